@@ -1,0 +1,32 @@
+"""The exceptions that floodroute raises on purpose."""
+
+from collections.abc import Iterable
+
+
+class FloodrouteError(Exception):
+    """The root of them all. The message names the cause and the mend."""
+
+
+class InputError(FloodrouteError, ValueError):
+    """A file, an option or a place cannot be used."""
+
+
+class NoRouteError(FloodrouteError):
+    """No passable route joins the two places.
+
+    `least_depth_m` is the deepest water on the shallowest way through, or None if no wading limit helps.
+    """
+
+    def __init__(self, *reasons: str, least_depth_m: float | None = None) -> None:
+        super().__init__(*reasons)
+        self.least_depth_m = least_depth_m
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
+def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse a value that is not among the choices, and list them."""
+    known = list(choices)
+    if value not in known:
+        raise InputError(f"Unknown {what} {value!r}. Choose from: {', '.join(known)}.")

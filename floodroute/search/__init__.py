@@ -1,0 +1,1 @@
+"""Route search on plain arrays: arcs in, lists of arcs out, and no geography."""

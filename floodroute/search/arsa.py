@@ -1,0 +1,74 @@
+"""ARSA: capped ripples under a terminal strategy, widened when the caps starve the search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from floodroute.search.compiled import Ints
+from floodroute.search.exact import shortest_paths
+from floodroute.search.fuzzy import Inference, infer_tier
+from floodroute.search.ripples import spread
+from floodroute.search.tiers import TIER_COUNT, default_h, find_tiers, hand_set_caps, inferred_caps
+from floodroute.search.workspace import Target
+
+
+@dataclass(frozen=True)
+class Round:
+    """One spread of ripples: its caps, why they were chosen, and what came of it."""
+
+    h: int
+    caps: list[int]
+    tier_sizes: list[int]
+    inferences: list[Inference]
+    ripples: int
+    found: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The paths that a search found, and how."""
+
+    paths: list[Ints]
+    rounds: list[Round] = field(default_factory=list)
+    exact: bool = False
+
+
+def arsa(
+    target: Target,
+    origin: int,
+    k: int,
+    *,
+    size: tuple[int, int],
+    h: int | None = None,
+    caps: Sequence[int] | None = None,
+    widen: bool = True,
+    guided: bool = True,
+) -> Outcome:
+    """Up to k short simple paths. `size` is the network's count of nodes and of links.
+
+    Without `caps`, fuzzy inference sets them. While fewer than k paths arrive, widening doubles h; when
+    h = k starves too, the exact search takes over, so that fewer than k means that no more exist.
+    """
+    h = default_h(k) if h is None else h
+    hand_set = None if caps is None else hand_set_caps(k, h, caps)
+    tiers = find_tiers(target.graph, origin, target.node, TIER_COUNT if caps is None else len(caps))
+    sizes = [len(tier) for tier in tiers]
+    rounds = []
+    while True:
+        if hand_set is None:
+            inferences = [infer_tier(k, h, *size, tier_size) for tier_size in sizes]
+            used = inferred_caps(k, h, sizes[0], inferences)
+        else:
+            inferences, used = [], [max(cap, h) for cap in hand_set]
+        paths, ripples = spread(target, origin, k, h, list(zip(tiers, used, strict=True)), guided=guided)
+        rounds.append(Round(h, used, sizes, inferences, ripples, len(paths)))
+        if len(paths) in (0, k) or not widen:
+            return Outcome(paths, rounds)
+        if h == k:
+            return Outcome(shortest_paths(target, origin, k), rounds, exact=True)
+        h = min(2 * h, k)
+
+
+def rsa(target: Target, origin: int, k: int) -> Outcome:
+    """Ripple spreading with a cap of k at every node. It can miss a path: see docs/method.md."""
+    paths, ripples = spread(target, origin, k, k, [])
+    return Outcome(paths, [Round(k, [], [], [], ripples, len(paths))])

@@ -1,0 +1,29 @@
+"""Minimax paths: the least that the worst arc on the way can be."""
+
+import numpy as np
+
+from floodroute.search.compiled import Floats, Ints, kernel
+from floodroute.search.graph import Adjacency, Graph
+from floodroute.search.heap import drop_least, push
+from floodroute.search.workspace import plant
+
+
+def bottlenecks(graph: Graph, origins: list[int]) -> Floats:
+    """For each node, the least greatest arc cost over paths from any origin; infinite if there is none."""
+    tree = plant("full", graph.forward, origins)
+    _settle(graph.forward, tree.distance, tree.keys, tree.items, len(origins))
+    return tree.distance.copy()
+
+
+@kernel
+def _settle(forward: Adjacency, worst: Floats, keys: Floats, items: Ints, size: int) -> None:
+    while size > 0:
+        key, node = keys[0], items[0]
+        size = drop_least(keys, items, size)
+        if key > worst[node]:
+            continue
+        for slot in range(forward.first[node], forward.first[node + 1]):
+            ahead, through = forward.node[slot], max(key, forward.cost[slot])
+            if through < worst[ahead]:
+                worst[ahead] = through
+                size = push(keys, items, size, through, np.int64(ahead))

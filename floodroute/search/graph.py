@@ -1,0 +1,52 @@
+"""A weighted directed multigraph as flat arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.search.compiled import Floats, Ints, kernel
+
+
+class Adjacency(NamedTuple):
+    """The open arcs at each node: those of node v fill the slots `first[v]` to `first[v + 1]`."""
+
+    first: Ints
+    node: Ints
+    cost: Floats
+    arc: Ints
+
+
+class Graph:
+    """Arcs numbered as given. Loops, and arcs of infinite cost, are left out of the adjacency."""
+
+    def __init__(self, node_count: int, tail: Ints, head: Ints, cost: Floats) -> None:
+        self.node_count = node_count
+        self.tail = np.require(tail, np.int32, "CW")
+        self.head = np.require(head, np.int32, "CW")
+        self.cost = np.require(cost, np.float64, "CW")
+        self.forward = self._adjacency(self.tail, self.head)
+        self.backward = self._adjacency(self.head, self.tail)
+
+    def _adjacency(self, start: Ints, end: Ints) -> Adjacency:
+        arcs = len(start)
+        first = np.zeros(self.node_count + 2, np.int32)
+        adjacency = Adjacency(first, np.empty(arcs, np.int32), np.empty(arcs), np.empty(arcs, np.int32))
+        _sort_by_start(start, end, self.cost, adjacency)
+        return adjacency
+
+
+@kernel
+def _sort_by_start(start: Ints, end: Ints, cost: Floats, adjacency: Adjacency) -> None:
+    first = adjacency.first
+    for arc in range(len(start)):
+        if cost[arc] < np.inf and start[arc] != end[arc]:
+            first[start[arc] + 2] += 1
+    for node in range(2, len(first)):
+        first[node] += first[node - 1]
+    for arc in range(len(start)):
+        if cost[arc] < np.inf and start[arc] != end[arc]:
+            slot = first[start[arc] + 1]
+            first[start[arc] + 1] += 1
+            adjacency.node[slot] = end[arc]
+            adjacency.cost[slot] = cost[arc]
+            adjacency.arc[slot] = arc

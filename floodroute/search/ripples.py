@@ -1,0 +1,199 @@
+"""Ripple spreading with a cap on the ripples that each node may start."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.search.compiled import Floats, Ints, kernel
+from floodroute.search.graph import Adjacency
+from floodroute.search.heap import drop_least, push
+from floodroute.search.tree import Tree, grow, radius
+from floodroute.search.workspace import Target, capacities, scratch
+
+_FULL = -1
+
+
+class _Ripples(NamedTuple):
+    node: Ints
+    parent: Ints
+    arc: Ints
+    cost: Floats
+    key: Floats
+
+
+class _Nodes(NamedTuple):
+    room: Ints  # ripples that the node may still start
+    earliest: Floats  # cost of its first ripple
+    region: Ints  # the last sweep that found a way from it to the destination
+    queue: Ints
+
+
+def spread(
+    target: Target,
+    origin: int,
+    k: int,
+    h: int,
+    tier_caps: list[tuple[Ints, int]],
+    *,
+    guided: bool = True,
+) -> tuple[list[Ints], int]:
+    """The first k ripples to reach the target, as lists of arcs, and the number of ripples started.
+
+    A node starts at most h ripples, or the cap of its tier. Guided ripples are ordered by cost so far
+    plus the exact distance left. Each node sees its arrivals in the same order either way, so the paths
+    are the same. At most (sum of caps) ripples start, each at the cost of a few heap operations.
+
+    After Wang, Zhang, Li and Hu, "Approximate ripple spreading algorithm based on terminal strategy".
+    """
+    graph = target.graph
+    if guided and target.distance_from(origin) == np.inf:
+        return [], 0
+    count = graph.node_count
+    arrivals = np.empty(k, np.int64)
+    for capacity in capacities(k):
+        nodes = _Nodes(
+            scratch("room", count, np.int32, h),
+            scratch("node cost", count, np.float64, np.inf),
+            scratch("region", count, np.int32, 0),
+            scratch("queue", count, np.int32),
+        )
+        for members, cap in tier_caps:
+            nodes.room[members] = cap
+        nodes.room[origin], nodes.room[target.node] = 0, k
+        ripples = _Ripples(
+            scratch("ripple node", capacity, np.int32),
+            scratch("ripple parent", capacity, np.int32),
+            scratch("ripple arc", capacity, np.int32),
+            scratch("ripple cost", capacity, np.float64),
+            scratch("ripple key", capacity, np.float64),
+        )
+        keys, items = scratch("keys", capacity, np.float64), scratch("items", capacity, np.int64)
+        found, started = _spread(
+            graph.forward, graph.backward, target.tree, guided, origin, target.node,
+            nodes, ripples, keys, items, arrivals,
+        )  # fmt: skip
+        if found != _FULL:
+            break
+    # Keys and summed costs can differ in their last bit, and the order that users see is by cost.
+    ordered = arrivals[:found][np.argsort(ripples.cost[arrivals[:found]], kind="stable")]
+    trail = nodes.queue
+    return [trail[_trace(ripples.parent, ripples.arc, last, trail) :].copy() for last in ordered], started
+
+
+@kernel
+def _trace(parent: Ints, arc: Ints, ripple: int, trail: Ints) -> int:
+    """Write a ripple's arcs at the end of `trail`, and return where they begin."""
+    at = len(trail)
+    while ripple > 0:
+        at -= 1
+        trail[at] = arc[ripple]
+        ripple = parent[ripple]
+    return at
+
+
+@kernel
+def _has_visited(ripples: _Ripples, ripple: int, node: int, earliest: float) -> bool:
+    # An ancestor that is cheaper than the node's first ripple cannot be at the node.
+    while ripple >= 0 and ripples.cost[ripple] >= earliest:
+        if ripples.node[ripple] == node:
+            return True
+        ripple = ripples.parent[ripple]
+    return False
+
+
+@kernel
+def _is_fenced_in(backward: Adjacency, nodes: _Nodes, dest: int, sweep: int, budget: int) -> bool:
+    """Mark the nodes that reach `dest` through nodes with room. True if they number at most `budget`."""
+    nodes.queue[0], nodes.region[dest] = dest, sweep
+    done, queued = 0, 1
+    while done < queued <= budget:
+        node = nodes.queue[done]
+        done += 1
+        for slot in range(backward.first[node], backward.first[node + 1]):
+            before = backward.node[slot]
+            if nodes.region[before] != sweep and nodes.room[before] > 0:
+                nodes.region[before] = sweep
+                nodes.queue[queued] = before
+                queued += 1
+    return done == queued
+
+
+@kernel
+def _spread(
+    forward: Adjacency,
+    backward: Adjacency,
+    tree: Tree,
+    guided: bool,
+    origin: int,
+    dest: int,
+    nodes: _Nodes,
+    ripples: _Ripples,
+    keys: Floats,
+    items: Ints,
+    arrivals: Ints,
+) -> tuple[int, int]:
+    first, neighbour, cost, arc = forward
+    left, room = tree.distance, nodes.room
+    ripples.node[0], ripples.parent[0], ripples.cost[0], ripples.key[0] = origin, -1, 0.0, 0.0
+    started, found, size = 1, 0, 0
+    sweeps, fence, next_sweep = 0, 0, 256
+    reach = radius(tree)
+    while found < len(arrivals):
+        # Send the newest ripple along each arc. A key is the cost, or when guided the excess over the best.
+        ripple = started - 1
+        node = ripples.node[ripple]
+        if started == len(keys) or size + first[node + 1] - first[node] >= len(keys):
+            return _FULL, started
+        came_from = ripples.node[max(ripples.parent[ripple], 0)]
+        straight_on = -1
+        for slot in range(first[node], first[node + 1] if node != dest else 0):
+            ahead = neighbour[slot]
+            if room[ahead] == 0 or ahead == came_from or (fence > 0 and nodes.region[ahead] < fence):
+                continue
+            step = min(left[ahead], reach) + cost[slot] - left[node] if guided else cost[slot]
+            if guided and arc[slot] == tree.arc[node]:
+                straight_on = slot
+            elif step < np.inf:
+                size = push(keys, items, size, ripples.key[ripple] + step, (ripple << 32) | slot)
+
+        # Full nodes may have fenced the destination in. Ripples outside the fence can never arrive.
+        if guided and started >= next_sweep:
+            sweeps += 1
+            next_sweep += next_sweep // 4
+            if _is_fenced_in(backward, nodes, dest, sweeps, started // 4):
+                fence = sweeps
+
+        # Find the next arrival that starts a ripple. One along the tree adds no excess, so it is first.
+        while True:
+            if straight_on >= 0:
+                slot, key, straight_on = straight_on, ripples.key[ripple], -1
+            elif size > 0:
+                key, ripple, slot = keys[0], items[0] >> 32, items[0] & 0xFFFFFFFF
+                size = drop_least(keys, items, size)
+            else:
+                return found, started
+            ahead = neighbour[slot]
+            if room[ahead] == 0 or (fence > 0 and nodes.region[ahead] < fence):
+                continue
+            if guided:
+                if left[ahead] > reach:
+                    grow(backward, tree, reach * 1.02, np.int64(ahead))
+                    reach = radius(tree)
+                step = min(left[ahead], reach) + cost[slot] - left[ripples.node[ripple]]
+                if step == np.inf:
+                    continue
+                if left[ahead] > reach or ripples.key[ripple] + step > key:
+                    size = push(keys, items, size, ripples.key[ripple] + step, (ripple << 32) | slot)
+                    continue
+            if not _has_visited(ripples, ripple, ahead, nodes.earliest[ahead]):
+                break
+
+        ripples.node[started], ripples.parent[started], ripples.arc[started] = ahead, ripple, arc[slot]
+        ripples.cost[started], ripples.key[started] = ripples.cost[ripple] + cost[slot], key
+        nodes.earliest[ahead] = min(nodes.earliest[ahead], ripples.cost[started])
+        room[ahead] -= 1
+        if ahead == dest:
+            arrivals[found] = started
+            found += 1
+        started += 1
+    return found, started

@@ -1,0 +1,48 @@
+"""The terminal strategy: tiers of nodes around the destination, and their caps."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from floodroute.errors import InputError
+from floodroute.search.compiled import Ints
+from floodroute.search.fuzzy import Inference
+from floodroute.search.graph import Graph
+
+TIER_COUNT = 3
+
+
+def default_h(k: int) -> int:
+    """The cap of ordinary nodes when none is given."""
+    return min(k, max(3, math.ceil(k / 10)))
+
+
+def find_tiers(graph: Graph, origin: int, dest: int, count: int) -> list[Ints]:
+    """Tier 1 has an arc into `dest`, tier 2 into tier 1, and so on. Neither end is in a tier."""
+    first, before = graph.backward.first, graph.backward.node
+    taken, tier, tiers = {origin, dest}, {dest}, []
+    for _ in range(count):
+        tier = {node for at in tier for node in before[first[at] : first[at + 1]].tolist()} - taken
+        taken |= tier
+        tiers.append(np.array(sorted(tier), np.int64))
+    return tiers
+
+
+def inferred_caps(k: int, h: int, first_tier_size: int, inferences: Sequence[Inference]) -> list[int]:
+    """Caps from the fuzzy outputs, held to the three rules: tier 1 can carry k, none is below h, none grows."""
+    caps = [round(h + inference.output * (k - h)) for inference in inferences]
+    caps[0] = max(caps[0], math.ceil(k / max(first_tier_size, 1)))
+    return [min(caps[: tier + 1]) for tier in range(len(caps))]
+
+
+def hand_set_caps(k: int, h: int, asked: Sequence[int]) -> list[int]:
+    """Caps as a user set them, where 0 stands for h and none exceeds k."""
+    caps = [min(cap or h, k) for cap in asked]
+    if not caps or min(caps) < h or any(near < far for near, far in pairwise(caps)):
+        raise InputError(
+            f"The tier caps {list(asked)} break the rules: each must be at least h = {h} (or 0, for h), "
+            "and none may exceed the one before it. Change --tiers or --h."
+        )
+    return caps
