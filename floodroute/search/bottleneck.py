@@ -1,8 +1,6 @@
 """Minimax paths: the least that the worst arc on the way can be."""
 
-import numpy as np
-
-from floodroute.search.compiled import Floats, Ints, kernel
+from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.heap import drop_least, push
 from floodroute.search.workspace import plant
@@ -26,4 +24,4 @@ def _settle(forward: Adjacency, worst: Floats, keys: Floats, items: Ints, size: 
             ahead, through = forward.node[slot], max(key, forward.cost[slot])
             if through < worst[ahead]:
                 worst[ahead] = through
-                size = push(keys, items, size, through, np.int64(ahead))
+                size = push(keys, items, size, through, int64(ahead))

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Bits = NDArray[np.uint64]
+# In a kernel, this keeps a constant or an int32 from making Numba compile another copy of what it calls.
+int64 = cast(Callable[[int], int], np.int64)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.search.compiled import Bits, Floats, Ints, kernel
+from floodroute.search.compiled import Bits, Floats, Ints, int64, kernel
 from floodroute.search.exact import shortest_paths
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.heap import drop_least, push
@@ -32,9 +32,7 @@ class _Labels(NamedTuple):
 class _Corridor:
     """The arcs that lie on some walk within the cost bound, renumbered as a small graph of their own."""
 
-    def __init__(
-        self, target: Target, origin: int, bound: float, hazards: Callable[[Ints], tuple[Bits, Ints]]
-    ):
+    def __init__(self, target: Target, origin: int, bound: float, hazards: Callable[[Ints], tuple[Bits, Ints]]):
         whole = target.graph
         grow(whole.backward, target.tree, bound, NO_NODE)
         outward = plant("outward", whole.forward, [origin])
@@ -45,9 +43,7 @@ class _Corridor:
         used[whole.tail[self.arcs]] = used[whole.head[self.arcs]] = True
         number = np.cumsum(used) - 1
         count = int(used.sum())
-        self.graph = Graph(
-            count, number[whole.tail[self.arcs]], number[whole.head[self.arcs]], whole.cost[self.arcs]
-        )
+        self.graph = Graph(count, number[whole.tail[self.arcs]], number[whole.head[self.arcs]], whole.cost[self.arcs])
         self.origin, self.dest, self.bound = int(number[origin]), int(number[target.node]), bound
         self.left = target.tree.distance[used]
         self.blocked, self.row = hazards(self.arcs)
@@ -159,7 +155,7 @@ def _cheapest(
     for node in range(len(left)):
         labels.weight[node], labels.settled[node] = np.inf, 0
     labels.weight[origin], labels.cost[origin] = 0.0, 0.0
-    size = push(labels.keys, labels.items, np.int64(0), left[origin], origin)
+    size = push(labels.keys, labels.items, int64(0), left[origin], origin)
     while size > 0 and labels.items[0] != dest:
         node = labels.items[0]
         size = drop_least(labels.keys, labels.items, size)
@@ -184,7 +180,7 @@ def _cheapest(
                 weight += price * fresh
             if weight < labels.weight[ahead]:
                 labels.weight[ahead], labels.cost[ahead], labels.arc[ahead] = weight, cost, forward.arc[slot]
-                size = push(labels.keys, labels.items, size, weight + left[ahead], np.int64(ahead))
+                size = push(labels.keys, labels.items, size, weight + left[ahead], int64(ahead))
     if size == 0:
         return -1
     at, node = len(trail), dest

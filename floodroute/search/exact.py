@@ -1,11 +1,12 @@
 """The k shortest simple paths, exactly."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.search.compiled import Floats, Ints, kernel
-from floodroute.search.graph import Adjacency
+from floodroute.search.compiled import Floats, Ints, int64, kernel
+from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.heap import drop_least, push
 from floodroute.search.tree import NO_NODE, Tree, grow, radius
 from floodroute.search.workspace import Target, capacities, scratch
@@ -82,6 +83,12 @@ def shortest_paths(target: Target, origin: int, k: int) -> list[Ints]:
     return [paths.arcs[paths.start[path] : paths.start[path + 1]].copy() for path in ordered]
 
 
+def count_true_best(graph: Graph, paths: list[Ints], best: list[Ints]) -> int:
+    """How many of the `best` paths are among `paths`. One of equal cost is as good as the path itself."""
+    found, wanted = (Counter(f"{graph.cost[path].sum():.10g}" for path in each) for each in (paths, best))
+    return (found & wanted).total()
+
+
 @kernel
 def _is_taken(paths: _Paths, path: int, position: int, arc: int) -> bool:
     """Whether this path, or one that it forked from at this position, goes on by this arc."""
@@ -123,7 +130,7 @@ def _search_detour(
     """
     keys, items, left = detour.keys, detour.items, tree.distance
     reach, beyond = radius(tree), np.inf
-    size, node = np.int64(0), fork
+    size, node = int64(0), fork
     detour.queue[0], detour.behind[dest] = dest, mark
     swept, queued, connected = 0, 1, False
     while True:
@@ -140,7 +147,7 @@ def _search_detour(
             if key > limit or left[ahead] > reach or key == np.inf:
                 beyond = min(beyond, key)
             else:
-                size = push(keys, items, size, key, np.int64(ahead))
+                size = push(keys, items, size, key, int64(ahead))
 
         # In step, sweep back from the destination: if it lies in a dead end, that sweep runs dry at once.
         if not connected:
@@ -197,9 +204,9 @@ def _enumerate(
 ) -> int:
     best = tree.distance[origin]
     paths.start[0], paths.parent[0], paths.fork[0] = 0, -1, 0
-    stored, found, mark = np.int64(0), 0, np.int64(0)
+    stored, found, mark = int64(0), 0, int64(0)
     _finish(paths, stored, paths.start[0], tree, head, cost, origin)
-    size = push(keys, items, stored, best, np.int64(_WHOLE))
+    size = push(keys, items, stored, best, int64(_WHOLE))
     while size > 0:
         bound, path, position = keys[0], items[0] >> 32, items[0] & _WHOLE
         size = drop_least(keys, items, size)
@@ -213,12 +220,12 @@ def _enumerate(
             for index in range(begin, begin + position):
                 detour.blocked[tail[paths.arcs[index]]] = mark
                 so_far += cost[paths.arcs[index]]
-            fork = np.int64(tail[paths.arcs[begin + position]])
+            fork = int64(tail[paths.arcs[begin + position]])
             detour.blocked[fork], detour.cost[fork] = mark, so_far
             # Each return of a class at least doubles its allowance, so little work is done twice.
             rival = keys[0] if size > 0 else np.inf
             limit = max(rival, bound + max(bound - best, 1e-3 * bound))
-            grow(backward, tree, limit - so_far, np.int64(NO_NODE))
+            grow(backward, tree, limit - so_far, int64(NO_NODE))
             joint, total = _search_detour(
                 forward, backward, head, tree, paths, detour, mark, path, position, fork, dest, limit
             )
@@ -260,9 +267,7 @@ def _enumerate(
                 least = np.inf
                 for slot in range(forward.first[node], forward.first[node + 1]):
                     ahead = forward.node[slot]
-                    if detour.blocked[ahead] != mark and not _is_taken(
-                        paths, path, position, forward.arc[slot]
-                    ):
+                    if detour.blocked[ahead] != mark and not _is_taken(paths, path, position, forward.arc[slot]):
                         least = min(least, forward.cost[slot] + min(tree.distance[ahead], reach))
                 if least < np.inf:
                     size = push(keys, items, size, so_far + least, (path << 32) | position)

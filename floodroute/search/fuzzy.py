@@ -41,7 +41,7 @@ class Inference:
 
 def memberships(values: Floats) -> Floats:
     """One row a value: its membership of the triangles that peak at 0, 0.5 and 1."""
-    return np.maximum(0.0, 1 - 2 * np.abs(values[:, None] - np.array([0.0, 0.5, 1.0])))
+    return np.asarray(np.maximum(0.0, 1 - 2 * np.abs(values[:, None] - np.array([0.0, 0.5, 1.0]))))
 
 
 _OUTPUT_SETS = memberships(UNIVERSE).T

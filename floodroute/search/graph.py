@@ -21,9 +21,9 @@ class Graph:
 
     def __init__(self, node_count: int, tail: Ints, head: Ints, cost: Floats) -> None:
         self.node_count = node_count
-        self.tail = np.require(tail, np.int32, "CW")
-        self.head = np.require(head, np.int32, "CW")
-        self.cost = np.require(cost, np.float64, "CW")
+        self.tail = np.require(tail, np.int32, ["C", "W"])
+        self.head = np.require(head, np.int32, ["C", "W"])
+        self.cost = np.require(cost, np.float64, ["C", "W"])
         self.forward = self._adjacency(self.tail, self.head)
         self.backward = self._adjacency(self.head, self.tail)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.search.compiled import Floats, Ints, kernel
+from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency
 from floodroute.search.heap import drop_least, push
 from floodroute.search.tree import Tree, grow, radius
@@ -177,7 +177,7 @@ def _spread(
                 continue
             if guided:
                 if left[ahead] > reach:
-                    grow(backward, tree, reach * 1.02, np.int64(ahead))
+                    grow(backward, tree, reach * 1.02, int64(ahead))
                     reach = radius(tree)
                 step = min(left[ahead], reach) + cost[slot] - left[ripples.node[ripple]]
                 if step == np.inf:

@@ -24,7 +24,7 @@ class Tree(NamedTuple):
 @kernel
 def radius(tree: Tree) -> float:
     """A lower bound on every distance that is not yet final."""
-    return tree.keys[0] if tree.size[0] > 0 else np.inf  # type: ignore[no-any-return]
+    return tree.keys[0] if tree.size[0] > 0 else np.inf
 
 
 @kernel

@@ -12,6 +12,7 @@ from floodroute.search.compiled import Floats, Ints
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.tree import NO_NODE, Tree, grow
 
+MAX_K = 100_000
 MAX_ENTRIES = 1 << 26
 _local = threading.local()
 

@@ -1,0 +1,70 @@
+"""Array types, and the index arithmetic that flat arrays keep needing."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Objects = NDArray[Any]
+
+
+def ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
+    """All of `range(start[i], start[i] + count[i])` end to end, and the i that each belongs to."""
+    owner = np.repeat(np.arange(len(count)), count)
+    return np.arange(len(owner)) + (start - np.cumsum(count) + count)[owner], owner
+
+
+def offsets_of(counts: Ints) -> Ints:
+    """Where each of several runs begins, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def distinct(values: Ints) -> Ints:
+    """The distinct values, sorted. For integers this is several times faster than `np.unique`."""
+    ordered = np.sort(values)
+    return ordered[run_starts(ordered)]
+
+
+def run_starts(*columns: NDArray[Any]) -> Flags:
+    """Whether each row differs from the row before it."""
+    starts = np.zeros(len(columns[0]), bool)
+    starts[:1] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts
+
+
+def group_numbers(*columns: NDArray[Any]) -> Ints:
+    """A number for each row, the same for equal rows, counted in sorted order."""
+    order = np.lexsort(columns[::-1])
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.cumsum(run_starts(*(column[order] for column in columns))) - 1
+    return numbers
+
+
+def rank_in_group(group: Ints) -> Ints:
+    """How many earlier rows have the same group."""
+    order = np.argsort(group, kind="stable")
+    position = np.arange(len(group))
+    rank = np.empty(len(group), np.int64)
+    rank[order] = position - np.maximum.accumulate(np.where(run_starts(group[order]), position, 0))
+    return rank
+
+
+def components(count: int, u: Ints, v: Ints) -> Ints:
+    """For each of `count` nodes, the least node that the links u-v connect it to.
+
+    SciPy does this too, but importing it would take a sixth of the time that a whole small plan may.
+    """
+    label = np.arange(count)
+    while len(u := label[u]):
+        v = label[v]
+        np.minimum.at(label, np.maximum(u, v), np.minimum(u, v))
+        while not np.array_equal(label, shorter := label[label]):
+            label = shorter
+        apart = u != v
+        u, v = u[apart], v[apart]
+    return label

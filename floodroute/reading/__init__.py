@@ -1,0 +1,1 @@
+"""What every input shares: encodings, tables, coordinates, times and limits."""

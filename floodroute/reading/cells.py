@@ -1,0 +1,93 @@
+"""The meaning of one cell of a table: nothing, a number, an id or a yes."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_NOTHING = frozenset({"", "nan", "none", "null", "n/a", "#n/a", "na", "<na>", "nat", "-", "--", "—", "\\n"})
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ",."}
+_SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_DIGITS = re.compile(r"[+-]?\d*[.,][\d.,]*\d")
+YES = frozenset({"yes", "y", "true", "t", "1", "是", "wahr", "vrai", "verdadero", "ja", "oui", "si", "sí"})
+NO = frozenset({"no", "n", "false", "f", "0", "否", "falsch", "faux", "falso", "nein", "non"})
+
+
+def as_text(cell: object) -> str:
+    """The cell as trimmed text. Empty cells, and the usual words for one, give ""."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
+        return str(int(cell))
+    text = "" if cell is None else str(cell)
+    text = (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    return "" if text.lower() in _NOTHING else text
+
+
+def folded(cell: object) -> str:
+    """The cell as text for comparing: lower case, with full-width forms and typographic dashes made plain."""
+    text = as_text(cell)
+    if not text.isascii():
+        text = re.sub("[−–—‐‑]", "-", unicodedata.normalize("NFKC", text))
+    return _unwrapped(text).lower()
+
+
+def as_id(cell: object) -> str:
+    """A node's id, with a spreadsheet's 12.0 taken as 12."""
+    text = _unwrapped(as_text(cell))
+    whole = re.fullmatch(r"(-?\d+)[.,]0{1,2}|(-?\d+)\.0+", text)
+    return (whole[1] or whole[2]) if whole else text
+
+
+def _unwrapped(text: str) -> str:
+    """Without the wrapping that makes a spreadsheet keep digits as text: ="12" or '12."""
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1]
+    return text[1:] if re.fullmatch(r"'[-+\d.,]+", text) else text
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """The decimal mark of a file: "." or ",", or None where its numbers do not show which."""
+
+    decimal: str | None = None
+
+    @classmethod
+    def shown_by(cls, cells: Iterable[object], default: str | None = None) -> "NumberStyle":
+        """The style of the cells that can be read only one way."""
+        marks = set()
+        for cell in cells:
+            if isinstance(cell, str) and (found := _DIGITS.fullmatch(cell.strip(" cm"))):
+                mark = max(",.", key=found[0].rfind)
+                if found[0].count(mark) == 1 and not _GROUPED[mark].fullmatch(found[0]):
+                    marks.add(mark)
+        return cls(marks.pop() if len(marks) == 1 else None if marks else default)
+
+    def number(self, text: str, *, small: bool = False) -> float:
+        """The number in folded text. `small` says that it cannot reach a thousand. Raises ValueError."""
+        text = _SPACED.sub("", text)
+        if "," in text and "." in text:
+            decimal = max(",.", key=text.rfind)
+            group = "." if decimal == "," else ","
+            if _GROUPED[group].fullmatch(text.rpartition(decimal)[0]):
+                text = text.replace(group, "")
+        elif not small:
+            text = self._without_groups(text)
+        text = text.replace(",", ".")
+        if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text)):
+            raise ValueError("is not a number")
+        return value
+
+    def _without_groups(self, text: str) -> str:
+        mark = "," if "," in text else "."
+        if not _GROUPED[mark].fullmatch(text):
+            return text
+        if text.count(mark) > 1 or (mark == "," and self.decimal == "."):
+            return text.replace(mark, "")
+        if (mark == ",") != (self.decimal == ","):
+            raise ValueError(
+                "could be a decimal or thousands; "
+                "write it without a thousands separator, or with more or fewer decimals"
+            )
+        return text

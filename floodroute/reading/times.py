@@ -1,0 +1,107 @@
+"""Moments: a date and time, with or without a zone, or the time elapsed since a flood began."""
+
+import re
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from floodroute.errors import InputError
+from floodroute.reading.cells import folded
+
+Moment = datetime | timedelta
+
+_SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "分", "分钟"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "时", "小时", "時間"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86400),
+}
+_STAMP = re.compile(
+    r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ t_]*(\d\d?)(?:[:时時](\d\d)(?::(\d\d)(?:\.\d+)?)?)?)?"
+    r"\s*(am|pm)?\s*(z|utc|[+-]\d\d(?::?\d\d)?)?"
+)
+
+
+def seconds_in(unit: str) -> int | None:
+    return _SECONDS.get(unit)
+
+
+def parse_moment(cell: object, unit_s: int | None = None) -> Moment:
+    """2021-07-20T16:00+08:00, 10h, 1h30m or 10:30. A bare number needs `unit_s`. Raises ValueError."""
+    if isinstance(cell, datetime | timedelta):
+        return cell
+    if isinstance(cell, date):
+        return datetime(cell.year, cell.month, cell.day)
+    text = folded(cell)
+    try:
+        if found := _STAMP.fullmatch(text):
+            return _date_and_time(found)
+        if found := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", text):
+            return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3] or 0))
+        text = re.sub(r"^(hour|minute|day)\s*([\d.]+)$", r"\2\1", text.replace(",", "."))
+        if re.fullmatch(r"-?\d+(\.\d+)?", text) and unit_s:
+            return timedelta(seconds=float(text) * unit_s)
+        if re.fullmatch(r"-?(\d+(\.\d+)?\s*[^\d\s.]+\s*)+", text):
+            total = sum(float(n) * _SECONDS[unit] for n, unit in re.findall(r"([\d.]+)\s*([^\d\s.]+)", text))
+            return timedelta(seconds=-total if text.startswith("-") else total)
+    except (KeyError, ValueError, OverflowError):
+        pass
+    raise ValueError(
+        "is not a clear time; write it year first, like 2021-07-20T16:00, or with a unit, like 10h or 90min"
+    )
+
+
+def _date_and_time(found: re.Match[str]) -> datetime:
+    year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
+    if found[7]:
+        hour = hour % 12 + 12 * (found[7] == "pm")
+    stamp = datetime(year, month, day, hour, minute, second)
+    return datetime.fromisoformat(stamp.isoformat() + (found[8] or "").replace("utc", "z").upper())
+
+
+def moment_in_name(name: str) -> Moment | None:
+    """The time in the name of a file or band: rain_20210720_1600, depth_10h, hour_10 or BP001_00020m."""
+    text = name.lower()
+    day, clock = (
+        r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)",
+        r"(?:[t_ -]?(\d\d)(?:[-_:h]?(\d\d)(?:[-_:]?(\d\d))?)?)?",
+    )
+    if found := re.search(day + clock + r"(z|\+\d\d:?\d\d|-\d\d:\d\d)?(?!\d)", text):
+        year, month, dom, hour, minute, second = (part or "00" for part in found.groups()[:6])
+        written = [f"{year}-{month}-{dom}T{hour}:{minute}:{second}{found[7] or ''}"]
+    else:
+        # "10m" is more often a cell size than a time, unless it is padded as a counter is.
+        units = (
+            r"(?<![\d.])(\d+(?:\.\d+)?)[-_ ]?(hours?|hrs?|h|minutes?|mins?)(?![a-z\d])|(?<![\d.])(\d{5})(m)(?![a-z])"
+        )
+        written = ["".join(parts) for parts in re.findall(units, text)]
+        written += [
+            n + unit for unit, n in re.findall(r"(?<![a-z\d])(hour|hr|h|minute|min)[-_ ]?(\d+)(?![a-z\d])", text)
+        ]
+    try:
+        return parse_moment(written[0]) if len(written) == 1 else None
+    except ValueError:
+        return None
+
+
+def format_moment(moment: Moment) -> str:
+    """Text that `parse_moment` reads back, rounded down to the second."""
+    if isinstance(moment, datetime):
+        return moment.isoformat(timespec="seconds" if moment.second else "minutes")
+    total = int(abs(moment).total_seconds())
+    hours, minutes, seconds = total // 3600, total // 60 % 60, total % 60
+    sign = "-" if moment < timedelta(0) else ""
+    return f"{sign}{hours}h" + (f"{minutes:02}m" if minutes or seconds else "") + (f"{seconds:02}s" if seconds else "")
+
+
+def kind_of(moment: Moment) -> str:
+    """Only moments of one kind can be compared."""
+    if isinstance(moment, timedelta):
+        return "elapsed times"
+    return "dates without a time zone" if moment.tzinfo is None else "dates with a time zone"
+
+
+def check_comparable(source: str, moments: list[Moment]) -> list[Any]:
+    """The moments, if they are all of one kind."""
+    if len(kinds := sorted(set(map(kind_of, moments)))) > 1:
+        raise InputError(f"{source}: the times mix {' and '.join(kinds)}. Write them all in one way.")
+    return moments
