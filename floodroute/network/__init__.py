@@ -1,0 +1,1 @@
+"""Road networks as flat arrays: their readers, their download, and snapping to them."""

@@ -1,0 +1,195 @@
+"""From a table of roads to a checked Network. Every reader ends here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from floodroute import progress
+from floodroute.arrays import Flags, Floats, Ints, Objects, components, group_numbers, run_starts
+from floodroute.errors import InputError
+from floodroute.network.junctions import join_lines, position_keys
+from floodroute.network.lines import Lines
+from floodroute.network.model import Network
+from floodroute.network.roads import TWO_WAY, Roads, Span
+from floodroute.network.tags import read_tags
+from floodroute.notices import Notices, some_of
+from floodroute.reading.table import Table
+
+OSM_CREDIT = "Roads © OpenStreetMap contributors (ODbL)"
+LONG_BRIDGE_M = 1500.0
+LOOSE_END_M = 25.0
+_LENGTH_COLUMNS = {
+    "length_m": 1.0, "length_metres": 1.0, "length_meters": 1.0, "len_m": 1.0, "distance_m": 1.0,
+    "length_km": 1000.0, "distance_km": 1000.0, "length_ft": 0.3048, "length_mi": 1609.344,
+}  # fmt: skip
+_OTHER_UNITS = {
+    "kilometres": (0.00095, 0.0014),
+    "miles": (0.00059, 0.00087),
+    "feet": (3.24, 3.33),
+    "degrees": (8e-6, 3e-5),
+}
+
+
+def from_node_ids(
+    table: Table,
+    ids: Objects,
+    ends: tuple[Ints, Ints],
+    direction: Ints,
+    positions: Floats | None,
+    lines: Lines | None,
+    notices: Notices,
+    *,
+    two_way: bool,
+) -> Network:
+    """Rows that name their ends, as indices into `ids`. Their lines, if any, already run from u to v."""
+    u, v = ends
+    if positions is not None:
+        start, end = positions[u], positions[v]
+        if lines is None:
+            lines = Lines.straight(start, end)
+        else:
+            lines = _tied_to_nodes(lines, start, end, table.source, notices)
+    direction = np.full_like(direction, TWO_WAY) if two_way else direction
+    roads = Roads(u, v, direction, _lengths(table, lines, notices), read_tags(table, notices), lines)
+    return _checked(table, ids, positions, roads.without_repeats(drawn=False), notices)
+
+
+def from_lines(
+    table: Table,
+    lines: Lines,
+    row: Ints,
+    direction: Ints,
+    notices: Notices,
+    *,
+    two_way: bool,
+    vertex: Ints | None = None,
+) -> Network:
+    """Lines joined where they share a vertex. `row` is each line's row; `vertex` gives the points ids to keep."""
+    progress.report("Joining roads at their junctions")
+    whole = np.bincount(row, lines.metres, len(table)).astype(np.float64)
+    length = _stated_lengths(table, whole, notices)[row] * lines.metres / np.maximum(whole[row], 1e-9)
+    direction = np.full(len(row), TWO_WAY) if two_way else direction[row]
+    keys = position_keys(lines.points) if vertex is None else vertex
+    roads = join_lines(lines, keys, direction, length, read_tags(table, notices).take(row))
+    require_roads(table.source, len(roads))
+    assert roads.lines is not None
+    ids, first, index = np.unique(np.concatenate([roads.u, roads.v]), return_index=True, return_inverse=True)
+    positions = np.concatenate([roads.lines.starts, roads.lines.ends])[first]
+    roads = replace(roads, u=index[: len(roads)], v=index[len(roads) :])
+    return _checked(table, np.arange(len(ids)) if vertex is None else ids, positions, roads, notices)
+
+
+def number_nodes(u: Objects, v: Objects) -> tuple[Objects, tuple[Ints, Ints]]:
+    """The distinct ids, sorted, and each row's ends as indices into them."""
+    both = np.concatenate([u, v])
+    if u.dtype.kind != "i" or v.dtype.kind != "i":
+        both = np.array(list(map(str, both.tolist())), object)
+    ids, index = np.unique(both, return_inverse=True)
+    return ids, (index[: len(u)], index[len(u) :])
+
+
+def orient(lines: Lines, ends: tuple[Ints, Ints], positions: Floats | None) -> tuple[Lines, Flags, Floats]:
+    """The lines running from u to v, which of them had to be reversed for that, and the nodes' positions.
+
+    Without positions, a node lies at the line end that most of its roads agree on.
+    """
+    u, v = ends
+    if positions is None:
+        node = np.concatenate([u, v, v, u])
+        point = np.concatenate([lines.starts, lines.ends] * 2)
+        claim = group_numbers(node, position_keys(point))
+        votes = np.bincount(claim)[claim].reshape(4, -1)
+        flip = votes[2] + votes[3] > votes[0] + votes[1]
+        standing = np.flatnonzero(np.concatenate([~flip, ~flip, flip, flip]))
+        ranked = standing[np.lexsort((-votes.ravel()[standing], node[standing]))]
+        positions = point[ranked[run_starts(node[ranked])]]
+    else:
+        as_drawn = np.hypot(*(lines.starts - positions[u]).T) + np.hypot(*(lines.ends - positions[v]).T)
+        flip = np.hypot(*(lines.starts - positions[v]).T) + np.hypot(*(lines.ends - positions[u]).T) < as_drawn
+    return lines.take(np.arange(len(u)), flip), flip, positions
+
+
+def require_roads(source: str, count: int) -> None:
+    if count == 0:
+        raise InputError(f"{source} holds no roads that a vehicle can use. Check that it is the right file and layer.")
+
+
+def _tied_to_nodes(lines: Lines, start: Floats, end: Floats, source: str, notices: Notices) -> Lines:
+    """Draw each line out to its nodes, so that no part of a route escapes the flood join."""
+    gap = np.maximum(Lines.straight(start, lines.starts).metres, Lines.straight(end, lines.ends).metres)
+    if (gap > LOOSE_END_M).any():
+        notices.warn(
+            "{file}: {count} roads end up to {gap} m from their nodes, and were drawn out to them. Check the node ids.",
+            file=source,
+            count=int((gap > LOOSE_END_M).sum()),
+            gap=round(gap.max()),
+        )
+    loose = gap[:, None] > 0.02
+    return lines.extended(np.where(loose, start, lines.starts), np.where(loose, end, lines.ends))
+
+
+def _lengths(table: Table, lines: Lines | None, notices: Notices) -> Floats:
+    length = _stated_lengths(table, np.full(len(table), np.nan) if lines is None else lines.metres, notices)
+    table.refuse(np.isnan(length), "this road has no length and no coordinates. Give it a `length` in metres.")
+    return length
+
+
+def _stated_lengths(table: Table, measured: Floats, notices: Notices) -> Floats:
+    """The length column in metres, with the measured length where it has none."""
+    named = next((name for name in _LENGTH_COLUMNS if table.find(name)), None)
+    if (column := table.find(named or "length")) is None:
+        return measured
+    stated = table.numbers(column) * _LENGTH_COLUMNS.get(named or "", 1.0)
+    table.refuse((stated < 0) | (stated > 1e12), f"its {column!r} is not a possible length. Correct that cell.")
+    comparable = (measured > 0) & ~np.isnan(stated)
+    if comparable.any():
+        ratios = stated[comparable] / measured[comparable]
+        for unit, (low, high) in _OTHER_UNITS.items():
+            if named is None and np.mean((low <= ratios) & (ratios <= high)) > 0.75:
+                notices.warn(
+                    "{file}: column {column} seems to be in {unit}, so lengths were measured on the map instead.",
+                    file=table.source,
+                    column=column,
+                    unit=unit,
+                )
+                return measured
+        if not 0.6 < (ratio := float(np.median(ratios))) < 2:
+            notices.warn(
+                "{file}: the lengths in column {column} are {ratio} times those on the map. "
+                "They were used; check their unit, the CRS and the order of the coordinates.",
+                file=table.source,
+                column=column,
+                ratio=f"{ratio:.3g}",
+            )
+    return np.where(np.isnan(stated), measured, stated)
+
+
+def _checked(table: Table, ids: Objects, positions: Floats | None, roads: Roads, notices: Notices) -> Network:
+    source = table.source
+    if (lines := roads.lines) is not None and (np.abs(np.diff(lines.points[:, 0]))[lines.segments] > 180).any():
+        raise InputError(f"{source} has roads across the 180th meridian, which is not supported. Clip it to one side.")
+    from_osm = table.find("osmid", "osm_id", "highway", "fclass") is not None
+    network = Network(ids, positions, roads, notices, OSM_CREDIT if from_osm else "")
+    sizes = np.bincount(components(len(ids), roads.u, roads.v))
+    pieces, largest = int(np.count_nonzero(sizes)), sizes.max() / len(ids)
+    if largest < 0.9:
+        notices.warn(
+            "{file} falls into {count} unconnected pieces, and the largest holds {share} of the nodes. "
+            "Roads join only where they share a node or a vertex; no route crosses from piece to piece.",
+            file=source,
+            count=pieces,
+            share=f"{largest:.0%}",
+        )
+    elif pieces > 1:
+        notices.note(f"{source} has {pieces:,} unconnected pieces; the largest holds {largest:.1%} of the nodes.")
+    long_bridges = np.flatnonzero((roads.tags.bridge != Span.NONE) & (roads.length_m > LONG_BRIDGE_M))
+    if len(long_bridges) and table.find("exact_spans") is None:
+        notices.warn(
+            "{file}: {count} roads tagged as bridges are over {length} m long ({names}). The tag may be smeared over "
+            "a merged road; --flood-bridges lets water count on every bridge.",
+            file=source,
+            count=len(long_bridges),
+            length=round(LONG_BRIDGE_M),
+            names=some_of(network.road_labels(long_bridges)),
+        )
+    return network

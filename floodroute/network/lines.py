@@ -1,0 +1,120 @@
+"""Many polylines in one array."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Flags, Floats, Ints, Objects, offsets_of, ranges
+from floodroute.reading.crs import GEOD
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Line i has the longitudes and latitudes `points[offsets[i]:offsets[i + 1]]`, two at least."""
+
+    points: Floats
+    offsets: Ints
+
+    @classmethod
+    def of_shapes(cls, shapes: Objects) -> "Lines":
+        return cls(shapely.get_coordinates(shapes), offsets_of(shapely.get_num_coordinates(shapes)))
+
+    @classmethod
+    def straight(cls, start: Floats, end: Floats) -> "Lines":
+        return cls(np.stack([start, end], axis=1).reshape(-1, 2), 2 * np.arange(len(start) + 1))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def starts(self) -> Floats:
+        return self.points[self.offsets[:-1]]
+
+    @property
+    def ends(self) -> Floats:
+        return self.points[self.offsets[1:] - 1]
+
+    @cached_property
+    def owner(self) -> Ints:
+        """The line of each point."""
+        return np.repeat(np.arange(len(self)), np.diff(self.offsets))
+
+    @cached_property
+    def segments(self) -> Ints:
+        """The first point of each segment; the next point ends it."""
+        return np.flatnonzero(self.owner[:-1] == self.owner[1:])
+
+    @cached_property
+    def segment_metres(self) -> Floats:
+        start, end = self.points[self.segments], self.points[self.segments + 1]
+        return np.asarray(GEOD.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2])
+
+    @cached_property
+    def metres(self) -> Floats:
+        """Each line's geodesic length."""
+        return np.bincount(self.owner[self.segments], self.segment_metres, len(self)).astype(np.float64)
+
+    @cached_property
+    def fractions(self) -> Floats:
+        """How far along its line each point lies, from 0 to 1."""
+        steps = np.zeros(len(self.points))
+        steps[self.segments + 1] = self.segment_metres / np.maximum(self.metres, 1e-9)[self.owner[self.segments]]
+        along = np.cumsum(steps)
+        along -= along[self.offsets[:-1]][self.owner]
+        along[self.offsets[1:] - 1] = 1.0
+        return np.minimum(along, 1.0)
+
+    def take(self, index: Ints, flip: Flags | None = None) -> "Lines":
+        """These lines, with those marked in `flip` reversed."""
+        counts = self.offsets[index + 1] - self.offsets[index]
+        at, owner = ranges(self.offsets[index], counts)
+        if flip is not None:
+            at = np.where(flip[owner], (self.offsets[index] + self.offsets[index + 1] - 1)[owner] - at, at)
+        return Lines(self.points[at], offsets_of(counts))
+
+    def joined(self, group_starts: Flags) -> "Lines":
+        """One line for each run of lines that continue one another."""
+        keep = np.ones(len(self.points), bool)
+        keep[self.offsets[:-1][~group_starts]] = False
+        kept_before = np.concatenate([[0], np.cumsum(keep)])
+        return Lines(self.points[keep], kept_before[np.append(self.offsets[:-1][group_starts], len(keep))])
+
+    def extended(self, start: Floats, end: Floats) -> "Lines":
+        """The lines, lengthened where needed to begin and end at these points."""
+        early, late = (start != self.starts).any(axis=1), (end != self.ends).any(axis=1)
+        at = np.column_stack([self.offsets[:-1], self.offsets[1:]]).ravel()
+        needed = np.column_stack([early, late]).ravel()
+        points = np.insert(self.points, at[needed], Lines.straight(start, end).points[needed], axis=0)
+        return Lines(points, offsets_of(np.diff(self.offsets) + early + late))
+
+    def cut(self, index: Ints, start: Floats, end: Floats) -> "Lines":
+        """Each line from the fraction `start` to the fraction `end`, which may run backwards."""
+        low, high = 2 * index + np.minimum(start, end), 2 * index + np.maximum(start, end)
+        first = np.searchsorted(self._keys, low, "right")
+        inner = np.maximum(np.searchsorted(self._keys, high, "left") - first, 0)
+        at, _ = ranges(first - 1, inner + 2)
+        points, offsets = self.points[np.clip(at, 0, len(self.points) - 1)], offsets_of(inner + 2)
+        points[offsets[:-1]], points[offsets[1:] - 1] = self._points_at(low), self._points_at(high)
+        return Lines(points, offsets).take(np.arange(len(index)), end < start)
+
+    def point_at(self, index: Ints, fraction: Floats) -> Floats:
+        return self._points_at(np.add(2 * index, fraction))
+
+    def shapes(self, points: Floats | None = None) -> Objects:
+        """As Shapely lines, optionally with these points in place of their own."""
+        if not len(self):
+            return np.empty(0, object)
+        return shapely.linestrings(self.points if points is None else points, indices=self.owner)  # type: ignore[no-any-return]
+
+    @cached_property
+    def _keys(self) -> Floats:
+        return 2 * self.owner + self.fractions
+
+    @cached_property
+    def _axes(self) -> Floats:
+        return np.ascontiguousarray(self.points.T)
+
+    def _points_at(self, keys: Floats) -> Floats:
+        return np.column_stack([np.interp(keys, self._keys, axis) for axis in self._axes])

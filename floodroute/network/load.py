@@ -1,0 +1,50 @@
+"""Open a road network in any format."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from floodroute.errors import InputError
+from floodroute.network.cache import cached
+from floodroute.network.graphml import read_graphml
+from floodroute.network.model import Network
+from floodroute.network.osm import read_osm
+from floodroute.network.tabular import read_roads
+from floodroute.reading import limits
+from floodroute.reading.crs import WGS84, parse_crs
+from floodroute.reading.positions import CrsOption
+
+
+def load_network(
+    path: str | PathLike[str],
+    crs: Any = None,
+    two_way: bool = False,
+    *,
+    nodes: str | PathLike[str] | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+) -> Network:
+    """Read GraphML, an OSM file, an edge list (with its `nodes` table, if it has one) or a line layer.
+
+    `crs` overrides the file's own. `two_way` makes every road two-way. Raises InputError.
+    """
+    file, node_file = Path(path), None if nodes is None else Path(nodes)
+    files = [file] if node_file is None else [file, node_file]
+    for each in files:
+        limits.check_file(each)
+    option, suffix = CrsOption(crs, "--network-crs"), file.suffix.lower()
+
+    def read() -> Network:
+        if suffix not in (".graphml", ".xml", ".osm", ".pbf"):
+            return read_roads(file, node_file, option, layer, encoding, two_way=two_way)
+        if node_file is not None:
+            raise InputError(f"{file} holds its own nodes. Leave out --nodes, which goes with an edge list.")
+        if suffix == ".graphml" or b"<graphml" in limits.first_bytes(file, 4096):
+            return read_graphml(file, option, encoding, two_way=two_way)
+        if crs is not None and parse_crs(crs, option.flag) is not WGS84:
+            raise InputError(f"{file} is OpenStreetMap data, which is always in WGS 84. Leave out --network-crs.")
+        return read_osm(file, two_way=two_way)
+
+    network = cached(files, (str(crs), two_way, layer, encoding), read)
+    network.files = files
+    return network

@@ -1,0 +1,95 @@
+"""Roads as columns: what every reader produces, and what a Network is made of."""
+
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Ints, Objects, group_numbers, rank_in_group
+from floodroute.network.lines import Lines
+
+TWO_WAY, FORWARD, BACKWARD = 0, 1, -1
+
+
+class Span(IntEnum):
+    """How much of a road is a bridge, or a tunnel."""
+
+    NONE = 0
+    WHOLE = 1
+    SOMEWHERE = 2  # the road was merged from several ways, and the tag may belong to just one
+
+
+@dataclass(frozen=True)
+class Tags:
+    """What is known of each road besides its ends and its shape."""
+
+    name: Objects
+    kind: Objects
+    speed_kmh: Floats
+    bridge: Ints
+    tunnel: Ints
+    ford: Flags
+    osmid: Objects
+
+    def columns(self) -> dict[str, Any]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+    def take(self, index: Ints) -> "Tags":
+        return Tags(**{name: values[index] for name, values in self.columns().items()})
+
+
+@dataclass(frozen=True)
+class Roads:
+    """Road i joins the nodes u[i] and v[i]. Its line, and the direction FORWARD, run from u to v."""
+
+    u: Ints
+    v: Ints
+    direction: Ints
+    length_m: Floats
+    tags: Tags
+    lines: Lines | None
+
+    def __len__(self) -> int:
+        return len(self.u)
+
+    def take(self, index: Ints, flip: Flags | None = None) -> "Roads":
+        """These roads, with those marked in `flip` described from their other end."""
+        u, v, direction = self.u[index], self.v[index], self.direction[index]
+        if flip is not None:
+            u, v, direction = (
+                np.where(flip, v, u),
+                np.where(flip, u, v),
+                np.where(flip, -direction, direction),
+            )
+        lines = None if self.lines is None else self.lines.take(index, flip)
+        return Roads(u, v, direction, self.length_m[index], self.tags.take(index), lines)
+
+    def without_repeats(self, *, drawn: bool) -> "Roads":
+        """Make one two-way road of each road that is listed once each way.
+
+        Rows of a list that repeat in the same direction are parallel roads. Lines that are `drawn` on top
+        of each other are one road, however many there are.
+        """
+        against = self.u > self.v
+        loops = self.u == self.v
+        likeness = [
+            np.minimum(self.u, self.v),
+            np.maximum(self.u, self.v),
+            self.tags.bridge,
+            self.tags.tunnel,
+        ]
+        if self.lines is not None:
+            cells = np.round(self.lines.points * 1e7).astype(np.int64)
+            likeness.append(np.add.reduceat(cells[:, 0] * 1_000_003 + cells[:, 1], self.lines.offsets[:-1]))
+            offsets = self.lines.offsets
+            against = np.where(loops, cells[offsets[:-1] + 1].sum(axis=1) > cells[offsets[1:] - 2].sum(axis=1), against)
+        lengths = self.length_m if self.lines is None else np.round(self.length_m, 3)
+        same = group_numbers(*likeness, *(() if drawn else (lengths, self.tags.speed_kmh)))
+        heading = np.where(against, -self.direction, self.direction)
+        if not drawn:
+            side = np.where(self.direction == TWO_WAY, 2 + against, heading == BACKWARD)
+            same = group_numbers(same, side // 2, rank_in_group(4 * same + side))
+        opposed = np.bincount(same, heading <= 0).astype(bool) & np.bincount(same, heading >= 0).astype(bool)
+        keep = np.flatnonzero(rank_in_group(same) == 0)
+        return replace(self.take(keep), direction=np.where(opposed[same[keep]], TWO_WAY, self.direction[keep]))

@@ -1,0 +1,157 @@
+"""What the attributes of a road mean: its class, speed, direction and structure."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from floodroute.arrays import Flags, Ints
+from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY, Span, Tags
+from floodroute.notices import Notices, some_of
+from floodroute.reading.cells import NO, YES, as_id, as_text, folded
+from floodroute.reading.table import Table
+
+DEFAULT_SPEED_KMH = 30.0
+CLASS_SPEED_KMH = {
+    "motorway": 90.0, "trunk": 70.0, "primary": 50.0, "secondary": 45.0, "tertiary": 40.0,
+    "motorway_link": 50.0, "trunk_link": 45.0, "primary_link": 40.0, "secondary_link": 35.0, "tertiary_link": 30.0,
+    "unclassified": 30.0, "road": 30.0, "residential": 25.0, "service": 15.0, "track": 15.0, "living_street": 10.0,
+}  # fmt: skip
+NOT_FOR_VEHICLES = frozenset({
+    "footway", "footpath", "path", "pedestrian", "sidewalk", "steps", "cycleway", "bridleway", "corridor",
+    "elevator", "escalator", "platform", "via_ferrata", "construction", "proposed", "planned", "abandoned",
+    "disused", "razed", "raceway", "bus_guideway", "rail", "railway", "subway", "tram", "ferry",
+})  # fmt: skip
+# Only these are known to stand clear of the water. A low_water_crossing, for one, is built to flood.
+RAISED = YES | {"viaduct", "aqueduct", "cantilever", "covered", "movable", "trestle", "suspension"}
+_AT_GROUND_LEVEL = NO | {"building_passage", "covered", "avalanche_protector"}
+_DIRECTIONS = {
+    **dict.fromkeys([*YES, "ft", "forward", "reversible"], FORWARD),
+    **dict.fromkeys([*NO, "b", "both", "alternating"], TWO_WAY),
+    **dict.fromkeys(["-1", "reverse", "tf", "backward"], BACKWARD),
+}
+_CLASS_COLUMNS = ("highway", "fclass", "type")
+_WAY_COLUMNS = ("osmid", "osmid_original", "osm_id")
+
+
+def items(cell: Any) -> list[str]:
+    """A cell's values. Merging ways leaves lists, which files hold as text such as "['a', 'b']"."""
+    if isinstance(cell, list | tuple | set | np.ndarray):
+        return [as_text(item) for item in cell]
+    text = as_text(cell)
+    if re.fullmatch(r"\[\s*(['\"\d-]|True|False|nan|None).*\]", text, re.S):
+        listed = re.findall(r"'([^']*)'|\"([^\"]*)\"|([^,\s'\"]+)", text[1:-1])
+        return [as_text("".join(parts)) for parts in listed]
+    return [text] if text else []
+
+
+def _values(cell: Any) -> list[str]:
+    return [folded(as_id(part)) for item in items(cell) for part in item.split(";")]
+
+
+def drivable_rows(table: Table, notices: Notices) -> Flags:
+    """Which rows a vehicle may use. A road that is a footway in any part is left out."""
+    barred = table.parse(table.find(*_CLASS_COLUMNS), lambda cell: min(NOT_FOR_VEHICLES & {*_values(cell)}, default=""))
+    if (count := np.count_nonzero(barred)) > 0:
+        kinds = some_of(sorted(barred[barred != ""]), 8)
+        notices.note(f"{table.source}: {count:,} ways are not for vehicles ({kinds}) and are not routed.")
+    return np.asarray(barred == "")
+
+
+def read_tags(table: Table, notices: Notices) -> Tags:
+    kinds = table.find(*_CLASS_COLUMNS)
+    posted = table.parse(table.find("maxspeed", "maxspeed_kmh", "maxspeed_kph"), _posted_speed, np.float64)
+    if miles := table.find("maxspeed_mph"):
+        posted = np.fmin(posted, table.parse(miles, lambda cell: _posted_speed(cell, "mph"), np.float64))
+    speed = np.where(np.isnan(posted), table.parse(kinds, _class_speed, np.float64), posted)
+    if (count := int(np.isnan(speed).sum())) > 0:
+        notices.note(
+            f"{table.source}: {count:,} roads have no maxspeed and no known class, and get {DEFAULT_SPEED_KMH:g} km/h."
+        )
+    merged = _merged(table)
+    ford = _flag(table, "ford") | _flag(table, "flood_prone")
+    sunken = table.parse(table.find("layer"), lambda cell: any(v.startswith("-") for v in _values(cell)), bool)
+    bridge = _span(table.parse(table.find("bridge"), lambda cell: not RAISED.isdisjoint(_values(cell)), bool), merged)
+    tunnel = _span(_flag(table, "tunnel", _AT_GROUND_LEVEL), merged)
+    bridge[ford | sunken | (tunnel != Span.NONE)] = Span.NONE
+    return Tags(
+        name=table.parse(
+            table.find("name", "street", "road_name", "名称", "路名"),
+            lambda c: " / ".join(sorted(filter(None, items(c)))),
+        ),
+        kind=table.parse(kinds, lambda cell: ";".join(sorted(set(_values(cell))))),
+        speed_kmh=np.nan_to_num(speed, nan=DEFAULT_SPEED_KMH),
+        bridge=bridge,
+        tunnel=tunnel,
+        ford=ford,
+        osmid=table.parse(table.find(*_WAY_COLUMNS), lambda cell: ";".join(_values(cell))),
+    )
+
+
+def untagged(count: int) -> Tags:
+    return read_tags(Table("", {}, np.arange(count)), Notices())
+
+
+def read_directions(table: Table) -> Ints | None:
+    """Each row's direction by its `oneway` column, if there is one."""
+    if (column := table.find("oneway")) is None:
+        return None
+    written = table.parse(column, lambda cell: ";".join(_values(cell)))
+    present, meanings = set(written.tolist()), _DIRECTIONS
+    if "b" in present or table.find("fclass"):
+        meanings = _DIRECTIONS | {"f": FORWARD, "t": BACKWARD}  # Geofabrik's extracts
+    elif present & {"t", "f"} or ("n" in present and present & {"ft", "tf"}):
+        problem = f"the letters in column {column!r} mean different things to different programs. Write yes, no or -1."
+        table.refuse(np.isin(written, ["t", "f", "n"]), problem)
+
+    def direction(cell: Any) -> int:
+        found = {meanings.get(value or "no") for value in _values(cell)} - {TWO_WAY}
+        if None in found or len(found) > 1:
+            raise ValueError("is not a direction such as yes, no or -1")
+        return found.pop() or TWO_WAY if found else TWO_WAY
+
+    circular = table.parse(table.find("junction"), lambda cell: folded(cell) in ("roundabout", "circular"), bool)
+    return np.where(circular & (written == ""), FORWARD, table.parse(column, direction, np.int64))
+
+
+def _flag(table: Table, name: str, negatives: frozenset[str] = NO) -> Flags:
+    return table.parse(table.find(name), lambda cell: bool({*_values(cell)} - negatives - {""}), bool)
+
+
+def _merged(table: Table) -> Flags:
+    """Rows made of several ways, unless whoever merged them vouches that bridges and tunnels were kept apart."""
+    merged = np.zeros(len(table), bool)
+    if table.find("bridge", "tunnel"):
+        for name in (
+            *_WAY_COLUMNS,
+            *_CLASS_COLUMNS,
+            "name",
+            "lanes",
+            "maxspeed",
+            "reversed",
+            "bridge",
+            "tunnel",
+        ):
+            split = _values if name in (*_WAY_COLUMNS, "bridge", "tunnel") else items
+            merged |= table.parse(table.find(name), lambda cell, split=split: len(split(cell)) > 1, bool)  # type: ignore[misc]
+    if vouched := table.find("exact_spans"):
+        merged |= table.parse(vouched, lambda cell: folded(cell) in NO, bool)
+        merged &= ~table.parse(vouched, lambda cell: folded(cell) in YES, bool)
+    return merged
+
+
+def _span(tagged: Flags, merged: Flags) -> Ints:
+    return np.where(tagged, np.where(merged, Span.SOMEWHERE, Span.WHOLE), Span.NONE).astype(np.int8)
+
+
+def _posted_speed(cell: Any, unit: str = "") -> float:
+    speeds = []
+    for value in _values(cell):
+        if found := re.fullmatch(r"(\d{1,3}(?:[.,]\d+)?)\s*(mph|km/?h|kph)?", value):
+            speeds.append(float(found[1].replace(",", ".")) * (1.609344 if (found[2] or unit) == "mph" else 1))
+    return min((speed for speed in speeds if 1 <= speed <= 300), default=np.nan)
+
+
+def _class_speed(cell: Any) -> float:
+    kinds = (value.split("_grade")[0] for value in _values(cell))
+    return min((CLASS_SPEED_KMH[kind] for kind in kinds if kind in CLASS_SPEED_KMH), default=np.nan)
