@@ -1,0 +1,1 @@
+"""Flood layers and series, and the overlay that turns them into depths along roads."""

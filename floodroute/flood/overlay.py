@@ -1,0 +1,103 @@
+"""The water on a network's roads, with the rules for bridges and tunnels."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from floodroute import progress
+from floodroute.arrays import Flags, Ints, components, distinct
+from floodroute.errors import InputError
+from floodroute.flood.model import Flood, Layer, Window
+from floodroute.flood.stretches import DRY, Stretches, deepest
+from floodroute.network.model import Network
+from floodroute.network.roads import Span
+
+PORTAL_M = 2.0  # water this near the end of a tunnel is at its portal
+
+
+class Bridges(Enum):
+    """Which roads tagged as bridges are spared the water under them."""
+
+    NONE = ()
+    WHOLE = (Span.WHOLE,)
+    ALL = (Span.WHOLE, Span.SOMEWHERE)
+
+    @classmethod
+    def chosen(cls, flood_bridges: bool, trust_bridges: bool) -> "Bridges":
+        if flood_bridges and trust_bridges:
+            raise InputError("--flood-bridges spares no bridge and --trust-bridges spares all. Choose one.")
+        return cls.NONE if flood_bridges else cls.ALL if trust_bridges else cls.WHOLE
+
+
+@dataclass(frozen=True)
+class Water:
+    """The stretches of water on the roads, and the roads that a rule closes or spares."""
+
+    stretches: Stretches
+    sealed: Flags  # tunnels with a wet portal
+    assumed_dry: Flags  # bridges with water under them
+
+
+class Overlay:
+    """Joins a flood to a network. Each layer is joined once, when it is first needed."""
+
+    def __init__(self, network: Network, flood: Flood | None, bridges: Bridges) -> None:
+        self.network = network
+        self.flood = flood
+        self._spared = np.isin(network.roads.tags.bridge, bridges.value)
+        self._joined: dict[Layer, Stretches] = {}
+        if flood is not None:
+            flood.check_overlap(network.bounds)
+
+    def water(self, window: Window) -> Water:
+        """The deepest water over these steps of the flood."""
+        stretches = DRY if self.flood is None else self.flood.stretches(window, self._join)
+        under_deck = self._spared[stretches.line] & stretches.wet
+        assumed_dry = np.zeros(len(self._spared), bool)
+        assumed_dry[stretches.line[under_deck]] = True
+        stretches = stretches.take(~under_deck)
+        return Water(stretches, self._sealed_by(stretches), assumed_dry)
+
+    def with_reports(self, water: Water, reports: Stretches) -> tuple[Water, Ints]:
+        """The water with depths reported on the roads themselves, decks included, and the roads that changed."""
+        touched = distinct(reports.line)
+        rest = water.stretches.take(~np.isin(water.stretches.line, touched))
+        both = Stretches.concatenate([rest, deepest([water.stretches.on(touched), reports])])
+        sealed = self._sealed_by(reports)
+        changed = Water(both.take(np.argsort(both.start, kind="stable")), water.sealed | sealed, water.assumed_dry)
+        return changed, np.union1d(touched, np.flatnonzero(sealed))
+
+    def _join(self, layer: Layer) -> Stretches:
+        if layer not in self._joined:
+            progress.report(f"Joining {layer.source} to the roads")
+            self._joined[layer] = layer.stretches(self.network.lines)
+        return self._joined[layer]
+
+    def _sealed_by(self, stretches: Stretches) -> Flags:
+        """Water at one portal closes every road of that tunnel. On a merged road, a portal could be anywhere."""
+        roads = self.network.roads
+        wet = stretches.take(stretches.wet & (roads.tags.tunnel[stretches.line] != Span.NONE))
+        if not len(wet):
+            return np.zeros(len(roads), bool)
+        tunnel_of, is_portal = self._tunnels
+        road, (start, end) = wet.line, wet.fractions
+        reach = PORTAL_M / np.maximum(self.network.lines.metres[road], PORTAL_M)
+        at_portal = (is_portal[roads.u[road]] & (start <= reach)) | (is_portal[roads.v[road]] & (end >= 1 - reach))
+        at_portal |= roads.tags.tunnel[road] == Span.SOMEWHERE
+        return np.isin(tunnel_of, tunnel_of[road[at_portal]])
+
+    @cached_property
+    def _tunnels(self) -> tuple[Ints, Flags]:
+        """A number for each road's tunnel (-1 above ground), and the nodes at which tunnels come up."""
+        roads, nodes = self.network.roads, len(self.network.ids)
+        below = roads.tags.tunnel != Span.NONE
+        is_portal = np.bincount(np.concatenate([roads.u, roads.v]), minlength=nodes) == 1
+        is_portal[roads.u[~below]] = is_portal[roads.v[~below]] = True
+        # Two tunnels that meet at an open junction are separate, so each end at a portal is a node of its own.
+        own = nodes + np.arange(len(roads))
+        ends = np.concatenate([roads.u[below], roads.v[below]])
+        inner = ~is_portal[ends]
+        label = components(nodes + len(roads), np.tile(own[below], 2)[inner], ends[inner])
+        return np.where(below, label[own], -1), is_portal

@@ -1,0 +1,113 @@
+"""Water along lines, as stretches of constant depth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Ints, distinct, ranges, run_starts
+
+UNKNOWN = -1.0  # in place of a depth: no data covers this stretch
+_SHIFT = 32
+_WHOLE = 1 << 31  # a line's length in ticks
+
+
+def ticks(line: Ints, fraction: Floats) -> Ints:
+    """Positions on lines as integers, which sort by line and then along it."""
+    along: Ints = np.rint(fraction.clip(0, 1) * _WHOLE).astype(np.int64)
+    return (line.astype(np.int64) << _SHIFT) + along
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Stretches from tick `start` to tick `end`. What they do not cover is dry.
+
+    `bottomless` marks a depth that is only a lower bound. Stretches from `deepest` are sorted and disjoint.
+    """
+
+    start: Ints
+    end: Ints
+    depth: Floats
+    bottomless: Flags
+
+    @classmethod
+    def along(cls, line: Ints, start: Floats, end: Floats, depth: Floats, bottomless: Flags) -> "Stretches":
+        """From fractions of lines. Water that only touches a line gets a stretch of one tick."""
+        first = np.minimum(ticks(line, start), ticks(line, np.ones(len(line))) - 1)
+        return cls(first, np.maximum(ticks(line, end), first + 1), depth, bottomless)
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Stretches"]) -> "Stretches":
+        columns = ((part.start, part.end, part.depth, part.bottomless) for part in (DRY, *parts))
+        return cls(*map(np.concatenate, zip(*columns, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def take(self, keep: Flags | Ints) -> "Stretches":
+        return Stretches(self.start[keep], self.end[keep], self.depth[keep], self.bottomless[keep])
+
+    @cached_property
+    def line(self) -> Ints:
+        return self.start >> _SHIFT
+
+    @property
+    def fractions(self) -> tuple[Floats, Floats]:
+        base = self.line << _SHIFT
+        return (self.start - base) / _WHOLE, (self.end - base) / _WHOLE
+
+    @property
+    def wet(self) -> Flags:
+        return (self.depth > 0) | self.bottomless
+
+    def within(self, line: Ints, start: Floats, end: Floats) -> tuple["Stretches", Ints]:
+        """The parts of these disjoint stretches that lie on each leg of a line, and the leg of each part."""
+        low, high = ticks(line, np.minimum(start, end)), ticks(line, np.maximum(start, end))
+        first = np.searchsorted(self.end, low, "right")
+        at, leg = ranges(first, np.maximum(np.searchsorted(self.start, np.maximum(high, low + 1)) - first, 0))
+        start_tick, end_tick = np.maximum(self.start[at], low[leg]), np.minimum(self.end[at], high[leg])
+        return Stretches(start_tick, end_tick, self.depth[at], self.bottomless[at]), leg
+
+    def on(self, lines: Ints) -> "Stretches":
+        return self.within(lines, np.zeros(len(lines)), np.ones(len(lines)))[0]
+
+    def coalesced(self) -> "Stretches":
+        """With each run of equal stretches, end to end, as one."""
+        first = run_starts(self.depth, self.bottomless)
+        first[1:] |= self.start[1:] != self.end[:-1]
+        return Stretches(self.start[first], self.end[np.roll(first, -1)], self.depth[first], self.bottomless[first])
+
+
+DRY = Stretches(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0, bool))
+
+
+def deepest(parts: Sequence[Stretches]) -> Stretches:
+    """The greatest depth at each place. Water outranks unknown, and unknown outranks dry."""
+    everything = Stretches.concatenate(parts)
+    cuts, piece, source = _pieces(everything)
+    depth, bottomless = np.full(len(cuts), -np.inf), np.zeros(len(cuts), bool)
+    np.maximum.at(depth, piece, everything.depth[source])
+    bottomless[piece[everything.bottomless[source]]] = True
+    covered = np.flatnonzero(depth > -np.inf)
+    return Stretches(cuts[covered], cuts[covered + 1], depth[covered], bottomless[covered]).coalesced()
+
+
+def unknown_to_all(parts: Sequence[Stretches]) -> Stretches:
+    """What is unknown in every one of these sets of disjoint stretches."""
+    cuts, piece, _ = _pieces(Stretches.concatenate([part.take(part.depth == UNKNOWN) for part in parts]))
+    common = np.flatnonzero(np.bincount(piece) == len(parts))
+    return Stretches(cuts[common], cuts[common + 1], np.full(len(common), UNKNOWN), np.zeros(len(common), bool))
+
+
+def _pieces(stretches: Stretches) -> tuple[Ints, Ints, Ints]:
+    """All the stretches' ends, and for each piece between two of them that a stretch covers, both indices."""
+    cuts = distinct(np.concatenate([stretches.start, stretches.end]))
+    first = np.searchsorted(cuts, stretches.start)
+    return cuts, *ranges(first, np.searchsorted(cuts, stretches.end) - first)
+
+
+def moved_to(stretches: Stretches, lines: Ints) -> Stretches:
+    """Stretches that were found on a selection of lines, under those lines' own numbers."""
+    shift = (lines[stretches.line] - stretches.line) << _SHIFT
+    return Stretches(stretches.start + shift, stretches.end + shift, stretches.depth, stretches.bottomless)
