@@ -1,0 +1,130 @@
+"""What one state of the water means for one vehicle."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Ints
+from floodroute.flood.closures import Closures
+from floodroute.flood.overlay import Overlay, Water
+from floodroute.flood.stretches import UNKNOWN, Stretches
+from floodroute.network.model import Network
+from floodroute.network.snap import Place
+from floodroute.search.graph import Graph
+from floodroute.vehicles import Vehicle
+
+COSTS = ("time", "length")
+
+
+class Legs(NamedTuple):
+    """Parts of roads, each driven from the fraction `start` of its road to the fraction `end`."""
+
+    road: Ints
+    start: Floats
+    end: Floats
+
+    @classmethod
+    def whole(cls, roads: Ints) -> "Legs":
+        return cls(roads, np.zeros(len(roads)), np.ones(len(roads)))
+
+
+class Grades(NamedTuple):
+    """For each leg. `need_m` is the depth to wade: infinite where no wading limit would do."""
+
+    length_m: Floats
+    time_s: Floats
+    max_depth_m: Floats
+    wet_m: Floats
+    unknown_m: Floats
+    need_m: Floats
+
+
+def grade(network: Network, vehicle: Vehicle, water: Stretches, shut: Flags, legs: Legs) -> Grades:
+    """Sum the water along each leg. Only the wet stretches are slowed."""
+    count, roads = len(legs.road), network.roads
+    length = roads.length_m[legs.road] * np.abs(legs.end - legs.start)
+    speed = roads.tags.speed_kmh[legs.road]
+    parts, leg = water.within(*legs)
+    start, end = parts.fractions
+    metres = (end - start) * roads.length_m[parts.line]
+    wet = parts.wet
+    wading = np.minimum(speed[leg], vehicle.wading_speed_kmh(np.maximum(parts.depth, 0)))
+    delay = np.bincount(leg, wet * metres * (1 / wading - 1 / speed[leg]), count)
+    depth = np.zeros(count)
+    np.maximum.at(depth, leg, parts.depth)
+    need = np.where(shut[legs.road], np.inf, depth)
+    need[leg[parts.bottomless]] = np.inf
+    wet_m, unknown_m = (
+        np.bincount(leg, metres * kind, count).astype(np.float64) for kind in (wet, parts.depth == UNKNOWN)
+    )
+    return Grades(length, 3.6 * (length / speed + delay), depth, wet_m, unknown_m, need)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The water, the roads that are shut whatever its depth, and the grades of all whole roads."""
+
+    network: Network
+    vehicle: Vehicle
+    cost: str
+    water: Water
+    shut: Flags
+    roads: Grades
+
+    @classmethod
+    def of(cls, network: Network, vehicle: Vehicle, cost: str, water: Water) -> "Conditions":
+        everything = Legs.whole(np.arange(len(network.roads)))
+        return cls(
+            network,
+            vehicle,
+            cost,
+            water,
+            water.sealed,
+            grade(network, vehicle, water.stretches, water.sealed, everything),
+        )
+
+    def amended(self, overlay: Overlay, closures: Closures) -> "Conditions":
+        """With these closures and reports. Only the roads that they touch are graded again."""
+        if not len(closures.roads) and not len(closures.reports):
+            return self
+        water, wetted = overlay.with_reports(self.water, closures.reports)
+        shut = self.shut | water.sealed
+        shut[closures.roads] = True
+        touched = np.union1d(wetted, closures.roads)
+        roads = Grades(*(column.copy() for column in self.roads))
+        fresh = grade(self.network, self.vehicle, water.stretches, shut, Legs.whole(touched))
+        for column, values in zip(roads, fresh, strict=True):
+            column[touched] = values
+        return replace(self, water=water, shut=shut, roads=roads)
+
+    def grade(self, legs: Legs) -> Grades:
+        return grade(self.network, self.vehicle, self.water.stretches, self.shut, legs)
+
+    def passable(self, grades: Grades) -> Flags:
+        return grades.need_m < self.vehicle.limit_m
+
+    def costs(self, grades: Grades) -> Floats:
+        """Infinite for what is closed, which the search then leaves out."""
+        return np.where(self.passable(grades), grades.time_s if self.cost == "time" else grades.length_m, np.inf)
+
+    def depth_at(self, place: Place) -> float:
+        """The depth on the road at a place; infinite if the data gives only a lower bound."""
+        roads = self.network.roads
+        if place.node is None:
+            spots = list(place.spots)
+        else:
+            spots = [
+                (road, end)
+                for end, nodes in enumerate((roads.u, roads.v))
+                for road in np.flatnonzero(nodes == place.node).tolist()
+            ]
+        road, at = np.array(spots, np.float64).reshape(-1, 2).T
+        parts, _ = self.water.stretches.within(road.astype(np.int64), at - 1e-8, at + 1e-8)
+        return np.inf if parts.bottomless.any() else float(parts.depth.max(initial=0))
+
+    @cached_property
+    def graph(self) -> Graph:
+        network = self.network
+        return Graph(len(network.ids), network.tail, network.head, self.costs(self.roads)[network.edge_road])

@@ -1,0 +1,111 @@
+"""What the depots cannot reach: how near they get, and which closed stretches are worth reopening."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Flags, Floats
+from floodroute.network.lines import Lines
+from floodroute.network.snap import LonLat, Place
+from floodroute.planning.conditions import Conditions
+from floodroute.planning.course import Course
+from floodroute.reading.crs import GEOD
+from floodroute.search.graph import Graph
+from floodroute.search.workspace import full_tree
+
+REOPENINGS_LISTED = 10
+
+
+@dataclass(frozen=True)
+class Reopening:
+    """Closed roads that, opened together, reconnect these sites."""
+
+    edges: list[str]
+    streets: list[str]
+    length_m: float
+    max_depth_m: float
+    sites: list[str]
+    amount: float
+    lines: Lines | None
+
+
+class Isolation:
+    """The split of a course into what some depot reaches and what none does."""
+
+    def __init__(self, course: Course, conditions: Conditions, depots: Sequence[int]) -> None:
+        self.course = course
+        self.conditions = conditions
+        self._graph = course.graph(conditions)
+        self._roots = [course.nodes[depot] for depot in depots]
+        self.reached: Flags = np.isfinite(full_tree(self._graph.forward, self._roots)[0])
+
+    def nearest_reachable(self, place: Place) -> tuple[LonLat, float] | None:
+        """The nearest point on an open road that can be reached, and its distance in a straight line."""
+        network = self.course.network
+        if place.position is None or not len(self._reachable.geometries):
+            return None
+        lonlat = place.asked or place.position
+        flat = shapely.points(network.plane.from_lonlat(np.array([lonlat]))[0])
+        link = shapely.shortest_line(self._reachable.geometries[self._reachable.nearest(flat)], flat)
+        lon, lat = network.plane.to_lonlat(shapely.get_coordinates(link))[0].tolist()
+        return (lon, lat), GEOD.inv(lon, lat, *lonlat)[2]
+
+    def reopenings(self, sites: Sequence[int], names: Sequence[str], amounts: Floats) -> list[Reopening]:
+        """Stretches by the demand that each reconnects, skipping those whose sites a better one covers.
+
+        The candidates come from each site's way in with the least closed length: its first unbroken run of
+        closed road, or all its closed roads if that run alone reconnects nobody.
+        """
+        course, conditions, graph = self.course, self.conditions, self._graph
+        ends = np.array(course.nodes)[list(sites)]
+        works = course.weighed(
+            conditions, lambda grades: np.where(conditions.passable(grades), 0, grades.length_m + 1e-3)
+        )
+        _, way_in = full_tree(works.forward, self._roots)
+        beyond = Graph(graph.node_count, graph.tail, graph.head, np.where(self.reached[graph.head], np.inf, graph.cost))
+        gains: dict[tuple[int, ...], Flags] = {}
+        for end in set(ends.tolist()):
+            way, node = [], end
+            while way_in[node] >= 0 and not self.reached[node]:
+                way.append(int(way_in[node]))
+                node = works.tail[way[-1]]
+            way.reverse()
+            closed = [arc for arc in way if works.cost[arc] > 0]
+            run = [arc for arc, other in zip(closed, way, strict=False) if arc == other]
+            for arcs in filter(None, (tuple(run), tuple(closed))):
+                if arcs not in gains:
+                    gains[arcs] = np.isfinite(full_tree(beyond.forward, works.head[list(arcs)].tolist())[0][ends])
+                if gains[arcs].any():
+                    break
+        listed: list[Reopening] = []
+        covered = np.zeros(len(ends), bool)
+        for arcs in sorted(gains, key=lambda arcs: (-amounts[gains[arcs]].sum(), works.cost[list(arcs)].sum(), arcs)):
+            if len(listed) < REOPENINGS_LISTED and (gains[arcs] & ~covered).any():
+                covered |= gains[arcs]
+                reconnected = [names[at] for at in np.flatnonzero(gains[arcs]).tolist()]
+                listed.append(self._reopening(arcs, reconnected, float(amounts[gains[arcs]].sum())))
+        return listed
+
+    def _reopening(self, arcs: tuple[int, ...], sites: list[str], amount: float) -> Reopening:
+        network = self.course.network
+        edges, legs = self.course.legs(np.array(arcs))
+        grades = self.conditions.grade(legs)
+        return Reopening(
+            edges=list(dict.fromkeys(network.edge_names(edges))),
+            streets=list(filter(None, dict.fromkeys(network.roads.tags.name[legs.road]))),
+            length_m=float(grades.length_m.sum()),
+            max_depth_m=float(grades.max_depth_m.max()),
+            sites=sites,
+            amount=amount,
+            lines=None if network.roads.lines is None else network.lines.cut(*legs),
+        )
+
+    @cached_property
+    def _reachable(self) -> shapely.STRtree:
+        graph, network = self._graph, self.course.network
+        arcs = np.flatnonzero(self.reached[graph.tail] & np.isfinite(graph.cost))
+        lines = network.lines.cut(*self.course.legs(arcs)[1])
+        return shapely.STRtree(lines.shapes(network.plane.from_lonlat(lines.points)))
