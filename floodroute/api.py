@@ -1,0 +1,121 @@
+"""The Python interface: a thin front over planning and output."""
+
+from collections.abc import Hashable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from floodroute.files import check_outputs
+from floodroute.flood.closures import load_closures
+from floodroute.flood.load import load_flood
+from floodroute.flood.model import Flood
+from floodroute.flood.overlay import Bridges
+from floodroute.network.load import load_network
+from floodroute.network.model import Network
+from floodroute.network.snap import MAX_SNAP_M
+from floodroute.output import export, maps, records, tables
+from floodroute.planning.options import PondModel, SearchOptions
+from floodroute.planning.route import Route
+from floodroute.planning.router import Router
+from floodroute.planning.trip import Trip, plan_trip
+from floodroute.reading.times import Moment
+from floodroute.search.drop_in import k_shortest_paths
+from floodroute.vehicles import Vehicle
+
+if TYPE_CHECKING:
+    import folium
+
+__all__ = ["Flood", "Network", "Plan", "Planner", "Route", "k_shortest_paths", "load_flood", "load_network"]
+
+
+class Plan:
+    """The routes between two places, from `Planner.plan`. It shows itself as a map in Jupyter."""
+
+    def __init__(self, trip: Trip, inputs: list[Path]) -> None:
+        self._trip = trip
+        self._inputs = inputs
+
+    def __repr__(self) -> str:
+        return f"<Plan of {len(self.routes)} routes by {self._trip.options.method}>"
+
+    @property
+    def routes(self) -> list[Route]:
+        return self._trip.routes
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that bears on whether the routes can be trusted, from the reading of the files onwards."""
+        return list(self._trip.notices.warnings)
+
+    def to_dict(self, *, explain: bool = False) -> dict[str, Any]:
+        """The object that `floodroute plan --json` prints."""
+        return records.trip_record(self._trip, explain=explain)
+
+    def to_geodataframe(self) -> Any:
+        """One row a route, in EPSG:4326."""
+        return tables.features_of(self._trip)[0].to_geodataframe()
+
+    def to_map(self, *, tiles: str = "none", lang: str = "en") -> "folium.Map":
+        """A map that needs no internet. `tiles` may be "osm" or a URL template, as an optional layer."""
+        return maps.folium_map(self._trip, maps.MapOptions(tiles, lang))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write an .html map, or a .geojson, .gpkg, .csv or .gpx file, atomically."""
+        check_outputs([Path(path)], self._inputs, export.SUFFIXES)
+        export.write(self._trip, Path(path), maps.MapOptions())
+
+    def _repr_html_(self) -> str | None:
+        return None if self._trip.router.network.positions is None else str(self.to_map()._repr_html_())
+
+
+class Planner:
+    """Joins a flood to a network for one vehicle, and then answers any number of queries, from any thread.
+
+    The options are those of the command line; `close` is a file of closures.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        flood: Flood | None = None,
+        vehicle: str = "car",
+        max_depth: float | None = None,
+        cost: str = "time",
+        flood_bridges: bool = False,
+        *,
+        trust_bridges: bool = False,
+        close: str | PathLike[str] | None = None,
+    ) -> None:
+        bridges = Bridges.chosen(flood_bridges, trust_bridges)
+        router = Router(network, flood, Vehicle.named(vehicle, max_depth), cost, bridges)
+        self._router = router if close is None else router.changed(closures=load_closures(Path(close), network))
+        self._inputs = [
+            *network.files,
+            *(flood.files if flood else []),
+            *([] if close is None else [Path(close)]),
+        ]
+
+    def plan(
+        self,
+        origin: Hashable,
+        dest: Hashable,
+        k: int = 20,
+        method: str = "arsa",
+        *,
+        at: str | Moment | None = None,
+        h: int | None = None,
+        tiers: Sequence[int] | None = None,
+        widen: bool = True,
+        max_stretch: float = SearchOptions.max_stretch,
+        ignore_flood: bool = False,
+        max_snap: float = MAX_SNAP_M,
+        pond_radius: float = PondModel.radius_m,
+        pond_density: float = PondModel.per_km2,
+    ) -> Plan:
+        """Up to k routes between two places, each a node id, a (lat, lon) pair or the text "lat,lon".
+
+        Raises NoRouteError, which says why, and InputError for a place or an option that cannot be used.
+        """
+        caps, ponds = None if tiers is None else tuple(tiers), PondModel(pond_radius, pond_density)
+        options = SearchOptions(k, method, h, caps, widen, max_stretch, ignore_flood, ponds)
+        return Plan(plan_trip(self._router, origin, dest, options, at, max_snap), self._inputs)

@@ -1,0 +1,1 @@
+"""Plans as terminal tables, JSON, GIS files, maps and drivers' sheets."""

@@ -1,0 +1,41 @@
+"""Write a result in the format that a file's name asks for."""
+
+import tempfile
+from pathlib import Path
+
+from floodroute import progress
+from floodroute.files import write_bytes
+from floodroute.output import formats
+from floodroute.output.maps import MapOptions, folium_map
+from floodroute.output.tables import Result, features_of
+
+SUFFIXES = (".html", ".geojson", ".gpkg", ".csv", ".gpx")
+
+
+def write(result: Result, path: Path, options: MapOptions) -> None:
+    progress.report(f"Writing {path.name}")
+    write_bytes(path, render(result, path.suffix.lower(), options))
+
+
+def render(result: Result, suffix: str, options: MapOptions) -> bytes:
+    if suffix != ".csv":
+        result.router.network.require_geography()
+    if suffix == ".html":
+        text = folium_map(result, options).get_root().render()
+    elif suffix == ".geojson":
+        text = formats.geojson_text(features_of(result), result.notices.warnings)
+    elif suffix == ".gpx":
+        text = formats.gpx_text(features_of(result), result.notices.warnings)
+    elif suffix == ".csv":
+        text = formats.features_csv(features_of(result))
+    else:
+        return _geopackage(result)
+    return text.encode(errors="replace")
+
+
+def _geopackage(result: Result) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "draft.gpkg")
+        for layer in features_of(result):
+            layer.to_geodataframe().to_file(draft, layer=layer.name, driver="GPKG")
+        return draft.read_bytes()

@@ -1,0 +1,224 @@
+"""Plans as JSON objects. docs/outputs.md describes every field."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from floodroute.arrays import Floats
+from floodroute.errors import NoRouteError
+from floodroute.network.model import Network
+from floodroute.network.snap import Place
+from floodroute.notices import Notices
+from floodroute.output.language import translate
+from floodroute.planning import worth
+from floodroute.planning.dispatch import Dispatch, Shipment, Unmet
+from floodroute.planning.route import Route, RouteDetail
+from floodroute.planning.router import Router
+from floodroute.planning.trip import Trip
+from floodroute.search.fuzzy import SETS
+
+Record = dict[str, Any]
+Draw = Callable[[Floats], Any]  # how a line's longitudes and latitudes are written
+
+
+def geojson_line(points: Floats) -> Record:
+    return {"type": "LineString", "coordinates": np.round(points, 6).tolist()}
+
+
+def trip_record(trip: Trip, *, draw: Draw | None = None, explain: bool = False, lang: str = "en") -> Record:
+    """With `draw`, routes also get what a map needs: geometry, streets and a depth profile."""
+    network, found = trip.router.network, trip.found
+    rounds = found.outcome.rounds
+    routes = [
+        route_record(route, draw)
+        | {
+            "shared_with_first": round(share, 4),
+            "delay_s": None if route.time_s is None else round(route.time_s - trip.dry_time_s, 3) + 0,
+        }
+        for route, share in zip(trip.routes, worth.shares_with_first(trip.routes), strict=True)
+    ]
+    record = {
+        "origin": place_record(network, trip.origin),
+        "destination": place_record(network, trip.destination),
+        **_setting(trip.router, found.setting.departure),
+        "flood_steps": list(found.setting.window),
+        "search": {
+            "method": trip.options.method,
+            "k": int(trip.options.k),
+            "h": int(rounds[-1].h) if rounds else None,
+            "tiers": [int(cap) for cap in rounds[-1].caps] if rounds else [],
+            "widened": trip.widened,
+            "exact": found.outcome.exact,
+            "ripples": sum(each.ripples for each in rounds),
+            "seconds": round(found.seconds, 6),
+        },
+        "routes": routes,
+        "dry_time_s": trip.dry_time_s,
+        "shared": [_shared_record(stretch, draw) for stretch in trip.shared],
+        "survival": _survival_record(trip.survival),
+        "advice": trip.advice and translate(trip.advice, lang),
+        **_notices(trip.notices, lang),
+    }
+    return record | {"explain": _explanation(trip)} if explain else record
+
+
+def no_route_record(error: NoRouteError, notices: Notices, lang: str = "en") -> Record:
+    reason = " ".join(translate(part, lang) for part in error.args)
+    return {"routes": [], "no_route": reason, "least_depth_m": error.least_depth_m, **_notices(notices, lang)}
+
+
+def place_record(network: Network, place: Place) -> Record:
+    lon, lat = place.position or (None, None)
+    record = {
+        "node": None if place.node is None else str(network.ids[place.node]),
+        "lat": lat,
+        "lon": lon,
+        "snap_m": round(place.snap_m, 2),
+    }
+    return record | {"asked": {"lat": place.asked[1], "lon": place.asked[0]}} if place.asked else record
+
+
+def route_measures(route: Route) -> Record:
+    names = ("length_m", "time_s", "max_depth_m", "wet_length_m", "unknown_length_m", "passable", "leave_by")
+    return {name: getattr(route, name) for name in names}
+
+
+def route_record(route: Route, draw: Draw | None = None) -> Record:
+    record = {
+        "rank": route.rank,
+        "nodes": list(map(str, route.nodes)),
+        "edges": route.edges,
+        **route_measures(route),
+    }
+    if draw is not None:
+        detail = RouteDetail(route)
+        record["geometry"] = draw(detail.line.points)
+        record["streets"] = [
+            [
+                street.name,
+                street.turn,
+                round(street.length_m),
+                street.max_depth_m,
+                round(street.unknown_length_m, 1),
+                street.passable,
+                street.bridge_assumed_dry,
+            ]
+            for street in detail.streets()
+        ]
+        record["profile"] = [[round(start, 1), round(end, 1), *rest] for start, end, *rest in detail.profile()]
+    return record
+
+
+def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str = "en") -> Record:
+    network = dispatch.router.network
+    ends = {
+        "depots": (dispatch.depots, dispatch.flows.sum(axis=1)),
+        "sites": (dispatch.sites, dispatch.flows.sum(axis=0)),
+    }
+    return {
+        **_setting(dispatch.router, dispatch.departure),
+        "shipments": [_shipment_record(dispatch, shipment, draw) for shipment in dispatch.shipments],
+        "unmet": [unmet_record(dispatch, unmet, lang) for unmet in dispatch.unmet],
+        "reopen": [
+            {"rank": rank}
+            | {name: getattr(stretch, name) for name in ("edges", "streets", "length_m", "max_depth_m", "sites")}
+            | {"amount": None if dispatch.sites.amounts is None else stretch.amount}
+            | (
+                {"lines": [draw(part) for part in np.split(stretch.lines.points, stretch.lines.offsets[1:-1])]}
+                if draw and stretch.lines
+                else {}
+            )
+            for rank, stretch in enumerate(dispatch.reopenings, 1)
+        ],
+        **{
+            role: [
+                {"name": name, **place_record(network, place)}
+                | {"amount": None if sites.amounts is None else float(sites.amounts[at])}
+                | {"shipped": None if dispatch.sites.amounts is None else float(f"{moved[at]:.12g}")}
+                for at, (name, place) in enumerate(zip(sites.names, sites.places, strict=True))
+            ]
+            for role, (sites, moved) in ends.items()
+        },
+        **_notices(dispatch.notices, lang),
+    }
+
+
+def unmet_record(dispatch: Dispatch, unmet: Unmet, lang: str = "en") -> Record:
+    nearest = unmet.nearest and {
+        "lat": round(unmet.nearest[0][1], 7),
+        "lon": round(unmet.nearest[0][0], 7),
+        "distance_m": round(unmet.nearest[1], 1),
+    }
+    return {
+        "demand": dispatch.sites.names[unmet.demand],
+        "amount": unmet.amount,
+        "reason": unmet.reason,
+        "detail": " ".join(translate(part, lang) for part in unmet.details),
+        "least_depth_m": unmet.least_depth_m,
+        "vehicle": unmet.vehicle,
+        "nearest_reachable": nearest,
+        "opens_at": unmet.opens_at,
+    }
+
+
+def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None) -> Record:
+    best = shipment.routes[0]
+    return {
+        "supply": dispatch.depots.names[shipment.supply],
+        "demand": dispatch.sites.names[shipment.demand],
+        "amount": shipment.amount,
+        "time_s": best.time_s,
+        "length_m": best.length_m,
+        "routes": [route_record(route, draw) for route in shipment.routes],
+    }
+
+
+def _setting(router: Router, departure: float | None) -> Record:
+    return {
+        "vehicle": {"name": router.vehicle.name, "limit_m": router.vehicle.limit_m},
+        "at": None if router.flood is None or departure is None else router.flood.label(departure),
+    }
+
+
+def _notices(notices: Notices, lang: str) -> Record:
+    return {"warnings": [translate(text, lang) for text in notices.warnings], "notes": notices.notes}
+
+
+def _shared_record(stretch: worth.SharedStretch, draw: Draw | None) -> Record:
+    record = {"edges": stretch.edges, "streets": stretch.streets, "length_m": round(stretch.length_m, 3)}
+    return record | {"geometry": draw(stretch.points)} if draw and stretch.points is not None else record
+
+
+def _survival_record(survival: worth.Survival) -> Record:
+    return {
+        "any_route": round(survival.any_route, 4),
+        "first_route": round(survival.first_route, 4),
+        "by_count": [round(share, 4) for share in survival.by_count],
+        "pond_radius_m": survival.model.radius_m,
+        "ponds_per_km2": survival.model.per_km2,
+        "draws": survival.draws,
+    }
+
+
+def _explanation(trip: Trip) -> Record:
+    rounds = [
+        {
+            "h": int(each.h),
+            "caps": [int(cap) for cap in each.caps],
+            "tier_sizes": each.tier_sizes,
+            "ripples": each.ripples,
+            "routes": each.found,
+            "inference": [
+                {
+                    "inputs": list(map(float, tier.inputs)),
+                    "memberships": [dict(zip(SETS, grades, strict=True)) for grades in tier.memberships],
+                    "output": tier.output,
+                }
+                for tier in each.inferences
+            ],
+        }
+        for each in trip.found.outcome.rounds
+    ]
+    found, there = trip.true_best_found()
+    return {"rounds": rounds, "true_best_found": found, "true_best": there}

@@ -1,0 +1,80 @@
+"""The files and the table of a sweep."""
+
+import json
+from pathlib import Path
+
+from floodroute.errors import InputError
+from floodroute.files import check_outputs, write_bytes
+from floodroute.output import export, records, terminal
+from floodroute.output.formats import csv_text
+from floodroute.output.maps import MapOptions
+from floodroute.output.sheets import sheets_html
+from floodroute.planning.dispatch import Dispatch
+from floodroute.planning.sweep import JOURNAL, Outcome, Sweep, file_name
+from floodroute.planning.trip import Trip
+
+RESULTS, REACH = "results.csv", "reach.csv"
+
+
+def prepare_folder(sweep: Sweep) -> None:
+    """Make the folder, and refuse if any file to come would overwrite an input."""
+    try:
+        (sweep.folder / JOURNAL).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{sweep.folder}: cannot make this folder ({error.strerror}). Name another with -o."
+        ) from error
+    names = [
+        RESULTS,
+        REACH,
+        *(file_name(case, kind) for case in sweep.cases for kind in sweep.scenario.outputs.each_case),
+    ]
+    check_outputs([sweep.folder / name for name in names], sweep.input_files, [*export.SUFFIXES, ".json"])
+
+
+def render_case(result: Trip | Dispatch, kind: str, lang: str) -> bytes:
+    if kind == "json":
+        return json.dumps(
+            records.trip_record(result) if isinstance(result, Trip) else records.dispatch_record(result)
+        ).encode()
+    if kind == "sheets" and isinstance(result, Dispatch):
+        return sheets_html(result, lang)
+    return export.render(result, f".{kind}", MapOptions(lang=lang))
+
+
+def write_tables(sweep: Sweep, outcomes: list[Outcome]) -> list[Path]:
+    """One row a case; and one row a site, with its share of the cases that did not fail."""
+    done = [outcome for outcome in outcomes if not outcome.error]
+    counts = [sum(outcome.reached[at] for outcome in done) for at in range(len(sweep.site_names))]
+    tables = {
+        RESULTS: [
+            row | {"warnings": " ".join(each.warnings)} for row, each in zip(_rows(outcomes), outcomes, strict=True)
+        ],
+        REACH: [
+            {"site": name, "reached": count, "cases": len(done), "share": round(count / len(done), 4) if done else None}
+            | ({"synthetic": True} if sweep.ground.network.notices.synthetic else {})
+            for name, count in zip(sweep.site_names, counts, strict=True)
+        ],
+    }
+    for name, rows in tables.items():
+        write_bytes(sweep.folder / name, csv_text(rows).encode(errors="replace"))
+    return [sweep.folder / name for name in tables]
+
+
+def show(outcomes: list[Outcome]) -> None:
+    rows = _rows(outcomes)
+    headers = [name for name in list(rows[0])[1:] if any(row[name] is not None for row in rows)]
+    cells = (["" if row[name] is None else row[name] for name in headers] for row in rows)
+    terminal.show_table(
+        headers, cells, left=[at for at, name in enumerate(headers) if name in ("flood", "vehicle", "error")]
+    )
+
+
+def _rows(outcomes: list[Outcome]) -> list[records.Record]:
+    measures = list(dict.fromkeys(name for outcome in outcomes for name in outcome.measures))
+    return [
+        {"case": each.name, "flood": each.flood, "vehicle": each.vehicle, "at": each.at}
+        | {name: each.measures.get(name) for name in measures}
+        | {"error": each.error}
+        for each in outcomes
+    ]

@@ -1,0 +1,128 @@
+"""Plans as tables of features, for the GIS formats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from floodroute.network.roads import BACKWARD, TWO_WAY, Span
+from floodroute.output import records
+from floodroute.output.records import Record
+from floodroute.planning.dispatch import Dispatch
+from floodroute.planning.route import Route
+from floodroute.planning.router import Router
+from floodroute.planning.survey import Survey
+from floodroute.planning.trip import Trip
+
+Result = Trip | Dispatch | Survey
+
+
+@dataclass(frozen=True)
+class Features:
+    """A layer: rows with the same keys, and a Shapely geometry or None for each."""
+
+    name: str
+    rows: list[Record]
+    shapes: Sequence[Any]
+
+    def to_geodataframe(self) -> Any:
+        import geopandas
+
+        frame = geopandas.GeoDataFrame(self.rows, geometry=list(self.shapes), crs="EPSG:4326")
+        # A column of numbers that happens to be all null would otherwise be written as text.
+        return frame.astype({name: float for name in frame.columns if name.endswith(("_s", "_m", "amount", "shipped"))})
+
+
+def features_of(result: Result) -> list[Features]:
+    if isinstance(result, Trip):
+        layers = [_routes([({}, route) for route in result.routes], result.router)]
+    elif isinstance(result, Dispatch):
+        layers = _dispatch_layers(result)
+    else:
+        layers = [_roads(result)]
+    if result.notices.synthetic:
+        for row in (row for layer in layers for row in layer.rows):
+            row["synthetic"] = True
+    return [layer for layer in layers if layer.rows] or layers[:1]
+
+
+def _routes(routes: list[tuple[Record, Route]], router: Router) -> Features:
+    rows = [
+        about | {"rank": route.rank, **records.route_measures(route), "nodes": " ".join(map(str, route.nodes))}
+        for about, route in routes
+    ]
+    drawn = router.network.positions is not None
+    return Features("routes", rows, [route.geometry if drawn else None for _, route in routes])
+
+
+def _dispatch_layers(dispatch: Dispatch) -> list[Features]:
+    depots, sites = dispatch.depots, dispatch.sites
+    routes = [
+        (
+            {"supply": depots.names[each.supply], "demand": sites.names[each.demand], "amount": each.amount},
+            route,
+        )
+        for each in dispatch.shipments
+        for route in each.routes
+    ]
+    unmet = [records.unmet_record(dispatch, each) for each in dispatch.unmet]
+    for row in unmet:
+        nearest = row.pop("nearest_reachable") or {}
+        row |= {f"nearest_{name}": nearest.get(name) for name in ("lat", "lon", "distance_m")}
+    spots = [sites.places[each.demand].asked or sites.places[each.demand].position for each in dispatch.unmet]
+    reopen = [
+        {
+            "rank": rank,
+            "streets": "; ".join(each.streets),
+            "length_m": each.length_m,
+            "max_depth_m": each.max_depth_m,
+        }
+        | {"amount": each.amount, "sites": "; ".join(each.sites)}
+        for rank, each in enumerate(dispatch.reopenings, 1)
+    ]
+    return [
+        _routes(routes, dispatch.router),
+        Features("unmet", unmet, [spot and shapely.points(spot) for spot in spots]),
+        Features(
+            "reopen",
+            reopen,
+            [each.lines and shapely.multilinestrings(each.lines.shapes()) for each in dispatch.reopenings],
+        ),
+    ]
+
+
+def _roads(survey: Survey) -> Features:
+    """One row a road, under the column names that make the file a network again."""
+    network, conditions = survey.router.network, survey.router.conditions(survey.window)
+    roads, tags, grades = network.roads, network.roads.tags, conditions.roads
+    edges, passable = network.first_edges(np.arange(len(roads))), conditions.passable(grades)
+    ids = network.ids if network.ids.dtype != object else np.array(list(map(str, network.ids)), object)
+    backward = roads.direction == BACKWARD
+    columns = {
+        "edge": np.array(network.edge_names(edges), object),
+        "u": ids[roads.u],
+        "v": ids[roads.v],
+        "key": network.edge_key[edges],
+        "oneway": roads.direction != TWO_WAY,
+        "from": ids[np.where(backward, roads.v, roads.u)],
+        "to": ids[np.where(backward, roads.u, roads.v)],
+        "name": tags.name,
+        "highway": tags.kind,
+        "osmid": tags.osmid,
+        "maxspeed": np.round(tags.speed_kmh, 3),
+        "bridge": np.where(tags.bridge != Span.NONE, "yes", "no"),
+        "tunnel": np.where(tags.tunnel != Span.NONE, "yes", "no"),
+        "ford": np.where(tags.ford, "yes", "no"),
+        "exact_spans": (tags.bridge != Span.SOMEWHERE) & (tags.tunnel != Span.SOMEWHERE),
+        "length_m": np.round(grades.length_m, 6),
+        "time_s": np.where(passable, np.round(grades.time_s, 6), np.array(None)),
+        "max_depth_m": grades.max_depth_m,
+        "wet_length_m": np.round(grades.wet_m, 6),
+        "unknown_length_m": np.round(grades.unknown_m, 6),
+        "passable": passable,
+        "assumed_dry": conditions.water.assumed_dry,
+    }
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
+    return Features("edges", rows, [None] * len(rows) if roads.lines is None else roads.lines.shapes().tolist())

@@ -1,0 +1,211 @@
+"""Results as tables on a terminal."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from floodroute.notices import some_of
+
+if TYPE_CHECKING:
+    from floodroute.planning.conditions import Conditions
+
+Record = dict[str, Any]
+
+
+def plain(text: object) -> str:
+    """Text from a file, without the characters that would command a terminal."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "?", str(text))
+
+
+def show(text: str = "") -> None:
+    print(plain(text))
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = ()) -> None:
+    """Columns are right-aligned, but for those in `left`."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for at, header in enumerate(headers):
+        table.add_column(header, justify="left" if at in left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(plain(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 250).print(table)
+
+
+def show_trip(plan: Record) -> None:
+    routes, search = plan["routes"], plan["search"]
+    caps = f", h = {search['h']}" * bool(search["h"]) + f", tiers {search['tiers']}" * bool(search["tiers"])
+    show(f"From {_place(plan['origin'])} to {_place(plan['destination'])}")
+    show(f"{_setting(plan)}; {len(routes)} routes by {search['method']}{caps}{' (widened)' * search['widened']}")
+    show()
+    columns: dict[str, Callable[[Record], object]] = {
+        "Rank": lambda route: route["rank"],
+        "Time": lambda route: _minutes(route["time_s"]),
+        "Length": lambda route: _distance(route["length_m"]),
+        "Deepest": lambda route: (
+            f"{route['max_depth_m']:.2f} m" if route["wet_length_m"] else "?" if route["unknown_length_m"] else "dry"
+        ),
+        "Wet": lambda route: _distance(route["wet_length_m"]),
+        "Unknown": lambda route: _distance(route["unknown_length_m"]),
+        "Shared\nwith 1": lambda route: f"{route['shared_with_first']:.0%}",
+        "Delay\nvs dry": lambda route: "" if route["delay_s"] is None else f"{route['delay_s'] / 60:+.1f} min",
+        "Leave by": lambda route: route["leave_by"] or ("any time" if route["passable"] else ""),
+    }
+    if not any(route["unknown_length_m"] for route in routes):
+        del columns["Unknown"]
+    if plan["at"] is None:
+        del columns["Leave by"]
+    show_table(list(columns), ([cell(route) for cell in columns.values()] for route in routes))
+    show()
+    _show_worth(plan)
+    if "explain" in plan:
+        _show_explanation(plan["explain"])
+
+
+def _show_worth(plan: Record) -> None:
+    shared, survival = plan["shared"], plan["survival"]
+    if not survival["by_count"]:
+        show("No route is passable.")
+        return
+    if shared:
+        names = some_of(name for stretch in shared for name in stretch["streets"] or stretch["edges"][:1])
+        length = _distance(sum(stretch["length_m"] for stretch in shared))
+        show(f"Shared by all routes (single points of failure): {length}, on {names}.")
+    else:
+        show("No stretch is shared by all routes.")
+    show(
+        f"Some route survives unreported ponds in {survival['any_route']:.0%} of draws; the first alone in "
+        f"{survival['first_route']:.0%} (radius {survival['pond_radius_m']:g} m, {survival['ponds_per_km2']:g} "
+        "per km²)."
+    )
+    if plan["advice"]:
+        show(plan["advice"])
+
+
+def _show_explanation(explain: Record) -> None:
+    for each in explain["rounds"]:
+        show()
+        show(
+            f"h = {each['h']}: tiers of {each['tier_sizes']} nodes, caps {each['caps']}; "
+            f"{each['ripples']:,} ripples gave {each['routes']} routes"
+        )
+        rows = [
+            [
+                tier,
+                f"v{number}",
+                f"{value:.3f}",
+                *(f"{grade:.2f}" for grade in grades.values()),
+                f"{inference['output']:.3f}" * (number == 1),
+            ]
+            for tier, inference in enumerate(each["inference"], 1)
+            for number, (value, grades) in enumerate(zip(inference["inputs"], inference["memberships"], strict=True), 1)
+        ]
+        if rows:
+            show_table(["Tier", "FIS input", "Value", "Small", "Medium", "Large", "Output"], rows)
+    show()
+    show(f"Found {explain['true_best_found']} of the true {explain['true_best']} best routes.")
+
+
+def show_dispatch(dispatch: Record) -> None:
+    shipments, unmet = dispatch["shipments"], dispatch["unmet"]
+    show(
+        f"{_setting(dispatch)}; {len(shipments):,} shipments; "
+        f"{len(unmet):,} of {len(dispatch['sites']):,} sites not fully served"
+    )
+    if shipments:
+        show()
+        timed = dispatch["at"] is not None
+        rows: list[list[Any]] = [
+            [
+                each["supply"],
+                each["demand"],
+                _amount(each["amount"]),
+                _minutes(each["time_s"]),
+                _distance(each["length_m"]),
+            ]
+            + [
+                f"{each['routes'][0]['max_depth_m']:.2f} m"
+                + " + unknown" * bool(each["routes"][0]["unknown_length_m"]),
+                len(each["routes"]),
+            ]
+            + [each["routes"][0]["leave_by"] or "any time" * each["routes"][0]["passable"]] * timed
+            for each in shipments
+        ]
+        show_table(
+            ["From", "To", "Amount", "Time", "Length", "Deepest", "Routes"] + ["Leave by"] * timed,
+            rows,
+            left=(0, 1),
+        )
+    if unmet:
+        show()
+        rows = [
+            [
+                each["demand"],
+                _amount(each["amount"]),
+                each["reason"],
+                each["detail"] + _nearest(each["nearest_reachable"]),
+            ]
+            for each in unmet
+        ]
+        show_table(["Not served", "Amount", "Reason", "Detail"], rows, left=(0, 2, 3))
+    if dispatch["reopen"]:
+        show()
+        rows = [
+            [
+                some_of(each["streets"] or each["edges"], 3),
+                _distance(each["length_m"]),
+                f"{each['max_depth_m']:.2f} m",
+                _amount(each["amount"]),
+                some_of(each["sites"], 3),
+            ]
+            for each in dispatch["reopen"]
+        ]
+        show_table(["Worth reopening", "Length", "Deepest", "Amount", "Reconnects"], rows, left=(0, 4))
+
+
+def show_survey(conditions: "Conditions") -> None:
+    grades = conditions.roads
+    counts = (
+        len(grades.wet_m),
+        (grades.wet_m > 0).sum(),
+        (~conditions.passable(grades)).sum(),
+        (grades.unknown_m > 0).sum(),
+    )
+    show("{:,} roads: {:,} wet, {:,} not passable, {:,} partly outside the flood data".format(*counts))
+
+
+def _nearest(point: Record | None) -> str:
+    return (
+        ""
+        if point is None
+        else f" Nearest reachable point: {point['lat']:.5f},{point['lon']:.5f} ({_distance(point['distance_m'])} away)."
+    )
+
+
+def _setting(record: Record) -> str:
+    vehicle = record["vehicle"]
+    return f"Vehicle {vehicle['name']} (stopped at {vehicle['limit_m']:.2f} m)" + (
+        f", leaving at {record['at']}" if record["at"] else ""
+    )
+
+
+def _place(place: Record) -> str:
+    name = f"{place['lat']:.6f},{place['lon']:.6f}" if place["node"] is None else f"node {place['node']}"
+    return f"{name} (snapped {place['snap_m']:.0f} m)" if "asked" in place else name
+
+
+def _minutes(seconds: float | None) -> str:
+    return "not passable" if seconds is None else f"{seconds / 60:.1f} min"
+
+
+def _distance(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:.2f} km"
+
+
+def _amount(amount: float | None) -> str:
+    return "" if amount is None else f"{amount:,.12g}"
