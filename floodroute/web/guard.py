@@ -1,0 +1,122 @@
+"""Who may talk to the server, and how much they may say."""
+
+import hmac
+import ipaddress
+import json
+import socket
+from dataclasses import dataclass
+from urllib.parse import quote, unquote, urlsplit
+
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from floodroute.errors import InputError
+
+MAX_BODY_BYTES = 64 << 10
+_COOKIE = "floodroute_token"
+_HEADERS = [
+    (b"x-content-type-options", b"nosniff"),
+    (b"referrer-policy", b"strict-origin"),
+    (b"x-frame-options", b"DENY"),
+    (b"cache-control", b"no-store"),
+]
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
+def _is_loopback(host: str) -> bool:
+    return host == "localhost" or ((address := _address(host)) is not None and address.is_loopback)
+
+
+@dataclass(frozen=True)
+class Access:
+    """The token, if one is needed, and the names that the server answers to."""
+
+    token: str | None = None
+    names: frozenset[str] = frozenset()
+    public: bool = False
+
+    @classmethod
+    def for_address(cls, host: str, token: str | None, names: list[str]) -> "Access":
+        public = not _is_loopback(host.lower())
+        if (public or names) and not token:
+            raise InputError(
+                "A server that others can reach needs a token. Pass --token, or set FLOODROUTE_TOKEN, to a long secret."
+            )
+        own = [host, socket.gethostname()] if public else []
+        return cls(token or None, frozenset(name.lower() for name in (*names, *own)), public)
+
+    def answers_to(self, name: str) -> bool:
+        """A name that somebody else controls could be pointed here to read the API; a bare address cannot."""
+        return _is_loopback(name) or name in self.names or (self.public and _address(name) is not None)
+
+    def accepts(self, offered: str | None) -> bool:
+        return self.token is None or hmac.compare_digest((offered or "").encode(errors="replace"), self.token.encode())
+
+
+def refusal(status: int, cause: str) -> Response:
+    headers = {"www-authenticate": "Bearer"} if status == 401 else None
+    return Response(json.dumps({"detail": cause}), status, headers, "application/json")
+
+
+class Guard:
+    """Checks Host, Origin and token, and bounds the body, before the application sees a request."""
+
+    def __init__(self, app: ASGIApp, access: Access) -> None:
+        self.app = app
+        self.access = access
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS]
+            await send(message)
+
+        answer, body, more = self._answer(Request(scope)), b"", True
+        while answer is None and more:
+            message = await receive()
+            body, more = body + message.get("body", b""), message.get("more_body", False)
+            if len(body) > MAX_BODY_BYTES:
+                answer = refusal(413, f"The request's body is over the limit of {MAX_BODY_BYTES:,} bytes.")
+        unread: list[Message] = [{"type": "http.request", "body": body}]
+
+        async def replay() -> Message:
+            return unread.pop() if unread else await receive()
+
+        await (answer or self.app)(scope, replay, send_with_headers)
+
+    def _answer(self, request: Request) -> Response | None:
+        host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
+        try:
+            known = "@" not in host and self.access.answers_to(urlsplit(f"//{host}").hostname or "")
+        except ValueError:
+            known = False
+        if not known:
+            return refusal(
+                400, "This server does not go by the name in the Host header. Start it with --allow-host NAME."
+            )
+        if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
+            return refusal(403, "Requests from another Origin are refused. Use this server's own page.")
+        in_link = request.query_params.get("token") if request.scope["path"] == "/" else None
+        if self.access.token and in_link and self.access.accepts(in_link):
+            # The token moves into a cookie, so that the page's address can be passed on without it.
+            rest = request.url.remove_query_params("token").query
+            response = RedirectResponse(f"./?{rest}" if rest else "./", 303)
+            response.set_cookie(_COOKIE, quote(in_link), httponly=True, samesite="lax")
+            return response
+        scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
+        if not self.access.accepts(bearer if scheme.lower() == "bearer" else unquote(request.cookies.get(_COOKIE, ""))):
+            return refusal(
+                401, "A valid token is needed. Open /?token=..., or send the header Authorization: Bearer ..."
+            )
+        return None

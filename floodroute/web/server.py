@@ -1,0 +1,38 @@
+"""The listening socket, and the server on it."""
+
+import socket
+import webbrowser
+from urllib.parse import quote
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from floodroute.errors import InputError
+from floodroute.web.guard import Access
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bound before the slow loading, so that a port in use is reported at once."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)  # so that asyncio turns Nagle off
+    try:
+        if not hasattr(socket, "SO_EXCLUSIVEADDRUSE"):  # on Windows it would let two servers share a port
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+    except (OSError, TypeError) as error:
+        listener.close()
+        raise InputError(f"Cannot listen on {host} port {port}: {error}. Choose another --port or --host.") from error
+    return listener
+
+
+def run(app: ASGIApp, listener: socket.socket, access: Access, *, open_page: bool) -> None:
+    listener.listen(128)
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+    print(f"Serving on {url}" + " (add ?token=YOUR_TOKEN the first time)" * bool(access.token), flush=True)
+    if open_page:
+        webbrowser.open(f"{url}?token={quote(access.token)}" if access.token else url)
+    uvicorn.Server(uvicorn.Config(app, log_level="warning", access_log=False, ws="none", proxy_headers=False)).run(
+        [listener]
+    )
