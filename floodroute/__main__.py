@@ -1,0 +1,3 @@
+from floodroute.cli.main import main
+
+main()

@@ -1,0 +1,39 @@
+"""What goes to stderr: progress, notes and warnings."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from floodroute import progress
+from floodroute.notices import Notices
+
+
+def tell(label: str, text: object) -> None:
+    from floodroute.output.terminal import plain
+
+    print(f"{label}: {plain(text)}", file=sys.stderr, flush=True)
+
+
+def tell_notices(notices: Notices) -> None:
+    for note in notices.notes:
+        tell("note", note)
+    for warning in notices.warnings:
+        tell("warning", warning)
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """On a terminal, show what is being done and for how long. The line vanishes afterwards."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    from floodroute.output.terminal import plain
+
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Starting")
+        with progress.shown_by(lambda doing: bar.update(task, description=plain(doing))):
+            yield

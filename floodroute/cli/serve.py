@@ -1,0 +1,60 @@
+"""The command that serves the live map."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from floodroute.cli.console import tell_notices, working
+from floodroute.cli.options import Look, RouteCount, Search, Situation, with_groups
+from floodroute.cli.startup import prepare_search
+from floodroute.errors import InputError
+
+
+@with_groups
+def serve(
+    *,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 8000,
+    token: Annotated[
+        str | None, typer.Option(envvar="FLOODROUTE_TOKEN", metavar="SECRET", help="What users must present.")
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A name that this server goes by. Repeatable.")
+    ] = None,
+    closures: Annotated[Path, typer.Option(metavar="FILE", help="The .geojson file that keeps closures.")] = Path(
+        "closures.geojson"
+    ),
+    supply: Annotated[Path | None, typer.Option(metavar="FILE", help="Depots to search by name.")] = None,
+    demand: Annotated[Path | None, typer.Option(metavar="FILE", help="Sites to search by name.")] = None,
+    sites_crs: Annotated[str | None, typer.Option(metavar="CRS", help="The CRS of both files.")] = None,
+    k: RouteCount = 20,
+    situation: Situation,
+    search: Search,
+    look: Look,
+) -> None:
+    """Serve a live map on which a dispatcher plans by clicking, and closes roads."""
+    with working():
+        from floodroute.planning.gazetteer import Gazetteer
+        from floodroute.planning.inputs import DEMO_DEPOTS, DEMO_SITES
+        from floodroute.planning.sites import load_sites
+
+        try:
+            from floodroute.web import guard, server
+            from floodroute.web.app import create_app
+            from floodroute.web.desk import Desk
+        except ModuleNotFoundError as error:
+            raise InputError(
+                f'serve needs {error.name}. Install floodroute with its extra: pip install ".[serve]"'
+            ) from error
+
+        prepare_search()
+        access = guard.Access.for_address(host, token, allow_host or [])
+        listener = server.listen(host, port)
+        desk = Desk(situation.inputs(), closures, search.options(k), search.max_snap)
+        files = [path for path in (supply, demand) if path] or ([] if situation.network else [DEMO_DEPOTS, DEMO_SITES])
+        sites = [load_sites(path, desk.network, sites_crs, situation.encoding) for path in files]
+        app = create_app(desk, Gazetteer(desk.network, sites), access, look.options())
+        desk.warm_up()
+    tell_notices(desk.state().router.notices)
+    server.run(app, listener, access, open_page=look.open_map)
