@@ -40,7 +40,15 @@ def main() -> None:
     # Imports and parsing make objects by the million that all live on; collecting them early is wasted time.
     gc.set_threshold(1_000_000)
     try:
-        app(prog_name="floodroute")
+        run_app(sys.argv[1:])
+    finally:
+        gc.freeze()  # or the interpreter walks them all once more on its way out
+
+
+def run_app(arguments: list[str]) -> None:
+    """Run one command line, and exit with its code."""
+    try:
+        app(arguments, prog_name="floodroute")
     except NoRouteError as error:
         tell("no route", error)
         sys.exit(3)
@@ -53,5 +61,3 @@ def main() -> None:
             "The input needs more memory than there is. Clip it to the area that you need, or lower k.",
         )
         sys.exit(2)
-    finally:
-        gc.freeze()  # or the interpreter walks them all once more on its way out

@@ -10,7 +10,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, run_starts
 from floodroute.flood.model import Window
-from floodroute.flood.stretches import UNKNOWN
+from floodroute.flood.stretches import UNKNOWN, ticks
 from floodroute.network.lines import Lines
 from floodroute.planning.conditions import Conditions, Grades, Legs
 from floodroute.planning.course import Course
@@ -147,10 +147,9 @@ class RouteDetail:
         return Lines.straight(here, here)
 
     @property
-    def leg_keys(self) -> list[tuple[int, float, float]]:
+    def leg_keys(self) -> Ints:
         """Equal for legs that cover the same ground, in either direction."""
-        road, start, end = self.legs
-        return list(zip(road.tolist(), np.minimum(start, end).tolist(), np.maximum(start, end).tolist(), strict=True))
+        return ticks(self.legs.road, (self.legs.start + self.legs.end) / 2)
 
     def profile(self) -> list[tuple[float, float, float | None, bool]]:
         """Each stretch that is not dry: from and to in metres, depth (None if unknown), and whether bottomless."""

@@ -45,10 +45,10 @@ class Survival:
 
 def shares_with_first(routes: list[Route]) -> list[float]:
     """The share of each route's length that is also on route 1."""
-    first = set(RouteDetail(routes[0]).leg_keys)
+    first = RouteDetail(routes[0]).leg_keys
     shares = []
     for detail in map(RouteDetail, routes):
-        common = detail.grades.length_m[[key in first for key in detail.leg_keys]].sum()
+        common = detail.grades.length_m[np.isin(detail.leg_keys, first)].sum()
         shares.append(float(common / total) if (total := detail.grades.length_m.sum()) else 1.0)
     return shares
 
@@ -57,8 +57,7 @@ def shared_stretches(routes: list[Route]) -> list[SharedStretch]:
     if not (passable := [route for route in routes if route.passable]):
         return []
     lead = RouteDetail(passable[0])
-    common = set(lead.leg_keys).intersection(*(RouteDetail(route).leg_keys for route in passable[1:]))
-    shared = np.array([key in common for key in lead.leg_keys], bool)
+    shared = np.all([np.isin(lead.leg_keys, RouteDetail(route).leg_keys) for route in passable], axis=0)
     stretches = []
     for run in np.split(np.arange(len(shared)), np.flatnonzero(run_starts(shared)))[1:]:
         if shared[run[0]]:
@@ -75,10 +74,9 @@ def estimate_survival(routes: list[Route], model: PondModel) -> Survival:
     details = [RouteDetail(route) for route in routes if route.passable]
     if not details:
         return Survival([], model)
-    rows: dict[tuple[int, float, float], int] = {}
-    used = [[rows.setdefault(key, len(rows)) for key in detail.leg_keys] for detail in details]
-    road, start, end = np.array(list(rows), np.float64).reshape(-1, 3).T
-    blocked = details[0].setting.router.judging_ponds(model).blocked(Legs(road.astype(np.int64), start, end))
-    failures = np.array([np.bitwise_or.reduce(blocked[legs], axis=0) for legs in used])
+    keys, first = np.unique(np.concatenate([detail.leg_keys for detail in details]), return_index=True)
+    legs = Legs(*(np.concatenate(column)[first] for column in zip(*(d.legs for d in details), strict=True)))
+    blocked = details[0].setting.router.judging_ponds(model).blocked(legs)
+    failures = np.array([np.bitwise_or.reduce(blocked[np.searchsorted(keys, d.leg_keys)], axis=0) for d in details])
     lost = np.bitwise_count(np.bitwise_and.accumulate(failures, axis=0)).sum(axis=1)
     return Survival((1 - lost / DRAWS).tolist(), model)

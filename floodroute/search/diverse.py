@@ -1,80 +1,83 @@
 """Backup paths, chosen so that one of them is likely to stay open."""
 
 from collections.abc import Callable
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from floodroute.search.compiled import Bits, Floats, Ints, int64, kernel
+from floodroute.search.corridor import Chains, Corridor
 from floodroute.search.exact import shortest_paths
-from floodroute.search.graph import Adjacency, Graph
+from floodroute.search.graph import Adjacency
 from floodroute.search.heap import drop_least, push
-from floodroute.search.tree import NO_NODE, grow
-from floodroute.search.workspace import Target, plant
+from floodroute.search.workspace import Target, scratch
+
+Hazards = Callable[[Ints], tuple[Bits, Ints]]
 
 # What it costs a candidate, in best paths, to be blocked in all the draws that no path yet survives.
-AVERSIONS = (0.4, 1.5, 5.0)
-# Draws that block the fewest chosen paths steer candidates; so few as these would steer them by chance.
-FEWEST_STEERING_DRAWS = 64
-RESCUES = 2  # candidates a round that are built to survive one particular draw
-PATIENCE = 2  # rounds in a row without a useful candidate
+AVERSIONS = (1.0, 2.0, 4.0, 8.0, 20.0)
+FEWEST_STEERING_DRAWS = 64  # fewer would steer a candidate by chance, so their price stops rising
+THOROUGH_ROUNDS = 4  # the first backups matter most, and get a candidate of every aversion
+PATIENCE = 3  # rounds in a row without a useful candidate
 
 
 class _Labels(NamedTuple):
     weight: Floats
     cost: Floats
     arc: Ints
-    settled: Ints
     keys: Floats
     items: Ints
+    trail: Ints
 
 
-class _Corridor:
-    """The arcs that lie on some walk within the cost bound, renumbered as a small graph of their own."""
+class _Draws(NamedTuple):
+    """For each chain, the draws that block it; and how many feared ones it adds after the chain `after`."""
 
-    def __init__(self, target: Target, origin: int, bound: float, hazards: Callable[[Ints], tuple[Bits, Ints]]):
-        whole = target.graph
-        grow(whole.backward, target.tree, bound, NO_NODE)
-        outward = plant("outward", whole.forward, [origin])
-        grow(whole.forward, outward, bound, NO_NODE)
-        through = outward.distance[whole.tail] + whole.cost + target.tree.distance[whole.head]
-        self.arcs = np.flatnonzero(through <= bound)
-        used = np.zeros(whole.node_count, bool)
-        used[whole.tail[self.arcs]] = used[whole.head[self.arcs]] = True
-        number = np.cumsum(used) - 1
-        count = int(used.sum())
-        self.graph = Graph(count, number[whole.tail[self.arcs]], number[whole.head[self.arcs]], whole.cost[self.arcs])
-        self.origin, self.dest, self.bound = int(number[origin]), int(number[target.node]), bound
-        self.left = target.tree.distance[used]
-        self.blocked, self.row = hazards(self.arcs)
-        entries = len(self.arcs) + 1
+    blocked: Bits
+    feared: Bits
+    added: Ints
+    after: Ints
+
+
+class _Scout:
+    """Searches the corridor for paths that avoid chosen draws."""
+
+    def __init__(self, corridor: Corridor, hazards: Hazards) -> None:
+        self.corridor = corridor
+        table, row = hazards(corridor.chains.arcs)
+        nodes, chains, words = corridor.graph.node_count, len(corridor.graph.tail), table.shape[1]
+        self._draws = _Draws(
+            scratch("blocked chains", chains * words, np.uint64).reshape(chains, words),
+            np.zeros(words, np.uint64),
+            np.zeros(chains, np.int64),
+            np.full(chains, -1),
+        )
+        _gather(table, row, corridor.chains, self._draws.blocked)
         self._labels = _Labels(
-            np.empty(count), np.empty(count), np.empty(count, np.int64), np.empty(count, np.int64),
-            np.empty(entries), np.empty(entries, np.int64),
+            np.empty(nodes), np.empty(nodes), np.empty(nodes, np.int64),
+            np.empty(chains + 1), np.empty(chains + 1, np.int64), np.empty(nodes, np.int64),
         )  # fmt: skip
-        self._trail = np.empty(count, np.int64)
+
+    def fear(self, draws: Bits) -> None:
+        self._draws.feared[:], self._draws.after[:] = draws, -1
 
     def failures(self, path: Ints) -> Bits:
         """The draws in which the path is blocked."""
-        failed: Bits = np.bitwise_or.reduce(self.blocked[self.row[path]], axis=0)
+        failed: Bits = np.bitwise_or.reduce(self._draws.blocked[path], axis=0)
         return failed
 
-    def cheapest(self, feared: Bits, price: float, banned: Bits) -> Ints | None:
+    def cheapest(self, price: float, banned: Bits) -> Ints | None:
         """A cheap path within the bound that pays `price` a feared draw and survives the banned ones."""
+        corridor = self.corridor
         begin = _cheapest(
-            self.graph.forward, self.graph.tail, self.left, self.origin, self.dest, self.bound,
-            self.blocked, self.row, feared, price, banned, np.flatnonzero(banned), self._labels, self._trail,
+            corridor.graph.forward, corridor.graph.tail, corridor.left, corridor.origin, corridor.dest,
+            corridor.bound, self._draws, price, banned, np.flatnonzero(banned), self._labels,
         )  # fmt: skip
-        return None if begin < 0 else self._trail[begin:].copy()
+        return None if begin < 0 else self._labels.trail[begin:].copy()
 
 
-def diverse_paths(
-    target: Target,
-    origin: int,
-    k: int,
-    max_stretch: float,
-    hazards: Callable[[Ints], tuple[Bits, Ints]],
-) -> list[Ints]:
+def diverse_paths(target: Target, origin: int, k: int, max_stretch: float, hazards: Hazards) -> list[Ints]:
     """The best path, then up to k - 1 backups that cost at most `max_stretch` times as much.
 
     `hazards(arcs)` gives a table and each arc's row in it; bit d of a row says that the arc is blocked in
@@ -86,32 +89,35 @@ def diverse_paths(
     if not chosen or k == 1:
         return chosen
     best = target.distance_from(origin)
-    corridor = _Corridor(target, origin, best * max_stretch * (1 + 1e-12), hazards)
-    lost = corridor.failures(np.searchsorted(corridor.arcs, chosen[0]))
-    nothing, untried = np.zeros_like(lost), lost.copy()
+    table, row = hazards(chosen[0])
+    lost = np.bitwise_or.reduce(table[row], axis=0)
+    scout = _Scout(Corridor(target, origin, best * max_stretch * (1 + 1e-12)), hazards)
+    nothing, untried, aversions = np.zeros_like(lost), lost.copy(), cycle(AVERSIONS)
     pool: list[Ints] = []
-    pool_failures: list[Bits] = []
+    failures = np.empty((0, len(lost)), np.uint64)
     idle = 0
     while len(chosen) < k and lost.any() and idle < PATIENCE:
-        price = best / max(int(np.bitwise_count(lost).sum()), FEWEST_STEERING_DRAWS)
-        candidates = [corridor.cheapest(lost, price * aversion, nothing) for aversion in AVERSIONS]
-        for _ in range(RESCUES * (1 + 4 * idle)):
+        scout.fear(lost)
+        price = max(best, 1e-9) / max(int(np.bitwise_count(lost).sum()), FEWEST_STEERING_DRAWS)
+        tries = len(AVERSIONS) if len(chosen) <= THOROUGH_ROUNDS or idle == 1 else 1
+        found = [scout.cheapest(price * aversion, nothing) for aversion in islice(aversions, tries)]
+        # When steering finds nothing new, look for a way through single draws that are still lost.
+        for _ in range(4 * idle):
             untried &= lost
             if untried.any():
-                candidates.append(corridor.cheapest(lost, price, _take_one(untried)))
-        for path in candidates:
-            if path is not None:
-                pool.append(path)
-                pool_failures.append(corridor.failures(path))
-        saved = lost & ~np.array(pool_failures, np.uint64).reshape(len(pool), len(lost))
+                found.append(scout.cheapest(price, _take_one(untried)))
+        candidates = [path for path in found if path is not None]
+        pool += candidates
+        failures = np.vstack([failures, *map(scout.failures, candidates)])
+        saved = lost & ~failures
         if not saved.any():
             idle += 1
             continue
         winner = int(np.bitwise_count(saved).sum(axis=1).argmax())
-        straightened = corridor.cheapest(nothing, 0.0, saved[winner])
+        straightened = scout.cheapest(0.0, saved[winner])
         path = pool[winner] if straightened is None else straightened
-        chosen.append(corridor.arcs[path])
-        lost &= corridor.failures(path)
+        chosen.append(scout.corridor.expand(path))
+        lost &= scout.failures(path)
         idle = 0
     return chosen
 
@@ -135,6 +141,30 @@ def _count_bits(word: np.uint64) -> np.uint64:
 
 
 @kernel
+def _gather(table: Bits, row: Ints, chains: Chains, blocked: Bits) -> None:
+    for chain in range(len(blocked)):
+        joined = blocked[chain]
+        for word in range(len(joined)):
+            joined[word] = 0
+        for at in range(chains.start[chain], chains.start[chain + 1]):
+            part = table[row[at]]
+            for word in range(len(joined)):
+                joined[word] |= part[word]
+
+
+@kernel
+def _added(draws: _Draws, chain: int, before: int) -> int:
+    """How many feared draws block this chain but not the one before it, whose ponds are paid for already."""
+    if draws.after[chain] != before:
+        here, there, count = draws.blocked[chain], draws.blocked[before], np.uint64(0)
+        paid = ~np.uint64(0) if before != chain else np.uint64(0)
+        for word in range(len(here)):
+            count += _count_bits(here[word] & draws.feared[word] & ~(there[word] & paid))
+        draws.added[chain], draws.after[chain] = count, before
+    return int(draws.added[chain])
+
+
+@kernel
 def _cheapest(
     forward: Adjacency,
     tail: Ints,
@@ -142,49 +172,40 @@ def _cheapest(
     origin: int,
     dest: int,
     bound: float,
-    blocked: Bits,
-    row: Ints,
-    feared: Bits,
+    draws: _Draws,
     price: float,
     banned: Bits,
     banned_words: Ints,
     labels: _Labels,
-    trail: Ints,
 ) -> int:
-    """A* on cost plus penalties. Writes the path at the end of `trail`; returns where it begins, or -1."""
+    """A* on cost plus penalties. Writes the path at the end of the trail; returns where it begins, or -1."""
+    weights, costs, via, keys, items, trail = labels
     for node in range(len(left)):
-        labels.weight[node], labels.settled[node] = np.inf, 0
-    labels.weight[origin], labels.cost[origin] = 0.0, 0.0
-    size = push(labels.keys, labels.items, int64(0), left[origin], origin)
-    while size > 0 and labels.items[0] != dest:
-        node = labels.items[0]
-        size = drop_least(labels.keys, labels.items, size)
-        if labels.settled[node]:
-            continue
-        labels.settled[node] = 1
-        for slot in range(forward.first[node], forward.first[node + 1]):
-            ahead, here = forward.node[slot], row[forward.arc[slot]]
-            cost, weight = labels.cost[node] + forward.cost[slot], labels.weight[node] + forward.cost[slot]
-            if labels.settled[ahead] or weight >= labels.weight[ahead] or cost + left[ahead] > bound:
+        weights[node] = np.inf
+    weights[origin], costs[origin] = 0.0, 0.0
+    size = push(keys, items, int64(0), left[origin], origin)
+    while size > 0 and items[0] != dest:
+        node = items[0]
+        size = drop_least(keys, items, size)
+        so_far, weights[node] = weights[node], -1.0  # settled
+        for slot in range(forward.first[node], forward.first[node + 1] if so_far >= 0 else 0):
+            ahead, chain = forward.node[slot], int64(forward.arc[slot])
+            cost, weight = costs[node] + forward.cost[slot], so_far + forward.cost[slot]
+            if weight >= weights[ahead] or cost + left[ahead] > bound:
                 continue
             for word in banned_words:
-                if blocked[here, word] & banned[word]:
+                if draws.blocked[chain, word] & banned[word]:
                     weight = np.inf
                     break
             if price > 0 and weight < np.inf:
-                # A pond that also blocks the arc before is paid for already.
-                before = here if node == origin else row[labels.arc[node]]
-                fresh = np.uint64(0)
-                for word in range(len(feared)):
-                    fresh += _count_bits(blocked[here, word] & feared[word] & ~blocked[before, word])
-                weight += price * fresh
-            if weight < labels.weight[ahead]:
-                labels.weight[ahead], labels.cost[ahead], labels.arc[ahead] = weight, cost, forward.arc[slot]
-                size = push(labels.keys, labels.items, size, weight + left[ahead], int64(ahead))
+                weight += price * _added(draws, chain, chain if node == origin else via[node])
+            if weight < weights[ahead]:
+                weights[ahead], costs[ahead], via[ahead] = weight, cost, chain
+                size = push(keys, items, size, weight + left[ahead], int64(ahead))
     if size == 0:
         return -1
     at, node = len(trail), dest
     while node != origin:
         at -= 1
-        trail[at], node = labels.arc[node], tail[labels.arc[node]]
+        trail[at], node = via[node], tail[via[node]]
     return at

@@ -13,7 +13,7 @@ from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.tree import NO_NODE, Tree, grow
 
 MAX_K = 100_000
-MAX_ENTRIES = 1 << 26
+FIRST_ENTRIES, ENTRIES_A_PATH, MAX_ENTRIES = 1 << 22, 1 << 12, 1 << 26
 _local = threading.local()
 
 
@@ -30,7 +30,7 @@ def scratch(name: str, size: int, dtype: DTypeLike, fill: float | None = None) -
 
 def capacities(k: int) -> Iterator[int]:
     """Ever larger sizes for a search to try. Pages that it never touches cost nothing."""
-    size = min(max(1 << 22, k << 12), MAX_ENTRIES >> 2)
+    size = min(max(FIRST_ENTRIES, k * ENTRIES_A_PATH), MAX_ENTRIES >> 2)
     while size < MAX_ENTRIES:
         yield size
         size <<= 2

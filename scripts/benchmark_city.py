@@ -1,0 +1,164 @@
+"""Time whole commands as a user runs them: plan, dispatch, and re-planning on the live server.
+
+    python scripts/benchmark_city.py [--keep FOLDER]
+
+The sites are seeded random points near the roads, except Zhengzhou's 321 real calls for help. The yardstick
+is the time that the same Python takes to import OSMnx, before which no OSMnx script can begin.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import httpx
+import numpy as np
+from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, hardware, markdown, timed
+
+import floodroute as fr
+
+COMMAND = [sys.executable, "-m", "floodroute"]
+# A child's peak memory is never reported below its parent's, so each command gets a small parent of its own.
+WATCHER = """import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
+REPLANS, CLIENTS = 40, 16
+
+
+def run(command: list[str], folder: Path, repeats: int = 3, *, cached: bool = True) -> tuple[float, float, str]:
+    """Median seconds, peak megabytes, and what it printed."""
+    measured = []
+    for attempt in range(repeats):
+        cache = {"FLOODROUTE_CACHE": str(folder / ("cache" if cached else f"empty-cache-{attempt}"))}
+        watched = [sys.executable, "-c", WATCHER, *command]
+        done = subprocess.run(watched, cwd=folder, env=os.environ | cache, capture_output=True, text=True, check=True)
+        measured.append([float(number) for number in done.stderr.split()[-2:]])
+    return float(np.median(measured, axis=0)[0]), np.max(measured, axis=0)[1] / 1024, done.stdout
+
+
+def write_sites(path: Path, points: Any, amounts: Any) -> str:
+    rows = (
+        f"{path.stem} {at},{lat:.6f},{lon:.6f},{amount}"
+        for at, ((lon, lat), amount) in enumerate(zip(points, amounts, strict=True))
+    )
+    path.write_text("\n".join(["name,lat,lon,amount", *rows]))
+    return str(path)
+
+
+def long_trips(planner: fr.Planner, positions: Any, count: int) -> list[list[str]]:
+    """Pairs of places, at least 5 km apart by road, that the flood leaves connected."""
+    random, trips = np.random.default_rng(7), []
+    while len(trips) < count:
+        ends = [f"{lat + 1e-4:.6f},{lon + 1e-4:.6f}" for lon, lat in random.choice(positions, 2)]
+        try:
+            if planner.plan(ends[0], ends[1], k=1).routes[0].length_m > 5000:
+                trips.append(ends)
+        except fr.NoRouteError:
+            continue
+    return trips
+
+
+def serve(jakarta: list[str], trips: list[list[str]], folder: Path) -> str:
+    (folder / "closures.geojson").unlink(missing_ok=True)
+    command = [*COMMAND, "serve", "--port", "0", *jakarta]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            assert server.stdout is not None
+            with httpx.Client(base_url=server.stdout.readline().split()[2], timeout=120, trust_env=False) as client:
+                return replan(client, trips)
+        finally:
+            server.terminate()
+
+
+def replan(client: httpx.Client, trips: list[list[str]]) -> str:
+    def plan(trip: list[str]) -> httpx.Response:
+        return client.post("/api/plan", json={"origin": trip[0], "dest": trip[1], "k": 20})
+
+    def answers(_: object) -> list[Any]:
+        return [plan(trip).json().get("routes") for trip in trips[:5]]
+
+    closing, planning = [], []
+    for trip in trips:
+        edges = plan(trip).json()["routes"][0]["edges"]
+        closing_s, closure = timed(client.post, "/api/closures", json={"edge": (edge := edges[len(edges) // 2])})
+        planning_s, reply = timed(plan, trip)
+        assert reply.status_code in (200, 409) and not any(edge in route["edges"] for route in reply.json()["routes"])
+        closing.append(closing_s)
+        planning.append(planning_s)
+        client.delete(f"/api/closures/{closure.json()['id']}")
+    alone = answers(None)
+    with ThreadPoolExecutor(CLIENTS) as threads:
+        assert all(each == alone for each in threads.map(answers, range(CLIENTS))), "concurrent answers differ"
+    return (
+        f"Live server on Jakarta, medians of {len(trips)} trips at k = 20: storing a closure {1000 * np.median(closing):.0f} ms, "
+        f"the re-plan after it {1000 * np.median(planning):.0f} ms. {CLIENTS} concurrent clients got the same answers as one."
+    )
+
+
+def main(folder: Path) -> None:
+    jakarta = ["--network", str(data_file(JAKARTA_ROADS)), "--flood", str(data_file(JAKARTA_FLOOD))]
+    zhengzhou = ["--network", str(data_file("zhengzhou/Zhengzhou_Edgelist.csv")), "--network-crs", "EPSG:32649"]
+    demo = [*COMMAND, "plan", "--origin", "97", "--dest", "195", "-o", "demo.html"]
+    run(demo, folder, 1)  # compiles, if need be
+    yardstick, warm = run([sys.executable, "-c", "import osmnx"], folder, 5)[0], run(demo, folder, 7)
+
+    network, random = fr.load_network(jakarta[1]), np.random.default_rng(1)
+    positions: Any = network.positions
+    trips = long_trips(fr.Planner(network, fr.load_flood(jakarta[3])), positions, REPLANS)
+    dry_spots = [[float(part) for part in trip[0].split(",")[::-1]] for trip in trips[:20]]
+    points = random.choice(positions, 1000, replace=False) + random.normal(0, 2e-4, (1000, 2))
+    many = ["--supply", write_sites(folder / "depot.csv", dry_spots, [1000] * 20)]
+    many += ["--demand", write_sites(folder / "site.csv", points, random.integers(5, 40, 1000))]
+    five = [(113.65, 34.76), (113.55, 34.8), (113.75, 34.78), (113.68, 34.7), (113.82, 34.74)]
+    calls = [
+        "--supply",
+        write_sites(folder / "store.csv", five, [""] * 5),
+        "--demand",
+        str(data_file("zhengzhou/help_points_wgs84.csv")),
+    ]
+    plan = [*COMMAND, "plan", *jakarta, "--origin", trips[0][0], "--dest", trips[0][1], "-o", "jakarta.html"]
+    results = {
+        "Demo city, 97 to 195": (warm, "demo.html"),
+        "Jakarta plan, first read": (run(plan, folder, cached=False), "jakarta.html"),
+        "Jakarta plan, network cached": (run(plan, folder), "jakarta.html"),
+        "Jakarta dispatch, 20 depots, 1,000 sites": (
+            run([*COMMAND, "dispatch", *jakarta, *many, "--json", "-o", "many.html"], folder, cached=False),
+            "many.html",
+        ),
+        "Zhengzhou dispatch, 5 depots, 321 calls": (
+            run([*COMMAND, "dispatch", *zhengzhou, *calls, "--json", "-o", "calls.html"], folder),
+            "calls.html",
+        ),
+    }
+    rows = []
+    for name, ((seconds, peak, printed), page) in results.items():
+        result = json.loads(printed) if "dispatch" in name else None
+        note = f"{len(result['shipments']):,} shipments, {len(result['unmet']):,} unmet" if result else ""
+        rows.append(
+            [
+                name,
+                f"{seconds:.1f}",
+                f"{seconds / yardstick:.1f}",
+                f"{peak:,.0f}",
+                f"{(folder / page).stat().st_size / 1e6:.1f}",
+                note,
+            ]
+        )
+    print(f"{hardware()}; `import osmnx` takes {yardstick:.2f} s.\n")
+    print(markdown(["Start to map", "Seconds", "× import osmnx", "Peak MB", "HTML MB", "Result"], rows))
+    print(serve(jakarta, trips, folder))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--keep", type=Path, help="a folder in which to leave the maps")
+    with tempfile.TemporaryDirectory() as scratch:
+        chosen = (parser.parse_args().keep or Path(scratch)).resolve()
+        chosen.mkdir(parents=True, exist_ok=True)
+        main(chosen)

@@ -1,0 +1,129 @@
+"""Small made-up worlds, laid out in metres east and north of a point in Zhengzhou."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pyproj
+import rasterio
+import shapely
+
+import floodroute as fr
+
+PLANE = "+proj=aeqd +ellps=WGS84 +lon_0=113.6 +lat_0=34.7"
+_TO_LONLAT = pyproj.Transformer.from_crs(PLANE, "OGC:CRS84", always_xy=True)
+COMMAND = [sys.executable, "-m", "floodroute"]
+
+
+def lonlat(x, y):
+    return _TO_LONLAT.transform(x, y)
+
+
+def latlon(x, y):
+    return "{1:.8f},{0:.8f}".format(*lonlat(x, y))
+
+
+def on_earth(shape):
+    return shapely.transform(shape, lambda points: np.column_stack(lonlat(*points.T)))
+
+
+def line(*points):
+    return shapely.LineString(points)
+
+
+def geojson(name, *features):
+    """Each feature is a shape in metres (or None) and its properties."""
+    items = [
+        {"type": "Feature", "properties": properties, "geometry": shape and on_earth(shape).__geo_interface__}
+        for shape, properties in features
+    ]
+    return write(name, json.dumps({"type": "FeatureCollection", "features": items}))
+
+
+def write(name, text, encoding="utf-8"):
+    Path(name).write_bytes(text.encode(encoding))
+    return Path(name)
+
+
+def geotiff(name, cells, west=0, north=0, size=100, crs=PLANE, descriptions=None, tags=None, **options):
+    cells = np.array(cells, options.pop("dtype", "float32"), ndmin=3)
+    transform = rasterio.Affine(size, 0, west, 0, -size, north)
+    with rasterio.open(
+        name, "w", "GTiff", *cells.shape[:0:-1], len(cells), crs, transform, cells.dtype, **options
+    ) as file:
+        file.write(cells)
+        file.update_tags(**(tags or {}))
+        if descriptions:
+            file.descriptions = descriptions
+    return Path(name)
+
+
+def city(nodes, roads):
+    """Nodes as {id: (x, y)}, and two-way roads at 36 km/h (10 m/s) as (u, v) or (u, v, attributes)."""
+    graph = nx.MultiGraph(crs="epsg:4326")
+    for name, place in nodes.items():
+        graph.add_node(name, **dict(zip("xy", lonlat(*place), strict=True)))
+    for u, v, *attributes in roads:
+        graph.add_edge(u, v, **({"maxspeed": "36"} | (attributes[0] if attributes else {})))
+    return graph
+
+
+def square(**direct):
+    """From 1 to 2: 1,000 m straight on, or 2,000 m round by 3 and 4."""
+    return city({1: (0, 0), 2: (1000, 0), 3: (0, 500), 4: (1000, 500)}, [(1, 2, direct), (1, 3), (3, 4), (4, 2)])
+
+
+def lattice(side, spacing=300, seed=0):
+    """A square grid of jittered nodes, numbered by rows."""
+    jitter = np.random.default_rng(seed).uniform(-0.3, 0.3, (side * side, 2))
+    nodes = {at: spacing * (np.array([at % side, at // side]) + jitter[at]) for at in range(side * side)}
+    return city(nodes, [(a[0] * side + a[1], b[0] * side + b[1]) for a, b in nx.grid_2d_graph(side, side).edges])
+
+
+def graphml(graph, name="roads.graphml"):
+    nx.write_graphml(graph, name)
+    return Path(name)
+
+
+def ponds(*features, name="flood.geojson"):
+    """Each is a shape, its depth in metres, and optionally its hour."""
+    return geojson(name, *((shape, dict(zip(("depth_m", "hour"), rest, strict=False))) for shape, *rest in features))
+
+
+def across(start, end):
+    """A band across the direct road of `square`."""
+    return shapely.box(start, -50, end, 50)
+
+
+def planner(graph, flood=None, **options):
+    return fr.Planner(fr.Network.from_networkx(graph), flood and fr.load_flood(flood), **options)
+
+
+def direct_route(flood, graph=None, **options):
+    """The direct road of `square`, graded against a loaded flood."""
+    network = fr.Network.from_networkx(graph or square())
+    return fr.Planner(network, flood, **options).plan(1, 2, k=1, ignore_flood=True).routes[0]
+
+
+@contextmanager
+def serving(*arguments, port=0):
+    """A real server on loopback, and its address. It is killed, not stopped."""
+    command = [*COMMAND, "serve", "--port", str(port), *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield server.stdout.readline().split()[2]
+        finally:
+            server.kill()
+
+
+@contextmanager
+def closed_port():
+    """A loopback port that is ours, and refuses connections."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
