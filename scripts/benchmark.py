@@ -157,7 +157,8 @@ def main() -> None:
     print(markdown(["City", "k", *PEERS], against_peers))
     name, k = asked.cities[-1], max(asked.k)
     print(
-        f"Peak memory on {name} at k = {k:,}, loading and JSON included: {in_fresh_process(memory_for, name, k):,.0f} MB"
+        f"Peak memory on {name} at k = {k:,}, loading and JSON included: "
+        f"{in_fresh_process(memory_for, name, k):,.0f} MB"
     )
 
 

@@ -53,7 +53,8 @@ def write_sites(path: Path, points: Any, amounts: Any) -> str:
 
 def long_trips(planner: fr.Planner, positions: Any, count: int) -> list[list[str]]:
     """Pairs of places, at least 5 km apart by road, that the flood leaves connected."""
-    random, trips = np.random.default_rng(7), []
+    random = np.random.default_rng(7)
+    trips: list[list[str]] = []
     while len(trips) < count:
         ends = [f"{lat + 1e-4:.6f},{lon + 1e-4:.6f}" for lon, lat in random.choice(positions, 2)]
         try:
@@ -96,8 +97,10 @@ def replan(client: httpx.Client, trips: list[list[str]]) -> str:
     with ThreadPoolExecutor(CLIENTS) as threads:
         assert all(each == alone for each in threads.map(answers, range(CLIENTS))), "concurrent answers differ"
     return (
-        f"Live server on Jakarta, medians of {len(trips)} trips at k = 20: storing a closure {1000 * np.median(closing):.0f} ms, "
-        f"the re-plan after it {1000 * np.median(planning):.0f} ms. {CLIENTS} concurrent clients got the same answers as one."
+        f"Live server on Jakarta, medians of {len(trips)} trips at k = 20: "
+        f"storing a closure {1000 * np.median(closing):.0f} ms, "
+        f"the re-plan after it {1000 * np.median(planning):.0f} ms. "
+        f"{CLIENTS} concurrent clients got the same answers as one."
     )
 
 

@@ -16,7 +16,7 @@ from floodroute.arrays import Floats, Ints
 
 Value = TypeVar("Value")
 CITIES = ("Zhengzhou", "Bremen", "Seattle", "Moscow")
-JAKARTA_ROADS, JAKARTA_FLOOD = "jakarta/jakarta_roads.shp", "jakarta/Flood_Design_Depth_Jakarta_geographic.asc"
+JAKARTA_ROADS, JAKARTA_FLOOD = "jakarta/jakarta_roads.shp", "jakarta/Flood_Current_Depth_Jakarta_geographic.asc"
 
 
 def data_file(name: str) -> Path:
@@ -70,7 +70,8 @@ def hardware() -> str:
         if info.exists()
         else []
     )
-    return f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
+    processor = names[0] if names else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 
 
 def markdown(headers: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

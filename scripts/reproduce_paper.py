@@ -86,6 +86,11 @@ def measure(name: str, family: str, seed: int) -> Iterator[dict[str, Any]]:
             }
 
 
+def series(means: Any, name: str, ripples: str, family: str) -> Any:
+    """One row a setting."""
+    return means.xs(name).xs(ripples).xs(family)
+
+
 def tables(means: Any) -> str:
     parts = []
     for (name, ripples), part in means.groupby(["size", "ripples"], sort=False):
@@ -103,7 +108,7 @@ def evidence(means: Any) -> str:
     rows: dict[str, list[str]] = {}
     for name, size in SIZES.items():
         for family in FAMILIES:
-            at, guided = (means.xs((name, ripples, family)) for ripples in ("unguided", "guided"))
+            at, guided = (series(means, name, ripples, family) for ripples in ("unguided", "guided"))
             plain = at.loc[[f"h={h}" for h in size.plain_h]]
             half, full, fis = plain.iloc[-2], plain.iloc[-1], at.loc["FIS"]
             best_hand, ample, most = (at.loc[str(list(caps))] for caps in size.hand_set[2:])
@@ -141,7 +146,7 @@ def plot(means: Any, name: str, path: Path) -> None:
     for axes, (measure_name, title) in zip(figure.subplots(2, 2).flat, MEASURES.items(), strict=True):
         for family, colour, marker in zip(FAMILIES, COLOURS, "os^D", strict=True):
             for ripples, dashes in (("unguided", "-"), ("guided", ":"))[: 1 + (measure_name == "CT")]:
-                values = np.insert(means.xs((name, ripples, family))[measure_name].to_numpy(float), split, np.nan)
+                values = np.insert(series(means, name, ripples, family)[measure_name].to_numpy(float), split, np.nan)
                 places = np.insert(np.arange(len(settings), dtype=float), split, np.nan)
                 axes.plot(places, values, dashes, color=colour, marker=marker, markersize=4, label=family)
         axes.axvline(split - 0.5, color="#999999", linewidth=0.8)

@@ -34,7 +34,8 @@ def main() -> None:
     print(markdown(["H_T", "Caps", "Ripples", "Routes", "Of the true 20", "Mean km", "Passable"], rows))
     aware = planner.plan(97, 195, k=20, h=3, at="10h").routes
     print(
-        f"Searching with the water instead: {sum(r.passable for r in aware)} passable routes, from {aware[0].length_m / 1000:.2f} km."
+        "Searching with the water instead: "
+        f"{sum(r.passable for r in aware)} passable routes, from {aware[0].length_m / 1000:.2f} km."
     )
 
 

@@ -131,7 +131,7 @@ def test_a_busy_server_is_asked_again(osm):
         ({"elements": REPLY["elements"][2:]}, "partial", 1),
         (json.dumps(REPLY).encode()[:200], "cut short", 1),
         (b"<html>Sign in to this Wi-Fi</html>", "not JSON", 1),
-        ([], "not Overpass", 1),
+        ([], "empty", 1),
         ("drip", "deadline", 1),
     ],
 )

@@ -1,5 +1,7 @@
 """Flood files as people really have them."""
 
+from pathlib import Path
+
 import geopandas
 import numpy as np
 import openpyxl
@@ -31,21 +33,45 @@ def reports(path, **options):
 @pytest.mark.parametrize(
     ("text", "metres", "bottomless"),
     [
-        ("30cm", 0.3, False), ("0.3-0.6 m", 0.6, False), ("30 – 60 CM", 0.6, False), ("20cm to 1m", 1, False),
-        ("0,45", 0.45, False), ("1,250 m", 1.25, False), (">1.5", 1.5, True), ("≥ 50 cm", 0.5, True), ("2+", 2, True),
-        ("<0.5", 0.5, False), ("1 ft 6 in", 0.4572, False), ('6"', 0.1524, False), ("约３０厘米", 0.3, False),
-        ("0.5m以上3.0m未満", 3, False), ("5.0m以上", 5, True), ("0.5～3.0m", 3, False), ("dry", 0, False), (1e-05, 1e-05, False),
+        ("30cm", 0.3, False),
+        ("0.3-0.6 m", 0.6, False),
+        ("30 – 60 CM", 0.6, False),
+        ("20cm to 1m", 1, False),
+        ("0,45", 0.45, False),
+        ("1,250 m", 1.25, False),
+        (">1.5", 1.5, True),
+        ("≥ 50 cm", 0.5, True),
+        ("2+", 2, True),
+        ("<0.5", 0.5, False),
+        ("1 ft 6 in", 0.4572, False),
+        ('6"', 0.1524, False),
+        ("约３０厘米", 0.3, False),
+        ("0.5m以上3.0m未満", 3, False),
+        ("5.0m以上", 5, True),
+        ("0.5～3.0m", 3, False),
+        ("dry", 0, False),
+        (1e-05, 1e-05, False),
     ],
-)  # fmt: skip
+)
 def test_depths_as_text(text, metres, bottomless):
     assert parse_depth(text, "m", NumberStyle())[:2] == (pytest.approx(metres), bottomless)
 
 
 @pytest.mark.parametrize(
     ("header", "unit"),
-    [("depth_cm", "cm"), ("max_depth_inches", "in"), ("积水深度(cm)", "cm"), ("水深（厘米）", "cm"), ("DEPTHFT", "ft"),
-     ("Depth in mm", "mm"), ("depth in street", None), ("waterDepthM", "m"), ("浸水深", None), ("depth_max", None)],
-)  # fmt: skip
+    [
+        ("depth_cm", "cm"),
+        ("max_depth_inches", "in"),
+        ("积水深度(cm)", "cm"),
+        ("水深（厘米）", "cm"),
+        ("DEPTHFT", "ft"),
+        ("Depth in mm", "mm"),
+        ("depth in street", None),
+        ("waterDepthM", "m"),
+        ("浸水深", None),
+        ("depth_max", None),
+    ],
+)
 def test_units_in_headers(header, unit):
     assert unit_in_header(header) == unit
 
@@ -147,6 +173,8 @@ TABLES = {
     "old mac": (f"lat,lon,depth_m\r{LAT},{LON},0.45\r", "utf-8"),
     "repeated header": (f"lat,lon,depth_m\n{LAT},{LON},0.1\nlat,lon,depth_m\n{LAT},{LON},0.45\n", "utf-8"),
     "degrees": (f"lat,lon,depth_m\n34°42′00″N,{LON}° E,0.45\n", "utf-8"),
+    "units row": (f"lat,lon,depth\n°,°,cm\n{LAT},{LON},45\n", "utf-8"),
+    "totals": (f"site,lat,lon,depth_m\nA,{LAT},{LON},0.45\nTotal,,,0.45\n", "utf-8"),
     "wkt": (f"WKT,depth_mm\nPOINT ({LON} {LAT}),450\n", "utf-8"),
 }
 
@@ -162,7 +190,6 @@ def test_tables_as_people_save_them(form):
     [
         (f"lat,lon,depth_m\n{LAT},{LON},0,45\n", "line 2: 4 cells under 3 headers"),
         (f"lat,lon,depth_m,\n{LAT},{LON},0,45\n", "line 2.*decimal comma"),
-        (f"lat;lon;depth_mm\n{COMMA_LAT};{COMMA_LON};1.200\n", "line 2.*decimal or thousands"),
         (f"lat,lon,depth_m\n{LON},{LAT},0.45\n", "swapped"),
         (f"lat,lon,depth_m\n{LAT},{LON},0.1\n,,0.45\n", "line 3.*no place"),
         (f"lat,lon,depth_m\n{LAT},,0.45\n", "line 2.*one of its two"),
@@ -206,9 +233,17 @@ def test_workbooks():
 
 @pytest.mark.parametrize(
     ("text", "codec"),
-    [("金水路 中州大道", "gb18030"), ("郑州东站", "gb18030"), ("熊本駅 桜町 さくら", "cp932"), ("강변대로 낙동남로", "cp949"),
-     ("Mühlweg Café São João", "cp1252"), ("Улица Ленина мост", "cp1251"), ("Łódź Świętokrzyska Dvořák", "cp1250")],
-)  # fmt: skip
+    [
+        ("金水路 中州大道", "gb18030"),
+        ("郑州东站", "gb18030"),
+        ("花果山 Café", "gb18030"),
+        ("熊本駅 桜町 さくら", "cp932"),
+        ("강변대로 낙동남로", "cp949"),
+        ("Mühlweg Café São João", "cp1252"),
+        ("Улица Ленина мост", "cp1251"),
+        ("Łódź Świętokrzyska Dvořák", "cp1250"),
+    ],
+)
 def test_code_pages_are_guessed_aloud(text, codec):
     notices = Notices()
     assert detect_encoding(text.encode(codec), None, "f.csv", notices) == codec
@@ -238,3 +273,14 @@ def test_reports_from_chinese_maps_land_on_the_road(crs):
     assert reports(write("f.csv", f"lat,lon,depth_m\n{lat},{lon},0.45\n"), crs=crs).wet_length_m == pytest.approx(
         100, abs=0.5
     )
+
+
+def test_thousands_follow_the_files_decimal_mark():
+    assert reports(write("f.csv", f"lat;lon;depth_mm\n{COMMA_LAT};{COMMA_LON};1.200\n")).max_depth_m == 1.2
+    assert reports(write("f.csv", f'lat,lon,depth_mm\n{LAT},{LON},"1,200"\n')).max_depth_m == 1.2
+
+
+def test_one_damaged_byte_does_not_garble_a_utf8_file():
+    Path("e.csv").write_bytes("u,v,length,name\n1,2,5,Töpfergäßchen Süd\n2,1,6,".encode() + b"Caf\xe9\n")
+    network = fr.load_network("e.csv")
+    assert list(network.roads.tags.name) == ["Töpfergäßchen Süd", "Caf\ufffd"] and "damaged" in network.warnings[0]

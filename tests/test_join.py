@@ -231,7 +231,7 @@ def test_bent_roads_are_joined_along_their_shape():
 
 
 def test_scaled_and_rotated_rasters():
-    turned = rasterio.Affine.translation(-100, -50) * rasterio.Affine.rotation(90) * rasterio.Affine.scale(100, -100)
+    turned = rasterio.Affine(0, 100, -100, 100, 0, -50)  # rows run east
     with rasterio.open("f.tif", "w", "GTiff", 1, 12, 1, PLANE, turned, "int16", nodata=-1) as file:
         file.write(np.array([[0] * 3 + [200] + [-1] * 8], "int16").T, 1)
         file.scales, file.units = [0.1], ["cm"]

@@ -29,6 +29,12 @@ from floodroute.reading.times import moment_in_name, parse_moment
 
 LAUGHS = '<!DOCTYPE a [<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10)) + "]>"
 
+RASTER_VRT = """<VRTDataset rasterXSize="1" rasterYSize="1"><SRS>EPSG:4326</SRS>
+<GeoTransform>113,1,0,35,0,-1</GeoTransform><VRTRasterBand dataType="Float32" band="1">
+<SimpleSource><SourceFilename>{}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>"""
+VECTOR_VRT = """<OGRVRTDataSource><OGRVRTLayer name="s">
+<SrcDataSource>{}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"""
+
 
 def capped(*arguments):
     """Run a plan with 2 GB of address space and 30 s of processor time."""
@@ -114,12 +120,7 @@ def test_a_vrt_under_another_name_reads_nothing(bait, suffix):
         geotiff("secret.tiff", [[0.5]]).resolve(),
         ponds((across(0, 9), 0.5), name="s.json").resolve(),
     ):
-        for text in (
-            f'<VRTDataset rasterXSize="1" rasterYSize="1"><SRS>EPSG:4326</SRS><GeoTransform>113,1,0,35,0,-1</GeoTransform>'
-            f'<VRTRasterBand dataType="Float32" band="1"><SimpleSource><SourceFilename>{source}</SourceFilename>'
-            "</SimpleSource></VRTRasterBand></VRTDataset>",
-            f'<OGRVRTDataSource><OGRVRTLayer name="s"><SrcDataSource>{source}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>',
-        ):
+        for text in (RASTER_VRT.format(source), VECTOR_VRT.format(source)):
             with pytest.raises(fr.InputError):
                 fr.load_flood(write(f"f{suffix}", text))
 
@@ -146,9 +147,8 @@ def test_links_inside_files_are_not_followed(bait, cli):
     with pytest.raises(fr.InputError, match="outside source"):
         fr.load_flood("f.gpkg")
     geotiff("f.tif", np.full((3000, 3000), 0.1), -500, 1000, 1, compress="lzw")
-    vrt = f'<VRTDataset rasterXSize="9" rasterYSize="9"><VRTRasterBand dataType="Byte"><SimpleSource><SourceFilename>/vsicurl/{bait}'
     for sidecar in ("f.tif.ovr", "f.tif.msk"):
-        write(sidecar, vrt + "</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>")
+        write(sidecar, RASTER_VRT.format(f"/vsicurl/{bait}"))
     assert cli(f"plan --network {graphml(square())} --flood f.tif --origin 1 --dest 2").code == 0
 
 
@@ -161,7 +161,8 @@ def test_a_grid_that_is_cut_short_is_refused():
 
 
 SQUARE = fr.Network.from_networkx(square())
-FEATURE = '{"type":"FeatureCollection","features":[{"type":"Feature","properties":{%s},"geometry":{"type":"%s","coordinates":%s}}]}'
+FEATURE = """{"type":"FeatureCollection","features":[
+{"type":"Feature","properties":{%s},"geometry":{"type":"%s","coordinates":%s}}]}"""
 SAMPLES = {
     "edges.csv": (
         fr.load_network,
@@ -174,7 +175,8 @@ SAMPLES = {
     ),
     "roads.graphml": (
         fr.load_network,
-        '<graphml><key id="x" attr.name="x"><default>113.6</default></key><graph edgedefault="undirected"><node id="1"><data key="y">34.7</data></node>'
+        '<graphml><key id="x" attr.name="x"><default>113.6</default></key>'
+        '<graph edgedefault="undirected"><node id="1"><data key="y">34.7</data></node>'
         '<node id="2"><data key="y">34.8</data></node><edge source="1" target="2"><data key="length">9</data>'
         '<data key="geometry">LINESTRING (113.6 34.7, 113.6 34.8)</data></edge></graph></graphml>',
     ),
@@ -198,7 +200,8 @@ SAMPLES = {
     ),
     "s.toml": (
         load_scenario,
-        'version = 1\nvehicles = [{name = "car"}]\n[network]\nfile = "a"\n[[floods]]\ndepth = 1.0\n[trip]\norigin = 1\ndest = 2\n',
+        'version = 1\nvehicles = [{name = "car"}]\n[network]\nfile = "a"\n[[floods]]\ndepth = 1.0\n'
+        "[trip]\norigin = 1\ndest = 2\n",
     ),
 }
 SPLINTERS = [

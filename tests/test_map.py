@@ -16,7 +16,8 @@ from floodroute.output import water
 DEMO = "plan --origin 97 --dest 195"
 HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}{% x ${1+1}`\u2028金水路"
 INK = """pane => [...document.querySelectorAll(`.leaflet-${pane}-pane canvas`)].reduce((sum, canvas) =>
-    sum + canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.filter((v, at) => at % 4 == 3 && v).length, 0)"""
+    sum + canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height)
+        .data.filter((v, at) => at % 4 == 3 && v).length, 0)"""
 
 
 def settled(page):

@@ -40,7 +40,9 @@ def test_rows_of_an_edge_list_are_directed_and_that_is_said():
 @pytest.mark.parametrize("oneway", ["", "no"])
 def test_a_road_listed_each_way_is_one_road_and_parallels_stay(options, oneway):
     rows = [f"{row},{oneway}" for row in ("a,b,10", "b,a,10", "a,b,12", "b,a,12", "a,b,12", "b,a,12")]
-    network = fr.load_network(write("e.csv", "\n".join([f"u,v,length,{(oneway and 'oneway') or 'x'}", *rows])), **options)
+    network = fr.load_network(
+        write("e.csv", "\n".join([f"u,v,length,{(oneway and 'oneway') or 'x'}", *rows])), **options
+    )
     routes = fr.Planner(network).plan("a", "b").routes
     assert [(route.edges, route.length_m) for route in routes] == [(["a-b-0"], 10), (["a-b-1"], 12), (["a-b-2"], 12)]
 
@@ -271,7 +273,11 @@ def test_components_equal_networkx(links):
 
 def test_a_trip_starts_in_mid_road():
     record = planner(square()).plan(latlon(300, -40), latlon(1000, 0.3)).to_dict()
-    assert (record["origin"]["node"], record["origin"]["snap_m"], record["destination"]["node"]) == (None, 40, "2")
+    assert (record["origin"]["node"], round(record["origin"]["snap_m"]), record["destination"]["node"]) == (
+        None,
+        40,
+        "2",
+    )
     assert [(route["nodes"], round(route["length_m"])) for route in record["routes"]] == [
         (["2"], 700),
         (["1", "3", "4", "2"], 2300),

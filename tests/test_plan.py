@@ -109,16 +109,35 @@ def test_no_route_says_which_end_and_what_would_get_through(cli):
 @pytest.mark.parametrize(
     ("arguments", "phrase"),
     [
-        ("--origin 9999", "not a node"), ("--origin 95,10", "latitude"), ("-k 0", "k must"), ("-k 99999999", "limit"),
-        ("--h 21", "h must"), ("--tiers a,b", "--tiers"), ("--tiers 5,6,9", "rules"), ("--method fast", "arsa, rsa"),
-        ("--vehicle boat", "car, 4wd"), ("--cost money", "time, length"), ("--max-depth -1", "--max-depth"),
-        ("--max-depth nan", "--max-depth"), ("--max-stretch 0.5", "--max-stretch"), ("--network no.csv", "no such file"),
-        ("--flood .", "not a file"), ("--at noon", "--at"), ("-o map.pdf", ".geojson"), ("-o no/map.html", "does not exist"),
-        ("--depth-unit yd", "m, cm"), ("--encoding klingon", "encoding"), ("--lang xx", "en, zh"), ("--tiles x", "--tiles"),
-        ("--network-crs EPSG:0", "coordinate system"), ("--flood-bridges --trust-bridges", "Choose one"),
-        ("--pond-radius 0", "--pond-radius"), ("--depth-classes 1", "--depth-classes"), ("--max-snap nan", "--max-snap"),
+        ("--origin 9999", "not a node"),
+        ("--origin 95,10", "latitude"),
+        ("-k 0", "k must"),
+        ("-k 99999999", "limit"),
+        ("--h 21", "h must"),
+        ("--tiers a,b", "--tiers"),
+        ("--tiers 5,6,9", "rules"),
+        ("--method fast", "arsa, rsa"),
+        ("--vehicle boat", "car, 4wd"),
+        ("--cost money", "time, length"),
+        ("--max-depth -1", "--max-depth"),
+        ("--max-depth nan", "--max-depth"),
+        ("--max-stretch 0.5", "--max-stretch"),
+        ("--network no.csv", "no such file"),
+        ("--flood .", "not a file"),
+        ("--at noon", "--at"),
+        ("-o map.pdf", ".geojson"),
+        ("-o no/map.html", "does not exist"),
+        ("--depth-unit yd", "m, cm"),
+        ("--encoding klingon", "encoding"),
+        ("--lang xx", "en, zh"),
+        ("--tiles x", "--tiles"),
+        ("--network-crs EPSG:0", "coordinate system"),
+        ("--flood-bridges --trust-bridges", "Choose one"),
+        ("--pond-radius 0", "--pond-radius"),
+        ("--depth-classes 1", "--depth-classes"),
+        ("--max-snap nan", "--max-snap"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_gets_one_clear_line(cli, arguments, phrase):
     run = cli(f"{DEMO} {arguments}")
     assert run.code == 2 and run.out == "" and run.err.count("\n") == 1 and phrase in run.err
@@ -137,7 +156,7 @@ def test_every_format_holds_the_same_routes(cli):
     ]
     tracks = geopandas.read_file("r.gpx", layer="tracks")
     assert tracks.name.tolist() == [f"SYNTHETIC: Route {n}" for n in (1, 2, 3)]
-    assert tracks.hausdorff_distance(frame).max() < 1e-6
+    assert tracks.to_crs(32649).hausdorff_distance(frame.to_crs(32649)).max() < 0.1
 
 
 def test_a_track_through_water_says_so(cli):

@@ -11,6 +11,7 @@ import pytest
 import rasterio
 import shapely
 from benchmark import prepare, scipy_peer
+from benchmark_city import long_trips
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS
 from scipy.sparse.csgraph import breadth_first_order
 from support import write
@@ -65,12 +66,14 @@ def test_jakarta(real, cli):
     assert "the largest holds 97." in network.notices.notes[1] and "footway" not in set(network.roads.tags.kind)
     ways = geopandas.read_file(real / JAKARTA_ROADS)
     assert (deepest_on(ways.geometry, flood) > 0.3).sum() == pytest.approx(6446, rel=0.01)
-    against = ways[ways.ONEWAY == "-1"].geometry.iloc[0]
-    ahead, behind = ((point.y, point.x) for point in against.interpolate([0.6, 0.4], normalized=True))
-    dry = fr.Planner(network, cost="length")
-    assert dry.plan(ahead, behind, k=1).routes[0].length_m < dry.plan(behind, ahead, k=1).routes[0].length_m
+    dry = fr.Planner(network)
+    for way in ways[ways.ONEWAY == "-1"].geometry:
+        ahead, behind = (way.interpolate(share, normalized=True) for share in (0.501, 0.499))
+        route = dry.plan((ahead.y, ahead.x), (behind.y, behind.x), k=1).routes[0]
+        assert route.length_m < 0.003 * way.length * 112_000
 
-    trip = "plan --origin -6.30,106.80 --dest -6.23,106.90 --json -o map.html -o r.geojson"
+    origin, dest = long_trips(fr.Planner(network, flood), network.positions, 1)[0]
+    trip = f"plan --origin {origin} --dest {dest} --json -o map.html -o r.geojson"
     assert len(cli(trip, "--network", real / JAKARTA_ROADS, "--flood", real / JAKARTA_FLOOD).json["routes"]) == 20
     assert Path("map.html").stat().st_size < 8e6
     points = shapely.get_coordinates(geopandas.read_file("r.geojson").segmentize(1e-5))

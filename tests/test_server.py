@@ -47,7 +47,8 @@ def first(client, **more):
 def test_a_plan_is_the_command_lines_with_geometry(start, cli):
     served = plan(start(), k=2, method="exact", vehicle="4wd").json()
     printed = cli(
-        "plan --network roads.graphml --flood flood.geojson --origin 1 --dest 2 -k 2 --method exact --vehicle 4wd --json"
+        "plan --network roads.graphml --flood flood.geojson --origin 1 --dest 2 -k 2 --method exact --vehicle "
+        "4wd --json"
     ).json
     assert served.keys() == printed.keys() and served["warnings"] == printed["warnings"]
     assert all(theirs.items() <= ours.items() for ours, theirs in zip(served["routes"], printed["routes"], strict=True))

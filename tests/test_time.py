@@ -31,7 +31,7 @@ def stamped(*times):
 def series_as(form):
     """Deep at hour 2 only, of hours 0 to 4."""
     depths = [0, 0, 1.5, 0, 0]
-    bands = [[[0] * 5 + [depth] + [0] * 6] * 8 for depth in depths]
+    bands = [[[0] * 12] * 6 + [[0] * 5 + [depth] + [0] * 6] for depth in depths]
     if form == "column":
         return fr.load_flood(ponds(*((POND if depth else None, depth, hour) for hour, depth in enumerate(depths))))
     if form == "files":
@@ -110,9 +110,18 @@ def test_slow_routes_that_the_water_would_catch_do_not_cost_the_fast_one():
 
 @pytest.mark.parametrize(
     ("name", "moment"),
-    [("BP001_00020m", "0h20m"), ("depth_10h", "10h"), ("hour_07", "7h"), ("t_90min", "1h30m"), ("h12", "12h"),
-     ("rain_20210720_1600", "2021-07-20T16:00"), ("d_2021-07-20T16Z", "2021-07-20T16:00+00:00"), ("dem_10m", None), ("RP_100", None)],
-)  # fmt: skip
+    [
+        ("BP001_00020m", "0h20m"),
+        ("depth_10h", "10h"),
+        ("hour_07", "7h"),
+        ("t_90min", "1h30m"),
+        ("h12", "12h"),
+        ("rain_20210720_1600", "2021-07-20T16:00"),
+        ("d_2021-07-20T16Z", "2021-07-20T16:00+00:00"),
+        ("dem_10m", None),
+        ("RP_100", None),
+    ],
+)
 def test_times_in_names(name, moment):
     assert moment_in_name(name) == (moment and parse_moment(moment))
 
@@ -185,3 +194,14 @@ def test_time_rules_equal_brute_force(depths, start):
         assert route.leave_by is None
     else:
         assert stopped - 2 <= parse_moment(route.leave_by).total_seconds() < stopped
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["{d}/07/2021 16:00", "07/{d}/2021 4:00 PM", "{d}.07.2021 16:00", "{d} Jul 2021 16:00", "July {d}, 2021 16:00"],
+)
+def test_dates_as_spreadsheets_write_them(form):
+    assert [str(moment) for moment in stamped(form.format(d=12), form.format(d=13)).moments] == [
+        "2021-07-12 16:00:00",
+        "2021-07-13 16:00:00",
+    ]

@@ -1,8 +1,10 @@
 """Which columns of a flood table hold its depths and its times, and what they say."""
 
 import re
+from contextlib import suppress
 from datetime import datetime, time, timedelta
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -100,7 +102,7 @@ def _code(cell: object) -> float:
 
 
 def _measured(table: Table, column: str, options: DepthOptions, notices: Notices) -> tuple[Floats, Floats]:
-    stated, key = depths.unit_in_header(column), header_key(column)
+    stated, key = depths.unit_in_header(table.heading(column)), header_key(column)
     unit = options.unit or stated or "m"
     row_units = table.parse(table.find("depth_unit", "depth_units", "unit", "units", "单位"), _unit)
     parsed = np.empty((len(table), 3))
@@ -152,14 +154,14 @@ def read_times(table: Table, notices: Notices) -> list[Moment] | None:
         day, clock = table.find("date", "日期"), table.find("time", "时间", "時刻", "hour")
         if day and clock and len(units) == 2:
             days, clocks = (
-                table.parse(day, parse_moment),
+                _moments(table, day, None),
                 table.parse(clock, lambda cell: _clock(cell, units[clock])),
             )
             return [start + since for start, since in zip(days, clocks, strict=True)]
         if len(units) > 1:
             raise InputError(f"several columns could hold the time: {some_of(units)}.")
         ((column, unit_s),) = units.items()
-        moments: list[Moment] = table.parse(column, lambda cell: parse_moment(cell, unit_s)).tolist()
+        moments = _moments(table, column, unit_s)
         if "utc" in header_words(column):
             return [parse_moment(f"{m}Z") if isinstance(m, datetime) and m.tzinfo is None else m for m in moments]
     except (InputError, TypeError) as error:
@@ -170,6 +172,15 @@ def read_times(table: Table, notices: Notices) -> list[Moment] | None:
         )
         return None
     return moments
+
+
+def _moments(table: Table, column: str, unit_s: int | None) -> list[Any]:
+    """Dates such as 01/02/2021 are read only if the column as a whole allows just one order."""
+    readings = []
+    for day_first in (True, False):
+        with suppress(InputError):
+            readings.append(table.parse(column, partial(parse_moment, unit_s=unit_s, day_first=day_first)).tolist())
+    return readings[0] if len(readings) == 1 else table.parse(column, partial(parse_moment, unit_s=unit_s)).tolist()  # type: ignore[no-any-return]
 
 
 def _clock(cell: object, unit_s: int | None) -> timedelta:

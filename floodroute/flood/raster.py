@@ -1,5 +1,6 @@
 """Depth rasters. Small ones are held in memory; large ones are read a tile at a time."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -138,6 +139,8 @@ def read_raster(
     with _opened(path) as dataset:
         _check_layout(path, dataset)
         rows, columns = dataset.shape
+        if dataset.driver == "AAIGrid":
+            _check_complete(path, rows * columns)
         to_map = np.array(dataset.transform).reshape(3, 3)
         grid = np.stack(np.meshgrid(np.linspace(0, columns, 21), np.linspace(0, rows, 21)), axis=-1).reshape(-1, 2)
         outline = grid @ to_map[:2, :2].T + to_map[:2, 2]
@@ -181,6 +184,20 @@ def _check_layout(path: Path, dataset: Any) -> None:
         raise InputError(f"{path} does not say where it lies. Export it again with its georeferencing.")
     if dataset.dtypes[0] == "uint8" and {"red", "green", "blue"} <= {colour.name for colour in dataset.colorinterp}:
         raise InputError(f"{path} is a colour picture, not a grid of depths. Export the depth values themselves.")
+
+
+def _check_complete(path: Path, cells: int) -> None:
+    """GDAL reads a missing or garbled cell of an ASCII grid as 0, which would be dry."""
+    found = 0
+    with path.open("rb") as file:
+        for number, line in enumerate(file, 1):
+            if not found and re.match(rb"(?i)\s*(ncols|nrows|[xy]ll|cellsize|d[xy]|nodata)", line):
+                continue
+            if line.lower().replace(b"nan", b"").translate(None, b"0123456789.,e+- \t\r\n\x1a"):
+                raise ValueError(f"line {number} holds something other than numbers")
+            found += len(line.rstrip(b"\x1a").split())
+    if found != cells:
+        raise ValueError(f"it has {found:,} cells where its header promises {cells:,}")
 
 
 def _sample(layer: RasterLayer, dataset: Any) -> Floats:

@@ -139,7 +139,11 @@ def _stated_lengths(table: Table, measured: Floats, notices: Notices) -> Floats:
     named = next((name for name in _LENGTH_COLUMNS if table.find(name)), None)
     if (column := table.find(named or "length")) is None:
         return measured
+    if named is None and f"length_{table.units.get(column)}" in _LENGTH_COLUMNS:
+        named = f"length_{table.units[column]}"
     stated = table.numbers(column) * _LENGTH_COLUMNS.get(named or "", 1.0)
+    if (blank := np.count_nonzero(np.isnan(stated))) > 0:
+        notices.note(f"{table.source}: {blank:,} roads have no {column!r}, and were measured on the map.")
     table.refuse((stated < 0) | (stated > 1e12), f"its {column!r} is not a possible length. Correct that cell.")
     comparable = (measured > 0) & ~np.isnan(stated)
     if comparable.any():

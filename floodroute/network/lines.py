@@ -100,7 +100,7 @@ class Lines:
         return Lines(points, offsets).take(np.arange(len(index)), end < start)
 
     def point_at(self, index: Ints, fraction: Floats) -> Floats:
-        return self._points_at(2 * index.astype(np.float64) + fraction)
+        return self._points_at(np.asarray(2 * index + fraction, np.float64))
 
     def shapes(self, points: Floats | None = None) -> Objects:
         """As Shapely lines, optionally with these points in place of their own."""

@@ -102,7 +102,7 @@ class Route:
     def _driven(self) -> tuple[Ints, Legs]:
         """Edges and legs, with the pieces of an edge that was split for another trip joined again."""
         edges, legs = self._setting.course.legs(self._arcs)
-        first = run_starts(edges)
+        first = run_starts(edges) | (legs.start % 1 == 0)  # a ring road can follow itself past its node
         return edges[first], Legs(legs.road[first], legs.start[first], legs.end[np.roll(first, -1)])
 
     @cached_property

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
+from floodroute import progress
 from floodroute.arrays import Ints
 from floodroute.errors import require_choice
 from floodroute.flood.closures import Closures
@@ -131,6 +132,7 @@ class Approach:
         while True:
             conditions = router.conditions(window)
             searched = router.conditions(NO_STEPS) if options.ignore_flood else conditions
+            progress.report("Searching for routes")
             began = time.perf_counter()
             outcome = self._paths(searched, origin, options)
             seconds += time.perf_counter() - began

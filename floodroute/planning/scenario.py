@@ -154,13 +154,16 @@ class Scenario(Section):
 def load_scenario(path: Path) -> Scenario:
     """Raises InputError, which lists every mistake in the file's keys and values."""
     limits.check_file(path, 1 << 22)
+    text = read_text(path, None, guesses := Notices())
+    if guesses.warnings:
+        raise InputError(f"{path} is not UTF-8, so its names and paths could be misread. Save it as UTF-8.")
     try:
-        document = tomllib.loads(re.sub(r"\r\n?", "\n", read_text(path, None, Notices())))
+        document = tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Correct that; a Windows path needs 'single quotes' or forward slashes."
         ) from error
-    if document.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+    if isinstance(document.get("version"), int) and document["version"] != FORMAT_VERSION:
         raise InputError(
             f"{path} has version = {document['version']!r}, and this floodroute reads version {FORMAT_VERSION}. "
             "Upgrade floodroute, or correct the number."

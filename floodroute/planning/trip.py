@@ -119,7 +119,6 @@ def plan_trip(
     network, notices = router.network, Notices()
     places = locate(network, origin, "origin", max_snap_m), locate(network, dest, "destination", max_snap_m)
     departure = router.departure(at, notices)
-    progress.report("Searching for routes")
     found = Approach(router, Course(network, places), 1).search(0, options, departure)
     if not found.routes:
         error = no_route(found.setting, found.searched)

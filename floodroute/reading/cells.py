@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 _NOTHING = frozenset({"", "nan", "none", "null", "n/a", "#n/a", "na", "<na>", "nat", "-", "--", "—", "\\n"})
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))  # not the joiners, which are spelling
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ",."}
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
@@ -83,11 +83,8 @@ class NumberStyle:
         mark = "," if "," in text else "."
         if not _GROUPED[mark].fullmatch(text):
             return text
-        if text.count(mark) > 1 or (mark == "," and self.decimal == "."):
+        if text.count(mark) > 1 or self.decimal not in (None, mark):
             return text.replace(mark, "")
-        if (mark == ",") != (self.decimal == ","):
-            raise ValueError(
-                "could be a decimal or thousands; "
-                "write it without a thousands separator, or with more or fewer decimals"
-            )
+        if mark == "," and self.decimal is None:
+            raise ValueError("could be a decimal or thousands; write it without a separator, or with a decimal point")
         return text

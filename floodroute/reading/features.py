@@ -29,7 +29,7 @@ def read_table(
     if suffix in TEXT_TABLES:
         return grids.read_csv(path, is_header, encoding, notices)
     if suffix in (".xlsx", ".xlsm"):
-        return grids.read_workbook(path, is_header, layer)
+        return grids.read_workbook(path, is_header, layer, notices)
     if suffix in GEOJSON:
         return geojson.read_geojson(path, encoding, notices)
     if suffix == ".gpkg":

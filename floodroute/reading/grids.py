@@ -16,6 +16,7 @@ import numpy as np
 from floodroute.errors import InputError
 from floodroute.notices import Notices, some_of
 from floodroute.reading import limits
+from floodroute.reading.cells import folded
 from floodroute.reading.table import Table, header_key, objects
 from floodroute.reading.text import read_text
 
@@ -38,10 +39,12 @@ def read_csv(path: Path, is_header: HeaderTest, encoding: str | None, notices: N
             if not _has_header(_rows(text[:100_000], delimiter := " ", strict=False), is_header):
                 delimiter = max(_DELIMITERS, key=text[:2000].count)
         rows = _rows(text, delimiter, strict=True)
-        return _table(str(path), rows, is_header, "line", "," if delimiter == ";" and "." not in text else None)
+        return _table(
+            str(path), rows, is_header, "line", "," if delimiter == ";" and "." not in text else None, notices
+        )
 
 
-def read_workbook(path: Path, is_header: HeaderTest, sheet: str | None) -> Table:
+def read_workbook(path: Path, is_header: HeaderTest, sheet: str | None, notices: Notices) -> Table:
     """The named sheet, or the only one that has a header."""
     import openpyxl
 
@@ -51,7 +54,7 @@ def read_workbook(path: Path, is_header: HeaderTest, sheet: str | None) -> Table
         book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True, keep_links=False)
         fitting = [page.title for page in book.worksheets if _has_header(_sheet_rows(path, page), is_header)]
         name = choose_layer(path, sheet, book.sheetnames, fitting or book.sheetnames[:1])
-        return _table(str(path), _sheet_rows(path, book[name]), is_header, "row", ".")
+        return _table(str(path), _sheet_rows(path, book[name]), is_header, "row", ".", notices)
 
 
 def choose_layer(source: object, asked: str | None, present: list[str], fitting: list[str]) -> str:
@@ -101,7 +104,24 @@ def _is_filled(cells: Sequence[Any]) -> bool:
     return any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
-def _table(source: str, rows: Iterator[Row], is_header: HeaderTest, row_word: str, hint: str | None) -> Table:
+def _is_units(cells: Sequence[Any]) -> bool:
+    words = [word for cell in cells if (word := folded(cell).strip("()[]"))]
+    return bool(words) and all(
+        re.fullmatch(r"[kcm]?m|ft|in|mi|km/h|mph|deg(rees)?|°|kg|t|l|h|min|s|pcs|%", word) for word in words
+    )
+
+
+def _is_footer(cells: Sequence[Any], header: Sequence[Any]) -> bool:
+    """A row of totals, or a remark that stands alone under a table of several columns."""
+    first, *others = (str(cell).strip() for cell in cells if _is_filled([cell]))
+    if re.fullmatch(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|合计|总计|合計):?", first):
+        return True
+    return not others and len(header) > 2 and sum(map(str.isalpha, first)) > 1 and str(cells[0]).strip() == first
+
+
+def _table(
+    source: str, rows: Iterator[Row], is_header: HeaderTest, row_word: str, hint: str | None, notices: Notices
+) -> Table:
     filled = (row for row in rows if _is_filled(row[1]))
     top = list(islice(filled, HEADER_SEARCH_ROWS))
     if not top:
@@ -123,10 +143,30 @@ def _table(source: str, rows: Iterator[Row], is_header: HeaderTest, row_word: st
             body.append(cells if len(cells) >= len(header) else [*cells, *[""] * (len(header) - len(cells))])
             if len(body) % 65536 == 0:
                 limits.check_count(source, max(len(body), len(body) * len(header) // 10), "rows")
+    limits.check_count(source, len(body), "rows")
+    units = []
+    if body and _is_units(body[0]):
+        units, _ = [folded(cell).strip("()[]") for cell in body.pop(0)], numbers.pop(0)
+    while len(body) > 1 and _is_footer(body[-1], header):
+        text = " ".join(str(cell) for cell in body.pop() if cell != "")[:60]
+        notices.warn(
+            "{file}, {row}: “{text}” was taken for a footer, and left out.",
+            file=source,
+            row=f"{row_word} {numbers.pop()}",
+            text=text,
+        )
     names = [" ".join(str(cell).split()) for cell in header]
     repeated = frozenset(key for key, count in Counter(map(header_key, names)).items() if count > 1)
     columns = {name: objects([cells[at] for cells in body]) for at, name in enumerate(names) if name}
-    table = Table(source, columns, np.array(numbers, np.int64), row_word, decimal_hint=hint, repeated=repeated)
+    table = Table(
+        source,
+        columns,
+        np.array(numbers, np.int64),
+        row_word,
+        decimal_hint=hint,
+        units=dict(zip(names, units, strict=False)),
+        repeated=repeated,
+    )
     if row_word == "line" and not names[-1]:
         spilt = np.array([_is_filled(cells[len(names) - 1 :]) for cells in body], bool)
         table.refuse(spilt, "its last cell has no header. Name that column, or put quotes around a decimal comma.")

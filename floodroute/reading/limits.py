@@ -17,10 +17,12 @@ MAX_EXPANSION = 200  # of a compressed file, once it unpacks to more than EXPANS
 EXPANSION_GRACE = 32 << 20
 MAX_RASTER_BLOCK_BYTES = 512 << 20
 MAX_STEPS = 2_000  # of a flood series
+_STREAMED = (".gpkg", ".shp", ".dbf", ".zip", ".parquet", ".geoparquet", ".pbf", ".osm")
 
 
-def check_file(path: Path, most_bytes: float = MAX_FILE_BYTES) -> None:
-    """Refuse anything but a readable file, with something in it, of at most that size."""
+def check_file(path: Path, most_bytes: float | None = None) -> None:
+    """Refuse anything but a readable file, with something in it, within the limit on size for its kind."""
+    most_bytes = most_bytes or (MAX_FILE_BYTES if path.suffix.lower() in _STREAMED else MAX_TEXT_BYTES)
     try:
         if not path.exists():
             web = " floodroute reads files on disk only; download it first." if ":/" in str(path) else ""

@@ -101,7 +101,7 @@ def parse_wkt(cell: object) -> Any:
     if not (text := folded(cell)):
         return None
     # GEOS parses collections by recursion, without a limit.
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         shape = None if text.count("collection") > 50 else shapely.from_wkt(text.upper(), on_invalid="ignore")
     if shape is None:
         raise ValueError("is not a shape in WKT")

@@ -40,6 +40,7 @@ class Table:
     geometry: Objects | None = None
     crs: Any = None
     decimal_hint: str | None = None
+    units: dict[str, str] = field(default_factory=dict)  # from a row of units under the header
     repeated: frozenset[str] = field(default_factory=frozenset)  # keys of headers that stand twice
 
     @classmethod
@@ -79,6 +80,10 @@ class Table:
             if (first := self.find(one)) and (second := self.find(other)):
                 return first, second
         return None
+
+    def heading(self, column: str) -> str:
+        """A column's name, with its unit if that stood under it."""
+        return f"{column} ({self.units[column]})" if self.units.get(column) else column
 
     def take(self, keep: Flags | Ints) -> "Table":
         return replace(

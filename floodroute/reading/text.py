@@ -26,11 +26,11 @@ _FOREIGN_WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f]+(?:[A-Za-z]+[^\x00-\x7f]*)*")
 
 def read_text(path: Path, encoding: str | None, notices: Notices) -> str:
     """A whole text file. A byte-order mark outranks `encoding`, and so does valid UTF-8."""
-    limits.check_file(path, limits.MAX_TEXT_BYTES)
+    limits.check_file(path)
     data = path.read_bytes()
     codec = marked_encoding(data) or detect_encoding(data, encoding, path, notices)
     try:
-        text = data.decode(codec).lstrip("\ufeff").rstrip("\x1a\0")
+        text = data.decode(codec, "replace" if codec == "utf-8" else "strict").lstrip("\ufeff").rstrip("\x1a\0")
     except UnicodeError as error:
         raise InputError(f"{path} is not valid {codec} text. Save it as UTF-8, or correct --encoding.") from error
     if "\0" in text:
@@ -66,8 +66,10 @@ def detect_encoding(data: bytes, asked: str | None, source: object, notices: Not
     if asked:
         return asked
     sample = b"\n".join(dict.fromkeys(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][\x30-\xff]*", data)))[:20_000]
-    if len(re.findall(rb"[\xe0-\xef][\x80-\xbf]{2}|[\xc3-\xd1][\x80-\xbf]", sample)) > len(sample) / 4 > 10:
-        raise InputError(f"{source} is UTF-8 with some damaged or foreign bytes. Save it again as UTF-8.")
+    as_utf8 = sample.decode("utf-8", "replace")
+    if sum(not char.isascii() for char in as_utf8) >= 4 * as_utf8.count("\ufffd"):
+        notices.warn("{file} is UTF-8 with some damaged bytes, which are shown as \ufffd.", file=source)
+        return "utf-8"
     readings = {codec: sample.decode(codec, "ignore") for codec in _JUDGES if _decoded(data, codec) is not None}
     if not readings:
         raise InputError(f"{source}: cannot tell its encoding. Name it with --encoding, or save it as UTF-8.")
@@ -91,7 +93,9 @@ def _decoded(data: bytes, codec: str) -> str | None:
 
 def _plausibility(text: str, judge: Callable[[str], float]) -> float:
     words = _FOREIGN_WORD.findall(text)
-    return sum(map(judge, words)) / max(len(words), 1) + 0.5 * bool(_TELLING.search(text))
+    weights = [sum(not char.isascii() for char in word) for word in words]
+    score = sum(judge(word) * weight for word, weight in zip(words, weights, strict=True)) / max(sum(weights), 1)
+    return score + 0.5 * bool(_TELLING.search(text))
 
 
 def _double_byte(codec: str, *common: tuple[int, int]) -> Callable[[str], float]:
@@ -101,9 +105,21 @@ def _double_byte(codec: str, *common: tuple[int, int]) -> Callable[[str], float]
         codes = [int.from_bytes(char.encode(codec, "ignore")) for char in word if not char.isascii()]
         share = sum(any(low <= code <= high for low, high in common) for code in codes) / len(codes)
         # One such character inside a Latin word is more likely an accent that swallowed its neighbour.
-        return share * (0.5 if len(codes) == 1 and len(word) > 1 else 1.0)
+        return share * (0.5 if len(codes) == 1 and len(word) > 1 and max(word) > "\u3000" else 1.0)
 
     return judge
+
+
+def _korean(word: str) -> float:
+    """Korean shares its byte ranges with Chinese, but real words seldom have doubled or clustered consonants."""
+    names = [[unicodedata.name(part, "") for part in unicodedata.normalize("NFD", char)] for char in word]
+    rare = sum(
+        any(re.search("SSANG|-|YAE|JONGSEONG (?!KIYEOK|NIEUN|RIEUL|MIEUM|PIEUP|SIOS|IEUNG)", n) for n in parts)
+        for parts in names
+    )
+    return (
+        _double_byte("euc_kr", (0xB0A1, 0xC8FE))(word) * (1.03 - 0.3 * rare / len(word)) * (1 if len(word) > 1 else 0.7)
+    )
 
 
 def _latin(letters: str) -> Callable[[str], float]:
@@ -126,9 +142,9 @@ def _alphabet(script: str) -> Callable[[str], float]:
 
 
 _JUDGES = {
-    "gb18030": _double_byte("gb18030", (0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)),
+    "gb18030": _double_byte("gb18030", (0xA1A1, 0xA3FE), (0xA8A1, 0xA8BA), (0xB0A1, 0xD7F9)),
     "cp932": _double_byte("cp932", (0x8140, 0x8396), (0x889F, 0x9872)),
-    "cp949": lambda word: 1.01 * _double_byte("euc_kr", (0xB0A1, 0xC8FE))(word) if len(word) > 2 else 0.7,
+    "cp949": _korean,
     "cp950": _double_byte("cp950", (0xA140, 0xC67E)),
     "cp1252": _latin("àáâãäåæçèéêëìíîïñòóôõöøùúûüßœºª"),
     "cp1250": _latin("áäâăąćčçďéěęíîłľńňóôöőřśšşßťţúůüűýźżž"),

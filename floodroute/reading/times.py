@@ -15,6 +15,7 @@ _SECONDS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "时", "小时", "時間"), 3600),
     **dict.fromkeys(("d", "day", "days"), 86400),
 }
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = re.compile(
     r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ t_]*(\d\d?)(?:[:时時](\d\d)(?::(\d\d)(?:\.\d+)?)?)?)?"
     r"\s*(am|pm)?\s*(z|utc|[+-]\d\d(?::?\d\d)?)?"
@@ -25,13 +26,16 @@ def seconds_in(unit: str) -> int | None:
     return _SECONDS.get(unit)
 
 
-def parse_moment(cell: object, unit_s: int | None = None) -> Moment:
-    """2021-07-20T16:00+08:00, 10h, 1h30m or 10:30. A bare number needs `unit_s`. Raises ValueError."""
+def parse_moment(cell: object, unit_s: int | None = None, day_first: bool | None = None) -> Moment:
+    """2021-07-20T16:00+08:00, 10h, 1h30m or 10:30. Raises ValueError.
+
+    A bare number needs `unit_s`, and a date such as 01/02/2021 needs `day_first`.
+    """
     if isinstance(cell, datetime | timedelta):
         return cell
     if isinstance(cell, date):
         return datetime(cell.year, cell.month, cell.day)
-    text = folded(cell)
+    text = _year_first(folded(cell), day_first)
     try:
         if found := _STAMP.fullmatch(text):
             return _date_and_time(found)
@@ -48,6 +52,19 @@ def parse_moment(cell: object, unit_s: int | None = None) -> Moment:
     raise ValueError(
         "is not a clear time; write it year first, like 2021-07-20T16:00, or with a unit, like 10h or 90min"
     )
+
+
+def _year_first(text: str, day_first: bool | None) -> str:
+    if found := re.match(r"(\d\d?)([./-])(\d\d?)\2(\d{4}),?", text):
+        one, other = int(found[1]), int(found[3])
+        if day_first is None and (found[2] == "." or max(one, other) > 12 or one == other):
+            day_first = found[2] == "." or one > 12
+        if day_first is not None:
+            return f"{found[4]}-{other if day_first else one}-{one if day_first else other}{text[found.end() :]}"
+    found = re.match(r"(?:(\d\d?)[ -]([a-z]{3})[a-z]*\.?|([a-z]{3})[a-z]*\.? (\d\d?)),?[ -](\d{4}),?", text)
+    if found and (month := found[2] or found[3]) in _MONTHS:
+        return f"{found[5]}-{_MONTHS.index(month) + 1}-{found[1] or found[4]}{text[found.end() :]}"
+    return text
 
 
 def _date_and_time(found: re.Match[str]) -> datetime:

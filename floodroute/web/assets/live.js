@@ -53,12 +53,13 @@ class LivePage {
     const hint = el("p.fr-muted.fr-hint");
     const choose = (tool) => {
       this.tool = tool;
-      fill(hint, hints[tool], " ", el("span.fr-keyboard", null, t("By keyboard: move the map with the arrows, and press Enter.")));
+      hint.textContent = hints[tool];
       this.closures.reportFields.hidden = tool !== "report";
     };
     const radios = Object.entries(tools).map(([tool, label]) =>
       el("label", null, el("input", { type: "radio", name: "tool", value: tool, checked: tool === this.tool, onchange: () => choose(tool) }), el("span", null, label)));
     choose(this.tool);
+    this.view.addControl("bottomleft", el("div.fr-card.fr-keyboard", null, t("By keyboard: move the map with the arrows, and press Enter.")));
     const other = LANG === "zh" ? ["en", "English"] : ["zh", "中文"];
     const switchLanguage = () => (location.search = queryOf({ ...this.form.query, lang: other[0] }));
     this.view.flags.after(el("button.fr-language", { lang: other[0], onclick: switchLanguage }, other[1]));

@@ -1,0 +1,23 @@
+"""The wheel, run away from the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_wheel_carries_the_demo_and_the_maps_assets(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall("site")
+        assert {"floodroute/web/assets/live.js", "floodroute/data/scenarios/storm.toml"} <= set(wheel.namelist())
+    command = [sys.executable, "-m", "floodroute", "plan", "--origin", "97", "--dest", "195", "--json", "-o", "m.html"]
+    done = subprocess.run(
+        command, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}, capture_output=True, check=True
+    )
+    plan = json.loads(done.stdout)
+    assert len(plan["routes"]) == 20 and str(tmp_path / "site") in plan["notes"][0] and Path("m.html").exists()
