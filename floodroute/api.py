@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from floodroute.errors import InputError
 from floodroute.files import check_outputs
 from floodroute.flood.closures import load_closures
 from floodroute.flood.load import load_flood
@@ -86,6 +87,10 @@ class Planner:
         trust_bridges: bool = False,
         close: str | PathLike[str] | None = None,
     ) -> None:
+        if not isinstance(network, Network) or not isinstance(flood, Flood | None):
+            raise InputError(
+                "A Planner takes a Network and a Flood: see load_network, Network.from_networkx and load_flood."
+            )
         bridges = Bridges.chosen(flood_bridges, trust_bridges)
         router = Router(network, flood, Vehicle.named(vehicle, max_depth), cost, bridges)
         self._router = router if close is None else router.changed(closures=load_closures(Path(close), network))

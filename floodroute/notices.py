@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 SYNTHETIC = "{file} is synthetic: it shows no real roads or water, and is for trying things out only."
 
@@ -43,7 +44,8 @@ class Notices:
     notes: list[str] = field(default_factory=list)
 
     def warn(self, template: str, **values: object) -> None:
-        message = say(template, **values)
+        """A `file` is named without its folders, since warnings travel with the maps that are passed on."""
+        message = say(template, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
         if message not in self.warnings:
             self.warnings.append(message)
 

@@ -8,6 +8,7 @@ destinations are dead ends. All libraries get the same simple graph, and their c
 
 import argparse
 import multiprocessing
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
@@ -111,7 +112,7 @@ def race(peer: str, city: City, k: int, ours: list[float], cap_s: float) -> tupl
 
 def memory_for(name: str, k: int) -> float:
     methods = ("exact", "arsa")
-    city = prepare(name, 4, methods)
+    city = prepare(name, 12, methods)
     for pair in city.pairs:
         for method in methods:
             city.planner.plan(*pair, k=k, method=method).to_dict()
@@ -129,6 +130,7 @@ def main() -> None:
     for name in asked.cities:
         city, able = prepare(name, asked.pairs), dict.fromkeys(PEERS, asked.cap > 0)
         for k in sorted(asked.k):
+            print(f"{name}, k = {k:,}", file=sys.stderr)
             methods = ["exact", "arsa", *["diverse"] * (k == DIVERSE_K)]
             times: dict[str, list[float]] = {method: [] for method in ("dijkstra", *methods)}
             for origin, dest in city.pairs:

@@ -101,8 +101,10 @@ def test_the_dispatch_map(cli, visit):
 
 
 def test_a_map_without_a_flood_says_so(cli, visit):
-    cli(f"overlay --network {graphml(square())} -o o.html")
-    assert visit(Path("o.html")).get_by_text("No flood data: every road is taken as dry").is_visible()
+    cli(f"overlay --network {graphml(square(highway='residential'))} -o o.html --credit <i>Survey")
+    page = visit(Path("o.html"))
+    assert "OpenStreetMap contributors (ODbL) · <i>Survey" in page.inner_text(".fr-credits")
+    assert page.get_by_text("No flood data: every road is taken as dry").is_visible()
 
 
 def deep_pixels(layer, network):

@@ -231,7 +231,9 @@ OSM = """<osm version="0.6">{}
 </osm>""".format("".join(f'<node id="{n}" lat="34.{n}" lon="113.{n % 3}"/>' for n in range(1, 9)))
 
 
-def test_osm_directions_access_and_missing_nodes():
+@pytest.mark.parametrize("threshold", [0, 10**9])
+def test_osm_directions_access_and_missing_nodes(monkeypatch, threshold):
+    monkeypatch.setattr("floodroute.network.osm._WORTH_FILTERING_BYTES", threshold)
     network = fr.load_network(write("city.osm", OSM))
     assert arcs(network) == [(2, 1), (2, 3), (3, 4), (4, 3), (4, 7)] and "cut there" in network.warnings[0]
 
@@ -314,3 +316,27 @@ def test_the_gap_to_the_road_is_measured_and_checked_for_water(cli):
     assert refused.code == 2 and "1,500 m from the nearest road" in refused.err
     assert cli(plan, latlon(500, -1500), "--max-snap", 2000).code == 0
     assert "swapped" in cli(plan, "113.6,34.7").err
+
+
+def test_osm_exports_with_ways_first_and_an_editors_negative_ids():
+    way = '<way id="-1"><nd ref="-1"/><nd ref="5"/><tag k="highway" v="primary"/></way>'
+    nodes = '<node id="5" lat="34.7" lon="113.6"/><node id="-1" lat="34.8" lon="113.6"/>'
+    assert arcs(fr.load_network(write("c.osm", f'<osm version="0.6">{way}{nodes}</osm>'))) == [(-1, 5), (5, -1)]
+
+
+def test_mirrored_roads_between_the_same_nodes_stay_two_roads():
+    rows = [
+        f'{u},{v},yes,"LINESTRING (0 0, 0.001 {y}, 0.002 {-y}, 0.003 0)"' for u, v, y in ((1, 2, 0.001), (2, 1, -0.001))
+    ]
+    assert len(fr.load_network(write("e.csv", "\n".join(["from,to,oneway,wkt", *rows]))).roads) == 2
+
+
+def test_rounding_does_not_make_two_roads_of_one_nor_change_a_directions_length():
+    path = write("e.csv", "u,v,length\n1,2,10.001\n2,1,10.002\n")
+    assert len(fr.load_network(path, two_way=True).roads) == 1
+    assert fr.Planner(fr.load_network(path)).plan(2, 1).routes[0].length_m == 10.002
+
+
+def test_a_graphs_shapes_must_be_in_its_crs():
+    with pytest.raises(fr.InputError, match="do not fit"):
+        planner(square(geometry=line((113.6, 34.7), (738_000, 3_840_000))))

@@ -161,6 +161,15 @@ def test_a_starved_search_stops_long_before_it_floods_the_graph():
     assert only.found == 3 and only.ripples < 1000
 
 
+def test_ripples_past_their_budget_hand_over_to_the_exact_search(monkeypatch):
+    arcs, origin, dest = roadlike(1, 12)
+    graph = graph_of(arcs, 144)
+    monkeypatch.setattr("floodroute.search.arsa.RIPPLE_BUDGET", 40)
+    outcome = arsa(Target(graph, dest), origin, 50, size=(144, 200))
+    assert outcome.exact and sum(each.ripples for each in outcome.rounds) <= 40
+    assert costs(graph, outcome.paths) == costs(graph, shortest_paths(Target(graph, dest), origin, 50))
+
+
 def test_searches_outgrow_their_first_buffers_and_then_refuse(monkeypatch):
     arcs, origin, dest = roadlike(1, 12)
     graph = graph_of(arcs, 144)

@@ -145,13 +145,14 @@ class Look:
 
     tiles: Annotated[str, option("Output", "URL|osm|none", "An optional layer of map tiles.")] = "none"
     lang: Annotated[str, option("Output", "en|zh", "The language of the map.")] = "en"
+    credit: Annotated[str, option("Output", "TEXT", "Credit for your data, shown on the map.")] = ""
     open_map: Annotated[bool, option("Output", None, "Open the map in the browser.", "--open")] = False
 
     def options(self) -> "MapOptions":
         from floodroute.output.maps import MapOptions
 
         chinese = self.lang.lower().replace("_", "-") in ("zh-cn", "zh-hans")
-        return MapOptions(self.tiles, "zh" if chinese else self.lang)
+        return MapOptions(self.tiles, "zh" if chinese else self.lang, self.credit)
 
 
 RouteCount = Annotated[int, typer.Option("-k", "--k", metavar="N", help="How many routes.")]

@@ -105,11 +105,15 @@ def _measured(table: Table, column: str, options: DepthOptions, notices: Notices
     stated, key = depths.unit_in_header(table.heading(column)), header_key(column)
     unit = options.unit or stated or "m"
     row_units = table.parse(table.find("depth_unit", "depth_units", "unit", "units", "单位"), _unit)
-    parsed = np.empty((len(table), 3))
+    parsed = np.zeros((len(table), 3))
     for row_unit in set(row_units.tolist()):
         rows = row_units == row_unit
-        parser = partial(depths.parse_depth, unit=row_unit or unit, style=table.style)
-        parsed[rows] = table.take(rows).parse(column, parser).tolist()
+        if (cells := table.columns[column][rows]).dtype.kind in "iuf":  # a model's output: many rows, plain numbers
+            usable = np.isfinite(cells) & (cells >= 0)
+            parsed[rows, 0] = np.where(usable, cells.astype(np.float64), np.nan) * depths.METRES_IN[row_unit or unit]
+        else:
+            parser = partial(depths.parse_depth, unit=row_unit or unit, style=table.style)
+            parsed[rows] = table.take(rows).parse(column, parser).tolist()
     metres, bottomless, named = parsed.T
     bare = (named == 0) & (row_units == "") & ~np.isnan(metres)
     what = f"{table.source}: column {column!r}"

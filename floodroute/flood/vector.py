@@ -32,7 +32,7 @@ def read_vector(
     kinds = ("Polygon", "Point")
     table = read_table(path, notices, is_header=names_a_position, kinds=kinds, layer=layer, encoding=encoding)
     if table.parse(table.find("synthetic"), lambda cell: folded(cell) in YES, bool).any():
-        notices.warn(SYNTHETIC, file=path.name)
+        notices.warn(SYNTHETIC, file=path)
     shapes = shapes_of(table, crs, notices)
     if shapes is None and (len(table) or table.columns):
         raise table.lacks("shapes, and no columns of positions such as lat and lon")

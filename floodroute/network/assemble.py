@@ -7,8 +7,8 @@ import numpy as np
 from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints, Objects, components, group_numbers, run_starts
 from floodroute.errors import InputError
-from floodroute.network.junctions import join_lines, position_keys
-from floodroute.network.lines import Lines
+from floodroute.network.junctions import join_lines
+from floodroute.network.lines import Lines, position_keys
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY, Roads, Span
 from floodroute.network.tags import read_tags
@@ -172,7 +172,9 @@ def _checked(table: Table, ids: Objects, positions: Floats | None, roads: Roads,
     source = table.source
     if (lines := roads.lines) is not None and (np.abs(np.diff(lines.points[:, 0]))[lines.segments] > 180).any():
         raise InputError(f"{source} has roads across the 180th meridian, which is not supported. Clip it to one side.")
-    from_osm = table.find("osmid", "osm_id", "highway", "fclass") is not None
+    from_osm = table.find("osmid", "osm_id") or not {"residential", "living_street", "primary_link"}.isdisjoint(
+        roads.tags.kind
+    )
     network = Network(ids, positions, roads, notices, OSM_CREDIT if from_osm else "")
     sizes = np.bincount(components(len(ids), roads.u, roads.v))
     pieces, largest = int(np.count_nonzero(sizes)), sizes.max() / len(ids)

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -55,13 +54,11 @@ def from_graph(
     positions, lines, flipped = None, None, np.zeros(len(table), bool)
     if located := _node_coordinates(source, ids, [nodes[name] for name in ids.tolist()], crs):
         points, implied = located
-        system = crs.resolve(source, about.get("crs", implied), points, notices)
+        shapes = _shapes(table)
+        everything = np.concatenate([points, shapely.get_coordinates(shapes)])
+        system = crs.resolve(source, about.get("crs", implied), everything, notices)
         positions = system.to_lonlat(points)
-        if column := table.find("geometry"):
-            shapes = table.columns[column].copy()
-            written = ~shapely.is_geometry(shapes)
-            shapes[written] = table.take(written).parse(column, parse_wkt)
-            table.refuse(~np.isfinite(np.where(shapely.is_missing(shapes), 0, shapely.length(shapes))), _NOT_FINITE)
+        if not shapely.is_missing(shapes).all():
             drawn = edge_lines(table, system.shapes_to_lonlat(shapes), ends, positions)
             lines, flipped, _ = assemble.orient(drawn, ends, positions)
     direction = np.full(len(table), FORWARD) if directed else directions(table, ids, ends, flipped)
@@ -69,12 +66,19 @@ def from_graph(
         direction = np.full(len(table), TWO_WAY)
     network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way)
     if folded(about.get("synthetic")) in YES:
-        notices.warn(SYNTHETIC, file=Path(source).name)
+        notices.warn(SYNTHETIC, file=source)
     network.credit = str(about.get("credit", network.credit))
     return network
 
 
-_NOT_FINITE = "its shape has coordinates that are not numbers. Repair or remove it."
+def _shapes(table: Table) -> Objects:
+    """Each edge's line, which a graph holds as a shape and a file as WKT; None for a straight one."""
+    if (column := table.find("geometry")) is None:
+        return np.full(len(table), None)
+    shapes = table.columns[column].copy()
+    written = ~shapely.is_geometry(shapes)
+    shapes[written] = table.take(written).parse(column, parse_wkt)
+    return shapes
 
 
 def from_arrays(u: ArrayLike, v: ArrayLike, length: ArrayLike) -> Network:

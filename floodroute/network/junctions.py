@@ -10,12 +10,6 @@ from floodroute.network.roads import Roads, Tags
 from floodroute.reading.table import objects
 
 
-def position_keys(points: Floats) -> Ints:
-    """An integer for each position, to a centimetre."""
-    cells = np.round(points * 1e7).astype(np.int64)
-    return (cells[:, 0] << 31) + cells[:, 1] + 900_000_000
-
-
 def join_lines(lines: Lines, vertex: Ints, direction: Ints, length_m: Floats, tags: Tags) -> Roads:
     """Roads from lines, whose points are the same place where their `vertex` is. Their u and v are vertices."""
     fresh = run_starts(lines.owner, vertex)

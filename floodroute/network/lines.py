@@ -10,6 +10,12 @@ from floodroute.arrays import Flags, Floats, Ints, Objects, offsets_of, ranges
 from floodroute.reading.crs import GEOD
 
 
+def position_keys(points: Floats) -> Ints:
+    """An integer for each position, to a centimetre."""
+    cells = np.round(points * 1e7).astype(np.int64)
+    return (cells[:, 0] << 31) + cells[:, 1] + 900_000_000
+
+
 @dataclass(frozen=True)
 class Lines:
     """Line i has the longitudes and latitudes `points[offsets[i]:offsets[i + 1]]`, two at least."""
@@ -91,7 +97,7 @@ class Lines:
 
     def cut(self, index: Ints, start: Floats, end: Floats) -> "Lines":
         """Each line from the fraction `start` to the fraction `end`, which may run backwards."""
-        low, high = 2 * index + np.minimum(start, end), 2 * index + np.maximum(start, end)
+        low, high = np.minimum(start, end) + 2.0 * index, np.maximum(start, end) + 2.0 * index
         first = np.searchsorted(self._keys, low, "right")
         inner = np.maximum(np.searchsorted(self._keys, high, "left") - first, 0)
         at, _ = ranges(first - 1, inner + 2)
@@ -100,7 +106,7 @@ class Lines:
         return Lines(points, offsets).take(np.arange(len(index)), end < start)
 
     def point_at(self, index: Ints, fraction: Floats) -> Floats:
-        return self._points_at(np.asarray(2 * index + fraction, np.float64))
+        return self._points_at(fraction + 2.0 * index)
 
     def shapes(self, points: Floats | None = None) -> Objects:
         """As Shapely lines, optionally with these points in place of their own."""
@@ -116,5 +122,5 @@ class Lines:
     def _axes(self) -> Floats:
         return np.ascontiguousarray(self.points.T)
 
-    def _points_at(self, keys: Floats) -> Floats:
+    def _points_at(self, keys: Objects) -> Floats:
         return np.column_stack([np.interp(keys, self._keys, axis) for axis in self._axes])

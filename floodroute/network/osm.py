@@ -1,7 +1,9 @@
 """OpenStreetMap: which ways are roads and which way they run, and the reader of .osm and .pbf files."""
 
 from collections.abc import Mapping
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +31,7 @@ ROAD_CLASSES = (
 KEPT_TAGS = ("highway", "name", "maxspeed", "bridge", "tunnel", "layer", "ford", "flood_prone")
 _ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
 FILTER_TAGS = (*_ACCESS_TAGS, "area", "service", "emergency", "oneway", "junction")
+_WORTH_FILTERING_BYTES = 30 << 20
 
 
 def is_road(tags: Mapping[str, str], classes: tuple[str, ...] = ROAD_CLASSES) -> bool:
@@ -53,46 +56,58 @@ def direction_of(tags: Mapping[str, str]) -> int:
 
 def read_osm(path: Path, *, two_way: bool) -> Network:
     """Ways are joined where they share an OSM node, and those nodes keep their ids."""
-    import osmium
-
     notices = Notices()
-    records: list[dict[str, object]] = []
-    runs: list[list[tuple[int, float, float]]] = []
-    rows, direction, left_out, broken = [], [], 0, 0
     progress.report(f"Reading {path.name}")
     with limits.read_as(path, "OpenStreetMap data"):
-        file = osmium.io.File(str(path.resolve()), "pbf" if path.suffix.lower() == ".pbf" else "osm")
-        ways = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-        ways = ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-        for way in ways.with_filter(osmium.filter.KeyFilter("highway")):
-            assert isinstance(way, osmium.osm.Way)
-            tags = dict(way.tags)
-            if not is_road(tags):
-                left_out += 1
-                continue
-            # An extract may lack some of a way's nodes. The way is cut there, never drawn across the gap.
-            pieces: list[list[tuple[int, float, float]]] = [[]]
-            for node in way.nodes:
-                if (place := node.location).valid():
-                    pieces[-1].append((node.ref, place.lon, place.lat))
-                else:
-                    pieces.append([])
-            broken += len(pieces) > 1
-            for piece in pieces:
-                if len(piece) > 1:
-                    runs.append(piece)
-                    rows.append(len(records))
-            records.append({"osmid": way.id, "exact_spans": True} | {key: tags.get(key) for key in KEPT_TAGS})
-            direction.append(direction_of(tags))
-            limits.check_count(path, len(records), "roads")
+        ways = _read_ways(path, notices)
+        places = _read_nodes(path, {node for _, nodes, _ in ways for node in nodes})
+    # An extract may lack some of a way's nodes. The way is cut there, never drawn across the gap.
+    runs = [
+        (row, run)
+        for row, (_, nodes, _) in enumerate(ways)
+        for known, group in groupby(nodes, places.__contains__)
+        if known and len(run := list(group)) > 1
+    ]
     assemble.require_roads(str(path), len(runs))
+    if cut := sum(not all(map(places.__contains__, nodes)) for _, nodes, _ in ways):
+        notices.warn("{file}: {count} ways have nodes that the file lacks, and are cut there.", file=path, count=cut)
+    vertex = [node for _, run in runs for node in run]
+    lines = Lines(np.array([places[node] for node in vertex]), offsets_of(np.array([len(run) for _, run in runs])))
+    records = [{"osmid": way, "exact_spans": True} | {key: tags.get(key) for key in KEPT_TAGS} for way, _, tags in ways]
+    table = Table.of_records(str(path), records, row_word="way")
+    rows, direction = np.array([row for row, _ in runs]), np.array([direction_of(tags) for _, _, tags in ways])
+    return assemble.from_lines(table, lines, rows, direction, notices, two_way=two_way, vertex=np.array(vertex))
+
+
+def _processor(path: Path, entities: Any) -> Any:
+    """Ways and nodes are read in separate passes, since exports put them in either order."""
+    import osmium
+
+    file = osmium.io.File(str(path.resolve()), "pbf" if path.suffix.lower() == ".pbf" else "osm")
+    return osmium.FileProcessor(file, entities)
+
+
+def _read_ways(path: Path, notices: Notices) -> list[tuple[int, list[int], dict[str, str]]]:
+    import osmium
+
+    ways, left_out = [], 0
+    for way in _processor(path, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway")):
+        if is_road(tags := dict(way.tags)):
+            ways.append((way.id, [node.ref for node in way.nodes], tags))
+            limits.check_count(path, len(ways), "roads")
+        else:
+            left_out += 1
     if left_out:
         notices.note(f"{path}: {left_out:,} ways are not open to vehicles (footways and the like) and are not routed.")
-    if broken:
-        notices.warn("{file}: {count} ways have nodes that the file lacks, and are cut there.", file=path, count=broken)
-    vertex = np.array([node[0] for run in runs for node in run], np.int64)
-    lines = Lines(np.array([node[1:] for run in runs for node in run]), offsets_of(np.array(list(map(len, runs)))))
-    table = Table.of_records(str(path), records, row_word="way")
-    return assemble.from_lines(
-        table, lines, np.array(rows), np.array(direction), notices, two_way=two_way, vertex=vertex
-    )
+    return ways
+
+
+def _read_nodes(path: Path, wanted: set[int]) -> dict[int, tuple[float, float]]:
+    import osmium
+
+    nodes = _processor(path, osmium.osm.NODE)
+    # The filter skips the rest without Python's help. It cannot take an editor's negative ids, and its memory
+    # follows the range of the ids, so it pays only on a large file.
+    if path.stat().st_size > _WORTH_FILTERING_BYTES and min(wanted, default=0) > 0:
+        nodes = nodes.with_filter(osmium.filter.IdFilter(wanted))
+    return {node.id: (node.lon, node.lat) for node in nodes if node.id in wanted and node.location.valid()}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, Objects, group_numbers, rank_in_group
-from floodroute.network.lines import Lines
+from floodroute.arrays import Flags, Floats, Ints, Objects, group_numbers, rank_in_group, run_starts
+from floodroute.network.lines import Lines, position_keys
 
 TWO_WAY, FORWARD, BACKWARD = 0, 1, -1
 
@@ -72,20 +72,16 @@ class Roads:
         of each other are one road, however many there are.
         """
         against = self.u > self.v
-        loops = self.u == self.v
-        likeness = [
-            np.minimum(self.u, self.v),
-            np.maximum(self.u, self.v),
-            self.tags.bridge,
-            self.tags.tunnel,
-        ]
+        likeness = [np.minimum(self.u, self.v), np.maximum(self.u, self.v), self.tags.bridge, self.tags.tunnel]
         if self.lines is not None:
-            cells = np.round(self.lines.points * 1e7).astype(np.int64)
-            likeness.append(np.add.reduceat(cells[:, 0] * 1_000_003 + cells[:, 1], self.lines.offsets[:-1]))
-            offsets = self.lines.offsets
-            against = np.where(loops, cells[offsets[:-1] + 1].sum(axis=1) > cells[offsets[1:] - 2].sum(axis=1), against)
-        lengths = self.length_m if self.lines is None else np.round(self.length_m, 3)
-        same = group_numbers(*likeness, *(() if drawn else (lengths, self.tags.speed_kmh)))
+            keys, offsets = position_keys(self.lines.points), self.lines.offsets
+            # Scrambled before they are summed, or mirrored shapes would pass for the same one.
+            scrambled = (keys ^ (keys >> 29)) * 0x5851F42D4C957F2D
+            likeness.append(np.add.reduceat(scrambled ^ (scrambled >> 32), offsets[:-1]))
+            against = np.where(self.u == self.v, keys[offsets[:-1] + 1] > keys[offsets[1:] - 2], against)
+        same = (
+            group_numbers(*likeness) if drawn else self._alike_in_length(group_numbers(*likeness, self.tags.speed_kmh))
+        )
         heading = np.where(against, -self.direction, self.direction)
         if not drawn:
             side = np.where(self.direction == TWO_WAY, 2 + against, heading == BACKWARD)
@@ -93,3 +89,12 @@ class Roads:
         opposed = np.bincount(same, heading <= 0).astype(bool) & np.bincount(same, heading >= 0).astype(bool)
         keep = np.flatnonzero(rank_in_group(same) == 0)
         return replace(self.take(keep), direction=np.where(opposed[same[keep]], TWO_WAY, self.direction[keep]))
+
+    def _alike_in_length(self, group: Ints) -> Ints:
+        """The groups, split by length. Two-way rows may differ by rounding; a direction keeps its exact length."""
+        order = np.lexsort((self.length_m, group))
+        slack = np.where(self.direction == TWO_WAY, 0.0011, 0 if self.lines is None else 1e-6)[order]
+        starts = run_starts(group[order]) | (np.diff(self.length_m[order], prepend=0) > slack)
+        split = np.empty(len(order), np.int64)
+        split[order] = np.cumsum(starts) - 1
+        return split

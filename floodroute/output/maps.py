@@ -37,6 +37,7 @@ _SAVED_ASSETS = (*SHARED_ASSETS, ASSETS / "dispatch.js", ASSETS / "saved.js")
 class MapOptions:
     tiles: str = "none"
     lang: str = "en"
+    credit: str = ""
 
     def __post_init__(self) -> None:
         require_choice("language", self.lang, LANGUAGES)
@@ -89,11 +90,8 @@ def page(network: Network, data: dict[str, Any], options: MapOptions, assets: Se
         return "\n".join(path.read_text("utf-8") for path in paths if path.suffix == suffix)
 
     tiles = {"none": None, "osm": OSM_TILES}.get(options.tiles, options.tiles)
-    data = (
-        data
-        | base_scene(network)
-        | {"lang": LANGUAGES[options.lang], "strings": catalogue(options.lang), "tiles": tiles}
-    )
+    data = data | base_scene(network) | {"credits": [network.credit, options.credit], "tiles": tiles}
+    data |= {"lang": LANGUAGES[options.lang], "strings": catalogue(options.lang)}
     canvas = folium.Map(
         tiles=None, zoom_control=False, zoom_snap=0.25, max_zoom=20, maxZoom=20, attribution_control=False
     )

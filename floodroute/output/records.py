@@ -171,6 +171,8 @@ def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None) 
         "time_s": best.time_s,
         "length_m": best.length_m,
         "routes": [route_record(route, draw) for route in shipment.routes],
+        "shared": [_shared_record(stretch, draw) for stretch in shipment.shared],
+        "survival": _survival_record(shipment.survival),
     }
 
 

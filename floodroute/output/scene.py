@@ -35,7 +35,6 @@ def base_scene(network: Network) -> dict[str, Any]:
             "importance": pack(np.array([importance[kind] for kind in tags.kind.tolist()])),
         },
         "bounds": [[south, west], [north, east]],
-        "credit": network.credit,
         "bands": {"limits": BAND_LIMITS_M, "colours": BAND_COLOURS},
     }
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from floodroute.planning.conditions import Conditions
 
 Record = dict[str, Any]
+Columns = dict[str, Callable[[Record], object]]
 
 
 def plain(text: object) -> str:
@@ -34,7 +35,21 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], left: S
         table.add_column(header, justify="left" if at in left else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(plain(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 250).print(table)
+    Console(width=None if sys.stdout.isatty() else 130).print(table)
+
+
+def _show_columns(items: Sequence[Record], columns: Columns, left: Sequence[int] = ()) -> None:
+    """A table of the items, if there are any, without the columns that have nothing to say."""
+    cells = {header: [cell(item) for item in items] for header, cell in columns.items()}
+    filled = {header: column for header, column in cells.items() if any(column)}
+    if items:
+        show()
+        headers = list(columns)
+        show_table(
+            list(filled),
+            zip(*filled.values(), strict=True),
+            [at for at, h in enumerate(filled) if headers.index(h) in left],
+        )
 
 
 def show_trip(plan: Record) -> None:
@@ -42,25 +57,18 @@ def show_trip(plan: Record) -> None:
     caps = f", h = {search['h']}" * bool(search["h"]) + f", tiers {search['tiers']}" * bool(search["tiers"])
     show(f"From {_place(plan['origin'])} to {_place(plan['destination'])}")
     show(f"{_setting(plan)}; {len(routes)} routes by {search['method']}{caps}{' (widened)' * search['widened']}")
-    show()
-    columns: dict[str, Callable[[Record], object]] = {
+    columns: Columns = {
         "Rank": lambda route: route["rank"],
         "Time": lambda route: _minutes(route["time_s"]),
         "Length": lambda route: _distance(route["length_m"]),
-        "Deepest": lambda route: (
-            f"{route['max_depth_m']:.2f} m" if route["wet_length_m"] else "?" if route["unknown_length_m"] else "dry"
-        ),
+        "Deepest": _deepest,
         "Wet": lambda route: _distance(route["wet_length_m"]),
-        "Unknown": lambda route: _distance(route["unknown_length_m"]),
+        "Unknown": _unknown,
         "Shared\nwith 1": lambda route: f"{route['shared_with_first']:.0%}",
         "Delay\nvs dry": lambda route: "" if route["delay_s"] is None else f"{route['delay_s'] / 60:+.1f} min",
-        "Leave by": lambda route: route["leave_by"] or ("any time" if route["passable"] else ""),
+        "Leave by": lambda route: _leave_by(plan, route),
     }
-    if not any(route["unknown_length_m"] for route in routes):
-        del columns["Unknown"]
-    if plan["at"] is None:
-        del columns["Leave by"]
-    show_table(list(columns), ([cell(route) for cell in columns.values()] for route in routes))
+    _show_columns(routes, columns)
     show()
     _show_worth(plan)
     if "explain" in plan:
@@ -112,60 +120,36 @@ def _show_explanation(explain: Record) -> None:
 
 
 def show_dispatch(dispatch: Record) -> None:
-    shipments, unmet = dispatch["shipments"], dispatch["unmet"]
-    show(
-        f"{_setting(dispatch)}; {len(shipments):,} shipments; "
-        f"{len(unmet):,} of {len(dispatch['sites']):,} sites not fully served"
-    )
-    if shipments:
-        show()
-        timed = dispatch["at"] is not None
-        rows: list[list[Any]] = [
-            [
-                each["supply"],
-                each["demand"],
-                _amount(each["amount"]),
-                _minutes(each["time_s"]),
-                _distance(each["length_m"]),
-            ]
-            + [
-                f"{each['routes'][0]['max_depth_m']:.2f} m"
-                + " + unknown" * bool(each["routes"][0]["unknown_length_m"]),
-                len(each["routes"]),
-            ]
-            + [each["routes"][0]["leave_by"] or "any time" * each["routes"][0]["passable"]] * timed
-            for each in shipments
-        ]
-        show_table(
-            ["From", "To", "Amount", "Time", "Length", "Deepest", "Routes"] + ["Leave by"] * timed,
-            rows,
-            left=(0, 1),
-        )
-    if unmet:
-        show()
-        rows = [
-            [
-                each["demand"],
-                _amount(each["amount"]),
-                each["reason"],
-                each["detail"] + _nearest(each["nearest_reachable"]),
-            ]
-            for each in unmet
-        ]
-        show_table(["Not served", "Amount", "Reason", "Detail"], rows, left=(0, 2, 3))
-    if dispatch["reopen"]:
-        show()
-        rows = [
-            [
-                some_of(each["streets"] or each["edges"], 3),
-                _distance(each["length_m"]),
-                f"{each['max_depth_m']:.2f} m",
-                _amount(each["amount"]),
-                some_of(each["sites"], 3),
-            ]
-            for each in dispatch["reopen"]
-        ]
-        show_table(["Worth reopening", "Length", "Deepest", "Amount", "Reconnects"], rows, left=(0, 4))
+    shipments, unmet, sites = dispatch["shipments"], dispatch["unmet"], dispatch["sites"]
+    show(f"{_setting(dispatch)}; {len(shipments):,} shipments; {len(unmet):,} of {len(sites):,} sites not fully served")
+    served: Columns = {
+        "From": lambda each: each["supply"],
+        "To": lambda each: each["demand"],
+        "Amount": _amount,
+        "Time": lambda each: _minutes(each["time_s"]),
+        "Length": lambda each: _distance(each["length_m"]),
+        "Deepest": lambda each: _deepest(each["routes"][0]),
+        "Unknown": lambda each: _unknown(each["routes"][0]),
+        "Routes": lambda each: len(each["routes"]),
+        "Survives": lambda each: f"{each['survival']['any_route']:.0%}",
+        "Leave by": lambda each: _leave_by(dispatch, each["routes"][0]),
+    }
+    left_out: Columns = {
+        "Not served": lambda each: each["demand"],
+        "Amount": _amount,
+        "Reason": lambda each: each["reason"],
+        "Detail": lambda each: each["detail"] + _nearest(each["nearest_reachable"]),
+    }
+    reopen: Columns = {
+        "Worth reopening": lambda each: some_of(each["streets"] or each["edges"], 3),
+        "Length": lambda each: _distance(each["length_m"]),
+        "Deepest": lambda each: f"{each['max_depth_m']:.2f} m",
+        "Amount": _amount,
+        "Reconnects": lambda each: some_of(each["sites"], 3),
+    }
+    _show_columns(shipments, served, left=(0, 1))
+    _show_columns(unmet, left_out, left=(0, 2, 3))
+    _show_columns(dispatch["reopen"], reopen, left=(0, 4))
 
 
 def show_survey(conditions: "Conditions") -> None:
@@ -207,5 +191,19 @@ def _distance(metres: float) -> str:
     return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:.2f} km"
 
 
-def _amount(amount: float | None) -> str:
-    return "" if amount is None else f"{amount:,.12g}"
+def _amount(item: Record) -> str:
+    return "" if item["amount"] is None else f"{item['amount']:,.12g}"
+
+
+def _deepest(route: Record) -> str:
+    if route["wet_length_m"] or route["max_depth_m"]:
+        return f"{route['max_depth_m']:.2f} m"
+    return "?" if route["unknown_length_m"] else "dry"
+
+
+def _unknown(route: Record) -> str:
+    return _distance(route["unknown_length_m"]) if route["unknown_length_m"] else ""
+
+
+def _leave_by(result: Record, route: Record) -> str:
+    return route["leave_by"] or ("any time" if result["at"] and route["passable"] else "")

@@ -23,6 +23,7 @@ from floodroute.planning.reach import cut_off_roads, opening_times, travel_costs
 from floodroute.planning.route import Route
 from floodroute.planning.router import NO_STEPS, Approach, Found, Router
 from floodroute.planning.sites import Sites
+from floodroute.planning.worth import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.vehicles import least_vehicle
 
 SHORT_OF_STOCK, UNDER_WATER, CUT_OFF, FAR_FROM_ROAD = (
@@ -41,6 +42,8 @@ class Shipment:
     demand: int
     amount: float | None
     routes: list[Route]
+    shared: list[SharedStretch]
+    survival: Survival
 
 
 @dataclass(frozen=True)
@@ -120,10 +123,12 @@ class Dispatch:
 
     @cached_property
     def shipments(self) -> list[Shipment]:
-        return [
-            Shipment(depot, site, self._amount(self.flows[depot, site]), found.routes)
-            for depot, site, found in self._searches
-        ]
+        searches, shipments = self._searches, []
+        progress.report("Estimating how often a route survives")
+        for depot, site, found in searches:
+            worth = shared_stretches(found.routes), estimate_survival(found.routes, self.options.ponds)
+            shipments.append(Shipment(depot, site, self._amount(self.flows[depot, site]), found.routes, *worth))
+        return shipments
 
     @cached_property
     def _searches(self) -> list[tuple[int, int, Found]]:

@@ -14,7 +14,7 @@ from floodroute.search.graph import Graph
 from floodroute.search.workspace import full_tree
 
 REACH_MINUTES = (10, 20, 30)
-BEYOND, CUT_OFF, CLOSED = range(len(REACH_MINUTES), len(REACH_MINUTES) + 3)
+CUT_OFF, CLOSED = len(REACH_MINUTES) + 1, len(REACH_MINUTES) + 2
 
 
 def travel_costs(
@@ -90,7 +90,7 @@ def cut_off_roads(course: Course, conditions: Conditions, reached: Flags) -> Fla
 def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
     """For each road, the index of the first of REACH_MINUTES in which it can be driven to its end.
 
-    Other roads are BEYOND, CUT_OFF or CLOSED.
+    A road that takes longer gets the index after the last. The rest are CUT_OFF or CLOSED.
     """
     network, course = router.network, Course(router.network, [origin])
     conditions = router.conditions(router.window(departure, 60 * REACH_MINUTES[-1]))

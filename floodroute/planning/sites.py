@@ -20,7 +20,7 @@ from floodroute.reading.table import Table, header_words
 
 _NAME_COLUMNS = ("name", "site", "site_name", "depot", "名称", "id")
 _NODE_COLUMNS = ("node", "node_id", "节点")
-_AMOUNT_WORDS = ("amount", "quantity", "qty", "stock", "数量")
+_AMOUNT_WORDS = ("amount", "quantity", "qty", "stock", "demand", "supply", "capacity", "数量")
 _PRIORITY_WORDS = {
     "low": 1.0,
     "medium": 2.0,
@@ -111,7 +111,13 @@ def _names(table: Table, stem: str, notices: Notices) -> list[str]:
 
 
 def _amounts(table: Table, notices: Notices) -> Floats | None:
-    alike = [name for name in table.columns if not set(header_words(name)).isdisjoint(_AMOUNT_WORDS)]
+    alike = [
+        name
+        for name in table.columns
+        if header_words(name)[:1] in ([word] for word in _AMOUNT_WORDS)
+        and {"id", "name", "node", "type"}.isdisjoint(header_words(name))
+        and table.parse(name, lambda cell: folded(cell)[:1].isdigit(), bool).any()
+    ]
     if (column := table.find("amount")) is None:
         if len(alike) > 1:
             raise InputError(

@@ -10,6 +10,9 @@ from floodroute.search.ripples import spread
 from floodroute.search.tiers import TIER_COUNT, default_h, find_tiers, hand_set_caps, inferred_caps
 from floodroute.search.workspace import Target
 
+# Starved ripples can fill every node to its cap. Past this many, the exact search is far cheaper.
+RIPPLE_BUDGET = 1 << 20
+
 
 @dataclass(frozen=True)
 class Round:
@@ -46,24 +49,26 @@ def arsa(
     """Up to k short simple paths. `size` is the network's count of nodes and of links.
 
     Without `caps`, fuzzy inference sets them. While fewer than k paths arrive, widening doubles h; when
-    h = k starves too, the exact search takes over, so that fewer than k means that no more exist.
+    h = k starves too, or the budget of ripples is spent, the exact search takes over. So fewer than k
+    means that no more exist.
     """
     h = default_h(k) if h is None else h
     hand_set = None if caps is None else hand_set_caps(k, h, caps)
     tiers = find_tiers(target.graph, origin, target.node, TIER_COUNT if caps is None else len(caps))
     sizes = [len(tier) for tier in tiers]
-    rounds = []
+    rounds: list[Round] = []
     while True:
         if hand_set is None:
             inferences = [infer_tier(k, h, *size, tier_size) for tier_size in sizes]
             used = inferred_caps(k, h, sizes[0], inferences)
         else:
             inferences, used = [], [max(cap, h) for cap in hand_set]
-        paths, ripples = spread(target, origin, k, h, list(zip(tiers, used, strict=True)), guided=guided)
+        budget = RIPPLE_BUDGET - sum(each.ripples for each in rounds) if widen else None
+        paths, ripples = spread(target, origin, k, h, list(zip(tiers, used, strict=True)), guided=guided, budget=budget)
         rounds.append(Round(h, used, sizes, inferences, ripples, len(paths)))
-        if len(paths) in (0, k) or not widen:
+        if len(paths) == k or not widen:
             return Outcome(paths, rounds)
-        if h == k:
+        if h == k or not paths:
             return Outcome(shortest_paths(target, origin, k), rounds, exact=True)
         h = min(2 * h, k)
 

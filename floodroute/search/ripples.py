@@ -36,12 +36,14 @@ def spread(
     tier_caps: list[tuple[Ints, int]],
     *,
     guided: bool = True,
+    budget: int | None = None,
 ) -> tuple[list[Ints], int]:
     """The first k ripples to reach the target, as lists of arcs, and the number of ripples started.
 
     A node starts at most h ripples, or the cap of its tier. Guided ripples are ordered by cost so far
     plus the exact distance left. Each node sees its arrivals in the same order either way, so the paths
     are the same. At most (sum of caps) ripples start, each at the cost of a few heap operations.
+    A search that would take more ripples than `budget` gives up, and returns no paths.
 
     After Wang, Zhang, Li and Hu, "Approximate ripple spreading algorithm based on terminal strategy".
     """
@@ -50,7 +52,7 @@ def spread(
         return [], 0
     count = graph.node_count
     arrivals = np.empty(k, np.int64)
-    for capacity in capacities(k):
+    for capacity in capacities(k) if budget is None else [max(budget, 1)]:
         nodes = _Nodes(
             scratch("room", count, np.int32, h),
             scratch("node cost", count, np.float64, np.inf),
@@ -74,6 +76,8 @@ def spread(
         )  # fmt: skip
         if found != _FULL:
             break
+    else:
+        return [], started
     # Keys and summed costs can differ in their last bit, and the order that users see is by cost.
     ordered = arrivals[:found][np.argsort(ripples.cost[arrivals[:found]], kind="stable")]
     trail = nodes.queue

@@ -18,6 +18,7 @@ from floodroute.notices import Notices
 from floodroute.reading.geojson import read_json, table_of
 
 Feature = dict[str, Any]
+FORMAT_VERSION = 1
 MAX_FEATURES = 10_000
 _UNDO_DEPTH = 1000
 
@@ -89,11 +90,13 @@ class ClosureStore:
 
     def _read(self) -> dict[str, Any]:
         if not self.path.exists():
-            return {"type": "FeatureCollection", "features": []}
+            return {"type": "FeatureCollection", "floodroute_format": FORMAT_VERSION, "features": []}
         document = read_json(self.path, None, Notices())
         features = document.get("features") if isinstance(document, dict) else None
         if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
             raise InputError(f"{self.path} is not a GeoJSON FeatureCollection. Name another file with --closures.")
+        if document.get("floodroute_format", FORMAT_VERSION) != FORMAT_VERSION:
+            raise InputError(f"{self.path} was written by a later floodroute. Upgrade this one.")
         if not str(table_of(document | {"features": []}, str(self.path)).crs).endswith(("CRS84", "4326")):
             raise InputError(f"{self.path} is not in longitude and latitude. Pass it with --close instead.")
         for feature in features:

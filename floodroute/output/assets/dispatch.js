@@ -18,6 +18,7 @@ function showDispatch(view, dispatch) {
   const cutOff = new RoadLayer(view.roads, [CUT_OFF_STYLE], "cutoff").restyle((road) => (cutOffRoads.has(road) ? 0 : null)).addTo(map);
   const reopen = L.layerGroup(dispatch.reopen.map(({ lines }) => L.polyline(lines.map(latLngs), { ...strokeOf(REOPEN_STYLE), renderer, opacity: 0.6 })));
   const routes = new RouteSet(view);
+  addSharedToggle(view, routes);
   const marks = L.layerGroup().addTo(map);
   const sites = new Map(dispatch.sites.map((site) => [site.name, site]));
   const chosen = el("div.fr-shipment");
@@ -29,8 +30,8 @@ function showDispatch(view, dispatch) {
   }
   function chooseShipment(shipment) {
     marks.clearLayers().addLayer(gapLine(sites.get(shipment.demand)));
-    routes.show(shipment.routes);
-    focus(`${shipment.supply} → ${shipment.demand}`, routes.list, routes.points.flat());
+    routes.show(shipment.routes, shipment.shared);
+    focus(`${shipment.supply} → ${shipment.demand}`, [worthCard(shipment), routes.list], routes.points.flat());
   }
   function chooseUnmet(unmet) {
     const [site, near] = [givenPosition(sites.get(unmet.demand)), unmet.nearest_reachable];

@@ -39,7 +39,7 @@ class View {
   buildControls() {
     const map = this.map;
     L.control.zoom({ zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(map);
-    const credits = [data.credit, data.tiles?.includes("openstreetmap") && t("Tiles © OpenStreetMap contributors"), "floodroute", "Folium", "Leaflet"];
+    const credits = [...data.credits, data.tiles?.includes("openstreetmap") && t("Tiles © OpenStreetMap contributors"), "floodroute", "Folium", "Leaflet"];
     this.addControl("bottomright", el("div.fr-credits", null, credits.filter(Boolean).join(" · ")));
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
     this.slider = this.addControl("bottomleft", el("div.fr-card.fr-slider", { hidden: true }));
