@@ -9,6 +9,7 @@ is the time that the same Python takes to import OSMnx, before which no OSMnx sc
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -21,6 +22,10 @@ import numpy as np
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, hardware, markdown, timed
 
 import floodroute as fr
+from floodroute.network.snap import locate
+from floodroute.planning.reach import CUT_OFF, reach_bands
+from floodroute.planning.router import Router
+from floodroute.vehicles import Vehicle
 
 COMMAND = [sys.executable, "-m", "floodroute"]
 # A child's peak memory is never reported below its parent's, so each command gets a small parent of its own.
@@ -28,6 +33,18 @@ WATCHER = """import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True)
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
+MOVE_THE_MAP = """async () => {
+    const map = window[document.querySelector(".folium-map").id], zooms = [], frames = [];
+    const frame = () => new Promise(requestAnimationFrame);
+    const time = async (work) => { const began = performance.now(); await work(); return performance.now() - began; };
+    for (const zoom of [13, 14, 15, 13, 12]) {
+        zooms.push(await time(() => (map.setZoom(zoom, {animate: false}), frame().then(frame))));
+    }
+    await new Promise((done) => setTimeout(done, 600));
+    map.panBy([400, 100], {duration: 1.5, easeLinearity: 1});
+    while (frames.length < 25) frames.push(await time(frame));
+    return [zooms, frames];
+}"""
 REPLANS, CLIENTS = 40, 16
 
 
@@ -104,6 +121,20 @@ def replan(client: httpx.Client, trips: list[list[str]]) -> str:
     )
 
 
+def smoothness(page: Path) -> str:
+    """Frame times of a map in Chromium, which without a graphics card draws in software."""
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := shutil.which("chromium")):
+        return "Chromium is not on the PATH, so the map was not timed."
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": 1300, "height": 800})
+        tab.goto(page.as_uri())
+        zooms, frames = tab.evaluate(MOVE_THE_MAP)
+    pan_ms, zoom_ms = np.median(frames), np.median(zooms)
+    return f"Jakarta's dispatch map: a frame of panning {pan_ms:.0f} ms, a redraw at a new zoom {zoom_ms:.0f} ms."
+
+
 def main(folder: Path) -> None:
     jakarta = ["--network", str(data_file(JAKARTA_ROADS)), "--flood", str(data_file(JAKARTA_FLOOD))]
     zhengzhou = ["--network", str(data_file("zhengzhou/Zhengzhou_Edgelist.csv")), "--network-crs", "EPSG:32649"]
@@ -118,6 +149,11 @@ def main(folder: Path) -> None:
     points = random.choice(positions, 1000, replace=False) + random.normal(0, 2e-4, (1000, 2))
     many = ["--supply", write_sites(folder / "depot.csv", dry_spots, [1000] * 20)]
     many += ["--demand", write_sites(folder / "site.csv", points, random.integers(5, 40, 1000))]
+    router = Router(network, fr.load_flood(jakarta[3]), Vehicle.named("car"))
+    open_roads = np.flatnonzero(reach_bands(router, locate(network, trips[0][0], "depot"), None) < CUT_OFF)
+    points = network.lines.point_at(random.choice(open_roads, 1000), random.uniform(0, 1, 1000))
+    reachable = ["--supply", write_sites(folder / "ample.csv", dry_spots, [2000] * 20)]
+    reachable += ["--demand", write_sites(folder / "dry.csv", points, random.integers(5, 40, 1000))]
     five = [(113.65, 34.76), (113.55, 34.8), (113.75, 34.78), (113.68, 34.7), (113.82, 34.74)]
     calls = [
         "--supply",
@@ -134,6 +170,10 @@ def main(folder: Path) -> None:
             run([*COMMAND, "dispatch", *jakarta, *many, "--json", "-o", "many.html"], folder, cached=False),
             "many.html",
         ),
+        "The same, with every site within reach": (
+            run([*COMMAND, "dispatch", *jakarta, *reachable, "--json", "-o", "all.html"], folder, cached=False),
+            "all.html",
+        ),
         "Zhengzhou dispatch, 5 depots, 321 calls": (
             run([*COMMAND, "dispatch", *zhengzhou, *calls, "--json", "-o", "calls.html"], folder),
             "calls.html",
@@ -141,7 +181,7 @@ def main(folder: Path) -> None:
     }
     rows = []
     for name, ((seconds, peak, printed), page) in results.items():
-        result = json.loads(printed) if "dispatch" in name else None
+        result = json.loads(printed) if printed.startswith("{") else None
         note = f"{len(result['shipments']):,} shipments, {len(result['unmet']):,} unmet" if result else ""
         rows.append(
             [
@@ -155,6 +195,7 @@ def main(folder: Path) -> None:
         )
     print(f"{hardware()}; `import osmnx` takes {yardstick:.2f} s.\n")
     print(markdown(["Start to map", "Seconds", "× import osmnx", "Peak MB", "HTML MB", "Result"], rows))
+    print(smoothness(folder / "many.html"))
     print(serve(jakarta, trips, folder))
 
 

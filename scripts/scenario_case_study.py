@@ -13,7 +13,7 @@ STRATEGIES = {"none": [0, 0, 0], "hand-set": [20, 20, 20], "the paper's FIS": [9
 
 def main() -> None:
     city, storm = fr.load_network(DATA_FOLDER / "demo/city.graphml"), fr.load_flood(DATA_FOLDER / "demo/storm.geojson")
-    planner, rows = fr.Planner(city, storm, cost="length"), []
+    planner, rows = fr.Planner(city, storm), []
     for name, tiers in STRATEGIES.items():
         plan = planner.plan(97, 195, k=20, h=3, tiers=tiers, widen=False, ignore_flood=True, at="10h")
         record, routes = plan.to_dict(explain=True), plan.routes
@@ -35,7 +35,7 @@ def main() -> None:
     aware = planner.plan(97, 195, k=20, h=3, at="10h").routes
     print(
         "Searching with the water instead: "
-        f"{sum(r.passable for r in aware)} passable routes, from {aware[0].length_m / 1000:.2f} km."
+        f"{sum(r.passable for r in aware)} passable routes, the first of {aware[0].length_m / 1000:.2f} km."
     )
 
 

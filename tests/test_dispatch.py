@@ -78,6 +78,16 @@ def test_every_unmet_demand_has_its_reason_and_its_remedy(cli, valley):
     assert record["shipments"][0]["routes"][0]["edges"] == ["0-1-0"]  # whole, though another site lies on it
 
 
+def test_reopenings_are_ranked_by_what_each_adds(cli):
+    nodes = {0: (0, 0), 1: (1000, 0), 2: (2000, 0), 3: (-1000, 0)}
+    graphml(city(nodes, [(0, 1, {"name": "East"}), (1, 2, {"name": "Far"}), (0, 3, {"name": "West"})]))
+    flood = ponds(*((across(x, x + 50), 1.5) for x in (-500, 500, 1500)))
+    write("depots.csv", "name,node\nDepot,0\n")
+    write("sites.csv", "name,node,amount\nA,1,10\nB,2,1\nC,3,5\n")
+    ranked = [(each["streets"], each["amount"]) for each in cli(DISPATCH, "--flood", flood).json["reopen"]]
+    assert ranked == [(["East", "Far"], 11), (["West"], 5)]
+
+
 def test_the_files_of_a_dispatch_leave_nobody_out(cli, valley):
     run = cli(
         DISPATCH.removesuffix(" --json"),

@@ -162,11 +162,12 @@ def test_only_whole_bridges_are_spared(tags, options, passable):
 
 
 def test_bridges_are_listed():
+    smeared, flooded = planner(square(bridge="yes", osmid=[1, 2]), ponds(RIVER)).plan(1, 2, k=1).warnings
     assert (
         "assumed dry (1): High Bridge"
         in planner(square(bridge="yes", name="High Bridge"), ponds(RIVER)).plan(1, 2, k=1).warnings[0]
     )
-    assert "--trust-bridges" in planner(square(bridge="yes", osmid=[1, 2]), ponds(RIVER)).plan(1, 2, k=1).warnings[0]
+    assert "smeared" in smeared and "--trust-bridges" in flooded
 
 
 def test_a_wet_portal_closes_every_road_of_its_tunnel():

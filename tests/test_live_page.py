@@ -60,6 +60,8 @@ def test_plan_close_restart_and_reopen(visit):
         best(page).to_contain_text("1.2 km")
         page.get_by_text("Undo").click()
         best(page).to_contain_text("1.8 km")
+        page.locator(".fr-closure").click()
+        best(page).to_contain_text("1.2 km")
 
 
 def test_by_keyboard_with_reports_downloads_and_a_bad_flood_file(visit):

@@ -89,7 +89,7 @@ def test_names_stay_text_on_every_page(cli, visit):
 def test_the_dispatch_map(cli, visit):
     record = cli("dispatch --json -o d.html").json
     page = visit(Path("d.html"))
-    assert page.locator(".leaflet-marker-pane .fr-site").count() == 12 and page.locator(".fr-pin.fr-depot").count() == 3
+    assert settled(page).evaluate(INK, "sites") > 1000 and page.locator(".fr-pin.fr-depot").count() == 3
     assert settled(page).evaluate(INK, "cutoff") > 0
     lost = next(each for each in record["unmet"] if each["reason"] == "under water")
     page.locator(".fr-row", has_text=lost["demand"]).click()

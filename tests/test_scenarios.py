@@ -2,6 +2,7 @@
 
 import csv
 import os
+import pickle
 import shutil
 import signal
 import threading
@@ -9,8 +10,9 @@ import time
 from pathlib import Path
 
 import pytest
-from support import across, city, closed_port, graphml, ponds, write
+from support import across, city, closed_port, geotiff, graphml, latlon, ponds, square, write
 
+import floodroute as fr
 from floodroute.files import DATA_FOLDER
 from floodroute.planning import sweep
 
@@ -157,6 +159,13 @@ def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
     assert [table(f"dask/{name}") for name in ("results.csv", "reach.csv")] == [
         table(f"local/{name}") for name in ("results.csv", "reach.csv")
     ]
+
+
+def test_rasters_and_joined_networks_can_travel_to_a_worker():
+    network, flood = fr.Network.from_networkx(square()), fr.load_flood(geotiff("f.tif", [[0, 0.2]], 100, 50))
+    here = fr.Planner(network, flood).plan(latlon(50, 0), 2).to_dict()
+    there = fr.Planner(*pickle.loads(pickle.dumps((network, flood)))).plan(latlon(50, 0), 2).to_dict()
+    assert (there["routes"], there["warnings"]) == (here["routes"], here["warnings"])
 
 
 def test_a_scheduler_that_is_not_there(cli, scenario, monkeypatch):

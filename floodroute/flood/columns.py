@@ -166,6 +166,7 @@ def read_times(table: Table, notices: Notices) -> list[Moment] | None:
             raise InputError(f"several columns could hold the time: {some_of(units)}.")
         ((column, unit_s),) = units.items()
         moments = _moments(table, column, unit_s)
+        notices.note(f"{table.source}: times from column {column!r}.")
         if "utc" in header_words(column):
             return [parse_moment(f"{m}Z") if isinstance(m, datetime) and m.tzinfo is None else m for m in moments]
     except (InputError, TypeError) as error:

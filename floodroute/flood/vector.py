@@ -39,7 +39,8 @@ def read_vector(
     placed = np.zeros(0, bool) if shapes is None else ~shapely.is_missing(shapes)
     _check_unplaced(table.take(~placed), options, notices)
     # A row with a time but no place is an empty step. One with neither, such as a footnote, is nothing.
-    moments = read_times(table, Notices()) or read_times(table.take(placed), notices)
+    moments = read_times(table.take(placed), notices)
+    moments = moments if placed.all() else read_times(table, Notices()) or moments
     steps = sorted(set(check_comparable(table.source, moments or [])))
     if moments and len(moments) == len(table):
         moments = [moment for moment, keep in zip(moments, placed, strict=True) if keep]

@@ -10,13 +10,13 @@ from floodroute.errors import InputError
 from floodroute.network.junctions import join_lines
 from floodroute.network.lines import Lines, position_keys
 from floodroute.network.model import Network
-from floodroute.network.roads import TWO_WAY, Roads, Span
+from floodroute.network.roads import TWO_WAY, Roads
 from floodroute.network.tags import read_tags
 from floodroute.notices import Notices, some_of
 from floodroute.reading.table import Table
 
 OSM_CREDIT = "Roads © OpenStreetMap contributors (ODbL)"
-LONG_BRIDGE_M = 1500.0
+LONG_MERGED_BRIDGE_M, LONG_BRIDGE_M = 300.0, 1500.0
 LOOSE_END_M = 25.0
 _LENGTH_COLUMNS = {
     "length_m": 1.0, "length_metres": 1.0, "length_meters": 1.0, "len_m": 1.0, "distance_m": 1.0,
@@ -188,14 +188,15 @@ def _checked(table: Table, ids: Objects, positions: Floats | None, roads: Roads,
         )
     elif pieces > 1:
         notices.note(f"{source} has {pieces:,} unconnected pieces; the largest holds {largest:.1%} of the nodes.")
-    long_bridges = np.flatnonzero((roads.tags.bridge != Span.NONE) & (roads.length_m > LONG_BRIDGE_M))
+    suspect_past = np.array([np.inf, LONG_BRIDGE_M, LONG_MERGED_BRIDGE_M])[roads.tags.bridge]  # by Span
+    long_bridges = np.flatnonzero(roads.length_m > suspect_past)
     if len(long_bridges) and table.find("exact_spans") is None:
         notices.warn(
             "{file}: {count} roads tagged as bridges are over {length} m long ({names}). The tag may be smeared over "
             "a merged road; --flood-bridges lets water count on every bridge.",
             file=source,
             count=len(long_bridges),
-            length=round(LONG_BRIDGE_M),
+            length=round(suspect_past[long_bridges].min()),
             names=some_of(network.road_labels(long_bridges)),
         )
     return network

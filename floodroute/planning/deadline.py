@@ -2,39 +2,50 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import distinct
-from floodroute.flood.model import Flood, Window
-from floodroute.flood.stretches import deepest
+from floodroute.arrays import Flags, distinct
+from floodroute.flood.stretches import Stretches, deepest
 from floodroute.planning.conditions import Conditions, Legs, grade
 
 
+class Step(NamedTuple):
+    """The little of one step's conditions that deadlines need, so that every step of a long series can be kept."""
+
+    water: Stretches
+    shut: Flags
+    blocked: Flags
+
+    @classmethod
+    def of(cls, conditions: Conditions) -> "Step":
+        return cls(conditions.water.stretches, conditions.shut, ~conditions.passable(conditions.roads))
+
+
 def last_departure(
-    flood: Flood, conditions: Callable[[Window], Conditions], legs: Legs, departure: float
+    times: list[float], step_at: Callable[[int], Step], planned: Conditions, legs: Legs, departure: float
 ) -> float | None:
     """The end of the unbroken time, from `departure` on, in which a trip may start; None if it never ends.
 
     A trip may start if it arrives by some step before the first one that closes the route, driving in the
     deepest water of the steps up to that one.
     """
-    times, roads = flood.seconds, distinct(legs.road)
+    network, vehicle, roads = planned.network, planned.vehicle, distinct(legs.road)
     before = bisect_right(times, departure) - 1
     first = max(before, 0)
-    waters = []
-    for closing in range(first, len(times)):
-        now = conditions((closing, closing))
-        if (now.roads.need_m[roads] >= now.vehicle.limit_m).any() and not now.passable(now.grade(legs)).all():
-            break
-        waters.append(now.water.stretches)
-    else:
+
+    def closes(step: Step) -> bool:
+        # A route may use only the dry part of a blocked road.
+        return bool(step.blocked[roads].any() and not planned.passable(grade(network, vehicle, *step[:2], legs)).all())
+
+    if (closing := next((at for at in range(first, len(times)) if closes(step_at(at))), None)) is None:
         return None
-    waters = [water.on(roads) for water in waters]
+    waters = [step_at(at).water.on(roads) for at in range(first, closing)]
 
     def latest_start(start: int, end: int) -> float:
         worst = deepest(waters[max(start, 0) - first : end - first + 1])
-        return times[end] - float(grade(now.network, now.vehicle, worst, now.shut, legs).time_s.sum())
+        return times[end] - float(grade(network, vehicle, worst, planned.shut, legs).time_s.sum())
 
     surely = latest_start(first, closing - 1) if closing > first else -np.inf
     for step in range(before, closing - 1):

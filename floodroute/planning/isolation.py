@@ -54,7 +54,7 @@ class Isolation:
         return (lon, lat), GEOD.inv(lon, lat, *lonlat)[2]
 
     def reopenings(self, sites: Sequence[int], names: Sequence[str], amounts: Floats) -> list[Reopening]:
-        """Stretches by the demand that each reconnects, skipping those whose sites a better one covers.
+        """Stretches, ranked by the demand that each reconnects beyond those before it.
 
         The candidates come from each site's way in with the least closed length: its first unbroken run of
         closed road, or all its closed roads if that run alone reconnects nobody.
@@ -80,13 +80,14 @@ class Isolation:
                     gains[arcs] = np.isfinite(full_tree(beyond.forward, works.head[list(arcs)].tolist())[0][ends])
                 if gains[arcs].any():
                     break
+        candidates = sorted(gains, key=lambda arcs: (works.cost[list(arcs)].sum(), arcs))  # the shorter wins a tie
+        left = np.array([gains[arcs] for arcs in candidates], bool).reshape(len(candidates), len(ends))
         listed: list[Reopening] = []
-        covered = np.zeros(len(ends), bool)
-        for arcs in sorted(gains, key=lambda arcs: (-amounts[gains[arcs]].sum(), works.cost[list(arcs)].sum(), arcs)):
-            if len(listed) < REOPENINGS_LISTED and (gains[arcs] & ~covered).any():
-                covered |= gains[arcs]
-                reconnected = [names[at] for at in np.flatnonzero(gains[arcs]).tolist()]
-                listed.append(self._reopening(arcs, reconnected, float(amounts[gains[arcs]].sum())))
+        while len(listed) < REOPENINGS_LISTED and left.any():
+            best = int((left @ amounts).argmax())
+            reconnected = [names[at] for at in np.flatnonzero(left[best]).tolist()]
+            listed.append(self._reopening(candidates[best], reconnected, float(amounts[left[best]].sum())))
+            left = left & ~left[best]
         return listed
 
     def _reopening(self, arcs: tuple[int, ...], sites: list[str], amount: float) -> Reopening:

@@ -90,7 +90,7 @@ class Route:
         router, departure = self._setting.router, self._setting.departure
         if router.flood is None or departure is None or not self.passable:
             return None
-        last = last_departure(router.flood, router.conditions, self._driven[1], departure)
+        last = last_departure(router.flood.seconds, router.step, self._setting.conditions, self._driven[1], departure)
         return None if last is None else router.flood.label(last)
 
     @property

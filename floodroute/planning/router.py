@@ -3,7 +3,7 @@
 import copy
 import time
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
 from floodroute import progress
 from floodroute.arrays import Ints
@@ -16,6 +16,7 @@ from floodroute.network.model import Network
 from floodroute.notices import Notices
 from floodroute.planning.conditions import COSTS, Conditions
 from floodroute.planning.course import Course
+from floodroute.planning.deadline import Step
 from floodroute.planning.options import PondModel, SearchOptions
 from floodroute.planning.ponds import JUDGING_SEED, PondField
 from floodroute.planning.route import Route, RouteDetail, Setting
@@ -69,10 +70,11 @@ class Router:
 
         def amended(window: Window) -> Conditions:
             # With no steps the water is ignored, reported water too; roads closed by hand stay closed.
-            conditions: Conditions = base(vehicle, window)
-            return conditions.amended(overlay, replace(closures, reports=DRY) if window == NO_STEPS else closures)
+            plain: Conditions = base(vehicle, window)
+            return plain.amended(overlay, replace(closures, reports=DRY) if window == NO_STEPS else closures)
 
-        self.conditions = lru_cache(_KEPT_WINDOWS)(amended)
+        self.conditions = conditions = lru_cache(_KEPT_WINDOWS)(amended)
+        self.step = cache(lambda step: Step.of(conditions((step, step))))
 
     @property
     def notices(self) -> Notices:

@@ -2,6 +2,22 @@
 
 const FLOW_STYLE = { colour: "#4a1d96", width: 4 };
 const REOPEN_STYLE = { colour: "#00a887", width: 12 };
+// Sites are painted on one canvas: a thousand elements would make the map stutter.
+const Triangle = L.CircleMarker.extend({
+  _updatePath() {
+    const [context, { x, y }, size] = [this._renderer._ctx, this._point, 1.4 * this._radius];
+    if (!this._renderer._drawing) return;
+    context.beginPath();
+    for (const [east, south] of [[0, -1], [0.9, 0.7], [-0.9, 0.7]]) context.lineTo(x + east * size, y + south * size);
+    context.closePath();
+    this._renderer._fillStroke(context, this);
+  },
+});
+const SITE_MARKS = {
+  served: [L.CircleMarker, { fillColor: "#006b57", color: "#ffffff", weight: 1.5 }],
+  short: [L.CircleMarker, { fillColor: "#ffd966", color: "#1f2430", weight: 2 }],
+  lost: [Triangle, { fillColor: "#141414", color: "#ffffff", weight: 1 }],
+};
 const reasonText = (reason) =>
   ({ "short of stock": t("short of stock"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road") })[reason];
 const amountText = (amount) => (amount == null ? "" : amount.toLocaleString(data.lang));
@@ -25,7 +41,7 @@ function showDispatch(view, dispatch) {
 
   function focus(title, content, points) {
     fill(chosen, el("h2", null, title), content);
-    chosen.scrollIntoView({ block: "nearest" });
+    chosen.scrollIntoView({ block: "start" });
     view.fit(points);
   }
   function chooseShipment(shipment) {
@@ -49,14 +65,14 @@ function showDispatch(view, dispatch) {
 
   const unmetBySite = new Map(dispatch.unmet.map((unmet) => [unmet.demand, unmet]));
   const shipmentBySite = new Map(dispatch.shipments.map((shipment) => [shipment.demand, shipment]));
+  const sitesRenderer = L.canvas({ pane: "sites", tolerance: 6 });
   const places = L.layerGroup([
     ...dispatch.sites.map((site) => {
       const [unmet, shipment] = [unmetBySite.get(site.name), shipmentBySite.get(site.name)];
-      const kind = !unmet ? "fr-served" : unmet.reason === "short of stock" ? "fr-short" : "fr-lost";
-      const size = dispatch.sites.length > 100 ? 9 : 16;
-      const icon = L.divIcon({ className: `fr-site ${kind}`, iconSize: [size, size] });
-      const marker = L.marker(givenPosition(site), { icon, title: site.name, keyboard: false });
-      return marker.on("click", () => (unmet ? chooseUnmet(unmet) : shipment && chooseShipment(shipment)));
+      const [Mark, style] = SITE_MARKS[!unmet ? "served" : unmet.reason === "short of stock" ? "short" : "lost"];
+      const options = { ...style, renderer: sitesRenderer, radius: dispatch.sites.length > 100 ? 4 : 7, fillOpacity: 1, bubblingMouseEvents: false };
+      const mark = new Mark(givenPosition(site), options).bindTooltip(() => el("span", null, site.name));
+      return mark.on("click", () => (unmet ? chooseUnmet(unmet) : shipment && chooseShipment(shipment)));
     }),
     ...dispatch.depots.map((depot) => pin(givenPosition(depot), "⌂", depot.name, { kind: "fr-depot", zIndexOffset: 1000 })),
   ]).addTo(map);

@@ -29,6 +29,8 @@ class Roads {
         this.boxes[slot + 2] = Math.min(this.boxes[slot + 2], -value);
       });
     });
+    const sizes = this.lines.map((line) => Math.hypot(line[0] - line.at(-2), line[1] - line.at(-1)));
+    this.typicalSize = Float64Array.from(sizes).sort()[sizes.length >> 1];
   }
 
   /** Web Mercator, with the world as the unit square. */
@@ -130,8 +132,8 @@ const RoadLayer = L.GridLayer.extend({
     canvas.width = canvas.height = Object.values(groups).some((lines) => lines.length) ? size * sharpness : 1;
     const context = canvas.getContext("2d");
     context.scale(canvas.width / size, canvas.width / size);
-    const crowded = this.roads.lines.length > 5000;
-    const weight = Math.min(Math.max(1.4 ** (z - (crowded ? 14.5 : 12.5)), 0.45), 2);
+    // Lines thin out as the blocks shrink, and never grow wide enough to hide a route.
+    const weight = Math.min(Math.max(Math.sqrt((this.roads.typicalSize * scale) / 30), 0.45), 1.3);
     for (const [key, lines] of Object.entries(groups)) {
       if (lines.length) strokeLines(context, lines, this.styles[key], scale, left, top, weight);
     }

@@ -6,7 +6,16 @@ function start(map) {
   map.on("click", ({ latlng }) => view.describeRoad(latlng));
   if (data.plan) showPlan(view, data.plan);
   else if (data.dispatch) showDispatch(view, data.dispatch);
-  else fill(view.body, el("h2", null, t("Roads by depth")), warningList(data.warnings));
+  else showSurvey(view);
+}
+
+function showSurvey(view) {
+  const states = [...view.states.values()];
+  const counts = Object.entries(STATUS).map(([status, style]) => [style, states.filter((state) => state.status === +status).length]);
+  const rows = [[DRY_STYLES[1], view.roads.lines.length - states.length], ...counts]
+    .filter(([, count]) => count)
+    .map(([style, count]) => el("li.fr-row", null, legendKey(style, style.label?.(view.scene.limit_m) ?? t("Dry")), el("span", null, count.toLocaleString(data.lang))));
+  fill(view.body, el("h2", null, t("Roads by depth")), el("ul", null, rows), warningList(data.warnings));
 }
 
 function showPlan(view, plan) {

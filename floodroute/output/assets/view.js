@@ -1,6 +1,6 @@
 // What every floodroute page has: the panel, the roads and water, the legend and the time slider.
 
-const PANES = { water: 210, cutoff: 220, dry: 230, reach: 240, routes: 400, status: 410 };
+const PANES = { water: 210, cutoff: 220, dry: 230, reach: 240, routes: 400, status: 410, sites: 420 };
 
 class View {
   constructor(map) {

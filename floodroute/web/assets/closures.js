@@ -5,7 +5,7 @@ const CLICK_PIXELS = 16;
 class ClosureDesk {
   /** `act(change)` runs a change on the server, and then brings the page up to date. */
   constructor(view, act) {
-    Object.assign(this, { view, act, features: [], undos: [] });
+    Object.assign(this, { view, act, features: [], undos: [], isClosing: false });
     this.marks = L.layerGroup().addTo(view.map);
     this.undoButton = el("button.fr-button", { disabled: true, onclick: () => this.undo() }, t("Undo"));
     this.depth = el("input", { name: "depth", type: "number", min: 0.01, max: 20, step: 0.01, value: 0.5 });
@@ -32,7 +32,9 @@ class ClosureDesk {
     this.marks.clearLayers();
     for (const entry of this.features.filter(({ at }) => at)) {
       const mark = pin(entry.at, entry.isReport ? "≈" : "✕", entry.label, { kind: entry.isReport ? "fr-report" : "fr-closure", keyboard: false });
-      mark.on("click", () => this.view.map.openPopup(el("div", null, el("strong", null, entry.label), " ", this.removeButton(entry)), entry.at)).addTo(this.marks);
+      const popup = el("div", null, el("strong", null, entry.label), " ", this.removeButton(entry));
+      mark.on("click", () => (this.isClosing && !entry.isReport ? this.remove(entry.id) : this.view.map.openPopup(popup, entry.at)));
+      mark.addTo(this.marks);
     }
     this.summary.textContent = t("Closures and reports ({count})", { count: features.length });
     fill(this.list, this.features.map((entry) => el("li.fr-row", null, el("span", null, entry.label), this.removeButton(entry))));

@@ -54,6 +54,7 @@ class LivePage {
     const choose = (tool) => {
       this.tool = tool;
       hint.textContent = hints[tool];
+      this.closures.isClosing = tool === "close";
       this.closures.reportFields.hidden = tool !== "report";
     };
     const radios = Object.entries(tools).map(([tool, label]) =>
@@ -190,7 +191,8 @@ class LivePage {
       this.news.textContent = t("Route 1 takes the same way: {before} → {after}. New routes: {count}.", values);
     } else {
       this.news.textContent = t("Route 1 changed: {before} → {after}. The old one is dashed. New routes: {count}.", values);
-      L.polyline(latLngs(old.geometry), { ...strokeOf({ colour: "#555555", width: 3 }), dashArray: "8 7" }).addTo(this.ends).bringToBack();
+      L.polyline(latLngs(old.geometry), { ...strokeOf({ colour: "#555555", width: 3 }), dashArray: "8 7" }).addTo(this.ends);
+      this.routes.chosen.bringToFront();
     }
   }
 
