@@ -1,0 +1,42 @@
+"""The manual's links lead somewhere, and its examples run."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from support import write
+
+from floodroute.planning.scenario import load_scenario
+
+ROOT = Path(__file__).parents[1]
+
+
+def example(page, language):
+    return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)[1]
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_python_example(capsys):
+    shutil.copytree(ROOT / "data/demo", "data/demo")
+    exec(example("python.md", "python"), {})
+    assert "synthetic" in capsys.readouterr().out and Path("routes.html").exists()
+
+
+def test_the_scenario_example():
+    assert [flood.label for flood in load_scenario(write("s.toml", example("scenarios.md", "toml"))).floods] == [
+        "forecast",
+        "100-year",
+    ]
+
+
+def test_the_worked_dispatch_example(cli):
+    shutil.copytree(ROOT / "data/demo", "data/demo")
+    printed = cli(example("dispatch.md", "sh").replace("\\\n", " ").removeprefix("floodroute")).out
+    for line in example("dispatch.md", "text").splitlines():
+        assert " ".join(line.rstrip("…").split()) in " ".join(printed.split())
