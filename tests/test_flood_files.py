@@ -85,6 +85,10 @@ def test_what_was_chosen_is_said():
     assert direct_route(fr.load_flood(areas("depth", 2, unit="ft"))).max_depth_m == 0.6096
 
 
+def test_bands_written_as_ranges_need_no_option():
+    assert direct_route(fr.load_flood(areas("depth_band", "0-0.1 m", "0.1-0.25 m"))).max_depth_m == 0.25
+
+
 def test_an_open_range_closes_the_road_for_every_vehicle():
     route = direct_route(fr.load_flood(areas("depth_m", ">0.1")), vehicle="high-water")
     assert route.max_depth_m == 0.1 and not route.passable
@@ -100,6 +104,7 @@ def test_an_unreadable_depth_is_never_dry(cell):
     ("column", "values", "more", "message"),
     [
         ("depth", [1, 2, 3], {}, "class codes.*--depth-classes"),
+        ("depth_class", [2], {}, "class codes.*--depth-classes"),
         ("Var", [2], {}, "class codes.*--depth-classes"),
         ("depth", [15, 30, 45], {}, "centimetres"),
         ("depth_m", [101.2, 101.9], {}, "water levels"),
@@ -192,6 +197,8 @@ def test_tables_as_people_save_them(form):
         (f"lat,lon,depth_m,\n{LAT},{LON},0,45\n", "line 2.*decimal comma"),
         (f"lat,lon,depth_m\n{LON},{LAT},0.45\n", "swapped"),
         (f"lat,lon,depth_m\n{LAT},{LON},0.1\n,,0.45\n", "line 3.*no place"),
+        (f"lat,lon,depth_m\n,,waist deep\n{LAT},{LON},0.1\n", "line 2.*no place"),
+        (f"lat,lon,depth_m\n{LAT},{LON},0.1\n{LON},{LAT},0.45\n", "swapped in some rows"),
         (f"lat,lon,depth_m\n{LAT},,0.45\n", "line 2.*one of its two"),
         (f"lat,lon,depth_m\n{LAT},{LON},0.1\n0,0,0.45\n", "line 3.*0, 0"),
         (f"lat,lon,depth_m,depth_m\n{LAT},{LON},0.1,0.45\n", "more than one column"),
@@ -284,3 +291,9 @@ def test_one_damaged_byte_does_not_garble_a_utf8_file():
     Path("e.csv").write_bytes("u,v,length,name\n1,2,5,Töpfergäßchen Süd\n2,1,6,".encode() + b"Caf\xe9\n")
     network = fr.load_network("e.csv")
     assert list(network.roads.tags.name) == ["Töpfergäßchen Süd", "Caf\ufffd"] and "damaged" in network.warnings[0]
+
+
+def test_a_report_that_lands_off_the_network_is_said():
+    flood = fr.load_flood(write("f.csv", f"lat,lon,depth_m\n{LAT},{LON},0.1\n37.4,{LON},0.9\n"), radius=50)
+    (warning,) = fr.Planner(fr.Network.from_networkx(square()), flood).plan(1, 2, k=1).warnings
+    assert "1 reports of water lie outside the network (37.400,113.605)" in warning

@@ -58,12 +58,10 @@ def read_depths(table: Table, options: DepthOptions, notices: Notices) -> tuple[
 
 
 def depth_candidates(table: Table) -> list[str]:
+    """The columns named for depth. One such as depth_class counts only if there is no other."""
     keys = {name: header_key(name) for name in table.columns}
-    return [
-        name
-        for name, key in keys.items()
-        if _DEPTH.search(key) and not (_CLASS.search(key) or _NOT_A_DEPTH.search(key))
-    ]
+    named = [name for name, key in keys.items() if _DEPTH.search(key) and not _NOT_A_DEPTH.search(key)]
+    return [name for name in named if not _CLASS.search(keys[name])] or named
 
 
 def _depth_column(table: Table, options: DepthOptions, notices: Notices) -> str | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from floodroute.errors import InputError
 from floodroute.flood.polygons import PolygonLayer
@@ -75,6 +76,24 @@ class Flood:
                     f"{some_of(layer.source for layer in group)} does not overlap the network: it lies around "
                     f"{_centre(box)}, and the roads around {_centre(network)}. {mend}"
                 )
+
+    def stray_reports(self, network: Bounds) -> Notices:
+        """A mistyped position would otherwise take its water off the roads unnoticed."""
+        strays: dict[str, set[bytes]] = {}
+        for layer in self.layers(self.whole):
+            if isinstance(layer, PolygonLayer) and layer.are_reports:
+                outside = layer.polygons[shapely.disjoint(shapely.envelope(layer.polygons), shapely.box(*network))]
+                strays.setdefault(layer.source, set()).update(shapely.to_wkb(outside))
+        notices = Notices()
+        for source, discs in strays.items():
+            if discs:
+                notices.warn(
+                    "{file}: {count} reports of water lie outside the network ({places}). Check their positions.",
+                    file=source,
+                    count=len(discs),
+                    places=some_of((_centre(shapely.from_wkb(disc).bounds) for disc in sorted(discs)[:4]), 3),
+                )
+        return notices
 
     def departure(self, at: str | Moment | float | None, notices: Notices) -> float | None:
         """Seconds from the first step to `at`; None if the water of all steps is to count at once."""

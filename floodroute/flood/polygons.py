@@ -26,6 +26,7 @@ class PolygonLayer:
     depth: Floats
     bottomless: Flags
     bounds: Bounds | None  # of the dry features too; None if there are no features
+    are_reports: bool = False  # discs around points that somebody typed
 
     @classmethod
     def of_shapes(cls, source: str, shapes: Objects, depth: Floats, bottomless: Flags) -> "PolygonLayer":

@@ -1,5 +1,6 @@
 """Floods from polygon layers and from tables of point reports."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,8 @@ def read_vector(
     areas, spot = _areas(table, parts, row, options)
 
     def layer_of(keep: Ints) -> PolygonLayer:
-        return PolygonLayer.of_shapes(table.source, areas[keep], depth[row[keep]], bottomless[row[keep]])
+        layer = PolygonLayer.of_shapes(table.source, areas[keep], depth[row[keep]], bottomless[row[keep]])
+        return replace(layer, are_reports=any(spot))
 
     if not moments:
         return [(None, layer_of(np.arange(len(areas))))]
@@ -71,7 +73,7 @@ def _dry(source: str) -> PolygonLayer:
 def _check_unplaced(table: Table, options: DepthOptions, notices: Notices) -> None:
     named = table.find(options.column) if options.column else None
     for column in [named] if named else depth_candidates(table):
-        wet = table.parse(column, lambda cell: bool(set(as_text(cell)) & set("123456789")), bool)
+        wet = table.parse(column, lambda cell: bool(as_text(cell).strip("0.,")), bool)
         table.refuse(wet, "it has a depth but no place. Give its position, or remove the row.")
     if len(table):
         notices.note(f"{table.source}: {len(table):,} rows have no place and no depth, and hold no water.")

@@ -49,6 +49,10 @@ class Router:
         self.cost = cost
         self.bridges = bridges
         self._overlay = Overlay(network, flood, bridges)
+        if flood is None:
+            self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])
+        else:
+            self._about_flood = flood.notices + flood.stray_reports(network.bounds)
         water = lru_cache(_KEPT_WINDOWS)(self._overlay.water)
         self._base = lru_cache(_KEPT_WINDOWS)(
             lambda vehicle, window: Conditions.of(network, vehicle, cost, water(window))
@@ -79,10 +83,7 @@ class Router:
     @property
     def notices(self) -> Notices:
         """What was said while the inputs were read."""
-        flood = (
-            self.flood.notices if self.flood else Notices(notes=["No flood was given, so every road is taken as dry."])
-        )
-        return self.network.notices + flood + self.closures.notices
+        return self.network.notices + self._about_flood + self.closures.notices
 
     @property
     def dry(self) -> Conditions:

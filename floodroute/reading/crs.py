@@ -117,6 +117,10 @@ def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Fl
                 f"{source}: latitude and longitude look swapped, since {y:g} cannot be a latitude. "
                 f"Swap the two columns, or pass {flag} latlon."
             )
+        if crs.in_degrees and abs(x) <= 90 and abs(y) <= 180:
+            raise InputError(
+                f"{source}: latitude and longitude look swapped in some rows, such as {x:g}, {y:g}. Correct those."
+            )
         claim = f"do not fit {crs.name}" if declared or asked else "are not degrees, and no CRS is named"
         raise InputError(
             f"{source}: its coordinates ({x:.10g}, {y:.10g}) {claim}. Name their CRS with {flag}, such as EPSG:32649."
