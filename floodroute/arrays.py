@@ -11,6 +11,11 @@ Flags = NDArray[np.bool_]
 Objects = NDArray[Any]
 
 
+def tidy(total: float) -> float:
+    """A sum to twelve digits, so that equal totals do not differ in their last bit."""
+    return float(f"{total:.12g}")
+
+
 def ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
     """All of `range(start[i], start[i] + count[i])` end to end, and the i that each belongs to."""
     owner = np.repeat(np.arange(len(count)), count)

@@ -128,7 +128,7 @@ def _roads_at(network: Network, shape: Any, radius_m: float) -> Ints:
     found = [network.index.query(_flat(network, areas), "intersects")[1]]
     for part in others:
         found.append(
-            _roads_on_line(network, part) if shapely.get_dimensions(part) else roads_at_point(network, part.coords[0])
+            _roads_on_line(network, part) if shapely.get_dimensions(part) else _roads_at_point(network, part.coords[0])
         )
     return distinct(np.concatenate(found))
 
@@ -139,12 +139,12 @@ def _check_nearby(network: Network, shape: Any) -> None:
         raise ValueError("it lies outside the network. Check its CRS, and that longitude and latitude are not swapped.")
 
 
-def roads_at_point(network: Network, lonlat: Sequence[float], reach_m: float = POINT_REACH_M) -> Ints:
+def _roads_at_point(network: Network, lonlat: Sequence[float]) -> Ints:
     """The nearest road; or, for a point on a junction, every road that meets there. Raises ValueError."""
     place = snap(network, np.array([lonlat]))[0]
-    if place.snap_m > reach_m:
+    if place.snap_m > POINT_REACH_M:
         raise ValueError(
-            f"the nearest road is {place.snap_m:,.0f} m away, over {reach_m:g} m. Move the point onto the road."
+            f"the nearest road is {place.snap_m:,.0f} m away, over {POINT_REACH_M:g} m. Move the point onto the road."
         )
     if place.node is None:
         return np.array([road for road, _ in place.spots])

@@ -53,11 +53,10 @@ class Flood:
 
     def stretches(self, window: Window, join: Callable[[Layer], Stretches]) -> Stretches:
         """The deepest water over these steps. In a step, what no raster covers is unknown."""
-        parts = []
+        joined = {layer: join(layer) for layer in self.layers(window)}
+        parts = [part.take(part.wet) for part in joined.values()]
         for step in self.steps[window[0] : window[1] + 1]:
-            joined = [join(layer) for layer in step]
-            parts += [part.take(part.wet) for part in joined]
-            if rasters := [part for layer, part in zip(step, joined, strict=True) if isinstance(layer, RasterLayer)]:
+            if rasters := [joined[layer] for layer in step if isinstance(layer, RasterLayer)]:
                 parts.append(unknown_to_all(rasters))
         return deepest(parts)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Floats, tidy
 from floodroute.errors import NoRouteError
 from floodroute.network.model import Network
 from floodroute.network.snap import Place
@@ -135,7 +135,7 @@ def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str =
             role: [
                 {"name": name, **place_record(network, place)}
                 | {"amount": None if sites.amounts is None else float(sites.amounts[at])}
-                | {"shipped": None if dispatch.sites.amounts is None else float(f"{moved[at]:.12g}")}
+                | {"shipped": None if dispatch.sites.amounts is None else tidy(moved[at])}
                 for at, (name, place) in enumerate(zip(sites.names, sites.places, strict=True))
             ]
             for role, (sites, moved) in ends.items()

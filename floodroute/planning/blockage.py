@@ -12,7 +12,7 @@ from floodroute.planning.course import Course
 from floodroute.planning.reach import opening_times
 from floodroute.planning.route import Setting
 from floodroute.search.bottleneck import bottlenecks
-from floodroute.search.workspace import full_tree
+from floodroute.search.workspace import reachable
 from floodroute.vehicles import WADING_LIMITS_M, least_vehicle
 
 
@@ -23,7 +23,7 @@ def least_depths(course: Course, conditions: Conditions, origins: Sequence[int])
 
 def connected_when_dry(course: Course, conditions: Conditions, origins: Sequence[int]) -> Flags:
     graph = course.weighed(conditions, lambda grades: grades.length_m)
-    return np.isfinite(full_tree(graph.forward, [course.nodes[at] for at in origins])[0])
+    return reachable(graph.forward, [course.nodes[at] for at in origins])
 
 
 def what_it_takes(depth_m: float, connected: bool) -> str:
@@ -63,7 +63,7 @@ def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
     if max(depths) < limit:
         graph = course.graph(conditions)
         sides = zip((graph.forward, graph.backward), course.nodes, strict=True)
-        out, back = (np.isfinite(full_tree(adjacency, [node])[0]).sum() for adjacency, node in sides)
+        out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)
         reasons.append(say("The origin is cut off.") if out < back else say("The destination is cut off."))
     least = max(
         float(least_depths(course, conditions, [0])[course.nodes[1]]),

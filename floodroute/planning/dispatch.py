@@ -1,6 +1,5 @@
 """Supply a whole city: who sends what to whom, by which routes, and who cannot be reached."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from floodroute import progress
-from floodroute.arrays import Flags, Floats
+from floodroute.arrays import Flags, Floats, tidy
 from floodroute.errors import InputError
 from floodroute.flood.model import Window
 from floodroute.network.snap import MAX_SNAP_M, LonLat
@@ -17,6 +16,7 @@ from floodroute.planning import blockage
 from floodroute.planning.allocation import allocate
 from floodroute.planning.cautions import End, survey_ends, warn_about_ends, warn_about_routes
 from floodroute.planning.course import Course
+from floodroute.planning.executors import THREADS
 from floodroute.planning.isolation import Isolation, Reopening
 from floodroute.planning.options import SearchOptions
 from floodroute.planning.reach import cut_off_roads, opening_times, travel_costs
@@ -115,7 +115,7 @@ class Dispatch:
         flows[self.costs.argmin(axis=0), np.arange(len(self.need))] = self.need * self.reachable
         return flows
 
-    @property
+    @cached_property
     def shortfall(self) -> Floats:
         """Each site's demand that is not served."""
         short = self.need - self.flows.sum(axis=0)
@@ -139,7 +139,7 @@ class Dispatch:
 
         served = np.flatnonzero(self.flows.any(axis=0)).tolist()
         searches = []
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
+        with ThreadPoolExecutor(THREADS) as threads:
             for done, batch in enumerate(threads.map(serve, served), 1):
                 progress.report(f"Routing to site {done:,} of {len(served):,}")
                 searches += batch
@@ -279,4 +279,4 @@ class Dispatch:
         return survey_ends(self.router, self.window, self.course.places, [*self.depots.names, *self.sites.names])
 
     def _amount(self, value: float) -> float | None:
-        return None if self.sites.amounts is None else float(f"{value:.12g}")
+        return None if self.sites.amounts is None else tidy(value)

@@ -12,6 +12,7 @@ from typing import Any
 from floodroute.errors import InputError
 
 CONNECT_TIMEOUT_S = 10
+THREADS = min(os.cpu_count() or 1, 8)
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Workers:
 
 @contextmanager
 def local() -> Iterator[Workers]:
-    executor = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    executor = ThreadPoolExecutor(THREADS)
     try:
         yield Workers(executor, lambda value: value)
     finally:

@@ -90,7 +90,7 @@ class Inputs:
             [load_closures(path, network, self.close_crs, self.network.encoding) for path in self.close]
         )
 
-    def router(self, network: Network | None = None) -> Router:
-        network = network or self.network.load()
+    def router(self) -> Router:
+        network = self.network.load()
         router = Router(network, self.flood.load(), self.vehicle, self.cost, self.bridges)
         return router.changed(closures=self.closures(network))

@@ -14,7 +14,7 @@ from floodroute.planning.conditions import Conditions
 from floodroute.planning.course import Course
 from floodroute.reading.crs import GEOD
 from floodroute.search.graph import Graph
-from floodroute.search.workspace import full_tree
+from floodroute.search.workspace import full_tree, reachable
 
 REOPENINGS_LISTED = 10
 
@@ -40,7 +40,7 @@ class Isolation:
         self.conditions = conditions
         self._graph = course.graph(conditions)
         self._roots = [course.nodes[depot] for depot in depots]
-        self.reached: Flags = np.isfinite(full_tree(self._graph.forward, self._roots)[0])
+        self.reached: Flags = reachable(self._graph.forward, self._roots)
 
     def nearest_reachable(self, place: Place) -> tuple[LonLat, float] | None:
         """The nearest point on an open road that can be reached, and its distance in a straight line."""
@@ -77,7 +77,7 @@ class Isolation:
             run = [arc for arc, other in zip(closed, way, strict=False) if arc == other]
             for arcs in filter(None, (tuple(run), tuple(closed))):
                 if arcs not in gains:
-                    gains[arcs] = np.isfinite(full_tree(beyond.forward, works.head[list(arcs)].tolist())[0][ends])
+                    gains[arcs] = reachable(beyond.forward, works.head[list(arcs)].tolist())[ends]
                 if gains[arcs].any():
                     break
         candidates = sorted(gains, key=lambda arcs: (works.cost[list(arcs)].sum(), arcs))  # the shorter wins a tie

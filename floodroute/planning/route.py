@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints, run_starts
+from floodroute.arrays import Floats, Ints, run_starts, tidy
 from floodroute.flood.model import Window
 from floodroute.flood.stretches import UNKNOWN, ticks
 from floodroute.network.lines import Lines
@@ -201,5 +201,4 @@ class RouteDetail:
 
 
 def _total(values: Floats) -> float:
-    # Twelve digits, so that routes of equal cost do not differ in their last bit.
-    return float(f"{math.fsum(values.tolist()):.12g}")
+    return tidy(math.fsum(values.tolist()))

@@ -46,8 +46,6 @@ class Router:
         require_choice("cost", cost, COSTS)
         self.network = network
         self.flood = flood
-        self.cost = cost
-        self.bridges = bridges
         self._overlay = Overlay(network, flood, bridges)
         if flood is None:
             self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])

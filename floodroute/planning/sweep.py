@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future, as_completed
+from concurrent.futures import Future, as_completed
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from itertools import product
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from floodroute import progress
+from floodroute.arrays import tidy
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.files import write_bytes
 from floodroute.flood.closures import Closures
@@ -150,7 +151,7 @@ class Sweep:
     ) -> None:
         try:
             outcome, files = future.result()
-        except (Exception, CancelledError) as error:  # whatever ends one case, the rest go on
+        except Exception as error:  # whatever ends one case, the rest go on
             cause = str(error) if isinstance(error, FloodrouteError) else f"{type(error).__name__}: {error}"
             outcomes[case.name] = Outcome.of(case, cause)
             return
@@ -212,8 +213,8 @@ def _dispatch_measures(dispatch: Dispatch) -> dict[str, Any]:
     return {
         "sites_reached": int(dispatch.reachable.sum()),
         "sites": len(dispatch.need),
-        "served": float(f"{dispatch.flows.sum():.12g}"),
-        "unmet": float(f"{dispatch.shortfall.sum():.12g}"),
+        "served": tidy(dispatch.flows.sum()),
+        "unmet": tidy(dispatch.shortfall.sum()),
         "mean_time_s": round(float(np.average(times, weights=loads)), 1) if timed else None,
         "worst_time_s": round(float(times.max()), 1) if timed else None,
     }

@@ -60,6 +60,11 @@ def full_tree(adjacency: Adjacency, roots: list[int]) -> tuple[Floats, Ints]:
     return tree.distance.copy(), np.where(tree.distance < np.inf, tree.arc, -1)
 
 
+def reachable(adjacency: Adjacency, roots: list[int]) -> NDArray[np.bool_]:
+    """Whether some root reaches each node."""
+    return np.isfinite(full_tree(adjacency, roots)[0])
+
+
 class Target:
     """A destination with its reverse tree, which searches from any origin share.
 

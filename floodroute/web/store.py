@@ -42,10 +42,8 @@ class ClosureStore:
 
     def load(self) -> Closures:
         """Read the file. If it is bad, raise InputError and keep `features` as they were."""
-        features = self._read()["features"]
-        effects = {_text(feature): self._effect(feature, number) for number, feature in enumerate(features, 1)}
-        self.features, self._effects = features, effects
-        return Closures.union(list(effects.values()))
+        self._adopt(self._read()["features"])
+        return Closures.union(list(self._effects.values()))
 
     def add(self, geometry: dict[str, Any] | None, properties: dict[str, Any]) -> Feature:
         """Raises InputError if the feature would change nothing on this network."""
@@ -57,14 +55,14 @@ class ClosureStore:
             raise InputError(f"Not stored: {str(error).partition(', feature 1: ')[2] or error}") from error
         if not len(effect.roads) and not len(effect.reports):
             raise InputError("Not stored: it touches no road. Move it, or give it a greater radius.")
-        self._effects[_text(feature)] = effect
         self._change(lambda features: [*features, feature])
+        self._effects[_text(feature)] = effect
         return feature
 
     def remove(self, name: str) -> Feature | None:
-        found = [feature for feature in self._change(None) if feature["id"] == name]
+        before = self._change(lambda features: [feature for feature in features if feature["id"] != name])
+        found = [feature for feature in before if feature["id"] == name]
         if found:
-            self._change(lambda features: [feature for feature in features if feature["id"] != name])
             self._removed = dict([*self._removed.items(), (name, found[0])][-_UNDO_DEPTH:])
         return found[0] if found else None
 
@@ -74,17 +72,23 @@ class ClosureStore:
             self._change(lambda features: [*(other for other in features if other["id"] != name), feature])
         return feature
 
-    def _change(self, edit: Callable[[list[Feature]], list[Feature]] | None) -> list[Feature]:
+    def _adopt(self, features: list[Feature]) -> None:
+        effects = {_text(feature): self._effect(feature, number) for number, feature in enumerate(features, 1)}
+        self.features, self._effects = features, effects
+
+    def _change(self, edit: Callable[[list[Feature]], list[Feature]]) -> list[Feature]:
+        """Store the edited features, if they differ, and return those that were there before."""
         try:
             with FileLock(self.path.with_name(f".{self.path.name}.lock"), timeout=10):
-                self.load()  # a file that cannot be used must not take a closure that would have no effect
                 document = self._read()
-                if edit is not None:
-                    document["features"] = edit(document["features"])
-                    if len(document["features"]) > MAX_FEATURES:
+                before: list[Feature] = document["features"]
+                self._adopt(before)  # a file that cannot be used must not take a closure that would have no effect
+                if (after := edit(before)) != before:
+                    if len(after) > MAX_FEATURES:
                         raise InputError(f"{self.path} is at the limit of {MAX_FEATURES:,} closures. Remove some.")
-                    write_bytes(self.path, json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace"))
-                return list(document["features"])
+                    text = json.dumps(document | {"features": after}, ensure_ascii=False, indent=1)
+                    write_bytes(self.path, text.encode(errors="replace"))
+                return before
         except (InputError, OSError) as error:
             raise StoreError(f"Nothing was changed. {error}") from error
 
