@@ -39,7 +39,7 @@ def test_plan_close_restart_and_reopen(visit):
         click_at(page, 0, 100)
         click_at(page, 1000, 100)
         best(page).to_contain_text("1.2 km")
-        colleague = visit(page.url, phone=True, expected=["ERR_CONNECTION", "ERR_EMPTY"])
+        colleague = visit(page.url, phone=True)
         best(colleague).to_contain_text("1.2 km")
         assert colleague.evaluate("document.documentElement.scrollWidth") <= 390
 
@@ -48,6 +48,9 @@ def test_plan_close_restart_and_reopen(visit):
         best(page).to_contain_text("1.8 km")
         expect(page.locator(".fr-news")).to_contain_text("Route 1 changed: 2.0 min → 3.0 min")
         best(colleague).to_contain_text("1.8 km")
+        colleague.close()
+        # The server is killed between two polls, not halfway through an answer.
+        page.wait_for_event("requestfinished", lambda request: "api/status" in request.url)
     expect(page.locator(".fr-banner")).to_contain_text("Connection lost")
 
     with serving(*INPUTS, port=url.split(":")[2].strip("/")):
@@ -62,11 +65,12 @@ def test_plan_close_restart_and_reopen(visit):
         best(page).to_contain_text("1.8 km")
         page.locator(".fr-closure").click()
         best(page).to_contain_text("1.2 km")
+        page.close()
 
 
 def test_by_keyboard_with_reports_downloads_and_a_bad_flood_file(visit):
     with serving(*INPUTS) as url:
-        page = visit(url, expected=["409", "ERR_CONNECTION", "ERR_EMPTY"])
+        page = visit(url, expected=["409"])
         for label, text in (("Origin", "scho"), ("Destination", "surg")):
             page.get_by_role("combobox", name=label).fill(text)
             page.keyboard.press("Enter")
@@ -93,11 +97,12 @@ def test_by_keyboard_with_reports_downloads_and_a_bad_flood_file(visit):
         page.get_by_text("中文").click()
         expect(page.locator(".fr-banner")).to_contain_text("上一个有效版本")
         best(page).to_contain_text("分钟")
+        page.close()
 
 
 def test_dragging_a_pin_and_changing_the_time(visit):
     with serving() as url:
-        page = visit(f"{url}?origin=97&dest=195&k=3", expected=["ERR_CONNECTION", "ERR_EMPTY"])
+        page = visit(f"{url}?origin=97&dest=195&k=3")
         expect(page.locator(".fr-route")).to_have_count(3)
         flooded = page.locator(".fr-route strong").first.inner_text()
         page.locator("[name=at]").select_option("0h")
@@ -105,3 +110,4 @@ def test_dragging_a_pin_and_changing_the_time(visit):
         page.get_by_title("Destination").drag_to(page.locator(".folium-map"), steps=5)
         expect(page.locator("[name=dest]")).not_to_have_value("195")
         assert "dest=34." in page.url and "at=0h" in page.url
+        page.close()
