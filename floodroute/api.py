@@ -1,25 +1,27 @@
-"""The Python interface: a thin front over planning and output."""
+"""The Python interface: a thin front over the layers below."""
 
 from collections.abc import Hashable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import ArrayLike
+
+from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.errors import InputError
 from floodroute.files import check_outputs
 from floodroute.flood.closures import load_closures
 from floodroute.flood.load import load_flood
 from floodroute.flood.model import Flood
 from floodroute.flood.overlay import Bridges
-from floodroute.network.load import load_network
-from floodroute.network.model import Network
+from floodroute.network import graphs, load, model
 from floodroute.network.snap import MAX_SNAP_M
-from floodroute.output import export, maps, records, tables
-from floodroute.planning.options import PondModel, SearchOptions
-from floodroute.planning.route import Route
-from floodroute.planning.router import Router
-from floodroute.planning.trip import Trip, plan_trip
+from floodroute.output import export, records, tables
+from floodroute.output.map.page import MapOptions, folium_map
 from floodroute.reading.times import Moment
+from floodroute.routing.options import PondModel, SearchOptions
+from floodroute.routing.route import Route
+from floodroute.routing.router import Router
 from floodroute.search.drop_in import k_shortest_paths
 from floodroute.vehicles import Vehicle
 
@@ -29,10 +31,35 @@ if TYPE_CHECKING:
 __all__ = ["Flood", "Network", "Plan", "Planner", "Route", "k_shortest_paths", "load_flood", "load_network"]
 
 
+class Network(model.Network):
+    """A road network. Get one from `load_network`, `from_networkx` or `from_edges`."""
+
+    @classmethod
+    def from_networkx(cls, graph: Any) -> "Network":
+        """From a NetworkX graph such as OSMnx makes: nodes with `x` and `y`, or edges with `length`, or both."""
+        return cls._of(graphs.from_networkx(graph))
+
+    @classmethod
+    def from_edges(cls, u: ArrayLike, v: ArrayLike, length: ArrayLike) -> "Network":
+        """From directed edges u[i] → v[i] of length[i] metres. Such a network has no geography."""
+        return cls._of(graphs.from_arrays(u, v, length))
+
+    @classmethod
+    def _of(cls, read: model.Network) -> "Network":
+        network = cls.__new__(cls)
+        vars(network).update(vars(read))
+        return network
+
+
+def load_network(path: str | PathLike[str], crs: Any = None, two_way: bool = False, **options: Any) -> Network:
+    """Read GraphML, an OSM file, an edge list (with its `nodes` table, if it has one) or a line layer."""
+    return Network._of(load.load_network(path, crs, two_way, **options))
+
+
 class Plan:
     """The routes between two places, from `Planner.plan`. It shows itself as a map in Jupyter."""
 
-    def __init__(self, trip: Trip, inputs: list[Path]) -> None:
+    def __init__(self, trip: TripPlan, inputs: list[Path]) -> None:
         self._trip = trip
         self._inputs = inputs
 
@@ -58,12 +85,12 @@ class Plan:
 
     def to_map(self, *, tiles: str = "none", lang: str = "en") -> "folium.Map":
         """A map that needs no internet. `tiles` may be "osm" or a URL template, as an optional layer."""
-        return maps.folium_map(self._trip, maps.MapOptions(tiles, lang))
+        return folium_map(self._trip, MapOptions(tiles, lang))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write an .html map, or a .geojson, .gpkg, .csv or .gpx file, atomically."""
         check_outputs([Path(path)], self._inputs, export.SUFFIXES)
-        export.write(self._trip, Path(path), maps.MapOptions())
+        export.write(self._trip, Path(path), MapOptions())
 
     def _repr_html_(self) -> str | None:
         return None if self._trip.router.network.positions is None else str(self.to_map()._repr_html_())

@@ -23,8 +23,8 @@ from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, hardware, markdow
 
 import floodroute as fr
 from floodroute.network.snap import locate
-from floodroute.planning.reach import CUT_OFF, reach_bands
-from floodroute.planning.router import Router
+from floodroute.routing.reach import CUT_OFF, reach_bands
+from floodroute.routing.router import Router
 from floodroute.vehicles import Vehicle
 
 COMMAND = [sys.executable, "-m", "floodroute"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import write
 
-from floodroute.planning.scenario import load_scenario
+from floodroute.scenarios.schema import load_scenario
 
 ROOT = Path(__file__).parents[1]
 

@@ -1,1 +1,1 @@
-"""The command line: a thin front over planning."""
+"""The command line: a thin front."""

@@ -30,7 +30,7 @@ def fetch(
     box = _box(bbox) if bbox else None
     check_outputs([output], [], [".graphml"])
     with working():
-        from floodroute.network import download
+        from floodroute.network.osm import download
 
         notices = Notices()
         wanted = download.Download(place, box, major_roads, overpass_url, nominatim_url)

@@ -12,9 +12,9 @@ import typer
 from floodroute.errors import InputError
 
 if TYPE_CHECKING:
-    from floodroute.output.maps import MapOptions
-    from floodroute.planning.inputs import Inputs
-    from floodroute.planning.options import SearchOptions
+    from floodroute.output.map.page import MapOptions
+    from floodroute.routing.options import SearchOptions
+    from floodroute.scenarios.inputs import Inputs
 
 
 def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
@@ -82,8 +82,8 @@ class Situation:
 
     def inputs(self) -> "Inputs":
         from floodroute.flood.overlay import Bridges
-        from floodroute.planning.inputs import DEMO_CITY, FloodInput, Inputs, NetworkInput
         from floodroute.reading.text import checked_encoding
+        from floodroute.scenarios.inputs import DEMO_CITY, FloodInput, Inputs, NetworkInput
         from floodroute.vehicles import Vehicle
 
         encoding = self.encoding and checked_encoding(self.encoding)
@@ -125,7 +125,7 @@ class Search:
     pond_density: Annotated[float, option("Search", "PER_KM2", "How many such ponds there are.")] = 0.15
 
     def options(self, k: int) -> "SearchOptions":
-        from floodroute.planning.options import PondModel, SearchOptions
+        from floodroute.routing.options import PondModel, SearchOptions
 
         if not self.max_snap >= 0:
             raise InputError(f"--max-snap must be 0 or more metres, not {self.max_snap}.")
@@ -149,7 +149,7 @@ class Look:
     open_map: Annotated[bool, option("Output", None, "Open the map in the browser.", "--open")] = False
 
     def options(self) -> "MapOptions":
-        from floodroute.output.maps import MapOptions
+        from floodroute.output.map.page import MapOptions
 
         chinese = self.lang.lower().replace("_", "-") in ("zh-cn", "zh-hans")
         return MapOptions(self.tiles, "zh" if chinese else self.lang, self.credit)

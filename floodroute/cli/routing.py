@@ -35,8 +35,8 @@ def plan(
 ) -> None:
     """Find k alternative routes between two places, and draw them over the water."""
     with working():
+        from floodroute.backups.trip_plan import plan_trip
         from floodroute.output import export, records, terminal
-        from floodroute.planning.trip import plan_trip
 
         prepare_search()
         inputs, options, paths = situation.inputs(), search.options(k), _paths(output, as_json, look)
@@ -76,9 +76,9 @@ def dispatch(
     with working():
         from floodroute.output import export, records, terminal
         from floodroute.output.sheets import sheets_html
-        from floodroute.planning.dispatch import Dispatch
-        from floodroute.planning.inputs import DEMO_DEPOTS, DEMO_SITES
-        from floodroute.planning.sites import load_sites
+        from floodroute.scenarios.inputs import DEMO_DEPOTS, DEMO_SITES
+        from floodroute.supply.dispatch import Dispatch
+        from floodroute.supply.sites import load_sites
 
         prepare_search()
         if situation.network and not (supply and demand):
@@ -115,14 +115,14 @@ def overlay(
     """Write every road with its depth, its wet length and whether it is passable."""
     with working():
         from floodroute.output import export, terminal
-        from floodroute.planning.survey import survey
+        from floodroute.routing.road_depths import road_depths
 
         inputs = situation.inputs()
         check_outputs(_paths(output, False, look), inputs.files, [each for each in export.SUFFIXES if each != ".gpx"])
-        result = survey(inputs.router(), inputs.at)
+        result = road_depths(inputs.router(), inputs.at)
         written = _write(result, output, look, asked=True)
     tell_notices(result.notices)
-    terminal.show_survey(result.router.conditions(result.window))
+    terminal.show_road_depths(result.router.conditions(result.window))
     _announce(written, look)
 
 

@@ -23,9 +23,9 @@ def run(
     """Run a scenario: every combination of its floods, vehicles and times. An interrupted run resumes."""
     with working():
         from floodroute.output import sweeps
-        from floodroute.planning.executors import cluster, local
-        from floodroute.planning.scenario import load_scenario
-        from floodroute.planning.sweep import Sweep
+        from floodroute.scenarios.executors import cluster, local
+        from floodroute.scenarios.schema import load_scenario
+        from floodroute.scenarios.sweep import Sweep
 
         prepare_search()
         sweep = Sweep(load_scenario(scenario), folder)

@@ -35,14 +35,14 @@ def serve(
 ) -> None:
     """Serve a live map on which a dispatcher plans by clicking, and closes roads."""
     with working():
-        from floodroute.planning.gazetteer import Gazetteer
-        from floodroute.planning.inputs import DEMO_DEPOTS, DEMO_SITES
-        from floodroute.planning.sites import load_sites
+        from floodroute.scenarios.inputs import DEMO_DEPOTS, DEMO_SITES
+        from floodroute.supply.gazetteer import Gazetteer
+        from floodroute.supply.sites import load_sites
 
         try:
             from floodroute.web import guard, server
             from floodroute.web.app import create_app
-            from floodroute.web.desk import Desk
+            from floodroute.web.live_state import LiveState
         except ModuleNotFoundError as error:
             raise InputError(
                 f'serve needs {error.name}. Install floodroute with its extra: pip install ".[serve]"'
@@ -51,10 +51,10 @@ def serve(
         prepare_search()
         access = guard.Access.for_address(host, token, allow_host or [])
         listener = server.listen(host, port)
-        desk = Desk(situation.inputs(), closures, search.options(k), search.max_snap)
+        live = LiveState(situation.inputs(), closures, search.options(k), search.max_snap)
         files = [path for path in (supply, demand) if path] or ([] if situation.network else [DEMO_DEPOTS, DEMO_SITES])
-        sites = [load_sites(path, desk.network, sites_crs, situation.encoding) for path in files]
-        app = create_app(desk, Gazetteer(desk.network, sites), access, look.options())
-        desk.warm_up()
-    tell_notices(desk.state().router.notices)
+        sites = [load_sites(path, live.network, sites_crs, situation.encoding) for path in files]
+        app = create_app(live, Gazetteer(live.network, sites), access, look.options())
+        live.warm_up()
+    tell_notices(live.state().router.notices)
     server.run(app, listener, access, open_page=look.open_map)

@@ -8,7 +8,7 @@ from floodroute.errors import InputError
 from floodroute.network.cache import cached
 from floodroute.network.graphml import read_graphml
 from floodroute.network.model import Network
-from floodroute.network.osm import read_osm
+from floodroute.network.osm.extract import read_osm
 from floodroute.network.tabular import read_roads
 from floodroute.reading import limits
 from floodroute.reading.crs import WGS84, parse_crs

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from floodroute.arrays import Floats, Ints, Objects, rank_in_group
 from floodroute.errors import InputError
@@ -19,7 +18,7 @@ from floodroute.reading.crs import Bounds, Crs, bounds_of, local_plane
 
 
 class Network:
-    """A road network. Get one from `load_network`, `from_networkx` or `from_edges`.
+    """A road network.
 
     A *road* joins two nodes, and gives one *edge* for each direction in which it may be driven.
     """
@@ -36,20 +35,6 @@ class Network:
         self.edge_backward = backward.astype(bool)
         u, v = roads.u[self.edge_road].astype(np.int32), roads.v[self.edge_road].astype(np.int32)
         self.tail, self.head = np.where(backward, v, u), np.where(backward, u, v)
-
-    @classmethod
-    def from_networkx(cls, graph: Any) -> "Network":
-        """From a NetworkX graph such as OSMnx makes: nodes with `x` and `y`, or edges with `length`, or both."""
-        from floodroute.network.graphs import from_networkx
-
-        return from_networkx(graph)
-
-    @classmethod
-    def from_edges(cls, u: ArrayLike, v: ArrayLike, length: ArrayLike) -> "Network":
-        """From directed edges u[i] → v[i] of length[i] metres. Such a network has no geography."""
-        from floodroute.network.graphs import from_arrays
-
-        return from_arrays(u, v, length)
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.ids):,} nodes and {len(self.roads):,} roads>"

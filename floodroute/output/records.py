@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Floats, tidy
+from floodroute.backups.survival import SharedStretch, Survival, shares_with_first
+from floodroute.backups.trip_plan import TripPlan
 from floodroute.errors import NoRouteError
 from floodroute.network.model import Network
 from floodroute.network.snap import Place
 from floodroute.notices import Notices
 from floodroute.output.language import translate
-from floodroute.planning import worth
-from floodroute.planning.dispatch import Dispatch, Shipment, Unmet
-from floodroute.planning.route import Route, RouteDetail
-from floodroute.planning.router import Router
-from floodroute.planning.trip import Trip
+from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
+from floodroute.supply.dispatch import Dispatch, Shipment, Unmet
 
 Record = dict[str, Any]
 Draw = Callable[[Floats], Any]  # how a line's longitudes and latitudes are written
@@ -26,7 +26,7 @@ def geojson_line(points: Floats) -> Record:
     return {"type": "LineString", "coordinates": np.round(points, 6).tolist()}
 
 
-def trip_record(trip: Trip, *, draw: Draw | None = None, explain: bool = False, lang: str = "en") -> Record:
+def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = False, lang: str = "en") -> Record:
     """With `draw`, routes also get what a map needs: geometry, streets and a depth profile."""
     network, found = trip.router.network, trip.found
     rounds = found.outcome.rounds
@@ -36,7 +36,7 @@ def trip_record(trip: Trip, *, draw: Draw | None = None, explain: bool = False, 
             "shared_with_first": round(share, 4),
             "delay_s": None if route.time_s is None else round(route.time_s - trip.dry_time_s, 3) + 0,
         }
-        for route, share in zip(trip.routes, worth.shares_with_first(trip.routes), strict=True)
+        for route, share in zip(trip.routes, shares_with_first(trip.routes), strict=True)
     ]
     record = {
         "origin": place_record(network, trip.origin),
@@ -187,12 +187,12 @@ def _notices(notices: Notices, lang: str) -> Record:
     return {"warnings": [translate(text, lang) for text in notices.warnings], "notes": notices.notes}
 
 
-def _shared_record(stretch: worth.SharedStretch, draw: Draw | None) -> Record:
+def _shared_record(stretch: SharedStretch, draw: Draw | None) -> Record:
     record = {"edges": stretch.edges, "streets": stretch.streets, "length_m": round(stretch.length_m, 3)}
     return record | {"geometry": draw(stretch.points)} if draw and stretch.points is not None else record
 
 
-def _survival_record(survival: worth.Survival) -> Record:
+def _survival_record(survival: Survival) -> Record:
     return {
         "any_route": round(survival.any_route, 4),
         "first_route": round(survival.first_route, 4),
@@ -203,7 +203,7 @@ def _survival_record(survival: worth.Survival) -> Record:
     }
 
 
-def _explanation(trip: Trip) -> Record:
+def _explanation(trip: TripPlan) -> Record:
     rounds = [
         {
             "h": int(each.h),

@@ -4,8 +4,8 @@ from html import escape
 
 from floodroute.notices import say
 from floodroute.output.language import ASSETS, LANGUAGES, translate
-from floodroute.planning.dispatch import Dispatch, Shipment
-from floodroute.planning.route import Route, RouteDetail, Street
+from floodroute.routing.route import Route, RouteDetail, Street
+from floodroute.supply.dispatch import Dispatch, Shipment
 
 _ARROWS = {"start": "●", "left": "←", "right": "→", "straight": "↑"}
 

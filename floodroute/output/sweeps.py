@@ -3,15 +3,15 @@
 import json
 from pathlib import Path
 
+from floodroute.backups.trip_plan import TripPlan
 from floodroute.errors import InputError
 from floodroute.files import check_outputs, write_bytes
 from floodroute.output import export, records, terminal
 from floodroute.output.formats import csv_text
-from floodroute.output.maps import MapOptions
+from floodroute.output.map.page import MapOptions
 from floodroute.output.sheets import sheets_html
-from floodroute.planning.dispatch import Dispatch
-from floodroute.planning.sweep import JOURNAL, Outcome, Sweep, file_name
-from floodroute.planning.trip import Trip
+from floodroute.scenarios.sweep import JOURNAL, Outcome, Sweep, file_name
+from floodroute.supply.dispatch import Dispatch
 
 RESULTS, REACH = "results.csv", "reach.csv"
 
@@ -32,10 +32,10 @@ def prepare_folder(sweep: Sweep) -> None:
     check_outputs([sweep.folder / name for name in names], sweep.input_files, [*export.SUFFIXES, ".json"])
 
 
-def render_case(result: Trip | Dispatch, kind: str, lang: str) -> bytes:
+def render_case(result: TripPlan | Dispatch, kind: str, lang: str) -> bytes:
     if kind == "json":
         return json.dumps(
-            records.trip_record(result) if isinstance(result, Trip) else records.dispatch_record(result)
+            records.trip_record(result) if isinstance(result, TripPlan) else records.dispatch_record(result)
         ).encode()
     if kind == "sheets" and isinstance(result, Dispatch):
         return sheets_html(result, lang)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import shapely
 
+from floodroute.backups.trip_plan import TripPlan
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
 from floodroute.output import records
 from floodroute.output.records import Record
-from floodroute.planning.dispatch import Dispatch
-from floodroute.planning.route import Route
-from floodroute.planning.router import Router
-from floodroute.planning.survey import Survey
-from floodroute.planning.trip import Trip
+from floodroute.routing.road_depths import RoadDepths
+from floodroute.routing.route import Route
+from floodroute.routing.router import Router
+from floodroute.supply.dispatch import Dispatch
 
-Result = Trip | Dispatch | Survey
+Result = TripPlan | Dispatch | RoadDepths
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Features:
 
 
 def features_of(result: Result) -> list[Features]:
-    if isinstance(result, Trip):
+    if isinstance(result, TripPlan):
         layers = [_routes([({}, route) for route in result.routes], result.router)]
     elif isinstance(result, Dispatch):
         layers = _dispatch_layers(result)
@@ -93,9 +93,9 @@ def _dispatch_layers(dispatch: Dispatch) -> list[Features]:
     ]
 
 
-def _roads(survey: Survey) -> Features:
+def _roads(depths: RoadDepths) -> Features:
     """One row a road, under the column names that make the file a network again."""
-    network, conditions = survey.router.network, survey.router.conditions(survey.window)
+    network, conditions = depths.router.network, depths.router.conditions(depths.window)
     roads, tags, grades = network.roads, network.roads.tags, conditions.roads
     edges, passable = network.first_edges(np.arange(len(roads))), conditions.passable(grades)
     ids = network.ids if network.ids.dtype != object else np.array(list(map(str, network.ids)), object)

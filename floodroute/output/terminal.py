@@ -13,7 +13,7 @@ from rich.text import Text
 from floodroute.notices import some_of
 
 if TYPE_CHECKING:
-    from floodroute.planning.conditions import Conditions
+    from floodroute.routing.conditions import Conditions
 
 Record = dict[str, Any]
 Columns = dict[str, Callable[[Record], object]]
@@ -152,7 +152,7 @@ def show_dispatch(dispatch: Record) -> None:
     _show_columns(dispatch["reopen"], reopen, left=(0, 4))
 
 
-def show_survey(conditions: "Conditions") -> None:
+def show_road_depths(conditions: "Conditions") -> None:
     grades = conditions.roads
     counts = (
         len(grades.wet_m),

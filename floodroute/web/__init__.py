@@ -1,1 +1,1 @@
-"""The live map and its JSON API: a thin front over planning."""
+"""The live map and its JSON API: a thin front."""

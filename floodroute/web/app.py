@@ -1,4 +1,4 @@
-"""The routes of the server. Each one reads a request, asks planning, and writes the answer."""
+"""The routes of the server. Each one reads a request, asks the layers below, and writes the answer."""
 
 import json
 import time
@@ -13,24 +13,26 @@ from fastapi import APIRouter, FastAPI, HTTPException, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, Response
 
+from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.network.snap import locate
 from floodroute.notices import Notices
-from floodroute.output import export, maps, records, scene
+from floodroute.output import export, records
 from floodroute.output.language import translate
-from floodroute.output.packing import pack
-from floodroute.planning.gazetteer import Gazetteer
-from floodroute.planning.options import METHODS
-from floodroute.planning.reach import reach_bands
-from floodroute.planning.router import Router
-from floodroute.planning.trip import Trip, plan_trip
-from floodroute.web.desk import Desk, State
+from floodroute.output.map import scene
+from floodroute.output.map.packing import pack
+from floodroute.output.map.page import SHARED_ASSETS, MapOptions, map_page
+from floodroute.routing.options import METHODS
+from floodroute.routing.reach import reach_bands
+from floodroute.routing.router import Router
+from floodroute.supply.gazetteer import Gazetteer
 from floodroute.web.guard import Access, Guard, refusal
+from floodroute.web.live_state import LiveState, State
 from floodroute.web.schema import MAX_K, ClosureRequest, Lang, PlanRequest, ReachRequest, Refusal, Time, VehicleName
 from floodroute.web.store import Feature, StoreError
 
 _ASSETS = (
-    *maps.SHARED_ASSETS,
+    *SHARED_ASSETS,
     *(
         Path(__file__).parent / "assets" / name
         for name in ("live.css", "server.js", "form.js", "closures.js", "live.js")
@@ -40,15 +42,15 @@ _MEDIA_TYPES = {"html": "text/html", "geojson": "application/geo+json", "gpx": "
 _REFUSALS: dict[int | str, dict[str, Any]] = {"4XX": {"model": Refusal, "description": "Refused, with the cause."}}
 
 
-def create_app(desk: Desk, gazetteer: Gazetteer, access: Access, look: maps.MapOptions) -> FastAPI:
-    if desk.options.k > MAX_K:
+def create_app(live: LiveState, gazetteer: Gazetteer, access: Access, look: MapOptions) -> FastAPI:
+    if live.options.k > MAX_K:
         raise InputError(f"A server gives at most {MAX_K} routes. Lower -k.")
     # The interactive docs would load their scripts from the internet.
     app = FastAPI(title="floodroute", version=version("floodroute"), docs_url=None, redoc_url=None, responses=_REFUSALS)
     app.add_middleware(Guard, access=access)
     app.add_exception_handler(FloodrouteError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
-    for routes in (_page_routes(desk, gazetteer, look), _planning_routes(desk, look), _closure_routes(desk)):
+    for routes in (_page_routes(live, gazetteer, look), _planning_routes(live, look), _closure_routes(live)):
         app.include_router(routes)
     return app
 
@@ -69,25 +71,25 @@ def _router(state: State, vehicle: str | None) -> Router:
     return state.routers[vehicle or state.default_vehicle]
 
 
-def _page_routes(desk: Desk, gazetteer: Gazetteer, look: maps.MapOptions) -> APIRouter:
+def _page_routes(live: LiveState, gazetteer: Gazetteer, look: MapOptions) -> APIRouter:
     """The page, and what only the page needs. These may change from release to release."""
     routes = APIRouter(include_in_schema=False)
 
     @cache
     def html(lang: str) -> str:
         defaults = {
-            "vehicle": desk.inputs.vehicle.name,
-            "method": desk.options.method,
-            "k": desk.options.k,
-            "at": desk.inputs.at,
+            "vehicle": live.inputs.vehicle.name,
+            "method": live.options.method,
+            "k": live.options.k,
+            "at": live.inputs.at,
         }
         data = {
             "defaults": defaults,
             "methods": METHODS,
             "max_k": MAX_K,
-            "synthetic": desk.state().router.notices.synthetic,
+            "synthetic": live.state().router.notices.synthetic,
         }
-        return str(maps.page(desk.network, data, replace(look, lang=lang), _ASSETS).get_root().render())
+        return str(map_page(live.network, data, replace(look, lang=lang), _ASSETS).get_root().render())
 
     @routes.get("/")
     def page(lang: Lang | None = None) -> HTMLResponse:
@@ -97,19 +99,19 @@ def _page_routes(desk: Desk, gazetteer: Gazetteer, look: maps.MapOptions) -> API
     def water(
         vehicle: VehicleName | None = None, at: Time | None = None, until: int = Query(0, ge=0), lang: Lang = "en"
     ) -> Response:
-        router = _router(desk.state(), vehicle)
+        router = _router(live.state(), vehicle)
         notices = router.notices
-        first, last = router.window(router.departure(at or desk.inputs.at, notices))
+        first, last = router.window(router.departure(at or live.inputs.at, notices))
         window = first, max(last, min(until, router.flood.whole[1] if router.flood else 0))
         warnings = [translate(text, lang) for text in notices.warnings]
         return _json(scene.water_scene(router, window, series=False) | {"warnings": warnings})
 
     @routes.post("/page/reach")
     def reach(query: ReachRequest) -> Response:
-        router = _router(desk.state(), query.vehicle)
-        origin = locate(desk.network, query.origin, "origin", desk.max_snap_m)
+        router = _router(live.state(), query.vehicle)
+        origin = locate(live.network, query.origin, "origin", live.max_snap_m)
         return _json(
-            {"bands": pack(reach_bands(router, origin, router.departure(query.at or desk.inputs.at, Notices())))}
+            {"bands": pack(reach_bands(router, origin, router.departure(query.at or live.inputs.at, Notices())))}
         )
 
     @routes.get("/page/search")
@@ -122,17 +124,17 @@ def _page_routes(desk: Desk, gazetteer: Gazetteer, look: maps.MapOptions) -> API
     return routes
 
 
-def _planning_routes(desk: Desk, look: maps.MapOptions) -> APIRouter:
+def _planning_routes(live: LiveState, look: MapOptions) -> APIRouter:
     routes = APIRouter(prefix="/api")
 
-    def answer(query: PlanRequest, respond: Callable[[Trip], Response]) -> Response:
-        router, k = _router(desk.state(), query.vehicle), query.k or desk.options.k
+    def answer(query: PlanRequest, respond: Callable[[TripPlan], Response]) -> Response:
+        router, k = _router(live.state(), query.vehicle), query.k or live.options.k
         options = replace(
-            desk.options, k=k, method=query.method or desk.options.method, h=desk.options.h and min(desk.options.h, k)
+            live.options, k=k, method=query.method or live.options.method, h=live.options.h and min(live.options.h, k)
         )
         try:
             return respond(
-                plan_trip(router, query.origin, query.dest, options, query.at or desk.inputs.at, desk.max_snap_m)
+                plan_trip(router, query.origin, query.dest, options, query.at or live.inputs.at, live.max_snap_m)
             )
         except NoRouteError as error:
             record = records.no_route_record(error, router.notices, query.lang)
@@ -157,7 +159,7 @@ def _planning_routes(desk: Desk, look: maps.MapOptions) -> APIRouter:
     @routes.get("/status")
     def status(lang: Lang = "en") -> Response:
         """The age of the flood data, its steps, any trouble with the files, and a revision that changes with them."""
-        state = desk.state()
+        state = live.state()
         flood = state.router.flood
         return _json(
             {
@@ -172,7 +174,7 @@ def _planning_routes(desk: Desk, look: maps.MapOptions) -> APIRouter:
     return routes
 
 
-def _closure_routes(desk: Desk) -> APIRouter:
+def _closure_routes(live: LiveState) -> APIRouter:
     routes = APIRouter(prefix="/api/closures")
 
     def found(feature: Feature | None) -> Response:
@@ -183,7 +185,7 @@ def _closure_routes(desk: Desk) -> APIRouter:
     @routes.get("")
     def list_closures() -> Response:
         """Every closure and report, as a GeoJSON FeatureCollection."""
-        return _json({"type": "FeatureCollection", "features": desk.state().features})
+        return _json({"type": "FeatureCollection", "features": live.state().features})
 
     @routes.post("", status_code=201)
     def add_closure(entry: ClosureRequest) -> Response:
@@ -192,18 +194,18 @@ def _closure_routes(desk: Desk) -> APIRouter:
             raise InputError("Give both lat and lon, or neither.")
         geometry = None if entry.lat is None else {"type": "Point", "coordinates": [entry.lon, entry.lat]}
         return _json(
-            desk.edit(lambda store: store.add(geometry, entry.model_dump(exclude={"lat", "lon"}, exclude_none=True))),
+            live.edit(lambda store: store.add(geometry, entry.model_dump(exclude={"lat", "lon"}, exclude_none=True))),
             201,
         )
 
     @routes.delete("/{closure_id}")
     def remove_closure(closure_id: str) -> Response:
         """Reopen the road, or withdraw the report."""
-        return found(desk.edit(lambda store: store.remove(closure_id)))
+        return found(live.edit(lambda store: store.remove(closure_id)))
 
     @routes.post("/{closure_id}/restore")
     def restore_closure(closure_id: str) -> Response:
         """Undo a removal that was made since the server started."""
-        return found(desk.edit(lambda store: store.restore(closure_id)))
+        return found(live.edit(lambda store: store.restore(closure_id)))
 
     return routes

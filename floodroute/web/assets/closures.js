@@ -2,7 +2,7 @@
 
 const CLICK_PIXELS = 16;
 
-class ClosureDesk {
+class ClosurePanel {
   /** `act(change)` runs a change on the server, and then brings the page up to date. */
   constructor(view, act) {
     Object.assign(this, { view, act, features: [], undos: [], isClosing: false });

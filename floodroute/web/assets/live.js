@@ -1,7 +1,7 @@
 // The dispatcher's page. It asks the server for every answer, and works none out itself.
 
 const POLL_MS = 2000;
-// In step with the bands in planning/reach.py.
+// In step with the bands in routing/reach.py.
 const REACH_STYLES = { 0: { colour: "#00695c", width: 3.4 }, 1: { colour: "#3db39e", width: 3.4 }, 2: { colour: "#a9e2d3", width: 3.4 }, 4: { colour: "#e9b3d3", width: 8 } };
 
 function start(map) {
@@ -16,7 +16,7 @@ class LivePage {
     addSharedToggle(this.view, this.routes);
     this.ends = L.layerGroup().addTo(map);
     this.form = new QueryForm(map, (refit) => ((this.needsFit ||= refit), this.refresh()));
-    this.closures = new ClosureDesk(this.view, (change) => this.act(change));
+    this.closures = new ClosurePanel(this.view, (change) => this.act(change));
     this.addReach();
     this.buildPanel();
     map.on("click", ({ latlng }) => this.use(latlng));

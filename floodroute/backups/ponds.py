@@ -1,0 +1,216 @@
+"""Random unreported ponds: in which draws each part of a road is under one.
+
+A pond's place and draw come from a hash of its cell and a seed. So any part of the field can be made
+without the rest, and always comes out the same.
+"""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from floodroute.arrays import Floats, Ints, distinct
+from floodroute.network.model import Network
+from floodroute.routing.conditions import Legs
+from floodroute.routing.options import PondModel, SearchOptions
+from floodroute.routing.router import Router
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.search.compiled import Bits, int64, kernel
+from floodroute.search.graph import Adjacency, Graph
+from floodroute.search.heap import drop_least, push
+
+DRAWS = 4096
+CHOOSING_SEED, JUDGING_SEED = 1, 2
+_TABLE_BYTES = 128 << 20  # a larger network gets fewer draws to choose on
+_LEAST_CELL_M = 100.0
+_MOST_PONDS_ON_A_ROUTE = 1.5
+
+
+class PondField:
+    """Draws of one pond model over one network."""
+
+    def __init__(self, network: Network, model: PondModel, seed: int, draws: int = DRAWS) -> None:
+        self.network = network
+        self.model = model
+        self.seed = seed
+        self.words = draws // 64
+        self._lock = threading.Lock()
+
+    @classmethod
+    def for_choosing(cls, network: Network, model: PondModel) -> "PondField":
+        words = int(np.clip(_TABLE_BYTES // 8 // len(network.roads), 8, DRAWS // 64))
+        return cls(network, model, CHOOSING_SEED, 64 * words)
+
+    def blocked(self, legs: Legs) -> Bits:
+        """One row a leg, with a bit for each draw in which a pond touches it."""
+        bits = np.zeros((len(legs.road), self.words), np.uint64)
+        network, radius = self.network, float(self.model.radius_m)
+        per_m2 = self.model.per_km2 / 1e6 * 64 * self.words
+        if network.roads.lines is None:
+            # As many ponds a metre as would touch a lone straight road on a map.
+            links, nodes = self._links, len(network.ids)
+            scratch = (
+                np.full(nodes, np.inf),
+                np.empty(nodes, np.int64),
+                np.empty(len(links.tail) + 2),
+                np.empty(len(links.tail) + 2, np.int64),
+            )
+            roads = legs.road.astype(np.int64)
+            _drop_on_roads(
+                links.forward,
+                links.tail,
+                links.head,
+                links.cost,
+                roads,
+                radius,
+                2 * radius * per_m2,
+                self.seed,
+                *scratch,
+                bits,
+            )
+        elif len(bits):
+            lines = network.lines.cut(*legs)
+            points = np.ascontiguousarray(network.plane.from_lonlat(lines.points))
+            _drop_on_plane(points, lines.segments, lines.owner, radius, per_m2, self.seed, bits)
+        return bits
+
+    def hazards(self, trip_graph: TripGraph, arcs: Ints) -> tuple[Bits, Ints]:
+        """A table of draws, and each arc's row in it. Whole roads are worked out once, and kept."""
+        _, legs = trip_graph.legs(arcs)
+        in_part = np.abs(legs.end - legs.start) < 1
+        with self._lock:
+            table, known = self._kept
+            missing = distinct(legs.road[~in_part & ~known[legs.road]])
+            table[missing], known[missing] = self.blocked(Legs.whole(missing)), True
+        if not in_part.any():
+            return table, legs.road
+        table = table[legs.road]
+        table[in_part] = self.blocked(Legs(*(column[in_part] for column in legs)))  # type: ignore[arg-type]
+        return table, np.arange(len(arcs))
+
+    @cached_property
+    def _kept(self) -> tuple[Bits, Ints]:
+        return np.zeros((len(self.network.roads), self.words), np.uint64), np.zeros(len(self.network.roads), bool)
+
+    @cached_property
+    def _links(self) -> Graph:
+        """Water ignores one-way signs: arc i is road i, and arc i + (number of roads) is its reverse."""
+        roads = self.network.roads
+        ends = np.concatenate([roads.u, roads.v]), np.concatenate([roads.v, roads.u])
+        return Graph(len(self.network.ids), *ends, np.tile(roads.length_m, 2))
+
+
+def pond_hazards(
+    router: Router, trip_graph: TripGraph, options: SearchOptions, length_m: float
+) -> Callable[[Ints], tuple[Bits, Ints]]:
+    """On a trip so long that nearly every draw would close every route, fewer ponds tell routes apart."""
+    model = options.ponds
+    while model.per_km2 * 2 * model.radius_m * length_m / 1e6 > _MOST_PONDS_ON_A_ROUTE:
+        model = replace(model, per_km2=model.per_km2 / 4)
+    return partial(router.kept(PondField.for_choosing, model).hazards, trip_graph)
+
+
+@kernel
+def _hash(value: np.uint64, salt: int) -> np.uint64:
+    """SplitMix64's mixing step."""
+    value += (np.uint64(salt) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@kernel
+def _share(random: np.uint64, part: int) -> float:
+    """One of the three independent numbers in [0, 1) that a hash holds."""
+    return float((random >> np.uint64(21 * part)) & np.uint64(0x1FFFFF)) / 0x200000
+
+
+@kernel
+def _mark(bits: Bits, row: int, random: np.uint64) -> None:
+    draw = int(_share(random, 2) * 64 * bits.shape[1])
+    bits[row, draw >> 6] |= np.uint64(1) << np.uint64(draw & 63)
+
+
+@kernel
+def _squared_distance(x: float, y: float, dx: float, dy: float) -> float:
+    """From the point (x, y) to the segment from (0, 0) to (dx, dy)."""
+    along = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
+    return (x - along * dx) ** 2 + (y - along * dy) ** 2
+
+
+@kernel
+def _drop_on_plane(
+    points: Floats, segments: Ints, owner: Ints, radius: float, per_m2: float, seed: int, bits: Bits
+) -> None:
+    cell = max(radius, _LEAST_CELL_M)
+    for first in segments:
+        x, y = points[first, 0], points[first, 1]
+        dx, dy = points[first + 1, 0] - x, points[first + 1, 1] - y
+        for column in range(int((x + min(dx, 0) - radius) // cell), int((x + max(dx, 0) + radius) // cell) + 1):
+            for row in range(int((y + min(dy, 0) - radius) // cell), int((y + max(dy, 0) + radius) // cell) + 1):
+                west, south = column * cell - x, row * cell - y
+                if _squared_distance(west + cell / 2, south + cell / 2, dx, dy) > (radius + 0.71 * cell) ** 2:
+                    continue
+                place = _hash(_hash(_hash(np.uint64(0), seed), column), row)
+                for pond in range(int(per_m2 * cell * cell + _share(place, 0))):
+                    random = _hash(place, pond)
+                    east, north = west + cell * _share(random, 0), south + cell * _share(random, 1)
+                    if _squared_distance(east, north, dx, dy) <= radius * radius:
+                        _mark(bits, owner[first], random)
+
+
+@kernel
+def _mark_between(bits: Bits, row: int, seed: int, road: int, low: float, high: float, per_m: float) -> None:
+    """Mark the ponds whose centres lie between these distances along a road."""
+    place = _hash(_hash(np.uint64(0), seed), road)
+    # This many ponds leave no draw dry, so more would change nothing.
+    for pond in range(int(low * per_m), int(min(high * per_m, low * per_m + 2000 * bits.shape[1])) + 1):
+        random = _hash(place, pond)
+        if low <= (pond + _share(random, 0)) / per_m <= high:
+            _mark(bits, row, random)
+
+
+@kernel
+def _drop_on_roads(
+    links: Adjacency,
+    tail: Ints,
+    head: Ints,
+    length: Floats,
+    roads: Ints,
+    radius: float,
+    per_m: float,
+    seed: int,
+    distance: Floats,
+    visited: Ints,
+    keys: Floats,
+    items: Ints,
+    bits: Bits,
+) -> None:
+    """Without geography, a pond lies on a road and closes all within `radius` of it along the network."""
+    road_count = len(tail) // 2
+    for row, road in enumerate(roads):
+        _mark_between(bits, row, seed, road, 0.0, length[road], per_m)
+        size, count = int64(0), 0
+        for end in (tail[road], head[road]):
+            if distance[end] > 0:
+                distance[end] = 0.0
+                size = push(keys, items, size, 0.0, int64(end))
+        while size > 0:
+            reached, node = keys[0], items[0]
+            size = drop_least(keys, items, size)
+            if reached > distance[node]:
+                continue
+            visited[count] = node
+            count += 1
+            for slot in range(links.first[node], links.first[node + 1]):
+                arc, metres, ahead = links.arc[slot], links.cost[slot], links.node[slot]
+                covered = min(radius - reached, metres)
+                low = 0.0 if arc < road_count else metres - covered
+                _mark_between(bits, row, seed, arc % road_count, low, low + covered, per_m)
+                if reached + metres < min(radius, distance[ahead]):
+                    distance[ahead] = reached + metres
+                    size = push(keys, items, size, reached + metres, int64(ahead))
+        for node in visited[:count]:
+            distance[node] = np.inf

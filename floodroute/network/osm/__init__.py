@@ -1,0 +1,1 @@
+"""OpenStreetMap: extracts on disk, and downloads."""

@@ -1,0 +1,1 @@
+"""The map: its page, the data behind it, and its scripts."""

@@ -1,0 +1,133 @@
+"""Flood layers as the map draws them: polygons by depth band, or a picture."""
+
+import base64
+import struct
+import zlib
+from typing import Any
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Flags, Floats, Ints, Objects
+from floodroute.flood.model import Layer
+from floodroute.flood.raster import TILE, RasterLayer
+from floodroute.network.lines import Lines
+from floodroute.network.model import Network
+from floodroute.output.map.packing import pack_lines
+from floodroute.reading.crs import Bounds, bounds_meet
+
+BAND_LIMITS_M = (0.15, 0.3, 0.6, 1.5)
+BAND_COLOURS = ("#c9e4f5", "#9dcbea", "#66abdb", "#3a86c4", "#1d5c9e")
+MOST_VERTICES = 150_000  # past this, polygons are drawn as a picture
+MOST_PIXELS_A_SIDE = 1600
+_MOST_TILES = 64  # past this, only the tiles of a raster that hold roads are read
+
+
+def draw_layer(layer: Layer, network: Network) -> dict[str, Any]:
+    """The part of a layer around the network. Where cells must be merged, the deepest shows."""
+    west, south, east, north = network.bounds
+    margin = 0.1 * max(east - west, north - south) + 0.005
+    view = (west - margin, max(south - margin, -85), east + margin, min(north + margin, 85))
+    if layer.bounds is None or not bounds_meet(layer.bounds, view):
+        return {"bands": []}
+    box = (*map(max, view[:2], layer.bounds[:2]), *map(min, view[2:], layer.bounds[2:]))
+    if isinstance(layer, RasterLayer):
+        return _raster_picture(layer, box, network)  # type: ignore[arg-type]
+    near = shapely.intersects(shapely.envelope(layer.polygons), shapely.box(*view))
+    polygons, bands = layer.polygons[near], _bands(layer.depth[near], layer.bottomless[near])
+    if shapely.get_num_coordinates(polygons).sum() > MOST_VERTICES:
+        return _polygon_picture(polygons, bands, box)  # type: ignore[arg-type]
+    # Rings are wound one way and holes the other, so that overlapping polygons add up and never cancel.
+    rings = (
+        shapely.get_rings(shapely.orient_polygons(polygons[bands == band + 1])) for band in range(len(BAND_COLOURS))
+    )
+    return {"bands": [pack_lines(Lines.of_shapes(each)) for each in rings]}
+
+
+def _bands(depth: Floats, bottomless: Flags) -> Ints:
+    """0 for dry, and then the bands from 1. Water of unknown depth is drawn as the deepest."""
+    return np.where(bottomless, len(BAND_COLOURS), (depth > 0) + np.searchsorted(BAND_LIMITS_M, depth, "right"))
+
+
+def _mercator(lat: Any) -> Any:
+    return np.degrees(np.arcsinh(np.tan(np.radians(lat))))
+
+
+def _pixel_shape(box: Bounds, side: int) -> tuple[int, int]:
+    width, height = box[2] - box[0], _mercator(box[3]) - _mercator(box[1])
+    scale = side / max(width, height, 1e-9)
+    return max(round(height * scale), 1), max(round(width * scale), 1)
+
+
+def _pixel_centres(box: Bounds, shape: tuple[int, int]) -> Floats:
+    """Rows are evenly spaced in Web Mercator, as the map will stretch them."""
+    down, across = ((np.arange(count) + 0.5) / count for count in shape)
+    top, bottom = _mercator(box[3]), _mercator(box[1])
+    lat = np.degrees(np.arctan(np.sinh(np.radians(top + (bottom - top) * down))))
+    return np.stack(np.meshgrid(box[0] + (box[2] - box[0]) * across, lat), axis=-1).reshape(-1, 2)
+
+
+def _raster_picture(layer: RasterLayer, box: Bounds, network: Network) -> dict[str, Any]:
+    outline = layer.cells_of(_pixel_centres(box, (200, 200)))
+    outline = outline[np.isfinite(outline).all(axis=1)]
+    low, high = (
+        np.clip(corner[::-1], 0, np.array(layer.shape) - 1).astype(int)
+        for corner in (outline.min(axis=0), outline.max(axis=0))
+    )
+    span = int((high - low).max()) + 1
+    merge = min(TILE, 1 << max(0, int(np.ceil(np.log2(2 * span / MOST_PIXELS_A_SIDE)))))
+    low, high = (
+        np.maximum(low - span // 100 - 2, 0) // TILE,
+        np.minimum(high + span // 100 + 2, np.array(layer.shape) - 1) // TILE,
+    )
+    tiles = [(row, column) for row in range(low[0], high[0] + 1) for column in range(low[1], high[1] + 1)]
+    if len(tiles) > _MOST_TILES:
+        tiles = sorted(set(tiles) & layer.tiles_under(network.lines))
+    side = TILE // merge
+    merged = np.zeros((high - low + 1) * side, np.uint8)
+    with layer.reader() as read:
+        for row, column in tiles:
+            bands = _bands(*layer.depths(read(layer.tile_window(row, column)))).astype(np.uint8)
+            for axis in (0, 1):
+                bands = np.maximum.reduceat(bands, np.arange(0, bands.shape[axis], merge), axis=axis)
+            top, left = (row - low[0]) * side, (column - low[1]) * side
+            merged[top : top + len(bands), left : left + bands.shape[1]] = bands
+    shape = _pixel_shape(box, min(MOST_PIXELS_A_SIDE, max(400, 2 * span)))
+    cells = np.nan_to_num(layer.cells_of(_pixel_centres(box, shape))[:, ::-1], nan=-1, posinf=-1, neginf=-1)
+    index = np.floor((cells - low * TILE) / merge).astype(np.int64)
+    inside = ((index >= 0) & (index < merged.shape)).all(axis=1)
+    pixels = np.zeros(len(index), np.uint8)
+    pixels[inside] = merged[index[inside, 0], index[inside, 1]]
+    return _picture(pixels.reshape(shape), box)
+
+
+def _polygon_picture(polygons: Objects, bands: Ints, box: Bounds) -> dict[str, Any]:
+    from rasterio.features import rasterize
+    from rasterio.transform import from_bounds
+
+    shape, order = _pixel_shape(box, MOST_PIXELS_A_SIDE), np.argsort(bands)
+    flat = shapely.transform(polygons[order], lambda points: np.column_stack([points[:, 0], _mercator(points[:, 1])]))
+    grid = from_bounds(box[0], _mercator(box[1]), box[2], _mercator(box[3]), shape[1], shape[0])
+    return _picture(
+        rasterize(zip(flat, bands[order], strict=True), shape, transform=grid, all_touched=True, dtype="uint8"),
+        box,
+    )
+
+
+def _picture(bands: Objects, box: Bounds) -> dict[str, Any]:
+    """A PNG with the bands' colours as its palette. Folium's writer knows only RGBA, at four times the size."""
+    chunks = {
+        b"IHDR": struct.pack(">IIBBBBB", bands.shape[1], bands.shape[0], 8, 3, 0, 0, 0),
+        b"PLTE": bytes.fromhex("000000" + "".join(colour[1:] for colour in BAND_COLOURS)),
+        b"tRNS": b"\0",
+        b"IDAT": zlib.compress(np.pad(bands, ((0, 0), (1, 0))).tobytes()),
+        b"IEND": b"",
+    }
+    png = b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        for kind, data in chunks.items()
+    )
+    return {
+        "image": "data:image/png;base64," + base64.b64encode(png).decode(),
+        "bounds": [[box[1], box[0]], [box[3], box[2]]],
+    }

@@ -1,1 +1,0 @@
-"""From a network and a flood to plans: single trips, dispatch for a whole city, and scenarios."""

@@ -1,0 +1,1 @@
+"""What the water costs a vehicle, the routes of one trip, and why there is none."""

@@ -1,0 +1,97 @@
+"""The search between two places of a trip graph, while the water moves."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from floodroute import progress
+from floodroute.arrays import Ints
+from floodroute.routing.conditions import Conditions
+from floodroute.routing.options import SearchOptions
+from floodroute.routing.route import Route, RouteDetail, Setting
+from floodroute.routing.router import NO_STEPS, Router
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.search.arsa import Outcome, arsa, rsa
+from floodroute.search.compiled import Bits
+from floodroute.search.diverse import diverse_paths
+from floodroute.search.exact import shortest_paths
+from floodroute.search.workspace import Target
+
+# For a trip of some length in metres: given arcs, a table of the draws that close them, and each arc's row.
+Hazards = Callable[[Router, TripGraph, SearchOptions, float], Callable[[Ints], tuple[Bits, Ints]]]
+
+
+@dataclass(frozen=True)
+class Found:
+    """The routes of a search. `cut_short` says that slower ones were dropped, as the water would catch them."""
+
+    routes: list[Route]
+    outcome: Outcome
+    setting: Setting
+    searched: Conditions
+    seconds: float
+    cut_short: bool = False
+
+
+class Approach:
+    """Searches to one destination, in one thread. They share its reverse tree. `diverse` fears the `hazards`."""
+
+    def __init__(self, router: Router, trip_graph: TripGraph, dest: int, hazards: Hazards) -> None:
+        self.hazards = hazards
+        self.router = router
+        self.trip_graph = trip_graph
+        self.dest = dest
+        self._target: Target | None = None
+
+    def search(self, origin: int, options: SearchOptions, departure: float | None) -> Found:
+        """Search on the deepest water from the departure to a horizon, which grows until it covers every route."""
+        router, window, seconds = self.router, self.router.window(departure), 0.0
+        in_time = None
+        while True:
+            conditions = router.conditions(window)
+            searched = router.conditions(NO_STEPS) if options.ignore_flood else conditions
+            progress.report("Searching for routes")
+            began = time.perf_counter()
+            outcome = self._paths(searched, origin, options)
+            seconds += time.perf_counter() - began
+            setting = Setting(router, self.trip_graph, conditions, window, departure, origin)
+            found = Found(_ranked(outcome.paths, setting), outcome, setting, searched, seconds)
+            if not found.routes:
+                return in_time or found
+            if departure is None:
+                return found
+            horizons = [router.window(departure, RouteDetail(route).grades.time_s.sum())[1] for route in found.routes]
+            if max(horizons) <= window[1]:
+                return found
+            if covered := [path for path, last in zip(outcome.paths, horizons, strict=True) if last <= window[1]]:
+                in_time = replace(found, routes=_ranked(covered, setting), cut_short=True)
+            window = window[0], max(window[1] + 1, min(horizons))
+
+    def target(self, conditions: Conditions) -> Target:
+        graph = self.trip_graph.graph(conditions)
+        if self._target is None or self._target.graph is not graph:
+            self._target = Target(graph, self.trip_graph.nodes[self.dest])
+        return self._target
+
+    def _paths(self, conditions: Conditions, origin: int, options: SearchOptions) -> Outcome:
+        trip_graph, network, k = self.trip_graph, self.router.network, int(options.k)
+        target, start = self.target(conditions), trip_graph.nodes[origin]
+        if start == target.node:
+            afloat = conditions.depth_at(trip_graph.places[origin]) >= conditions.vehicle.limit_m
+            return Outcome([] if afloat else [network.tail[:0]], exact=True)
+        if options.method == "arsa":
+            size = len(network.ids), len(network.roads)
+            return arsa(target, start, k, size=size, h=options.h, caps=options.tiers, widen=options.widen)
+        if options.method == "rsa":
+            return rsa(target, start, k)
+        if options.method == "exact":
+            return Outcome(shortest_paths(target, start, k), exact=True)
+        if not (best := shortest_paths(target, start, 1)):
+            return Outcome([])
+        length_m = conditions.grade(trip_graph.legs(best[0])[1]).length_m.sum()
+        hazards = self.hazards(self.router, trip_graph, options, length_m)
+        return Outcome(diverse_paths(target, start, k, options.max_stretch, hazards))
+
+
+def _ranked(paths: list[Ints], setting: Setting) -> list[Route]:
+    return [Route(rank, path, setting) for rank, path in enumerate(paths, 1)]

@@ -1,0 +1,86 @@
+"""Why a place cannot be reached, and what it would take."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats
+from floodroute.errors import NoRouteError
+from floodroute.notices import say
+from floodroute.routing.conditions import Conditions
+from floodroute.routing.reach import opening_times
+from floodroute.routing.route import Setting
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.search.bottleneck import bottlenecks
+from floodroute.search.workspace import reachable
+from floodroute.vehicles import WADING_LIMITS_M, least_vehicle
+
+
+def least_depths(trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> Floats:
+    """For each node, the deepest water on the shallowest way to it; infinite if wading cannot help."""
+    return bottlenecks(
+        trip_graph.weighed(conditions, lambda grades: grades.need_m), [trip_graph.nodes[at] for at in origins]
+    )
+
+
+def connected_when_dry(trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> Flags:
+    graph = trip_graph.weighed(conditions, lambda grades: grades.length_m)
+    return reachable(graph.forward, [trip_graph.nodes[at] for at in origins])
+
+
+def what_it_takes(depth_m: float, connected: bool) -> str:
+    if not connected:
+        return say(
+            "The roads do not connect even when dry: check for one-way streets (--two-way) and gaps in the network."
+        )
+    if depth_m == np.inf:
+        return say(
+            "No wading depth gets through: every way meets a closure, a flooded tunnel or water of unknown depth."
+        )
+    if vehicle := least_vehicle(depth_m):
+        return say(
+            "The least wading depth that gets through is just over {depth} m; "
+            "the class {vehicle} wades up to {limit} m.",
+            depth=f"{depth_m:.2f}",
+            vehicle=vehicle,
+            limit=f"{WADING_LIMITS_M[vehicle]:.2f}",
+        )
+    return say(
+        "The least wading depth that gets through is just over {depth} m, more than any vehicle class wades.",
+        depth=f"{depth_m:.2f}",
+    )
+
+
+def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
+    """The error for a trip whose first place cannot reach its second."""
+    trip_graph, limit = setting.trip_graph, conditions.vehicle.limit_m
+    reasons: list[str] = [say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{limit:.2f}")]
+    connected = bool(connected_when_dry(trip_graph, conditions, [0])[trip_graph.nodes[1]])
+    depths = [conditions.depth_at(place) for place in trip_graph.places]
+    shown = [f"{depth:.2f}" if depth < np.inf else "?" for depth in depths]
+    if depths[0] >= limit:
+        reasons.append(say("The origin is under water ({depth} m).", depth=shown[0]))
+    if depths[1] >= limit:
+        reasons.append(say("The destination is under water ({depth} m).", depth=shown[1]))
+    if max(depths) < limit:
+        graph = trip_graph.graph(conditions)
+        sides = zip((graph.forward, graph.backward), trip_graph.nodes, strict=True)
+        out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)
+        reasons.append(say("The origin is cut off.") if out < back else say("The destination is cut off."))
+    least = max(
+        float(least_depths(trip_graph, conditions, [0])[trip_graph.nodes[1]]),
+        depths[0] if len(set(trip_graph.nodes)) == 1 else 0,
+    )
+    reasons.append(what_it_takes(least, connected))
+    if connected and setting.departure is not None:
+        opens = opening_times(setting.router, trip_graph, [0], [1], setting.departure)[0]
+        reasons.append(when_it_opens(opens))
+    return NoRouteError(*reasons, least_depth_m=least if least < np.inf else None)
+
+
+def when_it_opens(opens: str | None) -> str:
+    return (
+        say("It opens again at {time}.", time=opens)
+        if opens
+        else say("It does not open again within the flood series.")
+    )

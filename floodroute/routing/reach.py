@@ -1,0 +1,102 @@
+"""Who can get where: travel costs between many places, when a way opens, and how far a vehicle gets."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from floodroute import progress
+from floodroute.arrays import Flags, Floats, Ints
+from floodroute.network.snap import Place
+from floodroute.routing.conditions import Conditions
+from floodroute.routing.router import NO_STEPS, Router
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.search.graph import Graph
+from floodroute.search.workspace import full_tree
+
+REACH_MINUTES = (10, 20, 30)
+CUT_OFF, CLOSED = len(REACH_MINUTES) + 1, len(REACH_MINUTES) + 2
+
+
+def travel_costs(
+    router: Router,
+    trip_graph: TripGraph,
+    origins: Sequence[int],
+    dests: Sequence[int],
+    departure: float | None,
+    *,
+    dry: bool = False,
+) -> Floats:
+    """The least cost from each origin to each destination (as places of the trip graph); infinite for no route.
+
+    Each pair is judged on the fewest steps of the flood that cover its own trip.
+    """
+    ends = np.array(trip_graph.nodes)[list(dests)]
+    costs = np.full((len(origins), len(ends)), np.inf)
+    pending = np.ones(costs.shape, bool)
+    window = NO_STEPS if dry else router.window(departure)
+    times = router.flood.seconds if router.flood and departure is not None and not dry else []
+    while True:
+        conditions = router.conditions(window)
+        graph = trip_graph.graph(conditions)
+        spare = times[window[1]] - (departure or 0) if window[1] < len(times) - 1 else np.inf
+        clock = None if spare == np.inf else trip_graph.weighed(conditions, lambda grades: grades.time_s).cost
+        soonest = np.inf
+        for row in np.flatnonzero(pending.any(axis=1)).tolist():
+            start = trip_graph.nodes[origins[row]]
+            cost, arc = full_tree(graph.forward, [start])
+            if start in ends and conditions.depth_at(trip_graph.places[origins[row]]) >= router.vehicle.limit_m:
+                cost[start] = np.inf
+            duration = np.zeros(len(ends)) if clock is None else _summed_along(graph, arc, clock)[ends]
+            done = pending[row] & (duration <= spare)
+            costs[row, done], pending[row, done] = cost[ends[done]], False
+            soonest = min(soonest, duration[pending[row]].min(initial=np.inf))
+        if not pending.any():
+            return costs
+        window = window[0], max(window[1] + 1, router.window(departure, soonest)[1])
+
+
+def _summed_along(graph: Graph, arc: Ints, weight: Floats) -> Floats:
+    """Each node's sum of weights along a tree, by pointer doubling."""
+    total = np.where(arc >= 0, weight[arc], 0.0)
+    above = np.where(arc >= 0, graph.tail[arc], np.arange(len(arc)))
+    while total[above].any() or not np.array_equal(above, above[above]):
+        total, above = total + total[above], above[above]
+    return total
+
+
+def opening_times(
+    router: Router, trip_graph: TripGraph, origins: Sequence[int], dests: Sequence[int], departure: float | None
+) -> list[str | None]:
+    """For each destination, the first later step of the flood at which one can leave for it from some origin."""
+    opens: dict[int, str] = {}
+    if (flood := router.flood) is not None and departure is not None:
+        for seconds in (seconds for seconds in flood.seconds if seconds > departure):
+            if not (waiting := [dest for dest in dests if dest not in opens]):
+                break
+            progress.report(f"Checking what opens at {flood.label(seconds)}")
+            reached = np.isfinite(travel_costs(router, trip_graph, origins, waiting, seconds)).any(axis=0)
+            opens |= {
+                dest: flood.label(seconds) for dest, is_open in zip(waiting, np.ravel(reached), strict=True) if is_open
+            }
+    return [opens.get(dest) for dest in dests]
+
+
+def cut_off_roads(trip_graph: TripGraph, conditions: Conditions, reached: Flags) -> Flags:
+    """The open roads that have no end among the reached nodes."""
+    roads = trip_graph.network.roads
+    return conditions.passable(conditions.roads) & ~reached[roads.u] & ~reached[roads.v]
+
+
+def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
+    """For each road, the index of the first of REACH_MINUTES in which it can be driven to its end.
+
+    A road that takes longer gets the index after the last. The rest are CUT_OFF or CLOSED.
+    """
+    network, trip_graph = router.network, TripGraph(router.network, [origin])
+    conditions = router.conditions(router.window(departure, 60 * REACH_MINUTES[-1]))
+    graph = trip_graph.weighed(conditions, lambda grades: np.where(conditions.passable(grades), grades.time_s, np.inf))
+    arrival, _ = full_tree(graph.forward, trip_graph.nodes)
+    done = np.full(len(network.roads), np.inf)
+    np.minimum.at(done, trip_graph.legs(np.arange(len(graph.cost)))[1].road, arrival[graph.tail] + graph.cost)
+    bands = np.where(np.isinf(done), CUT_OFF, np.searchsorted(60 * np.array(REACH_MINUTES), done))
+    return np.where(conditions.passable(conditions.roads), bands, CLOSED)

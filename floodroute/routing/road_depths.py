@@ -1,0 +1,31 @@
+"""A network under its water, with no routes: the result of `overlay`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from floodroute.flood.model import Window
+from floodroute.notices import Notices
+from floodroute.routing.route_warnings import warn_about_roads
+from floodroute.routing.router import Router
+
+
+@dataclass(frozen=True)
+class RoadDepths:
+    router: Router
+    window: Window
+    notices: Notices
+
+
+def road_depths(router: Router, at: object) -> RoadDepths:
+    """At a time between two steps of a series, the deeper of the two counts."""
+    notices = router.notices
+    window = router.window(router.departure(at, notices), duration=0)
+    conditions = router.conditions(window)
+    warn_about_roads(conditions, np.arange(len(router.network.roads)), notices)
+    if unknown := int(np.count_nonzero(conditions.roads.unknown_m)):
+        notices.warn(
+            "{count} roads leave the area of the flood data. The water there is unknown, not dry.",
+            count=unknown,
+        )
+    return RoadDepths(router, window, notices)

@@ -1,0 +1,123 @@
+"""The warnings that routes and their ends call for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Flags, Ints, distinct
+from floodroute.flood.model import Window
+from floodroute.flood.stretches import UNKNOWN, deepest
+from floodroute.network.lines import Lines
+from floodroute.network.roads import Span
+from floodroute.network.snap import Place
+from floodroute.notices import Notices, say, some_of
+from floodroute.routing.conditions import Conditions
+from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.router import Router
+
+FAR_SNAP_M = 100.0
+_NO_GAP_M = 0.5
+
+
+class End(NamedTuple):
+    """A place, with the deepest water between it and its road; None if the data does not cover the way."""
+
+    name: str
+    place: Place
+    gap_depth_m: float | None
+
+
+def check_ends(router: Router, window: Window, places: Sequence[Place], names: Sequence[str]) -> list[End]:
+    return list(map(End, names, places, _gap_depths(router, window, places)))
+
+
+def _gap_depths(router: Router, window: Window, places: Sequence[Place]) -> list[float | None]:
+    depths: list[float | None] = [0.0] * len(places)
+    if not (apart := [at for at, place in enumerate(places) if place.snap_m > _NO_GAP_M]):
+        return depths
+    gaps = Lines.straight(np.array([places[at].asked for at in apart]), np.array([places[at].position for at in apart]))
+    parts = [area.stretches(gaps) for area in router.closures.areas]
+    if router.flood is not None:
+        parts.append(router.flood.stretches(window, lambda layer: layer.stretches(gaps)))
+    water = deepest(parts)
+    found = np.where(water.bottomless, np.inf, water.depth)
+    for at in np.argsort(found, kind="stable"):
+        depths[apart[water.line[at]]] = None if found[at] == UNKNOWN else float(found[at])
+    return depths
+
+
+def warn_about_ends(router: Router, ends: Sequence[End], notices: Notices) -> None:
+    """Routes start and end on roads. Say so where the rest of the way is long, wet or unknown."""
+
+    def measured(name: str, amount: str) -> str:
+        return say("{name} ({amount} m)", name=name, amount=amount)
+
+    def listed(names: list[str]) -> str:
+        return names[0] if len(names) == 1 else some_of(names)  # a lone name keeps its translation
+
+    limit = router.vehicle.limit_m
+    if far := [measured(name, f"{place.snap_m:,.0f}") for name, place, _ in ends if place.snap_m > FAR_SNAP_M]:
+        notices.warn("Far from the nearest road, where the route stops: {places}.", places=listed(far))
+    wet = sorted(((depth, name) for name, _, depth in ends if depth), reverse=True)
+    if deep := [measured(name, f"{depth:.2f}" if depth < np.inf else "?") for depth, name in wet if depth >= limit]:
+        notices.warn("Water too deep for this vehicle lies between the road and: {places}.", places=listed(deep))
+    if shallow := [measured(name, f"{depth:.2f}") for depth, name in wet if depth < limit]:
+        notices.warn("Water lies between the road and: {places}.", places=listed(shallow))
+    if unknown := [name for name, _, depth in ends if depth is None]:
+        notices.warn("The flood data does not cover the way between the road and: {places}.", places=listed(unknown))
+
+
+def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> None:
+    """What was assumed of these roads, and of the network's doubtful bridges."""
+    network = conditions.network
+    tags = network.roads.tags
+
+    def listed(which: Flags, among: Ints) -> dict[str, object]:
+        chosen = among[which[among]]
+        return {"count": len(chosen), "names": some_of(network.road_labels(chosen[:200]), 8)} if len(chosen) else {}
+
+    if bridges := listed(conditions.water.assumed_dry, roads):
+        notices.warn("Bridges over water are assumed dry ({count}): {names}. --flood-bridges floods them.", **bridges)
+    if fords := listed(tags.ford, roads):
+        notices.warn("Roads mapped as fords or as prone to flood are used ({count}): {names}.", **fords)
+    if merged := listed((tags.bridge == Span.SOMEWHERE) & (conditions.roads.wet_m > 0), np.arange(len(network.roads))):
+        notices.warn(
+            "Roads merged from several ways have a bridge whose deck cannot be located, so water counts all along "
+            "them ({count}): {names}. --trust-bridges spares them.",
+            **merged,
+        )
+
+
+def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: Notices) -> None:
+    details = [RouteDetail(route) for route in routes]
+    warn_about_roads(
+        conditions,
+        distinct(np.concatenate([np.empty(0, np.int64), *(d.legs.road for d in details)])),
+        notices,
+    )
+    if unknown := [length for detail in details if (length := detail.grades.unknown_m.sum()) > 0]:
+        notices.warn(
+            "{count} of {total} routes leave the area of the flood data, for up to {length} m. "
+            "The water there is unknown, not dry.",
+            count=len(unknown),
+            total=len(routes),
+            length=int(np.ceil(max(unknown))),
+        )
+    if blocked := sum(not route.passable for route in routes):
+        notices.warn(
+            "The search ignored the flood, and {count} of {total} routes are not passable.",
+            count=blocked,
+            total=len(routes),
+        )
+    if (
+        details
+        and (flood := details[0].setting.router.flood)
+        and (departure := details[0].setting.departure) is not None
+    ):
+        arrival = departure + max(detail.grades.time_s.sum() for detail in details)
+        if departure <= flood.seconds[-1] < arrival:
+            notices.warn(
+                "Some routes arrive after the flood series ends at {last}. That last step is used from then on.",
+                last=flood.label(flood.seconds[-1]),
+            )

@@ -1,0 +1,94 @@
+"""The prepared state that every query starts from."""
+
+import copy
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cache, lru_cache
+from typing import TypeVar
+
+from floodroute.errors import require_choice
+from floodroute.flood.closures import Closures
+from floodroute.flood.model import Flood, Window
+from floodroute.flood.overlay import Bridges, Overlay
+from floodroute.flood.stretches import DRY
+from floodroute.network.model import Network
+from floodroute.notices import Notices
+from floodroute.routing.conditions import COSTS, Conditions
+from floodroute.routing.leave_by import Step
+from floodroute.vehicles import Vehicle
+
+NO_STEPS = (0, -1)
+INSTANT_S = 1e-6  # any trip takes some time, so one that leaves on a step spans the next
+_KEPT_WINDOWS = 64
+_KEPT_TABLES = 6
+Kept = TypeVar("Kept")
+
+
+class Router:
+    """A network, a flood, a vehicle and closures. It never changes, so threads can share it."""
+
+    def __init__(
+        self,
+        network: Network,
+        flood: Flood | None,
+        vehicle: Vehicle,
+        cost: str = "time",
+        bridges: Bridges = Bridges.WHOLE,
+    ) -> None:
+        require_choice("cost", cost, COSTS)
+        self.network = network
+        self.flood = flood
+        self._overlay = Overlay(network, flood, bridges)
+        if flood is None:
+            self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])
+        else:
+            self._about_flood = flood.notices + flood.stray_reports(network.bounds)
+        water = lru_cache(_KEPT_WINDOWS)(self._overlay.water)
+        self._base = lru_cache(_KEPT_WINDOWS)(
+            lambda vehicle, window: Conditions.of(network, vehicle, cost, water(window))
+        )
+        self._kept = lru_cache(_KEPT_TABLES)(lambda make, *arguments: make(network, *arguments))
+        self._equip(vehicle, Closures())
+
+    def changed(self, vehicle: Vehicle | None = None, closures: Closures | None = None) -> "Router":
+        """A router for another vehicle or other closures, which shares this one's flood join."""
+        other = copy.copy(self)
+        other._equip(vehicle or self.vehicle, closures or self.closures)
+        return other
+
+    def _equip(self, vehicle: Vehicle, closures: Closures) -> None:
+        self.vehicle = vehicle
+        self.closures = closures
+        base, overlay = self._base, self._overlay
+
+        def amended(window: Window) -> Conditions:
+            # With no steps the water is ignored, reported water too; roads closed by hand stay closed.
+            plain: Conditions = base(vehicle, window)
+            return plain.amended(overlay, replace(closures, reports=DRY) if window == NO_STEPS else closures)
+
+        self.conditions = conditions = lru_cache(_KEPT_WINDOWS)(amended)
+        self.step = cache(lambda step: Step.of(conditions((step, step))))
+
+    @property
+    def notices(self) -> Notices:
+        """What was said while the inputs were read."""
+        return self.network.notices + self._about_flood + self.closures.notices
+
+    @property
+    def dry(self) -> Conditions:
+        """With no water and no closures."""
+        return self._base(self.vehicle, NO_STEPS)
+
+    def kept(self, make: Callable[..., Kept], *arguments: Hashable) -> Kept:
+        """`make(network, *arguments)`, made once for this router and all that are changed from it."""
+        return self._kept(make, *arguments)  # type: ignore[no-any-return]
+
+    def window(self, departure: float | None, duration: float = INSTANT_S) -> Window:
+        return (0, 0) if self.flood is None else self.flood.window(departure, duration)
+
+    def departure(self, at: object, notices: Notices) -> float | None:
+        if self.flood is not None:
+            return self.flood.departure(at, notices)  # type: ignore[arg-type]
+        if at is not None:
+            notices.warn("The flood has no times, so the time of departure changes nothing.")
+        return None

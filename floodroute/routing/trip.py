@@ -1,0 +1,114 @@
+"""The plan for one trip."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from floodroute.network.snap import Place, Where, locate
+from floodroute.notices import Notices, say
+from floodroute.routing.approach import Approach, Found, Hazards
+from floodroute.routing.no_route import no_route
+from floodroute.routing.options import SearchOptions
+from floodroute.routing.route import Route
+from floodroute.routing.route_warnings import check_ends, warn_about_ends, warn_about_routes
+from floodroute.routing.router import Router
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.search.exact import count_true_best, shortest_paths
+from floodroute.search.workspace import Target
+
+
+@dataclass(frozen=True)
+class Trip:
+    """The routes between two places. What is said of them is worked out when it is first asked for."""
+
+    router: Router
+    origin: Place
+    destination: Place
+    options: SearchOptions
+    found: Found
+    timing_notices: Notices
+
+    @classmethod
+    def between(
+        cls,
+        router: Router,
+        origin: Where,
+        dest: Where,
+        options: SearchOptions,
+        at: object,
+        max_snap_m: float,
+        hazards: Hazards,
+    ) -> Self:
+        """Raises InputError for a place that is not on the network, and NoRouteError with the reason."""
+        network, notices = router.network, Notices()
+        places = locate(network, origin, "origin", max_snap_m), locate(network, dest, "destination", max_snap_m)
+        departure = router.departure(at, notices)
+        found = Approach(router, TripGraph(network, places), 1, hazards).search(0, options, departure)
+        if not found.routes:
+            error = no_route(found.setting, found.searched)
+            error.args += tuple(notices.warnings)
+            raise error
+        return cls(router, *places, options, found, notices)
+
+    @property
+    def routes(self) -> list[Route]:
+        return self.found.routes
+
+    @property
+    def widened(self) -> bool:
+        outcome = self.found.outcome
+        return len(outcome.rounds) + outcome.exact > 1
+
+    @cached_property
+    def notices(self) -> Notices:
+        setting, notices = self.found.setting, self.router.notices + self.timing_notices
+        names = [say("the origin"), say("the destination")]
+        for end in check_ends(self.router, setting.window, setting.trip_graph.places, names):
+            warn_about_ends(self.router, [end], notices)
+        warn_about_routes(self.routes, setting.conditions, notices)
+        self._tell_of_search(notices)
+        return notices
+
+    @cached_property
+    def dry_time_s(self) -> float:
+        """The time of the best route with no water and no closures."""
+        trip_graph, dry = self.found.setting.trip_graph, self.router.dry
+        best = shortest_paths(Target(trip_graph.graph(dry), trip_graph.nodes[1]), trip_graph.nodes[0], 1)[0]
+        return float(dry.grade(trip_graph.legs(best)[1]).time_s.sum())
+
+    def true_best_found(self) -> tuple[int, int]:
+        """How many of the true k best routes the search found, and how many of those there are."""
+        trip_graph = self.found.setting.trip_graph
+        graph = trip_graph.graph(self.found.searched)
+        best = shortest_paths(Target(graph, trip_graph.nodes[1]), trip_graph.nodes[0], self.options.k)
+        return count_true_best(graph, self.found.outcome.paths, best), len(best)
+
+    def _tell_of_search(self, notices: Notices) -> None:
+        options, outcome, trip_graph = self.options, self.found.outcome, self.found.setting.trip_graph
+        counts = {"count": len(self.routes), "k": options.k}
+        if self.widened:
+            steps = " → ".join([*(str(each.h) for each in outcome.rounds), *["exact search"] * outcome.exact])
+            notices.note(f"The caps starved the search, so it was widened: h = {steps}.")
+        if options.method != "arsa" and (options.h is not None or options.tiers is not None):
+            notices.warn("--h and --tiers apply only to the method arsa, and were not used.")
+        if trip_graph.nodes[0] == trip_graph.nodes[1]:
+            notices.warn("The origin and the destination are the same place.")
+        elif self.found.cut_short:
+            notices.warn("Only {count} of {k} routes are given: slower ones would be caught by the water.", **counts)
+        elif len(self.routes) == options.k:
+            return
+        elif outcome.exact:
+            notices.warn("Only {count} of {k} routes: no more exist.", **counts)
+        elif options.method == "diverse":
+            notices.warn(
+                "Only {count} of {k} routes: "
+                "no other was found within {stretch} times the best that adds to the chance "
+                "of getting through.",
+                stretch=float(options.max_stretch),
+                **counts,
+            )
+        else:
+            notices.warn(
+                "Only {count} of {k} routes arrived under the caps. More may exist; --method exact finds them.",
+                **counts,
+            )

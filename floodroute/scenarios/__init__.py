@@ -1,0 +1,1 @@
+"""Situations as files and options describe them, and sweeps over many."""

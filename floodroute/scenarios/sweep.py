@@ -1,0 +1,220 @@
+"""Run every case of a scenario, keeping each result as it comes so that an interrupted run can resume."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from concurrent.futures import Future, as_completed
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from floodroute import progress
+from floodroute.arrays import tidy
+from floodroute.backups.trip_plan import TripPlan, plan_trip
+from floodroute.errors import FloodrouteError, InputError, NoRouteError
+from floodroute.files import write_bytes
+from floodroute.flood.closures import Closures
+from floodroute.flood.model import Flood
+from floodroute.network.cache import fingerprint
+from floodroute.network.model import Network
+from floodroute.notices import Notices
+from floodroute.reading.layers import companions
+from floodroute.routing.router import Router
+from floodroute.scenarios.executors import Workers
+from floodroute.scenarios.inputs import Inputs
+from floodroute.scenarios.schema import FloodSection, Scenario
+from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.sites import Sites, load_sites
+from floodroute.vehicles import Vehicle
+
+Render = Callable[[TripPlan | Dispatch, str, str], bytes]  # a result, one of `each_case`, and a language
+JOURNAL = ".done"
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str  # fit for a file's name
+    flood: FloodSection
+    vehicle: Vehicle
+    at: str | None
+
+
+@dataclass
+class Outcome:
+    """A case's row of the results, and whether it reaches each site."""
+
+    name: str
+    flood: str
+    vehicle: str
+    at: str | None
+    measures: dict[str, Any] = field(default_factory=dict)
+    reached: list[bool] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    error: str | None = None
+
+    @classmethod
+    def of(cls, case: Case, error: str | None = None) -> "Outcome":
+        return cls(case.name, case.flood.label, case.vehicle.name, case.at, error=error)
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What all cases have in common. It goes to each worker once."""
+
+    scenario: Scenario
+    network: Network
+    closures: Closures
+    sites: tuple[Sites, ...]  # the depots and the demand, or nothing for a trip
+
+
+class Sweep:
+    def __init__(self, scenario: Scenario, folder: Path | None = None) -> None:
+        self.scenario = scenario
+        self.folder = folder or scenario.outputs.folder
+        inputs = Inputs(scenario.network.input(), close=tuple(scenario.close))
+        network, listed = inputs.network.load(), scenario.sites
+        site_files = [listed.supply, listed.demand] if listed else []
+        sites = tuple(load_sites(path, network, listed.crs, listed.encoding) for path in site_files if listed)
+        self.ground = Ground(scenario, network, inputs.closures(network), sites)
+        self._common_files = [*inputs.files, *site_files]
+        self.resumed = 0
+        self.cases: list[Case] = []
+        taken = {"results", "reach"}
+        times: list[str | None] = [*scenario.times] or [None]
+        for flood, vehicle, at in product(scenario.floods, scenario.vehicles, times):
+            name = re.sub(r"[^\w+]+", "-", f"{flood.label[:60]} {vehicle.name[:30]} {at or ''}"[:120]).strip("-")
+            while name.lower() in taken or not name:
+                name += f"-{len(self.cases) + 1}"
+            taken.add(name.lower())
+            self.cases.append(Case(name, flood, vehicle.vehicle(), at))
+
+    @property
+    def input_files(self) -> list[Path]:
+        floods = (part for flood in self.scenario.floods for path in flood.files for part in companions(path))
+        return [*self._common_files, *floods]
+
+    @property
+    def site_names(self) -> list[str]:
+        return [self.scenario.trip.dest] if self.scenario.trip else self.ground.sites[1].names
+
+    def run(self, workers: Workers, render: Render, *, fresh: bool = False) -> list[Outcome]:
+        """Every case's outcome, in order. Those done before, on the same inputs, are not run again."""
+        outcomes: dict[str, Outcome] = {}
+        running: dict[Future[tuple[Outcome, dict[str, bytes]]], tuple[Case, Path]] = {}
+        handles: list[Any] = []  # a cluster forgets a shared value when its handle goes
+        settings = self.scenario.model_dump(
+            exclude={"floods": True, "vehicles": True, "times": True, "outputs": {"folder"}}
+        )
+        common = fingerprint(self._common_files, settings)
+        for flood in self.scenario.floods:
+            cases = [case for case in self.cases if case.flood is flood]
+            try:
+                key = fingerprint([path for path in flood.files if path.is_file()], (common, flood))
+                entries = {case.name: self._entry(key, case) for case in cases}
+                outcomes |= {
+                    name: done for name, entry in entries.items() if not fresh and (done := self._recall(entry))
+                }
+                waiting = [case for case in cases if case.name not in outcomes]
+                self.resumed += len(cases) - len(waiting)
+                if waiting:
+                    handles = handles or [workers.share(self.ground)]
+                    handles.append(workers.share(flood.input().load()))
+            except (InputError, OSError) as error:
+                outcomes |= {case.name: Outcome.of(case, str(error)) for case in cases}
+                continue
+            for case in waiting:
+                future = workers.executor.submit(run_case, handles[0], handles[-1], case, render)
+                running[future] = case, entries[case.name]
+            for future in [future for future in running if future.done()]:
+                self._collect(future, *running.pop(future), outcomes)
+        for future in as_completed(list(running)):
+            self._collect(future, *running.pop(future), outcomes)
+        return [outcomes[case.name] for case in self.cases]
+
+    def notices(self, outcomes: list[Outcome]) -> Notices:
+        """The warnings that every case has. Each case's own are in its row of the results."""
+        lists = [outcome.warnings for outcome in outcomes if not outcome.error]
+        common = [text for text in (lists[0] if lists else []) if all(text in each for each in lists)]
+        notices = Notices(common, [f"{self.resumed} cases were done before, and are kept."] if self.resumed else [])
+        if others := sum(len(each) > len(common) for each in lists):
+            notices.warnings.append(f"{others} cases have further warnings: see their rows in results.csv.")
+        return notices
+
+    def _collect(
+        self, future: "Future[tuple[Outcome, dict[str, bytes]]]", case: Case, entry: Path, outcomes: dict[str, Outcome]
+    ) -> None:
+        try:
+            outcome, files = future.result()
+        except Exception as error:  # whatever ends one case, the rest go on
+            cause = str(error) if isinstance(error, FloodrouteError) else f"{type(error).__name__}: {error}"
+            outcomes[case.name] = Outcome.of(case, cause)
+            return
+        for name, content in files.items():
+            write_bytes(self.folder / name, content)
+        write_bytes(entry, json.dumps(asdict(outcome)).encode())
+        outcomes[case.name] = outcome
+        progress.report(f"{len(outcomes):,} of {len(self.cases):,} cases done")
+
+    def _entry(self, key: str, case: Case) -> Path:
+        digest = hashlib.sha256(repr((key, case.vehicle, case.at)).encode()).hexdigest()[:32]
+        return self.folder / JOURNAL / f"{case.name}.{digest}.json"
+
+    def _recall(self, entry: Path) -> Outcome | None:
+        """The kept outcome, if its files are still those of its run."""
+        with suppress(OSError, ValueError, TypeError):
+            outcome = Outcome(**json.loads(entry.read_bytes()))
+            if all((self.folder / name).stat().st_mtime_ns <= entry.stat().st_mtime_ns for name in outcome.files):
+                return outcome
+        return None
+
+
+def file_name(case: Case, kind: str) -> str:
+    return f"{case.name}.sheets.html" if kind == "sheets" else f"{case.name}.{kind}"
+
+
+def run_case(ground: Ground, flood: Flood | None, case: Case, render: Render) -> tuple[Outcome, dict[str, bytes]]:
+    """One case's outcome and files. It touches no output, so it can run anywhere."""
+    search, trip, outputs = ground.scenario.search, ground.scenario.trip, ground.scenario.outputs
+    router = Router(ground.network, flood, case.vehicle, search.cost, search.bridges()).changed(
+        closures=ground.closures
+    )
+    outcome = Outcome.of(case)
+    result: TripPlan | Dispatch
+    if trip is None:
+        result = Dispatch(router, ground.sites[0], ground.sites[1], search.options(), case.at, search.max_snap)
+        outcome.measures, outcome.reached = _dispatch_measures(result), result.reachable.tolist()
+    else:
+        try:
+            result = plan_trip(router, trip.origin, trip.dest, search.options(), case.at, search.max_snap)
+        except NoRouteError as error:
+            outcome.measures, outcome.reached = {"routes": 0, "least_depth_m": error.least_depth_m}, [False]
+            outcome.warnings = [*map(str, router.notices.warnings), str(error)]
+            return outcome, {}
+        passable = [route for route in result.routes if route.passable]
+        outcome.measures, outcome.reached = {"routes": len(passable)}, [bool(passable)]
+        if passable:
+            outcome.measures |= {name: getattr(passable[0], name) for name in ("time_s", "length_m", "max_depth_m")}
+            outcome.measures["survival"] = round(result.survival.any_route, 4)
+    outcome.warnings = list(map(str, result.notices.warnings))
+    files = {file_name(case, kind): render(result, kind, outputs.lang) for kind in outputs.each_case}
+    outcome.files = list(files)
+    return outcome, files
+
+
+def _dispatch_measures(dispatch: Dispatch) -> dict[str, Any]:
+    timed = [(each.routes[0].time_s, each.amount or 1.0) for each in dispatch.shipments if each.routes[0].passable]
+    times, loads = np.array(timed, np.float64).reshape(-1, 2).T
+    return {
+        "sites_reached": int(dispatch.reachable.sum()),
+        "sites": len(dispatch.need),
+        "served": tidy(dispatch.flows.sum()),
+        "unmet": tidy(dispatch.shortfall.sum()),
+        "mean_time_s": round(float(np.average(times, weights=loads)), 1) if timed else None,
+        "worst_time_s": round(float(times.max()), 1) if timed else None,
+    }

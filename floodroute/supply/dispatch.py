@@ -1,0 +1,287 @@
+"""Supply a whole city: who sends what to whom, by which routes, and who cannot be reached."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from floodroute import progress
+from floodroute.arrays import Flags, Floats, tidy
+from floodroute.backups.ponds import pond_hazards
+from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
+from floodroute.errors import InputError
+from floodroute.flood.model import Window
+from floodroute.network.snap import MAX_SNAP_M, LonLat
+from floodroute.notices import Notices, say, some_of
+from floodroute.routing import no_route
+from floodroute.routing.approach import Approach, Found
+from floodroute.routing.options import SearchOptions
+from floodroute.routing.reach import cut_off_roads, opening_times, travel_costs
+from floodroute.routing.route import Route
+from floodroute.routing.route_warnings import End, check_ends, warn_about_ends, warn_about_routes
+from floodroute.routing.router import NO_STEPS, Router
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.supply.allocation import allocate
+from floodroute.supply.isolation import Isolation, Reopening
+from floodroute.supply.sites import Sites
+from floodroute.vehicles import least_vehicle
+
+THREADS = min(os.cpu_count() or 1, 8)
+SHORT_OF_STOCK, UNDER_WATER, CUT_OFF, FAR_FROM_ROAD = (
+    "short of stock",
+    "under water",
+    "cut off",
+    "far from any road",
+)
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """`supply` and `demand` index the depots and the sites. Without amounts, `amount` is None."""
+
+    supply: int
+    demand: int
+    amount: float | None
+    routes: list[Route]
+    shared: list[SharedStretch]
+    survival: Survival
+
+
+@dataclass(frozen=True)
+class Unmet:
+    """Demand that is not served, with the reason, and for a site without a route what it would take."""
+
+    demand: int
+    amount: float | None
+    reason: str
+    details: tuple[str, ...]
+    least_depth_m: float | None = None
+    vehicle: str | None = None
+    nearest: tuple[LonLat, float] | None = None
+    opens_at: str | None = None
+
+
+class Dispatch:
+    """The allocation is made at once. Routes and diagnoses are worked out when they are first asked for."""
+
+    def __init__(
+        self,
+        router: Router,
+        depots: Sites,
+        sites: Sites,
+        options: SearchOptions,
+        at: object = None,
+        max_snap_m: float = MAX_SNAP_M,
+    ) -> None:
+        self.router = router
+        self.depots = depots
+        self.sites = sites
+        self.options = options
+        self._said = router.notices + depots.notices + sites.notices
+        self.departure = router.departure(at, self._said)
+        self.trip_graph = TripGraph(router.network, [*depots.places, *sites.places])
+        self._first_site = len(depots.places)
+        self._far = np.array([place.snap_m > max_snap_m for place in sites.places])
+        self._origins = self._usable_depots(max_snap_m)
+        progress.report("Finding travel times")
+        self.costs = np.full((len(depots.places), len(sites.places)), np.inf)
+        everyone = range(self._first_site, len(self.trip_graph.places))
+        self.costs[self._origins] = travel_costs(
+            router, self.trip_graph, self._origins, everyone, self.departure, dry=options.ignore_flood
+        )
+        self.costs[:, self._far] = np.inf
+        self.reachable: Flags = np.isfinite(self.costs).any(axis=0)
+        self.need = np.ones(len(sites.places)) if sites.amounts is None else sites.amounts
+        progress.report("Allocating")
+        self.flows = self._allocate()
+
+    def _usable_depots(self, max_snap_m: float) -> list[int]:
+        depots = self.depots
+        near = [at for at, place in enumerate(depots.places) if place.snap_m <= max_snap_m]
+        if not near:
+            raise InputError(
+                f"{depots.source}: every depot is over {max_snap_m:,.0f} m from a road. "
+                "Check their positions, or raise --max-snap."
+            )
+        if far := [name for name, place in zip(depots.names, depots.places, strict=True) if place.snap_m > max_snap_m]:
+            self._said.warn("Depots far from any road were not used: {names}.", names=some_of(far))
+        if depots.amounts is not None and self.sites.amounts is None:
+            self._said.warn("The depots have amounts but the sites have none, so stock sets no limit.")
+        return near
+
+    def _allocate(self) -> Floats:
+        if self.depots.amounts is not None and self.sites.amounts is not None:
+            return allocate(self.costs, self.depots.amounts, self.need, self.sites.priorities)
+        flows = np.zeros(self.costs.shape)
+        flows[self.costs.argmin(axis=0), np.arange(len(self.need))] = self.need * self.reachable
+        return flows
+
+    @cached_property
+    def shortfall(self) -> Floats:
+        """Each site's demand that is not served."""
+        short = self.need - self.flows.sum(axis=0)
+        return np.where(short > 1e-10 * self.need, short, 0.0)
+
+    @cached_property
+    def shipments(self) -> list[Shipment]:
+        searches, shipments = self._searches, []
+        progress.report("Estimating how often a route survives")
+        for depot, site, found in searches:
+            as_backups = shared_stretches(found.routes), estimate_survival(found.routes, self.options.ponds)
+            shipments.append(Shipment(depot, site, self._amount(self.flows[depot, site]), found.routes, *as_backups))
+        return shipments
+
+    @cached_property
+    def _searches(self) -> list[tuple[int, int, Found]]:
+        def serve(site: int) -> list[tuple[int, int, Found]]:
+            approach = Approach(self.router, self.trip_graph, self._first_site + site, pond_hazards)
+            senders = np.flatnonzero(self.flows[:, site]).tolist()
+            return [(depot, site, self._search(approach, depot)) for depot in senders]
+
+        served = np.flatnonzero(self.flows.any(axis=0)).tolist()
+        searches = []
+        with ThreadPoolExecutor(THREADS) as threads:
+            for done, batch in enumerate(threads.map(serve, served), 1):
+                progress.report(f"Routing to site {done:,} of {len(served):,}")
+                searches += batch
+        return searches
+
+    def _search(self, approach: Approach, depot: int) -> Found:
+        found = approach.search(depot, self.options, self.departure)
+        if not found.routes:
+            # A tie in cost can put a slower route first, which the moving water then catches.
+            found = approach.search(depot, replace(self.options, k=1, method="exact", h=None), self.departure)
+        if not found.routes:
+            raise InputError(
+                f"The water closes the way from {self.depots.names[depot]} while it is driven. Use --cost time."
+            )
+        return found
+
+    @cached_property
+    def window(self) -> Window:
+        """The steps of the flood that the whole dispatch spans."""
+        return max([self.router.window(self.departure), *(found.setting.window for _, _, found in self._searches)])
+
+    @cached_property
+    def unmet(self) -> list[Unmet]:
+        progress.report("Looking at what cannot be reached")
+        diagnoses = self._diagnoses()
+        unmet = []
+        for site in np.flatnonzero(self.shortfall).tolist():
+            amount, place = self._amount(self.shortfall[site]), self.sites.places[site]
+            if self._far[site]:
+                detail = say("The nearest road is {distance} m away.", distance=round(place.snap_m))
+                unmet.append(Unmet(site, amount, FAR_FROM_ROAD, (detail,)))
+            elif self.reachable[site]:
+                unmet.append(Unmet(site, amount, SHORT_OF_STOCK, (say("The depots that reach it have nothing left."),)))
+            else:
+                unmet.append(diagnoses[site])
+        return unmet
+
+    def _diagnoses(self) -> dict[int, Unmet]:
+        diagnoses = {}
+        places = [self._first_site + site for site in self._stranded]
+        opens = dict(
+            zip(
+                self._stranded,
+                opening_times(self.router, self.trip_graph, self._origins, places, self.departure),
+                strict=True,
+            )
+        )
+        for isolation, sites in self._isolations:
+            conditions = isolation.conditions
+            depths = no_route.least_depths(self.trip_graph, conditions, self._origins)
+            connected = no_route.connected_when_dry(self.trip_graph, conditions, self._origins)
+            for site in sites:
+                node, place = self.trip_graph.nodes[self._first_site + site], self.sites.places[site]
+                here = conditions.depth_at(place)
+                depth = max(float(depths[node]), here)
+                details = [no_route.what_it_takes(depth, bool(connected[node]))]
+                if connected[node] and self.departure is not None:
+                    details.append(no_route.when_it_opens(opens[site]))
+                diagnoses[site] = Unmet(
+                    site,
+                    self._amount(self.need[site]),
+                    UNDER_WATER if here >= self.router.vehicle.limit_m else CUT_OFF,
+                    tuple(details),
+                    depth if depth < np.inf else None,
+                    least_vehicle(depth),
+                    isolation.nearest_reachable(place),
+                    opens[site],
+                )
+        return diagnoses
+
+    @cached_property
+    def _stranded(self) -> list[int]:
+        return np.flatnonzero(~self.reachable & ~self._far & (self.need > 0)).tolist()
+
+    @cached_property
+    def _isolations(self) -> list[tuple[Isolation, list[int]]]:
+        """Each stranded site under the fewest steps of the flood that cut it off."""
+        window = NO_STEPS if self.options.ignore_flood else self.router.window(self.departure)
+        last = window[1] if self.options.ignore_flood else self.router.window(self.departure, np.inf)[1]
+        waiting, groups = self._stranded, []
+        while True:
+            isolation = Isolation(self.trip_graph, self.router.conditions(window), self._origins)
+            open_yet = {
+                s
+                for s in waiting
+                if window[1] < last and isolation.reached[self.trip_graph.nodes[self._first_site + s]]
+            }
+            groups.append((isolation, [site for site in waiting if site not in open_yet]))
+            if not (waiting := sorted(open_yet)):
+                return groups
+            window = window[0], window[1] + 1
+
+    @cached_property
+    def reopenings(self) -> list[Reopening]:
+        stranded = self._stranded
+        places, names = (
+            [self._first_site + site for site in stranded],
+            [self.sites.names[site] for site in stranded],
+        )
+        return self._isolations[-1][0].reopenings(places, names, self.need[stranded]) if stranded else []
+
+    @property
+    def cut_off_roads(self) -> Flags:
+        isolation = self._isolations[-1][0]
+        return cut_off_roads(self.trip_graph, isolation.conditions, isolation.reached)
+
+    @cached_property
+    def notices(self) -> Notices:
+        notices = self._said + Notices()
+        if idle := [self.depots.names[at] for at in self._origins if not np.isfinite(self.costs[at]).any()]:
+            notices.warn("These depots reach no site: {names}.", names=some_of(idle))
+        if content := [name for name, need in zip(self.sites.names, self.need, strict=True) if need == 0]:
+            notices.warn("These sites ask for nothing, and get no shipment: {names}.", names=some_of(content))
+        warn_about_ends(
+            self.router,
+            [self._ends[at] for at in np.flatnonzero(np.append(self.flows.any(axis=1), self.flows.any(axis=0)))],
+            notices,
+        )
+        routes = [route for shipment in self.shipments for route in shipment.routes]
+        warn_about_routes(routes, self.router.conditions(self.window), notices)
+        if few := sum(len(shipment.routes) < self.options.k for shipment in self.shipments):
+            notices.warn("{count} shipments have fewer than {k} routes.", count=few, k=self.options.k)
+        return notices
+
+    def warnings_for(self, shipment: Shipment) -> list[str]:
+        """What its driver must know besides the water on the routes."""
+        notices = Notices([say("Synthetic data: not for real use")] if self._said.synthetic else [])
+        if self.router.flood is None:
+            notices.warn("No flood data: every road is taken as dry")
+        warn_about_ends(
+            self.router,
+            [self._ends[shipment.supply], self._ends[self._first_site + shipment.demand]],
+            notices,
+        )
+        return notices.warnings
+
+    @cached_property
+    def _ends(self) -> list[End]:
+        return check_ends(self.router, self.window, self.trip_graph.places, [*self.depots.names, *self.sites.names])
+
+    def _amount(self, value: float) -> float | None:
+        return None if self.sites.amounts is None else tidy(value)

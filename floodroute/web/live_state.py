@@ -1,0 +1,163 @@
+"""The server's picture of the world, kept up with the files on disk."""
+
+import hashlib
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from floodroute.backups.trip_plan import plan_trip
+from floodroute.errors import InputError, NoRouteError
+from floodroute.files import check_outputs
+from floodroute.flood.closures import Closures
+from floodroute.notices import Notices
+from floodroute.reading.layers import companions
+from floodroute.routing.options import METHODS, SearchOptions
+from floodroute.routing.router import Router
+from floodroute.scenarios.inputs import Inputs
+from floodroute.vehicles import WADING_LIMITS_M, Vehicle
+from floodroute.web.store import ClosureStore, Feature
+
+SETTLE_S = 0.4  # a file changed more recently than this may still be being written
+Stamp = tuple[tuple[int, int, int] | None, ...]
+
+
+@dataclass(frozen=True)
+class State:
+    """One consistent view. `revision` changes whenever an answer could."""
+
+    routers: dict[str, Router]
+    default_vehicle: str
+    features: list[Feature]
+    problems: Notices
+    flood_modified: float | None
+    revision: str
+
+    @property
+    def router(self) -> Router:
+        return self.routers[self.default_vehicle]
+
+
+class LiveState:
+    """Every request asks for `state`, which first looks at the files. A bad file leaves the last good state."""
+
+    def __init__(self, inputs: Inputs, closures: Path, options: SearchOptions, max_snap_m: float) -> None:
+        # Closures that could be reopened on the page must not also be among the fixed ones.
+        self.inputs = replace(
+            inputs, close=tuple(path for path in inputs.close if path.resolve() != closures.resolve())
+        )
+        check_outputs([closures], self.inputs.files, [".geojson", ".json"])
+        self.options = options
+        self.max_snap_m = max_snap_m
+        self.network = inputs.network.load()
+        self.network.require_geography()
+        self.store = ClosureStore(closures, self.network)
+        self._lock = threading.RLock()
+        self._flood = _Watched(inputs.flood.files, self._load_flood)
+        self._fixed = _Watched(self.inputs.close, lambda: self.inputs.closures(self.network))
+        self._entered = _Watched([closures], self.store.load, settle_s=0)
+        self._state = self._compose()
+
+    def state(self) -> State:
+        with self._lock:
+            if [watched for watched in (self._flood, self._fixed, self._entered) if watched.refresh()]:
+                self._state = self._compose()
+            return self._state
+
+    def edit(self, change: Callable[[ClosureStore], Feature | None]) -> Feature | None:
+        with self._lock:
+            try:
+                return change(self.store)
+            finally:
+                self._entered.forget()
+
+    def warm_up(self) -> None:
+        """Compile and index now what the first click would otherwise wait for."""
+        router, lines = self.state().router, self.network.lines
+        router.departure(self.inputs.at, Notices())
+        origin, dest = (tuple(point[::-1].tolist()) for point in (lines.starts[0], lines.ends[0]))
+        for method in METHODS:
+            with suppress(NoRouteError):
+                plan_trip(router, origin, dest, SearchOptions(2, method, ignore_flood=True), self.inputs.at)
+
+    def _load_flood(self) -> Router:
+        inputs = self.inputs
+        router = Router(self.network, inputs.flood.load(), inputs.vehicle, inputs.cost, inputs.bridges)
+        if router.flood is not None:
+            router.conditions(router.flood.whole)  # join every layer now, while the file is known to be good
+        return router
+
+    def _compose(self) -> State:
+        closures, base = Closures.union([self._fixed.value, self._entered.value]), self._flood.value
+        vehicles = {name: Vehicle.named(name) for name in WADING_LIMITS_M} | {base.vehicle.name: base.vehicle}
+        problems = Notices()
+        for watched in (self._flood, self._fixed, self._entered):
+            if watched.problem:
+                problems.warn(
+                    "A file changed but cannot be used, so its last good version, from {time}, still holds. {cause}",
+                    time=datetime.fromtimestamp(watched.modified or 0).astimezone().isoformat(" ", "seconds"),
+                    cause=watched.problem,
+                )
+        stamps = self._flood.stamp, self._fixed.stamp, self.store.features, problems.warnings
+        return State(
+            {
+                name: base.changed(vehicle, replace(closures, notices=problems + closures.notices))
+                for name, vehicle in vehicles.items()
+            },
+            base.vehicle.name,
+            self.store.features,
+            problems,
+            self._flood.modified,
+            hashlib.sha256(ascii(stamps).encode()).hexdigest()[:16],
+        )
+
+
+class _Watched:
+    """A value that is read from files, and read again when they change."""
+
+    def __init__(self, paths: Iterable[Path], read: Callable[[], Any], settle_s: float = SETTLE_S) -> None:
+        self.paths = list(paths)
+        self.read = read
+        self.settle_s = settle_s
+        self.stamp: Stamp | None = self._stamp()
+        self.value = read()
+        self.modified = self._newest(self.stamp)
+        self.problem: str | None = None
+
+    def forget(self) -> None:
+        self.stamp = None
+
+    def refresh(self) -> bool:
+        """Whether anything changed. A request waits for a changed file, so that it never gets older water."""
+        if (stamp := self._stamp()) == self.stamp:
+            return False
+        try:
+            if self.modified is not None and None in stamp:
+                raise InputError(f"{self.paths[0]} is missing, or a part of it is. Put it back.")
+            time.sleep(min(max(self.settle_s - (time.time() - (self._newest(stamp) or 0)), 0), self.settle_s))
+            value = self.read()
+            if self.settle_s and self._stamp() != stamp:
+                raise InputError(f"{self.paths[0]} is still being written.")
+            self.value, self.modified, self.problem = value, self._newest(stamp), None
+        except InputError as error:
+            self.problem = str(error)
+        self.stamp = stamp
+        return True
+
+    def _stamp(self) -> Stamp:
+        def of(path: Path) -> tuple[int, int, int] | None:
+            try:
+                status = path.stat()
+            except OSError:
+                return None
+            return status.st_mtime_ns, status.st_size, status.st_ctime_ns ^ status.st_ino
+
+        return tuple(of(part) for path in self.paths for part in companions(path))
+
+    @staticmethod
+    def _newest(stamp: Stamp) -> float | None:
+        return max((part[0] / 1e9 for part in stamp if part), default=None)

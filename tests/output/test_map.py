@@ -1,0 +1,134 @@
+"""The saved map, in Chromium with the network off."""
+
+import base64
+import io
+from pathlib import Path
+
+import numpy as np
+import shapely
+from matplotlib.image import imread
+from support import across, geotiff, graphml, lattice, lonlat, ponds, square, write
+
+import floodroute as fr
+from floodroute.flood import raster
+from floodroute.output.map import water
+
+DEMO = "plan --origin 97 --dest 195"
+HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}{% x ${1+1}`\u2028金水路"
+INK = """pane => [...document.querySelectorAll(`.leaflet-${pane}-pane canvas`)].reduce((sum, canvas) =>
+    sum + canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height)
+        .data.filter((v, at) => at % 4 == 3 && v).length, 0)"""
+
+
+def settled(page):
+    page.evaluate("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return page
+
+
+def test_choose_a_route_toggle_a_layer_and_move_the_time(cli, visit):
+    routes = cli(DEMO, "--json", "-o", "map.html").json["routes"]
+    page = visit(Path("map.html"))
+    assert page.locator(".fr-route").count() == 20 and page.get_by_text("Synthetic data", exact=True).is_visible()
+    assert page.locator(".leaflet-control-scale").is_visible() and "Synthetic demo city" in page.inner_text(
+        ".fr-credits"
+    )
+    first = page.get_attribute(".fr-chosen", "d")
+    page.locator(".fr-route").nth(6).click()
+    assert page.get_attribute(".fr-chosen", "d") != first
+    assert f"{routes[6]['time_s'] / 60:.1f} min" in page.inner_text(".fr-route[aria-expanded=true]")
+    assert page.locator(".fr-streets li").count() > 2 and page.locator(".fr-profile rect").count() > 0
+    page.keyboard.press("ArrowDown")
+    assert page.inner_text(".fr-route[aria-expanded=true] .fr-rank") == "8"
+
+    flooded, closed = (settled(page).evaluate(INK, pane) for pane in ("water", "status"))
+    page.get_by_label("Time").fill("0")
+    assert page.inner_text(".fr-slider output") == "Water at 0h"
+    assert 0 < settled(page).evaluate(INK, "water") < flooded / 3 and page.evaluate(INK, "status") < closed / 3
+    page.get_by_text("Back to the plan").click()
+    assert settled(page).evaluate(INK, "water") == flooded
+    page.get_by_label("Water", exact=True).uncheck()
+    assert settled(page).evaluate(INK, "water") == 0
+
+
+def test_on_a_phone_in_chinese(cli, visit):
+    cli(DEMO, "--lang", "zh")
+    page = visit(Path("routes.html"), phone=True)
+    assert (
+        page.evaluate("document.documentElement.scrollWidth") <= 390 and page.get_attribute("html", "lang") == "zh-Hans"
+    )
+    assert "是合成数据" in page.text_content(".fr-warnings") and "从 A 到 B" in page.inner_text("h2")
+    half = page.locator(".folium-map").bounding_box()["height"]
+    page.locator(".fr-route").nth(2).tap()
+    page.locator(".fr-handle").tap()
+    assert 400 < half < 0.7 * page.locator(".folium-map").bounding_box()["height"]
+
+
+def test_names_stay_text_on_every_page(cli, visit):
+    graphml(square(name=HOSTILE, bridge="yes"))
+    flood = geotiff("{{7*7}}<b>.tif", [[0, 0.2, 0]], 100, 50)
+    write("a.csv", "name,node\nDepot,1\n")
+    write("b.csv", f"name,node\n{HOSTILE},2\n")
+    inputs = ["--network", "roads.graphml", "--flood", flood]
+    assert (
+        cli("plan --origin 1 --dest 2", *inputs).code
+        == cli("dispatch --supply a.csv --demand b.csv -o d.html", *inputs).code
+        == 0
+    )
+    page = visit(Path("routes.html"))
+    assert HOSTILE in page.text_content(".fr-streets") and "{{7*7}}<b>.tif" in page.text_content(".fr-warnings")
+    assert "No flood data: unknown" in page.inner_text(".fr-legend") and page.locator(".fr-picture").count() == 1
+    a, b = (page.get_by_title(end).bounding_box() for end in ("Origin", "Destination"))
+    page.mouse.click((a["x"] + b["x"]) / 2 + 14, a["y"] + 14)
+    assert HOSTILE in page.text_content(".leaflet-popup")
+    page = visit(Path("d.html"))
+    page.locator(".fr-row").click()
+    assert page.text_content(".fr-shipment h2") == f"Depot → {HOSTILE}"
+    assert visit(Path("d-sheets.html")).text_content("h1") == f"Depot → {HOSTILE}"
+
+
+def test_the_dispatch_map(cli, visit):
+    record = cli("dispatch --json -o d.html").json
+    page = visit(Path("d.html"))
+    assert settled(page).evaluate(INK, "sites") > 1000 and page.locator(".fr-pin.fr-depot").count() == 3
+    assert settled(page).evaluate(INK, "cutoff") > 0
+    lost = next(each for each in record["unmet"] if each["reason"] == "under water")
+    page.locator(".fr-row", has_text=lost["demand"]).click()
+    assert (
+        lost["detail"] in page.inner_text(".fr-shipment") and page.get_by_title("Nearest reachable point").is_visible()
+    )
+    page.locator(".fr-row", has_text="→").first.click()
+    assert page.locator(".fr-route").count() == 3
+
+
+def test_a_map_without_a_flood_says_so(cli, visit):
+    cli(f"overlay --network {graphml(square(highway='residential'))} -o o.html --credit <i>RoadDepths")
+    page = visit(Path("o.html"))
+    assert "OpenStreetMap contributors (ODbL) · <i>RoadDepths" in page.inner_text(".fr-credits")
+    assert page.get_by_text("No flood data: every road is taken as dry").is_visible()
+
+
+def deep_pixels(layer, network):
+    """The positions, in longitude and latitude, of a picture's opaque pixels."""
+    picture = water.draw_layer(layer, network)
+    opaque = imread(io.BytesIO(base64.b64decode(picture["image"].split(",")[1])))[:, :, 3]
+    (south, west), (north, east) = picture["bounds"]
+    rows, columns = np.nonzero(opaque)
+    return shapely.multipoints(
+        np.column_stack(
+            [west + (east - west) * columns / opaque.shape[1], north - (north - south) * rows / len(opaque)]
+        )
+    )
+
+
+def test_pictures_put_small_water_in_its_place(monkeypatch):
+    network, cells = fr.Network.from_networkx(lattice(8)), np.zeros((4000, 4000))
+    cells[3000, 1000] = 1.5  # one cell in sixteen million, at x = 500 m and y = 500 m
+    monkeypatch.setattr(water, "MOST_VERTICES", 0)
+    monkeypatch.setattr(raster, "HELD_CELLS", 0)
+    files = (
+        geotiff("f.tif", cells, 0, 2000, 0.5, compress="lzw"),
+        ponds((shapely.box(499, 499, 501, 501), 1.5), (across(0, 2000), 0)),
+    )
+    for path in files:
+        pixels = deep_pixels(fr.load_flood(path).steps[0][0], network)
+        assert shapely.hausdorff_distance(pixels, shapely.Point(lonlat(500, 500))) < 1e-4

@@ -1,0 +1,174 @@
+"""Scenario files and sweeps, locally and on a Dask cluster."""
+
+import csv
+import os
+import pickle
+import shutil
+import signal
+import threading
+import time
+from pathlib import Path
+
+import pytest
+from support import across, city, closed_port, geotiff, graphml, latlon, ponds, square, write
+
+import floodroute as fr
+from floodroute.files import DATA_FOLDER
+from floodroute.scenarios import sweep
+
+SCENARIO = """
+version = 1
+vehicles = ["car", "4wd"]
+[network]
+file = "roads.graphml"
+[[floods]]
+name = "low"
+files = "low.geojson"
+[[floods]]
+files = ["high.geojson"]
+[sites]
+supply = "depots.csv"
+demand = "sites.csv"
+"""
+
+
+def table(path):
+    return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
+
+
+@pytest.fixture
+def scenario(tmp_path, monkeypatch):
+    """In a folder other than the working one."""
+    (tmp_path / "storm").mkdir()
+    with monkeypatch.context() as patch:
+        patch.chdir("storm")
+        graphml(city({n: (1000 * n, 0) for n in range(3)}, [(0, 1), (1, 2)]))
+        ponds((across(1400, 1600), 0.4), name="low.geojson")
+        ponds((across(1400, 1600), 0.8), name="high.geojson")
+        write("depots.csv", "name,node\nDepot,0\n")
+        write("sites.csv", "name,node\n=near,1\nfar,2\n")
+    return write("storm/s.toml", SCENARIO)
+
+
+@pytest.fixture
+def ran(monkeypatch):
+    """The names of the cases that were run."""
+    names, run_case = [], sweep.run_case
+    monkeypatch.setattr(sweep, "run_case", lambda *given: (names.append(given[2].name), run_case(*given))[1])
+    return names
+
+
+def test_a_sweep_gives_a_row_a_case_and_a_share_a_site(cli, scenario):
+    assert cli("run", scenario).code == 0
+    rows = [(row["flood"], row["vehicle"], row["sites_reached"]) for row in table("storm/results/results.csv")]
+    assert rows == [("low", "car", "1"), ("low", "4wd", "2"), ("high", "car", "1"), ("high", "4wd", "1")]
+    assert [(row["site"], row["share"]) for row in table("storm/results/reach.csv")] == [
+        ("'=near", "1.0"),
+        ("far", "0.25"),
+    ]
+
+
+def test_a_failed_case_is_reported_and_only_it_runs_again(cli, scenario, ran):
+    good = Path("storm/high.geojson").read_text()
+    write("storm/high.geojson", good[:50])
+    run = cli("run", scenario)
+    assert run.code == 2 and "2 of 4 cases failed" in run.err and "high.geojson" in run.err
+    assert [bool(row["error"]) for row in table("storm/results/results.csv")] == [False, False, True, True]
+    assert table("storm/results/reach.csv")[1]["share"] == "0.5"
+    write("storm/high.geojson", good)
+    assert cli("run", scenario).code == 0 and sorted(ran) == ["high-4wd", "high-car", "low-4wd", "low-car"]
+
+
+def test_an_interrupted_sweep_resumes_but_never_keeps_stale_results(cli, scenario, ran, monkeypatch):
+    def interrupt(doing):
+        if doing.startswith("2 of 4"):
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr("floodroute.progress.report", interrupt)
+        assert cli("run", scenario).code == 130
+    ran.clear()
+    assert "2 cases were done before" in cli("run", scenario).err and len(ran) == 2
+    shutil.copy("storm/low.geojson", "storm/high.geojson")
+    ran.clear()
+    cli("run", scenario)
+    assert sorted(ran) == ["high-4wd", "high-car"] and table("storm/results/reach.csv")[1]["share"] == "0.5"
+    assert cli("run", scenario, "--fresh").code == 0 and len(ran) == 6
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "phrase"),
+    [
+        ("vehicles", "vehicels", "did you mean 'vehicles'"),
+        ("supply", "suply", "'sites.suply': did you mean 'supply'"),
+        ('name = "low"', 'dept_unit = "cm"', "'floods.1.dept_unit': did you mean 'depth_unit'"),
+        ("[network]", "[netwrok]", "did you mean 'network'"),
+        ("[sites]", '[sites]\ntimes = ["1h"]', "belongs at the top"),
+        ("version = 1", "version = 2", "reads version 1"),
+        ("version = 1", "", "'version' is missing"),
+        ('"4wd"', '"boat"', "car, 4wd"),
+        ('"4wd"', '"car"', "same name"),
+        ("[sites]", '[search]\nk = "three"\n[sites]', "'search.k' is wrong"),
+        ("[sites]", "[trip]\norigin = 1\ndest = 2\n[sites]", "either"),
+        ('"roads.graphml"', '"C:\\Users\\roads.graphml"', "single quotes"),
+    ],
+)
+def test_mistakes_in_the_file_are_named(cli, scenario, old, new, phrase):
+    run = cli("run", write("storm/s.toml", SCENARIO.replace(old, new)))
+    assert run.code == 2 and "s.toml" in run.err and phrase in run.err
+
+
+def test_results_never_replace_an_input(cli, scenario):
+    Path("storm/sites.csv").rename("storm/reach.csv")
+    assert (
+        "is an input"
+        in cli("run", write("storm/s.toml", SCENARIO.replace("sites.csv", "reach.csv")), "-o", "storm").err
+    )
+
+
+@pytest.mark.parametrize("example", sorted(path.name for path in (DATA_FOLDER / "scenarios").glob("*.toml")))
+def test_the_examples_run(cli, example):
+    run = cli("run", DATA_FOLDER / "scenarios" / example, "-o", "out")
+    assert run.code == 0 and "synthetic" in run.err and len(table("out/results.csv")) >= 4
+    assert example != "hospital_run.toml" or len(list(Path("out").glob("*.gpx"))) == 4
+
+
+def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
+    from distributed import LocalCluster
+
+    shutil.copytree(DATA_FOLDER / "demo", "demo")
+    example = (DATA_FOLDER / "scenarios/storm.toml").read_text().replace("../demo", "demo")
+    write("s.toml", example.replace('["6h", "8h", "10h", "14h"]', str([f"{hour}h" for hour in range(4, 14)])))
+    cli("run s.toml -o local")
+    done_at_kill = []
+
+    def kill_midway(pid):
+        deadline = time.monotonic() + 120
+        while not list(Path().glob("dask/.done/*.json")) and time.monotonic() < deadline:
+            time.sleep(0.005)
+        os.kill(pid, signal.SIGKILL)
+        done_at_kill.append(len(list(Path().glob("dask/.done/*.json"))))
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        killer = threading.Thread(target=kill_midway, args=[cluster.workers[0].pid])
+        killer.start()
+        run = cli("run s.toml -o dask --scheduler", cluster.scheduler_address)
+        killer.join()
+    assert run.code == 0 and 0 < done_at_kill[0] < 20
+    assert [table(f"dask/{name}") for name in ("results.csv", "reach.csv")] == [
+        table(f"local/{name}") for name in ("results.csv", "reach.csv")
+    ]
+
+
+def test_rasters_and_joined_networks_can_travel_to_a_worker():
+    network, flood = fr.Network.from_networkx(square()), fr.load_flood(geotiff("f.tif", [[0, 0.2]], 100, 50))
+    here = fr.Planner(network, flood).plan(latlon(50, 0), 2).to_dict()
+    there = fr.Planner(*pickle.loads(pickle.dumps((network, flood)))).plan(latlon(50, 0), 2).to_dict()
+    assert (there["routes"], there["warnings"]) == (here["routes"], here["warnings"])
+
+
+def test_a_scheduler_that_is_not_there(cli, scenario, monkeypatch):
+    monkeypatch.setattr("floodroute.scenarios.executors.CONNECT_TIMEOUT_S", 0.3)
+    with closed_port() as port:
+        assert "No Dask scheduler answers" in cli("run", scenario, "--scheduler", f"tcp://127.0.0.1:{port}").err
