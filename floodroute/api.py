@@ -11,15 +11,16 @@ from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.errors import InputError
 from floodroute.files import check_outputs
 from floodroute.flood.closures import load_closures
-from floodroute.flood.load import load_flood
+from floodroute.flood.load import load_flood as read_flood
 from floodroute.flood.model import Flood
-from floodroute.flood.overlay import Bridges
 from floodroute.network import graphs, load, model
-from floodroute.network.snap import MAX_SNAP_M
+from floodroute.options.declare import picked, with_options
+from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions
+from floodroute.options.maps import MapOptions
+from floodroute.options.routing import RoadRules, SearchOptions, VehicleOptions
 from floodroute.output import export, records, tables
-from floodroute.output.map.page import MapOptions, folium_map
+from floodroute.output.map.page import folium_map
 from floodroute.reading.times import Moment
-from floodroute.routing.options import PondModel, SearchOptions
 from floodroute.routing.route import Route
 from floodroute.routing.router import Router
 from floodroute.search.drop_in import k_shortest_paths
@@ -29,6 +30,13 @@ if TYPE_CHECKING:
     import folium
 
 __all__ = ["Flood", "Network", "Plan", "Planner", "Route", "k_shortest_paths", "load_flood", "load_network"]
+
+
+File = str | PathLike[str]
+
+
+def _paths(files: File | Sequence[File]) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | PathLike) else [Path(each) for each in files]
 
 
 class Network(model.Network):
@@ -51,9 +59,22 @@ class Network(model.Network):
         return network
 
 
-def load_network(path: str | PathLike[str], crs: Any = None, two_way: bool = False, **options: Any) -> Network:
-    """Read GraphML, an OSM file, an edge list (with its `nodes` table, if it has one) or a line layer."""
-    return Network._of(load.load_network(path, crs, two_way, **options))
+@with_options(NetworkOptions, without=["file"])
+def load_network(path: File, crs: Any = None, two_way: bool = False, **options: Any) -> Network:
+    """Read GraphML, an OSM file, an edge list (with its `nodes` table, if it has one) or a line layer.
+
+    Raises InputError.
+    """
+    return Network._of(load.load_network(NetworkOptions(Path(path), crs=crs, two_way=two_way, **options)))
+
+
+@with_options(FloodOptions, without=["files"])
+def load_flood(path: File | Sequence[File], depth_unit: Any = None, **options: Any) -> Flood:
+    """Read one or several depth rasters, polygon layers or tables of point reports.
+
+    Files whose names hold times, a time column and timed raster bands make a series. Raises InputError.
+    """
+    return read_flood(FloodOptions(_paths(path), depth_unit=depth_unit, **options))
 
 
 class Plan:
@@ -97,57 +118,43 @@ class Plan:
 
 
 class Planner:
-    """Joins a flood to a network for one vehicle, and then answers any number of queries, from any thread.
+    """Joins a flood to a network for one vehicle, and then answers any number of queries, from any thread."""
 
-    The options are those of the command line; `close` is a file of closures.
-    """
-
+    @with_options(VehicleOptions, RoadRules, ClosureOptions)
     def __init__(
         self,
         network: Network,
         flood: Flood | None = None,
-        vehicle: str = "car",
+        vehicle: str = VehicleOptions.vehicle,
         max_depth: float | None = None,
-        cost: str = "time",
+        cost: str = RoadRules.cost,
         flood_bridges: bool = False,
-        *,
-        trust_bridges: bool = False,
-        close: str | PathLike[str] | None = None,
+        **options: Any,
     ) -> None:
+        """Raises InputError."""
         if not isinstance(network, Network) or not isinstance(flood, Flood | None):
             raise InputError(
                 "A Planner takes a Network and a Flood: see load_network, Network.from_networkx and load_flood."
             )
-        bridges = Bridges.chosen(flood_bridges, trust_bridges)
-        router = Router(network, flood, Vehicle.named(vehicle, max_depth), cost, bridges)
-        self._router = router if close is None else router.changed(closures=load_closures(Path(close), network))
-        self._inputs = [
-            *network.files,
-            *(flood.files if flood else []),
-            *([] if close is None else [Path(close)]),
-        ]
+        rules = RoadRules(cost, flood_bridges, **picked(RoadRules, options))
+        closures = ClosureOptions(**picked(ClosureOptions, options | {"close": _paths(options.get("close") or [])}))
+        router = Router(network, flood, Vehicle.named(vehicle, max_depth), rules)
+        self._router = router.changed(closures=load_closures(closures, network))
+        self._inputs = [*network.files, *(flood.files if flood else []), *closures.close]
 
+    @with_options(SearchOptions)
     def plan(
         self,
         origin: Hashable,
         dest: Hashable,
-        k: int = 20,
-        method: str = "arsa",
+        k: int = SearchOptions.k,
+        method: str = SearchOptions.method,
         *,
         at: str | Moment | None = None,
-        h: int | None = None,
-        tiers: Sequence[int] | None = None,
-        widen: bool = True,
-        max_stretch: float = SearchOptions.max_stretch,
-        ignore_flood: bool = False,
-        max_snap: float = MAX_SNAP_M,
-        pond_radius: float = PondModel.radius_m,
-        pond_density: float = PondModel.per_km2,
+        **options: Any,
     ) -> Plan:
-        """Up to k routes between two places, each a node id, a (lat, lon) pair or the text "lat,lon".
+        """Up to k routes between two places, each a node id, a (lat, lon) pair or a position as text.
 
         Raises NoRouteError, which says why, and InputError for a place or an option that cannot be used.
         """
-        caps, ponds = None if tiers is None else tuple(tiers), PondModel(pond_radius, pond_density)
-        options = SearchOptions(k, method, h, caps, widen, max_stretch, ignore_flood, ponds)
-        return Plan(plan_trip(self._router, origin, dest, options, at, max_snap), self._inputs)
+        return Plan(plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at), self._inputs)

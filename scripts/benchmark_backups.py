@@ -56,7 +56,7 @@ def experiment(trips: int, draws: int, seed: int) -> dict[str, list[float]]:
     for label, options in METHODS.items():
         survived = []
         for origin, dest, _ in pairs:
-            routes = planner.plan(network.ids[origin], network.ids[dest], k=max(COUNTS), **options).routes  # type: ignore[arg-type]
+            routes = planner.plan(network.ids[origin], network.ids[dest], k=max(COUNTS), **options).routes
             hit = blocked(np.array([route.geometry for route in routes]))
             survived.append([1 - hit[:number].all(axis=0).mean() for number in COUNTS])
         shares[label] = np.mean(survived, axis=0).tolist()

@@ -13,8 +13,8 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, distinct
 from floodroute.network.model import Network
+from floodroute.options.routing import PondModel, SearchOptions
 from floodroute.routing.conditions import Legs
-from floodroute.routing.options import PondModel, SearchOptions
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.compiled import Bits, int64, kernel

@@ -6,8 +6,8 @@ import numpy as np
 
 from floodroute.arrays import Floats, run_starts
 from floodroute.backups.ponds import DRAWS, JUDGING_SEED, PondField
+from floodroute.options.routing import PondModel
 from floodroute.routing.conditions import Legs
-from floodroute.routing.options import PondModel
 from floodroute.routing.route import Route, RouteDetail
 
 

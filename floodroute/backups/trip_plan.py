@@ -5,9 +5,9 @@ from functools import cached_property
 from floodroute import progress
 from floodroute.backups.ponds import pond_hazards
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
-from floodroute.network.snap import MAX_SNAP_M, Where
+from floodroute.network.snap import Where
 from floodroute.notices import say
-from floodroute.routing.options import SearchOptions
+from floodroute.options.routing import SearchOptions
 from floodroute.routing.router import Router
 from floodroute.routing.trip import Trip
 
@@ -37,6 +37,5 @@ def plan_trip(
     dest: Where,
     options: SearchOptions,
     at: object = None,
-    max_snap_m: float = MAX_SNAP_M,
 ) -> TripPlan:
-    return TripPlan.between(router, origin, dest, options, at, max_snap_m, pond_hazards)
+    return TripPlan.between(router, origin, dest, options, at, pond_hazards)

@@ -6,9 +6,12 @@ from typing import Annotated
 import typer
 
 from floodroute.cli.console import tell_notices, working
-from floodroute.cli.options import Look, RouteCount, Search, Situation, with_groups
+from floodroute.cli.options import OpenMap, with_groups
 from floodroute.cli.startup import prepare_search
 from floodroute.errors import InputError
+from floodroute.options.inputs import SiteOptions
+from floodroute.options.maps import MapOptions
+from floodroute.options.routing import SearchOptions, Situation
 
 
 @with_groups
@@ -25,17 +28,15 @@ def serve(
     closures: Annotated[Path, typer.Option(metavar="FILE", help="The .geojson file that keeps closures.")] = Path(
         "closures.geojson"
     ),
-    supply: Annotated[Path | None, typer.Option(metavar="FILE", help="Depots to search by name.")] = None,
-    demand: Annotated[Path | None, typer.Option(metavar="FILE", help="Sites to search by name.")] = None,
-    sites_crs: Annotated[str | None, typer.Option(metavar="CRS", help="The CRS of both files.")] = None,
-    k: RouteCount = 20,
+    listed: SiteOptions,
     situation: Situation,
-    search: Search,
-    look: Look,
+    search: SearchOptions,
+    look: MapOptions,
+    open_map: OpenMap = False,
 ) -> None:
     """Serve a live map on which a dispatcher plans by clicking, and closes roads."""
     with working():
-        from floodroute.scenarios.inputs import DEMO_DEPOTS, DEMO_SITES
+        from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, or_demo
         from floodroute.supply.gazetteer import Gazetteer
         from floodroute.supply.sites import load_sites
 
@@ -51,10 +52,12 @@ def serve(
         prepare_search()
         access = guard.Access.for_address(host, token, allow_host or [])
         listener = server.listen(host, port)
-        live = LiveState(situation.inputs(), closures, search.options(k), search.max_snap)
-        files = [path for path in (supply, demand) if path] or ([] if situation.network else [DEMO_DEPOTS, DEMO_SITES])
-        sites = [load_sites(path, live.network, sites_crs, situation.encoding) for path in files]
-        app = create_app(live, Gazetteer(live.network, sites), access, look.options())
+        live = LiveState(or_demo(situation), closures, search)
+        files = [path for path in (listed.supply, listed.demand) if path] or (
+            [] if situation.network.file else [DEMO_DEPOTS, DEMO_SITES]
+        )
+        sites = [load_sites(path, live.network, listed) for path in files]
+        app = create_app(live, Gazetteer(live.network, sites), access, look)
         live.warm_up()
     tell_notices(live.state().router.notices)
-    server.run(app, listener, access, open_page=look.open_map)
+    server.run(app, listener, access, open_page=open_map)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from floodroute.flood.stretches import DRY, Stretches, deepest, moved_to
 from floodroute.network.model import Network
 from floodroute.network.snap import snap
 from floodroute.notices import Notices
+from floodroute.options.inputs import ClosureOptions
 from floodroute.reading.cells import folded
 from floodroute.reading.crs import bounds_meet, circles
 from floodroute.reading.features import read_table
@@ -45,10 +45,13 @@ class Closures:
         )
 
 
-def load_closures(path: Path, network: Network, crs: Any = None, encoding: str | None = None) -> Closures:
-    notices, kinds = Notices(), ("Point", "LineString", "Polygon")
-    table = read_table(path, notices, is_header=_is_header, kinds=kinds, encoding=encoding)
-    return closures_of(table, network, notices, crs)
+def load_closures(options: ClosureOptions, network: Network) -> Closures:
+    parts = []
+    for path in options.close:
+        notices, kinds = Notices(), ("Point", "LineString", "Polygon")
+        table = read_table(path, notices, is_header=_is_header, kinds=kinds, encoding=options.encoding)
+        parts.append(closures_of(table, network, notices, options.close_crs))
+    return Closures.union(parts)
 
 
 def _is_header(keys: set[str]) -> bool:

@@ -1,9 +1,7 @@
 """Open flood files in any format, and arrange them in time."""
 
-from collections.abc import Mapping, Sequence
-from os import PathLike
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.depths import DepthOptions, parse_classes
@@ -11,6 +9,7 @@ from floodroute.flood.model import Flood, Layer, Series
 from floodroute.flood.raster import DRIVERS, read_raster
 from floodroute.flood.vector import read_vector
 from floodroute.notices import Notices
+from floodroute.options.inputs import FloodOptions
 from floodroute.reading import limits
 from floodroute.reading.positions import CrsOption
 from floodroute.reading.times import Moment, check_comparable, format_moment, moment_in_name, parse_moment
@@ -18,30 +17,16 @@ from floodroute.reading.times import Moment, check_comparable, format_moment, mo
 Timed = list[tuple[Moment | None, Layer]]
 
 
-def load_flood(
-    path: str | PathLike[str] | Sequence[str | PathLike[str]],
-    depth_unit: str | None = None,
-    *,
-    crs: Any = None,
-    depth_column: str | None = None,
-    depth_classes: str | Mapping[Any, Any] | None = None,
-    depth: float | None = None,
-    radius: float | None = None,
-    times: Sequence[str | Moment] | None = None,
-    layer: str | None = None,
-    encoding: str | None = None,
-) -> Flood:
-    """Read one or several depth rasters, polygon layers or tables of point reports.
-
-    The options are those of the command line. Files whose names hold times, a time column and timed raster
-    bands make a series; `times` gives one time a file or band instead. Raises InputError.
-    """
-    paths = [Path(path)] if isinstance(path, str | PathLike) else [Path(each) for each in path]
+def load_flood(asked: FloodOptions) -> Flood:
+    """Read one or several depth rasters, polygon layers or tables of point reports."""
+    paths, times, layer, encoding = list(asked.files), asked.times, asked.layer, asked.encoding
     if not paths:
         raise InputError("No flood file was named. Name at least one, or plan without a flood.")
     limits.check_count("The flood", len(paths), "files", limits.MAX_STEPS)
-    options = DepthOptions(depth_column, depth_unit, parse_classes(depth_classes), depth, radius)
-    option, notices = CrsOption(crs, "--flood-crs"), Notices()
+    options = DepthOptions(
+        asked.depth_column, asked.depth_unit, parse_classes(asked.depth_classes), asked.depth, asked.radius
+    )
+    option, notices = CrsOption(asked.crs, "--flood-crs"), Notices()
     files: list[Timed] = []
     for file in paths:
         if file.suffix.lower() in DRIVERS:

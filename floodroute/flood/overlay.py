@@ -1,34 +1,19 @@
 """The water on a network's roads, with the rules for bridges and tunnels."""
 
 from dataclasses import dataclass
-from enum import Enum
 from functools import cached_property
 
 import numpy as np
 
 from floodroute import progress
 from floodroute.arrays import Flags, Ints, components, distinct
-from floodroute.errors import InputError
 from floodroute.flood.model import Flood, Layer, Window
 from floodroute.flood.stretches import DRY, Stretches, deepest
 from floodroute.network.model import Network
 from floodroute.network.roads import Span
+from floodroute.options.routing import RoadRules
 
 PORTAL_M = 2.0  # water this near the end of a tunnel is at its portal
-
-
-class Bridges(Enum):
-    """Which roads tagged as bridges are spared the water under them."""
-
-    NONE = ()
-    WHOLE = (Span.WHOLE,)
-    ALL = (Span.WHOLE, Span.SOMEWHERE)
-
-    @classmethod
-    def chosen(cls, flood_bridges: bool, trust_bridges: bool) -> "Bridges":
-        if flood_bridges and trust_bridges:
-            raise InputError("--flood-bridges spares no bridge and --trust-bridges spares all. Choose one.")
-        return cls.NONE if flood_bridges else cls.ALL if trust_bridges else cls.WHOLE
 
 
 @dataclass(frozen=True)
@@ -43,10 +28,11 @@ class Water:
 class Overlay:
     """Joins a flood to a network. Each layer is joined once, when it is first needed."""
 
-    def __init__(self, network: Network, flood: Flood | None, bridges: Bridges) -> None:
+    def __init__(self, network: Network, flood: Flood | None, rules: RoadRules) -> None:
         self.network = network
         self.flood = flood
-        self._spared = np.isin(network.roads.tags.bridge, bridges.value)
+        spans = [] if rules.flood_bridges else [Span.WHOLE, Span.SOMEWHERE] if rules.trust_bridges else [Span.WHOLE]
+        self._spared = np.isin(network.roads.tags.bridge, spans)
         self._joined: dict[Layer, Stretches] = {}
         if flood is not None:
             flood.check_overlap(network.bounds)

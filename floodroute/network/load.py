@@ -1,8 +1,6 @@
 """Open a road network in any format."""
 
-from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.network.cache import cached
@@ -10,25 +8,17 @@ from floodroute.network.graphml import read_graphml
 from floodroute.network.model import Network
 from floodroute.network.osm.extract import read_osm
 from floodroute.network.tabular import read_roads
+from floodroute.options.inputs import NetworkOptions
 from floodroute.reading import limits
 from floodroute.reading.crs import WGS84, parse_crs
 from floodroute.reading.positions import CrsOption
 
 
-def load_network(
-    path: str | PathLike[str],
-    crs: Any = None,
-    two_way: bool = False,
-    *,
-    nodes: str | PathLike[str] | None = None,
-    layer: str | None = None,
-    encoding: str | None = None,
-) -> Network:
-    """Read GraphML, an OSM file, an edge list (with its `nodes` table, if it has one) or a line layer.
-
-    `crs` overrides the file's own. `two_way` makes every road two-way. Raises InputError.
-    """
-    file, node_file = Path(path), None if nodes is None else Path(nodes)
+def load_network(options: NetworkOptions) -> Network:
+    """Read GraphML, an OSM file, an edge list (with its table of nodes, if it has one) or a line layer."""
+    assert options.file is not None
+    file, node_file = Path(options.file), None if options.nodes is None else Path(options.nodes)
+    crs, layer, encoding, two_way = options.crs, options.layer, options.encoding, options.two_way
     files = [file] if node_file is None else [file, node_file]
     for each in files:
         limits.check_file(each)

@@ -11,9 +11,9 @@ from floodroute.arrays import Floats
 from floodroute.errors import InputError
 from floodroute.network.model import Network
 from floodroute.notices import some_of
+from floodroute.options.routing import SearchOptions
 from floodroute.reading.crs import GEOD
 
-MAX_SNAP_M = 1000.0
 AT_NODE_M = 1.0  # nearer than this to a road's end is at its node
 _SAME_PLACE_M = 0.02
 _POSITION = re.compile(r"[(\[]?\s*([-+]?\d+(?:\.\d*)?)\s*[,，]\s*([-+]?\d+(?:\.\d*)?)\s*[)\]]?")
@@ -36,7 +36,7 @@ def node_place(network: Network, node: int) -> Place:
     return Place(node, position=None if network.positions is None else tuple(network.positions[node].tolist()))
 
 
-def locate(network: Network, where: Where, role: str, max_snap_m: float = MAX_SNAP_M) -> Place:
+def locate(network: Network, where: Where, role: str, max_snap_m: float = SearchOptions.max_snap) -> Place:
     """The place that a node id, a (lat, lon) pair or the text "lat,lon" names. `role` is for messages."""
     where = tuple(where) if isinstance(where, list | np.ndarray) else where
     if (node := network.find_node(where)) is not None:

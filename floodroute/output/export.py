@@ -5,8 +5,9 @@ from pathlib import Path
 
 from floodroute import progress
 from floodroute.files import write_bytes
+from floodroute.options.maps import MapOptions
 from floodroute.output import formats
-from floodroute.output.map.page import MapOptions, folium_map
+from floodroute.output.map.page import folium_map
 from floodroute.output.tables import Result, features_of
 
 SUFFIXES = (".html", ".geojson", ".gpkg", ".csv", ".gpx")

@@ -7,7 +7,6 @@ from pathlib import Path
 from floodroute.notices import Message
 
 ASSETS = Path(__file__).parent / "assets"
-LANGUAGES = {"en": "en", "zh": "zh-Hans"}  # and their tags in HTML
 
 
 @cache

@@ -3,7 +3,8 @@
 from html import escape
 
 from floodroute.notices import say
-from floodroute.output.language import ASSETS, LANGUAGES, translate
+from floodroute.options.maps import LANGUAGES
+from floodroute.output.language import ASSETS, translate
 from floodroute.routing.route import Route, RouteDetail, Street
 from floodroute.supply.dispatch import Dispatch, Shipment
 

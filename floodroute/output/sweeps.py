@@ -6,9 +6,9 @@ from pathlib import Path
 from floodroute.backups.trip_plan import TripPlan
 from floodroute.errors import InputError
 from floodroute.files import check_outputs, write_bytes
+from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, terminal
 from floodroute.output.formats import csv_text
-from floodroute.output.map.page import MapOptions
 from floodroute.output.sheets import sheets_html
 from floodroute.scenarios.sweep import JOURNAL, Outcome, Sweep, file_name
 from floodroute.supply.dispatch import Dispatch

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from floodroute import progress
 from floodroute.arrays import Ints
+from floodroute.options.routing import SearchOptions
 from floodroute.routing.conditions import Conditions
-from floodroute.routing.options import SearchOptions
 from floodroute.routing.route import Route, RouteDetail, Setting
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph

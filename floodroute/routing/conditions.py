@@ -15,8 +15,6 @@ from floodroute.network.snap import Place
 from floodroute.search.graph import Graph
 from floodroute.vehicles import Vehicle
 
-COSTS = ("time", "length")
-
 
 class Legs(NamedTuple):
     """Parts of roads, each driven from the fraction `start` of its road to the fraction `end`."""

@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from typing import TypeVar
 
-from floodroute.errors import require_choice
 from floodroute.flood.closures import Closures
 from floodroute.flood.model import Flood, Window
-from floodroute.flood.overlay import Bridges, Overlay
+from floodroute.flood.overlay import Overlay
 from floodroute.flood.stretches import DRY
 from floodroute.network.model import Network
 from floodroute.notices import Notices
-from floodroute.routing.conditions import COSTS, Conditions
+from floodroute.options.routing import RoadRules
+from floodroute.routing.conditions import Conditions
 from floodroute.routing.leave_by import Step
 from floodroute.vehicles import Vehicle
 
@@ -27,25 +27,17 @@ Kept = TypeVar("Kept")
 class Router:
     """A network, a flood, a vehicle and closures. It never changes, so threads can share it."""
 
-    def __init__(
-        self,
-        network: Network,
-        flood: Flood | None,
-        vehicle: Vehicle,
-        cost: str = "time",
-        bridges: Bridges = Bridges.WHOLE,
-    ) -> None:
-        require_choice("cost", cost, COSTS)
+    def __init__(self, network: Network, flood: Flood | None, vehicle: Vehicle, rules: RoadRules) -> None:
         self.network = network
         self.flood = flood
-        self._overlay = Overlay(network, flood, bridges)
+        self._overlay = Overlay(network, flood, rules)
         if flood is None:
             self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])
         else:
             self._about_flood = flood.notices + flood.stray_reports(network.bounds)
         water = lru_cache(_KEPT_WINDOWS)(self._overlay.water)
         self._base = lru_cache(_KEPT_WINDOWS)(
-            lambda vehicle, window: Conditions.of(network, vehicle, cost, water(window))
+            lambda vehicle, window: Conditions.of(network, vehicle, rules.cost, water(window))
         )
         self._kept = lru_cache(_KEPT_TABLES)(lambda make, *arguments: make(network, *arguments))
         self._equip(vehicle, Closures())

@@ -6,9 +6,9 @@ from typing import Self
 
 from floodroute.network.snap import Place, Where, locate
 from floodroute.notices import Notices, say
+from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach, Found, Hazards
 from floodroute.routing.no_route import no_route
-from floodroute.routing.options import SearchOptions
 from floodroute.routing.route import Route
 from floodroute.routing.route_warnings import check_ends, warn_about_ends, warn_about_routes
 from floodroute.routing.router import Router
@@ -36,12 +36,14 @@ class Trip:
         dest: Where,
         options: SearchOptions,
         at: object,
-        max_snap_m: float,
         hazards: Hazards,
     ) -> Self:
         """Raises InputError for a place that is not on the network, and NoRouteError with the reason."""
         network, notices = router.network, Notices()
-        places = locate(network, origin, "origin", max_snap_m), locate(network, dest, "destination", max_snap_m)
+        places = (
+            locate(network, origin, "origin", options.max_snap),
+            locate(network, dest, "destination", options.max_snap),
+        )
         departure = router.departure(at, notices)
         found = Approach(router, TripGraph(network, places), 1, hazards).search(0, options, departure)
         if not found.routes:

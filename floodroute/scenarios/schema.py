@@ -4,21 +4,29 @@ import difflib
 import re
 import tomllib
 import typing
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, time
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    create_model,
+)
 
 from floodroute.errors import InputError
-from floodroute.flood.overlay import Bridges
-from floodroute.network.snap import MAX_SNAP_M
 from floodroute.notices import Notices
+from floodroute.options.declare import declared, picked
+from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
+from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions
 from floodroute.reading import limits
 from floodroute.reading.text import read_text
-from floodroute.routing.options import PondModel, SearchOptions
-from floodroute.scenarios.inputs import FloodInput, NetworkInput
 from floodroute.vehicles import Vehicle
 
 FORMAT_VERSION = 1
@@ -49,39 +57,58 @@ Several = Annotated[list[Item], BeforeValidator(lambda value: value if isinstanc
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
 
+    def options(self, group: type[Item]) -> Item:
+        return group(**picked(group, dict(self)))
 
+
+# Where a file writes a value otherwise than Python holds it.
+_WRITTEN_AS: dict[Any, Any] = {
+    Path | None: File | None,
+    Sequence[Path]: Several[File],
+    Any: Text | None,
+    Sequence[Any] | None: list[Text] | None,
+    Sequence[int] | None: list[int] | None,
+}
+
+
+def _keys_of(*groups: Any, required: Sequence[str] = (), without: Sequence[str] = ()) -> Callable[[Item], Item]:
+    """Give a table the options of these groups as its keys."""
+    keys: dict[str, Any] = {
+        each.name: (_WRITTEN_AS.get(each.type, each.type), ... if each.name in required else each.default)
+        for group in groups
+        for each in declared(group)
+        if each.name not in without
+    }
+
+    def extend(table: Any) -> Any:
+        return create_model(table.__name__, __base__=table, __module__=__name__, **keys)
+
+    return extend
+
+
+@_keys_of(NetworkOptions, required=["file"])
 class NetworkSection(Section):
-    file: File
-    nodes: File | None = None
-    crs: Text | None = None
-    two_way: bool = False
-    layer: str | None = None
-    encoding: str | None = None
-
-    def input(self) -> NetworkInput:
-        return NetworkInput(**dict(self))
+    pass
 
 
+@_keys_of(SiteOptions, required=["supply", "demand"])
+class SitesSection(Section):
+    pass
+
+
+@_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules)
+class SearchSection(Section):
+    pass
+
+
+@_keys_of(FloodOptions)
 class FloodSection(Section):
     name: str | None = None
-    files: Several[File] = []
-    crs: Text | None = None
-    depth_column: str | None = None
-    depth_unit: str | None = None
-    depth_classes: dict[str, float | str] | str | None = None
-    depth: float | None = None
-    radius: float | None = None
-    times: list[Text] | None = None
-    layer: str | None = None
-    encoding: str | None = None
 
     @property
     def label(self) -> str:
-        return self.name or (self.files[0].stem if self.files else "dry")
-
-    def input(self) -> FloodInput:
-        options = {name: value for name, value in self if name not in ("name", "files", "times")}
-        return FloodInput(tuple(self.files), times=None if self.times is None else tuple(self.times), **options)
+        files = self.options(FloodOptions).files
+        return self.name or (files[0].stem if files else "dry")
 
 
 class VehicleSection(Section):
@@ -95,39 +122,9 @@ class VehicleSection(Section):
         return Vehicle(self.name, Vehicle.named("car", self.max_depth).limit_m)
 
 
-class SitesSection(Section):
-    supply: File
-    demand: File
-    crs: Text | None = None
-    encoding: str | None = None
-
-
 class TripSection(Section):
     origin: Text
     dest: Text
-
-
-class SearchSection(Section):
-    k: int = 3
-    method: str = SearchOptions.method
-    cost: Literal["time", "length"] = "time"
-    h: int | None = None
-    tiers: list[int] | None = None
-    widen: bool = True
-    max_stretch: float = SearchOptions.max_stretch
-    ignore_flood: bool = False
-    max_snap: float = Field(default=MAX_SNAP_M, ge=0)
-    pond_radius: float = PondModel.radius_m
-    pond_density: float = PondModel.per_km2
-    flood_bridges: bool = False
-    trust_bridges: bool = False
-
-    def options(self) -> SearchOptions:
-        tiers, ponds = None if self.tiers is None else tuple(self.tiers), PondModel(self.pond_radius, self.pond_density)
-        return SearchOptions(self.k, self.method, self.h, tiers, self.widen, self.max_stretch, self.ignore_flood, ponds)
-
-    def bridges(self) -> Bridges:
-        return Bridges.chosen(self.flood_bridges, self.trust_bridges)
 
 
 class OutputsSection(Section):
@@ -136,13 +133,13 @@ class OutputsSection(Section):
     lang: Literal["en", "zh"] = "en"
 
 
+@_keys_of(ClosureOptions, without=["encoding"])
 class Scenario(Section):
     version: int
     vehicles: Several[
         Annotated[VehicleSection, BeforeValidator(lambda value: {"name": value} if isinstance(value, str) else value)]
     ] = Field([VehicleSection(name="car")], min_length=1)
     times: Several[Text] = []
-    close: Several[File] = []
     network: NetworkSection
     floods: Several[FloodSection] = Field(min_length=1)
     sites: SitesSection | None = None
@@ -184,8 +181,8 @@ def _check(scenario: Scenario) -> None:
         raise InputError("give either a [sites] table, to dispatch, or a [trip] table, to plan one trip.")
     if scenario.trip and "sheets" in scenario.outputs.each_case:
         raise InputError("drivers' sheets go with [sites]. Remove them from outputs.each_case.")
-    scenario.search.options()
-    scenario.search.bridges()
+    scenario.search.options(SearchOptions)
+    scenario.search.options(RoadRules)
     axes = {
         "floods": [flood.label for flood in scenario.floods],
         "vehicles": [section.vehicle().name for section in scenario.vehicles],

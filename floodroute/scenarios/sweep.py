@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from concurrent.futures import Future, as_completed
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -18,16 +18,19 @@ from floodroute.arrays import tidy
 from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.files import write_bytes
-from floodroute.flood.closures import Closures
+from floodroute.flood.closures import Closures, load_closures
 from floodroute.flood.model import Flood
 from floodroute.network.cache import fingerprint
+from floodroute.network.load import load_network
 from floodroute.network.model import Network
 from floodroute.notices import Notices
+from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
+from floodroute.options.routing import RoadRules, SearchOptions, Situation
 from floodroute.reading.layers import companions
 from floodroute.routing.router import Router
 from floodroute.scenarios.executors import Workers
-from floodroute.scenarios.inputs import Inputs
-from floodroute.scenarios.schema import FloodSection, Scenario
+from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
+from floodroute.scenarios.situation import flood_if_any, input_files
 from floodroute.supply.dispatch import Dispatch
 from floodroute.supply.sites import Sites, load_sites
 from floodroute.vehicles import Vehicle
@@ -39,7 +42,7 @@ JOURNAL = ".done"
 @dataclass(frozen=True)
 class Case:
     name: str  # fit for a file's name
-    flood: FloodSection
+    flood: str
     vehicle: Vehicle
     at: str | None
 
@@ -60,14 +63,17 @@ class Outcome:
 
     @classmethod
     def of(cls, case: Case, error: str | None = None) -> "Outcome":
-        return cls(case.name, case.flood.label, case.vehicle.name, case.at, error=error)
+        return cls(case.name, case.flood, case.vehicle.name, case.at, error=error)
 
 
 @dataclass(frozen=True)
 class Ground:
     """What all cases have in common. It goes to each worker once."""
 
-    scenario: Scenario
+    search: SearchOptions
+    rules: RoadRules
+    trip: TripSection | None
+    outputs: OutputsSection
     network: Network
     closures: Closures
     sites: tuple[Sites, ...]  # the depots and the demand, or nothing for a trip
@@ -77,12 +83,21 @@ class Sweep:
     def __init__(self, scenario: Scenario, folder: Path | None = None) -> None:
         self.scenario = scenario
         self.folder = folder or scenario.outputs.folder
-        inputs = Inputs(scenario.network.input(), close=tuple(scenario.close))
-        network, listed = inputs.network.load(), scenario.sites
-        site_files = [listed.supply, listed.demand] if listed else []
-        sites = tuple(load_sites(path, network, listed.crs, listed.encoding) for path in site_files if listed)
-        self.ground = Ground(scenario, network, inputs.closures(network), sites)
-        self._common_files = [*inputs.files, *site_files]
+        roads = scenario.network.options(NetworkOptions)
+        closures = replace(scenario.options(ClosureOptions), encoding=roads.encoding)
+        listed = scenario.sites.options(SiteOptions) if scenario.sites else SiteOptions()
+        network, site_files = load_network(roads), [path for path in (listed.supply, listed.demand) if path]
+        sites = tuple(load_sites(path, network, listed) for path in site_files)
+        self.ground = Ground(
+            scenario.search.options(SearchOptions),
+            scenario.search.options(RoadRules),
+            scenario.trip,
+            scenario.outputs,
+            network,
+            load_closures(closures, network),
+            sites,
+        )
+        self._common_files = [*input_files(Situation(roads, closures=closures)), *site_files]
         self.resumed = 0
         self.cases: list[Case] = []
         taken = {"results", "reach"}
@@ -92,11 +107,16 @@ class Sweep:
             while name.lower() in taken or not name:
                 name += f"-{len(self.cases) + 1}"
             taken.add(name.lower())
-            self.cases.append(Case(name, flood, vehicle.vehicle(), at))
+            self.cases.append(Case(name, flood.label, vehicle.vehicle(), at))
 
     @property
     def input_files(self) -> list[Path]:
-        floods = (part for flood in self.scenario.floods for path in flood.files for part in companions(path))
+        floods = (
+            part
+            for flood in self.scenario.floods
+            for path in flood.options(FloodOptions).files
+            for part in companions(path)
+        )
         return [*self._common_files, *floods]
 
     @property
@@ -109,13 +129,14 @@ class Sweep:
         running: dict[Future[tuple[Outcome, dict[str, bytes]]], tuple[Case, Path]] = {}
         handles: list[Any] = []  # a cluster forgets a shared value when its handle goes
         settings = self.scenario.model_dump(
-            exclude={"floods": True, "vehicles": True, "times": True, "outputs": {"folder"}}
+            exclude={"floods": True, "vehicles": True, "times": True, "outputs": {"folder"}}, warnings=False
         )
         common = fingerprint(self._common_files, settings)
         for flood in self.scenario.floods:
-            cases = [case for case in self.cases if case.flood is flood]
+            cases = [case for case in self.cases if case.flood == flood.label]
+            options = flood.options(FloodOptions)
             try:
-                key = fingerprint([path for path in flood.files if path.is_file()], (common, flood))
+                key = fingerprint([path for path in options.files if path.is_file()], (common, flood))
                 entries = {case.name: self._entry(key, case) for case in cases}
                 outcomes |= {
                     name: done for name, entry in entries.items() if not fresh and (done := self._recall(entry))
@@ -124,7 +145,7 @@ class Sweep:
                 self.resumed += len(cases) - len(waiting)
                 if waiting:
                     handles = handles or [workers.share(self.ground)]
-                    handles.append(workers.share(flood.input().load()))
+                    handles.append(workers.share(flood_if_any(options)))
             except (InputError, OSError) as error:
                 outcomes |= {case.name: Outcome.of(case, str(error)) for case in cases}
                 continue
@@ -180,18 +201,16 @@ def file_name(case: Case, kind: str) -> str:
 
 def run_case(ground: Ground, flood: Flood | None, case: Case, render: Render) -> tuple[Outcome, dict[str, bytes]]:
     """One case's outcome and files. It touches no output, so it can run anywhere."""
-    search, trip, outputs = ground.scenario.search, ground.scenario.trip, ground.scenario.outputs
-    router = Router(ground.network, flood, case.vehicle, search.cost, search.bridges()).changed(
-        closures=ground.closures
-    )
+    search, trip, outputs = ground.search, ground.trip, ground.outputs
+    router = Router(ground.network, flood, case.vehicle, ground.rules).changed(closures=ground.closures)
     outcome = Outcome.of(case)
     result: TripPlan | Dispatch
     if trip is None:
-        result = Dispatch(router, ground.sites[0], ground.sites[1], search.options(), case.at, search.max_snap)
+        result = Dispatch(router, ground.sites[0], ground.sites[1], search, case.at)
         outcome.measures, outcome.reached = _dispatch_measures(result), result.reachable.tolist()
     else:
         try:
-            result = plan_trip(router, trip.origin, trip.dest, search.options(), case.at, search.max_snap)
+            result = plan_trip(router, trip.origin, trip.dest, search, case.at)
         except NoRouteError as error:
             outcome.measures, outcome.reached = {"routes": 0, "least_depth_m": error.least_depth_m}, [False]
             outcome.warnings = [*map(str, router.notices.warnings), str(error)]

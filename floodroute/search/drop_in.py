@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from floodroute.errors import InputError, NoRouteError
+from floodroute.search import MAX_K
 from floodroute.search.exact import shortest_paths
 from floodroute.search.graph import Graph
-from floodroute.search.workspace import MAX_K, Target
+from floodroute.search.workspace import Target
 
 
 @cache

@@ -12,7 +12,6 @@ from floodroute.search.compiled import Floats, Ints
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.tree import NO_NODE, Tree, grow
 
-MAX_K = 100_000
 FIRST_ENTRIES, ENTRIES_A_PATH, MAX_ENTRIES = 1 << 22, 1 << 12, 1 << 26
 _local = threading.local()
 

@@ -13,11 +13,11 @@ from floodroute.backups.ponds import pond_hazards
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.errors import InputError
 from floodroute.flood.model import Window
-from floodroute.network.snap import MAX_SNAP_M, LonLat
+from floodroute.network.snap import LonLat
 from floodroute.notices import Notices, say, some_of
+from floodroute.options.routing import SearchOptions
 from floodroute.routing import no_route
 from floodroute.routing.approach import Approach, Found
-from floodroute.routing.options import SearchOptions
 from floodroute.routing.reach import cut_off_roads, opening_times, travel_costs
 from floodroute.routing.route import Route
 from floodroute.routing.route_warnings import End, check_ends, warn_about_ends, warn_about_routes
@@ -73,7 +73,6 @@ class Dispatch:
         sites: Sites,
         options: SearchOptions,
         at: object = None,
-        max_snap_m: float = MAX_SNAP_M,
     ) -> None:
         self.router = router
         self.depots = depots
@@ -83,8 +82,8 @@ class Dispatch:
         self.departure = router.departure(at, self._said)
         self.trip_graph = TripGraph(router.network, [*depots.places, *sites.places])
         self._first_site = len(depots.places)
-        self._far = np.array([place.snap_m > max_snap_m for place in sites.places])
-        self._origins = self._usable_depots(max_snap_m)
+        self._far = np.array([place.snap_m > options.max_snap for place in sites.places])
+        self._origins = self._usable_depots(options.max_snap)
         progress.report("Finding travel times")
         self.costs = np.full((len(depots.places), len(sites.places)), np.inf)
         everyone = range(self._first_site, len(self.trip_graph.places))

@@ -12,6 +12,7 @@ from floodroute.errors import InputError
 from floodroute.network.model import Network
 from floodroute.network.snap import Place, node_place, snap
 from floodroute.notices import Notices, some_of
+from floodroute.options.inputs import SiteOptions
 from floodroute.reading.cells import as_id, folded
 from floodroute.reading.crs import bounds_meet, bounds_of
 from floodroute.reading.features import read_table
@@ -45,10 +46,10 @@ class Sites:
     notices: Notices
 
 
-def load_sites(path: Path, network: Network, crs: Any = None, encoding: str | None = None) -> Sites:
+def load_sites(path: Path, network: Network, options: SiteOptions) -> Sites:
     notices = Notices()
-    table = read_table(path, notices, is_header=_is_header, kinds=("Point",), encoding=encoding)
-    places = _places(table, network, crs, notices)
+    table = read_table(path, notices, is_header=_is_header, kinds=("Point",), encoding=options.encoding)
+    places = _places(table, network, options.crs, notices)
     return Sites(
         table.source,
         _names(table, path.stem, notices),

@@ -17,12 +17,13 @@ from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.network.snap import locate
 from floodroute.notices import Notices
+from floodroute.options.maps import MapOptions
+from floodroute.options.routing import METHODS
 from floodroute.output import export, records
 from floodroute.output.language import translate
 from floodroute.output.map import scene
 from floodroute.output.map.packing import pack
-from floodroute.output.map.page import SHARED_ASSETS, MapOptions, map_page
-from floodroute.routing.options import METHODS
+from floodroute.output.map.page import SHARED_ASSETS, map_page
 from floodroute.routing.reach import reach_bands
 from floodroute.routing.router import Router
 from floodroute.supply.gazetteer import Gazetteer
@@ -78,10 +79,10 @@ def _page_routes(live: LiveState, gazetteer: Gazetteer, look: MapOptions) -> API
     @cache
     def html(lang: str) -> str:
         defaults = {
-            "vehicle": live.inputs.vehicle.name,
+            "vehicle": live.situation.vehicle.vehicle,
             "method": live.options.method,
             "k": live.options.k,
-            "at": live.inputs.at,
+            "at": live.situation.at,
         }
         data = {
             "defaults": defaults,
@@ -101,7 +102,7 @@ def _page_routes(live: LiveState, gazetteer: Gazetteer, look: MapOptions) -> API
     ) -> Response:
         router = _router(live.state(), vehicle)
         notices = router.notices
-        first, last = router.window(router.departure(at or live.inputs.at, notices))
+        first, last = router.window(router.departure(at or live.situation.at, notices))
         window = first, max(last, min(until, router.flood.whole[1] if router.flood else 0))
         warnings = [translate(text, lang) for text in notices.warnings]
         return _json(scene.water_scene(router, window, series=False) | {"warnings": warnings})
@@ -109,9 +110,9 @@ def _page_routes(live: LiveState, gazetteer: Gazetteer, look: MapOptions) -> API
     @routes.post("/page/reach")
     def reach(query: ReachRequest) -> Response:
         router = _router(live.state(), query.vehicle)
-        origin = locate(live.network, query.origin, "origin", live.max_snap_m)
+        origin = locate(live.network, query.origin, "origin", live.options.max_snap)
         return _json(
-            {"bands": pack(reach_bands(router, origin, router.departure(query.at or live.inputs.at, Notices())))}
+            {"bands": pack(reach_bands(router, origin, router.departure(query.at or live.situation.at, Notices())))}
         )
 
     @routes.get("/page/search")
@@ -133,9 +134,7 @@ def _planning_routes(live: LiveState, look: MapOptions) -> APIRouter:
             live.options, k=k, method=query.method or live.options.method, h=live.options.h and min(live.options.h, k)
         )
         try:
-            return respond(
-                plan_trip(router, query.origin, query.dest, options, query.at or live.inputs.at, live.max_snap_m)
-            )
+            return respond(plan_trip(router, query.origin, query.dest, options, query.at or live.situation.at))
         except NoRouteError as error:
             record = records.no_route_record(error, router.notices, query.lang)
             return _json(record | {"detail": record["no_route"]}, 409)

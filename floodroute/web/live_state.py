@@ -13,12 +13,13 @@ from typing import Any
 from floodroute.backups.trip_plan import plan_trip
 from floodroute.errors import InputError, NoRouteError
 from floodroute.files import check_outputs
-from floodroute.flood.closures import Closures
+from floodroute.flood.closures import Closures, load_closures
+from floodroute.network.load import load_network
 from floodroute.notices import Notices
+from floodroute.options.routing import METHODS, SearchOptions, Situation
 from floodroute.reading.layers import companions
-from floodroute.routing.options import METHODS, SearchOptions
 from floodroute.routing.router import Router
-from floodroute.scenarios.inputs import Inputs
+from floodroute.scenarios.situation import flooded, input_files
 from floodroute.vehicles import WADING_LIMITS_M, Vehicle
 from floodroute.web.store import ClosureStore, Feature
 
@@ -45,20 +46,19 @@ class State:
 class LiveState:
     """Every request asks for `state`, which first looks at the files. A bad file leaves the last good state."""
 
-    def __init__(self, inputs: Inputs, closures: Path, options: SearchOptions, max_snap_m: float) -> None:
+    def __init__(self, situation: Situation, closures: Path, options: SearchOptions) -> None:
         # Closures that could be reopened on the page must not also be among the fixed ones.
-        self.inputs = replace(
-            inputs, close=tuple(path for path in inputs.close if path.resolve() != closures.resolve())
-        )
-        check_outputs([closures], self.inputs.files, [".geojson", ".json"])
+        others = [path for path in situation.closures.close if path.resolve() != closures.resolve()]
+        fixed = replace(situation.closures, close=others)
+        self.situation = replace(situation, closures=fixed)
+        check_outputs([closures], input_files(self.situation), [".geojson", ".json"])
         self.options = options
-        self.max_snap_m = max_snap_m
-        self.network = inputs.network.load()
+        self.network = load_network(situation.network)
         self.network.require_geography()
         self.store = ClosureStore(closures, self.network)
         self._lock = threading.RLock()
-        self._flood = _Watched(inputs.flood.files, self._load_flood)
-        self._fixed = _Watched(self.inputs.close, lambda: self.inputs.closures(self.network))
+        self._flood = _Watched(situation.flood.files, self._load_flood)
+        self._fixed = _Watched(fixed.close, lambda: load_closures(fixed, self.network))
         self._entered = _Watched([closures], self.store.load, settle_s=0)
         self._state = self._compose()
 
@@ -78,15 +78,14 @@ class LiveState:
     def warm_up(self) -> None:
         """Compile and index now what the first click would otherwise wait for."""
         router, lines = self.state().router, self.network.lines
-        router.departure(self.inputs.at, Notices())
+        router.departure(self.situation.at, Notices())
         origin, dest = (tuple(point[::-1].tolist()) for point in (lines.starts[0], lines.ends[0]))
         for method in METHODS:
             with suppress(NoRouteError):
-                plan_trip(router, origin, dest, SearchOptions(2, method, ignore_flood=True), self.inputs.at)
+                plan_trip(router, origin, dest, SearchOptions(2, method, ignore_flood=True), self.situation.at)
 
     def _load_flood(self) -> Router:
-        inputs = self.inputs
-        router = Router(self.network, inputs.flood.load(), inputs.vehicle, inputs.cost, inputs.bridges)
+        router = flooded(self.network, self.situation)
         if router.flood is not None:
             router.conditions(router.flood.whole)  # join every layer now, while the file is known to be good
         return router

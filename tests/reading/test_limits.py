@@ -19,8 +19,8 @@ from hypothesis import strategies as st
 from support import COMMAND, PLANE, across, geotiff, graphml, latlon, ponds, square, write
 
 import floodroute as fr
-from floodroute.flood.closures import load_closures
 from floodroute.flood.depths import parse_depth
+from floodroute.options.inputs import SiteOptions
 from floodroute.reading import limits
 from floodroute.reading.cells import NumberStyle
 from floodroute.reading.times import moment_in_name, parse_moment
@@ -191,11 +191,11 @@ SAMPLES = {
         FEATURE % ('"depth":"0,4 m"', "Polygon", "[[[113.6,34.69],[113.61,34.69],[113.61,34.71],[113.6,34.69]]]"),
     ),
     "close.geojson": (
-        lambda path: load_closures(path, SQUARE),
+        lambda path: fr.Planner(SQUARE, close=path),
         FEATURE % ('"kind":"depth","depth_m":1,"radius_m":9,"edge":"1-2-0"', "Point", "[113.605,34.7]"),
     ),
     "sites.csv": (
-        lambda path: load_sites(path, SQUARE),
+        lambda path: load_sites(path, SQUARE, SiteOptions()),
         f"name;node;lat;lon;amount;priority\nA;1;;;2,5;high\nB;;{latlon(9, 9).replace(',', ';')};3;1\n",
     ),
     "s.toml": (

@@ -14,7 +14,7 @@ import pytest
 from support import COMMAND, across, city, geotiff, graphml, lattice, planner, ponds, square, write
 
 import floodroute as fr
-from floodroute.scenarios.inputs import DEMO_CITY, DEMO_STORM
+from floodroute.scenarios.situation import DEMO_CITY, DEMO_STORM
 
 DEMO = "plan --origin 97 --dest 195"
 SQUARE = "plan --network roads.graphml --origin 1 --dest 2"

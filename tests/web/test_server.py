@@ -12,10 +12,10 @@ from fastapi.testclient import TestClient
 from support import across, city, closed_port, graphml, lonlat, planner, ponds, serving, square, write
 
 from floodroute.network.snap import locate
-from floodroute.output.map.page import MapOptions
-from floodroute.routing.options import SearchOptions
+from floodroute.options.inputs import FloodOptions, NetworkOptions
+from floodroute.options.maps import MapOptions
+from floodroute.options.routing import SearchOptions, Situation
 from floodroute.routing.reach import reach_bands
-from floodroute.scenarios.inputs import FloodInput, Inputs, NetworkInput
 from floodroute.supply.gazetteer import Gazetteer
 from floodroute.web.app import create_app
 from floodroute.web.guard import Access
@@ -27,10 +27,12 @@ ON_DIRECT = dict(zip(("lon", "lat"), lonlat(500, 0), strict=True))
 
 @pytest.fixture
 def start():
-    inputs = Inputs(NetworkInput(graphml(square(name="Mill Lane"))), FloodInput((ponds((across(400, 600), 0.1)),)))
+    inputs = Situation(
+        NetworkOptions(graphml(square(name="Mill Lane"))), FloodOptions((ponds((across(400, 600), 0.1)),))
+    )
 
     def client(access=Access()):  # noqa: B008
-        live = LiveState(inputs, Path("closures.geojson"), SearchOptions(), 1000)
+        live = LiveState(inputs, Path("closures.geojson"), SearchOptions())
         return TestClient(create_app(live, Gazetteer(live.network, []), access, MapOptions()), "http://127.0.0.1:8000")
 
     return client

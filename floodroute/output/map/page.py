@@ -7,7 +7,6 @@ an element that is never rendered, from which the scripts put it on the page as 
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,10 +14,10 @@ import numpy as np
 
 from floodroute import progress
 from floodroute.backups.trip_plan import TripPlan
-from floodroute.errors import InputError, require_choice
 from floodroute.network.model import Network
+from floodroute.options.maps import LANGUAGES, MapOptions
 from floodroute.output import records
-from floodroute.output.language import LANGUAGES, catalogue, translate
+from floodroute.output.language import catalogue, translate
 from floodroute.output.map.packing import pack, pack_points
 from floodroute.output.map.scene import base_scene, water_scene
 from floodroute.output.tables import Result
@@ -32,27 +31,6 @@ MOST_ROUTES_DRAWN = 200
 OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SHARED_ASSETS = tuple(ASSETS / name for name in ("map.css", "text.js", "roads.js", "view.js", "routes.js"))
 _SAVED_ASSETS = (*SHARED_ASSETS, ASSETS / "dispatch.js", ASSETS / "saved.js")
-
-
-@dataclass(frozen=True)
-class MapOptions:
-    tiles: str = "none"
-    lang: str = "en"
-    credit: str = ""
-
-    def __post_init__(self) -> None:
-        require_choice("language", self.lang, LANGUAGES)
-        fields = set(re.findall(r"{([^}]*)}", self.tiles))
-        is_template = re.match("(https?|file)://", self.tiles) and {"z", "x"} <= fields <= {
-            "z",
-            "x",
-            "y",
-            "-y",
-            "s",
-            "r",
-        }
-        if self.tiles not in ("none", "osm") and not is_template:
-            raise InputError("--tiles must be none, osm, or a URL with {z}, {x} and {y} in it.")
 
 
 def folium_map(result: Result, options: MapOptions) -> "folium.Map":

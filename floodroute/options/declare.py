@@ -1,0 +1,71 @@
+"""How an option is declared: as a field of a dataclass, with its type, its default and an `Option`."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args, get_origin
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Option:
+    """The field's name serves Python and scenario files, and makes the flag unless `flags` says otherwise."""
+
+    help: str
+    metavar: str | None = None
+    panel: str | None = None  # of --help
+    flags: tuple[str, ...] = ()
+    from_text: Callable[[str], Any] | None = None  # for a value that the command line can only give as text
+
+
+class Declared(NamedTuple):
+    name: str
+    type: Any
+    default: Any
+    option: Option
+
+    @property
+    def flag(self) -> str:
+        return self.option.flags[-1] if self.option.flags else "--" + self.name.replace("_", "-")
+
+
+def declared(group: Any) -> list[Declared]:
+    """The options of a group. Given an instance, its values stand as the defaults."""
+    found = []
+    for field in fields(group):
+        if get_origin(field.type) is Annotated:
+            kind, option = get_args(field.type)
+            found.append(Declared(field.name, kind, getattr(group, field.name), option))
+    return found
+
+
+def picked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """Those of the values that are options of this group."""
+    return {each.name: values[each.name] for each in declared(group) if each.name in values}
+
+
+def with_options(*groups: Any, without: Sequence[str] = ()) -> Callable[[Function], Function]:
+    """Make a function's `**options` those of the groups: in its signature, in its docstring, and when it is called."""
+    options = [each for group in groups for each in declared(group) if each.name not in without]
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        parameters = {name: each for name, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD}
+        for each in options:
+            keyword = inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=each.default)
+            parameters.setdefault(each.name, keyword)
+
+        @functools.wraps(function)
+        def checked(*arguments: Any, **keywords: Any) -> Any:
+            if unknown := keywords.keys() - parameters.keys():
+                raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {min(unknown)!r}")
+            return function(*arguments, **keywords)
+
+        vars(checked)["__signature__"] = signature.replace(parameters=list(parameters.values()))
+        listed = (f"{each.name}{'=False' * (each.default is True)}: {each.option.help}" for each in options)
+        checked.__doc__ = "\n".join([inspect.getdoc(function) or "", "", *listed])
+        return cast(Function, checked)
+
+    return decorate

@@ -1,0 +1,107 @@
+"""The options that say who drives, on which roads, and how routes are searched for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from numbers import Integral
+from typing import Annotated
+
+from floodroute.errors import InputError, require_choice
+from floodroute.options.declare import Option
+from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions
+from floodroute.search import MAX_K
+
+METHODS = ("arsa", "rsa", "exact", "diverse")
+COSTS = ("time", "length")
+DISPATCH_ROUTES = 3  # for each shipment, and for each case of a scenario
+_water, _vehicle, _search = (partial(Option, panel=panel) for panel in ("Water", "Vehicle", "Search"))
+
+
+@dataclass(frozen=True)
+class VehicleOptions:
+    vehicle: Annotated[str, _vehicle("car, 4wd, emergency or high-water.", "NAME")] = "car"
+    max_depth: Annotated[float | None, _vehicle("Your own wading limit.", "METRES")] = None
+
+
+@dataclass(frozen=True)
+class RoadRules:
+    """What the water means for the roads, whichever the vehicle and the trip."""
+
+    cost: Annotated[str, _vehicle("What to minimise: time or length.", "NAME")] = "time"
+    flood_bridges: Annotated[bool, _water("Let water count on bridges.")] = False
+    trust_bridges: Annotated[bool, _water("Also spare roads that are only partly a bridge.")] = False
+
+    def __post_init__(self) -> None:
+        require_choice("cost", self.cost, COSTS)
+        if self.flood_bridges and self.trust_bridges:
+            raise InputError("--flood-bridges spares no bridge and --trust-bridges spares all. Choose one.")
+
+
+@dataclass(frozen=True)
+class Situation:
+    """Everything that a Router is made from, and the time of departure."""
+
+    network: NetworkOptions = field(default_factory=NetworkOptions)
+    flood: FloodOptions = field(default_factory=FloodOptions)
+    closures: ClosureOptions = field(default_factory=ClosureOptions)
+    vehicle: VehicleOptions = field(default_factory=VehicleOptions)
+    rules: RoadRules = field(default_factory=RoadRules)
+    at: Annotated[str | None, _water("The departure: 2021-07-20T16:00, or 10h into the series.", "TIME")] = None
+
+
+@dataclass(frozen=True)
+class PondModel:
+    """Water that nobody reported: round ponds, dropped at random, that close every road they touch."""
+
+    radius_m: float
+    per_km2: float
+
+    def __post_init__(self) -> None:
+        sane = 0 < self.radius_m <= 5000 and 0 < self.per_km2 <= 100
+        if not sane or self.per_km2 * math.pi * (self.radius_m / 1000) ** 2 > 1:
+            raise InputError(
+                "--pond-radius must be above 0 and at most 5,000 m, --pond-density above 0 and at most 100 per km², "
+                "and together the ponds must not cover all the ground."
+            )
+
+
+def _caps(text: str) -> tuple[int, ...]:
+    try:
+        return tuple(map(int, text.strip("[]").split(",")))
+    except ValueError:
+        raise InputError(f"--tiers must be whole numbers such as 9,6,5, not {text!r}.") from None
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    k: Annotated[int, Option("How many routes.", "N", flags=("-k", "--k"))] = 20
+    method: Annotated[str, _search("arsa, rsa, exact or diverse.", "NAME")] = "arsa"
+    h: Annotated[int | None, _search("ARSA's cap on the ripples of a node.", "N")] = None
+    tiers: Annotated[Sequence[int] | None, _search("Hand-set caps near the destination.", "9,6,5", from_text=_caps)] = (
+        None
+    )
+    widen: Annotated[bool, _search("Keep ARSA's caps even if they starve it.", flags=("--no-widen",))] = True
+    max_stretch: Annotated[float, _search("For diverse: the worst route over the best.", "RATIO")] = 1.4
+    ignore_flood: Annotated[bool, _search("Search as if dry, then grade each route.")] = False
+    max_snap: Annotated[float, _search("How far a place may be from a road.", "METRES")] = 1000.0
+    pond_radius: Annotated[float, _search("Of the unreported ponds that backups should survive.", "METRES")] = 150.0
+    pond_density: Annotated[float, _search("How many such ponds there are.", "PER_KM2")] = 0.15
+    ponds: PondModel = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ponds", PondModel(self.pond_radius, self.pond_density))
+        object.__setattr__(self, "tiers", None if self.tiers is None else tuple(self.tiers))
+        require_choice("method", self.method, METHODS)
+        if not isinstance(self.k, Integral) or not 1 <= self.k <= MAX_K:
+            raise InputError(f"k must be a whole number from 1 to the limit of {MAX_K:,}, not {self.k!r}.")
+        if self.h is not None and (not isinstance(self.h, Integral) or not 1 <= self.h <= self.k):
+            raise InputError(f"h must be a whole number from 1 to k = {self.k}, not {self.h!r}.")
+        if self.tiers is not None and not (
+            0 < len(self.tiers) <= 100 and all(isinstance(c, Integral) for c in self.tiers)
+        ):
+            raise InputError("The tier caps must be up to 100 whole numbers, such as 9,6,5.")
+        if not 1 <= self.max_stretch <= 10:
+            raise InputError(f"--max-stretch must be from 1 to 10 (1.4 allows 40% more), not {self.max_stretch}.")
+        if not self.max_snap >= 0:
+            raise InputError(f"--max-snap must be 0 or more metres, not {self.max_snap}.")

@@ -1,0 +1,61 @@
+"""From the options that describe a situation to its Router, and the demo that stands in for missing files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from floodroute.errors import InputError
+from floodroute.files import DATA_FOLDER
+from floodroute.flood.closures import load_closures
+from floodroute.flood.load import load_flood
+from floodroute.flood.model import Flood
+from floodroute.network.load import load_network
+from floodroute.network.model import Network
+from floodroute.options.declare import declared
+from floodroute.options.inputs import FloodOptions
+from floodroute.options.routing import Situation
+from floodroute.reading.layers import companions
+from floodroute.routing.router import Router
+from floodroute.vehicles import Vehicle
+
+DEMO_CITY = DATA_FOLDER / "demo" / "city.graphml"
+DEMO_STORM = DATA_FOLDER / "demo" / "storm.geojson"
+DEMO_DEPOTS = DATA_FOLDER / "demo" / "depots.csv"
+DEMO_SITES = DATA_FOLDER / "demo" / "sites.csv"
+DEMO_DEPARTURE = "10h"
+
+
+def or_demo(situation: Situation) -> Situation:
+    """Without a network, the demo city; and without a flood either, its storm."""
+    if situation.network.file is not None:
+        return situation
+    situation = replace(situation, network=replace(situation.network, file=DEMO_CITY))
+    if situation.flood.files:
+        return situation
+    return replace(situation, flood=replace(situation.flood, files=(DEMO_STORM,)), at=situation.at or DEMO_DEPARTURE)
+
+
+def input_files(situation: Situation) -> list[Path]:
+    """Every file that is read, and so must not be written."""
+    named = [situation.network.file, situation.network.nodes, *situation.flood.files, *situation.closures.close]
+    return [part for path in named if path is not None for part in companions(path)]
+
+
+def flood_if_any(options: FloodOptions) -> Flood | None:
+    if options.files:
+        return load_flood(options)
+    if given := [each.name for each in declared(options) if each.default and each.name != "encoding"]:
+        raise InputError(
+            f"The flood's {given[0].replace('_', ' ')} is given, but no flood. Name its file with --flood."
+        )
+    return None
+
+
+def flooded(network: Network, situation: Situation) -> Router:
+    """The network under the situation's flood, without its closures."""
+    vehicle = Vehicle.named(situation.vehicle.vehicle, situation.vehicle.max_depth)
+    return Router(network, flood_if_any(situation.flood), vehicle, situation.rules)
+
+
+def router_for(situation: Situation) -> Router:
+    network = load_network(situation.network)
+    return flooded(network, situation).changed(closures=load_closures(situation.closures, network))
