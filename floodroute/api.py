@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from floodroute.backups.trip_plan import TripPlan, plan_trip
+from floodroute.closures.load import load_closures
 from floodroute.errors import InputError
 from floodroute.files import check_outputs
-from floodroute.flood.closures import load_closures
 from floodroute.flood.load import load_flood as read_flood
 from floodroute.flood.model import Flood
 from floodroute.network import graphs, load, model

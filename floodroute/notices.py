@@ -1,10 +1,14 @@
 """What floodroute tells its user beside the results."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from pathlib import Path
+from typing import NamedTuple
+
+from floodroute.errors import InputError
 
 SYNTHETIC = "{file} is synthetic: it shows no real roads or water, and is for trying things out only."
+_SKIPS_NAMED = 3
 
 
 class Message(str):
@@ -36,12 +40,23 @@ def some_of(names: Iterable[object], most: int = 5) -> str:
     return ", ".join(unique[:most]) + (", …" if len(unique) > most else "")
 
 
+class Skipped(NamedTuple):
+    """A row that was left out, or with no `row` a whole sheet or file."""
+
+    file: str
+    row: int | None
+    reason: str
+    where: str  # the file and the row in words, as messages name them
+
+
 @dataclass
 class Notices:
-    """Warnings bear on whether a result can be trusted. Notes say how the input was read."""
+    """Warnings bear on whether a result can be trusted. Notes say how the input was read, and `layers` the flood."""
 
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    layers: list[str] = field(default_factory=list)
 
     def warn(self, template: str, **values: object) -> None:
         """A `file` is named without its folders, since warnings travel with the maps that are passed on."""
@@ -53,11 +68,28 @@ class Notices:
         if text not in self.notes:
             self.notes.append(text)
 
+    def skip(self, left_out: Sequence[Skipped]) -> None:
+        """List these, and warn of the first few by name."""
+        self.skipped += left_out
+        for each in left_out[:_SKIPS_NAMED]:
+            self.warn("Skipped {where}: {reason}", where=each.where, reason=each.reason)
+        if rest := left_out[_SKIPS_NAMED:]:
+            files = some_of(each.file for each in rest)
+            self.warn("Skipped {count} more in {files}. --json lists them all.", count=len(rest), files=files)
+
+    def refuse_skipped(self, why: str = "--strict lets nothing be skipped.") -> None:
+        if self.skipped:
+            others = f" ({len(self.skipped) - 1:,} more cannot be used.)" * (len(self.skipped) > 1)
+            raise InputError(f"{self.skipped[0].where}: {self.skipped[0].reason}{others} {why}".strip())
+
     @property
     def synthetic(self) -> bool:
         return any(getattr(warning, "template", None) == SYNTHETIC for warning in self.warnings)
 
     def __add__(self, other: "Notices") -> "Notices":
-        return Notices(
-            list(dict.fromkeys(self.warnings + other.warnings)), list(dict.fromkeys(self.notes + other.notes))
-        )
+        return Notices.joined([self, other])
+
+    @classmethod
+    def joined(cls, parts: Sequence["Notices"]) -> "Notices":
+        kinds = (each.name for each in fields(cls))
+        return cls(*(list(dict.fromkeys(item for part in parts for item in getattr(part, kind))) for kind in kinds))

@@ -31,7 +31,7 @@ Load = Callable[[], fr.Flood]
 def join(lines: Lines, load: Load) -> Callable[[], Stretches]:
     """A join with nothing cached: no index of the water, and no lengths along the roads."""
     flood, fresh = load(), Lines(lines.points, lines.offsets)
-    return lambda: flood.stretches(flood.whole, lambda layer: layer.stretches(fresh))
+    return lambda: flood.along(fresh).deepest(flood.whole)
 
 
 def measure(lines: Lines, load: Load) -> tuple[float, float, Floats]:

@@ -16,8 +16,10 @@ def test_the_wheel_carries_the_demo_and_the_maps_assets(tmp_path):
         wheel.extractall("site")
         assert {"floodroute/web/assets/live.js", "floodroute/data/scenarios/storm.toml"} <= set(wheel.namelist())
     command = [sys.executable, "-m", "floodroute", "plan", "--origin", "97", "--dest", "195", "--json", "-o", "m.html"]
-    done = subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}, capture_output=True, check=True
-    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    done = subprocess.run(command, env=environment, capture_output=True, check=True)
     plan = json.loads(done.stdout)
-    assert len(plan["routes"]) == 20 and str(tmp_path / "site") in plan["notes"][0] and Path("m.html").exists()
+    assert len(plan["routes"]) == 20 and Path("m.html").exists()
+    Path("site/floodroute/data/demo/city.graphml").unlink()
+    failed = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert str(tmp_path / "site") in failed.stderr  # so it was the wheel's own demo that ran

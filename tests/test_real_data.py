@@ -22,7 +22,7 @@ from floodroute.network.lines import Lines
 
 def deepest_on(shapes, flood):
     lines, depth = Lines.of_shapes(np.asarray(shapes)), np.zeros(len(shapes))
-    water = flood.stretches(flood.whole, lambda layer: layer.stretches(lines))
+    water = flood.along(lines).deepest(flood.whole)
     np.maximum.at(depth, water.line, water.depth)
     return depth
 
@@ -105,7 +105,9 @@ def test_cabuyao(real):
 def test_kumamoto_needs_no_flag(real):
     flood = fr.load_flood(sorted((real / "kumamoto").glob("*.SHP")))
     last = geopandas.read_file(real / "kumamoto/BP001_00020m.SHP", encoding="cp932")
-    assert flood.seconds == [0, 600, 1200] and flood.steps[2][0].depth == pytest.approx(last["浸水深"].to_numpy())
+    assert flood.seconds == [0, 600, 1200] and flood.series[0].spells[2].layer.depth == pytest.approx(
+        last["浸水深"].to_numpy()
+    )
 
 
 def test_busans_two_files_give_the_same_routes(real):

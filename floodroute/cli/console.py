@@ -15,6 +15,8 @@ def tell(label: str, text: object) -> None:
 
 
 def tell_notices(notices: Notices) -> None:
+    for line in notices.layers:
+        tell("layer", line)
     for note in notices.notes:
         tell("note", note)
     for warning in notices.warnings:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from floodroute.options.declare import Declared, declared
+from floodroute.options.per_file import from_flags
 
 _TAKEN_AS_THEY_ARE = (bool, int, float, int | None, float | None, Path | None)
 
@@ -69,6 +70,8 @@ def _parameter(each: Declared) -> inspect.Parameter:
     kind: Any = each.type if each.type in _TAKEN_AS_THEY_ARE else str | None
     if each.type is bool:
         default = False  # the flag of an option that is on by default turns it off
+    elif option.per_file:
+        kind = list[str] | None
     elif each.type == Sequence[Path]:
         kind, default = list[Path] | None, None
     flags = option.flags or [each.flag]
@@ -84,6 +87,8 @@ def _filled(group: Any, values: dict[str, Any]) -> Any:
         value = values[_name(each)]
         if each.type is bool:
             given[each.name] = value != each.default
+        elif value is not None and each.option.per_file:
+            given[each.name] = from_flags(each, value)
         elif value is not None:
             given[each.name] = each.option.from_text(value) if each.option.from_text else value
     return type(group)(**given)

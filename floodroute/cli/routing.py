@@ -27,8 +27,8 @@ _FEW_ROUTES = SearchOptions(k=DISPATCH_ROUTES)
 @with_groups
 def plan(
     *,
-    origin: Annotated[str, typer.Option(metavar="PLACE", help="A node id, or lat,lon.")],
-    dest: Annotated[str, typer.Option(metavar="PLACE", help="A node id, or lat,lon.")],
+    origin: Annotated[str, typer.Option(metavar="PLACE", help="A node id, a position such as lat,lon, or a map link.")],
+    dest: Annotated[str, typer.Option(metavar="PLACE", help="A node id, a position such as lat,lon, or a map link.")],
     situation: Situation,
     search: SearchOptions,
     output: Outputs = None,
@@ -81,7 +81,7 @@ def dispatch(
         from floodroute.output.sheets import sheets_html
         from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, input_files, or_demo, router_for
         from floodroute.supply.dispatch import Dispatch
-        from floodroute.supply.sites import load_sites
+        from floodroute.supply.sites import ROLES, load_sites
 
         prepare_search()
         if situation.network.file and not (listed.supply and listed.demand):
@@ -95,7 +95,7 @@ def dispatch(
             if sheets.resolve() in [path.resolve() for path in paths]:
                 raise InputError(f"{sheets} is named for both the map and the sheets. Give them different names.")
         router = router_for(situation)
-        depots, sites = (load_sites(path, router.network, listed) for path in files)
+        depots, sites = (load_sites(*each, router.network, listed) for each in zip(files, ROLES, strict=True))
         result = Dispatch(router, depots, sites, search, situation.at)
         record = records.dispatch_record(result)
         written = _write(result, paths, look, asked=bool(output))

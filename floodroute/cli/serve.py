@@ -9,6 +9,7 @@ from floodroute.cli.console import tell_notices, working
 from floodroute.cli.options import OpenMap, with_groups
 from floodroute.cli.startup import prepare_search
 from floodroute.errors import InputError
+from floodroute.notices import Notices
 from floodroute.options.inputs import SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
@@ -38,7 +39,7 @@ def serve(
     with working():
         from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, or_demo
         from floodroute.supply.gazetteer import Gazetteer
-        from floodroute.supply.sites import load_sites
+        from floodroute.supply.sites import ROLES, load_sites
 
         try:
             from floodroute.web import guard, server
@@ -53,11 +54,10 @@ def serve(
         access = guard.Access.for_address(host, token, allow_host or [])
         listener = server.listen(host, port)
         live = LiveState(or_demo(situation), closures, search)
-        files = [path for path in (listed.supply, listed.demand) if path] or (
-            [] if situation.network.file else [DEMO_DEPOTS, DEMO_SITES]
-        )
-        sites = [load_sites(path, live.network, listed) for path in files]
+        files = [listed.supply, listed.demand]
+        files = files if any(files) or situation.network.file else [DEMO_DEPOTS, DEMO_SITES]
+        sites = [load_sites(path, role, live.network, listed) for path, role in zip(files, ROLES, strict=True) if path]
         app = create_app(live, Gazetteer(live.network, sites), access, look)
         live.warm_up()
-    tell_notices(live.state().router.notices)
+    tell_notices(Notices.joined([live.state().router.notices, *(each.notices for each in sites)]))
     server.run(app, listener, access, open_page=open_map)

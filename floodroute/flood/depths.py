@@ -1,17 +1,15 @@
-"""Depths as people write them, their units, and whether they can be believed."""
+"""Depths as people write them, and their units."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.errors import InputError, require_choice
-from floodroute.notices import Notices, some_of
+from floodroute.errors import InputError
 from floodroute.reading.cells import NumberStyle, as_id, folded
-from floodroute.reading.table import header_words
+from floodroute.reading.headers import header_words
 
 METRES_IN = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _SPELLINGS = {
@@ -32,50 +30,11 @@ _FORMS = {
     "range": rf"{_AMOUNT} ?(?:[-~〜至到]|to|以上~?) ?{_AMOUNT}(?:未満|以下)?",
     "sum": rf"({_NUMBER}) ?(ft|feet|foot|'|′) ?({_NUMBER}) ?(in|inch|inches|\"|′′)?",
 }
+_AN_AMOUNT = re.compile(rf"(?<![\d.])(?!(?:19|20|21)\d\d\D)\d+(?:[.,_p]\d+)?[ _-]?(?:{_UNIT})(?![a-z])", re.I)
 _DRY_WORDS = ("dry", "no water", "无积水", "浸水なし")
-TYPICAL_LIMIT_M, EXTREME_LIMIT_M, SHALLOWEST_LIMIT_M = 10.0, 30.0, 3.0
+FILL_UP_TO = -99.0  # no depth, and hardly any level, is this low: it stands for no data
+WATER_CODES = (999.0, 9999.0)  # in place of a depth, for permanent water
 Depth = tuple[float, bool]  # metres, and whether that is only a lower bound
-
-
-@dataclass(frozen=True)
-class DepthOptions:
-    """What the user said about a flood's depths."""
-
-    column: str | None = None
-    unit: str | None = None
-    classes: Mapping[str, Depth] | None = None
-    depth_m: float | None = None
-    radius_m: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.unit is not None:
-            require_choice("depth unit", self.unit, METRES_IN)
-        for flag, value in (("--depth", self.depth_m), ("--radius", self.radius_m)):
-            if value is not None and not 0 < value <= 100_000:
-                raise InputError(f"{flag} must be a number of metres above 0, not {value}.")
-
-    def unit_for(self, source: str, stated: str | None, notices: Notices) -> str:
-        """The flag's unit, else the one that the file states, else metres, which is said."""
-        if self.unit and stated and self.unit != stated:
-            notices.warn(
-                "{file} says that its depths are in {stated}, but --depth-unit says {unit}, and was obeyed.",
-                file=source,
-                stated=stated,
-                unit=self.unit,
-            )
-        if not self.unit and not stated:
-            notices.warn(
-                "{file} names no unit, so its depths were read as metres. If they are not, pass --depth-unit.",
-                file=source,
-            )
-        return self.unit or stated or "m"
-
-    def depth_of_class(self, code: object) -> Depth:
-        """Raises ValueError for a code that was not given. Code 0 is dry unless it was."""
-        key = folded(as_id(code))
-        if self.classes is None or (key not in self.classes and key != "0"):
-            raise ValueError("is not among the codes of --depth-classes")
-        return self.classes.get(key, (0.0, False))
 
 
 def rounded(metres: Floats) -> Floats:
@@ -123,47 +82,11 @@ def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] |
 
 
 def unit_in_header(header: str) -> str | None:
-    """The unit in depth_cm, Depth (ft), DEPTHCM or 积水深度(cm)."""
-    words = header_words(header)
+    """The unit in depth_cm, Depth (ft), DEPTHCM or 积水深度(cm). That of an amount, as in "SLR 50 cm", is none."""
+    words = header_words(_AN_AMOUNT.sub(" ", header))
     for at, word in reversed(list(enumerate(words))):
         if word in UNIT_NAMES and (word != "in" or at == len(words) - 1):
             return UNIT_NAMES[word]
         if glued := re.fullmatch(rf".*(?:depth|深度?)({_UNIT})", word):
             return UNIT_NAMES[glued[1]]
     return None
-
-
-def looks_like_classes(values: Floats, least_kinds: int = 2) -> bool:
-    kinds = np.unique(values[values > 0])
-    return len(kinds) >= least_kinds and bool((kinds == np.round(kinds)).all() and kinds.max() <= 9)
-
-
-def refuse_class_codes(what: str, values: Floats) -> InputError:
-    codes = some_of((f"{code:g}" for code in np.unique(values[values > 0])), 9)
-    return InputError(
-        f"{what} holds only {codes}, which look like class codes and not depths. Give each its depth, as in "
-        "--depth-classes 1=0.5,2=1.5,3=3; or if they are depths, pass --depth-unit."
-    )
-
-
-def check_plausible(what: str, metres: Floats, unit: str) -> None:
-    """Refuse depths that are more likely another unit, a water level or a stand-in for no data."""
-    wet = metres[metres > 0]
-    if not len(wet):
-        return
-    typical, greatest = float(np.median(wet)), float(wet.max())
-    raw = greatest / METRES_IN[unit]
-    if greatest > 3 * EXTREME_LIMIT_M and (raw > 1e6 or re.fullmatch(r"9+|255|32767|65535", f"{raw:.0f}")):
-        problem = f"holds {raw:g}, which looks like an undeclared nodata value. Declare or remove it"
-    elif typical > TYPICAL_LIMIT_M or np.quantile(wet, 0.99) > EXTREME_LIMIT_M:
-        problem = (
-            f"would mean water typically {typical:.3g} m and up to {greatest:.3g} m deep, which is implausible. "
-            "They may be centimetres, or water levels from which the ground must be subtracted"
-        )
-    elif wet.min() > SHALLOWEST_LIMIT_M and len(np.unique(wet)) >= 20:
-        problem = f"has no water shallower than {wet.min():.3g} m, so it looks like water levels. Subtract the ground"
-    elif unit in ("cm", "mm") and raw < 3 and raw != round(raw):
-        problem = f"is said to be in {unit}, but reaches only {raw:g}, which looks like metres. Check the unit"
-    else:
-        return
-    raise InputError(f"{what} {problem}; or pass --depth-unit to name the unit and accept the values.")

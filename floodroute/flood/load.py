@@ -1,98 +1,104 @@
-"""Open flood files in any format, and arrange them in time."""
+"""Open flood files in any format."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from floodroute.errors import InputError
-from floodroute.flood.depths import DepthOptions, parse_classes
-from floodroute.flood.model import Flood, Layer, Series
-from floodroute.flood.raster import DRIVERS, read_raster
-from floodroute.flood.vector import read_vector
-from floodroute.notices import Notices
+from floodroute.flood.interpret.arrange import arrange
+from floodroute.flood.interpret.bare_options import pointing_to_scopes, without_stray_classes
+from floodroute.flood.interpret.content import Source
+from floodroute.flood.interpret.decide import decide
+from floodroute.flood.interpret.evidence import Decision, Form, check_options
+from floodroute.flood.interpret.from_raster import Rasters
+from floodroute.flood.interpret.from_table import Sheet, read_sheets
+from floodroute.flood.interpret.timing import family_of, steps_in_words
+from floodroute.flood.model import Flood
+from floodroute.flood.polygons import PolygonLayer
+from floodroute.notices import Message, Notices, say
 from floodroute.options.inputs import FloodOptions
+from floodroute.options.per_file import check_scopes, for_file
 from floodroute.reading import limits
-from floodroute.reading.positions import CrsOption
-from floodroute.reading.times import Moment, check_comparable, format_moment, moment_in_name, parse_moment
+from floodroute.reading.rasters import DRIVERS
+from floodroute.reading.table import Table, skip_rejected
 
-Timed = list[tuple[Moment | None, Layer]]
+_MOST_STEPS_LISTED = 5
 
 
-def load_flood(asked: FloodOptions) -> Flood:
-    """Read one or several depth rasters, polygon layers or tables of point reports."""
-    paths, times, layer, encoding = list(asked.files), asked.times, asked.layer, asked.encoding
-    if not paths:
+def flood_files(options: FloodOptions) -> list[Path]:
+    """The files that are read: the layers, and the terrain under them."""
+    grounds = (for_file(options, path).options.ground for path in options.files)
+    return list(dict.fromkeys([*options.files, *filter(None, grounds)]))
+
+
+def load_flood(options: FloodOptions) -> Flood:
+    """Read one or several rasters, polygon layers or tables of point reports."""
+    if not options.files:
         raise InputError("No flood file was named. Name at least one, or plan without a flood.")
-    limits.check_count("The flood", len(paths), "files", limits.MAX_STEPS)
-    options = DepthOptions(
-        asked.depth_column, asked.depth_unit, parse_classes(asked.depth_classes), asked.depth, asked.radius
-    )
-    option, notices = CrsOption(asked.crs, "--flood-crs"), Notices()
-    files: list[Timed] = []
-    for file in paths:
-        if file.suffix.lower() in DRIVERS:
-            files.append([*read_raster(file, options, option, notices)])
-        else:
-            files.append([*read_vector(file, options, option, layer, encoding, notices)])
-    constant, series = _as_told(files, times) if times else _as_named(paths, files, notices)
-    for each in constant:
-        if each.bounds is None:
-            notices.warn("{file} holds no features, so it puts no water anywhere.", file=each.source)
-    flood = Flood(constant, series, paths, notices)
-    if len(flood.moments) > 1:
-        first, last = format_moment(flood.moments[0]), format_moment(flood.moments[-1])
-        notices.note(f"The flood is a series of {len(flood.moments)} steps, from {first} to {last}.")
-    return flood
+    limits.check_count("The flood", len(options.files), "files", limits.MAX_STEPS)
+    check_scopes(options, flood_files(options), without="encoding")
+    notices = Notices()
+    sources = _read(options, notices)
+    _skip_rejected(sources, notices)
+    if options.strict:
+        notices.refuse_skipped()
+    decisions = decide([source.evidence for source in sources], notices)
+    contents = [source.content(decision, notices) for source, decision in zip(sources, decisions, strict=True)]
+    series = arrange([(content, each.timing) for content, each in zip(contents, decisions, strict=True)], notices)
+    for spell in (spell for each in series if not each.moments for spell in each.spells):
+        if isinstance(spell.layer, PolygonLayer) and spell.layer.bounds is None:
+            notices.warn("{file} holds no features, so it puts no water anywhere.", file=spell.layer.source)
+    notices.layers = _lines(decisions)
+    dates = [date for each in decisions for date in each.timing.dates if isinstance(date, datetime)]
+    return Flood(series, flood_files(options), notices, dates, strict=options.strict)
 
 
-def _as_told(files: list[Timed], times: Sequence[str | Moment]) -> tuple[list[Layer], list[Series]]:
-    layers = [layer for file in files for _, layer in file]
-    if len(times) != len(layers):
-        raise InputError(f"--flood-times gives {len(times)} times for {len(layers)} files or bands. Give one for each.")
-    try:
-        return [], [_series([(parse_moment(time), layer) for time, layer in zip(times, layers, strict=True)])]
-    except ValueError as error:
-        raise InputError(f"--flood-times: one of them {str(error).rstrip('.')}.") from None
+def _read(options: FloodOptions, notices: Notices) -> list[Source]:
+    sources: list[Source] = []
+    rasters = Rasters(notices)
+    for path in options.files:
+        asked = without_stray_classes(for_file(options, path))
+        check_options(asked.options)
+        with pointing_to_scopes(asked, several=len(options.files) > 1):
+            if path.suffix.lower() in DRIVERS:
+                ground = asked.options.ground
+                sources += rasters.bands(path, asked, ground and for_file(options, ground).options.crs)
+            else:
+                sources += read_sheets(path, asked, notices)
+    if options.ground and not any(source.evidence.form is Form.RASTER for source in sources):
+        raise InputError("--ground is for a raster of water levels, and the flood has no raster. Leave it out.")
+    return sources
 
 
-def _as_named(paths: list[Path], files: list[Timed], notices: Notices) -> tuple[list[Layer], list[Series]]:
-    constant: list[Layer] = []
-    series: list[Series] = []
-    single: Timed = []
-    for path, file in zip(paths, files, strict=True):
-        if len(file) == 1:
-            moment, layer = file[0]
-            single.append((moment_in_name(path.stem) if moment is None else moment, layer))
-        elif all(moment is not None for moment, _ in file):
-            series.append(_series(file))
-        else:
-            constant += [layer for _, layer in file]
-            notices.warn(
-                "{file} has {count} bands without times, so the deepest counts. --flood-times makes them a series.",
-                file=path,
-                count=len(file),
-            )
-    # Files make a series only if their names differ in nothing but digits: others are separate sources of water.
-    families: dict[str, Timed] = {}
-    for moment, layer in single:
-        families.setdefault("".join(c for c in Path(layer.source).stem.lower() if not c.isdigit()), []).append(
-            (moment, layer)
-        )
-    if len(families) > 1 and len({moment for moment, _ in single} - {None}) > 1:
-        notices.warn(
-            "Flood files make one series only if their names differ in nothing but digits; the others count at every "
-            "time. --flood-times makes one series of them all."
-        )
-    for family in families.values():
-        timed: Timed = [(moment, layer) for moment, layer in family if moment is not None]
-        is_series = len({moment for moment, _ in timed}) > 1
-        series += [_series(timed)] if is_series else []
-        constant += [layer for moment, layer in family if moment is None or not is_series]
-    return constant, series
+def _skip_rejected(sources: Sequence[Source], notices: Notices) -> None:
+    """The sheets of a workbook are judged together, and so are the files of a log."""
+    groups: dict[object, list[Table]] = {}
+    for sheet in (source for source in sources if isinstance(source, Sheet)):
+        layer = sheet.evidence
+        together = family_of(replace(layer, sheet=None)) if layer.form is Form.REPORTS else layer.path
+        groups.setdefault(together, []).append(sheet.whole)
+    for tables in groups.values():
+        skip_rejected(tables, notices)
 
 
-def _series(steps: Timed) -> Series:
-    check_comparable(steps[0][1].source, [moment for moment, _ in steps if moment is not None])
-    series: Series = {}
-    for moment, layer in steps:
-        series.setdefault(moment, []).append(layer)
-    return series
+def _lines(decisions: Sequence[Decision]) -> list[str]:
+    """One a layer; but one for all the steps of a long series that were read alike."""
+    alike: dict[object, list[Decision]] = {}
+    for each in decisions:
+        assert isinstance(each.line, Message)
+        facts = tuple(value for name, value in each.line.values.items() if name not in ("file", "times"))
+        alike.setdefault((each.timing.series or each.line, facts), []).append(each)
+    lines: list[str] = []
+    for group in alike.values():
+        own = list(dict.fromkeys(each.line for each in group))
+        lines += own if len(own) <= _MOST_STEPS_LISTED else [_one_line(group)]
+    return list(dict.fromkeys(lines))
+
+
+def _one_line(group: list[Decision]) -> str:
+    first, last = group[0].line, group[-1].line
+    assert isinstance(first, Message) and isinstance(last, Message)
+    moments = sorted({moment for each in group for moment in each.timing.steps.values()})
+    names = " … ".join(dict.fromkeys(line.values["file"] for line in (first, last)))
+    return say(first.template, **first.values | {"file": names, "times": steps_in_words(moments)})

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from floodroute import progress
-from floodroute.arrays import Flags, Ints, components, distinct
-from floodroute.flood.model import Flood, Layer, Window
+from floodroute.arrays import Flags, Ints, components, distinct, ranges
+from floodroute.flood.model import Flood
 from floodroute.flood.stretches import DRY, Stretches, deepest
+from floodroute.flood.timeline import Timeline, Window
 from floodroute.network.model import Network
 from floodroute.network.roads import Span
 from floodroute.options.routing import RoadRules
@@ -26,21 +26,19 @@ class Water:
 
 
 class Overlay:
-    """Joins a flood to a network. Each layer is joined once, when it is first needed."""
+    """Joins a flood to a network."""
 
     def __init__(self, network: Network, flood: Flood | None, rules: RoadRules) -> None:
         self.network = network
         self.flood = flood
         spans = [] if rules.flood_bridges else [Span.WHOLE, Span.SOMEWHERE] if rules.trust_bridges else [Span.WHOLE]
         self._spared = np.isin(network.roads.tags.bridge, spans)
-        self._joined: dict[Layer, Stretches] = {}
-        if flood is not None:
-            flood.check_overlap(network.bounds)
+        self._joined = flood.along(network.lines) if flood else None
 
     def water(self, window: Window) -> Water:
         """The deepest water over these steps of the flood."""
-        stretches = DRY if self.flood is None else self.flood.stretches(window, self._join)
-        under_deck = self._spared[stretches.line] & stretches.wet
+        stretches = self._joined.deepest(window) if self._joined else DRY
+        under_deck = self._is_under_deck(stretches)
         assumed_dry = np.zeros(len(self._spared), bool)
         assumed_dry[stretches.line[under_deck]] = True
         stretches = stretches.take(~under_deck)
@@ -55,24 +53,43 @@ class Overlay:
         changed = Water(both.take(np.argsort(both.start, kind="stable")), water.sealed | sealed, water.assumed_dry)
         return changed, np.union1d(touched, np.flatnonzero(sealed))
 
-    def _join(self, layer: Layer) -> Stretches:
-        if layer not in self._joined:
-            progress.report(f"Joining {layer.source} to the roads")
-            self._joined[layer] = layer.stretches(self.network.lines)
-        return self._joined[layer]
+    @cached_property
+    def timeline(self) -> Timeline:
+        """All the steps at once, by line."""
+        assert self.flood is not None and self._joined is not None
+        everything = self._joined.timeline(self.flood.whole)
+        return self.with_seals(everything.take(~self._is_under_deck(everything.water)))
+
+    def with_seals(self, timeline: Timeline) -> Timeline:
+        """By line, and with water of unknown depth all through a tunnel for as long as a portal is wet."""
+        cause, road = self._seals(timeline.water)
+        seals = Timeline(Stretches.whole(road, 0, bottomless=True), timeline.first[cause], timeline.last[cause])
+        return Timeline.concatenate([timeline, seals]).by_line()
+
+    def _is_under_deck(self, stretches: Stretches) -> Flags:
+        return np.logical_and(self._spared[stretches.line], stretches.wet)
 
     def _sealed_by(self, stretches: Stretches) -> Flags:
-        """Water at one portal closes every road of that tunnel. On a merged road, a portal could be anywhere."""
+        return np.bincount(self._seals(stretches)[1], minlength=len(self.network.roads)) > 0
+
+    def _seals(self, stretches: Stretches) -> tuple[Ints, Ints]:
+        """Each stretch at a portal, with each road of that tunnel. On a merged road, a portal could be anywhere."""
         roads = self.network.roads
-        wet = stretches.take(stretches.wet & (roads.tags.tunnel[stretches.line] != Span.NONE))
+        wet = np.flatnonzero(stretches.wet & (roads.tags.tunnel[stretches.line] != Span.NONE))
         if not len(wet):
-            return np.zeros(len(roads), bool)
+            return wet, wet
         tunnel_of, is_portal = self._tunnels
-        road, (start, end) = wet.line, wet.fractions
+        road, (start, end) = stretches.line[wet], stretches.take(wet).fractions
         reach = PORTAL_M / np.maximum(self.network.lines.metres[road], PORTAL_M)
         at_portal = (is_portal[roads.u[road]] & (start <= reach)) | (is_portal[roads.v[road]] & (end >= 1 - reach))
         at_portal |= roads.tags.tunnel[road] == Span.SOMEWHERE
-        return np.isin(tunnel_of, tunnel_of[road[at_portal]])
+        below = np.flatnonzero(tunnel_of >= 0)
+        below = below[np.argsort(tunnel_of[below])]
+        first, last = (
+            np.searchsorted(tunnel_of[below], tunnel_of[road[at_portal]], side) for side in ("left", "right")
+        )
+        sealed, cause = ranges(first, last - first)
+        return wet[at_portal][cause], below[sealed]
 
     @cached_property
     def _tunnels(self) -> tuple[Ints, Flags]:

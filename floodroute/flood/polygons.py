@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from floodroute.arrays import Flags, Floats, Ints, Objects
-from floodroute.flood.stretches import DRY, Stretches, deepest
+from floodroute.arrays import Flags, Floats, Ints, Objects, ranges
+from floodroute.flood.areas import Segments, deepest_first
+from floodroute.flood.stretches import Stretches
 from floodroute.network.lines import Lines
 from floodroute.reading.crs import Bounds
 from floodroute.reading.positions import single_parts
 
 _PREPARED = threading.Lock()  # GEOS builds a prepared polygon's index on first use, unguarded
+_WORTH_AN_INDEX = 200  # vertices
+_SIDES_A_BOX = 16
 _SLACK = 1e-9  # of a segment: a crossing this near its end still counts
 
 
@@ -26,7 +29,6 @@ class PolygonLayer:
     depth: Floats
     bottomless: Flags
     bounds: Bounds | None  # of the dry features too; None if there are no features
-    are_reports: bool = False  # discs around points that somebody typed
 
     @classmethod
     def of_shapes(cls, source: str, shapes: Objects, depth: Floats, bottomless: Flags) -> "PolygonLayer":
@@ -35,54 +37,60 @@ class PolygonLayer:
         polygons, row = repaired_polygons(shapes[wet])
         return cls(source, polygons, depth[wet][row], bottomless[wet][row], bounds)
 
+    @cached_property
+    def boxes(self) -> Floats:
+        return np.asarray(shapely.bounds(self.polygons)).reshape(-1, 4)
+
     def stretches(self, lines: Lines) -> Stretches:
-        """Cut the lines wherever they cross a ring, then ask which polygons hold the middle of each piece."""
-        if not len(self.polygons):
-            return DRY
-        start, end = lines.points[lines.segments], lines.points[lines.segments + 1]
-        segment, along, touched = self._crossings(start, end)
-        every = np.arange(len(start))
-        cut_segment = np.concatenate([every, segment, every])
-        cut_along = np.concatenate([np.zeros(len(every)), along, np.ones(len(every))])
-        order = np.lexsort((cut_along, cut_segment))
-        cut_segment, cut_along = cut_segment[order], cut_along[order]
-        piece = np.flatnonzero((cut_segment[:-1] == cut_segment[1:]) & (cut_along[:-1] < cut_along[1:]))
-        of, low, high = cut_segment[piece], cut_along[piece], cut_along[piece + 1]
-        middle = start[of] + (end[of] - start[of]) * ((low + high) / 2)[:, None]
-        inside, polygon = self._tree.query(shapely.points(middle))
+        return deepest_first(lines, self.boxes, self.depth, self.bottomless, self._cross)
+
+    def _cross(self, batch: Ints, segments: Segments) -> Stretches:
+        """Cut each segment where it crosses a polygon's rings, then ask whether that holds the middle of each piece."""
+        near, segment = segments.near(self.boxes[batch])
+        met, near = np.unique(near, return_inverse=True)
+        batch, polygons = batch[met], self.polygons[batch[met]]
+        crossed, crossing, along = _crossings(polygons, segments)
+        pair, crossed_pair = near * len(segments) + segment, crossed * len(segments) + crossing
+        cut_pair = np.concatenate([pair, crossed_pair, pair])
+        cut_along = np.concatenate([np.zeros(len(pair)), along, np.ones(len(pair))])
+        order = np.lexsort((cut_along, cut_pair))
+        cut_pair, cut_along = cut_pair[order], cut_along[order]
+        piece = np.flatnonzero((cut_pair[:-1] == cut_pair[1:]) & (cut_along[:-1] < cut_along[1:]))
+        (polygon, segment), low, high = (
+            np.divmod(cut_pair[piece], len(segments)),
+            cut_along[piece],
+            cut_along[piece + 1],
+        )
+        start, end = segments.ends(segment)
+        middle = start + (end - start) * ((low + high) / 2)[:, None]
         with _PREPARED:
-            shapely.prepare(self.polygons)
-            held = shapely.intersects_xy(self.polygons[polygon], middle[inside, 0], middle[inside, 1])
-        inside, polygon = inside[held], np.concatenate([polygon[held], touched])
-        first = lines.segments[np.concatenate([of[inside], segment])]
-        base, span = lines.fractions[first], lines.fractions[first + 1] - lines.fractions[first]
-        begin, finish = (base + span * np.concatenate([side[inside], along]) for side in (low, high))
-        return deepest(
-            [Stretches.along(lines.owner[first], begin, finish, self.depth[polygon], self.bottomless[polygon])]
+            shapely.prepare(polygons[shapely.get_num_coordinates(polygons) > _WORTH_AN_INDEX])
+            held = shapely.intersects_xy(polygons[polygon], middle[:, 0], middle[:, 1])
+        # A crossing is wet itself, so that a sliver too thin to hold a middle is not lost.
+        row = batch[np.concatenate([polygon[held], crossed])]
+        low, high = (np.concatenate([side[held], along]) for side in (low, high))
+        return segments.stretches(
+            np.concatenate([segment[held], crossing]), low, high, self.depth[row], self.bottomless[row]
         )
 
-    def _crossings(self, start: Floats, end: Floats) -> tuple[Ints, Floats, Ints]:
-        """Each crossing of a segment and a ring: the segment, how far along it, and the ring's polygon."""
-        sides, side_polygon, side_tree = self._sides
-        segment, side = side_tree.query(shapely.linestrings(np.stack([start, end], axis=1)))
-        heading, edge = (end - start)[segment], (sides[:, 1] - sides[:, 0])[side]
-        offset = sides[side, 0] - start[segment]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            turn = _cross(heading, edge)
-            along, across = _cross(offset, edge) / turn, _cross(offset, heading) / turn
-        crossing = (np.abs(along - 0.5) <= 0.5 + _SLACK) & (np.abs(across - 0.5) <= 0.5 + _SLACK)
-        return segment[crossing], np.clip(along[crossing], 0, 1), side_polygon[side[crossing]]
 
-    @cached_property
-    def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.polygons)
-
-    @cached_property
-    def _sides(self) -> tuple[Floats, Ints, shapely.STRtree]:
-        rings, polygon = shapely.get_rings(self.polygons, return_index=True)
-        outline = Lines.of_shapes(rings)
-        sides = np.stack([outline.points[outline.segments], outline.points[outline.segments + 1]], axis=1)
-        return sides, polygon[outline.owner[outline.segments]], shapely.STRtree(shapely.linestrings(sides))
+def _crossings(polygons: Objects, segments: Segments) -> tuple[Ints, Ints, Floats]:
+    """Each crossing of a ring and a segment: the ring's polygon, the segment, and how far along that."""
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    outline = Lines.of_shapes(rings)
+    corner, ahead = outline.points[outline.segments], outline.points[outline.segments + 1]
+    ring = outline.owner[outline.segments]
+    chains = np.flatnonzero((outline.segments - outline.offsets[ring]) % _SIDES_A_BOX == 0)
+    boxes = np.hstack([pick.reduceat(pick(corner, ahead), chains) for pick in (np.minimum, np.maximum)])
+    chain, segment = segments.near(boxes)
+    side, pair = ranges(chains[chain], np.diff(chains, append=len(ring))[chain])
+    start, end = segments.ends(segment)
+    heading, edge, offset = (end - start)[pair], (ahead - corner)[side], corner[side] - start[pair]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        turn = _cross(heading, edge)
+        along, across = _cross(offset, edge) / turn, _cross(offset, heading) / turn
+    crossing = (np.abs(along - 0.5) <= 0.5 + _SLACK) & (np.abs(across - 0.5) <= 0.5 + _SLACK)
+    return polygon[ring[side[crossing]]], segment[pair[crossing]], np.clip(along[crossing], 0, 1)
 
 
 def repaired_polygons(shapes: Objects) -> tuple[Objects, Ints]:

@@ -38,6 +38,12 @@ class Stretches:
         return cls(first, np.maximum(ticks(line, end), first + 1), depth, bottomless)
 
     @classmethod
+    def whole(cls, lines: Ints, depth: float, *, bottomless: bool = False) -> "Stretches":
+        """One depth all along these lines."""
+        count = len(lines)
+        return cls.along(lines, np.zeros(count), np.ones(count), np.full(count, depth), np.full(count, bottomless))
+
+    @classmethod
     def concatenate(cls, parts: Sequence["Stretches"]) -> "Stretches":
         columns = ((part.start, part.end, part.depth, part.bottomless) for part in (DRY, *parts))
         return cls(*map(np.concatenate, zip(*columns, strict=True)))
@@ -63,7 +69,10 @@ class Stretches:
 
     def within(self, line: Ints, start: Floats, end: Floats) -> tuple["Stretches", Ints]:
         """The parts of these disjoint stretches that lie on each leg of a line, and the leg of each part."""
-        low, high = ticks(line, np.minimum(start, end)), ticks(line, np.maximum(start, end))
+        return self.between(ticks(line, np.minimum(start, end)), ticks(line, np.maximum(start, end)))
+
+    def between(self, low: Ints, high: Ints) -> tuple["Stretches", Ints]:
+        """The same, for legs that are given in ticks."""
         first = np.searchsorted(self.end, low, "right")
         at, leg = ranges(first, np.maximum(np.searchsorted(self.start, np.maximum(high, low + 1)) - first, 0))
         start_tick, end_tick = np.maximum(self.start[at], low[leg]), np.minimum(self.end[at], high[leg])
@@ -85,26 +94,44 @@ DRY = Stretches(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.em
 def deepest(parts: Sequence[Stretches]) -> Stretches:
     """The greatest depth at each place. Water outranks unknown, and unknown outranks dry."""
     everything = Stretches.concatenate(parts)
-    cuts, piece, source = _pieces(everything)
-    depth, bottomless = np.full(len(cuts), -np.inf), np.zeros(len(cuts), bool)
-    np.maximum.at(depth, piece, everything.depth[source])
-    bottomless[piece[everything.bottomless[source]]] = True
+    cuts, first, last = _cut_up(everything)
+    depth = _greatest_over(len(cuts), first, last, everything.depth)
+    bottomless = _times_covered(len(cuts), first[everything.bottomless], last[everything.bottomless]) > 0
     covered = np.flatnonzero(depth > -np.inf)
     return Stretches(cuts[covered], cuts[covered + 1], depth[covered], bottomless[covered]).coalesced()
 
 
 def unknown_to_all(parts: Sequence[Stretches]) -> Stretches:
     """What is unknown in every one of these sets of disjoint stretches."""
-    cuts, piece, _ = _pieces(Stretches.concatenate([part.take(part.depth == UNKNOWN) for part in parts]))
-    common = np.flatnonzero(np.bincount(piece) == len(parts))
+    cuts, first, last = _cut_up(Stretches.concatenate([part.take(part.depth == UNKNOWN) for part in parts]))
+    common = np.flatnonzero(_times_covered(len(cuts), first, last) == len(parts))
     return Stretches(cuts[common], cuts[common + 1], np.full(len(common), UNKNOWN), np.zeros(len(common), bool))
 
 
-def _pieces(stretches: Stretches) -> tuple[Ints, Ints, Ints]:
-    """All the stretches' ends, and for each piece between two of them that a stretch covers, both indices."""
+def _cut_up(stretches: Stretches) -> tuple[Ints, Ints, Ints]:
+    """All the stretches' ends, and the index among them of each stretch's start and of its end."""
     cuts = distinct(np.concatenate([stretches.start, stretches.end]))
-    first = np.searchsorted(cuts, stretches.start)
-    return cuts, *ranges(first, np.searchsorted(cuts, stretches.end) - first)
+    return cuts, np.searchsorted(cuts, stretches.start), np.searchsorted(cuts, stretches.end)
+
+
+def _times_covered(count: int, first: Ints, last: Ints) -> Ints:
+    return np.cumsum(np.bincount(first, minlength=count) - np.bincount(last, minlength=count))
+
+
+def _greatest_over(count: int, first: Ints, last: Ints, value: Floats) -> Floats:
+    """For each index, the greatest value among the ranges that hold it.
+
+    A range is two blocks of a power of two, which are halved level by level. So overlaps cost nothing extra.
+    """
+    greatest = np.full(count, -np.inf)
+    levels = np.frexp(last - first)[1] - 1
+    for level in range(int(levels.max(initial=0)), -1, -1):
+        ranges_here = np.flatnonzero(levels == level)
+        for block in (first[ranges_here], last[ranges_here] - (1 << level)):
+            np.maximum.at(greatest, block, value[ranges_here])
+        if half := (1 << level) // 2:
+            greatest[half:] = np.maximum(greatest[half:], greatest[:-half])
+    return greatest
 
 
 def moved_to(stretches: Stretches, lines: Ints) -> Stretches:

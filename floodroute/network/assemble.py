@@ -76,7 +76,9 @@ def from_lines(
     ids, first, index = np.unique(np.concatenate([roads.u, roads.v]), return_index=True, return_inverse=True)
     positions = np.concatenate([roads.lines.starts, roads.lines.ends])[first]
     roads = replace(roads, u=index[: len(roads)], v=index[len(roads) :])
-    return _checked(table, np.arange(len(ids)) if vertex is None else ids, positions, roads, notices)
+    network = _checked(table, np.arange(len(ids)) if vertex is None else ids, positions, roads, notices)
+    network.is_numbered = vertex is None
+    return network
 
 
 def number_nodes(u: Objects, v: Objects) -> tuple[Objects, tuple[Ints, Ints]]:

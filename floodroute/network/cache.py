@@ -72,6 +72,7 @@ def _store(entry: Path, network: Network) -> None:
         "warnings": [(text.template, text.values) for text in network.warnings if isinstance(text, Message)],
         "notes": network.notices.notes,
         "credit": network.credit,
+        "is_numbered": network.is_numbered,
     }
     entry.parent.mkdir(parents=True, exist_ok=True)
     with replacing(entry) as draft:
@@ -89,4 +90,6 @@ def _load(entry: Path) -> Network:
     lines = Lines(arrays["points"], arrays["offsets"]) if "points" in arrays else None
     roads = Roads(arrays["u"], arrays["v"], arrays["direction"], arrays["length_m"], tags, lines)
     notices = Notices([say(template, **values) for template, values in about["warnings"]], about["notes"])
-    return Network(arrays["ids"], arrays.get("positions"), roads, notices, about["credit"])
+    network = Network(arrays["ids"], arrays.get("positions"), roads, notices, about["credit"])
+    network.is_numbered = about["is_numbered"]
+    return network

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -51,6 +52,11 @@ class Lines:
     def segments(self) -> Ints:
         """The first point of each segment; the next point ends it."""
         return np.flatnonzero(self.owner[:-1] == self.owner[1:])
+
+    @cached_property
+    def segment_index(self) -> Any:
+        """A Shapely STRtree of the segments."""
+        return shapely.STRtree(Lines.straight(self.points[self.segments], self.points[self.segments + 1]).shapes())
 
     @cached_property
     def segment_metres(self) -> Floats:

@@ -9,6 +9,7 @@ from floodroute.network.model import Network
 from floodroute.network.osm.extract import read_osm
 from floodroute.network.tabular import read_roads
 from floodroute.options.inputs import NetworkOptions
+from floodroute.options.per_file import for_file
 from floodroute.reading import limits
 from floodroute.reading.crs import WGS84, parse_crs
 from floodroute.reading.positions import CrsOption
@@ -18,7 +19,13 @@ def load_network(options: NetworkOptions) -> Network:
     """Read GraphML, an OSM file, an edge list (with its table of nodes, if it has one) or a line layer."""
     assert options.file is not None
     file, node_file = Path(options.file), None if options.nodes is None else Path(options.nodes)
-    crs, layer, encoding, two_way = options.crs, options.layer, options.encoding, options.two_way
+    crs, layer, encoding, two_way = (
+        options.crs,
+        options.layer,
+        for_file(options, file).options.encoding,
+        options.two_way,
+    )
+    node_encoding = node_file and for_file(options, node_file).options.encoding
     files = [file] if node_file is None else [file, node_file]
     for each in files:
         limits.check_file(each)
@@ -26,7 +33,7 @@ def load_network(options: NetworkOptions) -> Network:
 
     def read() -> Network:
         if suffix not in (".graphml", ".xml", ".osm", ".pbf"):
-            return read_roads(file, node_file, option, layer, encoding, two_way=two_way)
+            return read_roads(file, node_file, option, layer, (encoding, node_encoding), two_way=two_way)
         if node_file is not None:
             raise InputError(f"{file} holds its own nodes. Leave out --nodes, which goes with an edge list.")
         if suffix == ".graphml" or b"<graphml" in limits.first_bytes(file, 4096):
@@ -35,6 +42,6 @@ def load_network(options: NetworkOptions) -> Network:
             raise InputError(f"{file} is OpenStreetMap data, which is always in WGS 84. Leave out --network-crs.")
         return read_osm(file, two_way=two_way)
 
-    network = cached(files, (str(crs), two_way, layer, encoding), read)
+    network = cached(files, (str(crs), two_way, layer, encoding, node_encoding), read)
     network.files = files
     return network

@@ -30,6 +30,7 @@ class Network:
         self.notices = notices
         self.credit = credit
         self.files: list[Path] = []  # that it was read from, which no output may overwrite
+        self.is_numbered = False  # the file has no node ids, so they change whenever it does
         drivable = np.column_stack([roads.direction != BACKWARD, roads.direction != FORWARD])
         self.edge_road, backward = np.nonzero(drivable)
         self.edge_backward = backward.astype(bool)

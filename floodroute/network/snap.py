@@ -1,6 +1,5 @@
 """Places: a node, or a position taken to the nearest point of the nearest road."""
 
-import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -10,13 +9,14 @@ import shapely
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
 from floodroute.network.model import Network
-from floodroute.notices import some_of
+from floodroute.notices import Notices, some_of
 from floodroute.options.routing import SearchOptions
 from floodroute.reading.crs import GEOD
+from floodroute.reading.positions import warn_of_google_in_china
+from floodroute.reading.typed_positions import parse_position
 
 AT_NODE_M = 1.0  # nearer than this to a road's end is at its node
 _SAME_PLACE_M = 0.02
-_POSITION = re.compile(r"[(\[]?\s*([-+]?\d+(?:\.\d*)?)\s*[,，]\s*([-+]?\d+(?:\.\d*)?)\s*[)\]]?")
 LonLat = tuple[float, float]
 Where = Hashable | list[float]
 
@@ -36,12 +36,18 @@ def node_place(network: Network, node: int) -> Place:
     return Place(node, position=None if network.positions is None else tuple(network.positions[node].tolist()))
 
 
-def locate(network: Network, where: Where, role: str, max_snap_m: float = SearchOptions.max_snap) -> Place:
-    """The place that a node id, a (lat, lon) pair or the text "lat,lon" names. `role` is for messages."""
+def locate(
+    network: Network,
+    where: Where,
+    role: str,
+    max_snap_m: float = SearchOptions.max_snap,
+    notices: Notices | None = None,
+) -> Place:
+    """The place that a node id, a (lat, lon) pair or a position as text names. `role` is for messages."""
     where = tuple(where) if isinstance(where, list | np.ndarray) else where
     if (node := network.find_node(where)) is not None:
         return node_place(network, node)
-    lat, lon = _position(network, where, role)
+    lat, lon = _position(network, where, role, notices or Notices())
     if abs(lat) <= 90 and abs(lon) <= 180:
         place = snap(network, np.array([[lon, lat]]))[0]
         if place.snap_m <= max_snap_m:
@@ -86,13 +92,18 @@ def snap(network: Network, points: Floats) -> list[Place]:
     return places
 
 
-def _position(network: Network, where: object, role: str) -> tuple[float, float]:
-    if isinstance(where, str) and (found := _POSITION.fullmatch(where.strip())):
-        return float(found[1]), float(found[2])
+def _position(network: Network, where: object, role: str, notices: Notices) -> tuple[float, float]:
     if isinstance(where, tuple) and len(where) == 2 and all(isinstance(n, int | float | np.number) for n in where):
         return float(where[0]), float(where[1])
-    raise InputError(
-        f"The {role} {str(where)[:80]!r} is not a node of this network, whose ids look like "
-        f"{some_of(network.ids[:4], 3)}. "
-        "Give a node id, or a position as lat,lon."
-    )
+    try:
+        position = parse_position(str(where))
+    except ValueError as error:
+        if "link" in str(error):
+            raise InputError(f"The {role} {str(where)[:80]!r} {error}.") from None
+        raise InputError(
+            f"The {role} {str(where)[:80]!r} is not a node of this network, whose ids look like "
+            f"{some_of(network.ids[:4], 3)}. Give a node id, or a position as lat,lon."
+        ) from None
+    if position.doubt:
+        warn_of_google_in_china(role, notices)
+    return position.lat, position.lon

@@ -1,6 +1,7 @@
 """Networks from edge lists and line layers."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -38,9 +39,10 @@ _NODE_ID_COLUMNS = ("node", "node_id", "osmid", "id", "节点", "name")
 
 
 def read_roads(
-    path: Path, nodes: Path | None, crs: CrsOption, layer: str | None, encoding: str | None, *, two_way: bool
+    path: Path, nodes: Path | None, crs: CrsOption, layer: str | None, encodings: tuple[Any, Any], *, two_way: bool
 ) -> Network:
-    notices = Notices()
+    """`encodings` are those of the file and of its table of nodes."""
+    notices, (encoding, node_encoding) = Notices(), encodings
     table = read_table(path, notices, is_header=_is_header, kinds=("LineString",), layer=layer, encoding=encoding)
     table = table.take(drivable_rows(table, notices))
     assemble.require_roads(table.source, len(table))
@@ -52,7 +54,7 @@ def read_roads(
         return _from_plain_lines(table, shapes, notices, two_way)
 
     ids, ends = assemble.number_nodes(table.ids(columns[0]), table.ids(columns[1]))
-    positions = None if nodes is None else _listed_positions(nodes, ids, crs, encoding, notices)
+    positions = None if nodes is None else _listed_positions(nodes, ids, crs, node_encoding, notices)
     lines, flipped = None, np.zeros(len(table), bool)
     if shapes is not None:
         lines, flipped, positions = assemble.orient(edge_lines(table, shapes, ends, positions), ends, positions)

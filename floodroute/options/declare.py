@@ -18,6 +18,7 @@ class Option:
     panel: str | None = None  # of --help
     flags: tuple[str, ...] = ()
     from_text: Callable[[str], Any] | None = None  # for a value that the command line can only give as text
+    per_file: bool = False  # it may be repeated as FILE:VALUE; see per_file.py
 
 
 class Declared(NamedTuple):

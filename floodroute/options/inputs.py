@@ -8,9 +8,13 @@ from typing import Annotated, Any
 
 from floodroute.options.declare import Option
 
-_roads, _water = partial(Option, panel="Roads"), partial(Option, panel="Water")
+_roads = partial(Option, panel="Roads")
+_layer = partial(Option, panel="Flood layers: VALUE for all, or FILE:VALUE for one. Repeatable", per_file=True)
 _LAYER = "The layer or sheet, if there are several."
-Encoding = Annotated[str | None, _roads("Of any input that is not UTF-8, such as gbk.", "NAME")]
+Encoding = Annotated[
+    str | None, _roads("Of any input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
+]
+Strict = Annotated[bool, Option("Refuse a row or tile that cannot be placed, and skip none.", panel="Water")]
 
 
 @dataclass(frozen=True)
@@ -28,36 +32,41 @@ class NetworkOptions:
 @dataclass(frozen=True)
 class FloodOptions:
     files: Annotated[
-        Sequence[Path], _water("Depth raster, polygons or points. Repeatable.", "FILE", flags=("--flood",))
+        Sequence[Path], Option("Depth raster, polygons or points. Repeatable.", "FILE", "Water", ("--flood",))
     ] = ()
-    crs: Annotated[Any, _water("Overrides the file's own.", "CRS", flags=("--flood-crs",))] = None
-    layer: Annotated[str | None, _water(_LAYER, "NAME", flags=("--flood-layer",))] = None
+    crs: Annotated[Any, _layer("Overrides the file's own.", "CRS", flags=("--flood-crs",))] = None
+    layer: Annotated[str | None, _layer(_LAYER, "NAME", flags=("--flood-layer",))] = None
     times: Annotated[
         Sequence[Any] | None,
-        _water(
+        _layer(
             "One time for each file or band.", "0h,1h", flags=("--flood-times",), from_text=lambda text: text.split(",")
         ),
     ] = None
-    depth_column: Annotated[str | None, _water("The column that holds the depth.", "NAME")] = None
-    depth_unit: Annotated[str | None, _water("m, cm, mm, ft or in.", "UNIT")] = None
+    depth_column: Annotated[str | None, _layer("The column that holds the depth.", "NAME")] = None
+    depth_unit: Annotated[str | None, _layer("m, cm, mm, ft or in.", "UNIT")] = None
     depth_classes: Annotated[
-        Mapping[Any, float | str] | str | None, _water("Metres for each class code.", "1=0.5,2=1.5")
+        Mapping[Any, float | str] | str | None, _layer("Metres for each class code.", "1=0.5,2=1.5")
     ] = None
-    depth: Annotated[float | None, _water("The depth of a bare extent.", "METRES")] = None
-    radius: Annotated[float | None, _water("How far a point report reaches.", "METRES")] = None
+    depth: Annotated[float | None, _layer("The depth of a bare extent.", "METRES")] = None
+    radius: Annotated[float | None, _layer("How far a point report reaches.", "METRES")] = None
+    nodata: Annotated[str | None, _layer("What a raster's empty cells mean.", "dry|unknown")] = None
+    ground: Annotated[Path | None, _layer("The terrain, for a raster of water levels.", "FILE")] = None
     encoding: Encoding = None
+    strict: Strict = False
 
 
 @dataclass(frozen=True)
 class ClosureOptions:
     close: Annotated[Sequence[Path], _roads("Closures and depth reports. Repeatable.", "FILE")] = ()
-    close_crs: Annotated[Any, _roads("The CRS of the closures.", "CRS")] = None
+    close_crs: Annotated[Any, _roads("The CRS of the closures.", "CRS", per_file=True)] = None
     encoding: Encoding = None
+    strict: Strict = False
 
 
 @dataclass(frozen=True)
 class SiteOptions:
     supply: Annotated[Path | None, Option("The depots. Without files, the demo's.", "FILE")] = None
     demand: Annotated[Path | None, Option("The sites to serve.", "FILE")] = None
-    crs: Annotated[Any, Option("The CRS of both files.", "CRS", flags=("--sites-crs",))] = None
+    crs: Annotated[Any, Option("The CRS of both files.", "CRS", flags=("--sites-crs",), per_file=True)] = None
     encoding: Encoding = None
+    strict: Strict = False

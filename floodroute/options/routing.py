@@ -9,7 +9,7 @@ from typing import Annotated
 
 from floodroute.errors import InputError, require_choice
 from floodroute.options.declare import Option
-from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions
+from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, Strict
 from floodroute.search import MAX_K
 
 METHODS = ("arsa", "rsa", "exact", "diverse")
@@ -31,6 +31,8 @@ class RoadRules:
     cost: Annotated[str, _vehicle("What to minimise: time or length.", "NAME")] = "time"
     flood_bridges: Annotated[bool, _water("Let water count on bridges.")] = False
     trust_bridges: Annotated[bool, _water("Also spare roads that are only partly a bridge.")] = False
+    avoid_unknown: Annotated[bool, _water("Keep off road that the flood data did not observe.")] = False
+    strict: Strict = False
 
     def __post_init__(self) -> None:
         require_choice("cost", self.cost, COSTS)
@@ -47,7 +49,7 @@ class Situation:
     closures: ClosureOptions = field(default_factory=ClosureOptions)
     vehicle: VehicleOptions = field(default_factory=VehicleOptions)
     rules: RoadRules = field(default_factory=RoadRules)
-    at: Annotated[str | None, _water("The departure: 2021-07-20T16:00, or 10h into the series.", "TIME")] = None
+    at: Annotated[str | None, _water("The departure: now, 2021-07-20T16:00, or 10h into the series.", "TIME")] = None
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,7 @@ def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str =
     }
     return {
         **_setting(dispatch.router, dispatch.departure),
+        "unit": dispatch.unit,
         "shipments": [_shipment_record(dispatch, shipment, draw) for shipment in dispatch.shipments],
         "unmet": [unmet_record(dispatch, unmet, lang) for unmet in dispatch.unmet],
         "reopen": [
@@ -184,7 +185,12 @@ def _setting(router: Router, departure: float | None) -> Record:
 
 
 def _notices(notices: Notices, lang: str) -> Record:
-    return {"warnings": [translate(text, lang) for text in notices.warnings], "notes": notices.notes}
+    return {
+        "warnings": [translate(text, lang) for text in notices.warnings],
+        "notes": notices.notes,
+        "layers": [translate(line, lang) for line in notices.layers],
+        "skipped": [{"file": each.file, "row": each.row, "reason": each.reason} for each in notices.skipped],
+    }
 
 
 def _shared_record(stretch: SharedStretch, draw: Draw | None) -> Record:

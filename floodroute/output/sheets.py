@@ -35,7 +35,9 @@ class _Sheet:
 
     def html(self) -> str:
         dispatch, shipment, router = self.dispatch, self.shipment, self.dispatch.router
-        facts = [] if shipment.amount is None else [say("Load: {amount}", amount=f"{shipment.amount:,.12g}")]
+        facts = []
+        if shipment.amount is not None:
+            facts.append(say("Load: {amount}", amount=f"{shipment.amount:,.12g} {dispatch.unit or ''}".strip()))
         if router.flood is not None and dispatch.departure is not None:
             facts.append(say("Departure {time}", time=router.flood.label(dispatch.departure)))
         facts.append(say("Never drive into {limit} m of water or more", limit=f"{router.vehicle.limit_m:.2f}"))

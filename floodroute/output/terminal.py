@@ -122,10 +122,11 @@ def _show_explanation(explain: Record) -> None:
 def show_dispatch(dispatch: Record) -> None:
     shipments, unmet, sites = dispatch["shipments"], dispatch["unmet"], dispatch["sites"]
     show(f"{_setting(dispatch)}; {len(shipments):,} shipments; {len(unmet):,} of {len(sites):,} sites not fully served")
+    amount = f"Amount ({dispatch['unit']})" if dispatch["unit"] else "Amount"
     served: Columns = {
         "From": lambda each: each["supply"],
         "To": lambda each: each["demand"],
-        "Amount": _amount,
+        amount: _amount,
         "Time": lambda each: _minutes(each["time_s"]),
         "Length": lambda each: _distance(each["length_m"]),
         "Deepest": lambda each: _deepest(each["routes"][0]),
@@ -136,7 +137,7 @@ def show_dispatch(dispatch: Record) -> None:
     }
     left_out: Columns = {
         "Not served": lambda each: each["demand"],
-        "Amount": _amount,
+        amount: _amount,
         "Reason": lambda each: each["reason"],
         "Detail": lambda each: each["detail"] + _nearest(each["nearest_reachable"]),
     }
@@ -144,7 +145,7 @@ def show_dispatch(dispatch: Record) -> None:
         "Worth reopening": lambda each: some_of(each["streets"] or each["edges"], 3),
         "Length": lambda each: _distance(each["length_m"]),
         "Deepest": lambda each: f"{each['max_depth_m']:.2f} m",
-        "Amount": _amount,
+        amount: _amount,
         "Reconnects": lambda each: some_of(each["sites"], 3),
     }
     _show_columns(shipments, served, left=(0, 1))

@@ -14,6 +14,19 @@ _KRASOVSKY_RADIUS = 6378245.0
 _KRASOVSKY_E2 = 0.00669342162296594323
 _BAIDU_FREQUENCY = np.pi * 3000 / 180
 _OFFSET_AREA = np.array([[72.004, 0.8293], [137.8347, 55.8271]])
+_MAINLAND = (
+    (74, 35, 98, 49),
+    (80, 28, 98, 35),
+    (98, 21.5, 120, 43),
+    (108, 18, 112, 21.5),
+    (120, 26, 124, 40),
+    (115, 40, 135, 53.6),
+)
+
+
+def is_mainland(lon: float, lat: float) -> bool:
+    """Roughly, and near a border generously."""
+    return any(west <= lon <= east and south <= lat <= north for west, south, east, north in _MAINLAND)
 
 
 def wgs84_to_gcj02(points: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from floodroute.arrays import Floats, Objects
+from floodroute.arrays import Flags, Floats, Objects
 from floodroute.errors import InputError
 from floodroute.notices import Notices
 from floodroute.reading import china
@@ -21,6 +21,7 @@ GEOD = pyproj.Geod(ellps="WGS84")
 # A straight line in one system is a curve in another. Over this length they part by millimetres.
 STRAIGHT_M = 500.0
 METRES_PER_DEGREE = 111_320.0
+IMPLIED = "wgs84"  # the CRS of a file that names none, but whose format or headers mean degrees
 
 
 @dataclass(frozen=True)
@@ -97,13 +98,16 @@ def local_plane(lon: float, lat: float) -> Crs:
     return Crs("local", partial(_move, transformer, "INVERSE"), partial(_move, transformer, "FORWARD"), 1.0)
 
 
+def if_defined(declared: Any) -> Any:
+    return None if re.search("undefined (geographic|cartesian)", str(declared), re.I) else declared
+
+
 def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Floats, notices: Notices) -> Crs:
     """The system that a file's `points` are in: the one asked for by `flag`, else the declared, else degrees."""
-    if re.search("undefined (geographic|cartesian)", str(declared), re.I):
-        declared = None
+    declared = if_defined(declared)
     if asked is not None:
         crs = parse_crs(asked, flag)
-        if declared is not None:
+        if declared is not None and declared is not IMPLIED:
             notices.note(f"{source}: read as {crs.name}, by {flag}, whatever the file itself says.")
     else:
         crs = parse_crs(declared or "wgs84", f"{source} (override it with {flag})")
@@ -144,9 +148,19 @@ def bounds_meet(one: Bounds, other: Bounds) -> bool:
     return one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3]
 
 
-def circles(centres: Floats, radius_m: Floats) -> Objects:
+def boxes_meeting(boxes: Floats, bounds: Bounds) -> Flags:
+    return np.asarray(((boxes[:, :2] <= bounds[2:]) & (boxes[:, 2:] >= bounds[:2])).all(axis=1))
+
+
+def metres_per_degree(lat: Floats) -> Floats:
+    """East and north, at each latitude."""
+    squashed = 1 - GEOD.es * np.sin(np.radians(lat)) ** 2
+    radii = np.column_stack([np.cos(np.radians(lat)) / np.sqrt(squashed), (1 - GEOD.es) / squashed**1.5])
+    return np.asarray(np.radians(GEOD.a * radii))
+
+
+def circles(centres: Floats, radius_m: Floats, sides: int) -> Objects:
     """Polygons that just contain the circles of those radii on the ground."""
-    sides = 48
     lon, lat, reach = (np.repeat(column, sides) for column in (*centres.T, radius_m / np.cos(np.pi / sides)))
     x, y, _ = GEOD.fwd(lon, lat, np.tile(np.arange(sides) * 360 / sides, len(centres)), reach)
     return shapely.polygons(np.column_stack([x, y]).reshape(len(centres), sides, 2))  # type: ignore[no-any-return]

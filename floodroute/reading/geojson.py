@@ -8,10 +8,13 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
+from floodroute.arrays import Objects
 from floodroute.errors import InputError
 from floodroute.notices import Notices
 from floodroute.reading import limits
-from floodroute.reading.table import Table, objects
+from floodroute.reading.crs import IMPLIED
+from floodroute.reading.headers import UNDER
+from floodroute.reading.table import Table
 from floodroute.reading.text import read_text
 
 _GEOMETRY_TYPES = {
@@ -34,24 +37,55 @@ def read_json(path: Path, encoding: str | None, notices: Notices) -> Any:
     return values[0] if len(values) == 1 else values
 
 
-def read_geojson(path: Path, encoding: str | None, notices: Notices) -> Table:
-    return table_of(read_json(path, encoding, notices), str(path))
-
-
-def table_of(document: Any, source: str) -> Table:
-    """The features of a parsed document."""
+def table_of(document: Any, source: str, *, forgiving: bool = False) -> Table:
+    """The features of a parsed document. If `forgiving`, nested properties are columns, and bad shapes rejected."""
     with limits.read_as(source, "GeoJSON"):
         items = document if isinstance(document, list) else [document]
         if not all(isinstance(item, dict) for item in items):
             raise ValueError("it holds neither features nor records")
-        if isinstance(document, list) and not any(_is_geojson(item) for item in items):
-            _check_size(source, items)
-            return Table.of_records(source, items, row_word="record")
-        features = [feature for item in items for feature in _features(item)]
-        records = [feature.get("properties") or {} for feature in features]
+        are_records = isinstance(document, list) and not any(_is_geojson(item) for item in items)
+        features = [] if are_records else [feature for item in items for feature in _features(item)]
+        records = items if are_records else [feature.get("properties") or {} for feature in features]
+        records = list(map(_flattened, records)) if forgiving else records
         _check_size(source, records)
-        shapes = objects([_shape(feature.get("geometry"), at) for at, feature in enumerate(features, 1)])
-        return Table.of_records(source, records, geometry=shapes, crs=_declared_crs(items))
+        if are_records:
+            return Table.of_records(source, records, row_word="record")
+        shapes, broken = _shapes([feature.get("geometry") for feature in features])
+        if broken and not forgiving:
+            raise ValueError(f"feature {min(broken)}: {broken[min(broken)]}")
+        return Table.of_records(
+            source,
+            records,
+            geometry=shapes,
+            crs=_declared_crs(items),
+            rejected=broken if forgiving else None,
+            incomplete=_is_one_page(items[-1], len(features)),
+            document={key: value for key, value in items[0].items() if key != "features"},
+        )
+
+
+def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in record.items():
+        if isinstance(value, dict):
+            flat |= {f"{name}{UNDER}{inner}": cell for inner, cell in _flattened(value).items()}
+        else:
+            flat[name] = value
+    return flat
+
+
+def _is_one_page(collection: dict[str, Any], count: int) -> bool:
+    """As ArcGIS, WFS and OGC API servers say that there is more."""
+    if collection["type"] != "FeatureCollection":
+        return False
+    about = collection | (inner if isinstance(inner := collection.get("properties"), dict) else {})
+    totals = [about.get(key) for key in ("numberMatched", "totalFeatures")]
+    links = about["links"] if isinstance(about.get("links"), list) else []
+    return (
+        about.get("exceededTransferLimit") in (True, "true")
+        or any(str(total).isdecimal() and int(str(total)) > count for total in totals)
+        or any(isinstance(link, dict) and link.get("rel") == "next" for link in links)
+    )
 
 
 def _is_geojson(item: dict[str, Any]) -> bool:
@@ -72,20 +106,22 @@ def _features(item: dict[str, Any]) -> list[dict[str, Any]]:
     return [item if item["type"] == "Feature" else {"geometry": item}]
 
 
-def _shape(geometry: Any, number: int) -> Any:
-    if geometry is None:
-        return None
-    try:
-        with np.errstate(invalid="ignore"):
-            return shapely.force_2d(shape(geometry))
-    except Exception as error:
-        raise ValueError(f"feature {number} has a broken geometry ({error})") from error
+def _shapes(geometries: list[Any]) -> tuple[Objects, dict[int, str]]:
+    """The shapes, and what is wrong with the broken ones by their number."""
+    shapes, broken = np.full(len(geometries), None), {}
+    for at, geometry in enumerate(geometries):
+        try:
+            with np.errstate(invalid="ignore"):
+                shapes[at] = None if geometry is None else shape(geometry)
+        except Exception as error:
+            broken[at + 1] = f"it has a broken geometry ({error}). Draw it again."
+    return shapely.force_2d(shapes), broken
 
 
 def _declared_crs(items: list[dict[str, Any]]) -> str:
     crs = items[0].get("crs")
     if not crs:
-        return "OGC:CRS84"
+        return IMPLIED
     properties = crs.get("properties", {})
     return str(properties.get("name") or (f"EPSG:{properties['code']}" if "code" in properties else "a link"))
 

@@ -7,21 +7,23 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from floodroute.errors import InputError
-from floodroute.notices import Notices, some_of
+from floodroute.notices import Notices, Skipped, some_of
 from floodroute.reading import limits
 from floodroute.reading.cells import folded
-from floodroute.reading.table import Table, header_key, objects
+from floodroute.reading.headers import UNDER, UNIT_WORD, header_key, header_keys
+from floodroute.reading.table import Table, objects
 from floodroute.reading.text import read_text
 
 Row = tuple[int, Sequence[Any]]
-HeaderTest = Callable[[set[str]], bool]  # given the keys of a row's cells
+HeaderTest = Callable[[set[str]], int]  # given the keys of a row's cells: 0 for no, and more the surer
 
 HEADER_SEARCH_ROWS = 60
 _DELIMITERS = ",;\t|，"
@@ -30,6 +32,7 @@ csv.field_size_limit(1 << 26)  # a shape in a cell can be long
 
 def read_csv(path: Path, is_header: HeaderTest, encoding: str | None, notices: Notices) -> Table:
     """The delimiter is the one under which a row near the top is a header."""
+    limits.check_lines(path)
     text = read_text(path, encoding, notices)
     with limits.read_as(path, "CSV"):
         for delimiter in _DELIMITERS:
@@ -38,14 +41,26 @@ def read_csv(path: Path, is_header: HeaderTest, encoding: str | None, notices: N
         else:
             if not _has_header(_rows(text[:100_000], delimiter := " ", strict=False), is_header):
                 delimiter = max(_DELIMITERS, key=text[:2000].count)
-        rows = _rows(text, delimiter, strict=True)
-        return _table(
-            str(path), rows, is_header, "line", "," if delimiter == ";" and "." not in text else None, notices
-        )
+        limits.check_count(path, text.count(delimiter) // 10 if delimiter != " " else 0, "rows of ten cells")
+        hint = "," if delimiter == ";" and "." not in text else None
+        table = _table(str(path), _rows(text, delimiter, strict=True), is_header, "line", hint, notices)
+    return replace(table, cut_column=_cut_column(table, text, delimiter))
 
 
-def read_workbook(path: Path, is_header: HeaderTest, sheet: str | None, notices: Notices) -> Table:
-    """The named sheet, or the only one that has a header."""
+def _cut_column(table: Table, text: str, delimiter: str) -> str | None:
+    """A file that ends without a line break, after a decimal mark or in a row that is short, was cut off."""
+    last = text[max(text.rfind("\n"), text.rfind("\r")) + 1 :]
+    if not last.strip() or not len(table) or table.rows[-1] != max(text.count("\n"), text.count("\r")) + 1:
+        return None
+    cells, names = next(_rows(last, delimiter, strict=False))[1], list(table.columns)
+    is_cut = len(cells) < len(names) or (len(cells) == len(names) and re.search(r"\d[.,]$", cells[-1]))
+    return names[len(cells) - 1] if is_cut else None
+
+
+def read_workbook(
+    path: Path, is_header: HeaderTest, sheet: str | None, notices: Notices, *, every: bool
+) -> list[Table]:
+    """The named sheet; or else those that have a header, which must be just one unless `every` is asked for."""
     import openpyxl
 
     with limits.read_as(path, "an Excel workbook"), warnings.catch_warnings(action="ignore"):
@@ -53,8 +68,30 @@ def read_workbook(path: Path, is_header: HeaderTest, sheet: str | None, notices:
             limits.check_zip(path, archive, limits.MAX_TEXT_BYTES)
         book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True, keep_links=False)
         fitting = [page.title for page in book.worksheets if _has_header(_sheet_rows(path, page), is_header)]
-        name = choose_layer(path, sheet, book.sheetnames, fitting or book.sheetnames[:1])
-        return _table(str(path), _sheet_rows(path, book[name]), is_header, "row", ".", notices)
+        if every and fitting and sheet is None:
+            unread = [page.title for page in book.worksheets if page.title not in fitting and _is_table(path, page)]
+            notices.skip(
+                [
+                    skipped_sheet(path, name, "it has no column of positions. Add one if it is needed.")
+                    for name in unread
+                ]
+            )
+        else:
+            fitting = [choose_layer(path, sheet, book.sheetnames, fitting or book.sheetnames[:1])]
+        tables = [_table(str(path), _sheet_rows(path, book[name]), is_header, "row", ".", notices) for name in fitting]
+    return [
+        replace(table, sheet=name if len(fitting) > 1 else None) for table, name in zip(tables, fitting, strict=True)
+    ]
+
+
+def skipped_sheet(path: Path, sheet: str, reason: str) -> Skipped:
+    return Skipped(path.name, None, f"sheet {sheet}: {reason}", path.name)
+
+
+def _is_table(path: Path, sheet: Any) -> bool:
+    """Rows of several cells, as against a sheet of remarks."""
+    rows = islice(_sheet_rows(path, sheet), HEADER_SEARCH_ROWS)
+    return sum(sum(_is_filled([cell]) for cell in cells) > 1 for _, cells in rows) > 1
 
 
 def choose_layer(source: object, asked: str | None, present: list[str], fitting: list[str]) -> str:
@@ -97,7 +134,7 @@ def _has_header(rows: Iterable[Row], is_header: HeaderTest) -> bool:
 
 
 def _keys(cells: Sequence[Any]) -> set[str]:
-    return {header_key(str(cell)[:100]) for cell in cells[: limits.MAX_COLUMNS]}
+    return {key for cell in cells[: limits.MAX_COLUMNS] for key in header_keys(str(cell)[:100])}
 
 
 def _is_filled(cells: Sequence[Any]) -> bool:
@@ -106,9 +143,41 @@ def _is_filled(cells: Sequence[Any]) -> bool:
 
 def _is_units(cells: Sequence[Any]) -> bool:
     words = [word for cell in cells if (word := folded(cell).strip("()[]"))]
-    return bool(words) and all(
-        re.fullmatch(r"[kcm]?m|ft|in|mi|km/h|mph|deg(rees)?|°|kg|t|l|h|min|s|pcs|%", word) for word in words
+    return bool(words) and all(map(UNIT_WORD.fullmatch, words))
+
+
+def _header(top: list[Row], is_header: HeaderTest) -> tuple[list[str], int]:
+    """The names of the columns, which may take two rows, and where in `top` the body begins."""
+    rows = [[" ".join(str(cell).split()) for cell in cells] for _, cells in top]
+    strengths = [is_header(_keys(cells)) for cells in rows]
+    at = strengths.index(max(strengths))
+    names, below = rows[at], rows[at + 1] if at + 1 < len(rows) else []
+    is_words = bool(below) and not _is_units(below) and not any(re.match(r"\W*\d", cell) for cell in below)
+    if is_words and below != names and (strengths[at + 1] >= max(strengths[at], 1) or _fills_gaps(below, names)):
+        return _stacked(names, below), at + 2
+    if at and sum(map(bool, rows[at - 1])) > 1:
+        if _fills_gaps(rows[at - 1], names):
+            return _stacked(rows[at - 1], names), at + 1
+        both = _stacked(rows[at - 1], names)
+        return [whole if _is_units([own]) else own for own, whole in zip(names, both, strict=False)], at + 1
+    return names, at + 1
+
+
+def _fills_gaps(other: list[str], names: list[str]) -> bool:
+    """Whether the other row names a column that the header leaves blank, as merged cells make it."""
+    return sum(map(bool, other)) > 1 and any(
+        cell and not name for cell, name in zip_longest(other, names, fillvalue="")
     )
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """Two rows as one. A heading spans the blanks to its right, as far as there are names below."""
+    names, heading = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        heading = above or (heading if below else "")
+        names.append(UNDER.join(filter(None, dict.fromkeys([heading, below]))))
+        heading = heading if below else ""
+    return names
 
 
 def _is_footer(cells: Sequence[Any], header: Sequence[Any]) -> bool:
@@ -126,18 +195,19 @@ def _table(
     top = list(islice(filled, HEADER_SEARCH_ROWS))
     if not top:
         raise InputError(f"{source} holds no rows. Export it again.")
-    at = next((at for at, (_, cells) in enumerate(top) if is_header(_keys(cells))), 0)
-    header = top[at][1]
-    limits.check_count(source, len(header), "columns", limits.MAX_COLUMNS)
-    numbers, body = [], []
-    for part in (top[at + 1 :], filled):
+    names, at = _header(top, is_header)
+    limits.check_count(source, len(names), "columns", limits.MAX_COLUMNS)
+    header = [*top[at - 1][1], *[""] * (len(names) - len(top[at - 1][1]))]
+    named = max((place for place, name in enumerate(names, 1) if name), default=0)
+    numbers, body, damaged = [], [], {}
+    for part in (top[at:], filled):
         for number, cells in part:
             if cells == header or (re.match(r"#(\s|$)", str(cells[0])) and len(cells) != len(header)):
                 continue
-            if len(cells) > len(header) and _is_filled(cells[len(header) :]) and row_word == "line":
-                raise InputError(
-                    f"{source}, line {number}: {len(cells)} cells under {len(header)} headers. "
-                    "Put quotes around any cell that holds the delimiter, such as a decimal comma."
+            if row_word == "line" and len(cells) > named and _is_filled(cells[named:]):
+                damaged[number] = (
+                    f"{len(cells)} cells under {named} headers. Put quotes around any cell that holds the "
+                    "delimiter, such as a decimal comma, and name every column."
                 )
             numbers.append(number)
             body.append(cells if len(cells) >= len(header) else [*cells, *[""] * (len(header) - len(cells))])
@@ -155,10 +225,9 @@ def _table(
             row=f"{row_word} {numbers.pop()}",
             text=text,
         )
-    names = [" ".join(str(cell).split()) for cell in header]
     repeated = frozenset(key for key, count in Counter(map(header_key, names)).items() if count > 1)
     columns = {name: objects([cells[at] for cells in body]) for at, name in enumerate(names) if name}
-    table = Table(
+    return Table(
         source,
         columns,
         np.array(numbers, np.int64),
@@ -166,8 +235,5 @@ def _table(
         decimal_hint=hint,
         units=dict(zip(names, units, strict=False)),
         repeated=repeated,
+        damaged=damaged,
     )
-    if row_word == "line" and not names[-1]:
-        spilt = np.array([_is_filled(cells[len(names) - 1 :]) for cells in body], bool)
-        table.refuse(spilt, "its last cell has no header. Name that column, or put quotes around a decimal comma.")
-    return table

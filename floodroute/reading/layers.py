@@ -35,7 +35,7 @@ def companions(path: Path) -> list[Path]:
     if not path.parent.is_dir():
         return [path]
     parts = SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else (".prj", ".tfw")
-    names = {path.stem + part for part in parts} | {path.name + ".aux.xml", path.name + "-wal"}
+    names = {path.stem + part for part in parts} | {path.name + ".aux.xml", path.name + "-wal", path.name + ".msk"}
     wanted = {name.lower() for name in names} - {path.name.lower()}
     return [path, *sorted(other for other in path.parent.iterdir() if other.name.lower() in wanted)]
 

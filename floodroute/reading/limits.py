@@ -53,6 +53,15 @@ def check_count(source: object, count: int, what: str, most: int | None = None) 
         raise InputError(f"{source} has more than the limit of {most:,} {what}. Cut it down to what you need.")
 
 
+def check_lines(path: Path) -> None:
+    """Counted in the bytes, since parsing that many rows would take minutes and then all the memory."""
+    lines = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 22):
+            lines += max(block.count(b"\n"), block.count(b"\r"))
+            check_count(path, lines - 1, "rows")
+
+
 def check_expansion(source: object, packed: int, unpacked: int, most_bytes: int = MAX_FILE_BYTES) -> None:
     if unpacked > min(most_bytes, max(EXPANSION_GRACE, MAX_EXPANSION * packed)):
         raise InputError(
@@ -72,7 +81,7 @@ def read_as(source: object, kind: str) -> Iterator[None]:
     """Turn whatever a format's library raises on a damaged file into one clear message."""
     try:
         yield
-    except FloodrouteError:
+    except (FloodrouteError, MemoryError):
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__

@@ -17,8 +17,25 @@ _SECONDS = {
 }
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = re.compile(
-    r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ t_]*(\d\d?)(?:[:时時](\d\d)(?::(\d\d)(?:\.\d+)?)?)?)?"
+    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ t_]*(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d+)?)?)?)?"
     r"\s*(am|pm)?\s*(z|utc|[+-]\d\d(?::?\d\d)?)?"
+)
+_CHINESE_CLOCK = re.compile(
+    r"(?P<part>凌晨|早上|早晨|上午|中午|下午|午前|午後|傍晚|晚上|夜里|晚)?\s*(?<![\d.])(?P<hour>\d\d?)\s*(?P<mark>[时時点點:])(?![間间])"
+    r"\s*(?:(?P<half>半)|整|(?P<minute>\d\d?)\s*(?:[分:]\s*(?:(?P<second>\d\d?)\s*秒?)?)?)?"
+)
+_DAY = r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)"
+_CLOCK = r"(?:[t_ -]?(\d\d)(?:[-_:h]?(\d\d)(?:[-_:]?(\d\d))?)?)?"
+_CHINESE_DATE = r"\d{4}年\d\d?月\d\d?[日号](?:[上下]午)?(?:\d\d?[时時点](?:\d\d?分?)?)?"
+# "10m" is more often a cell size than a time, unless it is padded as a counter is.
+_ELAPSED = re.compile(
+    r"(?<![\d.])(\d+(?:\.\d+)?)[-_ ]?(hours?|hrs?|h|minutes?|mins?)(?![a-z\d])|(?<![\d.])(\d{5})(m)(?![a-z])"
+    r"|(?<![a-z\d])(hour|hr|h|minute|min)[-_ ]?(\d+)(?![a-z\d])"
+)
+# Beside a maximum, a return period or a sum of rain, hours are how long a design storm lasts.
+_OF_A_DURATION = re.compile(
+    r"max|peak|(?<![a-z])(dur(ation)?|rp|ari|aep|pmf|design|accum\w*)(?![a-z])"
+    r"|\d[-_ ]?(yrs?|years?|y|mm)(?![a-z])|1[-_ ]?in[-_ ]?\d|历时|年一遇|最大"
 )
 
 
@@ -35,7 +52,7 @@ def parse_moment(cell: object, unit_s: int | None = None, day_first: bool | None
         return cell
     if isinstance(cell, date):
         return datetime(cell.year, cell.month, cell.day)
-    text = _year_first(folded(cell), day_first)
+    text = _year_first(_without_chinese(folded(cell)), day_first)
     try:
         if found := _STAMP.fullmatch(text):
             return _date_and_time(found)
@@ -52,6 +69,36 @@ def parse_moment(cell: object, unit_s: int | None = None, day_first: bool | None
     raise ValueError(
         "is not a clear time; write it year first, like 2021-07-20T16:00, or with a unit, like 10h or 90min"
     )
+
+
+def is_clock(cell: object) -> bool:
+    """Whether it is written as a time of day, with no date."""
+    return re.fullmatch(r"([01]?\d|2[0-4]):\d\d(:\d\d)?", _without_chinese(folded(cell))) is not None
+
+
+def _without_chinese(text: str) -> str:
+    """2021年7月20日下午4点半 as 2021-7-20 16:30. A lone 16时 stays, since it may be hours that have passed."""
+    if text.isascii():
+        return _on_24_hours(text)
+    text = re.sub(r"(\d{4})\s*年\s*(\d\d?)\s*月\s*(\d\d?)\s*[日号]?\s*(?:\(?(?:星期|周).\)?)?", r"\1-\2-\3 ", text)
+    found = _CHINESE_CLOCK.search(text)
+    if not found or not (found.start() or found["part"] or found["mark"] in "点點"):
+        return text.strip()
+    hour, part = int(found["hour"]), found["part"]
+    if part in ("下午", "午後", "傍晚") or (part == "中午" and hour < 6):
+        hour = hour % 12 + 12
+    elif part in ("晚上", "晚", "夜里") and 5 <= hour <= 12:
+        hour += 12
+    elif part == "凌晨":
+        hour %= 12
+    minute = 30 if found["half"] else int(found["minute"] or 0)
+    clock = f"{hour}:{minute:02}:{int(found['second'] or 0):02}"
+    return f"{text[: found.start()].strip()} {clock}{text[found.end() :]}".strip()
+
+
+def _on_24_hours(text: str) -> str:
+    found = re.fullmatch(r"(\d\d?)(:\d\d(?::\d\d)?)?\s*([ap])m", text)
+    return f"{int(found[1]) % 12 + 12 * (found[3] == 'p')}{found[2] or ':00'}" if found else text
 
 
 def _year_first(text: str, day_first: bool | None) -> str:
@@ -71,33 +118,39 @@ def _date_and_time(found: re.Match[str]) -> datetime:
     year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
     if found[7]:
         hour = hour % 12 + 12 * (found[7] == "pm")
-    stamp = datetime(year, month, day, hour, minute, second)
+    stamp = datetime(year, month, day, 0 if hour == 24 else hour, minute, second) + timedelta(days=hour == 24)
     return datetime.fromisoformat(stamp.isoformat() + (found[8] or "").replace("utc", "z").upper())
 
 
 def moment_in_name(name: str) -> Moment | None:
     """The time in the name of a file or band: rain_20210720_1600, depth_10h, hour_10 or BP001_00020m."""
+    return split_name(name)[0]
+
+
+def split_name(name: str) -> tuple[Moment | None, str]:
+    """The time in a name, and the name with that taken out. A duration is not a time, and stays in."""
     text = name.lower()
-    day, clock = (
-        r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)",
-        r"(?:[t_ -]?(\d\d)(?:[-_:h]?(\d\d)(?:[-_:]?(\d\d))?)?)?",
-    )
-    if found := re.search(day + clock + r"(z|\+\d\d:?\d\d|-\d\d:\d\d)?(?!\d)", text):
-        year, month, dom, hour, minute, second = (part or "00" for part in found.groups()[:6])
-        written = [f"{year}-{month}-{dom}T{hour}:{minute}:{second}{found[7] or ''}"]
+    if found := re.search(_DAY + _CLOCK + r"(z|\+\d\d:?\d\d|-\d\d:\d\d)?(?!\d)", text):
+        year, month, day, hour, minute, second = (part or "00" for part in found.groups()[:6])
+        written = f"{year}-{month}-{day}T{hour}:{minute}:{second}{found[7] or ''}"
+        if found[4] and re.match(r"[-_ ]?(hrs?|hours?|mins?)", text[found.end() :]) and _OF_A_DURATION.search(text):
+            return None, text
+    elif found := re.search(_CHINESE_DATE, text):
+        written = found[0]
+    elif len(spans := list(_ELAPSED.finditer(text))) == 1 and not _OF_A_DURATION.search(text):
+        found = spans[0]
+        written = "".join(sorted(filter(None, found.groups())))  # the number, and then its unit
     else:
-        # "10m" is more often a cell size than a time, unless it is padded as a counter is.
-        units = (
-            r"(?<![\d.])(\d+(?:\.\d+)?)[-_ ]?(hours?|hrs?|h|minutes?|mins?)(?![a-z\d])|(?<![\d.])(\d{5})(m)(?![a-z])"
-        )
-        written = ["".join(parts) for parts in re.findall(units, text)]
-        written += [
-            n + unit for unit, n in re.findall(r"(?<![a-z\d])(hour|hr|h|minute|min)[-_ ]?(\d+)(?![a-z\d])", text)
-        ]
+        return None, text
     try:
-        return parse_moment(written[0]) if len(written) == 1 else None
+        return parse_moment(written), f"{text[: found.start()]}*{text[found.end() :]}"
     except ValueError:
-        return None
+        return None, text
+
+
+def has_duration(name: str) -> bool:
+    """Whether a name has hours or minutes that were not taken for a time."""
+    return _ELAPSED.search(name.lower()) is not None and moment_in_name(name) is None
 
 
 def format_moment(moment: Moment) -> str:

@@ -1,19 +1,22 @@
 """What one state of the water means for one vehicle."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
-from floodroute.flood.closures import Closures
+from floodroute.closures.model import Closures
 from floodroute.flood.overlay import Overlay, Water
 from floodroute.flood.stretches import UNKNOWN, Stretches
 from floodroute.network.model import Network
 from floodroute.network.snap import Place
+from floodroute.options.routing import RoadRules
 from floodroute.search.graph import Graph
 from floodroute.vehicles import Vehicle
+
+HAIRLINE_M = 0.001  # an unobserved gap no wider than this is the rounding between two tiles
 
 
 class Legs(NamedTuple):
@@ -39,7 +42,7 @@ class Grades(NamedTuple):
     need_m: Floats
 
 
-def grade(network: Network, vehicle: Vehicle, water: Stretches, shut: Flags, legs: Legs) -> Grades:
+def grade(network: Network, vehicle: Vehicle, rules: RoadRules, water: Stretches, shut: Flags, legs: Legs) -> Grades:
     """Sum the water along each leg. Only the wet stretches are slowed."""
     count, roads = len(legs.road), network.roads
     length = roads.length_m[legs.road] * np.abs(legs.end - legs.start)
@@ -57,6 +60,8 @@ def grade(network: Network, vehicle: Vehicle, water: Stretches, shut: Flags, leg
     wet_m, unknown_m = (
         np.bincount(leg, metres * kind, count).astype(np.float64) for kind in (wet, parts.depth == UNKNOWN)
     )
+    if rules.avoid_unknown:
+        need[unknown_m > HAIRLINE_M] = np.inf
     return Grades(length, 3.6 * (length / speed + delay), depth, wet_m, unknown_m, need)
 
 
@@ -66,46 +71,57 @@ class Conditions:
 
     network: Network
     vehicle: Vehicle
-    cost: str
+    rules: RoadRules
     water: Water
     shut: Flags
     roads: Grades
+    closures: Closures = field(default_factory=Closures)
 
     @classmethod
-    def of(cls, network: Network, vehicle: Vehicle, cost: str, water: Water) -> "Conditions":
+    def of(cls, network: Network, vehicle: Vehicle, rules: RoadRules, water: Water) -> "Conditions":
         everything = Legs.whole(np.arange(len(network.roads)))
         return cls(
             network,
             vehicle,
-            cost,
+            rules,
             water,
             water.sealed,
-            grade(network, vehicle, water.stretches, water.sealed, everything),
+            grade(network, vehicle, rules, water.stretches, water.sealed, everything),
         )
 
     def amended(self, overlay: Overlay, closures: Closures) -> "Conditions":
         """With these closures and reports. Only the roads that they touch are graded again."""
-        if not len(closures.roads) and not len(closures.reports):
+        if closures.is_empty and not closures.each_report:
             return self
         water, wetted = overlay.with_reports(self.water, closures.reports)
         shut = self.shut | water.sealed
         shut[closures.roads] = True
         touched = np.union1d(wetted, closures.roads)
         roads = Grades(*(column.copy() for column in self.roads))
-        fresh = grade(self.network, self.vehicle, water.stretches, shut, Legs.whole(touched))
+        fresh = grade(self.network, self.vehicle, self.rules, water.stretches, shut, Legs.whole(touched))
         for column, values in zip(roads, fresh, strict=True):
             column[touched] = values
-        return replace(self, water=water, shut=shut, roads=roads)
+        return replace(self, water=water, shut=shut, roads=roads, closures=closures)
 
-    def grade(self, legs: Legs) -> Grades:
-        return grade(self.network, self.vehicle, self.water.stretches, self.shut, legs)
+    def grade(self, legs: Legs, water: Stretches | None = None) -> Grades:
+        """In the water of these conditions, or in some other."""
+        water = self.water.stretches if water is None else water
+        return grade(self.network, self.vehicle, self.rules, water, self.shut, legs)
+
+    def stopped_by(self, water: Stretches) -> Flags:
+        """Which of these stretches would each close its road."""
+        start, end = water.fractions
+        is_unobserved: Flags = (water.depth == UNKNOWN) & (
+            (end - start) * self.network.roads.length_m[water.line] > HAIRLINE_M
+        )
+        return (water.depth >= self.vehicle.limit_m) | water.bottomless | (is_unobserved & self.rules.avoid_unknown)
 
     def passable(self, grades: Grades) -> Flags:
         return grades.need_m < self.vehicle.limit_m
 
     def costs(self, grades: Grades) -> Floats:
         """Infinite for what is closed, which the search then leaves out."""
-        return np.where(self.passable(grades), grades.time_s if self.cost == "time" else grades.length_m, np.inf)
+        return np.where(self.passable(grades), grades.time_s if self.rules.cost == "time" else grades.length_m, np.inf)
 
     def depth_at(self, place: Place) -> float:
         """The depth on the road at a place; infinite if the data gives only a lower bound."""

@@ -7,6 +7,7 @@ import numpy as np
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import NoRouteError
 from floodroute.notices import say
+from floodroute.options.routing import RoadRules
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.reach import opening_times
 from floodroute.routing.route import Setting
@@ -28,10 +29,15 @@ def connected_when_dry(trip_graph: TripGraph, conditions: Conditions, origins: S
     return reachable(graph.forward, [trip_graph.nodes[at] for at in origins])
 
 
-def what_it_takes(depth_m: float, connected: bool) -> str:
+def what_it_takes(depth_m: float, connected: bool, rules: RoadRules) -> str:
     if not connected:
         return say(
             "The roads do not connect even when dry: check for one-way streets (--two-way) and gaps in the network."
+        )
+    if depth_m == np.inf and rules.avoid_unknown:
+        return say(
+            "No wading depth gets through: every way meets a closure, water of unknown depth, or road that the flood "
+            "data did not observe, which --avoid-unknown forbids."
         )
     if depth_m == np.inf:
         return say(
@@ -71,7 +77,7 @@ def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
         float(least_depths(trip_graph, conditions, [0])[trip_graph.nodes[1]]),
         depths[0] if len(set(trip_graph.nodes)) == 1 else 0,
     )
-    reasons.append(what_it_takes(least, connected))
+    reasons.append(what_it_takes(least, connected, conditions.rules))
     if connected and setting.departure is not None:
         opens = opening_times(setting.router, trip_graph, [0], [1], setting.departure)[0]
         reasons.append(when_it_opens(opens))

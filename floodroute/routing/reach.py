@@ -1,5 +1,6 @@
 """Who can get where: travel costs between many places, when a way opens, and how far a vehicle gets."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from floodroute.network.snap import Place
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
+from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.graph import Graph
 from floodroute.search.workspace import full_tree
 
@@ -68,16 +70,28 @@ def opening_times(
     router: Router, trip_graph: TripGraph, origins: Sequence[int], dests: Sequence[int], departure: float | None
 ) -> list[str | None]:
     """For each destination, the first later step of the flood at which one can leave for it from some origin."""
+    if (flood := router.flood) is None or departure is None or not dests:
+        return [None] * len(dests)
+    starts, nodes = [trip_graph.nodes[origin] for origin in origins], np.array(trip_graph.nodes)
+    dry = trip_graph.weighed(router.dry, lambda grades: grades.time_s)
+    quickest, _ = full_tree(dry.forward, starts)
+    timeline, arc = router.water_on(trip_graph.legs(np.arange(len(dry.cost)))[1])
+    closers = router.dry.stopped_by(timeline.water)
+    timeline, arc = timeline.take(closers), arc[closers]
     opens: dict[int, str] = {}
-    if (flood := router.flood) is not None and departure is not None:
-        for seconds in (seconds for seconds in flood.seconds if seconds > departure):
-            if not (waiting := [dest for dest in dests if dest not in opens]):
-                break
-            progress.report(f"Checking what opens at {flood.label(seconds)}")
-            reached = np.isfinite(travel_costs(router, trip_graph, origins, waiting, seconds)).any(axis=0)
-            opens |= {
-                dest: flood.label(seconds) for dest, is_open in zip(waiting, np.ravel(reached), strict=True) if is_open
-            }
+    step = bisect_right(flood.seconds, departure)
+    while step < len(flood.seconds) and (waiting := np.array([dest for dest in dests if dest not in opens])).size:
+        seconds = flood.seconds[step]
+        progress.report(f"Checking what opens at {flood.label(seconds)}")
+        # No way opens before the water that is on it now has gone, so a long log is not tried step by step.
+        now = timeline.meets(router.window(seconds, quickest[nodes[waiting]].min()))
+        free_from = np.zeros(len(dry.cost))
+        np.maximum.at(free_from, arc[now], timeline.last[now] + 1.0)
+        soonest = bottlenecks(trip_graph.with_weights(free_from), starts)[nodes[waiting]]
+        if len(likely := waiting[soonest <= step]):
+            reached = np.isfinite(travel_costs(router, trip_graph, origins, likely.tolist(), seconds)).any(axis=0)
+            opens |= dict.fromkeys(likely[reached].tolist(), flood.label(seconds))
+        step = max(step + 1, int(min(soonest.min(), len(flood.seconds))))
     return [opens.get(dest) for dest in dests]
 
 

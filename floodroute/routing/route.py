@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Floats, Ints, run_starts, tidy
-from floodroute.flood.model import Window
 from floodroute.flood.stretches import UNKNOWN, ticks
+from floodroute.flood.timeline import Window
 from floodroute.network.lines import Lines
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.leave_by import last_departure
@@ -88,7 +88,8 @@ class Route:
         router, departure = self._setting.router, self._setting.departure
         if router.flood is None or departure is None or not self.passable:
             return None
-        last = last_departure(router.flood.seconds, router.step, self._setting.conditions, self._driven[1], departure)
+        legs = self._driven[1]
+        last = last_departure(router.flood.seconds, router.water_on(legs)[0], self._setting.conditions, legs, departure)
         return None if last is None else router.flood.label(last)
 
     @property

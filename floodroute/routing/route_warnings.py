@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Ints, distinct
-from floodroute.flood.model import Window
 from floodroute.flood.stretches import UNKNOWN, deepest
+from floodroute.flood.timeline import Window
 from floodroute.network.lines import Lines
 from floodroute.network.roads import Span
 from floodroute.network.snap import Place
@@ -39,7 +39,7 @@ def _gap_depths(router: Router, window: Window, places: Sequence[Place]) -> list
     gaps = Lines.straight(np.array([places[at].asked for at in apart]), np.array([places[at].position for at in apart]))
     parts = [area.stretches(gaps) for area in router.closures.areas]
     if router.flood is not None:
-        parts.append(router.flood.stretches(window, lambda layer: layer.stretches(gaps)))
+        parts.append(router.flood.along(gaps).deepest(window))
     water = deepest(parts)
     found = np.where(water.bottomless, np.inf, water.depth)
     for at in np.argsort(found, kind="stable"):
@@ -77,6 +77,11 @@ def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> N
         chosen = among[which[among]]
         return {"count": len(chosen), "names": some_of(network.road_labels(chosen[:200]), 8)} if len(chosen) else {}
 
+    if idle := conditions.closures.outdone_by(conditions.water.stretches):
+        notices.warn(
+            "These reports change nothing, since a report never takes water away and more is known there: {reports}.",
+            reports=some_of(idle),
+        )
     if bridges := listed(conditions.water.assumed_dry, roads):
         notices.warn("Bridges over water are assumed dry ({count}): {names}. --flood-bridges floods them.", **bridges)
     if fords := listed(tags.ford, roads):

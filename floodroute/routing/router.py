@@ -6,15 +6,20 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from typing import TypeVar
 
-from floodroute.flood.closures import Closures
-from floodroute.flood.model import Flood, Window
+import numpy as np
+
+from floodroute.arrays import Ints
+from floodroute.closures.model import Closures
+from floodroute.flood.coverage import check_coverage
+from floodroute.flood.departure import seconds_into
+from floodroute.flood.model import Flood
 from floodroute.flood.overlay import Overlay
-from floodroute.flood.stretches import DRY
+from floodroute.flood.stretches import DRY, Stretches
+from floodroute.flood.timeline import Timeline, Window
 from floodroute.network.model import Network
 from floodroute.notices import Notices
 from floodroute.options.routing import RoadRules
-from floodroute.routing.conditions import Conditions
-from floodroute.routing.leave_by import Step
+from floodroute.routing.conditions import Conditions, Legs
 from floodroute.vehicles import Vehicle
 
 NO_STEPS = (0, -1)
@@ -34,10 +39,12 @@ class Router:
         if flood is None:
             self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])
         else:
-            self._about_flood = flood.notices + flood.stray_reports(network.bounds)
+            self._about_flood = flood.notices + check_coverage(flood, network)
+            if rules.strict or flood.strict:
+                self._about_flood.refuse_skipped()
         water = lru_cache(_KEPT_WINDOWS)(self._overlay.water)
         self._base = lru_cache(_KEPT_WINDOWS)(
-            lambda vehicle, window: Conditions.of(network, vehicle, rules.cost, water(window))
+            lambda vehicle, window: Conditions.of(network, vehicle, rules, water(window))
         )
         self._kept = lru_cache(_KEPT_TABLES)(lambda make, *arguments: make(network, *arguments))
         self._equip(vehicle, Closures())
@@ -56,10 +63,26 @@ class Router:
         def amended(window: Window) -> Conditions:
             # With no steps the water is ignored, reported water too; roads closed by hand stay closed.
             plain: Conditions = base(vehicle, window)
-            return plain.amended(overlay, replace(closures, reports=DRY) if window == NO_STEPS else closures)
+            return plain.amended(
+                overlay, replace(closures, reports=DRY, each_report=()) if window == NO_STEPS else closures
+            )
 
-        self.conditions = conditions = lru_cache(_KEPT_WINDOWS)(amended)
-        self.step = cache(lambda step: Step.of(conditions((step, step))))
+        def by_hand(always: Window) -> Timeline:
+            shut = Timeline.lasting(Stretches.whole(closures.roads, 0, bottomless=True), always)
+            return Timeline.concatenate(
+                [overlay.with_seals(Timeline.lasting(closures.reports, always)), shut]
+            ).by_line()
+
+        self.conditions = lru_cache(_KEPT_WINDOWS)(amended)
+        self._by_hand = cache(by_hand)
+
+    def water_on(self, legs: Legs) -> tuple[Timeline, Ints]:
+        """All that ever lies on these legs, and the leg of each. What shuts a road is water of unknown depth."""
+        assert self.flood is not None
+        (flooded, one), (closed, other) = (
+            timeline.on_legs(*legs) for timeline in (self._overlay.timeline, self._by_hand(self.flood.whole))
+        )
+        return Timeline.concatenate([flooded, closed]), np.concatenate([one, other])
 
     @property
     def notices(self) -> Notices:
@@ -79,8 +102,4 @@ class Router:
         return (0, 0) if self.flood is None else self.flood.window(departure, duration)
 
     def departure(self, at: object, notices: Notices) -> float | None:
-        if self.flood is not None:
-            return self.flood.departure(at, notices)  # type: ignore[arg-type]
-        if at is not None:
-            notices.warn("The flood has no times, so the time of departure changes nothing.")
-        return None
+        return seconds_into(self.flood, at, notices)

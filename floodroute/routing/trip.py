@@ -26,7 +26,7 @@ class Trip:
     destination: Place
     options: SearchOptions
     found: Found
-    timing_notices: Notices
+    query_notices: Notices
 
     @classmethod
     def between(
@@ -41,8 +41,8 @@ class Trip:
         """Raises InputError for a place that is not on the network, and NoRouteError with the reason."""
         network, notices = router.network, Notices()
         places = (
-            locate(network, origin, "origin", options.max_snap),
-            locate(network, dest, "destination", options.max_snap),
+            locate(network, origin, "origin", options.max_snap, notices),
+            locate(network, dest, "destination", options.max_snap, notices),
         )
         departure = router.departure(at, notices)
         found = Approach(router, TripGraph(network, places), 1, hazards).search(0, options, departure)
@@ -63,7 +63,7 @@ class Trip:
 
     @cached_property
     def notices(self) -> Notices:
-        setting, notices = self.found.setting, self.router.notices + self.timing_notices
+        setting, notices = self.found.setting, self.router.notices + self.query_notices
         names = [say("the origin"), say("the destination")]
         for end in check_ends(self.router, setting.window, setting.trip_graph.places, names):
             warn_about_ends(self.router, [end], notices)

@@ -49,15 +49,14 @@ class TripGraph:
 
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
         """The arcs, at the weights that `weigh` gives their grades."""
-        network = self.network
-        whole = weigh(conditions.roads)[network.edge_road]
-        whole[self._edge] = np.inf
-        return Graph(
-            self.node_count,
-            np.concatenate([network.tail, self._tail]),
-            np.concatenate([network.head, self._head]),
-            np.concatenate([whole, weigh(conditions.grade(self._pieces))]),
-        )
+        whole = weigh(conditions.roads)[self.network.edge_road]
+        return self.with_weights(np.concatenate([whole, weigh(conditions.grade(self._pieces))]))
+
+    def with_weights(self, weights: Floats) -> Graph:
+        """One for each arc. An edge that is split is left out, and its pieces stand for it."""
+        weights[self._edge] = np.inf
+        tail, head = np.concatenate([self.network.tail, self._tail]), np.concatenate([self.network.head, self._head])
+        return Graph(self.node_count, tail, head, weights)
 
     def legs(self, arcs: Ints) -> tuple[Ints, Legs]:
         """Each arc's edge, and the part of a road that it covers."""

@@ -17,13 +17,16 @@ from pydantic import (
     Field,
     ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     create_model,
 )
 
 from floodroute.errors import InputError
 from floodroute.notices import Notices
-from floodroute.options.declare import declared, picked
+from floodroute.options.declare import Declared, declared, picked
 from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
+from floodroute.options.per_file import split_scope
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions
 from floodroute.reading import limits
 from floodroute.reading.text import read_text
@@ -57,8 +60,8 @@ Several = Annotated[list[Item], BeforeValidator(lambda value: value if isinstanc
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
 
-    def options(self, group: type[Item]) -> Item:
-        return group(**picked(group, dict(self)))
+    def options(self, group: type[Item], **more: Any) -> Item:
+        return group(**picked(group, dict(self) | more))
 
 
 # Where a file writes a value otherwise than Python holds it.
@@ -71,10 +74,32 @@ _WRITTEN_AS: dict[Any, Any] = {
 }
 
 
+def _scoped_beside_the_file(value: Any, info: ValidationInfo) -> Any:
+    """FILE:TERRAIN, whose terrain is found from the scenario's folder."""
+    scope, path = split_scope(value)
+    found = _beside_the_file(Path(path), info)
+    return f"{scope}:{found}" if scope else found
+
+
+def _type_of(each: Declared) -> Any:
+    plain = _WRITTEN_AS.get(each.type, each.type)
+    if each.type == Path | None and each.option.per_file:
+        return Several[Annotated[str, AfterValidator(_scoped_beside_the_file)]] | None
+    if not each.option.per_file or each.option.from_text:
+        return plain
+
+    def plain_or_scoped(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        items = value if isinstance(value, list) and any(split_scope(item)[0] for item in value) else [value]
+        checked = [item if split_scope(item)[0] else validate(item) for item in items]
+        return checked if items is value else checked[0]
+
+    return Annotated[plain, WrapValidator(plain_or_scoped)]
+
+
 def _keys_of(*groups: Any, required: Sequence[str] = (), without: Sequence[str] = ()) -> Callable[[Item], Item]:
     """Give a table the options of these groups as its keys."""
     keys: dict[str, Any] = {
-        each.name: (_WRITTEN_AS.get(each.type, each.type), ... if each.name in required else each.default)
+        each.name: (_type_of(each), ... if each.name in required else each.default)
         for group in groups
         for each in declared(group)
         if each.name not in without
@@ -91,17 +116,17 @@ class NetworkSection(Section):
     pass
 
 
-@_keys_of(SiteOptions, required=["supply", "demand"])
+@_keys_of(SiteOptions, required=["supply", "demand"], without=["strict"])
 class SitesSection(Section):
     pass
 
 
-@_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules)
+@_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules, without=["strict"])
 class SearchSection(Section):
     pass
 
 
-@_keys_of(FloodOptions)
+@_keys_of(FloodOptions, without=["strict"])
 class FloodSection(Section):
     name: str | None = None
 

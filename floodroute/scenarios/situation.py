@@ -3,10 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
+from floodroute.closures.load import load_closures
 from floodroute.errors import InputError
 from floodroute.files import DATA_FOLDER
-from floodroute.flood.closures import load_closures
-from floodroute.flood.load import load_flood
+from floodroute.flood.load import flood_files, load_flood
 from floodroute.flood.model import Flood
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
@@ -36,14 +36,14 @@ def or_demo(situation: Situation) -> Situation:
 
 def input_files(situation: Situation) -> list[Path]:
     """Every file that is read, and so must not be written."""
-    named = [situation.network.file, situation.network.nodes, *situation.flood.files, *situation.closures.close]
+    named = [situation.network.file, situation.network.nodes, *flood_files(situation.flood), *situation.closures.close]
     return [part for path in named if path is not None for part in companions(path)]
 
 
 def flood_if_any(options: FloodOptions) -> Flood | None:
     if options.files:
         return load_flood(options)
-    if given := [each.name for each in declared(options) if each.default and each.name != "encoding"]:
+    if given := [each.name for each in declared(options) if each.default and each.name not in ("encoding", "strict")]:
         raise InputError(
             f"The flood's {given[0].replace('_', ' ')} is given, but no flood. Name its file with --flood."
         )

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from concurrent.futures import Future, as_completed
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,12 @@ import numpy as np
 from floodroute import progress
 from floodroute.arrays import tidy
 from floodroute.backups.trip_plan import TripPlan, plan_trip
+from floodroute.closures.load import load_closures
+from floodroute.closures.model import Closures
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.files import write_bytes
-from floodroute.flood.closures import Closures, load_closures
+from floodroute.flood.departure import is_now
+from floodroute.flood.load import flood_files
 from floodroute.flood.model import Flood
 from floodroute.network.cache import fingerprint
 from floodroute.network.load import load_network
@@ -32,7 +35,7 @@ from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
 from floodroute.scenarios.situation import flood_if_any, input_files
 from floodroute.supply.dispatch import Dispatch
-from floodroute.supply.sites import Sites, load_sites
+from floodroute.supply.sites import ROLES, Sites, load_sites
 from floodroute.vehicles import Vehicle
 
 Render = Callable[[TripPlan | Dispatch, str, str], bytes]  # a result, one of `each_case`, and a language
@@ -84,13 +87,13 @@ class Sweep:
         self.scenario = scenario
         self.folder = folder or scenario.outputs.folder
         roads = scenario.network.options(NetworkOptions)
-        closures = replace(scenario.options(ClosureOptions), encoding=roads.encoding)
-        listed = scenario.sites.options(SiteOptions) if scenario.sites else SiteOptions()
+        closures = scenario.options(ClosureOptions, encoding=roads.encoding)
+        listed = scenario.sites.options(SiteOptions, strict=closures.strict) if scenario.sites else SiteOptions()
         network, site_files = load_network(roads), [path for path in (listed.supply, listed.demand) if path]
-        sites = tuple(load_sites(path, network, listed) for path in site_files)
+        sites = tuple(load_sites(path, role, network, listed) for path, role in zip(site_files, ROLES, strict=False))
         self.ground = Ground(
             scenario.search.options(SearchOptions),
-            scenario.search.options(RoadRules),
+            scenario.search.options(RoadRules, strict=closures.strict),
             scenario.trip,
             scenario.outputs,
             network,
@@ -114,7 +117,7 @@ class Sweep:
         floods = (
             part
             for flood in self.scenario.floods
-            for path in flood.options(FloodOptions).files
+            for path in flood_files(flood.options(FloodOptions))
             for part in companions(path)
         )
         return [*self._common_files, *floods]
@@ -136,10 +139,12 @@ class Sweep:
             cases = [case for case in self.cases if case.flood == flood.label]
             options = flood.options(FloodOptions)
             try:
-                key = fingerprint([path for path in options.files if path.is_file()], (common, flood))
+                key = fingerprint([path for path in flood_files(options) if path.is_file()], (common, flood))
                 entries = {case.name: self._entry(key, case) for case in cases}
                 outcomes |= {
-                    name: done for name, entry in entries.items() if not fresh and (done := self._recall(entry))
+                    case.name: done
+                    for case in cases
+                    if not (fresh or is_now(case.at)) and (done := self._recall(entries[case.name]))
                 }
                 waiting = [case for case in cases if case.name not in outcomes]
                 self.resumed += len(cases) - len(waiting)

@@ -12,7 +12,7 @@ from floodroute.arrays import Flags, Floats, tidy
 from floodroute.backups.ponds import pond_hazards
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.errors import InputError
-from floodroute.flood.model import Window
+from floodroute.flood.timeline import Window
 from floodroute.network.snap import LonLat
 from floodroute.notices import Notices, say, some_of
 from floodroute.options.routing import SearchOptions
@@ -24,6 +24,7 @@ from floodroute.routing.route_warnings import End, check_ends, warn_about_ends, 
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.supply.allocation import allocate
+from floodroute.supply.amounts import factor
 from floodroute.supply.isolation import Isolation, Reopening
 from floodroute.supply.sites import Sites
 from floodroute.vehicles import least_vehicle
@@ -63,6 +64,13 @@ class Unmet:
     opens_at: str | None = None
 
 
+def _in_unit_of(sites: Sites, depots: Sites) -> Sites:
+    if depots.amounts is None or not depots.unit or not sites.unit:
+        return depots
+    times = factor(depots.unit, sites.unit, f"{depots.source} and {sites.source}")
+    return replace(depots, amounts=depots.amounts * times, unit=sites.unit)
+
+
 class Dispatch:
     """The allocation is made at once. Routes and diagnoses are worked out when they are first asked for."""
 
@@ -75,7 +83,8 @@ class Dispatch:
         at: object = None,
     ) -> None:
         self.router = router
-        self.depots = depots
+        self.depots = _in_unit_of(sites, depots)
+        self.unit = sites.unit or depots.unit
         self.sites = sites
         self.options = options
         self._said = router.notices + depots.notices + sites.notices
@@ -108,6 +117,10 @@ class Dispatch:
             self._said.warn("Depots far from any road were not used: {names}.", names=some_of(far))
         if depots.amounts is not None and self.sites.amounts is None:
             self._said.warn("The depots have amounts but the sites have none, so stock sets no limit.")
+        if depots.amounts is not None and self.sites.amounts is not None and bool(depots.unit) != bool(self.sites.unit):
+            self._said.warn(
+                "Only one of the two files names a unit, so all amounts were read in {unit}.", unit=self.unit
+            )
         return near
 
     def _allocate(self) -> Floats:
@@ -197,7 +210,7 @@ class Dispatch:
                 node, place = self.trip_graph.nodes[self._first_site + site], self.sites.places[site]
                 here = conditions.depth_at(place)
                 depth = max(float(depths[node]), here)
-                details = [no_route.what_it_takes(depth, bool(connected[node]))]
+                details = [no_route.what_it_takes(depth, bool(connected[node]), conditions.rules)]
                 if connected[node] and self.departure is not None:
                     details.append(no_route.when_it_opens(opens[site]))
                 diagnoses[site] = Unmet(
@@ -229,7 +242,8 @@ class Dispatch:
                 for s in waiting
                 if window[1] < last and isolation.reached[self.trip_graph.nodes[self._first_site + s]]
             }
-            groups.append((isolation, [site for site in waiting if site not in open_yet]))
+            if (cut_off := [site for site in waiting if site not in open_yet]) or not open_yet:
+                groups.append((isolation, cut_off))
             if not (waiting := sorted(open_yet)):
                 return groups
             window = window[0], window[1] + 1
@@ -262,6 +276,11 @@ class Dispatch:
         )
         routes = [route for shipment in self.shipments for route in shipment.routes]
         warn_about_routes(routes, self.router.conditions(self.window), notices)
+        if blocked := [each.demand for each in self.shipments if not any(route.passable for route in each.routes)]:
+            notices.warn(
+                "Served only because the flood was ignored: {names}. No route to them is passable.",
+                names=some_of((self.sites.names[site] for site in blocked), 20),
+            )
         if few := sum(len(shipment.routes) < self.options.k for shipment in self.shipments):
             notices.warn("{count} shipments have fewer than {k} routes.", count=few, k=self.options.k)
         return notices

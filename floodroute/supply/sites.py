@@ -1,36 +1,35 @@
 """Depots and demand sites."""
 
+import re
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Floats, Ints, Objects
 from floodroute.errors import InputError
 from floodroute.network.model import Network
 from floodroute.network.snap import Place, node_place, snap
 from floodroute.notices import Notices, some_of
 from floodroute.options.inputs import SiteOptions
+from floodroute.options.per_file import check_scopes, for_file
 from floodroute.reading.cells import as_id, folded
 from floodroute.reading.crs import bounds_meet, bounds_of
-from floodroute.reading.features import read_table
+from floodroute.reading.features import read_forgivingly
 from floodroute.reading.positions import CrsOption, names_a_position, shapes_of
-from floodroute.reading.table import Table, header_words
+from floodroute.reading.table import Table, skip_rejected
+from floodroute.supply.amounts import in_one_unit, read_amounts
+from floodroute.supply.priorities import read_priorities
 
+ROLES = ("supply", "demand")
 _NAME_COLUMNS = ("name", "site", "site_name", "depot", "名称", "id")
 _NODE_COLUMNS = ("node", "node_id", "节点")
-_AMOUNT_WORDS = ("amount", "quantity", "qty", "stock", "demand", "supply", "capacity", "数量")
-_PRIORITY_WORDS = {
-    "low": 1.0,
-    "medium": 2.0,
-    "normal": 2.0,
-    "high": 3.0,
-    "urgent": 4.0,
-    "低": 1.0,
-    "中": 2.0,
-    "高": 3.0,
+_SHEETS_OF = {
+    "supply": re.compile(r"depot|suppl|stock|warehouse|仓库|供应|库存|储备"),
+    "demand": re.compile(r"demand|need|request|sites?\b|需求"),
 }
 
 
@@ -42,31 +41,68 @@ class Sites:
     names: list[str]
     places: list[Place]
     amounts: Floats | None
+    unit: str | None
     priorities: Floats
     notices: Notices
 
 
-def load_sites(path: Path, network: Network, options: SiteOptions) -> Sites:
-    notices = Notices()
-    table = read_table(path, notices, is_header=_is_header, kinds=("Point",), encoding=options.encoding)
-    places = _places(table, network, options.crs, notices)
+def load_sites(path: Path, role: str, network: Network, options: SiteOptions) -> Sites:
+    """`role` is supply or demand."""
+    check_scopes(options, list(filter(None, (options.supply, options.demand))), without="encoding")
+    options, notices = for_file(options, path).options, Notices()
+    sheets = read_forgivingly(path, notices, is_header=_is_header, kinds=("Point",), encoding=options.encoding)
+    tables = [table for table in _sheets_for(role, sheets, notices) if len(table)]
+    if not tables:
+        raise InputError(f"{path} lists no sites. Give each a row with a name, and a node or lat and lon.")
+    for table in tables:
+        for row, problem in table.damaged.items():
+            table.reject(table.rows == row, problem)
+    located = [_locate(table, network, options.crs, notices) for table in tables]
+    amounts = [read_amounts(table, notices) for table in tables]
+    if any(amounts):
+        for table in (table for table, each in zip(tables, amounts, strict=True) if each is None):
+            table.reject(table.usable, "its sheet has no amounts, though others have. Add them.")
+    skip_rejected(tables, notices)
+    if options.strict:
+        notices.refuse_skipped()
+    places = [
+        place
+        for table, (nodes, shapes) in zip(tables, located, strict=True)
+        for place in _places(network, nodes[table.usable], shapes[table.usable])
+    ]
+    kept = [
+        amount for table, each in zip(tables, amounts, strict=True) for amount in compress(each or [], table.usable)
+    ]
+    numbers, unit = in_one_unit(str(path), kept) if kept else (None, None)
+    tables = [table.take(table.usable) for table in tables]
     return Sites(
-        table.source,
-        _names(table, path.stem, notices),
+        str(path),
+        _names(tables, path.stem, notices),
         places,
-        _amounts(table, notices),
-        _priorities(table),
+        numbers,
+        unit,
+        np.concatenate([read_priorities(table, notices) for table in tables]),
         notices,
     )
 
 
-def _is_header(keys: set[str]) -> bool:
-    return names_a_position(keys) or not keys.isdisjoint(name.replace("_", "") for name in _NODE_COLUMNS)
+def _is_header(keys: set[str]) -> int:
+    return 2 if not keys.isdisjoint(name.replace("_", "") for name in _NODE_COLUMNS) else names_a_position(keys)
 
 
-def _places(table: Table, network: Network, crs: Any, notices: Notices) -> list[Place]:
-    if not len(table):
-        raise InputError(f"{table.source} lists no sites. Give each a row with a name, and a node or lat and lon.")
+def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]:
+    """One workbook may hold both the depots and the sites, on sheets that are named so."""
+    other = _SHEETS_OF["demand" if role == "supply" else "supply"]
+    meant = [
+        t for t in tables if _SHEETS_OF[role].search(folded(t.sheet)) or not other.search(folded(t.sheet))
+    ] or tables
+    if len(tables) > 1:
+        notices.note(f"{tables[0].source}: the {role} is read from the sheets {some_of((t.sheet for t in meant), 12)}.")
+    return meant
+
+
+def _locate(table: Table, network: Network, crs: Any, notices: Notices) -> tuple[Ints, Objects]:
+    """Each row's node, or else -1 and its point."""
     shapes, column = shapes_of(table, CrsOption(crs, "--sites-crs"), notices), table.find(*_NODE_COLUMNS)
     if shapes is None and column is None:
         raise table.lacks("column `node`, and no columns `lat` and `lon`")
@@ -79,65 +115,39 @@ def _places(table: Table, network: Network, crs: Any, notices: Notices) -> list[
     nodes = table.parse(column, node_of, np.int64)
     shapes = np.full(len(table), None) if shapes is None else shapes
     loose = nodes < 0
-    table.refuse(loose & shapely.is_missing(shapes), "it has no node and no position. Give it one, or remove the row.")
-    table.refuse(loose & (shapely.get_num_coordinates(shapes) != 1), "it is not a single point. Use a point layer.")
-    points = shapely.get_coordinates(shapes[loose])
+    table.reject(loose & shapely.is_missing(shapes), "it has no node and no position. Give it one, or remove the row.")
+    table.reject(loose & (shapely.get_num_coordinates(shapes) != 1), "it is not a single point. Use a point layer.")
+    points = shapely.get_coordinates(shapes[loose & table.usable])
     if (
         len(points)
         and not bounds_meet(bounds_of(points), network.bounds)
         and bounds_meet(bounds_of(points[:, ::-1]), network.bounds)
     ):
         raise InputError(f"{table.source}: latitude and longitude look swapped. Swap them, or pass --sites-crs latlon.")
+    return nodes, shapes
+
+
+def _places(network: Network, nodes: Ints, shapes: Objects) -> list[Place]:
+    points = shapely.get_coordinates(shapes[nodes < 0])
     snapped = iter(snap(network, points) if len(points) else [])
     return [next(snapped) if node < 0 else node_place(network, node) for node in nodes.tolist()]
 
 
-def _names(table: Table, stem: str, notices: Notices) -> list[str]:
+def _names(tables: list[Table], stem: str, notices: Notices) -> list[str]:
     """Distinct names, since results refer to sites by name."""
     names: dict[str, None] = {}
     repeated = []
-    for row, given in zip(table.rows.tolist(), table.texts(table.find(*_NAME_COLUMNS)), strict=True):
-        name = given or f"{stem} {table.row_word} {row}"
-        while name in names:
-            repeated.append(given)
-            name += f" ({table.row_word} {row})"
-        names[name] = None
+    for table in tables:
+        for row, given in zip(table.rows.tolist(), table.texts(table.find(*_NAME_COLUMNS)), strict=True):
+            name = given or f"{table.sheet or stem} {table.row_word} {row}"
+            while name in names:
+                repeated.append(given)
+                name += f" ({table.row_word} {row})"
+            names[name] = None
     if repeated:
         notices.warn(
             "{file} repeats names ({names}), so the row was added to the later ones.",
-            file=table.source,
+            file=tables[0].source,
             names=some_of(repeated),
         )
     return list(names)
-
-
-def _amounts(table: Table, notices: Notices) -> Floats | None:
-    alike = [
-        name
-        for name in table.columns
-        if header_words(name)[:1] in ([word] for word in _AMOUNT_WORDS)
-        and {"id", "name", "node", "type"}.isdisjoint(header_words(name))
-        and table.parse(name, lambda cell: folded(cell)[:1].isdigit(), bool).any()
-    ]
-    if (column := table.find("amount")) is None:
-        if len(alike) > 1:
-            raise InputError(
-                f"{table.source}: several columns could hold the amount: {some_of(alike)}. Name one `amount`."
-            )
-        if not alike:
-            return None
-        column = alike[0]
-        notices.note(f"{table.source}: amounts from column {column!r}.")
-    amounts = table.numbers(column)
-    if np.isnan(amounts).all():
-        return None
-    table.refuse(~((amounts >= 0) & (amounts <= 1e12)), f"its {column!r} must be a number, 0 or more. Fill it in.")
-    return amounts
-
-
-def _priorities(table: Table) -> Floats:
-    def priority(cell: object) -> float:
-        text = folded(cell)
-        return _PRIORITY_WORDS.get(text) or (table.style.number(text, small=True) if text else 0.0)
-
-    return table.parse(table.find("priority", "优先级"), priority, np.float64)

@@ -1,7 +1,6 @@
 """The routes of the server. Each one reads a request, asks the layers below, and writes the answer."""
 
 import json
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -14,9 +13,11 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, Response
 
 from floodroute.backups.trip_plan import TripPlan, plan_trip
+from floodroute.closures.file import Feature
+from floodroute.closures.store import StoreError
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.network.snap import locate
-from floodroute.notices import Notices
+from floodroute.notices import Notices, say
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import METHODS
 from floodroute.output import export, records
@@ -30,7 +31,6 @@ from floodroute.supply.gazetteer import Gazetteer
 from floodroute.web.guard import Access, Guard, refusal
 from floodroute.web.live_state import LiveState, State
 from floodroute.web.schema import MAX_K, ClosureRequest, Lang, PlanRequest, ReachRequest, Refusal, Time, VehicleName
-from floodroute.web.store import Feature, StoreError
 
 _ASSETS = (
     *SHARED_ASSETS,
@@ -105,7 +105,7 @@ def _page_routes(live: LiveState, gazetteer: Gazetteer, look: MapOptions) -> API
         first, last = router.window(router.departure(at or live.situation.at, notices))
         window = first, max(last, min(until, router.flood.whole[1] if router.flood else 0))
         warnings = [translate(text, lang) for text in notices.warnings]
-        return _json(scene.water_scene(router, window, series=False) | {"warnings": warnings})
+        return _json(scene.water_scene(router, window, lang, series=False) | {"warnings": warnings})
 
     @routes.post("/page/reach")
     def reach(query: ReachRequest) -> Response:
@@ -157,13 +157,14 @@ def _planning_routes(live: LiveState, look: MapOptions) -> APIRouter:
 
     @routes.get("/status")
     def status(lang: Lang = "en") -> Response:
-        """The age of the flood data, its steps, any trouble with the files, and a revision that changes with them."""
+        """The age of the flood's data or file, its steps, any trouble, and a revision that changes with them."""
         state = live.state()
-        flood = state.router.flood
+        flood, (age, age_of) = state.router.flood, state.flood_age()
         return _json(
             {
                 "revision": state.revision,
-                "flood_age_s": state.flood_modified and max(round(time.time() - state.flood_modified), 0),
+                "flood_age_s": age,
+                "flood_age_of": age_of,
                 "times": [flood.label(seconds) for seconds in flood.seconds] if flood else [],
                 "vehicles": {name: router.vehicle.limit_m for name, router in state.routers.items()},
                 "warnings": [translate(text, lang) for text in state.problems.warnings],
@@ -183,26 +184,34 @@ def _closure_routes(live: LiveState) -> APIRouter:
 
     @routes.get("")
     def list_closures() -> Response:
-        """Every closure and report, as a GeoJSON FeatureCollection."""
-        return _json({"type": "FeatureCollection", "features": live.state().features})
+        """Every closure and report, as a GeoJSON FeatureCollection. `lost` has the ids of any that find no road."""
+        state = live.state()
+        return _json(
+            {"type": "FeatureCollection", "features": state.features} | ({"lost": state.lost} if state.lost else {})
+        )
 
     @routes.post("", status_code=201)
-    def add_closure(entry: ClosureRequest) -> Response:
+    def add_closure(entry: ClosureRequest, lang: Lang = "en") -> Response:
         """Close a road, or report a depth. It is on disk before the answer is sent."""
         if (entry.lat is None) != (entry.lon is None):
             raise InputError("Give both lat and lon, or neither.")
         geometry = None if entry.lat is None else {"type": "Point", "coordinates": [entry.lon, entry.lat]}
-        return _json(
-            live.edit(lambda store: store.add(geometry, entry.model_dump(exclude={"lat", "lon"}, exclude_none=True))),
-            201,
+        feature = live.edit(
+            lambda store: store.add(geometry, entry.model_dump(exclude={"lat", "lon"}, exclude_none=True))
         )
+        if feature and live.changes_nothing(feature):
+            notice = say(
+                "Stored, but it changes nothing: deeper water is known there, and a report never takes water away."
+            )
+            feature = feature | {"notice": translate(notice, lang)}
+        return _json(feature, 201)
 
-    @routes.delete("/{closure_id}")
+    @routes.delete("/{closure_id:path}")
     def remove_closure(closure_id: str) -> Response:
         """Reopen the road, or withdraw the report."""
         return found(live.edit(lambda store: store.remove(closure_id)))
 
-    @routes.post("/{closure_id}/restore")
+    @routes.post("/{closure_id:path}/restore")
     def restore_closure(closure_id: str) -> Response:
         """Undo a removal that was made since the server started."""
         return found(live.edit(lambda store: store.restore(closure_id)))

@@ -11,9 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from floodroute.backups.trip_plan import plan_trip
+from floodroute.closures.file import Feature
+from floodroute.closures.load import load_closures
+from floodroute.closures.model import Closures
+from floodroute.closures.store import ClosureStore
 from floodroute.errors import InputError, NoRouteError
 from floodroute.files import check_outputs
-from floodroute.flood.closures import Closures, load_closures
+from floodroute.flood.load import flood_files
 from floodroute.network.load import load_network
 from floodroute.notices import Notices
 from floodroute.options.routing import METHODS, SearchOptions, Situation
@@ -21,9 +25,9 @@ from floodroute.reading.layers import companions
 from floodroute.routing.router import Router
 from floodroute.scenarios.situation import flooded, input_files
 from floodroute.vehicles import WADING_LIMITS_M, Vehicle
-from floodroute.web.store import ClosureStore, Feature
 
 SETTLE_S = 0.4  # a file changed more recently than this may still be being written
+_LOST_NAMED = 3
 Stamp = tuple[tuple[int, int, int] | None, ...]
 
 
@@ -34,6 +38,7 @@ class State:
     routers: dict[str, Router]
     default_vehicle: str
     features: list[Feature]
+    lost: dict[str, str]
     problems: Notices
     flood_modified: float | None
     revision: str
@@ -41,6 +46,14 @@ class State:
     @property
     def router(self) -> Router:
         return self.routers[self.default_vehicle]
+
+    def flood_age(self) -> tuple[int | None, str | None]:
+        """In seconds, and whether it is that of the data, which is known only if that is dated, or of the file."""
+        now, flood = time.time(), self.router.flood
+        if flood is None or self.flood_modified is None:
+            return None, None
+        dated = flood.newest_date(now)
+        return max(round(now - (dated or self.flood_modified)), 0), "data" if dated else "file"
 
 
 class LiveState:
@@ -57,7 +70,7 @@ class LiveState:
         self.network.require_geography()
         self.store = ClosureStore(closures, self.network)
         self._lock = threading.RLock()
-        self._flood = _Watched(situation.flood.files, self._load_flood)
+        self._flood = _Watched(flood_files(situation.flood), self._load_flood)
         self._fixed = _Watched(fixed.close, lambda: load_closures(fixed, self.network))
         self._entered = _Watched([closures], self.store.load, settle_s=0)
         self._state = self._compose()
@@ -74,6 +87,15 @@ class LiveState:
                 return change(self.store)
             finally:
                 self._entered.forget()
+
+    def changes_nothing(self, report: Feature) -> bool:
+        """Whether the water is already deeper wherever this report lies, at the time that the server plans for."""
+        with self._lock:
+            router, effect = self.state().router, self.store.effect_of(report)
+        if not effect.each_report:
+            return False
+        window = router.window(router.departure(self.situation.at, Notices()))
+        return bool(effect.outdone_by(router.conditions(window).water.stretches))
 
     def warm_up(self) -> None:
         """Compile and index now what the first click would otherwise wait for."""
@@ -101,6 +123,13 @@ class LiveState:
                     time=datetime.fromtimestamp(watched.modified or 0).astimezone().isoformat(" ", "seconds"),
                     cause=watched.problem,
                 )
+        for each in self._entered.value.notices.skipped[:_LOST_NAMED]:
+            problems.warn(
+                "A closure finds no road, and closes nothing ({where}; {count} in all): {reason}",
+                where=each.where,
+                count=len(self.store.lost),
+                reason=each.reason,
+            )
         stamps = self._flood.stamp, self._fixed.stamp, self.store.features, problems.warnings
         return State(
             {
@@ -109,6 +138,7 @@ class LiveState:
             },
             base.vehicle.name,
             self.store.features,
+            self.store.lost,
             problems,
             self._flood.modified,
             hashlib.sha256(ascii(stamps).encode()).hexdigest()[:16],

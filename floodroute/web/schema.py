@@ -9,8 +9,8 @@ Lang = Literal["en", "zh"]
 VehicleName = Literal["car", "4wd", "emergency", "high-water"]
 Time = Annotated[str, Field(max_length=60, description="The departure, as `--at` takes it.", examples=["10h"])]
 Place = Annotated[
-    Annotated[str, Field(max_length=200)] | int | Annotated[list[float], Field(min_length=2, max_length=2)],
-    Field(description='A node id, the text "lat,lon", or [lat, lon].'),
+    Annotated[str, Field(max_length=2000)] | int | Annotated[list[float], Field(min_length=2, max_length=2)],
+    Field(description="A node id, a position or map link as text, or [lat, lon]."),
 ]
 
 

@@ -1,5 +1,7 @@
 """Depths along roads: values worked out on paper, and a naive recheck of whole routes."""
 
+from unittest import mock
+
 import geopandas
 import numpy as np
 import pyproj
@@ -22,10 +24,12 @@ from support import (
     planner,
     ponds,
     square,
+    write,
 )
 
 import floodroute as fr
-from floodroute.flood import raster
+from floodroute.flood import areas
+from floodroute.reading import rasters
 from floodroute.vehicles import WADING_LIMITS_M, Vehicle
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -99,8 +103,8 @@ def test_a_road_on_a_cell_border_takes_the_deeper_side():
         assert direct_route(flood, graph).max_depth_m == 1.5
 
 
-def test_nodata_is_dry_and_outside_is_unknown():
-    flood = fr.load_flood(geotiff("f.tif", [[-9999, np.nan, 0.1, 0]], 100, 50, nodata=-9999))
+def test_nodata_is_dry_where_nothing_else_is_and_outside_is_unknown():
+    flood = fr.load_flood(geotiff("f.tif", [[-9999, np.nan, 0.1, np.nan]], 100, 50, nodata=-9999))
     plan = fr.Planner(fr.Network.from_networkx(square()), flood).plan(1, 2, k=1)
     route = plan.routes[0]
     assert (route.wet_length_m, route.unknown_length_m) == pytest.approx((100, 600), abs=0.01) and route.passable
@@ -133,8 +137,8 @@ def test_a_layer_that_misses_the_network_is_refused():
 def test_windowed_reading_equals_reading_whole(monkeypatch):
     path = geotiff("f.tif", np.random.default_rng(0).choice([0, 0, 0.1, 0.2], (150, 170)), -200, 2000, 12)
     whole = planner(lattice(7), path).plan(0, 48).to_dict()["routes"]
-    monkeypatch.setattr(raster, "HELD_CELLS", 0)
-    monkeypatch.setattr(raster, "TILE", 16)
+    monkeypatch.setattr(rasters, "HELD_CELLS", 0)
+    monkeypatch.setattr(rasters, "TILE", 16)
     assert planner(lattice(7), path).plan(0, 48).to_dict()["routes"] == whole and whole[0]["wet_length_m"] > 0
 
 
@@ -234,7 +238,31 @@ def test_bent_roads_are_joined_along_their_shape():
 def test_scaled_and_rotated_rasters():
     turned = rasterio.Affine(0, 100, -100, 100, 0, -50)  # rows run east
     with rasterio.open("f.tif", "w", "GTiff", 1, 12, 1, PLANE, turned, "int16", nodata=-1) as file:
-        file.write(np.array([[0] * 3 + [200] + [-1] * 8], "int16").T, 1)
+        file.write(np.array([[-1] * 3 + [200] + [-1] * 8], "int16").T, 1)
         file.scales, file.units = [0.1], ["cm"]
     route = direct_route(fr.load_flood("f.tif"))
     assert (route.max_depth_m, route.wet_length_m, route.unknown_length_m) == pytest.approx((0.2, 100, 0), abs=0.01)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.booleans())
+def test_many_overlapping_areas_equal_a_naive_look_at_each_point(seed, as_reports):
+    random, lines = np.random.default_rng(seed), fr.Network.from_networkx(lattice(5)).lines
+    centres, radii = random.uniform(0, 1200, (120, 2)), random.uniform(5, 500, 120)
+    depths, open_ended = random.integers(1, 200, 120) / 100, random.random(120) < 0.03
+    cells = [f"{'>' * int(more)}{depth}" for depth, more in zip(depths, open_ended, strict=True)]
+    shapes = shapely.buffer(shapely.points(centres), radii, quad_segs=200 if as_reports else 6)
+    if as_reports:
+        rows = [f"{latlon(*centre)},{cell},{r}" for centre, cell, r in zip(centres, cells, radii, strict=True)]
+        path = write("f.csv", "\n".join(["lat,lon,depth_m,radius", *rows]))
+    else:
+        path = ponds(*zip(shapes, cells, strict=True))
+    with mock.patch.object(areas, "_AREAS_A_BATCH", 7):
+        water = fr.load_flood(path).along(lines).deepest((0, 0))
+    line, at = random.integers(0, len(lines), 300), random.random(300)
+    points = shapely.points(lines.point_at(line, at))[:, None]
+    clear = (shapely.distance(shapely.boundary(on_earth(shapes)), points) > 1e-6).all(axis=1)
+    holds = shapely.contains(on_earth(shapes), points)
+    found, probe = water.within(line, at, at)
+    assert (np.bincount(probe, found.depth, 300) == (holds * depths).max(axis=1))[clear].all()
+    assert (np.bincount(probe, found.bottomless, 300) == (holds & open_ended).any(axis=1))[clear].all()

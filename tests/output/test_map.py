@@ -10,8 +10,8 @@ from matplotlib.image import imread
 from support import across, geotiff, graphml, lattice, lonlat, ponds, square, write
 
 import floodroute as fr
-from floodroute.flood import raster
 from floodroute.output.map import water
+from floodroute.reading import rasters
 
 DEMO = "plan --origin 97 --dest 195"
 HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}{% x ${1+1}`\u2028金水路"
@@ -124,11 +124,11 @@ def test_pictures_put_small_water_in_its_place(monkeypatch):
     network, cells = fr.Network.from_networkx(lattice(8)), np.zeros((4000, 4000))
     cells[3000, 1000] = 1.5  # one cell in sixteen million, at x = 500 m and y = 500 m
     monkeypatch.setattr(water, "MOST_VERTICES", 0)
-    monkeypatch.setattr(raster, "HELD_CELLS", 0)
+    monkeypatch.setattr(rasters, "HELD_CELLS", 0)
     files = (
         geotiff("f.tif", cells, 0, 2000, 0.5, compress="lzw"),
         ponds((shapely.box(499, 499, 501, 501), 1.5), (across(0, 2000), 0)),
     )
     for path in files:
-        pixels = deep_pixels(fr.load_flood(path).steps[0][0], network)
+        pixels = deep_pixels(fr.load_flood(path).series[0].spells[0].layer, network)
         assert shapely.hausdorff_distance(pixels, shapely.Point(lonlat(500, 500))) < 1e-4

@@ -154,7 +154,7 @@ def test_links_inside_files_are_not_followed(bait, cli):
 
 def test_a_grid_that_is_cut_short_is_refused():
     whole = "ncols 4\nnrows 3\nxllcorner 113.5\nyllcorner 34.6\ncellsize 0.1\n" + "0 0.2 0.5 0.1\n" * 3
-    assert fr.load_flood(write("f.asc", whole)).steps
+    assert "depths in m" in fr.load_flood(write("f.asc", whole)).notices.layers[0]
     for damaged in (whole[:-14], whole[:-5], whole.replace("0.5", "x")):
         with pytest.raises(fr.InputError, match=r"f\.asc"):
             fr.load_flood(write("f.asc", damaged))
@@ -195,7 +195,7 @@ SAMPLES = {
         FEATURE % ('"kind":"depth","depth_m":1,"radius_m":9,"edge":"1-2-0"', "Point", "[113.605,34.7]"),
     ),
     "sites.csv": (
-        lambda path: load_sites(path, SQUARE, SiteOptions()),
+        lambda path: load_sites(path, "demand", SQUARE, SiteOptions()),
         f"name;node;lat;lon;amount;priority\nA;1;;;2,5;high\nB;;{latlon(9, 9).replace(',', ';')};3;1\n",
     ),
     "s.toml": (

@@ -41,7 +41,7 @@ def test_the_demos_dry_best_route_is_under_water(cli, cost):
 def test_the_demo_has_the_papers_size():
     network = fr.load_network(DEMO_CITY)
     assert (len(network.ids), len(network.roads), len(network.tail)) == (556, 971, 1942)
-    assert len(fr.load_flood(DEMO_STORM).steps) == 19
+    assert len(fr.load_flood(DEMO_STORM).moments) == 19
 
 
 def test_json_has_the_agreed_names_and_writes_no_map(cli):

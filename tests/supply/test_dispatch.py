@@ -180,10 +180,9 @@ def test_a_drivers_sheet_has_streets_turns_and_water(cli):
     ("sites", "phrase"),
     [
         ("name,node\nA,77\n", "line 2: '77' in column 'node' is not a node"),
-        ("name,node,amount\nA,1,5\nB,2,\n", "line 3"),
+        ("name,node,amount\nA,1,5\nB,2,\nC,3,\n", "line 3"),
         ("name,node,amount\nA,1,-5\n", "0 or more"),
         ('name,node,amount\nA,1,"1,200"\n', "decimal or thousands"),
-        ("name,node,priority\nA,1,soon\n", "priority"),
         ("name,node\nA,\n", "no node and no position"),
         ("name,address\nA,Main Street\n", "no column `node`"),
         ("name,node\n", "lists no sites"),

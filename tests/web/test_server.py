@@ -8,18 +8,11 @@ from pathlib import Path
 
 import httpx
 import pytest
-from fastapi.testclient import TestClient
-from support import across, city, closed_port, graphml, lonlat, planner, ponds, serving, square, write
+from support import across, city, client_of, closed_port, graphml, lonlat, planner, ponds, serving, square, write
 
 from floodroute.network.snap import locate
-from floodroute.options.inputs import FloodOptions, NetworkOptions
-from floodroute.options.maps import MapOptions
-from floodroute.options.routing import SearchOptions, Situation
 from floodroute.routing.reach import reach_bands
-from floodroute.supply.gazetteer import Gazetteer
-from floodroute.web.app import create_app
 from floodroute.web.guard import Access
-from floodroute.web.live_state import LiveState
 
 DIRECT, ROUND = ["1", "2"], ["1", "3", "4", "2"]
 ON_DIRECT = dict(zip(("lon", "lat"), lonlat(500, 0), strict=True))
@@ -27,15 +20,8 @@ ON_DIRECT = dict(zip(("lon", "lat"), lonlat(500, 0), strict=True))
 
 @pytest.fixture
 def start():
-    inputs = Situation(
-        NetworkOptions(graphml(square(name="Mill Lane"))), FloodOptions((ponds((across(400, 600), 0.1)),))
-    )
-
-    def client(access=Access()):  # noqa: B008
-        live = LiveState(inputs, Path("closures.geojson"), SearchOptions())
-        return TestClient(create_app(live, Gazetteer(live.network, []), access, MapOptions()), "http://127.0.0.1:8000")
-
-    return client
+    roads, flood = graphml(square(name="Mill Lane")), ponds((across(400, 600), 0.1))
+    return lambda access=None: client_of(roads, [flood], Path("closures.geojson"), access)
 
 
 def plan(client, **more):
@@ -137,6 +123,10 @@ def test_a_changed_flood_is_read_again_and_a_bad_one_is_not(start):
         ("export/exe", {"origin": 1, "dest": 2}, "kind"),
         ("closures", {"lat": 34.702, "lon": 113.605}, "nearest road is"),
         ("closures", {"lat": 34.7}, "both"),
+        ("closures", {}, "no position"),
+        ("closures", ON_DIRECT | {"edge": "3-4-0"}, "500 m from it"),
+        ("closures", ON_DIRECT | {"kind": "depth", "radius_m": 9}, "needs a depth_m"),
+        ("closures", ON_DIRECT | {"kind": "depth", "depth_m": 1}, "radius_m"),
         ("closures", {"kind": "depth", "lat": 34.702, "lon": 113.605, "depth_m": 1, "radius_m": 5}, "touches no road"),
     ],
 )

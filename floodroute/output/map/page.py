@@ -48,7 +48,12 @@ def folium_map(result: Result, options: MapOptions) -> "folium.Map":
         data["dispatch"]["cut_off"] = pack(np.diff(np.flatnonzero(result.cut_off_roads), prepend=0))
         for shipment in data["dispatch"]["shipments"]:
             shipment["routes"] = _without_ids(shipment["routes"][:MOST_ROUTES_DRAWN])
-    data |= {"water": water_scene(result.router, window, series=True), "synthetic": result.notices.synthetic}
+    for record in filter(None, map(data.get, ("plan", "dispatch"))):
+        del record["skipped"], record["layers"]  # the warnings and the water's own scene tell of these
+    data |= {
+        "water": water_scene(result.router, window, options.lang, series=True),
+        "synthetic": result.notices.synthetic,
+    }
     return map_page(result.router.network, data, options, _SAVED_ASSETS)
 
 

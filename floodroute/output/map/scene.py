@@ -6,8 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from floodroute import progress
-from floodroute.flood.model import Layer, Window
+from floodroute.flood.series import Layer
+from floodroute.flood.timeline import Window
 from floodroute.network.model import Network
+from floodroute.output.language import translate
 from floodroute.output.map.packing import pack, pack_lines
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, draw_layer
 from floodroute.routing.conditions import Conditions
@@ -39,20 +41,19 @@ def base_scene(network: Network) -> dict[str, Any]:
     }
 
 
-def water_scene(router: Router, window: Window, *, series: bool) -> dict[str, Any]:
+def water_scene(router: Router, window: Window, lang: str, *, series: bool) -> dict[str, Any]:
     """The first frame has the water that the plan is based on. With `series`, the flood's steps follow."""
     flood, windows = router.flood, [window]
     if series and flood is not None and len(flood.moments) > 1:
         groups = np.array_split(np.arange(len(flood.moments)), min(len(flood.moments), MOST_FRAMES))
         windows += [(int(group[0]), int(group[-1])) for group in groups]
-    drawn: dict[Layer, int] = {}
+    drawn = (flood.layers_in(windows) if flood else {}) | dict.fromkeys(router.closures.areas, [True] * len(windows))
     frames = []
-    for each in windows:
-        layers = [*(flood.layers(each) if flood else []), *router.closures.areas]
+    for at, each in enumerate(windows):
         times = [flood.label(flood.seconds[step]) for step in dict.fromkeys(each)] if flood and flood.moments else []
         frame = {
             "label": " – ".join(times),
-            "layers": [drawn.setdefault(layer, len(drawn)) for layer in layers],
+            "layers": [number for number, counts in enumerate(drawn.values()) if counts[at]],
         }
         frames.append(frame | _road_states(router.conditions(each)))
     progress.report("Drawing the water")
@@ -61,6 +62,7 @@ def water_scene(router: Router, window: Window, *, series: bool) -> dict[str, An
         "frames": frames,
         "limit_m": router.vehicle.limit_m,
         "has_flood": flood is not None,
+        "readings": [translate(line, lang) for line in (flood.notices.layers if flood else [])],
     }
 
 
@@ -74,10 +76,11 @@ def _picture(layer: Layer, network: Network) -> dict[str, Any]:
 
 def _road_states(conditions: Conditions) -> dict[str, str]:
     """The roads that are not plainly dry, each with its status and its depth in centimetres."""
-    grades = conditions.roads
+    grades, water = conditions.roads, conditions.water.stretches
+    too_deep = water.line[conditions.stopped_by(water) & water.wet]
     rules = {
         CLOSED: conditions.shut,
-        FLOODED: ~conditions.passable(grades),
+        FLOODED: np.isin(np.arange(len(grades.wet_m)), too_deep),
         UNKNOWN: grades.unknown_m > 0,
         NEAR_LIMIT: grades.max_depth_m >= conditions.vehicle.limit_m / 2,
         SHALLOW: grades.wet_m > 0,

@@ -9,17 +9,22 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
-from floodroute.flood.model import Layer
-from floodroute.flood.raster import TILE, RasterLayer
+from floodroute.flood.polygons import PolygonLayer
+from floodroute.flood.raster import RasterLayer
+from floodroute.flood.reports import ReportLayer
+from floodroute.flood.series import Layer
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
+from floodroute.output.map.fill import filled_pixels
 from floodroute.output.map.packing import pack_lines
-from floodroute.reading.crs import Bounds, bounds_meet
+from floodroute.reading.crs import Bounds, bounds_meet, boxes_meeting
+from floodroute.reading.rasters import TILE
 
 BAND_LIMITS_M = (0.15, 0.3, 0.6, 1.5)
 BAND_COLOURS = ("#c9e4f5", "#9dcbea", "#66abdb", "#3a86c4", "#1d5c9e")
 MOST_VERTICES = 150_000  # past this, polygons are drawn as a picture
 MOST_PIXELS_A_SIDE = 1600
+_CIRCLE_SIDES = 24
 _MOST_TILES = 64  # past this, only the tiles of a raster that hold roads are read
 
 
@@ -33,15 +38,23 @@ def draw_layer(layer: Layer, network: Network) -> dict[str, Any]:
     box = (*map(max, view[:2], layer.bounds[:2]), *map(min, view[2:], layer.bounds[2:]))
     if isinstance(layer, RasterLayer):
         return _raster_picture(layer, box, network)  # type: ignore[arg-type]
-    near = shapely.intersects(shapely.envelope(layer.polygons), shapely.box(*view))
-    polygons, bands = layer.polygons[near], _bands(layer.depth[near], layer.bottomless[near])
-    if shapely.get_num_coordinates(polygons).sum() > MOST_VERTICES:
-        return _polygon_picture(polygons, bands, box)  # type: ignore[arg-type]
-    # Rings are wound one way and holes the other, so that overlapping polygons add up and never cancel.
-    rings = (
-        shapely.get_rings(shapely.orient_polygons(polygons[bands == band + 1])) for band in range(len(BAND_COLOURS))
-    )
-    return {"bands": [pack_lines(Lines.of_shapes(each)) for each in rings]}
+    assert isinstance(layer, PolygonLayer | ReportLayer)
+    bands = _bands(layer.depth, layer.bottomless)
+    near = (bands > 0) & boxes_meeting(layer.boxes, view)
+    rings = [_rings(layer, near & (bands == band + 1)) for band in range(len(BAND_COLOURS))]
+    if sum(len(each.points) for each in rings) > MOST_VERTICES:
+        return _polygon_picture(rings, box)  # type: ignore[arg-type]
+    return {"bands": list(map(pack_lines, rings))}
+
+
+def _rings(layer: PolygonLayer | ReportLayer, which: Flags) -> Lines:
+    """Outlines are wound one way and holes the other, so that overlapping areas add up and never cancel."""
+    if isinstance(layer, PolygonLayer):
+        return Lines.of_shapes(shapely.get_rings(shapely.orient_polygons(layer.polygons[which])))
+    angle = np.linspace(0, 2 * np.pi, _CIRCLE_SIDES + 1)
+    around = np.column_stack([np.cos(angle), np.sin(angle)]) / np.cos(np.pi / _CIRCLE_SIDES)
+    points = layer.centres[which, None] + layer.reach[which, None] * around
+    return Lines(points.reshape(-1, 2), len(angle) * np.arange(len(points) + 1))
 
 
 def _bands(depth: Floats, bottomless: Flags) -> Ints:
@@ -68,17 +81,17 @@ def _pixel_centres(box: Bounds, shape: tuple[int, int]) -> Floats:
 
 
 def _raster_picture(layer: RasterLayer, box: Bounds, network: Network) -> dict[str, Any]:
-    outline = layer.cells_of(_pixel_centres(box, (200, 200)))
+    outline = layer.grid.cells_of(_pixel_centres(box, (200, 200)))
     outline = outline[np.isfinite(outline).all(axis=1)]
     low, high = (
-        np.clip(corner[::-1], 0, np.array(layer.shape) - 1).astype(int)
+        np.clip(corner[::-1], 0, np.array(layer.grid.shape) - 1).astype(int)
         for corner in (outline.min(axis=0), outline.max(axis=0))
     )
     span = int((high - low).max()) + 1
     merge = min(TILE, 1 << max(0, int(np.ceil(np.log2(2 * span / MOST_PIXELS_A_SIDE)))))
     low, high = (
         np.maximum(low - span // 100 - 2, 0) // TILE,
-        np.minimum(high + span // 100 + 2, np.array(layer.shape) - 1) // TILE,
+        np.minimum(high + span // 100 + 2, np.array(layer.grid.shape) - 1) // TILE,
     )
     tiles = [(row, column) for row in range(low[0], high[0] + 1) for column in range(low[1], high[1] + 1)]
     if len(tiles) > _MOST_TILES:
@@ -87,13 +100,13 @@ def _raster_picture(layer: RasterLayer, box: Bounds, network: Network) -> dict[s
     merged = np.zeros((high - low + 1) * side, np.uint8)
     with layer.reader() as read:
         for row, column in tiles:
-            bands = _bands(*layer.depths(read(layer.tile_window(row, column)))).astype(np.uint8)
+            bands = _bands(*read(layer.grid.tile_window(row, column))).astype(np.uint8)
             for axis in (0, 1):
                 bands = np.maximum.reduceat(bands, np.arange(0, bands.shape[axis], merge), axis=axis)
             top, left = (row - low[0]) * side, (column - low[1]) * side
             merged[top : top + len(bands), left : left + bands.shape[1]] = bands
     shape = _pixel_shape(box, min(MOST_PIXELS_A_SIDE, max(400, 2 * span)))
-    cells = np.nan_to_num(layer.cells_of(_pixel_centres(box, shape))[:, ::-1], nan=-1, posinf=-1, neginf=-1)
+    cells = np.nan_to_num(layer.grid.cells_of(_pixel_centres(box, shape))[:, ::-1], nan=-1, posinf=-1, neginf=-1)
     index = np.floor((cells - low * TILE) / merge).astype(np.int64)
     inside = ((index >= 0) & (index < merged.shape)).all(axis=1)
     pixels = np.zeros(len(index), np.uint8)
@@ -101,17 +114,15 @@ def _raster_picture(layer: RasterLayer, box: Bounds, network: Network) -> dict[s
     return _picture(pixels.reshape(shape), box)
 
 
-def _polygon_picture(polygons: Objects, bands: Ints, box: Bounds) -> dict[str, Any]:
-    from rasterio.features import rasterize
-    from rasterio.transform import from_bounds
-
-    shape, order = _pixel_shape(box, MOST_PIXELS_A_SIDE), np.argsort(bands)
-    flat = shapely.transform(polygons[order], lambda points: np.column_stack([points[:, 0], _mercator(points[:, 1])]))
-    grid = from_bounds(box[0], _mercator(box[1]), box[2], _mercator(box[3]), shape[1], shape[0])
-    return _picture(
-        rasterize(zip(flat, bands[order], strict=True), shape, transform=grid, all_touched=True, dtype="uint8"),
-        box,
-    )
+def _polygon_picture(rings_by_band: list[Lines], box: Bounds) -> dict[str, Any]:
+    shape = _pixel_shape(box, MOST_PIXELS_A_SIDE)
+    top, bottom = _mercator(box[3]), _mercator(box[1])
+    pixels = np.zeros(shape, np.uint8)
+    for band, rings in enumerate(rings_by_band, 1):
+        across = (rings.points[:, 0] - box[0]) / max(box[2] - box[0], 1e-9) * shape[1]
+        down = (top - _mercator(rings.points[:, 1].clip(-89, 89))) / max(top - bottom, 1e-9) * shape[0]
+        pixels[filled_pixels(across, down, rings.segments, shape)] = band
+    return _picture(pixels, box)
 
 
 def _picture(bands: Objects, box: Bounds) -> dict[str, Any]:

@@ -2,8 +2,19 @@
 
 const CLICK_PIXELS = 16;
 
+/** Where a closure's mark goes; nothing for a geometry that is missing or broken. */
+function middleOf(geometry) {
+  try {
+    if (geometry.type === "LineString") return L.LineUtil.polylineCenter(latLngs(geometry).map((point) => L.latLng(point)), L.CRS.EPSG3857);
+    const layer = L.GeoJSON.geometryToLayer(geometry);
+    return layer.getLatLng?.() ?? layer.getBounds().getCenter();
+  } catch {
+    return null;
+  }
+}
+
 class ClosurePanel {
-  /** `act(change)` runs a change on the server, and then brings the page up to date. */
+  /** `act(change)` runs a change on the server, shows the notice that it returns, and brings the page up to date. */
   constructor(view, act) {
     Object.assign(this, { view, act, features: [], undos: [], isClosing: false });
     this.marks = L.layerGroup().addTo(view.map);
@@ -16,17 +27,18 @@ class ClosurePanel {
     this.node = el("details.fr-section", null, this.summary, this.list);
   }
 
-  show(features) {
-    const listed = JSON.stringify(features);
+  show({ features, lost = {} }) {
+    const listed = JSON.stringify([features, lost]);
     if (listed === this.listed) return; // rebuilding the list would take the keyboard's focus away
     this.listed = listed;
     this.features = features.map((feature) => {
-      const layer = feature.geometry && L.GeoJSON.geometryToLayer(feature.geometry);
-      const at = layer && (layer.getLatLng?.() ?? layer.getBounds().getCenter());
-      const road = at && this.view.roads.nearest(at, 17, 30)?.road;
+      const at = middleOf(feature.geometry);
+      const isLost = Object.hasOwn(lost, feature.id);
+      const road = at && !isLost && this.view.roads.nearest(at, 17, 30)?.road;
       const { kind, depth_m: depth, edge, note } = feature.properties ?? {};
       const isReport = String(kind).toLowerCase() === "depth";
-      const label = [this.view.roads.names[road] || edge || t("unnamed road"), isReport && `${depth} m`, note].filter(Boolean).join(" · ");
+      const name = isLost ? t("Finds no road") : this.view.roads.names[road] || edge || t("unnamed road");
+      const label = [name, isReport && `${depth} m`, note].filter(Boolean).join(" · ");
       return { id: feature.id, at, road, isReport, label };
     });
     this.marks.clearLayers();
@@ -58,8 +70,9 @@ class ClosurePanel {
 
   add(body) {
     this.act(async () => {
-      const { id } = await request("api/closures", { body });
+      const { id, notice } = await request(`api/closures?lang=${LANG}`, { body });
       this.remember(() => request(`api/closures/${id}`, { method: "DELETE" }));
+      return notice;
     });
   }
 

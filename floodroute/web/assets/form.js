@@ -35,7 +35,8 @@ class PlaceBox {
 
   async suggest() {
     const [turn, text] = [++this.turn, this.input.value.trim()];
-    const isName = /[^\d\s.,+-]/.test(text);
+    const isPosition = /:\/\/|^geo:|°|^[\d\s.,;+nsew-]*\d[\d\s.,;+nsew-]*$/i.test(text);
+    const isName = text && !isPosition;
     const matches = isName ? await request(`page/search?${queryOf({ q: text.slice(0, 200) })}`).catch(() => []) : [];
     if (turn === this.turn) this.offer(matches);
   }

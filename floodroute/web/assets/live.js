@@ -71,7 +71,7 @@ class LivePage {
     this.result = el("div.fr-result");
     this.age = el("p.fr-muted.fr-hint");
     const toolbar = el("div.fr-tools", null, el("div.fr-radios", { role: "radiogroup", "aria-label": t("What a click does") }, radios), this.closures.undoButton);
-    fill(this.view.body, this.form.node, toolbar, this.closures.reportFields, hint, this.reachBox, this.reachKeys, this.refusal, this.news, this.closures.node, this.result, this.age);
+    fill(this.view.body, this.form.node, toolbar, this.closures.reportFields, hint, this.reachBox, this.reachKeys, this.refusal, this.news, this.closures.node, this.view.readings, this.result, this.age);
   }
 
   use(latlng) {
@@ -83,8 +83,8 @@ class LivePage {
   /** Run a change. If it fails, say so until the next one: a closure must never be lost unnoticed. */
   async act(change) {
     try {
-      await change();
-      fill(this.refusal);
+      const notice = await change();
+      fill(this.refusal, typeof notice === "string" && el("p.fr-warnings", null, notice));
     } catch (error) {
       const text = error instanceof Offline ? t("The server did not answer, so this may not have been done. Check, and try again.") : error.message;
       fill(this.refusal, el("p.fr-alert", null, text)).scrollIntoView({ block: "nearest" });
@@ -102,7 +102,9 @@ class LivePage {
     try {
       const status = await request(`api/status?lang=${LANG}`, { patience: 10000 });
       this.showTrouble(status.warnings);
-      this.age.textContent = status.flood_age_s == null ? "" : t("Age of the flood data: {age}", { age: ageText(status.flood_age_s) });
+      const isDated = status.flood_age_of === "data";
+      const age = status.flood_age_of && { age: ageText(status.flood_age_s) };
+      this.age.textContent = age ? t(isDated ? "Age of the flood data: {age}" : "Age of the flood file: {age}. The data in it may be older.", age) : "";
       if (status.revision === this.revision) return;
       this.revision = status.revision;
       this.form.showStatus(status);
@@ -138,7 +140,7 @@ class LivePage {
       const water = await answerOr(request(`page/water?${queryOf({ vehicle, at, until: plan?.flood_steps?.[1], lang: LANG })}`));
       if (turn !== this.turn) return;
       if (!water.refused) this.view.showWater(water);
-      this.closures.show(closures.features);
+      this.closures.show(closures);
       const bands = reach?.bands ? unpack(reach.bands) : [];
       this.reach.restyle((road) => bands[road]);
       const refused = water.refused ?? plan?.refused ?? reach?.refused;

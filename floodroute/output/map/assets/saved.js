@@ -7,6 +7,7 @@ function start(map) {
   if (data.plan) showPlan(view, data.plan);
   else if (data.dispatch) showDispatch(view, data.dispatch);
   else showRoadDepths(view);
+  (view.body.querySelector(".fr-warnings") ?? view.body.querySelector("h2")).after(view.readings);
 }
 
 function showRoadDepths(view) {

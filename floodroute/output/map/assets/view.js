@@ -31,6 +31,7 @@ class View {
     this.flags = el("span.fr-flags");
     this.header = el("header", null, el("h1", null, "floodroute"), this.flags, handle);
     this.body = el("div.fr-body");
+    this.readings = el("details.fr-section.fr-readings", { hidden: true });
     document.body.prepend(el("aside.fr-panel", null, this.header, this.body));
     document.body.classList.add("fr-page");
     this.map.getContainer().setAttribute("aria-label", t("Map"));
@@ -80,6 +81,9 @@ class View {
       data.synthetic && el("span.fr-flag", null, t("Synthetic data")),
       !scene.has_flood && el("span.fr-flag", null, t("No flood data: every road is taken as dry")),
     );
+    this.readings.hidden = !scene.readings.length;
+    const lines = scene.readings.map((line) => el("li", null, line));
+    fill(this.readings, el("summary", null, t("How the water was read ({count})", { count: lines.length })), el("ul", null, lines));
     this.slider.hidden = scene.frames.length < 2;
     if (!this.slider.hidden) this.buildSlider(scene.frames);
     this.showFrame(scene.frames[0]);

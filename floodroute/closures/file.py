@@ -1,0 +1,123 @@
+"""The closures file on disk, which several servers may share, and which must never lose what was acknowledged."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from floodroute.closures.load import FORMAT_KEY
+from floodroute.errors import InputError
+from floodroute.files import write_bytes
+from floodroute.notices import Notices
+from floodroute.reading.geojson import read_json, table_of
+
+Feature = dict[str, Any]
+Document = dict[str, Any]
+FORMAT_VERSION = 1
+
+
+class ClosuresFile:
+    """What the file holds besides our own fields is kept as it is.
+
+    A hidden copy lies beside it. If the file is moved away while a server runs, the next change makes it anew from
+    that copy; and if it is then put back, what was added meanwhile is added to it.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._known: list[Feature] = []
+        # Whoever removes the file between two runs means to start afresh.
+        self._stale_copy = None if path.exists() else self._read_copy()
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        with FileLock(self._beside("lock"), timeout=10):
+            yield
+
+    def read(self) -> tuple[Document, bool]:
+        """The document, and whether closures that the file lacks were added to it."""
+        copy = self._copy()
+        if not self.path.exists():
+            features = _merged(copy.get("features", []), self._known)
+            return {"type": "FeatureCollection", FORMAT_KEY: FORMAT_VERSION, "features": features}, False
+        document = self._parse()
+        own = self._known = document["features"]
+        if copy.get("moved_away") != _ids(own):
+            return document, False
+        self._known = _merged(own, copy["features"])
+        return document | {"features": self._known}, len(self._known) > len(own)
+
+    def write(self, document: Document, before: list[Feature]) -> None:
+        """Under the lock. `before` are the features that `read` gave."""
+        if not self.path.exists():
+            moved_away = _ids(before) or None
+        elif self.path.stat().st_nlink > 1:
+            raise InputError(
+                f"{self.path} has a second name (a hard link), which would miss the change. Make it a symbolic link."
+            )
+        else:
+            moved_away = self._copy().get("moved_away")
+            moved_away = None if moved_away and moved_away == _ids(self._parse()["features"]) else moved_away
+        write_bytes(self.path, json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace"))
+        self._known = document["features"]
+        with suppress(InputError):  # the change itself is stored, and must be reported so
+            write_bytes(self._beside("copy"), json.dumps({"features": self._known, "moved_away": moved_away}).encode())
+
+    def _beside(self, ending: str) -> Path:
+        """Beside the real file, by whichever name it was reached."""
+        real = self.path.resolve()
+        return real.with_name(f".{real.name}.{ending}")
+
+    def _copy(self) -> Document:
+        return {} if (copy := self._read_copy()) == self._stale_copy else copy
+
+    def _read_copy(self) -> Document:
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            copy = dict(json.loads(self._beside("copy").read_bytes()))
+            _ids(copy["features"])
+            return copy
+        return {}
+
+    def _parse(self) -> Document:
+        document = read_json(self.path, None, Notices())
+        features = document.get("features") if isinstance(document, dict) else None
+        if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+            raise InputError(f"{self.path} is not a GeoJSON FeatureCollection. Name another file with --closures.")
+        if document.get(FORMAT_KEY, FORMAT_VERSION) != FORMAT_VERSION:
+            raise InputError(f"{self.path} was written by a later floodroute. Upgrade this one.")
+        if not str(table_of(document | {"features": []}, str(self.path)).crs).endswith(("CRS84", "4326", "wgs84")):
+            raise InputError(f"{self.path} is not in longitude and latitude. Pass it with --close instead.")
+        _give_distinct_ids(features)
+        return dict(document)
+
+
+def text_of(feature: Feature) -> str:
+    return json.dumps(feature, sort_keys=True)
+
+
+def _ids(features: list[Feature]) -> list[str]:
+    return [feature["id"] for feature in features]
+
+
+def _merged(features: list[Feature], more: list[Feature]) -> list[Feature]:
+    present = set(_ids(features))
+    return [*features, *(feature for feature in more if feature["id"] not in present)]
+
+
+def _give_distinct_ids(features: list[Feature]) -> None:
+    """The same ones at every reading, so that all servers agree."""
+    own = [str(feature.get("id") or hashlib.sha256(text_of(feature).encode()).hexdigest()[:16]) for feature in features]
+    taken, seen = set(own), set()
+    for feature, name in zip(features, own, strict=True):
+        if name in seen:
+            # By its content and not its place, or removing one would rename the other under a dispatcher's hand.
+            name += "-" + hashlib.sha256(text_of(feature).encode()).hexdigest()[:6]
+            while name in taken:
+                name += "x"
+        feature["id"] = name
+        seen.add(name)
+        taken.add(name)

@@ -1,0 +1,130 @@
+"""What a file of closures and reports does to a network."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Ints, distinct
+from floodroute.closures import locate
+from floodroute.closures.entries import Entry, is_feed, read_entries
+from floodroute.closures.locate import Unplaced
+from floodroute.closures.model import Closures
+from floodroute.flood.depths import Depth
+from floodroute.flood.polygons import PolygonLayer
+from floodroute.flood.stretches import DRY, Stretches, moved_to
+from floodroute.network.model import Network
+from floodroute.notices import Notices, some_of
+from floodroute.options.inputs import ClosureOptions
+from floodroute.options.per_file import check_scopes, for_file
+from floodroute.reading.features import read_forgivingly
+from floodroute.reading.positions import names_a_position
+from floodroute.reading.table import Table, skip_rejected
+
+FORMAT_KEY = "floodroute_format"
+TOUCHES_NO_ROAD = "it touches no road. Move it, or give it a greater radius."
+
+
+def load_closures(options: ClosureOptions, network: Network) -> Closures:
+    check_scopes(options, options.close, without="encoding")
+    closures = Closures.union([_read(path, for_file(options, path).options, network) for path in options.close])
+    if options.strict:
+        closures.notices.refuse_skipped()
+    return closures
+
+
+def _read(path: Path, options: ClosureOptions, network: Network) -> Closures:
+    notices, kinds = Notices(), ("Point", "LineString", "Polygon")
+    tables = read_forgivingly(path, notices, is_header=_is_header, kinds=kinds, encoding=options.encoding)
+    closures = Closures.union([closures_of(table, network, options.close_crs) for table in tables])
+    skip_rejected(tables, notices)
+    # A feed is often wider than the network. But if nothing in a file finds a road, its CRS is likely wrong.
+    missed = [each for each in closures.notices.skipped if each.reason != TOUCHES_NO_ROAD]
+    if closures.is_empty and not any(is_feed(table) or FORMAT_KEY in table.document for table in tables):
+        Notices(skipped=missed).refuse_skipped("")
+    return Closures.union([Closures(notices=notices), closures])
+
+
+def _is_header(keys: set[str]) -> int:
+    return 2 if "edge" in keys else names_a_position(keys)
+
+
+def closures_of(table: Table, network: Network, crs: Any = None) -> Closures:
+    """A row that finds no road is skipped; in a table that does not forgive, it raises InputError."""
+    notices, parts, missed, by_id_alone = Notices(), [], [], []
+    for entry in read_entries(table, crs, notices):
+        try:
+            parts.append(effect := _effect(entry, table, network, notices))
+            if effect.is_empty and not effect.each_report:
+                raise Unplaced(TOUCHES_NO_ROAD)
+        except Unplaced as error:
+            if table.rejected is None:
+                table.refuse(table.rows == entry.row, str(error))
+            missed.append(table.skipped(entry.row, str(error)))
+            continue
+        if network.is_numbered and entry.shape is None and entry.road_line is None:
+            by_id_alone += network.road_labels(np.union1d(effect.roads, effect.reports.line))
+    notices.skip(missed)
+    if by_id_alone:
+        notices.warn(
+            "{file} names edges with no position, and this network's ids change whenever its file does. "
+            "Check that these roads were meant: {names}.",
+            file=table.short_name,
+            names=some_of(by_id_alone, 8),
+        )
+    return Closures.union([Closures(notices=notices), *parts])
+
+
+def _effect(entry: Entry, table: Table, network: Network, notices: Notices) -> Closures:
+    named = _named_roads(entry, table, network, notices) if entry.edge else None
+    missed: list[str] = []
+    if entry.depth is not None:
+        effect = _report(entry, entry.depth, table, network, named, missed)
+    elif named is not None:
+        effect = Closures(named)
+    elif entry.between is not None:
+        effect = Closures(locate.street_between(network, entry.shape, entry.between, missed))
+    else:
+        effect = Closures(locate.street_at(network, entry.shape, entry.radius_m, missed))
+    if missed:
+        notices.warn(
+            "A part of {where} finds no road: {reason}", where=table.skipped(entry.row, "").where, reason=missed[0]
+        )
+    return effect
+
+
+def _named_roads(entry: Entry, table: Table, network: Network, notices: Notices) -> Ints | None:
+    """Where the id and the shape disagree, the shape counts. None leaves it to the shape."""
+    shape = entry.shape if entry.road_line is None else entry.road_line
+    try:
+        return locate.roads_of_edge(network, entry.edge, shape)
+    except Unplaced:
+        if shape is None or table.rejected is None:
+            raise
+    notices.warn("{file}: some edge ids do not fit this network, so their positions were used.", file=table.short_name)
+    return locate.roads_along(network, shape) if shapely.get_dimensions(shape) == 1 else None
+
+
+def _report(
+    entry: Entry, depth: Depth, table: Table, network: Network, named: Ints | None, missed: list[str]
+) -> Closures:
+    metres, bottomless = round(depth[0], 6), depth[1]
+    name = table.skipped(entry.row, "").where
+    if named is None or (entry.shape is not None and not np.isnan(entry.radius_m)):
+        locate.check_nearby(network, entry.shape)
+        areas, others = locate.split_areas(entry.shape, entry.radius_m)
+        if not len(others):
+            layer = PolygonLayer.of_shapes(
+                table.source, areas, np.full(len(areas), metres), np.full(len(areas), bottomless)
+            )
+            near = distinct(network.index.query(locate.flat(network, areas), "dwithin", distance=1.0)[1])
+            water = moved_to(layer.stretches(network.lines.take(near)), near) if len(near) else DRY
+            is_dry = not metres and not bottomless
+            return Closures(reports=water, areas=(layer,), each_report=((name, water),) * (is_dry or len(water) > 0))
+        if table.rejected is None:
+            raise Unplaced("a depth report must be a polygon, a point with a radius_m, or name an edge. Complete it.")
+    roads = locate.street_at(network, entry.shape, entry.radius_m, missed) if named is None else named
+    water = Stretches.whole(roads, metres, bottomless=bottomless)
+    water = water.take(water.wet)
+    return Closures(reports=water, each_report=((name, water),))

@@ -1,0 +1,153 @@
+"""The roads that a shape or an edge id means. Each function raises Unplaced, with the cause and the mend."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Ints, Objects, distinct
+from floodroute.closures.carriageways import with_other_carriageways
+from floodroute.flood.polygons import repaired_polygons
+from floodroute.network.model import Network
+from floodroute.network.roads import TWO_WAY
+from floodroute.network.snap import snap
+from floodroute.reading.cells import folded
+from floodroute.reading.crs import bounds_meet, circles
+from floodroute.reading.positions import single_parts
+from floodroute.search.graph import Graph
+from floodroute.search.workspace import full_tree
+
+POINT_REACH_M = 20.0
+_LINE_REACH_M = 8.0  # a line drawn this near a road, and along it, means that road
+_JUNCTION_M = 1.0  # a line that meets a road only this near its end merely touches it
+_SAME_LINE_M = 1.0
+_CIRCLE_SIDES = 64
+
+
+class Unplaced(ValueError):
+    """A closure that finds no road in this network."""
+
+
+def flat(network: Network, shapes: Any) -> Any:
+    return shapely.transform(shapes, network.plane.from_lonlat)
+
+
+def check_nearby(network: Network, shape: Any) -> None:
+    west, south, east, north = network.bounds
+    if not bounds_meet(shape.bounds, (west - 0.05, south - 0.05, east + 0.05, north + 0.05)):
+        raise Unplaced("it lies outside the network. Check its CRS, and that longitude and latitude are not swapped.")
+
+
+def roads_of_edge(network: Network, name: str, shape: Any) -> Ints:
+    """Both directions of a named edge. Ids can shift when a network is read anew, so a shape must agree with it."""
+    if (edge := network.find_edge(name)) is None:
+        raise Unplaced(f"the network has no edge {name!r}. Correct it, or remove `edge` to go by position.")
+    road, roads = network.edge_road[edge : edge + 1], network.roads
+    if shape is not None:
+        drawn, own = flat(network, shape), network.index.geometries[road[0]]
+        if (gap := shapely.distance(drawn, own)) > POINT_REACH_M:
+            raise Unplaced(f"edge {name!r} lies {gap:,.0f} m from it in this network. Remove `edge` to go by position.")
+        is_line = shapely.get_dimensions(shape) == 1
+        if is_line and shapely.hausdorff_distance(drawn, own) > _SAME_LINE_M:
+            near, crossed, followed = _near_line(network, shape)
+            if followed.any() or road[0] not in near[crossed]:
+                raise Unplaced(f"edge {name!r} is not the road that it draws. Remove `edge` to go by position.")
+    if roads.lines is None:
+        back = network.edge_road[(network.tail == network.head[edge]) & (network.head == network.tail[edge])]
+        return np.union1d(road, back[roads.direction[back] != TWO_WAY]) if roads.direction[road[0]] != TWO_WAY else road
+    twins = snap(network, network.lines.point_at(road, np.array([0.5])))[0].spots
+    return np.array([twin for twin, _ in twins]) if road[0] in dict(twins) else road
+
+
+def roads_along(network: Network, line: Any) -> Ints:
+    """Those that run where a road once did."""
+    check_nearby(network, line)
+    near, _, followed = _near_line(network, line)
+    if not followed.any():
+        raise Unplaced("no road runs along its line in this network. Close the road anew.")
+    return near[followed]
+
+
+def split_areas(shape: Any, radius_m: float) -> tuple[Objects, Objects]:
+    """A shape's polygons, with its points as discs if there is a radius; and its other parts."""
+    parts, _ = single_parts(np.array([shape]))
+    if not np.isnan(radius_m):
+        points = shapely.get_dimensions(parts) == 0
+        centres = shapely.get_coordinates(parts[points])
+        parts[points] = circles(centres, np.full(len(centres), radius_m), _CIRCLE_SIDES)
+    is_area = shapely.get_dimensions(parts) == 2
+    return repaired_polygons(parts[is_area])[0], parts[~is_area]
+
+
+def street_at(network: Network, shape: Any, radius_m: float, missed: list[str]) -> Ints:
+    """The roads of a shape, and the other carriageway of each. Why some parts find none is added to `missed`."""
+    check_nearby(network, shape)
+    areas, others = split_areas(shape, radius_m)
+    found = [np.empty(0, np.int64)]
+    for part in (*areas, *others):
+        try:
+            roads = (_roads_at_point, _roads_on_line, _roads_in_area)[shapely.get_dimensions(part)](network, part)
+            found.append(with_other_carriageways(network, roads, flat(network, part)))
+        except Unplaced as error:
+            missed.append(str(error))
+    if missed and len(found) == 1:
+        raise Unplaced(missed[0])
+    return distinct(np.concatenate(found))
+
+
+def street_between(network: Network, ends: Any, names: Sequence[str], missed: list[str]) -> Ints:
+    """From a start to an end by the shortest way in either direction, keeping to the named streets if it can."""
+    at_ends, roads = street_at(network, ends, np.nan, missed), network.roads
+    places = snap(network, shapely.get_coordinates(ends)[[0, -1]])
+    start, end = (
+        [place.node] if place.node is not None else [int(side[place.spots[0][0]]) for side in (roads.u, roads.v)]
+        for place in places
+    )
+    is_named = np.isin(roads.tags.name, [name for name in set(roads.tags.name.tolist()) if folded(name) in names])
+    weight = np.tile(roads.length_m * np.where(is_named, 0.1, 1), 2)
+    graph = Graph(len(network.ids), np.append(roads.u, roads.v), np.append(roads.v, roads.u), weight)
+    cost, way_in = full_tree(graph.forward, start)
+    way, node = [], min(end, key=lambda node: cost[node])
+    while np.isfinite(cost[node]) and way_in[node] >= 0:
+        way.append(int(way_in[node]) % len(roads))
+        node = int(graph.tail[way_in[node]])
+    between = np.array(way, np.int64)
+    whole = shapely.multilinestrings(network.index.geometries[between])
+    return np.union1d(at_ends, with_other_carriageways(network, between, whole))
+
+
+def _roads_in_area(network: Network, area: Any) -> Ints:
+    return np.asarray(network.index.query(flat(network, area), "intersects"))
+
+
+def _roads_at_point(network: Network, point: Any) -> Ints:
+    """The nearest road; or, for a point on a junction, every road that meets there."""
+    place = snap(network, shapely.get_coordinates(point))[0]
+    if place.snap_m > POINT_REACH_M:
+        raise Unplaced(
+            f"the nearest road is {place.snap_m:,.0f} m away, over {POINT_REACH_M:g} m. Move the point onto the road."
+        )
+    if place.node is None:
+        return np.array([road for road, _ in place.spots])
+    return np.flatnonzero((network.roads.u == place.node) | (network.roads.v == place.node))
+
+
+def _roads_on_line(network: Network, line: Any) -> Ints:
+    near, crossed, followed = _near_line(network, line)
+    if not (crossed | followed).any():
+        raise Unplaced("this line neither crosses nor follows a road. Draw it across the road, or along it.")
+    return np.asarray(near[crossed | followed])
+
+
+def _near_line(network: Network, line: Any) -> tuple[Ints, Objects, Objects]:
+    """The roads near a line, which of them it crosses (and does not only meet at a junction), and which it follows."""
+    drawn = flat(network, line)
+    band = shapely.buffer(drawn, _LINE_REACH_M, cap_style="flat")
+    near = network.index.query(drawn, "dwithin", distance=_LINE_REACH_M)
+    roads = network.index.geometries[near]
+    length = shapely.length(roads)
+    trim = np.minimum(_JUNCTION_M / np.maximum(length, 1e-9), 0.5)
+    crossed = shapely.dwithin(flat(network, network.lines.cut(near, trim, 1 - trim).shapes()), drawn, 0.05)
+    followed = shapely.length(shapely.intersection(roads, band)) >= np.minimum(0.8 * length, 4 * _LINE_REACH_M)
+    return near, crossed, followed

@@ -1,0 +1,46 @@
+"""What some closures and reports do to one network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from floodroute.arrays import Ints, distinct
+from floodroute.flood.series import Layer
+from floodroute.flood.stretches import DRY, Stretches, deepest
+from floodroute.notices import Notices
+
+
+@dataclass(frozen=True)
+class Closures:
+    """The roads closed, and the reported water: on the roads, as areas to draw, and by report with its name."""
+
+    roads: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    reports: Stretches = DRY
+    areas: tuple[Layer, ...] = ()
+    each_report: tuple[tuple[str, Stretches], ...] = ()
+    notices: Notices = field(default_factory=Notices)
+
+    @classmethod
+    def union(cls, parts: Sequence["Closures"]) -> "Closures":
+        return cls(
+            distinct(np.concatenate([cls().roads, *(part.roads for part in parts)])),
+            deepest([part.reports for part in parts]),
+            tuple(area for part in parts for area in part.areas),
+            tuple(report for part in parts for report in part.each_report),
+            Notices.joined([part.notices for part in parts]),
+        )
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(self.roads) and not len(self.reports)
+
+    def outdone_by(self, water: Stretches) -> list[str]:
+        """The reports that change nothing, since this water is deeper wherever they lie."""
+        own = Stretches.concatenate([stretches for _, stretches in self.each_report])
+        report = np.repeat(np.arange(len(self.each_report)), [len(stretches) for _, stretches in self.each_report])
+        there, piece = water.between(own.start, own.end)
+        is_deeper = ((there.depth > own.depth[piece]) | there.bottomless) & ~own.bottomless[piece]
+        under = np.bincount(piece, (there.end - there.start) * is_deeper, len(own)) >= own.end - own.start
+        counting = set(report[~under].tolist())
+        return [name for at, (name, _) in enumerate(self.each_report) if at not in counting]

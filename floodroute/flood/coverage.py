@@ -1,0 +1,82 @@
+"""What of a flood misses the network. A wrong position would otherwise take water off the roads unnoticed."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from floodroute.errors import InputError
+from floodroute.flood.model import Flood
+from floodroute.flood.raster import RasterLayer
+from floodroute.flood.reports import ReportLayer
+from floodroute.flood.series import Layer
+from floodroute.network.model import Network
+from floodroute.notices import Notices, Skipped, some_of
+from floodroute.reading.crs import Bounds, bounds_meet, bounds_of, boxes_meeting
+
+
+def check_coverage(flood: Flood, network: Network) -> Notices:
+    """Skip spare tiles and stray reports. Refuse if most are such, or if any other layer misses the network."""
+    notices, meeting, missing = Notices(), [], []
+    for series in flood.series:
+        layers: list[Layer] = [spell.layer for spell in series.spells if spell.layer.bounds is not None]
+        if layers and bounds_meet(_bounds(layers), network.bounds):
+            meeting.append(layers)
+        elif layers:
+            missing.append(layers)
+    for layers in missing:
+        tiles_on, tiles_off = (sum(_are_tiles(layers[0], other[0]) for other in side) for side in (meeting, missing))
+        if tiles_off > tiles_on:
+            raise _misses(layers, network.bounds, several=len(flood.files) > 1)
+        names = dict.fromkeys(Path(layer.source).name for layer in layers)
+        reason = f"it lies off the network, around {_centre(_bounds(layers))}."
+        notices.skip([Skipped(name, None, reason, name) for name in names])
+    notices.skip([stray for layers in meeting for stray in _strays(layers, network)])
+    return notices
+
+
+def _bounds(layers: list[Layer]) -> Bounds:
+    return bounds_of(np.array([layer.bounds for layer in layers]).reshape(-1, 2))
+
+
+def _are_tiles(one: Layer, other: Layer) -> bool:
+    """Two rasters, or files whose names differ only in their numbers."""
+    names = {re.sub(r"\d+", "", Path(layer.source).name.lower()) for layer in (one, other)}
+    return len(names) == 1 or (isinstance(one, RasterLayer) and isinstance(other, RasterLayer))
+
+
+def _misses(layers: list[Layer], network: Bounds, *, several: bool) -> InputError:
+    box = _bounds(layers)
+    if bounds_meet((box[1], box[0], box[3], box[2]), network):
+        mend = "Its latitude and longitude look swapped: swap them, or pass --flood-crs latlon."
+    else:
+        mend = "Check that both are of the same place, and their CRS (--flood-crs, --network-crs)."
+    return InputError(
+        f"{some_of(layer.source for layer in layers)} does not overlap the network: it lies around {_centre(box)}, "
+        f"and the roads around {_centre(network)}. {mend}{' For one file alone, write --flood-crs FILE:CRS.' * several}"
+    )
+
+
+def _strays(layers: list[Layer], network: Network) -> list[Skipped]:
+    """The reports of water that reach no road."""
+    outside, beside, total = [], [], 0
+    for layer in (layer for layer in layers if isinstance(layer, ReportLayer)):
+        wet, total = layer.take(layer.wet), total + len(layer.centres)
+        inside = boxes_meeting(wet.boxes, network.bounds)
+        for row, (lon, lat) in zip(wet.origin.rows[~inside].tolist(), wet.centres[~inside].tolist(), strict=True):
+            reason = f"it lies outside the network, at {lat:.3f},{lon:.3f}. Check its position."
+            outside.append(wet.origin.skipped(row, reason))
+        wet = wet.take(inside)
+        points = shapely.points(network.plane.from_lonlat(wet.centres))
+        gaps = network.index.query_nearest(points, return_distance=True, all_matches=False)[1]
+        for at in np.flatnonzero(gaps > wet.radius_m).tolist():
+            reason = f"it reaches {wet.radius_m[at]:g} m, but the nearest road is {gaps[at]:,.0f} m away. Check both."
+            beside.append(wet.origin.skipped(int(wet.origin.rows[at]), reason))
+    if 2 * len(outside) > total:
+        Notices(skipped=outside).refuse_skipped("Most of these reports do, so check their CRS, or cut the file down.")
+    return outside + beside
+
+
+def _centre(box: Bounds) -> str:
+    return f"{(box[1] + box[3]) / 2:.3f},{(box[0] + box[2]) / 2:.3f}"

@@ -1,0 +1,95 @@
+"""The time of departure, placed in a flood series."""
+
+import re
+from datetime import datetime, timedelta
+from typing import Any
+
+from floodroute.errors import InputError
+from floodroute.flood.model import Flood
+from floodroute.notices import Notices
+from floodroute.reading.cells import folded
+from floodroute.reading.times import format_moment, is_clock, kind_of, parse_moment
+
+
+def is_now(at: object) -> bool:
+    return folded(at) in ("now", "现在")
+
+
+def seconds_into(flood: Flood | None, at: object, notices: Notices) -> float | None:
+    """Seconds from the first step to `at`; None if the water of all steps is to count at once."""
+    if flood is None or not flood.moments:
+        if at is not None:
+            notices.warn("The flood has no times, so the time of departure changes nothing.")
+        return None
+    span = {"first": format_moment(flood.moments[0]), "last": format_moment(flood.moments[-1])}
+    if at is None:
+        if len(flood.moments) > 1:
+            notices.warn(
+                "No time of departure was given (--at), so each road has its greatest depth from {first} to {last}.",
+                **span,
+            )
+        return None
+    seconds = float((_comparable(flood.moments, at, notices) - flood.moments[0]).total_seconds())
+    if seconds < 0 and is_clock(at):
+        notices.warn(
+            "The departure could be before the flood series or on the next day, so each road has its greatest depth "
+            "from {first} to {last}.",
+            **span,
+        )
+        return None
+    if seconds < 0:
+        notices.warn(
+            "The departure is before the flood series begins at {first}. That first step is used until then.", **span
+        )
+    if seconds > flood.seconds[-1]:
+        notices.warn(
+            "The departure is after the flood series ends at {last}. That last step is used; the water may have moved.",
+            **span,
+        )
+    return seconds
+
+
+def _comparable(moments: list[Any], at: object, notices: Notices) -> Any:
+    first = moments[0]
+    moment = _dated(moments, at, notices) if isinstance(first, datetime) else _parsed(at)
+    if isinstance(first, timedelta) and isinstance(at, str | int | float) and str(at).replace(".", "").isdigit():
+        notices.note(f"--at {at} was read as hours.")
+    if kind_of(moment) != kind_of(first):
+        raise InputError(
+            f"--at {at} cannot be placed in the flood series, which has {kind_of(first)}. "
+            f"Write it like {format_moment(first)}."
+        )
+    return moment
+
+
+def _parsed(at: object) -> Any:
+    try:
+        return datetime.now().astimezone().replace(microsecond=0) if is_now(at) else parse_moment(at, unit_s=3600)
+    except ValueError as error:
+        raise InputError(f"--at {str(at)[:60]!r} {error}.") from None
+
+
+def _dated(moments: list[datetime], at: object, notices: Notices) -> Any:
+    """With the year, the day or the zone that it leaves out, where the series has just one."""
+    first, last = moments[0], moments[-1]
+    moment = _parsed(f"{first.year}年{at}" if first.year == last.year and re.match(r"\d\d?\s*月", folded(at)) else at)
+    if is_now(at) and not first.tzinfo:
+        moment = moment.replace(tzinfo=None)
+        notices.warn(
+            "The flood's times have no time zone, so now is by this computer's clock: {time}.",
+            time=format_moment(moment),
+        )
+    if (
+        first.date() == last.date()
+        and isinstance(moment, timedelta)
+        and isinstance(at, str)
+        and (":" in at or is_clock(at))
+    ):
+        moment = datetime(first.year, first.month, first.day) + moment
+    one_zone = first.tzinfo and len({step.utcoffset() for step in moments}) == 1
+    if one_zone and isinstance(moment, datetime) and not moment.tzinfo:
+        moment = moment.replace(tzinfo=first.tzinfo)
+        notices.warn(
+            "The time of departure has no time zone, and was read in the flood's: {time}.", time=format_moment(moment)
+        )
+    return moment

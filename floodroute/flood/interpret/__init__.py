@@ -1,0 +1,1 @@
+"""From flood files to layers: gather what each shows of itself, decide what it is, and build it."""

@@ -1,0 +1,86 @@
+"""Put the layers' water into series, by the times that were decided."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from floodroute.arrays import Ints
+from floodroute.flood.interpret.content import Content
+from floodroute.flood.interpret.evidence import Timing
+from floodroute.flood.polygons import PolygonLayer
+from floodroute.flood.series import Series, Spell
+from floodroute.network.lines import position_keys
+from floodroute.notices import Notices
+from floodroute.reading.crs import bounds_meet
+from floodroute.reading.times import format_moment
+
+Timed = Sequence[tuple[Content, Timing]]
+
+
+def arrange(layers: Timed, notices: Notices) -> list[Series]:
+    """Areas and reports are kept apart, since a report says nothing of an area."""
+    groups: dict[object, list[tuple[Content, Timing]]] = {}
+    for at, (content, timing) in enumerate(layers):
+        groups.setdefault(at if timing.series is None else timing.series, []).append((content, timing))
+    series = [each for group in groups.values() for each in (_of_areas(group, notices), _of_reports(group))]
+    return [each for each in series if each.spells]
+
+
+def _of_areas(group: Timed, notices: Notices) -> Series:
+    """An area belongs to its own step. One without a clear time counts in all."""
+    moments = sorted({timing.steps[own] for content, timing in group for own in content.areas if own in timing.steps})
+    step_of, end = {moment: step for step, moment in enumerate(moments)}, max(len(moments) - 1, 0)
+    spells = []
+    for content, timing in group:
+        for own, layers in content.areas.items():
+            step = step_of.get(timing.steps.get(own))
+            first, last = (0, end) if step is None else (step, end if content.are_sightings else step)
+            spells += [Spell(layer, first, last) for layer in layers]
+    _warn_of_other_ground(moments, spells, notices)
+    return Series(moments, spells)
+
+
+def _warn_of_other_ground(moments: list[Any], spells: list[Spell], notices: Notices) -> None:
+    """Polygons do not say where their maker looked, so a later map of another district would dry the first."""
+    drawn = [spell for spell in spells if isinstance(spell.layer, PolygonLayer) and spell.first == spell.last]
+    for earlier, later in pairwise(sorted(drawn, key=lambda spell: spell.first)):
+        one, other = earlier.layer.bounds, later.layer.bounds
+        is_dated = earlier.first < later.first and isinstance(moments[0], datetime)
+        if is_dated and one and other and not bounds_meet(one, other):
+            notices.warn(
+                "{file}: the step at {time} lies elsewhere than the one before it, whose water then lapses. "
+                "If they map different areas, plan without --at.",
+                file=later.layer.source,
+                time=format_moment(moments[later.first]),
+            )
+            return
+
+
+def _of_reports(group: Timed) -> Series:
+    """A report holds until the next one from the same spot, in whichever of the files."""
+    logs = [
+        (content.reports, [timing.steps.get(own) for own in content.reported_at])
+        for content, timing in group
+        if content.reports is not None
+    ]
+    moments = sorted({moment for _, times in logs for moment in times if moment is not None})
+    if len(moments) < 2:
+        return Series(moments, [Spell(reports, 0, 0) for reports, _ in logs])
+    step_of = {moment: step for step, moment in enumerate(moments)}
+    step = np.array([step_of.get(moment, -1) for _, times in logs for moment in times])
+    spot = np.concatenate([position_keys(reports.centres) for reports, _ in logs])
+    last = np.where(step < 0, len(moments), _next_from_the_spot(step, spot, len(moments))) - 1
+    ends = np.cumsum([len(times) for _, times in logs])[:-1]
+    lives = zip(logs, np.split(np.maximum(step, 0), ends), np.split(last, ends), strict=True)
+    return Series(moments, [Spell(reports, first, last) for (reports, _), first, last in lives])
+
+
+def _next_from_the_spot(step: Ints, spot: Ints, never: int) -> Ints:
+    """The first later step at which each report's spot reports again."""
+    base = np.unique(spot, return_inverse=True)[1] * (never + 1)
+    keys = np.append(np.sort((base + step)[step >= 0]), np.iinfo(np.int64).max)
+    following: Ints = np.minimum(keys[np.searchsorted(keys, base + step, "right")] - base, never)
+    return following

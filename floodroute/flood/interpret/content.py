@@ -1,0 +1,25 @@
+"""A layer of a file, between what it shows of itself and the water that it is found to hold."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from floodroute.flood.interpret.evidence import Decision, Evidence
+from floodroute.flood.reports import ReportLayer
+from floodroute.flood.series import Layer
+from floodroute.notices import Notices
+
+
+@dataclass
+class Content:
+    """Areas by the layer's own moment, or None. A moment may have no layers, and is then a dry step."""
+
+    areas: dict[Any, list[Layer]] = field(default_factory=dict)
+    are_sightings: bool = False  # the areas add up, and a later one does not end an earlier one
+    reports: ReportLayer | None = None
+    reported_at: list[Any] = field(default_factory=list)
+
+
+class Source(Protocol):
+    evidence: Evidence
+
+    def content(self, decision: Decision, notices: Notices) -> Content: ...

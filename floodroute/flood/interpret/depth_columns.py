@@ -1,0 +1,184 @@
+"""Which column of a flood table holds the depths, which their unit, and what each cell says."""
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Objects
+from floodroute.errors import InputError
+from floodroute.flood import depths
+from floodroute.flood.interpret import plausible
+from floodroute.flood.interpret.census import Census
+from floodroute.notices import Notices, some_of
+from floodroute.options.inputs import FloodOptions
+from floodroute.reading.cells import as_id, as_text, folded
+from floodroute.reading.headers import UNDER, header_key, header_words
+from floodroute.reading.positions import coordinate_columns
+from floodroute.reading.table import Table
+
+_DEPTH = re.compile(
+    r"depth|^(max|water|flood)?(dep|dpth)(m|cm)?$|水深|深度|침수심|tiefe|profond|profund|kedalaman|глубин"
+)
+_CLASS = re.compile(r"rank|class|categor|code|grade|hazard|zone|band|ランク|区分|等级|^(var|dn|level|value)$")
+_LEVEL = re.compile(r"level|elev|stage|^wse|水位|標高|高程")
+_NOT_A_DEPTH = re.compile(r"units?$|uom$|单位$|source|method|date|time|error|accuracy|veloc|snow|rain|precip")
+_LOWER_BOUND = re.compile(r"\b(min|minimum|lower|low|lo|from)\b|^min(?=dep)|(?<=depth)min|下限|最小")
+_DEPTHS_UNIT = re.compile(r".*(depth|dep|len|length|水深|深度)(units?|uom|单位)|units?(of)?depth")
+_ANY_UNIT = re.compile(r"units?|uom|单位|単位|satuan|einheit")
+_NO_MEASURE = re.compile(r".*(id|no|code|time|date|hour|minute|row|序号|编号|radius.*)")
+
+
+class Cells(NamedTuple):
+    """Each row's number (NaN if unreadable), which is in metres if the row `named` its unit."""
+
+    number: Floats
+    bottomless: Flags
+    named: Flags
+
+
+def names_classes(column: str) -> bool:
+    return _CLASS.search(header_key(column)) is not None
+
+
+def depth_candidates(table: Table) -> list[str]:
+    """The columns named for depth. One that is a class, a lower bound or nested counts only if there is no other."""
+    keys = {name: header_key(name) for name in table.columns}
+    named = [name for name, key in keys.items() if _DEPTH.search(key) and not _NOT_A_DEPTH.search(key)]
+    for is_lesser in (names_classes, _is_lower_bound, lambda name: UNDER in name and table.row_word == "feature"):
+        named = [name for name in named if not is_lesser(name)] or named
+    return named
+
+
+def depth_column(table: Table, options: FloodOptions) -> str | None:
+    """None for a bare extent."""
+    if options.depth_column is not None:
+        if (column := table.find(options.depth_column)) is None:
+            raise table.lacks(f"column {options.depth_column!r}, which --depth-column names")
+        return column
+    candidates, coded = depth_candidates(table), list(filter(names_classes, table.columns))
+    if options.depth is not None:
+        candidates = [name for name in candidates if not table.parse(name, _is_fill, bool).all()]
+    if options.depth_classes is not None:
+        about_depth = [name for name in coded if _DEPTH.search(header_key(name))]
+        candidates = about_depth or coded + candidates or ([] if options.depth else list(table.columns))
+    if len(candidates) > 1:
+        codes = " for --depth-classes" * (options.depth_classes is not None)
+        raise InputError(
+            f"{table.name}: several columns could hold the depth{codes}: {some_of(candidates, 12)}. "
+            "Name one with --depth-column."
+        )
+    if candidates or options.depth is not None:
+        return table.find(candidates[0]) if candidates else None
+    for name in coded:
+        if plausible.looks_like_classes(codes_seen := Census.of([(table.parse(name, _code, np.float64), 1)]), 1):
+            raise plausible.refuse_class_codes(f"{table.name}: column {name!r}", codes_seen)
+    levels = " (a water level is not a depth)" if any(_LEVEL.search(header_key(name)) for name in table.columns) else ""
+    raise table.lacks(
+        f"column that is clearly a depth{levels}. Name one with --depth-column, map codes with --depth-classes, "
+        "or give a bare extent one depth with --depth"
+    )
+
+
+def stated_units(table: Table, column: str, notices: Notices) -> tuple[str | None, Objects]:
+    """The unit of the whole column, from its header or a column of units; or else each row's own, or ""."""
+    in_header, none = depths.unit_in_header(table.heading(column)), np.full(len(table), "", object)
+    plain = table.matching(_DEPTHS_UNIT)
+    for name in plain or table.matching(_ANY_UNIT):
+        units = table.parse(name, lambda cell: depths.UNIT_NAMES.get(folded(cell), ""))
+        if not (kinds := set(units.tolist()) - {""}) or kinds == {in_header}:
+            continue
+        if in_header is None and (plain or _belongs_to(table, name, column)):
+            return (kinds.pop(), none) if len(set(units.tolist())) == 1 else (None, units)
+        notices.warn(
+            "{file}: column {units} was not taken for the unit of {column}.",
+            file=table.source,
+            units=name,
+            column=column,
+        )
+    return in_header, none
+
+
+def read_measures(table: Table, column: str, unit: str, row_units: Objects) -> Cells:
+    parsed = np.zeros((len(table), 3))
+    for row_unit in set(row_units.tolist()):
+        rows, scale = row_units == row_unit, depths.METRES_IN[row_unit or unit]
+        if (numbers := _plain_numbers(table.columns[column][rows])) is not None:  # a model's output: many rows
+            parsed[rows, 0] = np.where(np.isfinite(numbers) & (numbers >= 0), numbers, np.nan) * scale
+        else:
+            parser = partial(_depth_or_nothing, unit=row_unit or unit, table=table)
+            parsed[rows] = table.take(rows).parse(column, parser).tolist()
+    metres, named = parsed[:, 0], (parsed[:, 2] > 0) | (row_units != "")
+    number = np.where(named, metres, np.round(metres / depths.METRES_IN[unit], 9))
+    is_code = np.isin(number, depths.WATER_CODES) & (metres > plausible.EXTREME_LIMIT_M)
+    return Cells(np.where(is_code, np.nan, number), parsed[:, 1] > 0, named)
+
+
+def read_classes(table: Table, column: str, classes: dict[str, depths.Depth]) -> Cells:
+    """Code 0 is dry unless it is given. A code that is not given is unreadable, and refused if most are such."""
+
+    def depth_of(cell: object) -> depths.Depth:
+        if (code := folded(as_id(cell))) and code not in classes and code != "0":
+            raise ValueError("is not among the codes of --depth-classes")
+        return classes.get(code, (0.0, False)) if code else (np.nan, False)
+
+    parsed, problems = table.try_parse(column, depth_of)
+    if 2 * len(problems) > len(table):
+        raise table.error(min(problems), problems[min(problems)])
+    metres, bottomless = np.array(parsed.tolist(), np.float64).reshape(-1, 2).T
+    return Cells(metres, bottomless > 0, np.ones(len(table), bool))
+
+
+def with_caveats(table: Table, column: str, cells: Cells, *, chosen: bool, notices: Notices) -> Cells:
+    """What the column's name says against its numbers. One that the user has `chosen` is only warned of."""
+    key = header_key(column)
+    if _LEVEL.search(key) and not _DEPTH.search(key):
+        notices.warn(
+            "{file}: column {column} sounds like a water level, but was read as a depth.",
+            file=table.source,
+            column=column,
+        )
+    if not _is_lower_bound(column):
+        return cells
+    notices.warn(
+        "{file}: column {column} is only a lower bound, so the water may be deeper. Its roads are closed unless "
+        "--depth-column names a column.",
+        file=table.source,
+        column=column,
+    )
+    return cells if chosen else cells._replace(bottomless=np.ones(len(table), bool))
+
+
+def _is_lower_bound(column: str) -> bool:
+    return _LOWER_BOUND.search(" ".join(header_words(column))) is not None
+
+
+def _is_fill(cell: object) -> bool:
+    return re.fullmatch(r"|-(9{2,}|8{4}|3276[78])(\.0*)?", as_text(cell)) is not None
+
+
+def _code(cell: object) -> float:
+    return float(text) if re.fullmatch(r"\d{1,9}", text := as_text(cell), re.ASCII) else np.nan
+
+
+def _plain_numbers(cells: Objects) -> Floats | None:
+    is_plain = cells.dtype.kind in "iuf" or set(map(type, cells.tolist())) <= {float}
+    return cells.astype(np.float64) if is_plain else None
+
+
+def _depth_or_nothing(cell: object, unit: str, table: Table) -> tuple[float, bool, bool]:
+    try:
+        return depths.parse_depth(cell, unit, table.style)
+    except (ValueError, OverflowError):
+        return np.nan, False, False
+
+
+def _belongs_to(table: Table, units: str, column: str) -> bool:
+    """Whether a column of units stands right after this one, or there is no other measure that it could be for."""
+    names = list(table.columns)
+    others = set(names) - {column, units, *(coordinate_columns(table) or ()), *table.matching(_NO_MEASURE)}
+    is_number = partial(re.fullmatch, r"[-+]?[\d.,]+")
+    return names.index(units) == names.index(column) + 1 or not any(
+        table.parse(name, lambda cell: bool(is_number(as_text(cell))), bool).any() for name in others
+    )

@@ -1,0 +1,112 @@
+"""What a layer shows of itself, and what is decided of it. A layer is a table, a sheet or a raster's band."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from floodroute.arrays import Floats
+from floodroute.errors import InputError, require_choice
+from floodroute.flood.depths import METRES_IN, Depth, parse_classes
+from floodroute.flood.interpret.census import Census
+from floodroute.flood.raster import Legend
+from floodroute.options.inputs import FloodOptions
+from floodroute.options.per_file import Asked
+from floodroute.reading.crs import Crs
+from floodroute.reading.measures import MAX_RADIUS_M
+from floodroute.reading.times import Moment
+
+
+class Form(Enum):
+    RASTER = auto()
+    AREAS = auto()
+    REPORTS = auto()  # points, and nothing else
+
+
+class Quantity(Enum):
+    DEPTH = auto()
+    CLASSES = auto()
+    EXTENT = auto()
+    LEVEL = auto()
+
+
+class Location(NamedTuple):
+    """The system that a layer is read in, the one that it declares, and some of its coordinates as written."""
+
+    system: Crs
+    declared: Any
+    points: Floats
+
+
+@dataclass(eq=False)
+class Evidence:
+    """`census` counts the numbers that name no unit of their own. A table with no depths has none."""
+
+    path: Path
+    asked: Asked[FloodOptions]
+    form: Form
+    sheet: str | None = None
+    location: Location | None = None
+    census: Census | None = None
+    column: str | None = None
+    stated_unit: str | None = None
+    names_units: bool = False  # some of its cells or rows name their own
+    moments: list[Moment] = field(default_factory=list)  # its own, distinct and in order
+    has_unclear_times: bool = False
+    labels: list[str] = field(default_factory=list)  # a band's description and descriptive tags
+    other_unit: str = ""  # a band's unit that is no length
+    has_palette: bool = False
+    declared_nodata: float | None = None
+
+    @property
+    def options(self) -> FloodOptions:
+        return self.asked.options
+
+    @property
+    def classes(self) -> dict[str, Depth] | None:
+        return parse_classes(self.options.depth_classes)
+
+    @property
+    def short_name(self) -> str:
+        return self.path.name if self.sheet is None else f"{self.path.name} [{self.sheet}]"
+
+    @property
+    def subject(self) -> str:
+        """The numbers, for a message."""
+        name = str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet}"
+        return name if self.column is None else f"{name}: column {self.column!r}"
+
+    @property
+    def unit(self) -> str:
+        """The user's flag, then what the file states, then metres, which is the deepest reading."""
+        return self.options.depth_unit or self.stated_unit or "m"
+
+
+class Timing(NamedTuple):
+    """The series that a layer is part of, if any, and the step there of each of its own moments, or of None."""
+
+    series: object
+    steps: dict[Moment | None, Any]
+    why: str
+    dates: list[Moment]  # all that it carries, series or not
+
+
+class Decision(NamedTuple):
+    """`line` says it all, with the reasons."""
+
+    quantity: Quantity
+    legend: Legend
+    timing: Timing
+    line: str
+
+
+def check_options(options: FloodOptions) -> None:
+    """Those that serve one file."""
+    if options.depth_unit is not None:
+        require_choice("depth unit", options.depth_unit, METRES_IN)
+    if options.nodata is not None:
+        require_choice("meaning of nodata", options.nodata, ("dry", "unknown"))
+    for flag, value in (("--depth", options.depth), ("--radius", options.radius)):
+        if value is not None and not 0 < value <= MAX_RADIUS_M:
+            raise InputError(f"{flag} must be a number of metres above 0, not {value}.")
+    parse_classes(options.depth_classes)

@@ -1,0 +1,222 @@
+"""Polygon layers and tables of point reports, as flood layers."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Flags, Floats, Ints
+from floodroute.errors import InputError
+from floodroute.flood import depths
+from floodroute.flood.interpret import depth_columns, plausible
+from floodroute.flood.interpret.census import Census
+from floodroute.flood.interpret.content import Content
+from floodroute.flood.interpret.depth_columns import Cells
+from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location
+from floodroute.flood.interpret.time_columns import Times, read_times
+from floodroute.flood.polygons import PolygonLayer
+from floodroute.flood.reports import ReportLayer
+from floodroute.flood.series import Layer, MissingPages
+from floodroute.notices import SYNTHETIC, Notices
+from floodroute.options.inputs import FloodOptions
+from floodroute.options.per_file import Asked
+from floodroute.reading import limits
+from floodroute.reading.cells import YES, as_text, folded
+from floodroute.reading.features import read_forgivingly
+from floodroute.reading.grids import skipped_sheet
+from floodroute.reading.measures import read_radius
+from floodroute.reading.positions import CrsOption, coordinate_columns, names_a_position, place, single_parts
+from floodroute.reading.table import Table
+from floodroute.reading.times import check_comparable
+
+RADIUS_IF_BLANK_M = 100.0
+
+
+def read_sheets(path: Path, asked: Asked[FloodOptions], notices: Notices) -> list["Sheet"]:
+    options = asked.options
+    tables = read_forgivingly(
+        path,
+        notices,
+        is_header=names_a_position,
+        kinds=("Polygon", "Point"),
+        layer=options.layer,
+        encoding=options.encoding,
+    )
+    if len(tables) > 1 and options.depth is None and (about_water := [t for t in tables if _depth_cells(t, options)]):
+        reason = "it has no column of depths. Add one if it is needed."
+        notices.skip([skipped_sheet(path, str(t.sheet), reason) for t in tables if not _depth_cells(t, options)])
+        tables = about_water
+    return [Sheet(path, table, asked, notices) for table in tables]
+
+
+def _depth_cells(table: Table, options: FloodOptions) -> list[str]:
+    """The columns that may hold depths."""
+    if options.depth_column:
+        return list(filter(None, [table.find(options.depth_column)]))
+    coded = filter(depth_columns.names_classes, table.columns) if options.depth_classes else ()
+    return [*depth_columns.depth_candidates(table), *coded]
+
+
+class Sheet:
+    """One table. `whole` has all its rows, and `table` those that have a place."""
+
+    def __init__(self, path: Path, whole: Table, asked: Asked[FloodOptions], notices: Notices) -> None:
+        self.whole = whole
+        self.evidence = Evidence(path, asked, Form.AREAS, whole.sheet)
+        if whole.parse(whole.find("synthetic"), lambda cell: folded(cell) in YES, bool).any():
+            notices.warn(SYNTHETIC, file=path)
+        placed = self._place(notices)
+        self.table = whole.take(placed)
+        self.parts, self.row = single_parts(self.shapes[placed])
+        self.is_point: Flags = shapely.get_dimensions(self.parts) == 0
+        self.table.take(self.row).refuse(
+            shapely.get_dimensions(self.parts) == 1,
+            "it is a line, but water needs an area or a point. To close roads along lines, use --close.",
+        )
+        if self.is_point.all() and (len(self.parts) or whole.geometry is None):
+            self.evidence.form = Form.REPORTS
+        self._read_times(placed, notices)
+        self.cells = self._read_cells(notices) if len(self.table) else None
+
+    def _place(self, notices: Notices) -> Flags:
+        whole, options = self.whole, self.evidence.options
+        if whole.cut_column in (coordinate_columns(whole) or ()):
+            whole.reject(whole.rows == whole.rows[-1], "the file breaks off in its position. Export it again.")
+        found = place(whole, CrsOption(options.crs, "--flood-crs"), notices)
+        if found is None and (len(whole) or whole.columns):
+            raise whole.lacks("shapes, and no columns of positions such as lat and lon")
+        self.shapes = np.empty(0, object) if found is None else found.shapes
+        placed: Flags = ~shapely.is_missing(self.shapes)
+        if found is not None and placed.any():
+            self.evidence.location = Location(found.system, found.declared, found.points[:1].copy())
+        unplaced = whole.take(~placed)
+        for column in _depth_cells(whole, options):
+            wet = unplaced.parse(column, lambda cell: bool(as_text(cell).strip("0.,")), bool)
+            unplaced.reject(wet, "it has a depth but no place. Give its position, or remove the row.")
+        if blank := int(unplaced.usable.sum()):
+            notices.note(f"{whole.name}: {blank:,} rows have no place and no depth, and hold no water.")
+        return placed
+
+    def _read_times(self, placed: Flags, notices: Notices) -> None:
+        """A row with a time but no place is an empty step. One with neither, such as a footnote, is nothing."""
+        whole = self.whole
+        times = read_times(whole, notices) if len(whole) else Times([])
+        self.moments = [moment for moment, keep in zip(times.moments, placed, strict=True) if keep]
+        self.empty_steps = {times.moments[at] for at in np.flatnonzero(~placed & whole.usable)} - {None}
+        self.are_sightings = times.are_sightings
+        own = check_comparable(whole.name, list({*self.moments, *self.empty_steps} - {None}))
+        self.evidence.moments, self.evidence.has_unclear_times = sorted(own), times.unclear
+        if own and (untimed := np.array([moment is None for moment in self.moments], bool)).any():
+            notices.warn(
+                "{file}: {count} rows have no clear time ({rows}), so their water counts at every time.",
+                file=whole.short_name,
+                count=int(untimed.sum()),
+                rows=self.table.rows_in_words(untimed),
+            )
+
+    def _read_cells(self, notices: Notices) -> Cells | None:
+        table, layer = self.table, self.evidence
+        if (column := depth_columns.depth_column(table, layer.options)) is None:
+            return None
+        layer.column = column
+        layer.stated_unit, row_units = depth_columns.stated_units(table, column, notices)
+        if layer.classes is not None:
+            cells = depth_columns.read_classes(table, column, layer.classes)
+        else:
+            cells = depth_columns.read_measures(table, column, layer.unit, row_units)
+            cells = depth_columns.with_caveats(
+                table, column, cells, chosen=bool(layer.options.depth_column), notices=notices
+            )
+        cut = [self.whole.rows[-1]] if table.cut_column == column else []
+        cells.number[np.isin(table.rows, [*table.damaged, *cut])] = np.nan
+        if np.isnan(cells.number).all() and layer.form is Form.AREAS:
+            raise table.error(
+                0,
+                f"column {column!r} holds no readable depth. Write depths like 0.45 or 45 cm, or pass "
+                "--depth-classes; or give every area one depth with --depth.",
+            )
+        layer.census = Census.of([(cells.number[~cells.named], 1)], codes=())
+        layer.names_units = bool((cells.named & (cells.number > 0)).any())
+        return cells
+
+    def content(self, decision: Decision, notices: Notices) -> Content:
+        depth, bottomless = self._depths(decision, notices)
+        content, points = Content(are_sightings=self.are_sightings), np.flatnonzero(self.is_point)
+        if len(points):
+            row = self.row[points]
+            origin = replace(self.table, columns={}, geometry=None).take(row)
+            centres = shapely.get_coordinates(self.parts[points])
+            content.reports = ReportLayer(origin, centres, self._radius(row, notices), depth[row], bottomless[row])
+            content.reported_at = [self.moments[at] for at in row.tolist()]
+        steps: dict[Any, list[int]] = {moment: [] for moment in self.empty_steps}
+        for part in np.flatnonzero(~self.is_point).tolist():
+            steps.setdefault(self.moments[self.row[part]], []).append(part)
+        limits.check_count(self.table.name, len(steps), "times", limits.MAX_STEPS)
+        for moment, parts in (steps or ({} if len(points) else {None: []})).items():
+            row = self.row[parts]
+            polygons = PolygonLayer.of_shapes(self.table.source, self.parts[parts], depth[row], bottomless[row])
+            content.areas[moment] = [polygons]
+        if self.whole.incomplete:
+            missing: Layer = MissingPages(self.table.source)
+            content.areas.setdefault(None, []).append(missing)
+        return content
+
+    def _depths(self, decision: Decision, notices: Notices) -> tuple[Floats, Flags]:
+        """In metres. A row without a usable depth is "over 0", which closes."""
+        table = self.table
+        if self.cells is None:
+            return np.full(len(table), float(self.evidence.options.depth or 0)), np.zeros(len(table), bool)
+        number, bottomless, named = self.cells
+        in_metres = named | self._slipped_into_metres(self.cells, notices)
+        metres = number * np.where(in_metres, 1, decision.legend.metres_per_unit)
+        if (unreadable := np.isnan(metres)).any():
+            notices.warn(
+                "{file}: {count} places have no readable depth ({rows}), so roads through them are closed.",
+                file=table.short_name,
+                count=int(unreadable.sum()),
+                rows=table.rows_in_words(unreadable),
+            )
+        if self.evidence.form is Form.REPORTS and (odd := metres > plausible.TYPICAL_LIMIT_M).any():
+            notices.warn(
+                "{file}: depths of up to {depth} m ({rows}) look like another unit. They close their roads.",
+                file=table.short_name,
+                depth=float(metres[odd].max()),
+                rows=table.rows_in_words(odd),
+            )
+        return depths.rounded(np.nan_to_num(metres)), bottomless | unreadable
+
+    def _slipped_into_metres(self, cells: Cells, notices: Notices) -> Flags:
+        """Among whole centimetres, 0.9 was written by somebody who thought in metres."""
+        layer = self.evidence
+        has_fraction = ~cells.named & (np.nan_to_num(cells.number) % 1 > 0)
+        slipped: Flags = has_fraction & (cells.number < plausible.FRACTION_LIMIT)
+        is_settled = layer.unit not in ("cm", "mm") or "depth_unit" in layer.asked.scopes
+        if is_settled or not slipped.any() or (has_fraction & ~slipped).any():
+            return np.zeros(len(slipped), bool)
+        notices.warn(
+            "{file}: {value} ({rows}) looks like metres in a column of {unit}, and was read as metres. "
+            "If it is not, pass --depth-unit {name}:{unit}.",
+            file=self.table.short_name,
+            value=float(cells.number[slipped][0]),
+            rows=self.table.rows_in_words(slipped),
+            unit=layer.unit,
+            name=layer.path.name,
+        )
+        return slipped
+
+    def _radius(self, row: Ints, notices: Notices) -> Floats:
+        own, given = read_radius(self.table, notices)[row], self.evidence.options.radius
+        if given is None and np.isnan(own).all():
+            raise InputError(
+                f"{self.table.name} holds points. Say how far around each its depth applies, with --radius METRES."
+            )
+        if given is None and np.isnan(own).any():
+            notices.warn(
+                "{file}: reports without a radius ({rows}) were given {radius} m. --radius sets another.",
+                file=self.table.short_name,
+                rows=self.table.take(row).rows_in_words(np.isnan(own)),
+                radius=RADIUS_IF_BLANK_M,
+            )
+        return np.where(np.isnan(own), given or RADIUS_IF_BLANK_M, own)

@@ -1,0 +1,99 @@
+"""Whether a raster holds depths at all, by what it says of itself."""
+
+import re
+from typing import NamedTuple
+
+from floodroute.errors import InputError
+from floodroute.flood.interpret.evidence import Evidence
+from floodroute.reading.cells import folded
+from floodroute.reading.headers import header_words
+
+DEPTH, LEVEL = "depths", "water levels"
+_HAZARD = "a hazard rating"
+_IF_A_DEPTH = "Take the model's depth output instead"
+
+
+class Claim(NamedTuple):
+    """A quantity, and where the raster names it."""
+
+    quantity: str
+    origin: str
+    by_name_alone: bool = False
+
+
+# Each is searched for in lower-case words, joined by spaces, and the first that is found counts.
+_WORDS = {
+    "the product of depth and velocity": r"\b(dx?v|vx?d|(depth|d) (x |times |by )?(vel\w*|v)"
+    r"|vel\w* (x |times )?depth|z[0-9] max)\b",
+    DEPTH: r"depth|\b(dep|d max|wd|waterdiepte|diepte)\b|水深|深度|침수심"
+    r"|tiefe|profond|profund|kedalaman|глубин",
+    "velocities": r"velocit|\b(vel|speed|vmax|v max|vitesse|velocidade?)\b|流速|geschwindigkeit|snelheid",
+    _HAZARD: r"\b(hazard|haz|risk)\b|危险",
+    "probabilities": r"(?<!high )(?<!medium )(?<!low )\b(prob|probability|likelihood|susceptibility)\b|概率",
+    "times of arrival": r"\barrival\b",
+    LEVEL: r"\b(wse[lv]?\d*|wsl|wl|zs(max)?|waterlevels?|waterstand|wasserspiegel\w*|water surface)\b"
+    r"|\b(water|flood|max|peak) (levels?|elev\w*)|水位",
+    "terrain heights": r"^(?!.*(flood|inund|rp ?\d|\d ?yr)).*\b(dem|dtm|dsm|terrain|elevation|bed level)\b",
+}
+_ONLY_IN_A_BAND = {
+    LEVEL: r"\b(stage|level)\b",
+    "durations": r"^(flood |inundation )?duration|^time\b.*\b(peak|max|wet)",
+}
+_UNITS = {
+    "the product of depth and velocity": r"m\^?2 ?(/s|s-1)",
+    "velocities": r"(c?m|ft) ?(/s(ec)?|s\^?-1)|fps|knots?",
+    "probabilities": r"%|percent",
+    LEVEL: r"(m|ft) ?\+? ?(ahd|aod|nap|a?msl|asl|nhn|navd ?(88)?|above .*)",
+}
+
+
+def claim_of(layer: Evidence) -> Claim | None:
+    """The band's unit counts first, then its description and tags, and then the file's name."""
+    for quantity, pattern in _UNITS.items():
+        if re.fullmatch(pattern, folded(layer.other_unit)):
+            return Claim(quantity, f"its unit {layer.other_unit!r}")
+    for label in layer.labels:
+        if named := _named_in(label, _WORDS) or _named_in(re.sub("(?i)sea.level", "", label), _ONLY_IN_A_BAND):
+            return Claim(named, f"its label {label[:60]!r}")
+    # TUFLOW's h is a level, where other models' hmax is a depth.
+    named = _named_in(layer.path.stem, _WORDS) or (LEVEL if re.search(r"_h_(HR_)?Max", layer.path.stem) else None)
+    assert layer.census is not None
+    if named == "probabilities" and 1 < layer.census.greatest < 20:
+        return None  # neither a share nor a percentage: the name is that of a scenario
+    if named == _HAZARD and layer.stated_unit:
+        return None  # a hazard map in metres is a map of depths
+    return Claim(named, "its name", by_name_alone=True) if named else None
+
+
+def check_is_depth(layer: Evidence) -> None:
+    """Refuse a raster that says that it holds something else."""
+    claim, name = claim_of(layer), layer.path.name
+    if claim and claim.quantity != DEPTH and not (claim.by_name_alone and "depth_unit" in layer.asked.scopes):
+        mend = "Give the terrain with --ground FILE" if claim.quantity == LEVEL else _IF_A_DEPTH
+        what = "flow velocity" if claim.quantity == "velocities" else claim.quantity
+        unless = f"; or, if these are depths, say so with --depth-unit {name}:m" * claim.by_name_alone
+        raise InputError(f"{layer.path} holds {what}, by {claim.origin}, and not depths. {mend}{unless}.")
+    if layer.options.depth_unit is None and layer.other_unit:
+        raise InputError(
+            f"{layer.path} is in {layer.other_unit!r}, which is not a unit of depth. Pass --depth-unit if it is one."
+        )
+    if layer.has_palette and not (layer.options.depth_unit or layer.stated_unit):
+        raise InputError(
+            f"{layer.path} is a picture with a palette, whose cells are colours and not depths. Export the depths "
+            "themselves, or give each colour's number its depth with --depth-classes."
+        )
+
+
+def check_is_level(layer: Evidence) -> None:
+    """Depths less the terrain would come out dry."""
+    claim = claim_of(layer)
+    if claim and claim.quantity != LEVEL and not (claim.by_name_alone and "ground" in layer.asked.scopes):
+        raise InputError(
+            f"{layer.path} holds {claim.quantity}, by {claim.origin}, but --ground is for water levels. "
+            f"Leave it out, or name the file of levels that it is for: --ground FILE:{layer.options.ground}"
+        )
+
+
+def _named_in(text: str, patterns: dict[str, str]) -> str | None:
+    words = " ".join(header_words(text))
+    return next((quantity for quantity, pattern in patterns.items() if re.search(pattern, words)), None)

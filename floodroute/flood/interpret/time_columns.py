@@ -1,0 +1,121 @@
+"""Which column of a flood table holds its times, and what they say. A duration is not a time."""
+
+import re
+from datetime import UTC, datetime, time, timedelta
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from floodroute.errors import InputError
+from floodroute.notices import Notices, some_of
+from floodroute.reading.headers import UNDER, header_keys, header_words
+from floodroute.reading.table import Table
+from floodroute.reading.times import is_clock, parse_moment, seconds_in
+
+_SIGHTING = "obs|observed|observation|report|reported|上报|观测|报告"
+_TIME = re.compile(
+    rf"(?P<of>flood|valid|forecast|elapsed|{_SIGHTING})?"
+    r"(?P<word>timestamp|datetime|timestep|time|date|at$|t|时间|時間|時刻|日時|日期)?(?P<rest>\w*)"
+)
+
+
+class Times(NamedTuple):
+    """Each row's moment, or None for one that counts always. `are_sightings` of one spot each, and not whole steps."""
+
+    moments: list[Any]
+    are_sightings: bool = False
+    unclear: bool = False
+
+
+def read_times(table: Table, notices: Notices) -> Times:
+    """Without a clear column of times, all the water counts at once."""
+    columns, always = _time_columns(table, notices), [None] * len(table)
+    if not columns:
+        return Times(always)
+    try:
+        moments = _moments_of(table, columns)
+    except InputError as error:
+        notices.warn(
+            "The times of {file} cannot be used, so all of its water counts at every time. {cause}",
+            file=table.source,
+            cause=str(error).replace(table.source, table.short_name),
+        )
+        return Times(always, unclear=True)
+    return Times(moments, any(re.match(_SIGHTING, key) for name in columns for key in header_keys(name)))
+
+
+def _time_columns(table: Table, notices: Notices) -> dict[str, int | None]:
+    """With the seconds in the unit that each names."""
+    columns: dict[str, int | None] = {}
+    for name in table.columns:
+        for key in header_keys(name):
+            found = _TIME.fullmatch(key)
+            if not found or len(key) < 2 or key == "min":
+                continue
+            rest, unit_s = found["rest"], seconds_in(found["rest"])
+            if unit_s and (found["of"] == "flood" or (not found["of"] and not found["word"] and rest.endswith("s"))):
+                notices.warn(
+                    "{file}: column {column} may be how long the water stays, so it was not read as a time. "
+                    "If it is one, name it hour or time_min.",
+                    file=table.source,
+                    column=name,
+                )
+            elif unit_s or (found["word"] and rest in ("", "utc", "local")):
+                columns.setdefault(name, unit_s)
+    top = {name: unit_s for name, unit_s in columns.items() if UNDER not in name}
+    return top or columns
+
+
+def _moments_of(table: Table, columns: dict[str, int | None]) -> list[Any]:
+    day, clock = table.find("date", "日期"), table.find("time", "时间", "時刻", "hour")
+    if day and clock and set(columns) == {day, clock}:
+        days = _column(table, day, None)
+        clocks = table.try_parse(clock, partial(_clock, unit_s=columns[clock]))[0]
+        return [
+            start + since if isinstance(start, datetime) and isinstance(since, timedelta) else None
+            for start, since in zip(days, clocks, strict=True)
+        ]
+    if len(columns) > 1:
+        raise InputError(f"Several columns could hold the time: {some_of(columns)}.")
+    ((column, unit_s),) = columns.items()
+    moments = _column(table, column, unit_s)
+    if "utc" in header_words(column):
+        return [m.replace(tzinfo=UTC) if isinstance(m, datetime) and m.tzinfo is None else m for m in moments]
+    timed = [at for at, moment in enumerate(moments) if isinstance(moment, timedelta)]
+    if (
+        timed
+        and all(map(is_clock, table.columns[column][timed]))
+        and _runs_past_midnight([moments[at] for at in timed])
+    ):
+        raise InputError("They are times of day that seem to run past midnight. Add the dates.")
+    return moments
+
+
+def _column(table: Table, column: str, unit_s: int | None) -> list[Any]:
+    """Dates such as 01/02/2021 are read only if the column as a whole allows just one order."""
+
+    def read(day_first: bool | None) -> tuple[list[Any], dict[int, str]]:
+        moments, problems = table.try_parse(column, partial(parse_moment, unit_s=unit_s, day_first=day_first))
+        return [None if at in problems else moment for at, moment in enumerate(moments.tolist())], problems
+
+    moments, problems = read(None)
+    if problems or re.match(r"\d\d?[-/]", str(table.columns[column][:1].tolist()[0])):
+        fewer, more = sorted(map(read, (True, False)), key=lambda reading: len(reading[1]))
+        moments, problems = fewer if fewer[1].keys() < more[1].keys() else (moments, problems)
+    if len(problems) == len(table):
+        raise table.error(0, problems[0])
+    return moments
+
+
+def _clock(cell: object, unit_s: int | None) -> timedelta:
+    moment = parse_moment(cell.isoformat("seconds") if isinstance(cell, time) else cell, unit_s)
+    if not isinstance(moment, timedelta):
+        raise ValueError("is not a time of day")
+    return moment
+
+
+def _runs_past_midnight(clocks: list[timedelta]) -> bool:
+    """Whether the longest silence falls within the day, and not across midnight."""
+    seconds = np.unique([clock.total_seconds() for clock in clocks])
+    return bool(np.diff(seconds).max(initial=0) > 86400 - seconds[-1] + seconds[0])

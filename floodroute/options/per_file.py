@@ -1,0 +1,114 @@
+"""Options for one file among several: `--depth-unit reports.csv:cm`.
+
+Such an option holds what the user gave: a value, a text FILE:VALUE, a list of either, or a mapping of file to value.
+`for_file` picks the value that serves one file.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from os import PathLike
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from floodroute.errors import InputError
+from floodroute.notices import some_of
+from floodroute.options.declare import Declared, declared
+
+Group = TypeVar("Group")
+_NAMES_A_FILE = re.compile(r'((?:[a-z]:)?[^:"]*?(?:\.[a-z]\w{1,9}|\*)):(.*)', re.I | re.S)
+
+
+@dataclass(frozen=True)
+class Asked(Generic[Group]):
+    """The options that serve one file. `scopes` has the FILE part of those that named it; the others are bare."""
+
+    options: Group
+    scopes: dict[str, str]
+
+    def is_bare(self, name: str) -> bool:
+        return getattr(self.options, name) is not None and name not in self.scopes
+
+
+def for_file(options: Group, path: Path) -> Asked[Group]:
+    """A file's own name outranks a pattern, and that a bare value. Among equals the last counts."""
+    values = {}
+    scopes: dict[str, str] = {}
+    for each in declared(options):
+        if each.option.per_file:
+            fitting = [(scope, value) for scope, value in _entries(each) if not scope or _matches(scope, path)]
+            fitting.sort(key=lambda entry: (bool(entry[0]), not re.search(r"[*?]", entry[0])))
+            scope, value = fitting[-1] if fitting else ("", None)
+            values[each.name] = _converted(each, value)
+            scopes |= {each.name: scope} if scope else {}
+    return Asked(replace(options, **values), scopes)  # type: ignore[type-var]
+
+
+def from_flags(each: Declared, texts: list[str]) -> list[Any]:
+    """What a repeated flag gave. Of several bare lists, as of any bare values, the last counts."""
+    if each.option.from_text is None:
+        return texts
+    bare = [text for text in texts if not split_scope(text)[0]]
+    return [*(each.option.from_text(bare[-1]) if bare else []), *(text for text in texts if text not in bare)]
+
+
+def check_scopes(options: Any, files: Sequence[Path], *, only: str | None = None, without: str | None = None) -> None:
+    """Refuse an option for a file that is not there: the file that was meant would be read without it."""
+    for each in declared(options):
+        if each.option.per_file and each.name != without and only in (None, each.name):
+            for scope, _ in _entries(each):
+                if scope and not any(_matches(scope, path) for path in files):
+                    raise InputError(
+                        f"{each.flag} is given for {scope!r}, which is not among its files "
+                        f"({some_of(path.name for path in files) or 'none'}). Correct the name before the colon."
+                    )
+
+
+def _entries(each: Declared) -> list[tuple[str, Any]]:
+    """Each value that was given, after its FILE part or ""."""
+    given = each.default
+    if isinstance(given, Mapping) and given and all(_is_file(key) for key in given):
+        return [(str(scope), value) for scope, value in given.items()]
+    if not isinstance(given, list | tuple):
+        return [] if given is None else [split_scope(given)]
+    entries = list(map(split_scope, given))
+    if each.option.from_text is None:
+        return entries
+    # The option's value is a list itself, and the bare items are that list.
+    items = [value for scope, value in entries if not scope]
+    return [("", items)] * bool(items) + [entry for entry in entries if entry[0]]
+
+
+def _is_file(key: object) -> bool:
+    return isinstance(key, PathLike) or _NAMES_A_FILE.fullmatch(f"{key}:") is not None
+
+
+def split_scope(value: Any) -> tuple[str, Any]:
+    found = _NAMES_A_FILE.fullmatch(value) if isinstance(value, str) else None
+    return (found[1], found[2]) if found else ("", value)
+
+
+def _matches(scope: str, path: Path) -> bool:
+    """Whether the scope is the path, or a pattern for the end of it."""
+    wanted = _tidy(scope)
+    if "/" not in wanted:
+        return wanted == path.name.lower() or fnmatchcase(path.name.lower(), wanted)
+    return Path(scope).resolve() == path.resolve() or fnmatchcase(f"/{_tidy(str(path.absolute()))}", f"*/{wanted}")
+
+
+def _tidy(path: str) -> str:
+    return path.lower().replace("\\", "/").removeprefix("./")
+
+
+def _converted(each: Declared, value: Any) -> Any:
+    if isinstance(value, str) and each.type == float | None:
+        try:
+            return float(value)
+        except ValueError:
+            raise InputError(f"{each.flag} must be a number, or FILE:NUMBER, not {value!r}.") from None
+    if value is not None and each.type == Path | None:
+        return Path(value)
+    if isinstance(value, str) and each.option.from_text:
+        return each.option.from_text(value)
+    return value
