@@ -27,7 +27,7 @@ START = datetime(2021, 7, 20)
 
 class Case(NamedTuple):
     name: str
-    count: int
+    rows: int
     suffix: str
     write: Callable[[Path, Floats, Floats], None]
     flags: tuple[str, ...] = ()
@@ -108,7 +108,7 @@ def main() -> None:
         in_fresh_process(command, ["plan", *network, *TRIP, "--json"])  # so that no run pays for compiling
         for case in CASES:
             runs = []
-            for count in (case.count // 10, case.count):
+            for count in (case.rows // 10, case.rows):
                 near_roads = lines.point_at(random.integers(0, len(lines), count), random.random(count))
                 # As many deep ones at either size, so that there is still a route.
                 depths = np.where(random.random(count) < 150 / count, 0.9, random.uniform(0.01, 0.28, count))
@@ -121,7 +121,7 @@ def main() -> None:
             in_fresh_process(command, ["overlay", *network, *flood[:4], "-o", f"{name}/roads.csv"])
             ours = geopandas.read_file(folder / "roads.csv").max_depth_m.astype(float)
             ratios = f"{seconds / tenth_s:.1f} ×", f"{seconds / peer_s:.2f} ×", f"{np.mean(ours == theirs):.1%}"
-            rows.append([case.name, f"{case.count:,}", figure(seconds), figure(megabytes), *ratios])
+            rows.append([case.name, f"{case.rows:,}", figure(seconds), figure(megabytes), *ratios])
     print(f"{hardware()}.\n")
     print(markdown(["Flood", "Rows", "s", "MB", "Time of a tenth", "Time of the peer", "Same depth"], rows))
 

@@ -1,6 +1,7 @@
 """The other half of a divided street: a one-way road of the same name that runs the other way beside it."""
 
 import re
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from floodroute.reading.cells import folded
 WIDEST_MEDIAN_M = 45.0
 _OPPOSED = np.cos(np.radians(150))
 _ABREAST_M = 5.0
-_DIRECTION = re.compile(r"\b([nsew]b?|(north|south|east|west|in|out)(bound)?)\b|[东南西北上下][行向]|\W")
+_DIRECTION = re.compile(
+    r"\b([nsew]b?|(north|south|east|west|in|out)(bound)?|utara|selatan|timur|barat)\b|[东南西北上下][行向]|\W"
+)
 
 
 def with_other_carriageways(network: Network, closed: Ints, shape: Any) -> Ints:
@@ -51,7 +54,11 @@ def _is_same_street(network: Network, one: int, other: int) -> bool:
     if {roads.u[one], roads.v[one]} == {roads.u[other], roads.v[other]}:
         return True
     names = [_DIRECTION.sub("", folded(tags.name[road])) or folded(tags.name[road]) for road in (one, other)]
-    return names[0] == names[1] if all(names) else bool(tags.kind[one] == tags.kind[other])
+    if not all(names):
+        return bool(tags.kind[one] == tags.kind[other])
+    # The two halves are often mapped by different hands: one with a title before the name, or a letter doubled.
+    shorter, longer = sorted(names, key=len)
+    return shorter in longer or SequenceMatcher(None, shorter, longer).ratio() > 0.9
 
 
 def _headings(network: Network, roads: Ints, spot: Any) -> Objects:

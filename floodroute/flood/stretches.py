@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, distinct, ranges, run_starts
+from floodroute.arrays import Flags, Floats, Ints, ranges, run_starts
 
 UNKNOWN = -1.0  # in place of a depth: no data covers this stretch
 _SHIFT = 32
@@ -110,8 +110,8 @@ def unknown_to_all(parts: Sequence[Stretches]) -> Stretches:
 
 def _cut_up(stretches: Stretches) -> tuple[Ints, Ints, Ints]:
     """All the stretches' ends, and the index among them of each stretch's start and of its end."""
-    cuts = distinct(np.concatenate([stretches.start, stretches.end]))
-    return cuts, np.searchsorted(cuts, stretches.start), np.searchsorted(cuts, stretches.end)
+    cuts, index = np.unique(np.concatenate([stretches.start, stretches.end]), return_inverse=True)
+    return cuts, index[: len(stretches)], index[len(stretches) :]
 
 
 def _times_covered(count: int, first: Ints, last: Ints) -> Ints:

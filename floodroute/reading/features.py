@@ -78,7 +78,9 @@ def _read(
     if suffix in (".xlsx", ".xlsm"):
         return grids.read_workbook(path, is_header, layer, notices, every=forgiving)
     if suffix in GEOJSON:
-        return [geojson.table_of(geojson.read_json(path, encoding, notices), str(path), forgiving=forgiving)]
+        return [
+            geojson.table_of(geojson.read_json(path, encoding, notices, drawn=True), str(path), forgiving=forgiving)
+        ]
     if suffix == ".gpkg":
         return [layers.read_geopackage(path, layer, kinds)]
     if suffix == ".shp":

@@ -1,6 +1,8 @@
 """GeoJSON, and plain JSON lists of records. Nothing that a file names is ever fetched."""
 
 import json
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
-from floodroute.arrays import Objects
+from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
 from floodroute.notices import Notices
 from floodroute.reading import limits
@@ -22,11 +24,14 @@ _GEOMETRY_TYPES = {
 }  # fmt: skip
 
 
-def read_json(path: Path, encoding: str | None, notices: Notices) -> Any:
-    """The file's value. Several values in a row, as in GeoJSON lines, give a list."""
+def read_json(path: Path, encoding: str | None, notices: Notices, *, drawn: bool = False) -> Any:
+    """The file's value. Several values in a row, as in GeoJSON lines, give a list.
+
+    If `drawn`, plain lines and polygons become Shapely's as they are met: as lists they take ten times the room.
+    """
     text = read_text(path, encoding, notices).replace("\x1e", "\n").strip()
     _check_nesting(path, text)
-    decoder, at = json.JSONDecoder(strict=False, object_pairs_hook=_without_conflicts), 0
+    decoder, at = json.JSONDecoder(strict=False, object_pairs_hook=_drawn if drawn else _without_conflicts), 0
     values: list[Any] = []
     with limits.read_as(path, "JSON"):
         while at < len(text) or not values:
@@ -41,6 +46,9 @@ def table_of(document: Any, source: str, *, forgiving: bool = False) -> Table:
     """The features of a parsed document. If `forgiving`, nested properties are columns, and bad shapes rejected."""
     with limits.read_as(source, "GeoJSON"):
         items = document if isinstance(document, list) else [document]
+        items = [
+            {"type": "Feature", "geometry": item} if isinstance(item, shapely.Geometry) else item for item in items
+        ]
         if not all(isinstance(item, dict) for item in items):
             raise ValueError("it holds neither features nor records")
         are_records = isinstance(document, list) and not any(_is_geojson(item) for item in items)
@@ -111,8 +119,11 @@ def _shapes(geometries: list[Any]) -> tuple[Objects, dict[int, str]]:
     shapes, broken = np.full(len(geometries), None), {}
     for at, geometry in enumerate(geometries):
         try:
+            if geometry is None or isinstance(geometry, shapely.Geometry):
+                shapes[at] = geometry
+                continue
             with np.errstate(invalid="ignore"):
-                shapes[at] = None if geometry is None else shape(geometry)
+                shapes[at] = shape(geometry)
         except Exception as error:
             broken[at + 1] = f"it has a broken geometry ({error}). Draw it again."
     return shapely.force_2d(shapes), broken
@@ -124,6 +135,29 @@ def _declared_crs(items: list[dict[str, Any]]) -> str:
         return IMPLIED
     properties = crs.get("properties", {})
     return str(properties.get("name") or (f"EPSG:{properties['code']}" if "code" in properties else "a link"))
+
+
+def _drawn(pairs: list[tuple[str, Any]]) -> Any:
+    """Whatever is unusual stays as it is, for `_shapes` to judge."""
+    item = _without_conflicts(pairs)
+    if len(item) == 2 and item.get("type") in ("LineString", "Polygon", "MultiPolygon"):
+        with suppress(Exception), np.errstate(invalid="ignore"):
+            if item["type"] == "LineString":
+                return shapely.linestrings(_points(item["coordinates"]))
+            if item["type"] == "Polygon":
+                return _polygon(item["coordinates"])
+            return shapely.MultiPolygon(list(map(_polygon, item["coordinates"])))
+    return item
+
+
+def _polygon(rings: list[Any]) -> Any:
+    shell, *holes = (shapely.linearrings(_points(ring)) for ring in rings)
+    return shapely.polygons(shell, holes or None)
+
+
+def _points(positions: list[Any]) -> Floats:
+    (width,) = set(map(len, positions))
+    return np.fromiter(chain.from_iterable(positions), np.float64).reshape(-1, width)
 
 
 def _without_conflicts(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

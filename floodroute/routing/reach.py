@@ -15,6 +15,7 @@ from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.graph import Graph
 from floodroute.search.workspace import full_tree
 
+MOST_DEPARTURES_TRIED = 250  # in vain, for one place; only a log of reports has so many steps
 REACH_MINUTES = (10, 20, 30)
 CUT_OFF, CLOSED = len(REACH_MINUTES) + 1, len(REACH_MINUTES) + 2
 
@@ -78,21 +79,27 @@ def opening_times(
     timeline, arc = router.water_on(trip_graph.legs(np.arange(len(dry.cost)))[1])
     closers = router.dry.stopped_by(timeline.water)
     timeline, arc = timeline.take(closers), arc[closers]
-    opens: dict[int, str] = {}
-    step = bisect_right(flood.seconds, departure)
-    while step < len(flood.seconds) and (waiting := np.array([dest for dest in dests if dest not in opens])).size:
+    opens: list[str | None] = [None] * len(dests)
+    ends, count = nodes[list(dests)], len(flood.seconds)
+    not_before = np.full(len(dests), float(bisect_right(flood.seconds, departure)))
+    while (soonest := not_before.min()) < count:
+        step, due = int(soonest), not_before == soonest
         seconds = flood.seconds[step]
         progress.report(f"Checking what opens at {flood.label(seconds)}")
         # No way opens before the water that is on it now has gone, so a long log is not tried step by step.
-        now = timeline.meets(router.window(seconds, quickest[nodes[waiting]].min()))
+        least_s = quickest[ends[due]].min()
+        now = timeline.meets(router.window(seconds, least_s))
         free_from = np.zeros(len(dry.cost))
         np.maximum.at(free_from, arc[now], timeline.last[now] + 1.0)
-        soonest = bottlenecks(trip_graph.with_weights(free_from), starts)[nodes[waiting]]
-        if len(likely := waiting[soonest <= step]):
-            reached = np.isfinite(travel_costs(router, trip_graph, origins, likely.tolist(), seconds)).any(axis=0)
-            opens |= dict.fromkeys(likely[reached].tolist(), flood.label(seconds))
-        step = max(step + 1, int(min(soonest.min(), len(flood.seconds))))
-    return [opens.get(dest) for dest in dests]
+        bound = bottlenecks(trip_graph.with_weights(free_from), starts)[ends]
+        not_before = np.maximum(not_before, np.where(quickest[ends] >= least_s, bound, 0))
+        if len(likely := np.flatnonzero(not_before == step)):
+            costs = travel_costs(router, trip_graph, origins, [dests[at] for at in likely.tolist()], seconds)
+            stride = max(count // MOST_DEPARTURES_TRIED, 1)
+            not_before[likely] = step + stride - step % stride
+            for at in likely[np.isfinite(costs).any(axis=0)].tolist():
+                opens[at], not_before[at] = flood.label(seconds), np.inf
+    return opens
 
 
 def cut_off_roads(trip_graph: TripGraph, conditions: Conditions, reached: Flags) -> Flags:

@@ -11,6 +11,8 @@ from floodroute.network.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.search.graph import Graph
 
+_KEPT_GRAPHS = 16
+
 
 class TripGraph:
     """Arcs are the network's edges and then the pieces of split edges. `nodes` has the node of each place."""
@@ -43,9 +45,10 @@ class TripGraph:
         """The open arcs, at their cost."""
         if not len(self._edge):
             return conditions.graph
-        if id(conditions) not in self._graphs:
-            self._graphs[id(conditions)] = conditions, self.weighed(conditions, conditions.costs)
-        return self._graphs[id(conditions)][1]
+        if (known := self._graphs.get(id(conditions))) is None:
+            known = conditions, self.weighed(conditions, conditions.costs)
+            self._graphs = dict([*self._graphs.items(), (id(conditions), known)][-_KEPT_GRAPHS:])
+        return known[1]
 
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
         """The arcs, at the weights that `weigh` gives their grades."""

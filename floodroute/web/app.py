@@ -16,6 +16,7 @@ from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.closures.file import Feature
 from floodroute.closures.store import StoreError
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
+from floodroute.flood.departure import is_now
 from floodroute.network.snap import locate
 from floodroute.notices import Notices, say
 from floodroute.options.maps import MapOptions
@@ -162,7 +163,7 @@ def _planning_routes(live: LiveState, look: MapOptions) -> APIRouter:
         flood, (age, age_of) = state.router.flood, state.flood_age()
         return _json(
             {
-                "revision": state.revision,
+                "revision": state.revision + (f"-{live.window()[0]}" if is_now(live.situation.at) else ""),
                 "flood_age_s": age,
                 "flood_age_of": age_of,
                 "times": [flood.label(seconds) for seconds in flood.seconds] if flood else [],

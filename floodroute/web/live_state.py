@@ -18,6 +18,7 @@ from floodroute.closures.store import ClosureStore
 from floodroute.errors import InputError, NoRouteError
 from floodroute.files import check_outputs
 from floodroute.flood.load import flood_files
+from floodroute.flood.timeline import Window
 from floodroute.network.load import load_network
 from floodroute.notices import Notices
 from floodroute.options.routing import METHODS, SearchOptions, Situation
@@ -89,13 +90,17 @@ class LiveState:
                 self._entered.forget()
 
     def changes_nothing(self, report: Feature) -> bool:
-        """Whether the water is already deeper wherever this report lies, at the time that the server plans for."""
+        """Whether the water is already deeper wherever this report lies."""
         with self._lock:
             router, effect = self.state().router, self.store.effect_of(report)
         if not effect.each_report:
             return False
-        window = router.window(router.departure(self.situation.at, Notices()))
-        return bool(effect.outdone_by(router.conditions(window).water.stretches))
+        return bool(effect.outdone_by(router.conditions(self.window()).water.stretches))
+
+    def window(self) -> Window:
+        """The steps of the flood that count at the time that the server plans for."""
+        router = self.state().router
+        return router.window(router.departure(self.situation.at, Notices()))
 
     def warm_up(self) -> None:
         """Compile and index now what the first click would otherwise wait for."""

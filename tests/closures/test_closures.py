@@ -87,7 +87,7 @@ def boulevard():
     lines = {
         "High St (eastbound)": [(0, 0), (400, 0)],
         "High St EB": [(400, 0), (1000, 0)],
-        "High St Westbound": [(1000, 24), (0, 24)],
+        "Old High St Westbound": [(1000, 24), (0, 24)],
         "Back Lane": [(1000, -15), (0, -15)],
         "High St": [(2000, 0), (1000, 0)],
     }
@@ -99,7 +99,7 @@ def boulevard():
     "shape", [shapely.Point(700, 1), line((700, -4), (700, 4)), line((600, 0), (900, 0)), shapely.box(690, -5, 710, 5)]
 )
 def test_a_closure_closes_both_carriageways(boulevard, shape):
-    assert closed_names(boulevard, geojson("c.geojson", (shape, {}))) == ["High St EB", "High St Westbound"]
+    assert closed_names(boulevard, geojson("c.geojson", (shape, {}))) == ["High St EB", "Old High St Westbound"]
 
 
 def test_one_edge_or_an_undivided_street_is_closed_alone(boulevard):

@@ -2,12 +2,13 @@
 
 import base64
 import io
+import json
 from pathlib import Path
 
 import numpy as np
 import shapely
 from matplotlib.image import imread
-from support import across, geotiff, graphml, lattice, lonlat, ponds, square, write
+from support import across, geotiff, graphml, latlon, lattice, lonlat, ponds, square, write
 
 import floodroute as fr
 from floodroute.output.map import water
@@ -132,3 +133,15 @@ def test_pictures_put_small_water_in_its_place(monkeypatch):
     for path in files:
         pixels = deep_pixels(fr.load_flood(path).series[0].spells[0].layer, network)
         assert shapely.hausdorff_distance(pixels, shapely.Point(lonlat(500, 500))) < 1e-4
+
+
+def test_the_map_says_how_each_layer_was_read_and_draws_a_log_by_its_times(cli, visit):
+    rows = [f"{latlon(500, 0)},25,0", f"{latlon(500, 0)},0,1", f"{latlon(500, 500)},0,2"]
+    path = write("<b>r.csv", "\n".join(["lat,lon,depth_cm,hour", *rows]))
+    assert cli("overlay -o m.html --radius 80 --at 0h --network", graphml(square()), "--flood", path).code == 0
+    page = visit(Path("m.html"))
+    page.click(".fr-readings summary")
+    assert page.inner_text(".fr-readings li").startswith("<b>r.csv: column depth_cm: depths in cm (as it states)")
+    water = json.loads(page.text_content("#floodroute-data"))["water"]
+    has_water = [any(band["counts"] for band in layer["bands"]) for layer in water["layers"]]
+    assert [any(has_water[at] for at in frame["layers"]) for frame in water["frames"]] == [True, True, False, False]

@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 
 import pytest
+import shapely
 from playwright.sync_api import expect
-from support import across, graphml, lonlat, ponds, serving, square, write
+from support import across, geojson, graphml, lonlat, ponds, serving, square, write
 
 INPUTS = ("--network", "roads.graphml", "--flood", "flood.geojson", "--demand", "sites.csv")
 expect.set_options(timeout=20_000)
@@ -110,4 +111,18 @@ def test_dragging_a_pin_and_changing_the_time(visit):
         page.get_by_title("Destination").drag_to(page.locator(".folium-map"), steps=5)
         expect(page.locator("[name=dest]")).not_to_have_value("195")
         assert "dest=34." in page.url and "at=0h" in page.url
+        page.close()
+
+
+def test_a_lost_closure_and_a_report_that_changes_nothing_are_said(visit):
+    geojson("closures.geojson", (shapely.Point(500, 250), {"note": "old"}))
+    with serving(*INPUTS) as url:
+        page = visit(url)
+        expect(page.locator(".fr-banner")).to_contain_text("A closure finds no road")
+        expect(page.locator(".fr-row")).to_contain_text("Finds no road · old")
+        expect(page.locator(".fr-body")).to_contain_text("Age of the flood file")
+        page.get_by_label("Report depth").check()
+        page.fill("[name=depth]", "0.02"), page.fill("[name=radius]", "20")
+        click_at(page, 150, 0)
+        expect(page.locator("p.fr-warnings")).to_contain_text("Stored, but it changes nothing")
         page.close()

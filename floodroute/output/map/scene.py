@@ -52,6 +52,7 @@ def water_scene(router: Router, window: Window, lang: str, *, series: bool) -> d
     for at, each in enumerate(windows):
         times = [flood.label(flood.seconds[step]) for step in dict.fromkeys(each)] if flood and flood.moments else []
         frame = {
+            "step": each[0],
             "label": " – ".join(times),
             "layers": [number for number, counts in enumerate(drawn.values()) if counts[at]],
         }

@@ -1,5 +1,6 @@
 // The query: its fields, its pins on the map, and its copy in the address.
 
+const MOST_TIMES_OFFERED = 200;
 const field = (label, control) => el("label.fr-field", null, el("span", null, label), control);
 const placeText = ({ lat, lng }) => `${lat.toFixed(6)},${lng.toFixed(6)}`;
 
@@ -96,7 +97,9 @@ class QueryForm {
   }
 
   setTimes(times, chosen = this.controls.at.value) {
-    const values = [...new Set([...(data.defaults.at ? [] : [""]), ...times, chosen])];
+    const stride = Math.ceil(times.length / MOST_TIMES_OFFERED);
+    const offered = times.filter((_, at) => at % stride === 0 || at === times.length - 1);
+    const values = [...new Set([...(data.defaults.at ? [] : [""]), ...offered, ...(data.defaults.at ? [data.defaults.at] : []), chosen])];
     fill(this.controls.at, values.map((value) => el("option", { value }, value || t("Worst of all times")))).value = chosen;
   }
 

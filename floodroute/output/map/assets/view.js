@@ -97,7 +97,7 @@ class View {
       back.hidden = frame === planned;
       this.showFrame(frame);
     };
-    const start = Math.max(steps.findIndex((step) => step.label.split(" – ")[0] === planned.label.split(" – ")[0]), 0);
+    const start = Math.max(steps.findLastIndex(({ step }) => step <= planned.step), 0);
     const range = el("input", { type: "range", min: 0, max: steps.length - 1, value: start, "aria-label": t("Time") });
     range.addEventListener("input", () => show(steps[range.value]));
     const back = el("button.fr-link", { onclick: () => ((range.value = start), show(planned)) }, t("Back to the plan"));

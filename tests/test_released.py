@@ -1,0 +1,209 @@
+"""What has been released keeps working: flags, names, JSON fields and stored files. Add to these; never take away."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import typer
+from support import across, city, client_of, geojson, graphml, line, lonlat, ponds, square, write
+
+import floodroute as fr
+from floodroute.cli.main import app
+
+SITUATION = (
+    "--network --nodes --network-crs --network-layer --two-way --close --close-crs --encoding --flood --flood-crs "
+    "--flood-layer --flood-times --depth-column --depth-unit --depth-classes --depth --radius --flood-bridges "
+    "--trust-bridges --at --vehicle=car --max-depth --cost=time --tiles=none --lang=en --credit= --open"
+)
+SEARCH = (
+    "--k --method=arsa --h --tiers --no-widen --max-stretch=1.4 --ignore-flood --max-snap=1000.0 --pond-radius=150.0 "
+    "--pond-density=0.15"
+)
+SITES = "--supply --demand --sites-crs"
+FLAGS = {
+    "plan": f"--origin --dest -k=20 -o --output --json --explain {SITUATION} {SEARCH}",
+    "dispatch": f"-k=3 -o --output --sheets --json {SITES} {SITUATION} {SEARCH}",
+    "overlay": f"-o --output {SITUATION}",
+    "fetch": "place -o --output --bbox --major-roads --refresh --timeout=600.0 --overpass-url --nominatim-url",
+    "run": "scenario -o --output --scheduler --fresh",
+    "serve": f"--host=127.0.0.1 --port=8000 --token --allow-host --closures=closures.geojson -k=20 "
+    f"{SITES} {SITUATION} {SEARCH}",
+}
+SIGNATURES = {
+    fr.load_network: lambda path, crs=None, two_way=False, *, nodes=None, layer=None, encoding=None: 0,
+    fr.load_flood: lambda path, depth_unit=None, *, crs=None, depth_column=None, depth_classes=None, depth=None,
+    radius=None, times=None, layer=None, encoding=None: 0,
+    fr.Planner: lambda network, flood=None, vehicle="car", max_depth=None, cost="time", flood_bridges=False, *,
+    trust_bridges=False, close=None: 0,
+    fr.Planner.plan: lambda self, origin, dest, k=20, method="arsa", *, at=None, h=None, tiers=None, widen=True,
+    max_stretch=1.4, ignore_flood=False, max_snap=1000.0, pond_radius=150.0, pond_density=0.15: 0,
+    fr.Plan.to_map: lambda self, *, tiles="none", lang="en": 0,
+    fr.Plan.to_dict: lambda self, *, explain=False: 0,
+    fr.Plan.to_geodataframe: lambda self: 0,
+    fr.Plan.save: lambda self, path: 0,
+    fr.k_shortest_paths: lambda G, orig, dest, k, weight="length": 0,
+    fr.Network.from_edges: lambda u, v, length: 0,
+    fr.Network.from_networkx: lambda graph: 0,
+}  # fmt: skip
+ROUTE = "rank nodes edges length_m time_s max_depth_m wet_length_m unknown_length_m passable leave_by"
+PLACE = "node lat lon snap_m"
+
+
+def missing(record, fields):
+    """Of `fields`, a mapping from a path in the record to the names there."""
+
+    def at(path):
+        found = record
+        for step in path.split():
+            found = found[step][0] if isinstance(found[step], list) else found[step]
+        return found
+
+    return [(path, name) for path, names in fields.items() for name in names.split() if name not in at(path)]
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags_and_their_defaults(command):
+    parameters = typer.main.get_command(app).commands[command].params
+    present = {text for each in parameters for flag in each.opts for text in (flag, f"{flag}={each.default}")}
+    assert set(FLAGS[command].split()) - present == set()
+
+
+@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__qualname__)
+def test_arguments_their_order_and_their_defaults(function):
+    now, then = (inspect.signature(each).parameters for each in (function, SIGNATURES[function]))
+    positional = [name for name, each in then.items() if each.kind != each.KEYWORD_ONLY]
+    assert [name for name, each in now.items() if each.kind != each.KEYWORD_ONLY][: len(positional)] == positional
+    assert [name for name in then if (now[name].default or None) != (then[name].default or None)] == []
+    assert [name for name in now.keys() - then.keys() if now[name].default is inspect.Parameter.empty] == []
+
+
+def test_names():
+    network, flood = fr.Network.from_networkx(square()), fr.load_flood(ponds((across(0, 9), 0.1)))
+    plan = fr.Planner(network, flood, close=None).plan(1, 2, k=2)
+    assert network.warnings == flood.warnings == plan.warnings == [] and isinstance(flood, fr.Flood)
+    assert all(hasattr(plan.routes[0], name) for name in [*ROUTE.split(), "geometry"])
+    assert isinstance(plan.routes[0], fr.Route) and fr.NoRouteError("", least_depth_m=1).least_depth_m == 1
+    assert issubclass(fr.InputError, fr.FloodrouteError) and issubclass(fr.NoRouteError, fr.FloodrouteError)
+
+
+def test_json_fields(cli):
+    plan = {
+        "": "origin destination vehicle at flood_steps search routes dry_time_s shared survival advice warnings notes",
+        "origin": PLACE,
+        "vehicle": "name limit_m",
+        "search": "method k h tiers widened exact ripples seconds",
+        "routes": f"{ROUTE} shared_with_first delay_s",
+        "shared": "edges streets length_m",
+        "survival": "any_route first_route by_count pond_radius_m ponds_per_km2 draws",
+        "explain": "rounds true_best_found true_best",
+    }
+    dispatch = {
+        "": "vehicle at warnings notes",
+        "shipments": "supply demand amount time_s length_m routes shared survival",
+        "shipments routes": ROUTE,
+        "unmet": "demand amount reason detail least_depth_m vehicle nearest_reachable opens_at",
+        "reopen": "rank edges streets length_m max_depth_m sites amount",
+        "depots": f"name {PLACE} amount shipped",
+        "sites": f"name {PLACE} amount shipped",
+    }
+    assert missing(cli("plan --origin 97 --dest 195 -k 2 --explain --json").json, plan) == []
+    assert missing(cli("dispatch --json").json, dispatch) == []
+    drowned = cli(
+        "plan --json --origin 1 --dest 2 --network", graphml(square()), "--flood", ponds((across(-9, 9), 2.5))
+    )
+    assert drowned.code == 3
+    assert missing(json.loads(drowned.out), {"": "routes no_route least_depth_m warnings notes"}) == []
+
+
+def test_routes_of_the_server():
+    client = client_of(graphml(square()), (), Path("closures.geojson"))
+    assert missing(client.get("/api/status").json(), {"": "revision flood_age_s times vehicles warnings"}) == []
+    trip = {"origin": 1, "dest": "2", "k": 2, "method": "exact", "vehicle": "4wd", "at": "1h", "lang": "zh"}
+    paths = ("plan", "export/html", "export/geojson", "export/gpx")
+    assert [client.post(f"/api/{path}", json=trip).status_code for path in paths] == [200] * 4
+    feature = client.post("/api/closures", json={"edge": "1-2-0", "kind": "closure", "note": "x"}).json()
+    assert client.get("/api/closures").json() == {"type": "FeatureCollection", "features": [feature]}
+    path = f"/api/closures/{feature['id']}"
+    assert client.delete(path).json() == client.post(f"{path}/restore").json() == feature
+
+
+def test_a_closures_file_of_version_1(cli):
+    def feature(name, point=None, **properties):
+        geometry = point and {"type": "Point", "coordinates": list(lonlat(*point))}
+        stamped = {"kind": "closure", "reported": "2021-07-20T08:00:00+00:00"} | properties
+        return {"type": "Feature", "id": name, "properties": stamped, "geometry": geometry}
+
+    features = [
+        feature("a", (50, 0)),
+        feature("b", edge="2-3-0"),
+        feature("c", (450, 0), kind="depth", depth_m=0.9, radius_m=30.0, note="積水"),
+        feature("d", (650, 5), edge="6-7-0"),
+    ]
+    path = write(
+        "closures.geojson", json.dumps({"type": "FeatureCollection", "floodroute_format": 1, "features": features})
+    )
+    roads = graphml(city({n: (100 * n, 0) for n in range(9)}, [(n, n + 1) for n in range(8)]))
+    assert cli("overlay -o o.geojson --network", roads, "--close", path).code == 0
+    rows = [each["properties"] for each in json.loads(Path("o.geojson").read_bytes())["features"]]
+    assert [row["edge"] for row in rows if not row["passable"]] == ["0-1-0", "2-3-0", "4-5-0", "6-7-0"]
+    client = client_of(roads, (), path)
+    client.post("/api/closures", json={"edge": "7-8-0"})
+    assert json.loads(path.read_bytes())["features"][:4] == features
+
+
+def test_a_scenario_of_version_1_with_every_key(cli):
+    write("edges.csv", "u,v,length\n1,2,1000\n2,3,500\n")
+    write(
+        "nodes.csv",
+        "node,lon,lat\n" + "".join("{},{},{}\n".format(n, *lonlat(x, 0)) for n, x in enumerate((0, 1000, 1500), 1)),
+    )
+    write("depots.csv", "node\n1\n"), write("sites.csv", "node\n2\n3\n"), write("close.csv", "edge\n2-3-0\n")
+    geojson("f.geojson", (across(400, 600), {"code": 2}))
+    write(
+        "s.toml",
+        """version = 1
+        vehicles = ["car", { name = "lorry", max_depth = 0.9 }]
+        times = ["1h"]
+        close = ["close.csv"]
+        close_crs = "EPSG:4326"
+        network = { file = "edges.csv", nodes = "nodes.csv", crs = 4326, two_way = true, layer = "x", encoding = "gbk" }
+        sites = { supply = "depots.csv", demand = "sites.csv", crs = "EPSG:4326", encoding = "utf-8" }
+        outputs = { folder = "out", lang = "zh", each_case = ["html", "sheets", "json", "geojson", "gpkg", "gpx"] }
+        [[floods]]
+        name = "coded"
+        files = ["f.geojson"]
+        crs = 4326
+        depth_column = "code"
+        depth_unit = "m"
+        depth_classes = { 1 = 0.1, 2 = "50 cm" }
+        depth = 1
+        radius = 10
+        times = ["1h"]
+        layer = "x"
+        encoding = "utf-8"
+        [search]
+        k = 2
+        method = "arsa"
+        cost = "length"
+        h = 2
+        tiers = [2, 2]
+        widen = false
+        max_stretch = 1.5
+        ignore_flood = false
+        max_snap = 500
+        pond_radius = 100
+        pond_density = 0.2
+        flood_bridges = true
+        trust_bridges = false
+        """,
+    )
+    assert cli("run s.toml").code == 0
+    served = [len(json.loads(Path(f"out/coded-{name}-1h.json").read_bytes())["shipments"]) for name in ("car", "lorry")]
+    assert served == [0, 1]
+
+
+def test_the_ids_of_a_line_layer():
+    roads = geojson("r.geojson", (line((200, 0), (100, 0), (0, 0)), {}), (line((100, 0), (100, 90)), {}))
+    planner = fr.Planner(fr.load_network(roads))
+    assert planner.plan(lonlat(0, 0)[::-1], lonlat(100, 90)[::-1]).routes[0].edges == ["0-1-0", "1-2-0"]
