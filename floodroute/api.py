@@ -138,7 +138,9 @@ class Planner:
             )
         rules = RoadRules(cost, flood_bridges, **picked(RoadRules, options))
         closures = ClosureOptions(**picked(ClosureOptions, options | {"close": _paths(options.get("close") or [])}))
-        router = Router(network, flood, Vehicle.named(vehicle, max_depth), rules)
+        router = Router(
+            network, flood, Vehicle.of(VehicleOptions(vehicle, max_depth, **picked(VehicleOptions, options))), rules
+        )
         self._router = router.changed(closures=load_closures(closures, network))
         self._inputs = [*network.files, *(flood.files if flood else []), *closures.close]
 

@@ -19,10 +19,19 @@ def tidy(total: float) -> float:
 def ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
     """All of `range(start[i], start[i] + count[i])` end to end, and the i that each belongs to."""
     owner = np.repeat(np.arange(len(count)), count)
-    return np.arange(len(owner)) + (start - np.cumsum(count) + count)[owner], owner
+    values = np.arange(len(owner))
+    values += (start - np.cumsum(count) + count)[owner]
+    return values, owner
 
 
-def offsets_of(counts: Ints) -> Ints:
+def runs(first: Ints, step: Ints, count: Ints) -> Ints:
+    """Run i has `count[i]` numbers, one at least, from `first[i]` in steps of `step[i]`. It makes a single array."""
+    numbers = np.repeat(step, count)
+    numbers[np.cumsum(count) - count] = first - np.append(0, first + step * (count - 1))[:-1]
+    return np.cumsum(numbers, out=numbers)
+
+
+def offsets_of(counts: Ints | Flags) -> Ints:
     """Where each of several runs begins, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
@@ -31,6 +40,21 @@ def distinct(values: Ints) -> Ints:
     """The distinct values, sorted. For integers this is several times faster than `np.unique`."""
     ordered = np.sort(values)
     return ordered[run_starts(ordered)]
+
+
+def is_repeated(values: Ints) -> Flags:
+    """Whether each value stands more than once."""
+    order = np.argsort(values)
+    is_first, repeated = run_starts(values[order]), np.empty(len(values), bool)
+    repeated[order] = ~(is_first & np.roll(is_first, -1))
+    return repeated
+
+
+def places_in(ordered: Ints, values: Ints) -> Ints:
+    """As `np.searchsorted`, which is several times slower on millions of values unless they come in order."""
+    order, places = np.argsort(values), np.empty(len(values), np.int64)
+    places[order] = np.searchsorted(ordered, values[order])
+    return places
 
 
 def run_starts(*columns: NDArray[Any]) -> Flags:

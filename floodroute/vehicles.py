@@ -6,8 +6,11 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError, require_choice
+from floodroute.network.access import Traveller
+from floodroute.options.routing import VehicleOptions
 
 WADING_LIMITS_M = {"car": 0.30, "4wd": 0.50, "emergency": 0.60, "high-water": 0.76}
+_OFF_ROAD = ("4wd", "high-water")
 _CURVE_LIMIT_MM = 300.0
 
 
@@ -17,13 +20,24 @@ class Vehicle:
 
     name: str
     limit_m: float
+    traveller: Traveller
 
     @classmethod
-    def named(cls, name: str, max_depth: float | None = None) -> "Vehicle":
+    def of(cls, options: VehicleOptions) -> "Vehicle":
+        name, max_depth = options.vehicle, options.max_depth
         require_choice("vehicle", name, WADING_LIMITS_M)
-        if max_depth is not None and not 0 < max_depth <= 20:
-            raise InputError(f"--max-depth is in metres, and must be above 0 and at most 20, not {max_depth}.")
-        return cls(name, WADING_LIMITS_M[name] if max_depth is None else max_depth)
+        sizes = {
+            "--max-depth": (max_depth, "metres", 20),
+            "--height": (options.height, "metres", 10),
+            "--width": (options.width, "metres", 10),
+            "--weight": (options.weight, "tonnes", 500),
+        }
+        for flag, (value, unit, most) in sizes.items():
+            if value is not None and not 0 < value <= most:
+                raise InputError(f"{flag} is in {unit}, and must be above 0 and at most {most}, not {value}.")
+        size = (value or 0.0 for value in (options.height, options.width, options.weight))
+        traveller = Traveller(name == "emergency", name in _OFF_ROAD, *size)
+        return cls(name, WADING_LIMITS_M[name] if max_depth is None else max_depth, traveller)
 
     def wading_speed_kmh(self, depth_m: Floats) -> Floats:
         """The highest safe speed (Pregnolato et al. 2017), with the car's curve stretched to this limit."""

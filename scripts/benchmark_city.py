@@ -22,8 +22,8 @@ import numpy as np
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, hardware, markdown, timed
 
 import floodroute as fr
-from floodroute.network.snap import locate
-from floodroute.options.routing import RoadRules
+from floodroute.network.places import locate
+from floodroute.options.routing import RoadRules, VehicleOptions
 from floodroute.routing.reach import CUT_OFF, reach_bands
 from floodroute.routing.router import Router
 from floodroute.vehicles import Vehicle
@@ -150,7 +150,7 @@ def main(folder: Path) -> None:
     points = random.choice(positions, 1000, replace=False) + random.normal(0, 2e-4, (1000, 2))
     many = ["--supply", write_sites(folder / "depot.csv", dry_spots, [1000] * 20)]
     many += ["--demand", write_sites(folder / "site.csv", points, random.integers(5, 40, 1000))]
-    router = Router(network, fr.load_flood(jakarta[3]), Vehicle.named("car"), RoadRules())
+    router = Router(network, fr.load_flood(jakarta[3]), Vehicle.of(VehicleOptions("car")), RoadRules())
     open_roads = np.flatnonzero(reach_bands(router, locate(network, trips[0][0], "depot"), None) < CUT_OFF)
     points = network.lines.point_at(random.choice(open_roads, 1000), random.uniform(0, 1, 1000))
     reachable = ["--supply", write_sites(folder / "ample.csv", dry_spots, [2000] * 20)]

@@ -1,11 +1,13 @@
 """Small made-up worlds, laid out in metres east and north of a point in Zhengzhou."""
 
 import json
+import shlex
 import socket
 import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from xml.sax.saxutils import quoteattr
 
 import networkx as nx
 import numpy as np
@@ -91,6 +93,32 @@ def lattice(side, spacing=300, seed=0):
     jitter = np.random.default_rng(seed).uniform(-0.3, 0.3, (side * side, 2))
     nodes = {at: spacing * (np.array([at % side, at // side]) + jitter[at]) for at in range(side * side)}
     return city(nodes, [(a[0] * side + a[1], b[0] * side + b[1]) for a, b in nx.grid_2d_graph(side, side).edges])
+
+
+def osm(nodes, ways, relations=(), name="roads.osm"):
+    """Nodes as {id: (x, y) or (x, y, tags)}, and ways as (nodes, tags), numbered from 1 and residential by default.
+
+    Tags are written "key=value key=value". A relation is (tags, from ways, via node or ways, to ways).
+    """
+
+    def tagged(text):
+        pairs = dict(pair.split("=", 1) for pair in shlex.split(text))
+        return "".join(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in pairs.items() if value)
+
+    parts = []
+    for node, (x, y, *tags) in nodes.items():
+        parts.append(
+            '<node id="{}" lon="{:.7f}" lat="{:.7f}">{}</node>'.format(node, *lonlat(x, y), tagged(*tags or [""]))
+        )
+    for way, (refs, *tags) in enumerate(ways, 1):
+        listed = "".join(f'<nd ref="{ref}"/>' for ref in refs)
+        parts.append(f'<way id="{way}">{listed}{tagged(" ".join(["highway=residential", *tags]))}</way>')
+    for relation, (tags, start, via, end) in enumerate(relations, 1):
+        vias = [("way", way, "via") for way in via] if isinstance(via, list) else [("node", via, "via")] * bool(via)
+        members = [*(("way", way, "from") for way in start), *vias, *(("way", way, "to") for way in end)]
+        listed = "".join('<member type="{}" ref="{}" role="{}"/>'.format(*member) for member in members)
+        parts.append(f'<relation id="{relation}">{listed}{tagged(f"type=restriction {tags}")}</relation>')
+    return write(name, f'<osm version="0.6">{"".join(parts)}</osm>')
 
 
 def graphml(graph, name="roads.graphml"):

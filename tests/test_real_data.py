@@ -1,5 +1,7 @@
 """Every folder of the real data, with its traps."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas
@@ -12,11 +14,14 @@ import rasterio
 import shapely
 from benchmark import prepare, scipy_peer
 from benchmark_city import long_trips
+from benchmark_driving import CITIES, faults_of, random_trips
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS
 from scipy.sparse.csgraph import breadth_first_order
 from support import write
+from traffic_law import NOT_ROADS, Law
 
 import floodroute as fr
+from floodroute.network.details import Barriers, TurnBans
 from floodroute.network.lines import Lines
 
 
@@ -63,11 +68,11 @@ def test_zhengzhous_calls_for_help_are_all_accounted_for(real, cli):
 
 def test_jakarta(real, cli):
     network, flood = fr.load_network(real / JAKARTA_ROADS), fr.load_flood(real / JAKARTA_FLOOD)
-    assert "the largest holds 97." in network.notices.notes[1] and "footway" not in set(network.roads.tags.kind)
+    assert "the largest holds 98." in network.notices.notes[1] and "footway" not in set(network.roads.tags.kind)
     ways = geopandas.read_file(real / JAKARTA_ROADS)
     assert (deepest_on(ways.geometry, flood) > 0.3).sum() == pytest.approx(6446, rel=0.01)
     dry = fr.Planner(network)
-    for way in ways[ways.ONEWAY == "-1"].geometry:
+    for way in ways[(ways.ONEWAY == "-1") & ~ways.TYPE.str.endswith("_link")].geometry:  # no place snaps to a ramp
         ahead, behind = (way.interpolate(share, normalized=True) for share in (0.501, 0.499))
         route = dry.plan((ahead.y, ahead.x), (behind.y, behind.x), k=1).routes[0]
         assert route.length_m < 0.003 * way.length * 112_000
@@ -138,3 +143,49 @@ def test_the_large_graphs_agree_with_scipy(real, name, nodes):
     dest = int(near[300])
     costs = [route.length_m for route in city.planner.plan(origin, dest, k=5, method="exact").routes]
     assert city.matrix.shape[0] == nodes and costs == pytest.approx(scipy_peer(city.matrix)(origin, dest, 5))
+
+
+@pytest.mark.parametrize("city", CITIES)
+def test_no_route_breaks_the_law(real, city):
+    network = fr.load_network(real / CITIES[city])
+    routes, stranded, faults = faults_of(fr.Planner(network), Law(real / CITIES[city]), random_trips(network, 25, 7))
+    assert routes > 400 and (stranded, faults) == (0, [])
+
+
+def test_the_check_of_the_law_can_fail(real):
+    network, law = fr.load_network(real / CITIES["Portland"], two_way=True), Law(real / CITIES["Portland"])
+    network.details = replace(network.details, barriers=Barriers(), bans=TurnBans())
+    faults = " ".join(faults_of(fr.Planner(network), law, random_trips(network, 40, 7))[2])
+    network = fr.load_network(real / CITIES["Kampen"])
+    network.details = replace(network.details, barriers=Barriers())
+    assert "bollard" in " ".join(
+        faults_of(fr.Planner(network), Law(real / CITIES["Kampen"]), random_trips(network, 40, 7))[2]
+    )
+    assert all(kind in faults for kind in ("wrong way", "no_left_turn", "only_"))
+
+
+def test_boulder_uses_no_footway_and_no_wrong_way_and_knows_its_bridges(real):
+    network, segments = (
+        fr.load_network(real / "boulder/segments.parquet"),
+        geopandas.read_parquet(real / "boulder/segments.parquet"),
+    )
+    tree, planner = shapely.STRtree(segments.geometry.to_numpy()), fr.Planner(network)
+    routes = []
+    for trip in random_trips(network, 200, 0):
+        with suppress(fr.NoRouteError):  # the extract's edge cuts some streets off
+            routes.append(planner.plan(*trip, k=1).routes[0])
+    assert len(routes) > 190
+    for route in routes:
+        points = shapely.get_coordinates(route.geometry)
+        behind, ahead = (shapely.points(points[:-1] * (1 - share) + points[1:] * share) for share in (0.4, 0.6))
+        under = tree.nearest(ahead)
+        driven, lines = segments.iloc[under], tree.geometries[under]
+        assert set(driven.subtype) == {"road"} and NOT_ROADS.isdisjoint(driven["class"])
+        start, end = (shapely.line_locate_point(lines, each, normalized=True) for each in (behind, ahead))
+        for rules, at, step in zip(driven.access_restrictions, end, end - start, strict=True):
+            for rule in [] if rules is None or not step else rules:
+                when, span = rule["when"] or {}, (0, 1) if rule["between"] is None else rule["between"]
+                is_against = when.get("heading") == ("forward" if step > 0 else "backward") and when["mode"] is None
+                assert not (rule["access_type"] == "denied" and is_against and span[0] < at < span[1])
+    flagged = [flag for flags in segments[~segments["class"].isin(NOT_ROADS)].road_flags.dropna() for flag in flags]
+    assert (network.roads.tags.bridge > 0).sum() >= 0.9 * sum("is_bridge" in flag["values"] for flag in flagged) > 100

@@ -207,3 +207,9 @@ def test_the_ids_of_a_line_layer():
     roads = geojson("r.geojson", (line((200, 0), (100, 0), (0, 0)), {}), (line((100, 0), (100, 90)), {}))
     planner = fr.Planner(fr.load_network(roads))
     assert planner.plan(lonlat(0, 0)[::-1], lonlat(100, 90)[::-1]).routes[0].edges == ["0-1-0", "1-2-0"]
+
+
+def test_a_repeated_one_way_line_adds_no_node():
+    first, second = (line((0, 0), (100, 0)), {"oneway": "yes"}), (line((100, 0), (200, 0)), {"oneway": "yes"})
+    planner = fr.Planner(fr.load_network(geojson("r.geojson", first, first, second)))
+    assert planner.plan(0, 1).routes[0].edges == ["0-1-0"] and round(planner.plan(0, 1).routes[0].length_m) == 200

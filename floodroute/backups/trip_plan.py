@@ -5,7 +5,7 @@ from functools import cached_property
 from floodroute import progress
 from floodroute.backups.ponds import pond_hazards
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
-from floodroute.network.snap import Where
+from floodroute.network.places import Where
 from floodroute.notices import say
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.router import Router

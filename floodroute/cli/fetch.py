@@ -1,5 +1,6 @@
 """The command that downloads a city's roads."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +15,9 @@ from floodroute.notices import Notices
 def fetch(
     place: Annotated[str | None, typer.Argument(metavar="[PLACE]", help='Such as "Zhengzhou, China".')] = None,
     *,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The .graphml file to write.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="The .osm.pbf or .graphml file to write.")
+    ],
     bbox: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="A box in degrees, in place of a name.")] = None,
     major_roads: Annotated[bool, typer.Option("--major-roads", help="Only secondary roads and above.")] = False,
     refresh: Annotated[bool, typer.Option("--refresh", help="Ignore cached replies.")] = False,
@@ -28,13 +31,15 @@ def fetch(
     if not timeout > 0:
         raise InputError(f"--timeout must be a number of seconds above 0, not {timeout}.")
     box = _box(bbox) if bbox else None
-    check_outputs([output], [], [".graphml"])
+    check_outputs([output], [], [".pbf", ".graphml"])
     with working():
         from floodroute.network.osm import download
 
         notices = Notices()
         wanted = download.Download(place, box, major_roads, overpass_url, nominatim_url)
-        nodes, edges = download.fetch(wanted, output, notices, deadline_s=timeout, refresh=refresh)
+        nodes, edges = download.fetch(
+            wanted, output, notices, partial(tell, "note"), deadline_s=min(timeout, 86_400), refresh=refresh
+        )
     tell_notices(notices)
     print(f"{nodes:,} nodes and {edges:,} edges. Roads © OpenStreetMap contributors (ODbL).")
     tell("wrote", output)

@@ -23,6 +23,7 @@ Outputs = Annotated[
     list[Path] | None, output_option("FILE", ".html, .geojson, .gpkg, .csv or .gpx. Repeatable.", "-o", "--output")
 ]
 AsJson = Annotated[bool, output_option(None, "Print one JSON object.", "--json")]
+ShowSteps = Annotated[bool, output_option(None, "Print turn-by-turn directions.", "--steps")]
 OpenMap = Annotated[bool, output_option(None, "Open the map in the browser.", "--open")]
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from floodroute.cli.console import tell, tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, Outputs, output_option, with_groups
+from floodroute.cli.options import AsJson, OpenMap, Outputs, ShowSteps, output_option, with_groups
 from floodroute.cli.startup import prepare_maps, prepare_search
 from floodroute.errors import InputError, NoRouteError
 from floodroute.files import check_outputs, write_bytes
@@ -34,6 +34,7 @@ def plan(
     output: Outputs = None,
     as_json: AsJson = False,
     explain: Annotated[bool, output_option(None, "Show the tiers and the fuzzy inference.", "--explain")] = False,
+    steps: ShowSteps = False,
     look: MapOptions,
     open_map: OpenMap = False,
 ) -> None:
@@ -58,6 +59,8 @@ def plan(
         written = _write(trip, paths, look, asked=bool(output))
     tell_notices(trip.notices)
     (_print_json if as_json else terminal.show_trip)(record)
+    for route in record["routes"] if steps and not as_json else ():
+        terminal.show_steps(f"Route {route['rank']}", route)
     _announce(written, open_map)
 
 
@@ -72,6 +75,7 @@ def dispatch(
         Path | None, output_option("FILE", "The drivers' sheets (.html); by default beside the map.")
     ] = None,
     as_json: AsJson = False,
+    steps: ShowSteps = False,
     look: MapOptions,
     open_map: OpenMap = False,
 ) -> None:
@@ -103,6 +107,8 @@ def dispatch(
             write_bytes(sheets, sheets_html(result, look.lang))
     tell_notices(result.notices)
     (_print_json if as_json else terminal.show_dispatch)(record)
+    for each in record["shipments"] if steps and not as_json else ():
+        terminal.show_steps(f"{each['supply']} to {each['demand']}", each["routes"][0])
     _announce([*written, sheets] if sheets else written, open_map)
 
 

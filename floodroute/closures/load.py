@@ -63,7 +63,7 @@ def closures_of(table: Table, network: Network, crs: Any = None) -> Closures:
                 table.refuse(table.rows == entry.row, str(error))
             missed.append(table.skipped(entry.row, str(error)))
             continue
-        if network.is_numbered and entry.shape is None and entry.road_line is None:
+        if network.details.is_numbered and entry.shape is None and entry.road_line is None:
             by_id_alone += network.road_labels(np.union1d(effect.roads, effect.reports.line))
     notices.skip(missed)
     if by_id_alone:

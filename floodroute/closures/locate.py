@@ -9,9 +9,10 @@ import shapely
 from floodroute.arrays import Ints, Objects, distinct
 from floodroute.closures.carriageways import with_other_carriageways
 from floodroute.flood.polygons import repaired_polygons
+from floodroute.network.access import CAR, FREE, level_for
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY
-from floodroute.network.snap import snap
+from floodroute.network.snap import nearest_among, snap
 from floodroute.reading.cells import folded
 from floodroute.reading.crs import bounds_meet, circles
 from floodroute.reading.positions import single_parts
@@ -41,6 +42,10 @@ def check_nearby(network: Network, shape: Any) -> None:
 
 def roads_of_edge(network: Network, name: str, shape: Any) -> Ints:
     """Both directions of a named edge. Ids can shift when a network is read anew, so a shape must agree with it."""
+    if (former := network.former_line(name)) is not None:
+        drawn = flat(network, former)
+        if shape is None or shapely.distance(flat(network, shape), drawn) <= POINT_REACH_M:
+            return _roads_within(network, drawn)
     if (edge := network.find_edge(name)) is None:
         raise Unplaced(f"the network has no edge {name!r}. Correct it, or remove `edge` to go by position.")
     road, roads = network.edge_road[edge : edge + 1], network.roads
@@ -88,7 +93,7 @@ def street_at(network: Network, shape: Any, radius_m: float, missed: list[str]) 
     for part in (*areas, *others):
         try:
             roads = (_roads_at_point, _roads_on_line, _roads_in_area)[shapely.get_dimensions(part)](network, part)
-            found.append(with_other_carriageways(network, roads, flat(network, part)))
+            found.append(_whole_stretches(network, with_other_carriageways(network, roads, flat(network, part))))
         except Unplaced as error:
             missed.append(str(error))
     if missed and len(found) == 1:
@@ -117,6 +122,27 @@ def street_between(network: Network, ends: Any, names: Sequence[str], missed: li
     return np.union1d(at_ends, with_other_carriageways(network, between, whole))
 
 
+def _roads_within(network: Network, line: Any) -> Ints:
+    """The roads into which this line, in the network's plane, has been split."""
+    return np.asarray(network.index.query(shapely.buffer(line, _SAME_LINE_M), "contains"))
+
+
+def _former_index(network: Network) -> Any:
+    lines = network.details.former.lines
+    return shapely.STRtree(lines.shapes(network.plane.from_lonlat(lines.points)))
+
+
+def _whole_stretches(network: Network, roads: Ints) -> Ints:
+    """A closure reaches from street to street, as it always has, though a driveway or a gate now splits the road."""
+    index = network.kept(_former_index)
+    middles = shapely.line_interpolate_point(network.index.geometries[roads], 0.5, normalized=True)
+    which, stretch = index.query(middles, "dwithin", distance=_SAME_LINE_M)
+    parts = [
+        (roads[at], _roads_within(network, index.geometries[line])) for at, line in zip(which, stretch, strict=True)
+    ]
+    return np.concatenate([roads, *(whole for road, whole in parts if road in whole)])
+
+
 def _roads_in_area(network: Network, area: Any) -> Ints:
     return np.asarray(network.index.query(flat(network, area), "intersects"))
 
@@ -129,8 +155,16 @@ def _roads_at_point(network: Network, point: Any) -> Ints:
             f"the nearest road is {place.snap_m:,.0f} m away, over {POINT_REACH_M:g} m. Move the point onto the road."
         )
     if place.node is None:
-        return np.array([road for road, _ in place.spots])
-    return np.flatnonzero((network.roads.u == place.node) | (network.roads.v == place.node))
+        roads = np.array([road for road, _ in place.spots])
+    else:
+        roads = np.flatnonzero((network.roads.u == place.node) | (network.roads.v == place.node))
+    tags = network.roads.tags
+    is_public = level_for(CAR, tags.access | tags.access_back) == FREE
+    if place.snap_m <= _SAME_LINE_M or is_public[roads].any():
+        return roads
+    # A rough position that is nearest to somebody's drive more likely means the street.
+    street = nearest_among(network, np.array([flat(network, point)]), np.array([POINT_REACH_M]), is_public)[1]
+    return np.append(roads, street)
 
 
 def _roads_on_line(network: Network, line: Any) -> Ints:

@@ -77,7 +77,7 @@ class ClosureStore:
             closures_of(table_of(feature, str(self.path)), self.network)
         except InputError as error:
             raise InputError(f"Not stored: {str(error).partition(', feature 1: ')[2] or error}") from error
-        if (edge := self.network.find_edge(properties.get("edge", "").strip())) is not None:
+        if edge := properties.get("edge", "").strip():
             self._draw_road(feature, edge)
         self._change(lambda features: [*features, feature])
         return feature
@@ -95,9 +95,11 @@ class ClosureStore:
             self._change(lambda features: [*(other for other in features if other["id"] != name), feature])
         return feature
 
-    def _draw_road(self, feature: Feature, edge: int) -> None:
+    def _draw_road(self, feature: Feature, edge: str) -> None:
         """With its line, the closure finds its road in a network whose ids have changed."""
-        points = np.round(self.network.lines.take(self.network.edge_road[edge : edge + 1]).points, 7)
+        if (line := self.network.line_of(edge)) is None:
+            return
+        points = np.round(shapely.get_coordinates(line), 7)
         if feature["geometry"] is None and "radius_m" not in feature["properties"]:
             feature["geometry"] = {"type": "LineString", "coordinates": points.tolist()}
         else:

@@ -1,6 +1,6 @@
 """The water on a network's roads, with the rules for bridges and tunnels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ PORTAL_M = 2.0  # water this near the end of a tunnel is at its portal
 class Water:
     """The stretches of water on the roads, and the roads that a rule closes or spares."""
 
+    window: Window
     stretches: Stretches
     sealed: Flags  # tunnels with a wet portal
     assumed_dry: Flags  # bridges with water under them
@@ -42,7 +43,7 @@ class Overlay:
         assumed_dry = np.zeros(len(self._spared), bool)
         assumed_dry[stretches.line[under_deck]] = True
         stretches = stretches.take(~under_deck)
-        return Water(stretches, self._sealed_by(stretches), assumed_dry)
+        return Water(window, stretches, self._sealed_by(stretches), assumed_dry)
 
     def with_reports(self, water: Water, reports: Stretches) -> tuple[Water, Ints]:
         """The water with depths reported on the roads themselves, decks included, and the roads that changed."""
@@ -50,7 +51,9 @@ class Overlay:
         rest = water.stretches.take(~np.isin(water.stretches.line, touched))
         both = Stretches.concatenate([rest, deepest([water.stretches.on(touched), reports])])
         sealed = self._sealed_by(reports)
-        changed = Water(both.take(np.argsort(both.start, kind="stable")), water.sealed | sealed, water.assumed_dry)
+        changed = replace(
+            water, stretches=both.take(np.argsort(both.start, kind="stable")), sealed=water.sealed | sealed
+        )
         return changed, np.union1d(touched, np.flatnonzero(sealed))
 
     @cached_property

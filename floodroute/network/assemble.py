@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from floodroute import progress
-from floodroute.arrays import Flags, Floats, Ints, Objects, components, group_numbers, run_starts
+from floodroute.arrays import Flags, Floats, Ints, Objects, components, distinct, group_numbers, places_in, run_starts
 from floodroute.errors import InputError
-from floodroute.network.junctions import join_lines
+from floodroute.network.details import Details
+from floodroute.network.former_ids import keep_edge_ids
+from floodroute.network.junctions import Drawn, join_lines
 from floodroute.network.lines import Lines, position_keys
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY, Roads
-from floodroute.network.tags import read_tags
+from floodroute.network.tags import read_tags, with_rules
 from floodroute.notices import Notices, some_of
 from floodroute.reading.table import Table
 
@@ -50,35 +52,55 @@ def from_node_ids(
         else:
             lines = _tied_to_nodes(lines, start, end, table.source, notices)
     direction = np.full_like(direction, TWO_WAY) if two_way else direction
-    roads = Roads(u, v, direction, _lengths(table, lines, notices), read_tags(table, notices), lines)
-    return _checked(table, ids, positions, roads.without_repeats(drawn=False), notices)
+    lengths, (tags, _) = _lengths(table, lines, notices), with_rules(read_tags(table, notices), table, None)
+    roads = Roads(u, v, direction, lengths, tags, lines)
+    return _checked(table, ids, positions, roads.without_repeats(), notices)
 
 
 def from_lines(
-    table: Table,
-    lines: Lines,
-    row: Ints,
-    direction: Ints,
-    notices: Notices,
-    *,
-    two_way: bool,
-    vertex: Ints | None = None,
+    table: Table, drawn: Drawn, former: Roads | None, stops: Ints, notices: Notices, *, has_ids: bool
 ) -> Network:
-    """Lines joined where they share a vertex. `row` is each line's row; `vertex` gives the points ids to keep."""
+    """Lines joined where they share a vertex. With `has_ids` the vertices are the nodes' ids; else those are counted.
+
+    `former` are the roads that the first release made of the file, whose node and edge ids stay valid.
+    """
     progress.report("Joining roads at their junctions")
-    whole = np.bincount(row, lines.metres, len(table)).astype(np.float64)
-    length = _stated_lengths(table, whole, notices)[row] * lines.metres / np.maximum(whole[row], 1e-9)
-    direction = np.full(len(row), TWO_WAY) if two_way else direction[row]
-    keys = position_keys(lines.points) if vertex is None else vertex
-    roads = join_lines(lines, keys, direction, length, read_tags(table, notices).take(row))
+    former = former if former is not None and len(former) else None
+    old, old_positions = (np.empty(0, np.int64), np.empty((0, 2))) if former is None else _ends(former)
+    roads = join_lines(drawn, np.append(stops, old))
     require_roads(table.source, len(roads))
-    assert roads.lines is not None
-    ids, first, index = np.unique(np.concatenate([roads.u, roads.v]), return_index=True, return_inverse=True)
-    positions = np.concatenate([roads.lines.starts, roads.lines.ends])[first]
-    roads = replace(roads, u=index[: len(roads)], v=index[len(roads) :])
-    network = _checked(table, np.arange(len(ids)) if vertex is None else ids, positions, roads, notices)
-    network.is_numbered = vertex is None
+    vertices, positions = _ends(roads)
+    vertices, first = np.unique(np.append(vertices, old), return_index=True)
+    positions = np.concatenate([positions, old_positions])[first]
+    order = np.arange(len(vertices)) if has_ids else np.argsort(~np.isin(vertices, old), kind="stable")
+    number = np.argsort(order).astype(np.int32)
+
+    def numbered(roads: Roads) -> Roads:
+        return replace(roads, u=number[places_in(vertices, roads.u)], v=number[places_in(vertices, roads.v)])
+
+    roads, details = numbered(roads), Details(is_numbered=not has_ids)
+    if former is not None:
+        edge_key, gone = keep_edge_ids(roads, numbered(former), len(vertices))
+        details = replace(details, edge_key=edge_key, former=gone)
+    network = _checked(table, vertices if has_ids else np.arange(len(vertices)), positions[order], roads, notices)
+    network.details = details
     return network
+
+
+def stretch_of(table: Table, lines: Lines, row: Ints, notices: Notices) -> Floats:
+    """For each line, its row's stated length over that on the map."""
+    whole = np.bincount(row, lines.metres, len(table)).astype(np.float64)
+    return (_stated_lengths(table, whole, notices) / np.maximum(whole, 1e-9))[row]
+
+
+def note_no_turn_data(source: str, notices: Notices) -> None:
+    notices.note(f"{source} has no turn restrictions or barriers, so a route may take a banned turn or meet a bollard.")
+
+
+def _ends(roads: Roads) -> tuple[Ints, Floats]:
+    assert roads.lines is not None
+    vertices, first = np.unique(np.concatenate([roads.u, roads.v]), return_index=True)
+    return vertices, np.concatenate([roads.lines.starts, roads.lines.ends])[first]
 
 
 def number_nodes(u: Objects, v: Objects) -> tuple[Objects, tuple[Ints, Ints]]:
@@ -172,14 +194,15 @@ def _stated_lengths(table: Table, measured: Floats, notices: Notices) -> Floats:
 
 def _checked(table: Table, ids: Objects, positions: Floats | None, roads: Roads, notices: Notices) -> Network:
     source = table.source
-    if (lines := roads.lines) is not None and (np.abs(np.diff(lines.points[:, 0]))[lines.segments] > 180).any():
+    lines = roads.lines
+    if lines and np.ptp(lines.points[:, 0]) > 180 and (np.abs(np.diff(lines.points[:, 0]))[lines.segments] > 180).any():
         raise InputError(f"{source} has roads across the 180th meridian, which is not supported. Clip it to one side.")
     from_osm = table.find("osmid", "osm_id") or not {"residential", "living_street", "primary_link"}.isdisjoint(
         roads.tags.kind
     )
     network = Network(ids, positions, roads, notices, OSM_CREDIT if from_osm else "")
-    sizes = np.bincount(components(len(ids), roads.u, roads.v))
-    pieces, largest = int(np.count_nonzero(sizes)), sizes.max() / len(ids)
+    sizes = np.bincount(components(len(ids), roads.u, roads.v)[distinct(np.append(roads.u, roads.v))])
+    pieces, largest = int(np.count_nonzero(sizes)), sizes.max() / sizes.sum()
     if largest < 0.9:
         notices.warn(
             "{file} falls into {count} unconnected pieces, and the largest holds {share} of the nodes. "

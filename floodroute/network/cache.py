@@ -6,8 +6,11 @@ The key is a hash of the files' bytes, the options and the code that reads them,
 import hashlib
 import json
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +20,7 @@ import shapely
 
 from floodroute.errors import InputError
 from floodroute.files import cache_folder, replacing
+from floodroute.network.details import Barriers, Details, FormerEdges, Landmarks, NamedLines, TurnBans
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
 from floodroute.network.roads import Roads, Tags
@@ -26,6 +30,10 @@ from floodroute.reading.table import objects
 
 WORTH_CACHING_BYTES = 1 << 20
 ENTRIES_KEPT = 12
+_CLASSES = {
+    each.__name__: each
+    for each in (Roads, Tags, Lines, Details, Barriers, FormerEdges, Landmarks, NamedLines, TurnBans)
+}
 
 
 def fingerprint(paths: list[Path], options: object) -> str:
@@ -58,21 +66,12 @@ def cached(paths: list[Path], options: object, read: Callable[[], Network]) -> N
 
 
 def _store(entry: Path, network: Network) -> None:
-    roads = network.roads
-    arrays: dict[str, Any] = {"ids": network.ids, "u": roads.u, "v": roads.v, "direction": roads.direction}
-    arrays |= {"length_m": roads.length_m} | {f"tag_{name}": values for name, values in roads.tags.columns().items()}
-    if roads.lines is not None:
-        arrays |= {
-            "positions": network.positions,
-            "points": roads.lines.points,
-            "offsets": roads.lines.offsets,
-        }
+    arrays: dict[str, Any] = {}
     about = {
-        "texts": {name: arrays.pop(name).tolist() for name in list(arrays) if arrays[name].dtype == object},
-        "warnings": [(text.template, text.values) for text in network.warnings if isinstance(text, Message)],
+        "parts": _flattened((network.ids, network.positions, network.roads, network.details), arrays),
+        "warnings": list(map(_as_plain, network.warnings)),
         "notes": network.notices.notes,
         "credit": network.credit,
-        "is_numbered": network.is_numbered,
     }
     entry.parent.mkdir(parents=True, exist_ok=True)
     with replacing(entry) as draft:
@@ -85,11 +84,51 @@ def _load(entry: Path) -> Network:
     with entry.open("rb") as file, np.load(file, allow_pickle=False) as stored:
         arrays = dict(stored)
     about = json.loads(arrays["about"].tobytes())
-    arrays |= {name: objects(texts) for name, texts in about["texts"].items()}
-    tags = Tags(**{name.removeprefix("tag_"): values for name, values in arrays.items() if name.startswith("tag_")})
-    lines = Lines(arrays["points"], arrays["offsets"]) if "points" in arrays else None
-    roads = Roads(arrays["u"], arrays["v"], arrays["direction"], arrays["length_m"], tags, lines)
-    notices = Notices([say(template, **values) for template, values in about["warnings"]], about["notes"])
-    network = Network(arrays["ids"], arrays.get("positions"), roads, notices, about["credit"])
-    network.is_numbered = about["is_numbered"]
+    ids, positions, roads, details = _rebuilt(about["parts"], arrays)
+    notices = Notices(list(map(_as_message, about["warnings"])), about["notes"])
+    network = Network(ids, positions, roads, notices, about["credit"])
+    network.details = details
     return network
+
+
+def _flattened(value: Any, arrays: dict[str, Any]) -> Any:
+    """As JSON, with each array moved into `arrays`. Texts repeat, so each is stored once."""
+    if isinstance(value, np.ndarray):
+        name = str(len(arrays))
+        texts: dict[str, int] | None = None
+        if value.dtype == object:
+            texts = defaultdict(count().__next__)
+            value = np.fromiter(map(texts.__getitem__, value.tolist()), np.int32, len(value))
+        arrays[name] = value
+        return {"array": name, "texts": None if texts is None else list(texts)}
+    if is_dataclass(value):
+        return {
+            "class": type(value).__name__,
+            "fields": [_flattened(getattr(value, each.name), arrays) for each in fields(value)],
+        }
+    return [_flattened(item, arrays) for item in value] if isinstance(value, tuple) else value
+
+
+def _rebuilt(value: Any, arrays: dict[str, Any]) -> Any:
+    if isinstance(value, list):
+        return [_rebuilt(item, arrays) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "class" in value:
+        return _CLASSES[value["class"]](*_rebuilt(value["fields"], arrays))
+    return arrays[value["array"]] if value["texts"] is None else objects(value["texts"])[arrays[value["array"]]]
+
+
+def _as_plain(text: str) -> Any:
+    return (
+        [text.template, {name: _as_plain(each) for name, each in text.values.items()}]
+        if isinstance(text, Message)
+        else text
+    )
+
+
+def _as_message(plain: Any) -> str:
+    if isinstance(plain, str):
+        return plain
+    template, values = plain
+    return say(template, **{name: _as_message(each) for name, each in values.items()})

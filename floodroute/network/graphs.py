@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
 from floodroute.network import assemble
+from floodroute.network.graph_restrictions import read_restrictions
 from floodroute.network.model import Network
 from floodroute.network.roads import FORWARD, TWO_WAY, Roads
 from floodroute.network.tabular import directions, edge_lines
@@ -65,6 +66,7 @@ def from_graph(
     if direction is None:
         direction = np.full(len(table), TWO_WAY)
     network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way)
+    read_restrictions(network, about, [nodes[name] for name in ids.tolist()], source)
     if folded(about.get("synthetic")) in YES:
         notices.warn(SYNTHETIC, file=source)
     network.credit = str(about.get("credit", network.credit))
@@ -95,7 +97,7 @@ def from_arrays(u: ArrayLike, v: ArrayLike, length: ArrayLike) -> Network:
     table = Table("from_edges", {"u": tail, "v": head}, np.arange(len(metres)), "edge")
     ids, (start, end) = assemble.number_nodes(table.ids("u"), table.ids("v"))
     roads = Roads(start, end, np.full(len(metres), FORWARD, np.int8), metres, untagged(len(metres)), None)
-    return Network(ids, None, roads.without_repeats(drawn=False), Notices())
+    return Network(ids, None, roads.without_repeats(), Notices())
 
 
 def _ids(names: list[Hashable]) -> Objects:

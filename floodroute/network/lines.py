@@ -7,14 +7,42 @@ from typing import Any
 import numpy as np
 import shapely
 
-from floodroute.arrays import Flags, Floats, Ints, Objects, offsets_of, ranges
-from floodroute.reading.crs import GEOD
+from floodroute.arrays import Flags, Floats, Ints, Objects, offsets_of, ranges, runs
+from floodroute.reading.crs import GEOD, metres_per_degree
+
+_BATCH = 1 << 16
+_FLAT_M = 500.0  # up to here, the ellipsoid is flat to a micrometre
+
+
+def _metres_between(start: Floats, end: Floats) -> Floats:
+    east, north = ((end - start) * metres_per_degree((start[:, 1] + end[:, 1]) / 2)).T
+    metres: Floats = np.sqrt(east * east + north * north)
+    far = np.flatnonzero(metres > _FLAT_M)
+    metres[far] = GEOD.inv(*start[far].T, *end[far].T)[2]
+    return metres
 
 
 def position_keys(points: Floats) -> Ints:
     """An integer for each position, to a centimetre."""
-    cells = np.round(points * 1e7).astype(np.int64)
-    return (cells[:, 0] << 31) + cells[:, 1] + 900_000_000
+    keys = np.rint(points[:, 0] * 1e7).astype(np.int64)
+    keys <<= 31
+    keys += np.rint(points[:, 1] * 1e7).astype(np.int64)
+    keys += 900_000_000
+    return keys
+
+
+def scrambled(keys: Ints) -> Ints:
+    mixed: Ints = keys >> 29
+    mixed ^= keys
+    mixed *= 0x5851F42D4C957F2D
+    mixed ^= mixed >> 32
+    return mixed
+
+
+def shape_keys(keys: Ints, offsets: Ints) -> Ints:
+    """An integer for each line, from its position keys, that is the same whichever way it is drawn."""
+    # Scrambled before they are summed, or mirrored shapes would pass for the same one.
+    return np.add.reduceat(scrambled(keys), offsets[:-1])
 
 
 @dataclass(frozen=True)
@@ -31,6 +59,10 @@ class Lines:
     @classmethod
     def straight(cls, start: Floats, end: Floats) -> "Lines":
         return cls(np.stack([start, end], axis=1).reshape(-1, 2), 2 * np.arange(len(start) + 1))
+
+    @classmethod
+    def none(cls) -> "Lines":
+        return cls(np.empty((0, 2)), np.zeros(1, np.int64))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -60,8 +92,8 @@ class Lines:
 
     @cached_property
     def segment_metres(self) -> Floats:
-        start, end = self.points[self.segments], self.points[self.segments + 1]
-        return np.asarray(GEOD.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2])
+        batches = np.split(self.segments, np.arange(_BATCH, len(self.segments), _BATCH))
+        return np.concatenate([_metres_between(self.points[first], self.points[first + 1]) for first in batches])
 
     @cached_property
     def metres(self) -> Floats:
@@ -81,17 +113,16 @@ class Lines:
     def take(self, index: Ints, flip: Flags | None = None) -> "Lines":
         """These lines, with those marked in `flip` reversed."""
         counts = self.offsets[index + 1] - self.offsets[index]
-        at, owner = ranges(self.offsets[index], counts)
-        if flip is not None:
-            at = np.where(flip[owner], (self.offsets[index] + self.offsets[index + 1] - 1)[owner] - at, at)
-        return Lines(self.points[at], offsets_of(counts))
+        step = np.ones(len(index), np.int64) if flip is None else np.where(flip, -1, 1)
+        first = np.where(step < 0, self.offsets[index + 1] - 1, self.offsets[index])
+        return Lines(self.points.take(runs(first, step, counts), axis=0), offsets_of(counts))
 
     def joined(self, group_starts: Flags) -> "Lines":
         """One line for each run of lines that continue one another."""
         keep = np.ones(len(self.points), bool)
         keep[self.offsets[:-1][~group_starts]] = False
-        kept_before = np.concatenate([[0], np.cumsum(keep)])
-        return Lines(self.points[keep], kept_before[np.append(self.offsets[:-1][group_starts], len(keep))])
+        offsets = self.offsets - offsets_of(~group_starts)
+        return Lines(self.points.compress(keep, axis=0), offsets[np.append(group_starts, True)])
 
     def extended(self, start: Floats, end: Floats) -> "Lines":
         """The lines, lengthened where needed to begin and end at these points."""

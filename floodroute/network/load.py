@@ -6,7 +6,6 @@ from floodroute.errors import InputError
 from floodroute.network.cache import cached
 from floodroute.network.graphml import read_graphml
 from floodroute.network.model import Network
-from floodroute.network.osm.extract import read_osm
 from floodroute.network.tabular import read_roads
 from floodroute.options.inputs import NetworkOptions
 from floodroute.options.per_file import for_file
@@ -40,6 +39,8 @@ def load_network(options: NetworkOptions) -> Network:
             return read_graphml(file, option, encoding, two_way=two_way)
         if crs is not None and parse_crs(crs, option.flag) is not WGS84:
             raise InputError(f"{file} is OpenStreetMap data, which is always in WGS 84. Leave out --network-crs.")
+        from floodroute.network.osm.extract import read_osm  # it loads Arrow
+
         return read_osm(file, two_way=two_way)
 
     network = cached(files, (str(crs), two_way, layer, encoding, node_encoding), read)

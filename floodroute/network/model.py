@@ -1,20 +1,24 @@
 """The road network."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects, rank_in_group
+from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges, rank_in_group
 from floodroute.errors import InputError
+from floodroute.network.details import Details
 from floodroute.network.lines import Lines
-from floodroute.network.roads import BACKWARD, FORWARD, Roads
+from floodroute.network.roads import Roads
 from floodroute.notices import Notices
 from floodroute.reading.cells import as_id
 from floodroute.reading.crs import Bounds, Crs, bounds_of, local_plane
+
+_MOST_KEPT = 32
+Kept = TypeVar("Kept")
 
 
 class Network:
@@ -30,12 +34,9 @@ class Network:
         self.notices = notices
         self.credit = credit
         self.files: list[Path] = []  # that it was read from, which no output may overwrite
-        self.is_numbered = False  # the file has no node ids, so they change whenever it does
-        drivable = np.column_stack([roads.direction != BACKWARD, roads.direction != FORWARD])
-        self.edge_road, backward = np.nonzero(drivable)
-        self.edge_backward = backward.astype(bool)
-        u, v = roads.u[self.edge_road].astype(np.int32), roads.v[self.edge_road].astype(np.int32)
-        self.tail, self.head = np.where(backward, v, u), np.where(backward, u, v)
+        self.details = Details()
+        self.edge_road, self.edge_backward, self.tail, self.head = roads.edges()
+        self._memo: dict[Hashable, Any] = {}
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.ids):,} nodes and {len(self.roads):,} roads>"
@@ -84,17 +85,57 @@ class Network:
 
     def edge_names(self, edges: Ints) -> list[str]:
         """Ids of the form tail-head-n, where n counts the parallel edges from 0."""
-        columns = self.ids[self.tail[edges]], self.ids[self.head[edges]], self.edge_key[edges]
-        return [f"{tail}-{head}-{key}" for tail, head, key in zip(*(c.tolist() for c in columns), strict=True)]
+        return self._names(self.tail[edges], self.head[edges], self.edge_key[edges])
 
     def find_edge(self, name: str) -> int | None:
         """The index of the edge with this id."""
+        return self._find(name, self.tail, self.head, self.edge_key)
+
+    def line_of(self, name: str) -> Any:
+        """The Shapely line of the edge with this id, present or former; or None."""
+        if (edge := self.find_edge(name)) is None:
+            return self.former_line(name)
+        return self.lines.take(self.edge_road[edge : edge + 1]).shapes()[0]
+
+    def former_line(self, name: str) -> Any:
+        """The Shapely line of an edge id that an earlier version gave, whose road has since been split; or None."""
+        former = self.details.former
+        found = self._find(name, former.tail, former.head, former.key)
+        return None if found is None else former.lines.take(former.line[found : found + 1]).shapes()[0]
+
+    def _find(self, name: str, tail: Ints, head: Ints, key: Ints) -> int | None:
         for dash in (at for at, char in enumerate(name[:200]) if char == "-"):
-            if (tail := self.find_node(name[:dash])) is not None:
-                leaving = np.flatnonzero(self.tail == tail)
-                if name in (names := self.edge_names(leaving)):
+            if (start := self.find_node(name[:dash])) is not None:
+                leaving = np.flatnonzero(tail == start)
+                if name in (names := self._names(tail[leaving], head[leaving], key[leaving])):
                     return int(leaving[names.index(name)])
         return None
+
+    def _names(self, tail: Ints, head: Ints, key: Ints) -> list[str]:
+        columns = self.ids[tail].tolist(), self.ids[head].tolist(), key.tolist()
+        return [f"{tail}-{head}-{key}" for tail, head, key in zip(*columns, strict=True)]
+
+    def edges_from(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """The edges that leave these nodes, and the index in `nodes` of the tail of each."""
+        return self._edges_at(nodes, *self.kept(_grouped, "tail"))
+
+    def edges_into(self, nodes: Ints) -> tuple[Ints, Ints]:
+        return self._edges_at(nodes, *self.kept(_grouped, "head"))
+
+    @staticmethod
+    def _edges_at(nodes: Ints, first: Ints, order: Ints) -> tuple[Ints, Ints]:
+        slots, owner = ranges(first[nodes], first[nodes + 1] - first[nodes])
+        return order[slots], owner
+
+    def edges_of(self, road: int) -> range:
+        return range(*np.searchsorted(self.edge_road, [road, road + 1]))
+
+    def kept(self, make: Callable[..., Kept], *arguments: Hashable) -> Kept:
+        """`make(self, *arguments)`, made when first asked for."""
+        if (known := self._memo.get(key := (make, *arguments))) is None:
+            known = make(self, *arguments)
+            self._memo = dict([*self._memo.items(), (key, known)][-_MOST_KEPT:])
+        return known
 
     def first_edges(self, roads: Ints) -> Ints:
         """An edge of each of these roads. Its id serves as the road's."""
@@ -108,6 +149,8 @@ class Network:
 
     @cached_property
     def edge_key(self) -> Ints:
+        if self.details.edge_key is not None:
+            return self.details.edge_key
         return rank_in_group(self.tail.astype(np.int64) * len(self.ids) + self.head)
 
     @cached_property
@@ -115,4 +158,9 @@ class Network:
         return {str(name): at for at, name in enumerate(self.ids)}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("index", "plane")}
+        return {name: value for name, value in vars(self).items() if name not in ("index", "plane")} | {"_memo": {}}
+
+
+def _grouped(network: Network, end: str) -> tuple[Ints, Ints]:
+    nodes = getattr(network, end)
+    return offsets_of(np.bincount(nodes, minlength=len(network.ids))), np.argsort(nodes, kind="stable").astype(np.int32)

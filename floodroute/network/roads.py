@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects, group_numbers, rank_in_group, run_starts
-from floodroute.network.lines import Lines, position_keys
+from floodroute.network.lines import Lines, position_keys, shape_keys
 
 TWO_WAY, FORWARD, BACKWARD = 0, 1, -1
 
@@ -31,12 +31,36 @@ class Tags:
     tunnel: Ints
     ford: Flags
     osmid: Objects
+    ref: Objects
+    destination: Objects  # as the signs have it, in the road's own direction
+    roundabout: Flags
+    rough: Flags
+    access: Ints  # the bits of access.py, from u to v
+    access_back: Ints
+    limits: Objects  # a row of height, width and weight for each road; infinite where there is none
 
     def columns(self) -> dict[str, Any]:
         return {column.name: getattr(self, column.name) for column in fields(self)}
 
-    def take(self, index: Ints) -> "Tags":
-        return Tags(**{name: values[index] for name, values in self.columns().items()})
+    def take(self, index: Ints | Flags, flip: Flags | None = None) -> "Tags":
+        taken = Tags(**{name: values[index] for name, values in self.columns().items()})
+        return taken if flip is None else taken.with_access(*swapped(taken.access, taken.access_back, flip))
+
+    def with_access(self, forward: Ints, backward: Ints) -> "Tags":
+        return replace(self, access=forward, access_back=backward)
+
+
+def swapped(one: Ints, other: Ints, where: Flags) -> tuple[Ints, Ints]:
+    return np.where(where, other, one), np.where(where, one, other)
+
+
+class Edges(NamedTuple):
+    """One for each direction in which each road may be driven by somebody."""
+
+    road: Ints
+    backward: Flags
+    tail: Ints
+    head: Ints
 
 
 @dataclass(frozen=True)
@@ -57,16 +81,20 @@ class Roads:
         """These roads, with those marked in `flip` described from their other end."""
         u, v, direction = self.u[index], self.v[index], self.direction[index]
         if flip is not None:
-            u, v, direction = (
-                np.where(flip, v, u),
-                np.where(flip, u, v),
-                np.where(flip, -direction, direction),
-            )
+            (u, v), direction = swapped(u, v, flip), np.where(flip, -direction, direction)
         lines = None if self.lines is None else self.lines.take(index, flip)
-        return Roads(u, v, direction, self.length_m[index], self.tags.take(index), lines)
+        return Roads(u, v, direction, self.length_m[index], self.tags.take(index, flip), lines)
 
-    def without_repeats(self, *, drawn: bool) -> "Roads":
-        """Make one two-way road of each road that is listed once each way.
+    def edges(self) -> Edges:
+        road, side = np.nonzero(np.column_stack([self.direction != BACKWARD, self.direction != FORWARD]))
+        backward = side.astype(bool)
+        return Edges(road, backward, *swapped(self.u[road].astype(np.int32), self.v[road].astype(np.int32), backward))
+
+    def without_repeats(self) -> "Roads":
+        return self.merged_repeats(drawn=False)[1]
+
+    def merged_repeats(self, *, drawn: bool) -> tuple[Ints, "Roads"]:
+        """Make one two-way road of each road that is listed once each way. Gives which are kept, and those roads.
 
         Rows of a list that repeat in the same direction are parallel roads. Lines that are `drawn` on top
         of each other are one road, however many there are.
@@ -75,9 +103,7 @@ class Roads:
         likeness = [np.minimum(self.u, self.v), np.maximum(self.u, self.v), self.tags.bridge, self.tags.tunnel]
         if self.lines is not None:
             keys, offsets = position_keys(self.lines.points), self.lines.offsets
-            # Scrambled before they are summed, or mirrored shapes would pass for the same one.
-            scrambled = (keys ^ (keys >> 29)) * 0x5851F42D4C957F2D
-            likeness.append(np.add.reduceat(scrambled ^ (scrambled >> 32), offsets[:-1]))
+            likeness.append(shape_keys(keys, offsets))
             against = np.where(self.u == self.v, keys[offsets[:-1] + 1] > keys[offsets[1:] - 2], against)
         same = (
             group_numbers(*likeness) if drawn else self._alike_in_length(group_numbers(*likeness, self.tags.speed_kmh))
@@ -88,7 +114,16 @@ class Roads:
             same = group_numbers(same, side // 2, rank_in_group(4 * same + side))
         opposed = np.bincount(same, heading <= 0).astype(bool) & np.bincount(same, heading >= 0).astype(bool)
         keep = np.flatnonzero(rank_in_group(same) == 0)
-        return replace(self.take(keep), direction=np.where(opposed[same[keep]], TWO_WAY, self.direction[keep]))
+        own = self.tags.access * (self.direction != BACKWARD), self.tags.access_back * (self.direction != FORWARD)
+        pooled = np.zeros((2, len(opposed)), np.int8)
+        for side, access in zip(pooled, swapped(*own, against), strict=True):
+            np.bitwise_or.at(side, same, access)
+        kept = self.take(keep)
+        return keep, replace(
+            kept,
+            direction=np.where(opposed[same[keep]], TWO_WAY, kept.direction),
+            tags=kept.tags.with_access(*swapped(pooled[0, same[keep]], pooled[1, same[keep]], against[keep])),
+        )
 
     def _alike_in_length(self, group: Ints) -> Ints:
         """The groups, split by length. Two-way rows may differ by rounding; a direction keeps its exact length."""

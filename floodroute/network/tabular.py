@@ -1,5 +1,6 @@
 """Networks from edge lists and line layers."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import shapely
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.errors import InputError
 from floodroute.network import assemble
+from floodroute.network.line_layers import from_line_layer, warn_of_missing_data
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
 from floodroute.network.roads import FORWARD, TWO_WAY
@@ -23,7 +25,6 @@ from floodroute.reading.positions import (
     coordinates,
     names_a_position,
     shapes_of,
-    single_parts,
 )
 from floodroute.reading.table import Table
 
@@ -44,15 +45,17 @@ def read_roads(
     """`encodings` are those of the file and of its table of nodes."""
     notices, (encoding, node_encoding) = Notices(), encodings
     table = read_table(path, notices, is_header=_is_header, kinds=("LineString",), layer=layer, encoding=encoding)
+    assemble.require_roads(table.source, len(table))
+    is_drawn = table.geometry is not None or table.find(*WKT_COLUMNS) is not None
+    if (columns := _end_columns(table.take(drivable_rows(table, Notices())), drawn=is_drawn)) is None:
+        if not is_drawn:
+            raise table.lacks("columns for the two ends of each road, such as u and v, and no lines")
+        shapes = shapes_of(table, crs, notices, points=False)
+        return from_line_layer(replace(table, geometry=shapes), notices, two_way=two_way)
+
     table = table.take(drivable_rows(table, notices))
     assemble.require_roads(table.source, len(table))
     shapes = shapes_of(table, crs, notices, points=False)
-    columns = _end_columns(table, drawn=shapes is not None)
-    if columns is None:
-        if shapes is None:
-            raise table.lacks("columns for the two ends of each road, such as u and v, and no lines")
-        return _from_plain_lines(table, shapes, notices, two_way)
-
     ids, ends = assemble.number_nodes(table.ids(columns[0]), table.ids(columns[1]))
     positions = None if nodes is None else _listed_positions(nodes, ids, crs, node_encoding, notices)
     lines, flipped = None, np.zeros(len(table), bool)
@@ -71,6 +74,9 @@ def read_roads(
             "If each row stands for both directions, pass --two-way.",
             file=table.source,
         )
+    if table.geometry is not None:
+        warn_of_missing_data(table, notices, two_way=two_way)
+    assemble.note_no_turn_data(table.source, notices)
     return network
 
 
@@ -112,20 +118,6 @@ def _end_columns(table: Table, *, drawn: bool) -> tuple[str, str] | None:
         return columns
     return (
         columns if all(table.parse(name, lambda cell: as_id(cell).isdigit(), bool).all() for name in columns) else None
-    )
-
-
-def _from_plain_lines(table: Table, shapes: Objects, notices: Notices, two_way: bool) -> Network:
-    parts, row = single_parts(shapes)
-    is_line = shapely.get_dimensions(parts) == 1
-    if not is_line.any():
-        raise InputError(f"{table.source} holds no lines. --network takes roads; check the file and the layer.")
-    if (skipped := len(table) - len(np.unique(row[is_line]))) > 0:
-        notices.warn("{file}: {count} features are not lines, and were left out.", file=table.source, count=skipped)
-    direction = read_directions(table)
-    direction = np.full(len(table), TWO_WAY) if direction is None else direction
-    return assemble.from_lines(
-        table, Lines.of_shapes(parts[is_line]), row[is_line], direction, notices, two_way=two_way
     )
 
 

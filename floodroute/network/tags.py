@@ -1,13 +1,16 @@
 """What the attributes of a road mean: its class, speed, direction and structure."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Flags, Ints
+from floodroute.arrays import Flags, Ints, Objects
+from floodroute.network import profile
+from floodroute.network.access import CAR, EMERGENCY, FREE, LORRY, PUBLIC, level_for
 from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY, Span, Tags
-from floodroute.notices import Notices, some_of
+from floodroute.notices import Notices, say, some_of
 from floodroute.reading.cells import NO, YES, as_id, as_text, folded
 from floodroute.reading.table import Table
 
@@ -31,6 +34,21 @@ _DIRECTIONS = {
     **dict.fromkeys(["-1", "reverse", "tf", "backward"], BACKWARD),
 }
 _CLASS_COLUMNS = ("highway", "fclass", "type")
+OSM_KEYS = (
+    *profile.WAY_KEYS,
+    "area",
+    "name",
+    "ref",
+    "destination",
+    "destination:ref",
+    "maxspeed",
+    "bridge",
+    "tunnel",
+    "layer",
+    "ford",
+    "flood_prone",
+)
+_ALSO_CALLED = {"highway": _CLASS_COLUMNS, "motor_vehicle": ("motor_vehi",)}
 _WAY_COLUMNS = ("osmid", "osmid_original", "osm_id")
 
 
@@ -49,9 +67,12 @@ def _values(cell: Any) -> list[str]:
     return [folded(as_id(part)) for item in items(cell) for part in item.split(";")]
 
 
-def drivable_rows(table: Table, notices: Notices) -> Flags:
-    """Which rows a vehicle may use. A road that is a footway in any part is left out."""
+def drivable_rows(table: Table, notices: Notices, *, emergency_paths: bool = True) -> Flags:
+    """Which rows some vehicle may use. A road that is a footway in any part is left out."""
     barred = table.parse(table.find(*_CLASS_COLUMNS), lambda cell: min(NOT_FOR_VEHICLES & {*_values(cell)}, default=""))
+    if emergency_paths:
+        is_tagged = table.parse(table.find("emergency"), lambda cell: folded(cell) in profile.OPEN_TO_EMERGENCY, bool)
+        barred[is_tagged & np.isin(barred, profile.OPEN_IF_TAGGED_FOR_EMERGENCY)] = ""
     if (count := np.count_nonzero(barred)) > 0:
         kinds = some_of(sorted(barred[barred != ""]), 8)
         notices.note(f"{table.source}: {count:,} ways are not for vehicles ({kinds}) and are not routed.")
@@ -59,6 +80,7 @@ def drivable_rows(table: Table, notices: Notices) -> Flags:
 
 
 def read_tags(table: Table, notices: Notices) -> Tags:
+    """Without rules: see `with_rules`. Where these differ, lines do not merge, so node ids depend on them."""
     kinds = table.find(*_CLASS_COLUMNS)
     posted = table.parse(table.find("maxspeed", "maxspeed_kmh", "maxspeed_kph"), _posted_speed, np.float64)
     if miles := table.find("maxspeed_mph"):
@@ -85,7 +107,68 @@ def read_tags(table: Table, notices: Notices) -> Tags:
         tunnel=tunnel,
         ford=ford,
         osmid=table.parse(table.find(*_WAY_COLUMNS), lambda cell: ";".join(_values(cell))),
+        ref=np.full(len(table), "", object),
+        destination=np.full(len(table), "", object),
+        roundabout=np.zeros(len(table), bool),
+        rough=np.zeros(len(table), bool),
+        access=np.full(len(table), PUBLIC, np.int8),
+        access_back=np.full(len(table), PUBLIC, np.int8),
+        limits=np.full((len(table), 3), np.inf, np.float32),
     )
+
+
+def with_rules(tags: Tags, table: Table, direction: Ints | None) -> tuple[Tags, Ints]:
+    """With what the profile makes of the table, and the directions that are then open to somebody.
+
+    Without `direction` it is not known, or not wanted, which way the rows run; a road is then open if either way is.
+    """
+    along = np.full(len(table), TWO_WAY) if direction is None else direction
+    columns = {key: column for key in profile.WAY_KEYS if (column := table.find(key, *_ALSO_CALLED.get(key, ())))}
+    cells = [table.parse(column, lambda cell: ";".join(_values(cell))).tolist() for column in columns.values()]
+    kinds: dict[tuple[Any, ...], int] = {}
+    kind = np.array([kinds.setdefault(row, len(kinds)) for row in zip(along.tolist(), *cells, strict=True)], np.int64)
+    rules = [profile.way_rules({k: v for k, v in zip(columns, row, strict=True) if v}, runs) for runs, *row in kinds]
+    forward, backward, top_speed, rough, roundabout, limits = (
+        np.array(each)[kind] for each in zip(*rules, strict=True)
+    )
+    if direction is None:
+        forward = backward = forward | backward
+    tags = replace(
+        tags.with_access(forward.astype(np.int8), backward.astype(np.int8)),
+        speed_kmh=np.minimum(tags.speed_kmh, top_speed),
+        ref=table.parse(table.find("ref"), _listed),
+        destination=table.parse(table.find("destination", "destination:ref"), _listed),
+        roundabout=roundabout,
+        rough=rough,
+        limits=limits.astype(np.float32),
+    )
+    open_ways = np.sign(forward) - np.sign(backward)
+    return tags, np.where(forward | backward, open_ways, along).astype(np.int8)
+
+
+def as_columns(tags: Tags, access: Ints) -> dict[str, Objects]:
+    """The columns from which `with_rules` reads the same rules back; None where there is nothing to say."""
+    words = np.array(["no", "private", "yes"], object)
+    car, lorry = level_for(CAR, access), level_for(LORRY, access)
+    columns = {
+        "ref": tags.ref,
+        "destination": tags.destination,
+        "junction": np.where(tags.roundabout, "roundabout", ""),
+        "access": np.where(car < FREE, words[car], ""),
+        "hgv": np.where(lorry != car, words[lorry], ""),
+        "emergency": np.where(level_for(EMERGENCY, access) > car, "yes", ""),
+        "4wd_only": np.where(tags.rough, "yes", ""),
+    }
+    limits = tags.limits.astype(np.float64).round(3).T
+    columns |= {
+        keys[0]: np.where(most < np.inf, most.astype(object), "")
+        for keys, most in zip(profile.LIMIT_KEYS, limits, strict=True)
+    }
+    return {name: np.where(cells == "", np.array(None), cells) for name, cells in columns.items()}
+
+
+def _listed(cell: Any) -> str:
+    return "; ".join(dict.fromkeys(part.strip() for item in items(cell) for part in item.split(";") if part.strip()))
 
 
 def untagged(count: int) -> Tags:
@@ -112,6 +195,26 @@ def read_directions(table: Table) -> Ints | None:
 
     circular = table.parse(table.find("junction"), lambda cell: folded(cell) in ("roundabout", "circular"), bool)
     return np.where(circular & (written == ""), FORWARD, table.parse(column, direction, np.int64))
+
+
+def missing_data(table: Table, *, directions: bool) -> list[str]:
+    """What follows from each kind of column that a layer lacks."""
+    lacks = {
+        ("oneway",): say("directions, so a route may go the wrong way up a one-way street"),
+        _CLASS_COLUMNS: say("road classes, so a route may use a footpath, and its time is a guess"),
+        ("bridge",): say("bridges, so a bridge over deep water counts as flooded"),
+    }
+    return [follows for columns, follows in list(lacks.items())[0 if directions else 1 :] if not table.find(*columns)]
+
+
+def read_levels(table: Table, tags: Tags) -> Ints:
+    """Each row's layer; or without one, 1 for a bridge and -1 for a tunnel."""
+
+    def number(cell: Any) -> int:
+        return int(text) if re.fullmatch(r"[-+]?\d", text := as_id(cell)) else 0
+
+    layer = table.parse(table.find("layer", "z_level", "level"), number, np.int64)
+    return np.where(layer != 0, layer, (tags.bridge != Span.NONE).astype(np.int64) - (tags.tunnel != Span.NONE))
 
 
 def _flag(table: Table, name: str, negatives: frozenset[str] = NO) -> Flags:

@@ -22,6 +22,9 @@ _water, _vehicle, _search = (partial(Option, panel=panel) for panel in ("Water",
 class VehicleOptions:
     vehicle: Annotated[str, _vehicle("car, 4wd, emergency or high-water.", "NAME")] = "car"
     max_depth: Annotated[float | None, _vehicle("Your own wading limit.", "METRES")] = None
+    height: Annotated[float | None, _vehicle("Keep off roads that are lower.", "METRES")] = None
+    width: Annotated[float | None, _vehicle("Keep off roads that are narrower.", "METRES")] = None
+    weight: Annotated[float | None, _vehicle("Laden. Over 3.5, the rules for lorries apply.", "TONNES")] = None
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class RoadRules:
     cost: Annotated[str, _vehicle("What to minimise: time or length.", "NAME")] = "time"
     flood_bridges: Annotated[bool, _water("Let water count on bridges.")] = False
     trust_bridges: Annotated[bool, _water("Also spare roads that are only partly a bridge.")] = False
+    ignore_turn_bans: Annotated[bool, _vehicle("For blue lights. One-way streets and barriers still hold.")] = False
     avoid_unknown: Annotated[bool, _water("Keep off road that the flood data did not observe.")] = False
     strict: Strict = False
 

@@ -26,7 +26,7 @@ def render(result: Result, suffix: str, options: MapOptions) -> bytes:
     elif suffix == ".geojson":
         text = formats.geojson_text(features_of(result), result.notices.warnings)
     elif suffix == ".gpx":
-        text = formats.gpx_text(features_of(result), result.notices.warnings)
+        text = formats.gpx_text(features_of(result), result.notices.warnings, options.lang)
     elif suffix == ".csv":
         text = formats.features_csv(features_of(result))
     else:

@@ -9,7 +9,7 @@ from html import escape
 
 import shapely
 
-from floodroute.output.records import Record
+from floodroute.output.records import Record, step_records
 from floodroute.output.tables import Features
 
 
@@ -36,10 +36,17 @@ def csv_text(rows: Sequence[Record]) -> str:
     return out.getvalue() if out.getvalue().isascii() else "\ufeff" + out.getvalue()
 
 
-def gpx_text(layers: list[Features], warnings: list[str]) -> str:
-    """A track for each route, and a waypoint for each site that is not served."""
-    points, tracks = [], []
+def gpx_text(layers: list[Features], warnings: list[str], lang: str) -> str:
+    """For each route a track, and its steps as a GPX route; and a waypoint for each site that is not served."""
+    points, directions, tracks = [], [], []
     for layer in layers:
+        for row, route in zip(layer.rows, layer.routes, strict=False):
+            steps = "".join(
+                f'<rtept lat="{step["lat"]:.7f}" lon="{step["lon"]:.7f}"><name>{_xml(step["text"])}</name>'
+                f"<desc>{_xml(step['cautions'])}</desc></rtept>"
+                for step in step_records(route, lang)
+            )
+            directions.append(f"<rte><name>{_xml(_track_name(row))}</name>{steps}</rte>")
         for row, shape in zip(layer.rows, layer.shapes, strict=True):
             places = [f'lat="{lat:.7f}" lon="{lon:.7f}"' for lon, lat in shapely.get_coordinates(shape).tolist()]
             if layer.name == "unmet":
@@ -54,7 +61,14 @@ def gpx_text(layers: list[Features], warnings: list[str]) -> str:
                 )
     head = '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="floodroute" xmlns="http://www.topografix.com/GPX/1/1">'
     return "\n".join(
-        [head, f"<metadata><desc>{_xml(' '.join(warnings))}</desc></metadata>", *points, *tracks, "</gpx>\n"]
+        [
+            head,
+            f"<metadata><desc>{_xml(' '.join(warnings))}</desc></metadata>",
+            *points,
+            *directions,
+            *tracks,
+            "</gpx>\n",
+        ]
     )
 
 

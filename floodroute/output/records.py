@@ -12,6 +12,7 @@ from floodroute.errors import NoRouteError
 from floodroute.network.model import Network
 from floodroute.network.snap import Place
 from floodroute.notices import Notices
+from floodroute.output.directions import arrow_of, cautions, instruction
 from floodroute.output.language import translate
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
@@ -27,11 +28,11 @@ def geojson_line(points: Floats) -> Record:
 
 
 def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = False, lang: str = "en") -> Record:
-    """With `draw`, routes also get what a map needs: geometry, streets and a depth profile."""
+    """With `draw`, routes also get what a map needs: geometry and a depth profile."""
     network, found = trip.router.network, trip.found
     rounds = found.outcome.rounds
     routes = [
-        route_record(route, draw)
+        route_record(route, draw, lang)
         | {
             "shared_with_first": round(share, 4),
             "delay_s": None if route.time_s is None else round(route.time_s - trip.dry_time_s, 3) + 0,
@@ -84,28 +85,24 @@ def route_measures(route: Route) -> Record:
     return {name: getattr(route, name) for name in names}
 
 
-def route_record(route: Route, draw: Draw | None = None) -> Record:
+def step_records(route: Route, lang: str = "en") -> list[Record]:
+    return [
+        step._asdict() | {"arrow": arrow_of(step), "text": instruction(step, lang), "cautions": cautions(step, lang)}
+        for step in RouteDetail(route).steps
+    ]
+
+
+def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
     record = {
         "rank": route.rank,
         "nodes": list(map(str, route.nodes)),
         "edges": route.edges,
         **route_measures(route),
+        "steps": step_records(route, lang),
     }
     if draw is not None:
         detail = RouteDetail(route)
         record["geometry"] = draw(detail.line.points)
-        record["streets"] = [
-            [
-                street.name,
-                street.turn,
-                round(street.length_m),
-                street.max_depth_m,
-                round(street.unknown_length_m, 1),
-                street.passable,
-                street.bridge_assumed_dry,
-            ]
-            for street in detail.streets()
-        ]
         record["profile"] = [[round(start, 1), round(end, 1), *rest] for start, end, *rest in detail.profile()]
     return record
 
@@ -119,7 +116,7 @@ def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str =
     return {
         **_setting(dispatch.router, dispatch.departure),
         "unit": dispatch.unit,
-        "shipments": [_shipment_record(dispatch, shipment, draw) for shipment in dispatch.shipments],
+        "shipments": [_shipment_record(dispatch, shipment, draw, lang) for shipment in dispatch.shipments],
         "unmet": [unmet_record(dispatch, unmet, lang) for unmet in dispatch.unmet],
         "reopen": [
             {"rank": rank}
@@ -163,7 +160,7 @@ def unmet_record(dispatch: Dispatch, unmet: Unmet, lang: str = "en") -> Record:
     }
 
 
-def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None) -> Record:
+def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None, lang: str) -> Record:
     best = shipment.routes[0]
     return {
         "supply": dispatch.depots.names[shipment.supply],
@@ -171,7 +168,7 @@ def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None) 
         "amount": shipment.amount,
         "time_s": best.time_s,
         "length_m": best.length_m,
-        "routes": [route_record(route, draw) for route in shipment.routes],
+        "routes": [route_record(route, draw, lang) for route in shipment.routes],
         "shared": [_shared_record(stretch, draw) for stretch in shipment.shared],
         "survival": _survival_record(shipment.survival),
     }

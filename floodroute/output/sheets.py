@@ -1,14 +1,14 @@
-"""Drivers' sheets: a printable page of streets for each shipment."""
+"""Drivers' sheets: a printable page of directions for each shipment."""
 
 from html import escape
 
 from floodroute.notices import say
 from floodroute.options.maps import LANGUAGES
+from floodroute.output.directions import arrow_of, cautions, instruction
 from floodroute.output.language import ASSETS, translate
-from floodroute.routing.route import Route, RouteDetail, Street
+from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.steps import Step
 from floodroute.supply.dispatch import Dispatch, Shipment
-
-_ARROWS = {"start": "●", "left": "←", "right": "→", "straight": "↑"}
 
 
 def sheets_html(dispatch: Dispatch, lang: str) -> bytes:
@@ -62,18 +62,13 @@ class _Sheet:
         if route.leave_by:
             facts.append(say("leave by {time}", time=route.leave_by))
         head = "".join(
-            self.tag("th", text) for text in ("", say("Street"), say("From (lat, lon)"), say("Length"), say("Water"))
+            self.tag("th", text) for text in ("", say("Directions"), say("At (lat, lon)"), say("Length"), say("Water"))
         )
-        rows = "".join(map(self._street, RouteDetail(route).streets()))
+        rows = "".join(map(self._step, RouteDetail(route).steps))
         return f"<section>{self.tag('h2', *facts)}<table><thead><tr>{head}</tr></thead>{rows}</table></section>"
 
-    def _street(self, street: Street) -> str:
-        water = [
-            *([] if street.passable else [say("NOT PASSABLE")]),
-            *([f"{street.max_depth_m:.2f} m"] if street.max_depth_m else []),
-            *([say("water unknown")] if street.unknown_length_m else []),
-            *([say("bridge assumed dry")] if street.bridge_assumed_dry else []),
-        ]
-        start = "" if street.start is None else f"{street.start[1]:.5f}, {street.start[0]:.5f}"
-        cells = (_ARROWS[street.turn], street.name or say("unnamed road"), start, f"{street.length_m:,.0f} m")
-        return f"<tr>{''.join(self.tag('td', cell) for cell in cells)}{self.tag('td', *water)}</tr>"
+    def _step(self, step: Step) -> str:
+        start = "" if step.lat is None else f"{step.lat:.5f}, {step.lon:.5f}"
+        length = f"{step.length_m:,.0f} m" if step.length_m else ""
+        cells = arrow_of(step), instruction(step, self.lang), start, length, cautions(step, self.lang)
+        return f"<tr>{''.join(self.tag('td', cell) for cell in cells)}</tr>"

@@ -9,6 +9,7 @@ import shapely
 
 from floodroute.backups.trip_plan import TripPlan
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
+from floodroute.network.tags import as_columns
 from floodroute.output import records
 from floodroute.output.records import Record
 from floodroute.routing.road_depths import RoadDepths
@@ -26,6 +27,7 @@ class Features:
     name: str
     rows: list[Record]
     shapes: Sequence[Any]
+    routes: Sequence[Route] = ()  # that the rows are of
 
     def to_geodataframe(self) -> Any:
         import geopandas
@@ -54,7 +56,9 @@ def _routes(routes: list[tuple[Record, Route]], router: Router) -> Features:
         for about, route in routes
     ]
     drawn = router.network.positions is not None
-    return Features("routes", rows, [route.geometry if drawn else None for _, route in routes])
+    return Features(
+        "routes", rows, [route.geometry if drawn else None for _, route in routes], [route for _, route in routes]
+    )
 
 
 def _dispatch_layers(dispatch: Dispatch) -> list[Features]:
@@ -116,6 +120,7 @@ def _roads(depths: RoadDepths) -> Features:
         "tunnel": np.where(tags.tunnel != Span.NONE, "yes", "no"),
         "ford": np.where(tags.ford, "yes", "no"),
         "exact_spans": (tags.bridge != Span.SOMEWHERE) & (tags.tunnel != Span.SOMEWHERE),
+        **{name: cells for name, cells in as_columns(tags, tags.access | tags.access_back).items() if any(cells)},
         "length_m": np.round(grades.length_m, 6),
         "time_s": np.where(passable, np.round(grades.time_s, 6), np.array(None)),
         "max_depth_m": grades.max_depth_m,

@@ -153,6 +153,18 @@ def show_dispatch(dispatch: Record) -> None:
     _show_columns(dispatch["reopen"], reopen, left=(0, 4))
 
 
+def show_steps(title: str, route: Record) -> None:
+    show()
+    show(title)
+    columns: Columns = {
+        "": lambda step: step["arrow"],
+        "Directions": lambda step: step["text"],
+        "Then": lambda step: _distance(step["length_m"]) if step["length_m"] else "",
+        "Take care": lambda step: step["cautions"],
+    }
+    _show_columns(route["steps"], columns, left=(0, 1, 3))
+
+
 def show_road_depths(conditions: "Conditions") -> None:
     grades = conditions.roads
     counts = (

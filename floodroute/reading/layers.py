@@ -120,8 +120,10 @@ def read_parquet(path: Path) -> Table:
 
 def _fitting(types: dict[str, str], kinds: tuple[str, ...]) -> list[str]:
     fitting = [name for name, kind in types.items() if any(word in kind for word in (*kinds, "Unknown", "Collection"))]
-    if "edges" in fitting and "LineString" in kinds:
+    if "LineString" in kinds and "edges" in fitting:
         return ["edges"]
+    if kinds == ("LineString",) and {"lines", "multilinestrings"} <= set(fitting):
+        return ["lines"]  # of GDAL's export of OpenStreetMap
     return fitting or list(types)
 
 

@@ -3,11 +3,13 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from floodroute import progress
 from floodroute.arrays import Ints
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.conditions import Conditions
+from floodroute.routing.loops import without_idle_loops
 from floodroute.routing.route import Route, RouteDetail, Setting
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
@@ -52,9 +54,9 @@ class Approach:
             searched = router.conditions(NO_STEPS) if options.ignore_flood else conditions
             progress.report("Searching for routes")
             began = time.perf_counter()
-            outcome = self._paths(searched, origin, options)
+            outcome = self.paths(searched, origin, options)
             seconds += time.perf_counter() - began
-            setting = Setting(router, self.trip_graph, conditions, window, departure, origin)
+            setting = Setting(router, self.trip_graph, conditions, window, departure, origin, self.dest)
             found = Found(_ranked(outcome.paths, setting), outcome, setting, searched, seconds)
             if not found.routes:
                 return in_time or found
@@ -73,12 +75,18 @@ class Approach:
             self._target = Target(graph, self.trip_graph.nodes[self.dest])
         return self._target
 
-    def _paths(self, conditions: Conditions, origin: int, options: SearchOptions) -> Outcome:
-        trip_graph, network, k = self.trip_graph, self.router.network, int(options.k)
-        target, start = self.target(conditions), trip_graph.nodes[origin]
-        if start == target.node:
-            afloat = conditions.depth_at(trip_graph.places[origin]) >= conditions.vehicle.limit_m
-            return Outcome([] if afloat else [network.tail[:0]], exact=True)
+    def paths(self, conditions: Conditions, origin: int, options: SearchOptions) -> Outcome:
+        trip_graph, target = self.trip_graph, self.target(conditions)
+        if trip_graph.is_same_place(origin, self.dest):
+            afloat = (
+                max(trip_graph.depth_at(conditions, end) for end in (origin, self.dest)) >= conditions.vehicle.limit_m
+            )
+            return Outcome([] if afloat else [trip_graph.network.tail[:0]], exact=True)
+        search = partial(self._search, conditions, target, trip_graph.nodes[origin], options)
+        return without_idle_loops(search, int(options.k), trip_graph, target.graph, (origin, self.dest))
+
+    def _search(self, conditions: Conditions, target: Target, start: int, options: SearchOptions, k: int) -> Outcome:
+        trip_graph, network = self.trip_graph, self.router.network
         if options.method == "arsa":
             size = len(network.ids), len(network.roads)
             return arsa(target, start, k, size=size, h=options.h, caps=options.tiers, widen=options.widen)

@@ -10,6 +10,7 @@ from floodroute.arrays import Flags, Floats, Ints
 from floodroute.closures.model import Closures
 from floodroute.flood.overlay import Overlay, Water
 from floodroute.flood.stretches import UNKNOWN, Stretches
+from floodroute.network.layout import Layout
 from floodroute.network.model import Network
 from floodroute.network.snap import Place
 from floodroute.options.routing import RoadRules
@@ -129,16 +130,21 @@ class Conditions:
         if place.node is None:
             spots = list(place.spots)
         else:
-            spots = [
-                (road, end)
-                for end, nodes in enumerate((roads.u, roads.v))
-                for road in np.flatnonzero(nodes == place.node).tolist()
-            ]
+            node = np.array([place.node])
+            near = self.network.edge_road[np.append(self.network.edges_from(node)[0], self.network.edges_into(node)[0])]
+            spots = [(road, float(roads.v[road] == place.node)) for road in near.tolist()]
         road, at = np.array(spots, np.float64).reshape(-1, 2).T
         parts, _ = self.water.stretches.within(road.astype(np.int64), at - 1e-8, at + 1e-8)
         return np.inf if parts.bottomless.any() else float(parts.depth.max(initial=0))
 
     @cached_property
     def graph(self) -> Graph:
-        network = self.network
-        return Graph(len(network.ids), network.tail, network.head, self.costs(self.roads)[network.edge_road])
+        """For a trip between plain nodes."""
+        layout = self.layout
+        costs = self.costs(self.roads)[layout.road]
+        costs[layout.barred] = costs[layout.private] = np.inf
+        return Graph(layout.node_count, layout.tail, layout.head, costs)
+
+    @property
+    def layout(self) -> Layout:
+        return self.network.kept(Layout, self.vehicle.traveller, not self.rules.ignore_turn_bans)

@@ -8,6 +8,7 @@ from floodroute.arrays import Flags, Floats
 from floodroute.errors import NoRouteError
 from floodroute.notices import say
 from floodroute.options.routing import RoadRules
+from floodroute.routing.apart import WhyApart
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.reach import opening_times
 from floodroute.routing.route import Setting
@@ -29,11 +30,7 @@ def connected_when_dry(trip_graph: TripGraph, conditions: Conditions, origins: S
     return reachable(graph.forward, [trip_graph.nodes[at] for at in origins])
 
 
-def what_it_takes(depth_m: float, connected: bool, rules: RoadRules) -> str:
-    if not connected:
-        return say(
-            "The roads do not connect even when dry: check for one-way streets (--two-way) and gaps in the network."
-        )
+def what_it_takes(depth_m: float, rules: RoadRules) -> str:
     if depth_m == np.inf and rules.avoid_unknown:
         return say(
             "No wading depth gets through: every way meets a closure, water of unknown depth, or road that the flood "
@@ -61,8 +58,9 @@ def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
     """The error for a trip whose first place cannot reach its second."""
     trip_graph, limit = setting.trip_graph, conditions.vehicle.limit_m
     reasons: list[str] = [say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{limit:.2f}")]
-    connected = bool(connected_when_dry(trip_graph, conditions, [0])[trip_graph.nodes[1]])
-    depths = [conditions.depth_at(place) for place in trip_graph.places]
+    is_same = trip_graph.is_same_place(0, 1)
+    connected = is_same or bool(connected_when_dry(trip_graph, conditions, [0])[trip_graph.nodes[1]])
+    depths = [trip_graph.depth_at(conditions, end) for end in (0, 1)]
     shown = [f"{depth:.2f}" if depth < np.inf else "?" for depth in depths]
     if depths[0] >= limit:
         reasons.append(say("The origin is under water ({depth} m).", depth=shown[0]))
@@ -73,11 +71,11 @@ def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
         sides = zip((graph.forward, graph.backward), trip_graph.nodes, strict=True)
         out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)
         reasons.append(say("The origin is cut off.") if out < back else say("The destination is cut off."))
-    least = max(
-        float(least_depths(trip_graph, conditions, [0])[trip_graph.nodes[1]]),
-        depths[0] if len(set(trip_graph.nodes)) == 1 else 0,
+    least = max(depths) if is_same else float(least_depths(trip_graph, conditions, [0])[trip_graph.nodes[1]])
+    places = trip_graph.places
+    reasons.append(
+        what_it_takes(least, conditions.rules) if connected else WhyApart(conditions).of(places[:1], places[1])
     )
-    reasons.append(what_it_takes(least, connected, conditions.rules))
     if connected and setting.departure is not None:
         opens = opening_times(setting.router, trip_graph, [0], [1], setting.departure)[0]
         reasons.append(when_it_opens(opens))

@@ -7,6 +7,7 @@ import numpy as np
 
 from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints
+from floodroute.network.access import FREE
 from floodroute.network.snap import Place
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.router import NO_STEPS, Router
@@ -35,6 +36,7 @@ def travel_costs(
     """
     ends = np.array(trip_graph.nodes)[list(dests)]
     costs = np.full((len(origins), len(ends)), np.inf)
+    here = [[dest for dest in dests if trip_graph.is_same_place(origin, dest)] for origin in origins]
     pending = np.ones(costs.shape, bool)
     window = NO_STEPS if dry else router.window(departure)
     times = router.flood.seconds if router.flood and departure is not None and not dry else []
@@ -47,8 +49,12 @@ def travel_costs(
         for row in np.flatnonzero(pending.any(axis=1)).tolist():
             start = trip_graph.nodes[origins[row]]
             cost, arc = full_tree(graph.forward, [start])
-            if start in ends and conditions.depth_at(trip_graph.places[origins[row]]) >= router.vehicle.limit_m:
-                cost[start] = np.inf
+            for dest in here[row]:
+                depth = max(trip_graph.depth_at(conditions, end) for end in (origins[row], dest))
+                cost[trip_graph.nodes[dest]], arc[trip_graph.nodes[dest]] = (
+                    0 if depth < router.vehicle.limit_m else np.inf,
+                    -1,
+                )
             duration = np.zeros(len(ends)) if clock is None else _summed_along(graph, arc, clock)[ends]
             done = pending[row] & (duration <= spare)
             costs[row, done], pending[row, done] = cost[ends[done]], False
@@ -103,9 +109,20 @@ def opening_times(
 
 
 def cut_off_roads(trip_graph: TripGraph, conditions: Conditions, reached: Flags) -> Flags:
-    """The open roads that have no end among the reached nodes."""
+    """The open public roads that have no end among the reached nodes."""
     roads = trip_graph.network.roads
-    return conditions.passable(conditions.roads) & ~reached[roads.u] & ~reached[roads.v]
+    is_reached = np.isin(np.arange(len(trip_graph.network.ids)), trip_graph.junctions_of(np.flatnonzero(reached)))
+    return conditions.passable(conditions.roads) & _is_public(trip_graph) & ~is_reached[roads.u] & ~is_reached[roads.v]
+
+
+def _is_public(trip_graph: TripGraph) -> Flags:
+    """The roads that are neither private nor behind a gate. Those are left out of what is shown as cut off."""
+    layout = trip_graph.layout
+    public = layout.level == FREE
+    if len(layout.private):
+        zone_of = layout.zones.entered
+        public &= ~np.isin(zone_of[layout.tail], np.setdiff1d(zone_of[layout.head[layout.private]], [-1]))
+    return np.bincount(layout.road[public], minlength=len(trip_graph.network.roads)) > 0
 
 
 def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
@@ -113,11 +130,13 @@ def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
 
     A road that takes longer gets the index after the last. The rest are CUT_OFF or CLOSED.
     """
-    network, trip_graph = router.network, TripGraph(router.network, [origin])
+    network, trip_graph = router.network, TripGraph(router, [origin], [])
     conditions = router.conditions(router.window(departure, 60 * REACH_MINUTES[-1]))
     graph = trip_graph.weighed(conditions, lambda grades: np.where(conditions.passable(grades), grades.time_s, np.inf))
     arrival, _ = full_tree(graph.forward, trip_graph.nodes)
     done = np.full(len(network.roads), np.inf)
     np.minimum.at(done, trip_graph.legs(np.arange(len(graph.cost)))[1].road, arrival[graph.tail] + graph.cost)
-    bands = np.where(np.isinf(done), CUT_OFF, np.searchsorted(60 * np.array(REACH_MINUTES), done))
+    bands = np.where(
+        np.isinf(done) & _is_public(trip_graph), CUT_OFF, np.searchsorted(60 * np.array(REACH_MINUTES), done)
+    )
     return np.where(conditions.passable(conditions.roads), bands, CLOSED)

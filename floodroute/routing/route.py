@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints, run_starts, tidy
+from floodroute.arrays import Flags, Floats, Ints, tidy
 from floodroute.flood.stretches import UNKNOWN, ticks
 from floodroute.flood.timeline import Window
 from floodroute.network.lines import Lines
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.leave_by import last_departure
 from floodroute.routing.router import Router
+from floodroute.routing.steps import Step, steps_of
 from floodroute.routing.trip_graph import TripGraph
 
 
@@ -27,7 +28,8 @@ class Setting:
     conditions: Conditions
     window: Window
     departure: float | None
-    origin: int  # an index into the trip graph's places
+    origin: int  # these two index the trip graph's places
+    dest: int
 
 
 class Route:
@@ -93,46 +95,43 @@ class Route:
         return None if last is None else router.flood.label(last)
 
     @property
+    def steps(self) -> list[dict[str, Any]]:
+        """Turn by turn, with the fields that the JSON has, but for those in words."""
+        return [step._asdict() for step in self._steps]
+
+    @property
     def geometry(self) -> Any:
         """A Shapely line in longitude and latitude."""
         return RouteDetail(self).line.shapes()[0]
 
     @cached_property
     def _driven(self) -> tuple[Ints, Legs]:
-        """Edges and legs, with the pieces of an edge that was split for another trip joined again."""
-        edges, legs = self._setting.trip_graph.legs(self._arcs)
-        first = run_starts(edges) | (legs.start % 1 == 0)  # a ring road can follow itself past its node
-        return edges[first], Legs(legs.road[first], legs.start[first], legs.end[np.roll(first, -1)])
+        return self._setting.trip_graph.legs(self._arcs)
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        setting, trip_graph = self._setting, self._setting.trip_graph
+        ends = trip_graph.places[setting.origin], trip_graph.places[setting.dest]
+        return steps_of(setting.conditions, *self._driven, self._grades, trip_graph.is_private(self._arcs), ends)
 
     @cached_property
     def _grades(self) -> Grades:
         return self._setting.conditions.grade(self._driven[1])
 
 
-@dataclass(frozen=True)
-class Street:
-    """A run of a route along one street. `turn` leads into it: left, right, straight or, at first, start."""
-
-    name: str
-    turn: str
-    length_m: float
-    max_depth_m: float
-    unknown_length_m: float
-    passable: bool
-    bridge_assumed_dry: bool
-    start: tuple[float, float] | None
-
-
 class RouteDetail:
     """The inside of a route, for floodroute's own outputs. It is kept off Route, whose names are public."""
 
-    TURN_DEGREES = 50
-
     def __init__(self, route: Route) -> None:
+        self._route = route
         self.setting = route._setting
         self.network = self.setting.trip_graph.network
         self.legs = route._driven[1]
         self.grades = route._grades
+
+    @property
+    def is_private(self) -> Flags:
+        return self.setting.trip_graph.is_private(self._route._arcs)
 
     @cached_property
     def lines(self) -> Lines:
@@ -166,37 +165,9 @@ class RouteDetail:
         )
         return sorted(rows, key=lambda row: row[0])
 
-    def streets(self) -> list[Street]:
-        if not len(self.legs.road):
-            return []
-        names, turns, grades = self.network.roads.tags.name[self.legs.road], self._turns(), self.grades
-        first = np.flatnonzero(run_starts(names) | ((names == "") & (turns != "straight")))
-        conditions = self.setting.conditions
-        starts = (
-            [None] * len(first) if self.network.roads.lines is None else map(tuple, self.lines.starts[first].tolist())
-        )
-        columns = (
-            names[first],
-            turns[first],
-            np.add.reduceat(grades.length_m, first),
-            np.maximum.reduceat(grades.max_depth_m, first),
-            np.add.reduceat(grades.unknown_m, first),
-            np.logical_and.reduceat(conditions.passable(grades), first),
-            np.logical_or.reduceat(conditions.water.assumed_dry[self.legs.road], first),
-        )
-        return [Street(*row) for row in zip(*(column.tolist() for column in columns), starts, strict=True)]
-
-    def _turns(self) -> np.ndarray:
-        angle = np.zeros(len(self.legs.road))
-        if self.network.roads.lines is not None:
-            points, joints = self.lines.points, self.lines.offsets[1:-1]
-            flat = points[:, 0] * np.cos(np.radians(points[0, 1])) + 1j * points[:, 1]
-            angle[1:] = np.angle(
-                (flat[joints + 1] - flat[joints]) * np.conj(flat[joints - 1] - flat[joints - 2]), deg=True
-            )
-        turns = np.where(angle > self.TURN_DEGREES, "left", np.where(angle < -self.TURN_DEGREES, "right", "straight"))
-        turns[0] = "start"
-        return turns
+    @property
+    def steps(self) -> list[Step]:
+        return self._route._steps
 
 
 def _total(values: Floats) -> float:

@@ -9,6 +9,7 @@ from floodroute.arrays import Flags, Ints, distinct
 from floodroute.flood.stretches import UNKNOWN, deepest
 from floodroute.flood.timeline import Window
 from floodroute.network.lines import Lines
+from floodroute.network.model import Network
 from floodroute.network.roads import Span
 from floodroute.network.snap import Place
 from floodroute.notices import Notices, say, some_of
@@ -68,6 +69,10 @@ def warn_about_ends(router: Router, ends: Sequence[End], notices: Notices) -> No
         notices.warn("The flood data does not cover the way between the road and: {places}.", places=listed(unknown))
 
 
+def _has_limits(network: Network) -> bool:
+    return bool(np.isfinite(network.roads.tags.limits).any() or np.isfinite(network.details.barriers.limits).any())
+
+
 def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> None:
     """What was assumed of these roads, and of the network's doubtful bridges."""
     network = conditions.network
@@ -77,6 +82,10 @@ def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> N
         chosen = among[which[among]]
         return {"count": len(chosen), "names": some_of(network.road_labels(chosen[:200]), 8)} if len(chosen) else {}
 
+    if any(conditions.vehicle.traveller.size) and not network.kept(_has_limits):
+        notices.warn("The network has no limits of height, width or weight, so the vehicle's size was not checked.")
+    if conditions.rules.ignore_turn_bans and len(network.details.bans):
+        notices.warn("Turn restrictions are ignored. Take a banned turn only under blue lights.")
     if idle := conditions.closures.outdone_by(conditions.water.stretches):
         notices.warn(
             "These reports change nothing, since a report never takes water away and more is known there: {reports}.",
@@ -101,6 +110,11 @@ def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: 
         distinct(np.concatenate([np.empty(0, np.int64), *(d.legs.road for d in details)])),
         notices,
     )
+    if details and len(private := distinct(np.concatenate([d.legs.road[d.is_private] for d in details]))):
+        notices.warn(
+            "A private road, a track or a gate is the only way to or from a place, and may be shut: {names}.",
+            names=some_of(conditions.network.road_labels(private[:200]), 8),
+        )
     if unknown := [length for detail in details if (length := detail.grades.unknown_m.sum()) > 0]:
         notices.warn(
             "{count} of {total} routes leave the area of the flood data, for up to {length} m. "

@@ -4,17 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from floodroute.network.snap import Place, Where, locate
+from floodroute.arrays import Ints
+from floodroute.network.places import Where, locate
+from floodroute.network.snap import Place
 from floodroute.notices import Notices, say
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach, Found, Hazards
+from floodroute.routing.conditions import Conditions
 from floodroute.routing.no_route import no_route
 from floodroute.routing.route import Route
 from floodroute.routing.route_warnings import check_ends, warn_about_ends, warn_about_routes
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
-from floodroute.search.exact import count_true_best, shortest_paths
-from floodroute.search.workspace import Target
+from floodroute.search.exact import count_true_best
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Trip:
     options: SearchOptions
     found: Found
     query_notices: Notices
+    hazards: Hazards
 
     @classmethod
     def between(
@@ -45,12 +48,12 @@ class Trip:
             locate(network, dest, "destination", options.max_snap, notices),
         )
         departure = router.departure(at, notices)
-        found = Approach(router, TripGraph(network, places), 1, hazards).search(0, options, departure)
+        found = Approach(router, TripGraph(router, places[:1], places[1:]), 1, hazards).search(0, options, departure)
         if not found.routes:
             error = no_route(found.setting, found.searched)
             error.args += tuple(notices.warnings)
             raise error
-        return cls(router, *places, options, found, notices)
+        return cls(router, *places, options, found, notices, hazards)
 
     @property
     def routes(self) -> list[Route]:
@@ -75,15 +78,19 @@ class Trip:
     def dry_time_s(self) -> float:
         """The time of the best route with no water and no closures."""
         trip_graph, dry = self.found.setting.trip_graph, self.router.dry
-        best = shortest_paths(Target(trip_graph.graph(dry), trip_graph.nodes[1]), trip_graph.nodes[0], 1)[0]
+        best = self._best(dry, 1)[0]
         return float(dry.grade(trip_graph.legs(best)[1]).time_s.sum())
 
     def true_best_found(self) -> tuple[int, int]:
         """How many of the true k best routes the search found, and how many of those there are."""
         trip_graph = self.found.setting.trip_graph
         graph = trip_graph.graph(self.found.searched)
-        best = shortest_paths(Target(graph, trip_graph.nodes[1]), trip_graph.nodes[0], self.options.k)
+        best = self._best(self.found.searched, self.options.k)
         return count_true_best(graph, self.found.outcome.paths, best), len(best)
+
+    def _best(self, conditions: Conditions, k: int) -> list[Ints]:
+        approach = Approach(self.router, self.found.setting.trip_graph, 1, self.hazards)
+        return approach.paths(conditions, 0, SearchOptions(k, "exact")).paths
 
     def _tell_of_search(self, notices: Notices) -> None:
         options, outcome, trip_graph = self.options, self.found.outcome, self.found.setting.trip_graph
@@ -93,7 +100,7 @@ class Trip:
             notices.note(f"The caps starved the search, so it was widened: h = {steps}.")
         if options.method != "arsa" and (options.h is not None or options.tiers is not None):
             notices.warn("--h and --tiers apply only to the method arsa, and were not used.")
-        if trip_graph.nodes[0] == trip_graph.nodes[1]:
+        if trip_graph.is_same_place(0, 1):
             notices.warn("The origin and the destination are the same place.")
         elif self.found.cut_short:
             notices.warn("Only {count} of {k} routes are given: slower ones would be caught by the water.", **counts)

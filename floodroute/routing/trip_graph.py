@@ -1,49 +1,57 @@
-"""The graph that a search runs on: the network, with roads split where trips start or end on them."""
+"""The graph that a search runs on: the network as the vehicle may drive it, and the places of the trip."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints
-from floodroute.network.model import Network
+from floodroute.arrays import Flags, Floats, Ints
+from floodroute.flood.joined import JoinedFlood
+from floodroute.flood.stretches import Stretches, deepest
+from floodroute.network.access import FREE
+from floodroute.network.lines import Lines
 from floodroute.network.snap import Place
+from floodroute.routing import private_roads
 from floodroute.routing.conditions import Conditions, Grades, Legs
+from floodroute.routing.router import NO_STEPS, Router
+from floodroute.routing.terminals import Terminals
 from floodroute.search.graph import Graph
 
 _KEPT_GRAPHS = 16
 
 
 class TripGraph:
-    """Arcs are the network's edges and then the pieces of split edges. `nodes` has the node of each place."""
+    """Arcs are the layout's and then the pieces that join the places. `nodes` has the node of each of the `places`."""
 
-    def __init__(self, network: Network, places: Sequence[Place]) -> None:
-        self.network = network
-        self.places = list(places)
-        added: dict[tuple[tuple[int, float], ...], int] = {}
-        self.nodes = [
-            added.setdefault(place.spots, len(network.ids) + len(added)) if place.node is None else place.node
-            for place in places
-        ]
-        self.node_count = len(network.ids) + len(added)
-        stops: dict[int, list[tuple[float, int]]] = {}
-        for spots, node in added.items():
-            for road, fraction in spots:
-                stops.setdefault(road, []).append((fraction, node))
-        pieces = []
-        for road, inner in stops.items():
-            along = [(0.0, network.roads.u[road]), *sorted(inner), (1.0, network.roads.v[road])]
-            for edge in range(*np.searchsorted(network.edge_road, [road, road + 1])):
-                for (start, tail), (end, head) in pairwise(along[::-1] if network.edge_backward[edge] else along):
-                    pieces.append((edge, tail, head, start, end))
-        table = np.array(pieces, np.float64).reshape(-1, 5).T
-        self._edge, self._tail, self._head = table[:3].astype(np.int32)
-        self._pieces = Legs(network.edge_road[self._edge], table[3], table[4])
+    def __init__(self, router: Router, origins: Sequence[Place], dests: Sequence[Place]) -> None:
+        self._router = router
+        self.network = router.network
+        self.layout = layout = router.dry.layout
+        self.places = [*origins, *dests]
+        terminals = Terminals(layout, origins, dests)
+        self.nodes = terminals.nodes
+        self.node_count = layout.node_count + len(terminals.junctions)
+        self.added_junctions = np.array(terminals.junctions, np.int32)
+        table = np.array(terminals.pieces, np.float64).reshape(-1, 6).T
+        self.added_edges, self._tail, self._head = table[:3].astype(np.int32)
+        self._pieces, self._level = Legs(self.network.edge_road[self.added_edges], table[3], table[4]), table[5]
+        self._opened, is_open = private_roads.needed_by(
+            layout, self.nodes[: len(origins)], self.nodes[len(origins) :], terminals.pieces
+        )
+        self._shut = len(layout.edge) + np.flatnonzero(~is_open)
+        self._passing: dict[int, Ints] = {}
+        self.is_one_trip = len(origins) == len(dests) == 1
+        if self.is_one_trip and terminals.pieces:
+            self._shut = np.concatenate([self._shut, self.passing(0), self.passing(1)])
         self._graphs: dict[int, tuple[Conditions, Graph]] = {}
+
+    @property
+    def has_one_node_a_junction(self) -> bool:
+        return self.layout.node_count == len(self.network.ids) and not (self.added_junctions >= 0).any()
 
     def graph(self, conditions: Conditions) -> Graph:
         """The open arcs, at their cost."""
-        if not len(self._edge):
+        if self.node_count == self.layout.node_count and not len(self._opened):
             return conditions.graph
         if (known := self._graphs.get(id(conditions))) is None:
             known = conditions, self.weighed(conditions, conditions.costs)
@@ -51,24 +59,83 @@ class TripGraph:
         return known[1]
 
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
-        """The arcs, at the weights that `weigh` gives their grades."""
-        whole = weigh(conditions.roads)[self.network.edge_road]
-        return self.with_weights(np.concatenate([whole, weigh(conditions.grade(self._pieces))]))
+        """The arcs that the vehicle may use, at the weights that `weigh` gives their grades."""
+        grades, depth = conditions.grade(self._pieces), np.zeros(self.node_count)
+        if self._apart:
+            depth[[self.nodes[at] for at in self._apart]] = self._own_depths(conditions)
+            grades = grades._replace(need_m=np.maximum(grades.need_m, np.maximum(depth[self._tail], depth[self._head])))
+        return self.with_weights(np.concatenate([weigh(conditions.roads)[self.layout.road], weigh(grades)]))
 
     def with_weights(self, weights: Floats) -> Graph:
-        """One for each arc. An edge that is split is left out, and its pieces stand for it."""
-        weights[self._edge] = np.inf
-        tail, head = np.concatenate([self.network.tail, self._tail]), np.concatenate([self.network.head, self._head])
-        return Graph(self.node_count, tail, head, weights)
+        """One for each arc."""
+        layout, opened = self.layout, weights[self._opened]
+        weights[layout.barred] = weights[layout.private] = np.inf
+        weights[self._opened], weights[self._shut] = opened, np.inf
+        return Graph(self.node_count, *self._ends, weights)
 
     def legs(self, arcs: Ints) -> tuple[Ints, Legs]:
         """Each arc's edge, and the part of a road that it covers."""
         network = self.network
-        is_piece = arcs >= len(network.tail)
-        piece = arcs[is_piece] - len(network.tail)
-        edges = arcs.astype(np.int64)
-        edges[is_piece] = self._edge[piece]
+        is_piece = arcs >= len(self.layout.edge)
+        piece = arcs[is_piece] - len(self.layout.edge)
+        edges = self.layout.edge.take(arcs, mode="clip").astype(np.int64)
+        edges[is_piece] = self.added_edges[piece]
         start = network.edge_backward[edges].astype(np.float64)
         end = 1 - start
         start[is_piece], end[is_piece] = self._pieces.start[piece], self._pieces.end[piece]
         return edges, Legs(network.edge_road[edges], start, end)
+
+    def is_private(self, arcs: Ints) -> Flags:
+        """Whether each is a last resort: a private road or a track, or the way on from a gate."""
+        is_piece, level = arcs >= len(self.layout.edge), self.layout.level.take(arcs, mode="clip")
+        level[is_piece] = self._level[arcs[is_piece] - len(self.layout.edge)]
+        return np.asarray(level < FREE)
+
+    def junctions_of(self, nodes: Ints) -> Ints:
+        """The network's node that each stands at; -1 in mid-road."""
+        is_added, junctions = nodes >= self.layout.node_count, self.layout.junction.take(nodes, mode="clip")
+        junctions[is_added] = self.added_junctions[nodes[is_added] - self.layout.node_count]
+        return junctions
+
+    def passing(self, place: int) -> Ints:
+        """The arcs that run across a place in mid-road, and do not stop there."""
+        if place not in self._passing:
+            found = [np.empty(0, np.int64)]
+            for road, fraction in self.places[place].spots:
+                found += [np.array(self.layout.arcs_of(edge)) for edge in self.network.edges_of(road)]
+                across = (self._pieces.start - fraction) * (self._pieces.end - fraction) < 0
+                found.append(len(self.layout.edge) + np.flatnonzero((self._pieces.road == road) & across))
+            self._passing[place] = np.concatenate(found)
+        return self._passing[place]
+
+    def is_same_place(self, one: int, other: int) -> bool:
+        first, second = self.places[one], self.places[other]
+        return (first.node, first.spots) == (second.node, second.spots)
+
+    def depth_at(self, conditions: Conditions, place: int) -> float:
+        """On the road at a place, and where it stands if that counts; infinite if only a lower bound is known."""
+        own = self._own_depths(conditions)[self._apart.index(place)] if self.places[place].has_own_water else 0
+        return max(conditions.depth_at(self.places[place]), float(own))
+
+    @cached_property
+    def _ends(self) -> tuple[Ints, Ints]:
+        return np.append(self.layout.tail, self._tail), np.append(self.layout.head, self._head)
+
+    @cached_property
+    def _apart(self) -> list[int]:
+        return [at for at, place in enumerate(self.places) if place.has_own_water]
+
+    @cached_property
+    def _ground(self) -> tuple[JoinedFlood | None, Stretches]:
+        """The flood, and the reported water, on a centimetre of line at each place that has water of its own."""
+        points = np.array([self.places[at].asked for at in self._apart])
+        lines, flood = Lines.straight(points, points + 1e-7), self._router.flood
+        reported = deepest([area.stretches(lines) for area in self._router.closures.areas])
+        return flood.along(lines) if flood else None, reported
+
+    def _own_depths(self, conditions: Conditions) -> Floats:
+        depth, (flood, reported), window = np.zeros(len(self._apart)), self._ground, conditions.water.window
+        if window != NO_STEPS:
+            water = deepest([reported, *([flood.deepest(window)] if flood else [])])
+            np.maximum.at(depth, water.line, np.where(water.bottomless, np.inf, water.depth))
+        return depth

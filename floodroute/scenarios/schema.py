@@ -5,6 +5,7 @@ import re
 import tomllib
 import typing
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date, time
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -27,10 +28,10 @@ from floodroute.notices import Notices
 from floodroute.options.declare import Declared, declared, picked
 from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.per_file import split_scope
-from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions
+from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
 from floodroute.reading import limits
 from floodroute.reading.text import read_text
-from floodroute.vehicles import Vehicle
+from floodroute.vehicles import WADING_LIMITS_M, Vehicle
 
 FORMAT_VERSION = 1
 MAX_CASES = 100_000
@@ -136,15 +137,16 @@ class FloodSection(Section):
         return self.name or (files[0].stem if files else "dry")
 
 
+@_keys_of(VehicleOptions, without=["vehicle"])
 class VehicleSection(Section):
     name: str
-    max_depth: float | None = None
 
     def vehicle(self) -> Vehicle:
-        """A vehicle with a limit of its own may have any name."""
-        if self.max_depth is None:
-            return Vehicle.named(self.name)
-        return Vehicle(self.name, Vehicle.named("car", self.max_depth).limit_m)
+        """A vehicle with a limit of its own may have any name, and is then a car in all else."""
+        options = self.options(VehicleOptions, vehicle=self.name)
+        if options.max_depth is not None and self.name not in WADING_LIMITS_M:
+            options = replace(options, vehicle="car")
+        return replace(Vehicle.of(options), name=self.name)
 
 
 class TripSection(Section):

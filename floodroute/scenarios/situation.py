@@ -52,8 +52,7 @@ def flood_if_any(options: FloodOptions) -> Flood | None:
 
 def flooded(network: Network, situation: Situation) -> Router:
     """The network under the situation's flood, without its closures."""
-    vehicle = Vehicle.named(situation.vehicle.vehicle, situation.vehicle.max_depth)
-    return Router(network, flood_if_any(situation.flood), vehicle, situation.rules)
+    return Router(network, flood_if_any(situation.flood), Vehicle.of(situation.vehicle), situation.rules)
 
 
 def router_for(situation: Situation) -> Router:

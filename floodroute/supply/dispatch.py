@@ -17,6 +17,7 @@ from floodroute.network.snap import LonLat
 from floodroute.notices import Notices, say, some_of
 from floodroute.options.routing import SearchOptions
 from floodroute.routing import no_route
+from floodroute.routing.apart import WhyApart
 from floodroute.routing.approach import Approach, Found
 from floodroute.routing.reach import cut_off_roads, opening_times, travel_costs
 from floodroute.routing.route import Route
@@ -89,7 +90,7 @@ class Dispatch:
         self.options = options
         self._said = router.notices + depots.notices + sites.notices
         self.departure = router.departure(at, self._said)
-        self.trip_graph = TripGraph(router.network, [*depots.places, *sites.places])
+        self.trip_graph = TripGraph(router, depots.places, sites.places)
         self._first_site = len(depots.places)
         self._far = np.array([place.snap_m > options.max_snap for place in sites.places])
         self._origins = self._usable_depots(options.max_snap)
@@ -193,7 +194,7 @@ class Dispatch:
         return unmet
 
     def _diagnoses(self) -> dict[int, Unmet]:
-        diagnoses = {}
+        diagnoses, apart, depots = {}, WhyApart(self.router.dry), [self.depots.places[at] for at in self._origins]
         places = [self._first_site + site for site in self._stranded]
         opens = dict(
             zip(
@@ -208,10 +209,14 @@ class Dispatch:
             connected = no_route.connected_when_dry(self.trip_graph, conditions, self._origins)
             for site in sites:
                 node, place = self.trip_graph.nodes[self._first_site + site], self.sites.places[site]
-                here = conditions.depth_at(place)
-                depth = max(float(depths[node]), here)
-                details = [no_route.what_it_takes(depth, bool(connected[node]), conditions.rules)]
-                if connected[node] and self.departure is not None:
+                here = self.trip_graph.depth_at(conditions, self._first_site + site)
+                is_at_a_depot = any(self.trip_graph.is_same_place(at, self._first_site + site) for at in self._origins)
+                depth, is_connected = (
+                    here if is_at_a_depot else max(float(depths[node]), here),
+                    is_at_a_depot or connected[node],
+                )
+                details = [no_route.what_it_takes(depth, conditions.rules) if is_connected else apart.of(depots, place)]
+                if is_connected and self.departure is not None:
                     details.append(no_route.when_it_opens(opens[site]))
                 diagnoses[site] = Unmet(
                     site,

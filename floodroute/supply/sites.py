@@ -11,8 +11,10 @@ import shapely
 
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.errors import InputError
+from floodroute.network.ground import place_on_ground
 from floodroute.network.model import Network
-from floodroute.network.snap import Place, node_place, snap
+from floodroute.network.places import place_of_node
+from floodroute.network.snap import Place
 from floodroute.notices import Notices, some_of
 from floodroute.options.inputs import SiteOptions
 from floodroute.options.per_file import check_scopes, for_file
@@ -129,8 +131,8 @@ def _locate(table: Table, network: Network, crs: Any, notices: Notices) -> tuple
 
 def _places(network: Network, nodes: Ints, shapes: Objects) -> list[Place]:
     points = shapely.get_coordinates(shapes[nodes < 0])
-    snapped = iter(snap(network, points) if len(points) else [])
-    return [next(snapped) if node < 0 else node_place(network, node) for node in nodes.tolist()]
+    snapped = iter(place_on_ground(network, points) if len(points) else [])
+    return [next(snapped) if node < 0 else place_of_node(network, node) for node in nodes.tolist()]
 
 
 def _names(tables: list[Table], stem: str, notices: Notices) -> list[str]:

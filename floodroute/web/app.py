@@ -17,7 +17,7 @@ from floodroute.closures.file import Feature
 from floodroute.closures.store import StoreError
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.flood.departure import is_now
-from floodroute.network.snap import locate
+from floodroute.network.places import locate
 from floodroute.notices import Notices, say
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import METHODS

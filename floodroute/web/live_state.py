@@ -119,7 +119,9 @@ class LiveState:
 
     def _compose(self) -> State:
         closures, base = Closures.union([self._fixed.value, self._entered.value]), self._flood.value
-        vehicles = {name: Vehicle.named(name) for name in WADING_LIMITS_M} | {base.vehicle.name: base.vehicle}
+        vehicles = {
+            name: Vehicle.of(replace(self.situation.vehicle, vehicle=name, max_depth=None)) for name in WADING_LIMITS_M
+        } | {base.vehicle.name: base.vehicle}
         problems = Notices()
         for watched in (self._flood, self._fixed, self._entered):
             if watched.problem:

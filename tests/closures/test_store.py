@@ -31,7 +31,7 @@ def stored():
 
 def streets(client, origin, dest):
     plan = client.post("/api/plan", json={"origin": lonlat(*origin)[::-1], "dest": lonlat(*dest)[::-1], "k": 1}).json()
-    return [street[0] for street in plan["routes"][0]["streets"]]
+    return list(dict.fromkeys(step["name"] for step in plan["routes"][0]["steps"]))
 
 
 def test_a_file_that_is_moved_away_is_made_anew_whole_and_merged_if_put_back():

@@ -29,6 +29,7 @@ from support import (
 
 import floodroute as fr
 from floodroute.flood import areas
+from floodroute.options.routing import VehicleOptions
 from floodroute.reading import rasters
 from floodroute.vehicles import WADING_LIMITS_M, Vehicle
 
@@ -55,7 +56,7 @@ def test_a_vehicle_stops_at_its_limit_exactly(vehicle, limit):
 
 
 def test_speed_never_rises_with_depth():
-    assert (np.diff(Vehicle.named("4wd").wading_speed_kmh(np.linspace(0, 3, 500))) <= 0).all()
+    assert (np.diff(Vehicle.of(VehicleOptions("4wd")).wading_speed_kmh(np.linspace(0, 3, 500))) <= 0).all()
 
 
 def test_the_deepest_layer_wins_and_length_counts_once():

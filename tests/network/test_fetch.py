@@ -1,11 +1,13 @@
 """Downloads, over HTTP from a loopback mock of Overpass and Nominatim."""
 
 import json
-import socket
+import re
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import unquote_plus
 
 import osmnx
@@ -14,7 +16,7 @@ import shapely
 from support import closed_port
 
 import floodroute as fr
-from floodroute.network.osm import download
+from floodroute.network.osm import servers
 
 BOX = "--bbox 113.59,34.69,113.62,34.71"
 WAYS = [
@@ -48,9 +50,10 @@ TOWN |= {
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        self.answer([TOWN] if "Mocktown" in self.path else [])
+        self.answer(self.server.places if "Mocktown" in self.path else [])
 
     def do_POST(self):
+        self.server.agent = self.headers["user-agent"]
         self.server.queries.append(unquote_plus(self.rfile.read(int(self.headers["content-length"])).decode()))
         self.answer(self.server.replies.pop(0) if len(self.server.replies) > 1 else self.server.replies[0])
 
@@ -69,9 +72,12 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def osm(cli, monkeypatch):
-    monkeypatch.setattr(download, "RETRY_PAUSES_S", (0.01, 0.01, 0.01))
+    pauses = []
+    clock = SimpleNamespace(sleep=pauses.append, monotonic=lambda: time.monotonic() + sum(pauses), time=time.time)
+    monkeypatch.setattr(servers, "time", clock)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.queries, server.replies = [], [REPLY]
+        server.pauses, server.places = pauses, [TOWN]
         server.handle_error = lambda *_: None  # a client that hangs up is part of the tests
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         url = f"http://127.0.0.1:{server.server_port}"
@@ -81,7 +87,6 @@ def osm(cli, monkeypatch):
 
 
 def test_a_place_is_saved_as_graphml_with_exact_bridges(osm):
-    before = dict(vars(osmnx.settings)), socket.getaddrinfo
     run = osm.fetch("Mocktown")
     assert run.code == 0 and "Mocktown" in run.err and "OpenStreetMap" in run.out
     assert sorted(osmnx.load_graphml("c.graphml").edges()) == [
@@ -96,7 +101,6 @@ def test_a_place_is_saved_as_graphml_with_exact_bridges(osm):
     ]
     network = fr.load_network("c.graphml")
     assert network.roads.tags.bridge.tolist() == [0, 1, 0, 0, 0]  # whole, though it was merged from two ways
-    assert (dict(vars(osmnx.settings)), socket.getaddrinfo) == before
     assert sorted(path.name for path in Path().iterdir()) == ["c.graphml", "cache"] and list(
         Path("cache/downloads").iterdir()
     )
@@ -115,16 +119,71 @@ def test_replies_are_cached_until_refreshed_or_damaged(osm):
     assert osm.fetch(BOX).code == 0 and len(osm.queries) == 3
 
 
-def test_a_busy_server_is_asked_again(osm):
-    osm.replies = [429, 504, REPLY]
-    assert osm.fetch(BOX).code == 0 and len(osm.queries) == 3
+def test_each_piece_is_asked_for_again_until_the_deadline_and_a_429_gets_its_half_minute(osm):
+    osm.replies = [429, REPLY, *[504] * 6, REPLY, 504, REPLY]
+    assert osm.fetch("--bbox 113,34.5,114.2,34.8 --timeout 900").code == 0
+    assert osm.pauses == [30, 5, 10, 20, 30, 60, 60, 5] and len(set(osm.queries)) == 3
+    assert "[timeout:900]" in osm.queries[0] and osm.agent == f"floodroute/{version('floodroute')}"
+
+
+def test_a_download_that_failed_goes_on_where_it_stopped(osm):
+    osm.replies = [REPLY, 404, REPLY]
+    assert [osm.fetch(f"--bbox 113,34.5,114.2,34.8 --timeout {limit}").code for limit in (60, 90)] == [2, 0]
+    assert len(osm.queries) == 4
+
+
+def test_a_city_that_is_a_point_is_not_its_station(osm):
+    station = TOWN | {"class": "railway", "display_name": "Mocktown Central", "importance": 0.3}
+    osm.places = [station, TOWN | {"class": "place", "type": "city", "geojson": {"type": "Point"}}]
+    run = osm.fetch("Mocktown")
+    assert run.code == 0 and re.search(r"Downloading Mocktown: 7\d\d km²", run.err) and "no outline" in run.err
+
+
+def test_far_islands_are_left_out(osm):
+    parts = shapely.MultiPolygon([shapely.box(113.59, 34.69, 113.62, 34.71), shapely.box(120, 24, 123, 27)])
+    osm.places = [TOWN | {"geojson": parts.__geo_interface__}]
+    run = osm.fetch("Mocktown")
+    assert len(osm.queries) == 1 and "Mocktown: 6.1 km²" in run.err and "1 outlying parts" in run.err
+
+
+@pytest.mark.parametrize("name", ["c.osm.pbf", "c.graphml"])
+def test_restrictions_barriers_and_limits_are_saved(osm, name):
+    places = {1: (0, -2), 2: (0, 0), 3: (-2, 0), 4: (0, 2), 5: (-2, 2), 6: (-4, 0), 7: (-3, -2), 8: (1, 1)}
+    tags = {7: {"barrier": "bollard"}, 8: {"place": "town", "name": "Mocktown"}}
+    ways = [[1, 2], [2, 3], [2, 4], [4, 5, 3], [3, 6], [1, 7, 6]]
+    members = [("way", 1, "from"), ("node", 2, "via"), ("way", 2, "to")]
+    elements = [
+        {"type": "node", "id": n, "lon": 113.6 + x / 1e3, "lat": 34.7 + y / 1e3, "tags": tags.get(n, {})}
+        for n, (x, y) in places.items()
+    ]
+    for n, nodes in enumerate(ways, 1):
+        tags = {"highway": "primary", "maxheight": "4", "name": f"Street {n}"}
+        elements.append({"type": "way", "id": n, "nodes": nodes, "tags": tags})
+    members = [dict(zip(("type", "ref", "role"), member, strict=True)) for member in members]
+    no_left = {"type": "restriction", "restriction": "no_left_turn"}
+    elements.append({"type": "relation", "id": 1, "tags": no_left, "members": members})
+    osm.replies = [{"elements": elements}]
+    assert osm.fetch(f"{BOX} -o {name}").code == 0
+    network = fr.load_network(name)
+    assert fr.Planner(network).plan(1, 6, k=1).routes[0].nodes == [1, 2, 4, 3, 6]
+    with pytest.raises(fr.NoRouteError, match="too low"):
+        fr.Planner(network, height=4.2).plan(1, 6)
+    if name == "c.osm.pbf":
+        assert list(network.details.landmarks.name) == ["Mocktown"]
+        return
+    graph = osmnx.load_graphml(name)
+    assert len(fr.Network.from_networkx(graph).details.bans) == 1
+    graph.remove_edge(1, 2)
+    assert "no longer has" in fr.Network.from_networkx(graph).warnings[-1]
 
 
 @pytest.mark.parametrize(
     ("reply", "phrase", "requests"),
     [
-        (429, "busy (HTTP 429)", 4),
+        (429, "busy (HTTP 429)", 2),
         (504, "busy (HTTP 504)", 4),
+        (403, "blocked", 1),
+        (406, "blocked", 1),
         (404, "HTTP 404", 1),
         (REPLY | {"remark": "runtime error: Query timed out"}, "partial reply, with the remark: runtime error", 1),
         ({"elements": []}, "empty", 1),

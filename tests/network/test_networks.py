@@ -231,11 +231,10 @@ OSM = """<osm version="0.6">{}
 </osm>""".format("".join(f'<node id="{n}" lat="34.{n}" lon="113.{n % 3}"/>' for n in range(1, 9)))
 
 
-@pytest.mark.parametrize("threshold", [0, 10**9])
-def test_osm_directions_access_and_missing_nodes(monkeypatch, threshold):
-    monkeypatch.setattr("floodroute.network.osm.extract._WORTH_FILTERING_BYTES", threshold)
+def test_osm_directions_access_and_missing_nodes():
     network = fr.load_network(write("city.osm", OSM))
-    assert arcs(network) == [(2, 1), (2, 3), (3, 4), (4, 3), (4, 7)] and "cut there" in network.warnings[0]
+    assert arcs(network) == [(2, 1), (2, 3), (3, 4), (4, 3), (4, 5), (4, 7), (5, 4)]
+    assert "cut there" in network.warnings[0]
 
 
 def test_the_cache_is_used_holds_no_pickle_and_is_never_stale(monkeypatch):

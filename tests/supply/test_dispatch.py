@@ -170,8 +170,8 @@ def test_a_drivers_sheet_has_streets_turns_and_water(cli):
         "Load: 1,200",
         "School (150 m)",
         "<td>0.15 m</td>",
-        "←</td><td>Second Street",
-        "→</td><td>Third Street",
+        "←</td><td>Turn left onto Second Street",
+        "→</td><td>Turn right onto Third Street",
     )
     assert [part for part in wanted if part not in sheet] == []
 

@@ -10,7 +10,7 @@ import httpx
 import pytest
 from support import across, city, client_of, closed_port, graphml, lonlat, planner, ponds, serving, square, write
 
-from floodroute.network.snap import locate
+from floodroute.network.places import locate
 from floodroute.routing.reach import reach_bands
 from floodroute.web.guard import Access
 

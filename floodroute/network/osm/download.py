@@ -1,32 +1,30 @@
-"""Download a city's roads from OpenStreetMap, through OSMnx and around its traps."""
+"""Download a city from OpenStreetMap, and save it as .osm.pbf or as GraphML."""
 
-import hashlib
 import json
-import shutil
-import socket
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
-from urllib.parse import urlsplit
+from typing import Any
 
+import osmium
 import shapely
+from osmium.osm import mutable
 
 from floodroute import progress
 from floodroute.errors import InputError
-from floodroute.files import cache_folder, replacing
-from floodroute.network.osm.extract import FILTER_TAGS, KEPT_TAGS, MAJOR_CLASSES, ROAD_CLASSES, direction_of, is_road
-from floodroute.network.roads import TWO_WAY
+from floodroute.files import replacing
+from floodroute.network import profile
+from floodroute.network.osm import nominatim, overpass
+from floodroute.network.osm.as_graphml import write_graphml
+from floodroute.network.osm.extract import read_osm
+from floodroute.network.osm.overpass import Element
+from floodroute.network.osm.servers import Servers
 from floodroute.notices import Notices
 from floodroute.reading import limits
 from floodroute.reading.crs import GEOD, Bounds
 
-RETRY_PAUSES_S = (1.0, 3.0, 9.0)
-CACHE_DAYS = 7
 MAX_AREA_KM2 = 50_000
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -40,209 +38,88 @@ class Download:
     nominatim_url: str
 
 
-class _BusyError(Exception):
-    """The server asks us to come back later: its host, the status, and the pause that it wants."""
-
-
-def fetch(download: Download, output: Path, notices: Notices, *, deadline_s: float, refresh: bool) -> tuple[int, int]:
-    """Save the roads as GraphML, and return the counts of nodes and edges."""
-    progress.report("Loading OSMnx")
-    import osmnx
-
-    folder = _cache_for(download, notices, refresh)
-    session = _Session(deadline_s)
-    classes = MAJOR_CLASSES if download.major_roads else ROAD_CLASSES
-    with _settings(osmnx, download, folder):
-        area = session.run(osmnx, download.nominatim_url, lambda: _area(osmnx, download, notices))
-        if (size := abs(GEOD.geometry_area_perimeter(area.envelope)[0]) / 1e6) > MAX_AREA_KM2:
-            raise InputError(
-                f"That area spans {size:,.0f} km², over the limit of {MAX_AREA_KM2:,} km² for a download. "
-                "Choose a smaller one, or pass an .osm.pbf extract to --network."
-            )
-        try:
-            graph = session.run(osmnx, download.overpass_url, lambda: _roads(osmnx, area, classes))
-        except InputError:
-            if session.complete:
-                shutil.rmtree(folder, ignore_errors=True)  # or the same useless reply would be served again
-            raise
-        progress.report("Simplifying the roads")
-        graph = osmnx.simplify_graph(graph, edge_attrs_differ=["bridge", "tunnel", "ford"], remove_rings=False)
-        for _, _, data in graph.edges(data=True):
-            data["exact_spans"] = True
-        progress.report(f"Writing {output.name}")
-        with replacing(output) as draft:
-            osmnx.save_graphml(graph, draft)
-    return graph.number_of_nodes(), graph.number_of_edges()
-
-
-def _cache_for(download: Download, notices: Notices, refresh: bool) -> Path:
-    folder = cache_folder("downloads") / hashlib.sha256(repr(download).encode()).hexdigest()[:24]
-    try:
-        replies = list(folder.glob("*.json"))
-        age_days = max(((time.time() - reply.stat().st_mtime) / 86400 for reply in replies), default=0)
-        for reply in replies:
-            json.loads(reply.read_bytes())  # OSMnx does not write them atomically
-    except (OSError, ValueError):
-        refresh = True
-    if refresh or age_days > CACHE_DAYS:
-        shutil.rmtree(folder, ignore_errors=True)
-    elif replies:
-        notices.note(f"Using replies cached {age_days * 24:.0f} hours ago. --refresh downloads them again.")
-    return folder
-
-
-@contextmanager
-def _settings(osmnx: Any, download: Download, folder: Path) -> Iterator[None]:
-    """OSMnx's settings are global, and it also replaces the process's DNS lookup. Both are put back."""
-    wanted = {
-        "overpass_url": download.overpass_url.rstrip("/").removesuffix("/interpreter"),
-        "nominatim_url": download.nominatim_url,
-        "cache_folder": folder,
-        "use_cache": True,
-        "cache_only_mode": False,
-        "doh_url_template": None,
-        "overpass_rate_limit": False,
-        "all_oneway": True,  # directions follow our own rule, as in .osm files
-        "useful_tags_way": [*KEPT_TAGS, *FILTER_TAGS],
-        "http_user_agent": "floodroute (through OSMnx)",
-        "requests_timeout": 180,
-        "requests_kwargs": {},
-    }
-    before, lookup = {name: getattr(osmnx.settings, name) for name in wanted}, socket.getaddrinfo
-    vars(osmnx.settings).update(wanted)
-    try:
-        yield
-    finally:
-        vars(osmnx.settings).update(before)
-        socket.getaddrinfo = lookup
-
-
-def _area(osmnx: Any, download: Download, notices: Notices) -> Any:
-    if download.bbox is not None:
-        return shapely.box(*download.bbox)
-    progress.report(f"Looking up {download.place}")
-    try:
-        found = osmnx.geocode_to_gdf(download.place).iloc[0]
-    except InputError:
-        raise
-    except (ValueError, TypeError, KeyError) as error:
+def fetch(
+    download: Download,
+    output: Path,
+    notices: Notices,
+    announce: Callable[[str], None],
+    *,
+    deadline_s: float,
+    refresh: bool,
+) -> tuple[int, int]:
+    """Gives the counts of nodes and edges. What is about to be downloaded is announced first."""
+    servers, as_graph = Servers(download, deadline_s, notices, refresh=refresh), output.suffix.lower() == ".graphml"
+    if download.place is None:
+        name, area = "the box", shapely.box(*download.bbox or ())
+    else:
+        name, area = nominatim.find_area(download.place, download.nominatim_url, servers, notices)
+    if (size := abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(area))[0]) / 1e6) > MAX_AREA_KM2:
         raise InputError(
-            f"No place with a boundary was found for {download.place!r}. "
-            "Check the spelling, add the country, or use --bbox."
-        ) from error
-    notices.note(f"Found {found.get('display_name', download.place)}.")
-    return found.geometry.buffer(0)
-
-
-def _roads(osmnx: Any, area: Any, classes: tuple[str, ...]) -> Any:
-    progress.report("Waiting for Overpass")
-    nothing = InputError(
-        "The server's reply is empty: it has no roads in that area. Check the place or --bbox (W,S,E,N)."
-    )
-    try:
-        graph = osmnx.graph_from_polygon(
-            area, custom_filter=f'["highway"~"^({"|".join(classes)})$"]',
-            simplify=False, retain_all=True, truncate_by_edge=True,
-        )  # fmt: skip
-    except InputError:
-        raise
-    except (ValueError, KeyError) as error:
-        if "missing nodes" in str(error) or isinstance(error, KeyError):
-            raise InputError("The server's reply is partial: its roads lack nodes. Try again later.") from error
-        raise nothing from error
-    for u, v, key, data in list(graph.edges(keys=True, data=True)):
-        if not is_road(data, classes):
-            graph.remove_edge(u, v, key)
-            continue
-        data["oneway"] = direction_of(data) != TWO_WAY  # OSMnx has already turned oneway=-1 around
-        if not data["oneway"]:
-            graph.add_edge(v, u, **(data | {"reversed": True}))
-    graph.remove_nodes_from([node for node, degree in graph.degree if degree == 0])
-    if graph.number_of_edges() == 0:
-        raise nothing
-    return graph
-
-
-class _Session:
-    """Holds OSMnx's requests to a deadline and a few retries, and refuses what it would only log."""
-
-    def __init__(self, deadline_s: float) -> None:
-        self.deadline_s = deadline_s
-        self.ends = time.monotonic() + deadline_s
-        self.complete = True  # whether the last request got a whole reply
-
-    def run(self, osmnx: Any, url: str, step: Callable[[], Result]) -> Result:
-        import requests
-        import urllib3
-
-        host = urlsplit(url).netloc or url
-        osmnx.settings.requests_kwargs = {"hooks": {"response": self._inspect}, "auth": self._before_request}
-        # This is also part of the query and so of the cache's key: it must not follow the time that is left.
-        osmnx.settings.requests_timeout = max(1, round(min(180, self.deadline_s)))
-        pauses = iter(RETRY_PAUSES_S)
-        while True:
-            try:
-                return step()
-            except _BusyError as busy:
-                status, wanted_s = busy.args
-                pause = next(pauses, None)
-                if pause is None or time.monotonic() + max(pause, wanted_s) > self.ends:
-                    raise InputError(
-                        f"{host} is busy (HTTP {status}), and retrying did not help. "
-                        "Try again later, or another server."
-                    ) from None
-                progress.report(f"{host} is busy; trying again in {max(pause, wanted_s):.0f} s")
-                time.sleep(max(pause, wanted_s))
-            except (requests.Timeout, urllib3.exceptions.TimeoutError, TimeoutError) as error:
-                raise InputError(
-                    f"{host} did not answer in time (the deadline is {self.deadline_s:g} s). "
-                    "Raise --timeout, or fetch a smaller area."
-                ) from error
-            except (requests.RequestException, urllib3.exceptions.HTTPError, socket.gaierror) as error:
-                raise InputError(
-                    f"Cannot reach {host}, or the connection broke. Check the address and the internet connection; "
-                    "offline, pass a saved GraphML or .osm.pbf file to --network."
-                ) from error
-            except OSError as error:
-                raise InputError(
-                    f"The download cache cannot be used ({error}). Set FLOODROUTE_CACHE to a folder."
-                ) from error
-
-    def _before_request(self, request: Any) -> Any:
-        self.complete = False
-        self._check_deadline()
-        return request
-
-    def _check_deadline(self) -> None:
-        if time.monotonic() > self.ends:
-            raise TimeoutError
-
-    def _inspect(self, response: Any, **_: object) -> None:
-        host = urlsplit(response.url).netloc
-        if response.is_redirect:
-            return
-        if response.status_code in (429, 502, 503, 504):
-            wanted = response.headers.get("Retry-After", "")
-            raise _BusyError(response.status_code, min(int(wanted), 60) if wanted.isdecimal() else 0)
-        if not response.ok:
-            raise InputError(f"{host} answered HTTP {response.status_code}. Check the server's address, or try later.")
-        body = bytearray()
-        while chunk := response.raw.read1(1 << 16, decode_content=True):
-            body += chunk
-            self._check_deadline()
-            limits.check_count(f"The reply of {host}", len(body), "bytes", limits.MAX_TEXT_BYTES)
-            progress.report(f"Downloading from {host}: {len(body) / 1e6:.1f} MB")
-        try:
-            reply = json.loads(body)
-        except (ValueError, RecursionError) as error:
+            f"The area of {name} is {size:,.0f} km², over the limit of {MAX_AREA_KM2:,} km² for a download. "
+            "Choose a smaller one, or pass an .osm.pbf extract to --network."
+        )
+    announce(f"Downloading {name}: {size:,.0f} km²." if size >= 10 else f"Downloading {name}: {size:.1f} km².")
+    classes = profile.MAJOR_CLASSES if download.major_roads else (*profile.ROAD_CLASSES, *["track"] * (not as_graph))
+    pieces = overpass.download(area, classes, download.overpass_url, servers, scenery=not as_graph)
+    with replacing(output) as draft, tempfile.TemporaryDirectory() as folder:
+        extract = Path(folder, "download.osm.pbf") if as_graph else draft
+        if not _write_extract(pieces, extract, lambda tags: _is_wanted(tags, classes, public_only=as_graph), area):
+            servers.forget()  # or the same useless replies would be served again
             raise InputError(
-                f"The reply of {host} is cut short or is not JSON. Check the address, or try later."
-            ) from error
-        if isinstance(reply, dict) and reply.get("remark"):
-            raise InputError(
-                f"{host} sent only a partial reply, with the remark: {str(reply['remark'])[:200]} "
-                "Nothing was saved. Try again, or fetch a smaller area."
+                "The server's reply is empty: it has no roads in that area. Check the place or --bbox (W,S,E,N)."
             )
-        response._content = bytes(body)  # the body can be read only once, and OSMnx reads it next
-        self.complete = True
-        progress.report("Building the graph")
+        network = read_osm(extract, two_way=False, source=output.name)
+        if not as_graph:
+            return len(network.ids), len(network.tail)
+        notices.note(
+            "GraphML holds the turn restrictions and barriers, but no private roads, tracks, ferries "
+            "or names of places. An .osm.pbf holds all."
+        )
+        progress.report(f"Writing {output.name}")
+        return write_graphml(network, draft)
+
+
+def _is_wanted(tags: dict[str, str], classes: tuple[str, ...], *, public_only: bool) -> bool:
+    """Other programs that open a GraphML file would route over every road in it."""
+    return profile.is_routed(tags, classes) and (not public_only or profile.was_routed_at_first(tags))
+
+
+def _write_extract(
+    pieces: Iterable[list[Element]], path: Path, is_wanted: Callable[[dict[str, str]], bool], area: Any
+) -> int:
+    """Each object once, in order. Gives the number of roads."""
+    kept: dict[str, dict[int, str]] = {"node": {}, "way": {}, "relation": {}}
+    roads = 0
+    shapely.prepare(area)
+    for elements in pieces:
+        with limits.read_as("The server's reply", "OpenStreetMap data"):
+            places = {each["id"]: (each["lon"], each["lat"]) for each in elements if each["type"] == "node"}
+            for each in (each for each in elements if each["type"] in kept):
+                if each["type"] == "way" and "highway" in each.get("tags", {}):
+                    line = shapely.linestrings(
+                        [places[node] for node in each["nodes"] * 2][: max(len(each["nodes"]), 2)]
+                    )
+                    if not (is_wanted(each["tags"]) and area.intersects(line)):
+                        continue
+                    roads += 1
+                kept[each["type"]][each["id"]] = json.dumps(each)  # as text, it takes a fifth of the room
+    progress.report("Saving the download")
+    with (
+        limits.read_as("The server's reply", "OpenStreetMap data"),
+        osmium.SimpleWriter(osmium.io.File(str(path), "pbf")) as writer,
+    ):
+        for objects in kept.values():
+            for name in sorted(objects):
+                _write(writer, json.loads(objects[name]))
+    return roads
+
+
+def _write(writer: Any, each: Element) -> None:
+    common = {"id": each["id"], "tags": each.get("tags", {})}
+    if each["type"] == "node":
+        writer.add_node(mutable.Node(location=(each["lon"], each["lat"]), **common))
+    elif each["type"] == "way":
+        writer.add_way(mutable.Way(nodes=each["nodes"], **common))
+    else:
+        members = [(member["type"][0], member["ref"], member["role"]) for member in each["members"]]
+        writer.add_relation(mutable.Relation(members=members, **common))

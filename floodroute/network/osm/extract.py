@@ -1,113 +1,124 @@
-"""OpenStreetMap: which ways are roads and which way they run, and the reader of .osm and .pbf files."""
+"""The one reader of OpenStreetMap: .osm and .pbf files, and downloads."""
 
-from collections.abc import Mapping
-from itertools import groupby
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from floodroute import progress
-from floodroute.arrays import offsets_of
-from floodroute.network import assemble
+from floodroute.arrays import Flags, Ints, distinct
+from floodroute.network import assemble, profile
+from floodroute.network.access import PUBLIC
+from floodroute.network.details import Barriers, Details
+from floodroute.network.junctions import Drawn, former_roads
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
-from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY
+from floodroute.network.osm import landmarks, opl
+from floodroute.network.osm.opl import Nodes, Places, Ways
+from floodroute.network.osm.restrictions import read_turns
+from floodroute.network.roads import TWO_WAY, Roads, Tags
+from floodroute.network.tags import OSM_KEYS, read_tags, with_rules
+from floodroute.network.turns import find_bans
 from floodroute.notices import Notices
 from floodroute.reading import limits
-from floodroute.reading.table import Table
+from floodroute.reading.table import Table, objects
 
-MAJOR_CLASSES = tuple(kind + link for kind in ("motorway", "trunk", "primary", "secondary") for link in ("", "_link"))
-ROAD_CLASSES = (
-    *MAJOR_CLASSES,
-    "tertiary",
-    "tertiary_link",
-    "unclassified",
-    "residential",
-    "living_street",
-    "road",
-    "service",
-)
-KEPT_TAGS = ("highway", "name", "maxspeed", "bridge", "tunnel", "layer", "ford", "flood_prone")
-_ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
-FILTER_TAGS = (*_ACCESS_TAGS, "area", "service", "emergency", "oneway", "junction")
-_WORTH_FILTERING_BYTES = 30 << 20
+_AREAS = landmarks.pattern_of(*landmarks.POINTS[:-1], *landmarks.LAKES)
+_SCENERY = landmarks.pattern_of(*landmarks.POINTS, *landmarks.RIVERS, *landmarks.LAKES, *landmarks.FERRIES)
+_OBSTACLES = opl.having("barrier=.*", "max(height|width|weight).*")
+_HIGHWAYS = opl.having("highway=.*")
 
 
-def is_road(tags: Mapping[str, str], classes: tuple[str, ...] = ROAD_CLASSES) -> bool:
-    """Whether a relief vehicle may use this way. Roads kept for emergency access are included."""
-    # A reversible road changes direction by the hour, and the data does not say when.
-    if tags.get("highway") not in classes or tags.get("area") == "yes" or tags.get("oneway") == "reversible":
-        return False
-    if tags.get("service") == "emergency_access" or tags.get("emergency") in ("yes", "designated"):
-        return True
-    access = next((tags[key] for key in _ACCESS_TAGS if key in tags), "yes")
-    return access not in ("no", "private", "agricultural", "forestry")
-
-
-def direction_of(tags: Mapping[str, str]) -> int:
-    """Roundabouts and motorways are one-way unless they say otherwise."""
-    oneway = tags.get("oneway")
-    if oneway in ("-1", "reverse"):
-        return BACKWARD
-    implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
-    return FORWARD if oneway in ("yes", "true", "1") or (oneway is None and implied) else TWO_WAY
-
-
-def read_osm(path: Path, *, two_way: bool) -> Network:
+def read_osm(path: Path, *, two_way: bool, source: str | None = None) -> Network:
     """Ways are joined where they share an OSM node, and those nodes keep their ids."""
-    notices = Notices()
-    progress.report(f"Reading {path.name}")
-    with limits.read_as(path, "OpenStreetMap data"):
-        ways = _read_ways(path, notices)
-        places = _read_nodes(path, {node for _, nodes, _ in ways for node in nodes})
-    # An extract may lack some of a way's nodes. The way is cut there, never drawn across the gap.
-    runs = [
-        (row, run)
-        for row, (_, nodes, _) in enumerate(ways)
-        for known, group in groupby(nodes, places.__contains__)
-        if known and len(run := list(group)) > 1
-    ]
-    assemble.require_roads(str(path), len(runs))
-    if cut := sum(not all(map(places.__contains__, nodes)) for _, nodes, _ in ways):
-        notices.warn("{file}: {count} ways have nodes that the file lacks, and are cut there.", file=path, count=cut)
-    vertex = [node for _, run in runs for node in run]
-    lines = Lines(np.array([places[node] for node in vertex]), offsets_of(np.array([len(run) for _, run in runs])))
-    records = [{"osmid": way, "exact_spans": True} | {key: tags.get(key) for key in KEPT_TAGS} for way, _, tags in ways]
-    table = Table.of_records(str(path), records, row_word="way")
-    rows, direction = np.array([row for row, _ in runs]), np.array([direction_of(tags) for _, _, tags in ways])
-    return assemble.from_lines(table, lines, rows, direction, notices, two_way=two_way, vertex=np.array(vertex))
+    notices, source = Notices(), source or str(path)
+    with limits.read_as(source, "OpenStreetMap data"):
+        relations = opl.read_relations(path, f"{opl.having('type=restriction.*')}|{_AREAS}")
+        outlines = {way for each in relations for way in each.ids("w", "outer", "inner", "")}
+        ways = opl.read_ways(path, f"{_HIGHWAYS}|{_SCENERY}", outlines)
+        scenery = ways.take(np.flatnonzero(opl.matching(ways.tags, _SCENERY) | np.isin(ways.id, list(outlines))))
+        roads = _Roads(source, ways, notices)
+        wanted = distinct(np.concatenate([roads.ways.refs, scenery.refs]))
+        nodes, places = opl.read_nodes(path, f"{_OBSTACLES}|{landmarks.pattern_of(*landmarks.POINTS)}", wanted)
+    members = {way for each in relations for way in each.ids("w", "from", "via", "to")}
+    turns, junctions, broken = read_turns(relations, roads.ways.nodes_by_id(members), places)
+    if broken:
+        notices.warn(
+            "{file}: {count} turn restrictions have ways that do not meet, and were left out.",
+            file=source,
+            count=broken,
+        )
+    details = Details(
+        ferries=landmarks.read_ferries(scenery, places),
+        landmarks=landmarks.read_landmarks(nodes, scenery, relations, places),
+        rivers=landmarks.read_rivers(scenery, places),
+        lakes=landmarks.read_lakes(scenery, relations, places),
+    )
+    barriers = _barriers(nodes)
+    del ways, scenery, nodes, wanted  # a province's are large, and the joins need the room
+    drawn, former = roads.draw(places, two_way, notices)
+    del places
+    stops = np.append(barriers.node, np.array(list(junctions), np.int64))
+    network = assemble.from_lines(roads.table, drawn, former, stops, notices, has_ids=True)
+    network.credit, on_roads = assemble.OSM_CREDIT, np.isin(barriers.node, network.ids)
+    network.details = replace(
+        details,
+        edge_key=network.details.edge_key,
+        former=network.details.former,
+        bans=find_bans(network, turns),
+        barriers=Barriers(
+            np.searchsorted(network.ids, barriers.node[on_roads]), barriers.access[on_roads], barriers.limits[on_roads]
+        ),
+    )
+    if not turns and not len(barriers.node):
+        assemble.note_no_turn_data(source, notices)
+    return network
 
 
-def _processor(path: Path, entities: Any) -> Any:
-    """Ways and nodes are read in separate passes, since exports put them in either order."""
-    import osmium
+class _Roads:
+    """The ways that are routed. `table` has a row for each distinct set of their tags, and `kind` each way's row."""
 
-    file = osmium.io.File(str(path.resolve()), "pbf" if path.suffix.lower() == ".pbf" else "osm")
-    return osmium.FileProcessor(file, entities)
+    def __init__(self, source: str, ways: Ways, notices: Notices) -> None:
+        sets, kind = opl.distinct_tags(ways.tags, set(OSM_KEYS) - {"name"})
+        self.was_road: Flags = np.array(list(map(profile.was_routed_at_first, sets)), bool)
+        routed = (np.array(list(map(profile.is_routed, sets)), bool) | self.was_road)[kind]
+        if left_out := int((opl.matching(ways.tags, _HIGHWAYS) & ~routed).sum()):
+            notices.note(
+                f"{source}: {left_out:,} ways are not open to vehicles (footways and the like) and are not routed."
+            )
+        assemble.require_roads(source, int(routed.sum()))
+        self.ways, self.kind = ways.take(np.flatnonzero(routed)), kind[routed]
+        self.table = Table.of_records(source, [{"exact_spans": True} | tags for tags in sets], row_word="way")
+        self.direction: Ints = np.array(list(map(profile.direction_of, sets)), np.int8)
+
+    def draw(self, places: Places, two_way: bool, notices: Notices) -> tuple[Drawn, Roads]:
+        """The lines; and the roads that the first release made of them."""
+        ways, table, points = self.ways, self.table, places.of(self.ways.refs)
+        kept, offsets, way = landmarks.known_runs(ways, points)
+        assemble.require_roads(table.source, len(way))
+        if cut := int(np.logical_or.reduceat(np.isnan(points[:, 0]), ways.offsets[:-1]).sum()):
+            notices.warn(
+                "{file}: {count} ways have nodes that the file lacks, and are cut there.", file=table.source, count=cut
+            )
+        lines, vertex, kind = Lines(points[kept], offsets), ways.refs[kept], self.kind[way]
+        names = Table("", {"name": opl.values_of(ways.tags, "name")[way]}, way).texts("name")
+        plain, osmid = read_tags(table, Notices()), objects(list(map(str, ways.id[way].tolist())))
+
+        def of_lines(tags: Tags, direction: Ints) -> Drawn:
+            return Drawn(
+                lines, vertex, direction[kind], replace(tags.take(kind), name=names, osmid=osmid), np.ones(len(way))
+            )
+
+        del self.ways, points
+        ruled = of_lines(*with_rules(plain, table, None if two_way else self.direction))
+        former = of_lines(plain, np.full_like(self.direction, TWO_WAY) if two_way else self.direction)
+        return ruled, former_roads(former, self.was_road[kind])
 
 
-def _read_ways(path: Path, notices: Notices) -> list[tuple[int, list[int], dict[str, str]]]:
-    import osmium
-
-    ways, left_out = [], 0
-    for way in _processor(path, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway")):
-        if is_road(tags := dict(way.tags)):
-            ways.append((way.id, [node.ref for node in way.nodes], tags))
-            limits.check_count(path, len(ways), "roads")
-        else:
-            left_out += 1
-    if left_out:
-        notices.note(f"{path}: {left_out:,} ways are not open to vehicles (footways and the like) and are not routed.")
-    return ways
-
-
-def _read_nodes(path: Path, wanted: set[int]) -> dict[int, tuple[float, float]]:
-    import osmium
-
-    nodes = _processor(path, osmium.osm.NODE)
-    # The filter skips the rest without Python's help. It cannot take an editor's negative ids, and its memory
-    # follows the range of the ids, so it pays only on a large file.
-    if path.stat().st_size > _WORTH_FILTERING_BYTES and min(wanted, default=0) > 0:
-        nodes = nodes.with_filter(osmium.filter.IdFilter(wanted))
-    return {node.id: (node.lon, node.lat) for node in nodes if node.id in wanted and node.location.valid()}
+def _barriers(nodes: Nodes) -> Barriers:
+    """By their OSM ids."""
+    found = np.flatnonzero(opl.matching(nodes.tags, _OBSTACLES))
+    sets, kind = opl.distinct_tags(nodes.tags.take(found), {*profile.WAY_KEYS, "barrier", "kerb", "locked"} - {"width"})
+    access = np.array(list(map(profile.barrier_access, sets)), np.int8)[kind]
+    most = np.array(list(map(profile.limits_of, sets)), np.float32).reshape(-1, 3)[kind]
+    hinders = (access & PUBLIC != PUBLIC) | np.isfinite(most).any(axis=1)
+    return Barriers(nodes.id[found][hinders], access[hinders], most[hinders])

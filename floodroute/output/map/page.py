@@ -39,7 +39,7 @@ def folium_map(result: Result, options: MapOptions) -> "folium.Map":
     if isinstance(result, TripPlan):
         window = result.found.setting.window
         data["plan"] = records.trip_record(result, draw=pack_points, lang=options.lang)
-        data["plan"]["routes"] = _without_ids(data["plan"]["routes"][:MOST_ROUTES_DRAWN])
+        data["plan"]["routes"] = _slimmed(data["plan"]["routes"][:MOST_ROUTES_DRAWN])
         data["plan"]["route_count"] = len(result.routes)
     else:
         window = result.window
@@ -47,7 +47,7 @@ def folium_map(result: Result, options: MapOptions) -> "folium.Map":
         data["dispatch"] = records.dispatch_record(result, draw=pack_points, lang=options.lang)
         data["dispatch"]["cut_off"] = pack(np.diff(np.flatnonzero(result.cut_off_roads), prepend=0))
         for shipment in data["dispatch"]["shipments"]:
-            shipment["routes"] = _without_ids(shipment["routes"][:MOST_ROUTES_DRAWN])
+            shipment["routes"] = _slimmed(shipment["routes"][:MOST_ROUTES_DRAWN])
     for record in filter(None, map(data.get, ("plan", "dispatch"))):
         del record["skipped"], record["layers"]  # the warnings and the water's own scene tell of these
     data |= {
@@ -105,5 +105,14 @@ def map_page(network: Network, data: dict[str, Any], options: MapOptions, assets
     return canvas
 
 
-def _without_ids(routes: list[records.Record]) -> list[records.Record]:
-    return [{name: value for name, value in route.items() if name not in ("nodes", "edges")} for route in routes]
+def _slimmed(routes: list[records.Record]) -> list[records.Record]:
+    """With no more than the page shows. A dispatch can have a hundred thousand steps."""
+    return [
+        {name: value for name, value in route.items() if name not in ("nodes", "edges")}
+        | {
+            "steps": [
+                [step["arrow"], step["text"], step["cautions"], round(step["length_m"])] for step in route["steps"]
+            ]
+        }
+        for route in routes
+    ]

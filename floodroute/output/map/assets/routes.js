@@ -5,7 +5,6 @@ const ROUTE_STYLES = {
   other: { colour: "#9b7fd4", width: 3 },
   shared: { colour: "#5fd0b0", width: 15 },
 };
-const ARROWS = { start: "●", left: "←", right: "→", straight: "↑" };
 
 const strokeOf = ({ colour, width }) => ({ color: colour, weight: width, pane: "routes", interactive: false });
 
@@ -83,17 +82,18 @@ function routeDetail(route, limit) {
     route.rank > 1 && route.shared_with_first != null && t("{share} shared with route 1", { share: percentText(route.shared_with_first) }),
     route.leave_by && t("leave by {time}", { time: route.leave_by }),
   ];
-  const streets = route.streets.map(([name, turn, length, depth, unknown, passable, bridge]) => {
-    const water = [!passable && t("NOT PASSABLE"), depth && depthText(depth), unknown && t("water unknown"), bridge && t("bridge assumed dry")];
-    const label = el("span", null, name || t("unnamed road"), " ", el("em", null, water.filter(Boolean).join(" · ")));
-    return el("li", null, el("span.fr-muted", null, ARROWS[turn]), label, el("span.fr-muted", null, distanceText(length)));
+  const steps = route.steps.map((step) => {
+    // A saved map has each as a list, to keep it small.
+    const [arrow, text, cautions, length] = Array.isArray(step) ? step : [step.arrow, step.text, step.cautions, step.length_m];
+    const label = el("span", null, text, " ", el("em", null, cautions));
+    return el("li", null, el("span.fr-muted", null, arrow), label, el("span.fr-muted", null, length && distanceText(length)));
   });
   return el(
     "div.fr-detail",
     null,
     el("p.fr-muted", null, facts.filter(Boolean).join(" · ")),
     depthProfile(route, limit),
-    el("ol.fr-streets", { tabindex: 0, "aria-label": t("Streets") }, streets),
+    el("ol.fr-streets", { tabindex: 0, "aria-label": t("Directions") }, steps),
   );
 }
 

@@ -1,0 +1,77 @@
+"""What a network knows besides its roads. All of it is arrays, so that it can be cached."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Ints, Objects
+from floodroute.network.lines import Lines
+
+
+def _none(dtype: type = np.int64, *width: int) -> Objects:
+    return field(default_factory=lambda: np.empty((0, *width), dtype))
+
+
+@dataclass(frozen=True)
+class Barriers:
+    """Nodes that not everybody may pass, with the bits of access.py and rows of height, width and weight."""
+
+    node: Ints = _none()
+    access: Ints = _none()
+    limits: Objects = _none(np.float32, 3)
+
+
+@dataclass(frozen=True)
+class TurnBans:
+    """Ban i forbids driving `edges[offsets[i]:offsets[i + 1]]` in a row; or, if `is_only`, leaving them once begun."""
+
+    edges: Ints = _none()
+    offsets: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
+    is_only: Flags = _none(bool)
+    binds: Ints = _none()  # the kinds of vehicle, as in access.py
+
+    def __len__(self) -> int:
+        return len(self.binds)
+
+    def sequence(self, ban: int) -> tuple[int, ...]:
+        return tuple(self.edges[self.offsets[ban] : self.offsets[ban + 1]].tolist())
+
+
+@dataclass(frozen=True)
+class FormerEdges:
+    """Edge ids of the first release whose roads have since been split or changed, each with the index of its line."""
+
+    tail: Ints = _none()
+    head: Ints = _none()
+    key: Ints = _none()
+    line: Ints = _none()
+    lines: Lines = field(default_factory=Lines.none)
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """Named points. `kind` is address, hospital, fire_station, shelter, or a kind of place such as town."""
+
+    kind: Objects = _none(object)
+    name: Objects = _none(object)
+    locality: Objects = _none(object)
+    points: Floats = _none(np.float64, 2)
+
+
+@dataclass(frozen=True)
+class NamedLines:
+    name: Objects = _none(object)
+    lines: Lines = field(default_factory=Lines.none)
+
+
+@dataclass(frozen=True)
+class Details:
+    edge_key: Ints | None = None  # where the ids are not simply counted
+    is_numbered: bool = False  # the file has no node ids, so they change whenever it does
+    former: FormerEdges = field(default_factory=FormerEdges)
+    barriers: Barriers = field(default_factory=Barriers)
+    bans: TurnBans = field(default_factory=TurnBans)
+    ferries: NamedLines = field(default_factory=NamedLines)
+    landmarks: Landmarks = field(default_factory=Landmarks)
+    rivers: NamedLines = field(default_factory=NamedLines)
+    lakes: NamedLines = field(default_factory=NamedLines)  # rings: shores run anticlockwise, and islands clockwise

@@ -1,0 +1,69 @@
+"""The place that somebody means by a node's id or a position."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from floodroute.arrays import Flags
+from floodroute.errors import InputError
+from floodroute.network.ground import place_on_ground
+from floodroute.network.model import Network
+from floodroute.network.snap import Place, node_place, snap
+from floodroute.notices import Notices, some_of
+from floodroute.options.routing import SearchOptions
+from floodroute.reading.positions import warn_of_google_in_china
+from floodroute.reading.typed_positions import parse_position
+
+Where = Hashable | list[float]
+
+
+def place_of_node(network: Network, node: int) -> Place:
+    """A node whose roads are no longer routed, or were mended away from it, stands for its position."""
+    if network.details.edge_key is None or network.positions is None or network.kept(_has_roads)[node]:
+        return node_place(network, node)
+    return place_on_ground(network, network.positions[node : node + 1])[0]
+
+
+def _has_roads(network: Network) -> Flags:
+    return np.bincount(np.append(network.roads.u, network.roads.v), minlength=len(network.ids)) > 0
+
+
+def locate(
+    network: Network,
+    where: Where,
+    role: str,
+    max_snap_m: float = SearchOptions.max_snap,
+    notices: Notices | None = None,
+) -> Place:
+    """The place that a node id, a (lat, lon) pair or a position as text names. `role` is for messages."""
+    where = tuple(where) if isinstance(where, list | np.ndarray) else where
+    if (node := network.find_node(where)) is not None:
+        return place_of_node(network, node)
+    lat, lon = _position(network, where, role, notices or Notices())
+    if abs(lat) <= 90 and abs(lon) <= 180:
+        place = place_on_ground(network, np.array([[lon, lat]]))[0]
+        if place.snap_m <= max_snap_m:
+            return place
+        problem = f"is {place.snap_m:,.0f} m from the nearest road, over the limit of {max_snap_m:,.0f} m"
+    else:
+        problem = "is not a latitude and a longitude"
+    swapped = abs(lon) <= 90 and abs(lat) <= 180 and snap(network, np.array([[lat, lon]]))[0].snap_m <= max_snap_m
+    mend = f"The two look swapped: write {lon},{lat}." if swapped else "Check it (latitude first), or raise --max-snap."
+    raise InputError(f"The {role} {lat},{lon} {problem}. {mend}")
+
+
+def _position(network: Network, where: object, role: str, notices: Notices) -> tuple[float, float]:
+    if isinstance(where, tuple) and len(where) == 2 and all(isinstance(n, int | float | np.number) for n in where):
+        return float(where[0]), float(where[1])
+    try:
+        position = parse_position(str(where))
+    except ValueError as error:
+        if "link" in str(error):
+            raise InputError(f"The {role} {str(where)[:80]!r} {error}.") from None
+        raise InputError(
+            f"The {role} {str(where)[:80]!r} is not a node of this network, whose ids look like "
+            f"{some_of(network.ids[:4], 3)}. Give a node id, or a position as lat,lon."
+        ) from None
+    if position.doubt:
+        warn_of_google_in_china(role, notices)
+    return position.lat, position.lon

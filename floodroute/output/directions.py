@@ -1,0 +1,89 @@
+"""Steps in words, for the terminal, the map, the GPX and the sheets alike."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from floodroute.notices import say
+from floodroute.output.language import translate
+from floodroute.routing.steps import Step
+
+_ARROWS = {
+    "left": "←", "right": "→", "slight left": "↖", "slight right": "↗", "sharp left": "↙", "sharp right": "↘",
+    "straight": "↑", "uturn": "↶",
+}  # fmt: skip
+
+
+class _Gist(NamedTuple):
+    """What of a step goes into its words."""
+
+    type: str
+    modifier: str | None
+    exit: int | None
+    name: str
+    ref: str
+    destination: str
+
+
+def arrow_of(step: Step) -> str:
+    return {"depart": "●", "arrive": "■", "roundabout": "⟳"}.get(step.type) or _ARROWS[step.modifier or "straight"]
+
+
+def instruction(step: Step, lang: str) -> str:
+    return _in_words(_Gist(step.type, step.modifier, step.exit, step.name, step.ref, step.destination), lang)
+
+
+@lru_cache(1 << 14)  # the routes of a dispatch share most of their turns
+def _in_words(step: _Gist, lang: str) -> str:
+    if step.type == "arrive":
+        return translate(say("Arrive"), lang)
+    road = f"{step.name} ({step.ref})" if step.name and step.ref else step.name or step.ref
+    text: str = _action(step)
+    if road:
+        text = (
+            say("{action} on {road}", action=text, road=road)
+            if step.type in ("depart", "new name")
+            else say("{action} onto {road}", action=text, road=road)
+        )
+    if step.destination:
+        text = say("{action} towards {place}", action=text, place=step.destination)
+    return translate(text, lang)
+
+
+def cautions(step: Step, lang: str) -> str:
+    """The water on the step, and what else may stop a driver there."""
+    found = [
+        *([] if step.passable else [say("NOT PASSABLE")]),
+        *([f"{step.max_depth_m:.2f} m"] if step.max_depth_m else []),
+        *([say("water unknown")] if step.unknown_length_m else []),
+        *([say("bridge assumed dry")] if step.bridge_assumed_dry else []),
+        *([say("private road, track or gate")] if step.private else []),
+    ]
+    return " · ".join(translate(text, lang) for text in found)
+
+
+def _action(step: _Gist) -> str:
+    modifier = step.modifier or "straight"
+    side = say("left") if "left" in modifier else say("right")
+    if step.type == "depart":
+        return say("Set out")
+    if step.type == "roundabout":
+        return say("At the roundabout, take exit {exit}", exit=step.exit) if step.exit else say("Enter the roundabout")
+    if step.type == "exit roundabout":
+        return say("Leave the roundabout")
+    if modifier == "uturn":
+        return say("Make a U-turn")
+    if modifier == "straight":
+        return say("Take the ramp ahead") if "ramp" in step.type else say("Continue")
+    if step.type == "off ramp":
+        return say("Take the exit on the {side}", side=side)
+    if step.type == "on ramp":
+        return say("Take the ramp on the {side}", side=side)
+    if step.type == "merge":
+        return say("Merge {side}", side=side)
+    if step.type == "fork":
+        return say("At the fork, keep {side}", side=side)
+    if step.type == "end of road":
+        return say("At the end of the road, turn {side}", side=side)
+    if modifier.startswith("slight"):
+        return say("Bear {side}", side=side)
+    return say("Turn sharp {side}", side=side) if modifier.startswith("sharp") else say("Turn {side}", side=side)

@@ -1,0 +1,130 @@
+"""The junctions of a route as its driver sees them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges
+from floodroute.network.access import FREE
+from floodroute.network.layout import Layout
+from floodroute.network.model import Network
+from floodroute.network.roads import TWO_WAY
+
+SIGHT_M = 20.0  # a road's heading is taken over this much of it, so that a rounded corner is one turn
+STRAIGHT, FORK = 20, 50  # degrees: of a turn that is none, and between two roads that part
+_RANKS = {"motorway": 6, "trunk": 5, "primary": 4, "secondary": 3, "tertiary": 2, "service": -1, "track": -1}
+
+
+class Arm(NamedTuple):
+    """A road as it is seen from a junction. `angle` is to the left of straight on."""
+
+    angle: float
+    heading: float
+    name: str
+    ref: str
+    rank: int
+    is_link: bool
+    is_roundabout: bool
+    is_open: bool
+
+    @property
+    def is_fast(self) -> bool:
+        return self.rank >= _RANKS["trunk"] and not self.is_link
+
+    def continues(self, before: "Arm") -> bool:
+        if self.name and before.name:
+            return self.name == before.name
+        return (
+            not set(self.ref.split("; ")).isdisjoint(before.ref.split("; "))
+            if self.ref
+            else self.name == before.name and not before.ref
+        )
+
+
+class Joint(NamedTuple):
+    """Where one leg ends and the next begins. `others` are the further roads there."""
+
+    before: Arm
+    after: Arm
+    others: list[Arm]
+
+    @property
+    def choices(self) -> list[Arm]:
+        return [arm for arm in self.others if arm.is_open]
+
+
+class _Sights(NamedTuple):
+    """For each road: its heading out of u and out of v, in degrees, and its class."""
+
+    out_of: Floats
+    rank: Ints
+    is_link: Objects
+    first_edge: Ints
+    first_end: Ints  # the road ends at each node are `ends[first_end[node]:first_end[node + 1]]`; 2i is u of road i
+    ends: Ints
+
+
+def _sights(network: Network) -> _Sights:
+    roads, every = network.roads, np.arange(len(network.roads))
+    out_of = np.zeros((len(roads), 2))
+    if (lines := roads.lines) is not None:
+        share = np.minimum(SIGHT_M / np.maximum(lines.metres, 1e-9), 1)
+        for side, (tip, along) in enumerate(((lines.starts, share), (lines.ends, 1 - share))):
+            east, north = (lines.point_at(every, along) - tip).T
+            out_of[:, side] = np.degrees(np.arctan2(north, east * np.cos(np.radians(tip[:, 1]))))
+    kinds = roads.tags.kind.tolist()
+    classes = {kind: (_RANKS.get(kind.split(";")[0].removesuffix("_link"), 1), "_link" in kind) for kind in set(kinds)}
+    rank, is_link = np.array([classes[kind] for kind in kinds], np.int8).T
+    nodes = np.column_stack([roads.u, roads.v]).ravel()
+    first_end = offsets_of(np.bincount(nodes, minlength=len(network.ids)))
+    return _Sights(
+        out_of.ravel(), rank, is_link > 0, network.first_edges(every), first_end, np.argsort(nodes, kind="stable")
+    )
+
+
+def look_around(layout: Layout, edges: Ints) -> dict[int, Joint]:
+    """By the leg that each begins, the joints but for those where one street plainly runs straight on."""
+    network, sights, tags = layout.network, layout.network.kept(_sights), layout.network.roads.tags
+    road = network.edge_road[edges]
+    leaves_by = 2 * road + network.edge_backward[edges]
+    arrives_by, leaves_by, node = leaves_by[:-1] ^ 1, leaves_by[1:], network.head[edges[:-1]]
+    slots, joint = ranges(sights.first_end[node], sights.first_end[node + 1] - sights.first_end[node])
+    end = sights.ends[slots]
+    is_other = (end != arrives_by[joint]) & (end != leaves_by[joint]) & (network.roads.lines is not None)
+    end, joint = end[is_other], joint[is_other]
+
+    def angles(ends: Ints, behind: Ints) -> Floats:
+        turn: Floats = (sights.out_of[ends] - sights.out_of[behind]) % 360 - 180
+        return turn * (network.roads.lines is not None)
+
+    own, theirs = angles(leaves_by, arrives_by), angles(end, arrives_by[joint])
+    name, ref, is_special = tags.name[road], tags.ref[road], sights.is_link[road] | tags.roundabout[road]
+    is_eventful = (np.abs(own) >= STRAIGHT) | (name[1:] != name[:-1]) | (ref[1:] != ref[:-1])
+    is_eventful |= is_special[1:] | is_special[:-1] | (arrives_by == leaves_by)
+    is_eventful[joint[np.abs(theirs - own[joint]) < FORK]] = True
+    at, seen = np.flatnonzero(is_eventful), is_eventful[joint]
+    ends = np.concatenate([arrives_by[at], leaves_by[at], end[seen]])
+    arms = _arms(layout, ends, np.concatenate([own[at], own[at], theirs[seen]]))
+    joints = {leg: Joint(arms[n], arms[len(at) + n], []) for n, leg in enumerate((at + 1).tolist())}
+    for before, arm in zip(joint[seen].tolist(), arms[2 * len(at) :], strict=True):
+        joints[before + 1].others.append(arm)
+    return joints
+
+
+def _arms(layout: Layout, ends: Ints, angle: Floats) -> list[Arm]:
+    network, sights, tags = layout.network, layout.network.kept(_sights), layout.network.roads.tags
+    road, is_v = ends >> 1, ends & 1 == 1
+    direction = network.roads.direction[road]
+    edge = sights.first_edge[road] + ((direction == TWO_WAY) & is_v)
+    is_open = ((direction == TWO_WAY) | ((direction < 0) == is_v)) & (layout.road_level[edge] == FREE)
+    columns = (
+        angle,
+        sights.out_of[ends],
+        tags.name[road],
+        tags.ref[road],
+        sights.rank[road],
+        sights.is_link[road],
+        tags.roundabout[road],
+        is_open,
+    )
+    return list(map(Arm, *(column.tolist() for column in columns)))

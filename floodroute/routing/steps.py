@@ -1,0 +1,64 @@
+"""A route as turn-by-turn steps, each with its water. Every output shows these."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Flags, Ints
+from floodroute.network.snap import Place
+from floodroute.routing.conditions import Conditions, Grades, Legs
+from floodroute.routing.manoeuvres import Manoeuvre, manoeuvres
+
+
+class Step(NamedTuple):
+    """A manoeuvre at `lat` and `lon`, and the way from there to the next. The names are those of the JSON."""
+
+    type: str
+    modifier: str | None
+    exit: int | None
+    name: str
+    ref: str
+    destination: str
+    length_m: float
+    max_depth_m: float
+    unknown_length_m: float
+    passable: bool
+    bridge_assumed_dry: bool
+    private: bool
+    lat: float | None
+    lon: float | None
+
+
+def steps_of(
+    conditions: Conditions, edges: Ints, legs: Legs, grades: Grades, is_private: Flags, ends: Sequence[Place]
+) -> list[Step]:
+    """`ends` are the origin and the destination."""
+    network, tags = conditions.network, conditions.network.roads.tags
+    lon, lat = (None, None) if ends[1].position is None else (round(each, 7) for each in ends[1].position)
+    arrival = Step("arrive", None, None, "", "", "", 0.0, 0.0, 0.0, True, False, False, lat, lon)
+    if not len(edges):
+        return [arrival._replace(type="depart"), arrival]
+    made = [Manoeuvre(0, "depart", None, 0), *manoeuvres(conditions.layout, edges, grades.length_m)]
+    first, onto = (np.array([getattr(each, name) for each in made]) for name in ("leg", "onto"))
+    road = legs.road[onto]
+    if ends[0].position is None or network.positions is None:
+        places = np.full((len(made), 2), None)
+    else:
+        places = np.vstack([ends[0].position, network.positions[network.tail[edges[first[1:]]]]]).round(7)
+    columns = (
+        tags.name[road],
+        tags.ref[road],
+        np.where(network.edge_backward[edges[onto]] & (network.roads.direction[road] == 0), "", tags.destination[road]),
+        np.add.reduceat(grades.length_m, first).round(2),
+        np.maximum.reduceat(grades.max_depth_m, first),
+        np.add.reduceat(grades.unknown_m, first).round(3),
+        np.logical_and.reduceat(conditions.passable(grades), first),
+        np.logical_or.reduceat(conditions.water.assumed_dry[legs.road], first),
+        np.logical_or.reduceat(is_private, first),
+        places[:, 1],
+        places[:, 0],
+    )
+    rows = zip(made, *(column.tolist() for column in columns), strict=True)
+    steps = [Step(each.type, each.modifier, each.exit, *row) for each, *row in rows]
+    return [*steps, arrival._replace(name=tags.name[legs.road[-1]], ref=tags.ref[legs.road[-1]])]
