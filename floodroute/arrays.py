@@ -9,6 +9,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Objects = NDArray[Any]
+_FEW = 1000
 
 
 def tidy(total: float) -> float:
@@ -42,9 +43,23 @@ def distinct(values: Ints) -> Ints:
     return ordered[run_starts(ordered)]
 
 
+def sorting_order(values: Ints) -> Ints:
+    """As a stable `np.argsort`. Where each index fits in below its value, a plain sort does that much faster."""
+    bits = len(values).bit_length()
+    if len(values) < _FEW or (int(values.max()) - int(values.min())).bit_length() + bits > 63:
+        return np.argsort(values, kind="stable")
+    packed = values.astype(np.int64)
+    packed -= packed.min()
+    packed <<= bits
+    packed |= np.arange(len(values))
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return packed
+
+
 def is_repeated(values: Ints) -> Flags:
     """Whether each value stands more than once."""
-    order = np.argsort(values)
+    order = sorting_order(values)
     is_first, repeated = run_starts(values[order]), np.empty(len(values), bool)
     repeated[order] = ~(is_first & np.roll(is_first, -1))
     return repeated
@@ -52,7 +67,7 @@ def is_repeated(values: Ints) -> Flags:
 
 def places_in(ordered: Ints, values: Ints) -> Ints:
     """As `np.searchsorted`, which is several times slower on millions of values unless they come in order."""
-    order, places = np.argsort(values), np.empty(len(values), np.int64)
+    order, places = sorting_order(values), np.empty(len(values), np.int64)
     places[order] = np.searchsorted(ordered, values[order])
     return places
 
@@ -76,7 +91,7 @@ def group_numbers(*columns: NDArray[Any]) -> Ints:
 
 def rank_in_group(group: Ints) -> Ints:
     """How many earlier rows have the same group."""
-    order = np.argsort(group, kind="stable")
+    order = sorting_order(group)
     position = np.arange(len(group))
     rank = np.empty(len(group), np.int64)
     rank[order] = position - np.maximum.accumulate(np.where(run_starts(group[order]), position, 0))

@@ -5,7 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from floodroute import progress
-from floodroute.arrays import Flags, Floats, Ints, Objects, components, distinct, group_numbers, places_in, run_starts
+from floodroute.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Objects,
+    components,
+    distinct,
+    group_numbers,
+    places_in,
+    run_starts,
+    sorting_order,
+)
 from floodroute.errors import InputError
 from floodroute.network.details import Details
 from floodroute.network.former_ids import keep_edge_ids
@@ -70,10 +81,10 @@ def from_lines(
     roads = join_lines(drawn, np.append(stops, old))
     require_roads(table.source, len(roads))
     vertices, positions = _ends(roads)
-    vertices, first = np.unique(np.append(vertices, old), return_index=True)
+    vertices, first = _distinct_with_first(np.append(vertices, old))
     positions = np.concatenate([positions, old_positions])[first]
     order = np.arange(len(vertices)) if has_ids else np.argsort(~np.isin(vertices, old), kind="stable")
-    number = np.argsort(order).astype(np.int32)
+    number = sorting_order(order).astype(np.int32)
 
     def numbered(roads: Roads) -> Roads:
         return replace(roads, u=number[places_in(vertices, roads.u)], v=number[places_in(vertices, roads.v)])
@@ -99,8 +110,14 @@ def note_no_turn_data(source: str, notices: Notices) -> None:
 
 def _ends(roads: Roads) -> tuple[Ints, Floats]:
     assert roads.lines is not None
-    vertices, first = np.unique(np.concatenate([roads.u, roads.v]), return_index=True)
+    vertices, first = _distinct_with_first(np.concatenate([roads.u, roads.v]))
     return vertices, np.concatenate([roads.lines.starts, roads.lines.ends])[first]
+
+
+def _distinct_with_first(values: Ints) -> tuple[Ints, Ints]:
+    order = sorting_order(values)
+    first = order[run_starts(values[order])]
+    return values[first], first
 
 
 def number_nodes(u: Objects, v: Objects) -> tuple[Objects, tuple[Ints, Ints]]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, is_repeated, offsets_of, run_starts, runs
+from floodroute.arrays import Flags, Floats, Ints, is_repeated, offsets_of, run_starts, runs, sorting_order
 from floodroute.network.lines import Lines, scrambled
 from floodroute.network.roads import Roads, Tags, swapped
 
@@ -91,7 +91,7 @@ def _measured(pieces: _Pieces) -> _Pieces:
 def _without_repeats(pieces: _Pieces) -> _Pieces:
     """Only roads with the same two ends can be drawn on top of each other, and those are few."""
     roads = pieces.roads
-    doubtful = np.flatnonzero(is_repeated(scrambled(roads.u) + scrambled(roads.v)))
+    doubtful = np.flatnonzero(is_repeated((scrambled(roads.u) + scrambled(roads.v)) >> 26))
     if not len(doubtful):
         return pieces
     which, merged = replace(roads.take(doubtful), lines=pieces.lines(doubtful)).merged_repeats(drawn=True)
@@ -121,7 +121,7 @@ def _merge_chains(pieces: _Pieces, stops: Ints) -> Roads:
 def _continuations(roads: Roads, stops: Ints) -> Ints:
     """For each road end (2i for u, 2i + 1 for v), the end of the like road that alone meets it, or -1."""
     node, tags = np.column_stack([roads.u, roads.v]).ravel(), roads.tags
-    order = np.argsort(node, kind="stable")
+    order = sorting_order(node)
     first = np.flatnonzero(run_starts(node[order]))
     pairs = first[np.diff(first, append=len(node)) == 2]
     pairs = pairs[~np.isin(node[order[pairs]], stops)]
@@ -157,6 +157,6 @@ def _chains(onward: Ints) -> tuple[Ints, Flags, Flags]:
             end = following[end ^ 1]
     alone = 2 * np.flatnonzero(is_alone)
     chains = np.append(alone, np.array(chain_of, np.int64))
-    order = np.argsort(chains, kind="stable")
+    order = sorting_order(chains)
     ends = np.append(alone, np.array(entered, np.int64))[order]
     return ends // 2, ends % 2 == 1, run_starts(chains[order])

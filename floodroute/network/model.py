@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges, rank_in_group
+from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges, rank_in_group, sorting_order
 from floodroute.errors import InputError
 from floodroute.network.details import Details
 from floodroute.network.lines import Lines
@@ -163,4 +163,4 @@ class Network:
 
 def _grouped(network: Network, end: str) -> tuple[Ints, Ints]:
     nodes = getattr(network, end)
-    return offsets_of(np.bincount(nodes, minlength=len(network.ids))), np.argsort(nodes, kind="stable").astype(np.int32)
+    return offsets_of(np.bincount(nodes, minlength=len(network.ids))), sorting_order(nodes).astype(np.int32)
