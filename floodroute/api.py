@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.closures.load import load_closures
-from floodroute.errors import InputError
-from floodroute.files import check_outputs
+from floodroute.errors import InputError, NoRouteError
+from floodroute.files import check_outputs, write_bytes
 from floodroute.flood.load import load_flood as read_flood
 from floodroute.flood.model import Flood
 from floodroute.network import graphs, load, model
@@ -20,6 +20,8 @@ from floodroute.options.maps import MapOptions
 from floodroute.options.routing import RoadRules, SearchOptions, VehicleOptions
 from floodroute.output import export, records, tables
 from floodroute.output.map.page import folium_map
+from floodroute.output.sheets.jobs import job_of_trip
+from floodroute.output.sheets.page import sheets_html
 from floodroute.reading.times import Moment
 from floodroute.routing.route import Route
 from floodroute.routing.router import Router
@@ -108,10 +110,17 @@ class Plan:
         """A map that needs no internet. `tiles` may be "osm" or a URL template, as an optional layer."""
         return folium_map(self._trip, MapOptions(tiles, lang))
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write an .html map, or a .geojson, .gpkg, .csv or .gpx file, atomically."""
-        check_outputs([Path(path)], self._inputs, export.SUFFIXES)
-        export.write(self._trip, Path(path), MapOptions())
+    def save(self, path: str | PathLike[str], *, route: int | None = None, sheet: bool = False) -> None:
+        """Write an .html map, or a .geojson, .gpkg, .csv or .gpx file, atomically.
+
+        route: The rank of the one route to write.
+        sheet: Write the driver's sheet (.html) in place of the map.
+        """
+        check_outputs([Path(path)], self._inputs, [".html"] if sheet else export.SUFFIXES)
+        if sheet:
+            write_bytes(Path(path), sheets_html([job_of_trip(self._trip, route)], MapOptions.lang))
+        else:
+            export.write(self._trip if route is None else self._trip.only(route), Path(path), MapOptions())
 
     def _repr_html_(self) -> str | None:
         return None if self._trip.router.network.positions is None else str(self.to_map()._repr_html_())
@@ -155,8 +164,12 @@ class Planner:
         at: str | Moment | None = None,
         **options: Any,
     ) -> Plan:
-        """Up to k routes between two places, each a node id, a (lat, lon) pair or a position as text.
+        """Up to k routes between two places, each a node id, a (lat, lon) pair, a position as text or a name.
 
         Raises NoRouteError, which says why, and InputError for a place or an option that cannot be used.
         """
-        return Plan(plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at), self._inputs)
+        try:
+            return Plan(plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at), self._inputs)
+        except NoRouteError as error:
+            error.handover = records.handover_record(error.handover)
+            raise

@@ -1,6 +1,7 @@
 """The exceptions that floodroute raises on purpose."""
 
 from collections.abc import Iterable
+from typing import Any
 
 
 class FloodrouteError(Exception):
@@ -15,11 +16,13 @@ class NoRouteError(FloodrouteError):
     """No passable route joins the two places.
 
     `least_depth_m` is the deepest water on the shallowest way through, or None if no wading limit helps.
+    `handover` says how far a vehicle gets and what is left for a boat, as in the JSON; or it is None.
     """
 
     def __init__(self, *reasons: str, least_depth_m: float | None = None) -> None:
         super().__init__(*reasons)
         self.least_depth_m = least_depth_m
+        self.handover: Any = None
 
     def __str__(self) -> str:
         return " ".join(self.args)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
+from itertools import filterfalse
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from floodroute.errors import InputError
 
-SYNTHETIC = "{file} is synthetic: it shows no real roads or water, and is for trying things out only."
+SYNTHETIC = "This is synthetic data ({file}): it shows no real roads or water, and is for trying things out only."
 _SKIPS_NAMED = 3
 
 
@@ -64,7 +65,9 @@ class Notices:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, file: object = None) -> None:
+        """Of a `file`, if one is given. That is named without its folders."""
+        text = text if file is None else f"{Path(str(file)).name}: {text}"
         if text not in self.notes:
             self.notes.append(text)
 
@@ -84,7 +87,7 @@ class Notices:
 
     @property
     def synthetic(self) -> bool:
-        return any(getattr(warning, "template", None) == SYNTHETIC for warning in self.warnings)
+        return any(map(_is_synthetic, self.warnings))
 
     def __add__(self, other: "Notices") -> "Notices":
         return Notices.joined([self, other])
@@ -92,4 +95,12 @@ class Notices:
     @classmethod
     def joined(cls, parts: Sequence["Notices"]) -> "Notices":
         kinds = (each.name for each in fields(cls))
-        return cls(*(list(dict.fromkeys(item for part in parts for item in getattr(part, kind))) for kind in kinds))
+        whole = cls(*(list(dict.fromkeys(item for part in parts for item in getattr(part, kind))) for kind in kinds))
+        if len(synthetic := list(filter(_is_synthetic, whole.warnings))) > 1:
+            files = some_of(name for each in synthetic for name in each.values["file"].split(", "))
+            whole.warnings = [say(SYNTHETIC, file=files), *filterfalse(_is_synthetic, whole.warnings)]
+        return whole
+
+
+def _is_synthetic(warning: str) -> TypeGuard[Message]:
+    return isinstance(warning, Message) and warning.template == SYNTHETIC

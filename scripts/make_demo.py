@@ -52,6 +52,12 @@ SITES = (
     ("Hollow Estate", (22, 8), 90, 2),
     ("Garden Flats", (7, 9), 60, 1),
 )
+RIVER = "Heron River"
+DISTRICTS = {
+    "Westfield": (4.5, 8.5), "Railside": (9.5, 4.5), "Old Town": (17.5, 11.5), "Central": (14.5, 8.5),
+    "Southgate": (17.5, 2.5), "Eastwood": (24.5, 7.5), "Northbank": (11.5, 17.5), "Highcroft": (21.5, 17.5),
+    "Ferryside": (5.5, 16.5),
+}  # fmt: skip
 Cell = tuple[int, int]
 
 
@@ -114,8 +120,22 @@ def lonlat(points: Floats, digits: int = 6) -> Floats:
     return np.round(PLANE.to_lonlat(points), digits)
 
 
+def river_course() -> Floats:
+    return warp(np.column_stack([np.linspace(-0.8, COLUMNS - 0.2, 120), np.full(120, RIVER_ROW + 0.5)]))
+
+
+def scenery() -> str:
+    shapes = {(name, "suburb"): shapely.Point(lonlat(warp(np.array([cell])))[0]) for name, cell in DISTRICTS.items()}
+    shapes[RIVER, "river"] = shapely.LineString(lonlat(river_course()))
+    features = [
+        {"type": "Feature", "properties": {"name": name, "kind": kind}, "geometry": shape.__geo_interface__}
+        for (name, kind), shape in shapes.items()
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":"))
+
+
 def write_city(city: Any, path: Path) -> None:
-    graph = nx.MultiDiGraph(crs="epsg:4326", synthetic="True", credit="Synthetic demo city")
+    graph = nx.MultiDiGraph(crs="epsg:4326", synthetic="True", credit="Synthetic demo city", scenery=scenery())
     for _, data in sorted(city.nodes(data=True), key=lambda node: node[1]["id"]):
         x, y = lonlat(warp(data["grid"][None]))[0]
         graph.add_node(data["id"], x=str(x), y=str(y))
@@ -187,8 +207,7 @@ def build_terrain(random: np.random.Generator, x: Floats, y: Floats) -> tuple[li
         offset = ((x - centre[0]) + 1j * (y - centre[1])) * np.exp(1j * turn)
         distance = np.hypot(offset.real * squash, offset.imag / squash) / reach * (1 + 0.26 * rough)
         hollows.append(Hollow(depth * np.exp(-(distance**2)), random.uniform(0.9, 1.1), random.uniform(9, 20)))
-    river = warp(np.column_stack([np.linspace(-0.8, COLUMNS - 0.2, 120), np.full(120, RIVER_ROW + 0.5)]))
-    return hollows, shapely.distance(shapely.points(x, y), shapely.linestrings(river)) * (1 + 0.2 * rough)
+    return hollows, shapely.distance(shapely.points(x, y), shapely.linestrings(river_course())) * (1 + 0.2 * rough)
 
 
 def write_storm(random: np.random.Generator, path: Path) -> None:

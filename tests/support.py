@@ -17,16 +17,18 @@ import shapely
 from fastapi.testclient import TestClient
 
 import floodroute as fr
-from floodroute.options.inputs import FloodOptions, NetworkOptions
+from floodroute.options.inputs import FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
-from floodroute.supply.gazetteer import Gazetteer
+from floodroute.supply.sites import load_listed
 from floodroute.web.app import create_app
 from floodroute.web.guard import Access
+from floodroute.web.live_dispatch import LiveDispatch, shipments_beside
 from floodroute.web.live_state import LiveState
 
 PLANE = "+proj=aeqd +ellps=WGS84 +lon_0=113.6 +lat_0=34.7"
 _TO_LONLAT = pyproj.Transformer.from_crs(PLANE, "OGC:CRS84", always_xy=True)
+MAP = "window[document.querySelector('.folium-map').id]"  # Leaflet's, in a page
 COMMAND = [sys.executable, "-m", "floodroute"]
 
 
@@ -146,10 +148,11 @@ def direct_route(flood, graph=None, **options):
     return fr.Planner(network, flood, **options).plan(1, 2, k=1, ignore_flood=True).routes[0]
 
 
-def client_of(network, flood, closures, access=None):
+def client_of(network, flood, closures, access=None, sites=(None, None)):
     """A client of a server that runs in this process."""
     live = LiveState(Situation(NetworkOptions(network), FloodOptions(flood)), closures, SearchOptions())
-    app = create_app(live, Gazetteer(live.network, []), access or Access(), MapOptions())
+    dispatch = LiveDispatch(live, load_listed(sites, live.network, SiteOptions()), shipments_beside(closures))
+    app = create_app(live, dispatch, access or Access(), MapOptions())
     return TestClient(app, "http://127.0.0.1:8000")
 
 

@@ -213,3 +213,18 @@ def test_a_repeated_one_way_line_adds_no_node():
     first, second = (line((0, 0), (100, 0)), {"oneway": "yes"}), (line((100, 0), (200, 0)), {"oneway": "yes"})
     planner = fr.Planner(fr.load_network(geojson("r.geojson", first, first, second)))
     assert planner.plan(0, 1).routes[0].edges == ["0-1-0"] and round(planner.plan(0, 1).routes[0].length_m) == 200
+
+
+def test_a_shipments_file_of_version_1():
+    ends = [
+        dict(zip(("lon", "lat"), lonlat(x, 0), strict=True)) | {"name": "", "node": n}
+        for x, n in ((0, "1"), (1000, "2"))
+    ]
+    known = {"max_depth_m": 0, "wet_length_m": 0, "unknown_length_m": 0, "has_way_back": True}
+    properties = dict.fromkeys(("supply", "demand", "amount", "unit", "at")) | {"status": "sent", "dest": ends[1]}
+    properties |= {"driver": "7", "vehicle": "car"} | dict.fromkeys(("sent", "changed"), "2021-07-20T08:00:00+00:00")
+    properties["route"] = {"origin": ends[0], "edges": ["1-2-0"], "to_handover": False} | known
+    path = geojson("shipments.geojson", (line((0, 0), (1000, 0)), properties))
+    write(path, json.dumps(json.loads(path.read_bytes()) | {"floodroute_shipments": 1}))
+    (sent,) = client_of(graphml(square()), (), Path("closures.geojson")).get("/page/shipments").json()
+    assert (sent["driver"], sent["call"]) == ("7", None)

@@ -5,6 +5,7 @@ from functools import cached_property
 from floodroute import progress
 from floodroute.backups.ponds import pond_hazards
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
+from floodroute.network.names.gazetteer import Gazetteer
 from floodroute.network.places import Where
 from floodroute.notices import say
 from floodroute.options.routing import SearchOptions
@@ -37,5 +38,6 @@ def plan_trip(
     dest: Where,
     options: SearchOptions,
     at: object = None,
+    names: Gazetteer | None = None,
 ) -> TripPlan:
-    return TripPlan.between(router, origin, dest, options, at, pond_hazards)
+    return TripPlan.between(router, origin, dest, options, at, pond_hazards, names)

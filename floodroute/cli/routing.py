@@ -2,6 +2,7 @@
 
 import json
 import webbrowser
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,20 +19,27 @@ from floodroute.options.maps import MapOptions
 from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation
 
 if TYPE_CHECKING:
+    from floodroute.output.sheets.jobs import Job
     from floodroute.output.tables import Result
 
 DEFAULT_MAP = Path("routes.html")
+_Place = Annotated[
+    str, typer.Option(metavar="PLACE", help="A name, a node id, a position such as lat,lon, or a map link.")
+]
 _FEW_ROUTES = SearchOptions(k=DISPATCH_ROUTES)
 
 
 @with_groups
 def plan(
     *,
-    origin: Annotated[str, typer.Option(metavar="PLACE", help="A node id, a position such as lat,lon, or a map link.")],
-    dest: Annotated[str, typer.Option(metavar="PLACE", help="A node id, a position such as lat,lon, or a map link.")],
+    origin: _Place,
+    dest: _Place,
+    listed: SiteOptions,
     situation: Situation,
     search: SearchOptions,
     output: Outputs = None,
+    sheets: Annotated[Path | None, output_option("FILE", "Write the driver's sheet (.html).")] = None,
+    route: Annotated[int | None, output_option("RANK", "Write this route alone, and lead the sheet with it.")] = None,
     as_json: AsJson = False,
     explain: Annotated[bool, output_option(None, "Show the tiers and the fuzzy inference.", "--explain")] = False,
     steps: ShowSteps = False,
@@ -41,27 +49,49 @@ def plan(
     """Find k alternative routes between two places, and draw them over the water."""
     with working():
         from floodroute.backups.trip_plan import plan_trip
-        from floodroute.output import export, records, terminal
-        from floodroute.scenarios.situation import input_files, or_demo, router_for
+        from floodroute.output import records, terminal
+        from floodroute.output.sheets.jobs import job_of_trip
+        from floodroute.scenarios.situation import input_files, or_demo, router_for, site_files
+        from floodroute.supply.sites import gazetteer_of, load_listed
 
         prepare_search()
         situation, paths = or_demo(situation), _paths(output, as_json, open_map)
-        check_outputs(paths, input_files(situation), export.SUFFIXES)
+        files = site_files(listed, situation)
+        _check(paths, sheets, [*input_files(situation), *filter(None, files)])
         router = router_for(situation)
+        names = gazetteer_of(router.network, load_listed(files, router.network, listed))
         try:
-            trip = plan_trip(router, origin, dest, search, situation.at)
+            trip = plan_trip(router, origin, dest, search, situation.at, names)
         except NoRouteError as error:
             tell_notices(router.notices)
-            if as_json:
-                _print_json(records.no_route_record(error, router.notices))
+            _tell_no_route(error, router.notices, sheets, look, as_json=as_json, steps=steps)
             raise
         record = records.trip_record(trip, explain=explain)
-        written = _write(trip, paths, look, asked=bool(output))
+        written = _write(trip if route is None else trip.only(route), paths, look, asked=bool(output))
+        written += _write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
     tell_notices(trip.notices)
     (_print_json if as_json else terminal.show_trip)(record)
-    for route in record["routes"] if steps and not as_json else ():
-        terminal.show_steps(f"Route {route['rank']}", route)
+    for each in record["routes"] if steps and not as_json else ():
+        if route in (None, each["rank"]):
+            terminal.show_steps(f"Route {each['rank']}", each)
     _announce(written, open_map)
+
+
+def _tell_no_route(
+    error: NoRouteError, notices: Notices, sheets: Path | None, look: MapOptions, *, as_json: bool, steps: bool
+) -> None:
+    """The error itself is told last, and then ends with the hand-over."""
+    from floodroute.output import records, terminal
+    from floodroute.output.sheets.jobs import job_of_handover
+
+    record = records.no_route_record(error, notices)
+    if as_json:
+        _print_json(record)
+    if handover := record["handover"]:
+        error.args += (handover["text"],)
+        if steps and not as_json:
+            terminal.show_steps("To the hand-over point", handover["route"])
+        _announce(_write_sheets(sheets, lambda: [job_of_handover(error.handover)], look), False)
 
 
 @with_groups
@@ -81,8 +111,8 @@ def dispatch(
 ) -> None:
     """Decide which depot serves which site, by which routes, and say who cannot be reached."""
     with working():
-        from floodroute.output import export, records, terminal
-        from floodroute.output.sheets import sheets_html
+        from floodroute.output import records, terminal
+        from floodroute.output.sheets.jobs import jobs_of_dispatch
         from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, input_files, or_demo, router_for
         from floodroute.supply.dispatch import Dispatch
         from floodroute.supply.sites import ROLES, load_sites
@@ -93,23 +123,18 @@ def dispatch(
         files = [listed.supply or DEMO_DEPOTS, listed.demand or DEMO_SITES]
         situation, paths = or_demo(situation), _paths(output, as_json, open_map)
         sheets = sheets or next((path.with_name(f"{path.stem}-sheets.html") for path in _maps(paths)), None)
-        check_outputs(paths, [*input_files(situation), *files], export.SUFFIXES)
-        if sheets:
-            check_outputs([sheets], [*input_files(situation), *files], [".html"])
-            if sheets.resolve() in [path.resolve() for path in paths]:
-                raise InputError(f"{sheets} is named for both the map and the sheets. Give them different names.")
+        _check(paths, sheets, [*input_files(situation), *files])
         router = router_for(situation)
         depots, sites = (load_sites(*each, router.network, listed) for each in zip(files, ROLES, strict=True))
         result = Dispatch(router, depots, sites, search, situation.at)
         record = records.dispatch_record(result)
         written = _write(result, paths, look, asked=bool(output))
-        if sheets:
-            write_bytes(sheets, sheets_html(result, look.lang))
+        written += _write_sheets(sheets, lambda: jobs_of_dispatch(result), look)
     tell_notices(result.notices)
     (_print_json if as_json else terminal.show_dispatch)(record)
     for each in record["shipments"] if steps and not as_json else ():
         terminal.show_steps(f"{each['supply']} to {each['demand']}", each["routes"][0])
-    _announce([*written, sheets] if sheets else written, open_map)
+    _announce(written, open_map)
 
 
 @with_groups
@@ -146,6 +171,25 @@ def _paths(output: list[Path] | None, as_json: bool, open_map: bool) -> list[Pat
     return [*paths, DEFAULT_MAP] if not (output or as_json) or (open_map and not _maps(paths)) else paths
 
 
+def _check(paths: list[Path], sheets: Path | None, inputs: list[Path]) -> None:
+    from floodroute.output import export
+
+    check_outputs(paths, inputs, export.SUFFIXES)
+    if sheets:
+        check_outputs([sheets], inputs, [".html"])
+        if sheets.resolve() in [path.resolve() for path in paths]:
+            raise InputError(f"{sheets} is named for both the map and the sheets. Give them different names.")
+
+
+def _write_sheets(path: Path | None, jobs: Callable[[], list["Job"]], look: MapOptions) -> list[Path]:
+    from floodroute.output.sheets.page import sheets_html
+
+    if path is None:
+        return []
+    write_bytes(path, sheets_html(jobs(), look.lang))
+    return [path]
+
+
 def _maps(paths: list[Path]) -> list[Path]:
     return [path for path in paths if path.suffix.lower() == ".html"]
 
@@ -160,7 +204,7 @@ def _write(result: "Result", paths: list[Path], look: MapOptions, *, asked: bool
         prepare_maps()
     for path in paths:
         export.write(result, path, look)
-    return paths
+    return list(paths)
 
 
 def _print_json(record: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """The rows of a closures file or a work zone feed (WZDx), and what each asks for."""
 
 import re
+from datetime import datetime, timedelta, timezone
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,12 +10,15 @@ import shapely
 
 from floodroute.flood.depths import Depth, parse_depth, unit_in_header
 from floodroute.notices import Notices, some_of
-from floodroute.reading.cells import folded
+from floodroute.reading.cells import as_text, folded
 from floodroute.reading.measures import read_radius
 from floodroute.reading.positions import CrsOption, parse_wkt, shapes_of
 from floodroute.reading.table import Table
+from floodroute.reading.times import parse_moment
 
 ROAD_LINE = "road_wkt"  # the line of the named edge, where the feature's geometry is something else
+PASSABLE, SEEN_FOR_H = "passable", 6.0
+_LAST_ZONE = timezone(timedelta(hours=-12))
 _DEPTH = re.compile(r"depth(m|cm|mm|ft|in)?")
 _LEAVES_A_LANE = re.compile(
     r"all-lanes-open.*|some-lanes-closed.*|alternating-one-way|flagging|temporary-traffic-signal"
@@ -22,7 +26,7 @@ _LEAVES_A_LANE = re.compile(
 
 
 class Entry(NamedTuple):
-    """A closure; or, with a `depth`, a report."""
+    """A closure; or, with a `depth`, a report; or, with `wading_m`, a road seen passable."""
 
     row: int
     shape: Any
@@ -31,6 +35,9 @@ class Entry(NamedTuple):
     radius_m: float
     depth: Depth | None
     between: list[str] | None  # its points are a start and an end, on these streets if it names any
+    expires: float
+    wading_m: float | None
+    note: str
 
 
 def is_feed(table: Table) -> bool:
@@ -58,9 +65,48 @@ def read_entries(table: Table, crs: Any, notices: Notices) -> list[Entry]:
         read_radius(table, notices),
         _depths(table, notices),
         between,
+        *_expiries_and_sightings(table, notices),
+        table.texts(table.find("note")),
     )
     closing = table.usable & ~_leaves_the_road_open(table, notices)
     return [Entry(*row) for row, closes in zip(zip(*columns, strict=True), closing, strict=True) if closes]
+
+
+def _expiries_and_sightings(table: Table, notices: Notices) -> tuple[list[float], list[float | None]]:
+    """Where a time is in doubt a closure holds on, and a road seen passable is not believed."""
+    is_seen, column = table.parse(table.find("kind"), folded) == PASSABLE, table.find("expires")
+    latest, problems = table.try_parse(column, _latest_reading, np.float64)
+    if unreadable := [at for at in problems if not is_seen[at]]:
+        notices.warn(
+            "{file}: {count} times of expiry cannot be read, so those rows hold until they are removed.",
+            file=table.short_name,
+            count=len(unreadable),
+        )
+    stated, reported = (table.try_parse(name, _zoned, np.float64)[0] for name in (column, table.find("reported")))
+    until = np.where(table.texts(column) == "", reported + 3600 * SEEN_FOR_H, stated)
+    table.reject(
+        is_seen & np.isnan(until),
+        "a road seen passable needs `expires` or `reported`, with a zone, such as 2021-07-20T16:00+08:00. Give it one.",
+    )
+    wading, doubts = table.try_parse(table.find("wading_m"), lambda cell: float(as_text(cell) or 0))
+    table.reject(is_seen & np.isin(np.arange(len(table)), list(doubts)), "its wading_m is no number. Correct it.")
+    return np.where(is_seen, until, latest).tolist(), np.where(is_seen, wading, np.array(None)).tolist()
+
+
+def _zoned(cell: object) -> float:
+    moment = parse_moment(cell) if as_text(cell) else None
+    return moment.timestamp() if isinstance(moment, datetime) and moment.tzinfo and moment.year < 3000 else np.nan
+
+
+def _latest_reading(cell: object) -> float:
+    """A day lasts to its end, and a time without a zone until it has passed everywhere."""
+    if not as_text(cell):
+        return np.inf
+    if not isinstance(moment := parse_moment(cell), datetime):
+        raise ValueError("has no date")
+    if not moment.tzinfo:
+        moment = moment.replace(tzinfo=_LAST_ZONE) + timedelta(days=not (moment.hour or moment.minute))
+    return moment.timestamp()
 
 
 def _street_names(cell: object) -> list[str]:
@@ -73,13 +119,13 @@ def _leaves_the_road_open(table: Table, notices: Notices) -> Any:
     has_a_lane = np.array([_LEAVES_A_LANE.fullmatch(text) is not None for text in impact], bool)
     is_open = has_a_lane | (event == "detour") | ((event == "restriction") & (impact == "") & is_feed(table))
     if is_open.any():
-        notices.note(f"{table.name}: {is_open.sum():,} detours, and works that leave a lane open, close nothing.")
+        notices.note(f"{is_open.sum():,} detours, and works that leave a lane open, close nothing.", table.short_name)
     return is_open
 
 
 def _depths(table: Table, notices: Notices) -> list[Depth | None]:
     kinds, column = table.parse(table.find("kind"), folded), next(iter(table.matching(_DEPTH)), None)
-    if others := [kind for kind in kinds if kind not in ("", "closure", "depth")]:
+    if others := [kind for kind in kinds if kind not in ("", "closure", "depth", PASSABLE)]:
         notices.warn(
             "{file}: rows of the kind {kinds} were read as closures.", file=table.short_name, kinds=some_of(others)
         )

@@ -1,5 +1,7 @@
 """What a file of closures and reports does to a network."""
 
+import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,8 @@ from floodroute.arrays import Ints, distinct
 from floodroute.closures import locate
 from floodroute.closures.entries import Entry, is_feed, read_entries
 from floodroute.closures.locate import Unplaced
-from floodroute.closures.model import Closures
+from floodroute.closures.model import Closures, Sighting
+from floodroute.errors import InputError
 from floodroute.flood.depths import Depth
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.stretches import DRY, Stretches, moved_to
@@ -22,7 +25,8 @@ from floodroute.reading.features import read_forgivingly
 from floodroute.reading.positions import names_a_position
 from floodroute.reading.table import Table, skip_rejected
 
-FORMAT_KEY = "floodroute_format"
+FORMAT_KEY, FORMAT_VERSIONS = "floodroute_format", (1, 2)
+SHIPMENTS_KEY = "floodroute_shipments"  # marks the other file that a server keeps
 TOUCHES_NO_ROAD = "it touches no road. Move it, or give it a greater radius."
 
 
@@ -37,11 +41,16 @@ def load_closures(options: ClosureOptions, network: Network) -> Closures:
 def _read(path: Path, options: ClosureOptions, network: Network) -> Closures:
     notices, kinds = Notices(), ("Point", "LineString", "Polygon")
     tables = read_forgivingly(path, notices, is_header=_is_header, kinds=kinds, encoding=options.encoding)
+    if any(table.document.get(FORMAT_KEY, 1) not in FORMAT_VERSIONS for table in tables):
+        raise InputError(f"{path} was written by a later floodroute. Upgrade this one.")
     closures = Closures.union([closures_of(table, network, options.close_crs) for table in tables])
+    if closures.expired:
+        notices.note(f"{closures.expired:,} closures or reports have expired.", path)
     skip_rejected(tables, notices)
     # A feed is often wider than the network. But if nothing in a file finds a road, its CRS is likely wrong.
     missed = [each for each in closures.notices.skipped if each.reason != TOUCHES_NO_ROAD]
-    if closures.is_empty and not any(is_feed(table) or FORMAT_KEY in table.document for table in tables):
+    is_wide = any(is_feed(table) or FORMAT_KEY in table.document for table in tables)
+    if closures.is_empty and not closures.expired and not is_wide:
         Notices(skipped=missed).refuse_skipped("")
     return Closures.union([Closures(notices=notices), closures])
 
@@ -54,8 +63,11 @@ def closures_of(table: Table, network: Network, crs: Any = None) -> Closures:
     """A row that finds no road is skipped; in a table that does not forgive, it raises InputError."""
     notices, parts, missed, by_id_alone = Notices(), [], [], []
     for entry in read_entries(table, crs, notices):
+        if entry.expires <= time.time():
+            parts.append(Closures(expired=1))
+            continue
         try:
-            parts.append(effect := _effect(entry, table, network, notices))
+            parts.append(effect := replace(_effect(entry, table, network, notices), valid_until=entry.expires))
             if effect.is_empty and not effect.each_report:
                 raise Unplaced(TOUCHES_NO_ROAD)
         except Unplaced as error:
@@ -63,7 +75,7 @@ def closures_of(table: Table, network: Network, crs: Any = None) -> Closures:
                 table.refuse(table.rows == entry.row, str(error))
             missed.append(table.skipped(entry.row, str(error)))
             continue
-        if network.details.is_numbered and entry.shape is None and entry.road_line is None:
+        if _goes_by_a_shifting_id(entry, network):
             by_id_alone += network.road_labels(np.union1d(effect.roads, effect.reports.line))
     notices.skip(missed)
     if by_id_alone:
@@ -76,10 +88,21 @@ def closures_of(table: Table, network: Network, crs: Any = None) -> Closures:
     return Closures.union([Closures(notices=notices), *parts])
 
 
+def _goes_by_a_shifting_id(entry: Entry, network: Network) -> bool:
+    return network.details.is_numbered and entry.shape is None and entry.road_line is None
+
+
 def _effect(entry: Entry, table: Table, network: Network, notices: Notices) -> Closures:
+    if entry.wading_m is not None and table.rejected is not None and _goes_by_a_shifting_id(entry, network):
+        raise Unplaced(
+            "this network's ids change with its file, so a road seen passable needs a position. Give it one."
+        )
     named = _named_roads(entry, table, network, notices) if entry.edge else None
     missed: list[str] = []
-    if entry.depth is not None:
+    if entry.wading_m is not None:
+        roads = locate.road_seen(network, entry.shape) if named is None else named
+        effect = Closures(sightings=(Sighting(roads, entry.expires, entry.wading_m, entry.note),))
+    elif entry.depth is not None:
         effect = _report(entry, entry.depth, table, network, named, missed)
     elif named is not None:
         effect = Closures(named)
@@ -103,6 +126,8 @@ def _named_roads(entry: Entry, table: Table, network: Network, notices: Notices)
         if shape is None or table.rejected is None:
             raise
     notices.warn("{file}: some edge ids do not fit this network, so their positions were used.", file=table.short_name)
+    if entry.wading_m is not None:
+        return locate.road_seen(network, shape)
     return locate.roads_along(network, shape) if shapely.get_dimensions(shape) == 1 else None
 
 

@@ -23,6 +23,7 @@ POINT_REACH_M = 20.0
 _LINE_REACH_M = 8.0  # a line drawn this near a road, and along it, means that road
 _JUNCTION_M = 1.0  # a line that meets a road only this near its end merely touches it
 _SAME_LINE_M = 1.0
+_SEEN_ALONG_M = 3.0
 _CIRCLE_SIDES = 64
 
 
@@ -72,6 +73,20 @@ def roads_along(network: Network, line: Any) -> Ints:
     if not followed.any():
         raise Unplaced("no road runs along its line in this network. Close the road anew.")
     return near[followed]
+
+
+def road_seen(network: Network, shape: Any) -> Ints:
+    """No more than was surely meant: the one road at a point, or those that a line runs along from end to end."""
+    check_nearby(network, shape)
+    if shapely.get_dimensions(shape) == 1:
+        band = shapely.buffer(flat(network, shape), _SEEN_ALONG_M)
+        if len(roads := network.index.query(band, "contains")):
+            return np.asarray(roads)
+    elif shape.geom_type == "Point":
+        place = snap(network, shapely.get_coordinates(shape))[0]
+        if place.spots and place.snap_m <= POINT_REACH_M:
+            return np.array([road for road, _ in place.spots])
+    raise Unplaced("a road seen passable takes a point on that road, off its junctions, or a line all along it.")
 
 
 def split_areas(shape: Any, radius_m: float) -> tuple[Objects, Objects]:

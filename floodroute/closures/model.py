@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,15 @@ from floodroute.arrays import Ints, distinct
 from floodroute.flood.series import Layer
 from floodroute.flood.stretches import DRY, Stretches, deepest
 from floodroute.notices import Notices
+
+
+class Sighting(NamedTuple):
+    """Roads that a crew saw to be passable, for a vehicle that wades `wading_m` or more, until a timestamp."""
+
+    roads: Ints
+    until: float
+    wading_m: float
+    note: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,9 @@ class Closures:
     areas: tuple[Layer, ...] = ()
     each_report: tuple[tuple[str, Stretches], ...] = ()
     notices: Notices = field(default_factory=Notices)
+    sightings: tuple[Sighting, ...] = ()
+    valid_until: float = np.inf  # the timestamp at which the first of all these expires
+    expired: int = 0  # how many were left out, as they have
 
     @classmethod
     def union(cls, parts: Sequence["Closures"]) -> "Closures":
@@ -29,11 +42,14 @@ class Closures:
             tuple(area for part in parts for area in part.areas),
             tuple(report for part in parts for report in part.each_report),
             Notices.joined([part.notices for part in parts]),
+            tuple(sighting for part in parts for sighting in part.sightings),
+            min((part.valid_until for part in parts), default=np.inf),
+            sum(part.expired for part in parts),
         )
 
     @property
     def is_empty(self) -> bool:
-        return not len(self.roads) and not len(self.reports)
+        return not len(self.roads) and not len(self.reports) and not self.sightings
 
     def outdone_by(self, water: Stretches) -> list[str]:
         """The reports that change nothing, since this water is deeper wherever they lie."""

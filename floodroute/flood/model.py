@@ -50,6 +50,11 @@ class Flood:
     def along(self, lines: Lines) -> JoinedFlood:
         return JoinedFlood(self.series, lines)
 
+    def reported_along(self, lines: Lines) -> JoinedFlood:
+        """Only the water that people reported from the spot."""
+        spells = [spell for each in self.series for spell in each.spells if isinstance(spell.layer, ReportLayer)]
+        return JoinedFlood([Series([], spells)], lines)
+
     def layers_in(self, windows: Sequence[Window]) -> dict[Layer, list[bool]]:
         """The layers that count in any of these windows, and in which. A log is split into the reports that agree."""
         found: dict[Layer, list[bool]] = {}
@@ -75,6 +80,11 @@ class Flood:
             return self.whole
         first = max(bisect_right(self.seconds, departure) - 1, 0)
         return first, max(first, min(bisect_left(self.seconds, departure + duration), len(self.seconds) - 1))
+
+    def timestamp(self, seconds: float) -> float | None:
+        """Of the moment this many seconds after the first step, if the series is dated."""
+        first = self.moments[0]
+        return first.timestamp() + seconds if isinstance(first, datetime) and 1970 < first.year < 3000 else None
 
     def label(self, seconds: float) -> str:
         """The moment this many seconds after the first step, written as the series writes its times."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from floodroute.arrays import Flags, Ints, components, distinct, ranges
 from floodroute.flood.model import Flood
-from floodroute.flood.stretches import DRY, Stretches, deepest
+from floodroute.flood.stretches import DRY, Stretches, deepest, moved_to
 from floodroute.flood.timeline import Timeline, Window
 from floodroute.network.model import Network
 from floodroute.network.roads import Span
@@ -43,18 +43,24 @@ class Overlay:
         assumed_dry = np.zeros(len(self._spared), bool)
         assumed_dry[stretches.line[under_deck]] = True
         stretches = stretches.take(~under_deck)
-        return Water(window, stretches, self._sealed_by(stretches), assumed_dry)
+        return Water(window, stretches, self.sealed_by(stretches), assumed_dry)
 
     def with_reports(self, water: Water, reports: Stretches) -> tuple[Water, Ints]:
         """The water with depths reported on the roads themselves, decks included, and the roads that changed."""
         touched = distinct(reports.line)
         rest = water.stretches.take(~np.isin(water.stretches.line, touched))
         both = Stretches.concatenate([rest, deepest([water.stretches.on(touched), reports])])
-        sealed = self._sealed_by(reports)
+        sealed = self.sealed_by(reports)
         changed = replace(
             water, stretches=both.take(np.argsort(both.start, kind="stable")), sealed=water.sealed | sealed
         )
         return changed, np.union1d(touched, np.flatnonzero(sealed))
+
+    def reported_on(self, roads: Ints, window: Window) -> Stretches:
+        """The water that the flood's own point reports put on these sorted roads."""
+        if self.flood is None:
+            return DRY
+        return moved_to(self.flood.reported_along(self.network.lines.take(roads)).deepest(window), roads)
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -72,7 +78,7 @@ class Overlay:
     def _is_under_deck(self, stretches: Stretches) -> Flags:
         return np.logical_and(self._spared[stretches.line], stretches.wet)
 
-    def _sealed_by(self, stretches: Stretches) -> Flags:
+    def sealed_by(self, stretches: Stretches) -> Flags:
         return np.bincount(self._seals(stretches)[1], minlength=len(self.network.roads)) > 0
 
     def _seals(self, stretches: Stretches) -> tuple[Ints, Ints]:

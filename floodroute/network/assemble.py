@@ -105,7 +105,7 @@ def stretch_of(table: Table, lines: Lines, row: Ints, notices: Notices) -> Float
 
 
 def note_no_turn_data(source: str, notices: Notices) -> None:
-    notices.note(f"{source} has no turn restrictions or barriers, so a route may take a banned turn or meet a bollard.")
+    notices.note("no turn restrictions or barriers, so a route may take a banned turn or meet a bollard.", source)
 
 
 def _ends(roads: Roads) -> tuple[Ints, Floats]:
@@ -184,7 +184,7 @@ def _stated_lengths(table: Table, measured: Floats, notices: Notices) -> Floats:
         named = f"length_{table.units[column]}"
     stated = table.numbers(column) * _LENGTH_COLUMNS.get(named or "", 1.0)
     if (blank := np.count_nonzero(np.isnan(stated))) > 0:
-        notices.note(f"{table.source}: {blank:,} roads have no {column!r}, and were measured on the map.")
+        notices.note(f"{blank:,} roads have no {column!r}, and were measured on the map.", table.source)
     table.refuse((stated < 0) | (stated > 1e12), f"its {column!r} is not a possible length. Correct that cell.")
     comparable = (measured > 0) & ~np.isnan(stated)
     if comparable.any():
@@ -229,13 +229,13 @@ def _checked(table: Table, ids: Objects, positions: Floats | None, roads: Roads,
             share=f"{largest:.0%}",
         )
     elif pieces > 1:
-        notices.note(f"{source} has {pieces:,} unconnected pieces; the largest holds {largest:.1%} of the nodes.")
+        notices.note(f"{pieces:,} unconnected pieces; the largest holds {largest:.1%} of the nodes.", source)
     suspect_past = np.array([np.inf, LONG_BRIDGE_M, LONG_MERGED_BRIDGE_M])[roads.tags.bridge]  # by Span
     long_bridges = np.flatnonzero(roads.length_m > suspect_past)
     if len(long_bridges) and table.find("exact_spans") is None:
         notices.warn(
             "{file}: {count} roads tagged as bridges are over {length} m long ({names}). The tag may be smeared over "
-            "a merged road; --flood-bridges lets water count on every bridge.",
+            "a merged road. --flood-bridges lets water count on every bridge.",
             file=source,
             count=len(long_bridges),
             length=round(suspect_past[long_bridges].min()),

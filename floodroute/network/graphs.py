@@ -12,6 +12,7 @@ from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
 from floodroute.network import assemble
 from floodroute.network.graph_restrictions import read_restrictions
+from floodroute.network.graph_scenery import read_scenery
 from floodroute.network.model import Network
 from floodroute.network.roads import FORWARD, TWO_WAY, Roads
 from floodroute.network.tabular import directions, edge_lines
@@ -67,6 +68,7 @@ def from_graph(
         direction = np.full(len(table), TWO_WAY)
     network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way)
     read_restrictions(network, about, [nodes[name] for name in ids.tolist()], source)
+    read_scenery(network, about, source)
     if folded(about.get("synthetic")) in YES:
         notices.warn(SYNTHETIC, file=source)
     network.credit = str(about.get("credit", network.credit))

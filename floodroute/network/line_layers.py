@@ -34,7 +34,7 @@ def from_line_layer(whole: Table, notices: Notices, *, two_way: bool) -> Network
             table, lines, turns, is_split = overture.translate(whole, *_lines_of(whole, notices))
         assemble.require_roads(table.source, len(table))
         row: Ints = np.arange(len(table))
-        notices.note(f"{whole.source} was read as Overture segments. Footways, paths and railways are not routed.")
+        notices.note("read as Overture segments. Footways, paths and railways are not routed.", whole.source)
     else:
         table = _in_osm_terms(whole, notices)
         lines, row = _lines_of(table, notices)
@@ -67,7 +67,7 @@ def warn_of_missing_data(table: Table, notices: Notices, *, two_way: bool) -> No
 def _in_osm_terms(whole: Table, notices: Notices) -> Table:
     table = next((table for dialect in (gdal, tiger) if (table := dialect.translate(whole)) is not None), whole)
     if left_out := len(whole) - len(table):
-        notices.note(f"{whole.source}: {left_out:,} lines are not roads for vehicles, and are not routed.")
+        notices.note(f"{left_out:,} lines are not roads for vehicles, and are not routed.", whole.source)
     table = table.take(drivable_rows(table, notices))
     assemble.require_roads(table.source, len(table))
     return table
@@ -106,4 +106,4 @@ def _say_what_was_mended(source: str, mended: mending.Mended, notices: Notices) 
         "crossings on different levels kept apart": mended.overpasses,
     }
     if any(counts.values()):
-        notices.note(f"{source} was mended: {'; '.join(f'{n:,} {what}' for what, n in counts.items() if n)}.")
+        notices.note(f"mended: {'; '.join(f'{n:,} {what}' for what, n in counts.items() if n)}.", source)

@@ -89,7 +89,7 @@ class Network:
 
     def find_edge(self, name: str) -> int | None:
         """The index of the edge with this id."""
-        return self._find(name, self.tail, self.head, self.edge_key)
+        return self._find(name, lambda node: self.edges_from(np.array([node]))[0], self.head, self.edge_key)
 
     def line_of(self, name: str) -> Any:
         """The Shapely line of the edge with this id, present or former; or None."""
@@ -100,14 +100,14 @@ class Network:
     def former_line(self, name: str) -> Any:
         """The Shapely line of an edge id that an earlier version gave, whose road has since been split; or None."""
         former = self.details.former
-        found = self._find(name, former.tail, former.head, former.key)
+        found = self._find(name, lambda node: np.flatnonzero(former.tail == node), former.head, former.key)
         return None if found is None else former.lines.take(former.line[found : found + 1]).shapes()[0]
 
-    def _find(self, name: str, tail: Ints, head: Ints, key: Ints) -> int | None:
+    def _find(self, name: str, edges_from: Callable[[int], Ints], head: Ints, key: Ints) -> int | None:
         for dash in (at for at, char in enumerate(name[:200]) if char == "-"):
             if (start := self.find_node(name[:dash])) is not None:
-                leaving = np.flatnonzero(tail == start)
-                if name in (names := self._names(tail[leaving], head[leaving], key[leaving])):
+                leaving = edges_from(start)
+                if name in (names := self._names(np.full(len(leaving), start), head[leaving], key[leaving])):
                     return int(leaving[names.index(name)])
         return None
 

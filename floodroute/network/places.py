@@ -1,6 +1,8 @@
-"""The place that somebody means by a node's id or a position."""
+"""The place that somebody means by a node's id, a position or a name."""
 
+import re
 from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from floodroute.arrays import Flags
 from floodroute.errors import InputError
 from floodroute.network.ground import place_on_ground
 from floodroute.network.model import Network
+from floodroute.network.names.gazetteer import Gazetteer
 from floodroute.network.snap import Place, node_place, snap
 from floodroute.notices import Notices, some_of
 from floodroute.options.routing import SearchOptions
@@ -34,12 +37,47 @@ def locate(
     role: str,
     max_snap_m: float = SearchOptions.max_snap,
     notices: Notices | None = None,
+    names: Gazetteer | None = None,
 ) -> Place:
-    """The place that a node id, a (lat, lon) pair or a position as text names. `role` is for messages."""
+    """The place that a node id, a (lat, lon) pair, a position as text or a name means. `role` is for messages."""
+    if isinstance(where, Place):
+        return where
     where = tuple(where) if isinstance(where, list | np.ndarray) else where
     if (node := network.find_node(where)) is not None:
         return place_of_node(network, node)
-    lat, lon = _position(network, where, role, notices or Notices())
+    if (position := _position(where, role, notices or Notices())) is not None:
+        return _near(network, *position, role, max_snap_m)
+    return _by_name(names or Gazetteer(network), str(where), role, max_snap_m)
+
+
+def is_read_as_a_name(network: Network, text: str) -> bool:
+    """And not as a node's id or a position."""
+    try:
+        return network.find_node(text) is None and _position(text, "", Notices()) is None
+    except InputError:
+        return False
+
+
+def _by_name(names: Gazetteer, text: str, role: str, max_snap_m: float) -> Place:
+    network, (offered, sure) = names.network, names.find(text)
+    if sure is not None:
+        entry = sure.entry
+        if entry.place is not None and entry.place.snap_m <= max_snap_m:
+            return replace(entry.place, name=sure.label)
+        assert entry.position is not None
+        return replace(_near(network, *entry.position[::-1], f"{role} {sure.label!r} at", max_snap_m), name=sure.label)
+    if offered and re.search(r"[^\W\d]", text):
+        raise InputError(
+            f"The {role} {text[:80]!r} is not the name of just one place. Give one of these in full: "
+            f"{'; '.join(match.label for match in offered)}."
+        )
+    raise InputError(
+        f"The {role} {text[:80]!r} is not a node of this network, whose ids look like {some_of(network.ids[:4], 3)}, "
+        "and no name in it is like that. Give a node id, a name, or a position as lat,lon."
+    )
+
+
+def _near(network: Network, lat: float, lon: float, role: str, max_snap_m: float) -> Place:
     if abs(lat) <= 90 and abs(lon) <= 180:
         place = place_on_ground(network, np.array([[lon, lat]]))[0]
         if place.snap_m <= max_snap_m:
@@ -48,11 +86,15 @@ def locate(
     else:
         problem = "is not a latitude and a longitude"
     swapped = abs(lon) <= 90 and abs(lat) <= 180 and snap(network, np.array([[lat, lon]]))[0].snap_m <= max_snap_m
-    mend = f"The two look swapped: write {lon},{lat}." if swapped else "Check it (latitude first), or raise --max-snap."
+    mend = (
+        f"The two look swapped: write {lon},{lat}."
+        if swapped
+        else "Check it, latitude first. --max-snap raises the limit."
+    )
     raise InputError(f"The {role} {lat},{lon} {problem}. {mend}")
 
 
-def _position(network: Network, where: object, role: str, notices: Notices) -> tuple[float, float]:
+def _position(where: object, role: str, notices: Notices) -> tuple[float, float] | None:
     if isinstance(where, tuple) and len(where) == 2 and all(isinstance(n, int | float | np.number) for n in where):
         return float(where[0]), float(where[1])
     try:
@@ -60,10 +102,7 @@ def _position(network: Network, where: object, role: str, notices: Notices) -> t
     except ValueError as error:
         if "link" in str(error):
             raise InputError(f"The {role} {str(where)[:80]!r} {error}.") from None
-        raise InputError(
-            f"The {role} {str(where)[:80]!r} is not a node of this network, whose ids look like "
-            f"{some_of(network.ids[:4], 3)}. Give a node id, or a position as lat,lon."
-        ) from None
+        return None
     if position.doubt:
         warn_of_google_in_china(role, notices)
     return position.lat, position.lon

@@ -24,6 +24,7 @@ class Place:
     asked: LonLat | None = None
     snap_m: float = 0.0
     has_own_water: bool = False  # its road says nothing of the water where it stands, so that counts too
+    name: str = ""
 
 
 def node_place(network: Network, node: int) -> Place:

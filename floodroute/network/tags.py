@@ -34,6 +34,7 @@ _DIRECTIONS = {
     **dict.fromkeys(["-1", "reverse", "tf", "backward"], BACKWARD),
 }
 _CLASS_COLUMNS = ("highway", "fclass", "type")
+_IMPORTANCE = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1, "": 1}
 OSM_KEYS = (
     *profile.WAY_KEYS,
     "area",
@@ -75,7 +76,7 @@ def drivable_rows(table: Table, notices: Notices, *, emergency_paths: bool = Tru
         barred[is_tagged & np.isin(barred, profile.OPEN_IF_TAGGED_FOR_EMERGENCY)] = ""
     if (count := np.count_nonzero(barred)) > 0:
         kinds = some_of(sorted(barred[barred != ""]), 8)
-        notices.note(f"{table.source}: {count:,} ways are not for vehicles ({kinds}) and are not routed.")
+        notices.note(f"{count:,} ways are not for vehicles ({kinds}) and are not routed.", table.source)
     return np.asarray(barred == "")
 
 
@@ -88,7 +89,7 @@ def read_tags(table: Table, notices: Notices) -> Tags:
     speed = np.where(np.isnan(posted), table.parse(kinds, _class_speed, np.float64), posted)
     if (count := int(np.isnan(speed).sum())) > 0:
         notices.note(
-            f"{table.source}: {count:,} roads have no maxspeed and no known class, and get {DEFAULT_SPEED_KMH:g} km/h."
+            f"{count:,} roads have no maxspeed and no known class, and get {DEFAULT_SPEED_KMH:g} km/h.", table.source
         )
     merged = _merged(table)
     ford = _flag(table, "ford") | _flag(table, "flood_prone")
@@ -169,6 +170,12 @@ def as_columns(tags: Tags, access: Ints) -> dict[str, Objects]:
 
 def _listed(cell: Any) -> str:
     return "; ".join(dict.fromkeys(part.strip() for item in items(cell) for part in item.split(";") if part.strip()))
+
+
+def importance(tags: Tags) -> Ints:
+    """2 for a main road, 1 for a through road or one with no class, and 0 for the rest."""
+    ranks = {kind: _IMPORTANCE.get(kind.split(";")[0].removesuffix("_link"), 0) for kind in set(tags.kind.tolist())}
+    return np.fromiter(map(ranks.__getitem__, tags.kind.tolist()), np.int8, len(tags.kind))
 
 
 def untagged(count: int) -> Tags:

@@ -66,7 +66,7 @@ class ClosureOptions:
 @dataclass(frozen=True)
 class SiteOptions:
     supply: Annotated[Path | None, Option("The depots. Without files, the demo's.", "FILE")] = None
-    demand: Annotated[Path | None, Option("The sites to serve.", "FILE")] = None
+    demand: Annotated[Path | None, Option("The sites to serve. Both can be named as places.", "FILE")] = None
     crs: Annotated[Any, Option("The CRS of both files.", "CRS", flags=("--sites-crs",), per_file=True)] = None
     encoding: Encoding = None
     strict: Strict = False

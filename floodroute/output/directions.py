@@ -1,10 +1,16 @@
-"""Steps in words, for the terminal, the map, the GPX and the sheets alike."""
+"""Steps and hand-overs in words, for the terminal, the map, the GPX and the sheets alike."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from floodroute.notices import say
+from floodroute.network.model import Network
+from floodroute.network.snap import Place
+from floodroute.notices import say, some_of
 from floodroute.output.language import translate
+from floodroute.output.units import clock_text, distance_text
+from floodroute.routing.handover import Handover
+from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.steps import Step
 
 _ARROWS = {
@@ -55,10 +61,65 @@ def cautions(step: Step, lang: str) -> str:
         *([] if step.passable else [say("NOT PASSABLE")]),
         *([f"{step.max_depth_m:.2f} m"] if step.max_depth_m else []),
         *([say("water unknown")] if step.unknown_length_m else []),
+        *([say("seen passable by a crew")] if step.seen_passable else []),
         *([say("bridge assumed dry")] if step.bridge_assumed_dry else []),
         *([say("private road, track or gate")] if step.private else []),
     ]
     return " · ".join(translate(text, lang) for text in found)
+
+
+def place_text(network: Network, place: Place) -> str:
+    """Its name, or else what it was given as."""
+    if place.name:
+        return place.name
+    if place.asked is None and place.node is not None:
+        return say("node {node}", node=str(network.ids[place.node]))
+    return (
+        say("a point in mid-road")
+        if place.position is None
+        else "{1:.5f},{0:.5f}".format(*place.asked or place.position)
+    )
+
+
+def handover_text(handover: Handover, lang: str) -> str:
+    route, depth = handover.route, f"{handover.max_depth_m:.2f}"
+    detail = RouteDetail(route)
+    point = place_text(detail.network, replace(handover.place, asked=handover.place.position))
+    if street := detail.steps[-1].name:
+        point = f"{street} ({point})"
+    lengths = {"left": distance_text(handover.remaining_m), "wet": distance_text(handover.wet_length_m)}
+    sentences = [
+        say("Hand over at {point}, after {length}.", point=point, length=distance_text(route.length_m)),
+        say("{left} are left for a boat, {wet} of that in water up to {depth} m deep.", depth=depth, **lengths)
+        if handover.max_depth_m
+        else say("{left} are left.", **lengths),
+    ]
+    if handover.may_be_deeper:
+        sentences.append(say("Some of the water is of unknown depth."))
+    if handover.unknown_length_m:
+        sentences.append(say("{length} lie outside the flood data.", length=distance_text(handover.unknown_length_m)))
+    if handover.closed_length_m:
+        sentences.append(say("{length} are on closed road.", length=distance_text(handover.closed_length_m)))
+    if handover.return_time_s is None:
+        sentences.append(say("The vehicle has no way back from there."))
+    sentences.append(say("Do not assume that it is safe on foot."))
+    return " ".join(translate(sentence, lang) for sentence in sentences)
+
+
+def sighting_texts(route: Route, lang: str) -> list[str]:
+    """A line for each report of a road seen passable that the route relies on."""
+    detail = RouteDetail(route)
+    return [
+        translate(
+            say(
+                "Relies on a crew's report that {road} is passable, which holds until {time}.",
+                road=some_of(detail.network.road_labels(roads)) + f" ({each.note})" * bool(each.note),
+                time=clock_text(each.until),
+            ),
+            lang,
+        )
+        for each, roads in detail.sightings
+    ]
 
 
 def _action(step: _Gist) -> str:

@@ -77,6 +77,7 @@ def _track_name(row: Record) -> str:
     flags = {
         "NOT PASSABLE": not row["passable"],
         "WATER UNKNOWN": row["unknown_length_m"] > 0,
+        "RELIES ON A CREW'S REPORT": row.get("relies_on"),
         "SYNTHETIC": row.get("synthetic"),
     }
     trip = f"{row['supply']} to {row['demand']}, route" if "supply" in row else "Route"

@@ -1,6 +1,7 @@
 """Plans as JSON objects. docs/outputs.md describes every field."""
 
 from collections.abc import Callable
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,11 @@ from floodroute.errors import NoRouteError
 from floodroute.network.model import Network
 from floodroute.network.snap import Place
 from floodroute.notices import Notices
-from floodroute.output.directions import arrow_of, cautions, instruction
+from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, sighting_texts
 from floodroute.output.language import translate
+from floodroute.output.packing import pack
+from floodroute.routing.conditions import Profile
+from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
@@ -28,7 +32,7 @@ def geojson_line(points: Floats) -> Record:
 
 
 def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = False, lang: str = "en") -> Record:
-    """With `draw`, routes also get what a map needs: geometry and a depth profile."""
+    """With `draw`, routes also get what a map needs: their roads and a depth profile."""
     network, found = trip.router.network, trip.found
     rounds = found.outcome.rounds
     routes = [
@@ -56,6 +60,7 @@ def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = Fal
         },
         "routes": routes,
         "dry_time_s": trip.dry_time_s,
+        "return_time_s": trip.return_time_s,
         "shared": [_shared_record(stretch, draw) for stretch in trip.shared],
         "survival": _survival_record(trip.survival),
         "advice": trip.advice and translate(trip.advice, lang),
@@ -64,9 +69,33 @@ def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = Fal
     return record | {"explain": _explanation(trip)} if explain else record
 
 
-def no_route_record(error: NoRouteError, notices: Notices, lang: str = "en") -> Record:
+def no_route_record(error: NoRouteError, notices: Notices, lang: str = "en", draw: Draw | None = None) -> Record:
     reason = " ".join(translate(part, lang) for part in error.args)
-    return {"routes": [], "no_route": reason, "least_depth_m": error.least_depth_m, **_notices(notices, lang)}
+    return {
+        "routes": [],
+        "no_route": reason,
+        "least_depth_m": error.least_depth_m,
+        "handover": handover_record(error.handover, draw, lang),
+        **_notices(notices, lang),
+    }
+
+
+def handover_record(handover: Handover | None, draw: Draw | None = None, lang: str = "en") -> Record | None:
+    if handover is None:
+        return None
+    lon, lat = handover.place.position or (None, None)
+    lengths = ("remaining_m", "wet_length_m", "unknown_length_m", "closed_length_m")
+    record = {
+        "lat": lat,
+        "lon": lon,
+        "from": RouteDetail(handover.route).ends[0].name or None,
+        "route": route_record(handover.route, draw, lang),
+        **{name: getattr(handover, name) for name in ("return_time_s", "depth_here_m", "max_depth_m", "may_be_deeper")},
+        **{name: round(getattr(handover, name), 1) for name in lengths},
+        "depths": _rounded(handover.profile),
+        "text": handover_text(handover, lang),
+    }
+    return record | {"line": draw(handover.points)} if draw and handover.points is not None else record
 
 
 def place_record(network: Network, place: Place) -> Record:
@@ -77,6 +106,7 @@ def place_record(network: Network, place: Place) -> Record:
         "lon": lon,
         "snap_m": round(place.snap_m, 2),
     }
+    record |= {"name": place.name} if place.name else {}
     return record | {"asked": {"lat": place.asked[1], "lon": place.asked[0]}} if place.asked else record
 
 
@@ -93,18 +123,33 @@ def step_records(route: Route, lang: str = "en") -> list[Record]:
 
 
 def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
+    detail = RouteDetail(route)
     record = {
         "rank": route.rank,
         "nodes": list(map(str, route.nodes)),
         "edges": route.edges,
         **route_measures(route),
         "steps": step_records(route, lang),
+        "relies_on": [
+            {
+                "streets": list(dict.fromkeys(detail.network.road_labels(roads))),
+                "expires": datetime.fromtimestamp(each.until, UTC).isoformat(),
+                "note": each.note,
+                "text": text,
+            }
+            for (each, roads), text in zip(detail.sightings, sighting_texts(route, lang), strict=True)
+        ],
     }
     if draw is not None:
-        detail = RouteDetail(route)
-        record["geometry"] = draw(detail.line.points)
-        record["profile"] = [[round(start, 1), round(end, 1), *rest] for start, end, *rest in detail.profile()]
+        road, start, end = detail.legs
+        ends = np.append(start[:1], end[-1:]).round(5).tolist()
+        record["path"] = {"roads": pack(np.diff(2 * road + (end < start), prepend=0)), "ends": ends}
+        record["profile"] = _rounded(detail.setting.conditions.profile(detail.legs))
     return record
+
+
+def _rounded(profile: Profile) -> list[list[Any]]:
+    return [[round(start, 1), round(end, 1), *rest] for start, end, *rest in profile]
 
 
 def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str = "en") -> Record:
@@ -117,7 +162,10 @@ def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str =
         **_setting(dispatch.router, dispatch.departure),
         "unit": dispatch.unit,
         "shipments": [_shipment_record(dispatch, shipment, draw, lang) for shipment in dispatch.shipments],
-        "unmet": [unmet_record(dispatch, unmet, lang) for unmet in dispatch.unmet],
+        "unmet": [
+            unmet_record(dispatch, unmet, lang) | {"handover": handover_record(unmet.handover, draw, lang)}
+            for unmet in dispatch.unmet
+        ],
         "reopen": [
             {"rank": rank}
             | {name: getattr(stretch, name) for name in ("edges", "streets", "length_m", "max_depth_m", "sites")}
@@ -168,6 +216,7 @@ def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None, 
         "amount": shipment.amount,
         "time_s": best.time_s,
         "length_m": best.length_m,
+        "return_time_s": shipment.return_time_s,
         "routes": [route_record(route, draw, lang) for route in shipment.routes],
         "shared": [_shared_record(stretch, draw) for stretch in shipment.shared],
         "survival": _survival_record(shipment.survival),

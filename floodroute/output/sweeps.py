@@ -9,7 +9,8 @@ from floodroute.files import check_outputs, write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, terminal
 from floodroute.output.formats import csv_text
-from floodroute.output.sheets import sheets_html
+from floodroute.output.sheets.jobs import job_of_trip, jobs_of_dispatch
+from floodroute.output.sheets.page import sheets_html
 from floodroute.scenarios.sweep import JOURNAL, Outcome, Sweep, file_name
 from floodroute.supply.dispatch import Dispatch
 
@@ -37,8 +38,8 @@ def render_case(result: TripPlan | Dispatch, kind: str, lang: str) -> bytes:
         return json.dumps(
             records.trip_record(result) if isinstance(result, TripPlan) else records.dispatch_record(result)
         ).encode()
-    if kind == "sheets" and isinstance(result, Dispatch):
-        return sheets_html(result, lang)
+    if kind == "sheets":
+        return sheets_html(jobs_of_dispatch(result) if isinstance(result, Dispatch) else [job_of_trip(result)], lang)
     return export.render(result, f".{kind}", MapOptions(lang=lang))
 
 

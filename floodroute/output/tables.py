@@ -11,6 +11,7 @@ from floodroute.backups.trip_plan import TripPlan
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
 from floodroute.network.tags import as_columns
 from floodroute.output import records
+from floodroute.output.directions import sighting_texts
 from floodroute.output.records import Record
 from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
@@ -34,7 +35,9 @@ class Features:
 
         frame = geopandas.GeoDataFrame(self.rows, geometry=list(self.shapes), crs="EPSG:4326")
         # A column of numbers that happens to be all null would otherwise be written as text.
-        return frame.astype({name: float for name in frame.columns if name.endswith(("_s", "_m", "amount", "shipped"))})
+        return frame.astype(
+            {name: float for name in frame.columns if name.endswith(("_s", "_m", "amount", "shipped", "_lat", "_lon"))}
+        )
 
 
 def features_of(result: Result) -> list[Features]:
@@ -55,6 +58,8 @@ def _routes(routes: list[tuple[Record, Route]], router: Router) -> Features:
         about | {"rank": route.rank, **records.route_measures(route), "nodes": " ".join(map(str, route.nodes))}
         for about, route in routes
     ]
+    if any(relied_on := [" ".join(sighting_texts(route, "en")) for _, route in routes]):
+        rows = [row | {"relies_on": text} for row, text in zip(rows, relied_on, strict=True)]
     drawn = router.network.positions is not None
     return Features(
         "routes", rows, [route.geometry if drawn else None for _, route in routes], [route for _, route in routes]
@@ -72,7 +77,9 @@ def _dispatch_layers(dispatch: Dispatch) -> list[Features]:
         for route in each.routes
     ]
     unmet = [records.unmet_record(dispatch, each) for each in dispatch.unmet]
-    for row in unmet:
+    for row, each in zip(unmet, dispatch.unmet, strict=True):
+        handover = records.handover_record(each.handover) or {}
+        row |= {f"handover_{name}": handover.get(name) for name in ("lat", "lon", "remaining_m", "max_depth_m")}
         nearest = row.pop("nearest_reachable") or {}
         row |= {f"nearest_{name}": nearest.get(name) for name in ("lat", "lon", "distance_m")}
     spots = [sites.places[each.demand].asked or sites.places[each.demand].position for each in dispatch.unmet]
@@ -128,6 +135,7 @@ def _roads(depths: RoadDepths) -> Features:
         "unknown_length_m": np.round(grades.unknown_m, 6),
         "passable": passable,
         "assumed_dry": conditions.water.assumed_dry,
+        **({"seen_passable": conditions.seen} if conditions.seen.any() else {}),
     }
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
     return Features("edges", rows, [None] * len(rows) if roads.lines is None else roads.lines.shapes().tolist())

@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from floodroute.notices import some_of
+from floodroute.output.units import distance_text
 
 if TYPE_CHECKING:
     from floodroute.routing.conditions import Conditions
@@ -60,16 +61,18 @@ def show_trip(plan: Record) -> None:
     columns: Columns = {
         "Rank": lambda route: route["rank"],
         "Time": lambda route: _minutes(route["time_s"]),
-        "Length": lambda route: _distance(route["length_m"]),
+        "Length": lambda route: distance_text(route["length_m"]),
         "Deepest": _deepest,
-        "Wet": lambda route: _distance(route["wet_length_m"]),
+        "Wet": lambda route: distance_text(route["wet_length_m"]),
         "Unknown": _unknown,
         "Shared\nwith 1": lambda route: f"{route['shared_with_first']:.0%}",
         "Delay\nvs dry": lambda route: "" if route["delay_s"] is None else f"{route['delay_s'] / 60:+.1f} min",
         "Leave by": lambda route: _leave_by(plan, route),
+        "Seen passable": _relies_on,
     }
     _show_columns(routes, columns)
     show()
+    show(f"The way back: {_way_back(plan)}.")
     _show_worth(plan)
     if "explain" in plan:
         _show_explanation(plan["explain"])
@@ -82,7 +85,7 @@ def _show_worth(plan: Record) -> None:
         return
     if shared:
         names = some_of(name for stretch in shared for name in stretch["streets"] or stretch["edges"][:1])
-        length = _distance(sum(stretch["length_m"] for stretch in shared))
+        length = distance_text(sum(stretch["length_m"] for stretch in shared))
         show(f"Shared by all routes (single points of failure): {length}, on {names}.")
     else:
         show("No stretch is shared by all routes.")
@@ -128,9 +131,11 @@ def show_dispatch(dispatch: Record) -> None:
         "To": lambda each: each["demand"],
         amount: _amount,
         "Time": lambda each: _minutes(each["time_s"]),
-        "Length": lambda each: _distance(each["length_m"]),
+        "Length": lambda each: distance_text(each["length_m"]),
         "Deepest": lambda each: _deepest(each["routes"][0]),
         "Unknown": lambda each: _unknown(each["routes"][0]),
+        "Way back": _way_back,
+        "Seen passable": lambda each: _relies_on(each["routes"][0]),
         "Routes": lambda each: len(each["routes"]),
         "Survives": lambda each: f"{each['survival']['any_route']:.0%}",
         "Leave by": lambda each: _leave_by(dispatch, each["routes"][0]),
@@ -139,11 +144,11 @@ def show_dispatch(dispatch: Record) -> None:
         "Not served": lambda each: each["demand"],
         amount: _amount,
         "Reason": lambda each: each["reason"],
-        "Detail": lambda each: each["detail"] + _nearest(each["nearest_reachable"]),
+        "Detail": lambda each: each["detail"] + _how_near(each),
     }
     reopen: Columns = {
         "Worth reopening": lambda each: some_of(each["streets"] or each["edges"], 3),
-        "Length": lambda each: _distance(each["length_m"]),
+        "Length": lambda each: distance_text(each["length_m"]),
         "Deepest": lambda each: f"{each['max_depth_m']:.2f} m",
         amount: _amount,
         "Reconnects": lambda each: some_of(each["sites"], 3),
@@ -159,7 +164,7 @@ def show_steps(title: str, route: Record) -> None:
     columns: Columns = {
         "": lambda step: step["arrow"],
         "Directions": lambda step: step["text"],
-        "Then": lambda step: _distance(step["length_m"]) if step["length_m"] else "",
+        "Then": lambda step: distance_text(step["length_m"]) if step["length_m"] else "",
         "Take care": lambda step: step["cautions"],
     }
     _show_columns(route["steps"], columns, left=(0, 1, 3))
@@ -176,12 +181,21 @@ def show_road_depths(conditions: "Conditions") -> None:
     show("{:,} roads: {:,} wet, {:,} not passable, {:,} partly outside the flood data".format(*counts))
 
 
-def _nearest(point: Record | None) -> str:
-    return (
-        ""
-        if point is None
-        else f" Nearest reachable point: {point['lat']:.5f},{point['lon']:.5f} ({_distance(point['distance_m'])} away)."
-    )
+def _way_back(trip: Record) -> str:
+    return "NONE" if trip["return_time_s"] is None else _minutes(trip["return_time_s"])
+
+
+def _relies_on(route: Record) -> str:
+    return some_of((street for report in route["relies_on"] for street in report["streets"]), 3)
+
+
+def _how_near(unmet: Record) -> str:
+    if handover := unmet["handover"]:
+        return f" From {handover['from']}: {handover['text']}"
+    if (point := unmet["nearest_reachable"]) is None:
+        return ""
+    away = distance_text(point["distance_m"])
+    return f" Nearest reachable point: {point['lat']:.5f},{point['lon']:.5f} ({away} away)."
 
 
 def _setting(record: Record) -> str:
@@ -193,15 +207,12 @@ def _setting(record: Record) -> str:
 
 def _place(place: Record) -> str:
     name = f"{place['lat']:.6f},{place['lon']:.6f}" if place["node"] is None else f"node {place['node']}"
+    name = f"{place['name']} at {name}" if "name" in place else name
     return f"{name} (snapped {place['snap_m']:.0f} m)" if "asked" in place else name
 
 
 def _minutes(seconds: float | None) -> str:
     return "not passable" if seconds is None else f"{seconds / 60:.1f} min"
-
-
-def _distance(metres: float) -> str:
-    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:.2f} km"
 
 
 def _amount(item: Record) -> str:
@@ -215,7 +226,7 @@ def _deepest(route: Record) -> str:
 
 
 def _unknown(route: Record) -> str:
-    return _distance(route["unknown_length_m"]) if route["unknown_length_m"] else ""
+    return distance_text(route["unknown_length_m"]) if route["unknown_length_m"] else ""
 
 
 def _leave_by(result: Record, route: Record) -> str:

@@ -108,7 +108,7 @@ def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Fl
     if asked is not None:
         crs = parse_crs(asked, flag)
         if declared is not None and declared is not IMPLIED:
-            notices.note(f"{source}: read as {crs.name}, by {flag}, whatever the file itself says.")
+            notices.note(f"read as {crs.name}, by {flag}, whatever the file itself says.", source)
     else:
         crs = parse_crs(declared or "wgs84", f"{source} (override it with {flag})")
     if not np.isfinite(points).all():

@@ -18,6 +18,7 @@ from floodroute.search.graph import Graph
 from floodroute.vehicles import Vehicle
 
 HAIRLINE_M = 0.001  # an unobserved gap no wider than this is the rounding between two tiles
+Profile = list[tuple[float, float, float | None, bool]]
 
 
 class Legs(NamedTuple):
@@ -31,6 +32,9 @@ class Legs(NamedTuple):
     def whole(cls, roads: Ints) -> "Legs":
         return cls(roads, np.zeros(len(roads)), np.ones(len(roads)))
 
+    def take(self, which: Ints | Flags) -> "Legs":
+        return Legs(self.road[which], self.start[which], self.end[which])
+
 
 class Grades(NamedTuple):
     """For each leg. `need_m` is the depth to wade: infinite where no wading limit would do."""
@@ -43,8 +47,13 @@ class Grades(NamedTuple):
     need_m: Floats
 
 
-def grade(network: Network, vehicle: Vehicle, rules: RoadRules, water: Stretches, shut: Flags, legs: Legs) -> Grades:
-    """Sum the water along each leg. Only the wet stretches are slowed."""
+def grade(
+    network: Network, vehicle: Vehicle, rules: RoadRules, water: Stretches, shut: Flags, seen: Flags, legs: Legs
+) -> Grades:
+    """Sum the water along each leg. Only the wet stretches are slowed.
+
+    A road that was `seen` passable keeps its modelled depth, but is driven as if that were half the limit at most.
+    """
     count, roads = len(legs.road), network.roads
     length = roads.length_m[legs.road] * np.abs(legs.end - legs.start)
     speed = roads.tags.speed_kmh[legs.road]
@@ -52,7 +61,8 @@ def grade(network: Network, vehicle: Vehicle, rules: RoadRules, water: Stretches
     start, end = parts.fractions
     metres = (end - start) * roads.length_m[parts.line]
     wet = parts.wet
-    wading = np.minimum(speed[leg], vehicle.wading_speed_kmh(np.maximum(parts.depth, 0)))
+    waded = parts.depth.clip(0, np.where(seen[parts.line], vehicle.limit_m / 2, np.inf))
+    wading = np.minimum(speed[leg], vehicle.wading_speed_kmh(waded))
     delay = np.bincount(leg, wet * metres * (1 / wading - 1 / speed[leg]), count)
     depth = np.zeros(count)
     np.maximum.at(depth, leg, parts.depth)
@@ -63,32 +73,28 @@ def grade(network: Network, vehicle: Vehicle, rules: RoadRules, water: Stretches
     )
     if rules.avoid_unknown:
         need[unknown_m > HAIRLINE_M] = np.inf
+    need[seen[legs.road]] = 0
     return Grades(length, 3.6 * (length / speed + delay), depth, wet_m, unknown_m, need)
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """The water, the roads that are shut whatever its depth, and the grades of all whole roads."""
+    """The water, the roads that are shut or seen passable whatever its depth, and the grades of all whole roads."""
 
     network: Network
     vehicle: Vehicle
     rules: RoadRules
     water: Water
     shut: Flags
+    seen: Flags
     roads: Grades
     closures: Closures = field(default_factory=Closures)
 
     @classmethod
     def of(cls, network: Network, vehicle: Vehicle, rules: RoadRules, water: Water) -> "Conditions":
-        everything = Legs.whole(np.arange(len(network.roads)))
-        return cls(
-            network,
-            vehicle,
-            rules,
-            water,
-            water.sealed,
-            grade(network, vehicle, rules, water.stretches, water.sealed, everything),
-        )
+        everything, seen = Legs.whole(np.arange(len(network.roads))), np.zeros(len(network.roads), bool)
+        grades = grade(network, vehicle, rules, water.stretches, water.sealed, seen, everything)
+        return cls(network, vehicle, rules, water, water.sealed, seen, grades)
 
     def amended(self, overlay: Overlay, closures: Closures) -> "Conditions":
         """With these closures and reports. Only the roads that they touch are graded again."""
@@ -97,17 +103,50 @@ class Conditions:
         water, wetted = overlay.with_reports(self.water, closures.reports)
         shut = self.shut | water.sealed
         shut[closures.roads] = True
-        touched = np.union1d(wetted, closures.roads)
+        seen = self._seen(overlay, closures)
+        touched = np.union1d(wetted, np.append(closures.roads, np.flatnonzero(seen)))
         roads = Grades(*(column.copy() for column in self.roads))
-        fresh = grade(self.network, self.vehicle, self.rules, water.stretches, shut, Legs.whole(touched))
+        fresh = grade(self.network, self.vehicle, self.rules, water.stretches, shut, seen, Legs.whole(touched))
         for column, values in zip(roads, fresh, strict=True):
             column[touched] = values
-        return replace(self, water=water, shut=shut, roads=roads, closures=closures)
+        return replace(self, water=water, shut=shut, seen=seen, roads=roads, closures=closures)
+
+    def _seen(self, overlay: Overlay, closures: Closures) -> Flags:
+        """A crew's word outranks a model, but neither a closure nor deep water that somebody else reported."""
+        if not (holding := [each.roads for each in closures.sightings if each.wading_m <= self.vehicle.limit_m]):
+            return self.seen
+        seen = self.seen.copy()
+        seen[np.concatenate(holding)] = True
+        for reported in (closures.reports, overlay.reported_on(np.flatnonzero(seen), self.water.window)):
+            seen[reported.line[self.stopped_by(reported)]] = False
+            seen &= ~overlay.sealed_by(reported)
+        seen[closures.roads] = False
+        return seen
+
+    def relies_on_a_crew(self, legs: Legs) -> Flags:
+        """Whether each is passable only because it was seen to be."""
+        if not (is_seen := self.seen[legs.road]).any():
+            return is_seen
+        unseen = np.zeros_like(self.seen)
+        return is_seen & ~self.passable(
+            grade(self.network, self.vehicle, self.rules, self.water.stretches, self.shut, unseen, legs)
+        )
+
+    def profile(self, legs: Legs) -> Profile:
+        """Each stretch that is not dry: from and to in metres, depth (None if unknown), and whether bottomless."""
+        parts, leg = self.water.stretches.within(*legs)
+        length = self.network.roads.length_m[legs.road]
+        driven = length * np.abs(legs.end - legs.start)
+        before = np.cumsum(driven) - driven
+        one, other = (before[leg] + np.abs(side - legs.start[leg]) * length[leg] for side in parts.fractions)
+        depths = [None if depth == UNKNOWN else depth for depth in parts.depth.tolist()]
+        columns = np.minimum(one, other).tolist(), np.maximum(one, other).tolist(), depths, parts.bottomless.tolist()
+        return sorted(zip(*columns, strict=True), key=lambda row: row[0])
 
     def grade(self, legs: Legs, water: Stretches | None = None) -> Grades:
         """In the water of these conditions, or in some other."""
         water = self.water.stretches if water is None else water
-        return grade(self.network, self.vehicle, self.rules, water, self.shut, legs)
+        return grade(self.network, self.vehicle, self.rules, water, self.shut, self.seen, legs)
 
     def stopped_by(self, water: Stretches) -> Flags:
         """Which of these stretches would each close its road."""
@@ -124,6 +163,10 @@ class Conditions:
         """Infinite for what is closed, which the search then leaves out."""
         return np.where(self.passable(grades), grades.time_s if self.rules.cost == "time" else grades.length_m, np.inf)
 
+    def times(self, grades: Grades) -> Floats:
+        """The same in seconds, whatever is minimised."""
+        return np.where(self.passable(grades), grades.time_s, np.inf)
+
     def depth_at(self, place: Place) -> float:
         """The depth on the road at a place; infinite if the data gives only a lower bound."""
         roads = self.network.roads
@@ -133,6 +176,7 @@ class Conditions:
             node = np.array([place.node])
             near = self.network.edge_road[np.append(self.network.edges_from(node)[0], self.network.edges_into(node)[0])]
             spots = [(road, float(roads.v[road] == place.node)) for road in near.tolist()]
+        spots = [(road, at) for road, at in spots if not self.seen[road]]
         road, at = np.array(spots, np.float64).reshape(-1, 2).T
         parts, _ = self.water.stretches.within(road.astype(np.int64), at - 1e-8, at + 1e-8)
         return np.inf if parts.bottomless.any() else float(parts.depth.max(initial=0))

@@ -10,6 +10,7 @@ from floodroute.notices import say
 from floodroute.options.routing import RoadRules
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.conditions import Conditions
+from floodroute.routing.handover import handovers
 from floodroute.routing.reach import opening_times
 from floodroute.routing.route import Setting
 from floodroute.routing.trip_graph import TripGraph
@@ -34,7 +35,7 @@ def what_it_takes(depth_m: float, rules: RoadRules) -> str:
     if depth_m == np.inf and rules.avoid_unknown:
         return say(
             "No wading depth gets through: every way meets a closure, water of unknown depth, or road that the flood "
-            "data did not observe, which --avoid-unknown forbids."
+            "data did not observe, which is to be avoided (--avoid-unknown)."
         )
     if depth_m == np.inf:
         return say(
@@ -79,7 +80,10 @@ def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
     if connected and setting.departure is not None:
         opens = opening_times(setting.router, trip_graph, [0], [1], setting.departure)[0]
         reasons.append(when_it_opens(opens))
-    return NoRouteError(*reasons, least_depth_m=least if least < np.inf else None)
+    error = NoRouteError(*reasons, least_depth_m=least if least < np.inf else None)
+    if connected and not is_same:
+        error.handover = handovers(setting.router, trip_graph, [0], [1], setting.departure)[0]
+    return error
 
 
 def when_it_opens(opens: str | None) -> str:

@@ -130,9 +130,10 @@ def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
 
     A road that takes longer gets the index after the last. The rest are CUT_OFF or CLOSED.
     """
+    router = router.as_of(departure)
     network, trip_graph = router.network, TripGraph(router, [origin], [])
     conditions = router.conditions(router.window(departure, 60 * REACH_MINUTES[-1]))
-    graph = trip_graph.weighed(conditions, lambda grades: np.where(conditions.passable(grades), grades.time_s, np.inf))
+    graph = trip_graph.weighed(conditions, conditions.times)
     arrival, _ = full_tree(graph.forward, trip_graph.nodes)
     done = np.full(len(network.roads), np.inf)
     np.minimum.at(done, trip_graph.legs(np.arange(len(graph.cost)))[1].road, arrival[graph.tail] + graph.cost)

@@ -20,7 +20,8 @@ class RoadDepths:
 def road_depths(router: Router, at: object) -> RoadDepths:
     """At a time between two steps of a series, the deeper of the two counts."""
     notices = router.notices
-    window = router.window(router.departure(at, notices), duration=0)
+    departure = router.departure(at, notices)
+    router, window = router.as_of(departure), router.window(departure, duration=0)
     conditions = router.conditions(window)
     warn_about_roads(conditions, np.arange(len(router.network.roads)), notices)
     if unknown := int(np.count_nonzero(conditions.roads.unknown_m)):

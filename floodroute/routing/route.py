@@ -1,7 +1,7 @@
 """One route, and what can be said about it. Everything is worked out when it is first asked for."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, tidy
-from floodroute.flood.stretches import UNKNOWN, ticks
+from floodroute.closures.model import Sighting
+from floodroute.flood.stretches import ticks
 from floodroute.flood.timeline import Window
 from floodroute.network.lines import Lines
+from floodroute.network.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.leave_by import last_departure
 from floodroute.routing.router import Router
@@ -97,7 +99,7 @@ class Route:
     @property
     def steps(self) -> list[dict[str, Any]]:
         """Turn by turn, with the fields that the JSON has, but for those in words."""
-        return [step._asdict() for step in self._steps]
+        return [step._asdict() for step in RouteDetail(self).steps]
 
     @property
     def geometry(self) -> Any:
@@ -109,10 +111,8 @@ class Route:
         return self._setting.trip_graph.legs(self._arcs)
 
     @cached_property
-    def _steps(self) -> list[Step]:
-        setting, trip_graph = self._setting, self._setting.trip_graph
-        ends = trip_graph.places[setting.origin], trip_graph.places[setting.dest]
-        return steps_of(setting.conditions, *self._driven, self._grades, trip_graph.is_private(self._arcs), ends)
+    def _steps(self) -> tuple[list[Step], Ints]:
+        return RouteDetail(self).steps_broken_at(())
 
     @cached_property
     def _grades(self) -> Grades:
@@ -141,7 +141,7 @@ class RouteDetail:
     def line(self) -> Lines:
         if len(self.legs.road):
             return self.lines.joined(np.arange(len(self.lines)) == 0)
-        here = np.array([self.setting.trip_graph.places[self.setting.origin].position])
+        here = np.array([self.ends[0].position])
         return Lines.straight(here, here)
 
     @property
@@ -149,25 +149,38 @@ class RouteDetail:
         """Equal for legs that cover the same ground, in either direction."""
         return ticks(self.legs.road, (self.legs.start + self.legs.end) / 2)
 
-    def profile(self) -> list[tuple[float, float, float | None, bool]]:
-        """Each stretch that is not dry: from and to in metres, depth (None if unknown), and whether bottomless."""
-        parts, leg = self.setting.conditions.water.stretches.within(*self.legs)
-        before = np.cumsum(self.grades.length_m) - self.grades.length_m
-        scale = self.network.roads.length_m[parts.line]
-        one, other = (before[leg] + np.abs(side - self.legs.start[leg]) * scale for side in parts.fractions)
-        depths = [None if depth == UNKNOWN else depth for depth in parts.depth.tolist()]
-        rows = zip(
-            np.minimum(one, other).tolist(),
-            np.maximum(one, other).tolist(),
-            depths,
-            parts.bottomless.tolist(),
-            strict=True,
-        )
-        return sorted(rows, key=lambda row: row[0])
+    @property
+    def ends(self) -> tuple[Place, Place]:
+        places = self.setting.trip_graph.places
+        return places[self.setting.origin], places[self.setting.dest]
+
+    @property
+    def edges(self) -> Ints:
+        return self._route._driven[0]
+
+    @property
+    def sightings(self) -> list[tuple[Sighting, Ints]]:
+        """The reports of roads seen passable that the route relies on, each with those of its roads."""
+        conditions = self.setting.conditions
+        roads, found = self.legs.road[conditions.relies_on_a_crew(self.legs)], []
+        for each in sorted(conditions.closures.sightings, key=lambda each: -each.until) if len(roads) else ():
+            if each.wading_m <= conditions.vehicle.limit_m and (own := np.isin(roads, each.roads)).any():
+                found.append((each, roads[own]))
+                roads = roads[~own]
+        return found
+
+    def steps_broken_at(self, legs: Sequence[int]) -> tuple[list[Step], Ints]:
+        """With one that begins at each of these legs, or at the roundabout that it is in; and the first leg of each."""
+        return steps_of(self.setting.conditions, self.edges, self.legs, self.grades, self.is_private, self.ends, legs)
 
     @property
     def steps(self) -> list[Step]:
-        return self._route._steps
+        return self._route._steps[0]
+
+    @property
+    def first_legs(self) -> Ints:
+        """Of the steps."""
+        return self._route._steps[1]
 
 
 def _total(values: Floats) -> float:

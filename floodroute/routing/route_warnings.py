@@ -69,6 +69,15 @@ def warn_about_ends(router: Router, ends: Sequence[End], notices: Notices) -> No
         notices.warn("The flood data does not cover the way between the road and: {places}.", places=listed(unknown))
 
 
+def warnings_for_driver(router: Router, ends: Sequence[End]) -> list[str]:
+    """What a driver must know besides the water on the route."""
+    notices = Notices([say("Synthetic data: not for real use")] if router.notices.synthetic else [])
+    if router.flood is None:
+        notices.warn("No flood data: every road is taken as dry")
+    warn_about_ends(router, ends, notices)
+    return notices.warnings
+
+
 def _has_limits(network: Network) -> bool:
     return bool(np.isfinite(network.roads.tags.limits).any() or np.isfinite(network.details.barriers.limits).any())
 
@@ -114,6 +123,11 @@ def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: 
         notices.warn(
             "A private road, a track or a gate is the only way to or from a place, and may be shut: {names}.",
             names=some_of(conditions.network.road_labels(private[:200]), 8),
+        )
+    if relied_on := [roads for detail in details for _, roads in detail.sightings]:
+        notices.warn(
+            "The flood data closes {names}. Routes go there only because a crew saw it passable.",
+            names=some_of(conditions.network.road_labels(distinct(np.concatenate(relied_on))), 8),
         )
     if unknown := [length for detail in details if (length := detail.grades.unknown_m.sum()) > 0]:
         notices.warn(

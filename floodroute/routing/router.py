@@ -1,6 +1,7 @@
 """The prepared state that every query starts from."""
 
 import copy
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -54,6 +55,16 @@ class Router:
         other = copy.copy(self)
         other._equip(vehicle or self.vehicle, closures or self.closures)
         return other
+
+    def as_of(self, departure: float | None) -> "Router":
+        """Without the roads seen passable whose reports have expired by now, or will have by a dated departure."""
+        if not (sightings := self.closures.sightings):
+            return self
+        leaving = self.flood.timestamp(departure) if self.flood and departure is not None else None
+        holding = tuple(each for each in sightings if each.until > max(time.time(), leaving or 0))
+        return (
+            self if len(holding) == len(sightings) else self.changed(closures=replace(self.closures, sightings=holding))
+        )
 
     def _equip(self, vehicle: Vehicle, closures: Closures) -> None:
         self.vehicle = vehicle

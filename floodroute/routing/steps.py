@@ -26,20 +26,32 @@ class Step(NamedTuple):
     passable: bool
     bridge_assumed_dry: bool
     private: bool
+    seen_passable: bool
     lat: float | None
     lon: float | None
 
 
 def steps_of(
-    conditions: Conditions, edges: Ints, legs: Legs, grades: Grades, is_private: Flags, ends: Sequence[Place]
-) -> list[Step]:
-    """`ends` are the origin and the destination."""
+    conditions: Conditions,
+    edges: Ints,
+    legs: Legs,
+    grades: Grades,
+    is_private: Flags,
+    ends: Sequence[Place],
+    breaks: Sequence[int],
+) -> tuple[list[Step], Ints]:
+    """The steps, and the first leg of each. `ends` are the origin and the destination.
+
+    A step begins at each of the legs in `breaks` too, unless that is in the middle of a manoeuvre.
+    """
     network, tags = conditions.network, conditions.network.roads.tags
     lon, lat = (None, None) if ends[1].position is None else (round(each, 7) for each in ends[1].position)
-    arrival = Step("arrive", None, None, "", "", "", 0.0, 0.0, 0.0, True, False, False, lat, lon)
+    arrival = Step("arrive", None, None, "", "", "", 0.0, 0.0, 0.0, True, False, False, False, lat, lon)
     if not len(edges):
-        return [arrival._replace(type="depart"), arrival]
+        return [arrival._replace(type="depart"), arrival], np.zeros(2, np.int64)
     made = [Manoeuvre(0, "depart", None, 0), *manoeuvres(conditions.layout, edges, grades.length_m)]
+    plain = (leg for leg in breaks if leg < len(edges) and not any(each.leg <= leg <= each.onto for each in made))
+    made = sorted([*made, *(Manoeuvre(leg, "continue", "straight", leg) for leg in plain)], key=lambda each: each.leg)
     first, onto = (np.array([getattr(each, name) for each in made]) for name in ("leg", "onto"))
     road = legs.road[onto]
     if ends[0].position is None or network.positions is None:
@@ -56,9 +68,12 @@ def steps_of(
         np.logical_and.reduceat(conditions.passable(grades), first),
         np.logical_or.reduceat(conditions.water.assumed_dry[legs.road], first),
         np.logical_or.reduceat(is_private, first),
+        np.logical_or.reduceat(conditions.relies_on_a_crew(legs), first),
         places[:, 1],
         places[:, 0],
     )
     rows = zip(made, *(column.tolist() for column in columns), strict=True)
     steps = [Step(each.type, each.modifier, each.exit, *row) for each, *row in rows]
-    return [*steps, arrival._replace(name=tags.name[legs.road[-1]], ref=tags.ref[legs.road[-1]])]
+    return [*steps, arrival._replace(name=tags.name[legs.road[-1]], ref=tags.ref[legs.road[-1]])], np.append(
+        first, len(edges)
+    )

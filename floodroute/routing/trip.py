@@ -1,10 +1,13 @@
 """The plan for one trip."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Integral
 from typing import Self
 
 from floodroute.arrays import Ints
+from floodroute.errors import InputError
+from floodroute.network.names.gazetteer import Gazetteer
 from floodroute.network.places import Where, locate
 from floodroute.network.snap import Place
 from floodroute.notices import Notices, say
@@ -16,6 +19,7 @@ from floodroute.routing.route import Route
 from floodroute.routing.route_warnings import check_ends, warn_about_ends, warn_about_routes
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
+from floodroute.routing.way_back import return_times
 from floodroute.search.exact import count_true_best
 
 
@@ -40,14 +44,16 @@ class Trip:
         options: SearchOptions,
         at: object,
         hazards: Hazards,
+        names: Gazetteer | None = None,
     ) -> Self:
         """Raises InputError for a place that is not on the network, and NoRouteError with the reason."""
         network, notices = router.network, Notices()
         places = (
-            locate(network, origin, "origin", options.max_snap, notices),
-            locate(network, dest, "destination", options.max_snap, notices),
+            locate(network, origin, "origin", options.max_snap, notices, names),
+            locate(network, dest, "destination", options.max_snap, notices, names),
         )
         departure = router.departure(at, notices)
+        router = router.as_of(departure)
         found = Approach(router, TripGraph(router, places[:1], places[1:]), 1, hazards).search(0, options, departure)
         if not found.routes:
             error = no_route(found.setting, found.searched)
@@ -58,6 +64,15 @@ class Trip:
     @property
     def routes(self) -> list[Route]:
         return self.found.routes
+
+    def only(self, rank: int) -> Self:
+        """With one of its routes alone."""
+        if not isinstance(rank, Integral) or not 1 <= rank <= len(self.routes):
+            raise InputError(f"There is no route {rank}. Choose one from 1 to {len(self.routes)}.")
+        options = replace(self.options, k=1, h=None, tiers=None)
+        return replace(
+            self, options=options, found=replace(self.found, routes=[self.routes[rank - 1]], cut_short=False)
+        )
 
     @property
     def widened(self) -> bool:
@@ -72,7 +87,13 @@ class Trip:
             warn_about_ends(self.router, [end], notices)
         warn_about_routes(self.routes, setting.conditions, notices)
         self._tell_of_search(notices)
+        if self.return_time_s is None:
+            notices.warn("There is no way back: a vehicle that gets there cannot return.")
         return notices
+
+    @cached_property
+    def return_time_s(self) -> float | None:
+        return return_times(self.routes[:1])[0]
 
     @cached_property
     def dry_time_s(self) -> float:
@@ -99,7 +120,7 @@ class Trip:
             steps = " → ".join([*(str(each.h) for each in outcome.rounds), *["exact search"] * outcome.exact])
             notices.note(f"The caps starved the search, so it was widened: h = {steps}.")
         if options.method != "arsa" and (options.h is not None or options.tiers is not None):
-            notices.warn("--h and --tiers apply only to the method arsa, and were not used.")
+            notices.warn("The caps (--h, --tiers) apply only to the method arsa, and were not used.")
         if trip_graph.is_same_place(0, 1):
             notices.warn("The origin and the destination are the same place.")
         elif self.found.cut_short:
@@ -118,6 +139,6 @@ class Trip:
             )
         else:
             notices.warn(
-                "Only {count} of {k} routes arrived under the caps. More may exist; --method exact finds them.",
+                "Only {count} of {k} routes arrived under the caps. More may exist. --method exact finds them.",
                 **counts,
             )

@@ -206,8 +206,6 @@ def load_scenario(path: Path) -> Scenario:
 def _check(scenario: Scenario) -> None:
     if (scenario.sites is None) == (scenario.trip is None):
         raise InputError("give either a [sites] table, to dispatch, or a [trip] table, to plan one trip.")
-    if scenario.trip and "sheets" in scenario.outputs.each_case:
-        raise InputError("drivers' sheets go with [sites]. Remove them from outputs.each_case.")
     scenario.search.options(SearchOptions)
     scenario.search.options(RoadRules)
     axes = {

@@ -11,7 +11,7 @@ from floodroute.flood.model import Flood
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
 from floodroute.options.declare import declared
-from floodroute.options.inputs import FloodOptions
+from floodroute.options.inputs import FloodOptions, SiteOptions
 from floodroute.options.routing import Situation
 from floodroute.reading.layers import companions
 from floodroute.routing.router import Router
@@ -38,6 +38,12 @@ def input_files(situation: Situation) -> list[Path]:
     """Every file that is read, and so must not be written."""
     named = [situation.network.file, situation.network.nodes, *flood_files(situation.flood), *situation.closures.close]
     return [part for path in named if path is not None for part in companions(path)]
+
+
+def site_files(listed: SiteOptions, situation: Situation) -> list[Path | None]:
+    """Of the depots and of the sites. With neither, the demo city has its own."""
+    files = [listed.supply, listed.demand]
+    return [DEMO_DEPOTS, DEMO_SITES] if situation.network.file == DEMO_CITY and not any(files) else files
 
 
 def flood_if_any(options: FloodOptions) -> Flood | None:

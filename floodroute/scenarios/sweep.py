@@ -26,7 +26,7 @@ from floodroute.flood.model import Flood
 from floodroute.network.cache import fingerprint
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.notices import Notices
+from floodroute.notices import SYNTHETIC, Notices
 from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.routing import RoadRules, SearchOptions, Situation
 from floodroute.reading.layers import companions
@@ -166,8 +166,13 @@ class Sweep:
     def notices(self, outcomes: list[Outcome]) -> Notices:
         """The warnings that every case has. Each case's own are in its row of the results."""
         lists = [outcome.warnings for outcome in outcomes if not outcome.error]
+        synthetic = {text for each in lists for text in each if text.startswith(SYNTHETIC.partition("{")[0])}
+        lists = [[text for text in each if text not in synthetic] for each in lists]
         common = [text for text in (lists[0] if lists else []) if all(text in each for each in lists)]
-        notices = Notices(common, [f"{self.resumed} cases were done before, and are kept."] if self.resumed else [])
+        notices = Notices(
+            [*sorted(synthetic, key=len)[-1:], *common],
+            [f"{self.resumed} cases were done before, and are kept."] if self.resumed else [],
+        )
         if others := sum(len(each) > len(common) for each in lists):
             notices.warnings.append(f"{others} cases have further warnings: see their rows in results.csv.")
         return notices

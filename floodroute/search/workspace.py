@@ -59,6 +59,15 @@ def full_tree(adjacency: Adjacency, roots: list[int]) -> tuple[Floats, Ints]:
     return tree.distance.copy(), np.where(tree.distance < np.inf, tree.arc, -1)
 
 
+def path_to(graph: Graph, way_in: Ints, node: int) -> list[int]:
+    """The arcs of a tree from its root to this node."""
+    way = []
+    while way_in[node] >= 0:
+        way.append(int(way_in[node]))
+        node = graph.tail[way[-1]]
+    return way[::-1]
+
+
 def reachable(adjacency: Adjacency, roots: list[int]) -> NDArray[np.bool_]:
     """Whether some root reaches each node."""
     return np.isfinite(full_tree(adjacency, roots)[0])

@@ -96,7 +96,7 @@ def _amount_column(table: Table, notices: Notices) -> str | None:
         raise InputError(f"{table.name}: several columns could hold the amount: {some_of(alike)}. Name one `amount`.")
     if column is None and alike:
         column = alike[0]
-        notices.note(f"{table.name}: amounts from column {column!r}.")
+        notices.note(f"amounts from column {column!r}.", table.short_name)
     unread = [name for name in counts if name != column and (name in alike or _looks_like_one(table, name, column))]
     if unread:
         notices.warn(

@@ -19,11 +19,13 @@ from floodroute.options.routing import SearchOptions
 from floodroute.routing import no_route
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.approach import Approach, Found
+from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.reach import cut_off_roads, opening_times, travel_costs
 from floodroute.routing.route import Route
-from floodroute.routing.route_warnings import End, check_ends, warn_about_ends, warn_about_routes
+from floodroute.routing.route_warnings import End, check_ends, warn_about_ends, warn_about_routes, warnings_for_driver
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
+from floodroute.routing.way_back import return_times
 from floodroute.supply.allocation import allocate
 from floodroute.supply.amounts import factor
 from floodroute.supply.isolation import Isolation, Reopening
@@ -49,6 +51,7 @@ class Shipment:
     routes: list[Route]
     shared: list[SharedStretch]
     survival: Survival
+    return_time_s: float | None
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,10 @@ class Unmet:
     vehicle: str | None = None
     nearest: tuple[LonLat, float] | None = None
     opens_at: str | None = None
+    handover: Handover | None = None
 
 
-def _in_unit_of(sites: Sites, depots: Sites) -> Sites:
+def in_unit_of(sites: Sites, depots: Sites) -> Sites:
     if depots.amounts is None or not depots.unit or not sites.unit:
         return depots
     times = factor(depots.unit, sites.unit, f"{depots.source} and {sites.source}")
@@ -83,13 +87,13 @@ class Dispatch:
         options: SearchOptions,
         at: object = None,
     ) -> None:
-        self.router = router
-        self.depots = _in_unit_of(sites, depots)
+        self.depots = in_unit_of(sites, depots)
         self.unit = sites.unit or depots.unit
         self.sites = sites
         self.options = options
         self._said = router.notices + depots.notices + sites.notices
         self.departure = router.departure(at, self._said)
+        self.router = router = router.as_of(self.departure)
         self.trip_graph = TripGraph(router, depots.places, sites.places)
         self._first_site = len(depots.places)
         self._far = np.array([place.snap_m > options.max_snap for place in sites.places])
@@ -140,10 +144,14 @@ class Dispatch:
     @cached_property
     def shipments(self) -> list[Shipment]:
         searches, shipments = self._searches, []
+        progress.report("Looking for the ways back")
+        returns = return_times([found.routes[0] for _, _, found in searches])
         progress.report("Estimating how often a route survives")
-        for depot, site, found in searches:
+        for (depot, site, found), back in zip(searches, returns, strict=True):
             as_backups = shared_stretches(found.routes), estimate_survival(found.routes, self.options.ponds)
-            shipments.append(Shipment(depot, site, self._amount(self.flows[depot, site]), found.routes, *as_backups))
+            shipments.append(
+                Shipment(depot, site, self._amount(self.flows[depot, site]), found.routes, *as_backups, back)
+            )
         return shipments
 
     @cached_property
@@ -203,6 +211,8 @@ class Dispatch:
                 strict=True,
             )
         )
+        by_boat = handovers(self.router, self.trip_graph, self._origins, places, self.departure)
+        handover_of = dict(zip(self._stranded, by_boat, strict=True))
         for isolation, sites in self._isolations:
             conditions = isolation.conditions
             depths = no_route.least_depths(self.trip_graph, conditions, self._origins)
@@ -227,6 +237,7 @@ class Dispatch:
                     least_vehicle(depth),
                     isolation.nearest_reachable(place),
                     opens[site],
+                    handover_of[site] if is_connected else None,
                 )
         return diagnoses
 
@@ -286,21 +297,18 @@ class Dispatch:
                 "Served only because the flood was ignored: {names}. No route to them is passable.",
                 names=some_of((self.sites.names[site] for site in blocked), 20),
             )
+        if trapped := [self.sites.names[each.demand] for each in self.shipments if each.return_time_s is None]:
+            notices.warn(
+                "{count} shipments have no way back, from: {names}.", count=len(trapped), names=some_of(trapped, 20)
+            )
         if few := sum(len(shipment.routes) < self.options.k for shipment in self.shipments):
             notices.warn("{count} shipments have fewer than {k} routes.", count=few, k=self.options.k)
         return notices
 
     def warnings_for(self, shipment: Shipment) -> list[str]:
-        """What its driver must know besides the water on the routes."""
-        notices = Notices([say("Synthetic data: not for real use")] if self._said.synthetic else [])
-        if self.router.flood is None:
-            notices.warn("No flood data: every road is taken as dry")
-        warn_about_ends(
-            self.router,
-            [self._ends[shipment.supply], self._ends[self._first_site + shipment.demand]],
-            notices,
+        return warnings_for_driver(
+            self.router, [self._ends[shipment.supply], self._ends[self._first_site + shipment.demand]]
         )
-        return notices.warnings
 
     @cached_property
     def _ends(self) -> list[End]:

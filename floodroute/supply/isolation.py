@@ -14,7 +14,7 @@ from floodroute.reading.crs import GEOD
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.graph import Graph
-from floodroute.search.workspace import full_tree, reachable
+from floodroute.search.workspace import full_tree, path_to, reachable
 
 REOPENINGS_LISTED = 10
 
@@ -65,14 +65,11 @@ class Isolation:
             conditions, lambda grades: np.where(conditions.passable(grades), 0, grades.length_m + 1e-3)
         )
         _, way_in = full_tree(works.forward, self._roots)
+        way_in[self.reached] = -1
         beyond = Graph(graph.node_count, graph.tail, graph.head, np.where(self.reached[graph.head], np.inf, graph.cost))
         gains: dict[tuple[int, ...], Flags] = {}
         for end in set(ends.tolist()):
-            way, node = [], end
-            while way_in[node] >= 0 and not self.reached[node]:
-                way.append(int(way_in[node]))
-                node = works.tail[way[-1]]
-            way.reverse()
+            way = path_to(works, way_in, end)
             closed = [arc for arc in way if works.cost[arc] > 0]
             run = [arc for arc, other in zip(closed, way, strict=False) if arc == other]
             for arcs in filter(None, (tuple(run), tuple(closed))):

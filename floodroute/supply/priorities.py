@@ -46,7 +46,9 @@ def read_priorities(table: Table, notices: Notices) -> Floats:
             rows=table.rows_in_words(unreadable),
         )
     if column and not as_rank and table.parse(column, lambda cell: folded(cell).isdigit(), bool).any():
-        notices.note(f"{table.name}: a greater {column!r} is served first. Write P1, P2 and so on if 1 comes first.")
+        notices.note(
+            f"a greater {column!r} is served first. Write P1, P2 and so on if 1 comes first.", table.short_name
+        )
     return priorities
 
 

@@ -1,7 +1,9 @@
 """Depots and demand sites."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -9,10 +11,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects
+from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.errors import InputError
 from floodroute.network.ground import place_on_ground
 from floodroute.network.model import Network
+from floodroute.network.names.gazetteer import Gazetteer
 from floodroute.network.places import place_of_node
 from floodroute.network.snap import Place
 from floodroute.notices import Notices, some_of
@@ -40,12 +43,21 @@ class Sites:
     """Named places. `amounts` is None if the file has none. A greater priority is served first."""
 
     source: str
-    names: list[str]
     places: list[Place]
     amounts: Floats | None
     unit: str | None
     priorities: Floats
     notices: Notices
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [place.name for place in self.places]
+
+    def take(self, keep: Flags) -> "Sites":
+        amounts = None if self.amounts is None else self.amounts[keep]
+        return replace(
+            self, places=list(compress(self.places, keep)), amounts=amounts, priorities=self.priorities[keep]
+        )
 
 
 def load_sites(path: Path, role: str, network: Network, options: SiteOptions) -> Sites:
@@ -77,15 +89,24 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions) ->
     ]
     numbers, unit = in_one_unit(str(path), kept) if kept else (None, None)
     tables = [table.take(table.usable) for table in tables]
+    names = _names(tables, path.stem, notices)
     return Sites(
         str(path),
-        _names(tables, path.stem, notices),
-        places,
+        [replace(place, name=name) for place, name in zip(places, names, strict=True)],
         numbers,
         unit,
         np.concatenate([read_priorities(table, notices) for table in tables]),
         notices,
     )
+
+
+def load_listed(files: Sequence[Path | None], network: Network, options: SiteOptions) -> dict[str, Sites]:
+    """By role, the depots and the sites that have a file."""
+    return {role: load_sites(path, role, network, options) for path, role in zip(files, ROLES, strict=True) if path}
+
+
+def gazetteer_of(network: Network, listed: dict[str, Sites]) -> Gazetteer:
+    return Gazetteer(network, [place for sites in listed.values() for place in sites.places])
 
 
 def _is_header(keys: set[str]) -> int:
@@ -99,7 +120,7 @@ def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]
         t for t in tables if _SHEETS_OF[role].search(folded(t.sheet)) or not other.search(folded(t.sheet))
     ] or tables
     if len(tables) > 1:
-        notices.note(f"{tables[0].source}: the {role} is read from the sheets {some_of((t.sheet for t in meant), 12)}.")
+        notices.note(f"the {role} is read from the sheets {some_of((t.sheet for t in meant), 12)}.", tables[0].source)
     return meant
 
 

@@ -3,33 +3,30 @@
 import hashlib
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from floodroute.backups.trip_plan import plan_trip
-from floodroute.closures.file import Feature
 from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.closures.store import ClosureStore
-from floodroute.errors import InputError, NoRouteError
+from floodroute.errors import NoRouteError
+from floodroute.feature_file import Feature
 from floodroute.files import check_outputs
+from floodroute.flood.departure import is_now
 from floodroute.flood.load import flood_files
 from floodroute.flood.timeline import Window
 from floodroute.network.load import load_network
 from floodroute.notices import Notices
 from floodroute.options.routing import METHODS, SearchOptions, Situation
-from floodroute.reading.layers import companions
 from floodroute.routing.router import Router
 from floodroute.scenarios.situation import flooded, input_files
 from floodroute.vehicles import WADING_LIMITS_M, Vehicle
+from floodroute.web.watched import Watched
 
-SETTLE_S = 0.4  # a file changed more recently than this may still be being written
 _LOST_NAMED = 3
-Stamp = tuple[tuple[int, int, int] | None, ...]
 
 
 @dataclass(frozen=True)
@@ -40,6 +37,7 @@ class State:
     default_vehicle: str
     features: list[Feature]
     lost: dict[str, str]
+    expired: list[str]
     problems: Notices
     flood_modified: float | None
     revision: str
@@ -47,6 +45,9 @@ class State:
     @property
     def router(self) -> Router:
         return self.routers[self.default_vehicle]
+
+    def router_for(self, vehicle: str | None) -> Router:
+        return self.routers[vehicle or self.default_vehicle]
 
     def flood_age(self) -> tuple[int | None, str | None]:
         """In seconds, and whether it is that of the data, which is known only if that is dated, or of the file."""
@@ -71,14 +72,18 @@ class LiveState:
         self.network.require_geography()
         self.store = ClosureStore(closures, self.network)
         self._lock = threading.RLock()
-        self._flood = _Watched(flood_files(situation.flood), self._load_flood)
-        self._fixed = _Watched(fixed.close, lambda: load_closures(fixed, self.network))
-        self._entered = _Watched([closures], self.store.load, settle_s=0)
+        self._flood = Watched(flood_files(situation.flood), self._load_flood)
+        self._fixed = Watched(fixed.close, lambda: load_closures(fixed, self.network))
+        self._entered = Watched([closures], self.store.load, settle_s=0)
         self._state = self._compose()
 
     def state(self) -> State:
         with self._lock:
-            if [watched for watched in (self._flood, self._fixed, self._entered) if watched.refresh()]:
+            for watched in (self._fixed, self._entered):
+                if watched.value.valid_until <= time.time() and not watched.problem:
+                    watched.forget()
+            has_changed = [watched for watched in (self._flood, self._fixed, self._entered) if watched.refresh()]
+            if has_changed or self._state.router.as_of(None) is not self._state.router:
                 self._state = self._compose()
             return self._state
 
@@ -96,6 +101,16 @@ class LiveState:
         if not effect.each_report:
             return False
         return bool(effect.outdone_by(router.conditions(self.window()).water.stretches))
+
+    def is_overruled(self, report: Feature, vehicle: str | None) -> bool:
+        """Whether a road that was seen passable stays closed all the same."""
+        with self._lock:
+            router, effect = self.state().router_for(vehicle), self.store.effect_of(report)
+        return any(not router.conditions(self.window()).seen[each.roads].all() for each in effect.sightings)
+
+    def revision(self) -> str:
+        """It changes whenever an answer could."""
+        return self.state().revision + (f"-{self.window()[0]}" if is_now(self.situation.at) else "")
 
     def window(self) -> Window:
         """The steps of the flood that count at the time that the server plans for."""
@@ -124,12 +139,7 @@ class LiveState:
         } | {base.vehicle.name: base.vehicle}
         problems = Notices()
         for watched in (self._flood, self._fixed, self._entered):
-            if watched.problem:
-                problems.warn(
-                    "A file changed but cannot be used, so its last good version, from {time}, still holds. {cause}",
-                    time=datetime.fromtimestamp(watched.modified or 0).astimezone().isoformat(" ", "seconds"),
-                    cause=watched.problem,
-                )
+            watched.warn(problems)
         for each in self._entered.value.notices.skipped[:_LOST_NAMED]:
             problems.warn(
                 "A closure finds no road, and closes nothing ({where}; {count} in all): {reason}",
@@ -137,7 +147,10 @@ class LiveState:
                 count=len(self.store.lost),
                 reason=each.reason,
             )
-        stamps = self._flood.stamp, self._fixed.stamp, self.store.features, problems.warnings
+        # A report lapses on time even while its file cannot be read.
+        closures = replace(closures, sightings=tuple(each for each in closures.sightings if each.until > time.time()))
+        lapsed = closures.expired, len(closures.sightings)
+        stamps = self._flood.stamp, self._fixed.stamp, self.store.features, problems.warnings, lapsed
         return State(
             {
                 name: base.changed(vehicle, replace(closures, notices=problems + closures.notices))
@@ -146,54 +159,8 @@ class LiveState:
             base.vehicle.name,
             self.store.features,
             self.store.lost,
+            self.store.expired,
             problems,
             self._flood.modified,
             hashlib.sha256(ascii(stamps).encode()).hexdigest()[:16],
         )
-
-
-class _Watched:
-    """A value that is read from files, and read again when they change."""
-
-    def __init__(self, paths: Iterable[Path], read: Callable[[], Any], settle_s: float = SETTLE_S) -> None:
-        self.paths = list(paths)
-        self.read = read
-        self.settle_s = settle_s
-        self.stamp: Stamp | None = self._stamp()
-        self.value = read()
-        self.modified = self._newest(self.stamp)
-        self.problem: str | None = None
-
-    def forget(self) -> None:
-        self.stamp = None
-
-    def refresh(self) -> bool:
-        """Whether anything changed. A request waits for a changed file, so that it never gets older water."""
-        if (stamp := self._stamp()) == self.stamp:
-            return False
-        try:
-            if self.modified is not None and None in stamp:
-                raise InputError(f"{self.paths[0]} is missing, or a part of it is. Put it back.")
-            time.sleep(min(max(self.settle_s - (time.time() - (self._newest(stamp) or 0)), 0), self.settle_s))
-            value = self.read()
-            if self.settle_s and self._stamp() != stamp:
-                raise InputError(f"{self.paths[0]} is still being written.")
-            self.value, self.modified, self.problem = value, self._newest(stamp), None
-        except InputError as error:
-            self.problem = str(error)
-        self.stamp = stamp
-        return True
-
-    def _stamp(self) -> Stamp:
-        def of(path: Path) -> tuple[int, int, int] | None:
-            try:
-                status = path.stat()
-            except OSError:
-                return None
-            return status.st_mtime_ns, status.st_size, status.st_ctime_ns ^ status.st_ino
-
-        return tuple(of(part) for path in self.paths for part in companions(path))
-
-    @staticmethod
-    def _newest(stamp: Stamp) -> float | None:
-        return max((part[0] / 1e9 for part in stamp if part), default=None)

@@ -8,9 +8,10 @@ MAX_K = 200
 Lang = Literal["en", "zh"]
 VehicleName = Literal["car", "4wd", "emergency", "high-water"]
 Time = Annotated[str, Field(max_length=60, description="The departure, as `--at` takes it.", examples=["10h"])]
+Position = Annotated[list[float], Field(min_length=2, max_length=2)]
 Place = Annotated[
-    Annotated[str, Field(max_length=2000)] | int | Annotated[list[float], Field(min_length=2, max_length=2)],
-    Field(description="A node id, a position or map link as text, or [lat, lon]."),
+    Annotated[str, Field(max_length=2000)] | int | Position,
+    Field(description="A name, a node id, a position or map link as text, or [lat, lon]."),
 ]
 
 
@@ -35,16 +36,48 @@ class PlanRequest(ReachRequest):
     lang: Annotated[Lang, Field(description="The language of the warnings.")] = "en"
 
 
-class ClosureRequest(Request):
-    """A closure or a depth report: at a position, on a named edge, or both."""
+class ExportRequest(PlanRequest):
+    route: Annotated[int, Field(ge=1, le=MAX_K, description="The rank of the one route to write.")] | None = None
 
-    kind: Literal["closure", "depth"] = "closure"
+
+class RouteRequest(Request):
+    """A route that the page showed. It ends at the destination, or at the position `handover`."""
+
+    origin: Place | None = None
+    edges: list[str]
+    handover: Position | None = None
+
+
+class SendRequest(RouteRequest):
+    origin: Place
+    dest: Place
+    vehicle: VehicleName | None = None
+    at: Time | None = None
+    amount: Annotated[float, Field(gt=0)] | None = None
+    driver: Annotated[str, Field(max_length=200)] = ""
+
+
+class StatusRequest(Request):
+    status: Literal["sent", "delivered", "cancelled"]
+
+
+class ClosureRequest(Request):
+    """A closure, a depth report or a road seen passable: at a position, on a named edge, or both; or over an area."""
+
+    kind: Literal["closure", "depth", "passable"] = "closure"
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
     edge: Annotated[str, Field(max_length=200)] | None = None
     depth_m: Annotated[float, Field(gt=0, le=20)] | None = None
     radius_m: Annotated[float, Field(gt=0, le=5000)] | None = None
     note: Annotated[str, Field(max_length=500)] | None = None
+    area: (
+        Annotated[list[Position], Field(min_length=3, max_length=500, description="Corners, as [lat, lon].")] | None
+    ) = None
+    hours: (
+        Annotated[float, Field(gt=0, le=24 * 366, description="Until it expires; 6 for a road seen passable.")] | None
+    ) = None
+    vehicle: Annotated[VehicleName, Field(description="The class that got through a road seen passable.")] | None = None
 
 
 class Refusal(BaseModel):

@@ -3,14 +3,18 @@
 import base64
 import io
 import json
+import re
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import shapely
 from matplotlib.image import imread
-from support import across, geotiff, graphml, latlon, lattice, lonlat, ponds, square, write
+from shapely.affinity import rotate, translate
+from support import MAP, across, city, geotiff, graphml, latlon, lattice, lonlat, osm, ponds, square, write
 
 import floodroute as fr
+from floodroute.output.language import catalogue
 from floodroute.output.map import water
 from floodroute.reading import rasters
 
@@ -36,10 +40,10 @@ def test_choose_a_route_toggle_a_layer_and_move_the_time(cli, visit):
     first = page.get_attribute(".fr-chosen", "d")
     page.locator(".fr-route").nth(6).click()
     assert page.get_attribute(".fr-chosen", "d") != first
-    assert f"{routes[6]['time_s'] / 60:.1f} min" in page.inner_text(".fr-route[aria-expanded=true]")
-    assert page.locator(".fr-streets li").count() > 2 and page.locator(".fr-profile rect").count() > 0
+    assert f"{routes[6]['time_s'] / 60:.1f} min" in page.inner_text(".fr-route[aria-pressed=true]")
+    assert page.locator(".fr-steps li").count() > 2 and page.locator(".fr-profile rect").count() > 0
     page.keyboard.press("ArrowDown")
-    assert page.inner_text(".fr-route[aria-expanded=true] .fr-rank") == "8"
+    assert page.inner_text(".fr-route[aria-pressed=true] .fr-rank") == "8"
 
     flooded, closed = (settled(page).evaluate(INK, pane) for pane in ("water", "status"))
     page.get_by_label("Time").fill("0")
@@ -61,7 +65,7 @@ def test_on_a_phone_in_chinese(cli, visit):
     half = page.locator(".folium-map").bounding_box()["height"]
     page.locator(".fr-route").nth(2).tap()
     page.locator(".fr-handle").tap()
-    assert 400 < half < 0.7 * page.locator(".folium-map").bounding_box()["height"]
+    assert 350 < half < 0.7 * page.locator(".folium-map").bounding_box()["height"]
 
 
 def test_names_stay_text_on_every_page(cli, visit):
@@ -76,10 +80,10 @@ def test_names_stay_text_on_every_page(cli, visit):
         == 0
     )
     page = visit(Path("routes.html"))
-    assert HOSTILE in page.text_content(".fr-streets") and "{{7*7}}<b>.tif" in page.text_content(".fr-warnings")
+    assert HOSTILE in page.text_content(".fr-steps") and "{{7*7}}<b>.tif" in page.text_content(".fr-warnings")
     assert "No flood data: unknown" in page.inner_text(".fr-legend") and page.locator(".fr-picture").count() == 1
     a, b = (page.get_by_title(end).bounding_box() for end in ("Origin", "Destination"))
-    page.mouse.click((a["x"] + b["x"]) / 2 + 14, a["y"] + 14)
+    page.mouse.click(0.3 * a["x"] + 0.7 * b["x"] + 13, a["y"] + 13)
     assert HOSTILE in page.text_content(".leaflet-popup")
     page = visit(Path("d.html"))
     page.locator(".fr-row").click()
@@ -95,7 +99,8 @@ def test_the_dispatch_map(cli, visit):
     lost = next(each for each in record["unmet"] if each["reason"] == "under water")
     page.locator(".fr-row", has_text=lost["demand"]).click()
     assert (
-        lost["detail"] in page.inner_text(".fr-shipment") and page.get_by_title("Nearest reachable point").is_visible()
+        lost["handover"]["text"] in page.inner_text(".fr-shipment")
+        and page.get_by_title("Hand-over point").is_visible()
     )
     page.locator(".fr-row", has_text="→").first.click()
     assert page.locator(".fr-route").count() == 3
@@ -145,3 +150,83 @@ def test_the_map_says_how_each_layer_was_read_and_draws_a_log_by_its_times(cli, 
     water = json.loads(page.text_content("#floodroute-data"))["water"]
     has_water = [any(band["counts"] for band in layer["bands"]) for layer in water["layers"]]
     assert [any(has_water[at] for at in frame["layers"]) for frame in water["frames"]] == [True, True, False, False]
+
+
+def labels(page):
+    """The names on the map, each with the turned box that it covers."""
+    placed = settled(page).locator(".fr-labels").evaluate("canvas => canvas.placed")
+    boxes = (shapely.box(0, 0, each["width"], each["height"]) for each in placed)
+    return [
+        (
+            each["text"],
+            rotate(
+                translate(box, each["x"] - each["width"] / 2, each["y"] - each["height"] / 2),
+                each["angle"],
+                use_radians=True,
+            ),
+        )
+        for each, box in zip(placed, boxes, strict=True)
+    ]
+
+
+def test_names_come_by_zoom_and_never_collide(cli, visit):
+    cli("dispatch -o d.html")
+    page, seen = visit(Path("d.html")), {}
+    for zoom in (12.5, 14, 15):
+        page.evaluate(f"void {MAP}.setZoom({zoom}, {{animate: false}})")
+        seen[zoom], boxes = zip(*labels(page), strict=True)
+        assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+    assert {"Heron River", "Northbank", "Outer Ring Road", "Central Hospital"} <= set(seen[12.5])
+    assert [any(name.endswith(" Street") for name in names) for names in seen.values()] == [False, False, True]
+
+
+def test_lakes_and_hospitals_are_drawn_and_the_legend_lists_only_what_is_there(cli, visit):
+    nodes = {
+        1: (0, 0),
+        2: (900, 0),
+        3: (100, 100),
+        4: (500, 100),
+        5: (300, 400),
+        6: (700, 150, "amenity=hospital name=<i>Isala"),
+    }
+    osm(nodes, [([1, 2], "name=Quay"), ([3, 4, 5, 3], "highway= natural=water name=Mere")])
+    cli("plan --origin 1 --dest 2 --network roads.osm")
+    page = visit(Path("routes.html"))
+    assert {text for text, _ in labels(page)} == {"Quay", "Mere", "<i>Isala"} and page.evaluate(INK, "scenery") > 10_000
+    assert (
+        " ".join(page.inner_text(".fr-legend").split()) == "Legend Routes Chosen route River or lake Names H Hospital"
+    )
+
+
+def test_water_lies_on_its_stretch_and_pointing_moves_nothing(cli, visit):
+    roads = graphml(city({1: (0, 0), 2: (12_000, 0)}, [(1, 2, {"name": "Dike Road"})]))
+    cli("overlay -o o.html --network", roads, "--flood", ponds((across(3000, 3133), 1.0)))
+    page = visit(Path("o.html"))
+    assert 0 < settled(page).evaluate(INK, "status") < page.evaluate(INK, "dry") / 10
+    box, centre = page.locator(".folium-map").bounding_box(), page.evaluate(f"{MAP}.getCenter()")
+    for x, state in ((3060, "Closed: too deep · 1.00 m"), (9000, "Dry · closed further along")):
+        point = page.evaluate(f"{MAP}.latLngToContainerPoint({list(lonlat(x, 0))[::-1]})")
+        page.mouse.move(box["x"] + point["x"], box["y"] + point["y"])
+        assert page.inner_text(".fr-tip") == f"Dike Road\n{state}"
+    page.mouse.down(), page.mouse.up()
+    assert page.locator(".fr-popup").is_visible() and page.evaluate(f"{MAP}.getCenter()") == centre
+
+
+def test_a_step_moves_the_map(cli, visit):
+    step = cli(DEMO, "--json", "-o", "map.html").json["routes"][0]["steps"][3]
+    page = visit(Path("map.html"))
+    page.locator(".fr-step").nth(3).click()
+    page.wait_for_function(f"{MAP}.getCenter().distanceTo([{step['lat']}, {step['lon']}]) < 5 && {MAP}.getZoom() >= 16")
+
+
+def test_no_message_speaks_of_flags_on_a_page_or_loses_its_first_sentence(browser):
+    script = (Path(water.__file__).parent / "assets/text.js").read_text("utf-8")
+    page = browser.new_page()
+    page.set_content(f'<script id="floodroute-data" type="application/json">{{}}</script><script>{script}</script>')
+    texts = [text for pair in catalogue("zh").items() for text in pair]
+    texts = [
+        f"cm ({text})" if re.fullmatch(r"by --\S+|由 --\S+ 指定", text) else text for text in texts
+    ]  # as they are shown
+    for text, shown in zip(texts, page.evaluate("texts => texts.map(withoutFlags)", texts), strict=True):
+        assert "--" not in shown and shown[:2] == text[:2] and ("--" in text or shown == text.strip()), text
+    page.close()

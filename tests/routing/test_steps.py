@@ -112,7 +112,7 @@ def test_every_output_has_the_same_steps_with_their_water(cli, visit):
     assert cli(f"dispatch {inputs} --supply depots.csv --demand sites.csv --json --sheets s.html").code == 0
     shown = [
         cli(f"plan {inputs} --origin 1 --dest 5 --steps -o r.csv").out,
-        visit(Path("m.html")).inner_text(".fr-streets"),
+        visit(Path("m.html")).inner_text(".fr-steps"),
         *(html.unescape(re.sub("<[^>]*>", " ", Path(name).read_text())) for name in ("r.gpx", "s.html")),
     ]
     pattern = r"Set out on A.*Turn right onto <b>Mill & Co \(N5\).*0\.12 m.*Arrive"

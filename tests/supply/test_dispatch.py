@@ -169,9 +169,9 @@ def test_a_drivers_sheet_has_streets_turns_and_water(cli):
         "Depot → School",
         "Load: 1,200",
         "School (150 m)",
-        "<td>0.15 m</td>",
-        "←</td><td>Turn left onto Second Street",
-        "→</td><td>Turn right onto Third Street",
+        "<b>0.15 m</b>",
+        "←</span><div><span>Turn left onto Second Street",
+        "→</span><div><span>Turn right onto Third Street",
     )
     assert [part for part in wanted if part not in sheet] == []
 

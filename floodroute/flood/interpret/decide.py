@@ -53,9 +53,9 @@ def _decide(layer: Evidence, census: Census, timing: Timing, notices: Notices) -
     quantity = _quantity(layer, census, notices)
     legend = Legend(METRES_IN[layer.unit], _DRY, FILL_UP_TO)
     if quantity is Quantity.CLASSES:
-        what: str = say("class codes, by --depth-classes")
+        what: str = say("class codes, as told (--depth-classes)")
     elif quantity is Quantity.EXTENT:
-        what = say("an extent, {depth} m deep by --depth", depth=_extent_depth(layer, census))
+        what = say("an extent, {depth} m deep as told (--depth)", depth=_extent_depth(layer, census))
     else:
         what = _unit(layer, census, quantity, notices)
     if layer.column is not None:
@@ -88,7 +88,7 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
     if options.depth is not None:
         if layer.form is Form.RASTER and len(census.wet_kinds) <= 1:
             return Quantity.EXTENT
-        notices.warn("{file} has depths of its own, so --depth was not used for it.", file=layer.path)
+        notices.warn("{file} has depths of its own, so the one given (--depth) was not used for it.", file=layer.path)
     if layer.form is Form.RASTER:
         check_is_depth(layer)
     return Quantity.DEPTH
@@ -111,7 +111,7 @@ def _unit(layer: Evidence, census: Census, quantity: Quantity, notices: Notices)
         _check_believable(layer, census)
     if flag and stated and flag != stated:
         notices.warn(
-            "{file} says that its depths are in {stated}, but --depth-unit says {unit}, and was obeyed.",
+            "{file} says that its depths are in {stated}, but the unit given (--depth-unit) is {unit}, and was obeyed.",
             file=layer.path,
             stated=stated,
             unit=flag,
@@ -217,11 +217,11 @@ def _nodata(
     if mapped is None and quantity is Quantity.CLASSES and layer.declared_nodata is not None:
         mapped = legend.codes.get(layer.declared_nodata)
     if mapped is not None:
-        meaning, why = mapped, say("nodata is as --depth-classes says")
+        meaning, why = mapped, say("nodata is as told (--depth-classes)")
     elif layer.options.nodata == "unknown":
-        meaning, why = _UNOBSERVED, say("nodata is unknown, by --nodata")
+        meaning, why = _UNOBSERVED, say("nodata is unknown, as told (--nodata)")
     elif layer.options.nodata == "dry":
-        meaning, why = _DRY, say("nodata is dry, by --nodata")
+        meaning, why = _DRY, say("nodata is dry, as told (--nodata)")
     elif not census.missing and not fills:
         meaning, why = _DRY, say("every cell has a value")
     elif is_empty:

@@ -142,8 +142,8 @@ def with_caveats(table: Table, column: str, cells: Cells, *, chosen: bool, notic
     if not _is_lower_bound(column):
         return cells
     notices.warn(
-        "{file}: column {column} is only a lower bound, so the water may be deeper. Its roads are closed unless "
-        "--depth-column names a column.",
+        "{file}: column {column} is only a lower bound, so the water may be deeper. Its roads are closed. "
+        "--depth-column names another column.",
         file=table.source,
         column=column,
     )

@@ -86,7 +86,7 @@ class Rasters:
         unused = (
             band.grid.description or band.grid.band.index for band, other in zip(bands, is_other, strict=True) if other
         )
-        self.notices.note(f"{path}: bands that are not {wanted} were not used: {some_of(unused)}.")
+        self.notices.note(f"bands that are not {wanted} were not used: {some_of(unused)}.", path)
         return [band for band, other in zip(bands, is_other, strict=True) if not other]
 
 

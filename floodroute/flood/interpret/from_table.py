@@ -96,7 +96,7 @@ class Sheet:
             wet = unplaced.parse(column, lambda cell: bool(as_text(cell).strip("0.,")), bool)
             unplaced.reject(wet, "it has a depth but no place. Give its position, or remove the row.")
         if blank := int(unplaced.usable.sum()):
-            notices.note(f"{whole.name}: {blank:,} rows have no place and no depth, and hold no water.")
+            notices.note(f"{blank:,} rows have no place and no depth, and hold no water.", whole.short_name)
         return placed
 
     def _read_times(self, placed: Flags, notices: Notices) -> None:

@@ -59,7 +59,7 @@ def _as_told(scope: str, layers: list[Evidence]) -> dict[Evidence, Timing]:
         steps = {slot: next(moments) for slot in own}
         given = sorted(steps.values())
         timings[layer] = Timing(
-            ("told", scope), steps, say("{steps}, by --flood-times", steps=steps_in_words(given)), given
+            ("told", scope), steps, say("{steps}, as told (--flood-times)", steps=steps_in_words(given)), given
         )
     return timings
 

@@ -83,7 +83,7 @@ class _Roads:
         routed = (np.array(list(map(profile.is_routed, sets)), bool) | self.was_road)[kind]
         if left_out := int((opl.matching(ways.tags, _HIGHWAYS) & ~routed).sum()):
             notices.note(
-                f"{source}: {left_out:,} ways are not open to vehicles (footways and the like) and are not routed."
+                f"{left_out:,} ways are not open to vehicles (footways and the like) and are not routed.", source
             )
         assemble.require_roads(source, int(routed.sum()))
         self.ways, self.kind = ways.take(np.flatnonzero(routed)), kind[routed]

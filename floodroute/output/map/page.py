@@ -18,8 +18,8 @@ from floodroute.network.model import Network
 from floodroute.options.maps import LANGUAGES, MapOptions
 from floodroute.output import records
 from floodroute.output.language import catalogue, translate
-from floodroute.output.map.packing import pack, pack_points
 from floodroute.output.map.scene import base_scene, water_scene
+from floodroute.output.packing import pack, pack_points
 from floodroute.output.tables import Result
 from floodroute.supply.dispatch import Dispatch
 
@@ -29,32 +29,44 @@ if TYPE_CHECKING:
 ASSETS = Path(__file__).parent / "assets"
 MOST_ROUTES_DRAWN = 200
 OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-SHARED_ASSETS = tuple(ASSETS / name for name in ("map.css", "text.js", "roads.js", "view.js", "routes.js"))
-_SAVED_ASSETS = (*SHARED_ASSETS, ASSETS / "dispatch.js", ASSETS / "saved.js")
+SHARED_ASSETS = tuple(ASSETS / name for name in (
+    "map.css", "panel.css", "text.js", "roads.js", "painting.js", "strokes.js", "labels.js", "legend.js", "view.js",
+    "route_lines.js", "route_detail.js", "routes.js", "dispatch.js",
+))  # fmt: skip
+_SAVED_ASSETS = (*SHARED_ASSETS, ASSETS / "saved.js")
 
 
 def folium_map(result: Result, options: MapOptions) -> "folium.Map":
+    result.router.network.require_geography()
     progress.report("Drawing the map")
     data: dict[str, Any] = {"warnings": [translate(text, options.lang) for text in result.notices.warnings]}
+    routes: list[records.Record] = []
     if isinstance(result, TripPlan):
         window = result.found.setting.window
-        data["plan"] = records.trip_record(result, draw=pack_points, lang=options.lang)
-        data["plan"]["routes"] = _slimmed(data["plan"]["routes"][:MOST_ROUTES_DRAWN])
-        data["plan"]["route_count"] = len(result.routes)
+        data["plan"] = plan = records.trip_record(result, draw=pack_points, lang=options.lang)
+        plan["route_count"] = len(result.routes)
+        plan["routes"] = routes = plan["routes"][:MOST_ROUTES_DRAWN]
     else:
         window = result.window
     if isinstance(result, Dispatch):
-        data["dispatch"] = records.dispatch_record(result, draw=pack_points, lang=options.lang)
-        data["dispatch"]["cut_off"] = pack(np.diff(np.flatnonzero(result.cut_off_roads), prepend=0))
-        for shipment in data["dispatch"]["shipments"]:
-            shipment["routes"] = _slimmed(shipment["routes"][:MOST_ROUTES_DRAWN])
+        data["dispatch"] = dispatch = drawn_dispatch(result, options.lang)
+        for shipment in dispatch["shipments"]:
+            shipment["routes"] = shipment["routes"][:MOST_ROUTES_DRAWN]
+            routes += shipment["routes"]
+        routes += [unmet["handover"]["route"] for unmet in dispatch["unmet"] if unmet["handover"]]
+    data["steps"] = _slim(routes)
     for record in filter(None, map(data.get, ("plan", "dispatch"))):
-        del record["skipped"], record["layers"]  # the warnings and the water's own scene tell of these
+        del record["skipped"], record["layers"], record["notes"]  # the warnings and the water's own scene tell of these
     data |= {
         "water": water_scene(result.router, window, options.lang, series=True),
         "synthetic": result.notices.synthetic,
     }
     return map_page(result.router.network, data, options, _SAVED_ASSETS)
+
+
+def drawn_dispatch(dispatch: Dispatch, lang: str) -> records.Record:
+    cut_off = pack(np.diff(np.flatnonzero(dispatch.cut_off_roads), prepend=0))
+    return records.dispatch_record(dispatch, draw=pack_points, lang=lang) | {"cut_off": cut_off}
 
 
 def map_page(network: Network, data: dict[str, Any], options: MapOptions, assets: Sequence[Path]) -> "folium.Map":
@@ -105,14 +117,21 @@ def map_page(network: Network, data: dict[str, Any], options: MapOptions, assets
     return canvas
 
 
-def _slimmed(routes: list[records.Record]) -> list[records.Record]:
-    """With no more than the page shows. A dispatch can have a hundred thousand steps."""
-    return [
-        {name: value for name, value in route.items() if name not in ("nodes", "edges")}
-        | {
-            "steps": [
-                [step["arrow"], step["text"], step["cautions"], round(step["length_m"])] for step in route["steps"]
-            ]
-        }
-        for route in routes
-    ]
+def _slim(routes: list[records.Record]) -> list[list[Any]]:
+    """Leave no more of them than the page shows. Their steps, which repeat a lot, become indices into the result."""
+    steps: dict[tuple[Any, ...], int] = {}
+    for route in routes:
+        del route["nodes"], route["edges"]
+        rows = (
+            (
+                step["arrow"],
+                step["text"],
+                step["cautions"],
+                round(step["length_m"]),
+                round(step["lat"], 5),
+                round(step["lon"], 5),
+            )
+            for step in route["steps"]
+        )
+        route["steps"] = pack(np.diff([steps.setdefault(row, len(steps)) for row in rows], prepend=0))
+    return list(map(list, steps))

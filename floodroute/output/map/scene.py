@@ -1,41 +1,42 @@
-"""The data behind a map: the roads, and the water on and around them at each time."""
+"""The data behind a map: the roads and their surroundings, and the water on and around them at each time."""
 
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import shapely
 
 from floodroute import progress
 from floodroute.flood.series import Layer
 from floodroute.flood.timeline import Window
+from floodroute.network.details import NamedLines
+from floodroute.network.lines import Lines
 from floodroute.network.model import Network
+from floodroute.network.tags import importance
 from floodroute.output.language import translate
-from floodroute.output.map.packing import pack, pack_lines
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, draw_layer
-from floodroute.routing.conditions import Conditions
+from floodroute.output.packing import pack, pack_lines, pack_points
+from floodroute.output.road_states import RoadStates, road_states
 from floodroute.routing.router import Router
 
 MOST_FRAMES = 48  # a longer series is shown in groups of steps, each at its deepest
-# In step with STATUS in assets/roads.js.
-SHALLOW, NEAR_LIMIT, FLOODED, CLOSED, UNKNOWN, BRIDGE = range(1, 7)
+TICKS = 4096  # to a road; assets/view.js has the same
+_ROUGHNESS = 1.5e-5  # degrees by which a shore may be simplified
 _pictures: WeakKeyDictionary[Layer, dict[object, dict[str, Any]]] = WeakKeyDictionary()
-_IMPORTANCE = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1, "": 1}
 
 
 def base_scene(network: Network) -> dict[str, Any]:
     tags = network.roads.tags
     names = {name: at for at, name in enumerate(dict.fromkeys(tags.name.tolist()))}
-    importance = {
-        kind: _IMPORTANCE.get(kind.split(";")[0].removesuffix("_link"), 0) for kind in set(tags.kind.tolist())
-    }
     west, south, east, north = network.bounds
     return {
         "roads": {
             **pack_lines(network.lines),
             "names": list(names),
             "name": pack(np.array([names[name] for name in tags.name.tolist()])),
-            "importance": pack(np.array([importance[kind] for kind in tags.kind.tolist()])),
+            "importance": pack(importance(tags)),
         },
+        **_scenery(network),
         "bounds": [[south, west], [north, east]],
         "bands": {"limits": BAND_LIMITS_M, "colours": BAND_COLOURS},
     }
@@ -56,7 +57,7 @@ def water_scene(router: Router, window: Window, lang: str, *, series: bool) -> d
             "label": " – ".join(times),
             "layers": [number for number, counts in enumerate(drawn.values()) if counts[at]],
         }
-        frames.append(frame | _road_states(router.conditions(each)))
+        frames.append(frame | _packed(road_states(router.conditions(each))))
     progress.report("Drawing the water")
     return {
         "layers": [_picture(layer, router.network) for layer in drawn],
@@ -75,19 +76,34 @@ def _picture(layer: Layer, network: Network) -> dict[str, Any]:
     return by_view[network.bounds]
 
 
-def _road_states(conditions: Conditions) -> dict[str, str]:
-    """The roads that are not plainly dry, each with its status and its depth in centimetres."""
-    grades, water = conditions.roads, conditions.water.stretches
-    too_deep = water.line[conditions.stopped_by(water) & water.wet]
-    rules = {
-        CLOSED: conditions.shut,
-        FLOODED: np.isin(np.arange(len(grades.wet_m)), too_deep),
-        UNKNOWN: grades.unknown_m > 0,
-        NEAR_LIMIT: grades.max_depth_m >= conditions.vehicle.limit_m / 2,
-        SHALLOW: grades.wet_m > 0,
-        BRIDGE: conditions.water.assumed_dry,
+def _packed(states: RoadStates) -> dict[str, str]:
+    """Each stretch is rounded outwards, and its depth to centimetres."""
+    road, start, end = states.legs
+    columns = {
+        "roads": np.diff(road, prepend=0),
+        "start": np.floor(start * TICKS),
+        "short": TICKS - np.ceil(end * TICKS),
+        "status": states.status,
+        "depth": np.round(np.minimum(states.depth_m, 1e4) * 100),
     }
-    status = np.select(list(rules.values()), list(rules), 0)
-    roads = np.flatnonzero(status)
-    depth = np.round(np.minimum(grades.max_depth_m[roads], 1e4) * 100).astype(np.int64)
-    return {"roads": pack(np.diff(roads, prepend=0)), "status": pack(status[roads]), "depth": pack(depth)}
+    return {name: pack(values.astype(np.int64)) for name, values in columns.items()}
+
+
+def _scenery(network: Network) -> dict[str, Any]:
+    """What one finds one's way by. Addresses are too many to carry."""
+    details, marks = network.details, network.details.landmarks
+    shown = marks.kind != "address"
+
+    def packed(named: NamedLines) -> dict[str, Any]:
+        plain = shapely.simplify(named.lines.shapes(), _ROUGHNESS, preserve_topology=False)
+        return pack_lines(Lines.of_shapes(plain)) | {"names": named.name.tolist()}
+
+    return {
+        "marks": {
+            "points": pack_points(marks.points[shown]),
+            "names": marks.name[shown].tolist(),
+            "kinds": marks.kind[shown].tolist(),
+        },
+        "rivers": packed(details.rivers),
+        "lakes": packed(details.lakes),
+    }

@@ -16,7 +16,7 @@ from floodroute.flood.series import Layer
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.map.fill import filled_pixels
-from floodroute.output.map.packing import pack_lines
+from floodroute.output.packing import pack_lines
 from floodroute.reading.crs import Bounds, bounds_meet, boxes_meeting
 from floodroute.reading.rasters import TILE
 
@@ -140,5 +140,6 @@ def _picture(bands: Objects, box: Bounds) -> dict[str, Any]:
     )
     return {
         "image": "data:image/png;base64," + base64.b64encode(png).decode(),
+        "shown": (np.flatnonzero(np.bincount(bands.ravel())[1:])).tolist(),
         "bounds": [[box[1], box[0]], [box[3], box[2]]],
     }

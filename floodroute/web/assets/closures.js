@@ -1,6 +1,6 @@
-// Closing and reopening roads and reporting depths, with undo.
+// The closures and reports: their list, their marks on the map, and undo.
 
-const CLICK_PIXELS = 16;
+const MARKS = { closure: ["✕", "fr-closure"], depth: ["≈", "fr-report"], passable: ["✓", "fr-passable"] };
 
 /** Where a closure's mark goes; nothing for a geometry that is missing or broken. */
 function middleOf(geometry) {
@@ -16,63 +16,61 @@ function middleOf(geometry) {
 class ClosurePanel {
   /** `act(change)` runs a change on the server, shows the notice that it returns, and brings the page up to date. */
   constructor(view, act) {
-    Object.assign(this, { view, act, features: [], undos: [], isClosing: false });
+    Object.assign(this, { view, act, entries: [], undos: [], isClosing: false });
     this.marks = L.layerGroup().addTo(view.map);
-    this.undoButton = el("button.fr-button", { disabled: true, onclick: () => this.undo() }, t("Undo"));
-    this.depth = el("input", { name: "depth", type: "number", min: 0.01, max: 20, step: 0.01, value: 0.5 });
-    this.radius = el("input", { name: "radius", type: "number", min: 1, max: 5000, value: 100 });
-    this.reportFields = el("div.fr-settings", { hidden: true }, field(t("Depth (m)"), this.depth), field(t("Radius (m)"), this.radius));
-    this.summary = el("summary");
-    this.list = el("ul");
-    this.node = el("details.fr-section", null, this.summary, this.list);
+    this.undoButton = button("↶", () => this.undo(), { disabled: true, "aria-label": t("Undo"), title: t("Undo") });
+    this.node = el("div.fr-stack");
   }
 
-  show({ features, lost = {} }) {
-    const listed = JSON.stringify([features, lost]);
+  show({ features, lost = {}, expired = [] }) {
+    const listed = JSON.stringify([features, lost, expired]);
     if (listed === this.listed) return; // rebuilding the list would take the keyboard's focus away
     this.listed = listed;
-    this.features = features.map((feature) => {
-      const at = middleOf(feature.geometry);
-      const isLost = Object.hasOwn(lost, feature.id);
-      const road = at && !isLost && this.view.roads.nearest(at, 17, 30)?.road;
-      const { kind, depth_m: depth, edge, note } = feature.properties ?? {};
-      const isReport = String(kind).toLowerCase() === "depth";
-      const name = isLost ? t("Finds no road") : this.view.roads.names[road] || edge || t("unnamed road");
-      const label = [name, isReport && `${depth} m`, note].filter(Boolean).join(" · ");
-      return { id: feature.id, at, road, isReport, label };
-    });
+    this.entries = features.map((feature) => this.entryOf(feature, Object.hasOwn(lost, feature.id), expired.includes(feature.id)));
     this.marks.clearLayers();
-    for (const entry of this.features.filter(({ at }) => at)) {
-      const mark = pin(entry.at, entry.isReport ? "≈" : "✕", entry.label, { kind: entry.isReport ? "fr-report" : "fr-closure", keyboard: false });
-      const popup = el("div", null, el("strong", null, entry.label), " ", this.removeButton(entry));
-      mark.on("click", () => (this.isClosing && !entry.isReport ? this.remove(entry.id) : this.view.map.openPopup(popup, entry.at)));
-      mark.addTo(this.marks);
+    for (const entry of this.entries.filter(({ at, isExpired }) => at && !isExpired)) {
+      const [sign, kind] = MARKS[entry.kind];
+      const popup = () => this.view.map.openPopup(el("div.fr-popup", null, el("strong", null, entry.label), this.removeButton(entry)), entry.at, { autoPan: false });
+      pin(entry.at, sign, entry.label, { kind, keyboard: false })
+        .on("click", ({ originalEvent }) => (this.isClosing && entry.kind === "closure" && originalEvent.pointerType === "mouse" ? this.remove(entry.id) : popup()))
+        .addTo(this.marks);
+      if (entry.area) L.GeoJSON.geometryToLayer(entry.area, { color: entry.kind === "depth" ? COLOURS.water : COLOURS.shut, weight: 2, dashArray: "5 5", fillOpacity: 0.06, interactive: false }).addTo(this.marks);
     }
-    this.summary.textContent = t("Closures and reports ({count})", { count: features.length });
-    fill(this.list, this.features.map((entry) => el("li.fr-row", null, el("span", null, entry.label), this.removeButton(entry))));
+    const list = (title, entries) => section(title, entries.reverse(), ({ at }) => at && this.view.goTo(at), ({ label }) => [label], (entry) => this.removeButton(entry));
+    fill(
+      this.node,
+      !features.length && el("p.fr-muted", null, t("Nothing is closed or reported. The tools are at the top of the map.")),
+      list(t("Closures and reports"), this.entries.filter(({ isExpired }) => !isExpired)),
+      list(t("Expired"), this.entries.filter(({ isExpired }) => isExpired)),
+    );
+    this.view.labels.refresh();
   }
 
-  removeButton(entry) {
-    return el("button.fr-link", { onclick: () => this.remove(entry.id) }, entry.isReport ? t("Withdraw") : t("Reopen"));
+  entryOf({ id, geometry, properties }, isLost, isExpired) {
+    const { kind: stated, depth_m: depth, edge, note, expires } = properties ?? {};
+    const kind = Object.keys(MARKS).find((each) => each === String(stated).toLowerCase()) ?? "closure";
+    const [at, area] = [middleOf(geometry), /Polygon/.test(geometry?.type) && geometry];
+    const road = at && !isLost && !area ? this.view.roads.nearest(...project([at.lat, at.lng]), 1e-6)?.index : undefined;
+    const name = isLost ? t("Finds no road") : area ? t("An area") : this.view.roads.names[road] || edge || t("unnamed road");
+    const what = { depth: `${depth} m`, passable: t("Seen passable") }[kind];
+    const label = [name, what, note, expires && t("until {time}", { time: clockText(expires) })].filter(Boolean).join(" · ");
+    return { id, at, area, road, kind, label, isExpired };
   }
 
-  /** Close the road under a click, or reopen it if a closure is on it. */
-  toggle(latlng) {
-    const hit = this.view.roads.nearest(latlng, this.view.map.getZoom(), CLICK_PIXELS);
-    const closure = hit && this.features.find(({ road, isReport }) => road === hit.road && !isReport);
-    if (closure) this.remove(closure.id);
-    else this.add({ lat: (hit?.latlng ?? latlng).lat, lon: (hit?.latlng ?? latlng).lng });
+  removeButton({ id, kind, isExpired }) {
+    return button(isExpired ? t("Remove") : kind === "closure" ? t("Reopen") : t("Withdraw"), () => this.remove(id));
   }
 
-  report({ lat, lng }) {
-    this.add({ kind: "depth", lat, lon: lng, depth_m: Number(this.depth.value), radius_m: Number(this.radius.value) });
+  /** The closure that lies on a road. */
+  on(road) {
+    return this.entries.find((entry) => entry.road === road && entry.kind === "closure" && !entry.isExpired);
   }
 
-  add(body) {
-    this.act(async () => {
+  add(body, done) {
+    return this.act(async () => {
       const { id, notice } = await request(`api/closures?lang=${LANG}`, { body });
       this.remember(() => request(`api/closures/${id}`, { method: "DELETE" }));
-      return notice;
+      return notice ?? done;
     });
   }
 

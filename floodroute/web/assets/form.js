@@ -2,98 +2,122 @@
 
 const MOST_TIMES_OFFERED = 200;
 const field = (label, control) => el("label.fr-field", null, el("span", null, label), control);
-const placeText = ({ lat, lng }) => `${lat.toFixed(6)},${lng.toFixed(6)}`;
+const placeText = ([lat, lon]) => `${lat.toFixed(6)},${lon.toFixed(6)}`;
+const select = (name, options, onchange) => el("select", { name, onchange: onchange ?? (() => {}) }, options.map(([value, label]) => el("option", { value }, label)));
+const kindText = (kind) =>
+  ({ site: t("Site"), street: t("Street"), address: t("Address"), hospital: t("Hospital"), fire_station: t("Fire station"), shelter: t("Shelter") })[kind] ?? t("Place");
+const search = (text) => (text ? request(`page/search?${queryOf({ q: text.slice(0, 200) })}`).catch(() => []) : []);
 
-/** A text box for a place, which offers the streets and sites whose names match. */
+/** A text box for a place. It offers what has such a name, and takes a match by itself only if the server is sure. */
 class PlaceBox {
   constructor(map, name, letter, label, onchange) {
-    Object.assign(this, { map, onchange, value: "", matches: [], turn: 0 });
+    Object.assign(this, { map, onchange, value: "", matches: [], active: -1, turn: 0 });
     this.list = el("ul.fr-matches", { id: `${name}-matches`, role: "listbox", hidden: true });
     this.input = el("input", {
-      name, role: "combobox", autocomplete: "off", placeholder: t("Click the map, or type a street, site or node"),
+      name, role: "combobox", autocomplete: "off", placeholder: t("Type a name, or click the map"),
       "aria-label": label, "aria-controls": this.list.id, "aria-expanded": "false",
-      oninput: () => this.suggest(), onkeydown: (event) => this.key(event), onblur: () => this.offer([]),
+      oninput: () => this.suggest(), onkeydown: (event) => this.key(event), onblur: () => this.abandon(), onfocus: () => this.input.select(),
     });
     this.node = el("div.fr-place", null, el("span.fr-pin", { "aria-hidden": "true" }, letter), this.input, this.list);
     this.pin = pin([0, 0], letter, label, { draggable: true, autoPan: true, zIndexOffset: 500 });
-    this.pin.on("dragend", () => this.choose(placeText(this.pin.getLatLng())));
+    this.pin.on("dragend", () => this.choose(placeText([this.pin.getLatLng().lat, this.pin.getLatLng().lng])));
   }
 
-  set(value, label = value) {
-    this.value = value;
-    this.input.value = label;
-    const position = /^(-?[\d.]+),\s*(-?[\d.]+)$/.exec(value)?.slice(1).map(Number);
-    if (position?.every(Number.isFinite)) this.pin.setLatLng(position).addTo(this.map);
-    else this.pin.remove();
+  /** The `position` is where its pin goes, if the value does not say. */
+  async set(value, position) {
+    this.value = this.input.value = value;
+    position ??= /^(-?[\d.]+),\s*(-?[\d.]+)$/.exec(value)?.slice(1).map(Number);
+    this.pin.remove();
+    if (!position) position = (await search(value)).filter(({ sure }) => sure).map(({ lat, lon }) => [lat, lon])[0];
+    if (value === this.value && position?.every(Number.isFinite)) this.pin.setLatLng(position).addTo(this.map);
   }
 
-  choose(value, label) {
+  choose(value, position, refit = false) {
     this.turn++;
     this.offer([]);
-    this.set(value, label);
-    this.onchange(label !== undefined);
+    this.set(value, position);
+    this.onchange(refit);
+  }
+
+  /** The box must never show one place while the routes lead to another. */
+  abandon() {
+    this.turn++;
+    this.offer([]);
+    if (document.hasFocus()) this.input.value = this.value;
   }
 
   async suggest() {
-    const [turn, text] = [++this.turn, this.input.value.trim()];
-    const isPosition = /:\/\/|^geo:|°|^[\d\s.,;+nsew-]*\d[\d\s.,;+nsew-]*$/i.test(text);
-    const isName = text && !isPosition;
-    const matches = isName ? await request(`page/search?${queryOf({ q: text.slice(0, 200) })}`).catch(() => []) : [];
+    const turn = ++this.turn;
+    this.active = -1;
+    const matches = await search(this.input.value.trim());
     if (turn === this.turn) this.offer(matches);
+    return matches;
   }
 
-  offer(matches, active = 0) {
+  offer(matches, active = -1, heading = "") {
     Object.assign(this, { matches, active });
     const options = matches.map((match, at) => {
-      const pick = (event) => (event.preventDefault(), this.pick(match));
-      const kind = el("span.fr-muted", null, match.kind === "site" ? t("Site") : t("Street"));
-      return el("li", { id: `${this.list.id}-${at}`, role: "option", "aria-selected": String(at === active), onpointerdown: pick }, match.name, kind);
+      const about = el("span.fr-muted", null, [kindText(match.kind), match.locality].filter(Boolean).join(" · "));
+      const events = { onmousedown: (event) => event.preventDefault(), onclick: () => this.pick(match) };
+      return el("li", { id: `${this.list.id}-${at}`, role: "option", "aria-selected": String(at === active), ...events }, match.name, about);
     });
-    fill(this.list, options).hidden = !matches.length;
+    fill(this.list, heading && el("li.fr-unsure", { role: "presentation" }, heading), options).hidden = !matches.length;
     this.input.setAttribute("aria-expanded", String(matches.length > 0));
     this.input.setAttribute("aria-activedescendant", options[active]?.id ?? "");
+    options[active]?.scrollIntoView({ block: "nearest" });
   }
 
-  pick({ name, lat, lon }) {
-    this.choose(placeText({ lat, lng: lon }), name);
+  pick({ label, is_name: isName, lat, lon }) {
+    this.choose(isName ? label : placeText([lat, lon]), [lat, lon], true);
   }
 
   async key(event) {
     const [move, count] = [{ ArrowDown: 1, ArrowUp: -1 }[event.key], this.matches.length];
     if (move && count) {
       event.preventDefault();
-      this.offer(this.matches, (this.active + move + count) % count);
+      this.offer(this.matches, (Math.max(this.active, -move) + move + count) % count);
     } else if (event.key === "Escape") {
       this.offer([]);
-    } else if (event.key === "Enter") {
-      if (!this.active || !count) await this.suggest(); // the list may lag behind fast typing
-      if (this.matches.length) this.pick(this.matches[this.active]);
-      else this.choose(this.input.value.trim(), this.input.value.trim());
+    } else if (event.key === "Enter" && !event.isComposing) {
+      if (this.active >= 0) return this.pick(this.matches[this.active]);
+      const text = this.input.value.trim();
+      const matches = await this.suggest(); // the list may lag behind fast typing
+      if (matches[0]?.sure) this.pick(matches[0]);
+      else if (matches.length) this.offer(matches, -1, t("Which one do you mean?"));
+      else this.choose(text, undefined, true);
     }
   }
 }
 
 class QueryForm {
   /** `onchange(refit)` is called on every change; `refit` says that the map should move to the result. */
-  constructor(map, onchange) {
+  constructor(map, onchange, ...moreSettings) {
     const asked = new URLSearchParams(location.search);
-    const changed = (refit) => (this.writeAddress(), onchange(refit === true));
-    const select = (name, options) => el("select", { name, onchange: changed }, options.map(([value, label]) => el("option", { value }, label)));
-    this.origin = new PlaceBox(map, "origin", "A", t("Origin"), changed);
-    this.dest = new PlaceBox(map, "dest", "B", t("Destination"), changed);
+    this.changed = (refit) => (this.summarise(), onchange(refit === true));
+    this.origin = new PlaceBox(map, "origin", "A", t("Origin"), this.changed);
+    this.dest = new PlaceBox(map, "dest", "B", t("Destination"), this.changed);
     const methodNames = { arsa: "ARSA", rsa: "RSA", exact: t("Exact"), diverse: t("Diverse") };
     this.controls = {
-      vehicle: select("vehicle", ["car", "4wd", "emergency", "high-water"].map((name) => [name, vehicleName(name)])),
-      method: select("method", data.methods.map((name) => [name, methodNames[name]])),
-      k: el("input", { name: "k", type: "number", min: 1, max: data.max_k, onchange: changed }),
-      at: select("at", []),
+      vehicle: select("vehicle", ["car", "4wd", "emergency", "high-water"].map((name) => [name, vehicleName(name)]), this.changed),
+      method: select("method", data.methods.map((name) => [name, methodNames[name]]), this.changed),
+      k: el("input", { name: "k", type: "number", min: 1, max: data.max_k, onchange: this.changed }),
+      at: select("at", [], this.changed),
     };
     for (const name of ["origin", "dest"]) this[name].set(asked.get(name) ?? "");
     for (const name of ["vehicle", "method", "k"]) this.controls[name].value = asked.get(name) ?? data.defaults[name];
     this.setTimes([], asked.get("at") ?? data.defaults.at ?? "");
     this.timeField = field(t("Departure"), this.controls.at);
-    const settings = [field(t("Vehicle"), this.controls.vehicle), field(t("Method"), this.controls.method), field(t("Routes"), this.controls.k), this.timeField];
-    this.node = el("div.fr-form", null, this.origin.node, this.dest.node, el("div.fr-settings", null, settings));
+    const fields = [field(t("Vehicle"), this.controls.vehicle), this.timeField, field(t("Method"), this.controls.method), field(t("Routes"), this.controls.k)];
+    this.settings = el("details.fr-setup", null, el("summary"), el("div.fr-settings", null, fields), moreSettings);
+    const swap = button("⇅", () => this.swap(), { "aria-label": t("Swap A and B"), title: t("Swap A and B") });
+    this.node = el("div.fr-form", null, this.origin.node, this.dest.node, swap, this.settings);
+  }
+
+  swap() {
+    const [one, other] = [this.origin, this.dest].map(({ value, pin }) => [value, pin._map && [pin.getLatLng().lat, pin.getLatLng().lng]]);
+    this.origin.set(...other);
+    this.dest.set(...one);
+    this.changed();
   }
 
   setTimes(times, chosen = this.controls.at.value) {
@@ -104,18 +128,23 @@ class QueryForm {
   }
 
   showStatus({ times, vehicles }) {
+    this.limits = vehicles;
     this.setTimes(times);
     this.timeField.hidden = !times.length;
     for (const option of this.controls.vehicle.options) option.textContent = `${vehicleName(option.value)} ${depthText(vehicles[option.value])}`;
+    this.summarise();
+  }
+
+  /** The settings are folded, but their summary says what the answer rests on. */
+  summarise() {
+    const { vehicle, at } = this.query;
+    const name = vehicle ?? data.defaults.vehicle;
+    if (this.limits) this.settings.firstChild.textContent = `${t("Settings")}: ${settingText({ vehicle: { name, limit_m: this.limits[name] }, at })}`;
   }
 
   get query() {
     const { vehicle, method, k, at } = this.controls;
     const settings = { vehicle: vehicle.value || null, method: method.value || null, k: k.value === "" ? null : Number(k.value), at: at.value || null };
     return { origin: this.origin.value, dest: this.dest.value, ...settings, lang: LANG };
-  }
-
-  writeAddress() {
-    history.replaceState(null, "", `?${queryOf(this.query)}`);
   }
 }

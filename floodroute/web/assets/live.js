@@ -1,8 +1,9 @@
 // The dispatcher's page. It asks the server for every answer, and works none out itself.
 
 const POLL_MS = 2000;
+const NOTICE_MS = 6000;
 // In step with the bands in routing/reach.py.
-const REACH_STYLES = { 0: { colour: "#00695c", width: 3.4 }, 1: { colour: "#3db39e", width: 3.4 }, 2: { colour: "#a9e2d3", width: 3.4 }, 4: { colour: "#e9b3d3", width: 8 } };
+const REACH_STYLES = { 0: { colour: "#005a63", width: 3.4 }, 1: { colour: "#2fa3ad", width: 3.4 }, 2: { colour: "#a5dfe0", width: 3.4 }, 4: CUT_OFF_STYLE };
 
 function start(map) {
   new LivePage(map);
@@ -10,86 +11,140 @@ function start(map) {
 
 class LivePage {
   constructor(map) {
-    Object.assign(this, { map, turn: 0, tool: "places", plan: null, needsFit: new URLSearchParams(location.search).has("dest") });
-    this.view = new View(map);
-    this.routes = new RouteSet(this.view);
-    addSharedToggle(this.view, this.routes);
-    this.ends = L.layerGroup().addTo(map);
-    this.form = new QueryForm(map, (refit) => ((this.needsFit ||= refit), this.refresh()));
+    const asked = new URLSearchParams(location.search);
+    Object.assign(this, { map, turn: 0, needsFit: asked.has("dest"), view: new View(map) });
+    this.form = new QueryForm(map, (refit) => this.queryChanged(refit), this.reachBox());
     this.closures = new ClosurePanel(this.view, (change) => this.act(change));
-    this.addReach();
+    this.tools = new Tools(this.view, this.closures, (position) => this.setPlace(placeText(position)), () => this.form.query.vehicle);
+    this.trip = new TripTab(this);
+    this.dispatch = new DispatchTab(this);
     this.buildPanel();
-    map.on("click", ({ latlng }) => this.use(latlng));
-    map.getContainer().addEventListener("keydown", (event) => {
-      if (event.key === "Enter" && event.target === map.getContainer()) this.use(map.getCenter());
-    });
+    this.showTab(Object.hasOwn(this.tabs, asked.get("tab")) ? asked.get("tab") : "trip");
     addEventListener("keydown", (event) => {
       if (event.key === "z" && (event.ctrlKey || event.metaKey) && !event.target.matches("input:not([type=radio])")) this.closures.undo();
-    });
+    }, true);
     this.poll();
   }
 
-  addReach() {
+  reachBox() {
     this.reach = new RoadLayer(this.view.roads, REACH_STYLES, "reach");
-    const labels = { 0: 10, 1: 20, 2: 30 };
-    const keys = Object.entries(REACH_STYLES).map(([band, style]) => legendKey(style, band in labels ? t("{minutes} min", { minutes: labels[band] }) : t("cut off")));
-    this.reachKeys = el("div.fr-reach-keys", { hidden: true }, keys);
+    this.reachKeys = this.view.legend.entry();
     const onchange = ({ target }) => {
-      this.reachKeys.hidden = !target.checked;
       if (target.checked) this.reach.addTo(this.map);
       else this.reach.remove();
       this.refresh();
     };
-    this.reachBox = el("label.fr-check", null, el("input", { type: "checkbox", name: "reach", onchange }), t("Show how far the vehicle gets from A"));
+    return el("label.fr-check", null, el("input", { type: "checkbox", name: "reach", onchange }), t("Show how far the vehicle gets from A"));
   }
 
   buildPanel() {
-    const tools = { places: t("Set A, B"), close: t("Close road"), report: t("Report depth") };
-    const hints = {
-      places: t("Click the map for A, then for B. Drag either to move it."),
-      close: t("Click a road to close it, and again to reopen it."),
-      report: t("Click where the water is."),
-    };
-    const hint = el("p.fr-muted.fr-hint");
-    const choose = (tool) => {
-      this.tool = tool;
-      hint.textContent = hints[tool];
-      this.closures.isClosing = tool === "close";
-      this.closures.reportFields.hidden = tool !== "report";
-    };
-    const radios = Object.entries(tools).map(([tool, label]) =>
-      el("label", null, el("input", { type: "radio", name: "tool", value: tool, checked: tool === this.tool, onchange: () => choose(tool) }), el("span", null, label)));
-    choose(this.tool);
-    this.view.addControl("bottomleft", el("div.fr-card.fr-keyboard", null, t("By keyboard: move the map with the arrows, and press Enter.")));
     const other = LANG === "zh" ? ["en", "English"] : ["zh", "中文"];
-    const switchLanguage = () => (location.search = queryOf({ ...this.form.query, lang: other[0] }));
+    const switchLanguage = () => (location.search = queryOf({ ...this.address, lang: other[0] }));
     this.view.flags.after(el("button.fr-language", { lang: other[0], onclick: switchLanguage }, other[1]));
     this.banner = el("div.fr-banner", { role: "alert" });
-    this.view.header.after(this.banner);
-    this.refusal = el("div", { role: "alert" });
-    this.news = el("p.fr-news", { role: "status" });
-    this.result = el("div.fr-result");
+    this.notice = el("div.fr-notice", { role: "status" });
+    this.view.addControl("bottomleft", this.notice);
     this.age = el("p.fr-muted.fr-hint");
-    const toolbar = el("div.fr-tools", null, el("div.fr-radios", { role: "radiogroup", "aria-label": t("What a click does") }, radios), this.closures.undoButton);
-    fill(this.view.body, this.form.node, toolbar, this.closures.reportFields, hint, this.reachBox, this.reachKeys, this.refusal, this.news, this.closures.node, this.view.readings, this.result, this.age);
+    const tab = (name, label, ...content) => [name, {
+      button: el("button", { role: "tab", onclick: () => this.open(name) }, label),
+      node: el("div.fr-stack", { role: "tabpanel" }, content),
+    }];
+    this.tabs = Object.fromEntries([
+      tab("trip", t("Trip"), this.form.node, this.trip.result),
+      tab("dispatch", t("Dispatch"), this.dispatch.node),
+      tab("closures", t("Closures"), this.closures.node),
+    ]);
+    const tabs = Object.values(this.tabs);
+    this.view.header.after(el("nav.fr-tabs", { role: "tablist" }, tabs.map((each) => each.button)), this.banner, this.dispatch.alarm);
+    fill(this.view.body, tabs.map(({ node }) => node), this.view.readings, this.age);
   }
 
-  use(latlng) {
-    if (this.tool === "close") this.closures.toggle(latlng);
-    else if (this.tool === "report") this.closures.report(latlng);
-    else (this.form.origin.value ? this.form.dest : this.form.origin).choose(placeText(latlng));
+  showTab(name) {
+    this.tab = name;
+    this.map.closePopup();
+    for (const [own, { button: tab, node }] of Object.entries(this.tabs)) {
+      tab.setAttribute("aria-selected", String(own === name));
+      node.hidden = own !== name;
+    }
+    if (name !== "trip") this.trip.rerouting = null;
+    this.view.body.scrollTop = 0;
+    this.dispatch.routes.isShown = name === "dispatch";
+    this.trip.routes.isShown = name !== "dispatch";
+    this.map.getContainer().dataset.tab = name;
+    this.dispatch.allocation.unfocus();
+    this.trip.routes.draw();
+    this.dispatch.draw();
   }
 
-  /** Run a change. If it fails, say so until the next one: a closure must never be lost unnoticed. */
+  open(name) {
+    document.body.classList.remove("fr-folded");
+    this.showTab(name);
+    this.writeAddress();
+    if (name === "dispatch") this.dispatch.refresh().catch((error) => this.lose(error));
+    else if (this.view.scene) this.trip.routes.choose(this.trip.routes.chosen);
+  }
+
+  get address() {
+    return { ...this.form.query, tab: this.tab === "trip" ? null : this.tab };
+  }
+
+  writeAddress() {
+    history.replaceState(null, "", `?${queryOf(this.address)}`);
+  }
+
+  queryChanged(refit) {
+    this.needsFit ||= refit;
+    if (this.form.dest.value !== this.rerouteTo) this.trip.rerouting = null;
+    this.writeAddress();
+    this.refresh();
+  }
+
+  setPlace(value, position) {
+    if (this.tab !== "trip") this.showTab("trip");
+    (this.form.origin.value && !this.trip.rerouting ? this.form.dest : this.form.origin).choose(value, position);
+  }
+
+  /** On a depot or a site. */
+  clickOn(place, { latlng, originalEvent }) {
+    if (this.tools.tool !== "places") this.tools.use(originalEvent ? this.map.mouseEventToLatLng(originalEvent) : latlng);
+    else if (this.tab === "dispatch" && this.dispatch.allocation.dispatch) this.dispatch.allocation.chooseSite(place);
+    else this.setPlace(place.value, givenPosition(place));
+  }
+
+  /** Between a listed depot and site, by their names. */
+  planTrip(supply, demand, amount) {
+    const [origin, dest] = [[data.listed.supply, supply], [data.listed.demand, demand]].map(([places, name]) => places.find((place) => place.name === name));
+    this.showTab("trip");
+    this.trip.sendForm.amount.value = amount ?? "";
+    this.form.origin.set(origin.value, givenPosition(origin));
+    this.form.dest.choose(dest.value, givenPosition(dest), true);
+  }
+
+  /** A driver who is under way needs a route from there, and not from the depot. */
+  replan(sent) {
+    this.showTab("trip");
+    this.tools.choose("places");
+    this.trip.rerouting = sent;
+    this.rerouteTo = sent.dest_value;
+    this.form.controls.vehicle.value = sent.vehicle;
+    this.form.origin.set("");
+    this.form.dest.choose(sent.dest_value, givenPosition(sent.dest));
+  }
+
+  /** Run a change, and give whether it worked. A failure is shown until the next: nothing must be lost unnoticed. */
   async act(change) {
+    let worked = false;
+    clearTimeout(this.noticeEnds);
     try {
       const notice = await change();
-      fill(this.refusal, typeof notice === "string" && el("p.fr-warnings", null, notice));
+      fill(this.notice, typeof notice === "string" && el("p.fr-card", null, notice));
+      this.noticeEnds = setTimeout(() => fill(this.notice), NOTICE_MS + 60 * this.notice.textContent.length);
+      worked = true;
     } catch (error) {
-      const text = error instanceof Offline ? t("The server did not answer, so this may not have been done. Check, and try again.") : error.message;
-      fill(this.refusal, el("p.fr-alert", null, text)).scrollIntoView({ block: "nearest" });
+      fill(this.notice, alertText(error instanceof Offline ? t("The server did not answer, so this may not have been done. Check, and try again.") : withoutFlags(error.message)));
     }
-    await this.check();
+    this.check();
+    return worked;
   }
 
   async poll() {
@@ -97,7 +152,7 @@ class LivePage {
     setTimeout(() => this.poll(), POLL_MS);
   }
 
-  /** Ask whether anything changed: another dispatcher's closures, or the flood. */
+  /** Ask whether anything changed: another dispatcher's closures or shipments, or the flood. */
   async check() {
     try {
       const status = await request(`api/status?lang=${LANG}`, { patience: 10000 });
@@ -105,10 +160,13 @@ class LivePage {
       const isDated = status.flood_age_of === "data";
       const age = status.flood_age_of && { age: ageText(status.flood_age_s) };
       this.age.textContent = age ? t(isDated ? "Age of the flood data: {age}" : "Age of the flood file: {age}. The data in it may be older.", age) : "";
-      if (status.revision === this.revision) return;
-      this.revision = status.revision;
-      this.form.showStatus(status);
-      await this.refresh();
+      const [hasWaterChanged, hasSentChanged] = [status.revision !== this.revision, status.shipments_revision !== this.sentRevision];
+      Object.assign(this, { revision: status.revision, sentRevision: status.shipments_revision });
+      if (hasWaterChanged) {
+        this.form.showStatus(status);
+        await this.refresh();
+      }
+      if (hasWaterChanged || hasSentChanged) this.dispatch.refresh().catch((error) => this.lose(error));
     } catch (error) {
       this.lose(error);
     }
@@ -120,7 +178,8 @@ class LivePage {
     this.showTrouble([error instanceof Offline ? t("Connection lost. What is shown may be out of date. Trying again…") : error.message], true);
   }
 
-  showTrouble(texts, stale = false) {
+  showTrouble(warnings, stale = false) {
+    const texts = warnings.map(withoutFlags);
     document.body.classList.toggle("fr-stale", stale);
     if (this.banner.textContent !== texts.join("")) fill(this.banner, texts.map((text) => el("p", null, text)));
   }
@@ -129,7 +188,6 @@ class LivePage {
   async refresh() {
     const [turn, query] = [++this.turn, this.form.query];
     const { origin, vehicle, at } = query;
-    const answerOr = (promise) => promise.catch((error) => (error instanceof Refused ? { refused: error.body } : Promise.reject(error)));
     this.setBusy(true);
     try {
       const [plan, reach, closures] = await Promise.all([
@@ -141,10 +199,9 @@ class LivePage {
       if (turn !== this.turn) return;
       if (!water.refused) this.view.showWater(water);
       this.closures.show(closures);
-      const bands = reach?.bands ? unpack(reach.bands) : [];
-      this.reach.restyle((road) => bands[road]);
+      this.showReach(reach?.bands ? unpack(reach.bands) : []);
       const refused = water.refused ?? plan?.refused ?? reach?.refused;
-      this.showPlan(refused ? null : plan, refused, water.warnings ?? []);
+      this.showPlan(refused ? null : plan, refused, water.warnings ?? [], query);
     } catch (error) {
       if (turn === this.turn) this.lose(error);
     } finally {
@@ -152,57 +209,25 @@ class LivePage {
     }
   }
 
+  showReach(bands) {
+    const used = Object.entries(REACH_STYLES).filter(([band]) => bands.includes(+band));
+    this.reach.restyle((road) => bands[road]);
+    this.reachKeys(used.length, used.map(([band, style]) => legendKey(style, style === CUT_OFF_STYLE ? t("cut off") : t("Within {minutes} min", { minutes: 10 * (+band + 1) }))));
+  }
+
   setBusy(busy) {
     document.body.classList.toggle("fr-busy", busy);
-    this.result.setAttribute("aria-busy", String(busy));
-    if (busy) this.news.textContent = t("Working…");
+    this.trip.result.setAttribute("aria-busy", String(busy));
   }
 
-  showPlan(plan, refused, warnings) {
-    const before = this.plan;
-    this.plan = plan;
-    this.ends.clearLayers();
-    this.routes.show(plan?.routes ?? [], plan?.shared);
-    this.news.textContent = "";
-    if (!plan) {
-      const why = refused && el("p.fr-alert", { role: "alert" }, refused.no_route && el("strong", null, t("No route"), el("br")), refused.detail);
-      fill(this.result, why, warningList(warnings));
-      return;
-    }
-    for (const [box, place] of [[this.form.origin, plan.origin], [this.form.dest, plan.destination]]) {
-      box.pin.setLatLng(givenPosition(place)).addTo(this.map);
-      gapLine(place).addTo(this.ends);
-    }
-    const isSameTrip = before && JSON.stringify([before.origin, before.destination]) === JSON.stringify([plan.origin, plan.destination]);
-    if (isSameTrip) this.showChange(before, plan);
-    const downloads = [["html", t("Offline map")], ["geojson", "GeoJSON"], ["gpx", "GPX"]].map(([kind, label]) =>
-      el("button.fr-button", { onclick: () => this.download(kind) }, `↓ ${label}`));
-    fill(this.result, warningList(plan.warnings), worthCard(plan), el("div.fr-downloads", null, downloads), this.routes.list);
-    if (this.needsFit) this.view.fit(this.routes.points.flat());
+  showPlan(plan, refused, warnings, query) {
+    const boxes = [this.form.origin, this.form.dest];
+    if (plan) [plan.origin, plan.destination].forEach((place, at) => boxes[at].pin.setLatLng(givenPosition(place)).addTo(this.map));
+    this.trip.show(plan, refused, warnings, query);
+    const pins = boxes.filter((box) => this.map.hasLayer(box.pin)).map((box) => box.pin.getLatLng());
+    if (this.needsFit && this.trip.routes.answer) this.trip.routes.fit();
+    else if (this.needsFit && pins.length > 1) this.view.fit(pins);
+    else if (this.needsFit && pins.length) this.map.setView(pins[0], Math.max(this.map.getZoom(), 14));
     this.needsFit = false;
-  }
-
-  showChange(before, plan) {
-    const wayOf = (route) => route.edges.join();
-    const known = new Set(before.routes.map(wayOf));
-    const [old, best] = [before.routes[0], plan.routes[0]];
-    const values = { before: timeText(old.time_s), after: timeText(best.time_s), count: plan.routes.filter((route) => !known.has(wayOf(route))).length };
-    if (wayOf(old) === wayOf(best) && values.before === values.after && !values.count) {
-      this.news.textContent = t("No new routes. Route 1 is as before.");
-    } else if (wayOf(old) === wayOf(best)) {
-      this.news.textContent = t("Route 1 takes the same way: {before} → {after}. New routes: {count}.", values);
-    } else {
-      this.news.textContent = t("Route 1 changed: {before} → {after}. The old one is dashed. New routes: {count}.", values);
-      L.polyline(latLngs(old.geometry), { ...strokeOf({ colour: "#555555", width: 3 }), dashArray: "8 7" }).addTo(this.ends);
-      this.routes.chosen.bringToFront();
-    }
-  }
-
-  download(kind) {
-    this.act(async () => {
-      const href = URL.createObjectURL(await request(`api/export/${kind}`, { body: this.form.query, raw: true }));
-      el("a", { href, download: `routes.${kind}` }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60000);
-    });
   }
 }

@@ -33,3 +33,18 @@ function ageText(seconds) {
   if (seconds < 7200) return t("{minutes} min", { minutes: Math.round(seconds / 60) });
   return seconds < 172800 ? t("{hours} h", { hours: Math.round(seconds / 3600) }) : t("{days} days", { days: Math.round(seconds / 86400) });
 }
+
+/** A stored time on this browser's clock. */
+function clockText(stamp) {
+  const time = new Date(stamp);
+  return Number.isNaN(+time) ? String(stamp) : time.toLocaleString(data.lang, { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+}
+
+/** The answer, or the server's refusal as `{refused}`. */
+const answerOr = (promise) => promise.catch((error) => (error instanceof Refused ? { refused: error.body } : Promise.reject(error)));
+
+async function download(name, path, body) {
+  const href = URL.createObjectURL(await request(path, { body, raw: true }));
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}

@@ -1,7 +1,7 @@
 // A dispatch: depots, sites, the first route of every shipment, and what is cut off.
 
-const FLOW_STYLE = { colour: "#4a1d96", width: 4 };
-const REOPEN_STYLE = { colour: "#00a887", width: 12 };
+const FLOW_STYLE = { colour: COLOURS.backup, width: 4 };
+const REOPEN_STYLE = { colour: "#9a6a35", width: 12 };
 // Sites are painted on one canvas: a thousand elements would make the map stutter.
 const Triangle = L.CircleMarker.extend({
   _updatePath() {
@@ -14,95 +14,138 @@ const Triangle = L.CircleMarker.extend({
   },
 });
 const SITE_MARKS = {
-  served: [L.CircleMarker, { fillColor: "#006b57", color: "#ffffff", weight: 1.5 }],
-  short: [L.CircleMarker, { fillColor: "#ffd966", color: "#1f2430", weight: 2 }],
-  lost: [Triangle, { fillColor: "#141414", color: "#ffffff", weight: 1 }],
+  waiting: [L.CircleMarker, { fillColor: "#ffffff", color: COLOURS.ink, weight: 2 }, () => t("Site")],
+  served: [L.CircleMarker, { fillColor: COLOURS.ink, color: "#ffffff", weight: 1.5 }, () => t("Served")],
+  short: [L.CircleMarker, { fillColor: "#ffffff", color: COLOURS.ink, weight: 2 }, () => t("Short of stock")],
+  lost: [Triangle, { fillColor: "#c2187f", color: "#ffffff", weight: 1 }, () => t("Cannot be reached")],
 };
 const reasonText = (reason) =>
   ({ "short of stock": t("short of stock"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road") })[reason];
-const amountText = (amount) => (amount == null ? "" : amount.toLocaleString(data.lang));
-
-function showDispatch(view, dispatch) {
-  const map = view.map;
-  const renderer = L.canvas({ pane: "routes" });
-  const firstRoutes = dispatch.shipments.map((shipment) => latLngs(shipment.routes[0].geometry));
-  const flows = L.layerGroup([true, false].map((passable) => {
-    const lines = firstRoutes.filter((_, at) => dispatch.shipments[at].routes[0].passable === passable);
-    return L.polyline(lines, { ...strokeOf(FLOW_STYLE), renderer, weight: lines.length > 100 ? 1.6 : 4.5, opacity: 0.8, dashArray: passable ? null : "2 7" });
-  })).addTo(map);
-  const cutOffRoads = new Set(unpackIndices(dispatch.cut_off));
-  const cutOff = new RoadLayer(view.roads, [CUT_OFF_STYLE], "cutoff").restyle((road) => (cutOffRoads.has(road) ? 0 : null)).addTo(map);
-  const reopen = L.layerGroup(dispatch.reopen.map(({ lines }) => L.polyline(lines.map(latLngs), { ...strokeOf(REOPEN_STYLE), renderer, opacity: 0.6 })));
-  const routes = new RouteSet(view);
-  addSharedToggle(view, routes);
-  const marks = L.layerGroup().addTo(map);
-  const sites = new Map(dispatch.sites.map((site) => [site.name, site]));
-  const chosen = el("div.fr-shipment");
-
-  function focus(title, content, points) {
-    fill(chosen, el("h2", null, title), content);
-    chosen.scrollIntoView({ block: "start" });
-    view.fit(points);
-  }
-  function chooseShipment(shipment) {
-    marks.clearLayers().addLayer(gapLine(sites.get(shipment.demand)));
-    routes.show(shipment.routes, shipment.shared);
-    focus(`${shipment.supply} → ${shipment.demand}`, [worthCard(shipment), routes.list], routes.points.flat());
-  }
-  function chooseUnmet(unmet) {
-    const [site, near] = [givenPosition(sites.get(unmet.demand)), unmet.nearest_reachable];
-    routes.show([]);
-    marks.clearLayers();
-    if (near) marks.addLayer(gapLine({ ...near, asked: { lat: site[0], lon: site[1] } })).addLayer(pin(near, "⚑", t("Nearest reachable point")));
-    const nearest = near && el("p", null, `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`);
-    focus(`${unmet.demand}: ${reasonText(unmet.reason)}`, [el("p", null, unmet.detail), nearest], [site, near ?? site]);
-  }
-  function chooseReopening(stretch) {
-    routes.show([]);
-    marks.clearLayers();
-    focus(reopenName(stretch), el("p", null, t("Reconnects: {sites}", { sites: stretch.sites.join(", ") })), stretch.lines.flatMap(latLngs));
-  }
-
-  const unmetBySite = new Map(dispatch.unmet.map((unmet) => [unmet.demand, unmet]));
-  const shipmentBySite = new Map(dispatch.shipments.map((shipment) => [shipment.demand, shipment]));
-  const sitesRenderer = L.canvas({ pane: "sites", tolerance: 6 });
-  const places = L.layerGroup([
-    ...dispatch.sites.map((site) => {
-      const [unmet, shipment] = [unmetBySite.get(site.name), shipmentBySite.get(site.name)];
-      const [Mark, style] = SITE_MARKS[!unmet ? "served" : unmet.reason === "short of stock" ? "short" : "lost"];
-      const options = { ...style, renderer: sitesRenderer, radius: dispatch.sites.length > 100 ? 4 : 7, fillOpacity: 1, bubblingMouseEvents: false };
-      const mark = new Mark(givenPosition(site), options).bindTooltip(() => el("span", null, site.name));
-      return mark.on("click", () => (unmet ? chooseUnmet(unmet) : shipment && chooseShipment(shipment)));
-    }),
-    ...dispatch.depots.map((depot) => pin(givenPosition(depot), "⌂", depot.name, { kind: "fr-depot", zIndexOffset: 1000 })),
-  ]).addTo(map);
-
-  const siteKey = (kind, label) => el("div.fr-key", null, el("span.fr-sample", null, el(`span.fr-site.${kind}`)), label);
-  const siteKeys = [siteKey("fr-depot", t("Depot")), siteKey("fr-served", t("Served")), siteKey("fr-short", t("Short of stock")), siteKey("fr-lost", t("Cannot be reached"))];
-  view.addToggle(t("Depots and sites"), places, el("div.fr-keys", null, siteKeys));
-  view.addToggle(t("Shipments"), flows, lineSample(FLOW_STYLE));
-  view.addToggle(t("Cut-off districts"), cutOff, lineSample(CUT_OFF_STYLE));
-  view.addToggle(t("Worth reopening"), reopen.addTo(map), lineSample({ ...REOPEN_STYLE, width: 9 }));
-
-  const served = dispatch.sites.length - dispatch.unmet.length;
-  fill(
-    view.body,
-    el("h2", null, t("{served} of {total} sites fully served", { served, total: dispatch.sites.length })),
-    settingLine(dispatch),
-    warningList(data.warnings),
-    chosen,
-    section(t("Not served"), dispatch.unmet, chooseUnmet, (each) => [each.demand, amountText(each.amount), reasonText(each.reason)]),
-    section(t("Worth reopening"), dispatch.reopen, chooseReopening, (each) => [reopenName(each), distanceText(each.length_m), t("sites: {count}", { count: each.sites.length })]),
-    section(t("Shipments"), dispatch.shipments, chooseShipment, (each) => [`${each.supply} → ${each.demand}`, amountText(each.amount), timeText(each.time_s)]),
-  );
-  const near = dispatch.sites.filter((site) => unmetBySite.get(site.name)?.reason !== "far from any road");
-  view.fit([...[...dispatch.depots, ...near].map((place) => [place.lat, place.lon]), ...firstRoutes.flat()]);
-}
-
 const reopenName = (stretch) => stretch.streets.slice(0, 3).join(", ") || t("unnamed road");
 
-function section(title, items, choose, cells) {
+class SiteMarks {
+  constructor(view) {
+    Object.assign(this, { view, layer: L.layerGroup(), renderer: L.canvas({ pane: "sites", tolerance: 4 }) });
+    this.keys = view.legend.entry(t("Depots and sites"), this.layer);
+  }
+
+  /** `stateOf(site)` is a key of SITE_MARKS, and `onclick(place, event)` is called for a depot or a site. */
+  show(depots, sites, stateOf, onclick) {
+    this.layer.clearLayers();
+    for (const site of sites) {
+      const [Mark, style] = SITE_MARKS[stateOf(site)];
+      const options = { ...style, renderer: this.renderer, radius: sites.length > 100 ? 4 : 6, fillOpacity: 1, bubblingMouseEvents: false };
+      new Mark(givenPosition(site), options).bindTooltip(() => el("span", null, site.name)).on("click", (event) => onclick(site, event)).addTo(this.layer);
+    }
+    for (const depot of depots) pin(givenPosition(depot), "D", depot.name, { kind: "fr-depot" }).on("click", (event) => onclick(depot, event)).addTo(this.layer);
+    const states = new Set(sites.map(stateOf));
+    const keys = Object.entries(SITE_MARKS).filter(([state]) => states.has(state)).map(([state, [, , label]]) => signKey(`fr-${state}`, label()));
+    this.keys(depots.length + sites.length, depots.length > 0 && signKey("fr-depot", t("Depot"), "D"), keys);
+    this.view.labels.sites = [...depots, ...sites].map((place) => ({ name: place.name, kind: "site", point: project(givenPosition(place)) }));
+    this.view.labels.refresh();
+  }
+}
+
+/** A list that folds, with a button for each item, and perhaps more beside it. */
+function section(title, items, choose, cells, beside = () => null) {
   if (!items.length) return null;
-  const rows = items.map((item) => el("li", null, el("button.fr-row", { onclick: () => choose(item) }, cells(item).map((cell) => el("span", null, cell)))));
-  return el("details.fr-section", { open: items.length <= 30 }, el("summary", null, `${title} (${items.length})`), el("ul", null, rows));
+  const row = (item) => el("button.fr-row", { onclick: () => choose(item) }, cells(item).map((cell) => el("span", null, cell)));
+  return fold(`${title} (${items.length})`, el("ul.fr-rows", null, items.map((item) => el("li", null, row(item), beside(item)))), items.length <= 30);
+}
+
+/** An allocation on the map and in the panel. `send(shipment)` gives a button for it, on a page that can send. */
+class Allocation {
+  constructor(view, routes, send = () => null) {
+    Object.assign(this, { view, routes, send, dispatch: null, renderer: L.canvas({ pane: "pointer" }) });
+    [this.flows, this.reopen, this.marks] = [L.layerGroup(), L.layerGroup(), L.layerGroup().addTo(view.map)];
+    this.cutOff = new RoadLayer(view.roads, [CUT_OFF_STYLE], "cutoff");
+    this.keys = view.legend.entry(t("Allocation"), L.layerGroup([this.flows, this.reopen, this.cutOff]));
+    this.heading = el("div.fr-heading");
+    this.chosen = el("div.fr-shipment", { hidden: true }, this.heading, routes.node);
+    this.summary = el("div.fr-stack");
+    this.lists = el("div.fr-stack");
+  }
+
+  show(dispatch) {
+    this.dispatch = dispatch;
+    this.sites = new Map(dispatch?.sites.map((site) => [site.name, site]));
+    this.unmet = new Map(dispatch?.unmet.map((unmet) => [unmet.demand, unmet]));
+    this.draw(true);
+    if (!dispatch) return void [this.summary, this.lists].forEach((node) => fill(node));
+    const [total, amount] = [dispatch.sites.length, (each) => amountText(each.amount, dispatch.unit)];
+    const title = el("h2", null, t("{served} of {total} sites fully served", { served: total - dispatch.unmet.length, total }));
+    const trip = (each) => [`${each.supply} → ${each.demand}`, each.return_time_s === null && el("span.fr-chip.fr-bad", null, t("no way back"))];
+    fill(this.summary, title, el("p.fr-muted.fr-hint", null, settingText(dispatch)), warningList(dispatch.warnings));
+    fill(
+      this.lists,
+      section(t("Shipments"), dispatch.shipments, (each) => this.chooseShipment(each), (each) => [trip(each), amount(each), timeText(each.time_s)], this.send),
+      section(t("Not served"), dispatch.unmet, (each) => this.chooseUnmet(each), (each) => [each.demand, amount(each), reasonText(each.reason)]),
+      section(t("Worth reopening"), dispatch.reopen, (each) => this.chooseReopening(each), (each) => [reopenName(each), distanceText(each.length_m), t("sites: {count}", { count: each.sites.length })]),
+    );
+  }
+
+  draw(isShown) {
+    const { view, renderer } = this;
+    const { shipments = [], reopen = [], cut_off: cutOff = "" } = (isShown && this.dispatch) || {};
+    const lines = shipments.map(({ routes }) => view.roads.legsOf(routes[0].path).flatMap(({ line }) => line));
+    [this.flows, this.reopen, this.marks].forEach((layer) => layer.clearLayers());
+    for (const passable of [true, false]) {
+      const points = lines.filter((_, at) => shipments[at].routes[0].passable === passable).map(pointsOf);
+      L.polyline(points, { ...strokeOf({ ...FLOW_STYLE, dash: passable ? null : [2, 7] }), renderer, weight: lines.length > 100 ? 2 : 4.5 }).addTo(this.flows);
+    }
+    reopen.forEach((stretch) => L.polyline(stretch.lines.map(latLngs), { ...strokeOf(REOPEN_STYLE), renderer, opacity: 0.55 }).addTo(this.reopen));
+    const cutOffRoads = new Set(unpackIndices(cutOff));
+    this.cutOff.restyle((road) => (cutOffRoads.has(road) ? 0 : null));
+    view.preferred.proposed = new LineSet(lines);
+    const keys = [[lines.length, FLOW_STYLE, t("Shipments")], [cutOffRoads.size, CUT_OFF_STYLE, t("Cut-off districts")], [reopen.length, REOPEN_STYLE, t("Worth reopening")]].filter(([count]) => count);
+    this.keys(keys.length, keys.map(([, style, label]) => legendKey(style, label)));
+  }
+
+  stateOf({ name }) {
+    return !this.unmet.has(name) ? "served" : this.unmet.get(name).reason === "short of stock" ? "short" : "lost";
+  }
+
+  fit() {
+    const near = this.dispatch.sites.filter((site) => this.unmet.get(site.name)?.reason !== "far from any road");
+    this.view.fit([...[...this.dispatch.depots, ...near].map((place) => [place.lat, place.lon]), ...this.view.preferred.proposed.lines.flatMap(pointsOf)]);
+  }
+
+  /** Put one thing at the top of the panel, with its answer if it has one, and move the map to it. */
+  focus(title, content, answer, points = []) {
+    const close = el("button.fr-link", { onclick: () => this.unfocus(), "aria-label": t("Close") }, "✕");
+    fill(this.heading, el("h2", null, title), close, content);
+    this.marks.clearLayers();
+    this.chosen.hidden = false;
+    this.routes.show(answer);
+    this.chosen.scrollIntoView({ block: "start" });
+    this.view.fit([...this.view.routes.points, ...points]);
+  }
+
+  unfocus() {
+    this.chosen.hidden = true;
+    this.marks.clearLayers();
+    this.routes.show(null);
+  }
+
+  chooseSite({ name }) {
+    const shipment = this.dispatch?.shipments.find(({ demand }) => demand === name);
+    if (this.unmet.has(name)) this.chooseUnmet(this.unmet.get(name));
+    else if (shipment) this.chooseShipment(shipment);
+  }
+
+  chooseShipment(shipment) {
+    this.focus(`${shipment.supply} → ${shipment.demand}`, null, { ...shipment, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] });
+  }
+
+  chooseUnmet({ demand, reason, detail, amount, handover, nearest_reachable: nearest }) {
+    const [site, near] = [givenPosition(this.sites.get(demand)), !handover && nearest];
+    const lines = [withoutFlags(detail), handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
+    const answer = handover && { ...toHandover(handover), supply: handover.from, demand, amount };
+    this.focus(`${demand}: ${reasonText(reason)}`, lines.filter(Boolean).map((line) => el("p", null, line)), answer, [site, near || site]);
+    if (near) this.marks.addLayer(gapLine({ ...near, asked: { lat: site[0], lon: site[1] } })).addLayer(pin(near, "⚑", t("Nearest reachable point")));
+  }
+
+  chooseReopening(stretch) {
+    this.focus(reopenName(stretch), el("p", null, t("Reconnects: {sites}", { sites: stretch.sites.join(", ") })), null, stretch.lines.flatMap(latLngs));
+  }
 }

@@ -1,149 +1,112 @@
-// The roads are the base map. They are painted on canvas tiles, which stays smooth for a whole city.
+// The roads' geometry. A line is a flat array of x and y in Web Mercator, with the world as the unit square.
 
-// In step with scene.py. A closed road is marked by crosses and an unknown one by dots, not by colour alone.
-const STATUS = {
-  1: { colour: "#f2c230", width: 2.4, label: (limit) => t("Wet, under {depth}", { depth: depthText(limit / 2) }) },
-  2: { colour: "#e07b00", width: 3.2, label: (limit) => t("Wet, under {depth}", { depth: depthText(limit) }) },
-  3: { colour: "#a3121f", width: 1.6, crosses: true, label: () => t("Closed: too deep") },
-  4: { colour: "#141414", width: 3, crosses: true, label: () => t("Closed by hand, or a wet tunnel") },
-  5: { colour: "#6b6b6b", width: 2.6, dash: [0.1, 5], casing: true, label: () => t("No flood data: unknown") },
-  6: { colour: "#ffffff", width: 2, outline: true, label: () => t("Bridge, assumed dry") },
-};
-const DRY_STYLES = [
-  { colour: "#cbc7bd", width: 1 },
-  { colour: "#aeaa9f", width: 1.6 },
-  { colour: "#8d897f", width: 2.4 },
-];
-const CUT_OFF_STYLE = { colour: "#e9b3d3", width: 10 };
+const project = ([lat, lon]) => [lon / 360 + 0.5, 0.5 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / (2 * Math.PI)];
+const unproject = (x, y) => [(Math.atan(Math.sinh(Math.PI * (1 - 2 * y))) * 180) / Math.PI, x * 360 - 180];
+const lineOf = (points) => Float64Array.from(points.flatMap(project));
+const pointsOf = (line) => Array.from({ length: line.length / 2 }, (_, at) => unproject(line[2 * at], line[2 * at + 1]));
+const pixelsAt = (zoom) => 256 * 2 ** zoom;
 
-class Roads {
-  constructor(packed) {
-    this.lines = unpackLines(packed).map((line) => Float64Array.from(line.flatMap(Roads.project)));
-    this.names = unpack(packed.name).map((at) => packed.names[at]);
-    this.importance = unpack(packed.importance);
-    this.boxes = new Float64Array(4 * this.lines.length).fill(Infinity);
-    this.lines.forEach((line, road) => {
-      line.forEach((value, at) => {
-        const slot = 4 * road + (at % 2); // least x, least y, and the negated greatest of each
-        this.boxes[slot] = Math.min(this.boxes[slot], value);
-        this.boxes[slot + 2] = Math.min(this.boxes[slot + 2], -value);
-      });
-    });
-    const sizes = this.lines.map((line) => Math.hypot(line[0] - line.at(-2), line[1] - line.at(-1)));
-    this.typicalSize = Float64Array.from(sizes).sort()[sizes.length >> 1];
+/** The length up to each point of a line. */
+function distances(line) {
+  const along = new Float64Array(line.length / 2);
+  for (let at = 1; at < along.length; at++) {
+    along[at] = along[at - 1] + Math.hypot(line[2 * at] - line[2 * at - 2], line[2 * at + 1] - line[2 * at - 1]);
   }
+  return along;
+}
 
-  /** Web Mercator, with the world as the unit square. */
-  static project([lat, lon]) {
-    return [lon / 360 + 0.5, 0.5 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / (2 * Math.PI)];
+/** The part of a line between two fractions of its length, which may run backwards. */
+function part(line, from, to, along = distances(line)) {
+  const [low, high] = [Math.min(from, to) * along.at(-1), Math.max(from, to) * along.at(-1)];
+  const between = (at, distance) => {
+    const share = (distance - along[at - 1]) / (along[at] - along[at - 1] || 1);
+    return [0, 1].map((axis) => line[2 * at - 2 + axis] * (1 - share) + line[2 * at + axis] * share);
+  };
+  let at = 1;
+  while (at < along.length - 1 && along[at] < low) at++;
+  const points = [between(at, low)];
+  for (; at < along.length - 1 && along[at] < high; at++) points.push([line[2 * at], line[2 * at + 1]]);
+  points.push(between(at, high));
+  return (from > to ? points.reverse() : points).flat();
+}
+
+/** The nearest point on a line, if it is within reach: its distance, its segment's end, and its share of that segment. */
+function closest(line, x, y, reach) {
+  let found = null;
+  for (let at = 2; at < line.length; at += 2) {
+    const [east, south, dx, dy] = [x - line[at - 2], y - line[at - 1], line[at] - line[at - 2], line[at + 1] - line[at - 1]];
+    const share = Math.min(Math.max((east * dx + south * dy) / (dx * dx + dy * dy || 1), 0), 1);
+    const distance = Math.sqrt((east - share * dx) ** 2 + (south - share * dy) ** 2);
+    if (distance <= reach && (dx || dy)) [reach, found] = [distance, { distance, end: at / 2, share }];
   }
+  return found;
+}
 
-  *within(left, top, right, bottom) {
-    const boxes = this.boxes;
-    for (let at = 0; at < boxes.length; at += 4) {
-      if (boxes[at] <= right && boxes[at + 1] <= bottom && -boxes[at + 2] >= left && -boxes[at + 3] >= top) yield at / 4;
-    }
-  }
-
-  /** The nearest road within some pixels of a position, with the nearest point on it. */
-  nearest(latlng, zoom, pixels) {
-    const [x, y] = Roads.project([latlng.lat, latlng.lng]);
-    let reach = pixels / (256 * 2 ** zoom);
-    let found = null;
-    for (const road of this.within(x - reach, y - reach, x + reach, y + reach)) {
-      const line = this.lines[road];
-      for (let at = 2; at < line.length; at += 2) {
-        const ends = [L.point(line[at - 2], line[at - 1]), L.point(line[at], line[at + 1])];
-        const point = L.LineUtil.closestPointOnSegment(L.point(x, y), ...ends);
-        const distance = Math.hypot(point.x - x, point.y - y);
-        if (distance <= reach) [reach, found] = [distance, { road, latlng: L.CRS.EPSG3857.pointToLatLng(point.multiplyBy(256), 0) }];
+/** Many lines, which can be asked for by a box. */
+class LineSet {
+  constructor(lines) {
+    this.lines = lines;
+    this.boxes = new Float64Array(4 * lines.length).fill(Infinity);
+    lines.forEach((line, index) => {
+      for (let at = 0; at < line.length; at++) {
+        const slot = 4 * index + (at % 2); // least x, least y, and the negated greatest of each
+        this.boxes[slot] = Math.min(this.boxes[slot], line[at]);
+        this.boxes[slot + 2] = Math.min(this.boxes[slot + 2], -line[at]);
       }
+    });
+  }
+
+  within(left, top, right, bottom) {
+    const [boxes, found] = [this.boxes, []];
+    for (let at = 0; at < boxes.length; at += 4) {
+      if (boxes[at] <= right && boxes[at + 1] <= bottom && -boxes[at + 2] >= left && -boxes[at + 3] >= top) found.push(at / 4);
+    }
+    return found;
+  }
+
+  /** As `closest`, with the `index` of the nearest line. */
+  nearest(x, y, reach) {
+    let found = null;
+    for (const index of this.within(x - reach, y - reach, x + reach, y + reach)) {
+      const hit = closest(this.lines[index], x, y, found?.distance ?? reach);
+      if (hit) found = { ...hit, index };
     }
     return found;
   }
 }
 
-/** Strokes lines that are in the unit square, and so also draws the legend's samples. */
-function strokeLines(context, lines, style, scale, left, top, weight) {
-  const path = new Path2D();
-  for (const line of lines) {
-    path.moveTo(line[0] * scale - left, line[1] * scale - top);
-    for (let at = 2; at < line.length; at += 2) path.lineTo(line[at] * scale - left, line[at + 1] * scale - top);
+class Roads extends LineSet {
+  constructor(packed) {
+    super(unpackLines(packed).map(lineOf));
+    this.names = unpack(packed.name).map((at) => packed.names[at]);
+    this.importance = unpack(packed.importance);
+    const sizes = this.lines.map((line) => Math.hypot(line[0] - line.at(-2), line[1] - line.at(-1)));
+    this.typicalSize = Float64Array.from(sizes).sort()[sizes.length >> 1];
   }
-  if (style.crosses) addCrosses(path, lines, scale, left, top, 1.5 + 1.8 * Math.min(weight, 1.4));
-  const stroke = (colour, width, dash = []) => {
-    Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "round", lineJoin: "round" });
-    context.setLineDash(dash);
-    context.stroke(path);
-  };
-  if (style.outline) stroke("#333333", style.width * weight + 2);
-  if (style.casing) stroke("#ffffff", style.width * weight + 1);
-  stroke(style.colour, style.width * weight, style.dash);
-}
 
-function addCrosses(path, lines, scale, left, top, arm) {
-  const taken = new Set(); // one cross a cell, so that a flooded district does not become a blot
-  for (const line of lines) {
-    for (let at = 2; at < line.length; at += 2) {
-      const [dx, dy] = [(line[at] - line[at - 2]) * scale, (line[at + 1] - line[at - 1]) * scale];
-      const count = Math.min(Math.ceil(Math.hypot(dx, dy) / 24), 2000);
-      for (let step = 0.5; step < count; step++) {
-        const [x, y] = [line[at - 2] * scale + (dx * step) / count, line[at - 1] * scale + (dy * step) / count];
-        const cell = Math.floor(x / 20) * 4099 + Math.floor(y / 20);
-        if (taken.has(cell)) continue;
-        taken.add(cell);
-        for (const side of [-arm, arm]) {
-          path.moveTo(x - left - arm, y - top - side);
-          path.lineTo(x - left + arm, y - top + side);
-        }
-      }
-    }
+  nameOf(road) {
+    return this.names[road] || t("unnamed road");
   }
-}
 
-/** A layer that paints each road in styles[styleOf(road)], or not at all if there is no such style. */
-const RoadLayer = L.GridLayer.extend({
-  initialize(roads, styles, pane) {
-    L.setOptions(this, { pane, tileSize: 512, maxZoom: 22, updateWhenZooming: false, noWrap: true });
-    Object.assign(this, { roads, styles, styleOf: () => null, canvases: new Map() });
-    this.on("tileunload", ({ tile }) => this.canvases.delete(tile));
-  },
+  /** The nearest road, the fraction along it, and a position on it that is clear of its junctions. */
+  hit(x, y, reach) {
+    const found = this.nearest(x, y, reach);
+    if (!found) return null;
+    const line = this.lines[found.index];
+    const along = distances(line);
+    const fraction = (along[found.end - 1] * (1 - found.share) + along[found.end] * found.share) / along.at(-1);
+    const metres = along.at(-1) * 40075000 * Math.cos((unproject(x, y)[0] * Math.PI) / 180);
+    const margin = Math.min(3 / metres, 0.5);
+    const clear = Math.min(Math.max(fraction, margin), 1 - margin);
+    return { road: found.index, fraction, position: pointsOf(part(line, clear, clear, along))[0] };
+  }
 
-  restyle(styleOf) {
-    this.styleOf = styleOf;
-    this.canvases.forEach((coords, canvas) => this.paint(canvas, coords));
-    return this;
-  },
-
-  createTile(coords) {
-    const canvas = el("canvas");
-    this.canvases.set(canvas, coords);
-    this.paint(canvas, coords);
-    return canvas;
-  },
-
-  paint(canvas, { x, y, z }) {
-    const [size, scale, margin] = [512, 256 * 2 ** z, 24];
-    const [left, top] = [x * size, y * size];
-    const groups = Object.fromEntries(Object.keys(this.styles).map((key) => [key, []]));
-    const box = [left - margin, top - margin, left + size + margin, top + size + margin].map((side) => side / scale);
-    for (const road of this.roads.within(...box)) groups[this.styleOf(road)]?.push(this.roads.lines[road]);
-    const sharpness = Math.min(devicePixelRatio * 1.4, 2); // tiles are stretched between whole zooms
-    canvas.width = canvas.height = Object.values(groups).some((lines) => lines.length) ? size * sharpness : 1;
-    const context = canvas.getContext("2d");
-    context.scale(canvas.width / size, canvas.width / size);
-    // Lines thin out as the blocks shrink, and never grow wide enough to hide a route.
-    const weight = Math.min(Math.max(Math.sqrt((this.roads.typicalSize * scale) / 30), 0.45), 1.3);
-    for (const [key, lines] of Object.entries(groups)) {
-      if (lines.length) strokeLines(context, lines, this.styles[key], scale, left, top, weight);
-    }
-  },
-});
-
-function lineSample(style) {
-  const canvas = el("canvas.fr-sample", { width: 56, height: 28 });
-  const context = canvas.getContext("2d");
-  context.scale(2, 2);
-  strokeLines(context, [[4, 7, 24, 7]], style, 1, 0, 0, 1);
-  return canvas;
+  /** The roads of a route's `path` from records.py, and the part of each that is driven. */
+  legsOf({ roads, ends }) {
+    return unpackIndices(roads).map((code, at, all) => {
+      const [road, isBackward] = [code >> 1, code & 1];
+      const [from, to] = [at ? isBackward : ends[0], at < all.length - 1 ? 1 - isBackward : ends[1]];
+      return { road, line: part(this.lines[road], from, to) };
+    });
+  }
 }

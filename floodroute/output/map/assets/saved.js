@@ -3,38 +3,45 @@
 function start(map) {
   const view = new View(map);
   view.showWater(data.water);
-  map.on("click", ({ latlng }) => view.describeRoad(latlng));
+  map.on("click", ({ latlng }) => {
+    const hit = view.roadAt(latlng);
+    if (hit) view.openOn(hit);
+  });
   if (data.plan) showPlan(view, data.plan);
   else if (data.dispatch) showDispatch(view, data.dispatch);
   else showRoadDepths(view);
-  (view.body.querySelector(".fr-warnings") ?? view.body.querySelector("h2")).after(view.readings);
+  view.body.append(view.readings);
 }
 
 function showRoadDepths(view) {
-  const states = [...view.states.values()];
-  const counts = Object.entries(STATUS).map(([status, style]) => [style, states.filter((state) => state.status === +status).length]);
-  const rows = [[DRY_STYLES[1], view.roads.lines.length - states.length], ...counts]
+  const worst = [...view.states.values()].map((stretches) => Math.max(...stretches.map(({ status }) => status)));
+  const counts = Object.entries(STATUS).map(([status, style]) => [style, worst.filter((each) => each === +status).length]);
+  const rows = [[DRY_STYLES[1], view.roads.lines.length - worst.length], ...counts]
     .filter(([, count]) => count)
     .map(([style, count]) => el("li.fr-row", null, legendKey(style, style.label?.(view.scene.limit_m) ?? t("Dry")), el("span", null, count.toLocaleString(data.lang))));
   fill(view.body, el("h2", null, t("Roads by depth")), el("ul", null, rows), warningList(data.warnings));
 }
 
 function showPlan(view, plan) {
-  const routes = new RouteSet(view);
-  addSharedToggle(view, routes);
-  routes.show(plan.routes, plan.shared);
-  for (const [place, letter, title] of [[plan.origin, "A", t("Origin")], [plan.destination, "B", t("Destination")]]) {
-    gapLine(place).addTo(view.map);
-    pin(givenPosition(place), letter, title).addTo(view.map);
-  }
+  const [routes, places] = [new RoutePanel(view), [plan.origin, plan.destination]];
+  pin(givenPosition(plan.origin), "A", t("Origin")).addTo(view.map);
+  pin(givenPosition(plan.destination), "B", t("Destination")).addTo(view.map);
+  view.labels.sites = places.filter(({ name }) => name).map((place) => ({ name: place.name, kind: "site", point: project(givenPosition(place)) }));
+  routes.show({ ...plan, places });
   fill(
     view.body,
-    el("h2", null, t("Routes from A to B: {count}", { count: plan.route_count })),
-    settingLine(plan),
-    warningList(data.warnings),
-    worthCard(plan),
-    routes.list,
+    el("h2", null, places.some(({ name }) => name) ? `${plan.origin.name ?? "A"} → ${plan.destination.name ?? "B"}` : t("Routes from A to B: {count}", { count: plan.route_count })),
+    el("p.fr-muted.fr-hint", null, settingText(plan)),
+    routes.node,
     plan.route_count > plan.routes.length && el("p.fr-muted", null, t("The first {count} are drawn.", { count: plan.routes.length })),
   );
-  view.fit([...routes.points.flat(), givenPosition(plan.origin), givenPosition(plan.destination)]);
+  routes.fit();
+}
+
+function showDispatch(view, dispatch) {
+  const allocation = new Allocation(view, new RoutePanel(view));
+  allocation.show(dispatch);
+  new SiteMarks(view).show(dispatch.depots, dispatch.sites, (site) => allocation.stateOf(site), (place) => allocation.chooseSite(place));
+  fill(view.body, allocation.summary, allocation.chosen, allocation.lists);
+  allocation.fit();
 }

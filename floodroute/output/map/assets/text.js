@@ -26,6 +26,26 @@ function fill(node, ...children) {
   return node;
 }
 
+/** A message without its advice on command-line flags, which stands in brackets or in sentences of its own. */
+function withoutFlags(text) {
+  const [first, ...rest] = text.replace(/ ?[(（][^()（）]*--[a-z][^()（）]*[)）]/g, "").split(/(?<=\. |。)/);
+  return [first, ...rest.filter((sentence) => !/(?<![\w-])--[a-z]/.test(sentence))].join("").trim();
+}
+
+const button = (label, onclick, more = {}) => el("button.fr-button", { type: "button", onclick, ...more }, label);
+const alertText = (...parts) => el("p.fr-alert", null, parts);
+
+function fold(title, content, open = false) {
+  return el("details.fr-section", { open }, el("summary", null, title), content);
+}
+
+function warningList(warnings) {
+  if (!warnings?.length) return null;
+  const items = warnings.map((text) => el("li", null, withoutFlags(text)));
+  return el("details.fr-warnings", null, el("summary", null, t("Warnings ({count})", { count: items.length })), el("ul", null, items));
+}
+
+const amountText = (amount, unit) => (amount == null ? "" : `${amount.toLocaleString(data.lang)} ${unit ?? ""}`.trim());
 const distanceText = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`);
 const depthText = (metres) => `${metres.toFixed(2)} m`;
 const percentText = (share) => `${Math.round(100 * share)}%`;

@@ -1,25 +1,30 @@
-// What every floodroute page has: the panel, the roads and water, the legend and the time slider.
+// What every floodroute page has: the panel, the roads and water with their names, the legend and the time slider.
 
-const PANES = { water: 210, cutoff: 220, dry: 230, reach: 240, routes: 400, status: 410, sites: 420 };
+const PANES = { scenery: 205, water: 210, cutoff: 220, dry: 230, reach: 240, status: 250, labels: 300, pointer: 390, routes: 400, wading: 410, sites: 420 };
+const TICKS = 4096; // to a road, as in scene.py
+const REACH_PIXELS = { route: 9, road: 14 };
 
 class View {
   constructor(map) {
-    this.map = map;
+    Object.assign(this, { map, roads: new Roads(data.roads), states: new Map(), routeRoads: new Set(), preferred: {} });
     document.documentElement.lang = data.lang;
     // Folium forbids pinching the page, which people with weak sight need.
     document.querySelector("meta[name=viewport]").content = "width=device-width, initial-scale=1";
     for (const [name, zIndex] of Object.entries(PANES)) map.createPane(name).style.zIndex = zIndex;
-    this.roads = new Roads(data.roads);
     this.waterRenderer = L.canvas({ pane: "water" });
-    this.water = L.layerGroup().addTo(map);
+    this.water = L.layerGroup();
     this.status = new RoadLayer(this.roads, STATUS, "status");
+    this.wading = new RoadLayer(this.roads, STATUS, "wading", 1.3); // the same, inside the chosen route
+    this.labels = new Labels(this.roads, this.preferred);
     this.buildPanel();
     map.invalidateSize();
     map.fitBounds(data.bounds, { animate: false });
     new RoadLayer(this.roads, DRY_STYLES, "dry").restyle((road) => this.roads.importance[road]).addTo(map);
-    this.status.addTo(map);
     this.buildControls();
-    new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
+    this.routes = new RouteLines(this);
+    this.addBaseKeys();
+    this.followPointer();
+    new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
   }
 
   buildPanel() {
@@ -39,20 +44,27 @@ class View {
 
   buildControls() {
     const map = this.map;
-    L.control.zoom({ zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(map);
     const credits = [...data.credits, data.tiles?.includes("openstreetmap") && t("Tiles © OpenStreetMap contributors"), "floodroute", "Folium", "Leaflet"];
     this.addControl("bottomright", el("div.fr-credits", null, credits.filter(Boolean).join(" · ")));
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
+    L.control.zoom({ position: "bottomright", zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(map);
     this.slider = this.addControl("bottomleft", el("div.fr-card.fr-slider", { hidden: true }));
-    this.keys = { water: el("div.fr-keys"), status: el("div.fr-keys") };
-    this.legend = el("details.fr-card.fr-legend", { open: innerWidth > 1000 && innerHeight > 560 }, el("summary", null, t("Legend")));
-    this.addControl("topright", this.legend);
-    this.addToggle(t("Water"), this.water, this.keys.water);
-    this.addToggle(t("Roads by depth"), this.status, this.keys.status);
-    const { limits, colours } = data.bands;
-    const ramp = colours.map((colour, at) => el("span", { style: `border-color:${colour}` }, at ? `${limits[at - 1]}` : "0"));
-    fill(this.keys.water, el("div.fr-ramp", null, ramp, el("span", null, "m")));
-    if (data.tiles) this.addToggle(t("Tiles"), L.tileLayer(data.tiles, { maxNativeZoom: 19, maxZoom: 22, opacity: 0.6 }).addTo(map));
+    this.legend = new Legend(map);
+    this.addControl("topright", this.legend.node);
+  }
+
+  addBaseKeys() {
+    this.keys = { status: this.legend.entry(t("Roads by depth"), L.layerGroup([this.status, this.wading])), water: this.legend.entry(t("Water"), this.water) };
+    const style = { renderer: L.canvas({ pane: "scenery" }), color: COLOURS.river, interactive: false };
+    const rivers = L.polyline(unpackLines(data.rivers), style).addTo(this.map);
+    L.polygon(unpackLines(data.lakes), { ...style, weight: 0.5, fillOpacity: 1, fillRule: "nonzero" }).addTo(this.map);
+    const widen = () => rivers.setStyle({ weight: Math.min(Math.max(2 * (this.map.getZoom() - 10.5), 1.5), 14) });
+    this.map.on("zoomend", widen) && widen();
+    const signs = Object.entries({ hospital: t("Hospital"), fire_station: t("Fire station"), shelter: t("Shelter") }).filter(([kind]) => data.marks.kinds.includes(kind));
+    const hasNames = data.roads.names.some(Boolean) || data.marks.names.length > 0;
+    this.legend.entry()(data.rivers.counts || data.lakes.counts, legendKey({ colour: COLOURS.river, width: 7 }, t("River or lake")));
+    this.legend.entry(t("Names"), this.labels)(hasNames, signs.map(([kind, label]) => signKey("fr-sign", label, MARK_STYLES[kind].sign)));
+    if (data.tiles) this.legend.entry(t("Tiles"), L.tileLayer(data.tiles, { maxNativeZoom: 19, maxZoom: 22, opacity: 0.6 }))(true);
   }
 
   addControl(position, node) {
@@ -62,27 +74,17 @@ class View {
     return node;
   }
 
-  /** A legend entry whose checkbox shows and hides a layer. */
-  addToggle(label, layer, ...keys) {
-    const onchange = ({ target }) => (target.checked ? layer.addTo(this.map) : layer.remove());
-    const box = el("input", { type: "checkbox", checked: this.map.hasLayer(layer), onchange });
-    this.legend.append(el("div.fr-layer", null, el("label", null, box, label), keys));
-  }
-
   /** Show a scene from scene.py: its first frame, and a slider if it has more. */
   showWater(scene) {
     this.scene = scene;
     this.drawn = new Map();
-    const used = new Set(scene.frames.flatMap((frame) => unpack(frame.status)));
-    const styles = Object.entries(STATUS).filter(([status]) => status <= 3 || used.has(+status));
-    fill(this.keys.status, legendKey(DRY_STYLES[1], t("Dry")), styles.map(([, style]) => legendKey(style, style.label(scene.limit_m))));
     fill(
       this.flags,
       data.synthetic && el("span.fr-flag", null, t("Synthetic data")),
       !scene.has_flood && el("span.fr-flag", null, t("No flood data: every road is taken as dry")),
     );
     this.readings.hidden = !scene.readings.length;
-    const lines = scene.readings.map((line) => el("li", null, line));
+    const lines = scene.readings.map((line) => el("li", null, withoutFlags(line)));
     fill(this.readings, el("summary", null, t("How the water was read ({count})", { count: lines.length })), el("ul", null, lines));
     this.slider.hidden = scene.frames.length < 2;
     if (!this.slider.hidden) this.buildSlider(scene.frames);
@@ -106,9 +108,22 @@ class View {
   }
 
   showFrame(frame) {
-    const [status, depth] = [unpack(frame.status), unpack(frame.depth)];
-    this.states = new Map(unpackIndices(frame.roads).map((road, at) => [road, { status: status[at], depth: depth[at] / 100 }]));
-    this.status.restyle((road) => this.states.get(road)?.status);
+    const [start, short, status, depth] = [frame.start, frame.short, frame.status, frame.depth].map(unpack);
+    this.states = new Map();
+    unpackIndices(frame.roads).forEach((road, at) => {
+      const [from, to, whole] = [start[at] / TICKS, 1 - short[at] / TICKS, this.roads.lines[road]];
+      if (!this.states.has(road)) this.states.set(road, []);
+      this.states.get(road).push({ from, to, status: status[at], depth: depth[at] / 100, line: to - from < 1 ? part(whole, from, to) : whole });
+    });
+    this.status.restyle((road) => this.states.get(road));
+    this.pointAt(null);
+    this.showWading(this.routeRoads);
+    const used = Object.entries(STATUS).filter(([key]) => status.includes(+key));
+    this.keys.status(used.length, used.map(([, style]) => legendKey(style, style.label(this.scene.limit_m))));
+    const bands = new Set(frame.layers.map((at) => this.scene.layers[at]).flatMap((layer) => layer.shown ?? [...layer.bands.keys()].filter((band) => layer.bands[band].counts)));
+    const { limits, colours } = data.bands;
+    const ramp = colours.slice(Math.min(...bands), Math.max(...bands) + 1).map((colour) => el("span", { style: `border-color:${colour}` }, `${limits[colours.indexOf(colour) - 1] ?? 0}`));
+    this.keys.water(bands.size, el("div.fr-ramp", null, ramp, el("span", null, `${limits[Math.max(...bands)] ?? ""} m`)));
     this.water.clearLayers();
     const layers = frame.layers.map((at) => this.drawn.get(at) ?? this.drawn.set(at, this.drawWater(this.scene.layers[at])).get(at));
     // Band by band over all layers, so that the deepest water ends on top.
@@ -121,32 +136,82 @@ class View {
     return bands.map((rings, band) => rings.counts && L.polygon(unpackLines(rings), { ...style, fillColor: data.bands.colours[band] }));
   }
 
-  /** A popup that names the road at a position and says how it stands. */
-  describeRoad(latlng) {
-    const hit = this.roads.nearest(latlng, this.map.getZoom(), 14);
-    if (!hit) return;
-    const state = this.states.get(hit.road);
-    const facts = state ? [STATUS[state.status].label(this.scene.limit_m), state.depth && depthText(state.depth)] : [t("Dry")];
-    const name = el("strong", null, this.roads.names[hit.road] || t("unnamed road"));
-    this.map.openPopup(el("div", null, name, el("br"), facts.filter(Boolean).join(" · ")), hit.latlng, { closeButton: false });
+  showWading(roads) {
+    this.routeRoads = roads;
+    this.wading.restyle((road) => (roads.has(road) ? this.states.get(road) : null));
+  }
+
+  /** The road under a position. One that a drawn route runs on comes first, though a side street be nearer. */
+  roadAt({ lat, lng }, slack = 0) {
+    const [[x, y], pixel] = [project([lat, lng]), 1 / pixelsAt(this.map.getZoom())];
+    for (const routes of [this.preferred.chosen, this.preferred.others, this.preferred.sent, this.preferred.proposed]) {
+      const found = routes?.nearest(x, y, (REACH_PIXELS.route + slack) * pixel);
+      if (!found) continue;
+      // Off the segment's ends, where other roads meet it.
+      const [line, at, share] = [routes.lines[found.index], 2 * found.end, Math.min(Math.max(found.share, 0.2), 0.8)];
+      const hit = this.roads.hit(...[0, 1].map((axis) => line[at - 2 + axis] * (1 - share) + line[at + axis] * share), 1e-7);
+      if (hit) return hit;
+    }
+    return this.roads.hit(x, y, (REACH_PIXELS.road + slack) * pixel);
+  }
+
+  /** A road's name, and how it stands at that spot. */
+  describe({ road, fraction }) {
+    const stretches = this.states.get(road) ?? [];
+    const here = stretches.findLast(({ from, to }) => from <= fraction && fraction <= to);
+    const facts = here ? [STATUS[here.status].label(this.scene.limit_m), here.depth && depthText(here.depth)] : [t("Dry")];
+    if (!STATUS[here?.status]?.closes && stretches.some(({ status }) => STATUS[status].closes)) facts.push(t("closed further along"));
+    return el("div", null, el("strong", null, this.roads.nameOf(road)), el("br"), facts.filter(Boolean).join(" · "));
+  }
+
+  highlight(hit) {
+    this.highlighted.setLatLngs(hit ? pointsOf(this.roads.lines[hit.road]) : []);
+    this.isHeld = false;
+  }
+
+  /** A popup on a road, which stays highlighted while it is open. The map moves only to bring its buttons in view. */
+  openOn(hit, ...more) {
+    this.map.closePopup().openPopup(el("div.fr-popup", null, this.describe(hit), more), hit.position, { closeButton: false, autoPan: more.length > 0, autoPanPaddingTopLeft: [5, this.headroom()], minWidth: more.length ? 220 : 50 });
+    this.highlight(hit);
+    this.isHeld = true;
+  }
+
+  /** Pointing at a road names it. */
+  followPointer() {
+    const [map, tip] = [this.map, el("div.fr-card.fr-tip", { hidden: true })];
+    this.highlighted = L.polyline([], { ...strokeOf({ colour: "#39404d", width: 18 }), pane: "pointer", opacity: 0.3, className: "fr-pointed" }).addTo(map);
+    map.getContainer().append(tip);
+    this.pointAt = (point) => {
+      const hit = point && this.scene && !this.isHeld ? this.roadAt(map.containerPointToLatLng(point)) : null;
+      if (!this.isHeld) this.highlight(hit);
+      fill(tip, hit && this.describe(hit)).hidden = !hit;
+      if (!hit) return;
+      const [left, top] = [Math.min(point.x + 14, map.getSize().x - tip.offsetWidth - 4), Math.min(point.y + 16, map.getSize().y - tip.offsetHeight - 4)];
+      tip.style.translate = `${left}px ${top}px`;
+    };
+    map.getContainer().addEventListener("pointermove", (event) => {
+      const isFree = event.pointerType !== "touch" && !event.buttons && !event.target.closest(".leaflet-control, .leaflet-popup");
+      this.pointAt(isFree && map.mouseEventToContainerPoint(event));
+    });
+    map.getContainer().addEventListener("pointerleave", () => this.pointAt(null));
+    map.on("movestart", () => this.pointAt(null)).on("popupclose", () => this.highlight(null));
+  }
+
+  /** Move to one spot, such as a step of a route, and ring it. */
+  goTo(position) {
+    this.ring?.remove();
+    this.ring = L.circleMarker(position, { pane: "wading", radius: 16, color: COLOURS.ink, weight: 3, fill: false, interactive: false, className: "fr-ring" }).addTo(this.map);
+    this.map.setView(position, Math.max(this.map.getZoom(), 16));
+  }
+
+  /** The pixels that controls cover at the top of the map. */
+  headroom() {
+    return this.map.getContainer().querySelector(".leaflet-top.leaflet-left").offsetHeight;
   }
 
   fit(points) {
-    const legend = this.legend.open && innerWidth > 1000 ? this.legend.offsetWidth : 0;
-    const padding = { paddingTopLeft: [30, 40], paddingBottomRight: [30 + legend, this.slider.hidden ? 40 : 90] };
+    const legend = this.legend.node.open && innerWidth > 1000 ? this.legend.node.offsetWidth : 0;
+    const padding = { paddingTopLeft: [30, this.headroom() + 30], paddingBottomRight: [30 + legend, this.slider.hidden ? 35 : 90] };
     this.map.fitBounds(L.latLngBounds(points), { ...padding, maxZoom: 17, animate: false });
   }
-}
-
-const legendKey = (style, label) => el("div.fr-key", null, lineSample(style), label);
-
-function pin(latlng, text, title, options = {}) {
-  const icon = L.divIcon({ html: el("span", null, text), className: `fr-pin ${options.kind ?? ""}`, iconSize: [28, 28] });
-  return L.marker(latlng, { icon, title, alt: title, ...options });
-}
-
-function warningList(warnings) {
-  if (!warnings.length) return null;
-  const summary = el("summary", null, t("Warnings ({count})", { count: warnings.length }));
-  return el("details.fr-warnings", { open: innerWidth > 760 }, summary, el("ul", null, warnings.map((text) => el("li", null, text))));
 }

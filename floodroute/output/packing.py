@@ -1,4 +1,4 @@
-"""Numbers packed small for a map's page. `assets/text.js` unpacks them."""
+"""Numbers packed small for a map's page. `map/assets/text.js` unpacks them."""
 
 import base64
 

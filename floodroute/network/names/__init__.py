@@ -1,0 +1,1 @@
+"""Finding streets, places, addresses, facilities and sites by name."""

@@ -1,0 +1,85 @@
+// A set of routes on the map. One is chosen and loud; the rest stay thin, so that twenty remain readable.
+
+const ROUTE_STYLES = {
+  chosen: { colour: COLOURS.route, width: 8 },
+  other: { colour: COLOURS.backup, width: 4 },
+  shared: { colour: "#d9c8f7", width: 22 },
+  former: { colour: COLOURS.ink, width: 3, dash: [7, 7] },
+  boat: { colour: COLOURS.water, width: 5, dash: [0.1, 9], outline: "#ffffff" },
+};
+const BADGES_APART = 28;
+
+const givenPosition = (place) => [(place.asked ?? place).lat, (place.asked ?? place).lon];
+
+/** The dotted way from a place as it was given to the road where the route begins. */
+const gapLine = (place) => L.polyline([givenPosition(place), [place.lat, place.lon]], strokeOf({ colour: COLOURS.ink, width: 2, dash: [1, 5] }));
+
+function cased(points, style, more = {}) {
+  return [L.polyline(points, strokeOf({ colour: "#ffffff", width: style.width + 4 })), L.polyline(points, { ...strokeOf(style), ...more })];
+}
+
+class RouteLines {
+  constructor(view) {
+    Object.assign(this, { view, routes: [], legs: [], chosen: 0 });
+    [this.under, this.others, this.main, this.badges] = [0, 1, 2, 3].map(() => L.featureGroup());
+    this.keys = view.legend.entry(t("Routes"), L.layerGroup([this.under, this.others, this.main, this.badges]));
+    view.map.on("moveend", () => this.number());
+  }
+
+  /** `extras` may have `shared` stretches, a `handover`, a `former` line, `places` and `onchoose`. */
+  show(routes, chosen = 0, extras = {}) {
+    const { shared = [], handover, former, places = [] } = extras;
+    Object.assign(this, { routes, chosen, onchoose: extras.onchoose, legs: routes.map((route) => this.view.roads.legsOf(route.path)) });
+    [this.under, this.others, this.main].forEach((layer) => layer.clearLayers());
+    this.view.ring?.remove();
+    const lines = this.legs.map((legs) => legs.flatMap(({ line }) => line));
+    const points = lines.map(pointsOf);
+    const styled = (style, at) => (routes[at].passable ? style : { ...style, dash: [2, style.width + 4] });
+    shared.forEach((stretch) => L.polyline(latLngs(stretch.geometry), strokeOf(ROUTE_STYLES.shared)).addTo(this.under));
+    if (former) L.polyline(former, strokeOf(ROUTE_STYLES.former)).addTo(this.under);
+    places.forEach((place) => gapLine(place).addTo(this.under));
+    const rest = [...routes.keys()].filter((at) => at !== chosen);
+    const drawn = rest.map((at) => cased(points[at], styled(ROUTE_STYLES.other, at)));
+    [0, 1].forEach((layer) => drawn.forEach((pair) => pair[layer].addTo(this.others)));
+    if (handover) {
+      cased(latLngs(handover.line), ROUTE_STYLES.boat).forEach((line) => line.addTo(this.main));
+      pin(handover, "⚑", t("Hand-over point"), { zIndexOffset: 600 }).addTo(this.main);
+    }
+    if (routes.length) cased(points[chosen], styled(ROUTE_STYLES.chosen, chosen), { className: "fr-chosen" }).forEach((line) => line.addTo(this.main));
+    this.points = [...points.flat(), ...(handover ? latLngs(handover.line) : []), ...(former ?? []), ...places.map(givenPosition)];
+    Object.assign(this.view.preferred, { chosen: new LineSet(lines.slice(chosen, chosen + 1)), others: new LineSet(lines) });
+    this.view.showWading(new Set(this.legs[chosen]?.map(({ road }) => road)));
+    this.number();
+    const keys = [
+      [routes.length, ROUTE_STYLES.chosen, t("Chosen route")],
+      [rest.length, ROUTE_STYLES.other, t("Other routes")],
+      [shared.length, ROUTE_STYLES.shared, t("Shared by all routes")],
+      [former, ROUTE_STYLES.former, t("The route before")],
+      [handover, ROUTE_STYLES.boat, t("Left for a boat")],
+    ].filter(([isThere]) => isThere);
+    this.keys(keys.length, keys.map(([, style, label]) => legendKey(style, label)));
+  }
+
+  /** Each route's number goes in view, where it shares least with the others and covers nothing. */
+  number() {
+    const map = this.view.map;
+    this.badges.clearLayers();
+    const [uses, taken, inView] = [new Map(), [], map.getBounds().pad(-0.08)];
+    this.legs.flat().forEach(({ road }) => uses.set(road, (uses.get(road) ?? 0) + 1));
+    map.eachLayer((layer) => layer instanceof L.Marker && taken.push(map.project(layer.getLatLng())));
+    const order = this.routes.length > 1 ? [this.chosen, ...[...this.routes.keys()].filter((at) => at !== this.chosen)].slice(0, 30) : [];
+    for (const at of order) {
+      const fewest = Math.min(...this.legs[at].map(({ road }) => uses.get(road)));
+      const own = this.legs[at].filter(({ road }) => at === this.chosen || uses.get(road) === fewest);
+      const spots = own.map(({ road, line }, leg) => ({ line, rank: uses.get(road) + Math.abs(leg / own.length - 0.5) })).sort((a, b) => a.rank - b.rank);
+      const isFree = (spot) => inView.contains(spot) && taken.every((other) => other.distanceTo(map.project(spot)) > BADGES_APART);
+      const spot = spots.map(({ line }) => pointsOf(part(line, 0.5, 0.5))[0]).find(isFree);
+      if (!spot) continue;
+      taken.push(map.project(spot));
+      const { rank } = this.routes[at];
+      const badge = pin(spot, `${rank}`, t("Route {rank}", { rank }), { kind: at === this.chosen ? "fr-badge fr-on" : "fr-badge", keyboard: false });
+      badge.on("click", () => this.onchoose?.(at)).addTo(this.badges);
+    }
+    this.view.labels.refresh();
+  }
+}

@@ -1,0 +1,58 @@
+"""How each stretch of road stands, as maps and sheets draw it."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Floats, Ints, run_starts
+from floodroute.flood.stretches import UNKNOWN
+from floodroute.routing.conditions import Conditions, Legs
+
+
+class Status(IntEnum):
+    """In step with STATUS in map/assets/painting.js, and drawn in this order."""
+
+    BRIDGE = 1
+    UNKNOWN = 2
+    SHALLOW = 3
+    NEAR_LIMIT = 4
+    FLOODED = 5
+    CLOSED = 6
+    SEEN = 7
+
+
+class RoadStates(NamedTuple):
+    legs: Legs
+    status: Ints
+    depth_m: Floats
+
+
+def road_states(conditions: Conditions) -> RoadStates:
+    """What is not plainly dry, by road. Water lies on its own stretch; a closure or a report is of a whole road."""
+    water = conditions.water.stretches
+    whole = np.select([conditions.seen, conditions.shut], [Status.SEEN, Status.CLOSED], 0)
+    water = water.take((water.wet | (water.depth == UNKNOWN)) & (whole[water.line] == 0))
+    status = np.select(
+        [~water.wet, conditions.stopped_by(water), water.depth >= conditions.vehicle.limit_m / 2],
+        [Status.UNKNOWN, Status.FLOODED, Status.NEAR_LIMIT],
+        Status.SHALLOW,
+    )
+    is_first = run_starts(status)
+    is_first[1:] |= water.start[1:] != water.end[:-1]
+    start, end = water.fractions
+    first = np.flatnonzero(is_first)
+    whole[conditions.water.assumed_dry & (whole == 0)] = Status.BRIDGE
+    roads = np.flatnonzero(whole)
+    stretches = (
+        water.line[first],
+        start[first],
+        end[np.roll(is_first, -1)],
+        status[first],
+        np.maximum.reduceat(water.depth, first),
+    )
+    wholes = *Legs.whole(roads), whole[roads], conditions.roads.max_depth_m[roads]
+    columns = list(map(np.concatenate, zip(wholes, stretches, strict=True)))
+    order = np.argsort(columns[0], kind="stable")
+    *legs, status, depth = (column[order] for column in columns)
+    return RoadStates(Legs(*legs), status, depth.clip(0))

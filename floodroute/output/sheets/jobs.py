@@ -1,0 +1,63 @@
+"""What goes on one driver's sheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from floodroute.network.snap import Place
+from floodroute.notices import say
+from floodroute.output.directions import place_text
+from floodroute.routing.handover import Handover
+from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.route_warnings import check_ends, warnings_for_driver
+from floodroute.routing.trip import Trip
+from floodroute.routing.way_back import return_times
+from floodroute.supply.dispatch import Dispatch
+
+
+@dataclass(frozen=True)
+class Job:
+    """A backup is chosen among the `others`. With a `handover`, the route leads only to that."""
+
+    ends: tuple[Place, Place]
+    route: Route
+    others: Sequence[Route]
+    return_time_s: float | None
+    warnings: list[str]
+    load: str = ""
+    driver: str = ""
+    handover: Handover | None = None
+
+
+def load_text(amount: float | None, unit: str | None) -> str:
+    return "" if amount is None else f"{amount:,.12g} {unit or ''}".strip()
+
+
+def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:
+    detail = RouteDetail(route)
+    router, names = detail.setting.router, [place_text(detail.network, end) for end in detail.ends]
+    warnings = warnings_for_driver(router, check_ends(router, detail.setting.window, detail.ends, names))
+    return Job(detail.ends, route, others, return_times([route])[0], warnings)
+
+
+def job_of_trip(trip: Trip, rank: int | None = None) -> Job:
+    return job_of_route(trip.only(1 if rank is None else rank).routes[0], trip.routes)
+
+
+def job_of_handover(handover: Handover) -> Job:
+    job = job_of_route(handover.route)
+    warnings = [say("No vehicle of this class gets through."), *job.warnings]
+    return replace(job, ends=(job.ends[0], handover.site), warnings=warnings, handover=handover)
+
+
+def jobs_of_dispatch(dispatch: Dispatch) -> list[Job]:
+    return [
+        Job(
+            RouteDetail(each.routes[0]).ends,
+            each.routes[0],
+            each.routes,
+            each.return_time_s,
+            dispatch.warnings_for(each),
+            load_text(each.amount, dispatch.unit),
+        )
+        for each in sorted(dispatch.shipments, key=lambda each: each.supply)
+    ]

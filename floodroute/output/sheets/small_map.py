@@ -1,0 +1,146 @@
+"""The small maps on the sheets, as SVG. They share tiles of the roads, so that a thousand sheets stay light."""
+
+from collections.abc import Sequence
+from html import escape
+from itertools import product
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Floats, Ints, run_starts
+from floodroute.network.lines import Lines
+from floodroute.network.model import Network
+from floodroute.network.tags import importance
+from floodroute.output.road_states import RoadStates, Status, road_states
+from floodroute.output.sheets.jobs import Job
+from floodroute.output.units import distance_text
+from floodroute.routing.conditions import Conditions
+from floodroute.routing.route import Route, RouteDetail
+
+WIDTH, HEIGHT, _MARGIN = 340, 280, 30
+_SIZE = np.array([WIDTH, HEIGHT])
+_TILE = 1024  # units to the side of a tile
+_MOST_ROADS_A_TILE = 6000
+_LEAST_SPAN_M = 400.0
+_STATUS_CLASSES = {
+    "unknown": [Status.UNKNOWN],
+    "wet": [Status.SHALLOW, Status.NEAR_LIMIT],
+    "closed": [Status.FLOODED, Status.CLOSED],
+}
+_PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood")
+
+
+class SmallMaps:
+    """Positions are metres east and south on the network's plane."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._importance = importance(network.roads.tags)
+        self._states: dict[object, RoadStates] = {}
+        self._tiles: dict[tuple[object, ...], tuple[str, str]] = {}
+        marks = network.details.landmarks
+        places = np.concatenate([np.flatnonzero(marks.kind == kind) for kind in _PLACE_KINDS])
+        self._places = list(zip(marks.name[places], self._flat(marks.points[places]), strict=True))
+        self._waters = {
+            kind: (named.lines, shapely.STRtree(named.lines.shapes(self._flat(named.lines.points) * (1, -1))))
+            for kind, named in (("lake", network.details.lakes), ("river", network.details.rivers))
+        }
+
+    def definitions(self) -> str:
+        """The tiles that the maps so far use."""
+        tiles = "".join(f'<g id="{name}">{drawing}</g>' for name, drawing in self._tiles.values())
+        return f'<svg class="tiles" aria-hidden="true"><defs>{tiles}</defs></svg>'
+
+    def svg(self, job: Job, backup: Route | None) -> str:
+        detail = RouteDetail(job.route)
+        lines = {"backup": backup and RouteDetail(backup).line.points, "boat": job.handover and job.handover.points}
+        lines |= {"casing": detail.line.points, "route": detail.line.points}
+        flat = {kind: self._flat(points) for kind, points in lines.items() if isinstance(points, np.ndarray)}
+        everything = np.concatenate(list(flat.values()))
+        low, high = everything.min(axis=0), everything.max(axis=0)
+        scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
+        corner = (low + high - _SIZE / scale) / 2
+        parts = [self._base(detail.setting.conditions, corner, scale)]
+        for kind, points in flat.items():
+            parts.append(_path(kind, (points - corner) * scale, np.zeros(len(points), np.int64)))
+        steps = self._flat(np.array([(step.lon, step.lat) for step in detail.steps]))
+        end = flat["boat"][-1] if "boat" in flat else steps[-1]
+        marks = [("end", "A", steps[0]), ("end", "B", end), *[("end", "⚑", steps[-1])] * ("boat" in flat)]
+        marks += [("step", str(number), point) for number, point in enumerate(steps[1:-1], 2)]
+        marks += [("place", name, point) for name, point in self._places]
+        parts += _marks([(kind, text, (point - corner) * scale) for kind, text, point in marks])
+        bar_m = max(
+            size for size in (50, 100, 200, 500, 1000, 2000, 5000, 20_000, 100_000) if size * scale < 90 or size == 50
+        )
+        parts.append(
+            f'<path class="bar" d="M8 {HEIGHT - 6}h{bar_m * scale:.0f}"/>'
+            f'<text x="8" y="{HEIGHT - 10}">{distance_text(bar_m)}</text><text x="{WIDTH - 24}" y="14">↑N</text>'
+        )
+        return f'<svg class="map" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">{"".join(parts)}</svg>'
+
+    def _base(self, conditions: Conditions, corner: Floats, scale: float) -> str:
+        side = 2 ** int(np.ceil(np.log2(WIDTH / scale)))
+        first, last = (np.floor(point / side).astype(int) for point in (corner, corner + _SIZE / scale))
+        uses = []
+        for cell in product(*map(range, first, last + 1)):
+            if (key := (conditions.water.window, conditions.vehicle, side, cell)) not in self._tiles:
+                self._tiles[key] = f"t{len(self._tiles)}", self._tile(conditions, np.array(cell) * side, side)
+            x, y = (np.array(cell) * side - corner) * scale
+            move = f"translate({x:.1f} {y:.1f}) scale({side * scale / _TILE:.5f})"
+            uses.append(f'<use href="#{self._tiles[key][0]}" transform="{move}"/>')
+        return "".join(uses)
+
+    def _tile(self, conditions: Conditions, corner: Ints, side: int) -> str:
+        network, box = self._network, shapely.box(corner[0], -corner[1] - side, corner[0] + side, -corner[1])
+        roads = network.index.query(box)
+        roads = roads[self._importance[roads] >= self._least_importance(side)]
+        drawn = {kind: lines.take(index.query(box)) for kind, (lines, index) in self._waters.items()}
+        drawn |= {"minor": network.lines.take(roads[self._importance[roads] == 0])}
+        drawn |= {"major": network.lines.take(roads[self._importance[roads] > 0])}
+        if (key := (conditions.water.window, conditions.vehicle)) not in self._states:
+            self._states[key] = road_states(conditions)
+        legs, status, _ = self._states[key]
+        is_here = np.isin(legs.road, roads)
+        for kind, statuses in _STATUS_CLASSES.items():
+            drawn[kind] = network.lines.cut(*legs.take(is_here & np.isin(status, statuses)))
+        return "".join(self._drawn(kind, lines, corner, side) for kind, lines in drawn.items() if len(lines))
+
+    def _least_importance(self, side: int) -> int:
+        """Where the roads would be too many for a tile of this size, the lesser ones are left out."""
+        west, south, east, north = self._network.bounds
+        extent = np.ptp(self._flat(np.array([[west, south], [east, north]])), axis=0)
+        share = np.prod(side / np.maximum(extent, side))
+        fitting = (rank for rank in (0, 1) if share * (self._importance >= rank).sum() <= _MOST_ROADS_A_TILE)
+        return min(next(fitting, 2), int(self._importance.max()))
+
+    def _drawn(self, kind: str, lines: Lines, corner: Ints, side: int) -> str:
+        return _path(kind, (self._flat(lines.points) - corner) * _TILE / side, lines.owner)
+
+    def _flat(self, points: Floats) -> Floats:
+        return self._network.plane.from_lonlat(points) * (1, -1) if len(points) else points
+
+
+def _path(kind: str, points: Floats, owner: Ints) -> str:
+    """In whole units, each point from the one before. A line within one unit becomes a dot."""
+    whole = np.round(points).astype(np.int64)
+    is_first = run_starts(owner)
+    kept = run_starts(owner, *whole.T) | np.roll(is_first, -1)
+    steps = np.diff(whole[kept], axis=0, prepend=0).tolist()
+    moves = (f"{'m' if first else ' '}{x} {y}" for first, (x, y) in zip(is_first[kept].tolist(), steps, strict=True))
+    return f'<path class="{kind}" d="{"".join(moves)}"/>'
+
+
+def _marks(marks: Sequence[tuple[str, str, Floats]]) -> list[str]:
+    """Each is a class, a text and a point. One that would cover an earlier one is left out, unless it is an end."""
+    placed: list[tuple[float, float, float]] = []
+    parts = []
+    for kind, text, point in marks:
+        (x, y), half = point.tolist(), 3.0 * len(text) if kind == "place" else 8
+        is_free = all(abs(x - u) > half + other or abs(y - v) > 15 for u, v, other in placed)
+        if kind == "end" or (is_free and half < x < WIDTH - half and 20 < y < HEIGHT - 20):
+            placed.append((x, y, half))
+            disc = "" if kind == "place" else f'<circle r="{8 if kind == "end" else 6}"/>'
+            parts.append(
+                f'<g class="{kind}" transform="translate({x:.0f} {y:.0f})">{disc}<text>{escape(text)}</text></g>'
+            )
+    return parts[::-1]

@@ -1,0 +1,225 @@
+"""Where no vehicle gets through: how far to drive, and what is left for a boat."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Ints, run_starts
+from floodroute.flood.stretches import Stretches
+from floodroute.network.roads import Span
+from floodroute.network.snap import AT_NODE_M, Place, node_place
+from floodroute.routing.conditions import Conditions, Legs, Profile
+from floodroute.routing.route import Route, Setting
+from floodroute.routing.route_warnings import End, check_ends
+from floodroute.routing.router import Router
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.routing.way_back import return_times
+from floodroute.search.graph import Graph
+from floodroute.search.workspace import full_tree, path_to, reachable
+
+SHORT_OF_THE_WATER_M = 5.0
+# The best point leaves the least way. These say what else is worth, in metres of that.
+_A_SECOND_OF_DRIVING, _NO_WAY_BACK, _IN_DEEP_WATER = 0.25, 500.0, 300.0
+_THROUGH_A_TUNNEL = 20.0  # times its length, since no boat passes a flooded one
+
+
+@dataclass(frozen=True)
+class Handover:
+    """`route` leads to `place`. The rest runs along the roads, whichever way they point, and then to the site."""
+
+    place: Place
+    site: Place
+    route: Route
+    return_time_s: float | None
+    depth_here_m: float
+    remaining_m: float
+    wet_length_m: float
+    unknown_length_m: float
+    closed_length_m: float
+    max_depth_m: float
+    may_be_deeper: bool
+    profile: Profile
+    points: Floats | None
+
+
+class _Choice(NamedTuple):
+    place: Place
+    driving_s: float
+    rest: Legs
+
+
+def handovers(
+    router: Router, trip_graph: TripGraph, origins: Sequence[int], dests: Sequence[int], departure: float | None
+) -> list[Handover | None]:
+    """For each destination, from the best of the origins. None if no vehicle can set out, or no road leads there."""
+    window = router.window(departure)
+    while True:
+        conditions = router.conditions(window)
+        dry = [at for at in origins if trip_graph.depth_at(conditions, at) < router.vehicle.limit_m]
+        if not dry or not dests:
+            return [None] * len(dests)
+        choices, longest_s = _Shore(router, trip_graph, conditions, dry).choices(dests)
+        if (spanned := router.window(departure, longest_s))[1] <= window[1]:
+            break
+        window = spanned
+    places = list(dict.fromkeys(choice.place for choice in choices if choice))
+    routes = _routes_to(router, [trip_graph.places[at] for at in dry], places, conditions, departure)
+    returns = dict(zip(routes, return_times(list(routes.values())), strict=True))
+    ends = check_ends(router, window, [trip_graph.places[at] for at in dests], [""] * len(dests))
+    return [
+        _described(choice, routes[choice.place], returns[choice.place], end, conditions)
+        if choice and choice.place in routes
+        else None
+        for choice, end in zip(choices, ends, strict=True)
+    ]
+
+
+class _Shore:
+    """The junctions that can be reached, and the `spots` up to which one can drive on a road that water closes."""
+
+    def __init__(self, router: Router, trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> None:
+        self._trip_graph, self._network = trip_graph, trip_graph.network
+        graph, roads = trip_graph.weighed(conditions, conditions.times), trip_graph.network.roads
+        self._arrival, _ = full_tree(graph.forward, [trip_graph.nodes[at] for at in origins])
+        homeward = TripGraph(router, [], [trip_graph.places[at] for at in origins])
+        gets_home = np.ones(trip_graph.node_count, bool)
+        plain = trip_graph.layout.node_count
+        gets_home[:plain] = reachable(homeward.graph(conditions).backward, homeward.nodes)[:plain]
+        reached = np.flatnonzero(np.isfinite(self._arrival))
+        nodes = reached[trip_graph.junctions_of(reached) >= 0]
+        self._junctions = trip_graph.junctions_of(nodes)
+
+        is_lawful = np.isfinite(trip_graph.weighed(conditions, lambda grades: grades.length_m).cost)
+        arcs = np.flatnonzero(is_lawful & np.isinf(graph.cost) & np.isfinite(self._arrival[graph.tail]))
+        legs = trip_graph.legs(arcs)[1]
+        self._spots = legs._replace(end=_drivable_to(conditions, legs))
+        driving = conditions.grade(self._spots).time_s
+        self._driving_s = np.append(self._arrival[nodes], self._arrival[graph.tail[arcs]] + driving)
+        can_return = np.append(gets_home[nodes], gets_home[graph.tail[arcs]] & (roads.direction[legs.road] == 0))
+        self._handicap = _A_SECOND_OF_DRIVING * self._driving_s + _NO_WAY_BACK * ~can_return
+        self._handicap += _IN_DEEP_WATER * _stands_in_deep_water(conditions, self._junctions, self._spots)
+
+    def choices(self, dests: Sequence[int]) -> tuple[list[_Choice | None], float]:
+        """And the longest drive that they, or the way to a destination that is still open, would take."""
+        graph, legs, source, ends = self._afloat([self._trip_graph.places[at] for at in dests])
+        _, way_in = full_tree(graph.forward, [source])
+        direct = self._arrival[[self._trip_graph.nodes[at] for at in dests]]
+        choices: list[_Choice | None] = []
+        for end, is_open in zip(ends, np.isfinite(direct), strict=True):
+            if is_open or not (way := path_to(graph, way_in, end)):
+                choices.append(None)
+                continue
+            point, rest = way[0] - len(legs.road), np.array(way[1:], np.int64)
+            choices.append(_Choice(self._place(point), self._driving_s[point], legs.take(rest)))
+        drives = [*direct[np.isfinite(direct)], *(choice.driving_s for choice in choices if choice)]
+        return choices, max(drives, default=0.0)
+
+    def _afloat(self, sites: Sequence[Place]) -> tuple[Graph, Legs, int, list[int]]:
+        """The roads as a boat goes, their legs, a source with an arc to each hand-over point, and each site's node."""
+        roads, spots, count = self._network.roads, self._spots, len(self._network.ids)
+        spot_nodes, every = count + np.arange(len(spots.road)), np.arange(len(roads))
+        parts: list[tuple[Any, ...]] = [
+            (roads.u, roads.v, every, 0.0, 1.0),
+            (roads.v, roads.u, every, 1.0, 0.0),
+            (spot_nodes, roads.u[spots.road], spots.road, spots.end, 0.0),
+            (spot_nodes, roads.v[spots.road], spots.road, spots.end, 1.0),
+        ]
+        source, ends = count + len(spot_nodes), []
+        for own, site in enumerate(sites, source + 1):
+            ends.append(own if site.node is None else site.node)
+            for road, fraction in site.spots:
+                beside = spots.road == road
+                tails = np.append([roads.u[road], roads.v[road]], spot_nodes[beside])
+                parts.append((tails, own, road, np.append([0, 1], spots.end[beside]), fraction))
+        tail, head, *columns = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts), strict=True))
+        legs = Legs(*columns)
+        metres = roads.length_m[legs.road] * np.abs(legs.end - legs.start)
+        metres *= np.where(roads.tags.tunnel[legs.road] == Span.WHOLE, _THROUGH_A_TUNNEL, 1)
+        points = np.append(self._junctions, spot_nodes)
+        tail, head = np.append(tail, np.full(len(points), source)), np.append(head, points)
+        return Graph(source + len(sites) + 1, tail, head, np.append(metres, self._handicap)), legs, source, ends
+
+    def _place(self, point: int) -> Place:
+        network = self._network
+        if point < len(self._junctions):
+            return node_place(network, int(self._junctions[point]))
+        at = np.array([point - len(self._junctions)])
+        road, fraction = self._spots.road[at], self._spots.end[at]
+        if min(fraction[0], 1 - fraction[0]) * network.roads.length_m[road[0]] < AT_NODE_M:
+            return node_place(network, int((network.roads.u if fraction[0] < 0.5 else network.roads.v)[road[0]]))
+        position = None if network.roads.lines is None else tuple(network.lines.point_at(road, fraction)[0].tolist())
+        return Place(None, ((int(road[0]), float(fraction[0])),), position)
+
+
+def _is_deep(conditions: Conditions, water: Stretches) -> Flags:
+    """Too deep to stand and unload in."""
+    return (water.depth >= conditions.vehicle.limit_m / 2) | conditions.stopped_by(water)
+
+
+def _drivable_to(conditions: Conditions, legs: Legs) -> Floats:
+    """The fraction of each leg's road at which to stop: short of the water that closes it, and of its deep margin."""
+    parts, leg = conditions.water.stretches.within(*legs)
+    is_deep = _is_deep(conditions, parts) & ~conditions.seen[parts.line]
+    parts, leg = parts.take(is_deep), leg[is_deep]
+    pool = np.cumsum(run_starts(leg) | (parts.start != np.roll(parts.end, 1)))
+    stops = np.isin(pool, pool[conditions.stopped_by(parts)])
+    margin = SHORT_OF_THE_WATER_M / np.maximum(conditions.network.roads.length_m[parts.line], 1e-9)
+    nearest = np.minimum(*(np.abs(side - legs.start[leg]) for side in parts.fractions)) - margin
+    whole = np.abs(legs.end - legs.start)
+    share = whole * (conditions.seen | ~conditions.shut)[legs.road]
+    np.minimum.at(share, leg[stops], nearest[stops].clip(0))
+    return np.where(share == whole, legs.end, legs.start + np.sign(legs.end - legs.start) * share)
+
+
+def _stands_in_deep_water(conditions: Conditions, junctions: Ints, spots: Legs) -> Flags:
+    roads, water = conditions.network.roads, conditions.water.stretches
+    water = water.take(_is_deep(conditions, water))
+    start, end = water.fractions
+    wet_nodes = np.append(roads.u[water.line[start == 0]], roads.v[water.line[end == 1]])
+    _, wet_spots = water.within(spots.road, spots.end - 1e-8, spots.end + 1e-8)
+    return np.append(np.isin(junctions, wet_nodes), np.isin(np.arange(len(spots.road)), wet_spots))
+
+
+def _routes_to(
+    router: Router, origins: list[Place], places: list[Place], conditions: Conditions, departure: float | None
+) -> dict[Place, Route]:
+    trip_graph = TripGraph(router, origins, places)
+    graph, starts = trip_graph.weighed(conditions, conditions.times), trip_graph.nodes[: len(origins)]
+    _, way_in = full_tree(graph.forward, starts)
+    routes = {}
+    for dest, place in enumerate(places, len(origins)):
+        here = [at for at in range(len(origins)) if trip_graph.is_same_place(at, dest)]
+        way = [] if here else path_to(graph, way_in, trip_graph.nodes[dest])
+        if here or way:
+            origin = here[0] if here else starts.index(graph.tail[way[0]])
+            setting = Setting(router, trip_graph, conditions, conditions.water.window, departure, origin, dest)
+            routes[place] = Route(1, np.array(way, np.int64), setting)
+    return routes
+
+
+def _described(choice: _Choice, route: Route, return_s: float | None, end: End, conditions: Conditions) -> Handover:
+    network, rest, site, gap_depth = conditions.network, choice.rest, end.place, end.gap_depth_m
+    grades, profile = conditions.grade(rest), conditions.profile(rest)
+    along, is_bottomless = float(grades.length_m.sum()), gap_depth == np.inf
+    if gap_depth != 0:
+        profile.append((along, along + site.snap_m, 0.0 if is_bottomless else gap_depth, is_bottomless))
+    points = None
+    if choice.place.position and site.position:
+        points = np.vstack([choice.place.position, network.lines.cut(*rest).points, site.asked or site.position])
+    return Handover(
+        choice.place,
+        site,
+        route,
+        return_s,
+        depth_here_m=min(conditions.depth_at(choice.place), route.max_depth_m),
+        remaining_m=along + site.snap_m,
+        wet_length_m=sum(stop - start for start, stop, depth, _ in profile if depth is not None),
+        unknown_length_m=sum(stop - start for start, stop, depth, _ in profile if depth is None),
+        closed_length_m=float(grades.length_m[conditions.shut[rest.road]].sum()),
+        max_depth_m=max((depth or 0.0 for _, _, depth, _ in profile), default=0.0),
+        may_be_deeper=any(bottomless for *_, bottomless in profile),
+        profile=profile,
+        points=points,
+    )

@@ -1,0 +1,45 @@
+"""A route that was found earlier, graded against the water as it is now."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from floodroute.arrays import Ints
+from floodroute.network.snap import Place
+from floodroute.routing.route import Route, RouteDetail, Setting
+from floodroute.routing.router import Router
+from floodroute.routing.trip_graph import TripGraph
+
+
+def route_along(
+    router: Router, origin: Place, dest: Place, edges: Sequence[str], departure: float | None
+) -> Route | None:
+    """None unless the vehicle could drive these edges from the one place to the other, were they dry and open."""
+    router = router.as_of(departure)
+    trip_graph, window = TripGraph(router, [origin], [dest]), router.window(departure)
+    if (arcs := _arcs_along(trip_graph, router, edges)) is None:
+        return None
+    while True:
+        route = Route(1, arcs, Setting(router, trip_graph, router.conditions(window), window, departure, 0, 1))
+        if (spanned := router.window(departure, RouteDetail(route).grades.time_s.sum()))[1] <= window[1]:
+            return route
+        window = spanned
+
+
+def _arcs_along(trip_graph: TripGraph, router: Router, names: Sequence[str]) -> Ints | None:
+    if not names:
+        return np.empty(0, np.int64) if trip_graph.is_same_place(0, 1) else None
+    graph, layout = trip_graph.graph(router.dry), trip_graph.layout
+    (node, end), arcs = trip_graph.nodes, []
+    for at, name in enumerate(names, 1):
+        if (edge := router.network.find_edge(name)) is None:
+            return None
+        pieces = len(layout.edge) + np.flatnonzero(trip_graph.added_edges == edge)
+        for arc in (*layout.arcs_of(edge), *pieces.tolist()):
+            if graph.tail[arc] == node and (graph.head[arc] == end) == (at == len(names)) and graph.cost[arc] < np.inf:
+                arcs.append(arc)
+                node = graph.head[arc]
+                break
+        else:
+            return None
+    return np.array(arcs)

@@ -1,0 +1,47 @@
+"""Whether a vehicle gets home again, and how soon."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+
+from floodroute.arrays import Floats, tidy
+from floodroute.flood.timeline import Window
+from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.trip_graph import TripGraph
+from floodroute.search.graph import Graph
+from floodroute.search.workspace import full_tree
+
+
+def return_times(routes: Sequence[Route]) -> list[float | None]:
+    """For routes of one router: the quickest way back in seconds, leaving on arrival. None where there is none."""
+    if not (details := list(map(RouteDetail, routes))):
+        return []
+    router = details[0].setting.router
+    homes, turns = (list(dict.fromkeys(places)) for places in zip(*(each.ends for each in details), strict=True))
+    trip_graph = TripGraph(router, turns, homes)
+    turn_of = {place: at for at, place in enumerate(turns)}
+    home_of = dict(zip(homes, trip_graph.nodes[len(turns) :], strict=True))
+
+    @lru_cache(16)
+    def graph(window: Window) -> Graph:
+        conditions = router.conditions(window)
+        return trip_graph.weighed(conditions, conditions.times)
+
+    @cache
+    def seconds_to(home: int, window: Window) -> Floats:
+        return full_tree(graph(window).backward, [home])[0][trip_graph.nodes[: len(turns)]]
+
+    def way_back(detail: RouteDetail) -> float | None:
+        if not len(detail.legs.road):
+            return 0.0
+        (home, turn), departure = detail.ends, detail.setting.departure
+        arrival = None if departure is None else departure + detail.grades.time_s.sum()
+        window = router.window(arrival)
+        while (seconds := seconds_to(home_of[home], window)[turn_of[turn]]) < np.inf:
+            if (spanned := router.window(arrival, seconds))[1] <= window[1]:
+                return tidy(seconds)
+            window = spanned
+        return None
+
+    return list(map(way_back, details))

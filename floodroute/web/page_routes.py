@@ -1,0 +1,102 @@
+"""The page, and what only the page needs. These routes may change from release to release."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import HTMLResponse, Response
+
+from floodroute.network.places import is_read_as_a_name, locate
+from floodroute.notices import Notices
+from floodroute.options.maps import MapOptions
+from floodroute.options.routing import METHODS
+from floodroute.output.language import translate
+from floodroute.output.map import scene
+from floodroute.output.map.page import SHARED_ASSETS, map_page
+from floodroute.output.packing import pack
+from floodroute.routing.reach import reach_bands
+from floodroute.supply.sent import End
+from floodroute.web.live_dispatch import LiveDispatch
+from floodroute.web.live_state import LiveState
+from floodroute.web.replies import reply
+from floodroute.web.schema import MAX_K, Lang, ReachRequest, Time, VehicleName
+
+_ASSETS = (
+    *SHARED_ASSETS,
+    *(
+        Path(__file__).parent / "assets" / name
+        for name in (
+            "live.css",
+            "server.js",
+            "form.js",
+            "tools.js",
+            "closures.js",
+            "trip.js",
+            "shipments.js",
+            "live.js",
+        )
+    ),
+)
+OPENING_SEARCH = {"k": 3, "method": "diverse"}
+
+
+def page_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions, told: Collection[str]) -> APIRouter:
+    routes = APIRouter(include_in_schema=False)
+
+    @cache
+    def html(lang: str) -> str:
+        search = {name: getattr(live.options, name) if name in told else own for name, own in OPENING_SEARCH.items()}
+        data = {
+            "defaults": {"vehicle": live.situation.vehicle.vehicle, "at": live.situation.at, **search},
+            "listed": {
+                role: [
+                    End.of(live.network, place).model_dump() | {"value": dispatch.value_of(place)}
+                    for place in sites.places
+                ]
+                for role, sites in dispatch.listed.items()
+            },
+            "methods": METHODS,
+            "max_k": MAX_K,
+            "synthetic": live.state().router.notices.synthetic,
+        }
+        return str(map_page(live.network, data, replace(look, lang=lang), _ASSETS).get_root().render())
+
+    @routes.get("/")
+    def page(lang: Lang | None = None) -> HTMLResponse:
+        return HTMLResponse(html(lang or look.lang))
+
+    @routes.get("/page/water")
+    def water(
+        vehicle: VehicleName | None = None, at: Time | None = None, until: int = Query(0, ge=0), lang: Lang = "en"
+    ) -> Response:
+        router = live.state().router_for(vehicle)
+        notices = router.notices
+        departure = router.departure(at or live.situation.at, notices)
+        router, (first, last) = router.as_of(departure), router.window(departure)
+        window = first, max(last, min(until, router.flood.whole[1] if router.flood else 0))
+        warnings = [translate(text, lang) for text in notices.warnings]
+        return reply(scene.water_scene(router, window, lang, series=False) | {"warnings": warnings})
+
+    @routes.post("/page/reach")
+    def reach(query: ReachRequest) -> Response:
+        router = live.state().router_for(query.vehicle)
+        origin = locate(live.network, query.origin, "origin", live.options.max_snap, names=dispatch.names)
+        return reply(
+            {"bands": pack(reach_bands(router, origin, router.departure(query.at or live.situation.at, Notices())))}
+        )
+
+    @routes.get("/page/search")
+    def search(q: Annotated[str, Query(max_length=200)]) -> Response:
+        offered, sure = dispatch.names.find(q if is_read_as_a_name(live.network, q) else "")
+        matches = [
+            {"name": each.entry.name, "kind": each.entry.kind, "locality": each.locality, "label": each.label}
+            | dict(zip(("lon", "lat"), each.entry.position or (), strict=True))
+            | {"sure": each is sure, "is_name": is_read_as_a_name(live.network, each.label)}
+            for each in offered
+        ]
+        return reply(matches)
+
+    return routes

@@ -1,0 +1,69 @@
+"""A value that follows its files."""
+
+import time
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from floodroute.errors import InputError
+from floodroute.notices import Notices
+from floodroute.reading.layers import companions
+
+SETTLE_S = 0.4  # a file changed more recently than this may still be being written
+Stamp = tuple[tuple[int, int, int] | None, ...]
+
+
+class Watched:
+    """A value that is read from files, and read again when they change."""
+
+    def __init__(self, paths: Iterable[Path], read: Callable[[], Any], settle_s: float = SETTLE_S) -> None:
+        self.paths = list(paths)
+        self.read = read
+        self.settle_s = settle_s
+        self.stamp: Stamp | None = self._stamp()
+        self.value = read()
+        self.modified = self._newest(self.stamp)
+        self.problem: str | None = None
+
+    def forget(self) -> None:
+        self.stamp = None
+
+    def warn(self, notices: Notices) -> None:
+        if self.problem:
+            notices.warn(
+                "A file changed but cannot be used, so its last good version, from {time}, still holds. {cause}",
+                time=datetime.fromtimestamp(self.modified or 0).astimezone().isoformat(" ", "seconds"),
+                cause=self.problem,
+            )
+
+    def refresh(self) -> bool:
+        """Whether anything changed. A request waits for a changed file, so that it never gets older water."""
+        if (stamp := self._stamp()) == self.stamp:
+            return False
+        try:
+            if self.modified is not None and None in stamp:
+                raise InputError(f"{self.paths[0]} is missing, or a part of it is. Put it back.")
+            time.sleep(min(max(self.settle_s - (time.time() - (self._newest(stamp) or 0)), 0), self.settle_s))
+            value = self.read()
+            if self.settle_s and self._stamp() != stamp:
+                raise InputError(f"{self.paths[0]} is still being written.")
+            self.value, self.modified, self.problem = value, self._newest(stamp), None
+        except InputError as error:
+            self.problem = str(error)
+        self.stamp = stamp
+        return True
+
+    def _stamp(self) -> Stamp:
+        def of(path: Path) -> tuple[int, int, int] | None:
+            try:
+                status = path.stat()
+            except OSError:
+                return None
+            return status.st_mtime_ns, status.st_size, status.st_ctime_ns ^ status.st_ino
+
+        return tuple(of(part) for path in self.paths for part in companions(path))
+
+    @staticmethod
+    def _newest(stamp: Stamp) -> float | None:
+        return max((part[0] / 1e9 for part in stamp if part), default=None)
