@@ -57,8 +57,15 @@ def sorting_order(values: Ints) -> Ints:
     return packed
 
 
+def are_compact(values: Ints) -> bool:
+    """Whether they can index a table that is not much longer than they are, which is quicker than sorting them."""
+    return len(values) > 0 and values.min() >= 0 and values.max() < 8 * len(values)
+
+
 def is_repeated(values: Ints) -> Flags:
     """Whether each value stands more than once."""
+    if are_compact(values):
+        return (np.bincount(values) > 1)[values]
     order = sorting_order(values)
     is_first, repeated = run_starts(values[order]), np.empty(len(values), bool)
     repeated[order] = ~(is_first & np.roll(is_first, -1))
@@ -67,6 +74,8 @@ def is_repeated(values: Ints) -> Flags:
 
 def places_in(ordered: Ints, values: Ints) -> Ints:
     """As `np.searchsorted`, which is several times slower on millions of values unless they come in order."""
+    if are_compact(values) and len(ordered) and ordered[0] >= 0 and ordered[-1] < 8 * len(values):
+        return offsets_of(np.bincount(ordered, minlength=values.max()))[values]
     order, places = sorting_order(values), np.empty(len(values), np.int64)
     places[order] = np.searchsorted(ordered, values[order])
     return places

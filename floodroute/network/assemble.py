@@ -10,6 +10,7 @@ from floodroute.arrays import (
     Floats,
     Ints,
     Objects,
+    are_compact,
     components,
     distinct,
     group_numbers,
@@ -69,9 +70,9 @@ def from_node_ids(
 
 
 def from_lines(
-    table: Table, drawn: Drawn, former: Roads | None, stops: Ints, notices: Notices, *, has_ids: bool
+    table: Table, drawn: Drawn, former: Roads | None, stops: Ints, notices: Notices, ids: Ints | None = None
 ) -> Network:
-    """Lines joined where they share a vertex. With `has_ids` the vertices are the nodes' ids; else those are counted.
+    """Lines joined where they share a vertex. The vertices index the nodes' `ids`; without those, they are counted.
 
     `former` are the roads that the first release made of the file, whose node and edge ids stay valid.
     """
@@ -83,17 +84,19 @@ def from_lines(
     vertices, positions = _ends(roads)
     vertices, first = _distinct_with_first(np.append(vertices, old))
     positions = np.concatenate([positions, old_positions])[first]
-    order = np.arange(len(vertices)) if has_ids else np.argsort(~np.isin(vertices, old), kind="stable")
+    order = np.arange(len(vertices)) if ids is not None else np.argsort(~np.isin(vertices, old), kind="stable")
     number = sorting_order(order).astype(np.int32)
 
     def numbered(roads: Roads) -> Roads:
         return replace(roads, u=number[places_in(vertices, roads.u)], v=number[places_in(vertices, roads.v)])
 
-    roads, details = numbered(roads), Details(is_numbered=not has_ids)
+    roads, details = numbered(roads), Details(is_numbered=ids is None)
     if former is not None:
         edge_key, gone = keep_edge_ids(roads, numbered(former), len(vertices))
         details = replace(details, edge_key=edge_key, former=gone)
-    network = _checked(table, vertices if has_ids else np.arange(len(vertices)), positions[order], roads, notices)
+    network = _checked(
+        table, np.arange(len(vertices)) if ids is None else ids[vertices], positions[order], roads, notices
+    )
     network.details = details
     return network
 
@@ -115,6 +118,11 @@ def _ends(roads: Roads) -> tuple[Ints, Floats]:
 
 
 def _distinct_with_first(values: Ints) -> tuple[Ints, Ints]:
+    if are_compact(values):
+        first = np.full(values.max() + 1, len(values))
+        np.minimum.at(first, values, np.arange(len(values)))
+        present = np.flatnonzero(first < len(values))
+        return present, first[present]
     order = sorting_order(values)
     first = order[run_starts(values[order])]
     return values[first], first

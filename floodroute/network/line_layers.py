@@ -45,7 +45,7 @@ def from_line_layer(whole: Table, notices: Notices, *, two_way: bool) -> Network
     stretch = assemble.stretch_of(table, lines, row, notices)
     drawn = Drawn(mended.lines, mended.vertex, direction[row], tags.take(row), stretch)
     stops = np.concatenate([row[:0], *(position_keys(turn.points[[1, -2]]) for turn in turns)])
-    network = assemble.from_lines(table, drawn, _as_first_released(whole, two_way), stops, notices, has_ids=False)
+    network = assemble.from_lines(table, drawn, _as_first_released(whole, two_way), stops, notices)
     network.details = replace(network.details, bans=find_bans(network, turns))
     network.credit = OVERTURE_CREDIT if is_overture else "" if whole.find("mtfcc") else network.credit
     _say_what_was_mended(table.source, mended, notices)

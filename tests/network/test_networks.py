@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from support import PLANE, across, city, geojson, graphml, latlon, line, lonlat, planner, ponds, square, write
 
 import floodroute as fr
+from floodroute import arrays
 from floodroute.arrays import components
 from floodroute.network import cache
 
@@ -339,3 +340,12 @@ def test_rounding_does_not_make_two_roads_of_one_nor_change_a_directions_length(
 def test_a_graphs_shapes_must_be_in_its_crs():
     with pytest.raises(fr.InputError, match="do not fit"):
         planner(square(geometry=line((113.6, 34.7), (738_000, 3_840_000))))
+
+
+@given(st.lists(st.integers(0, 40) | st.integers(-(2**62), 2**62), min_size=1, max_size=30), st.sampled_from([1, 1000]))
+def test_the_quick_ways_round_sorting_agree_with_it(values, copies):
+    values = np.tile(values, copies)
+    ordered, counts = np.unique(values, return_counts=True)
+    assert (arrays.sorting_order(values) == np.argsort(values, kind="stable")).all()
+    assert (arrays.is_repeated(values) == np.isin(values, ordered[counts > 1])).all()
+    assert (arrays.places_in(ordered[::2], values) == np.searchsorted(ordered[::2], values)).all()

@@ -56,9 +56,10 @@ def read_osm(path: Path, *, two_way: bool, source: str | None = None) -> Network
     barriers = _barriers(nodes)
     del ways, scenery, nodes, wanted  # a province's are large, and the joins need the room
     drawn, former = roads.draw(places, two_way, notices)
+    ids, stops = places.id, np.append(barriers.node, np.array(list(junctions), np.int64))
     del places
-    stops = np.append(barriers.node, np.array(list(junctions), np.int64))
-    network = assemble.from_lines(roads.table, drawn, former, stops, notices, has_ids=True)
+    stops = np.flatnonzero(np.isin(ids, stops))
+    network = assemble.from_lines(roads.table, drawn, former, stops, notices, ids=ids)
     network.credit, on_roads = assemble.OSM_CREDIT, np.isin(barriers.node, network.ids)
     network.details = replace(
         details,
@@ -91,15 +92,16 @@ class _Roads:
         self.direction: Ints = np.array(list(map(profile.direction_of, sets)), np.int8)
 
     def draw(self, places: Places, two_way: bool, notices: Notices) -> tuple[Drawn, Roads]:
-        """The lines; and the roads that the first release made of them."""
-        ways, table, points = self.ways, self.table, places.of(self.ways.refs)
+        """The lines, whose vertices index the places; and the roads that the first release made of them."""
+        ways, table, vertex = self.ways, self.table, np.searchsorted(places.id, self.ways.refs)
+        points = places.points.take(vertex, axis=0)
         kept, offsets, way = landmarks.known_runs(ways, points)
         assemble.require_roads(table.source, len(way))
         if cut := int(np.logical_or.reduceat(np.isnan(points[:, 0]), ways.offsets[:-1]).sum()):
             notices.warn(
                 "{file}: {count} ways have nodes that the file lacks, and are cut there.", file=table.source, count=cut
             )
-        lines, vertex, kind = Lines(points[kept], offsets), ways.refs[kept], self.kind[way]
+        lines, vertex, kind = Lines(points[kept], offsets), vertex[kept], self.kind[way]
         names = Table("", {"name": opl.values_of(ways.tags, "name")[way]}, way).texts("name")
         plain, osmid = read_tags(table, Notices()), objects(list(map(str, ways.id[way].tolist())))
 
