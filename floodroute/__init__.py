@@ -7,8 +7,10 @@ from floodroute.errors import FloodrouteError, InputError, NoRouteError
 
 if TYPE_CHECKING:
     from floodroute.api import (
+        Dispatch,
         Flood,
         Network,
+        Overlay,
         Plan,
         Planner,
         Route,
@@ -18,11 +20,13 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Dispatch",
     "Flood",
     "FloodrouteError",
     "InputError",
     "Network",
     "NoRouteError",
+    "Overlay",
     "Plan",
     "Planner",
     "Route",

@@ -150,15 +150,11 @@ def overlay(
     """Write every road with its depth, its wet length and whether it is passable."""
     with working():
         from floodroute.output import export, terminal
-        from floodroute.routing.road_depths import road_depths
+        from floodroute.routing.road_depths import RoadDepths, road_depths
         from floodroute.scenarios.situation import input_files, or_demo, router_for
 
         situation = or_demo(situation)
-        check_outputs(
-            _paths(output, False, open_map),
-            input_files(situation),
-            [each for each in export.SUFFIXES if each != ".gpx"],
-        )
+        check_outputs(_paths(output, False, open_map), input_files(situation), export.suffixes_for(RoadDepths))
         result = road_depths(router_for(situation), situation.at)
         written = _write(result, output, look, asked=True)
     tell_notices(result.notices)

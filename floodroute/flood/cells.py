@@ -1,4 +1,4 @@
-"""Every cell of a grid that a line crosses."""
+"""Every cell of a lattice that a line crosses."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,18 +23,32 @@ class Pieces(NamedTuple):
     column: Ints
 
 
-def cross_cells(lines: Lines, to_grid: Move, shape: tuple[int, int], tile: int) -> Iterator[Pieces]:
-    """Cut the lines at every cell border, in batches that follow the grid's tiles.
+class Straight(NamedTuple):
+    """Parts of lines, from the fraction `low` to `high`, that are straight from `start` to `end` in another system."""
 
-    Parts off the grid come first, uncut, with row -1. A piece along a border is given for both cells.
-    """
+    line: Ints
+    low: Floats
+    high: Floats
+    start: Floats
+    end: Floats
+
+
+def straight_parts(lines: Lines, move: Move) -> Straight:
     parts = np.maximum(np.ceil(lines.segment_metres / STRAIGHT_M), 1).astype(np.int64)
     step, segment = ranges(np.zeros(len(parts), np.int64), parts)
     first = lines.segments[segment]
     shares = [(step + side) / parts[segment] for side in (0, 1)]
     low, high = (_between(lines.fractions[first], lines.fractions[first + 1], share) for share in shares)
-    start, end = (to_grid(_between(lines.points[first], lines.points[first + 1], share[:, None])) for share in shares)
-    line = lines.owner[first]
+    start, end = (move(_between(lines.points[first], lines.points[first + 1], share[:, None])) for share in shares)
+    return Straight(lines.owner[first], low, high, start, end)
+
+
+def cross_cells(lines: Lines, to_grid: Move, shape: tuple[int, int], tile: int) -> Iterator[Pieces]:
+    """Cut the lines at every cell border, in batches that follow the grid's tiles.
+
+    Parts off the grid come first, uncut, with row -1. A piece along a border is given for both cells.
+    """
+    line, low, high, start, end = straight_parts(lines, to_grid)
 
     enter, leave = _clipped(start, end, np.array(shape[::-1]))
     before, after = enter > 0, leave < 1

@@ -32,6 +32,11 @@ def check_coverage(flood: Flood, network: Network) -> Notices:
         names = dict.fromkeys(Path(layer.source).name for layer in layers)
         reason = f"it lies off the network, around {_centre(_bounds(layers))}."
         notices.skip([Skipped(name, None, reason, name) for name in names])
+    for spell in (spell for series in flood.series for spell in series.spells if spell.speeds):
+        if not any(bounds_meet(grid.cells.bounds, network.bounds) for grid in spell.speeds):
+            raise InputError(
+                f"The velocities for {spell.layer.source} do not overlap the network. Check --velocity, and its CRS."
+            )
     notices.skip([stray for layers in meeting for stray in _strays(layers, network)])
     return notices
 

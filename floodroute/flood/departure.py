@@ -29,7 +29,7 @@ def seconds_into(flood: Flood | None, at: object, notices: Notices) -> float | N
                 **span,
             )
         return None
-    seconds = float((_comparable(flood.moments, at, notices) - flood.moments[0]).total_seconds())
+    seconds = float((_comparable(flood, at, notices) - flood.moments[0]).total_seconds())
     if seconds < 0 and is_clock(at):
         notices.warn(
             "The departure could be before the flood series or on the next day, so each road has its greatest depth "
@@ -49,9 +49,15 @@ def seconds_into(flood: Flood | None, at: object, notices: Notices) -> float | N
     return seconds
 
 
-def _comparable(moments: list[Any], at: object, notices: Notices) -> Any:
-    first = moments[0]
-    moment = _dated(moments, at, notices) if isinstance(first, datetime) else _parsed(at)
+def _comparable(flood: Flood, at: object, notices: Notices) -> Any:
+    first = flood.moments[0]
+    moment = _dated(flood.moments, at, notices) if isinstance(first, datetime) else _parsed(at)
+    starts: set[Any] = {start for start in flood.starts if kind_of(start) == kind_of(first)}
+    if isinstance(first, datetime) and isinstance(moment, timedelta) and len(starts) == 1 and not is_clock(at):
+        moment = starts.pop() + moment
+        notices.warn(
+            "The time of departure was counted from the start of the model's run: {time}.", time=format_moment(moment)
+        )
     if isinstance(first, timedelta) and isinstance(at, str | int | float) and str(at).replace(".", "").isdigit():
         notices.note(f"--at {at} was read as hours.")
     if kind_of(moment) != kind_of(first):

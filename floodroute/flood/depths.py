@@ -1,8 +1,8 @@
 """Depths as people write them, and their units."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,16 +10,8 @@ from floodroute.arrays import Floats
 from floodroute.errors import InputError
 from floodroute.reading.cells import NumberStyle, as_id, folded
 from floodroute.reading.headers import header_words
+from floodroute.reading.units import METRES_IN, UNIT_NAMES
 
-METRES_IN = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-_SPELLINGS = {
-    "m": "m meter meters metre metres 米 公尺 メートル м",
-    "cm": "cm centimeter centimeters centimetre centimetres 厘米 公分 センチ см",
-    "mm": "mm millimeter millimeters millimetre millimetres 毫米 ミリ мм",
-    "ft": "ft foot feet ' ′ ’",
-    "in": 'in inch inches " ′′ ”',
-}
-UNIT_NAMES = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _UNIT = "|".join(sorted(map(re.escape, UNIT_NAMES), key=len, reverse=True))
 _NUMBER = r"\d(?:[\d.,]|[ '’](?=\d{3}))*(?:e[+-]?\d+)?|[.,]\d+"
 _AMOUNT = rf"({_NUMBER}) ?({_UNIT})?\.?"
@@ -35,6 +27,18 @@ _DRY_WORDS = ("dry", "no water", "无积水", "浸水なし")
 FILL_UP_TO = -99.0  # no depth, and hardly any level, is this low: it stands for no data
 WATER_CODES = (999.0, 9999.0)  # in place of a depth, for permanent water
 Depth = tuple[float, bool]  # metres, and whether that is only a lower bound
+
+
+class Span(NamedTuple):
+    """The class codes from `least` to `greatest`."""
+
+    least: float
+    greatest: float
+    depth: Depth
+
+    def holds(self, codes: Any) -> Any:
+        """With room for the rounding of a float32."""
+        return (codes >= self.least - 1e-7 * abs(self.least)) & (codes <= self.greatest + 1e-7 * abs(self.greatest))
 
 
 def rounded(metres: Floats) -> Floats:
@@ -65,7 +69,7 @@ def parse_depth(cell: object, unit: str, style: NumberStyle) -> tuple[float, boo
 
 
 def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] | None:
-    """From a mapping, or from text such as 1=0.5,2=1.5,3=>1.5. Depths are metres unless they say otherwise."""
+    """From a mapping, or from text such as 1=0.5,2-4=1.5,5=>1.5. Depths are metres unless they say otherwise."""
     if classes is None:
         return None
     pairs = [part.partition("=")[::2] for part in classes.split(",")] if isinstance(classes, str) else classes.items()
@@ -79,6 +83,23 @@ def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] |
             raise InputError(f"--depth-classes: cannot use {code!r}. Give each code one depth, like 1=0.5,2=1.5,3=3.")
         parsed[folded(as_id(code))] = (metres, bottomless)
     return parsed
+
+
+def class_ranges(classes: Mapping[str, Depth]) -> list[Span]:
+    """The codes that are written as 101-200, from the shallowest to the deepest."""
+    found = [
+        (re.fullmatch(r"(-?\d+\.?\d*) ?(?:[-~]|\.\.|to) ?(-?\d+\.?\d*)", code), depth)
+        for code, depth in classes.items()
+    ]
+    spans = [
+        Span(min(map(float, ends.groups())), max(map(float, ends.groups())), depth) for ends, depth in found if ends
+    ]
+    return sorted(spans, key=lambda span: span.depth[::-1])
+
+
+def in_ranges(spans: Sequence[Span], code: float) -> Depth | None:
+    """Where ranges overlap, the deepest counts."""
+    return next((span.depth for span in reversed(spans) if span.holds(code)), None)
 
 
 def unit_in_header(header: str) -> str | None:

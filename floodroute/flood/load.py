@@ -20,50 +20,55 @@ from floodroute.notices import Message, Notices, say
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import check_scopes, for_file
 from floodroute.reading import limits
-from floodroute.reading.rasters import DRIVERS
+from floodroute.reading.gridded.bands import is_gridded
 from floodroute.reading.table import Table, skip_rejected
 
 _MOST_STEPS_LISTED = 5
 
 
 def flood_files(options: FloodOptions) -> list[Path]:
-    """The files that are read: the layers, and the terrain under them."""
-    grounds = (for_file(options, path).options.ground for path in options.files)
-    return list(dict.fromkeys([*options.files, *filter(None, grounds)]))
+    """The files that are read: the layers, the terrain under them, and their current."""
+    own = [for_file(options, path).options for path in options.files]
+    return list(
+        dict.fromkeys([*options.files, *(path for each in own for path in (each.ground, each.velocity) if path)])
+    )
 
 
 def load_flood(options: FloodOptions) -> Flood:
-    """Read one or several rasters, polygon layers or tables of point reports."""
+    """Read one or several rasters, models' outputs, layers of features or tables of reports."""
     if not options.files:
         raise InputError("No flood file was named. Name at least one, or plan without a flood.")
     limits.check_count("The flood", len(options.files), "files", limits.MAX_STEPS)
     check_scopes(options, flood_files(options), without="encoding")
     notices = Notices()
-    sources = _read(options, notices)
+    rasters = Rasters(options, notices)
+    sources = _read(options, rasters, notices)
     _skip_rejected(sources, notices)
     if options.strict:
         notices.refuse_skipped()
     decisions = decide([source.evidence for source in sources], notices)
     contents = [source.content(decision, notices) for source, decision in zip(sources, decisions, strict=True)]
+    for source, content in zip(sources, contents, strict=True):
+        if isinstance(source, Sheet):
+            content.speeds = rasters.speeds_for(source.evidence)
     series = arrange([(content, each.timing) for content, each in zip(contents, decisions, strict=True)], notices)
     for spell in (spell for each in series if not each.moments for spell in each.spells):
         if isinstance(spell.layer, PolygonLayer) and spell.layer.bounds is None:
             notices.warn("{file} holds no features, so it puts no water anywhere.", file=spell.layer.source)
-    notices.layers = _lines(decisions)
+    notices.layers = _lines([each for each in decisions if not each.timing.is_peak]) + rasters.lines
     dates = [date for each in decisions for date in each.timing.dates if isinstance(date, datetime)]
-    return Flood(series, flood_files(options), notices, dates, strict=options.strict)
+    starts = [source.evidence.start for source in sources if source.evidence.start is not None]
+    return Flood(series, flood_files(options), notices, dates, starts, strict=options.strict)
 
 
-def _read(options: FloodOptions, notices: Notices) -> list[Source]:
+def _read(options: FloodOptions, rasters: Rasters, notices: Notices) -> list[Source]:
     sources: list[Source] = []
-    rasters = Rasters(notices)
     for path in options.files:
         asked = without_stray_classes(for_file(options, path))
         check_options(asked.options)
         with pointing_to_scopes(asked, several=len(options.files) > 1):
-            if path.suffix.lower() in DRIVERS:
-                ground = asked.options.ground
-                sources += rasters.bands(path, asked, ground and for_file(options, ground).options.crs)
+            if is_gridded(path, asked.options.layer):
+                sources += rasters.bands(path, asked)
             else:
                 sources += read_sheets(path, asked, notices)
     if options.ground and not any(source.evidence.form is Form.RASTER for source in sources):

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +11,30 @@ import numpy as np
 
 from floodroute.arrays import group_numbers
 from floodroute.flood.joined import JoinedFlood
+from floodroute.flood.raster import RasterLayer
 from floodroute.flood.reports import ReportLayer
-from floodroute.flood.series import Layer, Series
+from floodroute.flood.series import Layer, Series, merged
 from floodroute.flood.timeline import Window
 from floodroute.network.lines import Lines
 from floodroute.notices import Notices, some_of
-from floodroute.reading.times import check_comparable, format_moment
+from floodroute.reading.times import Moment, check_comparable, format_moment
 
 
 class Flood:
     """Water depths, from `load_flood`. A flood without times has one step, which holds always."""
 
     def __init__(
-        self, series: list[Series], files: list[Path], notices: Notices, dates: Sequence[datetime], *, strict: bool
+        self,
+        series: list[Series],
+        files: list[Path],
+        notices: Notices,
+        dates: Sequence[datetime],
+        starts: Sequence[Moment],
+        *,
+        strict: bool,
     ) -> None:
+        self._own_series = series
+        self.starts = starts  # of the runs of models
         self.files = files
         self.notices = notices
         self.dates = dates  # that the data carries, whether or not they are steps
@@ -35,6 +46,23 @@ class Flood:
         step_of = {moment: step for step, moment in enumerate(self.moments)}
         self.series = [each.among(step_of) for each in series]
 
+    def __add__(self, other: "Flood") -> "Flood":
+        """Both floods, each as it was read. The deepest water counts, and each keeps its own steps."""
+        if not isinstance(other, Flood):
+            return NotImplemented
+        return Flood(
+            self._own_series + other._own_series,
+            self.files + other.files,
+            self.notices + other.notices,
+            [*self.dates, *other.dates],
+            [*self.starts, *other.starts],
+            strict=self.strict or other.strict,
+        )
+
+    def __radd__(self, other: object) -> "Flood":
+        """For `sum`."""
+        return self if other == 0 else NotImplemented
+
     def __repr__(self) -> str:
         return f"<Flood of {sum(len(each.spells) for each in self.series)} layers in {self.whole[1] + 1} steps>"
 
@@ -42,6 +70,11 @@ class Flood:
     def warnings(self) -> list[str]:
         """What was assumed, or looked wrong, while the flood was read."""
         return list(self.notices.warnings)
+
+    @cached_property
+    def has_current(self) -> bool:
+        spells = (spell for each in self.series for spell in each.spells)
+        return any(spell.speeds or (isinstance(spell.layer, RasterLayer) and spell.layer.speeds) for spell in spells)
 
     @property
     def whole(self) -> Window:
@@ -58,7 +91,12 @@ class Flood:
     def layers_in(self, windows: Sequence[Window]) -> dict[Layer, list[bool]]:
         """The layers that count in any of these windows, and in which. A log is split into the reports that agree."""
         found: dict[Layer, list[bool]] = {}
-        for spell in (spell for each in self.series for spell in each.spells):
+        spells = [spell for each in self.series for spell in each.spells]
+        for at, window in enumerate(windows):
+            rasters = [each for each in spells if isinstance(each.layer, RasterLayer) and each.meets(window)]
+            for spell in merged([each._replace(speeds=()) for each in rasters]):
+                found.setdefault(spell.layer, [False] * len(windows))[at] = True
+        for spell in (spell for spell in spells if not isinstance(spell.layer, RasterLayer)):
             counts = np.array([spell.meets(window) for window in windows])
             if spell.is_log and isinstance(spell.layer, ReportLayer):
                 cohort = group_numbers(*np.packbits(counts, axis=0))

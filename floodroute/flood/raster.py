@@ -1,23 +1,27 @@
-"""Rasters of water, and the cells of them that lines cross."""
+"""Water on the cells of a raster or a mesh, and along the lines that cross them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, lru_cache
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats
+from floodroute import progress
+from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood import depths
-from floodroute.flood.cells import cross_cells
-from floodroute.flood.depths import Depth
-from floodroute.flood.stretches import UNKNOWN, Stretches, deepest
+from floodroute.flood.cells import Pieces, cross_cells
+from floodroute.flood.current import current_of
+from floodroute.flood.depths import Depth, Span
+from floodroute.flood.faces import cross_faces
+from floodroute.flood.stretches import UNKNOWN, Stretches, deepest, sampled
 from floodroute.network.lines import Lines
-from floodroute.reading import rasters
 from floodroute.reading.crs import Bounds
-from floodroute.reading.rasters import Grid, Window
+from floodroute.reading.gridded.cells import Cells, Mesh
+from floodroute.reading.gridded.grid import Grid, Read, Window
 
 Depths = tuple[Floats, Flags]  # metres or UNKNOWN, and whether each is only a lower bound
+_SLIVER = 4  # ticks, by which two grids may disagree on a border that they share
 
 
 @dataclass(frozen=True)
@@ -28,12 +32,15 @@ class Legend:
     nodata: Depth
     fill_up_to: float  # this, and anything less, is nodata too
     codes: Mapping[float, Depth] = field(default_factory=dict)
+    spans: Sequence[Span] = ()  # with any, a value above 0 that none holds is water of unknown depth
 
     def depths(self, values: Floats) -> Depths:
         metres = depths.rounded(np.clip(values, 0, 1e30).astype(np.float64) * self.metres_per_unit)
         bottomless = np.zeros(values.shape, bool)
         for cells, meaning in (
+            *([(values > 0, (0.0, True))] if self.spans else []),
             (self.is_nodata(values), self.nodata),
+            *((span.holds(values), span.depth) for span in self.spans),
             *((values == c, m) for c, m in self.codes.items()),
         ):
             metres[cells], bottomless[cells] = meaning
@@ -45,77 +52,63 @@ class Legend:
 
 @dataclass(frozen=True, eq=False)
 class RasterLayer:
-    """One band of depths; or, with `ground`, of water levels."""
+    """Depths at one time; or, with `ground`, water levels. `speeds` are in m/s, on the same cells."""
 
+    source: str
     grid: Grid
     legend: Legend
-    ground: Grid | None = None
+    ground: tuple[Grid, ...] = ()
+    speeds: tuple[Grid, ...] = ()
+    has_fixed_limits: bool = False  # what is unknown is so at every step
 
     @property
-    def source(self) -> str:
-        return self.grid.source
+    def cells(self) -> Cells:
+        return self.grid.cells
 
-    @cached_property
+    @property
     def bounds(self) -> Bounds:
-        return self.grid.bounds
+        return self.cells.bounds
 
     def stretches(self, lines: Lines) -> Stretches:
         """The depth of every cell crossed. What lies off the raster is unknown."""
-        parts, levels = [], []
-        for cells, is_off in _values_along(self.grid, lines):
-            if is_off:
-                parts.append(replace(cells, depth=np.full(len(cells), UNKNOWN)))
-                continue
-            if self.ground is not None:
+        if not self.ground:
+            return _greatest_along([self], lines)
+        off, batches = _crossed(self.cells, lines)
+        parts, levels = [off], []
+        with self.grid.store.opened() as read:
+            for pieces in batches:
+                cells = _holding(pieces, self.grid.lookup(read, pieces.row, pieces.column))
                 is_level = self._is_level(cells.depth)
                 levels.append(cells.take(is_level).coalesced())
                 cells = cells.take(~is_level)
-            water = Stretches(cells.start, cells.end, *self.legend.depths(cells.depth))
-            parts.append(water.take((water.depth != 0) | water.bottomless).coalesced())
-        if self.ground is not None:
-            parts.append(self._above_ground(deepest(levels), self.ground, lines))
-        return deepest(parts)
+                parts.append(_not_dry(Stretches(cells.start, cells.end, *self.legend.depths(cells.depth))))
+        water = self._above_ground(deepest(levels), lines)
+        return deepest([*parts, flowing(water, self.speeds, lines)[0]])
 
     @contextmanager
     def reader(self) -> Iterator[Callable[[Window], Depths]]:
         """A function that gives the depths of a window, to draw. The ground is taken at each cell's centre."""
-        with ExitStack() as files:
-            read = files.enter_context(self.grid.reader())
-            if (ground := self.ground) is None:
-                yield lambda window: self.legend.depths(read(window))
-                return
-            read_ground = files.enter_context(ground.reader())
 
-            def above_ground(window: Window) -> Depths:
-                values = read(window)
-                (metres, bottomless), wet = self.legend.depths(values), np.nonzero(self._is_level(values))
-                centres = np.column_stack([wet[1] + window[1][0], wet[0] + window[0][0]]).astype(np.float64) + 0.5
-                cell = np.floor(ground.cells_of(self.grid.lonlat_of(centres)))[:, ::-1]
-                inside, below = ((cell >= 0) & (cell < ground.shape)).all(axis=1), np.full(len(cell), np.nan)
-                below[inside] = ground.lookup(read_ground, *cell[inside].astype(np.int64).T)
+        def depths_in(window: Window) -> Depths:
+            values = read(window)
+            metres, bottomless = self.legend.depths(values)
+            if self.ground and len((wet := np.nonzero(self._is_level(values)))[0]):
+                centres = self.cells.centres(wet[0] + window[0][0], wet[1] + window[1][0])
+                below = np.fmin.reduce([grid.at(centres) for grid in self.ground])
                 metres[wet], bottomless[wet] = self._difference(values[wet], below)
-                return metres, bottomless
+            return metres, bottomless
 
-            yield above_ground
-
-    def tiles_under(self, lines: Lines) -> set[tuple[int, int]]:
-        batches = cross_cells(lines, lambda points: self.grid.cells_of(points) / rasters.TILE, self.grid.tile_shape, 1)
-        next(batches)
-        return {tile for each in batches for tile in zip(each.row.tolist(), each.column.tolist(), strict=True)}
+        with self.grid.store.opened() as read:
+            yield depths_in
 
     def _is_level(self, values: Floats) -> Flags:
         return ~self.legend.is_nodata(values) & ~np.isin(values, list(self.legend.codes))
 
-    def _above_ground(self, levels: Stretches, ground: Grid, lines: Lines) -> Stretches:
+    def _above_ground(self, levels: Stretches, lines: Lines) -> Stretches:
         """Each level less the lowest ground under it, cut at the cells of both grids."""
-        sunk = []
-        for cells, _ in _values_along(ground, lines):
-            sunk.append(
-                replace(cells, depth=np.where(cells.depth > depths.FILL_UP_TO, -cells.depth, np.inf)).coalesced()
-            )
-        below, level = deepest(sunk).between(levels.start, levels.end)
+        below, level = sampled(_values_along(self.ground, lines, -1), levels, np.inf)
         water = Stretches(below.start, below.end, *self._difference(levels.depth[level], -below.depth))
-        return water.take(water.wet)
+        return water.take(water.wet & ~(water.bottomless & _is_sliver(water, levels, level)))
 
     def _difference(self, level: Floats, ground: Floats) -> Depths:
         """Water over ground that is not known has no known depth."""
@@ -124,10 +117,104 @@ class RasterLayer:
         return metres.astype(np.float64).round(4), ~is_known  # a float32 level is good to no more
 
 
-def _values_along(grid: Grid, lines: Lines) -> Iterator[tuple[Stretches, bool]]:
-    """In batches, stretches that hold the cells' own numbers, and whether they lie off the grid."""
-    with grid.reader() as read:
-        for batch, pieces in enumerate(cross_cells(lines, grid.cells_of, grid.shape, rasters.TILE)):
-            count = len(pieces.line)
-            values = grid.lookup(read, pieces.row, pieces.column) if batch else np.full(count, np.nan)
-            yield Stretches.along(pieces.line, pieces.start, pieces.end, values, np.zeros(count, bool)), not batch
+@dataclass(frozen=True)
+class Envelope:
+    """The worst of several steps on the same cells, which is found cell by cell and not stretch by stretch."""
+
+    steps: tuple[RasterLayer, ...]
+
+    @property
+    def source(self) -> str:
+        return self.steps[0].source
+
+    @property
+    def cells(self) -> Cells:
+        return self.steps[0].cells
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.cells.bounds
+
+    def stretches(self, lines: Lines) -> Stretches:
+        return _greatest_along(self.steps, lines)
+
+
+def flowing(water: Stretches, speeds: Sequence[Grid], lines: Lines) -> tuple[Stretches, Ints]:
+    """The water with the current of these grids, cut at their cells; and the stretch that each is a part of."""
+    if not speeds:
+        return water, np.arange(len(water))
+    parts, owner = sampled(_values_along(speeds, lines, 1), water, 0)
+    own, speed = water.take(owner), np.where(_is_sliver(parts, water, owner), 0, parts.depth)
+    current = current_of(own.depth, speed)
+    current = current if own.current is None else np.maximum(current, own.current)
+    return replace(own, start=parts.start, end=parts.end, current=current), owner
+
+
+def _is_sliver(parts: Stretches, wholes: Stretches, owner: Ints) -> Flags:
+    return (parts.end - parts.start <= _SLIVER) & ((wholes.end - wholes.start)[owner] > 2 * _SLIVER)
+
+
+def _greatest_along(steps: Sequence[RasterLayer], lines: Lines) -> Stretches:
+    off, batches = _crossed(steps[0].cells, lines)
+    parts = [off]
+    with ExitStack() as files:
+        # One step keeps its files open from batch to batch. Many would be too many files.
+        kept = cache(lambda grid: files.enter_context(grid.store.opened()))
+        for pieces in batches:
+
+            def values_of(grid: Grid, pieces: Pieces = pieces) -> Floats:
+                read: Read = kept(grid) if len(steps) == 1 else grid.store.read
+                return grid.lookup(read, pieces.row, pieces.column)
+
+            parts.append(_not_dry(_greatest_in(steps, pieces, values_of)))
+    return deepest(parts)
+
+
+def _greatest_in(steps: Sequence[RasterLayer], pieces: Pieces, values_of: Callable[[Grid], Floats]) -> Stretches:
+    water = _holding(pieces, np.zeros(len(pieces.line)))
+    depth, bottomless, is_unknown, current = water.depth, water.bottomless, water.bottomless, None
+    speed_in = lru_cache(1)(lambda grids: np.fmax.reduce([values_of(grid) for grid in grids]))
+    for done, step in enumerate(steps, 1):
+        if len(steps) > 1:
+            progress.report(f"Joining step {done:,} of {len(steps):,} to the roads")
+        metres, is_bound = step.legend.depths(values_of(step.grid))
+        depth, bottomless, is_unknown = (
+            np.maximum(depth, metres),
+            bottomless | is_bound,
+            is_unknown | (metres == UNKNOWN),
+        )
+        if step.speeds:
+            own = current_of(metres, speed_in(step.speeds))
+            current = own if current is None else np.maximum(current, own)
+    depth[is_unknown & (depth == 0) & ~bottomless] = UNKNOWN
+    return Stretches(water.start, water.end, depth, bottomless, current)
+
+
+def _not_dry(water: Stretches) -> Stretches:
+    return water.take((water.depth != 0) | water.bottomless).coalesced()
+
+
+def _crossed(cells: Cells, lines: Lines) -> tuple[Stretches, Iterator[Pieces]]:
+    """What lies off the cells, as unknown; and in batches, what lies in them."""
+    if isinstance(cells, Mesh):
+        batches = iter(cross_faces(lines, cells))
+    else:
+        batches = cross_cells(lines, cells.cells_of, cells.shape, cells.tile[0])
+    off = next(batches)
+    return _holding(off, np.full(len(off.line), UNKNOWN)), batches
+
+
+def _holding(pieces: Pieces, values: Floats) -> Stretches:
+    return Stretches.along(pieces.line, pieces.start, pieces.end, values, np.zeros(len(values), bool))
+
+
+def _values_along(grids: Sequence[Grid], lines: Lines, sign: int) -> Stretches:
+    """The greatest of the cells' own numbers times `sign`, wherever any is known."""
+    parts = []
+    for grid in grids:
+        with grid.store.opened() as read:
+            for pieces in _crossed(grid.cells, lines)[1]:
+                cells = _holding(pieces, sign * grid.lookup(read, pieces.row, pieces.column))
+                parts.append(cells.take(sign * cells.depth > depths.FILL_UP_TO).coalesced())
+        parts = [deepest(parts)]
+    return deepest(parts)

@@ -1,5 +1,6 @@
 """Layers of water, and the steps in which each counts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from floodroute.arrays import Flags
 from floodroute.flood.polygons import PolygonLayer
-from floodroute.flood.raster import RasterLayer
+from floodroute.flood.raster import Envelope, RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.stretches import UNKNOWN, Stretches
 from floodroute.flood.timeline import Window
 from floodroute.network.lines import Lines
+from floodroute.reading.gridded.cells import Mesh
+from floodroute.reading.gridded.grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,15 +28,20 @@ class MissingPages:
         return Stretches.whole(np.arange(len(lines)), UNKNOWN)
 
 
-Layer = PolygonLayer | ReportLayer | RasterLayer | MissingPages
+Layer = PolygonLayer | ReportLayer | RasterLayer | Envelope | MissingPages
 
 
 class Spell(NamedTuple):
-    """A layer counts from the step `first` to the step `last`. A log of reports has these for each report."""
+    """A layer counts from the step `first` to the step `last`. A log of reports has these for each report.
+
+    `speeds` give its current, where that is on cells of its own. A peak counts only where all those steps do.
+    """
 
     layer: Layer
     first: Any
     last: Any
+    speeds: tuple[Grid, ...] = ()
+    is_peak: bool = False
 
     @property
     def is_log(self) -> bool:
@@ -42,9 +50,11 @@ class Spell(NamedTuple):
     @property
     def knows_its_limits(self) -> bool:
         """Whether the layer says where it did not look. Polygons and reports do not."""
-        return isinstance(self.layer, RasterLayer | MissingPages)
+        return isinstance(self.layer, RasterLayer | Envelope | MissingPages) and not self.is_peak
 
     def meets(self, window: Window) -> Flags:
+        if self.is_peak:
+            return np.asarray((self.first >= window[0]) & (self.last <= window[1]))
         return np.asarray((self.first <= window[1]) & (self.last >= window[0]))
 
 
@@ -59,17 +69,49 @@ class Series(NamedTuple):
         own = np.array([step_of[moment] for moment in self.moments], np.int32)
         first = np.append(0, own[:-1] + 1).astype(np.int32)
         last = np.append(own[1:] - 1, max(len(step_of) - 1, 0)).astype(np.int32)
-        return Series(self.moments, [Spell(each.layer, first[each.first], last[each.last]) for each in self.spells])
+        spells = [
+            each._replace(first=own[each.first], last=own[each.last])
+            if each.is_peak
+            else each._replace(first=first[each.first], last=last[each.last])
+            for each in self.spells
+        ]
+        return Series(self.moments, spells)
 
     @property
     def looks_away(self) -> bool:
         """Whether a step may fail to observe ground that an earlier one did."""
-        layers = [spell.layer for spell in self.spells if not spell.is_log]
-        rasters = [layer for layer in layers if isinstance(layer, RasterLayer)]
+        areas = [spell for spell in self.spells if not spell.is_log and not spell.is_peak]
+        rasters = [spell.layer for spell in areas if isinstance(spell.layer, RasterLayer)]
+        covered: dict[int, set[object]] = {}
+        for spell in areas:
+            if isinstance(spell.layer, RasterLayer):
+                cells = spell.layer.cells
+                covered.setdefault(int(spell.first), set()).add(
+                    cells if isinstance(cells, Mesh) else cells.outline.tobytes()
+                )
         if len(self.moments) < 2 or not any(spell.knows_its_limits for spell in self.spells):
             return False
         return (
-            len(rasters) < len(layers)
-            or len({layer.grid.outline.tobytes() for layer in rasters}) > 1
-            or any(layer.legend.nodata[0] == UNKNOWN for layer in rasters)
+            len(rasters) < len(areas)
+            or len(set(map(frozenset, covered.values()))) > 1
+            or any(layer.legend.nodata[0] == UNKNOWN and not layer.has_fixed_limits for layer in rasters)
         )
+
+
+def merged(spells: Sequence[Spell]) -> list[Spell]:
+    """With the steps that lie on the same cells as one. It serves where only the worst of them all counts."""
+    groups: dict[object, list[Spell]] = {}
+    for at, spell in enumerate(spells):
+        layer = spell.layer
+        is_plain = isinstance(layer, RasterLayer) and not (layer.ground or spell.speeds)
+        groups.setdefault(layer.cells if is_plain and isinstance(layer, RasterLayer) else at, []).append(spell)
+    return [
+        group[0]
+        if len(group) == 1
+        else Spell(
+            Envelope(tuple(each.layer for each in group if isinstance(each.layer, RasterLayer))),
+            min(each.first for each in group),
+            max(each.last for each in group),
+        )
+        for group in groups.values()
+    ]

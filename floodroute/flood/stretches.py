@@ -1,14 +1,16 @@
 """Water along lines, as stretches of constant depth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, ranges, run_starts
+from floodroute.arrays import Flags, Floats, Ints, distinct, ranges, run_starts
+from floodroute.flood.current import SPEED, still
 
 UNKNOWN = -1.0  # in place of a depth: no data covers this stretch
+_NO_VALUE = 1e300
 _SHIFT = 32
 _WHOLE = 1 << 31  # a line's length in ticks
 
@@ -24,12 +26,14 @@ class Stretches:
     """Stretches from tick `start` to tick `end`. What they do not cover is dry.
 
     `bottomless` marks a depth that is only a lower bound. Stretches from `deepest` are sorted and disjoint.
+    `current` has a row from `current_of` for each, if any is known.
     """
 
     start: Ints
     end: Ints
     depth: Floats
     bottomless: Flags
+    current: Floats | None = None
 
     @classmethod
     def along(cls, line: Ints, start: Floats, end: Floats, depth: Floats, bottomless: Flags) -> "Stretches":
@@ -46,13 +50,22 @@ class Stretches:
     @classmethod
     def concatenate(cls, parts: Sequence["Stretches"]) -> "Stretches":
         columns = ((part.start, part.end, part.depth, part.bottomless) for part in (DRY, *parts))
-        return cls(*map(np.concatenate, zip(*columns, strict=True)))
+        whole = cls(*map(np.concatenate, zip(*columns, strict=True)))
+        if all(part.current is None for part in parts):
+            return whole
+        currents = [still(len(part)) if part.current is None else part.current for part in parts]
+        return replace(whole, current=np.concatenate(currents))
 
     def __len__(self) -> int:
         return len(self.start)
 
     def take(self, keep: Flags | Ints) -> "Stretches":
-        return Stretches(self.start[keep], self.end[keep], self.depth[keep], self.bottomless[keep])
+        return self._like(keep, self.start[keep], self.end[keep])
+
+    def _like(self, which: Flags | Ints, start: Ints, end: Ints) -> "Stretches":
+        """The water of some of these, between other ticks."""
+        current = None if self.current is None else self.current[which]
+        return Stretches(start, end, self.depth[which], self.bottomless[which], current)
 
     @cached_property
     def line(self) -> Ints:
@@ -76,16 +89,16 @@ class Stretches:
         first = np.searchsorted(self.end, low, "right")
         at, leg = ranges(first, np.maximum(np.searchsorted(self.start, np.maximum(high, low + 1)) - first, 0))
         start_tick, end_tick = np.maximum(self.start[at], low[leg]), np.minimum(self.end[at], high[leg])
-        return Stretches(start_tick, end_tick, self.depth[at], self.bottomless[at]), leg
+        return self._like(at, start_tick, end_tick), leg
 
     def on(self, lines: Ints) -> "Stretches":
         return self.within(lines, np.zeros(len(lines)), np.ones(len(lines)))[0]
 
     def coalesced(self) -> "Stretches":
         """With each run of equal stretches, end to end, as one."""
-        first = run_starts(self.depth, self.bottomless)
+        first = run_starts(self.depth, self.bottomless, *(() if self.current is None else self.current.T))
         first[1:] |= self.start[1:] != self.end[:-1]
-        return Stretches(self.start[first], self.end[np.roll(first, -1)], self.depth[first], self.bottomless[first])
+        return self._like(first, self.start[first], self.end[np.roll(first, -1)])
 
 
 DRY = Stretches(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0, bool))
@@ -98,7 +111,19 @@ def deepest(parts: Sequence[Stretches]) -> Stretches:
     depth = _greatest_over(len(cuts), first, last, everything.depth)
     bottomless = _times_covered(len(cuts), first[everything.bottomless], last[everything.bottomless]) > 0
     covered = np.flatnonzero(depth > -np.inf)
-    return Stretches(cuts[covered], cuts[covered + 1], depth[covered], bottomless[covered]).coalesced()
+    current = None
+    if everything.current is not None:
+        current, moving = still(len(covered)), everything.current[:, SPEED] > 0
+        for column, values in enumerate(everything.current[moving].T):
+            current[:, column] = _greatest_over(len(cuts), first[moving], last[moving], values)[covered].clip(0)
+    return Stretches(cuts[covered], cuts[covered + 1], depth[covered], bottomless[covered], current).coalesced()
+
+
+def sampled(values: Stretches, where: Stretches, otherwise: float) -> tuple[Stretches, Ints]:
+    """Each of `where`, cut up by the disjoint `values`, with their number or `otherwise`; and which it is a part of."""
+    everywhere = Stretches.whole(distinct(where.line), -_NO_VALUE)
+    parts, owner = deepest([everywhere, values]).between(where.start, where.end)
+    return replace(parts, depth=np.where(parts.depth == -_NO_VALUE, otherwise, parts.depth)), owner
 
 
 def unknown_to_all(parts: Sequence[Stretches]) -> Stretches:
@@ -137,4 +162,4 @@ def _greatest_over(count: int, first: Ints, last: Ints, value: Floats) -> Floats
 def moved_to(stretches: Stretches, lines: Ints) -> Stretches:
     """Stretches that were found on a selection of lines, under those lines' own numbers."""
     shift = (lines[stretches.line] - stretches.line) << _SHIFT
-    return Stretches(stretches.start + shift, stretches.end + shift, stretches.depth, stretches.bottomless)
+    return replace(stretches, start=stretches.start + shift, end=stretches.end + shift)

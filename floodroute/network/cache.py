@@ -25,7 +25,7 @@ from floodroute.network.lines import Lines
 from floodroute.network.model import Network
 from floodroute.network.roads import Roads, Tags
 from floodroute.notices import Message, Notices, say
-from floodroute.reading.layers import companions
+from floodroute.reading.formats import companions
 from floodroute.reading.table import objects
 
 WORTH_CACHING_BYTES = 1 << 20

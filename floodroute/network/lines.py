@@ -45,7 +45,7 @@ def shape_keys(keys: Ints, offsets: Ints) -> Ints:
     return np.add.reduceat(scrambled(keys), offsets[:-1])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lines:
     """Line i has the longitudes and latitudes `points[offsets[i]:offsets[i + 1]]`, two at least."""
 

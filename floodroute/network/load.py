@@ -1,7 +1,5 @@
 """Open a road network in any format."""
 
-from pathlib import Path
-
 from floodroute.errors import InputError
 from floodroute.network.cache import cached
 from floodroute.network.graphml import read_graphml
@@ -11,13 +9,14 @@ from floodroute.options.inputs import NetworkOptions
 from floodroute.options.per_file import for_file
 from floodroute.reading import limits
 from floodroute.reading.crs import WGS84, parse_crs
+from floodroute.reading.in_memory import as_path, data_of
 from floodroute.reading.positions import CrsOption
 
 
 def load_network(options: NetworkOptions) -> Network:
     """Read GraphML, an OSM file, an edge list (with its table of nodes, if it has one) or a line layer."""
     assert options.file is not None
-    file, node_file = Path(options.file), None if options.nodes is None else Path(options.nodes)
+    file, node_file = as_path(options.file), None if options.nodes is None else as_path(options.nodes)
     crs, layer, encoding, two_way = (
         options.crs,
         options.layer,
@@ -26,7 +25,8 @@ def load_network(options: NetworkOptions) -> Network:
     )
     node_encoding = node_file and for_file(options, node_file).options.encoding
     files = [file] if node_file is None else [file, node_file]
-    for each in files:
+    on_disk = [each for each in files if data_of(each) is None]
+    for each in on_disk:
         limits.check_file(each)
     option, suffix = CrsOption(crs, "--network-crs"), file.suffix.lower()
 
@@ -43,6 +43,6 @@ def load_network(options: NetworkOptions) -> Network:
 
         return read_osm(file, two_way=two_way)
 
-    network = cached(files, (str(crs), two_way, layer, encoding, node_encoding), read)
-    network.files = files
+    network = cached(files, (str(crs), two_way, layer, encoding, node_encoding), read) if on_disk == files else read()
+    network.files = on_disk
     return network

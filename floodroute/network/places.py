@@ -3,8 +3,10 @@
 import re
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import shapely
 
 from floodroute.arrays import Flags
 from floodroute.errors import InputError
@@ -14,6 +16,7 @@ from floodroute.network.names.gazetteer import Gazetteer
 from floodroute.network.snap import Place, node_place, snap
 from floodroute.notices import Notices, some_of
 from floodroute.options.routing import SearchOptions
+from floodroute.reading.crs import parse_crs
 from floodroute.reading.positions import warn_of_google_in_china
 from floodroute.reading.typed_positions import parse_position
 
@@ -42,6 +45,8 @@ def locate(
     """The place that a node id, a (lat, lon) pair, a position as text or a name means. `role` is for messages."""
     if isinstance(where, Place):
         return where
+    if hasattr(where, "geom_type") or hasattr(where, "geometry"):
+        return _near(network, *_of_a_point(where, role), role, max_snap_m)
     where = tuple(where) if isinstance(where, list | np.ndarray) else where
     if (node := network.find_node(where)) is not None:
         return place_of_node(network, node)
@@ -92,6 +97,20 @@ def _near(network: Network, lat: float, lon: float, role: str, max_snap_m: float
         else "Check it, latitude first. --max-snap raises the limit."
     )
     raise InputError(f"The {role} {lat},{lon} {problem}. {mend}")
+
+
+def _of_a_point(where: Any, role: str) -> tuple[float, float]:
+    """A Shapely point is in longitude and latitude. GeoPandas knows its own CRS."""
+    shape = getattr(where, "geometry", where)
+    points = shapely.get_coordinates(shape)
+    if len(points) != 1:
+        raise InputError(f"The {role} is not a single point. Give one, such as the shape's centroid.")
+    if (crs := getattr(shape, "crs", None)) is not None:
+        points = parse_crs(crs, f"The {role}").to_lonlat(points)
+    lon, lat = points[0].tolist()
+    if abs(lat) > 90 or abs(lon) > 180:
+        raise InputError(f"The {role} {lon:g}, {lat:g} is not a longitude and a latitude. Give it in EPSG:4326.")
+    return lat, lon
 
 
 def _position(where: object, role: str, notices: Notices) -> tuple[float, float] | None:

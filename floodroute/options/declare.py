@@ -66,7 +66,8 @@ def with_options(*groups: Any, without: Sequence[str] = ()) -> Callable[[Functio
 
         vars(checked)["__signature__"] = signature.replace(parameters=list(parameters.values()))
         listed = (f"{each.name}{'=False' * (each.default is True)}: {each.option.help}" for each in options)
-        checked.__doc__ = "\n".join([inspect.getdoc(function) or "", "", *listed])
+        about, mark, example = (inspect.getdoc(function) or "").partition("\n\n>>> ")
+        checked.__doc__ = "\n".join([about, "", "Options, as on the command line:", *listed]) + mark + example
         return cast(Function, checked)
 
     return decorate

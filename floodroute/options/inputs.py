@@ -10,7 +10,6 @@ from floodroute.options.declare import Option
 
 _roads = partial(Option, panel="Roads")
 _layer = partial(Option, panel="Flood layers: VALUE for all, or FILE:VALUE for one. Repeatable", per_file=True)
-_LAYER = "The layer or sheet, if there are several."
 Encoding = Annotated[
     str | None, _roads("Of any input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
 ]
@@ -24,7 +23,9 @@ class NetworkOptions:
     ] = None
     nodes: Annotated[Path | None, _roads("Node positions for an edge list.", "FILE")] = None
     crs: Annotated[Any, _roads("Such as EPSG:32649, gcj02 or bd09.", "CRS", flags=("--network-crs",))] = None
-    layer: Annotated[str | None, _roads(_LAYER, "NAME", flags=("--network-layer",))] = None
+    layer: Annotated[
+        str | None, _roads("The layer or sheet, if there are several.", "NAME", flags=("--network-layer",))
+    ] = None
     two_way: Annotated[bool, _roads("Make every road two-way.")] = False
     encoding: Encoding = None
 
@@ -32,10 +33,14 @@ class NetworkOptions:
 @dataclass(frozen=True)
 class FloodOptions:
     files: Annotated[
-        Sequence[Path], Option("Depth raster, polygons or points. Repeatable.", "FILE", "Water", ("--flood",))
+        Sequence[Path],
+        Option("Depth raster, model output, polygons, lines or points. Repeatable.", "FILE", "Water", ("--flood",)),
     ] = ()
     crs: Annotated[Any, _layer("Overrides the file's own.", "CRS", flags=("--flood-crs",))] = None
-    layer: Annotated[str | None, _layer(_LAYER, "NAME", flags=("--flood-layer",))] = None
+    layer: Annotated[
+        str | None,
+        _layer("The layer, sheet, variable or band, if there are several.", "NAME", flags=("--flood-layer",)),
+    ] = None
     times: Annotated[
         Sequence[Any] | None,
         _layer(
@@ -45,12 +50,13 @@ class FloodOptions:
     depth_column: Annotated[str | None, _layer("The column that holds the depth.", "NAME")] = None
     depth_unit: Annotated[str | None, _layer("m, cm, mm, ft or in.", "UNIT")] = None
     depth_classes: Annotated[
-        Mapping[Any, float | str] | str | None, _layer("Metres for each class code.", "1=0.5,2=1.5")
+        Mapping[Any, float | str] | str | None, _layer("Metres for each class code.", "1=0.5,2-4=1.5")
     ] = None
     depth: Annotated[float | None, _layer("The depth of a bare extent.", "METRES")] = None
-    radius: Annotated[float | None, _layer("How far a point report reaches.", "METRES")] = None
+    radius: Annotated[float | None, _layer("How far a point report, or a line, reaches.", "METRES")] = None
     nodata: Annotated[str | None, _layer("What a raster's empty cells mean.", "dry|unknown")] = None
     ground: Annotated[Path | None, _layer("The terrain, for a raster of water levels.", "FILE")] = None
+    velocity: Annotated[Path | None, _layer("The speed of the current, if the flood has none.", "FILE")] = None
     encoding: Encoding = None
     strict: Strict = False
 

@@ -108,7 +108,7 @@ def _converted(each: Declared, value: Any) -> Any:
         except ValueError:
             raise InputError(f"{each.flag} must be a number, or FILE:NUMBER, not {value!r}.") from None
     if value is not None and each.type == Path | None:
-        return Path(value)
+        return Path(value) if isinstance(value, str) else value
     if isinstance(value, str) and each.option.from_text:
         return each.option.from_text(value)
     return value

@@ -59,7 +59,8 @@ def cautions(step: Step, lang: str) -> str:
     """The water on the step, and what else may stop a driver there."""
     found = [
         *([] if step.passable else [say("NOT PASSABLE")]),
-        *([f"{step.max_depth_m:.2f} m"] if step.max_depth_m else []),
+        *([f"{max(step.max_depth_m, 0.01):.2f} m"] if step.max_depth_m else []),
+        *([say("current {speed} m/s", speed=f"{step.max_current_ms:.1f}")] if step.max_current_ms >= 0.05 else []),
         *([say("water unknown")] if step.unknown_length_m else []),
         *([say("seen passable by a crew")] if step.seen_passable else []),
         *([say("bridge assumed dry")] if step.bridge_assumed_dry else []),
@@ -94,6 +95,8 @@ def handover_text(handover: Handover, lang: str) -> str:
         if handover.max_depth_m
         else say("{left} are left.", **lengths),
     ]
+    if handover.max_current_ms:
+        sentences.append(say("The current reaches {speed} m/s.", speed=f"{handover.max_current_ms:.1f}"))
     if handover.may_be_deeper:
         sentences.append(say("Some of the water is of unknown depth."))
     if handover.unknown_length_m:

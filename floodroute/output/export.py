@@ -4,13 +4,20 @@ import tempfile
 from pathlib import Path
 
 from floodroute import progress
+from floodroute.backups.trip_plan import TripPlan
 from floodroute.files import write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import formats
 from floodroute.output.map.page import folium_map
 from floodroute.output.tables import Result, features_of
+from floodroute.supply.dispatch import Dispatch
 
 SUFFIXES = (".html", ".geojson", ".gpkg", ".csv", ".gpx")
+
+
+def suffixes_for(kind: type) -> list[str]:
+    """GPX holds only routes."""
+    return [each for each in SUFFIXES if each != ".gpx" or issubclass(kind, TripPlan | Dispatch)]
 
 
 def write(result: Result, path: Path, options: MapOptions) -> None:

@@ -24,7 +24,8 @@ def geojson_text(layers: list[Features], warnings: list[str]) -> str:
 
 def features_csv(layers: list[Features]) -> str:
     shapes = shapely.to_wkt(_shapes(layers), rounding_precision=7)
-    return csv_text([row | {"geometry": shape} for row, shape in zip(_rows(layers), shapes, strict=True)])
+    # GDAL finds the shapes only in a column called WKT.
+    return csv_text([row | {"geometry": shape, "WKT": shape} for row, shape in zip(_rows(layers), shapes, strict=True)])
 
 
 def csv_text(rows: Sequence[Record]) -> str:

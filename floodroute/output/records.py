@@ -92,6 +92,7 @@ def handover_record(handover: Handover | None, draw: Draw | None = None, lang: s
         "route": route_record(handover.route, draw, lang),
         **{name: getattr(handover, name) for name in ("return_time_s", "depth_here_m", "max_depth_m", "may_be_deeper")},
         **{name: round(getattr(handover, name), 1) for name in lengths},
+        **({"max_current_ms": handover.max_current_ms} if handover.max_current_ms else {}),
         "depths": _rounded(handover.profile),
         "text": handover_text(handover, lang),
     }
@@ -112,12 +113,13 @@ def place_record(network: Network, place: Place) -> Record:
 
 def route_measures(route: Route) -> Record:
     names = ("length_m", "time_s", "max_depth_m", "wet_length_m", "unknown_length_m", "passable", "leave_by")
-    return {name: getattr(route, name) for name in names}
+    current = {} if route.max_current_ms is None else {"max_current_ms": route.max_current_ms}
+    return {name: getattr(route, name) for name in names} | current
 
 
 def step_records(route: Route, lang: str = "en") -> list[Record]:
     return [
-        step._asdict() | {"arrow": arrow_of(step), "text": instruction(step, lang), "cautions": cautions(step, lang)}
+        step.as_dict() | {"arrow": arrow_of(step), "text": instruction(step, lang), "cautions": cautions(step, lang)}
         for step in RouteDetail(route).steps
     ]
 

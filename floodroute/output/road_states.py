@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints, run_starts
+from floodroute.arrays import Floats, Ints, Objects, run_starts
+from floodroute.flood.current import SPEED
 from floodroute.flood.stretches import UNKNOWN
 from floodroute.routing.conditions import Conditions, Legs
 
@@ -20,12 +21,14 @@ class Status(IntEnum):
     FLOODED = 5
     CLOSED = 6
     SEEN = 7
+    SWEPT = 8
 
 
 class RoadStates(NamedTuple):
     legs: Legs
     status: Ints
     depth_m: Floats
+    current_ms: Floats
 
 
 def road_states(conditions: Conditions) -> RoadStates:
@@ -34,8 +37,13 @@ def road_states(conditions: Conditions) -> RoadStates:
     whole = np.select([conditions.seen, conditions.shut], [Status.SEEN, Status.CLOSED], 0)
     water = water.take((water.wet | (water.depth == UNKNOWN)) & (whole[water.line] == 0))
     status = np.select(
-        [~water.wet, conditions.stopped_by(water), water.depth >= conditions.vehicle.limit_m / 2],
-        [Status.UNKNOWN, Status.FLOODED, Status.NEAR_LIMIT],
+        [
+            ~water.wet,
+            conditions.swept_by(water),
+            conditions.stopped_by(water),
+            water.depth >= conditions.vehicle.limit_m / 2,
+        ],
+        [Status.UNKNOWN, Status.SWEPT, Status.FLOODED, Status.NEAR_LIMIT],
         Status.SHALLOW,
     )
     is_first = run_starts(status)
@@ -50,9 +58,15 @@ def road_states(conditions: Conditions) -> RoadStates:
         end[np.roll(is_first, -1)],
         status[first],
         np.maximum.reduceat(water.depth, first),
+        np.zeros(len(first)) if water.current is None else np.maximum.reduceat(water.current[:, SPEED], first),
     )
-    wholes = *Legs.whole(roads), whole[roads], conditions.roads.max_depth_m[roads]
-    columns = list(map(np.concatenate, zip(wholes, stretches, strict=True)))
+    wholes = (
+        *Legs.whole(roads),
+        whole[roads],
+        conditions.roads.max_depth_m[roads],
+        conditions.roads.max_current_ms[roads],
+    )
+    columns: list[Objects] = list(map(np.concatenate, zip(wholes, stretches, strict=True)))
     order = np.argsort(columns[0], kind="stable")
-    *legs, status, depth = (column[order] for column in columns)
-    return RoadStates(Legs(*legs), status, depth.clip(0))
+    *legs, status, depth, current = (column[order] for column in columns)
+    return RoadStates(Legs(*legs), status, depth.clip(0), current)

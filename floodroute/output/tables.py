@@ -40,7 +40,7 @@ class Features:
         )
 
 
-def features_of(result: Result) -> list[Features]:
+def features_of(result: Result, *, empty_too: bool = False) -> list[Features]:
     if isinstance(result, TripPlan):
         layers = [_routes([({}, route) for route in result.routes], result.router)]
     elif isinstance(result, Dispatch):
@@ -50,7 +50,7 @@ def features_of(result: Result) -> list[Features]:
     if result.notices.synthetic:
         for row in (row for layer in layers for row in layer.rows):
             row["synthetic"] = True
-    return [layer for layer in layers if layer.rows] or layers[:1]
+    return [layer for layer in layers if layer.rows or empty_too] or layers[:1]
 
 
 def _routes(routes: list[tuple[Record, Route]], router: Router) -> Features:
@@ -137,5 +137,8 @@ def _roads(depths: RoadDepths) -> Features:
         "assumed_dry": conditions.water.assumed_dry,
         **({"seen_passable": conditions.seen} if conditions.seen.any() else {}),
     }
+    if depths.router.has_current:
+        columns["max_current_ms"] = grades.max_current_ms.astype(np.float64).round(3)
+        columns["closed_by_current"] = conditions.closed_by_current(grades)
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
     return Features("edges", rows, [None] * len(rows) if roads.lines is None else roads.lines.shapes().tolist())

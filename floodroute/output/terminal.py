@@ -63,6 +63,7 @@ def show_trip(plan: Record) -> None:
         "Time": lambda route: _minutes(route["time_s"]),
         "Length": lambda route: distance_text(route["length_m"]),
         "Deepest": _deepest,
+        "Current": _current,
         "Wet": lambda route: distance_text(route["wet_length_m"]),
         "Unknown": _unknown,
         "Shared\nwith 1": lambda route: f"{route['shared_with_first']:.0%}",
@@ -133,6 +134,7 @@ def show_dispatch(dispatch: Record) -> None:
         "Time": lambda each: _minutes(each["time_s"]),
         "Length": lambda each: distance_text(each["length_m"]),
         "Deepest": lambda each: _deepest(each["routes"][0]),
+        "Current": lambda each: _current(each["routes"][0]),
         "Unknown": lambda each: _unknown(each["routes"][0]),
         "Way back": _way_back,
         "Seen passable": lambda each: _relies_on(each["routes"][0]),
@@ -179,6 +181,8 @@ def show_road_depths(conditions: "Conditions") -> None:
         (grades.unknown_m > 0).sum(),
     )
     show("{:,} roads: {:,} wet, {:,} not passable, {:,} partly outside the flood data".format(*counts))
+    if swept := conditions.closed_by_current(grades).sum():
+        show(f"{swept:,} of those not passable are closed by the current alone")
 
 
 def _way_back(trip: Record) -> str:
@@ -223,6 +227,10 @@ def _deepest(route: Record) -> str:
     if route["wet_length_m"] or route["max_depth_m"]:
         return f"{route['max_depth_m']:.2f} m"
     return "?" if route["unknown_length_m"] else "dry"
+
+
+def _current(route: Record) -> str:
+    return f"{route['max_current_ms']:.1f} m/s" if route.get("max_current_ms") else ""
 
 
 def _unknown(route: Record) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
@@ -32,6 +33,7 @@ class Crs:
     to_lonlat: Move
     from_lonlat: Move
     metres_per_unit: float = METRES_PER_DEGREE
+    lacks_shift: Callable[[Floats], bool] | None = None  # whether PROJ knows no way from its datum at a point
 
     @property
     def in_degrees(self) -> bool:
@@ -85,7 +87,17 @@ def _from_proj(text: str) -> Crs:
     transformer = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
     unit = METRES_PER_DEGREE if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
     name = crs.name if crs.name != "unknown" else text
-    return Crs(name, partial(_move, transformer, "FORWARD"), partial(_move, transformer, "INVERSE"), unit)
+    moves = (partial(_move, transformer, direction) for direction in ("FORWARD", "INVERSE"))
+    # A datum on the same ellipsoid as WGS 84, such as CGCS2000, is within a metre or two of it.
+    is_modern = crs.ellipsoid is None or crs.ellipsoid.semi_major_metre in (GEOD.a, crs.ellipsoid.semi_minor_metre)
+    return Crs(name, next(moves), next(moves), unit, None if is_modern else partial(_is_ballpark, transformer))
+
+
+def _is_ballpark(transformer: pyproj.Transformer, point: Floats) -> bool:
+    transformer.transform(*point)
+    with suppress(pyproj.exceptions.ProjError):
+        transformer = transformer.get_last_used_operation()
+    return "ballpark" in transformer.description.lower()
 
 
 def _move(transformer: pyproj.Transformer, direction: str, points: Floats) -> Floats:
@@ -128,6 +140,14 @@ def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Fl
         claim = f"do not fit {crs.name}" if declared or asked else "are not degrees, and no CRS is named"
         raise InputError(
             f"{source}: its coordinates ({x:.10g}, {y:.10g}) {claim}. Name their CRS with {flag}, such as EPSG:32649."
+        )
+    if crs.lacks_shift and len(points) and crs.lacks_shift(points[len(points) // 2]):
+        notices.warn(
+            "{file} is in {crs}, from whose datum no shift is known here, so it may lie 50 m or more off. Check it "
+            "against the roads on the map, and give the local shift with {flag}, as +towgs84 in a PROJ string.",
+            file=source,
+            crs=crs.name[:60],
+            flag=flag,
         )
     if asked is None and declared is None:
         notices.warn(

@@ -1,4 +1,4 @@
-"""Open any table or vector file, by the ending of its name."""
+"""Open any table or layer of features."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,19 +6,17 @@ from pathlib import Path
 from floodroute import progress
 from floodroute.errors import InputError
 from floodroute.notices import Notices, Skipped
-from floodroute.reading import geojson, grids, layers, limits
+from floodroute.reading import archives, geojson, json_dialects, kml, layers, limits, sheets, workbooks
+from floodroute.reading.formats import Reader, format_of
+from floodroute.reading.in_memory import data_of, is_frame, table_of_frame
 from floodroute.reading.table import Table
-
-TEXT_TABLES = (".csv", ".tsv", ".txt")
-GEOJSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".jsonl", ".ndjson")
-SUFFIXES = (*TEXT_TABLES, ".xlsx", ".xlsm", *GEOJSON, ".gpkg", ".shp", ".zip", ".parquet", ".geoparquet")
 
 
 def read_table(
     path: Path,
     notices: Notices,
     *,
-    is_header: grids.HeaderTest,
+    is_header: sheets.HeaderTest,
     kinds: tuple[str, ...],
     layer: str | None = None,
     encoding: str | None = None,
@@ -36,7 +34,7 @@ def read_forgivingly(
     path: Path,
     notices: Notices,
     *,
-    is_header: grids.HeaderTest,
+    is_header: sheets.HeaderTest,
     kinds: tuple[str, ...],
     layer: str | None = None,
     encoding: str | None = None,
@@ -63,33 +61,33 @@ def _refuse_damage(table: Table) -> None:
 def _read(
     path: Path,
     notices: Notices,
-    is_header: grids.HeaderTest,
+    is_header: sheets.HeaderTest,
     kinds: tuple[str, ...],
     layer: str | None,
     encoding: str | None,
     *,
     forgiving: bool,
 ) -> list[Table]:
+    data = data_of(path)
+    if is_frame(data):
+        return [table_of_frame(str(path), data)]
+    if data is not None or (kind := format_of(path, layer)).is_gridded:
+        raise InputError(f"{path} is a raster or a model's output, and a table or a layer of features is needed here.")
     limits.check_file(path)
     progress.report(f"Reading {path.name}")
-    suffix = path.suffix.lower()
-    if suffix in TEXT_TABLES:
-        return [grids.read_csv(path, is_header, encoding, notices)]
-    if suffix in (".xlsx", ".xlsm"):
-        return grids.read_workbook(path, is_header, layer, notices, every=forgiving)
-    if suffix in GEOJSON:
-        return [
-            geojson.table_of(geojson.read_json(path, encoding, notices, drawn=True), str(path), forgiving=forgiving)
-        ]
-    if suffix == ".gpkg":
-        return [layers.read_geopackage(path, layer, kinds)]
-    if suffix == ".shp":
-        return [layers.read_shapefile(path, encoding, notices)]
-    if suffix == ".zip":
-        return [layers.read_zip(path, layer, kinds, encoding, notices)]
-    if suffix in (".parquet", ".geoparquet"):
+    if kind.reader is Reader.TEXT:
+        return [sheets.read_csv(path, is_header, encoding, notices)]
+    if kind.reader is Reader.WORKBOOK:
+        return workbooks.read_workbook(path, is_header, layer, notices, every=forgiving)
+    if kind.reader is Reader.JSON:
+        document = geojson.read_json(path, encoding, notices, drawn=True)
+        if json_dialects.is_dialect(document):
+            return [json_dialects.table_of(document, path, layer, kinds)]
+        return [geojson.table_of(document, str(path), forgiving=forgiving)]
+    if kind.reader is Reader.KML:
+        return [kml.read_kml(path, layer, kinds, notices)]
+    if kind.reader is Reader.ZIP:
+        return [archives.read_zip(path, layer, kinds, encoding, notices)]
+    if kind.reader is Reader.PARQUET:
         return [layers.read_parquet(path)]
-    raise InputError(
-        f"{path}: floodroute does not read {suffix or 'such'} files here. "
-        "Save it as GeoPackage, GeoJSON, CSV or xlsx (a raster as GeoTIFF); docs/inputs.md lists every format."
-    )
+    return [layers.read_layer(path, kind, layer, kinds, encoding, notices)]

@@ -65,7 +65,7 @@ def table_of(document: Any, source: str, *, forgiving: bool = False) -> Table:
             source,
             records,
             geometry=shapes,
-            crs=_declared_crs(items),
+            crs=declared_crs(items[0]),
             rejected=broken if forgiving else None,
             incomplete=_is_one_page(items[-1], len(features)),
             document={key: value for key, value in items[0].items() if key != "features"},
@@ -129,8 +129,8 @@ def _shapes(geometries: list[Any]) -> tuple[Objects, dict[int, str]]:
     return shapely.force_2d(shapes), broken
 
 
-def _declared_crs(items: list[dict[str, Any]]) -> str:
-    crs = items[0].get("crs")
+def declared_crs(document: dict[str, Any]) -> str:
+    crs = document.get("crs")
     if not crs:
         return IMPLIED
     properties = crs.get("properties", {})

@@ -1,100 +1,115 @@
-"""GIS layers in binary formats: GeoPackage, Shapefile (zipped too) and GeoParquet.
+"""GIS layers that GDAL reads for us, and GeoParquet."""
 
-GDAL chooses a driver by a file's content, and some drivers open other files or URLs. So each file's
-signature is checked before GDAL sees it.
-"""
-
+import codecs
 import json
 import re
-import shutil
-import sqlite3
 import struct
-import tempfile
 import warnings
-import zipfile
-from contextlib import closing
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
 from floodroute.errors import InputError
-from floodroute.notices import Notices
+from floodroute.notices import Notices, some_of
 from floodroute.reading import limits
-from floodroute.reading.grids import choose_layer
+from floodroute.reading.formats import GEODATABASE, GEOPACKAGE, SHAPEFILE, Format, companions, package_layers
+from floodroute.reading.gdal_import import gdal_library
+from floodroute.reading.in_memory import table_of_frame
+from floodroute.reading.sheets import choose_layer
 from floodroute.reading.table import Table, objects
 from floodroute.reading.text import detect_encoding
 
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+# Anywhere near a file's start, these make GDAL take it for a pointer to other data.
+_POINTERS = re.compile(rb"(?i)OGRVRTDataSource|OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg|<!ENTITY")
 
 
-def companions(path: Path) -> list[Path]:
-    """The file, and those beside it that are read with it."""
-    if not path.parent.is_dir():
-        return [path]
-    parts = SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else (".prj", ".tfw")
-    names = {path.stem + part for part in parts} | {path.name + ".aux.xml", path.name + "-wal", path.name + ".msk"}
-    wanted = {name.lower() for name in names} - {path.name.lower()}
-    return [path, *sorted(other for other in path.parent.iterdir() if other.name.lower() in wanted)]
+def read_layer(
+    path: Path, kind: Format, layer: str | None, kinds: tuple[str, ...], encoding: str | None, notices: Notices
+) -> Table:
+    """The named layer, or the only one whose geometry type contains one of `kinds`."""
+    if kind is SHAPEFILE:
+        return read_shapefile(path, encoding, notices)
+    with limits.read_as(path, kind.name):
+        if path.is_file() and kind is GEODATABASE:
+            raise InputError(f"{path} is one file, and a file geodatabase is a folder. Export it as GeoPackage.")
+        if path.is_file():
+            check_begins_as(path, kind)
+        if kind.driver == "MapInfo File":
+            _check_mapinfo(path)
+        if kind is GEOPACKAGE and layer is None and "Polygon" in kinds and (rasters := package_layers(path)[1]):
+            notices.warn(
+                "{file} also holds rasters ({names}), which were not read. --flood-layer names one.",
+                file=path,
+                names=some_of(rasters),
+            )
+        table = read_ogr(path, chosen_layer(path, path, layer, kinds))
+        for rows in (
+            part.read_bytes().strip().splitlines() for part in companions(path) if part.suffix.lower() == ".mid"
+        ):
+            if len(rows) > len(table):
+                raise ValueError(f"it has {len(table):,} shapes for {len(rows):,} rows")
+        return table
 
 
-def read_geopackage(path: Path, layer: str | None, kinds: tuple[str, ...]) -> Table:
-    """The named layer, or the only one whose geometry type contains one of `kinds`, tried in turn."""
-    import pyogrio
+def check_begins_as(path: Path, kind: Format) -> None:
+    head = limits.first_bytes(path, 1 << 16)
+    if not kind.fits(head) or _POINTERS.search(head.partition(b"\0")[0]):
+        raise ValueError("it does not begin as one")
 
-    with limits.read_as(path, "a GeoPackage"):
-        if not limits.first_bytes(path).startswith(b"SQLite format 3\0"):
-            raise ValueError("it does not begin as one")
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-            for kind, name, sql in database.execute("SELECT type, name, sql FROM sqlite_master").fetchall():
-                virtual = re.match(r"\s*create\s+virtual", sql or "", re.I)
-                if virtual and not re.search(r'^[^(]*\busing\s+"?(rtree|fts\d)"?\s*\(', sql, re.I):
-                    raise ValueError(f"its table {name!r} draws on an outside source")
-                if kind == "view" and re.search(r"\b(recursive|with|ogr_\w+|gdal_\w+)\b", sql, re.I):
-                    raise ValueError(f"its view {name!r} is a program and not plain data")
-        types = dict(pyogrio.list_layers(path.resolve()).tolist())
-        fitting = _fitting({name: kind for name, kind in types.items() if kind}, kinds)
-        return _read_ogr(path, choose_layer(path, layer, list(types), fitting), None)
+
+def _check_mapinfo(path: Path) -> None:
+    parts = {part.suffix.lower() for part in companions(path)}
+    if path.suffix.lower() == ".mif":
+        needed = {".mid"} if re.search(rb"(?im)^\s*columns\s+[1-9]", limits.first_bytes(path, 1 << 16)) else set()
+    elif re.search(
+        rb'(?im)^\s*(open table|create view|type "?(?!native|dbf|linked)\w|file ".*[/\\])|IsSeamless', path.read_bytes()
+    ):
+        raise InputError(f"{path} is a MapInfo view or raster, which draws on other files. Save the data as a table.")
+    else:
+        needed = {".map", ".id"} | (set() if ".dbf" in parts else {".dat"})
+    if missing := sorted(needed - parts):
+        raise InputError(f"{path} lacks its {missing[0]} file. Copy all of a MapInfo table's parts together.")
+
+
+def layer_types(path: Path) -> dict[str, str | None]:
+    with warnings.catch_warnings(action="ignore"):
+        return dict(gdal_library("pyogrio").list_layers(path.resolve()).tolist())
+
+
+def chosen_layer(source: Path, path: Path, layer: str | None, kinds: tuple[str, ...]) -> str:
+    types = layer_types(path)
+    drawn = {name: kind for name, kind in types.items() if kind}
+    return choose_layer(source, layer, list(types), fitting_layers(drawn, kinds) or list(types))
 
 
 def read_shapefile(path: Path, encoding: str | None, notices: Notices, source: str | None = None) -> Table:
     source = source or str(path)
-    with limits.read_as(source, "a shapefile"):
+    with limits.read_as(source, SHAPEFILE.name):
         parts = {part.suffix.lower(): part for part in companions(path)}
-        if not limits.first_bytes(path).startswith(b"\0\0\x27\x0a"):
-            raise ValueError("it does not begin as one")
+        check_begins_as(path, SHAPEFILE)
         for needed in (".shx", ".dbf"):
             if needed not in parts:
                 raise InputError(f"{source} lacks its {needed} file. Copy all of a shapefile's parts together.")
-        if encoding or ".cpg" not in parts:
-            encoding = detect_encoding(_dbf_text(parts[".dbf"]), encoding, source, notices)
-        return replace(_read_ogr(path, None, encoding), source=source)
+        declared = None if encoding or ".cpg" not in parts else _code_page(parts[".cpg"])
+        encoding = declared or detect_encoding(_dbf_text(parts[".dbf"]), encoding, source, notices)
+        return replace(read_ogr(path, None, encoding), source=source)
 
 
-def read_zip(path: Path, layer: str | None, kinds: tuple[str, ...], encoding: str | None, notices: Notices) -> Table:
-    """The named shapefile in the archive, or the only one of the wanted kind."""
-    with limits.read_as(path, "a zipped shapefile"), zipfile.ZipFile(path) as archive:
-        limits.check_zip(path, archive)
-        members = {name: PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name}
-        types = {}
-        for name, member in members.items():
-            if member.suffix.lower() == ".shp":
-                with archive.open(name) as file:
-                    code = struct.unpack("<i", file.read(36)[32:])[0] % 10
-                types[str(member.with_suffix(""))] = {3: "LineString", 5: "Polygon"}.get(code, "Point")
-        asked = next((name for name in types if PurePosixPath(name).name == layer), layer)
-        chosen = choose_layer(path, asked, list(types), _fitting(types, kinds))
-        with tempfile.TemporaryDirectory() as folder:
-            for name, member in members.items():
-                if member.suffix.lower() in SHAPEFILE_PARTS and str(member.with_suffix("")) == chosen:
-                    with (
-                        archive.open(name) as packed,
-                        Path(folder, "layer" + member.suffix.lower()).open("wb") as out,
-                    ):
-                        shutil.copyfileobj(packed, out)
-            return read_shapefile(Path(folder, "layer.shp"), encoding, notices, str(path))
+def _code_page(path: Path) -> str | None:
+    """GDAL knows few of the ways in which a .cpg is written, and reads the rest as Latin-1."""
+    name = re.sub(
+        r"(?i)^(ansi|oem|windows|cp)[ _-]*(?=\d)", "", limits.first_bytes(path).decode("utf-8-sig", "ignore").strip()
+    )
+    name = {"65001": "utf-8", "54936": "gb18030", "sjis": "cp932", "shift_jis": "cp932"}.get(name.lower(), name)
+    name = re.sub(r"^(?:8859[_-]?|2859)(\d+)$", r"iso-8859-\1", name)
+    try:
+        known = codecs.lookup(f"cp{name}" if name.isdigit() else name).name
+    except (LookupError, ValueError):
+        return None
+    return known.replace("iso8859", "iso-8859").replace("_", "-")
 
 
 def read_parquet(path: Path) -> Table:
@@ -112,13 +127,10 @@ def read_parquet(path: Path) -> Table:
             return Table(str(path), columns, rows, "row")
         import geopandas
 
-        frame = geopandas.read_parquet(opened)
-        frame = frame.reset_index(drop=not any(frame.index.names))  # OSMnx keeps u, v and key in the index
-        columns = {name: frame[name].to_numpy() for name in frame.columns if name != frame.geometry.name}
-        return Table(str(path), columns, rows, geometry=shapely.force_2d(frame.geometry.to_numpy()), crs=frame.crs)
+        return table_of_frame(str(path), geopandas.read_parquet(opened))
 
 
-def _fitting(types: dict[str, str], kinds: tuple[str, ...]) -> list[str]:
+def fitting_layers(types: dict[str, str], kinds: tuple[str, ...]) -> list[str]:
     fitting = [name for name, kind in types.items() if any(word in kind for word in (*kinds, "Unknown", "Collection"))]
     if "LineString" in kinds and "edges" in fitting:
         return ["edges"]
@@ -127,15 +139,16 @@ def _fitting(types: dict[str, str], kinds: tuple[str, ...]) -> list[str]:
     return fitting or list(types)
 
 
-def _read_ogr(path: Path, layer: str | None, encoding: str | None) -> Table:
-    import pyogrio
-
+def read_ogr(path: Path, layer: str | None, encoding: str | None = None) -> Table:
+    pyogrio = gdal_library("pyogrio")
     with warnings.catch_warnings(action="ignore"):
         options: dict[str, Any] = {"layer": layer, "encoding": encoding}
         declared = pyogrio.read_info(path.resolve(), **options)["features"]
         limits.check_count(path, declared, "features")
         meta, _, wkb, fields = pyogrio.raw.read(path.resolve(), force_2d=True, datetime_as_string=True, **options)
     count = len(wkb) if wkb is not None else len(fields[0])
+    if count < declared and encoding is None:
+        raise ValueError(f"it has {count:,} features where its header promises {declared:,}")
     geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
     columns = dict(zip(meta["fields"].tolist(), fields, strict=True))
     return Table(str(path), columns, np.arange(1, count + 1), geometry=geometry, crs=meta["crs"])

@@ -16,8 +16,9 @@ MAX_ZIP_MEMBERS = 10_000
 MAX_EXPANSION = 200  # of a compressed file, once it unpacks to more than EXPANSION_GRACE
 EXPANSION_GRACE = 32 << 20
 MAX_RASTER_BLOCK_BYTES = 512 << 20
+MAX_CELLS_IN_MEMORY = 400_000_000  # of an array that is needed all at once
 MAX_STEPS = 2_000  # of a flood series
-_STREAMED = (".gpkg", ".shp", ".dbf", ".zip", ".parquet", ".geoparquet", ".pbf", ".osm")
+_STREAMED = (".fgb", ".gpkg", ".shp", ".dbf", ".zip", ".parquet", ".geoparquet", ".pbf", ".osm")
 
 
 def check_file(path: Path, most_bytes: float | None = None) -> None:
@@ -27,6 +28,8 @@ def check_file(path: Path, most_bytes: float | None = None) -> None:
         if not path.exists():
             web = " floodroute reads files on disk only; download it first." if ":/" in str(path) else ""
             raise InputError(f"{path}: no such file. Check the name and the folder.{web}")
+        if path.suffix.lower() == ".gdb" and path.is_dir():
+            return
         if not path.is_file():
             raise InputError(f"{path} is not a file. Name the file itself.")
         size = path.stat().st_size

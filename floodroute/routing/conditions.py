@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints
+from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.closures.model import Closures
+from floodroute.flood.current import SPEED
 from floodroute.flood.overlay import Overlay, Water
 from floodroute.flood.stretches import UNKNOWN, Stretches
 from floodroute.network.layout import Layout
@@ -15,7 +16,7 @@ from floodroute.network.model import Network
 from floodroute.network.snap import Place
 from floodroute.options.routing import RoadRules
 from floodroute.search.graph import Graph
-from floodroute.vehicles import Vehicle
+from floodroute.vehicles import CLASSES, Vehicle
 
 HAIRLINE_M = 0.001  # an unobserved gap no wider than this is the rounding between two tiles
 Profile = list[tuple[float, float, float | None, bool]]
@@ -37,7 +38,10 @@ class Legs(NamedTuple):
 
 
 class Grades(NamedTuple):
-    """For each leg. `need_m` is the depth to wade: infinite where no wading limit would do."""
+    """For each leg. `need_m` is the depth to wade: infinite where no wading limit would do.
+
+    `sweeps` has a bit for each vehicle that the current stops: the lowest for this one, then one for each class.
+    """
 
     length_m: Floats
     time_s: Floats
@@ -45,6 +49,11 @@ class Grades(NamedTuple):
     wet_m: Floats
     unknown_m: Floats
     need_m: Floats
+    max_current_ms: Objects
+    sweeps: Objects
+
+    def is_swept(self, bit: int = 0) -> Flags:
+        return np.asarray(self.sweeps >> bit & 1, bool)
 
 
 def grade(
@@ -74,7 +83,12 @@ def grade(
     if rules.avoid_unknown:
         need[unknown_m > HAIRLINE_M] = np.inf
     need[seen[legs.road]] = 0
-    return Grades(length, 3.6 * (length / speed + delay), depth, wet_m, unknown_m, need)
+    fastest, sweeps = np.zeros(count, np.float32), np.zeros(count, np.int8)
+    if parts.current is not None:
+        np.maximum.at(fastest, leg, parts.current[:, SPEED])
+        for bit, each in enumerate([vehicle, *CLASSES]):
+            sweeps[leg[each.is_swept_by(parts.current) & ~seen[parts.line]]] |= 1 << bit
+    return Grades(length, 3.6 * (length / speed + delay), depth, wet_m, unknown_m, need, fastest, sweeps)
 
 
 @dataclass(frozen=True)
@@ -154,10 +168,21 @@ class Conditions:
         is_unobserved: Flags = (water.depth == UNKNOWN) & (
             (end - start) * self.network.roads.length_m[water.line] > HAIRLINE_M
         )
-        return (water.depth >= self.vehicle.limit_m) | water.bottomless | (is_unobserved & self.rules.avoid_unknown)
+        is_deep = (water.depth >= self.vehicle.limit_m) | water.bottomless
+        return is_deep | (is_unobserved & self.rules.avoid_unknown) | self.swept_by(water)
+
+    def swept_by(self, water: Stretches) -> Flags:
+        """Which of these stretches could be waded, but for their current."""
+        if water.current is None:
+            return np.zeros(len(water), bool)
+        return self.vehicle.is_swept_by(water.current) & (water.depth < self.vehicle.limit_m) & ~water.bottomless
 
     def passable(self, grades: Grades) -> Flags:
-        return grades.need_m < self.vehicle.limit_m
+        return (grades.need_m < self.vehicle.limit_m) & ~grades.is_swept()
+
+    def closed_by_current(self, grades: Grades) -> Flags:
+        """And by nothing else."""
+        return (grades.need_m < self.vehicle.limit_m) & grades.is_swept()
 
     def costs(self, grades: Grades) -> Floats:
         """Infinite for what is closed, which the search then leaves out."""

@@ -39,6 +39,7 @@ class Handover:
     unknown_length_m: float
     closed_length_m: float
     max_depth_m: float
+    max_current_ms: float
     may_be_deeper: bool
     profile: Profile
     points: Floats | None
@@ -219,6 +220,7 @@ def _described(choice: _Choice, route: Route, return_s: float | None, end: End, 
         unknown_length_m=sum(stop - start for start, stop, depth, _ in profile if depth is None),
         closed_length_m=float(grades.length_m[conditions.shut[rest.road]].sum()),
         max_depth_m=max((depth or 0.0 for _, _, depth, _ in profile), default=0.0),
+        max_current_ms=round(float(grades.max_current_ms.max(initial=0)), 3),
         may_be_deeper=any(bottomless for *_, bottomless in profile),
         profile=profile,
         points=points,

@@ -1,6 +1,7 @@
 """Why a place cannot be reached, and what it would take."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,14 +17,63 @@ from floodroute.routing.route import Setting
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.workspace import reachable
-from floodroute.vehicles import WADING_LIMITS_M, least_vehicle
+from floodroute.vehicles import CLASSES
 
 
-def least_depths(trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> Floats:
-    """For each node, the deepest water on the shallowest way to it; infinite if wading cannot help."""
-    return bottlenecks(
-        trip_graph.weighed(conditions, lambda grades: grades.need_m), [trip_graph.nodes[at] for at in origins]
-    )
+class Need(NamedTuple):
+    """What it takes to get somewhere: the deepest water on the shallowest way, the least class, and both in words."""
+
+    least_depth_m: float | None
+    vehicle: str | None
+    reasons: list[str]
+
+
+class Needs:
+    """From some origins to every node."""
+
+    def __init__(self, trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> None:
+        def least_depths(bit: int | None) -> Floats:
+            graph = trip_graph.weighed(
+                conditions,
+                lambda grades: grades.need_m if bit is None else np.where(grades.is_swept(bit), np.inf, grades.need_m),
+            )
+            return bottlenecks(graph, [trip_graph.nodes[at] for at in origins])
+
+        self._conditions, self._if_still = conditions, least_depths(None)
+        is_moving = conditions.roads.sweeps.any()
+        self._own, *self._by_class = (
+            least_depths(bit) if is_moving else self._if_still for bit in range(len(CLASSES) + 1)
+        )
+
+    def of(self, node: int | None, here: float) -> Need:
+        """`here` is the depth at the place itself. With no node, the place is an origin."""
+        still, own, *by_class = (
+            here if node is None else max(float(depths[node]), here)
+            for depths in (self._if_still, self._own, *self._by_class)
+        )
+        able = [(each, depth) for each, depth in zip(CLASSES, by_class, strict=True) if depth < each.limit_m]
+        if still < self._conditions.vehicle.limit_m <= own:
+            reasons: list[str] = [say("The current is too strong for this vehicle on every way that it could wade.")]
+        else:
+            reasons = []
+        if able:
+            (vehicle, depth), *_ = able
+            text = say(
+                "The least wading depth that gets through is just over {depth} m; "
+                "the class {vehicle} wades up to {limit} m.",
+                depth=f"{depth:.2f}",
+                vehicle=vehicle.name,
+                limit=f"{vehicle.limit_m:.2f}",
+            )
+            if depth < self._conditions.vehicle.limit_m and reasons:
+                text = say("The class {vehicle} withstands it.", vehicle=vehicle.name)
+            return Need(depth, vehicle.name, [*reasons, text])
+        if still < CLASSES[-1].limit_m:
+            reasons.append(say("Every vehicle class is stopped, by the depth or by the current."))
+            return Need(own if own < np.inf else None, None, reasons)
+        return Need(
+            still if still < np.inf else None, None, [*reasons, _beyond_any_class(still, self._conditions.rules)]
+        )
 
 
 def connected_when_dry(trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> Flags:
@@ -31,7 +81,7 @@ def connected_when_dry(trip_graph: TripGraph, conditions: Conditions, origins: S
     return reachable(graph.forward, [trip_graph.nodes[at] for at in origins])
 
 
-def what_it_takes(depth_m: float, rules: RoadRules) -> str:
+def _beyond_any_class(depth_m: float, rules: RoadRules) -> str:
     if depth_m == np.inf and rules.avoid_unknown:
         return say(
             "No wading depth gets through: every way meets a closure, water of unknown depth, or road that the flood "
@@ -40,14 +90,6 @@ def what_it_takes(depth_m: float, rules: RoadRules) -> str:
     if depth_m == np.inf:
         return say(
             "No wading depth gets through: every way meets a closure, a flooded tunnel or water of unknown depth."
-        )
-    if vehicle := least_vehicle(depth_m):
-        return say(
-            "The least wading depth that gets through is just over {depth} m; "
-            "the class {vehicle} wades up to {limit} m.",
-            depth=f"{depth_m:.2f}",
-            vehicle=vehicle,
-            limit=f"{WADING_LIMITS_M[vehicle]:.2f}",
         )
     return say(
         "The least wading depth that gets through is just over {depth} m, more than any vehicle class wades.",
@@ -72,15 +114,13 @@ def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
         sides = zip((graph.forward, graph.backward), trip_graph.nodes, strict=True)
         out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)
         reasons.append(say("The origin is cut off.") if out < back else say("The destination is cut off."))
-    least = max(depths) if is_same else float(least_depths(trip_graph, conditions, [0])[trip_graph.nodes[1]])
+    need = Needs(trip_graph, conditions, [0]).of(*((None, max(depths)) if is_same else (trip_graph.nodes[1], 0.0)))
     places = trip_graph.places
-    reasons.append(
-        what_it_takes(least, conditions.rules) if connected else WhyApart(conditions).of(places[:1], places[1])
-    )
+    reasons += need.reasons if connected else [WhyApart(conditions).of(places[:1], places[1])]
     if connected and setting.departure is not None:
         opens = opening_times(setting.router, trip_graph, [0], [1], setting.departure)[0]
         reasons.append(when_it_opens(opens))
-    error = NoRouteError(*reasons, least_depth_m=least if least < np.inf else None)
+    error = NoRouteError(*reasons, least_depth_m=need.least_depth_m)
     if connected and not is_same:
         error.handover = handovers(setting.router, trip_graph, [0], [1], setting.departure)[0]
     return error

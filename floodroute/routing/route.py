@@ -74,6 +74,11 @@ class Route:
         return float(self._grades.max_depth_m.max(initial=0))
 
     @property
+    def max_current_ms(self) -> float | None:
+        """The speed of the fastest water on it; None if the flood has no velocities."""
+        return round(float(self._grades.max_current_ms.max(initial=0)), 3) if self._setting.router.has_current else None
+
+    @property
     def wet_length_m(self) -> float:
         return _total(self._grades.wet_m)
 
@@ -99,7 +104,7 @@ class Route:
     @property
     def steps(self) -> list[dict[str, Any]]:
         """Turn by turn, with the fields that the JSON has, but for those in words."""
-        return [step._asdict() for step in RouteDetail(self).steps]
+        return [step.as_dict() for step in RouteDetail(self).steps]
 
     @property
     def geometry(self) -> Any:

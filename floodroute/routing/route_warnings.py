@@ -100,6 +100,10 @@ def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> N
             "These reports change nothing, since a report never takes water away and more is known there: {reports}.",
             reports=some_of(idle),
         )
+    if swept := listed(conditions.closed_by_current(conditions.roads), np.arange(len(network.roads))):
+        notices.warn(
+            "The current closes roads that this vehicle could wade in still water ({count}): {names}.", **swept
+        )
     if bridges := listed(conditions.water.assumed_dry, roads):
         notices.warn("Bridges over water are assumed dry ({count}): {names}. --flood-bridges floods them.", **bridges)
     if fords := listed(tags.ford, roads):

@@ -101,6 +101,10 @@ class Router:
         return self.network.notices + self._about_flood + self.closures.notices
 
     @property
+    def has_current(self) -> bool:
+        return self.flood is not None and self.flood.has_current
+
+    @property
     def dry(self) -> Conditions:
         """With no water and no closures."""
         return self._base(self.vehicle, NO_STEPS)

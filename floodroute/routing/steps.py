@@ -1,7 +1,7 @@
 """A route as turn-by-turn steps, each with its water. Every output shows these."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,11 @@ class Step(NamedTuple):
     seen_passable: bool
     lat: float | None
     lon: float | None
+    max_current_ms: float = 0.0
+
+    def as_dict(self) -> dict[str, Any]:
+        """With the current only where there is one."""
+        return {name: value for name, value in self._asdict().items() if value or name != "max_current_ms"}
 
 
 def steps_of(
@@ -71,6 +76,7 @@ def steps_of(
         np.logical_or.reduceat(conditions.relies_on_a_crew(legs), first),
         places[:, 1],
         places[:, 0],
+        np.maximum.reduceat(grades.max_current_ms, first).astype(np.float64).round(3),
     )
     rows = zip(made, *(column.tolist() for column in columns), strict=True)
     steps = [Step(each.type, each.modifier, each.exit, *row) for each, *row in rows]

@@ -13,7 +13,7 @@ from floodroute.network.model import Network
 from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions, SiteOptions
 from floodroute.options.routing import Situation
-from floodroute.reading.layers import companions
+from floodroute.reading.formats import companions
 from floodroute.routing.router import Router
 from floodroute.vehicles import Vehicle
 

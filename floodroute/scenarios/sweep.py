@@ -29,7 +29,7 @@ from floodroute.network.model import Network
 from floodroute.notices import SYNTHETIC, Notices
 from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.routing import RoadRules, SearchOptions, Situation
-from floodroute.reading.layers import companions
+from floodroute.reading.formats import companions
 from floodroute.routing.router import Router
 from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
@@ -139,7 +139,7 @@ class Sweep:
             cases = [case for case in self.cases if case.flood == flood.label]
             options = flood.options(FloodOptions)
             try:
-                key = fingerprint([path for path in flood_files(options) if path.is_file()], (common, flood))
+                key = fingerprint([path for path in flood_files(options) if path.exists()], (common, flood))
                 entries = {case.name: self._entry(key, case) for case in cases}
                 outcomes |= {
                     case.name: done

@@ -29,8 +29,19 @@ def k_shortest_paths(G: Any, orig: Hashable, dest: Hashable, k: int, weight: str
     a warning. Fewer than k paths means that no more exist. The graph is converted on every call: for many
     queries, use a Planner.
 
+    G: Any NetworkX graph.
+    orig: The node to leave from.
+    dest: The node to reach.
+    k: How many paths.
+    weight: The attribute of the edges that is summed.
+
     Raises NoRouteError (also a `networkx.NetworkXNoPath`) if there is no path, and InputError for an unknown
     node (also a `networkx.NodeNotFound`) or a weight that is negative or not a number.
+
+    >>> import floodroute as fr, networkx as nx
+    >>> graph = nx.DiGraph([(1, 2, {"length": 5}), (2, 3, {"length": 5}), (1, 3, {"length": 20})])
+    >>> list(fr.k_shortest_paths(graph, 1, 3, k=5))
+    [[1, 2, 3], [1, 3]]
     """
     nodes = list(G)
     index = {node: at for at, node in enumerate(nodes)}

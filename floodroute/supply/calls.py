@@ -88,6 +88,8 @@ def _trouble(sent: Sent, route: Route | None) -> tuple[str, LonLat | None]:
     if not route.passable:
         leg = int(setting.conditions.passable(grades).argmin())
         depth = grades.max_depth_m[leg]
+        if setting.conditions.closed_by_current(grades)[leg]:
+            return at(leg, say("closed by a current of {speed} m/s.", speed=f"{grades.max_current_ms[leg]:.1f}"))
         is_deep = depth >= setting.conditions.vehicle.limit_m
         return at(leg, say("closed by {depth} m of water.", depth=f"{depth:.2f}") if is_deep else say("closed."))
     dest = detail.ends[1]

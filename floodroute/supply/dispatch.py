@@ -30,7 +30,6 @@ from floodroute.supply.allocation import allocate
 from floodroute.supply.amounts import factor
 from floodroute.supply.isolation import Isolation, Reopening
 from floodroute.supply.sites import Sites
-from floodroute.vehicles import least_vehicle
 
 THREADS = min(os.cpu_count() or 1, 8)
 SHORT_OF_STOCK, UNDER_WATER, CUT_OFF, FAR_FROM_ROAD = (
@@ -215,17 +214,14 @@ class Dispatch:
         handover_of = dict(zip(self._stranded, by_boat, strict=True))
         for isolation, sites in self._isolations:
             conditions = isolation.conditions
-            depths = no_route.least_depths(self.trip_graph, conditions, self._origins)
+            needs = no_route.Needs(self.trip_graph, conditions, self._origins)
             connected = no_route.connected_when_dry(self.trip_graph, conditions, self._origins)
             for site in sites:
                 node, place = self.trip_graph.nodes[self._first_site + site], self.sites.places[site]
                 here = self.trip_graph.depth_at(conditions, self._first_site + site)
                 is_at_a_depot = any(self.trip_graph.is_same_place(at, self._first_site + site) for at in self._origins)
-                depth, is_connected = (
-                    here if is_at_a_depot else max(float(depths[node]), here),
-                    is_at_a_depot or connected[node],
-                )
-                details = [no_route.what_it_takes(depth, conditions.rules) if is_connected else apart.of(depots, place)]
+                need, is_connected = needs.of(None if is_at_a_depot else node, here), is_at_a_depot or connected[node]
+                details = list(need.reasons) if is_connected else [apart.of(depots, place)]
                 if is_connected and self.departure is not None:
                     details.append(no_route.when_it_opens(opens[site]))
                 diagnoses[site] = Unmet(
@@ -233,8 +229,8 @@ class Dispatch:
                     self._amount(self.need[site]),
                     UNDER_WATER if here >= self.router.vehicle.limit_m else CUT_OFF,
                     tuple(details),
-                    depth if depth < np.inf else None,
-                    least_vehicle(depth),
+                    need.least_depth_m,
+                    need.vehicle,
                     isolation.nearest_reachable(place),
                     opens[site],
                     handover_of[site] if is_connected else None,

@@ -1,7 +1,7 @@
 """Depots and demand sites."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -16,7 +16,7 @@ from floodroute.errors import InputError
 from floodroute.network.ground import place_on_ground
 from floodroute.network.model import Network
 from floodroute.network.names.gazetteer import Gazetteer
-from floodroute.network.places import place_of_node
+from floodroute.network.places import Where, locate, place_of_node
 from floodroute.network.snap import Place
 from floodroute.notices import Notices, some_of
 from floodroute.options.inputs import SiteOptions
@@ -98,6 +98,15 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions) ->
         np.concatenate([read_priorities(table, notices) for table in tables]),
         notices,
     )
+
+
+def sites_at(places: Mapping[str, Where], role: str, network: Network) -> Sites:
+    """From places by their names. However far from a road they are, as in a file."""
+    if not places:
+        raise InputError(f"The {role} lists no places. Give at least one.")
+    notices = Notices()
+    found = [replace(locate(network, where, name, np.inf, notices), name=name) for name, where in places.items()]
+    return Sites(role, found, None, None, np.zeros(len(found)), notices)
 
 
 def load_listed(files: Sequence[Path | None], network: Network, options: SiteOptions) -> dict[str, Sites]:

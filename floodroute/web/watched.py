@@ -8,7 +8,7 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.notices import Notices
-from floodroute.reading.layers import companions
+from floodroute.reading.formats import companions
 
 SETTLE_S = 0.4  # a file changed more recently than this may still be being written
 Stamp = tuple[tuple[int, int, int] | None, ...]

@@ -11,7 +11,7 @@ from support import across, direct_route, geojson, geotiff, graphml, latlon, pon
 
 import floodroute as fr
 from floodroute.flood.depths import unit_in_header
-from floodroute.reading import rasters
+from floodroute.reading.gridded import grid
 
 SPOT = latlon(500, 0)
 
@@ -231,7 +231,7 @@ def test_permanent_water_and_mapped_nodata_close(cells, options):
 
 
 def test_a_raster_is_judged_by_every_cell(monkeypatch):
-    monkeypatch.setattr(rasters, "HELD_CELLS", 0)
+    monkeypatch.setattr(grid, "HELD_CELLS", 0)
     cells = np.zeros((3000, 3000), "float32")
     cells[49:51, 501], cells[2001, 7] = 0.8, 3.2
     assert route(geotiff("f.tif", cells, 0, 50, 1, tiled=True, sparse_ok=True), depth=0.2).max_depth_m == 0.8

@@ -30,7 +30,8 @@ from support import (
 import floodroute as fr
 from floodroute.flood import areas
 from floodroute.options.routing import VehicleOptions
-from floodroute.reading import rasters
+from floodroute.reading.gridded import cells as gridded_cells
+from floodroute.reading.gridded import grid
 from floodroute.vehicles import WADING_LIMITS_M, Vehicle
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -138,8 +139,8 @@ def test_a_layer_that_misses_the_network_is_refused():
 def test_windowed_reading_equals_reading_whole(monkeypatch):
     path = geotiff("f.tif", np.random.default_rng(0).choice([0, 0, 0.1, 0.2], (150, 170)), -200, 2000, 12)
     whole = planner(lattice(7), path).plan(0, 48).to_dict()["routes"]
-    monkeypatch.setattr(rasters, "HELD_CELLS", 0)
-    monkeypatch.setattr(rasters, "TILE", 16)
+    monkeypatch.setattr(grid, "HELD_CELLS", 0)
+    monkeypatch.setattr(gridded_cells, "TILE", 16)
     assert planner(lattice(7), path).plan(0, 48).to_dict()["routes"] == whole and whole[0]["wet_length_m"] > 0
 
 

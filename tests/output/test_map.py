@@ -16,7 +16,7 @@ from support import MAP, across, city, geotiff, graphml, latlon, lattice, lonlat
 import floodroute as fr
 from floodroute.output.language import catalogue
 from floodroute.output.map import water
-from floodroute.reading import rasters
+from floodroute.reading.gridded import grid
 
 DEMO = "plan --origin 97 --dest 195"
 HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}{% x ${1+1}`\u2028金水路"
@@ -130,7 +130,7 @@ def test_pictures_put_small_water_in_its_place(monkeypatch):
     network, cells = fr.Network.from_networkx(lattice(8)), np.zeros((4000, 4000))
     cells[3000, 1000] = 1.5  # one cell in sixteen million, at x = 500 m and y = 500 m
     monkeypatch.setattr(water, "MOST_VERTICES", 0)
-    monkeypatch.setattr(rasters, "HELD_CELLS", 0)
+    monkeypatch.setattr(grid, "HELD_CELLS", 0)
     files = (
         geotiff("f.tif", cells, 0, 2000, 0.5, compress="lzw"),
         ponds((shapely.box(499, 499, 501, 501), 1.5), (across(0, 2000), 0)),

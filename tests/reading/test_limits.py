@@ -23,6 +23,7 @@ from floodroute.flood.depths import parse_depth
 from floodroute.options.inputs import SiteOptions
 from floodroute.reading import limits
 from floodroute.reading.cells import NumberStyle
+from floodroute.reading.formats import FORMATS
 from floodroute.reading.times import moment_in_name, parse_moment
 from floodroute.scenarios.schema import load_scenario
 from floodroute.supply.sites import load_sites
@@ -113,8 +114,9 @@ def bait():
             listener.accept()
 
 
-@pytest.mark.parametrize("suffix", [".tif", ".asc", ".vrt", ".gpkg", ".shp", ".geojson", ".csv", ".parquet", ".zip"])
+@pytest.mark.parametrize("suffix", [each.endings.split()[0] for each in FORMATS])
 def test_a_vrt_under_another_name_reads_nothing(bait, suffix):
+    Path("inner").mkdir()
     for source in (
         f"/vsicurl/{bait}",
         geotiff("secret.tiff", [[0.5]]).resolve(),
@@ -122,7 +124,19 @@ def test_a_vrt_under_another_name_reads_nothing(bait, suffix):
     ):
         for text in (RASTER_VRT.format(source), VECTOR_VRT.format(source)):
             with pytest.raises(fr.InputError):
-                fr.load_flood(write(f"f{suffix}", text))
+                fr.load_flood(write(f"inner/f{suffix}", text))
+
+
+def test_links_in_kml_and_topojson_are_not_followed(bait):
+    link = f"<NetworkLink><Link><href>{bait}</href></Link></NetworkLink>"
+    with pytest.raises(fr.InputError, match="never followed"):
+        fr.load_flood(write("f.kml", f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{link}</Document></kml>'))
+    point = {"type": "Point", "coordinates": [113.6, 34.7], "properties": {"depth_m": 1}}
+    crs = {"type": "link", "properties": {"href": bait}}
+    with pytest.raises(fr.InputError, match="coordinate system"):
+        fr.load_flood(
+            write("f.json", json.dumps({"type": "Topology", "arcs": [], "objects": {"a": point}, "crs": crs}))
+        )
 
 
 def test_links_inside_files_are_not_followed(bait, cli):

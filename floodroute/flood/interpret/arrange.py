@@ -38,7 +38,8 @@ def _of_areas(group: Timed, notices: Notices) -> Series:
         for own, layers in content.areas.items():
             step = step_of.get(timing.steps.get(own))
             first, last = (0, end) if step is None else (step, end if content.are_sightings else step)
-            spells += [Spell(layer, first, last) for layer in layers]
+            is_peak = timing.is_peak and len(moments) > 1
+            spells += [Spell(layer, first, last, content.speeds(own), is_peak) for layer in layers]
     _warn_of_other_ground(moments, spells, notices)
     return Series(moments, spells)
 
@@ -66,16 +67,17 @@ def _of_reports(group: Timed) -> Series:
         for content, timing in group
         if content.reports is not None
     ]
+    speeds = [content.speeds(None) for content, _ in group if content.reports is not None]
     moments = sorted({moment for _, times in logs for moment in times if moment is not None})
     if len(moments) < 2:
-        return Series(moments, [Spell(reports, 0, 0) for reports, _ in logs])
+        return Series(moments, [Spell(reports, 0, 0, own) for (reports, _), own in zip(logs, speeds, strict=True)])
     step_of = {moment: step for step, moment in enumerate(moments)}
     step = np.array([step_of.get(moment, -1) for _, times in logs for moment in times])
     spot = np.concatenate([position_keys(reports.centres) for reports, _ in logs])
     last = np.where(step < 0, len(moments), _next_from_the_spot(step, spot, len(moments))) - 1
     ends = np.cumsum([len(times) for _, times in logs])[:-1]
-    lives = zip(logs, np.split(np.maximum(step, 0), ends), np.split(last, ends), strict=True)
-    return Series(moments, [Spell(reports, first, last) for (reports, _), first, last in lives])
+    lives = zip(logs, np.split(np.maximum(step, 0), ends), np.split(last, ends), speeds, strict=True)
+    return Series(moments, [Spell(reports, first, last, own) for (reports, _), first, last, own in lives])
 
 
 def _next_from_the_spot(step: Ints, spot: Ints, never: int) -> Ints:

@@ -1,5 +1,6 @@
 """A layer of a file, between what it shows of itself and the water that it is found to hold."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -7,6 +8,7 @@ from floodroute.flood.interpret.evidence import Decision, Evidence
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer
 from floodroute.notices import Notices
+from floodroute.reading.gridded.grid import Grid
 
 
 @dataclass
@@ -17,6 +19,7 @@ class Content:
     are_sightings: bool = False  # the areas add up, and a later one does not end an earlier one
     reports: ReportLayer | None = None
     reported_at: list[Any] = field(default_factory=list)
+    speeds: Callable[[Any], tuple[Grid, ...]] = lambda moment: ()  # the current at an own moment, on other cells
 
 
 class Source(Protocol):

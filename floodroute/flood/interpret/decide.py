@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from floodroute.errors import InputError
-from floodroute.flood.depths import FILL_UP_TO, METRES_IN, Depth
+from floodroute.flood.depths import FILL_UP_TO, Depth, class_ranges, in_ranges
 from floodroute.flood.interpret import plausible
 from floodroute.flood.interpret.bare_options import check_bare_options, pointing_to_scopes
 from floodroute.flood.interpret.census import MANY_KINDS, Census
@@ -21,9 +21,12 @@ from floodroute.flood.raster import Legend
 from floodroute.flood.stretches import UNKNOWN
 from floodroute.notices import Notices, say, some_of
 from floodroute.reading.crs import IMPLIED
+from floodroute.reading.gridded import wet
+from floodroute.reading.units import METRES_IN
 
 FAIR_SHARE_OF_ZEROS = 0.05
 _DRY, _UNOBSERVED, _CLOSED = (0.0, False), (UNKNOWN, False), (0.0, True)
+_OF_MODELS = {wet.DRY_LEVEL: _DRY, wet.UNKNOWN_DEPTH: _CLOSED}
 _MASK_VALUES = (1, 100, 255)
 
 
@@ -41,7 +44,7 @@ def _pooled(layers: Sequence[Evidence]) -> dict[Evidence, Census]:
     """The steps of a series are judged together: the first may have no water yet, and the last no dry land."""
     families: dict[object, list[Evidence]] = {}
     for layer in layers:
-        alike = family_of(layer), layer.column, layer.stated_unit, repr(layer.asked.scopes)
+        alike = family_of(layer), layer.column, layer.variable, layer.stated_unit, repr(layer.asked.scopes)
         families.setdefault(alike, []).append(layer)
     pooled: dict[Evidence, Census] = {}
     for family in families.values():
@@ -60,6 +63,8 @@ def _decide(layer: Evidence, census: Census, timing: Timing, notices: Notices) -
         what = _unit(layer, census, quantity, notices)
     if layer.column is not None:
         what = say("column {column}: {what}", column=layer.column, what=what)
+    if layer.variable is not None:
+        what = say("{variable}: {what}", variable=layer.variable, what=what)
     facts = {"file": layer.short_name, "what": what, "crs": _crs(layer), "times": timing.why}
     if layer.form is not Form.RASTER:
         line = (
@@ -68,7 +73,10 @@ def _decide(layer: Evidence, census: Census, timing: Timing, notices: Notices) -
             else say("{file}: empty; {times}.", **facts)
         )
         return Decision(quantity, legend, timing, line)
-    legend = replace(legend, codes=_codes(layer, census, quantity, notices))
+    spans = class_ranges(layer.classes or {}) if quantity is Quantity.CLASSES else []
+    legend = replace(
+        legend, codes=_codes(layer, census, quantity, notices) | (_OF_MODELS if layer.variable else {}), spans=spans
+    )
     legend, nodata = _nodata(layer, census, quantity, legend, notices)
     return Decision(quantity, legend, timing, say("{file}: {what}; {crs}; {times}; {nodata}.", nodata=nodata, **facts))
 
@@ -86,7 +94,7 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
     if layer.classes is not None:
         return Quantity.CLASSES
     if options.depth is not None:
-        if layer.form is Form.RASTER and len(census.wet_kinds) <= 1:
+        if layer.form is Form.RASTER and len(census.wet_kinds) <= 1 and layer.census is not None:
             return Quantity.EXTENT
         notices.warn("{file} has depths of its own, so the one given (--depth) was not used for it.", file=layer.path)
     if layer.form is Form.RASTER:
@@ -104,10 +112,10 @@ def _extent_depth(layer: Evidence, census: Census) -> float:
 def _unit(layer: Evidence, census: Census, quantity: Quantity, notices: Notices) -> str:
     """Check that the numbers can be believed in the layer's unit, and say where that came from."""
     flag, stated, own = layer.options.depth_unit, layer.stated_unit, layer.census
-    has_numbers = own is not None and (own.wet > 0 or layer.form is Form.RASTER)
+    has_numbers = layer.form is Form.RASTER or (own is not None and own.wet > 0)
     if not has_numbers and layer.names_units:
         return say("depths in the units that its rows name")
-    if flag is None and quantity is Quantity.DEPTH:
+    if flag is None and quantity is Quantity.DEPTH and not layer.is_modelled:
         _check_believable(layer, census)
     if flag and stated and flag != stated:
         notices.warn(
@@ -168,13 +176,16 @@ def _codes(layer: Evidence, census: Census, quantity: Quantity, notices: Notices
     """The values of a raster that stand for something, and are not measures."""
     classes = _numbered(layer.classes or {}) if quantity is Quantity.CLASSES else {}
     if quantity is Quantity.CLASSES:
-        unmapped = [kind for kind in census.wet_kinds if not np.isclose(kind, list(classes), rtol=1e-6).any()]
-        if unmapped or len(census.wet_kinds) >= MANY_KINDS:
+        spans = class_ranges(layer.classes or {})
+        named = [kind for kind in census.wet_kinds if np.isclose(kind, list(classes), rtol=1e-6).any()]
+        unmapped = [kind for kind in census.wet_kinds if kind not in named and in_ranges(spans, kind) is None]
+        if unmapped or (len(census.wet_kinds) >= MANY_KINDS and not spans):
             value = (unmapped or census.wet_kinds)[0]
             raise InputError(
                 f"{layer.path}: the value {value:g} is not among the codes of --depth-classes. Add it there."
             )
-        classes |= {kind: classes[min(classes, key=lambda code: abs(code - kind))] for kind in census.wet_kinds}
+        classes |= {kind: classes[min(classes, key=lambda code: abs(code - kind))] for kind in named}
+        classes = {code: depth for code in census.codes if (depth := in_ranges(spans, code))} | classes
     if quantity is Quantity.EXTENT:
         classes = dict.fromkeys(census.wet_kinds, (_extent_depth(layer, census), False))
     scale = METRES_IN[layer.unit] if quantity is Quantity.DEPTH else 1
@@ -210,7 +221,7 @@ def _nodata(
     elif quantity is not Quantity.LEVEL:
         dry += census.negatives
     has_dry_class = quantity in (Quantity.CLASSES, Quantity.EXTENT) and (
-        dry > 0 or any(legend.codes.get(kind) == _DRY for kind in census.kinds)
+        dry > 0 or any(legend.codes.get(kind, in_ranges(legend.spans, kind)) == _DRY for kind in census.kinds)
     )
     is_empty = not (dry or census.wet or census.codes or (quantity is Quantity.LEVEL and census.negatives))
     mapped = (layer.classes or {}).get("nodata")
@@ -222,6 +233,12 @@ def _nodata(
         meaning, why = _UNOBSERVED, say("nodata is unknown, as told (--nodata)")
     elif layer.options.nodata == "dry":
         meaning, why = _DRY, say("nodata is dry, as told (--nodata)")
+    elif layer.empty_means == "dry":
+        meaning, why = _DRY, say("nodata is dry, as this model writes it")
+    elif layer.empty_means == "unknown":
+        meaning, why = _UNOBSERVED, say("what the model leaves out is unknown")
+    elif layer.census is None:
+        meaning, why = _UNOBSERVED, say("nodata is unknown, since it is too large to look for dry cells in (--nodata)")
     elif not census.missing and not fills:
         meaning, why = _DRY, say("every cell has a value")
     elif is_empty:

@@ -17,6 +17,7 @@ from floodroute.reading.cells import as_id, as_text, folded
 from floodroute.reading.headers import UNDER, header_key, header_words
 from floodroute.reading.positions import coordinate_columns
 from floodroute.reading.table import Table
+from floodroute.reading.units import METRES_IN, length_unit
 
 _DEPTH = re.compile(
     r"depth|^(max|water|flood)?(dep|dpth)(m|cm)?$|水深|深度|침수심|tiefe|profond|profund|kedalaman|глубин"
@@ -86,7 +87,7 @@ def stated_units(table: Table, column: str, notices: Notices) -> tuple[str | Non
     in_header, none = depths.unit_in_header(table.heading(column)), np.full(len(table), "", object)
     plain = table.matching(_DEPTHS_UNIT)
     for name in plain or table.matching(_ANY_UNIT):
-        units = table.parse(name, lambda cell: depths.UNIT_NAMES.get(folded(cell), ""))
+        units = table.parse(name, lambda cell: length_unit(as_text(cell)) or "")
         if not (kinds := set(units.tolist()) - {""}) or kinds == {in_header}:
             continue
         if in_header is None and (plain or _belongs_to(table, name, column)):
@@ -103,25 +104,28 @@ def stated_units(table: Table, column: str, notices: Notices) -> tuple[str | Non
 def read_measures(table: Table, column: str, unit: str, row_units: Objects) -> Cells:
     parsed = np.zeros((len(table), 3))
     for row_unit in set(row_units.tolist()):
-        rows, scale = row_units == row_unit, depths.METRES_IN[row_unit or unit]
+        rows, scale = row_units == row_unit, METRES_IN[row_unit or unit]
         if (numbers := _plain_numbers(table.columns[column][rows])) is not None:  # a model's output: many rows
             parsed[rows, 0] = np.where(np.isfinite(numbers) & (numbers >= 0), numbers, np.nan) * scale
         else:
             parser = partial(_depth_or_nothing, unit=row_unit or unit, table=table)
             parsed[rows] = table.take(rows).parse(column, parser).tolist()
     metres, named = parsed[:, 0], (parsed[:, 2] > 0) | (row_units != "")
-    number = np.where(named, metres, np.round(metres / depths.METRES_IN[unit], 9))
+    number = np.where(named, metres, np.round(metres / METRES_IN[unit], 9))
     is_code = np.isin(number, depths.WATER_CODES) & (metres > plausible.EXTREME_LIMIT_M)
     return Cells(np.where(is_code, np.nan, number), parsed[:, 1] > 0, named)
 
 
 def read_classes(table: Table, column: str, classes: dict[str, depths.Depth]) -> Cells:
     """Code 0 is dry unless it is given. A code that is not given is unreadable, and refused if most are such."""
+    spans = depths.class_ranges(classes)
 
     def depth_of(cell: object) -> depths.Depth:
-        if (code := folded(as_id(cell))) and code not in classes and code != "0":
+        if not (code := folded(as_id(cell))):
+            return np.nan, False
+        if (depth := classes.get(code) or depths.in_ranges(spans, _signed(code))) is None and code != "0":
             raise ValueError("is not among the codes of --depth-classes")
-        return classes.get(code, (0.0, False)) if code else (np.nan, False)
+        return depth or (0.0, False)
 
     parsed, problems = table.try_parse(column, depth_of)
     if 2 * len(problems) > len(table):
@@ -160,6 +164,10 @@ def _is_fill(cell: object) -> bool:
 
 def _code(cell: object) -> float:
     return float(text) if re.fullmatch(r"\d{1,9}", text := as_text(cell), re.ASCII) else np.nan
+
+
+def _signed(code: str) -> float:
+    return float(code) if re.fullmatch(r"-?\d{1,9}(\.\d*)?", code, re.ASCII) else np.nan
 
 
 def _plain_numbers(cells: Objects) -> Floats | None:

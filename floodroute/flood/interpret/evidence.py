@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError, require_choice
-from floodroute.flood.depths import METRES_IN, Depth, parse_classes
+from floodroute.flood.depths import Depth, parse_classes
 from floodroute.flood.interpret.census import Census
 from floodroute.flood.raster import Legend
 from floodroute.options.inputs import FloodOptions
@@ -15,6 +15,7 @@ from floodroute.options.per_file import Asked
 from floodroute.reading.crs import Crs
 from floodroute.reading.measures import MAX_RADIUS_M
 from floodroute.reading.times import Moment
+from floodroute.reading.units import METRES_IN
 
 
 class Form(Enum):
@@ -40,7 +41,8 @@ class Location(NamedTuple):
 
 @dataclass(eq=False)
 class Evidence:
-    """`census` counts the numbers that name no unit of their own. A table with no depths has none."""
+    """`census` counts the numbers that name no unit of their own. A table with no depths has none, and nor has
+    a model's output that needs no judging or is too large to be read whole."""
 
     path: Path
     asked: Asked[FloodOptions]
@@ -57,6 +59,11 @@ class Evidence:
     other_unit: str = ""  # a band's unit that is no length
     has_palette: bool = False
     declared_nodata: float | None = None
+    variable: str | None = None  # of a model's output
+    is_modelled: bool = False  # a model names it as what it is, so any amount is believed
+    is_peak: bool = False
+    start: Moment | None = None  # of a model's run
+    empty_means: str | None = None  # dry or unknown, where the kind of file settles that
 
     @property
     def options(self) -> FloodOptions:
@@ -89,6 +96,7 @@ class Timing(NamedTuple):
     steps: dict[Moment | None, Any]
     why: str
     dates: list[Moment]  # all that it carries, series or not
+    is_peak: bool = False  # the greatest of its series, at some time that is not known
 
 
 class Decision(NamedTuple):

@@ -1,101 +1,212 @@
-"""The bands of a raster, as flood layers."""
+"""The bands of a raster, and the steps of a model, as flood layers."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood import depths
 from floodroute.flood.interpret.census import Census
 from floodroute.flood.interpret.content import Content
+from floodroute.flood.interpret.currents import Current
 from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location, Quantity
-from floodroute.flood.interpret.quantity import DEPTH, LEVEL, claim_of
+from floodroute.flood.interpret.quantity import DEPTH, LEVEL, SPEED, check_is_speed, claim_of
 from floodroute.flood.raster import RasterLayer
-from floodroute.notices import Notices, some_of
+from floodroute.notices import Notices, say, some_of
 from floodroute.options.inputs import FloodOptions
-from floodroute.options.per_file import Asked
+from floodroute.options.per_file import Asked, for_file
 from floodroute.reading.cells import folded
 from floodroute.reading.crs import bounds_meet
+from floodroute.reading.formats import format_of
+from floodroute.reading.gridded import wet
+from floodroute.reading.gridded.bands import read_bands
+from floodroute.reading.gridded.grid import Band, Grid, Wanted
+from floodroute.reading.in_memory import data_of
 from floodroute.reading.positions import CrsOption
-from floodroute.reading.rasters import Grid, read_grids
 from floodroute.reading.times import Moment, moment_in_name, parse_moment
+from floodroute.reading.units import length_unit
 
+MOST_CELLS_COUNTED = 1 << 25  # of a variable that says what it is. Past this, only what lies over the roads is read.
 _LABEL_TAGS = (
-    "standard_name", "long_name", "netcdf_varname", "variable", "quantity", "parameter", "name", "type", "layer",
+    "quantity", "standard_name", "long_name", "netcdf_varname", "variable", "parameter", "name", "type", "layer",
     "description", "title", "tifftag_imagedescription", "tifftag_documentname",
 )  # fmt: skip
 _UNIT_TAGS = ("units", "unit", "depth_unit")
 
 
-class Band:
-    def __init__(self, path: Path, grid: Grid, asked: Asked[FloodOptions], ground: Grid | None) -> None:
-        self.grid = grid
+class Step:
+    """One band of water, with its terrain and its current if it has them."""
+
+    def __init__(self, band: Band, evidence: Evidence, ground: Band | None, current: Current) -> None:
+        self.band = band
+        self.evidence = evidence
         self.ground = ground
-        # Beside a nodata of -32768, global flood maps mark permanent water by the next number.
-        codes = [*depths.WATER_CODES, *[-32767.0] * (grid.nodata == -32768)]
-        unit = _unit_text(grid)
-        self.evidence = Evidence(
-            path,
-            asked,
-            Form.RASTER,
-            location=Location(grid.crs, grid.declared_crs, grid.outline),
-            census=Census.of(grid.every_cell(), codes),
-            stated_unit=depths.UNIT_NAMES.get(unit) or depths.unit_in_header(grid.description),
-            moments=_own_time(grid),
-            labels=[text for text in (grid.description, *map(grid.tags.get, _LABEL_TAGS)) if text],
-            other_unit="" if unit in depths.UNIT_NAMES else unit,
-            has_palette=grid.has_palette,
-            declared_nodata=grid.nodata,
-        )
+        self.current = current
 
     def content(self, decision: Decision, notices: Notices) -> Content:
-        ground = self.ground if decision.quantity is Quantity.LEVEL else None
-        if ground is not None:
-            self._check_ground(ground)
+        ground = self.ground.grids if self.ground and decision.quantity is Quantity.LEVEL else ()
+        if self.ground and ground:
+            self._check_ground(self.ground)
         own = self.evidence.moments[0] if self.evidence.moments else None
-        return Content({own: [RasterLayer(self.grid, decision.legend, ground)]})
+        speeds, grids = (
+            self.current.at(decision.timing.steps.get(None) if own is None else own, is_peak=self.band.is_peak),
+            self.band.grids,
+        )
+        is_fixed = self.band.empty_means is not None
+        layers = [
+            RasterLayer(
+                self.band.source,
+                grid,
+                decision.legend,
+                ground,
+                tuple(each for each in speeds if each.cells is grid.cells),
+                is_fixed,
+            )
+            for grid in grids
+        ]
+        elsewhere = tuple(each for each in speeds if all(each.cells is not grid.cells for grid in grids))
+        return Content({own: list(layers)}, speeds=lambda _: elsewhere)
 
-    def _check_ground(self, ground: Grid) -> None:
-        layer, unit = self.evidence, depths.UNIT_NAMES.get(_unit_text(ground))
+    def _check_ground(self, ground: Band) -> None:
+        layer, unit = self.evidence, length_unit(_unit_text(ground))
         if unit not in (None, layer.unit):
             raise InputError(
                 f"{ground.source} is in {unit}, and the levels of {layer.path} are read in {layer.unit}. "
                 "Convert one of them, or name the unit of both with --depth-unit."
             )
-        if not bounds_meet(ground.bounds, self.grid.bounds):
+        if not any(
+            bounds_meet(one.cells.bounds, other.cells.bounds) for one in ground.grids for other in self.band.grids
+        ):
             raise InputError(f"{ground.source} does not lie under {layer.path}. Check --ground, and the CRS of both.")
 
 
 class Rasters:
-    """Reads the rasters of one flood. Steps that share a terrain read it once."""
+    """Reads the rasters of one flood. Steps that share a terrain or a current read it once."""
 
-    def __init__(self, notices: Notices) -> None:
+    def __init__(self, options: FloodOptions, notices: Notices) -> None:
+        self.options = options
         self.notices = notices
-        self._grids = lru_cache(4)(lambda path, crs: read_grids(path, CrsOption(crs, "--flood-crs"), notices))
+        self.lines: list[str] = []  # on the maxima and the currents
+        self._ground = lru_cache(4)(lambda path: self._beside(path, Wanted.GROUND)[0][0])
+        self._current = lru_cache(4)(self._read_current)
 
-    def bands(self, path: Path, asked: Asked[FloodOptions], ground_crs: object) -> list[Band]:
+    def bands(self, path: Path, asked: Asked[FloodOptions]) -> list[Step]:
         """Of a stack of several quantities, those that are wanted."""
         options = asked.options
-        ground = self._grids(options.ground, ground_crs)[0] if options.ground else None
-        grids = read_grids(path, CrsOption(options.crs, "--flood-crs"), self.notices)
-        bands = [Band(path, grid, asked, ground) for grid in grids]
-        claims = [claim_of(band.evidence) for band in bands]
-        wanted = LEVEL if ground else DEPTH
-        is_other = [bool(claim and not claim.by_name_alone and claim.quantity != wanted) for claim in claims]
-        if not any(is_other) or not any(claim and claim.quantity == wanted for claim in claims):
-            return bands
-        unused = (
-            band.grid.description or band.grid.band.index for band, other in zip(bands, is_other, strict=True) if other
+        ground = self._ground(options.ground) if options.ground else None
+        wanted = Wanted.LEVEL if ground else Wanted.DEPTH
+        bands = read_bands(
+            path, wanted, self._layer_for(path, asked), CrsOption(options.crs, "--flood-crs"), self.notices
         )
-        self.notices.note(f"bands that are not {wanted} were not used: {some_of(unused)}.", path)
-        return [band for band, other in zip(bands, is_other, strict=True) if not other]
+        water, moving = self._sorted(path, [(band, _evidence(path, band, asked)) for band in bands], wanted)
+        current = Current(moving, self.notices)
+        if moving:
+            self._say(current, path)
+        if options.velocity and (not moving or "velocity" in asked.scopes):
+            current += self._current(options.velocity)
+        if peaks := [band.description for band, _ in water if band.is_peak]:
+            self.lines.append(
+                say(
+                    "{file}: its maxima ({names}) count too, unless a time is given.",
+                    file=path.name,
+                    names=some_of(peaks),
+                )
+            )
+        is_large = sum(band.size for band, _ in water) > MOST_CELLS_COUNTED
+        for band, evidence in water:
+            is_plain = (
+                options.depth_classes is None and options.depth is None and band.tags.get("quantity") == wanted.value
+            )
+            if not is_plain or not (is_large or (band.is_modelled and band.empty_means)):
+                evidence.census = _census(path, band)
+        return [Step(band, evidence, ground, current) for band, evidence in water]
+
+    def speeds_for(self, layer: Evidence) -> Callable[[Any], tuple[Grid, ...]]:
+        """For a layer of features, by its own moments."""
+        velocity = layer.options.velocity
+        return (self._current(velocity) if velocity else Current([], self.notices)).at
+
+    def _layer_for(self, path: Path, asked: Asked[FloodOptions]) -> str | None:
+        """Beside a file of another kind, a bare name is that file's layer, and not the band of a plain raster."""
+        is_plain = data_of(path) is None and format_of(path, asked.options.layer).driver not in ("", "GPKG")
+        has_others = len({each.suffix.lower() for each in self.options.files}) > 1
+        return None if asked.is_bare("layer") and is_plain and has_others else asked.options.layer
+
+    def _sorted(
+        self, path: Path, bands: list[tuple[Band, Evidence]], wanted: Wanted
+    ) -> tuple[list[tuple[Band, Evidence]], list[tuple[Band, Evidence]]]:
+        """The bands of water, and those of the current."""
+        claims = [claim_of(evidence) for _, evidence in bands]
+        said = [claim.quantity if claim and not claim.by_name_alone else None for claim in claims]
+        if any(claim and claim.quantity == wanted.value for claim in claims):
+            kept = [each in (None, wanted.value) for each in said]
+        else:  # what is left is judged, and may be refused
+            kept = [each != SPEED or set(said) == {SPEED} for each in said]
+        left = [(pair, each) for pair, each, keep in zip(bands, said, kept, strict=True) if not keep]
+        if unused := [band.description or each for (band, _), each in left if each != SPEED]:
+            self.notices.note(f"bands that are not {wanted.value} were not used: {some_of(unused)}.", path)
+        return list(compress(bands, kept)), [pair for pair, each in left if each == SPEED]
+
+    def _beside(self, path: Path, wanted: Wanted) -> list[tuple[Band, Evidence]]:
+        asked = for_file(self.options, path)
+        layer = asked.options.layer if "layer" in asked.scopes and path not in self.options.files else None
+        bands = read_bands(path, wanted, layer, CrsOption(asked.options.crs, "--flood-crs"), self.notices)
+        return [(band, _evidence(path, band, asked)) for band in bands]
+
+    def _read_current(self, path: Path) -> Current:
+        bands = self._beside(path, Wanted.SPEED)
+        moving = [(band, layer) for band, layer in bands if (claim := claim_of(layer)) and claim.quantity == SPEED]
+        for _, layer in moving or bands:
+            check_is_speed(layer)
+        current = Current(moving or bands, self.notices)
+        self._say(current, path)
+        return current
+
+    def _say(self, current: Current, path: Path) -> None:
+        self.lines.append(say("{file}: the current is read, in {unit}.", file=path.name, unit=current.unit))
 
 
-def _unit_text(grid: Grid) -> str:
-    return folded(grid.unit or next(filter(None, map(grid.tags.get, _UNIT_TAGS)), ""))
+def _evidence(path: Path, band: Band, asked: Asked[FloodOptions]) -> Evidence:
+    unit, cells = _unit_text(band), band.tiles[0].cells
+    is_named = band.tags.keys() == {"quantity"} and band.tags["quantity"] in (DEPTH, LEVEL, SPEED)
+    labels = [band.tags["quantity"]] if is_named else [band.description, *map(band.tags.get, _LABEL_TAGS)]
+    return Evidence(
+        path,
+        asked,
+        Form.RASTER,
+        location=Location(cells.crs, band.declared_crs, cells.outline[:1]),
+        stated_unit=length_unit(unit) or depths.unit_in_header(band.description),
+        moments=[band.moment] if band.moment is not None else [] if band.is_peak else _own_time(band),
+        labels=list(filter(None, labels)),
+        other_unit="" if length_unit(unit) else unit,
+        has_palette=band.has_palette,
+        declared_nodata=band.nodata,
+        variable=band.description if is_named else None,
+        is_modelled=band.is_modelled,
+        is_peak=band.is_peak,
+        start=band.start,
+        empty_means=band.empty_means,
+    )
 
 
-def _own_time(grid: Grid) -> list[Moment]:
-    for text in (grid.description, *map(grid.tags.get, ("time", "timestamp", "datetime"))):
+def _census(path: Path, band: Band) -> Census:
+    # Beside a nodata of -32768, global flood maps mark permanent water by the next number.
+    codes = [*depths.WATER_CODES, *[-32767.0] * (band.nodata == -32768)]
+    of_models = [wet.DRY_LEVEL, wet.UNKNOWN_DEPTH] if band.empty_means else []
+    census = Census.of((part for tile in band.tiles for part in tile.every_cell(path.name)), codes + of_models)
+    return replace(census, codes=census.codes - set(of_models))
+
+
+def _unit_text(band: Band) -> str:
+    unit = folded(band.unit or next(filter(None, map(band.tags.get, _UNIT_TAGS)), ""))
+    return "" if unit in ("unspecified", "unknown") else unit
+
+
+def _own_time(band: Band) -> list[Moment]:
+    for text in (band.description, *map(band.tags.get, ("time", "timestamp", "datetime"))):
         try:
             return [parse_moment(text)]
         except ValueError:

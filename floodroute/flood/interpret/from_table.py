@@ -1,4 +1,4 @@
-"""Polygon layers and tables of point reports, as flood layers."""
+"""Layers of polygons or lines, and tables of point reports, as flood layers."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -24,14 +24,16 @@ from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
 from floodroute.reading import limits
 from floodroute.reading.cells import YES, as_text, folded
+from floodroute.reading.crs import local_plane
 from floodroute.reading.features import read_forgivingly
-from floodroute.reading.grids import skipped_sheet
 from floodroute.reading.measures import read_radius
 from floodroute.reading.positions import CrsOption, coordinate_columns, names_a_position, place, single_parts
 from floodroute.reading.table import Table
 from floodroute.reading.times import check_comparable
+from floodroute.reading.workbooks import skipped_sheet
 
 RADIUS_IF_BLANK_M = 100.0
+LINE_REACH_M = 15.0
 
 
 def read_sheets(path: Path, asked: Asked[FloodOptions], notices: Notices) -> list["Sheet"]:
@@ -71,10 +73,7 @@ class Sheet:
         self.table = whole.take(placed)
         self.parts, self.row = single_parts(self.shapes[placed])
         self.is_point: Flags = shapely.get_dimensions(self.parts) == 0
-        self.table.take(self.row).refuse(
-            shapely.get_dimensions(self.parts) == 1,
-            "it is a line, but water needs an area or a point. To close roads along lines, use --close.",
-        )
+        self._widen_lines(notices)
         if self.is_point.all() and (len(self.parts) or whole.geometry is None):
             self.evidence.form = Form.REPORTS
         self._read_times(placed, notices)
@@ -98,6 +97,26 @@ class Sheet:
         if blank := int(unplaced.usable.sum()):
             notices.note(f"{blank:,} rows have no place and no depth, and hold no water.", whole.short_name)
         return placed
+
+    def _widen_lines(self, notices: Notices) -> None:
+        """A flooded street was drawn on another map than ours. A line that closes may be the outline of an area."""
+        if not len(lines := np.flatnonzero(shapely.get_dimensions(self.parts) == 1)):
+            return
+        own = read_radius(self.table, notices)[self.row[lines]]
+        reach = np.where(np.isnan(own), self.evidence.options.radius or LINE_REACH_M, own)
+        plane = local_plane(*shapely.get_coordinates(self.parts[lines]).mean(axis=0))
+        flat = shapely.transform(self.parts[lines], plane.from_lonlat)
+        is_outline = shapely.is_closed(flat) & (shapely.get_num_coordinates(flat) > 3)
+        areas = shapely.buffer(flat, np.maximum(reach, 1), quad_segs=4)
+        areas[is_outline] = shapely.polygons(shapely.get_exterior_ring(areas[is_outline]))
+        self.parts[lines] = shapely.transform(areas, plane.to_lonlat)
+        notices.warn(
+            "{file}: {count} lines were read as flooded streets, with water up to {reach} m to each side (--radius), "
+            "and inside any that close.",
+            file=self.table.short_name,
+            count=len(lines),
+            reach=float(reach.max()),
+        )
 
     def _read_times(self, placed: Flags, notices: Notices) -> None:
         """A row with a time but no place is an empty step. One with neither, such as a footnote, is nothing."""

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from floodroute.errors import InputError
 from floodroute.flood.interpret.evidence import Evidence
 from floodroute.reading.cells import folded
+from floodroute.reading.gridded.grid import Wanted
 from floodroute.reading.headers import header_words
+from floodroute.reading.units import metres_a_second
 
-DEPTH, LEVEL = "depths", "water levels"
+DEPTH, LEVEL, SPEED = Wanted.DEPTH.value, Wanted.LEVEL.value, Wanted.SPEED.value
 _HAZARD = "a hazard rating"
 _IF_A_DEPTH = "Take the model's depth output instead"
 
@@ -27,7 +29,7 @@ _WORDS = {
     r"|vel\w* (x |times )?depth|z[0-9] max)\b",
     DEPTH: r"depth|\b(dep|d max|wd|waterdiepte|diepte)\b|水深|深度|침수심"
     r"|tiefe|profond|profund|kedalaman|глубин",
-    "velocities": r"velocit|\b(vel|speed|vmax|v max|vitesse|velocidade?)\b|流速|geschwindigkeit|snelheid",
+    SPEED: r"velocit|\b(vel|speed|vmax|v max|vitesse|velocidade?)\b|流速|geschwindigkeit|snelheid",
     _HAZARD: r"\b(hazard|haz|risk)\b|危险",
     "probabilities": r"(?<!high )(?<!medium )(?<!low )\b(prob|probability|likelihood|susceptibility)\b|概率",
     "times of arrival": r"\barrival\b",
@@ -41,7 +43,6 @@ _ONLY_IN_A_BAND = {
 }
 _UNITS = {
     "the product of depth and velocity": r"m\^?2 ?(/s|s-1)",
-    "velocities": r"(c?m|ft) ?(/s(ec)?|s\^?-1)|fps|knots?",
     "probabilities": r"%|percent",
     LEVEL: r"(m|ft) ?\+? ?(ahd|aod|nap|a?msl|asl|nhn|navd ?(88)?|above .*)",
 }
@@ -49,6 +50,8 @@ _UNITS = {
 
 def claim_of(layer: Evidence) -> Claim | None:
     """The band's unit counts first, then its description and tags, and then the file's name."""
+    if metres_a_second(layer.other_unit):
+        return Claim(SPEED, f"its unit {layer.other_unit!r}")
     for quantity, pattern in _UNITS.items():
         if re.fullmatch(pattern, folded(layer.other_unit)):
             return Claim(quantity, f"its unit {layer.other_unit!r}")
@@ -57,8 +60,7 @@ def claim_of(layer: Evidence) -> Claim | None:
             return Claim(named, f"its label {label[:60]!r}")
     # TUFLOW's h is a level, where other models' hmax is a depth.
     named = _named_in(layer.path.stem, _WORDS) or (LEVEL if re.search(r"_h_(HR_)?Max", layer.path.stem) else None)
-    assert layer.census is not None
-    if named == "probabilities" and 1 < layer.census.greatest < 20:
+    if named == "probabilities" and layer.census and 1 < layer.census.greatest < 20:
         return None  # neither a share nor a percentage: the name is that of a scenario
     if named == _HAZARD and layer.stated_unit:
         return None  # a hazard map in metres is a map of depths
@@ -70,7 +72,8 @@ def check_is_depth(layer: Evidence) -> None:
     claim, name = claim_of(layer), layer.path.name
     if claim and claim.quantity != DEPTH and not (claim.by_name_alone and "depth_unit" in layer.asked.scopes):
         mend = "Give the terrain with --ground FILE" if claim.quantity == LEVEL else _IF_A_DEPTH
-        what = "flow velocity" if claim.quantity == "velocities" else claim.quantity
+        mend += ", and give this one with --velocity" * (claim.quantity == SPEED)
+        what = "flow velocity" if claim.quantity == SPEED else claim.quantity
         unless = f"; or, if these are depths, say so with --depth-unit {name}:m" * claim.by_name_alone
         raise InputError(f"{layer.path} holds {what}, by {claim.origin}, and not depths. {mend}{unless}.")
     if layer.options.depth_unit is None and layer.other_unit:
@@ -92,6 +95,17 @@ def check_is_level(layer: Evidence) -> None:
             f"{layer.path} holds {claim.quantity}, by {claim.origin}, but --ground is for water levels. "
             f"Leave it out, or name the file of levels that it is for: --ground FILE:{layer.options.ground}"
         )
+
+
+def check_is_speed(layer: Evidence) -> None:
+    claim = claim_of(layer)
+    if claim and claim.quantity != SPEED:
+        raise InputError(
+            f"{layer.path} holds {claim.quantity}, by {claim.origin}, but --velocity is for the speed of the "
+            "current. Take the model's velocity output instead."
+        )
+    if (unit := layer.other_unit or layer.stated_unit) and not metres_a_second(unit):
+        raise InputError(f"{layer.path} is in {unit!r}, which is not a unit of speed. Convert it to m/s.")
 
 
 def _named_in(text: str, patterns: dict[str, str]) -> str | None:

@@ -19,7 +19,7 @@ def family_of(layer: Evidence) -> tuple[str, ...]:
 def decide_times(layers: Sequence[Evidence], notices: Notices) -> dict[Evidence, Timing]:
     told: dict[str, list[Evidence]] = {}
     files: dict[object, list[Evidence]] = {}
-    for layer in layers:
+    for layer in (layer for layer in layers if not layer.is_peak):
         if layer.options.times:
             told.setdefault(layer.asked.scopes.get("times", ""), []).append(layer)
         else:
@@ -40,6 +40,9 @@ def decide_times(layers: Sequence[Evidence], notices: Notices) -> dict[Evidence,
         offered[layer] = Timing(None, {}, why, timing.dates)
     for scope, group in told.items():
         offered |= _as_told(scope, group)
+    of_file = {layer.path: timing for layer, timing in offered.items()}
+    for peak in (layer for layer in layers if layer.is_peak):
+        offered[peak] = Timing(of_file[peak.path].series, {}, say("counts at every time"), [], is_peak=True)
     return offered
 
 

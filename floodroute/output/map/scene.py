@@ -77,7 +77,7 @@ def _picture(layer: Layer, network: Network) -> dict[str, Any]:
 
 
 def _packed(states: RoadStates) -> dict[str, str]:
-    """Each stretch is rounded outwards, and its depth to centimetres."""
+    """Each stretch is rounded outwards, its depth to centimetres, and its current to a tenth of a m/s."""
     road, start, end = states.legs
     columns = {
         "roads": np.diff(road, prepend=0),
@@ -86,6 +86,8 @@ def _packed(states: RoadStates) -> dict[str, str]:
         "status": states.status,
         "depth": np.round(np.minimum(states.depth_m, 1e4) * 100),
     }
+    if states.current_ms.any():
+        columns["current"] = np.round(states.current_ms * 10)
     return {name: pack(values.astype(np.int64)) for name, values in columns.items()}
 
 

@@ -3,22 +3,26 @@
 import base64
 import struct
 import zlib
-from typing import Any
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, cast
 
 import numpy as np
 import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
+from floodroute.flood.cells import cross_cells
 from floodroute.flood.polygons import PolygonLayer
-from floodroute.flood.raster import RasterLayer
+from floodroute.flood.raster import Envelope, RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
-from floodroute.output.map.fill import filled_pixels
+from floodroute.output.map.fill import filled_pixels, pixels_of_rings
 from floodroute.output.packing import pack_lines
 from floodroute.reading.crs import Bounds, bounds_meet, boxes_meeting
-from floodroute.reading.rasters import TILE
+from floodroute.reading.gridded.cells import Lattice, Mesh
+from floodroute.reading.gridded.grid import tile_counts, tile_window
 
 BAND_LIMITS_M = (0.15, 0.3, 0.6, 1.5)
 BAND_COLOURS = ("#c9e4f5", "#9dcbea", "#66abdb", "#3a86c4", "#1d5c9e")
@@ -35,15 +39,20 @@ def draw_layer(layer: Layer, network: Network) -> dict[str, Any]:
     view = (west - margin, max(south - margin, -85), east + margin, min(north + margin, 85))
     if layer.bounds is None or not bounds_meet(layer.bounds, view):
         return {"bands": []}
-    box = (*map(max, view[:2], layer.bounds[:2]), *map(min, view[2:], layer.bounds[2:]))
-    if isinstance(layer, RasterLayer):
-        return _raster_picture(layer, box, network)  # type: ignore[arg-type]
+    box = cast(Bounds, (*map(max, view[:2], layer.bounds[:2]), *map(min, view[2:], layer.bounds[2:])))
+    if isinstance(layer, RasterLayer | Envelope):
+        steps, cells = layer.steps if isinstance(layer, Envelope) else [layer], layer.cells
+        return (
+            _mesh_picture(steps, cells, box)
+            if isinstance(cells, Mesh)
+            else _lattice_picture(steps, cells, box, network)
+        )
     assert isinstance(layer, PolygonLayer | ReportLayer)
     bands = _bands(layer.depth, layer.bottomless)
     near = (bands > 0) & boxes_meeting(layer.boxes, view)
     rings = [_rings(layer, near & (bands == band + 1)) for band in range(len(BAND_COLOURS))]
     if sum(len(each.points) for each in rings) > MOST_VERTICES:
-        return _polygon_picture(rings, box)  # type: ignore[arg-type]
+        return _polygon_picture(rings, box)
     return {"bands": list(map(pack_lines, rings))}
 
 
@@ -80,48 +89,82 @@ def _pixel_centres(box: Bounds, shape: tuple[int, int]) -> Floats:
     return np.stack(np.meshgrid(box[0] + (box[2] - box[0]) * across, lat), axis=-1).reshape(-1, 2)
 
 
-def _raster_picture(layer: RasterLayer, box: Bounds, network: Network) -> dict[str, Any]:
-    outline = layer.grid.cells_of(_pixel_centres(box, (200, 200)))
+def _lattice_picture(steps: Sequence[RasterLayer], cells: Lattice, box: Bounds, network: Network) -> dict[str, Any]:
+    outline, tile, last = cells.cells_of(_pixel_centres(box, (200, 200))), cells.tile[0], np.array(cells.shape) - 1
     outline = outline[np.isfinite(outline).all(axis=1)]
-    low, high = (
-        np.clip(corner[::-1], 0, np.array(layer.grid.shape) - 1).astype(int)
-        for corner in (outline.min(axis=0), outline.max(axis=0))
-    )
+    low, high = (np.clip(corner[::-1], 0, last).astype(int) for corner in (outline.min(axis=0), outline.max(axis=0)))
     span = int((high - low).max()) + 1
-    merge = min(TILE, 1 << max(0, int(np.ceil(np.log2(2 * span / MOST_PIXELS_A_SIDE)))))
-    low, high = (
-        np.maximum(low - span // 100 - 2, 0) // TILE,
-        np.minimum(high + span // 100 + 2, np.array(layer.grid.shape) - 1) // TILE,
-    )
+    merge = min(tile, 1 << max(0, int(np.ceil(np.log2(2 * span / MOST_PIXELS_A_SIDE)))))
+    low, high = np.maximum(low - span // 100 - 2, 0) // tile, np.minimum(high + span // 100 + 2, last) // tile
     tiles = [(row, column) for row in range(low[0], high[0] + 1) for column in range(low[1], high[1] + 1)]
     if len(tiles) > _MOST_TILES:
-        tiles = sorted(set(tiles) & layer.tiles_under(network.lines))
-    side = TILE // merge
+        tiles = sorted(set(tiles) & _tiles_under(cells, network.lines))
+    side = tile // merge
     merged = np.zeros((high - low + 1) * side, np.uint8)
-    with layer.reader() as read:
-        for row, column in tiles:
-            bands = _bands(*read(layer.grid.tile_window(row, column))).astype(np.uint8)
-            for axis in (0, 1):
-                bands = np.maximum.reduceat(bands, np.arange(0, bands.shape[axis], merge), axis=axis)
-            top, left = (row - low[0]) * side, (column - low[1]) * side
-            merged[top : top + len(bands), left : left + bands.shape[1]] = bands
+    for step in steps:
+        with step.reader() as read:
+            for row, column in tiles:
+                bands = _bands(*read(tile_window(cells, row, column))).astype(np.uint8)
+                for axis in (0, 1):
+                    bands = np.maximum.reduceat(bands, np.arange(0, bands.shape[axis], merge), axis=axis)
+                top, left = (row - low[0]) * side, (column - low[1]) * side
+                there = merged[top : top + len(bands), left : left + bands.shape[1]]
+                np.maximum(there, bands, out=there)
     shape = _pixel_shape(box, min(MOST_PIXELS_A_SIDE, max(400, 2 * span)))
-    cells = np.nan_to_num(layer.grid.cells_of(_pixel_centres(box, shape))[:, ::-1], nan=-1, posinf=-1, neginf=-1)
-    index = np.floor((cells - low * TILE) / merge).astype(np.int64)
+    index = np.floor((_cells_of_pixels(cells, box, shape) - low * tile) / merge).astype(np.int64)
     inside = ((index >= 0) & (index < merged.shape)).all(axis=1)
     pixels = np.zeros(len(index), np.uint8)
     pixels[inside] = merged[index[inside, 0], index[inside, 1]]
     return _picture(pixels.reshape(shape), box)
 
 
+@lru_cache(1)  # for the steps of a series
+def _cells_of_pixels(cells: Lattice, box: Bounds, shape: tuple[int, int]) -> Floats:
+    return np.nan_to_num(cells.cells_of(_pixel_centres(box, shape))[:, ::-1], nan=-1, posinf=-1, neginf=-1)
+
+
+def _tiles_under(cells: Lattice, lines: Lines) -> set[tuple[int, int]]:
+    batches = cross_cells(lines, lambda points: cells.cells_of(points) / cells.tile[0], tile_counts(cells), 1)
+    next(batches)
+    return {tile for each in batches for tile in zip(each.row.tolist(), each.column.tolist(), strict=True)}
+
+
+def _mesh_picture(steps: Sequence[RasterLayer], mesh: Mesh, box: Bounds) -> dict[str, Any]:
+    shape, pixel, cell = _pixels_of_cells(mesh, box)
+    if not len(cell):
+        return {"bands": []}
+    rows = int(cell.min()) // mesh.shape[1], int(cell.max()) // mesh.shape[1] + 1
+    columns = (int(cell.min()), int(cell.max()) + 1) if mesh.shape[0] == 1 else (0, mesh.shape[1])
+    bands = np.zeros((rows[1] - rows[0], columns[1] - columns[0]), np.uint8)
+    for step in steps:
+        with step.reader() as read:
+            bands = np.maximum(bands, _bands(*read((rows, columns))).astype(np.uint8))
+    pixels = np.zeros(shape[0] * shape[1], np.uint8)
+    np.maximum.at(pixels, pixel, bands.ravel()[cell - rows[0] * mesh.shape[1] - columns[0]])
+    return _picture(pixels.reshape(shape), box)
+
+
+@lru_cache(1)  # for the steps of a series
+def _pixels_of_cells(mesh: Mesh, box: Bounds) -> tuple[tuple[int, int], Ints, Ints]:
+    shape = _pixel_shape(box, MOST_PIXELS_A_SIDE)
+    pixel, ring = pixels_of_rings(
+        *_in_pixels(mesh.lonlat, box, shape), mesh.corners, mesh.following, mesh.offsets, shape
+    )
+    return shape, pixel, mesh.cell[ring].astype(np.int32)
+
+
+def _in_pixels(points: Floats, box: Bounds, shape: tuple[int, int]) -> tuple[Floats, Floats]:
+    """Across and down."""
+    top, bottom = _mercator(box[3]), _mercator(box[1])
+    across = (points[:, 0] - box[0]) / max(box[2] - box[0], 1e-9) * shape[1]
+    return across, (top - _mercator(points[:, 1].clip(-89, 89))) / max(top - bottom, 1e-9) * shape[0]
+
+
 def _polygon_picture(rings_by_band: list[Lines], box: Bounds) -> dict[str, Any]:
     shape = _pixel_shape(box, MOST_PIXELS_A_SIDE)
-    top, bottom = _mercator(box[3]), _mercator(box[1])
     pixels = np.zeros(shape, np.uint8)
     for band, rings in enumerate(rings_by_band, 1):
-        across = (rings.points[:, 0] - box[0]) / max(box[2] - box[0], 1e-9) * shape[1]
-        down = (top - _mercator(rings.points[:, 1].clip(-89, 89))) / max(top - bottom, 1e-9) * shape[0]
-        pixels[filled_pixels(across, down, rings.segments, shape)] = band
+        pixels[filled_pixels(*_in_pixels(rings.points, box, shape), rings.segments, shape)] = band
     return _picture(pixels, box)
 
 

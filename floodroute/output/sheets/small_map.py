@@ -25,7 +25,7 @@ _LEAST_SPAN_M = 400.0
 _STATUS_CLASSES = {
     "unknown": [Status.UNKNOWN],
     "wet": [Status.SHALLOW, Status.NEAR_LIMIT],
-    "closed": [Status.FLOODED, Status.CLOSED],
+    "closed": [Status.FLOODED, Status.SWEPT, Status.CLOSED],
 }
 _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood")
 
@@ -99,7 +99,7 @@ class SmallMaps:
         drawn |= {"major": network.lines.take(roads[self._importance[roads] > 0])}
         if (key := (conditions.water.window, conditions.vehicle)) not in self._states:
             self._states[key] = road_states(conditions)
-        legs, status, _ = self._states[key]
+        legs, status, *_ = self._states[key]
         is_here = np.isin(legs.road, roads)
         for kind, statuses in _STATUS_CLASSES.items():
             drawn[kind] = network.lines.cut(*legs.take(is_here & np.isin(status, statuses)))

@@ -7,6 +7,7 @@ const COLOURS = {
   wet: "#f0b400", // passable water on a road
   wetter: "#e07b00",
   deep: "#cf3f36", // closed by water
+  swept: "#d6189b", // closed by the current
   shut: "#141414", // closed by hand
   seen: "#12993f", // seen passable
   water: "#1d5c9e", // the flood, and what is left for a boat
@@ -23,6 +24,7 @@ const STATUS = {
   5: { colour: COLOURS.deep, width: 1.7, crosses: true, closes: true, label: () => t("Closed: too deep") },
   6: { colour: COLOURS.shut, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed by hand, or a wet tunnel") },
   7: { colour: COLOURS.seen, width: 3, outline: "#ffffff", least: 1, label: () => t("Seen passable by a crew") },
+  8: { colour: COLOURS.swept, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed: the current is too strong") },
 };
 // From near by, a street is drawn wide and white, so that its name fits on it.
 const DRY_STYLES = [

@@ -31,6 +31,7 @@ function routeFacts(route, { return_time_s: back }) {
   const facts = [
     route.leave_by && t("leave by {time}", { time: route.leave_by }),
     route.wet_length_m > 0 && t("{length} wet", { length: distanceText(route.wet_length_m) }),
+    route.max_current_ms >= 0.05 && currentText(route.max_current_ms),
     route.delay_s >= 3 && t("{minutes} min more than the dry trip", { minutes: (route.delay_s / 60).toFixed(1) }),
     back != null && t("way back {minutes} min", { minutes: (back / 60).toFixed(1) }),
     route.rank > 1 && route.shared_with_first != null && t("{share} shared with route 1", { share: percentText(route.shared_with_first) }),

@@ -92,3 +92,5 @@ function unpackLines({ points, counts }) {
   let at = 0;
   return unpack(counts).map((count) => all.slice(at, (at += count)));
 }
+
+const currentText = (speed) => t("current {speed} m/s", { speed: speed.toFixed(1) });

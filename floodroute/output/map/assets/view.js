@@ -108,12 +108,12 @@ class View {
   }
 
   showFrame(frame) {
-    const [start, short, status, depth] = [frame.start, frame.short, frame.status, frame.depth].map(unpack);
+    const [start, short, status, depth, current] = [frame.start, frame.short, frame.status, frame.depth, frame.current ?? ""].map(unpack);
     this.states = new Map();
     unpackIndices(frame.roads).forEach((road, at) => {
       const [from, to, whole] = [start[at] / TICKS, 1 - short[at] / TICKS, this.roads.lines[road]];
       if (!this.states.has(road)) this.states.set(road, []);
-      this.states.get(road).push({ from, to, status: status[at], depth: depth[at] / 100, line: to - from < 1 ? part(whole, from, to) : whole });
+      this.states.get(road).push({ from, to, status: status[at], depth: depth[at] / 100, current: current[at] / 10, line: to - from < 1 ? part(whole, from, to) : whole });
     });
     this.status.restyle((road) => this.states.get(road));
     this.pointAt(null);
@@ -159,7 +159,7 @@ class View {
   describe({ road, fraction }) {
     const stretches = this.states.get(road) ?? [];
     const here = stretches.findLast(({ from, to }) => from <= fraction && fraction <= to);
-    const facts = here ? [STATUS[here.status].label(this.scene.limit_m), here.depth && depthText(here.depth)] : [t("Dry")];
+    const facts = here ? [STATUS[here.status].label(this.scene.limit_m), here.depth && depthText(here.depth), here.current && currentText(here.current)] : [t("Dry")];
     if (!STATUS[here?.status]?.closes && stretches.some(({ status }) => STATUS[status].closes)) facts.push(t("closed further along"));
     return el("div", null, el("strong", null, this.roads.nameOf(road)), el("br"), facts.filter(Boolean).join(" · "));
   }

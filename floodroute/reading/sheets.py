@@ -1,10 +1,8 @@
-"""CSV files and Excel sheets: grids of cells, with a header somewhere near the top."""
+"""CSV files and other sheets of cells, with a header somewhere near the top."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -15,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from floodroute.errors import InputError
-from floodroute.notices import Notices, Skipped, some_of
+from floodroute.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.cells import folded
 from floodroute.reading.headers import UNDER, UNIT_WORD, header_key, header_keys
@@ -36,14 +34,14 @@ def read_csv(path: Path, is_header: HeaderTest, encoding: str | None, notices: N
     text = read_text(path, encoding, notices)
     with limits.read_as(path, "CSV"):
         for delimiter in _DELIMITERS:
-            if _has_header(_rows(text[:100_000], delimiter, strict=False), is_header):
+            if has_header(_rows(text[:100_000], delimiter, strict=False), is_header):
                 break
         else:
-            if not _has_header(_rows(text[:100_000], delimiter := " ", strict=False), is_header):
+            if not has_header(_rows(text[:100_000], delimiter := " ", strict=False), is_header):
                 delimiter = max(_DELIMITERS, key=text[:2000].count)
         limits.check_count(path, text.count(delimiter) // 10 if delimiter != " " else 0, "rows of ten cells")
         hint = "," if delimiter == ";" and "." not in text else None
-        table = _table(str(path), _rows(text, delimiter, strict=True), is_header, "line", hint, notices)
+        table = table_of_rows(str(path), _rows(text, delimiter, strict=True), is_header, "line", hint, notices)
     return replace(table, cut_column=_cut_column(table, text, delimiter))
 
 
@@ -55,43 +53,6 @@ def _cut_column(table: Table, text: str, delimiter: str) -> str | None:
     cells, names = next(_rows(last, delimiter, strict=False))[1], list(table.columns)
     is_cut = len(cells) < len(names) or (len(cells) == len(names) and re.search(r"\d[.,]$", cells[-1]))
     return names[len(cells) - 1] if is_cut else None
-
-
-def read_workbook(
-    path: Path, is_header: HeaderTest, sheet: str | None, notices: Notices, *, every: bool
-) -> list[Table]:
-    """The named sheet; or else those that have a header, which must be just one unless `every` is asked for."""
-    import openpyxl
-
-    with limits.read_as(path, "an Excel workbook"), warnings.catch_warnings(action="ignore"):
-        with zipfile.ZipFile(path) as archive:
-            limits.check_zip(path, archive, limits.MAX_TEXT_BYTES)
-        book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True, keep_links=False)
-        fitting = [page.title for page in book.worksheets if _has_header(_sheet_rows(path, page), is_header)]
-        if every and fitting and sheet is None:
-            unread = [page.title for page in book.worksheets if page.title not in fitting and _is_table(path, page)]
-            notices.skip(
-                [
-                    skipped_sheet(path, name, "it has no column of positions. Add one if it is needed.")
-                    for name in unread
-                ]
-            )
-        else:
-            fitting = [choose_layer(path, sheet, book.sheetnames, fitting or book.sheetnames[:1])]
-        tables = [_table(str(path), _sheet_rows(path, book[name]), is_header, "row", ".", notices) for name in fitting]
-    return [
-        replace(table, sheet=name if len(fitting) > 1 else None) for table, name in zip(tables, fitting, strict=True)
-    ]
-
-
-def skipped_sheet(path: Path, sheet: str, reason: str) -> Skipped:
-    return Skipped(path.name, None, f"sheet {sheet}: {reason}", path.name)
-
-
-def _is_table(path: Path, sheet: Any) -> bool:
-    """Rows of several cells, as against a sheet of remarks."""
-    rows = islice(_sheet_rows(path, sheet), HEADER_SEARCH_ROWS)
-    return sum(sum(_is_filled([cell]) for cell in cells) > 1 for _, cells in rows) > 1
 
 
 def choose_layer(source: object, asked: str | None, present: list[str], fitting: list[str]) -> str:
@@ -120,16 +81,7 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
         last_line = reader.line_num
 
 
-def _sheet_rows(path: Path, sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs declare a wrong size
-    cells_seen = 0
-    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells_seen += len(cells) + 10
-        limits.check_count(path, cells_seen, "cells", 2 * limits.MAX_ROWS)
-        yield number, ["" if cell is None else cell for cell in cells]
-
-
-def _has_header(rows: Iterable[Row], is_header: HeaderTest) -> bool:
+def has_header(rows: Iterable[Row], is_header: HeaderTest) -> bool:
     return any(is_header(_keys(cells)) for _, cells in islice(rows, HEADER_SEARCH_ROWS))
 
 
@@ -137,7 +89,7 @@ def _keys(cells: Sequence[Any]) -> set[str]:
     return {key for cell in cells[: limits.MAX_COLUMNS] for key in header_keys(str(cell)[:100])}
 
 
-def _is_filled(cells: Sequence[Any]) -> bool:
+def is_filled(cells: Sequence[Any]) -> bool:
     return any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
@@ -182,16 +134,16 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 def _is_footer(cells: Sequence[Any], header: Sequence[Any]) -> bool:
     """A row of totals, or a remark that stands alone under a table of several columns."""
-    first, *others = (str(cell).strip() for cell in cells if _is_filled([cell]))
+    first, *others = (str(cell).strip() for cell in cells if is_filled([cell]))
     if re.fullmatch(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|合计|总计|合計):?", first):
         return True
     return not others and len(header) > 2 and sum(map(str.isalpha, first)) > 1 and str(cells[0]).strip() == first
 
 
-def _table(
+def table_of_rows(
     source: str, rows: Iterator[Row], is_header: HeaderTest, row_word: str, hint: str | None, notices: Notices
 ) -> Table:
-    filled = (row for row in rows if _is_filled(row[1]))
+    filled = (row for row in rows if is_filled(row[1]))
     top = list(islice(filled, HEADER_SEARCH_ROWS))
     if not top:
         raise InputError(f"{source} holds no rows. Export it again.")
@@ -204,7 +156,7 @@ def _table(
         for number, cells in part:
             if cells == header or (re.match(r"#(\s|$)", str(cells[0])) and len(cells) != len(header)):
                 continue
-            if row_word == "line" and len(cells) > named and _is_filled(cells[named:]):
+            if row_word == "line" and len(cells) > named and is_filled(cells[named:]):
                 damaged[number] = (
                     f"{len(cells)} cells under {named} headers. Put quotes around any cell that holds the "
                     "delimiter, such as a decimal comma, and name every column."

@@ -1,0 +1,21 @@
+"""The Python interface: a thin front over the layers below."""
+
+from floodroute.api.loading import Network, load_flood, load_network
+from floodroute.api.planner import Planner
+from floodroute.api.results import Dispatch, Overlay, Plan
+from floodroute.flood.model import Flood
+from floodroute.routing.route import Route
+from floodroute.search.drop_in import k_shortest_paths
+
+__all__ = [
+    "Dispatch",
+    "Flood",
+    "Network",
+    "Overlay",
+    "Plan",
+    "Planner",
+    "Route",
+    "k_shortest_paths",
+    "load_flood",
+    "load_network",
+]

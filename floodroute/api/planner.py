@@ -1,0 +1,164 @@
+"""The one object that answers questions about a flooded network."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from floodroute.api.loading import Network
+from floodroute.api.results import Dispatch, Overlay, Plan
+from floodroute.backups.trip_plan import plan_trip
+from floodroute.closures.load import load_closures
+from floodroute.errors import InputError, NoRouteError
+from floodroute.flood.model import Flood
+from floodroute.options.declare import picked, with_options
+from floodroute.options.inputs import ClosureOptions, SiteOptions
+from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
+from floodroute.output import records
+from floodroute.reading.formats import companions
+from floodroute.reading.in_memory import as_path, as_paths, data_of, is_frame
+from floodroute.reading.times import Moment
+from floodroute.routing.road_depths import road_depths
+from floodroute.routing.router import Router
+from floodroute.supply import dispatch
+from floodroute.supply.sites import ROLES, Sites, load_sites, sites_at
+from floodroute.vehicles import Vehicle
+
+
+class Planner:
+    """Joins a flood to a network for one vehicle, and then answers any number of queries, from any thread."""
+
+    @with_options(VehicleOptions, RoadRules, ClosureOptions)
+    def __init__(
+        self,
+        network: Network,
+        flood: Flood | None = None,
+        vehicle: str = VehicleOptions.vehicle,
+        max_depth: float | None = None,
+        cost: str = RoadRules.cost,
+        flood_bridges: bool = False,
+        **options: Any,
+    ) -> None:
+        """Raises InputError.
+
+        network: From `load_network`.
+        flood: From `load_flood`. Without one, every road is taken as dry.
+
+        >>> import floodroute as fr
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"), vehicle="4wd", height=2.8)
+        """
+        if not isinstance(network, Network) or not isinstance(flood, Flood | None):
+            raise InputError(
+                "A Planner takes a Network and a Flood: see load_network, Network.from_networkx and load_flood."
+            )
+        rules = RoadRules(cost, flood_bridges, **picked(RoadRules, options))
+        close = options.get("close")
+        close = as_paths(close) if is_frame(close) or close else []
+        closures = ClosureOptions(**picked(ClosureOptions, options | {"close": close}))
+        router = Router(
+            network, flood, Vehicle.of(VehicleOptions(vehicle, max_depth, **picked(VehicleOptions, options))), rules
+        )
+        self._router = router.changed(closures=load_closures(closures, network))
+        self._inputs = _on_disk([*network.files, *(flood.files if flood else []), *close])
+
+    @with_options(SearchOptions)
+    def plan(
+        self,
+        origin: Any,
+        dest: Any,
+        k: int = SearchOptions.k,
+        method: str = SearchOptions.method,
+        *,
+        at: str | Moment | None = None,
+        **options: Any,
+    ) -> Plan:
+        """Up to k routes between two places. Raises NoRouteError, which says why, and InputError.
+
+        origin: A node id, a (lat, lon) pair, a position as text, a name, a Shapely point in longitude and latitude,
+            or a GeoSeries of one point in any CRS.
+        dest: The same.
+        at: The departure, in a flood series. Without it, each road has its greatest depth.
+
+        >>> import floodroute as fr
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"), fr.load_flood("data/demo/storm.geojson"))
+        >>> planner.plan(97, 195, k=3, method="diverse", at="10h")
+        <Plan of 3 routes by diverse>
+        """
+        try:
+            return Plan(plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at), self._inputs)
+        except NoRouteError as error:
+            error.handover = records.handover_record(error.handover)
+            raise
+
+    @with_options(SearchOptions, SiteOptions, without=["supply", "demand"])
+    def dispatch(
+        self,
+        supply: Any,
+        demand: Any,
+        k: int = DISPATCH_ROUTES,
+        method: str = SearchOptions.method,
+        *,
+        at: str | Moment | None = None,
+        **options: Any,
+    ) -> Dispatch:
+        """Decide which depot serves which site, and by which routes. Raises InputError.
+
+        supply: The depots: a file, a GeoDataFrame or a DataFrame, with amounts if they have any; or a list of places,
+            or a dict of them by name.
+        demand: The sites, in the same way.
+        at: The departure, in a flood series.
+
+        >>> import floodroute as fr, pandas
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"))
+        >>> sites = pandas.DataFrame({"name": ["School", "Clinic"], "node": [195, 300], "amount": [20, 5]})
+        >>> planner.dispatch({"Depot": 97}, sites, k=1).to_geodataframe()[["supply", "demand", "amount"]]
+          supply  demand  amount
+        0  Depot  School    20.0
+        1  Depot  Clinic     5.0
+        """
+        (depots, sites), files = self._sites({"supply": supply, "demand": demand}, options)
+        search = SearchOptions(k, method, **picked(SearchOptions, options))
+        return Dispatch(dispatch.Dispatch(self._router, depots, sites, search, at), self._inputs + files)
+
+    def overlay(self, *, at: str | Moment | None = None) -> Overlay:
+        """Every road with its depth, its wet length, and whether it is passable.
+
+        at: A time in a flood series. Without it, each road has its greatest depth.
+
+        >>> import floodroute as fr
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"), fr.load_flood("data/demo/storm.geojson"))
+        >>> roads = planner.overlay(at="10h").to_geodataframe()
+        >>> bool(roads[roads.max_depth_m >= 0.3].passable.any())
+        False
+        """
+        return Overlay(road_depths(self._router, at), self._inputs)
+
+    def _sites(self, by_role: dict[str, Any], options: dict[str, Any]) -> tuple[list[Sites], list[Path]]:
+        """And the files that they came from."""
+        network = self._router.network
+        paths = {
+            role: as_path(given, role)
+            for role, given in by_role.items()
+            if isinstance(given, str | PathLike) or is_frame(given)
+        }
+        listed = SiteOptions(**picked(SiteOptions, options | dict(zip(ROLES, paths.values(), strict=False))))
+        sites = [
+            load_sites(paths[role], role, network, listed)
+            if role in paths
+            else sites_at(_by_name(given, role), role, network)
+            for role, given in by_role.items()
+        ]
+        return sites, _on_disk(list(paths.values()))
+
+
+def _by_name(places: Any, role: str) -> dict[str, Any]:
+    if isinstance(places, Mapping):
+        return {str(name): place for name, place in places.items()}
+    is_one = not hasattr(places, "__iter__") or (
+        isinstance(places, tuple) and all(isinstance(n, float) for n in places)
+    )
+    return {f"{role} {number}": place for number, place in enumerate([places] if is_one else places, 1)}
+
+
+def _on_disk(paths: list[Path]) -> list[Path]:
+    return [part for path in paths if data_of(path) is None for part in companions(path)]

@@ -1,0 +1,130 @@
+"""What a Planner answers with."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from floodroute.backups.trip_plan import TripPlan
+from floodroute.errors import require_choice
+from floodroute.files import check_outputs, write_bytes
+from floodroute.options.maps import MapOptions
+from floodroute.output import export, records, tables
+from floodroute.output.map.page import folium_map
+from floodroute.output.sheets.jobs import Job, job_of_trip, jobs_of_dispatch
+from floodroute.output.sheets.page import sheets_html
+from floodroute.routing.road_depths import RoadDepths
+from floodroute.routing.route import Route
+from floodroute.supply import dispatch
+
+if TYPE_CHECKING:
+    import folium
+
+Found = TypeVar("Found", bound=tables.Result)
+File = str | PathLike[str]
+
+
+class _Result(Generic[Found]):
+    def __init__(self, found: Found, inputs: list[Path]) -> None:
+        self._found = found
+        self._inputs = inputs
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that bears on whether the result can be trusted, from the reading of the files onwards."""
+        return list(self._found.notices.warnings)
+
+    def to_geodataframe(self, layer: str | None = None) -> Any:
+        """In EPSG:4326.
+
+        layer: The name of one of the layers that a GeoPackage of it has; by default the first.
+        """
+        layers = {each.name: each for each in tables.features_of(self._found, empty_too=True)}
+        require_choice("layer", layer := layer or next(iter(layers)), layers)
+        return layers[layer].to_geodataframe()
+
+    def to_map(self, *, tiles: str = "none", lang: str = "en") -> "folium.Map":
+        """A map that needs no internet.
+
+        tiles: "osm" or a URL template, as an optional layer.
+        lang: "en" or "zh".
+        """
+        return folium_map(self._found, MapOptions(tiles, lang))
+
+    def save(self, path: File) -> None:
+        """Write it atomically, and never over an input.
+
+        path: An .html map, or a .geojson, .gpkg or .csv file; or for routes, a .gpx file.
+        """
+        self._write(path, self._found)
+
+    def _write(self, path: File, found: tables.Result) -> None:
+        check_outputs([Path(path)], self._inputs, export.suffixes_for(type(found)))
+        export.write(found, Path(path), MapOptions())
+
+    def _write_sheets(self, path: File, jobs: list[Job]) -> None:
+        check_outputs([Path(path)], self._inputs, [".html"])
+        write_bytes(Path(path), sheets_html(jobs, MapOptions.lang))
+
+    def _repr_html_(self) -> str | None:
+        return None if self._found.router.network.positions is None else str(self.to_map()._repr_html_())
+
+
+class Plan(_Result[TripPlan]):
+    """The routes between two places, from `Planner.plan`. It shows itself as a map in Jupyter."""
+
+    def __repr__(self) -> str:
+        return f"<Plan of {len(self.routes)} routes by {self._found.options.method}>"
+
+    @property
+    def routes(self) -> list[Route]:
+        return self._found.routes
+
+    def to_dict(self, *, explain: bool = False) -> dict[str, Any]:
+        """The object that `floodroute plan --json` prints.
+
+        explain: With the tiers and the fuzzy inference.
+        """
+        return records.trip_record(self._found, explain=explain)
+
+    def save(self, path: File, *, route: int | None = None, sheet: bool = False) -> None:
+        """Write it atomically, and never over an input.
+
+        path: An .html map, or a .geojson, .gpkg, .csv or .gpx file.
+        route: The rank of the one route to write.
+        sheet: Write the driver's sheet (.html) in place of the map.
+        """
+        if sheet:
+            self._write_sheets(path, [job_of_trip(self._found, route)])
+        else:
+            self._write(path, self._found if route is None else self._found.only(route))
+
+
+class Dispatch(_Result[dispatch.Dispatch]):
+    """Who sends what to whom, from `Planner.dispatch`. Its layers are `routes`, `unmet` and `reopen`."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<Dispatch of {(self._found.flows > 0).sum()} shipments; {(self._found.shortfall > 0).sum()} sites unmet>"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `floodroute dispatch --json` prints."""
+        return records.dispatch_record(self._found)
+
+    def save(self, path: File, *, sheet: bool = False) -> None:
+        """Write it atomically, and never over an input.
+
+        path: An .html map, or a .geojson, .gpkg, .csv or .gpx file.
+        sheet: Write the drivers' sheets (.html) in place of the map.
+        """
+        if sheet:
+            self._write_sheets(path, jobs_of_dispatch(self._found))
+        else:
+            self._write(path, self._found)
+
+
+class Overlay(_Result[RoadDepths]):
+    """Every road with its water, from `Planner.overlay`."""
+
+    def __repr__(self) -> str:
+        return f"<Overlay of {len(self._found.router.network.roads):,} roads>"

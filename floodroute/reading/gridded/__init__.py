@@ -1,0 +1,1 @@
+"""Numbers on cells: rasters, and the grids and meshes that flood models write."""

@@ -1,0 +1,222 @@
+"""The water in a NetCDF file or an xarray: which variables are its depth and its current, step by step."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from floodroute.arrays import Floats, Ints
+from floodroute.errors import InputError
+from floodroute.notices import Notices, some_of
+from floodroute.reading import limits
+from floodroute.reading.gridded import wet
+from floodroute.reading.gridded.cells import Cells
+from floodroute.reading.gridded.cf_cells import AtFaces, Site, cells_at, face_table, sites_of
+from floodroute.reading.gridded.cf_names import Role, is_peak, role_of
+from floodroute.reading.gridded.cf_times import Steps, steps_of
+from floodroute.reading.gridded.grid import Band, Combined, Grid, Store, Wanted
+from floodroute.reading.gridded.variables import Dataset, Slice, Variable
+from floodroute.reading.positions import CrsOption
+from floodroute.reading.units import METRES_IN, length_unit
+
+_ROLES = {Wanted.DEPTH: Role.DEPTH, Wanted.LEVEL: Role.LEVEL, Wanted.SPEED: Role.SPEED, Wanted.GROUND: Role.BED}
+
+
+@dataclass(frozen=True)
+class _Field:
+    """What is wanted, as a function of some variables. The first gives it its steps and its unit."""
+
+    variables: tuple[Variable, ...]
+    holds: Wanted | None  # None if the variable does not say
+    function: Callable[..., Floats] | None = None
+    mask: Variable | None = None
+
+    @property
+    def name(self) -> str:
+        return (", " if self.holds is Wanted.SPEED else " − ").join(each.name for each in self.variables)
+
+
+def read_fields(dataset: Dataset, wanted: Wanted, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
+    with limits.read_as(dataset.source, "NetCDF"):
+        sites = sites_of(dataset)
+        if not sites or (dataset.chosen and dataset.chosen not in sites):
+            raise InputError(
+                f"{dataset.source} has no variable on a grid or a 2D mesh with x and y coordinates. If it holds "
+                "stations or channels, take the model's map output, or export the depth as GeoTIFF."
+            )
+        asked = _asked(dataset, sites, layer or dataset.chosen)
+        planes = [
+            _Plane(dataset, site, [dataset.variables[name] for name in sites if sites[name] == site], crs, notices)
+            for site in dict.fromkeys(sites.values())
+        ]
+        found = [(plane, plane.fields(wanted, asked)) for plane in planes]
+        if any(fields and not plane.site.on_nodes for plane, fields in found):
+            found = [(plane, fields) for plane, fields in found if not plane.site.on_nodes]
+        if not any(fields for _, fields in found):
+            found = _fallback(dataset, planes, wanted)
+        if wanted in (Wanted.DEPTH, Wanted.LEVEL):
+            _warn_of_channels(dataset, notices)
+            speeds = [(plane, plane.fields(Wanted.SPEED, None)) for plane in planes]
+            found += speeds if all(each.holds is not Wanted.SPEED for _, fields in found for each in fields) else []
+        return [band for plane, fields in found for band in plane.bands(fields)]
+
+
+def _asked(dataset: Dataset, sites: dict[str, Site], layer: str | None) -> Variable | None:
+    if layer is None:
+        return None
+    for name in sorted(sites, key=lambda name: name != layer):
+        if name.lower() == str(layer).lower():
+            return dataset.variables[name]
+    raise InputError(
+        f"{dataset.source} has no variable {layer!r} on its cells. It has: {some_of(sites, 30)}. "
+        "Name one with --flood-layer."
+    )
+
+
+def _fallback(dataset: Dataset, planes: list["_Plane"], wanted: Wanted) -> list[tuple["_Plane", list[_Field]]]:
+    """A lone variable is judged as a raster's band is, by all that it shows of itself."""
+    everything = [(plane, each) for plane in planes for each in plane.variables]
+    if len(everything) == 1:
+        return [(plane, [_Field((each,), None)]) for plane, each in everything]
+    names = some_of((each.name for _, each in everything), 30)
+    if wanted is Wanted.DEPTH and any(role_of(each) is Role.LEVEL for _, each in everything):
+        raise InputError(
+            f"{dataset.source} holds water levels, and no depth or bed. Give the terrain with --ground FILE."
+        )
+    raise InputError(
+        f"{dataset.source} has no variable that is known as {wanted.value}. It has: {names}. "
+        "Name one with --flood-layer."
+    )
+
+
+def _warn_of_channels(dataset: Dataset, notices: Notices) -> None:
+    if any(each.text("topology_dimension") == "1" for each in dataset.variables.values()):
+        notices.warn("{file} also has 1D channels or pipes, whose water was not read.", file=dataset.source)
+
+
+class _Plane:
+    """The variables that lie on the same cells."""
+
+    def __init__(
+        self, dataset: Dataset, site: Site, variables: list[Variable], crs: CrsOption, notices: Notices
+    ) -> None:
+        self.dataset, self.site, self.variables = dataset, site, variables
+        self._crs, self._notices = crs, notices
+        self._roles = {each: role_of(each) for each in variables}
+        self._placed: tuple[Cells, Any] | None = None
+        is_moving = {each: steps_of(dataset, each, site.dims) is not None for each in variables}
+        if any(is_moving[each] for each in self._having(Role.LEVEL)):
+            # Beside a level that moves, a depth that does not is the sea's, as in ROMS, FVCOM and SCHISM.
+            still = [each for each in self._having(Role.DEPTH) if not is_moving[each] and not is_peak(each)]
+            self._roles |= dict.fromkeys(still, Role.BATHYMETRY)
+
+    def fields(self, wanted: Wanted, asked: Variable | None) -> list[_Field]:
+        """At its steps, and at its peak. Several variables that say the same all count."""
+        if asked is not None:
+            return [self._of(asked, wanted)] if asked in self.variables else []
+        if wanted is Wanted.GROUND:
+            return [self._of(each, wanted) for each in self._beds[:1]]
+        found = []
+        for peak in (False, True):
+            own = self._having(_ROLES[wanted], peak)
+            if wanted is Wanted.DEPTH and not own and self._beds:
+                own = self._having(Role.LEVEL, peak)
+            found += [self._of(each, wanted) for each in own]
+            parts = (*self._having(Role.EAST, peak)[:1], *self._having(Role.NORTH, peak)[:1])
+            if wanted is Wanted.SPEED and not own and parts:
+                found.append(_Field(parts, wanted, wet.speed_of))
+        return found
+
+    def _having(self, role: Role, peak: bool | None = None) -> list[Variable]:
+        return [each for each in self.variables if self._roles[each] is role and peak in (None, is_peak(each))]
+
+    @property
+    def _beds(self) -> list[Variable]:
+        return self._having(Role.BED) + self._having(Role.BATHYMETRY)
+
+    def _of(self, variable: Variable, wanted: Wanted) -> _Field:
+        role, mask = self._roles[variable], next(iter(self._having(Role.MASK)), None)
+        if role is Role.LEVEL and self._beds and wanted in (Wanted.DEPTH, Wanted.LEVEL):
+            bed = self._beds[0]
+            units = [METRES_IN.get(length_unit(each.text("units")) or "") for each in (bed, variable)]
+            factor = (units[0] / units[1] if units[0] and units[1] else 1) * (1 if self._roles[bed] is Role.BED else -1)
+            function = wet.depth_over if wanted is Wanted.DEPTH else wet.level_where_wet
+            return _Field((variable, bed), wanted, partial(_with_bed, function, factor), mask)
+        if role is Role.BATHYMETRY and wanted is Wanted.GROUND:
+            return _Field((variable,), wanted, np.negative)
+        if role is Role.BATHYMETRY and not self.dataset.chosen:
+            raise InputError(
+                f"{self.dataset.source}: {variable.name} is the depth of the sea bed, not of a flood. "
+                "Leave out --flood-layer."
+            )
+        holds = next((each for each, own in _ROLES.items() if own is role), None)
+        return _Field((variable,), holds, mask=mask if holds in (Wanted.DEPTH, Wanted.LEVEL) else None)
+
+    def bands(self, fields: Sequence[_Field]) -> list[Band]:
+        steps = [steps_of(self.dataset, each.variables[0], self.site.dims) for each in fields]
+        has_steps = any(own and not is_peak(each.variables[0]) for each, own in zip(fields, steps, strict=True))
+        bands = []
+        for field, own in zip(fields, steps, strict=True):
+            first = field.variables[0]
+            self._warn_of_members(first, own)
+            # A maximum is dated by the end of the time that it covers, and so is no step.
+            if own is not None and not is_peak(first):
+                bands += [
+                    replace(self._band(field, {own.dim: at}), moment=moment, start=own.start)
+                    for at, moment in own.moments.items()
+                ]
+            else:
+                bands.append(replace(self._band(field, {}), is_peak=has_steps))
+        return bands
+
+    def _warn_of_members(self, variable: Variable, steps: Steps | None) -> None:
+        for dim, size in zip(variable.dims, variable.shape, strict=True):
+            if size > 1 and dim not in (*self.site.dims, steps and steps.dim):
+                limits.check_count(self.dataset.source, size, f"values of {dim}", limits.MAX_STEPS)
+                self._notices.warn(
+                    "{file}: {name} has {count} values of {dimension} in each cell, and the greatest counts.",
+                    file=self.dataset.source,
+                    name=variable.name,
+                    count=size,
+                    dimension=dim,
+                )
+
+    def _band(self, field: _Field, step: dict[str, int]) -> Band:
+        first, site = field.variables[0], self.site
+        self._placed = cells, declared = self._placed or cells_at(self.dataset, site, first, self._crs, self._notices)
+
+        def stored(variable: Variable) -> Store:
+            own = {dim: at for dim, at in step.items() if dim in variable.dims}
+            return Slice(variable, site.dims, own, is_signed=field.function is wet.speed_of)
+
+        store = Combined(field.function, tuple(map(stored, field.variables))) if field.function else stored(first)
+        if field.mask is not None:
+            store = Combined(
+                wet.depth_within if field.holds is Wanted.DEPTH else wet.level_within, (store, stored(field.mask))
+            )
+        if site.on_nodes:
+            store = AtFaces(store, self._table)
+        is_tuflow = "tuflow" in str(self.dataset.attrs.get("source", "")).lower()
+        is_settled = field.mask is not None or len(field.variables) > 1
+        tags = {name: first.text(name) for name in ("standard_name", "long_name")}
+        unit = first.text("units").strip("-1") and first.text("units")
+        return Band(
+            self.dataset.source,
+            (Grid(cells, store),),
+            declared,
+            field.name,
+            unit,
+            {"quantity": field.holds.value} if field.holds else tags,
+            is_modelled=field.holds is not None and (bool(unit) or is_settled or is_tuflow),
+            empty_means="unknown" if is_settled else "dry" if is_tuflow else None,
+        )
+
+    @cached_property
+    def _table(self) -> Ints:
+        return face_table(self.site)
+
+
+def _with_bed(function: Callable[[Floats, Floats], Floats], factor: float, level: Floats, bed: Floats) -> Floats:
+    return function(level, bed if factor == 1 else bed * factor)

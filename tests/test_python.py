@@ -1,0 +1,158 @@
+"""Data in memory gives what its file gives, and the public docstrings are true."""
+
+import doctest
+import inspect
+import re
+import shutil
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas
+import pytest
+import rasterio
+import rioxarray
+import shapely
+import xarray
+from models import DEPTHS, X, Y, depths, regular, roads, rows, table
+from rasterio.vrt import WarpedVRT
+from support import PLANE, across, geotiff, graphml, latlon, line, lonlat, on_earth, ponds, square, write
+
+import floodroute as fr
+
+ROOT = Path(__file__).parents[1]
+METHODS = {"Network": ("from_networkx", "from_edges"), "Planner": None, "Plan": None, "Dispatch": None, "Overlay": None}
+PUBLIC = [fr.load_network, fr.load_flood, fr.k_shortest_paths, fr.Planner.__init__] + [
+    member
+    for owner, names in METHODS.items()
+    for name, member in inspect.getmembers(getattr(fr, owner), inspect.isroutine)
+    if not name.startswith("_") and (names is None or name in names)
+]
+
+
+@pytest.mark.parametrize("function", PUBLIC, ids=lambda function: function.__qualname__)
+def test_a_docstring_lists_its_arguments_and_its_example_runs(function):
+    text = inspect.getdoc(function)
+    assert [
+        name
+        for name in inspect.signature(function).parameters
+        if name != "self" and not re.search(rf"(?m)^{name}(=False)?: ", text)
+    ] == []
+    shutil.copytree(ROOT / "data/demo", "data/demo")
+    example = doctest.DocTestParser().get_doctest(text, {}, function.__qualname__, None, None)
+    assert doctest.DocTestRunner().run(example).failed == 0
+    assert example.examples or function.__name__.startswith(("to_", "save"))
+
+
+def test_frames_in_any_crs():
+    boxes = [shapely.box(100 * at + 5, 5, 100 * at + 95, 95) for at in range(3)]
+    frame = geopandas.GeoDataFrame(
+        {"depth_cm": pandas.array([10, 80, None], "Int64"), "shape": boxes}, geometry="shape", crs=PLANE
+    )
+    before = frame.copy()
+    found = table(frame.set_index(pandas.Index([7, 7, 3])))
+    assert found.max_depth_m.tolist() == [0.1, 0.8, 0] and found.passable.tolist() == [True, False, False]
+    assert frame.equals(before) and depths(frame.geometry, depth=0.5) == [0.5] * 3
+    timed = frame.assign(time=pandas.to_datetime(["2021-07-20 01:00", "2021-07-20 02:00", None], utc=True))
+    assert depths(timed, at="2021-07-20T02:00Z") == [0, 0.8, 0]
+    with pytest.raises(fr.InputError, match="GeoDataFrame has no column that is clearly a depth"):
+        fr.load_flood(frame.rename(columns={"depth_cm": "colour"}))
+
+
+def test_a_network_from_frames():
+    frame = geopandas.GeoDataFrame(
+        {"oneway": [True, False]}, geometry=[line((0, 0), (90, 0)), line((0, 0), (0, 60), (90, 60), (90, 0))], crs=PLANE
+    )
+    planner = fr.Planner(fr.load_network(frame))
+    ends = latlon(0, 0), latlon(90, 0)
+    assert [round(planner.plan(*each).routes[0].length_m) for each in (ends, ends[::-1])] == [90, 210]
+    edges = pandas.DataFrame({"u": [1], "v": [2], "length": [95.0]}).set_index(["u", "v"])
+    nodes = pandas.DataFrame([(1, *lonlat(0, 0)), (2, *lonlat(90, 0))], columns=["node", "lon", "lat"])
+    assert fr.Planner(fr.load_network(edges, nodes=nodes)).plan(latlon(0, 0), 2).routes[0].length_m == 95
+
+
+def test_rasterio_datasets_may_be_closed_afterwards():
+    path = geotiff("d.tif", rows(DEPTHS), 0, 100)
+    with rasterio.open(path) as dataset, WarpedVRT(dataset) as warped, rasterio.MemoryFile(path.read_bytes()) as memory:
+        floods = [fr.load_flood(dataset), fr.load_flood(warped), fr.load_flood(memory.open())]
+    assert [depths(flood) for flood in floods] == [DEPTHS] * 3
+    with pytest.raises(fr.InputError, match="closed"):
+        fr.load_flood(dataset)
+
+
+@pytest.mark.parametrize("masked", [True, False])
+def test_rioxarray(masked):
+    path = geotiff("d.tif", [[0.1, 0.8, 255]], 0, 100, nodata=255)
+    assert depths(rioxarray.open_rasterio(path, masked=masked)) == [0.1, 0.8, 0]
+
+
+def test_xarray():
+    steps = {
+        "depth": ("time y x", rows([0.2] * 3, DEPTHS), {"units": "m", "grid_mapping": "crs"}),
+        "u": ("time y x", rows([2, 0, 0], [0] * 3)),
+    }
+    with xarray.open_dataset(regular(steps, hours=[0, 1]), decode_coords="all") as dataset:
+        assert depths(dataset.depth, at="2021-07-20T01:00") == DEPTHS
+        assert depths(dataset.depth.max("time")) == [0.2, 0.8, 3.2]
+        assert depths(dataset.depth.isel(time=0).transpose()) == [0.2] * 3
+        assert (
+            table(dataset).passable.tolist()
+            == table(dataset.depth, velocity=dataset.u).passable.tolist()
+            == [False] * 3
+        )
+    level = xarray.DataArray(rows([10] * 3)[0], {"y": Y, "x": X}, ("y", "x"), attrs={"crs": PLANE})
+    assert depths(level, ground=level.copy(data=10 - rows(DEPTHS)[0])) == DEPTHS
+    for bare in (xarray.DataArray(np.ones((2, 2))), np.ones((2, 2))):
+        with pytest.raises(fr.InputError, match="coordinates"):
+            fr.load_flood(bare)
+
+
+def test_floods_add_up_each_with_its_options_and_times():
+    calls = fr.load_flood(write("r.csv", f"lat,lon,depth\n{latlon(50, 50)},10\n"), depth_unit="cm", radius=10)
+    steps = fr.load_flood(geotiff("d.tif", rows([0, 0.8, 0], [0, 0, 0.5]), 0, 100), times=["0h", "2h"])
+    other = fr.load_flood(geotiff("e.tif", rows([0, 0, 3.2], [0, 0, 0]), 0, 100), times=["1h", "2h"])
+    assert depths(calls + steps + other) == depths(sum([other, calls, steps])) == DEPTHS
+    assert depths(calls + steps + other, at="2h") == [0.1, 0, 0.5] and depths(steps, at="0h") == [0, 0.8, 0]
+    with pytest.raises(TypeError):
+        calls + 1
+
+
+def test_points_as_places():
+    planner = fr.Planner(fr.Network.from_networkx(square()))
+    end = geopandas.GeoDataFrame(geometry=[shapely.Point(1000, 500)], crs=PLANE)
+    for dest in (end, end.geometry, end.to_crs(4326).iloc[0]):
+        assert planner.plan(on_earth(shapely.Point(0, 500)), dest, k=1).routes[0].length_m == pytest.approx(
+            1000, abs=0.1
+        )
+    for place, message in ((shapely.Point(1000, 500), "EPSG:4326"), (on_earth(across(0, 9)), "single point")):
+        with pytest.raises(fr.InputError, match=message):
+            planner.plan(1, place)
+
+
+def test_dispatch_and_overlay_match_the_commands(cli):
+    network, flood = graphml(square()), ponds((across(400, 600), 0.8))
+    depots, sites = (
+        write("depots.csv", "name,node,amount\nStore,1,5\n"),
+        write("sites.csv", "name,node,amount\nSchool,2,8\n"),
+    )
+    planner = fr.Planner(fr.load_network(network), fr.load_flood(flood))
+    result = planner.dispatch(pandas.read_csv(depots), sites)
+    assert (
+        result.to_dict()
+        == cli("dispatch", "--network", network, "--flood", flood, "--supply", depots, "--demand", sites, "--json").json
+    )
+    assert result.to_geodataframe().nodes.tolist() == ["1 3 4 2"] and result.to_geodataframe(
+        "unmet"
+    ).amount.tolist() == [3]
+    assert result.to_geodataframe("reopen").empty and "School" in result.to_map().get_root().render()
+    cli("overlay", "--network", network, "--flood", flood, "-o", "command.csv")
+    planner.overlay().save("python.csv")
+    assert Path("python.csv").read_text() == Path("command.csv").read_text()
+    with pytest.raises(fr.InputError, match="is an input"):
+        result.save(sites)
+
+
+def test_closures_from_a_frame():
+    closed = geopandas.GeoDataFrame(geometry=[shapely.Point(150, 50)], crs=PLANE)
+    found = fr.Planner(roads(), close=closed).overlay().to_geodataframe()
+    assert found[~found.passable].name.tolist() == ["B"]
