@@ -12,8 +12,8 @@ from floodroute.scenarios.schema import load_scenario
 ROOT = Path(__file__).parents[1]
 
 
-def example(page, language):
-    return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)[1]
+def example(page, language, most=1):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)[:most])
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
@@ -24,7 +24,7 @@ def test_links(page):
 
 def test_the_python_example(capsys):
     shutil.copytree(ROOT / "data/demo", "data/demo")
-    exec(example("python.md", "python"), {})
+    exec(example("python.md", "python", 9), {})
     assert "synthetic" in capsys.readouterr().out and Path("routes.html").exists()
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, repeat
 from pathlib import Path
 
 import numpy as np
 
 from floodroute import progress
-from floodroute.flood.raster import flowing
+from floodroute.flood.raster import RasterLayer, flowing
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer, Series, Spell, merged
 from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, unknown_to_all
@@ -90,11 +90,25 @@ class JoinedFlood:
             steps: dict[Window, list[Spell]] = {}
             for spell in (spell for spell in series.spells if not spell.is_peak):
                 steps.setdefault((spell.first, spell.last), []).append(spell)
+            steps = dict(sorted(steps.items(), key=lambda step: step[0]))
+            if all(_are_equal(*pair) for pair in pairwise(map(_unknown_of, steps.values(), repeat(self._lines)))):
+                continue
             before = DRY
-            for window, spells in sorted(steps.items(), key=lambda step: step[0]):
+            for window, spells in steps.items():
                 looks = [spell for spell in spells if spell.knows_its_limits]
                 unseen = self._unknown_to_all(looks) if looks else DRY
                 left, _ = before.between(unseen.start, unseen.end)
                 parts.append(Timeline.lasting(left, window))
                 before = deepest([left, *(self._water_of(spell).water for spell in spells)])
         return Timeline.concatenate(parts)
+
+
+def _unknown_of(step: list[Spell], lines: Lines) -> Stretches | None:
+    """None unless the step is one raster."""
+    return step[0].layer.unknown(lines) if len(step) == 1 and isinstance(step[0].layer, RasterLayer) else None
+
+
+def _are_equal(one: Stretches | None, other: Stretches | None) -> bool:
+    if one is None or other is None:
+        return False
+    return np.array_equal(one.start, other.start) and np.array_equal(one.end, other.end)

@@ -85,6 +85,18 @@ class RasterLayer:
         water = self._above_ground(deepest(levels), lines)
         return deepest([*parts, flowing(water, self.speeds, lines)[0]])
 
+    def unknown(self, lines: Lines) -> Stretches:
+        """Just those of its stretches, which is quicker."""
+        off, batches = _crossed(self.cells, lines)
+        parts = [off]
+        with self.grid.store.opened() as read:
+            for pieces in batches if self.legend.nodata[0] == UNKNOWN else ():
+                metres, _ = self.legend.depths(self.grid.lookup(read, pieces.row, pieces.column))
+                parts.append(
+                    _holding(Pieces(*(column[metres == UNKNOWN] for column in pieces)), metres[metres == UNKNOWN])
+                )
+        return deepest(parts)
+
     @contextmanager
     def reader(self) -> Iterator[Callable[[Window], Depths]]:
         """A function that gives the depths of a window, to draw. The ground is taken at each cell's centre."""

@@ -114,7 +114,7 @@ def deepest(parts: Sequence[Stretches]) -> Stretches:
     current = None
     if everything.current is not None:
         current, moving = still(len(covered)), everything.current[:, SPEED] > 0
-        for column, values in enumerate(everything.current[moving].T):
+        for column, values in enumerate(everything.current[moving].T.astype(np.float64)):
             current[:, column] = _greatest_over(len(cuts), first[moving], last[moving], values)[covered].clip(0)
     return Stretches(cuts[covered], cuts[covered + 1], depth[covered], bottomless[covered], current).coalesced()
 

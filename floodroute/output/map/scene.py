@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from floodroute import progress
+from floodroute.flood.raster import Envelope
 from floodroute.flood.series import Layer
 from floodroute.flood.timeline import Window
 from floodroute.network.details import NamedLines
@@ -14,12 +15,13 @@ from floodroute.network.lines import Lines
 from floodroute.network.model import Network
 from floodroute.network.tags import importance
 from floodroute.output.language import translate
-from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, draw_layer
+from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
 from floodroute.output.packing import pack, pack_lines, pack_points
 from floodroute.output.road_states import RoadStates, road_states
 from floodroute.routing.router import Router
 
 MOST_FRAMES = 48  # a longer series is shown in groups of steps, each at its deepest
+_MANY_FRAMES = 12  # past this, the slider's pictures are half as fine as the plan's
 TICKS = 4096  # to a road; assets/view.js has the same
 _ROUGHNESS = 1.5e-5  # degrees by which a shore may be simplified
 _pictures: WeakKeyDictionary[Layer, dict[object, dict[str, Any]]] = WeakKeyDictionary()
@@ -60,7 +62,10 @@ def water_scene(router: Router, window: Window, lang: str, *, series: bool) -> d
         frames.append(frame | _packed(road_states(router.conditions(each))))
     progress.report("Drawing the water")
     return {
-        "layers": [_picture(layer, router.network) for layer in drawn],
+        "layers": [
+            _picture(layer, router.network, is_minor=len(windows) > _MANY_FRAMES and not counts[0])
+            for layer, counts in drawn.items()
+        ],
         "frames": frames,
         "limit_m": router.vehicle.limit_m,
         "has_flood": flood is not None,
@@ -68,12 +73,14 @@ def water_scene(router: Router, window: Window, lang: str, *, series: bool) -> d
     }
 
 
-def _picture(layer: Layer, network: Network) -> dict[str, Any]:
+def _picture(layer: Layer, network: Network, *, is_minor: bool) -> dict[str, Any]:
     """Drawn once, since the live map asks for the same water after every closure."""
-    by_view = _pictures.setdefault(layer, {})
-    if network.bounds not in by_view:
-        by_view[network.bounds] = draw_layer(layer, network)
-    return by_view[network.bounds]
+    # An envelope is made anew for each map, so its picture is kept with its first step.
+    steps = layer.steps if isinstance(layer, Envelope) else (layer,)
+    by_view, side = _pictures.setdefault(steps[0], {}), MOST_PIXELS_A_SIDE // (2 if is_minor else 1)
+    if (view := (network.bounds, side, *map(id, steps))) not in by_view:
+        by_view[view] = draw_layer(layer, network, side)
+    return by_view[view]
 
 
 def _packed(states: RoadStates) -> dict[str, str]:

@@ -32,8 +32,8 @@ _CIRCLE_SIDES = 24
 _MOST_TILES = 64  # past this, only the tiles of a raster that hold roads are read
 
 
-def draw_layer(layer: Layer, network: Network) -> dict[str, Any]:
-    """The part of a layer around the network. Where cells must be merged, the deepest shows."""
+def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -> dict[str, Any]:
+    """The part of a layer around the network. Where cells must be merged, the deepest shows. `side` is in pixels."""
     west, south, east, north = network.bounds
     margin = 0.1 * max(east - west, north - south) + 0.005
     view = (west - margin, max(south - margin, -85), east + margin, min(north + margin, 85))
@@ -43,9 +43,9 @@ def draw_layer(layer: Layer, network: Network) -> dict[str, Any]:
     if isinstance(layer, RasterLayer | Envelope):
         steps, cells = layer.steps if isinstance(layer, Envelope) else [layer], layer.cells
         return (
-            _mesh_picture(steps, cells, box)
+            _mesh_picture(steps, cells, box, side)
             if isinstance(cells, Mesh)
-            else _lattice_picture(steps, cells, box, network)
+            else _lattice_picture(steps, cells, box, network, side)
         )
     assert isinstance(layer, PolygonLayer | ReportLayer)
     bands = _bands(layer.depth, layer.bottomless)
@@ -89,12 +89,14 @@ def _pixel_centres(box: Bounds, shape: tuple[int, int]) -> Floats:
     return np.stack(np.meshgrid(box[0] + (box[2] - box[0]) * across, lat), axis=-1).reshape(-1, 2)
 
 
-def _lattice_picture(steps: Sequence[RasterLayer], cells: Lattice, box: Bounds, network: Network) -> dict[str, Any]:
+def _lattice_picture(
+    steps: Sequence[RasterLayer], cells: Lattice, box: Bounds, network: Network, pixels_a_side: int
+) -> dict[str, Any]:
     outline, tile, last = cells.cells_of(_pixel_centres(box, (200, 200))), cells.tile[0], np.array(cells.shape) - 1
     outline = outline[np.isfinite(outline).all(axis=1)]
     low, high = (np.clip(corner[::-1], 0, last).astype(int) for corner in (outline.min(axis=0), outline.max(axis=0)))
     span = int((high - low).max()) + 1
-    merge = min(tile, 1 << max(0, int(np.ceil(np.log2(2 * span / MOST_PIXELS_A_SIDE)))))
+    merge = min(tile, 1 << max(0, int(np.ceil(np.log2(2 * span / pixels_a_side)))))
     low, high = np.maximum(low - span // 100 - 2, 0) // tile, np.minimum(high + span // 100 + 2, last) // tile
     tiles = [(row, column) for row in range(low[0], high[0] + 1) for column in range(low[1], high[1] + 1)]
     if len(tiles) > _MOST_TILES:
@@ -110,7 +112,7 @@ def _lattice_picture(steps: Sequence[RasterLayer], cells: Lattice, box: Bounds, 
                 top, left = (row - low[0]) * side, (column - low[1]) * side
                 there = merged[top : top + len(bands), left : left + bands.shape[1]]
                 np.maximum(there, bands, out=there)
-    shape = _pixel_shape(box, min(MOST_PIXELS_A_SIDE, max(400, 2 * span)))
+    shape = _pixel_shape(box, min(pixels_a_side, max(400, 2 * span)))
     index = np.floor((_cells_of_pixels(cells, box, shape) - low * tile) / merge).astype(np.int64)
     inside = ((index >= 0) & (index < merged.shape)).all(axis=1)
     pixels = np.zeros(len(index), np.uint8)
@@ -129,8 +131,9 @@ def _tiles_under(cells: Lattice, lines: Lines) -> set[tuple[int, int]]:
     return {tile for each in batches for tile in zip(each.row.tolist(), each.column.tolist(), strict=True)}
 
 
-def _mesh_picture(steps: Sequence[RasterLayer], mesh: Mesh, box: Bounds) -> dict[str, Any]:
-    shape, pixel, cell = _pixels_of_cells(mesh, box)
+def _mesh_picture(steps: Sequence[RasterLayer], mesh: Mesh, box: Bounds, side: int) -> dict[str, Any]:
+    shape = _pixel_shape(box, side)
+    pixel, cell = _pixels_of_cells(mesh, box, shape)
     if not len(cell):
         return {"bands": []}
     rows = int(cell.min()) // mesh.shape[1], int(cell.max()) // mesh.shape[1] + 1
@@ -145,12 +148,11 @@ def _mesh_picture(steps: Sequence[RasterLayer], mesh: Mesh, box: Bounds) -> dict
 
 
 @lru_cache(1)  # for the steps of a series
-def _pixels_of_cells(mesh: Mesh, box: Bounds) -> tuple[tuple[int, int], Ints, Ints]:
-    shape = _pixel_shape(box, MOST_PIXELS_A_SIDE)
+def _pixels_of_cells(mesh: Mesh, box: Bounds, shape: tuple[int, int]) -> tuple[Ints, Ints]:
     pixel, ring = pixels_of_rings(
         *_in_pixels(mesh.lonlat, box, shape), mesh.corners, mesh.following, mesh.offsets, shape
     )
-    return shape, pixel, mesh.cell[ring].astype(np.int32)
+    return pixel, mesh.cell[ring].astype(np.int32)
 
 
 def _in_pixels(points: Floats, box: Bounds, shape: tuple[int, int]) -> tuple[Floats, Floats]:

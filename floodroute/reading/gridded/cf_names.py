@@ -30,9 +30,9 @@ _STANDARD = {
     Role.BATHYMETRY: r"sea_floor_depth_below_.*|depth_below_geoid",
     Role.LEVEL: r"(sea|water)_surface_(height|elevation).*",
     Role.BED: r"(surface_|bedrock_)?altitude|bed_level",
-    Role.SPEED: r"(sea_)?water_speed",
-    Role.EAST: r"(barotropic_|surface_)?(sea_water_x|eastward_(sea_)?water)_velocity",
-    Role.NORTH: r"(barotropic_|surface_)?(sea_water_y|northward_(sea_)?water)_velocity",
+    Role.SPEED: r"(sea_|flood_)?water_speed",
+    Role.EAST: r"(barotropic_|surface_)?((sea|flood)_water_x|eastward_(sea_|flood_)?water)_velocity",
+    Role.NORTH: r"(barotropic_|surface_)?((sea|flood)_water_y|northward_(sea_|flood_)?water)_velocity",
 }
 # Held against the words of the name, without a mesh's prefix or a word for the maximum.
 _USUAL = {

@@ -63,10 +63,9 @@ def _steps(dataset: Dataset, dim: str, clock: Variable) -> Steps:
         start = _dates(np.zeros(1), units, "standard") if is_tuflow else dates
         return Steps(dim, dict(zip(written.tolist(), dates, strict=True)), start[0])
     seconds = _unit_s(units)
-    elapsed = [
-        timedelta(seconds=round((each - numbers[0] * (" since " in units)) * seconds)) if seconds else None
-        for each in numbers.tolist()
-    ]
+    if " since " in units and clock.text("calendar") != "none":
+        numbers = numbers - numbers[0]
+    elapsed = [timedelta(seconds=round(each * seconds)) if seconds else None for each in numbers.tolist()]
     return Steps(dim, dict(zip(written.tolist(), elapsed, strict=True)))
 
 

@@ -88,8 +88,12 @@ class Grid:
         if isinstance(self.store, Held):
             return self.store.values[row, column].astype(np.float64)
         tile = row // self.cells.tile[0] * tile_counts(self.cells)[1] + column // self.cells.tile[1]
-        order, found = sorting_order(tile), np.empty(len(row))
-        for batch in np.split(order, np.flatnonzero(run_starts(tile[order])))[1:]:
+        found = np.empty(len(row))
+        batches: list[Any] = [slice(None)] * bool(len(row))
+        if len(row) and tile.min() < tile.max():
+            order = sorting_order(tile)
+            batches = np.split(order, np.flatnonzero(run_starts(tile[order])))[1:]
+        for batch in batches:
             rows, columns = row[batch], column[batch]
             top, left = int(rows.min()), int(columns.min())
             window = (top, int(rows.max()) + 1), (left, int(columns.max()) + 1)
