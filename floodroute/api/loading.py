@@ -66,7 +66,7 @@ def load_network(path: Any, crs: Any = None, two_way: bool = False, **options: A
     return Network._of(load.load_network(NetworkOptions(as_path(path), crs=crs, two_way=two_way, **options)))
 
 
-@with_options(FloodOptions, without=["files"])
+@with_options(FloodOptions, without=["files", "worse"])
 def load_flood(path: Any, depth_unit: Any = None, **options: Any) -> Flood:
     """Read water. Floods that were read with different options add up with `+`. Raises InputError.
 

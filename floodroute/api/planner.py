@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from floodroute.api.loading import Network
+from floodroute.api.loading import Network, load_flood
 from floodroute.api.results import Dispatch, Overlay, Plan
 from floodroute.backups.trip_plan import plan_trip
 from floodroute.closures.load import load_closures
@@ -37,12 +37,15 @@ class Planner:
         max_depth: float | None = None,
         cost: str = RoadRules.cost,
         flood_bridges: bool = False,
+        *,
+        worse: Any = (),
         **options: Any,
     ) -> None:
         """Raises InputError.
 
         network: From `load_network`.
         flood: From `load_flood`. Without one, every road is taken as dry.
+        worse: Floods that may come, for backups to survive: one or a list, from `load_flood` or as it takes them.
 
         >>> import floodroute as fr
         >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"), vehicle="4wd", height=2.8)
@@ -55,11 +58,14 @@ class Planner:
         close = options.get("close")
         close = as_paths(close) if is_frame(close) or close else []
         closures = ClosureOptions(**picked(ClosureOptions, options | {"close": close}))
-        router = Router(
-            network, flood, Vehicle.of(VehicleOptions(vehicle, max_depth, **picked(VehicleOptions, options))), rules
-        )
+        listed = worse if isinstance(worse, list | tuple) else [] if worse is None else [worse]
+        floods = [each if isinstance(each, Flood) else load_flood(each) for each in listed]
+        vehicle_options = VehicleOptions(vehicle, max_depth, **picked(VehicleOptions, options))
+        router = Router(network, flood, Vehicle.of(vehicle_options), rules, floods)
         self._router = router.changed(closures=load_closures(closures, network))
-        self._inputs = _on_disk([*network.files, *(flood.files if flood else []), *close])
+        self._inputs = _on_disk(
+            [*network.files, *(path for each in (flood, *floods) if each for path in each.files), *close]
+        )
 
     @with_options(SearchOptions)
     def plan(

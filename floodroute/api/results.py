@@ -79,6 +79,11 @@ class Plan(_Result[TripPlan]):
     def routes(self) -> list[Route]:
         return self._found.routes
 
+    @property
+    def backups(self) -> list[Route]:
+        """Up to two more routes, if those would fail together. They are worked out when first asked for."""
+        return self._found.backups
+
     def to_dict(self, *, explain: bool = False) -> dict[str, Any]:
         """The object that `floodroute plan --json` prints.
 
@@ -86,11 +91,11 @@ class Plan(_Result[TripPlan]):
         """
         return records.trip_record(self._found, explain=explain)
 
-    def save(self, path: File, *, route: int | None = None, sheet: bool = False) -> None:
+    def save(self, path: File, *, route: int | str | None = None, sheet: bool = False) -> None:
         """Write it atomically, and never over an input.
 
         path: An .html map, or a .geojson, .gpkg, .csv or .gpx file.
-        route: The rank of the one route to write.
+        route: The rank of the one route to write, or the letter of a backup.
         sheet: Write the driver's sheet (.html) in place of the map.
         """
         if sheet:

@@ -5,17 +5,14 @@ without the rest, and always comes out the same.
 """
 
 import threading
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from floodroute.arrays import Floats, Ints, distinct
 from floodroute.network.model import Network
-from floodroute.options.routing import PondModel, SearchOptions
+from floodroute.options.routing import PondModel
 from floodroute.routing.conditions import Legs
-from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.compiled import Bits, int64, kernel
 from floodroute.search.graph import Adjacency, Graph
@@ -25,7 +22,6 @@ DRAWS = 4096
 CHOOSING_SEED, JUDGING_SEED = 1, 2
 _TABLE_BYTES = 128 << 20  # a larger network gets fewer draws to choose on
 _LEAST_CELL_M = 100.0
-_MOST_PONDS_ON_A_ROUTE = 1.5
 
 
 class PondField:
@@ -100,16 +96,6 @@ class PondField:
         roads = self.network.roads
         ends = np.concatenate([roads.u, roads.v]), np.concatenate([roads.v, roads.u])
         return Graph(len(self.network.ids), *ends, np.tile(roads.length_m, 2))
-
-
-def pond_hazards(
-    router: Router, trip_graph: TripGraph, options: SearchOptions, length_m: float
-) -> Callable[[Ints], tuple[Bits, Ints]]:
-    """On a trip so long that nearly every draw would close every route, fewer ponds tell routes apart."""
-    model = options.ponds
-    while model.per_km2 * 2 * model.radius_m * length_m / 1e6 > _MOST_PONDS_ON_A_ROUTE:
-        model = replace(model, per_km2=model.per_km2 / 4)
-    return partial(router.kept(PondField.for_choosing, model).hazards, trip_graph)
 
 
 @kernel

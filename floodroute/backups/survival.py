@@ -27,6 +27,7 @@ class Survival:
 
     by_count: list[float]
     model: PondModel
+    with_backups: float = 0.0
     draws: int = DRAWS
 
     @property
@@ -69,9 +70,9 @@ def shared_stretches(routes: list[Route]) -> list[SharedStretch]:
     return stretches
 
 
-def estimate_survival(routes: list[Route], model: PondModel) -> Survival:
+def estimate_survival(routes: list[Route], backups: list[Route], model: PondModel) -> Survival:
     """On draws other than those that the `diverse` method chooses on."""
-    details = [RouteDetail(route) for route in routes if route.passable]
+    details = [RouteDetail(route) for route in [*routes, *backups] if route.passable]
     if not details:
         return Survival([], model)
     keys, first = np.unique(np.concatenate([detail.leg_keys for detail in details]), return_index=True)
@@ -79,4 +80,5 @@ def estimate_survival(routes: list[Route], model: PondModel) -> Survival:
     blocked = details[0].setting.router.kept(PondField, model, JUDGING_SEED).blocked(legs)
     failures = np.array([np.bitwise_or.reduce(blocked[np.searchsorted(keys, d.leg_keys)], axis=0) for d in details])
     lost = np.bitwise_count(np.bitwise_and.accumulate(failures, axis=0)).sum(axis=1)
-    return Survival((1 - lost / DRAWS).tolist(), model)
+    shares = (1 - lost / DRAWS).tolist()
+    return Survival(shares[: len(shares) - len(backups)], model, shares[-1])

@@ -1,32 +1,68 @@
 """A trip, with how good its routes are as backups for one another."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 from floodroute import progress
-from floodroute.backups.ponds import pond_hazards
+from floodroute.backups.extra import backups_for
+from floodroute.backups.fears import feared
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
+from floodroute.errors import InputError
 from floodroute.network.names.gazetteer import Gazetteer
 from floodroute.network.places import Where
-from floodroute.notices import say
+from floodroute.notices import Notices, say
 from floodroute.options.routing import SearchOptions
+from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.route_warnings import warn_about_worse
 from floodroute.routing.router import Router
 from floodroute.routing.trip import Trip
 
 
+@dataclass(frozen=True)
 class TripPlan(Trip):
     """Each estimate is made when it is first asked for."""
+
+    is_a_choice: bool = False  # of one route from a plan
 
     @cached_property
     def survival(self) -> Survival:
         progress.report("Estimating how often a route survives")
-        return estimate_survival(self.routes, self.options.ponds)
+        return estimate_survival(self.routes, self.backups, self.options.ponds)
 
     @cached_property
     def shared(self) -> list[SharedStretch]:
         return shared_stretches(self.routes)
 
+    @cached_property
+    def backups(self) -> list[Route]:
+        progress.report("Looking for backups")
+        return [] if self.is_a_choice else backups_for(self.routes, self.options)
+
+    def only(self, rank: int | str) -> Self:
+        """With one of its routes alone, by its rank; or one of its backups, by its letter too."""
+        for route in [*self.routes, *self.backups]:
+            if str(rank).upper() in (str(route.rank), RouteDetail(route).letter):
+                options, found = (
+                    replace(self.options, k=1, h=None, tiers=None),
+                    replace(self.found, routes=[route], setting=RouteDetail(route).setting, cut_short=False),
+                )
+                return replace(self, options=options, found=found, is_a_choice=True)
+        letters = "".join(f", or {RouteDetail(route).letter}" for route in self.backups)
+        raise InputError(f"There is no route {rank}. Choose one from 1 to {len(self.routes)}{letters}.")
+
+    @cached_property
+    def notices(self) -> Notices:
+        notices = self.notices_on([*self.routes, *self.backups])
+        warn_about_worse([[*self.routes, *self.backups]], notices)
+        return notices
+
     @property
     def advice(self) -> str | None:
+        if self.backups:
+            return say(
+                "These routes tend to fail together, so backups that differ were added. --method diverse gives more."
+            )
         if self.options.method != "diverse" and self.survival.weak:
             return say("These routes tend to fail together. For backups that differ, use --method diverse.")
         return None
@@ -40,4 +76,4 @@ def plan_trip(
     at: object = None,
     names: Gazetteer | None = None,
 ) -> TripPlan:
-    return TripPlan.between(router, origin, dest, options, at, pond_hazards, names)
+    return TripPlan.between(router, origin, dest, options, at, feared, names)

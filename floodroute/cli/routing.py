@@ -39,7 +39,9 @@ def plan(
     search: SearchOptions,
     output: Outputs = None,
     sheets: Annotated[Path | None, output_option("FILE", "Write the driver's sheet (.html).")] = None,
-    route: Annotated[int | None, output_option("RANK", "Write this route alone, and lead the sheet with it.")] = None,
+    route: Annotated[
+        str | None, output_option("RANK|LETTER", "Write this route or backup alone, and lead the sheet with it.")
+    ] = None,
     as_json: AsJson = False,
     explain: Annotated[bool, output_option(None, "Show the tiers and the fuzzy inference.", "--explain")] = False,
     steps: ShowSteps = False,
@@ -67,13 +69,14 @@ def plan(
             _tell_no_route(error, router.notices, sheets, look, as_json=as_json, steps=steps)
             raise
         record = records.trip_record(trip, explain=explain)
-        written = _write(trip if route is None else trip.only(route), paths, look, asked=bool(output))
+        chosen = trip if route is None else trip.only(route)
+        written = _write(chosen, paths, look, asked=bool(output))
         written += _write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
     tell_notices(trip.notices)
     (_print_json if as_json else terminal.show_trip)(record)
-    for each in record["routes"] if steps and not as_json else ():
-        if route in (None, each["rank"]):
-            terminal.show_steps(f"Route {each['rank']}", each)
+    for each in record["routes"] + record["backups"] if steps and not as_json else ():
+        if route is None or each["rank"] == chosen.routes[0].rank:
+            terminal.show_steps(f"Route {each.get('letter', each['rank'])}", each)
     _announce(written, open_map)
 
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.arrange import arrange
 from floodroute.flood.interpret.bare_options import pointing_to_scopes, without_stray_classes
 from floodroute.flood.interpret.content import Source
-from floodroute.flood.interpret.decide import decide
+from floodroute.flood.interpret.decide import check_together, decide
 from floodroute.flood.interpret.evidence import Decision, Form, check_options
 from floodroute.flood.interpret.from_raster import Rasters
 from floodroute.flood.interpret.from_table import Sheet, read_sheets
@@ -17,8 +18,9 @@ from floodroute.flood.interpret.timing import family_of, steps_in_words
 from floodroute.flood.model import Flood
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.notices import Message, Notices, say
+from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions
-from floodroute.options.per_file import check_scopes, for_file
+from floodroute.options.per_file import check_scopes, for_file, split_scope
 from floodroute.reading import limits
 from floodroute.reading.gridded.bands import is_gridded
 from floodroute.reading.table import Table, skip_rejected
@@ -26,23 +28,53 @@ from floodroute.reading.table import Table, skip_rejected
 _MOST_STEPS_LISTED = 5
 
 
+class Floods(NamedTuple):
+    """The flood that is there, and those that may come."""
+
+    present: Flood | None
+    worse: list[Flood]
+
+
 def flood_files(options: FloodOptions) -> list[Path]:
     """The files that are read: the layers, the terrain under them, and their current."""
-    own = [for_file(options, path).options for path in options.files]
-    return list(
-        dict.fromkeys([*options.files, *(path for each in own for path in (each.ground, each.velocity) if path)])
-    )
+    layers = [*options.files, *options.worse]
+    own = [for_file(options, path).options for path in layers]
+    return list(dict.fromkeys([*layers, *(path for each in own for path in (each.ground, each.velocity) if path)]))
 
 
 def load_flood(options: FloodOptions) -> Flood:
     """Read one or several rasters, models' outputs, layers of features or tables of reports."""
-    if not options.files:
+    if not options.files or (flood := load_floods(options).present) is None:
         raise InputError("No flood file was named. Name at least one, or plan without a flood.")
-    limits.check_count("The flood", len(options.files), "files", limits.MAX_STEPS)
+    return flood
+
+
+def load_floods(options: FloodOptions) -> Floods:
+    """Each file that may come is a flood of its own. The options serve those too, but for a bare list of times."""
+    if not options.files and not options.worse:
+        if given := [each for each in declared(options) if each.default and each.name not in ("encoding", "strict")]:
+            raise InputError(
+                f"The flood's {given[0].name.replace('_', ' ')} is given, but no flood. Name its file with --flood."
+            )
+        return Floods(None, [])
+    limits.check_count("The flood", len(options.files) + len(options.worse), "files", limits.MAX_STEPS)
     check_scopes(options, flood_files(options), without="encoding")
-    notices = Notices()
-    rasters = Rasters(options, notices)
-    sources = _read(options, rasters, notices)
+    times = [each for each in options.times or () if split_scope(each)[0]] or None if options.worse else None
+    groups = [replace(options, worse=())] * bool(options.files)
+    groups += [replace(options, files=(path,), worse=(), times=times) for path in dict.fromkeys(options.worse)]
+    readers = [Rasters(each, Notices()) for each in groups]
+    sources = [_read(each, several=len(options.files) + len(options.worse) > 1) for each in readers]
+    layers = [source.evidence for own in sources for source in own]
+    if options.ground and not any(layer.form is Form.RASTER for layer in layers):
+        raise InputError("--ground is for a raster of water levels, and the flood has no raster. Leave it out.")
+    if options.worse:
+        check_together(layers)
+    floods = list(map(_interpret, readers, sources))
+    return Floods(floods[0], floods[1:]) if options.files else Floods(None, floods)
+
+
+def _interpret(rasters: Rasters, sources: list[Source]) -> Flood:
+    options, notices = rasters.options, rasters.notices
     _skip_rejected(sources, notices)
     if options.strict:
         notices.refuse_skipped()
@@ -61,18 +93,17 @@ def load_flood(options: FloodOptions) -> Flood:
     return Flood(series, flood_files(options), notices, dates, starts, strict=options.strict)
 
 
-def _read(options: FloodOptions, rasters: Rasters, notices: Notices) -> list[Source]:
+def _read(rasters: Rasters, *, several: bool) -> list[Source]:
+    options, notices = rasters.options, rasters.notices
     sources: list[Source] = []
     for path in options.files:
         asked = without_stray_classes(for_file(options, path))
         check_options(asked.options)
-        with pointing_to_scopes(asked, several=len(options.files) > 1):
+        with pointing_to_scopes(asked, several=several):
             if is_gridded(path, asked.options.layer):
                 sources += rasters.bands(path, asked)
             else:
                 sources += read_sheets(path, asked, notices)
-    if options.ground and not any(source.evidence.form is Form.RASTER for source in sources):
-        raise InputError("--ground is for a raster of water levels, and the flood has no raster. Leave it out.")
     return sources
 
 

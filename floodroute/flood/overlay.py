@@ -20,6 +20,7 @@ PORTAL_M = 2.0  # water this near the end of a tunnel is at its portal
 class Water:
     """The stretches of water on the roads, and the roads that a rule closes or spares."""
 
+    flood: Flood | None
     window: Window
     stretches: Stretches
     sealed: Flags  # tunnels with a wet portal
@@ -43,7 +44,7 @@ class Overlay:
         assumed_dry = np.zeros(len(self._spared), bool)
         assumed_dry[stretches.line[under_deck]] = True
         stretches = stretches.take(~under_deck)
-        return Water(window, stretches, self.sealed_by(stretches), assumed_dry)
+        return Water(self.flood, window, stretches, self.sealed_by(stretches), assumed_dry)
 
     def with_reports(self, water: Water, reports: Stretches) -> tuple[Water, Ints]:
         """The water with depths reported on the roads themselves, decks included, and the roads that changed."""

@@ -1,7 +1,7 @@
 """The options that name files, and say how to read them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -36,6 +36,9 @@ class FloodOptions:
         Sequence[Path],
         Option("Depth raster, model output, polygons, lines or points. Repeatable.", "FILE", "Water", ("--flood",)),
     ] = ()
+    worse: Annotated[
+        Sequence[Path], Option("A flood that may come, for backups to survive. Repeatable.", "FILE", "Water")
+    ] = field(default=(), kw_only=True)
     crs: Annotated[Any, _layer("Overrides the file's own.", "CRS", flags=("--flood-crs",))] = None
     layer: Annotated[
         str | None,

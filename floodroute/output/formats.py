@@ -82,7 +82,9 @@ def _track_name(row: Record) -> str:
         "SYNTHETIC": row.get("synthetic"),
     }
     trip = f"{row['supply']} to {row['demand']}, route" if "supply" in row else "Route"
-    return "".join(f"{flag}: " for flag, raised in flags.items() if raised) + f"{trip} {row['rank']}"
+    return (
+        "".join(f"{flag}: " for flag, raised in flags.items() if raised) + f"{trip} {row.get('backup') or row['rank']}"
+    )
 
 
 def _rows(layers: list[Features]) -> list[Record]:

@@ -34,14 +34,14 @@ def geojson_line(points: Floats) -> Record:
 def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = False, lang: str = "en") -> Record:
     """With `draw`, routes also get what a map needs: their roads and a depth profile."""
     network, found = trip.router.network, trip.found
-    rounds = found.outcome.rounds
+    rounds, offered = found.outcome.rounds, [*trip.routes, *trip.backups]
     routes = [
         route_record(route, draw, lang)
         | {
             "shared_with_first": round(share, 4),
             "delay_s": None if route.time_s is None else round(route.time_s - trip.dry_time_s, 3) + 0,
         }
-        for route, share in zip(trip.routes, shares_with_first(trip.routes), strict=True)
+        for route, share in zip(offered, shares_with_first(offered), strict=True)
     ]
     record = {
         "origin": place_record(network, trip.origin),
@@ -58,7 +58,8 @@ def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = Fal
             "ripples": sum(each.ripples for each in rounds),
             "seconds": round(found.seconds, 6),
         },
-        "routes": routes,
+        "routes": routes[: len(trip.routes)],
+        "backups": routes[len(trip.routes) :],
         "dry_time_s": trip.dry_time_s,
         "return_time_s": trip.return_time_s,
         "shared": [_shared_record(stretch, draw) for stretch in trip.shared],
@@ -128,9 +129,11 @@ def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
     detail = RouteDetail(route)
     record = {
         "rank": route.rank,
+        **({"letter": detail.letter} if detail.letter else {}),
         "nodes": list(map(str, route.nodes)),
         "edges": route.edges,
         **route_measures(route),
+        "survives": route.survives,
         "steps": step_records(route, lang),
         "relies_on": [
             {
@@ -220,6 +223,7 @@ def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None, 
         "length_m": best.length_m,
         "return_time_s": shipment.return_time_s,
         "routes": [route_record(route, draw, lang) for route in shipment.routes],
+        "backups": [route_record(route, draw, lang) for route in shipment.backups],
         "shared": [_shared_record(stretch, draw) for stretch in shipment.shared],
         "survival": _survival_record(shipment.survival),
     }
@@ -229,6 +233,7 @@ def _setting(router: Router, departure: float | None) -> Record:
     return {
         "vehicle": {"name": router.vehicle.name, "limit_m": router.vehicle.limit_m},
         "at": None if router.flood is None or departure is None else router.flood.label(departure),
+        "worse": [each.name for each in router.worse],
     }
 
 
@@ -250,6 +255,7 @@ def _survival_record(survival: Survival) -> Record:
     return {
         "any_route": round(survival.any_route, 4),
         "first_route": round(survival.first_route, 4),
+        "with_backups": round(survival.with_backups, 4),
         "by_count": [round(share, 4) for share in survival.by_count],
         "pond_radius_m": survival.model.radius_m,
         "ponds_per_km2": survival.model.per_km2,

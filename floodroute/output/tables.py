@@ -14,7 +14,7 @@ from floodroute.output import records
 from floodroute.output.directions import sighting_texts
 from floodroute.output.records import Record
 from floodroute.routing.road_depths import RoadDepths
-from floodroute.routing.route import Route
+from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
 from floodroute.supply.dispatch import Dispatch
 
@@ -60,6 +60,10 @@ def _routes(routes: list[tuple[Record, Route]], router: Router) -> Features:
     ]
     if any(relied_on := [" ".join(sighting_texts(route, "en")) for _, route in routes]):
         rows = [row | {"relies_on": text} for row, text in zip(rows, relied_on, strict=True)]
+    if any(letters := [RouteDetail(route).letter for _, route in routes]):
+        rows = [row | {"backup": letter} for row, letter in zip(rows, letters, strict=True)]
+    if router.worse:
+        rows = [row | {"survives": "; ".join(route.survives)} for row, (_, route) in zip(rows, routes, strict=True)]
     drawn = router.network.positions is not None
     return Features(
         "routes", rows, [route.geometry if drawn else None for _, route in routes], [route for _, route in routes]

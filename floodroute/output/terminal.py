@@ -59,7 +59,7 @@ def show_trip(plan: Record) -> None:
     show(f"From {_place(plan['origin'])} to {_place(plan['destination'])}")
     show(f"{_setting(plan)}; {len(routes)} routes by {search['method']}{caps}{' (widened)' * search['widened']}")
     columns: Columns = {
-        "Rank": lambda route: route["rank"],
+        "Rank": lambda route: route.get("letter", route["rank"]),
         "Time": lambda route: _minutes(route["time_s"]),
         "Length": lambda route: distance_text(route["length_m"]),
         "Deepest": _deepest,
@@ -70,8 +70,9 @@ def show_trip(plan: Record) -> None:
         "Delay\nvs dry": lambda route: "" if route["delay_s"] is None else f"{route['delay_s'] / 60:+.1f} min",
         "Leave by": lambda route: _leave_by(plan, route),
         "Seen passable": _relies_on,
+        "Survives": lambda route: _survives(plan, [route]),
     }
-    _show_columns(routes, columns)
+    _show_columns([*routes, *plan["backups"]], columns)
     show()
     show(f"The way back: {_way_back(plan)}.")
     _show_worth(plan)
@@ -95,6 +96,8 @@ def _show_worth(plan: Record) -> None:
         f"{survival['first_route']:.0%} (radius {survival['pond_radius_m']:g} m, {survival['ponds_per_km2']:g} "
         "per km²)."
     )
+    if backups := " and ".join(route["letter"] for route in plan["backups"]):
+        show(f"With {backups}, some route survives in {survival['with_backups']:.0%}.")
     if plan["advice"]:
         show(plan["advice"])
 
@@ -138,8 +141,9 @@ def show_dispatch(dispatch: Record) -> None:
         "Unknown": lambda each: _unknown(each["routes"][0]),
         "Way back": _way_back,
         "Seen passable": lambda each: _relies_on(each["routes"][0]),
-        "Routes": lambda each: len(each["routes"]),
-        "Survives": lambda each: f"{each['survival']['any_route']:.0%}",
+        "Routes": lambda each: " + ".join([str(len(each["routes"])), *(route["letter"] for route in each["backups"])]),
+        "Survives": lambda each: f"{each['survival']['with_backups']:.0%}",
+        "Also open in": lambda each: _survives(dispatch, each["routes"] + each["backups"]),
         "Leave by": lambda each: _leave_by(dispatch, each["routes"][0]),
     }
     left_out: Columns = {
@@ -187,6 +191,13 @@ def show_road_depths(conditions: "Conditions") -> None:
 
 def _way_back(trip: Record) -> str:
     return "NONE" if trip["return_time_s"] is None else _minutes(trip["return_time_s"])
+
+
+def _survives(result: Record, routes: Sequence[Record]) -> str:
+    names = [name for name in result["worse"] if any(name in route["survives"] for route in routes)]
+    if len(result["worse"]) > 3:
+        return f"{len(names)} of {len(result['worse'])}"
+    return ", ".join(names) or "none" * bool(result["worse"])
 
 
 def _relies_on(route: Record) -> str:

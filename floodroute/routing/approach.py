@@ -1,7 +1,7 @@
 """The search between two places of a trip graph, while the water moves."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,13 +14,11 @@ from floodroute.routing.route import Route, RouteDetail, Setting
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.arsa import Outcome, arsa, rsa
-from floodroute.search.compiled import Bits
-from floodroute.search.diverse import diverse_paths
+from floodroute.search.diverse import Damage, diverse_paths
 from floodroute.search.exact import shortest_paths
 from floodroute.search.workspace import Target
 
-# For a trip of some length in metres: given arcs, a table of the draws that close them, and each arc's row.
-Hazards = Callable[[Router, TripGraph, SearchOptions, float], Callable[[Ints], tuple[Bits, Ints]]]
+Hazards = Callable[[Router, TripGraph, Conditions, SearchOptions, float], Damage]  # for a trip of some metres
 
 
 @dataclass(frozen=True)
@@ -36,9 +34,15 @@ class Found:
 
 
 class Approach:
-    """Searches to one destination, in one thread. They share its reverse tree. `diverse` fears the `hazards`."""
+    """Searches to one destination, in one thread. They share its reverse tree. `diverse` fears the `hazards`.
 
-    def __init__(self, router: Router, trip_graph: TripGraph, dest: int, hazards: Hazards) -> None:
+    With paths `beside` it, `diverse` looks for backups for those too.
+    """
+
+    def __init__(
+        self, router: Router, trip_graph: TripGraph, dest: int, hazards: Hazards, beside: Sequence[Ints] = ()
+    ) -> None:
+        self.beside = beside
         self.hazards = hazards
         self.router = router
         self.trip_graph = trip_graph
@@ -97,8 +101,8 @@ class Approach:
         if not (best := shortest_paths(target, start, 1)):
             return Outcome([])
         length_m = conditions.grade(trip_graph.legs(best[0])[1]).length_m.sum()
-        hazards = self.hazards(self.router, trip_graph, options, length_m)
-        return Outcome(diverse_paths(target, start, k, options.max_stretch, hazards))
+        damage = self.hazards(self.router, trip_graph, conditions, options, length_m)
+        return Outcome(diverse_paths(target, start, k, options.max_stretch, damage, self.beside))
 
 
 def _ranked(paths: list[Ints], setting: Setting) -> list[Route]:

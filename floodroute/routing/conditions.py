@@ -1,5 +1,6 @@
 """What one state of the water means for one vehicle."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -91,7 +92,7 @@ def grade(
     return Grades(length, 3.6 * (length / speed + delay), depth, wet_m, unknown_m, need, fastest, sweeps)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Conditions:
     """The water, the roads that are shut or seen passable whatever its depth, and the grades of all whole roads."""
 
@@ -192,19 +193,27 @@ class Conditions:
         """The same in seconds, whatever is minimised."""
         return np.where(self.passable(grades), grades.time_s, np.inf)
 
-    def depth_at(self, place: Place) -> float:
-        """The depth on the road at a place; infinite if the data gives only a lower bound."""
-        roads = self.network.roads
-        if place.node is None:
-            spots = list(place.spots)
-        else:
-            node = np.array([place.node])
-            near = self.network.edge_road[np.append(self.network.edges_from(node)[0], self.network.edges_into(node)[0])]
-            spots = [(road, float(roads.v[road] == place.node)) for road in near.tolist()]
-        spots = [(road, at) for road, at in spots if not self.seen[road]]
-        road, at = np.array(spots, np.float64).reshape(-1, 2).T
-        parts, _ = self.water.stretches.within(road.astype(np.int64), at - 1e-8, at + 1e-8)
-        return np.inf if parts.bottomless.any() else float(parts.depth.max(initial=0))
+    def depths_at(self, places: Sequence[Place]) -> Floats:
+        """The depth on the road at each place; infinite if the data gives only a lower bound."""
+        network = self.network
+        spots = [(at, *spot) for at, place in enumerate(places) for spot in place.spots]
+        at_nodes = np.array([(at, place.node) for at, place in enumerate(places) if place.node is not None], np.int64)
+        columns = [np.array(spots, np.float64).reshape(-1, 3).T]
+        for edges_at in (network.edges_from, network.edges_into) if len(at_nodes) else ():
+            edges, which = edges_at(at_nodes[:, 1])
+            near = network.edge_road[edges]
+            columns.append(np.array([at_nodes[which, 0], near, network.roads.v[near] == at_nodes[which, 1]]))
+        table = np.hstack(columns)
+        owner, road, fraction = table[:, ~self.seen[table[1].astype(np.int64)]]
+        parts, spot = self.water.stretches.within(road.astype(np.int64), fraction - 1e-8, fraction + 1e-8)
+        depths = np.zeros(len(places))
+        np.maximum.at(depths, owner[spot].astype(np.int64), np.where(parts.bottomless, np.inf, parts.depth))
+        return depths
+
+    @cached_property
+    def is_passable(self) -> Flags:
+        """Of each whole road."""
+        return self.passable(self.roads)
 
     @cached_property
     def graph(self) -> Graph:

@@ -112,7 +112,7 @@ def cut_off_roads(trip_graph: TripGraph, conditions: Conditions, reached: Flags)
     """The open public roads that have no end among the reached nodes."""
     roads = trip_graph.network.roads
     is_reached = np.isin(np.arange(len(trip_graph.network.ids)), trip_graph.junctions_of(np.flatnonzero(reached)))
-    return conditions.passable(conditions.roads) & _is_public(trip_graph) & ~is_reached[roads.u] & ~is_reached[roads.v]
+    return conditions.is_passable & _is_public(trip_graph) & ~is_reached[roads.u] & ~is_reached[roads.v]
 
 
 def _is_public(trip_graph: TripGraph) -> Flags:
@@ -140,4 +140,4 @@ def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
     bands = np.where(
         np.isinf(done) & _is_public(trip_graph), CUT_OFF, np.searchsorted(60 * np.array(REACH_MINUTES), done)
     )
-    return np.where(conditions.passable(conditions.roads), bands, CLOSED)
+    return np.where(conditions.is_passable, bands, CLOSED)

@@ -37,8 +37,9 @@ class Setting:
 class Route:
     """A list of edges from an origin to a destination. Its attributes have the names that the JSON has."""
 
-    def __init__(self, rank: int, arcs: Ints, setting: Setting) -> None:
+    def __init__(self, rank: int, arcs: Ints, setting: Setting, letter: str | None = None) -> None:
         self.rank = rank
+        self._letter = letter
         self._arcs = arcs
         self._setting = setting
 
@@ -92,6 +93,14 @@ class Route:
         return bool(self._setting.conditions.passable(self._grades).all())
 
     @cached_property
+    def survives(self) -> list[str]:
+        """The names of the floods that may come in which it stays passable."""
+        trip_graph, worse = self._setting.trip_graph, self._setting.router.worse
+        return [
+            name for name, conditions in worse if self.passable and trip_graph.is_open(conditions, self._arcs).all()
+        ]
+
+    @cached_property
     def leave_by(self) -> str | None:
         """The last time to set out; None unless the flood is a series in which this route later closes."""
         router, departure = self._setting.router, self._setting.departure
@@ -133,6 +142,15 @@ class RouteDetail:
         self.network = self.setting.trip_graph.network
         self.legs = route._driven[1]
         self.grades = route._grades
+
+    @property
+    def arcs(self) -> Ints:
+        return self._route._arcs
+
+    @property
+    def letter(self) -> str | None:
+        """Of a backup."""
+        return self._route._letter
 
     @property
     def is_private(self) -> Flags:

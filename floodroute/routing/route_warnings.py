@@ -158,3 +158,18 @@ def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: 
                 "Some routes arrive after the flood series ends at {last}. That last step is used from then on.",
                 last=flood.label(flood.seconds[-1]),
             )
+
+
+def warn_about_worse(trips: Sequence[Sequence[Route]], notices: Notices) -> None:
+    """Of the floods that may come, given the routes of each trip."""
+    for name, conditions in RouteDetail(trips[0][0]).setting.router.worse if trips else ():
+        left = [[RouteDetail(route) for route in routes if name in route.survives] for routes in trips]
+        if (lost := sum(not each for each in left)) and len(trips) == 1:
+            notices.warn("If {flood} comes, none of these routes stays open.", flood=name)
+        elif lost:
+            notices.warn("If {flood} comes, {count} shipments have no route left.", flood=name, count=lost)
+        if any(conditions.grade(detail.legs).unknown_m.any() for each in left for detail in each):
+            notices.warn(
+                "Routes that survive {flood} leave the area that it covers. The water there is unknown, not dry.",
+                flood=name,
+            )

@@ -2,10 +2,10 @@
 
 import copy
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -30,11 +30,23 @@ _KEPT_TABLES = 6
 Kept = TypeVar("Kept")
 
 
+class Worse(NamedTuple):
+    """A flood that may come, at its worst."""
+
+    name: str
+    conditions: Conditions
+
+
 class Router:
     """A network, a flood, a vehicle and closures. It never changes, so threads can share it."""
 
-    def __init__(self, network: Network, flood: Flood | None, vehicle: Vehicle, rules: RoadRules) -> None:
+    def __init__(
+        self, network: Network, flood: Flood | None, vehicle: Vehicle, rules: RoadRules, worse: Sequence[Flood] = ()
+    ) -> None:
         self.network = network
+        self._worse = {
+            name: Router(network, each, vehicle, rules) for name, each in zip(_names(worse), worse, strict=True)
+        }
         self.flood = flood
         self._overlay = Overlay(network, flood, rules)
         if flood is None:
@@ -87,6 +99,11 @@ class Router:
         self.conditions = lru_cache(_KEPT_WINDOWS)(amended)
         self._by_hand = cache(by_hand)
 
+    def join_all(self) -> None:
+        """Read now every layer that would otherwise be read when first needed."""
+        for each in (self, *self._worse.values()):
+            each.conditions(each.window(None))
+
     def water_on(self, legs: Legs) -> tuple[Timeline, Ints]:
         """All that ever lies on these legs, and the leg of each. What shuts a road is water of unknown depth."""
         assert self.flood is not None
@@ -98,7 +115,13 @@ class Router:
     @property
     def notices(self) -> Notices:
         """What was said while the inputs were read."""
-        return self.network.notices + self._about_flood + self.closures.notices
+        about_worse = [each._about_flood for each in self._worse.values()]
+        return Notices.joined([self.network.notices, self._about_flood, *about_worse, self.closures.notices])
+
+    @property
+    def worse(self) -> list[Worse]:
+        """No crew has seen a road in those, and a closure counts in the present already."""
+        return [Worse(name, each._base(self.vehicle, each.window(None))) for name, each in self._worse.items()]
 
     @property
     def has_current(self) -> bool:
@@ -118,3 +141,11 @@ class Router:
 
     def departure(self, at: object, notices: Notices) -> float | None:
         return seconds_into(self.flood, at, notices)
+
+
+def _names(floods: Sequence[Flood]) -> list[str]:
+    """Their files' names, with the folder or else a number where two are the same."""
+    names = [flood.files[0].name for flood in floods]
+    if len(set(names)) < len(names):
+        names = ["/".join(flood.files[0].parts[-2:]) for flood in floods]
+    return [name if names.count(name) == 1 else f"{name} ({at})" for at, name in enumerate(names, 1)]

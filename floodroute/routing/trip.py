@@ -1,12 +1,10 @@
 """The plan for one trip."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import Self
 
 from floodroute.arrays import Ints
-from floodroute.errors import InputError
 from floodroute.network.names.gazetteer import Gazetteer
 from floodroute.network.places import Where, locate
 from floodroute.network.snap import Place
@@ -65,27 +63,18 @@ class Trip:
     def routes(self) -> list[Route]:
         return self.found.routes
 
-    def only(self, rank: int) -> Self:
-        """With one of its routes alone."""
-        if not isinstance(rank, Integral) or not 1 <= rank <= len(self.routes):
-            raise InputError(f"There is no route {rank}. Choose one from 1 to {len(self.routes)}.")
-        options = replace(self.options, k=1, h=None, tiers=None)
-        return replace(
-            self, options=options, found=replace(self.found, routes=[self.routes[rank - 1]], cut_short=False)
-        )
-
     @property
     def widened(self) -> bool:
         outcome = self.found.outcome
         return len(outcome.rounds) + outcome.exact > 1
 
-    @cached_property
-    def notices(self) -> Notices:
+    def notices_on(self, routes: list[Route]) -> Notices:
+        """Of the trip, and of these routes for it."""
         setting, notices = self.found.setting, self.router.notices + self.query_notices
         names = [say("the origin"), say("the destination")]
         for end in check_ends(self.router, setting.window, setting.trip_graph.places, names):
             warn_about_ends(self.router, [end], notices)
-        warn_about_routes(self.routes, setting.conditions, notices)
+        warn_about_routes(routes, setting.conditions, notices)
         self._tell_of_search(notices)
         if self.return_time_s is None:
             notices.warn("There is no way back: a vehicle that gets there cannot return.")

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.joined import JoinedFlood
-from floodroute.flood.stretches import Stretches, deepest
+from floodroute.flood.model import Flood
+from floodroute.flood.stretches import deepest
 from floodroute.network.access import FREE
 from floodroute.network.lines import Lines
 from floodroute.network.snap import Place
@@ -24,7 +27,6 @@ class TripGraph:
     """Arcs are the layout's and then the pieces that join the places. `nodes` has the node of each of the `places`."""
 
     def __init__(self, router: Router, origins: Sequence[Place], dests: Sequence[Place]) -> None:
-        self._router = router
         self.network = router.network
         self.layout = layout = router.dry.layout
         self.places = [*origins, *dests]
@@ -43,6 +45,8 @@ class TripGraph:
         self.is_one_trip = len(origins) == len(dests) == 1
         if self.is_one_trip and terminals.pieces:
             self._shut = np.concatenate([self._shut, self.passing(0), self.passing(1)])
+        self._joined: dict[Flood, JoinedFlood] = {}
+        self._known_depths: WeakKeyDictionary[Conditions, Floats] = WeakKeyDictionary()
         self._graphs: dict[int, tuple[Conditions, Graph]] = {}
 
     @property
@@ -60,11 +64,27 @@ class TripGraph:
 
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
         """The arcs that the vehicle may use, at the weights that `weigh` gives their grades."""
-        grades, depth = conditions.grade(self._pieces), np.zeros(self.node_count)
-        if self._apart:
-            depth[[self.nodes[at] for at in self._apart]] = self._own_depths(conditions)
-            grades = grades._replace(need_m=np.maximum(grades.need_m, np.maximum(depth[self._tail], depth[self._head])))
-        return self.with_weights(np.concatenate([weigh(conditions.roads)[self.layout.road], weigh(grades)]))
+        return self.with_weights(
+            np.concatenate([weigh(conditions.roads)[self.layout.road], weigh(self._piece_grades(conditions))])
+        )
+
+    def is_open(self, conditions: Conditions, arcs: Ints) -> Flags:
+        """Whether the water lets the vehicle along each, and out of the places at its ends."""
+        is_piece, is_open = arcs >= len(self.layout.edge), np.empty(len(arcs), bool)
+        is_open[~is_piece] = conditions.is_passable[self.layout.road[arcs[~is_piece]]]
+        piece = arcs[is_piece] - len(self.layout.edge)
+        is_open[is_piece] = conditions.passable(self._piece_grades(conditions, piece))
+        return is_open
+
+    def _piece_grades(self, conditions: Conditions, which: Any = slice(None)) -> Grades:
+        grades = conditions.grade(self._pieces.take(which))
+        if not self._apart or not len(grades.need_m):
+            return grades
+        depth, own = np.zeros(self.node_count), self._own_depths(conditions)
+        depth[self._apart_nodes] = own
+        return grades._replace(
+            need_m=np.maximum(grades.need_m, np.maximum(depth[self._tail[which]], depth[self._head[which]]))
+        )
 
     def with_weights(self, weights: Floats) -> Graph:
         """One for each arc."""
@@ -114,28 +134,45 @@ class TripGraph:
 
     def depth_at(self, conditions: Conditions, place: int) -> float:
         """On the road at a place, and where it stands if that counts; infinite if only a lower bound is known."""
-        own = self._own_depths(conditions)[self._apart.index(place)] if self.places[place].has_own_water else 0
-        return max(conditions.depth_at(self.places[place]), float(own))
+        own = self._own_depths(conditions)[self._apart[place]] if place in self._apart else 0
+        return max(float(conditions.depths_at([self.places[place]])[0]), float(own))
+
+    def depths(self, conditions: Conditions) -> Floats:
+        """The same for every place."""
+        depths = conditions.depths_at(self.places)
+        if apart := list(self._apart):
+            depths[apart] = np.maximum(depths[apart], self._own_depths(conditions))
+        return depths
 
     @cached_property
     def _ends(self) -> tuple[Ints, Ints]:
         return np.append(self.layout.tail, self._tail), np.append(self.layout.head, self._head)
 
     @cached_property
-    def _apart(self) -> list[int]:
-        return [at for at, place in enumerate(self.places) if place.has_own_water]
+    def _apart(self) -> dict[int, int]:
+        """The places that have water of their own, and the number of each among them."""
+        return {
+            at: number for number, at in enumerate(at for at, place in enumerate(self.places) if place.has_own_water)
+        }
 
     @cached_property
-    def _ground(self) -> tuple[JoinedFlood | None, Stretches]:
-        """The flood, and the reported water, on a centimetre of line at each place that has water of its own."""
+    def _apart_nodes(self) -> Ints:
+        return np.array(self.nodes)[list(self._apart)]
+
+    @cached_property
+    def _own_ground(self) -> Lines:
+        """A centimetre of line at each place that has water of its own."""
         points = np.array([self.places[at].asked for at in self._apart])
-        lines, flood = Lines.straight(points, points + 1e-7), self._router.flood
-        reported = deepest([area.stretches(lines) for area in self._router.closures.areas])
-        return flood.along(lines) if flood else None, reported
+        return Lines.straight(points, points + 1e-7)
 
     def _own_depths(self, conditions: Conditions) -> Floats:
-        depth, (flood, reported), window = np.zeros(len(self._apart)), self._ground, conditions.water.window
-        if window != NO_STEPS:
-            water = deepest([reported, *([flood.deepest(window)] if flood else [])])
-            np.maximum.at(depth, water.line, np.where(water.bottomless, np.inf, water.depth))
+        if (depth := self._known_depths.get(conditions)) is None:
+            depth, flood, window = np.zeros(len(self._apart)), conditions.water.flood, conditions.water.window
+            if window != NO_STEPS:
+                parts = [area.stretches(self._own_ground) for area in conditions.closures.areas]
+                if flood is not None:
+                    parts.append(self._joined.setdefault(flood, flood.along(self._own_ground)).deepest(window))
+                water = deepest(parts)
+                np.maximum.at(depth, water.line, np.where(water.bottomless, np.inf, water.depth))
+            self._known_depths[conditions] = depth
         return depth

@@ -4,14 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from floodroute.closures.load import load_closures
-from floodroute.errors import InputError
 from floodroute.files import DATA_FOLDER
-from floodroute.flood.load import flood_files, load_flood
-from floodroute.flood.model import Flood
+from floodroute.flood.load import flood_files, load_floods
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.options.declare import declared
-from floodroute.options.inputs import FloodOptions, SiteOptions
+from floodroute.options.inputs import SiteOptions
 from floodroute.options.routing import Situation
 from floodroute.reading.formats import companions
 from floodroute.routing.router import Router
@@ -46,19 +43,10 @@ def site_files(listed: SiteOptions, situation: Situation) -> list[Path | None]:
     return [DEMO_DEPOTS, DEMO_SITES] if situation.network.file == DEMO_CITY and not any(files) else files
 
 
-def flood_if_any(options: FloodOptions) -> Flood | None:
-    if options.files:
-        return load_flood(options)
-    if given := [each.name for each in declared(options) if each.default and each.name not in ("encoding", "strict")]:
-        raise InputError(
-            f"The flood's {given[0].replace('_', ' ')} is given, but no flood. Name its file with --flood."
-        )
-    return None
-
-
 def flooded(network: Network, situation: Situation) -> Router:
     """The network under the situation's flood, without its closures."""
-    return Router(network, flood_if_any(situation.flood), Vehicle.of(situation.vehicle), situation.rules)
+    present, worse = load_floods(situation.flood)
+    return Router(network, present, Vehicle.of(situation.vehicle), situation.rules, worse)
 
 
 def router_for(situation: Situation) -> Router:

@@ -21,8 +21,7 @@ from floodroute.closures.model import Closures
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.files import write_bytes
 from floodroute.flood.departure import is_now
-from floodroute.flood.load import flood_files
-from floodroute.flood.model import Flood
+from floodroute.flood.load import Floods, flood_files, load_floods
 from floodroute.network.cache import fingerprint
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
@@ -33,7 +32,7 @@ from floodroute.reading.formats import companions
 from floodroute.routing.router import Router
 from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
-from floodroute.scenarios.situation import flood_if_any, input_files
+from floodroute.scenarios.situation import input_files
 from floodroute.supply.dispatch import Dispatch
 from floodroute.supply.sites import ROLES, Sites, load_sites
 from floodroute.vehicles import Vehicle
@@ -150,7 +149,7 @@ class Sweep:
                 self.resumed += len(cases) - len(waiting)
                 if waiting:
                     handles = handles or [workers.share(self.ground)]
-                    handles.append(workers.share(flood_if_any(options)))
+                    handles.append(workers.share(load_floods(options)))
             except (InputError, OSError) as error:
                 outcomes |= {case.name: Outcome.of(case, str(error)) for case in cases}
                 continue
@@ -209,10 +208,11 @@ def file_name(case: Case, kind: str) -> str:
     return f"{case.name}.sheets.html" if kind == "sheets" else f"{case.name}.{kind}"
 
 
-def run_case(ground: Ground, flood: Flood | None, case: Case, render: Render) -> tuple[Outcome, dict[str, bytes]]:
+def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tuple[Outcome, dict[str, bytes]]:
     """One case's outcome and files. It touches no output, so it can run anywhere."""
     search, trip, outputs = ground.search, ground.trip, ground.outputs
-    router = Router(ground.network, flood, case.vehicle, ground.rules).changed(closures=ground.closures)
+    router = Router(ground.network, floods.present, case.vehicle, ground.rules, floods.worse)
+    router = router.changed(closures=ground.closures)
     outcome = Outcome.of(case)
     result: TripPlan | Dispatch
     if trip is None:

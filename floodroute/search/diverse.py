@@ -1,6 +1,6 @@
 """Backup paths, chosen so that one of them is likely to stay open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -13,13 +13,32 @@ from floodroute.search.graph import Adjacency
 from floodroute.search.heap import drop_least, push
 from floodroute.search.workspace import Target, scratch
 
-Hazards = Callable[[Ints], tuple[Bits, Ints]]
-
 # What it costs a candidate, in best paths, to be blocked in all the draws that no path yet survives.
 AVERSIONS = (1.0, 2.0, 4.0, 8.0, 20.0)
 FEWEST_STEERING_DRAWS = 64  # fewer would steer a candidate by chance, so their price stops rising
 THOROUGH_ROUNDS = 4  # the first backups matter most, and get a candidate of every aversion
 PATIENCE = 3  # rounds in a row without a useful candidate
+_VITAL_STARTS = 4
+
+
+class Damage(NamedTuple):
+    """`blocked(arcs)` gives a table and each arc's row in it. Bit d of a row says that draw d blocks the arc.
+
+    The draws in the last `vital_words` of a row are not random ones: surviving one counts for more than all the rest.
+    """
+
+    blocked: Callable[[Ints], tuple[Bits, Ints]]
+    vital_words: int = 0
+
+    def failures(self, paths: Sequence[Ints]) -> Bits:
+        """For each path, the draws that block it."""
+        table, row = self.blocked(np.concatenate(paths))
+        ends = np.cumsum([len(path) for path in paths])
+        return np.array([np.bitwise_or.reduce(table[own], axis=0) for own in np.split(row, ends[:-1])])
+
+    def vital(self, draws: Bits) -> Bits:
+        """Those of the draws."""
+        return np.where(np.arange(draws.shape[-1]) >= draws.shape[-1] - self.vital_words, draws, np.uint64(0))
 
 
 class _Labels(NamedTuple):
@@ -43,9 +62,9 @@ class _Draws(NamedTuple):
 class _Scout:
     """Searches the corridor for paths that avoid chosen draws."""
 
-    def __init__(self, corridor: Corridor, hazards: Hazards) -> None:
+    def __init__(self, corridor: Corridor, damage: Damage) -> None:
         self.corridor = corridor
-        table, row = hazards(corridor.chains.arcs)
+        table, row = damage.blocked(corridor.chains.arcs)
         nodes, chains, words = corridor.graph.node_count, len(corridor.graph.tail), table.shape[1]
         self._draws = _Draws(
             scratch("blocked chains", chains * words, np.uint64).reshape(chains, words),
@@ -76,31 +95,52 @@ class _Scout:
         )  # fmt: skip
         return None if begin < 0 else self._labels.trail[begin:].copy()
 
+    def through_most(self, draws: Bits) -> Bits:
+        """As many of these draws as one path is found to survive: all, or else the best of adding them in turn."""
+        if not draws.any() or self.cheapest(0.0, draws) is not None:
+            return draws
+        left, singles = draws.copy(), []
+        while left.any():
+            if self.cheapest(0.0, one := _take_one(left)) is not None:
+                singles.append(one)
+        best = np.zeros_like(draws)
+        for first in singles[:_VITAL_STARTS]:
+            kept = first
+            for one in singles:
+                if not (kept & one).any() and (path := self.cheapest(0.0, kept | one)) is not None:
+                    kept = draws & ~self.failures(path)
+            best = max(best, kept, key=_count)
+        return best
 
-def diverse_paths(target: Target, origin: int, k: int, max_stretch: float, hazards: Hazards) -> list[Ints]:
+
+def diverse_paths(
+    target: Target, origin: int, k: int, max_stretch: float, damage: Damage, beside: Sequence[Ints] = ()
+) -> list[Ints]:
     """The best path, then up to k - 1 backups that cost at most `max_stretch` times as much.
 
-    `hazards(arcs)` gives a table and each arc's row in it; bit d of a row says that the arc is blocked in
-    draw d of some random damage. Each backup is the candidate that survives the most draws that block all
-    the paths before it (greedy maximum cover), straightened into the cheapest path that survives those
-    same draws. The list ends early when no candidate adds a draw. It takes O(k) searches of the corridor.
+    Each backup is the candidate that survives the most draws that block all the paths before it, and those
+    `beside` them (greedy maximum cover), straightened into the cheapest path that survives those same draws.
+    The list ends early when no candidate adds a draw. It takes O(k) searches of the corridor.
     """
     chosen = shortest_paths(target, origin, 1)
     if not chosen or k == 1:
         return chosen
     best = target.distance_from(origin)
-    table, row = hazards(chosen[0])
-    lost = np.bitwise_or.reduce(table[row], axis=0)
-    scout = _Scout(Corridor(target, origin, best * max_stretch * (1 + 1e-12)), hazards)
-    nothing, untried, aversions = np.zeros_like(lost), lost.copy(), cycle(AVERSIONS)
+    lost = np.bitwise_and.reduce(damage.failures([*chosen, *beside]), axis=0)
+    scout = _Scout(Corridor(target, origin, best * max_stretch * (1 + 1e-12)), damage)
+    untried, aversions = lost.copy(), cycle(AVERSIONS)
     pool: list[Ints] = []
     failures = np.empty((0, len(lost)), np.uint64)
     idle = 0
     while len(chosen) < k and lost.any() and idle < PATIENCE:
+        vital = scout.through_most(damage.vital(lost))
+        if not vital.any():
+            lost ^= damage.vital(lost)  # no path survives those
         scout.fear(lost)
-        price = max(best, 1e-9) / max(int(np.bitwise_count(lost).sum()), FEWEST_STEERING_DRAWS)
+        price = max(best, 1e-9) / max(_count(lost), FEWEST_STEERING_DRAWS)
         tries = len(AVERSIONS) if len(chosen) <= THOROUGH_ROUNDS or idle == 1 else 1
-        found = [scout.cheapest(price * aversion, nothing) for aversion in islice(aversions, tries)]
+        found = [scout.cheapest(price * aversion, vital) for aversion in islice(aversions, tries)]
+        found += [scout.cheapest(0.0, vital)] if vital.any() else []
         # When steering finds nothing new, look for a way through single draws that are still lost.
         for _ in range(4 * idle):
             untried &= lost
@@ -109,7 +149,7 @@ def diverse_paths(target: Target, origin: int, k: int, max_stretch: float, hazar
         candidates = [path for path in found if path is not None]
         pool += candidates
         failures = np.vstack([failures, *map(scout.failures, candidates)])
-        saved = lost & ~failures
+        saved = np.where((failures & vital).any(axis=1, keepdims=True), np.uint64(0), lost & ~failures)
         if not saved.any():
             idle += 1
             continue
@@ -120,6 +160,10 @@ def diverse_paths(target: Target, origin: int, k: int, max_stretch: float, hazar
         lost &= scout.failures(path)
         idle = 0
     return chosen
+
+
+def _count(draws: Bits) -> int:
+    return int(np.bitwise_count(draws).sum())
 
 
 def _take_one(draws: Bits) -> Bits:

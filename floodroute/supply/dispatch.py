@@ -9,7 +9,8 @@ import numpy as np
 
 from floodroute import progress
 from floodroute.arrays import Flags, Floats, tidy
-from floodroute.backups.ponds import pond_hazards
+from floodroute.backups.extra import backups_for
+from floodroute.backups.fears import feared
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.errors import InputError
 from floodroute.flood.timeline import Window
@@ -22,7 +23,14 @@ from floodroute.routing.approach import Approach, Found
 from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.reach import cut_off_roads, opening_times, travel_costs
 from floodroute.routing.route import Route
-from floodroute.routing.route_warnings import End, check_ends, warn_about_ends, warn_about_routes, warnings_for_driver
+from floodroute.routing.route_warnings import (
+    End,
+    check_ends,
+    warn_about_ends,
+    warn_about_routes,
+    warn_about_worse,
+    warnings_for_driver,
+)
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.routing.way_back import return_times
@@ -48,6 +56,7 @@ class Shipment:
     demand: int
     amount: float | None
     routes: list[Route]
+    backups: list[Route]
     shared: list[SharedStretch]
     survival: Survival
     return_time_s: float | None
@@ -142,21 +151,27 @@ class Dispatch:
 
     @cached_property
     def shipments(self) -> list[Shipment]:
-        searches, shipments = self._searches, []
+        searches = self._searches
+        shipments: list[Shipment] = []
         progress.report("Looking for the ways back")
         returns = return_times([found.routes[0] for _, _, found in searches])
-        progress.report("Estimating how often a route survives")
-        for (depot, site, found), back in zip(searches, returns, strict=True):
-            as_backups = shared_stretches(found.routes), estimate_survival(found.routes, self.options.ponds)
-            shipments.append(
-                Shipment(depot, site, self._amount(self.flows[depot, site]), found.routes, *as_backups, back)
-            )
+        with ThreadPoolExecutor(THREADS) as threads:
+            extra = threads.map(lambda search: backups_for(search[2].routes, self.options), searches)
+            for (depot, site, found), backups, back in zip(searches, extra, returns, strict=True):
+                progress.report(f"Looking for backups: shipment {len(shipments) + 1:,} of {len(searches):,}")
+                amount, survival = (
+                    self._amount(self.flows[depot, site]),
+                    estimate_survival(found.routes, backups, self.options.ponds),
+                )
+                shipments.append(
+                    Shipment(depot, site, amount, found.routes, backups, shared_stretches(found.routes), survival, back)
+                )
         return shipments
 
     @cached_property
     def _searches(self) -> list[tuple[int, int, Found]]:
         def serve(site: int) -> list[tuple[int, int, Found]]:
-            approach = Approach(self.router, self.trip_graph, self._first_site + site, pond_hazards)
+            approach = Approach(self.router, self.trip_graph, self._first_site + site, feared)
             senders = np.flatnonzero(self.flows[:, site]).tolist()
             return [(depot, site, self._search(approach, depot)) for depot in senders]
 
@@ -286,8 +301,9 @@ class Dispatch:
             [self._ends[at] for at in np.flatnonzero(np.append(self.flows.any(axis=1), self.flows.any(axis=0)))],
             notices,
         )
-        routes = [route for shipment in self.shipments for route in shipment.routes]
-        warn_about_routes(routes, self.router.conditions(self.window), notices)
+        offered = [[*each.routes, *each.backups] for each in self.shipments]
+        warn_about_routes([route for own in offered for route in own], self.router.conditions(self.window), notices)
+        warn_about_worse(offered, notices)
         if blocked := [each.demand for each in self.shipments if not any(route.passable for route in each.routes)]:
             notices.warn(
                 "Served only because the flood was ignored: {names}. No route to them is passable.",

@@ -128,8 +128,7 @@ class LiveState:
 
     def _load_flood(self) -> Router:
         router = flooded(self.network, self.situation)
-        if router.flood is not None:
-            router.conditions(router.flood.whole)  # join every layer now, while the file is known to be good
+        router.join_all()  # now, while the files are known to be good
         return router
 
     def _compose(self) -> State:

@@ -53,7 +53,7 @@ def planning_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions) -
         except NoRouteError as error:
             return no_route(error, query)
         record = records.trip_record(trip, draw=records.geojson_line, lang=query.lang)
-        for each, route in zip(record["routes"], trip.routes, strict=True):
+        for each, route in zip(record["routes"] + record["backups"], trip.routes + trip.backups, strict=True):
             each["geometry"] = _geometry(route)
         return reply(record)
 

@@ -37,7 +37,9 @@ class PlanRequest(ReachRequest):
 
 
 class ExportRequest(PlanRequest):
-    route: Annotated[int, Field(ge=1, le=MAX_K, description="The rank of the one route to write.")] | None = None
+    route: (
+        Annotated[int, Field(ge=1, le=MAX_K + 2, description="The rank of the one route or backup to write.")] | None
+    ) = None
 
 
 class RouteRequest(Request):

@@ -1,14 +1,17 @@
 """The diverse method, and what a set of routes is said to be worth."""
 
 import math
+import re
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
+import shapely
 from benchmark_backups import experiment
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import city, latlon, lattice, planner, square
+from support import across, city, geojson, graphml, latlon, lattice, planner, ponds, square, write
 
 import floodroute as fr
 
@@ -78,3 +81,81 @@ def test_shared_stretches_and_the_hint():
 def test_diverse_nears_the_ceiling_on_zhengzhou(real):
     shortest, _, diverse, ceiling = experiment(trips=30, draws=100, seed=1).values()
     assert diverse[1] >= 0.93 and diverse[2] >= ceiling[2] - 0.01 and shortest[2] < 0.75
+
+
+def beside_the_water():
+    """From 1 to 2: straight on; by 3, along a lake to the south; or by 4, a little longer and far from it."""
+    nodes = {1: (0, 0), 2: (4000, 0), 3: (2000, -700), 4: (2000, 600), 5: (1900, -30), 6: (1900, -690)}
+    return city(nodes, [(1, 2), (1, 3), (3, 2), (1, 4), (4, 2), (5, 6)])
+
+
+def test_the_first_backup_keeps_clear_of_known_water():
+    graph, lake = beside_the_water(), ponds((shapely.box(1800, -680, 2000, -20), 1.0))
+    assert planner(graph).plan(1, 2, k=2, method="diverse").routes[1].nodes == [1, 3, 2]
+    assert planner(graph, lake).plan(1, 2, k=2, method="diverse").routes[1].nodes == [1, 4, 2]
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 9999))
+def test_two_routes_reach_the_ceiling_of_the_flood_that_comes(seed):
+    random, graph = np.random.default_rng(seed), lattice(8, seed=seed)
+    discs = [(shapely.Point(random.uniform(200, 1900, 2)).buffer(170), 0.8) for _ in range(9)]
+    now, later = ponds(*discs[:1], name="now.geojson"), ponds(*discs, name="later.geojson")
+    roads = planner(graph, later).overlay().to_geodataframe().query("passable")
+    left = nx.Graph([(road.u, road.v, {"s": road.time_s}) for road in roads.itertuples()])
+    routes = planner(graph, now, worse=later).plan(0, 63, k=2, method="diverse").routes
+    stays_open = [nx.is_path(left, route.nodes) for route in routes]
+    assert [route.survives for route in routes] == [["later.geojson"] * each for each in stays_open]
+    possible = {0, 63} <= set(left) and nx.has_path(left, 0, 63)
+    assert any(stays_open) == (possible and nx.dijkstra_path_length(left, 0, 63, "s") <= 1.4 * routes[0].time_s)
+    assert all(route.passable for route in routes)
+
+
+def test_each_flood_that_may_come_gets_a_backup_in_every_output(cli):
+    roads = graphml(beside_the_water())
+    north, south = (
+        ponds((shapely.box(2400, low, 2500, high), 1.0), name=name)
+        for low, high, name in ((-50, 900, "north.geojson"), (-900, 50, "south.geojson"))
+    )
+    line = f"plan --network {roads} --worse {north} --worse {south} --origin 1 --dest 2 -k 1"
+    plan = cli(line, "--json").json
+    assert plan["worse"] == ["north.geojson", "south.geojson"] and plan["routes"][0]["survives"] == []
+    found = {(*each["nodes"], *each["survives"]) for each in plan["backups"]}
+    assert found == {("1", "3", "2", "north.geojson"), ("1", "4", "2", "south.geojson")}
+    assert [(each["letter"], each["rank"]) for each in plan["backups"]] == [("X", 2), ("Y", 3)]
+    run = cli(line, "--route", "y", "-o", "y.gpx", "--sheets", "sheet.html")
+    assert re.search(r"(?m)^ +Y .*(north|south).geojson", run.out) and "Route Y" in Path("y.gpx").read_text()
+    assert "stays open in" in Path("sheet.html").read_text()
+    assert "from 1 to 1, or X, or Y" in cli(line, "--route", "Z").err
+    assert "is an input" in cli(line, "-o", north).err
+
+
+def test_a_flood_that_closes_everything_is_said():
+    plan = planner(square(), worse=ponds((shapely.box(400, -50, 500, 600), 1.0))).plan(1, 2)
+    assert "If flood.geojson comes, none of these routes stays open." in plan.warnings and not plan.backups
+
+
+def test_a_bare_unit_is_not_laid_on_a_flood_that_may_come(cli):
+    now = geojson("now.geojson", (across(100, 200), {"depth": 12}))
+    line = (
+        f"plan --network {graphml(square())} --flood {now} --worse {ponds((across(100, 200), 0.9))} --origin 1 --dest 2"
+    )
+    assert "now.geojson:cm" in cli(line, "--depth-unit", "cm").err
+    routes = cli(line, "--depth-unit", "now.geojson:cm", "--json").json["routes"]
+    assert [(each["max_depth_m"], each["survives"]) for each in routes] == [(0.12, []), (0, ["flood.geojson"])]
+
+
+def test_near_twins_get_a_backup_only_when_it_is_shown(cli, monkeypatch):
+    nodes = {1: (0, 0), 2: (4000, 0), 3: (2000, 15), 4: (2000, 1200)}
+    graph = city(nodes, [(1, 2), (1, 3), (3, 2), (1, 4, {"name": "Hill Road"}), (4, 2)])
+    with monkeypatch.context() as patch:
+        patch.setattr("floodroute.backups.trip_plan.backups_for", None)
+        plan = planner(graph).plan(1, 2, k=2)
+    assert [route.nodes for route in plan.routes + plan.backups] == [[1, 2], [1, 3, 2], [1, 4, 2]]
+    survival = plan.to_dict()["survival"]
+    assert survival["with_backups"] > survival["any_route"] + 0.1 and len(survival["by_count"]) == 2
+    assert planner(graph).plan(1, 2, k=3).backups == [] == planner(graph).plan(1, 2, k=1).backups
+    lists = "--supply {} --demand {}".format(write("a.csv", "node\n1"), write("b.csv", "node\n2"))
+    shipment = cli(f"dispatch --network {graphml(graph)} {lists} -k 2 --json --sheets s.html").json["shipments"][0]
+    assert [each["nodes"] for each in shipment["backups"]] == [["1", "4", "2"]]
+    assert re.search("Backup X, where it differs.*Hill Road", Path("s.html").read_text())

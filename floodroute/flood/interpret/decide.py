@@ -40,6 +40,11 @@ def decide(layers: Sequence[Evidence], notices: Notices) -> list[Decision]:
     return decisions
 
 
+def check_together(layers: Sequence[Evidence]) -> None:
+    """Layers of different floods, which share their bare options."""
+    check_bare_options(_pooled(layers))
+
+
 def _pooled(layers: Sequence[Evidence]) -> dict[Evidence, Census]:
     """The steps of a series are judged together: the first may have no water yet, and the last no dry land."""
     families: dict[object, list[Evidence]] = {}

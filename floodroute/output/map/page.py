@@ -45,14 +45,15 @@ def folium_map(result: Result, options: MapOptions) -> "folium.Map":
         window = result.found.setting.window
         data["plan"] = plan = records.trip_record(result, draw=pack_points, lang=options.lang)
         plan["route_count"] = len(result.routes)
-        plan["routes"] = routes = plan["routes"][:MOST_ROUTES_DRAWN]
+        plan["routes"] = plan["routes"][:MOST_ROUTES_DRAWN]
+        routes = plan["routes"] + plan["backups"]
     else:
         window = result.window
     if isinstance(result, Dispatch):
         data["dispatch"] = dispatch = drawn_dispatch(result, options.lang)
         for shipment in dispatch["shipments"]:
             shipment["routes"] = shipment["routes"][:MOST_ROUTES_DRAWN]
-            routes += shipment["routes"]
+            routes += shipment["routes"] + shipment["backups"]
         routes += [unmet["handover"]["route"] for unmet in dispatch["unmet"] if unmet["handover"]]
     data["steps"] = _slim(routes)
     for record in filter(None, map(data.get, ("plan", "dispatch"))):

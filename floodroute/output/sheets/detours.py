@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Ints
+from floodroute.backups.extra import LETTERS
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.steps import Step
 
@@ -20,14 +21,16 @@ class Detour(NamedTuple):
 
 
 def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
-    """The passable route that avoids most of this one."""
+    """By the floods that may close this one and not it; then the first real backup; then by how much it avoids."""
     own = RouteDetail(route)
 
     def avoided_m(other: Route) -> float:
         return float(own.grades.length_m[~np.isin(own.edges, RouteDetail(other).edges)].sum())
 
-    best = max((other for other in others if other.passable), key=avoided_m, default=None)
-    return best if best is not None and avoided_m(best) > 0 else None
+    def worth(other: Route) -> tuple[int, bool, float]:
+        return len(set(other.survives) - set(route.survives)), RouteDetail(other).letter == LETTERS[0], avoided_m(other)
+
+    return max((other for other in others if other.passable and avoided_m(other) > 0), key=worth, default=None)
 
 
 def detours(route: Route, backup: Route) -> list[Detour]:

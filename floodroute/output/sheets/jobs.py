@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from floodroute.backups.trip_plan import TripPlan
 from floodroute.network.snap import Place
 from floodroute.notices import say
 from floodroute.output.directions import place_text
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
-from floodroute.routing.trip import Trip
 from floodroute.routing.way_back import return_times
 from floodroute.supply.dispatch import Dispatch
 
@@ -39,8 +39,8 @@ def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:
     return Job(detail.ends, route, others, return_times([route])[0], warnings)
 
 
-def job_of_trip(trip: Trip, rank: int | None = None) -> Job:
-    return job_of_route(trip.only(1 if rank is None else rank).routes[0], trip.routes)
+def job_of_trip(trip: TripPlan, rank: int | str | None = None) -> Job:
+    return job_of_route(trip.only(1 if rank is None else rank).routes[0], [*trip.routes, *trip.backups])
 
 
 def job_of_handover(handover: Handover) -> Job:
@@ -54,7 +54,7 @@ def jobs_of_dispatch(dispatch: Dispatch) -> list[Job]:
         Job(
             RouteDetail(each.routes[0]).ends,
             each.routes[0],
-            each.routes,
+            [*each.routes, *each.backups],
             each.return_time_s,
             dispatch.warnings_for(each),
             load_text(each.amount, dispatch.unit),

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 
 from floodroute import progress
-from floodroute.notices import say
+from floodroute.notices import say, some_of
 from floodroute.options.maps import LANGUAGES
 from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, place_text, sighting_texts
 from floodroute.output.language import translate
@@ -94,7 +94,9 @@ class _Sheet:
         return [leaving, say("Issued {time}", time=issued)]
 
     def _backup(self, backup: Route) -> str:
-        parts = [self.tag("h2", say("Backup, where it differs"), *_measures(backup))]
+        letter = RouteDetail(backup).letter
+        title = say("Backup {letter}, where it differs", letter=letter) if letter else say("Backup, where it differs")
+        parts = [self.tag("h2", title, *_measures(backup))]
         parts += (self.tag('p class="warning"', text) for text in sighting_texts(backup, self.lang))
         for each in detours(self.job.route, backup):
             where = say(
@@ -130,4 +132,5 @@ def _measures(route: Route) -> list[str]:
         f"{route.length_m / 1000:.1f} km",
         say("NOT PASSABLE") if route.time_s is None else say("{minutes} min", minutes=f"{route.time_s / 60:.0f}"),
         say("leave by {time}", time=route.leave_by) if route.leave_by else "",
+        say("stays open in {floods}", floods=some_of(route.survives)) if route.survives else "",
     ]

@@ -128,7 +128,7 @@ class DispatchTab {
     const isSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
     const { shipments = [], unmet = [] } = this.allocation.dispatch ?? {};
     const offers = [...shipments, ...unmet.filter(({ handover }) => handover).map((each) => ({ ...each, supply: each.handover.from, routes: [each.handover.route] }))];
-    const holds = sent ? this.sent.some((each) => isSame(each, sent)) : offers.some((each) => isSame([each.supply, each.demand, each.amount, each.routes], [supply, demand, amount, routes]));
+    const holds = sent ? this.sent.some((each) => isSame(each, sent)) : offers.some((each) => isSame([each.supply, each.demand, each.amount, offered(each)], [supply, demand, amount, routes]));
     if (this.routes.answer && !holds) this.allocation.unfocus();
   }
 

@@ -26,7 +26,7 @@ class TripTab {
     const { text = "", former } = isSameTrip ? changeBetween(before, plan) : {};
     this.news.textContent = text;
     const answer = plan ? { ...plan, places, former } : refused?.handover && { ...toHandover(refused.handover), warnings };
-    this.routes.show(answer, Math.max(isSameTrip ? plan.routes.findIndex((route) => route.edges.join() === chosen) : 0, 0));
+    this.routes.show(answer, Math.max(isSameTrip ? offered(plan).findIndex((route) => route.edges.join() === chosen) : 0, 0));
   }
 
   actions(route) {
@@ -35,7 +35,7 @@ class TripTab {
       : this.sendForm.opener;
     const files = [
       button(`↓ ${t("Driver's sheet")}`, () => this.download("sheet", "sheet.html", route.rank)),
-      this.plan && button("↓ GPX", () => this.download("gpx", `route-${route.rank}.gpx`, route.rank)),
+      this.plan && button("↓ GPX", () => this.download("gpx", `route-${rankOf(route)}.gpx`, route.rank)),
     ];
     return [el("div.fr-actions", null, route.passable && send, files), this.sendForm.node];
   }

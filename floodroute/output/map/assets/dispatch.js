@@ -134,7 +134,7 @@ class Allocation {
   }
 
   chooseShipment(shipment) {
-    this.focus(`${shipment.supply} → ${shipment.demand}`, null, { ...shipment, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] });
+    this.focus(`${shipment.supply} → ${shipment.demand}`, null, { ...shipment, worse: this.dispatch.worse, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] });
   }
 
   chooseUnmet({ demand, reason, detail, amount, handover, nearest_reachable: nearest }) {

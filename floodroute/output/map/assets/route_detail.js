@@ -19,16 +19,20 @@ function stepList(route, view) {
 }
 
 /** What must not be missed. `answer` is the plan or the shipment that the route is of. */
-function routeAlerts(route, { handover, return_time_s: back }) {
+function routeAlerts(route, { handover, return_time_s: back, worse = [] }) {
+  const fatal = worse.filter((name) => !route.survives.includes(name));
   return [
     handover ? el("p.fr-handover", null, handover.text) : back === null && alertText(t("There is no way back: a vehicle that gets there cannot return.")),
     route.unknown_length_m > 0 && el("p.fr-caution", null, t("{length} lie outside the flood data.", { length: distanceText(route.unknown_length_m) })),
+    fatal.length > 0 && el("p.fr-caution", null, t("Closed if one of these floods comes: {floods}", { floods: fatal.join(", ") })),
     route.relies_on.map(({ text }) => el("p.fr-relies", null, text)),
   ];
 }
 
 function routeFacts(route, { return_time_s: back }) {
   const facts = [
+    route.letter && t("Backup {letter}", { letter: route.letter }),
+    route.survives.length > 0 && t("stays open in {floods}", { floods: route.survives.join(", ") }),
     route.leave_by && t("leave by {time}", { time: route.leave_by }),
     route.wet_length_m > 0 && t("{length} wet", { length: distanceText(route.wet_length_m) }),
     route.max_current_ms >= 0.05 && currentText(route.max_current_ms),
@@ -69,7 +73,7 @@ function settingText({ vehicle, at }) {
 }
 
 /** What the set of routes is worth. */
-function worthCard({ survival, shared, advice }) {
+function worthCard({ survival, shared, advice, backups }) {
   if (!survival.by_count.length) return alertText(t("No route is passable."));
   const length = shared.reduce((sum, stretch) => sum + stretch.length_m, 0);
   const streets = [...new Set(shared.flatMap((stretch) => stretch.streets))].slice(0, 3).join(", ");
@@ -79,6 +83,7 @@ function worthCard({ survival, shared, advice }) {
     null,
     el("strong", null, percentText(survival.any_route)),
     el("p", null, t("chance that some route survives unreported ponds ({radius} m radius, {density} per km²); the first alone {first}", model)),
+    backups?.length > 0 && [el("strong", null, percentText(survival.with_backups)), el("p", null, t("with the backups {letters}", { letters: backups.map(rankOf).join(", ") }))],
     el("strong", null, distanceText(length)),
     el("p", null, t("shared by all routes"), streets && `: ${streets}`),
     advice && el("p.fr-advice", null, withoutFlags(advice)),

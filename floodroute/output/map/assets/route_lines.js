@@ -9,6 +9,7 @@ const ROUTE_STYLES = {
 };
 const BADGES_APART = 28;
 
+const rankOf = (route) => route.letter ?? `${route.rank}`;
 const givenPosition = (place) => [(place.asked ?? place).lat, (place.asked ?? place).lon];
 
 /** The dotted way from a place as it was given to the road where the route begins. */
@@ -76,8 +77,8 @@ class RouteLines {
       const spot = spots.map(({ line }) => pointsOf(part(line, 0.5, 0.5))[0]).find(isFree);
       if (!spot) continue;
       taken.push(map.project(spot));
-      const { rank } = this.routes[at];
-      const badge = pin(spot, `${rank}`, t("Route {rank}", { rank }), { kind: at === this.chosen ? "fr-badge fr-on" : "fr-badge", keyboard: false });
+      const rank = rankOf(this.routes[at]);
+      const badge = pin(spot, rank, t("Route {rank}", { rank }), { kind: at === this.chosen ? "fr-badge fr-on" : "fr-badge", keyboard: false });
       badge.on("click", () => this.onchoose?.(at)).addTo(this.badges);
     }
     this.view.labels.refresh();

@@ -12,6 +12,7 @@ class RoutePanel {
 
   /** An answer has `routes`, and may have what a plan or a shipment has, `places`, and the `former` line. */
   show(answer, chosen = 0) {
+    answer = answer?.backups ? { ...answer, routes: offered(answer) } : answer;
     this.answer = answer;
     this.node.hidden = !answer;
     fill(this.list, answer?.routes.map((route, at) => el("li", null, this.button(route, at))));
@@ -30,7 +31,7 @@ class RoutePanel {
     return el(
       "button.fr-route",
       { onclick: () => this.choose(at) },
-      el("span.fr-rank", { "aria-label": t("Route {rank}", { rank: route.rank }) }, `${route.rank}`),
+      el("span.fr-rank", { "aria-label": t("Route {rank}", { rank: rankOf(route) }) }, rankOf(route)),
       el("strong", null, timeText(route.time_s)),
       el("span.fr-route-facts", null, el("span.fr-muted", null, distanceText(route.length_m)), el(`span.fr-chip.${tone}`, null, water)),
     );
@@ -80,6 +81,9 @@ class RoutePanel {
     next.firstChild.focus();
   }
 }
+
+/** The backups come straight after route 1, or twenty near twins would hide them. */
+const offered = ({ routes: [first, ...rest], backups = [] }) => [first, ...backups, ...rest];
 
 /** A hand-over as an answer of one route. */
 const toHandover = (handover) => ({ routes: [handover.route], handover, return_time_s: handover.return_time_s });

@@ -1,0 +1,39 @@
+"""Real backups, for a set of routes that would fail together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from floodroute.backups.fears import feared
+from floodroute.options.routing import SearchOptions
+from floodroute.routing.approach import Approach
+from floodroute.routing.route import Route, RouteDetail
+
+LETTERS = "XY"  # A and B mark the ends of a trip, and D a depot
+_REAL_RISK, _REAL_GAIN = 0.03, 0.01  # shares of the draws
+
+
+def backups_for(routes: list[Route], options: SearchOptions) -> list[Route]:
+    """Up to two more routes, if the set is weak: if it leaves a real risk and over half of the first route's, or a
+    flood that may come closes all of it. Their ranks follow the set's."""
+    is_a_set = options.k > 1 or RouteDetail(routes[0]).setting.router.worse
+    if options.method == "diverse" or options.ignore_flood or not is_a_set or not routes[0].length_m:
+        return []
+    setting, paths = RouteDetail(routes[0]).setting, [RouteDetail(route).arcs for route in routes]
+    damage = feared(setting.router, setting.trip_graph, setting.conditions, options, routes[0].length_m)
+    failures = damage.failures(paths)
+    lost, draws = np.bitwise_and.reduce(failures, axis=0), 64 * (failures.shape[1] - damage.vital_words)
+    risk, first_risk = (np.bitwise_count(each).sum() / draws for each in (lost, failures[0]))
+    if not (_REAL_RISK < risk > first_risk / 2 or damage.vital(lost).any()):
+        return []
+    approach = Approach(setting.router, setting.trip_graph, setting.dest, feared, paths)
+    wanted = replace(options, k=len(LETTERS) + 1, method="diverse", h=None, tiers=None)
+    backups: list[Route] = []
+    for found in map(RouteDetail, approach.search(setting.origin, wanted, setting.departure).routes):
+        saved = lost & ~damage.failures([found.arcs])[0]
+        if len(backups) < len(LETTERS) and (
+            np.bitwise_count(saved).sum() > _REAL_GAIN * draws or damage.vital(saved).any()
+        ):
+            backups.append(Route(len(routes) + len(backups) + 1, found.arcs, found.setting, LETTERS[len(backups)]))
+            lost &= ~saved
+    return backups
