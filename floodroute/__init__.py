@@ -7,6 +7,7 @@ from floodroute.errors import FloodrouteError, InputError, NoRouteError
 
 if TYPE_CHECKING:
     from floodroute.api import (
+        Access,
         Dispatch,
         Flood,
         Network,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Access",
     "Dispatch",
     "Flood",
     "FloodrouteError",

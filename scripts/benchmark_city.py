@@ -1,4 +1,4 @@
-"""Time whole commands as a user runs them: plan, dispatch, and re-planning on the live server.
+"""Time whole commands as a user runs them: plan, dispatch, access, and re-planning on the live server.
 
     python scripts/benchmark_city.py [--keep FOLDER]
 
@@ -60,12 +60,12 @@ def run(command: list[str], folder: Path, repeats: int = 3, *, cached: bool = Tr
     return float(np.median(measured, axis=0)[0]), np.max(measured, axis=0)[1] / 1024, done.stdout
 
 
-def write_sites(path: Path, points: Any, amounts: Any) -> str:
+def write_sites(path: Path, points: Any, amounts: Any, column: str = "amount") -> str:
     rows = (
         f"{path.stem} {at},{lat:.6f},{lon:.6f},{amount}"
         for at, ((lon, lat), amount) in enumerate(zip(points, amounts, strict=True))
     )
-    path.write_text("\n".join(["name,lat,lon,amount", *rows]))
+    path.write_text("\n".join([f"name,lat,lon,{column}", *rows]))
     return str(path)
 
 
@@ -162,6 +162,9 @@ def main(folder: Path) -> None:
         "--demand",
         str(data_file("zhengzhou/help_points_wgs84.csv")),
     ]
+    homes = random.choice(positions, 100_000) + random.normal(0, 3e-4, (100_000, 2))
+    people = ["--people", write_sites(folder / "home.csv", homes, random.integers(1, 200, len(homes)), "people")]
+    people += ["--facilities", write_sites(folder / "clinic.csv", random.choice(positions, 50), [""] * 50)]
     plan = [*COMMAND, "plan", *jakarta, "--origin", trips[0][0], "--dest", trips[0][1], "-o", "jakarta.html"]
     results = {
         "Demo city, 97 to 195": (warm, "demo.html"),
@@ -174,6 +177,10 @@ def main(folder: Path) -> None:
         "The same, with every site within reach": (
             run([*COMMAND, "dispatch", *jakarta, *reachable, "--json", "-o", "all.html"], folder, cached=False),
             "all.html",
+        ),
+        "Jakarta access, 100,000 places, 50 facilities": (
+            run([*COMMAND, "access", *jakarta, *people, "-o", "access.html"], folder, cached=False),
+            "access.html",
         ),
         "Zhengzhou dispatch, 5 depots, 321 calls": (
             run([*COMMAND, "dispatch", *zhengzhou, *calls, "--json", "-o", "calls.html"], folder),

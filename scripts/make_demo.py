@@ -1,4 +1,4 @@
-"""Generate the synthetic demo city, its storm and its sites.
+"""Generate the synthetic demo city, its storm, its sites and its people.
 
     python scripts/make_demo.py [FOLDER]
 
@@ -241,6 +241,26 @@ def write_sites(city: Any, folder: Path) -> None:
             writer.writerows([row[0], city.nodes[row[1]]["id"], *row[2:]] for row in rows)
 
 
+def write_people(city: Any, folder: Path) -> None:
+    """Blocks of homes along the streets, fuller near the middle of a district; and the hospitals."""
+    random, streets = np.random.default_rng(SEED + 1), list(city.edges())
+    ends = np.array([[city.nodes[end]["grid"] for end in streets[at]] for at in random.permutation(len(streets))[:700]])
+    grid = ends[:, 0] + (ends[:, 1] - ends[:, 0]) * random.uniform(0.15, 0.85, (len(ends), 1))
+    grid += random.uniform(-0.06, 0.06, grid.shape)
+    away = np.linalg.norm(grid[:, None] - np.array(list(DISTRICTS.values())), axis=2)
+    people = 10 * np.round((8 + 110 * np.exp(-((away.min(axis=1) / 2.6) ** 2))) * random.uniform(0.6, 1.4, len(grid)))
+    district = np.array(list(DISTRICTS))[away.argmin(axis=1)]
+    with (folder / "people.csv").open("w", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["name", "lon", "lat", "people", "synthetic"])
+        for at, position in enumerate(lonlat(warp(grid), 5)):
+            number = (district[: at + 1] == district[at]).sum()
+            writer.writerow([f"{district[at]} {number}", *position, int(people[at]), "yes"])
+    with (folder / "hospitals.csv").open("w", newline="") as file:
+        rows = [(name, city.nodes[cell]["id"]) for name, cell, *_ in SITES if name.endswith(("Hospital", "Clinic"))]
+        csv.writer(file, lineterminator="\n").writerows([("name", "node"), *rows])
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     random = np.random.default_rng(SEED)
@@ -248,6 +268,7 @@ def main(folder: Path) -> None:
     write_city(city, folder / "city.graphml")
     write_storm(random, folder / "storm.geojson")
     write_sites(city, folder)
+    write_people(city, folder)
 
 
 if __name__ == "__main__":

@@ -35,8 +35,9 @@ def test_the_scenario_example():
     ]
 
 
-def test_the_worked_dispatch_example(cli):
+@pytest.mark.parametrize("page", ["dispatch.md", "access.md"])
+def test_the_worked_examples(cli, page):
     shutil.copytree(ROOT / "data/demo", "data/demo")
-    printed = cli(example("dispatch.md", "sh").replace("\\\n", " ").removeprefix("floodroute")).out
-    for line in example("dispatch.md", "text").splitlines():
+    printed = cli(example(page, "sh").replace("\\\n", " ").removeprefix("floodroute")).out
+    for line in example(page, "text").splitlines():
         assert " ".join(line.rstrip("…").split()) in " ".join(printed.split())

@@ -21,7 +21,14 @@ from support import PLANE, across, geotiff, graphml, latlon, line, lonlat, on_ea
 import floodroute as fr
 
 ROOT = Path(__file__).parents[1]
-METHODS = {"Network": ("from_networkx", "from_edges"), "Planner": None, "Plan": None, "Dispatch": None, "Overlay": None}
+METHODS = {
+    "Network": ("from_networkx", "from_edges"),
+    "Planner": None,
+    "Plan": None,
+    "Dispatch": None,
+    "Overlay": None,
+    "Access": None,
+}
 PUBLIC = [fr.load_network, fr.load_flood, fr.k_shortest_paths, fr.Planner.__init__] + [
     member
     for owner, names in METHODS.items()

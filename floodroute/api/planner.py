@@ -6,22 +6,28 @@ from pathlib import Path
 from typing import Any
 
 from floodroute.api.loading import Network, load_flood
-from floodroute.api.results import Dispatch, Overlay, Plan
+from floodroute.api.results import Access, Dispatch, Overlay, Plan
 from floodroute.backups.trip_plan import plan_trip
 from floodroute.closures.load import load_closures
 from floodroute.errors import InputError, NoRouteError
 from floodroute.flood.model import Flood
 from floodroute.options.declare import picked, with_options
-from floodroute.options.inputs import ClosureOptions, SiteOptions
+from floodroute.options.inputs import AccessOptions, ClosureOptions, MatrixOptions, SiteOptions
+from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
 from floodroute.output import records
+from floodroute.output.access import matrix_rows
 from floodroute.reading.formats import companions
-from floodroute.reading.in_memory import as_path, as_paths, data_of, is_frame
+from floodroute.reading.in_memory import as_path, as_paths, data_of, is_dataset, is_frame, is_labelled_array
 from floodroute.reading.times import Moment
 from floodroute.routing.road_depths import road_depths
 from floodroute.routing.router import Router
-from floodroute.supply import dispatch
-from floodroute.supply.sites import ROLES, Sites, load_sites, sites_at
+from floodroute.scenarios.situation import access_files
+from floodroute.supply import access, dispatch
+from floodroute.supply.facilities import load_facilities
+from floodroute.supply.matrix import travel_matrix
+from floodroute.supply.people import People, load_people
+from floodroute.supply.sites import ROLES, Sites, load_places, load_sites, sites_at
 from floodroute.vehicles import Vehicle
 
 
@@ -139,14 +145,69 @@ class Planner:
         """
         return Overlay(road_depths(self._router, at), self._inputs)
 
+    @with_options(AccessOptions, without=["people", "facilities"])
+    def access(
+        self, people: Any, facilities: Any = "hospital", *, at: str | Moment | None = None, **options: Any
+    ) -> Access:
+        """Who loses their nearest facility, and which roads matter most. Raises InputError.
+
+        people: Points or districts with a head count, or a raster of it, in a file or in memory; or a list of places,
+            or a dict of them by name, with one person at each.
+        facilities: A table, a list or a dict, in the same way; or a kind that the road file marks.
+        at: The departure, in a flood series.
+
+        >>> import floodroute as fr
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"))
+        >>> planner.access("data/demo/people.csv", {"Clinic": 195}).to_dict()["totals"]["cut_off"]
+        0
+        """
+        network, given = self._router.network, {"people": people, "facilities": facilities}
+        paths = {role: as_path(each, role) for role, each in given.items() if _is_data(each)}
+        asked = AccessOptions(**options, **paths)  # type: ignore[arg-type]
+        listed = {
+            role: sites_at(_by_name(given[role], role), role, network, own_water=True) for role in given.keys() - paths
+        }
+        files = _on_disk(access_files(asked))
+        homes = People.one_at_each(listed["people"]) if "people" in listed else load_people(network, asked)
+        ends = listed["facilities"] if "facilities" in listed else load_facilities(network, asked)
+        return Access(access.Access(self._router, homes, ends, asked, at), self._inputs + files)
+
+    @with_options(MatrixOptions)
+    def matrix(self, origins: Any, dests: Any, *, at: str | Moment | None = None, **options: Any) -> Any:
+        """A DataFrame with a row for each pair, and NaN where there is no route. Read its `attrs["warnings"]`.
+
+        origins: A file, a GeoDataFrame or a DataFrame; or a list of places, or a dict of them by name.
+        dests: The same.
+        at: The departure, in a flood series.
+
+        >>> import floodroute as fr
+        >>> planner = fr.Planner(fr.Network.from_edges([1, 2], [2, 3], [250, 500]))
+        >>> planner.matrix({"A": 1, "C": 3}, {"B": 2})[["from", "to", "time_s"]]
+          from to  time_s
+        0    A  B    30.0
+        1    C  B     NaN
+        """
+        import pandas
+
+        network, asked = self._router.network, MatrixOptions(**options)
+        given = {"origins": origins, "destinations": dests}
+        paths = {role: as_path(each, role) for role, each in given.items() if _is_data(each)}
+        check_scopes(asked, list(paths.values()), without="encoding")
+        starts, ends = (
+            load_places(paths[role], role, network, asked)
+            if role in paths
+            else sites_at(_by_name(each, role), role, network)
+            for role, each in given.items()
+        )
+        found = travel_matrix(self._router, starts, ends, asked.max_snap, at)
+        frame = pandas.DataFrame(matrix_rows(found)).astype(dict.fromkeys(found.columns, float))
+        frame.attrs["warnings"] = list(map(str, found.notices.warnings))
+        return frame
+
     def _sites(self, by_role: dict[str, Any], options: dict[str, Any]) -> tuple[list[Sites], list[Path]]:
         """And the files that they came from."""
         network = self._router.network
-        paths = {
-            role: as_path(given, role)
-            for role, given in by_role.items()
-            if isinstance(given, str | PathLike) or is_frame(given)
-        }
+        paths = {role: as_path(given, role) for role, given in by_role.items() if _is_data(given)}
         listed = SiteOptions(**picked(SiteOptions, options | dict(zip(ROLES, paths.values(), strict=False))))
         sites = [
             load_sites(paths[role], role, network, listed)
@@ -155,6 +216,11 @@ class Planner:
             for role, given in by_role.items()
         ]
         return sites, _on_disk(list(paths.values()))
+
+
+def _is_data(given: Any) -> bool:
+    """A file, or what stands for one; and not a list of places."""
+    return isinstance(given, str | PathLike) or is_frame(given) or is_dataset(given) or is_labelled_array(given)
 
 
 def _by_name(places: Any, role: str) -> dict[str, Any]:

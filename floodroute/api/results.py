@@ -9,12 +9,14 @@ from floodroute.errors import require_choice
 from floodroute.files import check_outputs, write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, tables
+from floodroute.output.access import access_record
 from floodroute.output.map.page import folium_map
+from floodroute.output.road_sums import overlay_record
 from floodroute.output.sheets.jobs import Job, job_of_trip, jobs_of_dispatch
 from floodroute.output.sheets.page import sheets_html
 from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
-from floodroute.supply import dispatch
+from floodroute.supply import access, dispatch
 
 if TYPE_CHECKING:
     import folium
@@ -133,3 +135,18 @@ class Overlay(_Result[RoadDepths]):
 
     def __repr__(self) -> str:
         return f"<Overlay of {len(self._found.router.network.roads):,} roads>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `floodroute overlay --json` prints, with the kilometres wet and closed by class."""
+        return overlay_record(self._found)
+
+
+class Access(_Result[access.Access]):
+    """Who loses access, from `Planner.access`. Its layers are `places`, `facilities`, `critical` and `reopen`."""
+
+    def __repr__(self) -> str:
+        return "<Access: {cut_off:,.0f} of {people:,.0f} people cut off>".format(**self._found.totals)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `floodroute access --json` prints."""
+        return access_record(self._found)

@@ -7,12 +7,21 @@ from typing import Annotated
 
 import typer
 
-from floodroute.cli import fetch, routing, run, serve
+from floodroute.cli import analysis, fetch, routing, run, serve
 from floodroute.cli.console import tell
 from floodroute.errors import FloodrouteError, NoRouteError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (routing.plan, routing.dispatch, routing.overlay, fetch.fetch, run.run, serve.serve):
+for command in (
+    routing.plan,
+    routing.dispatch,
+    analysis.access,
+    analysis.matrix,
+    analysis.overlay,
+    fetch.fetch,
+    run.run,
+    serve.serve,
+):
     app.command()(command)
 
 

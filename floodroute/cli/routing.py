@@ -1,16 +1,15 @@
-"""The commands that work on one situation: plan, dispatch and overlay."""
+"""The commands that find routes: plan and dispatch."""
 
-import json
-import webbrowser
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from floodroute.cli.console import tell, tell_notices, working
+from floodroute.cli.console import tell_notices, working
 from floodroute.cli.options import AsJson, OpenMap, Outputs, ShowSteps, output_option, with_groups
-from floodroute.cli.startup import prepare_maps, prepare_search
+from floodroute.cli.results import announce, maps_among, output_paths, print_json, write_result
+from floodroute.cli.startup import prepare_search
 from floodroute.errors import InputError, NoRouteError
 from floodroute.files import check_outputs, write_bytes
 from floodroute.notices import Notices
@@ -20,9 +19,7 @@ from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation
 
 if TYPE_CHECKING:
     from floodroute.output.sheets.jobs import Job
-    from floodroute.output.tables import Result
 
-DEFAULT_MAP = Path("routes.html")
 _Place = Annotated[
     str, typer.Option(metavar="PLACE", help="A name, a node id, a position such as lat,lon, or a map link.")
 ]
@@ -57,7 +54,7 @@ def plan(
         from floodroute.supply.sites import gazetteer_of, load_listed
 
         prepare_search()
-        situation, paths = or_demo(situation), _paths(output, as_json, open_map)
+        situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
         files = site_files(listed, situation)
         _check(paths, sheets, [*input_files(situation), *filter(None, files)])
         router = router_for(situation)
@@ -70,14 +67,14 @@ def plan(
             raise
         record = records.trip_record(trip, explain=explain)
         chosen = trip if route is None else trip.only(route)
-        written = _write(chosen, paths, look, asked=bool(output))
+        written = write_result(chosen, paths, look, asked=bool(output))
         written += _write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
     tell_notices(trip.notices)
-    (_print_json if as_json else terminal.show_trip)(record)
+    (print_json if as_json else terminal.show_trip)(record)
     for each in record["routes"] + record["backups"] if steps and not as_json else ():
         if route is None or each["rank"] == chosen.routes[0].rank:
             terminal.show_steps(f"Route {each.get('letter', each['rank'])}", each)
-    _announce(written, open_map)
+    announce(written, open_map)
 
 
 def _tell_no_route(
@@ -89,12 +86,12 @@ def _tell_no_route(
 
     record = records.no_route_record(error, notices)
     if as_json:
-        _print_json(record)
+        print_json(record)
     if handover := record["handover"]:
         error.args += (handover["text"],)
         if steps and not as_json:
             terminal.show_steps("To the hand-over point", handover["route"])
-        _announce(_write_sheets(sheets, lambda: [job_of_handover(error.handover)], look), False)
+        announce(_write_sheets(sheets, lambda: [job_of_handover(error.handover)], look), False)
 
 
 @with_groups
@@ -124,50 +121,20 @@ def dispatch(
         if situation.network.file and not (listed.supply and listed.demand):
             raise InputError("With --network, name the depots with --supply and the sites with --demand.")
         files = [listed.supply or DEMO_DEPOTS, listed.demand or DEMO_SITES]
-        situation, paths = or_demo(situation), _paths(output, as_json, open_map)
-        sheets = sheets or next((path.with_name(f"{path.stem}-sheets.html") for path in _maps(paths)), None)
+        situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
+        sheets = sheets or next((path.with_name(f"{path.stem}-sheets.html") for path in maps_among(paths)), None)
         _check(paths, sheets, [*input_files(situation), *files])
         router = router_for(situation)
         depots, sites = (load_sites(*each, router.network, listed) for each in zip(files, ROLES, strict=True))
         result = Dispatch(router, depots, sites, search, situation.at)
         record = records.dispatch_record(result)
-        written = _write(result, paths, look, asked=bool(output))
+        written = write_result(result, paths, look, asked=bool(output))
         written += _write_sheets(sheets, lambda: jobs_of_dispatch(result), look)
     tell_notices(result.notices)
-    (_print_json if as_json else terminal.show_dispatch)(record)
+    (print_json if as_json else terminal.show_dispatch)(record)
     for each in record["shipments"] if steps and not as_json else ():
         terminal.show_steps(f"{each['supply']} to {each['demand']}", each["routes"][0])
-    _announce(written, open_map)
-
-
-@with_groups
-def overlay(
-    *,
-    output: Annotated[
-        list[Path], output_option("FILE", ".geojson, .gpkg, .csv or .html. Repeatable.", "-o", "--output")
-    ],
-    situation: Situation,
-    look: MapOptions,
-    open_map: OpenMap = False,
-) -> None:
-    """Write every road with its depth, its wet length and whether it is passable."""
-    with working():
-        from floodroute.output import export, terminal
-        from floodroute.routing.road_depths import RoadDepths, road_depths
-        from floodroute.scenarios.situation import input_files, or_demo, router_for
-
-        situation = or_demo(situation)
-        check_outputs(_paths(output, False, open_map), input_files(situation), export.suffixes_for(RoadDepths))
-        result = road_depths(router_for(situation), situation.at)
-        written = _write(result, output, look, asked=True)
-    tell_notices(result.notices)
-    terminal.show_road_depths(result.router.conditions(result.window))
-    _announce(written, open_map)
-
-
-def _paths(output: list[Path] | None, as_json: bool, open_map: bool) -> list[Path]:
-    paths = list(output or [])
-    return [*paths, DEFAULT_MAP] if not (output or as_json) or (open_map and not _maps(paths)) else paths
+    announce(written, open_map)
 
 
 def _check(paths: list[Path], sheets: Path | None, inputs: list[Path]) -> None:
@@ -187,31 +154,3 @@ def _write_sheets(path: Path | None, jobs: Callable[[], list["Job"]], look: MapO
         return []
     write_bytes(path, sheets_html(jobs(), look.lang))
     return [path]
-
-
-def _maps(paths: list[Path]) -> list[Path]:
-    return [path for path in paths if path.suffix.lower() == ".html"]
-
-
-def _write(result: "Result", paths: list[Path], look: MapOptions, *, asked: bool) -> list[Path]:
-    from floodroute.output import export
-
-    if paths and not asked and result.router.network.positions is None:
-        tell_notices(Notices(notes=["The network has no coordinates, so no map is drawn."]))
-        return []
-    if _maps(paths):
-        prepare_maps()
-    for path in paths:
-        export.write(result, path, look)
-    return list(paths)
-
-
-def _print_json(record: dict[str, Any]) -> None:
-    print(json.dumps(record, allow_nan=False))
-
-
-def _announce(written: list[Path], open_map: bool) -> None:
-    for path in written:
-        tell("wrote", path)
-    if open_map and (maps := _maps(written)):
-        webbrowser.open(maps[0].resolve().as_uri())

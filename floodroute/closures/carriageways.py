@@ -23,7 +23,7 @@ _DIRECTION = re.compile(
 def with_other_carriageways(network: Network, closed: Ints, shape: Any) -> Ints:
     """These roads, and the twin of each at the place where the shape, in the network's plane, meets it."""
     one_way = closed[network.roads.direction[closed] != TWO_WAY]
-    lines = network.index.geometries[one_way]
+    lines = network.flat_shapes(one_way)
     if len(lines) and shapely.get_dimensions(shape) > 0:
         met = shapely.intersection(lines, shapely.buffer(shape, 10))
         shape = shapely.centroid(np.where(shapely.is_empty(met), lines, met))
@@ -34,13 +34,13 @@ def with_other_carriageways(network: Network, closed: Ints, shape: Any) -> Ints:
 
 def _twin(network: Network, road: int, spot: Any) -> int | None:
     roads = network.roads
-    near = network.index.query(spot, "dwithin", distance=WIDEST_MEDIAN_M)
+    near = network.roads_meeting(spot, "dwithin", distance=WIDEST_MEDIAN_M)
     near = np.array(
         [other for other in near[roads.direction[near] != TWO_WAY] if _is_same_street(network, road, other)], int
     )
     if not len(near):
         return None
-    heading, lines = _headings(network, np.array([road]), spot)[0], network.index.geometries[near]
+    heading, lines = _headings(network, np.array([road]), spot)[0], network.flat_shapes(near)
     offset = _as_complex(shapely.get_point(shapely.shortest_line(lines, spot), 0)) - _as_complex(spot)
     # A street whose two halves are one-way in opposite directions, end to end, is not divided.
     is_abreast = np.abs((offset * heading.conjugate()).real) <= _ABREAST_M + np.abs(offset) / 4
@@ -63,7 +63,7 @@ def _is_same_street(network: Network, one: int, other: int) -> bool:
 
 def _headings(network: Network, roads: Ints, spot: Any) -> Objects:
     """The direction of travel on each road where it is nearest to the spot, as a complex number of length 1."""
-    lines = network.index.geometries[roads]
+    lines = network.flat_shapes(roads)
     along = shapely.line_locate_point(lines, spot)
     behind, ahead = (
         _as_complex(shapely.line_interpolate_point(lines, np.maximum(along + step, 0))) for step in (-5, 5)

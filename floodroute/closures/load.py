@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from floodroute.arrays import Ints, distinct
+from floodroute.arrays import Ints
 from floodroute.closures import locate
 from floodroute.closures.entries import Entry, is_feed, read_entries
 from floodroute.closures.locate import Unplaced
@@ -143,7 +143,7 @@ def _report(
             layer = PolygonLayer.of_shapes(
                 table.source, areas, np.full(len(areas), metres), np.full(len(areas), bottomless)
             )
-            near = distinct(network.index.query(locate.flat(network, areas), "dwithin", distance=1.0)[1])
+            near = network.roads_meeting(locate.flat(network, areas), "dwithin", distance=1.0)
             water = moved_to(layer.stretches(network.lines.take(near)), near) if len(near) else DRY
             is_dry = not metres and not bottomless
             return Closures(reports=water, areas=(layer,), each_report=((name, water),) * (is_dry or len(water) > 0))

@@ -12,7 +12,7 @@ from floodroute.flood.polygons import repaired_polygons
 from floodroute.network.access import CAR, FREE, level_for
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY
-from floodroute.network.snap import nearest_among, snap
+from floodroute.network.snap import snap
 from floodroute.reading.cells import folded
 from floodroute.reading.crs import bounds_meet, circles
 from floodroute.reading.positions import single_parts
@@ -51,7 +51,7 @@ def roads_of_edge(network: Network, name: str, shape: Any) -> Ints:
         raise Unplaced(f"the network has no edge {name!r}. Correct it, or remove `edge` to go by position.")
     road, roads = network.edge_road[edge : edge + 1], network.roads
     if shape is not None:
-        drawn, own = flat(network, shape), network.index.geometries[road[0]]
+        drawn, own = flat(network, shape), network.flat_shapes(road)[0]
         if (gap := shapely.distance(drawn, own)) > POINT_REACH_M:
             raise Unplaced(f"edge {name!r} lies {gap:,.0f} m from it in this network. Remove `edge` to go by position.")
         is_line = shapely.get_dimensions(shape) == 1
@@ -80,7 +80,7 @@ def road_seen(network: Network, shape: Any) -> Ints:
     check_nearby(network, shape)
     if shapely.get_dimensions(shape) == 1:
         band = shapely.buffer(flat(network, shape), _SEEN_ALONG_M)
-        if len(roads := network.index.query(band, "contains")):
+        if len(roads := network.roads_meeting(band, "contains")):
             return np.asarray(roads)
     elif shape.geom_type == "Point":
         place = snap(network, shapely.get_coordinates(shape))[0]
@@ -133,13 +133,13 @@ def street_between(network: Network, ends: Any, names: Sequence[str], missed: li
         way.append(int(way_in[node]) % len(roads))
         node = int(graph.tail[way_in[node]])
     between = np.array(way, np.int64)
-    whole = shapely.multilinestrings(network.index.geometries[between])
+    whole = shapely.multilinestrings(network.flat_shapes(between))
     return np.union1d(at_ends, with_other_carriageways(network, between, whole))
 
 
 def _roads_within(network: Network, line: Any) -> Ints:
     """The roads into which this line, in the network's plane, has been split."""
-    return np.asarray(network.index.query(shapely.buffer(line, _SAME_LINE_M), "contains"))
+    return network.roads_meeting(shapely.buffer(line, _SAME_LINE_M), "contains")
 
 
 def _former_index(network: Network) -> Any:
@@ -150,7 +150,7 @@ def _former_index(network: Network) -> Any:
 def _whole_stretches(network: Network, roads: Ints) -> Ints:
     """A closure reaches from street to street, as it always has, though a driveway or a gate now splits the road."""
     index = network.kept(_former_index)
-    middles = shapely.line_interpolate_point(network.index.geometries[roads], 0.5, normalized=True)
+    middles = shapely.line_interpolate_point(network.flat_shapes(roads), 0.5, normalized=True)
     which, stretch = index.query(middles, "dwithin", distance=_SAME_LINE_M)
     parts = [
         (roads[at], _roads_within(network, index.geometries[line])) for at, line in zip(which, stretch, strict=True)
@@ -159,7 +159,7 @@ def _whole_stretches(network: Network, roads: Ints) -> Ints:
 
 
 def _roads_in_area(network: Network, area: Any) -> Ints:
-    return np.asarray(network.index.query(flat(network, area), "intersects"))
+    return network.roads_meeting(flat(network, area), "intersects")
 
 
 def _roads_at_point(network: Network, point: Any) -> Ints:
@@ -178,8 +178,8 @@ def _roads_at_point(network: Network, point: Any) -> Ints:
     if place.snap_m <= _SAME_LINE_M or is_public[roads].any():
         return roads
     # A rough position that is nearest to somebody's drive more likely means the street.
-    street = nearest_among(network, np.array([flat(network, point)]), np.array([POINT_REACH_M]), is_public)[1]
-    return np.append(roads, street)
+    street = network.index.nearest(shapely.get_coordinates(point), is_public, POINT_REACH_M)[0]
+    return np.append(roads, street[street >= 0])
 
 
 def _roads_on_line(network: Network, line: Any) -> Ints:
@@ -193,8 +193,8 @@ def _near_line(network: Network, line: Any) -> tuple[Ints, Objects, Objects]:
     """The roads near a line, which of them it crosses (and does not only meet at a junction), and which it follows."""
     drawn = flat(network, line)
     band = shapely.buffer(drawn, _LINE_REACH_M, cap_style="flat")
-    near = network.index.query(drawn, "dwithin", distance=_LINE_REACH_M)
-    roads = network.index.geometries[near]
+    near = network.roads_meeting(drawn, "dwithin", distance=_LINE_REACH_M)
+    roads = network.flat_shapes(near)
     length = shapely.length(roads)
     trim = np.minimum(_JUNCTION_M / np.maximum(length, 1e-9), 0.5)
     crossed = shapely.dwithin(flat(network, network.lines.cut(near, trim, 1 - trim).shapes()), drawn, 0.05)

@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from floodroute.errors import InputError
 from floodroute.flood.model import Flood
@@ -73,8 +72,7 @@ def _strays(layers: list[Layer], network: Network) -> list[Skipped]:
             reason = f"it lies outside the network, at {lat:.3f},{lon:.3f}. Check its position."
             outside.append(wet.origin.skipped(row, reason))
         wet = wet.take(inside)
-        points = shapely.points(network.plane.from_lonlat(wet.centres))
-        gaps = network.index.query_nearest(points, return_distance=True, all_matches=False)[1]
+        gaps = network.index.nearest(wet.centres)[1]
         for at in np.flatnonzero(gaps > wet.radius_m).tolist():
             reason = f"it reaches {wet.radius_m[at]:g} m, but the nearest road is {gaps[at]:,.0f} m away. Check both."
             beside.append(wet.origin.skipped(int(wet.origin.rows[at]), reason))

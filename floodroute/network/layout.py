@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Ints, components
+from floodroute.arrays import Flags, Ints, components, ranges
 from floodroute.network.access import BARRED, FREE, LAST_RESORT, Traveller, level_for
 from floodroute.network.model import Network
 from floodroute.network.turn_states import TurnStates
@@ -57,11 +57,12 @@ class Layout:
     def node_count(self) -> int:
         return len(self.junction)
 
-    def arcs_of(self, edge: int) -> list[int]:
-        """One from each state in which the edge may be entered."""
-        order, edges = self._further_arcs
-        first, last = np.searchsorted(edges, [edge, edge + 1])
-        return [edge, *order[first:last].tolist()]
+    def arcs_of(self, edges: Ints) -> tuple[Ints, Ints]:
+        """One from each state in which an edge may be entered, and the index of that edge."""
+        order, further = self._further_arcs
+        first, last = (np.searchsorted(further, edges.astype(further.dtype), side) for side in ("left", "right"))
+        slot, owner = ranges(first, last - first)
+        return np.append(edges, order[slot]), np.append(np.arange(len(edges)), owner)
 
     @cached_property
     def _further_arcs(self) -> tuple[Ints, Ints]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges, rank_in_group, sorting_order
+from floodroute.arrays import Floats, Ints, Objects, distinct, offsets_of, ranges, rank_in_group, sorting_order
 from floodroute.errors import InputError
 from floodroute.network.details import Details
 from floodroute.network.lines import Lines
@@ -17,7 +17,11 @@ from floodroute.notices import Notices
 from floodroute.reading.cells import as_id
 from floodroute.reading.crs import Bounds, Crs, bounds_of, local_plane
 
+if TYPE_CHECKING:
+    from floodroute.network.line_index import LineIndex
+
 _MOST_KEPT = 32
+_ANYWHERE_M = 20_000.0  # a margin so wide is that of a shape which may bend round anything
 Kept = TypeVar("Kept")
 
 
@@ -68,9 +72,28 @@ class Network:
         return local_plane((west + east) / 2, (south + north) / 2)
 
     @cached_property
-    def index(self) -> Any:
-        """A Shapely STRtree of the roads, in the metres of `plane`."""
-        return shapely.STRtree(self.lines.shapes(self.plane.from_lonlat(self.lines.points)))
+    def index(self) -> "LineIndex":
+        from floodroute.network.line_index import LineIndex  # Numba, which reading a network does not need
+
+        return LineIndex(self.lines)
+
+    def flat_shapes(self, roads: Ints) -> Objects:
+        """Shapely lines, in the metres of `plane`."""
+        lines = self.lines.take(roads)
+        return lines.shapes(self.plane.from_lonlat(lines.points))
+
+    def roads_meeting(self, shapes: Any, predicate: str | None = None, distance: float | None = None) -> Ints:
+        """The roads that a Shapely STRtree would give for any of these shapes, which are in the metres of `plane`."""
+        parts = shapely.get_parts(shapes)
+        boxes = shapely.bounds(parts[~shapely.is_empty(parts)])
+        # The sides of a box bend on the globe, but by far less than this.
+        margin = (distance or 0) + 1 + 0.05 * (boxes[:, 2:] - boxes[:, :2]).max(axis=1, keepdims=True)
+        boxes += margin * [-1, -1, 1, 1]
+        corners = self.plane.to_lonlat(boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 2)).reshape(-1, 4, 2)
+        boxes = np.where(margin < _ANYWHERE_M, np.hstack([corners.min(axis=1), corners.max(axis=1)]), self.bounds)
+        near = distinct(self.index.meeting(boxes)[1])
+        found = shapely.STRtree(self.flat_shapes(near)).query(np.atleast_1d(shapes), predicate, distance)
+        return near[distinct(found[1])]
 
     def find_node(self, name: Hashable) -> int | None:
         """The index of the node with this id, which may be given as text."""
@@ -128,7 +151,7 @@ class Network:
         return order[slots], owner
 
     def edges_of(self, road: int) -> range:
-        return range(*np.searchsorted(self.edge_road, [road, road + 1]))
+        return range(*self.first_edges(np.array([road, road + 1])))
 
     def kept(self, make: Callable[..., Kept], *arguments: Hashable) -> Kept:
         """`make(self, *arguments)`, made when first asked for."""
@@ -139,7 +162,7 @@ class Network:
 
     def first_edges(self, roads: Ints) -> Ints:
         """An edge of each of these roads. Its id serves as the road's."""
-        return np.searchsorted(self.edge_road, roads)
+        return np.searchsorted(self.edge_road, roads.astype(self.edge_road.dtype))
 
     def road_labels(self, roads: Iterable[int] | Ints) -> list[str]:
         """Each road's name, or its id if it has none."""

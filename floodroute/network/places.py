@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,9 +67,9 @@ def _by_name(names: Gazetteer, text: str, role: str, max_snap_m: float) -> Place
     if sure is not None:
         entry = sure.entry
         if entry.place is not None and entry.place.snap_m <= max_snap_m:
-            return replace(entry.place, name=sure.label)
+            return entry.place._replace(name=sure.label)
         assert entry.position is not None
-        return replace(_near(network, *entry.position[::-1], f"{role} {sure.label!r} at", max_snap_m), name=sure.label)
+        return _near(network, *entry.position[::-1], f"{role} {sure.label!r} at", max_snap_m)._replace(name=sure.label)
     if offered and re.search(r"[^\W\d]", text):
         raise InputError(
             f"The {role} {text[:80]!r} is not the name of just one place. Give one of these in full: "

@@ -1,21 +1,21 @@
 """Places: a node, or a point on a road."""
 
-from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from floodroute.arrays import Flags, Floats, Ints, Objects, run_starts
+from floodroute.arrays import Flags, Floats, Ints, distinct, offsets_of, run_starts
 from floodroute.network.model import Network
 from floodroute.reading.crs import GEOD
 
 AT_NODE_M = 1.0  # nearer than this to a road's end is at its node
 _SAME_PLACE_M = 0.02
+ON_THE_ROAD_M = 0.5
 LonLat = tuple[float, float]
 
 
-@dataclass(frozen=True)
-class Place:
+class Place(NamedTuple):
     """A node's index, or else `spots`: the road and the fraction along it, for each road drawn on that line."""
 
     node: int | None
@@ -31,60 +31,48 @@ def node_place(network: Network, node: int) -> Place:
     return Place(node, position=None if network.positions is None else tuple(network.positions[node].tolist()))
 
 
-def flat_points(network: Network, points: Floats) -> Objects:
-    # The point opposite the network on the globe has no place on its plane.
-    return np.asarray(shapely.points(np.clip(np.nan_to_num(network.plane.from_lonlat(points)), -1e9, 1e9)))
-
-
-def nearest_roads(network: Network, flat: Objects) -> tuple[Ints, Floats]:
-    (_, nearest), distance = network.index.query_nearest(flat, return_distance=True, all_matches=False)
-    return nearest, distance
-
-
-def nearest_among(network: Network, flat: Objects, reach_m: Floats, among: Flags) -> tuple[Ints, Ints]:
-    """The points that have one of these roads within their reach, and the nearest such road to each."""
-    point, road = network.index.query(flat, "dwithin", distance=reach_m) if len(flat) else np.empty((2, 0), np.int64)
-    point, road = point[among[road]], road[among[road]]
-    order = np.lexsort((shapely.distance(flat[point], network.index.geometries[road]), point))
-    best = order[run_starts(point[order])]
-    return point[best], road[best]
-
-
 def snap(network: Network, points: Floats) -> list[Place]:
     """The nearest point on any road to each longitude and latitude. For the end of a trip, see `ground`."""
-    return onto_roads(network, points, nearest_roads(network, flat_points(network, points))[0])
+    return onto_roads(network, points, network.index.nearest(points)[0], np.zeros(len(points), bool))
 
 
-def onto_roads(network: Network, points: Floats, nearest: Ints) -> list[Place]:
+def onto_roads(network: Network, points: Floats, nearest: Ints, own_water: Flags) -> list[Place]:
     """The point on the given road that is nearest to each longitude and latitude."""
-    tree, roads, flat = network.index, network.roads, flat_points(network, points)
-    distance = shapely.distance(flat, tree.geometries[nearest])
-    which, road = tree.query(flat, "dwithin", distance=distance + _SAME_PLACE_M)
-    ends = np.sort(np.column_stack([roads.u[road], roads.v[road]]), axis=1)
-    own_ends = np.sort(np.column_stack([roads.u[nearest], roads.v[nearest]]), axis=1)[which]
-    twin = (ends == own_ends).all(axis=1)
-    twin[twin] = (
-        shapely.distance(flat[which[twin]], tree.geometries[road[twin]]) >= distance[which[twin]] - _SAME_PLACE_M
-    )
-    which, road = which[twin], road[twin]
-    fraction = np.nan_to_num(shapely.line_locate_point(tree.geometries[road], flat[which], normalized=True))
-    landed = network.lines.point_at(road, fraction)
-    first = np.searchsorted(which, np.arange(len(points) + 1))
-    places = []
-    for at, (lon, lat) in enumerate(points.tolist()):
-        found = sorted(range(first[at], first[at + 1]), key=lambda each: road[each])
-        lead, along = road[found[0]], fraction[found[0]]
-        node = int(roads.u[lead] if along < 0.5 else roads.v[lead])
-        # At a barrier it matters on which side a place lies.
-        if min(along, 1 - along) * network.lines.metres[lead] < AT_NODE_M and node not in network.details.barriers.node:
-            place = node_place(network, node)
-        else:
-            # Two roads between the same nodes can be equally near without being one line.
-            found = [each for each in found if np.abs(landed[each] - landed[found[0]]).max() < 1e-6]
-            spots = tuple((int(road[each]), float(fraction[each])) for each in found)
-            place = Place(None, spots, tuple(landed[found[0]].tolist()))
-        assert place.position is not None
-        places.append(
-            Place(place.node, place.spots, place.position, (lon, lat), GEOD.inv(lon, lat, *place.position)[2])
+    roads, (which, road, fraction) = network.roads, _with_twins(network, points, nearest)
+    own = network.lines.take(road)
+    landed, lead = own.point_at(np.arange(len(road)), fraction), np.flatnonzero(run_starts(which))
+    node = np.where(fraction[lead] < 0.5, roads.u[road[lead]], roads.v[road[lead]])
+    # At a barrier it matters on which side a place lies.
+    at_node = (np.minimum(fraction, 1 - fraction) * own.metres < AT_NODE_M)[lead]
+    at_node &= ~np.isin(node, network.details.barriers.node)
+    assert network.positions is not None
+    position = np.where(at_node[:, None], network.positions[node], landed[lead])
+    # Two roads between the same nodes can be equally near without being one line.
+    is_spot = ~at_node[which] & (np.abs(landed - landed[lead][which]).max(axis=1, initial=0) < 1e-6)
+    spots = list(zip(road[is_spot].tolist(), fraction[is_spot].tolist(), strict=True))
+    ends = offsets_of(np.bincount(which[is_spot], minlength=len(points))).tolist()
+    metres = np.array(GEOD.inv(*points.T.tolist(), *position.T.tolist())[2])
+    return list(
+        map(
+            Place,
+            np.where(at_node, node, np.array(None)).tolist(),
+            (tuple(spots[first:last]) for first, last in pairwise(ends)),
+            zip(*position.T.tolist(), strict=True),
+            zip(*points.T.tolist(), strict=True),
+            metres.tolist(),
+            (own_water & (metres > ON_THE_ROAD_M)).tolist(),
         )
-    return places
+    )
+
+
+def _with_twins(network: Network, points: Floats, nearest: Ints) -> tuple[Ints, Ints, Floats]:
+    """By point and then by road: each road that joins the same nodes and is as near, and the fraction along it."""
+    roads = network.roads
+    ends = np.append(roads.u[nearest], roads.v[nearest])
+    edges, end = network.edges_from(ends)
+    joins = network.head[edges] == np.roll(ends, len(nearest))[end]
+    pairs = distinct(np.tile(np.arange(len(nearest)), 2)[end[joins]] * len(roads) + network.edge_road[edges[joins]])
+    which, road = np.divmod(pairs, len(roads))
+    fraction, distance = network.index.project(points[which], road)
+    is_twin = np.abs(distance - distance[road == nearest[which]][which]) <= _SAME_PLACE_M
+    return which[is_twin], road[is_twin], fraction[is_twin]

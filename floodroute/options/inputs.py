@@ -6,13 +6,17 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+from floodroute.errors import InputError
 from floodroute.options.declare import Option
 
 _roads = partial(Option, panel="Roads")
+_lists = partial(Option, panel="Places")
 _layer = partial(Option, panel="Flood layers: VALUE for all, or FILE:VALUE for one. Repeatable", per_file=True)
 Encoding = Annotated[
     str | None, _roads("Of any input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
 ]
+MAX_SNAP_M = 1000.0
+MaxSnap = Annotated[float, _lists("How far a place may be from a road.", "METRES")]
 Strict = Annotated[bool, Option("Refuse a row or tile that cannot be placed, and skip none.", panel="Water")]
 
 
@@ -72,10 +76,35 @@ class ClosureOptions:
     strict: Strict = False
 
 
-@dataclass(frozen=True)
-class SiteOptions:
-    supply: Annotated[Path | None, Option("The depots. Without files, the demo's.", "FILE")] = None
-    demand: Annotated[Path | None, Option("The sites to serve. Both can be named as places.", "FILE")] = None
-    crs: Annotated[Any, Option("The CRS of both files.", "CRS", flags=("--sites-crs",), per_file=True)] = None
+@dataclass(frozen=True, kw_only=True)
+class ListOptions:
+    """For any files of places."""
+
+    crs: Annotated[Any, _lists("The CRS of the lists of places.", "CRS", flags=("--sites-crs",), per_file=True)] = None
     encoding: Encoding = None
     strict: Strict = False
+
+
+@dataclass(frozen=True)
+class SiteOptions(ListOptions):
+    supply: Annotated[Path | None, _lists("The depots. Without files, the demo's.", "FILE")] = None
+    demand: Annotated[Path | None, _lists("The sites to serve. Both can be named as places.", "FILE")] = None
+
+
+@dataclass(frozen=True)
+class MatrixOptions(ListOptions):
+    max_snap: MaxSnap = MAX_SNAP_M
+
+
+@dataclass(frozen=True)
+class AccessOptions(MatrixOptions):
+    people: Annotated[Path | None, _lists("Points or districts with a population, or a raster of it.", "FILE")] = None
+    facilities: Annotated[
+        Path | None, _lists("A file; or hospital (the default), fire_station or shelter, from the roads.", "FILE|KIND")
+    ] = None
+    people_column: Annotated[str | None, _lists("The column, or the band, that holds the head count.", "NAME")] = None
+    within: Annotated[float, _lists("The time within which people should get there.", "MINUTES")] = 15.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.within < 1e6:
+            raise InputError(f"--within must be a number of minutes above 0, not {self.within}.")

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from floodroute.errors import InputError, require_choice
 from floodroute.options.declare import Option
-from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, Strict
+from floodroute.options.inputs import MAX_SNAP_M, ClosureOptions, FloodOptions, MaxSnap, NetworkOptions, Strict
 from floodroute.search import MAX_K
 
 METHODS = ("arsa", "rsa", "exact", "diverse")
@@ -90,7 +90,7 @@ class SearchOptions:
     widen: Annotated[bool, _search("Keep ARSA's caps even if they starve it.", flags=("--no-widen",))] = True
     max_stretch: Annotated[float, _search("For diverse: the worst route over the best.", "RATIO")] = 1.4
     ignore_flood: Annotated[bool, _search("Search as if dry, then grade each route.")] = False
-    max_snap: Annotated[float, _search("How far a place may be from a road.", "METRES")] = 1000.0
+    max_snap: MaxSnap = MAX_SNAP_M
     pond_radius: Annotated[float, _search("Of the unreported ponds that backups should survive.", "METRES")] = 150.0
     pond_density: Annotated[float, _search("How many such ponds there are.", "PER_KM2")] = 0.15
     ponds: PondModel = field(init=False)

@@ -1,6 +1,5 @@
 """Steps and hand-overs in words, for the terminal, the map, the GPX and the sheets alike."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -85,7 +84,7 @@ def place_text(network: Network, place: Place) -> str:
 def handover_text(handover: Handover, lang: str) -> str:
     route, depth = handover.route, f"{handover.max_depth_m:.2f}"
     detail = RouteDetail(route)
-    point = place_text(detail.network, replace(handover.place, asked=handover.place.position))
+    point = place_text(detail.network, handover.place._replace(asked=handover.place.position))
     if street := detail.steps[-1].name:
         point = f"{street} ({point})"
     lengths = {"left": distance_text(handover.remaining_m), "wet": distance_text(handover.wet_length_m)}

@@ -4,8 +4,9 @@ import csv
 import io
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from html import escape
+from itertools import chain, islice
 
 import shapely
 
@@ -28,10 +29,14 @@ def features_csv(layers: list[Features]) -> str:
     return csv_text([row | {"geometry": shape, "WKT": shape} for row, shape in zip(_rows(layers), shapes, strict=True)])
 
 
-def csv_text(rows: Sequence[Record]) -> str:
-    """CSV that a spreadsheet opens as it is: it runs no cell as a formula, and garbles no name."""
-    out = io.StringIO()
-    writer = csv.DictWriter(out, list(dict.fromkeys(name for row in rows for name in row)))
+def csv_text(rows: Iterable[Record]) -> str:
+    """CSV that a spreadsheet opens as it is: it runs no cell as a formula, and garbles no name.
+
+    Rows that are not in a list are not kept, and must all have the keys of the first.
+    """
+    out, known = io.StringIO(), rows if isinstance(rows, list) else list(islice(rows := iter(rows), 1))
+    writer = csv.DictWriter(out, list(dict.fromkeys(name for row in known for name in row)))
+    rows = rows if rows is known else chain(known, rows)
     writer.writeheader()
     writer.writerows({name: _inert(cell) for name, cell in row.items()} for row in rows)
     return out.getvalue() if out.getvalue().isascii() else "\ufeff" + out.getvalue()

@@ -22,6 +22,7 @@ from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
 from floodroute.supply.dispatch import Dispatch, Shipment, Unmet
+from floodroute.supply.isolation import Stretch
 
 Record = dict[str, Any]
 Draw = Callable[[Floats], Any]  # how a line's longitudes and latitudes are written
@@ -46,7 +47,7 @@ def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = Fal
     record = {
         "origin": place_record(network, trip.origin),
         "destination": place_record(network, trip.destination),
-        **_setting(trip.router, found.setting.departure),
+        **setting_record(trip.router, found.setting.departure),
         "flood_steps": list(found.setting.window),
         "search": {
             "method": trip.options.method,
@@ -65,7 +66,7 @@ def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = Fal
         "shared": [_shared_record(stretch, draw) for stretch in trip.shared],
         "survival": _survival_record(trip.survival),
         "advice": trip.advice and translate(trip.advice, lang),
-        **_notices(trip.notices, lang),
+        **notices_record(trip.notices, lang),
     }
     return record | {"explain": _explanation(trip)} if explain else record
 
@@ -77,7 +78,7 @@ def no_route_record(error: NoRouteError, notices: Notices, lang: str = "en", dra
         "no_route": reason,
         "least_depth_m": error.least_depth_m,
         "handover": handover_record(error.handover, draw, lang),
-        **_notices(notices, lang),
+        **notices_record(notices, lang),
     }
 
 
@@ -164,7 +165,7 @@ def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str =
         "sites": (dispatch.sites, dispatch.flows.sum(axis=0)),
     }
     return {
-        **_setting(dispatch.router, dispatch.departure),
+        **setting_record(dispatch.router, dispatch.departure),
         "unit": dispatch.unit,
         "shipments": [_shipment_record(dispatch, shipment, draw, lang) for shipment in dispatch.shipments],
         "unmet": [
@@ -172,15 +173,10 @@ def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str =
             for unmet in dispatch.unmet
         ],
         "reopen": [
-            {"rank": rank}
-            | {name: getattr(stretch, name) for name in ("edges", "streets", "length_m", "max_depth_m", "sites")}
-            | {"amount": None if dispatch.sites.amounts is None else stretch.amount}
-            | (
-                {"lines": [draw(part) for part in np.split(stretch.lines.points, stretch.lines.offsets[1:-1])]}
-                if draw and stretch.lines
-                else {}
-            )
-            for rank, stretch in enumerate(dispatch.reopenings, 1)
+            stretch_record(rank, each.stretch, draw)
+            | {"sites": [dispatch.sites.names[at] for at in each.places.tolist()]}
+            | {"amount": None if dispatch.sites.amounts is None else each.amount}
+            for rank, each in enumerate(dispatch.reopenings, 1)
         ],
         **{
             role: [
@@ -191,8 +187,15 @@ def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str =
             ]
             for role, (sites, moved) in ends.items()
         },
-        **_notices(dispatch.notices, lang),
+        **notices_record(dispatch.notices, lang),
     }
+
+
+def stretch_record(rank: int, stretch: Stretch, draw: Draw | None) -> Record:
+    record = {"rank": rank} | {name: getattr(stretch, name) for name in ("edges", "streets", "length_m", "max_depth_m")}
+    if draw and stretch.lines:
+        record["lines"] = [draw(part) for part in np.split(stretch.lines.points, stretch.lines.offsets[1:-1])]
+    return record
 
 
 def unmet_record(dispatch: Dispatch, unmet: Unmet, lang: str = "en") -> Record:
@@ -229,7 +232,7 @@ def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None, 
     }
 
 
-def _setting(router: Router, departure: float | None) -> Record:
+def setting_record(router: Router, departure: float | None) -> Record:
     return {
         "vehicle": {"name": router.vehicle.name, "limit_m": router.vehicle.limit_m},
         "at": None if router.flood is None or departure is None else router.flood.label(departure),
@@ -237,7 +240,7 @@ def _setting(router: Router, departure: float | None) -> Record:
     }
 
 
-def _notices(notices: Notices, lang: str) -> Record:
+def notices_record(notices: Notices, lang: str) -> Record:
     return {
         "warnings": [translate(text, lang) for text in notices.warnings],
         "notes": notices.notes,

@@ -8,10 +8,12 @@ from floodroute.errors import InputError
 from floodroute.files import check_outputs, write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, terminal
+from floodroute.output.access import access_record
 from floodroute.output.formats import csv_text
 from floodroute.output.sheets.jobs import job_of_trip, jobs_of_dispatch
 from floodroute.output.sheets.page import sheets_html
-from floodroute.scenarios.sweep import JOURNAL, Outcome, Sweep, file_name
+from floodroute.scenarios.sweep import JOURNAL, Answer, Outcome, Sweep, file_name
+from floodroute.supply.access import Access
 from floodroute.supply.dispatch import Dispatch
 
 RESULTS, REACH = "results.csv", "reach.csv"
@@ -33,12 +35,15 @@ def prepare_folder(sweep: Sweep) -> None:
     check_outputs([sweep.folder / name for name in names], sweep.input_files, [*export.SUFFIXES, ".json"])
 
 
-def render_case(result: TripPlan | Dispatch, kind: str, lang: str) -> bytes:
-    if kind == "json":
+def render_case(result: Answer, kind: str, lang: str) -> bytes:
+    if isinstance(result, Access):
+        if kind == "json":
+            return json.dumps(access_record(result)).encode()
+    elif kind == "json":
         return json.dumps(
             records.trip_record(result) if isinstance(result, TripPlan) else records.dispatch_record(result)
         ).encode()
-    if kind == "sheets":
+    elif kind == "sheets":
         return sheets_html(jobs_of_dispatch(result) if isinstance(result, Dispatch) else [job_of_trip(result)], lang)
     return export.render(result, f".{kind}", MapOptions(lang=lang))
 

@@ -9,16 +9,20 @@ import shapely
 
 from floodroute.backups.trip_plan import TripPlan
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
+from floodroute.network.snap import Place
 from floodroute.network.tags import as_columns
 from floodroute.output import records
+from floodroute.output.access import facility_rows, place_rows
 from floodroute.output.directions import sighting_texts
 from floodroute.output.records import Record
 from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
+from floodroute.supply.access import Access, head_count
 from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.isolation import Stretch
 
-Result = TripPlan | Dispatch | RoadDepths
+Result = TripPlan | Dispatch | RoadDepths | Access
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,11 @@ class Features:
         frame = geopandas.GeoDataFrame(self.rows, geometry=list(self.shapes), crs="EPSG:4326")
         # A column of numbers that happens to be all null would otherwise be written as text.
         return frame.astype(
-            {name: float for name in frame.columns if name.endswith(("_s", "_m", "amount", "shipped", "_lat", "_lon"))}
+            {
+                name: float
+                for name in frame.columns
+                if name.endswith(("_s", "_m", "amount", "shipped", "behind", "_lat", "_lon"))
+            }
         )
 
 
@@ -45,6 +53,8 @@ def features_of(result: Result, *, empty_too: bool = False) -> list[Features]:
         layers = [_routes([({}, route) for route in result.routes], result.router)]
     elif isinstance(result, Dispatch):
         layers = _dispatch_layers(result)
+    elif isinstance(result, Access):
+        layers = _access_layers(result)
     else:
         layers = [_roads(result)]
     if result.notices.synthetic:
@@ -86,26 +96,46 @@ def _dispatch_layers(dispatch: Dispatch) -> list[Features]:
         row |= {f"handover_{name}": handover.get(name) for name in ("lat", "lon", "remaining_m", "max_depth_m")}
         nearest = row.pop("nearest_reachable") or {}
         row |= {f"nearest_{name}": nearest.get(name) for name in ("lat", "lon", "distance_m")}
-    spots = [sites.places[each.demand].asked or sites.places[each.demand].position for each in dispatch.unmet]
     reopen = [
-        {
-            "rank": rank,
-            "streets": "; ".join(each.streets),
-            "length_m": each.length_m,
-            "max_depth_m": each.max_depth_m,
-        }
-        | {"amount": each.amount, "sites": "; ".join(each.sites)}
-        for rank, each in enumerate(dispatch.reopenings, 1)
+        (each.stretch, {"amount": each.amount, "sites": "; ".join(sites.names[at] for at in each.places)})
+        for each in dispatch.reopenings
     ]
     return [
         _routes(routes, dispatch.router),
-        Features("unmet", unmet, [spot and shapely.points(spot) for spot in spots]),
-        Features(
-            "reopen",
-            reopen,
-            [each.lines and shapely.multilinestrings(each.lines.shapes()) for each in dispatch.reopenings],
-        ),
+        Features("unmet", unmet, [_point(sites.places[each.demand]) for each in dispatch.unmet]),
+        _stretches("reopen", reopen),
     ]
+
+
+def _access_layers(access: Access) -> list[Features]:
+    people, homes = access.people, access.people.homes
+    shapes = [
+        shape or _point(homes[home])
+        for shape, home in zip(people.shapes.tolist(), access.typical_homes.tolist(), strict=True)
+    ]
+    facilities = [
+        {name: row[name] for name in ("name", "flooded", "people", "dry_people")} for row in facility_rows(access)
+    ]
+    critical = [(each.stretch, {"people": head_count(each.people), "behind": each.behind}) for each in access.critical]
+    return [
+        Features("places", place_rows(access), shapes),
+        Features("facilities", facilities, list(map(_point, access.facilities.places))),
+        _stretches("critical", critical),
+        _stretches("reopen", [(each.stretch, {"people": head_count(each.amount)}) for each in access.reopenings]),
+    ]
+
+
+def _point(place: Place) -> Any:
+    return place.position and shapely.points(place.asked or place.position)
+
+
+def _stretches(name: str, ranked: list[tuple[Stretch, Record]]) -> Features:
+    rows = [
+        {"rank": rank, "streets": "; ".join(each.streets), "length_m": each.length_m, "max_depth_m": each.max_depth_m}
+        | more
+        for rank, (each, more) in enumerate(ranked, 1)
+    ]
+    return Features(name, rows, [each.lines and shapely.multilinestrings(each.lines.shapes()) for each, _ in ranked])
 
 
 def _roads(depths: RoadDepths) -> Features:

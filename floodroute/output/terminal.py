@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -12,9 +12,6 @@ from rich.text import Text
 
 from floodroute.notices import some_of
 from floodroute.output.units import distance_text
-
-if TYPE_CHECKING:
-    from floodroute.routing.conditions import Conditions
 
 Record = dict[str, Any]
 Columns = dict[str, Callable[[Record], object]]
@@ -39,7 +36,7 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], left: S
     Console(width=None if sys.stdout.isatty() else 130).print(table)
 
 
-def _show_columns(items: Sequence[Record], columns: Columns, left: Sequence[int] = ()) -> None:
+def show_columns(items: Sequence[Record], columns: Columns, left: Sequence[int] = ()) -> None:
     """A table of the items, if there are any, without the columns that have nothing to say."""
     cells = {header: [cell(item) for item in items] for header, cell in columns.items()}
     filled = {header: column for header, column in cells.items() if any(column)}
@@ -57,10 +54,10 @@ def show_trip(plan: Record) -> None:
     routes, search = plan["routes"], plan["search"]
     caps = f", h = {search['h']}" * bool(search["h"]) + f", tiers {search['tiers']}" * bool(search["tiers"])
     show(f"From {_place(plan['origin'])} to {_place(plan['destination'])}")
-    show(f"{_setting(plan)}; {len(routes)} routes by {search['method']}{caps}{' (widened)' * search['widened']}")
+    show(f"{setting_text(plan)}; {len(routes)} routes by {search['method']}{caps}{' (widened)' * search['widened']}")
     columns: Columns = {
         "Rank": lambda route: route.get("letter", route["rank"]),
-        "Time": lambda route: _minutes(route["time_s"]),
+        "Time": lambda route: minutes_text(route["time_s"]),
         "Length": lambda route: distance_text(route["length_m"]),
         "Deepest": _deepest,
         "Current": _current,
@@ -72,7 +69,7 @@ def show_trip(plan: Record) -> None:
         "Seen passable": _relies_on,
         "Survives": lambda route: _survives(plan, [route]),
     }
-    _show_columns([*routes, *plan["backups"]], columns)
+    show_columns([*routes, *plan["backups"]], columns)
     show()
     show(f"The way back: {_way_back(plan)}.")
     _show_worth(plan)
@@ -128,13 +125,14 @@ def _show_explanation(explain: Record) -> None:
 
 def show_dispatch(dispatch: Record) -> None:
     shipments, unmet, sites = dispatch["shipments"], dispatch["unmet"], dispatch["sites"]
-    show(f"{_setting(dispatch)}; {len(shipments):,} shipments; {len(unmet):,} of {len(sites):,} sites not fully served")
+    short = f"{len(unmet):,} of {len(sites):,} sites not fully served"
+    show(f"{setting_text(dispatch)}; {len(shipments):,} shipments; {short}")
     amount = f"Amount ({dispatch['unit']})" if dispatch["unit"] else "Amount"
     served: Columns = {
         "From": lambda each: each["supply"],
         "To": lambda each: each["demand"],
         amount: _amount,
-        "Time": lambda each: _minutes(each["time_s"]),
+        "Time": lambda each: minutes_text(each["time_s"]),
         "Length": lambda each: distance_text(each["length_m"]),
         "Deepest": lambda each: _deepest(each["routes"][0]),
         "Current": lambda each: _current(each["routes"][0]),
@@ -159,9 +157,9 @@ def show_dispatch(dispatch: Record) -> None:
         amount: _amount,
         "Reconnects": lambda each: some_of(each["sites"], 3),
     }
-    _show_columns(shipments, served, left=(0, 1))
-    _show_columns(unmet, left_out, left=(0, 2, 3))
-    _show_columns(dispatch["reopen"], reopen, left=(0, 4))
+    show_columns(shipments, served, left=(0, 1))
+    show_columns(unmet, left_out, left=(0, 2, 3))
+    show_columns(dispatch["reopen"], reopen, left=(0, 4))
 
 
 def show_steps(title: str, route: Record) -> None:
@@ -173,24 +171,27 @@ def show_steps(title: str, route: Record) -> None:
         "Then": lambda step: distance_text(step["length_m"]) if step["length_m"] else "",
         "Take care": lambda step: step["cautions"],
     }
-    _show_columns(route["steps"], columns, left=(0, 1, 3))
+    show_columns(route["steps"], columns, left=(0, 1, 3))
 
 
-def show_road_depths(conditions: "Conditions") -> None:
-    grades = conditions.roads
-    counts = (
-        len(grades.wet_m),
-        (grades.wet_m > 0).sum(),
-        (~conditions.passable(grades)).sum(),
-        (grades.unknown_m > 0).sum(),
-    )
+def show_road_depths(overlay: Record) -> None:
+    totals = overlay["totals"]
+    counts = (totals[name] for name in ("roads", "wet_roads", "closed_roads", "unknown_roads"))
     show("{:,} roads: {:,} wet, {:,} not passable, {:,} partly outside the flood data".format(*counts))
-    if swept := conditions.closed_by_current(grades).sum():
+    if swept := totals["swept_roads"]:
         show(f"{swept:,} of those not passable are closed by the current alone")
+    columns: Columns = {
+        "Class": lambda row: row["class"] or "(none)",
+        "Length, km": lambda row: f"{row['length_km']:,.1f}",
+        "Wet, km": lambda row: f"{row['wet_km']:,.1f}",
+        "Closed, km": lambda row: f"{row['closed_km']:,.1f}",
+        "Unknown, km": lambda row: f"{row['unknown_km']:,.1f}" if totals["unknown_km"] else "",
+    }
+    show_columns([*overlay["classes"], {"class": "All"} | totals], columns, left=(0,))
 
 
 def _way_back(trip: Record) -> str:
-    return "NONE" if trip["return_time_s"] is None else _minutes(trip["return_time_s"])
+    return "NONE" if trip["return_time_s"] is None else minutes_text(trip["return_time_s"])
 
 
 def _survives(result: Record, routes: Sequence[Record]) -> str:
@@ -213,7 +214,7 @@ def _how_near(unmet: Record) -> str:
     return f" Nearest reachable point: {point['lat']:.5f},{point['lon']:.5f} ({away} away)."
 
 
-def _setting(record: Record) -> str:
+def setting_text(record: Record) -> str:
     vehicle = record["vehicle"]
     return f"Vehicle {vehicle['name']} (stopped at {vehicle['limit_m']:.2f} m)" + (
         f", leaving at {record['at']}" if record["at"] else ""
@@ -226,7 +227,7 @@ def _place(place: Record) -> str:
     return f"{name} (snapped {place['snap_m']:.0f} m)" if "asked" in place else name
 
 
-def _minutes(seconds: float | None) -> str:
+def minutes_text(seconds: float | None) -> str:
     return "not passable" if seconds is None else f"{seconds / 60:.1f} min"
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.errors import InputError
 from floodroute.notices import Notices, Skipped, some_of
-from floodroute.reading.cells import NumberStyle, as_id, as_text, folded
+from floodroute.reading.cells import YES, NumberStyle, as_id, as_text, folded
 from floodroute.reading.headers import UNDER, header_key, header_keys
 
 
@@ -170,6 +170,11 @@ class Table:
                     continue
             parsed.append(known[key])
         return np.fromiter(parsed, dtype, len(parsed)), problems
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether it says so."""
+        return bool(self.parse(self.find("synthetic"), lambda cell: folded(cell) in YES, bool).any())
 
     def texts(self, column: str | None) -> Objects:
         return self.parse(column, as_text)

@@ -9,7 +9,7 @@ import numpy as np
 from floodroute.arrays import Flags, Ints, components
 from floodroute.network.access import BARRED, Traveller
 from floodroute.network.layout import Layout
-from floodroute.network.snap import Place, flat_points, nearest_roads
+from floodroute.network.snap import Place
 from floodroute.notices import say, some_of
 from floodroute.routing.conditions import Conditions
 from floodroute.search.graph import Graph
@@ -73,7 +73,7 @@ class WhyApart:
         if not len(ferries.lines):
             return None
         tips = np.concatenate([ferries.lines.starts, ferries.lines.ends])
-        road, distance = nearest_roads(network, flat_points(network, tips))
+        road, distance = network.index.nearest(tips)
         # A tip with no road near joins the next way of the same crossing.
         at_sea = len(network.ids) + np.unique(tips, axis=0, return_inverse=True)[1].ravel()
         one, other = np.where(distance <= _QUAY_M, self._pieces[network.roads.u[road]], at_sea).reshape(2, -1)

@@ -35,7 +35,7 @@ def _arcs_along(trip_graph: TripGraph, router: Router, names: Sequence[str]) -> 
         if (edge := router.network.find_edge(name)) is None:
             return None
         pieces = len(layout.edge) + np.flatnonzero(trip_graph.added_edges == edge)
-        for arc in (*layout.arcs_of(edge), *pieces.tolist()):
+        for arc in (*layout.arcs_of(np.array([edge]))[0].tolist(), *pieces.tolist()):
             if graph.tail[arc] == node and (graph.head[arc] == end) == (at == len(names)) and graph.cost[arc] < np.inf:
                 arcs.append(arc)
                 node = graph.head[arc]

@@ -2,11 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints
+from floodroute.closures.model import Closures
+from floodroute.flood.timeline import Window
 from floodroute.network.access import FREE
 from floodroute.network.snap import Place
 from floodroute.routing.conditions import Conditions
@@ -14,6 +19,7 @@ from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.graph import Graph
+from floodroute.search.tree import sum_along
 from floodroute.search.workspace import full_tree
 
 MOST_DEPARTURES_TRIED = 250  # in vain, for one place; only a log of reports has so many steps
@@ -21,56 +27,112 @@ REACH_MINUTES = (10, 20, 30)
 CUT_OFF, CLOSED = len(REACH_MINUTES) + 1, len(REACH_MINUTES) + 2
 
 
-def travel_costs(
+class Reach:
+    """The best ways from some places of a trip graph to everywhere; or, `inward`, from everywhere to them.
+
+    Its graph leads away from those places either way, so inward each arc is turned round.
+    """
+
+    def __init__(self, trip_graph: TripGraph, conditions: Conditions, places: Sequence[int], *, inward: bool = False):
+        self.trip_graph, self.conditions, self.places, self.inward = trip_graph, conditions, places, inward
+        self.graph = self.facing(trip_graph.graph(conditions))
+        self.roots = [trip_graph.nodes[place] for place in places]
+        self.cost, self.way_in = full_tree(self.graph.forward, self.roots)
+        self.reached: Flags = np.isfinite(self.cost)
+
+    def facing(self, graph: Graph) -> Graph:
+        return graph.reversed() if self.inward else graph
+
+    def summed(self, weights: Floats, nodes: Ints) -> tuple[Floats, Ints]:
+        """The sum over the arcs of the way to each node, and the node at which that way begins."""
+        count = self.graph.node_count
+        total, root = np.empty(count), np.full(count, -1)
+        sum_along(self.way_in, self.graph.tail, weights, nodes, total, root, np.empty(count, np.int64))
+        return total[nodes], root[nodes]
+
+
+class Trips(NamedTuple):
+    """A row for each group of places, and a column for each other place. Where there is no route, all is infinite."""
+
+    cost: Floats
+    nearest: Ints  # the group's place that the trip is with; -1 for none
+    measures: dict[str, Floats]
+    window: Window  # that covers them all
+
+
+def best_trips(
     router: Router,
     trip_graph: TripGraph,
-    origins: Sequence[int],
-    dests: Sequence[int],
+    groups: Sequence[Sequence[int]],
+    others: range,
     departure: float | None,
     *,
-    dry: bool = False,
-) -> Floats:
-    """The least cost from each origin to each destination (as places of the trip graph); infinite for no route.
+    window: Window | None = None,
+    inward: bool = False,
+    measures: Sequence[str] = (),
+) -> Trips:
+    """From the nearest of each group to each other place, or `inward` the other way. `measures` are fields of Grades.
 
-    Each pair is judged on the fewest steps of the flood that cover its own trip.
+    Each trip is judged on the fewest steps of the flood that cover it, from those of the `window` on.
     """
-    ends = np.array(trip_graph.nodes)[list(dests)]
-    costs = np.full((len(origins), len(ends)), np.inf)
-    here = [[dest for dest in dests if trip_graph.is_same_place(origin, dest)] for origin in origins]
-    pending = np.ones(costs.shape, bool)
-    window = NO_STEPS if dry else router.window(departure)
-    times = router.flood.seconds if router.flood and departure is not None and not dry else []
+    window, shape = window or router.window(departure), (len(groups), len(others))
+    ends, pending = np.array(trip_graph.nodes[others.start : others.stop], np.int64), np.ones(shape, bool)
+    cost, nearest = np.full(shape, np.inf), np.full(shape, -1, np.int32)
+    totals = {name: np.full(shape, np.inf) for name in measures}
+    times = router.flood.seconds if router.flood and departure is not None and window != NO_STEPS else []
     while True:
-        conditions = router.conditions(window)
-        graph = trip_graph.graph(conditions)
+        conditions, soonest = router.conditions(window), np.inf
         spare = times[window[1]] - (departure or 0) if window[1] < len(times) - 1 else np.inf
-        clock = None if spare == np.inf else trip_graph.weighed(conditions, lambda grades: grades.time_s).cost
-        soonest = np.inf
+        weights = {name: trip_graph.of_arcs(conditions, attrgetter(name)) for name in {"time_s", *measures}}
         for row in np.flatnonzero(pending.any(axis=1)).tolist():
-            start = trip_graph.nodes[origins[row]]
-            cost, arc = full_tree(graph.forward, [start])
-            for dest in here[row]:
-                depth = max(trip_graph.depth_at(conditions, end) for end in (origins[row], dest))
-                cost[trip_graph.nodes[dest]], arc[trip_graph.nodes[dest]] = (
-                    0 if depth < router.vehicle.limit_m else np.inf,
-                    -1,
-                )
-            duration = np.zeros(len(ends)) if clock is None else _summed_along(graph, arc, clock)[ends]
-            done = pending[row] & (duration <= spare)
-            costs[row, done], pending[row, done] = cost[ends[done]], False
-            soonest = min(soonest, duration[pending[row]].min(initial=np.inf))
+            if len(groups) > 1:
+                progress.report(f"Finding travel times: {row + 1:,} of {len(groups):,}")
+            own_cost, own_nearest, sums = _read_off(
+                Reach(trip_graph, conditions, groups[row], inward=inward), others, ends, weights
+            )
+            done = pending[row] & (sums["time_s"] <= spare)
+            found = done & np.isfinite(own_cost)
+            cost[row, found], nearest[row, found], pending[row, done] = own_cost[found], own_nearest[found], False
+            for name, total in totals.items():
+                total[row, found] = sums[name][found]
+            soonest = min(soonest, sums["time_s"][pending[row]].min(initial=np.inf))
         if not pending.any():
-            return costs
+            return Trips(cost, nearest, totals, window)
         window = window[0], max(window[1] + 1, router.window(departure, soonest)[1])
 
 
-def _summed_along(graph: Graph, arc: Ints, weight: Floats) -> Floats:
-    """Each node's sum of weights along a tree, by pointer doubling."""
-    total = np.where(arc >= 0, weight[arc], 0.0)
-    above = np.where(arc >= 0, graph.tail[arc], np.arange(len(arc)))
-    while total[above].any() or not np.array_equal(above, above[above]):
-        total, above = total + total[above], above[above]
-    return total
+def dry_trips(
+    router: Router, trip_graph: TripGraph, groups: Sequence[Sequence[int]], others: range, *, inward: bool
+) -> Trips:
+    """The same with no water and no closures, and with their `time_s`."""
+    plain = router.changed(closures=Closures())
+    return best_trips(plain, trip_graph, groups, others, None, window=NO_STEPS, inward=inward, measures=["time_s"])
+
+
+def _read_off(
+    reach: Reach, others: range, ends: Ints, weights: dict[str, Floats]
+) -> tuple[Floats, Ints, dict[str, Floats]]:
+    """At each of the other places: the cost, the place at the root, and the sums."""
+    trip_graph, conditions, cost, sums = reach.trip_graph, reach.conditions, reach.cost[ends], {}
+    for name, weight in weights.items():
+        sums[name], root = reach.summed(weight, ends)
+    place_at = np.full(reach.graph.node_count, -1)
+    place_at[reach.roots[::-1]] = reach.places[::-1]
+    nearest = place_at[root]
+    # No arc joins two places that are one, and such a trip needs only that they are out of the water.
+    pairs = [
+        (place, other) for place in reach.places for other in trip_graph.at_the_same_place(place) if other in others
+    ]
+    depths = {end: trip_graph.depth_at(conditions, end) for pair in pairs for end in pair}
+    for place, other in pairs:
+        at = other - others.start
+        if max(depths[place], depths[other]) < conditions.vehicle.limit_m:
+            cost[at], nearest[at] = 0, place
+            for total in sums.values():
+                total[at] = 0
+        elif nearest[at] == place:
+            cost[at] = np.inf
+    return cost, nearest, sums
 
 
 def opening_times(
@@ -100,16 +162,18 @@ def opening_times(
         bound = bottlenecks(trip_graph.with_weights(free_from), starts)[ends]
         not_before = np.maximum(not_before, np.where(quickest[ends] >= least_s, bound, 0))
         if len(likely := np.flatnonzero(not_before == step)):
-            costs = travel_costs(router, trip_graph, origins, [dests[at] for at in likely.tolist()], seconds)
+            span = range(min(dests), max(dests) + 1)
+            costs = best_trips(router, trip_graph, [origins], span, seconds).cost[0, np.array(dests) - span.start]
             stride = max(count // MOST_DEPARTURES_TRIED, 1)
             not_before[likely] = step + stride - step % stride
-            for at in likely[np.isfinite(costs).any(axis=0)].tolist():
+            for at in likely[np.isfinite(costs[likely])].tolist():
                 opens[at], not_before[at] = flood.label(seconds), np.inf
     return opens
 
 
-def cut_off_roads(trip_graph: TripGraph, conditions: Conditions, reached: Flags) -> Flags:
+def cut_off_roads(reach: Reach) -> Flags:
     """The open public roads that have no end among the reached nodes."""
+    trip_graph, conditions, reached = reach.trip_graph, reach.conditions, reach.reached
     roads = trip_graph.network.roads
     is_reached = np.isin(np.arange(len(trip_graph.network.ids)), trip_graph.junctions_of(np.flatnonzero(reached)))
     return conditions.is_passable & _is_public(trip_graph) & ~is_reached[roads.u] & ~is_reached[roads.v]
@@ -133,8 +197,8 @@ def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
     router = router.as_of(departure)
     network, trip_graph = router.network, TripGraph(router, [origin], [])
     conditions = router.conditions(router.window(departure, 60 * REACH_MINUTES[-1]))
-    graph = trip_graph.weighed(conditions, conditions.times)
-    arrival, _ = full_tree(graph.forward, trip_graph.nodes)
+    reach = Reach(trip_graph, replace(conditions, rules=replace(conditions.rules, cost="time")), [0])
+    graph, arrival = reach.graph, reach.cost
     done = np.full(len(network.roads), np.inf)
     np.minimum.at(done, trip_graph.legs(np.arange(len(graph.cost)))[1].road, arrival[graph.tail] + graph.cost)
     bands = np.where(

@@ -13,6 +13,7 @@ from floodroute.routing.router import Router
 @dataclass(frozen=True)
 class RoadDepths:
     router: Router
+    departure: float | None
     window: Window
     notices: Notices
 
@@ -29,4 +30,4 @@ def road_depths(router: Router, at: object) -> RoadDepths:
             "{count} roads leave the area of the flood data. The water there is unknown, not dry.",
             count=unknown,
         )
-    return RoadDepths(router, window, notices)
+    return RoadDepths(router, departure, window, notices)

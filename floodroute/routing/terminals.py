@@ -4,72 +4,116 @@ A place that is not a plain node gets a node of its own, which arcs only leave o
 through another's place, to turn round there or to slip past a turn ban.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags
+from floodroute.arrays import Flags, Floats, Ints, ranges
 from floodroute.network.layout import Layout
 from floodroute.network.snap import Place
 
-Stop = tuple[int, float]  # an edge, and the fraction of its road
+
+class Pieces(NamedTuple):
+    """Arcs along parts of edges, between fractions of their roads. `level` says how far the traveller may use each."""
+
+    edge: Ints
+    tail: Ints
+    head: Ints
+    start: Floats
+    end: Floats
+    level: Ints
 
 
-class Piece(NamedTuple):
-    """An arc along a part of an edge. `level` says how far the traveller may use it."""
-
-    edge: int
-    tail: int
-    head: int
-    start: float
-    end: float
-    level: int
-
-
-class Terminals:
+class Terminals(NamedTuple):
     """`nodes` has the node of each origin and then of each destination."""
 
-    def __init__(self, layout: Layout, origins: Sequence[Place], dests: Sequence[Place]) -> None:
-        self._layout, self._network = layout, layout.network
-        self.nodes: list[int] = []
-        self.junctions: list[int] = []  # of the added nodes; -1 in mid-road
-        self.pieces: list[Piece] = []
-        departures: dict[int, list[tuple[float, int]]] = {}
-        for place in origins:
-            if self._add(place, layout.is_barrier):
-                for edge, start in self._stops(place, leaving=True):
-                    departures.setdefault(edge, []).append((start, self.nodes[-1]))
-                    self._piece(
-                        edge, self.nodes[-1], layout.head[edge], start, self._ends(edge)[1], layout.road_level[edge]
-                    )
-        for place in dests:
-            if self._add(place, layout.is_split):
-                for edge, end in self._stops(place, leaving=False):
-                    for arc in layout.arcs_of(edge):
-                        self._piece(edge, layout.tail[arc], self.nodes[-1], self._ends(edge)[0], end, layout.level[arc])
-                    for start, source in departures.get(edge, ()):
-                        if start > end if self._network.edge_backward[edge] else start < end:
-                            self._piece(edge, source, self.nodes[-1], start, end, layout.road_level[edge])
+    nodes: list[int]
+    junctions: Ints  # of the added nodes; -1 in mid-road
+    pieces: Pieces
 
-    def _add(self, place: Place, needs_its_own: Flags) -> bool:
-        is_own = place.node is None or place.has_own_water or bool(needs_its_own[place.node])
-        self.nodes.append(self._layout.node_count + len(self.junctions) if is_own or place.node is None else place.node)
-        if is_own:
-            self.junctions.append(-1 if place.node is None else place.node)
-        return is_own
 
-    def _stops(self, place: Place, *, leaving: bool) -> Iterator[Stop]:
-        network = self._network
-        for road, fraction in place.spots:
-            yield from ((edge, fraction) for edge in network.edges_of(road))
-        if place.node is not None:
-            edges, _ = (network.edges_from if leaving else network.edges_into)(np.array([place.node]))
-            yield from ((edge, self._ends(edge)[0 if leaving else 1]) for edge in edges.tolist())
+class _Stops(NamedTuple):
+    """Where the nodes of places lie on edges."""
 
-    def _ends(self, edge: int) -> tuple[float, float]:
-        return (1.0, 0.0) if self._network.edge_backward[edge] else (0.0, 1.0)
+    node: Ints
+    edge: Ints
+    fraction: Floats
 
-    def _piece(self, edge: int, tail: int, head: int, start: float, end: float, level: int) -> None:
-        if level:
-            self.pieces.append(Piece(edge, tail, head, start, end, level))
+
+_NO_ARCS = np.empty(0, np.int32)
+_NO_PIECES = Pieces(_NO_ARCS, _NO_ARCS, _NO_ARCS, np.empty(0), np.empty(0), _NO_ARCS)
+
+
+def join_places(layout: Layout, origins: Sequence[Place], dests: Sequence[Place]) -> Terminals:
+    nodes: list[int] = []
+    leaving = _own_nodes(origins, layout.is_barrier, layout.node_count, nodes)
+    arriving = _own_nodes(dests, layout.is_split, layout.node_count + len(leaving), nodes)
+    if not leaving and not arriving:
+        return Terminals(nodes, _NO_ARCS, _NO_PIECES)
+    junctions = [-1 if place.node is None else place.node for place in (*leaving.values(), *arriving.values())]
+    out, into, backward = _stops(layout, leaving, 0), _stops(layout, arriving, 1), layout.network.edge_backward
+    arc, stop = layout.arcs_of(into.edge)
+    first, last = _on_one_edge(out, into, backward)
+    parts = (
+        (
+            out.edge,
+            out.node,
+            layout.head[out.edge],
+            out.fraction,
+            1.0 - backward[out.edge],
+            layout.road_level[out.edge],
+        ),
+        (
+            into.edge[stop],
+            layout.tail[arc],
+            into.node[stop],
+            1.0 * backward[into.edge[stop]],
+            into.fraction[stop],
+            layout.level[arc],
+        ),
+        (first.edge, first.node, last.node, first.fraction, last.fraction, layout.road_level[first.edge]),
+    )
+    whole = Pieces._make(map(np.concatenate, zip(*parts, strict=True)))
+    usable = Pieces(
+        *(column[whole.level > 0].astype(like.dtype) for column, like in zip(whole, _NO_PIECES, strict=True))
+    )
+    return Terminals(nodes, np.array(junctions, np.int32), usable)
+
+
+def _own_nodes(places: Sequence[Place], needs_its_own: Flags, first: int, nodes: list[int]) -> dict[int, Place]:
+    """The places that get a node of their own, by that node. The node of every place is added to `nodes`."""
+    own: dict[int, Place] = {}
+    for place in places:
+        if place.node is None or place.has_own_water or needs_its_own[place.node]:
+            nodes.append(first + len(own))
+            own[nodes[-1]] = place
+        else:
+            nodes.append(place.node)
+    return own
+
+
+def _stops(layout: Layout, places: dict[int, Place], end: int) -> _Stops:
+    """A place at a junction lies at this end of the edges there: 0 for their start."""
+    network = layout.network
+    spots = np.array([(node, *spot) for node, place in places.items() for spot in place.spots]).reshape(-1, 3)
+    node, road = spots[:, :2].astype(np.int64).T
+    first = network.first_edges(road)
+    edge, spot = ranges(first, network.first_edges(road + 1) - first)
+    stops = _Stops(node[spot], edge, spots[spot, 2])
+    if not (at_junctions := [(node, place.node) for node, place in places.items() if place.node is not None]):
+        return stops
+    node, junction = np.array(at_junctions).T
+    edge, place = (network.edges_into if end else network.edges_from)(junction)
+    return _Stops._make(map(np.append, stops, (node[place], edge, network.edge_backward[edge] ^ bool(end))))
+
+
+def _on_one_edge(out: _Stops, into: _Stops, backward: Flags) -> tuple[_Stops, _Stops]:
+    """Each departure, with each arrival that lies ahead of it on its edge."""
+    order = np.argsort(into.edge, kind="stable")
+    low, high = (np.searchsorted(into.edge[order], out.edge, side) for side in ("left", "right"))
+    slot, first = ranges(low, high - low)
+    ahead = into.fraction[order[slot]] - out.fraction[first]
+    is_ahead = np.where(backward[out.edge[first]], ahead < 0, ahead > 0)
+    first, last = first[is_ahead], order[slot[is_ahead]]
+    return _Stops._make(column[first] for column in out), _Stops._make(column[last] for column in into)

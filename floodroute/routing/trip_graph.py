@@ -1,8 +1,7 @@
 """The graph that a search runs on: the network as the vehicle may drive it, and the places of the trip."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,10 +16,10 @@ from floodroute.network.snap import Place
 from floodroute.routing import private_roads
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.router import NO_STEPS, Router
-from floodroute.routing.terminals import Terminals
+from floodroute.routing.terminals import join_places
 from floodroute.search.graph import Graph
 
-_KEPT_GRAPHS = 16
+_KEPT_GRAPHS, _KEPT_ARCS = 16, 1 << 22
 
 
 class TripGraph:
@@ -30,24 +29,23 @@ class TripGraph:
         self.network = router.network
         self.layout = layout = router.dry.layout
         self.places = [*origins, *dests]
-        terminals = Terminals(layout, origins, dests)
-        self.nodes = terminals.nodes
-        self.node_count = layout.node_count + len(terminals.junctions)
-        self.added_junctions = np.array(terminals.junctions, np.int32)
-        table = np.array(terminals.pieces, np.float64).reshape(-1, 6).T
-        self.added_edges, self._tail, self._head = table[:3].astype(np.int32)
-        self._pieces, self._level = Legs(self.network.edge_road[self.added_edges], table[3], table[4]), table[5]
+        self.nodes, self.added_junctions, pieces = join_places(layout, origins, dests)
+        self.node_count = layout.node_count + len(self.added_junctions)
+        self.added_edges, self._tail, self._head, self._level = pieces.edge, pieces.tail, pieces.head, pieces.level
+        self._pieces = Legs(self.network.edge_road[pieces.edge], pieces.start, pieces.end)
         self._opened, is_open = private_roads.needed_by(
-            layout, self.nodes[: len(origins)], self.nodes[len(origins) :], terminals.pieces
+            layout, self.nodes[: len(origins)], self.nodes[len(origins) :], pieces
         )
         self._shut = len(layout.edge) + np.flatnonzero(~is_open)
+        self._kept = int(np.clip(_KEPT_ARCS // (len(layout.edge) + 4 * len(pieces.edge) + 1), 2, _KEPT_GRAPHS))
         self._passing: dict[int, Ints] = {}
         self.is_one_trip = len(origins) == len(dests) == 1
-        if self.is_one_trip and terminals.pieces:
+        if self.is_one_trip and len(pieces.edge):
             self._shut = np.concatenate([self._shut, self.passing(0), self.passing(1)])
         self._joined: dict[Flood, JoinedFlood] = {}
         self._known_depths: WeakKeyDictionary[Conditions, Floats] = WeakKeyDictionary()
-        self._graphs: dict[int, tuple[Conditions, Graph]] = {}
+        self._known_grades: dict[Conditions, Grades] = {}
+        self._graphs: dict[Conditions, Graph] = {}
 
     @property
     def has_one_node_a_junction(self) -> bool:
@@ -57,34 +55,35 @@ class TripGraph:
         """The open arcs, at their cost."""
         if self.node_count == self.layout.node_count and not len(self._opened):
             return conditions.graph
-        if (known := self._graphs.get(id(conditions))) is None:
-            known = conditions, self.weighed(conditions, conditions.costs)
-            self._graphs = dict([*self._graphs.items(), (id(conditions), known)][-_KEPT_GRAPHS:])
-        return known[1]
+        if (graph := self._graphs.get(conditions)) is None:
+            graph = self.weighed(conditions, conditions.costs)
+            self._graphs = dict([*self._graphs.items(), (conditions, graph)][-self._kept :])
+        return graph
 
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
         """The arcs that the vehicle may use, at the weights that `weigh` gives their grades."""
-        return self.with_weights(
-            np.concatenate([weigh(conditions.roads)[self.layout.road], weigh(self._piece_grades(conditions))])
-        )
+        return self.with_weights(self.of_arcs(conditions, weigh))
+
+    def of_arcs(self, conditions: Conditions, measure: Callable[[Grades], Floats]) -> Floats:
+        return np.concatenate([measure(conditions.roads)[self.layout.road], measure(self._piece_grades(conditions))])
 
     def is_open(self, conditions: Conditions, arcs: Ints) -> Flags:
         """Whether the water lets the vehicle along each, and out of the places at its ends."""
         is_piece, is_open = arcs >= len(self.layout.edge), np.empty(len(arcs), bool)
         is_open[~is_piece] = conditions.is_passable[self.layout.road[arcs[~is_piece]]]
-        piece = arcs[is_piece] - len(self.layout.edge)
-        is_open[is_piece] = conditions.passable(self._piece_grades(conditions, piece))
+        is_open[is_piece] = conditions.passable(self._piece_grades(conditions))[arcs[is_piece] - len(self.layout.edge)]
         return is_open
 
-    def _piece_grades(self, conditions: Conditions, which: Any = slice(None)) -> Grades:
-        grades = conditions.grade(self._pieces.take(which))
-        if not self._apart or not len(grades.need_m):
-            return grades
-        depth, own = np.zeros(self.node_count), self._own_depths(conditions)
-        depth[self._apart_nodes] = own
-        return grades._replace(
-            need_m=np.maximum(grades.need_m, np.maximum(depth[self._tail[which]], depth[self._head[which]]))
-        )
+    def _piece_grades(self, conditions: Conditions) -> Grades:
+        if (grades := self._known_grades.get(conditions)) is None:
+            grades = conditions.grade(self._pieces)
+            if self._apart:
+                own, first = np.zeros(len(self.added_junctions) + 1), self.layout.node_count - 1
+                own[self._apart_nodes - first] = self._own_depths(conditions)
+                ends = (own.take(end - first, mode="clip") for end in (self._tail, self._head))
+                grades = grades._replace(need_m=np.maximum.reduce([grades.need_m, *ends]))
+            self._known_grades = dict([*self._known_grades.items(), (conditions, grades)][-self._kept :])
+        return grades
 
     def with_weights(self, weights: Floats) -> Graph:
         """One for each arc."""
@@ -122,15 +121,28 @@ class TripGraph:
         if place not in self._passing:
             found = [np.empty(0, np.int64)]
             for road, fraction in self.places[place].spots:
-                found += [np.array(self.layout.arcs_of(edge)) for edge in self.network.edges_of(road)]
+                found.append(self.layout.arcs_of(np.array(self.network.edges_of(road)))[0])
                 across = (self._pieces.start - fraction) * (self._pieces.end - fraction) < 0
                 found.append(len(self.layout.edge) + np.flatnonzero((self._pieces.road == road) & across))
             self._passing[place] = np.concatenate(found)
         return self._passing[place]
 
     def is_same_place(self, one: int, other: int) -> bool:
-        first, second = self.places[one], self.places[other]
-        return (first.node, first.spots) == (second.node, second.spots)
+        return self._where(one) == self._where(other)
+
+    def at_the_same_place(self, place: int) -> list[int]:
+        """All the places that are there, itself included."""
+        return self._by_where[self._where(place)]
+
+    def _where(self, place: int) -> Hashable:
+        return self.places[place].node, self.places[place].spots
+
+    @cached_property
+    def _by_where(self) -> dict[Hashable, list[int]]:
+        found: dict[Hashable, list[int]] = {}
+        for at, place in enumerate(self.places):
+            found.setdefault((place.node, place.spots), []).append(at)
+        return found
 
     def depth_at(self, conditions: Conditions, place: int) -> float:
         """On the road at a place, and where it stands if that counts; infinite if only a lower bound is known."""
@@ -171,7 +183,9 @@ class TripGraph:
             if window != NO_STEPS:
                 parts = [area.stretches(self._own_ground) for area in conditions.closures.areas]
                 if flood is not None:
-                    parts.append(self._joined.setdefault(flood, flood.along(self._own_ground)).deepest(window))
+                    if flood not in self._joined:
+                        self._joined[flood] = flood.along(self._own_ground)
+                    parts.append(self._joined[flood].deepest(window))
                 water = deepest(parts)
                 np.maximum.at(depth, water.line, np.where(water.bottomless, np.inf, water.depth))
             self._known_depths[conditions] = depth

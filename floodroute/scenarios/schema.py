@@ -26,7 +26,7 @@ from pydantic import (
 from floodroute.errors import InputError
 from floodroute.notices import Notices
 from floodroute.options.declare import Declared, declared, picked
-from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
+from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.per_file import split_scope
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
 from floodroute.reading import limits
@@ -122,6 +122,11 @@ class SitesSection(Section):
     pass
 
 
+@_keys_of(AccessOptions, required=["people"], without=["strict"])
+class AccessSection(Section):
+    pass
+
+
 @_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules, without=["strict"])
 class SearchSection(Section):
     pass
@@ -171,6 +176,7 @@ class Scenario(Section):
     floods: Several[FloodSection] = Field(min_length=1)
     sites: SitesSection | None = None
     trip: TripSection | None = None
+    access: AccessSection | None = None
     search: SearchSection = SearchSection()
     outputs: OutputsSection = Field({}, validate_default=True)
 
@@ -204,8 +210,12 @@ def load_scenario(path: Path) -> Scenario:
 
 
 def _check(scenario: Scenario) -> None:
-    if (scenario.sites is None) == (scenario.trip is None):
-        raise InputError("give either a [sites] table, to dispatch, or a [trip] table, to plan one trip.")
+    if [scenario.sites, scenario.trip, scenario.access].count(None) != 2:
+        raise InputError("give either a [sites] table, to dispatch, or a [trip] table, to plan one trip, or [access].")
+    if scenario.access:
+        scenario.access.options(AccessOptions)
+        if {"sheets", "gpx"} & set(scenario.outputs.each_case):
+            raise InputError("[access] gives no routes, and so no sheets or gpx. Take those out of each_case.")
     scenario.search.options(SearchOptions)
     scenario.search.options(RoadRules)
     axes = {

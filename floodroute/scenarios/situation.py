@@ -4,20 +4,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from floodroute.closures.load import load_closures
+from floodroute.errors import InputError
 from floodroute.files import DATA_FOLDER
 from floodroute.flood.load import flood_files, load_floods
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.options.inputs import SiteOptions
+from floodroute.options.inputs import AccessOptions, SiteOptions
+from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import Situation
 from floodroute.reading.formats import companions
 from floodroute.routing.router import Router
+from floodroute.supply.facilities import kind_meant
 from floodroute.vehicles import Vehicle
 
 DEMO_CITY = DATA_FOLDER / "demo" / "city.graphml"
 DEMO_STORM = DATA_FOLDER / "demo" / "storm.geojson"
 DEMO_DEPOTS = DATA_FOLDER / "demo" / "depots.csv"
 DEMO_SITES = DATA_FOLDER / "demo" / "sites.csv"
+DEMO_PEOPLE = DATA_FOLDER / "demo" / "people.csv"
+DEMO_HOSPITALS = DATA_FOLDER / "demo" / "hospitals.csv"
 DEMO_DEPARTURE = "10h"
 
 
@@ -41,6 +46,22 @@ def site_files(listed: SiteOptions, situation: Situation) -> list[Path | None]:
     """Of the depots and of the sites. With neither, the demo city has its own."""
     files = [listed.supply, listed.demand]
     return [DEMO_DEPOTS, DEMO_SITES] if situation.network.file == DEMO_CITY and not any(files) else files
+
+
+def or_demo_people(asked: AccessOptions, situation: Situation) -> AccessOptions:
+    """The demo city has its own people and hospitals."""
+    if situation.network.file is not None:
+        if asked.people is None:
+            raise InputError("With --network, say where people live with --people.")
+        return asked
+    facilities = DEMO_HOSPITALS if kind_meant(asked.facilities) == "hospital" else asked.facilities
+    return replace(asked, people=asked.people or DEMO_PEOPLE, facilities=facilities)
+
+
+def access_files(asked: AccessOptions) -> list[Path]:
+    named = [path for path in (asked.people, None if kind_meant(asked.facilities) else asked.facilities) if path]
+    check_scopes(asked, named, without="encoding")
+    return [part for path in named for part in companions(path)]
 
 
 def flooded(network: Network, situation: Situation) -> Router:

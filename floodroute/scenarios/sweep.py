@@ -26,18 +26,22 @@ from floodroute.network.cache import fingerprint
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
 from floodroute.notices import SYNTHETIC, Notices
-from floodroute.options.inputs import ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
+from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.routing import RoadRules, SearchOptions, Situation
 from floodroute.reading.formats import companions
 from floodroute.routing.router import Router
 from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
-from floodroute.scenarios.situation import input_files
+from floodroute.scenarios.situation import access_files, input_files
+from floodroute.supply.access import Access
 from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.facilities import load_facilities
+from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
 from floodroute.vehicles import Vehicle
 
-Render = Callable[[TripPlan | Dispatch, str, str], bytes]  # a result, one of `each_case`, and a language
+Answer = TripPlan | Dispatch | Access
+Render = Callable[[Answer, str, str], bytes]  # a result, one of `each_case`, and a language
 JOURNAL = ".done"
 
 
@@ -78,7 +82,8 @@ class Ground:
     outputs: OutputsSection
     network: Network
     closures: Closures
-    sites: tuple[Sites, ...]  # the depots and the demand, or nothing for a trip
+    sites: tuple[Sites, ...]  # the depots and the demand, if there is a dispatch
+    access: tuple[People, Sites, AccessOptions] | None
 
 
 class Sweep:
@@ -90,6 +95,8 @@ class Sweep:
         listed = scenario.sites.options(SiteOptions, strict=closures.strict) if scenario.sites else SiteOptions()
         network, site_files = load_network(roads), [path for path in (listed.supply, listed.demand) if path]
         sites = tuple(load_sites(path, role, network, listed) for path, role in zip(site_files, ROLES, strict=False))
+        asked = scenario.access and scenario.access.options(AccessOptions, strict=closures.strict)
+        site_files += access_files(asked) if asked else []
         self.ground = Ground(
             scenario.search.options(SearchOptions),
             scenario.search.options(RoadRules, strict=closures.strict),
@@ -98,6 +105,7 @@ class Sweep:
             network,
             load_closures(closures, network),
             sites,
+            (load_people(network, asked), load_facilities(network, asked), asked) if asked else None,
         )
         self._common_files = [*input_files(Situation(roads, closures=closures)), *site_files]
         self.resumed = 0
@@ -123,6 +131,8 @@ class Sweep:
 
     @property
     def site_names(self) -> list[str]:
+        if self.ground.access:
+            return self.ground.access[0].names
         return [self.scenario.trip.dest] if self.scenario.trip else self.ground.sites[1].names
 
     def run(self, workers: Workers, render: Render, *, fresh: bool = False) -> list[Outcome]:
@@ -214,8 +224,11 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
     router = Router(ground.network, floods.present, case.vehicle, ground.rules, floods.worse)
     router = router.changed(closures=ground.closures)
     outcome = Outcome.of(case)
-    result: TripPlan | Dispatch
-    if trip is None:
+    result: Answer
+    if ground.access:
+        result = Access(router, *ground.access, case.at)
+        outcome.measures, outcome.reached = result.totals, np.isfinite(result.time_s[result.typical_homes]).tolist()
+    elif trip is None:
         result = Dispatch(router, ground.sites[0], ground.sites[1], search, case.at)
         outcome.measures, outcome.reached = _dispatch_measures(result), result.reachable.tolist()
     else:

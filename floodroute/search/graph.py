@@ -1,5 +1,6 @@
 """A weighted directed multigraph as flat arrays."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,12 @@ class Graph:
         self.cost = np.require(cost, np.float64, ["C", "W"])
         self.forward = self._adjacency(self.tail, self.head)
         self.backward = self._adjacency(self.head, self.tail)
+
+    def reversed(self) -> "Graph":
+        """With every arc turned round. It shares this one's arrays."""
+        other = copy.copy(self)
+        other.tail, other.head, other.forward, other.backward = self.head, self.tail, self.backward, self.forward
+        return other
 
     def _adjacency(self, start: Ints, end: Ints) -> Adjacency:
         arcs = len(start)

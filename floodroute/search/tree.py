@@ -59,3 +59,18 @@ def grow(adjacency: Adjacency, tree: Tree, limit: float, wanted: int) -> None:
                     break
                 previous = node
     tree.size[0] = size
+
+
+@kernel
+def sum_along(way_in: Ints, tail: Ints, weight: Floats, nodes: Ints, total: Floats, root: Ints, stack: Ints) -> None:
+    """For these nodes of a tree and those above them: the sum of weights from the root, and that root (at first -1)."""
+    for node in nodes:
+        size = 0
+        while root[node] < 0 and way_in[node] >= 0:
+            stack[size], node = node, tail[way_in[node]]
+            size += 1
+        if root[node] < 0:
+            total[node], root[node] = 0.0, node
+        for at in range(size - 1, -1, -1):
+            below = stack[at]
+            total[below], root[below], node = total[node] + weight[way_in[below]], root[node], below

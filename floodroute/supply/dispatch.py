@@ -21,7 +21,7 @@ from floodroute.routing import no_route
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.approach import Approach, Found
 from floodroute.routing.handover import Handover, handovers
-from floodroute.routing.reach import cut_off_roads, opening_times, travel_costs
+from floodroute.routing.reach import best_trips, cut_off_roads, opening_times
 from floodroute.routing.route import Route
 from floodroute.routing.route_warnings import (
     End,
@@ -109,9 +109,14 @@ class Dispatch:
         progress.report("Finding travel times")
         self.costs = np.full((len(depots.places), len(sites.places)), np.inf)
         everyone = range(self._first_site, len(self.trip_graph.places))
-        self.costs[self._origins] = travel_costs(
-            router, self.trip_graph, self._origins, everyone, self.departure, dry=options.ignore_flood
-        )
+        self.costs[self._origins] = best_trips(
+            router,
+            self.trip_graph,
+            [[at] for at in self._origins],
+            everyone,
+            self.departure,
+            window=NO_STEPS if options.ignore_flood else None,
+        ).cost
         self.costs[:, self._far] = np.inf
         self.reachable: Flags = np.isfinite(self.costs).any(axis=0)
         self.need = np.ones(len(sites.places)) if sites.amounts is None else sites.amounts
@@ -120,14 +125,7 @@ class Dispatch:
 
     def _usable_depots(self, max_snap_m: float) -> list[int]:
         depots = self.depots
-        near = [at for at, place in enumerate(depots.places) if place.snap_m <= max_snap_m]
-        if not near:
-            raise InputError(
-                f"{depots.source}: every depot is over {max_snap_m:,.0f} m from a road. "
-                "Check their positions, or raise --max-snap."
-            )
-        if far := [name for name, place in zip(depots.names, depots.places, strict=True) if place.snap_m > max_snap_m]:
-            self._said.warn("Depots far from any road were not used: {names}.", names=some_of(far))
+        near = depots.near_a_road(max_snap_m, self._said)
         if depots.amounts is not None and self.sites.amounts is None:
             self._said.warn("The depots have amounts but the sites have none, so stock sets no limit.")
         if depots.amounts is not None and self.sites.amounts is not None and bool(depots.unit) != bool(self.sites.unit):
@@ -234,7 +232,9 @@ class Dispatch:
             for site in sites:
                 node, place = self.trip_graph.nodes[self._first_site + site], self.sites.places[site]
                 here = self.trip_graph.depth_at(conditions, self._first_site + site)
-                is_at_a_depot = any(self.trip_graph.is_same_place(at, self._first_site + site) for at in self._origins)
+                is_at_a_depot = not set(self._origins).isdisjoint(
+                    self.trip_graph.at_the_same_place(self._first_site + site)
+                )
                 need, is_connected = needs.of(None if is_at_a_depot else node, here), is_at_a_depot or connected[node]
                 details = list(need.reasons) if is_connected else [apart.of(depots, place)]
                 if is_connected and self.departure is not None:
@@ -277,17 +277,17 @@ class Dispatch:
 
     @cached_property
     def reopenings(self) -> list[Reopening]:
-        stranded = self._stranded
-        places, names = (
-            [self._first_site + site for site in stranded],
-            [self.sites.names[site] for site in stranded],
+        stranded = np.array(self._stranded, np.int64)
+        found = (
+            self._isolations[-1][0].reopenings(self._first_site + stranded, self.need[stranded])
+            if len(stranded)
+            else []
         )
-        return self._isolations[-1][0].reopenings(places, names, self.need[stranded]) if stranded else []
+        return [each._replace(places=each.places - self._first_site) for each in found]
 
     @property
     def cut_off_roads(self) -> Flags:
-        isolation = self._isolations[-1][0]
-        return cut_off_roads(self.trip_graph, isolation.conditions, isolation.reached)
+        return cut_off_roads(self._isolations[-1][0])
 
     @cached_property
     def notices(self) -> Notices:

@@ -44,8 +44,8 @@ class End(Stored):
         node = None if self.node is None else network.find_node(self.node)
         assert network.positions is not None
         if node is not None and np.abs(network.positions[node] - (self.lon, self.lat)).max() < _SAME_SPOT:
-            return replace(place_of_node(network, node), name=self.name)
-        return replace(locate(network, (self.lat, self.lon), "place", np.inf), name=self.name)
+            return place_of_node(network, node)._replace(name=self.name)
+        return locate(network, (self.lat, self.lon), "place", np.inf)._replace(name=self.name)
 
 
 class Given(Stored):

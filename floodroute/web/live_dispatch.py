@@ -3,7 +3,6 @@
 import hashlib
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -147,7 +146,7 @@ class LiveDispatch:
         places = self.listed[role].places if role in self.listed else []
         if (own := next((place for place in places if place.name == where), None)) is None:
             place = locate(self._live.network, where, "place", self._live.options.max_snap, names=self.names)
-            if (own := next((each for each in places if each == replace(place, name=each.name)), None)) is None:
+            if (own := next((each for each in places if each == place._replace(name=each.name)), None)) is None:
                 return None, place
         return own.name, own
 

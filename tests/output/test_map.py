@@ -33,12 +33,12 @@ def settled(page):
 def test_choose_a_route_toggle_a_layer_and_move_the_time(cli, visit):
     routes = cli(DEMO, "--json", "-o", "map.html").json["routes"]
     page = visit(Path("map.html"))
-    assert page.locator(".fr-route").count() == 20 and page.get_by_text("Synthetic data", exact=True).is_visible()
+    assert page.locator(".fr-route").count() == 22 and page.get_by_text("Synthetic data", exact=True).is_visible()
     assert page.locator(".leaflet-control-scale").is_visible() and "Synthetic demo city" in page.inner_text(
         ".fr-credits"
     )
     first = page.get_attribute(".fr-chosen", "d")
-    page.locator(".fr-route").nth(6).click()
+    page.locator(".fr-route").nth(8).click()  # after route 1 come the two backups
     assert page.get_attribute(".fr-chosen", "d") != first
     assert f"{routes[6]['time_s'] / 60:.1f} min" in page.inner_text(".fr-route[aria-pressed=true]")
     assert page.locator(".fr-steps li").count() > 2 and page.locator(".fr-profile rect").count() > 0
@@ -103,7 +103,7 @@ def test_the_dispatch_map(cli, visit):
         and page.get_by_title("Hand-over point").is_visible()
     )
     page.locator(".fr-row", has_text="→").first.click()
-    assert page.locator(".fr-route").count() == 3
+    assert page.locator(".fr-route").count() == 5
 
 
 def test_a_map_without_a_flood_says_so(cli, visit):

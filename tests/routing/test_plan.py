@@ -187,7 +187,7 @@ def test_overlay_writes_each_road_and_reads_back_as_the_same_network(cli):
     graphml(square(name="=cmd|'/c calc'!A1", oneway="-1"))
     geotiff("f.tif", [[0, 0.2, 0.4]], 100, 50)
     run = cli("overlay --network roads.graphml --flood f.tif -o o.gpkg -o o.csv -o o.html")
-    assert run.out == "4 roads: 1 wet, 1 not passable, 4 partly outside the flood data\n"
+    assert run.out.startswith("4 roads: 1 wet, 1 not passable, 4 partly outside the flood data\n")
     road = geopandas.read_file("o.gpkg").set_index(["u", "v"]).loc[1, 2]
     assert (road.max_depth_m, road.passable, road["from"]) == (0.4, False, 2)
     assert (road.wet_length_m, road.unknown_length_m) == pytest.approx((200, 700), abs=0.01)

@@ -23,7 +23,7 @@ from floodroute.notices import SYNTHETIC, Notices
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
 from floodroute.reading import limits
-from floodroute.reading.cells import YES, as_text, folded
+from floodroute.reading.cells import as_text
 from floodroute.reading.crs import local_plane
 from floodroute.reading.features import read_forgivingly
 from floodroute.reading.measures import read_radius
@@ -67,7 +67,7 @@ class Sheet:
     def __init__(self, path: Path, whole: Table, asked: Asked[FloodOptions], notices: Notices) -> None:
         self.whole = whole
         self.evidence = Evidence(path, asked, Form.AREAS, whole.sheet)
-        if whole.parse(whole.find("synthetic"), lambda cell: folded(cell) in YES, bool).any():
+        if whole.is_synthetic:
             notices.warn(SYNTHETIC, file=path)
         placed = self._place(notices)
         self.table = whole.take(placed)

@@ -80,9 +80,9 @@ class Entries:
         if entry.position is None:
             return ""
         network, point = self._network, shapely.points(self._flat([entry.position])[0])
-        roads = network.index.query(point, "dwithin", distance=_CROSS_STREET_M)
+        roads = network.roads_meeting(point, "dwithin", distance=_CROSS_STREET_M)
         roads = roads[~np.isin(network.roads.tags.name[roads], ["", entry.name])]
-        distance = shapely.distance(point, network.index.geometries[roads]) + 50
+        distance = shapely.distance(point, network.flat_shapes(roads)) + 50
         fame = 3.0 ** network.kept(_importance)[roads]
         return str(network.roads.tags.name[roads[(distance / fame).argmin()]]) if len(roads) else ""
 

@@ -13,14 +13,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from floodroute import progress
+from floodroute.arrays import Flags
 from floodroute.backups.trip_plan import TripPlan
 from floodroute.network.model import Network
 from floodroute.options.maps import LANGUAGES, MapOptions
 from floodroute.output import records
+from floodroute.output.access import access_summary
 from floodroute.output.language import catalogue, translate
+from floodroute.output.map.people import people_scene
 from floodroute.output.map.scene import base_scene, water_scene
 from floodroute.output.packing import pack, pack_points
 from floodroute.output.tables import Result
+from floodroute.supply.access import Access
 from floodroute.supply.dispatch import Dispatch
 
 if TYPE_CHECKING:
@@ -33,7 +37,7 @@ SHARED_ASSETS = tuple(ASSETS / name for name in (
     "map.css", "panel.css", "text.js", "roads.js", "painting.js", "strokes.js", "labels.js", "legend.js", "view.js",
     "route_lines.js", "route_detail.js", "routes.js", "dispatch.js",
 ))  # fmt: skip
-_SAVED_ASSETS = (*SHARED_ASSETS, ASSETS / "saved.js")
+_SAVED_ASSETS = (*SHARED_ASSETS, *(ASSETS / name for name in ("access.css", "people.js", "access.js", "saved.js")))
 
 
 def folium_map(result: Result, options: MapOptions) -> "folium.Map":
@@ -55,19 +59,27 @@ def folium_map(result: Result, options: MapOptions) -> "folium.Map":
             shipment["routes"] = shipment["routes"][:MOST_ROUTES_DRAWN]
             routes += shipment["routes"] + shipment["backups"]
         routes += [unmet["handover"]["route"] for unmet in dispatch["unmet"] if unmet["handover"]]
+    if isinstance(result, Access):
+        drawn = {"homes": people_scene(result), "cut_off": _indices(result.cut_off_roads)}
+        data["access"] = access_summary(result, draw=pack_points, lang=options.lang) | drawn
     data["steps"] = _slim(routes)
-    for record in filter(None, map(data.get, ("plan", "dispatch"))):
+    for record in filter(None, map(data.get, ("plan", "dispatch", "access"))):
         del record["skipped"], record["layers"], record["notes"]  # the warnings and the water's own scene tell of these
     data |= {
-        "water": water_scene(result.router, window, options.lang, series=True),
+        "water": water_scene(result.router, window, options.lang, series=not isinstance(result, Access)),
         "synthetic": result.notices.synthetic,
     }
     return map_page(result.router.network, data, options, _SAVED_ASSETS)
 
 
 def drawn_dispatch(dispatch: Dispatch, lang: str) -> records.Record:
-    cut_off = pack(np.diff(np.flatnonzero(dispatch.cut_off_roads), prepend=0))
-    return records.dispatch_record(dispatch, draw=pack_points, lang=lang) | {"cut_off": cut_off}
+    return records.dispatch_record(dispatch, draw=pack_points, lang=lang) | {
+        "cut_off": _indices(dispatch.cut_off_roads)
+    }
+
+
+def _indices(roads: Flags) -> str:
+    return pack(np.diff(np.flatnonzero(roads), prepend=0))
 
 
 def map_page(network: Network, data: dict[str, Any], options: MapOptions, assets: Sequence[Path]) -> "folium.Map":

@@ -92,7 +92,7 @@ class SmallMaps:
 
     def _tile(self, conditions: Conditions, corner: Ints, side: int) -> str:
         network, box = self._network, shapely.box(corner[0], -corner[1] - side, corner[0] + side, -corner[1])
-        roads = network.index.query(box)
+        roads = network.roads_meeting(box)
         roads = roads[self._importance[roads] >= self._least_importance(side)]
         drawn = {kind: lines.take(index.query(box)) for kind, (lines, index) in self._waters.items()}
         drawn |= {"minor": network.lines.take(roads[self._importance[roads] == 0])}

@@ -118,6 +118,8 @@ class _Plane:
             return [self._of(asked, wanted)] if asked in self.variables else []
         if wanted is Wanted.GROUND:
             return [self._of(each, wanted) for each in self._beds[:1]]
+        if wanted not in _ROLES:
+            return []
         found = []
         for peak in (False, True):
             own = self._having(_ROLES[wanted], peak)

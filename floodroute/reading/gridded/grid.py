@@ -25,6 +25,7 @@ class Wanted(Enum):
     LEVEL = "water levels"
     SPEED = "velocities"
     GROUND = "terrain heights"
+    PEOPLE = "head counts"
 
 
 class Store:

@@ -8,6 +8,7 @@ const MARK_STYLES = {
   city: { ...PLACE, size: 17, zooms: [0, 14.5] },
   town: { ...PLACE, size: 15, zooms: [8, 15.5] },
   hospital: { ...PLACE, size: 11, zooms: [11.5, 23], sign: "H", beside: 10 },
+  facility: { ...PLACE, size: 11, zooms: [12.5, 23], beside: 10 },
   borough: { ...PLACE, size: 13, zooms: [10, 15.5] },
   suburb: { ...PLACE, size: 13, colour: "#66707f", zooms: [10.5, 16] },
   village: { ...PLACE, size: 13, zooms: [11, 16] },

@@ -24,9 +24,10 @@ class Legend {
     const node = el("div.fr-layer", { hidden: true }, layer && el("label", null, el("input", { type: "checkbox", checked: true, onchange }), label), keys);
     layer?.addTo(this.map);
     this.node.append(node);
-    return (isThere, ...shown) => {
+    const show = (isThere, ...shown) => {
       node.hidden = !isThere;
       fill(keys, isThere && shown);
     };
+    return Object.assign(show, { untick: () => node.querySelector("input:checked")?.click() });
   }
 }

@@ -1,14 +1,15 @@
-// The saved map: a plan, a dispatch, or only the roads and the water.
+// The saved map: a plan, a dispatch, access, or only the roads and the water.
 
 function start(map) {
   const view = new View(map);
   view.showWater(data.water);
   map.on("click", ({ latlng }) => {
-    const hit = view.roadAt(latlng);
+    const hit = !view.openOnPeople?.(latlng) && view.roadAt(latlng);
     if (hit) view.openOn(hit);
   });
   if (data.plan) showPlan(view, data.plan);
   else if (data.dispatch) showDispatch(view, data.dispatch);
+  else if (data.access) showAccess(view, data.access);
   else showRoadDepths(view);
   view.body.append(view.readings);
 }

@@ -1,0 +1,117 @@
+"""The commands that survey a flood: access, matrix and overlay."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from floodroute.cli.console import tell_notices, working
+from floodroute.cli.options import AsJson, OpenMap, output_option, with_groups
+from floodroute.cli.results import announce, output_paths, print_json, write_result
+from floodroute.cli.startup import prepare_search
+from floodroute.files import check_outputs, write_bytes
+from floodroute.options.inputs import AccessOptions, MatrixOptions
+from floodroute.options.maps import MapOptions
+from floodroute.options.per_file import check_scopes
+from floodroute.options.routing import Situation
+
+_Layers = Annotated[
+    list[Path] | None, output_option("FILE", ".html, .geojson, .gpkg or .csv. Repeatable.", "-o", "--output")
+]
+
+
+@with_groups
+def access(
+    *,
+    asked: AccessOptions,
+    situation: Situation,
+    output: _Layers = None,
+    as_json: AsJson = False,
+    look: MapOptions,
+    open_map: OpenMap = False,
+) -> None:
+    """Count the people who lose their hospital, and rank the roads that they depend on."""
+    with working():
+        from floodroute.output import export
+        from floodroute.output.access import access_record
+        from floodroute.output.access_terminal import show_access
+        from floodroute.scenarios.situation import access_files, input_files, or_demo, or_demo_people, router_for
+        from floodroute.supply.access import Access
+        from floodroute.supply.facilities import load_facilities
+        from floodroute.supply.people import load_people
+
+        prepare_search()
+        asked, situation = or_demo_people(asked, situation), or_demo(situation)
+        paths = output_paths(output, as_json, open_map, "access.html")
+        check_outputs(paths, [*input_files(situation), *access_files(asked)], export.suffixes_for(Access))
+        router = router_for(situation)
+        facilities = load_facilities(router.network, asked)
+        result = Access(router, load_people(router.network, asked), facilities, asked, situation.at)
+        record = access_record(result)
+        written = write_result(result, paths, look, asked=bool(output))
+    tell_notices(result.notices)
+    (print_json if as_json else show_access)(record)
+    announce(written, open_map)
+
+
+@with_groups
+def matrix(
+    *,
+    origins: Annotated[Path, typer.Option("--from", metavar="FILE", help="The places to leave from.")],
+    dests: Annotated[Path, typer.Option("--to", metavar="FILE", help="The places to get to.")],
+    asked: MatrixOptions,
+    situation: Situation,
+    output: Annotated[Path, output_option("FILE", "A .csv file, with a row a pair.", "-o", "--output")] = Path(
+        "times.csv"
+    ),
+) -> None:
+    """Write the travel times between two lists of places, in the flood and when dry."""
+    with working():
+        import numpy as np
+
+        from floodroute.output import terminal
+        from floodroute.output.access import matrix_rows
+        from floodroute.output.formats import csv_text
+        from floodroute.reading.formats import companions
+        from floodroute.scenarios.situation import input_files, or_demo, router_for
+        from floodroute.supply.matrix import travel_matrix
+        from floodroute.supply.sites import load_places
+
+        prepare_search()
+        situation = or_demo(situation)
+        check_scopes(asked, [origins, dests], without="encoding")
+        check_outputs([output], [*input_files(situation), *companions(origins), *companions(dests)], [".csv"])
+        router = router_for(situation)
+        starts = load_places(origins, "origins", router.network, asked)
+        ends = load_places(dests, "destinations", router.network, asked)
+        result = travel_matrix(router, starts, ends, asked.max_snap, situation.at)
+        write_bytes(output, csv_text(matrix_rows(result)).encode(errors="replace"))
+    tell_notices(result.notices)
+    now, dry = (np.isinf(result.columns[name]) for name in ("time_s", "dry_time_s"))
+    terminal.show(f"{now.size:,} pairs: {now.sum():,} have no route, and {dry.sum():,} have none when dry")
+    announce([output], False)
+
+
+@with_groups
+def overlay(
+    *,
+    situation: Situation,
+    output: _Layers = None,
+    as_json: AsJson = False,
+    look: MapOptions,
+    open_map: OpenMap = False,
+) -> None:
+    """Sum the kilometres wet and closed, and write every road with its depth and whether it is passable."""
+    with working():
+        from floodroute.output import export, terminal
+        from floodroute.output.road_sums import overlay_record
+        from floodroute.routing.road_depths import RoadDepths, road_depths
+        from floodroute.scenarios.situation import input_files, or_demo, router_for
+
+        situation, paths = or_demo(situation), output_paths(output, True, open_map, "roads.html")
+        check_outputs(paths, input_files(situation), export.suffixes_for(RoadDepths))
+        result = road_depths(router_for(situation), situation.at)
+        written = write_result(result, paths, look, asked=True)
+    tell_notices(result.notices)
+    (print_json if as_json else terminal.show_road_depths)(overlay_record(result))
+    announce(written, open_map)

@@ -1,0 +1,82 @@
+"""Access, and a matrix of travel times, as JSON objects and as rows. docs/access.md describes every field."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from floodroute.arrays import Floats
+from floodroute.output.records import Draw, Record, notices_record, place_record, setting_record, stretch_record
+from floodroute.supply.access import Access, head_count
+from floodroute.supply.matrix import Matrix
+
+_STATUS = np.array(["served", "served", "cut off", "flooded", "cut off when dry"], object)  # by Standing
+
+
+def access_summary(access: Access, *, draw: Draw | None = None, lang: str = "en") -> Record:
+    """All but the places."""
+    return {
+        **setting_record(access.router, access.departure),
+        "totals": access.totals,
+        "facilities": facility_rows(access),
+        "critical": [
+            stretch_record(rank, each.stretch, draw) | {"people": head_count(each.people), "behind": each.behind}
+            for rank, each in enumerate(access.critical, 1)
+        ],
+        "reopen": [
+            stretch_record(rank, each.stretch, draw) | {"people": head_count(each.amount)}
+            for rank, each in enumerate(access.reopenings, 1)
+        ],
+        "curve": [
+            {"at": each.label, "cut_off": head_count(each.cut_off), "within": head_count(each.in_time)}
+            for each in access.curve
+        ],
+        **notices_record(access.notices, lang),
+    }
+
+
+def access_record(access: Access) -> Record:
+    return access_summary(access) | {"places": place_rows(access)}
+
+
+def facility_rows(access: Access) -> list[Record]:
+    count = len(access.facilities.places)
+    now, dry = (np.bincount(each + 1, access.weights, count + 1)[1:] for each in (access.facility, access.dry_facility))
+    return [
+        place_record(access.router.network, place)
+        | {
+            "flooded": bool(access.facility_is_flooded[at]),
+            "people": head_count(now[at]),
+            "dry_people": head_count(dry[at]),
+        }
+        for at, place in enumerate(access.facilities.places)
+    ]
+
+
+def place_rows(access: Access) -> list[Record]:
+    people, home = access.people, access.typical_homes
+    names = np.array([*access.facilities.names, None], object)
+    columns: dict[str, Any] = {
+        "name": people.names,
+        "people": map(head_count, people.counts.tolist()),
+        "status": _STATUS[access.standing[home]].tolist(),
+        "cut_off": map(head_count, np.bincount(people.row_of_home, access.weights * access.is_cut_off).tolist()),
+        "facility": names[access.facility[home]].tolist(),
+        "time_s": _or_none(access.time_s[home]),
+        "dry_facility": names[access.dry_facility[home]].tolist(),
+        "dry_time_s": _or_none(access.dry_time_s[home]),
+        "unknown_length_m": _or_none(access.unknown_m[home]),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def matrix_rows(matrix: Matrix) -> Iterator[Record]:
+    marks = {"synthetic": True} if matrix.notices.synthetic else {}
+    for row, origin in enumerate(matrix.origins):
+        columns = [_or_none(column[row]) for column in matrix.columns.values()]
+        for dest, *cells in zip(matrix.dests, *columns, strict=True):
+            yield {"from": origin, "to": dest, **dict(zip(matrix.columns, cells, strict=True)), **marks}
+
+
+def _or_none(values: Floats) -> list[float | None]:
+    return np.where(np.isfinite(values), values.round(6), np.array(None)).tolist()  # type: ignore[no-any-return]

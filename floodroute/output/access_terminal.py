@@ -1,0 +1,71 @@
+"""Access as tables on a terminal."""
+
+import heapq
+
+from floodroute.notices import some_of
+from floodroute.output.terminal import Columns, Record, minutes_text, setting_text, show, show_columns
+from floodroute.output.units import distance_text
+
+MOST_ROWS = 15
+
+
+def show_access(access: Record) -> None:
+    totals, minutes = access["totals"], f"{access['totals']['within_minutes']:g} min"
+
+    def count(name: str) -> str:
+        return f"{totals[name]:,.0f} ({totals[name] / totals['people']:.1%})"
+
+    show(f"{setting_text(access)}; {totals['people']:,.0f} people; {len(access['facilities']):,} facilities")
+    show(f"Cut off by the flood: {count('cut_off')}, of whom {totals['flooded']:,.0f} are under water themselves")
+    show(f"Within {minutes}: {count('within')}; when dry, {count('dry_within')}")
+    if totals["cut_off_when_dry"]:
+        show(f"Cut off when dry too, by a fault of the data: {count('cut_off_when_dry')}")
+    _show_places(access["places"])
+    facilities: Columns = {
+        "Facility": lambda each: each["name"] + " (under water)" * each["flooded"],
+        "Nearest for": _people,
+        "When dry": lambda each: f"{each['dry_people']:,.0f}",
+    }
+    show_columns(
+        heapq.nlargest(MOST_ROWS, access["facilities"], lambda each: abs(each["people"] - each["dry_people"])),
+        facilities,
+        left=(0,),
+    )
+    outermost = [each for each in access["critical"] if each["behind"] is None]
+    show_columns(outermost, _of_stretches("Keep open", "Would cut off"), left=(0,))
+    show_columns(access["reopen"], _of_stretches("Worth reopening", "Reconnects"), left=(0,))
+    curve: Columns = {
+        "Leaving at": lambda each: each["at"],
+        "Cut off": lambda each: f"{each['cut_off']:,.0f}",
+        f"Within {minutes}": lambda each: f"{each['within'] / totals['people']:.1%}",
+    }
+    show_columns(access["curve"], curve, left=(0,))
+
+
+def _show_places(places: list[Record]) -> None:
+    def harm(place: Record) -> tuple[float, float]:
+        return place["cut_off"], place["people"] * ((place["time_s"] or 0) - (place["dry_time_s"] or 0))
+
+    columns: Columns = {
+        "Place" if len(places) <= MOST_ROWS else f"Worst hit of {len(places):,} places": lambda each: each["name"],
+        "People": _people,
+        "Cut off": lambda each: f"{each['cut_off']:,.0f}",
+        "Facility": lambda each: each["facility"] or "",
+        "Time": lambda each: each["status"] if each["time_s"] is None else minutes_text(each["time_s"]),
+        "When dry": lambda each: "" if each["dry_time_s"] is None else minutes_text(each["dry_time_s"]),
+        "Unknown": lambda each: distance_text(each["unknown_length_m"]) if each["unknown_length_m"] else "",
+    }
+    show_columns(heapq.nlargest(MOST_ROWS, places, harm), columns, left=(0, 3))
+
+
+def _of_stretches(title: str, effect: str) -> Columns:
+    return {
+        title: lambda each: some_of(each["streets"] or each["edges"], 3),
+        "Length": lambda each: distance_text(each["length_m"]),
+        "Deepest": lambda each: f"{each['max_depth_m']:.2f} m",
+        effect: _people,
+    }
+
+
+def _people(item: Record) -> str:
+    return f"{item['people']:,.0f}"

@@ -1,0 +1,44 @@
+"""What people must reach: a list of places, or all of a kind that the road file has."""
+
+from pathlib import Path
+
+import numpy as np
+
+from floodroute.errors import InputError
+from floodroute.network.ground import place_on_ground
+from floodroute.network.model import Network
+from floodroute.notices import Notices
+from floodroute.options.inputs import AccessOptions
+from floodroute.reading.in_memory import data_of
+from floodroute.supply.sites import Sites, load_places
+
+KINDS = ("hospital", "fire_station", "shelter")
+
+
+def kind_meant(facilities: Path | None) -> str | None:
+    """None if a file is meant."""
+    if facilities is None:
+        return KINDS[0]
+    kind = facilities.name.lower().replace("-", "_").replace(" ", "_").removesuffix("s")
+    return kind if kind in KINDS and not facilities.is_file() and data_of(facilities) is None else None
+
+
+def load_facilities(network: Network, options: AccessOptions) -> Sites:
+    """The water where one stands counts, as well as that on its road."""
+    if (kind := kind_meant(options.facilities)) is None:
+        assert options.facilities is not None
+        return load_places(options.facilities, "facilities", network, options, own_water=True)
+    marks = network.details.landmarks
+    if not len(own := np.flatnonzero(marks.kind == kind)):
+        raise InputError(
+            f"The road file marks no {kind}. Give a file of them with --facilities, or roads from `floodroute fetch`."
+        )
+    names: dict[str, None] = {}
+    for name, (lon, lat) in zip(marks.name[own].tolist(), marks.points[own].tolist(), strict=True):
+        label = name if name and name not in names else f"{name or kind.replace('_', ' ')} at {lat:.5f},{lon:.5f}"
+        names[label + f" ({len(names) + 1})" * (label in names)] = None
+    places = place_on_ground(network, marks.points[own], own_water=True)
+    notices = Notices(
+        notes=[f"The facilities are the {len(own):,} that the road file marks as {kind}. Check the list."]
+    )
+    return Sites.plain(kind, [place._replace(name=name) for place, name in zip(places, names, strict=True)], notices)

@@ -1,0 +1,123 @@
+"""Where people live: points or districts with a head count, or a raster of it."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from floodroute import progress
+from floodroute.arrays import Floats, Ints, Objects
+from floodroute.errors import InputError
+from floodroute.network.ground import place_on_ground, street_junctions
+from floodroute.network.model import Network
+from floodroute.network.snap import Place, node_place
+from floodroute.notices import Notices, some_of
+from floodroute.options.inputs import AccessOptions
+from floodroute.options.per_file import for_file
+from floodroute.reading.cells import folded
+from floodroute.reading.gridded.bands import is_gridded
+from floodroute.reading.table import Table
+from floodroute.supply.people_raster import populated_cells
+from floodroute.supply.place_list import PlaceList
+from floodroute.supply.sites import Sites
+
+_EXACTLY = ("people", "population", "pop", "persons", "residents", "inhabitants", "人口", "人数")
+_LIKE_PEOPLE = re.compile(
+    r".*(popul|people|inhabit|resident|penduduk|inwoner|einwohner|poblac|人口|人数).*|(t|tot|total)?pop(?!up).*"
+)
+_NO_HEAD_COUNT = re.compile(r"dens|km2|km²|perkm|sqkm|percent|pct|%|share|ratio|rate|growth|密度|比")
+
+
+@dataclass(frozen=True)
+class People:
+    """A row has a name, a head count, a shape or None, and `homes`, among which its people are spread evenly."""
+
+    source: str
+    names: list[str]
+    counts: Floats
+    shapes: Objects
+    homes: list[Place]
+    row_of_home: Ints
+    notices: Notices
+
+    @classmethod
+    def one_at_each(cls, sites: Sites) -> "People":
+        count = len(sites.places)
+        return cls(
+            sites.source,
+            sites.names,
+            np.ones(count),
+            np.full(count, None),
+            sites.places,
+            np.arange(count),
+            sites.notices,
+        )
+
+    @property
+    def at_home(self) -> Floats:
+        return np.asarray((self.counts / np.bincount(self.row_of_home))[self.row_of_home])
+
+
+def load_people(network: Network, options: AccessOptions) -> People:
+    path = options.people
+    assert path is not None
+    if is_gridded(path):
+        notices = Notices()
+        names, counts, shapes = populated_cells(path, network, for_file(options, path).options, notices)
+        places = place_on_ground(network, shapely.get_coordinates(shapely.centroid(shapes)), own_water=True)
+    else:
+        listed = PlaceList(path, "people", network, options)
+        notices, is_area = listed.notices, (shapely.get_dimensions(listed.shapes) == 2).any()
+        counts = np.concatenate([_counts(table, options.people_column, is_area, notices) for table in listed.tables])
+        counts, names = counts[listed.settle()], listed.names()
+        progress.report(f"Placing {len(names):,} homes")
+        places, shapes = listed.places(own_water=True), np.where(listed.nodes < 0, listed.shapes, np.array(None))
+    if not counts.any():
+        raise InputError(f"{path} has nobody in it: every head count is 0. Name their column with --people-column.")
+    row, junction = _junctions_in(network, shapes)
+    alone = np.setdiff1d(np.arange(len(places)), row)
+    homes = [*(places[at] for at in alone.tolist()), *(node_place(network, node) for node in junction.tolist())]
+    return People(str(path), names, counts, shapes, homes, np.append(alone, row), notices)
+
+
+def _junctions_in(network: Network, shapes: Objects) -> tuple[Ints, Ints]:
+    """Pairs of an area and a junction in it. A district is seldom cut off as a whole, so one point would mislead."""
+    if not len(areas := np.flatnonzero(shapely.get_dimensions(shapes) == 2)) or network.positions is None:
+        return areas, areas
+    junctions = street_junctions(network)
+    index = shapely.STRtree(shapely.points(network.positions[junctions]))
+    area, junction = index.query(shapely.make_valid(shapes[areas]), "intersects")
+    return areas[area], junctions[junction]
+
+
+def _counts(table: Table, asked: str | None, is_area: bool, notices: Notices) -> Floats:
+    if (column := _column(table, asked)) is None:
+        if asked or is_area:
+            raise InputError(
+                f"{table.lacks(f'column {asked!r}' if asked else 'head counts')} Name one with --people-column."
+            )
+        notices.warn(
+            "{file} has no column of head counts, so each row counts as one person. Name one with --people-column.",
+            file=table.short_name,
+        )
+        return np.ones(len(table))
+    notices.note(f"the head count is read from column {column!r}.", table.short_name)
+    counts = table.numbers(column)
+    table.reject(~((counts >= 0) & (counts < 1e10)), f"column {column!r} has no head count. Write a number, or 0.")
+    return counts
+
+
+def _column(table: Table, asked: str | None) -> str | None:
+    if asked:
+        return table.find(asked)
+    alike = table.matching(_LIKE_PEOPLE)
+    counts = [name for name in alike if not _NO_HEAD_COUNT.search(folded(name))]
+    if (column := table.find(*_EXACTLY)) in counts:
+        return column
+    if alike and len(counts) != 1:
+        raise InputError(
+            f"{table.source}: it is not clear that one of {some_of(alike, 12)} is the head count; a density or a share "
+            "is none. Name the column with --people-column."
+        )
+    return next(iter(counts), None)

@@ -1,0 +1,145 @@
+"""A file that lists named places: by node, by position, or as shapes."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Ints, Objects
+from floodroute.errors import InputError
+from floodroute.network.ground import place_on_ground
+from floodroute.network.model import Network
+from floodroute.network.places import place_of_node
+from floodroute.network.snap import Place
+from floodroute.notices import SYNTHETIC, Notices, some_of
+from floodroute.options.inputs import ListOptions
+from floodroute.options.per_file import for_file
+from floodroute.reading.cells import as_id, folded
+from floodroute.reading.crs import bounds_meet, bounds_of
+from floodroute.reading.features import read_forgivingly
+from floodroute.reading.positions import CrsOption, names_a_position, shapes_of
+from floodroute.reading.table import Table, skip_rejected
+
+_NAME_COLUMNS = ("name", "site", "site_name", "depot", "district", "名称", "id")
+_NODE_COLUMNS = ("node", "node_id", "节点")
+_PAIRS_OF_SHEETS = (
+    {"supply": r"depot|suppl|stock|warehouse|仓库|供应|库存|储备", "demand": r"demand|need|request|sites?\b|需求"},
+    {"people": r"people|popul|resident|district|人口|居民", "facilities": r"facilit|hospital|clinic|shelter|医院|设施"},
+    {"origins": r"origin|^from$|起点", "destinations": r"dest|^to$|终点"},
+)
+
+
+class PlaceList:
+    """Read more columns from its `tables`, rejecting rows there, and then `settle` it.
+
+    Each row then has its node; or else -1, and a shape. Only depots and sites must be single points.
+    """
+
+    def __init__(self, path: Path, role: str, network: Network, options: ListOptions) -> None:
+        self._path, self._network, self._options = path, network, for_file(options, path).options
+        self.notices, takes_areas = Notices(), role not in _PAIRS_OF_SHEETS[0]
+        kinds = ("Point", "Polygon") if takes_areas else ("Point",)
+        sheets = read_forgivingly(
+            path, self.notices, is_header=_is_header, kinds=kinds, encoding=self._options.encoding
+        )
+        self.tables = [table for table in _sheets_for(role, sheets, self.notices) if len(table)]
+        if not self.tables:
+            raise InputError(f"{path} lists no sites. Give each a row with a name, and a node or lat and lon.")
+        for table in self.tables:
+            for row, problem in table.damaged.items():
+                table.reject(table.rows == row, problem)
+        if any(table.is_synthetic for table in self.tables):
+            self.notices.warn(SYNTHETIC, file=path)
+        located = [_locate(table, network, self._options.crs, self.notices, takes_areas) for table in self.tables]
+        self.nodes: Ints = np.concatenate([nodes for nodes, _ in located])
+        self.shapes: Objects = np.concatenate([shapes for _, shapes in located])
+
+    def settle(self) -> Ints:
+        """Leave out the rejected rows. Gives the indices of those that are kept."""
+        skip_rejected(self.tables, self.notices)
+        if self._options.strict:
+            self.notices.refuse_skipped()
+        kept = np.flatnonzero(np.concatenate([table.usable for table in self.tables]))
+        self.nodes, self.shapes = self.nodes[kept], self.shapes[kept]
+        self.tables = [table.take(table.usable) for table in self.tables]
+        return kept
+
+    def names(self) -> list[str]:
+        return _names(self.tables, self._path.stem, self.notices)
+
+    def places(self, *, own_water: bool = False) -> list[Place]:
+        """An area stands for a point inside it."""
+        network, shapes = self._network, self.shapes[self.nodes < 0]
+        is_area = shapely.get_dimensions(shapes) > 0
+        shapes[is_area] = shapely.point_on_surface(shapely.make_valid(shapes[is_area]))
+        points = shapely.get_coordinates(shapes)
+        snapped = iter(place_on_ground(network, points, own_water=own_water) if len(points) else [])
+        return [next(snapped) if node < 0 else place_of_node(network, node) for node in self.nodes.tolist()]
+
+    def named_places(self, *, own_water: bool = False) -> list[Place]:
+        places = self.places(own_water=own_water)
+        return [place._replace(name=name) for place, name in zip(places, self.names(), strict=True)]
+
+
+def _is_header(keys: set[str]) -> int:
+    return 2 if not keys.isdisjoint(name.replace("_", "") for name in _NODE_COLUMNS) else names_a_position(keys)
+
+
+def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]:
+    """One workbook may hold both the depots and the sites, on sheets that are named so; and likewise other pairs."""
+    patterns = dict(next(pair for pair in _PAIRS_OF_SHEETS if role in pair))
+    own, (other,) = patterns.pop(role), patterns.values()
+    meant = [t for t in tables if re.search(own, folded(t.sheet)) or not re.search(other, folded(t.sheet))] or tables
+    if len(tables) > 1:
+        what = role if role in _PAIRS_OF_SHEETS[0] else f"list of {role}"
+        notices.note(f"the {what} is read from the sheets {some_of((t.sheet for t in meant), 12)}.", tables[0].source)
+    return meant
+
+
+def _locate(table: Table, network: Network, crs: Any, notices: Notices, takes_areas: bool) -> tuple[Ints, Objects]:
+    """Each row's node, or else -1 and its point."""
+    shapes, column = shapes_of(table, CrsOption(crs, "--sites-crs"), notices), table.find(*_NODE_COLUMNS)
+    if shapes is None and column is None:
+        raise table.lacks("column `node`, and no columns `lat` and `lon`")
+
+    def node_of(cell: object) -> int:
+        if (node := network.find_node(name) if (name := as_id(cell)) else -1) is None:
+            raise ValueError("is not a node of the network")
+        return node
+
+    nodes = table.parse(column, node_of, np.int64)
+    shapes = np.full(len(table), None) if shapes is None else shapes
+    loose = nodes < 0
+    table.reject(loose & shapely.is_missing(shapes), "it has no node and no position. Give it one, or remove the row.")
+    is_fit = (shapely.get_num_coordinates(shapes) == 1) | (takes_areas & (shapely.get_dimensions(shapes) == 2))
+    table.reject(loose & ~is_fit, "it is not a single point" + " or an area" * takes_areas + ". Use a point layer.")
+    points = shapely.get_coordinates(shapes[loose & table.usable])
+    if (
+        len(points)
+        and not bounds_meet(bounds_of(points), network.bounds)
+        and bounds_meet(bounds_of(points[:, ::-1]), network.bounds)
+    ):
+        raise InputError(f"{table.source}: latitude and longitude look swapped. Swap them, or pass --sites-crs latlon.")
+    return nodes, shapes
+
+
+def _names(tables: list[Table], stem: str, notices: Notices) -> list[str]:
+    """Distinct names, since results refer to sites by name."""
+    names: dict[str, None] = {}
+    repeated = []
+    for table in tables:
+        for row, given in zip(table.rows.tolist(), table.texts(table.find(*_NAME_COLUMNS)), strict=True):
+            name = given or f"{table.sheet or stem} {table.row_word} {row}"
+            while name in names:
+                repeated.append(given)
+                name += f" ({table.row_word} {row})"
+            names[name] = None
+    if repeated:
+        notices.warn(
+            "{file} repeats names ({names}), so the row was added to the later ones.",
+            file=tables[0].source,
+            names=some_of(repeated),
+        )
+    return list(names)
