@@ -2,13 +2,14 @@
 
 import os
 import shutil
-import tempfile
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from floodroute.errors import InputError
 
+_PAUSES_S = (0.02, 0.1, 0.3, 0.6)
 _PACKAGE = Path(__file__).parent
 # A wheel carries data/ inside the package; a checkout has it beside.
 DATA_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
@@ -33,31 +34,67 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path], suffixes: Ite
             raise InputError(f"{path} is a folder. Give the output a file's name.")
         if not path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
+        _check_not_in_use(path)
+
+
+def _check_not_in_use(path: Path) -> None:
+    """SQLite would replay an old journal into the new file, and so corrupt it."""
+    final = path.resolve()
+    for journal in (final.with_name(final.name + ending) for ending in ("-wal", "-journal")):
+        if path.suffix.lower() == ".gpkg" and journal.exists():
+            raise InputError(
+                f"{path} is open in another program, such as QGIS: {journal.name} lies beside it. Close it there, "
+                "or give the output another name. If nothing has it open, delete that file too."
+            )
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which takes the place of `path` on disk in one step if all goes well."""
+    """A draft to write, which takes the place of `path` on disk in one step if all goes well.
+
+    It is a plain file beside that. A temporary folder would hand down its owner-only rights on Windows.
+    """
+    final = path.resolve()
+    draft = final.with_name(f".floodroute-{os.urandom(6).hex()}{final.suffix}")
     try:
-        final = path.resolve()
-        with tempfile.TemporaryDirectory(prefix=".floodroute-", dir=final.parent) as folder:
-            draft = Path(folder, final.name)
-            yield draft
-            with draft.open("rb+") as written:
-                os.fsync(written.fileno())
-            if final.exists():
+        draft.touch((final.stat().st_mode | 0o600) & 0o777 if final.exists() else 0o666, exist_ok=False)
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if final.exists():
+            with suppress(OSError):  # some shared drives have no modes
                 shutil.copymode(final, draft)
-            draft.replace(final)
-        if os.name == "posix":
-            handle = os.open(final.parent, os.O_RDONLY)
-            try:
-                os.fsync(handle)
-            finally:
-                os.close(handle)
+        _check_not_in_use(path)
+        _move(draft, final)
     except OSError as error:
+        mend = (
+            "Close it if a program such as Excel has it open, or"
+            if isinstance(error, PermissionError)
+            else "Make room, or"
+        )
         raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). Choose another place, or make room there."
+            f"{path}: cannot be written ({error.strerror or error}). {mend} choose another place."
         ) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    # Windows and some network drives cannot sync a folder. The file is in its place all the same.
+    with suppress(OSError):
+        handle = os.open(final.parent, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def _move(draft: Path, final: Path) -> None:
+    """On Windows this fails while anything has either file open, as a virus scanner or a reader briefly may."""
+    for pause in _PAUSES_S:
+        with suppress(PermissionError):
+            draft.replace(final)
+            return
+        time.sleep(pause)
+    draft.replace(final)
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -3,7 +3,7 @@
     python scripts/reproduce_paper.py [--networks 100] [--out results/paper]
 
 It writes every measurement as CSV, tables of the means, a plot for each size, and the figures on which the
-verdicts of docs/paper.md rest. The networks are synthetic.
+verdicts of docs/paper.md rest. The networks are synthetic. It needs the extra `paper`.
 """
 
 import argparse
@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 import pandas
-from matplotlib.figure import Figure
 from measuring import hardware, markdown, timed
 from paper_networks import FAMILIES, instance
 from rich.progress import track
@@ -22,6 +21,11 @@ from rich.progress import track
 from floodroute.search.arsa import arsa
 from floodroute.search.exact import count_true_best, shortest_paths
 from floodroute.search.workspace import Target
+
+try:
+    from matplotlib.figure import Figure
+except ModuleNotFoundError:
+    raise SystemExit('The plots need matplotlib. Install floodroute with its extra: pip install ".[paper]"') from None
 
 Caps = tuple[int, ...] | None  # None asks the fuzzy system
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7")

@@ -33,6 +33,9 @@ def fetch(
     box = _box(bbox) if bbox else None
     check_outputs([output], [], [".pbf", ".graphml"])
     with working():
+        from floodroute.reading.layers import require_arrow
+
+        require_arrow(output)
         from floodroute.network.osm import download
 
         notices = Notices()

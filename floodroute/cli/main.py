@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -45,7 +46,9 @@ def _about(
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console may lack the characters of a street's name
+            # A console may lack the characters of a street's name. What is redirected is UTF-8, on Windows too.
+            keeps_its_own = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if keeps_its_own else "utf-8", errors="replace")
     # Imports and parsing make objects by the million that all live on; collecting them early is wasted time.
     gc.set_threshold(1_000_000)
     try:

@@ -10,6 +10,7 @@ from floodroute.options.per_file import for_file
 from floodroute.reading import limits
 from floodroute.reading.crs import WGS84, parse_crs
 from floodroute.reading.in_memory import as_path, data_of
+from floodroute.reading.layers import require_arrow
 from floodroute.reading.positions import CrsOption
 
 
@@ -39,6 +40,7 @@ def load_network(options: NetworkOptions) -> Network:
             return read_graphml(file, option, encoding, two_way=two_way)
         if crs is not None and parse_crs(crs, option.flag) is not WGS84:
             raise InputError(f"{file} is OpenStreetMap data, which is always in WGS 84. Leave out --network-crs.")
+        require_arrow(file)
         from floodroute.network.osm.extract import read_osm  # it loads Arrow
 
         return read_osm(file, two_way=two_way)

@@ -1,6 +1,5 @@
 """Write a result in the format that a file's name asks for."""
 
-import tempfile
 from pathlib import Path
 
 from floodroute import progress
@@ -10,6 +9,7 @@ from floodroute.options.maps import MapOptions
 from floodroute.output import formats
 from floodroute.output.map.page import folium_map
 from floodroute.output.tables import Result, features_of
+from floodroute.plain_paths import plain_folder
 from floodroute.supply.dispatch import Dispatch
 
 SUFFIXES = (".html", ".geojson", ".gpkg", ".csv", ".gpx")
@@ -42,8 +42,8 @@ def render(result: Result, suffix: str, options: MapOptions) -> bytes:
 
 
 def _geopackage(result: Result) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "draft.gpkg")
+    with plain_folder() as folder:
+        draft = folder / "draft.gpkg"
         for layer in features_of(result):
             layer.to_geodataframe().to_file(draft, layer=layer.name, driver="GPKG")
         return draft.read_bytes()

@@ -1,5 +1,6 @@
 """Lengths and times as people read them."""
 
+from contextlib import suppress
 from datetime import UTC, datetime
 
 
@@ -8,4 +9,7 @@ def distance_text(metres: float) -> str:
 
 
 def clock_text(timestamp: float) -> str:
-    return datetime.fromtimestamp(timestamp, UTC).astimezone().isoformat(" ", "minutes")
+    moment = datetime.fromtimestamp(max(timestamp, 0), UTC)
+    with suppress(OSError, OverflowError):  # Windows knows no local time around 1970, which some files are dated
+        moment = moment.astimezone()
+    return moment.isoformat(" ", "minutes")

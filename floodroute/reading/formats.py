@@ -8,7 +8,7 @@ import re
 import sqlite3
 from contextlib import closing, suppress
 from enum import Enum, auto
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from floodroute.errors import InputError
@@ -133,11 +133,16 @@ def format_of(path: Path, layer: str | None = None) -> Format:
     )
 
 
+def read_only_uri(path: PurePath) -> str:
+    """SQLite takes no server in a URI, so that of a shared drive goes into its path."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri()) + "?mode=ro"
+
+
 def package_layers(path: Path) -> tuple[list[str], list[str]]:
     """The names of a GeoPackage's layers of features, and of its rasters."""
     with (
         limits.read_as(path, GEOPACKAGE.name),
-        closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database,
+        closing(sqlite3.connect(read_only_uri(path.resolve()), uri=True)) as database,
     ):
         for kind, name, sql in database.execute("SELECT type, name, sql FROM sqlite_master").fetchall():
             virtual = re.match(r"\s*create\s+virtual", sql or "", re.I)

@@ -6,6 +6,7 @@ import re
 import struct
 import warnings
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import shapely
 
 from floodroute.errors import InputError
 from floodroute.notices import Notices, some_of
+from floodroute.plain_paths import fit_for_gdal, under_a_plain_name
 from floodroute.reading import limits
 from floodroute.reading.formats import GEODATABASE, GEOPACKAGE, SHAPEFILE, Format, companions, package_layers
 from floodroute.reading.gdal_import import gdal_library
@@ -75,8 +77,8 @@ def _check_mapinfo(path: Path) -> None:
 
 
 def layer_types(path: Path) -> dict[str, str | None]:
-    with warnings.catch_warnings(action="ignore"):
-        return dict(gdal_library("pyogrio").list_layers(path.resolve()).tolist())
+    with warnings.catch_warnings(action="ignore"), under_a_plain_name(path, fit_for_gdal, companions) as plain:
+        return dict(gdal_library("pyogrio").list_layers(plain).tolist())
 
 
 def chosen_layer(source: Path, path: Path, layer: str | None, kinds: tuple[str, ...]) -> str:
@@ -112,7 +114,16 @@ def _code_page(path: Path) -> str | None:
     return known.replace("iso8859", "iso-8859").replace("_", "-")
 
 
+def require_arrow(path: Path) -> None:
+    if find_spec("pyarrow") is None:
+        raise InputError(
+            f"{path} needs pyarrow to be read: pip install pyarrow. On Windows for ARM there is none, so install "
+            "floodroute in an x64 Python there, or give a GeoPackage."
+        )
+
+
 def read_parquet(path: Path) -> Table:
+    require_arrow(path)
     import pyarrow.parquet
 
     with limits.read_as(path, "Parquet"), path.open("rb") as opened:
@@ -141,11 +152,11 @@ def fitting_layers(types: dict[str, str], kinds: tuple[str, ...]) -> list[str]:
 
 def read_ogr(path: Path, layer: str | None, encoding: str | None = None) -> Table:
     pyogrio = gdal_library("pyogrio")
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"), under_a_plain_name(path, fit_for_gdal, companions) as plain:
         options: dict[str, Any] = {"layer": layer, "encoding": encoding}
-        declared = pyogrio.read_info(path.resolve(), **options)["features"]
+        declared = pyogrio.read_info(plain, **options)["features"]
         limits.check_count(path, declared, "features")
-        meta, _, wkb, fields = pyogrio.raw.read(path.resolve(), force_2d=True, datetime_as_string=True, **options)
+        meta, _, wkb, fields = pyogrio.raw.read(plain, force_2d=True, datetime_as_string=True, **options)
     count = len(wkb) if wkb is not None else len(fields[0])
     if count < declared and encoding is None:
         raise ValueError(f"it has {count:,} features where its header promises {declared:,}")

@@ -1,11 +1,13 @@
 """Where a sweep's cases run: on this machine's threads, or on a Dask cluster."""
 
+import io
 import pickle
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from floodroute.errors import InputError
@@ -20,6 +22,18 @@ class Workers:
 
     executor: Executor
     share: Callable[[Any], Any]
+
+
+def portable_pickle(value: Any) -> bytes:
+    """A Windows path cannot be unpickled on Linux, so each path is made anew where it arrives."""
+
+    class Portable(pickle.Pickler):
+        def reducer_override(self, item: Any) -> Any:
+            is_path = type(item) in (type(Path()), PureWindowsPath)
+            return (Path, (item.as_posix(),)) if is_path else NotImplemented
+
+    Portable(file := io.BytesIO()).dump(value)
+    return file.getvalue()
 
 
 @contextmanager
@@ -47,7 +61,7 @@ def cluster(address: str) -> Iterator[Workers]:
     def share(value: Any) -> Any:
         # A task's result goes once to each worker that needs it. Unlike scattered data, it outlives a lost worker.
         with warnings.catch_warnings(action="ignore"):
-            return client.submit(pickle.loads, pickle.dumps(value), pure=False)
+            return client.submit(pickle.loads, portable_pickle(value), pure=False)
 
     with client:
         try:

@@ -19,7 +19,7 @@ from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
-from floodroute.files import write_bytes
+from floodroute.files import DATA_FOLDER, write_bytes
 from floodroute.flood.departure import is_now
 from floodroute.flood.load import Floods, flood_files, load_floods
 from floodroute.network.cache import fingerprint
@@ -89,7 +89,7 @@ class Ground:
 class Sweep:
     def __init__(self, scenario: Scenario, folder: Path | None = None) -> None:
         self.scenario = scenario
-        self.folder = folder or scenario.outputs.folder
+        self.folder = folder or _outside_the_package(scenario.outputs.folder)
         roads = scenario.network.options(NetworkOptions)
         closures = scenario.options(ClosureOptions, encoding=roads.encoding)
         listed = scenario.sites.options(SiteOptions, strict=closures.strict) if scenario.sites else SiteOptions()
@@ -212,6 +212,12 @@ class Sweep:
             if all((self.folder / name).stat().st_mtime_ns <= entry.stat().st_mtime_ns for name in outcome.files):
                 return outcome
         return None
+
+
+def _outside_the_package(folder: Path) -> Path:
+    """The results of a scenario that comes with floodroute go under the current folder."""
+    shipped = (DATA_FOLDER / "scenarios").resolve()
+    return folder.resolve().relative_to(shipped) if folder.resolve().is_relative_to(shipped) else folder
 
 
 def file_name(case: Case, kind: str) -> str:

@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable, Iterable
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.notices import Notices
+from floodroute.output.units import clock_text
 from floodroute.reading.formats import companions
 
 SETTLE_S = 0.4  # a file changed more recently than this may still be being written
@@ -20,6 +20,7 @@ class Watched:
     def __init__(self, paths: Iterable[Path], read: Callable[[], Any], settle_s: float = SETTLE_S) -> None:
         self.paths = list(paths)
         self.read = read
+        self._began = time.time()
         self.settle_s = settle_s
         self.stamp: Stamp | None = self._stamp()
         self.value = read()
@@ -33,7 +34,7 @@ class Watched:
         if self.problem:
             notices.warn(
                 "A file changed but cannot be used, so its last good version, from {time}, still holds. {cause}",
-                time=datetime.fromtimestamp(self.modified or 0).astimezone().isoformat(" ", "seconds"),
+                time=clock_text(self.modified or self._began),
                 cause=self.problem,
             )
 

@@ -1,7 +1,7 @@
 """Download a city from OpenStreetMap, and save it as .osm.pbf or as GraphML."""
 
 import json
-import tempfile
+import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +21,7 @@ from floodroute.network.osm.extract import read_osm
 from floodroute.network.osm.overpass import Element
 from floodroute.network.osm.servers import Servers
 from floodroute.notices import Notices
+from floodroute.plain_paths import plain_folder
 from floodroute.reading import limits
 from floodroute.reading.crs import GEOD, Bounds
 
@@ -61,8 +62,8 @@ def fetch(
     announce(f"Downloading {name}: {size:,.0f} km²." if size >= 10 else f"Downloading {name}: {size:.1f} km².")
     classes = profile.MAJOR_CLASSES if download.major_roads else (*profile.ROAD_CLASSES, *["track"] * (not as_graph))
     pieces = overpass.download(area, classes, download.overpass_url, servers, scenery=not as_graph)
-    with replacing(output) as draft, tempfile.TemporaryDirectory() as folder:
-        extract = Path(folder, "download.osm.pbf") if as_graph else draft
+    with replacing(output) as draft, plain_folder() as folder:
+        extract = folder / "download.osm.pbf"
         if not _write_extract(pieces, extract, lambda tags: _is_wanted(tags, classes, public_only=as_graph), area):
             servers.forget()  # or the same useless replies would be served again
             raise InputError(
@@ -70,6 +71,7 @@ def fetch(
             )
         network = read_osm(extract, two_way=False, source=output.name)
         if not as_graph:
+            shutil.copyfile(extract, draft)
             return len(network.ids), len(network.tail)
         notices.note(
             "GraphML holds the turn restrictions and barriers, but no private roads, tracks, ferries "

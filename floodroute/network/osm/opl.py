@@ -5,7 +5,6 @@ one by one, of which a province has millions. Tags stay as text, such as Thighwa
 """
 
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +17,7 @@ from pyarrow import csv
 
 from floodroute import progress
 from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges
+from floodroute.plain_paths import plain_folder, under_a_plain_name
 from floodroute.reading import limits
 from floodroute.reading.table import objects
 
@@ -161,10 +161,10 @@ def _rows(path: Path, entity: str, width: int) -> Iterator[Iterator[list[Any]]]:
     import osmium
 
     progress.report(f"Reading the {entity.lower()}s of {path.name}")
-    source = osmium.io.File(str(path.resolve()), "pbf" if path.suffix.lower() == ".pbf" else "osm")
     names = list(map(str, range(width)))
-    with tempfile.TemporaryDirectory() as folder:
-        text = Path(folder, "objects.opl")
+    with plain_folder() as folder, under_a_plain_name(path, str.isascii, lambda path: [path]) as plain:
+        source = osmium.io.File(str(plain), "pbf" if path.suffix.lower() == ".pbf" else "osm")
+        text = folder / "objects.opl"
         with (
             osmium.io.Reader(source, getattr(osmium.osm, entity)) as reader,
             osmium.SimpleWriter(osmium.io.File(str(text), "opl,add_metadata=false")) as writer,
