@@ -1,5 +1,7 @@
 """Array types, and the index arithmetic that flat arrays keep needing."""
 
+import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,20 @@ Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Objects = NDArray[Any]
+THREADS = min(os.cpu_count() or 1, 8)
 _FEW = 1000
 
 
 def tidy(total: float) -> float:
     """A sum to twelve digits, so that equal totals do not differ in their last bit."""
     return float(f"{total:.12g}")
+
+
+def mapped(values: Objects, function: Callable[[Any], Any], dtype: type) -> Objects:
+    """The function of each value, worked out once for each distinct one."""
+    listed = values.tolist()
+    known = {value: function(value) for value in set(listed)}
+    return np.fromiter(map(known.__getitem__, listed), dtype, len(listed))
 
 
 def ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:

@@ -11,7 +11,7 @@ import multiprocessing
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import cycle, islice
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -20,10 +20,11 @@ from measuring import CITIES, city_arcs, figure, hardware, in_fresh_process, mar
 from scipy.sparse import csgraph, csr_array
 
 import floodroute as fr
+from floodroute.routing.guidance import TRIPS_WITHOUT
 
 Pair = tuple[int, int]
 Peer = Callable[[int, int, int], list[float]]
-DIVERSE_K = 20
+DIVERSE_K = 5
 
 
 @dataclass
@@ -51,8 +52,8 @@ def prepare(name: str, pair_count: int, methods: tuple[str, ...] = ("exact", "ar
         (int(random.choice(main)), int(random.choice(main if at % 4 < 3 else dead_ends))) for at in range(pair_count)
     ]
     planner = fr.Planner(fr.Network.from_edges(u, v, length), cost="length")
-    for method in methods:
-        planner.plan(int(main[0]), int(main[-1]), method=method)
+    for origin, method in zip(main[: TRIPS_WITHOUT + len(methods)].tolist(), cycle(methods)):
+        planner.plan(origin, int(main[-1]), method=method)
     return City(matrix, planner, pairs)
 
 
@@ -131,19 +132,23 @@ def main() -> None:
         city, able = prepare(name, asked.pairs), dict.fromkeys(PEERS, asked.cap > 0)
         for k in sorted(asked.k):
             print(f"{name}, k = {k:,}", file=sys.stderr)
-            methods = ["exact", "arsa", *["diverse"] * (k == DIVERSE_K)]
+            methods = ["exact", "arsa", *["diverse"] * (k == min(asked.k))]
             times: dict[str, list[float]] = {method: [] for method in ("dijkstra", *methods)}
             for origin, dest in city.pairs:
                 times["dijkstra"].append(timed(csgraph.dijkstra, city.matrix, indices=origin)[0])
                 for method in methods:
-                    times[method].append(timed(city.planner.plan, origin, dest, k=k, method=method)[0])
+                    times[method].append(
+                        timed(
+                            city.planner.plan, origin, dest, k=DIVERSE_K if method == "diverse" else k, method=method
+                        )[0]
+                    )
             unit = float(np.median(times["dijkstra"]))
             ratios = [
                 np.median(times["exact"]),
                 np.quantile(times["exact"], 0.99),
                 *(np.median(times[m]) for m in methods[1:]),
             ]
-            cells = [figure(float(seconds) / unit) for seconds in ratios] + [""] * (k != DIVERSE_K)
+            cells = [figure(float(seconds) / unit) for seconds in ratios] + [""] * (k != min(asked.k))
             against_dijkstra.append([name, f"{city.matrix.shape[0]:,}", f"{k:,}", figure(1000 * unit), *cells])
             cells = []
             for peer in PEERS:
@@ -153,7 +158,7 @@ def main() -> None:
     print(f"{hardware()}; {asked.pairs} pairs; peers capped at {asked.cap:g} s a row.\n")
     print(
         markdown(
-            ["City", "Nodes", "k", "Dijkstra, ms", "exact", "exact, 99th pct.", "arsa", "diverse"], against_dijkstra
+            ["City", "Nodes", "k", "Dijkstra, ms", "exact", "exact, 99th pct.", "arsa", "diverse, 5"], against_dijkstra
         )
     )
     print(markdown(["City", "k", *PEERS], against_peers))

@@ -1,42 +1,109 @@
-"""Time the first load of a synthetic province, beside OSRM's preparation of it (see osrm_peer.py).
+"""Time a synthetic province under a synthetic flood, beside OSRM if there is one (see osrm_peer.py).
 
-python scripts/benchmark_province.py
+    python scripts/benchmark_province.py [--trips 40] [--keep FOLDER]
+
+Trips are between seeded points in mid-road that the flood leaves connected. Route 1's time is checked against SciPy.
 """
 
+import argparse
 import os
 import tempfile
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import osrm_peer
 from measuring import figure, hardware, in_fresh_process, markdown, peak_mb, timed
-from province import write_province
+from province import write_flood, write_province
+from scipy.sparse import csgraph, csr_array
+
+import floodroute as fr
+from floodroute.routing.route import RouteDetail
+
+Trip = tuple[tuple[float, float], tuple[float, float]]
+SEARCHES = {"20 `exact` routes": (20, "exact"), "20 `arsa` routes": (20, "arsa"), "3 `diverse` routes": (3, "diverse")}
 
 
-def load(path: Path) -> tuple[float, float, str]:
-    """From the import on, with the cache written."""
-
-    def work() -> str:
-        import floodroute
-
-        return repr(floodroute.load_network(path))
-
-    seconds, network = timed(work)
-    return seconds, peak_mb(), network
+def load(path: Path) -> tuple[float, float]:
+    return timed(fr.load_network, path)[0], peak_mb()
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["FLOODROUTE_CACHE"] = folder
-        in_fresh_process(write_province, path := Path(folder, "province.osm.pbf"))
-        (seconds, megabytes, network), again = in_fresh_process(load, path), in_fresh_process(load, path)
-        runs = {"floodroute, first load": (seconds, megabytes), "floodroute, from its cache": again[:2]}
-        if osrm_peer.PYTHON:
-            runs["OSRM: extract, partition, customize"] = osrm_peer.prepare(path)
-        print(f"{hardware()}. {path.stat().st_size / 1e6:.0f} MB: {network}\n")
-    peer = list(runs.values())[-1][0] if osrm_peer.PYTHON else None
-    rows = [[name, figure(s), figure(mb), f"{s / peer:.3f}" if peer else ""] for name, (s, mb) in runs.items()]
-    print(markdown(["", "Seconds", "Peak MB", "Of OSRM's time"], rows))
+def connected_trips(roads: Path, flood: Path, count: int) -> list[Trip]:
+    network, random = fr.load_network(roads), np.random.default_rng(1)
+    write_flood(flood, network.bounds)
+    planner = fr.Planner(network, fr.load_flood(flood))
+    trips: list[Trip] = []
+    while len(trips) < count:
+        ends = network.lines.point_at(random.integers(len(network.roads), size=2), np.array([0.4, 0.6]))
+        trip = tuple((lat, lon) for lon, lat in ends.tolist())
+        if planner.matrix(trip[:1], trip[1:]).time_s.notna().all():
+            trips.append((trip[0], trip[1]))
+    return trips
+
+
+def by_scipy(route: fr.Route) -> float:
+    """On the whole graph of its trip, with the flooded roads closed, and with none of our searches."""
+    setting = RouteDetail(route).setting
+    graph, (origin, dest) = setting.trip_graph.graph(setting.conditions), setting.trip_graph.nodes
+    order = np.argsort(graph.cost)[: np.isfinite(graph.cost).sum()]
+    keep = order[np.unique((graph.tail.astype(np.int64) * graph.node_count + graph.head)[order], return_index=True)[1]]
+    matrix = csr_array((graph.cost[keep], (graph.tail[keep], graph.head[keep])), shape=(graph.node_count,) * 2)
+    return float(csgraph.dijkstra(matrix, indices=origin)[dest])
+
+
+def work(roads: Path, flood: Path, trips: list[Trip]) -> dict[str, Any]:
+    """Seconds, on a network that is loaded and has answered when dry."""
+    network = fr.load_network(roads)
+    fr.Planner(network).plan(*trips[0], method="exact")
+
+    def flooded() -> fr.Planner:
+        (planner := fr.Planner(network, fr.load_flood(flood))).plan(*trips[0], method="exact")
+        return planner
+
+    found: dict[str, Any] = {}
+    found["New flood to first answer"], planner = timed(flooded)
+    found["Landmarks, once a network"] = max(timed(planner.plan, *trip, method="exact")[0] for trip in trips[:4])
+    for name, (k, method) in SEARCHES.items():
+        found[name] = float(np.median([timed(planner.plan, *trip, k, method)[0] for trip in trips]))
+    maps = [timed(planner.plan(*trip).save, flood.with_name(f"map-{at}.html"))[0] for at, trip in enumerate(trips[:5])]
+    found["Saved map, the first"], found["Saved map, the next four"] = maps[0], float(np.median(maps[1:]))
+    found["peak"] = peak_mb()
+    for route in (planner.plan(*trip, method="exact").routes[0] for trip in trips[:10]):
+        assert route.time_s is not None and abs(route.time_s / by_scipy(route) - 1) < 1e-9, "SciPy disagrees"
+    return found
+
+
+def main(folder: Path, count: int) -> None:
+    os.environ["FLOODROUTE_CACHE"] = tempfile.mkdtemp(dir=folder)
+    roads, flood = folder / "province.osm.pbf", folder / "flood.tif"
+    in_fresh_process(write_province, roads)
+    (first_s, first_mb), (again_s, _) = in_fresh_process(load, roads), in_fresh_process(load, roads)
+    trips = in_fresh_process(connected_trips, roads, flood, count)
+    ours = {"First load": first_s, "Load from the cache": again_s} | in_fresh_process(work, roads, flood, trips)
+    peak, theirs = ours.pop("peak"), {}
+    if osrm_peer.PYTHON:
+        before, customize = (osrm_peer.prepare(roads, steps)[0] for steps in (osrm_peer.STEPS[:2], osrm_peer.STEPS[2:]))
+        query = float(np.median(osrm_peer.query_seconds(roads, [[end[::-1] for end in trip] for trip in trips])))
+        theirs = {"First load": before + customize, "New flood to first answer": customize} | dict.fromkeys(
+            SEARCHES, query
+        )
+    rows = [
+        [
+            name,
+            f"{seconds:.3g}",
+            *((f"{theirs[name]:.3g}", f"{seconds / theirs[name]:.3g}") if name in theirs else ("", "")),
+        ]
+        for name, seconds in ours.items()
+    ]
+    print(f"{hardware()}.\n\n{markdown(['', 'Seconds', 'OSRM', 'Of OSRM'], rows)}")
+    largest = max(path.stat().st_size for path in folder.glob("map-*.html")) / 1e6
+    print(f"Peak MB: {figure(first_mb)} to load, {figure(peak)} at work. The largest map has {largest:.1f} MB.")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--trips", type=int, default=40)
+    parser.add_argument("--keep", type=Path, help="a folder in which to leave the province and its maps")
+    asked = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(asked.keep or Path(scratch), asked.trips)

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,19 +34,30 @@ for ends in json.load(sys.stdin):
     })
 print(json.dumps(found))
 """
+_TIMES = """
+import json, sys, time, osrm
+engine, seconds = osrm.OSRM(storage_config=sys.argv[1], algorithm="MLD", use_shared_memory=False), []
+for ends in json.load(sys.stdin):
+    asked = osrm.RouteParameters(coordinates=list(map(tuple, ends)), number_of_alternatives=3)
+    began = time.perf_counter()
+    try:
+        engine.Route(asked)
+    except RuntimeError:
+        continue
+    seconds.append(time.perf_counter() - began)
+print(json.dumps(seconds))
+"""
+STEPS = ("extract", "partition", "customize")
 
 
-def prepare(extract: Path) -> tuple[float, float]:
-    """Its three steps, beside the extract. Gives their seconds, and the greatest of their peak megabytes."""
+def prepare(extract: Path, steps: Sequence[str] = STEPS) -> tuple[float, float]:
+    """Run its steps, beside the extract. Gives their seconds, and the greatest of their peak megabytes."""
     package = Path(_python("import osrm; print(osrm.__path__[0])").strip())
     prepared, peak, began = _prepared(extract), 0.0, time.perf_counter()
-    for program, *arguments in (
-        ("osrm-extract", "-p", package / "share/profiles/car.lua", extract),
-        ("osrm-partition", prepared),
-        ("osrm-customize", prepared),
-    ):
+    for program in (f"osrm-{step}" for step in steps):
+        arguments = ("-p", package / "share/profiles/car.lua", extract) if program == "osrm-extract" else (prepared,)
         child = subprocess.Popen(
-            [package / "bin" / str(program), *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            [package / "bin" / program, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         _, status, usage = os.wait4(child.pid, 0)
         if status:
@@ -57,6 +69,11 @@ def prepare(extract: Path) -> tuple[float, float]:
 def routes(extract: Path, trips: list[Any]) -> list[Any]:
     """For each pair of [lon, lat], the line and the steps; or None."""
     return list(json.loads(_python(_ROUTES, str(_prepared(extract)), given=json.dumps(trips))))
+
+
+def query_seconds(extract: Path, trips: list[Any]) -> list[float]:
+    """Of each pair of [lon, lat], asked for three alternatives."""
+    return list(json.loads(_python(_TIMES, str(_prepared(extract)), given=json.dumps(trips))))
 
 
 def copy_with_positive_ids(source: Path, copy: Path) -> None:

@@ -5,11 +5,17 @@ from typing import Any
 
 import numpy as np
 import osmium
+import rasterio
 from measuring import data_file
 from osmium.osm.mutable import Node, Relation, Way
+from rasterio.transform import from_bounds
+from rasterio.warp import transform_bounds
+from scipy import ndimage
+
+from floodroute.reading.crs import Bounds
 
 PORTO = "bench/porto_portugal.osm.pbf"
-SIDE = 5
+SIDE, FLOOD_CELLS = 5, 5000
 
 
 def write_province(path: Path) -> None:
@@ -52,3 +58,15 @@ def write_province(path: Path) -> None:
             for old, members, tags in relations:
                 kept = [(kind, new_id(kind, ref, copy), role) for kind, ref, role in members if ref in number[kind]]
                 writer.add_relation(Relation(id=new_id("r", old, copy), members=kept, tags=tags))
+
+
+def write_flood(path: Path, bounds: Bounds) -> None:
+    """A raster in UTM with pools all over it, which wet about a twentieth of the ground."""
+    box = transform_bounds("EPSG:4326", "EPSG:32629", *bounds)
+    coarse = np.random.default_rng(0).normal(size=(FLOOD_CELLS // 25, FLOOD_CELLS // 25)).astype(np.float32)
+    depth = (ndimage.zoom(coarse, 25, order=2) - 1.4).clip(0)
+    placing = {"crs": "EPSG:32629", "transform": from_bounds(*box, FLOOD_CELLS, FLOOD_CELLS)}
+    with rasterio.open(
+        path, "w", "GTiff", *depth.shape, 1, dtype="float32", compress="deflate", tiled=True, **placing
+    ) as file:
+        file.write(depth, 1)

@@ -37,9 +37,7 @@ def feared(
         used, first, row = np.unique(row, return_index=True, return_inverse=True)
         table = table[used]
         if spread is not None:
-            own = spread.blocked(trip_graph.legs(arcs[first])[1].road)
-            whole = table.shape[1] // own.shape[1] * own.shape[1]
-            table[:, :whole] |= np.tile(own, whole // own.shape[1])
+            spread.add_to(table, trip_graph.legs(arcs[first])[1].road)
         if not worse:
             return table, row
         closed = np.zeros((len(arcs), -(-len(worse) // 64) * 64), bool)

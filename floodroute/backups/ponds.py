@@ -67,7 +67,8 @@ class PondField:
                 bits,
             )
         elif len(bits):
-            lines = network.lines.cut(*legs)
+            is_whole = (np.abs(legs.end - legs.start) == 1).all()
+            lines = network.lines.take(legs.road) if is_whole else network.lines.cut(*legs)
             points = np.ascontiguousarray(network.plane.from_lonlat(lines.points))
             _drop_on_plane(points, lines.segments, lines.owner, radius, per_m2, self.seed, bits)
         return bits
@@ -83,7 +84,7 @@ class PondField:
         if not in_part.any():
             return table, legs.road
         table = table[legs.road]
-        table[in_part] = self.blocked(Legs(*(column[in_part] for column in legs)))  # type: ignore[arg-type]
+        table[in_part] = self.blocked(legs.take(in_part))
         return table, np.arange(len(arcs))
 
     @cached_property
@@ -190,7 +191,7 @@ def _drop_on_roads(
                 continue
             visited[count] = node
             count += 1
-            for slot in range(links.first[node], links.first[node + 1]):
+            for slot in range(links.first[node], links.last[node]):
                 arc, metres, ahead = links.arc[slot], links.cost[slot], links.node[slot]
                 covered = min(radius - reached, metres)
                 low = 0.0 if arc < road_count else metres - covered

@@ -1,7 +1,7 @@
 """The known water rising and spreading: in which draws it closes each road.
 
 A road has a clearance, in metres: its distance from the nearest wet road, and a little more for the rise that would
-close it. A draw has a reach, which differs from draw to draw twentyfold, and smoothly from place to place.
+close it. A draw has a reach, which differs eightfold from draw to draw, and smoothly from place to place.
 It closes the roads whose clearance is less.
 """
 
@@ -9,92 +9,134 @@ from functools import cached_property
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges
+from floodroute.arrays import Floats, Ints, Objects
 from floodroute.network.model import Network
-from floodroute.routing.conditions import Conditions
+from floodroute.reading.crs import metres_per_degree
+from floodroute.routing.conditions import Conditions, Legs
 from floodroute.search.compiled import Bits, kernel
 
 DRAWS = 512
-# Tuned by scripts/benchmark_real_floods.py, on its seeds 1 and 2.
-REACH_M = (10.0, 200.0)  # the least and the greatest of the draws' furthest reaches
+# Tuned by scripts/benchmark_real_floods.py, on its seeds 1 to 4.
+REACH_M = (25.0, 200.0)  # the least and the greatest of the draws' furthest reaches
 WAVELENGTH_M = 4000.0
-SHORTFALL = 1.4  # in logarithms, how far the reach typically falls short of its furthest; it varies by 1
+SHORTFALL = 0.6  # in logarithms, how far the reach typically falls short of its furthest; it varies by 1
 RISE_M = 100.0  # the reach that comes with a rise of one metre
-_LEAST_CELL_M, _MOST_CELLS_A_SIDE = 25.0, 1200
+_LEAST_CELL_M, _MOST_CELLS_A_SIDE = 25.0, 3000
 _STEPS_A_UNIT = 12  # logarithms are kept as small integers
-_ROADS_A_BATCH = 4096
-_LOG_FURTHEST = np.rint(_STEPS_A_UNIT * np.log(np.geomspace(*REACH_M, DRAWS))).astype(np.int16)
+_LOG_FURTHEST = np.rint(_STEPS_A_UNIT * np.log(np.geomspace(REACH_M[0], REACH_M[1], DRAWS))).astype(np.int16)
+_NOT_YET = np.iinfo(np.int16).min
 
 
 class Terrain:
-    """A grid over one network: the cells that each road runs through, and the reach there in each draw."""
+    """A grid over one network, and the reach in its cells in each draw."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        flat = network.plane.from_lonlat(network.lines.points)
-        self._corner, extent = flat.min(axis=0), np.ptp(flat, axis=0)
+        corners = np.reshape(network.bounds, (2, 2))
+        scale = metres_per_degree(corners[:, 1].mean(keepdims=True))[0]
+        extent = (corners[1] - corners[0]) * scale
         self.cell_m = max(_LEAST_CELL_M, float(extent.max()) / _MOST_CELLS_A_SIDE)
+        self._corner, self._cells_a_degree = corners[0], scale / self.cell_m
         self.shape = tuple((extent // self.cell_m).astype(int) + 3)  # with a rim
-        roads = np.arange(len(network.roads))
-        self._cells, counts = self.cells_along(roads, np.zeros(len(roads)), np.ones(len(roads)))
-        self._first = offsets_of(counts)[:-1]
-        self._middle = np.divmod(self._cells[self._first + counts // 2], self.shape[1])
 
-    def cells_along(self, road: Ints, start: Floats, end: Floats) -> tuple[Ints, Ints]:
-        """The cells of each part of a road, end to end, and how many each has."""
-        lines = self.network.lines
-        counts = np.ceil((end - start) * lines.metres[road] / self.cell_m).astype(np.int64).clip(1) + 1
-        step, part = ranges(np.zeros(len(road), np.int64), counts)
-        points = lines.point_at(road[part], start[part] + (end - start)[part] * step / (counts[part] - 1))
-        cells = ((self.network.plane.from_lonlat(points) - self._corner) // self.cell_m).astype(np.int32) + 1
-        return np.ravel_multi_index(tuple(cells.T), self.shape, mode="clip").astype(np.int32), counts
-
-    def metres_from(self, cells: Ints) -> Floats:
-        """For each road, to the nearest of these cells."""
-        distance = np.full(self.shape, np.inf, np.float32)
-        distance.ravel()[cells] = 0
-        _sweep_distances(distance)
-        return np.minimum.reduceat(distance.ravel()[self._cells], self._first).astype(np.float64) * self.cell_m
-
-    def log_reach(self, roads: Ints) -> Objects:
-        """A row a road, and a column a draw."""
-        across, down = (axis[roads] for axis in self._middle)
-        east, north, slant, other_slant = self._waves
-        field = east[across] + north[down] + slant[across + down] + other_slant[across - down + self.shape[1]]
-        return np.asarray(np.minimum(field - round(_STEPS_A_UNIT * SHORTFALL), 0) + _LOG_FURTHEST)
+    def least_along(self, legs: Legs, grid: Objects, *, clear: bool = False) -> tuple[Floats, Ints]:
+        """For each leg, the least of a grid's cells along it, and its middle cell. With `clear`, they become 0."""
+        lines, least, middle = self.network.lines, np.empty(len(legs.road)), np.empty(len(legs.road), np.int32)
+        placing = self._corner, self._cells_a_degree
+        _walk(
+            lines.points,
+            lines.offsets,
+            lines.fractions,
+            *placing,
+            legs._replace(road=legs.road.astype(np.int64)),
+            clear,
+            grid,
+            least,
+            middle,
+        )
+        return least, middle
 
     @cached_property
-    def _waves(self) -> list[Objects]:
-        """The smooth field is the sum of four waves, so that it can be looked up."""
+    def waves(self) -> Objects:
+        """The smooth field is the sum of four waves, so that it can be looked up: by wave, cell and draw."""
         random, metres = np.random.default_rng(0), np.arange(sum(self.shape), dtype=np.float32)[:, None] * self.cell_m
         waves = []
         for slant in (1, 1, np.sqrt(0.5), np.sqrt(0.5)):
             length, phase = WAVELENGTH_M * 2 ** random.uniform(-1, 1, DRAWS), random.random(DRAWS)
             angle = metres * (2 * np.pi * slant / length).astype(np.float32) + (2 * np.pi * phase).astype(np.float32)
-            waves.append(np.sqrt(0.5) * np.cos(angle))
-        return [np.rint(_STEPS_A_UNIT * wave).astype(np.int16) for wave in waves]
+            waves.append(np.rint(np.float32(_STEPS_A_UNIT * np.sqrt(0.5)) * np.cos(angle)).astype(np.int16))
+        return np.array(waves)
 
 
 class Spread:
-    """Draws over one state of the water."""
+    """Draws over one state of the water. A road is looked at when it is first asked about."""
 
     def __init__(self, conditions: Conditions) -> None:
         self._terrain = terrain = conditions.network.kept(Terrain)
         water = conditions.water.stretches.take(conditions.water.stretches.wet)
-        distance = terrain.metres_from(terrain.cells_along(water.line, *water.fractions)[0])
-        to_rise = (conditions.vehicle.limit_m - conditions.roads.max_depth_m).clip(0.01)
+        self._cells_from_water = np.full(terrain.shape, 1e6, np.float32)
+        terrain.least_along(Legs(water.line, *water.fractions), self._cells_from_water, clear=True)
+        _sweep_distances(self._cells_from_water)
         # A deck stays above the water, though the ways onto it may not.
-        clearance = np.where(conditions.water.assumed_dry, 1e9, np.minimum(distance, 1e9) + RISE_M * to_rise)
-        self._log_clearance = np.rint(_STEPS_A_UNIT * np.log(clearance)).astype(np.int16)
+        to_rise = (conditions.vehicle.limit_m - conditions.roads.max_depth_m).clip(0.01)
+        self._rise_m: Floats = np.where(conditions.water.assumed_dry, 1e9, RISE_M * to_rise)
+        self._log_clearance = np.full(len(to_rise), _NOT_YET, np.int16)
+        self._middle = np.zeros(len(to_rise), np.int32)
 
-    def blocked(self, roads: Ints) -> Bits:
-        """One row a road, with a bit for each draw that closes it."""
-        bits = np.empty((len(roads), DRAWS // 8), np.uint8)
-        for start in range(0, len(roads), _ROADS_A_BATCH):
-            batch = roads[start : start + _ROADS_A_BATCH]
-            is_closed = self._terrain.log_reach(batch) > self._log_clearance[batch, None]
-            bits[start : start + len(batch)] = np.packbits(is_closed, axis=1)
-        return bits.view(np.uint64)
+    def add_to(self, table: Bits, roads: Ints) -> None:
+        """Set in each road's row the bits of the draws that close it. They repeat along a longer row."""
+        if len(new := roads[self._log_clearance[roads] == _NOT_YET]):
+            cells, self._middle[new] = self._terrain.least_along(Legs.whole(new), self._cells_from_water)
+            self._log_clearance[new] = np.rint(_STEPS_A_UNIT * np.log(cells * self._terrain.cell_m + self._rise_m[new]))
+        waves, columns = self._terrain.waves, self._terrain.shape[1]
+        _close(waves, columns, self._middle[roads], self._log_clearance[roads], np.empty(DRAWS, np.uint8), table)
+
+
+@kernel
+def _walk(
+    points: Floats, offsets: Ints, fractions: Floats, corner: Floats, scale: Floats, legs: Legs, clear: bool,
+    grid: Objects, least: Floats, middle: Ints,
+) -> None:  # fmt: skip
+    for leg, road in enumerate(legs.road):
+        least[leg] = np.inf
+        for at in range(offsets[road], offsets[road + 1] - 1):
+            x, y = (points[at, 0] - corner[0]) * scale[0] + 1, (points[at, 1] - corner[1]) * scale[1] + 1
+            dx, dy = (points[at + 1, 0] - points[at, 0]) * scale[0], (points[at + 1, 1] - points[at, 1]) * scale[1]
+            span = max(fractions[at + 1] - fractions[at], 1e-12)
+            low, high = (
+                max((legs.start[leg] - fractions[at]) / span, 0.0),
+                min((legs.end[leg] - fractions[at]) / span, 1.0),
+            )
+            steps = int(max(abs(dx), abs(dy)) * (high - low)) + 1
+            for step in range(steps + 1 if low <= high else 0):
+                share = low + (high - low) * step / steps
+                across, down = int(x + dx * share), int(y + dy * share)
+                if clear:
+                    grid[across, down] = 0
+                least[leg] = min(least[leg], grid[across, down])
+                if fractions[at] + span * share <= 0.5:
+                    middle[leg] = across * grid.shape[1] + down
+
+
+@kernel
+def _close(waves: Objects, columns: int, middle: Ints, log_clearance: Objects, is_closed: Objects, table: Bits) -> None:
+    shortfall, words = round(_STEPS_A_UNIT * SHORTFALL), DRAWS // 64
+    for row in range(len(table)):
+        clearance = log_clearance[row]
+        if clearance >= _LOG_FURTHEST[-1]:
+            continue
+        across, down = divmod(middle[row], columns)
+        east, north = waves[0, across], waves[1, down]
+        slant, other_slant = waves[2, across + down], waves[3, across - down + columns]
+        for draw in range(DRAWS):
+            field = np.int16(east[draw] + north[draw] + slant[draw] + other_slant[draw] - shortfall)
+            is_closed[draw] = np.int16(min(field, np.int16(0)) + _LOG_FURTHEST[draw]) > clearance
+        for word in range(words):
+            bits = np.uint64(0)
+            for bit in range(64):
+                bits |= np.uint64(is_closed[64 * word + bit]) << np.uint64(bit)
+            for repeat in range(table.shape[1] // words):
+                table[row, repeat * words + word] |= bits
 
 
 @kernel

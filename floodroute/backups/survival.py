@@ -1,14 +1,20 @@
 """What all routes of a set share, and how often one of them survives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, groupby, islice
 
 import numpy as np
 
-from floodroute.arrays import Floats, run_starts
+from floodroute import progress
+from floodroute.arrays import Floats, group_numbers
 from floodroute.backups.ponds import DRAWS, JUDGING_SEED, PondField
 from floodroute.options.routing import PondModel
 from floodroute.routing.conditions import Legs
 from floodroute.routing.route import Route, RouteDetail
+from floodroute.search.compiled import Bits
+
+_SETS_A_BATCH = 200
 
 
 @dataclass(frozen=True)
@@ -18,7 +24,13 @@ class SharedStretch:
     edges: list[str]
     streets: list[str]
     length_m: float
-    points: Floats | None
+    route: Route
+    legs: list[int]  # of that route
+
+    @property
+    def points(self) -> Floats:
+        legs = np.array(self.legs)
+        return RouteDetail(self.route).lines.take(legs).joined(legs == legs[0]).points
 
 
 @dataclass(frozen=True)
@@ -57,28 +69,39 @@ def shares_with_first(routes: list[Route]) -> list[float]:
 def shared_stretches(routes: list[Route]) -> list[SharedStretch]:
     if not (passable := [route for route in routes if route.passable]):
         return []
-    lead = RouteDetail(passable[0])
-    shared = np.all([np.isin(lead.leg_keys, RouteDetail(route).leg_keys) for route in passable], axis=0)
-    stretches = []
-    for run in np.split(np.arange(len(shared)), np.flatnonzero(run_starts(shared)))[1:]:
-        if shared[run[0]]:
-            names = lead.network.roads.tags.name[lead.legs.road[run]]
-            points = None if lead.network.roads.lines is None else lead.lines.take(run).joined(run == run[0]).points
-            edges = passable[0].edges[run[0] : run[-1] + 1]
-            length = float(lead.grades.length_m[run].sum())
-            stretches.append(SharedStretch(edges, list(filter(None, dict.fromkeys(names))), length, points))
+    lead, *others = map(RouteDetail, passable)
+    keys = lead.leg_keys.tolist()
+    common = set(keys).intersection(*(each.leg_keys.tolist() for each in others))
+    stretches, names = [], lead.network.roads.tags.name[lead.legs.road].tolist()
+    for is_shared, legs in groupby(range(len(keys)), lambda leg: keys[leg] in common):
+        if is_shared:
+            own = slice((run := list(legs))[0], run[-1] + 1)
+            streets, length = list(filter(None, dict.fromkeys(names[own]))), float(lead.grades.length_m[own].sum())
+            stretches.append(SharedStretch(passable[0].edges[own], streets, length, passable[0], run))
     return stretches
 
 
-def estimate_survival(routes: list[Route], backups: list[Route], model: PondModel) -> Survival:
-    """On draws other than those that the `diverse` method chooses on."""
-    details = [RouteDetail(route) for route in [*routes, *backups] if route.passable]
-    if not details:
-        return Survival([], model)
-    keys, first = np.unique(np.concatenate([detail.leg_keys for detail in details]), return_index=True)
-    legs = Legs(*(np.concatenate(column)[first] for column in zip(*(d.legs for d in details), strict=True)))
-    blocked = details[0].setting.router.kept(PondField, model, JUDGING_SEED).blocked(legs)
-    failures = np.array([np.bitwise_or.reduce(blocked[np.searchsorted(keys, d.leg_keys)], axis=0) for d in details])
-    lost = np.bitwise_count(np.bitwise_and.accumulate(failures, axis=0)).sum(axis=1)
-    shares = (1 - lost / DRAWS).tolist()
-    return Survival(shares[: len(shares) - len(backups)], model, shares[-1])
+def estimate_survival(sets: Sequence[tuple[list[Route], list[Route]]], model: PondModel) -> list[Survival]:
+    """For each set of routes with its backups, on draws other than those that the `diverse` method chooses on."""
+    found = []
+    for done in range(0, len(sets), _SETS_A_BATCH):
+        progress.report("Estimating how often a route survives")
+        batch = sets[done : done + _SETS_A_BATCH]
+        passable = [[route for route in [*routes, *backups] if route.passable] for routes, backups in batch]
+        failures = iter(_failures([RouteDetail(route) for own in passable for route in own], model))
+        for own, (_, backups) in zip(passable, batch, strict=True):
+            lost = accumulate(islice(failures, len(own)), np.bitwise_and)
+            shares = [1 - int(np.bitwise_count(draws).sum()) / DRAWS for draws in lost]
+            found.append(Survival(shares[: len(shares) - len(backups)], model, shares[-1] if shares else 0.0))
+    return found
+
+
+def _failures(routes: list[RouteDetail], model: PondModel) -> list[Bits]:
+    if not routes:
+        return []
+    legs = Legs._make(map(np.concatenate, zip(*(each.legs for each in routes), strict=True)))
+    alike = group_numbers(legs.road, np.minimum(legs.start, legs.end), np.maximum(legs.start, legs.end))
+    first = np.unique(alike, return_index=True)[1]
+    blocked = routes[0].setting.router.kept(PondField, model, JUDGING_SEED).blocked(legs.take(first))
+    own = np.split(alike, np.cumsum([len(each.edges) for each in routes])[:-1])
+    return [np.bitwise_or.reduce(blocked[rows], axis=0) for rows in own]

@@ -27,8 +27,7 @@ class TripPlan(Trip):
 
     @cached_property
     def survival(self) -> Survival:
-        progress.report("Estimating how often a route survives")
-        return estimate_survival(self.routes, self.backups, self.options.ponds)
+        return estimate_survival([(self.routes, self.backups)], self.options.ponds)[0]
 
     @cached_property
     def shared(self) -> list[SharedStretch]:

@@ -10,6 +10,7 @@ from floodroute.arrays import Ints, Objects, distinct
 from floodroute.closures.carriageways import with_other_carriageways
 from floodroute.flood.polygons import repaired_polygons
 from floodroute.network.access import CAR, FREE, level_for
+from floodroute.network.line_index import LineIndex
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY
 from floodroute.network.snap import snap
@@ -24,6 +25,7 @@ _LINE_REACH_M = 8.0  # a line drawn this near a road, and along it, means that r
 _JUNCTION_M = 1.0  # a line that meets a road only this near its end merely touches it
 _SAME_LINE_M = 1.0
 _SEEN_ALONG_M = 3.0
+_NEAR_DEGREES = 1e-4
 _CIRCLE_SIDES = 64
 
 
@@ -142,19 +144,17 @@ def _roads_within(network: Network, line: Any) -> Ints:
     return network.roads_meeting(shapely.buffer(line, _SAME_LINE_M), "contains")
 
 
-def _former_index(network: Network) -> Any:
-    lines = network.details.former.lines
-    return shapely.STRtree(lines.shapes(network.plane.from_lonlat(lines.points)))
+def _former_index(network: Network) -> LineIndex:
+    return LineIndex(network.details.former.lines)
 
 
 def _whole_stretches(network: Network, roads: Ints) -> Ints:
     """A closure reaches from street to street, as it always has, though a driveway or a gate now splits the road."""
-    index = network.kept(_former_index)
-    middles = shapely.line_interpolate_point(network.flat_shapes(roads), 0.5, normalized=True)
-    which, stretch = index.query(middles, "dwithin", distance=_SAME_LINE_M)
-    parts = [
-        (roads[at], _roads_within(network, index.geometries[line])) for at, line in zip(which, stretch, strict=True)
-    ]
+    index, middles = network.kept(_former_index), network.lines.point_at(roads, np.full(len(roads), 0.5))
+    which, stretch = index.meeting(np.hstack([middles - _NEAR_DEGREES, middles + _NEAR_DEGREES]))
+    is_on = index.project(middles[which], stretch)[1] <= _SAME_LINE_M
+    lines = flat(network, network.details.former.lines.take(stretch[is_on]).shapes())
+    parts = [(road, _roads_within(network, line)) for road, line in zip(roads[which[is_on]], lines, strict=True)]
     return np.concatenate([roads, *(whole for road, whole in parts if road in whole)])
 
 

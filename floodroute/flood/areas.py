@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import shapely
 
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.stretches import Stretches, deepest, ticks
+from floodroute.network.box_index import BoxIndex
 from floodroute.network.lines import Lines
 
 _PAIRS_A_BATCH = 1 << 18
@@ -18,11 +17,11 @@ _AREAS_A_BATCH = 1 << 13
 
 @dataclass(frozen=True)
 class Segments:
-    """Some segments of some lines: the first point of each, and an STRtree of them."""
+    """Some segments of some lines: the first point of each, and an index of them."""
 
     lines: Lines
     first: Ints
-    tree: Any
+    index: BoxIndex
 
     @classmethod
     def of(cls, lines: Lines) -> "Segments":
@@ -33,8 +32,7 @@ class Segments:
 
     def near(self, boxes: Floats) -> tuple[Ints, Ints]:
         """Each pair of a box and a segment whose own box meets it."""
-        box, segment = self.tree.query(shapely.box(*boxes.T))
-        return box, segment
+        return self.index.meeting(boxes)
 
     def ends(self, segment: Ints) -> tuple[Floats, Floats]:
         return self.lines.points[self.first[segment]], self.lines.points[self.first[segment] + 1]
@@ -53,7 +51,7 @@ class Segments:
         left = np.append(-1, wet.end)[np.searchsorted(wet.start, start, "right")] < end
         if left.mean() > 0.9:
             return self
-        return Segments(self.lines, self.first[left], shapely.STRtree(self.tree.geometries[left]))
+        return Segments(self.lines, self.first[left], self.lines.index_of(self.first[left]))
 
     def batch_size(self, boxes: Floats) -> int:
         """How many of these boxes to take at once, by a rough count of the segments in each."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, ranges, sorting_order
 from floodroute.flood.cells import Pieces, Straight, straight_parts
 from floodroute.flood.stretches import Stretches, deepest, sampled
+from floodroute.network.box_index import BoxIndex
 from floodroute.network.lines import Lines
 from floodroute.reading.gridded.cells import Mesh
 
@@ -61,9 +61,9 @@ def _pairs(mesh: Mesh, parts: Straight, slack: float) -> Iterator[tuple[Ints, In
     placed = np.flatnonzero(np.isfinite(boxes).all(axis=1))
     if not len(placed):
         return
-    tree, rings = shapely.STRtree(shapely.box(*boxes[placed].T)), _near(mesh.boxes, boxes[placed])
+    tree, rings = BoxIndex(boxes[placed]), _near(mesh.boxes, boxes[placed])
     for batch in np.split(rings, np.arange(_FACES_A_BATCH, len(rings), _FACES_A_BATCH)):
-        ring, part = tree.query(shapely.box(*mesh.boxes[batch].T))
+        ring, part = tree.meeting(mesh.boxes[batch])
         yield batch[ring], placed[part]
 
 

@@ -30,6 +30,7 @@ from floodroute.reading.table import objects
 
 WORTH_CACHING_BYTES = 1 << 20
 ENTRIES_KEPT = 12
+UNREADABLE = OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile
 _CLASSES = {
     each.__name__: each
     for each in (Roads, Tags, Lines, Details, Barriers, FormerEdges, Landmarks, NamedLines, TurnBans)
@@ -55,11 +56,10 @@ def cached(paths: list[Path], options: object, read: Callable[[], Network]) -> N
     except OSError:
         return read()
     entry = cache_folder("networks") / f"{key}.npz"
-    with suppress(OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile):
+    with suppress(*UNREADABLE):
         return _load(entry)
     network = read()
-    # A cache that cannot be written only costs time; a file that changed while it was read must not be kept.
-    with suppress(OSError, InputError):
+    with suppress(OSError):  # a file that changed while it was read must not be kept
         if fingerprint(paths, (paths, options)) == key:
             _store(entry, network)
     return network
@@ -73,11 +73,17 @@ def _store(entry: Path, network: Network) -> None:
         "notes": network.notices.notes,
         "credit": network.credit,
     }
-    entry.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(entry) as draft:
-        np.savez(draft, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
-    for old in sorted(entry.parent.glob("*.npz"), key=lambda path: path.stat().st_mtime)[:-ENTRIES_KEPT]:
-        old.unlink()
+    store_arrays(entry, arrays | {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}, ENTRIES_KEPT)
+
+
+def store_arrays(entry: Path, arrays: dict[str, Any], entries_kept: int) -> None:
+    """The oldest beside it make room. A cache that cannot be written only costs time."""
+    with suppress(OSError, InputError):
+        entry.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(entry) as draft:
+            np.savez(draft, **arrays)
+        for old in sorted(entry.parent.glob("[!.]*.npz"), key=lambda path: path.stat().st_mtime)[:-entries_kept]:
+            old.unlink()
 
 
 def _load(entry: Path) -> Network:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, distinct
+from floodroute.arrays import Flags, Floats, Ints, distinct, mapped
 from floodroute.network.access import BARRED, Traveller
 from floodroute.network.layout import Layout
 from floodroute.network.model import Network
@@ -46,8 +46,7 @@ def street_junctions(network: Network) -> Ints:
 
 def _fitness(network: Network) -> _Fitness:
     roads, layout = network.roads, network.kept(Layout, Traveller(), True)
-    is_fast = {kind: "motorway" in kind or "_link" in kind for kind in set(roads.tags.kind.tolist())}
-    is_ordinary = ~np.fromiter(map(is_fast.__getitem__, roads.tags.kind.tolist()), bool, len(roads))
+    is_ordinary = ~mapped(roads.tags.kind, lambda kind: "motorway" in kind or "_link" in kind, bool)
     is_ordinary &= (roads.tags.bridge != Span.WHOLE) & (roads.tags.tunnel != Span.WHOLE)
     label, usable = layout.strong_components(), layout.level > BARRED
     # A street that ends at a bollard leads back to no node, but one can turn there.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Ints, components, ranges
+from floodroute.arrays import Flags, Ints, components, ranges, sorting_order
 from floodroute.network.access import BARRED, FREE, LAST_RESORT, Traveller, level_for
 from floodroute.network.model import Network
 from floodroute.network.turn_states import TurnStates
@@ -88,6 +88,17 @@ class Layout:
             return np.where(is_public, -1, components(self.node_count, self.tail[within], self.head[within]))
 
         return Zones(zones_off(public.forward), zones_off(public.backward), district)
+
+    def private_arcs_of(self, zones: Ints, *, inwards: bool) -> Ints:
+        """Those that lead into these entered zones, or else out of these left ones."""
+        arcs, zone = self._private_by_zone[inwards]
+        first, last = (np.searchsorted(zone, zones, side) for side in ("left", "right"))
+        return arcs[ranges(first, last - first)[0]]
+
+    @cached_property
+    def _private_by_zone(self) -> list[tuple[Ints, Ints]]:
+        sides = self.zones.left[self.tail[self.private]], self.zones.entered[self.head[self.private]]
+        return [(self.private[order], zone[order]) for zone in sides for order in [sorting_order(zone)]]
 
     def _graph(self, arcs: Flags) -> Graph:
         return Graph(self.node_count, self.tail, self.head, np.where(arcs, 1.0, np.inf))

@@ -1,46 +1,23 @@
-"""Which of many lines lie near a point or in a box. It is a tree of boxes over the arrays, with no object for a line.
+"""Which of many lines lie near a point or in a box.
 
 Distances are measured on the plane that touches the globe at the point asked about.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, offsets_of, sorting_order
+from floodroute.arrays import Flags, Floats, Ints
+from floodroute.network.box_index import STACK, BoxIndex, BoxTree
 from floodroute.network.lines import Lines
 from floodroute.reading.crs import metres_per_degree
 from floodroute.search.compiled import int64, kernel
 
-_FAN = 8
-_STACK = 128  # a tree of 2 ** 48 lines would fit
 
-
-class _Tree(NamedTuple):
-    """The first boxes are the lines' own, in `order`. The box i after those holds the boxes from `child[i]` on."""
-
-    boxes: Floats
-    child: Ints
-    children: Ints
-    order: Ints
-
-
-class LineIndex:
+class LineIndex(BoxIndex):
     def __init__(self, lines: Lines) -> None:
         self._points, self._offsets = np.ascontiguousarray(lines.points), lines.offsets.astype(np.int64, copy=False)
         boxes = np.empty((len(lines), 4))
         _box_lines(self._points, self._offsets, boxes)
-        order = sorting_order(_z_order(boxes[:, :2])) if len(lines) else np.empty(0, np.int64)
-        levels, child, children, below = [boxes.take(order, axis=0)], [order[:0]], [order[:0]], 0
-        while len(level := levels[-1]) > 1:
-            first = np.arange(0, len(level), _FAN)
-            levels.append(
-                np.hstack([np.minimum.reduceat(level[:, :2], first), np.maximum.reduceat(level[:, 2:], first)])
-            )
-            child.append(below + first)
-            children.append(np.diff(first, append=len(level)))
-            below += len(level)
-        self._tree = _Tree(np.vstack(levels), np.concatenate(child), np.concatenate(children), order)
+        super().__init__(boxes)
 
     def nearest(
         self, points: Floats, among: Flags | None = None, reach_m: Floats | float = np.inf
@@ -48,8 +25,8 @@ class LineIndex:
         """For each point the nearest of these lines within its reach, or -1; and the metres to it."""
         line, squared = np.full(len(points), -1), np.full(len(points), np.square(reach_m), np.float64)
         _find_nearest(
-            self._tree, self._points, self._offsets, _with_scale(points), np.empty(0, bool) if among is None else among,
-            np.empty(_STACK, np.int64), np.empty(_STACK), line, squared,
+            self.tree, self._points, self._offsets, _with_scale(points), np.empty(0, bool) if among is None else among,
+            np.empty(STACK, np.int64), np.empty(STACK), line, squared,
         )  # fmt: skip
         return line, np.sqrt(squared)
 
@@ -59,30 +36,9 @@ class LineIndex:
         _project(self._points, self._offsets, _with_scale(points), line.astype(np.int64), found)
         return found[:, 0], found[:, 1]
 
-    def meeting(self, boxes: Floats) -> tuple[Ints, Ints]:
-        """Pairs of one of the boxes and a line whose own box meets it."""
-        boxes, stack, counts = np.ascontiguousarray(boxes), np.empty(_STACK, np.int64), np.zeros(len(boxes), np.int64)
-        _find_meeting(self._tree, boxes, stack, counts, counts[:0])
-        lines = np.empty(offsets_of(counts)[-1], np.int64)
-        _find_meeting(self._tree, boxes, stack, counts, lines)
-        return np.repeat(np.arange(len(boxes)), counts), lines
-
 
 def _with_scale(points: Floats) -> Floats:
     return np.hstack([points, metres_per_degree(points[:, 1])])
-
-
-def _z_order(points: Floats) -> Ints:
-    """Near points get near numbers."""
-    axes = [points[:, 0], points[:, 1]]
-    keys, side = np.zeros(len(points), np.int64), max(*map(np.ptp, axes), 1e-9)
-    for shift, axis in enumerate(axes):
-        cell = ((axis - axis.min()) * (0xFFFF / side)).astype(np.int64)
-        for bits, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
-            cell |= cell << bits
-            cell &= mask
-        keys |= cell << shift
-    return keys
 
 
 @kernel
@@ -120,7 +76,7 @@ def _project(points: Floats, offsets: Ints, asked: Floats, line: Ints, found: Fl
 
 @kernel
 def _find_nearest(
-    tree: _Tree, points: Floats, offsets: Ints, asked: Floats, among: Flags, stack: Ints, gaps: Floats,
+    tree: BoxTree, points: Floats, offsets: Ints, asked: Floats, among: Flags, stack: Ints, gaps: Floats,
     found: Ints, least: Floats,
 ) -> None:  # fmt: skip
     boxes, count = tree.boxes, len(tree.order)
@@ -147,28 +103,4 @@ def _find_nearest(
                     stack[slot], gaps[slot] = stack[slot - 1], gaps[slot - 1]
                     slot -= 1
                 stack[slot], gaps[slot] = inner, gap
-                size += 1
-
-
-@kernel
-def _find_meeting(tree: _Tree, asked: Floats, stack: Ints, counts: Ints, lines: Ints) -> None:
-    """With no room in `lines`, it only counts."""
-    boxes, count, total = tree.boxes, len(tree.order), 0
-    for at in range(len(asked)):
-        stack[0], size, counts[at] = len(boxes) - 1, int64(count > 0), 0
-        while size > 0:
-            size -= 1
-            box = stack[size]
-            if not (boxes[box, 0] <= asked[at, 2] and asked[at, 0] <= boxes[box, 2]):
-                continue
-            if not (boxes[box, 1] <= asked[at, 3] and asked[at, 1] <= boxes[box, 3]):
-                continue
-            if box < count:
-                if len(lines):
-                    lines[total] = tree.order[box]
-                counts[at] += 1
-                total += 1
-                continue
-            for inner in range(tree.children[box - count]):
-                stack[size] = tree.child[box - count] + inner
                 size += 1

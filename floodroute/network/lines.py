@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, Objects, offsets_of, ranges, runs
+from floodroute.network.box_index import BoxIndex
 from floodroute.reading.crs import GEOD, metres_per_degree
 
 _BATCH = 1 << 16
+_MANY = 200_000
 _FLAT_M = 500.0  # up to here, the ellipsoid is flat to a micrometre
 
 
@@ -86,9 +87,12 @@ class Lines:
         return np.flatnonzero(self.owner[:-1] == self.owner[1:])
 
     @cached_property
-    def segment_index(self) -> Any:
-        """A Shapely STRtree of the segments."""
-        return shapely.STRtree(Lines.straight(self.points[self.segments], self.points[self.segments + 1]).shapes())
+    def segment_index(self) -> BoxIndex:
+        return self.index_of(self.segments)
+
+    def index_of(self, segments: Ints) -> BoxIndex:
+        start, end = self.points.take(segments, axis=0), self.points.take(segments + 1, axis=0)
+        return BoxIndex(np.hstack([np.minimum(start, end), np.maximum(start, end)]))
 
     @cached_property
     def segment_metres(self) -> Floats:
@@ -134,6 +138,8 @@ class Lines:
 
     def cut(self, index: Ints, start: Floats, end: Floats) -> "Lines":
         """Each line from the fraction `start` to the fraction `end`, which may run backwards."""
+        if self._is_few(index):
+            return self.take(index).cut(np.arange(len(index)), start, end)
         low, high = np.minimum(start, end) + 2.0 * index, np.maximum(start, end) + 2.0 * index
         first = np.searchsorted(self._keys, low, "right")
         inner = np.maximum(np.searchsorted(self._keys, high, "left") - first, 0)
@@ -143,7 +149,13 @@ class Lines:
         return Lines(points, offsets).take(np.arange(len(index)), end < start)
 
     def point_at(self, index: Ints, fraction: Floats) -> Floats:
+        if self._is_few(index):
+            return self.take(index).point_at(np.arange(len(index)), fraction)
         return self._points_at(fraction + 2.0 * index)
+
+    def _is_few(self, index: Ints) -> bool:
+        """So few among so many that the tables for all are not worth making."""
+        return len(self) > max(_MANY, 4 * len(index)) and len(index) > 0
 
     def shapes(self, points: Floats | None = None) -> Objects:
         """As Shapely lines, optionally with these points in place of their own."""

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, components, group_numbers, offsets_of, run_starts
 from floodroute.network.lines import Lines, position_keys
@@ -49,8 +48,8 @@ def _near_ends(lines: Lines, level: Ints) -> tuple[Ints, Ints, Floats, Floats]:
     _, vertex, uses = np.unique(keys, return_inverse=True, return_counts=True)
     ends = ends[np.bincount(vertex[ends], minlength=len(uses))[vertex[ends]] == uses[vertex[ends]]]
     scale = metres_per_degree(lines.points[ends, 1].clip(-89, 89))
-    end, segment = lines.segment_index.query(
-        shapely.box(*(lines.points[ends] - GAP_M / scale).T, *(lines.points[ends] + GAP_M / scale).T)
+    end, segment = lines.segment_index.meeting(
+        np.hstack([lines.points[ends] + side * GAP_M / scale for side in (-1, 1)])
     )
     point, first = ends[end], lines.segments[segment]
     start, finish = ((lines.points[at] - lines.points[point]) * scale[end] for at in (first, first + 1))
@@ -65,7 +64,7 @@ def _near_ends(lines: Lines, level: Ints) -> tuple[Ints, Ints, Floats, Floats]:
     for at, offset in ((first, start), (first + 1, finish)):
         is_end_on |= np.isin(at, ends) & (np.hypot(*offset.T) < GAP_M) & (uses[vertex[point]] == 1)
     near = np.flatnonzero((gap < GAP_M) & ~is_joined & (is_level | is_end_on))
-    near = near[np.lexsort((gap[near], point[near]))]
+    near = near[np.lexsort((first[near], gap[near], point[near]))]
     near = near[run_starts(point[near])]
     return point[near], first[near], share[near], np.hypot(*heading[near].T)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
@@ -11,14 +11,12 @@ import shapely
 from floodroute.arrays import Floats, Ints, Objects, distinct, offsets_of, ranges, rank_in_group, sorting_order
 from floodroute.errors import InputError
 from floodroute.network.details import Details
+from floodroute.network.line_index import LineIndex
 from floodroute.network.lines import Lines
 from floodroute.network.roads import Roads
 from floodroute.notices import Notices
 from floodroute.reading.cells import as_id
 from floodroute.reading.crs import Bounds, Crs, bounds_of, local_plane
-
-if TYPE_CHECKING:
-    from floodroute.network.line_index import LineIndex
 
 _MOST_KEPT = 32
 _ANYWHERE_M = 20_000.0  # a margin so wide is that of a shape which may bend round anything
@@ -72,9 +70,7 @@ class Network:
         return local_plane((west + east) / 2, (south + north) / 2)
 
     @cached_property
-    def index(self) -> "LineIndex":
-        from floodroute.network.line_index import LineIndex  # Numba, which reading a network does not need
-
+    def index(self) -> LineIndex:
         return LineIndex(self.lines)
 
     def flat_shapes(self, roads: Ints) -> Objects:

@@ -44,7 +44,7 @@ def onto_roads(network: Network, points: Floats, nearest: Ints, own_water: Flags
     node = np.where(fraction[lead] < 0.5, roads.u[road[lead]], roads.v[road[lead]])
     # At a barrier it matters on which side a place lies.
     at_node = (np.minimum(fraction, 1 - fraction) * own.metres < AT_NODE_M)[lead]
-    at_node &= ~np.isin(node, network.details.barriers.node)
+    at_node[at_node] = ~np.isin(node[at_node], network.details.barriers.node) if at_node.any() else False
     assert network.positions is not None
     position = np.where(at_node[:, None], network.positions[node], landed[lead])
     # Two roads between the same nodes can be equally near without being one line.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Flags, Ints, Objects
+from floodroute.arrays import Flags, Ints, Objects, mapped
 from floodroute.network import profile
 from floodroute.network.access import CAR, EMERGENCY, FREE, LORRY, PUBLIC, level_for
 from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY, Span, Tags
@@ -174,8 +174,7 @@ def _listed(cell: Any) -> str:
 
 def importance(tags: Tags) -> Ints:
     """2 for a main road, 1 for a through road or one with no class, and 0 for the rest."""
-    ranks = {kind: _IMPORTANCE.get(kind.split(";")[0].removesuffix("_link"), 0) for kind in set(tags.kind.tolist())}
-    return np.fromiter(map(ranks.__getitem__, tags.kind.tolist()), np.int8, len(tags.kind))
+    return mapped(tags.kind, lambda kind: _IMPORTANCE.get(kind.split(";")[0].removesuffix("_link"), 0), np.int8)
 
 
 def untagged(count: int) -> Tags:

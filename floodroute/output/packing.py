@@ -4,18 +4,28 @@ import base64
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints
+from floodroute.arrays import Floats, Ints, offsets_of
 from floodroute.network.lines import Lines
 
 
 def pack(numbers: Ints) -> str:
     """Base64 of the integers in zigzag varint form, in which small ones take one byte."""
     zigzag = np.where(numbers < 0, -2 * numbers.astype(np.int64) - 1, 2 * numbers.astype(np.int64))
-    groups = zigzag[:, None] >> np.arange(0, 42, 7)
-    used = np.column_stack([np.ones(len(zigzag), bool), groups[:, 1:5] > 0])
-    return base64.b64encode(
-        ((groups[:, :5] & 127) | 128 * (groups[:, 1:] > 0))[used].astype(np.uint8).tobytes()
-    ).decode()
+    sizes = np.ones(len(zigzag), np.int64)
+    for bits in (7, 14, 21, 28):
+        sizes += zigzag >> bits > 0
+    at = offsets_of(sizes)
+    packed, at = np.empty(at[-1], np.uint8), at[:-1]
+    while len(at):
+        goes_on = sizes > 1
+        packed[at] = (zigzag & 127) | goes_on * 128
+        at, zigzag, sizes = at[goes_on] + 1, zigzag[goes_on] >> 7, sizes[goes_on] - 1
+    return base64.b64encode(packed.data).decode()
+
+
+def pack_indices(indices: Ints) -> str:
+    """The steps from each to the next."""
+    return pack(np.diff(indices, prepend=0))
 
 
 def pack_points(points: Floats) -> str:

@@ -15,10 +15,10 @@ from floodroute.network.snap import Place
 from floodroute.notices import Notices
 from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, sighting_texts
 from floodroute.output.language import translate
-from floodroute.output.packing import pack
+from floodroute.output.packing import pack_indices
 from floodroute.routing.conditions import Profile
 from floodroute.routing.handover import Handover
-from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
 from floodroute.supply.dispatch import Dispatch, Shipment, Unmet
@@ -36,6 +36,7 @@ def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = Fal
     """With `draw`, routes also get what a map needs: their roads and a depth profile."""
     network, found = trip.router.network, trip.found
     rounds, offered = found.outcome.rounds, [*trip.routes, *trip.backups]
+    work_out_together(offered, steps=True)
     routes = [
         route_record(route, draw, lang)
         | {
@@ -149,7 +150,7 @@ def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
     if draw is not None:
         road, start, end = detail.legs
         ends = np.append(start[:1], end[-1:]).round(5).tolist()
-        record["path"] = {"roads": pack(np.diff(2 * road + (end < start), prepend=0)), "ends": ends}
+        record["path"] = {"roads": pack_indices(2 * road + (end < start)), "ends": ends}
         record["profile"] = _rounded(detail.setting.conditions.profile(detail.legs))
     return record
 
@@ -160,6 +161,7 @@ def _rounded(profile: Profile) -> list[list[Any]]:
 
 def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str = "en") -> Record:
     network = dispatch.router.network
+    work_out_together((route for each in dispatch.shipments for route in each.routes + each.backups), steps=True)
     ends = {
         "depots": (dispatch.depots, dispatch.flows.sum(axis=1)),
         "sites": (dispatch.sites, dispatch.flows.sum(axis=0)),
@@ -251,7 +253,7 @@ def notices_record(notices: Notices, lang: str) -> Record:
 
 def _shared_record(stretch: SharedStretch, draw: Draw | None) -> Record:
     record = {"edges": stretch.edges, "streets": stretch.streets, "length_m": round(stretch.length_m, 3)}
-    return record | {"geometry": draw(stretch.points)} if draw and stretch.points is not None else record
+    return record | {"geometry": draw(stretch.points)} if draw else record
 
 
 def _survival_record(survival: Survival) -> Record:

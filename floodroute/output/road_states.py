@@ -30,6 +30,13 @@ class RoadStates(NamedTuple):
     depth_m: Floats
     current_ms: Floats
 
+    def on(self, roads: Ints | None) -> "RoadStates":
+        """Those of these roads, or all."""
+        if roads is None:
+            return self
+        keep = np.isin(self.legs.road, roads)
+        return RoadStates(self.legs.take(keep), self.status[keep], self.depth_m[keep], self.current_ms[keep])
+
 
 def road_states(conditions: Conditions) -> RoadStates:
     """What is not plainly dry, by road. Water lies on its own stretch; a closure or a report is of a whole road."""

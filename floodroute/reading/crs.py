@@ -160,8 +160,8 @@ def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Fl
 
 
 def bounds_of(points: Floats) -> Bounds:
-    (west, south), (east, north) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
-    return west, south, east, north
+    lon, lat = points.T  # NumPy is many times slower along the rows of both
+    return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
 
 
 def bounds_meet(one: Bounds, other: Bounds) -> bool:

@@ -47,7 +47,7 @@ class Approach:
         self.router = router
         self.trip_graph = trip_graph
         self.dest = dest
-        self._target: Target | None = None
+        self._target: tuple[Conditions, Target] | None = None
 
     def search(self, origin: int, options: SearchOptions, departure: float | None) -> Found:
         """Search on the deepest water from the departure to a horizon, which grows until it covers every route."""
@@ -74,10 +74,9 @@ class Approach:
             window = window[0], max(window[1] + 1, min(horizons))
 
     def target(self, conditions: Conditions) -> Target:
-        graph = self.trip_graph.graph(conditions)
-        if self._target is None or self._target.graph is not graph:
-            self._target = Target(graph, self.trip_graph.nodes[self.dest])
-        return self._target
+        if self._target is None or self._target[0] is not conditions:
+            self._target = conditions, self.trip_graph.target(conditions, self.dest)
+        return self._target[1]
 
     def paths(self, conditions: Conditions, origin: int, options: SearchOptions) -> Outcome:
         trip_graph, target = self.trip_graph, self.target(conditions)

@@ -16,6 +16,8 @@ from floodroute.network.layout import Layout
 from floodroute.network.model import Network
 from floodroute.network.snap import Place
 from floodroute.options.routing import RoadRules
+from floodroute.routing.guidance import Guidance
+from floodroute.search.amended import Amender
 from floodroute.search.graph import Graph
 from floodroute.vehicles import CLASSES, Vehicle
 
@@ -222,6 +224,14 @@ class Conditions:
         costs = self.costs(self.roads)[layout.road]
         costs[layout.barred] = costs[layout.private] = np.inf
         return Graph(layout.node_count, layout.tail, layout.head, costs)
+
+    @cached_property
+    def amender(self) -> Amender:
+        return Amender(self.graph)
+
+    @property
+    def guidance(self) -> Guidance:
+        return self.network.kept(Guidance, self.layout, self.rules.cost)
 
     @property
     def layout(self) -> Layout:

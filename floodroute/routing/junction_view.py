@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges
+from floodroute.arrays import Floats, Ints, mapped, offsets_of, ranges, sorting_order
 from floodroute.network.access import FREE
 from floodroute.network.layout import Layout
 from floodroute.network.model import Network
@@ -12,6 +12,7 @@ from floodroute.network.roads import TWO_WAY
 
 SIGHT_M = 20.0  # a road's heading is taken over this much of it, so that a rounded corner is one turn
 STRAIGHT, FORK = 20, 50  # degrees: of a turn that is none, and between two roads that part
+_FEW_ENDS = 200_000  # up to here, all headings are worked out at once
 _RANKS = {"motorway": 6, "trunk": 5, "primary": 4, "secondary": 3, "tertiary": 2, "service": -1, "track": -1}
 
 
@@ -53,38 +54,44 @@ class Joint(NamedTuple):
         return [arm for arm in self.others if arm.is_open]
 
 
-class _Sights(NamedTuple):
-    """For each road: its heading out of u and out of v, in degrees, and its class."""
+class _Sights:
+    """The class of each road, and the road ends at each node: `ends[first_end[node]:first_end[node + 1]]`.
 
-    out_of: Floats
-    rank: Ints
-    is_link: Objects
-    first_edge: Ints
-    first_end: Ints  # the road ends at each node are `ends[first_end[node]:first_end[node + 1]]`; 2i is u of road i
-    ends: Ints
+    The end 2i is u of road i, and 2i + 1 its v.
+    """
+
+    def __init__(self, network: Network) -> None:
+        roads, self._lines = network.roads, network.roads.lines
+        classes = mapped(roads.tags.kind, _rank_and_link, np.int8)
+        self.rank, self.is_link = classes >> 1, classes & 1 > 0
+        nodes = np.column_stack([roads.u, roads.v]).ravel()
+        self.first_edge = offsets_of(1 + (roads.direction == TWO_WAY))
+        self.first_end, self.ends = offsets_of(np.bincount(nodes, minlength=len(network.ids))), sorting_order(nodes)
+        self._headings = np.full(len(nodes), 0.0 if self._lines is None else np.nan)
+        self._has_all = False
+
+    def out_of(self, ends: Ints) -> Floats:
+        """The heading out of each, in degrees. It is worked out when first asked for."""
+        if self._lines is not None and not self._has_all and len(new := ends[np.isnan(self._headings[ends])]):
+            new = new if len(self._headings) > _FEW_ENDS else np.arange(len(self._headings))
+            lines = self._lines.take(new >> 1, new & 1 == 1)
+            share = np.minimum(SIGHT_M / np.maximum(lines.metres, 1e-9), 1)
+            east, north = (lines.point_at(np.arange(len(new)), share) - lines.starts).T
+            self._headings[new] = np.degrees(np.arctan2(north, east * np.cos(np.radians(lines.starts[:, 1]))))
+            self._has_all = len(self._headings) <= _FEW_ENDS
+        return self._headings[ends]
 
 
-def _sights(network: Network) -> _Sights:
-    roads, every = network.roads, np.arange(len(network.roads))
-    out_of = np.zeros((len(roads), 2))
-    if (lines := roads.lines) is not None:
-        share = np.minimum(SIGHT_M / np.maximum(lines.metres, 1e-9), 1)
-        for side, (tip, along) in enumerate(((lines.starts, share), (lines.ends, 1 - share))):
-            east, north = (lines.point_at(every, along) - tip).T
-            out_of[:, side] = np.degrees(np.arctan2(north, east * np.cos(np.radians(tip[:, 1]))))
-    kinds = roads.tags.kind.tolist()
-    classes = {kind: (_RANKS.get(kind.split(";")[0].removesuffix("_link"), 1), "_link" in kind) for kind in set(kinds)}
-    rank, is_link = np.array([classes[kind] for kind in kinds], np.int8).T
-    nodes = np.column_stack([roads.u, roads.v]).ravel()
-    first_end = offsets_of(np.bincount(nodes, minlength=len(network.ids)))
-    return _Sights(
-        out_of.ravel(), rank, is_link > 0, network.first_edges(every), first_end, np.argsort(nodes, kind="stable")
-    )
+def _rank_and_link(kind: str) -> int:
+    return 2 * _RANKS.get(kind.split(";")[0].removesuffix("_link"), 1) + ("_link" in kind)
 
 
-def look_around(layout: Layout, edges: Ints) -> dict[int, Joint]:
-    """By the leg that each begins, the joints but for those where one street plainly runs straight on."""
-    network, sights, tags = layout.network, layout.network.kept(_sights), layout.network.roads.tags
+def look_around(layout: Layout, edges: Ints, starts: Ints) -> dict[int, Joint]:
+    """By the leg that each begins, the joints but for those where one street plainly runs straight on.
+
+    The edges are those of several routes, end to end, which begin at the `starts`.
+    """
+    network, sights, tags = layout.network, layout.network.kept(_Sights), layout.network.roads.tags
     road = network.edge_road[edges]
     leaves_by = 2 * road + network.edge_backward[edges]
     arrives_by, leaves_by, node = leaves_by[:-1] ^ 1, leaves_by[1:], network.head[edges[:-1]]
@@ -94,7 +101,7 @@ def look_around(layout: Layout, edges: Ints) -> dict[int, Joint]:
     end, joint = end[is_other], joint[is_other]
 
     def angles(ends: Ints, behind: Ints) -> Floats:
-        turn: Floats = (sights.out_of[ends] - sights.out_of[behind]) % 360 - 180
+        turn: Floats = (sights.out_of(ends) - sights.out_of(behind)) % 360 - 180
         return turn * (network.roads.lines is not None)
 
     own, theirs = angles(leaves_by, arrives_by), angles(end, arrives_by[joint])
@@ -102,6 +109,7 @@ def look_around(layout: Layout, edges: Ints) -> dict[int, Joint]:
     is_eventful = (np.abs(own) >= STRAIGHT) | (name[1:] != name[:-1]) | (ref[1:] != ref[:-1])
     is_eventful |= is_special[1:] | is_special[:-1] | (arrives_by == leaves_by)
     is_eventful[joint[np.abs(theirs - own[joint]) < FORK]] = True
+    is_eventful[starts[1:] - 1] = False
     at, seen = np.flatnonzero(is_eventful), is_eventful[joint]
     ends = np.concatenate([arrives_by[at], leaves_by[at], end[seen]])
     arms = _arms(layout, ends, np.concatenate([own[at], own[at], theirs[seen]]))
@@ -112,14 +120,14 @@ def look_around(layout: Layout, edges: Ints) -> dict[int, Joint]:
 
 
 def _arms(layout: Layout, ends: Ints, angle: Floats) -> list[Arm]:
-    network, sights, tags = layout.network, layout.network.kept(_sights), layout.network.roads.tags
+    network, sights, tags = layout.network, layout.network.kept(_Sights), layout.network.roads.tags
     road, is_v = ends >> 1, ends & 1 == 1
     direction = network.roads.direction[road]
     edge = sights.first_edge[road] + ((direction == TWO_WAY) & is_v)
     is_open = ((direction == TWO_WAY) | ((direction < 0) == is_v)) & (layout.road_level[edge] == FREE)
     columns = (
         angle,
-        sights.out_of[ends],
+        sights.out_of(ends),
         tags.name[road],
         tags.ref[road],
         sights.rank[road],

@@ -46,8 +46,8 @@ def _with_idle_loops(paths: list[Ints], trip_graph: TripGraph, graph: Graph, pla
         layout.junction, trip_graph.added_junctions, layout.is_split,
         layout.turns.first_arc, layout.turns.edge, layout.turns.head, np.empty((2, len(arcs) + 1), np.int32), is_idle,
     )  # fmt: skip
-    if not trip_graph.is_one_trip and len(passing := np.concatenate(list(map(trip_graph.passing, places)))):
-        is_idle[np.searchsorted(ends, np.flatnonzero((arcs == passing[:, None]).any(axis=0)), "right")] = True
+    if not trip_graph.is_one_trip:
+        is_idle[np.searchsorted(ends, np.flatnonzero(trip_graph.runs_across(arcs, places)), "right")] = True
     return set(is_idle.nonzero()[0].tolist())
 
 

@@ -1,5 +1,6 @@
 """What a driver must do at each junction of a route, in OSRM's words."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from floodroute.arrays import Floats, Ints
@@ -28,25 +29,26 @@ def modifier_of(angle: float) -> str:
     return f"slight {side}" if size < SLIGHT else f"sharp {side}" if size > SHARP else side
 
 
-def manoeuvres(layout: Layout, edges: Ints, length_m: Floats) -> list[Manoeuvre]:
-    """Those between the departure and the arrival."""
-    joints = look_around(layout, edges)
+def manoeuvres(layout: Layout, edges: Ints, length_m: Floats, offsets: Ints) -> list[Manoeuvre]:
+    """Of several routes, whose edges lie end to end from these offsets: all but the arrivals."""
+    joints, roads = look_around(layout, edges, offsets[:-1]), layout.network.edge_road[edges]
+    turns_back = [False, *((roads[1:] == roads[:-1]) & (edges[1:] != edges[:-1])).tolist()]
     found: list[Manoeuvre] = []
-    resume = 1
-    for leg, joint in joints.items():
-        if leg < resume:
+    ends = dict(pairwise(offsets.tolist()))
+    start = resume = 0
+    for leg in sorted([*ends, *joints]):
+        if leg in ends:
+            found.append(Manoeuvre(start := leg, "depart", None, leg))
+        elif leg < resume:
             continue
-        if joint.after.is_roundabout and (not joint.before.is_roundabout or leg == 1):
-            found.append(made := _roundabout(leg, joints, len(edges)))
+        elif (joint := joints[leg]).after.is_roundabout and (not joint.before.is_roundabout or leg == start + 1):
+            found.append(made := _roundabout(leg, joints, ends[start]))
             resume = made.onto + 1
-        elif (
-            layout.network.edge_road[edges[leg]] == layout.network.edge_road[edges[leg - 1]]
-            and edges[leg] != edges[leg - 1]
-        ):
+        elif turns_back[leg]:
             found.append(Manoeuvre(leg, "continue", "uturn", leg))
         elif made_here := _at(joint, _leads_to(leg, joints)):
             made = Manoeuvre(leg, *made_here, leg)
-            if found and _is_u_turn(found[-1], made, joints, length_m):
+            if found[-1].type != "depart" and _is_u_turn(found[-1], made, joints, length_m):
                 made = found.pop()._replace(type="continue", modifier="uturn", onto=leg)
             found.append(made)
     return found

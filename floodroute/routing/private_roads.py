@@ -25,16 +25,16 @@ def needed_by(layout: Layout, origins: Sequence[int], dests: Sequence[int], piec
     plain = places[places < count]
     owner, door = np.append(plain, np.maximum(tail, head)[joins]), np.append(plain, np.minimum(tail, head)[joins])
     is_public, opened = np.append(np.ones(len(plain), bool), is_open[joins]), []
-    for own, others, zone_of, ends, piece_ends in (
-        (origins, dests, zones.left, layout.tail, tail),
-        (dests, origins, zones.entered, layout.head, head),
+    for own, others, zone_of, inwards, piece_ends in (
+        (origins, dests, zones.left, False, tail),
+        (dests, origins, zones.entered, True, head),
     ):
         enclosed = np.setdiff1d(own, owner[is_public & (zone_of[door] < 0)])
         if len(enclosed):
             enclosed = _apart_from_some(enclosed, others, owner[is_public], zones.district[door[is_public]])
         if len(enclosed):
             wanted = np.setdiff1d(zone_of[door[np.isin(owner, enclosed)]], [-1])
-            opened.append(layout.private[np.isin(zone_of[ends[layout.private]], wanted)])
+            opened.append(layout.private_arcs_of(wanted, inwards=inwards))
             is_open |= np.isin(piece_ends, enclosed)
             is_open |= (piece_ends < count) & np.isin(zone_of.take(piece_ends, mode="clip"), wanted)
     return np.concatenate([layout.private[:0], *opened]), is_open

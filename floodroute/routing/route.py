@@ -1,14 +1,16 @@
 """One route, and what can be said about it. Everything is worked out when it is first asked for."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, tidy
+from floodroute import progress
+from floodroute.arrays import Flags, Floats, Ints, offsets_of, tidy
 from floodroute.closures.model import Sighting
 from floodroute.flood.stretches import ticks
 from floodroute.flood.timeline import Window
@@ -17,8 +19,10 @@ from floodroute.network.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.leave_by import last_departure
 from floodroute.routing.router import Router
-from floodroute.routing.steps import Step, steps_of
+from floodroute.routing.steps import Drives, Step, arrival_at, steps_of
 from floodroute.routing.trip_graph import TripGraph
+
+_ROUTES_A_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ class Route:
         """The length that lies outside the flood data."""
         return _total(self._grades.unknown_m)
 
-    @property
+    @cached_property
     def passable(self) -> bool:
         return bool(self._setting.conditions.passable(self._grades).all())
 
@@ -184,7 +188,8 @@ class RouteDetail:
     @property
     def sightings(self) -> list[tuple[Sighting, Ints]]:
         """The reports of roads seen passable that the route relies on, each with those of its roads."""
-        conditions = self.setting.conditions
+        if not (conditions := self.setting.conditions).closures.sightings:
+            return []
         roads, found = self.legs.road[conditions.relies_on_a_crew(self.legs)], []
         for each in sorted(conditions.closures.sightings, key=lambda each: -each.until) if len(roads) else ():
             if each.wading_m <= conditions.vehicle.limit_m and (own := np.isin(roads, each.roads)).any():
@@ -194,7 +199,10 @@ class RouteDetail:
 
     def steps_broken_at(self, legs: Sequence[int]) -> tuple[list[Step], Ints]:
         """With one that begins at each of these legs, or at the roundabout that it is in; and the first leg of each."""
-        return steps_of(self.setting.conditions, self.edges, self.legs, self.grades, self.is_private, self.ends, legs)
+        if not len(self.edges):
+            return [(arrival := arrival_at(self.ends[1]))._replace(type="depart"), arrival], np.zeros(2, np.int64)
+        drive = Drives(self.edges, self.legs, self.grades, self.is_private, np.array([0, len(self.edges)]), [self.ends])
+        return steps_of(self.setting.conditions, drive, legs)[0]
 
     @property
     def steps(self) -> list[Step]:
@@ -204,6 +212,33 @@ class RouteDetail:
     def first_legs(self) -> Ints:
         """Of the steps."""
         return self._route._steps[1]
+
+
+def work_out_together(routes: Iterable[Route], *, steps: bool = False) -> None:
+    """Grade many routes, or write their steps too, in a few large batches: far quicker than each on its own."""
+    alike: dict[tuple[TripGraph, Conditions], list[Route]] = {}
+    for route in routes:
+        if len(route._arcs) and ("_steps" if steps else "_grades") not in vars(route):
+            alike.setdefault((route._setting.trip_graph, route._setting.conditions), []).append(route)
+    for (trip_graph, conditions), group in alike.items():
+        for done in range(0, len(group), _ROUTES_A_BATCH):
+            progress.report(f"Following route {done + 1:,} of {len(group):,}")
+            batch = group[done : done + _ROUTES_A_BATCH]
+            arcs, offsets = (
+                np.concatenate([each._arcs for each in batch]),
+                offsets_of(np.array([len(each._arcs) for each in batch])),
+            )
+            edges, legs = trip_graph.legs(arcs)
+            grades = conditions.grade(legs)
+            passable = np.logical_and.reduceat(conditions.passable(grades), offsets[:-1]).tolist()
+            for route, own, is_open in zip(batch, starmap(slice, pairwise(offsets.tolist())), passable, strict=True):
+                route._driven = edges[own], Legs._make(column[own] for column in legs)
+                route._grades, route.passable = Grades._make(column[own] for column in grades), is_open
+            if steps:
+                ends = [RouteDetail(route).ends for route in batch]
+                drives = Drives(edges, legs, grades, trip_graph.is_private(arcs), offsets, ends)
+                for route, written in zip(batch, steps_of(conditions, drives), strict=True):
+                    route._steps = written
 
 
 def _total(values: Floats) -> float:

@@ -1,6 +1,7 @@
 """A route as turn-by-turn steps, each with its water. Every output shows these."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,33 +37,40 @@ class Step(NamedTuple):
         return {name: value for name, value in self._asdict().items() if value or name != "max_current_ms"}
 
 
-def steps_of(
-    conditions: Conditions,
-    edges: Ints,
-    legs: Legs,
-    grades: Grades,
-    is_private: Flags,
-    ends: Sequence[Place],
-    breaks: Sequence[int],
-) -> tuple[list[Step], Ints]:
-    """The steps, and the first leg of each. `ends` are the origin and the destination.
+class Drives(NamedTuple):
+    """The legs of several routes, end to end from the `offsets`. Each has one at least, and its two `ends`."""
+
+    edges: Ints
+    legs: Legs
+    grades: Grades
+    is_private: Flags
+    offsets: Ints
+    ends: Sequence[tuple[Place, Place]]
+
+
+def arrival_at(place: Place, name: str = "", ref: str = "") -> Step:
+    lon, lat = (None, None) if place.position is None else (round(each, 7) for each in place.position)
+    return Step("arrive", None, None, name, ref, "", 0.0, 0.0, 0.0, True, False, False, False, lat, lon)
+
+
+def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ()) -> list[tuple[list[Step], Ints]]:
+    """For each route its steps, and the first leg of each.
 
     A step begins at each of the legs in `breaks` too, unless that is in the middle of a manoeuvre.
     """
     network, tags = conditions.network, conditions.network.roads.tags
-    lon, lat = (None, None) if ends[1].position is None else (round(each, 7) for each in ends[1].position)
-    arrival = Step("arrive", None, None, "", "", "", 0.0, 0.0, 0.0, True, False, False, False, lat, lon)
-    if not len(edges):
-        return [arrival._replace(type="depart"), arrival], np.zeros(2, np.int64)
-    made = [Manoeuvre(0, "depart", None, 0), *manoeuvres(conditions.layout, edges, grades.length_m)]
+    edges, legs, grades, is_private, offsets, ends = drives
+    made = manoeuvres(conditions.layout, edges, grades.length_m, offsets)
     plain = (leg for leg in breaks if leg < len(edges) and not any(each.leg <= leg <= each.onto for each in made))
     made = sorted([*made, *(Manoeuvre(leg, "continue", "straight", leg) for leg in plain)], key=lambda each: each.leg)
     first, onto = (np.array([getattr(each, name) for each in made]) for name in ("leg", "onto"))
-    road = legs.road[onto]
-    if ends[0].position is None or network.positions is None:
+    road, departures = legs.road[onto], np.searchsorted(first, offsets)
+    if network.positions is None:
         places = np.full((len(made), 2), None)
     else:
-        places = np.vstack([ends[0].position, network.positions[network.tail[edges[first[1:]]]]]).round(7)
+        places = network.positions[network.tail[edges[first]]]
+        places[departures[:-1]] = [origin.position for origin, _ in ends]
+        places = places.round(7)
     columns = (
         tags.name[road],
         tags.ref[road],
@@ -80,6 +88,9 @@ def steps_of(
     )
     rows = zip(made, *(column.tolist() for column in columns), strict=True)
     steps = [Step(each.type, each.modifier, each.exit, *row) for each, *row in rows]
-    return [*steps, arrival._replace(name=tags.name[legs.road[-1]], ref=tags.ref[legs.road[-1]])], np.append(
-        first, len(edges)
-    )
+    last = legs.road[offsets[1:] - 1]
+    arrivals = map(arrival_at, (dest for _, dest in ends), tags.name[last], tags.ref[last])
+    return [
+        ([*steps[low:high], arrival], np.append(first[low:high], offsets[at + 1]) - offsets[at])
+        for at, ((low, high), arrival) in enumerate(zip(pairwise(departures.tolist()), arrivals, strict=True))
+    ]

@@ -17,8 +17,12 @@ from floodroute.routing import private_roads
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.terminals import join_places
+from floodroute.search.amended import Changes
 from floodroute.search.graph import Graph
+from floodroute.search.tree import NO_BEARING
+from floodroute.search.workspace import Target
 
+_WORTH_AMENDING = 5000  # arcs; fewer are as quickly sorted anew
 _KEPT_GRAPHS, _KEPT_ARCS = 16, 1 << 22
 
 
@@ -38,10 +42,10 @@ class TripGraph:
         )
         self._shut = len(layout.edge) + np.flatnonzero(~is_open)
         self._kept = int(np.clip(_KEPT_ARCS // (len(layout.edge) + 4 * len(pieces.edge) + 1), 2, _KEPT_GRAPHS))
-        self._passing: dict[int, Ints] = {}
         self.is_one_trip = len(origins) == len(dests) == 1
         if self.is_one_trip and len(pieces.edge):
-            self._shut = np.concatenate([self._shut, self.passing(0), self.passing(1)])
+            near = self._arcs_at_spots()
+            self._shut = np.append(self._shut, near[self.runs_across(near, (0, 1))])
         self._joined: dict[Flood, JoinedFlood] = {}
         self._known_depths: WeakKeyDictionary[Conditions, Floats] = WeakKeyDictionary()
         self._known_grades: dict[Conditions, Grades] = {}
@@ -59,6 +63,28 @@ class TripGraph:
             graph = self.weighed(conditions, conditions.costs)
             self._graphs = dict([*self._graphs.items(), (conditions, graph)][-self._kept :])
         return graph
+
+    def target(self, conditions: Conditions, dest: int) -> Target:
+        """To search towards a place. That of a single trip is made without touching the whole network."""
+        if not self.is_one_trip:
+            return Target(self.graph(conditions), self.nodes[dest])
+        graph = self._amended(conditions) or self.graph(conditions)
+        landmarks = conditions.guidance.for_trip(*self.places)
+        return Target(graph, self.nodes[dest], landmarks.bearing(graph, self.nodes[0]) if landmarks else NO_BEARING)
+
+    def _amended(self, conditions: Conditions) -> Graph | None:
+        if len(self.layout.edge) < _WORTH_AMENDING or not (len(self.added_junctions) or len(self._opened)):
+            return None
+        opened = Grades._make(column[self.layout.road[self._opened]] for column in conditions.roads)
+        arcs = self._opened, len(self.layout.edge) + np.arange(len(self._tail)), self._shut
+        costs = (
+            conditions.costs(opened),
+            conditions.costs(self._piece_grades(conditions)),
+            np.full(len(self._shut), np.inf),
+        )
+        return conditions.amender.amended(
+            Changes(len(self.added_junctions), self._tail, self._head, np.concatenate(arcs), np.concatenate(costs))
+        )
 
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
         """The arcs that the vehicle may use, at the weights that `weigh` gives their grades."""
@@ -116,16 +142,22 @@ class TripGraph:
         junctions[is_added] = self.added_junctions[nodes[is_added] - self.layout.node_count]
         return junctions
 
-    def passing(self, place: int) -> Ints:
-        """The arcs that run across a place in mid-road, and do not stop there."""
-        if place not in self._passing:
-            found = [np.empty(0, np.int64)]
-            for road, fraction in self.places[place].spots:
-                found.append(self.layout.arcs_of(np.array(self.network.edges_of(road)))[0])
-                across = (self._pieces.start - fraction) * (self._pieces.end - fraction) < 0
-                found.append(len(self.layout.edge) + np.flatnonzero((self._pieces.road == road) & across))
-            self._passing[place] = np.concatenate(found)
-        return self._passing[place]
+    def runs_across(self, arcs: Ints, places: Sequence[int]) -> Flags:
+        """Whether each arc runs across one of these places in mid-road, and does not stop there."""
+        across = np.zeros(len(arcs), bool)
+        if spots := [spot for place in places for spot in self.places[place].spots]:
+            legs = self.legs(arcs)[1]
+            for road, fraction in spots:
+                is_between = (legs.start - fraction) * (legs.end - fraction) < 0
+                across |= (legs.road == road) & (is_between | (arcs < len(self.layout.edge)))
+        return across
+
+    def _arcs_at_spots(self) -> Ints:
+        """The pieces, and the whole arcs of the roads that places lie on."""
+        edges = [edge for place in self.places for road, _ in place.spots for edge in self.network.edges_of(road)]
+        return np.append(
+            self.layout.arcs_of(np.array(edges, np.int64))[0], len(self.layout.edge) + np.arange(len(self._tail))
+        )
 
     def is_same_place(self, one: int, other: int) -> bool:
         return self._where(one) == self._where(other)

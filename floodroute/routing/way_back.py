@@ -30,6 +30,8 @@ def return_times(routes: Sequence[Route]) -> list[float | None]:
 
     @cache
     def seconds_to(home: int, window: Window) -> Floats:
+        if trip_graph.is_one_trip and (conditions := router.conditions(window)).rules.cost == "time":
+            return np.array([trip_graph.target(conditions, 1).distance_from(trip_graph.nodes[0])])
         return full_tree(graph(window).backward, [home])[0][trip_graph.nodes[: len(turns)]]
 
     def way_back(detail: RouteDetail) -> float | None:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from floodroute.arrays import THREADS
 from floodroute.errors import InputError
-from floodroute.supply.dispatch import THREADS
 
 CONNECT_TIMEOUT_S = 10
 

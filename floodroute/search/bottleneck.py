@@ -1,16 +1,19 @@
 """Minimax paths: the least that the worst arc on the way can be."""
 
+import numpy as np
+
 from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.heap import drop_least, push
-from floodroute.search.workspace import plant
 
 
 def bottlenecks(graph: Graph, origins: list[int]) -> Floats:
     """For each node, the least greatest arc cost over paths from any origin; infinite if there is none."""
-    tree = plant("full", graph.forward, origins)
-    _settle(graph.forward, tree.distance, tree.keys, tree.items, len(origins))
-    return tree.distance.copy()
+    worst, entries = np.full(graph.node_count, np.inf), len(graph.tail) + len(origins) + 1
+    keys, items = np.zeros(entries), np.empty(entries, np.int64)
+    worst[origins], items[: len(origins)] = 0, origins
+    _settle(graph.forward, worst, keys, items, len(origins))
+    return worst
 
 
 @kernel
@@ -20,7 +23,7 @@ def _settle(forward: Adjacency, worst: Floats, keys: Floats, items: Ints, size: 
         size = drop_least(keys, items, size)
         if key > worst[node]:
             continue
-        for slot in range(forward.first[node], forward.first[node + 1]):
+        for slot in range(forward.first[node], forward.last[node]):
             ahead, through = forward.node[slot], max(key, forward.cost[slot])
             if through < worst[ahead]:
                 worst[ahead] = through

@@ -8,7 +8,7 @@ from floodroute.search.graph import Adjacency
 
 def strong_components(arcs: Adjacency) -> Ints:
     """A label for each node, the same for those that reach each other: the first of them to be visited."""
-    label, work = np.full(len(arcs.first) - 2, -1, np.int32), np.zeros((5, len(arcs.first) - 2), np.int32)
+    label, work = np.full(len(arcs.first), -1, np.int32), np.zeros((5, len(arcs.first)), np.int32)
     _tarjan(arcs, label, work[0], work[1], work[2], work[3], work[4])
     return label
 
@@ -24,7 +24,7 @@ def _tarjan(arcs: Adjacency, label: Ints, visit: Ints, lowest: Ints, slot: Ints,
                 visits += 1
                 visit[node], lowest[node], slot[node], waiting[waited] = visits, visits, arcs.first[node], node
                 waited += 1
-            if slot[node] < arcs.first[node + 1]:
+            if slot[node] < arcs.last[node]:
                 ahead = arcs.node[slot[node]]
                 if visit[ahead] == 0:
                     path[depth] = ahead

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.search.compiled import Ints, kernel
+from floodroute.search.compiled import Floats, Ints, kernel
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.tree import NO_NODE, grow
-from floodroute.search.workspace import Target, plant
+from floodroute.search.workspace import Target, plant, scratch
+
+VAST_NODES, ENOUGH_NODES = 500_000, 50_000
+_WIDTHS = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1)
 
 
 class Chains(NamedTuple):
@@ -20,17 +23,23 @@ class Chains(NamedTuple):
 class Corridor:
     """A graph whose arcs are chains of the whole graph's, between junctions, with dead ends cut away."""
 
-    def __init__(self, target: Target, origin: int, bound: float) -> None:
-        whole = target.graph
-        grow(whole.backward, target.tree, bound, NO_NODE)
-        outward = plant("outward", whole.forward, [origin])
-        grow(whole.forward, outward, bound, NO_NODE)
-        left = target.tree.distance
-        near = outward.distance + left <= bound
-        arcs = np.flatnonzero(near[whole.tail] & near[whole.head] & (whole.cost < np.inf))
-        number, count = np.cumsum(near) - 1, int(near.sum())
-        ends = int(number[origin]), int(number[target.node])
-        inner = Graph(count, number[whole.tail[arcs]], number[whole.head[arcs]], whole.cost[arcs])
+    def __init__(self, target: Target, origin: int, bound: float, *, may_narrow: bool = False) -> None:
+        """If it `may_narrow`, a corridor through a whole province is kept to a width that is quick to search."""
+        whole, best = target.graph, target.distance_from(origin)
+        is_vast = may_narrow and whole.node_count > VAST_NODES
+        for share in _WIDTHS if is_vast else (1,):
+            self.bound = bound if share == 1 else best + share * (bound - best)
+            grow(whole.backward, target.tree, self.bound, NO_NODE)
+            outward = plant("outward", whole.forward, [origin], fence=target.tree.distance)
+            grow(whole.forward, outward, self.bound, NO_NODE)
+            if outward.sizes[1] > ENOUGH_NODES:
+                break
+        near, number = np.sort(outward.touched[: outward.sizes[1]]), scratch("number", whole.node_count, np.int32)
+        number[near], count = np.arange(len(near)), len(near)
+        arcs, tail, head = (scratch(f"corridor {name}", len(whole.tail), np.int32) for name in ("arc", "tail", "head"))
+        found = _arcs_within(whole.forward, near, outward.distance, number, arcs, tail, head)
+        arcs, ends = arcs[:found].astype(np.int64), (int(number[origin]), int(number[target.node]))
+        inner = Graph(count, tail[:found], head[:found], whole.cost[arcs])
 
         links = np.zeros(count, np.int64)
         _count_links(inner.forward, inner.backward, *ends, links, np.zeros(count, np.int64), np.empty(count, np.int64))
@@ -41,14 +50,27 @@ class Corridor:
         tail, head = junction[inner.tail[order[start[:-1]]]], junction[inner.head[order[start[1:] - 1]]]
         self.graph = Graph(int(junction[-1]) + 1, tail, head, np.add.reduceat(whole.cost[self.chains.arcs], start[:-1]))
         self.origin, self.dest = int(junction[ends[0]]), int(junction[ends[1]])
-        self.left = left[near][links > 2]
-        self.bound = bound
+        self.left = target.tree.distance[near[links > 2]]
 
     def expand(self, path: Ints) -> Ints:
         """A path of chains as the whole graph's arcs."""
         arcs, start = self.chains
         count = start[path + 1] - start[path]
         return arcs[np.arange(count.sum()) + np.repeat(start[path] - np.cumsum(count) + count, count)]  # type: ignore[no-any-return]
+
+
+@kernel
+def _arcs_within(
+    forward: Adjacency, near: Ints, distance: Floats, number: Ints, arcs: Ints, tail: Ints, head: Ints
+) -> int:
+    """List the arcs between the `near` nodes, which alone have a distance, and count them."""
+    count = 0
+    for node in near:
+        for slot in range(forward.first[node], forward.last[node]):
+            if distance[forward.node[slot]] < np.inf:
+                arcs[count], tail[count], head[count] = forward.arc[slot], number[node], number[forward.node[slot]]
+                count += 1
+    return count
 
 
 @kernel
@@ -59,7 +81,7 @@ def _count_links(
     waiting = 0
     for node in range(len(links)):
         for side in (forward, backward):
-            for slot in range(side.first[node], side.first[node + 1]):
+            for slot in range(side.first[node], side.last[node]):
                 if mark[side.node[slot]] != node + 1:
                     mark[side.node[slot]] = node + 1
                     links[node] += 1
@@ -73,7 +95,7 @@ def _count_links(
         node = stack[waiting]
         links[node] = 0
         for side in (forward, backward):
-            for slot in range(side.first[node], side.first[node + 1]):
+            for slot in range(side.first[node], side.last[node]):
                 other = side.node[slot]
                 if links[other] > 1 and mark[other] != -node - 1:
                     mark[other] = -node - 1
@@ -83,7 +105,7 @@ def _count_links(
                         waiting += 1
     # Parallel arcs are a choice, and so make a junction at both their ends.
     for node in range(len(links)):
-        for slot in range(forward.first[node], forward.first[node + 1]):
+        for slot in range(forward.first[node], forward.last[node]):
             ahead = forward.node[slot]
             if links[node] > 1 and links[ahead] > 1 and mark[ahead] == len(links) + node + 1:
                 links[node] += 1
@@ -94,9 +116,9 @@ def _count_links(
 @kernel
 def _follow_chains(forward: Adjacency, links: Ints, order: Ints, start: Ints) -> int:
     """Write the chains from junction to junction, and return how many there are."""
-    first, count = forward.first, 0
+    first, last, count = forward.first, forward.last, 0
     for junction in range(len(links)):
-        for first_slot in range(first[junction], first[junction + 1] if links[junction] > 2 else 0):
+        for first_slot in range(first[junction], last[junction] if links[junction] > 2 else 0):
             slot, previous, at = first_slot, junction, start[count]
             while slot >= 0 and links[forward.node[slot]] >= 2:
                 order[at], node = forward.arc[slot], forward.node[slot]
@@ -106,7 +128,7 @@ def _follow_chains(forward: Adjacency, links: Ints, order: Ints, start: Ints) ->
                     start[count] = at
                     break
                 slot = -1
-                for onward in range(first[node], first[node + 1]):
+                for onward in range(first[node], last[node]):
                     if forward.node[onward] != previous and links[forward.node[onward]] >= 2:
                         slot = onward
                 previous = node

@@ -14,9 +14,9 @@ from floodroute.search.heap import drop_least, push
 from floodroute.search.workspace import Target, scratch
 
 # What it costs a candidate, in best paths, to be blocked in all the draws that no path yet survives.
-AVERSIONS = (1.0, 2.0, 4.0, 8.0, 20.0)
+AVERSIONS = (1.0, 4.0, 20.0, 2.0, 8.0)
 FEWEST_STEERING_DRAWS = 64  # fewer would steer a candidate by chance, so their price stops rising
-THOROUGH_ROUNDS = 4  # the first backups matter most, and get a candidate of every aversion
+TRIES = (5, 2, 2, 2)  # new candidates for each of the first backups, which matter most; the rest get one
 PATIENCE = 3  # rounds in a row without a useful candidate
 _VITAL_STARTS = 4
 
@@ -127,7 +127,8 @@ def diverse_paths(
         return chosen
     best = target.distance_from(origin)
     lost = np.bitwise_and.reduce(damage.failures([*chosen, *beside]), axis=0)
-    scout = _Scout(Corridor(target, origin, best * max_stretch * (1 + 1e-12)), damage)
+    bound = best * max_stretch * (1 + 1e-12)
+    scout = _Scout(Corridor(target, origin, bound, may_narrow=not damage.vital(lost).any()), damage)
     untried, aversions = lost.copy(), cycle(AVERSIONS)
     pool: list[Ints] = []
     failures = np.empty((0, len(lost)), np.uint64)
@@ -138,7 +139,7 @@ def diverse_paths(
             lost ^= damage.vital(lost)  # no path survives those
         scout.fear(lost)
         price = max(best, 1e-9) / max(_count(lost), FEWEST_STEERING_DRAWS)
-        tries = len(AVERSIONS) if len(chosen) <= THOROUGH_ROUNDS or idle == 1 else 1
+        tries = len(AVERSIONS) if idle == 1 else TRIES[len(chosen) - 1] if len(chosen) <= len(TRIES) else 1
         found = [scout.cheapest(price * aversion, vital) for aversion in islice(aversions, tries)]
         found += [scout.cheapest(0.0, vital)] if vital.any() else []
         # When steering finds nothing new, look for a way through single draws that are still lost.
@@ -232,7 +233,7 @@ def _cheapest(
         node = items[0]
         size = drop_least(keys, items, size)
         so_far, weights[node] = weights[node], -1.0  # settled
-        for slot in range(forward.first[node], forward.first[node + 1] if so_far >= 0 else 0):
+        for slot in range(forward.first[node], forward.last[node] if so_far >= 0 else 0):
             ahead, chain = forward.node[slot], int64(forward.arc[slot])
             cost, weight = costs[node] + forward.cost[slot], so_far + forward.cost[slot]
             if weight >= weights[ahead] or cost + left[ahead] > bound:

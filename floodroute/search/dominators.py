@@ -39,7 +39,7 @@ def _number(forward: Adjacency, root: int, number: Ints, order: Ints, parent: In
     number[root], order[0], slot[0] = 0, root, forward.first[root]
     count, at = 1, int64(0)
     while at >= 0:
-        if slot[at] == forward.first[order[at] + 1]:
+        if slot[at] == forward.last[order[at]]:
             at = parent[at]
             continue
         ahead = forward.node[slot[at]]
@@ -59,7 +59,7 @@ def _dominate(
     for at in range(len(order)):
         semi[at], least[at], ancestor[at] = at, at, parent[at]
     for at in range(len(order) - 1, 0, -1):
-        for slot in range(backward.first[order[at]], backward.first[order[at] + 1]):
+        for slot in range(backward.first[order[at]], backward.last[order[at]]):
             before = number[backward.node[slot]]
             if before < 0:
                 continue

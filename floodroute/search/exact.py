@@ -8,8 +8,8 @@ import numpy as np
 from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.heap import drop_least, push
-from floodroute.search.tree import NO_NODE, Tree, grow, radius
-from floodroute.search.workspace import Target, capacities, scratch
+from floodroute.search.tree import NO_NODE, Tree, grow, least_distance, radius, rest
+from floodroute.search.workspace import Target, capacities, marks, scratch
 
 _FULL = -1
 _WHOLE = 0xFFFFFFFF  # in place of a position: the candidate is a finished path
@@ -32,6 +32,7 @@ class _Detour(NamedTuple):
     seen: Ints
     spoilt: Ints  # the node's tree path runs into a blocked node
     behind: Ints
+    last_mark: Ints
     queue: Ints
     arc: Ints
     cost: Floats
@@ -61,11 +62,13 @@ def shortest_paths(target: Target, origin: int, k: int) -> list[Ints]:
             scratch("path fork", capacity // 8, np.int64),
             scratch("path cost", capacity // 8, np.float64),
         )
+        (blocked, seen, spoilt, behind), last_mark = marks("detour marks", 4, count)
         detour = _Detour(
-            scratch("blocked", count, np.int32, 0),
-            scratch("seen", count, np.int32, 0),
-            scratch("spoilt", count, np.int32, 0),
-            scratch("behind", count, np.int32, 0),
+            blocked,
+            seen,
+            spoilt,
+            behind,
+            last_mark,
             scratch("queue", count, np.int32),
             scratch("node arc", count, np.int32),
             scratch("node cost", count, np.float64),
@@ -128,13 +131,13 @@ def _search_detour(
 
     Returns that node and the total cost; or NO_NODE and a lower bound, if there is none within `limit`.
     """
-    keys, items, left = detour.keys, detour.items, tree.distance
+    keys, items = detour.keys, detour.items
     reach, beyond = radius(tree), np.inf
     size, node = int64(0), fork
     detour.queue[0], detour.behind[dest] = dest, mark
     swept, queued, connected = 0, 1, False
     while True:
-        for slot in range(forward.first[node], forward.first[node + 1]):
+        for slot in range(forward.first[node], forward.last[node]):
             ahead, cost = forward.node[slot], detour.cost[node] + forward.cost[slot]
             if detour.blocked[ahead] == mark or (detour.seen[ahead] == mark and detour.cost[ahead] <= cost):
                 continue
@@ -143,8 +146,9 @@ def _search_detour(
             if detour.seen[ahead] == -mark:
                 continue
             detour.seen[ahead], detour.cost[ahead], detour.arc[ahead] = mark, cost, forward.arc[slot]
-            key = cost + min(left[ahead], reach)
-            if key > limit or left[ahead] > reach or key == np.inf:
+            left, is_final = least_distance(tree, reach, int64(ahead))
+            key = cost + left
+            if key > limit or not is_final or key == np.inf:
                 beyond = min(beyond, key)
             else:
                 size = push(keys, items, size, key, int64(ahead))
@@ -156,7 +160,7 @@ def _search_detour(
             back = detour.queue[swept]
             swept += 1
             connected = abs(detour.seen[back]) == mark
-            for slot in range(backward.first[back], backward.first[back + 1]):
+            for slot in range(backward.first[back], backward.last[back]):
                 before = backward.node[slot]
                 if detour.behind[before] != mark and detour.blocked[before] != mark:
                     detour.behind[before], detour.queue[queued] = mark, before
@@ -204,13 +208,14 @@ def _enumerate(
 ) -> int:
     best = tree.distance[origin]
     paths.start[0], paths.parent[0], paths.fork[0] = 0, -1, 0
-    stored, found, mark = int64(0), 0, int64(0)
+    stored, found, mark = int64(0), 0, detour.last_mark[0]
     _finish(paths, stored, paths.start[0], tree, head, cost, origin)
     size = push(keys, items, stored, best, int64(_WHOLE))
     while size > 0:
         bound, path, position = keys[0], items[0] >> 32, items[0] & _WHOLE
         size = drop_least(keys, items, size)
         mark += 1
+        detour.last_mark[0] = mark + 1
 
         if position != _WHOLE:
             begin, at = paths.start[path], paths.start[stored + 1]
@@ -224,8 +229,8 @@ def _enumerate(
             detour.blocked[fork], detour.cost[fork] = mark, so_far
             # Each return of a class at least doubles its allowance, so little work is done twice.
             rival = keys[0] if size > 0 else np.inf
-            limit = max(rival, bound + max(bound - best, 1e-3 * bound))
-            grow(backward, tree, limit - so_far, int64(NO_NODE))
+            limit = max(rival, bound + max(bound - best, 1e-4 * bound))
+            grow(backward, tree, limit - so_far + rest(tree, fork), int64(NO_NODE))
             joint, total = _search_detour(
                 forward, backward, head, tree, paths, detour, mark, path, position, fork, dest, limit
             )
@@ -265,10 +270,10 @@ def _enumerate(
             detour.blocked[node] = mark
             if position >= paths.fork[path]:
                 least = np.inf
-                for slot in range(forward.first[node], forward.first[node + 1]):
+                for slot in range(forward.first[node], forward.last[node]):
                     ahead = forward.node[slot]
                     if detour.blocked[ahead] != mark and not _is_taken(paths, path, position, forward.arc[slot]):
-                        least = min(least, forward.cost[slot] + min(tree.distance[ahead], reach))
+                        least = min(least, forward.cost[slot] + least_distance(tree, reach, int64(ahead))[0])
                 if least < np.inf:
                     size = push(keys, items, size, so_far + least, (path << 32) | position)
             so_far += cost[arc]

@@ -9,9 +9,10 @@ from floodroute.search.compiled import Floats, Ints, kernel
 
 
 class Adjacency(NamedTuple):
-    """The open arcs at each node: those of node v fill the slots `first[v]` to `first[v + 1]`."""
+    """The open arcs at each node: those of node v fill the slots `first[v]` up to `last[v]`."""
 
     first: Ints
+    last: Ints
     node: Ints
     cost: Floats
     arc: Ints
@@ -36,15 +37,16 @@ class Graph:
 
     def _adjacency(self, start: Ints, end: Ints) -> Adjacency:
         arcs = len(start)
-        first = np.zeros(self.node_count + 2, np.int32)
-        adjacency = Adjacency(first, np.empty(arcs, np.int32), np.empty(arcs), np.empty(arcs, np.int32))
-        _sort_by_start(start, end, self.cost, adjacency)
+        bounds = np.zeros(self.node_count + 2, np.int32)
+        adjacency = Adjacency(
+            bounds[:-2], bounds[1:-1], np.empty(arcs, np.int32), np.empty(arcs), np.empty(arcs, np.int32)
+        )
+        _sort_by_start(start, end, self.cost, bounds, adjacency)
         return adjacency
 
 
 @kernel
-def _sort_by_start(start: Ints, end: Ints, cost: Floats, adjacency: Adjacency) -> None:
-    first = adjacency.first
+def _sort_by_start(start: Ints, end: Ints, cost: Floats, first: Ints, adjacency: Adjacency) -> None:
     for arc in range(len(start)):
         if cost[arc] < np.inf and start[arc] != end[arc]:
             first[start[arc] + 2] += 1

@@ -7,8 +7,8 @@ import numpy as np
 from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency
 from floodroute.search.heap import drop_least, push
-from floodroute.search.tree import Tree, grow, radius
-from floodroute.search.workspace import Target, capacities, scratch
+from floodroute.search.tree import Tree, grow, least_distance, radius
+from floodroute.search.workspace import Slate, Target, capacities, marks, scratch
 
 _FULL = -1
 
@@ -22,10 +22,11 @@ class _Ripples(NamedTuple):
 
 
 class _Nodes(NamedTuple):
-    room: Ints  # ripples that the node may still start
+    spent: Ints  # it may start ripples until this reaches the common cap
     earliest: Floats  # cost of its first ripple
     region: Ints  # the last sweep that found a way from it to the destination
     queue: Ints
+    last_sweep: Ints
 
 
 def spread(
@@ -53,15 +54,12 @@ def spread(
     count = graph.node_count
     arrivals = np.empty(k, np.int64)
     for capacity in capacities(k) if budget is None else [max(budget, 1)]:
-        nodes = _Nodes(
-            scratch("room", count, np.int32, h),
-            scratch("node cost", count, np.float64, np.inf),
-            scratch("region", count, np.int32, 0),
-            scratch("queue", count, np.int32),
-        )
+        spent, earliest = Slate("spent", count, 0), Slate("earliest", count, np.inf)
+        (region,), last_sweep = marks("regions", 1, count)
+        nodes = _Nodes(spent.cells, earliest.cells, region, scratch("queue", count, np.int32), last_sweep)
         for members, cap in tier_caps:
-            nodes.room[members] = cap
-        nodes.room[origin], nodes.room[target.node] = 0, k
+            nodes.spent[members] = h - cap
+        nodes.spent[origin], nodes.spent[target.node] = h, h - k
         ripples = _Ripples(
             scratch("ripple node", capacity, np.int32),
             scratch("ripple parent", capacity, np.int32),
@@ -71,9 +69,11 @@ def spread(
         )
         keys, items = scratch("keys", capacity, np.float64), scratch("items", capacity, np.int64)
         found, started = _spread(
-            graph.forward, graph.backward, target.tree, guided, origin, target.node,
+            graph.forward, graph.backward, target.tree, guided, origin, target.node, int(h),
             nodes, ripples, keys, items, arrivals,
         )  # fmt: skip
+        spent.wipe(np.concatenate([ripples.node[:started], [target.node], *(members for members, _ in tier_caps)]))
+        earliest.wipe(ripples.node[:started])
         if found != _FULL:
             break
     else:
@@ -106,16 +106,16 @@ def _has_visited(ripples: _Ripples, ripple: int, node: int, earliest: float) -> 
 
 
 @kernel
-def _is_fenced_in(backward: Adjacency, nodes: _Nodes, dest: int, sweep: int, budget: int) -> bool:
+def _is_fenced_in(backward: Adjacency, nodes: _Nodes, dest: int, cap: int, sweep: int, budget: int) -> bool:
     """Mark the nodes that reach `dest` through nodes with room. True if they number at most `budget`."""
     nodes.queue[0], nodes.region[dest] = dest, sweep
     done, queued = 0, 1
     while done < queued <= budget:
         node = nodes.queue[done]
         done += 1
-        for slot in range(backward.first[node], backward.first[node + 1]):
+        for slot in range(backward.first[node], backward.last[node]):
             before = backward.node[slot]
-            if nodes.region[before] != sweep and nodes.room[before] > 0:
+            if nodes.region[before] != sweep and nodes.spent[before] < cap:
                 nodes.region[before] = sweep
                 nodes.queue[queued] = before
                 queued += 1
@@ -130,42 +130,44 @@ def _spread(
     guided: bool,
     origin: int,
     dest: int,
+    cap: int,
     nodes: _Nodes,
     ripples: _Ripples,
     keys: Floats,
     items: Ints,
     arrivals: Ints,
 ) -> tuple[int, int]:
-    first, neighbour, cost, arc = forward
-    left, room = tree.distance, nodes.room
+    first, last, neighbour, cost, arc = forward
+    left, spent = tree.distance, nodes.spent
     ripples.node[0], ripples.parent[0], ripples.cost[0], ripples.key[0] = origin, -1, 0.0, 0.0
     started, found, size = 1, 0, 0
-    sweeps, fence, next_sweep = 0, 0, 256
+    fence, next_sweep = 0, 256
     reach = radius(tree)
     while found < len(arrivals):
         # Send the newest ripple along each arc. A key is the cost, or when guided the excess over the best.
         ripple = started - 1
         node = ripples.node[ripple]
-        if started == len(keys) or size + first[node + 1] - first[node] >= len(keys):
+        if started == len(keys) or size + last[node] - first[node] >= len(keys):
             return _FULL, started
         came_from = ripples.node[max(ripples.parent[ripple], 0)]
         straight_on = -1
-        for slot in range(first[node], first[node + 1] if node != dest else 0):
+        for slot in range(first[node], last[node] if node != dest else 0):
             ahead = neighbour[slot]
-            if room[ahead] == 0 or ahead == came_from or (fence > 0 and nodes.region[ahead] < fence):
+            if spent[ahead] == cap or ahead == came_from or (fence > 0 and nodes.region[ahead] < fence):
                 continue
-            step = min(left[ahead], reach) + cost[slot] - left[node] if guided else cost[slot]
             if guided and arc[slot] == tree.arc[node]:
                 straight_on = slot
-            elif step < np.inf:
+                continue
+            step = least_distance(tree, reach, int64(ahead))[0] + cost[slot] - left[node] if guided else cost[slot]
+            if step < np.inf:
                 size = push(keys, items, size, ripples.key[ripple] + step, (ripple << 32) | slot)
 
         # Full nodes may have fenced the destination in. Ripples outside the fence can never arrive.
         if guided and started >= next_sweep:
-            sweeps += 1
+            nodes.last_sweep[0] += 1
             next_sweep += next_sweep // 4
-            if _is_fenced_in(backward, nodes, dest, sweeps, started // 4):
-                fence = sweeps
+            if _is_fenced_in(backward, nodes, dest, cap, nodes.last_sweep[0], started // 4):
+                fence = nodes.last_sweep[0]
 
         # Find the next arrival that starts a ripple. One along the tree adds no excess, so it is first.
         while True:
@@ -177,16 +179,18 @@ def _spread(
             else:
                 return found, started
             ahead = neighbour[slot]
-            if room[ahead] == 0 or (fence > 0 and nodes.region[ahead] < fence):
+            if spent[ahead] == cap or (fence > 0 and nodes.region[ahead] < fence):
                 continue
-            if guided:
-                if left[ahead] > reach:
-                    grow(backward, tree, reach * 1.02, int64(ahead))
+            if guided and arc[slot] != tree.arc[ripples.node[ripple]]:
+                least, is_final = least_distance(tree, reach, int64(ahead))
+                if not is_final:
+                    grow(backward, tree, reach + max((reach - left[origin]) / 4, 1e-3 * reach), int64(ahead))
                     reach = radius(tree)
-                step = min(left[ahead], reach) + cost[slot] - left[ripples.node[ripple]]
+                    least, is_final = least_distance(tree, reach, int64(ahead))
+                step = least + cost[slot] - left[ripples.node[ripple]]
                 if step == np.inf:
                     continue
-                if left[ahead] > reach or ripples.key[ripple] + step > key:
+                if not is_final or ripples.key[ripple] + step > key:
                     size = push(keys, items, size, ripples.key[ripple] + step, (ripple << 32) | slot)
                     continue
             if not _has_visited(ripples, ripple, ahead, nodes.earliest[ahead]):
@@ -195,7 +199,7 @@ def _spread(
         ripples.node[started], ripples.parent[started], ripples.arc[started] = ahead, ripple, arc[slot]
         ripples.cost[started], ripples.key[started] = ripples.cost[ripple] + cost[slot], key
         nodes.earliest[ahead] = min(nodes.earliest[ahead], ripples.cost[started])
-        room[ahead] -= 1
+        spent[ahead] += 1
         if ahead == dest:
             arrivals[found] = started
             found += 1

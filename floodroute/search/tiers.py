@@ -21,10 +21,10 @@ def default_h(k: int) -> int:
 
 def find_tiers(graph: Graph, origin: int, dest: int, count: int) -> list[Ints]:
     """Tier 1 has an arc into `dest`, tier 2 into tier 1, and so on. Neither end is in a tier."""
-    first, before = graph.backward.first, graph.backward.node
+    first, last, before, *_ = graph.backward
     taken, tier, tiers = {origin, dest}, {dest}, []
     for _ in range(count):
-        tier = {node for at in tier for node in before[first[at] : first[at + 1]].tolist()} - taken
+        tier = {node for at in tier for node in before[first[at] : last[at]].tolist()} - taken
         taken |= tier
         tiers.append(np.array(sorted(tier), np.int64))
     return tiers

@@ -4,61 +4,102 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.search.compiled import Floats, Ints, kernel
+from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency
 from floodroute.search.heap import drop_least, push
 
 NO_NODE = -1
 
 
+class Bearing(NamedTuple):
+    """Lower bounds on the cost from an origin: in `unit`s, the most by which a node's row exceeds the `origin`'s."""
+
+    table: Ints
+    origin: Ints
+    unit: float
+
+
+NO_BEARING = Bearing(np.empty((0, 0), np.int32), np.empty(0, np.int32), 0.0)
+
+
 class Tree(NamedTuple):
-    """Dijkstra's state. A distance is final once it is at most the tree's `radius`."""
+    """The state of Dijkstra's search; or with a bearing, of an A* towards its origin.
+
+    A node's key is its distance plus its `rest`. Its distance is final once that key is at most the `radius`.
+    """
 
     distance: Floats
     arc: Ints
     keys: Floats
     items: Ints
-    size: Ints
+    touched: Ints  # the nodes that have a distance
+    sizes: Ints  # of the heap, and of `touched`
+    bearing: Bearing
+    fence: Floats  # if not empty: a node is left out if its distance plus this passes the limit of the growth
+
+
+@kernel
+def rest(tree: Tree, node: int) -> float:
+    table, origin, unit = tree.bearing
+    if node >= len(table):
+        return 0.0
+    most, row = np.int32(0), table[node]
+    for column in range(len(row)):
+        most = max(most, np.int32(row[column] - origin[column]))
+    return float(most * unit)
 
 
 @kernel
 def radius(tree: Tree) -> float:
-    """A lower bound on every distance that is not yet final."""
-    return tree.keys[0] if tree.size[0] > 0 else np.inf
+    """A lower bound on the key of every node whose distance is not yet final."""
+    return tree.keys[0] if tree.sizes[0] > 0 else np.inf
+
+
+@kernel
+def least_distance(tree: Tree, reach: float, node: int) -> tuple[float, bool]:
+    """A lower bound on a node's distance, given the radius; and whether it is final."""
+    ahead = rest(tree, node)
+    if tree.distance[node] + ahead <= reach:
+        return tree.distance[node], True
+    return reach - ahead, False
 
 
 @kernel
 def grow(adjacency: Adjacency, tree: Tree, limit: float, wanted: int) -> None:
     """Grow until the radius passes `limit`, or the distance of the `wanted` node is final."""
-    first, neighbour, cost, arc = adjacency
-    distance, keys, items = tree.distance, tree.keys, tree.items
-    size = tree.size[0]
-    while size > 0 and keys[0] <= limit and (wanted == NO_NODE or distance[wanted] > keys[0]):
+    first, last, neighbour, cost, arc = adjacency
+    distance, keys, items, is_fenced = tree.distance, tree.keys, tree.items, len(tree.fence) > 0
+    size, touched = tree.sizes[0], tree.sizes[1]
+    wanted_rest = 0.0 if wanted == NO_NODE else rest(tree, wanted)
+    while size > 0 and keys[0] <= limit and (wanted == NO_NODE or distance[wanted] + wanted_rest > keys[0]):
         key, settled = keys[0], items[0]
         size = drop_least(keys, items, size)
-        if key > distance[settled]:
+        so_far = distance[settled]
+        if key > so_far + rest(tree, settled):
             continue
-        for first_slot in range(first[settled], first[settled + 1]):
-            slot, previous, reached = first_slot, settled, key
+        for first_slot in range(first[settled], last[settled]):
+            slot, previous, reached = first_slot, settled, so_far
             # Most road nodes have one way on. Walking such chains keeps them out of the heap.
             while True:
-                node = neighbour[slot]
+                node = int64(neighbour[slot])
                 reached += cost[slot]
-                if reached >= distance[node]:
+                if reached >= distance[node] or (is_fenced and reached + tree.fence[node] > limit):
                     break
+                tree.touched[touched] = node
+                touched += distance[node] == np.inf
                 distance[node] = reached
                 tree.arc[node] = arc[slot]
                 slot = first[node]
-                degree = first[node + 1] - slot
-                if degree == 0:
+                degree = last[node] - slot
+                if degree == 0 or (degree == 1 and neighbour[slot] == previous):
                     break
                 if degree == 2 and neighbour[slot] == previous:
                     slot += 1
                 elif degree > 2 or (degree == 2 and neighbour[slot + 1] != previous):
-                    size = push(keys, items, size, reached, node)
+                    size = push(keys, items, size, reached + rest(tree, node), node)
                     break
                 previous = node
-    tree.size[0] = size
+    tree.sizes[0], tree.sizes[1] = size, touched
 
 
 @kernel

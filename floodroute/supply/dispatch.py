@@ -1,6 +1,5 @@
 """Supply a whole city: who sends what to whom, by which routes, and who cannot be reached."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from floodroute import progress
-from floodroute.arrays import Flags, Floats, tidy
+from floodroute.arrays import THREADS, Flags, Floats, tidy
 from floodroute.backups.extra import backups_for
 from floodroute.backups.fears import feared
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
@@ -22,7 +21,7 @@ from floodroute.routing.apart import WhyApart
 from floodroute.routing.approach import Approach, Found
 from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.reach import best_trips, cut_off_roads, opening_times
-from floodroute.routing.route import Route
+from floodroute.routing.route import Route, work_out_together
 from floodroute.routing.route_warnings import (
     End,
     check_ends,
@@ -39,7 +38,7 @@ from floodroute.supply.amounts import factor
 from floodroute.supply.isolation import Isolation, Reopening
 from floodroute.supply.sites import Sites
 
-THREADS = min(os.cpu_count() or 1, 8)
+MOST_WITH_BACKUPS = 500  # shipments; past this, they are worked out for the sheets alone
 SHORT_OF_STOCK, UNDER_WATER, CUT_OFF, FAR_FROM_ROAD = (
     "short of stock",
     "under water",
@@ -149,22 +148,41 @@ class Dispatch:
 
     @cached_property
     def shipments(self) -> list[Shipment]:
-        searches = self._searches
-        shipments: list[Shipment] = []
+        sets = [found.routes for _, _, found in self._searches]
+        work_out_together(route for routes in sets for route in routes)
         progress.report("Looking for the ways back")
-        returns = return_times([found.routes[0] for _, _, found in searches])
+        returns = return_times([routes[0] for routes in sets])
+        backups = self.backups if self._shows_backups else [[] for _ in sets]
+        survivals = estimate_survival(list(zip(sets, backups, strict=True)), self.options.ponds)
+        return [
+            Shipment(
+                depot,
+                site,
+                self._amount(self.flows[depot, site]),
+                found.routes,
+                own,
+                shared_stretches(found.routes),
+                survival,
+                back,
+            )
+            for (depot, site, found), own, survival, back in zip(
+                self._searches, backups, survivals, returns, strict=True
+            )
+        ]
+
+    @cached_property
+    def backups(self) -> list[list[Route]]:
+        """Of each shipment."""
+        backups: list[list[Route]] = []
         with ThreadPoolExecutor(THREADS) as threads:
-            extra = threads.map(lambda search: backups_for(search[2].routes, self.options), searches)
-            for (depot, site, found), backups, back in zip(searches, extra, returns, strict=True):
-                progress.report(f"Looking for backups: shipment {len(shipments) + 1:,} of {len(searches):,}")
-                amount, survival = (
-                    self._amount(self.flows[depot, site]),
-                    estimate_survival(found.routes, backups, self.options.ponds),
-                )
-                shipments.append(
-                    Shipment(depot, site, amount, found.routes, backups, shared_stretches(found.routes), survival, back)
-                )
-        return shipments
+            for own in threads.map(lambda search: backups_for(search[2].routes, self.options), self._searches):
+                progress.report(f"Looking for backups: shipment {len(backups) + 1:,} of {len(self._searches):,}")
+                backups.append(own)
+        return backups
+
+    @property
+    def _shows_backups(self) -> bool:
+        return len(self._searches) <= MOST_WITH_BACKUPS or bool(self.router.worse)
 
     @cached_property
     def _searches(self) -> list[tuple[int, int, Found]]:
@@ -313,6 +331,8 @@ class Dispatch:
             notices.warn(
                 "{count} shipments have no way back, from: {names}.", count=len(trapped), names=some_of(trapped, 20)
             )
+        if not self._shows_backups and self.options.method != "diverse":
+            notices.note(f"With over {MOST_WITH_BACKUPS} shipments, backups are added only on the drivers' sheets.")
         if few := sum(len(shipment.routes) < self.options.k for shipment in self.shipments):
             notices.warn("{count} shipments have fewer than {k} routes.", count=few, k=self.options.k)
         return notices

@@ -24,6 +24,7 @@ _POCKETS_TRIED = 300
 class Stretch:
     """Some roads, or parts of them."""
 
+    roads: Ints
     edges: list[str]
     streets: list[str]
     length_m: float
@@ -34,6 +35,7 @@ class Stretch:
     def of(cls, conditions: Conditions, edges: Ints, legs: Legs) -> "Stretch":
         network, grades = conditions.network, conditions.grade(legs)
         return cls(
+            roads=legs.road,
             edges=list(dict.fromkeys(network.edge_names(edges))),
             streets=list(filter(None, dict.fromkeys(network.roads.tags.name[legs.road]))),
             length_m=float(grades.length_m.sum()),

@@ -121,6 +121,7 @@ class LiveState:
         """Compile and index now what the first click would otherwise wait for."""
         router, lines = self.state().router, self.network.lines
         router.departure(self.situation.at, Notices())
+        router.dry.guidance.prepare()
         origin, dest = (tuple(point[::-1].tolist()) for point in (lines.starts[0], lines.ends[0]))
         for method in METHODS:
             with suppress(NoRouteError):

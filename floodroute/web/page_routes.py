@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from fastapi import APIRouter, Query
 from fastapi.responses import HTMLResponse, Response
 
@@ -16,13 +17,14 @@ from floodroute.options.routing import METHODS
 from floodroute.output.language import translate
 from floodroute.output.map import scene
 from floodroute.output.map.page import SHARED_ASSETS, map_page
+from floodroute.output.map.selection import roads_in_view, roads_to_carry
 from floodroute.output.packing import pack
 from floodroute.routing.reach import reach_bands
 from floodroute.supply.sent import End
 from floodroute.web.live_dispatch import LiveDispatch
 from floodroute.web.live_state import LiveState
 from floodroute.web.replies import reply
-from floodroute.web.schema import MAX_K, Lang, ReachRequest, Time, VehicleName
+from floodroute.web.schema import MAX_K, Lang, ReachRequest, RoadsRequest, Time, VehicleName
 
 _ASSETS = (
     *SHARED_ASSETS,
@@ -31,6 +33,7 @@ _ASSETS = (
         for name in (
             "live.css",
             "server.js",
+            "road_loader.js",
             "form.js",
             "tools.js",
             "closures.js",
@@ -62,7 +65,8 @@ def page_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions, told:
             "max_k": MAX_K,
             "synthetic": live.state().router.notices.synthetic,
         }
-        return str(map_page(live.network, data, replace(look, lang=lang), _ASSETS).get_root().render())
+        roads = roads_to_carry(live.network, np.empty(0, np.int64))
+        return str(map_page(live.network, roads, data, replace(look, lang=lang), _ASSETS).get_root().render())
 
     @routes.get("/")
     def page(lang: Lang | None = None) -> HTMLResponse:
@@ -79,6 +83,16 @@ def page_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions, told:
         window = first, max(last, min(until, router.flood.whole[1] if router.flood else 0))
         warnings = [translate(text, lang) for text in notices.warnings]
         return reply(scene.water_scene(router, window, lang, series=False) | {"warnings": warnings})
+
+    @routes.post("/page/roads")
+    def roads(query: RoadsRequest) -> Response:
+        """What the page of a large network lacks: the roads of a view, or some by their numbers."""
+        network = live.network
+        if query.view:
+            found, is_all = roads_in_view(network, query.view)
+        else:
+            found, is_all = np.unique(np.array([at for at in query.ids if at < len(network.roads)], np.int64)), False
+        return reply(scene.roads_scene(network, found) | {"is_all": is_all})
 
     @routes.post("/page/reach")
     def reach(query: ReachRequest) -> Response:

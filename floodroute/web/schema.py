@@ -59,6 +59,11 @@ class SendRequest(RouteRequest):
     driver: Annotated[str, Field(max_length=200)] = ""
 
 
+class RoadsRequest(Request):
+    view: Annotated[tuple[float, float, float, float], Field(strict=False)] | None = None
+    ids: list[Annotated[int, Field(ge=0)]] = []
+
+
 class StatusRequest(Request):
     status: Literal["sent", "delivered", "cancelled"]
 

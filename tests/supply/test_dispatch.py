@@ -7,8 +7,10 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
+from benchmark_dispatch import by_linear_program, check_optimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import NegativeCycleError
 from support import across, city, geojson, graphml, latlon, lattice, lonlat, planner, ponds, write
 
 import floodroute as fr
@@ -197,3 +199,28 @@ def test_bad_sites_are_refused(cli, valley, sites, phrase):
 def test_repeated_and_missing_names_stay_apart(cli, valley):
     write("sites.csv", "name,node\nA,1\nA,2\n,3\n")
     assert [each["demand"] for each in cli(DISPATCH).json["shipments"]] == ["A", "A (line 3)", "sites line 4"]
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 9999), st.booleans())
+def test_the_allocation_equals_a_linear_program(seed, has_ties):
+    random = np.random.default_rng(seed)
+    depots, sites = random.integers(1, 8), random.integers(1, 40)
+    costs = random.integers(0, 5, (depots, sites)) * 1.0 if has_ties else random.uniform(1, 900, (depots, sites))
+    costs[random.random(costs.shape) < random.choice([0, 0.3, 0.7])] = np.inf
+    need, priority = random.integers(0, 30, sites) / 10, random.integers(1, 4, sites) * 1.0
+    stock = np.round(random.dirichlet(np.ones(depots)) * need.sum() * random.uniform(0.3, 1.5), 1)
+    flows = allocate(costs, stock, need, priority)
+    served, least = by_linear_program(costs, stock, need, priority)
+    assert np.bincount(np.unique(priority, return_inverse=True)[1], flows.sum(axis=0)) == pytest.approx(served)
+    assert costs[flows > 0] @ flows[flows > 0] == pytest.approx(least, abs=1e-6)
+    assert (flows.sum(axis=1) <= stock + 1e-9).all() and (flows.sum(axis=0) <= need + 1e-9).all()
+    assert ((flows == 0) | (flows > 0.09)).all()
+
+
+def test_the_benchmarks_check_of_optimality_can_fail():
+    costs, ones = np.array([[1.0, 5], [5, 1]]), np.ones(2)
+    check_optimal(costs, ones, ones, ones, np.eye(2))
+    for wrong in (1 - np.eye(2), np.diag([1.0, 0])):
+        with pytest.raises(NegativeCycleError):
+            check_optimal(costs, ones, ones, ones, wrong)

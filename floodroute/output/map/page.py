@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from floodroute import progress
-from floodroute.arrays import Flags
+from floodroute.arrays import Flags, Ints
 from floodroute.backups.trip_plan import TripPlan
 from floodroute.network.model import Network
 from floodroute.options.maps import LANGUAGES, MapOptions
@@ -22,10 +22,13 @@ from floodroute.output.access import access_summary
 from floodroute.output.language import catalogue, translate
 from floodroute.output.map.people import people_scene
 from floodroute.output.map.scene import base_scene, water_scene
-from floodroute.output.packing import pack, pack_points
+from floodroute.output.map.selection import is_carried_whole, roads_to_carry
+from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.tables import Result
+from floodroute.routing.route import Route, RouteDetail
 from floodroute.supply.access import Access
 from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.isolation import Stretch
 
 if TYPE_CHECKING:
     import folium
@@ -65,11 +68,32 @@ def folium_map(result: Result, options: MapOptions) -> "folium.Map":
     data["steps"] = _slim(routes)
     for record in filter(None, map(data.get, ("plan", "dispatch", "access"))):
         del record["skipped"], record["layers"], record["notes"]  # the warnings and the water's own scene tell of these
+    network, series = result.router.network, not isinstance(result, Access)
+    roads = roads_to_carry(network, _roads_of(result))
     data |= {
-        "water": water_scene(result.router, window, options.lang, series=not isinstance(result, Access)),
+        "water": water_scene(
+            result.router, window, options.lang, series=series, roads=None if is_carried_whole(network) else roads
+        ),
         "synthetic": result.notices.synthetic,
     }
-    return map_page(result.router.network, data, options, _SAVED_ASSETS)
+    return map_page(network, roads, data, options, _SAVED_ASSETS)
+
+
+def _roads_of(result: Result) -> Ints:
+    """That its routes run on, or that it ranks."""
+    routes: list[Route] = []
+    ranked: list[Stretch] = []
+    if isinstance(result, TripPlan):
+        routes = [*result.routes[:MOST_ROUTES_DRAWN], *result.backups]
+    elif isinstance(result, Dispatch):
+        routes = [route for each in result.shipments for route in [*each.routes[:MOST_ROUTES_DRAWN], *each.backups]]
+        routes += [each.handover.route for each in result.unmet if each.handover]
+        ranked = [each.stretch for each in result.reopenings]
+    elif isinstance(result, Access):
+        ranked = [each.stretch for listed in (result.critical, result.reopenings) for each in listed]
+    return np.concatenate(
+        [np.empty(0, np.int64), *(RouteDetail(each).legs.road for each in routes), *(each.roads for each in ranked)]
+    )
 
 
 def drawn_dispatch(dispatch: Dispatch, lang: str) -> records.Record:
@@ -79,11 +103,13 @@ def drawn_dispatch(dispatch: Dispatch, lang: str) -> records.Record:
 
 
 def _indices(roads: Flags) -> str:
-    return pack(np.diff(np.flatnonzero(roads), prepend=0))
+    return pack_indices(np.flatnonzero(roads))
 
 
-def map_page(network: Network, data: dict[str, Any], options: MapOptions, assets: Sequence[Path]) -> "folium.Map":
-    """A map of the network with these style sheets and scripts, the last of which defines `start`."""
+def map_page(
+    network: Network, roads: Ints, data: dict[str, Any], options: MapOptions, assets: Sequence[Path]
+) -> "folium.Map":
+    """A map of these roads with these style sheets and scripts, the last of which defines `start`."""
     import folium
     from xstatic.pkg import leaflet
 
@@ -99,7 +125,7 @@ def map_page(network: Network, data: dict[str, Any], options: MapOptions, assets
         return "\n".join(path.read_text("utf-8") for path in paths if path.suffix == suffix)
 
     tiles = {"none": None, "osm": OSM_TILES}.get(options.tiles, options.tiles)
-    data = data | base_scene(network) | {"credits": [network.credit, options.credit], "tiles": tiles}
+    data = data | base_scene(network, roads) | {"credits": [network.credit, options.credit], "tiles": tiles}
     data |= {"lang": LANGUAGES[options.lang], "strings": catalogue(options.lang)}
     canvas = folium.Map(
         tiles=None, zoom_control=False, zoom_snap=0.25, max_zoom=20, maxZoom=20, attribution_control=False
@@ -146,5 +172,5 @@ def _slim(routes: list[records.Record]) -> list[list[Any]]:
             )
             for step in route["steps"]
         )
-        route["steps"] = pack(np.diff([steps.setdefault(row, len(steps)) for row in rows], prepend=0))
+        route["steps"] = pack_indices(np.array([steps.setdefault(row, len(steps)) for row in rows]))
     return list(map(list, steps))

@@ -7,16 +7,17 @@ import numpy as np
 import shapely
 
 from floodroute import progress
+from floodroute.arrays import Ints
 from floodroute.flood.raster import Envelope
 from floodroute.flood.series import Layer
 from floodroute.flood.timeline import Window
 from floodroute.network.details import NamedLines
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
-from floodroute.network.tags import importance
 from floodroute.output.language import translate
+from floodroute.output.map.selection import importance_of
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
-from floodroute.output.packing import pack, pack_lines, pack_points
+from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
 from floodroute.output.road_states import RoadStates, road_states
 from floodroute.routing.router import Router
 
@@ -27,25 +28,37 @@ _ROUGHNESS = 1.5e-5  # degrees by which a shore may be simplified
 _pictures: WeakKeyDictionary[Layer, dict[object, dict[str, Any]]] = WeakKeyDictionary()
 
 
-def base_scene(network: Network) -> dict[str, Any]:
-    tags = network.roads.tags
-    names = {name: at for at, name in enumerate(dict.fromkeys(tags.name.tolist()))}
+def roads_scene(network: Network, roads: Ints) -> dict[str, Any]:
+    """Of these sorted roads."""
+    own = network.roads.tags.name[roads].tolist()
+    names = {name: at for at, name in enumerate(dict.fromkeys(own))}
+    return {
+        **pack_lines(network.lines.take(roads)),
+        "ids": pack_indices(roads),
+        "names": list(names),
+        "name": pack(np.array([names[name] for name in own], np.int64)),
+        "importance": pack(network.kept(importance_of)[roads]),
+    }
+
+
+def base_scene(network: Network, roads: Ints) -> dict[str, Any]:
     west, south, east, north = network.bounds
     return {
-        "roads": {
-            **pack_lines(network.lines),
-            "names": list(names),
-            "name": pack(np.array([names[name] for name in tags.name.tolist()])),
-            "importance": pack(importance(tags)),
-        },
+        "roads": roads_scene(network, roads),
+        "is_partial": len(roads) < len(network.roads),
         **_scenery(network),
         "bounds": [[south, west], [north, east]],
         "bands": {"limits": BAND_LIMITS_M, "colours": BAND_COLOURS},
     }
 
 
-def water_scene(router: Router, window: Window, lang: str, *, series: bool) -> dict[str, Any]:
-    """The first frame has the water that the plan is based on. With `series`, the flood's steps follow."""
+def water_scene(
+    router: Router, window: Window, lang: str, *, series: bool, roads: Ints | None = None
+) -> dict[str, Any]:
+    """The first frame has the water that the plan is based on. With `series`, the flood's steps follow.
+
+    The roads' own states are given for all, or for these.
+    """
     flood, windows = router.flood, [window]
     if series and flood is not None and len(flood.moments) > 1:
         groups = np.array_split(np.arange(len(flood.moments)), min(len(flood.moments), MOST_FRAMES))
@@ -59,7 +72,7 @@ def water_scene(router: Router, window: Window, lang: str, *, series: bool) -> d
             "label": " – ".join(times),
             "layers": [number for number, counts in enumerate(drawn.values()) if counts[at]],
         }
-        frames.append(frame | _packed(road_states(router.conditions(each))))
+        frames.append(frame | _packed(road_states(router.conditions(each)).on(roads)))
     progress.report("Drawing the water")
     return {
         "layers": [

@@ -54,10 +54,12 @@ def jobs_of_dispatch(dispatch: Dispatch) -> list[Job]:
         Job(
             RouteDetail(each.routes[0]).ends,
             each.routes[0],
-            [*each.routes, *each.backups],
+            [*each.routes, *backups],
             each.return_time_s,
             dispatch.warnings_for(each),
             load_text(each.amount, dispatch.unit),
         )
-        for each in sorted(dispatch.shipments, key=lambda each: each.supply)
+        for each, backups in sorted(
+            zip(dispatch.shipments, dispatch.backups, strict=True), key=lambda pair: pair[0].supply
+        )
     ]

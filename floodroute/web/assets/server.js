@@ -22,6 +22,7 @@ async function request(path, { method, body, raw, patience = 60000 } = {}) {
   } catch {
     throw new Offline();
   }
+  await request.roadLoader?.loadFor(answer);
   if (!response.ok) throw new Refused(answer);
   return answer;
 }

@@ -197,6 +197,9 @@ const Labels = L.Layer.extend({
     }
     this.rivers.within(...sheet.box).forEach((at) => sheet.alongStroke(this.rivers.strokes[at], WATER_LABEL, 7));
     this.drawLakes(sheet);
+    // A whole city is chained once. Of a province, whose roads keep coming, only what could be named here.
+    const isNamed = (road) => sheet.zoom >= STREET_LABELS[this.roads.importance[road]].from;
+    if (data.is_partial) this.streets = chained(this.roads.lines, this.roads.names, sheet.zoom < 12 ? [] : this.roads.within(...sheet.box).filter(isNamed));
     this.streets ??= chained(this.roads.lines, this.roads.names);
     const streets = this.streets.within(...sheet.box).map((at) => this.streets.strokes[at]);
     for (const rank of [2, 1, 0].filter((rank) => sheet.zoom >= STREET_LABELS[rank].from)) {

@@ -42,24 +42,28 @@ function closest(line, x, y, reach) {
   return found;
 }
 
-/** Many lines, which can be asked for by a box. */
+/** Many lines, which can be asked for by a box. Each has its index in `lines`, which may have gaps. */
 class LineSet {
-  constructor(lines) {
-    this.lines = lines;
-    this.boxes = new Float64Array(4 * lines.length).fill(Infinity);
-    lines.forEach((line, index) => {
-      for (let at = 0; at < line.length; at++) {
-        const slot = 4 * index + (at % 2); // least x, least y, and the negated greatest of each
-        this.boxes[slot] = Math.min(this.boxes[slot], line[at]);
-        this.boxes[slot + 2] = Math.min(this.boxes[slot + 2], -line[at]);
-      }
-    });
+  constructor(lines = []) {
+    Object.assign(this, { lines: [], indices: [], boxes: [] });
+    lines.forEach((line, index) => this.set(index, line));
+  }
+
+  set(index, line) {
+    const box = [Infinity, Infinity, Infinity, Infinity]; // least x, least y, and the negated greatest of each
+    for (let at = 0; at < line.length; at++) {
+      box[at % 2] = Math.min(box[at % 2], line[at]);
+      box[2 + (at % 2)] = Math.min(box[2 + (at % 2)], -line[at]);
+    }
+    this.lines[index] = line;
+    this.indices.push(index);
+    this.boxes.push(...box);
   }
 
   within(left, top, right, bottom) {
     const [boxes, found] = [this.boxes, []];
     for (let at = 0; at < boxes.length; at += 4) {
-      if (boxes[at] <= right && boxes[at + 1] <= bottom && -boxes[at + 2] >= left && -boxes[at + 3] >= top) found.push(at / 4);
+      if (boxes[at] <= right && boxes[at + 1] <= bottom && -boxes[at + 2] >= left && -boxes[at + 3] >= top) found.push(this.indices[at / 4]);
     }
     return found;
   }
@@ -75,13 +79,24 @@ class LineSet {
   }
 }
 
+/** By their numbers in the network, of which a province's map has only some. */
 class Roads extends LineSet {
   constructor(packed) {
-    super(unpackLines(packed).map(lineOf));
-    this.names = unpack(packed.name).map((at) => packed.names[at]);
-    this.importance = unpack(packed.importance);
-    const sizes = this.lines.map((line) => Math.hypot(line[0] - line.at(-2), line[1] - line.at(-1)));
+    super();
+    Object.assign(this, { names: [], importance: [] });
+    const sizes = this.add(packed).map((road) => this.lines[road]).map((line) => Math.hypot(line[0] - line.at(-2), line[1] - line.at(-1)));
     this.typicalSize = Float64Array.from(sizes).sort()[sizes.length >> 1];
+  }
+
+  /** Gives those that are new. */
+  add(packed) {
+    const [lines, name, importance] = [unpackLines(packed), unpack(packed.name), unpack(packed.importance)];
+    return unpackIndices(packed.ids).filter((road, at) => {
+      if (this.lines[road]) return false;
+      this.set(road, lineOf(lines[at]));
+      [this.names[road], this.importance[road]] = [packed.names[name[at]], importance[at]];
+      return true;
+    });
   }
 
   nameOf(road) {

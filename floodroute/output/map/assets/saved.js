@@ -11,13 +11,14 @@ function start(map) {
   else if (data.dispatch) showDispatch(view, data.dispatch);
   else if (data.access) showAccess(view, data.access);
   else showRoadDepths(view);
+  if (data.is_partial) view.body.append(el("p.fr-muted.fr-hint", null, t("This network is large. Away from the routes and the roads listed here, only its main roads are drawn and counted.")));
   view.body.append(view.readings);
 }
 
 function showRoadDepths(view) {
   const worst = [...view.states.values()].map((stretches) => Math.max(...stretches.map(({ status }) => status)));
   const counts = Object.entries(STATUS).map(([status, style]) => [style, worst.filter((each) => each === +status).length]);
-  const rows = [[DRY_STYLES[1], view.roads.lines.length - worst.length], ...counts]
+  const rows = [[DRY_STYLES[1], view.roads.indices.length - worst.length], ...counts]
     .filter(([, count]) => count)
     .map(([style, count]) => el("li.fr-row", null, legendKey(style, style.label?.(view.scene.limit_m) ?? t("Dry")), el("span", null, count.toLocaleString(data.lang))));
   fill(view.body, el("h2", null, t("Roads by depth")), el("ul", null, rows), warningList(data.warnings));

@@ -1,14 +1,14 @@
 // A name runs along a street, which is many roads. Those are chained here into strokes.
 
 /** The named lines, joined end to end where they share a name and run on: the strokes, and the first index in each. */
-function chained(lines, names) {
+function chained(lines, names, indices = [...lines.keys()]) {
   const ends = new Map();
   const keyOf = (index, atEnd) => `${lines[index].at(atEnd ? -2 : 0)} ${lines[index].at(atEnd ? -1 : 1)} ${names[index]}`;
   const outward = (index, atEnd) => {
     const [x, y, u, v] = atEnd ? lines[index].slice(-4) : [2, 3, 0, 1].map((at) => lines[index][at]);
     return Math.atan2(v - y, u - x);
   };
-  const named = [...lines.keys()].filter((index) => names[index]);
+  const named = indices.filter((index) => names[index]);
   for (const index of named) {
     for (const atEnd of [false, true]) {
       const key = keyOf(index, atEnd);

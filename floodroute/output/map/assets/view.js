@@ -107,14 +107,28 @@ class View {
     show(planned);
   }
 
-  showFrame(frame) {
+  addRoads(packed) {
+    if (!this.roads.add(packed).length) return;
+    if (this.frame) this.showStates(this.frame);
+    this.map.eachLayer((layer) => layer instanceof RoadLayer && layer.restyle(layer.styleOf));
+    this.labels.refresh();
+  }
+
+  showStates(frame) {
+    this.frame = frame;
     const [start, short, status, depth, current] = [frame.start, frame.short, frame.status, frame.depth, frame.current ?? ""].map(unpack);
     this.states = new Map();
     unpackIndices(frame.roads).forEach((road, at) => {
       const [from, to, whole] = [start[at] / TICKS, 1 - short[at] / TICKS, this.roads.lines[road]];
+      if (!whole) return;
       if (!this.states.has(road)) this.states.set(road, []);
       this.states.get(road).push({ from, to, status: status[at], depth: depth[at] / 100, current: current[at] / 10, line: to - from < 1 ? part(whole, from, to) : whole });
     });
+  }
+
+  showFrame(frame) {
+    this.showStates(frame);
+    const status = unpack(frame.status);
     this.status.restyle((road) => this.states.get(road));
     this.pointAt(null);
     this.showWading(this.routeRoads);

@@ -1,0 +1,58 @@
+"""Which roads a map carries. Of a province, those near what it is about, and the main ones elsewhere."""
+
+import numpy as np
+
+from floodroute.arrays import Ints, distinct
+from floodroute.network.model import Network
+from floodroute.network.tags import importance
+from floodroute.reading.crs import Bounds, metres_per_degree
+
+MOST_ROADS = 150_000  # a network of no more is carried whole
+MOST_MAIN, MOST_NEAR, MOST_IN_VIEW = 70_000, 70_000, 25_000
+_MARGINS_M = (1000, 500, 250, 100, 30)
+_MOST_BOXES = 4000
+
+
+def is_carried_whole(network: Network) -> bool:
+    return len(network.roads) <= MOST_ROADS
+
+
+def roads_to_carry(network: Network, focus: Ints) -> Ints:
+    """Sorted. The roads in `focus` are always among them."""
+    if is_carried_whole(network):
+        return np.arange(len(network.roads))
+    main = _most_important(network, np.arange(len(network.roads)), MOST_MAIN)
+    return distinct(np.concatenate([main, focus, _near(network, distinct(focus))]))
+
+
+def roads_in_view(network: Network, view: Bounds) -> tuple[Ints, bool]:
+    """And whether that is all of them."""
+    roads = np.sort(network.index.meeting(np.array([view]))[1])
+    return _most_important(network, roads, MOST_IN_VIEW), len(roads) <= MOST_IN_VIEW
+
+
+def importance_of(network: Network) -> Ints:
+    return importance(network.roads.tags)
+
+
+def _most_important(network: Network, roads: Ints, most: int) -> Ints:
+    """Whole classes, so that no road is drawn with gaps; or if even the first is too many, its longest."""
+    rank = network.kept(importance_of)[roads]
+    for least in range(int(rank.max(initial=0)) + 1):
+        if len(roads := roads[rank >= least]) <= most:
+            return roads
+        rank = rank[rank >= least]
+    return np.sort(roads[np.argsort(-network.roads.length_m[roads], kind="stable")[:most]])
+
+
+def _near(network: Network, focus: Ints) -> Ints:
+    """Within the widest margin that there is room for."""
+    points = network.lines.take(focus).points
+    for margin_m in _MARGINS_M if len(points) else ():
+        cell = margin_m / metres_per_degree(points[:1, 1])
+        corners = np.unique(np.floor(points / cell), axis=0) * cell
+        if len(corners) <= _MOST_BOXES * _MARGINS_M[0] / margin_m:
+            near = distinct(network.index.meeting(np.hstack([corners - cell, corners + 2 * cell]))[1])
+            if len(near) <= MOST_NEAR:
+                return near
+    return focus
