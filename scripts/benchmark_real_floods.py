@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import rasterio
@@ -95,11 +96,8 @@ class Experiment:
         return self.survived(planner, lambda plan: plan.routes, k=max(COUNTS), method="diverse")
 
     def with_ponds_alone(self) -> Floats:
-        spread, fears.SPREADS = fears.SPREADS, False
-        try:
+        with mock.patch.object(fears, "_spread_of", return_value=None):
             return self.diverse(fr.Planner(self.case.network, self.case.told))
-        finally:
-            fears.SPREADS = spread
 
 
 def main() -> None:

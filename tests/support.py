@@ -157,9 +157,9 @@ def client_of(network, flood, closures, access=None, sites=(None, None)):
 
 
 @contextmanager
-def serving(*arguments, port=0):
+def serving(*arguments, port=0, command=COMMAND):
     """A real server on loopback, and its address. It is killed, not stopped."""
-    command = [*COMMAND, "serve", "--port", str(port), *map(str, arguments)]
+    command = [*command, "serve", "--port", str(port), *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             yield server.stdout.readline().split()[2]

@@ -15,7 +15,6 @@ from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.compiled import Bits
 from floodroute.search.diverse import Damage
 
-SPREADS = True  # a benchmark turns it off, to compare
 _MOST_PONDS_ON_A_ROUTE = 1.5
 _spreads: WeakKeyDictionary[Conditions, Spread | None] = WeakKeyDictionary()
 
@@ -27,7 +26,7 @@ def feared(
     model = options.ponds
     while model.per_km2 * 2 * model.radius_m * length_m / 1e6 > _MOST_PONDS_ON_A_ROUTE:
         model = replace(model, per_km2=model.per_km2 / 4)
-    ponds, spread = router.kept(PondField.for_choosing, model), _spread_of(conditions) if SPREADS else None
+    ponds, spread = router.kept(PondField.for_choosing, model), _spread_of(conditions)
     worse = [each.conditions for each in router.worse]
 
     def blocked(arcs: Ints) -> tuple[Bits, Ints]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from floodroute.arrays import Floats
 
-SPEED, FLOW, HEAD = range(3)  # m/s; depth × speed, in m²/s; depth + speed² / 2g, in m
+SPEED = 0  # the column in m/s. The others are depth × speed, in m²/s, and depth + speed² / 2g, in m.
 _GRAVITY = 9.81
 _STRONGEST = 1e4
 

@@ -14,6 +14,7 @@ from floodroute.network.details import Details
 from floodroute.network.line_index import LineIndex
 from floodroute.network.lines import Lines
 from floodroute.network.roads import Roads
+from floodroute.network.tags import importance
 from floodroute.notices import Notices
 from floodroute.reading.cells import as_id
 from floodroute.reading.crs import Bounds, Crs, bounds_of, local_plane
@@ -165,6 +166,11 @@ class Network:
         index = np.fromiter(roads, np.int64)
         ids = self.edge_names(self.first_edges(index))
         return [name or edge for name, edge in zip(self.roads.tags.name[index], ids, strict=True)]
+
+    @cached_property
+    def importance(self) -> Ints:
+        """Of each road."""
+        return importance(self.roads.tags)
 
     @cached_property
     def edge_key(self) -> Ints:

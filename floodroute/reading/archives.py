@@ -2,13 +2,13 @@
 
 import shutil
 import struct
-import tempfile
 import zipfile
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from floodroute.errors import InputError
 from floodroute.notices import Notices, some_of
+from floodroute.plain_paths import plain_folder
 from floodroute.reading import layers, limits
 from floodroute.reading.formats import SHAPEFILE
 from floodroute.reading.sheets import choose_layer
@@ -20,7 +20,7 @@ def read_zip(path: Path, layer: str | None, kinds: tuple[str, ...], encoding: st
     with (
         limits.read_as(path, "a zipped shapefile"),
         zipfile.ZipFile(path) as archive,
-        tempfile.TemporaryDirectory() as folder,
+        plain_folder() as folder,
     ):
         limits.check_zip(path, archive)
         members = {name: PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name}
@@ -32,15 +32,15 @@ def read_zip(path: Path, layer: str | None, kinds: tuple[str, ...], encoding: st
                     member.suffix.lower() in (".shp", *SHAPEFILE.parts.split())
                     and str(member.with_suffix("")) == chosen
                 ):
-                    _unpack(archive, name, Path(folder, "layer" + member.suffix.lower()))
-            return layers.read_shapefile(Path(folder, "layer.shp"), encoding, notices, str(path))
+                    _unpack(archive, name, folder / ("layer" + member.suffix.lower()))
+            return layers.read_shapefile(folder / "layer.shp", encoding, notices, str(path))
         tables = {name: member for name, member in members.items() if member.suffix in (".gdbtable", ".gdbtablx")}
         if len({member.parent for member in tables.values()}) != 1:
             raise InputError(
                 f"{path} holds no shapefile, and not just one geodatabase, but {some_of(members) or 'nothing'}. "
                 "Unpack it, and name the file."
             )
-        (database := Path(folder, "layers.gdb")).mkdir()
+        (database := folder / "layers.gdb").mkdir()
         for at, (name, member) in enumerate(tables.items()):
             _unpack(archive, name, database / (member.name if member.stem.isalnum() else str(at)))
         return replace(layers.read_ogr(database, layers.chosen_layer(path, database, layer, kinds)), source=str(path))

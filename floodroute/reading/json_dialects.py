@@ -1,7 +1,6 @@
 """TopoJSON and Esri JSON. GDAL gets a copy with the shapes and their attributes alone, and so no link to follow."""
 
 import json
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.plain_paths import plain_folder
 from floodroute.reading import geojson, layers, limits
 from floodroute.reading.formats import format_of
 from floodroute.reading.sheets import choose_layer
@@ -81,8 +81,8 @@ def _shapes(path: Path, copy: dict[str, Any], is_drawn: list[bool]) -> Any:
     """GDAL passes over a shape that it cannot read, which would take its water away."""
     shapes = np.full(len(is_drawn), None)
     if any(is_drawn):
-        with tempfile.TemporaryDirectory() as folder:
-            (draft := Path(folder, "layer.json")).write_text(json.dumps(copy), "utf-8")
+        with plain_folder() as folder:
+            (draft := folder / "layer.json").write_text(json.dumps(copy), "utf-8")
             layers.check_begins_as(draft, format_of(draft))
             table = layers.read_ogr(draft, None)
         shapes[table.columns["row"]] = table.geometry

@@ -2,7 +2,6 @@
 
 import html
 import re
-import tempfile
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import shapely
 
 from floodroute.errors import InputError
 from floodroute.notices import Notices
+from floodroute.plain_paths import plain_folder
 from floodroute.reading import layers, limits
 from floodroute.reading.crs import IMPLIED
 from floodroute.reading.formats import Format, Reader
@@ -26,10 +26,10 @@ _PAIR = re.compile(r"(?is)<t[dh][^>]*>((?:(?!<t[dhr]).)*?)</t[dh]>\s*<td[^>]*>((
 def read_kml(path: Path, layer: str | None, kinds: tuple[str, ...], notices: Notices) -> Table:
     """`layer` names one folder."""
     folders: list[tuple[str, Table]] = []
-    with limits.read_as(path, "KML"), tempfile.TemporaryDirectory() as folder:
+    with limits.read_as(path, "KML"), plain_folder() as folder:
         documents = _documents(path)
         for text in documents:
-            (draft := Path(folder, "layer.kml")).write_bytes(_only_placemarks(text))
+            (draft := folder / "layer.kml").write_bytes(_only_placemarks(text))
             layers.check_begins_as(draft, _KML)
             if re.search(rb"<(\w+:)?Placemark", text):
                 folders += [(name, layers.read_ogr(draft, name)) for name in layers.layer_types(draft)]

@@ -148,11 +148,6 @@ def split_name(name: str) -> tuple[Moment | None, str]:
         return None, text
 
 
-def has_duration(name: str) -> bool:
-    """Whether a name has hours or minutes that were not taken for a time."""
-    return _ELAPSED.search(name.lower()) is not None and moment_in_name(name) is None
-
-
 def format_moment(moment: Moment) -> str:
     """Text that `parse_moment` reads back, rounded down to the second."""
     if isinstance(moment, datetime):

@@ -43,7 +43,6 @@ class Pieces(NamedTuple):
     table: Table
     lines: Lines
     turns: list[Turn]
-    has_connectors: bool
 
 
 def is_overture(table: Table) -> bool:
@@ -66,9 +65,7 @@ def translate(table: Table, lines: Lines, row: Ints) -> Pieces:
     known = {"oneway": "no", "bridge": "no", "exact_spans": True}
     pieces = Table.of_records(table.source, [known | tags for tags, keep in zip(records, routed, strict=True) if keep])
     turns = list(_turns(segments, lines))
-    return Pieces(
-        pieces, lines.cut(line_of.astype(np.int64), starts, ends), turns, any(each["connectors"] for each in segments)
-    )
+    return Pieces(pieces, lines.cut(line_of.astype(np.int64), starts, ends), turns)
 
 
 def _nested(table: Table, name: str) -> Objects:

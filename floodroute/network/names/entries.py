@@ -13,7 +13,6 @@ from floodroute.network.model import Network
 from floodroute.network.names.index import NameIndex
 from floodroute.network.roads import Span
 from floodroute.network.snap import LonLat, Place
-from floodroute.network.tags import importance
 
 SAME_SPOT_M = 150.0
 _CELL_M = 500.0  # roads of one name are one street if they come within about half of this
@@ -83,7 +82,7 @@ class Entries:
         roads = network.roads_meeting(point, "dwithin", distance=_CROSS_STREET_M)
         roads = roads[~np.isin(network.roads.tags.name[roads], ["", entry.name])]
         distance = shapely.distance(point, network.flat_shapes(roads)) + 50
-        fame = 3.0 ** network.kept(_importance)[roads]
+        fame = 3.0 ** network.importance[roads]
         return str(network.roads.tags.name[roads[(distance / fame).argmin()]]) if len(roads) else ""
 
     def _flat(self, positions: Sequence[LonLat | None]) -> Floats:
@@ -99,10 +98,6 @@ class Entries:
             self._network.plane.from_lonlat(points) if len(points) else points,
             reach[reach > 0],
         )
-
-
-def _importance(network: Network) -> Ints:
-    return importance(network.roads.tags)
 
 
 def _streets(network: Network) -> list[Entry]:

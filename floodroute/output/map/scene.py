@@ -15,7 +15,6 @@ from floodroute.network.details import NamedLines
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.language import translate
-from floodroute.output.map.selection import importance_of
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
 from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
 from floodroute.output.road_states import RoadStates, road_states
@@ -37,7 +36,7 @@ def roads_scene(network: Network, roads: Ints) -> dict[str, Any]:
         "ids": pack_indices(roads),
         "names": list(names),
         "name": pack(np.array([names[name] for name in own], np.int64)),
-        "importance": pack(network.kept(importance_of)[roads]),
+        "importance": pack(network.importance[roads]),
     }
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from floodroute.arrays import Ints, distinct
 from floodroute.network.model import Network
-from floodroute.network.tags import importance
 from floodroute.reading.crs import Bounds, metres_per_degree
 
 MOST_ROADS = 150_000  # a network of no more is carried whole
@@ -31,13 +30,9 @@ def roads_in_view(network: Network, view: Bounds) -> tuple[Ints, bool]:
     return _most_important(network, roads, MOST_IN_VIEW), len(roads) <= MOST_IN_VIEW
 
 
-def importance_of(network: Network) -> Ints:
-    return importance(network.roads.tags)
-
-
 def _most_important(network: Network, roads: Ints, most: int) -> Ints:
     """Whole classes, so that no road is drawn with gaps; or if even the first is too many, its longest."""
-    rank = network.kept(importance_of)[roads]
+    rank = network.importance[roads]
     for least in range(int(rank.max(initial=0)) + 1):
         if len(roads := roads[rank >= least]) <= most:
             return roads

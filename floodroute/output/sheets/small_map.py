@@ -10,7 +10,6 @@ import shapely
 from floodroute.arrays import Floats, Ints, run_starts
 from floodroute.network.lines import Lines
 from floodroute.network.model import Network
-from floodroute.network.tags import importance
 from floodroute.output.road_states import RoadStates, Status, road_states
 from floodroute.output.sheets.jobs import Job
 from floodroute.output.units import distance_text
@@ -35,7 +34,7 @@ class SmallMaps:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._importance = importance(network.roads.tags)
+        self._importance = network.importance
         self._states: dict[object, RoadStates] = {}
         self._tiles: dict[tuple[object, ...], tuple[str, str]] = {}
         marks = network.details.landmarks

@@ -22,8 +22,11 @@ class ClosurePanel {
     this.node = el("div.fr-stack");
   }
 
-  show({ features, lost = {}, expired = [] }) {
-    const listed = JSON.stringify([features, lost, expired]);
+  show(closures = this.shown) {
+    if (!closures) return;
+    const { features, lost = {}, expired = [] } = (this.shown = closures);
+    // In a province, a closure's road may come later than the closure.
+    const listed = JSON.stringify([features, lost, expired, this.view.roads.indices.length]);
     if (listed === this.listed) return; // rebuilding the list would take the keyboard's focus away
     this.listed = listed;
     this.entries = features.map((feature) => this.entryOf(feature, Object.hasOwn(lost, feature.id), expired.includes(feature.id)));
@@ -50,7 +53,7 @@ class ClosurePanel {
     const { kind: stated, depth_m: depth, edge, note, expires } = properties ?? {};
     const kind = Object.keys(MARKS).find((each) => each === String(stated).toLowerCase()) ?? "closure";
     const [at, area] = [middleOf(geometry), /Polygon/.test(geometry?.type) && geometry];
-    const road = at && !isLost && !area ? this.view.roads.nearest(...project([at.lat, at.lng]), 1e-6)?.index : undefined;
+    const road = at && !isLost && !area ? this.view.roads.nearest(...project([at.lat, at.lng]), data.is_partial ? 5e-8 : 1e-6)?.index : undefined;
     const name = isLost ? t("Finds no road") : area ? t("An area") : this.view.roads.names[road] || edge || t("unnamed road");
     const what = { depth: `${depth} m`, passable: t("Seen passable") }[kind];
     const label = [name, what, note, expires && t("until {time}", { time: clockText(expires) })].filter(Boolean).join(" · ");

@@ -13,7 +13,7 @@ class LivePage {
   constructor(map) {
     const asked = new URLSearchParams(location.search);
     Object.assign(this, { map, turn: 0, needsFit: asked.has("dest"), view: new View(map) });
-    if (data.is_partial) request.roadLoader = new RoadLoader(this.view);
+    if (data.is_partial) request.roadLoader = new RoadLoader(this.view, () => this.closures.show());
     this.form = new QueryForm(map, (refit) => this.queryChanged(refit), this.reachBox());
     this.closures = new ClosurePanel(this.view, (change) => this.act(change));
     this.tools = new Tools(this.view, this.closures, (position) => this.setPlace(placeText(position)), () => this.form.query.vehicle);

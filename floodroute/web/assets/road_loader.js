@@ -4,8 +4,9 @@ const DETAIL_FROM_ZOOM = 11.5;
 const IDS_A_REQUEST = 5000;
 
 class RoadLoader {
-  constructor(view) {
-    Object.assign(this, { view, whole: [], turn: 0 });
+  /** `onload` is called when roads have come. */
+  constructor(view, onload) {
+    Object.assign(this, { view, onload, whole: [], turn: 0 });
     view.map.on("moveend", () => this.loadView().catch(() => {})); // the poll tells of a lost connection
   }
 
@@ -16,7 +17,12 @@ class RoadLoader {
     const roads = await request("page/roads", { body: { view: [bounds.getWest(), bounds.getSouth(), bounds.getEast(), bounds.getNorth()] } });
     if (turn !== this.turn) return;
     if (roads.is_all) this.whole.push(bounds);
+    this.add(roads);
+  }
+
+  add(roads) {
     this.view.addRoads(roads);
+    this.onload();
   }
 
   /** The roads of every route in an answer. */
@@ -27,6 +33,6 @@ class RoadLoader {
       else if (item && typeof item === "object") Object.values(item).forEach(visit);
     };
     visit(answer);
-    for (const ids = [...missing]; ids.length; ) this.view.addRoads(await request("page/roads", { body: { ids: ids.splice(0, IDS_A_REQUEST) } }));
+    for (const ids = [...missing]; ids.length; ) this.add(await request("page/roads", { body: { ids: ids.splice(0, IDS_A_REQUEST) } }));
   }
 }
