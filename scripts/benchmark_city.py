@@ -29,6 +29,9 @@ from floodroute.routing.router import Router
 from floodroute.vehicles import Vehicle
 
 COMMAND = [sys.executable, "-m", "floodroute"]
+# With these optional libraries hidden, as on a fresh install. They would make the import half as long again.
+_HIDDEN = "import sys; sys.modules.update(dict.fromkeys(['matplotlib', 'sklearn']))"
+YARDSTICK = [sys.executable, "-c", f"{_HIDDEN}; import osmnx"]
 # A child's peak memory is never reported below its parent's, so each command gets a small parent of its own.
 WATCHER = """import resource, subprocess, sys, time
 began = time.perf_counter()
@@ -141,7 +144,7 @@ def main(folder: Path) -> None:
     zhengzhou = ["--network", str(data_file("zhengzhou/Zhengzhou_Edgelist.csv")), "--network-crs", "EPSG:32649"]
     demo = [*COMMAND, "plan", "--origin", "97", "--dest", "195", "-o", "demo.html"]
     run(demo, folder, 1)  # compiles, if need be
-    yardstick, warm = run([sys.executable, "-c", "import osmnx"], folder, 5)[0], run(demo, folder, 7)
+    yardstick, warm = run(YARDSTICK, folder, 5)[0], run(demo, folder, 7)
 
     network, random = fr.load_network(jakarta[1]), np.random.default_rng(1)
     positions: Any = network.positions

@@ -8,13 +8,12 @@ where it can finish. Every size is also checked for optimality, by looking for a
 
 import argparse
 import json
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from benchmark_city import COMMAND, run
+from benchmark_city import COMMAND, YARDSTICK, run
 from measuring import data_file, figure, hardware, markdown, timed
 from scipy.optimize import linprog
 from scipy.sparse import csgraph, eye_array, kron, vstack
@@ -65,7 +64,7 @@ def write_list(path: Path, network: fr.Network, random: np.random.Generator, col
 def main(folder: Path) -> None:
     roads = data_file("zhengzhou/Zhengzhou_Edgelist.csv")
     network, random, rows = fr.load_network(roads, "EPSG:32649"), np.random.default_rng(0), []
-    yardstick = run([sys.executable, "-c", "import osmnx"], folder)[0]
+    yardstick = run(YARDSTICK, folder)[0]
     for depots, sites in SIZES:
         need, priority = random.integers([5, 1], [40, LEVELS + 1], (sites, 2)).T.astype(np.float64)
         stock = np.round(random.dirichlet(np.full(depots, 3)) * 0.8 * need.sum())

@@ -5,11 +5,11 @@ import json
 from pathlib import Path
 
 import pytest
-import typer
 from support import across, city, client_of, geojson, graphml, line, lonlat, ponds, square, write
 
 import floodroute as fr
-from floodroute.cli.main import app
+from floodroute.cli.main import COMMANDS
+from floodroute.cli.options import Command
 
 SITUATION = (
     "--network --nodes --network-crs --network-layer --two-way --close --close-crs --encoding --flood --flood-crs "
@@ -64,7 +64,7 @@ def missing(record, fields):
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_flags_and_their_defaults(command):
-    parameters = typer.main.get_command(app).commands[command].params
+    parameters = Command(COMMANDS[command]).params
     present = {text for each in parameters for flag in each.opts for text in (flag, f"{flag}={each.default}")}
     assert set(FLAGS[command].split()) - present == set()
 

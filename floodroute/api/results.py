@@ -10,7 +10,7 @@ from floodroute.files import check_outputs, write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, tables
 from floodroute.output.access import access_record
-from floodroute.output.map.page import folium_map
+from floodroute.output.map.page import result_page
 from floodroute.output.road_sums import overlay_record
 from floodroute.output.sheets.jobs import Job, job_of_trip, jobs_of_dispatch
 from floodroute.output.sheets.page import sheets_html
@@ -50,7 +50,7 @@ class _Result(Generic[Found]):
         tiles: "osm" or a URL template, as an optional layer.
         lang: "en" or "zh".
         """
-        return folium_map(self._found, MapOptions(tiles, lang))
+        return result_page(self._found, MapOptions(tiles, lang)).to_folium()
 
     def save(self, path: File) -> None:
         """Write it atomically, and never over an input.

@@ -1,31 +1,29 @@
 """The commands that survey a flood: access, matrix and overlay."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from floodroute.cli.console import tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, output_option, with_groups
+from floodroute.cli.options import AsJson, OpenMap, output_option
 from floodroute.cli.results import announce, output_paths, print_json, write_result
-from floodroute.cli.startup import prepare_search
 from floodroute.files import check_outputs, write_bytes
+from floodroute.options.declare import Option
 from floodroute.options.inputs import AccessOptions, MatrixOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import Situation
 
 _Layers = Annotated[
-    list[Path] | None, output_option("FILE", ".html, .geojson, .gpkg or .csv. Repeatable.", "-o", "--output")
+    Sequence[Path], output_option("FILE", ".html, .geojson, .gpkg or .csv. Repeatable.", "-o", "--output")
 ]
 
 
-@with_groups
 def access(
     *,
     asked: AccessOptions,
     situation: Situation,
-    output: _Layers = None,
+    output: _Layers = (),
     as_json: AsJson = False,
     look: MapOptions,
     open_map: OpenMap = False,
@@ -40,7 +38,6 @@ def access(
         from floodroute.supply.facilities import load_facilities
         from floodroute.supply.people import load_people
 
-        prepare_search()
         asked, situation = or_demo_people(asked, situation), or_demo(situation)
         paths = output_paths(output, as_json, open_map, "access.html")
         check_outputs(paths, [*input_files(situation), *access_files(asked)], export.suffixes_for(Access))
@@ -54,11 +51,10 @@ def access(
     announce(written, open_map)
 
 
-@with_groups
 def matrix(
     *,
-    origins: Annotated[Path, typer.Option("--from", metavar="FILE", help="The places to leave from.")],
-    dests: Annotated[Path, typer.Option("--to", metavar="FILE", help="The places to get to.")],
+    origins: Annotated[Path, Option("The places to leave from.", "FILE", flags=("--from",))],
+    dests: Annotated[Path, Option("The places to get to.", "FILE", flags=("--to",))],
     asked: MatrixOptions,
     situation: Situation,
     output: Annotated[Path, output_option("FILE", "A .csv file, with a row a pair.", "-o", "--output")] = Path(
@@ -77,7 +73,6 @@ def matrix(
         from floodroute.supply.matrix import travel_matrix
         from floodroute.supply.sites import load_places
 
-        prepare_search()
         situation = or_demo(situation)
         check_scopes(asked, [origins, dests], without="encoding")
         check_outputs([output], [*input_files(situation), *companions(origins), *companions(dests)], [".csv"])
@@ -92,11 +87,10 @@ def matrix(
     announce([output], False)
 
 
-@with_groups
 def overlay(
     *,
     situation: Situation,
-    output: _Layers = None,
+    output: _Layers = (),
     as_json: AsJson = False,
     look: MapOptions,
     open_map: OpenMap = False,

@@ -23,9 +23,16 @@ def tell_notices(notices: Notices) -> None:
         tell("warning", warning)
 
 
+def _tell_of_compilation() -> None:
+    tell("note", "Compiling the search for this machine. It takes some seconds, on the first run only.")
+
+
 @contextmanager
 def working() -> Iterator[None]:
     """On a terminal, show what is being done and for how long. The line vanishes afterwards."""
+    from floodroute.search.compiled import on_first_compilation
+
+    on_first_compilation(_tell_of_compilation)
     if not sys.stderr.isatty():
         yield
         return

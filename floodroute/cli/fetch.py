@@ -4,28 +4,25 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from floodroute.cli.console import tell, tell_notices, working
 from floodroute.errors import InputError
 from floodroute.files import check_outputs
 from floodroute.notices import Notices
+from floodroute.options.declare import Option
 
 
 def fetch(
-    place: Annotated[str | None, typer.Argument(metavar="[PLACE]", help='Such as "Zhengzhou, China".')] = None,
+    place: Annotated[str | None, Option("A name.", "[PLACE]", is_positional=True)] = None,
     *,
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="FILE", help="The .osm.pbf or .graphml file to write.")
-    ],
-    bbox: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="A box in degrees, in place of a name.")] = None,
-    major_roads: Annotated[bool, typer.Option("--major-roads", help="Only secondary roads and above.")] = False,
-    refresh: Annotated[bool, typer.Option("--refresh", help="Ignore cached replies.")] = False,
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="The deadline for the download.")] = 600.0,
-    overpass_url: Annotated[str, typer.Option(metavar="URL")] = "https://overpass-api.de/api",
-    nominatim_url: Annotated[str, typer.Option(metavar="URL")] = "https://nominatim.openstreetmap.org",
+    output: Annotated[Path, Option("The .osm.pbf or .graphml file to write.", "FILE", flags=("-o", "--output"))],
+    bbox: Annotated[str | None, Option("A box in degrees, in place of a name.", "W,S,E,N")] = None,
+    major_roads: Annotated[bool, Option("Only secondary roads and above.")] = False,
+    refresh: Annotated[bool, Option("Ignore cached replies.")] = False,
+    timeout: Annotated[float, Option("The deadline for the download.", "SECONDS")] = 600.0,
+    overpass_url: Annotated[str, Option("The server of the roads.", "URL")] = "https://overpass-api.de/api",
+    nominatim_url: Annotated[str, Option("The server of names.", "URL")] = "https://nominatim.openstreetmap.org",
 ) -> None:
-    """Download a city's drivable roads from OpenStreetMap."""
+    """Download the drivable roads of a place, such as "Zhengzhou, China", from OpenStreetMap."""
     if bool(place) == bool(bbox):
         raise InputError('Name either a place, such as "Zhengzhou, China", or a --bbox W,S,E,N.')
     if not timeout > 0:

@@ -1,19 +1,18 @@
-"""The entry point, and the exit codes: 0 done, 2 bad input, 3 no route."""
+"""The entry point, and the exit codes: 0 done, 2 bad input, 3 no route, 130 interrupted."""
 
 import gc
 import io
 import os
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 from floodroute.cli import analysis, fetch, routing, run, serve
 from floodroute.cli.console import tell
+from floodroute.cli.options import Command
 from floodroute.errors import FloodrouteError, NoRouteError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (
+_FUNCTIONS = (
     routing.plan,
     routing.dispatch,
     analysis.access,
@@ -22,24 +21,23 @@ for command in (
     fetch.fetch,
     run.run,
     serve.serve,
-):
-    app.command()(command)
+)
+COMMANDS = {function.__name__: function for function in _FUNCTIONS}
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
+class _Commands(click.Group):
+    """Each is made when it is asked for."""
 
-        print(f"floodroute {version('floodroute')}")
-        raise typer.Exit
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Command | None:
+        return Command(COMMANDS[cmd_name]) if cmd_name in COMMANDS else None
 
 
-@app.callback()
-def _about(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+@click.group(cls=_Commands, context_settings={"max_content_width": 120})
+@click.version_option(package_name="floodroute", message="floodroute %(version)s")
+def app() -> None:
     """Alternative supply routes across a flooded city. Try: floodroute plan --origin 97 --dest 195"""
 
 
@@ -60,7 +58,12 @@ def main() -> None:
 def run_app(arguments: list[str]) -> None:
     """Run one command line, and exit with its code."""
     try:
-        app(arguments, prog_name="floodroute")
+        sys.exit(app(arguments, prog_name="floodroute", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        sys.exit(130)
     except NoRouteError as error:
         tell("no route", error)
         sys.exit(3)

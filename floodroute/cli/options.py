@@ -1,95 +1,114 @@
-"""Flags, made from the groups of options that a command takes."""
+"""Commands, made from functions whose arguments are options, or groups of them."""
 
-import functools
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, get_args
 
-import typer
+import click
 
-from floodroute.options.declare import Declared, declared
+from floodroute.options.declare import Declared, Option, declared
 from floodroute.options.per_file import from_flags
 
-_TAKEN_AS_THEY_ARE = (bool, int, float, int | None, float | None, Path | None)
+_FILE = click.Path(readable=False, path_type=Path)
+_TYPES: dict[Any, Any] = {int: int, float: float, Path: _FILE}  # the rest come as text
 
 
-def output_option(metavar: str | None, text: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="Output")
+def output_option(metavar: str | None, text: str, *flags: str) -> Option:
+    return Option(text, metavar, "Output", flags)
 
 
 Outputs = Annotated[
-    list[Path] | None, output_option("FILE", ".html, .geojson, .gpkg, .csv or .gpx. Repeatable.", "-o", "--output")
+    Sequence[Path], output_option("FILE", ".html, .geojson, .gpkg, .csv or .gpx. Repeatable.", "-o", "--output")
 ]
 AsJson = Annotated[bool, output_option(None, "Print one JSON object.", "--json")]
 ShowSteps = Annotated[bool, output_option(None, "Print turn-by-turn directions.", "--steps")]
 OpenMap = Annotated[bool, output_option(None, "Open the map in the browser.", "--open")]
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take a group of options as one argument, and show Typer its flags instead.
+class Command(click.Command):
+    """A group's default, if it has one, gives its flags theirs. A flag that several groups declare serves them all."""
 
-    An argument's default, if it has one, gives the flags theirs. A flag that several groups declare serves them all.
-    """
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        name: cast(Any, each.annotation)() if each.default is each.empty else each.default
-        for name, each in own.items()
-        if is_dataclass(each.annotation)
-    }
-    flat: dict[str, inspect.Parameter] = {}
-    for name, parameter in own.items():
-        for each in map(_parameter, _all_options(groups[name])) if name in groups else [parameter]:
-            flat.setdefault(each.name, each.replace(kind=each.KEYWORD_ONLY))
+    def __init__(self, function: Callable[..., None]) -> None:
+        self._function = function
+        self._arguments = {name: _declared(each) for name, each in inspect.signature(function).parameters.items()}
+        self._options = {_key(each): each for own in self._arguments.values() for each in _all_options(own)}
+        super().__init__(
+            function.__name__,
+            callback=self._run,
+            params=list(map(_parameter, self._options.values())),
+            help=function.__doc__,
+        )
 
-    @functools.wraps(command)
-    def run(**values: Any) -> None:
-        command(**{name: _filled(groups[name], values) if name in groups else values[name] for name in own})
+    def _run(self, **values: Any) -> None:
+        self._function(**{name: _value(own, values) for name, own in self._arguments.items()})
 
-    vars(run)["__signature__"] = inspect.Signature(list(flat.values()))
-    run.__annotations__ = {name: each.annotation for name, each in flat.items()}
-    return run
-
-
-def _inner_groups(group: Any) -> dict[str, Any]:
-    return {each.name: getattr(group, each.name) for each in fields(group) if each.init and is_dataclass(each.type)}
-
-
-def _all_options(group: Any) -> Iterator[Declared]:
-    for inner in _inner_groups(group).values():
-        yield from _all_options(inner)
-    yield from declared(group)
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        panels: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            panel = self._options[parameter.name].option.panel if parameter.name in self._options else None
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                panels.setdefault(panel or "Options", []).append(record)
+        for panel, records in panels.items():
+            with formatter.section(panel):
+                formatter.write_dl(records)
 
 
-def _name(each: Declared) -> str:
+def _declared(argument: inspect.Parameter) -> Any:
+    """An option; or a group of them, at its defaults."""
+    if is_dataclass(group := argument.annotation):
+        return argument.annotation() if argument.default is argument.empty else argument.default
+    kind, option = get_args(group)
+    return Declared(argument.name, kind, argument.default, option)
+
+
+def _parts(group: Any) -> dict[str, Any]:
+    inner = {each.name: getattr(group, each.name) for each in fields(group) if each.init and is_dataclass(each.type)}
+    return inner | {each.name: each for each in declared(group)}
+
+
+def _all_options(own: Any) -> Iterator[Declared]:
+    if isinstance(own, Declared):
+        yield own
+    else:
+        yield from (each for part in _parts(own).values() for each in _all_options(part))
+
+
+def _key(each: Declared) -> str:
     return each.flag.removeprefix("--").replace("-", "_")
 
 
-def _parameter(each: Declared) -> inspect.Parameter:
-    option, default = each.option, each.default
-    kind: Any = each.type if each.type in _TAKEN_AS_THEY_ARE else str | None
+def _parameter(each: Declared) -> click.Parameter:
+    option, is_required = each.option, each.default is inspect.Parameter.empty
+    kind = str if option.per_file else _TYPES.get(next(iter(get_args(each.type)), each.type), str)
+    if option.is_positional:
+        return click.Argument([_key(each)], is_required, type=kind, metavar=option.metavar)
+    names, about = [*(option.flags or [each.flag]), _key(each)], {"help": option.help, "envvar": option.variable}
     if each.type is bool:
-        default = False  # the flag of an option that is on by default turns it off
-    elif option.per_file:
-        kind = list[str] | None
-    elif each.type == Sequence[Path]:
-        kind, default = list[Path] | None, None
-    flags = option.flags or [each.flag]
-    shown = typer.Option(*flags, metavar=option.metavar, help=option.help, rich_help_panel=option.panel)
-    return inspect.Parameter(
-        _name(each), inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, shown]
+        return click.Option(names, is_flag=True, **about)  # type: ignore[arg-type]
+    is_repeated = option.per_file or each.type in (Sequence[Path], Sequence[str])
+    default = {} if is_required or is_repeated or each.default is None else {"default": each.default}
+    return click.Option(
+        names,
+        type=str if option.from_text else kind,
+        metavar=option.metavar,
+        required=is_required,
+        multiple=is_repeated,
+        show_default=each.default != "",
+        show_envvar=True,
+        **about | default,  # type: ignore[arg-type]
     )
 
 
-def _filled(group: Any, values: dict[str, Any]) -> Any:
-    given = {name: _filled(inner, values) for name, inner in _inner_groups(group).items()}
-    for each in declared(group):
-        value = values[_name(each)]
-        if each.type is bool:
-            given[each.name] = value != each.default
-        elif value is not None and each.option.per_file:
-            given[each.name] = from_flags(each, value)
-        elif value is not None:
-            given[each.name] = each.option.from_text(value) if each.option.from_text else value
-    return type(group)(**given)
+def _value(own: Any, values: dict[str, Any]) -> Any:
+    if not isinstance(own, Declared):
+        return type(own)(**{name: _value(part, values) for name, part in _parts(own).items()})
+    value = values[_key(own)]
+    if own.type is bool:
+        return value != own.default  # the flag of an option that is on by default turns it off
+    if value is None or value == ():
+        return own.default
+    if own.option.per_file:
+        return from_flags(own, list(value))
+    return own.option.from_text(value) if own.option.from_text else value

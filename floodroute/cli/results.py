@@ -2,11 +2,11 @@
 
 import json
 import webbrowser
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from floodroute.cli.console import tell, tell_notices
-from floodroute.cli.startup import prepare_maps
 from floodroute.notices import Notices
 from floodroute.options.maps import MapOptions
 
@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from floodroute.output.tables import Result
 
 
-def output_paths(output: list[Path] | None, as_json: bool, open_map: bool, default: str = "routes.html") -> list[Path]:
+def output_paths(output: Sequence[Path], as_json: bool, open_map: bool, default: str = "routes.html") -> list[Path]:
     """With neither a file nor JSON asked for, or a map to open and none named, the map has the default name."""
-    paths = list(output or [])
+    paths = list(output)
     return [*paths, Path(default)] if not (output or as_json) or (open_map and not maps_among(paths)) else paths
 
 
@@ -30,8 +30,6 @@ def write_result(result: "Result", paths: list[Path], look: MapOptions, *, asked
     if paths and not asked and result.router.network.positions is None:
         tell_notices(Notices(notes=["The network has no coordinates, so no map is drawn."]))
         return []
-    if maps_among(paths):
-        prepare_maps()
     for path in paths:
         export.write(result, path, look)
     return list(paths)

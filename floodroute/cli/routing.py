@@ -4,15 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from floodroute.cli.console import tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, Outputs, ShowSteps, output_option, with_groups
+from floodroute.cli.options import AsJson, OpenMap, Outputs, ShowSteps, output_option
 from floodroute.cli.results import announce, maps_among, output_paths, print_json, write_result
-from floodroute.cli.startup import prepare_search
 from floodroute.errors import InputError, NoRouteError
 from floodroute.files import check_outputs, write_bytes
 from floodroute.notices import Notices
+from floodroute.options.declare import Option
 from floodroute.options.inputs import SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation
@@ -20,13 +18,10 @@ from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation
 if TYPE_CHECKING:
     from floodroute.output.sheets.jobs import Job
 
-_Place = Annotated[
-    str, typer.Option(metavar="PLACE", help="A name, a node id, a position such as lat,lon, or a map link.")
-]
+_Place = Annotated[str, Option("A name, a node id, a position such as lat,lon, or a map link.", "PLACE")]
 _FEW_ROUTES = SearchOptions(k=DISPATCH_ROUTES)
 
 
-@with_groups
 def plan(
     *,
     origin: _Place,
@@ -34,7 +29,7 @@ def plan(
     listed: SiteOptions,
     situation: Situation,
     search: SearchOptions,
-    output: Outputs = None,
+    output: Outputs = (),
     sheets: Annotated[Path | None, output_option("FILE", "Write the driver's sheet (.html).")] = None,
     route: Annotated[
         str | None, output_option("RANK|LETTER", "Write this route or backup alone, and lead the sheet with it.")
@@ -53,7 +48,6 @@ def plan(
         from floodroute.scenarios.situation import input_files, or_demo, router_for, site_files
         from floodroute.supply.sites import gazetteer_of, load_listed
 
-        prepare_search()
         situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
         files = site_files(listed, situation)
         _check(paths, sheets, [*input_files(situation), *filter(None, files)])
@@ -94,13 +88,12 @@ def _tell_no_route(
         announce(_write_sheets(sheets, lambda: [job_of_handover(error.handover)], look), False)
 
 
-@with_groups
 def dispatch(
     *,
     listed: SiteOptions,
     situation: Situation,
     search: SearchOptions = _FEW_ROUTES,
-    output: Outputs = None,
+    output: Outputs = (),
     sheets: Annotated[
         Path | None, output_option("FILE", "The drivers' sheets (.html); by default beside the map.")
     ] = None,
@@ -117,7 +110,6 @@ def dispatch(
         from floodroute.supply.dispatch import Dispatch
         from floodroute.supply.sites import ROLES, load_sites
 
-        prepare_search()
         if situation.network.file and not (listed.supply and listed.demand):
             raise InputError("With --network, name the depots with --supply and the sites with --demand.")
         files = [listed.supply or DEMO_DEPOTS, listed.demand or DEMO_SITES]

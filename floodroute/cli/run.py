@@ -3,22 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from floodroute.cli.console import tell, tell_notices, working
-from floodroute.cli.startup import prepare_search
 from floodroute.errors import InputError
+from floodroute.options.declare import Option
 
 
 def run(
-    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml", help="The scenario file.")],
-    folder: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FOLDER", help="In place of the file's own.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the cases on.")
-    ] = None,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Run again the cases that are already done.")] = False,
+    scenario: Annotated[Path, Option("The scenario file.", "SCENARIO.toml", is_positional=True)],
+    folder: Annotated[Path | None, Option("In place of the file's own.", "FOLDER", flags=("-o", "--output"))] = None,
+    scheduler: Annotated[str | None, Option("A Dask scheduler to run the cases on.", "ADDRESS")] = None,
+    fresh: Annotated[bool, Option("Run again the cases that are already done.")] = False,
 ) -> None:
     """Run a scenario: every combination of its floods, vehicles and times. An interrupted run resumes."""
     with working():
@@ -27,7 +21,6 @@ def run(
         from floodroute.scenarios.schema import load_scenario
         from floodroute.scenarios.sweep import Sweep
 
-        prepare_search()
         sweep = Sweep(load_scenario(scenario), folder)
         sweeps.prepare_folder(sweep)
         with cluster(scheduler) if scheduler else local() as workers:

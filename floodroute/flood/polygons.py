@@ -16,7 +16,7 @@ from floodroute.reading.positions import single_parts
 
 _PREPARED = threading.Lock()  # GEOS builds a prepared polygon's index on first use, unguarded
 _WORTH_AN_INDEX = 200  # vertices
-_SIDES_A_BOX = 16
+_SIDES_A_BOX = 4
 _SLACK = 1e-9  # of a segment: a crossing this near its end still counts
 
 

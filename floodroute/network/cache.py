@@ -5,11 +5,13 @@ The key is a hash of the files' bytes, the options and the code that reads them,
 
 import hashlib
 import json
+import os
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -28,7 +30,7 @@ from floodroute.notices import Message, Notices, say
 from floodroute.reading.formats import companions
 from floodroute.reading.table import objects
 
-WORTH_CACHING_BYTES = 1 << 20
+WORTH_CACHING_BYTES = 1 << 18
 ENTRIES_KEPT = 12
 UNREADABLE = OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile
 _CLASSES = {
@@ -40,11 +42,21 @@ _CLASSES = {
 def fingerprint(paths: list[Path], options: object) -> str:
     """A hash of these files with their companions, the options, and floodroute's own code."""
     digest = hashlib.sha256(repr((options, pyproj.proj_version_str, shapely.geos_version)).encode())
-    code = sorted(Path(__file__).parents[1].rglob("*.py"))
-    for path in [*(part for named in paths for part in companions(named)), *code]:
+    digest.update(_code_digest())
+    for path in (part for named in paths for part in companions(named)):
         with path.open("rb") as file:
             digest.update(path.name.encode(errors="replace") + hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
+
+
+@cache
+def _code_digest() -> bytes:
+    digest = hashlib.sha256()
+    for folder, inner, names in os.walk(Path(__file__).parents[1]):
+        inner[:] = sorted(set(inner) - {"__pycache__", "data"})
+        for name in sorted(name for name in names if name.endswith(".py")):
+            digest.update(name.encode() + Path(folder, name).read_bytes())
+    return digest.digest()
 
 
 def cached(paths: list[Path], options: object, read: Callable[[], Network]) -> Network:

@@ -19,6 +19,8 @@ class Option:
     flags: tuple[str, ...] = ()
     from_text: Callable[[str], Any] | None = None  # for a value that the command line can only give as text
     per_file: bool = False  # it may be repeated as FILE:VALUE; see per_file.py
+    is_positional: bool = False
+    variable: str | None = None  # of the environment, that may give it
 
 
 class Declared(NamedTuple):

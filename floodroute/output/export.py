@@ -7,7 +7,7 @@ from floodroute.backups.trip_plan import TripPlan
 from floodroute.files import write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import formats
-from floodroute.output.map.page import folium_map
+from floodroute.output.map.page import result_page
 from floodroute.output.tables import Result, features_of
 from floodroute.plain_paths import plain_folder
 from floodroute.supply.dispatch import Dispatch
@@ -29,7 +29,7 @@ def render(result: Result, suffix: str, options: MapOptions) -> bytes:
     if suffix != ".csv":
         result.router.network.require_geography()
     if suffix == ".html":
-        text = folium_map(result, options).get_root().render()
+        text = result_page(result, options).to_html()
     elif suffix == ".geojson":
         text = formats.geojson_text(features_of(result), result.notices.warnings)
     elif suffix == ".gpx":

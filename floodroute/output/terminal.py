@@ -1,18 +1,16 @@
 """Results as tables on a terminal."""
 
 import re
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
 from floodroute.notices import some_of
+from floodroute.output.text_table import table_lines
 from floodroute.output.units import distance_text
 
+_PIPED_WIDTH = 130
 Record = dict[str, Any]
 Columns = dict[str, Callable[[Record], object]]
 
@@ -28,12 +26,8 @@ def show(text: str = "") -> None:
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = ()) -> None:
     """Columns are right-aligned, but for those in `left`."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for at, header in enumerate(headers):
-        table.add_column(header, justify="left" if at in left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(plain(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 130).print(table)
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
+    print("\n".join(table_lines(headers, [list(map(plain, row)) for row in rows], left, room)))
 
 
 def show_columns(items: Sequence[Record], columns: Columns, left: Sequence[int] = ()) -> None:

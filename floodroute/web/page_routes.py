@@ -66,7 +66,7 @@ def page_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions, told:
             "synthetic": live.state().router.notices.synthetic,
         }
         roads = roads_to_carry(live.network, np.empty(0, np.int64))
-        return str(map_page(live.network, roads, data, replace(look, lang=lang), _ASSETS).get_root().render())
+        return map_page(live.network, roads, data, replace(look, lang=lang), _ASSETS).to_html()
 
     @routes.get("/")
     def page(lang: Lang | None = None) -> HTMLResponse:

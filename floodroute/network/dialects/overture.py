@@ -43,6 +43,7 @@ class Pieces(NamedTuple):
     table: Table
     lines: Lines
     turns: list[Turn]
+    has_connectors: bool
 
 
 def is_overture(table: Table) -> bool:
@@ -65,7 +66,9 @@ def translate(table: Table, lines: Lines, row: Ints) -> Pieces:
     known = {"oneway": "no", "bridge": "no", "exact_spans": True}
     pieces = Table.of_records(table.source, [known | tags for tags, keep in zip(records, routed, strict=True) if keep])
     turns = list(_turns(segments, lines))
-    return Pieces(pieces, lines.cut(line_of.astype(np.int64), starts, ends), turns)
+    return Pieces(
+        pieces, lines.cut(line_of.astype(np.int64), starts, ends), turns, any(each["connectors"] for each in segments)
+    )
 
 
 def _nested(table: Table, name: str) -> Objects:

@@ -1,14 +1,13 @@
-"""The Folium map: one HTML page that needs no internet.
+"""A map as one HTML page that needs no internet.
 
-Folium treats what it is given as a template. So everything from outside goes in one way only: as JSON in
-an element that is never rendered, from which the scripts put it on the page as text.
+Everything from outside goes in one way only: as JSON, from which the scripts put it on the page as text.
 """
 
 import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from floodroute.options.maps import LANGUAGES, MapOptions
 from floodroute.output import records
 from floodroute.output.access import access_summary
 from floodroute.output.language import catalogue, translate
+from floodroute.output.map.frame import Page
 from floodroute.output.map.people import people_scene
 from floodroute.output.map.scene import base_scene, water_scene
 from floodroute.output.map.selection import is_carried_whole, roads_to_carry
@@ -29,9 +29,6 @@ from floodroute.routing.route import Route, RouteDetail
 from floodroute.supply.access import Access
 from floodroute.supply.dispatch import Dispatch
 from floodroute.supply.isolation import Stretch
-
-if TYPE_CHECKING:
-    import folium
 
 ASSETS = Path(__file__).parent / "assets"
 MOST_ROUTES_DRAWN = 200
@@ -43,7 +40,7 @@ SHARED_ASSETS = tuple(ASSETS / name for name in (
 _SAVED_ASSETS = (*SHARED_ASSETS, *(ASSETS / name for name in ("access.css", "people.js", "access.js", "saved.js")))
 
 
-def folium_map(result: Result, options: MapOptions) -> "folium.Map":
+def result_page(result: Result, options: MapOptions) -> Page:
     result.router.network.require_geography()
     progress.report("Drawing the map")
     data: dict[str, Any] = {"warnings": [translate(text, options.lang) for text in result.notices.warnings]}
@@ -106,20 +103,9 @@ def _indices(roads: Flags) -> str:
     return pack_indices(np.flatnonzero(roads))
 
 
-def map_page(
-    network: Network, roads: Ints, data: dict[str, Any], options: MapOptions, assets: Sequence[Path]
-) -> "folium.Map":
+def map_page(network: Network, roads: Ints, data: dict[str, Any], options: MapOptions, assets: Sequence[Path]) -> Page:
     """A map of these roads with these style sheets and scripts, the last of which defines `start`."""
-    import folium
     from xstatic.pkg import leaflet
-
-    class Verbatim(folium.Element):
-        def __init__(self, text: str) -> None:
-            super().__init__()
-            self.text = text
-
-        def render(self, **_: object) -> str:
-            return self.text
 
     def joined(paths: Sequence[Path], suffix: str) -> str:
         return "\n".join(path.read_text("utf-8") for path in paths if path.suffix == suffix)
@@ -127,33 +113,16 @@ def map_page(
     tiles = {"none": None, "osm": OSM_TILES}.get(options.tiles, options.tiles)
     data = data | base_scene(network, roads) | {"credits": [network.credit, options.credit], "tiles": tiles}
     data |= {"lang": LANGUAGES[options.lang], "strings": catalogue(options.lang)}
-    canvas = folium.Map(
-        tiles=None, zoom_control=False, zoom_snap=0.25, max_zoom=20, maxZoom=20, attribution_control=False
-    )
-    canvas.default_js, canvas.default_css = [], []
-    figure = canvas.get_root()
-    assert isinstance(figure, folium.Figure)
-    figure.title = "floodroute"
     library = [Path(leaflet.BASE_DIR, name) for name in ("leaflet.css", "leaflet.js")]
     # Leaflet's files point at its icons and source map, which are neither used nor here.
     style = re.sub(r"url\(images/[^)]*\)", "none", joined([*library, *assets], ".css"))
     leaflet_js = re.sub(r"//# sourceMappingURL=.*", "", joined(library, ".js"))
-    figure.header.add_child(
-        Verbatim(f'<link rel="icon" href="data:,"><style>{style}</style><script>{leaflet_js}</script>')
-    )
     inert = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    figure.html.add_child(Verbatim(f'<script type="application/json" id="floodroute-data">{inert}</script>'))
-    figure.html.add_child(
-        Verbatim(
-            f'<script>function floodroute(map) {{\n"use strict";\n{joined(assets, ".js")}\nstart(map);\n}}</script>'
-        )
+    return Page(
+        f'<link rel="icon" href="data:,"><style>{style}</style><script>{leaflet_js}</script>',
+        f'<script type="application/json" id="floodroute-data">{inert}</script>\n'
+        f'<script>function floodroute(map) {{\n"use strict";\n{joined(assets, ".js")}\nstart(map);\n}}</script>',
     )
-    launch = folium.MacroElement()
-    launch._template = folium.template.Template(
-        "{% macro script(this, kwargs) %}floodroute({{ this._parent.get_name() }});{% endmacro %}"
-    )
-    canvas.add_child(launch)
-    return canvas
 
 
 def _slim(routes: list[records.Record]) -> list[list[Any]]:

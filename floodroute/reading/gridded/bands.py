@@ -7,7 +7,6 @@ from floodroute.errors import InputError
 from floodroute.notices import Notices, some_of
 from floodroute.reading.cells import folded
 from floodroute.reading.formats import Reader, format_of
-from floodroute.reading.gridded import cf_fields, gdal, hecras, variables
 from floodroute.reading.gridded.grid import Band, Wanted, held_if_small
 from floodroute.reading.in_memory import data_of, is_dataset, is_frame
 from floodroute.reading.positions import CrsOption
@@ -19,6 +18,8 @@ def is_gridded(path: Path, layer: str | None = None) -> bool:
 
 def read_bands(path: Path, wanted: Wanted, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
     """A raster's bands, or the one that `layer` names. Of a model, the steps of what is wanted, and of the current."""
+    from floodroute.reading.gridded import cf_fields, gdal, hecras, variables  # a flood of polygons needs none
+
     progress.report(f"Reading {path.name}")
     if not is_gridded(path, layer):
         raise InputError(f"{path} is not a raster, and {wanted.value} must be one. Export them as GeoTIFF.")
