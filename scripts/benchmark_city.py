@@ -28,7 +28,7 @@ from floodroute.routing.reach import CUT_OFF, reach_bands
 from floodroute.routing.router import Router
 from floodroute.vehicles import Vehicle
 
-COMMAND = [sys.executable, "-m", "floodroute"]
+COMMAND = [str(Path(sys.executable).with_name("floodroute"))]
 # With these optional libraries hidden, as on a fresh install. They would make the import half as long again.
 _HIDDEN = "import sys; sys.modules.update(dict.fromkeys(['matplotlib', 'sklearn']))"
 YARDSTICK = [sys.executable, "-c", f"{_HIDDEN}; import osmnx"]

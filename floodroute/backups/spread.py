@@ -59,13 +59,15 @@ class Terrain:
     @cached_property
     def waves(self) -> Objects:
         """The smooth field is the sum of four waves, so that it can be looked up: by wave, cell and draw."""
-        random, metres = np.random.default_rng(0), np.arange(sum(self.shape), dtype=np.float32)[:, None] * self.cell_m
-        waves = []
-        for slant in (1, 1, np.sqrt(0.5), np.sqrt(0.5)):
+        random, cells = np.random.default_rng(0), np.arange(sum(self.shape))[:, None]
+        one_turn = np.rint(_STEPS_A_UNIT * np.sqrt(0.5) * np.cos(np.arange(256) * np.pi / 128)).astype(np.int16)
+        waves = np.empty((4, len(cells), DRAWS), np.int16)
+        for wave, slant in zip(waves, (1, 1, np.sqrt(0.5), np.sqrt(0.5)), strict=True):
             length, phase = WAVELENGTH_M * 2 ** random.uniform(-1, 1, DRAWS), random.random(DRAWS)
-            angle = metres * (2 * np.pi * slant / length).astype(np.float32) + (2 * np.pi * phase).astype(np.float32)
-            waves.append(np.rint(np.float32(_STEPS_A_UNIT * np.sqrt(0.5)) * np.cos(angle)).astype(np.int16))
-        return np.array(waves)
+            # A full turn is 2 ** 16, so that the angle wraps round by itself.
+            step, start = ((turns % 1 * 0xFFFF).astype(np.uint16) for turns in (self.cell_m * slant / length, phase))
+            one_turn.take((cells.astype(np.uint16) * step + start) >> 8, out=wave, mode="clip")
+        return waves
 
 
 class Spread:

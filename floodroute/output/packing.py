@@ -4,23 +4,26 @@ import base64
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints, offsets_of
+from floodroute.arrays import Floats, Ints, Objects
 from floodroute.network.lines import Lines
+from floodroute.search.compiled import kernel
 
 
 def pack(numbers: Ints) -> str:
     """Base64 of the integers in zigzag varint form, in which small ones take one byte."""
-    zigzag = np.where(numbers < 0, -2 * numbers.astype(np.int64) - 1, 2 * numbers.astype(np.int64))
-    sizes = np.ones(len(zigzag), np.int64)
-    for bits in (7, 14, 21, 28):
-        sizes += zigzag >> bits > 0
-    at = offsets_of(sizes)
-    packed, at = np.empty(at[-1], np.uint8), at[:-1]
-    while len(at):
-        goes_on = sizes > 1
-        packed[at] = (zigzag & 127) | goes_on * 128
-        at, zigzag, sizes = at[goes_on] + 1, zigzag[goes_on] >> 7, sizes[goes_on] - 1
-    return base64.b64encode(packed.data).decode()
+    packed = np.empty(5 * len(numbers), np.uint8)
+    return base64.b64encode(packed[: _write_varints(numbers.astype(np.int64), packed)].data).decode()
+
+
+@kernel
+def _write_varints(numbers: Ints, packed: Objects) -> int:
+    size = 0
+    for number in numbers:
+        rest = (-2 * number - 1 if number < 0 else 2 * number) & ((1 << 35) - 1)
+        while rest > 127:
+            packed[size], size, rest = rest & 127 | 128, size + 1, rest >> 7
+        packed[size], size = rest, size + 1
+    return size
 
 
 def pack_indices(indices: Ints) -> str:
