@@ -30,13 +30,10 @@ def feared(
     worse = [each.conditions for each in router.worse]
 
     def blocked(arcs: Ints) -> tuple[Bits, Ints]:
-        table, row = ponds.hazards(trip_graph, arcs)
-        if spread is None and not worse:
-            return table, row
-        used, first, row = np.unique(row, return_index=True, return_inverse=True)
-        table = table[used]
+        legs = trip_graph.legs(arcs)[1]
+        table, row = ponds.hazards(legs, to_change=spread is not None)
         if spread is not None:
-            spread.add_to(table, trip_graph.legs(arcs[first])[1].road)
+            spread.add_to(table, legs.road)
         if not worse:
             return table, row
         closed = np.zeros((len(arcs), -(-len(worse) // 64) * 64), bool)

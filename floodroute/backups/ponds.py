@@ -12,8 +12,8 @@ import numpy as np
 from floodroute.arrays import Floats, Ints, distinct
 from floodroute.network.model import Network
 from floodroute.options.routing import PondModel
+from floodroute.reading.crs import metres_per_degree
 from floodroute.routing.conditions import Legs
-from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.compiled import Bits, int64, kernel
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.heap import drop_least, push
@@ -68,24 +68,34 @@ class PondField:
             )
         elif len(bits):
             is_whole = (np.abs(legs.end - legs.start) == 1).all()
-            lines = network.lines.take(legs.road) if is_whole else network.lines.cut(*legs)
-            points = np.ascontiguousarray(network.plane.from_lonlat(lines.points))
-            _drop_on_plane(points, lines.segments, lines.owner, radius, per_m2, self.seed, bits)
+            lines, which = (network.lines, legs.road) if is_whole else (network.lines.cut(*legs), np.arange(len(bits)))
+            _drop_on_plane(
+                lines.points, lines.offsets, which.astype(np.int64), self._plane, radius, per_m2, self.seed, bits
+            )
         return bits
 
-    def hazards(self, trip_graph: TripGraph, arcs: Ints) -> tuple[Bits, Ints]:
-        """A table of draws, and each arc's row in it. Whole roads are worked out once, and kept."""
-        _, legs = trip_graph.legs(arcs)
+    def hazards(self, legs: Legs, *, to_change: bool) -> tuple[Bits, Ints]:
+        """A table of draws, and each leg's row in it. Whole roads are worked out once, and kept.
+
+        A table `to_change` is a copy, with a row for each leg in turn.
+        """
         in_part = np.abs(legs.end - legs.start) < 1
         with self._lock:
             table, known = self._kept
             missing = distinct(legs.road[~in_part & ~known[legs.road]])
             table[missing], known[missing] = self.blocked(Legs.whole(missing)), True
-        if not in_part.any():
+        if not (to_change or in_part.any()):
             return table, legs.road
-        table = table[legs.road]
+        table = table.take(legs.road, axis=0)
         table[in_part] = self.blocked(legs.take(in_part))
-        return table, np.arange(len(arcs))
+        return table, np.arange(len(table))
+
+    @cached_property
+    def _plane(self) -> Floats:
+        """The middle, the metres to a degree east and north there, and how the first changes with latitude."""
+        middle = np.reshape(self.network.bounds, (2, 2)).mean(axis=0)
+        here, further = metres_per_degree(middle[1] + np.array([0, 0.01]))
+        return np.array([*middle, *here, (further[0] - here[0]) / 0.01])
 
     @cached_property
     def _kept(self) -> tuple[Bits, Ints]:
@@ -128,24 +138,34 @@ def _squared_distance(x: float, y: float, dx: float, dy: float) -> float:
 
 
 @kernel
+def _flat(point: Floats, plane: Floats) -> tuple[float, float]:
+    """The sinusoidal projection, which keeps areas."""
+    north = point[1] - plane[1]
+    return (point[0] - plane[0]) * (plane[2] + plane[4] * north), north * plane[3]
+
+
+@kernel
 def _drop_on_plane(
-    points: Floats, segments: Ints, owner: Ints, radius: float, per_m2: float, seed: int, bits: Bits
+    points: Floats, offsets: Ints, lines: Ints, plane: Floats, radius: float, per_m2: float, seed: int, bits: Bits
 ) -> None:
-    cell = max(radius, _LEAST_CELL_M)
-    for first in segments:
-        x, y = points[first, 0], points[first, 1]
-        dx, dy = points[first + 1, 0] - x, points[first + 1, 1] - y
-        for column in range(int((x + min(dx, 0) - radius) // cell), int((x + max(dx, 0) + radius) // cell) + 1):
-            for row in range(int((y + min(dy, 0) - radius) // cell), int((y + max(dy, 0) + radius) // cell) + 1):
-                west, south = column * cell - x, row * cell - y
-                if _squared_distance(west + cell / 2, south + cell / 2, dx, dy) > (radius + 0.71 * cell) ** 2:
-                    continue
-                place = _hash(_hash(_hash(np.uint64(0), seed), column), row)
-                for pond in range(int(per_m2 * cell * cell + _share(place, 0))):
-                    random = _hash(place, pond)
-                    east, north = west + cell * _share(random, 0), south + cell * _share(random, 1)
-                    if _squared_distance(east, north, dx, dy) <= radius * radius:
-                        _mark(bits, owner[first], random)
+    cell, start = max(radius, _LEAST_CELL_M, per_m2**-0.5), _hash(np.uint64(0), seed)
+    for leg, line in enumerate(lines):
+        for first in range(offsets[line], offsets[line + 1] - 1):
+            (x, y), ahead = _flat(points[first], plane), _flat(points[first + 1], plane)
+            dx, dy = ahead[0] - x, ahead[1] - y
+            west, east = (x + min(dx, 0) - radius) / cell, (x + max(dx, 0) + radius) / cell
+            south, north = (y + min(dy, 0) - radius) / cell, (y + max(dy, 0) + radius) / cell
+            for column in range(int(np.floor(west)), int(np.floor(east)) + 1):
+                for row in range(int(np.floor(south)), int(np.floor(north)) + 1):
+                    left, low = column * cell - x, row * cell - y
+                    if _squared_distance(left + cell / 2, low + cell / 2, dx, dy) > (radius + 0.71 * cell) ** 2:
+                        continue
+                    place = _hash(_hash(start, column), row)
+                    for pond in range(int(per_m2 * cell * cell + _share(place, 0))):
+                        random = _hash(place, pond)
+                        across, up = left + cell * _share(random, 0), low + cell * _share(random, 1)
+                        if _squared_distance(across, up, dx, dy) <= radius * radius:
+                            _mark(bits, leg, random)
 
 
 @kernel

@@ -9,9 +9,6 @@ from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.tree import NO_NODE, grow
 from floodroute.search.workspace import Target, plant, scratch
 
-VAST_NODES, ENOUGH_NODES = 500_000, 50_000
-_WIDTHS = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1)
-
 
 class Chains(NamedTuple):
     """Chain i is the arcs `arcs[start[i]:start[i + 1]]`."""
@@ -23,17 +20,11 @@ class Chains(NamedTuple):
 class Corridor:
     """A graph whose arcs are chains of the whole graph's, between junctions, with dead ends cut away."""
 
-    def __init__(self, target: Target, origin: int, bound: float, *, may_narrow: bool = False) -> None:
-        """If it `may_narrow`, a corridor through a whole province is kept to a width that is quick to search."""
-        whole, best = target.graph, target.distance_from(origin)
-        is_vast = may_narrow and whole.node_count > VAST_NODES
-        for share in _WIDTHS if is_vast else (1,):
-            self.bound = bound if share == 1 else best + share * (bound - best)
-            grow(whole.backward, target.tree, self.bound, NO_NODE)
-            outward = plant("outward", whole.forward, [origin], fence=target.tree.distance)
-            grow(whole.forward, outward, self.bound, NO_NODE)
-            if outward.sizes[1] > ENOUGH_NODES:
-                break
+    def __init__(self, target: Target, origin: int, bound: float) -> None:
+        whole, self.bound = target.graph, bound
+        grow(whole.backward, target.tree, bound, NO_NODE)
+        outward = plant("outward", whole.forward, [origin], fence=target.tree.distance)
+        grow(whole.forward, outward, bound, NO_NODE)
         near, number = np.sort(outward.touched[: outward.sizes[1]]), scratch("number", whole.node_count, np.int32)
         number[near], count = np.arange(len(near)), len(near)
         arcs, tail, head = (scratch(f"corridor {name}", len(whole.tail), np.int32) for name in ("arc", "tail", "head"))

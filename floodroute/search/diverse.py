@@ -16,7 +16,7 @@ from floodroute.search.workspace import Target, scratch
 # What it costs a candidate, in best paths, to be blocked in all the draws that no path yet survives.
 AVERSIONS = (1.0, 4.0, 20.0, 2.0, 8.0)
 FEWEST_STEERING_DRAWS = 64  # fewer would steer a candidate by chance, so their price stops rising
-TRIES = (5, 2, 2, 2)  # new candidates for each of the first backups, which matter most; the rest get one
+TRIES = (4, 2, 2, 2)  # new candidates for each of the first backups, which matter most; the rest get one
 PATIENCE = 3  # rounds in a row without a useful candidate
 _VITAL_STARTS = 4
 
@@ -128,7 +128,7 @@ def diverse_paths(
     best = target.distance_from(origin)
     lost = np.bitwise_and.reduce(damage.failures([*chosen, *beside]), axis=0)
     bound = best * max_stretch * (1 + 1e-12)
-    scout = _Scout(Corridor(target, origin, bound, may_narrow=not damage.vital(lost).any()), damage)
+    scout = _Scout(Corridor(target, origin, bound), damage)
     untried, aversions = lost.copy(), cycle(AVERSIONS)
     pool: list[Ints] = []
     failures = np.empty((0, len(lost)), np.uint64)

@@ -1,4 +1,4 @@
-"""What only a large network gets, tried on small ones: landmarks, amended graphs, narrow corridors, partial maps."""
+"""What only a large network gets, tried on small ones: landmarks, amended graphs, partial maps."""
 
 import sys
 from itertools import islice
@@ -18,7 +18,6 @@ from floodroute.network.line_index import LineIndex
 from floodroute.network.lines import Lines
 from floodroute.output.map import selection
 from floodroute.routing import guidance, trip_graph
-from floodroute.search import corridor
 from floodroute.search.arsa import arsa
 from floodroute.search.exact import shortest_paths
 from floodroute.search.graph import Graph
@@ -106,17 +105,6 @@ def test_landmarks_wait_for_a_third_trip_and_are_kept(monkeypatch):
         assert answers(roads, water, trips) == first
     entry.write_bytes(entry.read_bytes()[:200])
     assert answers(roads, water, trips) == first
-
-
-def test_a_vast_corridor_is_narrowed_but_not_against_a_flood_that_may_come(monkeypatch):
-    monkeypatch.setattr(corridor, "VAST_NODES", 0)
-    monkeypatch.setattr(corridor, "ENOUGH_NODES", 20)
-    graph = lattice(15)
-    routes = planner(graph).plan(105, 119, k=4, method="diverse").routes
-    assert len(routes) > 1 and routes[-1].time_s < 1.25 * routes[0].time_s
-    warned = planner(graph, worse=ponds((shapely.box(2050, 1450, 2150, 2750), 1.0)))
-    backup = warned.plan(105, 119, k=2, method="diverse").routes[1]
-    assert backup.survives and backup.time_s > 1.2 * routes[0].time_s
 
 
 @settings(max_examples=40)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from floodroute.arrays import Ints, distinct
+from floodroute.arrays import Ints, distinct, mapped
 from floodroute.network.model import Network
 from floodroute.reading.crs import Bounds, metres_per_degree
 
 MOST_ROADS = 150_000  # a network of no more is carried whole
-MOST_MAIN, MOST_NEAR, MOST_IN_VIEW = 70_000, 70_000, 25_000
+MOST_MAIN, MOST_NEAR, MOST_IN_VIEW = 90_000, 70_000, 25_000
 _MARGINS_M = (1000, 500, 250, 100, 30)
 _MOST_BOXES = 4000
 
@@ -32,12 +32,18 @@ def roads_in_view(network: Network, view: Bounds) -> tuple[Ints, bool]:
 
 def _most_important(network: Network, roads: Ints, most: int) -> Ints:
     """Whole classes, so that no road is drawn with gaps; or if even the first is too many, its longest."""
-    rank = network.importance[roads]
+    rank = network.kept(_ranks)[roads]
     for least in range(int(rank.max(initial=0)) + 1):
         if len(roads := roads[rank >= least]) <= most:
             return roads
         rank = rank[rank >= least]
     return np.sort(roads[np.argsort(-network.roads.length_m[roads], kind="stable")[:most]])
+
+
+def _ranks(network: Network) -> Ints:
+    """Their importance, with one more for motorways and trunk roads."""
+    is_trunk = mapped(network.roads.tags.kind, lambda kind: kind.startswith(("motorway", "trunk")), bool)
+    return network.importance + is_trunk
 
 
 def _near(network: Network, focus: Ints) -> Ints:
