@@ -13,11 +13,12 @@ from floodroute.flood import depths
 from floodroute.flood.cells import Pieces, cross_cells
 from floodroute.flood.current import current_of
 from floodroute.flood.depths import Depth, Span
+from floodroute.flood.dry_land import is_worth_sifting, not_plainly_dry
 from floodroute.flood.faces import cross_faces
-from floodroute.flood.stretches import UNKNOWN, Stretches, deepest, sampled
+from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, moved_to, sampled
 from floodroute.network.lines import Lines
 from floodroute.reading.crs import Bounds
-from floodroute.reading.gridded.cells import Cells, Mesh
+from floodroute.reading.gridded.cells import Cells, Lattice, Mesh
 from floodroute.reading.gridded.grid import Grid, Read, Window
 
 Depths = tuple[Floats, Flags]  # metres or UNKNOWN, and whether each is only a lower bound
@@ -45,6 +46,12 @@ class Legend:
         ):
             metres[cells], bottomless[cells] = meaning
         return metres, bottomless
+
+    def is_plainly_dry(self, values: Floats) -> Flags:
+        """Quicker than `depths`, and may miss some."""
+        metres, bottomless = self.depths(np.array([0, np.nan]))
+        at_zero, without_data = (metres == 0) & ~bottomless
+        return np.asarray((at_zero & (values == 0)) | (without_data & np.isnan(values)))
 
     def is_nodata(self, values: Floats) -> Flags:
         return ~(values > self.fill_up_to)
@@ -167,6 +174,14 @@ def _is_sliver(parts: Stretches, wholes: Stretches, owner: Ints) -> Flags:
 
 
 def _greatest_along(steps: Sequence[RasterLayer], lines: Lines) -> Stretches:
+    cells = steps[0].cells
+    if isinstance(cells, Lattice) and is_worth_sifting(lines, sum(step.grid.size for step in steps)):
+        kept = not_plainly_dry(lines, cells, [(step.grid, step.legend.is_plainly_dry) for step in steps])
+        return moved_to(_greatest_along_all(steps, lines.take(kept)), kept) if len(kept) else DRY
+    return _greatest_along_all(steps, lines)
+
+
+def _greatest_along_all(steps: Sequence[RasterLayer], lines: Lines) -> Stretches:
     off, batches = _crossed(steps[0].cells, lines)
     parts = [off]
     with ExitStack() as files:

@@ -1,0 +1,78 @@
+"""Which lines lie plainly on dry cells. Projecting a province's every point is most of a join, and they need none."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Ints
+from floodroute.network.lines import Lines
+from floodroute.reading.gridded.cells import TILE, Lattice
+from floodroute.reading.gridded.grid import Grid, tile_counts, tile_window
+from floodroute.search.compiled import kernel
+
+FEWEST_POINTS = 500_000  # fewer are joined sooner than sifted
+_CELLS_A_POINT = 20  # read and sifted in the time that one point is joined
+_BLOCKS, _PATCHES = 2048, 768  # along a side: of the raster at most, and of the lines' extent
+_BULGE = 0.1  # of a patch, by which a projection may bend its sides
+
+Sieve = tuple[Grid, Callable[[Floats], Flags]]  # numbers, and which of them are surely dry
+
+
+def is_worth_sifting(lines: Lines, cells: int) -> bool:
+    return len(lines.points) >= max(FEWEST_POINTS, cells / _CELLS_A_POINT)
+
+
+def not_plainly_dry(lines: Lines, cells: Lattice, sieves: Sequence[Sieve]) -> Ints:
+    """Every line that touches a cell that may not be dry, or leaves the lattice; and some that only come near."""
+    low, high = np.empty((2, len(lines), 2))
+    _find_boxes(lines.points, lines.offsets, low, high)
+    corner = np.array([axis.min() for axis in low.T])
+    side = np.maximum(np.array([axis.max() for axis in high.T]) - corner, 1e-6) / (_PATCHES - 0.5)
+    in_doubt = _patches_in_doubt(corner, side, cells, sieves)
+    return np.flatnonzero(_any_within(in_doubt, (low - corner) / side, (high - corner) / side))
+
+
+@kernel
+def _find_boxes(points: Floats, offsets: Ints, low: Floats, high: Floats) -> None:
+    for line in range(len(low)):
+        for axis in range(2):
+            least, most = np.inf, -np.inf
+            for at in range(offsets[line], offsets[line + 1]):
+                least, most = min(least, points[at, axis]), max(most, points[at, axis])
+            low[line, axis], high[line, axis] = least, most
+
+
+def _patches_in_doubt(corner: Floats, side: Floats, cells: Lattice, sieves: Sequence[Sieve]) -> Flags:
+    """Of a chequerboard in longitude and latitude, only whose corners are projected."""
+    steps = np.stack(np.meshgrid(*[np.arange(_PATCHES + 1)] * 2), axis=-1)
+    placed = cells.cells_of((corner + side * steps).reshape(-1, 2)).reshape(steps.shape)
+    corners = placed[:-1, :-1], placed[:-1, 1:], placed[1:, :-1], placed[1:, 1:]
+    low, high = np.minimum.reduce(corners), np.maximum.reduce(corners)
+    with np.errstate(invalid="ignore"):
+        margin = 1 + _BULGE * (high - low).sum(axis=-1, keepdims=True)
+        low, high = low - margin, high + margin
+    is_inside = ((low >= 0) & (high < cells.shape[::-1])).all(axis=-1)
+    block = min(TILE, 1 << ((max(cells.shape) - 1) // _BLOCKS).bit_length())
+    in_doubt: Flags = ~is_inside
+    if is_inside.any():
+        blocks = _blocks_in_doubt(cells, sieves, block)
+        in_doubt[is_inside] = _any_within(blocks, low[is_inside] / block, high[is_inside] / block)
+    return in_doubt
+
+
+def _blocks_in_doubt(cells: Lattice, sieves: Sequence[Sieve], block: int) -> Flags:
+    in_doubt = np.zeros([-(-side // block) for side in cells.shape], bool)
+    for grid, is_dry in sieves:
+        with grid.store.opened() as read:
+            for tile in np.ndindex(tile_counts(cells)):
+                window = tile_window(cells, *tile)
+                row, column = np.nonzero(~is_dry(read(window)))
+                in_doubt[(row + window[0][0]) // block, (column + window[1][0]) // block] = True
+    return in_doubt
+
+
+def _any_within(flags: Flags, low: Floats, high: Floats) -> Flags:
+    """For each box of columns and rows, by a table of the sums above and to the left."""
+    sums = np.pad(flags, (1, 0)).cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
+    (left, top), (right, bottom) = low.astype(np.int32).T, high.astype(np.int32).T + 1
+    return np.asarray(sums[bottom, right] + sums[top, left] > sums[top, right] + sums[bottom, left])
