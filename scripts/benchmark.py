@@ -16,8 +16,8 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
-from measuring import CITIES, city_arcs, figure, hardware, in_fresh_process, markdown, peak_mb, timed
-from scipy.sparse import csgraph, csr_array
+from measuring import CITIES, city_arcs, figure, hardware, in_fresh_process, markdown, peak_mb, scipy_graph, timed
+from scipy.sparse import csgraph
 
 import floodroute as fr
 from floodroute.routing.guidance import TRIPS_WITHOUT
@@ -37,11 +37,8 @@ class City:
 def prepare(name: str, pair_count: int, methods: tuple[str, ...] = ("exact", "arsa", "diverse")) -> City:
     u, v, length = city_arcs(name)
     count = int(max(u.max(), v.max())) + 1
-    order = np.argsort(length, kind="stable")
-    keep = order[np.unique((u.astype(np.int64) * count + v)[order], return_index=True)[1]]
-    keep = keep[u[keep] != v[keep]]
-    u, v, length = u[keep].astype(np.int32), v[keep].astype(np.int32), length[keep]
-    matrix = csr_array((length, (u, v)), shape=(count, count))
+    matrix = scipy_graph(count, u, v, length)
+    (u, v), length = matrix.tocoo().coords, matrix.data
     labels = csgraph.connected_components(matrix, connection="strong")[1]
     main = np.flatnonzero(labels == np.bincount(labels).argmax())
     dead_ends = main[

@@ -10,8 +10,8 @@ import argparse
 
 import numpy as np
 import shapely
-from measuring import data_file, markdown
-from scipy.sparse import csgraph, csr_array
+from measuring import data_file, markdown, scipy_graph
+from scipy.sparse import csgraph
 
 import floodroute as fr
 from floodroute.reading.crs import local_plane
@@ -40,9 +40,7 @@ def experiment(trips: int, draws: int, seed: int) -> dict[str, list[float]]:
         return hit
 
     def distances(usable: np.ndarray, origins: list[int]) -> np.ndarray:
-        order = np.flatnonzero(usable)[np.argsort(roads.length_m[usable])]
-        keep = order[np.unique((roads.u * count + roads.v)[order], return_index=True)[1]]  # SciPy would add parallels
-        matrix = csr_array((roads.length_m[keep], (roads.u[keep], roads.v[keep])), shape=(count, count))
+        matrix = scipy_graph(count, roads.u, roads.v, np.where(usable, roads.length_m, np.inf))
         return np.asarray(csgraph.dijkstra(matrix, directed=False, indices=origins))
 
     central = np.flatnonzero((np.abs(plane.from_lonlat(network.positions)) < 9000).all(axis=1))

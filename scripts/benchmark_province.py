@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 import osrm_peer
-from measuring import figure, hardware, in_fresh_process, markdown, peak_mb, timed
+from measuring import figure, hardware, in_fresh_process, markdown, peak_mb, scipy_graph, timed
 from province import write_flood, write_province
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph
 
 import floodroute as fr
 from floodroute.routing.route import RouteDetail
@@ -45,9 +45,7 @@ def by_scipy(route: fr.Route) -> float:
     """On the whole graph of its trip, with the flooded roads closed, and with none of our searches."""
     setting = RouteDetail(route).setting
     graph, (origin, dest) = setting.trip_graph.graph(setting.conditions), setting.trip_graph.nodes
-    order = np.argsort(graph.cost)[: np.isfinite(graph.cost).sum()]
-    keep = order[np.unique((graph.tail.astype(np.int64) * graph.node_count + graph.head)[order], return_index=True)[1]]
-    matrix = csr_array((graph.cost[keep], (graph.tail[keep], graph.head[keep])), shape=(graph.node_count,) * 2)
+    matrix = scipy_graph(graph.node_count, graph.tail, graph.head, graph.cost)
     return float(csgraph.dijkstra(matrix, indices=origin)[dest])
 
 
@@ -76,7 +74,8 @@ def work(roads: Path, flood: Path, trips: list[Trip]) -> dict[str, Any]:
 def main(folder: Path, count: int) -> None:
     os.environ["FLOODROUTE_CACHE"] = tempfile.mkdtemp(dir=folder)
     roads, flood = folder / "province.osm.pbf", folder / "flood.tif"
-    in_fresh_process(write_province, roads)
+    if not roads.exists():
+        in_fresh_process(write_province, roads)
     (first_s, first_mb), (again_s, _) = in_fresh_process(load, roads), in_fresh_process(load, roads)
     trips = in_fresh_process(connected_trips, roads, flood, count)
     ours = {"First load": first_s, "Load from the cache": again_s} | in_fresh_process(work, roads, flood, trips)
@@ -103,7 +102,7 @@ def main(folder: Path, count: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--trips", type=int, default=40)
-    parser.add_argument("--keep", type=Path, help="a folder in which to leave the province and its maps")
+    parser.add_argument("--keep", type=Path, help="a folder in which to leave the province for next time, and its maps")
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         main(asked.keep or Path(scratch), asked.trips)

@@ -15,8 +15,8 @@ from unittest import mock
 
 import numpy as np
 import rasterio
-from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, markdown
-from scipy.sparse import csgraph, csr_array
+from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, markdown, scipy_graph
+from scipy.sparse import csgraph
 
 import floodroute as fr
 from floodroute.arrays import Floats
@@ -51,11 +51,7 @@ def cases() -> Iterator[Case]:
 
 
 def _times_from(network: fr.Network, road_s: Floats) -> Callable[[int], Floats]:
-    seconds, count = road_s[network.edge_road], len(network.ids)
-    order = np.argsort(seconds)[: np.isfinite(seconds).sum()]
-    ends = network.tail.astype(np.int64) * count + network.head
-    keep = order[np.unique(ends[order], return_index=True)[1]]  # SciPy would add parallels
-    matrix = csr_array((seconds[keep] + 1e-9, (network.tail[keep], network.head[keep])), shape=(count, count))
+    matrix = scipy_graph(len(network.ids), network.tail, network.head, road_s[network.edge_road] + 1e-9)
     return lambda origin: np.asarray(csgraph.dijkstra(matrix, indices=origin))
 
 

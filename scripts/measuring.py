@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from floodroute.arrays import Floats, Ints
 
@@ -42,6 +43,14 @@ def city_arcs(city: str) -> tuple[Ints, Ints, Floats]:
         u, v = (pairs - 1).T
         length = np.hypot(*(places[u] - places[v]).T.astype(float))
     return np.concatenate([u, v]), np.concatenate([v, u]), np.tile(length, 2)
+
+
+def scipy_graph(count: int, tail: Ints, head: Ints, cost: Floats) -> Any:
+    """The open arcs, without loops. Of parallel ones it has the cheapest, where SciPy would add them up."""
+    order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
+    keep = order[np.unique((tail.astype(np.int64) * count + head)[order], return_index=True)[1]]
+    keep = keep[tail[keep] != head[keep]]
+    return csr_array((cost[keep], (tail[keep].astype(np.int32), head[keep].astype(np.int32))), shape=(count, count))
 
 
 def timed(work: Callable[..., Value], *arguments: Any, **options: Any) -> tuple[float, Value]:

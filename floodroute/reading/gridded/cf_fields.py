@@ -57,7 +57,8 @@ def read_fields(dataset: Dataset, wanted: Wanted, layer: str | None, crs: CrsOpt
         if not any(fields for _, fields in found):
             found = _fallback(dataset, planes, wanted)
         if wanted in (Wanted.DEPTH, Wanted.LEVEL):
-            _warn_of_channels(dataset, notices)
+            if any(each.text("topology_dimension") == "1" for each in dataset.variables.values()):
+                wet.warn_of_channels(dataset.source, notices)
             speeds = [(plane, plane.fields(Wanted.SPEED, None)) for plane in planes]
             found += speeds if all(each.holds is not Wanted.SPEED for _, fields in found for each in fields) else []
         return [band for plane, fields in found for band in plane.bands(fields)]
@@ -89,11 +90,6 @@ def _fallback(dataset: Dataset, planes: list["_Plane"], wanted: Wanted) -> list[
         f"{dataset.source} has no variable that is known as {wanted.value}. It has: {names}. "
         "Name one with --flood-layer."
     )
-
-
-def _warn_of_channels(dataset: Dataset, notices: Notices) -> None:
-    if any(each.text("topology_dimension") == "1" for each in dataset.variables.values()):
-        notices.warn("{file} also has 1D channels or pipes, whose water was not read.", file=dataset.source)
 
 
 class _Plane:
@@ -200,7 +196,6 @@ class _Plane:
             )
         if site.on_nodes:
             store = AtFaces(store, self._table)
-        is_tuflow = "tuflow" in str(self.dataset.attrs.get("source", "")).lower()
         is_settled = field.mask is not None or len(field.variables) > 1
         tags = {name: first.text(name) for name in ("standard_name", "long_name")}
         unit = first.text("units").strip("-1") and first.text("units")
@@ -211,8 +206,8 @@ class _Plane:
             field.name,
             unit,
             {"quantity": field.holds.value} if field.holds else tags,
-            is_modelled=field.holds is not None and (bool(unit) or is_settled or is_tuflow),
-            empty_means="unknown" if is_settled else "dry" if is_tuflow else None,
+            is_modelled=field.holds is not None and (bool(unit) or is_settled or self.dataset.is_tuflow),
+            empty_means="unknown" if is_settled else "dry" if self.dataset.is_tuflow else None,
         )
 
     @cached_property

@@ -58,9 +58,8 @@ def _steps(dataset: Dataset, dim: str, clock: Variable) -> Steps:
         raise InputError(f"{dataset.source} has no steps yet. Wait for the model to write some.")
     if " since " in units and (dates := _dates(numbers, units, clock.text("calendar") or "standard")):
         # CF's times are UTC. TUFLOW counts from the start of its run, to which it gives a made-up date.
-        is_tuflow = "tuflow" in str(dataset.attrs.get("source", "")).lower()
-        dates = dates if is_tuflow else [each.replace(tzinfo=UTC) for each in dates]
-        start = _dates(np.zeros(1), units, "standard") if is_tuflow else dates
+        dates = dates if dataset.is_tuflow else [each.replace(tzinfo=UTC) for each in dates]
+        start = _dates(np.zeros(1), units, "standard") if dataset.is_tuflow else dates
         return Steps(dim, dict(zip(written.tolist(), dates, strict=True)), start[0])
     seconds = _unit_s(units)
     if " since " in units and clock.text("calendar") != "none":

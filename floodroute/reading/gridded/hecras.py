@@ -49,7 +49,7 @@ def read_plan(path: Path, wanted: Wanted, layer: str | None, crs: CrsOption, not
         if any(
             f"{_SUMMARY}/{kind}" in file or f"{_STEPS}/{kind}" in file for kind in ("Cross Sections", "Storage Areas")
         ):
-            notices.warn("{file} also has 1D channels or pipes, whose water was not read.", file=path)
+            wet.warn_of_channels(str(path), notices)
         system = as_text(file.attrs.get("Units System", "") or _geometry_units(file)).lower()
         unit = "ft" if system.startswith("us") else "m" if system.startswith("si") else ""
         moments = [_moment(stamp) for stamp in file.get(f"{_STEPS}/Time Date Stamp", ())] * with_steps

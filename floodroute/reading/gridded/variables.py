@@ -74,6 +74,10 @@ class Dataset:
     attrs: dict[str, Any]
     chosen: str | None = None
 
+    @property
+    def is_tuflow(self) -> bool:
+        return "tuflow" in str(self.attrs.get("source", "")).lower()
+
 
 @dataclass(frozen=True, eq=False)
 class Slice(Store):

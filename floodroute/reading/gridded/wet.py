@@ -3,6 +3,7 @@
 import numpy as np
 
 from floodroute.arrays import Floats
+from floodroute.notices import Notices
 
 DRY_LEVEL, UNKNOWN_DEPTH = -np.inf, np.inf
 _FILL_UP_TO = -999.0
@@ -29,6 +30,10 @@ def depth_within(depth: Floats, mask: Floats) -> Floats:
 
 def level_within(level: Floats, mask: Floats) -> Floats:
     return np.where(level > _FILL_UP_TO, level, np.where(mask > 0, DRY_LEVEL, np.nan))
+
+
+def warn_of_channels(source: str, notices: Notices) -> None:
+    notices.warn("{file} also has 1D channels or pipes, whose water was not read.", file=source)
 
 
 def speed_of(*components: Floats) -> Floats:
