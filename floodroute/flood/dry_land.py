@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
+from floodroute.network.line_index import boxes_of
 from floodroute.network.lines import Lines
 from floodroute.reading.gridded.cells import TILE, Lattice
 from floodroute.reading.gridded.grid import Grid, tile_counts, tile_window
-from floodroute.search.compiled import kernel
 
 FEWEST_POINTS = 500_000  # fewer are joined sooner than sifted
 _CELLS_A_POINT = 20  # read and sifted in the time that one point is joined
@@ -24,22 +24,11 @@ def is_worth_sifting(lines: Lines, cells: int) -> bool:
 
 def not_plainly_dry(lines: Lines, cells: Lattice, sieves: Sequence[Sieve]) -> Ints:
     """Every line that touches a cell that may not be dry, or leaves the lattice; and some that only come near."""
-    low, high = np.empty((2, len(lines), 2))
-    _find_boxes(lines.points, lines.offsets, low, high)
+    low, high = np.hsplit(boxes_of(lines), 2)
     corner = np.array([axis.min() for axis in low.T])
     side = np.maximum(np.array([axis.max() for axis in high.T]) - corner, 1e-6) / (_PATCHES - 0.5)
     in_doubt = _patches_in_doubt(corner, side, cells, sieves)
     return np.flatnonzero(_any_within(in_doubt, (low - corner) / side, (high - corner) / side))
-
-
-@kernel
-def _find_boxes(points: Floats, offsets: Ints, low: Floats, high: Floats) -> None:
-    for line in range(len(low)):
-        for axis in range(2):
-            least, most = np.inf, -np.inf
-            for at in range(offsets[line], offsets[line + 1]):
-                least, most = min(least, points[at, axis]), max(most, points[at, axis])
-            low[line, axis], high[line, axis] = least, most
 
 
 def _patches_in_doubt(corner: Floats, side: Floats, cells: Lattice, sieves: Sequence[Sieve]) -> Flags:

@@ -15,9 +15,7 @@ from floodroute.search.compiled import int64, kernel
 class LineIndex(BoxIndex):
     def __init__(self, lines: Lines) -> None:
         self._points, self._offsets = np.ascontiguousarray(lines.points), lines.offsets.astype(np.int64, copy=False)
-        boxes = np.empty((len(lines), 4))
-        _box_lines(self._points, self._offsets, boxes)
-        super().__init__(boxes)
+        super().__init__(boxes_of(lines))
 
     def nearest(
         self, points: Floats, among: Flags | None = None, reach_m: Floats | float = np.inf
@@ -35,6 +33,13 @@ class LineIndex(BoxIndex):
         found = np.empty((len(points), 2))
         _project(self._points, self._offsets, _with_scale(points), line.astype(np.int64), found)
         return found[:, 0], found[:, 1]
+
+
+def boxes_of(lines: Lines) -> Floats:
+    """Each line's west, south, east and north."""
+    boxes = np.empty((len(lines), 4))
+    _box_lines(np.ascontiguousarray(lines.points), lines.offsets.astype(np.int64, copy=False), boxes)
+    return boxes
 
 
 def _with_scale(points: Floats) -> Floats:
