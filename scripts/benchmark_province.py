@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 import osrm_peer
-from measuring import figure, hardware, in_fresh_process, markdown, peak_mb, scipy_graph, timed
-from province import write_flood, write_province
+from measuring import data_file, figure, hardware, in_fresh_process, markdown, peak_mb, scipy_graph, timed
+from province import PORTO, write_flood, write_province
 from scipy.sparse import csgraph
 
 import floodroute as fr
@@ -26,6 +26,12 @@ SEARCHES = {"20 `exact` routes": (20, "exact"), "20 `arsa` routes": (20, "arsa")
 
 def load(path: Path) -> tuple[float, float]:
     return timed(fr.load_network, path)[0], peak_mb()
+
+
+def compile_kernels(folder: Path) -> None:
+    """On Porto alone. That is done once an installation, and is not what is measured."""
+    flood = folder / "small.tif"
+    work(data_file(PORTO), flood, connected_trips(data_file(PORTO), flood, 5))
 
 
 def connected_trips(roads: Path, flood: Path, count: int) -> list[Trip]:
@@ -76,6 +82,7 @@ def main(folder: Path, count: int) -> None:
     roads, flood = folder / "province.osm.pbf", folder / "flood.tif"
     if not roads.exists():
         in_fresh_process(write_province, roads)
+    in_fresh_process(compile_kernels, folder)
     (first_s, first_mb), (again_s, _) = in_fresh_process(load, roads), in_fresh_process(load, roads)
     trips = in_fresh_process(connected_trips, roads, flood, count)
     ours = {"First load": first_s, "Load from the cache": again_s} | in_fresh_process(work, roads, flood, trips)
