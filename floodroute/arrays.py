@@ -53,11 +53,11 @@ def distinct(values: Ints) -> Ints:
     return ordered[run_starts(ordered)]
 
 
-def sorting_order(values: Ints) -> Ints:
-    """As a stable `np.argsort`. Where each index fits in below its value, a plain sort does that much faster."""
+def sorting_order(values: Ints, *, stable: bool = True) -> Ints:
+    """As `np.argsort`. Where each index fits in below its value, a plain sort does that much faster."""
     bits = len(values).bit_length()
     if len(values) < _FEW or (int(values.max()) - int(values.min())).bit_length() + bits > 63:
-        return np.argsort(values, kind="stable")
+        return np.argsort(values, stable=stable)
     packed = values.astype(np.int64)
     packed -= packed.min()
     packed <<= bits
@@ -76,7 +76,7 @@ def is_repeated(values: Ints) -> Flags:
     """Whether each value stands more than once."""
     if are_compact(values):
         return (np.bincount(values) > 1)[values]
-    order = sorting_order(values)
+    order = sorting_order(values, stable=False)
     is_first, repeated = run_starts(values[order]), np.empty(len(values), bool)
     repeated[order] = ~(is_first & np.roll(is_first, -1))
     return repeated
@@ -86,7 +86,7 @@ def places_in(ordered: Ints, values: Ints) -> Ints:
     """As `np.searchsorted`, which is several times slower on millions of values unless they come in order."""
     if are_compact(values) and len(ordered) and ordered[0] >= 0 and ordered[-1] < 8 * len(values):
         return offsets_of(np.bincount(ordered, minlength=values.max()))[values]
-    order, places = sorting_order(values), np.empty(len(values), np.int64)
+    order, places = sorting_order(values, stable=False), np.empty(len(values), np.int64)
     places[order] = np.searchsorted(ordered, values[order])
     return places
 

@@ -7,6 +7,8 @@ from floodroute.network.details import FormerEdges
 from floodroute.network.lines import position_keys, scrambled, shape_keys
 from floodroute.network.roads import Edges, Roads
 
+_ROADS_A_BATCH = 1 << 13  # whose keys stay in the processor's cache
+
 
 def keep_edge_ids(roads: Roads, former: Roads, node_count: int) -> tuple[Ints, FormerEdges]:
     """Each edge's key, and the former edges that are gone. Both sets of roads number their nodes alike.
@@ -33,6 +35,8 @@ def keep_edge_ids(roads: Roads, former: Roads, node_count: int) -> tuple[Ints, F
 def _marks(roads: Roads, edges: Edges, pair: Ints) -> Ints:
     """An integer for each edge, from its ends, its shape and whether it is a bridge or a tunnel."""
     assert roads.lines is not None
-    shape = shape_keys(position_keys(roads.lines.points), roads.lines.offsets)
+    points, offsets = roads.lines.points, roads.lines.offsets
+    batches = (offsets[first : first + _ROADS_A_BATCH + 1] for first in range(0, len(roads), _ROADS_A_BATCH))
+    shape = np.concatenate([shape_keys(position_keys(points[each[0] : each[-1]]), each - each[0]) for each in batches])
     shape += 2 * roads.tags.bridge + 8 * roads.tags.tunnel
     return np.asarray(scrambled(scrambled(pair)) + shape[edges.road] + (edges.backward & (edges.tail == edges.head)))

@@ -1,11 +1,12 @@
 """Topology for lines that have no node ids: split them at shared vertices, and merge them between junctions."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, Ints, is_repeated, offsets_of, run_starts, runs, sorting_order
+from floodroute.arrays import THREADS, Flags, Floats, Ints, is_repeated, offsets_of, run_starts, runs, sorting_order
 from floodroute.network.lines import Lines, scrambled
 from floodroute.network.roads import Roads, Tags, swapped
 
@@ -84,7 +85,8 @@ def _pieces(drawn: Drawn, stops: Ints, among: Flags) -> _Pieces:
 
 def _measured(pieces: _Pieces) -> _Pieces:
     batches = np.array_split(np.arange(len(pieces.roads)), len(pieces.roads) // _ROADS_A_BATCH + 1)
-    metres = np.concatenate([pieces.lines(batch).metres for batch in batches])
+    with ThreadPoolExecutor(THREADS) as threads:
+        metres = np.concatenate(list(threads.map(lambda batch: pieces.lines(batch).metres, batches)))
     return pieces._replace(roads=replace(pieces.roads, length_m=pieces.roads.length_m * metres))
 
 
@@ -107,6 +109,7 @@ def _without_repeats(pieces: _Pieces) -> _Pieces:
 def _merge_chains(pieces: _Pieces, stops: Ints) -> Roads:
     roads = pieces.roads
     order, flip, starts = _chains(_continuations(roads, stops))
+    lines = pieces.lines(order, flip, ~starts)  # before the tags, since it needs the most room
     first = np.flatnonzero(starts)
     last = np.append(first[1:], len(order)) - 1
     tags, ways = roads.tags.take(order[first], flip[first]), roads.tags.osmid[order]
@@ -115,7 +118,7 @@ def _merge_chains(pieces: _Pieces, stops: Ints) -> Roads:
     u, v = swapped(roads.u[order], roads.v[order], flip)
     direction = np.where(flip[first], -1, 1).astype(np.int8) * roads.direction[order[first]]
     length = np.add.reduceat(roads.length_m[order], first)
-    return Roads(u[first], v[last], direction, length, tags, pieces.lines(order, flip, ~starts))
+    return Roads(u[first], v[last], direction, length, tags, lines)
 
 
 def _continuations(roads: Roads, stops: Ints) -> Ints:

@@ -43,7 +43,8 @@ class Tags:
         return {column.name: getattr(self, column.name) for column in fields(self)}
 
     def take(self, index: Ints | Flags, flip: Flags | None = None) -> "Tags":
-        taken = Tags(**{name: values[index] for name, values in self.columns().items()})
+        rows = np.flatnonzero(index) if index.dtype == bool else index
+        taken = Tags(**{name: values.take(rows, axis=0) for name, values in self.columns().items()})
         return taken if flip is None else taken.with_access(*swapped(taken.access, taken.access_back, flip))
 
     def with_access(self, forward: Ints, backward: Ints) -> "Tags":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -11,7 +12,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from floodroute.arrays import Flags, Floats, Objects
+from floodroute.arrays import THREADS, Flags, Floats, Objects
 from floodroute.errors import InputError
 from floodroute.notices import Notices
 from floodroute.reading import china
@@ -20,6 +21,7 @@ Move = Callable[[Floats], Floats]
 Bounds = tuple[float, float, float, float]
 GEOD = pyproj.Geod(ellps="WGS84")
 # A straight line in one system is a curve in another. Over this length they part by millimetres.
+_WORTH_THREADS = 500_000  # points; each thread must first build a transformer of its own
 STRAIGHT_M = 500.0
 METRES_PER_DEGREE = 111_320.0
 IMPLIED = "wgs84"  # the CRS of a file that names none, but whose format or headers mean degrees
@@ -101,7 +103,13 @@ def _is_ballpark(transformer: pyproj.Transformer, point: Floats) -> bool:
 
 
 def _move(transformer: pyproj.Transformer, direction: str, points: Floats) -> Floats:
-    return np.column_stack(transformer.transform(points[:, 0].copy(), points[:, 1].copy(), direction=direction))
+    def moved(part: Floats) -> Floats:
+        return np.column_stack(transformer.transform(part[:, 0].copy(), part[:, 1].copy(), direction=direction))
+
+    if len(points) < _WORTH_THREADS:
+        return moved(points)
+    with ThreadPoolExecutor(THREADS) as threads:
+        return np.concatenate(list(threads.map(moved, np.array_split(points, THREADS))))
 
 
 def local_plane(lon: float, lat: float) -> Crs:
@@ -175,8 +183,8 @@ def boxes_meeting(boxes: Floats, bounds: Bounds) -> Flags:
 def metres_per_degree(lat: Floats) -> Floats:
     """East and north, at each latitude."""
     squashed = 1 - GEOD.es * np.sin(np.radians(lat)) ** 2
-    radii = np.column_stack([np.cos(np.radians(lat)) / np.sqrt(squashed), (1 - GEOD.es) / squashed**1.5])
-    return np.asarray(np.radians(GEOD.a * radii))
+    across = np.radians(GEOD.a) / np.sqrt(squashed)
+    return np.column_stack([across * np.cos(np.radians(lat)), across * (1 - GEOD.es) / squashed])
 
 
 def circles(centres: Floats, radius_m: Floats, sides: int) -> Objects:

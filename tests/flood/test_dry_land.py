@@ -9,6 +9,7 @@ from support import lonlat
 import floodroute as fr
 from floodroute.flood import dry_land, raster
 from floodroute.network.lines import Lines
+from floodroute.reading import crs as crs_module
 from floodroute.reading.gridded import grid
 
 SIDE = 1100  # cells, which is more than a tile
@@ -65,3 +66,10 @@ def test_sifting_changes_no_stretch(monkeypatch, crs, size, turn, options, patch
 def test_zero_and_nodata_are_plainly_dry_only_if_they_mean_dry(meaning, is_dry):
     legend = raster.Legend(1.0, meaning, -999, {0: meaning})
     assert legend.is_plainly_dry(np.array([0, np.nan, 1e-9])).tolist() == [is_dry, is_dry, False]
+
+
+def test_many_points_are_projected_in_parts_and_keep_their_order(monkeypatch):
+    points = np.random.default_rng(0).uniform((110, 30), (114, 36), (1001, 2))
+    monkeypatch.setattr(crs_module, "_WORTH_THREADS", 10)
+    expected = pyproj.Transformer.from_crs("OGC:CRS84", "EPSG:32649", always_xy=True).transform(*points.T)
+    assert crs_module.parse_crs("EPSG:32649", "").from_lonlat(points) == pytest.approx(np.column_stack(expected))

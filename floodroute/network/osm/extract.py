@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from floodroute.arrays import Flags, Ints, distinct
+from floodroute.arrays import Flags, Ints, distinct, mapped
 from floodroute.network import assemble, profile
 from floodroute.network.access import PUBLIC
 from floodroute.network.details import Barriers, Details
@@ -20,6 +20,7 @@ from floodroute.network.tags import OSM_KEYS, read_tags, with_rules
 from floodroute.network.turns import find_bans
 from floodroute.notices import Notices
 from floodroute.reading import limits
+from floodroute.reading.cells import as_text
 from floodroute.reading.table import Table, objects
 
 _AREAS = landmarks.pattern_of(*landmarks.POINTS[:-1], *landmarks.LAKES)
@@ -102,7 +103,7 @@ class _Roads:
                 "{file}: {count} ways have nodes that the file lacks, and are cut there.", file=table.source, count=cut
             )
         lines, vertex, kind = Lines(points[kept], offsets), vertex[kept], self.kind[way]
-        names = Table("", {"name": opl.values_of(ways.tags, "name")[way]}, way).texts("name")
+        names = mapped(opl.values_of(ways.tags, "name")[way], as_text, object)
         plain, osmid = read_tags(table, Notices()), objects(list(map(str, ways.id[way].tolist())))
 
         def of_lines(tags: Tags, direction: Ints) -> Drawn:

@@ -6,6 +6,7 @@ one by one, of which a province has millions. Tags stay as text, such as Thighwa
 
 import re
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -178,6 +179,13 @@ def _rows(path: Path, entity: str, width: int) -> Iterator[Iterator[list[Any]]]:
             csv.ParseOptions(delimiter=" ", quote_char=False),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
-        with text.open("rb") as file, csv.open_csv(file, *options) as batches:
-            yield (batch.columns for batch in batches)
+        with text.open("rb") as file, csv.open_csv(file, *options) as batches, ThreadPoolExecutor(1) as beside:
+            yield _read_ahead(batches, beside)
     pa.default_memory_pool().release_unused()
+
+
+def _read_ahead(batches: Iterator[Any], beside: ThreadPoolExecutor) -> Iterator[list[Any]]:
+    coming = beside.submit(next, batches, None)
+    while (batch := coming.result()) is not None:
+        coming = beside.submit(next, batches, None)
+        yield batch.columns
