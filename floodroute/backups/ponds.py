@@ -20,8 +20,9 @@ from floodroute.search.heap import drop_least, push
 
 DRAWS = 4096
 CHOOSING_SEED, JUDGING_SEED = 1, 2
-_TABLE_BYTES = 128 << 20  # a larger network gets fewer draws to choose on
+_TABLE_BYTES = 64 << 20  # a larger network gets fewer draws to choose on
 _LEAST_CELL_M = 100.0
+_ROADS_A_BATCH = 1 << 16
 
 
 class PondField:
@@ -83,7 +84,8 @@ class PondField:
         with self._lock:
             table, known = self._kept
             missing = distinct(legs.road[~in_part & ~known[legs.road]])
-            table[missing], known[missing] = self.blocked(Legs.whole(missing)), True
+            for batch in np.array_split(missing, len(missing) // _ROADS_A_BATCH + 1):
+                table[batch], known[batch] = self.blocked(Legs.whole(batch)), True
         if not (to_change or in_part.any()):
             return table, legs.road
         table = table.take(legs.road, axis=0)

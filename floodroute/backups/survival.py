@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import accumulate, groupby, islice
 
 import numpy as np
@@ -14,7 +15,7 @@ from floodroute.routing.conditions import Legs
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.search.compiled import Bits
 
-_SETS_A_BATCH = 200
+_ROUTES_A_BATCH = 400
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def shared_stretches(routes: list[Route]) -> list[SharedStretch]:
         return []
     lead, *others = map(RouteDetail, passable)
     keys = lead.leg_keys.tolist()
-    common = set(keys).intersection(*(each.leg_keys.tolist() for each in others))
+    common = reduce(set.intersection, (each.leg_keys.tolist() for each in others), set(keys))
     stretches, names = [], lead.network.roads.tags.name[lead.legs.road].tolist()
     for is_shared, legs in groupby(range(len(keys)), lambda leg: keys[leg] in common):
         if is_shared:
@@ -83,22 +84,20 @@ def shared_stretches(routes: list[Route]) -> list[SharedStretch]:
 
 def estimate_survival(sets: Sequence[tuple[list[Route], list[Route]]], model: PondModel) -> list[Survival]:
     """For each set of routes with its backups, on draws other than those that the `diverse` method chooses on."""
+    passable = [[route for route in [*routes, *backups] if route.passable] for routes, backups in sets]
+    every = [route for own in passable for route in own]
+    batches = (every[at : at + _ROUTES_A_BATCH] for at in range(0, len(every), _ROUTES_A_BATCH))
+    failures = (draws for batch in batches for draws in _failures(list(map(RouteDetail, batch)), model))
     found = []
-    for done in range(0, len(sets), _SETS_A_BATCH):
-        progress.report("Estimating how often a route survives")
-        batch = sets[done : done + _SETS_A_BATCH]
-        passable = [[route for route in [*routes, *backups] if route.passable] for routes, backups in batch]
-        failures = iter(_failures([RouteDetail(route) for own in passable for route in own], model))
-        for own, (_, backups) in zip(passable, batch, strict=True):
-            lost = accumulate(islice(failures, len(own)), np.bitwise_and)
-            shares = [1 - int(np.bitwise_count(draws).sum()) / DRAWS for draws in lost]
-            found.append(Survival(shares[: len(shares) - len(backups)], model, shares[-1] if shares else 0.0))
+    for own, (_, backups) in zip(passable, sets, strict=True):
+        lost = accumulate(islice(failures, len(own)), np.bitwise_and)
+        shares = [1 - int(np.bitwise_count(draws).sum()) / DRAWS for draws in lost]
+        found.append(Survival(shares[: len(shares) - len(backups)], model, shares[-1] if shares else 0.0))
     return found
 
 
 def _failures(routes: list[RouteDetail], model: PondModel) -> list[Bits]:
-    if not routes:
-        return []
+    progress.report("Estimating how often a route survives")
     legs = Legs._make(map(np.concatenate, zip(*(each.legs for each in routes), strict=True)))
     alike = group_numbers(legs.road, np.minimum(legs.start, legs.end), np.maximum(legs.start, legs.end))
     first = np.unique(alike, return_index=True)[1]

@@ -1,5 +1,6 @@
 """The road network."""
 
+import sys
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -133,7 +134,9 @@ class Network:
 
     def _names(self, tail: Ints, head: Ints, key: Ints) -> list[str]:
         columns = self.ids[tail].tolist(), self.ids[head].tolist(), key.tolist()
-        return [f"{tail}-{head}-{key}" for tail, head, key in zip(*columns, strict=True)]
+        return [
+            sys.intern(f"{tail}-{head}-{key}") for tail, head, key in zip(*columns, strict=True)
+        ]  # routes share most
 
     def edges_from(self, nodes: Ints) -> tuple[Ints, Ints]:
         """The edges that leave these nodes, and the index in `nodes` of the tail of each."""

@@ -1,5 +1,6 @@
 """Plans as JSON objects. docs/outputs.md describes every field."""
 
+import sys
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
@@ -132,7 +133,7 @@ def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
     record = {
         "rank": route.rank,
         **({"letter": detail.letter} if detail.letter else {}),
-        "nodes": list(map(str, route.nodes)),
+        "nodes": list(map(sys.intern, map(str, route.nodes))),
         "edges": route.edges,
         **route_measures(route),
         "survives": route.survives,

@@ -22,7 +22,7 @@ from floodroute.routing.router import Router
 from floodroute.routing.steps import Drives, Step, arrival_at, steps_of
 from floodroute.routing.trip_graph import TripGraph
 
-_ROUTES_A_BATCH = 500
+_ROUTES_A_BATCH = 200
 
 
 @dataclass(frozen=True)

@@ -32,9 +32,10 @@ class Damage(NamedTuple):
 
     def failures(self, paths: Sequence[Ints]) -> Bits:
         """For each path, the draws that block it."""
-        table, row = self.blocked(np.concatenate(paths))
+        arcs, same = np.unique(np.concatenate(paths), return_inverse=True)
+        table, row = self.blocked(arcs)
         ends = np.cumsum([len(path) for path in paths])
-        return np.array([np.bitwise_or.reduce(table[own], axis=0) for own in np.split(row, ends[:-1])])
+        return np.array([np.bitwise_or.reduce(table[own], axis=0) for own in np.split(row[same], ends[:-1])])
 
     def vital(self, draws: Bits) -> Bits:
         """Those of the draws."""

@@ -23,14 +23,16 @@ class Detour(NamedTuple):
 def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
     """By the floods that may close this one and not it; then the first real backup; then by how much it avoids."""
     own = RouteDetail(route)
-
-    def avoided_m(other: Route) -> float:
-        return float(own.grades.length_m[~np.isin(own.edges, RouteDetail(other).edges)].sum())
+    avoided_m = {
+        other: float(own.grades.length_m[~np.isin(own.edges, RouteDetail(other).edges, kind="sort")].sum())
+        for other in others
+        if other is not route and other.passable
+    }
 
     def worth(other: Route) -> tuple[int, bool, float]:
-        return len(set(other.survives) - set(route.survives)), RouteDetail(other).letter == LETTERS[0], avoided_m(other)
+        return len(set(other.survives) - set(route.survives)), RouteDetail(other).letter == LETTERS[0], avoided_m[other]
 
-    return max((other for other in others if other.passable and avoided_m(other) > 0), key=worth, default=None)
+    return max((other for other, metres in avoided_m.items() if metres > 0), key=worth, default=None)
 
 
 def detours(route: Route, backup: Route) -> list[Detour]:

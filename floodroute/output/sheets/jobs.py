@@ -8,7 +8,7 @@ from floodroute.network.snap import Place
 from floodroute.notices import say
 from floodroute.output.directions import place_text
 from floodroute.routing.handover import Handover
-from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import return_times
 from floodroute.supply.dispatch import Dispatch
@@ -50,6 +50,7 @@ def job_of_handover(handover: Handover) -> Job:
 
 
 def jobs_of_dispatch(dispatch: Dispatch) -> list[Job]:
+    work_out_together(route for backups in dispatch.backups for route in backups)
     return [
         Job(
             RouteDetail(each.routes[0]).ends,

@@ -53,8 +53,8 @@ class SmallMaps:
     def svg(self, job: Job, backup: Route | None) -> str:
         detail = RouteDetail(job.route)
         lines = {"backup": backup and RouteDetail(backup).line.points, "boat": job.handover and job.handover.points}
-        lines |= {"casing": detail.line.points, "route": detail.line.points}
         flat = {kind: self._flat(points) for kind, points in lines.items() if isinstance(points, np.ndarray)}
+        flat["casing"] = flat["route"] = self._flat(detail.line.points)
         everything = np.concatenate(list(flat.values()))
         low, high = everything.min(axis=0), everything.max(axis=0)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
