@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import struct
 import subprocess
 import sys
 import zipfile
@@ -39,9 +40,19 @@ LAYERS = {
 }
 
 
+def surfer_7(name, cells):
+    """By hand, since GDAL 3.12 fails to write one. Its rows run northwards, from the centre of the first cell."""
+    extent = *cells.shape, 50, -50, 100, 100, cells.min(), cells.max(), 0, 1.70141e38
+    header = struct.pack("<4sii4siii8d4si", b"DSRB", 4, 1, b"GRID", 72, *extent, b"DATA", cells.nbytes)
+    Path(name).write_bytes(header + cells[::-1].astype("<f8").tobytes())
+    return Path(name)
+
+
 def raster(name):
     is_whole = name.endswith("jp2")
     cells = np.array([DEPTHS, [0, 0, 0]]) * (100 if is_whole else 1)
+    if RASTERS[name] == "GS7BG":
+        return surfer_7(name, cells)
     source = geotiff("source.tiff", cells.round(1), 0, 100, dtype="uint16" if is_whole else "float32")
     options = {"f.jp2": {"REVERSIBLE": "YES", "QUALITY": 100}, "f.map": {"PCRASTER_VALUESCALE": "VS_SCALAR"}}
     rasterio.shutil.copy(source, name, driver=RASTERS[name], **options.get(name, {}))
