@@ -19,7 +19,7 @@ from typing import Any
 
 import httpx
 import numpy as np
-from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, hardware, markdown, timed
+from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, figure, hardware, markdown, timed
 
 import floodroute as fr
 from floodroute.network.places import locate
@@ -144,7 +144,9 @@ def main(folder: Path) -> None:
     zhengzhou = ["--network", str(data_file("zhengzhou/Zhengzhou_Edgelist.csv")), "--network-crs", "EPSG:32649"]
     demo = [*COMMAND, "plan", "--origin", "97", "--dest", "195", "-o", "demo.html"]
     run(demo, folder, 1)  # compiles, if need be
-    yardstick, warm = run(YARDSTICK, folder, 5)[0], run(demo, folder, 7)
+    # In turns, since the two are close and a shared machine's speed drifts.
+    turns = np.median([[run(command, folder, 1)[:2] for command in (YARDSTICK, demo)] for _ in range(21)], axis=0)
+    yardstick, warm = turns[0, 0], (turns[1, 0], turns[1, 1], "")
 
     network, random = fr.load_network(jakarta[1]), np.random.default_rng(1)
     positions: Any = network.positions
@@ -198,7 +200,7 @@ def main(folder: Path) -> None:
             [
                 name,
                 f"{seconds:.1f}",
-                f"{seconds / yardstick:.1f}",
+                figure(seconds / yardstick),
                 f"{peak:,.0f}",
                 f"{(folder / page).stat().st_size / 1e6:.1f}",
                 note,
