@@ -7,7 +7,7 @@ import numpy as np
 from floodroute.backups.fears import feared
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach
-from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.route import Route, RouteDetail, work_out_together
 
 LETTERS = "XY"  # A and B mark the ends of a trip, and D a depot
 _REAL_RISK, _REAL_GAIN = 0.03, 0.01  # shares of the draws
@@ -16,6 +16,7 @@ _REAL_RISK, _REAL_GAIN = 0.03, 0.01  # shares of the draws
 def backups_for(routes: list[Route], options: SearchOptions) -> list[Route]:
     """Up to two more routes, if the set is weak: if it leaves a real risk and over half of the first route's, or a
     flood that may come closes all of it. Their ranks follow the set's."""
+    work_out_together(routes)
     is_a_set = options.k > 1 or RouteDetail(routes[0]).setting.router.worse
     if options.method == "diverse" or options.ignore_flood or not is_a_set or not routes[0].length_m:
         return []

@@ -45,6 +45,7 @@ def feared(
 
 
 def _spread_of(conditions: Conditions) -> Spread | None:
+    conditions = conditions.same_water or conditions
     if conditions not in _spreads:
         _spreads[conditions] = Spread(conditions) if conditions.water.stretches.wet.any() else None
     return _spreads.get(conditions)

@@ -106,6 +106,7 @@ class Conditions:
     seen: Flags
     roads: Grades
     closures: Closures = field(default_factory=Closures)
+    same_water: "Conditions | None" = None  # from before the closures, if those report no depth
 
     @classmethod
     def of(cls, network: Network, vehicle: Vehicle, rules: RoadRules, water: Water) -> "Conditions":
@@ -126,7 +127,8 @@ class Conditions:
         fresh = grade(self.network, self.vehicle, self.rules, water.stretches, shut, seen, Legs.whole(touched))
         for column, values in zip(roads, fresh, strict=True):
             column[touched] = values
-        return replace(self, water=water, shut=shut, seen=seen, roads=roads, closures=closures)
+        same_water = None if len(closures.reports) else self
+        return replace(self, water=water, shut=shut, seen=seen, roads=roads, closures=closures, same_water=same_water)
 
     def _seen(self, overlay: Overlay, closures: Closures) -> Flags:
         """A crew's word outranks a model, but neither a closure nor deep water that somebody else reported."""

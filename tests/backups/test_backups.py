@@ -95,6 +95,16 @@ def test_the_first_backup_keeps_clear_of_known_water():
     assert planner(graph, lake).plan(1, 2, k=2, method="diverse").routes[1].nodes == [1, 4, 2]
 
 
+def test_reported_water_is_feared_and_a_plain_closure_is_not():
+    def backup(flood, rows):
+        made = planner(beside_the_water(), flood, close=write("closed.csv", rows))
+        return made.plan(1, 2, k=2, method="diverse").routes[1].nodes
+
+    assert backup(None, "edge\n5-6-0\n") == [1, 3, 2]
+    assert backup(None, "edge,kind,depth_m\n5-6-0,depth,1\n") == [1, 4, 2]
+    assert backup(ponds((shapely.box(1800, -680, 2000, -20), 1.0)), "edge\n5-6-0\n") == [1, 4, 2]
+
+
 @settings(max_examples=30)
 @given(st.integers(0, 9999))
 def test_two_routes_reach_the_ceiling_of_the_flood_that_comes(seed):
