@@ -46,7 +46,8 @@ def test_the_demo_has_the_papers_size():
 
 def test_json_has_the_agreed_names_and_writes_no_map(cli):
     record = cli(DEMO, "--json", "--h", 3, "--tiers", "9,6,5", "--no-widen").json
-    assert set(record["origin"]) == {"node", "lat", "lon", "snap_m"} and not list(Path().glob("*.*"))
+    assert set(record["origin"]) == {"node", "lat", "lon", "snap_m"}
+    assert {path.name for path in Path().iterdir()} <= {"cache"}
     assert {"method": "arsa", "k": 20, "h": 3, "tiers": [9, 6, 5], "widened": False}.items() <= record["search"].items()
     assert record["search"]["ripples"] > 0 < record["search"]["seconds"]
     names = {
