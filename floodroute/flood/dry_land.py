@@ -1,14 +1,15 @@
 """Which lines lie plainly on dry cells. Projecting a province's every point is most of a join, and they need none."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.network.line_index import boxes_of
 from floodroute.network.lines import Lines
-from floodroute.reading.gridded.cells import TILE, Lattice
-from floodroute.reading.gridded.grid import Grid, tile_counts, tile_window
+from floodroute.reading.gridded.cells import Lattice
+from floodroute.reading.gridded.grid import Grid, tile_window
 
 FEWEST_POINTS = 500_000  # fewer are joined sooner than sifted
 _CELLS_A_POINT = 20  # read and sifted in the time that one point is joined
@@ -41,23 +42,27 @@ def _patches_in_doubt(corner: Floats, side: Floats, cells: Lattice, sieves: Sequ
         margin = 1 + _BULGE * (high - low).sum(axis=-1, keepdims=True)
         low, high = low - margin, high + margin
     is_inside = ((low >= 0) & (high < cells.shape[::-1])).all(axis=-1)
-    block = min(TILE, 1 << ((max(cells.shape) - 1) // _BLOCKS).bit_length())
     in_doubt: Flags = ~is_inside
     if is_inside.any():
-        blocks = _blocks_in_doubt(cells, sieves, block)
-        in_doubt[is_inside] = _any_within(blocks, low[is_inside] / block, high[is_inside] / block)
+        in_doubt[is_inside] = _boxes_in_doubt(cells, sieves, low[is_inside], high[is_inside])
     return in_doubt
 
 
-def _blocks_in_doubt(cells: Lattice, sieves: Sequence[Sieve], block: int) -> Flags:
-    in_doubt = np.zeros([-(-side // block) for side in cells.shape], bool)
+def _boxes_in_doubt(cells: Lattice, sieves: Sequence[Sieve], low: Floats, high: Floats) -> Flags:
+    """Of boxes of columns and rows on the lattice. Only the tiles under their extent are read."""
+    block = 1 << ((max(cells.shape) - 1) // _BLOCKS).bit_length()
+    blocks = np.zeros([-(-side // block) for side in cells.shape], bool)
+    tiles = [
+        range(int(low[:, axis].min()) // size, int(high[:, axis].max()) // size + 1)
+        for axis, size in zip((1, 0), cells.tile, strict=True)
+    ]
     for grid, is_dry in sieves:
         with grid.store.opened() as read:
-            for tile in np.ndindex(tile_counts(cells)):
+            for tile in product(*tiles):
                 window = tile_window(cells, *tile)
                 row, column = np.nonzero(~is_dry(read(window)))
-                in_doubt[(row + window[0][0]) // block, (column + window[1][0]) // block] = True
-    return in_doubt
+                blocks[(row + window[0][0]) // block, (column + window[1][0]) // block] = True
+    return _any_within(blocks, low / block, high / block)
 
 
 def _any_within(flags: Flags, low: Floats, high: Floats) -> Flags:

@@ -90,7 +90,8 @@ class Overlay:
             return wet, wet
         tunnel_of, is_portal = self._tunnels
         road, (start, end) = stretches.line[wet], stretches.take(wet).fractions
-        reach = PORTAL_M / np.maximum(self.network.lines.take(road).metres, PORTAL_M)
+        measured, same = np.unique(road, return_inverse=True)
+        reach = PORTAL_M / np.maximum(self.network.lines.take(measured).metres[same], PORTAL_M)
         at_portal = (is_portal[roads.u[road]] & (start <= reach)) | (is_portal[roads.v[road]] & (end >= 1 - reach))
         at_portal |= roads.tags.tunnel[road] == Span.SOMEWHERE
         below = np.flatnonzero(tunnel_of >= 0)

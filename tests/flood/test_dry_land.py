@@ -11,6 +11,7 @@ from floodroute.flood import dry_land, raster
 from floodroute.network.lines import Lines
 from floodroute.reading import crs as crs_module
 from floodroute.reading.gridded import grid
+from floodroute.reading.gridded.cells import Lattice
 
 SIDE = 1100  # cells, which is more than a tile
 
@@ -60,6 +61,19 @@ def test_sifting_changes_no_stretch(monkeypatch, crs, size, turn, options, patch
     assert 0 < len(kept[0]) < 0.8 * len(lines)
     assert sifted.depth.tolist() == expected.depth.tolist()
     assert np.abs([sifted.start - expected.start, sifted.end - expected.end]).max() <= 1  # a tick, by rounding
+
+
+def test_only_the_tiles_under_the_lines_are_sifted():
+    values = np.zeros((1500, 2500))
+    values[100, 2105] = 1
+    cells = Lattice(values.shape, crs_module.parse_crs("wgs84", ""), np.diag([1e-3, 1e-3, 1]))
+    starts = np.array([[2.1, 0.1005], [2.1, 0.2005]])
+    read = []
+    sieve = grid.Grid(cells, grid.Held(values)), lambda tile: read.append(tile.shape) or tile == 0
+    assert dry_land.not_plainly_dry(Lines.straight(starts, starts + np.array([0.01, 0])), cells, [sieve]).tolist() == [
+        0
+    ]
+    assert read == [(1024, 2500 - 2048)]
 
 
 @pytest.mark.parametrize(("meaning", "is_dry"), [((0.0, False), True), ((0.0, True), False), ((0.5, False), False)])
