@@ -134,9 +134,8 @@ class Network:
 
     def _names(self, tail: Ints, head: Ints, key: Ints) -> list[str]:
         columns = self.ids[tail].tolist(), self.ids[head].tolist(), key.tolist()
-        return [
-            sys.intern(f"{tail}-{head}-{key}") for tail, head, key in zip(*columns, strict=True)
-        ]  # routes share most
+        # Interned, since a set of routes names the same edges over and over.
+        return [sys.intern(f"{tail}-{head}-{key}") for tail, head, key in zip(*columns, strict=True)]
 
     def edges_from(self, nodes: Ints) -> tuple[Ints, Ints]:
         """The edges that leave these nodes, and the index in `nodes` of the tail of each."""

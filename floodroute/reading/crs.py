@@ -21,9 +21,9 @@ Move = Callable[[Floats], Floats]
 Bounds = tuple[float, float, float, float]
 GEOD = pyproj.Geod(ellps="WGS84")
 # A straight line in one system is a curve in another. Over this length they part by millimetres.
-_WORTH_THREADS = 500_000  # points; each thread must first build a transformer of its own
 STRAIGHT_M = 500.0
 METRES_PER_DEGREE = 111_320.0
+_WORTH_THREADS = 500_000  # points; each thread must first build a transformer of its own
 IMPLIED = "wgs84"  # the CRS of a file that names none, but whose format or headers mean degrees
 
 
