@@ -14,7 +14,7 @@ from measuring import data_file, markdown, scipy_graph
 from scipy.sparse import csgraph
 
 import floodroute as fr
-from floodroute.reading.crs import local_plane
+from floodroute.reading.coordinates.crs import local_plane
 
 CENTRE, HALF_SIDE_M, PONDS, RADIUS_M, STRETCH = (113.67, 34.76), 10_000, 60, 150, 1.4
 COUNTS = (1, 5, 20)

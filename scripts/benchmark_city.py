@@ -22,11 +22,11 @@ import numpy as np
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, figure, hardware, markdown, timed
 
 import floodroute as fr
-from floodroute.network.places import locate
+from floodroute.network.places.locate import locate
 from floodroute.options.routing import RoadRules, VehicleOptions
 from floodroute.routing.reach import CUT_OFF, reach_bands
 from floodroute.routing.router import Router
-from floodroute.vehicles import Vehicle
+from floodroute.routing.vehicles import Vehicle
 
 COMMAND = [str(Path(sys.executable).with_name("floodroute"))]
 # With these optional libraries hidden, as on a fresh install. They would make the import half as long again.

@@ -35,7 +35,7 @@ Trip = tuple[tuple[float, float], tuple[float, float]]
 
 def random_trips(network: fr.Network, count: int, seed: int) -> list[Trip]:
     """Between addresses if the file has many; else between points some 15 m off residential streets."""
-    random, landmarks = np.random.default_rng(seed), network.details.landmarks
+    random, landmarks = np.random.default_rng(seed), network.details.points_of_interest
     points = landmarks.points[landmarks.kind == "address"]
     if len(points) < 1000:
         streets = np.flatnonzero(network.roads.tags.kind == "residential")

@@ -21,7 +21,7 @@ from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, figure, hardware,
 import floodroute as fr
 from floodroute.arrays import Floats, offsets_of
 from floodroute.flood.stretches import Stretches
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 
 CLASSES = {1: 0.5, 2: 1.5, 3: 3.0}
 REPEATS = 5

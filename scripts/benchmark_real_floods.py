@@ -20,7 +20,7 @@ from scipy.sparse import csgraph
 
 import floodroute as fr
 from floodroute.arrays import Floats
-from floodroute.backups import fears
+from floodroute.backups import hazards
 from floodroute.routing.route import RouteDetail
 
 JAKARTA_DESIGN = "jakarta/Flood_Design_Depth_Jakarta_geographic.asc"
@@ -92,7 +92,7 @@ class Experiment:
         return self.survived(planner, lambda plan: plan.routes, k=max(COUNTS), method="diverse")
 
     def with_ponds_alone(self) -> Floats:
-        with mock.patch.object(fears, "_spread_of", return_value=None):
+        with mock.patch.object(hazards, "_spread_of", return_value=None):
             return self.diverse(fr.Planner(self.case.network, self.case.told))
 
 

@@ -20,7 +20,7 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Floats
-from floodroute.reading.crs import GEOD, local_plane
+from floodroute.reading.coordinates.crs import GEOD, local_plane
 
 SEED = 20210720
 NODES, LINKS = 556, 971

@@ -12,7 +12,7 @@ from rasterio.transform import from_bounds
 from rasterio.warp import transform_bounds
 from scipy import ndimage
 
-from floodroute.reading.crs import Bounds
+from floodroute.reading.coordinates.crs import Bounds
 
 PORTO = "bench/porto_portugal.osm.pbf"
 SIDE, FLOOD_CELLS = 5, 5000

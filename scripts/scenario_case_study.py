@@ -6,7 +6,7 @@ As in the paper, routes are searched on the dry network, without widening, and t
 from measuring import markdown
 
 import floodroute as fr
-from floodroute.files import DATA_FOLDER
+from floodroute.disk.files import DATA_FOLDER
 
 STRATEGIES = {"none": [0, 0, 0], "hand-set": [20, 20, 20], "the paper's FIS": [9, 6, 5], "our FIS": None}
 

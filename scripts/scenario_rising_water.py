@@ -3,7 +3,7 @@
 from measuring import markdown
 
 import floodroute as fr
-from floodroute.files import DATA_FOLDER
+from floodroute.disk.files import DATA_FOLDER
 
 ORIGIN, HOLLOW_ESTATE = 97, "34.7455,113.7008"
 VEHICLES = ("car", "high-water")

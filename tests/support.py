@@ -22,7 +22,7 @@ from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
 from floodroute.supply.sites import load_listed
 from floodroute.web.app import create_app
-from floodroute.web.guard import Access
+from floodroute.web.guard import Admission
 from floodroute.web.live_dispatch import LiveDispatch, shipments_beside
 from floodroute.web.live_state import LiveState
 
@@ -152,7 +152,7 @@ def client_of(network, flood, closures, access=None, sites=(None, None)):
     """A client of a server that runs in this process."""
     live = LiveState(Situation(NetworkOptions(network), FloodOptions(flood)), closures, SearchOptions())
     dispatch = LiveDispatch(live, load_listed(sites, live.network, SiteOptions()), shipments_beside(closures))
-    app = create_app(live, dispatch, access or Access(), MapOptions())
+    app = create_app(live, dispatch, access or Admission(), MapOptions())
     return TestClient(app, "http://127.0.0.1:8000")
 
 

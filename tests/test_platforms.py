@@ -17,9 +17,9 @@ import pytest
 from support import COMMAND, PLANE, across, geotiff, graphml, line, osm, square, write
 
 import floodroute as fr
-from floodroute.files import write_bytes
+from floodroute.disk.files import write_bytes
 from floodroute.output import units
-from floodroute.reading.formats import read_only_uri
+from floodroute.reading.formats.catalogue import read_only_uri
 from floodroute.scenarios.executors import portable_pickle
 
 

@@ -22,7 +22,7 @@ from traffic_law import NOT_ROADS, Law
 
 import floodroute as fr
 from floodroute.network.details import Barriers, TurnBans
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 
 
 def deepest_on(shapes, flood):
@@ -110,7 +110,7 @@ def test_cabuyao(real):
 def test_kumamoto_needs_no_flag(real):
     flood = fr.load_flood(sorted((real / "kumamoto").glob("*.SHP")))
     last = geopandas.read_file(real / "kumamoto/BP001_00020m.SHP", encoding="cp932")
-    assert flood.seconds == [0, 600, 1200] and flood.series[0].spells[2].layer.depth == pytest.approx(
+    assert flood.seconds == [0, 600, 1200] and flood.series[0].timed_layers[2].layer.depth == pytest.approx(
         last["浸水深"].to_numpy()
     )
 

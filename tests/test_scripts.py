@@ -12,7 +12,7 @@ import scenario_rising_water
 from paper_networks import FAMILIES, instance
 
 import floodroute as fr
-from floodroute.files import DATA_FOLDER
+from floodroute.disk.files import DATA_FOLDER
 
 
 def test_the_shipped_demo_is_what_its_script_makes():

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from floodroute.flood.load import load_flood as read_flood
 from floodroute.flood.model import Flood
-from floodroute.network import graphs, load, model
+from floodroute.network import load, model
+from floodroute.network.readers import graphs
 from floodroute.options.declare import with_options
 from floodroute.options.inputs import FloodOptions, NetworkOptions
-from floodroute.reading.in_memory import as_path, as_paths
+from floodroute.reading.formats.in_memory import as_path, as_paths
 
 
 class Network(model.Network):

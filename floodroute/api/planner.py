@@ -17,18 +17,18 @@ from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
 from floodroute.output import records
 from floodroute.output.access import matrix_rows
-from floodroute.reading.formats import companions
-from floodroute.reading.in_memory import as_path, as_paths, data_of, is_dataset, is_frame, is_labelled_array
-from floodroute.reading.times import Moment
+from floodroute.reading.formats.catalogue import companions
+from floodroute.reading.formats.in_memory import as_path, as_paths, data_of, is_dataset, is_frame, is_labelled_array
+from floodroute.reading.values.times import Moment
 from floodroute.routing.road_depths import road_depths
 from floodroute.routing.router import Router
+from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import access_files
 from floodroute.supply import access, dispatch
 from floodroute.supply.facilities import load_facilities
 from floodroute.supply.matrix import travel_matrix
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_places, load_sites, sites_at
-from floodroute.vehicles import Vehicle
 
 
 class Planner:
@@ -130,7 +130,7 @@ class Planner:
         """
         (depots, sites), files = self._sites({"supply": supply, "demand": demand}, options)
         search = SearchOptions(k, method, **picked(SearchOptions, options))
-        return Dispatch(dispatch.Dispatch(self._router, depots, sites, search, at), self._inputs + files)
+        return Dispatch(dispatch.DispatchPlan(self._router, depots, sites, search, at), self._inputs + files)
 
     def overlay(self, *, at: str | Moment | None = None) -> Overlay:
         """Every road with its depth, its wet length, and whether it is passable.
@@ -170,7 +170,7 @@ class Planner:
         files = _on_disk(access_files(asked))
         homes = People.one_at_each(listed["people"]) if "people" in listed else load_people(network, asked)
         ends = listed["facilities"] if "facilities" in listed else load_facilities(network, asked)
-        return Access(access.Access(self._router, homes, ends, asked, at), self._inputs + files)
+        return Access(access.AccessSurvey(self._router, homes, ends, asked, at), self._inputs + files)
 
     @with_options(MatrixOptions)
     def matrix(self, origins: Any, dests: Any, *, at: str | Moment | None = None, **options: Any) -> Any:

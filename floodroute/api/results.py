@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from floodroute.backups.trip_plan import TripPlan
+from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import require_choice
-from floodroute.files import check_outputs, write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, tables
 from floodroute.output.access import access_record
@@ -106,7 +106,7 @@ class Plan(_Result[TripPlan]):
             self._write(path, self._found if route is None else self._found.only(route))
 
 
-class Dispatch(_Result[dispatch.Dispatch]):
+class Dispatch(_Result[dispatch.DispatchPlan]):
     """Who sends what to whom, from `Planner.dispatch`. Its layers are `routes`, `unmet` and `reopen`."""
 
     def __repr__(self) -> str:
@@ -141,7 +141,7 @@ class Overlay(_Result[RoadDepths]):
         return overlay_record(self._found)
 
 
-class Access(_Result[access.Access]):
+class Access(_Result[access.AccessSurvey]):
     """Who loses access, from `Planner.access`. Its layers are `places`, `facilities`, `critical` and `reopen`."""
 
     def __repr__(self) -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from floodroute.backups.fears import feared
+from floodroute.backups.hazards import likely_damage
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach
 from floodroute.routing.route import Route, RouteDetail, work_out_together
@@ -21,13 +21,13 @@ def backups_for(routes: list[Route], options: SearchOptions) -> list[Route]:
     if options.method == "diverse" or options.ignore_flood or not is_a_set or not routes[0].length_m:
         return []
     setting, paths = RouteDetail(routes[0]).setting, [RouteDetail(route).arcs for route in routes]
-    damage = feared(setting.router, setting.trip_graph, setting.conditions, options, routes[0].length_m)
+    damage = likely_damage(setting.router, setting.trip_graph, setting.conditions, options, routes[0].length_m)
     failures = damage.failures(paths)
     lost, draws = np.bitwise_and.reduce(failures, axis=0), 64 * (failures.shape[1] - damage.vital_words)
     risk, first_risk = (np.bitwise_count(each).sum() / draws for each in (lost, failures[0]))
     if not (_REAL_RISK < risk > first_risk / 2 or damage.vital(lost).any()):
         return []
-    approach = Approach(setting.router, setting.trip_graph, setting.dest, feared, paths)
+    approach = Approach(setting.router, setting.trip_graph, setting.dest, likely_damage, paths)
     wanted = replace(options, k=len(LETTERS) + 1, method="diverse", h=None, tiers=None)
     backups: list[Route] = []
     for found in map(RouteDetail, approach.search(setting.origin, wanted, setting.departure).routes):

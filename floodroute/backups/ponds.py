@@ -12,7 +12,7 @@ import numpy as np
 from floodroute.arrays import Floats, Ints, distinct
 from floodroute.network.model import Network
 from floodroute.options.routing import PondModel
-from floodroute.reading.crs import metres_per_degree
+from floodroute.reading.coordinates.crs import metres_per_degree
 from floodroute.routing.conditions import Legs
 from floodroute.search.compiled import Bits, int64, kernel
 from floodroute.search.graph import Adjacency, Graph

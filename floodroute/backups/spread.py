@@ -11,7 +11,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.network.model import Network
-from floodroute.reading.crs import metres_per_degree
+from floodroute.reading.coordinates.crs import metres_per_degree
 from floodroute.routing.conditions import Conditions, Legs
 from floodroute.search.compiled import Bits, kernel
 

@@ -7,9 +7,9 @@ from itertools import accumulate, groupby, islice
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Floats, group_numbers
 from floodroute.backups.ponds import DRAWS, JUDGING_SEED, PondField
+from floodroute.messages import progress
 from floodroute.options.routing import PondModel
 from floodroute.routing.conditions import Legs
 from floodroute.routing.route import Route, RouteDetail

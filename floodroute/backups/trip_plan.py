@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from floodroute import progress
 from floodroute.backups.extra import backups_for
-from floodroute.backups.fears import feared
+from floodroute.backups.hazards import likely_damage
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.errors import InputError
-from floodroute.network.names.gazetteer import Gazetteer
-from floodroute.network.places import Where
-from floodroute.notices import Notices, say
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices, say
+from floodroute.network.places.locate import Where
+from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.route_warnings import warn_about_worse
@@ -75,4 +75,4 @@ def plan_trip(
     at: object = None,
     names: Gazetteer | None = None,
 ) -> TripPlan:
-    return TripPlan.between(router, origin, dest, options, at, feared, names)
+    return TripPlan.between(router, origin, dest, options, at, likely_damage, names)

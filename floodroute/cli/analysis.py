@@ -7,7 +7,7 @@ from typing import Annotated
 from floodroute.cli.console import tell_notices, working
 from floodroute.cli.options import AsJson, OpenMap, output_option
 from floodroute.cli.results import announce, output_paths, print_json, write_result
-from floodroute.files import check_outputs, write_bytes
+from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.options.declare import Option
 from floodroute.options.inputs import AccessOptions, MatrixOptions
 from floodroute.options.maps import MapOptions
@@ -34,16 +34,16 @@ def access(
         from floodroute.output.access import access_record
         from floodroute.output.access_terminal import show_access
         from floodroute.scenarios.situation import access_files, input_files, or_demo, or_demo_people, router_for
-        from floodroute.supply.access import Access
+        from floodroute.supply.access import AccessSurvey
         from floodroute.supply.facilities import load_facilities
         from floodroute.supply.people import load_people
 
         asked, situation = or_demo_people(asked, situation), or_demo(situation)
         paths = output_paths(output, as_json, open_map, "access.html")
-        check_outputs(paths, [*input_files(situation), *access_files(asked)], export.suffixes_for(Access))
+        check_outputs(paths, [*input_files(situation), *access_files(asked)], export.suffixes_for(AccessSurvey))
         router = router_for(situation)
         facilities = load_facilities(router.network, asked)
-        result = Access(router, load_people(router.network, asked), facilities, asked, situation.at)
+        result = AccessSurvey(router, load_people(router.network, asked), facilities, asked, situation.at)
         record = access_record(result)
         written = write_result(result, paths, look, asked=bool(output))
     tell_notices(result.notices)
@@ -68,7 +68,7 @@ def matrix(
         from floodroute.output import terminal
         from floodroute.output.access import matrix_rows
         from floodroute.output.formats import csv_text
-        from floodroute.reading.formats import companions
+        from floodroute.reading.formats.catalogue import companions
         from floodroute.scenarios.situation import input_files, or_demo, router_for
         from floodroute.supply.matrix import travel_matrix
         from floodroute.supply.sites import load_places

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from floodroute import progress
-from floodroute.notices import Notices
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices
 
 
 def tell(label: str, text: object) -> None:

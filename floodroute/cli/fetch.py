@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Annotated
 
 from floodroute.cli.console import tell, tell_notices, working
+from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError
-from floodroute.files import check_outputs
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.options.declare import Option
 
 
@@ -30,7 +30,7 @@ def fetch(
     box = _box(bbox) if bbox else None
     check_outputs([output], [], [".pbf", ".graphml"])
     with working():
-        from floodroute.reading.layers import require_arrow
+        from floodroute.reading.formats.layers import require_arrow
 
         require_arrow(output)
         from floodroute.network.osm import download

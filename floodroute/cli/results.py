@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from floodroute.cli.console import tell, tell_notices
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.options.maps import MapOptions
 
 if TYPE_CHECKING:

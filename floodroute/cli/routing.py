@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from floodroute.cli.console import tell_notices, working
 from floodroute.cli.options import AsJson, OpenMap, Outputs, ShowSteps, output_option
 from floodroute.cli.results import announce, maps_among, output_paths, print_json, write_result
+from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError, NoRouteError
-from floodroute.files import check_outputs, write_bytes
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.options.declare import Option
 from floodroute.options.inputs import SiteOptions
 from floodroute.options.maps import MapOptions
@@ -107,7 +107,7 @@ def dispatch(
         from floodroute.output import records, terminal
         from floodroute.output.sheets.jobs import jobs_of_dispatch
         from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, input_files, or_demo, router_for
-        from floodroute.supply.dispatch import Dispatch
+        from floodroute.supply.dispatch import DispatchPlan
         from floodroute.supply.sites import ROLES, load_sites
 
         if situation.network.file and not (listed.supply and listed.demand):
@@ -118,7 +118,7 @@ def dispatch(
         _check(paths, sheets, [*input_files(situation), *files])
         router = router_for(situation)
         depots, sites = (load_sites(*each, router.network, listed) for each in zip(files, ROLES, strict=True))
-        result = Dispatch(router, depots, sites, search, situation.at)
+        result = DispatchPlan(router, depots, sites, search, situation.at)
         record = records.dispatch_record(result)
         written = write_result(result, paths, look, asked=bool(output))
         written += _write_sheets(sheets, lambda: jobs_of_dispatch(result), look)

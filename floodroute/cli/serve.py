@@ -9,7 +9,7 @@ import click
 from floodroute.cli.console import tell_notices, working
 from floodroute.cli.options import OpenMap
 from floodroute.errors import InputError
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.options.declare import Option
 from floodroute.options.inputs import SiteOptions
 from floodroute.options.maps import MapOptions
@@ -49,15 +49,15 @@ def serve(
                 f'serve needs {error.name}. Install floodroute with its extra: pip install ".[serve]"'
             ) from error
 
-        access = guard.Access.for_address(host, token, list(allow_host))
+        admission = guard.Admission.for_address(host, token, list(allow_host))
         listener = server.listen(host, port)
         live = LiveState(or_demo(situation), closures, search)
         sites = load_listed(site_files(listed, or_demo(situation)), live.network, listed)
         dispatch = LiveDispatch(live, sites, shipments or shipments_beside(closures))
-        app = create_app(live, dispatch, access, look, _told(click.get_current_context()))
+        app = create_app(live, dispatch, admission, look, _told(click.get_current_context()))
         live.warm_up()
     tell_notices(Notices.joined([live.state().router.notices, *(each.notices for each in sites.values())]))
-    server.run(app, listener, access, open_page=open_map)
+    server.run(app, listener, admission, open_page=open_map)
 
 
 def _told(context: click.Context) -> set[str]:

@@ -10,7 +10,7 @@ import shapely
 from floodroute.arrays import Ints, Objects
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY
-from floodroute.reading.cells import folded
+from floodroute.reading.values.cells import folded
 
 WIDEST_MEDIAN_M = 45.0
 _OPPOSED = np.cos(np.radians(150))

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from floodroute.flood.depths import Depth, parse_depth, unit_in_header
-from floodroute.notices import Notices, some_of
-from floodroute.reading.cells import as_text, folded
-from floodroute.reading.measures import read_radius
-from floodroute.reading.positions import CrsOption, parse_wkt, shapes_of
-from floodroute.reading.table import Table
-from floodroute.reading.times import parse_moment
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables.measures import read_radius
+from floodroute.reading.tables.positions import CrsOption, parse_wkt, shapes_of
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import as_text, folded
+from floodroute.reading.values.times import parse_moment
 
 ROAD_LINE = "road_wkt"  # the line of the named edge, where the feature's geometry is something else
 PASSABLE, SEEN_FOR_H = "passable", 6.0
@@ -25,7 +25,7 @@ _LEAVES_A_LANE = re.compile(
 )
 
 
-class Entry(NamedTuple):
+class ClosureRow(NamedTuple):
     """A closure; or, with a `depth`, a report; or, with `wading_m`, a road seen passable."""
 
     row: int
@@ -46,7 +46,7 @@ def is_feed(table: Table) -> bool:
     )
 
 
-def read_entries(table: Table, crs: Any, notices: Notices) -> list[Entry]:
+def read_entries(table: Table, crs: Any, notices: Notices) -> list[ClosureRow]:
     """Those of the usable rows that close something."""
     shapes = shapes_of(table, CrsOption(crs, "--close-crs"), notices)
     shapes = np.full(len(table), None) if shapes is None else shapes
@@ -69,7 +69,7 @@ def read_entries(table: Table, crs: Any, notices: Notices) -> list[Entry]:
         table.texts(table.find("note")),
     )
     closing = table.usable & ~_leaves_the_road_open(table, notices)
-    return [Entry(*row) for row, closes in zip(zip(*columns, strict=True), closing, strict=True) if closes]
+    return [ClosureRow(*row) for row, closes in zip(zip(*columns, strict=True), closing, strict=True) if closes]
 
 
 def _expiries_and_sightings(table: Table, notices: Notices) -> tuple[list[float], list[float | None]]:

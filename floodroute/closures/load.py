@@ -10,20 +10,20 @@ import shapely
 
 from floodroute.arrays import Ints
 from floodroute.closures import locate
-from floodroute.closures.entries import Entry, is_feed, read_entries
+from floodroute.closures.entries import ClosureRow, is_feed, read_entries
 from floodroute.closures.locate import Unplaced
 from floodroute.closures.model import Closures, Sighting
 from floodroute.errors import InputError
 from floodroute.flood.depths import Depth
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.stretches import DRY, Stretches, moved_to
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
-from floodroute.notices import Notices, some_of
 from floodroute.options.inputs import ClosureOptions
 from floodroute.options.per_file import check_scopes, for_file
-from floodroute.reading.features import read_forgivingly
-from floodroute.reading.positions import names_a_position
-from floodroute.reading.table import Table, skip_rejected
+from floodroute.reading.formats.features import read_forgivingly
+from floodroute.reading.tables.positions import names_a_position
+from floodroute.reading.tables.table import Table, skip_rejected
 
 FORMAT_KEY, FORMAT_VERSIONS = "floodroute_format", (1, 2)
 SHIPMENTS_KEY = "floodroute_shipments"  # marks the other file that a server keeps
@@ -88,11 +88,11 @@ def closures_of(table: Table, network: Network, crs: Any = None) -> Closures:
     return Closures.union([Closures(notices=notices), *parts])
 
 
-def _goes_by_a_shifting_id(entry: Entry, network: Network) -> bool:
+def _goes_by_a_shifting_id(entry: ClosureRow, network: Network) -> bool:
     return network.details.is_numbered and entry.shape is None and entry.road_line is None
 
 
-def _effect(entry: Entry, table: Table, network: Network, notices: Notices) -> Closures:
+def _effect(entry: ClosureRow, table: Table, network: Network, notices: Notices) -> Closures:
     if entry.wading_m is not None and table.rejected is not None and _goes_by_a_shifting_id(entry, network):
         raise Unplaced(
             "this network's ids change with its file, so a road seen passable needs a position. Give it one."
@@ -117,7 +117,7 @@ def _effect(entry: Entry, table: Table, network: Network, notices: Notices) -> C
     return effect
 
 
-def _named_roads(entry: Entry, table: Table, network: Network, notices: Notices) -> Ints | None:
+def _named_roads(entry: ClosureRow, table: Table, network: Network, notices: Notices) -> Ints | None:
     """Where the id and the shape disagree, the shape counts. None leaves it to the shape."""
     shape = entry.shape if entry.road_line is None else entry.road_line
     try:
@@ -132,24 +132,24 @@ def _named_roads(entry: Entry, table: Table, network: Network, notices: Notices)
 
 
 def _report(
-    entry: Entry, depth: Depth, table: Table, network: Network, named: Ints | None, missed: list[str]
+    entry: ClosureRow, depth: Depth, table: Table, network: Network, named: Ints | None, missed: list[str]
 ) -> Closures:
-    metres, bottomless = round(depth[0], 6), depth[1]
+    metres, may_be_deeper = round(depth[0], 6), depth[1]
     name = table.skipped(entry.row, "").where
     if named is None or (entry.shape is not None and not np.isnan(entry.radius_m)):
         locate.check_nearby(network, entry.shape)
         areas, others = locate.split_areas(entry.shape, entry.radius_m)
         if not len(others):
             layer = PolygonLayer.of_shapes(
-                table.source, areas, np.full(len(areas), metres), np.full(len(areas), bottomless)
+                table.source, areas, np.full(len(areas), metres), np.full(len(areas), may_be_deeper)
             )
             near = network.roads_meeting(locate.flat(network, areas), "dwithin", distance=1.0)
             water = moved_to(layer.stretches(network.lines.take(near)), near) if len(near) else DRY
-            is_dry = not metres and not bottomless
+            is_dry = not metres and not may_be_deeper
             return Closures(reports=water, areas=(layer,), each_report=((name, water),) * (is_dry or len(water) > 0))
         if table.rejected is None:
             raise Unplaced("a depth report must be a polygon, a point with a radius_m, or name an edge. Complete it.")
     roads = locate.street_at(network, entry.shape, entry.radius_m, missed) if named is None else named
-    water = Stretches.whole(roads, metres, bottomless=bottomless)
+    water = Stretches.whole(roads, metres, may_be_deeper=may_be_deeper)
     water = water.take(water.wet)
     return Closures(reports=water, each_report=((name, water),))

@@ -9,14 +9,14 @@ import shapely
 from floodroute.arrays import Ints, Objects, distinct
 from floodroute.closures.carriageways import with_other_carriageways
 from floodroute.flood.polygons import repaired_polygons
-from floodroute.network.access import CAR, FREE, level_for
-from floodroute.network.line_index import LineIndex
+from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.model import Network
+from floodroute.network.places.snap import snap
 from floodroute.network.roads import TWO_WAY
-from floodroute.network.snap import snap
-from floodroute.reading.cells import folded
-from floodroute.reading.crs import bounds_meet, circles
-from floodroute.reading.positions import single_parts
+from floodroute.network.tagging.permissions import CAR, FREE, level_for
+from floodroute.reading.coordinates.crs import bounds_meet, circles
+from floodroute.reading.tables.positions import single_parts
+from floodroute.reading.values.cells import folded
 from floodroute.search.graph import Graph
 from floodroute.search.workspace import full_tree
 

@@ -9,7 +9,7 @@ import numpy as np
 from floodroute.arrays import Ints, distinct
 from floodroute.flood.series import Layer
 from floodroute.flood.stretches import DRY, Stretches, deepest
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 
 
 class Sighting(NamedTuple):
@@ -56,7 +56,7 @@ class Closures:
         own = Stretches.concatenate([stretches for _, stretches in self.each_report])
         report = np.repeat(np.arange(len(self.each_report)), [len(stretches) for _, stretches in self.each_report])
         there, piece = water.between(own.start, own.end)
-        is_deeper = ((there.depth > own.depth[piece]) | there.bottomless) & ~own.bottomless[piece]
+        is_deeper = ((there.depth > own.depth[piece]) | there.may_be_deeper) & ~own.may_be_deeper[piece]
         under = np.bincount(piece, (there.end - there.start) * is_deeper, len(own)) >= own.end - own.start
         counting = set(report[~under].tolist())
         return [name for at, (name, _) in enumerate(self.each_report) if at not in counting]

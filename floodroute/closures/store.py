@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 
 from floodroute.closures.entries import PASSABLE, ROAD_LINE, SEEN_FOR_H
+from floodroute.closures.feature_file import Feature, FeatureFile, StoredFormat, new_feature, stamp, text_of
 from floodroute.closures.load import FORMAT_KEY, FORMAT_VERSIONS, SHIPMENTS_KEY, closures_of
 from floodroute.closures.model import Closures
 from floodroute.errors import InputError
-from floodroute.feature_file import Feature, FeatureFile, Format, new_feature, stamp, text_of
+from floodroute.messages.notices import Notices, Skipped
 from floodroute.network.model import Network
-from floodroute.notices import Notices, Skipped
-from floodroute.reading.cells import folded
-from floodroute.reading.geojson import table_of
+from floodroute.reading.formats.geojson import table_of
+from floodroute.reading.values.cells import folded
 
 _UNDO_DEPTH = 1000
 
@@ -27,7 +27,7 @@ def _version_for(features: list[Feature]) -> int:
     return 2 if any(each.get("expires") or folded(each.get("kind")) == PASSABLE for each in listed) else 1
 
 
-_FORMAT = Format("closures", FORMAT_KEY, FORMAT_VERSIONS, _version_for, lambda whole: SHIPMENTS_KEY not in whole)
+_FORMAT = StoredFormat("closures", FORMAT_KEY, FORMAT_VERSIONS, _version_for, lambda whole: SHIPMENTS_KEY not in whole)
 
 
 class ClosureStore:

@@ -8,8 +8,8 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.stretches import Stretches, deepest, ticks
-from floodroute.network.box_index import BoxIndex
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.box_index import BoxIndex
+from floodroute.network.geometry.lines import Lines
 
 _PAIRS_A_BATCH = 1 << 18
 _AREAS_A_BATCH = 1 << 13
@@ -37,15 +37,15 @@ class Segments:
     def ends(self, segment: Ints) -> tuple[Floats, Floats]:
         return self.lines.points[self.first[segment]], self.lines.points[self.first[segment] + 1]
 
-    def stretches(self, segment: Ints, low: Floats, high: Floats, depth: Floats, bottomless: Flags) -> Stretches:
+    def stretches(self, segment: Ints, low: Floats, high: Floats, depth: Floats, may_be_deeper: Flags) -> Stretches:
         """Water from the share `low` of each segment to the share `high`."""
         first, fractions = self.first[segment], self.lines.fractions
         start, end = (fractions[first] * (1 - share) + fractions[first + 1] * share for share in (low, high))
-        return Stretches.along(self.lines.owner[first], start, end, depth, bottomless)
+        return Stretches.along(self.lines.owner[first], start, end, depth, may_be_deeper)
 
     def not_under(self, water: Stretches) -> "Segments":
         """Those that are not wet from end to end."""
-        wet = replace(water, depth=np.zeros(len(water)), bottomless=np.zeros(len(water), bool)).coalesced()
+        wet = replace(water, depth=np.zeros(len(water)), may_be_deeper=np.zeros(len(water), bool)).coalesced()
         line, fractions = self.lines.owner[self.first], self.lines.fractions
         start, end = ticks(line, fractions[self.first]), ticks(line, fractions[self.first + 1])
         left = np.append(-1, wet.end)[np.searchsorted(wet.start, start, "right")] < end
@@ -76,14 +76,14 @@ class Segments:
 
 
 def deepest_first(
-    lines: Lines, boxes: Floats, depth: Floats, bottomless: Flags, cross: Callable[[Ints, Segments], Stretches]
+    lines: Lines, boxes: Floats, depth: Floats, may_be_deeper: Flags, cross: Callable[[Ints, Segments], Stretches]
 ) -> Stretches:
     """The deepest water of all the areas. `cross` gives the water that some of them put on some segments.
 
     A segment that deeper areas cover from end to end is not shown to the shallower ones.
     """
     found: list[Stretches] = []
-    for kind in (bottomless, ~bottomless):
+    for kind in (may_be_deeper, ~may_be_deeper):
         areas = np.flatnonzero(kind)
         areas = areas[np.argsort(-depth[areas], kind="stable")]
         segments, parts, unmerged = Segments.of(lines), [], 0

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Floats, Ints, ranges, sorting_order
-from floodroute.network.lines import Lines
-from floodroute.reading.crs import STRAIGHT_M, Move
+from floodroute.network.geometry.lines import Lines
+from floodroute.reading.coordinates.crs import STRAIGHT_M, Move
 from floodroute.search.compiled import kernel
 
 _BATCH_CELLS = 1 << 20
 _ON_BORDER = 1e-7  # of a cell
 
 
-class Pieces(NamedTuple):
+class CellCrossings(NamedTuple):
     """Pieces of lines, from the fraction `start` to `end`, and the cell that each lies in."""
 
     line: Ints
@@ -61,7 +61,7 @@ def straight_parts(lines: Lines, move: Move) -> Straight:
     return Straight(line[first], fraction[first], fraction[first + 1], points[first], points[first + 1])
 
 
-def cross_cells(lines: Lines, to_grid: Move, shape: tuple[int, int], tile: int) -> Iterator[Pieces]:
+def cross_cells(lines: Lines, to_grid: Move, shape: tuple[int, int], tile: int) -> Iterator[CellCrossings]:
     """Cut the lines at every cell border, in batches that follow the grid's tiles.
 
     Parts off the grid come first, uncut, with row -1. A piece along a border is given for both cells.
@@ -76,16 +76,16 @@ def cross_cells(lines: Lines, to_grid: Move, shape: tuple[int, int], tile: int) 
     leaves = _between(fraction[after], fraction[after + 1], leave[leave < 1])
     nowhere = np.full(len(before) + len(after), -1)
     off = line[np.append(before, after)], np.append(fraction[before], leaves), np.append(enters, fraction[after + 1])
-    yield Pieces(*off, nowhere, nowhere)
+    yield CellCrossings(*off, nowhere, nowhere)
 
     on = np.flatnonzero(enter < leave)
     on, done, room = on[sorting_order(tile_of[on])], 0, 2 * sum(shape) + 12  # the most pieces of one segment
     while True:
         size = room + min(_BATCH_CELLS, 4 * len(on))
         ints, shares = np.empty((3, size), np.int64), np.empty((2, size))
-        pieces = Pieces(ints[0], shares[0], shares[1], ints[1], ints[2])
+        pieces = CellCrossings(ints[0], shares[0], shares[1], ints[1], ints[2])
         taken, count = _cut(vertices, enter, leave, on[done:], *shape, pieces)
-        yield Pieces._make(column[:count] for column in pieces)
+        yield CellCrossings._make(column[:count] for column in pieces)
         if (done := done + taken) == len(on):
             return
 
@@ -114,7 +114,7 @@ def _clip(
 
 @kernel
 def _cut(
-    vertices: _Vertices, enter: Floats, leave: Floats, segments: Ints, rows: int, columns: int, out: Pieces
+    vertices: _Vertices, enter: Floats, leave: Floats, segments: Ints, rows: int, columns: int, out: CellCrossings
 ) -> tuple[int, int]:
     """Cut as many of the segments as there is room for. Gives how many that was, and the number of pieces."""
     points, count = vertices.points, 0

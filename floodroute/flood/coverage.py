@@ -10,16 +10,16 @@ from floodroute.flood.model import Flood
 from floodroute.flood.raster import RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer
+from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.network.model import Network
-from floodroute.notices import Notices, Skipped, some_of
-from floodroute.reading.crs import Bounds, bounds_meet, bounds_of, boxes_meeting
+from floodroute.reading.coordinates.crs import Bounds, bounds_meet, bounds_of, boxes_meeting
 
 
 def check_coverage(flood: Flood, network: Network) -> Notices:
     """Skip spare tiles and stray reports. Refuse if most are such, or if any other layer misses the network."""
     notices, meeting, missing = Notices(), [], []
     for series in flood.series:
-        layers: list[Layer] = [spell.layer for spell in series.spells if spell.layer.bounds is not None]
+        layers: list[Layer] = [timed.layer for timed in series.timed_layers if timed.layer.bounds is not None]
         if layers and bounds_meet(_bounds(layers), network.bounds):
             meeting.append(layers)
         elif layers:
@@ -31,10 +31,10 @@ def check_coverage(flood: Flood, network: Network) -> Notices:
         names = dict.fromkeys(Path(layer.source).name for layer in layers)
         reason = f"it lies off the network, around {_centre(_bounds(layers))}."
         notices.skip([Skipped(name, None, reason, name) for name in names])
-    for spell in (spell for series in flood.series for spell in series.spells if spell.speeds):
-        if not any(bounds_meet(grid.cells.bounds, network.bounds) for grid in spell.speeds):
+    for timed in (timed for series in flood.series for timed in series.timed_layers if timed.speeds):
+        if not any(bounds_meet(grid.cells.bounds, network.bounds) for grid in timed.speeds):
             raise InputError(
-                f"The velocities for {spell.layer.source} do not overlap the network. Check --velocity, and its CRS."
+                f"The velocities for {timed.layer.source} do not overlap the network. Check --velocity, and its CRS."
             )
     notices.skip([stray for layers in meeting for stray in _strays(layers, network)])
     return notices

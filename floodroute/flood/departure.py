@@ -6,9 +6,9 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.model import Flood
-from floodroute.notices import Notices
-from floodroute.reading.cells import folded
-from floodroute.reading.times import format_moment, is_clock, kind_of, parse_moment
+from floodroute.messages.notices import Notices
+from floodroute.reading.values.cells import folded
+from floodroute.reading.values.times import format_moment, is_clock, kind_of, parse_moment
 
 
 def is_now(at: object) -> bool:

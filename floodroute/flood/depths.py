@@ -8,9 +8,9 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
-from floodroute.reading.cells import NumberStyle, as_id, folded
-from floodroute.reading.headers import header_words
-from floodroute.reading.units import METRES_IN, UNIT_NAMES
+from floodroute.reading.tables.headers import header_words
+from floodroute.reading.values.cells import NumberStyle, as_id, folded
+from floodroute.reading.values.units import METRES_IN, UNIT_NAMES
 
 _UNIT = "|".join(sorted(map(re.escape, UNIT_NAMES), key=len, reverse=True))
 _NUMBER = r"\d(?:[\d.,]|[ '’](?=\d{3}))*(?:e[+-]?\d+)?|[.,]\d+"
@@ -29,7 +29,7 @@ WATER_CODES = (999.0, 9999.0)  # in place of a depth, for permanent water
 Depth = tuple[float, bool]  # metres, and whether that is only a lower bound
 
 
-class Span(NamedTuple):
+class CodeRange(NamedTuple):
     """The class codes from `least` to `greatest`."""
 
     least: float
@@ -76,28 +76,30 @@ def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] |
     parsed = {}
     for code, depth in pairs:
         try:
-            metres, bottomless, _ = parse_depth(depth, "m", NumberStyle("."))
+            metres, may_be_deeper, _ = parse_depth(depth, "m", NumberStyle("."))
         except ValueError:
             metres = np.nan
         if np.isnan(metres) or folded(as_id(code)) in parsed:
             raise InputError(f"--depth-classes: cannot use {code!r}. Give each code one depth, like 1=0.5,2=1.5,3=3.")
-        parsed[folded(as_id(code))] = (metres, bottomless)
+        parsed[folded(as_id(code))] = (metres, may_be_deeper)
     return parsed
 
 
-def class_ranges(classes: Mapping[str, Depth]) -> list[Span]:
+def class_ranges(classes: Mapping[str, Depth]) -> list[CodeRange]:
     """The codes that are written as 101-200, from the shallowest to the deepest."""
     found = [
         (re.fullmatch(r"(-?\d+\.?\d*) ?(?:[-~]|\.\.|to) ?(-?\d+\.?\d*)", code), depth)
         for code, depth in classes.items()
     ]
     spans = [
-        Span(min(map(float, ends.groups())), max(map(float, ends.groups())), depth) for ends, depth in found if ends
+        CodeRange(min(map(float, ends.groups())), max(map(float, ends.groups())), depth)
+        for ends, depth in found
+        if ends
     ]
     return sorted(spans, key=lambda span: span.depth[::-1])
 
 
-def in_ranges(spans: Sequence[Span], code: float) -> Depth | None:
+def in_ranges(spans: Sequence[CodeRange], code: float) -> Depth | None:
     """Where ranges overlap, the deepest counts."""
     return next((span.depth for span in reversed(spans) if span.holds(code)), None)
 

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
-from floodroute.network.line_index import boxes_of
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.line_index import boxes_of
+from floodroute.network.geometry.lines import Lines
 from floodroute.reading.gridded.cells import Lattice
 from floodroute.reading.gridded.grid import Grid, tile_window
 

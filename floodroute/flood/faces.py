@@ -6,20 +6,20 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, ranges, sorting_order
-from floodroute.flood.cells import Pieces, Straight, straight_parts
+from floodroute.flood.cells import CellCrossings, Straight, straight_parts
 from floodroute.flood.stretches import Stretches, deepest, sampled
-from floodroute.network.box_index import BoxIndex
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.box_index import BoxIndex
+from floodroute.network.geometry.lines import Lines
 from floodroute.reading.gridded.cells import Mesh
 
 _FACES_A_BATCH = 1 << 15
 _COARSE = 1024  # cells a side, of the grid that rules out the faces far from any line
 _ON_BORDER_M = 1e-6
 _SEAM_M = 0.01  # a gap between faces that is no wider is rounding
-_known: WeakKeyDictionary[Mesh, WeakKeyDictionary[Lines, tuple[Pieces, Pieces]]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Mesh, WeakKeyDictionary[Lines, tuple[CellCrossings, CellCrossings]]] = WeakKeyDictionary()
 
 
-def cross_faces(lines: Lines, mesh: Mesh) -> tuple[Pieces, Pieces]:
+def cross_faces(lines: Lines, mesh: Mesh) -> tuple[CellCrossings, CellCrossings]:
     """The parts off the mesh, and those in its cells. They are worked out once, for all the steps of a flood."""
     known = _known.setdefault(mesh, WeakKeyDictionary())
     if lines not in known:
@@ -27,7 +27,7 @@ def cross_faces(lines: Lines, mesh: Mesh) -> tuple[Pieces, Pieces]:
     return known[lines]
 
 
-def _crossed(lines: Lines, mesh: Mesh) -> tuple[Pieces, Pieces]:
+def _crossed(lines: Lines, mesh: Mesh) -> tuple[CellCrossings, CellCrossings]:
     parts, slack = straight_parts(lines, mesh.crs.from_lonlat), _ON_BORDER_M / mesh.crs.metres_per_unit
     found = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))]
     for ring, part in _pairs(mesh, parts, slack):
@@ -41,18 +41,18 @@ def _crossed(lines: Lines, mesh: Mesh) -> tuple[Pieces, Pieces]:
     start, end = (parts.low[part] * (1 - share) + parts.high[part] * share for share in (enter, leave))
     order = np.lexsort((start, parts.line[part]))
     row, column = np.divmod(mesh.cell[ring[order]], mesh.shape[1])
-    on = Pieces(parts.line[part[order]], start[order], end[order], row, column)
+    on = CellCrossings(parts.line[part[order]], start[order], end[order], row, column)
     return _off(lines, on), on
 
 
-def _off(lines: Lines, on: Pieces) -> Pieces:
+def _off(lines: Lines, on: CellCrossings) -> CellCrossings:
     count = len(on.line)
     covered = deepest([Stretches.along(on.line, on.start, on.end, np.ones(count), np.zeros(count, bool))])
     parts, _ = sampled(covered, Stretches.whole(np.arange(len(lines)), 0), 0)
     start, end = parts.fractions
     is_off = (parts.depth == 0) & (((end - start) * lines.metres[parts.line] > _SEAM_M) | (end - start == 1))
     nowhere = np.full(is_off.sum(), -1)
-    return Pieces(parts.line[is_off], start[is_off], end[is_off], nowhere, nowhere)
+    return CellCrossings(parts.line[is_off], start[is_off], end[is_off], nowhere, nowhere)
 
 
 def _pairs(mesh: Mesh, parts: Straight, slack: float) -> Iterator[tuple[Ints, Ints]]:

@@ -17,13 +17,13 @@ from floodroute.flood.interpret.from_table import Sheet, read_sheets
 from floodroute.flood.interpret.timing import family_of, steps_in_words
 from floodroute.flood.model import Flood
 from floodroute.flood.polygons import PolygonLayer
-from floodroute.notices import Message, Notices, say
+from floodroute.messages.notices import Message, Notices, say
 from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import check_scopes, for_file, split_scope
 from floodroute.reading import limits
 from floodroute.reading.gridded.bands import is_gridded
-from floodroute.reading.table import Table, skip_rejected
+from floodroute.reading.tables.table import Table, skip_rejected
 
 _MOST_STEPS_LISTED = 5
 
@@ -84,9 +84,9 @@ def _interpret(rasters: Rasters, sources: list[Source]) -> Flood:
         if isinstance(source, Sheet):
             content.speeds = rasters.speeds_for(source.evidence)
     series = arrange([(content, each.timing) for content, each in zip(contents, decisions, strict=True)], notices)
-    for spell in (spell for each in series if not each.moments for spell in each.spells):
-        if isinstance(spell.layer, PolygonLayer) and spell.layer.bounds is None:
-            notices.warn("{file} holds no features, so it puts no water anywhere.", file=spell.layer.source)
+    for timed in (timed for each in series if not each.moments for timed in each.timed_layers):
+        if isinstance(timed.layer, PolygonLayer) and timed.layer.bounds is None:
+            notices.warn("{file} holds no features, so it puts no water anywhere.", file=timed.layer.source)
     notices.layers = _lines([each for each in decisions if not each.timing.is_peak]) + rasters.lines
     dates = [date for each in decisions for date in each.timing.dates if isinstance(date, datetime)]
     starts = [source.evidence.start for source in sources if source.evidence.start is not None]

@@ -15,9 +15,9 @@ from floodroute.flood.raster import RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer, Series, merged
 from floodroute.flood.timeline import Window
-from floodroute.network.lines import Lines
-from floodroute.notices import Notices, some_of
-from floodroute.reading.times import Moment, check_comparable, format_moment
+from floodroute.messages.notices import Notices, some_of
+from floodroute.network.geometry.lines import Lines
+from floodroute.reading.values.times import Moment, check_comparable, format_moment
 
 
 class Flood:
@@ -39,7 +39,7 @@ class Flood:
         self.notices = notices
         self.dates = dates  # that the data carries, whether or not they are steps
         self.strict = strict
-        sources = some_of(spell.layer.source for each in series if each.moments for spell in each.spells)
+        sources = some_of(timed.layer.source for each in series if each.moments for timed in each.timed_layers)
         moments = check_comparable(sources, [moment for each in series for moment in each.moments])
         self.moments: list[Any] = sorted(set(moments))
         self.seconds: list[float] = [(moment - self.moments[0]).total_seconds() for moment in self.moments]
@@ -64,7 +64,7 @@ class Flood:
         return self if other == 0 else NotImplemented
 
     def __repr__(self) -> str:
-        return f"<Flood of {sum(len(each.spells) for each in self.series)} layers in {self.whole[1] + 1} steps>"
+        return f"<Flood of {sum(len(each.timed_layers) for each in self.series)} layers in {self.whole[1] + 1} steps>"
 
     @property
     def warnings(self) -> list[str]:
@@ -73,8 +73,10 @@ class Flood:
 
     @cached_property
     def has_current(self) -> bool:
-        spells = (spell for each in self.series for spell in each.spells)
-        return any(spell.speeds or (isinstance(spell.layer, RasterLayer) and spell.layer.speeds) for spell in spells)
+        timed_layers = (timed for each in self.series for timed in each.timed_layers)
+        return any(
+            timed.speeds or (isinstance(timed.layer, RasterLayer) and timed.layer.speeds) for timed in timed_layers
+        )
 
     @property
     def whole(self) -> Window:
@@ -85,26 +87,28 @@ class Flood:
 
     def reported_along(self, lines: Lines) -> JoinedFlood:
         """Only the water that people reported from the spot."""
-        spells = [spell for each in self.series for spell in each.spells if isinstance(spell.layer, ReportLayer)]
-        return JoinedFlood([Series([], spells)], lines)
+        timed_layers = [
+            timed for each in self.series for timed in each.timed_layers if isinstance(timed.layer, ReportLayer)
+        ]
+        return JoinedFlood([Series([], timed_layers)], lines)
 
     def layers_in(self, windows: Sequence[Window]) -> dict[Layer, list[bool]]:
         """The layers that count in any of these windows, and in which. A log is split into the reports that agree."""
         found: dict[Layer, list[bool]] = {}
-        spells = [spell for each in self.series for spell in each.spells]
+        timed_layers = [timed for each in self.series for timed in each.timed_layers]
         for at, window in enumerate(windows):
-            rasters = [each for each in spells if isinstance(each.layer, RasterLayer) and each.meets(window)]
-            for spell in merged([each._replace(speeds=()) for each in rasters]):
-                found.setdefault(spell.layer, [False] * len(windows))[at] = True
-        for spell in (spell for spell in spells if not isinstance(spell.layer, RasterLayer)):
-            counts = np.array([spell.meets(window) for window in windows])
-            if spell.is_log and isinstance(spell.layer, ReportLayer):
+            rasters = [each for each in timed_layers if isinstance(each.layer, RasterLayer) and each.meets(window)]
+            for timed in merged([each._replace(speeds=()) for each in rasters]):
+                found.setdefault(timed.layer, [False] * len(windows))[at] = True
+        for timed in (timed for timed in timed_layers if not isinstance(timed.layer, RasterLayer)):
+            counts = np.array([timed.meets(window) for window in windows])
+            if timed.is_log and isinstance(timed.layer, ReportLayer):
                 cohort = group_numbers(*np.packbits(counts, axis=0))
                 order = np.argsort(cohort, kind="stable")
                 for reports in np.split(order, np.flatnonzero(np.diff(cohort[order])) + 1):
-                    found[spell.layer.take(reports)] = counts[:, reports[0]].tolist()
+                    found[timed.layer.take(reports)] = counts[:, reports[0]].tolist()
             else:
-                found[spell.layer] = counts.tolist()
+                found[timed.layer] = counts.tolist()
         return {layer: counts for layer, counts in found.items() if any(counts)}
 
     def newest_date(self, now: float) -> float | None:

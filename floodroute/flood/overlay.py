@@ -27,7 +27,7 @@ class Water:
     assumed_dry: Flags  # bridges with water under them
 
 
-class Overlay:
+class FloodOnRoads:
     """Joins a flood to a network."""
 
     def __init__(self, network: Network, flood: Flood | None, rules: RoadRules) -> None:
@@ -73,7 +73,7 @@ class Overlay:
     def with_seals(self, timeline: Timeline) -> Timeline:
         """By line, and with water of unknown depth all through a tunnel for as long as a portal is wet."""
         cause, road = self._seals(timeline.water)
-        seals = Timeline(Stretches.whole(road, 0, bottomless=True), timeline.first[cause], timeline.last[cause])
+        seals = Timeline(Stretches.whole(road, 0, may_be_deeper=True), timeline.first[cause], timeline.last[cause])
         return Timeline.concatenate([timeline, seals]).by_line()
 
     def _is_under_deck(self, stretches: Stretches) -> Flags:

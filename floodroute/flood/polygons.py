@@ -10,9 +10,9 @@ import shapely
 from floodroute.arrays import Flags, Floats, Ints, Objects, ranges
 from floodroute.flood.areas import Segments, deepest_first
 from floodroute.flood.stretches import Stretches
-from floodroute.network.lines import Lines
-from floodroute.reading.crs import Bounds
-from floodroute.reading.positions import single_parts
+from floodroute.network.geometry.lines import Lines
+from floodroute.reading.coordinates.crs import Bounds
+from floodroute.reading.tables.positions import single_parts
 
 _PREPARED = threading.Lock()  # GEOS builds a prepared polygon's index on first use, unguarded
 _WORTH_AN_INDEX = 200  # vertices
@@ -27,22 +27,22 @@ class PolygonLayer:
     source: str
     polygons: Objects
     depth: Floats
-    bottomless: Flags
+    may_be_deeper: Flags
     bounds: Bounds | None  # of the dry features too; None if there are no features
 
     @classmethod
-    def of_shapes(cls, source: str, shapes: Objects, depth: Floats, bottomless: Flags) -> "PolygonLayer":
+    def of_shapes(cls, source: str, shapes: Objects, depth: Floats, may_be_deeper: Flags) -> "PolygonLayer":
         bounds = tuple(shapely.total_bounds(shapes).tolist()) if len(shapes) else None
-        wet = np.flatnonzero((depth > 0) | bottomless)
+        wet = np.flatnonzero((depth > 0) | may_be_deeper)
         polygons, row = repaired_polygons(shapes[wet])
-        return cls(source, polygons, depth[wet][row], bottomless[wet][row], bounds)
+        return cls(source, polygons, depth[wet][row], may_be_deeper[wet][row], bounds)
 
     @cached_property
     def boxes(self) -> Floats:
         return np.asarray(shapely.bounds(self.polygons)).reshape(-1, 4)
 
     def stretches(self, lines: Lines) -> Stretches:
-        return deepest_first(lines, self.boxes, self.depth, self.bottomless, self._cross)
+        return deepest_first(lines, self.boxes, self.depth, self.may_be_deeper, self._cross)
 
     def _cross(self, batch: Ints, segments: Segments) -> Stretches:
         """Cut each segment where it crosses a polygon's rings, then ask whether that holds the middle of each piece."""
@@ -70,7 +70,7 @@ class PolygonLayer:
         row = batch[np.concatenate([polygon[held], crossed])]
         low, high = (np.concatenate([side[held], along]) for side in (low, high))
         return segments.stretches(
-            np.concatenate([segment[held], crossing]), low, high, self.depth[row], self.bottomless[row]
+            np.concatenate([segment[held], crossing]), low, high, self.depth[row], self.may_be_deeper[row]
         )
 
 

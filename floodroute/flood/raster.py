@@ -7,17 +7,17 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood import depths
-from floodroute.flood.cells import Pieces, cross_cells
+from floodroute.flood.cells import CellCrossings, cross_cells
 from floodroute.flood.current import current_of
-from floodroute.flood.depths import Depth, Span
+from floodroute.flood.depths import CodeRange, Depth
 from floodroute.flood.dry_land import is_worth_sifting, not_plainly_dry
 from floodroute.flood.faces import cross_faces
 from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, moved_to, sampled
-from floodroute.network.lines import Lines
-from floodroute.reading.crs import Bounds
+from floodroute.messages import progress
+from floodroute.network.geometry.lines import Lines
+from floodroute.reading.coordinates.crs import Bounds
 from floodroute.reading.gridded.cells import Cells, Lattice, Mesh
 from floodroute.reading.gridded.grid import Grid, Read, Window
 
@@ -33,24 +33,24 @@ class Legend:
     nodata: Depth
     fill_up_to: float  # this, and anything less, is nodata too
     codes: Mapping[float, Depth] = field(default_factory=dict)
-    spans: Sequence[Span] = ()  # with any, a value above 0 that none holds is water of unknown depth
+    spans: Sequence[CodeRange] = ()  # with any, a value above 0 that none holds is water of unknown depth
 
     def depths(self, values: Floats) -> Depths:
         metres = depths.rounded(np.clip(values, 0, 1e30).astype(np.float64) * self.metres_per_unit)
-        bottomless = np.zeros(values.shape, bool)
+        may_be_deeper = np.zeros(values.shape, bool)
         for cells, meaning in (
             *([(values > 0, (0.0, True))] if self.spans else []),
             (self.is_nodata(values), self.nodata),
             *((span.holds(values), span.depth) for span in self.spans),
             *((values == c, m) for c, m in self.codes.items()),
         ):
-            metres[cells], bottomless[cells] = meaning
-        return metres, bottomless
+            metres[cells], may_be_deeper[cells] = meaning
+        return metres, may_be_deeper
 
     def is_plainly_dry(self, values: Floats) -> Flags:
         """Quicker than `depths`, and may miss some."""
-        metres, bottomless = self.depths(np.array([0, np.nan]))
-        at_zero, without_data = (metres == 0) & ~bottomless
+        metres, may_be_deeper = self.depths(np.array([0, np.nan]))
+        at_zero, without_data = (metres == 0) & ~may_be_deeper
         return np.asarray((at_zero & (values == 0)) | (without_data & np.isnan(values)))
 
     def is_nodata(self, values: Floats) -> Flags:
@@ -100,7 +100,9 @@ class RasterLayer:
             for pieces in batches if self.legend.nodata[0] == UNKNOWN else ():
                 metres, _ = self.legend.depths(self.grid.lookup(read, pieces.row, pieces.column))
                 parts.append(
-                    _holding(Pieces(*(column[metres == UNKNOWN] for column in pieces)), metres[metres == UNKNOWN])
+                    _holding(
+                        CellCrossings(*(column[metres == UNKNOWN] for column in pieces)), metres[metres == UNKNOWN]
+                    )
                 )
         return deepest(parts)
 
@@ -110,12 +112,12 @@ class RasterLayer:
 
         def depths_in(window: Window) -> Depths:
             values = read(window)
-            metres, bottomless = self.legend.depths(values)
+            metres, may_be_deeper = self.legend.depths(values)
             if self.ground and len((wet := np.nonzero(self._is_level(values)))[0]):
                 centres = self.cells.centres(wet[0] + window[0][0], wet[1] + window[1][0])
                 below = np.fmin.reduce([grid.at(centres) for grid in self.ground])
-                metres[wet], bottomless[wet] = self._difference(values[wet], below)
-            return metres, bottomless
+                metres[wet], may_be_deeper[wet] = self._difference(values[wet], below)
+            return metres, may_be_deeper
 
         with self.grid.store.opened() as read:
             yield depths_in
@@ -127,7 +129,7 @@ class RasterLayer:
         """Each level less the lowest ground under it, cut at the cells of both grids."""
         below, level = sampled(_values_along(self.ground, lines, -1), levels, np.inf)
         water = Stretches(below.start, below.end, *self._difference(levels.depth[level], -below.depth))
-        return water.take(water.wet & ~(water.bottomless & _is_sliver(water, levels, level)))
+        return water.take(water.wet & ~(water.may_be_deeper & _is_sliver(water, levels, level)))
 
     def _difference(self, level: Floats, ground: Floats) -> Depths:
         """Water over ground that is not known has no known depth."""
@@ -189,7 +191,7 @@ def _greatest_along_all(steps: Sequence[RasterLayer], lines: Lines) -> Stretches
         kept = cache(lambda grid: files.enter_context(grid.store.opened()))
         for pieces in batches:
 
-            def values_of(grid: Grid, pieces: Pieces = pieces) -> Floats:
+            def values_of(grid: Grid, pieces: CellCrossings = pieces) -> Floats:
                 read: Read = kept(grid) if len(steps) == 1 else grid.store.read
                 return grid.lookup(read, pieces.row, pieces.column)
 
@@ -197,31 +199,31 @@ def _greatest_along_all(steps: Sequence[RasterLayer], lines: Lines) -> Stretches
     return deepest(parts)
 
 
-def _greatest_in(steps: Sequence[RasterLayer], pieces: Pieces, values_of: Callable[[Grid], Floats]) -> Stretches:
+def _greatest_in(steps: Sequence[RasterLayer], pieces: CellCrossings, values_of: Callable[[Grid], Floats]) -> Stretches:
     water = _holding(pieces, np.zeros(len(pieces.line)))
-    depth, bottomless, is_unknown, current = water.depth, water.bottomless, water.bottomless, None
+    depth, may_be_deeper, is_unknown, current = water.depth, water.may_be_deeper, water.may_be_deeper, None
     speed_in = lru_cache(1)(lambda grids: np.fmax.reduce([values_of(grid) for grid in grids]))
     for done, step in enumerate(steps, 1):
         if len(steps) > 1:
             progress.report(f"Joining step {done:,} of {len(steps):,} to the roads")
         metres, is_bound = step.legend.depths(values_of(step.grid))
-        depth, bottomless, is_unknown = (
+        depth, may_be_deeper, is_unknown = (
             np.maximum(depth, metres),
-            bottomless | is_bound,
+            may_be_deeper | is_bound,
             is_unknown | (metres == UNKNOWN),
         )
         if step.speeds:
             own = current_of(metres, speed_in(step.speeds))
             current = own if current is None else np.maximum(current, own)
-    depth[is_unknown & (depth == 0) & ~bottomless] = UNKNOWN
-    return Stretches(water.start, water.end, depth, bottomless, current)
+    depth[is_unknown & (depth == 0) & ~may_be_deeper] = UNKNOWN
+    return Stretches(water.start, water.end, depth, may_be_deeper, current)
 
 
 def _not_dry(water: Stretches) -> Stretches:
-    return water.take((water.depth != 0) | water.bottomless).coalesced()
+    return water.take((water.depth != 0) | water.may_be_deeper).coalesced()
 
 
-def _crossed(cells: Cells, lines: Lines) -> tuple[Stretches, Iterator[Pieces]]:
+def _crossed(cells: Cells, lines: Lines) -> tuple[Stretches, Iterator[CellCrossings]]:
     """What lies off the cells, as unknown; and in batches, what lies in them."""
     if isinstance(cells, Mesh):
         batches = iter(cross_faces(lines, cells))
@@ -231,7 +233,7 @@ def _crossed(cells: Cells, lines: Lines) -> tuple[Stretches, Iterator[Pieces]]:
     return _holding(off, np.full(len(off.line), UNKNOWN)), batches
 
 
-def _holding(pieces: Pieces, values: Floats) -> Stretches:
+def _holding(pieces: CellCrossings, values: Floats) -> Stretches:
     return Stretches.along(pieces.line, pieces.start, pieces.end, values, np.zeros(len(values), bool))
 
 

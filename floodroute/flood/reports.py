@@ -8,9 +8,9 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.areas import Segments, deepest_first
 from floodroute.flood.stretches import Stretches
-from floodroute.network.lines import Lines
-from floodroute.reading.crs import GEOD, Bounds, bounds_of, metres_per_degree
-from floodroute.reading.table import Table
+from floodroute.network.geometry.lines import Lines
+from floodroute.reading.coordinates.crs import GEOD, Bounds, bounds_of, metres_per_degree
+from floodroute.reading.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class ReportLayer:
     centres: Floats
     radius_m: Floats
     depth: Floats
-    bottomless: Flags
+    may_be_deeper: Flags
 
     @property
     def source(self) -> str:
@@ -29,7 +29,7 @@ class ReportLayer:
 
     @property
     def wet(self) -> Flags:
-        return (self.depth > 0) | self.bottomless
+        return (self.depth > 0) | self.may_be_deeper
 
     @cached_property
     def reach(self) -> Floats:
@@ -47,12 +47,12 @@ class ReportLayer:
         return bounds_of(self.boxes.reshape(-1, 2)) if len(self.centres) else None
 
     def take(self, keep: Flags | Ints) -> "ReportLayer":
-        columns = {name: getattr(self, name)[keep] for name in ("centres", "radius_m", "depth", "bottomless")}
+        columns = {name: getattr(self, name)[keep] for name in ("centres", "radius_m", "depth", "may_be_deeper")}
         return replace(self, origin=self.origin.take(keep), **columns)
 
     def stretches(self, lines: Lines) -> Stretches:
         wet = self.take(self.wet)
-        return deepest_first(lines, wet.boxes, wet.depth, wet.bottomless, lambda *batch: wet._cross(*batch)[0])
+        return deepest_first(lines, wet.boxes, wet.depth, wet.may_be_deeper, lambda *batch: wet._cross(*batch)[0])
 
     def stretches_of_each(self, lines: Lines) -> tuple[Stretches, Ints]:
         """Every report's own water, under that of others or not, and the report of each stretch."""
@@ -74,5 +74,5 @@ class ReportLayer:
         hit = (room >= 0) & (low <= high)
         report = report[hit]
         return segments.stretches(
-            segment[hit], low[hit], high[hit], self.depth[report], self.bottomless[report]
+            segment[hit], low[hit], high[hit], self.depth[report], self.may_be_deeper[report]
         ), report

@@ -12,7 +12,7 @@ from floodroute.flood.raster import Envelope, RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.stretches import UNKNOWN, Stretches
 from floodroute.flood.timeline import Window
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 from floodroute.reading.gridded.cells import Mesh
 from floodroute.reading.gridded.grid import Grid
 
@@ -31,7 +31,7 @@ class MissingPages:
 Layer = PolygonLayer | ReportLayer | RasterLayer | Envelope | MissingPages
 
 
-class Spell(NamedTuple):
+class TimedLayer(NamedTuple):
     """A layer counts from the step `first` to the step `last`. A log of reports has these for each report.
 
     `speeds` give its current, where that is on cells of its own. A peak counts only where all those steps do.
@@ -62,34 +62,34 @@ class Series(NamedTuple):
     """One source of water, in steps of its own. Without moments it has one step, which holds always."""
 
     moments: list[Any]
-    spells: list[Spell]
+    timed_layers: list[TimedLayer]
 
     def among(self, step_of: dict[Any, int]) -> "Series":
         """In the steps of a whole flood. Where that has a step that this lacks, those on either side count."""
         own = np.array([step_of[moment] for moment in self.moments], np.int32)
         first = np.append(0, own[:-1] + 1).astype(np.int32)
         last = np.append(own[1:] - 1, max(len(step_of) - 1, 0)).astype(np.int32)
-        spells = [
+        timed_layers = [
             each._replace(first=own[each.first], last=own[each.last])
             if each.is_peak
             else each._replace(first=first[each.first], last=last[each.last])
-            for each in self.spells
+            for each in self.timed_layers
         ]
-        return Series(self.moments, spells)
+        return Series(self.moments, timed_layers)
 
     @property
-    def looks_away(self) -> bool:
+    def has_changing_coverage(self) -> bool:
         """Whether a step may fail to observe ground that an earlier one did."""
-        areas = [spell for spell in self.spells if not spell.is_log and not spell.is_peak]
-        rasters = [spell.layer for spell in areas if isinstance(spell.layer, RasterLayer)]
+        areas = [timed for timed in self.timed_layers if not timed.is_log and not timed.is_peak]
+        rasters = [timed.layer for timed in areas if isinstance(timed.layer, RasterLayer)]
         covered: dict[int, set[object]] = {}
-        for spell in areas:
-            if isinstance(spell.layer, RasterLayer):
-                cells = spell.layer.cells
-                covered.setdefault(int(spell.first), set()).add(
+        for timed in areas:
+            if isinstance(timed.layer, RasterLayer):
+                cells = timed.layer.cells
+                covered.setdefault(int(timed.first), set()).add(
                     cells if isinstance(cells, Mesh) else cells.outline.tobytes()
                 )
-        if len(self.moments) < 2 or not any(spell.knows_its_limits for spell in self.spells):
+        if len(self.moments) < 2 or not any(timed.knows_its_limits for timed in self.timed_layers):
             return False
         return (
             len(rasters) < len(areas)
@@ -98,17 +98,17 @@ class Series(NamedTuple):
         )
 
 
-def merged(spells: Sequence[Spell]) -> list[Spell]:
+def merged(timed_layers: Sequence[TimedLayer]) -> list[TimedLayer]:
     """With the steps that lie on the same cells as one. It serves where only the worst of them all counts."""
-    groups: dict[object, list[Spell]] = {}
-    for at, spell in enumerate(spells):
-        layer = spell.layer
-        is_plain = isinstance(layer, RasterLayer) and not (layer.ground or spell.speeds)
-        groups.setdefault(layer.cells if is_plain and isinstance(layer, RasterLayer) else at, []).append(spell)
+    groups: dict[object, list[TimedLayer]] = {}
+    for at, timed in enumerate(timed_layers):
+        layer = timed.layer
+        is_plain = isinstance(layer, RasterLayer) and not (layer.ground or timed.speeds)
+        groups.setdefault(layer.cells if is_plain and isinstance(layer, RasterLayer) else at, []).append(timed)
     return [
         group[0]
         if len(group) == 1
-        else Spell(
+        else TimedLayer(
             Envelope(tuple(each.layer for each in group if isinstance(each.layer, RasterLayer))),
             min(each.first for each in group),
             max(each.last for each in group),

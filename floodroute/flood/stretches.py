@@ -25,31 +25,31 @@ def ticks(line: Ints, fraction: Floats) -> Ints:
 class Stretches:
     """Stretches from tick `start` to tick `end`. What they do not cover is dry.
 
-    `bottomless` marks a depth that is only a lower bound. Stretches from `deepest` are sorted and disjoint.
+    `may_be_deeper` marks a depth that is only a lower bound. Stretches from `deepest` are sorted and disjoint.
     `current` has a row from `current_of` for each, if any is known.
     """
 
     start: Ints
     end: Ints
     depth: Floats
-    bottomless: Flags
+    may_be_deeper: Flags
     current: Floats | None = None
 
     @classmethod
-    def along(cls, line: Ints, start: Floats, end: Floats, depth: Floats, bottomless: Flags) -> "Stretches":
+    def along(cls, line: Ints, start: Floats, end: Floats, depth: Floats, may_be_deeper: Flags) -> "Stretches":
         """From fractions of lines. Water that only touches a line gets a stretch of one tick."""
         first = np.minimum(ticks(line, start), ticks(line, np.ones(len(line))) - 1)
-        return cls(first, np.maximum(ticks(line, end), first + 1), depth, bottomless)
+        return cls(first, np.maximum(ticks(line, end), first + 1), depth, may_be_deeper)
 
     @classmethod
-    def whole(cls, lines: Ints, depth: float, *, bottomless: bool = False) -> "Stretches":
+    def whole(cls, lines: Ints, depth: float, *, may_be_deeper: bool = False) -> "Stretches":
         """One depth all along these lines."""
         count = len(lines)
-        return cls.along(lines, np.zeros(count), np.ones(count), np.full(count, depth), np.full(count, bottomless))
+        return cls.along(lines, np.zeros(count), np.ones(count), np.full(count, depth), np.full(count, may_be_deeper))
 
     @classmethod
     def concatenate(cls, parts: Sequence["Stretches"]) -> "Stretches":
-        columns = ((part.start, part.end, part.depth, part.bottomless) for part in (DRY, *parts))
+        columns = ((part.start, part.end, part.depth, part.may_be_deeper) for part in (DRY, *parts))
         whole = cls(*map(np.concatenate, zip(*columns, strict=True)))
         if all(part.current is None for part in parts):
             return whole
@@ -65,7 +65,7 @@ class Stretches:
     def _like(self, which: Flags | Ints, start: Ints, end: Ints) -> "Stretches":
         """The water of some of these, between other ticks."""
         current = None if self.current is None else self.current[which]
-        return Stretches(start, end, self.depth[which], self.bottomless[which], current)
+        return Stretches(start, end, self.depth[which], self.may_be_deeper[which], current)
 
     @cached_property
     def line(self) -> Ints:
@@ -78,7 +78,7 @@ class Stretches:
 
     @property
     def wet(self) -> Flags:
-        return (self.depth > 0) | self.bottomless
+        return (self.depth > 0) | self.may_be_deeper
 
     def within(self, line: Ints, start: Floats, end: Floats) -> tuple["Stretches", Ints]:
         """The parts of these disjoint stretches that lie on each leg of a line, and the leg of each part."""
@@ -96,7 +96,7 @@ class Stretches:
 
     def coalesced(self) -> "Stretches":
         """With each run of equal stretches, end to end, as one."""
-        first = run_starts(self.depth, self.bottomless, *(() if self.current is None else self.current.T))
+        first = run_starts(self.depth, self.may_be_deeper, *(() if self.current is None else self.current.T))
         first[1:] |= self.start[1:] != self.end[:-1]
         return self._like(first, self.start[first], self.end[np.roll(first, -1)])
 
@@ -109,14 +109,14 @@ def deepest(parts: Sequence[Stretches]) -> Stretches:
     everything = Stretches.concatenate(parts)
     cuts, first, last = _cut_up(everything)
     depth = _greatest_over(len(cuts), first, last, everything.depth)
-    bottomless = _times_covered(len(cuts), first[everything.bottomless], last[everything.bottomless]) > 0
+    may_be_deeper = _times_covered(len(cuts), first[everything.may_be_deeper], last[everything.may_be_deeper]) > 0
     covered = np.flatnonzero(depth > -np.inf)
     current = None
     if everything.current is not None:
         current, moving = still(len(covered)), everything.current[:, SPEED] > 0
         for column, values in enumerate(everything.current[moving].T.astype(np.float64)):
             current[:, column] = _greatest_over(len(cuts), first[moving], last[moving], values)[covered].clip(0)
-    return Stretches(cuts[covered], cuts[covered + 1], depth[covered], bottomless[covered], current).coalesced()
+    return Stretches(cuts[covered], cuts[covered + 1], depth[covered], may_be_deeper[covered], current).coalesced()
 
 
 def sampled(values: Stretches, where: Stretches, otherwise: float) -> tuple[Stretches, Ints]:

@@ -20,22 +20,22 @@ import numpy as np
 import pyproj
 import shapely
 
+from floodroute.disk.files import cache_folder, replacing
 from floodroute.errors import InputError
-from floodroute.files import cache_folder, replacing
-from floodroute.network.details import Barriers, Details, FormerEdges, Landmarks, NamedLines, TurnBans
-from floodroute.network.lines import Lines
+from floodroute.messages.notices import Message, Notices, say
+from floodroute.network.details import Barriers, Details, FormerEdges, NamedLines, PointsOfInterest, TurnBans
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.network.roads import Roads, Tags
-from floodroute.notices import Message, Notices, say
-from floodroute.reading.formats import companions
-from floodroute.reading.table import objects
+from floodroute.reading.formats.catalogue import companions
+from floodroute.reading.tables.table import objects
 
 WORTH_CACHING_BYTES = 1 << 18
 ENTRIES_KEPT = 12
 UNREADABLE = OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile
 _CLASSES = {
     each.__name__: each
-    for each in (Roads, Tags, Lines, Details, Barriers, FormerEdges, Landmarks, NamedLines, TurnBans)
+    for each in (Roads, Tags, Lines, Details, Barriers, FormerEdges, PointsOfInterest, NamedLines, TurnBans)
 }
 
 

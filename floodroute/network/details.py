@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 
 
 def _none(dtype: type = np.int64, *width: int) -> Objects:
@@ -49,7 +49,7 @@ class FormerEdges:
 
 
 @dataclass(frozen=True)
-class Landmarks:
+class PointsOfInterest:
     """Named points. `kind` is address, hospital, fire_station, shelter, or a kind of place such as town."""
 
     kind: Objects = _none(object)
@@ -72,6 +72,6 @@ class Details:
     barriers: Barriers = field(default_factory=Barriers)
     bans: TurnBans = field(default_factory=TurnBans)
     ferries: NamedLines = field(default_factory=NamedLines)
-    landmarks: Landmarks = field(default_factory=Landmarks)
+    points_of_interest: PointsOfInterest = field(default_factory=PointsOfInterest)
     rivers: NamedLines = field(default_factory=NamedLines)
     lakes: NamedLines = field(default_factory=NamedLines)  # rings: shores run anticlockwise, and islands clockwise

@@ -2,16 +2,16 @@
 
 from floodroute.errors import InputError
 from floodroute.network.cache import cached
-from floodroute.network.graphml import read_graphml
 from floodroute.network.model import Network
-from floodroute.network.tabular import read_roads
+from floodroute.network.readers.graphml import read_graphml
+from floodroute.network.readers.tabular import read_roads
 from floodroute.options.inputs import NetworkOptions
 from floodroute.options.per_file import for_file
 from floodroute.reading import limits
-from floodroute.reading.crs import WGS84, parse_crs
-from floodroute.reading.in_memory import as_path, data_of
-from floodroute.reading.layers import require_arrow
-from floodroute.reading.positions import CrsOption
+from floodroute.reading.coordinates.crs import WGS84, parse_crs
+from floodroute.reading.formats.in_memory import as_path, data_of
+from floodroute.reading.formats.layers import require_arrow
+from floodroute.reading.tables.positions import CrsOption
 
 
 def load_network(options: NetworkOptions) -> Network:

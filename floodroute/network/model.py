@@ -11,14 +11,14 @@ import shapely
 
 from floodroute.arrays import Floats, Ints, Objects, distinct, offsets_of, ranges, rank_in_group, sorting_order
 from floodroute.errors import InputError
+from floodroute.messages.notices import Notices
 from floodroute.network.details import Details
-from floodroute.network.line_index import LineIndex
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.line_index import LineIndex
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.roads import Roads
-from floodroute.network.tags import importance
-from floodroute.notices import Notices
-from floodroute.reading.cells import as_id
-from floodroute.reading.crs import Bounds, Crs, bounds_of, local_plane
+from floodroute.network.tagging.tags import importance
+from floodroute.reading.coordinates.crs import Bounds, Crs, bounds_of, local_plane
+from floodroute.reading.values.cells import as_id
 
 _MOST_KEPT = 32
 _ANYWHERE_M = 20_000.0  # a margin so wide is that of a shape which may bend round anything

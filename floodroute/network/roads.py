@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects, group_numbers, rank_in_group, run_starts
-from floodroute.network.lines import Lines, position_keys, shape_keys
+from floodroute.network.geometry.lines import Lines, position_keys, shape_keys
 
 TWO_WAY, FORWARD, BACKWARD = 0, 1, -1
 

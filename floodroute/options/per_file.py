@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from floodroute.errors import InputError
-from floodroute.notices import some_of
+from floodroute.messages.notices import some_of
 from floodroute.options.declare import Declared, declared
 
 Group = TypeVar("Group")

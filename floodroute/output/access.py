@@ -7,13 +7,13 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.output.records import Draw, Record, notices_record, place_record, setting_record, stretch_record
-from floodroute.supply.access import Access, head_count
+from floodroute.supply.access import AccessSurvey, head_count
 from floodroute.supply.matrix import Matrix
 
 _STATUS = np.array(["served", "served", "cut off", "flooded", "cut off when dry"], object)  # by Standing
 
 
-def access_summary(access: Access, *, draw: Draw | None = None, lang: str = "en") -> Record:
+def access_summary(access: AccessSurvey, *, draw: Draw | None = None, lang: str = "en") -> Record:
     """All but the places."""
     return {
         **setting_record(access.router, access.departure),
@@ -35,11 +35,11 @@ def access_summary(access: Access, *, draw: Draw | None = None, lang: str = "en"
     }
 
 
-def access_record(access: Access) -> Record:
+def access_record(access: AccessSurvey) -> Record:
     return access_summary(access) | {"places": place_rows(access)}
 
 
-def facility_rows(access: Access) -> list[Record]:
+def facility_rows(access: AccessSurvey) -> list[Record]:
     count = len(access.facilities.places)
     now, dry = (np.bincount(each + 1, access.weights, count + 1)[1:] for each in (access.facility, access.dry_facility))
     return [
@@ -53,7 +53,7 @@ def facility_rows(access: Access) -> list[Record]:
     ]
 
 
-def place_rows(access: Access) -> list[Record]:
+def place_rows(access: AccessSurvey) -> list[Record]:
     people, home = access.people, access.typical_homes
     names = np.array([*access.facilities.names, None], object)
     columns: dict[str, Any] = {

@@ -2,7 +2,7 @@
 
 import heapq
 
-from floodroute.notices import some_of
+from floodroute.messages.notices import some_of
 from floodroute.output.terminal import Columns, Record, minutes_text, setting_text, show, show_columns
 from floodroute.output.units import distance_text
 

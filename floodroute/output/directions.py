@@ -3,9 +3,9 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+from floodroute.messages.notices import say, some_of
 from floodroute.network.model import Network
-from floodroute.network.snap import Place
-from floodroute.notices import say, some_of
+from floodroute.network.places.snap import Place
 from floodroute.output.language import translate
 from floodroute.output.units import clock_text, distance_text
 from floodroute.routing.handover import Handover

@@ -2,22 +2,22 @@
 
 from pathlib import Path
 
-from floodroute import progress
 from floodroute.backups.trip_plan import TripPlan
-from floodroute.files import write_bytes
+from floodroute.disk.files import write_bytes
+from floodroute.disk.plain_paths import plain_folder
+from floodroute.messages import progress
 from floodroute.options.maps import MapOptions
 from floodroute.output import formats
 from floodroute.output.map.page import result_page
 from floodroute.output.tables import Result, features_of
-from floodroute.plain_paths import plain_folder
-from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.dispatch import DispatchPlan
 
 SUFFIXES = (".html", ".geojson", ".gpkg", ".csv", ".gpx")
 
 
 def suffixes_for(kind: type) -> list[str]:
     """GPX holds only routes."""
-    return [each for each in SUFFIXES if each != ".gpx" or issubclass(kind, TripPlan | Dispatch)]
+    return [each for each in SUFFIXES if each != ".gpx" or issubclass(kind, TripPlan | DispatchPlan)]
 
 
 def write(result: Result, path: Path, options: MapOptions) -> None:

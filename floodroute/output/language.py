@@ -4,7 +4,7 @@ import json
 from functools import cache
 from pathlib import Path
 
-from floodroute.notices import Message
+from floodroute.messages.notices import Message
 
 ASSETS = Path(__file__).parent / "assets"
 

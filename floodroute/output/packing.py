@@ -5,7 +5,7 @@ import base64
 import numpy as np
 
 from floodroute.arrays import Floats, Ints, Objects
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 from floodroute.search.compiled import kernel
 
 

@@ -11,9 +11,9 @@ from floodroute.arrays import Floats, tidy
 from floodroute.backups.survival import SharedStretch, Survival, shares_with_first
 from floodroute.backups.trip_plan import TripPlan
 from floodroute.errors import NoRouteError
+from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
-from floodroute.network.snap import Place
-from floodroute.notices import Notices
+from floodroute.network.places.snap import Place
 from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, sighting_texts
 from floodroute.output.language import translate
 from floodroute.output.packing import pack_indices
@@ -22,7 +22,7 @@ from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
-from floodroute.supply.dispatch import Dispatch, Shipment, Unmet
+from floodroute.supply.dispatch import DispatchPlan, Shipment, Unmet
 from floodroute.supply.isolation import Stretch
 
 Record = dict[str, Any]
@@ -160,7 +160,7 @@ def _rounded(profile: Profile) -> list[list[Any]]:
     return [[round(start, 1), round(end, 1), *rest] for start, end, *rest in profile]
 
 
-def dispatch_record(dispatch: Dispatch, *, draw: Draw | None = None, lang: str = "en") -> Record:
+def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, lang: str = "en") -> Record:
     network = dispatch.router.network
     work_out_together((route for each in dispatch.shipments for route in each.routes + each.backups), steps=True)
     ends = {
@@ -201,7 +201,7 @@ def stretch_record(rank: int, stretch: Stretch, draw: Draw | None) -> Record:
     return record
 
 
-def unmet_record(dispatch: Dispatch, unmet: Unmet, lang: str = "en") -> Record:
+def unmet_record(dispatch: DispatchPlan, unmet: Unmet, lang: str = "en") -> Record:
     nearest = unmet.nearest and {
         "lat": round(unmet.nearest[0][1], 7),
         "lon": round(unmet.nearest[0][0], 7),
@@ -219,7 +219,7 @@ def unmet_record(dispatch: Dispatch, unmet: Unmet, lang: str = "en") -> Record:
     }
 
 
-def _shipment_record(dispatch: Dispatch, shipment: Shipment, draw: Draw | None, lang: str) -> Record:
+def _shipment_record(dispatch: DispatchPlan, shipment: Shipment, draw: Draw | None, lang: str) -> Record:
     best = shipment.routes[0]
     return {
         "supply": dispatch.depots.names[shipment.supply],

@@ -4,17 +4,17 @@ import json
 from pathlib import Path
 
 from floodroute.backups.trip_plan import TripPlan
+from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError
-from floodroute.files import check_outputs, write_bytes
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, terminal
 from floodroute.output.access import access_record
 from floodroute.output.formats import csv_text
 from floodroute.output.sheets.jobs import job_of_trip, jobs_of_dispatch
 from floodroute.output.sheets.page import sheets_html
-from floodroute.scenarios.sweep import JOURNAL, Answer, Outcome, Sweep, file_name
-from floodroute.supply.access import Access
-from floodroute.supply.dispatch import Dispatch
+from floodroute.scenarios.sweep import JOURNAL, Answer, CaseResult, Sweep, file_name
+from floodroute.supply.access import AccessSurvey
+from floodroute.supply.dispatch import DispatchPlan
 
 RESULTS, REACH = "results.csv", "reach.csv"
 
@@ -36,7 +36,7 @@ def prepare_folder(sweep: Sweep) -> None:
 
 
 def render_case(result: Answer, kind: str, lang: str) -> bytes:
-    if isinstance(result, Access):
+    if isinstance(result, AccessSurvey):
         if kind == "json":
             return json.dumps(access_record(result)).encode()
     elif kind == "json":
@@ -44,11 +44,13 @@ def render_case(result: Answer, kind: str, lang: str) -> bytes:
             records.trip_record(result) if isinstance(result, TripPlan) else records.dispatch_record(result)
         ).encode()
     elif kind == "sheets":
-        return sheets_html(jobs_of_dispatch(result) if isinstance(result, Dispatch) else [job_of_trip(result)], lang)
+        return sheets_html(
+            jobs_of_dispatch(result) if isinstance(result, DispatchPlan) else [job_of_trip(result)], lang
+        )
     return export.render(result, f".{kind}", MapOptions(lang=lang))
 
 
-def write_tables(sweep: Sweep, outcomes: list[Outcome]) -> list[Path]:
+def write_tables(sweep: Sweep, outcomes: list[CaseResult]) -> list[Path]:
     """One row a case; and one row a site, with its share of the cases that did not fail."""
     done = [outcome for outcome in outcomes if not outcome.error]
     counts = [sum(outcome.reached[at] for outcome in done) for at in range(len(sweep.site_names))]
@@ -67,7 +69,7 @@ def write_tables(sweep: Sweep, outcomes: list[Outcome]) -> list[Path]:
     return [sweep.folder / name for name in tables]
 
 
-def show(outcomes: list[Outcome]) -> None:
+def show(outcomes: list[CaseResult]) -> None:
     rows = _rows(outcomes)
     headers = [name for name in list(rows[0])[1:] if any(row[name] is not None for row in rows)]
     cells = (["" if row[name] is None else row[name] for name in headers] for row in rows)
@@ -76,7 +78,7 @@ def show(outcomes: list[Outcome]) -> None:
     )
 
 
-def _rows(outcomes: list[Outcome]) -> list[records.Record]:
+def _rows(outcomes: list[CaseResult]) -> list[records.Record]:
     measures = list(dict.fromkeys(name for outcome in outcomes for name in outcome.measures))
     return [
         {"case": each.name, "flood": each.flood, "vehicle": each.vehicle, "at": each.at}

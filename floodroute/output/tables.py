@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from floodroute.backups.trip_plan import TripPlan
+from floodroute.network.places.snap import Place
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
-from floodroute.network.snap import Place
-from floodroute.network.tags import as_columns
+from floodroute.network.tagging.tags import as_columns
 from floodroute.output import records
 from floodroute.output.access import facility_rows, place_rows
 from floodroute.output.directions import sighting_texts
@@ -18,11 +18,11 @@ from floodroute.output.records import Record
 from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
-from floodroute.supply.access import Access, head_count
-from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.access import AccessSurvey, head_count
+from floodroute.supply.dispatch import DispatchPlan
 from floodroute.supply.isolation import Stretch
 
-Result = TripPlan | Dispatch | RoadDepths | Access
+Result = TripPlan | DispatchPlan | RoadDepths | AccessSurvey
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,9 @@ class Features:
 def features_of(result: Result, *, empty_too: bool = False) -> list[Features]:
     if isinstance(result, TripPlan):
         layers = [_routes([({}, route) for route in result.routes], result.router)]
-    elif isinstance(result, Dispatch):
+    elif isinstance(result, DispatchPlan):
         layers = _dispatch_layers(result)
-    elif isinstance(result, Access):
+    elif isinstance(result, AccessSurvey):
         layers = _access_layers(result)
     else:
         layers = [_roads(result)]
@@ -80,7 +80,7 @@ def _routes(routes: list[tuple[Record, Route]], router: Router) -> Features:
     )
 
 
-def _dispatch_layers(dispatch: Dispatch) -> list[Features]:
+def _dispatch_layers(dispatch: DispatchPlan) -> list[Features]:
     depots, sites = dispatch.depots, dispatch.sites
     routes = [
         (
@@ -107,7 +107,7 @@ def _dispatch_layers(dispatch: Dispatch) -> list[Features]:
     ]
 
 
-def _access_layers(access: Access) -> list[Features]:
+def _access_layers(access: AccessSurvey) -> list[Features]:
     people, homes = access.people, access.people.homes
     shapes = [
         shape or _point(homes[home])

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from floodroute.notices import some_of
+from floodroute.messages.notices import some_of
 from floodroute.output.text_table import table_lines
 from floodroute.output.units import distance_text
 

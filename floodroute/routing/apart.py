@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from floodroute.arrays import Flags, Ints, components
-from floodroute.network.access import BARRED, Traveller
-from floodroute.network.layout import Layout
-from floodroute.network.snap import Place
-from floodroute.notices import say, some_of
+from floodroute.messages.notices import say, some_of
+from floodroute.network.driving.layout import Layout
+from floodroute.network.places.snap import Place
+from floodroute.network.tagging.permissions import BARRED, Traveller
 from floodroute.routing.conditions import Conditions
 from floodroute.search.graph import Graph
 from floodroute.search.workspace import reachable

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from floodroute import progress
 from floodroute.arrays import Ints
+from floodroute.messages import progress
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.loops import without_idle_loops
@@ -34,7 +34,7 @@ class Found:
 
 
 class Approach:
-    """Searches to one destination, in one thread. They share its reverse tree. `diverse` fears the `hazards`.
+    """Searches to one destination, in one thread. They share its reverse tree. `diverse` avoids the `hazards`.
 
     With paths `beside` it, `diverse` looks for backups for those too.
     """

@@ -10,16 +10,16 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.closures.model import Closures
 from floodroute.flood.current import SPEED
-from floodroute.flood.overlay import Overlay, Water
+from floodroute.flood.overlay import FloodOnRoads, Water
 from floodroute.flood.stretches import UNKNOWN, Stretches
-from floodroute.network.layout import Layout
+from floodroute.network.driving.layout import Layout
 from floodroute.network.model import Network
-from floodroute.network.snap import Place
+from floodroute.network.places.snap import Place
 from floodroute.options.routing import RoadRules
 from floodroute.routing.guidance import Guidance
-from floodroute.search.amended import Amender
+from floodroute.routing.vehicles import CLASSES, Vehicle
 from floodroute.search.graph import Graph
-from floodroute.vehicles import CLASSES, Vehicle
+from floodroute.search.patched import GraphPatcher
 
 HAIRLINE_M = 0.001  # an unobserved gap no wider than this is the rounding between two tiles
 Profile = list[tuple[float, float, float | None, bool]]
@@ -79,7 +79,7 @@ def grade(
     depth = np.zeros(count)
     np.maximum.at(depth, leg, parts.depth)
     need = np.where(shut[legs.road], np.inf, depth)
-    need[leg[parts.bottomless]] = np.inf
+    need[leg[parts.may_be_deeper]] = np.inf
     wet_m, unknown_m = (
         np.bincount(leg, metres * kind, count).astype(np.float64) for kind in (wet, parts.depth == UNKNOWN)
     )
@@ -114,7 +114,7 @@ class Conditions:
         grades = grade(network, vehicle, rules, water.stretches, water.sealed, seen, everything)
         return cls(network, vehicle, rules, water, water.sealed, seen, grades)
 
-    def amended(self, overlay: Overlay, closures: Closures) -> "Conditions":
+    def with_closures(self, overlay: FloodOnRoads, closures: Closures) -> "Conditions":
         """With these closures and reports. Only the roads that they touch are graded again."""
         if closures.is_empty and not closures.each_report:
             return self
@@ -130,7 +130,7 @@ class Conditions:
         same_water = None if len(closures.reports) else self
         return replace(self, water=water, shut=shut, seen=seen, roads=roads, closures=closures, same_water=same_water)
 
-    def _seen(self, overlay: Overlay, closures: Closures) -> Flags:
+    def _seen(self, overlay: FloodOnRoads, closures: Closures) -> Flags:
         """A crew's word outranks a model, but neither a closure nor deep water that somebody else reported."""
         if not (holding := [each.roads for each in closures.sightings if each.wading_m <= self.vehicle.limit_m]):
             return self.seen
@@ -152,14 +152,14 @@ class Conditions:
         )
 
     def profile(self, legs: Legs) -> Profile:
-        """Each stretch that is not dry: from and to in metres, depth (None if unknown), and whether bottomless."""
+        """List each stretch that is not dry: its ends in metres, its depth or None, and if it may be deeper."""
         parts, leg = self.water.stretches.within(*legs)
         length = self.network.roads.length_m[legs.road]
         driven = length * np.abs(legs.end - legs.start)
         before = np.cumsum(driven) - driven
         one, other = (before[leg] + np.abs(side - legs.start[leg]) * length[leg] for side in parts.fractions)
         depths = [None if depth == UNKNOWN else depth for depth in parts.depth.tolist()]
-        columns = np.minimum(one, other).tolist(), np.maximum(one, other).tolist(), depths, parts.bottomless.tolist()
+        columns = np.minimum(one, other).tolist(), np.maximum(one, other).tolist(), depths, parts.may_be_deeper.tolist()
         return sorted(zip(*columns, strict=True), key=lambda row: row[0])
 
     def grade(self, legs: Legs, water: Stretches | None = None) -> Grades:
@@ -173,14 +173,14 @@ class Conditions:
         is_unobserved: Flags = (water.depth == UNKNOWN) & (
             (end - start) * self.network.roads.length_m[water.line] > HAIRLINE_M
         )
-        is_deep = (water.depth >= self.vehicle.limit_m) | water.bottomless
+        is_deep = (water.depth >= self.vehicle.limit_m) | water.may_be_deeper
         return is_deep | (is_unobserved & self.rules.avoid_unknown) | self.swept_by(water)
 
     def swept_by(self, water: Stretches) -> Flags:
         """Which of these stretches could be waded, but for their current."""
         if water.current is None:
             return np.zeros(len(water), bool)
-        return self.vehicle.is_swept_by(water.current) & (water.depth < self.vehicle.limit_m) & ~water.bottomless
+        return self.vehicle.is_swept_by(water.current) & (water.depth < self.vehicle.limit_m) & ~water.may_be_deeper
 
     def passable(self, grades: Grades) -> Flags:
         return (grades.need_m < self.vehicle.limit_m) & ~grades.is_swept()
@@ -211,7 +211,7 @@ class Conditions:
         owner, road, fraction = table[:, ~self.seen[table[1].astype(np.int64)]]
         parts, spot = self.water.stretches.within(road.astype(np.int64), fraction - 1e-8, fraction + 1e-8)
         depths = np.zeros(len(places))
-        np.maximum.at(depths, owner[spot].astype(np.int64), np.where(parts.bottomless, np.inf, parts.depth))
+        np.maximum.at(depths, owner[spot].astype(np.int64), np.where(parts.may_be_deeper, np.inf, parts.depth))
         return depths
 
     @cached_property
@@ -228,8 +228,8 @@ class Conditions:
         return Graph(layout.node_count, layout.tail, layout.head, costs)
 
     @cached_property
-    def amender(self) -> Amender:
-        return Amender(self.graph)
+    def patcher(self) -> GraphPatcher:
+        return GraphPatcher(self.graph)
 
     @property
     def guidance(self) -> Guidance:

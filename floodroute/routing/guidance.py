@@ -9,12 +9,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from floodroute import progress
-from floodroute.files import cache_folder
-from floodroute.network.access import BARRED
+from floodroute.disk.files import cache_folder
+from floodroute.messages import progress
 from floodroute.network.cache import UNREADABLE, store_arrays
-from floodroute.network.layout import Layout
+from floodroute.network.driving.layout import Layout
 from floodroute.network.model import Network
+from floodroute.network.tagging.permissions import BARRED
 from floodroute.search.graph import Graph
 from floodroute.search.landmarks import COUNT, Landmarks, find_landmarks
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, run_starts
 from floodroute.flood.stretches import Stretches
+from floodroute.network.places.snap import AT_NODE_M, Place, node_place
 from floodroute.network.roads import Span
-from floodroute.network.snap import AT_NODE_M, Place, node_place
 from floodroute.routing.conditions import Conditions, Legs, Profile
 from floodroute.routing.route import Route, Setting
-from floodroute.routing.route_warnings import End, check_ends
+from floodroute.routing.route_warnings import TripEnd, check_ends
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.routing.way_back import return_times
@@ -200,12 +200,12 @@ def _routes_to(
     return routes
 
 
-def _described(choice: _Choice, route: Route, return_s: float | None, end: End, conditions: Conditions) -> Handover:
+def _described(choice: _Choice, route: Route, return_s: float | None, end: TripEnd, conditions: Conditions) -> Handover:
     network, rest, site, gap_depth = conditions.network, choice.rest, end.place, end.gap_depth_m
     grades, profile = conditions.grade(rest), conditions.profile(rest)
-    along, is_bottomless = float(grades.length_m.sum()), gap_depth == np.inf
+    along, may_be_deeper = float(grades.length_m.sum()), gap_depth == np.inf
     if gap_depth != 0:
-        profile.append((along, along + site.snap_m, 0.0 if is_bottomless else gap_depth, is_bottomless))
+        profile.append((along, along + site.snap_m, 0.0 if may_be_deeper else gap_depth, may_be_deeper))
     points = None
     if choice.place.position and site.position:
         points = np.vstack([choice.place.position, network.lines.cut(*rest).points, site.asked or site.position])
@@ -221,7 +221,7 @@ def _described(choice: _Choice, route: Route, return_s: float | None, end: End, 
         closed_length_m=float(grades.length_m[conditions.shut[rest.road]].sum()),
         max_depth_m=max((depth or 0.0 for _, _, depth, _ in profile), default=0.0),
         max_current_ms=round(float(grades.max_current_ms.max(initial=0)), 3),
-        may_be_deeper=any(bottomless for *_, bottomless in profile),
+        may_be_deeper=any(may_be_deeper for *_, may_be_deeper in profile),
         profile=profile,
         points=points,
     )

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Floats, Ints, mapped, offsets_of, ranges, sorting_order
-from floodroute.network.access import FREE
-from floodroute.network.layout import Layout
+from floodroute.network.driving.layout import Layout
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY
+from floodroute.network.tagging.permissions import FREE
 
 SIGHT_M = 20.0  # a road's heading is taken over this much of it, so that a rounded corner is one turn
 STRAIGHT, FORK = 20, 50  # degrees: of a turn that is none, and between two roads that part

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from floodroute.arrays import Ints
-from floodroute.network.snap import Place
+from floodroute.network.places.snap import Place
 from floodroute.routing.route import Route, RouteDetail, Setting
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from floodroute.arrays import Floats, Ints
-from floodroute.network.layout import Layout
+from floodroute.network.driving.layout import Layout
 from floodroute.routing.junction_view import FORK, STRAIGHT, Arm, Joint, look_around
 
 SLIGHT, SHARP, ABOUT = 55, 130, 170  # degrees

@@ -7,7 +7,7 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import NoRouteError
-from floodroute.notices import say
+from floodroute.messages.notices import say
 from floodroute.options.routing import RoadRules
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.conditions import Conditions
@@ -15,9 +15,9 @@ from floodroute.routing.handover import handovers
 from floodroute.routing.reach import opening_times
 from floodroute.routing.route import Setting
 from floodroute.routing.trip_graph import TripGraph
+from floodroute.routing.vehicles import CLASSES
 from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.workspace import reachable
-from floodroute.vehicles import CLASSES
 
 
 class Need(NamedTuple):

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from floodroute.arrays import Flags, Ints
-from floodroute.network.access import FREE
-from floodroute.network.layout import Layout
+from floodroute.network.driving.layout import Layout
+from floodroute.network.tagging.permissions import FREE
 from floodroute.routing.terminals import Pieces
 
 

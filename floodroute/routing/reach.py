@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.closures.model import Closures
 from floodroute.flood.timeline import Window
-from floodroute.network.access import FREE
-from floodroute.network.snap import Place
+from floodroute.messages import progress
+from floodroute.network.places.snap import Place
+from floodroute.network.tagging.permissions import FREE
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph

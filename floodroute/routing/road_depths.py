@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodroute.flood.timeline import Window
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.routing.route_warnings import warn_about_roads
 from floodroute.routing.router import Router
 

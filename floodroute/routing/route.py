@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints, offsets_of, tidy
 from floodroute.closures.model import Sighting
 from floodroute.flood.stretches import ticks
 from floodroute.flood.timeline import Window
-from floodroute.network.lines import Lines
-from floodroute.network.snap import Place
+from floodroute.messages import progress
+from floodroute.network.geometry.lines import Lines
+from floodroute.network.places.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.leave_by import last_departure
 from floodroute.routing.router import Router

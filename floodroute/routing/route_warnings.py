@@ -8,11 +8,11 @@ import numpy as np
 from floodroute.arrays import Flags, Ints, distinct
 from floodroute.flood.stretches import UNKNOWN, deepest
 from floodroute.flood.timeline import Window
-from floodroute.network.lines import Lines
+from floodroute.messages.notices import Notices, say, some_of
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
+from floodroute.network.places.snap import Place
 from floodroute.network.roads import Span
-from floodroute.network.snap import Place
-from floodroute.notices import Notices, say, some_of
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
@@ -21,7 +21,7 @@ FAR_SNAP_M = 100.0
 _NO_GAP_M = 0.5
 
 
-class End(NamedTuple):
+class TripEnd(NamedTuple):
     """A place, with the deepest water between it and its road; None if the data does not cover the way."""
 
     name: str
@@ -29,8 +29,8 @@ class End(NamedTuple):
     gap_depth_m: float | None
 
 
-def check_ends(router: Router, window: Window, places: Sequence[Place], names: Sequence[str]) -> list[End]:
-    return list(map(End, names, places, _gap_depths(router, window, places)))
+def check_ends(router: Router, window: Window, places: Sequence[Place], names: Sequence[str]) -> list[TripEnd]:
+    return list(map(TripEnd, names, places, _gap_depths(router, window, places)))
 
 
 def _gap_depths(router: Router, window: Window, places: Sequence[Place]) -> list[float | None]:
@@ -42,13 +42,13 @@ def _gap_depths(router: Router, window: Window, places: Sequence[Place]) -> list
     if router.flood is not None:
         parts.append(router.flood.along(gaps).deepest(window))
     water = deepest(parts)
-    found = np.where(water.bottomless, np.inf, water.depth)
+    found = np.where(water.may_be_deeper, np.inf, water.depth)
     for at in np.argsort(found, kind="stable"):
         depths[apart[water.line[at]]] = None if found[at] == UNKNOWN else float(found[at])
     return depths
 
 
-def warn_about_ends(router: Router, ends: Sequence[End], notices: Notices) -> None:
+def warn_about_ends(router: Router, ends: Sequence[TripEnd], notices: Notices) -> None:
     """Routes start and end on roads. Say so where the rest of the way is long, wet or unknown."""
 
     def measured(name: str, amount: str) -> str:
@@ -69,7 +69,7 @@ def warn_about_ends(router: Router, ends: Sequence[End], notices: Notices) -> No
         notices.warn("The flood data does not cover the way between the road and: {places}.", places=listed(unknown))
 
 
-def warnings_for_driver(router: Router, ends: Sequence[End]) -> list[str]:
+def warnings_for_driver(router: Router, ends: Sequence[TripEnd]) -> list[str]:
     """What a driver must know besides the water on the route."""
     notices = Notices([say("Synthetic data: not for real use")] if router.notices.synthetic else [])
     if router.flood is None:

@@ -14,14 +14,14 @@ from floodroute.closures.model import Closures
 from floodroute.flood.coverage import check_coverage
 from floodroute.flood.departure import seconds_into
 from floodroute.flood.model import Flood
-from floodroute.flood.overlay import Overlay
+from floodroute.flood.overlay import FloodOnRoads
 from floodroute.flood.stretches import DRY, Stretches
 from floodroute.flood.timeline import Timeline, Window
+from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
-from floodroute.notices import Notices
 from floodroute.options.routing import RoadRules
 from floodroute.routing.conditions import Conditions, Legs
-from floodroute.vehicles import Vehicle
+from floodroute.routing.vehicles import Vehicle
 
 NO_STEPS = (0, -1)
 INSTANT_S = 1e-6  # any trip takes some time, so one that leaves on a step spans the next
@@ -48,7 +48,7 @@ class Router:
             name: Router(network, each, vehicle, rules) for name, each in zip(_names(worse), worse, strict=True)
         }
         self.flood = flood
-        self._overlay = Overlay(network, flood, rules)
+        self._overlay = FloodOnRoads(network, flood, rules)
         if flood is None:
             self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])
         else:
@@ -83,20 +83,20 @@ class Router:
         self.closures = closures
         base, overlay = self._base, self._overlay
 
-        def amended(window: Window) -> Conditions:
+        def with_closures(window: Window) -> Conditions:
             # With no steps the water is ignored, reported water too; roads closed by hand stay closed.
             plain: Conditions = base(vehicle, window)
-            return plain.amended(
+            return plain.with_closures(
                 overlay, replace(closures, reports=DRY, each_report=()) if window == NO_STEPS else closures
             )
 
         def by_hand(always: Window) -> Timeline:
-            shut = Timeline.lasting(Stretches.whole(closures.roads, 0, bottomless=True), always)
+            shut = Timeline.lasting(Stretches.whole(closures.roads, 0, may_be_deeper=True), always)
             return Timeline.concatenate(
                 [overlay.with_seals(Timeline.lasting(closures.reports, always)), shut]
             ).by_line()
 
-        self.conditions = lru_cache(_KEPT_WINDOWS)(amended)
+        self.conditions = lru_cache(_KEPT_WINDOWS)(with_closures)
         self._by_hand = cache(by_hand)
 
     def join_all(self) -> None:

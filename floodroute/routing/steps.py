@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Ints
-from floodroute.network.snap import Place
+from floodroute.network.places.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.manoeuvres import Manoeuvre, manoeuvres
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, ranges
-from floodroute.network.layout import Layout
-from floodroute.network.snap import Place
+from floodroute.network.driving.layout import Layout
+from floodroute.network.places.snap import Place
 
 
 class Pieces(NamedTuple):

@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Self
 
 from floodroute.arrays import Ints
-from floodroute.network.names.gazetteer import Gazetteer
-from floodroute.network.places import Where, locate
-from floodroute.network.snap import Place
-from floodroute.notices import Notices, say
+from floodroute.messages.notices import Notices, say
+from floodroute.network.places.locate import Where, locate
+from floodroute.network.places.names.gazetteer import Gazetteer
+from floodroute.network.places.snap import Place
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach, Found, Hazards
 from floodroute.routing.conditions import Conditions

@@ -10,19 +10,19 @@ from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.joined import JoinedFlood
 from floodroute.flood.model import Flood
 from floodroute.flood.stretches import deepest
-from floodroute.network.access import FREE
-from floodroute.network.lines import Lines
-from floodroute.network.snap import Place
+from floodroute.network.geometry.lines import Lines
+from floodroute.network.places.snap import Place
+from floodroute.network.tagging.permissions import FREE
 from floodroute.routing import private_roads
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.terminals import join_places
-from floodroute.search.amended import Changes
 from floodroute.search.graph import Graph
+from floodroute.search.patched import Changes
 from floodroute.search.tree import NO_BEARING
 from floodroute.search.workspace import Target
 
-_WORTH_AMENDING = 5000  # arcs; fewer are as quickly sorted anew
+_WORTH_PATCHING = 5000  # arcs; fewer are as quickly sorted anew
 _KEPT_GRAPHS, _KEPT_ARCS = 16, 1 << 22
 
 
@@ -68,12 +68,12 @@ class TripGraph:
         """To search towards a place. That of a single trip is made without touching the whole network."""
         if not self.is_one_trip:
             return Target(self.graph(conditions), self.nodes[dest])
-        graph = self._amended(conditions) or self.graph(conditions)
+        graph = self._patched(conditions) or self.graph(conditions)
         landmarks = conditions.guidance.for_trip(*self.places)
         return Target(graph, self.nodes[dest], landmarks.bearing(graph, self.nodes[0]) if landmarks else NO_BEARING)
 
-    def _amended(self, conditions: Conditions) -> Graph | None:
-        if len(self.layout.edge) < _WORTH_AMENDING or not (len(self.added_junctions) or len(self._opened)):
+    def _patched(self, conditions: Conditions) -> Graph | None:
+        if len(self.layout.edge) < _WORTH_PATCHING or not (len(self.added_junctions) or len(self._opened)):
             return None
         opened = Grades._make(column[self.layout.road[self._opened]] for column in conditions.roads)
         arcs = self._opened, len(self.layout.edge) + np.arange(len(self._tail)), self._shut
@@ -82,7 +82,7 @@ class TripGraph:
             conditions.costs(self._piece_grades(conditions)),
             np.full(len(self._shut), np.inf),
         )
-        return conditions.amender.amended(
+        return conditions.patcher.patched(
             Changes(len(self.added_junctions), self._tail, self._head, np.concatenate(arcs), np.concatenate(costs))
         )
 
@@ -219,6 +219,6 @@ class TripGraph:
                         self._joined[flood] = flood.along(self._own_ground)
                     parts.append(self._joined[flood].deepest(window))
                 water = deepest(parts)
-                np.maximum.at(depth, water.line, np.where(water.bottomless, np.inf, water.depth))
+                np.maximum.at(depth, water.line, np.where(water.may_be_deeper, np.inf, water.depth))
             self._known_depths[conditions] = depth
         return depth

@@ -24,14 +24,14 @@ from pydantic import (
 )
 
 from floodroute.errors import InputError
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.options.declare import Declared, declared, picked
 from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.per_file import split_scope
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
 from floodroute.reading import limits
-from floodroute.reading.text import read_text
-from floodroute.vehicles import WADING_LIMITS_M, Vehicle
+from floodroute.reading.formats.text import read_text
+from floodroute.routing.vehicles import WADING_LIMITS_M, Vehicle
 
 FORMAT_VERSION = 1
 MAX_CASES = 100_000

@@ -4,18 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from floodroute.closures.load import load_closures
+from floodroute.disk.files import DATA_FOLDER
 from floodroute.errors import InputError
-from floodroute.files import DATA_FOLDER
 from floodroute.flood.load import flood_files, load_floods
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
 from floodroute.options.inputs import AccessOptions, SiteOptions
 from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import Situation
-from floodroute.reading.formats import companions
+from floodroute.reading.formats.catalogue import companions
 from floodroute.routing.router import Router
+from floodroute.routing.vehicles import Vehicle
 from floodroute.supply.facilities import kind_meant
-from floodroute.vehicles import Vehicle
 
 DEMO_CITY = DATA_FOLDER / "demo" / "city.graphml"
 DEMO_STORM = DATA_FOLDER / "demo" / "storm.geojson"

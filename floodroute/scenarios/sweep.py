@@ -13,34 +13,34 @@ from typing import Any
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import tidy
 from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
+from floodroute.disk.files import DATA_FOLDER, write_bytes
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
-from floodroute.files import DATA_FOLDER, write_bytes
 from floodroute.flood.departure import is_now
 from floodroute.flood.load import Floods, flood_files, load_floods
+from floodroute.messages import progress
+from floodroute.messages.notices import SYNTHETIC, Notices
 from floodroute.network.cache import fingerprint
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.notices import SYNTHETIC, Notices
 from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.routing import RoadRules, SearchOptions, Situation
-from floodroute.reading.formats import companions
+from floodroute.reading.formats.catalogue import companions
 from floodroute.routing.router import Router
+from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
 from floodroute.scenarios.situation import access_files, input_files
-from floodroute.supply.access import Access
-from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.access import AccessSurvey
+from floodroute.supply.dispatch import DispatchPlan
 from floodroute.supply.facilities import load_facilities
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
-from floodroute.vehicles import Vehicle
 
-Answer = TripPlan | Dispatch | Access
+Answer = TripPlan | DispatchPlan | AccessSurvey
 Render = Callable[[Answer, str, str], bytes]  # a result, one of `each_case`, and a language
 JOURNAL = ".done"
 
@@ -54,7 +54,7 @@ class Case:
 
 
 @dataclass
-class Outcome:
+class CaseResult:
     """A case's row of the results, and whether it reaches each site."""
 
     name: str
@@ -68,7 +68,7 @@ class Outcome:
     error: str | None = None
 
     @classmethod
-    def of(cls, case: Case, error: str | None = None) -> "Outcome":
+    def of(cls, case: Case, error: str | None = None) -> "CaseResult":
         return cls(case.name, case.flood, case.vehicle.name, case.at, error=error)
 
 
@@ -135,10 +135,10 @@ class Sweep:
             return self.ground.access[0].names
         return [self.scenario.trip.dest] if self.scenario.trip else self.ground.sites[1].names
 
-    def run(self, workers: Workers, render: Render, *, fresh: bool = False) -> list[Outcome]:
+    def run(self, workers: Workers, render: Render, *, fresh: bool = False) -> list[CaseResult]:
         """Every case's outcome, in order. Those done before, on the same inputs, are not run again."""
-        outcomes: dict[str, Outcome] = {}
-        running: dict[Future[tuple[Outcome, dict[str, bytes]]], tuple[Case, Path]] = {}
+        outcomes: dict[str, CaseResult] = {}
+        running: dict[Future[tuple[CaseResult, dict[str, bytes]]], tuple[Case, Path]] = {}
         handles: list[Any] = []  # a cluster forgets a shared value when its handle goes
         settings = self.scenario.model_dump(
             exclude={"floods": True, "vehicles": True, "times": True, "outputs": {"folder"}}, warnings=False
@@ -161,7 +161,7 @@ class Sweep:
                     handles = handles or [workers.share(self.ground)]
                     handles.append(workers.share(load_floods(options)))
             except (InputError, OSError) as error:
-                outcomes |= {case.name: Outcome.of(case, str(error)) for case in cases}
+                outcomes |= {case.name: CaseResult.of(case, str(error)) for case in cases}
                 continue
             for case in waiting:
                 future = workers.executor.submit(run_case, handles[0], handles[-1], case, render)
@@ -172,7 +172,7 @@ class Sweep:
             self._collect(future, *running.pop(future), outcomes)
         return [outcomes[case.name] for case in self.cases]
 
-    def notices(self, outcomes: list[Outcome]) -> Notices:
+    def notices(self, outcomes: list[CaseResult]) -> Notices:
         """The warnings that every case has. Each case's own are in its row of the results."""
         lists = [outcome.warnings for outcome in outcomes if not outcome.error]
         synthetic = {text for each in lists for text in each if text.startswith(SYNTHETIC.partition("{")[0])}
@@ -187,13 +187,17 @@ class Sweep:
         return notices
 
     def _collect(
-        self, future: "Future[tuple[Outcome, dict[str, bytes]]]", case: Case, entry: Path, outcomes: dict[str, Outcome]
+        self,
+        future: "Future[tuple[CaseResult, dict[str, bytes]]]",
+        case: Case,
+        entry: Path,
+        outcomes: dict[str, CaseResult],
     ) -> None:
         try:
             outcome, files = future.result()
         except Exception as error:  # whatever ends one case, the rest go on
             cause = str(error) if isinstance(error, FloodrouteError) else f"{type(error).__name__}: {error}"
-            outcomes[case.name] = Outcome.of(case, cause)
+            outcomes[case.name] = CaseResult.of(case, cause)
             return
         for name, content in files.items():
             write_bytes(self.folder / name, content)
@@ -205,10 +209,10 @@ class Sweep:
         digest = hashlib.sha256(repr((key, case.vehicle, case.at)).encode()).hexdigest()[:32]
         return self.folder / JOURNAL / f"{case.name}.{digest}.json"
 
-    def _recall(self, entry: Path) -> Outcome | None:
+    def _recall(self, entry: Path) -> CaseResult | None:
         """The kept outcome, if its files are still those of its run."""
         with suppress(OSError, ValueError, TypeError):
-            outcome = Outcome(**json.loads(entry.read_bytes()))
+            outcome = CaseResult(**json.loads(entry.read_bytes()))
             if all((self.folder / name).stat().st_mtime_ns <= entry.stat().st_mtime_ns for name in outcome.files):
                 return outcome
         return None
@@ -224,18 +228,18 @@ def file_name(case: Case, kind: str) -> str:
     return f"{case.name}.sheets.html" if kind == "sheets" else f"{case.name}.{kind}"
 
 
-def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tuple[Outcome, dict[str, bytes]]:
+def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tuple[CaseResult, dict[str, bytes]]:
     """One case's outcome and files. It touches no output, so it can run anywhere."""
     search, trip, outputs = ground.search, ground.trip, ground.outputs
     router = Router(ground.network, floods.present, case.vehicle, ground.rules, floods.worse)
     router = router.changed(closures=ground.closures)
-    outcome = Outcome.of(case)
+    outcome = CaseResult.of(case)
     result: Answer
     if ground.access:
-        result = Access(router, *ground.access, case.at)
+        result = AccessSurvey(router, *ground.access, case.at)
         outcome.measures, outcome.reached = result.totals, np.isfinite(result.time_s[result.typical_homes]).tolist()
     elif trip is None:
-        result = Dispatch(router, ground.sites[0], ground.sites[1], search, case.at)
+        result = DispatchPlan(router, ground.sites[0], ground.sites[1], search, case.at)
         outcome.measures, outcome.reached = _dispatch_measures(result), result.reachable.tolist()
     else:
         try:
@@ -255,7 +259,7 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
     return outcome, files
 
 
-def _dispatch_measures(dispatch: Dispatch) -> dict[str, Any]:
+def _dispatch_measures(dispatch: DispatchPlan) -> dict[str, Any]:
     timed = [(each.routes[0].time_s, each.amount or 1.0) for each in dispatch.shipments if each.routes[0].passable]
     times, loads = np.array(timed, np.float64).reshape(-1, 2).T
     return {

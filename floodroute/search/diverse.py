@@ -52,10 +52,10 @@ class _Labels(NamedTuple):
 
 
 class _Draws(NamedTuple):
-    """For each chain, the draws that block it; and how many feared ones it adds after the chain `after`."""
+    """For each chain, the draws that block it; and how many avoided ones it adds after the chain `after`."""
 
     blocked: Bits
-    feared: Bits
+    avoided: Bits
     added: Ints
     after: Ints
 
@@ -79,8 +79,8 @@ class _Scout:
             np.empty(chains + 1), np.empty(chains + 1, np.int64), np.empty(nodes, np.int64),
         )  # fmt: skip
 
-    def fear(self, draws: Bits) -> None:
-        self._draws.feared[:], self._draws.after[:] = draws, -1
+    def avoid(self, draws: Bits) -> None:
+        self._draws.avoided[:], self._draws.after[:] = draws, -1
 
     def failures(self, path: Ints) -> Bits:
         """The draws in which the path is blocked."""
@@ -88,7 +88,7 @@ class _Scout:
         return failed
 
     def cheapest(self, price: float, banned: Bits) -> Ints | None:
-        """A cheap path within the bound that pays `price` a feared draw and survives the banned ones."""
+        """A cheap path within the bound that pays `price` for each avoided draw and survives the banned ones."""
         corridor = self.corridor
         begin = _cheapest(
             corridor.graph.forward, corridor.graph.tail, corridor.left, corridor.origin, corridor.dest,
@@ -138,7 +138,7 @@ def diverse_paths(
         vital = scout.through_most(damage.vital(lost))
         if not vital.any():
             lost ^= damage.vital(lost)  # no path survives those
-        scout.fear(lost)
+        scout.avoid(lost)
         price = max(best, 1e-9) / max(_count(lost), FEWEST_STEERING_DRAWS)
         tries = len(AVERSIONS) if idle == 1 else TRIES[len(chosen) - 1] if len(chosen) <= len(TRIES) else 1
         found = [scout.cheapest(price * aversion, vital) for aversion in islice(aversions, tries)]
@@ -200,12 +200,12 @@ def _gather(table: Bits, row: Ints, chains: Chains, blocked: Bits) -> None:
 
 @kernel
 def _added(draws: _Draws, chain: int, before: int) -> int:
-    """How many feared draws block this chain but not the one before it, whose ponds are paid for already."""
+    """How many avoided draws block this chain but not the one before it, whose ponds are paid for already."""
     if draws.after[chain] != before:
         here, there, count = draws.blocked[chain], draws.blocked[before], np.uint64(0)
         paid = ~np.uint64(0) if before != chain else np.uint64(0)
         for word in range(len(here)):
-            count += _count_bits(here[word] & draws.feared[word] & ~(there[word] & paid))
+            count += _count_bits(here[word] & draws.avoided[word] & ~(there[word] & paid))
         draws.added[chain], draws.after[chain] = count, before
     return int(draws.added[chain])
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints, offsets_of
 from floodroute.errors import InputError
 from floodroute.flood.timeline import Window
-from floodroute.notices import Notices, some_of
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import AccessOptions
 from floodroute.routing.reach import Reach, Trips, best_trips, cut_off_roads, dry_trips
 from floodroute.routing.route_warnings import warn_about_roads
@@ -48,7 +48,7 @@ def head_count(people: float) -> float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-class Access:
+class AccessSurvey:
     """Its arrays have an entry for each home. People drive to a facility, so one-way streets count that way."""
 
     def __init__(self, router: Router, people: People, facilities: Sites, options: AccessOptions, at: object) -> None:

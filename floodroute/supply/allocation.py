@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Flags, Floats, Ints
+from floodroute.messages import progress
 from floodroute.search.compiled import int64, kernel
 
 _CRUMB, _CRUMB_OF_STOCK = 1e-11, 1e-14  # the share of a need, and of a stock, that rounding may leave

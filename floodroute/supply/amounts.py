@@ -9,11 +9,11 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
-from floodroute.notices import Notices, some_of
-from floodroute.reading.cells import folded
-from floodroute.reading.headers import UNDER, header_words
-from floodroute.reading.measures import number_and_unit, unit_named
-from floodroute.reading.table import Table
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables.headers import UNDER, header_words
+from floodroute.reading.tables.measures import number_and_unit, unit_named
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import folded
 
 MAX_AMOUNT = 1e12
 _AMOUNT = re.compile(

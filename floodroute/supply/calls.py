@@ -9,8 +9,8 @@ import numpy as np
 
 from floodroute.backups.trip_plan import plan_trip
 from floodroute.errors import InputError, NoRouteError
-from floodroute.network.snap import LonLat, snap
-from floodroute.notices import Notices, say
+from floodroute.messages.notices import Notices, say
+from floodroute.network.places.snap import LonLat, snap
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.handover import Handover
 from floodroute.routing.known_route import route_along

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import THREADS, Flags, Floats, tidy
 from floodroute.backups.extra import backups_for
-from floodroute.backups.fears import feared
+from floodroute.backups.hazards import likely_damage
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.errors import InputError
 from floodroute.flood.timeline import Window
-from floodroute.network.snap import LonLat
-from floodroute.notices import Notices, say, some_of
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices, say, some_of
+from floodroute.network.places.snap import LonLat
 from floodroute.options.routing import SearchOptions
 from floodroute.routing import no_route
 from floodroute.routing.apart import WhyApart
@@ -23,7 +23,7 @@ from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.reach import best_trips, cut_off_roads, opening_times
 from floodroute.routing.route import Route, work_out_together
 from floodroute.routing.route_warnings import (
-    End,
+    TripEnd,
     check_ends,
     warn_about_ends,
     warn_about_routes,
@@ -83,7 +83,7 @@ def in_unit_of(sites: Sites, depots: Sites) -> Sites:
     return replace(depots, amounts=depots.amounts * times, unit=sites.unit)
 
 
-class Dispatch:
+class DispatchPlan:
     """The allocation is made at once. Routes and diagnoses are worked out when they are first asked for."""
 
     def __init__(
@@ -187,7 +187,7 @@ class Dispatch:
     @cached_property
     def _searches(self) -> list[tuple[int, int, Found]]:
         def serve(site: int) -> list[tuple[int, int, Found]]:
-            approach = Approach(self.router, self.trip_graph, self._first_site + site, feared)
+            approach = Approach(self.router, self.trip_graph, self._first_site + site, likely_damage)
             senders = np.flatnonzero(self.flows[:, site]).tolist()
             return [(depot, site, self._search(approach, depot)) for depot in senders]
 
@@ -343,7 +343,7 @@ class Dispatch:
         )
 
     @cached_property
-    def _ends(self) -> list[End]:
+    def _ends(self) -> list[TripEnd]:
         return check_ends(self.router, self.window, self.trip_graph.places, [*self.depots.names, *self.sites.names])
 
     def _amount(self, value: float) -> float | None:

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from floodroute.errors import InputError
-from floodroute.network.ground import place_on_ground
+from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
-from floodroute.notices import Notices
+from floodroute.network.places.ground import place_on_ground
 from floodroute.options.inputs import AccessOptions
-from floodroute.reading.in_memory import data_of
+from floodroute.reading.formats.in_memory import data_of
 from floodroute.supply.sites import Sites, load_places
 
 KINDS = ("hospital", "fire_station", "shelter")
@@ -28,7 +28,7 @@ def load_facilities(network: Network, options: AccessOptions) -> Sites:
     if (kind := kind_meant(options.facilities)) is None:
         assert options.facilities is not None
         return load_places(options.facilities, "facilities", network, options, own_water=True)
-    marks = network.details.landmarks
+    marks = network.details.points_of_interest
     if not len(own := np.flatnonzero(marks.kind == kind)):
         raise InputError(
             f"The road file marks no {kind}. Give a file of them with --facilities, or roads from `floodroute fetch`."

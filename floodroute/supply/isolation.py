@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Floats, Ints
-from floodroute.network.line_index import LineIndex
-from floodroute.network.lines import Lines
-from floodroute.network.snap import LonLat, Place
-from floodroute.reading.crs import GEOD
+from floodroute.network.geometry.line_index import LineIndex
+from floodroute.network.geometry.lines import Lines
+from floodroute.network.places.snap import LonLat, Place
+from floodroute.reading.coordinates.crs import GEOD
 from floodroute.routing.conditions import Conditions, Legs
 from floodroute.routing.reach import Reach
 from floodroute.search.graph import Graph

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.reading import limits
 from floodroute.routing.reach import best_trips, dry_trips
 from floodroute.routing.route_warnings import check_ends, warn_about_ends, warn_about_roads

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from floodroute import progress
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.errors import InputError
-from floodroute.network.ground import place_on_ground, street_junctions
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
-from floodroute.network.snap import Place, node_place
-from floodroute.notices import Notices, some_of
+from floodroute.network.places.ground import place_on_ground, street_junctions
+from floodroute.network.places.snap import Place, node_place
 from floodroute.options.inputs import AccessOptions
 from floodroute.options.per_file import for_file
-from floodroute.reading.cells import folded
 from floodroute.reading.gridded.bands import is_gridded
-from floodroute.reading.table import Table
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import folded
 from floodroute.supply.people_raster import populated_cells
 from floodroute.supply.place_list import PlaceList
 from floodroute.supply.sites import Sites

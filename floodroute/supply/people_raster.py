@@ -6,17 +6,17 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from floodroute import progress
 from floodroute.arrays import Floats, Ints, Objects, tidy
 from floodroute.errors import InputError
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
-from floodroute.notices import Notices
 from floodroute.options.inputs import AccessOptions
-from floodroute.reading.crs import GEOD, metres_per_degree
+from floodroute.reading.coordinates.crs import GEOD, metres_per_degree
 from floodroute.reading.gridded.bands import read_bands
 from floodroute.reading.gridded.cells import Lattice
 from floodroute.reading.gridded.grid import Grid, Wanted
-from floodroute.reading.positions import CrsOption
+from floodroute.reading.tables.positions import CrsOption
 
 MOST_CELLS = 250_000  # past this, cells are summed in blocks
 POINT_LIKE_M = 250.0  # a wider cell is an area, like a district

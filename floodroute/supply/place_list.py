@@ -9,18 +9,18 @@ import shapely
 
 from floodroute.arrays import Ints, Objects
 from floodroute.errors import InputError
-from floodroute.network.ground import place_on_ground
+from floodroute.messages.notices import SYNTHETIC, Notices, some_of
 from floodroute.network.model import Network
-from floodroute.network.places import place_of_node
-from floodroute.network.snap import Place
-from floodroute.notices import SYNTHETIC, Notices, some_of
+from floodroute.network.places.ground import place_on_ground
+from floodroute.network.places.locate import place_of_node
+from floodroute.network.places.snap import Place
 from floodroute.options.inputs import ListOptions
 from floodroute.options.per_file import for_file
-from floodroute.reading.cells import as_id, folded
-from floodroute.reading.crs import bounds_meet, bounds_of
-from floodroute.reading.features import read_forgivingly
-from floodroute.reading.positions import CrsOption, names_a_position, shapes_of
-from floodroute.reading.table import Table, skip_rejected
+from floodroute.reading.coordinates.crs import bounds_meet, bounds_of
+from floodroute.reading.formats.features import read_forgivingly
+from floodroute.reading.tables.positions import CrsOption, names_a_position, shapes_of
+from floodroute.reading.tables.table import Table, skip_rejected
+from floodroute.reading.values.cells import as_id, folded
 
 _NAME_COLUMNS = ("name", "site", "site_name", "depot", "district", "名称", "id")
 _NODE_COLUMNS = ("node", "node_id", "节点")

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.notices import Notices, some_of
-from floodroute.reading.cells import NumberStyle, folded
-from floodroute.reading.table import Table
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import NumberStyle, folded
 
 _PRIORITY = re.compile(r".*(priorit|优先|優先).*|prio|urgency(level)?|紧急程度")
 _WORDS = {

@@ -8,17 +8,17 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from floodroute.closures.feature_file import Feature, FeatureFile, StoredFormat, new_feature
 from floodroute.closures.load import SHIPMENTS_KEY
 from floodroute.errors import InputError
-from floodroute.feature_file import Feature, FeatureFile, Format, new_feature
 from floodroute.network.model import Network
-from floodroute.network.places import locate, place_of_node
-from floodroute.network.snap import Place
+from floodroute.network.places.locate import locate, place_of_node
+from floodroute.network.places.snap import Place
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.supply.amounts import factor
 from floodroute.supply.sites import Sites
 
-_FORMAT = Format("shipments", SHIPMENTS_KEY, (1,), lambda _: 1, lambda whole: SHIPMENTS_KEY in whole)
+_FORMAT = StoredFormat("shipments", SHIPMENTS_KEY, (1,), lambda _: 1, lambda whole: SHIPMENTS_KEY in whole)
 _SAME_SPOT = 1e-5  # degrees
 
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
-from floodroute.network.names.gazetteer import Gazetteer
-from floodroute.network.places import Where, locate
-from floodroute.network.snap import ON_THE_ROAD_M, Place
-from floodroute.notices import Notices, some_of
+from floodroute.network.places.locate import Where, locate
+from floodroute.network.places.names.gazetteer import Gazetteer
+from floodroute.network.places.snap import ON_THE_ROAD_M, Place
 from floodroute.options.inputs import ListOptions, SiteOptions
 from floodroute.options.per_file import check_scopes
 from floodroute.supply.amounts import in_one_unit, read_amounts

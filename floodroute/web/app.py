@@ -8,11 +8,11 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
 
+from floodroute.closures.feature_file import StoreError
 from floodroute.errors import FloodrouteError, InputError
-from floodroute.feature_file import StoreError
 from floodroute.options.maps import MapOptions
 from floodroute.web.closure_routes import closure_routes
-from floodroute.web.guard import Access, Guard, refusal
+from floodroute.web.guard import Admission, Guard, refusal
 from floodroute.web.live_dispatch import LiveDispatch
 from floodroute.web.live_state import LiveState
 from floodroute.web.page_routes import page_routes
@@ -24,14 +24,14 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {"4XX": {"model": Refusal, "descrip
 
 
 def create_app(
-    live: LiveState, dispatch: LiveDispatch, access: Access, look: MapOptions, told: Collection[str] = ()
+    live: LiveState, dispatch: LiveDispatch, admission: Admission, look: MapOptions, told: Collection[str] = ()
 ) -> FastAPI:
     """`told` are the names of the search options that the server was given."""
     if live.options.k > MAX_K:
         raise InputError(f"A server gives at most {MAX_K} routes. Lower -k.")
     # The interactive docs would load their scripts from the internet.
     app = FastAPI(title="floodroute", version=version("floodroute"), docs_url=None, redoc_url=None, responses=_REFUSALS)
-    app.add_middleware(Guard, access=access)
+    app.add_middleware(Guard, admission=admission)
     app.add_exception_handler(FloodrouteError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
     for routes in (

@@ -5,9 +5,9 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import Response
 
+from floodroute.closures.feature_file import Feature
 from floodroute.errors import InputError
-from floodroute.feature_file import Feature
-from floodroute.notices import say
+from floodroute.messages.notices import say
 from floodroute.output.language import translate
 from floodroute.web.live_state import LiveState
 from floodroute.web.replies import reply

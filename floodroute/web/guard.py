@@ -35,7 +35,7 @@ def _is_loopback(host: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Access:
+class Admission:
     """The token, if one is needed, and the names that the server answers to."""
 
     token: str | None = None
@@ -43,7 +43,7 @@ class Access:
     public: bool = False
 
     @classmethod
-    def for_address(cls, host: str, token: str | None, names: list[str]) -> "Access":
+    def for_address(cls, host: str, token: str | None, names: list[str]) -> "Admission":
         public = not _is_loopback(host.lower())
         if (public or names) and not token:
             raise InputError(
@@ -68,9 +68,9 @@ def refusal(status: int, cause: str) -> Response:
 class Guard:
     """Checks Host, Origin and token, and bounds the body, before the application sees a request."""
 
-    def __init__(self, app: ASGIApp, access: Access) -> None:
+    def __init__(self, app: ASGIApp, admission: Admission) -> None:
         self.app = app
-        self.access = access
+        self.admission = admission
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -98,7 +98,7 @@ class Guard:
     def _answer(self, request: Request) -> Response | None:
         host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
         try:
-            known = "@" not in host and self.access.answers_to(urlsplit(f"//{host}").hostname or "")
+            known = "@" not in host and self.admission.answers_to(urlsplit(f"//{host}").hostname or "")
         except ValueError:
             known = False
         if not known:
@@ -108,14 +108,16 @@ class Guard:
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             return refusal(403, "Requests from another Origin are refused. Use this server's own page.")
         in_link = request.query_params.get("token") if request.scope["path"] == "/" else None
-        if self.access.token and in_link and self.access.accepts(in_link):
+        if self.admission.token and in_link and self.admission.accepts(in_link):
             # The token moves into a cookie, so that the page's address can be passed on without it.
             rest = request.url.remove_query_params("token").query
             response = RedirectResponse(f"./?{rest}" if rest else "./", 303)
             response.set_cookie(_COOKIE, quote(in_link), httponly=True, samesite="lax")
             return response
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
-        if not self.access.accepts(bearer if scheme.lower() == "bearer" else unquote(request.cookies.get(_COOKIE, ""))):
+        if not self.admission.accepts(
+            bearer if scheme.lower() == "bearer" else unquote(request.cookies.get(_COOKIE, ""))
+        ):
             return refusal(
                 401, "A valid token is needed. Open /?token=..., or send the header Authorization: Bearer ..."
             )

@@ -8,19 +8,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from floodroute.closures.feature_file import StoreError, stamp
+from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError
-from floodroute.feature_file import StoreError, stamp
-from floodroute.files import check_outputs
-from floodroute.network.places import Where, is_read_as_a_name, locate
-from floodroute.network.snap import Place, snap
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
+from floodroute.network.places.locate import Where, is_read_as_a_name, locate
+from floodroute.network.places.snap import Place, snap
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.known_route import route_along
 from floodroute.routing.router import Router
 from floodroute.routing.way_back import return_times
 from floodroute.scenarios.situation import input_files
 from floodroute.supply.calls import Call, call_for, leaving_at
-from floodroute.supply.dispatch import Dispatch, in_unit_of
+from floodroute.supply.dispatch import DispatchPlan, in_unit_of
 from floodroute.supply.sent import End, Sent, SentStore, as_given, left_over, moved
 from floodroute.supply.sites import Sites, gazetteer_of
 from floodroute.web.live_state import LiveState
@@ -52,7 +52,7 @@ class LiveDispatch:
         self._sent = Watched([path], self._store.load, settle_s=0)
         self._lock = threading.RLock()
         self._calls: dict[tuple[str, str], Call | None] = {}
-        self._allocated: tuple[object, Dispatch | None] = (None, None)
+        self._allocated: tuple[object, DispatchPlan | None] = (None, None)
 
     def sent(self) -> list[Sent]:
         with self._lock:
@@ -80,7 +80,7 @@ class LiveDispatch:
         self._calls = kept
         return found
 
-    def allocate(self, vehicle: str | None, at: str | None) -> Dispatch | None:
+    def allocate(self, vehicle: str | None, at: str | None) -> DispatchPlan | None:
         """Of the stock and the need that are left. None if every site has what it asked for."""
         if len(self.listed) < 2:
             raise InputError("This server has no lists of depots and sites. Start it with --supply and --demand.")
@@ -88,7 +88,7 @@ class LiveDispatch:
         if known[0] != key:
             depots, sites = left_over(self.sent(), self.listed["supply"], self.listed["demand"])
             router, at = self._live.state().router_for(vehicle), at or self._live.situation.at
-            self._allocated = known = key, Dispatch(router, depots, sites, self._best, at) if sites.places else None
+            self._allocated = known = key, DispatchPlan(router, depots, sites, self._best, at) if sites.places else None
         return known[1]
 
     def send(self, asked: SendRequest) -> str:

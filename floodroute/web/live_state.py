@@ -9,21 +9,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from floodroute.backups.trip_plan import plan_trip
+from floodroute.closures.feature_file import Feature
 from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.closures.store import ClosureStore
+from floodroute.disk.files import check_outputs
 from floodroute.errors import NoRouteError
-from floodroute.feature_file import Feature
-from floodroute.files import check_outputs
 from floodroute.flood.departure import is_now
 from floodroute.flood.load import flood_files
 from floodroute.flood.timeline import Window
+from floodroute.messages.notices import Notices
 from floodroute.network.load import load_network
-from floodroute.notices import Notices
 from floodroute.options.routing import METHODS, SearchOptions, Situation
 from floodroute.routing.router import Router
+from floodroute.routing.vehicles import WADING_LIMITS_M, Vehicle
 from floodroute.scenarios.situation import flooded, input_files
-from floodroute.vehicles import WADING_LIMITS_M, Vehicle
 from floodroute.web.watched import Watched
 
 _LOST_NAMED = 3

@@ -10,8 +10,8 @@ import numpy as np
 from fastapi import APIRouter, Query
 from fastapi.responses import HTMLResponse, Response
 
-from floodroute.network.places import is_read_as_a_name, locate
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
+from floodroute.network.places.locate import is_read_as_a_name, locate
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import METHODS
 from floodroute.output.language import translate

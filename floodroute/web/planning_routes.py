@@ -8,7 +8,7 @@ from fastapi.responses import Response
 
 from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.errors import NoRouteError
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records
 from floodroute.output.language import translate

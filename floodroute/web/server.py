@@ -8,7 +8,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from floodroute.errors import InputError
-from floodroute.web.guard import Access
+from floodroute.web.guard import Admission
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -25,14 +25,14 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def run(app: ASGIApp, listener: socket.socket, access: Access, *, open_page: bool) -> None:
+def run(app: ASGIApp, listener: socket.socket, admission: Admission, *, open_page: bool) -> None:
     listener.listen(128)
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
-    print(f"Serving on {url}" + " (add ?token=YOUR_TOKEN the first time)" * bool(access.token), flush=True)
+    print(f"Serving on {url}" + " (add ?token=YOUR_TOKEN the first time)" * bool(admission.token), flush=True)
     if open_page:
-        webbrowser.open(f"{url}?token={quote(access.token)}" if access.token else url)
+        webbrowser.open(f"{url}?token={quote(admission.token)}" if admission.token else url)
     uvicorn.Server(uvicorn.Config(app, log_level="warning", access_log=False, ws="none", proxy_headers=False)).run(
         [listener]
     )

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from floodroute.errors import InputError
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.output.units import clock_text
-from floodroute.reading.formats import companions
+from floodroute.reading.formats.catalogue import companions
 
 SETTLE_S = 0.4  # a file changed more recently than this may still be being written
 Stamp = tuple[tuple[int, int, int] | None, ...]

@@ -95,7 +95,7 @@ def test_the_first_backup_keeps_clear_of_known_water():
     assert planner(graph, lake).plan(1, 2, k=2, method="diverse").routes[1].nodes == [1, 4, 2]
 
 
-def test_reported_water_is_feared_and_a_plain_closure_is_not():
+def test_reported_water_is_avoided_and_a_plain_closure_is_not():
     def backup(flood, rows):
         made = planner(beside_the_water(), flood, close=write("closed.csv", rows))
         return made.plan(1, 2, k=2, method="diverse").routes[1].nodes

@@ -9,7 +9,7 @@ import shapely
 from support import across, client_of, geojson, graphml, latlon, line, lonlat, planner, ponds, square, write
 
 import floodroute as fr
-from floodroute.feature_file import stamp
+from floodroute.closures.feature_file import stamp
 
 DIRECT, ROUND = 1000, 2000
 SPOT = shapely.Point(200, 0)

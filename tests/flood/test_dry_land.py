@@ -8,8 +8,8 @@ from support import lonlat
 
 import floodroute as fr
 from floodroute.flood import dry_land, raster
-from floodroute.network.lines import Lines
-from floodroute.reading import crs as crs_module
+from floodroute.network.geometry.lines import Lines
+from floodroute.reading.coordinates import crs as crs_module
 from floodroute.reading.gridded import grid
 from floodroute.reading.gridded.cells import Lattice
 

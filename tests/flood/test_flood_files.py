@@ -11,11 +11,11 @@ from support import PLANE, across, direct_route, geojson, geotiff, lonlat, squar
 
 import floodroute as fr
 from floodroute.flood.depths import parse_depth, unit_in_header
-from floodroute.notices import Notices
-from floodroute.reading import china
-from floodroute.reading.cells import NumberStyle
-from floodroute.reading.crs import parse_crs
-from floodroute.reading.text import detect_encoding
+from floodroute.messages.notices import Notices
+from floodroute.reading.coordinates import china
+from floodroute.reading.coordinates.crs import parse_crs
+from floodroute.reading.formats.text import detect_encoding
+from floodroute.reading.values.cells import NumberStyle
 
 LON, LAT = (f"{value:.6f}" for value in lonlat(500, 0))
 
@@ -31,7 +31,7 @@ def reports(path, **options):
 
 
 @pytest.mark.parametrize(
-    ("text", "metres", "bottomless"),
+    ("text", "metres", "may_be_deeper"),
     [
         ("30cm", 0.3, False),
         ("0.3-0.6 m", 0.6, False),
@@ -53,8 +53,8 @@ def reports(path, **options):
         (1e-05, 1e-05, False),
     ],
 )
-def test_depths_as_text(text, metres, bottomless):
-    assert parse_depth(text, "m", NumberStyle())[:2] == (pytest.approx(metres), bottomless)
+def test_depths_as_text(text, metres, may_be_deeper):
+    assert parse_depth(text, "m", NumberStyle())[:2] == (pytest.approx(metres), may_be_deeper)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ from floodroute.flood import areas
 from floodroute.options.routing import VehicleOptions
 from floodroute.reading.gridded import cells as gridded_cells
 from floodroute.reading.gridded import grid
-from floodroute.vehicles import WADING_LIMITS_M, Vehicle
+from floodroute.routing.vehicles import WADING_LIMITS_M, Vehicle
 
 GEOD = pyproj.Geod(ellps="WGS84")
 
@@ -267,4 +267,4 @@ def test_many_overlapping_areas_equal_a_naive_look_at_each_point(seed, as_report
     holds = shapely.contains(on_earth(shapes), points)
     found, probe = water.within(line, at, at)
     assert (np.bincount(probe, found.depth, 300) == (holds * depths).max(axis=1))[clear].all()
-    assert (np.bincount(probe, found.bottomless, 300) == (holds & open_ended).any(axis=1))[clear].all()
+    assert (np.bincount(probe, found.may_be_deeper, 300) == (holds & open_ended).any(axis=1))[clear].all()

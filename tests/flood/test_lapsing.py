@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import across, geojson, geotiff, latlon, ponds, square, write
 
 import floodroute as fr
-from floodroute.reading.times import format_moment, parse_moment
+from floodroute.reading.values.times import format_moment, parse_moment
 
 SPOT, OTHER, POND = latlon(500, 0), latlon(500, 500), across(400, 600)
 

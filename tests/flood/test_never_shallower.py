@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import geojson, geotiff, latlon, lattice, write
 
 import floodroute as fr
-from floodroute.reading.units import METRES_IN
+from floodroute.reading.values.units import METRES_IN
 from floodroute.routing.road_depths import road_depths
 
 NETWORK = fr.Network.from_networkx(lattice(4))

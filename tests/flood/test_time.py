@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import across, city, geojson, geotiff, latlon, planner, ponds, square, write
 
 import floodroute as fr
-from floodroute.reading.times import format_moment, moment_in_name, parse_moment
+from floodroute.reading.values.times import format_moment, moment_in_name, parse_moment
 
 POND = across(400, 600)
 DIRECT, ROUND = [1, 2], [1, 3, 4, 2]

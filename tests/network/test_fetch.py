@@ -169,7 +169,7 @@ def test_restrictions_barriers_and_limits_are_saved(osm, name):
     with pytest.raises(fr.NoRouteError, match="too low"):
         fr.Planner(network, height=4.2).plan(1, 6)
     if name == "c.osm.pbf":
-        assert list(network.details.landmarks.name) == ["Mocktown"]
+        assert list(network.details.points_of_interest.name) == ["Mocktown"]
         return
     graph = osmnx.load_graphml(name)
     assert len(fr.Network.from_networkx(graph).details.bans) == 1

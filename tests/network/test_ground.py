@@ -98,7 +98,7 @@ def test_places_facilities_and_water_are_kept():
     ]
     ways.append(([14, 13, 12, 11, 14], "highway= natural=water name=Meer"))
     details = fr.load_network(osm(nodes, ways)).details
-    found = details.landmarks
+    found = details.points_of_interest
     assert sorted(zip(found.kind, found.name, found.locality, strict=True)) == [
         ("address", "Dijk weg 7", "Kampen"),
         ("hospital", "Isala", ""),

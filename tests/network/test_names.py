@@ -4,7 +4,7 @@ import pytest
 from support import latlon, osm, write
 
 import floodroute as fr
-from floodroute.network.names.gazetteer import Gazetteer
+from floodroute.network.places.names.gazetteer import Gazetteer
 
 STREETS = {
     "Jalan Durian": (0, 0), "Sudirman": (0, 600), "Jalan Melati 2": (0, 1200), "Kerkstraat": (0, 1800),

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from support import latlon, osm, write
 
 import floodroute as fr
-from floodroute.network.places import locate
+from floodroute.network.places.locate import locate
 from floodroute.options.routing import METHODS
 from floodroute.routing.reach import reach_bands
 

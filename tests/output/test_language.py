@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import floodroute
-from floodroute.notices import SYNTHETIC, say
+from floodroute.messages.notices import SYNTHETIC, say
 from floodroute.output.language import catalogue, translate
 
 PACKAGE = Path(floodroute.__file__).parent

@@ -136,7 +136,7 @@ def test_pictures_put_small_water_in_its_place(monkeypatch):
         ponds((shapely.box(499, 499, 501, 501), 1.5), (across(0, 2000), 0)),
     )
     for path in files:
-        pixels = deep_pixels(fr.load_flood(path).series[0].spells[0].layer, network)
+        pixels = deep_pixels(fr.load_flood(path).series[0].timed_layers[0].layer, network)
         assert shapely.hausdorff_distance(pixels, shapely.Point(lonlat(500, 500))) < 1e-4
 
 

@@ -22,7 +22,7 @@ from models import DEPTHS, depths, roads, table
 from support import PLANE, geojson, geotiff, latlon, line, lonlat, on_earth, write
 
 import floodroute as fr
-from floodroute.reading.formats import FORMATS, Reader
+from floodroute.reading.formats.catalogue import FORMATS, Reader
 
 BOXES = [shapely.box(100 * at + 5, 5, 100 * at + 95, 95) for at in range(3)]
 RASTERS = {

@@ -22,9 +22,9 @@ import floodroute as fr
 from floodroute.flood.depths import parse_depth
 from floodroute.options.inputs import SiteOptions
 from floodroute.reading import limits
-from floodroute.reading.cells import NumberStyle
-from floodroute.reading.formats import FORMATS
-from floodroute.reading.times import moment_in_name, parse_moment
+from floodroute.reading.formats.catalogue import FORMATS
+from floodroute.reading.values.cells import NumberStyle
+from floodroute.reading.values.times import moment_in_name, parse_moment
 from floodroute.scenarios.schema import load_scenario
 from floodroute.supply.sites import load_sites
 

@@ -4,7 +4,7 @@ import pytest
 from support import lonlat, planner, square
 
 import floodroute as fr
-from floodroute.reading.typed_positions import parse_position
+from floodroute.reading.coordinates.typed_positions import parse_position
 
 
 @pytest.mark.parametrize(

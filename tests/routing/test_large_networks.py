@@ -1,4 +1,4 @@
-"""What only a large network gets, tried on small ones: landmarks, amended graphs, partial maps."""
+"""What only a large network gets, tried on small ones: landmarks, patched graphs, partial maps."""
 
 import sys
 from itertools import islice
@@ -14,8 +14,8 @@ from playwright.sync_api import expect
 from support import MAP, graphml, latlon, lattice, lonlat, osm, planner, ponds, serving
 
 import floodroute as fr
-from floodroute.network.line_index import LineIndex
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.line_index import LineIndex
+from floodroute.network.geometry.lines import Lines
 from floodroute.output.map import selection
 from floodroute.routing import guidance, trip_graph
 from floodroute.search.arsa import arsa
@@ -85,11 +85,11 @@ def answers(roads, water, trips, cost="time"):
 
 @settings(max_examples=12)
 @given(st.integers(0, 9999), st.sampled_from(["time", "length"]))
-def test_landmarks_and_amended_graphs_change_no_route(seed, cost):
+def test_landmarks_and_patched_graphs_change_no_route(seed, cost):
     plain = answers(*town(seed), cost)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(guidance, "LEAST_NODES", 0)
-        patch.setattr(trip_graph, "_WORTH_AMENDING", 0)
+        patch.setattr(trip_graph, "_WORTH_PATCHING", 0)
         assert answers(*town(seed), cost) == plain
 
 

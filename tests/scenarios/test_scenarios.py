@@ -13,7 +13,7 @@ import pytest
 from support import across, city, closed_port, geotiff, graphml, latlon, ponds, square, write
 
 import floodroute as fr
-from floodroute.files import DATA_FOLDER
+from floodroute.disk.files import DATA_FOLDER
 from floodroute.scenarios import sweep
 
 SCENARIO = """
@@ -85,7 +85,7 @@ def test_an_interrupted_sweep_resumes_but_never_keeps_stale_results(cli, scenari
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("floodroute.progress.report", interrupt)
+        patch.setattr("floodroute.messages.progress.report", interrupt)
         assert cli("run", scenario).code == 130
     ran.clear()
     assert "2 cases were done before" in cli("run", scenario).err and len(ran) == 2

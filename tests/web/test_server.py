@@ -10,9 +10,9 @@ import httpx
 import pytest
 from support import across, city, client_of, closed_port, graphml, lonlat, planner, ponds, serving, square, write
 
-from floodroute.network.places import locate
+from floodroute.network.places.locate import locate
 from floodroute.routing.reach import reach_bands
-from floodroute.web.guard import Access
+from floodroute.web.guard import Admission
 
 DIRECT, ROUND = ["1", "2"], ["1", "3", "4", "2"]
 ON_DIRECT = dict(zip(("lon", "lat"), lonlat(500, 0), strict=True))
@@ -151,7 +151,7 @@ def test_host_origin_and_body_size_are_checked(start):
 
 def test_a_token_guards_everything(start, cli):
     assert "needs a token" in cli("serve --host 0.0.0.0").err
-    client = start(Access.for_address("0.0.0.0", "s3cret", ["desk.example"]))
+    client = start(Admission.for_address("0.0.0.0", "s3cret", ["desk.example"]))
     assert {client.get(path).status_code for path in ("/", "/openapi.json", "/api/status", "/?token=wrong")} == {401}
     assert (
         client.get("/api/status", headers={"authorization": "Bearer s3cret", "host": "desk.example"}).status_code == 200

@@ -11,11 +11,11 @@ from floodroute.arrays import Ints
 from floodroute.flood.interpret.content import Content
 from floodroute.flood.interpret.evidence import Timing
 from floodroute.flood.polygons import PolygonLayer
-from floodroute.flood.series import Series, Spell
-from floodroute.network.lines import position_keys
-from floodroute.notices import Notices
-from floodroute.reading.crs import bounds_meet
-from floodroute.reading.times import format_moment
+from floodroute.flood.series import Series, TimedLayer
+from floodroute.messages.notices import Notices
+from floodroute.network.geometry.lines import position_keys
+from floodroute.reading.coordinates.crs import bounds_meet
+from floodroute.reading.values.times import format_moment
 
 Timed = Sequence[tuple[Content, Timing]]
 
@@ -26,28 +26,28 @@ def arrange(layers: Timed, notices: Notices) -> list[Series]:
     for at, (content, timing) in enumerate(layers):
         groups.setdefault(at if timing.series is None else timing.series, []).append((content, timing))
     series = [each for group in groups.values() for each in (_of_areas(group, notices), _of_reports(group))]
-    return [each for each in series if each.spells]
+    return [each for each in series if each.timed_layers]
 
 
 def _of_areas(group: Timed, notices: Notices) -> Series:
     """An area belongs to its own step. One without a clear time counts in all."""
     moments = sorted({timing.steps[own] for content, timing in group for own in content.areas if own in timing.steps})
     step_of, end = {moment: step for step, moment in enumerate(moments)}, max(len(moments) - 1, 0)
-    spells = []
+    timed_layers = []
     for content, timing in group:
         for own, layers in content.areas.items():
             step = step_of.get(timing.steps.get(own))
             first, last = (0, end) if step is None else (step, end if content.are_sightings else step)
             is_peak = timing.is_peak and len(moments) > 1
-            spells += [Spell(layer, first, last, content.speeds(own), is_peak) for layer in layers]
-    _warn_of_other_ground(moments, spells, notices)
-    return Series(moments, spells)
+            timed_layers += [TimedLayer(layer, first, last, content.speeds(own), is_peak) for layer in layers]
+    _warn_of_other_ground(moments, timed_layers, notices)
+    return Series(moments, timed_layers)
 
 
-def _warn_of_other_ground(moments: list[Any], spells: list[Spell], notices: Notices) -> None:
+def _warn_of_other_ground(moments: list[Any], timed_layers: list[TimedLayer], notices: Notices) -> None:
     """Polygons do not say where their maker looked, so a later map of another district would dry the first."""
-    drawn = [spell for spell in spells if isinstance(spell.layer, PolygonLayer) and spell.first == spell.last]
-    for earlier, later in pairwise(sorted(drawn, key=lambda spell: spell.first)):
+    drawn = [timed for timed in timed_layers if isinstance(timed.layer, PolygonLayer) and timed.first == timed.last]
+    for earlier, later in pairwise(sorted(drawn, key=lambda timed: timed.first)):
         one, other = earlier.layer.bounds, later.layer.bounds
         is_dated = earlier.first < later.first and isinstance(moments[0], datetime)
         if is_dated and one and other and not bounds_meet(one, other):
@@ -70,14 +70,14 @@ def _of_reports(group: Timed) -> Series:
     speeds = [content.speeds(None) for content, _ in group if content.reports is not None]
     moments = sorted({moment for _, times in logs for moment in times if moment is not None})
     if len(moments) < 2:
-        return Series(moments, [Spell(reports, 0, 0, own) for (reports, _), own in zip(logs, speeds, strict=True)])
+        return Series(moments, [TimedLayer(reports, 0, 0, own) for (reports, _), own in zip(logs, speeds, strict=True)])
     step_of = {moment: step for step, moment in enumerate(moments)}
     step = np.array([step_of.get(moment, -1) for _, times in logs for moment in times])
     spot = np.concatenate([position_keys(reports.centres) for reports, _ in logs])
     last = np.where(step < 0, len(moments), _next_from_the_spot(step, spot, len(moments))) - 1
     ends = np.cumsum([len(times) for _, times in logs])[:-1]
     lives = zip(logs, np.split(np.maximum(step, 0), ends), np.split(last, ends), speeds, strict=True)
-    return Series(moments, [Spell(reports, first, last, own) for (reports, _), first, last, own in lives])
+    return Series(moments, [TimedLayer(reports, first, last, own) for (reports, _), first, last, own in lives])
 
 
 def _next_from_the_spot(step: Ints, spot: Ints, never: int) -> Ints:

@@ -14,7 +14,7 @@ from floodroute.flood.interpret.quantity import LEVEL, claim_of
 from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
-from floodroute.reading.crs import IMPLIED, parse_crs
+from floodroute.reading.coordinates.crs import IMPLIED, parse_crs
 
 _SAME_PLACE = 1e-5  # degrees
 

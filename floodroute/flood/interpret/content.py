@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from floodroute.flood.interpret.evidence import Decision, Evidence
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.reading.gridded.grid import Grid
 
 

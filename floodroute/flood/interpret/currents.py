@@ -10,11 +10,11 @@ import numpy as np
 from floodroute.arrays import Floats
 from floodroute.flood.depths import FILL_UP_TO
 from floodroute.flood.interpret.evidence import Evidence
-from floodroute.notices import Notices, say
+from floodroute.messages.notices import Notices, say
 from floodroute.reading.gridded.grid import Band, Combined, Grid
-from floodroute.reading.headers import header_words
-from floodroute.reading.times import Moment, split_name
-from floodroute.reading.units import metres_a_second
+from floodroute.reading.tables.headers import header_words
+from floodroute.reading.values.times import Moment, split_name
+from floodroute.reading.values.units import metres_a_second
 
 _PEAK = "peak"
 _COMPONENT = re.compile(r"\b([uxy]|v ?[xy]|(east|north)(ward)?)\b")

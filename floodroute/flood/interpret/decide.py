@@ -19,10 +19,10 @@ from floodroute.flood.interpret.quantity import check_is_depth, check_is_level
 from floodroute.flood.interpret.timing import decide_times, family_of
 from floodroute.flood.raster import Legend
 from floodroute.flood.stretches import UNKNOWN
-from floodroute.notices import Notices, say, some_of
-from floodroute.reading.crs import IMPLIED
+from floodroute.messages.notices import Notices, say, some_of
+from floodroute.reading.coordinates.crs import IMPLIED
 from floodroute.reading.gridded import wet
-from floodroute.reading.units import METRES_IN
+from floodroute.reading.values.units import METRES_IN
 
 FAIR_SHARE_OF_ZEROS = 0.05
 _DRY, _UNOBSERVED, _CLOSED = (0.0, False), (UNKNOWN, False), (0.0, True)

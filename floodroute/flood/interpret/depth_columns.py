@@ -11,13 +11,13 @@ from floodroute.errors import InputError
 from floodroute.flood import depths
 from floodroute.flood.interpret import plausible
 from floodroute.flood.interpret.census import Census
-from floodroute.notices import Notices, some_of
+from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import FloodOptions
-from floodroute.reading.cells import as_id, as_text, folded
-from floodroute.reading.headers import UNDER, header_key, header_words
-from floodroute.reading.positions import coordinate_columns
-from floodroute.reading.table import Table
-from floodroute.reading.units import METRES_IN, length_unit
+from floodroute.reading.tables.headers import UNDER, header_key, header_words
+from floodroute.reading.tables.positions import coordinate_columns
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import as_id, as_text, folded
+from floodroute.reading.values.units import METRES_IN, length_unit
 
 _DEPTH = re.compile(
     r"depth|^(max|water|flood)?(dep|dpth)(m|cm)?$|水深|深度|침수심|tiefe|profond|profund|kedalaman|глубин"
@@ -35,7 +35,7 @@ class Cells(NamedTuple):
     """Each row's number (NaN if unreadable), which is in metres if the row `named` its unit."""
 
     number: Floats
-    bottomless: Flags
+    may_be_deeper: Flags
     named: Flags
 
 
@@ -130,8 +130,8 @@ def read_classes(table: Table, column: str, classes: dict[str, depths.Depth]) ->
     parsed, problems = table.try_parse(column, depth_of)
     if 2 * len(problems) > len(table):
         raise table.error(min(problems), problems[min(problems)])
-    metres, bottomless = np.array(parsed.tolist(), np.float64).reshape(-1, 2).T
-    return Cells(metres, bottomless > 0, np.ones(len(table), bool))
+    metres, may_be_deeper = np.array(parsed.tolist(), np.float64).reshape(-1, 2).T
+    return Cells(metres, may_be_deeper > 0, np.ones(len(table), bool))
 
 
 def with_caveats(table: Table, column: str, cells: Cells, *, chosen: bool, notices: Notices) -> Cells:
@@ -151,7 +151,7 @@ def with_caveats(table: Table, column: str, cells: Cells, *, chosen: bool, notic
         file=table.source,
         column=column,
     )
-    return cells if chosen else cells._replace(bottomless=np.ones(len(table), bool))
+    return cells if chosen else cells._replace(may_be_deeper=np.ones(len(table), bool))
 
 
 def _is_lower_bound(column: str) -> bool:

@@ -12,10 +12,10 @@ from floodroute.flood.interpret.census import Census
 from floodroute.flood.raster import Legend
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
-from floodroute.reading.crs import Crs
-from floodroute.reading.measures import MAX_RADIUS_M
-from floodroute.reading.times import Moment
-from floodroute.reading.units import METRES_IN
+from floodroute.reading.coordinates.crs import Crs
+from floodroute.reading.tables.measures import MAX_RADIUS_M
+from floodroute.reading.values.times import Moment
+from floodroute.reading.values.units import METRES_IN
 
 
 class Form(Enum):

@@ -15,19 +15,19 @@ from floodroute.flood.interpret.currents import Current
 from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location, Quantity
 from floodroute.flood.interpret.quantity import DEPTH, LEVEL, SPEED, check_is_speed, claim_of
 from floodroute.flood.raster import RasterLayer
-from floodroute.notices import Notices, say, some_of
+from floodroute.messages.notices import Notices, say, some_of
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked, for_file
-from floodroute.reading.cells import folded
-from floodroute.reading.crs import bounds_meet
-from floodroute.reading.formats import format_of
+from floodroute.reading.coordinates.crs import bounds_meet
+from floodroute.reading.formats.catalogue import format_of
+from floodroute.reading.formats.in_memory import data_of
 from floodroute.reading.gridded import wet
 from floodroute.reading.gridded.bands import read_bands
 from floodroute.reading.gridded.grid import Band, Grid, Wanted
-from floodroute.reading.in_memory import data_of
-from floodroute.reading.positions import CrsOption
-from floodroute.reading.times import Moment, moment_in_name, parse_moment
-from floodroute.reading.units import length_unit
+from floodroute.reading.tables.positions import CrsOption
+from floodroute.reading.values.cells import folded
+from floodroute.reading.values.times import Moment, moment_in_name, parse_moment
+from floodroute.reading.values.units import length_unit
 
 MOST_CELLS_COUNTED = 1 << 25  # of a variable that says what it is. Past this, only what lies over the roads is read.
 _LABEL_TAGS = (
@@ -37,7 +37,7 @@ _LABEL_TAGS = (
 _UNIT_TAGS = ("units", "unit", "depth_unit")
 
 
-class Step:
+class WaterBand:
     """One band of water, with its terrain and its current if it has them."""
 
     def __init__(self, band: Band, evidence: Evidence, ground: Band | None, current: Current) -> None:
@@ -93,7 +93,7 @@ class Rasters:
         self._ground = lru_cache(4)(lambda path: self._beside(path, Wanted.GROUND)[0][0])
         self._current = lru_cache(4)(self._read_current)
 
-    def bands(self, path: Path, asked: Asked[FloodOptions]) -> list[Step]:
+    def bands(self, path: Path, asked: Asked[FloodOptions]) -> list[WaterBand]:
         """Of a stack of several quantities, those that are wanted."""
         options = asked.options
         ground = self._ground(options.ground) if options.ground else None
@@ -122,7 +122,7 @@ class Rasters:
             )
             if not is_plain or not (is_large or (band.is_modelled and band.empty_means)):
                 evidence.census = _census(path, band)
-        return [Step(band, evidence, ground, current) for band, evidence in water]
+        return [WaterBand(band, evidence, ground, current) for band, evidence in water]
 
     def speeds_for(self, layer: Evidence) -> Callable[[Any], tuple[Grid, ...]]:
         """For a layer of features, by its own moments."""

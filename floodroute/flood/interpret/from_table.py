@@ -19,18 +19,18 @@ from floodroute.flood.interpret.time_columns import Times, read_times
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer, MissingPages
-from floodroute.notices import SYNTHETIC, Notices
+from floodroute.messages.notices import SYNTHETIC, Notices
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
 from floodroute.reading import limits
-from floodroute.reading.cells import as_text
-from floodroute.reading.crs import local_plane
-from floodroute.reading.features import read_forgivingly
-from floodroute.reading.measures import read_radius
-from floodroute.reading.positions import CrsOption, coordinate_columns, names_a_position, place, single_parts
-from floodroute.reading.table import Table
-from floodroute.reading.times import check_comparable
-from floodroute.reading.workbooks import skipped_sheet
+from floodroute.reading.coordinates.crs import local_plane
+from floodroute.reading.formats.features import read_forgivingly
+from floodroute.reading.formats.workbooks import skipped_sheet
+from floodroute.reading.tables.measures import read_radius
+from floodroute.reading.tables.positions import CrsOption, coordinate_columns, names_a_position, place, single_parts
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import as_text
+from floodroute.reading.values.times import check_comparable
 
 RADIUS_IF_BLANK_M = 100.0
 LINE_REACH_M = 15.0
@@ -161,13 +161,13 @@ class Sheet:
         return cells
 
     def content(self, decision: Decision, notices: Notices) -> Content:
-        depth, bottomless = self._depths(decision, notices)
+        depth, may_be_deeper = self._depths(decision, notices)
         content, points = Content(are_sightings=self.are_sightings), np.flatnonzero(self.is_point)
         if len(points):
             row = self.row[points]
             origin = replace(self.table, columns={}, geometry=None).take(row)
             centres = shapely.get_coordinates(self.parts[points])
-            content.reports = ReportLayer(origin, centres, self._radius(row, notices), depth[row], bottomless[row])
+            content.reports = ReportLayer(origin, centres, self._radius(row, notices), depth[row], may_be_deeper[row])
             content.reported_at = [self.moments[at] for at in row.tolist()]
         steps: dict[Any, list[int]] = {moment: [] for moment in self.empty_steps}
         for part in np.flatnonzero(~self.is_point).tolist():
@@ -175,7 +175,7 @@ class Sheet:
         limits.check_count(self.table.name, len(steps), "times", limits.MAX_STEPS)
         for moment, parts in (steps or ({} if len(points) else {None: []})).items():
             row = self.row[parts]
-            polygons = PolygonLayer.of_shapes(self.table.source, self.parts[parts], depth[row], bottomless[row])
+            polygons = PolygonLayer.of_shapes(self.table.source, self.parts[parts], depth[row], may_be_deeper[row])
             content.areas[moment] = [polygons]
         if self.whole.incomplete:
             missing: Layer = MissingPages(self.table.source)
@@ -187,7 +187,7 @@ class Sheet:
         table = self.table
         if self.cells is None:
             return np.full(len(table), float(self.evidence.options.depth or 0)), np.zeros(len(table), bool)
-        number, bottomless, named = self.cells
+        number, may_be_deeper, named = self.cells
         in_metres = named | self._slipped_into_metres(self.cells, notices)
         metres = number * np.where(in_metres, 1, decision.legend.metres_per_unit)
         if (unreadable := np.isnan(metres)).any():
@@ -204,7 +204,7 @@ class Sheet:
                 depth=float(metres[odd].max()),
                 rows=table.rows_in_words(odd),
             )
-        return depths.rounded(np.nan_to_num(metres)), bottomless | unreadable
+        return depths.rounded(np.nan_to_num(metres)), may_be_deeper | unreadable
 
     def _slipped_into_metres(self, cells: Cells, notices: Notices) -> Flags:
         """Among whole centimetres, 0.9 was written by somebody who thought in metres."""

@@ -4,8 +4,8 @@ import re
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.census import Census
-from floodroute.notices import some_of
-from floodroute.reading.units import METRES_IN
+from floodroute.messages.notices import some_of
+from floodroute.reading.values.units import METRES_IN
 
 TYPICAL_LIMIT_M, EXTREME_LIMIT_M, SHALLOWEST_LIMIT_M = 10.0, 30.0, 3.0
 FRACTION_LIMIT = 3  # centimetres or millimetres under this are seldom written with a fraction

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.evidence import Evidence
-from floodroute.reading.cells import folded
 from floodroute.reading.gridded.grid import Wanted
-from floodroute.reading.headers import header_words
-from floodroute.reading.units import metres_a_second
+from floodroute.reading.tables.headers import header_words
+from floodroute.reading.values.cells import folded
+from floodroute.reading.values.units import metres_a_second
 
 DEPTH, LEVEL, SPEED = Wanted.DEPTH.value, Wanted.LEVEL.value, Wanted.SPEED.value
 _HAZARD = "a hazard rating"

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from floodroute.errors import InputError
-from floodroute.notices import Notices, some_of
-from floodroute.reading.headers import UNDER, header_keys, header_words
-from floodroute.reading.table import Table
-from floodroute.reading.times import is_clock, parse_moment, seconds_in
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables.headers import UNDER, header_keys, header_words
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.times import is_clock, parse_moment, seconds_in
 
 _SIGHTING = "obs|observed|observation|report|reported|上报|观测|报告"
 _TIME = re.compile(

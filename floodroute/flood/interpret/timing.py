@@ -6,8 +6,8 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.evidence import Evidence, Form, Timing
-from floodroute.notices import Notices, say, some_of
-from floodroute.reading.times import Moment, check_comparable, format_moment, kind_of, parse_moment, split_name
+from floodroute.messages.notices import Notices, say, some_of
+from floodroute.reading.values.times import Moment, check_comparable, format_moment, kind_of, parse_moment, split_name
 
 
 def family_of(layer: Evidence) -> tuple[str, ...]:

@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import rank_in_group
-from floodroute.network import graph_restrictions, profile
-from floodroute.network.access import CAR, EMERGENCY, LORRY, level_for
 from floodroute.network.model import Network
+from floodroute.network.readers import graph_restrictions
 from floodroute.network.roads import TWO_WAY, Span
-from floodroute.network.tags import as_columns
+from floodroute.network.tagging import profile
+from floodroute.network.tagging.permissions import CAR, EMERGENCY, LORRY, level_for
+from floodroute.network.tagging.tags import as_columns
 
 
 def write_graphml(network: Network, path: Path) -> tuple[int, int]:

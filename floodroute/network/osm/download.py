@@ -11,19 +11,19 @@ import osmium
 import shapely
 from osmium.osm import mutable
 
-from floodroute import progress
+from floodroute.disk.files import replacing
+from floodroute.disk.plain_paths import plain_folder
 from floodroute.errors import InputError
-from floodroute.files import replacing
-from floodroute.network import profile
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices
 from floodroute.network.osm import nominatim, overpass
 from floodroute.network.osm.as_graphml import write_graphml
 from floodroute.network.osm.extract import read_osm
 from floodroute.network.osm.overpass import Element
 from floodroute.network.osm.servers import Servers
-from floodroute.notices import Notices
-from floodroute.plain_paths import plain_folder
+from floodroute.network.tagging import profile
 from floodroute.reading import limits
-from floodroute.reading.crs import GEOD, Bounds
+from floodroute.reading.coordinates.crs import GEOD, Bounds
 
 MAX_AREA_KM2 = 50_000
 
@@ -61,7 +61,7 @@ def fetch(
         )
     announce(f"Downloading {name}: {size:,.0f} km²." if size >= 10 else f"Downloading {name}: {size:.1f} km².")
     classes = profile.MAJOR_CLASSES if download.major_roads else (*profile.ROAD_CLASSES, *["track"] * (not as_graph))
-    pieces = overpass.download(area, classes, download.overpass_url, servers, scenery=not as_graph)
+    pieces = overpass.download(area, classes, download.overpass_url, servers, with_scenery=not as_graph)
     with replacing(output) as draft, plain_folder() as folder:
         extract = folder / "download.osm.pbf"
         if not _write_extract(pieces, extract, lambda tags: _is_wanted(tags, classes, public_only=as_graph), area):

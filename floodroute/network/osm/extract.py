@@ -6,25 +6,26 @@ from pathlib import Path
 import numpy as np
 
 from floodroute.arrays import Flags, Ints, distinct, mapped
-from floodroute.network import assemble, profile
-from floodroute.network.access import PUBLIC
+from floodroute.messages.notices import Notices
+from floodroute.network.building import assemble
+from floodroute.network.building.junctions import Drawn, former_roads
+from floodroute.network.building.turns import find_bans
 from floodroute.network.details import Barriers, Details
-from floodroute.network.junctions import Drawn, former_roads
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
-from floodroute.network.osm import landmarks, opl
+from floodroute.network.osm import opl, scenery
 from floodroute.network.osm.opl import Nodes, Places, Ways
 from floodroute.network.osm.restrictions import read_turns
 from floodroute.network.roads import TWO_WAY, Roads, Tags
-from floodroute.network.tags import OSM_KEYS, read_tags, with_rules
-from floodroute.network.turns import find_bans
-from floodroute.notices import Notices
+from floodroute.network.tagging import profile
+from floodroute.network.tagging.permissions import PUBLIC
+from floodroute.network.tagging.tags import OSM_KEYS, read_tags, with_rules
 from floodroute.reading import limits
-from floodroute.reading.cells import as_text
-from floodroute.reading.table import Table, objects
+from floodroute.reading.tables.table import Table, objects
+from floodroute.reading.values.cells import as_text
 
-_AREAS = landmarks.pattern_of(*landmarks.POINTS[:-1], *landmarks.LAKES)
-_SCENERY = landmarks.pattern_of(*landmarks.POINTS, *landmarks.RIVERS, *landmarks.LAKES, *landmarks.FERRIES)
+_AREAS = scenery.pattern_of(*scenery.POINTS[:-1], *scenery.LAKES)
+_SCENERY = scenery.pattern_of(*scenery.POINTS, *scenery.RIVERS, *scenery.LAKES, *scenery.FERRIES)
 _OBSTACLES = opl.having("barrier=.*", "max(height|width|weight).*")
 _HIGHWAYS = opl.having("highway=.*")
 
@@ -36,10 +37,10 @@ def read_osm(path: Path, *, two_way: bool, source: str | None = None) -> Network
         relations = opl.read_relations(path, f"{opl.having('type=restriction.*')}|{_AREAS}")
         outlines = {way for each in relations for way in each.ids("w", "outer", "inner", "")}
         ways = opl.read_ways(path, f"{_HIGHWAYS}|{_SCENERY}", outlines)
-        scenery = ways.take(np.flatnonzero(opl.matching(ways.tags, _SCENERY) | np.isin(ways.id, list(outlines))))
+        scenery_ways = ways.take(np.flatnonzero(opl.matching(ways.tags, _SCENERY) | np.isin(ways.id, list(outlines))))
         roads = _Roads(source, ways, notices)
-        wanted = distinct(np.concatenate([roads.ways.refs, scenery.refs]))
-        nodes, places = opl.read_nodes(path, f"{_OBSTACLES}|{landmarks.pattern_of(*landmarks.POINTS)}", wanted)
+        wanted = distinct(np.concatenate([roads.ways.refs, scenery_ways.refs]))
+        nodes, places = opl.read_nodes(path, f"{_OBSTACLES}|{scenery.pattern_of(*scenery.POINTS)}", wanted)
     members = {way for each in relations for way in each.ids("w", "from", "via", "to")}
     turns, junctions, broken = read_turns(relations, roads.ways.nodes_by_id(members), places)
     if broken:
@@ -49,13 +50,13 @@ def read_osm(path: Path, *, two_way: bool, source: str | None = None) -> Network
             count=broken,
         )
     details = Details(
-        ferries=landmarks.read_ferries(scenery, places),
-        landmarks=landmarks.read_landmarks(nodes, scenery, relations, places),
-        rivers=landmarks.read_rivers(scenery, places),
-        lakes=landmarks.read_lakes(scenery, relations, places),
+        ferries=scenery.read_ferries(scenery_ways, places),
+        points_of_interest=scenery.read_points_of_interest(nodes, scenery_ways, relations, places),
+        rivers=scenery.read_rivers(scenery_ways, places),
+        lakes=scenery.read_lakes(scenery_ways, relations, places),
     )
     barriers = _barriers(nodes)
-    del ways, scenery, nodes, wanted  # a province's are large, and the joins need the room
+    del ways, scenery_ways, nodes, wanted  # a province's are large, and the joins need the room
     drawn, former = roads.draw(places, two_way, notices)
     ids, stops = places.id, np.append(barriers.node, np.array(list(junctions), np.int64))
     del places
@@ -96,7 +97,7 @@ class _Roads:
         """The lines, whose vertices index the places; and the roads that the first release made of them."""
         ways, table, vertex = self.ways, self.table, np.searchsorted(places.id, self.ways.refs)
         points = places.points.take(vertex, axis=0)
-        kept, offsets, way = landmarks.known_runs(ways, points)
+        kept, offsets, way = scenery.known_runs(ways, points)
         assemble.require_roads(table.source, len(way))
         if cut := int(np.logical_or.reduceat(np.isnan(points[:, 0]), ways.offsets[:-1]).sum()):
             notices.warn(

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
-from floodroute import progress
 from floodroute.errors import InputError
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices
 from floodroute.network.osm.servers import Servers
-from floodroute.notices import Notices
-from floodroute.reading.crs import GEOD, circles
+from floodroute.reading.coordinates.crs import GEOD, circles
 
 AROUND_A_POINT_M = {"city": 15_000, "town": 6_000, "village": 3_000, "hamlet": 2_000, "suburb": 3_000}
 FARTHEST_PART_KM = 50

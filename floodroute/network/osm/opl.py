@@ -16,11 +16,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from floodroute import progress
 from floodroute.arrays import Floats, Ints, Objects, offsets_of, ranges
-from floodroute.plain_paths import plain_folder, under_a_plain_name
+from floodroute.disk.plain_paths import plain_folder, under_a_plain_name
+from floodroute.messages import progress
 from floodroute.reading import limits
-from floodroute.reading.table import objects
+from floodroute.reading.tables.table import objects
 
 _BLOCK_BYTES = 1 << 23
 

@@ -7,25 +7,25 @@ from typing import Any
 import numpy as np
 import shapely
 
-from floodroute import progress
 from floodroute.errors import InputError
-from floodroute.network import profile
-from floodroute.network.osm import landmarks
+from floodroute.messages import progress
+from floodroute.network.osm import scenery
 from floodroute.network.osm.servers import Servers
-from floodroute.reading.crs import metres_per_degree
+from floodroute.network.tagging import profile
+from floodroute.reading.coordinates.crs import metres_per_degree
 
 PIECE_SIDE_M = 50_000
 Element = dict[str, Any]
 
 
 def download(
-    area: Any, classes: tuple[str, ...], url: str, servers: Servers, *, scenery: bool
+    area: Any, classes: tuple[str, ...], url: str, servers: Servers, *, with_scenery: bool
 ) -> Iterator[list[Element]]:
-    """The elements of each piece of the area. With `scenery`, also what maps and the search by name need."""
+    """The elements of each piece of the area. With `with_scenery`, also what maps and the search by name need."""
     pieces = _pieces(area)
     for number, piece in enumerate(pieces, 1):
         progress.report(f"Waiting for Overpass: piece {number} of {len(pieces)}")
-        query = _query(piece, classes, scenery=scenery)
+        query = _query(piece, classes, with_scenery=with_scenery)
         data = {"data": f"[out:json][timeout:{max(round(servers.deadline_s), 1)}];{query}"}
         address = f"{url.rstrip('/').removesuffix('/interpreter')}/interpreter"
         yield servers.ask(query, _check, "POST", address, data=data)["elements"]
@@ -42,13 +42,13 @@ def _pieces(area: Any) -> list[Any]:
     return [part.convex_hull for part in shapely.intersection(cells, area) if part.area > 0]
 
 
-def _query(piece: Any, classes: tuple[str, ...], *, scenery: bool) -> str:
+def _query(piece: Any, classes: tuple[str, ...], *, with_scenery: bool) -> str:
     corners = " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in piece.simplify(1e-4).exterior.coords[:-1])
     within = f'(poly:"{corners}")'
     roads = [f'way["highway"~"^({"|".join(classes)})$"]{within};']
     if "track" in classes:
         roads.append(f'way["highway"]["emergency"~"^({"|".join(profile.OPEN_TO_EMERGENCY)})$"]{within};')
-    kinds = {"nwr": landmarks.POINTS + landmarks.LAKES, "way": landmarks.RIVERS + landmarks.FERRIES} if scenery else {}
+    kinds = {"nwr": scenery.POINTS + scenery.LAKES, "way": scenery.RIVERS + scenery.FERRIES} if with_scenery else {}
     others = "".join(f'{kind}["{key}"~"^({values})$"]{within};' for kind, tags in kinds.items() for key, values in tags)
     # The restrictions' own members are not followed, or footways and the next piece's roads would come too.
     return (

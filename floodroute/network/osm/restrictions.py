@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.network import profile
+from floodroute.network.building.turns import Turn
 from floodroute.network.osm.opl import Places, Relation
-from floodroute.network.turns import Turn
+from floodroute.network.tagging import profile
 
 _ANGLES = {"left": (20, 170), "right": (-170, -20), "straight": (-45, 45), "u": (150, 180)}
 Trail = list[int]

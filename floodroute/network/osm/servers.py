@@ -14,10 +14,10 @@ from urllib.parse import urlsplit
 import requests
 import urllib3
 
-from floodroute import progress
+from floodroute.disk.files import cache_folder, write_bytes
 from floodroute.errors import InputError
-from floodroute.files import cache_folder, write_bytes
-from floodroute.notices import Notices
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices
 from floodroute.reading import limits
 
 CACHE_DAYS = 7

@@ -9,8 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from floodroute.disk.files import cache_folder, write_bytes
 from floodroute.errors import InputError
-from floodroute.files import cache_folder, write_bytes
 
 if TYPE_CHECKING:
     import folium

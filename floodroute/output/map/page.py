@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Flags, Ints
 from floodroute.backups.trip_plan import TripPlan
+from floodroute.messages import progress
 from floodroute.network.model import Network
 from floodroute.options.maps import LANGUAGES, MapOptions
 from floodroute.output import records
@@ -26,8 +26,8 @@ from floodroute.output.map.selection import is_carried_whole, roads_to_carry
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.tables import Result
 from floodroute.routing.route import Route, RouteDetail
-from floodroute.supply.access import Access
-from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.access import AccessSurvey
+from floodroute.supply.dispatch import DispatchPlan
 from floodroute.supply.isolation import Stretch
 
 ASSETS = Path(__file__).parent / "assets"
@@ -53,19 +53,19 @@ def result_page(result: Result, options: MapOptions) -> Page:
         routes = plan["routes"] + plan["backups"]
     else:
         window = result.window
-    if isinstance(result, Dispatch):
+    if isinstance(result, DispatchPlan):
         data["dispatch"] = dispatch = drawn_dispatch(result, options.lang)
         for shipment in dispatch["shipments"]:
             shipment["routes"] = shipment["routes"][:MOST_ROUTES_DRAWN]
             routes += shipment["routes"] + shipment["backups"]
         routes += [unmet["handover"]["route"] for unmet in dispatch["unmet"] if unmet["handover"]]
-    if isinstance(result, Access):
+    if isinstance(result, AccessSurvey):
         drawn = {"homes": people_scene(result), "cut_off": _indices(result.cut_off_roads)}
         data["access"] = access_summary(result, draw=pack_points, lang=options.lang) | drawn
     data["steps"] = _slim(routes)
     for record in filter(None, map(data.get, ("plan", "dispatch", "access"))):
         del record["skipped"], record["layers"], record["notes"]  # the warnings and the water's own scene tell of these
-    network, series = result.router.network, not isinstance(result, Access)
+    network, series = result.router.network, not isinstance(result, AccessSurvey)
     roads = roads_to_carry(network, _roads_of(result))
     data |= {
         "water": water_scene(
@@ -82,18 +82,18 @@ def _roads_of(result: Result) -> Ints:
     ranked: list[Stretch] = []
     if isinstance(result, TripPlan):
         routes = [*result.routes[:MOST_ROUTES_DRAWN], *result.backups]
-    elif isinstance(result, Dispatch):
+    elif isinstance(result, DispatchPlan):
         routes = [route for each in result.shipments for route in [*each.routes[:MOST_ROUTES_DRAWN], *each.backups]]
         routes += [each.handover.route for each in result.unmet if each.handover]
         ranked = [each.stretch for each in result.reopenings]
-    elif isinstance(result, Access):
+    elif isinstance(result, AccessSurvey):
         ranked = [each.stretch for listed in (result.critical, result.reopenings) for each in listed]
     return np.concatenate(
         [np.empty(0, np.int64), *(RouteDetail(each).legs.road for each in routes), *(each.roads for each in ranked)]
     )
 
 
-def drawn_dispatch(dispatch: Dispatch, lang: str) -> records.Record:
+def drawn_dispatch(dispatch: DispatchPlan, lang: str) -> records.Record:
     return records.dispatch_record(dispatch, draw=pack_points, lang=lang) | {
         "cut_off": _indices(dispatch.cut_off_roads)
     }

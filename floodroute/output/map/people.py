@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from floodroute.output.packing import pack, pack_points
-from floodroute.supply.access import Access
+from floodroute.supply.access import AccessSurvey
 
 _MOST_NAMED = 5000
 
 
-def people_scene(access: Access) -> dict[str, Any]:
+def people_scene(access: AccessSurvey) -> dict[str, Any]:
     """People are in tenths, and times in seconds."""
     people, points = access.people, np.array([home.asked or home.position for home in access.people.homes])
     order = np.lexsort((points[:, 0], np.round(points[:, 1], 3)))  # neighbours pack small

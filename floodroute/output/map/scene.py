@@ -6,13 +6,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from floodroute import progress
 from floodroute.arrays import Ints
 from floodroute.flood.raster import Envelope
 from floodroute.flood.series import Layer
 from floodroute.flood.timeline import Window
+from floodroute.messages import progress
 from floodroute.network.details import NamedLines
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.language import translate
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
@@ -112,7 +112,7 @@ def _packed(states: RoadStates) -> dict[str, str]:
 
 def _scenery(network: Network) -> dict[str, Any]:
     """What one finds one's way by. Addresses are too many to carry."""
-    details, marks = network.details, network.details.landmarks
+    details, marks = network.details, network.details.points_of_interest
     shown = marks.kind != "address"
 
     def packed(named: NamedLines) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from floodroute.arrays import Ints, distinct, mapped
 from floodroute.network.model import Network
-from floodroute.reading.crs import Bounds, metres_per_degree
+from floodroute.reading.coordinates.crs import Bounds, metres_per_degree
 
 MOST_ROADS = 150_000  # a network of no more is carried whole
 MOST_MAIN, MOST_NEAR, MOST_IN_VIEW = 90_000, 70_000, 25_000

@@ -16,11 +16,11 @@ from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.raster import Envelope, RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.map.fill import filled_pixels, pixels_of_rings
 from floodroute.output.packing import pack_lines
-from floodroute.reading.crs import Bounds, bounds_meet, boxes_meeting
+from floodroute.reading.coordinates.crs import Bounds, bounds_meet, boxes_meeting
 from floodroute.reading.gridded.cells import Lattice, Mesh
 from floodroute.reading.gridded.grid import tile_counts, tile_window
 
@@ -48,7 +48,7 @@ def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -
             else _lattice_picture(steps, cells, box, network, side)
         )
     assert isinstance(layer, PolygonLayer | ReportLayer)
-    bands = _bands(layer.depth, layer.bottomless)
+    bands = _bands(layer.depth, layer.may_be_deeper)
     near = (bands > 0) & boxes_meeting(layer.boxes, view)
     rings = [_rings(layer, near & (bands == band + 1)) for band in range(len(BAND_COLOURS))]
     if sum(len(each.points) for each in rings) > MOST_VERTICES:
@@ -66,9 +66,9 @@ def _rings(layer: PolygonLayer | ReportLayer, which: Flags) -> Lines:
     return Lines(points.reshape(-1, 2), len(angle) * np.arange(len(points) + 1))
 
 
-def _bands(depth: Floats, bottomless: Flags) -> Ints:
+def _bands(depth: Floats, may_be_deeper: Flags) -> Ints:
     """0 for dry, and then the bands from 1. Water of unknown depth is drawn as the deepest."""
-    return np.where(bottomless, len(BAND_COLOURS), (depth > 0) + np.searchsorted(BAND_LIMITS_M, depth, "right"))
+    return np.where(may_be_deeper, len(BAND_COLOURS), (depth > 0) + np.searchsorted(BAND_LIMITS_M, depth, "right"))
 
 
 def _mercator(lat: Any) -> Any:

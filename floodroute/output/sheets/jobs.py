@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from floodroute.backups.trip_plan import TripPlan
-from floodroute.network.snap import Place
-from floodroute.notices import say
+from floodroute.messages.notices import say
+from floodroute.network.places.snap import Place
 from floodroute.output.directions import place_text
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import return_times
-from floodroute.supply.dispatch import Dispatch
+from floodroute.supply.dispatch import DispatchPlan
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def job_of_handover(handover: Handover) -> Job:
     return replace(job, ends=(job.ends[0], handover.site), warnings=warnings, handover=handover)
 
 
-def jobs_of_dispatch(dispatch: Dispatch) -> list[Job]:
+def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
     work_out_together(route for backups in dispatch.backups for route in backups)
     return [
         Job(

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Floats, Ints, run_starts
-from floodroute.network.lines import Lines
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.road_states import RoadStates, Status, road_states
 from floodroute.output.sheets.jobs import Job
@@ -37,7 +37,7 @@ class SmallMaps:
         self._importance = network.importance
         self._states: dict[object, RoadStates] = {}
         self._tiles: dict[tuple[object, ...], tuple[str, str]] = {}
-        marks = network.details.landmarks
+        marks = network.details.points_of_interest
         places = np.concatenate([np.flatnonzero(marks.kind == kind) for kind in _PLACE_KINDS])
         self._places = list(zip(marks.name[places], self._flat(marks.points[places]), strict=True))
         self._waters = {

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from floodroute import progress
 from floodroute.errors import InputError
-from floodroute.notices import Notices, some_of
-from floodroute.reading.cells import folded
-from floodroute.reading.formats import Reader, format_of
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.formats.catalogue import Reader, format_of
+from floodroute.reading.formats.in_memory import data_of, is_dataset, is_frame
 from floodroute.reading.gridded.grid import Band, Wanted, held_if_small
-from floodroute.reading.in_memory import data_of, is_dataset, is_frame
-from floodroute.reading.positions import CrsOption
+from floodroute.reading.tables.positions import CrsOption
+from floodroute.reading.values.cells import folded
 
 
 def is_gridded(path: Path, layer: str | None = None) -> bool:

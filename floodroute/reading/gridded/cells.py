@@ -8,9 +8,9 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, offsets_of
 from floodroute.errors import InputError
-from floodroute.notices import Notices
-from floodroute.reading.crs import Bounds, Crs, bounds_of, if_defined, parse_crs
-from floodroute.reading.positions import CrsOption
+from floodroute.messages.notices import Notices
+from floodroute.reading.coordinates.crs import Bounds, Crs, bounds_of, if_defined, parse_crs
+from floodroute.reading.tables.positions import CrsOption
 
 TILE = 1024
 _OVERHANG = 5.0  # degrees by which a global grid may pass a pole, or a full turn

@@ -9,13 +9,13 @@ import pyproj
 
 from floodroute.arrays import Floats, Ints
 from floodroute.errors import InputError
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.reading import limits
-from floodroute.reading.crs import IMPLIED, parse_crs
+from floodroute.reading.coordinates.crs import IMPLIED, parse_crs
 from floodroute.reading.gridded.cells import Cells, Lattice, Mesh, Rings
 from floodroute.reading.gridded.grid import Store, Window
 from floodroute.reading.gridded.variables import Dataset, Variable, as_text
-from floodroute.reading.positions import CrsOption
+from floodroute.reading.tables.positions import CrsOption
 
 # For x and for y: standard names or units, and then the variable's own name.
 _AXES = (

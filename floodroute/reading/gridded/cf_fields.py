@@ -9,7 +9,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints
 from floodroute.errors import InputError
-from floodroute.notices import Notices, some_of
+from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.gridded import wet
 from floodroute.reading.gridded.cells import Cells
@@ -18,8 +18,8 @@ from floodroute.reading.gridded.cf_names import Role, is_peak, role_of
 from floodroute.reading.gridded.cf_times import Steps, steps_of
 from floodroute.reading.gridded.grid import Band, Combined, Grid, Store, Wanted
 from floodroute.reading.gridded.variables import Dataset, Slice, Variable
-from floodroute.reading.positions import CrsOption
-from floodroute.reading.units import METRES_IN, length_unit
+from floodroute.reading.tables.positions import CrsOption
+from floodroute.reading.values.units import METRES_IN, length_unit
 
 _ROLES = {Wanted.DEPTH: Role.DEPTH, Wanted.LEVEL: Role.LEVEL, Wanted.SPEED: Role.SPEED, Wanted.GROUND: Role.BED}
 

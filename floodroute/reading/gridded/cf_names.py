@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 
 from floodroute.reading.gridded.variables import Variable
-from floodroute.reading.headers import header_words
+from floodroute.reading.tables.headers import header_words
 
 
 class Role(Enum):

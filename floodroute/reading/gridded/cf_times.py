@@ -9,7 +9,7 @@ import numpy as np
 from floodroute.errors import InputError
 from floodroute.reading import limits
 from floodroute.reading.gridded.variables import Dataset, Variable
-from floodroute.reading.times import Moment
+from floodroute.reading.values.times import Moment
 
 _SECONDS_IN = {"s(ec(ond)?s?)?": 1, "min(ute)?s?": 60, "h(ours?|rs?)?": 3600, "d(ays?)?": 86400}
 

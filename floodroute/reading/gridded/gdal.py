@@ -12,23 +12,23 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 from floodroute.reading import limits
-from floodroute.reading.crs import if_defined
-from floodroute.reading.formats import GEOTIFF, LISFLOOD, Format, Reader, format_of, package_layers
-from floodroute.reading.gdal_import import gdal_library
+from floodroute.reading.coordinates.crs import if_defined
+from floodroute.reading.formats.catalogue import GEOTIFF, LISFLOOD, Format, Reader, format_of, package_layers
+from floodroute.reading.formats.gdal_import import gdal_library
+from floodroute.reading.formats.sheets import choose_layer
+from floodroute.reading.formats.vrt import Tile, read_vrt
 from floodroute.reading.gridded.cells import Cells, Lattice
 from floodroute.reading.gridded.grid import Band, Grid, Held, Read, Store, Window, decoded
-from floodroute.reading.positions import CrsOption
-from floodroute.reading.sheets import choose_layer
-from floodroute.reading.vrt import Tile, read_vrt
+from floodroute.reading.tables.positions import CrsOption
 
 # Of formats that are bare cells after a header. GDAL may read the cells that such a file lacks as 0.
 _HEADER_BYTES = {"EHdr": 0, "ENVI": 0, "SAGA": 0, "RST": 0, "PCRaster": 256}
 
 
 @dataclass(frozen=True)
-class Page:
+class RasterPart:
     """A raster in a file: a page of a TIFF, or a table of a GeoPackage, if the file has several."""
 
     path: Path
@@ -51,14 +51,14 @@ class Page:
 
 
 @dataclass(frozen=True)
-class Stored(Store):
+class StoredBand(Store):
     """One band. 0 in the `mask` is nodata; band 0 of that is the mask that GDAL keeps inside the file."""
 
-    page: Page
+    page: RasterPart
     index: int
     nodata: list[float]
     scaling: tuple[float, float]
-    mask: tuple[Page, int] | None
+    mask: tuple[RasterPart, int] | None
 
     def read(self, window: Window) -> Floats:
         with self.opened() as read:
@@ -90,7 +90,7 @@ class Stored(Store):
 def read_raster(path: Path, kind: Format, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
     """Every band of every page, but for an alpha band, which is the others' mask."""
     rasters = package_layers(path)[1] if kind.driver == "GPKG" else []
-    page = Page(path.resolve(), kind, choose_layer(path, layer, rasters, rasters) if rasters else None)
+    page = RasterPart(path.resolve(), kind, choose_layer(path, layer, rasters, rasters) if rasters else None)
     with replace(page, path=path).opened() as dataset:
         pages = len(dataset.subdatasets) if kind is GEOTIFF else 0
         limits.check_count(path, pages * dataset.count, "bands", limits.MAX_STEPS)
@@ -112,13 +112,13 @@ def read_mosaic(path: Path, crs: CrsOption, notices: Notices) -> list[Band]:
         if (key := (tile.path, np.array(tile.to_map).astype(float).tobytes())) not in files:
             if (kind := format_of(tile.path)).reader is not Reader.GDAL:
                 raise InputError(f"{path} lists {tile.path.name}, which is no plain raster. Give that file itself.")
-            with (page := Page(tile.path, kind)).opened() as dataset:
+            with (page := RasterPart(tile.path, kind)).opened() as dataset:
                 files[key] = _file_bands(path, page, dataset, crs, notices, tile.to_map, vrt.crs)
         if not 0 < tile.band <= len(files[key]):
             raise InputError(f"{path} asks for band {tile.band} of {tile.path.name}, which has none. Build it again.")
         band = files[key][tile.band - 1]
         store = band.tiles[0].store
-        assert isinstance(store, Stored)
+        assert isinstance(store, StoredBand)
         (times, plus), (first_times, first_plus) = scaling or store.scaling, tile.scaling
         store = replace(
             store,
@@ -146,24 +146,24 @@ def read_dataset(name: Path, dataset: Any, crs: CrsOption, notices: Notices) -> 
         if (page := _page_of(dataset)) is not None:
             return _file_bands(page.path, page, dataset, crs, notices)
         limits.check_count(name, dataset.count * dataset.width * dataset.height, "cells", limits.MAX_CELLS_IN_MEMORY)
-        page, bands = Page(Path(name), GEOTIFF), []
+        page, bands = RasterPart(Path(name), GEOTIFF), []
         for band in _bands(name, page, dataset, (page, 0), crs, notices, None, None):
             (grid,) = band.tiles
-            assert isinstance(grid.store, Stored)
+            assert isinstance(grid.store, StoredBand)
             bands.append(replace(band, tiles=(Grid(grid.cells, Held(grid.store.read_from(dataset, dataset, None))),)))
         return bands
 
 
-def _page_of(dataset: Any) -> Page | None:
+def _page_of(dataset: Any) -> RasterPart | None:
     if type(dataset).__name__ == "DatasetReader" and dataset.driver == "GTiff" and Path(dataset.name).is_file():
-        with suppress(InputError), (page := Page(Path(dataset.name).resolve(), GEOTIFF)).opened() as again:
+        with suppress(InputError), (page := RasterPart(Path(dataset.name).resolve(), GEOTIFF)).opened() as again:
             return page if again.meta == dataset.meta else None
     return None
 
 
 def _file_bands(
     source: Path,
-    page: Page,
+    page: RasterPart,
     dataset: Any,
     crs: CrsOption,
     notices: Notices,
@@ -185,9 +185,9 @@ def _file_bands(
 
 def _bands(
     source: Path,
-    page: Page,
+    page: RasterPart,
     dataset: Any,
-    mask: tuple[Page, int] | None,
+    mask: tuple[RasterPart, int] | None,
     crs: CrsOption,
     notices: Notices,
     to_map: Floats | None,
@@ -206,7 +206,7 @@ def _bands(
     bands = []
     for at, index in enumerate(dataset.indexes):
         nodata, scaling = dataset.nodatavals[at], (dataset.scales[at], dataset.offsets[at])
-        store = Stored(page, index, [] if nodata is None else [nodata], scaling, (page, alpha) if alpha else mask)
+        store = StoredBand(page, index, [] if nodata is None else [nodata], scaling, (page, alpha) if alpha else mask)
         tags = by_ending | {name.lower(): value for name, value in (dataset.tags() | dataset.tags(index)).items()}
         about = dataset.descriptions[at] or "", dataset.units[at] or "", tags, nodata, colours[at] == "palette"
         if index != alpha:
@@ -219,12 +219,12 @@ def _own_place(dataset: Any) -> Floats | None:
     return None if is_unplaced else np.array(dataset.transform).reshape(3, 3)
 
 
-def _mask(page: Page, dataset: Any, notices: Notices) -> tuple[Page, int] | None:
+def _mask(page: RasterPart, dataset: Any, notices: Notices) -> tuple[RasterPart, int] | None:
     """GDAL is not asked for the mask beside a file: it would open that with whichever driver fits."""
     beside = page.path.with_name(page.path.name + ".msk")
     if beside.is_file():
         if limits.first_bytes(beside, 2) in (b"II", b"MM"):
-            return Page(beside, GEOTIFF), 1
+            return RasterPart(beside, GEOTIFF), 1
         notices.warn("{file} is not a TIFF mask, and was not used.", file=beside)
     if dataset.driver != "GTiff" or dataset.tags(ns="OVERVIEWS"):
         return None

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from floodroute import progress
 from floodroute.arrays import Floats, Ints, Objects, run_starts, sorting_order
+from floodroute.messages import progress
 from floodroute.reading.gridded.cells import Cells, Lattice
-from floodroute.reading.times import Moment
+from floodroute.reading.values.times import Moment
 
 HELD_CELLS = 1 << 23  # over all the bands of a file
 Window = tuple[tuple[int, int], tuple[int, int]]  # rows, then columns

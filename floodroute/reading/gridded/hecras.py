@@ -10,13 +10,13 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, ranges
 from floodroute.errors import InputError
-from floodroute.notices import Notices, some_of
+from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.gridded import wet
 from floodroute.reading.gridded.cells import Mesh, Rings
 from floodroute.reading.gridded.grid import Band, Combined, Grid, Held, Store, Wanted, Window
 from floodroute.reading.gridded.variables import HDF5, Slice, Variable, as_text, check_self_contained, open_hdf5
-from floodroute.reading.positions import CrsOption
+from floodroute.reading.tables.positions import CrsOption
 
 _AREAS = "2D Flow Areas"
 _OUTPUT = "Results/Unsteady/Output/Output Blocks/Base Output"

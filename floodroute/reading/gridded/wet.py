@@ -3,7 +3,7 @@
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.notices import Notices
+from floodroute.messages.notices import Notices
 
 DRY_LEVEL, UNKNOWN_DEPTH = -np.inf, np.inf
 _FILL_UP_TO = -999.0

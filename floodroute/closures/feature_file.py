@@ -1,0 +1,172 @@
+"""A GeoJSON file that several servers may share, and that must never lose what was acknowledged."""
+
+import hashlib
+import json
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from filelock import FileLock
+
+from floodroute.disk.files import write_bytes
+from floodroute.errors import FloodrouteError, InputError
+from floodroute.messages.notices import Notices
+from floodroute.reading.formats.geojson import read_json, table_of
+
+Feature = dict[str, Any]
+Document = dict[str, Any]
+MAX_FEATURES = 10_000
+
+
+class StoreError(FloodrouteError):
+    """The file cannot be changed now."""
+
+
+class StoredFormat(NamedTuple):
+    """`version_for` gives the oldest version that holds some features, so older releases keep reading what they can."""
+
+    holds: str  # also the flag that names the file
+    key: str
+    versions: tuple[int, ...]
+    version_for: Callable[[list[Feature]], int]
+    is_meant: Callable[[Document], bool]
+
+
+class FeatureFile:
+    """What the file holds besides our own fields is kept as it is.
+
+    A hidden copy lies beside it. If the file is moved away while a server runs, the next change makes it anew from
+    that copy; and if it is then put back, what was added meanwhile is added to it.
+    """
+
+    def __init__(self, path: Path, kind: StoredFormat) -> None:
+        self.path = path
+        self._kind = kind
+        self._known: list[Feature] = []
+        # Whoever removes the file between two runs means to start afresh.
+        self._stale_copy = None if path.exists() else self._read_copy()
+
+    def features(self) -> list[Feature]:
+        """Raises InputError if the file is bad."""
+        document, was_put_back = self._read()
+        if was_put_back:
+            try:
+                self.change(list)
+            except StoreError as error:
+                raise InputError(str(error)) from error
+        return list(document["features"])
+
+    def change(self, edit: Callable[[list[Feature]], list[Feature]]) -> list[Feature]:
+        """Read the features anew under a lock, store them as edited, and return those that were there before."""
+        try:
+            with FileLock(self._beside("lock"), timeout=10):
+                document, was_put_back = self._read()
+                before: list[Feature] = document["features"]
+                if (after := edit(before)) != before or was_put_back:
+                    if len(after) > max(MAX_FEATURES, len(before)):
+                        raise InputError(
+                            f"{self.path} is at the limit of {MAX_FEATURES:,} {self._kind.holds}. Remove some."
+                        )
+                    self._write(document | {self._kind.key: self._kind.version_for(after), "features": after}, before)
+                return before
+        except (InputError, OSError) as error:
+            raise StoreError(f"Nothing was changed. {error}") from error
+
+    def _read(self) -> tuple[Document, bool]:
+        """The document, and whether features that the file lacks were added to it."""
+        copy = self._copy()
+        if not self.path.exists():
+            features = _merged(copy.get("features", []), self._known)
+            return {"type": "FeatureCollection", self._kind.key: 1, "features": features}, False
+        document = self._parse()
+        own = self._known = document["features"]
+        if copy.get("moved_away") != _ids(own):
+            return document, False
+        self._known = _merged(own, copy["features"])
+        return document | {"features": self._known}, len(self._known) > len(own)
+
+    def _write(self, document: Document, before: list[Feature]) -> None:
+        """Under the lock. `before` are the features that `_read` gave."""
+        if not self.path.exists():
+            moved_away = _ids(before) or None
+        elif self.path.stat().st_nlink > 1:
+            raise InputError(
+                f"{self.path} has a second name (a hard link), which would miss the change. Make it a symbolic link."
+            )
+        else:
+            moved_away = self._copy().get("moved_away")
+            moved_away = None if moved_away and moved_away == _ids(self._parse()["features"]) else moved_away
+        write_bytes(self.path, json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace"))
+        self._known = document["features"]
+        with suppress(InputError):  # the change itself is stored, and must be reported so
+            write_bytes(self._beside("copy"), json.dumps({"features": self._known, "moved_away": moved_away}).encode())
+
+    def _beside(self, ending: str) -> Path:
+        """Beside the real file, by whichever name it was reached."""
+        real = self.path.resolve()
+        return real.with_name(f".{real.name}.{ending}")
+
+    def _copy(self) -> Document:
+        return {} if (copy := self._read_copy()) == self._stale_copy else copy
+
+    def _read_copy(self) -> Document:
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            copy = dict(json.loads(self._beside("copy").read_bytes()))
+            _ids(copy["features"])
+            return copy
+        return {}
+
+    def _parse(self) -> Document:
+        document = read_json(self.path, None, Notices())
+        features = document.get("features") if isinstance(document, dict) else None
+        kind = self._kind
+        if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+            raise InputError(f"{self.path} is not a GeoJSON FeatureCollection. Name another file with --{kind.holds}.")
+        if not kind.is_meant(document):
+            raise InputError(f"{self.path} does not hold {kind.holds}. Name another file with --{kind.holds}.")
+        if document.get(kind.key, 1) not in kind.versions:
+            raise InputError(f"{self.path} was written by a later floodroute. Upgrade this one.")
+        if not str(table_of(document | {"features": []}, str(self.path)).crs).endswith(("CRS84", "4326", "wgs84")):
+            raise InputError(f"{self.path} is not in longitude and latitude. Pass it with --close instead.")
+        _give_distinct_ids(features)
+        return dict(document)
+
+
+def new_feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> Feature:
+    return {"type": "Feature", "id": uuid.uuid4().hex[:16], "properties": properties, "geometry": geometry}
+
+
+def stamp(hours_on: float = 0) -> str:
+    """The present time, or a later one."""
+    return (datetime.now(UTC) + timedelta(hours=hours_on)).isoformat(timespec="seconds")
+
+
+def text_of(feature: Feature) -> str:
+    return json.dumps(feature, sort_keys=True)
+
+
+def _ids(features: list[Feature]) -> list[str]:
+    return [feature["id"] for feature in features]
+
+
+def _merged(features: list[Feature], more: list[Feature]) -> list[Feature]:
+    present = set(_ids(features))
+    return [*features, *(feature for feature in more if feature["id"] not in present)]
+
+
+def _give_distinct_ids(features: list[Feature]) -> None:
+    """The same ones at every reading, so that all servers agree."""
+    own = [str(feature.get("id") or hashlib.sha256(text_of(feature).encode()).hexdigest()[:16]) for feature in features]
+    taken, seen = set(own), set()
+    for feature, name in zip(features, own, strict=True):
+        if name in seen:
+            # By its content and not its place, or removing one would rename the other under a dispatcher's hand.
+            name += "-" + hashlib.sha256(text_of(feature).encode()).hexdigest()[:6]
+            while name in taken:
+                name += "x"
+        feature["id"] = name
+        seen.add(name)
+        taken.add(name)

@@ -1,0 +1,1 @@
+"""Where floodroute keeps its files, and how it writes them safely."""

@@ -1,0 +1,103 @@
+"""Where floodroute keeps things, and how it writes files without ever leaving half of one."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from floodroute.errors import InputError
+
+_PAUSES_S = (0.02, 0.1, 0.3, 0.6)
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries data/ inside the package; a checkout has it beside.
+DATA_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+def cache_folder(purpose: str) -> Path:
+    """A folder in the user's cache, or under $FLOODROUTE_CACHE. It may not exist yet."""
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("FLOODROUTE_CACHE") or user_cache_path("floodroute")) / purpose
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path], suffixes: Iterable[str]) -> None:
+    """Refuse, before any work is done, an output that cannot or must not be written."""
+    known, sources = list(suffixes), [source for source in inputs if source.exists()]
+    for path in outputs:
+        if path.exists() and any(path.samefile(source) for source in sources):
+            raise InputError(f"{path} is an input, and would be overwritten. Give the output another name.")
+        if path.suffix.lower() not in known:
+            raise InputError(f"{path}: cannot write this kind of file here. End the name in: {' '.join(known)}")
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the output a file's name.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
+        _check_not_in_use(path)
+
+
+def _check_not_in_use(path: Path) -> None:
+    """SQLite would replay an old journal into the new file, and so corrupt it."""
+    final = path.resolve()
+    for journal in (final.with_name(final.name + ending) for ending in ("-wal", "-journal")):
+        if path.suffix.lower() == ".gpkg" and journal.exists():
+            raise InputError(
+                f"{path} is open in another program, such as QGIS: {journal.name} lies beside it. Close it there, "
+                "or give the output another name. If nothing has it open, delete that file too."
+            )
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write, which takes the place of `path` on disk in one step if all goes well.
+
+    It is a plain file beside that. A temporary folder would hand down its owner-only rights on Windows.
+    """
+    final = path.resolve()
+    draft = final.with_name(f".floodroute-{os.urandom(6).hex()}{final.suffix}")
+    try:
+        draft.touch((final.stat().st_mode | 0o600) & 0o777 if final.exists() else 0o666, exist_ok=False)
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if final.exists():
+            with suppress(OSError):  # some shared drives have no modes
+                shutil.copymode(final, draft)
+        _check_not_in_use(path)
+        _move(draft, final)
+    except OSError as error:
+        mend = (
+            "Close it if a program such as Excel has it open, or"
+            if isinstance(error, PermissionError)
+            else "Make room, or"
+        )
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror or error}). {mend} choose another place."
+        ) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    # Windows and some network drives cannot sync a folder. The file is in its place all the same.
+    with suppress(OSError):
+        handle = os.open(final.parent, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def _move(draft: Path, final: Path) -> None:
+    """On Windows this fails while anything has either file open, as a virus scanner or a reader briefly may."""
+    for pause in _PAUSES_S:
+        with suppress(PermissionError):
+            draft.replace(final)
+            return
+        time.sleep(pause)
+    draft.replace(final)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write a whole file atomically."""
+    with replacing(path) as draft:
+        draft.write_bytes(content)

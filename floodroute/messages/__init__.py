@@ -1,0 +1,1 @@
+"""What floodroute tells its user beside the results: messages, warnings and progress."""

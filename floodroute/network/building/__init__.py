@@ -1,0 +1,1 @@
+"""The steps that turn a table of roads into a checked network."""

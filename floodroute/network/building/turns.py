@@ -1,0 +1,57 @@
+"""Turn restrictions as a file states them, by the points that they pass, and as edges of the network."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Floats, Ints, offsets_of, run_starts
+from floodroute.network.details import TurnBans
+from floodroute.network.geometry.lines import position_keys
+from floodroute.network.model import Network
+
+
+class Turn(NamedTuple):
+    """Every vertex from the one before the first junction to the one after the last."""
+
+    points: Floats
+    is_only: bool
+    binds: int
+
+
+def as_bans(sequences: Sequence[tuple[Sequence[int], bool, int]]) -> TurnBans:
+    """From each one's edges, whether it is an `only`, and whom it binds."""
+    if not sequences:
+        return TurnBans()
+    edges, is_only, binds = zip(*sequences, strict=True)
+    return TurnBans(
+        np.concatenate(edges), offsets_of(np.array(list(map(len, edges)))), np.array(is_only), np.array(binds)
+    )
+
+
+def find_bans(network: Network, turns: Sequence[Turn]) -> TurnBans:
+    """One that runs against a one-way street, or over a road that is not routed, forbids nothing and is left out."""
+    if not turns:
+        return TurnBans()
+    assert network.positions is not None
+    trails = [keys[run_starts(keys)] for keys in (position_keys(turn.points) for turn in turns)]
+    nodes = np.flatnonzero(np.isin(position_keys(network.positions), np.concatenate(trails)))
+    arriving = {keys[-2:]: edge for edge, keys in _keys_along(network, network.edges_into(nodes)[0])}
+    leaving = {keys[:2]: (edge, len(keys) - 1) for edge, keys in _keys_along(network, network.edges_from(nodes)[0])}
+    found = []
+    for turn, trail in zip(turns, (tuple(trail.tolist()) for trail in trails), strict=True):
+        edges, at = [arriving.get(trail[:2], -1)], 1
+        while at < len(trail) - 1:
+            edge, segments = leaving.get(trail[at : at + 2], (-1, len(trail)))
+            edges.append(edge)
+            at += segments
+        if len(edges) > 1 and -1 not in edges:
+            found.append((edges, turn.is_only, turn.binds))
+    return as_bans(found)
+
+
+def _keys_along(network: Network, edges: Ints) -> list[tuple[int, tuple[int, ...]]]:
+    lines = network.lines.take(network.edge_road[edges], network.edge_backward[edges])
+    parts = np.split(position_keys(lines.points), lines.offsets[1:-1]) if len(edges) else []
+    keyed = [(edge, tuple(keys[run_starts(keys)].tolist())) for edge, keys in zip(edges.tolist(), parts, strict=True)]
+    return [(edge, keys) for edge, keys in keyed if len(keys) > 1]

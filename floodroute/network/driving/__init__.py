@@ -1,0 +1,1 @@
+"""A network as one kind of vehicle may drive it, with its turn bans."""

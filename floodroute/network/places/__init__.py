@@ -1,0 +1,1 @@
+"""Places on a network: how a position or a name is matched to a road."""

@@ -1,0 +1,1 @@
+"""The readers of road files other than OpenStreetMap's own."""

@@ -1,0 +1,123 @@
+"""Networks from graphs: NetworkX objects, the contents of GraphML files, and bare arrays."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from floodroute.arrays import Floats, Objects
+from floodroute.errors import InputError
+from floodroute.messages.notices import SYNTHETIC, Notices
+from floodroute.network.building import assemble
+from floodroute.network.model import Network
+from floodroute.network.readers.graph_restrictions import read_restrictions
+from floodroute.network.readers.graph_scenery import read_scenery
+from floodroute.network.readers.tabular import directions, edge_lines
+from floodroute.network.roads import FORWARD, TWO_WAY, Roads
+from floodroute.network.tagging.tags import drivable_rows, untagged
+from floodroute.reading import limits
+from floodroute.reading.tables.positions import CrsOption, coordinates, parse_wkt
+from floodroute.reading.tables.table import Table, objects
+from floodroute.reading.values.cells import YES, folded
+
+Attributes = dict[str, Any]
+
+
+def from_networkx(graph: Any) -> Network:
+    nodes, edges = dict(graph.nodes(data=True)), list(graph.edges(data=True))
+    crs = CrsOption(None, 'graph.graph["crs"]')
+    return from_graph("The graph", graph.graph, nodes, edges, crs, Notices(), directed=graph.is_directed())
+
+
+def from_graph(
+    source: str,
+    about: Attributes,
+    nodes: dict[Hashable, Attributes],
+    edges: list[tuple[Hashable, Hashable, Attributes]],
+    crs: CrsOption,
+    notices: Notices,
+    *,
+    directed: bool,
+    two_way: bool = False,
+) -> Network:
+    """The edges of a directed graph are its directions. In an undirected one, `oneway` is obeyed."""
+    limits.check_count(source, len(edges), "edges")
+    table = Table.of_records(source, [data for _, _, data in edges], row_word="edge")
+    drivable = drivable_rows(table, notices)
+    table, edges = table.take(drivable), [edge for edge, keep in zip(edges, drivable, strict=True) if keep]
+    assemble.require_roads(source, len(table))
+    ids = _ids(list(nodes))
+    index = {name: at for at, name in enumerate(ids.tolist())}
+    ends = np.array([index[u] for u, _, _ in edges]), np.array([index[v] for _, v, _ in edges])
+
+    positions, lines, flipped = None, None, np.zeros(len(table), bool)
+    if located := _node_coordinates(source, ids, [nodes[name] for name in ids.tolist()], crs):
+        points, implied = located
+        shapes = _shapes(table)
+        everything = np.concatenate([points, shapely.get_coordinates(shapes)])
+        system = crs.resolve(source, about.get("crs", implied), everything, notices)
+        positions = system.to_lonlat(points)
+        if not shapely.is_missing(shapes).all():
+            drawn = edge_lines(table, system.shapes_to_lonlat(shapes), ends, positions)
+            lines, flipped, _ = assemble.orient(drawn, ends, positions)
+    direction = np.full(len(table), FORWARD) if directed else directions(table, ids, ends, flipped)
+    if direction is None:
+        direction = np.full(len(table), TWO_WAY)
+    network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way)
+    read_restrictions(network, about, [nodes[name] for name in ids.tolist()], source)
+    read_scenery(network, about, source)
+    if folded(about.get("synthetic")) in YES:
+        notices.warn(SYNTHETIC, file=source)
+    network.credit = str(about.get("credit", network.credit))
+    return network
+
+
+def _shapes(table: Table) -> Objects:
+    """Each edge's line, which a graph holds as a shape and a file as WKT; None for a straight one."""
+    if (column := table.find("geometry")) is None:
+        return np.full(len(table), None)
+    shapes = table.columns[column].copy()
+    written = ~shapely.is_geometry(shapes)
+    shapes[written] = table.take(written).parse(column, parse_wkt)
+    return shapes
+
+
+def from_arrays(u: ArrayLike, v: ArrayLike, length: ArrayLike) -> Network:
+    tail, head = np.asarray(u), np.asarray(v)
+    try:
+        metres = np.array(length, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError("from_edges: every length must be a number of metres.") from error
+    if not (metres.ndim == 1 and tail.shape == head.shape == metres.shape and len(metres)):
+        raise InputError("from_edges: u, v and length must be flat arrays of one size, with at least one edge.")
+    if not (np.isfinite(metres) & (metres >= 0)).all():
+        raise InputError("from_edges: every length must be finite and not negative. Leave closed edges out.")
+    limits.check_count("from_edges", len(metres), "edges")
+    table = Table("from_edges", {"u": tail, "v": head}, np.arange(len(metres)), "edge")
+    ids, (start, end) = assemble.number_nodes(table.ids("u"), table.ids("v"))
+    roads = Roads(start, end, np.full(len(metres), FORWARD, np.int8), metres, untagged(len(metres)), None)
+    return Network(ids, None, roads.without_repeats(), Notices())
+
+
+def _ids(names: list[Hashable]) -> Objects:
+    """Integers sorted in an integer array; anything else as it is."""
+    if all(isinstance(name, int | np.integer) and abs(int(name)) < 2**63 for name in names):
+        return np.sort(np.array(names, np.int64))
+    if len(set(map(str, names))) < len(names):
+        raise InputError("The graph has nodes whose ids differ only in type, such as 1 and '1'. Relabel them.")
+    return objects(names)
+
+
+def _node_coordinates(
+    source: str, ids: Objects, nodes: list[Attributes], crs: CrsOption
+) -> tuple[Floats, str | None] | None:
+    table = replace(Table.of_records(source, nodes, row_word="node"), rows=ids)
+    # OSMnx keeps lon and lat beside the x and y of a projected graph, whose shapes follow x and y.
+    if (columns := table.find_pair([("x", "y"), ("lon", "lat"), ("longitude", "latitude")])) is None:
+        return None
+    points, implied = coordinates(table, columns, crs)
+    table.refuse(np.isnan(points[:, 0]), "it has no coordinates, though other nodes do. Give it x and y.")
+    return points, implied

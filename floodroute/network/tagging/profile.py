@@ -1,0 +1,219 @@
+"""What OpenStreetMap's tags mean for a vehicle. Every reader translates its file into these tags.
+
+docs/roads.md says the same in words.
+"""
+
+import re
+from collections.abc import Mapping
+from math import inf
+from typing import NamedTuple
+
+from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY
+from floodroute.network.tagging.permissions import BARRED, CAR, EMERGENCY, FREE, LAST_RESORT, LORRY, grant
+
+Tagged = Mapping[str, str]
+Limits = tuple[float, float, float]  # height and width in metres, weight in tonnes
+
+MAJOR_CLASSES = tuple(kind + link for kind in ("motorway", "trunk", "primary", "secondary") for link in ("", "_link"))
+ROAD_CLASSES = (
+    *MAJOR_CLASSES, "tertiary", "tertiary_link", "unclassified", "residential", "living_street", "road", "service",
+)  # fmt: skip
+OPEN_IF_TAGGED_FOR_EMERGENCY = ("pedestrian", "footway", "cycleway", "path", "bridleway", "busway")
+
+# For each kind of vehicle, its keys from the most specific to the most general.
+MODES = {
+    CAR: ("motorcar", "motor_vehicle", "vehicle", "access"),
+    LORRY: ("hgv", "motorcar", "motor_vehicle", "vehicle", "access"),
+}
+ACCESS_LEVELS = {
+    **dict.fromkeys(("no", "emergency", "psv", "bus", "military", "use_sidepath"), BARRED),
+    **dict.fromkeys(("private", "destination", "delivery", "customers", "permit", "residents"), LAST_RESORT),
+    **dict.fromkeys(("agricultural", "forestry", "restricted"), LAST_RESORT),
+}
+OPEN_TO_EMERGENCY = ("yes", "designated", "official", "permissive", "destination", "private")
+
+PASSABLE_BARRIERS = (
+    "no", "entrance", "toll_booth", "border_control", "cattle_grid", "height_restrictor", "arch", "sally_port",
+    "bump_gate",
+)  # fmt: skip
+GATES = ("gate", "lift_gate", "swing_gate", "sliding_gate", "hampshire_gate", "checkpoint")
+
+PAVED = ("paved", "asphalt", "concrete", "concrete:plates", "concrete:lanes", "paving_stones", "sett", "chipseal")
+TOO_ROUGH_FOR_A_CAR = {"smoothness": ("horrible", "very_horrible"), "4wd_only": ("yes",), "surface": ("mud",)}
+SPEED_CAPS_KMH = {
+    "surface": {
+        **dict.fromkeys(("compacted", "fine_gravel", "sett"), 40.0),
+        **dict.fromkeys(("unpaved", "gravel", "pebblestone", "cobblestone", "unhewn_cobblestone"), 30.0),
+        **dict.fromkeys(("ground", "dirt", "earth", "grass"), 20.0),
+        **dict.fromkeys(("sand", "mud"), 10.0),
+    },
+    "smoothness": {"bad": 40.0, "very_bad": 20.0, "horrible": 10.0, "very_horrible": 5.0},
+    "tracktype": {"grade4": 10.0, "grade5": 8.0},
+    "highway": dict.fromkeys(OPEN_IF_TAGGED_FOR_EMERGENCY, 15.0),
+}
+LIMIT_KEYS = (
+    ("maxheight", "maxheight:physical", "maxheight:forward", "maxheight:backward"),
+    ("maxwidth", "maxwidth:physical", "width"),
+    ("maxweight", "maxweightrating", "maxweight:hgv", "maxweightrating:hgv", "maxweight:forward", "maxweight:backward"),
+)
+_UNITS = {"": 1.0, "m": 1.0, "cm": 0.01, "t": 1.0, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469, "lbs": 0.00045359237}
+_ONE_WAY = {
+    **dict.fromkeys(("yes", "true", "1"), FORWARD),
+    **dict.fromkeys(("-1", "reverse"), BACKWARD),
+    **dict.fromkeys(("no", "false", "0"), TWO_WAY),
+}
+WAY_KEYS = (
+    "highway", "service", "junction", "emergency", "oneway", "oneway:emergency", "smoothness", "surface", "tracktype",
+    "4wd_only",
+    *(mode + part for mode in MODES[LORRY] for part in ("", ":forward", ":backward", ":conditional")),
+    *(f"oneway:{mode}" for mode in MODES[LORRY][:-1]),
+    *(key for keys in LIMIT_KEYS for key in keys),
+)  # fmt: skip
+
+
+class WayRules(NamedTuple):
+    """`access` and `access_back` are the bits of access.py, along the way and against it."""
+
+    access: int
+    access_back: int
+    top_speed_kmh: float
+    is_rough: bool
+    is_roundabout: bool
+    limits: Limits
+
+
+def is_routed(tags: Tagged, classes: tuple[str, ...] = (*ROAD_CLASSES, "track")) -> bool:
+    """Whether some vehicle may use this way, if only as a last resort."""
+    is_road = tags.get("highway") in classes or (
+        "track" in classes and tags.get("highway") in OPEN_IF_TAGGED_FOR_EMERGENCY and _is_for_emergency(tags)
+    )
+    # A reversible road changes direction by the hour, and the data does not say when.
+    if not is_road or tags.get("area") == "yes" or tags.get("oneway") == "reversible":
+        return False
+    rules = way_rules(tags, direction_of(tags))
+    return bool(rules.access | rules.access_back)
+
+
+def was_routed_at_first(tags: Tagged) -> bool:
+    """By the first release. Node and edge ids depend on this, so it must never change."""
+    if tags.get("highway") not in ROAD_CLASSES or tags.get("area") == "yes" or tags.get("oneway") == "reversible":
+        return False
+    if tags.get("service") == "emergency_access" or tags.get("emergency") in ("yes", "designated"):
+        return True
+    access = next((tags[key] for key in ("motorcar", "motor_vehicle", "vehicle", "access") if key in tags), "yes")
+    return access not in ("no", "private", "agricultural", "forestry")
+
+
+def direction_of(tags: Tagged) -> int:
+    """For traffic in general. Roundabouts and motorways are one-way unless they say otherwise."""
+    if "oneway" in tags:
+        return _ONE_WAY.get(tags["oneway"], TWO_WAY)
+    return FORWARD if _is_roundabout(tags) or tags.get("highway") == "motorway" else TWO_WAY
+
+
+def way_rules(tags: Tagged, direction: int) -> WayRules:
+    forward, backward = (_way_access(tags, direction, heading) for heading in (FORWARD, BACKWARD))
+    caps = (caps.get(value, inf) for key, caps in SPEED_CAPS_KMH.items() for value in _values(tags, key))
+    is_rough = any(value in rough for key, rough in TOO_ROUGH_FOR_A_CAR.items() for value in _values(tags, key))
+    return WayRules(forward, backward, min(caps, default=inf), is_rough, _is_roundabout(tags), limits_of(tags))
+
+
+def barrier_access(tags: Tagged) -> int:
+    """Who may pass a node. A gate that does not say may be shut, so it is a last resort; a bollard stops all."""
+    kind = tags.get("barrier", "no")
+    if kind in PASSABLE_BARRIERS or (kind == "kerb" and tags.get("kerb") != "raised"):
+        unless_stated = FREE
+    else:
+        unless_stated = LAST_RESORT if kind in GATES else BARRED
+    most = LAST_RESORT if tags.get("locked") == "yes" else FREE
+    bits = grant(EMERGENCY, FREE) if _is_for_emergency(tags) else 0
+    for kinds, modes in MODES.items():
+        bits |= grant(kinds, min(most, _stated_level(tags, modes, "", unless_stated)))
+    return bits
+
+
+def limits_of(tags: Tagged) -> Limits:
+    height, width, weight = (
+        min((_measure(value) for key in keys for value in _values(tags, key)), default=inf) for keys in LIMIT_KEYS
+    )
+    return height, width, weight
+
+
+def turn_rules(tags: Tagged) -> dict[str, int]:
+    """Each restriction that a relation states, such as no_left_turn, with the kinds of vehicle that it binds.
+
+    One that holds only at certain hours is always obeyed.
+    """
+    bound: dict[str, int] = {}
+    exempt, only_for = _values(tags, "except"), tags.get("type", "").partition(":")[2]
+    for kinds, modes in ((CAR, MODES[CAR]), (LORRY, (*MODES[LORRY], "goods"))):
+        keys = [*(f"restriction:{mode}" for mode in modes), *["restriction"] * (only_for in ("", *modes))]
+        stated = next((tags[name] for key in keys for name in (key, f"{key}:conditional") if name in tags), "")
+        is_exempt = not {modes[0], "motor_vehicle", "vehicle"}.isdisjoint(exempt)
+        if (found := re.match(r"(no|only)_[a-z_]+", stated)) and not is_exempt and not found[0].endswith("_on_red"):
+            bound[found[0]] = bound.get(found[0], 0) | kinds | EMERGENCY * ("emergency" not in exempt)
+    return bound
+
+
+def is_car_ferry(tags: Tagged) -> bool:
+    return tags.get("route") == "ferry" and _stated_level(tags, MODES[CAR], "", FREE) != BARRED
+
+
+def _way_access(tags: Tagged, direction: int, heading: int) -> int:
+    def runs(modes: tuple[str, ...]) -> bool:
+        own = next((_ONE_WAY[tags[key]] for mode in modes if tags.get(key := f"oneway:{mode}") in _ONE_WAY), direction)
+        return own in (TWO_WAY, heading)
+
+    if "impassable" in _values(tags, "smoothness"):
+        return 0
+    bits = grant(EMERGENCY, FREE) if _is_for_emergency(tags) and runs(("emergency", *MODES[CAR])) else 0
+    if tags.get("highway") in OPEN_IF_TAGGED_FOR_EMERGENCY:
+        return bits
+    for kinds, modes in MODES.items():
+        level = _stated_level(tags, modes, ":forward" if heading == FORWARD else ":backward", _level_by_class(tags))
+        if any(tags.get(f"{mode}:conditional", "").startswith(("no", "private", "destination")) for mode in modes):
+            level = min(level, LAST_RESORT)
+        if runs(modes):
+            bits |= grant(kinds, level)
+        elif kinds == CAR and tags.get("oneway:emergency") == "no":
+            bits |= grant(EMERGENCY, level)
+    return bits
+
+
+def _level_by_class(tags: Tagged) -> int:
+    if tags.get("service") == "emergency_access":
+        return BARRED
+    is_paved = tags.get("tracktype") == "grade1" or tags.get("surface") in PAVED
+    return LAST_RESORT if tags.get("highway", "").startswith("track") and not is_paved else FREE
+
+
+def _stated_level(tags: Tagged, modes: tuple[str, ...], heading: str, otherwise: int) -> int:
+    """By the most specific key. Of several values, as on a road that was merged from several, the strictest."""
+    for key in (mode + part for mode in modes for part in (heading, "")):
+        if values := [value for value in _values(tags, key) if value != "unknown"]:
+            return min(ACCESS_LEVELS.get(value, FREE) for value in values)
+    return otherwise
+
+
+def _is_for_emergency(tags: Tagged) -> bool:
+    if "emergency" in tags:
+        return tags["emergency"] in OPEN_TO_EMERGENCY
+    return tags.get("service") == "emergency_access" or any("emergency" in _values(tags, key) for key in MODES[CAR])
+
+
+def _is_roundabout(tags: Tagged) -> bool:
+    return tags.get("junction") in ("roundabout", "circular")
+
+
+def _values(tags: Tagged, key: str) -> list[str]:
+    return [value.strip() for value in tags[key].split(";")] if tags.get(key) else []
+
+
+def _measure(text: str) -> float:
+    """In metres or tonnes; infinite for words such as none and default."""
+    if found := re.fullmatch(r"""(\d+(?:\.\d+)?) ?(?:'|ft|feet) ?(?:(\d+(?:\.\d+)?) ?(?:"|''|in)?)?""", text):
+        return 0.3048 * float(found[1]) + 0.0254 * float(found[2] or 0)
+    found = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([a-z]*)", text)
+    if not found:
+        return 3.0 if text == "below_default" else inf
+    return float(found[1].replace(",", ".")) * _UNITS.get(found[2], 1.0) or inf

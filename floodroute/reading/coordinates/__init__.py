@@ -1,0 +1,1 @@
+"""Coordinate systems, and positions as people type them."""

@@ -1,0 +1,94 @@
+"""Open any table or layer of features."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from floodroute.errors import InputError
+from floodroute.messages import progress
+from floodroute.messages.notices import Notices, Skipped
+from floodroute.reading import limits
+from floodroute.reading.formats import archives, geojson, json_dialects, kml, layers, sheets, workbooks
+from floodroute.reading.formats.catalogue import Reader, format_of
+from floodroute.reading.formats.in_memory import data_of, is_frame, table_of_frame
+from floodroute.reading.tables.table import Table
+
+
+def read_table(
+    path: Path,
+    notices: Notices,
+    *,
+    is_header: sheets.HeaderTest,
+    kinds: tuple[str, ...],
+    layer: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """One table, in which any bad row is an error.
+
+    `is_header` finds the header of a grid; `kinds` are the geometry types that single out a layer.
+    """
+    (table,) = _read(path, notices, is_header, kinds, layer, encoding, forgiving=False)
+    _refuse_damage(table)
+    return table
+
+
+def read_forgivingly(
+    path: Path,
+    notices: Notices,
+    *,
+    is_header: sheets.HeaderTest,
+    kinds: tuple[str, ...],
+    layer: str | None = None,
+    encoding: str | None = None,
+) -> list[Table]:
+    """What people typed, or a feed sent: every sheet that fits, with nested properties as columns.
+
+    The tables note their bad rows in `rejected`, for `skip_rejected`.
+    """
+    tables = _read(path, notices, is_header, kinds, layer, encoding, forgiving=True)
+    for table in tables:
+        if 2 * len(table.damaged) > len(table):
+            _refuse_damage(table)
+        if table.incomplete:
+            reason = "it says that it is only part of a download, so it is incomplete. Fetch its other pages too."
+            notices.skip([Skipped(path.name, None, reason, f"the rest of {path.name}")])
+    return [replace(table, rejected=table.rejected or {}) for table in tables]
+
+
+def _refuse_damage(table: Table) -> None:
+    for row, problem in table.damaged.items():
+        raise InputError(f"{table.name}, {table.row_word} {row}: {problem}")
+
+
+def _read(
+    path: Path,
+    notices: Notices,
+    is_header: sheets.HeaderTest,
+    kinds: tuple[str, ...],
+    layer: str | None,
+    encoding: str | None,
+    *,
+    forgiving: bool,
+) -> list[Table]:
+    data = data_of(path)
+    if is_frame(data):
+        return [table_of_frame(str(path), data)]
+    if data is not None or (kind := format_of(path, layer)).is_gridded:
+        raise InputError(f"{path} is a raster or a model's output, and a table or a layer of features is needed here.")
+    limits.check_file(path)
+    progress.report(f"Reading {path.name}")
+    if kind.reader is Reader.TEXT:
+        return [sheets.read_csv(path, is_header, encoding, notices)]
+    if kind.reader is Reader.WORKBOOK:
+        return workbooks.read_workbook(path, is_header, layer, notices, every=forgiving)
+    if kind.reader is Reader.JSON:
+        document = geojson.read_json(path, encoding, notices, drawn=True)
+        if json_dialects.is_dialect(document):
+            return [json_dialects.table_of(document, path, layer, kinds)]
+        return [geojson.table_of(document, str(path), forgiving=forgiving)]
+    if kind.reader is Reader.KML:
+        return [kml.read_kml(path, layer, kinds, notices)]
+    if kind.reader is Reader.ZIP:
+        return [archives.read_zip(path, layer, kinds, encoding, notices)]
+    if kind.reader is Reader.PARQUET:
+        return [layers.read_parquet(path)]
+    return [layers.read_layer(path, kind, layer, kinds, encoding, notices)]

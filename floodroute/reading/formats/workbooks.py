@@ -1,0 +1,105 @@
+"""Excel workbooks, new and old."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from floodroute.errors import InputError
+from floodroute.messages.notices import Notices, Skipped
+from floodroute.reading import limits
+from floodroute.reading.formats.sheets import (
+    HEADER_SEARCH_ROWS,
+    HeaderTest,
+    Row,
+    choose_layer,
+    has_header,
+    is_filled,
+    table_of_rows,
+)
+from floodroute.reading.tables.table import Table
+
+Pages = dict[str, Callable[[], Iterable[Sequence[Any]]]]
+
+
+def read_workbook(
+    path: Path, is_header: HeaderTest, sheet: str | None, notices: Notices, *, every: bool
+) -> list[Table]:
+    """The named sheet; or else those that have a header, which must be just one unless `every` is asked for."""
+    with limits.read_as(path, "an Excel workbook"), warnings.catch_warnings(action="ignore"):
+        pages = _pages(path)
+
+        def rows(name: str) -> Iterator[Row]:
+            cells_seen = 0
+            for number, cells in enumerate(pages[name](), 1):
+                cells_seen += len(cells) + 10
+                limits.check_count(path, cells_seen, "cells", 2 * limits.MAX_ROWS)
+                yield number, ["" if cell is None else cell for cell in cells]
+
+        fitting = [name for name in pages if has_header(rows(name), is_header)]
+        if every and fitting and sheet is None:
+            reason = "it has no column of positions. Add one if it is needed."
+            notices.skip(
+                [skipped_sheet(path, name, reason) for name in pages if name not in fitting and _is_table(rows(name))]
+            )
+        else:
+            fitting = [choose_layer(path, sheet, list(pages), fitting or list(pages)[:1])]
+        tables = [table_of_rows(str(path), rows(name), is_header, "row", ".", notices) for name in fitting]
+    return [
+        replace(table, sheet=name if len(fitting) > 1 else None) for table, name in zip(tables, fitting, strict=True)
+    ]
+
+
+def skipped_sheet(path: Path, sheet: str, reason: str) -> Skipped:
+    return Skipped(path.name, None, f"sheet {sheet}: {reason}", path.name)
+
+
+def _is_table(rows: Iterator[Row]) -> bool:
+    """Rows of several cells, as against a sheet of remarks."""
+    return sum(sum(is_filled([cell]) for cell in cells) > 1 for _, cells in islice(rows, HEADER_SEARCH_ROWS)) > 1
+
+
+def _pages(path: Path) -> Pages:
+    """By the content, since either kind turns up under the other's name."""
+    head = limits.first_bytes(path)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        return _old_pages(path)
+    if path.suffix.lower() == ".xls" and not head.startswith(b"PK"):
+        raise InputError(f"{path} is a web page or text under a workbook's name. Open it, and save it as xlsx or CSV.")
+    import openpyxl
+
+    with zipfile.ZipFile(path) as archive:
+        limits.check_zip(path, archive, limits.MAX_TEXT_BYTES)
+    book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True, keep_links=False)
+    for page in book.worksheets:
+        page.reset_dimensions()  # some programs declare a wrong size
+    return {page.title: partial(page.iter_rows, values_only=True) for page in book.worksheets}
+
+
+def _old_pages(path: Path) -> Pages:
+    import xlrd
+
+    content = path.read_bytes()
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise InputError(f"{path} is locked with a password. Save a copy without one.")
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]  # its code would pass for a number
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return int(cell.value) if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer() else cell.value
+
+    def rows(page: Any) -> Iterator[list[Any]]:
+        return (list(map(value, cells)) for cells in page.get_rows())
+
+    return {page.name: partial(rows, page) for page in book.sheets()}

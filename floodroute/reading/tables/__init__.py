@@ -1,0 +1,1 @@
+"""A table of named columns, and the meaning of its headers."""

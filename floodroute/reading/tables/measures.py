@@ -1,0 +1,70 @@
+"""Numbers with units, in a cell or in its header: how far a report reaches, and how much a site needs."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from floodroute.arrays import Floats
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables.headers import header_words
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import NumberStyle, folded
+
+MAX_RADIUS_M = 100_000
+_RADIUS = re.compile(r".*(radius|半径|半徑|jarijari).*|(buffer|rayon|radio|影响范围|范围)(k?m|ft|米|公里)?")
+_DISTANCES = {
+    "m meter meters metre metres 米": 1.0,
+    "km kilometer kilometers kilometre kilometres 公里 千米": 1000.0,
+    "ft foot feet": 0.3048,
+    "yd yard yards": 0.9144,
+    "mi mile miles": 1609.344,
+}
+_METRES_IN = {word: metres for words, metres in _DISTANCES.items() for word in words.split()}
+_NUMBER_AND_UNIT = re.compile(
+    r"(?:[~≈约]|about|approx\.?|ca\.?)?\s*([-+]?[\d.,](?:[\d.,]|[ '’](?=\d{3}))*(?:e[-+]?\d+)?)\s*([^\W\d][^\d]*|)"
+)
+
+
+def number_and_unit(cell: object, style: NumberStyle, *, small: bool = False) -> tuple[float, str]:
+    """50 boxes as (50, "boxes"); an empty cell as (NaN, ""). Raises ValueError."""
+    if not (text := folded(cell)):
+        return np.nan, ""
+    if not (found := _NUMBER_AND_UNIT.fullmatch(text)):
+        raise ValueError("is not a number")
+    style = style if isinstance(cell, str) else NumberStyle(".")
+    return style.number(found[1], small=small), found[2].strip(" .")
+
+
+def unit_named(header: str, units: Mapping[str, object]) -> str | None:
+    """The last of these units that a header has as a word, or ends in."""
+    words = header_words(header)
+    endings = [unit for unit in units if words and not unit.isascii() and words[-1].endswith(unit)]
+    return next((word for word in reversed(words) if word in units), max(endings, key=len, default=None))
+
+
+def read_radius(table: Table, notices: Notices) -> Floats:
+    """Each row's own radius in metres, and NaN where it has none that can be used. Of several columns, the widest."""
+    radius = np.full(len(table), np.nan)
+    for column in table.matching(_RADIUS):
+        glued = re.search(r"radius(km|ft|mi)$", folded(column))
+        unit = unit_named(table.heading(column), _METRES_IN) or (glued[1] if glued else "m")
+        metres, problems = table.try_parse(column, partial(_distance, unit=unit, style=table.style), np.float64)
+        if problems:
+            notices.warn(
+                "{file}: column {column} has no usable radius in {rows}.",
+                file=table.short_name,
+                column=column,
+                rows=some_of(f"{table.row_word} {table.rows[at]}" for at in problems),
+            )
+        radius = np.fmax(radius, metres)
+    return radius
+
+
+def _distance(cell: object, unit: str, style: NumberStyle) -> float:
+    number, own = number_and_unit(cell, style, small=_METRES_IN[unit] >= 1000)
+    metres = number * _METRES_IN.get(own or unit, -1)
+    if metres <= 0 or metres > MAX_RADIUS_M:
+        raise ValueError("is not a distance")
+    return metres

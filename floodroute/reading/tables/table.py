@@ -1,0 +1,259 @@
+"""A table of named columns, whichever file it came from."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from floodroute.arrays import Flags, Floats, Ints, Objects
+from floodroute.errors import InputError
+from floodroute.messages.notices import Notices, Skipped, some_of
+from floodroute.reading.tables.headers import UNDER, header_key, header_keys
+from floodroute.reading.values.cells import YES, NumberStyle, as_id, as_text, folded
+
+
+def objects(values: Sequence[Any]) -> Objects:
+    """A flat array of the values, even if they are lists."""
+    return np.fromiter(values, object, len(values))
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length. `rows` numbers the rows as their file does, for messages.
+
+    A table that has `rejected` forgives: a row that cannot be used is noted there, by its number, and stops nothing.
+    """
+
+    source: str
+    columns: dict[str, Objects]
+    rows: Ints
+    row_word: str = "feature"
+    geometry: Objects | None = None
+    crs: Any = None
+    decimal_hint: str | None = None
+    units: dict[str, str] = field(default_factory=dict)  # from a row of units under the header
+    repeated: frozenset[str] = field(default_factory=frozenset)  # keys of headers that stand twice
+    sheet: str | None = None  # where the file has several that are read
+    rejected: dict[int, str] | None = None
+    damaged: dict[int, str] = field(default_factory=dict)  # rows whose cells do not line up with the header
+    cut_column: str | None = None  # in which the file seems to break off, in its last row
+    incomplete: bool = False  # it says that it is one page of several
+    document: dict[str, Any] = field(default_factory=dict)  # what a GeoJSON file holds besides its features
+
+    @classmethod
+    def of_records(cls, source: str, records: Sequence[dict[str, Any]], **more: Any) -> "Table":
+        """From one dict a row. Keys that differ only in case or spacing are one column."""
+        spellings: dict[str, list[str]] = {}
+        for name in dict.fromkeys(name for record in records for name in record):
+            spellings.setdefault(header_key(name), []).append(name)
+        columns, repeated = {}, set()
+        for key, (name, *others) in spellings.items():
+            cells = [record.get(name) for record in records]
+            for other in others:
+                for at, record in enumerate(records):
+                    if record.get(other) is not None:
+                        if cells[at] not in (None, record[other]):
+                            repeated.add(key)
+                        cells[at] = record[other]
+            columns[str(name)] = objects(cells)
+        return cls(source, columns, np.arange(1, len(records) + 1), repeated=frozenset(repeated), **more)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def find(self, *names: str) -> str | None:
+        """The column that has the first of these names to be present, in any case and spacing."""
+        for name in map(header_key, names):
+            matches = self._by_key.get(name, [])
+            if len(matches) > 1 or name in self.repeated:
+                raise InputError(f"{self.source} has more than one column {matches[0]!r}. Rename or remove one.")
+            if matches:
+                return matches[0]
+        return next((found[0] for name in names if len(found := self._by_alias.get(header_key(name), [])) == 1), None)
+
+    def matching(self, pattern: re.Pattern[str]) -> list[str]:
+        """The columns one of whose keys is the pattern; those nested in another only if there are no others."""
+        found = [name for name in self.columns if any(map(pattern.fullmatch, header_keys(name)))]
+        return [name for name in found if UNDER not in name] or found
+
+    def find_pair(self, pairs: Iterable[tuple[str, str]]) -> tuple[str, str] | None:
+        """The first pair of names of which both are columns."""
+        for one, other in pairs:
+            if (first := self.find(one)) and (second := self.find(other)):
+                return first, second
+        return None
+
+    def heading(self, column: str) -> str:
+        """A column's name, with its unit if that stood under it."""
+        return f"{column} ({self.units[column]})" if self.units.get(column) else column
+
+    def take(self, keep: Flags | Ints) -> "Table":
+        return replace(
+            self,
+            columns={name: cells[keep] for name, cells in self.columns.items()},
+            rows=self.rows[keep],
+            geometry=None if self.geometry is None else self.geometry[keep],
+        )
+
+    def error(self, at: int | np.integer[Any], problem: str) -> InputError:
+        return InputError(f"{self.name}, {self.row_word} {self.rows[at]}: {problem}")
+
+    @property
+    def name(self) -> str:
+        return self.source if self.sheet is None else f"{self.source}, sheet {self.sheet}"
+
+    @property
+    def short_name(self) -> str:
+        """Without the folders, for what travels with a map."""
+        return Path(self.source).name + self.name.removeprefix(self.source)
+
+    def skipped(self, row: int, reason: str) -> Skipped:
+        return Skipped(Path(self.source).name, row, reason, f"{self.short_name}, {self.row_word} {row}")
+
+    def rows_in_words(self, which: Flags) -> str:
+        return some_of(f"{self.row_word} {row}" for row in self.rows[which][:6])
+
+    def reject(self, bad: Flags, problem: str) -> None:
+        """Note the bad rows if the table forgives, and otherwise stop at the first."""
+        if self.rejected is None:
+            self.refuse(bad, problem)
+        else:
+            for row in self.rows[bad].tolist():
+                self.rejected.setdefault(row, problem)
+
+    @property
+    def usable(self) -> Flags:
+        return ~np.isin(self.rows, list(self.rejected or ()))
+
+    def refuse(self, bad: Flags, problem: str) -> None:
+        """Stop at the first bad row, if there is one."""
+        if bad.any():
+            others = f" ({bad.sum() - 1:,} more like it.)" if bad.sum() > 1 else ""
+            raise self.error(bad.argmax(), problem + others)
+
+    def lacks(self, what: str) -> InputError:
+        return InputError(f"{self.source} has no {what}. Its columns are: {some_of(self.columns, 20) or 'none'}.")
+
+    def parse(self, column: str | None, parser: Callable[[Any], Any], dtype: Any = object) -> Objects:
+        """Each cell through `parser`, which says what is wrong by a ValueError. No column is all empty.
+
+        In a table that forgives, a wrong cell rejects its row, and counts as empty.
+        """
+        values, problems = self.try_parse(column, parser, dtype)
+        for at, problem in problems.items():
+            if self.rejected is None:
+                raise self.error(at, problem)
+            self.rejected.setdefault(int(self.rows[at]), problem)
+        return values
+
+    def try_parse(
+        self, column: str | None, parser: Callable[[Any], Any], dtype: Any = object
+    ) -> tuple[Objects, dict[int, str]]:
+        """The same, with wrong cells counted as empty, and what is wrong with each by its index."""
+        if column is None:
+            return np.repeat(np.fromiter([parser(None)], dtype), len(self)), {}
+        known: dict[Any, Any] = {}
+        parsed, problems = [], {}
+        for at, cell in enumerate(self.columns[column].tolist()):
+            key = cell if type(cell) is str else repr(cell)
+            if key not in known:
+                try:
+                    known[key] = parser(cell)
+                except (ValueError, OverflowError) as error:
+                    shown = "an empty cell" if cell is None or cell == "" else repr(str(cell)[:40])
+                    problems[at] = f"{shown} in column {column!r} {error}. Correct that cell."
+                    parsed.append(_if_empty(parser))
+                    continue
+            parsed.append(known[key])
+        return np.fromiter(parsed, dtype, len(parsed)), problems
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether it says so."""
+        return bool(self.parse(self.find("synthetic"), lambda cell: folded(cell) in YES, bool).any())
+
+    def texts(self, column: str | None) -> Objects:
+        return self.parse(column, as_text)
+
+    def ids(self, column: str) -> Objects:
+        """A column of node ids: integers if they all are, else text."""
+        cells = self.columns[column]
+        if cells.dtype.kind in "iu":
+            return cells.astype(np.int64)
+        return narrowed_ids(self.parse(column, _required_id))
+
+    def numbers(self, column: str, *, small: bool = False) -> Floats:
+        """A column of numbers, with NaN for an empty cell. `small` says that none can reach a thousand."""
+        cells = self.columns[column]
+        if cells.dtype.kind in "iuf" or self.style.decimal != ",":
+            try:
+                values = cells.astype(np.float64)
+                if not np.isinf(values).any():
+                    return values
+            except (ValueError, TypeError, OverflowError):
+                pass
+
+        def number(cell: object) -> float:
+            style = self.style if isinstance(cell, str) else NumberStyle(".")
+            return style.number(text, small=small) if (text := folded(cell)) else np.nan
+
+        return self.parse(column, number, np.float64)
+
+    @cached_property
+    def style(self) -> NumberStyle:
+        cells = (cell for cells in self.columns.values() if cells.dtype == object for cell in cells[:2000])
+        return NumberStyle.shown_by(cells, self.decimal_hint)
+
+    @cached_property
+    def _by_alias(self) -> dict[str, list[str]]:
+        by_alias: dict[str, list[str]] = {}
+        for name in self.columns:
+            for alias in header_keys(name)[1:]:
+                by_alias.setdefault(alias, []).append(name)
+        return by_alias
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[str]]:
+        by_key: dict[str, list[str]] = {}
+        for name in self.columns:
+            by_key.setdefault(header_key(name), []).append(name)
+        return by_key
+
+
+def skip_rejected(tables: Sequence[Table], notices: Notices) -> None:
+    """List the rows that cannot be used. If most cannot, the fault is the file's and not a row's: it is refused."""
+    left_out = [table.skipped(*each) for table in tables for each in sorted((table.rejected or {}).items())]
+    if 2 * len(left_out) > sum(map(len, tables)):
+        Notices(skipped=left_out).refuse_skipped("")
+    notices.skip(left_out)
+
+
+def narrowed_ids(ids: Objects) -> Objects:
+    """Text ids as integers, if that loses nothing."""
+    try:
+        numbers = ids.astype(np.int64)
+    except (ValueError, OverflowError):
+        return ids
+    return numbers if list(map(str, numbers.tolist())) == ids.tolist() else ids
+
+
+def _required_id(cell: object) -> str:
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit():
+        return cell
+    text = as_id(cell)
+    if not text:
+        raise ValueError("is not a node id")
+    if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", text):
+        raise ValueError("is an id that a spreadsheet has rounded; export the ids as text")
+    return text
+
+
+def _if_empty(parser: Callable[[Any], Any]) -> Any:
+    try:
+        return parser(None)
+    except ValueError:
+        return 0  # a parser that takes no empty cell is used only where the first wrong one stops everything
