@@ -9,7 +9,8 @@ from floodroute.backups.hazards import likely_damage
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.errors import InputError
 from floodroute.messages import progress
-from floodroute.messages.notices import Notices, say
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices
 from floodroute.network.places.locate import Where
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.options.routing import SearchOptions
@@ -60,10 +61,11 @@ class TripPlan(Trip):
     def advice(self) -> str | None:
         if self.backups:
             return say(
-                "These routes tend to fail together, so backups that differ were added. --method diverse gives more."
+                "These routes tend to fail together, so backups that differ were added.[[ {option.method:diverse} "
+                "gives more.]]"
             )
         if self.options.method != "diverse" and self.survival.weak:
-            return say("These routes tend to fail together. For backups that differ, use --method diverse.")
+            return say("These routes tend to fail together.[[ For backups that differ, use {option.method:diverse}.]]")
         return None
 
 

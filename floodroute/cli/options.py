@@ -33,7 +33,7 @@ class Command(click.Command):
     def __init__(self, function: Callable[..., None]) -> None:
         self._function = function
         self._arguments = {name: _declared(each) for name, each in inspect.signature(function).parameters.items()}
-        self._options = {_key(each): each for own in self._arguments.values() for each in _all_options(own)}
+        self._options = {each.key: each for own in self._arguments.values() for each in _all_options(own)}
         super().__init__(
             function.__name__,
             callback=self._run,
@@ -75,16 +75,12 @@ def _all_options(own: Any) -> Iterator[Declared]:
         yield from (each for part in _parts(own).values() for each in _all_options(part))
 
 
-def _key(each: Declared) -> str:
-    return each.flag.removeprefix("--").replace("-", "_")
-
-
 def _parameter(each: Declared) -> click.Parameter:
     option, is_required = each.option, each.default is inspect.Parameter.empty
     kind = str if option.per_file else _TYPES.get(next(iter(get_args(each.type)), each.type), str)
     if option.is_positional:
-        return click.Argument([_key(each)], is_required, type=kind, metavar=option.metavar)
-    names, about = [*(option.flags or [each.flag]), _key(each)], {"help": option.help, "envvar": option.variable}
+        return click.Argument([each.key], is_required, type=kind, metavar=option.metavar)
+    names, about = [*(option.flags or [each.flag]), each.key], {"help": option.help, "envvar": option.variable}
     if each.type is bool:
         return click.Option(names, is_flag=True, **about)  # type: ignore[arg-type]
     is_repeated = option.per_file or each.type in (Sequence[Path], Sequence[str])
@@ -104,7 +100,7 @@ def _parameter(each: Declared) -> click.Parameter:
 def _value(own: Any, values: dict[str, Any]) -> Any:
     if not isinstance(own, Declared):
         return type(own)(**{name: _value(part, values) for name, part in _parts(own).items()})
-    value = values[_key(own)]
+    value = values[own.key]
     if own.type is bool:
         return value != own.default  # the flag of an option that is on by default turns it off
     if value is None or value == ():

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from floodroute.flood.depths import Depth, parse_depth, unit_in_header
+from floodroute.messages.message import option_name
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables.measures import read_radius
 from floodroute.reading.tables.positions import CrsOption, parse_wkt, shapes_of
@@ -48,7 +49,7 @@ def is_feed(table: Table) -> bool:
 
 def read_entries(table: Table, crs: Any, notices: Notices) -> list[ClosureRow]:
     """Those of the usable rows that close something."""
-    shapes = shapes_of(table, CrsOption(crs, "--close-crs"), notices)
+    shapes = shapes_of(table, CrsOption(crs, option_name("close_crs")), notices)
     shapes = np.full(len(table), None) if shapes is None else shapes
     edges = table.texts(table.find("edge"))
     table.reject(

@@ -13,6 +13,7 @@ from filelock import FileLock
 
 from floodroute.disk.files import write_bytes
 from floodroute.errors import FloodrouteError, InputError
+from floodroute.messages.message import message_of, option_name, phrase, say, sentences
 from floodroute.messages.notices import Notices
 from floodroute.reading.formats.geojson import read_json, table_of
 
@@ -28,7 +29,7 @@ class StoreError(FloodrouteError):
 class StoredFormat(NamedTuple):
     """`version_for` gives the oldest version that holds some features, so older releases keep reading what they can."""
 
-    holds: str  # also the flag that names the file
+    holds: str  # also the option that names the file
     key: str
     versions: tuple[int, ...]
     version_for: Callable[[list[Feature]], int]
@@ -56,7 +57,7 @@ class FeatureFile:
             try:
                 self.change(list)
             except StoreError as error:
-                raise InputError(str(error)) from error
+                raise InputError(message_of(error)) from error
         return list(document["features"])
 
     def change(self, edit: Callable[[list[Feature]], list[Feature]]) -> list[Feature]:
@@ -73,7 +74,7 @@ class FeatureFile:
                     self._write(document | {self._kind.key: self._kind.version_for(after), "features": after}, before)
                 return before
         except (InputError, OSError) as error:
-            raise StoreError(f"Nothing was changed. {error}") from error
+            raise StoreError(sentences(say("Nothing was changed."), message_of(error))) from error
 
     def _read(self) -> tuple[Document, bool]:
         """The document, and whether features that the file lacks were added to it."""
@@ -123,14 +124,19 @@ class FeatureFile:
         document = read_json(self.path, None, Notices())
         features = document.get("features") if isinstance(document, dict) else None
         kind = self._kind
+        mend = phrase("Name another file[[ with {name}]].", name=option_name(kind.holds))
         if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
-            raise InputError(f"{self.path} is not a GeoJSON FeatureCollection. Name another file with --{kind.holds}.")
+            raise InputError(sentences(f"{self.path} is not a GeoJSON FeatureCollection.", mend))
         if not kind.is_meant(document):
-            raise InputError(f"{self.path} does not hold {kind.holds}. Name another file with --{kind.holds}.")
+            raise InputError(sentences(f"{self.path} does not hold {kind.holds}.", mend))
         if document.get(kind.key, 1) not in kind.versions:
             raise InputError(f"{self.path} was written by a later floodroute. Upgrade this one.")
         if not str(table_of(document | {"features": []}, str(self.path)).crs).endswith(("CRS84", "4326", "wgs84")):
-            raise InputError(f"{self.path} is not in longitude and latitude. Pass it with --close instead.")
+            raise InputError(
+                phrase(
+                    "{path} is not in longitude and latitude.[[ Pass it with {option.close} instead.]]", path=self.path
+                )
+            )
         _give_distinct_ids(features)
         return dict(document)
 

@@ -10,6 +10,7 @@ from floodroute.flood.model import Flood
 from floodroute.flood.raster import RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.network.model import Network
 from floodroute.reading.coordinates.crs import Bounds, bounds_meet, bounds_of, boxes_meeting
@@ -34,7 +35,10 @@ def check_coverage(flood: Flood, network: Network) -> Notices:
     for timed in (timed for series in flood.series for timed in series.timed_layers if timed.speeds):
         if not any(bounds_meet(grid.cells.bounds, network.bounds) for grid in timed.speeds):
             raise InputError(
-                f"The velocities for {timed.layer.source} do not overlap the network. Check --velocity, and its CRS."
+                phrase(
+                    "The velocities for {source} do not overlap the network.[[ Check {option.velocity}, and its CRS.]]",
+                    source=timed.layer.source,
+                )
             )
     notices.skip([stray for layers in meeting for stray in _strays(layers, network)])
     return notices
@@ -53,12 +57,20 @@ def _are_tiles(one: Layer, other: Layer) -> bool:
 def _misses(layers: list[Layer], network: Bounds, *, several: bool) -> InputError:
     box = _bounds(layers)
     if bounds_meet((box[1], box[0], box[3], box[2]), network):
-        mend = "Its latitude and longitude look swapped: swap them, or pass --flood-crs latlon."
+        mend = phrase("Its latitude and longitude look swapped: swap them, or pass {option.flood_crs:latlon}.")
     else:
-        mend = "Check that both are of the same place, and their CRS (--flood-crs, --network-crs)."
+        mend = phrase(
+            "Check that both are of the same place, and their CRS[[ ({option.flood_crs}, {option.network_crs})]]."
+        )
     return InputError(
-        f"{some_of(layer.source for layer in layers)} does not overlap the network: it lies around {_centre(box)}, "
-        f"and the roads around {_centre(network)}. {mend}{' For one file alone, write --flood-crs FILE:CRS.' * several}"
+        phrase(
+            "{files} does not overlap the network: it lies around {flood}, and the roads around {roads}. {mend}"
+            + "[[ For one file alone, write {option.flood_crs:FILE:CRS}.]]" * several,
+            files=some_of(layer.source for layer in layers),
+            flood=_centre(box),
+            roads=_centre(network),
+            mend=mend,
+        )
     )
 
 

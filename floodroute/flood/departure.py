@@ -6,6 +6,7 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.model import Flood
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import format_moment, is_clock, kind_of, parse_moment
@@ -25,7 +26,8 @@ def seconds_into(flood: Flood | None, at: object, notices: Notices) -> float | N
     if at is None:
         if len(flood.moments) > 1:
             notices.warn(
-                "No time of departure was given (--at), so each road has its greatest depth from {first} to {last}.",
+                "No time of departure was given[[ ({option.at})]], so each road has its greatest depth from "
+                "{first} to {last}.",
                 **span,
             )
         return None
@@ -59,11 +61,15 @@ def _comparable(flood: Flood, at: object, notices: Notices) -> Any:
             "The time of departure was counted from the start of the model's run: {time}.", time=format_moment(moment)
         )
     if isinstance(first, timedelta) and isinstance(at, str | int | float) and str(at).replace(".", "").isdigit():
-        notices.note(f"--at {at} was read as hours.")
+        notices.note(phrase("{option.at} {at} was read as hours.", at=at))
     if kind_of(moment) != kind_of(first):
         raise InputError(
-            f"--at {at} cannot be placed in the flood series, which has {kind_of(first)}. "
-            f"Write it like {format_moment(first)}."
+            phrase(
+                "{option.at} {at} cannot be placed in the flood series, which has {kind}. Write it like {example}.",
+                at=at,
+                kind=kind_of(first),
+                example=format_moment(first),
+            )
         )
     return moment
 
@@ -72,7 +78,7 @@ def _parsed(at: object) -> Any:
     try:
         return datetime.now().astimezone().replace(microsecond=0) if is_now(at) else parse_moment(at, unit_s=3600)
     except ValueError as error:
-        raise InputError(f"--at {str(at)[:60]!r} {error}.") from None
+        raise InputError(phrase("{option.at} {value} {error}.", value=repr(str(at)[:60]), error=error)) from None
 
 
 def _dated(moments: list[datetime], at: object, notices: Notices) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.reading.tables.headers import header_words
 from floodroute.reading.values.cells import NumberStyle, as_id, folded
 from floodroute.reading.values.units import METRES_IN, UNIT_NAMES
@@ -80,7 +81,12 @@ def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] |
         except ValueError:
             metres = np.nan
         if np.isnan(metres) or folded(as_id(code)) in parsed:
-            raise InputError(f"--depth-classes: cannot use {code!r}. Give each code one depth, like 1=0.5,2=1.5,3=3.")
+            raise InputError(
+                phrase(
+                    "{option.depth_classes}: cannot use {code}. Give each code one depth, like 1=0.5,2=1.5,3=3.",
+                    code=repr(code),
+                )
+            )
         parsed[folded(as_id(code))] = (metres, may_be_deeper)
     return parsed
 

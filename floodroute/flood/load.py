@@ -17,7 +17,8 @@ from floodroute.flood.interpret.from_table import Sheet, read_sheets
 from floodroute.flood.interpret.timing import family_of, steps_in_words
 from floodroute.flood.model import Flood
 from floodroute.flood.polygons import PolygonLayer
-from floodroute.messages.notices import Message, Notices, say
+from floodroute.messages.message import Message, phrase, say
+from floodroute.messages.notices import Notices
 from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import check_scopes, for_file, split_scope
@@ -54,7 +55,10 @@ def load_floods(options: FloodOptions) -> Floods:
     if not options.files and not options.worse:
         if given := [each for each in declared(options) if each.default and each.name not in ("encoding", "strict")]:
             raise InputError(
-                f"The flood's {given[0].name.replace('_', ' ')} is given, but no flood. Name its file with --flood."
+                phrase(
+                    "The flood's {value} is given, but no flood.[[ Name its file with {option.flood}.]]",
+                    value=given[0].name.replace("_", " "),
+                )
             )
         return Floods(None, [])
     limits.check_count("The flood", len(options.files) + len(options.worse), "files", limits.MAX_STEPS)
@@ -66,7 +70,9 @@ def load_floods(options: FloodOptions) -> Floods:
     sources = [_read(each, several=len(options.files) + len(options.worse) > 1) for each in readers]
     layers = [source.evidence for own in sources for source in own]
     if options.ground and not any(layer.form is Form.RASTER for layer in layers):
-        raise InputError("--ground is for a raster of water levels, and the flood has no raster. Leave it out.")
+        raise InputError(
+            phrase("{option.ground} is for a raster of water levels, and the flood has no raster. Leave it out.")
+        )
     if options.worse:
         check_together(layers)
     floods = list(map(_interpret, readers, sources))
@@ -137,4 +143,4 @@ def _one_line(group: list[Decision]) -> str:
     assert isinstance(first, Message) and isinstance(last, Message)
     moments = sorted({moment for each in group for moment in each.timing.steps.values()})
     names = " … ".join(dict.fromkeys(line.values["file"] for line in (first, last)))
-    return say(first.template, **first.values | {"file": names, "times": steps_in_words(moments)})
+    return say(first.code, **first.values | {"file": names, "times": steps_in_words(moments)})

@@ -7,32 +7,11 @@ from pathlib import Path
 from typing import NamedTuple, TypeGuard
 
 from floodroute.errors import InputError
+from floodroute.messages.message import Message, phrase, say, sentences
 
 SYNTHETIC = "This is synthetic data ({file}): it shows no real roads or water, and is for trying things out only."
 _SKIPS_NAMED = 3
-
-
-class Message(str):
-    """English text that remembers its template and values, so that a map can show it in another language."""
-
-    template: str
-    values: dict[str, str]
-
-
-def say(template: str, **values: object) -> Message:
-    """Fill a template's `{names}`. Each template has its translation in `output/assets/zh.json`."""
-    texts = {name: _as_text(value) for name, value in values.items()}
-    message = Message(template.format(**texts))
-    message.template, message.values = template, texts
-    return message
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, int):
-        return f"{value:,}"
-    return f"{value:g}" if isinstance(value, float) else str(value)
+_BY_STRICT = phrase("{option.strict} lets nothing be skipped.")
 
 
 def some_of(names: Iterable[object], most: int = 5) -> str:
@@ -59,15 +38,15 @@ class Notices:
     skipped: list[Skipped] = field(default_factory=list)
     layers: list[str] = field(default_factory=list)
 
-    def warn(self, template: str, **values: object) -> None:
+    def warn(self, code: str, /, **values: object) -> None:
         """A `file` is named without its folders, since warnings travel with the maps that are passed on."""
-        message = say(template, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
+        message = say(code, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
         if message not in self.warnings:
             self.warnings.append(message)
 
     def note(self, text: str, file: object = None) -> None:
         """Of a `file`, if one is given. That is named without its folders."""
-        text = text if file is None else f"{Path(str(file)).name}: {text}"
+        text = text if file is None else sentences(f"{Path(str(file)).name}:", text)
         if text not in self.notes:
             self.notes.append(text)
 
@@ -78,12 +57,14 @@ class Notices:
             self.warn("Skipped {where}: {reason}", where=each.where, reason=each.reason)
         if rest := left_out[_SKIPS_NAMED:]:
             files = some_of(each.file for each in rest)
-            self.warn("Skipped {count} more in {files}. --json lists them all.", count=len(rest), files=files)
+            self.warn(
+                "Skipped {count} more in {files}.[[ {option.json} lists them all.]]", count=len(rest), files=files
+            )
 
-    def refuse_skipped(self, why: str = "--strict lets nothing be skipped.") -> None:
+    def refuse_skipped(self, why: str = _BY_STRICT) -> None:
         if self.skipped:
-            others = f" ({len(self.skipped) - 1:,} more cannot be used.)" * (len(self.skipped) > 1)
-            raise InputError(f"{self.skipped[0].where}: {self.skipped[0].reason}{others} {why}".strip())
+            others = f"({len(self.skipped) - 1:,} more cannot be used.)" * (len(self.skipped) > 1)
+            raise InputError(sentences(f"{self.skipped[0].where}:", self.skipped[0].reason, others, why))
 
     @property
     def synthetic(self) -> bool:
@@ -103,4 +84,4 @@ class Notices:
 
 
 def _is_synthetic(warning: str) -> TypeGuard[Message]:
-    return isinstance(warning, Message) and warning.template == SYNTHETIC
+    return isinstance(warning, Message) and warning.code == SYNTHETIC

@@ -22,7 +22,8 @@ import shapely
 
 from floodroute.disk.files import cache_folder, replacing
 from floodroute.errors import InputError
-from floodroute.messages.notices import Message, Notices, say
+from floodroute.messages.message import Message, say
+from floodroute.messages.notices import Notices
 from floodroute.network.details import Barriers, Details, FormerEdges, NamedLines, PointsOfInterest, TurnBans
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
@@ -139,7 +140,7 @@ def _rebuilt(value: Any, arrays: dict[str, Any]) -> Any:
 
 def _as_plain(text: str) -> Any:
     return (
-        [text.template, {name: _as_plain(each) for name, each in text.values.items()}]
+        [text.code, {name: _as_plain(each) for name, each in text.values.items()}]
         if isinstance(text, Message)
         else text
     )
@@ -148,5 +149,5 @@ def _as_plain(text: str) -> Any:
 def _as_message(plain: Any) -> str:
     if isinstance(plain, str):
         return plain
-    template, values = plain
-    return say(template, **{name: _as_message(each) for name, each in values.items()})
+    code, values = plain
+    return say(code, **{name: _as_message(each) for name, each in values.items()})

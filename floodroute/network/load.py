@@ -1,6 +1,7 @@
 """Open a road network in any format."""
 
 from floodroute.errors import InputError
+from floodroute.messages.message import option_name, phrase
 from floodroute.network.cache import cached
 from floodroute.network.model import Network
 from floodroute.network.readers.graphml import read_graphml
@@ -29,17 +30,26 @@ def load_network(options: NetworkOptions) -> Network:
     on_disk = [each for each in files if data_of(each) is None]
     for each in on_disk:
         limits.check_file(each)
-    option, suffix = CrsOption(crs, "--network-crs"), file.suffix.lower()
+    option, suffix = CrsOption(crs, option_name("network_crs")), file.suffix.lower()
 
     def read() -> Network:
         if suffix not in (".graphml", ".xml", ".osm", ".pbf"):
             return read_roads(file, node_file, option, layer, (encoding, node_encoding), two_way=two_way)
         if node_file is not None:
-            raise InputError(f"{file} holds its own nodes. Leave out --nodes, which goes with an edge list.")
+            raise InputError(
+                phrase(
+                    "{file} holds its own nodes.[[ Leave out {option.nodes}, which goes with an edge list.]]", file=file
+                )
+            )
         if suffix == ".graphml" or b"<graphml" in limits.first_bytes(file, 4096):
             return read_graphml(file, option, encoding, two_way=two_way)
-        if crs is not None and parse_crs(crs, option.flag) is not WGS84:
-            raise InputError(f"{file} is OpenStreetMap data, which is always in WGS 84. Leave out --network-crs.")
+        if crs is not None and parse_crs(crs, option.option_name) is not WGS84:
+            raise InputError(
+                phrase(
+                    "{file} is OpenStreetMap data, which is always in WGS 84.[[ Leave out {option.network_crs}.]]",
+                    file=file,
+                )
+            )
         require_arrow(file)
         from floodroute.network.osm.extract import read_osm  # it loads Arrow
 

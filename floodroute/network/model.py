@@ -11,6 +11,7 @@ import shapely
 
 from floodroute.arrays import Floats, Ints, Objects, distinct, offsets_of, ranges, rank_in_group, sorting_order
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.details import Details
 from floodroute.network.geometry.line_index import LineIndex
@@ -57,8 +58,10 @@ class Network:
     def require_geography(self) -> Lines:
         if self.roads.lines is None:
             raise InputError(
-                "This network has no coordinates, which floods, maps and lat,lon places need. "
-                "Give its nodes' positions with --nodes, or use node ids and --json."
+                phrase(
+                    "This network has no coordinates, which floods, maps and lat,lon places need.[[ Give its "
+                    "nodes' positions with {option.nodes}, or use node ids and {option.json}.]]"
+                )
             )
         return self.roads.lines
 

@@ -33,6 +33,11 @@ class Declared(NamedTuple):
     def flag(self) -> str:
         return self.option.flags[-1] if self.option.flags else "--" + self.name.replace("_", "-")
 
+    @property
+    def key(self) -> str:
+        """The name by which messages refer to the option. Unlike `name`, no other option has it."""
+        return self.flag.removeprefix("--").replace("-", "_")
+
 
 def declared(group: Any) -> list[Declared]:
     """The options of a group. Given an instance, its values stand as the defaults."""

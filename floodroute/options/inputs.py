@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.options.declare import Option
 
 _roads = partial(Option, panel="Roads")
@@ -107,4 +108,6 @@ class AccessOptions(MatrixOptions):
 
     def __post_init__(self) -> None:
         if not 0 < self.within < 1e6:
-            raise InputError(f"--within must be a number of minutes above 0, not {self.within}.")
+            raise InputError(
+                phrase("{option.within} must be a number of minutes above 0, not {within}.", within=self.within)
+            )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from floodroute.errors import InputError, require_choice
+from floodroute.messages.message import phrase
 from floodroute.options.declare import Option
 
 LANGUAGES = {"en": "en", "zh": "zh-Hans"}  # and their tags in HTML
@@ -26,4 +27,4 @@ class MapOptions:
         fields = set(re.findall(r"{([^}]*)}", self.tiles))
         is_template = re.match("(https?|file)://", self.tiles) and {"z", "x"} <= fields <= _TILE_FIELDS
         if self.tiles not in ("none", "osm") and not is_template:
-            raise InputError("--tiles must be none, osm, or a URL with {z}, {x} and {y} in it.")
+            raise InputError(phrase("{option.tiles} must be none, osm, or a URL with {{z}}, {{x}} and {{y}} in it."))

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from floodroute.errors import InputError
+from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import some_of
 from floodroute.options.declare import Declared, declared
 
@@ -60,8 +61,13 @@ def check_scopes(options: Any, files: Sequence[Path], *, only: str | None = None
             for scope, _ in _entries(each):
                 if scope and not any(_matches(scope, path) for path in files):
                     raise InputError(
-                        f"{each.flag} is given for {scope!r}, which is not among its files "
-                        f"({some_of(path.name for path in files) or 'none'}). Correct the name before the colon."
+                        phrase(
+                            "{name} is given for {scope}, which is not among its files ({files}). "
+                            "Correct the name before the colon.",
+                            name=option_name(each.key),
+                            scope=repr(scope),
+                            files=some_of(path.name for path in files) or "none",
+                        )
                     )
 
 
@@ -106,7 +112,13 @@ def _converted(each: Declared, value: Any) -> Any:
         try:
             return float(value)
         except ValueError:
-            raise InputError(f"{each.flag} must be a number, or FILE:NUMBER, not {value!r}.") from None
+            raise InputError(
+                phrase(
+                    "{name} must be a number, or FILE:NUMBER, not {value}.",
+                    name=option_name(each.key),
+                    value=repr(value),
+                )
+            ) from None
     if value is not None and each.type == Path | None:
         return Path(value) if isinstance(value, str) else value
     if isinstance(value, str) and each.option.from_text:

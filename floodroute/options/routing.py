@@ -8,10 +8,13 @@ from numbers import Integral
 from typing import Annotated
 
 from floodroute.errors import InputError, require_choice
+from floodroute.messages.message import phrase
 from floodroute.options.declare import Option
 from floodroute.options.inputs import MAX_SNAP_M, ClosureOptions, FloodOptions, MaxSnap, NetworkOptions, Strict
+from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.search import MAX_K
 
+_NAMES = list(VEHICLE_CLASSES)
 METHODS = ("arsa", "rsa", "exact", "diverse")
 COSTS = ("time", "length")
 DISPATCH_ROUTES = 3  # for each shipment, and for each case of a scenario
@@ -20,7 +23,7 @@ _water, _vehicle, _search = (partial(Option, panel=panel) for panel in ("Water",
 
 @dataclass(frozen=True)
 class VehicleOptions:
-    vehicle: Annotated[str, _vehicle("car, 4wd, emergency or high-water.", "NAME")] = "car"
+    vehicle: Annotated[str, _vehicle(f"{', '.join(_NAMES[:-1])} or {_NAMES[-1]}.", "NAME")] = "car"
     max_depth: Annotated[float | None, _vehicle("Your own wading limit.", "METRES")] = None
     height: Annotated[float | None, _vehicle("Keep off roads that are lower.", "METRES")] = None
     width: Annotated[float | None, _vehicle("Keep off roads that are narrower.", "METRES")] = None
@@ -41,7 +44,9 @@ class RoadRules:
     def __post_init__(self) -> None:
         require_choice("cost", self.cost, COSTS)
         if self.flood_bridges and self.trust_bridges:
-            raise InputError("--flood-bridges spares no bridge and --trust-bridges spares all. Choose one.")
+            raise InputError(
+                phrase("{option.flood_bridges} spares no bridge and {option.trust_bridges} spares all. Choose one.")
+            )
 
 
 @dataclass(frozen=True)
@@ -67,8 +72,10 @@ class PondModel:
         sane = 0 < self.radius_m <= 5000 and 0 < self.per_km2 <= 100
         if not sane or self.per_km2 * math.pi * (self.radius_m / 1000) ** 2 > 1:
             raise InputError(
-                "--pond-radius must be above 0 and at most 5,000 m, --pond-density above 0 and at most 100 per km², "
-                "and together the ponds must not cover all the ground."
+                phrase(
+                    "{option.pond_radius} must be above 0 and at most 5,000 m, {option.pond_density} above 0 and "
+                    "at most 100 per km², and together the ponds must not cover all the ground."
+                )
             )
 
 
@@ -76,7 +83,9 @@ def _caps(text: str) -> tuple[int, ...]:
     try:
         return tuple(map(int, text.strip("[]").split(",")))
     except ValueError:
-        raise InputError(f"--tiers must be whole numbers such as 9,6,5, not {text!r}.") from None
+        raise InputError(
+            phrase("{option.tiers} must be whole numbers such as 9,6,5, not {text}.", text=repr(text))
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -108,6 +117,13 @@ class SearchOptions:
         ):
             raise InputError("The tier caps must be up to 100 whole numbers, such as 9,6,5.")
         if not 1 <= self.max_stretch <= 10:
-            raise InputError(f"--max-stretch must be from 1 to 10 (1.4 allows 40% more), not {self.max_stretch}.")
+            raise InputError(
+                phrase(
+                    "{option.max_stretch} must be from 1 to 10 (1.4 allows 40% more), not {max_stretch}.",
+                    max_stretch=self.max_stretch,
+                )
+            )
         if not self.max_snap >= 0:
-            raise InputError(f"--max-snap must be 0 or more metres, not {self.max_snap}.")
+            raise InputError(
+                phrase("{option.max_snap} must be 0 or more metres, not {max_snap}.", max_snap=self.max_snap)
+            )

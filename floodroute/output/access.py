@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Floats
+from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.output.records import Draw, Record, notices_record, place_record, setting_record, stretch_record
 from floodroute.supply.access import AccessSurvey, head_count
 from floodroute.supply.matrix import Matrix
@@ -13,7 +14,7 @@ from floodroute.supply.matrix import Matrix
 _STATUS = np.array(["served", "served", "cut off", "flooded", "cut off when dry"], object)  # by Standing
 
 
-def access_summary(access: AccessSurvey, *, draw: Draw | None = None, lang: str = "en") -> Record:
+def access_summary(access: AccessSurvey, *, draw: Draw | None = None, wording: Wording = COMMAND_LINE) -> Record:
     """All but the places."""
     return {
         **setting_record(access.router, access.departure),
@@ -31,7 +32,7 @@ def access_summary(access: AccessSurvey, *, draw: Draw | None = None, lang: str 
             {"at": each.label, "cut_off": head_count(each.cut_off), "within": head_count(each.in_time)}
             for each in access.curve
         ],
-        **notices_record(access.notices, lang),
+        **notices_record(access.notices, wording),
     }
 
 

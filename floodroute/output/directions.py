@@ -3,7 +3,8 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from floodroute.messages.notices import say, some_of
+from floodroute.messages.message import say
+from floodroute.messages.notices import some_of
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.output.language import translate

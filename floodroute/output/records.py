@@ -11,11 +11,11 @@ from floodroute.arrays import Floats, tidy
 from floodroute.backups.survival import SharedStretch, Survival, shares_with_first
 from floodroute.backups.trip_plan import TripPlan
 from floodroute.errors import NoRouteError
+from floodroute.messages.message import COMMAND_LINE, Wording, message_of
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, sighting_texts
-from floodroute.output.language import translate
 from floodroute.output.packing import pack_indices
 from floodroute.routing.conditions import Profile
 from floodroute.routing.handover import Handover
@@ -33,13 +33,15 @@ def geojson_line(points: Floats) -> Record:
     return {"type": "LineString", "coordinates": np.round(points, 6).tolist()}
 
 
-def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = False, lang: str = "en") -> Record:
+def trip_record(
+    trip: TripPlan, *, draw: Draw | None = None, explain: bool = False, wording: Wording = COMMAND_LINE
+) -> Record:
     """With `draw`, routes also get what a map needs: their roads and a depth profile."""
     network, found = trip.router.network, trip.found
     rounds, offered = found.outcome.rounds, [*trip.routes, *trip.backups]
     work_out_together(offered, steps=True)
     routes = [
-        route_record(route, draw, lang)
+        route_record(route, draw, wording.lang)
         | {
             "shared_with_first": round(share, 4),
             "delay_s": None if route.time_s is None else round(route.time_s - trip.dry_time_s, 3) + 0,
@@ -67,20 +69,22 @@ def trip_record(trip: TripPlan, *, draw: Draw | None = None, explain: bool = Fal
         "return_time_s": trip.return_time_s,
         "shared": [_shared_record(stretch, draw) for stretch in trip.shared],
         "survival": _survival_record(trip.survival),
-        "advice": trip.advice and translate(trip.advice, lang),
-        **notices_record(trip.notices, lang),
+        "advice": trip.advice and wording(trip.advice),
+        **notices_record(trip.notices, wording),
     }
     return record | {"explain": _explanation(trip)} if explain else record
 
 
-def no_route_record(error: NoRouteError, notices: Notices, lang: str = "en", draw: Draw | None = None) -> Record:
-    reason = " ".join(translate(part, lang) for part in error.args)
+def no_route_record(
+    error: NoRouteError, notices: Notices, wording: Wording = COMMAND_LINE, draw: Draw | None = None
+) -> Record:
+    reason = wording(message_of(error))
     return {
         "routes": [],
         "no_route": reason,
         "least_depth_m": error.least_depth_m,
-        "handover": handover_record(error.handover, draw, lang),
-        **notices_record(notices, lang),
+        "handover": handover_record(error.handover, draw, wording.lang),
+        **notices_record(notices, wording),
     }
 
 
@@ -160,8 +164,8 @@ def _rounded(profile: Profile) -> list[list[Any]]:
     return [[round(start, 1), round(end, 1), *rest] for start, end, *rest in profile]
 
 
-def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, lang: str = "en") -> Record:
-    network = dispatch.router.network
+def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording: Wording = COMMAND_LINE) -> Record:
+    network, lang = dispatch.router.network, wording.lang
     work_out_together((route for each in dispatch.shipments for route in each.routes + each.backups), steps=True)
     ends = {
         "depots": (dispatch.depots, dispatch.flows.sum(axis=1)),
@@ -172,7 +176,7 @@ def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, lang: s
         "unit": dispatch.unit,
         "shipments": [_shipment_record(dispatch, shipment, draw, lang) for shipment in dispatch.shipments],
         "unmet": [
-            unmet_record(dispatch, unmet, lang) | {"handover": handover_record(unmet.handover, draw, lang)}
+            unmet_record(dispatch, unmet, wording) | {"handover": handover_record(unmet.handover, draw, lang)}
             for unmet in dispatch.unmet
         ],
         "reopen": [
@@ -190,7 +194,7 @@ def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, lang: s
             ]
             for role, (sites, moved) in ends.items()
         },
-        **notices_record(dispatch.notices, lang),
+        **notices_record(dispatch.notices, wording),
     }
 
 
@@ -201,7 +205,7 @@ def stretch_record(rank: int, stretch: Stretch, draw: Draw | None) -> Record:
     return record
 
 
-def unmet_record(dispatch: DispatchPlan, unmet: Unmet, lang: str = "en") -> Record:
+def unmet_record(dispatch: DispatchPlan, unmet: Unmet, wording: Wording = COMMAND_LINE) -> Record:
     nearest = unmet.nearest and {
         "lat": round(unmet.nearest[0][1], 7),
         "lon": round(unmet.nearest[0][0], 7),
@@ -211,7 +215,7 @@ def unmet_record(dispatch: DispatchPlan, unmet: Unmet, lang: str = "en") -> Reco
         "demand": dispatch.sites.names[unmet.demand],
         "amount": unmet.amount,
         "reason": unmet.reason,
-        "detail": " ".join(translate(part, lang) for part in unmet.details),
+        "detail": " ".join(map(wording, unmet.details)),
         "least_depth_m": unmet.least_depth_m,
         "vehicle": unmet.vehicle,
         "nearest_reachable": nearest,
@@ -243,11 +247,11 @@ def setting_record(router: Router, departure: float | None) -> Record:
     }
 
 
-def notices_record(notices: Notices, lang: str) -> Record:
+def notices_record(notices: Notices, wording: Wording) -> Record:
     return {
-        "warnings": [translate(text, lang) for text in notices.warnings],
+        "warnings": list(map(wording, notices.warnings)),
         "notes": notices.notes,
-        "layers": [translate(line, lang) for line in notices.layers],
+        "layers": list(map(wording, notices.layers)),
         "skipped": [{"file": each.file, "row": each.row, "reason": each.reason} for each in notices.skipped],
     }
 

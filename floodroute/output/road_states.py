@@ -12,7 +12,7 @@ from floodroute.routing.conditions import Conditions, Legs
 
 
 class Status(IntEnum):
-    """In step with STATUS in map/assets/painting.js, and drawn in this order."""
+    """How a stretch of road stands. Maps draw them in this order."""
 
     BRIDGE = 1
     UNKNOWN = 2
@@ -48,7 +48,7 @@ def road_states(conditions: Conditions) -> RoadStates:
             ~water.wet,
             conditions.swept_by(water),
             conditions.stopped_by(water),
-            water.depth >= conditions.vehicle.limit_m / 2,
+            water.depth >= conditions.vehicle.caution_m,
         ],
         [Status.UNKNOWN, Status.SWEPT, Status.FLOODED, Status.NEAR_LIMIT],
         Status.SHALLOW,

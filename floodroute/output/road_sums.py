@@ -3,6 +3,7 @@
 import numpy as np
 
 from floodroute.arrays import Ints
+from floodroute.messages.message import COMMAND_LINE
 from floodroute.output.records import Record, notices_record, setting_record
 from floodroute.routing.road_depths import RoadDepths
 
@@ -12,7 +13,7 @@ def overlay_record(depths: RoadDepths) -> Record:
         **setting_record(depths.router, depths.departure),
         "totals": _sums(depths, np.zeros(len(depths.router.network.roads), np.int64))[0],
         "classes": _by_class(depths),
-        **notices_record(depths.notices, "en"),
+        **notices_record(depths.notices, COMMAND_LINE),
     }
 
 

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from floodroute.arrays import Flags, Ints, components
-from floodroute.messages.notices import say, some_of
+from floodroute.messages.message import say
+from floodroute.messages.notices import some_of
 from floodroute.network.driving.layout import Layout
 from floodroute.network.places.snap import Place
 from floodroute.network.tagging.permissions import BARRED, Traveller
@@ -34,7 +35,9 @@ class WhyApart:
         if not np.isin(self._pieces[ends], self._pieces[starts]).any():
             return self._ferry(starts, ends) or _no_way()
         if self._joins(own, starts, ends):
-            return say("Every way breaks a turn restriction (--ignore-turn-bans), or cuts through private roads.")
+            return say(
+                "Every way breaks a turn restriction[[ ({option.ignore_turn_bans})]], or cuts through private roads."
+            )
         if self._joins(replace(own, height_m=0, width_m=0, weight_t=0), starts, ends):
             return say("Every way is too low, too narrow or too weak for this vehicle, or is barred to lorries.")
         if self._joins(Traveller(is_off_road=True), starts, ends):
@@ -91,4 +94,7 @@ class WhyApart:
 
 
 def _no_way() -> str:
-    return say("The roads do not connect even when dry: check for one-way streets (--two-way) and gaps in the network.")
+    return say(
+        "The roads do not connect even when dry: check for one-way streets[[ ({option.two_way})]] and gaps in the "
+        "network."
+    )

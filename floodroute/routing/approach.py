@@ -81,8 +81,8 @@ class Approach:
     def paths(self, conditions: Conditions, origin: int, options: SearchOptions) -> Outcome:
         trip_graph, target = self.trip_graph, self.target(conditions)
         if trip_graph.is_same_place(origin, self.dest):
-            afloat = (
-                max(trip_graph.depth_at(conditions, end) for end in (origin, self.dest)) >= conditions.vehicle.limit_m
+            afloat = conditions.vehicle.is_stopped_by(
+                max(trip_graph.depth_at(conditions, end) for end in (origin, self.dest))
             )
             return Outcome([] if afloat else [trip_graph.network.tail[:0]], exact=True)
         search = partial(self._search, conditions, target, trip_graph.nodes[origin], options)

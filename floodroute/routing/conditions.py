@@ -73,7 +73,7 @@ def grade(
     start, end = parts.fractions
     metres = (end - start) * roads.length_m[parts.line]
     wet = parts.wet
-    waded = parts.depth.clip(0, np.where(seen[parts.line], vehicle.limit_m / 2, np.inf))
+    waded = parts.depth.clip(0, np.where(seen[parts.line], vehicle.caution_m, np.inf))
     wading = np.minimum(speed[leg], vehicle.wading_speed_kmh(waded))
     delay = np.bincount(leg, wet * metres * (1 / wading - 1 / speed[leg]), count)
     depth = np.zeros(count)
@@ -132,7 +132,7 @@ class Conditions:
 
     def _seen(self, overlay: FloodOnRoads, closures: Closures) -> Flags:
         """A crew's word outranks a model, but neither a closure nor deep water that somebody else reported."""
-        if not (holding := [each.roads for each in closures.sightings if each.wading_m <= self.vehicle.limit_m]):
+        if not (holding := [each.roads for each in closures.sightings if self.vehicle.wades_as_deep_as(each.wading_m)]):
             return self.seen
         seen = self.seen.copy()
         seen[np.concatenate(holding)] = True
@@ -173,21 +173,21 @@ class Conditions:
         is_unobserved: Flags = (water.depth == UNKNOWN) & (
             (end - start) * self.network.roads.length_m[water.line] > HAIRLINE_M
         )
-        is_deep = (water.depth >= self.vehicle.limit_m) | water.may_be_deeper
+        is_deep = self.vehicle.is_stopped_by(water.depth) | water.may_be_deeper
         return is_deep | (is_unobserved & self.rules.avoid_unknown) | self.swept_by(water)
 
     def swept_by(self, water: Stretches) -> Flags:
         """Which of these stretches could be waded, but for their current."""
         if water.current is None:
             return np.zeros(len(water), bool)
-        return self.vehicle.is_swept_by(water.current) & (water.depth < self.vehicle.limit_m) & ~water.may_be_deeper
+        return self.vehicle.is_swept_by(water.current) & ~self.vehicle.is_stopped_by(water.depth) & ~water.may_be_deeper
 
     def passable(self, grades: Grades) -> Flags:
-        return (grades.need_m < self.vehicle.limit_m) & ~grades.is_swept()
+        return ~self.vehicle.is_stopped_by(grades.need_m) & ~grades.is_swept()
 
     def closed_by_current(self, grades: Grades) -> Flags:
         """And by nothing else."""
-        return (grades.need_m < self.vehicle.limit_m) & grades.is_swept()
+        return ~self.vehicle.is_stopped_by(grades.need_m) & grades.is_swept()
 
     def costs(self, grades: Grades) -> Floats:
         """Infinite for what is closed, which the search then leaves out."""

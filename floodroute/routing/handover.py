@@ -58,7 +58,7 @@ def handovers(
     window = router.window(departure)
     while True:
         conditions = router.conditions(window)
-        dry = [at for at in origins if trip_graph.depth_at(conditions, at) < router.vehicle.limit_m]
+        dry = [at for at in origins if not router.vehicle.is_stopped_by(trip_graph.depth_at(conditions, at))]
         if not dry or not dests:
             return [None] * len(dests)
         choices, longest_s = _Shore(router, trip_graph, conditions, dry).choices(dests)
@@ -156,7 +156,7 @@ class _Shore:
 
 def _is_deep(conditions: Conditions, water: Stretches) -> Flags:
     """Too deep to stand and unload in."""
-    return (water.depth >= conditions.vehicle.limit_m / 2) | conditions.stopped_by(water)
+    return (water.depth >= conditions.vehicle.caution_m) | conditions.stopped_by(water)
 
 
 def _drivable_to(conditions: Conditions, legs: Legs) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import NoRouteError
-from floodroute.messages.notices import say
+from floodroute.messages.message import say
 from floodroute.options.routing import RoadRules
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.conditions import Conditions
@@ -51,8 +51,9 @@ class Needs:
             here if node is None else max(float(depths[node]), here)
             for depths in (self._if_still, self._own, *self._by_class)
         )
-        able = [(each, depth) for each, depth in zip(CLASSES, by_class, strict=True) if depth < each.limit_m]
-        if still < self._conditions.vehicle.limit_m <= own:
+        able = [(each, depth) for each, depth in zip(CLASSES, by_class, strict=True) if not each.is_stopped_by(depth)]
+        is_stopped_by = self._conditions.vehicle.is_stopped_by
+        if is_stopped_by(own) and not is_stopped_by(still):
             reasons: list[str] = [say("The current is too strong for this vehicle on every way that it could wade.")]
         else:
             reasons = []
@@ -65,10 +66,10 @@ class Needs:
                 vehicle=vehicle.name,
                 limit=f"{vehicle.limit_m:.2f}",
             )
-            if depth < self._conditions.vehicle.limit_m and reasons:
+            if reasons and not is_stopped_by(depth):
                 text = say("The class {vehicle} withstands it.", vehicle=vehicle.name)
             return Need(depth, vehicle.name, [*reasons, text])
-        if still < CLASSES[-1].limit_m:
+        if not CLASSES[-1].is_stopped_by(still):
             reasons.append(say("Every vehicle class is stopped, by the depth or by the current."))
             return Need(own if own < np.inf else None, None, reasons)
         return Need(
@@ -84,8 +85,8 @@ def connected_when_dry(trip_graph: TripGraph, conditions: Conditions, origins: S
 def _beyond_any_class(depth_m: float, rules: RoadRules) -> str:
     if depth_m == np.inf and rules.avoid_unknown:
         return say(
-            "No wading depth gets through: every way meets a closure, water of unknown depth, or road that the flood "
-            "data did not observe, which is to be avoided (--avoid-unknown)."
+            "No wading depth gets through: every way meets a closure, water of unknown depth, or road that the "
+            "flood data did not observe, which is to be avoided[[ ({option.avoid_unknown})]]."
         )
     if depth_m == np.inf:
         return say(
@@ -99,17 +100,19 @@ def _beyond_any_class(depth_m: float, rules: RoadRules) -> str:
 
 def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
     """The error for a trip whose first place cannot reach its second."""
-    trip_graph, limit = setting.trip_graph, conditions.vehicle.limit_m
-    reasons: list[str] = [say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{limit:.2f}")]
+    trip_graph, vehicle = setting.trip_graph, conditions.vehicle
+    reasons: list[str] = [
+        say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{vehicle.limit_m:.2f}")
+    ]
     is_same = trip_graph.is_same_place(0, 1)
     connected = is_same or bool(connected_when_dry(trip_graph, conditions, [0])[trip_graph.nodes[1]])
     depths = [trip_graph.depth_at(conditions, end) for end in (0, 1)]
     shown = [f"{depth:.2f}" if depth < np.inf else "?" for depth in depths]
-    if depths[0] >= limit:
+    if vehicle.is_stopped_by(depths[0]):
         reasons.append(say("The origin is under water ({depth} m).", depth=shown[0]))
-    if depths[1] >= limit:
+    if vehicle.is_stopped_by(depths[1]):
         reasons.append(say("The destination is under water ({depth} m).", depth=shown[1]))
-    if max(depths) < limit:
+    if not vehicle.is_stopped_by(max(depths)):
         graph = trip_graph.graph(conditions)
         sides = zip((graph.forward, graph.backward), trip_graph.nodes, strict=True)
         out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)

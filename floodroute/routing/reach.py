@@ -126,7 +126,7 @@ def _read_off(
     depths = {end: trip_graph.depth_at(conditions, end) for pair in pairs for end in pair}
     for place, other in pairs:
         at = other - others.start
-        if max(depths[place], depths[other]) < conditions.vehicle.limit_m:
+        if not conditions.vehicle.is_stopped_by(max(depths[place], depths[other])):
             cost[at], nearest[at] = 0, place
             for total in sums.values():
                 total[at] = 0

@@ -192,7 +192,7 @@ class RouteDetail:
             return []
         roads, found = self.legs.road[conditions.relies_on_a_crew(self.legs)], []
         for each in sorted(conditions.closures.sightings, key=lambda each: -each.until) if len(roads) else ():
-            if each.wading_m <= conditions.vehicle.limit_m and (own := np.isin(roads, each.roads)).any():
+            if conditions.vehicle.wades_as_deep_as(each.wading_m) and (own := np.isin(roads, each.roads)).any():
                 found.append((each, roads[own]))
                 roads = roads[~own]
         return found

@@ -8,7 +8,8 @@ import numpy as np
 from floodroute.arrays import Flags, Ints, distinct
 from floodroute.flood.stretches import UNKNOWN, deepest
 from floodroute.flood.timeline import Window
-from floodroute.messages.notices import Notices, say, some_of
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
@@ -57,13 +58,13 @@ def warn_about_ends(router: Router, ends: Sequence[TripEnd], notices: Notices) -
     def listed(names: list[str]) -> str:
         return names[0] if len(names) == 1 else some_of(names)  # a lone name keeps its translation
 
-    limit = router.vehicle.limit_m
+    is_deep = router.vehicle.is_stopped_by
     if far := [measured(name, f"{place.snap_m:,.0f}") for name, place, _ in ends if place.snap_m > FAR_SNAP_M]:
         notices.warn("Far from the nearest road, where the route stops: {places}.", places=listed(far))
     wet = sorted(((depth, name) for name, _, depth in ends if depth), reverse=True)
-    if deep := [measured(name, f"{depth:.2f}" if depth < np.inf else "?") for depth, name in wet if depth >= limit]:
+    if deep := [measured(name, f"{depth:.2f}" if depth < np.inf else "?") for depth, name in wet if is_deep(depth)]:
         notices.warn("Water too deep for this vehicle lies between the road and: {places}.", places=listed(deep))
-    if shallow := [measured(name, f"{depth:.2f}") for depth, name in wet if depth < limit]:
+    if shallow := [measured(name, f"{depth:.2f}") for depth, name in wet if not is_deep(depth)]:
         notices.warn("Water lies between the road and: {places}.", places=listed(shallow))
     if unknown := [name for name, _, depth in ends if depth is None]:
         notices.warn("The flood data does not cover the way between the road and: {places}.", places=listed(unknown))
@@ -105,13 +106,15 @@ def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> N
             "The current closes roads that this vehicle could wade in still water ({count}): {names}.", **swept
         )
     if bridges := listed(conditions.water.assumed_dry, roads):
-        notices.warn("Bridges over water are assumed dry ({count}): {names}. --flood-bridges floods them.", **bridges)
+        notices.warn(
+            "Bridges over water are assumed dry ({count}): {names}.[[ {option.flood_bridges} floods them.]]", **bridges
+        )
     if fords := listed(tags.ford, roads):
         notices.warn("Roads mapped as fords or as prone to flood are used ({count}): {names}.", **fords)
     if merged := listed((tags.bridge == Span.SOMEWHERE) & (conditions.roads.wet_m > 0), np.arange(len(network.roads))):
         notices.warn(
             "Roads merged from several ways have a bridge whose deck cannot be located, so water counts all along "
-            "them ({count}): {names}. --trust-bridges spares them.",
+            "them ({count}): {names}.[[ {option.trust_bridges} spares them.]]",
             **merged,
         )
 

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Self
 
 from floodroute.arrays import Ints
-from floodroute.messages.notices import Notices, say
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices
 from floodroute.network.places.locate import Where, locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place
@@ -109,7 +110,7 @@ class Trip:
             steps = " → ".join([*(str(each.h) for each in outcome.rounds), *["exact search"] * outcome.exact])
             notices.note(f"The caps starved the search, so it was widened: h = {steps}.")
         if options.method != "arsa" and (options.h is not None or options.tiers is not None):
-            notices.warn("The caps (--h, --tiers) apply only to the method arsa, and were not used.")
+            notices.warn("The caps[[ ({option.h}, {option.tiers})]] apply only to the method arsa, and were not used.")
         if trip_graph.is_same_place(0, 1):
             notices.warn("The origin and the destination are the same place.")
         elif self.found.cut_short:
@@ -128,6 +129,7 @@ class Trip:
             )
         else:
             notices.warn(
-                "Only {count} of {k} routes arrived under the caps. More may exist. --method exact finds them.",
+                "Only {count} of {k} routes arrived under the caps. More may exist.[[ {option.method:exact} finds "
+                "them.]]",
                 **counts,
             )

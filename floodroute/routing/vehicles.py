@@ -1,24 +1,29 @@
-"""Limits of depth and current, and how water slows a vehicle. docs/method.md gives the sources and their limits."""
+"""What water a vehicle can drive through, and how much that slows it."""
 
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError, require_choice
+from floodroute.messages.message import option_name, phrase
 from floodroute.network.tagging.permissions import Traveller
 from floodroute.options.routing import VehicleOptions
+from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 
-WADING_LIMITS_M = {"car": 0.30, "4wd": 0.50, "emergency": 0.60, "high-water": 0.76}
-# A vehicle is also stopped from this speed of the current in m/s, and from this product of depth and speed in m²/s.
-_CURRENT_LIMITS = {"car": (3.0, 0.3), "4wd": (3.0, 0.6), "high-water": (1.3, np.inf)}
-_OFF_ROAD = ("4wd", "high-water")
 _CURVE_LIMIT_MM = 300.0
+_SIZE_LIMITS = {
+    "max_depth": ("metres", 20),
+    "height": ("metres", 10),
+    "width": ("metres", 10),
+    "weight": ("tonnes", 500),
+}
 
 
 @dataclass(frozen=True)
 class Vehicle:
-    """A vehicle is stopped at or above `limit_m` of water, and slowed below it."""
+    """A vehicle's name, its limits in water, and its size. What it can carry belongs to a unit of a fleet."""
 
     name: str
     limit_m: float
@@ -27,23 +32,41 @@ class Vehicle:
 
     @classmethod
     def of(cls, options: VehicleOptions) -> "Vehicle":
-        name, max_depth = options.vehicle, options.max_depth
-        require_choice("vehicle", name, WADING_LIMITS_M)
-        sizes = {
-            "--max-depth": (max_depth, "metres", 20),
-            "--height": (options.height, "metres", 10),
-            "--width": (options.width, "metres", 10),
-            "--weight": (options.weight, "tonnes", 500),
-        }
-        for flag, (value, unit, most) in sizes.items():
-            if value is not None and not 0 < value <= most:
-                raise InputError(f"{flag} is in {unit}, and must be above 0 and at most {most}, not {value}.")
+        """Make a vehicle of the class that the options name, with the limit and the size that they give."""
+        require_choice("vehicle", options.vehicle, VEHICLE_CLASSES)
+        for key, (unit, most) in _SIZE_LIMITS.items():
+            if (value := getattr(options, key)) is not None and not 0 < value <= most:
+                raise InputError(
+                    phrase(
+                        "{name} is in {unit}, and must be above 0 and at most {most}, not {value}.",
+                        name=option_name(key),
+                        unit=unit,
+                        most=most,
+                        value=value,
+                    )
+                )
+        kind = VEHICLE_CLASSES[options.vehicle]
         size = (value or 0.0 for value in (options.height, options.width, options.weight))
-        traveller = Traveller(name == "emergency", name in _OFF_ROAD, *size)
-        limit_m = WADING_LIMITS_M[name] if max_depth is None else max_depth
-        # An emergency vehicle's limit is on the total head, which in still water is the depth.
-        by_current = (*_CURRENT_LIMITS[name], np.inf) if name in _CURRENT_LIMITS else (np.inf, np.inf, limit_m)
-        return cls(name, limit_m, traveller, by_current)
+        limit_m = kind.wading_m if options.max_depth is None else options.max_depth
+        by_current = kind.current_ms, kind.depth_times_current, limit_m if kind.is_limited_by_head else np.inf
+        return cls(options.vehicle, limit_m, Traveller(kind.is_emergency, kind.is_off_road, *size), by_current)
+
+    @overload
+    def is_stopped_by(self, depth_m: float) -> bool: ...
+    @overload
+    def is_stopped_by(self, depth_m: Floats) -> Flags: ...
+    def is_stopped_by(self, depth_m: float | Floats) -> bool | Flags:
+        """Tell whether still water is too deep. Nothing else holds a depth against the limit."""
+        return depth_m >= self.limit_m
+
+    def wades_as_deep_as(self, limit_m: float) -> bool:
+        """Tell whether this vehicle can follow where one with that limit got through."""
+        return self.limit_m >= limit_m
+
+    @property
+    def caution_m(self) -> float:
+        """The depth from which water is near the limit, and too deep to stand and unload in."""
+        return self.limit_m / 2
 
     def is_swept_by(self, current: Floats) -> Flags:
         return np.asarray((current >= np.array(self.current_limits, np.float32)).any(axis=1))
@@ -55,4 +78,4 @@ class Vehicle:
         return 0.0009 * depth_mm**2 - 0.5529 * depth_mm + 86.9448
 
 
-CLASSES = [Vehicle.of(VehicleOptions(name)) for name in WADING_LIMITS_M]
+CLASSES = [Vehicle.of(VehicleOptions(name)) for name in VEHICLE_CLASSES]

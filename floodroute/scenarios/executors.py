@@ -12,6 +12,7 @@ from typing import Any
 
 from floodroute.arrays import THREADS
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 
 CONNECT_TIMEOUT_S = 10
 
@@ -50,7 +51,9 @@ def cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ModuleNotFoundError as error:
-        raise InputError('--scheduler needs Dask. Install floodroute with its extra: pip install ".[dask]"') from error
+        raise InputError(
+            phrase('{option.scheduler} needs Dask. Install floodroute with its extra: pip install ".[dask]"')
+        ) from error
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -24,14 +24,16 @@ from pydantic import (
 )
 
 from floodroute.errors import InputError
+from floodroute.messages.message import message_of, sentences
 from floodroute.messages.notices import Notices
 from floodroute.options.declare import Declared, declared, picked
 from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.per_file import split_scope
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
+from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.reading import limits
 from floodroute.reading.formats.text import read_text
-from floodroute.routing.vehicles import WADING_LIMITS_M, Vehicle
+from floodroute.routing.vehicles import Vehicle
 
 FORMAT_VERSION = 1
 MAX_CASES = 100_000
@@ -149,7 +151,7 @@ class VehicleSection(Section):
     def vehicle(self) -> Vehicle:
         """A vehicle with a limit of its own may have any name, and is then a car in all else."""
         options = self.options(VehicleOptions, vehicle=self.name)
-        if options.max_depth is not None and self.name not in WADING_LIMITS_M:
+        if options.max_depth is not None and self.name not in VEHICLE_CLASSES:
             options = replace(options, vehicle="car")
         return replace(Vehicle.of(options), name=self.name)
 
@@ -205,7 +207,7 @@ def load_scenario(path: Path) -> Scenario:
     try:
         _check(scenario)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(sentences(f"{path}:", message_of(error))) from None
     return scenario
 
 

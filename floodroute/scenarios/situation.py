@@ -7,6 +7,7 @@ from floodroute.closures.load import load_closures
 from floodroute.disk.files import DATA_FOLDER
 from floodroute.errors import InputError
 from floodroute.flood.load import flood_files, load_floods
+from floodroute.messages.message import phrase
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
 from floodroute.options.inputs import AccessOptions, SiteOptions
@@ -52,7 +53,7 @@ def or_demo_people(asked: AccessOptions, situation: Situation) -> AccessOptions:
     """The demo city has its own people and hospitals."""
     if situation.network.file is not None:
         if asked.people is None:
-            raise InputError("With --network, say where people live with --people.")
+            raise InputError(phrase("With {option.network}, say where people live with {option.people}."))
         return asked
     facilities = DEMO_HOSPITALS if kind_meant(asked.facilities) == "hospital" else asked.facilities
     return replace(asked, people=asked.people or DEMO_PEOPLE, facilities=facilities)

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.search.compiled import Ints
 from floodroute.search.fuzzy import Inference
 from floodroute.search.graph import Graph
@@ -42,7 +43,11 @@ def hand_set_caps(k: int, h: int, asked: Sequence[int]) -> list[int]:
     caps = [min(cap or h, k) for cap in asked]
     if not caps or min(caps) < h or any(near < far for near, far in pairwise(caps)):
         raise InputError(
-            f"The tier caps {list(asked)} break the rules: each must be at least h = {h} (or 0, for h), "
-            "and none may exceed the one before it. Change --tiers or --h."
+            phrase(
+                "The tier caps {asked} break the rules: each must be at least h = {h} (or 0, for h), and none may "
+                "exceed the one before it.[[ Change {option.tiers} or {option.h}.]]",
+                asked=list(asked),
+                h=h,
+            )
         )
     return caps

@@ -10,6 +10,7 @@ from floodroute.arrays import Flags, Floats, Ints, offsets_of
 from floodroute.errors import InputError
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import AccessOptions
 from floodroute.routing.reach import Reach, Trips, best_trips, cut_off_roads, dry_trips
@@ -25,7 +26,7 @@ MOST_MOMENTS = 48  # a longer series is taken in groups of steps, each at its de
 
 
 class Standing(IntEnum):
-    """In step with STANDINGS in output/map/assets/access.js."""
+    """How the people of a home fare."""
 
     IN_TIME = 0
     LATE = 1
@@ -60,8 +61,12 @@ class AccessSurvey:
         self._far: Flags = np.array([home.snap_m for home in people.homes]) > options.max_snap
         if self._far.all():
             raise InputError(
-                f"{people.source}: everybody is over {options.max_snap:,.0f} m from a road. "
-                "Check their positions, or raise --max-snap."
+                phrase(
+                    "{source}: everybody is over {max_snap} m from a road.[[ Check their positions, or raise "
+                    "{option.max_snap}.]]",
+                    source=people.source,
+                    max_snap=f"{options.max_snap:,.0f}",
+                )
             )
         progress.report("Finding the nearest facilities")
         self.trip_graph = TripGraph(router, people.homes, facilities.places)
@@ -75,7 +80,7 @@ class AccessSurvey:
             np.where(self._far | (each.nearest[0] < 0), -1, each.nearest[0] - len(self._homes)) for each in (now, dry)
         )
         depths = self.trip_graph.depths(router.conditions(self.window))
-        self.is_flooded, self.facility_is_flooded = np.split(depths >= router.vehicle.limit_m, [len(self._homes)])
+        self.is_flooded, self.facility_is_flooded = np.split(router.vehicle.is_stopped_by(depths), [len(self._homes)])
         self.is_flooded &= np.isinf(self.time_s) & ~self._far
         self.standing: Ints = np.select(
             [np.isinf(self.dry_time_s), self.is_flooded, np.isinf(self.time_s), self.time_s > self.within_s],

@@ -9,7 +9,8 @@ import numpy as np
 
 from floodroute.backups.trip_plan import plan_trip
 from floodroute.errors import InputError, NoRouteError
-from floodroute.messages.notices import Notices, say
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import LonLat, snap
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.handover import Handover
@@ -90,10 +91,10 @@ def _trouble(sent: Sent, route: Route | None) -> tuple[str, LonLat | None]:
         depth = grades.max_depth_m[leg]
         if setting.conditions.closed_by_current(grades)[leg]:
             return at(leg, say("closed by a current of {speed} m/s.", speed=f"{grades.max_current_ms[leg]:.1f}"))
-        is_deep = depth >= setting.conditions.vehicle.limit_m
+        is_deep = setting.conditions.vehicle.is_stopped_by(depth)
         return at(leg, say("closed by {depth} m of water.", depth=f"{depth:.2f}") if is_deep else say("closed."))
     dest = detail.ends[1]
-    if dest.has_own_water and setting.trip_graph.depth_at(setting.conditions, 1) >= setting.router.vehicle.limit_m:
+    if dest.has_own_water and setting.router.vehicle.is_stopped_by(setting.trip_graph.depth_at(setting.conditions, 1)):
         return say("The destination is now under water."), dest.asked
     if route.max_depth_m > given.max_depth_m + _DEEPER_M or route.wet_length_m > given.wet_length_m + _LONGER_M:
         reason = say("more water than when it was sent, up to {depth} m.", depth=f"{route.max_depth_m:.2f}")

@@ -13,7 +13,8 @@ from floodroute.backups.survival import SharedStretch, Survival, estimate_surviv
 from floodroute.errors import InputError
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
-from floodroute.messages.notices import Notices, say, some_of
+from floodroute.messages.message import phrase, say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.places.snap import LonLat
 from floodroute.options.routing import SearchOptions
 from floodroute.routing import no_route
@@ -206,7 +207,10 @@ class DispatchPlan:
             found = approach.search(depot, replace(self.options, k=1, method="exact", h=None), self.departure)
         if not found.routes:
             raise InputError(
-                f"The water closes the way from {self.depots.names[depot]} while it is driven. Use --cost time."
+                phrase(
+                    "The water closes the way from {depot} while it is driven.[[ Use {option.cost:time}.]]",
+                    depot=self.depots.names[depot],
+                )
             )
         return found
 
@@ -260,7 +264,7 @@ class DispatchPlan:
                 diagnoses[site] = Unmet(
                     site,
                     self._amount(self.need[site]),
-                    UNDER_WATER if here >= self.router.vehicle.limit_m else CUT_OFF,
+                    UNDER_WATER if self.router.vehicle.is_stopped_by(here) else CUT_OFF,
                     tuple(details),
                     need.least_depth_m,
                     need.vehicle,

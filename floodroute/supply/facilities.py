@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
@@ -31,7 +32,11 @@ def load_facilities(network: Network, options: AccessOptions) -> Sites:
     marks = network.details.points_of_interest
     if not len(own := np.flatnonzero(marks.kind == kind)):
         raise InputError(
-            f"The road file marks no {kind}. Give a file of them with --facilities, or roads from `floodroute fetch`."
+            phrase(
+                "The road file marks no {kind}.[[ Give a file of them with {option.facilities}, or roads from "
+                "`floodroute fetch`.]]",
+                kind=kind,
+            )
         )
     names: dict[str, None] = {}
     for name, (lon, lat) in zip(marks.name[own].tolist(), marks.points[own].tolist(), strict=True):

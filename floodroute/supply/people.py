@@ -9,6 +9,7 @@ import shapely
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.errors import InputError
 from floodroute.messages import progress
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground, street_junctions
@@ -74,7 +75,12 @@ def load_people(network: Network, options: AccessOptions) -> People:
         progress.report(f"Placing {len(names):,} homes")
         places, shapes = listed.places(own_water=True), np.where(listed.nodes < 0, listed.shapes, np.array(None))
     if not counts.any():
-        raise InputError(f"{path} has nobody in it: every head count is 0. Name their column with --people-column.")
+        raise InputError(
+            phrase(
+                "{path} has nobody in it: every head count is 0.[[ Name their column with {option.people_column}.]]",
+                path=path,
+            )
+        )
     row, junction = _junctions_in(network, shapes)
     alone = np.setdiff1d(np.arange(len(places)), row)
     homes = [*(places[at] for at in alone.tolist()), *(node_place(network, node) for node in junction.tolist())]
@@ -95,10 +101,14 @@ def _counts(table: Table, asked: str | None, is_area: bool, notices: Notices) ->
     if (column := _column(table, asked)) is None:
         if asked or is_area:
             raise InputError(
-                f"{table.lacks(f'column {asked!r}' if asked else 'head counts')} Name one with --people-column."
+                phrase(
+                    "{cause}[[ Name one with {option.people_column}.]]",
+                    cause=table.lacks(f"column {asked!r}" if asked else "head counts"),
+                )
             )
         notices.warn(
-            "{file} has no column of head counts, so each row counts as one person. Name one with --people-column.",
+            "{file} has no column of head counts, so each row counts as one person.[[ Name one with "
+            "{option.people_column}.]]",
             file=table.short_name,
         )
         return np.ones(len(table))
@@ -117,7 +127,11 @@ def _column(table: Table, asked: str | None) -> str | None:
         return column
     if alike and len(counts) != 1:
         raise InputError(
-            f"{table.source}: it is not clear that one of {some_of(alike, 12)} is the head count; a density or a share "
-            "is none. Name the column with --people-column."
+            phrase(
+                "{source}: it is not clear that one of {names} is the head count; a density or a share is none.[[ "
+                "Name the column with {option.people_column}.]]",
+                source=table.source,
+                names=some_of(alike, 12),
+            )
         )
     return next(iter(counts), None)

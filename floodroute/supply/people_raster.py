@@ -9,6 +9,7 @@ import shapely
 from floodroute.arrays import Floats, Ints, Objects, tidy
 from floodroute.errors import InputError
 from floodroute.messages import progress
+from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.options.inputs import AccessOptions
@@ -28,9 +29,17 @@ def populated_cells(
     path: Path, network: Network, options: AccessOptions, notices: Notices
 ) -> tuple[list[str], Floats, Objects]:
     """Their names, head counts and shapes. Only those within reach of the network's bounds are read."""
-    bands = read_bands(path, Wanted.PEOPLE, options.people_column, CrsOption(options.crs, "--sites-crs"), notices)
+    bands = read_bands(
+        path, Wanted.PEOPLE, options.people_column, CrsOption(options.crs, option_name("sites_crs")), notices
+    )
     if len(bands) != 1:
-        raise InputError(f"{path} has {len(bands)} bands. Name the one with the head count by --people-column.")
+        raise InputError(
+            phrase(
+                "{path} has {count} bands.[[ Name the one with the head count by {option.people_column}.]]",
+                path=path,
+                count=len(bands),
+            )
+        )
     if _DENSITY.search(f"{path.stem} {bands[0].description} {bands[0].unit}".lower()):
         raise InputError(f"{path} seems to hold a density. Give a raster of head counts, or rename it if it is one.")
     grids = [grid for grid in bands[0].grids if isinstance(grid.cells, Lattice)]

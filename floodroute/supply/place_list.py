@@ -9,6 +9,7 @@ import shapely
 
 from floodroute.arrays import Ints, Objects
 from floodroute.errors import InputError
+from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import SYNTHETIC, Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
@@ -100,7 +101,7 @@ def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]
 
 def _locate(table: Table, network: Network, crs: Any, notices: Notices, takes_areas: bool) -> tuple[Ints, Objects]:
     """Each row's node, or else -1 and its point."""
-    shapes, column = shapes_of(table, CrsOption(crs, "--sites-crs"), notices), table.find(*_NODE_COLUMNS)
+    shapes, column = shapes_of(table, CrsOption(crs, option_name("sites_crs")), notices), table.find(*_NODE_COLUMNS)
     if shapes is None and column is None:
         raise table.lacks("column `node`, and no columns `lat` and `lon`")
 
@@ -121,7 +122,12 @@ def _locate(table: Table, network: Network, crs: Any, notices: Notices, takes_ar
         and not bounds_meet(bounds_of(points), network.bounds)
         and bounds_meet(bounds_of(points[:, ::-1]), network.bounds)
     ):
-        raise InputError(f"{table.source}: latitude and longitude look swapped. Swap them, or pass --sites-crs latlon.")
+        raise InputError(
+            phrase(
+                "{source}: latitude and longitude look swapped.[[ Swap them, or pass {option.sites_crs:latlon}.]]",
+                source=table.source,
+            )
+        )
     return nodes, shapes
 
 

@@ -70,7 +70,7 @@ class Sent(Stored):
     amount: Annotated[float, Field(ge=0)] | None
     unit: str | None
     driver: str
-    vehicle: Literal["car", "4wd", "emergency", "high-water"]
+    vehicle: str
     at: str | None
     sent: str
     changed: str

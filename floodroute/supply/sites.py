@@ -10,6 +10,7 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.locate import Where, locate
@@ -43,8 +44,12 @@ class Sites:
         """Those that can be used. The rest are warned of."""
         if not (near := [at for at, place in enumerate(self.places) if place.snap_m <= max_snap_m]):
             raise InputError(
-                f"{self.source}: every place is over {max_snap_m:,.0f} m from a road. "
-                "Check their positions, or raise --max-snap."
+                phrase(
+                    "{source}: every place is over {max_snap_m} m from a road.[[ Check their positions, or raise "
+                    "{option.max_snap}.]]",
+                    source=self.source,
+                    max_snap_m=f"{max_snap_m:,.0f}",
+                )
             )
         if far := [place.name for place in self.places if place.snap_m > max_snap_m]:
             notices.warn(

@@ -10,6 +10,7 @@ from fastapi.responses import Response
 
 from floodroute.closures.feature_file import StoreError
 from floodroute.errors import FloodrouteError, InputError
+from floodroute.messages.message import message_of, phrase
 from floodroute.options.maps import MapOptions
 from floodroute.web.closure_routes import closure_routes
 from floodroute.web.guard import Admission, Guard, refusal
@@ -17,6 +18,7 @@ from floodroute.web.live_dispatch import LiveDispatch
 from floodroute.web.live_state import LiveState
 from floodroute.web.page_routes import page_routes
 from floodroute.web.planning_routes import planning_routes
+from floodroute.web.replies import wording_for
 from floodroute.web.schema import MAX_K, Refusal
 from floodroute.web.shipment_routes import shipment_routes
 
@@ -28,7 +30,7 @@ def create_app(
 ) -> FastAPI:
     """`told` are the names of the search options that the server was given."""
     if live.options.k > MAX_K:
-        raise InputError(f"A server gives at most {MAX_K} routes. Lower -k.")
+        raise InputError(phrase("A server gives at most {most} routes.[[ Lower {option.k}.]]", most=MAX_K))
     # The interactive docs would load their scripts from the internet.
     app = FastAPI(title="floodroute", version=version("floodroute"), docs_url=None, redoc_url=None, responses=_REFUSALS)
     app.add_middleware(Guard, admission=admission)
@@ -44,8 +46,8 @@ def create_app(
     return app
 
 
-def _refuse(_: Request, error: Exception) -> Response:
+def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         causes = [f"{'.'.join(map(str, each['loc'][1:2])) or 'body'}: {each['msg']}" for each in error.errors()[:5]]
         return refusal(422, "; ".join(causes))
-    return refusal(409 if isinstance(error, StoreError) else 422, str(error))
+    return refusal(409 if isinstance(error, StoreError) else 422, wording_for(request)(message_of(error)))

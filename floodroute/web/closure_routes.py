@@ -7,7 +7,7 @@ from fastapi.responses import Response
 
 from floodroute.closures.feature_file import Feature
 from floodroute.errors import InputError
-from floodroute.messages.notices import say
+from floodroute.messages.message import say
 from floodroute.output.language import translate
 from floodroute.web.live_state import LiveState
 from floodroute.web.replies import reply

@@ -12,6 +12,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 
 MAX_BODY_BYTES = 64 << 10
 _COOKIE = "floodroute_token"
@@ -47,7 +48,10 @@ class Admission:
         public = not _is_loopback(host.lower())
         if (public or names) and not token:
             raise InputError(
-                "A server that others can reach needs a token. Pass --token, or set FLOODROUTE_TOKEN, to a long secret."
+                phrase(
+                    "A server that others can reach needs a token.[[ Pass {option.token}, or set "
+                    "FLOODROUTE_TOKEN, to a long secret.]]"
+                )
             )
         own = [host, socket.gethostname()] if public else []
         return cls(token or None, frozenset(name.lower() for name in (*names, *own)), public)
@@ -103,7 +107,11 @@ class Guard:
             known = False
         if not known:
             return refusal(
-                400, "This server does not go by the name in the Host header. Start it with --allow-host NAME."
+                400,
+                phrase(
+                    "This server does not go by the name in the Host header.[[ Start it with "
+                    "{option.allow_host:NAME}.]]"
+                ),
             )
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             return refusal(403, "Requests from another Origin are refused. Use this server's own page.")

@@ -11,6 +11,7 @@ import numpy as np
 from floodroute.closures.feature_file import StoreError, stamp
 from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.places.locate import Where, is_read_as_a_name, locate
 from floodroute.network.places.snap import Place, snap
@@ -83,7 +84,12 @@ class LiveDispatch:
     def allocate(self, vehicle: str | None, at: str | None) -> DispatchPlan | None:
         """Of the stock and the need that are left. None if every site has what it asked for."""
         if len(self.listed) < 2:
-            raise InputError("This server has no lists of depots and sites. Start it with --supply and --demand.")
+            raise InputError(
+                phrase(
+                    "This server has no lists of depots and sites.[[ Start it with {option.supply} and "
+                    "{option.demand}.]]"
+                )
+            )
         key, known = (self._live.revision(), self.status(Notices()), vehicle, at), self._allocated
         if known[0] != key:
             depots, sites = left_over(self.sent(), self.listed["supply"], self.listed["demand"])
@@ -102,7 +108,7 @@ class LiveDispatch:
             amount=asked.amount,
             unit=next((sites.unit for sites in self.listed.values() if sites.unit), None),
             driver=asked.driver,
-            vehicle=router.vehicle.name,  # type: ignore[arg-type]
+            vehicle=router.vehicle.name,
             at=at,
             sent=stamp(),
             changed=stamp(),

@@ -21,8 +21,9 @@ from floodroute.flood.timeline import Window
 from floodroute.messages.notices import Notices
 from floodroute.network.load import load_network
 from floodroute.options.routing import METHODS, SearchOptions, Situation
+from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.routing.router import Router
-from floodroute.routing.vehicles import WADING_LIMITS_M, Vehicle
+from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import flooded, input_files
 from floodroute.web.watched import Watched
 
@@ -135,7 +136,7 @@ class LiveState:
     def _compose(self) -> State:
         closures, base = Closures.union([self._fixed.value, self._entered.value]), self._flood.value
         vehicles = {
-            name: Vehicle.of(replace(self.situation.vehicle, vehicle=name, max_depth=None)) for name in WADING_LIMITS_M
+            name: Vehicle.of(replace(self.situation.vehicle, vehicle=name, max_depth=None)) for name in VEHICLE_CLASSES
         } | {base.vehicle.name: base.vehicle}
         problems = Notices()
         for watched in (self._flood, self._fixed, self._entered):

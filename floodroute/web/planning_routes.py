@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from floodroute.backups.trip_plan import TripPlan, plan_trip
@@ -11,13 +11,12 @@ from floodroute.errors import NoRouteError
 from floodroute.messages.notices import Notices
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records
-from floodroute.output.language import translate
 from floodroute.output.sheets.jobs import job_of_handover, job_of_trip
 from floodroute.output.sheets.page import sheets_html
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.web.live_dispatch import LiveDispatch
 from floodroute.web.live_state import LiveState
-from floodroute.web.replies import reply
+from floodroute.web.replies import reply, wording_for
 from floodroute.web.schema import ExportRequest, Lang, PlanRequest
 
 _MEDIA_TYPES = {
@@ -38,33 +37,33 @@ def planning_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions) -
         )
         return plan_trip(router, query.origin, query.dest, options, query.at or live.situation.at, dispatch.names)
 
-    def no_route(error: NoRouteError, query: PlanRequest) -> Response:
+    def no_route(error: NoRouteError, query: PlanRequest, request: Request) -> Response:
         notices = live.state().router_for(query.vehicle).notices
-        record = records.no_route_record(error, notices, query.lang, records.geojson_line)
+        record = records.no_route_record(error, notices, wording_for(request, query.lang), records.geojson_line)
         if error.handover:
             record["handover"]["route"]["geometry"] = _geometry(error.handover.route)
         return reply(record | {"detail": record["no_route"]}, 409)
 
     @routes.post("/plan")
-    def plan(query: PlanRequest) -> Response:
+    def plan(query: PlanRequest, request: Request) -> Response:
         """The object of `plan --json`, with geometry. Status 409 means that there is no route, and says why."""
         try:
             trip = plan_for(query)
         except NoRouteError as error:
-            return no_route(error, query)
-        record = records.trip_record(trip, draw=records.geojson_line, lang=query.lang)
+            return no_route(error, query, request)
+        record = records.trip_record(trip, draw=records.geojson_line, wording=wording_for(request, query.lang))
         for each, route in zip(record["routes"] + record["backups"], trip.routes + trip.backups, strict=True):
             each["geometry"] = _geometry(route)
         return reply(record)
 
     @routes.post("/export/{kind}", responses={200: {"content": {media: {} for media in _MEDIA_TYPES.values()}}})
-    def download(kind: Literal["html", "geojson", "gpx", "sheet"], query: ExportRequest) -> Response:
+    def download(kind: Literal["html", "geojson", "gpx", "sheet"], query: ExportRequest, request: Request) -> Response:
         """The same plan as a file: the offline map, GeoJSON, GPX or the driver's sheet."""
         try:
             trip = plan_for(query)
         except NoRouteError as error:
             if kind != "sheet" or not error.handover:
-                return no_route(error, query)
+                return no_route(error, query, request)
             content = sheets_html([job_of_handover(error.handover)], query.lang)
         else:
             if kind == "sheet":
@@ -76,7 +75,7 @@ def planning_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions) -
         return Response(content, 200, {"content-disposition": f'attachment; filename="{name}"'}, _MEDIA_TYPES[kind])
 
     @routes.get("/status")
-    def status(lang: Lang = "en") -> Response:
+    def status(request: Request, lang: Lang = "en") -> Response:
         """The age of the flood's data or file, its steps, any trouble, and a revision that changes with them."""
         state = live.state()
         problems = state.problems + Notices()
@@ -89,7 +88,7 @@ def planning_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions) -
                 "flood_age_of": age_of,
                 "times": [flood.label(seconds) for seconds in flood.seconds] if flood else [],
                 "vehicles": {name: router.vehicle.limit_m for name, router in state.routers.items()},
-                "warnings": [translate(text, lang) for text in problems.warnings],
+                "warnings": list(map(wording_for(request, lang), problems.warnings)),
             }
         )
 

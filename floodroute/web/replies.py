@@ -1,11 +1,24 @@
-"""Answers as JSON."""
+"""Answers as JSON, worded for whoever asked."""
 
 import json
 from typing import Any
 
+from fastapi import Request
 from fastapi.responses import Response
+
+from floodroute.messages.message import Wording
+from floodroute.options.maps import LANGUAGES
+from floodroute.output.language import in_language, on_a_page
+
+_PAGE_HEADER = "floodroute-page"  # the page sends its language in this
 
 
 def reply(value: Any, status: int = 200) -> Response:
-    """Without FastAPI's own encoder, which would walk every coordinate."""
+    """Answer without FastAPI's own encoder, which would walk every coordinate."""
     return Response(json.dumps(value, separators=(",", ":")), status, media_type="application/json")
+
+
+def wording_for(request: Request, lang: str = "en") -> Wording:
+    """Choose the page's wording if the page is asking, and otherwise that for a program, in `lang`."""
+    page_lang = request.headers.get(_PAGE_HEADER, "")
+    return on_a_page(page_lang) if page_lang in LANGUAGES else in_language(lang)

@@ -1,12 +1,17 @@
 """The requests of the JSON API."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from floodroute.options.vehicle_classes import VEHICLE_CLASSES
+
 MAX_K = 200
 Lang = Literal["en", "zh"]
-VehicleName = Literal["car", "4wd", "emergency", "high-water"]
+if TYPE_CHECKING:
+    VehicleName = str
+else:
+    VehicleName = Literal[tuple(VEHICLE_CLASSES)]
 Time = Annotated[str, Field(max_length=60, description="The departure, as `--at` takes it.", examples=["10h"])]
 Position = Annotated[list[float], Field(min_length=2, max_length=2)]
 Place = Annotated[

@@ -8,6 +8,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.web.guard import Admission
 
 
@@ -21,7 +22,14 @@ def listen(host: str, port: int) -> socket.socket:
         listener.bind((host, port))
     except (OSError, TypeError) as error:
         listener.close()
-        raise InputError(f"Cannot listen on {host} port {port}: {error}. Choose another --port or --host.") from error
+        raise InputError(
+            phrase(
+                "Cannot listen on {host} port {port}: {error}.[[ Choose another {option.port} or {option.host}.]]",
+                host=host,
+                port=port,
+                error=error,
+            )
+        ) from error
     return listener
 
 

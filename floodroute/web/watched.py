@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from floodroute.errors import InputError
+from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
 from floodroute.output.units import clock_text
 from floodroute.reading.formats.catalogue import companions
@@ -51,7 +52,7 @@ class Watched:
                 raise InputError(f"{self.paths[0]} is still being written.")
             self.value, self.modified, self.problem = value, self._newest(stamp), None
         except InputError as error:
-            self.problem = str(error)
+            self.problem = message_of(error)
         self.stamp = stamp
         return True
 

@@ -3,7 +3,6 @@
 import base64
 import io
 import json
-import re
 from itertools import combinations
 from pathlib import Path
 
@@ -14,7 +13,6 @@ from shapely.affinity import rotate, translate
 from support import MAP, across, city, geotiff, graphml, latlon, lattice, lonlat, osm, ponds, square, write
 
 import floodroute as fr
-from floodroute.output.language import catalogue
 from floodroute.output.map import water
 from floodroute.reading.gridded import grid
 
@@ -217,16 +215,3 @@ def test_a_step_moves_the_map(cli, visit):
     page = visit(Path("map.html"))
     page.locator(".fr-step").nth(3).click()
     page.wait_for_function(f"{MAP}.getCenter().distanceTo([{step['lat']}, {step['lon']}]) < 5 && {MAP}.getZoom() >= 16")
-
-
-def test_no_message_speaks_of_flags_on_a_page_or_loses_its_first_sentence(browser):
-    script = (Path(water.__file__).parent / "assets/text.js").read_text("utf-8")
-    page = browser.new_page()
-    page.set_content(f'<script id="floodroute-data" type="application/json">{{}}</script><script>{script}</script>')
-    texts = [text for pair in catalogue("zh").items() for text in pair]
-    texts = [
-        f"cm ({text})" if re.fullmatch(r"by --\S+|由 --\S+ 指定", text) else text for text in texts
-    ]  # as they are shown
-    for text, shown in zip(texts, page.evaluate("texts => texts.map(withoutFlags)", texts), strict=True):
-        assert "--" not in shown and shown[:2] == text[:2] and ("--" in text or shown == text.strip()), text
-    page.close()

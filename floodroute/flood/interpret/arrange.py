@@ -52,8 +52,8 @@ def _warn_of_other_ground(moments: list[Any], timed_layers: list[TimedLayer], no
         is_dated = earlier.first < later.first and isinstance(moments[0], datetime)
         if is_dated and one and other and not bounds_meet(one, other):
             notices.warn(
-                "{file}: the step at {time} lies elsewhere than the one before it, whose water then lapses. "
-                "If they map different areas, plan without --at.",
+                "{file}: the step at {time} lies elsewhere than the one before it, whose water then lapses.[[ If "
+                "they map different areas, plan without {option.at}.]]",
                 file=later.layer.source,
                 time=format_moment(moments[later.first]),
             )

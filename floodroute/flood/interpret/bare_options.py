@@ -11,6 +11,7 @@ from floodroute.flood.interpret import plausible
 from floodroute.flood.interpret.census import Census
 from floodroute.flood.interpret.evidence import Evidence, Form, Location
 from floodroute.flood.interpret.quantity import LEVEL, claim_of
+from floodroute.messages.message import message_of, option_name, options_named, phrase
 from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
@@ -43,7 +44,9 @@ def check_bare_options(censuses: Mapping[Evidence, Census]) -> None:
 
     masks = [layer for layer in coded if layer.form is Form.RASTER and len(censuses[layer].wet_kinds) == 1]
     masks = [layer for layer in masks if layer.options.depth is not None]
-    _refuse_for_some("depth_classes", masks, coded, "has one value, and may be the mask that --depth is for")
+    _refuse_for_some(
+        "depth_classes", masks, coded, phrase("has one value, and may be the mask that {option.depth} is for")
+    )
 
     placed = [layer for layer in served_by("crs") if layer.location]
     moved = [layer for layer in placed if layer.location and _is_moved(layer.location)]
@@ -67,9 +70,18 @@ def pointing_to_scopes(asked: Asked[FloodOptions], *, several: bool) -> Iterator
     try:
         yield
     except InputError as error:
-        bare = [each for each in declared(asked.options) if each.option.per_file and asked.is_bare(each.name)]
-        if several and (flags := [each.flag for each in bare if each.flag in str(error)]) and "FILE:" not in str(error):
-            raise InputError(f"{error} If {flags[0]} is for another file, write {flags[0]} FILE:VALUE.") from error
+        named = dict(options_named(cause := message_of(error)))
+        bare = [each.key for each in declared(asked.options) if each.option.per_file and asked.is_bare(each.name)]
+        shows_how = any(value.startswith("FILE:") for value in named.values())
+        if several and not shows_how and (key := next((key for key in bare if key in named), None)):
+            raise InputError(
+                phrase(
+                    "{cause}[[ If {name} is for another file, write {aimed}.]]",
+                    cause=cause,
+                    name=option_name(key),
+                    aimed=option_name(key, "FILE:VALUE"),
+                )
+            ) from error
         raise
 
 
@@ -79,12 +91,19 @@ def _refuse_for_some(name: str, against: list[Evidence], served: list[Evidence],
 
 
 def _refuse(name: str, against: list[Evidence], served: list[Evidence], cause: str) -> None:
-    option = next(each for each in declared(against[0].options) if each.name == name)
+    shared = next(each for each in declared(against[0].options) if each.name == name)
     others = [layer for layer in served if layer not in against]
     meant = min(others, key=lambda layer: layer.stated_unit is not None, default=against[0])
     raise InputError(
-        f"{option.flag} would serve every flood file, but {against[0].path} {cause}. Name the file that it is for, "
-        f"as in {option.flag} {meant.path.name}:{option.default}, or a pattern such as *{meant.path.suffix}."
+        phrase(
+            "{name} would serve every flood file, but {file} {cause}.[[ Name the file that it is for, "
+            "as in {aimed}, or a pattern such as *{suffix}.]]",
+            name=option_name(shared.key),
+            file=against[0].path,
+            cause=cause,
+            aimed=option_name(shared.key, f"{meant.path.name}:{shared.default}"),
+            suffix=meant.path.suffix,
+        )
     )
 
 

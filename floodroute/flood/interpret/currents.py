@@ -10,7 +10,8 @@ import numpy as np
 from floodroute.arrays import Floats
 from floodroute.flood.depths import FILL_UP_TO
 from floodroute.flood.interpret.evidence import Evidence
-from floodroute.messages.notices import Notices, say
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices
 from floodroute.reading.gridded.grid import Band, Combined, Grid
 from floodroute.reading.tables.headers import header_words
 from floodroute.reading.values.times import Moment, split_name

@@ -19,7 +19,8 @@ from floodroute.flood.interpret.quantity import check_is_depth, check_is_level
 from floodroute.flood.interpret.timing import decide_times, family_of
 from floodroute.flood.raster import Legend
 from floodroute.flood.stretches import UNKNOWN
-from floodroute.messages.notices import Notices, say, some_of
+from floodroute.messages.message import phrase, say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.coordinates.crs import IMPLIED
 from floodroute.reading.gridded import wet
 from floodroute.reading.values.units import METRES_IN
@@ -61,9 +62,9 @@ def _decide(layer: Evidence, census: Census, timing: Timing, notices: Notices) -
     quantity = _quantity(layer, census, notices)
     legend = Legend(METRES_IN[layer.unit], _DRY, FILL_UP_TO)
     if quantity is Quantity.CLASSES:
-        what: str = say("class codes, as told (--depth-classes)")
+        what: str = say("class codes, as told[[ ({option.depth_classes})]]")
     elif quantity is Quantity.EXTENT:
-        what = say("an extent, {depth} m deep as told (--depth)", depth=_extent_depth(layer, census))
+        what = say("an extent, {depth} m deep as told[[ ({option.depth})]]", depth=_extent_depth(layer, census))
     else:
         what = _unit(layer, census, quantity, notices)
     if layer.column is not None:
@@ -90,7 +91,12 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
     options = layer.options
     if layer.form is not Form.RASTER:
         if "ground" in layer.asked.scopes:
-            raise InputError(f"{layer.path} is not a raster, and --ground is for a raster of levels. Leave it out.")
+            raise InputError(
+                phrase(
+                    "{path} is not a raster, and {option.ground} is for a raster of levels. Leave it out.",
+                    path=layer.path,
+                )
+            )
         if layer.column is None:
             return Quantity.DEPTH if options.depth is None else Quantity.EXTENT
     elif options.ground is not None:
@@ -101,7 +107,9 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
     if options.depth is not None:
         if layer.form is Form.RASTER and len(census.wet_kinds) <= 1 and layer.census is not None:
             return Quantity.EXTENT
-        notices.warn("{file} has depths of its own, so the one given (--depth) was not used for it.", file=layer.path)
+        notices.warn(
+            "{file} has depths of its own, so the one given[[ ({option.depth})]] was not used for it.", file=layer.path
+        )
     if layer.form is Form.RASTER:
         check_is_depth(layer)
     return Quantity.DEPTH
@@ -124,14 +132,15 @@ def _unit(layer: Evidence, census: Census, quantity: Quantity, notices: Notices)
         _check_believable(layer, census)
     if flag and stated and flag != stated:
         notices.warn(
-            "{file} says that its depths are in {stated}, but the unit given (--depth-unit) is {unit}, and was obeyed.",
+            "{file} says that its depths are in {stated}, but the unit given[[ ({option.depth_unit})]] is {unit}, "
+            "and was obeyed.",
             file=layer.path,
             stated=stated,
             unit=flag,
         )
     elif has_numbers and not flag and not stated:
         _warn_of_metres(layer, notices)
-    why = say("by --depth-unit") if flag else say("as it states") if stated else say("assumed")
+    why = say("by {option.depth_unit}") if flag else say("as it states") if stated else say("assumed")
     if quantity is Quantity.LEVEL and (ground := layer.options.ground):
         return say("water levels in {unit} ({why}), less {ground}", unit=layer.unit, why=why, ground=ground.name)
     return say("depths in {unit} ({why})", unit=layer.unit, why=why)
@@ -143,25 +152,36 @@ def _check_believable(layer: Evidence, census: Census) -> None:
         raise plausible.refuse_class_codes(layer.subject, census)
     if layer.form is Form.RASTER and not census.wet and len(census.negative_kinds) > 1:
         raise InputError(
-            f"{layer.path} holds only negative values. Make depths positive, or pass --depth-unit to take it as dry."
+            phrase(
+                "{path} holds only negative values.[[ Make depths positive, or pass {option.depth_unit} to take "
+                "it as dry.]]",
+                path=layer.path,
+            )
         )
     # One mistyped row must not stop a dispatcher. Read as it stands, it closes its roads.
     if not layer.names_units and (
         doubt := plausible.doubt_about(census, layer.unit, by_most=layer.form is Form.REPORTS)
     ):
-        raise InputError(f"{layer.subject} {doubt}; or pass --depth-unit to name the unit and accept the values.")
+        raise InputError(
+            phrase(
+                "{subject} {doubt}; or pass {option.depth_unit} to name the unit and accept the values.",
+                subject=layer.subject,
+                doubt=doubt,
+            )
+        )
 
 
 def _warn_of_metres(layer: Evidence, notices: Notices) -> None:
     if layer.location and 0.3 < layer.location.system.metres_per_unit < 0.31:
         notices.warn(
-            "{file} names no unit, so its depths were read as metres. Its coordinates are in feet: if its depths are "
-            "too, pass --depth-unit {file}:ft.",
+            "{file} names no unit, so its depths were read as metres.[[ Its coordinates are in feet: if its "
+            "depths are too, pass {option.depth_unit:{file}:ft}.]]",
             file=layer.path,
         )
     else:
         notices.warn(
-            "{file} has depths without a unit, read as metres. If they are not, say so: --depth-unit {file}:cm.",
+            "{file} has depths without a unit, read as metres.[[ If they are not, say so: "
+            "{option.depth_unit:{file}:cm}.]]",
             file=layer.path,
         )
 
@@ -171,7 +191,7 @@ def _crs(layer: Evidence) -> str:
         return ""
     system, declared, _ = layer.location
     if layer.options.crs is not None:
-        why = say("by --flood-crs")
+        why = say("by {option.flood_crs}")
     else:
         why = say("assumed") if declared is None else say("by its form") if declared is IMPLIED else say("as it states")
     return say("{crs} ({why})", crs=system.name[:60], why=why)
@@ -187,7 +207,11 @@ def _codes(layer: Evidence, census: Census, quantity: Quantity, notices: Notices
         if unmapped or (len(census.wet_kinds) >= MANY_KINDS and not spans):
             value = (unmapped or census.wet_kinds)[0]
             raise InputError(
-                f"{layer.path}: the value {value:g} is not among the codes of --depth-classes. Add it there."
+                phrase(
+                    "{path}: the value {value} is not among the codes of {option.depth_classes}. Add it there.",
+                    path=layer.path,
+                    value=f"{value:g}",
+                )
             )
         classes |= {kind: classes[min(classes, key=lambda code: abs(code - kind))] for kind in named}
         classes = {code: depth for code in census.codes if (depth := in_ranges(spans, code))} | classes
@@ -199,7 +223,8 @@ def _codes(layer: Evidence, census: Census, quantity: Quantity, notices: Notices
         codes = [code for code in codes if code != 999]  # up there it may be a level
     if codes:
         notices.warn(
-            "{file} holds {codes}, which is taken for permanent water and closes roads. --depth-classes can map it.",
+            "{file} holds {codes}, which is taken for permanent water and closes roads.[[ {option.depth_classes} "
+            "can map it.]]",
             file=layer.path,
             codes=some_of(f"{code:g}" for code in codes),
         )
@@ -233,22 +258,26 @@ def _nodata(
     if mapped is None and quantity is Quantity.CLASSES and layer.declared_nodata is not None:
         mapped = legend.codes.get(layer.declared_nodata)
     if mapped is not None:
-        meaning, why = mapped, say("nodata is as told (--depth-classes)")
+        meaning, why = mapped, say("nodata is as told[[ ({option.depth_classes})]]")
     elif layer.options.nodata == "unknown":
-        meaning, why = _UNOBSERVED, say("nodata is unknown, as told (--nodata)")
+        meaning, why = _UNOBSERVED, say("nodata is unknown, as told[[ ({option.nodata})]]")
     elif layer.options.nodata == "dry":
-        meaning, why = _DRY, say("nodata is dry, as told (--nodata)")
+        meaning, why = _DRY, say("nodata is dry, as told[[ ({option.nodata})]]")
     elif layer.empty_means == "dry":
         meaning, why = _DRY, say("nodata is dry, as this model writes it")
     elif layer.empty_means == "unknown":
         meaning, why = _UNOBSERVED, say("what the model leaves out is unknown")
     elif layer.census is None:
-        meaning, why = _UNOBSERVED, say("nodata is unknown, since it is too large to look for dry cells in (--nodata)")
+        meaning, why = (
+            _UNOBSERVED,
+            say("nodata is unknown, since it is too large to look for dry cells in[[ ({option.nodata})]]"),
+        )
     elif not census.missing and not fills:
         meaning, why = _DRY, say("every cell has a value")
     elif is_empty:
         notices.warn(
-            "{file} holds no data at all, so its area is unknown. If it is dry, pass --nodata dry.", file=layer.path
+            "{file} holds no data at all, so its area is unknown.[[ If it is dry, pass {option.nodata:dry}.]]",
+            file=layer.path,
         )
         meaning, why = _UNOBSERVED, say("nodata is unknown, since it holds nothing else")
     elif has_dry_class or dry >= FAIR_SHARE_OF_ZEROS * (dry + census.wet):

@@ -11,6 +11,7 @@ from floodroute.errors import InputError
 from floodroute.flood import depths
 from floodroute.flood.interpret import plausible
 from floodroute.flood.interpret.census import Census
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import FloodOptions
 from floodroute.reading.tables.headers import UNDER, header_key, header_words
@@ -56,7 +57,11 @@ def depth_column(table: Table, options: FloodOptions) -> str | None:
     """None for a bare extent."""
     if options.depth_column is not None:
         if (column := table.find(options.depth_column)) is None:
-            raise table.lacks(f"column {options.depth_column!r}, which --depth-column names")
+            raise table.lacks(
+                phrase(
+                    "column {depth_column}, which {option.depth_column} names", depth_column=repr(options.depth_column)
+                )
+            )
         return column
     candidates, coded = depth_candidates(table), list(filter(names_classes, table.columns))
     if options.depth is not None:
@@ -65,10 +70,15 @@ def depth_column(table: Table, options: FloodOptions) -> str | None:
         about_depth = [name for name in coded if _DEPTH.search(header_key(name))]
         candidates = about_depth or coded + candidates or ([] if options.depth else list(table.columns))
     if len(candidates) > 1:
-        codes = " for --depth-classes" * (options.depth_classes is not None)
+        codes = "" if options.depth_classes is None else phrase(" for {option.depth_classes}")
         raise InputError(
-            f"{table.name}: several columns could hold the depth{codes}: {some_of(candidates, 12)}. "
-            "Name one with --depth-column."
+            phrase(
+                "{name}: several columns could hold the depth{codes}: {names}.[[ Name one with "
+                "{option.depth_column}.]]",
+                name=table.name,
+                codes=codes,
+                names=some_of(candidates, 12),
+            )
         )
     if candidates or options.depth is not None:
         return table.find(candidates[0]) if candidates else None
@@ -77,8 +87,11 @@ def depth_column(table: Table, options: FloodOptions) -> str | None:
             raise plausible.refuse_class_codes(f"{table.name}: column {name!r}", codes_seen)
     levels = " (a water level is not a depth)" if any(_LEVEL.search(header_key(name)) for name in table.columns) else ""
     raise table.lacks(
-        f"column that is clearly a depth{levels}. Name one with --depth-column, map codes with --depth-classes, "
-        "or give a bare extent one depth with --depth"
+        phrase(
+            "column that is clearly a depth{levels}.[[ Name one with {option.depth_column}, map codes with "
+            "{option.depth_classes}, or give a bare extent one depth with {option.depth}]]",
+            levels=levels,
+        )
     )
 
 
@@ -124,7 +137,7 @@ def read_classes(table: Table, column: str, classes: dict[str, depths.Depth]) ->
         if not (code := folded(as_id(cell))):
             return np.nan, False
         if (depth := classes.get(code) or depths.in_ranges(spans, _signed(code))) is None and code != "0":
-            raise ValueError("is not among the codes of --depth-classes")
+            raise ValueError(phrase("is not among the codes of {option.depth_classes}"))
         return depth or (0.0, False)
 
     parsed, problems = table.try_parse(column, depth_of)
@@ -146,8 +159,8 @@ def with_caveats(table: Table, column: str, cells: Cells, *, chosen: bool, notic
     if not _is_lower_bound(column):
         return cells
     notices.warn(
-        "{file}: column {column} is only a lower bound, so the water may be deeper. Its roads are closed. "
-        "--depth-column names another column.",
+        "{file}: column {column} is only a lower bound, so the water may be deeper. Its roads are closed.[[ "
+        "{option.depth_column} names another column.]]",
         file=table.source,
         column=column,
     )

@@ -10,6 +10,7 @@ from floodroute.errors import InputError, require_choice
 from floodroute.flood.depths import Depth, parse_classes
 from floodroute.flood.interpret.census import Census
 from floodroute.flood.raster import Legend
+from floodroute.messages.message import option_name, phrase
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
 from floodroute.reading.coordinates.crs import Crs
@@ -114,7 +115,9 @@ def check_options(options: FloodOptions) -> None:
         require_choice("depth unit", options.depth_unit, METRES_IN)
     if options.nodata is not None:
         require_choice("meaning of nodata", options.nodata, ("dry", "unknown"))
-    for flag, value in (("--depth", options.depth), ("--radius", options.radius)):
+    for key, value in (("depth", options.depth), ("radius", options.radius)):
         if value is not None and not 0 < value <= MAX_RADIUS_M:
-            raise InputError(f"{flag} must be a number of metres above 0, not {value}.")
+            raise InputError(
+                phrase("{name} must be a number of metres above 0, not {value}.", name=option_name(key), value=value)
+            )
     parse_classes(options.depth_classes)

@@ -15,7 +15,8 @@ from floodroute.flood.interpret.currents import Current
 from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location, Quantity
 from floodroute.flood.interpret.quantity import DEPTH, LEVEL, SPEED, check_is_speed, claim_of
 from floodroute.flood.raster import RasterLayer
-from floodroute.messages.notices import Notices, say, some_of
+from floodroute.messages.message import option_name, phrase, say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked, for_file
 from floodroute.reading.coordinates.crs import bounds_meet
@@ -74,13 +75,25 @@ class WaterBand:
         layer, unit = self.evidence, length_unit(_unit_text(ground))
         if unit not in (None, layer.unit):
             raise InputError(
-                f"{ground.source} is in {unit}, and the levels of {layer.path} are read in {layer.unit}. "
-                "Convert one of them, or name the unit of both with --depth-unit."
+                phrase(
+                    "{source} is in {unit}, and the levels of {path} are read in {own_unit}.[[ Convert one of them, "
+                    "or name the unit of both with {option.depth_unit}.]]",
+                    source=ground.source,
+                    unit=unit,
+                    path=layer.path,
+                    own_unit=layer.unit,
+                )
             )
         if not any(
             bounds_meet(one.cells.bounds, other.cells.bounds) for one in ground.grids for other in self.band.grids
         ):
-            raise InputError(f"{ground.source} does not lie under {layer.path}. Check --ground, and the CRS of both.")
+            raise InputError(
+                phrase(
+                    "{source} does not lie under {path}.[[ Check {option.ground}, and the CRS of both.]]",
+                    source=ground.source,
+                    path=layer.path,
+                )
+            )
 
 
 class Rasters:
@@ -99,7 +112,7 @@ class Rasters:
         ground = self._ground(options.ground) if options.ground else None
         wanted = Wanted.LEVEL if ground else Wanted.DEPTH
         bands = read_bands(
-            path, wanted, self._layer_for(path, asked), CrsOption(options.crs, "--flood-crs"), self.notices
+            path, wanted, self._layer_for(path, asked), CrsOption(options.crs, option_name("flood_crs")), self.notices
         )
         water, moving = self._sorted(path, [(band, _evidence(path, band, asked)) for band in bands], wanted)
         current = Current(moving, self.notices)
@@ -153,7 +166,7 @@ class Rasters:
     def _beside(self, path: Path, wanted: Wanted) -> list[tuple[Band, Evidence]]:
         asked = for_file(self.options, path)
         layer = asked.options.layer if "layer" in asked.scopes and path not in self.options.files else None
-        bands = read_bands(path, wanted, layer, CrsOption(asked.options.crs, "--flood-crs"), self.notices)
+        bands = read_bands(path, wanted, layer, CrsOption(asked.options.crs, option_name("flood_crs")), self.notices)
         return [(band, _evidence(path, band, asked)) for band in bands]
 
     def _read_current(self, path: Path) -> Current:

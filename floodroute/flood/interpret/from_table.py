@@ -19,6 +19,7 @@ from floodroute.flood.interpret.time_columns import Times, read_times
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Layer, MissingPages
+from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import SYNTHETIC, Notices
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
@@ -83,7 +84,7 @@ class Sheet:
         whole, options = self.whole, self.evidence.options
         if whole.cut_column in (coordinate_columns(whole) or ()):
             whole.reject(whole.rows == whole.rows[-1], "the file breaks off in its position. Export it again.")
-        found = place(whole, CrsOption(options.crs, "--flood-crs"), notices)
+        found = place(whole, CrsOption(options.crs, option_name("flood_crs")), notices)
         if found is None and (len(whole) or whole.columns):
             raise whole.lacks("shapes, and no columns of positions such as lat and lon")
         self.shapes = np.empty(0, object) if found is None else found.shapes
@@ -111,8 +112,8 @@ class Sheet:
         areas[is_outline] = shapely.polygons(shapely.get_exterior_ring(areas[is_outline]))
         self.parts[lines] = shapely.transform(areas, plane.to_lonlat)
         notices.warn(
-            "{file}: {count} lines were read as flooded streets, with water up to {reach} m to each side (--radius), "
-            "and inside any that close.",
+            "{file}: {count} lines were read as flooded streets, with water up to {reach} m to each side[[ "
+            "({option.radius})]], and inside any that close.",
             file=self.table.short_name,
             count=len(lines),
             reach=float(reach.max()),
@@ -153,8 +154,11 @@ class Sheet:
         if np.isnan(cells.number).all() and layer.form is Form.AREAS:
             raise table.error(
                 0,
-                f"column {column!r} holds no readable depth. Write depths like 0.45 or 45 cm, or pass "
-                "--depth-classes; or give every area one depth with --depth.",
+                phrase(
+                    "column {column} holds no readable depth.[[ Write depths like 0.45 or 45 cm, or pass "
+                    "{option.depth_classes}; or give every area one depth with {option.depth}.]]",
+                    column=repr(column),
+                ),
             )
         layer.census = Census.of([(cells.number[~cells.named], 1)], codes=())
         layer.names_units = bool((cells.named & (cells.number > 0)).any())
@@ -215,8 +219,8 @@ class Sheet:
         if is_settled or not slipped.any() or (has_fraction & ~slipped).any():
             return np.zeros(len(slipped), bool)
         notices.warn(
-            "{file}: {value} ({rows}) looks like metres in a column of {unit}, and was read as metres. "
-            "If it is not, pass --depth-unit {name}:{unit}.",
+            "{file}: {value} ({rows}) looks like metres in a column of {unit}, and was read as metres.[[ If it is "
+            "not, pass {option.depth_unit:{name}:{unit}}.]]",
             file=self.table.short_name,
             value=float(cells.number[slipped][0]),
             rows=self.table.rows_in_words(slipped),
@@ -229,11 +233,14 @@ class Sheet:
         own, given = read_radius(self.table, notices)[row], self.evidence.options.radius
         if given is None and np.isnan(own).all():
             raise InputError(
-                f"{self.table.name} holds points. Say how far around each its depth applies, with --radius METRES."
+                phrase(
+                    "{name} holds points.[[ Say how far around each its depth applies, with {option.radius:METRES}.]]",
+                    name=self.table.name,
+                )
             )
         if given is None and np.isnan(own).any():
             notices.warn(
-                "{file}: reports without a radius ({rows}) were given {radius} m. --radius sets another.",
+                "{file}: reports without a radius ({rows}) were given {radius} m.[[ {option.radius} sets another.]]",
                 file=self.table.short_name,
                 rows=self.table.take(row).rows_in_words(np.isnan(own)),
                 radius=RADIUS_IF_BLANK_M,

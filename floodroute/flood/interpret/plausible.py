@@ -4,6 +4,7 @@ import re
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.census import Census
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import some_of
 from floodroute.reading.values.units import METRES_IN
 
@@ -18,8 +19,12 @@ def looks_like_classes(census: Census, least_kinds: int = 2) -> bool:
 def refuse_class_codes(what: str, census: Census) -> InputError:
     codes = some_of((f"{code:g}" for code in census.wet_kinds), 9)
     return InputError(
-        f"{what} holds only {codes}, which look like class codes and not depths. Give each its depth, as in "
-        "--depth-classes 1=0.5,2=1.5,3=3; or if they are depths, pass --depth-unit."
+        phrase(
+            "{what} holds only {codes}, which look like class codes and not depths.[[ Give each its depth, as in "
+            "{option.depth_classes:1=0.5,2=1.5,3=3}; or if they are depths, pass {option.depth_unit}.]]",
+            what=what,
+            codes=codes,
+        )
     )
 
 
@@ -33,12 +38,18 @@ def doubt_about(census: Census, unit: str, *, by_most: bool = False) -> str | No
     if not by_most and raw * scale > 3 * EXTREME_LIMIT_M and is_round:
         return f"holds {raw:g}, which looks like an undeclared nodata value. Declare or remove it"
     if typical > TYPICAL_LIMIT_M or (high > EXTREME_LIMIT_M and not by_most):
-        return (
-            f"would mean water typically {typical:,.0f} m and up to {raw * scale:,.0f} m deep, which is implausible. "
-            "They may be centimetres, or water levels, which need the terrain (--ground)"
+        return phrase(
+            "would mean water typically {typical} m and up to {deepest} m deep, which is implausible. They may "
+            "be centimetres, or water levels, which need the terrain[[ ({option.ground})]]",
+            typical=f"{typical:,.0f}",
+            deepest=f"{raw * scale:,.0f}",
         )
     if least > SHALLOWEST_LIMIT_M and len(census.wet_kinds) >= 20:
-        return f"has no water shallower than {least:.1f} m, so it looks like water levels. Give the terrain (--ground)"
+        return phrase(
+            "has no water shallower than {least} m, so it looks like water levels. Give the terrain[[ "
+            "({option.ground})]]",
+            least=f"{least:.1f}",
+        )
     if unit in ("cm", "mm") and raw < FRACTION_LIMIT and raw != round(raw) and not by_most:
         return f"is said to be in {unit}, but reaches only {raw:g}, which looks like metres. Check the unit"
     return None

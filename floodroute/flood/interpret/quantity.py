@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.evidence import Evidence
+from floodroute.messages.message import phrase
 from floodroute.reading.gridded.grid import Wanted
 from floodroute.reading.tables.headers import header_words
 from floodroute.reading.values.cells import folded
@@ -71,19 +72,33 @@ def check_is_depth(layer: Evidence) -> None:
     """Refuse a raster that says that it holds something else."""
     claim, name = claim_of(layer), layer.path.name
     if claim and claim.quantity != DEPTH and not (claim.by_name_alone and "depth_unit" in layer.asked.scopes):
-        mend = "Give the terrain with --ground FILE" if claim.quantity == LEVEL else _IF_A_DEPTH
-        mend += ", and give this one with --velocity" * (claim.quantity == SPEED)
-        what = "flow velocity" if claim.quantity == SPEED else claim.quantity
-        unless = f"; or, if these are depths, say so with --depth-unit {name}:m" * claim.by_name_alone
-        raise InputError(f"{layer.path} holds {what}, by {claim.origin}, and not depths. {mend}{unless}.")
+        mend = "Give the terrain with {option.ground:FILE}" if claim.quantity == LEVEL else _IF_A_DEPTH
+        mend += ", and give this one with {option.velocity}" * (claim.quantity == SPEED)
+        mend += "; or, if these are depths, say so with {option.depth_unit:{name}:m}" * claim.by_name_alone
+        raise InputError(
+            phrase(
+                "{path} holds {what}, by {origin}, and not depths.[[ {mend}.]]",
+                path=layer.path,
+                what="flow velocity" if claim.quantity == SPEED else claim.quantity,
+                origin=claim.origin,
+                mend=phrase(mend, name=name),
+            )
+        )
     if layer.options.depth_unit is None and layer.other_unit:
         raise InputError(
-            f"{layer.path} is in {layer.other_unit!r}, which is not a unit of depth. Pass --depth-unit if it is one."
+            phrase(
+                "{path} is in {other_unit}, which is not a unit of depth.[[ Pass {option.depth_unit} if it is one.]]",
+                path=layer.path,
+                other_unit=repr(layer.other_unit),
+            )
         )
     if layer.has_palette and not (layer.options.depth_unit or layer.stated_unit):
         raise InputError(
-            f"{layer.path} is a picture with a palette, whose cells are colours and not depths. Export the depths "
-            "themselves, or give each colour's number its depth with --depth-classes."
+            phrase(
+                "{path} is a picture with a palette, whose cells are colours and not depths.[[ Export the depths "
+                "themselves, or give each colour's number its depth with {option.depth_classes}.]]",
+                path=layer.path,
+            )
         )
 
 
@@ -92,8 +107,14 @@ def check_is_level(layer: Evidence) -> None:
     claim = claim_of(layer)
     if claim and claim.quantity != LEVEL and not (claim.by_name_alone and "ground" in layer.asked.scopes):
         raise InputError(
-            f"{layer.path} holds {claim.quantity}, by {claim.origin}, but --ground is for water levels. "
-            f"Leave it out, or name the file of levels that it is for: --ground FILE:{layer.options.ground}"
+            phrase(
+                "{path} holds {quantity}, by {origin}, but {option.ground} is for water levels.[[ Leave it out, "
+                "or name the file of levels that it is for: {option.ground:FILE:{ground}}]]",
+                path=layer.path,
+                quantity=claim.quantity,
+                origin=claim.origin,
+                ground=layer.options.ground,
+            )
         )
 
 
@@ -101,8 +122,13 @@ def check_is_speed(layer: Evidence) -> None:
     claim = claim_of(layer)
     if claim and claim.quantity != SPEED:
         raise InputError(
-            f"{layer.path} holds {claim.quantity}, by {claim.origin}, but --velocity is for the speed of the "
-            "current. Take the model's velocity output instead."
+            phrase(
+                "{path} holds {quantity}, by {origin}, but {option.velocity} is for the speed of the current. "
+                "Take the model's velocity output instead.",
+                path=layer.path,
+                quantity=claim.quantity,
+                origin=claim.origin,
+            )
         )
     if (unit := layer.other_unit or layer.stated_unit) and not metres_a_second(unit):
         raise InputError(f"{layer.path} is in {unit!r}, which is not a unit of speed. Convert it to m/s.")

@@ -6,7 +6,8 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.evidence import Evidence, Form, Timing
-from floodroute.messages.notices import Notices, say, some_of
+from floodroute.messages.message import option_name, phrase, say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.values.times import Moment, check_comparable, format_moment, kind_of, parse_moment, split_name
 
 
@@ -32,7 +33,7 @@ def decide_times(layers: Sequence[Evidence], notices: Notices) -> dict[Evidence,
     if lone and len({moment for moments in steps.values() for moment in moments}) > 1:
         notices.warn(
             "These count at every time, since files are steps of one series only if their names are equal but for "
-            "the time: {files}. --flood-times makes a series of any files.",
+            "the time: {files}.[[ {option.flood_times} makes a series of any files.]]",
             files=some_of(layer.short_name for layer in lone),
         )
     for layer, timing in lone.items():
@@ -50,19 +51,30 @@ def _as_told(scope: str, layers: list[Evidence]) -> dict[Evidence, Timing]:
     times: Sequence[Any] = layers[0].options.times or ()
     slots: list[list[Any]] = [layer.moments or [None] for layer in layers]
     if len(times) != (count := sum(map(len, slots))):
-        raise InputError(f"--flood-times gives {len(times)} times for {count} files or bands. Give one for each.")
+        raise InputError(
+            phrase(
+                "{option.flood_times} gives {count} times for {slots} files or bands. Give one for each.",
+                count=len(times),
+                slots=count,
+            )
+        )
     try:
-        moments = iter(check_comparable("--flood-times", [parse_moment(time) for time in times]))
+        moments = iter(check_comparable(option_name("flood_times"), [parse_moment(time) for time in times]))
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(f"--flood-times: one of them {str(error).rstrip('.')}.") from None
+        raise InputError(
+            phrase("{option.flood_times}: one of them {problem}.", problem=str(error).rstrip("."))
+        ) from None
     timings = {}
     for layer, own in zip(layers, slots, strict=True):
         steps = {slot: next(moments) for slot in own}
         given = sorted(steps.values())
         timings[layer] = Timing(
-            ("told", scope), steps, say("{steps}, as told (--flood-times)", steps=steps_in_words(given)), given
+            ("told", scope),
+            steps,
+            say("{steps}, as told[[ ({option.flood_times})]]", steps=steps_in_words(given)),
+            given,
         )
     return timings
 
@@ -74,7 +86,8 @@ def _as_written(bands: list[Evidence], notices: Notices) -> dict[Evidence, Timin
     named = split_name(first.path.stem)[0]
     if len(bands) > 1 and not all(band.moments for band in bands):
         notices.warn(
-            "{file} has {count} bands without times, so the deepest counts. --flood-times makes them a series.",
+            "{file} has {count} bands without times, so the deepest counts.[[ {option.flood_times} makes them a "
+            "series.]]",
             file=first.path,
             count=len(bands),
         )

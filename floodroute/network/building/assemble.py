@@ -242,8 +242,8 @@ def _checked(table: Table, ids: Objects, positions: Floats | None, roads: Roads,
     long_bridges = np.flatnonzero(roads.length_m > suspect_past)
     if len(long_bridges) and table.find("exact_spans") is None:
         notices.warn(
-            "{file}: {count} roads tagged as bridges are over {length} m long ({names}). The tag may be smeared over "
-            "a merged road. --flood-bridges lets water count on every bridge.",
+            "{file}: {count} roads tagged as bridges are over {length} m long ({names}). The tag may be smeared "
+            "over a merged road.[[ {option.flood_bridges} lets water count on every bridge.]]",
             file=source,
             count=len(long_bridges),
             length=round(suspect_past[long_bridges].min()),

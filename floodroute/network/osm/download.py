@@ -15,6 +15,7 @@ from floodroute.disk.files import replacing
 from floodroute.disk.plain_paths import plain_folder
 from floodroute.errors import InputError
 from floodroute.messages import progress
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.osm import nominatim, overpass
 from floodroute.network.osm.as_graphml import write_graphml
@@ -56,8 +57,13 @@ def fetch(
         name, area = nominatim.find_area(download.place, download.nominatim_url, servers, notices)
     if (size := abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(area))[0]) / 1e6) > MAX_AREA_KM2:
         raise InputError(
-            f"The area of {name} is {size:,.0f} km², over the limit of {MAX_AREA_KM2:,} km² for a download. "
-            "Choose a smaller one, or pass an .osm.pbf extract to --network."
+            phrase(
+                "The area of {name} is {size} km², over the limit of {max_area_km2} km² for a download.[[ Choose "
+                "a smaller one, or pass an .osm.pbf extract to {option.network}.]]",
+                name=name,
+                size=f"{size:,.0f}",
+                max_area_km2=f"{MAX_AREA_KM2:,}",
+            )
         )
     announce(f"Downloading {name}: {size:,.0f} km²." if size >= 10 else f"Downloading {name}: {size:.1f} km².")
     classes = profile.MAJOR_CLASSES if download.major_roads else (*profile.ROAD_CLASSES, *["track"] * (not as_graph))
@@ -67,7 +73,10 @@ def fetch(
         if not _write_extract(pieces, extract, lambda tags: _is_wanted(tags, classes, public_only=as_graph), area):
             servers.forget()  # or the same useless replies would be served again
             raise InputError(
-                "The server's reply is empty: it has no roads in that area. Check the place or --bbox (W,S,E,N)."
+                phrase(
+                    "The server's reply is empty: it has no roads in that area.[[ Check the place or "
+                    "{option.bbox} (W,S,E,N).]]"
+                )
             )
         network = read_osm(extract, two_way=False, source=output.name)
         if not as_graph:

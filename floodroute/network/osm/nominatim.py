@@ -8,6 +8,7 @@ from shapely.geometry import shape
 
 from floodroute.errors import InputError
 from floodroute.messages import progress
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.osm.servers import Servers
 from floodroute.reading.coordinates.crs import GEOD, circles
@@ -19,7 +20,12 @@ FARTHEST_PART_KM = 50
 def find_area(name: str, url: str, servers: Servers, notices: Notices) -> tuple[str, Any]:
     """Its full name, and its polygon."""
     progress.report(f"Looking up {name}")
-    nothing = InputError(f"No place was found for {name!r}. Check the spelling, add the country, or use --bbox.")
+    nothing = InputError(
+        phrase(
+            "No place was found for {name}.[[ Check the spelling, add the country, or use {option.bbox}.]]",
+            name=repr(name),
+        )
+    )
 
     def check(reply: Any) -> None:
         if not isinstance(reply, list) or not reply:
@@ -46,7 +52,8 @@ def _chosen(results: list[dict[str, Any]], notices: Notices) -> tuple[str, Any]:
             return each["display_name"], _without_far_parts(outline, centre, notices)
     radius = AROUND_A_POINT_M.get(best.get("type", ""), AROUND_A_POINT_M["town"])
     notices.warn(
-        "{place} has no outline, so the roads within {km} km of its centre are taken. --bbox sets another area.",
+        "{place} has no outline, so the roads within {km} km of its centre are taken.[[ {option.bbox} sets "
+        "another area.]]",
         place=best["display_name"],
         km=radius // 1000,
     )
@@ -69,7 +76,8 @@ def _without_far_parts(outline: Any, centre: Any, notices: Notices) -> Any:
     is_near = GEOD.inv(*links[::2].T, *links[1::2].T)[2] <= 1000 * FARTHEST_PART_KM
     if not is_near.all():
         notices.warn(
-            "{count} outlying parts of the place, over {km} km from the rest, are left out. --bbox fetches those.",
+            "{count} outlying parts of the place, over {km} km from the rest, are left out.[[ {option.bbox} "
+            "fetches those.]]",
             count=int((~is_near).sum()),
             km=FARTHEST_PART_KM,
         )

@@ -9,6 +9,7 @@ import shapely
 
 from floodroute.errors import InputError
 from floodroute.messages import progress
+from floodroute.messages.message import phrase
 from floodroute.network.osm import scenery
 from floodroute.network.osm.servers import Servers
 from floodroute.network.tagging import profile
@@ -58,7 +59,9 @@ def _query(piece: Any, classes: tuple[str, ...], *, with_scenery: bool) -> str:
 
 def _check(reply: Any) -> None:
     if not isinstance(reply, dict) or not isinstance(elements := reply.get("elements"), list):
-        raise InputError("The server's reply is empty, or is not that of Overpass. Check --overpass-url.")
+        raise InputError(
+            phrase("The server's reply is empty, or is not that of Overpass.[[ Check {option.overpass_url}.]]")
+        )
     if reply.get("remark"):
         raise InputError(
             f"The server sent only a partial reply, with the remark: {str(reply['remark'])[:200]} "

@@ -17,6 +17,7 @@ import urllib3
 from floodroute.disk.files import cache_folder, write_bytes
 from floodroute.errors import InputError
 from floodroute.messages import progress
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.reading import limits
 
@@ -39,7 +40,12 @@ class Servers:
             if refresh or (age_days or 0) > CACHE_DAYS:
                 self.forget()
             elif age_days is not None:
-                notices.note(f"Using replies cached {age_days * 24:.0f} hours ago. --refresh downloads them again.")
+                notices.note(
+                    phrase(
+                        "Using replies cached {hours} hours ago.[[ {option.refresh} downloads them again.]]",
+                        hours=f"{age_days * 24:.0f}",
+                    )
+                )
 
     def forget(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
@@ -54,13 +60,20 @@ class Servers:
             body = self._until_served(host, method, url, request)
         except (requests.Timeout, urllib3.exceptions.TimeoutError, TimeoutError) as error:
             raise InputError(
-                f"{host} did not answer in time (the deadline is {self.deadline_s:g} s). "
-                "Raise --timeout, or fetch a smaller area."
+                phrase(
+                    "{host} did not answer in time (the deadline is {deadline_s} s).[[ Raise {option.timeout}, or "
+                    "fetch a smaller area.]]",
+                    host=host,
+                    deadline_s=f"{self.deadline_s:g}",
+                )
             ) from error
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             raise InputError(
-                f"Cannot reach {host}, or the connection broke. Check the address and the internet connection; "
-                "offline, pass a saved .osm.pbf or GraphML file to --network."
+                phrase(
+                    "Cannot reach {host}, or the connection broke.[[ Check the address and the internet "
+                    "connection; offline, pass a saved .osm.pbf or GraphML file to {option.network}.]]",
+                    host=host,
+                )
             ) from error
         try:
             reply = json.loads(body)
@@ -86,8 +99,12 @@ class Servers:
             status, wanted = response.status_code, response.headers.get("Retry-After", "")
             if status in (403, 406):
                 raise InputError(
-                    f"{host} has blocked this address or program (HTTP {status}), so trying again will not help. "
-                    "Use another server, or pass an .osm.pbf extract to --network."
+                    phrase(
+                        "{host} has blocked this address or program (HTTP {status}), so trying again will not "
+                        "help.[[ Use another server, or pass an .osm.pbf extract to {option.network}.]]",
+                        host=host,
+                        status=status,
+                    )
                 )
             if status not in (429, 502, 503, 504):
                 raise InputError(f"{host} answered HTTP {status}. Check the server's address, or try later.")
@@ -95,8 +112,13 @@ class Servers:
             pause = max(pause, TOO_MANY_PAUSE_S * (status == 429), int(wanted[:9]) if wanted.isdecimal() else 0)
             if time.monotonic() + pause > self._ends:
                 raise InputError(
-                    f"{host} is busy (HTTP {status}), and waiting {pause:.0f} s more would pass the deadline. What has "
-                    "arrived is kept: run the same command later, or raise --timeout."
+                    phrase(
+                        "{host} is busy (HTTP {status}), and waiting {pause} s more would pass the deadline.[[ "
+                        "What has arrived is kept: run the same command later, or raise {option.timeout}.]]",
+                        host=host,
+                        status=status,
+                        pause=f"{pause:.0f}",
+                    )
                 )
             progress.report(f"{host} is busy; trying again in {pause:.0f} s")
             time.sleep(pause)

@@ -9,6 +9,7 @@ import shapely
 
 from floodroute.arrays import Flags
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase, sentences
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
@@ -93,9 +94,9 @@ def _near(network: Network, lat: float, lon: float, role: str, max_snap_m: float
     mend = (
         f"The two look swapped: write {lon},{lat}."
         if swapped
-        else "Check it, latitude first. --max-snap raises the limit."
+        else phrase("Check it, latitude first.[[ {option.max_snap} raises the limit.]]")
     )
-    raise InputError(f"The {role} {lat},{lon} {problem}. {mend}")
+    raise InputError(sentences(f"The {role} {lat},{lon} {problem}.", mend))
 
 
 def _of_a_point(where: Any, role: str) -> tuple[float, float]:

@@ -9,7 +9,8 @@ import shapely
 
 from floodroute.arrays import Ints, Objects
 from floodroute.errors import InputError
-from floodroute.messages.notices import Notices, say
+from floodroute.messages.message import phrase, say
+from floodroute.messages.notices import Notices
 from floodroute.network.building import assemble, mending
 from floodroute.network.building.junctions import Drawn, former_roads
 from floodroute.network.building.turns import Turn, find_bans
@@ -86,7 +87,12 @@ def _lines_of(table: Table, notices: Notices) -> tuple[Lines, Ints]:
     parts, row = single_parts(shapes)
     is_line = shapely.get_dimensions(parts) == 1
     if not is_line.any():
-        raise InputError(f"{table.source} holds no lines. --network takes roads; check the file and the layer.")
+        raise InputError(
+            phrase(
+                "{source} holds no lines.[[ {option.network} takes roads; check the file and the layer.]]",
+                source=table.source,
+            )
+        )
     if (skipped := len(table) - len(np.unique(row[is_line]))) > 0:
         notices.warn("{file}: {count} features are not lines, and were left out.", file=table.source, count=skipped)
     return Lines.of_shapes(parts[is_line]), row[is_line]

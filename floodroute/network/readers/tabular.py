@@ -9,6 +9,7 @@ import shapely
 
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.building import assemble
 from floodroute.network.geometry.lines import Lines
@@ -70,8 +71,8 @@ def read_roads(
     network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way)
     if listed and np.mean(network.roads.direction == TWO_WAY) < 0.1:
         notices.warn(
-            "{file}: hardly any row has its reverse, so nearly every road is one-way. "
-            "If each row stands for both directions, pass --two-way.",
+            "{file}: hardly any row has its reverse, so nearly every road is one-way.[[ If each row stands for "
+            "both directions, pass {option.two_way}.]]",
             file=table.source,
         )
     if table.geometry is not None:
@@ -157,8 +158,13 @@ def _agreed_positions(source: str, ids: Objects, node: Ints, points: Floats) -> 
     positions[node] = points
     if (missing := np.isnan(positions[:, 0])).any():
         raise InputError(
-            f"{source} gives no position for {missing.sum():,} nodes ({some_of(ids[missing])}). "
-            "List every node in a table of node, lon and lat, and pass it with --nodes."
+            phrase(
+                "{source} gives no position for {count} nodes ({names}).[[ List every node in a table of node, "
+                "lon and lat, and pass it with {option.nodes}.]]",
+                source=source,
+                count=f"{missing.sum():,}",
+                names=some_of(ids[missing]),
+            )
         )
     if (apart := np.abs(positions[node] - points).max(axis=1) > 2e-5).any():
         raise InputError(

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Flags, Ints, Objects, mapped
-from floodroute.messages.notices import Notices, say, some_of
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY, Span, Tags
 from floodroute.network.tagging import profile
 from floodroute.network.tagging.permissions import CAR, EMERGENCY, FREE, LORRY, PUBLIC, level_for

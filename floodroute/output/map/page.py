@@ -18,11 +18,12 @@ from floodroute.network.model import Network
 from floodroute.options.maps import LANGUAGES, MapOptions
 from floodroute.output import records
 from floodroute.output.access import access_summary
-from floodroute.output.language import catalogue, translate
+from floodroute.output.language import catalogue, on_a_page, translate
 from floodroute.output.map.frame import Page
 from floodroute.output.map.people import people_scene
 from floodroute.output.map.scene import base_scene, water_scene
 from floodroute.output.map.selection import is_carried_whole, roads_to_carry
+from floodroute.output.map.shared_values import shared_values
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.tables import Result
 from floodroute.routing.route import Route, RouteDetail
@@ -47,7 +48,7 @@ def result_page(result: Result, options: MapOptions) -> Page:
     routes: list[records.Record] = []
     if isinstance(result, TripPlan):
         window = result.found.setting.window
-        data["plan"] = plan = records.trip_record(result, draw=pack_points, lang=options.lang)
+        data["plan"] = plan = records.trip_record(result, draw=pack_points, wording=on_a_page(options.lang))
         plan["route_count"] = len(result.routes)
         plan["routes"] = plan["routes"][:MOST_ROUTES_DRAWN]
         routes = plan["routes"] + plan["backups"]
@@ -61,7 +62,7 @@ def result_page(result: Result, options: MapOptions) -> Page:
         routes += [unmet["handover"]["route"] for unmet in dispatch["unmet"] if unmet["handover"]]
     if isinstance(result, AccessSurvey):
         drawn = {"homes": people_scene(result), "cut_off": _indices(result.cut_off_roads)}
-        data["access"] = access_summary(result, draw=pack_points, lang=options.lang) | drawn
+        data["access"] = access_summary(result, draw=pack_points, wording=on_a_page(options.lang)) | drawn
     data["steps"] = _slim(routes)
     for record in filter(None, map(data.get, ("plan", "dispatch", "access"))):
         del record["skipped"], record["layers"], record["notes"]  # the warnings and the water's own scene tell of these
@@ -94,7 +95,7 @@ def _roads_of(result: Result) -> Ints:
 
 
 def drawn_dispatch(dispatch: DispatchPlan, lang: str) -> records.Record:
-    return records.dispatch_record(dispatch, draw=pack_points, lang=lang) | {
+    return records.dispatch_record(dispatch, draw=pack_points, wording=on_a_page(lang)) | {
         "cut_off": _indices(dispatch.cut_off_roads)
     }
 
@@ -112,7 +113,7 @@ def map_page(network: Network, roads: Ints, data: dict[str, Any], options: MapOp
 
     tiles = {"none": None, "osm": OSM_TILES}.get(options.tiles, options.tiles)
     data = data | base_scene(network, roads) | {"credits": [network.credit, options.credit], "tiles": tiles}
-    data |= {"lang": LANGUAGES[options.lang], "strings": catalogue(options.lang)}
+    data |= {"lang": LANGUAGES[options.lang], "strings": catalogue(options.lang), "shared": shared_values(options.lang)}
     library = [Path(leaflet.BASE_DIR, name) for name in ("leaflet.css", "leaflet.js")]
     # Leaflet's files point at its icons and source map, which are neither used nor here.
     style = re.sub(r"url\(images/[^)]*\)", "none", joined([*library, *assets], ".css"))

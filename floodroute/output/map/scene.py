@@ -22,7 +22,7 @@ from floodroute.routing.router import Router
 
 MOST_FRAMES = 48  # a longer series is shown in groups of steps, each at its deepest
 _MANY_FRAMES = 12  # past this, the slider's pictures are half as fine as the plan's
-TICKS = 4096  # to a road; assets/view.js has the same
+TICKS = 4096  # to a road
 _ROUGHNESS = 1.5e-5  # degrees by which a shore may be simplified
 _pictures: WeakKeyDictionary[Layer, dict[object, dict[str, Any]]] = WeakKeyDictionary()
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from floodroute.backups.trip_plan import TripPlan
-from floodroute.messages.notices import say
+from floodroute.messages.message import say
 from floodroute.network.places.snap import Place
 from floodroute.output.directions import place_text
 from floodroute.routing.handover import Handover

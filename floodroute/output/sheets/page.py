@@ -6,7 +6,8 @@ from html import escape
 from pathlib import Path
 
 from floodroute.messages import progress
-from floodroute.messages.notices import say, some_of
+from floodroute.messages.message import say
+from floodroute.messages.notices import some_of
 from floodroute.options.maps import LANGUAGES
 from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, place_text, sighting_texts
 from floodroute.output.language import translate

@@ -14,6 +14,7 @@ import shapely
 
 from floodroute.arrays import THREADS, Flags, Floats, Objects
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.reading.coordinates import china
 
@@ -74,8 +75,12 @@ def parse_crs(value: Any, origin: str) -> Crs:
         return _from_proj(f"EPSG:{text}" if text.isdigit() else text)
     except (pyproj.exceptions.ProjError, ValueError) as error:
         raise InputError(
-            f"{origin}: {text[:80]!r} is not a usable coordinate system. "
-            "Give an EPSG code such as EPSG:32649, or gcj02 or bd09."
+            phrase(
+                "{origin}: {text} is not a usable coordinate system. "
+                "Give an EPSG code such as EPSG:32649, or gcj02 or bd09.",
+                origin=origin,
+                text=repr(text[:80]),
+            )
         ) from error
 
 
@@ -122,15 +127,27 @@ def if_defined(declared: Any) -> Any:
     return None if re.search("undefined (geographic|cartesian)", str(declared), re.I) else declared
 
 
-def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Floats, notices: Notices) -> Crs:
-    """The system that a file's `points` are in: the one asked for by `flag`, else the declared, else degrees."""
+def overridable(source: object, option_name: str) -> str:
+    """Name a file as the origin of a CRS, with the option that overrides that."""
+    return phrase("{file}[[ (override it with {option_name})]]", file=source, option_name=option_name)
+
+
+def resolve_crs(source: object, declared: Any, asked: Any, option_name: str, points: Floats, notices: Notices) -> Crs:
+    """The system that a file's `points` are in: the one asked for by `option_name`, else the declared, else degrees."""
     declared = if_defined(declared)
     if asked is not None:
-        crs = parse_crs(asked, flag)
+        crs = parse_crs(asked, option_name)
         if declared is not None and declared is not IMPLIED:
-            notices.note(f"read as {crs.name}, by {flag}, whatever the file itself says.", source)
+            notices.note(
+                phrase(
+                    "read as {crs}, by {option_name}, whatever the file itself says.",
+                    crs=crs.name,
+                    option_name=option_name,
+                ),
+                source,
+            )
     else:
-        crs = parse_crs(declared or "wgs84", f"{source} (override it with {flag})")
+        crs = parse_crs(declared or "wgs84", overridable(source, option_name))
     if not np.isfinite(points).all():
         raise InputError(f"{source} has coordinates that are not numbers. Repair or remove those features.")
     moved = crs.to_lonlat(points[:: max(1, len(points) // 10_000)] if not crs.in_degrees else points)
@@ -138,8 +155,13 @@ def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Fl
         x, y = points[0] if not crs.in_degrees else points[(np.abs(moved) > (180, 90)).any(axis=1).argmax()]
         if crs.in_degrees and (np.abs(moved) <= (90, 180)).all():
             raise InputError(
-                f"{source}: latitude and longitude look swapped, since {y:g} cannot be a latitude. "
-                f"Swap the two columns, or pass {flag} latlon."
+                phrase(
+                    "{file}: latitude and longitude look swapped, since {lat} cannot be a latitude. "
+                    "Swap the two columns[[, or pass {option_name} latlon]].",
+                    file=source,
+                    lat=f"{y:g}",
+                    option_name=option_name,
+                )
             )
         if crs.in_degrees and abs(x) <= 90 and abs(y) <= 180:
             raise InputError(
@@ -147,22 +169,29 @@ def resolve_crs(source: object, declared: Any, asked: Any, flag: str, points: Fl
             )
         claim = f"do not fit {crs.name}" if declared or asked else "are not degrees, and no CRS is named"
         raise InputError(
-            f"{source}: its coordinates ({x:.10g}, {y:.10g}) {claim}. Name their CRS with {flag}, such as EPSG:32649."
+            phrase(
+                "{file}: its coordinates ({point}) {claim}.[[ Name their CRS with {option_name}, such as EPSG:32649.]]",
+                file=source,
+                point=f"{x:.10g}, {y:.10g}",
+                claim=claim,
+                option_name=option_name,
+            )
         )
     if crs.lacks_shift and len(points) and crs.lacks_shift(points[len(points) // 2]):
         notices.warn(
             "{file} is in {crs}, from whose datum no shift is known here, so it may lie 50 m or more off. Check it "
-            "against the roads on the map, and give the local shift with {flag}, as +towgs84 in a PROJ string.",
+            "against the roads on the map[[, and give the local shift with {option_name}, as +towgs84 in a PROJ "
+            "string]].",
             file=source,
             crs=crs.name[:60],
-            flag=flag,
+            option_name=option_name,
         )
     if asked is None and declared is None:
         notices.warn(
-            "{file} names no coordinate system, and was read as WGS 84 longitude and latitude. "
-            "If it is not, pass {flag}.",
+            "{file} names no coordinate system, and was read as WGS 84 longitude and latitude."
+            "[[ If it is not, pass {option_name}.]]",
             file=source,
-            flag=flag,
+            option_name=option_name,
         )
     return crs
 

@@ -43,7 +43,7 @@ def read_layer(
             _check_mapinfo(path)
         if kind is GEOPACKAGE and layer is None and "Polygon" in kinds and (rasters := package_layers(path)[1]):
             notices.warn(
-                "{file} also holds rasters ({names}), which were not read. --flood-layer names one.",
+                "{file} also holds rasters ({names}), which were not read.[[ {option.flood_layer} names one.]]",
                 file=path,
                 names=some_of(rasters),
             )

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.formats.text import read_text
@@ -63,8 +64,13 @@ def choose_layer(source: object, asked: str | None, present: list[str], fitting:
         return fitting[0]
     problem = f"has no layer {asked!r}" if asked else f"has {len(fitting)} layers or sheets that could be meant"
     raise InputError(
-        f"{source} {problem}. It holds: {some_of(present, 20) or 'nothing readable'}. "
-        "Name one with --network-layer or --flood-layer, or save it as a file of its own."
+        phrase(
+            "{source} {problem}. It holds: {names}.[[ Name one with {option.network_layer} or "
+            "{option.flood_layer}, or save it as a file of its own.]]",
+            source=source,
+            problem=problem,
+            names=some_of(present, 20) or "nothing readable",
+        )
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 
@@ -32,7 +33,13 @@ def read_text(path: Path, encoding: str | None, notices: Notices) -> str:
     try:
         text = data.decode(codec, "replace" if codec == "utf-8" else "strict").lstrip("\ufeff").rstrip("\x1a\0")
     except UnicodeError as error:
-        raise InputError(f"{path} is not valid {codec} text. Save it as UTF-8, or correct --encoding.") from error
+        raise InputError(
+            phrase(
+                "{path} is not valid {codec} text.[[ Save it as UTF-8, or correct {option.encoding}.]]",
+                path=path,
+                codec=codec,
+            )
+        ) from error
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Give it the ending of its real format, or export it again.")
     return text
@@ -72,11 +79,16 @@ def detect_encoding(data: bytes, asked: str | None, source: object, notices: Not
         return "utf-8"
     readings = {codec: sample.decode(codec, "ignore") for codec in _JUDGES if _decoded(data, codec) is not None}
     if not readings:
-        raise InputError(f"{source}: cannot tell its encoding. Name it with --encoding, or save it as UTF-8.")
+        raise InputError(
+            phrase(
+                "{source}: cannot tell its encoding.[[ Name it with {option.encoding}, or save it as UTF-8.]]",
+                source=source,
+            )
+        )
     codec = max(readings, key=lambda name: _plausibility(readings[name], _JUDGES[name]))
     notices.warn(
-        "{file} does not name its encoding, and was read as {encoding} ({sample}). "
-        "If that looks garbled, pass --encoding.",
+        "{file} does not name its encoding, and was read as {encoding} ({sample}).[[ If that looks garbled, pass "
+        "{option.encoding}.]]",
         file=source,
         encoding=_FAMILIAR_NAMES.get(codec, codec),
         sample=some_of((word[:20] for word in _FOREIGN_WORD.findall(readings[codec])), 3),

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from floodroute.errors import InputError
 from floodroute.messages import progress
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.formats.catalogue import Reader, format_of
 from floodroute.reading.formats.in_memory import data_of, is_dataset, is_frame
@@ -47,4 +48,12 @@ def _picked(path: Path, bands: list[Band], layer: str) -> list[Band]:
     if layer.isdecimal() and 0 < int(layer) <= len(bands):
         return [bands[int(layer) - 1]]
     names = some_of((f"{number} {band.description}".strip() for number, band in enumerate(bands, 1)), 20)
-    raise InputError(f"{path} has no band {layer!r}. It has: {names}. Name one with --flood-layer {path.name}:NAME.")
+    raise InputError(
+        phrase(
+            "{path} has no band {layer}. It has: {names}.[[ Name one with {option.flood_layer:{name}:NAME}.]]",
+            path=path,
+            layer=repr(layer),
+            names=names,
+            name=path.name,
+        )
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints, offsets_of
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
-from floodroute.reading.coordinates.crs import Bounds, Crs, bounds_of, if_defined, parse_crs
+from floodroute.reading.coordinates.crs import Bounds, Crs, bounds_of, if_defined, overridable, parse_crs
 from floodroute.reading.tables.positions import CrsOption
 
 TILE = 1024
@@ -185,7 +185,7 @@ def _outline(shape: tuple[int, int], to_map: Floats) -> Floats:
 def _system(source: str, points: Floats, declared: Any, crs: CrsOption, notices: Notices) -> Crs:
     """A global grid may run from 0 to 360°, or a cell past the edge of the world."""
     named = crs.value or if_defined(declared)
-    system = parse_crs(named or "wgs84", crs.flag if crs.value else f"{source} (override it with {crs.flag})")
+    system = parse_crs(named or "wgs84", crs.option_name if crs.value else overridable(source, crs.option_name))
     fits = (np.abs(points) <= (360 + _OVERHANG, 90 + _OVERHANG)).all()
     if system.in_degrees and system.to_lonlat is not np.fliplr and fits:
         points = points.clip((-180, -90), (180, 90))

@@ -9,6 +9,7 @@ import pyproj
 
 from floodroute.arrays import Floats, Ints
 from floodroute.errors import InputError
+from floodroute.messages.message import option_name
 from floodroute.messages.notices import Notices
 from floodroute.reading import limits
 from floodroute.reading.coordinates.crs import IMPLIED, parse_crs
@@ -188,7 +189,7 @@ def _in_units_of(system: Any, axis: Variable, values: Variable | None = None) ->
     """CF lets a projected grid be in kilometres."""
     numbers = (values or axis).whole()
     is_km = system is not None and re.fullmatch(r"km|kilomet(er|re)s?", axis.text("units"))
-    return numbers * (1000 / parse_crs(system, "--flood-crs").metres_per_unit) if is_km else numbers
+    return numbers * (1000 / parse_crs(system, option_name("flood_crs")).metres_per_unit) if is_km else numbers
 
 
 def _bounds(dataset: Dataset, axis: Variable) -> Variable | None:

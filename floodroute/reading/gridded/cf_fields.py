@@ -9,6 +9,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.gridded import wet
@@ -71,8 +72,12 @@ def _asked(dataset: Dataset, sites: dict[str, Site], layer: str | None) -> Varia
         if name.lower() == str(layer).lower():
             return dataset.variables[name]
     raise InputError(
-        f"{dataset.source} has no variable {layer!r} on its cells. It has: {some_of(sites, 30)}. "
-        "Name one with --flood-layer."
+        phrase(
+            "{source} has no variable {layer} on its cells. It has: {names}.[[ Name one with {option.flood_layer}.]]",
+            source=dataset.source,
+            layer=repr(layer),
+            names=some_of(sites, 30),
+        )
     )
 
 
@@ -84,11 +89,19 @@ def _fallback(dataset: Dataset, planes: list["_Plane"], wanted: Wanted) -> list[
     names = some_of((each.name for _, each in everything), 30)
     if wanted is Wanted.DEPTH and any(role_of(each) is Role.LEVEL for _, each in everything):
         raise InputError(
-            f"{dataset.source} holds water levels, and no depth or bed. Give the terrain with --ground FILE."
+            phrase(
+                "{source} holds water levels, and no depth or bed.[[ Give the terrain with {option.ground:FILE}.]]",
+                source=dataset.source,
+            )
         )
     raise InputError(
-        f"{dataset.source} has no variable that is known as {wanted.value}. It has: {names}. "
-        "Name one with --flood-layer."
+        phrase(
+            "{source} has no variable that is known as {quantity}. It has: {names}.[[ Name one with "
+            "{option.flood_layer}.]]",
+            source=dataset.source,
+            quantity=wanted.value,
+            names=names,
+        )
     )
 
 
@@ -146,8 +159,11 @@ class _Plane:
             return _Field((variable,), wanted, np.negative)
         if role is Role.BATHYMETRY and not self.dataset.chosen:
             raise InputError(
-                f"{self.dataset.source}: {variable.name} is the depth of the sea bed, not of a flood. "
-                "Leave out --flood-layer."
+                phrase(
+                    "{source}: {name} is the depth of the sea bed, not of a flood.[[ Leave out {option.flood_layer}.]]",
+                    source=self.dataset.source,
+                    name=variable.name,
+                )
             )
         holds = next((each for each, own in _ROLES.items() if own is role), None)
         return _Field((variable,), holds, mask=mask if holds in (Wanted.DEPTH, Wanted.LEVEL) else None)

@@ -10,6 +10,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, ranges
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.gridded import wet
@@ -41,7 +42,12 @@ def read_plan(path: Path, wanted: Wanted, layer: str | None, crs: CrsOption, not
         names = _area_names(path, file)
         if layer is not None and layer not in names and layer.lower() not in _LAYERS:
             raise InputError(
-                f"{path} has no {layer!r}. It has: {some_of([*names, *_LAYERS], 20)}. Name one with --flood-layer."
+                phrase(
+                    "{path} has no {layer}. It has: {names}.[[ Name one with {option.flood_layer}.]]",
+                    path=path,
+                    layer=repr(layer),
+                    names=some_of([*names, *_LAYERS], 20),
+                )
             )
         with_steps, with_peak = _LAYERS.get(str(layer).lower(), (True, True))
         declared = as_text(file.attrs.get("Projection", "")) or None

@@ -10,7 +10,7 @@ import shapely
 
 from floodroute.arrays import Flags, Floats, Objects
 from floodroute.messages.notices import Notices
-from floodroute.reading.coordinates.crs import IMPLIED, Crs, if_defined, parse_crs, resolve_crs
+from floodroute.reading.coordinates.crs import IMPLIED, Crs, if_defined, overridable, parse_crs, resolve_crs
 from floodroute.reading.coordinates.typed_positions import Position, parse_degrees, parse_position
 from floodroute.reading.tables.headers import header_key, header_keys
 from floodroute.reading.tables.table import Table
@@ -36,13 +36,13 @@ _AXES = (
 
 @dataclass(frozen=True)
 class CrsOption:
-    """The CRS that the user gave for a file, if any, and the flag that gives it."""
+    """The CRS that the user gave for a file, if any, and the name of the option that gives it, as a message."""
 
     value: Any
-    flag: str
+    option_name: str
 
     def resolve(self, source: str, declared: Any, points: Floats, notices: Notices) -> Crs:
-        return resolve_crs(source, declared, self.value, self.flag, points, notices)
+        return resolve_crs(source, declared, self.value, self.option_name, points, notices)
 
 
 class Placed(NamedTuple):
@@ -111,7 +111,7 @@ def place(table: Table, crs: CrsOption, notices: Notices, *, points: bool = True
     if shapes is None:
         return None
     if table.rejected is not None and len(shapes):
-        _reject_misfits(table, shapes, crs.value or if_defined(declared) or IMPLIED, crs.flag)
+        _reject_misfits(table, shapes, crs.value or if_defined(declared) or IMPLIED, crs.option_name)
     shapes = np.where(shapely.is_empty(shapes) | ~table.usable, np.array(None), shapes)
     written = shapely.get_coordinates(shapes[~settled])
     system = crs.resolve(table.source, declared, written, notices)
@@ -156,13 +156,13 @@ def warn_of_google_in_china(what: str, notices: Notices) -> None:
     )
 
 
-def _reject_misfits(table: Table, shapes: Objects, system: Any, flag: str) -> None:
+def _reject_misfits(table: Table, shapes: Objects, system: Any, option_name: str) -> None:
     """A few rows that cannot be anywhere. If most are so, the CRS is at fault, and resolving it says that."""
     box = np.abs(shapely.bounds(shapes))
     drawn = ~np.isnan(box[:, 0])
     at_zero = (box == 0).all(axis=1) & (np.nanmax(box, initial=0) > 3 or drawn.sum() == 1)
     table.reject(at_zero, "it lies at 0, 0, which stands for a place that was not found. Give its real position.")
-    crs = parse_crs(system, flag if system is not table.crs else f"{table.source} (override it with {flag})")
+    crs = parse_crs(system, option_name if system is not table.crs else overridable(table.source, option_name))
     most = (90, 180) if crs.to_lonlat is np.fliplr else (180, 90) if crs.in_degrees else (1e9, 1e9)
     beyond = (box > most * 2).any(axis=1)
     if 2 * beyond.sum() <= drawn.sum():

@@ -11,6 +11,7 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.errors import InputError
+from floodroute.messages.message import message_of, phrase, sentences
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.reading.tables.headers import UNDER, header_key, header_keys
 from floodroute.reading.values.cells import YES, NumberStyle, as_id, as_text, folded
@@ -100,7 +101,7 @@ class Table:
         )
 
     def error(self, at: int | np.integer[Any], problem: str) -> InputError:
-        return InputError(f"{self.name}, {self.row_word} {self.rows[at]}: {problem}")
+        return InputError(sentences(f"{self.name}, {self.row_word} {self.rows[at]}:", problem))
 
     @property
     def name(self) -> str:
@@ -136,7 +137,14 @@ class Table:
             raise self.error(bad.argmax(), problem + others)
 
     def lacks(self, what: str) -> InputError:
-        return InputError(f"{self.source} has no {what}. Its columns are: {some_of(self.columns, 20) or 'none'}.")
+        return InputError(
+            phrase(
+                "{file} has no {what}. Its columns are: {names}.",
+                file=self.source,
+                what=what,
+                names=some_of(self.columns, 20) or "none",
+            )
+        )
 
     def parse(self, column: str | None, parser: Callable[[Any], Any], dtype: Any = object) -> Objects:
         """Each cell through `parser`, which says what is wrong by a ValueError. No column is all empty.
@@ -157,7 +165,8 @@ class Table:
         if column is None:
             return np.repeat(np.fromiter([parser(None)], dtype), len(self)), {}
         known: dict[Any, Any] = {}
-        parsed, problems = [], {}
+        parsed: list[Any] = []
+        problems: dict[int, str] = {}
         for at, cell in enumerate(self.columns[column].tolist()):
             key = cell if type(cell) is str else repr(cell)
             if key not in known:
@@ -165,7 +174,12 @@ class Table:
                     known[key] = parser(cell)
                 except (ValueError, OverflowError) as error:
                     shown = "an empty cell" if cell is None or cell == "" else repr(str(cell)[:40])
-                    problems[at] = f"{shown} in column {column!r} {error}. Correct that cell."
+                    problems[at] = phrase(
+                        "{cell} in column {column} {problem}. Correct that cell.",
+                        cell=shown,
+                        column=repr(column),
+                        problem=message_of(error),
+                    )
                     parsed.append(_if_empty(parser))
                     continue
             parsed.append(known[key])

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from floodroute.errors import InputError
+from floodroute.messages.message import phrase
 from floodroute.reading.values.cells import folded
 
 Moment = datetime | timedelta
@@ -168,5 +169,9 @@ def kind_of(moment: Moment) -> str:
 def check_comparable(source: str, moments: list[Moment]) -> list[Any]:
     """The moments, if they are all of one kind."""
     if len(kinds := sorted(set(map(kind_of, moments)))) > 1:
-        raise InputError(f"{source}: the times mix {' and '.join(kinds)}. Write them all in one way.")
+        raise InputError(
+            phrase(
+                "{source}: the times mix {kinds}. Write them all in one way.", source=source, kinds=" and ".join(kinds)
+            )
+        )
     return moments

@@ -98,7 +98,7 @@ class QueryForm {
     this.dest = new PlaceBox(map, "dest", "B", t("Destination"), this.changed);
     const methodNames = { arsa: "ARSA", rsa: "RSA", exact: t("Exact"), diverse: t("Diverse") };
     this.controls = {
-      vehicle: select("vehicle", ["car", "4wd", "emergency", "high-water"].map((name) => [name, vehicleName(name)]), this.changed),
+      vehicle: select("vehicle", Object.keys(data.shared.vehicles).map((name) => [name, vehicleName(name)]), this.changed),
       method: select("method", data.methods.map((name) => [name, methodNames[name]]), this.changed),
       k: el("input", { name: "k", type: "number", min: 1, max: data.max_k, onchange: this.changed }),
       at: select("at", [], this.changed),

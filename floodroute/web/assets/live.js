@@ -2,8 +2,7 @@
 
 const POLL_MS = 2000;
 const NOTICE_MS = 6000;
-// In step with the bands in routing/reach.py.
-const REACH_STYLES = { 0: { colour: "#005a63", width: 3.4 }, 1: { colour: "#2fa3ad", width: 3.4 }, 2: { colour: "#a5dfe0", width: 3.4 }, 4: CUT_OFF_STYLE };
+const REACH_STYLES = { 0: { colour: "#005a63", width: 3.4 }, 1: { colour: "#2fa3ad", width: 3.4 }, 2: { colour: "#a5dfe0", width: 3.4 }, [data.shared.cut_off_band]: CUT_OFF_STYLE };
 
 function start(map) {
   new LivePage(map);
@@ -142,7 +141,7 @@ class LivePage {
       this.noticeEnds = setTimeout(() => fill(this.notice), NOTICE_MS + 60 * this.notice.textContent.length);
       worked = true;
     } catch (error) {
-      fill(this.notice, alertText(error instanceof Offline ? t("The server did not answer, so this may not have been done. Check, and try again.") : withoutFlags(error.message)));
+      fill(this.notice, alertText(error instanceof Offline ? t("The server did not answer, so this may not have been done. Check, and try again.") : error.message));
     }
     this.check();
     return worked;
@@ -179,8 +178,7 @@ class LivePage {
     this.showTrouble([error instanceof Offline ? t("Connection lost. What is shown may be out of date. Trying again…") : error.message], true);
   }
 
-  showTrouble(warnings, stale = false) {
-    const texts = warnings.map(withoutFlags);
+  showTrouble(texts, stale = false) {
     document.body.classList.toggle("fr-stale", stale);
     if (this.banner.textContent !== texts.join("")) fill(this.banner, texts.map((text) => el("p", null, text)));
   }
@@ -213,7 +211,7 @@ class LivePage {
   showReach(bands) {
     const used = Object.entries(REACH_STYLES).filter(([band]) => bands.includes(+band));
     this.reach.restyle((road) => bands[road]);
-    this.reachKeys(used.length, used.map(([band, style]) => legendKey(style, style === CUT_OFF_STYLE ? t("cut off") : t("Within {minutes} min", { minutes: 10 * (+band + 1) }))));
+    this.reachKeys(used.length, used.map(([band, style]) => legendKey(style, style === CUT_OFF_STYLE ? t("cut off") : t("Within {minutes} min", { minutes: data.shared.reach_minutes[band] }))));
   }
 
   setBusy(busy) {

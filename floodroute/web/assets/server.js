@@ -13,8 +13,8 @@ class Refused extends Error {
 }
 
 async function request(path, { method, body, raw, patience = 60000 } = {}) {
-  const options = { method: method ?? (body ? "POST" : "GET"), signal: AbortSignal.timeout(patience) };
-  if (body) Object.assign(options, { body: JSON.stringify(body), headers: { "content-type": "application/json" } });
+  const options = { method: method ?? (body ? "POST" : "GET"), signal: AbortSignal.timeout(patience), headers: { "floodroute-page": LANG } };
+  if (body) Object.assign(options, { body: JSON.stringify(body), headers: { ...options.headers, "content-type": "application/json" } });
   let response, answer;
   try {
     response = await fetch(path, options);

@@ -73,7 +73,7 @@ class DispatchTab {
     if (turn !== this.turn) return;
     this.node.classList.remove("fr-busy");
     this.allocatedFor = { vehicle, at };
-    fill(this.refusal, answer?.refused && alertText(withoutFlags(answer.refused.detail)), !answer && el("p", null, t("Every site has what it asked for, or it is on its way.")));
+    fill(this.refusal, answer?.refused && alertText(answer.refused.detail), !answer && el("p", null, t("Every site has what it asked for, or it is on its way.")));
     this.allocation.show(answer?.refused ? null : answer);
     this.refocus();
     this.draw();
@@ -104,7 +104,7 @@ class DispatchTab {
   callCard(sent) {
     const { reason, route, handover, no_route: noRoute } = sent.call;
     const measures = route && { time: timeText(route.time_s), length: distanceText(route.length_m) };
-    const offer = !route ? withoutFlags(noRoute) : handover ? t("No way through. New route to a hand-over point: {time}, {length}.", measures) : t("New route: {time}, {length}.", measures);
+    const offer = !route ? noRoute : handover ? t("No way through. New route to a hand-over point: {time}, {length}.", measures) : t("New route: {time}, {length}.", measures);
     const title = el("strong", null, [sent.driver, tripText(sent)].filter(Boolean).join(" · "));
     const actions = [button(route ? t("Show the new route") : t("Show"), () => this.chooseSent(sent)), button(t("Plan from where they are"), () => this.page.replan(sent))];
     return el("div.fr-call.fr-stack", null, title, el("p", null, reason), el("p", null, offer), el("div.fr-actions", null, actions));

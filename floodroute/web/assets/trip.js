@@ -16,7 +16,7 @@ class TripTab {
   show(plan, refused, warnings, query) {
     const [before, chosen] = [this.plan, this.routes.route?.edges.join()];
     Object.assign(this, { plan, query });
-    const why = refused && [refused.no_route && el("strong", null, t("No route"), el("br")), el("span", null, withoutFlags(refused.detail))];
+    const why = refused && [refused.no_route && el("strong", null, t("No route"), el("br")), el("span", null, refused.detail)];
     const hint = !plan && !refused && el("p.fr-muted", null, this.rerouting ? t("Set A to where the driver is.") : t("Click the map for A, then for B. Drag either to move it."));
     fill(this.refusal, why && alertText(why), hint, !plan && !refused?.handover && warningList(warnings));
     const downloads = [["html", t("Offline map")], ["geojson", "GeoJSON"]].map(([kind, label]) => button(`↓ ${label}`, () => this.download(kind, `routes.${kind}`)));

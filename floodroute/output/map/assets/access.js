@@ -72,7 +72,7 @@ function curveChart(curve, now) {
   const [step, worst] = [width / curve.length, curve.find(({ cut_off: count }) => count === most)];
   const bars = curve.map(({ at, cut_off: count }, index) => {
     const height = ((floor - top) * count) / (most || 1);
-    return el("rect", { x: index * step + 0.5, width: step - 1, y: floor - height, height, fill: STANDINGS[2].colour, stroke: at === now && COLOURS.ink, "stroke-width": 2 });
+    return el("rect", { x: index * step + 0.5, width: step - 1, y: floor - height, height, fill: STANDING_STYLES.CUT_OFF.colour, stroke: at === now && COLOURS.ink, "stroke-width": 2 });
   });
   const title = most ? t("Cut off over time: at most {count}, at {time}", { count: countText(most), time: worst.at }) : t("Nobody is cut off at any time");
   const ends = [el("text", { y: 91 }, curve[0].at), el("text", { x: width, y: 91, "text-anchor": "end" }, curve.at(-1).at)];

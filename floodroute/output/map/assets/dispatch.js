@@ -139,7 +139,7 @@ class Allocation {
 
   chooseUnmet({ demand, reason, detail, amount, handover, nearest_reachable: nearest }) {
     const [site, near] = [givenPosition(this.sites.get(demand)), !handover && nearest];
-    const lines = [withoutFlags(detail), handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
+    const lines = [detail, handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
     const answer = handover && { ...toHandover(handover), supply: handover.from, demand, amount };
     this.focus(`${demand}: ${reasonText(reason)}`, lines.filter(Boolean).map((line) => el("p", null, line)), answer, [site, near || site]);
     if (near) this.marks.addLayer(gapLine({ ...near, asked: { lat: site[0], lon: site[1] } })).addLayer(pin(near, "⚑", t("Nearest reachable point")));

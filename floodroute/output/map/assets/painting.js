@@ -15,16 +15,16 @@ const COLOURS = {
   cutOff: "#f0b9da",
   ink: "#39404d", // places
 };
-// In step with output/road_states.py. A closed road is marked by crosses and an unknown one by dots, not by colour alone.
+// A closed road is marked by crosses and an unknown one by dots, not by colour alone.
 const STATUS = {
-  1: { colour: "#ffffff", width: 1.8, outline: "#555555", label: () => t("Bridge, assumed dry") },
-  2: { colour: "#6b6b6b", width: 2.4, dash: [0.1, 5], outline: "#ffffff", label: () => t("No flood data: unknown") },
-  3: { colour: COLOURS.wet, width: 2.2, label: (limit) => t("Wet, under {depth}", { depth: depthText(limit / 2) }) },
-  4: { colour: COLOURS.wetter, width: 2.6, label: (limit) => t("Wet, under {depth}", { depth: depthText(limit) }) },
-  5: { colour: COLOURS.deep, width: 1.7, crosses: true, closes: true, label: () => t("Closed: too deep") },
-  6: { colour: COLOURS.shut, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed by hand, or a wet tunnel") },
-  7: { colour: COLOURS.seen, width: 3, outline: "#ffffff", least: 1, label: () => t("Seen passable by a crew") },
-  8: { colour: COLOURS.swept, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed: the current is too strong") },
+  [data.shared.status.BRIDGE]: { colour: "#ffffff", width: 1.8, outline: "#555555", label: () => t("Bridge, assumed dry") },
+  [data.shared.status.UNKNOWN]: { colour: "#6b6b6b", width: 2.4, dash: [0.1, 5], outline: "#ffffff", label: () => t("No flood data: unknown") },
+  [data.shared.status.SHALLOW]: { colour: COLOURS.wet, width: 2.2, label: (limit) => t("Wet, under {depth}", { depth: depthText(limit / 2) }) },
+  [data.shared.status.NEAR_LIMIT]: { colour: COLOURS.wetter, width: 2.6, label: (limit) => t("Wet, under {depth}", { depth: depthText(limit) }) },
+  [data.shared.status.FLOODED]: { colour: COLOURS.deep, width: 1.7, crosses: true, closes: true, label: () => t("Closed: too deep") },
+  [data.shared.status.CLOSED]: { colour: COLOURS.shut, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed by hand, or a wet tunnel") },
+  [data.shared.status.SEEN]: { colour: COLOURS.seen, width: 3, outline: "#ffffff", least: 1, label: () => t("Seen passable by a crew") },
+  [data.shared.status.SWEPT]: { colour: COLOURS.swept, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed: the current is too strong") },
 };
 // From near by, a street is drawn wide and white, so that its name fits on it.
 const DRY_STYLES = [

@@ -1,13 +1,13 @@
 // People on the map: those who live near each other are one disc, whose area is their number and whose slices say how they stand.
 
-// In step with Standing in supply/access.py.
-const STANDINGS = [
-  { colour: "#cfd6d4", label: (minutes) => t("Get there within {minutes} min", { minutes }) },
-  { colour: "#66707f", label: () => t("Take longer") },
-  { colour: "#e0489f", label: () => t("Cut off") },
-  { colour: "#123f75", label: () => t("Cut off, and under water") },
-  { colour: "#ffffff", label: () => t("No way even when dry") },
-];
+const STANDING_STYLES = {
+  IN_TIME: { colour: "#cfd6d4", label: (minutes) => t("Get there within {minutes} min", { minutes }) },
+  LATE: { colour: "#66707f", label: () => t("Take longer") },
+  CUT_OFF: { colour: "#e0489f", label: () => t("Cut off") },
+  FLOODED: { colour: "#123f75", label: () => t("Cut off, and under water") },
+  CUT_OFF_WHEN_DRY: { colour: "#ffffff", label: () => t("No way even when dry") },
+};
+const STANDINGS = data.shared.standings.map((name) => STANDING_STYLES[name]);
 const DISC_CELL = 30; // pixels
 const countText = (people) => Math.round(people).toLocaleString(data.lang);
 

@@ -86,6 +86,6 @@ function worthCard({ survival, shared, advice, backups }) {
     backups?.length > 0 && [el("strong", null, percentText(survival.with_backups)), el("p", null, t("with the backups {letters}", { letters: backups.map(rankOf).join(", ") }))],
     el("strong", null, distanceText(length)),
     el("p", null, t("shared by all routes"), streets && `: ${streets}`),
-    advice && el("p.fr-advice", null, withoutFlags(advice)),
+    advice && el("p.fr-advice", null, advice),
   );
 }

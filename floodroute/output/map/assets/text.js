@@ -26,12 +26,6 @@ function fill(node, ...children) {
   return node;
 }
 
-/** A message without its advice on command-line flags, which stands in brackets or in sentences of its own. */
-function withoutFlags(text) {
-  const [first, ...rest] = text.replace(/ ?[(（][^()（）]*--[a-z][^()（）]*[)）]/g, "").split(/(?<=\. |。)/);
-  return [first, ...rest.filter((sentence) => !/(?<![\w-])--[a-z]/.test(sentence))].join("").trim();
-}
-
 const button = (label, onclick, more = {}) => el("button.fr-button", { type: "button", onclick, ...more }, label);
 const alertText = (...parts) => el("p.fr-alert", null, parts);
 
@@ -41,7 +35,7 @@ function fold(title, content, open = false) {
 
 function warningList(warnings) {
   if (!warnings?.length) return null;
-  const items = warnings.map((text) => el("li", null, withoutFlags(text)));
+  const items = warnings.map((text) => el("li", null, text));
   return el("details.fr-warnings", null, el("summary", null, t("Warnings ({count})", { count: items.length })), el("ul", null, items));
 }
 
@@ -50,7 +44,7 @@ const distanceText = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `$
 const depthText = (metres) => `${metres.toFixed(2)} m`;
 const percentText = (share) => `${Math.round(100 * share)}%`;
 const timeText = (seconds) => (seconds == null ? t("NOT PASSABLE") : t("{minutes} min", { minutes: (seconds / 60).toFixed(1) }));
-const vehicleName = (name) => ({ car: t("car"), "4wd": t("4wd"), emergency: t("emergency"), "high-water": t("high-water") })[name];
+const vehicleName = (name) => (Object.hasOwn(data.shared.vehicles, name) ? data.shared.vehicles[name] : name);
 
 /** The integers that packing.py packed. */
 function unpack(text) {

@@ -1,7 +1,7 @@
 // What every floodroute page has: the panel, the roads and water with their names, the legend and the time slider.
 
 const PANES = { scenery: 205, water: 210, cutoff: 220, dry: 230, reach: 240, status: 250, people: 280, labels: 300, pointer: 390, routes: 400, wading: 410, sites: 420 };
-const TICKS = 4096; // to a road, as in scene.py
+const TICKS = data.shared.ticks; // to a road
 const REACH_PIXELS = { route: 9, road: 14 };
 
 class View {
@@ -84,7 +84,7 @@ class View {
       !scene.has_flood && el("span.fr-flag", null, t("No flood data: every road is taken as dry")),
     );
     this.readings.hidden = !scene.readings.length;
-    const lines = scene.readings.map((line) => el("li", null, withoutFlags(line)));
+    const lines = scene.readings.map((line) => el("li", null, line));
     fill(this.readings, el("summary", null, t("How the water was read ({count})", { count: lines.length })), el("ul", null, lines));
     this.slider.hidden = scene.frames.length < 2;
     if (!this.slider.hidden) this.buildSlider(scene.frames);
