@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -155,7 +156,7 @@ def main(folder: Path) -> None:
     points = random.choice(positions, 1000, replace=False) + random.normal(0, 2e-4, (1000, 2))
     many = ["--supply", write_sites(folder / "depot.csv", dry_spots, [1000] * 20)]
     many += ["--demand", write_sites(folder / "site.csv", points, random.integers(5, 40, 1000))]
-    router = Router(network, fr.load_flood(jakarta[3]), Vehicle.of(VehicleOptions("car")), RoadRules())
+    router = Router(network, fr.load_flood(jakarta[3]), Vehicle.of(VehicleOptions("car")), RoadRules(), now=time.time())
     open_roads = np.flatnonzero(reach_bands(router, locate(network, trips[0][0], "depot"), None) < CUT_OFF)
     points = network.lines.point_at(random.choice(open_roads, 1000), random.uniform(0, 1, 1000))
     reachable = ["--supply", write_sites(folder / "ample.csv", dry_spots, [2000] * 20)]

@@ -58,7 +58,7 @@ def test_an_upgrade_runs_its_own_kernels_and_a_damaged_cache_is_made_anew(built,
 @pytest.mark.parametrize(("dest", "code"), [("195", 0), ("nowhere", 2)])
 def test_the_installed_command_ends_with_all_its_output_and_its_code(dest, code):
     line = ["plan", "--origin", "97", "--dest", dest, "--json"]
-    entry = [sys.executable, "-c", "from floodroute.cli.main import command; command()"]
+    entry = [sys.executable, "-c", "from floodroute.cli.main import main; main()"]
     done = subprocess.run([*entry, *line], env=os.environ | {"PYTHONUNBUFFERED": ""}, capture_output=True)
     assert done.returncode == code and (b"nowhere" in done.stderr if code else json.loads(done.stdout)["routes"])
 

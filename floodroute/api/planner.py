@@ -1,5 +1,6 @@
 """The one object that answers questions about a flooded network."""
 
+import time
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -7,7 +8,6 @@ from typing import Any
 
 from floodroute.api.loading import Network, load_flood
 from floodroute.api.results import Access, Dispatch, Overlay, Plan
-from floodroute.backups.trip_plan import plan_trip
 from floodroute.closures.load import load_closures
 from floodroute.errors import InputError, NoRouteError
 from floodroute.flood.model import Flood
@@ -17,6 +17,11 @@ from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
 from floodroute.output import records
 from floodroute.output.access import matrix_rows
+from floodroute.output.results.access import AccessOutputs
+from floodroute.output.results.dispatch import DispatchOutputs
+from floodroute.output.results.overlay import OverlayOutputs
+from floodroute.output.results.trip import TripOutputs
+from floodroute.planning.trip_plan import plan_trip
 from floodroute.reading.formats.catalogue import companions
 from floodroute.reading.formats.in_memory import as_path, as_paths, data_of, is_dataset, is_frame, is_labelled_array
 from floodroute.reading.values.times import Moment
@@ -24,7 +29,8 @@ from floodroute.routing.road_depths import road_depths
 from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import access_files
-from floodroute.supply import access, dispatch
+from floodroute.supply.access import AccessSurvey
+from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.facilities import load_facilities
 from floodroute.supply.matrix import travel_matrix
 from floodroute.supply.people import People, load_people
@@ -67,11 +73,15 @@ class Planner:
         listed = worse if isinstance(worse, list | tuple) else [] if worse is None else [worse]
         floods = [each if isinstance(each, Flood) else load_flood(each) for each in listed]
         vehicle_options = VehicleOptions(vehicle, max_depth, **picked(VehicleOptions, options))
-        router = Router(network, flood, Vehicle.of(vehicle_options), rules, floods)
-        self._router = router.changed(closures=load_closures(closures, network))
+        router = Router(network, flood, Vehicle.of(vehicle_options), rules, floods, now=time.time())
+        self._prepared = router.changed(closures=load_closures(closures, network, router.now))
         self._inputs = _on_disk(
             [*network.files, *(path for each in (flood, *floods) if each for path in each.files), *close]
         )
+
+    @property
+    def _router(self) -> Router:
+        return self._prepared.at_time(time.time())
 
     @with_options(SearchOptions)
     def plan(
@@ -97,10 +107,11 @@ class Planner:
         <Plan of 3 routes by diverse>
         """
         try:
-            return Plan(plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at), self._inputs)
+            trip = plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at)
         except NoRouteError as error:
             error.handover = records.handover_record(error.handover)
             raise
+        return Plan(TripOutputs(trip), self._inputs)
 
     @with_options(SearchOptions, SiteOptions, without=["supply", "demand"])
     def dispatch(
@@ -130,7 +141,7 @@ class Planner:
         """
         (depots, sites), files = self._sites({"supply": supply, "demand": demand}, options)
         search = SearchOptions(k, method, **picked(SearchOptions, options))
-        return Dispatch(dispatch.DispatchPlan(self._router, depots, sites, search, at), self._inputs + files)
+        return Dispatch(DispatchOutputs(DispatchPlan(self._router, depots, sites, search, at)), self._inputs + files)
 
     def overlay(self, *, at: str | Moment | None = None) -> Overlay:
         """Every road with its depth, its wet length, and whether it is passable.
@@ -143,7 +154,7 @@ class Planner:
         >>> bool(roads[roads.max_depth_m >= 0.3].passable.any())
         False
         """
-        return Overlay(road_depths(self._router, at), self._inputs)
+        return Overlay(OverlayOutputs(road_depths(self._router, at)), self._inputs)
 
     @with_options(AccessOptions, without=["people", "facilities"])
     def access(
@@ -170,7 +181,7 @@ class Planner:
         files = _on_disk(access_files(asked))
         homes = People.one_at_each(listed["people"]) if "people" in listed else load_people(network, asked)
         ends = listed["facilities"] if "facilities" in listed else load_facilities(network, asked)
-        return Access(access.AccessSurvey(self._router, homes, ends, asked, at), self._inputs + files)
+        return Access(AccessOutputs(AccessSurvey(self._router, homes, ends, asked, at)), self._inputs + files)
 
     @with_options(MatrixOptions)
     def matrix(self, origins: Any, dests: Any, *, at: str | Moment | None = None, **options: Any) -> Any:

@@ -2,32 +2,32 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic
 
-from floodroute.backups.trip_plan import TripPlan
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import require_choice
 from floodroute.options.maps import MapOptions
-from floodroute.output import export, records, tables
-from floodroute.output.access import access_record
+from floodroute.output import export, records
 from floodroute.output.map.page import result_page
-from floodroute.output.road_sums import overlay_record
-from floodroute.output.sheets.jobs import Job, job_of_trip, jobs_of_dispatch
+from floodroute.output.results.base import AnyOutputs, Found, Outputs
+from floodroute.output.results.trip import TripOutputs
+from floodroute.output.sheets.jobs import Job, job_of_trip
 from floodroute.output.sheets.page import sheets_html
+from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
-from floodroute.supply import access, dispatch
+from floodroute.supply.access import AccessSurvey
+from floodroute.supply.dispatch.plan import DispatchPlan
 
 if TYPE_CHECKING:
     import folium
 
-Found = TypeVar("Found", bound=tables.Result)
 File = str | PathLike[str]
 
 
 class _Result(Generic[Found]):
-    def __init__(self, found: Found, inputs: list[Path]) -> None:
-        self._found = found
+    def __init__(self, outputs: Outputs[Found], inputs: list[Path]) -> None:
+        self._outputs, self._found = outputs, outputs.found
         self._inputs = inputs
 
     @property
@@ -40,7 +40,7 @@ class _Result(Generic[Found]):
 
         layer: The name of one of the layers that a GeoPackage of it has; by default the first.
         """
-        layers = {each.name: each for each in tables.features_of(self._found, empty_too=True)}
+        layers = {each.name: each for each in self._outputs.layers(empty_too=True)}
         require_choice("layer", layer := layer or next(iter(layers)), layers)
         return layers[layer].to_geodataframe()
 
@@ -50,18 +50,18 @@ class _Result(Generic[Found]):
         tiles: "osm" or a URL template, as an optional layer.
         lang: "en" or "zh".
         """
-        return result_page(self._found, MapOptions(tiles, lang)).to_folium()
+        return result_page(self._outputs, MapOptions(tiles, lang)).to_folium()
 
     def save(self, path: File) -> None:
         """Write it atomically, and never over an input.
 
         path: An .html map, or a .geojson, .gpkg or .csv file; or for routes, a .gpx file.
         """
-        self._write(path, self._found)
+        self._write(path, self._outputs)
 
-    def _write(self, path: File, found: tables.Result) -> None:
-        check_outputs([Path(path)], self._inputs, export.suffixes_for(type(found)))
-        export.write(found, Path(path), MapOptions())
+    def _write(self, path: File, outputs: AnyOutputs) -> None:
+        check_outputs([Path(path)], self._inputs, outputs.suffixes)
+        export.write(outputs, Path(path), MapOptions())
 
     def _write_sheets(self, path: File, jobs: list[Job]) -> None:
         check_outputs([Path(path)], self._inputs, [".html"])
@@ -103,10 +103,10 @@ class Plan(_Result[TripPlan]):
         if sheet:
             self._write_sheets(path, [job_of_trip(self._found, route)])
         else:
-            self._write(path, self._found if route is None else self._found.only(route))
+            self._write(path, self._outputs if route is None else TripOutputs(self._found.only(route)))
 
 
-class Dispatch(_Result[dispatch.DispatchPlan]):
+class Dispatch(_Result[DispatchPlan]):
     """Who sends what to whom, from `Planner.dispatch`. Its layers are `routes`, `unmet` and `reopen`."""
 
     def __repr__(self) -> str:
@@ -116,7 +116,7 @@ class Dispatch(_Result[dispatch.DispatchPlan]):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `floodroute dispatch --json` prints."""
-        return records.dispatch_record(self._found)
+        return self._outputs.record()
 
     def save(self, path: File, *, sheet: bool = False) -> None:
         """Write it atomically, and never over an input.
@@ -125,9 +125,9 @@ class Dispatch(_Result[dispatch.DispatchPlan]):
         sheet: Write the drivers' sheets (.html) in place of the map.
         """
         if sheet:
-            self._write_sheets(path, jobs_of_dispatch(self._found))
+            self._write_sheets(path, self._outputs.jobs())
         else:
-            self._write(path, self._found)
+            self._write(path, self._outputs)
 
 
 class Overlay(_Result[RoadDepths]):
@@ -138,10 +138,10 @@ class Overlay(_Result[RoadDepths]):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `floodroute overlay --json` prints, with the kilometres wet and closed by class."""
-        return overlay_record(self._found)
+        return self._outputs.record()
 
 
-class Access(_Result[access.AccessSurvey]):
+class Access(_Result[AccessSurvey]):
     """Who loses access, from `Planner.access`. Its layers are `places`, `facilities`, `critical` and `reopen`."""
 
     def __repr__(self) -> str:
@@ -149,4 +149,4 @@ class Access(_Result[access.AccessSurvey]):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `floodroute access --json` prints."""
-        return access_record(self._found)
+        return self._outputs.record()

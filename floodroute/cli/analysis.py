@@ -1,5 +1,6 @@
 """The commands that survey a flood: access, matrix and overlay."""
 
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -30,9 +31,8 @@ def access(
 ) -> None:
     """Count the people who lose their hospital, and rank the roads that they depend on."""
     with working():
-        from floodroute.output import export
-        from floodroute.output.access import access_record
         from floodroute.output.access_terminal import show_access
+        from floodroute.output.results.access import AccessOutputs
         from floodroute.scenarios.situation import access_files, input_files, or_demo, or_demo_people, router_for
         from floodroute.supply.access import AccessSurvey
         from floodroute.supply.facilities import load_facilities
@@ -40,12 +40,13 @@ def access(
 
         asked, situation = or_demo_people(asked, situation), or_demo(situation)
         paths = output_paths(output, as_json, open_map, "access.html")
-        check_outputs(paths, [*input_files(situation), *access_files(asked)], export.suffixes_for(AccessSurvey))
-        router = router_for(situation)
+        check_outputs(paths, [*input_files(situation), *access_files(asked)], AccessOutputs.suffixes)
+        router = router_for(situation, time.time())
         facilities = load_facilities(router.network, asked)
         result = AccessSurvey(router, load_people(router.network, asked), facilities, asked, situation.at)
-        record = access_record(result)
-        written = write_result(result, paths, look, asked=bool(output))
+        outputs = AccessOutputs(result)
+        record = outputs.record()
+        written = write_result(outputs, paths, look, asked=bool(output))
     tell_notices(result.notices)
     (print_json if as_json else show_access)(record)
     announce(written, open_map)
@@ -76,7 +77,7 @@ def matrix(
         situation = or_demo(situation)
         check_scopes(asked, [origins, dests], without="encoding")
         check_outputs([output], [*input_files(situation), *companions(origins), *companions(dests)], [".csv"])
-        router = router_for(situation)
+        router = router_for(situation, time.time())
         starts = load_places(origins, "origins", router.network, asked)
         ends = load_places(dests, "destinations", router.network, asked)
         result = travel_matrix(router, starts, ends, asked.max_snap, situation.at)
@@ -97,15 +98,16 @@ def overlay(
 ) -> None:
     """Sum the kilometres wet and closed, and write every road with its depth and whether it is passable."""
     with working():
-        from floodroute.output import export, terminal
-        from floodroute.output.road_sums import overlay_record
-        from floodroute.routing.road_depths import RoadDepths, road_depths
+        from floodroute.output import terminal
+        from floodroute.output.results.overlay import OverlayOutputs
+        from floodroute.routing.road_depths import road_depths
         from floodroute.scenarios.situation import input_files, or_demo, router_for
 
         situation, paths = or_demo(situation), output_paths(output, True, open_map, "roads.html")
-        check_outputs(paths, input_files(situation), export.suffixes_for(RoadDepths))
-        result = road_depths(router_for(situation), situation.at)
-        written = write_result(result, paths, look, asked=True)
+        check_outputs(paths, input_files(situation), OverlayOutputs.suffixes)
+        result = road_depths(router_for(situation, time.time()), situation.at)
+        outputs = OverlayOutputs(result)
+        written = write_result(outputs, paths, look, asked=True)
     tell_notices(result.notices)
-    (print_json if as_json else terminal.show_road_depths)(overlay_record(result))
+    (print_json if as_json else terminal.show_road_depths)(outputs.record())
     announce(written, open_map)

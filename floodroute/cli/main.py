@@ -1,6 +1,5 @@
 """The entry point, and the exit codes: 0 done, 2 bad input, 3 no route, 130 interrupted."""
 
-import atexit
 import gc
 import io
 import os
@@ -40,20 +39,6 @@ class _Commands(click.Group):
 @click.version_option(package_name="floodroute", message="floodroute %(version)s")
 def app() -> None:
     """Alternative supply routes across a flooded city. Try: floodroute plan --origin 97 --dest 195"""
-
-
-def command() -> None:
-    """The installed `floodroute`. It leaves without taking Numba apart, which would slow a small plan."""
-    try:
-        main()
-    except SystemExit as stop:
-        atexit._run_exitfuncs()
-        try:
-            sys.stdout.flush()
-            sys.stderr.flush()
-        except OSError:  # whoever was reading has gone
-            os._exit(1)
-        os._exit(int(stop.code or 0))
 
 
 def main() -> None:

@@ -19,7 +19,7 @@ def output_option(metavar: str | None, text: str, *flags: str) -> Option:
     return Option(text, metavar, "Output", flags)
 
 
-Outputs = Annotated[
+OutputFiles = Annotated[
     Sequence[Path], output_option("FILE", ".html, .geojson, .gpkg, .csv or .gpx. Repeatable.", "-o", "--output")
 ]
 AsJson = Annotated[bool, output_option(None, "Print one JSON object.", "--json")]

@@ -11,7 +11,7 @@ from floodroute.messages.notices import Notices
 from floodroute.options.maps import MapOptions
 
 if TYPE_CHECKING:
-    from floodroute.output.tables import Result
+    from floodroute.output.results.base import AnyOutputs
 
 
 def output_paths(output: Sequence[Path], as_json: bool, open_map: bool, default: str = "routes.html") -> list[Path]:
@@ -24,14 +24,14 @@ def maps_among(paths: list[Path]) -> list[Path]:
     return [path for path in paths if path.suffix.lower() == ".html"]
 
 
-def write_result(result: "Result", paths: list[Path], look: MapOptions, *, asked: bool) -> list[Path]:
+def write_result(outputs: "AnyOutputs", paths: list[Path], look: MapOptions, *, asked: bool) -> list[Path]:
     from floodroute.output import export
 
-    if paths and not asked and result.router.network.positions is None:
+    if paths and not asked and outputs.found.router.network.positions is None:
         tell_notices(Notices(notes=["The network has no coordinates, so no map is drawn."]))
         return []
     for path in paths:
-        export.write(result, path, look)
+        export.write(outputs, path, look)
     return list(paths)
 
 

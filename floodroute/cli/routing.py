@@ -1,11 +1,12 @@
 """The commands that find routes: plan and dispatch."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from floodroute.cli.console import tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, Outputs, ShowSteps, output_option
+from floodroute.cli.options import AsJson, OpenMap, OutputFiles, ShowSteps, output_option
 from floodroute.cli.results import announce, maps_among, output_paths, print_json, write_result
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError, NoRouteError
@@ -29,7 +30,7 @@ def plan(
     listed: SiteOptions,
     situation: Situation,
     search: SearchOptions,
-    output: Outputs = (),
+    output: OutputFiles = (),
     sheets: Annotated[Path | None, output_option("FILE", "Write the driver's sheet (.html).")] = None,
     route: Annotated[
         str | None, output_option("RANK|LETTER", "Write this route or backup alone, and lead the sheet with it.")
@@ -42,16 +43,17 @@ def plan(
 ) -> None:
     """Find k alternative routes between two places, and draw them over the water."""
     with working():
-        from floodroute.backups.trip_plan import plan_trip
         from floodroute.output import records, terminal
+        from floodroute.output.results.trip import TripOutputs
         from floodroute.output.sheets.jobs import job_of_trip
+        from floodroute.planning.trip_plan import plan_trip
         from floodroute.scenarios.situation import input_files, or_demo, router_for, site_files
         from floodroute.supply.sites import gazetteer_of, load_listed
 
         situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
         files = site_files(listed, situation)
-        _check(paths, sheets, [*input_files(situation), *filter(None, files)])
-        router = router_for(situation)
+        _check(paths, sheets, [*input_files(situation), *filter(None, files)], TripOutputs.suffixes)
+        router = router_for(situation, time.time())
         names = gazetteer_of(router.network, load_listed(files, router.network, listed))
         try:
             trip = plan_trip(router, origin, dest, search, situation.at, names)
@@ -61,7 +63,7 @@ def plan(
             raise
         record = records.trip_record(trip, explain=explain)
         chosen = trip if route is None else trip.only(route)
-        written = write_result(chosen, paths, look, asked=bool(output))
+        written = write_result(TripOutputs(chosen), paths, look, asked=bool(output))
         written += _write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
     tell_notices(trip.notices)
     (print_json if as_json else terminal.show_trip)(record)
@@ -93,7 +95,7 @@ def dispatch(
     listed: SiteOptions,
     situation: Situation,
     search: SearchOptions = _FEW_ROUTES,
-    output: Outputs = (),
+    output: OutputFiles = (),
     sheets: Annotated[
         Path | None, output_option("FILE", "The drivers' sheets (.html); by default beside the map.")
     ] = None,
@@ -104,10 +106,10 @@ def dispatch(
 ) -> None:
     """Decide which depot serves which site, by which routes, and say who cannot be reached."""
     with working():
-        from floodroute.output import records, terminal
-        from floodroute.output.sheets.jobs import jobs_of_dispatch
+        from floodroute.output import terminal
+        from floodroute.output.results.dispatch import DispatchOutputs
         from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, input_files, or_demo, router_for
-        from floodroute.supply.dispatch import DispatchPlan
+        from floodroute.supply.dispatch.plan import DispatchPlan
         from floodroute.supply.sites import ROLES, load_sites
 
         if situation.network.file and not (listed.supply and listed.demand):
@@ -115,13 +117,14 @@ def dispatch(
         files = [listed.supply or DEMO_DEPOTS, listed.demand or DEMO_SITES]
         situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
         sheets = sheets or next((path.with_name(f"{path.stem}-sheets.html") for path in maps_among(paths)), None)
-        _check(paths, sheets, [*input_files(situation), *files])
-        router = router_for(situation)
+        _check(paths, sheets, [*input_files(situation), *files], DispatchOutputs.suffixes)
+        router = router_for(situation, time.time())
         depots, sites = (load_sites(*each, router.network, listed) for each in zip(files, ROLES, strict=True))
         result = DispatchPlan(router, depots, sites, search, situation.at)
-        record = records.dispatch_record(result)
-        written = write_result(result, paths, look, asked=bool(output))
-        written += _write_sheets(sheets, lambda: jobs_of_dispatch(result), look)
+        outputs = DispatchOutputs(result)
+        record = outputs.record()
+        written = write_result(outputs, paths, look, asked=bool(output))
+        written += _write_sheets(sheets, outputs.jobs, look)
     tell_notices(result.notices)
     (print_json if as_json else terminal.show_dispatch)(record)
     for each in record["shipments"] if steps and not as_json else ():
@@ -129,10 +132,8 @@ def dispatch(
     announce(written, open_map)
 
 
-def _check(paths: list[Path], sheets: Path | None, inputs: list[Path]) -> None:
-    from floodroute.output import export
-
-    check_outputs(paths, inputs, export.SUFFIXES)
+def _check(paths: list[Path], sheets: Path | None, inputs: list[Path], suffixes: Sequence[str]) -> None:
+    check_outputs(paths, inputs, suffixes)
     if sheets:
         check_outputs([sheets], inputs, [".html"])
         if sheets.resolve() in [path.resolve() for path in paths]:

@@ -1,5 +1,6 @@
 """The command that runs a scenario file."""
 
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -21,7 +22,7 @@ def run(
         from floodroute.scenarios.schema import load_scenario
         from floodroute.scenarios.sweep import Sweep
 
-        sweep = Sweep(load_scenario(scenario), folder)
+        sweep = Sweep(load_scenario(scenario), folder, time.time())
         sweeps.prepare_folder(sweep)
         with cluster(scheduler) if scheduler else local() as workers:
             outcomes = sweep.run(workers, sweeps.render_case, fresh=fresh)

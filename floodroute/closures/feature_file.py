@@ -5,7 +5,6 @@ import json
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -143,11 +142,6 @@ class FeatureFile:
 
 def new_feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> Feature:
     return {"type": "Feature", "id": uuid.uuid4().hex[:16], "properties": properties, "geometry": geometry}
-
-
-def stamp(hours_on: float = 0) -> str:
-    """The present time, or a later one."""
-    return (datetime.now(UTC) + timedelta(hours=hours_on)).isoformat(timespec="seconds")
 
 
 def text_of(feature: Feature) -> str:

@@ -1,6 +1,5 @@
 """What a file of closures and reports does to a network."""
 
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from floodroute.closures.locate import Unplaced
 from floodroute.closures.model import Closures, Sighting
 from floodroute.errors import InputError
 from floodroute.flood.depths import Depth
+from floodroute.flood.layer import Provenance
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.stretches import DRY, Stretches, moved_to
 from floodroute.messages.notices import Notices, some_of
@@ -30,20 +30,20 @@ SHIPMENTS_KEY = "floodroute_shipments"  # marks the other file that a server kee
 TOUCHES_NO_ROAD = "it touches no road. Move it, or give it a greater radius."
 
 
-def load_closures(options: ClosureOptions, network: Network) -> Closures:
+def load_closures(options: ClosureOptions, network: Network, now: float) -> Closures:
     check_scopes(options, options.close, without="encoding")
-    closures = Closures.union([_read(path, for_file(options, path).options, network) for path in options.close])
+    closures = Closures.union([_read(path, for_file(options, path).options, network, now) for path in options.close])
     if options.strict:
         closures.notices.refuse_skipped()
     return closures
 
 
-def _read(path: Path, options: ClosureOptions, network: Network) -> Closures:
+def _read(path: Path, options: ClosureOptions, network: Network, now: float) -> Closures:
     notices, kinds = Notices(), ("Point", "LineString", "Polygon")
     tables = read_forgivingly(path, notices, is_header=_is_header, kinds=kinds, encoding=options.encoding)
     if any(table.document.get(FORMAT_KEY, 1) not in FORMAT_VERSIONS for table in tables):
         raise InputError(f"{path} was written by a later floodroute. Upgrade this one.")
-    closures = Closures.union([closures_of(table, network, options.close_crs) for table in tables])
+    closures = Closures.union([closures_of(table, network, now, options.close_crs) for table in tables])
     if closures.expired:
         notices.note(f"{closures.expired:,} closures or reports have expired.", path)
     skip_rejected(tables, notices)
@@ -59,11 +59,11 @@ def _is_header(keys: set[str]) -> int:
     return 2 if "edge" in keys else names_a_position(keys)
 
 
-def closures_of(table: Table, network: Network, crs: Any = None) -> Closures:
+def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> Closures:
     """A row that finds no road is skipped; in a table that does not forgive, it raises InputError."""
     notices, parts, missed, by_id_alone = Notices(), [], [], []
     for entry in read_entries(table, crs, notices):
-        if entry.expires <= time.time():
+        if entry.expires <= now:
             parts.append(Closures(expired=1))
             continue
         try:
@@ -143,6 +143,7 @@ def _report(
             layer = PolygonLayer.of_shapes(
                 table.source, areas, np.full(len(areas), metres), np.full(len(areas), may_be_deeper)
             )
+            layer = replace(layer, provenance=Provenance.REPORTED)
             near = network.roads_meeting(locate.flat(network, areas), "dwithin", distance=1.0)
             water = moved_to(layer.stretches(network.lines.take(near)), near) if len(near) else DRY
             is_dry = not metres and not may_be_deeper

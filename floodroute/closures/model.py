@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Ints, distinct
-from floodroute.flood.series import Layer
+from floodroute.flood.layer import Layer
 from floodroute.flood.stretches import DRY, Stretches, deepest
 from floodroute.messages.notices import Notices
 

@@ -1,6 +1,5 @@
 """The closures that dispatchers enter, in a GeoJSON file that `plan --close` reads too."""
 
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 import shapely
 
 from floodroute.closures.entries import PASSABLE, ROAD_LINE, SEEN_FOR_H
-from floodroute.closures.feature_file import Feature, FeatureFile, StoredFormat, new_feature, stamp, text_of
+from floodroute.closures.feature_file import Feature, FeatureFile, StoredFormat, new_feature, text_of
 from floodroute.closures.load import FORMAT_KEY, FORMAT_VERSIONS, SHIPMENTS_KEY, closures_of
 from floodroute.closures.model import Closures
 from floodroute.errors import InputError
@@ -17,6 +16,7 @@ from floodroute.messages.notices import Notices, Skipped
 from floodroute.network.model import Network
 from floodroute.reading.formats.geojson import table_of
 from floodroute.reading.values.cells import folded
+from floodroute.reading.values.times import iso_time
 
 _UNDO_DEPTH = 1000
 
@@ -46,13 +46,13 @@ class ClosureStore:
         self._effects: dict[str, Closures] = {}  # by a feature's JSON, so that only new features are located
         self._removed: dict[str, Feature] = {}
 
-    def load(self) -> Closures:
+    def load(self, now: float) -> Closures:
         """Read the file. If it is bad, raise InputError and keep `features` as they were."""
-        self.features, now = self._file.features(), time.time()
+        self.features = self._file.features()
         texts = list(map(text_of, self.features))
         current = {text: effect for text, effect in self._effects.items() if effect.valid_until > now}
         self._effects = {
-            text: current.get(text) or self._located(feature)
+            text: current.get(text) or self._located(feature, now)
             for text, feature in zip(texts, self.features, strict=True)
         }
         effects, notices, self.lost, self.expired = [], Notices(), {}, []
@@ -67,17 +67,20 @@ class ClosureStore:
                 effects.append(replace(effect, each_report=tuple((where, water) for _, water in effect.each_report)))
         return Closures.union([Closures(notices=notices), *effects])
 
-    def effect_of(self, feature: Feature) -> Closures:
-        return self._effects.get(text_of(feature)) or self._located(feature)
+    def effect_of(self, feature: Feature, now: float) -> Closures:
+        return self._effects.get(text_of(feature)) or self._located(feature, now)
 
-    def add(self, geometry: dict[str, Any] | None, properties: dict[str, Any], hours: float | None = None) -> Feature:
+    def add(
+        self, geometry: dict[str, Any] | None, properties: dict[str, Any], now: float, hours: float | None = None
+    ) -> Feature:
         """It holds for some `hours`, or until it is removed. Raises InputError if it finds no road in this network."""
         hours = hours or (SEEN_FOR_H if properties.get("kind") == PASSABLE else None)
         feature = new_feature(
-            geometry, properties | {"reported": stamp()} | ({"expires": stamp(hours)} if hours else {})
+            geometry,
+            properties | {"reported": iso_time(now)} | ({"expires": iso_time(now + 3600 * hours)} if hours else {}),
         )
         try:
-            closures_of(table_of(feature, str(self.path)), self.network)
+            closures_of(table_of(feature, str(self.path)), self.network, now)
         except InputError as error:
             raise InputError(f"Not stored: {str(error).partition(', feature 1: ')[2] or error}") from error
         if edge := properties.get("edge", "").strip():
@@ -108,11 +111,11 @@ class ClosureStore:
         else:
             feature["properties"][ROAD_LINE] = shapely.to_wkt(shapely.linestrings(points), rounding_precision=7)
 
-    def _located(self, feature: Feature) -> Closures:
+    def _located(self, feature: Feature, now: float) -> Closures:
         """Whatever is wrong with one feature, the others hold."""
         try:
             table = table_of(feature | {"type": "Feature"}, str(self.path), forgiving=True)
-            effect = closures_of(table, self.network)
+            effect = closures_of(table, self.network, now)
             reasons = list((table.rejected or {}).values())
         except InputError as error:
             effect, reasons = Closures(), [str(error).replace(str(self.path), "it")]

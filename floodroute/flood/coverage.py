@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.flood.layer import Layer
 from floodroute.flood.model import Flood
 from floodroute.flood.raster import RasterLayer
 from floodroute.flood.reports import ReportLayer
-from floodroute.flood.series import Layer
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.network.model import Network

@@ -16,7 +16,7 @@ def is_now(at: object) -> bool:
     return folded(at) in ("now", "现在")
 
 
-def seconds_into(flood: Flood | None, at: object, notices: Notices) -> float | None:
+def seconds_into(flood: Flood | None, at: object, notices: Notices, now: float) -> float | None:
     """Seconds from the first step to `at`; None if the water of all steps is to count at once."""
     if flood is None or not flood.moments:
         if at is not None:
@@ -31,7 +31,7 @@ def seconds_into(flood: Flood | None, at: object, notices: Notices) -> float | N
                 **span,
             )
         return None
-    seconds = float((_comparable(flood, at, notices) - flood.moments[0]).total_seconds())
+    seconds = float((_comparable(flood, at, notices, now) - flood.moments[0]).total_seconds())
     if seconds < 0 and is_clock(at):
         notices.warn(
             "The departure could be before the flood series or on the next day, so each road has its greatest depth "
@@ -51,9 +51,9 @@ def seconds_into(flood: Flood | None, at: object, notices: Notices) -> float | N
     return seconds
 
 
-def _comparable(flood: Flood, at: object, notices: Notices) -> Any:
+def _comparable(flood: Flood, at: object, notices: Notices, now: float) -> Any:
     first = flood.moments[0]
-    moment = _dated(flood.moments, at, notices) if isinstance(first, datetime) else _parsed(at)
+    moment = _dated(flood.moments, at, notices, now) if isinstance(first, datetime) else _parsed(at, now)
     starts: set[Any] = {start for start in flood.starts if kind_of(start) == kind_of(first)}
     if isinstance(first, datetime) and isinstance(moment, timedelta) and len(starts) == 1 and not is_clock(at):
         moment = starts.pop() + moment
@@ -74,17 +74,19 @@ def _comparable(flood: Flood, at: object, notices: Notices) -> Any:
     return moment
 
 
-def _parsed(at: object) -> Any:
+def _parsed(at: object, now: float) -> Any:
     try:
-        return datetime.now().astimezone().replace(microsecond=0) if is_now(at) else parse_moment(at, unit_s=3600)
+        return datetime.fromtimestamp(int(now)).astimezone() if is_now(at) else parse_moment(at, unit_s=3600)
     except ValueError as error:
         raise InputError(phrase("{option.at} {value} {error}.", value=repr(str(at)[:60]), error=error)) from None
 
 
-def _dated(moments: list[datetime], at: object, notices: Notices) -> Any:
+def _dated(moments: list[datetime], at: object, notices: Notices, now: float) -> Any:
     """With the year, the day or the zone that it leaves out, where the series has just one."""
     first, last = moments[0], moments[-1]
-    moment = _parsed(f"{first.year}年{at}" if first.year == last.year and re.match(r"\d\d?\s*月", folded(at)) else at)
+    moment = _parsed(
+        f"{first.year}年{at}" if first.year == last.year and re.match(r"\d\d?\s*月", folded(at)) else at, now
+    )
     if is_now(at) and not first.tzinfo:
         moment = moment.replace(tzinfo=None)
         notices.warn(

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from floodroute.flood.layer import Layer
 from floodroute.flood.raster import RasterLayer, flowing
 from floodroute.flood.reports import ReportLayer
-from floodroute.flood.series import Layer, Series, TimedLayer, merged
+from floodroute.flood.series import Series, TimedLayer, merged
 from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, unknown_to_all
 from floodroute.flood.timeline import Timeline, Window
 from floodroute.messages import progress
@@ -73,7 +74,7 @@ class JoinedFlood:
 
     def _unobserved(self, timed_layers: list[TimedLayer], window: Window) -> list[Timeline]:
         """In each step, what no raster observed is unknown."""
-        looks = [timed for timed in timed_layers if timed.knows_its_limits]
+        looks = [timed for timed in timed_layers if timed.marks_unobserved]
         first, last = np.array([(timed.first, timed.last) for timed in looks], np.int64).reshape(-1, 2).T
         changes = np.unique(np.concatenate([first, last + 1]).clip(window[0], window[1] + 1)).tolist()
         parts = []
@@ -95,7 +96,7 @@ class JoinedFlood:
                 continue
             before = DRY
             for window, timed_layers in steps.items():
-                looks = [timed for timed in timed_layers if timed.knows_its_limits]
+                looks = [timed for timed in timed_layers if timed.marks_unobserved]
                 unseen = self._unknown_to_all(looks) if looks else DRY
                 left, _ = before.between(unseen.start, unseen.end)
                 parts.append(Timeline.lasting(left, window))

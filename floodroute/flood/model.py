@@ -11,9 +11,10 @@ import numpy as np
 
 from floodroute.arrays import group_numbers
 from floodroute.flood.joined import JoinedFlood
+from floodroute.flood.layer import Layer, Provenance
 from floodroute.flood.raster import RasterLayer
 from floodroute.flood.reports import ReportLayer
-from floodroute.flood.series import Layer, Series, merged
+from floodroute.flood.series import Series, merged
 from floodroute.flood.timeline import Window
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.geometry.lines import Lines
@@ -88,7 +89,10 @@ class Flood:
     def reported_along(self, lines: Lines) -> JoinedFlood:
         """Only the water that people reported from the spot."""
         timed_layers = [
-            timed for each in self.series for timed in each.timed_layers if isinstance(timed.layer, ReportLayer)
+            timed
+            for each in self.series
+            for timed in each.timed_layers
+            if timed.layer.provenance is Provenance.REPORTED
         ]
         return JoinedFlood([Series([], timed_layers)], lines)
 

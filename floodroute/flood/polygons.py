@@ -9,6 +9,7 @@ import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, Objects, ranges
 from floodroute.flood.areas import Segments, deepest_first
+from floodroute.flood.layer import Provenance
 from floodroute.flood.stretches import Stretches
 from floodroute.network.geometry.lines import Lines
 from floodroute.reading.coordinates.crs import Bounds
@@ -29,6 +30,8 @@ class PolygonLayer:
     depth: Floats
     may_be_deeper: Flags
     bounds: Bounds | None  # of the dry features too; None if there are no features
+    provenance: Provenance = Provenance.MAPPED
+    marks_unobserved = False
 
     @classmethod
     def of_shapes(cls, source: str, shapes: Objects, depth: Floats, may_be_deeper: Flags) -> "PolygonLayer":
@@ -40,6 +43,9 @@ class PolygonLayer:
     @cached_property
     def boxes(self) -> Floats:
         return np.asarray(shapely.bounds(self.polygons)).reshape(-1, 4)
+
+    def rings(self, which: Flags) -> Lines:
+        return Lines.of_shapes(shapely.get_rings(shapely.orient_polygons(self.polygons[which])))
 
     def stretches(self, lines: Lines) -> Stretches:
         return deepest_first(lines, self.boxes, self.depth, self.may_be_deeper, self._cross)

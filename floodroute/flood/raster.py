@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from floodroute.flood.current import current_of
 from floodroute.flood.depths import CodeRange, Depth
 from floodroute.flood.dry_land import is_worth_sifting, not_plainly_dry
 from floodroute.flood.faces import cross_faces
+from floodroute.flood.layer import Provenance
 from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, moved_to, sampled
 from floodroute.messages import progress
 from floodroute.network.geometry.lines import Lines
@@ -67,6 +69,12 @@ class RasterLayer:
     ground: tuple[Grid, ...] = ()
     speeds: tuple[Grid, ...] = ()
     has_fixed_limits: bool = False  # what is unknown is so at every step
+    provenance: Provenance = Provenance.MAPPED
+    marks_unobserved = True
+
+    @property
+    def steps(self) -> tuple["RasterLayer", ...]:
+        return (self,)
 
     @property
     def cells(self) -> Cells:
@@ -143,6 +151,11 @@ class Envelope:
     """The worst of several steps on the same cells, which is found cell by cell and not stretch by stretch."""
 
     steps: tuple[RasterLayer, ...]
+    marks_unobserved = True
+
+    @property
+    def provenance(self) -> Provenance:
+        return self.steps[0].provenance
 
     @property
     def source(self) -> str:
@@ -158,6 +171,14 @@ class Envelope:
 
     def stretches(self, lines: Lines) -> Stretches:
         return _greatest_along(self.steps, lines)
+
+
+@runtime_checkable
+class Gridded(Protocol):
+    """A layer that a map draws as a picture, from the deepest of some rasters on the same cells."""
+
+    @property
+    def steps(self) -> tuple[RasterLayer, ...]: ...
 
 
 def flowing(water: Stretches, speeds: Sequence[Grid], lines: Lines) -> tuple[Stretches, Ints]:

@@ -7,10 +7,13 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.areas import Segments, deepest_first
+from floodroute.flood.layer import Provenance
 from floodroute.flood.stretches import Stretches
 from floodroute.network.geometry.lines import Lines
 from floodroute.reading.coordinates.crs import GEOD, Bounds, bounds_of, metres_per_degree
 from floodroute.reading.tables.table import Table
+
+_CIRCLE_SIDES = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,8 @@ class ReportLayer:
     radius_m: Floats
     depth: Floats
     may_be_deeper: Flags
+    provenance = Provenance.REPORTED
+    marks_unobserved = False
 
     @property
     def source(self) -> str:
@@ -49,6 +54,12 @@ class ReportLayer:
     def take(self, keep: Flags | Ints) -> "ReportLayer":
         columns = {name: getattr(self, name)[keep] for name in ("centres", "radius_m", "depth", "may_be_deeper")}
         return replace(self, origin=self.origin.take(keep), **columns)
+
+    def rings(self, which: Flags) -> Lines:
+        angle = np.linspace(0, 2 * np.pi, _CIRCLE_SIDES + 1)
+        around = np.column_stack([np.cos(angle), np.sin(angle)]) / np.cos(np.pi / _CIRCLE_SIDES)
+        points = self.centres[which, None] + self.reach[which, None] * around
+        return Lines(points.reshape(-1, 2), len(angle) * np.arange(len(points) + 1))
 
     def stretches(self, lines: Lines) -> Stretches:
         wet = self.take(self.wet)

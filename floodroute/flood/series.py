@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags
-from floodroute.flood.polygons import PolygonLayer
+from floodroute.flood.layer import Layer, Provenance
 from floodroute.flood.raster import Envelope, RasterLayer
-from floodroute.flood.reports import ReportLayer
 from floodroute.flood.stretches import UNKNOWN, Stretches
 from floodroute.flood.timeline import Window
 from floodroute.network.geometry.lines import Lines
@@ -23,12 +22,11 @@ class MissingPages:
 
     source: str
     bounds: None = None
+    provenance = Provenance.MISSING
+    marks_unobserved = True
 
     def stretches(self, lines: Lines) -> Stretches:
         return Stretches.whole(np.arange(len(lines)), UNKNOWN)
-
-
-Layer = PolygonLayer | ReportLayer | RasterLayer | Envelope | MissingPages
 
 
 class TimedLayer(NamedTuple):
@@ -48,9 +46,9 @@ class TimedLayer(NamedTuple):
         return isinstance(self.first, np.ndarray)
 
     @property
-    def knows_its_limits(self) -> bool:
+    def marks_unobserved(self) -> bool:
         """Whether the layer says where it did not look. Polygons and reports do not."""
-        return isinstance(self.layer, RasterLayer | Envelope | MissingPages) and not self.is_peak
+        return self.layer.marks_unobserved and not self.is_peak
 
     def meets(self, window: Window) -> Flags:
         if self.is_peak:
@@ -89,7 +87,7 @@ class Series(NamedTuple):
                 covered.setdefault(int(timed.first), set()).add(
                     cells if isinstance(cells, Mesh) else cells.outline.tobytes()
                 )
-        if len(self.moments) < 2 or not any(timed.knows_its_limits for timed in self.timed_layers):
+        if len(self.moments) < 2 or not any(timed.marks_unobserved for timed in self.timed_layers):
             return False
         return (
             len(rasters) < len(areas)
@@ -104,7 +102,9 @@ def merged(timed_layers: Sequence[TimedLayer]) -> list[TimedLayer]:
     for at, timed in enumerate(timed_layers):
         layer = timed.layer
         is_plain = isinstance(layer, RasterLayer) and not (layer.ground or timed.speeds)
-        groups.setdefault(layer.cells if is_plain and isinstance(layer, RasterLayer) else at, []).append(timed)
+        groups.setdefault(
+            (layer.cells, layer.provenance) if is_plain and isinstance(layer, RasterLayer) else at, []
+        ).append(timed)
     return [
         group[0]
         if len(group) == 1

@@ -36,10 +36,6 @@ def access_summary(access: AccessSurvey, *, draw: Draw | None = None, wording: W
     }
 
 
-def access_record(access: AccessSurvey) -> Record:
-    return access_summary(access) | {"places": place_rows(access)}
-
-
 def facility_rows(access: AccessSurvey) -> list[Record]:
     count = len(access.facilities.places)
     now, dry = (np.bincount(each + 1, access.weights, count + 1)[1:] for each in (access.facility, access.dry_facility))

@@ -2,48 +2,39 @@
 
 from pathlib import Path
 
-from floodroute.backups.trip_plan import TripPlan
 from floodroute.disk.files import write_bytes
 from floodroute.disk.plain_paths import plain_folder
 from floodroute.messages import progress
 from floodroute.options.maps import MapOptions
 from floodroute.output import formats
 from floodroute.output.map.page import result_page
-from floodroute.output.tables import Result, features_of
-from floodroute.supply.dispatch import DispatchPlan
-
-SUFFIXES = (".html", ".geojson", ".gpkg", ".csv", ".gpx")
+from floodroute.output.results.base import AnyOutputs
 
 
-def suffixes_for(kind: type) -> list[str]:
-    """GPX holds only routes."""
-    return [each for each in SUFFIXES if each != ".gpx" or issubclass(kind, TripPlan | DispatchPlan)]
-
-
-def write(result: Result, path: Path, options: MapOptions) -> None:
+def write(outputs: AnyOutputs, path: Path, options: MapOptions) -> None:
     progress.report(f"Writing {path.name}")
-    write_bytes(path, render(result, path.suffix.lower(), options))
+    write_bytes(path, render(outputs, path.suffix.lower(), options))
 
 
-def render(result: Result, suffix: str, options: MapOptions) -> bytes:
+def render(outputs: AnyOutputs, suffix: str, options: MapOptions) -> bytes:
     if suffix != ".csv":
-        result.router.network.require_geography()
+        outputs.found.router.network.require_geography()
     if suffix == ".html":
-        text = result_page(result, options).to_html()
+        text = result_page(outputs, options).to_html()
     elif suffix == ".geojson":
-        text = formats.geojson_text(features_of(result), result.notices.warnings)
+        text = formats.geojson_text(outputs.layers(), outputs.found.notices.warnings)
     elif suffix == ".gpx":
-        text = formats.gpx_text(features_of(result), result.notices.warnings, options.lang)
+        text = formats.gpx_text(outputs.layers(), outputs.found.notices.warnings, options.lang)
     elif suffix == ".csv":
-        text = formats.features_csv(features_of(result))
+        text = formats.features_csv(outputs.layers())
     else:
-        return _geopackage(result)
+        return _geopackage(outputs)
     return text.encode(errors="replace")
 
 
-def _geopackage(result: Result) -> bytes:
+def _geopackage(outputs: AnyOutputs) -> bytes:
     with plain_folder() as folder:
         draft = folder / "draft.gpkg"
-        for layer in features_of(result):
+        for layer in outputs.layers():
             layer.to_geodataframe().to_file(draft, layer=layer.name, driver="GPKG")
         return draft.read_bytes()

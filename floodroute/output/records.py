@@ -9,7 +9,6 @@ import numpy as np
 
 from floodroute.arrays import Floats, tidy
 from floodroute.backups.survival import SharedStretch, Survival, shares_with_first
-from floodroute.backups.trip_plan import TripPlan
 from floodroute.errors import NoRouteError
 from floodroute.messages.message import COMMAND_LINE, Wording, message_of
 from floodroute.messages.notices import Notices
@@ -17,12 +16,15 @@ from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, sighting_texts
 from floodroute.output.packing import pack_indices
+from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.conditions import Profile
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
-from floodroute.supply.dispatch import DispatchPlan, Shipment, Unmet
+from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.dispatch.shipments import Shipment
+from floodroute.supply.dispatch.unmet import Unmet
 from floodroute.supply.isolation import Stretch
 
 Record = dict[str, Any]
@@ -173,7 +175,7 @@ def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording
     }
     return {
         **setting_record(dispatch.router, dispatch.departure),
-        "unit": dispatch.unit,
+        "unit": dispatch.travel.unit,
         "shipments": [_shipment_record(dispatch, shipment, draw, lang) for shipment in dispatch.shipments],
         "unmet": [
             unmet_record(dispatch, unmet, wording) | {"handover": handover_record(unmet.handover, draw, lang)}
@@ -183,7 +185,7 @@ def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording
             stretch_record(rank, each.stretch, draw)
             | {"sites": [dispatch.sites.names[at] for at in each.places.tolist()]}
             | {"amount": None if dispatch.sites.amounts is None else each.amount}
-            for rank, each in enumerate(dispatch.reopenings, 1)
+            for rank, each in enumerate(dispatch.diagnosis.reopenings, 1)
         ],
         **{
             role: [

@@ -1,22 +1,31 @@
 """The files and the table of a sweep."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from floodroute.backups.trip_plan import TripPlan
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, terminal
-from floodroute.output.access import access_record
 from floodroute.output.formats import csv_text
-from floodroute.output.sheets.jobs import job_of_trip, jobs_of_dispatch
+from floodroute.output.results.access import AccessOutputs
+from floodroute.output.results.base import AnyOutputs
+from floodroute.output.results.dispatch import DispatchOutputs
+from floodroute.output.results.trip import TripOutputs
 from floodroute.output.sheets.page import sheets_html
+from floodroute.planning.trip_plan import TripPlan
 from floodroute.scenarios.sweep import JOURNAL, Answer, CaseResult, Sweep, file_name
 from floodroute.supply.access import AccessSurvey
-from floodroute.supply.dispatch import DispatchPlan
+from floodroute.supply.dispatch.plan import DispatchPlan
 
 RESULTS, REACH = "results.csv", "reach.csv"
+_OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
+    TripPlan: TripOutputs,
+    DispatchPlan: DispatchOutputs,
+    AccessSurvey: AccessOutputs,
+}
 
 
 def prepare_folder(sweep: Sweep) -> None:
@@ -32,22 +41,16 @@ def prepare_folder(sweep: Sweep) -> None:
         REACH,
         *(file_name(case, kind) for case in sweep.cases for kind in sweep.scenario.outputs.each_case),
     ]
-    check_outputs([sweep.folder / name for name in names], sweep.input_files, [*export.SUFFIXES, ".json"])
+    check_outputs([sweep.folder / name for name in names], sweep.input_files, [*TripOutputs.suffixes, ".json"])
 
 
 def render_case(result: Answer, kind: str, lang: str) -> bytes:
-    if isinstance(result, AccessSurvey):
-        if kind == "json":
-            return json.dumps(access_record(result)).encode()
-    elif kind == "json":
-        return json.dumps(
-            records.trip_record(result) if isinstance(result, TripPlan) else records.dispatch_record(result)
-        ).encode()
-    elif kind == "sheets":
-        return sheets_html(
-            jobs_of_dispatch(result) if isinstance(result, DispatchPlan) else [job_of_trip(result)], lang
-        )
-    return export.render(result, f".{kind}", MapOptions(lang=lang))
+    outputs = _OUTPUTS[type(result)](result)
+    if kind == "json":
+        return json.dumps(outputs.record()).encode()
+    if kind == "sheets":
+        return sheets_html(outputs.jobs(), lang)
+    return export.render(outputs, f".{kind}", MapOptions(lang=lang))
 
 
 def write_tables(sweep: Sweep, outcomes: list[CaseResult]) -> list[Path]:

@@ -4,12 +4,15 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
 from floodroute.arrays import Ints
+from floodroute.flood.timeline import Window
 from floodroute.messages import progress
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.loops import without_idle_loops
+from floodroute.routing.moving_water import Attempt, through_moving_water
 from floodroute.routing.route import Route, RouteDetail, Setting
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
@@ -51,9 +54,11 @@ class Approach:
 
     def search(self, origin: int, options: SearchOptions, departure: float | None) -> Found:
         """Search on the deepest water from the departure to a horizon, which grows until it covers every route."""
-        router, window, seconds = self.router, self.router.window(departure), 0.0
-        in_time = None
-        while True:
+        router, seconds = self.router, 0.0
+        in_time: Found | None = None
+
+        def attempt(window: Window) -> Attempt[Found]:
+            nonlocal seconds, in_time
             conditions = router.conditions(window)
             searched = router.conditions(NO_STEPS) if options.ignore_flood else conditions
             progress.report("Searching for routes")
@@ -62,16 +67,17 @@ class Approach:
             seconds += time.perf_counter() - began
             setting = Setting(router, self.trip_graph, conditions, window, departure, origin, self.dest)
             found = Found(_ranked(outcome.paths, setting), outcome, setting, searched, seconds)
-            if not found.routes:
-                return in_time or found
-            if departure is None:
-                return found
-            horizons = [router.window(departure, RouteDetail(route).grades.time_s.sum())[1] for route in found.routes]
-            if max(horizons) <= window[1]:
-                return found
-            if covered := [path for path, last in zip(outcome.paths, horizons, strict=True) if last <= window[1]]:
-                in_time = replace(found, routes=_ranked(covered, setting), cut_short=True)
-            window = window[0], max(window[1] + 1, min(horizons))
+            if not found.routes or departure is None:
+                return Attempt(in_time or found)
+            times = [RouteDetail(route).grades.time_s.sum() for route in found.routes]
+            is_covered = [router.window(departure, each)[1] <= window[1] for each in times]
+            if any(is_covered):
+                in_time = replace(
+                    found, routes=_ranked(list(compress(outcome.paths, is_covered)), setting), cut_short=True
+                )
+            return Attempt(found, max(times), min(times))
+
+        return through_moving_water(router, departure, attempt)
 
     def target(self, conditions: Conditions) -> Target:
         if self._target is None or self._target[0] is not conditions:

@@ -8,9 +8,11 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, run_starts
 from floodroute.flood.stretches import Stretches
+from floodroute.flood.timeline import Window
 from floodroute.network.places.snap import AT_NODE_M, Place, node_place
 from floodroute.network.roads import Span
 from floodroute.routing.conditions import Conditions, Legs, Profile
+from floodroute.routing.moving_water import Attempt, through_moving_water
 from floodroute.routing.route import Route, Setting
 from floodroute.routing.route_warnings import TripEnd, check_ends
 from floodroute.routing.router import Router
@@ -55,16 +57,19 @@ def handovers(
     router: Router, trip_graph: TripGraph, origins: Sequence[int], dests: Sequence[int], departure: float | None
 ) -> list[Handover | None]:
     """For each destination, from the best of the origins. None if no vehicle can set out, or no road leads there."""
-    window = router.window(departure)
-    while True:
+
+    def choose(window: Window) -> Attempt[tuple[Window, list[int], list[_Choice | None]]]:
         conditions = router.conditions(window)
         dry = [at for at in origins if not router.vehicle.is_stopped_by(trip_graph.depth_at(conditions, at))]
         if not dry or not dests:
-            return [None] * len(dests)
+            return Attempt((window, dry, []))
         choices, longest_s = _Shore(router, trip_graph, conditions, dry).choices(dests)
-        if (spanned := router.window(departure, longest_s))[1] <= window[1]:
-            break
-        window = spanned
+        return Attempt((window, dry, choices), longest_s)
+
+    window, dry, choices = through_moving_water(router, departure, choose)
+    if not choices:
+        return [None] * len(dests)
+    conditions = router.conditions(window)
     places = list(dict.fromkeys(choice.place for choice in choices if choice))
     routes = _routes_to(router, [trip_graph.places[at] for at in dry], places, conditions, departure)
     returns = dict(zip(routes, return_times(list(routes.values())), strict=True))

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from floodroute.arrays import Ints
+from floodroute.flood.timeline import Window
 from floodroute.network.places.snap import Place
+from floodroute.routing.moving_water import Attempt, through_moving_water
 from floodroute.routing.route import Route, RouteDetail, Setting
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
@@ -16,14 +18,15 @@ def route_along(
 ) -> Route | None:
     """None unless the vehicle could drive these edges from the one place to the other, were they dry and open."""
     router = router.as_of(departure)
-    trip_graph, window = TripGraph(router, [origin], [dest]), router.window(departure)
+    trip_graph = TripGraph(router, [origin], [dest])
     if (arcs := _arcs_along(trip_graph, router, edges)) is None:
         return None
-    while True:
+
+    def drive(window: Window) -> Attempt[Route]:
         route = Route(1, arcs, Setting(router, trip_graph, router.conditions(window), window, departure, 0, 1))
-        if (spanned := router.window(departure, RouteDetail(route).grades.time_s.sum()))[1] <= window[1]:
-            return route
-        window = spanned
+        return Attempt(route, RouteDetail(route).grades.time_s.sum())
+
+    return through_moving_water(router, departure, drive)
 
 
 def _arcs_along(trip_graph: TripGraph, router: Router, names: Sequence[str]) -> Ints | None:

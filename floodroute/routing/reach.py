@@ -15,6 +15,7 @@ from floodroute.messages import progress
 from floodroute.network.places.snap import Place
 from floodroute.network.tagging.permissions import FREE
 from floodroute.routing.conditions import Conditions
+from floodroute.routing.moving_water import Attempt, through_moving_water
 from floodroute.routing.router import NO_STEPS, Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.bottleneck import bottlenecks
@@ -75,12 +76,13 @@ def best_trips(
 
     Each trip is judged on the fewest steps of the flood that cover it, from those of the `window` on.
     """
-    window, shape = window or router.window(departure), (len(groups), len(others))
+    shape = len(groups), len(others)
     ends, pending = np.array(trip_graph.nodes[others.start : others.stop], np.int64), np.ones(shape, bool)
     cost, nearest = np.full(shape, np.inf), np.full(shape, -1, np.int32)
     totals = {name: np.full(shape, np.inf) for name in measures}
     times = router.flood.seconds if router.flood and departure is not None and window != NO_STEPS else []
-    while True:
+
+    def attempt(window: Window) -> Attempt[Trips]:
         conditions, soonest = router.conditions(window), np.inf
         spare = times[window[1]] - (departure or 0) if window[1] < len(times) - 1 else np.inf
         weights = {name: trip_graph.of_arcs(conditions, attrgetter(name)) for name in {"time_s", *measures}}
@@ -96,9 +98,9 @@ def best_trips(
             for name, total in totals.items():
                 total[row, found] = sums[name][found]
             soonest = min(soonest, sums["time_s"][pending[row]].min(initial=np.inf))
-        if not pending.any():
-            return Trips(cost, nearest, totals, window)
-        window = window[0], max(window[1] + 1, router.window(departure, soonest)[1])
+        return Attempt(Trips(cost, nearest, totals, window), np.inf if pending.any() else None, soonest)
+
+    return through_moving_water(router, departure, attempt, window)
 
 
 def dry_trips(

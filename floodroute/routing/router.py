@@ -1,7 +1,6 @@
 """The prepared state that every query starts from."""
 
 import copy
-import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -38,14 +37,23 @@ class Worse(NamedTuple):
 
 
 class Router:
-    """A network, a flood, a vehicle and closures. It never changes, so threads can share it."""
+    """A network, a flood, a vehicle and closures at the timestamp `now`. It never changes, so threads share it."""
 
     def __init__(
-        self, network: Network, flood: Flood | None, vehicle: Vehicle, rules: RoadRules, worse: Sequence[Flood] = ()
+        self,
+        network: Network,
+        flood: Flood | None,
+        vehicle: Vehicle,
+        rules: RoadRules,
+        worse: Sequence[Flood] = (),
+        *,
+        now: float,
     ) -> None:
+        self.now = now
         self.network = network
         self._worse = {
-            name: Router(network, each, vehicle, rules) for name, each in zip(_names(worse), worse, strict=True)
+            name: Router(network, each, vehicle, rules, now=now)
+            for name, each in zip(_names(worse), worse, strict=True)
         }
         self.flood = flood
         self._overlay = FloodOnRoads(network, flood, rules)
@@ -68,12 +76,18 @@ class Router:
         other._equip(vehicle or self.vehicle, closures or self.closures)
         return other
 
+    def at_time(self, now: float) -> "Router":
+        """Give the same router with its clock set to this timestamp."""
+        other = copy.copy(self)
+        other.now = now
+        return other
+
     def as_of(self, departure: float | None) -> "Router":
         """Without the roads seen passable whose reports have expired by now, or will have by a dated departure."""
         if not (sightings := self.closures.sightings):
             return self
         leaving = self.flood.timestamp(departure) if self.flood and departure is not None else None
-        holding = tuple(each for each in sightings if each.until > max(time.time(), leaving or 0))
+        holding = tuple(each for each in sightings if each.until > max(self.now, leaving or 0))
         return (
             self if len(holding) == len(sightings) else self.changed(closures=replace(self.closures, sightings=holding))
         )
@@ -140,7 +154,7 @@ class Router:
         return (0, 0) if self.flood is None else self.flood.window(departure, duration)
 
     def departure(self, at: object, notices: Notices) -> float | None:
-        return seconds_into(self.flood, at, notices)
+        return seconds_into(self.flood, at, notices, self.now)
 
 
 def _names(floods: Sequence[Flood]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, tidy
 from floodroute.flood.timeline import Window
+from floodroute.routing.moving_water import Attempt, through_moving_water
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.graph import Graph
@@ -39,11 +40,11 @@ def return_times(routes: Sequence[Route]) -> list[float | None]:
             return 0.0
         (home, turn), departure = detail.ends, detail.setting.departure
         arrival = None if departure is None else departure + detail.grades.time_s.sum()
-        window = router.window(arrival)
-        while (seconds := seconds_to(home_of[home], window)[turn_of[turn]]) < np.inf:
-            if (spanned := router.window(arrival, seconds))[1] <= window[1]:
-                return tidy(seconds)
-            window = spanned
-        return None
+
+        def drive(window: Window) -> Attempt[float | None]:
+            seconds = seconds_to(home_of[home], window)[turn_of[turn]]
+            return Attempt(tidy(seconds), seconds) if seconds < np.inf else Attempt(None)
+
+        return through_moving_water(router, arrival, drive)
 
     return list(map(way_back, details))

@@ -65,12 +65,12 @@ def access_files(asked: AccessOptions) -> list[Path]:
     return [part for path in named for part in companions(path)]
 
 
-def flooded(network: Network, situation: Situation) -> Router:
+def flooded(network: Network, situation: Situation, now: float) -> Router:
     """The network under the situation's flood, without its closures."""
     present, worse = load_floods(situation.flood)
-    return Router(network, present, Vehicle.of(situation.vehicle), situation.rules, worse)
+    return Router(network, present, Vehicle.of(situation.vehicle), situation.rules, worse, now=now)
 
 
-def router_for(situation: Situation) -> Router:
+def router_for(situation: Situation, now: float) -> Router:
     network = load_network(situation.network)
-    return flooded(network, situation).changed(closures=load_closures(situation.closures, network))
+    return flooded(network, situation, now).changed(closures=load_closures(situation.closures, network, now))

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import tidy
-from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.disk.files import DATA_FOLDER, write_bytes
@@ -28,6 +27,7 @@ from floodroute.network.load import load_network
 from floodroute.network.model import Network
 from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.routing import RoadRules, SearchOptions, Situation
+from floodroute.planning.trip_plan import TripPlan, plan_trip
 from floodroute.reading.formats.catalogue import companions
 from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
@@ -35,7 +35,7 @@ from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
 from floodroute.scenarios.situation import access_files, input_files
 from floodroute.supply.access import AccessSurvey
-from floodroute.supply.dispatch import DispatchPlan
+from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.facilities import load_facilities
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
@@ -82,12 +82,13 @@ class Ground:
     outputs: OutputsSection
     network: Network
     closures: Closures
+    now: float
     sites: tuple[Sites, ...]  # the depots and the demand, if there is a dispatch
     access: tuple[People, Sites, AccessOptions] | None
 
 
 class Sweep:
-    def __init__(self, scenario: Scenario, folder: Path | None = None) -> None:
+    def __init__(self, scenario: Scenario, folder: Path | None, now: float) -> None:
         self.scenario = scenario
         self.folder = folder or _outside_the_package(scenario.outputs.folder)
         roads = scenario.network.options(NetworkOptions)
@@ -103,7 +104,8 @@ class Sweep:
             scenario.trip,
             scenario.outputs,
             network,
-            load_closures(closures, network),
+            load_closures(closures, network, now),
+            now,
             sites,
             (load_people(network, asked), load_facilities(network, asked), asked) if asked else None,
         )
@@ -231,7 +233,7 @@ def file_name(case: Case, kind: str) -> str:
 def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tuple[CaseResult, dict[str, bytes]]:
     """One case's outcome and files. It touches no output, so it can run anywhere."""
     search, trip, outputs = ground.search, ground.trip, ground.outputs
-    router = Router(ground.network, floods.present, case.vehicle, ground.rules, floods.worse)
+    router = Router(ground.network, floods.present, case.vehicle, ground.rules, floods.worse, now=ground.now)
     router = router.changed(closures=ground.closures)
     outcome = CaseResult.of(case)
     result: Answer
@@ -240,7 +242,7 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
         outcome.measures, outcome.reached = result.totals, np.isfinite(result.time_s[result.typical_homes]).tolist()
     elif trip is None:
         result = DispatchPlan(router, ground.sites[0], ground.sites[1], search, case.at)
-        outcome.measures, outcome.reached = _dispatch_measures(result), result.reachable.tolist()
+        outcome.measures, outcome.reached = _dispatch_measures(result), result.travel.reachable.tolist()
     else:
         try:
             result = plan_trip(router, trip.origin, trip.dest, search, case.at)
@@ -263,8 +265,8 @@ def _dispatch_measures(dispatch: DispatchPlan) -> dict[str, Any]:
     timed = [(each.routes[0].time_s, each.amount or 1.0) for each in dispatch.shipments if each.routes[0].passable]
     times, loads = np.array(timed, np.float64).reshape(-1, 2).T
     return {
-        "sites_reached": int(dispatch.reachable.sum()),
-        "sites": len(dispatch.need),
+        "sites_reached": int(dispatch.travel.reachable.sum()),
+        "sites": len(dispatch.travel.need),
         "served": tidy(dispatch.flows.sum()),
         "unmet": tidy(dispatch.shortfall.sum()),
         "mean_time_s": round(float(np.average(times, weights=loads)), 1) if timed else None,

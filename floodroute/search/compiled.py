@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, cached_property
@@ -34,9 +35,9 @@ def kernel(function: Function) -> Function:
 
 
 class _Cache(NullCache):  # type: ignore[misc]
-    """Numba's own goes by the date of one file, so after an upgrade a kernel would still call old code.
+    """Replaces Numba's cache, which goes by the date of one file, so that after an upgrade kernels would call old code.
 
-    One that cannot be read or written only costs time.
+    A cache that cannot be read or written only costs time. A change in Numba's private API is not hidden.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -44,28 +45,38 @@ class _Cache(NullCache):  # type: ignore[misc]
 
     @cached_property
     def _files(self) -> Any:
-        files = FunctionCache(self._function)
+        try:
+            files = FunctionCache(self._function)
+        except RuntimeError:  # Numba found no folder that it can write to
+            return None
         stamp = _digest(Path(self._function.__code__.co_filename)), _digest(*_SHARED)
         files._cache_file = IndexDataCacheFile(files.cache_path, files._impl.filename_base, stamp)
         return files
 
     def load_overload(self, signature: object, context: Any) -> object:
+        if (files := self._files) is None:
+            return None
+        load, rebuild, key = files._cache_file.load, files._impl.rebuild, files._index_key(signature, context.codegen())
         try:
-            if (stored := self._files._cache_file.load(self._files._index_key(signature, context.codegen()))) is None:
+            if (stored := load(key)) is None:
                 return None
             # Numba would first ready its whole compiler, which takes longer than a small plan. Only code that
             # calls its runtime needs that.
             if b"NRT_" in pickle.dumps(stored[0]):
                 context.refresh()
-            return self._files._impl.rebuild(context, stored)
-        except Exception:  # cut short by a crash, or naming classes of another release
-            with suppress(Exception):
-                self._files.flush()
+            return rebuild(context, stored)
+        except (
+            Exception
+        ) as error:  # a file that was cut short, or that names another release's classes, fails in any way
+            warnings.warn(f"A compiled search could not be loaded, and is compiled again: {error!r}", stacklevel=1)
+            with suppress(OSError):
+                files.flush()
             return None
 
     def save_overload(self, signature: object, result: object) -> None:
-        with suppress(Exception):
-            self._files.save_overload(signature, result)
+        if self._files is not None:
+            with suppress(OSError):
+                self._files.save_overload(signature, result)
 
 
 @cache

@@ -1,18 +1,17 @@
 """The drivers to call: those whose route water or a closure has touched since it was given."""
 
-import time
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
-from floodroute.backups.trip_plan import plan_trip
 from floodroute.errors import InputError, NoRouteError
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import LonLat, snap
 from floodroute.options.routing import SearchOptions
+from floodroute.planning.trip_plan import plan_trip
 from floodroute.routing.handover import Handover
 from floodroute.routing.known_route import route_along
 from floodroute.routing.route import Route, RouteDetail
@@ -42,7 +41,7 @@ def leaving_at(sent: Sent, router: Router) -> str | None:
         departure = router.departure(sent.at, Notices())
     except InputError:
         return None
-    if router.flood and departure is not None and (left := router.flood.timestamp(departure)) and left < time.time():
+    if router.flood and departure is not None and (left := router.flood.timestamp(departure)) and left < router.now:
         with suppress(ValueError):
             if abs(datetime.fromisoformat(sent.sent).timestamp() - left) < _A_DAY_S:
                 return "now"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats
+from floodroute.arrays import Flags, Floats, tidy
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
@@ -60,6 +60,10 @@ class Sites:
     @cached_property
     def names(self) -> list[str]:
         return [place.name for place in self.places]
+
+    def stated(self, amount: float) -> float | None:
+        """Give an amount as results state it, which is None for a list that has no amounts."""
+        return None if self.amounts is None else tidy(amount)
 
     def take(self, keep: Flags) -> "Sites":
         amounts = None if self.amounts is None else self.amounts[keep]

@@ -1,5 +1,6 @@
 """The routes by which roads are closed and reported on."""
 
+import time
 from typing import Any
 
 from fastapi import APIRouter, HTTPException
@@ -40,7 +41,7 @@ def closure_routes(live: LiveState) -> APIRouter:
             vehicle = live.state().router_for(entry.vehicle).vehicle
             properties |= {"vehicle": vehicle.name, "wading_m": vehicle.limit_m}
         geometry, notice = _geometry(entry), None
-        feature = live.edit(lambda store: store.add(geometry, properties, entry.hours))
+        feature = live.edit(lambda store: store.add(geometry, properties, time.time(), entry.hours))
         assert feature is not None
         if live.changes_nothing(feature):
             notice = say(

@@ -2,13 +2,14 @@
 
 import hashlib
 import threading
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from floodroute.closures.feature_file import StoreError, stamp
+from floodroute.closures.feature_file import StoreError
 from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
@@ -16,12 +17,14 @@ from floodroute.messages.notices import Notices
 from floodroute.network.places.locate import Where, is_read_as_a_name, locate
 from floodroute.network.places.snap import Place, snap
 from floodroute.options.routing import SearchOptions
+from floodroute.reading.values.times import iso_time
 from floodroute.routing.known_route import route_along
 from floodroute.routing.router import Router
 from floodroute.routing.way_back import return_times
 from floodroute.scenarios.situation import input_files
 from floodroute.supply.calls import Call, call_for, leaving_at
-from floodroute.supply.dispatch import DispatchPlan, in_unit_of
+from floodroute.supply.dispatch.costs import in_unit_of
+from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.sent import End, Sent, SentStore, as_given, left_over, moved
 from floodroute.supply.sites import Sites, gazetteer_of
 from floodroute.web.live_state import LiveState
@@ -110,8 +113,8 @@ class LiveDispatch:
             driver=asked.driver,
             vehicle=router.vehicle.name,
             at=at,
-            sent=stamp(),
-            changed=stamp(),
+            sent=iso_time(time.time()),
+            changed=iso_time(time.time()),
             **_checked(router, origin, dest, asked, at),
         )
         return self._edit(lambda: self._store.add(sent))
@@ -126,7 +129,7 @@ class LiveDispatch:
         self.update(name, _checked(router, origin, sent.dest.place(router.network), asked, leaving_at(sent, router)))
 
     def update(self, name: str, changes: dict[str, Any]) -> None:
-        self._edit(lambda: self._store.update(name, changes | {"changed": stamp()}))
+        self._edit(lambda: self._store.update(name, changes | {"changed": iso_time(time.time())}))
 
     def find(self, name: str) -> Sent:
         if (sent := next((each for each in self.sent() if each.id == name), None)) is None:

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from floodroute.backups.trip_plan import plan_trip
 from floodroute.closures.feature_file import Feature
 from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
@@ -22,6 +21,7 @@ from floodroute.messages.notices import Notices
 from floodroute.network.load import load_network
 from floodroute.options.routing import METHODS, SearchOptions, Situation
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
+from floodroute.planning.trip_plan import plan_trip
 from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import flooded, input_files
@@ -74,8 +74,8 @@ class LiveState:
         self.store = ClosureStore(closures, self.network)
         self._lock = threading.RLock()
         self._flood = Watched(flood_files(situation.flood), self._load_flood)
-        self._fixed = Watched(fixed.close, lambda: load_closures(fixed, self.network))
-        self._entered = Watched([closures], self.store.load, settle_s=0)
+        self._fixed = Watched(fixed.close, lambda: load_closures(fixed, self.network, time.time()))
+        self._entered = Watched([closures], lambda: self.store.load(time.time()), settle_s=0)
         self._state = self._compose()
 
     def state(self) -> State:
@@ -84,9 +84,11 @@ class LiveState:
                 if watched.value.valid_until <= time.time() and not watched.problem:
                     watched.forget()
             has_changed = [watched for watched in (self._flood, self._fixed, self._entered) if watched.refresh()]
-            if has_changed or self._state.router.as_of(None) is not self._state.router:
+            if has_changed or any(each.until <= time.time() for each in self._state.router.closures.sightings):
                 self._state = self._compose()
-            return self._state
+            return replace(
+                self._state, routers={name: each.at_time(time.time()) for name, each in self._state.routers.items()}
+            )
 
     def edit(self, change: Callable[[ClosureStore], Feature | None]) -> Feature | None:
         with self._lock:
@@ -98,7 +100,7 @@ class LiveState:
     def changes_nothing(self, report: Feature) -> bool:
         """Whether the water is already deeper wherever this report lies."""
         with self._lock:
-            router, effect = self.state().router, self.store.effect_of(report)
+            router, effect = self.state().router, self.store.effect_of(report, time.time())
         if not effect.each_report:
             return False
         return bool(effect.outdone_by(router.conditions(self.window()).water.stretches))
@@ -106,7 +108,7 @@ class LiveState:
     def is_overruled(self, report: Feature, vehicle: str | None) -> bool:
         """Whether a road that was seen passable stays closed all the same."""
         with self._lock:
-            router, effect = self.state().router_for(vehicle), self.store.effect_of(report)
+            router, effect = self.state().router_for(vehicle), self.store.effect_of(report, time.time())
         return any(not router.conditions(self.window()).seen[each.roads].all() for each in effect.sightings)
 
     def revision(self) -> str:
@@ -129,7 +131,7 @@ class LiveState:
                 plan_trip(router, origin, dest, SearchOptions(2, method, ignore_flood=True), self.situation.at)
 
     def _load_flood(self) -> Router:
-        router = flooded(self.network, self.situation)
+        router = flooded(self.network, self.situation, time.time())
         router.join_all()  # now, while the files are known to be good
         return router
 

@@ -6,13 +6,14 @@ from typing import Literal
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from floodroute.backups.trip_plan import TripPlan, plan_trip
 from floodroute.errors import NoRouteError
 from floodroute.messages.notices import Notices
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records
+from floodroute.output.results.trip import TripOutputs
 from floodroute.output.sheets.jobs import job_of_handover, job_of_trip
 from floodroute.output.sheets.page import sheets_html
+from floodroute.planning.trip_plan import TripPlan, plan_trip
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.web.live_dispatch import LiveDispatch
 from floodroute.web.live_state import LiveState
@@ -70,7 +71,7 @@ def planning_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions) -
                 content = sheets_html([job_of_trip(trip, query.route)], query.lang)
             else:
                 chosen = trip.only(query.route) if query.route else trip
-                content = export.render(chosen, f".{kind}", replace(look, lang=query.lang))
+                content = export.render(TripOutputs(chosen), f".{kind}", replace(look, lang=query.lang))
         name = "sheet.html" if kind == "sheet" else f"routes.{kind}"
         return Response(content, 200, {"content-disposition": f'attachment; filename="{name}"'}, _MEDIA_TYPES[kind])
 

@@ -6,15 +6,15 @@ import numpy as np
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse, Response
 
-from floodroute.backups.trip_plan import plan_trip
 from floodroute.errors import InputError, NoRouteError
 from floodroute.options.routing import DISPATCH_ROUTES
 from floodroute.output import records
-from floodroute.output.language import translate
-from floodroute.output.map.page import drawn_dispatch
+from floodroute.output.language import on_a_page, translate
 from floodroute.output.packing import pack_points
+from floodroute.output.results.dispatch import DispatchOutputs
 from floodroute.output.sheets.jobs import Job, job_of_handover, job_of_route, load_text
 from floodroute.output.sheets.page import sheets_html
+from floodroute.planning.trip_plan import plan_trip
 from floodroute.routing.route import Route
 from floodroute.supply.calls import Call, leaving_at, route_given
 from floodroute.supply.sent import Sent
@@ -30,7 +30,7 @@ def shipment_routes(live: LiveState, dispatch: LiveDispatch) -> APIRouter:
     @routes.get("/allocation")
     def allocate(vehicle: VehicleName | None = None, at: Time | None = None, lang: Lang = "en") -> Response:
         result = dispatch.allocate(vehicle, at)
-        return reply(result and drawn_dispatch(result, lang))
+        return reply(result and DispatchOutputs(result).drawn_record(on_a_page(lang)))
 
     @routes.get("/shipments")
     def list_shipments(lang: Lang = "en") -> Response:

@@ -159,7 +159,7 @@ def test_near_twins_get_a_backup_only_when_it_is_shown(cli, monkeypatch):
     nodes = {1: (0, 0), 2: (4000, 0), 3: (2000, 15), 4: (2000, 1200)}
     graph = city(nodes, [(1, 2), (1, 3), (3, 2), (1, 4, {"name": "Hill Road"}), (4, 2)])
     with monkeypatch.context() as patch:
-        patch.setattr("floodroute.backups.trip_plan.backups_for", None)
+        patch.setattr("floodroute.planning.trip_plan.backups_for", None)
         plan = planner(graph).plan(1, 2, k=2)
     assert [route.nodes for route in plan.routes + plan.backups] == [[1, 2], [1, 3, 2], [1, 4, 2]]
     survival = plan.to_dict()["survival"]

@@ -9,10 +9,14 @@ import shapely
 from support import across, client_of, geojson, graphml, latlon, line, lonlat, planner, ponds, square, write
 
 import floodroute as fr
-from floodroute.closures.feature_file import stamp
+from floodroute.reading.values.times import iso_time
 
 DIRECT, ROUND = 1000, 2000
 SPOT = shapely.Point(200, 0)
+
+
+def stamp(hours_on=0):
+    return iso_time(time.time() + 3600 * hours_on)
 
 
 def seen(shape=SPOT, **more):

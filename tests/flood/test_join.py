@@ -32,7 +32,7 @@ from floodroute.flood import areas
 from floodroute.options.routing import VehicleOptions
 from floodroute.reading.gridded import cells as gridded_cells
 from floodroute.reading.gridded import grid
-from floodroute.routing.vehicles import WADING_LIMITS_M, Vehicle
+from floodroute.routing.vehicles import Vehicle
 
 GEOD = pyproj.Geod(ellps="WGS84")
 
@@ -49,7 +49,7 @@ def test_a_puddle_slows_only_its_own_stretch():
     assert graded((across(400, 500), 0.01)).time_s == pytest.approx(100, abs=0.01)  # never faster than the road
 
 
-@pytest.mark.parametrize(("vehicle", "limit"), WADING_LIMITS_M.items())
+@pytest.mark.parametrize(("vehicle", "limit"), [("car", 0.3), ("4wd", 0.5), ("emergency", 0.6), ("high-water", 0.76)])
 def test_a_vehicle_stops_at_its_limit_exactly(vehicle, limit):
     assert graded((across(400, 500), limit - 0.001), vehicle=vehicle).passable
     assert graded((across(400, 500), limit), vehicle=vehicle).time_s is None

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import NegativeCycleError
 from support import across, city, geojson, graphml, latlon, lattice, lonlat, planner, ponds, write
 
 import floodroute as fr
-from floodroute.supply.allocation import allocate
+from floodroute.supply.dispatch.allocation import allocate
 
 DISPATCH = "dispatch --network roads.graphml --supply depots.csv --demand sites.csv --json"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from floodroute.flood.interpret.evidence import Decision, Evidence
+from floodroute.flood.layer import Layer
 from floodroute.flood.reports import ReportLayer
-from floodroute.flood.series import Layer
 from floodroute.messages.notices import Notices
 from floodroute.reading.gridded.grid import Grid
 

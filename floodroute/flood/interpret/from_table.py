@@ -16,9 +16,10 @@ from floodroute.flood.interpret.content import Content
 from floodroute.flood.interpret.depth_columns import Cells
 from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location
 from floodroute.flood.interpret.time_columns import Times, read_times
+from floodroute.flood.layer import Layer
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.reports import ReportLayer
-from floodroute.flood.series import Layer, MissingPages
+from floodroute.flood.series import MissingPages
 from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import SYNTHETIC, Notices
 from floodroute.options.inputs import FloodOptions

@@ -3,19 +3,10 @@
 Folium treats what it is given as a template. So our parts go in as elements that are never rendered.
 """
 
-import hashlib
-from contextlib import suppress
-from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
-
-from floodroute.disk.files import cache_folder, write_bytes
-from floodroute.errors import InputError
 
 if TYPE_CHECKING:
     import folium
-
-_GAP = "<!-- floodroute -->"
 
 
 class Page(NamedTuple):
@@ -52,21 +43,4 @@ class Page(NamedTuple):
         return canvas
 
     def to_html(self) -> str:
-        """As Folium renders it."""
-        before, between, after = _frame()
-        return before + self.head + between + self.body + after
-
-
-def _frame() -> list[str]:
-    """What Folium writes around the two parts. It is cached, as importing Folium takes a fifth of a small plan."""
-    sources = [Path(__file__), *(Path(spec.origin or "") for spec in map(find_spec, ("folium", "branca")) if spec)]
-    stamp = hashlib.sha256(repr([(path, path.stat().st_mtime_ns) for path in sources]).encode(errors="replace"))
-    entry = cache_folder("frames") / f"{stamp.hexdigest()[:32]}.html"
-    with suppress(OSError, ValueError):
-        if len(parts := entry.read_text("utf-8").split(_GAP)) == 3 and parts[-1].rstrip().endswith("</html>"):
-            return parts
-    frame = str(Page(_GAP, _GAP).to_folium().get_root().render())
-    with suppress(OSError, InputError):
-        entry.parent.mkdir(parents=True, exist_ok=True)
-        write_bytes(entry, frame.encode())
-    return frame.split(_GAP)
+        return str(self.to_folium().get_root().render())

@@ -1,5 +1,6 @@
 """The data behind a map: the roads and their surroundings, and the water on and around them at each time."""
 
+from collections.abc import Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -7,8 +8,8 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Ints
-from floodroute.flood.raster import Envelope
-from floodroute.flood.series import Layer
+from floodroute.flood.layer import Layer
+from floodroute.flood.raster import Gridded
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
 from floodroute.network.details import NamedLines
@@ -88,7 +89,7 @@ def water_scene(
 def _picture(layer: Layer, network: Network, *, is_minor: bool) -> dict[str, Any]:
     """Drawn once, since the live map asks for the same water after every closure."""
     # An envelope is made anew for each map, so its picture is kept with its first step.
-    steps = layer.steps if isinstance(layer, Envelope) else (layer,)
+    steps: Sequence[Layer] = layer.steps if isinstance(layer, Gridded) else (layer,)
     by_view, side = _pictures.setdefault(steps[0], {}), MOST_PIXELS_A_SIDE // (2 if is_minor else 1)
     if (view := (network.bounds, side, *map(id, steps))) not in by_view:
         by_view[view] = draw_layer(layer, network, side)

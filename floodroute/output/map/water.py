@@ -8,14 +8,11 @@ from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
-import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.flood.cells import cross_cells
-from floodroute.flood.polygons import PolygonLayer
-from floodroute.flood.raster import Envelope, RasterLayer
-from floodroute.flood.reports import ReportLayer
-from floodroute.flood.series import Layer
+from floodroute.flood.layer import Layer, Outlined
+from floodroute.flood.raster import Gridded, RasterLayer
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.map.fill import filled_pixels, pixels_of_rings
@@ -28,7 +25,6 @@ BAND_LIMITS_M = (0.15, 0.3, 0.6, 1.5)
 BAND_COLOURS = ("#c9e4f5", "#9dcbea", "#66abdb", "#3a86c4", "#1d5c9e")
 MOST_VERTICES = 150_000  # past this, polygons are drawn as a picture
 MOST_PIXELS_A_SIDE = 1600
-_CIRCLE_SIDES = 24
 _MOST_TILES = 64  # past this, only the tiles of a raster that hold roads are read
 
 
@@ -40,30 +36,20 @@ def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -
     if layer.bounds is None or not bounds_meet(layer.bounds, view):
         return {"bands": []}
     box = cast(Bounds, (*map(max, view[:2], layer.bounds[:2]), *map(min, view[2:], layer.bounds[2:])))
-    if isinstance(layer, RasterLayer | Envelope):
-        steps, cells = layer.steps if isinstance(layer, Envelope) else [layer], layer.cells
+    if isinstance(layer, Gridded):
+        steps, cells = layer.steps, layer.steps[0].cells
         return (
             _mesh_picture(steps, cells, box, side)
             if isinstance(cells, Mesh)
             else _lattice_picture(steps, cells, box, network, side)
         )
-    assert isinstance(layer, PolygonLayer | ReportLayer)
+    assert isinstance(layer, Outlined)
     bands = _bands(layer.depth, layer.may_be_deeper)
     near = (bands > 0) & boxes_meeting(layer.boxes, view)
-    rings = [_rings(layer, near & (bands == band + 1)) for band in range(len(BAND_COLOURS))]
+    rings = [layer.rings(near & (bands == band + 1)) for band in range(len(BAND_COLOURS))]
     if sum(len(each.points) for each in rings) > MOST_VERTICES:
         return _polygon_picture(rings, box)
     return {"bands": list(map(pack_lines, rings))}
-
-
-def _rings(layer: PolygonLayer | ReportLayer, which: Flags) -> Lines:
-    """Outlines are wound one way and holes the other, so that overlapping areas add up and never cancel."""
-    if isinstance(layer, PolygonLayer):
-        return Lines.of_shapes(shapely.get_rings(shapely.orient_polygons(layer.polygons[which])))
-    angle = np.linspace(0, 2 * np.pi, _CIRCLE_SIDES + 1)
-    around = np.column_stack([np.cos(angle), np.sin(angle)]) / np.cos(np.pi / _CIRCLE_SIDES)
-    points = layer.centres[which, None] + layer.reach[which, None] * around
-    return Lines(points.reshape(-1, 2), len(angle) * np.arange(len(points) + 1))
 
 
 def _bands(depth: Floats, may_be_deeper: Flags) -> Ints:

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from floodroute.backups.trip_plan import TripPlan
 from floodroute.messages.message import say
 from floodroute.network.places.snap import Place
 from floodroute.output.directions import place_text
+from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import return_times
-from floodroute.supply.dispatch import DispatchPlan
+from floodroute.supply.dispatch.plan import DispatchPlan
 
 
 @dataclass(frozen=True)
@@ -50,17 +50,17 @@ def job_of_handover(handover: Handover) -> Job:
 
 
 def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
-    work_out_together(route for backups in dispatch.backups for route in backups)
+    work_out_together(route for backups in dispatch.routes.backups for route in backups)
     return [
         Job(
             RouteDetail(each.routes[0]).ends,
             each.routes[0],
             [*each.routes, *backups],
             each.return_time_s,
-            dispatch.warnings_for(each),
-            load_text(each.amount, dispatch.unit),
+            dispatch.warnings.for_driver(each),
+            load_text(each.amount, dispatch.travel.unit),
         )
         for each, backups in sorted(
-            zip(dispatch.shipments, dispatch.backups, strict=True), key=lambda pair: pair[0].supply
+            zip(dispatch.shipments, dispatch.routes.backups, strict=True), key=lambda pair: pair[0].supply
         )
     ]

@@ -1,7 +1,7 @@
 """Moments: a date and time, with or without a zone, or the time elapsed since a flood began."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from floodroute.errors import InputError
@@ -175,3 +175,8 @@ def check_comparable(source: str, moments: list[Moment]) -> list[Any]:
             )
         )
     return moments
+
+
+def iso_time(timestamp: float) -> str:
+    """Write a timestamp as our own files store times: to the second, in UTC."""
+    return datetime.fromtimestamp(timestamp, UTC).isoformat(timespec="seconds")

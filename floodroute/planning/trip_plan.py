@@ -14,10 +14,10 @@ from floodroute.messages.notices import Notices
 from floodroute.network.places.locate import Where
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.options.routing import SearchOptions
+from floodroute.planning.trip import Trip
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.route_warnings import warn_about_worse
 from floodroute.routing.router import Router
-from floodroute.routing.trip import Trip
 
 
 @dataclass(frozen=True)

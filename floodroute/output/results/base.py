@@ -1,0 +1,73 @@
+"""What every kind of result can be turned into. A new kind is a subclass, in a file of its own."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+
+from floodroute.arrays import Ints
+from floodroute.flood.timeline import Window
+from floodroute.messages.message import Wording
+from floodroute.messages.notices import Notices
+from floodroute.output.records import Record
+from floodroute.output.sheets.jobs import Job
+from floodroute.output.tables import Features
+from floodroute.routing.router import Router
+
+MOST_ROUTES_DRAWN = 200
+
+
+class Result(Protocol):
+    @property
+    def router(self) -> Router: ...
+
+    @property
+    def notices(self) -> Notices: ...
+
+
+Found = TypeVar("Found", bound=Result)
+
+
+class Drawing(NamedTuple):
+    """What a map shows of a result, besides the roads and the water."""
+
+    window: Window  # the steps of the flood that the result rests on
+    records: dict[str, Record]  # by the names under which the page's scripts look for them
+    routes: Sequence[Record] = ()  # every route in those records
+    roads: Sequence[Ints] = ()  # that the map must carry, even if it cannot carry the whole network
+    has_time_slider: bool = True
+
+
+class Outputs(ABC, Generic[Found]):
+    """The outputs of one result. `suffixes` are the kinds of file that it can be written as."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".html", ".geojson", ".gpkg", ".csv")
+
+    def __init__(self, found: Found) -> None:
+        self.found = found
+
+    @abstractmethod
+    def record(self) -> Record:
+        """Give the object that the command prints as JSON."""
+
+    @abstractmethod
+    def drawing(self, wording: Wording) -> Drawing:
+        """Give what its map shows."""
+
+    @abstractmethod
+    def _layers(self) -> list[Features]:
+        """Give all its GIS layers, with the main one first."""
+
+    def layers(self, *, empty_too: bool = False) -> list[Features]:
+        """Give the GIS layers, with every row marked if the data is synthetic."""
+        layers = self._layers()
+        if self.found.notices.synthetic:
+            for row in (row for layer in layers for row in layer.rows):
+                row["synthetic"] = True
+        return [layer for layer in layers if layer.rows or empty_too] or layers[:1]
+
+    def jobs(self) -> list[Job]:
+        """Give a job for each driver's sheet. A result without routes has none."""
+        return []
+
+
+AnyOutputs = Outputs[Any]

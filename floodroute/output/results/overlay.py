@@ -1,0 +1,63 @@
+"""The outputs of an overlay, which has every road with its water."""
+
+import numpy as np
+
+from floodroute.messages.message import Wording
+from floodroute.network.roads import BACKWARD, TWO_WAY, Span
+from floodroute.network.tagging.tags import as_columns
+from floodroute.output.records import Record
+from floodroute.output.results.base import Drawing, Outputs
+from floodroute.output.road_sums import overlay_record
+from floodroute.output.tables import Features
+from floodroute.routing.road_depths import RoadDepths
+
+
+class OverlayOutputs(Outputs[RoadDepths]):
+    def record(self) -> Record:
+        return overlay_record(self.found)
+
+    def drawing(self, wording: Wording) -> Drawing:
+        return Drawing(self.found.window, {})
+
+    def _layers(self) -> list[Features]:
+        return [_roads(self.found)]
+
+
+def _roads(depths: RoadDepths) -> Features:
+    """One row a road, under the column names that make the file a network again."""
+    network, conditions = depths.router.network, depths.router.conditions(depths.window)
+    roads, tags, grades = network.roads, network.roads.tags, conditions.roads
+    edges, passable = network.first_edges(np.arange(len(roads))), conditions.passable(grades)
+    ids = network.ids if network.ids.dtype != object else np.array(list(map(str, network.ids)), object)
+    backward = roads.direction == BACKWARD
+    columns = {
+        "edge": np.array(network.edge_names(edges), object),
+        "u": ids[roads.u],
+        "v": ids[roads.v],
+        "key": network.edge_key[edges],
+        "oneway": roads.direction != TWO_WAY,
+        "from": ids[np.where(backward, roads.v, roads.u)],
+        "to": ids[np.where(backward, roads.u, roads.v)],
+        "name": tags.name,
+        "highway": tags.kind,
+        "osmid": tags.osmid,
+        "maxspeed": np.round(tags.speed_kmh, 3),
+        "bridge": np.where(tags.bridge != Span.NONE, "yes", "no"),
+        "tunnel": np.where(tags.tunnel != Span.NONE, "yes", "no"),
+        "ford": np.where(tags.ford, "yes", "no"),
+        "exact_spans": (tags.bridge != Span.SOMEWHERE) & (tags.tunnel != Span.SOMEWHERE),
+        **{name: cells for name, cells in as_columns(tags, tags.access | tags.access_back).items() if any(cells)},
+        "length_m": np.round(grades.length_m, 6),
+        "time_s": np.where(passable, np.round(grades.time_s, 6), np.array(None)),
+        "max_depth_m": grades.max_depth_m,
+        "wet_length_m": np.round(grades.wet_m, 6),
+        "unknown_length_m": np.round(grades.unknown_m, 6),
+        "passable": passable,
+        "assumed_dry": conditions.water.assumed_dry,
+        **({"seen_passable": conditions.seen} if conditions.seen.any() else {}),
+    }
+    if depths.router.has_current:
+        columns["max_current_ms"] = grades.max_current_ms.astype(np.float64).round(3)
+        columns["closed_by_current"] = conditions.closed_by_current(grades)
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
+    return Features("edges", rows, [None] * len(rows) if roads.lines is None else roads.lines.shapes().tolist())
