@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from floodroute.errors import FloodrouteError, InputError, NoRouteError
+from floodroute.errors import ConflictError, FloodrouteError, InputError, NoRouteError
 
 if TYPE_CHECKING:
     from floodroute.api import (
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         Dispatch,
         Flood,
         Network,
+        Operation,
         Overlay,
         Plan,
         Planner,
@@ -22,12 +23,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Access",
+    "ConflictError",
     "Dispatch",
     "Flood",
     "FloodrouteError",
     "InputError",
     "Network",
     "NoRouteError",
+    "Operation",
     "Overlay",
     "Plan",
     "Planner",

@@ -12,6 +12,25 @@ class InputError(FloodrouteError, ValueError):
     """A file, an option or a place cannot be used."""
 
 
+class NotFoundError(InputError):
+    """Nothing has the id that was given."""
+
+
+class ConflictError(FloodrouteError):
+    """A change is refused because of how things stand now. `code` names the kind of refusal, for programs."""
+
+    def __init__(self, message: str, code: str = "conflict") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class StoreError(ConflictError):
+    """A change cannot be stored now, so nothing was changed."""
+
+    def __init__(self, message: str, code: str = "not_stored") -> None:
+        super().__init__(message, code)
+
+
 class NoRouteError(FloodrouteError):
     """No passable route joins the two places.
 

@@ -17,13 +17,13 @@ import shapely
 from fastapi.testclient import TestClient
 
 import floodroute as fr
+from floodroute.operation.desk import shipments_beside
 from floodroute.options.inputs import FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
-from floodroute.supply.sites import load_listed
 from floodroute.web.app import create_app
 from floodroute.web.guard import Admission
-from floodroute.web.live_dispatch import LiveDispatch, shipments_beside
+from floodroute.web.live_operation import LiveOperation
 from floodroute.web.live_state import LiveState
 
 PLANE = "+proj=aeqd +ellps=WGS84 +lon_0=113.6 +lat_0=34.7"
@@ -148,23 +148,32 @@ def direct_route(flood, graph=None, **options):
     return fr.Planner(network, flood, **options).plan(1, 2, k=1, ignore_flood=True).routes[0]
 
 
-def client_of(network, flood, closures, access=None, sites=(None, None)):
-    """A client of a server that runs in this process."""
+def live_operation(network, flood, closures, sites=(None, None)):
     live = LiveState(Situation(NetworkOptions(network), FloodOptions(flood)), closures, SearchOptions())
-    dispatch = LiveDispatch(live, load_listed(sites, live.network, SiteOptions()), shipments_beside(closures))
-    app = create_app(live, dispatch, access or Admission(), MapOptions())
+    return LiveOperation(live, shipments_beside(closures), sites, SiteOptions())
+
+
+def client_of(network, flood, closures, admission=None, sites=(None, None)):
+    """A client of a server that runs in this process."""
+    app = create_app(live_operation(network, flood, closures, sites), admission or Admission(), MapOptions())
     return TestClient(app, "http://127.0.0.1:8000")
 
 
 @contextmanager
-def serving(*arguments, port=0, command=COMMAND):
-    """A real server on loopback, and its address. It is killed, not stopped."""
+def server_process(*arguments, port=0, command=COMMAND):
+    """A real server on loopback: its process and its address. It is killed, not stopped."""
     command = [*command, "serve", "--port", str(port), *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
-            yield server.stdout.readline().split()[2]
+            yield server, server.stdout.readline().split()[2]
         finally:
             server.kill()
+
+
+@contextmanager
+def serving(*arguments, **options):
+    with server_process(*arguments, **options) as (_, url):
+        yield url
 
 
 @contextmanager

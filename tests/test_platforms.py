@@ -18,8 +18,8 @@ from support import COMMAND, PLANE, across, geotiff, graphml, line, osm, square,
 
 import floodroute as fr
 from floodroute.disk.files import write_bytes
-from floodroute.output import units
 from floodroute.reading.formats.catalogue import read_only_uri
+from floodroute.reading.values import times
 from floodroute.scenarios.executors import portable_pickle
 
 
@@ -111,8 +111,8 @@ def test_a_time_that_has_no_local_form(monkeypatch):
     class OnWindows(datetime):
         astimezone = failing(errno.EINVAL)
 
-    monkeypatch.setattr(units, "datetime", OnWindows)
-    assert units.clock_text(0) == "1970-01-01 00:00+00:00"
+    monkeypatch.setattr(times, "datetime", OnWindows)
+    assert times.clock_text(0) == "1970-01-01 00:00+00:00"
 
 
 def test_paths_from_windows_reach_a_linux_worker():

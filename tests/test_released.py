@@ -226,5 +226,5 @@ def test_a_shipments_file_of_version_1():
     properties["route"] = {"origin": ends[0], "edges": ["1-2-0"], "to_handover": False} | known
     path = geojson("shipments.geojson", (line((0, 0), (1000, 0)), properties))
     write(path, json.dumps(json.loads(path.read_bytes()) | {"floodroute_shipments": 1}))
-    (sent,) = client_of(graphml(square()), (), Path("closures.geojson")).get("/page/shipments").json()
+    (sent,) = client_of(graphml(square()), (), Path("closures.geojson")).get("/api/shipments").json()
     assert (sent["driver"], sent["call"]) == ("7", None)

@@ -1,6 +1,7 @@
 """The Python interface: a thin front over the layers below."""
 
 from floodroute.api.loading import Network, load_flood, load_network
+from floodroute.api.operation import Operation
 from floodroute.api.planner import Planner
 from floodroute.api.results import Access, Dispatch, Overlay, Plan
 from floodroute.flood.model import Flood
@@ -12,6 +13,7 @@ __all__ = [
     "Dispatch",
     "Flood",
     "Network",
+    "Operation",
     "Overlay",
     "Plan",
     "Planner",

@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from floodroute.cli import analysis, fetch, routing, run, serve
+from floodroute.cli import analysis, fetch, log, routing, run, serve
 from floodroute.cli.console import tell
 from floodroute.cli.options import Command
 from floodroute.errors import FloodrouteError, NoRouteError
@@ -21,6 +21,7 @@ _FUNCTIONS = (
     fetch.fetch,
     run.run,
     serve.serve,
+    log.log,
 )
 COMMANDS = {function.__name__: function for function in _FUNCTIONS}
 

@@ -24,7 +24,8 @@ def serve(
     allow_host: Annotated[Sequence[str], Option("A name that this server goes by. Repeatable.", "NAME")] = (),
     closures: Annotated[Path, Option("The .geojson file that keeps closures.", "FILE")] = Path("closures.geojson"),
     shipments: Annotated[
-        Path | None, Option("The .geojson file that keeps what was sent; by default beside that.", "FILE")
+        Path | None,
+        Option("The .geojson file of what was sent, with the log beside it; by default beside the closures.", "FILE"),
     ] = None,
     listed: SiteOptions,
     situation: Situation,
@@ -36,13 +37,13 @@ def serve(
     if not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
     with working():
+        from floodroute.operation.desk import shipments_beside
         from floodroute.scenarios.situation import or_demo, site_files
-        from floodroute.supply.sites import load_listed
 
         try:
             from floodroute.web import guard, server
             from floodroute.web.app import create_app
-            from floodroute.web.live_dispatch import LiveDispatch, shipments_beside
+            from floodroute.web.live_operation import LiveOperation
             from floodroute.web.live_state import LiveState
         except ModuleNotFoundError as error:
             raise InputError(
@@ -52,11 +53,15 @@ def serve(
         admission = guard.Admission.for_address(host, token, list(allow_host))
         listener = server.listen(host, port)
         live = LiveState(or_demo(situation), closures, search)
-        sites = load_listed(site_files(listed, or_demo(situation)), live.network, listed)
-        dispatch = LiveDispatch(live, sites, shipments or shipments_beside(closures))
-        app = create_app(live, dispatch, admission, look, _told(click.get_current_context()))
+        operation = LiveOperation(
+            live, shipments or shipments_beside(closures), site_files(listed, or_demo(situation)), listed
+        )
+        app = create_app(operation, admission, look, _told(click.get_current_context()))
         live.warm_up()
-    tell_notices(Notices.joined([live.state().router.notices, *(each.notices for each in sites.values())]))
+        operation.warm_up()
+    notices = Notices.joined([live.router().notices, *(each.sites.notices for each in operation.desk.lists or ())])
+    operation.desk.warn(operation.state(), notices)
+    tell_notices(notices)
     server.run(app, listener, admission, open_page=open_map)
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 from filelock import FileLock
 
 from floodroute.disk.files import write_bytes
-from floodroute.errors import FloodrouteError, InputError
+from floodroute.errors import InputError, StoreError
 from floodroute.messages.message import message_of, option_name, phrase, say, sentences
 from floodroute.messages.notices import Notices
 from floodroute.reading.formats.geojson import read_json, table_of
@@ -19,10 +18,6 @@ from floodroute.reading.formats.geojson import read_json, table_of
 Feature = dict[str, Any]
 Document = dict[str, Any]
 MAX_FEATURES = 10_000
-
-
-class StoreError(FloodrouteError):
-    """The file cannot be changed now."""
 
 
 class StoredFormat(NamedTuple):
@@ -33,6 +28,13 @@ class StoredFormat(NamedTuple):
     versions: tuple[int, ...]
     version_for: Callable[[list[Feature]], int]
     is_meant: Callable[[Document], bool]
+
+
+class Edit(NamedTuple):
+    """The features of a file just before a change, and just after it."""
+
+    before: list[Feature]
+    after: list[Feature]
 
 
 class FeatureFile:
@@ -59,10 +61,10 @@ class FeatureFile:
                 raise InputError(message_of(error)) from error
         return list(document["features"])
 
-    def change(self, edit: Callable[[list[Feature]], list[Feature]]) -> list[Feature]:
-        """Read the features anew under a lock, store them as edited, and return those that were there before."""
+    def change(self, edit: Callable[[list[Feature]], list[Feature]]) -> Edit:
+        """Read the features anew under a lock, and store them as edited. Raises StoreError."""
         try:
-            with FileLock(self._beside("lock"), timeout=10):
+            with locked(self.path):
                 document, was_put_back = self._read()
                 before: list[Feature] = document["features"]
                 if (after := edit(before)) != before or was_put_back:
@@ -71,7 +73,7 @@ class FeatureFile:
                             f"{self.path} is at the limit of {MAX_FEATURES:,} {self._kind.holds}. Remove some."
                         )
                     self._write(document | {self._kind.key: self._kind.version_for(after), "features": after}, before)
-                return before
+                return Edit(before, after)
         except (InputError, OSError) as error:
             raise StoreError(sentences(say("Nothing was changed."), message_of(error))) from error
 
@@ -81,7 +83,7 @@ class FeatureFile:
         if not self.path.exists():
             features = _merged(copy.get("features", []), self._known)
             return {"type": "FeatureCollection", self._kind.key: 1, "features": features}, False
-        document = self._parse()
+        document = read_document(self.path, self._kind)
         own = self._known = document["features"]
         if copy.get("moved_away") != _ids(own):
             return document, False
@@ -98,50 +100,57 @@ class FeatureFile:
             )
         else:
             moved_away = self._copy().get("moved_away")
-            moved_away = None if moved_away and moved_away == _ids(self._parse()["features"]) else moved_away
+            moved_away = (
+                None
+                if moved_away and moved_away == _ids(read_document(self.path, self._kind)["features"])
+                else moved_away
+            )
         write_bytes(self.path, json.dumps(document, ensure_ascii=False, indent=1).encode(errors="replace"))
         self._known = document["features"]
         with suppress(InputError):  # the change itself is stored, and must be reported so
-            write_bytes(self._beside("copy"), json.dumps({"features": self._known, "moved_away": moved_away}).encode())
-
-    def _beside(self, ending: str) -> Path:
-        """Beside the real file, by whichever name it was reached."""
-        real = self.path.resolve()
-        return real.with_name(f".{real.name}.{ending}")
+            write_bytes(
+                _beside(self.path, "copy"), json.dumps({"features": self._known, "moved_away": moved_away}).encode()
+            )
 
     def _copy(self) -> Document:
         return {} if (copy := self._read_copy()) == self._stale_copy else copy
 
     def _read_copy(self) -> Document:
         with suppress(OSError, ValueError, TypeError, KeyError):
-            copy = dict(json.loads(self._beside("copy").read_bytes()))
+            copy = dict(json.loads(_beside(self.path, "copy").read_bytes()))
             _ids(copy["features"])
             return copy
         return {}
 
-    def _parse(self) -> Document:
-        document = read_json(self.path, None, Notices())
-        features = document.get("features") if isinstance(document, dict) else None
-        kind = self._kind
-        mend = phrase("Name another file[[ with {name}]].", name=option_name(kind.holds))
-        if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
-            raise InputError(sentences(f"{self.path} is not a GeoJSON FeatureCollection.", mend))
-        if not kind.is_meant(document):
-            raise InputError(sentences(f"{self.path} does not hold {kind.holds}.", mend))
-        if document.get(kind.key, 1) not in kind.versions:
-            raise InputError(f"{self.path} was written by a later floodroute. Upgrade this one.")
-        if not str(table_of(document | {"features": []}, str(self.path)).crs).endswith(("CRS84", "4326", "wgs84")):
-            raise InputError(
-                phrase(
-                    "{path} is not in longitude and latitude.[[ Pass it with {option.close} instead.]]", path=self.path
-                )
-            )
-        _give_distinct_ids(features)
-        return dict(document)
+
+def locked(path: Path) -> FileLock:
+    """Give the lock that every release holds while it changes the file."""
+    return FileLock(_beside(path, "lock"), timeout=10)
 
 
-def new_feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> Feature:
-    return {"type": "Feature", "id": uuid.uuid4().hex[:16], "properties": properties, "geometry": geometry}
+def _beside(path: Path, ending: str) -> Path:
+    """Name a hidden file beside the real one, by whichever link that was reached."""
+    real = path.resolve()
+    return real.with_name(f".{real.name}.{ending}")
+
+
+def read_document(path: Path, kind: StoredFormat) -> Document:
+    """Read the file, and give each feature a distinct id. Raises InputError if it is not of this kind."""
+    document = read_json(path, None, Notices())
+    features = document.get("features") if isinstance(document, dict) else None
+    mend = phrase("Name another file[[ with {name}]].", name=option_name(kind.holds))
+    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+        raise InputError(sentences(f"{path} is not a GeoJSON FeatureCollection.", mend))
+    if not kind.is_meant(document):
+        raise InputError(sentences(f"{path} does not hold {kind.holds}.", mend))
+    if document.get(kind.key, 1) not in kind.versions:
+        raise InputError(f"{path} was written by a later floodroute. Upgrade this one.")
+    if not str(table_of(document | {"features": []}, str(path)).crs).endswith(("CRS84", "4326", "wgs84")):
+        raise InputError(
+            phrase("{path} is not in longitude and latitude.[[ Pass it with {option.close} instead.]]", path=path)
+        )
+    _give_distinct_ids(features)
+    return dict(document)
 
 
 def text_of(feature: Feature) -> str:

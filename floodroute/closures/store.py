@@ -1,6 +1,7 @@
 """The closures that dispatchers enter, in a GeoJSON file that `plan --close` reads too."""
 
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -8,17 +9,18 @@ import numpy as np
 import shapely
 
 from floodroute.closures.entries import PASSABLE, ROAD_LINE, SEEN_FOR_H
-from floodroute.closures.feature_file import Feature, FeatureFile, StoredFormat, new_feature, text_of
+from floodroute.closures.feature_file import Edit, Feature, FeatureFile, StoredFormat, text_of
 from floodroute.closures.load import FORMAT_KEY, FORMAT_VERSIONS, SHIPMENTS_KEY, closures_of
 from floodroute.closures.model import Closures
 from floodroute.errors import InputError
-from floodroute.messages.notices import Notices, Skipped
+from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.network.model import Network
 from floodroute.reading.formats.geojson import table_of
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import iso_time
 
-_UNDO_DEPTH = 1000
+_ROADS_NAMED = 50
+_REPEAT_S = 60.0  # a report that expires and is made again later than this renews it
 
 
 def _version_for(features: list[Feature]) -> int:
@@ -44,7 +46,6 @@ class ClosureStore:
         self.expired: list[str] = []
         self._file = FeatureFile(path, _FORMAT)
         self._effects: dict[str, Closures] = {}  # by a feature's JSON, so that only new features are located
-        self._removed: dict[str, Feature] = {}
 
     def load(self, now: float) -> Closures:
         """Read the file. If it is bad, raise InputError and keep `features` as they were."""
@@ -70,36 +71,42 @@ class ClosureStore:
     def effect_of(self, feature: Feature, now: float) -> Closures:
         return self._effects.get(text_of(feature)) or self._located(feature, now)
 
-    def add(
-        self, geometry: dict[str, Any] | None, properties: dict[str, Any], now: float, hours: float | None = None
+    def read(self) -> list[Feature]:
+        """Give the features that the file holds at this moment, without locating them."""
+        return self._file.features()
+
+    def drafted(
+        self, name: str, geometry: dict[str, Any] | None, properties: dict[str, Any], now: float, hours: float | None
     ) -> Feature:
-        """It holds for some `hours`, or until it is removed. Raises InputError if it finds no road in this network."""
+        """Make a feature that holds for some `hours`, or until it is removed. Raises InputError if it finds no road."""
         hours = hours or (SEEN_FOR_H if properties.get("kind") == PASSABLE else None)
-        feature = new_feature(
-            geometry,
-            properties | {"reported": iso_time(now)} | ({"expires": iso_time(now + 3600 * hours)} if hours else {}),
-        )
+        times = {"reported": iso_time(now)} | ({"expires": iso_time(now + 3600 * hours)} if hours else {})
+        feature = {"type": "Feature", "id": name, "properties": properties | times, "geometry": geometry}
         try:
             closures_of(table_of(feature, str(self.path)), self.network, now)
         except InputError as error:
             raise InputError(f"Not stored: {str(error).partition(', feature 1: ')[2] or error}") from error
         if edge := properties.get("edge", "").strip():
             self._draw_road(feature, edge)
-        self._file.change(lambda features: [*features, feature])
         return feature
 
-    def remove(self, name: str) -> Feature | None:
-        before = self._file.change(lambda features: [feature for feature in features if feature["id"] != name])
-        found = [feature for feature in before if feature["id"] == name]
-        if found:
-            self._removed = dict([*self._removed.items(), (name, found[0])][-_UNDO_DEPTH:])
-        return found[0] if found else None
+    def add(self, feature: Feature) -> Edit:
+        """Add a feature, unless the file has it already or has one that it only repeats."""
+        return self._file.change(lambda known: known if repeated_by(feature, known) else [*known, feature])
 
-    def restore(self, name: str) -> Feature | None:
-        """Put back a feature that this server removed."""
-        if (feature := self._removed.get(name)) is not None:
-            self._file.change(lambda features: [*(other for other in features if other["id"] != name), feature])
-        return feature
+    def put_back(self, feature: Feature) -> Edit:
+        return self._file.change(
+            lambda known: known if any(each["id"] == feature["id"] for each in known) else [*known, feature]
+        )
+
+    def remove(self, name: str) -> Edit:
+        return self._file.change(lambda known: [feature for feature in known if feature["id"] != name])
+
+    def streets_of(self, feature: Feature, now: float) -> str:
+        """Name the first few streets that a feature bears on."""
+        effect = self.effect_of(feature, now)
+        roads = np.concatenate([effect.roads, effect.reports.line, *(each.roads for each in effect.sightings)])
+        return some_of(self.network.road_labels(np.unique(roads)[:_ROADS_NAMED]), 3)
 
     def _draw_road(self, feature: Feature, edge: str) -> None:
         """With its line, the closure finds its road in a network whose ids have changed."""
@@ -121,3 +128,28 @@ class ClosureStore:
             effect, reasons = Closures(), [str(error).replace(str(self.path), "it")]
         effect.notices.skipped += [Skipped(self.path.name, 1, reason, "") for reason in reasons]
         return effect
+
+
+def repeated_by(new: Feature, known: list[Feature]) -> Feature | None:
+    """Find the feature that a new one only repeats: one with its id, or the same report by the same person."""
+
+    def essence(feature: Feature) -> dict[str, Any]:
+        properties = feature["properties"]
+        return dict(properties) | {"reported": None, "expires": "expires" in properties}
+
+    def expires_with_it(feature: Feature) -> bool:
+        try:
+            one, other = (datetime.fromisoformat(each["properties"]["expires"]) for each in (new, feature))
+            return abs((one - other).total_seconds()) <= _REPEAT_S
+        except (TypeError, ValueError):
+            return False
+
+    for each in known:
+        is_alike = (
+            each.get("geometry") == new["geometry"]
+            and isinstance(each.get("properties"), dict)
+            and essence(each) == essence(new)
+        )
+        if each["id"] == new["id"] or (is_alike and ("expires" not in new["properties"] or expires_with_it(each))):
+            return each
+    return None

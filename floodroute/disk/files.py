@@ -1,8 +1,11 @@
 """Where floodroute keeps things, and how it writes files without ever leaving half of one."""
 
 import os
+import platform
+import re
 import shutil
 import time
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +13,9 @@ from pathlib import Path
 from floodroute.errors import InputError
 
 _PAUSES_S = (0.02, 0.1, 0.3, 0.6)
+_DRAFT = re.compile(r"\.floodroute-(?:(?P<computer>\w{8})-(?P<process>\d+)-)?(?P<run>[0-9a-f]{4})[0-9a-f]{8}(\.\w+)?")
+_THIS_RUN = os.urandom(2).hex()  # in a container, every run has the same process id
+_ABANDONED_S = 3600.0
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries data/ inside the package; a checkout has it beside.
 DATA_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
@@ -55,7 +61,10 @@ def replacing(path: Path) -> Iterator[Path]:
     It is a plain file beside that. A temporary folder would hand down its owner-only rights on Windows.
     """
     final = path.resolve()
-    draft = final.with_name(f".floodroute-{os.urandom(6).hex()}{final.suffix}")
+    remove_stale_drafts(final.parent)
+    draft = final.with_name(
+        f".floodroute-{_this_computer()}-{os.getpid()}-{_THIS_RUN}{os.urandom(4).hex()}{final.suffix}"
+    )
     try:
         draft.touch((final.stat().st_mode | 0o600) & 0o777 if final.exists() else 0o666, exist_ok=False)
         yield draft
@@ -85,6 +94,32 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(handle)
         finally:
             os.close(handle)
+
+
+def remove_stale_drafts(folder: Path) -> None:
+    """Delete the drafts that killed processes left. Where a process cannot be asked after, a draft's age decides."""
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if name := _DRAFT.fullmatch(entry.name):
+                with suppress(OSError):
+                    if _has_ended(name) or time.time() - entry.stat().st_mtime > _ABANDONED_S:
+                        Path(entry.path).unlink()
+
+
+def _has_ended(draft: re.Match[str]) -> bool:
+    if draft["computer"] != _this_computer() or os.name != "posix":  # on Windows, any signal would end the process
+        return False
+    if (process := int(draft["process"])) == os.getpid():
+        return draft["run"] != _THIS_RUN
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return True
+    return False
+
+
+def _this_computer() -> str:
+    return f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
 
 
 def _move(draft: Path, final: Path) -> None:

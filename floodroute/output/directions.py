@@ -8,7 +8,8 @@ from floodroute.messages.notices import some_of
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.output.language import translate
-from floodroute.output.units import clock_text, distance_text
+from floodroute.output.units import distance_text
+from floodroute.reading.values.times import clock_text
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.steps import Step

@@ -43,13 +43,14 @@ class TripPlan(Trip):
         """With one of its routes alone, by its rank; or one of its backups, by its letter too."""
         for route in [*self.routes, *self.backups]:
             if str(rank).upper() in (str(route.rank), RouteDetail(route).letter):
-                options, found = (
-                    replace(self.options, k=1, h=None, tiers=None),
-                    replace(self.found, routes=[route], setting=RouteDetail(route).setting, cut_short=False),
-                )
-                return replace(self, options=options, found=found, is_a_choice=True)
+                return self.with_only(route)
         letters = "".join(f", or {RouteDetail(route).letter}" for route in self.backups)
         raise InputError(f"There is no route {rank}. Choose one from 1 to {len(self.routes)}{letters}.")
+
+    def with_only(self, route: Route) -> Self:
+        """Give the plan with this one route between its places, in place of all that it found."""
+        found = replace(self.found, routes=[route], setting=RouteDetail(route).setting, cut_short=False)
+        return replace(self, options=replace(self.options, k=1, h=None, tiers=None), found=found, is_a_choice=True)
 
     @cached_property
     def notices(self) -> Notices:

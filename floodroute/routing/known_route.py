@@ -1,6 +1,7 @@
 """A route that was found earlier, graded against the water as it is now."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,26 +14,35 @@ from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 
 
-def route_along(
-    router: Router, origin: Place, dest: Place, edges: Sequence[str], departure: float | None
-) -> Route | None:
-    """None unless the vehicle could drive these edges from the one place to the other, were they dry and open."""
-    router = router.as_of(departure)
-    trip_graph = TripGraph(router, [origin], [dest])
-    if (arcs := _arcs_along(trip_graph, router, edges)) is None:
-        return None
+class KnownRoute(NamedTuple):
+    """A route's arcs, which depend on the network and the vehicle but not on the water."""
 
-    def drive(window: Window) -> Attempt[Route]:
-        route = Route(1, arcs, Setting(router, trip_graph, router.conditions(window), window, departure, 0, 1))
-        return Attempt(route, RouteDetail(route).grades.time_s.sum())
+    trip_graph: TripGraph
+    arcs: Ints
 
-    return through_moving_water(router, departure, drive)
+    @classmethod
+    def along(cls, router: Router, origin: Place, dest: Place, edges: Sequence[str]) -> "KnownRoute | None":
+        """Give None unless the vehicle could drive these edges between the two places, were they dry and open."""
+        trip_graph = TripGraph(router, [origin], [dest])
+        arcs = _arcs_along(trip_graph, router, edges)
+        return None if arcs is None else cls(trip_graph, arcs)
+
+    def graded(self, router: Router, departure: float | None, rank: int = 1, letter: str | None = None) -> Route:
+        """Give the route in the water that it meets from this departure on."""
+        router = router.as_of(departure)
+
+        def drive(window: Window) -> Attempt[Route]:
+            setting = Setting(router, self.trip_graph, router.conditions(window), window, departure, 0, 1)
+            route = Route(rank, self.arcs, setting, letter)
+            return Attempt(route, RouteDetail(route).grades.time_s.sum())
+
+        return through_moving_water(router, departure, drive)
 
 
 def _arcs_along(trip_graph: TripGraph, router: Router, names: Sequence[str]) -> Ints | None:
     if not names:
         return np.empty(0, np.int64) if trip_graph.is_same_place(0, 1) else None
-    graph, layout = trip_graph.graph(router.dry), trip_graph.layout
+    graph, layout = trip_graph.graph_of_one_trip(router.dry), trip_graph.layout
     (node, end), arcs = trip_graph.nodes, []
     for at, name in enumerate(names, 1):
         if (edge := router.network.find_edge(name)) is None:

@@ -46,7 +46,7 @@ class TripGraph:
         if self.is_one_trip and len(pieces.edge):
             near = self._arcs_at_spots()
             self._shut = np.append(self._shut, near[self.runs_across(near, (0, 1))])
-        self._joined: dict[Flood, JoinedFlood] = {}
+        self._joined: WeakKeyDictionary[Flood, JoinedFlood] = WeakKeyDictionary()
         self._known_depths: WeakKeyDictionary[Conditions, Floats] = WeakKeyDictionary()
         self._known_grades: dict[Conditions, Grades] = {}
         self._graphs: dict[Conditions, Graph] = {}
@@ -68,9 +68,13 @@ class TripGraph:
         """To search towards a place. That of a single trip is made without touching the whole network."""
         if not self.is_one_trip:
             return Target(self.graph(conditions), self.nodes[dest])
-        graph = self._patched(conditions) or self.graph(conditions)
+        graph = self.graph_of_one_trip(conditions)
         landmarks = conditions.guidance.for_trip(*self.places)
         return Target(graph, self.nodes[dest], landmarks.bearing(graph, self.nodes[0]) if landmarks else NO_BEARING)
+
+    def graph_of_one_trip(self, conditions: Conditions) -> Graph:
+        """Give the same as `graph`, but made without touching the whole network where that can be done."""
+        return self._patched(conditions) or self.graph(conditions)
 
     def _patched(self, conditions: Conditions) -> Graph | None:
         if len(self.layout.edge) < _WORTH_PATCHING or not (len(self.added_junctions) or len(self._opened)):

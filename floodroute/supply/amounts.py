@@ -122,3 +122,7 @@ def _row_units(table: Table) -> list[str]:
         if not _UNITS.keys().isdisjoint(cells := table.parse(column, folded).tolist()):
             return [_UNITS.get(cell, cell) for cell in cells]
     return [""] * len(table)
+
+
+def amount_text(amount: float | None, unit: str | None) -> str:
+    return "" if amount is None else f"{amount:,.12g} {unit or ''}".strip()

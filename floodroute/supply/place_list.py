@@ -1,6 +1,7 @@
 """A file that lists named places: by node, by position, or as shapes."""
 
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from floodroute.reading.tables.table import Table, skip_rejected
 from floodroute.reading.values.cells import as_id, folded
 
 _NAME_COLUMNS = ("name", "site", "site_name", "depot", "district", "名称", "id")
+_ID_COLUMNS = ("id", "site_id", "depot_id", "编号")
 _NODE_COLUMNS = ("node", "node_id", "节点")
 _PAIRS_OF_SHEETS = (
     {"supply": r"depot|suppl|stock|warehouse|仓库|供应|库存|储备", "demand": r"demand|need|request|sites?\b|需求"},
@@ -69,6 +71,16 @@ class PlaceList:
 
     def names(self) -> list[str]:
         return _names(self.tables, self._path.stem, self.notices)
+
+    def given_names(self) -> list[str]:
+        """List the names as the rows have them, which may be empty or repeated."""
+        return [name for table in self.tables for name in table.texts(table.find(*_NAME_COLUMNS))]
+
+    def given_ids(self) -> list[str]:
+        """List the rows' own ids, with "" for one that is missing or repeated."""
+        ids = [each for table in self.tables for each in table.parse(table.find(*_ID_COLUMNS), as_id)]
+        counts = Counter(ids)
+        return [each if counts[each] == 1 else "" for each in ids]
 
     def places(self, *, own_water: bool = False) -> list[Place]:
         """An area stands for a point inside it."""

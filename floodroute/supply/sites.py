@@ -1,14 +1,14 @@
 """Depots and demand sites."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats, tidy
+from floodroute.arrays import Floats, tidy
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
@@ -35,6 +35,7 @@ class Sites:
     unit: str | None
     priorities: Floats
     notices: Notices
+    given: Sequence[tuple[str, str]] = ()  # each row's own id and name, if they came from a file
 
     @classmethod
     def plain(cls, source: str, places: list[Place], notices: Notices) -> "Sites":
@@ -65,12 +66,6 @@ class Sites:
         """Give an amount as results state it, which is None for a list that has no amounts."""
         return None if self.amounts is None else tidy(amount)
 
-    def take(self, keep: Flags) -> "Sites":
-        amounts = None if self.amounts is None else self.amounts[keep]
-        return replace(
-            self, places=list(compress(self.places, keep)), amounts=amounts, priorities=self.priorities[keep]
-        )
-
 
 def load_sites(path: Path, role: str, network: Network, options: SiteOptions) -> Sites:
     """`role` is supply or demand."""
@@ -89,7 +84,8 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions) ->
     numbers, unit = in_one_unit(str(path), kept) if kept else (None, None)
     places = listed.named_places()
     priorities = np.concatenate([read_priorities(table, listed.notices) for table in listed.tables])
-    return Sites(str(path), places, numbers, unit, priorities, listed.notices)
+    given = list(zip(listed.given_ids(), listed.given_names(), strict=True))
+    return Sites(str(path), places, numbers, unit, priorities, listed.notices, given)
 
 
 def load_places(path: Path, role: str, network: Network, options: ListOptions, *, own_water: bool = False) -> Sites:

@@ -3,29 +3,23 @@
 import time
 from typing import Any
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from fastapi.responses import Response
 
-from floodroute.closures.feature_file import Feature
 from floodroute.errors import InputError
 from floodroute.messages.message import say
-from floodroute.output.language import translate
-from floodroute.web.live_state import LiveState
+from floodroute.web.asking import Asker
+from floodroute.web.live_operation import LiveOperation
 from floodroute.web.replies import reply
-from floodroute.web.schema import ClosureRequest, Lang
+from floodroute.web.schema import ClosureRequest
 
 
-def closure_routes(live: LiveState) -> APIRouter:
-    routes = APIRouter(prefix="/api/closures")
-
-    def found(feature: Feature | None) -> Response:
-        if feature is None:
-            raise HTTPException(404, "There is no closure with that id. It may have been removed already.")
-        return reply(feature)
+def closure_routes(operation: LiveOperation) -> APIRouter:
+    routes, live, roads = APIRouter(prefix="/api/closures"), operation.live, operation.roads
 
     @routes.get("")
     def list_closures() -> Response:
-        """Every closure and report, as a GeoJSON FeatureCollection.
+        """List every closure and report, as a GeoJSON FeatureCollection.
 
         `lost` has the ids of any that find no road, and `expired` those of any that no longer hold.
         """
@@ -34,32 +28,35 @@ def closure_routes(live: LiveState) -> APIRouter:
         return reply({"type": "FeatureCollection", "features": state.features} | idle)
 
     @routes.post("", status_code=201)
-    def add_closure(entry: ClosureRequest, lang: Lang = "en") -> Response:
+    def add_closure(entry: ClosureRequest, asker: Asker) -> Response:
         """Close a road, report a depth, or report a road as seen passable. It is on disk before the answer is sent."""
         properties = entry.model_dump(exclude={"lat", "lon", "area", "hours", "vehicle"}, exclude_none=True)
         if entry.kind == "passable":
-            vehicle = live.state().router_for(entry.vehicle).vehicle
+            vehicle = live.router(entry.vehicle).vehicle
             properties |= {"vehicle": vehicle.name, "wading_m": vehicle.limit_m}
-        geometry, notice = _geometry(entry), None
-        feature = live.edit(lambda store: store.add(geometry, properties, time.time(), entry.hours))
-        assert feature is not None
+        geometry, author, notice = _geometry(entry), asker.author(entry), None
+        properties |= {"reported_by": author.who} if asker.who else {}
+        with live.editing():
+            feature = roads.report(geometry, properties, entry.hours, author, time.time())
         if live.changes_nothing(feature):
             notice = say(
                 "Stored, but it changes nothing: deeper water is known there, and a report never takes water away."
             )
         elif live.is_overruled(feature, entry.vehicle):
             notice = say("Stored, but the road stays closed: somebody closed it, or reported deep water on it.")
-        return reply(feature | ({"notice": translate(notice, lang)} if notice else {}), 201)
+        return reply(feature | ({"notice": asker.wording(notice)} if notice else {}), 201)
 
     @routes.delete("/{closure_id:path}")
-    def remove_closure(closure_id: str) -> Response:
+    def remove_closure(closure_id: str, asker: Asker) -> Response:
         """Reopen the road, or withdraw the report."""
-        return found(live.edit(lambda store: store.remove(closure_id)))
+        with live.editing():
+            return reply(roads.withdraw(closure_id, asker.author(), time.time()))
 
     @routes.post("/{closure_id:path}/restore")
-    def restore_closure(closure_id: str) -> Response:
-        """Undo a removal that was made since the server started."""
-        return found(live.edit(lambda store: store.restore(closure_id)))
+    def restore_closure(closure_id: str, asker: Asker) -> Response:
+        """Put back a closure or a report that was removed."""
+        with live.editing():
+            return reply(roads.restore(closure_id, asker.author(), time.time()))
 
     return routes
 

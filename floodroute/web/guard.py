@@ -64,9 +64,11 @@ class Admission:
         return self.token is None or hmac.compare_digest((offered or "").encode(errors="replace"), self.token.encode())
 
 
-def refusal(status: int, cause: str) -> Response:
+def refusal(status: int, cause: str, code: str | None = None) -> Response:
     headers = {"www-authenticate": "Bearer"} if status == 401 else None
-    return Response(json.dumps({"detail": cause}), status, headers, "application/json")
+    return Response(
+        json.dumps({"detail": cause} | ({"code": code} if code else {})), status, headers, "application/json"
+    )
 
 
 class Guard:

@@ -3,8 +3,8 @@
 import hashlib
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,22 +20,20 @@ from floodroute.flood.timeline import Window
 from floodroute.messages.notices import Notices
 from floodroute.network.load import load_network
 from floodroute.options.routing import METHODS, SearchOptions, Situation
-from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.planning.trip_plan import plan_trip
+from floodroute.reading.watched import Watched
 from floodroute.routing.router import Router
-from floodroute.routing.vehicles import Vehicle
+from floodroute.routing.router_set import RouterSet
 from floodroute.scenarios.situation import flooded, input_files
-from floodroute.web.watched import Watched
 
 _LOST_NAMED = 3
 
 
 @dataclass(frozen=True)
-class State:
-    """One consistent view. `revision` changes whenever an answer could."""
+class RoadState:
+    """One consistent view of the water and the closures. `revision` changes whenever an answer could."""
 
-    routers: dict[str, Router]
-    default_vehicle: str
+    routers: RouterSet
     features: list[Feature]
     lost: dict[str, str]
     expired: list[str]
@@ -43,16 +41,9 @@ class State:
     flood_modified: float | None
     revision: str
 
-    @property
-    def router(self) -> Router:
-        return self.routers[self.default_vehicle]
-
-    def router_for(self, vehicle: str | None) -> Router:
-        return self.routers[vehicle or self.default_vehicle]
-
-    def flood_age(self) -> tuple[int | None, str | None]:
+    def flood_age(self, now: float) -> tuple[int | None, str | None]:
         """In seconds, and whether it is that of the data, which is known only if that is dated, or of the file."""
-        now, flood = time.time(), self.router.flood
+        flood = self.routers.own.flood
         if flood is None or self.flood_modified is None:
             return None, None
         dated = flood.newest_date(now)
@@ -72,43 +63,47 @@ class LiveState:
         self.network = load_network(situation.network)
         self.network.require_geography()
         self.store = ClosureStore(closures, self.network)
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._flood = Watched(flood_files(situation.flood), self._load_flood)
         self._fixed = Watched(fixed.close, lambda: load_closures(fixed, self.network, time.time()))
         self._entered = Watched([closures], lambda: self.store.load(time.time()), settle_s=0)
         self._state = self._compose()
 
-    def state(self) -> State:
-        with self._lock:
+    def state(self) -> RoadState:
+        with self.lock:
+            now = time.time()
             for watched in (self._fixed, self._entered):
-                if watched.value.valid_until <= time.time() and not watched.problem:
+                if watched.value.valid_until <= now and not watched.problem:
                     watched.forget()
             has_changed = [watched for watched in (self._flood, self._fixed, self._entered) if watched.refresh()]
-            if has_changed or any(each.until <= time.time() for each in self._state.router.closures.sightings):
+            if has_changed or any(each.until <= now for each in self._state.routers.own.closures.sightings):
                 self._state = self._compose()
-            return replace(
-                self._state, routers={name: each.at_time(time.time()) for name, each in self._state.routers.items()}
-            )
+            return self._state
 
-    def edit(self, change: Callable[[ClosureStore], Feature | None]) -> Feature | None:
-        with self._lock:
+    @contextmanager
+    def editing(self) -> Iterator[None]:
+        """Let the closures file be changed, and read it anew afterwards."""
+        with self.lock:
             try:
-                return change(self.store)
+                yield
             finally:
                 self._entered.forget()
 
+    def router(self, vehicle: str | None = None) -> Router:
+        return self.state().routers.of(vehicle, time.time())
+
     def changes_nothing(self, report: Feature) -> bool:
         """Whether the water is already deeper wherever this report lies."""
-        with self._lock:
-            router, effect = self.state().router, self.store.effect_of(report, time.time())
+        with self.lock:
+            router, effect = self.router(), self.store.effect_of(report, time.time())
         if not effect.each_report:
             return False
         return bool(effect.outdone_by(router.conditions(self.window()).water.stretches))
 
     def is_overruled(self, report: Feature, vehicle: str | None) -> bool:
         """Whether a road that was seen passable stays closed all the same."""
-        with self._lock:
-            router, effect = self.state().router_for(vehicle), self.store.effect_of(report, time.time())
+        with self.lock:
+            router, effect = self.router(vehicle), self.store.effect_of(report, time.time())
         return any(not router.conditions(self.window()).seen[each.roads].all() for each in effect.sightings)
 
     def revision(self) -> str:
@@ -117,12 +112,12 @@ class LiveState:
 
     def window(self) -> Window:
         """The steps of the flood that count at the time that the server plans for."""
-        router = self.state().router
+        router = self.router()
         return router.window(router.departure(self.situation.at, Notices()))
 
     def warm_up(self) -> None:
         """Compile and index now what the first click would otherwise wait for."""
-        router, lines = self.state().router, self.network.lines
+        router, lines = self.router(), self.network.lines
         router.departure(self.situation.at, Notices())
         router.dry.guidance.prepare()
         origin, dest = (tuple(point[::-1].tolist()) for point in (lines.starts[0], lines.ends[0]))
@@ -135,11 +130,8 @@ class LiveState:
         router.join_all()  # now, while the files are known to be good
         return router
 
-    def _compose(self) -> State:
+    def _compose(self) -> RoadState:
         closures, base = Closures.union([self._fixed.value, self._entered.value]), self._flood.value
-        vehicles = {
-            name: Vehicle.of(replace(self.situation.vehicle, vehicle=name, max_depth=None)) for name in VEHICLE_CLASSES
-        } | {base.vehicle.name: base.vehicle}
         problems = Notices()
         for watched in (self._flood, self._fixed, self._entered):
             watched.warn(problems)
@@ -152,14 +144,10 @@ class LiveState:
             )
         # A report lapses on time even while its file cannot be read.
         closures = replace(closures, sightings=tuple(each for each in closures.sightings if each.until > time.time()))
-        lapsed = closures.expired, len(closures.sightings)
+        lapsed = closures.expired, self.store.expired, len(closures.sightings)
         stamps = self._flood.stamp, self._fixed.stamp, self.store.features, problems.warnings, lapsed
-        return State(
-            {
-                name: base.changed(vehicle, replace(closures, notices=problems + closures.notices))
-                for name, vehicle in vehicles.items()
-            },
-            base.vehicle.name,
+        return RoadState(
+            RouterSet(base.changed(closures=replace(closures, notices=problems + closures.notices))),
             self.store.features,
             self.store.lost,
             self.store.expired,

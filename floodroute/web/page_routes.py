@@ -1,5 +1,6 @@
 """The page, and what only the page needs. These routes may change from release to release."""
 
+import time
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
@@ -20,9 +21,7 @@ from floodroute.output.map.page import SHARED_ASSETS, map_page
 from floodroute.output.map.selection import roads_in_view, roads_to_carry
 from floodroute.output.packing import pack
 from floodroute.routing.reach import reach_bands
-from floodroute.supply.sent import End
-from floodroute.web.live_dispatch import LiveDispatch
-from floodroute.web.live_state import LiveState
+from floodroute.web.live_operation import LiveOperation
 from floodroute.web.replies import reply
 from floodroute.web.schema import MAX_K, Lang, ReachRequest, RoadsRequest, Time, VehicleName
 
@@ -38,7 +37,13 @@ _ASSETS = (
             "tools.js",
             "closures.js",
             "trip.js",
-            "shipments.js",
+            "desk/dispatcher.js",
+            "desk/send_form.js",
+            "desk/route_choice.js",
+            "desk/shipment_lists.js",
+            "desk/dispatch_tab.js",
+            "desk/stock_tab.js",
+            "desk/history_tab.js",
             "live.js",
         )
     ),
@@ -46,24 +51,17 @@ _ASSETS = (
 OPENING_SEARCH = {"k": 3, "method": "diverse"}
 
 
-def page_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions, told: Collection[str]) -> APIRouter:
-    routes = APIRouter(include_in_schema=False)
+def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str]) -> APIRouter:
+    routes, live, names = APIRouter(include_in_schema=False), operation.live, operation.dispatching.names
 
     @cache
     def html(lang: str) -> str:
         search = {name: getattr(live.options, name) if name in told else own for name, own in OPENING_SEARCH.items()}
         data = {
             "defaults": {"vehicle": live.situation.vehicle.vehicle, "at": live.situation.at, **search},
-            "listed": {
-                role: [
-                    End.of(live.network, place).model_dump() | {"value": dispatch.value_of(place)}
-                    for place in sites.places
-                ]
-                for role, sites in dispatch.listed.items()
-            },
             "methods": METHODS,
             "max_k": MAX_K,
-            "synthetic": live.state().router.notices.synthetic,
+            "synthetic": operation.routers.own.notices.synthetic,
         }
         roads = roads_to_carry(live.network, np.empty(0, np.int64))
         return map_page(live.network, roads, data, replace(look, lang=lang), _ASSETS).to_html()
@@ -76,7 +74,7 @@ def page_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions, told:
     def water(
         vehicle: VehicleName | None = None, at: Time | None = None, until: int = Query(0, ge=0), lang: Lang = "en"
     ) -> Response:
-        router = live.state().router_for(vehicle)
+        router = live.router(vehicle)
         notices = router.notices
         departure = router.departure(at or live.situation.at, notices)
         router, (first, last) = router.as_of(departure), router.window(departure)
@@ -96,15 +94,15 @@ def page_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions, told:
 
     @routes.post("/page/reach")
     def reach(query: ReachRequest) -> Response:
-        router = live.state().router_for(query.vehicle)
-        origin = locate(live.network, query.origin, "origin", live.options.max_snap, names=dispatch.names)
+        router = live.router(query.vehicle)
+        origin = locate(live.network, query.origin, "origin", live.options.max_snap, names=names(time.time()))
         return reply(
             {"bands": pack(reach_bands(router, origin, router.departure(query.at or live.situation.at, Notices())))}
         )
 
     @routes.get("/page/search")
     def search(q: Annotated[str, Query(max_length=200)]) -> Response:
-        offered, sure = dispatch.names.find(q if is_read_as_a_name(live.network, q) else "")
+        offered, sure = names(time.time()).find(q if is_read_as_a_name(live.network, q) else "")
         matches = [
             {"name": each.entry.name, "kind": each.entry.kind, "locality": each.locality, "label": each.label}
             | dict(zip(("lon", "lat"), each.entry.position or (), strict=True))

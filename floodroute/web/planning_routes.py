@@ -1,5 +1,6 @@
 """The routes that plan a trip, and say how things stand."""
 
+import time
 from dataclasses import replace
 from typing import Literal
 
@@ -7,17 +8,19 @@ from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from floodroute.errors import NoRouteError
+from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
+from floodroute.operation.log import LogError
 from floodroute.options.maps import MapOptions
+from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output import export, records
 from floodroute.output.results.trip import TripOutputs
-from floodroute.output.sheets.jobs import job_of_handover, job_of_trip
+from floodroute.output.sheets.jobs import Job, job_of_handover, job_of_route
 from floodroute.output.sheets.page import sheets_html
-from floodroute.planning.trip_plan import TripPlan, plan_trip
 from floodroute.routing.route import Route, RouteDetail
-from floodroute.web.live_dispatch import LiveDispatch
-from floodroute.web.live_state import LiveState
-from floodroute.web.replies import reply, wording_for
+from floodroute.web.asked_trip import AskedTrip, fingerprint
+from floodroute.web.live_operation import LiveOperation
+from floodroute.web.replies import is_the_page, reply, wording_for
 from floodroute.web.schema import ExportRequest, Lang, PlanRequest
 
 _MEDIA_TYPES = {
@@ -28,67 +31,87 @@ _MEDIA_TYPES = {
 }
 
 
-def planning_routes(live: LiveState, dispatch: LiveDispatch, look: MapOptions) -> APIRouter:
-    routes = APIRouter(prefix="/api")
+def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
+    routes, live = APIRouter(prefix="/api"), operation.live
 
-    def plan_for(query: PlanRequest) -> TripPlan:
-        router, k = live.state().router_for(query.vehicle), query.k or live.options.k
-        options = replace(
-            live.options, k=k, method=query.method or live.options.method, h=live.options.h and min(live.options.h, k)
+    def turn_back(asked: AskedTrip, request: Request) -> records.Record:
+        if (turn := asked.turn) is None:
+            return {}
+        text = wording_for(request, asked.query.lang)(turn.text)
+        return {"turn_back": {"length_m": turn.length_m, "text": text, "geometry": records.geojson_line(turn.points)}}
+
+    def no_route(error: NoRouteError, asked: AskedTrip, request: Request) -> Response:
+        record = records.no_route_record(
+            error, asked.router.notices, wording_for(request, asked.query.lang), records.geojson_line
         )
-        return plan_trip(router, query.origin, query.dest, options, query.at or live.situation.at, dispatch.names)
-
-    def no_route(error: NoRouteError, query: PlanRequest, request: Request) -> Response:
-        notices = live.state().router_for(query.vehicle).notices
-        record = records.no_route_record(error, notices, wording_for(request, query.lang), records.geojson_line)
         if error.handover:
             record["handover"]["route"]["geometry"] = _geometry(error.handover.route)
+            record |= turn_back(asked, request)
         return reply(record | {"detail": record["no_route"]}, 409)
 
     @routes.post("/plan")
     def plan(query: PlanRequest, request: Request) -> Response:
-        """The object of `plan --json`, with geometry. Status 409 means that there is no route, and says why."""
+        """Give the object that `plan` prints as JSON, with geometry. Status 409 means no route, and says why."""
+        asked = AskedTrip(operation, query)
         try:
-            trip = plan_for(query)
+            trip = asked.plan()
         except NoRouteError as error:
-            return no_route(error, query, request)
+            return no_route(error, asked, request)
         record = records.trip_record(trip, draw=records.geojson_line, wording=wording_for(request, query.lang))
         for each, route in zip(record["routes"] + record["backups"], trip.routes + trip.backups, strict=True):
             each["geometry"] = _geometry(route)
-        return reply(record)
+        if query.edges is not None and (kept := asked.no_longer_offered(trip, query.edges)):
+            record["kept"] = records.route_record(kept, records.geojson_line, query.lang) | {
+                "geometry": _geometry(kept)
+            }
+        return reply(
+            record | turn_back(asked, request) | ({"fingerprint": fingerprint(trip)} if is_the_page(request) else {})
+        )
 
     @routes.post("/export/{kind}", responses={200: {"content": {media: {} for media in _MEDIA_TYPES.values()}}})
     def download(kind: Literal["html", "geojson", "gpx", "sheet"], query: ExportRequest, request: Request) -> Response:
-        """The same plan as a file: the offline map, GeoJSON, GPX or the driver's sheet."""
+        """Give a plan as a file. With `edges` the file holds that very route, or is refused if that has closed."""
+        asked = AskedTrip(operation, query)
+
+        def sheet(job: Job) -> bytes:
+            first = [asked.turn.text] if asked.turn else []
+            return sheets_html([replace(job, warnings=[*first, *job.warnings])], query.lang)
+
         try:
-            trip = plan_for(query)
+            trip = asked.plan()
         except NoRouteError as error:
             if kind != "sheet" or not error.handover:
-                return no_route(error, query, request)
-            content = sheets_html([job_of_handover(error.handover)], query.lang)
+                return no_route(error, asked, request)
+            content = sheet(job_of_handover(asked.handover_as_shown(error.handover, query)))
         else:
+            chosen = asked.as_shown(trip, query)
             if kind == "sheet":
-                content = sheets_html([job_of_trip(trip, query.route)], query.lang)
+                content = sheet(job_of_route(chosen.routes[0], [*trip.routes, *trip.backups]))
             else:
-                chosen = trip.only(query.route) if query.route else trip
                 content = export.render(TripOutputs(chosen), f".{kind}", replace(look, lang=query.lang))
         name = "sheet.html" if kind == "sheet" else f"routes.{kind}"
         return Response(content, 200, {"content-disposition": f'attachment; filename="{name}"'}, _MEDIA_TYPES[kind])
 
     @routes.get("/status")
     def status(request: Request, lang: Lang = "en") -> Response:
-        """The age of the flood's data or file, its steps, any trouble, and a revision that changes with them."""
-        state = live.state()
+        """Give the age of the flood's data or file, its steps, any trouble, and revisions that change with them."""
+        state, now = live.state(), time.time()
         problems = state.problems + Notices()
-        flood, (age, age_of) = state.router.flood, state.flood_age()
+        try:
+            operation.desk.warn(standing := operation.state(), problems)
+            shipments_revision = str(standing.seq)
+        except LogError as error:  # the water must still be shown
+            problems.warnings.append(message_of(error))
+            shipments_revision = ""
+        flood, (age, age_of) = state.routers.own.flood, state.flood_age(now)
         return reply(
             {
                 "revision": live.revision(),
-                "shipments_revision": dispatch.status(problems),
+                "shipments_revision": shipments_revision,
                 "flood_age_s": age,
                 "flood_age_of": age_of,
                 "times": [flood.label(seconds) for seconds in flood.seconds] if flood else [],
-                "vehicles": {name: router.vehicle.limit_m for name, router in state.routers.items()},
+                "vehicles": {name: state.routers.of(name, now).vehicle.limit_m for name in VEHICLE_CLASSES},
                 "warnings": list(map(wording_for(request, lang), problems.warnings)),
             }
         )

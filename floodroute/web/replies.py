@@ -20,5 +20,8 @@ def reply(value: Any, status: int = 200) -> Response:
 
 def wording_for(request: Request, lang: str = "en") -> Wording:
     """Choose the page's wording if the page is asking, and otherwise that for a program, in `lang`."""
-    page_lang = request.headers.get(_PAGE_HEADER, "")
-    return on_a_page(page_lang) if page_lang in LANGUAGES else in_language(lang)
+    return on_a_page(request.headers[_PAGE_HEADER]) if is_the_page(request) else in_language(lang)
+
+
+def is_the_page(request: Request) -> bool:
+    return request.headers.get(_PAGE_HEADER) in LANGUAGES

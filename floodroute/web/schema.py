@@ -2,11 +2,22 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic.json_schema import SkipJsonSchema
 
+from floodroute.operation.model import Role, Status
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
+from floodroute.supply.amounts import MAX_AMOUNT
 
 MAX_K = 200
+
+
+def _on_earth(position: list[float]) -> list[float]:
+    if abs(position[0]) > 90 or abs(position[1]) > 180:
+        raise ValueError("give a latitude and then a longitude, in degrees")
+    return position
+
+
 Lang = Literal["en", "zh"]
 if TYPE_CHECKING:
     VehicleName = str
@@ -14,6 +25,10 @@ else:
     VehicleName = Literal[tuple(VEHICLE_CLASSES)]
 Time = Annotated[str, Field(max_length=60, description="The departure, as `--at` takes it.", examples=["10h"])]
 Position = Annotated[list[float], Field(min_length=2, max_length=2)]
+LatLon = Annotated[Position, AfterValidator(_on_earth), Field(description="A latitude and a longitude.")]
+Edges = list[Annotated[str, Field(max_length=2000)]]
+Id = Annotated[str, Field(max_length=200)]
+Amount = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]
 Place = Annotated[
     Annotated[str, Field(max_length=2000)] | int | Position,
     Field(description="A name, a node id, a position or map link as text, or [lat, lon]."),
@@ -39,29 +54,51 @@ class PlanRequest(ReachRequest):
     k: Annotated[int, Field(ge=1, le=MAX_K)] | None = None
     method: Literal["arsa", "rsa", "exact", "diverse"] | None = None
     lang: Annotated[Lang, Field(description="The language of the warnings.")] = "en"
+    edges: Annotated[Edges, Field(description="The route that the asker has chosen.")] | None = None
+    shipment: Annotated[Id, Field(description="The id of a shipment whose driver is at the origin.")] | None = None
 
 
 class ExportRequest(PlanRequest):
     route: (
         Annotated[int, Field(ge=1, le=MAX_K + 2, description="The rank of the one route or backup to write.")] | None
     ) = None
+    handover: LatLon | None = None
+    fingerprint: SkipJsonSchema[Id | None] = None  # of the plan that the page shows
 
 
 class RouteRequest(Request):
-    """A route that the page showed. It ends at the destination, or at the position `handover`."""
+    """A route of these `edges`, or else the best. It ends at the destination, or at the position `handover`."""
 
     origin: Place | None = None
-    edges: list[str]
-    handover: Position | None = None
+    edges: Edges | None = None
+    handover: LatLon | None = None
 
 
 class SendRequest(RouteRequest):
-    origin: Place
-    dest: Place
+    """Either an `offer`, or an `origin` and a `dest`. Without an amount, all that is offered or left is sent."""
+
+    offer: Annotated[str, Field(max_length=2000)] | None = None
+    dest: Place | None = None
     vehicle: VehicleName | None = None
     at: Time | None = None
-    amount: Annotated[float, Field(gt=0)] | None = None
+    amount: Amount | None = None
     driver: Annotated[str, Field(max_length=200)] = ""
+    after: (
+        Annotated[int, Field(ge=0, description="Refuse if a load between these places was sent after this event.")]
+        | None
+    ) = None
+
+
+class AmountRequest(Request):
+    amount: Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
+
+
+class SiteRequest(Request):
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    place: Place
+    role: Role = "demand"
+    amount: Annotated[float, Field(ge=0, le=MAX_AMOUNT)] | None = None
+    priority: Annotated[float, Field(ge=-1e6, le=1e6, description="A greater one is served first.")] = 0
 
 
 class RoadsRequest(Request):
@@ -70,7 +107,8 @@ class RoadsRequest(Request):
 
 
 class StatusRequest(Request):
-    status: Literal["sent", "delivered", "cancelled"]
+    status: Status
+    was: Annotated[Status, Field(description="Refuse unless the shipment still has this status.")] | None = None
 
 
 class ClosureRequest(Request):
@@ -83,9 +121,9 @@ class ClosureRequest(Request):
     depth_m: Annotated[float, Field(gt=0, le=20)] | None = None
     radius_m: Annotated[float, Field(gt=0, le=5000)] | None = None
     note: Annotated[str, Field(max_length=500)] | None = None
-    area: (
-        Annotated[list[Position], Field(min_length=3, max_length=500, description="Corners, as [lat, lon].")] | None
-    ) = None
+    area: Annotated[list[LatLon], Field(min_length=3, max_length=500, description="Corners, as [lat, lon].")] | None = (
+        None
+    )
     hours: (
         Annotated[float, Field(gt=0, le=24 * 366, description="Until it expires; 6 for a road seen passable.")] | None
     ) = None
@@ -94,3 +132,4 @@ class ClosureRequest(Request):
 
 class Refusal(BaseModel):
     detail: str
+    code: str | None = None

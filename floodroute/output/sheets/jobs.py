@@ -11,6 +11,7 @@ from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import return_times
+from floodroute.supply.amounts import amount_text
 from floodroute.supply.dispatch.plan import DispatchPlan
 
 
@@ -26,10 +27,6 @@ class Job:
     load: str = ""
     driver: str = ""
     handover: Handover | None = None
-
-
-def load_text(amount: float | None, unit: str | None) -> str:
-    return "" if amount is None else f"{amount:,.12g} {unit or ''}".strip()
 
 
 def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:
@@ -58,7 +55,7 @@ def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
             [*each.routes, *backups],
             each.return_time_s,
             dispatch.warnings.for_driver(each),
-            load_text(each.amount, dispatch.travel.unit),
+            amount_text(each.amount, dispatch.travel.unit),
         )
         for each, backups in sorted(
             zip(dispatch.shipments, dispatch.routes.backups, strict=True), key=lambda pair: pair[0].supply

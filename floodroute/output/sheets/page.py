@@ -14,7 +14,8 @@ from floodroute.output.language import translate
 from floodroute.output.sheets.detours import best_backup, detours
 from floodroute.output.sheets.jobs import Job
 from floodroute.output.sheets.small_map import SmallMaps
-from floodroute.output.units import clock_text, distance_text
+from floodroute.output.units import distance_text
+from floodroute.reading.values.times import clock_text
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.steps import Step
 

@@ -1,6 +1,7 @@
 """Moments: a date and time, with or without a zone, or the time elapsed since a flood began."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
@@ -180,3 +181,11 @@ def check_comparable(source: str, moments: list[Moment]) -> list[Any]:
 def iso_time(timestamp: float) -> str:
     """Write a timestamp as our own files store times: to the second, in UTC."""
     return datetime.fromtimestamp(timestamp, UTC).isoformat(timespec="seconds")
+
+
+def clock_text(timestamp: float) -> str:
+    """Write a timestamp on this computer's clock, to the minute, for people to read."""
+    moment = datetime.fromtimestamp(max(timestamp, 0), UTC)
+    with suppress(OSError, OverflowError):  # Windows knows no local time around 1970, which some files are dated
+        moment = moment.astimezone()
+    return moment.isoformat(" ", "minutes")

@@ -66,6 +66,11 @@ class ShipmentRoutes:
             )
         ]
 
+    @property
+    def best_by_site(self) -> dict[int, Route]:
+        """The first route to each site that is served, which costs far less than whole shipments do."""
+        return {site: found.routes[0] for _, site, found in self._searches}
+
     @cached_property
     def backups(self) -> list[list[Route]]:
         """The backups of each shipment."""

@@ -1,4 +1,4 @@
-// The closures and reports: their list, their marks on the map, and undo.
+// The closures and reports: their list, and their marks on the map.
 
 const MARKS = { closure: ["✕", "fr-closure"], depth: ["≈", "fr-report"], passable: ["✓", "fr-passable"] };
 
@@ -16,9 +16,8 @@ function middleOf(geometry) {
 class ClosurePanel {
   /** `act(change)` runs a change on the server, shows the notice that it returns, and brings the page up to date. */
   constructor(view, act) {
-    Object.assign(this, { view, act, entries: [], undos: [], isClosing: false });
+    Object.assign(this, { view, act, entries: [], isClosing: false });
     this.marks = L.layerGroup().addTo(view.map);
-    this.undoButton = button("↶", () => this.undo(), { disabled: true, "aria-label": t("Undo"), title: t("Undo") });
     this.node = el("div.fr-stack");
   }
 
@@ -40,12 +39,12 @@ class ClosurePanel {
       if (entry.area) L.GeoJSON.geometryToLayer(entry.area, { color: entry.kind === "depth" ? COLOURS.water : COLOURS.shut, weight: 2, dashArray: "5 5", fillOpacity: 0.06, interactive: false }).addTo(this.marks);
     }
     const list = (title, entries) => section(title, entries.reverse(), ({ at }) => at && this.view.goTo(at), ({ label }) => [label], (entry) => this.removeButton(entry));
-    fill(
+    redraw(this.node, () => fill(
       this.node,
       !features.length && el("p.fr-muted", null, t("Nothing is closed or reported. The tools are at the top of the map.")),
       list(t("Closures and reports"), this.entries.filter(({ isExpired }) => !isExpired)),
       list(t("Expired"), this.entries.filter(({ isExpired }) => isExpired)),
-    );
+    ));
     this.view.labels.refresh();
   }
 
@@ -71,33 +70,13 @@ class ClosurePanel {
 
   add(body, done) {
     return this.act(async () => {
-      const { id, notice } = await request(`api/closures?lang=${LANG}`, { body });
-      this.remember(() => request(`api/closures/${id}`, { method: "DELETE" }));
+      const { notice } = await change(`api/closures?lang=${LANG}`, body);
       return notice ?? done;
     });
   }
 
   remove(id) {
     this.view.map.closePopup();
-    const path = `api/closures/${encodeURIComponent(id)}`;
-    this.act(async () => {
-      await request(path, { method: "DELETE" });
-      this.remember(() => request(`${path}/restore`, { method: "POST" }));
-    });
-  }
-
-  remember(undo) {
-    this.undos.push(undo);
-    this.undoButton.disabled = false;
-  }
-
-  undo() {
-    const undo = this.undos.pop();
-    this.undoButton.disabled = !this.undos.length;
-    if (!undo) return;
-    this.act(() => undo().catch((error) => {
-      if (error instanceof Offline) this.remember(undo);
-      throw error;
-    }));
+    this.act(async () => void (await change(`api/closures/${encodeURIComponent(id)}`, undefined, "DELETE")));
   }
 }

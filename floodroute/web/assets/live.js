@@ -11,18 +11,21 @@ function start(map) {
 class LivePage {
   constructor(map) {
     const asked = new URLSearchParams(location.search);
-    Object.assign(this, { map, turn: 0, needsFit: asked.has("dest"), view: new View(map) });
+    Object.assign(this, { map, turn: 0, needsFit: asked.has("dest"), view: new View(map), changing: Promise.resolve() });
     if (data.is_partial) request.roadLoader = new RoadLoader(this.view, () => this.closures.show());
     this.form = new QueryForm(map, (refit) => this.queryChanged(refit), this.reachBox());
     this.closures = new ClosurePanel(this.view, (change) => this.act(change));
-    this.tools = new Tools(this.view, this.closures, (position) => this.setPlace(placeText(position)), () => this.form.query.vehicle);
+    this.history = new HistoryTab(this);
+    this.stock = new StockTab(this);
+    this.tools = new Tools(this.view, this.closures, (position) => this.setPlace(placeText(position), position), () => this.form.query.vehicle, this.history.undoButton);
     this.trip = new TripTab(this);
     this.dispatch = new DispatchTab(this);
     this.buildPanel();
     this.showTab(Object.hasOwn(this.tabs, asked.get("tab")) ? asked.get("tab") : "trip");
     addEventListener("keydown", (event) => {
-      if (event.key === "z" && (event.ctrlKey || event.metaKey) && !event.target.matches("input:not([type=radio])")) this.closures.undo();
+      if (event.key === "z" && (event.ctrlKey || event.metaKey) && !event.repeat && !event.target.matches("input:not([type=radio], [type=checkbox])")) this.history.undoLast();
     }, true);
+    ignoreSecondClicks();
     this.poll();
   }
 
@@ -52,10 +55,13 @@ class LivePage {
     this.tabs = Object.fromEntries([
       tab("trip", t("Trip"), this.form.node, this.trip.result),
       tab("dispatch", t("Dispatch"), this.dispatch.node),
+      tab("stock", t("Stock"), this.stock.node),
       tab("closures", t("Closures"), this.closures.node),
+      tab("log", t("Log"), this.history.node),
     ]);
     const tabs = Object.values(this.tabs);
-    this.view.header.after(el("nav.fr-tabs", { role: "tablist" }, tabs.map((each) => each.button)), this.banner, this.dispatch.alarm);
+    this.view.header.after(el("nav.fr-tabs", { role: "tablist" }, tabs.map((each) => each.button)), this.banner, this.dispatch.sent.alarm);
+    this.view.body.after(this.history.nameBox.form);
     fill(this.view.body, tabs.map(({ node }) => node), this.view.readings, this.age);
   }
 
@@ -85,7 +91,8 @@ class LivePage {
   }
 
   get address() {
-    return { ...this.form.query, tab: this.tab === "trip" ? null : this.tab };
+    const { held, linked } = this.trip;
+    return { ...this.form.query, route: linked ?? (held && routeToken(held)), tab: this.tab === "trip" ? null : this.tab };
   }
 
   writeAddress() {
@@ -94,12 +101,14 @@ class LivePage {
 
   queryChanged(refit) {
     this.needsFit ||= refit;
+    this.trip.offeredAmount = null;
     if (this.form.dest.value !== this.rerouteTo) this.trip.rerouting = null;
     this.writeAddress();
     this.refresh();
   }
 
   setPlace(value, position) {
+    if (this.tab === "stock" && !this.stock.siteForm.node.hidden) return this.stock.siteForm.placeAt(position);
     if (this.tab !== "trip") this.showTab("trip");
     (this.form.origin.value && !this.trip.rerouting ? this.form.dest : this.form.origin).choose(value, position);
   }
@@ -108,16 +117,18 @@ class LivePage {
   clickOn(place, { latlng, originalEvent }) {
     if (this.tools.tool !== "places") this.tools.use(originalEvent ? this.map.mouseEventToLatLng(originalEvent) : latlng);
     else if (this.tab === "dispatch" && this.dispatch.allocation.dispatch) this.dispatch.allocation.chooseSite(place);
+    else if (this.tab === "stock" && this.stock.siteForm.node.hidden) this.stock.amountForm.open(place, "is_covered" in place);
     else this.setPlace(place.value, givenPosition(place));
   }
 
   /** Between a listed depot and site, by their names. */
   planTrip(supply, demand, amount) {
-    const [origin, dest] = [[data.listed.supply, supply], [data.listed.demand, demand]].map(([places, name]) => places.find((place) => place.name === name));
+    const [origin, dest] = [[this.stock.depots, supply], [this.stock.sites, demand]].map(([places, name]) => places.find((place) => place.name === name));
+    if (!origin || !dest) return;
     this.showTab("trip");
-    this.trip.sendForm.amount.value = amount ?? "";
     this.form.origin.set(origin.value, givenPosition(origin));
     this.form.dest.choose(dest.value, givenPosition(dest), true);
+    this.trip.offeredAmount = amount;
   }
 
   /** A driver who is under way needs a route from there, and not from the depot. */
@@ -125,10 +136,12 @@ class LivePage {
     this.showTab("trip");
     this.tools.choose("places");
     this.trip.rerouting = sent;
-    this.rerouteTo = sent.dest_value;
+    this.rerouteTo = sent.query.dest;
+    this.trip.sendForm.clear();
+    this.form.setTimes(this.times, sent.query.at ?? "");
     this.form.controls.vehicle.value = sent.vehicle;
     this.form.origin.set("");
-    this.form.dest.choose(sent.dest_value, givenPosition(sent.dest));
+    this.form.dest.choose(sent.query.dest, givenPosition(sent.dest));
   }
 
   /** Run a change, and give whether it worked. A failure is shown until the next: nothing must be lost unnoticed. */
@@ -136,7 +149,9 @@ class LivePage {
     let worked = false;
     clearTimeout(this.noticeEnds);
     try {
-      const notice = await change();
+      const running = change();
+      this.changing = Promise.allSettled([this.changing, running]).then(() => {});
+      const notice = await running;
       fill(this.notice, typeof notice === "string" && el("p.fr-card", null, notice));
       this.noticeEnds = setTimeout(() => fill(this.notice), NOTICE_MS + 60 * this.notice.textContent.length);
       worked = true;
@@ -161,7 +176,8 @@ class LivePage {
       const age = status.flood_age_of && { age: ageText(status.flood_age_s) };
       this.age.textContent = age ? t(isDated ? "Age of the flood data: {age}" : "Age of the flood file: {age}. The data in it may be older.", age) : "";
       const [hasWaterChanged, hasSentChanged] = [status.revision !== this.revision, status.shipments_revision !== this.sentRevision];
-      Object.assign(this, { revision: status.revision, sentRevision: status.shipments_revision });
+      Object.assign(this, { revision: status.revision, sentRevision: status.shipments_revision, times: status.times });
+      if (hasSentChanged) this.followOperation().catch((error) => this.lose(error));
       if (hasWaterChanged) {
         this.form.showStatus(status);
         await this.refresh();
@@ -172,9 +188,19 @@ class LivePage {
     }
   }
 
+  async followOperation() {
+    await Promise.all([this.stock.refresh(), this.history.refresh()]);
+    this.dispatch.draw();
+  }
+
+  /** The last event of the operation that this page has heard of. */
+  get knownSeq() {
+    return Number(this.sentRevision) || 0;
+  }
+
   lose(error) {
     if (!(error instanceof Offline || error instanceof Refused)) throw error;
-    this.revision = null;
+    this.revision = this.sentRevision = null;
     this.showTrouble([error instanceof Offline ? t("Connection lost. What is shown may be out of date. Trying again…") : error.message], true);
   }
 
@@ -185,17 +211,18 @@ class LivePage {
 
   /** Fetch all that the query needs, and show it together unless a newer query has begun. */
   async refresh() {
-    const [turn, query] = [++this.turn, this.form.query];
+    const [turn, query, context] = [++this.turn, this.form.query, this.trip.context];
     const { origin, vehicle, at } = query;
     this.setBusy(true);
     try {
       const [plan, reach, closures] = await Promise.all([
-        origin && query.dest ? answerOr(request("api/plan", { body: query })) : null,
+        origin && query.dest ? answerOr(request("api/plan", { body: { ...query, ...context } })) : null,
         origin && this.map.hasLayer(this.reach) ? answerOr(request("page/reach", { body: { origin, vehicle, at } })) : null,
         request("api/closures"),
       ]);
       const water = await answerOr(request(`page/water?${queryOf({ vehicle, at, until: plan?.flood_steps?.[1], lang: LANG })}`));
       if (turn !== this.turn) return;
+      if (!isSame(context, this.trip.context)) return void this.refresh(); // another route was chosen meanwhile
       if (!water.refused) this.view.showWater(water);
       this.closures.show(closures);
       this.showReach(reach?.bands ? unpack(reach.bands) : []);
@@ -221,7 +248,7 @@ class LivePage {
 
   showPlan(plan, refused, warnings, query) {
     const boxes = [this.form.origin, this.form.dest];
-    if (plan) [plan.origin, plan.destination].forEach((place, at) => boxes[at].pin.setLatLng(givenPosition(place)).addTo(this.map));
+    if (plan) [plan.turn_back ? null : plan.origin, plan.destination].forEach((place, at) => place && boxes[at].pin.setLatLng(givenPosition(place)).addTo(this.map));
     this.trip.show(plan, refused, warnings, query);
     const pins = boxes.filter((box) => this.map.hasLayer(box.pin)).map((box) => box.pin.getLatLng());
     if (this.needsFit && this.trip.routes.answer) this.trip.routes.fit();

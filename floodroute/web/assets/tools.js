@@ -4,7 +4,7 @@ const FINGER_PIXELS = 8;
 
 class Tools {
   /** `setPlace(position)` is the first tool's work, and `vehicle()` gives the chosen one. */
-  constructor(view, closures, setPlace, vehicle) {
+  constructor(view, closures, setPlace, vehicle, undoButton) {
     Object.assign(this, { view, closures, setPlace, vehicle, map: view.map, corners: [] });
     this.tools = {
       places: { label: t("Set A, B"), fields: [] },
@@ -29,7 +29,7 @@ class Tools {
     this.options = el("div.fr-card.fr-options");
     const radios = Object.entries(this.tools).map(([tool, { label }]) =>
       el("label", null, el("input", { type: "radio", name: "tool", value: tool, onchange: () => this.choose(tool) }), el("span", null, label)));
-    this.bar = el("div.fr-tools", null, el("div.fr-radios", { role: "radiogroup", "aria-label": t("What a click does") }, radios), closures.undoButton);
+    this.bar = el("div.fr-tools", null, el("div.fr-radios", { role: "radiogroup", "aria-label": t("What a click does") }, radios), undoButton);
     view.addControl("topleft", this.bar);
     view.addControl("topleft", this.options);
     view.addControl("bottomleft", el("div.fr-card.fr-keyboard", null, t("By keyboard: move the map with the arrows, and press Enter.")));
@@ -42,19 +42,21 @@ class Tools {
     const pointAtCentre = () => container.matches(":focus-visible") && this.view.pointAt(map.getSize().divideBy(2));
     container.addEventListener("pointerdown", ({ pointerType }) => (this.isTouch = pointerType === "touch"), true);
     container.addEventListener("focus", pointAtCentre);
-    container.addEventListener("keydown", ({ key, target }) => {
+    container.addEventListener("keydown", ({ key, target, repeat }) => {
       if (key === "Escape") this.setCorners([]);
-      if (key !== "Enter" || target !== container) return;
+      if (key !== "Enter" || target !== container || repeat) return;
       this.isTouch = false;
       this.use(map.getCenter());
     });
-    map.on("click", ({ latlng }) => this.use(latlng)).on("moveend", pointAtCentre);
+    // The second click of a double click would store a closure again, or reopen its road.
+    map.on("click", ({ latlng, originalEvent }) => originalEvent.detail < 2 && this.use(latlng)).on("moveend", pointAtCentre);
   }
 
   choose(tool) {
     const { fields, hint } = this.tools[tool];
     this.tool = tool;
     this.closures.isClosing = tool === "close";
+    this.map.doubleClickZoom[tool === "places" ? "enable" : "disable"]();
     this.bar.querySelector(`[value=${tool}]`).checked = true;
     this.map.closePopup().getContainer().dataset.tool = tool;
     this.setCorners([]);

@@ -3,8 +3,8 @@
 class TripTab {
   /** `page` is the LivePage. */
   constructor(page) {
-    Object.assign(this, { page, plan: null, rerouting: null });
-    this.sendForm = new SendForm(page, (more) => this.send(more));
+    Object.assign(this, { page, plan: null, rerouting: null, linked: new URLSearchParams(location.search).get("route") });
+    this.sendForm = new SendForm(page, (more) => this.send(more), () => this.prepareToSend());
     this.routes = new RoutePanel(page.view, (route) => this.actions(route));
     this.news = el("p.fr-hint.fr-news", { role: "status" });
     this.refusal = el("div.fr-stack", { role: "alert" });
@@ -12,10 +12,21 @@ class TripTab {
     this.result = el("div.fr-result.fr-stack", null, this.refusal, this.news, this.routes.node, this.files);
   }
 
+  /** The route that must stay chosen. Route 1 follows the best way, until somebody sets about sending it. */
+  get held() {
+    return this.routes.chosen > 0 || this.sendForm.isOpen ? this.routes.route : undefined;
+  }
+
+  /** What a request for a plan says besides the query. */
+  get context() {
+    return { edges: this.held?.edges, shipment: this.rerouting?.id };
+  }
+
   /** With a plan, or with the server's refusal, or with neither. */
   show(plan, refused, warnings, query) {
-    const [before, chosen] = [this.plan, this.routes.route?.edges.join()];
-    Object.assign(this, { plan, query });
+    const [before, held, trip] = [this.plan, this.held, JSON.stringify([query.origin, query.dest])];
+    const token = this.linked ?? (held && trip === this.trip ? routeToken(held) : null);
+    Object.assign(this, { plan, query, trip, linked: null });
     const why = refused && [refused.no_route && el("strong", null, t("No route"), el("br")), el("span", null, refused.detail)];
     const hint = !plan && !refused && el("p.fr-muted", null, this.rerouting ? t("Set A to where the driver is.") : t("Click the map for A, then for B. Drag either to move it."));
     fill(this.refusal, why && alertText(why), hint, !plan && !refused?.handover && warningList(warnings));
@@ -24,9 +35,27 @@ class TripTab {
     const places = plan && [plan.origin, plan.destination];
     const isSameTrip = plan && before && JSON.stringify([before.origin, before.destination]) === JSON.stringify(places);
     const { text = "", former } = isSameTrip ? changeBetween(before, plan) : {};
-    this.news.textContent = text;
-    const answer = plan ? { ...plan, places, former } : refused?.handover && { ...toHandover(refused.handover), warnings };
-    this.routes.show(answer, Math.max(isSameTrip ? offered(plan).findIndex((route) => route.edges.join() === chosen) : 0, 0));
+    const backups = plan && [...(plan.kept ? [{ ...plan.kept, is_kept: true }] : []), ...plan.backups];
+    const answer = plan ? { ...plan, backups, places, former } : refused?.handover && { ...toHandover(refused.handover), turn_back: refused.turn_back, warnings };
+    const choice = findChoice(answer ? offered(answer) : [], token);
+    if (choice.isLost) this.sendForm.toggle(false);
+    this.sendForm.aimAt(trip, null);
+    this.news.textContent = choice.news || text;
+    this.news.classList.toggle("fr-alert", Boolean(choice.news));
+    redraw(this.routes.node, () => this.routes.show(answer, choice.at));
+  }
+
+  prepareToSend() {
+    this.knownSeq = this.page.knownSeq;
+    if (!this.sendForm.isEdited) this.sendForm.propose(this.usualAmount());
+    this.page.writeAddress();
+  }
+
+  /** Between a listed depot and site, all that is left to send. */
+  usualAmount() {
+    const [depot, site] = [[this.page.stock.depots, this.query.origin], [this.page.stock.sites, this.query.dest]].map(([rows, asked]) => rows.find(({ value }) => value === asked));
+    const stock = depot && (!depot.unit || !site?.unit || depot.unit === site.unit) ? depot.left : null;
+    return this.offeredAmount ?? (site?.left == null ? null : Math.min(site.left - site.awaiting_boat, stock ?? Infinity) || null);
   }
 
   actions(route) {
@@ -34,26 +63,38 @@ class TripTab {
       ? button(t("Give to {driver}", { driver: driverText(this.rerouting) }), () => this.reroute(), { class: "fr-button fr-main" })
       : this.sendForm.opener;
     const files = [
-      button(`↓ ${t("Driver's sheet")}`, () => this.download("sheet", "sheet.html", route.rank)),
-      this.plan && button("↓ GPX", () => this.download("gpx", `route-${rankOf(route)}.gpx`, route.rank)),
+      button(`↓ ${t("Driver's sheet")}`, () => this.download("sheet", "sheet.html", route)),
+      this.plan && button("↓ GPX", () => this.download("gpx", `route-${route.is_kept ? "chosen" : rankOf(route)}.gpx`, route)),
     ];
-    return [el("div.fr-actions", null, route.passable && send, files), this.sendForm.node];
+    this.sendForm.submit.disabled = !route.passable;
+    queueMicrotask(() => this.page.writeAddress());
+    return [el("div.fr-actions", null, route.passable && [send, files]), this.sendForm.node];
   }
 
-  send(more) {
+  async send(more) {
     const { origin, dest, vehicle, at } = this.query;
-    return request("page/shipments", { body: { origin, dest, vehicle, at, ...wayOf(this.routes.route, this.routes.answer), ...more } });
+    try {
+      const sent = await change("api/shipments", { origin, dest, vehicle, at, after: this.knownSeq, ...wayOf(this.routes.route, this.routes.answer), ...more });
+      this.offeredAmount = null;
+      return sent;
+    } catch (error) {
+      // The dispatcher has now been told of the other load, and may still mean to send this one.
+      if (error.body?.code === "offer_taken") this.page.check().then(() => (this.knownSeq = this.page.knownSeq));
+      throw error;
+    }
   }
 
   reroute() {
     this.page.act(async () => {
-      await request(`page/shipments/${encodeURIComponent(this.rerouting.id)}/route`, { body: { origin: this.query.origin, ...wayOf(this.routes.route, this.routes.answer) } });
+      await change(shipmentPath(this.rerouting, "route"), { origin: this.query.origin, ...wayOf(this.routes.route, this.routes.answer) });
       this.page.open("dispatch");
     });
   }
 
+  /** The server writes the very routes that are shown, or refuses. */
   download(kind, name, route) {
-    this.page.act(() => download(name, `api/export/${kind}`, { ...this.query, route }));
+    const shown = route ? { route: route.is_kept ? null : route.rank, ...wayOf(route, this.routes.answer) } : { fingerprint: this.plan.fingerprint };
+    this.page.act(() => download(name, `api/export/${kind}`, { ...this.query, shipment: this.rerouting?.id, ...shown }));
   }
 }
 

@@ -20,7 +20,8 @@ const SITE_MARKS = {
   lost: [Triangle, { fillColor: "#c2187f", color: "#ffffff", weight: 1 }, () => t("Cannot be reached")],
 };
 const reasonText = (reason) =>
-  ({ "short of stock": t("short of stock"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road") })[reason];
+  ({ "short of stock": t("short of stock"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road"), "waiting for a boat": t("waiting for a boat") })[reason];
+const boatOffer = ({ demand, amount, handover }) => ({ ...toHandover(handover), supply: handover.from, demand, amount: handover.amount ?? amount, offer: handover.offer });
 const reopenName = (stretch) => stretch.streets.slice(0, 3).join(", ") || t("unnamed road");
 
 class SiteMarks {
@@ -88,7 +89,7 @@ class Allocation {
     const { view, renderer } = this;
     const { shipments = [], reopen = [], cut_off: cutOff = "" } = (isShown && this.dispatch) || {};
     const lines = shipments.map(({ routes }) => view.roads.legsOf(routes[0].path).flatMap(({ line }) => line));
-    [this.flows, this.reopen, this.marks].forEach((layer) => layer.clearLayers());
+    [this.flows, this.reopen].forEach((layer) => layer.clearLayers());
     for (const passable of [true, false]) {
       const points = lines.filter((_, at) => shipments[at].routes[0].passable === passable).map(pointsOf);
       L.polyline(points, { ...strokeOf({ ...FLOW_STYLE, dash: passable ? null : [2, 7] }), renderer, weight: lines.length > 100 ? 2 : 4.5 }).addTo(this.flows);
@@ -111,12 +112,14 @@ class Allocation {
   }
 
   /** Put one thing at the top of the panel, with its answer if it has one, and move the map to it. */
-  focus(title, content, answer, points = []) {
+  focus(title, content, answer, points = [], inPlace = false) {
+    if (!inPlace) this.onfocus?.();
     const close = el("button.fr-link", { onclick: () => this.unfocus(), "aria-label": t("Close") }, "✕");
     fill(this.heading, el("h2", null, title), close, content);
     this.marks.clearLayers();
     this.chosen.hidden = false;
     this.routes.show(answer);
+    if (inPlace) return;
     this.chosen.scrollIntoView({ block: "start" });
     this.view.fit([...this.view.routes.points, ...points]);
   }
@@ -133,15 +136,15 @@ class Allocation {
     else if (shipment) this.chooseShipment(shipment);
   }
 
-  chooseShipment(shipment) {
-    this.focus(`${shipment.supply} → ${shipment.demand}`, null, { ...shipment, worse: this.dispatch.worse, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] });
+  chooseShipment(shipment, inPlace) {
+    this.focus(`${shipment.supply} → ${shipment.demand}`, null, { ...shipment, worse: this.dispatch.worse, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] }, [], inPlace);
   }
 
-  chooseUnmet({ demand, reason, detail, amount, handover, nearest_reachable: nearest }) {
+  chooseUnmet({ demand, reason, detail, amount, handover, nearest_reachable: nearest }, inPlace) {
     const [site, near] = [givenPosition(this.sites.get(demand)), !handover && nearest];
     const lines = [detail, handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
-    const answer = handover && { ...toHandover(handover), supply: handover.from, demand, amount };
-    this.focus(`${demand}: ${reasonText(reason)}`, lines.filter(Boolean).map((line) => el("p", null, line)), answer, [site, near || site]);
+    const answer = handover && boatOffer({ demand, amount, handover });
+    this.focus(`${demand}: ${reasonText(reason)}`, lines.filter(Boolean).map((line) => el("p", null, line)), answer, [site, near || site], inPlace);
     if (near) this.marks.addLayer(gapLine({ ...near, asked: { lat: site[0], lon: site[1] } })).addLayer(pin(near, "⚑", t("Nearest reachable point")));
   }
 

@@ -19,9 +19,10 @@ function stepList(route, view) {
 }
 
 /** What must not be missed. `answer` is the plan or the shipment that the route is of. */
-function routeAlerts(route, { handover, return_time_s: back, worse = [] }) {
+function routeAlerts(route, { handover, return_time_s: back, worse = [], turn_back: turn }) {
   const fatal = worse.filter((name) => !route.survives.includes(name));
   return [
+    turn && alertText(turn.text),
     handover ? el("p.fr-handover", null, handover.text) : back === null && alertText(t("There is no way back: a vehicle that gets there cannot return.")),
     route.unknown_length_m > 0 && el("p.fr-caution", null, t("{length} lie outside the flood data.", { length: distanceText(route.unknown_length_m) })),
     fatal.length > 0 && el("p.fr-caution", null, t("Closed if one of these floods comes: {floods}", { floods: fatal.join(", ") })),
@@ -31,7 +32,7 @@ function routeAlerts(route, { handover, return_time_s: back, worse = [] }) {
 
 function routeFacts(route, { return_time_s: back }) {
   const facts = [
-    route.letter && t("Backup {letter}", { letter: route.letter }),
+    route.letter && !route.is_kept && t("Backup {letter}", { letter: route.letter }),
     route.survives.length > 0 && t("stays open in {floods}", { floods: route.survives.join(", ") }),
     route.leave_by && t("leave by {time}", { time: route.leave_by }),
     route.wet_length_m > 0 && t("{length} wet", { length: distanceText(route.wet_length_m) }),

@@ -5,6 +5,7 @@ const ROUTE_STYLES = {
   other: { colour: COLOURS.backup, width: 4 },
   shared: { colour: "#d9c8f7", width: 22 },
   former: { colour: COLOURS.ink, width: 3, dash: [7, 7] },
+  back: { colour: COLOURS.route, width: 5, dash: [3, 9] },
   boat: { colour: COLOURS.water, width: 5, dash: [0.1, 9], outline: "#ffffff" },
 };
 const BADGES_APART = 28;
@@ -27,9 +28,9 @@ class RouteLines {
     view.map.on("moveend", () => this.number());
   }
 
-  /** `extras` may have `shared` stretches, a `handover`, a `former` line, `places` and `onchoose`. */
+  /** `extras` may have `shared` stretches, a `handover`, a `former` line, a `turn_back`, `places` and `onchoose`. */
   show(routes, chosen = 0, extras = {}) {
-    const { shared = [], handover, former, places = [] } = extras;
+    const { shared = [], handover, former, turn_back: turn, places = [] } = extras;
     Object.assign(this, { routes, chosen, onchoose: extras.onchoose, legs: routes.map((route) => this.view.roads.legsOf(route.path)) });
     [this.under, this.others, this.main].forEach((layer) => layer.clearLayers());
     this.view.ring?.remove();
@@ -38,6 +39,7 @@ class RouteLines {
     const styled = (style, at) => (routes[at].passable ? style : { ...style, dash: [2, style.width + 4] });
     shared.forEach((stretch) => L.polyline(latLngs(stretch.geometry), strokeOf(ROUTE_STYLES.shared)).addTo(this.under));
     if (former) L.polyline(former, strokeOf(ROUTE_STYLES.former)).addTo(this.under);
+    if (turn) cased(latLngs(turn.geometry), ROUTE_STYLES.back).forEach((line) => line.addTo(this.main));
     places.forEach((place) => gapLine(place).addTo(this.under));
     const rest = [...routes.keys()].filter((at) => at !== chosen);
     const drawn = rest.map((at) => cased(points[at], styled(ROUTE_STYLES.other, at)));
@@ -56,6 +58,7 @@ class RouteLines {
       [rest.length, ROUTE_STYLES.other, t("Other routes")],
       [shared.length, ROUTE_STYLES.shared, t("Shared by all routes")],
       [former, ROUTE_STYLES.former, t("The route before")],
+      [turn, ROUTE_STYLES.back, t("The way to turn back")],
       [handover, ROUTE_STYLES.boat, t("Left for a boat")],
     ].filter(([isThere]) => isThere);
     this.keys(keys.length, keys.map(([, style, label]) => legendKey(style, label)));

@@ -21,8 +21,16 @@ function el(selector, attributes, ...children) {
   return fill(node, ...children);
 }
 
+/** A child that is there already is not moved, which would take the cursor from it. */
 function fill(node, ...children) {
-  node.replaceChildren(...children.flat(Infinity).filter((child) => child));
+  const wanted = children.flat(Infinity).filter((child) => child).map((child) => (child instanceof Node ? child : document.createTextNode(child)));
+  const staying = new Set(wanted);
+  for (const child of [...node.childNodes]) if (!staying.has(child)) child.remove();
+  let next = node.firstChild;
+  for (const child of wanted) {
+    if (child === next) next = next.nextSibling;
+    else node.insertBefore(child, next);
+  }
   return node;
 }
 

@@ -3,22 +3,23 @@
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
 from floodroute.errors import InputError
 from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
-from floodroute.output.units import clock_text
 from floodroute.reading.formats.catalogue import companions
+from floodroute.reading.values.times import clock_text
 
 SETTLE_S = 0.4  # a file changed more recently than this may still be being written
+Value = TypeVar("Value")
 Stamp = tuple[tuple[int, int, int] | None, ...]
 
 
-class Watched:
+class Watched(Generic[Value]):
     """A value that is read from files, and read again when they change."""
 
-    def __init__(self, paths: Iterable[Path], read: Callable[[], Any], settle_s: float = SETTLE_S) -> None:
+    def __init__(self, paths: Iterable[Path], read: Callable[[], Value], settle_s: float = SETTLE_S) -> None:
         self.paths = list(paths)
         self.read = read
         self._began = time.time()

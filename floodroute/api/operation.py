@@ -1,0 +1,230 @@
+"""A relief operation, from Python. It shares its log with any servers that use the same shipments file."""
+
+import getpass
+import time
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from floodroute.api.planner import Planner
+from floodroute.disk.files import check_outputs
+from floodroute.errors import InputError, require_choice
+from floodroute.messages.message import COMMAND_LINE
+from floodroute.operation import commands
+from floodroute.operation.desk import Desk, author_of
+from floodroute.operation.dispatching import Dispatching, Order, Way
+from floodroute.operation.model import STATUSES, Role, Status
+from floodroute.operation.site_list import site_lists
+from floodroute.options.declare import with_options
+from floodroute.options.inputs import SiteOptions
+from floodroute.options.routing import SearchOptions
+from floodroute.output.operation import report
+from floodroute.output.operation.allocation import allocation_record
+from floodroute.output.operation.balances import operation_record
+from floodroute.output.operation.history import event_records, event_text
+from floodroute.output.operation.shipments import call_record, shipment_record, tours_with
+from floodroute.routing.router_set import RouterSet
+from floodroute.supply.sites import ROLES
+
+File = str | PathLike[str]
+
+
+class Operation:
+    """What was sent, what is left, and who did what. Every change is on disk when its method returns.
+
+    A change that the state of the operation forbids raises ConflictError, and one that makes no sense InputError.
+    """
+
+    @with_options(SiteOptions, without=["supply", "demand"])
+    def __init__(
+        self,
+        shipments: File = "shipments.geojson",
+        planner: Planner | None = None,
+        *,
+        supply: File | None = None,
+        demand: File | None = None,
+        who: str | None = None,
+        **options: Any,
+    ) -> None:
+        """Open an operation, or begin one.
+
+        shipments: Its .geojson file. The log lies beside that, and ends in .sqlite.
+        planner: The roads and the water, which are needed to allocate, to send and to add a site.
+        supply: The file of depots, which is read again when it changes. Without files, the log's own lists hold.
+        demand: The file of sites, in the same way.
+        who: The author of the changes; by default the user's login name.
+
+        >>> import floodroute as fr
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"))
+        >>> lists = {"supply": "data/demo/depots.csv", "demand": "data/demo/sites.csv"}
+        >>> with fr.Operation("sent.geojson", planner, **lists) as day:
+        ...     name = day.send(day.allocate()["shipments"][0]["offer"], amount=30, driver="Lorry 4")
+        ...     [each["amount"] for each in day.shipments("sent")]
+        [30.0]
+        """
+        files = [Path(each) if each is not None else None for each in (supply, demand)]
+        if planner is None and any(files):
+            raise InputError("Lists of depots and sites are placed on the roads, so give a planner too.")
+        network = planner._router.network if planner else None
+        if planner is not None:
+            planner._router.network.require_geography()
+            check_outputs([Path(shipments)], planner._inputs, [".geojson", ".json"])
+        lists = site_lists(files, network, SiteOptions(*files, **options)) if network and any(files) else None
+        self._who = who or _login_name()
+        self._inputs = [Path(shipments), *filter(None, files), *(planner._inputs if planner else ())]
+        self._desk = Desk(Path(shipments), time.time(), network, lists)
+        self._roads = planner and (
+            Dispatching(self._desk, planner._router.network, SearchOptions(), None),
+            RouterSet(planner._router),
+        )
+        self._desk.refresh(time.time())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        state = self._desk.logbook.state()
+        return f"<Operation of {len(state.tours):,} shipments, {len(state.open_tours):,} of them open>"
+
+    def close(self) -> None:
+        """Bring the shipments file up to date at once, and let go of the log."""
+        self._desk.close()
+
+    def balances(self) -> dict[str, Any]:
+        """Give the `stock` of each depot and the `need` of each site: what is listed, sent, delivered and left."""
+        return operation_record(self._desk, self._desk.refresh(time.time()))
+
+    def shipments(self, status: Status | None = None) -> list[dict[str, Any]]:
+        """List the shipments. With a planner, one whose driver must be called has a `call`.
+
+        status: Only those that are "sent", "delivered", "ferried" or "cancelled".
+        """
+        if status is not None:
+            require_choice("status", status, STATUSES)
+        state = self._desk.refresh(now := time.time())
+        records = [shipment_record(tour, state) for tour in tours_with(state, status)]
+        if not self._roads:
+            return records
+        calls = self._roads[0].calls(state, self._roads[1], now)
+        return [each | {"call": call_record(calls.get(each["id"]), None, COMMAND_LINE)} for each in records]
+
+    def events(self, since: int = 0) -> list[dict[str, Any]]:
+        """List the changes, the oldest first.
+
+        since: Only those after the change with this `seq`.
+        """
+        self._desk.refresh(time.time())
+        listed = list(self._desk.logbook.events(since))
+        return list(event_records(listed, self._desk.logbook.state()))
+
+    def allocate(self, *, at: str | None = None) -> dict[str, Any]:
+        """Allocate what is left. The result is as `Dispatch.to_dict` gives it, with an `offer` on each shipment.
+
+        at: The departure, in a flood series.
+        """
+        dispatching, routers = self._with_roads()
+        return allocation_record(dispatching.allocate(routers, None, at, dispatching.with_alternatives, time.time()))
+
+    def send(
+        self,
+        offer: str | None = None,
+        *,
+        origin: Any = None,
+        dest: Any = None,
+        amount: float | None = None,
+        driver: str = "",
+        at: str | None = None,
+        key: str | None = None,
+    ) -> str:
+        """Send a load by the best route, and give the id of its shipment.
+
+        offer: From `allocate`. It can be taken once.
+        origin: In place of an offer, a depot's name or any place.
+        dest: With an origin, a site's name or any place.
+        amount: By default all that is offered, or all that is left.
+        driver: Who drives it.
+        at: With an origin, the departure in a flood series.
+        key: Any text of your own. A call that repeats it sends nothing, and gives the first call's id.
+        """
+        dispatching, routers = self._with_roads()
+        order = Order(offer, origin, dest, None if amount is None else float(amount), str(driver), at=at and str(at))
+        return dispatching.send(order, Way(), routers, author_of(self._who, key, order), time.time()).id
+
+    def set_status(self, shipment: str, status: Status) -> None:
+        """Say what has become of a shipment.
+
+        shipment: Its id.
+        status: "delivered", "cancelled" or "sent"; or "ferried", once a boat has taken it on from a hand-over point.
+        """
+        require_choice("status", status, STATUSES)
+        self._execute(commands.SetStatus(shipment, status))
+
+    def add_site(
+        self, name: str, place: Any, amount: float | None = None, *, priority: float = 0, role: Role = "demand"
+    ) -> None:
+        """Add a site or a depot that is in no list.
+
+        name: It must differ from those of the others.
+        place: As `Planner.plan` takes it.
+        amount: Its need, or its stock.
+        priority: A greater one is served first.
+        role: "demand" for a site, or "supply" for a depot.
+        """
+        require_choice("role", role, ROLES)
+        amount = None if amount is None else float(amount)
+        self._with_roads()[0].add_site(role, name, place, amount, float(priority), author_of(self._who), time.time())
+
+    def set_need(self, site: str, amount: float) -> None:
+        """Change a site's need.
+
+        site: Its name or its id.
+        amount: All that it needs from the start of the operation, including what was sent and delivered.
+        """
+        self._execute(commands.SetNeed(self._id_of("demand", site), float(amount)))
+
+    def book_stock(self, depot: str, amount: float) -> None:
+        """Book stock in or out.
+
+        depot: Its name or its id.
+        amount: What has come in; or below 0, what has gone otherwise than by a shipment.
+        """
+        self._execute(commands.BookStock(self._id_of("supply", depot), float(amount)))
+
+    def undo(self, seq: int) -> str:
+        """Undo a change, and give that change in words.
+
+        seq: Its number, from `events`.
+        """
+        self._execute(commands.Undo(event := self._desk.logbook.event(seq)))
+        return str(event_text(event, self._desk.logbook.state()))
+
+    def save(self, path: File, table: str = "events") -> None:
+        """Write a table, as `floodroute log` does.
+
+        path: A .csv or .json file.
+        table: "events", "shipments" or "balances".
+        """
+        check_outputs([Path(path)], self._inputs, report.SUFFIXES)
+        self._desk.refresh(time.time())
+        report.write_table(report.table_rows(self._desk.logbook, table), table, Path(path))
+
+    def _execute(self, command: commands.Command) -> None:
+        self._desk.execute(command, author_of(self._who), time.time())
+
+    def _id_of(self, role: Role, name: str) -> str:
+        return self._desk.site_meant(self._desk.refresh(time.time()), role, str(name)).id
+
+    def _with_roads(self) -> tuple[Dispatching, RouterSet]:
+        if not self._roads:
+            raise InputError("This needs the roads and the water. Open the operation with a planner.")
+        return self._roads
+
+
+def _login_name() -> str | None:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container may run as a user that has no name
+        return None

@@ -1,0 +1,103 @@
+"""What can be asked of an operation. `decide` turns a command into events, or refuses it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from floodroute.operation.events import Event, RoadReported, RoadsChosen
+from floodroute.operation.model import Item, Leg, Role, Site, Status, Tour
+
+
+@dataclass(frozen=True)
+class Send:
+    """A load without an amount takes all that its site still needs and its depot still has.
+
+    With `after`, the tour is refused if one between the same places was sent after the event of that number.
+    With `refuse_twin`, it is refused while one with the same places, amount and driver is on its way.
+    """
+
+    tour: Tour
+    after: int | None = None
+    refuse_twin: bool = False
+
+
+@dataclass(frozen=True)
+class SetStatus:
+    """With `was`, the change is refused if somebody else has set another status meanwhile."""
+
+    tour: str
+    status: Status
+    was: Status | None = None
+    stop: int = 0
+
+
+@dataclass(frozen=True)
+class CorrectLoad:
+    tour: str
+    amount: float | None
+    item: Item = None
+    stop: int = 0
+
+
+@dataclass(frozen=True)
+class Reroute:
+    tour: str
+    leg: Leg
+    stop: int = 0
+
+
+@dataclass(frozen=True)
+class AddSite:
+    site: Site
+
+
+@dataclass(frozen=True)
+class SetNeed:
+    """`total` counts from the start of the operation, and so includes what was sent and delivered."""
+
+    site: str
+    total: float
+    item: Item = None
+
+
+@dataclass(frozen=True)
+class BookStock:
+    """An `amount` below 0 books stock out."""
+
+    site: str
+    amount: float
+    item: Item = None
+
+
+@dataclass(frozen=True)
+class ReadList:
+    """`rows` are all the rows of a list. Each has a new id, which is used only if it is no site that is known."""
+
+    role: Role
+    rows: Sequence[Site]
+
+
+@dataclass(frozen=True)
+class ImportTours:
+    """`depots` has the name of each tour's depot, and `sites` that of its site, as the shipments file gives them."""
+
+    tours: Sequence[Tour]
+    depots: Sequence[str | None]
+    sites: Sequence[str | None]
+
+
+@dataclass(frozen=True)
+class Record:
+    """Facts that hold already, and that the log only takes note of."""
+
+    bodies: Sequence[RoadsChosen | RoadReported]
+    undoes: int | None = None
+
+
+@dataclass(frozen=True)
+class Undo:
+    event: Event
+
+
+Command = (
+    Send | SetStatus | CorrectLoad | Reroute | AddSite | SetNeed | BookStock | ReadList | ImportTours | Record | Undo
+)

@@ -1,0 +1,180 @@
+"""The things that an operation is about. All are plain values, which the log stores as they are."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+Role = Literal["supply", "demand"]
+# A load that is `delivered` to a hand-over point has not reached its site until it is `ferried`.
+Status = Literal["sent", "delivered", "ferried", "cancelled"]
+Item = str | None  # None is the one good of lists that name no items
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """A place, stored so that it can be found again in a newer network."""
+
+    name: str
+    node: str | None
+    lat: float
+    lon: float
+
+    @property
+    def label(self) -> str:
+        return self.name or self.node or f"{self.lat:.5f},{self.lon:.5f}"
+
+
+@dataclass(frozen=True, slots=True)
+class Holding:
+    """A depot's stock or a site's need of one item, counted from the start of the operation.
+
+    `in_list` is what the list last said, which differs from `total` once somebody has changed that by hand.
+    """
+
+    item: Item
+    total: float | None
+    unit: str | None = None
+    in_list: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """A depot, or a site to serve. Its `id` is the operation's own, and outlasts any change of name or place."""
+
+    id: str
+    role: Role
+    place: Location
+    holdings: tuple[Holding, ...] = ()
+    priority: float = 0.0
+    given_name: str = ""  # as its row has it; the name in `place` is made distinct, or made up for a row without one
+    given_id: str = ""
+    is_from_list: bool = True  # and not added by hand
+    is_listed: bool = True
+    formerly: Location | None = None
+
+    @property
+    def name(self) -> str:
+        return self.place.name
+
+    def holding(self, item: Item) -> Holding:
+        return next((each for each in self.holdings if each.item == item), Holding(item, None))
+
+    def holding_now(self, holding: Holding) -> "Site":
+        others = tuple(each for each in self.holdings if each.item != holding.item)
+        return replace(self, holdings=(*others, holding))
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """A vehicle of the fleet. `id` is its name, or its driver's. An empty `capacity` sets no limit."""
+
+    id: str
+    vehicle: str
+    capacity: tuple[Holding, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    """Goods that are dropped at a stop, and the id of the depot that they are taken from, if that is listed."""
+
+    item: Item
+    amount: float | None
+    unit: str | None
+    depot: str | None
+
+
+@dataclass(frozen=True)
+class Track:
+    """The edges and the line of a route. They are large, so each is stored once and events name it by its `id`."""
+
+    edges: list[str]
+    line: list[tuple[float, float]]
+
+    @cached_property
+    def id(self) -> str:
+        return hashlib.sha256(json.dumps([self.edges, self.line]).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """The route that a driver was given, and what was known of its water then. It may end at a hand-over point."""
+
+    origin: Location
+    track: str
+    to_handover: bool
+    max_depth_m: float
+    wet_length_m: float
+    unknown_length_m: float
+    has_way_back: bool
+    turn_back_m: float = 0.0  # how far the driver must first go back along the former route, to reach `origin`
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A place where goods are dropped, and the leg that leads there. `site` is its id, if it is listed."""
+
+    site: str | None
+    place: Location
+    dropped: tuple[Load, ...]
+    leg: Leg
+    status: Status = "sent"
+
+    @property
+    def awaits_a_boat(self) -> bool:
+        return self.leg.to_handover and self.status in ("sent", "delivered")
+
+
+@dataclass(frozen=True, slots=True)
+class Tour:
+    """One unit's journey from `start` through its stops. A shipment is a tour of one stop."""
+
+    id: str
+    unit: Unit
+    start: Location
+    stops: tuple[Stop, ...]
+    at: str | None  # the departure in the flood's series
+    sent: str = ""
+    changed: str = ""
+    sent_by: str = ""
+    seq: int = 0  # of the event that sent it
+    changed_seq: int = 0
+    imported: dict[str, Any] | None = None  # the feature that it came from, but for its edges and its line
+
+    @property
+    def status(self) -> Status:
+        """The status of the stop that has got least far. It is cancelled only if every stop is."""
+        statuses = {stop.status for stop in self.stops}
+        return next(each for each in STATUSES if each in statuses)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether some of its goods are still on their way, by road or by boat."""
+        return any(stop.status == "sent" or stop.awaits_a_boat for stop in self.stops)
+
+    @property
+    def next_stop(self) -> Stop | None:
+        """The stop that the vehicle is driving to, if it is under way."""
+        return next((stop for stop in self.stops if stop.status == "sent"), None)
+
+    def with_stop(self, at: int, stop: Stop) -> "Tour":
+        return replace(self, stops=(*self.stops[:at], stop, *self.stops[at + 1 :]))
+
+
+STATUSES: tuple[Status, ...] = ("sent", "delivered", "ferried", "cancelled")
+Link = tuple[str, str, Item]
+
+
+def link(origin: str | Location, dest: str | Location, item: Item) -> Link:
+    """Name the flow of one item between two places, each of which is a site's id or else a location."""
+    one, other = (end if isinstance(end, str) else f"{end.lat:.6f},{end.lon:.6f}" for end in (origin, dest))
+    return one, other, item
+
+
+def links_of(tour: Tour) -> list[Link]:
+    return [
+        link(load.depot or tour.start, stop.site or stop.place, load.item)
+        for stop in tour.stops
+        for load in stop.dropped
+    ]

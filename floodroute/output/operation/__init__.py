@@ -1,0 +1,1 @@
+"""An operation as JSON objects and as tables. docs/operation.md describes every field."""

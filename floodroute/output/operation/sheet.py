@@ -1,0 +1,41 @@
+"""The driver's sheet of a shipment that was sent."""
+
+from dataclasses import replace
+
+from floodroute.errors import ConflictError, NoRouteError
+from floodroute.messages.message import say
+from floodroute.operation.dispatching import Dispatching
+from floodroute.operation.given_routes import leaving_at, runs_along
+from floodroute.operation.model import Tour
+from floodroute.options.routing import DISPATCH_ROUTES
+from floodroute.output.sheets.jobs import Job, job_of_handover, job_of_route
+from floodroute.planning.trip_plan import plan_trip
+from floodroute.routing.route import Route
+from floodroute.routing.router import Router
+from floodroute.supply.amounts import amount_text
+
+
+def job_of_shipment(tour: Tour, dispatching: Dispatching, router: Router) -> Job:
+    """Give the route that the driver has, with a backup for it as things stand."""
+    (stop,), at = tour.stops, leaving_at(tour, router)
+    (load,), leg = stop.dropped, stop.leg
+    if (route := dispatching.call_list.given(stop, router, at)) is None:
+        raise ConflictError(say("The road network has changed. Give the driver a new route first."), code="route_lost")
+    origin, dest = dispatching.places.of_all([leg.origin, stop.place])
+    options = replace(dispatching.options, k=DISPATCH_ROUTES, method="diverse", h=None, tiers=None, ignore_flood=False)
+    others: list[Route] = []
+    handover = None
+    try:
+        others = plan_trip(router, origin, dest, options, at).routes
+    except NoRouteError as error:
+        handover = error.handover
+    if leg.to_handover and handover and runs_along(handover.route, dispatching.desk.logbook.log.track(leg.track)):
+        job = job_of_handover(handover)
+    else:
+        job = job_of_route(route, () if leg.to_handover else others)
+        job.warnings.extend([say("This route ends at a hand-over point. The rest needs a boat.")] * leg.to_handover)
+    if leg.turn_back_m:
+        job.warnings.insert(
+            0, say("First turn back {length} m, to where this route starts.", length=round(leg.turn_back_m))
+        )
+    return replace(job, load=amount_text(load.amount, load.unit), driver=tour.unit.id)

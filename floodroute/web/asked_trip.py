@@ -1,0 +1,93 @@
+"""The trip that a request asks for, and the part of its plan that was on the asker's screen."""
+
+import hashlib
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from floodroute.errors import ConflictError
+from floodroute.messages.message import say
+from floodroute.network.places.locate import Where, locate
+from floodroute.operation.decide import tour_by_id
+from floodroute.operation.given_routes import leaving_at, require_passable, route_as_shown
+from floodroute.operation.places import SAME_SPOT
+from floodroute.operation.turning_back import TurnBack
+from floodroute.planning.trip_plan import TripPlan, plan_trip
+from floodroute.routing.handover import Handover
+from floodroute.routing.known_route import KnownRoute
+from floodroute.routing.route import Route
+from floodroute.web.live_operation import LiveOperation
+from floodroute.web.schema import ExportRequest, PlanRequest
+
+KEPT_MARK = "*"  # in place of a rank, for a chosen route that the plan no longer offers
+
+
+class AskedTrip:
+    """The trip of a shipment under way has that shipment's vehicle and time, and may start with a `turn` back."""
+
+    def __init__(self, operation: LiveOperation, query: PlanRequest) -> None:
+        live, dispatching, now = operation.live, operation.dispatching, time.time()
+        self.query, self._names = query, dispatching.names(now)
+        k = query.k or live.options.k
+        self._options = replace(
+            live.options, k=k, method=query.method or live.options.method, h=live.options.h and min(live.options.h, k)
+        )
+        self.router, self._at = operation.routers.of(query.vehicle, now), query.at or live.situation.at
+        self._origin: Where = query.origin
+        self.turn: TurnBack | None = None
+        if query.shipment is not None:
+            tour = tour_by_id(operation.state(), query.shipment)
+            self.router = operation.routers.of(tour.unit.vehicle, now)
+            self._at = leaving_at(tour, self.router)
+            here = locate(live.network, query.origin, "origin", live.options.max_snap, names=self._names)
+            self.turn = dispatching.turn_back(tour, here, self.router)
+            self._origin = self.turn.junction if self.turn else query.origin
+
+    def plan(self) -> TripPlan:
+        return plan_trip(self.router, self._origin, self.query.dest, self._options, self._at, self._names)
+
+    def no_longer_offered(self, trip: TripPlan, edges: Sequence[str]) -> Route | None:
+        """Give a chosen route as it stands now, unless the plan still has it or it is of another trip."""
+        if any(route.edges == edges for route in (*trip.routes, *trip.backups)):
+            return None
+        known = KnownRoute.along(self.router, trip.origin, trip.destination, edges)
+        return known and known.graded(
+            self.router, trip.found.setting.departure, len(trip.routes) + len(trip.backups) + 1, KEPT_MARK
+        )
+
+    def as_shown(self, trip: TripPlan, query: ExportRequest) -> TripPlan:
+        """Cut a plan down to what was asked for, and refuse if that is not what the asker was shown."""
+        if query.handover is not None or query.fingerprint not in (None, fingerprint(trip)):
+            raise _changed()
+        if query.edges is None:
+            return trip.only(query.route) if query.route else trip
+        same = next((route for route in (*trip.routes, *trip.backups) if route.edges == query.edges), None)
+        if same is not None and query.route in (None, same.rank):
+            return trip.with_only(same)
+        known = route_as_shown(self.router, trip.origin, trip.destination, query.edges, None)
+        return trip.with_only(
+            require_passable(known.graded(self.router, trip.found.setting.departure, query.route or 1))
+        )
+
+    @staticmethod
+    def handover_as_shown(handover: Handover, query: ExportRequest) -> Handover:
+        position = handover.place.position
+        is_there = (
+            query.handover is not None
+            and position is not None
+            and math.dist(position[::-1], query.handover) < SAME_SPOT
+        )
+        if query.edges is not None and not (is_there and query.edges == handover.route.edges):
+            raise _changed()
+        return handover
+
+
+def fingerprint(trip: TripPlan) -> str:
+    return hashlib.sha256(ascii([route.edges for route in (*trip.routes, *trip.backups)]).encode()).hexdigest()[:16]
+
+
+def _changed() -> ConflictError:
+    return ConflictError(
+        say("The routes have just changed, so no file was made. Look at them again first."), code="plan_changed"
+    )

@@ -1,0 +1,41 @@
+"""Who is asking, and in which words they want the answer."""
+
+from dataclasses import dataclass
+from typing import Annotated
+from urllib.parse import unquote
+
+from fastapi import Depends, Header, Request
+from pydantic import BaseModel
+
+from floodroute.messages.message import Wording
+from floodroute.operation.desk import author_of
+from floodroute.operation.events import Author
+from floodroute.web.replies import wording_for
+from floodroute.web.schema import Lang
+
+
+@dataclass(frozen=True)
+class _Asker:
+    who: str | None
+    key: str | None
+    target: tuple[str, str]  # the method and the path
+    wording: Wording
+
+    def author(self, body: BaseModel | None = None) -> Author:
+        return author_of(self.who, self.key, self.target, body and body.model_dump(exclude_defaults=True))
+
+
+def _asker(
+    request: Request,
+    floodroute_who: Annotated[str | None, Header(max_length=1000, description="The author, percent-encoded.")] = None,
+    idempotency_key: Annotated[
+        str | None, Header(max_length=200, description="A request that repeats it gets the first one's answer.")
+    ] = None,
+    lang: Lang = "en",
+) -> _Asker:
+    # A header arrives as Latin-1, though a program such as curl sends a name as UTF-8.
+    who = floodroute_who and unquote(floodroute_who.encode("latin-1", "replace").decode(errors="replace"))
+    return _Asker(who, idempotency_key, (request.method, request.scope["path"]), wording_for(request, lang))
+
+
+Asker = Annotated[_Asker, Depends(_asker)]

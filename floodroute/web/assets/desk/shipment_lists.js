@@ -1,0 +1,85 @@
+// What was sent: the drivers to call, and the shipments by how far they have got.
+
+/** @param {Spot} spot */
+const endText = ({ name, node, lat, lon }) => name || (node ? t("node {node}", { node }) : `${lat.toFixed(5)},${lon.toFixed(5)}`);
+/** @param {Shipment} sent */
+const tripText = (sent) => `${sent.supply ?? endText(sent.origin)} → ${sent.demand ?? endText(sent.dest)}`;
+/** @param {Shipment} sent */
+const driverText = (sent) => sent.driver || t("the driver");
+/** @param {Shipment} sent @param {string} what */
+const shipmentPath = (sent, what) => `api/shipments/${encodeURIComponent(sent.id)}/${what}`;
+
+class ShipmentLists {
+  /**
+   * @param {LivePage} page
+   * @param {(sent: Shipment) => void} choose
+   */
+  constructor(page, choose) {
+    this.page = page;
+    this.choose = choose;
+    /** @type {Shipment[]} */
+    this.shipments = [];
+    this.alarm = el("button.fr-alarm", { hidden: true, onclick: () => page.open("dispatch") });
+    this.calls = el("div.fr-stack.fr-calls");
+    this.node = el("div.fr-stack");
+  }
+
+  /** @param {{shipments: Shipment[], ended: Record<string, number>}} answer */
+  show({ shipments, ended }) {
+    if (isSame(shipments, this.shipments)) return;
+    this.shipments = shipments;
+    const called = shipments.filter(({ call }) => call);
+    Object.assign(this.alarm, { hidden: !called.length, textContent: t("Drivers to call: {count}", { count: called.length }) });
+    redraw(this.calls, () => fill(this.calls, called.map((each) => this.callCard(each))));
+    const arrived = (/** @type {Shipment} */ each) => (each.to_handover ? t("At the hand-over") : t("Delivered"));
+    redraw(this.node, () =>
+      fill(
+        this.node,
+        this.list(t("On the way"), ({ status }) => status === "sent", (each) => this.mark(each, "delivered", arrived(each))),
+        this.list(t("Waiting for a boat"), (each) => each.status === "delivered" && each.awaits_boat, (each) => this.mark(each, "ferried", t("Delivered by boat"))),
+        this.list(t("Delivered"), (each) => each.status === (each.to_handover ? "ferried" : "delivered"), (each) => this.mark(each, each.to_handover ? "delivered" : "sent", t("Undo")), ended.delivered),
+        this.list(t("Cancelled"), ({ status }) => status === "cancelled", (each) => this.mark(each, "sent", t("Undo")), ended.cancelled),
+      ),
+    );
+  }
+
+  /**
+   * @param {string} title
+   * @param {(sent: Shipment) => boolean} belongs
+   * @param {(sent: Shipment) => HTMLElement} beside
+   * @param {number} [total] Of shipments that have ended, the page has only the latest.
+   */
+  list(title, belongs, beside, total) {
+    const own = this.shipments.filter(belongs);
+    const cells = (/** @type {Shipment} */ each) => {
+      const about = [each.driver, clockText(each.status === "sent" ? each.sent : each.changed), each.status === "sent" && each.to_handover && t("to a hand-over point")];
+      return [[tripText(each), el("br"), el("span.fr-muted", null, about.filter(Boolean).join(" · ")), each.warnings.map((text) => el("span.fr-flagged", null, text))], amountText(each.amount, each.unit)];
+    };
+    const node = section(title, own, this.choose, cells, beside);
+    if (!node || total === undefined) return node;
+    node.open = false;
+    if (total > own.length) node.firstElementChild?.replaceChildren(`${title} (${t("the last {count} of {total}", { count: own.length, total })})`);
+    return node;
+  }
+
+  /**
+   * Makes a button that sets a status, unless somebody else has set another meanwhile.
+   * @param {Shipment} sent
+   * @param {string} status
+   * @param {string} label
+   */
+  mark(sent, status, label) {
+    return button(label, () => this.page.act(async () => void (await change(shipmentPath(sent, "status"), { status, was: sent.status }))));
+  }
+
+  /** @param {Shipment} sent */
+  callCard(sent) {
+    if (!sent.call) return null;
+    const { reason, route, handover, no_route: noRoute } = sent.call;
+    const measures = route ? { time: timeText(route.time_s), length: distanceText(route.length_m) } : {};
+    const offer = !route ? noRoute : handover ? t("No way through. New route to a hand-over point: {time}, {length}.", measures) : t("New route: {time}, {length}.", measures);
+    const title = el("strong", null, [sent.driver, tripText(sent)].filter(Boolean).join(" · "));
+    const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), button(t("Plan from where they are"), () => this.page.replan(sent))];
+    return el("div.fr-call.fr-stack", null, title, el("p", null, reason), el("p", null, offer), el("div.fr-actions", null, actions));
+  }
+}

@@ -1,0 +1,160 @@
+// What the checked scripts take from the server, and from the scripts that share their scope and are not checked.
+
+type LatLon = [number, number];
+type Content = Node | string | false | 0 | null | undefined | Content[];
+type Tag<Selector> = Selector extends `${infer Name}.${string}` ? Name : Selector;
+type ElementOf<Selector> = Tag<Selector> extends keyof HTMLElementTagNameMap ? HTMLElementTagNameMap[Tag<Selector>] : HTMLElement;
+type LineStyle = { colour: string; width: number };
+
+interface Spot { name: string; node: string | null; lat: number; lon: number }
+
+interface Route {
+  edges: string[];
+  passable: boolean;
+  time_s: number | null;
+  length_m: number;
+  max_depth_m: number;
+  wet_length_m: number;
+  unknown_length_m: number;
+  is_kept?: boolean;
+}
+
+interface Handover { lat: number; lon: number; from: string; route: Route }
+
+interface Call { reason: string; position: LatLon | null; route: Route | null; handover: Handover | null; no_route: string }
+
+interface Shipment {
+  id: string;
+  status: "sent" | "delivered" | "ferried" | "cancelled";
+  supply: string | null;
+  demand: string | null;
+  origin: Spot;
+  dest: Spot;
+  amount: number | null;
+  unit: string | null;
+  driver: string;
+  sent: string;
+  sent_by: string;
+  changed: string;
+  to_handover: boolean;
+  awaits_boat: boolean;
+  warnings: string[];
+  line: string;
+  call: Call | null;
+}
+
+/** Routes as the panel shows them: those of an offer, or of a shipment that was sent. */
+interface Answer {
+  routes: Route[];
+  handover?: Handover | null;
+  return_time_s?: number | null;
+  offer?: string;
+  supply?: string;
+  demand?: string;
+  amount?: number | null;
+  sent?: Shipment;
+}
+
+interface Unmet { demand: string; handover: Handover | null }
+
+interface Balance {
+  id: string;
+  name: string;
+  unit: string | null;
+  listed: number | null;
+  sent: number;
+  delivered: number;
+  left: number | null;
+  is_listed: boolean;
+  is_covered?: boolean;
+  remarks: string[];
+}
+
+interface Change { seq: number; at: string; who: string; text: string; undoes: number | null; undone_by: number | null; can_undo?: boolean }
+
+interface View {
+  map: L.Map;
+  legend: { entry(title: string, layer: L.Layer): (count: number, keys: Content) => void };
+  preferred: { sent?: LineSet };
+}
+
+interface LivePage {
+  view: View;
+  stock: StockTab;
+  form: { query: { vehicle: string | null; at: string | null } };
+  /** Settles when every change that has been started has. */
+  changing: Promise<unknown>;
+  act(change: () => Promise<string | void>): Promise<boolean>;
+  open(tab: string): void;
+  replan(sent: Shipment): void;
+  planTrip(supply: string | undefined, demand: string | undefined, amount: number | null): void;
+  clickOn(place: Balance, event: L.LeafletMouseEvent): void;
+}
+
+declare class Offline extends Error {}
+declare class Refused extends Error {
+  constructor(body: { detail: string });
+  body: { detail: string; code?: string };
+}
+declare class LineSet { constructor(lines: Float64Array[]) }
+
+declare class RoutePanel {
+  constructor(view: View, actions: (route: Route) => Content);
+  answer: Answer | null;
+  route: Route | undefined;
+  isShown: boolean;
+}
+
+declare class Allocation {
+  constructor(view: View, routes: RoutePanel, send: (offer: Answer) => HTMLElement);
+  dispatch: { shipments: Answer[]; unmet: Unmet[]; sites: Spot[] } | null;
+  sites: Map<string, Spot>;
+  chosen: HTMLElement;
+  summary: HTMLElement;
+  lists: HTMLElement;
+  marks: L.LayerGroup;
+  onfocus: () => void;
+  show(dispatch: Allocation["dispatch"]): void;
+  draw(isShown: boolean): void;
+  fit(): void;
+  stateOf(site: Balance): string;
+  focus(title: string, content: Content, answer: Answer, points: LatLon[], inPlace: boolean): void;
+  unfocus(): void;
+  chooseShipment(offer: Answer, inPlace?: boolean): void;
+  chooseUnmet(unmet: Unmet, inPlace?: boolean): void;
+}
+
+declare class SiteMarks {
+  constructor(view: View);
+  show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"]): void;
+}
+
+declare const COLOURS: { ink: string };
+declare const ROUTE_STYLES: { chosen: LineStyle; former: LineStyle };
+
+declare function t(code: string, values?: Record<string, unknown>): string;
+declare function el<Selector extends string>(selector: Selector, attributes?: object | null, ...children: Content[]): ElementOf<Selector>;
+declare function fill<Parent extends Element>(node: Parent, ...children: Content[]): Parent;
+declare function button(label: string, onclick: () => unknown, attributes?: object): HTMLButtonElement;
+declare function field(label: string, control: HTMLElement): HTMLLabelElement;
+declare function select(name: string, options: [string, string][]): HTMLSelectElement;
+declare function section<Item>(title: string, items: Item[], choose: (item: Item) => void, cells: (item: Item) => Content[], beside: (item: Item) => Content): HTMLDetailsElement | null;
+declare function alertText(text: string): HTMLElement;
+declare function warningList(warnings: string[]): Content;
+declare function legendKey(style: LineStyle, label: string): HTMLElement;
+declare function amountText(amount: number | null, unit?: string | null): string;
+declare function clockText(stamp: string): string;
+declare function distanceText(metres: number): string;
+declare function placeText(position: LatLon): string;
+declare function timeText(seconds: number | null): string;
+declare function request(path: string, options?: { method?: string; body?: object; headers?: object; patience?: number }): Promise<any>;
+declare function answerOr(answer: Promise<any>): Promise<any>;
+declare function download(name: string, path: string): Promise<void>;
+declare function queryOf(values: object): URLSearchParams;
+declare function offered(answer: Answer): Route[];
+declare function boatOffer(unmet: Unmet): Answer;
+declare function latLngs(packed: string): LatLon[];
+declare function lineOf(points: LatLon[]): Float64Array;
+declare function strokeOf(style: LineStyle): L.PolylineOptions;
+declare function cased(points: LatLon[], style: LineStyle): L.Polyline[];
+declare function pin(position: LatLon, sign: string, title: string, options?: object): L.Marker;
