@@ -180,19 +180,6 @@ FEATURE = """{"type":"FeatureCollection","features":[
 SAMPLES = {
     "edges.csv": (
         fr.load_network,
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
-        ""
         "u,v,length,oneway,maxspeed,x1,y1,x2,y2\n1,2,90,yes,30,113.6,34.7,113.601,34.7\n2,3,,no,,113.601,34.7,113.602,34.7\n",
     ),
     "wkt.csv": (fr.load_network, 'u,v,bridge,wkt\n1,2,yes,"LINESTRING (113.6 34.7, 113.61 34.7)"\n'),

@@ -9,10 +9,11 @@ import pytest
 import shapely
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS
 from playwright.sync_api import expect
-from support import MAP, across, geojson, graphml, lonlat, ponds, serving, square, write
+from pointing import best, click_at, on_the_route
+from relief import eventually, filed
+from support import MAP, across, geojson, graphml, ponds, serving, square, write
 
 INPUTS = ("--network", "roads.graphml", "--flood", "flood.geojson", "--demand", "sites.csv")
-expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(autouse=True)
@@ -20,32 +21,6 @@ def town():
     graphml(square(name="Mill <b>Lane"))
     ponds((across(100, 200), 0.05))
     write("sites.csv", "name,node\nSchool,1\nSurgery,2\n")
-
-
-def click_at(page, x, y):
-    """Click the map at a position in the square's metres."""
-    lon, lat = lonlat(x, y)
-    point = page.evaluate(
-        f"([lat, lon]) => {MAP}.latLngToContainerPoint([lat, lon])",
-        [lat, lon],
-    )
-    box = page.locator(".folium-map").bounding_box()
-    page.mouse.click(box["x"] + point["x"], box["y"] + point["y"])
-
-
-def on_the_route(page, share):
-    """The place on the screen that is this far along the chosen route."""
-    return page.locator(".fr-chosen").evaluate(
-        """(path, share) => {
-            const {x, y} = path.getPointAtLength(share * path.getTotalLength()).matrixTransform(path.getScreenCTM());
-            return [x, y];
-        }""",
-        share,
-    )
-
-
-def best(page):
-    return expect(page.locator(".fr-route").first)
 
 
 def test_plan_close_restart_and_reopen(visit):
@@ -196,8 +171,10 @@ def test_the_dispatchers_round_on_the_demo(visit):
         expect(page.get_by_role("tabpanel")).to_contain_text("Delivered (1)")
         assert "--" not in page.text_content(".fr-panel")
         page.close()
-    stored = [each["properties"] for each in json.loads(Path("shipments.geojson").read_bytes())["features"]]
-    assert [(each["status"], each["amount"]) for each in stored] == [("delivered", 140), ("sent", 130)]
+        expected = [("delivered", 140), ("sent", 130)]
+        eventually(
+            lambda: [(each["properties"]["status"], each["properties"]["amount"]) for each in filed()] == expected
+        )
 
 
 def test_on_a_phone_a_road_is_named_before_it_is_closed(visit):
