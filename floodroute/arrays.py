@@ -16,19 +16,19 @@ _FEW = 1000
 
 
 def tidy(total: float) -> float:
-    """A sum to twelve digits, so that equal totals do not differ in their last bit."""
+    """Round a sum to twelve digits, so that equal totals do not differ in their last bit."""
     return float(f"{total:.12g}")
 
 
 def mapped(values: Objects, function: Callable[[Any], Any], dtype: type) -> Objects:
-    """The function of each value, worked out once for each distinct one."""
+    """Apply the function to each value, calling it only once for each distinct value."""
     listed = values.tolist()
     known = {value: function(value) for value in set(listed)}
     return np.fromiter(map(known.__getitem__, listed), dtype, len(listed))
 
 
 def ranges(start: Ints, count: Ints) -> tuple[Ints, Ints]:
-    """All of `range(start[i], start[i] + count[i])` end to end, and the i that each belongs to."""
+    """Return all of `range(start[i], start[i] + count[i])` end to end, and the i that each number belongs to."""
     owner = np.repeat(np.arange(len(count)), count)
     values = np.arange(len(owner))
     values += (start - np.cumsum(count) + count)[owner]
@@ -43,18 +43,18 @@ def runs(first: Ints, step: Ints, count: Ints) -> Ints:
 
 
 def offsets_of(counts: Ints | Flags) -> Ints:
-    """Where each of several runs begins, and where the last one ends."""
+    """Return where each of several runs begins, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
 def distinct(values: Ints) -> Ints:
-    """The distinct values, sorted. For integers this is several times faster than `np.unique`."""
+    """Return the distinct values, sorted. For integers this is several times faster than `np.unique`."""
     ordered = np.sort(values)
     return ordered[run_starts(ordered)]
 
 
 def sorting_order(values: Ints, *, stable: bool = True) -> Ints:
-    """As `np.argsort`. Where each index fits in below its value, a plain sort does that much faster."""
+    """Do what `np.argsort` does. Where each index fits in the bits below its value, a plain sort is much faster."""
     bits = len(values).bit_length()
     if len(values) < _FEW or (int(values.max()) - int(values.min())).bit_length() + bits > 63:
         return np.argsort(values, stable=stable)
@@ -68,12 +68,12 @@ def sorting_order(values: Ints, *, stable: bool = True) -> Ints:
 
 
 def are_compact(values: Ints) -> bool:
-    """Whether they can index a table that is not much longer than they are, which is quicker than sorting them."""
+    """Tell whether the numbers can index a table not much longer than they are, which is quicker than sorting them."""
     return len(values) > 0 and values.min() >= 0 and values.max() < 8 * len(values)
 
 
 def is_repeated(values: Ints) -> Flags:
-    """Whether each value stands more than once."""
+    """Tell for each value whether it occurs more than once."""
     if are_compact(values):
         return (np.bincount(values) > 1)[values]
     order = sorting_order(values, stable=False)
@@ -83,7 +83,7 @@ def is_repeated(values: Ints) -> Flags:
 
 
 def places_in(ordered: Ints, values: Ints) -> Ints:
-    """As `np.searchsorted`, which is several times slower on millions of values unless they come in order."""
+    """Do what `np.searchsorted` does, which is several times slower on millions of values that are not in order."""
     if are_compact(values) and len(ordered) and ordered[0] >= 0 and ordered[-1] < 8 * len(values):
         return offsets_of(np.bincount(ordered, minlength=values.max()))[values]
     order, places = sorting_order(values, stable=False), np.empty(len(values), np.int64)
@@ -92,7 +92,7 @@ def places_in(ordered: Ints, values: Ints) -> Ints:
 
 
 def run_starts(*columns: NDArray[Any]) -> Flags:
-    """Whether each row differs from the row before it."""
+    """Tell whether each row differs from the row before it."""
     starts = np.zeros(len(columns[0]), bool)
     starts[:1] = True
     for column in columns:
@@ -101,7 +101,7 @@ def run_starts(*columns: NDArray[Any]) -> Flags:
 
 
 def group_numbers(*columns: NDArray[Any]) -> Ints:
-    """A number for each row, the same for equal rows, counted in sorted order."""
+    """Number the rows so that equal rows share a number, counting in sorted order."""
     order = np.lexsort(columns[::-1])
     numbers = np.empty(len(order), np.int64)
     numbers[order] = np.cumsum(run_starts(*(column[order] for column in columns))) - 1
@@ -109,7 +109,7 @@ def group_numbers(*columns: NDArray[Any]) -> Ints:
 
 
 def rank_in_group(group: Ints) -> Ints:
-    """How many earlier rows have the same group."""
+    """Count for each row how many earlier rows have the same group."""
     order = sorting_order(group)
     position = np.arange(len(group))
     rank = np.empty(len(group), np.int64)
@@ -118,7 +118,7 @@ def rank_in_group(group: Ints) -> Ints:
 
 
 def components(count: int, u: Ints, v: Ints) -> Ints:
-    """For each of `count` nodes, the least node that the links u-v connect it to.
+    """Return for each of `count` nodes the least node that the links u-v connect it to.
 
     SciPy does this too, but importing it would take a sixth of the time that a whole small plan may.
     """

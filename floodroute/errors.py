@@ -5,11 +5,17 @@ from typing import Any
 
 
 class FloodrouteError(Exception):
-    """The root of them all. The message names the cause and the mend."""
+    """Every error that floodroute raises on purpose is one of these. The message names the cause and the mend."""
 
 
 class InputError(FloodrouteError, ValueError):
     """A file, an option or a place cannot be used."""
+
+
+class RowError(InputError):
+    """One row of a table cannot be used. `problem` says why, without naming the file or the row."""
+
+    problem = ""
 
 
 class NotFoundError(InputError):

@@ -7,10 +7,15 @@ expect.set_options(timeout=20_000)
 
 
 def click_at(page, x, y, **options):
-    """Click the map at a position in the square's metres."""
+    """Click the map at a position in the square's metres, after moving it out from under any control."""
     lon, lat = lonlat(x, y)
     point = page.evaluate(
-        f"([lat, lon]) => {MAP}.latLngToContainerPoint([lat, lon])",
+        f"""(position) => {{
+            const map = {MAP}, box = map.getContainer().getBoundingClientRect();
+            const {{x, y}} = map.latLngToContainerPoint(position);
+            const hidden = document.elementFromPoint(box.x + x, box.y + y)?.closest(".leaflet-control") !== null;
+            return (hidden ? map.panTo(position, {{animate: false}}) : map).latLngToContainerPoint(position);
+        }}""",
         [lat, lon],
     )
     box = page.locator(".folium-map").bounding_box()

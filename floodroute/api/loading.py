@@ -20,7 +20,7 @@ class Network(model.Network):
 
     @classmethod
     def from_networkx(cls, graph: Any) -> "Network":
-        """From a NetworkX graph such as OSMnx makes.
+        """Make a network from a NetworkX graph, such as OSMnx makes.
 
         graph: Its nodes have `x` and `y`, or its edges have `length`, or both. An undirected one is two-way.
 
@@ -32,7 +32,7 @@ class Network(model.Network):
 
     @classmethod
     def from_edges(cls, u: ArrayLike, v: ArrayLike, length: ArrayLike) -> "Network":
-        """From directed edges. Such a network has no geography, and so no flood and no map.
+        """Make a network from directed edges. It has no geography, and so no flood and no map.
 
         u: The node that each edge leaves.
         v: The node that it reaches.

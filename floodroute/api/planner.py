@@ -53,7 +53,7 @@ class Planner:
         worse: Any = (),
         **options: Any,
     ) -> None:
-        """Raises InputError.
+        """Join the water to the roads for one vehicle. Raises InputError.
 
         network: From `load_network`.
         flood: From `load_flood`. Without one, every road is taken as dry.
@@ -94,7 +94,7 @@ class Planner:
         at: str | Moment | None = None,
         **options: Any,
     ) -> Plan:
-        """Up to k routes between two places. Raises NoRouteError, which says why, and InputError.
+        """Find up to k routes between two places. Raises NoRouteError, which says why, and InputError.
 
         origin: A node id, a (lat, lon) pair, a position as text, a name, a Shapely point in longitude and latitude,
             or a GeoSeries of one point in any CRS.
@@ -144,7 +144,7 @@ class Planner:
         return Dispatch(DispatchOutputs(DispatchPlan(self._router, depots, sites, search, at)), self._inputs + files)
 
     def overlay(self, *, at: str | Moment | None = None) -> Overlay:
-        """Every road with its depth, its wet length, and whether it is passable.
+        """Return every road with its depth, its wet length, and whether it is passable.
 
         at: A time in a flood series. Without it, each road has its greatest depth.
 
@@ -160,7 +160,7 @@ class Planner:
     def access(
         self, people: Any, facilities: Any = "hospital", *, at: str | Moment | None = None, **options: Any
     ) -> Access:
-        """Who loses their nearest facility, and which roads matter most. Raises InputError.
+        """Find who loses their nearest facility, and which roads matter most. Raises InputError.
 
         people: Points or districts with a head count, or a raster of it, in a file or in memory; or a list of places,
             or a dict of them by name, with one person at each.
@@ -185,7 +185,7 @@ class Planner:
 
     @with_options(MatrixOptions)
     def matrix(self, origins: Any, dests: Any, *, at: str | Moment | None = None, **options: Any) -> Any:
-        """A DataFrame with a row for each pair, and NaN where there is no route. Read its `attrs["warnings"]`.
+        """Return a DataFrame with a row for each pair, and NaN where there is no route. Read its `attrs["warnings"]`.
 
         origins: A file, a GeoDataFrame or a DataFrame; or a list of places, or a dict of them by name.
         dests: The same.
@@ -216,7 +216,7 @@ class Planner:
         return frame
 
     def _sites(self, by_role: dict[str, Any], options: dict[str, Any]) -> tuple[list[Sites], list[Path]]:
-        """And the files that they came from."""
+        """Load depots or sites, and return them with the files that they came from."""
         network = self._router.network
         paths = {role: as_path(given, role) for role, given in by_role.items() if _is_data(given)}
         listed = SiteOptions(**picked(SiteOptions, options | dict(zip(ROLES, paths.values(), strict=False))))
@@ -230,7 +230,7 @@ class Planner:
 
 
 def _is_data(given: Any) -> bool:
-    """A file, or what stands for one; and not a list of places."""
+    """Tell whether this is a file or a table in memory, as against a list of places."""
     return isinstance(given, str | PathLike) or is_frame(given) or is_dataset(given) or is_labelled_array(given)
 
 

@@ -1,4 +1,4 @@
-"""What a Planner answers with."""
+"""These are the results that a Planner returns."""
 
 from os import PathLike
 from pathlib import Path
@@ -32,11 +32,11 @@ class _Result(Generic[Found]):
 
     @property
     def warnings(self) -> list[str]:
-        """All that bears on whether the result can be trusted, from the reading of the files onwards."""
+        """Return every warning that bears on the result, from the reading of the files onwards."""
         return list(self._found.notices.warnings)
 
     def to_geodataframe(self, layer: str | None = None) -> Any:
-        """In EPSG:4326.
+        """Return the result as a GeoDataFrame in EPSG:4326.
 
         layer: The name of one of the layers that a GeoPackage of it has; by default the first.
         """
@@ -45,7 +45,7 @@ class _Result(Generic[Found]):
         return layers[layer].to_geodataframe()
 
     def to_map(self, *, tiles: str = "none", lang: str = "en") -> "folium.Map":
-        """A map that needs no internet.
+        """Return a map that needs no internet.
 
         tiles: "osm" or a URL template, as an optional layer.
         lang: "en" or "zh".
@@ -83,11 +83,11 @@ class Plan(_Result[TripPlan]):
 
     @property
     def backups(self) -> list[Route]:
-        """Up to two more routes, if those would fail together. They are worked out when first asked for."""
+        """Return up to two more routes, if the others would fail together. They are found when first asked for."""
         return self._found.backups
 
     def to_dict(self, *, explain: bool = False) -> dict[str, Any]:
-        """The object that `floodroute plan --json` prints.
+        """Return the object that `floodroute plan --json` prints.
 
         explain: With the tiers and the fuzzy inference.
         """
@@ -115,7 +115,7 @@ class Dispatch(_Result[DispatchPlan]):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `floodroute dispatch --json` prints."""
+        """Return the object that `floodroute dispatch --json` prints."""
         return self._outputs.record()
 
     def save(self, path: File, *, sheet: bool = False) -> None:
@@ -137,7 +137,7 @@ class Overlay(_Result[RoadDepths]):
         return f"<Overlay of {len(self._found.router.network.roads):,} roads>"
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `floodroute overlay --json` prints, with the kilometres wet and closed by class."""
+        """Return the object that `floodroute overlay --json` prints, with the kilometres wet and closed by class."""
         return self._outputs.record()
 
 
@@ -148,5 +148,5 @@ class Access(_Result[AccessSurvey]):
         return "<Access: {cut_off:,.0f} of {people:,.0f} people cut off>".format(**self._found.totals)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `floodroute access --json` prints."""
+        """Return the object that `floodroute access --json` prints."""
         return self._outputs.record()

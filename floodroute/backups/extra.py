@@ -14,8 +14,10 @@ _REAL_RISK, _REAL_GAIN = 0.03, 0.01  # shares of the draws
 
 
 def backups_for(routes: list[Route], options: SearchOptions) -> list[Route]:
-    """Up to two more routes, if the set is weak: if it leaves a real risk and over half of the first route's, or a
-    flood that may come closes all of it. Their ranks follow the set's."""
+    """Find up to two more routes for a weak set. Their ranks follow the set's.
+
+    A set is weak if it leaves a real risk and over half of the first route's, or if a flood that may come closes it.
+    """
     work_out_together(routes)
     is_a_set = options.k > 1 or RouteDetail(routes[0]).setting.router.worse
     if options.method == "diverse" or options.ignore_flood or not is_a_set or not routes[0].length_m:

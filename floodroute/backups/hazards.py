@@ -22,7 +22,10 @@ _spreads: WeakKeyDictionary[Conditions, Spread | None] = WeakKeyDictionary()
 def likely_damage(
     router: Router, trip_graph: TripGraph, conditions: Conditions, options: SearchOptions, length_m: float
 ) -> Damage:
-    """On a trip so long that nearly every draw would close every route, fewer ponds tell routes apart."""
+    """Choose the hazards that backups should survive.
+
+    On a trip so long that nearly every draw would close every route, fewer ponds tell routes apart.
+    """
     model = options.ponds
     while model.per_km2 * 2 * model.radius_m * length_m / 1e6 > _MOST_PONDS_ON_A_ROUTE:
         model = replace(model, per_km2=model.per_km2 / 4)

@@ -26,7 +26,7 @@ _ROADS_A_BATCH = 1 << 16
 
 
 class PondField:
-    """Draws of one pond model over one network."""
+    """These are the random ponds of one model over one network."""
 
     def __init__(self, network: Network, model: PondModel, seed: int, draws: int = DRAWS) -> None:
         self.network = network
@@ -41,7 +41,7 @@ class PondField:
         return cls(network, model, CHOOSING_SEED, 64 * words)
 
     def blocked(self, legs: Legs) -> Bits:
-        """One row a leg, with a bit for each draw in which a pond touches it."""
+        """Return one row for each leg, with a bit for each draw in which a pond touches it."""
         bits = np.zeros((len(legs.road), self.words), np.uint64)
         network, radius = self.network, float(self.model.radius_m)
         per_m2 = self.model.per_km2 / 1e6 * 64 * self.words
@@ -76,7 +76,7 @@ class PondField:
         return bits
 
     def hazards(self, legs: Legs, *, to_change: bool) -> tuple[Bits, Ints]:
-        """A table of draws, and each leg's row in it. Whole roads are worked out once, and kept.
+        """Return a table of draws, and each leg's row in it. The rows of whole roads are worked out once and kept.
 
         A table `to_change` is a copy, with a row for each leg in turn.
         """
@@ -94,7 +94,7 @@ class PondField:
 
     @cached_property
     def _plane(self) -> Floats:
-        """The middle, the metres to a degree east and north there, and how the first changes with latitude."""
+        """Return the network's middle, the metres in a degree east and north there, and their change with latitude."""
         middle = np.reshape(self.network.bounds, (2, 2)).mean(axis=0)
         here, further = metres_per_degree(middle[1] + np.array([0, 0.01]))
         return np.array([*middle, *here, (further[0] - here[0]) / 0.01])
@@ -105,7 +105,10 @@ class PondField:
 
     @cached_property
     def _links(self) -> Graph:
-        """Water ignores one-way signs: arc i is road i, and arc i + (number of roads) is its reverse."""
+        """Link the nodes as water would.
+
+        Water ignores one-way signs: arc i is road i, and arc i + (number of roads) is its reverse.
+        """
         roads = self.network.roads
         ends = np.concatenate([roads.u, roads.v]), np.concatenate([roads.v, roads.u])
         return Graph(len(self.network.ids), *ends, np.tile(roads.length_m, 2))
@@ -113,7 +116,7 @@ class PondField:
 
 @kernel
 def _hash(value: np.uint64, salt: int) -> np.uint64:
-    """SplitMix64's mixing step."""
+    """Mix the bits of a number, as SplitMix64 does."""
     value += (np.uint64(salt) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -122,7 +125,7 @@ def _hash(value: np.uint64, salt: int) -> np.uint64:
 
 @kernel
 def _share(random: np.uint64, part: int) -> float:
-    """One of the three independent numbers in [0, 1) that a hash holds."""
+    """Return one of the three independent numbers in [0, 1) that a hash holds."""
     return float((random >> np.uint64(21 * part)) & np.uint64(0x1FFFFF)) / 0x200000
 
 
@@ -134,14 +137,14 @@ def _mark(bits: Bits, row: int, random: np.uint64) -> None:
 
 @kernel
 def _squared_distance(x: float, y: float, dx: float, dy: float) -> float:
-    """From the point (x, y) to the segment from (0, 0) to (dx, dy)."""
+    """Return the squared distance from the point (x, y) to the segment from (0, 0) to (dx, dy)."""
     along = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
     return (x - along * dx) ** 2 + (y - along * dy) ** 2
 
 
 @kernel
 def _flat(point: Floats, plane: Floats) -> tuple[float, float]:
-    """The sinusoidal projection, which keeps areas."""
+    """Project positions with the sinusoidal projection, which keeps areas."""
     north = point[1] - plane[1]
     return (point[0] - plane[0]) * (plane[2] + plane[4] * north), north * plane[3]
 
@@ -197,7 +200,7 @@ def _drop_on_roads(
     items: Ints,
     bits: Bits,
 ) -> None:
-    """Without geography, a pond lies on a road and closes all within `radius` of it along the network."""
+    """Drop ponds on a network without geography. Each closes every road within `radius` of it along the network."""
     road_count = len(tail) // 2
     for row, road in enumerate(roads):
         _mark_between(bits, row, seed, road, 0.0, length[road], per_m)

@@ -28,7 +28,7 @@ _NOT_YET = np.iinfo(np.int16).min
 
 
 class Terrain:
-    """A grid over one network, and the reach in its cells in each draw."""
+    """This is a grid over one network, with how far the water reaches in its cells in each draw."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -40,7 +40,10 @@ class Terrain:
         self.shape = tuple((extent // self.cell_m).astype(int) + 3)  # with a rim
 
     def least_along(self, legs: Legs, grid: Objects, *, clear: bool = False) -> tuple[Floats, Ints]:
-        """For each leg, the least of a grid's cells along it, and its middle cell. With `clear`, they become 0."""
+        """Return for each leg the least of a grid's cells along it, and its middle cell.
+
+        With `clear`, the cells are set to 0.
+        """
         lines, least, middle = self.network.lines, np.empty(len(legs.road)), np.empty(len(legs.road), np.int32)
         placing = self._corner, self._cells_a_degree
         _walk(
@@ -58,7 +61,7 @@ class Terrain:
 
     @cached_property
     def waves(self) -> Objects:
-        """The smooth field is the sum of four waves, so that it can be looked up: by wave, cell and draw."""
+        """Return the four waves whose sum is the smooth random field, as a table by wave, cell and draw."""
         random, cells = np.random.default_rng(0), np.arange(sum(self.shape))[:, None]
         one_turn = np.rint(_STEPS_A_UNIT * np.sqrt(0.5) * np.cos(np.arange(256) * np.pi / 128)).astype(np.int16)
         waves = np.empty((4, len(cells), DRAWS), np.int16)
@@ -71,7 +74,7 @@ class Terrain:
 
 
 class Spread:
-    """Draws over one state of the water. A road is looked at when it is first asked about."""
+    """These are the draws of spreading for one state of the water. A road is looked at when it is first asked about."""
 
     def __init__(self, conditions: Conditions) -> None:
         self._terrain = terrain = conditions.network.kept(Terrain)
@@ -143,7 +146,7 @@ def _close(waves: Objects, columns: int, middle: Ints, log_clearance: Objects, i
 
 @kernel
 def _sweep_distances(distance: Objects) -> None:
-    """In cells, by steps to the eight neighbours, once from each of two opposite corners."""
+    """Work out distances in cells, by steps to the eight neighbours, in one sweep from each of two corners."""
     rows, columns = distance.shape
     for way in (1, -1):
         for down in range(1, rows - 1):

@@ -53,12 +53,12 @@ class Survival:
 
     @property
     def weak(self) -> bool:
-        """Whether the backups leave a real risk, and remove less than half of the first route's."""
+        """Tell whether the backups leave a real risk, and remove less than half of the first route's."""
         return len(self.by_count) > 1 and 0.03 < 1 - self.any_route > (1 - self.first_route) / 2
 
 
 def shares_with_first(routes: list[Route]) -> list[float]:
-    """The share of each route's length that is also on route 1."""
+    """Return the share of each route's length that is also on route 1."""
     first = RouteDetail(routes[0]).leg_keys
     shares = []
     for detail in map(RouteDetail, routes):
@@ -83,7 +83,7 @@ def shared_stretches(routes: list[Route]) -> list[SharedStretch]:
 
 
 def estimate_survival(sets: Sequence[tuple[list[Route], list[Route]]], model: PondModel) -> list[Survival]:
-    """For each set of routes with its backups, on draws other than those that the `diverse` method chooses on."""
+    """Estimate how often each set of routes survives, on other draws than those that `diverse` chose the routes on."""
     passable = [[route for route in [*routes, *backups] if route.passable] for routes, backups in sets]
     every = [route for own in passable for route in own]
     batches = (every[at : at + _ROUTES_A_BATCH] for at in range(0, len(every), _ROUTES_A_BATCH))

@@ -29,7 +29,7 @@ def _tell_of_compilation() -> None:
 
 @contextmanager
 def working() -> Iterator[None]:
-    """On a terminal, show what is being done and for how long. The line vanishes afterwards."""
+    """Show on a terminal what is being done and for how long. The line vanishes afterwards."""
     from floodroute.search.compiled import on_first_compilation
 
     on_first_compilation(_tell_of_compilation)

@@ -27,7 +27,7 @@ COMMANDS = {function.__name__: function for function in _FUNCTIONS}
 
 
 class _Commands(click.Group):
-    """Each is made when it is asked for."""
+    """This group makes each command only when it is asked for."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)

@@ -28,7 +28,10 @@ OpenMap = Annotated[bool, output_option(None, "Open the map in the browser.", "-
 
 
 class Command(click.Command):
-    """A group's default, if it has one, gives its flags theirs. A flag that several groups declare serves them all."""
+    """Turns a function into a command.
+
+    A group's default, if it has one, gives its flags theirs. A flag that several groups declare serves them all.
+    """
 
     def __init__(self, function: Callable[..., None]) -> None:
         self._function = function
@@ -56,7 +59,7 @@ class Command(click.Command):
 
 
 def _declared(argument: inspect.Parameter) -> Any:
-    """An option; or a group of them, at its defaults."""
+    """List the options that a parameter declares: one option, or a group of them at its defaults."""
     if is_dataclass(group := argument.annotation):
         return argument.annotation() if argument.default is argument.empty else argument.default
     kind, option = get_args(group)

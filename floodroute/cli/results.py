@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def output_paths(output: Sequence[Path], as_json: bool, open_map: bool, default: str = "routes.html") -> list[Path]:
-    """With neither a file nor JSON asked for, or a map to open and none named, the map has the default name."""
+    """Choose the files to write. The map gets the default name if nothing is asked for, or if it is to be opened."""
     paths = list(output)
     return [*paths, Path(default)] if not (output or as_json) or (open_map and not maps_among(paths)) else paths
 

@@ -76,7 +76,10 @@ def plan(
 def _tell_no_route(
     error: NoRouteError, notices: Notices, sheets: Path | None, look: MapOptions, *, as_json: bool, steps: bool
 ) -> None:
-    """The error itself is told last, and then ends with the hand-over."""
+    """Print what is known about a trip that has no route.
+
+    The error itself is printed later, ending with the hand-over.
+    """
     from floodroute.output import records, terminal
     from floodroute.output.sheets.jobs import job_of_handover
 

@@ -66,7 +66,7 @@ def serve(
 
 
 def _told(context: click.Context) -> set[str]:
-    """Which of k and the method were asked for, even if as their defaults. ARSA's caps ask for ARSA."""
+    """Find which of k and the method the user gave, even if as their defaults. Giving ARSA's caps asks for ARSA."""
     sources = {name: context.get_parameter_source(name) for name in ("k", "method", "h", "tiers", "no_widen")}
     return {
         name if name == "k" else "method" for name, source in sources.items() if source and source.name != "DEFAULT"

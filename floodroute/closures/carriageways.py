@@ -21,7 +21,7 @@ _DIRECTION = re.compile(
 
 
 def with_other_carriageways(network: Network, closed: Ints, shape: Any) -> Ints:
-    """These roads, and the twin of each at the place where the shape, in the network's plane, meets it."""
+    """Add to these roads the twin of each, where the shape meets it. The shape is in the network's plane."""
     one_way = closed[network.roads.direction[closed] != TWO_WAY]
     lines = network.flat_shapes(one_way)
     if len(lines) and shapely.get_dimensions(shape) > 0:
@@ -62,7 +62,7 @@ def _is_same_street(network: Network, one: int, other: int) -> bool:
 
 
 def _headings(network: Network, roads: Ints, spot: Any) -> Objects:
-    """The direction of travel on each road where it is nearest to the spot, as a complex number of length 1."""
+    """Return the direction of travel on each road where it is nearest to the spot, as a complex number of length 1."""
     lines = network.flat_shapes(roads)
     along = shapely.line_locate_point(lines, spot)
     behind, ahead = (

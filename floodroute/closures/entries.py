@@ -27,7 +27,7 @@ _LEAVES_A_LANE = re.compile(
 
 
 class ClosureRow(NamedTuple):
-    """A closure; or, with a `depth`, a report; or, with `wading_m`, a road seen passable."""
+    """One row is a closure, or with a `depth` a report, or with `wading_m` a road seen passable."""
 
     row: int
     shape: Any
@@ -48,7 +48,7 @@ def is_feed(table: Table) -> bool:
 
 
 def read_entries(table: Table, crs: Any, notices: Notices) -> list[ClosureRow]:
-    """Those of the usable rows that close something."""
+    """Read the usable rows that close something."""
     shapes = shapes_of(table, CrsOption(crs, option_name("close_crs")), notices)
     shapes = np.full(len(table), None) if shapes is None else shapes
     edges = table.texts(table.find("edge"))
@@ -74,7 +74,10 @@ def read_entries(table: Table, crs: Any, notices: Notices) -> list[ClosureRow]:
 
 
 def _expiries_and_sightings(table: Table, notices: Notices) -> tuple[list[float], list[float | None]]:
-    """Where a time is in doubt a closure holds on, and a road seen passable is not believed."""
+    """Read when each row expires, and which are roads seen passable.
+
+    A doubtful time keeps a closure, and voids a sighting.
+    """
     is_seen, column = table.parse(table.find("kind"), folded) == PASSABLE, table.find("expires")
     latest, problems = table.try_parse(column, _latest_reading, np.float64)
     if unreadable := [at for at in problems if not is_seen[at]]:
@@ -100,7 +103,7 @@ def _zoned(cell: object) -> float:
 
 
 def _latest_reading(cell: object) -> float:
-    """A day lasts to its end, and a time without a zone until it has passed everywhere."""
+    """Return the latest moment that a time can mean, such as the end of its day in the last time zone."""
     if not as_text(cell):
         return np.inf
     if not isinstance(moment := parse_moment(cell), datetime):
@@ -115,7 +118,10 @@ def _street_names(cell: object) -> list[str]:
 
 
 def _leaves_the_road_open(table: Table, notices: Notices) -> Any:
-    """A detour is the way round. An impact that is unknown, or missing, closes."""
+    """Tell whether a feed's row leaves its road open, as a detour does.
+
+    An unknown or missing impact closes the road.
+    """
     event, impact = (table.parse(table.find(name), folded) for name in ("event_type", "vehicle_impact"))
     has_a_lane = np.array([_LEAVES_A_LANE.fullmatch(text) is not None for text in impact], bool)
     is_open = has_a_lane | (event == "detour") | ((event == "restriction") & (impact == "") & is_feed(table))

@@ -21,7 +21,10 @@ MAX_FEATURES = 10_000
 
 
 class StoredFormat(NamedTuple):
-    """`version_for` gives the oldest version that holds some features, so older releases keep reading what they can."""
+    """Describes a versioned GeoJSON format.
+
+    `version_for` gives the oldest version that holds some features, so older releases keep reading what they can.
+    """
 
     holds: str  # also the option that names the file
     key: str
@@ -38,7 +41,7 @@ class Edit(NamedTuple):
 
 
 class FeatureFile:
-    """What the file holds besides our own fields is kept as it is.
+    """Reads and changes a shared GeoJSON file, and keeps whatever it holds besides our own fields.
 
     A hidden copy lies beside it. If the file is moved away while a server runs, the next change makes it anew from
     that copy; and if it is then put back, what was added meanwhile is added to it.
@@ -52,7 +55,7 @@ class FeatureFile:
         self._stale_copy = None if path.exists() else self._read_copy()
 
     def features(self) -> list[Feature]:
-        """Raises InputError if the file is bad."""
+        """Return the file's features. Raises InputError if the file is bad."""
         document, was_put_back = self._read()
         if was_put_back:
             try:
@@ -78,7 +81,7 @@ class FeatureFile:
             raise StoreError(sentences(say("Nothing was changed."), message_of(error))) from error
 
     def _read(self) -> tuple[Document, bool]:
-        """The document, and whether features that the file lacks were added to it."""
+        """Return the document, and whether features that the file lacks were added to it."""
         copy = self._copy()
         if not self.path.exists():
             features = _merged(copy.get("features", []), self._known)
@@ -91,7 +94,7 @@ class FeatureFile:
         return document | {"features": self._known}, len(self._known) > len(own)
 
     def _write(self, document: Document, before: list[Feature]) -> None:
-        """Under the lock. `before` are the features that `_read` gave."""
+        """Write the file, with the lock held. `before` are the features that `_read` gave."""
         if not self.path.exists():
             moved_away = _ids(before) or None
         elif self.path.stat().st_nlink > 1:
@@ -167,7 +170,7 @@ def _merged(features: list[Feature], more: list[Feature]) -> list[Feature]:
 
 
 def _give_distinct_ids(features: list[Feature]) -> None:
-    """The same ones at every reading, so that all servers agree."""
+    """Give new ids to features that share one. They are the same at every reading, so that all servers agree."""
     own = [str(feature.get("id") or hashlib.sha256(text_of(feature).encode()).hexdigest()[:16]) for feature in features]
     taken, seen = set(own), set()
     for feature, name in zip(features, own, strict=True):

@@ -60,7 +60,7 @@ def _is_header(keys: set[str]) -> int:
 
 
 def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> Closures:
-    """A row that finds no road is skipped; in a table that does not forgive, it raises InputError."""
+    """Find the roads of each row. A row that finds none is skipped, or in a strict table raises InputError."""
     notices, parts, missed, by_id_alone = Notices(), [], [], []
     for entry in read_entries(table, crs, notices):
         if entry.expires <= now:
@@ -118,7 +118,10 @@ def _effect(entry: ClosureRow, table: Table, network: Network, notices: Notices)
 
 
 def _named_roads(entry: ClosureRow, table: Table, network: Network, notices: Notices) -> Ints | None:
-    """Where the id and the shape disagree, the shape counts. None leaves it to the shape."""
+    """Return the roads that a row names by edge id, or None to go by its shape.
+
+    The shape counts where the two disagree.
+    """
     shape = entry.shape if entry.road_line is None else entry.road_line
     try:
         return locate.roads_of_edge(network, entry.edge, shape)

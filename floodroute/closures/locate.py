@@ -30,7 +30,7 @@ _CIRCLE_SIDES = 64
 
 
 class Unplaced(ValueError):
-    """A closure that finds no road in this network."""
+    """This is raised for a closure that finds no road in this network."""
 
 
 def flat(network: Network, shapes: Any) -> Any:
@@ -44,7 +44,10 @@ def check_nearby(network: Network, shape: Any) -> None:
 
 
 def roads_of_edge(network: Network, name: str, shape: Any) -> Ints:
-    """Both directions of a named edge. Ids can shift when a network is read anew, so a shape must agree with it."""
+    """Return both directions of a named edge.
+
+    Ids can shift when a network is read anew, so a shape must agree with the id.
+    """
     if (former := network.former_line(name)) is not None:
         drawn = flat(network, former)
         if shape is None or shapely.distance(flat(network, shape), drawn) <= POINT_REACH_M:
@@ -69,7 +72,7 @@ def roads_of_edge(network: Network, name: str, shape: Any) -> Ints:
 
 
 def roads_along(network: Network, line: Any) -> Ints:
-    """Those that run where a road once did."""
+    """Return the roads that run where a former road did."""
     check_nearby(network, line)
     near, _, followed = _near_line(network, line)
     if not followed.any():
@@ -78,7 +81,7 @@ def roads_along(network: Network, line: Any) -> Ints:
 
 
 def road_seen(network: Network, shape: Any) -> Ints:
-    """No more than was surely meant: the one road at a point, or those that a line runs along from end to end."""
+    """Return only the roads that were surely meant: the one at a point, or those that a line covers whole."""
     check_nearby(network, shape)
     if shapely.get_dimensions(shape) == 1:
         band = shapely.buffer(flat(network, shape), _SEEN_ALONG_M)
@@ -92,7 +95,7 @@ def road_seen(network: Network, shape: Any) -> Ints:
 
 
 def split_areas(shape: Any, radius_m: float) -> tuple[Objects, Objects]:
-    """A shape's polygons, with its points as discs if there is a radius; and its other parts."""
+    """Split a shape into its areas and its other parts. With a radius, its points become discs and count as areas."""
     parts, _ = single_parts(np.array([shape]))
     if not np.isnan(radius_m):
         points = shapely.get_dimensions(parts) == 0
@@ -103,7 +106,10 @@ def split_areas(shape: Any, radius_m: float) -> tuple[Objects, Objects]:
 
 
 def street_at(network: Network, shape: Any, radius_m: float, missed: list[str]) -> Ints:
-    """The roads of a shape, and the other carriageway of each. Why some parts find none is added to `missed`."""
+    """Return the roads of a shape, and the other carriageway of each.
+
+    If a part finds none, the reason is added to `missed`.
+    """
     check_nearby(network, shape)
     areas, others = split_areas(shape, radius_m)
     found = [np.empty(0, np.int64)]
@@ -119,7 +125,7 @@ def street_at(network: Network, shape: Any, radius_m: float, missed: list[str]) 
 
 
 def street_between(network: Network, ends: Any, names: Sequence[str], missed: list[str]) -> Ints:
-    """From a start to an end by the shortest way in either direction, keeping to the named streets if it can."""
+    """Return the roads between two points by the shortest way in either direction, preferring the named streets."""
     at_ends, roads = street_at(network, ends, np.nan, missed), network.roads
     places = snap(network, shapely.get_coordinates(ends)[[0, -1]])
     start, end = (
@@ -140,7 +146,7 @@ def street_between(network: Network, ends: Any, names: Sequence[str], missed: li
 
 
 def _roads_within(network: Network, line: Any) -> Ints:
-    """The roads into which this line, in the network's plane, has been split."""
+    """Return the roads into which this line, in the network's plane, has been split."""
     return network.roads_meeting(shapely.buffer(line, _SAME_LINE_M), "contains")
 
 
@@ -149,7 +155,7 @@ def _former_index(network: Network) -> LineIndex:
 
 
 def _whole_stretches(network: Network, roads: Ints) -> Ints:
-    """A closure reaches from street to street, as it always has, though a driveway or a gate now splits the road."""
+    """Extend a closure from street to street, though a driveway or a gate splits the road between."""
     index, middles = network.kept(_former_index), network.lines.point_at(roads, np.full(len(roads), 0.5))
     which, stretch = index.meeting(np.hstack([middles - _NEAR_DEGREES, middles + _NEAR_DEGREES]))
     is_on = index.project(middles[which], stretch)[1] <= _SAME_LINE_M
@@ -163,7 +169,7 @@ def _roads_in_area(network: Network, area: Any) -> Ints:
 
 
 def _roads_at_point(network: Network, point: Any) -> Ints:
-    """The nearest road; or, for a point on a junction, every road that meets there."""
+    """Return the nearest road; or, for a point on a junction, every road that meets there."""
     place = snap(network, shapely.get_coordinates(point))[0]
     if place.snap_m > POINT_REACH_M:
         raise Unplaced(
@@ -190,7 +196,7 @@ def _roads_on_line(network: Network, line: Any) -> Ints:
 
 
 def _near_line(network: Network, line: Any) -> tuple[Ints, Objects, Objects]:
-    """The roads near a line, which of them it crosses (and does not only meet at a junction), and which it follows."""
+    """Return the roads near a line, those that it crosses away from a junction, and those that it follows."""
     drawn = flat(network, line)
     band = shapely.buffer(drawn, _LINE_REACH_M, cap_style="flat")
     near = network.roads_meeting(drawn, "dwithin", distance=_LINE_REACH_M)

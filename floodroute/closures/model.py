@@ -52,7 +52,7 @@ class Closures:
         return not len(self.roads) and not len(self.reports) and not self.sightings
 
     def outdone_by(self, water: Stretches) -> list[str]:
-        """The reports that change nothing, since this water is deeper wherever they lie."""
+        """Return the reports that change nothing, since this water is deeper wherever they lie."""
         own = Stretches.concatenate([stretches for _, stretches in self.each_report])
         report = np.repeat(np.arange(len(self.each_report)), [len(stretches) for _, stretches in self.each_report])
         there, piece = water.between(own.start, own.end)

@@ -12,7 +12,8 @@ from floodroute.closures.entries import PASSABLE, ROAD_LINE, SEEN_FOR_H
 from floodroute.closures.feature_file import Edit, Feature, FeatureFile, StoredFormat, text_of
 from floodroute.closures.load import FORMAT_KEY, FORMAT_VERSIONS, SHIPMENTS_KEY, closures_of
 from floodroute.closures.model import Closures
-from floodroute.errors import InputError
+from floodroute.errors import InputError, RowError
+from floodroute.messages.message import message_of, sentences
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.network.model import Network
 from floodroute.reading.formats.geojson import table_of
@@ -24,7 +25,7 @@ _REPEAT_S = 60.0  # a report that expires and is made again later than this rene
 
 
 def _version_for(features: list[Feature]) -> int:
-    """Version 1 would close a road that was seen passable, and keep a closure for ever."""
+    """Choose the file's version. Version 1 would close a road that was seen passable, and keep a closure for ever."""
     listed = [each["properties"] for each in features if isinstance(each.get("properties"), dict)]
     return 2 if any(each.get("expires") or folded(each.get("kind")) == PASSABLE for each in listed) else 1
 
@@ -33,7 +34,9 @@ _FORMAT = StoredFormat("closures", FORMAT_KEY, FORMAT_VERSIONS, _version_for, la
 
 
 class ClosureStore:
-    """Each change re-reads the file under a lock and is on disk when it returns, so servers can share a file.
+    """Stores closures.
+
+    Each change re-reads the file under a lock and is on disk when it returns, so servers can share a file.
 
     A closure that finds no road stays in the file, and `lost` says why by its id. So does one that is `expired`.
     """
@@ -85,7 +88,8 @@ class ClosureStore:
         try:
             closures_of(table_of(feature, str(self.path)), self.network, now)
         except InputError as error:
-            raise InputError(f"Not stored: {str(error).partition(', feature 1: ')[2] or error}") from error
+            cause = error.problem if isinstance(error, RowError) else message_of(error)
+            raise InputError(sentences("Not stored:", cause)) from error
         if edge := properties.get("edge", "").strip():
             self._draw_road(feature, edge)
         return feature
@@ -109,7 +113,7 @@ class ClosureStore:
         return some_of(self.network.road_labels(np.unique(roads)[:_ROADS_NAMED]), 3)
 
     def _draw_road(self, feature: Feature, edge: str) -> None:
-        """With its line, the closure finds its road in a network whose ids have changed."""
+        """Store the road's line with a closure, so that it finds its road in a network whose ids have changed."""
         if (line := self.network.line_of(edge)) is None:
             return
         points = np.round(shapely.get_coordinates(line), 7)
@@ -119,7 +123,7 @@ class ClosureStore:
             feature["properties"][ROAD_LINE] = shapely.to_wkt(shapely.linestrings(points), rounding_precision=7)
 
     def _located(self, feature: Feature, now: float) -> Closures:
-        """Whatever is wrong with one feature, the others hold."""
+        """Find the roads of the features, so that one bad feature does not stop the others."""
         try:
             table = table_of(feature | {"type": "Feature"}, str(self.path), forgiving=True)
             effect = closures_of(table, self.network, now)

@@ -22,7 +22,7 @@ DATA_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.pa
 
 
 def cache_folder(purpose: str) -> Path:
-    """A folder in the user's cache, or under $FLOODROUTE_CACHE. It may not exist yet."""
+    """Return a folder in the user's cache, or under $FLOODROUTE_CACHE. It may not exist yet."""
     from platformdirs import user_cache_path
 
     return Path(os.environ.get("FLOODROUTE_CACHE") or user_cache_path("floodroute")) / purpose
@@ -44,7 +44,7 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path], suffixes: Ite
 
 
 def _check_not_in_use(path: Path) -> None:
-    """SQLite would replay an old journal into the new file, and so corrupt it."""
+    """Refuse a file that has a journal beside it, which SQLite would replay into the new file."""
     final = path.resolve()
     for journal in (final.with_name(final.name + ending) for ending in ("-wal", "-journal")):
         if path.suffix.lower() == ".gpkg" and journal.exists():
@@ -56,7 +56,7 @@ def _check_not_in_use(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which takes the place of `path` on disk in one step if all goes well.
+    """Yield a draft to write, which takes the place of `path` on disk in one step if all goes well.
 
     It is a plain file beside that. A temporary folder would hand down its owner-only rights on Windows.
     """
@@ -123,7 +123,10 @@ def _this_computer() -> str:
 
 
 def _move(draft: Path, final: Path) -> None:
-    """On Windows this fails while anything has either file open, as a virus scanner or a reader briefly may."""
+    """Move a draft into place.
+
+    On Windows that fails while anything has either file open, as a virus scanner briefly may.
+    """
     for pause in _PAUSES_S:
         with suppress(PermissionError):
             draft.replace(final)

@@ -1,4 +1,4 @@
-"""Paths for libraries that cannot take just any.
+"""Some libraries cannot open every path, so they are given a plain one.
 
 pyogrio reads ! and ; as the syntax of a URI, and on Windows libosmium opens only ASCII names.
 """
@@ -17,7 +17,7 @@ def fit_for_gdal(path: str) -> bool:
 
 @contextmanager
 def plain_folder() -> Iterator[Path]:
-    """A temporary one. The usual place has the user's name in it, which need not be plain."""
+    """Make a temporary folder with a plain name. The usual place has the user's name in it, which may not be plain."""
     places = [tempfile.gettempdir(), os.environ.get("PUBLIC", ""), os.environ.get("PROGRAMDATA", ""), "/tmp"]
     plain = (place for place in places if place.isascii() and fit_for_gdal(place) and os.access(place, os.W_OK))
     with tempfile.TemporaryDirectory(dir=next(plain, None), ignore_cleanup_errors=True) as folder:
@@ -28,7 +28,7 @@ def plain_folder() -> Iterator[Path]:
 def under_a_plain_name(
     path: Path, is_fit: Callable[[str], bool], parts: Callable[[Path], list[Path]]
 ) -> Iterator[Path]:
-    """The file itself if its path is fit; or else a stand-in for it, with its `parts` beside that."""
+    """Yield the file itself if its path is plain enough, or else a stand-in for it, with its `parts` beside that."""
     if is_fit(str(path := path.resolve())):
         yield path
         return

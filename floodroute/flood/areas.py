@@ -31,20 +31,20 @@ class Segments:
         return len(self.first)
 
     def near(self, boxes: Floats) -> tuple[Ints, Ints]:
-        """Each pair of a box and a segment whose own box meets it."""
+        """Return each pair of a box and a segment whose own box meets it."""
         return self.index.meeting(boxes)
 
     def ends(self, segment: Ints) -> tuple[Floats, Floats]:
         return self.lines.points[self.first[segment]], self.lines.points[self.first[segment] + 1]
 
     def stretches(self, segment: Ints, low: Floats, high: Floats, depth: Floats, may_be_deeper: Flags) -> Stretches:
-        """Water from the share `low` of each segment to the share `high`."""
+        """Make stretches of water from the fraction `low` of each segment to the fraction `high`."""
         first, fractions = self.first[segment], self.lines.fractions
         start, end = (fractions[first] * (1 - share) + fractions[first + 1] * share for share in (low, high))
         return Stretches.along(self.lines.owner[first], start, end, depth, may_be_deeper)
 
     def not_under(self, water: Stretches) -> "Segments":
-        """Those that are not wet from end to end."""
+        """Return the segments that are not already wet from end to end."""
         wet = replace(water, depth=np.zeros(len(water)), may_be_deeper=np.zeros(len(water), bool)).coalesced()
         line, fractions = self.lines.owner[self.first], self.lines.fractions
         start, end = ticks(line, fractions[self.first]), ticks(line, fractions[self.first + 1])
@@ -54,7 +54,7 @@ class Segments:
         return Segments(self.lines, self.first[left], self.lines.index_of(self.first[left]))
 
     def batch_size(self, boxes: Floats) -> int:
-        """How many of these boxes to take at once, by a rough count of the segments in each."""
+        """Return how many of these boxes to take at once, by a rough count of the segments in each."""
         boxes = boxes[:_AREAS_A_BATCH]
         across, down = (
             np.searchsorted(places, boxes[:, axis + 2]) - np.searchsorted(places, boxes[:, axis])
@@ -78,7 +78,7 @@ class Segments:
 def deepest_first(
     lines: Lines, boxes: Floats, depth: Floats, may_be_deeper: Flags, cross: Callable[[Ints, Segments], Stretches]
 ) -> Stretches:
-    """The deepest water of all the areas. `cross` gives the water that some of them put on some segments.
+    """Return the deepest water of all the areas. `cross` gives the water that some areas put on some segments.
 
     A segment that deeper areas cover from end to end is not shown to the shallower ones.
     """

@@ -35,7 +35,7 @@ class Straight(NamedTuple):
 
 
 class _Vertices(NamedTuple):
-    """The points of lines in another system, so close that the line is straight from each `first` to the next."""
+    """Holds the points of lines in another system, so close that a line is straight from each `first` to the next."""
 
     points: Floats
     line: Ints
@@ -98,7 +98,10 @@ def _between(start: Floats, end: Floats, share: Floats) -> Floats:
 def _clip(
     points: Floats, first: Ints, rows: int, columns: int, tile: int, enter: Floats, leave: Floats, tile_of: Ints
 ) -> None:
-    """The shares of each segment at which it enters and leaves the grid, both 1 if it misses; and where it enters."""
+    """Clip each segment to the grid.
+
+    Return the fractions at which it enters and leaves, both 1 if it misses, and the point where it enters.
+    """
     for at in range(len(first)):
         start, end = points[first[at]], points[first[at] + 1]
         low, high = 0.0, 1.0 if np.isfinite(start[0] + start[1] + end[0] + end[1]) else 0.0

@@ -1,4 +1,7 @@
-"""What of a flood misses the network. A wrong position would otherwise take water off the roads unnoticed."""
+"""Finds the parts of a flood that miss the network.
+
+A wrong position would otherwise take water off the roads unnoticed.
+"""
 
 import re
 from pathlib import Path
@@ -49,7 +52,7 @@ def _bounds(layers: list[Layer]) -> Bounds:
 
 
 def _are_tiles(one: Layer, other: Layer) -> bool:
-    """Two rasters, or files whose names differ only in their numbers."""
+    """Tell whether two layers are tiles of one map: both rasters, or files whose names differ only in their numbers."""
     names = {re.sub(r"\d+", "", Path(layer.source).name.lower()) for layer in (one, other)}
     return len(names) == 1 or (isinstance(one, RasterLayer) and isinstance(other, RasterLayer))
 
@@ -75,7 +78,7 @@ def _misses(layers: list[Layer], network: Bounds, *, several: bool) -> InputErro
 
 
 def _strays(layers: list[Layer], network: Network) -> list[Skipped]:
-    """The reports of water that reach no road."""
+    """Return the reports of water that reach no road."""
     outside, beside, total = [], [], 0
     for layer in (layer for layer in layers if isinstance(layer, ReportLayer)):
         wet, total = layer.take(layer.wet), total + len(layer.centres)

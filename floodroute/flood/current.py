@@ -19,7 +19,7 @@ def still(count: int) -> Any:
 
 
 def current_of(depth: Floats, speed: Floats) -> Any:
-    """A row for each place. There is no current on dry land, or where the speed is not known."""
+    """Return the current as a row for each place. There is none on dry land, or where the speed is not known."""
     is_moving = (depth > 0) & (speed > 0)
     depth, speed = (np.where(is_moving, np.minimum(each, _STRONGEST), 0) for each in (depth, speed))
     # Rounded, so that a float32's 0.15 × 2 does not slip under a limit of 0.3.

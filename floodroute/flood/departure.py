@@ -17,7 +17,7 @@ def is_now(at: object) -> bool:
 
 
 def seconds_into(flood: Flood | None, at: object, notices: Notices, now: float) -> float | None:
-    """Seconds from the first step to `at`; None if the water of all steps is to count at once."""
+    """Return the seconds from the first step to `at`, or None if the water of all steps is to count at once."""
     if flood is None or not flood.moments:
         if at is not None:
             notices.warn("The flood has no times, so the time of departure changes nothing.")
@@ -82,7 +82,7 @@ def _parsed(at: object, now: float) -> Any:
 
 
 def _dated(moments: list[datetime], at: object, notices: Notices, now: float) -> Any:
-    """With the year, the day or the zone that it leaves out, where the series has just one."""
+    """Fill in the year, the day or the zone that a time leaves out, where the series has only one."""
     first, last = moments[0], moments[-1]
     moment = _parsed(
         f"{first.year}年{at}" if first.year == last.year and re.match(r"\d\d?\s*月", folded(at)) else at, now

@@ -38,17 +38,19 @@ class CodeRange(NamedTuple):
     depth: Depth
 
     def holds(self, codes: Any) -> Any:
-        """With room for the rounding of a float32."""
+        """Tell whether the depth is in this range, with room for the rounding of a float32."""
         return (codes >= self.least - 1e-7 * abs(self.least)) & (codes <= self.greatest + 1e-7 * abs(self.greatest))
 
 
 def rounded(metres: Floats) -> Floats:
-    """To a micrometre, so that a float32's 0.76 or 76 × 0.01 does not slip under a limit of 0.76."""
+    """Round depths to a micrometre, so that a float32's 0.76 or 76 × 0.01 does not slip under a limit of 0.76."""
     return np.round(metres, 6)
 
 
 def parse_depth(cell: object, unit: str, style: NumberStyle) -> tuple[float, bool, bool]:
-    """Metres (NaN if unreadable), whether that is only a lower bound, and whether the cell named its unit.
+    """Read a cell as metres, or NaN.
+
+    Also return whether that is only a lower bound, and whether the cell named its unit.
 
     A range gives its upper bound. Raises ValueError for a number that can be read in two ways.
     """
@@ -70,7 +72,7 @@ def parse_depth(cell: object, unit: str, style: NumberStyle) -> tuple[float, boo
 
 
 def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] | None:
-    """From a mapping, or from text such as 1=0.5,2-4=1.5,5=>1.5. Depths are metres unless they say otherwise."""
+    """Read depth classes from a mapping, or from text such as 1=0.5,2-4=1.5,5=>1.5. Depths are metres unless stated."""
     if classes is None:
         return None
     pairs = [part.partition("=")[::2] for part in classes.split(",")] if isinstance(classes, str) else classes.items()
@@ -92,7 +94,7 @@ def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] |
 
 
 def class_ranges(classes: Mapping[str, Depth]) -> list[CodeRange]:
-    """The codes that are written as 101-200, from the shallowest to the deepest."""
+    """Return the codes that are written as 101-200, from the shallowest to the deepest."""
     found = [
         (re.fullmatch(r"(-?\d+\.?\d*) ?(?:[-~]|\.\.|to) ?(-?\d+\.?\d*)", code), depth)
         for code, depth in classes.items()
@@ -106,12 +108,15 @@ def class_ranges(classes: Mapping[str, Depth]) -> list[CodeRange]:
 
 
 def in_ranges(spans: Sequence[CodeRange], code: float) -> Depth | None:
-    """Where ranges overlap, the deepest counts."""
+    """Look up the depth of each code in the ranges. Where ranges overlap, the deepest counts."""
     return next((span.depth for span in reversed(spans) if span.holds(code)), None)
 
 
 def unit_in_header(header: str) -> str | None:
-    """The unit in depth_cm, Depth (ft), DEPTHCM or 积水深度(cm). That of an amount, as in "SLR 50 cm", is none."""
+    """Return the unit in depth_cm, Depth (ft), DEPTHCM or 积水深度(cm).
+
+    The unit of an amount, as in "SLR 50 cm", is ignored.
+    """
     words = header_words(_AN_AMOUNT.sub(" ", header))
     for at, word in reversed(list(enumerate(words))):
         if word in UNIT_NAMES and (word != "in" or at == len(words) - 1):

@@ -1,4 +1,7 @@
-"""Which lines lie plainly on dry cells. Projecting a province's every point is most of a join, and they need none."""
+"""Finds the lines that lie plainly on dry cells, which need no projecting.
+
+In a province, that is most of a join's work.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -24,7 +27,7 @@ def is_worth_sifting(lines: Lines, cells: int) -> bool:
 
 
 def not_plainly_dry(lines: Lines, cells: Lattice, sieves: Sequence[Sieve]) -> Ints:
-    """Every line that touches a cell that may not be dry, or leaves the lattice; and some that only come near."""
+    """Return every line that leaves the lattice or touches a cell that may be wet, and some that come near one."""
     low, high = np.hsplit(boxes_of(lines), 2)
     corner = np.array([axis.min() for axis in low.T])
     side = np.maximum(np.array([axis.max() for axis in high.T]) - corner, 1e-6) / (_PATCHES - 0.5)
@@ -33,7 +36,7 @@ def not_plainly_dry(lines: Lines, cells: Lattice, sieves: Sequence[Sieve]) -> In
 
 
 def _patches_in_doubt(corner: Floats, side: Floats, cells: Lattice, sieves: Sequence[Sieve]) -> Flags:
-    """Of a chequerboard in longitude and latitude, only whose corners are projected."""
+    """Mark the squares of a chequerboard in degrees that may hold water. Only their corners need to be projected."""
     steps = np.stack(np.meshgrid(*[np.arange(_PATCHES + 1)] * 2), axis=-1)
     placed = cells.cells_of((corner + side * steps).reshape(-1, 2)).reshape(steps.shape)
     corners = placed[:-1, :-1], placed[:-1, 1:], placed[1:, :-1], placed[1:, 1:]
@@ -49,7 +52,7 @@ def _patches_in_doubt(corner: Floats, side: Floats, cells: Lattice, sieves: Sequ
 
 
 def _boxes_in_doubt(cells: Lattice, sieves: Sequence[Sieve], low: Floats, high: Floats) -> Flags:
-    """Of boxes of columns and rows on the lattice. Only the tiles under their extent are read."""
+    """Mark the boxes of columns and rows that may hold water. Only the tiles under their extent are read."""
     block = 1 << ((max(cells.shape) - 1) // _BLOCKS).bit_length()
     blocks = np.zeros([-(-side // block) for side in cells.shape], bool)
     tiles = [
@@ -66,7 +69,7 @@ def _boxes_in_doubt(cells: Lattice, sieves: Sequence[Sieve], low: Floats, high: 
 
 
 def _any_within(flags: Flags, low: Floats, high: Floats) -> Flags:
-    """For each box of columns and rows, by a table of the sums above and to the left."""
+    """Tell for each box of columns and rows whether any cell in it is set, using a summed-area table."""
     sums = np.pad(flags, (1, 0)).cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
     (left, top), (right, bottom) = low.astype(np.int32).T, high.astype(np.int32).T + 1
     return np.asarray(sums[bottom, right] + sums[top, left] > sums[top, right] + sums[bottom, left])

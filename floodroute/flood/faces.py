@@ -20,7 +20,10 @@ _known: WeakKeyDictionary[Mesh, WeakKeyDictionary[Lines, tuple[CellCrossings, Ce
 
 
 def cross_faces(lines: Lines, mesh: Mesh) -> tuple[CellCrossings, CellCrossings]:
-    """The parts off the mesh, and those in its cells. They are worked out once, for all the steps of a flood."""
+    """Cut lines into their parts off the mesh and those in its cells.
+
+    This is done once for all the steps of a flood.
+    """
     known = _known.setdefault(mesh, WeakKeyDictionary())
     if lines not in known:
         known[lines] = _crossed(lines, mesh)
@@ -56,7 +59,7 @@ def _off(lines: Lines, on: CellCrossings) -> CellCrossings:
 
 
 def _pairs(mesh: Mesh, parts: Straight, slack: float) -> Iterator[tuple[Ints, Ints]]:
-    """In batches, each ring with each part of a line whose box meets its own."""
+    """Yield in batches each pair of a ring and a part of a line whose boxes meet."""
     boxes = np.hstack([np.minimum(parts.start, parts.end) - 2 * slack, np.maximum(parts.start, parts.end) + 2 * slack])
     placed = np.flatnonzero(np.isfinite(boxes).all(axis=1))
     if not len(placed):
@@ -68,7 +71,7 @@ def _pairs(mesh: Mesh, parts: Straight, slack: float) -> Iterator[tuple[Ints, In
 
 
 def _near(boxes: Floats, others: Floats) -> Ints:
-    """The boxes that may meet one of the others, by a coarse grid over those."""
+    """Return the boxes that may meet one of the others, by a coarse grid over those."""
     low, high = others[:, :2].min(axis=0), others[:, 2:].max(axis=0)
     near = np.flatnonzero(
         (boxes[:, 0] <= high[0]) & (boxes[:, 2] >= low[0]) & (boxes[:, 1] <= high[1]) & (boxes[:, 3] >= low[1])
@@ -90,7 +93,7 @@ def _near(boxes: Floats, others: Floats) -> Ints:
 
 
 def _inside(mesh: Mesh, ring: Ints, parts: Straight, part: Ints, offset: float) -> tuple[Ints, Floats, Floats, Flags]:
-    """Where each part, moved sideways by `offset`, runs in its ring, which need not be convex.
+    """Find where each part, moved sideways by `offset`, runs inside its ring, which need not be convex.
 
     Gives the pair of each such piece, the shares of the part at which it enters and leaves, and for each pair whether
     the line runs along a side.

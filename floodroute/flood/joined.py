@@ -30,7 +30,7 @@ class JoinedFlood:
         self._logs: dict[Layer, Timeline] = {}
 
     def deepest(self, window: Window) -> Stretches:
-        """The deepest water over these steps."""
+        """Return the deepest water over these steps."""
         timed_layers = merged(self._meeting(window))
         return deepest([part.during(window) for part in self._parts(timed_layers, window)])
 
@@ -73,7 +73,7 @@ class JoinedFlood:
         return unknown_to_all([self._unknown[timed.layer] for timed in timed_layers])
 
     def _unobserved(self, timed_layers: list[TimedLayer], window: Window) -> list[Timeline]:
-        """In each step, what no raster observed is unknown."""
+        """Return the road that no raster observed, in any one of the steps."""
         looks = [timed for timed in timed_layers if timed.marks_unobserved]
         first, last = np.array([(timed.first, timed.last) for timed in looks], np.int64).reshape(-1, 2).T
         changes = np.unique(np.concatenate([first, last + 1]).clip(window[0], window[1] + 1)).tolist()
@@ -85,7 +85,7 @@ class JoinedFlood:
 
     @cached_property
     def _lingering(self) -> Timeline:
-        """Water stays where the later steps of its series did not look."""
+        """Return the water that stays because the later steps of its series did not observe its ground."""
         parts = []
         for series in (each for each in self._series if each.has_changing_coverage):
             steps: dict[Window, list[TimedLayer]] = {}
@@ -105,7 +105,7 @@ class JoinedFlood:
 
 
 def _unknown_of(step: list[TimedLayer], lines: Lines) -> Stretches | None:
-    """None unless the step is one raster."""
+    """Return the road that a step did not observe, or None unless the step is one raster."""
     return step[0].layer.unknown(lines) if len(step) == 1 and isinstance(step[0].layer, RasterLayer) else None
 
 

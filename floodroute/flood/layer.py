@@ -22,18 +22,18 @@ class Layer(Protocol):
 
     @property
     def source(self) -> str:
-        """The file that it came from."""
+        """Return the file that it came from."""
 
     @property
     def provenance(self) -> Provenance: ...
 
     @property
     def bounds(self) -> Bounds | None:
-        """Its extent in degrees, or None if it has none."""
+        """Return its extent in degrees, or None if it has none."""
 
     @property
     def marks_unobserved(self) -> bool:
-        """Whether it says where it has no data. Polygons and reports do not."""
+        """Tell whether it says where it has no data. Polygons and reports do not."""
 
     def stretches(self, lines: Lines) -> Stretches:
         """Find the wet and the unobserved stretches of these lines."""

@@ -37,7 +37,7 @@ class Floods(NamedTuple):
 
 
 def flood_files(options: FloodOptions) -> list[Path]:
-    """The files that are read: the layers, the terrain under them, and their current."""
+    """Return the files that are read: the layers, the terrain under them, and their current."""
     layers = [*options.files, *options.worse]
     own = [for_file(options, path).options for path in layers]
     return list(dict.fromkeys([*layers, *(path for each in own for path in (each.ground, each.velocity) if path)]))
@@ -51,7 +51,10 @@ def load_flood(options: FloodOptions) -> Flood:
 
 
 def load_floods(options: FloodOptions) -> Floods:
-    """Each file that may come is a flood of its own. The options serve those too, but for a bare list of times."""
+    """Load the flood, and each flood that may come.
+
+    The options serve them all, but for a list of times without a file name.
+    """
     if not options.files and not options.worse:
         if given := [each for each in declared(options) if each.default and each.name not in ("encoding", "strict")]:
             raise InputError(
@@ -114,7 +117,7 @@ def _read(rasters: Rasters, *, several: bool) -> list[Source]:
 
 
 def _skip_rejected(sources: Sequence[Source], notices: Notices) -> None:
-    """The sheets of a workbook are judged together, and so are the files of a log."""
+    """Skip the bad rows, judging the sheets of a workbook together, and likewise the files of a log."""
     groups: dict[object, list[Table]] = {}
     for sheet in (source for source in sources if isinstance(source, Sheet)):
         layer = sheet.evidence
@@ -125,7 +128,7 @@ def _skip_rejected(sources: Sequence[Source], notices: Notices) -> None:
 
 
 def _lines(decisions: Sequence[Decision]) -> list[str]:
-    """One a layer; but one for all the steps of a long series that were read alike."""
+    """Describe how each layer was read, in one line each, or in one line for all the steps of a long series."""
     alike: dict[object, list[Decision]] = {}
     for each in decisions:
         assert isinstance(each.line, Message)

@@ -48,7 +48,7 @@ class Flood:
         self.series = [each.among(step_of) for each in series]
 
     def __add__(self, other: "Flood") -> "Flood":
-        """Both floods, each as it was read. The deepest water counts, and each keeps its own steps."""
+        """Combine two floods, each as it was read. The deepest water counts, and each keeps its own steps."""
         if not isinstance(other, Flood):
             return NotImplemented
         return Flood(
@@ -61,7 +61,7 @@ class Flood:
         )
 
     def __radd__(self, other: object) -> "Flood":
-        """For `sum`."""
+        """Let `sum` add floods."""
         return self if other == 0 else NotImplemented
 
     def __repr__(self) -> str:
@@ -69,7 +69,7 @@ class Flood:
 
     @property
     def warnings(self) -> list[str]:
-        """What was assumed, or looked wrong, while the flood was read."""
+        """Return what was assumed, or looked wrong, while the flood was read."""
         return list(self.notices.warnings)
 
     @cached_property
@@ -87,7 +87,7 @@ class Flood:
         return JoinedFlood(self.series, lines)
 
     def reported_along(self, lines: Lines) -> JoinedFlood:
-        """Only the water that people reported from the spot."""
+        """Return only the water that people reported from the spot."""
         timed_layers = [
             timed
             for each in self.series
@@ -97,7 +97,10 @@ class Flood:
         return JoinedFlood([Series([], timed_layers)], lines)
 
     def layers_in(self, windows: Sequence[Window]) -> dict[Layer, list[bool]]:
-        """The layers that count in any of these windows, and in which. A log is split into the reports that agree."""
+        """Return the layers that count in any of these windows, and in which.
+
+        A log is split by the windows of its reports.
+        """
         found: dict[Layer, list[bool]] = {}
         timed_layers = [timed for each in self.series for timed in each.timed_layers]
         for at, window in enumerate(windows):
@@ -116,22 +119,22 @@ class Flood:
         return {layer: counts for layer, counts in found.items() if any(counts)}
 
     def newest_date(self, now: float) -> float | None:
-        """The timestamp of the newest data that is not a forecast, if any is dated."""
+        """Return the timestamp of the newest data that is not a forecast, if any is dated."""
         stamps = (date.timestamp() for date in self.dates if 1970 < date.year < 3000)
         return max((stamp for stamp in stamps if stamp <= now), default=None)
 
     def window(self, departure: float | None, duration: float = 0.0) -> Window:
-        """The steps that a trip spans, those on either side included."""
+        """Return the steps that a trip spans, those on either side included."""
         if departure is None:
             return self.whole
         first = max(bisect_right(self.seconds, departure) - 1, 0)
         return first, max(first, min(bisect_left(self.seconds, departure + duration), len(self.seconds) - 1))
 
     def timestamp(self, seconds: float) -> float | None:
-        """Of the moment this many seconds after the first step, if the series is dated."""
+        """Return the timestamp of the moment this many seconds after the first step, if the series is dated."""
         first = self.moments[0]
         return first.timestamp() + seconds if isinstance(first, datetime) and 1970 < first.year < 3000 else None
 
     def label(self, seconds: float) -> str:
-        """The moment this many seconds after the first step, written as the series writes its times."""
+        """Return the moment this many seconds after the first step, written as the series writes its times."""
         return format_moment(self.moments[0] + timedelta(seconds=seconds))

@@ -38,7 +38,7 @@ class FloodOnRoads:
         self._joined = flood.along(network.lines) if flood else None
 
     def water(self, window: Window) -> Water:
-        """The deepest water over these steps of the flood."""
+        """Return the deepest water over these steps of the flood."""
         stretches = self._joined.deepest(window) if self._joined else DRY
         under_deck = self._is_under_deck(stretches)
         assumed_dry = np.zeros(len(self._spared), bool)
@@ -47,7 +47,10 @@ class FloodOnRoads:
         return Water(self.flood, window, stretches, self.sealed_by(stretches), assumed_dry)
 
     def with_reports(self, water: Water, reports: Stretches) -> tuple[Water, Ints]:
-        """The water with depths reported on the roads themselves, decks included, and the roads that changed."""
+        """Add depths that were reported on the roads themselves, bridge decks included.
+
+        Also return the roads that changed.
+        """
         touched = distinct(reports.line)
         rest = water.stretches.take(~np.isin(water.stretches.line, touched))
         both = Stretches.concatenate([rest, deepest([water.stretches.on(touched), reports])])
@@ -58,20 +61,20 @@ class FloodOnRoads:
         return changed, np.union1d(touched, np.flatnonzero(sealed))
 
     def reported_on(self, roads: Ints, window: Window) -> Stretches:
-        """The water that the flood's own point reports put on these sorted roads."""
+        """Return the water that the flood's own point reports put on these sorted roads."""
         if self.flood is None:
             return DRY
         return moved_to(self.flood.reported_along(self.network.lines.take(roads)).deepest(window), roads)
 
     @cached_property
     def timeline(self) -> Timeline:
-        """All the steps at once, by line."""
+        """Return the water of all the steps at once, sorted by line."""
         assert self.flood is not None and self._joined is not None
         everything = self._joined.timeline(self.flood.whole)
         return self.with_seals(everything.take(~self._is_under_deck(everything.water)))
 
     def with_seals(self, timeline: Timeline) -> Timeline:
-        """By line, and with water of unknown depth all through a tunnel for as long as a portal is wet."""
+        """Sort the water by line, and close a tunnel from end to end for as long as one of its portals is wet."""
         cause, road = self._seals(timeline.water)
         seals = Timeline(Stretches.whole(road, 0, may_be_deeper=True), timeline.first[cause], timeline.last[cause])
         return Timeline.concatenate([timeline, seals]).by_line()
@@ -83,7 +86,10 @@ class FloodOnRoads:
         return np.bincount(self._seals(stretches)[1], minlength=len(self.network.roads)) > 0
 
     def _seals(self, stretches: Stretches) -> tuple[Ints, Ints]:
-        """Each stretch at a portal, with each road of that tunnel. On a merged road, a portal could be anywhere."""
+        """Pair each wet stretch at a portal with each road of that tunnel.
+
+        On a merged road, a portal could be anywhere.
+        """
         roads = self.network.roads
         wet = np.flatnonzero(stretches.wet & (roads.tags.tunnel[stretches.line] != Span.NONE))
         if not len(wet):
@@ -104,7 +110,7 @@ class FloodOnRoads:
 
     @cached_property
     def _tunnels(self) -> tuple[Ints, Flags]:
-        """A number for each road's tunnel (-1 above ground), and the nodes at which tunnels come up."""
+        """Return a number for each road's tunnel (-1 above ground), and the nodes at which tunnels come up."""
         roads, nodes = self.network.roads, len(self.network.ids)
         below = roads.tags.tunnel != Span.NONE
         is_portal = np.bincount(np.concatenate([roads.u, roads.v]), minlength=nodes) == 1

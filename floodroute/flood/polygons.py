@@ -81,7 +81,7 @@ class PolygonLayer:
 
 
 def _crossings(polygons: Objects, segments: Segments) -> tuple[Ints, Ints, Floats]:
-    """Each crossing of a ring and a segment: the ring's polygon, the segment, and how far along that."""
+    """Return each crossing of a ring and a segment: the ring's polygon, the segment, and how far along that."""
     rings, polygon = shapely.get_rings(polygons, return_index=True)
     outline = Lines.of_shapes(rings)
     corner, ahead = outline.points[outline.segments], outline.points[outline.segments + 1]
@@ -100,7 +100,7 @@ def _crossings(polygons: Objects, segments: Segments) -> tuple[Ints, Ints, Float
 
 
 def repaired_polygons(shapes: Objects) -> tuple[Objects, Ints]:
-    """The valid single polygons of the shapes, and the shape of each.
+    """Return the valid single polygons of the shapes, and the shape of each.
 
     Parts are repaired one by one and by their structure, so that overlaps stay wet and never cancel out.
     """

@@ -50,7 +50,7 @@ class Legend:
         return metres, may_be_deeper
 
     def is_plainly_dry(self, values: Floats) -> Flags:
-        """Quicker than `depths`, and may miss some."""
+        """Mark numbers that are surely dry. This is quicker than `depths`, and may miss some."""
         metres, may_be_deeper = self.depths(np.array([0, np.nan]))
         at_zero, without_data = (metres == 0) & ~may_be_deeper
         return np.asarray((at_zero & (values == 0)) | (without_data & np.isnan(values)))
@@ -85,7 +85,7 @@ class RasterLayer:
         return self.cells.bounds
 
     def stretches(self, lines: Lines) -> Stretches:
-        """The depth of every cell crossed. What lies off the raster is unknown."""
+        """Return the depth of every cell crossed. What lies off the raster is unknown."""
         if not self.ground:
             return _greatest_along([self], lines)
         off, batches = _crossed(self.cells, lines)
@@ -101,7 +101,7 @@ class RasterLayer:
         return deepest([*parts, flowing(water, self.speeds, lines)[0]])
 
     def unknown(self, lines: Lines) -> Stretches:
-        """Just those of its stretches, which is quicker."""
+        """Return only the stretches that the raster did not observe, which is quicker than finding all."""
         off, batches = _crossed(self.cells, lines)
         parts = [off]
         with self.grid.store.opened() as read:
@@ -116,7 +116,7 @@ class RasterLayer:
 
     @contextmanager
     def reader(self) -> Iterator[Callable[[Window], Depths]]:
-        """A function that gives the depths of a window, to draw. The ground is taken at each cell's centre."""
+        """Return a function that gives the depths of a window, to draw. The ground is taken at each cell's centre."""
 
         def depths_in(window: Window) -> Depths:
             values = read(window)
@@ -134,13 +134,13 @@ class RasterLayer:
         return ~self.legend.is_nodata(values) & ~np.isin(values, list(self.legend.codes))
 
     def _above_ground(self, levels: Stretches, lines: Lines) -> Stretches:
-        """Each level less the lowest ground under it, cut at the cells of both grids."""
+        """Subtract from each level the lowest ground under it, cutting the stretches at the cells of both grids."""
         below, level = sampled(_values_along(self.ground, lines, -1), levels, np.inf)
         water = Stretches(below.start, below.end, *self._difference(levels.depth[level], -below.depth))
         return water.take(water.wet & ~(water.may_be_deeper & _is_sliver(water, levels, level)))
 
     def _difference(self, level: Floats, ground: Floats) -> Depths:
-        """Water over ground that is not known has no known depth."""
+        """Subtract the ground from the level. Where the ground is not known, neither is the depth."""
         is_known = ground > depths.FILL_UP_TO
         metres: Floats = np.clip(level - np.where(is_known, ground, level), 0, 1e30) * self.legend.metres_per_unit
         return metres.astype(np.float64).round(4), ~is_known  # a float32 level is good to no more
@@ -182,7 +182,10 @@ class Gridded(Protocol):
 
 
 def flowing(water: Stretches, speeds: Sequence[Grid], lines: Lines) -> tuple[Stretches, Ints]:
-    """The water with the current of these grids, cut at their cells; and the stretch that each is a part of."""
+    """Add the current of these grids to the water, cut at their cells.
+
+    Also return the stretch that each part came from.
+    """
     if not speeds:
         return water, np.arange(len(water))
     parts, owner = sampled(_values_along(speeds, lines, 1), water, 0)
@@ -245,7 +248,7 @@ def _not_dry(water: Stretches) -> Stretches:
 
 
 def _crossed(cells: Cells, lines: Lines) -> tuple[Stretches, Iterator[CellCrossings]]:
-    """What lies off the cells, as unknown; and in batches, what lies in them."""
+    """Return what lies off the cells as unknown, and what lies in them in batches."""
     if isinstance(cells, Mesh):
         batches = iter(cross_faces(lines, cells))
     else:
@@ -259,7 +262,7 @@ def _holding(pieces: CellCrossings, values: Floats) -> Stretches:
 
 
 def _values_along(grids: Sequence[Grid], lines: Lines, sign: int) -> Stretches:
-    """The greatest of the cells' own numbers times `sign`, wherever any is known."""
+    """Return the greatest of the cells' own numbers times `sign`, wherever any is known."""
     parts = []
     for grid in grids:
         with grid.store.opened() as read:

@@ -18,7 +18,10 @@ _CIRCLE_SIDES = 24
 
 @dataclass(frozen=True, eq=False)
 class ReportLayer:
-    """Dry reports are among them, since they end earlier ones. `origin` has each one's row, for messages."""
+    """Holds depths reported at points.
+
+    Dry reports are among them, since they end earlier ones. `origin` has each one's row, for messages.
+    """
 
     origin: Table
     centres: Floats
@@ -38,7 +41,10 @@ class ReportLayer:
 
     @cached_property
     def reach(self) -> Floats:
-        """Each radius in degrees east and north. A wide circle is no ellipse in degrees, so that is made to hold it."""
+        """Return each radius in degrees east and north.
+
+        A wide circle is no ellipse in degrees, so the ellipse is enlarged.
+        """
         lat = self.centres[:, 1].clip(-89, 89)
         widened: Floats = self.radius_m * (1 + self.radius_m * np.abs(np.tan(np.radians(lat))) / GEOD.a)
         return widened[:, None] / metres_per_degree(lat)
@@ -66,7 +72,7 @@ class ReportLayer:
         return deepest_first(lines, wet.boxes, wet.depth, wet.may_be_deeper, lambda *batch: wet._cross(*batch)[0])
 
     def stretches_of_each(self, lines: Lines) -> tuple[Stretches, Ints]:
-        """Every report's own water, under that of others or not, and the report of each stretch."""
+        """Return every report's own water, even under that of others, and the report of each stretch."""
         segments, wet = Segments.of(lines), np.flatnonzero(self.wet)
         found = [self._cross(wet[batch], segments) for batch in segments.batches(self.boxes[wet])]
         return Stretches.concatenate([water for water, _ in found]), np.concatenate([wet[:0], *(r for _, r in found)])

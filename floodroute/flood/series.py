@@ -18,7 +18,7 @@ from floodroute.reading.gridded.grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class MissingPages:
-    """The rest of a download that is incomplete. It could hold water anywhere."""
+    """Stands for the missing rest of an incomplete download, which could hold water anywhere."""
 
     source: str
     bounds: None = None
@@ -47,7 +47,7 @@ class TimedLayer(NamedTuple):
 
     @property
     def marks_unobserved(self) -> bool:
-        """Whether the layer says where it did not look. Polygons and reports do not."""
+        """Tell whether the layer says where it did not look. Polygons and reports do not."""
         return self.layer.marks_unobserved and not self.is_peak
 
     def meets(self, window: Window) -> Flags:
@@ -63,7 +63,10 @@ class Series(NamedTuple):
     timed_layers: list[TimedLayer]
 
     def among(self, step_of: dict[Any, int]) -> "Series":
-        """In the steps of a whole flood. Where that has a step that this lacks, those on either side count."""
+        """Restate the series in the steps of a whole flood.
+
+        Where it lacks one of those, the steps on either side count.
+        """
         own = np.array([step_of[moment] for moment in self.moments], np.int32)
         first = np.append(0, own[:-1] + 1).astype(np.int32)
         last = np.append(own[1:] - 1, max(len(step_of) - 1, 0)).astype(np.int32)
@@ -77,7 +80,7 @@ class Series(NamedTuple):
 
     @property
     def has_changing_coverage(self) -> bool:
-        """Whether a step may fail to observe ground that an earlier one did."""
+        """Tell whether a step may fail to observe ground that an earlier one did."""
         areas = [timed for timed in self.timed_layers if not timed.is_log and not timed.is_peak]
         rasters = [timed.layer for timed in areas if isinstance(timed.layer, RasterLayer)]
         covered: dict[int, set[object]] = {}
@@ -97,7 +100,7 @@ class Series(NamedTuple):
 
 
 def merged(timed_layers: Sequence[TimedLayer]) -> list[TimedLayer]:
-    """With the steps that lie on the same cells as one. It serves where only the worst of them all counts."""
+    """Merge the steps that lie on the same cells into one, for use where only the worst of them counts."""
     groups: dict[object, list[TimedLayer]] = {}
     for at, timed in enumerate(timed_layers):
         layer = timed.layer

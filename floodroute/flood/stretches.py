@@ -16,7 +16,7 @@ _WHOLE = 1 << 31  # a line's length in ticks
 
 
 def ticks(line: Ints, fraction: Floats) -> Ints:
-    """Positions on lines as integers, which sort by line and then along it."""
+    """Turn positions on lines into integers, called ticks, which sort by line and then along it."""
     along: Ints = np.rint(fraction.clip(0, 1) * _WHOLE).astype(np.int64)
     return (line.astype(np.int64) << _SHIFT) + along
 
@@ -37,13 +37,13 @@ class Stretches:
 
     @classmethod
     def along(cls, line: Ints, start: Floats, end: Floats, depth: Floats, may_be_deeper: Flags) -> "Stretches":
-        """From fractions of lines. Water that only touches a line gets a stretch of one tick."""
+        """Make stretches from fractions of lines. Water that only touches a line gets a stretch of one tick."""
         first = np.minimum(ticks(line, start), ticks(line, np.ones(len(line))) - 1)
         return cls(first, np.maximum(ticks(line, end), first + 1), depth, may_be_deeper)
 
     @classmethod
     def whole(cls, lines: Ints, depth: float, *, may_be_deeper: bool = False) -> "Stretches":
-        """One depth all along these lines."""
+        """Make stretches of one depth all along these lines."""
         count = len(lines)
         return cls.along(lines, np.zeros(count), np.ones(count), np.full(count, depth), np.full(count, may_be_deeper))
 
@@ -63,7 +63,7 @@ class Stretches:
         return self._like(keep, self.start[keep], self.end[keep])
 
     def _like(self, which: Flags | Ints, start: Ints, end: Ints) -> "Stretches":
-        """The water of some of these, between other ticks."""
+        """Copy the water of some of these stretches to other ticks."""
         current = None if self.current is None else self.current[which]
         return Stretches(start, end, self.depth[which], self.may_be_deeper[which], current)
 
@@ -81,11 +81,11 @@ class Stretches:
         return (self.depth > 0) | self.may_be_deeper
 
     def within(self, line: Ints, start: Floats, end: Floats) -> tuple["Stretches", Ints]:
-        """The parts of these disjoint stretches that lie on each leg of a line, and the leg of each part."""
+        """Return the parts of these disjoint stretches that lie on each leg of a line, and the leg of each part."""
         return self.between(ticks(line, np.minimum(start, end)), ticks(line, np.maximum(start, end)))
 
     def between(self, low: Ints, high: Ints) -> tuple["Stretches", Ints]:
-        """The same, for legs that are given in ticks."""
+        """Do what `within` does, for legs that are given in ticks."""
         first = np.searchsorted(self.end, low, "right")
         at, leg = ranges(first, np.maximum(np.searchsorted(self.start, np.maximum(high, low + 1)) - first, 0))
         start_tick, end_tick = np.maximum(self.start[at], low[leg]), np.minimum(self.end[at], high[leg])
@@ -95,7 +95,7 @@ class Stretches:
         return self.within(lines, np.zeros(len(lines)), np.ones(len(lines)))[0]
 
     def coalesced(self) -> "Stretches":
-        """With each run of equal stretches, end to end, as one."""
+        """Merge each run of equal stretches that lie end to end."""
         first = run_starts(self.depth, self.may_be_deeper, *(() if self.current is None else self.current.T))
         first[1:] |= self.start[1:] != self.end[:-1]
         return self._like(first, self.start[first], self.end[np.roll(first, -1)])
@@ -105,7 +105,7 @@ DRY = Stretches(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.em
 
 
 def deepest(parts: Sequence[Stretches]) -> Stretches:
-    """The greatest depth at each place. Water outranks unknown, and unknown outranks dry."""
+    """Return the greatest depth at each place. Water outranks unknown, and unknown outranks dry."""
     everything = Stretches.concatenate(parts)
     cuts, first, last = _cut_up(everything)
     depth = _greatest_over(len(cuts), first, last, everything.depth)
@@ -120,21 +120,24 @@ def deepest(parts: Sequence[Stretches]) -> Stretches:
 
 
 def sampled(values: Stretches, where: Stretches, otherwise: float) -> tuple[Stretches, Ints]:
-    """Each of `where`, cut up by the disjoint `values`, with their number or `otherwise`; and which it is a part of."""
+    """Cut `where` by the disjoint `values`.
+
+    Each part gets their number or `otherwise`, and the index of its stretch.
+    """
     everywhere = Stretches.whole(distinct(where.line), -_NO_VALUE)
     parts, owner = deepest([everywhere, values]).between(where.start, where.end)
     return replace(parts, depth=np.where(parts.depth == -_NO_VALUE, otherwise, parts.depth)), owner
 
 
 def unknown_to_all(parts: Sequence[Stretches]) -> Stretches:
-    """What is unknown in every one of these sets of disjoint stretches."""
+    """Return what is unknown in every one of these sets of disjoint stretches."""
     cuts, first, last = _cut_up(Stretches.concatenate([part.take(part.depth == UNKNOWN) for part in parts]))
     common = np.flatnonzero(_times_covered(len(cuts), first, last) == len(parts))
     return Stretches(cuts[common], cuts[common + 1], np.full(len(common), UNKNOWN), np.zeros(len(common), bool))
 
 
 def _cut_up(stretches: Stretches) -> tuple[Ints, Ints, Ints]:
-    """All the stretches' ends, and the index among them of each stretch's start and of its end."""
+    """Return all the stretches' ends, and the index among them of each stretch's start and of its end."""
     cuts, index = np.unique(np.concatenate([stretches.start, stretches.end]), return_inverse=True)
     return cuts, index[: len(stretches)], index[len(stretches) :]
 
@@ -144,7 +147,7 @@ def _times_covered(count: int, first: Ints, last: Ints) -> Ints:
 
 
 def _greatest_over(count: int, first: Ints, last: Ints, value: Floats) -> Floats:
-    """For each index, the greatest value among the ranges that hold it.
+    """Return for each index the greatest value among the ranges that hold it.
 
     A range is two blocks of a power of two, which are halved level by level. So overlaps cost nothing extra.
     """
@@ -160,6 +163,6 @@ def _greatest_over(count: int, first: Ints, last: Ints, value: Floats) -> Floats
 
 
 def moved_to(stretches: Stretches, lines: Ints) -> Stretches:
-    """Stretches that were found on a selection of lines, under those lines' own numbers."""
+    """Renumber stretches that were found on a selection of lines, to those lines' own numbers."""
     shift = (lines[stretches.line] - stretches.line) << _SHIFT
     return replace(stretches, start=stretches.start + shift, end=stretches.end + shift)

@@ -13,7 +13,10 @@ Window = tuple[int, int]  # a first and a last step
 
 @dataclass(frozen=True)
 class Timeline:
-    """The stretches may overlap. A long log of reports is no larger here than it is in its file."""
+    """Holds stretches of water with their steps.
+
+    The stretches may overlap. A long log of reports is no larger here than it is in its file.
+    """
 
     water: Stretches
     first: Ints
@@ -44,7 +47,10 @@ class Timeline:
         return self.take(np.argsort(self.water.line, kind="stable"))
 
     def on_legs(self, line: Ints, start: Floats, end: Floats) -> tuple["Timeline", Ints]:
-        """Of a timeline `by_line`, the stretches that touch each leg of a line, and the leg of each."""
+        """Return the stretches that touch each leg of a line, and the leg of each.
+
+        The timeline must be sorted `by_line`.
+        """
         first = np.searchsorted(self.water.line, line)
         at, leg = ranges(first, np.searchsorted(self.water.line, line, "right") - first)
         low, high = ticks(line, np.minimum(start, end))[leg], ticks(line, np.maximum(start, end))[leg]

@@ -15,7 +15,7 @@ _BY_STRICT = phrase("{option.strict} lets nothing be skipped.")
 
 
 def some_of(names: Iterable[object], most: int = 5) -> str:
-    """The first few distinct names, for a message."""
+    """Return the first few distinct names, for a message."""
     unique = list(dict.fromkeys(map(str, names)))
     return ", ".join(unique[:most]) + (", …" if len(unique) > most else "")
 
@@ -31,7 +31,10 @@ class Skipped(NamedTuple):
 
 @dataclass
 class Notices:
-    """Warnings bear on whether a result can be trusted. Notes say how the input was read, and `layers` the flood."""
+    """Collects what the user must be told.
+
+    Warnings bear on whether a result can be trusted. Notes say how the input was read, and `layers` the flood.
+    """
 
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -39,13 +42,16 @@ class Notices:
     layers: list[str] = field(default_factory=list)
 
     def warn(self, code: str, /, **values: object) -> None:
-        """A `file` is named without its folders, since warnings travel with the maps that are passed on."""
+        """Add a warning.
+
+        A `file` is named without its folders, since warnings travel with the maps that are passed on.
+        """
         message = say(code, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
         if message not in self.warnings:
             self.warnings.append(message)
 
     def note(self, text: str, file: object = None) -> None:
-        """Of a `file`, if one is given. That is named without its folders."""
+        """Add a note on how something was read. A `file` is named without its folders."""
         text = text if file is None else sentences(f"{Path(str(file)).name}:", text)
         if text not in self.notes:
             self.notes.append(text)

@@ -41,7 +41,7 @@ _CLASSES = {
 
 
 def fingerprint(paths: list[Path], options: object) -> str:
-    """A hash of these files with their companions, the options, and floodroute's own code."""
+    """Return a hash of these files with their companions, the options, and floodroute's own code."""
     digest = hashlib.sha256(repr((options, pyproj.proj_version_str, shapely.geos_version)).encode())
     digest.update(_code_digest())
     for path in (part for named in paths for part in companions(named)):
@@ -61,7 +61,7 @@ def _code_digest() -> bytes:
 
 
 def cached(paths: list[Path], options: object, read: Callable[[], Network]) -> Network:
-    """The network that `read` makes of these files, from the cache if it is there."""
+    """Return the network that `read` makes of these files, from the cache if it is there."""
     try:
         if sum(part.stat().st_size for path in paths for part in companions(path)) < WORTH_CACHING_BYTES:
             return read()
@@ -90,7 +90,10 @@ def _store(entry: Path, network: Network) -> None:
 
 
 def store_arrays(entry: Path, arrays: dict[str, Any], entries_kept: int) -> None:
-    """The oldest beside it make room. A cache that cannot be written only costs time."""
+    """Store arrays in the cache, dropping the oldest entries to make room.
+
+    A cache that cannot be written only costs time.
+    """
     with suppress(OSError, InputError):
         entry.parent.mkdir(parents=True, exist_ok=True)
         with replacing(entry) as draft:
@@ -111,7 +114,7 @@ def _load(entry: Path) -> Network:
 
 
 def _flattened(value: Any, arrays: dict[str, Any]) -> Any:
-    """As JSON, with each array moved into `arrays`. Texts repeat, so each is stored once."""
+    """Turn a value into JSON, moving each array into `arrays`. Texts repeat, so each is stored once."""
     if isinstance(value, np.ndarray):
         name = str(len(arrays))
         texts: dict[str, int] | None = None

@@ -14,7 +14,7 @@ def _none(dtype: type = np.int64, *width: int) -> Objects:
 
 @dataclass(frozen=True)
 class Barriers:
-    """Nodes that not everybody may pass, with the bits of access.py and rows of height, width and weight."""
+    """Lists the nodes that not everybody may pass, with their permission bits and their limits of size."""
 
     node: Ints = _none()
     access: Ints = _none()
@@ -23,12 +23,15 @@ class Barriers:
 
 @dataclass(frozen=True)
 class TurnBans:
-    """Ban i forbids driving `edges[offsets[i]:offsets[i + 1]]` in a row; or, if `is_only`, leaving them once begun."""
+    """Lists the turn bans.
+
+    Ban i forbids driving `edges[offsets[i]:offsets[i + 1]]` in a row; or, if `is_only`, leaving them once begun.
+    """
 
     edges: Ints = _none()
     offsets: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
     is_only: Flags = _none(bool)
-    binds: Ints = _none()  # the kinds of vehicle, as in access.py
+    binds: Ints = _none()  # the kinds of vehicle, as in tagging/permissions.py
 
     def __len__(self) -> int:
         return len(self.binds)

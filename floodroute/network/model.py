@@ -48,7 +48,7 @@ class Network:
 
     @property
     def warnings(self) -> list[str]:
-        """What was assumed, or looked wrong, while the network was read."""
+        """Return what was assumed, or looked wrong, while the network was read."""
         return list(self.notices.warnings)
 
     @property
@@ -79,12 +79,12 @@ class Network:
         return LineIndex(self.lines)
 
     def flat_shapes(self, roads: Ints) -> Objects:
-        """Shapely lines, in the metres of `plane`."""
+        """Return the roads as Shapely lines, in the metres of `plane`."""
         lines = self.lines.take(roads)
         return lines.shapes(self.plane.from_lonlat(lines.points))
 
     def roads_meeting(self, shapes: Any, predicate: str | None = None, distance: float | None = None) -> Ints:
-        """The roads that a Shapely STRtree would give for any of these shapes, which are in the metres of `plane`."""
+        """Return the roads whose boxes meet those of any of these shapes, which are in the metres of `plane`."""
         parts = shapely.get_parts(shapes)
         boxes = shapely.bounds(parts[~shapely.is_empty(parts)])
         # The sides of a box bend on the globe, but by far less than this.
@@ -97,7 +97,7 @@ class Network:
         return near[distinct(found[1])]
 
     def find_node(self, name: Hashable) -> int | None:
-        """The index of the node with this id, which may be given as text."""
+        """Return the index of the node with this id, which may be given as text."""
         if self.ids.dtype == object:
             return self._nodes_by_text.get(str(name), self._nodes_by_text.get(as_id(name)))
         try:
@@ -108,21 +108,21 @@ class Network:
         return at if at < len(self.ids) and self.ids[at] == number else None
 
     def edge_names(self, edges: Ints) -> list[str]:
-        """Ids of the form tail-head-n, where n counts the parallel edges from 0."""
+        """Return the edges' ids, of the form tail-head-n, where n counts the parallel edges from 0."""
         return self._names(self.tail[edges], self.head[edges], self.edge_key[edges])
 
     def find_edge(self, name: str) -> int | None:
-        """The index of the edge with this id."""
+        """Return the index of the edge with this id."""
         return self._find(name, lambda node: self.edges_from(np.array([node]))[0], self.head, self.edge_key)
 
     def line_of(self, name: str) -> Any:
-        """The Shapely line of the edge with this id, present or former; or None."""
+        """Return the Shapely line of the present or former edge with this id, or None."""
         if (edge := self.find_edge(name)) is None:
             return self.former_line(name)
         return self.lines.take(self.edge_road[edge : edge + 1]).shapes()[0]
 
     def former_line(self, name: str) -> Any:
-        """The Shapely line of an edge id that an earlier version gave, whose road has since been split; or None."""
+        """Return the Shapely line of an edge of an earlier version, whose road has since been split, or None."""
         former = self.details.former
         found = self._find(name, lambda node: np.flatnonzero(former.tail == node), former.head, former.key)
         return None if found is None else former.lines.take(former.line[found : found + 1]).shapes()[0]
@@ -141,7 +141,7 @@ class Network:
         return [sys.intern(f"{tail}-{head}-{key}") for tail, head, key in zip(*columns, strict=True)]
 
     def edges_from(self, nodes: Ints) -> tuple[Ints, Ints]:
-        """The edges that leave these nodes, and the index in `nodes` of the tail of each."""
+        """Return the edges that leave these nodes, and the index in `nodes` of the tail of each."""
         return self._edges_at(nodes, *self.kept(_grouped, "tail"))
 
     def edges_into(self, nodes: Ints) -> tuple[Ints, Ints]:
@@ -156,25 +156,25 @@ class Network:
         return range(*self.first_edges(np.array([road, road + 1])))
 
     def kept(self, make: Callable[..., Kept], *arguments: Hashable) -> Kept:
-        """`make(self, *arguments)`, made when first asked for."""
+        """Return `make(self, *arguments)`, which is worked out once and kept."""
         if (known := self._memo.get(key := (make, *arguments))) is None:
             known = make(self, *arguments)
             self._memo = dict([*self._memo.items(), (key, known)][-_MOST_KEPT:])
         return known
 
     def first_edges(self, roads: Ints) -> Ints:
-        """An edge of each of these roads. Its id serves as the road's."""
+        """Return an edge of each of these roads. Its id serves as the road's."""
         return np.searchsorted(self.edge_road, roads.astype(self.edge_road.dtype))
 
     def road_labels(self, roads: Iterable[int] | Ints) -> list[str]:
-        """Each road's name, or its id if it has none."""
+        """Return each road's name, or its id if it has none."""
         index = np.fromiter(roads, np.int64)
         ids = self.edge_names(self.first_edges(index))
         return [name or edge for name, edge in zip(self.roads.tags.name[index], ids, strict=True)]
 
     @cached_property
     def importance(self) -> Ints:
-        """Of each road."""
+        """Return the importance of each road."""
         return importance(self.roads.tags)
 
     @cached_property

@@ -35,7 +35,7 @@ class Tags:
     destination: Objects  # as the signs have it, in the road's own direction
     roundabout: Flags
     rough: Flags
-    access: Ints  # the bits of access.py, from u to v
+    access: Ints  # the bits of tagging/permissions.py, from u to v
     access_back: Ints
     limits: Objects  # a row of height, width and weight for each road; infinite where there is none
 
@@ -56,7 +56,7 @@ def swapped(one: Ints, other: Ints, where: Flags) -> tuple[Ints, Ints]:
 
 
 class Edges(NamedTuple):
-    """One for each direction in which each road may be driven by somebody."""
+    """There is one edge for each direction in which somebody may drive each road."""
 
     road: Ints
     backward: Flags
@@ -66,7 +66,10 @@ class Edges(NamedTuple):
 
 @dataclass(frozen=True)
 class Roads:
-    """Road i joins the nodes u[i] and v[i]. Its line, and the direction FORWARD, run from u to v."""
+    """Holds the roads as columns.
+
+    Road i joins the nodes u[i] and v[i]. Its line, and the direction FORWARD, run from u to v.
+    """
 
     u: Ints
     v: Ints
@@ -79,7 +82,7 @@ class Roads:
         return len(self.u)
 
     def take(self, index: Ints, flip: Flags | None = None) -> "Roads":
-        """These roads, with those marked in `flip` described from their other end."""
+        """Return these roads, with those marked in `flip` described from their other end."""
         u, v, direction = self.u[index], self.v[index], self.direction[index]
         if flip is not None:
             (u, v), direction = swapped(u, v, flip), np.where(flip, -direction, direction)
@@ -127,7 +130,10 @@ class Roads:
         )
 
     def _alike_in_length(self, group: Ints) -> Ints:
-        """The groups, split by length. Two-way rows may differ by rounding; a direction keeps its exact length."""
+        """Split the groups by length.
+
+        Two-way rows may differ by rounding, but a single direction keeps its exact length.
+        """
         order = np.lexsort((self.length_m, group))
         slack = np.where(self.direction == TWO_WAY, 0.0011, 0 if self.lines is None else 1e-6)[order]
         starts = run_starts(group[order]) | (np.diff(self.length_m[order], prepend=0) > slack)

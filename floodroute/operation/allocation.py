@@ -23,7 +23,10 @@ from floodroute.supply.sites import Sites
 
 
 class Allocation:
-    """`plan` covers the sites that still want something, and is None if there are none."""
+    """Holds an allocation of what is left.
+
+    `plan` covers the sites that still want something, and is None if there are none.
+    """
 
     def __init__(
         self, desk: Desk, state: State, places: Places, router: Router, options: SearchOptions, at: str | None
@@ -51,7 +54,7 @@ class Allocation:
 
     @cached_property
     def offers(self) -> list[Offer]:
-        """An offer for each of the plan's shipments."""
+        """Return an offer for each of the plan's shipments."""
         shipments = self.plan.shipments if self.plan else []
         return [self._offer(self.depots[each.supply], self.sites[each.demand], each.amount) for each in shipments]
 

@@ -13,7 +13,10 @@ ROUNDING = 1e-9  # a share of an amount that counts as nothing
 
 @dataclass(frozen=True)
 class Balance:
-    """All amounts are in the holding's unit. `sent` is what is on its way now, and does not include `delivered`."""
+    """Says how one site stands for one item.
+
+    All amounts are in the holding's unit. `sent` is what is on its way now, and does not include `delivered`.
+    """
 
     site: Site
     holding: Holding
@@ -26,22 +29,25 @@ class Balance:
 
     @property
     def left(self) -> float | None:
-        """The stock that is still there, or the need that nothing on its way will meet. None without an amount."""
+        """Return the stock that is still there, or the need that nothing on its way will meet.
+
+        None without an amount.
+        """
         return self._less(self.sent + self.delivered)
 
     @property
     def to_send(self) -> float | None:
-        """How much more may be sent. For a site that is what is left, less what waits for a boat."""
+        """Return how much more may be sent. For a site that is what is left, less what waits for a boat."""
         return self._less(self.sent + self.delivered + self.awaiting_boat * (self.site.role == "demand"))
 
     @property
     def wants_more(self) -> bool:
-        """Whether a site should be offered a load. One without an amount wants a single load."""
+        """Tell whether a site should be offered a load. One without an amount wants a single load."""
         return self.loads + self.boat_loads == 0 if self.to_send is None else self.to_send > 0
 
     @property
     def excess(self) -> float:
-        """How much more has gone than is listed, as happens when a list is lowered afterwards."""
+        """Return how much more has gone than is listed, as happens when a list is lowered afterwards."""
         total = self.holding.total
         over = 0 if total is None else self.sent + self.delivered - total
         return tidy(over) if over > ROUNDING * (total or 0) else 0.0

@@ -9,7 +9,7 @@ from floodroute.operation.model import Item, Leg, Role, Site, Status, Tour
 
 @dataclass(frozen=True)
 class Send:
-    """A load without an amount takes all that its site still needs and its depot still has.
+    """Asks to send a tour. A load without an amount takes all that its site still needs and its depot still has.
 
     With `after`, the tour is refused if one between the same places was sent after the event of that number.
     With `refuse_twin`, it is refused while one with the same places, amount and driver is on its way.
@@ -22,7 +22,10 @@ class Send:
 
 @dataclass(frozen=True)
 class SetStatus:
-    """With `was`, the change is refused if somebody else has set another status meanwhile."""
+    """Asks to set a stop's status.
+
+    With `was`, the change is refused if somebody else has set another status meanwhile.
+    """
 
     tour: str
     status: Status
@@ -52,7 +55,10 @@ class AddSite:
 
 @dataclass(frozen=True)
 class SetNeed:
-    """`total` counts from the start of the operation, and so includes what was sent and delivered."""
+    """Asks to change a need.
+
+    `total` counts from the start of the operation, and so includes what was sent and delivered.
+    """
 
     site: str
     total: float
@@ -61,7 +67,7 @@ class SetNeed:
 
 @dataclass(frozen=True)
 class BookStock:
-    """An `amount` below 0 books stock out."""
+    """Asks to book stock in, or with an `amount` below 0 to book it out."""
 
     site: str
     amount: float
@@ -70,7 +76,10 @@ class BookStock:
 
 @dataclass(frozen=True)
 class ReadList:
-    """`rows` are all the rows of a list. Each has a new id, which is used only if it is no site that is known."""
+    """Asks to take in a list.
+
+    `rows` are all the rows of a list. Each has a new id, which is used only if it is no site that is known.
+    """
 
     role: Role
     rows: Sequence[Site]
@@ -78,7 +87,10 @@ class ReadList:
 
 @dataclass(frozen=True)
 class ImportTours:
-    """`depots` has the name of each tour's depot, and `sites` that of its site, as the shipments file gives them."""
+    """Asks to import tours.
+
+    `depots` has the name of each tour's depot, and `sites` that of its site, as the shipments file gives them.
+    """
 
     tours: Sequence[Tour]
     depots: Sequence[str | None]
@@ -87,7 +99,7 @@ class ImportTours:
 
 @dataclass(frozen=True)
 class Record:
-    """Facts that hold already, and that the log only takes note of."""
+    """Asks the log to take note of facts that hold already."""
 
     bodies: Sequence[RoadsChosen | RoadReported]
     undoes: int | None = None

@@ -67,7 +67,7 @@ class _Directory:
 
 
 class Dispatching:
-    """`at` is the departure that holds where a request names none."""
+    """Allocates and sends over one network. `at` is the departure that holds where a request names none."""
 
     def __init__(self, desk: Desk, network: Network, options: SearchOptions, at: str | None) -> None:
         self.desk, self.network, self.options, self.at = desk, network, options, at

@@ -86,7 +86,10 @@ def _updated(before: Site, row: Site) -> Site:
 
 
 def added_by_hand(state: State, site: Site) -> SiteSet:
-    """A site that was listed once under this name comes back with its shipments."""
+    """Make the event for a site that is added by hand.
+
+    One that was once listed under this name gets its shipments back.
+    """
     gone = [each for each in state.sites_of(site.role) if not each.is_listed and folded(each.name) == folded(site.name)]
     if not gone:
         return SiteSet(site, None)

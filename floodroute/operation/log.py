@@ -44,7 +44,10 @@ class LogError(StoreError):
 
 
 class Log:
-    """Any number of threads and processes may share the file. With `in_memory`, the `path` serves only for messages."""
+    """Stores events in SQLite.
+
+    Any number of threads and processes may share the file. With `in_memory`, the `path` serves only for messages.
+    """
 
     def __init__(self, path: Path, *, in_memory: bool = False) -> None:
         self.path = path

@@ -17,7 +17,7 @@ _EVENTS_A_READ = 5000  # a long read would keep other servers from writing
 
 
 class Logbook:
-    """Every answer first catches up with what other servers have added.
+    """Keeps the state that a log leads to. Every answer first catches up with what other servers have added.
 
     With a `refusal`, the log is only a stand-in that nothing is stored in, so people's changes are refused with that.
     """

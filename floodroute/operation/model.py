@@ -144,18 +144,18 @@ class Tour:
 
     @property
     def status(self) -> Status:
-        """The status of the stop that has got least far. It is cancelled only if every stop is."""
+        """Return the status of the stop that has got least far. It is cancelled only if every stop is."""
         statuses = {stop.status for stop in self.stops}
         return next(each for each in STATUSES if each in statuses)
 
     @property
     def is_open(self) -> bool:
-        """Whether some of its goods are still on their way, by road or by boat."""
+        """Tell whether some of its goods are still on their way, by road or by boat."""
         return any(stop.status == "sent" or stop.awaits_a_boat for stop in self.stops)
 
     @property
     def next_stop(self) -> Stop | None:
-        """The stop that the vehicle is driving to, if it is under way."""
+        """Return the stop that the vehicle is driving to, if it is under way."""
         return next((stop for stop in self.stops if stop.status == "sent"), None)
 
     def with_stop(self, at: int, stop: Stop) -> "Tour":

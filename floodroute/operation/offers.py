@@ -14,7 +14,7 @@ from floodroute.operation.state import State
 
 @dataclass(frozen=True)
 class Offer:
-    """It is taken as soon as anything is sent from its depot to its site after the event `after`."""
+    """An offer is taken as soon as anything is sent from its depot to its site after the event `after`."""
 
     depot: str
     site: str

@@ -19,7 +19,10 @@ from floodroute.operation.state import State
 
 
 class RoadHistory:
-    """A road can be closed even while the log cannot be written. The log then catches up from the file."""
+    """Logs closures and reports.
+
+    A road can be closed even while the log cannot be written. The log then catches up from the file.
+    """
 
     def __init__(self, store: ClosureStore, logbook: Logbook) -> None:
         self._store, self._logbook = store, logbook

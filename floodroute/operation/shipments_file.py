@@ -40,7 +40,7 @@ Stamp = list[int] | None
 
 
 class ShipmentsFile:
-    """`problem` says why the file is behind the log, if it is."""
+    """Keeps the shipments file in step with the log. `problem` says why the file is behind, if it is."""
 
     def __init__(self, path: Path, logbook: Logbook) -> None:
         self.path, self._logbook = path, logbook

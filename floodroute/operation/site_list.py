@@ -22,7 +22,10 @@ from floodroute.supply.sites import Sites, load_sites
 
 
 class SiteList:
-    """Each version of the file is logged once, so that servers with different lists do not undo each other for ever."""
+    """Follows one list.
+
+    Each version of the file is logged once, so that servers with different lists do not undo each other for ever.
+    """
 
     def __init__(self, path: Path, role: Role, network: Network, options: SiteOptions) -> None:
         self.path, self.role, self._network = path, role, network

@@ -11,7 +11,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @dataclass(frozen=True)
 class Option:
-    """The field's name serves Python and scenario files, and makes the flag unless `flags` says otherwise."""
+    """Declares an option.
+
+    The field's name serves Python and scenario files, and makes the flag unless `flags` says otherwise.
+    """
 
     help: str
     metavar: str | None = None
@@ -35,12 +38,12 @@ class Declared(NamedTuple):
 
     @property
     def key(self) -> str:
-        """The name by which messages refer to the option. Unlike `name`, no other option has it."""
+        """Return the name by which messages refer to the option. Unlike `name`, no other option has it."""
         return self.flag.removeprefix("--").replace("-", "_")
 
 
 def declared(group: Any) -> list[Declared]:
-    """The options of a group. Given an instance, its values stand as the defaults."""
+    """Return the options of a group. Given an instance, its values stand as the defaults."""
     found = []
     for field in fields(group):
         if get_origin(field.type) is Annotated:
@@ -50,7 +53,7 @@ def declared(group: Any) -> list[Declared]:
 
 
 def picked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
-    """Those of the values that are options of this group."""
+    """Pick those of the values that are options of this group."""
     return {each.name: values[each.name] for each in declared(group) if each.name in values}
 
 

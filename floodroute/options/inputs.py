@@ -79,7 +79,7 @@ class ClosureOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class ListOptions:
-    """For any files of places."""
+    """These options serve any file of places."""
 
     crs: Annotated[Any, _lists("The CRS of the lists of places.", "CRS", flags=("--sites-crs",), per_file=True)] = None
     encoding: Encoding = None

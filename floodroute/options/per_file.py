@@ -23,7 +23,10 @@ _NAMES_A_FILE = re.compile(r'((?:[a-z]:)?[^:"]*?(?:\.[a-z]\w{1,9}|\*)):(.*)', re
 
 @dataclass(frozen=True)
 class Asked(Generic[Group]):
-    """The options that serve one file. `scopes` has the FILE part of those that named it; the others are bare."""
+    """Holds the options that serve one file.
+
+    `scopes` has the FILE part of those that named it, and the others serve all files.
+    """
 
     options: Group
     scopes: dict[str, str]
@@ -33,7 +36,10 @@ class Asked(Generic[Group]):
 
 
 def for_file(options: Group, path: Path) -> Asked[Group]:
-    """A file's own name outranks a pattern, and that a bare value. Among equals the last counts."""
+    """Return the value for a file.
+
+    Its own name outranks a pattern, and that a value for all files. Of equals the last counts.
+    """
     values = {}
     scopes: dict[str, str] = {}
     for each in declared(options):
@@ -47,7 +53,7 @@ def for_file(options: Group, path: Path) -> Asked[Group]:
 
 
 def from_flags(each: Declared, texts: list[str]) -> list[Any]:
-    """What a repeated flag gave. Of several bare lists, as of any bare values, the last counts."""
+    """Collect what a repeated flag gave. Of several values or lists without a file name, the last counts."""
     if each.option.from_text is None:
         return texts
     bare = [text for text in texts if not split_scope(text)[0]]
@@ -72,7 +78,7 @@ def check_scopes(options: Any, files: Sequence[Path], *, only: str | None = None
 
 
 def _entries(each: Declared) -> list[tuple[str, Any]]:
-    """Each value that was given, after its FILE part or ""."""
+    """Yield each value that was given, after its FILE part or ""."""
     given = each.default
     if isinstance(given, Mapping) and given and all(_is_file(key) for key in given):
         return [(str(scope), value) for scope, value in given.items()]
@@ -96,7 +102,7 @@ def split_scope(value: Any) -> tuple[str, Any]:
 
 
 def _matches(scope: str, path: Path) -> bool:
-    """Whether the scope is the path, or a pattern for the end of it."""
+    """Tell whether the scope is the path, or a pattern for the end of it."""
     wanted = _tidy(scope)
     if "/" not in wanted:
         return wanted == path.name.lower() or fnmatchcase(path.name.lower(), wanted)

@@ -15,7 +15,7 @@ _STATUS = np.array(["served", "served", "cut off", "flooded", "cut off when dry"
 
 
 def access_summary(access: AccessSurvey, *, draw: Draw | None = None, wording: Wording = COMMAND_LINE) -> Record:
-    """All but the places."""
+    """Describe the result without its places."""
     return {
         **setting_record(access.router, access.departure),
         "totals": access.totals,

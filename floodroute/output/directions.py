@@ -21,7 +21,7 @@ _ARROWS = {
 
 
 class _Gist(NamedTuple):
-    """What of a step goes into its words."""
+    """Holds the parts of a step that go into its words."""
 
     type: str
     modifier: str | None
@@ -57,7 +57,7 @@ def _in_words(step: _Gist, lang: str) -> str:
 
 
 def cautions(step: Step, lang: str) -> str:
-    """The water on the step, and what else may stop a driver there."""
+    """Return the water on the step, and what else may stop a driver there."""
     found = [
         *([] if step.passable else [say("NOT PASSABLE")]),
         *([f"{max(step.max_depth_m, 0.01):.2f} m"] if step.max_depth_m else []),
@@ -71,7 +71,7 @@ def cautions(step: Step, lang: str) -> str:
 
 
 def place_text(network: Network, place: Place) -> str:
-    """Its name, or else what it was given as."""
+    """Return a place's name, or else what it was given as."""
     if place.name:
         return place.name
     if place.asked is None and place.node is not None:
@@ -111,7 +111,7 @@ def handover_text(handover: Handover, lang: str) -> str:
 
 
 def sighting_texts(route: Route, lang: str) -> list[str]:
-    """A line for each report of a road seen passable that the route relies on."""
+    """Return a line for each report of a road seen passable that the route relies on."""
     detail = RouteDetail(route)
     return [
         translate(

@@ -30,7 +30,7 @@ def features_csv(layers: list[Features]) -> str:
 
 
 def csv_text(rows: Iterable[Record]) -> str:
-    """CSV that a spreadsheet opens as it is: it runs no cell as a formula, and garbles no name.
+    """Write CSV that a spreadsheet opens as it is, running no cell as a formula and garbling no name.
 
     Rows that are not in a list are not kept, and must all have the keys of the first.
     """
@@ -43,7 +43,7 @@ def csv_text(rows: Iterable[Record]) -> str:
 
 
 def gpx_text(layers: list[Features], warnings: list[str], lang: str) -> str:
-    """For each route a track, and its steps as a GPX route; and a waypoint for each site that is not served."""
+    """Write GPX: a track for each route, its steps as a GPX route, and a waypoint for each site that is not served."""
     points, directions, tracks = [], [], []
     for layer in layers:
         for row, route in zip(layer.rows, layer.routes, strict=False):
@@ -79,7 +79,7 @@ def gpx_text(layers: list[Features], warnings: list[str], lang: str) -> str:
 
 
 def _track_name(row: Record) -> str:
-    """A navigator shows little but the name, so that carries the warnings."""
+    """Name a track. A navigator shows little but the name, so the warnings go in it."""
     flags = {
         "NOT PASSABLE": not row["passable"],
         "WATER UNKNOWN": row["unknown_length_m"] > 0,

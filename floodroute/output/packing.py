@@ -10,7 +10,7 @@ from floodroute.search.compiled import kernel
 
 
 def pack(numbers: Ints) -> str:
-    """Base64 of the integers in zigzag varint form, in which small ones take one byte."""
+    """Pack integers as Base64 of zigzag varints, in which small ones take one byte."""
     packed = np.empty(5 * len(numbers), np.uint8)
     return base64.b64encode(packed[: _write_varints(numbers.astype(np.int64), packed)].data).decode()
 
@@ -27,12 +27,12 @@ def _write_varints(numbers: Ints, packed: Objects) -> int:
 
 
 def pack_indices(indices: Ints) -> str:
-    """The steps from each to the next."""
+    """Pack indices as the differences from each to the next."""
     return pack(np.diff(indices, prepend=0))
 
 
 def pack_points(points: Floats) -> str:
-    """The steps from point to point, in millionths of a degree."""
+    """Pack points as the differences from each to the next, in millionths of a degree."""
     return pack(np.diff(np.round(points * 1e6), axis=0, prepend=0).ravel().astype(np.int64))
 
 

@@ -38,7 +38,7 @@ def geojson_line(points: Floats) -> Record:
 def trip_record(
     trip: TripPlan, *, draw: Draw | None = None, explain: bool = False, wording: Wording = COMMAND_LINE
 ) -> Record:
-    """With `draw`, routes also get what a map needs: their roads and a depth profile."""
+    """Describe a trip as JSON. With `draw`, routes also get what a map needs: their roads and a depth profile."""
     network, found = trip.router.network, trip.found
     rounds, offered = found.outcome.rounds, [*trip.routes, *trip.backups]
     work_out_together(offered, steps=True)

@@ -31,7 +31,7 @@ class RoadStates(NamedTuple):
     current_ms: Floats
 
     def on(self, roads: Ints | None) -> "RoadStates":
-        """Those of these roads, or all."""
+        """Keep the states of these roads alone, or all of them."""
         if roads is None:
             return self
         keep = np.isin(self.legs.road, roads)
@@ -39,7 +39,10 @@ class RoadStates(NamedTuple):
 
 
 def road_states(conditions: Conditions) -> RoadStates:
-    """What is not plainly dry, by road. Water lies on its own stretch; a closure or a report is of a whole road."""
+    """Describe each road that is not plainly dry.
+
+    Water lies on its own stretch, and a closure or report on a whole road.
+    """
     water = conditions.water.stretches
     whole = np.select([conditions.seen, conditions.shut], [Status.SEEN, Status.CLOSED], 0)
     water = water.take((water.wet | (water.depth == UNKNOWN)) & (whole[water.line] == 0))

@@ -26,7 +26,7 @@ def _by_class(depths: RoadDepths) -> list[Record]:
 
 
 def _sums(depths: RoadDepths, group: Ints) -> list[Record]:
-    """A closed road counts with all its length, and a wet one with its wet length."""
+    """Add up the lengths. A closed road counts with all its length, and a wet one with its wet length."""
     conditions = depths.router.conditions(depths.window)
     grades, is_closed = conditions.roads, ~conditions.is_passable
     counts = {

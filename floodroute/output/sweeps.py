@@ -54,7 +54,7 @@ def render_case(result: Answer, kind: str, lang: str) -> bytes:
 
 
 def write_tables(sweep: Sweep, outcomes: list[CaseResult]) -> list[Path]:
-    """One row a case; and one row a site, with its share of the cases that did not fail."""
+    """Write a table with a row for each case, and one with a row for each site and its share of the cases that ran."""
     done = [outcome for outcome in outcomes if not outcome.error]
     counts = [sum(outcome.reached[at] for outcome in done) for at in range(len(sweep.site_names))]
     tables = {

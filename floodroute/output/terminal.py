@@ -16,7 +16,7 @@ Columns = dict[str, Callable[[Record], object]]
 
 
 def plain(text: object) -> str:
-    """Text from a file, without the characters that would command a terminal."""
+    """Remove from a file's text the characters that would command a terminal."""
     return re.sub("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "?", str(text))
 
 
@@ -25,13 +25,13 @@ def show(text: str = "") -> None:
 
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = ()) -> None:
-    """Columns are right-aligned, but for those in `left`."""
+    """Print a table. Its columns are right-aligned, but for those in `left`."""
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
     print("\n".join(table_lines(headers, [list(map(plain, row)) for row in rows], left, room)))
 
 
 def show_columns(items: Sequence[Record], columns: Columns, left: Sequence[int] = ()) -> None:
-    """A table of the items, if there are any, without the columns that have nothing to say."""
+    """Print a table of the items, if there are any, without the columns that are empty."""
     cells = {header: [cell(item) for item in items] for header, cell in columns.items()}
     filled = {header: column for header, column in cells.items() if any(column)}
     if items:

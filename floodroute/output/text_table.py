@@ -10,7 +10,7 @@ _LEAST_WIDTH = 6
 
 
 def table_lines(headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int], room: int) -> Iterator[str]:
-    """A header may have several lines. The widest columns give way, and wrap, until the table fits its room."""
+    """Lay out a table, whose header may have several lines. The widest columns wrap until the table fits."""
     titles = [header.split("\n") for header in headers]
     widths = [max(map(_width, [*title, *(row[at] for row in rows)])) for at, title in enumerate(titles)]
     while sum(widths) + len(_GAP) * (len(widths) - 1) > room and max(widths) > _LEAST_WIDTH:
@@ -34,7 +34,7 @@ def table_lines(headers: Sequence[str], rows: Sequence[Sequence[str]], left: Seq
 
 
 def _width(text: str) -> int:
-    """In a terminal's cells, of which a Chinese character takes two and an accent none."""
+    """Return a text's width in a terminal's cells, of which a Chinese character takes two and an accent none."""
     if text.isascii():
         return len(text)
     return sum(
@@ -44,7 +44,7 @@ def _width(text: str) -> int:
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    """Between words where it can."""
+    """Wrap a text, between words where possible."""
     if _width(text) <= width:
         return [text]
     lines = [""]

@@ -45,7 +45,7 @@ class Trip:
         hazards: Hazards,
         names: Gazetteer | None = None,
     ) -> Self:
-        """Raises InputError for a place that is not on the network, and NoRouteError with the reason."""
+        """Set up a trip. Raises InputError for a place that is not on the network, and NoRouteError with the reason."""
         network, notices = router.network, Notices()
         places = (
             locate(network, origin, "origin", options.max_snap, notices, names),
@@ -70,7 +70,7 @@ class Trip:
         return len(outcome.rounds) + outcome.exact > 1
 
     def notices_on(self, routes: list[Route]) -> Notices:
-        """Of the trip, and of these routes for it."""
+        """Collect the warnings and notes about the trip and these routes for it."""
         setting, notices = self.found.setting, self.router.notices + self.query_notices
         names = [say("the origin"), say("the destination")]
         for end in check_ends(self.router, setting.window, setting.trip_graph.places, names):
@@ -87,13 +87,13 @@ class Trip:
 
     @cached_property
     def dry_time_s(self) -> float:
-        """The time of the best route with no water and no closures."""
+        """Return the time of the best route with no water and no closures."""
         trip_graph, dry = self.found.setting.trip_graph, self.router.dry
         best = self._best(dry, 1)[0]
         return float(dry.grade(trip_graph.legs(best)[1]).time_s.sum())
 
     def true_best_found(self) -> tuple[int, int]:
-        """How many of the true k best routes the search found, and how many of those there are."""
+        """Return how many of the true k best routes the search found, and how many of those there are."""
         trip_graph = self.found.setting.trip_graph
         graph = trip_graph.graph(self.found.searched)
         best = self._best(self.found.searched, self.options.k)

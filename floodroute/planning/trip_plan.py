@@ -22,7 +22,7 @@ from floodroute.routing.router import Router
 
 @dataclass(frozen=True)
 class TripPlan(Trip):
-    """Each estimate is made when it is first asked for."""
+    """Adds backups and their survival to a trip. Each estimate is made when it is first asked for."""
 
     is_a_choice: bool = False  # of one route from a plan
 
@@ -40,7 +40,7 @@ class TripPlan(Trip):
         return [] if self.is_a_choice else backups_for(self.routes, self.options)
 
     def only(self, rank: int | str) -> Self:
-        """With one of its routes alone, by its rank; or one of its backups, by its letter too."""
+        """Return the plan with one route alone, chosen by its rank, or one backup, chosen by its rank or its letter."""
         for route in [*self.routes, *self.backups]:
             if str(rank).upper() in (str(route.rank), RouteDetail(route).letter):
                 return self.with_only(route)

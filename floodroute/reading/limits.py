@@ -57,7 +57,10 @@ def check_count(source: object, count: int, what: str, most: int | None = None) 
 
 
 def check_lines(path: Path) -> None:
-    """Counted in the bytes, since parsing that many rows would take minutes and then all the memory."""
+    """Refuse a file with too many lines.
+
+    They are counted in the bytes, since parsing them would take all the memory.
+    """
     lines = 0
     with path.open("rb") as file:
         while block := file.read(1 << 22):
@@ -74,7 +77,10 @@ def check_expansion(source: object, packed: int, unpacked: int, most_bytes: int 
 
 
 def check_zip(path: Path, archive: zipfile.ZipFile, most_bytes: int = MAX_FILE_BYTES) -> None:
-    """Python never unpacks more than a member's declared size, so the declared sizes can be trusted."""
+    """Refuse an archive that would unpack to too much.
+
+    Python never unpacks more than a member's declared size, so the declared sizes can be trusted.
+    """
     check_count(path, len(archive.infolist()), "members", MAX_ZIP_MEMBERS)
     check_expansion(path, path.stat().st_size, sum(m.file_size for m in archive.infolist()), most_bytes)
 

@@ -41,7 +41,10 @@ class Watched(Generic[Value]):
             )
 
     def refresh(self) -> bool:
-        """Whether anything changed. A request waits for a changed file, so that it never gets older water."""
+        """Read the files again if they changed, and say whether they did.
+
+        A request waits, so it never gets older water.
+        """
         if (stamp := self._stamp()) == self.stamp:
             return False
         try:

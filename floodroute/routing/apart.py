@@ -55,7 +55,10 @@ class WhyApart:
         return (self._network.head if leaving else self._network.tail)[edges].tolist()  # type: ignore[no-any-return]
 
     def _joins(self, traveller: Traveller | None, starts: list[int], ends: list[int]) -> bool:
-        """With no turn bans, and private roads open. With no traveller, only one-way streets count."""
+        """Tell whether the places are joined without turn bans or private roads.
+
+        With no traveller, only one-way streets count.
+        """
         if (key := (traveller, *starts)) not in self._reached:
             network = self._network
             barred = (

@@ -41,7 +41,7 @@ class Legs(NamedTuple):
 
 
 class Grades(NamedTuple):
-    """For each leg. `need_m` is the depth to wade: infinite where no wading limit would do.
+    """Holds the water and the cost of each leg. `need_m` is the depth to wade, and infinite where no limit would do.
 
     `sweeps` has a bit for each vehicle that the current stops: the lowest for this one, then one for each class.
     """
@@ -115,7 +115,7 @@ class Conditions:
         return cls(network, vehicle, rules, water, water.sealed, seen, grades)
 
     def with_closures(self, overlay: FloodOnRoads, closures: Closures) -> "Conditions":
-        """With these closures and reports. Only the roads that they touch are graded again."""
+        """Return the conditions with these closures and reports. Only the roads that they touch are graded again."""
         if closures.is_empty and not closures.each_report:
             return self
         water, wetted = overlay.with_reports(self.water, closures.reports)
@@ -131,7 +131,10 @@ class Conditions:
         return replace(self, water=water, shut=shut, seen=seen, roads=roads, closures=closures, same_water=same_water)
 
     def _seen(self, overlay: FloodOnRoads, closures: Closures) -> Flags:
-        """A crew's word outranks a model, but neither a closure nor deep water that somebody else reported."""
+        """Open the roads that a crew saw passable.
+
+        That outranks a model, but neither a closure nor a report of deep water.
+        """
         if not (holding := [each.roads for each in closures.sightings if self.vehicle.wades_as_deep_as(each.wading_m)]):
             return self.seen
         seen = self.seen.copy()
@@ -143,7 +146,7 @@ class Conditions:
         return seen
 
     def relies_on_a_crew(self, legs: Legs) -> Flags:
-        """Whether each is passable only because it was seen to be."""
+        """Tell for each leg whether it is passable only because a crew saw it so."""
         if not (is_seen := self.seen[legs.road]).any():
             return is_seen
         unseen = np.zeros_like(self.seen)
@@ -163,12 +166,12 @@ class Conditions:
         return sorted(zip(*columns, strict=True), key=lambda row: row[0])
 
     def grade(self, legs: Legs, water: Stretches | None = None) -> Grades:
-        """In the water of these conditions, or in some other."""
+        """Grade legs in the water of these conditions, or in some other water."""
         water = self.water.stretches if water is None else water
         return grade(self.network, self.vehicle, self.rules, water, self.shut, self.seen, legs)
 
     def stopped_by(self, water: Stretches) -> Flags:
-        """Which of these stretches would each close its road."""
+        """Tell which of these stretches would each close its road."""
         start, end = water.fractions
         is_unobserved: Flags = (water.depth == UNKNOWN) & (
             (end - start) * self.network.roads.length_m[water.line] > HAIRLINE_M
@@ -177,7 +180,7 @@ class Conditions:
         return is_deep | (is_unobserved & self.rules.avoid_unknown) | self.swept_by(water)
 
     def swept_by(self, water: Stretches) -> Flags:
-        """Which of these stretches could be waded, but for their current."""
+        """Tell which of these stretches could be waded, but for their current."""
         if water.current is None:
             return np.zeros(len(water), bool)
         return self.vehicle.is_swept_by(water.current) & ~self.vehicle.is_stopped_by(water.depth) & ~water.may_be_deeper
@@ -186,19 +189,19 @@ class Conditions:
         return ~self.vehicle.is_stopped_by(grades.need_m) & ~grades.is_swept()
 
     def closed_by_current(self, grades: Grades) -> Flags:
-        """And by nothing else."""
+        """Return true where the current alone closes a leg."""
         return ~self.vehicle.is_stopped_by(grades.need_m) & grades.is_swept()
 
     def costs(self, grades: Grades) -> Floats:
-        """Infinite for what is closed, which the search then leaves out."""
+        """Return each leg's cost. It is infinite for what is closed, which the search then leaves out."""
         return np.where(self.passable(grades), grades.time_s if self.rules.cost == "time" else grades.length_m, np.inf)
 
     def times(self, grades: Grades) -> Floats:
-        """The same in seconds, whatever is minimised."""
+        """Return each leg's time in seconds, whichever cost is minimised."""
         return np.where(self.passable(grades), grades.time_s, np.inf)
 
     def depths_at(self, places: Sequence[Place]) -> Floats:
-        """The depth on the road at each place; infinite if the data gives only a lower bound."""
+        """Return the depth on the road at each place. It is infinite if the data gives only a lower bound."""
         network = self.network
         spots = [(at, *spot) for at, place in enumerate(places) for spot in place.spots]
         at_nodes = np.array([(at, place.node) for at, place in enumerate(places) if place.node is not None], np.int64)
@@ -216,12 +219,12 @@ class Conditions:
 
     @cached_property
     def is_passable(self) -> Flags:
-        """Of each whole road."""
+        """Tell for each whole road whether the vehicle can pass."""
         return self.passable(self.roads)
 
     @cached_property
     def graph(self) -> Graph:
-        """For a trip between plain nodes."""
+        """Return the graph for a trip between two junctions."""
         layout = self.layout
         costs = self.costs(self.roads)[layout.road]
         costs[layout.barred] = costs[layout.private] = np.inf

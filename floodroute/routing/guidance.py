@@ -24,7 +24,7 @@ _ENTRIES_KEPT = 4
 
 
 class Guidance:
-    """For one layout and one kind of cost."""
+    """Keeps the landmarks for one layout and one kind of cost."""
 
     def __init__(self, network: Network, layout: Layout, cost: str) -> None:
         self._network, self._layout, self._cost = network, layout, cost
@@ -45,7 +45,10 @@ class Guidance:
                 self._landmarks = self._cached()
 
     def _cached(self) -> Landmarks:
-        """The entry is named after the very arcs and costs, so it cannot be stale."""
+        """Load the landmarks from the cache.
+
+        The entry is named after the very arcs and costs, so it cannot be stale.
+        """
         layout, roads = self._layout, self._network.roads
         cost = 3.6 * (roads.length_m / roads.tags.speed_kmh) if self._cost == "time" else roads.length_m
         arcs = layout.tail, layout.head, np.where(layout.level > BARRED, cost[layout.road], np.inf)

@@ -22,14 +22,17 @@ from floodroute.search.graph import Graph
 from floodroute.search.workspace import full_tree, path_to, reachable
 
 SHORT_OF_THE_WATER_M = 5.0
-# The best point leaves the least way. These say what else is worth, in metres of that.
+# The best point leaves a boat the least way. These are penalties for a hand-over point, in metres of boat travel.
 _A_SECOND_OF_DRIVING, _NO_WAY_BACK, _IN_DEEP_WATER = 0.25, 500.0, 300.0
 _THROUGH_A_TUNNEL = 20.0  # times its length, since no boat passes a flooded one
 
 
 @dataclass(frozen=True)
 class Handover:
-    """`route` leads to `place`. The rest runs along the roads, whichever way they point, and then to the site."""
+    """Describes a hand-over to a boat.
+
+    `route` leads to `place`. The rest runs along the roads, whichever way they point, and then to the site.
+    """
 
     place: Place
     site: Place
@@ -56,7 +59,10 @@ class _Choice(NamedTuple):
 def handovers(
     router: Router, trip_graph: TripGraph, origins: Sequence[int], dests: Sequence[int], departure: float | None
 ) -> list[Handover | None]:
-    """For each destination, from the best of the origins. None if no vehicle can set out, or no road leads there."""
+    """Find each destination's hand-over from the best origin.
+
+    It is None if no vehicle can set out, or no road leads there.
+    """
 
     def choose(window: Window) -> Attempt[tuple[Window, list[int], list[_Choice | None]]]:
         conditions = router.conditions(window)
@@ -108,7 +114,7 @@ class _Shore:
         self._handicap += _IN_DEEP_WATER * _stands_in_deep_water(conditions, self._junctions, self._spots)
 
     def choices(self, dests: Sequence[int]) -> tuple[list[_Choice | None], float]:
-        """And the longest drive that they, or the way to a destination that is still open, would take."""
+        """Return the hand-over points, and the longest drive to them or to a destination that is still open."""
         graph, legs, source, ends = self._afloat([self._trip_graph.places[at] for at in dests])
         _, way_in = full_tree(graph.forward, [source])
         direct = self._arrival[[self._trip_graph.nodes[at] for at in dests]]
@@ -123,7 +129,10 @@ class _Shore:
         return choices, max(drives, default=0.0)
 
     def _afloat(self, sites: Sequence[Place]) -> tuple[Graph, Legs, int, list[int]]:
-        """The roads as a boat goes, their legs, a source with an arc to each hand-over point, and each site's node."""
+        """Lay the roads out for a boat.
+
+        Return the graph, its legs, a source with an arc to each hand-over point, and each site's node.
+        """
         roads, spots, count = self._network.roads, self._spots, len(self._network.ids)
         spot_nodes, every = count + np.arange(len(spots.road)), np.arange(len(roads))
         parts: list[tuple[Any, ...]] = [
@@ -160,12 +169,12 @@ class _Shore:
 
 
 def _is_deep(conditions: Conditions, water: Stretches) -> Flags:
-    """Too deep to stand and unload in."""
+    """Tell whether the water is too deep to stand and unload in."""
     return (water.depth >= conditions.vehicle.caution_m) | conditions.stopped_by(water)
 
 
 def _drivable_to(conditions: Conditions, legs: Legs) -> Floats:
-    """The fraction of each leg's road at which to stop: short of the water that closes it, and of its deep margin."""
+    """Return the fraction of each leg's road at which to stop, short of the deep water that closes it."""
     parts, leg = conditions.water.stretches.within(*legs)
     is_deep = _is_deep(conditions, parts) & ~conditions.seen[parts.line]
     parts, leg = parts.take(is_deep), leg[is_deep]

@@ -71,7 +71,7 @@ class _Sights:
         self._has_all = False
 
     def out_of(self, ends: Ints) -> Floats:
-        """The heading out of each, in degrees. It is worked out when first asked for."""
+        """Return the heading of each way out, in degrees. It is worked out when first asked for."""
         if self._lines is not None and not self._has_all and len(new := ends[np.isnan(self._headings[ends])]):
             new = new if len(self._headings) > _FEW_ENDS else np.arange(len(self._headings))
             lines = self._lines.take(new >> 1, new & 1 == 1)
@@ -87,7 +87,7 @@ def _rank_and_link(kind: str) -> int:
 
 
 def look_around(layout: Layout, edges: Ints, starts: Ints) -> dict[int, Joint]:
-    """By the leg that each begins, the joints but for those where one street plainly runs straight on.
+    """Describe the junctions by the leg that begins at each, but for those where a street runs straight on.
 
     The edges are those of several routes, end to end, which begin at the `starts`.
     """

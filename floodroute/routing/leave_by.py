@@ -13,7 +13,7 @@ from floodroute.routing.conditions import Conditions, Legs
 def last_departure(
     times: list[float], timeline: Timeline, planned: Conditions, legs: Legs, departure: float
 ) -> float | None:
-    """The end of the unbroken time, from `departure` on, in which a trip may start; None if it never ends.
+    """Return the end of the unbroken time, from `departure` on, in which a trip may start, or None if it never ends.
 
     A trip may start if it arrives by some step before the first one that closes the route, driving in the
     deepest water of the steps up to that one. `timeline` has the water on the route.

@@ -21,7 +21,7 @@ _MOST_TRIED_A_ROUTE = 200
 def without_idle_loops(
     search: Callable[[int], Outcome], k: int, trip_graph: TripGraph, graph: Graph, places: tuple[int, int]
 ) -> Outcome:
-    """The first k sound paths of `search`, which is asked for more while it has more to give."""
+    """Return the first k paths of `search` that have no needless loop, asking it for more while it has more."""
     asked = k
     while True:
         outcome = search(asked)
@@ -53,7 +53,7 @@ def _with_idle_loops(paths: list[Ints], trip_graph: TripGraph, graph: Graph, pla
 
 @kernel
 def _of(own: Ints, added: Ints, index: int) -> int:
-    """The layout's value, or that of what the trip added after those."""
+    """Look up a value in the layout, or in what the trip added after it."""
     return int(own[index] if index < len(own) else added[index - len(own)])
 
 
@@ -63,7 +63,7 @@ def _find_idle_loops(
     junction: Ints, added_junction: Ints, is_split: Flags,
     first_arc: Ints, state_edge: Ints, state_head: Ints, seen: Ints, is_idle: Flags,
 ) -> None:  # fmt: skip
-    """A loop is idle if the rest of the path could have been driven on from the first visit."""
+    """Mark the paths with a needless loop: one without which the rest of the path could still have been driven."""
     plain = len(is_split)
     for path in range(len(ends)):
         begin, end, count = ends[path - 1] if path else 0, ends[path], 0

@@ -13,7 +13,7 @@ _U_TURN_M = 35.0  # two turns this close are one turn across a median
 
 
 class Manoeuvre(NamedTuple):
-    """It is made on entering the leg `leg`, and leads onto the road of the leg `onto`."""
+    """A manoeuvre is made on entering the leg `leg`, and leads onto the road of the leg `onto`."""
 
     leg: int
     type: str
@@ -30,7 +30,7 @@ def modifier_of(angle: float) -> str:
 
 
 def manoeuvres(layout: Layout, edges: Ints, length_m: Floats, offsets: Ints) -> list[Manoeuvre]:
-    """Of several routes, whose edges lie end to end from these offsets: all but the arrivals."""
+    """Find all manoeuvres but the arrivals, for several routes whose edges lie end to end from these offsets."""
     joints, roads = look_around(layout, edges, offsets[:-1]), layout.network.edge_road[edges]
     turns_back = [False, *((roads[1:] == roads[:-1]) & (edges[1:] != edges[:-1])).tolist()]
     found: list[Manoeuvre] = []
@@ -93,7 +93,7 @@ def _is_plainly_the_way_on(joint: Joint, rival: Arm) -> bool:
 
 
 def _is_a_bend(joint: Joint) -> bool:
-    """Whether the road merely curves here, and nobody would think of doing anything else."""
+    """Tell whether the road merely curves here, and nobody would think of doing anything else."""
     before, after, size = joint.before, joint.after, abs(joint.after.angle)
     if not joint.others:
         return after.continues(before) or size < SLIGHT
@@ -111,7 +111,7 @@ def _leads_to(leg: int, joints: dict[int, Joint]) -> Arm:
 
 
 def _roundabout(leg: int, joints: dict[int, Joint], legs: int) -> Manoeuvre:
-    """Driveways do not count as exits. The modifier is that of the whole turn, from the way in to the way out."""
+    """Describe a roundabout. Driveways do not count as exits, and the modifier is that of the whole turn."""
     out = next((at for at in range(leg, legs) if not joints[at].after.is_roundabout), legs)
     exits = (arm for at in range(leg, out) for arm in joints[at].choices if not arm.is_roundabout)
     passed, onto = sum(arm.rank >= 0 for arm in exits), min(out, legs - 1)

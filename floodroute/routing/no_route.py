@@ -29,7 +29,7 @@ class Need(NamedTuple):
 
 
 class Needs:
-    """From some origins to every node."""
+    """Works out what it takes to get from some origins to each node."""
 
     def __init__(self, trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> None:
         def least_depths(bit: int | None) -> Floats:
@@ -46,7 +46,10 @@ class Needs:
         )
 
     def of(self, node: int | None, here: float) -> Need:
-        """`here` is the depth at the place itself. With no node, the place is an origin."""
+        """Work out what it takes to reach a node.
+
+        `here` is the depth at the place itself, which without a node is an origin.
+        """
         still, own, *by_class = (
             here if node is None else max(float(depths[node]), here)
             for depths in (self._if_still, self._own, *self._by_class)
@@ -99,7 +102,7 @@ def _beyond_any_class(depth_m: float, rules: RoadRules) -> str:
 
 
 def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
-    """The error for a trip whose first place cannot reach its second."""
+    """Return the error for a trip whose first place cannot reach its second."""
     trip_graph, vehicle = setting.trip_graph, conditions.vehicle
     reasons: list[str] = [
         say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{vehicle.limit_m:.2f}")

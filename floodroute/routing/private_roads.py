@@ -12,7 +12,7 @@ from floodroute.routing.terminals import Pieces
 
 
 def needed_by(layout: Layout, origins: Sequence[int], dests: Sequence[int], pieces: Pieces) -> tuple[Ints, Flags]:
-    """The layout's private arcs that these nodes need, and which of their pieces are open.
+    """Return the layout's private arcs that these nodes need, and which of their pieces are open.
 
     A zone is opened inwards for a destination and outwards for an origin, so it is no short cut for anybody.
     """
@@ -41,7 +41,7 @@ def needed_by(layout: Layout, origins: Sequence[int], dests: Sequence[int], piec
 
 
 def _apart_from_some(places: Ints, others: Sequence[int], owner: Ints, district: Ints) -> Ints:
-    """The places that share no district with one of the others, given the districts of each `owner`."""
+    """Return the places that share no district with one of the others, given the districts of each `owner`."""
     districts: dict[int, set[int]] = defaultdict(set)
     for node, own in zip(owner.tolist(), district.tolist(), strict=True):
         districts[node].add(own)

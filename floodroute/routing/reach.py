@@ -45,7 +45,7 @@ class Reach:
         return graph.reversed() if self.inward else graph
 
     def summed(self, weights: Floats, nodes: Ints) -> tuple[Floats, Ints]:
-        """The sum over the arcs of the way to each node, and the node at which that way begins."""
+        """Return the sum over the arcs of the way to each node, and the node at which that way begins."""
         count = self.graph.node_count
         total, root = np.empty(count), np.full(count, -1)
         sum_along(self.way_in, self.graph.tail, weights, nodes, total, root, np.empty(count, np.int64))
@@ -53,7 +53,10 @@ class Reach:
 
 
 class Trips(NamedTuple):
-    """A row for each group of places, and a column for each other place. Where there is no route, all is infinite."""
+    """Holds the best trips between places.
+
+    A row for each group of places, and a column for each other place. Where there is no route, all is infinite.
+    """
 
     cost: Floats
     nearest: Ints  # the group's place that the trip is with; -1 for none
@@ -72,7 +75,9 @@ def best_trips(
     inward: bool = False,
     measures: Sequence[str] = (),
 ) -> Trips:
-    """From the nearest of each group to each other place, or `inward` the other way. `measures` are fields of Grades.
+    """Find the best trip from each group to each other place, or `inward` the other way.
+
+    `measures` are fields of Grades.
 
     Each trip is judged on the fewest steps of the flood that cover it, from those of the `window` on.
     """
@@ -106,7 +111,7 @@ def best_trips(
 def dry_trips(
     router: Router, trip_graph: TripGraph, groups: Sequence[Sequence[int]], others: range, *, inward: bool
 ) -> Trips:
-    """The same with no water and no closures, and with their `time_s`."""
+    """Do what `best_trips` does with no water and no closures, and measure each trip's `time_s`."""
     plain = router.changed(closures=Closures())
     return best_trips(plain, trip_graph, groups, others, None, window=NO_STEPS, inward=inward, measures=["time_s"])
 
@@ -114,7 +119,7 @@ def dry_trips(
 def _read_off(
     reach: Reach, others: range, ends: Ints, weights: dict[str, Floats]
 ) -> tuple[Floats, Ints, dict[str, Floats]]:
-    """At each of the other places: the cost, the place at the root, and the sums."""
+    """Read off at each of the other places the cost, the place at the root, and the sums."""
     trip_graph, conditions, cost, sums = reach.trip_graph, reach.conditions, reach.cost[ends], {}
     for name, weight in weights.items():
         sums[name], root = reach.summed(weight, ends)
@@ -140,7 +145,7 @@ def _read_off(
 def opening_times(
     router: Router, trip_graph: TripGraph, origins: Sequence[int], dests: Sequence[int], departure: float | None
 ) -> list[str | None]:
-    """For each destination, the first later step of the flood at which one can leave for it from some origin."""
+    """Return for each destination the first later step of the flood at which one can leave for it from some origin."""
     if (flood := router.flood) is None or departure is None or not dests:
         return [None] * len(dests)
     starts, nodes = [trip_graph.nodes[origin] for origin in origins], np.array(trip_graph.nodes)
@@ -174,7 +179,7 @@ def opening_times(
 
 
 def cut_off_roads(reach: Reach) -> Flags:
-    """The open public roads that have no end among the reached nodes."""
+    """Return the open public roads that have no end among the reached nodes."""
     trip_graph, conditions, reached = reach.trip_graph, reach.conditions, reach.reached
     roads = trip_graph.network.roads
     is_reached = np.isin(np.arange(len(trip_graph.network.ids)), trip_graph.junctions_of(np.flatnonzero(reached)))
@@ -182,7 +187,7 @@ def cut_off_roads(reach: Reach) -> Flags:
 
 
 def _is_public(trip_graph: TripGraph) -> Flags:
-    """The roads that are neither private nor behind a gate. Those are left out of what is shown as cut off."""
+    """Mark the roads that are neither private nor behind a gate. Only these are ever shown as cut off."""
     layout = trip_graph.layout
     public = layout.level == FREE
     if len(layout.private):
@@ -192,7 +197,7 @@ def _is_public(trip_graph: TripGraph) -> Flags:
 
 
 def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
-    """For each road, the index of the first of REACH_MINUTES in which it can be driven to its end.
+    """Return for each road the index of the first of REACH_MINUTES in which it can be driven to its end.
 
     A road that takes longer gets the index after the last. The rest are CUT_OFF or CLOSED.
     """

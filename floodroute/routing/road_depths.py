@@ -19,7 +19,7 @@ class RoadDepths:
 
 
 def road_depths(router: Router, at: object) -> RoadDepths:
-    """At a time between two steps of a series, the deeper of the two counts."""
+    """Return the water on every road. At a time between two steps of a series, the deeper of the two counts."""
     notices = router.notices
     departure = router.departure(at, notices)
     router, window = router.as_of(departure), router.window(departure, duration=0)

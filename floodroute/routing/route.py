@@ -53,7 +53,7 @@ class Route:
 
     @cached_property
     def nodes(self) -> list[Hashable]:
-        """The network's own ids of the nodes passed. An end in mid-edge is not a node."""
+        """Return the network's own ids of the nodes passed. An end in mid-edge is not a node."""
         trip_graph = self._setting.trip_graph
         edges, legs = self._driven
         start = trip_graph.places[self._setting.origin].node
@@ -62,7 +62,7 @@ class Route:
 
     @cached_property
     def edges(self) -> list[str]:
-        """Ids of the form tail-head-n. The first and the last may be driven only in part."""
+        """Return the edges' ids, of the form tail-head-n. The first and the last may be driven only in part."""
         return self._setting.trip_graph.network.edge_names(self._driven[0])
 
     @property
@@ -71,7 +71,7 @@ class Route:
 
     @property
     def time_s(self) -> float | None:
-        """None for a route that is not passable."""
+        """Return the travel time in seconds, or None for a route that is not passable."""
         return _total(self._grades.time_s) if self.passable else None
 
     @property
@@ -80,7 +80,7 @@ class Route:
 
     @property
     def max_current_ms(self) -> float | None:
-        """The speed of the fastest water on it; None if the flood has no velocities."""
+        """Return the speed of the fastest water on the route, or None if the flood has no velocities."""
         return round(float(self._grades.max_current_ms.max(initial=0)), 3) if self._setting.router.has_current else None
 
     @property
@@ -89,7 +89,7 @@ class Route:
 
     @property
     def unknown_length_m(self) -> float:
-        """The length that lies outside the flood data."""
+        """Return the length that lies outside the flood data."""
         return _total(self._grades.unknown_m)
 
     @cached_property
@@ -98,7 +98,7 @@ class Route:
 
     @cached_property
     def survives(self) -> list[str]:
-        """The names of the floods that may come in which it stays passable."""
+        """Name the floods that may come in which the route stays passable."""
         trip_graph, worse = self._setting.trip_graph, self._setting.router.worse
         return [
             name for name, conditions in worse if self.passable and trip_graph.is_open(conditions, self._arcs).all()
@@ -106,7 +106,7 @@ class Route:
 
     @cached_property
     def leave_by(self) -> str | None:
-        """The last time to set out; None unless the flood is a series in which this route later closes."""
+        """Return the last time to set out, or None unless the flood is a series in which this route later closes."""
         router, departure = self._setting.router, self._setting.departure
         if router.flood is None or departure is None or not self.passable:
             return None
@@ -121,7 +121,7 @@ class Route:
 
     @property
     def geometry(self) -> Any:
-        """A Shapely line in longitude and latitude."""
+        """Return the route as a Shapely line in longitude and latitude."""
         return RouteDetail(self).line.shapes()[0]
 
     @cached_property
@@ -153,7 +153,7 @@ class RouteDetail:
 
     @property
     def letter(self) -> str | None:
-        """Of a backup."""
+        """Return the letter of a backup."""
         return self._route._letter
 
     @property
@@ -173,7 +173,7 @@ class RouteDetail:
 
     @property
     def leg_keys(self) -> Ints:
-        """Equal for legs that cover the same ground, in either direction."""
+        """Return a key for each leg, which is equal for legs that cover the same ground in either direction."""
         return ticks(self.legs.road, (self.legs.start + self.legs.end) / 2)
 
     @property
@@ -187,7 +187,7 @@ class RouteDetail:
 
     @property
     def sightings(self) -> list[tuple[Sighting, Ints]]:
-        """The reports of roads seen passable that the route relies on, each with those of its roads."""
+        """Return the reports of roads seen passable that the route relies on, each with those of its roads."""
         if not (conditions := self.setting.conditions).closures.sightings:
             return []
         roads, found = self.legs.road[conditions.relies_on_a_crew(self.legs)], []
@@ -198,7 +198,7 @@ class RouteDetail:
         return found
 
     def steps_broken_at(self, legs: Sequence[int]) -> tuple[list[Step], Ints]:
-        """With one that begins at each of these legs, or at the roundabout that it is in; and the first leg of each."""
+        """Return the steps and the first leg of each, with a new step at each of these legs or at its roundabout."""
         if not len(self.edges):
             return [(arrival := arrival_at(self.ends[1]))._replace(type="depart"), arrival], np.zeros(2, np.int64)
         drive = Drives(self.edges, self.legs, self.grades, self.is_private, np.array([0, len(self.edges)]), [self.ends])
@@ -210,7 +210,7 @@ class RouteDetail:
 
     @property
     def first_legs(self) -> Ints:
-        """Of the steps."""
+        """Return the first leg of each step."""
         return self._route._steps[1]
 
 

@@ -50,7 +50,7 @@ def _gap_depths(router: Router, window: Window, places: Sequence[Place]) -> list
 
 
 def warn_about_ends(router: Router, ends: Sequence[TripEnd], notices: Notices) -> None:
-    """Routes start and end on roads. Say so where the rest of the way is long, wet or unknown."""
+    """Warn where the way from a place to its road is long, wet or unknown, since routes start and end on roads."""
 
     def measured(name: str, amount: str) -> str:
         return say("{name} ({amount} m)", name=name, amount=amount)
@@ -71,7 +71,7 @@ def warn_about_ends(router: Router, ends: Sequence[TripEnd], notices: Notices) -
 
 
 def warnings_for_driver(router: Router, ends: Sequence[TripEnd]) -> list[str]:
-    """What a driver must know besides the water on the route."""
+    """Return what a driver must know besides the water on the route."""
     notices = Notices([say("Synthetic data: not for real use")] if router.notices.synthetic else [])
     if router.flood is None:
         notices.warn("No flood data: every road is taken as dry")
@@ -84,7 +84,7 @@ def _has_limits(network: Network) -> bool:
 
 
 def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> None:
-    """What was assumed of these roads, and of the network's doubtful bridges."""
+    """Warn of what was assumed about these roads, and about the network's doubtful bridges."""
     network = conditions.network
     tags = network.roads.tags
 
@@ -164,7 +164,7 @@ def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: 
 
 
 def warn_about_worse(trips: Sequence[Sequence[Route]], notices: Notices) -> None:
-    """Of the floods that may come, given the routes of each trip."""
+    """Warn of the floods that may come, given the routes of each trip."""
     for name, conditions in RouteDetail(trips[0][0]).setting.router.worse if trips else ():
         left = [[RouteDetail(route) for route in routes if name in route.survives] for routes in trips]
         if (lost := sum(not each for each in left)) and len(trips) == 1:

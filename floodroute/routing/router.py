@@ -30,7 +30,7 @@ Kept = TypeVar("Kept")
 
 
 class Worse(NamedTuple):
-    """A flood that may come, at its worst."""
+    """Describes a flood that may come, at its worst."""
 
     name: str
     conditions: Conditions
@@ -71,7 +71,7 @@ class Router:
         self._equip(vehicle, Closures())
 
     def changed(self, vehicle: Vehicle | None = None, closures: Closures | None = None) -> "Router":
-        """A router for another vehicle or other closures, which shares this one's flood join."""
+        """Return a router for another vehicle or other closures, which shares this one's flood join."""
         other = copy.copy(self)
         other._equip(vehicle or self.vehicle, closures or self.closures)
         return other
@@ -83,7 +83,7 @@ class Router:
         return other
 
     def as_of(self, departure: float | None) -> "Router":
-        """Without the roads seen passable whose reports have expired by now, or will have by a dated departure."""
+        """Drop the reports of roads seen passable that have expired, or will have by a dated departure."""
         if not (sightings := self.closures.sightings):
             return self
         leaving = self.flood.timestamp(departure) if self.flood and departure is not None else None
@@ -119,7 +119,10 @@ class Router:
             each.conditions(each.window(None))
 
     def water_on(self, legs: Legs) -> tuple[Timeline, Ints]:
-        """All that ever lies on these legs, and the leg of each. What shuts a road is water of unknown depth."""
+        """Return all the water that ever lies on these legs, and the leg of each.
+
+        A closure counts as water of unknown depth.
+        """
         assert self.flood is not None
         (flooded, one), (closed, other) = (
             timeline.on_legs(*legs) for timeline in (self._overlay.timeline, self._by_hand(self.flood.whole))
@@ -128,13 +131,16 @@ class Router:
 
     @property
     def notices(self) -> Notices:
-        """What was said while the inputs were read."""
+        """Return the warnings and notes from the reading of the inputs."""
         about_worse = [each._about_flood for each in self._worse.values()]
         return Notices.joined([self.network.notices, self._about_flood, *about_worse, self.closures.notices])
 
     @property
     def worse(self) -> list[Worse]:
-        """No crew has seen a road in those, and a closure counts in the present already."""
+        """Return the floods that may come.
+
+        Sightings and closures do not count in those, since they belong to the present.
+        """
         return [Worse(name, each._base(self.vehicle, each.window(None))) for name, each in self._worse.items()]
 
     @property
@@ -143,11 +149,11 @@ class Router:
 
     @property
     def dry(self) -> Conditions:
-        """With no water and no closures."""
+        """Return the conditions with no water and no closures."""
         return self._base(self.vehicle, NO_STEPS)
 
     def kept(self, make: Callable[..., Kept], *arguments: Hashable) -> Kept:
-        """`make(network, *arguments)`, made once for this router and all that are changed from it."""
+        """Return `make(network, *arguments)`, which is made once for this router and all that are changed from it."""
         return self._kept(make, *arguments)  # type: ignore[no-any-return]
 
     def window(self, departure: float | None, duration: float = INSTANT_S) -> Window:
@@ -158,7 +164,7 @@ class Router:
 
 
 def _names(floods: Sequence[Flood]) -> list[str]:
-    """Their files' names, with the folder or else a number where two are the same."""
+    """Name the floods after their files, adding the folder or else a number where two names are the same."""
     names = [flood.files[0].name for flood in floods]
     if len(set(names)) < len(names):
         names = ["/".join(flood.files[0].parts[-2:]) for flood in floods]

@@ -8,7 +8,9 @@ from floodroute.routing.vehicles import Vehicle
 
 
 class RouterSet:
-    """The vehicle of `own` has the limit and the size that the user gave it. Every other class is as the table has it.
+    """Keeps a router for each class.
+
+    The vehicle of `own` has the limit and the size that the user gave it. Every other class is as the table has it.
 
     A new set is made whenever the water changes, so what was worked out for one set holds for as long as that does.
     """

@@ -33,7 +33,7 @@ class Step(NamedTuple):
     max_current_ms: float = 0.0
 
     def as_dict(self) -> dict[str, Any]:
-        """With the current only where there is one."""
+        """Return the step as a dict, which has the current only where there is one."""
         return {name: value for name, value in self._asdict().items() if value or name != "max_current_ms"}
 
 
@@ -54,7 +54,7 @@ def arrival_at(place: Place, name: str = "", ref: str = "") -> Step:
 
 
 def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ()) -> list[tuple[list[Step], Ints]]:
-    """For each route its steps, and the first leg of each.
+    """Return for each route its steps, and the first leg of each.
 
     A step begins at each of the legs in `breaks` too, unless that is in the middle of a manoeuvre.
     """

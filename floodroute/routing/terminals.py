@@ -26,7 +26,7 @@ class Pieces(NamedTuple):
 
 
 class Terminals(NamedTuple):
-    """`nodes` has the node of each origin and then of each destination."""
+    """Joins a trip's places to the network. `nodes` has the node of each origin and then of each destination."""
 
     nodes: list[int]
     junctions: Ints  # of the added nodes; -1 in mid-road
@@ -82,7 +82,7 @@ def join_places(layout: Layout, origins: Sequence[Place], dests: Sequence[Place]
 
 
 def _own_nodes(places: Sequence[Place], needs_its_own: Flags, first: int, nodes: list[int]) -> dict[int, Place]:
-    """The places that get a node of their own, by that node. The node of every place is added to `nodes`."""
+    """Return the places that get a node of their own, by that node. The node of every place is added to `nodes`."""
     own: dict[int, Place] = {}
     for place in places:
         if place.node is None or place.has_own_water or needs_its_own[place.node]:
@@ -94,7 +94,7 @@ def _own_nodes(places: Sequence[Place], needs_its_own: Flags, first: int, nodes:
 
 
 def _stops(layout: Layout, places: dict[int, Place], end: int) -> _Stops:
-    """A place at a junction lies at this end of the edges there: 0 for their start."""
+    """Mark the edges that end at a place on a junction. `end` is 0 for the edges' start."""
     network = layout.network
     spots = np.array([(node, *spot) for node, place in places.items() for spot in place.spots]).reshape(-1, 3)
     node, road = spots[:, :2].astype(np.int64).T
@@ -109,7 +109,7 @@ def _stops(layout: Layout, places: dict[int, Place], end: int) -> _Stops:
 
 
 def _on_one_edge(out: _Stops, into: _Stops, backward: Flags) -> tuple[_Stops, _Stops]:
-    """Each departure, with each arrival that lies ahead of it on its edge."""
+    """Pair each departure with each arrival that lies ahead of it on the same edge."""
     order = np.argsort(into.edge, kind="stable")
     low, high = (np.searchsorted(into.edge[order], out.edge, side) for side in ("left", "right"))
     slot, first = ranges(low, high - low)

@@ -27,7 +27,10 @@ _KEPT_GRAPHS, _KEPT_ARCS = 16, 1 << 22
 
 
 class TripGraph:
-    """Arcs are the layout's and then the pieces that join the places. `nodes` has the node of each of the `places`."""
+    """Holds the graph of one trip.
+
+    Arcs are the layout's and then the pieces that join the places. `nodes` has the node of each of the `places`.
+    """
 
     def __init__(self, router: Router, origins: Sequence[Place], dests: Sequence[Place]) -> None:
         self.network = router.network
@@ -56,7 +59,7 @@ class TripGraph:
         return self.layout.node_count == len(self.network.ids) and not (self.added_junctions >= 0).any()
 
     def graph(self, conditions: Conditions) -> Graph:
-        """The open arcs, at their cost."""
+        """Return the graph of the open arcs, weighted by their cost."""
         if self.node_count == self.layout.node_count and not len(self._opened):
             return conditions.graph
         if (graph := self._graphs.get(conditions)) is None:
@@ -65,7 +68,10 @@ class TripGraph:
         return graph
 
     def target(self, conditions: Conditions, dest: int) -> Target:
-        """To search towards a place. That of a single trip is made without touching the whole network."""
+        """Return what a search needs to head for a place.
+
+        For a single trip it is made without touching the whole network.
+        """
         if not self.is_one_trip:
             return Target(self.graph(conditions), self.nodes[dest])
         graph = self.graph_of_one_trip(conditions)
@@ -91,14 +97,14 @@ class TripGraph:
         )
 
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
-        """The arcs that the vehicle may use, at the weights that `weigh` gives their grades."""
+        """Return the arcs that the vehicle may use, at the weights that `weigh` gives their grades."""
         return self.with_weights(self.of_arcs(conditions, weigh))
 
     def of_arcs(self, conditions: Conditions, measure: Callable[[Grades], Floats]) -> Floats:
         return np.concatenate([measure(conditions.roads)[self.layout.road], measure(self._piece_grades(conditions))])
 
     def is_open(self, conditions: Conditions, arcs: Ints) -> Flags:
-        """Whether the water lets the vehicle along each, and out of the places at its ends."""
+        """Tell for each arc whether the water lets the vehicle along it, and out of the places at its ends."""
         is_piece, is_open = arcs >= len(self.layout.edge), np.empty(len(arcs), bool)
         is_open[~is_piece] = conditions.is_passable[self.layout.road[arcs[~is_piece]]]
         is_open[is_piece] = conditions.passable(self._piece_grades(conditions))[arcs[is_piece] - len(self.layout.edge)]
@@ -116,14 +122,14 @@ class TripGraph:
         return grades
 
     def with_weights(self, weights: Floats) -> Graph:
-        """One for each arc."""
+        """Return the graph with these weights, one for each arc."""
         layout, opened = self.layout, weights[self._opened]
         weights[layout.barred] = weights[layout.private] = np.inf
         weights[self._opened], weights[self._shut] = opened, np.inf
         return Graph(self.node_count, *self._ends, weights)
 
     def legs(self, arcs: Ints) -> tuple[Ints, Legs]:
-        """Each arc's edge, and the part of a road that it covers."""
+        """Return each arc's edge, and the part of a road that it covers."""
         network = self.network
         is_piece = arcs >= len(self.layout.edge)
         piece = arcs[is_piece] - len(self.layout.edge)
@@ -135,19 +141,19 @@ class TripGraph:
         return edges, Legs(network.edge_road[edges], start, end)
 
     def is_private(self, arcs: Ints) -> Flags:
-        """Whether each is a last resort: a private road or a track, or the way on from a gate."""
+        """Tell for each arc whether it is a last resort: a private road, a track, or the way on from a gate."""
         is_piece, level = arcs >= len(self.layout.edge), self.layout.level.take(arcs, mode="clip")
         level[is_piece] = self._level[arcs[is_piece] - len(self.layout.edge)]
         return np.asarray(level < FREE)
 
     def junctions_of(self, nodes: Ints) -> Ints:
-        """The network's node that each stands at; -1 in mid-road."""
+        """Return the network's node at which each of these stands, or -1 in mid-road."""
         is_added, junctions = nodes >= self.layout.node_count, self.layout.junction.take(nodes, mode="clip")
         junctions[is_added] = self.added_junctions[nodes[is_added] - self.layout.node_count]
         return junctions
 
     def runs_across(self, arcs: Ints, places: Sequence[int]) -> Flags:
-        """Whether each arc runs across one of these places in mid-road, and does not stop there."""
+        """Tell whether each arc runs across one of these places in mid-road, and does not stop there."""
         across = np.zeros(len(arcs), bool)
         if spots := [spot for place in places for spot in self.places[place].spots]:
             legs = self.legs(arcs)[1]
@@ -157,7 +163,7 @@ class TripGraph:
         return across
 
     def _arcs_at_spots(self) -> Ints:
-        """The pieces, and the whole arcs of the roads that places lie on."""
+        """Return the pieces of the roads that places lie on, and those roads' whole arcs."""
         edges = [edge for place in self.places for road, _ in place.spots for edge in self.network.edges_of(road)]
         return np.append(
             self.layout.arcs_of(np.array(edges, np.int64))[0], len(self.layout.edge) + np.arange(len(self._tail))
@@ -167,7 +173,7 @@ class TripGraph:
         return self._where(one) == self._where(other)
 
     def at_the_same_place(self, place: int) -> list[int]:
-        """All the places that are there, itself included."""
+        """Return all the places that lie where this one does, itself included."""
         return self._by_where[self._where(place)]
 
     def _where(self, place: int) -> Hashable:
@@ -181,12 +187,12 @@ class TripGraph:
         return found
 
     def depth_at(self, conditions: Conditions, place: int) -> float:
-        """On the road at a place, and where it stands if that counts; infinite if only a lower bound is known."""
+        """Return the depth on the road at a place, and where it stands if that counts. A lower bound gives infinity."""
         own = self._own_depths(conditions)[self._apart[place]] if place in self._apart else 0
         return max(float(conditions.depths_at([self.places[place]])[0]), float(own))
 
     def depths(self, conditions: Conditions) -> Floats:
-        """The same for every place."""
+        """Return `depth_at` for every place."""
         depths = conditions.depths_at(self.places)
         if apart := list(self._apart):
             depths[apart] = np.maximum(depths[apart], self._own_depths(conditions))
@@ -198,7 +204,7 @@ class TripGraph:
 
     @cached_property
     def _apart(self) -> dict[int, int]:
-        """The places that have water of their own, and the number of each among them."""
+        """Return the places that have water of their own, and the number of each among them."""
         return {
             at: number for number, at in enumerate(at for at, place in enumerate(self.places) if place.has_own_water)
         }
@@ -209,7 +215,7 @@ class TripGraph:
 
     @cached_property
     def _own_ground(self) -> Lines:
-        """A centimetre of line at each place that has water of its own."""
+        """Return a centimetre of line at each place that has water of its own."""
         points = np.array([self.places[at].asked for at in self._apart])
         return Lines.straight(points, points + 1e-7)
 

@@ -65,14 +65,14 @@ class Vehicle:
 
     @property
     def caution_m(self) -> float:
-        """The depth from which water is near the limit, and too deep to stand and unload in."""
+        """Return the depth from which water is near the limit, and too deep to stand and unload in."""
         return self.limit_m / 2
 
     def is_swept_by(self, current: Floats) -> Flags:
         return np.asarray((current >= np.array(self.current_limits, np.float32)).any(axis=1))
 
     def wading_speed_kmh(self, depth_m: Floats) -> Floats:
-        """The highest safe speed (Pregnolato et al. 2017), with the car's curve stretched to this limit."""
+        """Return the highest safe speed (Pregnolato et al. 2017), with the car's curve stretched to this limit."""
         # The parabola rises again just past the limit, so it is held there.
         depth_mm = np.minimum(depth_m / self.limit_m, 1.0) * _CURVE_LIMIT_MM
         return 0.0009 * depth_mm**2 - 0.5529 * depth_mm + 86.9448

@@ -15,7 +15,10 @@ from floodroute.search.workspace import full_tree
 
 
 def return_times(routes: Sequence[Route]) -> list[float | None]:
-    """For routes of one router: the quickest way back in seconds, leaving on arrival. None where there is none."""
+    """Return the seconds of the quickest way back for each route, or None where there is none.
+
+    The routes share one router, and the way back begins on arrival.
+    """
     if not (details := list(map(RouteDetail, routes))):
         return []
     router = details[0].setting.router

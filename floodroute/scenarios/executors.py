@@ -26,7 +26,7 @@ class Workers:
 
 
 def portable_pickle(value: Any) -> bytes:
-    """A Windows path cannot be unpickled on Linux, so each path is made anew where it arrives."""
+    """Pickle a value so that each path is made anew where it arrives, since Linux cannot unpickle a Windows path."""
 
     class Portable(pickle.Pickler):
         def reducer_override(self, item: Any) -> Any:

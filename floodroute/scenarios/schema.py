@@ -47,7 +47,7 @@ def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
 
 
 def _as_text(value: Any) -> Any:
-    """TOML has dates and numbers of its own, where the command line has text."""
+    """Turn TOML's own dates and numbers into the text that the command line would have."""
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, list):
@@ -78,7 +78,7 @@ _WRITTEN_AS: dict[Any, Any] = {
 
 
 def _scoped_beside_the_file(value: Any, info: ValidationInfo) -> Any:
-    """FILE:TERRAIN, whose terrain is found from the scenario's folder."""
+    """Find the terrain of a FILE:TERRAIN value from the scenario's folder."""
     scope, path = split_scope(value)
     found = _beside_the_file(Path(path), info)
     return f"{scope}:{found}" if scope else found
@@ -149,7 +149,7 @@ class VehicleSection(Section):
     name: str
 
     def vehicle(self) -> Vehicle:
-        """A vehicle with a limit of its own may have any name, and is then a car in all else."""
+        """Make the vehicle. One with a limit of its own may have any name, and is then a car in all else."""
         options = self.options(VehicleOptions, vehicle=self.name)
         if options.max_depth is not None and self.name not in VEHICLE_CLASSES:
             options = replace(options, vehicle="car")
@@ -184,7 +184,7 @@ class Scenario(Section):
 
 
 def load_scenario(path: Path) -> Scenario:
-    """Raises InputError, which lists every mistake in the file's keys and values."""
+    """Read a scenario file. Raises InputError, which lists every mistake in the file's keys and values."""
     limits.check_file(path, 1 << 22)
     text = read_text(path, None, guesses := Notices())
     if guesses.warnings:
@@ -233,7 +233,7 @@ def _check(scenario: Scenario) -> None:
 
 
 def _mistakes(error: ValidationError) -> list[str]:
-    """Unknown keys first, since one mistyped key is usually why another is missing."""
+    """List the mistakes with unknown keys first, since one mistyped key is usually why another is missing."""
     unknown, others, meant = [], [], set()
     for problem in error.errors()[:20]:
         *parents, key = problem["loc"]

@@ -28,7 +28,7 @@ DEMO_DEPARTURE = "10h"
 
 
 def or_demo(situation: Situation) -> Situation:
-    """Without a network, the demo city; and without a flood either, its storm."""
+    """Use the demo city if no network is given, and its storm if no flood is given either."""
     if situation.network.file is not None:
         return situation
     situation = replace(situation, network=replace(situation.network, file=DEMO_CITY))
@@ -38,19 +38,19 @@ def or_demo(situation: Situation) -> Situation:
 
 
 def input_files(situation: Situation) -> list[Path]:
-    """Every file that is read, and so must not be written."""
+    """Return every file that is read, and so must not be written."""
     named = [situation.network.file, situation.network.nodes, *flood_files(situation.flood), *situation.closures.close]
     return [part for path in named if path is not None for part in companions(path)]
 
 
 def site_files(listed: SiteOptions, situation: Situation) -> list[Path | None]:
-    """Of the depots and of the sites. With neither, the demo city has its own."""
+    """Return the files of the depots and the sites. If neither is given, the demo city has its own."""
     files = [listed.supply, listed.demand]
     return [DEMO_DEPOTS, DEMO_SITES] if situation.network.file == DEMO_CITY and not any(files) else files
 
 
 def or_demo_people(asked: AccessOptions, situation: Situation) -> AccessOptions:
-    """The demo city has its own people and hospitals."""
+    """Use the demo city's own people and hospitals where none are given."""
     if situation.network.file is not None:
         if asked.people is None:
             raise InputError(phrase("With {option.network}, say where people live with {option.people}."))
@@ -66,7 +66,7 @@ def access_files(asked: AccessOptions) -> list[Path]:
 
 
 def flooded(network: Network, situation: Situation, now: float) -> Router:
-    """The network under the situation's flood, without its closures."""
+    """Return the network under the situation's flood, without its closures."""
     present, worse = load_floods(situation.flood)
     return Router(network, present, Vehicle.of(situation.vehicle), situation.rules, worse, now=now)
 

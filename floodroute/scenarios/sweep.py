@@ -138,7 +138,7 @@ class Sweep:
         return [self.scenario.trip.dest] if self.scenario.trip else self.ground.sites[1].names
 
     def run(self, workers: Workers, render: Render, *, fresh: bool = False) -> list[CaseResult]:
-        """Every case's outcome, in order. Those done before, on the same inputs, are not run again."""
+        """Run the cases, and return their outcomes in order. Those done before on the same inputs are not run again."""
         outcomes: dict[str, CaseResult] = {}
         running: dict[Future[tuple[CaseResult, dict[str, bytes]]], tuple[Case, Path]] = {}
         handles: list[Any] = []  # a cluster forgets a shared value when its handle goes
@@ -175,7 +175,7 @@ class Sweep:
         return [outcomes[case.name] for case in self.cases]
 
     def notices(self, outcomes: list[CaseResult]) -> Notices:
-        """The warnings that every case has. Each case's own are in its row of the results."""
+        """Return the warnings that every case has. Each case's own are in its row of the results."""
         lists = [outcome.warnings for outcome in outcomes if not outcome.error]
         synthetic = {text for each in lists for text in each if text.startswith(SYNTHETIC.partition("{")[0])}
         lists = [[text for text in each if text not in synthetic] for each in lists]
@@ -212,7 +212,7 @@ class Sweep:
         return self.folder / JOURNAL / f"{case.name}.{digest}.json"
 
     def _recall(self, entry: Path) -> CaseResult | None:
-        """The kept outcome, if its files are still those of its run."""
+        """Return the kept outcome, if its files are still those of its run."""
         with suppress(OSError, ValueError, TypeError):
             outcome = CaseResult(**json.loads(entry.read_bytes()))
             if all((self.folder / name).stat().st_mtime_ns <= entry.stat().st_mtime_ns for name in outcome.files):
@@ -221,7 +221,7 @@ class Sweep:
 
 
 def _outside_the_package(folder: Path) -> Path:
-    """The results of a scenario that comes with floodroute go under the current folder."""
+    """Move the results of a scenario that comes with floodroute under the current folder."""
     shipped = (DATA_FOLDER / "scenarios").resolve()
     return folder.resolve().relative_to(shipped) if folder.resolve().is_relative_to(shipped) else folder
 
@@ -231,7 +231,7 @@ def file_name(case: Case, kind: str) -> str:
 
 
 def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tuple[CaseResult, dict[str, bytes]]:
-    """One case's outcome and files. It touches no output, so it can run anywhere."""
+    """Work out one case's outcome and the content of its files. It writes nothing, so it can run anywhere."""
     search, trip, outputs = ground.search, ground.trip, ground.outputs
     router = Router(ground.network, floods.present, case.vehicle, ground.rules, floods.worse, now=ground.now)
     router = router.changed(closures=ground.closures)

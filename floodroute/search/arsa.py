@@ -46,7 +46,7 @@ def arsa(
     widen: bool = True,
     guided: bool = True,
 ) -> Outcome:
-    """Up to k short simple paths. `size` is the network's count of nodes and of links.
+    """Find up to k short simple paths. `size` is the network's count of nodes and of links.
 
     Without `caps`, fuzzy inference sets them. While fewer than k paths arrive, widening doubles h; when
     h = k starves too, or the budget of ripples is spent, the exact search takes over. So fewer than k
@@ -74,6 +74,6 @@ def arsa(
 
 
 def rsa(target: Target, origin: int, k: int) -> Outcome:
-    """Ripple spreading with a cap of k at every node. It can miss a path: see docs/method.md."""
+    """Spread ripples with a cap of k at every node. This can miss a path: see docs/method.md."""
     paths, ripples = spread(target, origin, k, k, [])
     return Outcome(paths, [Round(k, [], [], [], ripples, len(paths))])

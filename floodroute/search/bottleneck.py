@@ -8,7 +8,10 @@ from floodroute.search.heap import drop_least, push
 
 
 def bottlenecks(graph: Graph, origins: list[int]) -> Floats:
-    """For each node, the least greatest arc cost over paths from any origin; infinite if there is none."""
+    """Return for each node the least, over paths from any origin, of the path's greatest arc cost.
+
+    No path gives infinity.
+    """
     worst, entries = np.full(graph.node_count, np.inf), len(graph.tail) + len(origins) + 1
     keys, items = np.zeros(entries), np.empty(entries, np.int64)
     worst[origins], items[: len(origins)] = 0, origins

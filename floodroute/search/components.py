@@ -7,7 +7,7 @@ from floodroute.search.graph import Adjacency
 
 
 def strong_components(arcs: Adjacency) -> Ints:
-    """A label for each node, the same for those that reach each other: the first of them to be visited."""
+    """Return a label for each node, the same for those that reach each other: the first of them to be visited."""
     label, work = np.full(len(arcs.first), -1, np.int32), np.zeros((5, len(arcs.first)), np.int32)
     _tarjan(arcs, label, work[0], work[1], work[2], work[3], work[4])
     return label

@@ -11,7 +11,7 @@ from floodroute.search.workspace import Target, plant, scratch
 
 
 class Chains(NamedTuple):
-    """Chain i is the arcs `arcs[start[i]:start[i + 1]]`."""
+    """Holds chains of arcs. Chain i is `arcs[start[i]:start[i + 1]]`."""
 
     arcs: Ints
     start: Ints
@@ -44,7 +44,7 @@ class Corridor:
         self.left = target.tree.distance[near[links > 2]]
 
     def expand(self, path: Ints) -> Ints:
-        """A path of chains as the whole graph's arcs."""
+        """Turn a path of chains into the whole graph's arcs."""
         arcs, start = self.chains
         count = start[path + 1] - start[path]
         return arcs[np.arange(count.sum()) + np.repeat(start[path] - np.cumsum(count) + count, count)]  # type: ignore[no-any-return]
@@ -68,7 +68,7 @@ def _arcs_within(
 def _count_links(
     forward: Adjacency, backward: Adjacency, origin: int, dest: int, links: Ints, mark: Ints, stack: Ints
 ) -> None:
-    """Each node's neighbours, once dead ends are peeled off: 0 if peeled, 2 inside a chain, more at a junction."""
+    """Count each node's neighbours once dead ends are peeled off: 0 if peeled, 2 inside a chain, more at a junction."""
     waiting = 0
     for node in range(len(links)):
         for side in (forward, backward):

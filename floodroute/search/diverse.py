@@ -22,7 +22,9 @@ _VITAL_STARTS = 4
 
 
 class Damage(NamedTuple):
-    """`blocked(arcs)` gives a table and each arc's row in it. Bit d of a row says that draw d blocks the arc.
+    """Says which draws block which arcs.
+
+    `blocked(arcs)` gives a table and each arc's row in it. Bit d of a row says that draw d blocks the arc.
 
     The draws in the last `vital_words` of a row are not random ones: surviving one counts for more than all the rest.
     """
@@ -31,14 +33,14 @@ class Damage(NamedTuple):
     vital_words: int = 0
 
     def failures(self, paths: Sequence[Ints]) -> Bits:
-        """For each path, the draws that block it."""
+        """Return for each path the draws that block it."""
         arcs, same = np.unique(np.concatenate(paths), return_inverse=True)
         table, row = self.blocked(arcs)
         ends = np.cumsum([len(path) for path in paths])
         return np.array([np.bitwise_or.reduce(table[own], axis=0) for own in np.split(row[same], ends[:-1])])
 
     def vital(self, draws: Bits) -> Bits:
-        """Those of the draws."""
+        """Keep those of the draws that matter."""
         return np.where(np.arange(draws.shape[-1]) >= draws.shape[-1] - self.vital_words, draws, np.uint64(0))
 
 
@@ -83,12 +85,12 @@ class _Scout:
         self._draws.avoided[:], self._draws.after[:] = draws, -1
 
     def failures(self, path: Ints) -> Bits:
-        """The draws in which the path is blocked."""
+        """Return the draws in which the path is blocked."""
         failed: Bits = np.bitwise_or.reduce(self._draws.blocked[path], axis=0)
         return failed
 
     def cheapest(self, price: float, banned: Bits) -> Ints | None:
-        """A cheap path within the bound that pays `price` for each avoided draw and survives the banned ones."""
+        """Return a cheap path within the bound that pays `price` for each avoided draw and survives the banned ones."""
         corridor = self.corridor
         begin = _cheapest(
             corridor.graph.forward, corridor.graph.tail, corridor.left, corridor.origin, corridor.dest,
@@ -97,7 +99,7 @@ class _Scout:
         return None if begin < 0 else self._labels.trail[begin:].copy()
 
     def through_most(self, draws: Bits) -> Bits:
-        """As many of these draws as one path is found to survive: all, or else the best of adding them in turn."""
+        """Return as many of these draws as one path is found to survive, trying all and then adding one at a time."""
         if not draws.any() or self.cheapest(0.0, draws) is not None:
             return draws
         left, singles = draws.copy(), []
@@ -117,7 +119,7 @@ class _Scout:
 def diverse_paths(
     target: Target, origin: int, k: int, max_stretch: float, damage: Damage, beside: Sequence[Ints] = ()
 ) -> list[Ints]:
-    """The best path, then up to k - 1 backups that cost at most `max_stretch` times as much.
+    """Return the best path, then up to k - 1 backups that cost at most `max_stretch` times as much.
 
     Each backup is the candidate that survives the most draws that block all the paths before it, and those
     `beside` them (greedy maximum cover), straightened into the cheapest path that survives those same draws.
@@ -200,7 +202,7 @@ def _gather(table: Bits, row: Ints, chains: Chains, blocked: Bits) -> None:
 
 @kernel
 def _added(draws: _Draws, chain: int, before: int) -> int:
-    """How many avoided draws block this chain but not the one before it, whose ponds are paid for already."""
+    """Return how many avoided draws block this chain but not the one before it, whose ponds are paid for already."""
     if draws.after[chain] != before:
         here, there, count = draws.blocked[chain], draws.blocked[before], np.uint64(0)
         paid = ~np.uint64(0) if before != chain else np.uint64(0)
@@ -224,7 +226,7 @@ def _cheapest(
     banned_words: Ints,
     labels: _Labels,
 ) -> int:
-    """A* on cost plus penalties. Writes the path at the end of the trail; returns where it begins, or -1."""
+    """Run A* on cost plus penalties. Write the path at the end of the trail, and return where it begins, or -1."""
     weights, costs, via, keys, items, trail = labels
     for node in range(len(left)):
         weights[node] = np.inf

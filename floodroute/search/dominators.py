@@ -9,14 +9,17 @@ from floodroute.search.graph import Adjacency, Graph
 
 
 class Dominators(NamedTuple):
-    """`order` has the nodes that the root reaches, each after its nearest dominator, which is `above` it (else -1)."""
+    """Holds a dominator tree.
+
+    `order` has the nodes that the root reaches, each after its nearest dominator, which is `above` it (else -1).
+    """
 
     order: Ints
     above: Ints
 
 
 def dominators(graph: Graph, root: int) -> Dominators:
-    """By the semi-NCA method of Georgiadis, Tarjan and Werneck (doi 10.7155/jgaa.00119)."""
+    """Find the dominators by the semi-NCA method of Georgiadis, Tarjan and Werneck (doi 10.7155/jgaa.00119)."""
     number, order, parent, slot, least, ancestor, stack = np.full((7, graph.node_count), -1, np.int32)
     count = _number(graph.forward, root, number, order, parent, slot)
     _dominate(graph.backward, number, order[:count], parent, slot, least, ancestor, stack)
@@ -35,7 +38,7 @@ def sum_upwards(order: Ints, above: Ints, values: Ints) -> None:
 
 @kernel
 def _number(forward: Adjacency, root: int, number: Ints, order: Ints, parent: Ints, slot: Ints) -> int:
-    """Depth first. `order`, `parent` and `slot` go by number."""
+    """Number the nodes depth first. `order`, `parent` and `slot` are indexed by that number."""
     number[root], order[0], slot[0] = 0, root, forward.first[root]
     count, at = 1, int64(0)
     while at >= 0:

@@ -16,14 +16,14 @@ from floodroute.search.workspace import Target
 
 @cache
 def _also(ours: type[Exception], theirs: str) -> type[Exception]:
-    """Our error as one of NetworkX's too, so that code written for OSMnx catches it."""
+    """Make our error one of NetworkX's too, so that code written for OSMnx catches it."""
     import networkx
 
     return type(ours.__name__, (ours, getattr(networkx, theirs)), {"__module__": ours.__module__})
 
 
 def k_shortest_paths(G: Any, orig: Hashable, dest: Hashable, k: int, weight: str = "length") -> Iterator[list[Any]]:
-    """The k shortest simple paths of a NetworkX graph as lists of nodes, shortest first.
+    """Return the k shortest simple paths of a NetworkX graph as lists of nodes, shortest first.
 
     As in OSMnx, only the lightest of parallel edges counts, and an edge without the weight weighs 1, with
     a warning. Fewer than k paths means that no more exist. The graph is converted on every call: for many

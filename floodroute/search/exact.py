@@ -41,7 +41,7 @@ class _Detour(NamedTuple):
 
 
 def shortest_paths(target: Target, origin: int, k: int) -> list[Ints]:
-    """The k cheapest simple paths to the target, as lists of arcs. Fewer means that no more exist.
+    """Return the k cheapest simple paths to the target, as lists of arcs. Fewer means that no more exist.
 
     Yen's deviations in Lawler's form: the paths not yet found are split into classes, one for each
     position on a found path at which they leave it. A class waits in the heap under a lower bound from
@@ -87,14 +87,14 @@ def shortest_paths(target: Target, origin: int, k: int) -> list[Ints]:
 
 
 def count_true_best(graph: Graph, paths: list[Ints], best: list[Ints]) -> int:
-    """How many of the `best` paths are among `paths`. One of equal cost is as good as the path itself."""
+    """Count how many of the `best` paths are among `paths`. One of equal cost is as good as the path itself."""
     found, wanted = (Counter(f"{graph.cost[path].sum():.10g}" for path in each) for each in (paths, best))
     return (found & wanted).total()
 
 
 @kernel
 def _is_taken(paths: _Paths, path: int, position: int, arc: int) -> bool:
-    """Whether this path, or one that it forked from at this position, goes on by this arc."""
+    """Tell whether this path, or one that it forked from at this position, goes on by this arc."""
     while paths.arcs[paths.start[path] + position] != arc:
         if paths.fork[path] != position or paths.parent[path] < 0:
             return False
@@ -127,7 +127,7 @@ def _search_detour(
     dest: int,
     limit: float,
 ) -> tuple[int, float]:
-    """A* from `fork` around the blocked nodes, as far as a node from which the tree leads home.
+    """Run A* from `fork` around the blocked nodes, as far as a node from which the tree leads to the target.
 
     Returns that node and the total cost; or NO_NODE and a lower bound, if there is none within `limit`.
     """

@@ -40,7 +40,7 @@ class Inference:
 
 
 def memberships(values: Floats) -> Floats:
-    """One row a value: its membership of the triangles that peak at 0, 0.5 and 1."""
+    """Return a row for each value, with its membership of the triangles that peak at 0, 0.5 and 1."""
     return np.asarray(np.maximum(0.0, 1 - 2 * np.abs(values[:, None] - np.array([0.0, 0.5, 1.0]))))
 
 
@@ -61,6 +61,6 @@ def infer(*inputs: float) -> Inference:
 
 
 def infer_tier(k: int, h: int, nodes: int, links: int, tier_size: int) -> Inference:
-    """The inference for a tier of `tier_size` nodes."""
+    """Run the fuzzy inference for a tier of `tier_size` nodes."""
     inputs = (k / nodes, h / k, h * links / (k * nodes), h * tier_size / (SATURATION * k))
     return infer(*(min(1.0, value) for value in inputs))

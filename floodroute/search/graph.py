@@ -19,7 +19,7 @@ class Adjacency(NamedTuple):
 
 
 class Graph:
-    """Arcs numbered as given. Loops, and arcs of infinite cost, are left out of the adjacency."""
+    """Holds arcs, numbered as given. Loops, and arcs of infinite cost, are left out of the adjacency."""
 
     def __init__(self, node_count: int, tail: Ints, head: Ints, cost: Floats) -> None:
         self.node_count = node_count
@@ -30,7 +30,7 @@ class Graph:
         self.backward = self._adjacency(self.head, self.tail)
 
     def reversed(self) -> "Graph":
-        """With every arc turned round. It shares this one's arrays."""
+        """Return the graph with every arc turned round. It shares this one's arrays."""
         other = copy.copy(self)
         other.tail, other.head, other.forward, other.backward = self.head, self.tail, self.backward, self.forward
         return other

@@ -22,13 +22,16 @@ _FAR = 1 << 29  # units; a greater distance, or none, counts as this
 
 
 class Landmarks(NamedTuple):
-    """A node's row has its distance from each landmark, and the negative of its distance to each."""
+    """Holds distances to and from landmarks.
+
+    A node's row has its distance from each landmark, and the negative of its distance to each.
+    """
 
     table: Ints
     unit: float
 
     def bearing(self, graph: Graph, origin: int) -> Bearing:
-        """The graph may have further nodes, which arcs only leave or only enter."""
+        """Return the bounds for a target. The graph may have further nodes, which arcs only leave or only enter."""
         if origin < len(self.table):
             return Bearing(self.table, self.table[origin], self.unit)
         slots = slice(graph.forward.first[origin], graph.forward.last[origin])
@@ -40,7 +43,7 @@ class Landmarks(NamedTuple):
 
 
 def find_landmarks(graph: Graph, report: Callable[[int], None]) -> Landmarks:
-    """Each lies in the main part of the graph, as far as can be from those before it."""
+    """Choose landmarks in the main part of the graph, each as far as can be from those before it."""
     label = strong_components(graph.forward)
     is_main = label == np.bincount(label).argmax()
     nearest = np.where(is_main, full_tree(graph.forward, [int(is_main.argmax())])[0], -1)

@@ -17,7 +17,10 @@ _SPARE_NODES, _SPARE_SLOTS = 2, 1 << 14
 
 
 class Changes(NamedTuple):
-    """The added arcs are numbered on from the graph's own. Then the arcs `changed` get the costs `new_cost`."""
+    """Describes changes to a graph.
+
+    The added arcs are numbered on from the graph's own. Then the arcs `changed` get the costs `new_cost`.
+    """
 
     added_nodes: int
     tail: Ints
@@ -27,14 +30,17 @@ class Changes(NamedTuple):
 
 
 class GraphPatcher:
-    """For any number of threads."""
+    """Makes changed copies of a graph, for any number of threads."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._idle: list[_Copy] = []
 
     def patched(self, changes: Changes) -> Graph | None:
-        """None if there are too many changes. Its arrays are good only for as long as the graph itself is held."""
+        """Return the changed graph, or None if there are too many changes.
+
+        Its arrays are valid only while it is held.
+        """
         graph = self._graph
         if changes.added_nodes > _SPARE_NODES or len(changes.tail) > _SPARE_SLOTS:
             return None

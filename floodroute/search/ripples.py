@@ -39,7 +39,7 @@ def spread(
     guided: bool = True,
     budget: int | None = None,
 ) -> tuple[list[Ints], int]:
-    """The first k ripples to reach the target, as lists of arcs, and the number of ripples started.
+    """Return the first k ripples to reach the target, as lists of arcs, and the number of ripples started.
 
     A node starts at most h ripples, or the cap of its tier. Guided ripples are ordered by cost so far
     plus the exact distance left. Each node sees its arrivals in the same order either way, so the paths

@@ -16,12 +16,12 @@ TIER_COUNT = 3
 
 
 def default_h(k: int) -> int:
-    """The cap of ordinary nodes when none is given."""
+    """Return the cap of ordinary nodes when none is given."""
     return min(k, max(3, math.ceil(k / 10)))
 
 
 def find_tiers(graph: Graph, origin: int, dest: int, count: int) -> list[Ints]:
-    """Tier 1 has an arc into `dest`, tier 2 into tier 1, and so on. Neither end is in a tier."""
+    """Find the tiers. Tier 1 has an arc into `dest`, tier 2 into tier 1, and so on. Neither end is in a tier."""
     first, last, before, *_ = graph.backward
     taken, tier, tiers = {origin, dest}, {dest}, []
     for _ in range(count):
@@ -32,14 +32,14 @@ def find_tiers(graph: Graph, origin: int, dest: int, count: int) -> list[Ints]:
 
 
 def inferred_caps(k: int, h: int, first_tier_size: int, inferences: Sequence[Inference]) -> list[int]:
-    """Caps from the fuzzy outputs, held to the three rules: tier 1 can carry k, none is below h, none grows."""
+    """Turn the fuzzy outputs into caps under three rules: tier 1 can carry k, none is below h, and none grows."""
     caps = [round(h + inference.output * (k - h)) for inference in inferences]
     caps[0] = max(caps[0], math.ceil(k / max(first_tier_size, 1)))
     return [min(caps[: tier + 1]) for tier in range(len(caps))]
 
 
 def hand_set_caps(k: int, h: int, asked: Sequence[int]) -> list[int]:
-    """Caps as a user set them, where 0 stands for h and none exceeds k."""
+    """Return the caps as a user set them, where 0 stands for h and none exceeds k."""
     caps = [min(cap or h, k) for cap in asked]
     if not caps or min(caps) < h or any(near < far for near, far in pairwise(caps)):
         raise InputError(

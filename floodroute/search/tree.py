@@ -51,13 +51,13 @@ def rest(tree: Tree, node: int) -> float:
 
 @kernel
 def radius(tree: Tree) -> float:
-    """A lower bound on the key of every node whose distance is not yet final."""
+    """Return a lower bound on the key of every node whose distance is not yet final."""
     return tree.keys[0] if tree.sizes[0] > 0 else np.inf
 
 
 @kernel
 def least_distance(tree: Tree, reach: float, node: int) -> tuple[float, bool]:
-    """A lower bound on a node's distance, given the radius; and whether it is final."""
+    """Return a lower bound on a node's distance, given the radius, and whether the bound is final."""
     ahead = rest(tree, node)
     if tree.distance[node] + ahead <= reach:
         return tree.distance[node], True
@@ -104,7 +104,7 @@ def grow(adjacency: Adjacency, tree: Tree, limit: float, wanted: int) -> None:
 
 @kernel
 def sum_along(way_in: Ints, tail: Ints, weight: Floats, nodes: Ints, total: Floats, root: Ints, stack: Ints) -> None:
-    """For these nodes of a tree and those above them: the sum of weights from the root, and that root (at first -1)."""
+    """Work out, for these nodes of a tree and those above them, the sum of weights from the root, and that root."""
     for node in nodes:
         size = 0
         while root[node] < 0 and way_in[node] >= 0:

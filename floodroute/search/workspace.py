@@ -19,7 +19,10 @@ _local = threading.local()
 
 
 def scratch(name: str, size: int, dtype: DTypeLike) -> NDArray[Any]:
-    """This thread's array of that name, with whatever was left in it. It is valid until the name is next asked for."""
+    """Return this thread's array of that name, with whatever was left in it.
+
+    It is valid until the name is next asked for.
+    """
     held: NDArray[Any] | None = vars(_local).get(name)
     if held is None or len(held) < size:
         held = vars(_local)[name] = np.empty(size + _SLACK, dtype)
@@ -41,7 +44,7 @@ class Slate:
 
 
 def marks(name: str, rows: int, size: int) -> tuple[Ints, Ints]:
-    """Arrays that need no wiping, since each search marks them with numbers of its own; and the last number used."""
+    """Return arrays that each search marks with its own numbers, so need no wiping, and the last number used."""
     held = vars(_local).get(name)
     if held is None or held[0].shape[1] < size or held[1][0] > _MOST_MARKS:
         held = vars(_local)[name] = np.zeros((rows, size + _SLACK), np.int32), np.zeros(1, np.int64)
@@ -49,7 +52,7 @@ def marks(name: str, rows: int, size: int) -> tuple[Ints, Ints]:
 
 
 def capacities(k: int) -> Iterator[int]:
-    """Ever larger sizes for a search to try. Pages that it never touches cost nothing."""
+    """Yield ever larger sizes for a search to try. Pages that it never touches cost nothing."""
     size = min(max(FIRST_ENTRIES, k * ENTRIES_A_PATH), MAX_ENTRIES >> 2)
     while size < MAX_ENTRIES:
         yield size
@@ -61,7 +64,7 @@ def capacities(k: int) -> Iterator[int]:
 def plant(
     name: str, adjacency: Adjacency, roots: list[int], bearing: Bearing = NO_BEARING, fence: Floats = _NO_FENCE
 ) -> Tree:
-    """A tree that holds only its roots. It takes the place of the last one of that name."""
+    """Start a tree that holds only its roots. It takes the place of the last one of that name."""
     if (former := vars(_local).pop(name, None)) is not None:
         slate, old = former
         slate.wipe(old.touched[: old.sizes[1]])
@@ -84,14 +87,14 @@ def plant(
 
 
 def full_tree(adjacency: Adjacency, roots: list[int]) -> tuple[Floats, Ints]:
-    """Each node's distance from the nearest root, and the arc that reaches it (-1 if none)."""
+    """Return each node's distance from the nearest root, and the arc that reaches it (-1 if none)."""
     tree = plant("full", adjacency, roots)
     grow(adjacency, tree, np.inf, NO_NODE)
     return tree.distance.copy(), np.where(tree.distance < np.inf, tree.arc, -1)
 
 
 def path_to(graph: Graph, way_in: Ints, node: int) -> list[int]:
-    """The arcs of a tree from its root to this node."""
+    """Return the arcs of a tree from its root to this node."""
     way = []
     while way_in[node] >= 0:
         way.append(int(way_in[node]))
@@ -100,7 +103,7 @@ def path_to(graph: Graph, way_in: Ints, node: int) -> list[int]:
 
 
 def reachable(adjacency: Adjacency, roots: list[int]) -> NDArray[np.bool_]:
-    """Whether some root reaches each node."""
+    """Tell for each node whether some root reaches it."""
     return np.isfinite(full_tree(adjacency, roots)[0])
 
 
@@ -117,6 +120,6 @@ class Target:
         self.tree = plant("target", graph.backward, [node], bearing)
 
     def distance_from(self, origin: int) -> float:
-        """The least cost from `origin`; infinite if there is no path."""
+        """Return the least cost from `origin`, which is infinite if there is no path."""
         grow(self.graph.backward, self.tree, np.inf, origin)
         return float(self.tree.distance[origin])

@@ -44,13 +44,16 @@ class Moment(NamedTuple):
 
 
 def head_count(people: float) -> float:
-    """A raster, or a part of a district, need not hold whole people."""
+    """Round a number of people, since a raster's cell or a part of a district need not hold whole ones."""
     rounded = round(float(people), 3)
     return int(rounded) if rounded.is_integer() else rounded
 
 
 class AccessSurvey:
-    """Its arrays have an entry for each home. People drive to a facility, so one-way streets count that way."""
+    """Works out who reaches a facility.
+
+    Its arrays have an entry for each home. People drive to a facility, so one-way streets count that way.
+    """
 
     def __init__(self, router: Router, people: People, facilities: Sites, options: AccessOptions, at: object) -> None:
         self.people, self.facilities, self.within_s = people, facilities, 60.0 * options.within
@@ -126,14 +129,14 @@ class AccessSurvey:
 
     @cached_property
     def typical_homes(self) -> Ints:
-        """For each row of the people, the home that fares no better than half of its others."""
+        """Return for each row of the people the home that fares no better than half of its others."""
         row = self.people.row_of_home
         order, first = np.lexsort((self.time_s, self.standing, row)), offsets_of(np.bincount(row))
         return order[(first[:-1] + first[1:]) // 2]
 
     @cached_property
     def curve(self) -> list[Moment]:
-        """Empty unless the flood is a series."""
+        """Return the head counts over time, which are empty unless the flood is a series."""
         if (flood := self.router.flood) is None or len(flood.seconds) < 2:
             return []
         moments = []
@@ -158,14 +161,14 @@ class AccessSurvey:
 
     @cached_property
     def reopenings(self) -> list[Reopening]:
-        """No road helps those who are under water themselves."""
+        """Rank the roads worth reopening. No road helps those who are under water themselves."""
         progress.report("Looking for roads worth reopening")
         stranded = np.flatnonzero((self.standing == Standing.CUT_OFF) & (self.weights > 0))
         return self._isolation.reopenings(stranded, self.weights[stranded]) if len(stranded) else []
 
     @property
     def cut_off_roads(self) -> Flags:
-        """By the flood alone."""
+        """Return the roads that the flood alone has cut off."""
         return cut_off_roads(self._isolation) & ~cut_off_roads(
             Reach(self.trip_graph, self.router.dry, self._ends, inward=True)
         )

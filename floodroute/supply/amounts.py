@@ -42,7 +42,10 @@ class Amount(NamedTuple):
 
 
 def read_amounts(table: Table, notices: Notices) -> list[Amount] | None:
-    """A cell's own unit counts, then its row's, then the header's. A row without a usable amount is rejected."""
+    """Read each row's amount, in its cell's own unit, else its row's, else the header's.
+
+    A row without one is rejected.
+    """
     if (column := _amount_column(table, notices)) is None:
         return None
     parsed = table.parse(column, partial(_amount, table=table))
@@ -60,7 +63,10 @@ def read_amounts(table: Table, notices: Notices) -> list[Amount] | None:
 
 
 def in_one_unit(source: str, amounts: Sequence[Amount]) -> tuple[Floats, str | None]:
-    """In the first unit that is named. Bare numbers are in that too, unless several are named."""
+    """Convert amounts to the first unit that is named.
+
+    Bare numbers are taken to be in that too, unless several are named.
+    """
     units = list(dict.fromkeys(amount.unit for amount in amounts if amount.unit))
     if len(units) > 1 and not all(amount.unit or not amount.number for amount in amounts):
         raise InputError(f"{source} has amounts in {some_of(units)}, and some with no unit. Give each its unit.")
@@ -69,7 +75,7 @@ def in_one_unit(source: str, amounts: Sequence[Amount]) -> tuple[Floats, str | N
 
 
 def factor(unit: str, wanted: str, source: str) -> float:
-    """How many of the wanted unit one of the other is. Raises InputError."""
+    """Return how many of the wanted unit one of the other is. Raises InputError."""
     for sizes in ({unit: 1.0}, *_SIZES):
         if unit in sizes and wanted in sizes:
             return sizes[unit] / sizes[wanted]
@@ -117,7 +123,7 @@ def _looks_like_one(table: Table, name: str, chosen: str | None) -> bool:
 
 
 def _row_units(table: Table) -> list[str]:
-    """A column of that name may also hold the organisation that reports, so one unit must be known."""
+    """Read a column of units, if one of them is known. Such a column may also hold the organisation that reports."""
     for column in table.matching(_UNIT_COLUMN):
         if not _UNITS.keys().isdisjoint(cells := table.parse(column, folded).tolist()):
             return [_UNITS.get(cell, cell) for cell in cells]

@@ -32,7 +32,10 @@ class Critical(NamedTuple):
 
 
 class _Dependants(NamedTuple):
-    """For each road. `mark` is the same where the people are. If not `is_exact`, `units` is only an upper bound."""
+    """Counts who depends on each road.
+
+    For each road. `mark` is the same where the people are. If not `is_exact`, `units` is only an upper bound.
+    """
 
     units: Ints
     mark: Ints
@@ -40,7 +43,10 @@ class _Dependants(NamedTuple):
 
 
 def critical_stretches(reach: Reach, homes: Ints, people: Floats) -> list[Critical]:
-    """Given the nodes of homes, and an inward reach. The list runs until it has ten that lie behind no other."""
+    """Rank the critical stretches, from the nodes of homes and an inward reach.
+
+    The list ends once ten lie behind no other.
+    """
     return _Ranking(reach, homes, people).listed()
 
 
@@ -78,7 +84,7 @@ class _Ranking:
         return listed
 
     def _in_order(self) -> Iterator[Ints]:
-        """The roads of each stretch, from the worst loss down."""
+        """List the roads of each stretch, from the worst loss down."""
         units, mark, is_exact = self._dependants()
         roads = np.flatnonzero(units)
         # Among equals a bound comes first, so that every road of a stretch is known by the time that it is.
@@ -96,7 +102,7 @@ class _Ranking:
             yield np.array(alike)
 
     def _apart_without(self, road: int) -> Flags:
-        """The nodes that then reach no help."""
+        """Return the nodes that reach no help without these roads."""
         ahead = self._reach.graph.forward
         cost = np.where(self._road_of_slot == road, np.inf, 0.0)
         return ~reachable(ahead._replace(cost=cost), self._reach.roots)
@@ -107,7 +113,7 @@ class _Ranking:
 
     @cached_property
     def _edges_towards_help(self) -> Ints:
-        """Of each road."""
+        """Return for each road its edge that leads towards help."""
         network, way_in = self._reach.conditions.network, self._reach.way_in[self._reach.way_in >= 0]
         edges = network.first_edges(np.arange(len(network.roads)))
         edges[self._road[way_in]] = self._edge[way_in]
@@ -121,7 +127,7 @@ class _Ranking:
         return _Dependants(np.where(is_exact, units, self._by_avoiding(~is_exact[self._road])), mark, is_exact)
 
     def _by_dominators(self, plain: Ints) -> tuple[Ints, Ints]:
-        """The sums of the units and of the marks, for the roads of these arcs."""
+        """Sum the units and the marks that depend on the roads of these arcs, using the dominator tree."""
         graph, network, roots = self._reach.graph, self._reach.conditions.network, self._reach.roots
         middle, others = graph.node_count + self._edge[plain], np.setdiff1d(np.flatnonzero(self._is_open), plain)
         source = graph.node_count + len(network.edge_road)
@@ -151,7 +157,7 @@ class _Ranking:
         return by_road(self._units), by_road(self._marks)
 
     def _by_avoiding(self, is_avoided: Flags) -> Ints:
-        """The units that use each road even on ways that keep off these arcs as far as they can."""
+        """Return the units that use each road even on ways that keep off these arcs as far as they can."""
         graph = self._reach.graph
         # Every arc costs something, so that a node comes after those above it.
         avoiding = Graph(graph.node_count, graph.tail, graph.head, np.where(self._is_open, is_avoided + 1e-6, np.inf))

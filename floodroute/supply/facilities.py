@@ -17,7 +17,7 @@ KINDS = ("hospital", "fire_station", "shelter")
 
 
 def kind_meant(facilities: Path | None) -> str | None:
-    """None if a file is meant."""
+    """Return the kind of facility that a text names, or None if it names a file."""
     if facilities is None:
         return KINDS[0]
     kind = facilities.name.lower().replace("-", "_").replace(" ", "_").removesuffix("s")
@@ -25,7 +25,7 @@ def kind_meant(facilities: Path | None) -> str | None:
 
 
 def load_facilities(network: Network, options: AccessOptions) -> Sites:
-    """The water where one stands counts, as well as that on its road."""
+    """Load the facilities. The water where one stands counts, as well as that on its road."""
     if (kind := kind_meant(options.facilities)) is None:
         assert options.facilities is not None
         return load_places(options.facilities, "facilities", network, options, own_water=True)

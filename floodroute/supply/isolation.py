@@ -56,7 +56,7 @@ class Isolation(Reach):
     """The split of a trip graph into what is reached and what is not."""
 
     def nearest_reachable(self, place: Place) -> tuple[LonLat, float] | None:
-        """The nearest point on an open road that can be reached, and its distance in a straight line."""
+        """Return the nearest point on an open road that can be reached, and its distance in a straight line."""
         if place.position is None or not len(self._reachable[0]):
             return None
         (lines, index), point = self._reachable, np.array([place.asked or place.position])
@@ -65,7 +65,7 @@ class Isolation(Reach):
         return (lon, lat), GEOD.inv(lon, lat, *point[0].tolist())[2]
 
     def reopenings(self, places: Ints, amounts: Floats) -> list[Reopening]:
-        """Stretches, ranked by the amount that each reconnects beyond those before it.
+        """Rank closed stretches by the amount that each reconnects beyond those before it.
 
         The candidates come from each place's way in with the least closed length: its first unbroken run of
         closed road, or all its closed roads if that run alone reconnects nobody.
@@ -109,7 +109,7 @@ class Isolation(Reach):
 
 
 def _largest_pockets(works: Graph, way_in: Ints, ends: Ints, amounts: Floats) -> list[int]:
-    """The nodes at which the ways in last leave closed road; those with the most behind them."""
+    """Return the nodes at which the ways in last leave closed road, keeping those with the most need behind them."""
     is_open = (way_in >= 0) & (works.cost[way_in] == 0)
     mouth = np.where(is_open, works.tail[way_in], np.arange(len(way_in)))
     while not np.array_equal(mouth, further := mouth[mouth]):

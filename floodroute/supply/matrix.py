@@ -17,7 +17,10 @@ MOST_PAIRS = 10_000_000
 
 
 class Matrix(NamedTuple):
-    """Each column has a row an origin and a column a destination, and is infinite where there is no route."""
+    """Holds travel costs.
+
+    Each column has a row an origin and a column a destination, and is infinite where there is no route.
+    """
 
     origins: list[str]
     dests: list[str]

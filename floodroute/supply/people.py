@@ -32,7 +32,10 @@ _NO_HEAD_COUNT = re.compile(r"dens|km2|km²|perkm|sqkm|percent|pct|%|share|ratio
 
 @dataclass(frozen=True)
 class People:
-    """A row has a name, a head count, a shape or None, and `homes`, among which its people are spread evenly."""
+    """Holds the people.
+
+    A row has a name, a head count, a shape or None, and `homes`, among which its people are spread evenly.
+    """
 
     source: str
     names: list[str]
@@ -88,7 +91,7 @@ def load_people(network: Network, options: AccessOptions) -> People:
 
 
 def _junctions_in(network: Network, shapes: Objects) -> tuple[Ints, Ints]:
-    """Pairs of an area and a junction in it. A district is seldom cut off as a whole, so one point would mislead."""
+    """Pair each area with the junctions in it. A district is seldom cut off as a whole, so one point would mislead."""
     if not len(areas := np.flatnonzero(shapely.get_dimensions(shapes) == 2)) or network.positions is None:
         return areas, areas
     junctions = street_junctions(network)

@@ -28,7 +28,10 @@ _ROWS_A_READ = 512
 def populated_cells(
     path: Path, network: Network, options: AccessOptions, notices: Notices
 ) -> tuple[list[str], Floats, Objects]:
-    """Their names, head counts and shapes. Only those within reach of the network's bounds are read."""
+    """Return the names, head counts and shapes of the populated cells.
+
+    Only those within reach of the network are read.
+    """
     bands = read_bands(
         path, Wanted.PEOPLE, options.people_column, CrsOption(options.crs, option_name("sites_crs")), notices
     )
@@ -52,7 +55,7 @@ def populated_cells(
 
 
 def _around(network: Network, margin_m: float) -> Floats:
-    """Points all over the network's box, widened by the margin."""
+    """Return points all over the network's box, widened by the margin."""
     corners = np.reshape(network.bounds, (2, 2))
     corners += min(margin_m, 50_000) / metres_per_degree(corners[:, 1]) * [[-1], [1]]
     return np.stack(np.meshgrid(*np.linspace(corners[0], corners[1], 20).T), axis=-1).reshape(-1, 2)
@@ -84,7 +87,7 @@ def _of_grid(grid: Grid, around: Floats, path: Path) -> tuple[Objects, Floats, O
 
 
 def _in_blocks(row: Ints, column: Ints, counts: Floats) -> tuple[Ints, Ints, Floats, int]:
-    """Each block's first row and column, its people, and the cells to a side."""
+    """Sum cells into blocks. Return each block's first row and column, its people, and the cells to a side."""
     side = 1
     while len(counts) > MOST_CELLS:
         side *= 2

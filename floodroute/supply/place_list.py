@@ -35,7 +35,9 @@ _PAIRS_OF_SHEETS = (
 
 
 class PlaceList:
-    """Read more columns from its `tables`, rejecting rows there, and then `settle` it.
+    """Holds a list of places while it is read.
+
+    Read more columns from its `tables`, rejecting rows there, then `settle` it.
 
     Each row then has its node; or else -1, and a shape. Only depots and sites must be single points.
     """
@@ -83,7 +85,7 @@ class PlaceList:
         return [each if counts[each] == 1 else "" for each in ids]
 
     def places(self, *, own_water: bool = False) -> list[Place]:
-        """An area stands for a point inside it."""
+        """Return the places of the rows. An area is represented by a point inside it."""
         network, shapes = self._network, self.shapes[self.nodes < 0]
         is_area = shapely.get_dimensions(shapes) > 0
         shapes[is_area] = shapely.point_on_surface(shapely.make_valid(shapes[is_area]))
@@ -101,7 +103,7 @@ def _is_header(keys: set[str]) -> int:
 
 
 def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]:
-    """One workbook may hold both the depots and the sites, on sheets that are named so; and likewise other pairs."""
+    """Pick the sheets for a role, since one workbook may hold both depots and sites, on sheets that are named so."""
     patterns = dict(next(pair for pair in _PAIRS_OF_SHEETS if role in pair))
     own, (other,) = patterns.pop(role), patterns.values()
     meant = [t for t in tables if re.search(own, folded(t.sheet)) or not re.search(other, folded(t.sheet))] or tables
@@ -112,7 +114,7 @@ def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]
 
 
 def _locate(table: Table, network: Network, crs: Any, notices: Notices, takes_areas: bool) -> tuple[Ints, Objects]:
-    """Each row's node, or else -1 and its point."""
+    """Return each row's node, or else -1 and its point."""
     shapes, column = shapes_of(table, CrsOption(crs, option_name("sites_crs")), notices), table.find(*_NODE_COLUMNS)
     if shapes is None and column is None:
         raise table.lacks("column `node`, and no columns `lat` and `lon`")
@@ -144,7 +146,7 @@ def _locate(table: Table, network: Network, crs: Any, notices: Notices, takes_ar
 
 
 def _names(tables: list[Table], stem: str, notices: Notices) -> list[str]:
-    """Distinct names, since results refer to sites by name."""
+    """Make the names distinct, since results refer to sites by name."""
     names: dict[str, None] = {}
     repeated = []
     for table in tables:

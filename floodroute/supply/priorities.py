@@ -24,7 +24,7 @@ _RANK = re.compile(r"p ?(\d+)|([一二三四五])级")
 
 
 def read_priorities(table: Table, notices: Notices) -> Floats:
-    """Blank is 0. A site whose priority cannot be read gets the highest of the others."""
+    """Read each site's priority. A blank is 0, and one that cannot be read gets the highest of the others."""
     alike = table.matching(_PRIORITY)
     column = table.find("priority") or next(iter(alike), None)
     if unread := [name for name in alike if name != column]:

@@ -42,7 +42,7 @@ class Sites:
         return cls(source, places, None, None, np.zeros(len(places)), notices)
 
     def near_a_road(self, max_snap_m: float, notices: Notices) -> list[int]:
-        """Those that can be used. The rest are warned of."""
+        """Return the places that are near enough to a road, and warn of the rest."""
         if not (near := [at for at, place in enumerate(self.places) if place.snap_m <= max_snap_m]):
             raise InputError(
                 phrase(
@@ -68,7 +68,7 @@ class Sites:
 
 
 def load_sites(path: Path, role: str, network: Network, options: SiteOptions) -> Sites:
-    """`role` is supply or demand."""
+    """Load a list of depots or of sites. `role` is supply or demand."""
     check_scopes(options, list(filter(None, (options.supply, options.demand))), without="encoding")
     listed = PlaceList(path, role, network, options)
     amounts = [read_amounts(table, listed.notices) for table in listed.tables]
@@ -89,14 +89,14 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions) ->
 
 
 def load_places(path: Path, role: str, network: Network, options: ListOptions, *, own_water: bool = False) -> Sites:
-    """Of a file in which only the names and the places matter."""
+    """Load a file in which only the names and the places matter."""
     listed = PlaceList(path, role, network, options)
     listed.settle()
     return Sites.plain(str(path), listed.named_places(own_water=own_water), listed.notices)
 
 
 def sites_at(places: Mapping[str, Where], role: str, network: Network, *, own_water: bool = False) -> Sites:
-    """From places by their names. However far from a road they are, as in a file."""
+    """Make sites from places by their names. As in a file, they may be any distance from a road."""
     if not places:
         raise InputError(f"The {role} lists no places. Give at least one.")
     notices = Notices()
@@ -107,7 +107,7 @@ def sites_at(places: Mapping[str, Where], role: str, network: Network, *, own_wa
 
 
 def load_listed(files: Sequence[Path | None], network: Network, options: SiteOptions) -> dict[str, Sites]:
-    """By role, the depots and the sites that have a file."""
+    """Load the depots and the sites that have a file, by their role."""
     return {role: load_sites(path, role, network, options) for path, role in zip(files, ROLES, strict=True) if path}
 
 

@@ -24,7 +24,10 @@ KEPT_MARK = "*"  # in place of a rank, for a chosen route that the plan no longe
 
 
 class AskedTrip:
-    """The trip of a shipment under way has that shipment's vehicle and time, and may start with a `turn` back."""
+    """Describes the trip that a request asks for.
+
+    The trip of a shipment under way has that shipment's vehicle and time, and may start with a `turn` back.
+    """
 
     def __init__(self, operation: LiveOperation, query: PlanRequest) -> None:
         live, dispatching, now = operation.live, operation.dispatching, time.time()

@@ -57,7 +57,10 @@ class Admission:
         return cls(token or None, frozenset(name.lower() for name in (*names, *own)), public)
 
     def answers_to(self, name: str) -> bool:
-        """A name that somebody else controls could be pointed here to read the API; a bare address cannot."""
+        """Tell whether to answer to a Host header.
+
+        Somebody else's name could be pointed here to read the API; an address cannot.
+        """
         return _is_loopback(name) or name in self.names or (self.public and _address(name) is not None)
 
     def accepts(self, offered: str | None) -> bool:

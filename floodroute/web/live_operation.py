@@ -24,7 +24,10 @@ _LOOK_EVERY_S = 0.5
 
 
 class LiveOperation:
-    """`files` are those of the depots and of the sites, either of which may be None."""
+    """Ties an operation to a server's roads.
+
+    `files` are those of the depots and of the sites, and either may be None.
+    """
 
     def __init__(self, live: LiveState, shipments: Path, files: Sequence[Path | None], options: SiteOptions) -> None:
         check_outputs([shipments], input_files(live.situation), [".geojson", ".json"])

@@ -42,7 +42,7 @@ class RoadState:
     revision: str
 
     def flood_age(self, now: float) -> tuple[int | None, str | None]:
-        """In seconds, and whether it is that of the data, which is known only if that is dated, or of the file."""
+        """Return the flood's age in seconds, and whether that is the age of its dated data or of its file."""
         flood = self.routers.own.flood
         if flood is None or self.flood_modified is None:
             return None, None
@@ -51,7 +51,10 @@ class RoadState:
 
 
 class LiveState:
-    """Every request asks for `state`, which first looks at the files. A bad file leaves the last good state."""
+    """Follows the flood and the closures.
+
+    Every request asks for `state`, which first looks at the files. A bad file leaves the last good state.
+    """
 
     def __init__(self, situation: Situation, closures: Path, options: SearchOptions) -> None:
         # Closures that could be reopened on the page must not also be among the fixed ones.
@@ -93,7 +96,7 @@ class LiveState:
         return self.state().routers.of(vehicle, time.time())
 
     def changes_nothing(self, report: Feature) -> bool:
-        """Whether the water is already deeper wherever this report lies."""
+        """Tell whether the water is already deeper wherever this report lies."""
         with self.lock:
             router, effect = self.router(), self.store.effect_of(report, time.time())
         if not effect.each_report:
@@ -101,17 +104,17 @@ class LiveState:
         return bool(effect.outdone_by(router.conditions(self.window()).water.stretches))
 
     def is_overruled(self, report: Feature, vehicle: str | None) -> bool:
-        """Whether a road that was seen passable stays closed all the same."""
+        """Tell whether a road that was seen passable stays closed all the same."""
         with self.lock:
             router, effect = self.router(vehicle), self.store.effect_of(report, time.time())
         return any(not router.conditions(self.window()).seen[each.roads].all() for each in effect.sightings)
 
     def revision(self) -> str:
-        """It changes whenever an answer could."""
+        """Return a text that changes whenever an answer could."""
         return self.state().revision + (f"-{self.window()[0]}" if is_now(self.situation.at) else "")
 
     def window(self) -> Window:
-        """The steps of the flood that count at the time that the server plans for."""
+        """Return the steps of the flood that count at the time that the server plans for."""
         router = self.router()
         return router.window(router.departure(self.situation.at, Notices()))
 

@@ -84,7 +84,7 @@ def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str
 
     @routes.post("/page/roads")
     def roads(query: RoadsRequest) -> Response:
-        """What the page of a large network lacks: the roads of a view, or some by their numbers."""
+        """Give what the page of a large network lacks: the roads of a view, or some by their numbers."""
         network = live.network
         if query.view:
             found, is_all = roads_in_view(network, query.view)

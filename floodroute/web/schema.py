@@ -40,7 +40,7 @@ class Request(BaseModel):
 
 
 class ReachRequest(Request):
-    """What is left out is as the server was started with."""
+    """Asks how far a vehicle gets. What is left out is as the server was started with."""
 
     origin: Annotated[Place, Field(examples=["97"])]
     vehicle: VehicleName | None = None
@@ -48,7 +48,7 @@ class ReachRequest(Request):
 
 
 class PlanRequest(ReachRequest):
-    """What is left out is as the server was started with."""
+    """Asks for a trip's routes. What is left out is as the server was started with."""
 
     dest: Annotated[Place, Field(examples=["195"])]
     k: Annotated[int, Field(ge=1, le=MAX_K)] | None = None

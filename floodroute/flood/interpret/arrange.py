@@ -21,7 +21,7 @@ Timed = Sequence[tuple[Content, Timing]]
 
 
 def arrange(layers: Timed, notices: Notices) -> list[Series]:
-    """Areas and reports are kept apart, since a report says nothing of an area."""
+    """Arrange layers into series. Areas and reports are kept apart, since a report says nothing about an area."""
     groups: dict[object, list[tuple[Content, Timing]]] = {}
     for at, (content, timing) in enumerate(layers):
         groups.setdefault(at if timing.series is None else timing.series, []).append((content, timing))
@@ -30,7 +30,7 @@ def arrange(layers: Timed, notices: Notices) -> list[Series]:
 
 
 def _of_areas(group: Timed, notices: Notices) -> Series:
-    """An area belongs to its own step. One without a clear time counts in all."""
+    """Make the series of the areas. Each belongs to its own step, and one without a clear time counts in all steps."""
     moments = sorted({timing.steps[own] for content, timing in group for own in content.areas if own in timing.steps})
     step_of, end = {moment: step for step, moment in enumerate(moments)}, max(len(moments) - 1, 0)
     timed_layers = []
@@ -45,7 +45,10 @@ def _of_areas(group: Timed, notices: Notices) -> Series:
 
 
 def _warn_of_other_ground(moments: list[Any], timed_layers: list[TimedLayer], notices: Notices) -> None:
-    """Polygons do not say where their maker looked, so a later map of another district would dry the first."""
+    """Warn if the steps cover different ground.
+
+    Polygons do not say where their maker looked, so a later map of another district would show the first as dry.
+    """
     drawn = [timed for timed in timed_layers if isinstance(timed.layer, PolygonLayer) and timed.first == timed.last]
     for earlier, later in pairwise(sorted(drawn, key=lambda timed: timed.first)):
         one, other = earlier.layer.bounds, later.layer.bounds
@@ -61,7 +64,7 @@ def _warn_of_other_ground(moments: list[Any], timed_layers: list[TimedLayer], no
 
 
 def _of_reports(group: Timed) -> Series:
-    """A report holds until the next one from the same spot, in whichever of the files."""
+    """Make the series of the reports. Each holds until the next report from the same spot, in any of the files."""
     logs = [
         (content.reports, [timing.steps.get(own) for own in content.reported_at])
         for content, timing in group
@@ -81,7 +84,7 @@ def _of_reports(group: Timed) -> Series:
 
 
 def _next_from_the_spot(step: Ints, spot: Ints, never: int) -> Ints:
-    """The first later step at which each report's spot reports again."""
+    """Return the first later step at which each report's spot reports again."""
     base = np.unique(spot, return_inverse=True)[1] * (never + 1)
     keys = np.append(np.sort((base + step)[step >= 0]), np.iinfo(np.int64).max)
     following: Ints = np.minimum(keys[np.searchsorted(keys, base + step, "right")] - base, never)

@@ -21,7 +21,7 @@ _SAME_PLACE = 1e-5  # degrees
 
 
 def check_bare_options(censuses: Mapping[Evidence, Census]) -> None:
-    """Given each layer with the census of its series."""
+    """Check the options that name no file, given each layer with the census of its series."""
 
     def served_by(name: str) -> list[Evidence]:
         return [layer for layer in censuses if layer.asked.is_bare(name)]
@@ -58,7 +58,7 @@ def check_bare_options(censuses: Mapping[Evidence, Census]) -> None:
 
 
 def without_stray_classes(asked: Asked[FloodOptions]) -> Asked[FloodOptions]:
-    """A file that is given a depth or a unit by name holds no class codes, whatever a bare option says."""
+    """Drop depth classes that were given for all files, from a file that has its own depth or unit by name."""
     if asked.is_bare("depth_classes") and {"depth", "depth_unit"} & asked.scopes.keys():
         return replace(asked, options=replace(asked.options, depth_classes=None))
     return asked
@@ -66,7 +66,7 @@ def without_stray_classes(asked: Asked[FloodOptions]) -> Asked[FloodOptions]:
 
 @contextmanager
 def pointing_to_scopes(asked: Asked[FloodOptions], *, several: bool) -> Iterator[None]:
-    """Where one of several files fails under a bare option, show how to aim that option."""
+    """Add to an error how to give an option for one file alone, where that option was given for several."""
     try:
         yield
     except InputError as error:

@@ -15,7 +15,10 @@ _BIN_SHIFT = 17  # of a float32's bits, which leaves bins about 1% wide
 
 @dataclass
 class Census:
-    """Water codes are counted apart. `kinds` are the other distinct values but 0, as far as MANY_KINDS."""
+    """Counts a layer's numbers.
+
+    Water codes are counted apart. `kinds` are the other distinct values but 0, as far as MANY_KINDS.
+    """
 
     missing: int = 0
     fills: int = 0
@@ -29,7 +32,7 @@ class Census:
 
     @classmethod
     def of(cls, parts: Iterable[tuple[Floats, int]], codes: Iterable[float] = WATER_CODES) -> "Census":
-        """From arrays, each with the number of times that it counts."""
+        """Count values from arrays, each of which comes with the number of times that it counts."""
         census = cls()
         for values, times in parts:
             census._count(values.ravel(), times, list(codes))
@@ -66,7 +69,7 @@ class Census:
         return all(kind.is_integer() for kind in self.wet_kinds)
 
     def quantile(self, share: float) -> float:
-        """Of the values above 0, rounded down; 0 if there are none."""
+        """Return a quantile of the values above 0, rounded down, or 0 if there are none."""
         bins, counts = np.array(sorted(self.bins.items()) or [(0, 0)]).T
         found = bins[np.searchsorted(np.cumsum(counts), share * counts.sum())]
         return float(np.int32(found << _BIN_SHIFT).view(np.float32))

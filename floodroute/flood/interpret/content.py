@@ -1,4 +1,4 @@
-"""A layer of a file, between what it shows of itself and the water that it is found to hold."""
+"""Holds a layer of a file from when its evidence is gathered until its water is built."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from floodroute.reading.gridded.grid import Grid
 
 @dataclass
 class Content:
-    """Areas by the layer's own moment, or None. A moment may have no layers, and is then a dry step."""
+    """Holds a layer's areas by their moment, or under None. A moment without layers is a dry step."""
 
     areas: dict[Any, list[Layer]] = field(default_factory=dict)
     are_sightings: bool = False  # the areas add up, and a later one does not end an earlier one

@@ -38,7 +38,7 @@ class Current:
         return both
 
     def at(self, moment: Moment | None, *, is_peak: bool = False) -> tuple[Grid, ...]:
-        """The speeds of the same time if there are any, and otherwise those of every time."""
+        """Return the speeds of the same time if there are any, and otherwise those of every time."""
         found: list[Grid] = []
         for by_time in self._sources:
             is_known = is_peak or moment is not None
@@ -47,7 +47,10 @@ class Current:
         return tuple(found)
 
     def _speeds(self, bands: list[tuple[Band, Evidence]], notices: Notices) -> tuple[Grid, ...]:
-        """Two bands for one time are taken for the two components, which never gives less than either."""
+        """Work out the speeds.
+
+        Two bands for one time are taken as the two components, which never gives less than either.
+        """
         first, layer = bands[0]
         stated = [_unit_of(*each) for each in bands]
         self.unit = stated[0] or say("{unit} ({why})", unit="m/s", why=say("assumed"))
@@ -74,7 +77,7 @@ class Current:
 
 
 def _unit_of(band: Band, layer: Evidence) -> str:
-    """Or in its description, as in "velocity (ft/s)"."""
+    """Find the unit of speed that a band states, or that its description has, as in "velocity (ft/s)"."""
     in_brackets = re.findall(r"[(\[]([^)\]]+)", band.description)
     return next((unit for unit in (layer.other_unit, *in_brackets) if metres_a_second(unit)), "")
 

@@ -42,12 +42,12 @@ def decide(layers: Sequence[Evidence], notices: Notices) -> list[Decision]:
 
 
 def check_together(layers: Sequence[Evidence]) -> None:
-    """Layers of different floods, which share their bare options."""
+    """Check the options of several floods together, since an option without a file name serves them all."""
     check_bare_options(_pooled(layers))
 
 
 def _pooled(layers: Sequence[Evidence]) -> dict[Evidence, Census]:
-    """The steps of a series are judged together: the first may have no water yet, and the last no dry land."""
+    """Pool the evidence of a series, since its first step may have no water yet, and its last no dry land."""
     families: dict[object, list[Evidence]] = {}
     for layer in layers:
         alike = family_of(layer), layer.column, layer.variable, layer.stated_unit, repr(layer.asked.scopes)
@@ -116,7 +116,7 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
 
 
 def _extent_depth(layer: Evidence, census: Census) -> float:
-    """A raster's only value may be a depth itself, and then the deeper counts."""
+    """Return the depth to give an extent. A raster's only value may be a depth itself, and then the deeper counts."""
     own = census.greatest * METRES_IN[layer.unit]
     is_mask = "depth" in layer.asked.scopes or (census.greatest in _MASK_VALUES and not layer.stated_unit)
     return round(max(float(layer.options.depth or 0), 0 if is_mask or own > plausible.TYPICAL_LIMIT_M else own), 6)
@@ -198,7 +198,7 @@ def _crs(layer: Evidence) -> str:
 
 
 def _codes(layer: Evidence, census: Census, quantity: Quantity, notices: Notices) -> dict[float, Depth]:
-    """The values of a raster that stand for something, and are not measures."""
+    """Return the values of a raster that are codes and not measurements."""
     classes = _numbered(layer.classes or {}) if quantity is Quantity.CLASSES else {}
     if quantity is Quantity.CLASSES:
         spans = class_ranges(layer.classes or {})
@@ -244,7 +244,7 @@ def _numbered(classes: dict[str, Depth]) -> dict[float, Depth]:
 def _nodata(
     layer: Evidence, census: Census, quantity: Quantity, legend: Legend, notices: Notices
 ) -> tuple[Legend, str]:
-    """Nodata is dry only in a raster that has no other way to say dry."""
+    """Decide what empty cells mean. They are dry only in a raster that has no other way to mark dry ground."""
     own, fills, dry = layer.census or census, census.fills, census.zeros
     if quantity is not Quantity.LEVEL and len(census.negative_kinds) == 1:
         legend, fills = replace(legend, fill_up_to=census.negative_kinds[0]), fills + census.negatives
@@ -258,19 +258,19 @@ def _nodata(
     if mapped is None and quantity is Quantity.CLASSES and layer.declared_nodata is not None:
         mapped = legend.codes.get(layer.declared_nodata)
     if mapped is not None:
-        meaning, why = mapped, say("nodata is as told[[ ({option.depth_classes})]]")
+        meaning, why = mapped, say("empty cells count as you said[[ ({option.depth_classes})]]")
     elif layer.options.nodata == "unknown":
-        meaning, why = _UNOBSERVED, say("nodata is unknown, as told[[ ({option.nodata})]]")
+        meaning, why = _UNOBSERVED, say("empty cells count as unknown, as you said[[ ({option.nodata})]]")
     elif layer.options.nodata == "dry":
-        meaning, why = _DRY, say("nodata is dry, as told[[ ({option.nodata})]]")
+        meaning, why = _DRY, say("empty cells count as dry, as you said[[ ({option.nodata})]]")
     elif layer.empty_means == "dry":
-        meaning, why = _DRY, say("nodata is dry, as this model writes it")
+        meaning, why = _DRY, say("empty cells count as dry, which is how this model writes dry ground")
     elif layer.empty_means == "unknown":
         meaning, why = _UNOBSERVED, say("what the model leaves out is unknown")
     elif layer.census is None:
         meaning, why = (
             _UNOBSERVED,
-            say("nodata is unknown, since it is too large to look for dry cells in[[ ({option.nodata})]]"),
+            say("empty cells count as unknown, because this file is too large to check[[ ({option.nodata})]]"),
         )
     elif not census.missing and not fills:
         meaning, why = _DRY, say("every cell has a value")
@@ -279,11 +279,14 @@ def _nodata(
             "{file} holds no data at all, so its area is unknown.[[ If it is dry, pass {option.nodata:dry}.]]",
             file=layer.path,
         )
-        meaning, why = _UNOBSERVED, say("nodata is unknown, since it holds nothing else")
+        meaning, why = _UNOBSERVED, say("empty cells count as unknown, because this file holds nothing else")
     elif has_dry_class or dry >= FAIR_SHARE_OF_ZEROS * (dry + census.wet):
-        meaning, why = _UNOBSERVED, say("nodata is unknown, since it marks dry cells otherwise")
+        meaning, why = (
+            _UNOBSERVED,
+            say("empty cells count as unknown, because this file has its own value for dry ground"),
+        )
     else:
-        meaning, why = _DRY, say("nodata is dry, since it has no other way to say so")
+        meaning, why = _DRY, say("empty cells count as dry, because this file has no other mark for dry ground")
     if (own.fills or (own.negatives and quantity is not Quantity.LEVEL)) and own.least not in legend.codes:
         notices.warn(
             "{file} has negative cells (down to {least}) that it does not declare as nodata. They count as {meaning}.",

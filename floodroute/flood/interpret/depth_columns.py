@@ -1,4 +1,4 @@
-"""Which column of a flood table holds the depths, which their unit, and what each cell says."""
+"""Finds which column of a flood table holds the depths, which holds their unit, and what each cell says."""
 
 import re
 from functools import partial
@@ -33,7 +33,7 @@ _NO_MEASURE = re.compile(r".*(id|no|code|time|date|hour|minute|row|序号|编号
 
 
 class Cells(NamedTuple):
-    """Each row's number (NaN if unreadable), which is in metres if the row `named` its unit."""
+    """Holds each row's number (NaN if unreadable), which is in metres if the row `named` its unit."""
 
     number: Floats
     may_be_deeper: Flags
@@ -45,7 +45,10 @@ def names_classes(column: str) -> bool:
 
 
 def depth_candidates(table: Table) -> list[str]:
-    """The columns named for depth. One that is a class, a lower bound or nested counts only if there is no other."""
+    """Return the columns named for depth.
+
+    A class, a lower bound or a nested column counts only if there is no other.
+    """
     keys = {name: header_key(name) for name in table.columns}
     named = [name for name, key in keys.items() if _DEPTH.search(key) and not _NOT_A_DEPTH.search(key)]
     for is_lesser in (names_classes, _is_lower_bound, lambda name: UNDER in name and table.row_word == "feature"):
@@ -54,7 +57,7 @@ def depth_candidates(table: Table) -> list[str]:
 
 
 def depth_column(table: Table, options: FloodOptions) -> str | None:
-    """None for a bare extent."""
+    """Choose the column of depths, or None for an extent without depths."""
     if options.depth_column is not None:
         if (column := table.find(options.depth_column)) is None:
             raise table.lacks(
@@ -96,7 +99,7 @@ def depth_column(table: Table, options: FloodOptions) -> str | None:
 
 
 def stated_units(table: Table, column: str, notices: Notices) -> tuple[str | None, Objects]:
-    """The unit of the whole column, from its header or a column of units; or else each row's own, or ""."""
+    """Return the unit of the whole column, from its header or a column of units, or else each row's own unit or ""."""
     in_header, none = depths.unit_in_header(table.heading(column)), np.full(len(table), "", object)
     plain = table.matching(_DEPTHS_UNIT)
     for name in plain or table.matching(_ANY_UNIT):
@@ -130,7 +133,10 @@ def read_measures(table: Table, column: str, unit: str, row_units: Objects) -> C
 
 
 def read_classes(table: Table, column: str, classes: dict[str, depths.Depth]) -> Cells:
-    """Code 0 is dry unless it is given. A code that is not given is unreadable, and refused if most are such."""
+    """Turn class codes into depths.
+
+    Code 0 is dry unless it is given. An unknown code is unreadable, and most must be known.
+    """
     spans = depths.class_ranges(classes)
 
     def depth_of(cell: object) -> depths.Depth:
@@ -148,7 +154,7 @@ def read_classes(table: Table, column: str, classes: dict[str, depths.Depth]) ->
 
 
 def with_caveats(table: Table, column: str, cells: Cells, *, chosen: bool, notices: Notices) -> Cells:
-    """What the column's name says against its numbers. One that the user has `chosen` is only warned of."""
+    """Act on what a column's name says against its numbers. A column that the user has `chosen` only gets a warning."""
     key = header_key(column)
     if _LEVEL.search(key) and not _DEPTH.search(key):
         notices.warn(
@@ -196,7 +202,7 @@ def _depth_or_nothing(cell: object, unit: str, table: Table) -> tuple[float, boo
 
 
 def _belongs_to(table: Table, units: str, column: str) -> bool:
-    """Whether a column of units stands right after this one, or there is no other measure that it could be for."""
+    """Tell whether a column of units stands right after this one, or there is no other measure that it could be for."""
     names = list(table.columns)
     others = set(names) - {column, units, *(coordinate_columns(table) or ()), *table.matching(_NO_MEASURE)}
     is_number = partial(re.fullmatch, r"[-+]?[\d.,]+")

@@ -42,8 +42,11 @@ class Location(NamedTuple):
 
 @dataclass(eq=False)
 class Evidence:
-    """`census` counts the numbers that name no unit of their own. A table with no depths has none, and nor has
-    a model's output that needs no judging or is too large to be read whole."""
+    """Holds what a layer shows of itself.
+
+    `census` counts the numbers that name no unit of their own. A table with no depths has none, and nor has a model's
+    output that needs no judging or is too large to be read whole.
+    """
 
     path: Path
     asked: Asked[FloodOptions]
@@ -80,18 +83,18 @@ class Evidence:
 
     @property
     def subject(self) -> str:
-        """The numbers, for a message."""
+        """Name the numbers, for a message."""
         name = str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet}"
         return name if self.column is None else f"{name}: column {self.column!r}"
 
     @property
     def unit(self) -> str:
-        """The user's flag, then what the file states, then metres, which is the deepest reading."""
+        """Choose the unit: the user's option, then what the file states, then metres, which is the deepest reading."""
         return self.options.depth_unit or self.stated_unit or "m"
 
 
 class Timing(NamedTuple):
-    """The series that a layer is part of, if any, and the step there of each of its own moments, or of None."""
+    """Says which series a layer is part of, if any, and the step there of each of its own moments, or of None."""
 
     series: object
     steps: dict[Moment | None, Any]
@@ -101,7 +104,7 @@ class Timing(NamedTuple):
 
 
 class Decision(NamedTuple):
-    """`line` says it all, with the reasons."""
+    """Says how a layer is read. `line` puts all of that into words, with the reasons."""
 
     quantity: Quantity
     legend: Legend
@@ -110,7 +113,7 @@ class Decision(NamedTuple):
 
 
 def check_options(options: FloodOptions) -> None:
-    """Those that serve one file."""
+    """Check the options that serve one file."""
     if options.depth_unit is not None:
         require_choice("depth unit", options.depth_unit, METRES_IN)
     if options.nodata is not None:

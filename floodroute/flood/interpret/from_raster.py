@@ -107,7 +107,7 @@ class Rasters:
         self._current = lru_cache(4)(self._read_current)
 
     def bands(self, path: Path, asked: Asked[FloodOptions]) -> list[WaterBand]:
-        """Of a stack of several quantities, those that are wanted."""
+        """Pick the bands that are wanted from a stack of several quantities."""
         options = asked.options
         ground = self._ground(options.ground) if options.ground else None
         wanted = Wanted.LEVEL if ground else Wanted.DEPTH
@@ -138,12 +138,15 @@ class Rasters:
         return [WaterBand(band, evidence, ground, current) for band, evidence in water]
 
     def speeds_for(self, layer: Evidence) -> Callable[[Any], tuple[Grid, ...]]:
-        """For a layer of features, by its own moments."""
+        """Return the speeds for a layer of features, at that layer's own times."""
         velocity = layer.options.velocity
         return (self._current(velocity) if velocity else Current([], self.notices)).at
 
     def _layer_for(self, path: Path, asked: Asked[FloodOptions]) -> str | None:
-        """Beside a file of another kind, a bare name is that file's layer, and not the band of a plain raster."""
+        """Choose a raster's band.
+
+        Beside a file of another kind, a layer's name without a file is meant for that one.
+        """
         is_plain = data_of(path) is None and format_of(path, asked.options.layer).driver not in ("", "GPKG")
         has_others = len({each.suffix.lower() for each in self.options.files}) > 1
         return None if asked.is_bare("layer") and is_plain and has_others else asked.options.layer
@@ -151,7 +154,7 @@ class Rasters:
     def _sorted(
         self, path: Path, bands: list[tuple[Band, Evidence]], wanted: Wanted
     ) -> tuple[list[tuple[Band, Evidence]], list[tuple[Band, Evidence]]]:
-        """The bands of water, and those of the current."""
+        """Sort the bands into those of the water and those of the current."""
         claims = [claim_of(evidence) for _, evidence in bands]
         said = [claim.quantity if claim and not claim.by_name_alone else None for claim in claims]
         if any(claim and claim.quantity == wanted.value for claim in claims):

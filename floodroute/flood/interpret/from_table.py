@@ -56,7 +56,7 @@ def read_sheets(path: Path, asked: Asked[FloodOptions], notices: Notices) -> lis
 
 
 def _depth_cells(table: Table, options: FloodOptions) -> list[str]:
-    """The columns that may hold depths."""
+    """Return the columns that may hold depths."""
     if options.depth_column:
         return list(filter(None, [table.find(options.depth_column)]))
     coded = filter(depth_columns.names_classes, table.columns) if options.depth_classes else ()
@@ -101,7 +101,10 @@ class Sheet:
         return placed
 
     def _widen_lines(self, notices: Notices) -> None:
-        """A flooded street was drawn on another map than ours. A line that closes may be the outline of an area."""
+        """Widen flooded streets, which were drawn on another map than ours.
+
+        A closed line may be the outline of an area.
+        """
         if not len(lines := np.flatnonzero(shapely.get_dimensions(self.parts) == 1)):
             return
         own = read_radius(self.table, notices)[self.row[lines]]
@@ -121,7 +124,7 @@ class Sheet:
         )
 
     def _read_times(self, placed: Flags, notices: Notices) -> None:
-        """A row with a time but no place is an empty step. One with neither, such as a footnote, is nothing."""
+        """Read each row's time. A row with a time but no place is an empty step, and one with neither is ignored."""
         whole = self.whole
         times = read_times(whole, notices) if len(whole) else Times([])
         self.moments = [moment for moment, keep in zip(times.moments, placed, strict=True) if keep]
@@ -188,7 +191,7 @@ class Sheet:
         return content
 
     def _depths(self, decision: Decision, notices: Notices) -> tuple[Floats, Flags]:
-        """In metres. A row without a usable depth is "over 0", which closes."""
+        """Return each row's depth in metres. A row without a usable depth is "over 0", which closes its roads."""
         table = self.table
         if self.cells is None:
             return np.full(len(table), float(self.evidence.options.depth or 0)), np.zeros(len(table), bool)
@@ -212,7 +215,7 @@ class Sheet:
         return depths.rounded(np.nan_to_num(metres)), may_be_deeper | unreadable
 
     def _slipped_into_metres(self, cells: Cells, notices: Notices) -> Flags:
-        """Among whole centimetres, 0.9 was written by somebody who thought in metres."""
+        """Find depths such as 0.9 among whole centimetres, which were written by somebody who thought in metres."""
         layer = self.evidence
         has_fraction = ~cells.named & (np.nan_to_num(cells.number) % 1 > 0)
         slipped: Flags = has_fraction & (cells.number < plausible.FRACTION_LIMIT)

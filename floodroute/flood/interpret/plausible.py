@@ -29,7 +29,10 @@ def refuse_class_codes(what: str, census: Census) -> InputError:
 
 
 def doubt_about(census: Census, unit: str, *, by_most: bool = False) -> str | None:
-    """Why these are more likely another unit, levels or a stand-in for no data. `by_most` lets a few odd ones pass."""
+    """Say why the numbers are more likely in another unit, levels, or a mark for no data.
+
+    `by_most` lets a few odd ones pass.
+    """
     if not census.wet:
         return None
     scale, raw = METRES_IN[unit], census.greatest
@@ -56,7 +59,7 @@ def doubt_about(census: Census, unit: str, *, by_most: bool = False) -> str | No
 
 
 def leaves_next_to_nothing(census: Census, unit: str) -> bool:
-    """Whether the unit leaves a few centimetres of what would be a likely flood in metres."""
+    """Tell whether the unit leaves a few centimetres of what would be a likely flood in metres."""
     scale = METRES_IN[unit]
     is_slight = census.quantile(0.5) * scale < 0.05 or census.greatest * scale < 0.1
     return unit != "m" and census.wet > 0 and is_slight and doubt_about(census, "m") is None

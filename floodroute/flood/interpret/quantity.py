@@ -50,7 +50,7 @@ _UNITS = {
 
 
 def claim_of(layer: Evidence) -> Claim | None:
-    """The band's unit counts first, then its description and tags, and then the file's name."""
+    """Find what a band claims to hold, from its unit first, then its description and tags, and then the file's name."""
     if metres_a_second(layer.other_unit):
         return Claim(SPEED, f"its unit {layer.other_unit!r}")
     for quantity, pattern in _UNITS.items():
@@ -103,7 +103,7 @@ def check_is_depth(layer: Evidence) -> None:
 
 
 def check_is_level(layer: Evidence) -> None:
-    """Depths less the terrain would come out dry."""
+    """Refuse depths that are given as levels, since taking the terrain off them would leave the roads dry."""
     claim = claim_of(layer)
     if claim and claim.quantity != LEVEL and not (claim.by_name_alone and "ground" in layer.asked.scopes):
         raise InputError(

@@ -21,7 +21,10 @@ _TIME = re.compile(
 
 
 class Times(NamedTuple):
-    """Each row's moment, or None for one that counts always. `are_sightings` of one spot each, and not whole steps."""
+    """Holds each row's moment, or None for one that always counts.
+
+    With `are_sightings`, a row is one spot and no whole step.
+    """
 
     moments: list[Any]
     are_sightings: bool = False
@@ -29,7 +32,7 @@ class Times(NamedTuple):
 
 
 def read_times(table: Table, notices: Notices) -> Times:
-    """Without a clear column of times, all the water counts at once."""
+    """Read each row's time. Without a clear column of times, all the water counts at once."""
     columns, always = _time_columns(table, notices), [None] * len(table)
     if not columns:
         return Times(always)
@@ -46,7 +49,7 @@ def read_times(table: Table, notices: Notices) -> Times:
 
 
 def _time_columns(table: Table, notices: Notices) -> dict[str, int | None]:
-    """With the seconds in the unit that each names."""
+    """Find the columns of times, each with the seconds in the unit that it names."""
     columns: dict[str, int | None] = {}
     for name in table.columns:
         for key in header_keys(name):
@@ -93,7 +96,7 @@ def _moments_of(table: Table, columns: dict[str, int | None]) -> list[Any]:
 
 
 def _column(table: Table, column: str, unit_s: int | None) -> list[Any]:
-    """Dates such as 01/02/2021 are read only if the column as a whole allows just one order."""
+    """Read a column of times. Dates such as 01/02/2021 are read only if the whole column allows just one order."""
 
     def read(day_first: bool | None) -> tuple[list[Any], dict[int, str]]:
         moments, problems = table.try_parse(column, partial(parse_moment, unit_s=unit_s, day_first=day_first))
@@ -116,6 +119,6 @@ def _clock(cell: object, unit_s: int | None) -> timedelta:
 
 
 def _runs_past_midnight(clocks: list[timedelta]) -> bool:
-    """Whether the longest silence falls within the day, and not across midnight."""
+    """Tell whether the longest silence falls within the day, and not across midnight."""
     seconds = np.unique([clock.total_seconds() for clock in clocks])
     return bool(np.diff(seconds).max(initial=0) > 86400 - seconds[-1] + seconds[0])

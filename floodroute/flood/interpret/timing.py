@@ -12,7 +12,7 @@ from floodroute.reading.values.times import Moment, check_comparable, format_mom
 
 
 def family_of(layer: Evidence) -> tuple[str, ...]:
-    """The same for files whose names and folders are equal once the time is taken out."""
+    """Return a key that is the same for files whose names and folders are equal once the time is taken out."""
     names = (*layer.path.absolute().parent.parts, layer.path.stem)
     return (*(split_name(name)[1] for name in names), layer.sheet or "", layer.path.suffix.lower())
 
@@ -80,7 +80,7 @@ def _as_told(scope: str, layers: list[Evidence]) -> dict[Evidence, Timing]:
 
 
 def _as_written(bands: list[Evidence], notices: Notices) -> dict[Evidence, Timing]:
-    """The steps that one table, or the bands of one raster, would make."""
+    """Return the steps that one table, or the bands of one raster, would make."""
     first, always = bands[0], Timing(None, {}, say("counts at every time"), [])
     own = sorted(set(check_comparable(str(first.path), [moment for band in bands for moment in band.moments])))
     named = split_name(first.path.stem)[0]

@@ -55,7 +55,7 @@ def from_node_ids(
     *,
     two_way: bool,
 ) -> Network:
-    """Rows that name their ends, as indices into `ids`. Their lines, if any, already run from u to v."""
+    """Build a network from rows that name their ends as indices into `ids`. Their lines, if any, run from u to v."""
     u, v = ends
     if positions is not None:
         start, end = positions[u], positions[v]
@@ -72,7 +72,7 @@ def from_node_ids(
 def from_lines(
     table: Table, drawn: Drawn, former: Roads | None, stops: Ints, notices: Notices, ids: Ints | None = None
 ) -> Network:
-    """Lines joined where they share a vertex. The vertices index the nodes' `ids`; without those, they are counted.
+    """Build a network from lines, joined where they share a vertex. The vertices index `ids`, or else are counted.
 
     `former` are the roads that the first release made of the file, whose node and edge ids stay valid.
     """
@@ -102,7 +102,7 @@ def from_lines(
 
 
 def stretch_of(table: Table, lines: Lines, row: Ints, notices: Notices) -> Floats:
-    """For each line, its row's stated length over that on the map."""
+    """Return for each line the length that its row states, divided by its length on the map."""
     whole = np.bincount(row, lines.metres, len(table)).astype(np.float64)
     return (_stated_lengths(table, whole, notices) / np.maximum(whole, 1e-9))[row]
 
@@ -129,7 +129,7 @@ def _distinct_with_first(values: Ints) -> tuple[Ints, Ints]:
 
 
 def number_nodes(u: Objects, v: Objects) -> tuple[Objects, tuple[Ints, Ints]]:
-    """The distinct ids, sorted, and each row's ends as indices into them."""
+    """Return the distinct ids, sorted, and each row's ends as indices into them."""
     both = np.concatenate([u, v])
     if u.dtype.kind != "i" or v.dtype.kind != "i":
         both = np.array(list(map(str, both.tolist())), object)
@@ -138,7 +138,7 @@ def number_nodes(u: Objects, v: Objects) -> tuple[Objects, tuple[Ints, Ints]]:
 
 
 def orient(lines: Lines, ends: tuple[Ints, Ints], positions: Floats | None) -> tuple[Lines, Flags, Floats]:
-    """The lines running from u to v, which of them had to be reversed for that, and the nodes' positions.
+    """Turn the lines to run from u to v. Return them, which of them were reversed, and the nodes' positions.
 
     Without positions, a node lies at the line end that most of its roads agree on.
     """
@@ -184,7 +184,7 @@ def _lengths(table: Table, lines: Lines | None, notices: Notices) -> Floats:
 
 
 def _stated_lengths(table: Table, measured: Floats, notices: Notices) -> Floats:
-    """The length column in metres, with the measured length where it has none."""
+    """Return the length column in metres, with the measured length where it has none."""
     named = next((name for name in _LENGTH_COLUMNS if table.find(name)), None)
     if (column := table.find(named or "length")) is None:
         return measured

@@ -11,7 +11,7 @@ _ROADS_A_BATCH = 1 << 13  # whose keys stay in the processor's cache
 
 
 def keep_edge_ids(roads: Roads, former: Roads, node_count: int) -> tuple[Ints, FormerEdges]:
-    """Each edge's key, and the former edges that are gone. Both sets of roads number their nodes alike.
+    """Return each edge's key, and the former edges that are gone. Both sets of roads must number their nodes alike.
 
     An edge that is unchanged keeps its key. A new one gets a key that no former edge between its nodes had.
     """
@@ -33,7 +33,7 @@ def keep_edge_ids(roads: Roads, former: Roads, node_count: int) -> tuple[Ints, F
 
 
 def _marks(roads: Roads, edges: Edges, pair: Ints) -> Ints:
-    """An integer for each edge, from its ends, its shape and whether it is a bridge or a tunnel."""
+    """Return an integer for each edge, from its ends, its shape and whether it is a bridge or a tunnel."""
     assert roads.lines is not None
     points, offsets = roads.lines.points, roads.lines.offsets
     batches = (offsets[first : first + _ROADS_A_BATCH + 1] for first in range(0, len(roads), _ROADS_A_BATCH))

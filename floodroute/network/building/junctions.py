@@ -24,20 +24,28 @@ class Drawn(NamedTuple):
 
 
 def join_lines(drawn: Drawn, stops: Ints) -> Roads:
-    """Roads whose u and v are vertices. Each of the `stops` ends a road, even if nothing else happens there."""
+    """Join lines into roads whose u and v are vertices.
+
+    Each of the `stops` ends a road, even where there is no junction.
+    """
     return _joined(drawn, stops, np.ones(len(drawn.lines), bool), measured=True)
 
 
 def former_roads(drawn: Drawn, among: Flags) -> Roads:
-    """Of some of the lines, for their ids alone: they have no lengths. Access did not part roads then."""
+    """Rebuild the roads that the first release made of some lines, for their ids alone.
+
+    It did not split roads by access.
+    """
     unread = np.zeros_like(drawn.tags.access)
     drawn = drawn._replace(tags=drawn.tags.with_access(unread, unread))
     return _joined(drawn, np.empty(0, np.int64), among, measured=False)
 
 
 class _Pieces(NamedTuple):
-    """Roads that are not drawn yet: each runs from the point `begin` to the point `end`. A province's lines are
-    too large to copy at every step."""
+    """Holds roads that are not drawn yet, each from the point `begin` to the point `end`.
+
+    A province's lines are too large to copy at every step.
+    """
 
     roads: Roads
     points: Floats
@@ -48,7 +56,7 @@ class _Pieces(NamedTuple):
         return _Pieces(self.roads.take(which), self.points, self.begin[which], self.end[which])
 
     def lines(self, which: Ints, flip: Flags | None = None, joined_on: Flags | None = None) -> Lines:
-        """Those that are `joined_on` continue the line before them."""
+        """Return the lines of the roads. A piece that is `joined_on` continues the line before it."""
         step = np.ones(len(which), np.int64) if flip is None else np.where(flip, -1, 1)
         skipped = np.zeros(len(which), bool) if joined_on is None else joined_on
         counts = self.end[which] - self.begin[which] + 1 - skipped
@@ -66,7 +74,7 @@ def _joined(drawn: Drawn, stops: Ints, among: Flags, *, measured: bool) -> Roads
 
 
 def _pieces(drawn: Drawn, stops: Ints, among: Flags) -> _Pieces:
-    """With each line's `stretch` in place of a length."""
+    """Cut the lines into pieces, which carry their line's `stretch` in place of a length."""
     lines, vertex = drawn.lines, drawn.vertex
     owner = np.repeat(np.arange(len(lines), dtype=np.int32), np.diff(lines.offsets))
     fresh = run_starts(owner, vertex)
@@ -91,7 +99,7 @@ def _measured(pieces: _Pieces) -> _Pieces:
 
 
 def _without_repeats(pieces: _Pieces) -> _Pieces:
-    """Only roads with the same two ends can be drawn on top of each other, and those are few."""
+    """Drop roads that are drawn twice. Only roads with the same two ends need be compared, and those are few."""
     roads = pieces.roads
     doubtful = np.flatnonzero(is_repeated((scrambled(roads.u) + scrambled(roads.v)) >> 26))
     if not len(doubtful):
@@ -122,7 +130,7 @@ def _merge_chains(pieces: _Pieces, stops: Ints) -> Roads:
 
 
 def _continuations(roads: Roads, stops: Ints) -> Ints:
-    """For each road end (2i for u, 2i + 1 for v), the end of the like road that alone meets it, or -1."""
+    """Return for each road end (2i for u, 2i + 1 for v) the end of a like road that alone meets it, or -1."""
     node, tags = np.column_stack([roads.u, roads.v]).ravel(), roads.tags
     order = sorting_order(node)
     first = np.flatnonzero(run_starts(node[order]))
@@ -142,7 +150,7 @@ def _continuations(roads: Roads, stops: Ints) -> Ints:
 
 
 def _chains(onward: Ints) -> tuple[Ints, Flags, Flags]:
-    """The roads in the order of their chains, which of them are walked backwards, and which begin a chain.
+    """Return the roads in the order of their chains, which of them are walked backwards, and which begin a chain.
 
     A chain begins at its lesser loose end, and rings come last. Edge ids depend on this order.
     """

@@ -21,7 +21,7 @@ class Mended(NamedTuple):
 
 
 def mend(lines: Lines, level: Ints) -> Mended:
-    """`level` is each line's layer: above 0 for a bridge, below for a tunnel."""
+    """Mend where the lines meet. `level` is each line's layer: above 0 for a bridge, and below for a tunnel."""
     lines, gaps = _close_gaps(lines, level)
     lines, joins = _join_ends(lines, level)
     vertex = position_keys(lines.points)
@@ -31,7 +31,7 @@ def mend(lines: Lines, level: Ints) -> Mended:
 
 
 def joined_at_ends(lines: Lines) -> Mended:
-    """For a layer that is already split at every junction, so that a vertex shared in mid-line is none."""
+    """Join lines at their ends alone, for a layer that is already split at every junction."""
     vertex = _NO_POSITION + np.arange(len(lines.points))
     ends = _end_points(lines)
     vertex[ends] = position_keys(lines.points[ends])
@@ -43,7 +43,10 @@ def _end_points(lines: Lines) -> Ints:
 
 
 def _near_ends(lines: Lines, level: Ints) -> tuple[Ints, Ints, Floats, Floats]:
-    """Each line's end with each segment that it nearly touches, the share of that at which, and the metres between."""
+    """Pair each line's end with each segment that it nearly touches.
+
+    Also return the fraction along that, and the metres between.
+    """
     keys, ends = position_keys(lines.points), _end_points(lines)
     _, vertex, uses = np.unique(keys, return_inverse=True, return_counts=True)
     ends = ends[np.bincount(vertex[ends], minlength=len(uses))[vertex[ends]] == uses[vertex[ends]]]
@@ -70,7 +73,7 @@ def _near_ends(lines: Lines, level: Ints) -> tuple[Ints, Ints, Floats, Floats]:
 
 
 def _close_gaps(lines: Lines, level: Ints) -> tuple[Lines, int]:
-    """An end that nearly touches a vertex is moved onto it."""
+    """Move an end that nearly touches a vertex onto that vertex."""
     point, first, share, length = _near_ends(lines, level)
     at_vertex = np.minimum(share, 1 - share) * length < GAP_M
     point, target = point[at_vertex], (first + (share > 0.5))[at_vertex]
@@ -82,7 +85,7 @@ def _close_gaps(lines: Lines, level: Ints) -> tuple[Lines, int]:
 
 
 def _join_ends(lines: Lines, level: Ints) -> tuple[Lines, int]:
-    """A line that another ends on gets that end as a vertex."""
+    """Add a vertex to a line where another line ends on it."""
     point, first, share, _ = _near_ends(lines, level)
     order = np.lexsort((share, first))
     order = order[run_starts(first[order], position_keys(lines.points[point[order]]))]
@@ -92,7 +95,7 @@ def _join_ends(lines: Lines, level: Ints) -> tuple[Lines, int]:
 
 
 def _overpasses(lines: Lines, vertex: Ints, level: Ints) -> tuple[Flags, int]:
-    """The points off the ground at a vertex where roads of different levels each run on through."""
+    """Return the points off the ground at a vertex where roads of different levels each run on through."""
     _, place = np.unique(vertex, return_inverse=True)
     height, first = level[lines.owner], lines.segments[vertex[lines.segments] != vertex[lines.segments + 1]]
     heading = (lines.points[first + 1] - lines.points[first]) * metres_per_degree(lines.points[first, 1])

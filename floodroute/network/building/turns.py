@@ -12,7 +12,7 @@ from floodroute.network.model import Network
 
 
 class Turn(NamedTuple):
-    """Every vertex from the one before the first junction to the one after the last."""
+    """Holds a restriction's vertices, from the one before its first junction to the one after its last."""
 
     points: Floats
     is_only: bool
@@ -20,7 +20,7 @@ class Turn(NamedTuple):
 
 
 def as_bans(sequences: Sequence[tuple[Sequence[int], bool, int]]) -> TurnBans:
-    """From each one's edges, whether it is an `only`, and whom it binds."""
+    """Make turn bans from each restriction's edges, whether it is an `only`, and whom it binds."""
     if not sequences:
         return TurnBans()
     edges, is_only, binds = zip(*sequences, strict=True)
@@ -30,7 +30,10 @@ def as_bans(sequences: Sequence[tuple[Sequence[int], bool, int]]) -> TurnBans:
 
 
 def find_bans(network: Network, turns: Sequence[Turn]) -> TurnBans:
-    """One that runs against a one-way street, or over a road that is not routed, forbids nothing and is left out."""
+    """Find the turn bans in the network.
+
+    One against a one-way street, or over a road that is not routed, is left out.
+    """
     if not turns:
         return TurnBans()
     assert network.positions is not None

@@ -27,7 +27,9 @@ class Zones(NamedTuple):
 
 
 class Layout:
-    """Arc i drives the edge `edge[i]`. The first arcs are the edges themselves, and the first nodes the network's.
+    """Holds the arcs that one traveller may drive.
+
+    Arc i drives the edge `edge[i]`. The first arcs are the edges themselves, and the first nodes the network's.
 
     Each further node is a junction as it is reached by some restricted approach, and has only the exits allowed then.
     """
@@ -58,7 +60,7 @@ class Layout:
         return len(self.junction)
 
     def arcs_of(self, edges: Ints) -> tuple[Ints, Ints]:
-        """One from each state in which an edge may be entered, and the index of that edge."""
+        """Return an arc from each state in which an edge may be entered, and the index of that edge."""
         order, further = self._further_arcs
         first, last = (np.searchsorted(further, edges.astype(further.dtype), side) for side in ("left", "right"))
         slot, owner = ranges(first, last - first)
@@ -70,12 +72,12 @@ class Layout:
         return order + len(self.network.tail), self.turns.edge[order]
 
     def strong_components(self) -> Ints:
-        """A label for each node, the same for those that reach each other, by private roads if need be."""
+        """Return a label for each node, the same for those that reach each other, by private roads if need be."""
         return strong_components(self._graph(self.level > BARRED).forward)
 
     @cached_property
     def zones(self) -> Zones:
-        """The main network is the largest public district of each piece that hangs together at all."""
+        """Divide the nodes into zones. The main network is the largest public district of each connected piece."""
         public, usable = self._graph(self.level == FREE), self.level > BARRED
         district = strong_components(public.forward)
         piece = components(self.node_count, self.tail[usable], self.head[usable])
@@ -90,7 +92,7 @@ class Layout:
         return Zones(zones_off(public.forward), zones_off(public.backward), district)
 
     def private_arcs_of(self, zones: Ints, *, inwards: bool) -> Ints:
-        """Those that lead into these entered zones, or else out of these left ones."""
+        """Return the private arcs that lead into these entered zones, or out of these left ones."""
         arcs, zone = self._private_by_zone[inwards]
         first, last = (np.searchsorted(zone, zones, side) for side in ("left", "right"))
         return arcs[ranges(first, last - first)[0]]

@@ -1,4 +1,7 @@
-"""Turn bans as states of a driver: what has just been driven, as far as some ban begins with it."""
+"""Turns the turn bans into states of a driver.
+
+A state is what has just been driven, as far as some ban begins with it.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -14,13 +17,18 @@ _MOST_ROADS_TO_A_JUNCTION = 12
 
 
 class TurnStates:
-    """State i is the node `len(network.ids) + i`, at `junctions[i]`. `edge`, `tail` and `head` are their arcs.
+    """Holds the states that turn bans add.
+
+    State i is the node `len(network.ids) + i`, at `junctions[i]`. `edge`, `tail` and `head` are their arcs.
 
     `first_heads` has the node that each edge leads to when it is entered in no state.
     """
 
     def __init__(self, network: Network, kinds: int, level: Ints) -> None:
-        """Of the bans that bind these kinds of vehicle. `level` says how far each edge may be used."""
+        """Build the states from the bans that bind these kinds of vehicle.
+
+        `level` says how far each edge may be used.
+        """
         self._network, self._level = network, level
         self._exits = cache(self._exits_after)
         self._banned: set[Run] = set(self._stated(kinds))
@@ -49,7 +57,10 @@ class TurnStates:
         return exits[self._level[exits] > BARRED].tolist()  # type: ignore[no-any-return]
 
     def _stated(self, kinds: int) -> Iterator[Run]:
-        """Two `only` turns from one approach allow both. One onto a barred road would be a trap, and is void."""
+        """List the stated bans.
+
+        Two `only` turns from one approach allow both, and one onto a barred road is ignored.
+        """
         bans = self._network.details.bans
         binding = (bans.binds & kinds & ~EMERGENCY > 0) & (bans.binds & kinds & EMERGENCY == kinds & EMERGENCY)
         only: dict[Run, set[int]] = {}

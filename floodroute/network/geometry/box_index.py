@@ -12,7 +12,10 @@ STACK = 128  # enough to walk a tree of 2 ** 48 boxes
 
 
 class BoxTree(NamedTuple):
-    """The first boxes are those given, in `order`. The box i after those holds the boxes from `child[i]` on."""
+    """Indexes boxes.
+
+    The first boxes are those given, in `order`. The box i after those holds the boxes from `child[i]` on.
+    """
 
     boxes: Floats
     child: Ints
@@ -35,7 +38,7 @@ class BoxIndex:
         self.tree = BoxTree(np.vstack(levels), np.concatenate(child), np.concatenate(children), order)
 
     def meeting(self, boxes: Floats) -> tuple[Ints, Ints]:
-        """Pairs of one of the boxes and one of the index that meets it."""
+        """Return each pair of a given box and an indexed box that meet."""
         boxes, stack, counts = np.ascontiguousarray(boxes), np.empty(STACK, np.int64), np.zeros(len(boxes), np.int64)
         _find_meeting(self.tree, boxes, stack, counts, counts[:0])
         found = np.empty(offsets_of(counts)[-1], np.int64)
@@ -44,7 +47,7 @@ class BoxIndex:
 
 
 def _z_order(points: Floats) -> Ints:
-    """Near points get near numbers."""
+    """Number points along a Z-order curve, so that near points get near numbers."""
     axes = [points[:, 0], points[:, 1]]
     keys, side = np.zeros(len(points), np.int64), max(*map(np.ptp, axes), 1e-9)
     for shift, axis in enumerate(axes):
@@ -58,7 +61,7 @@ def _z_order(points: Floats) -> Ints:
 
 @kernel
 def _find_meeting(tree: BoxTree, asked: Floats, stack: Ints, counts: Ints, found: Ints) -> None:
-    """With no room in `found`, it only counts."""
+    """Write the pairs of boxes that meet into `found`. With no room there, only count them."""
     boxes, count, total = tree.boxes, len(tree.order), 0
     for at in range(len(asked)):
         stack[0], size, counts[at] = len(boxes) - 1, int64(count > 0), 0

@@ -20,7 +20,7 @@ class LineIndex(BoxIndex):
     def nearest(
         self, points: Floats, among: Flags | None = None, reach_m: Floats | float = np.inf
     ) -> tuple[Ints, Floats]:
-        """For each point the nearest of these lines within its reach, or -1; and the metres to it."""
+        """Return for each point the nearest of these lines within its reach, or -1, and the metres to it."""
         line, squared = np.full(len(points), -1), np.full(len(points), np.square(reach_m), np.float64)
         _find_nearest(
             self.tree, self._points, self._offsets, _with_scale(points), np.empty(0, bool) if among is None else among,
@@ -29,14 +29,14 @@ class LineIndex(BoxIndex):
         return line, np.sqrt(squared)
 
     def project(self, points: Floats, line: Ints) -> tuple[Floats, Floats]:
-        """How far along its own line each point is nearest, from 0 to 1; and the metres to there."""
+        """Return how far along its own line each point is nearest, from 0 to 1, and the metres to there."""
         found = np.empty((len(points), 2))
         _project(self._points, self._offsets, _with_scale(points), line.astype(np.int64), found)
         return found[:, 0], found[:, 1]
 
 
 def boxes_of(lines: Lines) -> Floats:
-    """Each line's west, south, east and north."""
+    """Return each line's west, south, east and north."""
     boxes = np.empty((len(lines), 4))
     _box_lines(np.ascontiguousarray(lines.points), lines.offsets.astype(np.int64, copy=False), boxes)
     return boxes
@@ -58,7 +58,7 @@ def _box_lines(points: Floats, offsets: Ints, boxes: Floats) -> None:
 
 @kernel
 def _closest(points: Floats, first: int, last: int, asked: Floats) -> tuple[float, float]:
-    """The least squared distance from a point to a line, and at which fraction of the line."""
+    """Return the least squared distance from a point to a line, and at which fraction of the line."""
     least, along, length = np.inf, 0.0, 0.0
     for at in range(first, last - 1):
         x, y = (asked[0] - points[at, 0]) * asked[2], (asked[1] - points[at, 1]) * asked[3]

@@ -24,7 +24,7 @@ def _metres_between(start: Floats, end: Floats) -> Floats:
 
 
 def position_keys(points: Floats) -> Ints:
-    """An integer for each position, to a centimetre."""
+    """Return an integer for each position, to a centimetre."""
     keys = np.rint(points[:, 0] * 1e7).astype(np.int64)
     keys <<= 31
     keys += np.rint(points[:, 1] * 1e7).astype(np.int64)
@@ -41,14 +41,14 @@ def scrambled(keys: Ints) -> Ints:
 
 
 def shape_keys(keys: Ints, offsets: Ints) -> Ints:
-    """An integer for each line, from its position keys, that is the same whichever way it is drawn."""
+    """Return an integer for each line, from its position keys, that is the same whichever way it is drawn."""
     # Scrambled before they are summed, or mirrored shapes would pass for the same one.
     return np.add.reduceat(scrambled(keys), offsets[:-1])
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Line i has the longitudes and latitudes `points[offsets[i]:offsets[i + 1]]`, two at least."""
+    """Holds many lines. Line i has the longitudes and latitudes `points[offsets[i]:offsets[i + 1]]`, two at least."""
 
     points: Floats
     offsets: Ints
@@ -78,12 +78,12 @@ class Lines:
 
     @cached_property
     def owner(self) -> Ints:
-        """The line of each point."""
+        """Return the line of each point."""
         return np.repeat(np.arange(len(self)), np.diff(self.offsets))
 
     @cached_property
     def segments(self) -> Ints:
-        """The first point of each segment; the next point ends it."""
+        """Return the first point of each segment; the next point ends it."""
         return np.flatnonzero(self.owner[:-1] == self.owner[1:])
 
     @cached_property
@@ -101,12 +101,12 @@ class Lines:
 
     @cached_property
     def metres(self) -> Floats:
-        """Each line's geodesic length."""
+        """Return each line's geodesic length."""
         return np.bincount(self.owner[self.segments], self.segment_metres, len(self)).astype(np.float64)
 
     @cached_property
     def fractions(self) -> Floats:
-        """How far along its line each point lies, from 0 to 1."""
+        """Return how far along its line each point lies, from 0 to 1."""
         steps = np.zeros(len(self.points))
         steps[self.segments + 1] = self.segment_metres / np.maximum(self.metres, 1e-9)[self.owner[self.segments]]
         along = np.cumsum(steps)
@@ -115,21 +115,21 @@ class Lines:
         return np.minimum(along, 1.0)
 
     def take(self, index: Ints, flip: Flags | None = None) -> "Lines":
-        """These lines, with those marked in `flip` reversed."""
+        """Return these lines, with those marked in `flip` reversed."""
         counts = self.offsets[index + 1] - self.offsets[index]
         step = np.ones(len(index), np.int64) if flip is None else np.where(flip, -1, 1)
         first = np.where(step < 0, self.offsets[index + 1] - 1, self.offsets[index])
         return Lines(self.points.take(runs(first, step, counts), axis=0), offsets_of(counts))
 
     def joined(self, group_starts: Flags) -> "Lines":
-        """One line for each run of lines that continue one another."""
+        """Join each run of lines that continue one another into one line."""
         keep = np.ones(len(self.points), bool)
         keep[self.offsets[:-1][~group_starts]] = False
         offsets = self.offsets - offsets_of(~group_starts)
         return Lines(self.points.compress(keep, axis=0), offsets[np.append(group_starts, True)])
 
     def extended(self, start: Floats, end: Floats) -> "Lines":
-        """The lines, lengthened where needed to begin and end at these points."""
+        """Lengthen the lines where needed, so that they begin and end at these points."""
         early, late = (start != self.starts).any(axis=1), (end != self.ends).any(axis=1)
         at = np.column_stack([self.offsets[:-1], self.offsets[1:]]).ravel()
         needed = np.column_stack([early, late]).ravel()
@@ -137,7 +137,7 @@ class Lines:
         return Lines(points, offsets_of(np.diff(self.offsets) + early + late))
 
     def cut(self, index: Ints, start: Floats, end: Floats) -> "Lines":
-        """Each line from the fraction `start` to the fraction `end`, which may run backwards."""
+        """Cut each line from the fraction `start` to the fraction `end`, which may run backwards."""
         if self._is_few(index):
             return self.take(index).cut(np.arange(len(index)), start, end)
         low, high = np.minimum(start, end) + 2.0 * index, np.maximum(start, end) + 2.0 * index
@@ -154,11 +154,11 @@ class Lines:
         return self._points_at(fraction + 2.0 * index)
 
     def _is_few(self, index: Ints) -> bool:
-        """So few among so many that the tables for all are not worth making."""
+        """Tell whether so few lines are wanted that the tables for all of them are not worth making."""
         return len(self) > max(_MANY, 4 * len(index)) and len(index) > 0
 
     def shapes(self, points: Floats | None = None) -> Objects:
-        """As Shapely lines, optionally with these points in place of their own."""
+        """Return the lines as Shapely lines, optionally with these points in place of their own."""
         if not len(self):
             return np.empty(0, object)
         return shapely.linestrings(self.points if points is None else points, indices=self.owner)  # type: ignore[no-any-return]

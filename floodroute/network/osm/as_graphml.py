@@ -16,7 +16,7 @@ from floodroute.network.tagging.tags import as_columns
 
 
 def write_graphml(network: Network, path: Path) -> tuple[int, int]:
-    """Gives the counts of nodes and edges."""
+    """Write the network as GraphML, and return the counts of nodes and edges."""
     import networkx
 
     roads = network.roads

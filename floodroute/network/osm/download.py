@@ -49,7 +49,7 @@ def fetch(
     deadline_s: float,
     refresh: bool,
 ) -> tuple[int, int]:
-    """Gives the counts of nodes and edges. What is about to be downloaded is announced first."""
+    """Download roads, after announcing what will be asked for, and return the counts of nodes and edges."""
     servers, as_graph = Servers(download, deadline_s, notices, refresh=refresh), output.suffix.lower() == ".graphml"
     if download.place is None:
         name, area = "the box", shapely.box(*download.bbox or ())
@@ -91,14 +91,14 @@ def fetch(
 
 
 def _is_wanted(tags: dict[str, str], classes: tuple[str, ...], *, public_only: bool) -> bool:
-    """Other programs that open a GraphML file would route over every road in it."""
+    """Tell whether to keep a way. Other programs that open a GraphML file would route over every road in it."""
     return profile.is_routed(tags, classes) and (not public_only or profile.was_routed_at_first(tags))
 
 
 def _write_extract(
     pieces: Iterable[list[Element]], path: Path, is_wanted: Callable[[dict[str, str]], bool], area: Any
 ) -> int:
-    """Each object once, in order. Gives the number of roads."""
+    """Write each object once and in order, and return the number of roads."""
     kept: dict[str, dict[int, str]] = {"node": {}, "way": {}, "relation": {}}
     roads = 0
     shapely.prepare(area)

@@ -31,7 +31,7 @@ _HIGHWAYS = opl.having("highway=.*")
 
 
 def read_osm(path: Path, *, two_way: bool, source: str | None = None) -> Network:
-    """Ways are joined where they share an OSM node, and those nodes keep their ids."""
+    """Read an OpenStreetMap file. Ways are joined where they share a node, and those nodes keep their ids."""
     notices, source = Notices(), source or str(path)
     with limits.read_as(source, "OpenStreetMap data"):
         relations = opl.read_relations(path, f"{opl.having('type=restriction.*')}|{_AREAS}")
@@ -94,7 +94,7 @@ class _Roads:
         self.direction: Ints = np.array(list(map(profile.direction_of, sets)), np.int8)
 
     def draw(self, places: Places, two_way: bool, notices: Notices) -> tuple[Drawn, Roads]:
-        """The lines, whose vertices index the places; and the roads that the first release made of them."""
+        """Return the lines, whose vertices index the places, and the roads that the first release made of them."""
         ways, table, vertex = self.ways, self.table, np.searchsorted(places.id, self.ways.refs)
         points = places.points.take(vertex, axis=0)
         kept, offsets, way = scenery.known_runs(ways, points)
@@ -119,7 +119,7 @@ class _Roads:
 
 
 def _barriers(nodes: Nodes) -> Barriers:
-    """By their OSM ids."""
+    """Return the barriers by their OpenStreetMap ids."""
     found = np.flatnonzero(opl.matching(nodes.tags, _OBSTACLES))
     sets, kind = opl.distinct_tags(nodes.tags.take(found), {*profile.WAY_KEYS, "barrier", "kerb", "locked"} - {"width"})
     access = np.array(list(map(profile.barrier_access, sets)), np.int8)[kind]

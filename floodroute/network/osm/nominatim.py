@@ -18,7 +18,7 @@ FARTHEST_PART_KM = 50
 
 
 def find_area(name: str, url: str, servers: Servers, notices: Notices) -> tuple[str, Any]:
-    """Its full name, and its polygon."""
+    """Look up an area by name, and return its full name and its polygon."""
     progress.report(f"Looking up {name}")
     nothing = InputError(
         phrase(
@@ -41,7 +41,10 @@ def find_area(name: str, url: str, servers: Servers, notices: Notices) -> tuple[
 
 
 def _chosen(results: list[dict[str, Any]], notices: Notices) -> tuple[str, Any]:
-    """A city may be mapped as a point. Its station or its airport, which have outlines, are not the city."""
+    """Choose among the results.
+
+    A city may be mapped as a point, and then its station's outline must not stand for it.
+    """
     ranked = sorted(results, key=lambda each: -float(each.get("importance") or 0))
     places = [each for each in ranked if each.get("class", each.get("category", "place")) in ("place", "boundary")]
     best = (places or [each for each in ranked if _outline(each) is not None])[0]
@@ -70,7 +73,7 @@ def _outline(result: dict[str, Any]) -> Any:
 
 
 def _without_far_parts(outline: Any, centre: Any, notices: Notices) -> Any:
-    """Tokyo's outline holds islands 1,000 km away."""
+    """Drop the parts of an area that lie far off, such as Tokyo's islands 1,000 km away."""
     parts = shapely.get_parts(outline)
     links = shapely.get_coordinates(shapely.shortest_line(parts[shapely.distance(parts, centre).argmin()], parts))
     is_near = GEOD.inv(*links[::2].T, *links[1::2].T)[2] <= 1000 * FARTHEST_PART_KM

@@ -34,7 +34,7 @@ class Relation(NamedTuple):
 
 
 class Ways(NamedTuple):
-    """Way i has the nodes `refs[offsets[i]:offsets[i + 1]]`."""
+    """Holds OpenStreetMap ways. Way i has the nodes `refs[offsets[i]:offsets[i + 1]]`."""
 
     id: Ints
     tags: Any
@@ -79,7 +79,7 @@ def read_relations(path: Path, pattern: str) -> list[Relation]:
 
 
 def read_ways(path: Path, pattern: str, also: Iterable[int]) -> Ways:
-    """Those whose tags match, and those with these ids."""
+    """Read the ways whose tags match, and those with these ids."""
     ids, texts, refs, counts = [np.empty(0, np.int64)], [pa.array([], pa.string())], [], []
     listed = np.fromiter(also, np.int64)
     with _rows(path, "WAY", 3) as batches:
@@ -98,7 +98,7 @@ def read_ways(path: Path, pattern: str, also: Iterable[int]) -> Ways:
 
 
 def read_nodes(path: Path, pattern: str, placed: Ints) -> tuple[Nodes, Places]:
-    """Those whose tags match; and the positions of those with these sorted ids."""
+    """Read the nodes whose tags match, and the positions of those with these sorted ids."""
     places = Places(placed, np.full((len(placed), 2), np.nan))
     found = [Nodes(placed[:0], pa.array([], pa.string()), np.empty((0, 2)))]
     with _rows(path, "NODE", 4) as batches:
@@ -117,7 +117,7 @@ def read_nodes(path: Path, pattern: str, placed: Ints) -> tuple[Nodes, Places]:
 
 
 def having(*pairs: str) -> str:
-    """A pattern for tags among which is one of these, each a pattern such as highway=.* or route=ferry."""
+    """Return a pattern that matches tags which include one of these, such as highway=.* or route=ferry."""
     return rf"(^T|,)({'|'.join(pairs)})(,|$)".replace(".*", "[^,]*")
 
 
@@ -126,14 +126,14 @@ def matching(tags: Any, pattern: str) -> Objects:
 
 
 def values_of(tags: Any, key: str) -> Objects:
-    """Each object's value for the key, or ""."""
+    """Return each object's value for the key, or ""."""
     found = pc.struct_field(pc.extract_regex(tags, rf"(?:^T|,){key}=(?P<value>[^,]*)"), "value")
     coded = pc.fill_null(found, "").dictionary_encode()
     return objects([unescaped(text) for text in coded.dictionary.to_pylist()]).take(np.asarray(coded.indices))
 
 
 def distinct_tags(tags: Any, keys: Iterable[str]) -> tuple[list[dict[str, str]], Ints]:
-    """The distinct sets of these keys' tags, which are few, and the index of each object's set."""
+    """Return the distinct sets of these keys' tags, which are few, and the index of each object's set."""
     split = pc.split_pattern(pc.utf8_slice_codeunits(tags, 1), ",")
     pairs = split.flatten()
     wanted = matching(pairs, rf"^({'|'.join(keys)})=")
@@ -152,13 +152,13 @@ def unescaped(text: str) -> str:
 
 
 def _numbers(column: Any, kind: Any) -> Any:
-    """Each is written after a letter."""
+    """Read numbers that are each written after a letter."""
     return pc.utf8_slice_codeunits(column, 1).cast(kind).to_numpy()
 
 
 @contextmanager
 def _rows(path: Path, entity: str, width: int) -> Iterator[Iterator[list[Any]]]:
-    """One kind of object at a time, since exports put them in any order."""
+    """Read one kind of object at a time, since exports put them in any order."""
     import osmium
 
     progress.report(f"Reading the {entity.lower()}s of {path.name}")

@@ -22,7 +22,7 @@ Element = dict[str, Any]
 def download(
     area: Any, classes: tuple[str, ...], url: str, servers: Servers, *, with_scenery: bool
 ) -> Iterator[list[Element]]:
-    """The elements of each piece of the area. With `with_scenery`, also what maps and the search by name need."""
+    """Download the elements of each piece of the area. `with_scenery` adds what maps and the search by name need."""
     pieces = _pieces(area)
     for number, piece in enumerate(pieces, 1):
         progress.report(f"Waiting for Overpass: piece {number} of {len(pieces)}")

@@ -17,7 +17,10 @@ Trail = list[int]
 def read_turns(
     relations: Sequence[Relation], ways: dict[int, Trail], places: Places
 ) -> tuple[list[Turn], set[int], int]:
-    """The turns, their junctions, and how many relations make no sense. `ways` are the nodes of the routed ones."""
+    """Return the turns, their junctions, and how many relations make no sense.
+
+    `ways` are the nodes of the routed ones.
+    """
     turns, junctions, broken = [], set(), 0
     for relation in relations:
         rules = profile.turn_rules(relation.tags)
@@ -37,7 +40,7 @@ def read_turns(
 
 
 def _vias(relation: Relation, ways: dict[int, Trail], start: Trail, end: Trail) -> Iterator[Trail]:
-    """The nodes from the first junction to the last. With no via, it is where the two ways meet."""
+    """Return the nodes from the first junction to the last. With no via, it is where the two ways meet."""
     if not (via_ways := [ways[way] for way in relation.ids("w", "via")]):
         shared = set(start) & set(end)
         yield from ([node] for node in relation.ids("n", "via") or (shared if len(shared) == 1 else ()))
@@ -52,7 +55,7 @@ def _vias(relation: Relation, ways: dict[int, Trail], start: Trail, end: Trail) 
 
 
 def _trails(start: Trail, via: Trail, end: Trail) -> list[Trail]:
-    """Several, if a way runs on through the junction where it should have been split."""
+    """Return the ways through a restriction. There are several if a way runs on where it should have been split."""
 
     def beside(way: Trail, node: int) -> set[int]:
         return {
@@ -66,7 +69,7 @@ def _trails(start: Trail, via: Trail, end: Trail) -> list[Trail]:
 
 
 def _meant(trails: list[Trail], name: str, places: Places) -> list[Trail]:
-    """Of several, those that turn as the restriction's name says."""
+    """Keep, of several candidates, those that turn as the restriction's name says."""
     if len(trails) < 2 or (side := name.split("_")[1]) not in _ANGLES:
         return trails
     low, high = _ANGLES[side]

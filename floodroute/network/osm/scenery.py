@@ -36,7 +36,7 @@ def pattern_of(*kinds: tuple[str, str]) -> str:
 def read_points_of_interest(
     nodes: Nodes, ways: Ways, relations: Sequence[Relation], places: Places
 ) -> PointsOfInterest:
-    """An area stands for the middle of its outline."""
+    """Read the points of interest. An area is represented by the middle of its outline."""
     lines, way = lines_of(areas := _matching(ways, *POINTS), places)
     first = run_starts(way)
     middles = (
@@ -88,7 +88,7 @@ def read_lakes(ways: Ways, relations: Sequence[Relation], places: Places) -> Nam
 
 
 def known_runs(ways: Ways, points: Floats) -> tuple[Flags, Ints, Ints]:
-    """An extract may lack some of a way's nodes. The way is cut there, never drawn across the gap.
+    """Cut a way where an extract lacks some of its nodes, so that it is never drawn across the gap.
 
     Gives which of the ways' nodes are kept, the offsets of the runs among those, and the way of each run.
     """
@@ -115,7 +115,7 @@ def _named_lines(ways: Ways, places: Places) -> NamedLines:
 
 
 def _outlines(relations: Sequence[Relation], ways: Ways, places: Places) -> list[tuple[Relation, Any]]:
-    """The multipolygons that the file holds enough of to close."""
+    """Return the multipolygons that the file holds enough of to form closed rings."""
     areas = [each for each in relations if each.tags.get("type") == "multipolygon"]
     members = ways.take(
         np.flatnonzero(np.isin(ways.id, [way for each in areas for way in each.ids("w", "outer", "inner", "")]))
@@ -129,12 +129,12 @@ def _outlines(relations: Sequence[Relation], ways: Ways, places: Places) -> list
 
 
 def _enclosed(lines: list[Any]) -> Any:
-    """Rings that cross or touch are cut there first, or GEOS would refuse them."""
+    """Return the area that rings enclose. Rings that cross or touch are cut there first, or GEOS would refuse them."""
     return shapely.build_area(shapely.union_all(lines))
 
 
 def _described(tags: Any, points: Floats) -> tuple[Objects, Objects, Objects, Floats]:
-    """The rows of PointsOfInterest. A hospital with an address gives two."""
+    """Return the rows of PointsOfInterest. A hospital with an address gives two."""
     sets, own = opl.distinct_tags(tags, _KIND_KEYS)
     kind = objects(list(map(_kind, sets)))[own]
     name, number, street, hamlet, city = (
@@ -152,7 +152,10 @@ def _described(tags: Any, points: Floats) -> tuple[Objects, Objects, Objects, Fl
 
 
 def _kind(tags: dict[str, str]) -> str:
-    """Nearly every amenity=shelter is a bus stop or a picnic hut, so one counts only if it says that it is not."""
+    """Return a facility's kind.
+
+    Nearly every amenity=shelter is a bus stop or a hut, so one counts only if it says otherwise.
+    """
     if (amenity := tags.get("amenity")) in ("hospital", "fire_station"):
         return str(amenity)
     is_refuge = amenity == "shelter" and any(

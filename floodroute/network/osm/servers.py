@@ -27,7 +27,10 @@ BUSY_PAUSES_S = (5.0, 10.0, 20.0, 30.0, 60.0)  # the last is repeated
 
 
 class Servers:
-    """Good replies are cached one by one, so a download that failed goes on where it stopped."""
+    """Asks the OpenStreetMap servers.
+
+    Good replies are cached one by one, so a download that failed goes on where it stopped.
+    """
 
     def __init__(self, download: object, deadline_s: float, notices: Notices, *, refresh: bool) -> None:
         self.deadline_s = deadline_s
@@ -51,7 +54,7 @@ class Servers:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def ask(self, key: str, check: Callable[[Any], None], method: str, url: str, **request: Any) -> Any:
-        """The JSON reply. `check` raises InputError for one that must not be kept."""
+        """Return the server's JSON reply. `check` raises InputError for a reply that must not be cached."""
         entry: Path = self._folder / f"{_digest(key)}.json"
         with suppress(OSError, ValueError):
             return json.loads(entry.read_bytes())

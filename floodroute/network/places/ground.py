@@ -24,7 +24,10 @@ class _Fitness(NamedTuple):
 
 
 def place_on_ground(network: Network, points: Floats, *, own_water: bool = False) -> list[Place]:
-    """It depends on neither the water nor the vehicle. With `own_water`, that counts wherever one is off the road."""
+    """Put a position on a road, whatever the water and the vehicle.
+
+    With `own_water`, the water at the position counts too.
+    """
     fitness, tags = network.kept(_fitness), network.roads.tags
     nearest, distance = network.index.nearest(points)
     road, is_scrap = nearest.copy(), ~fitness.is_connected[nearest]
@@ -39,7 +42,7 @@ def place_on_ground(network: Network, points: Floats, *, own_water: bool = False
 
 
 def street_junctions(network: Network) -> Ints:
-    """The nodes on ordinary streets that one can drive to and from."""
+    """Return the nodes on ordinary streets that one can drive to and from."""
     is_street = network.kept(_fitness).is_street
     return distinct(np.append(network.roads.u[is_street], network.roads.v[is_street]))
 

@@ -24,7 +24,7 @@ Where = Hashable | list[float]
 
 
 def place_of_node(network: Network, node: int) -> Place:
-    """A node whose roads are no longer routed, or were mended away from it, stands for its position."""
+    """Return the place of a node. A node that has lost its roads is taken as its position."""
     if network.details.edge_key is None or network.positions is None or network.kept(_has_roads)[node]:
         return node_place(network, node)
     return place_on_ground(network, network.positions[node : node + 1])[0]
@@ -42,7 +42,10 @@ def locate(
     notices: Notices | None = None,
     names: Gazetteer | None = None,
 ) -> Place:
-    """The place that a node id, a (lat, lon) pair, a position as text or a name means. `role` is for messages."""
+    """Return the place that a node id, a (lat, lon) pair, a position as text or a name means.
+
+    `role` is for messages.
+    """
     if isinstance(where, Place):
         return where
     if hasattr(where, "geom_type") or hasattr(where, "geometry"):
@@ -56,7 +59,7 @@ def locate(
 
 
 def is_read_as_a_name(network: Network, text: str) -> bool:
-    """And not as a node's id or a position."""
+    """Tell whether the text will be looked up as a name, and not read as a node's id or a position."""
     try:
         return network.find_node(text) is None and _position(text, "", Notices()) is None
     except InputError:
@@ -100,7 +103,7 @@ def _near(network: Network, lat: float, lon: float, role: str, max_snap_m: float
 
 
 def _of_a_point(where: Any, role: str) -> tuple[float, float]:
-    """A Shapely point is in longitude and latitude. GeoPandas knows its own CRS."""
+    """Return the position of a point. A Shapely point is taken to be in degrees, and a GeoSeries knows its own CRS."""
     shape = getattr(where, "geometry", where)
     points = shapely.get_coordinates(shape)
     if len(points) != 1:

@@ -16,7 +16,7 @@ LonLat = tuple[float, float]
 
 
 class Place(NamedTuple):
-    """A node's index, or else `spots`: the road and the fraction along it, for each road drawn on that line."""
+    """A place is a node's index, or else `spots`: each road that is drawn there, with the fraction along it."""
 
     node: int | None
     spots: tuple[tuple[int, float], ...] = ()
@@ -32,12 +32,12 @@ def node_place(network: Network, node: int) -> Place:
 
 
 def snap(network: Network, points: Floats) -> list[Place]:
-    """The nearest point on any road to each longitude and latitude. For the end of a trip, see `ground`."""
+    """Return the nearest point on any road to each longitude and latitude. For the end of a trip, see `ground`."""
     return onto_roads(network, points, network.index.nearest(points)[0], np.zeros(len(points), bool))
 
 
 def onto_roads(network: Network, points: Floats, nearest: Ints, own_water: Flags) -> list[Place]:
-    """The point on the given road that is nearest to each longitude and latitude."""
+    """Return the point on the given road that is nearest to each longitude and latitude."""
     roads, (which, road, fraction) = network.roads, _with_twins(network, points, nearest)
     own = network.lines.take(road)
     landed, lead = own.point_at(np.arange(len(road)), fraction), np.flatnonzero(run_starts(which))
@@ -66,7 +66,7 @@ def onto_roads(network: Network, points: Floats, nearest: Ints, own_water: Flags
 
 
 def _with_twins(network: Network, points: Floats, nearest: Ints) -> tuple[Ints, Ints, Floats]:
-    """By point and then by road: each road that joins the same nodes and is as near, and the fraction along it."""
+    """Add each road that joins the same nodes and is as near, with the fraction along it, sorted by point and road."""
     roads = network.roads
     ends = np.append(roads.u[nearest], roads.v[nearest])
     edges, end = network.edges_from(ends)

@@ -21,7 +21,7 @@ _NODE_KEYS = {"barrier", *(keys[0] for keys in profile.LIMIT_KEYS)}
 
 
 def bans_as_text(network: Network, edge_names: dict[int, str]) -> str:
-    """Those that lie on the named edges."""
+    """Write as text the turn bans that lie on the named edges."""
     bans = network.details.bans
     listed = [
         {
@@ -36,7 +36,7 @@ def bans_as_text(network: Network, edge_names: dict[int, str]) -> str:
 
 
 def read_restrictions(network: Network, about: dict[str, Any], nodes: Sequence[dict[str, Any]], source: str) -> None:
-    """`nodes` are the attributes of the network's nodes, in order."""
+    """Read a graph's barriers and turn bans. `nodes` are the attributes of the network's nodes, in order."""
     if as_text(about.get(FORMAT_KEY)) not in ("", str(FORMAT_VERSION)):
         raise InputError(f"{source} was written by a later floodroute. Upgrade this one.")
     tagged = {

@@ -16,7 +16,7 @@ SCENERY_KEY = "scenery"
 
 
 def read_scenery(network: Network, about: dict[str, Any], source: str) -> None:
-    """Points are points of interest, and lines are rivers."""
+    """Read a graph's scenery, in which points are points of interest and lines are rivers."""
     if not str(about.get(SCENERY_KEY)).startswith("{"):
         return
     with limits.read_as(f"The {SCENERY_KEY} of {source}", "GeoJSON"):

@@ -43,7 +43,10 @@ def from_graph(
     directed: bool,
     two_way: bool = False,
 ) -> Network:
-    """The edges of a directed graph are its directions. In an undirected one, `oneway` is obeyed."""
+    """Build a network from a graph.
+
+    A directed graph's edges give the directions, and in an undirected one `oneway` does.
+    """
     limits.check_count(source, len(edges), "edges")
     table = Table.of_records(source, [data for _, _, data in edges], row_word="edge")
     drivable = drivable_rows(table, notices)
@@ -76,7 +79,7 @@ def from_graph(
 
 
 def _shapes(table: Table) -> Objects:
-    """Each edge's line, which a graph holds as a shape and a file as WKT; None for a straight one."""
+    """Return each edge's line, which a graph holds as a shape and a file as WKT, or None for a straight edge."""
     if (column := table.find("geometry")) is None:
         return np.full(len(table), None)
     shapes = table.columns[column].copy()
@@ -103,7 +106,7 @@ def from_arrays(u: ArrayLike, v: ArrayLike, length: ArrayLike) -> Network:
 
 
 def _ids(names: list[Hashable]) -> Objects:
-    """Integers sorted in an integer array; anything else as it is."""
+    """Return the ids as a sorted integer array if they are all integers, and otherwise as they are."""
     if all(isinstance(name, int | np.integer) and abs(int(name)) < 2**63 for name in names):
         return np.sort(np.array(names, np.int64))
     if len(set(map(str, names))) < len(names):

@@ -34,7 +34,7 @@ OVERTURE_CREDIT = "Roads © OpenStreetMap contributors, Overture Maps Foundation
 
 
 def from_line_layer(whole: Table, notices: Notices, *, two_way: bool) -> Network:
-    """The table's geometry is in longitude and latitude."""
+    """Build a network from a table of lines in longitude and latitude."""
     turns: list[Turn] = []
     is_overture, is_split = overture.is_overture(whole), False
     if is_overture:
@@ -82,7 +82,7 @@ def _in_osm_terms(whole: Table, notices: Notices) -> Table:
 
 
 def _lines_of(table: Table, notices: Notices) -> tuple[Lines, Ints]:
-    """The single lines, and the row of each."""
+    """Return the single lines, and the row of each."""
     shapes: Objects = np.empty(0, object) if table.geometry is None else table.geometry
     parts, row = single_parts(shapes)
     is_line = shapely.get_dimensions(parts) == 1
@@ -99,7 +99,7 @@ def _lines_of(table: Table, notices: Notices) -> tuple[Lines, Ints]:
 
 
 def _as_first_released(whole: Table, two_way: bool) -> Roads | None:
-    """As the first release read the layer: with no dialect, no rules and no mending. None if it refused it."""
+    """Read the layer as the first release did, with no dialect, rules or mending. Return None if that refused it."""
     unheard = Notices()
     with suppress(InputError):
         table = whole.take(drivable_rows(whole, unheard, emergency_paths=False))

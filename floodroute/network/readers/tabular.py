@@ -43,7 +43,7 @@ _NODE_ID_COLUMNS = ("node", "node_id", "osmid", "id", "节点", "name")
 def read_roads(
     path: Path, nodes: Path | None, crs: CrsOption, layer: str | None, encodings: tuple[Any, Any], *, two_way: bool
 ) -> Network:
-    """`encodings` are those of the file and of its table of nodes."""
+    """Read an edge list or a line layer. `encodings` are those of the file and of its table of nodes."""
     notices, (encoding, node_encoding) = Notices(), encodings
     table = read_table(path, notices, is_header=_is_header, kinds=("LineString",), layer=layer, encoding=encoding)
     assemble.require_roads(table.source, len(table))
@@ -82,7 +82,7 @@ def read_roads(
 
 
 def directions(table: Table, ids: Objects, ends: tuple[Ints, Ints], flipped: Objects) -> Ints | None:
-    """By the `oneway` column: from → to where those exist, else along the line as drawn, else u → v."""
+    """Read the directions from `oneway`, which means from → to where those exist, else as drawn, else u → v."""
     if (direction := read_directions(table)) is None:
         return None
     if columns := table.find_pair([("from", "to")]):
@@ -94,7 +94,7 @@ def directions(table: Table, ids: Objects, ends: tuple[Ints, Ints], flipped: Obj
 
 
 def edge_lines(table: Table, shapes: Objects, ends: tuple[Ints, Ints], positions: Floats | None) -> Lines:
-    """One line a row. A row without a shape runs straight between its nodes."""
+    """Return a line for each row. A row without a shape runs straight between its nodes."""
     shapes, missing = shapes.copy(), shapely.is_missing(shapes)
     if positions is not None:
         shapes[missing] = Lines.straight(positions[ends[0][missing]], positions[ends[1][missing]]).shapes()
@@ -111,7 +111,10 @@ def _is_header(keys: set[str]) -> bool:
 
 
 def _end_columns(table: Table, *, drawn: bool) -> tuple[str, str] | None:
-    """In a line layer, columns such as `from` and `to` may name streets or dates: only sure names count."""
+    """Find the columns of the end nodes.
+
+    In a line layer, `from` and `to` may name streets or dates, so they do not count.
+    """
     if not drawn or table.geometry is None:
         return table.find_pair(_END_COLUMNS)
     columns = table.find_pair(pair for pair in _END_COLUMNS if pair[0] in ("u", "from", "source") or "node" in pair[0])
@@ -136,7 +139,7 @@ def _listed_positions(path: Path, ids: Objects, crs: CrsOption, encoding: str | 
 def _inline_positions(
     table: Table, ids: Objects, ends: tuple[Ints, Ints], crs: CrsOption, notices: Notices
 ) -> Floats | None:
-    """From coordinates of both ends in each row, or from one pair that belongs to the row's first node."""
+    """Read the nodes' positions from coordinates in each row, which are those of both ends or of the first."""
 
     def pair(end: str) -> tuple[str, str] | None:
         return table.find_pair([*((end + x, end + y) for x, y in _AXES), *((x + end, y + end) for x, y in _AXES)])

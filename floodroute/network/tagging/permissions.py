@@ -18,7 +18,7 @@ def grant(kinds: int, level: int) -> int:
 
 
 def level_for(kinds: int, access: Any) -> Ints:
-    """The best level that the bits give any of these kinds."""
+    """Return the best level that the bits give any of these kinds."""
     bits = np.asarray(access)
     return np.asarray((bits & kinds > 0).astype(np.int8) + (bits >> _FREELY & kinds > 0))
 
@@ -28,7 +28,7 @@ PUBLIC = grant(CAR | LORRY, FREE)
 
 @dataclass(frozen=True)
 class Traveller:
-    """What of a vehicle matters to roads, apart from water. A size of 0 is not known, and fits everywhere."""
+    """Holds what matters to roads about a vehicle, apart from water. A size of 0 is not known, and fits everywhere."""
 
     is_emergency: bool = False
     is_off_road: bool = False

@@ -72,7 +72,7 @@ WAY_KEYS = (
 
 
 class WayRules(NamedTuple):
-    """`access` and `access_back` are the bits of access.py, along the way and against it."""
+    """Holds a way's rules. `access` and `access_back` are its permission bits, along the way and against it."""
 
     access: int
     access_back: int
@@ -83,7 +83,7 @@ class WayRules(NamedTuple):
 
 
 def is_routed(tags: Tagged, classes: tuple[str, ...] = (*ROAD_CLASSES, "track")) -> bool:
-    """Whether some vehicle may use this way, if only as a last resort."""
+    """Tell whether some vehicle may use this way, if only as a last resort."""
     is_road = tags.get("highway") in classes or (
         "track" in classes and tags.get("highway") in OPEN_IF_TAGGED_FOR_EMERGENCY and _is_for_emergency(tags)
     )
@@ -95,7 +95,7 @@ def is_routed(tags: Tagged, classes: tuple[str, ...] = (*ROAD_CLASSES, "track"))
 
 
 def was_routed_at_first(tags: Tagged) -> bool:
-    """By the first release. Node and edge ids depend on this, so it must never change."""
+    """Tell whether the first release routed this way. Node and edge ids depend on this, so it must never change."""
     if tags.get("highway") not in ROAD_CLASSES or tags.get("area") == "yes" or tags.get("oneway") == "reversible":
         return False
     if tags.get("service") == "emergency_access" or tags.get("emergency") in ("yes", "designated"):
@@ -105,7 +105,7 @@ def was_routed_at_first(tags: Tagged) -> bool:
 
 
 def direction_of(tags: Tagged) -> int:
-    """For traffic in general. Roundabouts and motorways are one-way unless they say otherwise."""
+    """Return a way's direction for general traffic. Roundabouts and motorways are one-way unless they say otherwise."""
     if "oneway" in tags:
         return _ONE_WAY.get(tags["oneway"], TWO_WAY)
     return FORWARD if _is_roundabout(tags) or tags.get("highway") == "motorway" else TWO_WAY
@@ -119,7 +119,10 @@ def way_rules(tags: Tagged, direction: int) -> WayRules:
 
 
 def barrier_access(tags: Tagged) -> int:
-    """Who may pass a node. A gate that does not say may be shut, so it is a last resort; a bollard stops all."""
+    """Return who may pass a node.
+
+    A gate without access tags may be shut, so it is a last resort. A bollard stops all.
+    """
     kind = tags.get("barrier", "no")
     if kind in PASSABLE_BARRIERS or (kind == "kerb" and tags.get("kerb") != "raised"):
         unless_stated = FREE
@@ -140,7 +143,7 @@ def limits_of(tags: Tagged) -> Limits:
 
 
 def turn_rules(tags: Tagged) -> dict[str, int]:
-    """Each restriction that a relation states, such as no_left_turn, with the kinds of vehicle that it binds.
+    """Return each restriction that a relation states, such as no_left_turn, with the kinds of vehicle that it binds.
 
     One that holds only at certain hours is always obeyed.
     """
@@ -188,7 +191,10 @@ def _level_by_class(tags: Tagged) -> int:
 
 
 def _stated_level(tags: Tagged, modes: tuple[str, ...], heading: str, otherwise: int) -> int:
-    """By the most specific key. Of several values, as on a road that was merged from several, the strictest."""
+    """Return the access that the most specific key states.
+
+    Of several values, as on a merged road, the strictest counts.
+    """
     for key in (mode + part for mode in modes for part in (heading, "")):
         if values := [value for value in _values(tags, key) if value != "unknown"]:
             return min(ACCESS_LEVELS.get(value, FREE) for value in values)
@@ -210,7 +216,7 @@ def _values(tags: Tagged, key: str) -> list[str]:
 
 
 def _measure(text: str) -> float:
-    """In metres or tonnes; infinite for words such as none and default."""
+    """Read a limit in metres or tonnes. It is infinite for words such as none and default."""
     if found := re.fullmatch(r"""(\d+(?:\.\d+)?) ?(?:'|ft|feet) ?(?:(\d+(?:\.\d+)?) ?(?:"|''|in)?)?""", text):
         return 0.3048 * float(found[1]) + 0.0254 * float(found[2] or 0)
     found = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([a-z]*)", text)

@@ -55,7 +55,7 @@ _WAY_COLUMNS = ("osmid", "osmid_original", "osm_id")
 
 
 def items(cell: Any) -> list[str]:
-    """A cell's values. Merging ways leaves lists, which files hold as text such as "['a', 'b']"."""
+    """Return a cell's values. Merging ways leaves lists, which files hold as text such as "['a', 'b']"."""
     if isinstance(cell, list | tuple | set | np.ndarray):
         return [as_text(item) for item in cell]
     text = as_text(cell)
@@ -70,7 +70,7 @@ def _values(cell: Any) -> list[str]:
 
 
 def drivable_rows(table: Table, notices: Notices, *, emergency_paths: bool = True) -> Flags:
-    """Which rows some vehicle may use. A road that is a footway in any part is left out."""
+    """Tell which rows some vehicle may use. A road that is a footway in any part is left out."""
     barred = table.parse(table.find(*_CLASS_COLUMNS), lambda cell: min(NOT_FOR_VEHICLES & {*_values(cell)}, default=""))
     if emergency_paths:
         is_tagged = table.parse(table.find("emergency"), lambda cell: folded(cell) in profile.OPEN_TO_EMERGENCY, bool)
@@ -82,7 +82,10 @@ def drivable_rows(table: Table, notices: Notices, *, emergency_paths: bool = Tru
 
 
 def read_tags(table: Table, notices: Notices) -> Tags:
-    """Without rules: see `with_rules`. Where these differ, lines do not merge, so node ids depend on them."""
+    """Read the tags that decide whether lines merge, on which node ids depend.
+
+    `with_rules` adds the rules of access.
+    """
     kinds = table.find(*_CLASS_COLUMNS)
     posted = table.parse(table.find("maxspeed", "maxspeed_kmh", "maxspeed_kph"), _posted_speed, np.float64)
     if miles := table.find("maxspeed_mph"):
@@ -120,7 +123,7 @@ def read_tags(table: Table, notices: Notices) -> Tags:
 
 
 def with_rules(tags: Tags, table: Table, direction: Ints | None) -> tuple[Tags, Ints]:
-    """With what the profile makes of the table, and the directions that are then open to somebody.
+    """Add the profile's rules of access to the tags, and return the directions that are then open to some vehicle.
 
     Without `direction` it is not known, or not wanted, which way the rows run; a road is then open if either way is.
     """
@@ -149,7 +152,7 @@ def with_rules(tags: Tags, table: Table, direction: Ints | None) -> tuple[Tags, 
 
 
 def as_columns(tags: Tags, access: Ints) -> dict[str, Objects]:
-    """The columns from which `with_rules` reads the same rules back; None where there is nothing to say."""
+    """Return the columns from which `with_rules` reads the same rules back; None where there is nothing to say."""
     words = np.array(["no", "private", "yes"], object)
     car, lorry = level_for(CAR, access), level_for(LORRY, access)
     columns = {
@@ -174,7 +177,7 @@ def _listed(cell: Any) -> str:
 
 
 def importance(tags: Tags) -> Ints:
-    """2 for a main road, 1 for a through road or one with no class, and 0 for the rest."""
+    """Return 2 for a main road, 1 for a through road or one with no class, and 0 for the rest."""
     return mapped(tags.kind, lambda kind: _IMPORTANCE.get(kind.split(";")[0].removesuffix("_link"), 0), np.int8)
 
 
@@ -183,7 +186,7 @@ def untagged(count: int) -> Tags:
 
 
 def read_directions(table: Table) -> Ints | None:
-    """Each row's direction by its `oneway` column, if there is one."""
+    """Return each row's direction by its `oneway` column, if there is one."""
     if (column := table.find("oneway")) is None:
         return None
     written = table.parse(column, lambda cell: ";".join(_values(cell)))
@@ -205,7 +208,7 @@ def read_directions(table: Table) -> Ints | None:
 
 
 def missing_data(table: Table, *, directions: bool) -> list[str]:
-    """What follows from each kind of column that a layer lacks."""
+    """Return what follows from each kind of column that a layer lacks."""
     lacks = {
         ("oneway",): say("directions, so a route may go the wrong way up a one-way street"),
         _CLASS_COLUMNS: say("road classes, so a route may use a footpath, and its time is a guess"),
@@ -215,7 +218,7 @@ def missing_data(table: Table, *, directions: bool) -> list[str]:
 
 
 def read_levels(table: Table, tags: Tags) -> Ints:
-    """Each row's layer; or without one, 1 for a bridge and -1 for a tunnel."""
+    """Return each row's layer, or without one, 1 for a bridge and -1 for a tunnel."""
 
     def number(cell: Any) -> int:
         return int(text) if re.fullmatch(r"[-+]?\d", text := as_id(cell)) else 0
@@ -229,7 +232,7 @@ def _flag(table: Table, name: str, negatives: frozenset[str] = NO) -> Flags:
 
 
 def _merged(table: Table) -> Flags:
-    """Rows made of several ways, unless whoever merged them vouches that bridges and tunnels were kept apart."""
+    """Mark the rows that were made of several ways, unless the file says that bridges and tunnels were kept apart."""
     merged = np.zeros(len(table), bool)
     if table.find("bridge", "tunnel"):
         for name in (

@@ -9,7 +9,10 @@ _SIDES_A_BATCH = 1 << 18
 
 
 def filled_pixels(x: Floats, y: Floats, sides: Ints, shape: tuple[int, int]) -> Flags:
-    """The pixels that the rings wind around, or run through. Each side joins the point at its index to the next."""
+    """Return the pixels that the rings wind around, or run through.
+
+    Each side joins the point at its index to the next.
+    """
     rows, columns = shape
     winding, touched = np.zeros(rows * (columns + 1)), np.zeros(shape, bool)
     inside = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
@@ -33,7 +36,7 @@ def filled_pixels(x: Floats, y: Floats, sides: Ints, shape: tuple[int, int]) -> 
 def pixels_of_rings(
     x: Floats, y: Floats, corners: Ints, following: Ints, offsets: Ints, shape: tuple[int, int]
 ) -> tuple[Ints, Ints]:
-    """Pairs of a pixel and a ring that covers it. Each ring is taken as convex, and has a pixel however small it is."""
+    """Pair each pixel with each ring that covers it. Rings are taken as convex, and even the smallest gets a pixel."""
     rows, columns = shape
     next_row = np.ceil(y - 0.5).clip(0, rows).astype(np.int32)
     ring_of_side = np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))

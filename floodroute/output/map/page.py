@@ -55,7 +55,7 @@ def result_page(outputs: AnyOutputs, options: MapOptions) -> Page:
 
 
 def map_page(network: Network, roads: Ints, data: dict[str, Any], options: MapOptions, assets: Sequence[Path]) -> Page:
-    """A map of these roads with these style sheets and scripts, the last of which defines `start`."""
+    """Return a map of these roads with these style sheets and scripts, the last of which defines `start`."""
     from xstatic.pkg import leaflet
 
     def joined(paths: Sequence[Path], suffix: str) -> str:

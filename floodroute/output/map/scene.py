@@ -29,7 +29,7 @@ _pictures: WeakKeyDictionary[Layer, dict[object, dict[str, Any]]] = WeakKeyDicti
 
 
 def roads_scene(network: Network, roads: Ints) -> dict[str, Any]:
-    """Of these sorted roads."""
+    """Return what a map needs to draw these sorted roads."""
     own = network.roads.tags.name[roads].tolist()
     names = {name: at for at, name in enumerate(dict.fromkeys(own))}
     return {
@@ -55,7 +55,9 @@ def base_scene(network: Network, roads: Ints) -> dict[str, Any]:
 def water_scene(
     router: Router, window: Window, lang: str, *, series: bool, roads: Ints | None = None
 ) -> dict[str, Any]:
-    """The first frame has the water that the plan is based on. With `series`, the flood's steps follow.
+    """Return the water for a map.
+
+    The first frame is what the plan rests on, and with `series` the flood's steps follow.
 
     The roads' own states are given for all, or for these.
     """
@@ -87,7 +89,7 @@ def water_scene(
 
 
 def _picture(layer: Layer, network: Network, *, is_minor: bool) -> dict[str, Any]:
-    """Drawn once, since the live map asks for the same water after every closure."""
+    """Draw a layer once and keep it, since the live map asks for the same water after every closure."""
     # An envelope is made anew for each map, so its picture is kept with its first step.
     steps: Sequence[Layer] = layer.steps if isinstance(layer, Gridded) else (layer,)
     by_view, side = _pictures.setdefault(steps[0], {}), MOST_PIXELS_A_SIDE // (2 if is_minor else 1)
@@ -97,7 +99,7 @@ def _picture(layer: Layer, network: Network, *, is_minor: bool) -> dict[str, Any
 
 
 def _packed(states: RoadStates) -> dict[str, str]:
-    """Each stretch is rounded outwards, its depth to centimetres, and its current to a tenth of a m/s."""
+    """Pack stretches for the page, rounding their ends outwards, depths to centimetres, and currents to 0.1 m/s."""
     road, start, end = states.legs
     columns = {
         "roads": np.diff(road, prepend=0),
@@ -112,7 +114,7 @@ def _packed(states: RoadStates) -> dict[str, str]:
 
 
 def _scenery(network: Network) -> dict[str, Any]:
-    """What one finds one's way by. Addresses are too many to carry."""
+    """Return the landmarks and rivers that help to find one's way. Addresses are too many to carry."""
     details, marks = network.details, network.details.points_of_interest
     shown = marks.kind != "address"
 

@@ -17,7 +17,7 @@ def is_carried_whole(network: Network) -> bool:
 
 
 def roads_to_carry(network: Network, focus: Ints) -> Ints:
-    """Sorted. The roads in `focus` are always among them."""
+    """Return the sorted roads that a saved map carries. The roads in `focus` are always among them."""
     if is_carried_whole(network):
         return np.arange(len(network.roads))
     main = _most_important(network, np.arange(len(network.roads)), MOST_MAIN)
@@ -25,13 +25,16 @@ def roads_to_carry(network: Network, focus: Ints) -> Ints:
 
 
 def roads_in_view(network: Network, view: Bounds) -> tuple[Ints, bool]:
-    """And whether that is all of them."""
+    """Return the roads to draw in a view, and whether those are all that lie in it."""
     roads = np.sort(network.index.meeting(np.array([view]))[1])
     return _most_important(network, roads, MOST_IN_VIEW), len(roads) <= MOST_IN_VIEW
 
 
 def _most_important(network: Network, roads: Ints, most: int) -> Ints:
-    """Whole classes, so that no road is drawn with gaps; or if even the first is too many, its longest."""
+    """Keep whole classes of road, so that none is drawn with gaps.
+
+    If even the first is too large, keep its longest roads.
+    """
     rank = network.kept(_ranks)[roads]
     for least in range(int(rank.max(initial=0)) + 1):
         if len(roads := roads[rank >= least]) <= most:
@@ -41,13 +44,13 @@ def _most_important(network: Network, roads: Ints, most: int) -> Ints:
 
 
 def _ranks(network: Network) -> Ints:
-    """Their importance, with one more for motorways and trunk roads."""
+    """Rank the roads by importance, with one more for motorways and trunk roads."""
     is_trunk = mapped(network.roads.tags.kind, lambda kind: kind.startswith(("motorway", "trunk")), bool)
     return network.importance + is_trunk
 
 
 def _near(network: Network, focus: Ints) -> Ints:
-    """Within the widest margin that there is room for."""
+    """Return the roads within the widest margin that there is room for."""
     points = network.lines.take(focus).points
     for margin_m in _MARGINS_M if len(points) else ():
         cell = margin_m / metres_per_degree(points[:1, 1])

@@ -29,7 +29,10 @@ _MOST_TILES = 64  # past this, only the tiles of a raster that hold roads are re
 
 
 def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -> dict[str, Any]:
-    """The part of a layer around the network. Where cells must be merged, the deepest shows. `side` is in pixels."""
+    """Draw the part of a layer around the network.
+
+    Where cells must be merged, the deepest shows. `side` is in pixels.
+    """
     west, south, east, north = network.bounds
     margin = 0.1 * max(east - west, north - south) + 0.005
     view = (west - margin, max(south - margin, -85), east + margin, min(north + margin, 85))
@@ -53,7 +56,7 @@ def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -
 
 
 def _bands(depth: Floats, may_be_deeper: Flags) -> Ints:
-    """0 for dry, and then the bands from 1. Water of unknown depth is drawn as the deepest."""
+    """Number the depth bands from 1, with 0 for dry. Water of unknown depth is drawn as the deepest."""
     return np.where(may_be_deeper, len(BAND_COLOURS), (depth > 0) + np.searchsorted(BAND_LIMITS_M, depth, "right"))
 
 
@@ -68,7 +71,7 @@ def _pixel_shape(box: Bounds, side: int) -> tuple[int, int]:
 
 
 def _pixel_centres(box: Bounds, shape: tuple[int, int]) -> Floats:
-    """Rows are evenly spaced in Web Mercator, as the map will stretch them."""
+    """Return the centres of the pixels. Rows are evenly spaced in Web Mercator, as the map will stretch them."""
     down, across = ((np.arange(count) + 0.5) / count for count in shape)
     top, bottom = _mercator(box[3]), _mercator(box[1])
     lat = np.degrees(np.arctan(np.sinh(np.radians(top + (bottom - top) * down))))
@@ -142,7 +145,7 @@ def _pixels_of_cells(mesh: Mesh, box: Bounds, shape: tuple[int, int]) -> tuple[I
 
 
 def _in_pixels(points: Floats, box: Bounds, shape: tuple[int, int]) -> tuple[Floats, Floats]:
-    """Across and down."""
+    """Return positions in pixels, across and down."""
     top, bottom = _mercator(box[3]), _mercator(box[1])
     across = (points[:, 0] - box[0]) / max(box[2] - box[0], 1e-9) * shape[1]
     return across, (top - _mercator(points[:, 1].clip(-89, 89))) / max(top - bottom, 1e-9) * shape[0]
@@ -157,7 +160,7 @@ def _polygon_picture(rings_by_band: list[Lines], box: Bounds) -> dict[str, Any]:
 
 
 def _picture(bands: Objects, box: Bounds) -> dict[str, Any]:
-    """A PNG with the bands' colours as its palette. Folium's writer knows only RGBA, at four times the size."""
+    """Return a PNG with the bands' colours as its palette. Folium's writer knows only RGBA, at four times the size."""
     chunks = {
         b"IHDR": struct.pack(">IIBBBBB", bands.shape[1], bands.shape[0], 8, 3, 0, 0, 0),
         b"PLTE": bytes.fromhex("000000" + "".join(colour[1:] for colour in BAND_COLOURS)),

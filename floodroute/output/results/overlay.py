@@ -24,7 +24,7 @@ class OverlayOutputs(Outputs[RoadDepths]):
 
 
 def _roads(depths: RoadDepths) -> Features:
-    """One row a road, under the column names that make the file a network again."""
+    """Return a row for each road, under the column names that let the file be read as a network again."""
     network, conditions = depths.router.network, depths.router.conditions(depths.window)
     roads, tags, grades = network.roads, network.roads.tags, conditions.roads
     edges, passable = network.first_edges(np.arange(len(roads))), conditions.passable(grades)

@@ -11,7 +11,7 @@ _MOST_NAMED = 5000
 
 
 def people_scene(access: AccessSurvey) -> dict[str, Any]:
-    """People are in tenths, and times in seconds."""
+    """Return the people for the map, with head counts in tenths and times in seconds."""
     people, points = access.people, np.array([home.asked or home.position for home in access.people.homes])
     order = np.lexsort((points[:, 0], np.round(points[:, 1], 3)))  # neighbours pack small
     order = order[access.weights[order] > 0]

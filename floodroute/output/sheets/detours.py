@@ -12,7 +12,7 @@ from floodroute.routing.steps import Step
 
 
 class Detour(NamedTuple):
-    """It leaves the route in the step `leaves`, and is back on it in the step `rejoins`; both count from 1."""
+    """A detour leaves the route in the step `leaves`, and is back on it in the step `rejoins`. Both count from 1."""
 
     leaves: int
     rejoins: int
@@ -21,7 +21,11 @@ class Detour(NamedTuple):
 
 
 def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
-    """By the floods that may close this one and not it; then the first real backup; then by how much it avoids."""
+    """Choose a route's backup.
+
+    First come the floods that it survives and the route may not, then being a real backup, then how much of the route
+    it avoids.
+    """
     own = RouteDetail(route)
     avoided_m = {
         other: float(own.grades.length_m[~np.isin(own.edges, RouteDetail(other).edges, kind="sort")].sum())
@@ -55,7 +59,7 @@ def detours(route: Route, backup: Route) -> list[Detour]:
 
 
 def _follows_on(same: Ints, legs: int) -> Flags:
-    """Whether each leg of the backup is on the route, and further along it than those before."""
+    """Tell whether each leg of the backup is on the route, and further along it than those before."""
     is_shared = same > np.append(-1, np.maximum.accumulate(same)[:-1])
     # A jump along the route with no leg of its own between, as where only one of the two loops, is a detour too.
     before = np.append(-1, same[:-1])

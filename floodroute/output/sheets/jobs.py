@@ -17,7 +17,10 @@ from floodroute.supply.dispatch.plan import DispatchPlan
 
 @dataclass(frozen=True)
 class Job:
-    """A backup is chosen among the `others`. With a `handover`, the route leads only to that."""
+    """Describes one driver's sheet.
+
+    A backup is chosen among the `others`. With a `handover`, the route leads only to that.
+    """
 
     ends: tuple[Place, Place]
     route: Route

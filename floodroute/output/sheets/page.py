@@ -44,7 +44,7 @@ class _Sheet:
         self.detail = RouteDetail(job.route)
 
     def tag(self, name: str, *texts: str) -> str:
-        """The one way in which text gets onto the page."""
+        """Make an HTML element. This is the only way in which text gets onto the page, so all of it is escaped."""
         shown = " · ".join(translate(text, self.lang) for text in texts if text)
         return f"<{name}>{escape(shown)}</{name.split()[0]}>"
 

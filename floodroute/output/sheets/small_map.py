@@ -30,7 +30,7 @@ _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neig
 
 
 class SmallMaps:
-    """Positions are metres east and south on the network's plane."""
+    """Draws the small maps. Positions are metres east and south on the network's plane."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -46,7 +46,7 @@ class SmallMaps:
         }
 
     def definitions(self) -> str:
-        """The tiles that the maps so far use."""
+        """Return the tiles that the maps so far use."""
         tiles = "".join(f'<g id="{name}">{drawing}</g>' for name, drawing in self._tiles.values())
         return f'<svg class="tiles" aria-hidden="true"><defs>{tiles}</defs></svg>'
 
@@ -105,7 +105,7 @@ class SmallMaps:
         return "".join(self._drawn(kind, lines, corner, side) for kind, lines in drawn.items() if len(lines))
 
     def _least_importance(self, side: int) -> int:
-        """Where the roads would be too many for a tile of this size, the lesser ones are left out."""
+        """Return the least importance of road to draw, so that a tile of this size is not crowded."""
         west, south, east, north = self._network.bounds
         extent = np.ptp(self._flat(np.array([[west, south], [east, north]])), axis=0)
         share = np.prod(side / np.maximum(extent, side))
@@ -120,7 +120,7 @@ class SmallMaps:
 
 
 def _path(kind: str, points: Floats, owner: Ints) -> str:
-    """In whole units, each point from the one before. A line within one unit becomes a dot."""
+    """Write an SVG path in whole units, each point relative to the one before. A line within one unit becomes a dot."""
     whole = np.round(points).astype(np.int64)
     is_first = run_starts(owner)
     kept = run_starts(owner, *whole.T) | np.roll(is_first, -1)
@@ -130,7 +130,10 @@ def _path(kind: str, points: Floats, owner: Ints) -> str:
 
 
 def _marks(marks: Sequence[tuple[str, str, Floats]]) -> list[str]:
-    """Each is a class, a text and a point. One that would cover an earlier one is left out, unless it is an end."""
+    """Draw marks, each given as a class, a text and a point.
+
+    One that would cover another is left out, unless it is an end.
+    """
     placed: list[tuple[float, float, float]] = []
     parts = []
     for kind, text, point in marks:

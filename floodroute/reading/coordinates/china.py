@@ -25,7 +25,7 @@ _MAINLAND = (
 
 
 def is_mainland(lon: float, lat: float) -> bool:
-    """Roughly, and near a border generously."""
+    """Tell roughly whether a position is in mainland China. Near a border, the answer is yes."""
     return any(west <= lon <= east and south <= lat <= north for west, south, east, north in _MAINLAND)
 
 

@@ -65,7 +65,7 @@ _NAMED = {
 
 
 def parse_crs(value: Any, origin: str) -> Crs:
-    """A CRS by EPSG code, WKT or PROJ string, or one of gcj02, bd09 and latlon. `origin` is for messages."""
+    """Read a CRS from an EPSG code, WKT, a PROJ string, or one of gcj02, bd09 and latlon. `origin` is for messages."""
     text = value.to_wkt() if hasattr(value, "to_wkt") else str(value).strip()
     if named := _NAMED.get(re.sub(r"[\W_]", "", text.lower())):
         return named
@@ -118,7 +118,7 @@ def _move(transformer: pyproj.Transformer, direction: str, points: Floats) -> Fl
 
 
 def local_plane(lon: float, lat: float) -> Crs:
-    """A conformal plane in metres around a point; true to 0.1% within 400 km of it."""
+    """Return a conformal plane in metres around a point, which is true to 0.1% within 400 km of it."""
     transformer = pyproj.Transformer.from_pipeline(f"+proj=stere +ellps=WGS84 +lon_0={lon} +lat_0={lat}")
     return Crs("local", partial(_move, transformer, "INVERSE"), partial(_move, transformer, "FORWARD"), 1.0)
 
@@ -133,7 +133,7 @@ def overridable(source: object, option_name: str) -> str:
 
 
 def resolve_crs(source: object, declared: Any, asked: Any, option_name: str, points: Floats, notices: Notices) -> Crs:
-    """The system that a file's `points` are in: the one asked for by `option_name`, else the declared, else degrees."""
+    """Return the CRS of a file's `points`: the one asked for by `option_name`, else the declared, else degrees."""
     declared = if_defined(declared)
     if asked is not None:
         crs = parse_crs(asked, option_name)
@@ -210,14 +210,14 @@ def boxes_meeting(boxes: Floats, bounds: Bounds) -> Flags:
 
 
 def metres_per_degree(lat: Floats) -> Floats:
-    """East and north, at each latitude."""
+    """Return the metres in a degree east and in a degree north, at each latitude."""
     squashed = 1 - GEOD.es * np.sin(np.radians(lat)) ** 2
     across = np.radians(GEOD.a) / np.sqrt(squashed)
     return np.column_stack([across * np.cos(np.radians(lat)), across * (1 - GEOD.es) / squashed])
 
 
 def circles(centres: Floats, radius_m: Floats, sides: int) -> Objects:
-    """Polygons that just contain the circles of those radii on the ground."""
+    """Return polygons that just contain the circles of these radii on the ground."""
     lon, lat, reach = (np.repeat(column, sides) for column in (*centres.T, radius_m / np.cos(np.pi / sides)))
     x, y, _ = GEOD.fwd(lon, lat, np.tile(np.arange(sides) * 360 / sides, len(centres)), reach)
     return shapely.polygons(np.column_stack([x, y]).reshape(len(centres), sides, 2))  # type: ignore[no-any-return]

@@ -28,7 +28,10 @@ _SHORT_LINK_DIGITS = string.ascii_uppercase + string.ascii_lowercase + string.di
 
 
 class Position(NamedTuple):
-    """`settled` says that the text itself gave the datum, WGS 84. `doubt` is worth a warning."""
+    """Holds a typed position.
+
+    `settled` says that the text itself gave the datum, WGS 84. `doubt` is worth a warning.
+    """
 
     lat: float
     lon: float
@@ -37,7 +40,10 @@ class Position(NamedTuple):
 
 
 def parse_position(text: str, *, lon_first: bool = False) -> Position:
-    """Two angles or a link. Latitude comes first, unless letters or `lon_first` say otherwise. Raises ValueError."""
+    """Read two angles or a map link.
+
+    Latitude comes first, unless letters or `lon_first` say otherwise. Raises ValueError.
+    """
     if link := _LINK.search(as_text(text)):
         return _from_link(link[0])
     plain = folded(text).strip("()[] ")
@@ -52,7 +58,7 @@ def parse_position(text: str, *, lon_first: bool = False) -> Position:
 
 
 def parse_degrees(cell: object) -> float:
-    """One angle: 34.76°, 34.76 N or 34°45'36"N; NaN for an empty cell. Raises ValueError."""
+    """Read one angle, such as 34.76°, 34.76 N or 34°45'36"N. An empty cell gives NaN. Raises ValueError."""
     if not (text := folded(cell)):
         return np.nan
     if (angle := _angle(_with_letters(text))) is None:
@@ -67,7 +73,7 @@ def _with_letters(text: str) -> str:
 
 
 def _angle(text: str) -> tuple[float, str] | None:
-    """Its degrees, and its axis if a letter gives that: x, y or ""."""
+    """Return an angle's degrees, and its axis (x, y or "") if a letter gives that."""
     if not (found := _ANGLE.fullmatch(text.strip())):
         return None
     before, sign, *written, after = found.groups()
@@ -80,7 +86,7 @@ def _angle(text: str) -> tuple[float, str] | None:
 
 
 def _pairs_of_angles(text: str) -> set[tuple[tuple[float, str], tuple[float, str]]]:
-    """Every way to cut the text into two angles, of which both or neither have a letter."""
+    """Return every way to cut the text into two angles, of which both or neither have a letter."""
     pairs = set()
     for cut in re.finditer(r"\s*[,;/]\s*|\s+|(?<=[nsew])|(?=[nsewxy])", text):
         one, other = _angle(text[: cut.start()]), _angle(text[cut.end() :])
@@ -133,7 +139,7 @@ def _amap(query: dict[str, str]) -> Position | None:
 
 
 def _openstreetmap(path: str, query: dict[str, str], fragment: str) -> Position | None:
-    """The marker, or else the middle of the view."""
+    """Return the position of an OpenStreetMap link's marker, or else of the middle of its view."""
     for lat, lon in (("mlat", "mlon"), ("lat", "lon")):
         with suppress(KeyError, ValueError):
             return _position(query[lat], query[lon])
@@ -148,7 +154,10 @@ def _openstreetmap(path: str, query: dict[str, str], fragment: str) -> Position 
 
 
 def _google(path: str, query: dict[str, str]) -> Position | None:
-    """The pin, or else the middle of the view. In mainland China, Google's map is offset, its imagery not."""
+    """Return the position of a Google link's pin, or else its view.
+
+    In mainland China, its map is offset but not its imagery.
+    """
     texts = [query.get(key, "").removeprefix("loc:") for key in ("q", "query", "destination", "daddr")]
     texts += re.findall(r"/(?:place|search)/([^/@]+)", path.replace("+", " "))
     texts = [",".join(pin) for pin in re.findall(rf"!3d({_DECIMAL})!4d({_DECIMAL})", path)[-1:]] + texts

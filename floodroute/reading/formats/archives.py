@@ -17,7 +17,7 @@ from floodroute.reading.tables.table import Table
 
 
 def read_zip(path: Path, layer: str | None, kinds: tuple[str, ...], encoding: str | None, notices: Notices) -> Table:
-    """The named layer, or the only one of the wanted kind."""
+    """Read the named layer of a zip file, or the only one of the wanted kind."""
     with (
         limits.read_as(path, "a zipped shapefile"),
         zipfile.ZipFile(path) as archive,

@@ -31,7 +31,10 @@ class Reader(Enum):
 
 
 class Format(NamedTuple):
-    """`begins` is a pattern for the file's first bytes, and `parts` are the endings of the files that go with it."""
+    """Describes a file format.
+
+    `begins` is a pattern for the file's first bytes, and `parts` are the endings of the files that go with it.
+    """
 
     name: str
     endings: str
@@ -109,7 +112,10 @@ _NOT_READ = {
 
 
 def format_of(path: Path, layer: str | None = None) -> Format:
-    """By the ending, and where several formats share that, by the content. `layer` is the one that is asked for."""
+    """Find a file's format by its ending, or by its content where formats share that.
+
+    `layer` is the one that is asked for.
+    """
     ending = path.suffix.lower()
     fitting = [each for each in FORMATS if ending in each.endings.split()]
     if GEODATABASE in fitting and path.is_dir():
@@ -134,12 +140,12 @@ def format_of(path: Path, layer: str | None = None) -> Format:
 
 
 def read_only_uri(path: PurePath) -> str:
-    """SQLite takes no server in a URI, so that of a shared drive goes into its path."""
+    """Make a URI that opens a database for reading. SQLite takes no server in a URI, so that goes into the path."""
     return re.sub("^file://(?!/)", "file:////", path.as_uri()) + "?mode=ro"
 
 
 def package_layers(path: Path) -> tuple[list[str], list[str]]:
-    """The names of a GeoPackage's layers of features, and of its rasters."""
+    """Return the names of a GeoPackage's layers of features, and of its rasters."""
     with (
         limits.read_as(path, GEOPACKAGE.name),
         closing(sqlite3.connect(read_only_uri(path.resolve()), uri=True)) as database,
@@ -156,7 +162,7 @@ def package_layers(path: Path) -> tuple[list[str], list[str]]:
 
 
 def companions(path: Path) -> list[Path]:
-    """The file, and those that are read with it."""
+    """Return the file, and those that are read with it."""
     ending = path.suffix.lower()
     if ending == ".gdb" and path.is_dir():
         return sorted(part for part in path.iterdir() if part.is_file() and part.suffix != ".lock")
@@ -171,7 +177,7 @@ def companions(path: Path) -> list[Path]:
 
 
 def _beside(path: Path, names: set[str]) -> list[Path]:
-    """In any letter case."""
+    """Find the files with these endings beside a file, in any letter case."""
     wanted = {name.lower() for name in names} - {path.name.lower()}
     try:
         return sorted(other for other in path.parent.iterdir() if other.name.lower() in wanted)

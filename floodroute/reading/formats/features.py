@@ -22,7 +22,7 @@ def read_table(
     layer: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """One table, in which any bad row is an error.
+    """Read one table, in which any bad row is an error.
 
     `is_header` finds the header of a grid; `kinds` are the geometry types that single out a layer.
     """
@@ -40,7 +40,7 @@ def read_forgivingly(
     layer: str | None = None,
     encoding: str | None = None,
 ) -> list[Table]:
-    """What people typed, or a feed sent: every sheet that fits, with nested properties as columns.
+    """Read what people typed or a feed sent: every sheet that fits, with nested properties as columns.
 
     The tables note their bad rows in `rejected`, for `skip_rejected`.
     """

@@ -12,7 +12,10 @@ _LOADING = threading.Lock()
 
 
 def gdal_library(name: str) -> Any:
-    """PostGIS and others set PROJ_LIB to data of another version, under which no CRS can be read."""
+    """Import a library that bundles GDAL.
+
+    PostGIS and others set PROJ_LIB to data of another version, under which no CRS can be read.
+    """
     with _LOADING:
         spec = None if name in sys.modules else find_spec(name)
         if spec is None or not Path(str(spec.origin)).with_name("proj_data").is_dir():

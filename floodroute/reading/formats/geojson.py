@@ -25,7 +25,7 @@ _GEOMETRY_TYPES = {
 
 
 def read_json(path: Path, encoding: str | None, notices: Notices, *, drawn: bool = False) -> Any:
-    """The file's value. Several values in a row, as in GeoJSON lines, give a list.
+    """Read a JSON file. Several values in a row, as in GeoJSON lines, give a list.
 
     If `drawn`, plain lines and polygons become Shapely's as they are met: as lists they take ten times the room.
     """
@@ -43,7 +43,10 @@ def read_json(path: Path, encoding: str | None, notices: Notices, *, drawn: bool
 
 
 def table_of(document: Any, source: str, *, forgiving: bool = False) -> Table:
-    """The features of a parsed document. If `forgiving`, nested properties are columns, and bad shapes rejected."""
+    """Make a table of a document's features.
+
+    If `forgiving`, nested properties become columns, and bad shapes are set aside.
+    """
     with limits.read_as(source, "GeoJSON"):
         items = document if isinstance(document, list) else [document]
         items = [
@@ -83,7 +86,7 @@ def _flattened(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _is_one_page(collection: dict[str, Any], count: int) -> bool:
-    """As ArcGIS, WFS and OGC API servers say that there is more."""
+    """Tell whether the document says that there are more pages, as ArcGIS, WFS and OGC API servers do."""
     if collection["type"] != "FeatureCollection":
         return False
     about = collection | (inner if isinstance(inner := collection.get("properties"), dict) else {})
@@ -115,7 +118,7 @@ def _features(item: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _shapes(geometries: list[Any]) -> tuple[Objects, dict[int, str]]:
-    """The shapes, and what is wrong with the broken ones by their number."""
+    """Return the shapes, and what is wrong with the broken ones by their number."""
     shapes, broken = np.full(len(geometries), None), {}
     for at, geometry in enumerate(geometries):
         try:
@@ -138,7 +141,7 @@ def declared_crs(document: dict[str, Any]) -> str:
 
 
 def _drawn(pairs: list[tuple[str, Any]]) -> Any:
-    """Whatever is unusual stays as it is, for `_shapes` to judge."""
+    """Prepare a shape for Shapely. Whatever is unusual stays as it is, for `_shapes` to judge."""
     item = _without_conflicts(pairs)
     if len(item) == 2 and item.get("type") in ("LineString", "Polygon", "MultiPolygon"):
         with suppress(Exception), np.errstate(invalid="ignore"):

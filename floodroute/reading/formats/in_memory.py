@@ -39,7 +39,7 @@ def as_path(source: Any, name: str | None = None) -> Path:
 
 
 def as_paths(sources: Any) -> list[Path]:
-    """One source, or several."""
+    """Turn one source, or several, into paths."""
     if isinstance(sources, str) or not (isinstance(sources, Sequence | set) or hasattr(sources, "__next__")):
         return [as_path(sources)]
     listed = list(sources)
@@ -66,7 +66,7 @@ def is_labelled_array(data: Any) -> bool:
 
 
 def table_of_frame(source: str, frame: Any) -> Table:
-    """A pandas or GeoPandas frame or series. The frame is left as it is."""
+    """Make a table from a pandas or GeoPandas frame or series, which is left as it is."""
     frame = frame.to_frame(frame.name or "geometry") if frame.ndim == 1 else frame
     is_named = any(frame.index.names) and not set(frame.index.names) & set(frame.columns)
     frame = frame.reset_index(drop=not is_named)  # OSMnx keeps u, v and key in the index

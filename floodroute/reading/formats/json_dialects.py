@@ -79,7 +79,10 @@ def _feature_set(document: dict[str, Any], path: Path) -> Table:
 
 
 def _shapes(path: Path, copy: dict[str, Any], is_drawn: list[bool]) -> Any:
-    """GDAL passes over a shape that it cannot read, which would take its water away."""
+    """Read the shapes, and check that none is lost.
+
+    GDAL passes over a shape that it cannot read, which would take its water away.
+    """
     shapes = np.full(len(is_drawn), None)
     if any(is_drawn):
         with plain_folder() as folder:

@@ -25,7 +25,7 @@ _PAIR = re.compile(r"(?is)<t[dh][^>]*>((?:(?!<t[dhr]).)*?)</t[dh]>\s*<td[^>]*>((
 
 
 def read_kml(path: Path, layer: str | None, kinds: tuple[str, ...], notices: Notices) -> Table:
-    """`layer` names one folder."""
+    """Read the placemarks of a KML or KMZ file. `layer` names one folder."""
     folders: list[tuple[str, Table]] = []
     with limits.read_as(path, "KML"), plain_folder() as folder:
         documents = _documents(path)
@@ -63,12 +63,12 @@ def _documents(path: Path) -> list[bytes]:
 
 
 def _only_placemarks(text: bytes) -> bytes:
-    """GDAL would read a picture's frame as a polygon."""
+    """Keep only the placemarks, since GDAL would read a picture's frame as a polygon."""
     return re.sub(rb"(?s)<((?:\w+:)?(?:GroundOverlay|NetworkLink))\b[^>]*(?<!/)>.*?</\1\s*>", b"", text)
 
 
 def _record(table: Table, at: int) -> dict[str, Any]:
-    """ArcGIS writes a feature's attributes only as a table in its description."""
+    """Read a placemark's attributes, which ArcGIS writes only as a table in its description."""
     record = {name: cells[at] for name, cells in table.columns.items() if name not in _OF_THE_VIEW}
     description = str(record.get("description") or record.get("Description") or "")[:20_000]
     pairs = (

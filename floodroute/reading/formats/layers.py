@@ -31,7 +31,7 @@ _POINTERS = re.compile(rb"(?i)OGRVRTDataSource|OGRWFSDataSource|WFS_Capabilities
 def read_layer(
     path: Path, kind: Format, layer: str | None, kinds: tuple[str, ...], encoding: str | None, notices: Notices
 ) -> Table:
-    """The named layer, or the only one whose geometry type contains one of `kinds`."""
+    """Read the named layer, or the only one whose geometry type contains one of `kinds`."""
     if kind is SHAPEFILE:
         return read_shapefile(path, encoding, notices)
     with limits.read_as(path, kind.name):
@@ -101,7 +101,10 @@ def read_shapefile(path: Path, encoding: str | None, notices: Notices, source: s
 
 
 def _code_page(path: Path) -> str | None:
-    """GDAL knows few of the ways in which a .cpg is written, and reads the rest as Latin-1."""
+    """Read a shapefile's code page.
+
+    GDAL knows few of the ways in which a .cpg is written, and reads the rest as Latin-1.
+    """
     name = re.sub(
         r"(?i)^(ansi|oem|windows|cp)[ _-]*(?=\d)", "", limits.first_bytes(path).decode("utf-8-sig", "ignore").strip()
     )
@@ -166,7 +169,7 @@ def read_ogr(path: Path, layer: str | None, encoding: str | None = None) -> Tabl
 
 
 def _dbf_text(path: Path) -> bytes:
-    """The field names and the text cells of a dBASE file, without those cut off by their field's width."""
+    """Return the field names and the text cells of a dBASE file, without those cut off by their field's width."""
     limits.check_file(path)
     with path.open("rb") as file:
         count, header_size, row_size = struct.unpack("<4xIHH20x", file.read(32))

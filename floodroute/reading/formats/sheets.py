@@ -30,7 +30,7 @@ csv.field_size_limit(1 << 26)  # a shape in a cell can be long
 
 
 def read_csv(path: Path, is_header: HeaderTest, encoding: str | None, notices: Notices) -> Table:
-    """The delimiter is the one under which a row near the top is a header."""
+    """Read a CSV file, with the delimiter under which a row near the top is a header."""
     limits.check_lines(path)
     text = read_text(path, encoding, notices)
     with limits.read_as(path, "CSV"):
@@ -47,7 +47,10 @@ def read_csv(path: Path, is_header: HeaderTest, encoding: str | None, notices: N
 
 
 def _cut_column(table: Table, text: str, delimiter: str) -> str | None:
-    """A file that ends without a line break, after a decimal mark or in a row that is short, was cut off."""
+    """Find the column in which a file was cut off.
+
+    Such a file ends without a line break, after a decimal mark or in a short row.
+    """
     last = text[max(text.rfind("\n"), text.rfind("\r")) + 1 :]
     if not last.strip() or not len(table) or table.rows[-1] != max(text.count("\n"), text.count("\r")) + 1:
         return None
@@ -57,7 +60,7 @@ def _cut_column(table: Table, text: str, delimiter: str) -> str | None:
 
 
 def choose_layer(source: object, asked: str | None, present: list[str], fitting: list[str]) -> str:
-    """The layer or sheet that was asked for, or the only one that fits."""
+    """Return the layer or sheet that was asked for, or the only one that fits."""
     if asked in present:
         return asked
     if asked is None and len(fitting) == 1:
@@ -105,7 +108,7 @@ def _is_units(cells: Sequence[Any]) -> bool:
 
 
 def _header(top: list[Row], is_header: HeaderTest) -> tuple[list[str], int]:
-    """The names of the columns, which may take two rows, and where in `top` the body begins."""
+    """Return the names of the columns, which may take two rows, and where in `top` the body begins."""
     rows = [[" ".join(str(cell).split()) for cell in cells] for _, cells in top]
     strengths = [is_header(_keys(cells)) for cells in rows]
     at = strengths.index(max(strengths))
@@ -122,14 +125,14 @@ def _header(top: list[Row], is_header: HeaderTest) -> tuple[list[str], int]:
 
 
 def _fills_gaps(other: list[str], names: list[str]) -> bool:
-    """Whether the other row names a column that the header leaves blank, as merged cells make it."""
+    """Tell whether the other row names a column that the header leaves blank, as merged cells make it."""
     return sum(map(bool, other)) > 1 and any(
         cell and not name for cell, name in zip_longest(other, names, fillvalue="")
     )
 
 
 def _stacked(upper: list[str], lower: list[str]) -> list[str]:
-    """Two rows as one. A heading spans the blanks to its right, as far as there are names below."""
+    """Merge two header rows into one. A heading spans the blanks to its right, as far as there are names below."""
     names, heading = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         heading = above or (heading if below else "")
@@ -139,7 +142,7 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _is_footer(cells: Sequence[Any], header: Sequence[Any]) -> bool:
-    """A row of totals, or a remark that stands alone under a table of several columns."""
+    """Tell whether a row holds totals, or a remark that stands alone under a table of several columns."""
     first, *others = (str(cell).strip() for cell in cells if is_filled([cell]))
     if re.fullmatch(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|合计|总计|合計):?", first):
         return True

@@ -26,7 +26,7 @@ _FOREIGN_WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f]+(?:[A-Za-z]+[^\x00-\x7f]*)*")
 
 
 def read_text(path: Path, encoding: str | None, notices: Notices) -> str:
-    """A whole text file. A byte-order mark outranks `encoding`, and so does valid UTF-8."""
+    """Read a whole text file. A byte-order mark outranks `encoding`, and so does valid UTF-8."""
     limits.check_file(path)
     data = path.read_bytes()
     codec = marked_encoding(data) or detect_encoding(data, encoding, path, notices)
@@ -46,7 +46,7 @@ def read_text(path: Path, encoding: str | None, notices: Notices) -> str:
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark names, or UTF-16 where every other byte is zero."""
+    """Return the encoding that a byte-order mark names, or UTF-16 where every other byte is zero."""
     for mark, codec in _MARKS:
         if data.startswith(mark):
             return codec
@@ -66,7 +66,7 @@ def checked_encoding(name: str) -> str:
 
 
 def detect_encoding(data: bytes, asked: str | None, source: object, notices: Notices) -> str:
-    """UTF-8 if the bytes are that; else the encoding asked for; else the likeliest code page, with a warning."""
+    """Choose UTF-8 if the bytes are that, else the encoding asked for, else the likeliest code page with a warning."""
     asked = asked and checked_encoding(asked)
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
@@ -123,7 +123,10 @@ def _double_byte(codec: str, *common: tuple[int, int]) -> Callable[[str], float]
 
 
 def _korean(word: str) -> float:
-    """Korean shares its byte ranges with Chinese, but real words seldom have doubled or clustered consonants."""
+    """Judge a reading as Korean.
+
+    Korean shares its byte ranges with Chinese, but real words seldom have doubled or clustered consonants.
+    """
     names = [[unicodedata.name(part, "") for part in unicodedata.normalize("NFD", char)] for char in word]
     rare = sum(
         any(re.search("SSANG|-|YAE|JONGSEONG (?!KIYEOK|NIEUN|RIEUL|MIEUM|PIEUP|SIOS|IEUNG)", n) for n in parts)

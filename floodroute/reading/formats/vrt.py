@@ -21,7 +21,7 @@ _MEND = "Write it out with gdal_translate, or give its tiles themselves."
 
 
 class Tile(NamedTuple):
-    """`to_map` is where the VRT puts the file, if it says."""
+    """Names one file of a VRT. `to_map` is where the VRT puts the file, if it says."""
 
     path: Path
     band: int

@@ -30,7 +30,7 @@ Pages = dict[str, Callable[[], Iterable[Sequence[Any]]]]
 def read_workbook(
     path: Path, is_header: HeaderTest, sheet: str | None, notices: Notices, *, every: bool
 ) -> list[Table]:
-    """The named sheet; or else those that have a header, which must be just one unless `every` is asked for."""
+    """Read the named sheet, or else those that have a header, which must be just one unless `every` is asked for."""
     with limits.read_as(path, "an Excel workbook"), warnings.catch_warnings(action="ignore"):
         pages = _pages(path)
 
@@ -60,12 +60,12 @@ def skipped_sheet(path: Path, sheet: str, reason: str) -> Skipped:
 
 
 def _is_table(rows: Iterator[Row]) -> bool:
-    """Rows of several cells, as against a sheet of remarks."""
+    """Tell whether a sheet has rows of several cells, as against a sheet of remarks."""
     return sum(sum(is_filled([cell]) for cell in cells) > 1 for _, cells in islice(rows, HEADER_SEARCH_ROWS)) > 1
 
 
 def _pages(path: Path) -> Pages:
-    """By the content, since either kind turns up under the other's name."""
+    """Read the sheets, telling .xls from .xlsx by the content, since either turns up under the other's name."""
     head = limits.first_bytes(path)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return _old_pages(path)

@@ -18,7 +18,10 @@ def is_gridded(path: Path, layer: str | None = None) -> bool:
 
 
 def read_bands(path: Path, wanted: Wanted, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
-    """A raster's bands, or the one that `layer` names. Of a model, the steps of what is wanted, and of the current."""
+    """Read a raster's bands, or the one that `layer` names.
+
+    From a model, read the wanted steps and those of the current.
+    """
     from floodroute.reading.gridded import cf_fields, gdal, hecras, variables  # a flood of polygons needs none
 
     progress.report(f"Reading {path.name}")
@@ -42,7 +45,7 @@ def read_bands(path: Path, wanted: Wanted, layer: str | None, crs: CrsOption, no
 
 
 def _picked(path: Path, bands: list[Band], layer: str) -> list[Band]:
-    """By description, or by number from 1."""
+    """Pick a band by its description, or by its number counted from 1."""
     if named := [band for band in bands if folded(band.description) == folded(layer)]:
         return named
     if layer.isdecimal() and 0 < int(layer) <= len(bands):

@@ -18,7 +18,7 @@ _OVERHANG = 5.0  # degrees by which a global grid may pass a pole, or a full tur
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """`to_map` is the affine matrix from (column, row) to the CRS."""
+    """Describes a lattice of equal cells. `to_map` is the affine matrix from (column, row) to the CRS."""
 
     shape: tuple[int, int]
     crs: Crs
@@ -32,7 +32,7 @@ class Lattice:
 
     @cached_property
     def outline(self) -> Floats:
-        """Points all over it, in its own coordinates."""
+        """Return points all over the cells, in their own coordinates."""
         return _outline(self.shape, self.to_map)
 
     @cached_property
@@ -41,7 +41,7 @@ class Lattice:
 
     @cached_property
     def around_the_globe(self) -> list["Lattice"]:
-        """Itself; or if it runs past 180°, the copies a full turn apart that between them lie within that."""
+        """Return the lattice, or if it runs past 180°, copies a full turn apart that together cover its ground."""
         west, east = self.outline[:, 0].min(), self.outline[:, 0].max()
         if not self._wraps:
             return [self]
@@ -58,7 +58,7 @@ class Lattice:
             return np.asarray(self.crs.from_lonlat(points) @ to_cells[:2, :2].T + to_cells[:2, 2])
 
     def centres(self, row: Ints, column: Ints) -> Floats:
-        """In longitude and latitude."""
+        """Return the cells' centres in longitude and latitude."""
         return self.crs.to_lonlat((np.column_stack([column, row]) + 0.5) @ self.to_map[:2, :2].T + self.to_map[:2, 2])
 
     @property
@@ -68,7 +68,9 @@ class Lattice:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Ring i has the `points` at `corners[offsets[i]:offsets[i + 1]]`, and belongs to the cell `cell[i]`.
+    """Describes a mesh of polygons.
+
+    Ring i has the `points` at `corners[offsets[i]:offsets[i + 1]]`, and belongs to the cell `cell[i]`.
 
     Cells are numbered as their values are stored, row by row of `shape`.
     """
@@ -91,7 +93,10 @@ class Mesh:
         crs: CrsOption,
         notices: Notices,
     ) -> "Mesh":
-        """Rings without an area or a place are left out, and so is what lies across the 180th meridian."""
+        """Place the mesh on the map.
+
+        Rings without an area or a position are left out, as are those across the 180th meridian.
+        """
         if rings.corners.max(initial=0) >= len(points):
             raise InputError(f"{source} has cells whose corners are not among its nodes. Export it again.")
         is_placed = np.isfinite(points.sum(axis=1))
@@ -108,14 +113,14 @@ class Mesh:
 
     @cached_property
     def boxes(self) -> Floats:
-        """Of the rings, in the mesh's own coordinates."""
+        """Return the box of each ring, in the mesh's own coordinates."""
         x, y = (axis[self.corners] for axis in self.points.T)
         sides = [pick.reduceat(axis, self.offsets[:-1]) for pick in (np.minimum, np.maximum) for axis in (x, y)]
         return np.column_stack(sides)
 
     @cached_property
     def following(self) -> Ints:
-        """For each of the `corners`, the next point of its ring."""
+        """Return for each of the `corners` the next point of its ring."""
         following = np.roll(self.corners, -1)
         following[self.offsets[1:] - 1] = self.corners[self.offsets[:-1]]
         return following
@@ -141,7 +146,7 @@ class Mesh:
         return (1, TILE * TILE) if self.shape[0] == 1 else (TILE, TILE)
 
     def centres(self, row: Ints, column: Ints) -> Floats:
-        """In longitude and latitude."""
+        """Return the cells' centres in longitude and latitude."""
         ring_of = np.zeros(self.shape[0] * self.shape[1], np.int64)
         ring_of[self.cell[::-1]] = np.arange(len(self.cell))[::-1]
         boxes = self.boxes[ring_of[row * self.shape[1] + column]]
@@ -158,12 +163,12 @@ class Rings:
 
     @classmethod
     def of_table(cls, table: Ints) -> "Rings":
-        """From a row of corners for each cell, padded with negative numbers."""
+        """Make a mesh from a row of corners for each cell, padded with negative numbers."""
         return cls(table[table >= 0], (table >= 0).sum(axis=1), np.arange(len(table)))
 
     @classmethod
     def of_quads(cls, rows: int, columns: int) -> "Rings":
-        """Between points that stand row by row, one more each way than there are cells."""
+        """Make a mesh of the cells between points that stand row by row, one more each way than there are cells."""
         first = (np.arange(rows)[:, None] * (columns + 1) + np.arange(columns)).ravel()
         return cls.of_table(first[:, None] + np.array([0, 1, columns + 2, columns + 1]))
 
@@ -183,7 +188,10 @@ def _outline(shape: tuple[int, int], to_map: Floats) -> Floats:
 
 
 def _system(source: str, points: Floats, declared: Any, crs: CrsOption, notices: Notices) -> Crs:
-    """A global grid may run from 0 to 360°, or a cell past the edge of the world."""
+    """Return the cells' coordinate system.
+
+    A global grid may run from 0 to 360°, or a cell past the edge of the world.
+    """
     named = crs.value or if_defined(declared)
     system = parse_crs(named or "wgs84", crs.option_name if crs.value else overridable(source, crs.option_name))
     fits = (np.abs(points) <= (360 + _OVERHANG, 90 + _OVERHANG)).all()

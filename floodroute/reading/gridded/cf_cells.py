@@ -65,7 +65,7 @@ class AtFaces(Store):
 
 
 def sites_of(dataset: Dataset) -> dict[str, Site]:
-    """For each variable that lies on the faces or nodes of a plane."""
+    """Find where each variable lies, for those on the faces or nodes of a plane."""
     variables, meshes = dataset.variables, _meshes(dataset)
     is_of_a_mesh = {each.name for site in meshes for each in (site.x, site.y, site.faces) if each}
     xs, ys = ([each for each in variables.values() if _is_axis(each, axis)] for axis in (0, 1))
@@ -94,7 +94,7 @@ def sites_of(dataset: Dataset) -> dict[str, Site]:
 
 
 def cells_at(dataset: Dataset, site: Site, variable: Variable, crs: CrsOption, notices: Notices) -> tuple[Cells, Any]:
-    """And the CRS that is declared."""
+    """Return the cells at a location, and the CRS that the file declares for them."""
     source, declared = dataset.source, _declared(dataset, variable)
     if _is_geographic(site.x) and (declared is None or not _is_plain_degrees(declared)):
         declared = IMPLIED
@@ -114,7 +114,7 @@ def cells_at(dataset: Dataset, site: Site, variable: Variable, crs: CrsOption, n
 
 
 def face_table(site: Site) -> Ints:
-    """A row of corners for each face, counted from 0 and padded with -1."""
+    """Return a row of corners for each face, counted from 0 and padded with -1."""
     assert site.faces is not None
     numbers = site.faces.whole() - float(np.ravel(site.faces.attrs.get("start_index", 0))[0])
     table: Ints = np.where(numbers >= 0, np.minimum(numbers, 2**31 - 1), -1).astype(np.int32)
@@ -162,7 +162,7 @@ def _is_geographic(axis: Variable) -> bool:
 
 
 def _is_plain_degrees(declared: Any) -> bool:
-    """A file may give longitudes and latitudes beside the projected or rotated system of its grid."""
+    """Tell whether the coordinates are plain degrees, which a file may give beside a projected or rotated system."""
     try:
         system = pyproj.CRS(declared) if parse_crs(declared, "").in_degrees else None
     except (InputError, pyproj.exceptions.CRSError):
@@ -186,7 +186,7 @@ def _declared(dataset: Dataset, variable: Variable) -> Any:
 
 
 def _in_units_of(system: Any, axis: Variable, values: Variable | None = None) -> Floats:
-    """CF lets a projected grid be in kilometres."""
+    """Convert coordinates to the unit of their CRS, since CF lets a projected grid be in kilometres."""
     numbers = (values or axis).whole()
     is_km = system is not None and re.fullmatch(r"km|kilomet(er|re)s?", axis.text("units"))
     return numbers * (1000 / parse_crs(system, option_name("flood_crs")).metres_per_unit) if is_km else numbers
@@ -198,7 +198,7 @@ def _bounds(dataset: Dataset, axis: Variable) -> Variable | None:
 
 
 def _affine(dataset: Dataset, site: Site, x: Floats, y: Floats) -> Floats | None:
-    """The matrix from (column, row) to the map, if the centres are evenly spaced, turned or not."""
+    """Return the matrix from (column, row) to the map, if the centres are evenly spaced, turned or not."""
     if x.ndim == 1:
         x, y = x[None, :], y[:, None]
     rows, columns = np.broadcast_shapes(x.shape, y.shape)
@@ -220,7 +220,7 @@ def _affine(dataset: Dataset, site: Site, x: Floats, y: Floats) -> Floats | None
 
 
 def _stated_affine(dataset: Dataset, x: float, y: float) -> Floats | None:
-    """A single row or column does not show how wide it is, but GDAL and rioxarray write that down."""
+    """Read the matrix that GDAL and rioxarray write down, since a single row or column does not show how wide it is."""
     for each in dataset.variables.values():
         if len(numbers := each.text("geotransform").split()) == 6:
             _, across, _, north, _, down = map(float, numbers)
@@ -230,7 +230,7 @@ def _stated_affine(dataset: Dataset, x: float, y: float) -> Floats | None:
 
 
 def _corners(dataset: Dataset, site: Site, x: Floats, y: Floats, system: Any) -> tuple[Floats, Rings]:
-    """Those that the file gives; or else halfway between the centres."""
+    """Return the corners that the file gives, or else the points halfway between the centres."""
     axes = (site.x, site.y)
     if all(bounds := [_bounds(dataset, axis) for axis in axes]):
         xs, ys = (_in_units_of(system, axis, each) for axis, each in zip(axes, bounds, strict=True))

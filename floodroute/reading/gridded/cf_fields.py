@@ -27,7 +27,7 @@ _ROLES = {Wanted.DEPTH: Role.DEPTH, Wanted.LEVEL: Role.LEVEL, Wanted.SPEED: Role
 
 @dataclass(frozen=True)
 class _Field:
-    """What is wanted, as a function of some variables. The first gives it its steps and its unit."""
+    """Holds a wanted quantity as a function of some variables. The first gives it its steps and its unit."""
 
     variables: tuple[Variable, ...]
     holds: Wanted | None  # None if the variable does not say
@@ -82,7 +82,7 @@ def _asked(dataset: Dataset, sites: dict[str, Site], layer: str | None) -> Varia
 
 
 def _fallback(dataset: Dataset, planes: list["_Plane"], wanted: Wanted) -> list[tuple["_Plane", list[_Field]]]:
-    """A lone variable is judged as a raster's band is, by all that it shows of itself."""
+    """Take a file's only variable, which is then judged as a raster's band is, by its name, unit and values."""
     everything = [(plane, each) for plane in planes for each in plane.variables]
     if len(everything) == 1:
         return [(plane, [_Field((each,), None)]) for plane, each in everything]
@@ -122,7 +122,7 @@ class _Plane:
             self._roles |= dict.fromkeys(still, Role.BATHYMETRY)
 
     def fields(self, wanted: Wanted, asked: Variable | None) -> list[_Field]:
-        """At its steps, and at its peak. Several variables that say the same all count."""
+        """Return a quantity at its steps and at its peak. If several variables hold it, they all count."""
         if asked is not None:
             return [self._of(asked, wanted)] if asked in self.variables else []
         if wanted is Wanted.GROUND:

@@ -49,7 +49,7 @@ _USUAL = {
 
 
 def role_of(variable: Variable) -> Role | None:
-    """None for a variable that says nothing known of itself."""
+    """Find what a variable holds, or None if nothing that it says of itself is known."""
     name, long_name = _words(variable.name.split("/")[-1]), _words(variable.text("long_name"))
     if re.search(_NOT_THE_STATE, f"{name} {re.sub('(mean )?sea level|depth averaged', '', long_name)}"):
         return Role.OTHER

@@ -69,7 +69,7 @@ def _steps(dataset: Dataset, dim: str, clock: Variable) -> Steps:
 
 
 def _dates(numbers: Any, units: str, calendar: str) -> list[datetime]:
-    """To the second. None at all if one is not a real date, as in a year of 360 days."""
+    """Read the dates to the second. Return None if one is not a real date, as in a year of 360 days."""
     import netCDF4
 
     try:

@@ -37,7 +37,7 @@ class RasterPart:
 
     @contextmanager
     def opened(self, *, alone: bool = False) -> Iterator[Any]:
-        """Opened `alone`, GDAL sees no file beside it."""
+        """Open a raster. With `alone`, GDAL sees no file beside it."""
         rasterio, path = gdal_library("rasterio"), self.path.resolve()
         name = f"GTIFF_DIR:{self.part}:{path}" if isinstance(self.part, int) else path
         options = {"TABLE": self.part} if isinstance(self.part, str) else {}
@@ -88,7 +88,7 @@ class StoredBand(Store):
 
 
 def read_raster(path: Path, kind: Format, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
-    """Every band of every page, but for an alpha band, which is the others' mask."""
+    """Read every band of every page, but for an alpha band, which is the others' mask."""
     rasters = package_layers(path)[1] if kind.driver == "GPKG" else []
     page = RasterPart(path.resolve(), kind, choose_layer(path, layer, rasters, rasters) if rasters else None)
     with replace(page, path=path).opened() as dataset:
@@ -139,7 +139,7 @@ def read_mosaic(path: Path, crs: CrsOption, notices: Notices) -> list[Band]:
 
 
 def read_dataset(name: Path, dataset: Any, crs: CrsOption, notices: Notices) -> list[Band]:
-    """Its caller may close it. So its file is read if that is all that it shows, and otherwise it is copied."""
+    """Read a dataset that its caller may close: from its file if it shows just that, and otherwise from a copy."""
     with limits.read_as(name, "a rasterio dataset"):
         if dataset.closed:
             raise InputError(f"{name} is closed. Call load_flood while it is open, or give the path of its file.")
@@ -170,7 +170,7 @@ def _file_bands(
     to_map: Floats | None = None,
     declared: Any = None,
 ) -> list[Band]:
-    """`to_map` and `declared` overrule the file's own place and CRS."""
+    """Read the bands of one file. `to_map` and `declared` overrule the file's own place and CRS."""
     cells = dataset.width * dataset.height
     block_bytes = np.prod(dataset.block_shapes[0], dtype=float) * np.dtype(dataset.dtypes[0]).itemsize * dataset.count
     if block_bytes > limits.MAX_RASTER_BLOCK_BYTES:
@@ -220,7 +220,10 @@ def _own_place(dataset: Any) -> Floats | None:
 
 
 def _mask(page: RasterPart, dataset: Any, notices: Notices) -> tuple[RasterPart, int] | None:
-    """GDAL is not asked for the mask beside a file: it would open that with whichever driver fits."""
+    """Find a band's mask.
+
+    GDAL is not asked for the mask beside a file: it would open that with whichever driver fits.
+    """
     beside = page.path.with_name(page.path.name + ".msk")
     if beside.is_file():
         if limits.first_bytes(beside, 2) in (b"II", b"MM"):
@@ -234,7 +237,7 @@ def _mask(page: RasterPart, dataset: Any, notices: Notices) -> tuple[RasterPart,
 
 
 def _stored_windows(dataset: Any, band: int, tile: int) -> tuple[list[Window], int]:
-    """Windows of whole blocks that cover what the file stores, and the number of cells that it omits."""
+    """Return windows of whole blocks that cover what the file stores, and the number of cells that it omits."""
     (rows, columns), (block_rows, block_columns) = dataset.shape, dataset.block_shapes[band - 1]
     across = max(tile // block_columns, 1)
     down = max(tile * tile // (across * block_columns * block_rows), 1)
@@ -255,7 +258,7 @@ def _stored_windows(dataset: Any, band: int, tile: int) -> tuple[list[Window], i
 
 
 def _check_complete(path: Path, cells: int) -> None:
-    """GDAL reads a missing or garbled cell of an ASCII grid as 0, which would be dry. Words may follow the cells."""
+    """Refuse an ASCII grid with a missing or garbled cell, which GDAL would read as 0. Words may follow the cells."""
     found = 0
     with path.open("rb") as file:
         for number, line in enumerate(file, 1):

@@ -19,7 +19,7 @@ Read = Callable[[Window], Floats]
 
 
 class Wanted(Enum):
-    """What a file is opened for. A model's output has them all."""
+    """Says which quantity a file is opened for. A model's output has them all."""
 
     DEPTH = "depths"
     LEVEL = "water levels"
@@ -36,11 +36,11 @@ class Store:
 
     @contextmanager
     def opened(self) -> Iterator[Read]:
-        """For several reads."""
+        """Keep the file open for several reads."""
         yield self.read
 
     def stored_windows(self, cells: Cells) -> tuple[list[Window], tuple[Floats, int] | None]:
-        """Windows that cover what is stored; and if some cells are omitted, their value and their number."""
+        """Return windows that cover what is stored, and the value and the number of any cells that are omitted."""
         rows, columns = tile_counts(cells)
         return [tile_window(cells, row, column) for row in range(rows) for column in range(columns)], None
 
@@ -85,7 +85,7 @@ class Grid:
         return replace(self, store=Held(self.store.read(((0, rows), (0, columns)))))
 
     def lookup(self, read: Read, row: Ints, column: Ints) -> Floats:
-        """The numbers in these cells. Of each tile, only the part that holds them is read."""
+        """Return the numbers in these cells. Of each tile, only the part that holds them is read."""
         if isinstance(self.store, Held):
             return self.store.values[row, column].astype(np.float64)
         tile = row // self.cells.tile[0] * tile_counts(self.cells)[1] + column // self.cells.tile[1]
@@ -102,7 +102,7 @@ class Grid:
         return found
 
     def at(self, points: Floats) -> Floats:
-        """The numbers at these longitudes and latitudes; NaN off the lattice, and on any mesh."""
+        """Return the numbers at these longitudes and latitudes. They are NaN off the lattice, and on any mesh."""
         found = np.full(len(points), np.nan)
         if isinstance(self.cells, Lattice):
             cell = np.floor(self.cells.cells_of(points))[:, ::-1]
@@ -112,7 +112,7 @@ class Grid:
         return found
 
     def every_cell(self, name: str) -> Iterator[tuple[Floats, int]]:
-        """All the numbers, in parts, each with how many times it counts. What a sparse file omits is not read."""
+        """Yield all the numbers in parts, each with how many times it counts. What a sparse file omits is not read."""
         windows, omitted = self.store.stored_windows(self.cells)
         if omitted:
             yield omitted
@@ -142,7 +142,7 @@ class Band:
 
     @property
     def grids(self) -> tuple[Grid, ...]:
-        """The tiles, where they lie on the map."""
+        """Return the tiles, where they lie on the map."""
         return tuple(Grid(cells, tile.store) for tile in self.tiles for cells in tile.cells.around_the_globe)
 
     @property
@@ -166,7 +166,7 @@ def tile_window(cells: Cells, row: int, column: int) -> Window:
 
 
 def decoded(cells: Objects, nodata: list[float], scaling: tuple[float, float] = (1, 0)) -> Floats:
-    """Stored numbers as what they stand for."""
+    """Turn stored numbers into the values that they stand for."""
     values = cells.astype(np.result_type(cells.dtype, np.float32))
     for code in nodata:
         # A nodata value near float32's least is often declared with fewer digits than the cells have.

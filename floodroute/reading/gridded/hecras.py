@@ -37,7 +37,7 @@ def is_hecras(path: Path) -> bool:
 
 
 def read_plan(path: Path, wanted: Wanted, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
-    """`layer` names one flow area, or else the steps or the maxima alone."""
+    """Read the results of a HEC-RAS plan. `layer` names one flow area, or else the steps or the maxima alone."""
     with HDF5, limits.read_as(path, "HEC-RAS results"), open_hdf5(path) as file:
         names = _area_names(path, file)
         if layer is not None and layer not in names and layer.lower() not in _LAYERS:
@@ -105,7 +105,7 @@ def _geometry_units(file: Any) -> str:
 
 
 def _moment(stamp: Any) -> datetime:
-    """As in 01JAN1999 24:00:00."""
+    """Read a time such as 01JAN1999 24:00:00."""
     text = as_text(stamp).upper()
     hours, minutes, seconds = [*map(int, text[9:].strip().split(":")[:3]), 0, 0][:3]
     day = datetime(int(text[5:9]), _MONTHS.index(text[2:5]) + 1, int(text[:2]))
@@ -145,7 +145,7 @@ class _Area:
         return self._stored(step, "Maximum Water Surface" if step is None else "Water Surface")
 
     def _stored(self, step: int | None, *names: str) -> Store | None:
-        """A maximum has its values in the first row, and their times in the second."""
+        """Read one step of a result. A maximum has its values in the first row, and their times in the second."""
         for name in (f"{_SUMMARY if step is None else _STEPS}/{_AREAS}/{self.name}/{each}" for each in names):
             if name in self._file:
                 shape = self._file[name].shape
@@ -155,7 +155,7 @@ class _Area:
 
 
 def _with_bent_faces(geometry: Any, points: Floats, table: Ints) -> tuple[Floats, Rings]:
-    """A face may bend between its ends. The land between the bend and the chord counts for the cells on both sides."""
+    """Allow for faces that bend between their ends. The land between the bend and the chord counts for both cells."""
     rings = Rings.of_table(table)
     if "Faces Perimeter Values" not in geometry or "Faces FacePoint Indexes" not in geometry:
         return points, rings

@@ -19,7 +19,7 @@ Index = tuple[int | slice, ...]
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """`origin` is a file, or the array itself. Attributes have their names in lower case."""
+    """Describes a named array. `origin` is a file, or the array itself. Attributes have their names in lower case."""
 
     origin: Any
     name: str
@@ -40,7 +40,10 @@ class Variable:
             return np.asarray(file[self.name][index or ...])
 
     def numbers(self, index: Index = ()) -> Floats:
-        """With NaN for what is filled in. A value over `valid_max` is kept, since it could be deep water."""
+        """Read the numbers, with NaN for fill values.
+
+        A value over `valid_max` is kept, since it could be deep water.
+        """
         raw = self.raw(index)
         codes = [np.ravel(self.attrs.get(name, ())) for name in ("_fillvalue", "missing_value", "nodata", "nodatavals")]
         fills = [float(code) for each in codes if each.dtype.kind in "iuf" for code in each]
@@ -53,7 +56,7 @@ class Variable:
         return decoded(np.atleast_1d(raw), fills, tuple(scaling)).reshape(raw.shape)  # type: ignore[arg-type]
 
     def whole(self) -> Floats:
-        """Coordinates and the like, which are needed all at once."""
+        """Read a whole variable at once, as is needed for coordinates."""
         source = self.origin if isinstance(self.origin, Path) else self.name
         limits.check_count(
             source, int(np.prod(self.shape, dtype=float)), "cells in its mesh", limits.MAX_CELLS_IN_MEMORY
@@ -67,7 +70,7 @@ _DEFAULT_FILLS = {"f4": 9.969209968386869e36, "f8": 9.969209968386869e36, "i2": 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """`chosen` names the one variable that was handed over, if it was."""
+    """Holds a file's variables. `chosen` names the one that was handed over, if only one was."""
 
     source: str
     variables: dict[str, Variable]
@@ -149,7 +152,7 @@ def open_hdf5(path: Path) -> Any:
 
 
 def check_self_contained(path: Path) -> None:
-    """HDF5 can keep its data in other files, of any name."""
+    """Refuse an HDF5 file that keeps its data in other files, which could have any name."""
     import h5py
 
     with open_hdf5(path) as file:
@@ -173,7 +176,7 @@ def _open_netcdf(path: Path) -> Any:
 
 
 def _check_complete(path: Path) -> None:
-    """NetCDF's library reads what a classic file lacks as zeros, which would be dry."""
+    """Refuse a classic NetCDF file that is cut short, since the library reads the missing part as 0."""
     with _open_netcdf(path) as file:
         data_bytes = sum(np.prod(each.shape, dtype=float) * each.dtype.itemsize for each in file.variables.values())
         is_large_format = file.data_model == "NETCDF3_64BIT_DATA"

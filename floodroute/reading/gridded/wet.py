@@ -11,7 +11,7 @@ _ROUNDING = 2 * float(np.finfo(np.float32).eps)  # a dry cell's level is its bed
 
 
 def depth_over(level: Floats, bed: Floats) -> Floats:
-    """A level over a bed that is not known has a depth that is not known."""
+    """Return the depth of a level over a bed. Where the bed is not known, neither is the depth."""
     has_level, has_bed = level > _FILL_UP_TO, ~np.isnan(bed) & (bed != _FILL_UP_TO) & (bed != -9999)
     with np.errstate(invalid="ignore"):
         depth = level.astype(np.float64) - bed

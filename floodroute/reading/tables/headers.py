@@ -12,18 +12,18 @@ _LATIN = "\u0000-\u036f\u1e00-\u1eff"
 
 
 def header_words(header: object) -> list[str]:
-    """The words of a header: `maxDepth (cm)` gives max, depth, cm."""
+    """Return the words of a header: `maxDepth (cm)` gives max, depth, cm."""
     return re.findall(r"[^\W_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header))))
 
 
 def header_key(header: object) -> str:
-    """A header without its case, spacing and punctuation."""
+    """Reduce a header to its key, without case, spacing and punctuation."""
     return "".join(header_words(header))
 
 
 @lru_cache(4096)
 def header_keys(header: str) -> tuple[str, ...]:
-    """The key, and then the others that a header answers to: its own part, and each of its languages."""
+    """Return a header's key, and then the others that it answers to: its last part, and each of its languages."""
     own = header.rpartition(UNDER)[2]
     runs = re.findall(f"[{_LATIN}]+|[^{_LATIN}]+", folded(own))
     latin, other = (header_key(" ".join(run for run in runs if (run[0] < "\u0370") == side)) for side in (True, False))

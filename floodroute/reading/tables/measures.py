@@ -28,7 +28,7 @@ _NUMBER_AND_UNIT = re.compile(
 
 
 def number_and_unit(cell: object, style: NumberStyle, *, small: bool = False) -> tuple[float, str]:
-    """50 boxes as (50, "boxes"); an empty cell as (NaN, ""). Raises ValueError."""
+    """Read "50 boxes" as (50, "boxes"), and an empty cell as (NaN, ""). Raises ValueError."""
     if not (text := folded(cell)):
         return np.nan, ""
     if not (found := _NUMBER_AND_UNIT.fullmatch(text)):
@@ -38,14 +38,17 @@ def number_and_unit(cell: object, style: NumberStyle, *, small: bool = False) ->
 
 
 def unit_named(header: str, units: Mapping[str, object]) -> str | None:
-    """The last of these units that a header has as a word, or ends in."""
+    """Return the last of these units that a header has as a word, or ends in."""
     words = header_words(header)
     endings = [unit for unit in units if words and not unit.isascii() and words[-1].endswith(unit)]
     return next((word for word in reversed(words) if word in units), max(endings, key=len, default=None))
 
 
 def read_radius(table: Table, notices: Notices) -> Floats:
-    """Each row's own radius in metres, and NaN where it has none that can be used. Of several columns, the widest."""
+    """Return each row's own radius in metres, and NaN where it has none that can be used.
+
+    Of several columns, the widest.
+    """
     radius = np.full(len(table), np.nan)
     for column in table.matching(_RADIUS):
         glued = re.search(r"radius(km|ft|mi)$", folded(column))

@@ -55,7 +55,7 @@ class Placed(NamedTuple):
 
 
 def names_a_position(keys: set[str]) -> int:
-    """Whether a row with these header keys says where things are: 2 for surely, 1 for perhaps."""
+    """Tell whether a row with these header keys says where things are: 2 for surely, 1 for perhaps."""
     paired = any(all(any(map(axis.fullmatch, keys)) for axis in pair) for pair in _AXES)
     if paired or not keys.isdisjoint(WKT_COLUMNS):
         return 2
@@ -63,7 +63,7 @@ def names_a_position(keys: set[str]) -> int:
 
 
 def coordinate_columns(table: Table) -> tuple[str, str] | None:
-    """The columns of x or longitude, and of y or latitude."""
+    """Return the columns of x or longitude, and of y or latitude."""
     keys = [key for name in table.columns for key in header_keys(name)]
     for pair in _AXES:
         x, y = (table.find(*sorted(filter(axis.fullmatch, keys), key=len)) for axis in pair)
@@ -73,7 +73,7 @@ def coordinate_columns(table: Table) -> tuple[str, str] | None:
 
 
 def coordinates(table: Table, columns: tuple[str, str], crs: CrsOption) -> tuple[Floats, str | None]:
-    """The pair of columns as an (n, 2) array with NaN where empty, and the CRS that their headers imply."""
+    """Return the pair of columns as an (n, 2) array with NaN where empty, and the CRS that their headers imply."""
     header = header_key(columns[0])
     geographic = re.search(_LONGITUDE, header) is not None
     try:
@@ -94,7 +94,10 @@ def _datum(header: str) -> str:
 
 
 def shapes_of(table: Table, crs: CrsOption, notices: Notices, *, points: bool = True) -> Objects | None:
-    """Each row's shape in longitude and latitude (None for a row without one); None if the table has none."""
+    """Return each row's shape in longitude and latitude, or None for a row without one.
+
+    A table without shapes gives None.
+    """
     placed = place(table, crs, notices, points=points)
     return None if placed is None else placed.shapes
 
@@ -120,7 +123,10 @@ def place(table: Table, crs: CrsOption, notices: Notices, *, points: bool = True
 
 
 def _typed_points(table: Table, crs: CrsOption, notices: Notices) -> tuple[Floats, str | None, Flags] | None:
-    """From a pair of columns, or one that holds both; the CRS that is implied; and the rows that a link settles."""
+    """Read points from one column or two.
+
+    Also return the CRS that is implied, and the rows whose link gives their own.
+    """
     pair, settled = coordinate_columns(table), np.zeros(len(table), bool)
     if pair:
         return *coordinates(table, pair, crs), settled
@@ -157,7 +163,10 @@ def warn_of_google_in_china(what: str, notices: Notices) -> None:
 
 
 def _reject_misfits(table: Table, shapes: Objects, system: Any, option_name: str) -> None:
-    """A few rows that cannot be anywhere. If most are so, the CRS is at fault, and resolving it says that."""
+    """Reject the few rows that cannot be anywhere on earth.
+
+    If most are so, the CRS is at fault, and is refused later.
+    """
     box = np.abs(shapely.bounds(shapes))
     drawn = ~np.isnan(box[:, 0])
     at_zero = (box == 0).all(axis=1) & (np.nanmax(box, initial=0) > 3 or drawn.sum() == 1)
@@ -173,7 +182,7 @@ def _reject_misfits(table: Table, shapes: Objects, system: Any, option_name: str
 
 
 def single_parts(shapes: Objects) -> tuple[Objects, Objects]:
-    """The points, lines and polygons inside the shapes, and the index of the shape that each came from."""
+    """Return the points, lines and polygons inside the shapes, and the index of the shape that each came from."""
     index = np.arange(len(shapes))
     while True:
         shapes, inner = shapely.get_parts(shapes, return_index=True)

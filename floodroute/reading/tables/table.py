@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
-from floodroute.errors import InputError
+from floodroute.errors import InputError, RowError
 from floodroute.messages.message import message_of, phrase, sentences
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.reading.tables.headers import UNDER, header_key, header_keys
@@ -18,7 +18,7 @@ from floodroute.reading.values.cells import YES, NumberStyle, as_id, as_text, fo
 
 
 def objects(values: Sequence[Any]) -> Objects:
-    """A flat array of the values, even if they are lists."""
+    """Return a flat array of the values, even if they are lists."""
     return np.fromiter(values, object, len(values))
 
 
@@ -47,7 +47,7 @@ class Table:
 
     @classmethod
     def of_records(cls, source: str, records: Sequence[dict[str, Any]], **more: Any) -> "Table":
-        """From one dict a row. Keys that differ only in case or spacing are one column."""
+        """Make a table from a dict for each row. Keys that differ only in case or spacing are one column."""
         spellings: dict[str, list[str]] = {}
         for name in dict.fromkeys(name for record in records for name in record):
             spellings.setdefault(header_key(name), []).append(name)
@@ -67,7 +67,7 @@ class Table:
         return len(self.rows)
 
     def find(self, *names: str) -> str | None:
-        """The column that has the first of these names to be present, in any case and spacing."""
+        """Return the column that has the first of these names to be present, in any case and spacing."""
         for name in map(header_key, names):
             matches = self._by_key.get(name, [])
             if len(matches) > 1 or name in self.repeated:
@@ -77,19 +77,22 @@ class Table:
         return next((found[0] for name in names if len(found := self._by_alias.get(header_key(name), [])) == 1), None)
 
     def matching(self, pattern: re.Pattern[str]) -> list[str]:
-        """The columns one of whose keys is the pattern; those nested in another only if there are no others."""
+        """Return the columns that have a key which matches the pattern.
+
+        Nested ones count only if there are no others.
+        """
         found = [name for name in self.columns if any(map(pattern.fullmatch, header_keys(name)))]
         return [name for name in found if UNDER not in name] or found
 
     def find_pair(self, pairs: Iterable[tuple[str, str]]) -> tuple[str, str] | None:
-        """The first pair of names of which both are columns."""
+        """Return the first pair of names of which both are columns."""
         for one, other in pairs:
             if (first := self.find(one)) and (second := self.find(other)):
                 return first, second
         return None
 
     def heading(self, column: str) -> str:
-        """A column's name, with its unit if that stood under it."""
+        """Return a column's name, with its unit if that stood under it."""
         return f"{column} ({self.units[column]})" if self.units.get(column) else column
 
     def take(self, keep: Flags | Ints) -> "Table":
@@ -100,8 +103,10 @@ class Table:
             geometry=None if self.geometry is None else self.geometry[keep],
         )
 
-    def error(self, at: int | np.integer[Any], problem: str) -> InputError:
-        return InputError(sentences(f"{self.name}, {self.row_word} {self.rows[at]}:", problem))
+    def error(self, at: int | np.integer[Any], problem: str) -> RowError:
+        error = RowError(sentences(f"{self.name}, {self.row_word} {self.rows[at]}:", problem))
+        error.problem = problem
+        return error
 
     @property
     def name(self) -> str:
@@ -109,7 +114,7 @@ class Table:
 
     @property
     def short_name(self) -> str:
-        """Without the folders, for what travels with a map."""
+        """Return the file's name without its folders, for text that travels with a map."""
         return Path(self.source).name + self.name.removeprefix(self.source)
 
     def skipped(self, row: int, reason: str) -> Skipped:
@@ -147,7 +152,9 @@ class Table:
         )
 
     def parse(self, column: str | None, parser: Callable[[Any], Any], dtype: Any = object) -> Objects:
-        """Each cell through `parser`, which says what is wrong by a ValueError. No column is all empty.
+        """Pass each cell through `parser`, which says what is wrong by a ValueError.
+
+        A missing column counts as all empty.
 
         In a table that forgives, a wrong cell rejects its row, and counts as empty.
         """
@@ -161,7 +168,7 @@ class Table:
     def try_parse(
         self, column: str | None, parser: Callable[[Any], Any], dtype: Any = object
     ) -> tuple[Objects, dict[int, str]]:
-        """The same, with wrong cells counted as empty, and what is wrong with each by its index."""
+        """Do what `parse` does, but count wrong cells as empty, and also return each one's problem by its index."""
         if column is None:
             return np.repeat(np.fromiter([parser(None)], dtype), len(self)), {}
         known: dict[Any, Any] = {}
@@ -187,21 +194,21 @@ class Table:
 
     @property
     def is_synthetic(self) -> bool:
-        """Whether it says so."""
+        """Tell whether the file says that it is synthetic."""
         return bool(self.parse(self.find("synthetic"), lambda cell: folded(cell) in YES, bool).any())
 
     def texts(self, column: str | None) -> Objects:
         return self.parse(column, as_text)
 
     def ids(self, column: str) -> Objects:
-        """A column of node ids: integers if they all are, else text."""
+        """Read a column of node ids, as integers if they all are, and otherwise as text."""
         cells = self.columns[column]
         if cells.dtype.kind in "iu":
             return cells.astype(np.int64)
         return narrowed_ids(self.parse(column, _required_id))
 
     def numbers(self, column: str, *, small: bool = False) -> Floats:
-        """A column of numbers, with NaN for an empty cell. `small` says that none can reach a thousand."""
+        """Read a column of numbers, with NaN for an empty cell. `small` says that none can reach a thousand."""
         cells = self.columns[column]
         if cells.dtype.kind in "iuf" or self.style.decimal != ",":
             try:
@@ -247,7 +254,7 @@ def skip_rejected(tables: Sequence[Table], notices: Notices) -> None:
 
 
 def narrowed_ids(ids: Objects) -> Objects:
-    """Text ids as integers, if that loses nothing."""
+    """Turn text ids into integers, if that loses nothing."""
     try:
         numbers = ids.astype(np.int64)
     except (ValueError, OverflowError):

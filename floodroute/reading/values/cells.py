@@ -17,7 +17,7 @@ NO = frozenset({"no", "n", "false", "f", "0", "否", "falsch", "faux", "falso", 
 
 
 def as_text(cell: object) -> str:
-    """The cell as trimmed text. Empty cells, and the usual words for one, give ""."""
+    """Return the cell as trimmed text. Empty cells, and the usual words for one, give ""."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
     text = "" if cell is None else str(cell)
@@ -26,7 +26,7 @@ def as_text(cell: object) -> str:
 
 
 def folded(cell: object) -> str:
-    """The cell as text for comparing: lower case, with full-width forms and typographic dashes made plain."""
+    """Return the cell as text for comparing: lower case, with full-width forms and typographic dashes made plain."""
     text = as_text(cell)
     if not text.isascii():
         text = re.sub("[−–—‐‑]", "-", unicodedata.normalize("NFKC", text))
@@ -34,14 +34,14 @@ def folded(cell: object) -> str:
 
 
 def as_id(cell: object) -> str:
-    """A node's id, with a spreadsheet's 12.0 taken as 12."""
+    """Return a node's id, with a spreadsheet's 12.0 taken as 12."""
     text = _unwrapped(as_text(cell))
     whole = re.fullmatch(r"(-?\d+)[.,]0{1,2}|(-?\d+)\.0+", text)
     return (whole[1] or whole[2]) if whole else text
 
 
 def _unwrapped(text: str) -> str:
-    """Without the wrapping that makes a spreadsheet keep digits as text: ="12" or '12."""
+    """Remove the wrapping that makes a spreadsheet keep digits as text: ="12" or '12."""
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
     return text[1:] if re.fullmatch(r"'[-+\d.,]+", text) else text
@@ -55,7 +55,7 @@ class NumberStyle:
 
     @classmethod
     def shown_by(cls, cells: Iterable[object], default: str | None = None) -> "NumberStyle":
-        """The style of the cells that can be read only one way."""
+        """Find the style of numbers from the cells that can be read only one way."""
         marks = set()
         for cell in cells:
             if isinstance(cell, str) and (found := _DIGITS.fullmatch(cell.strip(" cm"))):
@@ -65,7 +65,7 @@ class NumberStyle:
         return cls(marks.pop() if len(marks) == 1 else None if marks else default)
 
     def number(self, text: str, *, small: bool = False) -> float:
-        """The number in folded text. `small` says that it cannot reach a thousand. Raises ValueError."""
+        """Return the number in folded text. `small` says that it cannot reach a thousand. Raises ValueError."""
         text = _SPACED.sub("", text)
         if "," in text and "." in text:
             decimal = max(",.", key=text.rfind)

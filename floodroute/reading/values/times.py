@@ -46,7 +46,7 @@ def seconds_in(unit: str) -> int | None:
 
 
 def parse_moment(cell: object, unit_s: int | None = None, day_first: bool | None = None) -> Moment:
-    """2021-07-20T16:00+08:00, 10h, 1h30m or 10:30. Raises ValueError.
+    """Read a time such as 2021-07-20T16:00+08:00, 10h, 1h30m or 10:30. Raises ValueError.
 
     A bare number needs `unit_s`, and a date such as 01/02/2021 needs `day_first`.
     """
@@ -74,12 +74,12 @@ def parse_moment(cell: object, unit_s: int | None = None, day_first: bool | None
 
 
 def is_clock(cell: object) -> bool:
-    """Whether it is written as a time of day, with no date."""
+    """Tell whether the moment is written as a time of day, with no date."""
     return re.fullmatch(r"([01]?\d|2[0-4]):\d\d(:\d\d)?", _without_chinese(folded(cell))) is not None
 
 
 def _without_chinese(text: str) -> str:
-    """2021年7月20日下午4点半 as 2021-7-20 16:30. A lone 16时 stays, since it may be hours that have passed."""
+    """Rewrite 2021年7月20日下午4点半 as 2021-7-20 16:30. A lone 16时 stays, since it may be hours that have passed."""
     if text.isascii():
         return _on_24_hours(text)
     text = re.sub(r"(\d{4})\s*年\s*(\d\d?)\s*月\s*(\d\d?)\s*[日号]?\s*(?:\(?(?:星期|周).\)?)?", r"\1-\2-\3 ", text)
@@ -125,12 +125,12 @@ def _date_and_time(found: re.Match[str]) -> datetime:
 
 
 def moment_in_name(name: str) -> Moment | None:
-    """The time in the name of a file or band: rain_20210720_1600, depth_10h, hour_10 or BP001_00020m."""
+    """Return the time in the name of a file or band: rain_20210720_1600, depth_10h, hour_10 or BP001_00020m."""
     return split_name(name)[0]
 
 
 def split_name(name: str) -> tuple[Moment | None, str]:
-    """The time in a name, and the name with that taken out. A duration is not a time, and stays in."""
+    """Return the time in a name, and the name with that taken out. A duration is not a time, and stays in."""
     text = name.lower()
     if found := re.search(_DAY + _CLOCK + r"(z|\+\d\d:?\d\d|-\d\d:\d\d)?(?!\d)", text):
         year, month, day, hour, minute, second = (part or "00" for part in found.groups()[:6])
@@ -151,7 +151,7 @@ def split_name(name: str) -> tuple[Moment | None, str]:
 
 
 def format_moment(moment: Moment) -> str:
-    """Text that `parse_moment` reads back, rounded down to the second."""
+    """Write a moment as text that `parse_moment` reads back, rounded down to the second."""
     if isinstance(moment, datetime):
         return moment.isoformat(timespec="seconds" if moment.second else "minutes")
     total = int(abs(moment).total_seconds())
@@ -161,14 +161,14 @@ def format_moment(moment: Moment) -> str:
 
 
 def kind_of(moment: Moment) -> str:
-    """Only moments of one kind can be compared."""
+    """Return the kind of a moment. Only moments of one kind can be compared."""
     if isinstance(moment, timedelta):
         return "elapsed times"
     return "dates without a time zone" if moment.tzinfo is None else "dates with a time zone"
 
 
 def check_comparable(source: str, moments: list[Moment]) -> list[Any]:
-    """The moments, if they are all of one kind."""
+    """Return the moments, after checking that they are all of one kind."""
     if len(kinds := sorted(set(map(kind_of, moments)))) > 1:
         raise InputError(
             phrase(

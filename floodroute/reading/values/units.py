@@ -20,12 +20,12 @@ _FOOT = re.compile(
 
 
 def length_unit(text: str) -> str | None:
-    """A key of METRES_IN."""
+    """Return the unit of length that a text names, as a key of METRES_IN."""
     return UNIT_NAMES.get(folded(text)) or ("ft" if _FOOT.fullmatch(folded(text)) else None)
 
 
 def metres_a_second(text: str) -> float | None:
-    """In one of this unit of speed."""
+    """Return the metres a second in one of this unit of speed."""
     text = folded(text).strip("()[]")
     if found := re.fullmatch(
         r"(.+?) ?(?:(?:/|per) ?s(?:ec(?:ond)?)?|[.*]? ?s(?:ec(?:ond)?)? ?(?:\^|\*\*)?[-−]1)", text

@@ -40,7 +40,7 @@ class _Plan(NamedTuple):
 
 
 class _Chains(NamedTuple):
-    """The cheapest to each depot."""
+    """Holds the cheapest chain of exchanges to each depot."""
 
     cost: Floats
     before: Ints
@@ -49,7 +49,7 @@ class _Chains(NamedTuple):
 
 
 def allocate(costs: Floats, stock: Floats, need: Floats, priority: Floats) -> Floats:
-    """The amount from each depot (row) to each site (column). An infinite cost means no route.
+    """Return the amount to send from each depot (row) to each site (column). An infinite cost means no route.
 
     It serves as much as possible, greater priorities first, and then at the least amount × cost.
     """
@@ -94,7 +94,7 @@ def _take_in(problem: _Problem, plan: _Plan, chains: _Chains, order: Ints, first
 
 @kernel
 def _find_chains(direct: Floats, plan: _Plan, chains: _Chains) -> None:
-    """Dijkstra's search over all the depots, after which the potentials are its distances."""
+    """Run Dijkstra's search over all the depots, after which the potentials are its distances."""
     cost, before, waiting, is_settled = chains
     potential, reach = plan.potential, 0.0
     for depot in range(len(cost)):

@@ -16,7 +16,10 @@ from floodroute.supply.sites import Sites
 
 
 class DispatchPlan:
-    """The allocation is made at once. Routes, diagnoses and warnings are worked out when they are first asked for."""
+    """Plans a dispatch.
+
+    The allocation is made at once. Routes, diagnoses and warnings are worked out when they are first asked for.
+    """
 
     def __init__(self, router: Router, depots: Sites, sites: Sites, options: SearchOptions, at: object = None) -> None:
         self.travel = travel = TravelCosts(router, depots, sites, options, at)

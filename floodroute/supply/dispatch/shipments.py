@@ -24,7 +24,7 @@ MOST_WITH_BACKUPS = 500  # shipments; past this, they are worked out for the she
 
 @dataclass(frozen=True)
 class Shipment:
-    """`supply` and `demand` index the depots and the sites. Without amounts, `amount` is None."""
+    """Describes one flow. `supply` and `demand` index the depots and the sites. Without amounts, `amount` is None."""
 
     supply: int
     demand: int
@@ -68,12 +68,12 @@ class ShipmentRoutes:
 
     @property
     def best_by_site(self) -> dict[int, Route]:
-        """The first route to each site that is served, which costs far less than whole shipments do."""
+        """Return the first route to each site that is served, which costs far less than whole shipments do."""
         return {site: found.routes[0] for _, site, found in self._searches}
 
     @cached_property
     def backups(self) -> list[list[Route]]:
-        """The backups of each shipment."""
+        """Return the backups of each shipment."""
         backups: list[list[Route]] = []
         with ThreadPoolExecutor(THREADS) as threads:
             for own in threads.map(lambda search: backups_for(search[2].routes, self._travel.options), self._searches):
@@ -119,7 +119,7 @@ class ShipmentRoutes:
 
     @cached_property
     def window(self) -> Window:
-        """The steps of the flood that the whole dispatch spans."""
+        """Return the steps of the flood that the whole dispatch spans."""
         return max(
             [
                 self._travel.router.window(self._travel.departure),

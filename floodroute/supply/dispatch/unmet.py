@@ -112,7 +112,7 @@ class Diagnosis:
 
     @cached_property
     def _isolations(self) -> list[tuple[Isolation, list[int]]]:
-        """Each stranded site under the fewest steps of the flood that cut it off."""
+        """Group each stranded site under the fewest steps of the flood that cut it off."""
         travel, waiting = self._travel, self._stranded
         router, trip_graph, is_dry = travel.router, travel.trip_graph, travel.options.ignore_flood
         groups: list[tuple[Isolation, list[int]]] = []

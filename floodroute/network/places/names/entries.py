@@ -25,7 +25,10 @@ _CROSS_STREET_M = 1500.0
 
 
 class Entry(NamedTuple):
-    """`kind` is street, site, or that of a landmark. A site has its `place` already."""
+    """Describes one thing that has a name.
+
+    `kind` is street, site, or that of a landmark. A site has its `place` already.
+    """
 
     name: str
     kind: str
@@ -54,7 +57,7 @@ class Entries:
         return [name for name, entries in self.by_name.items() if any(entry.kind == kind for entry in entries)]
 
     def distinct(self, entries: Sequence[Entry]) -> list[Entry]:
-        """Without the later of two that are mapped on one spot, such as a hospital's door and its grounds."""
+        """Drop the later of two entries that are mapped on one spot, such as a hospital's door and its grounds."""
         if len(entries) < 2 or self._network.roads.lines is None:
             return list(entries)
         flat = self._flat([entry.position for entry in entries])
@@ -65,7 +68,7 @@ class Entries:
         ]
 
     def localities(self, entry: Entry) -> list[str]:
-        """The named places that it lies in, the nearest first."""
+        """Return the named places that an entry lies in, the nearest first."""
         names, flat, reach = self._places
         if not len(names) or entry.position is None:
             return [entry.town] * bool(entry.town)
@@ -75,7 +78,7 @@ class Entries:
         return [name for name in dict.fromkeys(found) if name and name != entry.name]
 
     def cross_street(self, entry: Entry) -> str:
-        """A street nearby with another name; a main one, unless that is much further."""
+        """Return a nearby street with another name, preferring a main one unless that is much further."""
         if entry.position is None:
             return ""
         network, point = self._network, shapely.points(self._flat([entry.position])[0])
@@ -101,7 +104,7 @@ class Entries:
 
 
 def _streets(network: Network) -> list[Entry]:
-    """A street stands for the middle of its road that is nearest to the middle of them all, and on the ground."""
+    """Make an entry for each street, at the middle of its most central road that is on the ground."""
     tags = network.roads.tags
     if not len(roads := np.flatnonzero(tags.name != "")):
         return []

@@ -18,7 +18,10 @@ _KINDS_LAST = {"site": 0, "street": 2, "address": 3}
 
 
 class Match(NamedTuple):
-    """`label` is the name, with as much more as finds this entry and no other."""
+    """Describes an entry that a text may mean.
+
+    `label` is the name, with as much more as finds this entry and no other.
+    """
 
     entry: Entry
     label: str
@@ -62,13 +65,13 @@ class Gazetteer:
         return len(self._own.get(name, ())) == 1
 
     def _by_kind(self, words: tuple[str, ...]) -> list[Hit]:
-        """To ask for a hospital, perhaps in some place, is to be offered those that there are."""
+        """Offer the facilities of a kind, where the text asks for one, such as a hospital in some place."""
         rest = tuple(word for word in words if word not in FACILITY_WORDS and word != "station")
         kinds = dict.fromkeys(FACILITY_WORDS[word] for word in words if word in FACILITY_WORDS)
         return [Hit(name, Fit.WEAK, 1.0, rest) for kind in kinds for name in self._entries.facilities(kind)]
 
     def _matches(self, hit: Hit) -> Iterator[tuple[tuple[float, ...], Match]]:
-        """Each namesake, after what it is sorted by."""
+        """Yield each entry that matches, after the key that it is sorted by."""
         entries = self._entries.distinct(self._named(hit.name))
         for entry, localities, label in zip(entries, *self._told_apart(entries), strict=True):
             known = {word for text in (label.removeprefix(entry.name), *localities) for word in words_of(text)}
@@ -82,7 +85,7 @@ class Gazetteer:
             yield (unexplained, fit, -hit.score, _KINDS_LAST.get(entry.kind, 1)), Match(entry, label, locality, fit)
 
     def _told_apart(self, entries: list[Entry]) -> tuple[list[list[str]], list[str]]:
-        """The localities of each, and its label."""
+        """Return the localities of each entry, and a label that tells it from the others."""
         localities = list(map(self._entries.localities, entries))
         labels = [entry.name for entry in entries]
 

@@ -22,7 +22,10 @@ class Fit(IntEnum):
 
 
 class Hit(NamedTuple):
-    """`rest` are the words of the text that the name lacks. They may say where it lies."""
+    """Describes a name that matches a text.
+
+    `rest` are the words of the text that the name lacks. They may say where it lies.
+    """
 
     name: str
     fit: Fit
@@ -40,7 +43,10 @@ class NameIndex:
         self._vocabulary = sorted(self._names)
 
     def hits(self, text: str) -> list[Hit]:
-        """Some word of the text that is neither generic nor a number must be in the name, if it has such a word."""
+        """Find the names that match.
+
+        If the text has a word that is neither generic nor a number, one such must be in the name.
+        """
         asked = words_of(text)[:20]
         telling = [word for word in asked if word not in GENERIC and not is_number(word)]
         alike = {word: self._like(word) for word in asked}
@@ -65,7 +71,7 @@ class NameIndex:
         return Hit(name, fit, score - 0.1 * extra[False] - 0.02 * extra[True], tuple(rest))
 
     def _like(self, word: str) -> dict[str, float]:
-        """The known words that this one may stand for, and what each is worth."""
+        """Return the known words that this one may stand for, and what each is worth."""
         same = {word: 1.0} if word in self._names else {}
         if word in GENERIC or word[0].isdigit() or (same and is_number(word)):
             return same

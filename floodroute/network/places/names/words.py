@@ -34,7 +34,7 @@ _WORD = re.compile(r"\d+[a-z]?(?![a-z])|\d+[a-z]+|(?:[^\W\d_]|[\u0900-\u0dff\u0e
 
 
 def words_of(text: str) -> tuple[str, ...]:
-    """In lower case, without accents or punctuation, and with the usual abbreviations spelt out."""
+    """Split text into lower-case words, without accents or punctuation, and with abbreviations spelt out."""
     plain = folded(text).replace("'", "").replace("’", "")
     if not plain.isascii():
         plain = unicodedata.normalize("NFD", plain.replace("ß", "ss").replace("đ", "d"))
@@ -47,10 +47,10 @@ def words_of(text: str) -> tuple[str, ...]:
 
 
 def is_number(word: str) -> bool:
-    """A number is right or wrong, and never nearly right."""
+    """Tell whether a word is a number, which must match exactly."""
     return word[0].isdigit() or re.fullmatch("x{0,3}(ix|iv|v?i{0,3})", word) is not None
 
 
 def is_unspaced(word: str) -> bool:
-    """Of a script that does not part its words, such as Chinese or Thai."""
+    """Tell whether a word is in a script that puts no spaces between words, such as Chinese or Thai."""
     return word[0] >= "\u2e80" or "\u0e00" <= word[0] <= "\u0eff"

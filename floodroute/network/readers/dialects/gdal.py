@@ -13,7 +13,7 @@ _PAIR = re.compile(rf"{_TEXT}\s*(?:=>|:)\s*{_TEXT}")  # as hstore, or as JSON
 
 
 def translate(table: Table) -> Table | None:
-    """The layer also holds rivers, railways and fences, which are left out."""
+    """Translate GDAL's OpenStreetMap layer, leaving out its rivers, railways and fences."""
     if (packed := table.find("other_tags", "all_tags")) is None:
         return None
     records = [dict(tags) for tags in table.parse(packed, _unpacked)]

@@ -51,7 +51,7 @@ def is_overture(table: Table) -> bool:
 
 
 def translate(table: Table, lines: Lines, row: Ints) -> CutSegments:
-    """`row` is each line's row in the table."""
+    """Translate Overture's segments into tags. `row` is each line's row in the table."""
     columns = {name: table.texts(table.find(name)) for name in ("id", "subtype", "class", "subclass", "name")}
     columns |= {name: _nested(table, name) for name in _NESTED}
     segments = [{name: cells[at] for name, cells in columns.items()} for at in row.tolist()]
@@ -72,7 +72,7 @@ def translate(table: Table, lines: Lines, row: Ints) -> CutSegments:
 
 
 def _nested(table: Table, name: str) -> Objects:
-    """Parquet holds these as arrays, GeoJSON as lists, and other formats as text."""
+    """Read a nested value, which Parquet holds as an array, GeoJSON as a list, and other formats as text."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
@@ -96,7 +96,7 @@ def _nested(table: Table, name: str) -> Objects:
 
 
 def _on_vertex(lines: Lines, line: int, fraction: float) -> float:
-    """A rule's fraction is rounded, and two segments must be cut at the very same point to be joined."""
+    """Move a rule's rounded fraction onto a vertex, since segments join only if cut at the very same point."""
     own = lines.fractions[lines.offsets[line] : lines.offsets[line + 1]]
     nearest = float(own[np.abs(own - fraction).argmin()])
     return nearest if abs(nearest - fraction) * lines.metres[line] < _ON_A_VERTEX_M else fraction

@@ -24,7 +24,7 @@ _CLASSES = {
 
 
 def translate(table: Table) -> Table | None:
-    """The layer of all lines also holds streams, rails and boundaries, whose codes do not begin with S."""
+    """Translate a TIGER layer, leaving out streams, rails and boundaries, whose codes do not begin with S."""
     if (column := table.find("mtfcc")) is None or table.find("highway"):
         return None
     codes = [code.upper() for code in table.texts(column)]
