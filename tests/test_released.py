@@ -2,33 +2,45 @@
 
 import inspect
 import json
+import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+import relief
+from measuring import JAKARTA_ROADS
 from support import across, city, client_of, geojson, graphml, line, lonlat, ponds, square, write
 
 import floodroute as fr
 from floodroute.cli.main import COMMANDS
 from floodroute.cli.options import Command
+from floodroute.scenarios.schema import load_scenario
 
 SITUATION = (
     "--network --nodes --network-crs --network-layer --two-way --close --close-crs --encoding --flood --flood-crs "
     "--flood-layer --flood-times --depth-column --depth-unit --depth-classes --depth --radius --flood-bridges "
-    "--trust-bridges --at --vehicle=car --max-depth --cost=time --tiles=none --lang=en --credit= --open"
+    "--trust-bridges --at --vehicle=car --max-depth --cost=time --strict --worse --nodata --ground --velocity "
+    "--height --width --weight --ignore-turn-bans --avoid-unknown"
 )
+MAP = "--tiles=none --lang=en --credit= --open"
 SEARCH = (
     "--k --method=arsa --h --tiers --no-widen --max-stretch=1.4 --ignore-flood --max-snap=1000.0 --pond-radius=150.0 "
     "--pond-density=0.15"
 )
 SITES = "--supply --demand --sites-crs"
 FLAGS = {
-    "plan": f"--origin --dest -k=20 -o --output --json --explain {SITUATION} {SEARCH}",
-    "dispatch": f"-k=3 -o --output --sheets --json {SITES} {SITUATION} {SEARCH}",
-    "overlay": f"-o --output {SITUATION}",
+    "plan": f"--origin --dest -k=20 -o --output --json --explain --route --steps {SITUATION} {MAP} {SEARCH}",
+    "dispatch": f"-k=3 -o --output --sheets --json --steps {SITES} {SITUATION} {MAP} {SEARCH}",
+    "overlay": f"-o --output {SITUATION} {MAP}",
+    "access": f"--people --facilities --people-column --within=15.0 --sites-crs --max-snap=1000.0 -o --output --json "
+    f"{SITUATION} {MAP}",
+    "matrix": f"--from --to --sites-crs --max-snap=1000.0 -o=times.csv --output=times.csv {SITUATION}",
+    "log": "--shipments=shipments.geojson --table=events -o --output --json",
     "fetch": "place -o --output --bbox --major-roads --refresh --timeout=600.0 --overpass-url --nominatim-url",
     "run": "scenario -o --output --scheduler --fresh",
     "serve": f"--host=127.0.0.1 --port=8000 --token --allow-host --closures=closures.geojson -k=20 "
-    f"{SITES} {SITUATION} {SEARCH}",
+    f"--shipments {SITES} {SITUATION} {MAP} {SEARCH}",
 }
 SIGNATURES = {
     fr.load_network: lambda path, crs=None, two_way=False, *, nodes=None, layer=None, encoding=None: 0,
@@ -38,6 +50,18 @@ SIGNATURES = {
     trust_bridges=False, close=None: 0,
     fr.Planner.plan: lambda self, origin, dest, k=20, method="arsa", *, at=None, h=None, tiers=None, widen=True,
     max_stretch=1.4, ignore_flood=False, max_snap=1000.0, pond_radius=150.0, pond_density=0.15: 0,
+    fr.Planner.dispatch: lambda self, supply, demand, k=3, method="arsa", *, at=None, crs=None, encoding=None,
+    strict=False, max_snap=1000.0: 0,
+    fr.Planner.access: lambda self, people, facilities="hospital", *, at=None, within=15.0, people_column=None,
+    max_snap=1000.0, crs=None, encoding=None, strict=False: 0,
+    fr.Planner.matrix: lambda self, origins, dests, *, at=None, max_snap=1000.0, crs=None, encoding=None,
+    strict=False: 0,
+    fr.Planner.overlay: lambda self, *, at=None: 0,
+    fr.Operation: lambda shipments="shipments.geojson", planner=None, *, supply=None, demand=None, who=None: 0,
+    fr.Operation.send: lambda self, offer=None, *, origin=None, dest=None, amount=None, driver="", at=None,
+    key=None: 0,
+    fr.Operation.add_site: lambda self, name, place, amount=None, *, priority=0, role="demand": 0,
+    fr.Operation.save: lambda self, path, table="events": 0,
     fr.Plan.to_map: lambda self, *, tiles="none", lang="en": 0,
     fr.Plan.to_dict: lambda self, *, explain=False: 0,
     fr.Plan.to_geodataframe: lambda self: 0,
@@ -228,3 +252,51 @@ def test_a_shipments_file_of_version_1():
     write(path, json.dumps(json.loads(path.read_bytes()) | {"floodroute_shipments": 1}))
     (sent,) = client_of(graphml(square()), (), Path("closures.geojson")).get("/api/shipments").json()
     assert (sent["driver"], sent["call"]) == ("7", None)
+
+
+def test_a_log_of_version_1():
+    relief.lay_out(), relief.relist("sites.csv", "name,node,amount\nSchool,2,50\n")
+    with closing(sqlite3.connect(relief.LOG)) as log:
+        log.executescript((Path(__file__).parent / "stored/log-1.sql").read_text("utf-8"))
+    with relief.start() as client:
+        assert relief.standing(client) == {"Store": (75, 0, 25, 50), "School": (50, 0, 25, 25)}
+        old, new = client.get("/api/shipments").json()
+        assert (old["driver"], old["status"], new["driver"], new["status"]) == ("卡车", "cancelled", "7", "delivered")
+        assert client.get(f"/api/shipments/{new['id']}").json()["edges"] == ["3-4-0", "4-2-0"]
+        assert relief.allocated(client) == {"School": 25}
+
+
+@pytest.fixture
+def samples(real):
+    """A copy of the files that each release stored, which lie beside the real data."""
+    if not (real.parent / "released").exists():
+        pytest.skip("needs the folder `released` beside the real data")
+    return Path(shutil.copytree(real.parent / "released", "released", copy_function=shutil.copyfile))
+
+
+@pytest.mark.parametrize("release", ["fd66f3d", "74b9a55"])
+def test_the_closures_and_scenarios_that_a_release_stored(real, samples, release):
+    own = samples / release
+    cities = {
+        "demo": own / "demo/city.graphml",
+        "kampen": real / "kampen/kampen.osm.pbf",
+        "jakarta": real / JAKARTA_ROADS,
+    }
+    for city_name, roads in cities.items():
+        path = own / f"closures-{city_name}.geojson"
+        listed = client_of(roads, (), path).get("/api/closures").json()
+        assert listed["features"] == json.loads(path.read_bytes())["features"] and "lost" not in listed
+    assert [load_scenario(path).floods != [] for path in own.glob("scenarios/*.toml")] == [True, True]
+
+
+def test_the_operation_that_a_release_stored(samples):
+    demo, own = samples / "74b9a55/demo", samples / "74b9a55/operation"
+    stored = json.loads((own / "shipments.geojson").read_bytes())["features"]
+    lists = demo / "depots.csv", demo / "sites.csv"
+    with client_of(demo / "city.graphml", (demo / "storm.geojson",), own / "closures.geojson", sites=lists) as client:
+        assert relief.standing(client)["East Depot"][1:3] == (20, 50)
+        assert len(client.get("/api/closures").json()["features"]) == 2
+        assert client.post(
+            "/api/shipments", json={"origin": "East Depot", "dest": "South Market", "at": "10h"}
+        ).is_success
+    assert json.loads((own / "shipments.geojson").read_bytes())["features"][:3] == stored
