@@ -41,3 +41,9 @@ def test_the_worked_examples(cli, page):
     printed = cli(example(page, "sh").replace("\\\n", " ").removeprefix("floodroute")).out
     for line in example(page, "text").splitlines():
         assert " ".join(line.rstrip("…").split()) in " ".join(printed.split())
+
+
+def test_the_example_of_an_operation(cli):
+    shutil.copytree(ROOT / "data/demo", "data/demo")
+    exec(example("operation.md", "python"), {})
+    assert [row["type"] for row in cli("log --json").json[-3:]] == ["sent", "delivered", "stock_booked"]
