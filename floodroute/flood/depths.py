@@ -38,7 +38,7 @@ class CodeRange(NamedTuple):
     depth: Depth
 
     def holds(self, codes: Any) -> Any:
-        """Tell whether the depth is in this range, with room for the rounding of a float32."""
+        """Tell whether the codes are in this range, with room for the rounding of a float32."""
         return (codes >= self.least - 1e-7 * abs(self.least)) & (codes <= self.greatest + 1e-7 * abs(self.greatest))
 
 
@@ -91,6 +91,25 @@ def parse_classes(classes: str | Mapping[Any, Any] | None) -> dict[str, Depth] |
             )
         parsed[folded(as_id(code))] = (metres, may_be_deeper)
     return parsed
+
+
+def classes_named(flags: Mapping[float, str], unit: str, source: str) -> dict[str, Depth]:
+    """Read a class map's own meanings, such as 0.020m_to_0.300m. Each class gets its upper bound."""
+    classes = {}
+    for code, meaning in flags.items():
+        metres, may_be_deeper, _ = parse_depth(meaning.replace("_", " "), unit, NumberStyle("."))
+        if np.isnan(metres):
+            raise InputError(
+                phrase(
+                    "{source} holds class codes, and does not give a depth for the class {code} ({meaning}).[[ Give "
+                    "each code its depth with {option.depth_classes}.]]",
+                    source=source,
+                    code=f"{code:g}",
+                    meaning=meaning or "no name",
+                )
+            )
+        classes[f"{code:g}"] = metres, may_be_deeper
+    return classes
 
 
 def class_ranges(classes: Mapping[str, Depth]) -> list[CodeRange]:

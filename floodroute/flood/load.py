@@ -99,7 +99,9 @@ def _interpret(rasters: Rasters, sources: list[Source]) -> Flood:
     notices.layers = _lines([each for each in decisions if not each.timing.is_peak]) + rasters.lines
     dates = [date for each in decisions for date in each.timing.dates if isinstance(date, datetime)]
     starts = [source.evidence.start for source in sources if source.evidence.start is not None]
-    return Flood(series, flood_files(options), notices, dates, starts, strict=options.strict)
+    layers = (source.evidence for source in sources)
+    unfinished = [layer.path for layer in layers if layer.has_unwritten_blocks and layer.options.nodata is None]
+    return Flood(series, flood_files(options), notices, dates, starts, strict=options.strict, unfinished=unfinished)
 
 
 def _read(rasters: Rasters, *, several: bool) -> list[Source]:

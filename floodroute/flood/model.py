@@ -33,6 +33,7 @@ class Flood:
         starts: Sequence[Moment],
         *,
         strict: bool,
+        unfinished: Sequence[Path] = (),
     ) -> None:
         self._own_series = series
         self.starts = starts  # of the runs of models
@@ -40,6 +41,7 @@ class Flood:
         self.notices = notices
         self.dates = dates  # that the data carries, whether or not they are steps
         self.strict = strict
+        self.unfinished = unfinished  # files that lack blocks, and may still be being written
         sources = some_of(timed.layer.source for each in series if each.moments for timed in each.timed_layers)
         moments = check_comparable(sources, [moment for each in series for moment in each.moments])
         self.moments: list[Any] = sorted(set(moments))
@@ -58,6 +60,7 @@ class Flood:
             [*self.dates, *other.dates],
             [*self.starts, *other.starts],
             strict=self.strict or other.strict,
+            unfinished=[*self.unfinished, *other.unfinished],
         )
 
     def __radd__(self, other: object) -> "Flood":

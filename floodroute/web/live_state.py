@@ -13,10 +13,11 @@ from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.closures.store import ClosureStore
 from floodroute.disk.files import check_outputs
-from floodroute.errors import NoRouteError
+from floodroute.errors import InputError, NoRouteError
 from floodroute.flood.departure import is_now
 from floodroute.flood.load import flood_files
 from floodroute.flood.timeline import Window
+from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.network.load import load_network
 from floodroute.options.routing import METHODS, SearchOptions, Situation
@@ -67,6 +68,7 @@ class LiveState:
         self.network.require_geography()
         self.store = ClosureStore(closures, self.network)
         self.lock = threading.RLock()
+        self._last_good: Router | None = None
         self._flood = Watched(flood_files(situation.flood), self._load_flood)
         self._fixed = Watched(fixed.close, lambda: load_closures(fixed, self.network, time.time()))
         self._entered = Watched([closures], lambda: self.store.load(time.time()), settle_s=0)
@@ -131,6 +133,9 @@ class LiveState:
     def _load_flood(self) -> Router:
         router = flooded(self.network, self.situation, time.time())
         router.join_all()  # now, while the files are known to be good
+        if self._last_good is not None:
+            _check_finished(router, self._last_good)
+        self._last_good = router
         return router
 
     def _compose(self) -> RoadState:
@@ -157,4 +162,20 @@ class LiveState:
             problems,
             self._flood.modified,
             hashlib.sha256(ascii(stamps).encode()).hexdigest()[:16],
+        )
+
+
+def _check_finished(new: Router, old: Router) -> None:
+    """Refuse a flood that lacks blocks. One that always did is taken, unless it leaves flooded roads unobserved."""
+    if new.flood is None or old.flood is None or not new.flood.unfinished:
+        return
+    before, after = (each.conditions(each.window(None)).roads for each in (old, new))
+    loses_water = ((after.wet_m < before.wet_m) & (after.unknown_m > before.unknown_m)).any()
+    if loses_water or not old.flood.unfinished:
+        raise InputError(
+            say(
+                "{file} lacks some of its blocks, and seems to be still being written.[[ If it is whole, and leaves "
+                "out dry blocks, start the server with {option.nodata:{file}:dry}.]]",
+                file=new.flood.unfinished[0].name,
+            )
         )

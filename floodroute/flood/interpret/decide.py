@@ -61,8 +61,10 @@ def _pooled(layers: Sequence[Evidence]) -> dict[Evidence, Census]:
 def _decide(layer: Evidence, census: Census, timing: Timing, notices: Notices) -> Decision:
     quantity = _quantity(layer, census, notices)
     legend = Legend(METRES_IN[layer.unit], _DRY, FILL_UP_TO)
-    if quantity is Quantity.CLASSES:
-        what: str = say("class codes, as told[[ ({option.depth_classes})]]")
+    if quantity is Quantity.CLASSES and layer.options.depth_classes is None:
+        what: str = say("class codes, each at the upper bound that the file gives it")
+    elif quantity is Quantity.CLASSES:
+        what = say("class codes, as told[[ ({option.depth_classes})]]")
     elif quantity is Quantity.EXTENT:
         what = say("an extent, {depth} m deep as told[[ ({option.depth})]]", depth=_extent_depth(layer, census))
     else:
@@ -102,6 +104,8 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
     elif options.ground is not None:
         check_is_level(layer)
         return Quantity.LEVEL
+    if layer.flags and options.depth is None and options.depth_classes is None:
+        check_is_depth(layer)
     if layer.classes is not None:
         return Quantity.CLASSES
     if options.depth is not None:
@@ -263,6 +267,13 @@ def _nodata(
         meaning, why = _UNOBSERVED, say("empty cells count as unknown, as you said[[ ({option.nodata})]]")
     elif layer.options.nodata == "dry":
         meaning, why = _DRY, say("empty cells count as dry, as you said[[ ({option.nodata})]]")
+    elif layer.has_unwritten_blocks:
+        notices.warn(
+            "{file} lacks some of its blocks, so their ground is unknown. It may still be being written.[[ If it is "
+            "whole, and leaves out dry blocks, pass {option.nodata:{file}:dry}.]]",
+            file=layer.path,
+        )
+        meaning, why = _UNOBSERVED, say("empty cells count as unknown, because some were never written")
     elif layer.empty_means == "dry":
         meaning, why = _DRY, say("empty cells count as dry, which is how this model writes dry ground")
     elif layer.empty_means == "unknown":

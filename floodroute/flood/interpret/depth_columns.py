@@ -25,7 +25,10 @@ _DEPTH = re.compile(
 )
 _CLASS = re.compile(r"rank|class|categor|code|grade|hazard|zone|band|ランク|区分|等级|^(var|dn|level|value)$")
 _LEVEL = re.compile(r"level|elev|stage|^wse|水位|標高|高程")
-_NOT_A_DEPTH = re.compile(r"units?$|uom$|单位$|source|method|date|time|error|accuracy|veloc|snow|rain|precip")
+_NOT_A_DEPTH = re.compile(
+    r"units?$|uom$|单位$|source|method|date|time|error|accuracy|veloc|snow|rain|precip"
+    r"|降雨|降水|雨量|lluvia|chuva|pluie|hujan"
+)
 _LOWER_BOUND = re.compile(r"\b(min|minimum|lower|low|lo|from)\b|^min(?=dep)|(?<=depth)min|下限|最小")
 _DEPTHS_UNIT = re.compile(r".*(depth|dep|len|length|水深|深度)(units?|uom|单位)|units?(of)?depth")
 _ANY_UNIT = re.compile(r"units?|uom|单位|単位|satuan|einheit")

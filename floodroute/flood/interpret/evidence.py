@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError, require_choice
-from floodroute.flood.depths import Depth, parse_classes
+from floodroute.flood.depths import Depth, classes_named, parse_classes
 from floodroute.flood.interpret.census import Census
 from floodroute.flood.raster import Legend
 from floodroute.messages.message import option_name, phrase
@@ -68,6 +68,8 @@ class Evidence:
     is_peak: bool = False
     start: Moment | None = None  # of a model's run
     empty_means: str | None = None  # dry or unknown, where the kind of file settles that
+    flags: dict[float, str] = field(default_factory=dict)  # the meaning of each code, if it says that it holds classes
+    has_unwritten_blocks: bool = False
 
     @property
     def options(self) -> FloodOptions:
@@ -75,6 +77,9 @@ class Evidence:
 
     @property
     def classes(self) -> dict[str, Depth] | None:
+        """Return the depth of each class code, as the user gave it or else as the file states it."""
+        if self.options.depth_classes is None and self.flags and self.options.depth is None:
+            return classes_named(self.flags, self.unit, str(self.path))
         return parse_classes(self.options.depth_classes)
 
     @property

@@ -130,9 +130,8 @@ class Rasters:
             )
         is_large = sum(band.size for band, _ in water) > MOST_CELLS_COUNTED
         for band, evidence in water:
-            is_plain = (
-                options.depth_classes is None and options.depth is None and band.tags.get("quantity") == wanted.value
-            )
+            is_coded = options.depth_classes is not None or options.depth is not None or bool(band.flags)
+            is_plain = not is_coded and band.tags.get("quantity") == wanted.value
             if not is_plain or not (is_large or (band.is_modelled and band.empty_means)):
                 evidence.census = _census(path, band)
         return [WaterBand(band, evidence, ground, current) for band, evidence in water]
@@ -205,6 +204,8 @@ def _evidence(path: Path, band: Band, asked: Asked[FloodOptions]) -> Evidence:
         is_peak=band.is_peak,
         start=band.start,
         empty_means=band.empty_means,
+        flags=band.flags,
+        has_unwritten_blocks=band.has_unwritten_blocks,
     )
 
 

@@ -13,6 +13,7 @@ from floodroute.reading.values.units import metres_a_second
 
 DEPTH, LEVEL, SPEED = Wanted.DEPTH.value, Wanted.LEVEL.value, Wanted.SPEED.value
 _HAZARD = "a hazard rating"
+_RAINFALL = "rainfall"
 _IF_A_DEPTH = "Take the model's depth output instead"
 
 
@@ -42,6 +43,11 @@ _ONLY_IN_A_BAND = {
     LEVEL: r"\b(stage|level)\b",
     "durations": r"^(flood |inundation )?duration|^time\b.*\b(peak|max|wet)",
 }
+_ONLY_RAIN = (
+    r"\b(precip\w*|prcp|apcp|qp[ef]|imerg|chirps|gsmap|curah hujan|rain(fall)? (depth|total|sum|accum\w*))\b|降水|雨量"
+)
+_RAIN_IN_A_BAND = rf"{_ONLY_RAIN}|\b(rainfall|tp|lluvia|chuva|pluie|niederschlag)\b|降雨"
+_RAIN = rf"{_RAIN_IN_A_BAND}|\b(rain|hujan)\b"
 _UNITS = {
     "the product of depth and velocity": r"m\^?2 ?(/s|s-1)",
     "probabilities": r"%|percent",
@@ -56,9 +62,16 @@ def claim_of(layer: Evidence) -> Claim | None:
     for quantity, pattern in _UNITS.items():
         if re.fullmatch(pattern, folded(layer.other_unit)):
             return Claim(quantity, f"its unit {layer.other_unit!r}")
+    is_in_millimetres = layer.stated_unit == "mm"
     for label in layer.labels:
+        if _is_rain(label, _RAIN if is_in_millimetres else _RAIN_IN_A_BAND):
+            return Claim(_RAINFALL, f"its label {label[:60]!r}")
         if named := _named_in(label, _WORDS) or _named_in(re.sub("(?i)sea.level", "", label), _ONLY_IN_A_BAND):
             return Claim(named, f"its label {label[:60]!r}")
+    # A flood of rain is often named after its rain, so a file's name needs more than that word.
+    is_named_for_rain = _is_rain(layer.path.stem, _RAIN if is_in_millimetres else _ONLY_RAIN)
+    if is_named_for_rain:
+        return Claim(_RAINFALL, "its name", by_name_alone=True)
     # TUFLOW's h is a level, where other models' hmax is a depth.
     named = _named_in(layer.path.stem, _WORDS) or (LEVEL if re.search(r"_h_(HR_)?Max", layer.path.stem) else None)
     if named == "probabilities" and layer.census and 1 < layer.census.greatest < 20:
@@ -132,6 +145,13 @@ def check_is_speed(layer: Evidence) -> None:
         )
     if (unit := layer.other_unit or layer.stated_unit) and not metres_a_second(unit):
         raise InputError(f"{layer.path} is in {unit!r}, which is not a unit of speed. Convert it to m/s.")
+
+
+def _is_rain(text: str, pattern: str) -> bool:
+    """Tell whether a text names rain, and no depth or flood that the rain causes."""
+    words = " ".join(header_words(text))
+    rest = re.sub(rf"({pattern})( depth)?", "", words)
+    return rest != words and not re.search(f"{_WORDS[DEPTH]}|flood|inund", rest)
 
 
 def _named_in(text: str, patterns: dict[str, str]) -> str | None:

@@ -15,7 +15,14 @@ from floodroute.reading import limits
 from floodroute.reading.gridded import wet
 from floodroute.reading.gridded.cells import Cells
 from floodroute.reading.gridded.cf_cells import AtFaces, Site, cells_at, face_table, sites_of
-from floodroute.reading.gridded.cf_names import Role, is_peak, role_of
+from floodroute.reading.gridded.cf_names import (
+    Role,
+    is_a_mean,
+    is_named_as_a_surface,
+    is_peak,
+    may_be_a_current,
+    role_of,
+)
 from floodroute.reading.gridded.cf_times import Steps, steps_of
 from floodroute.reading.gridded.grid import Band, Combined, Grid, Store, Wanted
 from floodroute.reading.gridded.variables import Dataset, Slice, Variable
@@ -23,6 +30,7 @@ from floodroute.reading.tables.positions import CrsOption
 from floodroute.reading.values.units import METRES_IN, length_unit
 
 _ROLES = {Wanted.DEPTH: Role.DEPTH, Wanted.LEVEL: Role.LEVEL, Wanted.SPEED: Role.SPEED, Wanted.GROUND: Role.BED}
+_SAME_DEPTH = 0.01  # in the output of D-Flow FM, a depth and its level less its bed differ by up to 5 mm
 
 
 @dataclass(frozen=True)
@@ -33,10 +41,12 @@ class _Field:
     holds: Wanted | None  # None if the variable does not say
     function: Callable[..., Floats] | None = None
     mask: Variable | None = None
+    is_checked: bool = False  # a depth that is held against the level less the bed, which are the other variables
 
     @property
     def name(self) -> str:
-        return (", " if self.holds is Wanted.SPEED else " − ").join(each.name for each in self.variables)
+        names = [each.name for each in self.variables[: 1 if self.is_checked else None]]
+        return (", " if self.holds is Wanted.SPEED else " − ").join(names)
 
 
 def read_fields(dataset: Dataset, wanted: Wanted, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
@@ -62,7 +72,20 @@ def read_fields(dataset: Dataset, wanted: Wanted, layer: str | None, crs: CrsOpt
                 wet.warn_of_channels(dataset.source, notices)
             speeds = [(plane, plane.fields(Wanted.SPEED, None)) for plane in planes]
             found += speeds if all(each.holds is not Wanted.SPEED for _, fields in found for each in fields) else []
+            _warn_of_an_unread_current(dataset, planes, [each for _, fields in found for each in fields], notices)
         return [band for plane, fields in found for band in plane.bands(fields)]
+
+
+def _warn_of_an_unread_current(
+    dataset: Dataset, planes: Sequence["_Plane"], fields: Sequence[_Field], notices: Notices
+) -> None:
+    unread = [each.name for plane in planes for each in plane.variables if may_be_a_current(each)]
+    if unread and all(each.holds is not Wanted.SPEED for each in fields) and not dataset.chosen:
+        notices.warn(
+            "{file}: {names} may be the current, and was not read, so the water counts as still.",
+            file=dataset.source,
+            names=some_of(unread),
+        )
 
 
 def _asked(dataset: Dataset, sites: dict[str, Site], layer: str | None) -> Variable | None:
@@ -116,10 +139,13 @@ class _Plane:
         self._roles = {each: role_of(each) for each in variables}
         self._placed: tuple[Cells, Any] | None = None
         is_moving = {each: steps_of(dataset, each, site.dims) is not None for each in variables}
-        if any(is_moving[each] for each in self._having(Role.LEVEL)):
+        self._roles |= {each: Role.LEVEL for each in variables if is_moving[each] and is_named_as_a_surface(each)}
+        has_a_moving_level = any(is_moving[each] for each in self._having(Role.LEVEL))
+        is_a_run = any(is_moving.values()) or bool(self._having(Role.LEVEL))
+        for each in self._having(Role.DEPTH, peak=False):
             # Beside a level that moves, a depth that does not is the sea's, as in ROMS, FVCOM and SCHISM.
-            still = [each for each in self._having(Role.DEPTH) if not is_moving[each] and not is_peak(each)]
-            self._roles |= dict.fromkeys(still, Role.BATHYMETRY)
+            if not is_moving[each] and (has_a_moving_level or (is_a_run and each.text("positive") == "down")):
+                self._roles[each] = Role.BATHYMETRY
 
     def fields(self, wanted: Wanted, asked: Variable | None) -> list[_Field]:
         """Return a quantity at its steps and at its peak. If several variables hold it, they all count."""
@@ -134,9 +160,10 @@ class _Plane:
             own = self._having(_ROLES[wanted], peak)
             if wanted is Wanted.DEPTH and not own and self._beds:
                 own = self._having(Role.LEVEL, peak)
+            own = [each for each in own if not (wanted is Wanted.SPEED and each.flags)]
             found += [self._of(each, wanted) for each in own]
             parts = (*self._having(Role.EAST, peak)[:1], *self._having(Role.NORTH, peak)[:1])
-            if wanted is Wanted.SPEED and not own and parts:
+            if wanted is Wanted.SPEED and not own and parts and not parts[0].flags:
                 found.append(_Field(parts, wanted, wet.speed_of))
         return found
 
@@ -149,12 +176,21 @@ class _Plane:
 
     def _of(self, variable: Variable, wanted: Wanted) -> _Field:
         role, mask = self._roles[variable], next(iter(self._having(Role.MASK)), None)
+        if variable.flags and role not in (Role.DEPTH, None):
+            raise InputError(
+                phrase(
+                    "{source}: {name} holds classes, and not {quantity} themselves. Take the model's map output"
+                    "[[; or, for its classes of depth, leave out {option.ground} and {option.flood_layer}]].",
+                    source=self.dataset.source,
+                    name=variable.name,
+                    quantity=Wanted.LEVEL.value if role is Role.LEVEL else "values",
+                )
+            )
         if role is Role.LEVEL and self._beds and wanted in (Wanted.DEPTH, Wanted.LEVEL):
-            bed = self._beds[0]
-            units = [METRES_IN.get(length_unit(each.text("units")) or "") for each in (bed, variable)]
-            factor = (units[0] / units[1] if units[0] and units[1] else 1) * (1 if self._roles[bed] is Role.BED else -1)
             function = wet.depth_over if wanted is Wanted.DEPTH else wet.level_where_wet
-            return _Field((variable, bed), wanted, partial(_with_bed, function, factor), mask)
+            return _Field((variable, self._beds[0]), wanted, self._over_the_bed(function, variable), mask)
+        if role is Role.DEPTH and wanted is Wanted.DEPTH and not variable.flags:
+            return self._depth(variable, mask)
         if role is Role.BATHYMETRY and wanted is Wanted.GROUND:
             return _Field((variable,), wanted, np.negative)
         if role is Role.BATHYMETRY and not self.dataset.chosen:
@@ -167,6 +203,26 @@ class _Plane:
             )
         holds = next((each for each, own in _ROLES.items() if own is role), None)
         return _Field((variable,), holds, mask=mask if holds in (Wanted.DEPTH, Wanted.LEVEL) else None)
+
+    def _over_the_bed(self, function: Callable[[Floats, Floats], Floats], level: Variable) -> Callable[..., Floats]:
+        bed = self._beds[0]
+        return partial(_with_bed, function, _ratio(bed, level) * (1 if self._roles[bed] is Role.BED else -1))
+
+    def _depth(self, depth: Variable, mask: Variable | None) -> _Field:
+        """Hold a depth against the level less the bed, since SFINCS may write a cell's mean under the same name."""
+        levels = [each for each in self._having(Role.LEVEL, is_peak(depth)) if each.dims == depth.dims]
+        if self._beds and (level := next((each for each in levels if not each.flags), None)):
+            function = partial(_deeper_of, self._over_the_bed(wet.depth_over, level), _ratio(level, depth))
+            return _Field((depth, level, self._beds[0]), Wanted.DEPTH, function, mask, is_checked=True)
+        has_others = any(not is_a_mean(each) for each in self._having(Role.DEPTH))
+        if (is_a_mean(depth) and not has_others) or "subgridslope" in self.dataset.variables:
+            self._notices.warn(
+                "{file}: {name} may be a mean, so a road can lie deeper than it says. Ask for the greatest depth, "
+                "or for the level and the bed.",
+                file=self.dataset.source,
+                name=depth.name,
+            )
+        return _Field((depth,), Wanted.DEPTH, mask=mask)
 
     def bands(self, fields: Sequence[_Field]) -> list[Band]:
         steps = [steps_of(self.dataset, each.variables[0], self.site.dims) for each in fields]
@@ -212,9 +268,11 @@ class _Plane:
             )
         if site.on_nodes:
             store = AtFaces(store, self._table)
-        is_settled = field.mask is not None or len(field.variables) > 1
+        is_settled = field.mask is not None or (len(field.variables) > 1 and not field.is_checked)
         tags = {name: first.text(name) for name in ("standard_name", "long_name")}
-        unit = first.text("units").strip("-1") and first.text("units")
+        # A level that names no unit has that of its bed.
+        units = (each.text("units") for each in field.variables[: 1 if field.is_checked else None])
+        unit = next((each for each in units if each.strip("-1")), "")
         return Band(
             self.dataset.source,
             (Grid(cells, store),),
@@ -224,6 +282,7 @@ class _Plane:
             {"quantity": field.holds.value} if field.holds else tags,
             is_modelled=field.holds is not None and (bool(unit) or is_settled or self.dataset.is_tuflow),
             empty_means="unknown" if is_settled else "dry" if self.dataset.is_tuflow else None,
+            flags=first.flags,
         )
 
     @cached_property
@@ -233,3 +292,15 @@ class _Plane:
 
 def _with_bed(function: Callable[[Floats, Floats], Floats], factor: float, level: Floats, bed: Floats) -> Floats:
     return function(level, bed if factor == 1 else bed * factor)
+
+
+def _deeper_of(over_the_bed: Callable[..., Floats], factor: float, depth: Floats, level: Floats, bed: Floats) -> Floats:
+    """Take the level less the bed where that is deeper, in the cells that the model has wet."""
+    other = over_the_bed(level, bed) * factor
+    return np.where((depth > 0) & np.isfinite(other) & (other > depth + _SAME_DEPTH), other, depth)
+
+
+def _ratio(one: Variable, other: Variable) -> float:
+    """Return how many of the other variable's unit one of the first's is, or 1 if either names none."""
+    first, second = (METRES_IN.get(length_unit(each.text("units")) or "") for each in (one, other))
+    return first / second if first and second else 1

@@ -5,6 +5,7 @@ from enum import Enum, auto
 
 from floodroute.reading.gridded.variables import Variable
 from floodroute.reading.tables.headers import header_words
+from floodroute.reading.values.units import metres_a_second
 
 
 class Role(Enum):
@@ -20,9 +21,14 @@ class Role(Enum):
 
 
 _NOT_THE_STATE = (
-    r"\b(time|tmax|duration|direction|previous|mean|average|min|minimum|wind|"
-    r"rain\w*|snow|soil|ground ?water|wave|infiltration|error|std)\b"
+    r"\b(time (of|to)|time$|tmax|duration|arrival|direction|previous|min|minimum|wind|air|snow|soil|ground ?water|"
+    r"infiltration|error|std)\b"
 )
+_WEATHER = r"\b(rain\w*|precip\w*|waves?)\b"
+_FLOOD_WATER = r"(flood|inundation|flow|surface water)( water)? (depth|level|velocity|speed)"
+# What follows one of these in a long name says when or how, and no longer what: "water depth at time step, with rain".
+_QUALIFIER = r"[(\[,;:]| (at|after|during|for|from|in|incl\w*|excl\w*|over|per|due to|with|without|caused by) "
+_AVERAGED = r"\b((depth|vertically|time|cell) )?(averaged?|avg|mean)\b(?! sea)"
 _PEAK = r"\b(max|maximum|peak)\b|[a-z]max\b|\bmax(ele|vel)"
 _STANDARD = {
     Role.DEPTH: r"sea_floor_depth_below_sea_surface|flood_water_thickness|"
@@ -50,23 +56,50 @@ _USUAL = {
 
 def role_of(variable: Variable) -> Role | None:
     """Find what a variable holds, or None if nothing that it says of itself is known."""
-    name, long_name = _words(variable.name.split("/")[-1]), _words(variable.text("long_name"))
-    if re.search(_NOT_THE_STATE, f"{name} {re.sub('(mean )?sea level|depth averaged', '', long_name)}"):
+    name = _words(variable.name.split("/")[-1])
+    whole_name = variable.text("long_name").lower().replace("_", " ")
+    subject = _words(re.split(_QUALIFIER, whole_name)[0])
+    name, subject = (" ".join(re.sub(_AVERAGED, "", words).split()) for words in (name, subject))
+    if any(map(_names_something_else, (name, subject))):
         return Role.OTHER
+    long_name = _words(whole_name)
     standard = re.sub(r"^maximum[ _](of[ _])?", "", variable.text("standard_name").lower()).replace(" ", "_")
     role = next((role for role, pattern in _STANDARD.items() if re.fullmatch(pattern, standard)), None)
     if role is None and re.search(r"bathymetr|below (the )?(geoid|datum|mean sea level|msl)", long_name):
         return Role.BATHYMETRY
-    for words in (long_name, name):
-        bare = re.sub(r"^mesh ?2 ?d ?|\b(max|maximum|peak)\b|(?<=[a-z])max\b", "", words).strip()
+    for words in (subject, name):
+        bare = re.sub(r"^mesh ?2 ?d ?|\b(max|maximum|peak)\b|(?<=[a-z])(max|mean)\b", "", words).strip()
         role = role or next((role for role, pattern in _USUAL.items() if re.fullmatch(pattern, bare)), None)
     if role is Role.NORTH and is_peak(variable) and re.fullmatch(r"v ?max", name):
         return Role.SPEED  # as SFINCS calls it
     if role is Role.BED and variable.text("positive") == "down":
         return Role.BATHYMETRY
-    if role is None and "depth" in f"{name} {long_name}" and re.search("water|flood|inund", f"{name} {long_name}"):
+    if role is None and "depth" in f"{name} {subject}" and re.search("water|flood|inund", f"{name} {long_name}"):
         return Role.DEPTH
     return role
+
+
+def _names_something_else(words: str) -> bool:
+    return bool(re.search(_NOT_THE_STATE, words) or (re.search(_WEATHER, words) and not re.search(_FLOOD_WATER, words)))
+
+
+def is_named_as_a_surface(variable: Variable) -> bool:
+    """Tell whether a variable is just called an elevation, which is the water's if it moves, as in SCHISM."""
+    return re.fullmatch(r"elev(ation)?", variable.name.lower()) is not None and not variable.text("standard_name")
+
+
+def is_a_mean(variable: Variable) -> bool:
+    said = f"{_words(variable.name)} {_words(variable.text('long_name'))} {variable.text('cell_methods')}"
+    return re.search(r"(mean|average)(?! (sea|ground|bed))", said) is not None
+
+
+def may_be_a_current(variable: Variable) -> bool:
+    """Tell whether a variable has the unit of a speed, and is not known as that of something else than water."""
+    said = _words(f"{variable.name} {variable.text('long_name')} {variable.text('standard_name')}")
+    is_other = _names_something_else(said) or re.search(
+        r"vertical|upward|evapo|shear|friction|\b[uv] ?10\b|\bw\b", said
+    )
+    return bool(metres_a_second(variable.text("units"))) and not is_other
 
 
 def is_peak(variable: Variable) -> bool:

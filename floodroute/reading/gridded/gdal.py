@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
 from floodroute.reading import limits
@@ -20,7 +20,7 @@ from floodroute.reading.formats.gdal_import import gdal_library
 from floodroute.reading.formats.sheets import choose_layer
 from floodroute.reading.formats.vrt import Tile, read_vrt
 from floodroute.reading.gridded.cells import Cells, Lattice
-from floodroute.reading.gridded.grid import Band, Grid, Held, Read, Store, Window, decoded
+from floodroute.reading.gridded.grid import Band, Grid, Held, Read, Store, Window, decoded, flags_of
 from floodroute.reading.tables.positions import CrsOption
 
 # Of formats that are bare cells after a header. GDAL may read the cells that such a file lacks as 0.
@@ -50,7 +50,7 @@ class RasterPart:
                 yield dataset
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StoredBand(Store):
     """One band. 0 in the `mask` is nodata; band 0 of that is the mask that GDAL keeps inside the file."""
 
@@ -59,6 +59,7 @@ class StoredBand(Store):
     nodata: list[float]
     scaling: tuple[float, float]
     mask: tuple[RasterPart, int] | None
+    unwritten: Flags | None = None  # by row and column of blocks, if the file lacks any
 
     def read(self, window: Window) -> Floats:
         with self.opened() as read:
@@ -78,13 +79,17 @@ class StoredBand(Store):
             values[masks.read(self.mask[1], window=window) == 0] = np.nan
         elif self.mask:
             values[masks.read_masks(self.index, window=window) == 0] = np.nan
+        if self.unwritten is not None:
+            spans = window or ((0, dataset.height), (0, dataset.width))
+            sizes = dataset.block_shapes[self.index - 1]
+            blocks = (np.arange(*span) // size for span, size in zip(spans, sizes, strict=True))
+            values[self.unwritten[np.ix_(*blocks)]] = np.nan
         return values
 
     def stored_windows(self, cells: Cells) -> tuple[list[Window], tuple[Floats, int] | None]:
         with self.page.opened() as dataset:
-            windows, omitted = _stored_windows(dataset, self.index, cells.tile[0])
-        blank = decoded(np.array(self.nodata[:1] or [0.0]), self.nodata, self.scaling)
-        return windows, (blank, omitted) if omitted else None
+            windows, omitted = _stored_windows(dataset, self.index, cells.tile[0], self.unwritten)
+        return windows, (np.array([np.nan]), omitted) if omitted else None
 
 
 def read_raster(path: Path, kind: Format, layer: str | None, crs: CrsOption, notices: Notices) -> list[Band]:
@@ -132,8 +137,9 @@ def read_mosaic(path: Path, crs: CrsOption, notices: Notices) -> list[Band]:
         if not mosaic.unit and len(units := {part.unit for part in parts}) > 1:
             raise InputError(f"{path} lists tiles in different units ({sorted(units)}). Give the tiles themselves.")
         description, unit = mosaic.description or parts[0].description, mosaic.unit or parts[0].unit
+        tiles, lacks_blocks = tuple(part.tiles[0] for part in parts), any(part.has_unwritten_blocks for part in parts)
         bands.append(
-            replace(parts[0], tiles=tuple(part.tiles[0] for part in parts), description=description, unit=unit)
+            replace(parts[0], tiles=tiles, description=description, unit=unit, has_unwritten_blocks=lacks_blocks)
         )
     return bands
 
@@ -180,7 +186,24 @@ def _file_bands(
     size = cells * dataset.count * np.dtype(dataset.dtypes[0]).itemsize
     if page.path.stat().st_size < size + _HEADER_BYTES.get(dataset.driver, -size):
         raise ValueError("it is shorter than its header promises")
-    return _bands(source, page, dataset, _mask(page, dataset, notices), crs, notices, to_map, declared)
+    bands = _bands(source, page, dataset, _mask(page, dataset, notices), crs, notices, to_map, declared)
+    return [_with_unwritten_blocks(band, dataset) for band in bands] if dataset.driver == "GTiff" else bands
+
+
+def _with_unwritten_blocks(band: Band, dataset: Any) -> Band:
+    """Mark the blocks that a GeoTIFF lacks, because it is sparse or still being written. GDAL reads those as 0."""
+    (grid,) = band.tiles
+    store = grid.store
+    assert isinstance(store, StoredBand)
+    rows, columns = (-(-size // block) for size, block in zip(dataset.shape, dataset.block_shapes[0], strict=True))
+    offsets = (
+        dataset.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", bidx=store.index)
+        for row in range(rows)
+        for column in range(columns)
+    )
+    if not (unwritten := np.fromiter((not each for each in offsets), bool).reshape(rows, columns)).any():
+        return band
+    return replace(band, tiles=(Grid(grid.cells, replace(store, unwritten=unwritten)),), has_unwritten_blocks=True)
 
 
 def _bands(
@@ -210,7 +233,8 @@ def _bands(
         tags = by_ending | {name.lower(): value for name, value in (dataset.tags() | dataset.tags(index)).items()}
         about = dataset.descriptions[at] or "", dataset.units[at] or "", tags, nodata, colours[at] == "palette"
         if index != alpha:
-            bands.append(Band(str(source), (Grid(cells, store),), declared, *about))
+            flags = flags_of(tags.get("flag_values", ""), tags.get("flag_meanings", ""))
+            bands.append(Band(str(source), (Grid(cells, store),), declared, *about, flags=flags))
     return bands
 
 
@@ -236,7 +260,7 @@ def _mask(page: RasterPart, dataset: Any, notices: Notices) -> tuple[RasterPart,
     return (page, 0) if is_masked else None
 
 
-def _stored_windows(dataset: Any, band: int, tile: int) -> tuple[list[Window], int]:
+def _stored_windows(dataset: Any, band: int, tile: int, unwritten: Flags | None) -> tuple[list[Window], int]:
     """Return windows of whole blocks that cover what the file stores, and the number of cells that it omits."""
     (rows, columns), (block_rows, block_columns) = dataset.shape, dataset.block_shapes[band - 1]
     across = max(tile // block_columns, 1)
@@ -245,12 +269,7 @@ def _stored_windows(dataset: Any, band: int, tile: int) -> tuple[list[Window], i
     for top in range(0, -(-rows // block_rows), down):
         for left in range(0, -(-columns // block_columns), across):
             bottom, right = min((top + down) * block_rows, rows), min((left + across) * block_columns, columns)
-            offsets = (
-                dataset.get_tag_item(f"BLOCK_OFFSET_{x}_{y}", "TIFF", bidx=band)
-                for y in range(top, top + down)
-                for x in range(left, left + across)
-            )
-            if dataset.driver != "GTiff" or any(offsets):
+            if unwritten is None or not unwritten[top : top + down, left : left + across].all():
                 windows.append(((top * block_rows, bottom), (left * block_columns, right)))
             else:
                 omitted += (bottom - top * block_rows) * (right - left * block_columns)

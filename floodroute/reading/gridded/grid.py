@@ -1,5 +1,6 @@
 """Numbers on cells, with NaN for nodata. Small grids are held; large ones are read a tile at a time."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -139,6 +140,8 @@ class Band:
     is_peak: bool = False  # the greatest of a run, beside its steps
     is_modelled: bool = False  # a model names it as what is wanted, so any amount is believed
     empty_means: str | None = None  # dry or unknown, where the kind of file settles that
+    flags: dict[float, str] = field(default_factory=dict)  # the meaning of each code, if it holds classes
+    has_unwritten_blocks: bool = False
 
     @property
     def grids(self) -> tuple[Grid, ...]:
@@ -148,6 +151,13 @@ class Band:
     @property
     def size(self) -> int:
         return sum(tile.size for tile in self.tiles)
+
+
+def flags_of(values: Any, meanings: str) -> dict[float, str]:
+    """Pair CF's `flag_values` with its `flag_meanings`. A code whose meaning is missing gets ""."""
+    codes = re.findall(r"-?\d+(?:\.\d+)?", values) if isinstance(values, str) else np.ravel(values).tolist()
+    words = meanings.split() if len(meanings.split()) == len(codes) else [""] * len(codes)
+    return dict(zip(map(float, codes), words, strict=True))
 
 
 def held_if_small(bands: list[Band]) -> list[Band]:

@@ -11,9 +11,10 @@ import numpy as np
 from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
 from floodroute.reading import limits
-from floodroute.reading.gridded.grid import Store, Window, decoded
+from floodroute.reading.gridded.grid import Store, Window, decoded, flags_of
 
 HDF5 = threading.RLock()  # neither it nor NetCDF's library may be called from two threads
+DECODED_FROM = "decoded from"  # the attribute that keeps the units of times that xarray has turned into dates
 Index = tuple[int | slice, ...]
 
 
@@ -32,6 +33,11 @@ class Variable:
     def text(self, attribute: str) -> str:
         return as_text(self.attrs.get(attribute, ""))
 
+    @property
+    def flags(self) -> dict[float, str]:
+        """Return the meaning of each code, if the variable holds classes."""
+        return flags_of(self.attrs.get("flag_values", ""), self.text("flag_meanings"))
+
     def raw(self, index: Index = ()) -> Objects:
         if not isinstance(self.origin, Path):
             return np.asarray(self.origin[index])
@@ -49,11 +55,21 @@ class Variable:
         fills = [float(code) for each in codes if each.dtype.kind in "iuf" for code in each]
         if "_fillvalue" not in self.attrs and isinstance(self.origin, Path) and raw.dtype.str[1:] in _DEFAULT_FILLS:
             fills.append(_DEFAULT_FILLS[raw.dtype.str[1:]])
-        if self.text("_unsigned").lower() == "true" and raw.dtype.kind == "i":
+        if raw.dtype.kind == "i" and self._is_unsigned(raw.dtype):
             fills = [code % 256**raw.dtype.itemsize for code in fills]
             raw = raw.astype(f"u{raw.dtype.itemsize}")
         scaling = (float(np.ravel(self.attrs.get(name, plain))[0]) for name, plain in _SCALING)
         return decoded(np.atleast_1d(raw), fills, tuple(scaling)).reshape(raw.shape)  # type: ignore[arg-type]
+
+    def _is_unsigned(self, stored: np.dtype[Any]) -> bool:
+        """Tell whether signed integers stand for unsigned ones, as they may in classic NetCDF, which has no others."""
+        ranges = [np.ravel(self.attrs.get(name, ())) for name in ("valid_range", "valid_max")]
+        least, greatest = np.iinfo(stored).min, np.iinfo(stored).max
+        by_range = any(
+            each.dtype.kind in "iu" and len(each) and (each[-1] > greatest or least <= each[-1] < 0 <= each[0])
+            for each in ranges
+        )
+        return self.text("_unsigned").lower() == "true" or by_range
 
     def whole(self) -> Floats:
         """Read a whole variable at once, as is needed for coordinates."""
@@ -140,6 +156,7 @@ def of_xarray(name: Path, data: Any) -> Dataset:
         kept = {
             word: each.encoding[word] for word in ("grid_mapping", "coordinates", "bounds") if each.encoding.get(word)
         }
+        kept |= {DECODED_FROM: each.encoding.get("units", "")}
         attrs, is_numeric = _lowered(kept | each.attrs), each.dtype.kind in "iufb"
         variables[str(key)] = Variable(each, str(key), tuple(map(str, each.dims)), each.shape, attrs, is_numeric)
     return Dataset(str(name), variables, _lowered(data.attrs), chosen)
