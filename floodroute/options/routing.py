@@ -40,9 +40,17 @@ class RoadRules:
     ignore_turn_bans: Annotated[bool, _vehicle("For blue lights. One-way streets and barriers still hold.")] = False
     avoid_unknown: Annotated[bool, _water("Keep off road that the flood data did not observe.")] = False
     strict: Strict = False
+    speed_factor: Annotated[float, _vehicle("Scale every speed: 0.5 for heavy traffic.", "RATIO")] = 1.0
 
     def __post_init__(self) -> None:
         require_choice("cost", self.cost, COSTS)
+        if not 0.01 <= self.speed_factor <= 3:
+            raise InputError(
+                phrase(
+                    "{option.speed_factor} must be from 0.01 to 3 (0.5 is half speed), not {factor}.",
+                    factor=self.speed_factor,
+                )
+            )
         if self.flood_bridges and self.trust_bridges:
             raise InputError(
                 phrase("{option.flood_bridges} spares no bridge and {option.trust_bridges} spares all. Choose one.")

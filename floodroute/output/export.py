@@ -17,6 +17,7 @@ def write(outputs: AnyOutputs, path: Path, options: MapOptions) -> None:
 
 
 def render(outputs: AnyOutputs, suffix: str, options: MapOptions) -> bytes:
+    outputs.warn_of_losses(suffix)
     if suffix != ".csv":
         outputs.found.router.network.require_geography()
     if suffix == ".html":

@@ -91,7 +91,8 @@ def grade(
         np.maximum.at(fastest, leg, parts.current[:, SPEED])
         for bit, each in enumerate([vehicle, *CLASSES]):
             sweeps[leg[each.is_swept_by(parts.current) & ~seen[parts.line]]] |= 1 << bit
-    return Grades(length, 3.6 * (length / speed + delay), depth, wet_m, unknown_m, need, fastest, sweeps)
+    time_s = 3.6 * (length / speed + delay) / rules.speed_factor
+    return Grades(length, time_s, depth, wet_m, unknown_m, need, fastest, sweeps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,7 +237,7 @@ class Conditions:
 
     @property
     def guidance(self) -> Guidance:
-        return self.network.kept(Guidance, self.layout, self.rules.cost)
+        return self.network.kept(Guidance, self.layout, self.rules.cost, self.rules.speed_factor)
 
     @property
     def layout(self) -> Layout:

@@ -26,8 +26,9 @@ _ENTRIES_KEPT = 4
 class Guidance:
     """Keeps the landmarks for one layout and one kind of cost."""
 
-    def __init__(self, network: Network, layout: Layout, cost: str) -> None:
+    def __init__(self, network: Network, layout: Layout, cost: str, speed_factor: float) -> None:
         self._network, self._layout, self._cost = network, layout, cost
+        self._speed_factor = speed_factor
         self._trips: set[frozenset[object]] = set()
         self._landmarks: Landmarks | None = None
         self._lock = threading.Lock()
@@ -50,7 +51,8 @@ class Guidance:
         The entry is named after the very arcs and costs, so it cannot be stale.
         """
         layout, roads = self._layout, self._network.roads
-        cost = 3.6 * (roads.length_m / roads.tags.speed_kmh) if self._cost == "time" else roads.length_m
+        time_s = 3.6 * (roads.length_m / roads.tags.speed_kmh) / self._speed_factor
+        cost = time_s if self._cost == "time" else roads.length_m
         arcs = layout.tail, layout.head, np.where(layout.level > BARRED, cost[layout.road], np.inf)
         digest = hashlib.sha256(repr((COUNT, layout.node_count)).encode())
         for column in arcs:

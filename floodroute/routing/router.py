@@ -63,6 +63,8 @@ class Router:
             self._about_flood = flood.notices + check_coverage(flood, network)
             if rules.strict or flood.strict:
                 self._about_flood.refuse_skipped()
+        if rules.speed_factor != 1:
+            self._about_flood.note(f"Every speed is {rules.speed_factor:g} times the usual one.")
         water = lru_cache(_KEPT_WINDOWS)(self._overlay.water)
         self._base = lru_cache(_KEPT_WINDOWS)(
             lambda vehicle, window: Conditions.of(network, vehicle, rules, water(window))

@@ -14,6 +14,17 @@ import floodroute as fr
 NODES = {1: (0, 0), 2: (100, 0), 3: (300, 0), 4: (500, 0), 5: (600, 0), 6: (100, 200), 7: (500, 200)}
 THROUGH, ROUND = 600, 1000
 LORRY, BLUE_LIGHT = {"weight": 12}, {"vehicle": "emergency"}
+HEAVY_LIMITS = (
+    "'maxweight:conditional=7.5 @ (22:00-06:00)'",
+    "'maxweight:hgv:backward:conditional=10 @ wet'",
+    "'motor_vehicle:conditional=no @ (weight>7.5)'",
+    "maxheight:hgv=3.5",
+    "'maxweight=20000 lb'",
+    "'maxweight=13 tons'",
+    "maxaxleload=5",
+    "maxweight=light",
+    "'maxheight=2 fathoms'",
+)
 
 
 def town(way="", node="", *, way_round=True):
@@ -42,6 +53,23 @@ def lengths(network, origin=1, dest=5, **options):
         ("access=yes vehicle=no", {}, False, False),
         *((f"access={value}", {}, False, False) for value in ("private", "destination", "agricultural;forestry")),
         ("'motor_vehicle:conditional=no @ (08:00-18:00)'", {}, False, False),
+        ("'motor_vehicle:conditional=yes @ (Mo 06:00-11:00; Tu 06:00-09:00); no @ (11:00-20:00)'", {}, False, False),
+        ("'motor_vehicle:conditional=yes @ (Mo 06:00-11:00; Tu off)'", {}, True, True),
+        ("'vehicle:backward:conditional=delivery @ (07:00-09:00)'", {}, True, False),
+        ("'oneway:conditional=-1 @ (07:00-19:00)'", {}, False, True),
+        ("oneway=yes 'oneway:conditional=no @ Su'", {}, True, False),
+        ("'oneway:hgv:conditional=yes @ Su'", LORRY, True, False),
+        ("'oneway:hgv:conditional=yes @ Su'", {}, True, True),
+        ("oneway=peak_hours", {}, True, False),
+        ("oneway=alternating", {}, True, True),
+        *((tag, {}, False, False) for tag in ("motor_vehicle=taxi", "access=odd_plates", "impassable=yes")),
+        *((tag, {}, False, False) for tag in ("construction=yes", "disused=yes", "status=impassable")),
+        *((tag, {}, True, True) for tag in ("construction=minor", "access=permissive", "access=unknown")),
+        *((tag, {}, True, True) for tag in HEAVY_LIMITS),
+        *((tag, LORRY | {"height": 4}, False, False) for tag in HEAVY_LIMITS),
+        ("'maxweight=30,000 lbs' maxaxleload=6 'maxweight:conditional=none @ delivery'", LORRY, True, True),
+        ("maxweight=light", {"weight": 2}, True, True),
+        ("width=narrow", {"width": 2.5}, True, True),
         ("hgv=no", {}, True, True),
         ("hgv=no", {"weight": 3.5}, True, True),
         ("hgv=no", LORRY, False, False),
@@ -160,3 +188,20 @@ def test_graphs_and_layers_obey_the_same_tags(cli):
         [ROUND],
         [ROUND],
     ]
+
+
+@pytest.mark.parametrize("where", ["way", "node"])
+def test_what_is_shut_in_a_flood_is_not_even_a_last_resort(where):
+    def through(condition):
+        tags = "barrier=gate " * (where == "node") + f"access=yes 'access:conditional=no @ {condition}'"
+        return lengths(town(**{where: tags}, way_round=False))
+
+    assert through("Su") == [THROUGH]
+    with pytest.raises(fr.NoRouteError):
+        through("flood")
+
+
+def test_a_file_of_roads_says_which_rules_it_loses(cli):
+    town(node="barrier=bollard")
+    assert "0 turn restrictions and 1 barriers" in cli("overlay --network roads.osm -o o.gpkg").err
+    assert "barriers" not in cli("overlay --network roads.osm -o o.html").err

@@ -26,7 +26,8 @@ from floodroute.network.details import Details
 from floodroute.network.geometry.lines import Lines, position_keys
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY, Roads
-from floodroute.network.tagging.tags import read_tags, with_rules
+from floodroute.network.tagging.own_speeds import with_own_speeds
+from floodroute.network.tagging.tags import read_tags, warn_of_unknown_access, with_rules
 from floodroute.reading.tables.table import Table
 
 OSM_CREDIT = "Roads © OpenStreetMap contributors (ODbL)"
@@ -65,7 +66,8 @@ def from_node_ids(
             lines = _tied_to_nodes(lines, start, end, table.source, notices)
     direction = np.full_like(direction, TWO_WAY) if two_way else direction
     lengths, (tags, _) = _lengths(table, lines, notices), with_rules(read_tags(table, notices), table, None)
-    roads = Roads(u, v, direction, lengths, tags, lines)
+    warn_of_unknown_access(table, notices)
+    roads = Roads(u, v, direction, lengths, with_own_speeds(tags, table, lengths, notices), lines)
     return _checked(table, ids, positions, roads.without_repeats(), notices)
 
 

@@ -10,8 +10,8 @@ from floodroute.arrays import rank_in_group
 from floodroute.network.model import Network
 from floodroute.network.readers import graph_restrictions
 from floodroute.network.roads import TWO_WAY, Span
-from floodroute.network.tagging import profile
 from floodroute.network.tagging.permissions import CAR, EMERGENCY, LORRY, level_for
+from floodroute.network.tagging.size_limits import LIMIT_KEYS
 from floodroute.network.tagging.tags import as_columns
 
 
@@ -71,9 +71,7 @@ def _nodes(network: Network, nodes: Any, roads: Any) -> list[tuple[int, dict[str
                 "hgv": words[level_for(LORRY, access)],
             }
             cells[node]["emergency"] = "yes" * bool(level_for(EMERGENCY, access))
-            cells[node] |= {
-                keys[0]: round(most, 3) for keys, most in zip(profile.LIMIT_KEYS, limits, strict=True) if most < np.inf
-            }
+            cells[node] |= {key: round(most, 3) for key, most in zip(LIMIT_KEYS, limits, strict=True) if most < np.inf}
     return [(int(network.ids[node]), _texts(own)) for node, own in cells.items()]
 
 

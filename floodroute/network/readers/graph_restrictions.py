@@ -13,11 +13,12 @@ from floodroute.network.building.turns import as_bans
 from floodroute.network.details import Barriers
 from floodroute.network.model import Network
 from floodroute.network.tagging import profile
+from floodroute.network.tagging.size_limits import LIMIT_KEYS
 from floodroute.reading.values.cells import as_text, folded
 
 FORMAT_KEY, FORMAT_VERSION = "floodroute_format", 2
 BANS_KEY = "turn_restrictions"
-_NODE_KEYS = {"barrier", *(keys[0] for keys in profile.LIMIT_KEYS)}
+_NODE_KEYS = {"barrier", *LIMIT_KEYS}
 
 
 def bans_as_text(network: Network, edge_names: dict[int, str]) -> str:

@@ -18,12 +18,14 @@ from floodroute.network.geometry.lines import Lines, position_keys
 from floodroute.network.model import Network
 from floodroute.network.readers.dialects import gdal, overture, tiger
 from floodroute.network.roads import TWO_WAY, Roads
+from floodroute.network.tagging.own_speeds import with_own_speeds
 from floodroute.network.tagging.tags import (
     drivable_rows,
     missing_data,
     read_directions,
     read_levels,
     read_tags,
+    warn_of_unknown_access,
     with_rules,
 )
 from floodroute.reading import limits
@@ -51,6 +53,9 @@ def from_line_layer(whole: Table, notices: Notices, *, two_way: bool) -> Network
     tags, direction = with_rules(read_tags(table, notices), table, direction)
     mended = mending.joined_at_ends(lines) if is_split else mending.mend(lines, read_levels(table, tags)[row])
     stretch = assemble.stretch_of(table, lines, row, notices)
+    row_m = np.bincount(row, lines.metres * stretch, len(table)).astype(np.float64)
+    tags = with_own_speeds(tags, table, row_m, notices)
+    warn_of_unknown_access(table, notices)
     drawn = Drawn(mended.lines, mended.vertex, direction[row], tags.take(row), stretch)
     stops = np.concatenate([row[:0], *(position_keys(turn.points[[1, -2]]) for turn in turns)])
     network = assemble.from_lines(table, drawn, _as_first_released(whole, two_way), stops, notices)
@@ -102,7 +107,7 @@ def _as_first_released(whole: Table, two_way: bool) -> Roads | None:
     """Read the layer as the first release did, with no dialect, rules or mending. Return None if that refused it."""
     unheard = Notices()
     with suppress(InputError):
-        table = whole.take(drivable_rows(whole, unheard, emergency_paths=False))
+        table = whole.take(drivable_rows(whole, unheard, as_first_released=True))
         (lines, row), stated = _lines_of(table, unheard), read_directions(table)
         direction = np.full(len(row), TWO_WAY) if two_way or stated is None else stated[row]
         drawn = Drawn(

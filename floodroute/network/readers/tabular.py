@@ -14,6 +14,7 @@ from floodroute.messages.notices import Notices, some_of
 from floodroute.network.building import assemble
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
+from floodroute.network.readers.dialects import pgrouting
 from floodroute.network.readers.line_layers import from_line_layer, warn_of_missing_data
 from floodroute.network.roads import FORWARD, TWO_WAY
 from floodroute.network.tagging.tags import drivable_rows, read_directions
@@ -46,6 +47,9 @@ def read_roads(
     """Read an edge list or a line layer. `encodings` are those of the file and of its table of nodes."""
     notices, (encoding, node_encoding) = Notices(), encodings
     table = read_table(path, notices, is_header=_is_header, kinds=("LineString",), layer=layer, encoding=encoding)
+    if (translated := pgrouting.translate(table)) is not None:
+        notices.note("read as a pgRouting table, with its directions from its costs or its codes.", table.source)
+        table = translated
     assemble.require_roads(table.source, len(table))
     is_drawn = table.geometry is not None or table.find(*WKT_COLUMNS) is not None
     if (columns := _end_columns(table.take(drivable_rows(table, Notices())), drawn=is_drawn)) is None:

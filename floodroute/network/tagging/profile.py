@@ -4,15 +4,15 @@ docs/roads.md says the same in words.
 """
 
 import re
-from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
 from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY
+from floodroute.network.tagging import size_limits
 from floodroute.network.tagging.permissions import BARRED, CAR, EMERGENCY, FREE, LAST_RESORT, LORRY, grant
-
-Tagged = Mapping[str, str]
-Limits = tuple[float, float, float]  # height and width in metres, weight in tonnes
+from floodroute.network.tagging.size_limits import SIZE_KEYS, Limits, is_a_size_limit
+from floodroute.network.tagging.tag_values import HEADINGS, Tagged, clauses_of, values_of
+from floodroute.reading.values.cells import NO, YES
 
 MAJOR_CLASSES = tuple(kind + link for kind in ("motorway", "trunk", "primary", "secondary") for link in ("", "_link"))
 ROAD_CLASSES = (
@@ -26,9 +26,10 @@ MODES = {
     LORRY: ("hgv", "motorcar", "motor_vehicle", "vehicle", "access"),
 }
 ACCESS_LEVELS = {
-    **dict.fromkeys(("no", "emergency", "psv", "bus", "military", "use_sidepath"), BARRED),
+    **dict.fromkeys((*YES, "permissive", "designated", "official", "public", "open", "all"), FREE),
+    **dict.fromkeys((*NO, "emergency", "psv", "bus", "taxi", "military", "use_sidepath", "closed"), BARRED),
     **dict.fromkeys(("private", "destination", "delivery", "customers", "permit", "residents"), LAST_RESORT),
-    **dict.fromkeys(("agricultural", "forestry", "restricted"), LAST_RESORT),
+    **dict.fromkeys(("agricultural", "forestry", "restricted", "discouraged"), LAST_RESORT),
 }
 OPEN_TO_EMERGENCY = ("yes", "designated", "official", "permissive", "destination", "private")
 
@@ -51,23 +52,21 @@ SPEED_CAPS_KMH = {
     "tracktype": {"grade4": 10.0, "grade5": 8.0},
     "highway": dict.fromkeys(OPEN_IF_TAGGED_FOR_EMERGENCY, 15.0),
 }
-LIMIT_KEYS = (
-    ("maxheight", "maxheight:physical", "maxheight:forward", "maxheight:backward"),
-    ("maxwidth", "maxwidth:physical", "width"),
-    ("maxweight", "maxweightrating", "maxweight:hgv", "maxweightrating:hgv", "maxweight:forward", "maxweight:backward"),
-)
-_UNITS = {"": 1.0, "m": 1.0, "cm": 0.01, "t": 1.0, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469, "lbs": 0.00045359237}
 _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1"), FORWARD),
     **dict.fromkeys(("-1", "reverse"), BACKWARD),
     **dict.fromkeys(("no", "false", "0"), TWO_WAY),
 }
+_ALSO_TWO_WAY = ("alternating", "b", "both")
+_BEING_BUILT = {*YES, *ROAD_CLASSES, "major", "reconstruction"}  # and not minor works, or the year it was built
+_IN_A_FLOOD = re.compile(r"flood|wet|rain|water|storm|monsoon|typhoon|hurricane|disaster|hochwasser|crue|inond|inund")
+_ACCESS_KEYS = tuple(mode + heading for mode in MODES[LORRY] for heading in HEADINGS)
+_ONE_WAY_KEYS = ("oneway", *(f"oneway:{mode}" for mode in MODES[LORRY][:-1]))
 WAY_KEYS = (
-    "highway", "service", "junction", "emergency", "oneway", "oneway:emergency", "smoothness", "surface", "tracktype",
-    "4wd_only",
-    *(mode + part for mode in MODES[LORRY] for part in ("", ":forward", ":backward", ":conditional")),
-    *(f"oneway:{mode}" for mode in MODES[LORRY][:-1]),
-    *(key for keys in LIMIT_KEYS for key in keys),
+    "highway", "service", "junction", "emergency", "oneway:emergency", "smoothness", "surface", "tracktype", "4wd_only",
+    "impassable", "status", "construction", "disused", "abandoned",
+    *(key + form for key in (*_ACCESS_KEYS, *_ONE_WAY_KEYS) for form in ("", ":conditional")),
+    *SIZE_KEYS,
 )  # fmt: skip
 
 
@@ -113,8 +112,8 @@ def direction_of(tags: Tagged) -> int:
 
 def way_rules(tags: Tagged, direction: int) -> WayRules:
     forward, backward = (_way_access(tags, direction, heading) for heading in (FORWARD, BACKWARD))
-    caps = (caps.get(value, inf) for key, caps in SPEED_CAPS_KMH.items() for value in _values(tags, key))
-    is_rough = any(value in rough for key, rough in TOO_ROUGH_FOR_A_CAR.items() for value in _values(tags, key))
+    caps = (caps.get(value, inf) for key, caps in SPEED_CAPS_KMH.items() for value in values_of(tags, key))
+    is_rough = any(value in rough for key, rough in TOO_ROUGH_FOR_A_CAR.items() for value in values_of(tags, key))
     return WayRules(forward, backward, min(caps, default=inf), is_rough, _is_roundabout(tags), limits_of(tags))
 
 
@@ -131,15 +130,12 @@ def barrier_access(tags: Tagged) -> int:
     most = LAST_RESORT if tags.get("locked") == "yes" else FREE
     bits = grant(EMERGENCY, FREE) if _is_for_emergency(tags) else 0
     for kinds, modes in MODES.items():
-        bits |= grant(kinds, min(most, _stated_level(tags, modes, "", unless_stated)))
+        bits |= grant(kinds, min(most, _stated_level(tags, modes, "", unless_stated), _level_at_times(tags, modes, "")))
     return bits
 
 
 def limits_of(tags: Tagged) -> Limits:
-    height, width, weight = (
-        min((_measure(value) for key in keys for value in _values(tags, key)), default=inf) for keys in LIMIT_KEYS
-    )
-    return height, width, weight
+    return size_limits.limits_of(tags, _ACCESS_KEYS)
 
 
 def turn_rules(tags: Tagged) -> dict[str, int]:
@@ -148,7 +144,7 @@ def turn_rules(tags: Tagged) -> dict[str, int]:
     One that holds only at certain hours is always obeyed.
     """
     bound: dict[str, int] = {}
-    exempt, only_for = _values(tags, "except"), tags.get("type", "").partition(":")[2]
+    exempt, only_for = values_of(tags, "except"), tags.get("type", "").partition(":")[2]
     for kinds, modes in ((CAR, MODES[CAR]), (LORRY, (*MODES[LORRY], "goods"))):
         keys = [*(f"restriction:{mode}" for mode in modes), *["restriction"] * (only_for in ("", *modes))]
         stated = next((tags[name] for key in keys for name in (key, f"{key}:conditional") if name in tags), "")
@@ -165,17 +161,20 @@ def is_car_ferry(tags: Tagged) -> bool:
 def _way_access(tags: Tagged, direction: int, heading: int) -> int:
     def runs(modes: tuple[str, ...]) -> bool:
         own = next((_ONE_WAY[tags[key]] for mode in modes if tags.get(key := f"oneway:{mode}") in _ONE_WAY), direction)
-        return own in (TWO_WAY, heading)
+        at_times = (value for key in ("", *modes) for value, _ in clauses_of(tags, f"oneway:{key}".strip(":")))
+        return all(each in (TWO_WAY, heading) for each in (own, *(_ONE_WAY.get(value, FORWARD) for value in at_times)))
 
-    if "impassable" in _values(tags, "smoothness"):
+    if "impassable" in (*values_of(tags, "smoothness"), *values_of(tags, "status")) or _is_so(tags, "impassable"):
         return 0
+    is_being_built = not _BEING_BUILT.isdisjoint(values_of(tags, "construction"))
+    is_unused = is_being_built or _is_so(tags, "disused") or _is_so(tags, "abandoned")
+    may_be_one_way = (heading, direction) == (BACKWARD, TWO_WAY) and _is_so(tags, "oneway", (*_ONE_WAY, *_ALSO_TWO_WAY))
+    most, side = LAST_RESORT if is_unused or may_be_one_way else FREE, ":forward" if heading == FORWARD else ":backward"
     bits = grant(EMERGENCY, FREE) if _is_for_emergency(tags) and runs(("emergency", *MODES[CAR])) else 0
     if tags.get("highway") in OPEN_IF_TAGGED_FOR_EMERGENCY:
         return bits
     for kinds, modes in MODES.items():
-        level = _stated_level(tags, modes, ":forward" if heading == FORWARD else ":backward", _level_by_class(tags))
-        if any(tags.get(f"{mode}:conditional", "").startswith(("no", "private", "destination")) for mode in modes):
-            level = min(level, LAST_RESORT)
+        level = min(most, _stated_level(tags, modes, side, _level_by_class(tags)), _level_at_times(tags, modes, side))
         if runs(modes):
             bits |= grant(kinds, level)
         elif kinds == CAR and tags.get("oneway:emergency") == "no":
@@ -193,33 +192,34 @@ def _level_by_class(tags: Tagged) -> int:
 def _stated_level(tags: Tagged, modes: tuple[str, ...], heading: str, otherwise: int) -> int:
     """Return the access that the most specific key states.
 
-    Of several values, as on a merged road, the strictest counts.
+    Of several values, as on a merged road, the strictest counts. One that is not understood is a last resort at best.
     """
     for key in (mode + part for mode in modes for part in (heading, "")):
-        if values := [value for value in _values(tags, key) if value != "unknown"]:
-            return min(ACCESS_LEVELS.get(value, FREE) for value in values)
+        if values := [value for value in values_of(tags, key) if value != "unknown"]:
+            return min(ACCESS_LEVELS.get(value, min(otherwise, LAST_RESORT)) for value in values)
     return otherwise
+
+
+def _level_at_times(tags: Tagged, modes: tuple[str, ...], heading: str) -> int:
+    """Return the access that conditions leave. A road that is shut at times is a last resort, and in a flood barred."""
+    level = FREE
+    for value, condition in (
+        each for mode in modes for side in {heading, ""} for each in clauses_of(tags, mode + side)
+    ):
+        if (own := ACCESS_LEVELS.get(value, LAST_RESORT)) < FREE and not is_a_size_limit(value, condition):
+            level = min(level, own if _IN_A_FLOOD.search(condition) else LAST_RESORT)
+    return level
+
+
+def _is_so(tags: Tagged, key: str, harmless: tuple[str, ...] = ()) -> bool:
+    return any(value and value not in NO and value not in harmless for value in values_of(tags, key))
 
 
 def _is_for_emergency(tags: Tagged) -> bool:
     if "emergency" in tags:
         return tags["emergency"] in OPEN_TO_EMERGENCY
-    return tags.get("service") == "emergency_access" or any("emergency" in _values(tags, key) for key in MODES[CAR])
+    return tags.get("service") == "emergency_access" or any("emergency" in values_of(tags, key) for key in MODES[CAR])
 
 
 def _is_roundabout(tags: Tagged) -> bool:
     return tags.get("junction") in ("roundabout", "circular")
-
-
-def _values(tags: Tagged, key: str) -> list[str]:
-    return [value.strip() for value in tags[key].split(";")] if tags.get(key) else []
-
-
-def _measure(text: str) -> float:
-    """Read a limit in metres or tonnes. It is infinite for words such as none and default."""
-    if found := re.fullmatch(r"""(\d+(?:\.\d+)?) ?(?:'|ft|feet) ?(?:(\d+(?:\.\d+)?) ?(?:"|''|in)?)?""", text):
-        return 0.3048 * float(found[1]) + 0.0254 * float(found[2] or 0)
-    found = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([a-z]*)", text)
-    if not found:
-        return 3.0 if text == "below_default" else inf
-    return float(found[1].replace(",", ".")) * _UNITS.get(found[2], 1.0) or inf

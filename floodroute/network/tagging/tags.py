@@ -12,6 +12,7 @@ from floodroute.messages.notices import Notices, some_of
 from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY, Span, Tags
 from floodroute.network.tagging import profile
 from floodroute.network.tagging.permissions import CAR, EMERGENCY, FREE, LORRY, PUBLIC, level_for
+from floodroute.network.tagging.size_limits import LIMIT_KEYS
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import NO, YES, as_id, as_text, folded
 
@@ -26,6 +27,14 @@ NOT_FOR_VEHICLES = frozenset({
     "elevator", "escalator", "platform", "via_ferrata", "construction", "proposed", "planned", "abandoned",
     "disused", "razed", "raceway", "bus_guideway", "rail", "railway", "subway", "tram", "ferry",
 })  # fmt: skip
+_NO_ROADS = frozenset({
+    "river", "stream", "canal", "ditch", "drain", "waterway", "coastline", "dam", "weir", "rail", "railway", "tram",
+    "subway", "light_rail", "narrow_gauge", "monorail", "funicular", "ferry", "pipeline", "power_line", "fence",
+    "boundary", "runway", "taxiway",
+})  # fmt: skip
+_KEYS_OF_OTHER_LINES = (
+    "waterway", "railway", "aerialway", "aeroway", "barrier", "boundary", "man_made", "natural", "power", "route",
+)  # fmt: skip
 # Only these are known to stand clear of the water. A low_water_crossing, for one, is built to flood.
 RAISED = YES | {"viaduct", "aqueduct", "cantilever", "covered", "movable", "trestle", "suspension"}
 _AT_GROUND_LEVEL = NO | {"building_passage", "covered", "avalanche_protector"}
@@ -69,16 +78,44 @@ def _values(cell: Any) -> list[str]:
     return [folded(as_id(part)) for item in items(cell) for part in item.split(";")]
 
 
-def drivable_rows(table: Table, notices: Notices, *, emergency_paths: bool = True) -> Flags:
+def drivable_rows(table: Table, notices: Notices, *, as_first_released: bool = False) -> Flags:
     """Tell which rows some vehicle may use. A road that is a footway in any part is left out."""
     barred = table.parse(table.find(*_CLASS_COLUMNS), lambda cell: min(NOT_FOR_VEHICLES & {*_values(cell)}, default=""))
-    if emergency_paths:
+    if not as_first_released:
+        barred = np.where(barred == "", _other_lines(table), barred)
         is_tagged = table.parse(table.find("emergency"), lambda cell: folded(cell) in profile.OPEN_TO_EMERGENCY, bool)
         barred[is_tagged & np.isin(barred, profile.OPEN_IF_TAGGED_FOR_EMERGENCY)] = ""
     if (count := np.count_nonzero(barred)) > 0:
         kinds = some_of(sorted(barred[barred != ""]), 8)
         notices.note(f"{count:,} ways are not for vehicles ({kinds}) and are not routed.", table.source)
     return np.asarray(barred == "")
+
+
+def _other_lines(table: Table) -> Objects:
+    """Name what each row is, if it is a river, a railway or the like and no road."""
+    classes = table.find(*_CLASS_COLUMNS)
+    other = table.parse(classes, lambda cell: min(_NO_ROADS & {*_values(cell)}, default=""))
+    has_no_class = table.texts(classes) == ""
+    for key in _KEYS_OF_OTHER_LINES:
+        # Without OpenStreetMap's column for roads, one of these names may mean something else.
+        if (column := table.find(key)) is not None:
+            values = table.parse(column, folded)
+            is_other = ~np.isin(values, ["", *NO]) if table.find("highway") else np.isin(values, list(_NO_ROADS))
+            other[has_no_class & is_other & ((key != "route") | (values == "ferry"))] = key
+    return other
+
+
+def warn_of_unknown_access(table: Table, notices: Notices) -> None:
+    for column in filter(None, map(table.find, profile.MODES[LORRY])):
+        values = {value for cell in set(table.parse(column, lambda cell: tuple(_values(cell)))) for value in cell}
+        if unknown := sorted(values - {*profile.ACCESS_LEVELS, "unknown", ""}):
+            notices.warn(
+                "{file}: column {column} has values that are not understood ({values}), so those roads are used only "
+                "as a last resort. Write yes, destination or no.",
+                file=table.source,
+                column=column,
+                values=some_of(unknown),
+            )
 
 
 def read_tags(table: Table, notices: Notices) -> Tags:
@@ -166,8 +203,7 @@ def as_columns(tags: Tags, access: Ints) -> dict[str, Objects]:
     }
     limits = tags.limits.astype(np.float64).round(3).T
     columns |= {
-        keys[0]: np.where(most < np.inf, most.astype(object), "")
-        for keys, most in zip(profile.LIMIT_KEYS, limits, strict=True)
+        key: np.where(most < np.inf, most.astype(object), "") for key, most in zip(LIMIT_KEYS, limits, strict=True)
     }
     return {name: np.where(cells == "", np.array(None), cells) for name, cells in columns.items()}
 

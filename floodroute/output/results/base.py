@@ -65,6 +65,10 @@ class Outputs(ABC, Generic[Found]):
                 row["synthetic"] = True
         return [layer for layer in layers if layer.rows or empty_too] or layers[:1]
 
+    def warn_of_losses(self, suffix: str) -> None:
+        """Add a warning to the result if a file of this kind leaves out something that it will be trusted for."""
+        return
+
     def jobs(self) -> list[Job]:
         """Give a job for each driver's sheet. A result without routes has none."""
         return []

@@ -19,6 +19,16 @@ class OverlayOutputs(Outputs[RoadDepths]):
     def drawing(self, wording: Wording) -> Drawing:
         return Drawing(self.found.window, {})
 
+    def warn_of_losses(self, suffix: str) -> None:
+        details = self.found.router.network.details
+        if suffix != ".html" and (len(details.bans.is_only) or len(details.barriers.node)):
+            self.found.notices.warn(
+                "A file of roads cannot hold this network's {bans} turn restrictions and {barriers} barriers. "
+                "Plan on the original network, since routes on that file would ignore them.",
+                bans=len(details.bans.is_only),
+                barriers=len(details.barriers.node),
+            )
+
     def _layers(self) -> list[Features]:
         return [_roads(self.found)]
 

@@ -17,6 +17,9 @@ from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_text, folded
 
 WKT_COLUMNS = ("geometry", "wkt", "geom", "thegeom")
+_HEX_WKB = re.compile(r"010[1-6]0000[0-9a-f]{20,}")
+_COLLECTION = re.compile(r"collection|01(0[4-7]00|e[c-f]03|d[4-7]07|b[c-f]0b)00|00[02468ace]000000[4-7]0000000[1-9]")
+_MOST_NESTED = 50  # GEOS parses collections by recursion, without a limit
 _LONGITUDE = r"(lon|lng|long|longitude|longitud|länge|längengrad|[经經経]度|경도|долгота|bujur)"
 _LATITUDE = r"(lat|latitude|latitud|breite|breitengrad|[纬緯]度|위도|широта|lintang)"
 _DATUM = r"(wgs84|wgs|gcj02|gcj|bd09|bd|gps|deg|degrees|dd|[ne]|度|高德|百度)?"
@@ -195,9 +198,11 @@ def single_parts(shapes: Objects) -> tuple[Objects, Objects]:
 def parse_wkt(cell: object) -> Any:
     if not (text := folded(cell)):
         return None
-    # GEOS parses collections by recursion, without a limit.
+    text = re.sub(r"^(srid=\d+;|\\x)", "", text)  # as PostGIS writes them
+    parse = shapely.from_wkb if _HEX_WKB.fullmatch(text) else shapely.from_wkt
+    is_too_deep = len(_COLLECTION.findall(text)) > _MOST_NESTED
     with np.errstate(all="ignore"):
-        shape = None if text.count("collection") > 50 else shapely.from_wkt(text.upper(), on_invalid="ignore")
+        shape = None if is_too_deep else parse(text.upper(), on_invalid="ignore")
     if shape is None:
         raise ValueError("is not a shape in WKT")
     return shapely.force_2d(shape)

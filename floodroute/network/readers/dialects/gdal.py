@@ -8,6 +8,7 @@ from floodroute.network.tagging.tags import OSM_KEYS
 from floodroute.reading.tables.table import Table, objects
 from floodroute.reading.values.cells import as_text
 
+_KEYS = frozenset(OSM_KEYS)
 _TEXT = r'"((?:[^"\\]|\\.)*)"'
 _PAIR = re.compile(rf"{_TEXT}\s*(?:=>|:)\s*{_TEXT}")  # as hstore, or as JSON
 
@@ -17,7 +18,7 @@ def translate(table: Table) -> Table | None:
     if (packed := table.find("other_tags", "all_tags")) is None:
         return None
     records = [dict(tags) for tags in table.parse(packed, _unpacked)]
-    for key in OSM_KEYS:
+    for key in filter(table.find, OSM_KEYS):
         for tags, text in zip(records, table.texts(table.find(key)), strict=True):
             tags |= {key: text} if text else {}
     keys = {key for tags in records for key in tags} | {"highway", "bridge"}
@@ -30,4 +31,4 @@ def translate(table: Table) -> Table | None:
 
 def _unpacked(cell: object) -> dict[str, str]:
     pairs = cell.items() if isinstance(cell, dict) else _PAIR.findall(as_text(cell))
-    return {key: re.sub(r"\\(.)", r"\1", str(value)) for key, value in pairs if key in OSM_KEYS}
+    return {key: re.sub(r"\\(.)", r"\1", str(value)) for key, value in pairs if key in _KEYS}

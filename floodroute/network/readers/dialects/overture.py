@@ -11,6 +11,7 @@ import numpy as np
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.network.building.turns import Turn
 from floodroute.network.geometry.lines import Lines
+from floodroute.network.readers.dialects.overture_access import access_tags
 from floodroute.network.tagging import profile
 from floodroute.network.tagging.permissions import CAR, EMERGENCY, LORRY
 from floodroute.reading.tables.table import Table
@@ -23,17 +24,6 @@ _NESTED = (
 )  # fmt: skip
 _MODES = {"vehicle": "vehicle", "motor_vehicle": "motor_vehicle", "car": "motorcar", "truck": "hgv", "hgv": "hgv"}
 _FLAGS = {"is_bridge": "bridge", "is_tunnel": "tunnel"}
-_LIMITS = {"height": "maxheight", "width": "maxwidth", "weight": "maxweight"}
-_UNITS = {
-    "ft": 0.3048,
-    "in": 0.0254,
-    "yd": 0.9144,
-    "cm": 0.01,
-    "kg": 0.001,
-    "lb": 0.00045359237,
-    "st": 0.90718474,
-    "lt": 1.0160469,
-}
 _ON_A_VERTEX_M = 0.1
 
 
@@ -133,30 +123,8 @@ def _tags(segment: Segment, at: float) -> dict[str, str]:
         tags[key] = next((str(rule["value"]) for rule in here(name) if "value" in rule), "")
     speeds = [rule["max_speed"] for rule in here("speed_limits") if "max_speed" in rule]
     tags["maxspeed"] = ";".join(f"{speed['value']} {speed.get('unit', 'km/h')}" for speed in speeds)
-    for rule in here("access_restrictions"):
-        tags |= _access_tags(rule)
+    tags |= access_tags(here("access_restrictions"))
     return {key: value for key, value in tags.items() if value or key == "highway"}
-
-
-def _access_tags(rule: dict[str, Any]) -> dict[str, str]:
-    when, is_denied = rule.get("when", {}), rule.get("access_type") == "denied"
-    if "vehicle" in when:
-        limits = [each for each in when["vehicle"] if each.get("dimension") in _LIMITS]
-        limits = [each for each in limits if each.get("comparison", "").startswith("greater") == is_denied]
-        return {_LIMITS[each["dimension"]]: f"{each['value'] * _UNITS.get(each.get('unit'), 1):.3f}" for each in limits}
-    is_for_some = "recognized" in when or "using" in when
-    if is_denied and is_for_some:
-        return {}
-    modes = [_MODES[mode] for mode in when["mode"] if mode in _MODES] if "mode" in when else ["access"]
-    tags = {"emergency": "yes"} if "emergency" in when.get("mode", ()) and not is_denied else {}
-    if "heading" in when and is_denied and modes in (["access"], ["vehicle"], ["motor_vehicle"]):
-        # Each heading has a key of its own, so that a road that is denied both ways stays so.
-        modes = ["motor_vehicle"]
-        tags["oneway"] = "yes" if when["heading"] == "backward" else "-1"
-    elif "during" in when:
-        return {f"{mode}:conditional": "no" for mode in modes if is_denied}
-    heading = f":{when['heading']}" if "heading" in when else ""
-    return tags | {mode + heading: "no" if is_denied else "private" if is_for_some else "yes" for mode in modes}
 
 
 def _turns(segments: list[Segment], lines: Lines) -> Iterator[Turn]:
