@@ -1,15 +1,19 @@
 """The wheel, run away from the checkout."""
 
+import ast
+import importlib.metadata
 import importlib.util
 import json
 import os
 import pkgutil
+import re
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
 import pytest
+from lowest_versions import lowest_pins, users_requirements
 
 import floodroute
 
@@ -61,6 +65,19 @@ def test_the_installed_command_ends_with_all_its_output_and_its_code(dest, code)
     entry = [sys.executable, "-c", "from floodroute.cli.main import main; main()"]
     done = subprocess.run([*entry, *line], env=os.environ | {"PYTHONUNBUFFERED": ""}, capture_output=True)
     assert done.returncode == code and (b"nowhere" in done.stderr if code else json.loads(done.stdout)["routes"])
+
+
+def test_all_that_is_imported_is_declared_with_a_lowest_version():
+    def plain(name):
+        return re.sub(r"[-_.]", "-", name).lower()
+
+    declared = {plain(re.match(r"[\w.-]+", pin)[0]) for pin in lowest_pins(users_requirements())}
+    nodes = [node for path in (ROOT / "floodroute").rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
+    modules = {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
+    modules |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    foreign = {name.split(".")[0] for name in modules} - {"floodroute", *sys.stdlib_module_names}
+    owners = importlib.metadata.packages_distributions()
+    assert "numpy" in foreign and {name for name in foreign if declared.isdisjoint(map(plain, owners[name]))} == set()
 
 
 def test_kernels_call_only_those_that_are_watched():

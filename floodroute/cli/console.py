@@ -19,7 +19,7 @@ def tell_notices(notices: Notices) -> None:
         tell("layer", line)
     for note in notices.notes:
         tell("note", note)
-    for warning in notices.warnings:
+    for warning in sorted(notices.warnings, key=lambda each: each in notices.alarms):
         tell("warning", warning)
 
 

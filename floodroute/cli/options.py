@@ -8,8 +8,9 @@ from typing import Annotated, Any, get_args
 
 import click
 
+from floodroute.options.columns import SharedByFiles, TableOptions
 from floodroute.options.declare import Declared, Option, declared
-from floodroute.options.per_file import from_flags
+from floodroute.options.per_file import check_choices, from_flags
 
 _FILE = click.Path(readable=False, path_type=Path)
 _TYPES: dict[Any, Any] = {int: int, float: float, Path: _FILE}  # the rest come as text
@@ -45,6 +46,11 @@ class Command(click.Command):
         )
 
     def _run(self, **values: Any) -> None:
+        if "column" in values:
+            named = [each for value in values.values() for each in (value if isinstance(value, tuple) else [value])]
+            files = [each for each in named if isinstance(each, Path)]
+            check_choices(TableOptions(column=values["column"], where=values["where"]), files)
+            values |= {name: SharedByFiles(values[name]) for name in ("column", "where")}
         self._function(**{name: _value(own, values) for name, own in self._arguments.items()})
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

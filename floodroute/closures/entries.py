@@ -1,18 +1,33 @@
-"""The rows of a closures file or a work zone feed (WZDx), and what each asks for."""
+"""The rows of a closures file or a feed, and what each asks for."""
 
 import re
 from datetime import datetime, timedelta, timezone
 from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
+from floodroute.arrays import Flags, Objects
+from floodroute.closures.feeds import NO_LIMITS, Impact, encoded_lines, feed_of, impacts_of
+from floodroute.closures.locate import Meant
 from floodroute.flood.depths import Depth, parse_depth, unit_in_header
-from floodroute.messages.message import option_name
+from floodroute.messages.message import option_name, say
 from floodroute.messages.notices import Notices, some_of
+from floodroute.network.model import Network
+from floodroute.network.places.named_rows import (
+    find_spots,
+    names_its_places,
+    namings_of,
+    raise_the_alarm,
+    shapes_of_spots,
+)
+from floodroute.network.places.names.spots import Spot
+from floodroute.network.tagging.size_limits import Limits
+from floodroute.reading.tables import roles
 from floodroute.reading.tables.measures import read_radius
-from floodroute.reading.tables.positions import CrsOption, parse_wkt, shapes_of
+from floodroute.reading.tables.positions import CrsOption, lacks_a_position, parse_wkt, second_ends, shapes_of
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_text, folded
 from floodroute.reading.values.times import parse_moment
@@ -21,9 +36,6 @@ ROAD_LINE = "road_wkt"  # the line of the named edge, where the feature's geomet
 PASSABLE, SEEN_FOR_H = "passable", 6.0
 _LAST_ZONE = timezone(timedelta(hours=-12))
 _DEPTH = re.compile(r"depth(m|cm|mm|ft|in)?")
-_LEAVES_A_LANE = re.compile(
-    r"all-lanes-open.*|some-lanes-closed.*|alternating-one-way|flagging|temporary-traffic-signal"
-)
 
 
 class ClosureRow(NamedTuple):
@@ -35,42 +47,69 @@ class ClosureRow(NamedTuple):
     road_line: Any
     radius_m: float
     depth: Depth | None
-    between: list[str] | None  # its points are a start and an end, on these streets if it names any
+    meant: Meant
     expires: float
     wading_m: float | None
     note: str
+    limits: Limits | None  # if it closes the road only to larger vehicles
+    spot: Spot | None  # if it names its place
 
 
-def is_feed(table: Table) -> bool:
-    return bool(
-        table.find("vehicle_impact") or (table.find("event_type") and table.find("road_names", "data_source_id"))
+def read_entries(table: Table, network: Network, crs: Any, notices: Notices) -> list[ClosureRow]:
+    """Read the usable rows that close or restrict something."""
+    option, feed = CrsOption(crs, option_name("close_crs")), feed_of(table)
+    shapes = shapes_of(table, option, notices)
+    has_shapes, shapes = shapes is not None, np.full(len(table), None) if shapes is None else shapes
+    edges = table.texts(edge_column := roles.column_for(table, roles.EDGE))
+    if feed:
+        impacts = impacts_of(table, feed, notices)
+    else:
+        streets = table.texts(next(iter(roles.candidates(table, roles.ROAD)), None))
+        impacts = [Impact(True, [name] * bool(name)) for name in streets]
+    is_wanted = np.array([each.closes or each.limits != NO_LIMITS for each in impacts], bool)
+    shapes, are_ends = _with_second_ends(table, shapes, option, notices, is_feed=bool(feed))
+    waiting = shapely.is_missing(shapes) & (edges == "") & table.usable & is_wanted
+    namings = (
+        {}
+        if table.rejected is None or feed
+        else namings_of(table, waiting, has_positions=has_shapes or bool(edge_column))
     )
-
-
-def read_entries(table: Table, crs: Any, notices: Notices) -> list[ClosureRow]:
-    """Read the usable rows that close something."""
-    shapes = shapes_of(table, CrsOption(crs, option_name("close_crs")), notices)
-    shapes = np.full(len(table), None) if shapes is None else shapes
-    edges = table.texts(table.find("edge"))
+    spots = find_spots(table, namings, network, notices)
+    if waiting.any() and table.columns and not (has_shapes or edge_column or spots or names_its_places(table)):
+        raise lacks_a_position(table, "position, no edge and no place in words")
+    shapes[list(spots)] = shapes_of_spots(network, list(spots.values()))
+    raise_the_alarm(table, namings, say("closures"), notices)
     table.reject(
-        shapely.is_missing(shapes) & (edges == ""), "it has no position and names no edge. Give it one or the other."
+        waiting & shapely.is_missing(shapes), "it has no position and names no edge. Give it one or the other."
     )
-    between = table.parse(table.find("road_names", "road_name"), _street_names)
-    between[(shapely.get_type_id(shapes) != shapely.GeometryType.MULTIPOINT) | (not is_feed(table))] = None
-    road_lines = table.try_parse(table.find(ROAD_LINE), parse_wkt)[0]
     columns = (
         table.rows.tolist(),
         shapes,
         edges,
-        road_lines,
+        table.try_parse(table.take_as("line", table.find(ROAD_LINE)), parse_wkt)[0],
         read_radius(table, notices),
         _depths(table, notices),
-        between,
+        [Meant(each.streets, bool(ends), bool(feed)) for each, ends in zip(impacts, are_ends, strict=True)],
         *_expiries_and_sightings(table, notices),
-        table.texts(table.find("note")),
+        table.texts(roles.column_for(table, roles.NOTE)),
+        [None if each.closes else each.limits for each in impacts],
+        [spots.get(at) for at in range(len(table))],
     )
-    closing = table.usable & ~_leaves_the_road_open(table, notices)
-    return [ClosureRow(*row) for row, closes in zip(zip(*columns, strict=True), closing, strict=True) if closes]
+    return [ClosureRow(*row) for row in compress(zip(*columns, strict=True), table.usable & is_wanted)]
+
+
+def _with_second_ends(
+    table: Table, shapes: Objects, crs: CrsOption, notices: Notices, *, is_feed: bool
+) -> tuple[Objects, Flags]:
+    """Add the line or the second end that a row has in other columns, and mark the shapes that are two ends."""
+    ends = second_ends(table, crs, notices) if table.geometry is None else np.full(len(table), None)
+    has_two = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT) & ~shapely.is_missing(ends)
+    shapes = shapes.copy()
+    shapes[has_two] = [shapely.MultiPoint(pair) for pair in zip(shapes[has_two], ends[has_two], strict=True)]
+    if is_feed:
+        lines = encoded_lines(table)
+        shapes = np.where(shapely.is_missing(lines), shapes, lines)
+    return shapes, (shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT) & (has_two | is_feed)
 
 
 def _expiries_and_sightings(table: Table, notices: Notices) -> tuple[list[float], list[float | None]]:
@@ -78,7 +117,7 @@ def _expiries_and_sightings(table: Table, notices: Notices) -> tuple[list[float]
 
     A doubtful time keeps a closure, and voids a sighting.
     """
-    is_seen, column = table.parse(table.find("kind"), folded) == PASSABLE, table.find("expires")
+    is_seen, column = table.parse(_kind_column(table), folded) == PASSABLE, roles.column_for(table, roles.EXPIRES)
     latest, problems = table.try_parse(column, _latest_reading, np.float64)
     if unreadable := [at for at in problems if not is_seen[at]]:
         notices.warn(
@@ -86,13 +125,18 @@ def _expiries_and_sightings(table: Table, notices: Notices) -> tuple[list[float]
             file=table.short_name,
             count=len(unreadable),
         )
-    stated, reported = (table.try_parse(name, _zoned, np.float64)[0] for name in (column, table.find("reported")))
+    stated, reported = (
+        table.try_parse(name, _zoned, np.float64)[0]
+        for name in (column, table.take_as("reported", table.find("reported")))
+    )
     until = np.where(table.texts(column) == "", reported + 3600 * SEEN_FOR_H, stated)
     table.reject(
         is_seen & np.isnan(until),
         "a road seen passable needs `expires` or `reported`, with a zone, such as 2021-07-20T16:00+08:00. Give it one.",
     )
-    wading, doubts = table.try_parse(table.find("wading_m"), lambda cell: float(as_text(cell) or 0))
+    wading, doubts = table.try_parse(
+        table.take_as("wading", table.find("wading_m")), lambda cell: float(as_text(cell) or 0)
+    )
     table.reject(is_seen & np.isin(np.arange(len(table)), list(doubts)), "its wading_m is no number. Correct it.")
     return np.where(is_seen, until, latest).tolist(), np.where(is_seen, wading, np.array(None)).tolist()
 
@@ -113,25 +157,21 @@ def _latest_reading(cell: object) -> float:
     return moment.timestamp()
 
 
-def _street_names(cell: object) -> list[str]:
-    return list(filter(None, map(folded, cell if isinstance(cell, list) else [cell])))
+def _kind_column(table: Table) -> str | None:
+    """Take our own column of kinds. Another list's `type` says nothing that we know."""
+    return table.take_as(
+        roles.KIND.name, next(iter(table.told.get(roles.KIND.name, [table.find(roles.KIND.name)])), None)
+    )
 
 
-def _leaves_the_road_open(table: Table, notices: Notices) -> Any:
-    """Tell whether a feed's row leaves its road open, as a detour does.
-
-    An unknown or missing impact closes the road.
-    """
-    event, impact = (table.parse(table.find(name), folded) for name in ("event_type", "vehicle_impact"))
-    has_a_lane = np.array([_LEAVES_A_LANE.fullmatch(text) is not None for text in impact], bool)
-    is_open = has_a_lane | (event == "detour") | ((event == "restriction") & (impact == "") & is_feed(table))
-    if is_open.any():
-        notices.note(f"{is_open.sum():,} detours, and works that leave a lane open, close nothing.", table.short_name)
-    return is_open
+def has_reports(table: Table) -> bool:
+    return "depth" in table.parse(_kind_column(table), folded)
 
 
 def _depths(table: Table, notices: Notices) -> list[Depth | None]:
-    kinds, column = table.parse(table.find("kind"), folded), next(iter(table.matching(_DEPTH)), None)
+    kinds = table.parse(_kind_column(table), folded)
+    columns = roles.stated(table, roles.DEPTH) or table.matching(_DEPTH) if has_reports(table) else []
+    column = table.take_as(roles.DEPTH.name, next(iter(columns), None))
     if others := [kind for kind in kinds if kind not in ("", "closure", "depth", PASSABLE)]:
         notices.warn(
             "{file}: rows of the kind {kinds} were read as closures.", file=table.short_name, kinds=some_of(others)

@@ -9,8 +9,9 @@ import shapely
 
 from floodroute.arrays import Ints
 from floodroute.closures import locate
-from floodroute.closures.entries import ClosureRow, is_feed, read_entries
-from floodroute.closures.locate import Unplaced
+from floodroute.closures.entries import ClosureRow, has_reports, read_entries
+from floodroute.closures.feeds import feed_of
+from floodroute.closures.locate import Remarks, Unplaced
 from floodroute.closures.model import Closures, Sighting
 from floodroute.errors import InputError
 from floodroute.flood.depths import Depth
@@ -19,10 +20,12 @@ from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.stretches import DRY, Stretches, moved_to
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
+from floodroute.network.places.named_rows import names_its_places
 from floodroute.options.inputs import ClosureOptions
 from floodroute.options.per_file import check_scopes, for_file
-from floodroute.reading.formats.features import read_forgivingly
-from floodroute.reading.tables.positions import names_a_position
+from floodroute.reading.lists import read_list
+from floodroute.reading.tables import roles, vocabulary
+from floodroute.reading.tables.leftovers import account_for, naming_what_is_unread
 from floodroute.reading.tables.table import Table, skip_rejected
 
 FORMAT_KEY, FORMAT_VERSIONS = "floodroute_format", (1, 2)
@@ -40,34 +43,39 @@ def load_closures(options: ClosureOptions, network: Network, now: float) -> Clos
 
 def _read(path: Path, options: ClosureOptions, network: Network, now: float) -> Closures:
     notices, kinds = Notices(), ("Point", "LineString", "Polygon")
-    tables = read_forgivingly(path, notices, is_header=_is_header, kinds=kinds, encoding=options.encoding)
+    tables = read_list(path, roles.OF_CLOSURES, options, notices, kinds=kinds, encoding=options.encoding)
     if any(table.document.get(FORMAT_KEY, 1) not in FORMAT_VERSIONS for table in tables):
         raise InputError(f"{path} was written by a later floodroute. Upgrade this one.")
     closures = Closures.union([closures_of(table, network, now, options.close_crs) for table in tables])
     if closures.expired:
         notices.note(f"{closures.expired:,} closures or reports have expired.", path)
-    skip_rejected(tables, notices)
+    with naming_what_is_unread(tables):
+        skip_rejected(tables, notices)
+    lists = [table for table in tables if not feed_of(table) and FORMAT_KEY not in table.document]
+    wanted = [roles.STATUS, roles.KIND, roles.DATE, roles.RADIUS]
+    has_bad_rows = any(table.rejected for table in lists)
+    wanted += [roles.EDGE] * has_bad_rows + [roles.PLACE] * (has_bad_rows or any(map(names_its_places, lists)))
+    wanted += [roles.DEPTH] * any(map(has_reports, lists))
+    account_for(lists, wanted, notices, usual=vocabulary.ROAD_SHUT)
     # A feed is often wider than the network. But if nothing in a file finds a road, its CRS is likely wrong.
     missed = [each for each in closures.notices.skipped if each.reason != TOUCHES_NO_ROAD]
-    is_wide = any(is_feed(table) or FORMAT_KEY in table.document for table in tables)
+    is_wide = len(lists) < len(tables)
     if closures.is_empty and not closures.expired and not is_wide:
         Notices(skipped=missed).refuse_skipped("")
     return Closures.union([Closures(notices=notices), closures])
 
 
-def _is_header(keys: set[str]) -> int:
-    return 2 if "edge" in keys else names_a_position(keys)
-
-
 def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> Closures:
     """Find the roads of each row. A row that finds none is skipped, or in a strict table raises InputError."""
     notices, parts, missed, by_id_alone = Notices(), [], [], []
-    for entry in read_entries(table, crs, notices):
+    guessed: dict[int, list[str]] = {}
+    for entry in read_entries(table, network, crs, notices):
         if entry.expires <= now:
             parts.append(Closures(expired=1))
             continue
         try:
-            parts.append(effect := replace(_effect(entry, table, network, notices), valid_until=entry.expires))
+            remarks = Remarks()
+            parts.append(effect := replace(_effect(entry, table, network, remarks, notices), valid_until=entry.expires))
             if effect.is_empty and not effect.each_report:
                 raise Unplaced(TOUCHES_NO_ROAD)
         except Unplaced as error:
@@ -75,9 +83,22 @@ def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> 
                 table.refuse(table.rows == entry.row, str(error))
             missed.append(table.skipped(entry.row, str(error)))
             continue
+        if remarks.missed:
+            where = table.skipped(entry.row, "").where
+            notices.warn("A part of {where} finds no road: {reason}", where=where, reason=remarks.missed[0])
+        if remarks.guessed:
+            guessed[entry.row] = network.road_labels(np.concatenate(remarks.guessed))
         if _goes_by_a_shifting_id(entry, network):
             by_id_alone += network.road_labels(np.union1d(effect.roads, effect.reports.line))
     notices.skip(missed)
+    if guessed:
+        notices.warn(
+            "{file}: {count} closures do not lie exactly on a road ({rows}). Check that these were meant: {names}.",
+            file=table.short_name,
+            count=len(guessed),
+            rows=some_of(f"{table.row_word} {row}" for row in guessed),
+            names=some_of((name for names in guessed.values() for name in names), 8),
+        )
     if by_id_alone:
         notices.warn(
             "{file} names edges with no position, and this network's ids change whenever its file does. "
@@ -92,29 +113,23 @@ def _goes_by_a_shifting_id(entry: ClosureRow, network: Network) -> bool:
     return network.details.is_numbered and entry.shape is None and entry.road_line is None
 
 
-def _effect(entry: ClosureRow, table: Table, network: Network, notices: Notices) -> Closures:
+def _effect(entry: ClosureRow, table: Table, network: Network, remarks: Remarks, notices: Notices) -> Closures:
     if entry.wading_m is not None and table.rejected is not None and _goes_by_a_shifting_id(entry, network):
         raise Unplaced(
             "this network's ids change with its file, so a road seen passable needs a position. Give it one."
         )
     named = _named_roads(entry, table, network, notices) if entry.edge else None
-    missed: list[str] = []
+    if entry.spot is not None and entry.wading_m is not None and entry.spot.kind != "stretch":
+        raise Unplaced("a road seen passable must be named as a stretch between two streets. Name those.")
+    if entry.spot is not None and (len(entry.spot.roads) or np.isnan(entry.radius_m)):
+        named, entry = locate.roads_of_spot(network, entry.spot), entry._replace(radius_m=np.nan)
     if entry.wading_m is not None:
         roads = locate.road_seen(network, entry.shape) if named is None else named
-        effect = Closures(sightings=(Sighting(roads, entry.expires, entry.wading_m, entry.note),))
-    elif entry.depth is not None:
-        effect = _report(entry, entry.depth, table, network, named, missed)
-    elif named is not None:
-        effect = Closures(named)
-    elif entry.between is not None:
-        effect = Closures(locate.street_between(network, entry.shape, entry.between, missed))
-    else:
-        effect = Closures(locate.street_at(network, entry.shape, entry.radius_m, missed))
-    if missed:
-        notices.warn(
-            "A part of {where} finds no road: {reason}", where=table.skipped(entry.row, "").where, reason=missed[0]
-        )
-    return effect
+        return Closures(sightings=(Sighting(roads, entry.expires, entry.wading_m, entry.note),))
+    if entry.depth is not None:
+        return _report(entry, entry.depth, table, network, named, remarks)
+    roads = locate.street_at(network, entry.shape, entry.radius_m, entry.meant, remarks) if named is None else named
+    return Closures(roads) if entry.limits is None else Closures(limited=((roads, entry.limits),))
 
 
 def _named_roads(entry: ClosureRow, table: Table, network: Network, notices: Notices) -> Ints | None:
@@ -135,7 +150,7 @@ def _named_roads(entry: ClosureRow, table: Table, network: Network, notices: Not
 
 
 def _report(
-    entry: ClosureRow, depth: Depth, table: Table, network: Network, named: Ints | None, missed: list[str]
+    entry: ClosureRow, depth: Depth, table: Table, network: Network, named: Ints | None, remarks: Remarks
 ) -> Closures:
     metres, may_be_deeper = round(depth[0], 6), depth[1]
     name = table.skipped(entry.row, "").where
@@ -153,7 +168,7 @@ def _report(
             return Closures(reports=water, areas=(layer,), each_report=((name, water),) * (is_dry or len(water) > 0))
         if table.rejected is None:
             raise Unplaced("a depth report must be a polygon, a point with a radius_m, or name an edge. Complete it.")
-    roads = locate.street_at(network, entry.shape, entry.radius_m, missed) if named is None else named
+    roads = locate.street_at(network, entry.shape, entry.radius_m, entry.meant, remarks) if named is None else named
     water = Stretches.whole(roads, metres, may_be_deeper=may_be_deeper)
     water = water.take(water.wet)
     return Closures(reports=water, each_report=((name, water),))

@@ -1,29 +1,33 @@
 """The roads that a shape or an edge id means. Each function raises Unplaced, with the cause and the mend."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from floodroute.arrays import Ints, Objects, distinct
+from floodroute.arrays import Floats, Ints, Objects, distinct
 from floodroute.closures.carriageways import with_other_carriageways
+from floodroute.closures.drawn_lines import BESIDE_M, LEAST_LENGTH_M, roads_beside, roads_between
 from floodroute.flood.polygons import repaired_polygons
 from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.model import Network
+from floodroute.network.places.ground import place_on_ground
+from floodroute.network.places.names.spots import Spot
+from floodroute.network.places.names.streets import Streets
 from floodroute.network.places.snap import snap
 from floodroute.network.roads import TWO_WAY
 from floodroute.network.tagging.permissions import CAR, FREE, level_for
 from floodroute.reading.coordinates.crs import bounds_meet, circles
 from floodroute.reading.tables.positions import single_parts
-from floodroute.reading.values.cells import folded
-from floodroute.search.graph import Graph
-from floodroute.search.workspace import full_tree
 
 POINT_REACH_M = 20.0
 _LINE_REACH_M = 8.0  # a line drawn this near a road, and along it, means that road
 _JUNCTION_M = 1.0  # a line that meets a road only this near its end merely touches it
 _SAME_LINE_M = 1.0
+_AT_A_POINT_M = 0.2
+_FROM_AN_ADDRESS_M = 60.0
 _SEEN_ALONG_M = 3.0
 _NEAR_DEGREES = 1e-4
 _CIRCLE_SIDES = 64
@@ -31,6 +35,22 @@ _CIRCLE_SIDES = 64
 
 class Unplaced(ValueError):
     """This is raised for a closure that finds no road in this network."""
+
+
+class Meant(NamedTuple):
+    """Holds a row's streets, whether its points are two ends, and whether its line runs along a road."""
+
+    streets: Sequence[str] = ()
+    are_ends: bool = False
+    is_along: bool = False
+
+
+@dataclass
+class Remarks:
+    """Collects why parts of a shape found no road, and the roads that it was only taken to mean."""
+
+    missed: list[str] = field(default_factory=list)
+    guessed: list[Ints] = field(default_factory=list)
 
 
 def flat(network: Network, shapes: Any) -> Any:
@@ -105,44 +125,53 @@ def split_areas(shape: Any, radius_m: float) -> tuple[Objects, Objects]:
     return repaired_polygons(parts[is_area])[0], parts[~is_area]
 
 
-def street_at(network: Network, shape: Any, radius_m: float, missed: list[str]) -> Ints:
-    """Return the roads of a shape, and the other carriageway of each.
-
-    If a part finds none, the reason is added to `missed`.
-    """
+def street_at(network: Network, shape: Any, radius_m: float, meant: Meant, remarks: Remarks) -> Ints:
+    """Return the roads of a shape, and the other carriageway of each."""
     check_nearby(network, shape)
     areas, others = split_areas(shape, radius_m)
-    found = [np.empty(0, np.int64)]
+    found, street = [np.empty(0, np.int64)], _roads_named(network, meant.streets)
     for part in (*areas, *others):
         try:
-            roads = (_roads_at_point, _roads_on_line, _roads_in_area)[shapely.get_dimensions(part)](network, part)
+            if (dimensions := shapely.get_dimensions(part)) == 1:
+                roads, part = _roads_on_line(network, part, street, meant.is_along, remarks)
+            else:
+                roads = _roads_in_area(network, part) if dimensions else _roads_at_point(network, part)
             found.append(_whole_stretches(network, with_other_carriageways(network, roads, flat(network, part))))
         except Unplaced as error:
-            missed.append(str(error))
-    if missed and len(found) == 1:
-        raise Unplaced(missed[0])
+            remarks.missed.append(str(error))
+    if meant.are_ends and shapely.get_num_coordinates(shape) > 1:
+        found.append(_street_between(network, shapely.get_coordinates(shape), street, remarks))
+    if remarks.missed and not any(map(len, found)):
+        raise Unplaced(remarks.missed[0])
     return distinct(np.concatenate(found))
 
 
-def street_between(network: Network, ends: Any, names: Sequence[str], missed: list[str]) -> Ints:
-    """Return the roads between two points by the shortest way in either direction, preferring the named streets."""
-    at_ends, roads = street_at(network, ends, np.nan, missed), network.roads
-    places = snap(network, shapely.get_coordinates(ends)[[0, -1]])
-    start, end = (
-        [place.node] if place.node is not None else [int(side[place.spots[0][0]]) for side in (roads.u, roads.v)]
-        for place in places
-    )
-    is_named = np.isin(roads.tags.name, [name for name in set(roads.tags.name.tolist()) if folded(name) in names])
-    weight = np.tile(roads.length_m * np.where(is_named, 0.1, 1), 2)
-    graph = Graph(len(network.ids), np.append(roads.u, roads.v), np.append(roads.v, roads.u), weight)
-    cost, way_in = full_tree(graph.forward, start)
-    way, node = [], min(end, key=lambda node: cost[node])
-    while np.isfinite(cost[node]) and way_in[node] >= 0:
-        way.append(int(way_in[node]) % len(roads))
-        node = int(graph.tail[way_in[node]])
-    between = np.array(way, np.int64)
-    whole = shapely.multilinestrings(network.flat_shapes(between))
-    return np.union1d(at_ends, with_other_carriageways(network, between, whole))
+def roads_of_spot(network: Network, spot: Spot) -> Ints:
+    """Return the roads of a street or a stretch, all those at a junction, or the one in front of an address."""
+    if len(spot.roads):
+        return spot.roads
+    if spot.points is not None:
+        which, near = network.index.meeting(np.hstack([spot.points - _NEAR_DEGREES, spot.points + _NEAR_DEGREES]))
+        return distinct(near[network.index.project(spot.points[which], near)[1] < _AT_A_POINT_M])
+    (place,) = place_on_ground(network, np.array([spot.position]))
+    if place.snap_m > _FROM_AN_ADDRESS_M:
+        raise Unplaced(f"{spot.name} lies {place.snap_m:,.0f} m from a road. Name a junction or a stretch.")
+    return street_at(network, shapely.Point(place.position), np.nan, Meant(), Remarks())
+
+
+def _roads_named(network: Network, names: Sequence[str]) -> Ints:
+    streets = (street for name in names for street in network.kept(Streets).named(name)[:1])
+    return distinct(np.concatenate([np.empty(0, np.int64), *(street.roads for street in streets)]))
+
+
+def _street_between(network: Network, ends: Floats, street: Ints, remarks: Remarks) -> Ints:
+    """Return the roads between the two ends of a closure, which keep to its street if it names one."""
+    if not len(between := roads_between(network, ends[[0, -1]], street, POINT_REACH_M, is_sure=True)):
+        remarks.missed.append("no road joins its two ends, so the road between is not closed. Draw it as a line.")
+        return between
+    if not np.isin(between, street).all() and len(set(network.roads.tags.name[between])) > 1:
+        remarks.guessed.append(between)
+    return with_other_carriageways(network, between, shapely.multilinestrings(network.flat_shapes(between)))
 
 
 def _roads_within(network: Network, line: Any) -> Ints:
@@ -188,11 +217,42 @@ def _roads_at_point(network: Network, point: Any) -> Ints:
     return np.append(roads, street[street >= 0])
 
 
-def _roads_on_line(network: Network, line: Any) -> Ints:
+def _roads_on_line(network: Network, line: Any, street: Ints, is_along: bool, remarks: Remarks) -> tuple[Ints, Any]:
+    """Return the roads that a line follows or crosses, and a shape that runs along them.
+
+    Where it follows none, it may mean the road beside it, or the one between its points. A line that `is_along` its
+    road, as in a feed, closes no other.
+    """
     near, crossed, followed = _near_line(network, line)
-    if not (crossed | followed).any():
+    roads, drawn, meant = near[followed], flat(network, line), near[:0]
+    astray = shapely.difference(
+        drawn, shapely.buffer(shapely.multilinestrings(network.flat_shapes(roads)), _LINE_REACH_M + 1)
+    )
+    if astray.length >= LEAST_LENGTH_M:
+        meant = roads_beside(network, drawn, street)
+        if (
+            shapely.difference(
+                astray, shapely.buffer(shapely.multilinestrings(network.flat_shapes(meant)), BESIDE_M)
+            ).length
+            >= LEAST_LENGTH_M
+        ):
+            between = roads_between(network, shapely.get_coordinates(line), street, POINT_REACH_M, is_sure=is_along)
+            is_one_street = len(set(network.roads.tags.name[between])) == 1 or is_along or not crossed.any()
+            meant = np.union1d(meant, between if is_one_street else between[:0])
+            if not len(meant) and (is_along or followed.any()):
+                remarks.missed.append(f"{astray.length:,.0f} m of its line follow no road. Check what it closes.")
+    meant = np.setdiff1d(meant, roads)
+    is_named = bool(np.isin(np.append(roads, meant), street).any())
+    if len(meant) and not np.isin(meant, street).all():
+        remarks.guessed.append(meant)
+    roads = np.union1d(roads, meant)
+    if not (len(roads) and (is_along or (is_named and len(meant)))):
+        roads = np.union1d(roads, near[crossed])
+    if not len(roads):
         raise Unplaced("this line neither crosses nor follows a road. Draw it across the road, or along it.")
-    return np.asarray(near[crossed | followed])
+    return roads, shapely.union(line, shapely.multilinestrings(network.lines.take(meant).shapes())) if len(
+        meant
+    ) else line
 
 
 def _near_line(network: Network, line: Any) -> tuple[Ints, Objects, Objects]:

@@ -1,7 +1,7 @@
 """What some closures and reports do to one network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from floodroute.arrays import Ints, distinct
 from floodroute.flood.layer import Layer
 from floodroute.flood.stretches import DRY, Stretches, deepest
 from floodroute.messages.notices import Notices
+from floodroute.network.tagging.size_limits import Limits
 
 
 class Sighting(NamedTuple):
@@ -33,6 +34,7 @@ class Closures:
     sightings: tuple[Sighting, ...] = ()
     valid_until: float = np.inf  # the timestamp at which the first of all these expires
     expired: int = 0  # how many were left out, as they have
+    limited: tuple[tuple[Ints, Limits], ...] = ()  # roads that are closed only to vehicles over a size
 
     @classmethod
     def union(cls, parts: Sequence["Closures"]) -> "Closures":
@@ -45,11 +47,17 @@ class Closures:
             tuple(sighting for part in parts for sighting in part.sightings),
             min((part.valid_until for part in parts), default=np.inf),
             sum(part.expired for part in parts),
+            tuple(each for part in parts for each in part.limited),
         )
+
+    def for_size(self, size: Limits) -> "Closures":
+        """Return the closures for a vehicle of this height, width and weight."""
+        too_small = [roads for roads, limits in self.limited if (np.array(size) > limits).any()]
+        return replace(self, roads=distinct(np.concatenate([self.roads, *too_small]))) if too_small else self
 
     @property
     def is_empty(self) -> bool:
-        return not len(self.roads) and not len(self.reports) and not self.sightings
+        return not len(self.roads) and not len(self.reports) and not self.sightings and not self.limited
 
     def outdone_by(self, water: Stretches) -> list[str]:
         """Return the reports that change nothing, since this water is deeper wherever they lie."""

@@ -20,7 +20,7 @@ from floodroute.reading.coordinates.crs import Bounds, bounds_meet, bounds_of, b
 
 
 def check_coverage(flood: Flood, network: Network) -> Notices:
-    """Skip spare tiles and stray reports. Refuse if most are such, or if any other layer misses the network."""
+    """Skip spare tiles and stray reports. Refuse if no report lands, or if any other layer misses the network."""
     notices, meeting, missing = Notices(), [], []
     for series in flood.series:
         layers: list[Layer] = [timed.layer for timed in series.timed_layers if timed.layer.bounds is not None]
@@ -91,8 +91,8 @@ def _strays(layers: list[Layer], network: Network) -> list[Skipped]:
         for at in np.flatnonzero(gaps > wet.radius_m).tolist():
             reason = f"it reaches {wet.radius_m[at]:g} m, but the nearest road is {gaps[at]:,.0f} m away. Check both."
             beside.append(wet.origin.skipped(int(wet.origin.rows[at]), reason))
-    if 2 * len(outside) > total:
-        Notices(skipped=outside).refuse_skipped("Most of these reports do, so check their CRS, or cut the file down.")
+    if outside and len(outside) == total:
+        Notices(skipped=outside).refuse_skipped("All of these reports do, so check their CRS.")
     return outside + beside
 
 

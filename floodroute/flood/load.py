@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,20 +14,23 @@ from floodroute.flood.interpret.content import Source
 from floodroute.flood.interpret.decide import check_together, decide
 from floodroute.flood.interpret.evidence import Decision, Form, check_options
 from floodroute.flood.interpret.from_raster import Rasters
-from floodroute.flood.interpret.from_table import Sheet, read_sheets
+from floodroute.flood.interpret.from_table import Sheet, account_for_columns, read_sheets
 from floodroute.flood.interpret.timing import family_of, steps_in_words
 from floodroute.flood.model import Flood
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.messages.message import Message, phrase, say
 from floodroute.messages.notices import Notices
+from floodroute.network.model import Network
 from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions
-from floodroute.options.per_file import check_scopes, for_file, split_scope
+from floodroute.options.per_file import check_scopes, for_file, refuse_choices, split_scope
 from floodroute.reading import limits
 from floodroute.reading.gridded.bands import is_gridded
+from floodroute.reading.tables.leftovers import naming_what_is_unread
 from floodroute.reading.tables.table import Table, skip_rejected
 
 _MOST_STEPS_LISTED = 5
+_FOR_ANY_FILE = ("encoding", "strict", "column", "where")
 
 
 class Floods(NamedTuple):
@@ -43,20 +47,20 @@ def flood_files(options: FloodOptions) -> list[Path]:
     return list(dict.fromkeys([*layers, *(path for each in own for path in (each.ground, each.velocity) if path)]))
 
 
-def load_flood(options: FloodOptions) -> Flood:
+def load_flood(options: FloodOptions, network: Network | None = None) -> Flood:
     """Read one or several rasters, models' outputs, layers of features or tables of reports."""
-    if not options.files or (flood := load_floods(options).present) is None:
+    if not options.files or (flood := load_floods(options, network).present) is None:
         raise InputError("No flood file was named. Name at least one, or plan without a flood.")
     return flood
 
 
-def load_floods(options: FloodOptions) -> Floods:
+def load_floods(options: FloodOptions, network: Network | None) -> Floods:
     """Load the flood, and each flood that may come.
 
     The options serve them all, but for a list of times without a file name.
     """
     if not options.files and not options.worse:
-        if given := [each for each in declared(options) if each.default and each.name not in ("encoding", "strict")]:
+        if given := [each for each in declared(options) if each.default and each.name not in _FOR_ANY_FILE]:
             raise InputError(
                 phrase(
                     "The flood's {value} is given, but no flood.[[ Name its file with {option.flood}.]]",
@@ -70,7 +74,7 @@ def load_floods(options: FloodOptions) -> Floods:
     groups = [replace(options, worse=())] * bool(options.files)
     groups += [replace(options, files=(path,), worse=(), times=times) for path in dict.fromkeys(options.worse)]
     readers = [Rasters(each, Notices()) for each in groups]
-    sources = [_read(each, several=len(options.files) + len(options.worse) > 1) for each in readers]
+    sources = [_read(each, network, several=len(options.files) + len(options.worse) > 1) for each in readers]
     layers = [source.evidence for own in sources for source in own]
     if options.ground and not any(layer.form is Form.RASTER for layer in layers):
         raise InputError(
@@ -79,6 +83,9 @@ def load_floods(options: FloodOptions) -> Floods:
     if options.worse:
         check_together(layers)
     floods = list(map(_interpret, readers, sources))
+    for flood, own, group in zip(floods, sources, groups, strict=True):
+        if network is None and any(isinstance(source, Sheet) and source.namings for source in own):
+            flood.placed_on = partial(load_flood, group)
     return Floods(floods[0], floods[1:]) if options.files else Floods(None, floods)
 
 
@@ -92,6 +99,7 @@ def _interpret(rasters: Rasters, sources: list[Source]) -> Flood:
     for source, content in zip(sources, contents, strict=True):
         if isinstance(source, Sheet):
             content.speeds = rasters.speeds_for(source.evidence)
+    account_for_columns([source for source in sources if isinstance(source, Sheet)], notices)
     series = arrange([(content, each.timing) for content, each in zip(contents, decisions, strict=True)], notices)
     for timed in (timed for each in series if not each.moments for timed in each.timed_layers):
         if isinstance(timed.layer, PolygonLayer) and timed.layer.bounds is None:
@@ -104,7 +112,7 @@ def _interpret(rasters: Rasters, sources: list[Source]) -> Flood:
     return Flood(series, flood_files(options), notices, dates, starts, strict=options.strict, unfinished=unfinished)
 
 
-def _read(rasters: Rasters, *, several: bool) -> list[Source]:
+def _read(rasters: Rasters, network: Network | None, *, several: bool) -> list[Source]:
     options, notices = rasters.options, rasters.notices
     sources: list[Source] = []
     for path in options.files:
@@ -112,9 +120,10 @@ def _read(rasters: Rasters, *, several: bool) -> list[Source]:
         check_options(asked.options)
         with pointing_to_scopes(asked, several=several):
             if is_gridded(path, asked.options.layer):
+                refuse_choices(options, path)
                 sources += rasters.bands(path, asked)
             else:
-                sources += read_sheets(path, asked, notices)
+                sources += read_sheets(path, asked, network, notices)
     return sources
 
 
@@ -126,7 +135,8 @@ def _skip_rejected(sources: Sequence[Source], notices: Notices) -> None:
         together = family_of(replace(layer, sheet=None)) if layer.form is Form.REPORTS else layer.path
         groups.setdefault(together, []).append(sheet.whole)
     for tables in groups.values():
-        skip_rejected(tables, notices)
+        with naming_what_is_unread(tables):
+            skip_rejected(tables, notices)
 
 
 def _lines(decisions: Sequence[Decision]) -> list[str]:

@@ -1,9 +1,9 @@
 """A flood: layers of water, which may change with time."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from floodroute.flood.series import Series, merged
 from floodroute.flood.timeline import Window
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.geometry.lines import Lines
+from floodroute.network.model import Network
 from floodroute.reading.values.times import Moment, check_comparable, format_moment
 
 
@@ -41,6 +42,7 @@ class Flood:
         self.notices = notices
         self.dates = dates  # that the data carries, whether or not they are steps
         self.strict = strict
+        self.placed_on: Callable[[Network], Flood] | None = None  # reads it whole, if some rows name their places
         self.unfinished = unfinished  # files that lack blocks, and may still be being written
         sources = some_of(timed.layer.source for each in series if each.moments for timed in each.timed_layers)
         moments = check_comparable(sources, [moment for each in series for moment in each.moments])
@@ -53,7 +55,7 @@ class Flood:
         """Combine two floods, each as it was read. The deepest water counts, and each keeps its own steps."""
         if not isinstance(other, Flood):
             return NotImplemented
-        return Flood(
+        both = Flood(
             self._own_series + other._own_series,
             self.files + other.files,
             self.notices + other.notices,
@@ -62,6 +64,12 @@ class Flood:
             strict=self.strict or other.strict,
             unfinished=[*self.unfinished, *other.unfinished],
         )
+        both.placed_on = partial(_both_on, self, other) if self.placed_on or other.placed_on else None
+        return both
+
+    def on(self, network: Network) -> "Flood":
+        """Return the flood with the rows that name their places, which only a network can find."""
+        return self if self.placed_on is None else self.placed_on(network)
 
     def __radd__(self, other: object) -> "Flood":
         """Let `sum` add floods."""
@@ -141,3 +149,7 @@ class Flood:
     def label(self, seconds: float) -> str:
         """Return the moment this many seconds after the first step, written as the series writes its times."""
         return format_moment(self.moments[0] + timedelta(seconds=seconds))
+
+
+def _both_on(one: Flood, other: Flood, network: Network) -> Flood:
+    return one.on(network) + other.on(network)

@@ -40,6 +40,7 @@ class Notices:
     notes: list[str] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     layers: list[str] = field(default_factory=list)
+    alarms: list[str] = field(default_factory=list)  # those of the warnings that every output must show at once
 
     def warn(self, code: str, /, **values: object) -> None:
         """Add a warning.
@@ -49,6 +50,11 @@ class Notices:
         message = say(code, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
         if message not in self.warnings:
             self.warnings.append(message)
+
+    def alarm(self, code: str, /, **values: object) -> None:
+        """Add a warning that must not be missed, since water or a closure is absent from the result."""
+        self.alarms.append(message := say(code, **values))
+        self.warnings.insert(0, message)
 
     def note(self, text: str, file: object = None) -> None:
         """Add a note on how something was read. A `file` is named without its folders."""
@@ -86,6 +92,7 @@ class Notices:
         if len(synthetic := list(filter(_is_synthetic, whole.warnings))) > 1:
             files = some_of(name for each in synthetic for name in each.values["file"].split(", "))
             whole.warnings = [say(SYNTHETIC, file=files), *filterfalse(_is_synthetic, whole.warnings)]
+        whole.warnings.sort(key=lambda warning: warning not in whole.alarms)
         return whole
 
 

@@ -7,7 +7,7 @@ from floodroute.network.model import Network
 from floodroute.network.readers.graphml import read_graphml
 from floodroute.network.readers.tabular import read_roads
 from floodroute.options.inputs import NetworkOptions
-from floodroute.options.per_file import for_file
+from floodroute.options.per_file import check_choices, choices_for, for_file, refuse_choices
 from floodroute.reading import limits
 from floodroute.reading.coordinates.crs import WGS84, parse_crs
 from floodroute.reading.formats.in_memory import as_path, data_of
@@ -32,9 +32,13 @@ def load_network(options: NetworkOptions) -> Network:
         limits.check_file(each)
     option, suffix = CrsOption(crs, option_name("network_crs")), file.suffix.lower()
 
+    check_choices(options, files)
+    choices = [each for each in choices_for(options, file) if each.scope and "*" not in each.scope]
+
     def read() -> Network:
         if suffix not in (".graphml", ".xml", ".osm", ".pbf"):
-            return read_roads(file, node_file, option, layer, (encoding, node_encoding), two_way=two_way)
+            return read_roads(file, node_file, option, layer, (encoding, node_encoding), choices, two_way=two_way)
+        refuse_choices(options, file)
         if node_file is not None:
             raise InputError(
                 phrase(
@@ -55,6 +59,10 @@ def load_network(options: NetworkOptions) -> Network:
 
         return read_osm(file, two_way=two_way)
 
-    network = cached(files, (str(crs), two_way, layer, encoding, node_encoding), read) if on_disk == files else read()
+    network = (
+        cached(files, (str(crs), two_way, layer, encoding, node_encoding, choices), read)
+        if on_disk == files
+        else read()
+    )
     network.files = on_disk
     return network

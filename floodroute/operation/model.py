@@ -53,6 +53,7 @@ class Site:
     is_from_list: bool = True  # and not added by hand
     is_listed: bool = True
     formerly: Location | None = None
+    details: tuple[tuple[str, str], ...] = ()  # such as its contact, by the list's header
 
     @property
     def name(self) -> str:

@@ -73,8 +73,9 @@ class SiteList:
             sites.places, amounts, sites.priorities.tolist(), sites.given, strict=True
         ):
             holdings = (Holding(None, amount, sites.unit, in_list=amount),)
+            location = location_of(self._network, place)
             rows.append(
-                Site(new_id(), self.role, location_of(self._network, place), holdings, priority, given_name, given_id)
+                Site(new_id(), self.role, location, holdings, priority, given_name, given_id, details=place.details)
             )
         return rows
 

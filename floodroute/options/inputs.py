@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
+from floodroute.options.columns import TableOptions
 from floodroute.options.declare import Option
 
 _roads = partial(Option, panel="Roads")
@@ -22,7 +23,7 @@ Strict = Annotated[bool, Option("Refuse a row or tile that cannot be placed, and
 
 
 @dataclass(frozen=True)
-class NetworkOptions:
+class NetworkOptions(TableOptions):
     file: Annotated[
         Path | None, _roads("The road network. Without it, the synthetic demo city.", "FILE", flags=("--network",))
     ] = None
@@ -36,7 +37,7 @@ class NetworkOptions:
 
 
 @dataclass(frozen=True)
-class FloodOptions:
+class FloodOptions(TableOptions):
     files: Annotated[
         Sequence[Path],
         Option("Depth raster, model output, polygons, lines or points. Repeatable.", "FILE", "Water", ("--flood",)),
@@ -60,7 +61,7 @@ class FloodOptions:
     depth_classes: Annotated[
         Mapping[Any, float | str] | str | None, _layer("Metres for each class code.", "1=0.5,2-4=1.5")
     ] = None
-    depth: Annotated[float | None, _layer("The depth of a bare extent.", "METRES")] = None
+    depth: Annotated[float | None, _layer("The depth of a bare extent, or of reports that give none.", "METRES")] = None
     radius: Annotated[float | None, _layer("How far a point report, or a line, reaches.", "METRES")] = None
     nodata: Annotated[str | None, _layer("What a raster's empty cells mean.", "dry|unknown")] = None
     ground: Annotated[Path | None, _layer("The terrain, for a raster of water levels.", "FILE")] = None
@@ -70,7 +71,7 @@ class FloodOptions:
 
 
 @dataclass(frozen=True)
-class ClosureOptions:
+class ClosureOptions(TableOptions):
     close: Annotated[Sequence[Path], _roads("Closures and depth reports. Repeatable.", "FILE")] = ()
     close_crs: Annotated[Any, _roads("The CRS of the closures.", "CRS", per_file=True)] = None
     encoding: Encoding = None
@@ -78,7 +79,7 @@ class ClosureOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ListOptions:
+class ListOptions(TableOptions):
     """These options serve any file of places."""
 
     crs: Annotated[Any, _lists("The CRS of the lists of places.", "CRS", flags=("--sites-crs",), per_file=True)] = None

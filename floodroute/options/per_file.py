@@ -15,6 +15,7 @@ from typing import Any, Generic, TypeVar
 from floodroute.errors import InputError
 from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import some_of
+from floodroute.options.columns import Choice, SharedByFiles, TableOptions, choices_of
 from floodroute.options.declare import Declared, declared
 
 Group = TypeVar("Group")
@@ -66,15 +67,47 @@ def check_scopes(options: Any, files: Sequence[Path], *, only: str | None = None
         if each.option.per_file and each.name != without and only in (None, each.name):
             for scope, _ in _entries(each):
                 if scope and not any(_matches(scope, path) for path in files):
-                    raise InputError(
-                        phrase(
-                            "{name} is given for {scope}, which is not among its files ({files}). "
-                            "Correct the name before the colon.",
-                            name=option_name(each.key),
-                            scope=repr(scope),
-                            files=some_of(path.name for path in files) or "none",
-                        )
-                    )
+                    raise _not_among(each.key, scope, files)
+    if isinstance(options, TableOptions) and only is None:
+        check_choices(options, files)
+
+
+def check_choices(options: TableOptions, files: Sequence[Path]) -> None:
+    """Refuse a choice of columns or rows for a file that is not there."""
+    for each in choices_of(options):
+        is_checked = isinstance(getattr(options, each.option), SharedByFiles)
+        if each.scope and not is_checked and not any(_matches(each.scope, path) for path in files):
+            raise _not_among(each.option, each.scope, files)
+
+
+def choices_for(options: TableOptions, path: Path) -> list[Choice]:
+    """Return the choices of columns and rows that serve a file. Those that name it come last, and so count."""
+    fitting = (each for each in choices_of(options) if not each.scope or _matches(each.scope, path))
+    return sorted(fitting, key=lambda each: bool(each.scope))
+
+
+def refuse_choices(options: TableOptions, path: Path) -> None:
+    """Refuse a choice of columns or rows that names a file which has neither."""
+    for each in choices_for(options, path):
+        if each.scope and "*" not in each.scope:
+            raise InputError(
+                phrase(
+                    "{path} is no table, so {name} cannot serve it. Leave that out.",
+                    path=path,
+                    name=option_name(each.option),
+                )
+            )
+
+
+def _not_among(key: str, scope: str, files: Sequence[Path]) -> InputError:
+    return InputError(
+        phrase(
+            "{name} is given for {scope}, which is not among its files ({files}). Correct the name before the colon.",
+            name=option_name(key),
+            scope=repr(scope),
+            files=some_of(path.name for path in files) or "none",
+        )
+    )
 
 
 def _entries(each: Declared) -> list[tuple[str, Any]]:

@@ -34,6 +34,7 @@ class Features:
                 name: float
                 for name in frame.columns
                 if name.endswith(("_s", "_m", "amount", "shipped", "behind", "_lat", "_lon"))
+                and not any(isinstance(row.get(name), str) for row in self.rows)
             }
         )
 
@@ -49,10 +50,29 @@ def route_features(routes: list[tuple[Record, Route]], router: Router) -> Featur
         rows = [row | {"backup": letter} for row, letter in zip(rows, letters, strict=True)]
     if router.worse:
         rows = [row | {"survives": "; ".join(route.survives)} for row, (_, route) in zip(rows, routes, strict=True)]
+    for end, prefix in ((1, ""), (0, "from_")):
+        rows = with_details(rows, [RouteDetail(route).ends[end].details for _, route in routes], prefix)
     drawn = router.network.positions is not None
     return Features(
         "routes", rows, [route.geometry if drawn else None for _, route in routes], [route for _, route in routes]
     )
+
+
+def with_details(rows: list[Record], details: Sequence[Sequence[tuple[str, str]]], prefix: str = "") -> list[Record]:
+    """Add each row's contacts and notes as columns, under their own headers unless we use those ourselves."""
+    used = {name.lower() for row in rows[:1] for name in row} | {"geometry", "geom", "fid", "synthetic"}
+    names = {}
+    for header in dict.fromkeys(header for own in details for header, _ in own):
+        names[header] = prefix + header
+        while names[header].lower() in used:
+            names[header] += "_listed"
+        used.add(names[header].lower())
+    if not names:
+        return rows
+    return [
+        row | {name: dict(own).get(header) for header, name in names.items()}
+        for row, own in zip(rows, details, strict=True)
+    ]
 
 
 def point_of(place: Place) -> Any:

@@ -73,6 +73,7 @@ def warn_about_ends(router: Router, ends: Sequence[TripEnd], notices: Notices) -
 def warnings_for_driver(router: Router, ends: Sequence[TripEnd]) -> list[str]:
     """Return what a driver must know besides the water on the route."""
     notices = Notices([say("Synthetic data: not for real use")] if router.notices.synthetic else [])
+    notices.warnings += router.alarms
     if router.flood is None:
         notices.warn("No flood data: every road is taken as dry")
     warn_about_ends(router, ends, notices)

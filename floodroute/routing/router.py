@@ -55,7 +55,7 @@ class Router:
             name: Router(network, each, vehicle, rules, now=now)
             for name, each in zip(_names(worse), worse, strict=True)
         }
-        self.flood = flood
+        self.flood = flood = flood and flood.on(network)
         self._overlay = FloodOnRoads(network, flood, rules)
         if flood is None:
             self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])
@@ -97,7 +97,7 @@ class Router:
     def _equip(self, vehicle: Vehicle, closures: Closures) -> None:
         self.vehicle = vehicle
         self.closures = closures
-        base, overlay = self._base, self._overlay
+        base, overlay, closures = self._base, self._overlay, closures.for_size(vehicle.traveller.size)
 
         def with_closures(window: Window) -> Conditions:
             # With no steps the water is ignored, reported water too; roads closed by hand stay closed.
@@ -136,6 +136,11 @@ class Router:
         """Return the warnings and notes from the reading of the inputs."""
         about_worse = [each._about_flood for each in self._worse.values()]
         return Notices.joined([self.network.notices, self._about_flood, *about_worse, self.closures.notices])
+
+    @property
+    def alarms(self) -> list[str]:
+        """Return the warnings of water or closures that could not be placed."""
+        return [*self._about_flood.alarms, *self.closures.notices.alarms]
 
     @property
     def worse(self) -> list[Worse]:

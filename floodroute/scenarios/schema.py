@@ -74,6 +74,7 @@ _WRITTEN_AS: dict[Any, Any] = {
     Any: Text | None,
     Sequence[Any] | None: list[Text] | None,
     Sequence[int] | None: list[int] | None,
+    Sequence[str]: Several[str],
 }
 
 

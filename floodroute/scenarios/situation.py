@@ -67,7 +67,7 @@ def access_files(asked: AccessOptions) -> list[Path]:
 
 def flooded(network: Network, situation: Situation, now: float) -> Router:
     """Return the network under the situation's flood, without its closures."""
-    present, worse = load_floods(situation.flood)
+    present, worse = load_floods(situation.flood, network)
     return Router(network, present, Vehicle.of(situation.vehicle), situation.rules, worse, now=now)
 
 

@@ -161,7 +161,7 @@ class Sweep:
                 self.resumed += len(cases) - len(waiting)
                 if waiting:
                     handles = handles or [workers.share(self.ground)]
-                    handles.append(workers.share(load_floods(options)))
+                    handles.append(workers.share(load_floods(options, self.ground.network)))
             except (InputError, OSError) as error:
                 outcomes |= {case.name: CaseResult.of(case, str(error)) for case in cases}
                 continue

@@ -1,6 +1,6 @@
 """Where people live: points or districts with a head count, or a raster of it."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,24 +10,18 @@ from floodroute.arrays import Floats, Ints, Objects
 from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.message import phrase
-from floodroute.messages.notices import Notices, some_of
+from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground, street_junctions
 from floodroute.network.places.snap import Place, node_place
 from floodroute.options.inputs import AccessOptions
-from floodroute.options.per_file import for_file
+from floodroute.options.per_file import for_file, refuse_choices
 from floodroute.reading.gridded.bands import is_gridded
-from floodroute.reading.tables.table import Table
-from floodroute.reading.values.cells import folded
+from floodroute.reading.tables import roles
+from floodroute.supply.head_counts import read_head_counts
 from floodroute.supply.people_raster import populated_cells
 from floodroute.supply.place_list import PlaceList
 from floodroute.supply.sites import Sites
-
-_EXACTLY = ("people", "population", "pop", "persons", "residents", "inhabitants", "人口", "人数")
-_LIKE_PEOPLE = re.compile(
-    r".*(popul|people|inhabit|resident|penduduk|inwoner|einwohner|poblac|人口|人数).*|(t|tot|total)?pop(?!up).*"
-)
-_NO_HEAD_COUNT = re.compile(r"dens|km2|km²|perkm|sqkm|percent|pct|%|share|ratio|rate|growth|密度|比")
 
 
 @dataclass(frozen=True)
@@ -44,6 +38,7 @@ class People:
     homes: list[Place]
     row_of_home: Ints
     notices: Notices
+    details: Sequence[tuple[tuple[str, str], ...]] = ()  # of each row, as a Place has them
 
     @classmethod
     def one_at_each(cls, sites: Sites) -> "People":
@@ -67,14 +62,22 @@ def load_people(network: Network, options: AccessOptions) -> People:
     path = options.people
     assert path is not None
     if is_gridded(path):
-        notices = Notices()
+        refuse_choices(options, path)
+        notices, details = Notices(), []
         names, counts, shapes = populated_cells(path, network, for_file(options, path).options, notices)
         places = place_on_ground(network, shapely.get_coordinates(shapely.centroid(shapes)), own_water=True)
     else:
         listed = PlaceList(path, "people", network, options)
         notices, is_area = listed.notices, (shapely.get_dimensions(listed.shapes) == 2).any()
-        counts = np.concatenate([_counts(table, options.people_column, is_area, notices) for table in listed.tables])
+        counts = np.concatenate(
+            [
+                read_head_counts(table, options.people_column, is_area=is_area, notices=notices)
+                for table in listed.tables
+            ]
+        )
         counts, names = counts[listed.settle()], listed.names()
+        listed.account_for_columns(roles.PEOPLE)
+        details = listed.details()
         progress.report(f"Placing {len(names):,} homes")
         places, shapes = listed.places(own_water=True), np.where(listed.nodes < 0, listed.shapes, np.array(None))
     if not counts.any():
@@ -87,7 +90,7 @@ def load_people(network: Network, options: AccessOptions) -> People:
     row, junction = _junctions_in(network, shapes)
     alone = np.setdiff1d(np.arange(len(places)), row)
     homes = [*(places[at] for at in alone.tolist()), *(node_place(network, node) for node in junction.tolist())]
-    return People(str(path), names, counts, shapes, homes, np.append(alone, row), notices)
+    return People(str(path), names, counts, shapes, homes, np.append(alone, row), notices, details)
 
 
 def _junctions_in(network: Network, shapes: Objects) -> tuple[Ints, Ints]:
@@ -98,43 +101,3 @@ def _junctions_in(network: Network, shapes: Objects) -> tuple[Ints, Ints]:
     index = shapely.STRtree(shapely.points(network.positions[junctions]))
     area, junction = index.query(shapely.make_valid(shapes[areas]), "intersects")
     return areas[area], junctions[junction]
-
-
-def _counts(table: Table, asked: str | None, is_area: bool, notices: Notices) -> Floats:
-    if (column := _column(table, asked)) is None:
-        if asked or is_area:
-            raise InputError(
-                phrase(
-                    "{cause}[[ Name one with {option.people_column}.]]",
-                    cause=table.lacks(f"column {asked!r}" if asked else "head counts"),
-                )
-            )
-        notices.warn(
-            "{file} has no column of head counts, so each row counts as one person.[[ Name one with "
-            "{option.people_column}.]]",
-            file=table.short_name,
-        )
-        return np.ones(len(table))
-    notices.note(f"the head count is read from column {column!r}.", table.short_name)
-    counts = table.numbers(column)
-    table.reject(~((counts >= 0) & (counts < 1e10)), f"column {column!r} has no head count. Write a number, or 0.")
-    return counts
-
-
-def _column(table: Table, asked: str | None) -> str | None:
-    if asked:
-        return table.find(asked)
-    alike = table.matching(_LIKE_PEOPLE)
-    counts = [name for name in alike if not _NO_HEAD_COUNT.search(folded(name))]
-    if (column := table.find(*_EXACTLY)) in counts:
-        return column
-    if alike and len(counts) != 1:
-        raise InputError(
-            phrase(
-                "{source}: it is not clear that one of {names} is the head count; a density or a share is none.[[ "
-                "Name the column with {option.people_column}.]]",
-                source=table.source,
-                names=some_of(alike, 12),
-            )
-        )
-    return next(iter(counts), None)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects, tidy
+from floodroute.arrays import Flags, Floats, Ints, Objects, tidy
 from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.message import option_name, phrase
@@ -22,6 +22,10 @@ from floodroute.reading.tables.positions import CrsOption
 MOST_CELLS = 250_000  # past this, cells are summed in blocks
 POINT_LIKE_M = 250.0  # a wider cell is an area, like a district
 _DENSITY = re.compile(r"densit|(^|[\W_])pd([\W_]|$)|per.?(sq)?.?km|/ ?km|km-2|密度")
+_FILLS = (255, 9999, 32767, 65535, 99999, 999999, 16777215)
+_CROWDED_PER_KM2, _MOST_PER_KM2 = 40_000.0, 150_000.0  # the densest cities have some 45,000
+_FAR_ABOVE = 1.5  # times the greatest real count, a code stands out
+_IN_ONE_BLOCK = 5.0  # how much denser less than a square kilometre may be
 _ROWS_A_READ = 512
 
 
@@ -46,7 +50,7 @@ def populated_cells(
     if _DENSITY.search(f"{path.stem} {bands[0].description} {bands[0].unit}".lower()):
         raise InputError(f"{path} seems to hold a density. Give a raster of head counts, or rename it if it is one.")
     grids = [grid for grid in bands[0].grids if isinstance(grid.cells, Lattice)]
-    found = [_of_grid(grid, _around(network, options.max_snap), path) for grid in grids]
+    found = [_of_grid(grid, _around(network, options.max_snap), path, notices) for grid in grids]
     if not any(len(counts) for _, counts, _ in found):
         raise InputError(f"{path} has nobody near the network. Check its CRS, or give a raster of this place.")
     names, counts, shapes = map(np.concatenate, zip(*found, strict=True))
@@ -61,7 +65,7 @@ def _around(network: Network, margin_m: float) -> Floats:
     return np.stack(np.meshgrid(*np.linspace(corners[0], corners[1], 20).T), axis=-1).reshape(-1, 2)
 
 
-def _of_grid(grid: Grid, around: Floats, path: Path) -> tuple[Objects, Floats, Objects]:
+def _of_grid(grid: Grid, around: Floats, path: Path, notices: Notices) -> tuple[Objects, Floats, Objects]:
     lattice = grid.cells
     assert isinstance(lattice, Lattice)
     corners = np.nan_to_num(lattice.cells_of(around)[:, ::-1], nan=-1)
@@ -75,6 +79,8 @@ def _of_grid(grid: Grid, around: Floats, path: Path) -> tuple[Objects, Floats, O
             row, column = np.nonzero((cells > 0) & (cells < 1e9))  # codes for nodata are often undeclared
             parts.append(np.array([row + first, column + left, cells[row, column]]))
     table = np.hstack(parts)
+    table = table[:, ~_are_fills(table[2], path, notices)]
+    _check_believable(table[2], _cell_km2(lattice, (top + bottom) // 2, (left + right) // 2), path, notices)
     row, column, counts, side = _in_blocks(table[0].astype(np.int64), table[1].astype(np.int64), table[2])
     outline = [
         lattice.centres(row + down, column + across)
@@ -84,6 +90,50 @@ def _of_grid(grid: Grid, around: Floats, path: Path) -> tuple[Objects, Floats, O
     shapes = shapely.polygons(np.stack(outline, axis=1)) if is_wide else shapely.points(np.mean(outline, axis=0))
     names = [f"row {down + 1}, column {across + 1}" for down, across in zip(row.tolist(), column.tolist(), strict=True)]
     return np.array(names, object), counts, shapes
+
+
+def _are_fills(counts: Floats, path: Path, notices: Notices) -> Flags:
+    """Mark the cells that hold a usual code for no data, which the file does not declare."""
+    is_code: Flags = np.isin(counts, _FILLS) & (counts == counts.max(initial=0))
+    if is_code.any() and counts.max() > _FAR_ABOVE * counts[~is_code].max(initial=0):
+        notices.warn(
+            "{file} has {count} cells of {code}, which was taken for no data and not for people.",
+            file=path,
+            count=int(is_code.sum()),
+            code=int(counts.max()),
+        )
+        return is_code
+    return np.zeros(len(counts), bool)
+
+
+def _cell_km2(lattice: Lattice, row: int, column: int) -> float:
+    corners = lattice.centres(
+        np.array([row, row, row + 1, row + 1]), np.array([column, column + 1, column + 1, column])
+    )
+    return float(abs(GEOD.polygon_area_perimeter(*corners.T)[0])) / 1e6
+
+
+def _check_believable(counts: Floats, cell_km2: float, path: Path, notices: Notices) -> None:
+    """Refuse numbers that are too great for head counts, and warn of those that nearly are.
+
+    They are likely densities.
+    """
+    if not len(counts) or not cell_km2 > 0:
+        return
+    # A few tall buildings may be that full, but not square kilometres of them, nor a whole town.
+    is_wide, density = len(counts) * cell_km2 > 1, float(counts.mean()) / cell_km2
+    values = {"file": path.name, "density": f"{density:,.0f}", "total": f"{counts.sum():,.0f}"}
+    if density > _MOST_PER_KM2 * (1 if is_wide else _IN_ONE_BLOCK):
+        raise InputError(
+            "{file} seems to hold a density: as head counts, its cells would give {total} people, or {density} to the "
+            "km². Give a raster of head counts, or multiply this one by its cells' area.".format(**values)
+        )
+    if density > _CROWDED_PER_KM2 * (1 if is_wide else _IN_ONE_BLOCK):
+        notices.warn(
+            "{file} gives {total} people, or {density} to the km² where anybody lives. Check that it holds head "
+            "counts, and not a density.",
+            **values,
+        )
 
 
 def _in_blocks(row: Ints, column: Ints, counts: Floats) -> tuple[Ints, Ints, Floats, int]:

@@ -2,31 +2,35 @@
 
 import re
 from collections import Counter
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from floodroute.arrays import Ints, Objects
+from floodroute.arrays import Flags, Ints, Objects
 from floodroute.errors import InputError
-from floodroute.messages.message import option_name, phrase
+from floodroute.messages.message import option_name, phrase, sentences
 from floodroute.messages.notices import SYNTHETIC, Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
 from floodroute.network.places.locate import place_of_node
+from floodroute.network.places.named_rows import find_spots, names_its_places, namings_of
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import ListOptions
 from floodroute.options.per_file import for_file
 from floodroute.reading.coordinates.crs import bounds_meet, bounds_of
-from floodroute.reading.formats.features import read_forgivingly
-from floodroute.reading.tables.positions import CrsOption, names_a_position, shapes_of
+from floodroute.reading.lists import read_list
+from floodroute.reading.tables import roles, vocabulary
+from floodroute.reading.tables.leftovers import account_for, naming_what_is_unread
+from floodroute.reading.tables.positions import CrsOption, lacks_a_position, shapes_of
+from floodroute.reading.tables.roles import ColumnRole
 from floodroute.reading.tables.table import Table, skip_rejected
 from floodroute.reading.values.cells import as_id, folded
+from floodroute.supply.current_rows import in_service, latest_of_each
 
-_NAME_COLUMNS = ("name", "site", "site_name", "depot", "district", "名称", "id")
-_ID_COLUMNS = ("id", "site_id", "depot_id", "编号")
-_NODE_COLUMNS = ("node", "node_id", "节点")
+_LONG_STREET_M = 500.0
 _PAIRS_OF_SHEETS = (
     {"supply": r"depot|suppl|stock|warehouse|仓库|供应|库存|储备", "demand": r"demand|need|request|sites?\b|需求"},
     {"people": r"people|popul|resident|district|人口|居民", "facilities": r"facilit|hospital|clinic|shelter|医院|设施"},
@@ -46,11 +50,14 @@ class PlaceList:
         self._path, self._network, self._options = path, network, for_file(options, path).options
         self.notices, takes_areas = Notices(), role not in _PAIRS_OF_SHEETS[0]
         kinds = ("Point", "Polygon") if takes_areas else ("Point",)
-        sheets = read_forgivingly(
-            path, self.notices, is_header=_is_header, kinds=kinds, encoding=self._options.encoding
-        )
+        known = roles.OF_SITES if not takes_areas else roles.OF_PEOPLE if role == "people" else roles.OF_PLACES
+        sheets = read_list(path, known, options, self.notices, kinds=kinds, encoding=self._options.encoding)
         self.tables = [table for table in _sheets_for(role, sheets, self.notices) if len(table)]
         if not self.tables:
+            if any("filter" in table.taken for table in sheets):
+                raise InputError(
+                    sentences(phrase("{path} has no row that {option.where} keeps.", path=path), *self.notices.warnings)
+                )
             raise InputError(f"{path} lists no sites. Give each a row with a name, and a node or lat and lon.")
         for table in self.tables:
             for row, problem in table.damaged.items():
@@ -58,12 +65,48 @@ class PlaceList:
         if any(table.is_synthetic for table in self.tables):
             self.notices.warn(SYNTHETIC, file=path)
         located = [_locate(table, network, self._options.crs, self.notices, takes_areas) for table in self.tables]
+        self._role, self._whole = role, self.tables
+        for at, (table, (nodes, shapes)) in enumerate(zip(self._whole, located, strict=True)):
+            keep = self._current(table, nodes, shapes)
+            self.tables, located[at] = (
+                [*self.tables[:at], table.take(keep), *self.tables[at + 1 :]],
+                (nodes[keep], shapes[keep]),
+            )
         self.nodes: Ints = np.concatenate([nodes for nodes, _ in located])
         self.shapes: Objects = np.concatenate([shapes for _, shapes in located])
+        if not len(self.nodes):
+            raise InputError(sentences(f"{path} lists no place that is in service.", *self.notices.warnings))
+
+    def _current(self, table: Table, nodes: Ints, shapes: Objects) -> Flags:
+        """Mark the rows that hold today. Where that is in doubt, a need still counts, and stock or help does not."""
+        ids, names = table.texts(roles.column_for(table, roles.ID)), table.texts(_name_column(table))
+        if self._role in ("origins", "destinations"):
+            return np.ones(len(table), bool)
+        items = table.texts(next(iter(roles.candidates(table, roles.ITEM)), None))
+        spots = map(tuple, shapely.bounds(shapes).round(4).tolist())
+        places = [
+            (name or own, item, node if node >= 0 else spot)
+            for name, own, item, node, spot in zip(names, ids, items, nodes.tolist(), spots, strict=True)
+        ]
+        keep = latest_of_each(table, places, self.notices, add_up=self._role == "demand")
+        if self._role == "facilities":
+            labels = [name or f"{table.row_word} {row}" for name, row in zip(names, table.rows, strict=True)]
+            keep[keep] = in_service(table.take(keep), list(compress(labels, keep)), self.notices)
+        return keep
+
+    def account_for_columns(self, *also_wanted: ColumnRole) -> None:
+        """Say how the columns were read, once all have been."""
+        for table in self._whole:
+            _detail_columns(table)
+        wanted = [roles.NAME, roles.STATUS, roles.KIND, roles.DATE, *also_wanted]
+        is_by_name = any(map(names_its_places, self._whole))
+        wanted += [roles.PLACE, roles.NODE] if is_by_name or any(table.rejected for table in self._whole) else []
+        account_for(self._whole, wanted, self.notices, usual=vocabulary.IN_SERVICE if self._role != "demand" else ())
 
     def settle(self) -> Ints:
         """Leave out the rejected rows. Gives the indices of those that are kept."""
-        skip_rejected(self.tables, self.notices)
+        with naming_what_is_unread(self._whole):
+            skip_rejected(self.tables, self.notices)
         if self._options.strict:
             self.notices.refuse_skipped()
         kept = np.flatnonzero(np.concatenate([table.usable for table in self.tables]))
@@ -76,11 +119,11 @@ class PlaceList:
 
     def given_names(self) -> list[str]:
         """List the names as the rows have them, which may be empty or repeated."""
-        return [name for table in self.tables for name in table.texts(table.find(*_NAME_COLUMNS))]
+        return [name for table in self.tables for name in table.texts(_name_column(table))]
 
     def given_ids(self) -> list[str]:
         """List the rows' own ids, with "" for one that is missing or repeated."""
-        ids = [each for table in self.tables for each in table.parse(table.find(*_ID_COLUMNS), as_id)]
+        ids = [each for table in self.tables for each in table.parse(roles.column_for(table, roles.ID), as_id)]
         counts = Counter(ids)
         return [each if counts[each] == 1 else "" for each in ids]
 
@@ -94,12 +137,31 @@ class PlaceList:
         return [next(snapped) if node < 0 else place_of_node(network, node) for node in self.nodes.tolist()]
 
     def named_places(self, *, own_water: bool = False) -> list[Place]:
-        places = self.places(own_water=own_water)
-        return [place._replace(name=name) for place, name in zip(places, self.names(), strict=True)]
+        rows = zip(self.places(own_water=own_water), self.names(), self.details(), strict=True)
+        return [place._replace(name=name, details=details) for place, name, details in rows]
+
+    def details(self) -> list[tuple[tuple[str, str], ...]]:
+        """List each row's contacts, addresses and notes, after their headers."""
+        details = []
+        for table in self.tables:
+            columns = [(column, table.texts(column)) for column in _detail_columns(table)]
+            details += [tuple((name, cells[at]) for name, cells in columns if cells[at]) for at in range(len(table))]
+        return details
 
 
-def _is_header(keys: set[str]) -> int:
-    return 2 if not keys.isdisjoint(name.replace("_", "") for name in _NODE_COLUMNS) else names_a_position(keys)
+def _detail_columns(table: Table) -> list[str]:
+    addresses = [name for name in roles.candidates(table, roles.ADDRESS) if table.take_as(roles.ADDRESS.name, name)]
+    return [*roles.columns_for(table, roles.CONTACT), *addresses, *roles.columns_for(table, roles.NOTE)]
+
+
+def _name_column(table: Table) -> str | None:
+    """Take the column of names. For want of one, a district, an id or the place in words serves."""
+    if (column := roles.column_for(table, roles.NAME)) or roles.stated(table, roles.NAME) is not None:
+        return column
+    stand_ins = (table.taken.get(role.name, []) for role in (roles.ID, roles.PLACE))
+    return roles.column_for(table, roles.DISTRICT) or next(
+        (column for columns in stand_ins for column in columns), None
+    )
 
 
 def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]:
@@ -115,9 +177,8 @@ def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]
 
 def _locate(table: Table, network: Network, crs: Any, notices: Notices, takes_areas: bool) -> tuple[Ints, Objects]:
     """Return each row's node, or else -1 and its point."""
-    shapes, column = shapes_of(table, CrsOption(crs, option_name("sites_crs")), notices), table.find(*_NODE_COLUMNS)
-    if shapes is None and column is None:
-        raise table.lacks("column `node`, and no columns `lat` and `lon`")
+    shapes = shapes_of(table, CrsOption(crs, option_name("sites_crs")), notices)
+    column, has_shapes = roles.column_for(table, roles.NODE), shapes is not None
 
     def node_of(cell: object) -> int:
         if (node := network.find_node(name) if (name := as_id(cell)) else -1) is None:
@@ -127,6 +188,18 @@ def _locate(table: Table, network: Network, crs: Any, notices: Notices, takes_ar
     nodes = table.parse(column, node_of, np.int64)
     shapes = np.full(len(table), None) if shapes is None else shapes
     loose = nodes < 0
+    waiting = loose & shapely.is_missing(shapes) & table.usable
+    namings = namings_of(table, waiting, has_positions=has_shapes or column is not None)
+    spots = find_spots(table, namings, network, notices)
+    if not (has_shapes or column or spots or (namings and names_its_places(table))):
+        raise lacks_a_position(table, "column `node`, and no columns `lat` and `lon`")
+    shapes[list(spots)] = shapely.points(np.reshape([spot.position for spot in spots.values()], (-1, 2)))
+    if long := [spot.name for spot in spots.values() if network.roads.length_m[spot.roads].sum() > _LONG_STREET_M]:
+        notices.warn(
+            "{file} names whole streets ({names}), so each place was put in the middle of its street.",
+            file=table.short_name,
+            names=some_of(long),
+        )
     table.reject(loose & shapely.is_missing(shapes), "it has no node and no position. Give it one, or remove the row.")
     is_fit = (shapely.get_num_coordinates(shapes) == 1) | (takes_areas & (shapely.get_dimensions(shapes) == 2))
     table.reject(loose & ~is_fit, "it is not a single point" + " or an area" * takes_areas + ". Use a point layer.")
@@ -150,7 +223,7 @@ def _names(tables: list[Table], stem: str, notices: Notices) -> list[str]:
     names: dict[str, None] = {}
     repeated = []
     for table in tables:
-        for row, given in zip(table.rows.tolist(), table.texts(table.find(*_NAME_COLUMNS)), strict=True):
+        for row, given in zip(table.rows.tolist(), table.texts(_name_column(table)), strict=True):
             name = given or f"{table.sheet or stem} {table.row_word} {row}"
             while name in names:
                 repeated.append(given)

@@ -18,6 +18,7 @@ from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import ON_THE_ROAD_M, Place
 from floodroute.options.inputs import ListOptions, SiteOptions
 from floodroute.options.per_file import check_scopes
+from floodroute.reading.tables import roles
 from floodroute.supply.amounts import in_one_unit, read_amounts
 from floodroute.supply.place_list import PlaceList
 from floodroute.supply.priorities import read_priorities
@@ -80,11 +81,14 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions) ->
         for table, each in zip(listed.tables, amounts, strict=True)
         for amount in compress(each or [], table.usable)
     ]
+    for table in listed.tables:
+        roles.column_for(table, roles.PRIORITY)
     listed.settle()
     numbers, unit = in_one_unit(str(path), kept) if kept else (None, None)
     places = listed.named_places()
     priorities = np.concatenate([read_priorities(table, listed.notices) for table in listed.tables])
     given = list(zip(listed.given_ids(), listed.given_names(), strict=True))
+    listed.account_for_columns(roles.AMOUNT, roles.PRIORITY, roles.ITEM, roles.CAPACITY, *[roles.UNIT] * bool(kept))
     return Sites(str(path), places, numbers, unit, priorities, listed.notices, given)
 
 
@@ -92,6 +96,7 @@ def load_places(path: Path, role: str, network: Network, options: ListOptions, *
     """Load a file in which only the names and the places matter."""
     listed = PlaceList(path, role, network, options)
     listed.settle()
+    listed.account_for_columns(*[roles.CAPACITY] * (role == "facilities"))
     return Sites.plain(str(path), listed.named_places(own_water=own_water), listed.notices)
 
 

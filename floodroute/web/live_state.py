@@ -143,6 +143,7 @@ class LiveState:
         problems = Notices()
         for watched in (self._flood, self._fixed, self._entered):
             watched.warn(problems)
+        problems.warnings += [*base.alarms, *closures.notices.alarms]
         for each in self._entered.value.notices.skipped[:_LOST_NAMED]:
             problems.warn(
                 "A closure finds no road, and closes nothing ({where}; {count} in all): {reason}",

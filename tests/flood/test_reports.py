@@ -96,7 +96,7 @@ def test_every_sheet_is_read_or_warned_of():
     path = workbook(
         North=[["lat", "lon", "depth_m"], [*lonlat(500, 500)[::-1], 0.1]],
         South=[["纬度", "经度", "水深(cm)"], [LAT, LON, 25]],
-        West=[["street", "depth_m"], ["Mill Lane", 0.9]],
+        West=[["whereabouts", "depth_m"], ["Mill Lane", 0.9]],
         Shelters=[["lat", "lon", "beds"], [LAT, LON, 40]],
     )
     found = plan(path)

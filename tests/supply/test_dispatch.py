@@ -186,7 +186,8 @@ def test_a_drivers_sheet_has_streets_turns_and_water(cli):
         ("name,node,amount\nA,1,-5\n", "0 or more"),
         ('name,node,amount\nA,1,"1,200"\n', "decimal or thousands"),
         ("name,node\nA,\n", "no node and no position"),
-        ("name,address\nA,Main Street\n", "no column `node`"),
+        ("name,address\nA,Main Street\n", "'Main Street' was not found"),
+        ("name,where\nA,Main Street\n", "--column sites.csv:place=HEADER"),
         ("name,node\n", "lists no sites"),
     ],
 )

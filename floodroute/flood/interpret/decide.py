@@ -108,7 +108,7 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
         check_is_depth(layer)
     if layer.classes is not None:
         return Quantity.CLASSES
-    if options.depth is not None:
+    if options.depth is not None and not layer.fills_blanks:
         if layer.form is Form.RASTER and len(census.wet_kinds) <= 1 and layer.census is not None:
             return Quantity.EXTENT
         notices.warn(

@@ -14,21 +14,16 @@ from floodroute.flood.interpret.census import Census
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import FloodOptions
-from floodroute.reading.tables.headers import UNDER, header_key, header_words
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.headers import UNDER, header_key, header_words, plain_words
 from floodroute.reading.tables.positions import coordinate_columns
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_id, as_text, folded
 from floodroute.reading.values.units import METRES_IN, length_unit
 
-_DEPTH = re.compile(
-    r"depth|^(max|water|flood)?(dep|dpth)(m|cm)?$|水深|深度|침수심|tiefe|profond|profund|kedalaman|глубин"
-)
+_DEPTH, _NOT_A_DEPTH = re.compile(roles.DEPTH.like), re.compile(roles.DEPTH.unlike)
 _CLASS = re.compile(r"rank|class|categor|code|grade|hazard|zone|band|ランク|区分|等级|^(var|dn|level|value)$")
 _LEVEL = re.compile(r"level|elev|stage|^wse|水位|標高|高程")
-_NOT_A_DEPTH = re.compile(
-    r"units?$|uom$|单位$|source|method|date|time|error|accuracy|veloc|snow|rain|precip"
-    r"|降雨|降水|雨量|lluvia|chuva|pluie|hujan"
-)
 _LOWER_BOUND = re.compile(r"\b(min|minimum|lower|low|lo|from)\b|^min(?=dep)|(?<=depth)min|下限|最小")
 _DEPTHS_UNIT = re.compile(r".*(depth|dep|len|length|水深|深度)(units?|uom|单位)|units?(of)?depth")
 _ANY_UNIT = re.compile(r"units?|uom|单位|単位|satuan|einheit")
@@ -52,7 +47,9 @@ def depth_candidates(table: Table) -> list[str]:
 
     A class, a lower bound or a nested column counts only if there is no other.
     """
-    keys = {name: header_key(name) for name in table.columns}
+    if (told := roles.stated(table, roles.DEPTH)) is not None:
+        return told
+    keys = {name: plain_words(name).replace(" ", "") for name in table.untold}
     named = [name for name, key in keys.items() if _DEPTH.search(key) and not _NOT_A_DEPTH.search(key)]
     for is_lesser in (names_classes, _is_lower_bound, lambda name: UNDER in name and table.row_word == "feature"):
         named = [name for name in named if not is_lesser(name)] or named
@@ -61,42 +58,50 @@ def depth_candidates(table: Table) -> list[str]:
 
 def depth_column(table: Table, options: FloodOptions) -> str | None:
     """Choose the column of depths, or None for an extent without depths."""
+    return table.take_as(roles.DEPTH.name, _depth_column(table, options))
+
+
+def _depth_column(table: Table, options: FloodOptions) -> str | None:
+    if (told := table.told.get(roles.DEPTH.name)) or (told == [] and options.depth is not None):
+        return next(iter(told), None)
     if options.depth_column is not None:
-        if (column := table.find(options.depth_column)) is None:
+        if (column := table.headed(options.depth_column)) is None:
             raise table.lacks(
                 phrase(
                     "column {depth_column}, which {option.depth_column} names", depth_column=repr(options.depth_column)
                 )
             )
         return column
-    candidates, coded = depth_candidates(table), list(filter(names_classes, table.columns))
+    candidates, coded = depth_candidates(table), list(filter(names_classes, table.untold))
     if options.depth is not None:
         candidates = [name for name in candidates if not table.parse(name, _is_fill, bool).all()]
     if options.depth_classes is not None:
         about_depth = [name for name in coded if _DEPTH.search(header_key(name))]
-        candidates = about_depth or coded + candidates or ([] if options.depth else list(table.columns))
+        candidates = about_depth or coded + candidates or ([] if options.depth else table.untold)
     if len(candidates) > 1:
         codes = "" if options.depth_classes is None else phrase(" for {option.depth_classes}")
         raise InputError(
             phrase(
                 "{name}: several columns could hold the depth{codes}: {names}.[[ Name one with "
-                "{option.depth_column}.]]",
+                "{option.depth_column}, or as in {mend}.]]",
+                mend=table.column_option(roles.DEPTH.name, candidates[0]),
                 name=table.name,
                 codes=codes,
                 names=some_of(candidates, 12),
             )
         )
     if candidates or options.depth is not None:
-        return table.find(candidates[0]) if candidates else None
+        return (table.find(candidates[0]) or candidates[0]) if candidates else None
     for name in coded:
         if plausible.looks_like_classes(codes_seen := Census.of([(table.parse(name, _code, np.float64), 1)]), 1):
             raise plausible.refuse_class_codes(f"{table.name}: column {name!r}", codes_seen)
     levels = " (a water level is not a depth)" if any(_LEVEL.search(header_key(name)) for name in table.columns) else ""
     raise table.lacks(
         phrase(
-            "column that is clearly a depth{levels}.[[ Name one with {option.depth_column}, map codes with "
+            "column that is clearly a depth{levels}.[[ Name one with {option.depth_column} or {mend}, map codes with "
             "{option.depth_classes}, or give a bare extent one depth with {option.depth}]]",
             levels=levels,
+            mend=table.column_option(roles.DEPTH.name),
         )
     )
 
@@ -104,10 +109,12 @@ def depth_column(table: Table, options: FloodOptions) -> str | None:
 def stated_units(table: Table, column: str, notices: Notices) -> tuple[str | None, Objects]:
     """Return the unit of the whole column, from its header or a column of units, or else each row's own unit or ""."""
     in_header, none = depths.unit_in_header(table.heading(column)), np.full(len(table), "", object)
-    plain = table.matching(_DEPTHS_UNIT)
+    plain = roles.stated(table, roles.UNIT) or table.matching(_DEPTHS_UNIT)
     for name in plain or table.matching(_ANY_UNIT):
         units = table.parse(name, lambda cell: length_unit(as_text(cell)) or "")
-        if not (kinds := set(units.tolist()) - {""}) or kinds == {in_header}:
+        if kinds := set(units.tolist()) - {""}:
+            table.take_as(roles.UNIT.name, name)
+        if not kinds or kinds == {in_header}:
             continue
         if in_header is None and (plain or _belongs_to(table, name, column)):
             return (kinds.pop(), none) if len(set(units.tolist())) == 1 else (None, units)

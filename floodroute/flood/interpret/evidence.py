@@ -70,6 +70,7 @@ class Evidence:
     empty_means: str | None = None  # dry or unknown, where the kind of file settles that
     flags: dict[float, str] = field(default_factory=dict)  # the meaning of each code, if it says that it holds classes
     has_unwritten_blocks: bool = False
+    fills_blanks: bool = False  # its reports without a depth were given the user's
 
     @property
     def options(self) -> FloodOptions:
@@ -81,6 +82,11 @@ class Evidence:
         if self.options.depth_classes is None and self.flags and self.options.depth is None:
             return classes_named(self.flags, self.unit, str(self.path))
         return parse_classes(self.options.depth_classes)
+
+    @property
+    def is_told_its_depth(self) -> bool:
+        """Tell whether the depth that the user gave is surely for this file, and not for another beside it."""
+        return "depth" in self.asked.scopes or len(self.options.files) + len(self.options.worse) == 1
 
     @property
     def short_name(self) -> str:

@@ -1,5 +1,7 @@
 """Layers of polygons or lines, and tables of point reports, as flood layers."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,16 +22,33 @@ from floodroute.flood.layer import Layer
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import MissingPages
-from floodroute.messages.message import option_name, phrase
-from floodroute.messages.notices import SYNTHETIC, Notices
+from floodroute.messages.message import option_name, phrase, say
+from floodroute.messages.notices import SYNTHETIC, Notices, some_of
+from floodroute.network.model import Network
+from floodroute.network.places.named_rows import (
+    find_spots,
+    names_its_places,
+    namings_of,
+    raise_the_alarm,
+    shapes_of_spots,
+)
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked
 from floodroute.reading import limits
-from floodroute.reading.coordinates.crs import local_plane
-from floodroute.reading.formats.features import read_forgivingly
+from floodroute.reading.coordinates.crs import IMPLIED, WGS84, local_plane
 from floodroute.reading.formats.workbooks import skipped_sheet
+from floodroute.reading.lists import read_list
+from floodroute.reading.tables import roles, vocabulary
+from floodroute.reading.tables.leftovers import account_for
 from floodroute.reading.tables.measures import read_radius
-from floodroute.reading.tables.positions import CrsOption, coordinate_columns, names_a_position, place, single_parts
+from floodroute.reading.tables.positions import (
+    CrsOption,
+    coordinate_columns,
+    lacks_a_position,
+    place,
+    single_parts,
+)
+from floodroute.reading.tables.roles import ColumnRole
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_text
 from floodroute.reading.values.times import check_comparable
@@ -38,27 +57,35 @@ RADIUS_IF_BLANK_M = 100.0
 LINE_REACH_M = 15.0
 
 
-def read_sheets(path: Path, asked: Asked[FloodOptions], notices: Notices) -> list["Sheet"]:
-    options = asked.options
-    tables = read_forgivingly(
-        path,
-        notices,
-        is_header=names_a_position,
-        kinds=("Polygon", "Point"),
-        layer=options.layer,
-        encoding=options.encoding,
+def read_sheets(path: Path, asked: Asked[FloodOptions], network: Network | None, notices: Notices) -> list["Sheet"]:
+    """Read the tables of a file. Without a network, the rows that name their places are left out for now."""
+    options, kinds = asked.options, ("Polygon", "Point")
+    tables = read_list(
+        path, roles.OF_WATER, options, notices, kinds=kinds, layer=options.layer, encoding=options.encoding
     )
     if len(tables) > 1 and options.depth is None and (about_water := [t for t in tables if _depth_cells(t, options)]):
         reason = "it has no column of depths. Add one if it is needed."
         notices.skip([skipped_sheet(path, str(t.sheet), reason) for t in tables if not _depth_cells(t, options)])
         tables = about_water
-    return [Sheet(path, table, asked, notices) for table in tables]
+    return [Sheet(path, table, asked, network, notices) for table in tables]
+
+
+def account_for_columns(sheets: Sequence["Sheet"], notices: Notices) -> None:
+    """Say how the columns were read. Of a model's polygons, only those that could say which are wet are warned of."""
+    groups: defaultdict[tuple[ColumnRole, ...], list[Table]] = defaultdict(list)
+    for sheet in sheets:
+        wanted = [roles.STATUS, roles.DEPTH, roles.UNIT, roles.DATE, *[roles.PLACE] * bool(sheet.namings)]
+        if sheet.evidence.form is Form.REPORTS or sheet.namings:
+            wanted += [roles.KIND, roles.RADIUS, roles.TIME]
+        groups[tuple(wanted)].append(sheet.whole)
+    for wanted_roles, tables in groups.items():
+        account_for(tables, wanted_roles, notices, usual=vocabulary.UNDER_WATER)
 
 
 def _depth_cells(table: Table, options: FloodOptions) -> list[str]:
     """Return the columns that may hold depths."""
     if options.depth_column:
-        return list(filter(None, [table.find(options.depth_column)]))
+        return list(filter(None, [table.headed(options.depth_column)]))
     coded = filter(depth_columns.names_classes, table.columns) if options.depth_classes else ()
     return [*depth_columns.depth_candidates(table), *coded]
 
@@ -66,12 +93,14 @@ def _depth_cells(table: Table, options: FloodOptions) -> list[str]:
 class Sheet:
     """One table. `whole` has all its rows, and `table` those that have a place."""
 
-    def __init__(self, path: Path, whole: Table, asked: Asked[FloodOptions], notices: Notices) -> None:
+    def __init__(
+        self, path: Path, whole: Table, asked: Asked[FloodOptions], network: Network | None, notices: Notices
+    ) -> None:
         self.whole = whole
         self.evidence = Evidence(path, asked, Form.AREAS, whole.sheet)
         if whole.is_synthetic:
             notices.warn(SYNTHETIC, file=path)
-        placed = self._place(notices)
+        placed = self._place(network, notices)
         self.table = whole.take(placed)
         self.parts, self.row = single_parts(self.shapes[placed])
         self.is_point: Flags = shapely.get_dimensions(self.parts) == 0
@@ -81,18 +110,31 @@ class Sheet:
         self._read_times(placed, notices)
         self.cells = self._read_cells(notices) if len(self.table) else None
 
-    def _place(self, notices: Notices) -> Flags:
+    def _place(self, network: Network | None, notices: Notices) -> Flags:
         whole, options = self.whole, self.evidence.options
         if whole.cut_column in (coordinate_columns(whole) or ()):
             whole.reject(whole.rows == whole.rows[-1], "the file breaks off in its position. Export it again.")
         found = place(whole, CrsOption(options.crs, option_name("flood_crs")), notices)
-        if found is None and (len(whole) or whole.columns):
-            raise whole.lacks("shapes, and no columns of positions such as lat and lon")
-        self.shapes = np.empty(0, object) if found is None else found.shapes
-        placed: Flags = ~shapely.is_missing(self.shapes)
-        if found is not None and placed.any():
+        self.shapes = np.full(len(whole), None) if found is None else found.shapes
+        waiting = shapely.is_missing(self.shapes) & whole.usable
+        if found is not None and not waiting.all():
             self.evidence.location = Location(found.system, found.declared, found.points[:1].copy())
-        unplaced = whole.take(~placed)
+        self.namings = namings_of(whole, waiting, has_positions=found is not None)
+        spots = {} if network is None else find_spots(whole, self.namings, network, notices)
+        is_by_name = bool(spots) or names_its_places(whole) or (bool(self.namings) and network is None)
+        if (
+            found is None
+            and not is_by_name
+            and (len(whole) or (whole.columns and not roles.candidates(whole, roles.PLACE)))
+        ):
+            raise lacks_a_position(whole, "shapes, and no columns of positions such as lat and lon")
+        if network is not None and self.namings:
+            self.shapes[list(spots)] = shapes_of_spots(network, list(spots.values()))
+            if spots and self.evidence.location is None:
+                self.evidence.location = Location(WGS84, IMPLIED, np.empty((0, 2)))
+            raise_the_alarm(whole, self.namings, say("water"), notices)
+        placed: Flags = ~shapely.is_missing(self.shapes)
+        unplaced = whole.take(~placed & ~np.isin(np.arange(len(whole)), list(self.namings)))
         for column in _depth_cells(whole, options):
             wet = unplaced.parse(column, lambda cell: bool(as_text(cell).strip("0.,")), bool)
             unplaced.reject(wet, "it has a depth but no place. Give its position, or remove the row.")
@@ -128,8 +170,10 @@ class Sheet:
         whole = self.whole
         times = read_times(whole, notices) if len(whole) else Times([])
         self.moments = [moment for moment, keep in zip(times.moments, placed, strict=True) if keep]
-        self.empty_steps = {times.moments[at] for at in np.flatnonzero(~placed & whole.usable)} - {None}
-        self.are_sightings = times.are_sightings
+        self.empty_steps = {
+            times.moments[at] for at in np.flatnonzero(~placed & whole.usable) if at not in self.namings
+        } - {None}
+        self.are_sightings = times.are_sightings or bool(self.namings)
         own = check_comparable(whole.name, list({*self.moments, *self.empty_steps} - {None}))
         self.evidence.moments, self.evidence.has_unclear_times = sorted(own), times.unclear
         if own and (untimed := np.array([moment is None for moment in self.moments], bool)).any():
@@ -151,8 +195,14 @@ class Sheet:
         else:
             cells = depth_columns.read_measures(table, column, layer.unit, row_units)
             cells = depth_columns.with_caveats(
-                table, column, cells, chosen=bool(layer.options.depth_column), notices=notices
+                table,
+                column,
+                cells,
+                chosen=bool(layer.options.depth_column or table.told.get(roles.DEPTH.name)),
+                notices=notices,
             )
+        if (depth := layer.options.depth) is not None and layer.is_told_its_depth and self._has_reports:
+            cells = self._with_a_depth_where_blank(cells, column, depth, notices)
         cut = [self.whole.rows[-1]] if table.cut_column == column else []
         cells.number[np.isin(table.rows, [*table.damaged, *cut])] = np.nan
         if np.isnan(cells.number).all() and layer.form is Form.AREAS:
@@ -165,8 +215,27 @@ class Sheet:
                 ),
             )
         layer.census = Census.of([(cells.number[~cells.named], 1)], codes=())
-        layer.names_units = bool((cells.named & (cells.number > 0)).any())
+        layer.names_units = bool(
+            (cells.named & (cells.number > 0) & (table.texts(column) != "" if layer.fills_blanks else True)).any()
+        )
         return cells
+
+    @property
+    def _has_reports(self) -> bool:
+        return self.evidence.form is Form.REPORTS or bool(self.namings)
+
+    def _with_a_depth_where_blank(self, cells: Cells, column: str, depth: float, notices: Notices) -> Cells:
+        """Give the user's depth to the reports that give none. One that cannot be read still closes its roads."""
+        if not (is_blank := self.table.texts(column) == "").any():
+            return cells
+        self.evidence.fills_blanks = True
+        notices.warn(
+            "{file}: {count} reports give no depth, and were given {depth} m[[ ({option.depth})]]. They may be deeper.",
+            file=self.table.short_name,
+            count=int(is_blank.sum()),
+            depth=depth,
+        )
+        return Cells(np.where(is_blank, depth, cells.number), cells.may_be_deeper, cells.named | is_blank)
 
     def content(self, decision: Decision, notices: Notices) -> Content:
         depth, may_be_deeper = self._depths(decision, notices)
@@ -205,6 +274,9 @@ class Sheet:
                 count=int(unreadable.sum()),
                 rows=table.rows_in_words(unreadable),
             )
+            if self._has_reports and (table.texts(self.evidence.column) == "").any():
+                own = option_name("depth", f"{table.file_name}:METRES")
+                notices.note(phrase("{own} gives a depth to the reports that have none.", own=own), table.short_name)
         if self.evidence.form is Form.REPORTS and (odd := metres > plausible.TYPICAL_LIMIT_M).any():
             notices.warn(
                 "{file}: depths of up to {depth} m ({rows}) look like another unit. They close their roads.",
@@ -238,7 +310,10 @@ class Sheet:
         if given is None and np.isnan(own).all():
             raise InputError(
                 phrase(
-                    "{name} holds points.[[ Say how far around each its depth applies, with {option.radius:METRES}.]]",
+                    "{name} holds points.[[ Say how far around each its depth applies, with "
+                    "{option.radius:METRES}, or name a column with {mend}.]] Its columns are: {names}.",
+                    mend=self.table.column_option(roles.RADIUS.name),
+                    names=some_of(self.table.columns, 60),
                     name=self.table.name,
                 )
             )

@@ -9,6 +9,7 @@ import numpy as np
 
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables import roles
 from floodroute.reading.tables.headers import UNDER, header_keys, header_words
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.times import is_clock, parse_moment, seconds_in
@@ -16,7 +17,7 @@ from floodroute.reading.values.times import is_clock, parse_moment, seconds_in
 _SIGHTING = "obs|observed|observation|report|reported|上报|观测|报告"
 _TIME = re.compile(
     rf"(?P<of>flood|valid|forecast|elapsed|{_SIGHTING})?"
-    r"(?P<word>timestamp|datetime|timestep|time|date|at$|t|时间|時間|時刻|日時|日期)?(?P<rest>\w*)"
+    r"(?P<word>timestamp|datetime|timestep|time|date|at$|t|时间|時間|時刻|日時|日期|fechayhora|fechahora|datahora|dateheure|fecha|tanggal|waktu)?(?P<rest>\w*)"
 )
 
 
@@ -36,6 +37,8 @@ def read_times(table: Table, notices: Notices) -> Times:
     columns, always = _time_columns(table, notices), [None] * len(table)
     if not columns:
         return Times(always)
+    for column in columns:
+        table.take_as(roles.TIME.name, column)
     try:
         moments = _moments_of(table, columns)
     except InputError as error:
@@ -50,14 +53,17 @@ def read_times(table: Table, notices: Notices) -> Times:
 
 def _time_columns(table: Table, notices: Notices) -> dict[str, int | None]:
     """Find the columns of times, each with the seconds in the unit that it names."""
+    if (told := roles.stated(table, roles.TIME)) is not None:
+        return {name: next(filter(None, map(seconds_in, reversed(header_words(name)))), None) for name in told}
     columns: dict[str, int | None] = {}
-    for name in table.columns:
+    for name in table.untold:
         for key in header_keys(name):
             found = _TIME.fullmatch(key)
             if not found or len(key) < 2 or key == "min":
                 continue
             rest, unit_s = found["rest"], seconds_in(found["rest"])
             if unit_s and (found["of"] == "flood" or (not found["of"] and not found["word"] and rest.endswith("s"))):
+                table.take_as("duration", name)
                 notices.warn(
                     "{file}: column {column} may be how long the water stays, so it was not read as a time. "
                     "If it is one, name it hour or time_min.",

@@ -25,6 +25,7 @@ class Place(NamedTuple):
     snap_m: float = 0.0
     has_own_water: bool = False  # its road says nothing of the water where it stands, so that counts too
     name: str = ""
+    details: tuple[tuple[str, str], ...] = ()  # what its list says for people to read, such as a contact, by header
 
 
 def node_place(network: Network, node: int) -> Place:

@@ -1,5 +1,6 @@
 """Networks from edge lists and line layers."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,9 @@ from floodroute.network.readers.dialects import pgrouting
 from floodroute.network.readers.line_layers import from_line_layer, warn_of_missing_data
 from floodroute.network.roads import FORWARD, TWO_WAY
 from floodroute.network.tagging.tags import drivable_rows, read_directions
+from floodroute.options.columns import Choice
 from floodroute.reading.formats.features import read_table
+from floodroute.reading.lists import as_chosen
 from floodroute.reading.tables.positions import (
     WKT_COLUMNS,
     CrsOption,
@@ -42,11 +45,19 @@ _NODE_ID_COLUMNS = ("node", "node_id", "osmid", "id", "节点", "name")
 
 
 def read_roads(
-    path: Path, nodes: Path | None, crs: CrsOption, layer: str | None, encodings: tuple[Any, Any], *, two_way: bool
+    path: Path,
+    nodes: Path | None,
+    crs: CrsOption,
+    layer: str | None,
+    encodings: tuple[Any, Any],
+    choices: Sequence[Choice],
+    *,
+    two_way: bool,
 ) -> Network:
     """Read an edge list or a line layer. `encodings` are those of the file and of its table of nodes."""
     notices, (encoding, node_encoding) = Notices(), encodings
     table = read_table(path, notices, is_header=_is_header, kinds=("LineString",), layer=layer, encoding=encoding)
+    table = as_chosen(table, choices, notices)
     if (translated := pgrouting.translate(table)) is not None:
         notices.note("read as a pgRouting table, with its directions from its costs or its codes.", table.source)
         table = translated

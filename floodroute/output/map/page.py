@@ -46,6 +46,7 @@ def result_page(outputs: AnyOutputs, options: MapOptions) -> Page:
     partial = None if is_carried_whole(network) else roads
     data = {
         "warnings": list(map(wording, notices.warnings)),
+        "alarms": list(map(wording, notices.alarms)),
         **drawing.records,
         "steps": _slim(drawing.routes),
         "water": water_scene(router, drawing.window, options.lang, series=drawing.has_time_slider, roads=partial),

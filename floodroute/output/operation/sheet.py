@@ -38,4 +38,9 @@ def job_of_shipment(tour: Tour, dispatching: Dispatching, router: Router) -> Job
         job.warnings.insert(
             0, say("First turn back {length} m, to where this route starts.", length=round(leg.turn_back_m))
         )
-    return replace(job, load=amount_text(load.amount, load.unit), driver=tour.unit.id)
+    sites = dispatching.desk.logbook.state().sites
+    depot, site = (
+        sites[name].details if name else () for name in (load.depot if leg.origin == tour.start else None, stop.site)
+    )
+    ends = job.ends[0]._replace(details=depot), job.ends[1]._replace(details=site)
+    return replace(job, ends=ends, load=amount_text(load.amount, load.unit), driver=tour.unit.id)

@@ -8,7 +8,7 @@ from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import Drawing, Outputs
 from floodroute.output.results.people_scene import people_scene
-from floodroute.output.tables import Features, point_of, stretch_features
+from floodroute.output.tables import Features, point_of, stretch_features, with_details
 from floodroute.supply.access import AccessSurvey, head_count
 
 
@@ -33,11 +33,12 @@ class AccessOutputs(Outputs[AccessSurvey]):
         facilities = [
             {name: row[name] for name in ("name", "flooded", "people", "dry_people")} for row in facility_rows(access)
         ]
+        facilities = with_details(facilities, [place.details for place in access.facilities.places])
         critical = [
             (each.stretch, {"people": head_count(each.people), "behind": each.behind}) for each in access.critical
         ]
         return [
-            Features("places", place_rows(access), shapes),
+            Features("places", with_details(place_rows(access), people.details), shapes),
             Features("facilities", facilities, list(map(point_of, access.facilities.places))),
             stretch_features("critical", critical),
             stretch_features(

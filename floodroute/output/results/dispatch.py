@@ -8,7 +8,7 @@ from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import MOST_ROUTES_DRAWN, Drawing, Outputs
 from floodroute.output.sheets.jobs import Job, jobs_of_dispatch
-from floodroute.output.tables import Features, point_of, route_features, stretch_features
+from floodroute.output.tables import Features, point_of, route_features, stretch_features, with_details
 from floodroute.routing.route import RouteDetail
 from floodroute.supply.dispatch.plan import DispatchPlan
 
@@ -56,6 +56,7 @@ class DispatchOutputs(Outputs[DispatchPlan]):
             row |= {f"handover_{name}": handover.get(name) for name in ("lat", "lon", "remaining_m", "max_depth_m")}
             nearest = row.pop("nearest_reachable") or {}
             row |= {f"nearest_{name}": nearest.get(name) for name in ("lat", "lon", "distance_m")}
+        unmet = with_details(unmet, [sites.places[each.demand].details for each in dispatch.unmet])
         reopen = [
             (each.stretch, {"amount": each.amount, "sites": "; ".join(sites.names[at] for at in each.places)})
             for each in dispatch.diagnosis.reopenings

@@ -8,6 +8,7 @@ from pathlib import Path
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import some_of
+from floodroute.network.places.snap import Place
 from floodroute.options.maps import LANGUAGES
 from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, place_text, sighting_texts
 from floodroute.output.language import translate
@@ -63,6 +64,7 @@ class _Sheet:
                 "<article>",
                 self.tag("h1", " → ".join(translate(name, self.lang) for name in names)),
                 self.tag('p class="facts"', *self._facts()),
+                *(self.tag("p", _details_of(end)) for end in job.ends if end.details),
                 self.tag("p", say("Never drive into {limit} m of water or more", limit=limit), *self._times(issued)),
                 *(self.tag('p class="warning"', warning) for warning in warnings),
                 '<div class="columns">',
@@ -127,6 +129,10 @@ class _Sheet:
             marks = self.tag("small", str(number) * numbered) + self.tag("span", arrow_of(step))
             rows.append(f"<li>{marks}<div>{' '.join(words)}</div>{length}</li>")
         return f"<ol>{''.join(rows)}</ol>"
+
+
+def _details_of(place: Place) -> str:
+    return f"{place.name} – " + " · ".join(f"{header}: {text}" for header, text in place.details)
 
 
 def _measures(route: Route) -> list[str]:

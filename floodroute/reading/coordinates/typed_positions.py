@@ -49,6 +49,8 @@ def parse_position(text: str, *, lon_first: bool = False) -> Position:
     plain = folded(text).strip("()[] ")
     if found := _PLAIN.fullmatch(plain):
         readings = {((float(found[1]), ""), (float(found[2]), ""))}
+    elif len(re.findall(r"\d+", plain)) < 2:
+        readings = set()
     else:
         readings = _pairs_of_angles(_with_letters(plain)) if len(plain) < 100 else set()
     if len(readings) != 1:
@@ -111,6 +113,8 @@ def _from_link(link: str) -> Position:
         found_in = _openstreetmap(parts.path, query, parts.fragment)
     elif re.search(r"(^|\.)google\.[a-z.]+$", host) and "/dir/" not in parts.path:
         found_in = _google(unquote(parts.path), query)
+    elif "lat" in query and (lon := query.get("lon") or query.get("lng")) and "baidu" not in host:
+        found_in = _position(query["lat"], lon)
     if found_in is None:
         raise ValueError(
             "is a link that holds no single position. Open it, and paste the place's coordinates, "

@@ -7,7 +7,7 @@ from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices, Skipped
 from floodroute.reading import limits
-from floodroute.reading.formats import archives, geojson, json_dialects, kml, layers, sheets, workbooks
+from floodroute.reading.formats import archives, feeds, geojson, json_dialects, kml, layers, sheets, workbooks
 from floodroute.reading.formats.catalogue import Reader, format_of
 from floodroute.reading.formats.in_memory import data_of, is_frame, table_of_frame
 from floodroute.reading.tables.table import Table
@@ -82,9 +82,12 @@ def _read(
         return workbooks.read_workbook(path, is_header, layer, notices, every=forgiving)
     if kind.reader is Reader.JSON:
         document = geojson.read_json(path, encoding, notices, drawn=True)
-        if json_dialects.is_dialect(document):
-            return [json_dialects.table_of(document, path, layer, kinds)]
-        return [geojson.table_of(document, str(path), forgiving=forgiving)]
+        with limits.read_as(path, "a feed"):
+            content = document if json_dialects.is_dialect(document) else feeds.unwrapped(document)
+        if json_dialects.is_dialect(content):
+            return [json_dialects.table_of(content, path, layer, kinds)]
+        table = geojson.table_of(content, str(path), forgiving=forgiving)
+        return [replace(table, incomplete=table.incomplete or feeds.has_a_next_page(document))]
     if kind.reader is Reader.KML:
         return [kml.read_kml(path, layer, kinds, notices)]
     if kind.reader is Reader.ZIP:

@@ -12,7 +12,7 @@ from shapely.geometry import shape
 
 from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
-from floodroute.messages.notices import Notices
+from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.coordinates.crs import IMPLIED
 from floodroute.reading.formats.text import read_text
@@ -52,6 +52,11 @@ def table_of(document: Any, source: str, *, forgiving: bool = False) -> Table:
         items = [
             {"type": "Feature", "geometry": item} if isinstance(item, shapely.Geometry) else item for item in items
         ]
+        if isinstance(document, dict) and not _is_geojson(document):
+            raise InputError(
+                f"{source} is sound JSON, but neither GeoJSON, nor a list of records, nor a feed that is known. "
+                f"Its keys are: {some_of(document, 12) or 'none'}. Export it as GeoJSON or CSV."
+            )
         if not all(isinstance(item, dict) for item in items):
             raise ValueError("it holds neither features nor records")
         are_records = isinstance(document, list) and not any(_is_geojson(item) for item in items)

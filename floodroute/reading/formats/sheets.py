@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,8 @@ from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading import limits
 from floodroute.reading.formats.text import read_text
-from floodroute.reading.tables.headers import UNDER, UNIT_WORD, header_key, header_keys
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.headers import UNDER, UNIT_WORD, header_key, header_keys, is_hxl
 from floodroute.reading.tables.table import Table, objects
 from floodroute.reading.values.cells import folded
 
@@ -26,6 +28,7 @@ HeaderTest = Callable[[set[str]], int]  # given the keys of a row's cells: 0 for
 
 HEADER_SEARCH_ROWS = 60
 _DELIMITERS = ",;\t|，"
+_FIGURE = re.compile(r"\s*-?\d+[.,]\d+\s*")
 csv.field_size_limit(1 << 26)  # a shape in a cell can be long
 
 
@@ -34,16 +37,26 @@ def read_csv(path: Path, is_header: HeaderTest, encoding: str | None, notices: N
     limits.check_lines(path)
     text = read_text(path, encoding, notices)
     with limits.read_as(path, "CSV"):
-        for delimiter in _DELIMITERS:
-            if has_header(_rows(text[:100_000], delimiter, strict=False), is_header):
-                break
-        else:
-            if not has_header(_rows(text[:100_000], delimiter := " ", strict=False), is_header):
-                delimiter = max(_DELIMITERS, key=text[:2000].count)
+        delimiter = max(_DELIMITERS, key=lambda each: _fitness(text[:100_000], each, is_header))
+        if not has_header(_rows(text[:100_000], delimiter, strict=False), is_header):
+            # Any sentence has spaces, so only a header that is sure speaks for those.
+            is_spaced = _fitness(text[:100_000], " ", is_header)[0] > 1
+            delimiter = " " if is_spaced else max(_DELIMITERS, key=partial(_lines_with, text[:2000]))
         limits.check_count(path, text.count(delimiter) // 10 if delimiter != " " else 0, "rows of ten cells")
         hint = "," if delimiter == ";" and "." not in text else None
         table = table_of_rows(str(path), _rows(text, delimiter, strict=True), is_header, "line", hint, notices)
     return replace(table, cut_column=_cut_column(table, text, delimiter))
+
+
+def _fitness(text: str, delimiter: str, is_header: HeaderTest) -> tuple[int, bool]:
+    """Rate a delimiter by the surest header that it gives, and then by whether that has several cells."""
+    top = islice(_rows(text, delimiter, strict=False), HEADER_SEARCH_ROWS)
+    return max(((is_header(_keys(cells)), len(cells) > 1) for _, cells in top), default=(0, False))
+
+
+def _lines_with(text: str, delimiter: str) -> tuple[int, int]:
+    """Count the lines that have a delimiter, and then its uses: a shape in one cell may be full of semicolons."""
+    return sum(delimiter in line for line in text.splitlines()), text.count(delimiter)
 
 
 def _cut_column(table: Table, text: str, delimiter: str) -> str | None:
@@ -78,20 +91,38 @@ def choose_layer(source: object, asked: str | None, present: list[str], fitting:
 
 
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    last_line = 0
+    lines: list[str] = []  # of the row that is being read
+
+    def remembered() -> Iterator[str]:
+        for line in io.StringIO(text, newline=None):
+            lines.append(line)
+            yield line
+
+    reader = csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True)
+    last_line = widest = 0
     for cells in reader:
         # A quote that is never closed swallows the rows after it, and with them their water.
         if strict and reader.line_num - last_line > 1:
             swallowed = [line for cell in cells for line in cell.split("\n")[1:]]
-            if any(line.count(delimiter) >= max(len(cells) - 1, 1) for line in swallowed):
+            rows = [line.split(delimiter) for line in swallowed if line.count(delimiter) >= max(len(cells) - 1, 1)]
+            has_figures = any(sum(map(bool, map(_FIGURE.fullmatch, row))) > 1 for row in rows)
+            if rows and (has_figures or len(cells) < widest or not _is_closed("".join(lines))):
                 raise ValueError(f"a quote on line {last_line + 1} is not closed")
+        widest = max(widest, len(cells)) if reader.line_num <= HEADER_SEARCH_ROWS else widest
         yield last_line + 1, cells
         last_line = reader.line_num
+        lines.clear()
+
+
+def _is_closed(lines: str) -> bool:
+    """Tell whether the quotes in some lines open and close whole cells."""
+    return '"' not in re.sub(rf'(?<![^{_DELIMITERS} \n])"(?:[^"]|"")*"(?![^{_DELIMITERS}\n])', "", lines)
 
 
 def has_header(rows: Iterable[Row], is_header: HeaderTest) -> bool:
-    return any(is_header(_keys(cells)) for _, cells in islice(rows, HEADER_SEARCH_ROWS))
+    return any(
+        is_header(_keys(cells)) or (len(cells) > 1 and is_hxl(cells)) for _, cells in islice(rows, HEADER_SEARCH_ROWS)
+    )
 
 
 def _keys(cells: Sequence[Any]) -> set[str]:
@@ -110,6 +141,14 @@ def _is_units(cells: Sequence[Any]) -> bool:
 def _header(top: list[Row], is_header: HeaderTest) -> tuple[list[str], int]:
     """Return the names of the columns, which may take two rows, and where in `top` the body begins."""
     rows = [[" ".join(str(cell).split()) for cell in cells] for _, cells in top]
+    if (at := next((at for at, cells in enumerate(rows) if is_hxl(cells)), None)) is not None:
+        above = rows[at - 1] if at and sum(map(bool, rows[at - 1])) > 1 else None
+        # The hashtags stay as the first row, for a list to take out.
+        return (
+            ([name or tag for name, tag in zip_longest(above, rows[at], fillvalue="")], at)
+            if above
+            else (rows[at], at + 1)
+        )
     strengths = [is_header(_keys(cells)) for cells in rows]
     at = strengths.index(max(strengths))
     names, below = rows[at], rows[at + 1] if at + 1 < len(rows) else []
@@ -146,6 +185,8 @@ def _is_footer(cells: Sequence[Any], header: Sequence[Any]) -> bool:
     first, *others = (str(cell).strip() for cell in cells if is_filled([cell]))
     if re.fullmatch(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|合计|总计|合計):?", first):
         return True
+    if any(roles.fits(role, str(header[0])) for role in (roles.ROAD, roles.PLACE)):
+        return False  # a whole street needs no other cell
     return not others and len(header) > 2 and sum(map(str.isalpha, first)) > 1 and str(cells[0]).strip() == first
 
 

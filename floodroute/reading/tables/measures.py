@@ -8,12 +8,12 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables import roles
 from floodroute.reading.tables.headers import header_words
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import NumberStyle, folded
 
 MAX_RADIUS_M = 100_000
-_RADIUS = re.compile(r".*(radius|半径|半徑|jarijari).*|(buffer|rayon|radio|影响范围|范围)(k?m|ft|米|公里)?")
 _DISTANCES = {
     "m meter meters metre metres 米": 1.0,
     "km kilometer kilometers kilometre kilometres 公里 千米": 1000.0,
@@ -22,6 +22,7 @@ _DISTANCES = {
     "mi mile miles": 1609.344,
 }
 _METRES_IN = {word: metres for words, metres in _DISTANCES.items() for word in words.split()}
+_DOT_FOR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}(?![\d.,])")
 _NUMBER_AND_UNIT = re.compile(
     r"(?:[~≈约]|about|approx\.?|ca\.?)?\s*([-+]?[\d.,](?:[\d.,]|[ '’](?=\d{3}))*(?:e[-+]?\d+)?)\s*([^\W\d][^\d]*|)"
 )
@@ -50,7 +51,7 @@ def read_radius(table: Table, notices: Notices) -> Floats:
     Of several columns, the widest.
     """
     radius = np.full(len(table), np.nan)
-    for column in table.matching(_RADIUS):
+    for column in roles.columns_for(table, roles.RADIUS):
         glued = re.search(r"radius(km|ft|mi)$", folded(column))
         unit = unit_named(table.heading(column), _METRES_IN) or (glued[1] if glued else "m")
         metres, problems = table.try_parse(column, partial(_distance, unit=unit, style=table.style), np.float64)
@@ -71,3 +72,27 @@ def _distance(cell: object, unit: str, style: NumberStyle) -> float:
     if metres <= 0 or metres > MAX_RADIUS_M:
         raise ValueError("is not a distance")
     return metres
+
+
+def with_dots_for_thousands(table: Table, column: str, numbers: Floats, notices: Notices, *, are_whole: bool) -> Floats:
+    """Warn of a column whose dots may all mark thousands, as in 1.200. Counts that `are_whole` are read that way."""
+    texts = [cell.strip() if isinstance(cell, str) else "" for cell in table.columns[column].tolist()]
+    is_grouped = np.array([_DOT_FOR_THOUSANDS.match(text) is not None for text in texts], bool) & (numbers < 1000)
+    if not is_grouped.any() or any("." in text for text, grouped in zip(texts, is_grouped, strict=True) if not grouped):
+        return numbers
+    # Estimates of people have decimals in every row, and no zeros at their ends.
+    are_thousands = are_whole and (not is_grouped.all() or any(text.endswith("0") for text in texts))
+    example = texts[is_grouped.argmax()]
+    notices.warn(
+        "{file}: {text} in column {column} could be a decimal or thousands, and was read as {number}. "
+        "Write it without a mark for thousands.",
+        file=table.short_name,
+        text=example,
+        column=column,
+        number=f"{numbers[is_grouped.argmax()] * (1000 if are_thousands else 1):.10g}",
+    )
+    return np.where(is_grouped & are_thousands, (numbers * 1000).round(), numbers)
+
+
+def has_numbers(table: Table, column: str) -> bool:
+    return any(folded(cell).lstrip("~≈约<> ")[:1].isdigit() for cell in table.columns[column].tolist())

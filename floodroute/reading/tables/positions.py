@@ -1,31 +1,39 @@
 """Where a table's rows are: its geometry, a column of WKT, a pair of coordinate columns, or one column of positions."""
 
 import re
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from floodroute.arrays import Flags, Floats, Objects
-from floodroute.messages.notices import Notices
+from floodroute.errors import InputError
+from floodroute.messages.message import phrase
+from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.coordinates.crs import IMPLIED, Crs, if_defined, overridable, parse_crs, resolve_crs
 from floodroute.reading.coordinates.typed_positions import Position, parse_degrees, parse_position
-from floodroute.reading.tables.headers import header_key, header_keys
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.headers import header_key, header_keys, header_words
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_text, folded
 
-WKT_COLUMNS = ("geometry", "wkt", "geom", "thegeom")
+WKT_COLUMNS = tuple(roles.SHAPE.keys)
 _HEX_WKB = re.compile(r"010[1-6]0000[0-9a-f]{20,}")
 _COLLECTION = re.compile(r"collection|01(0[4-7]00|e[c-f]03|d[4-7]07|b[c-f]0b)00|00[02468ace]000000[4-7]0000000[1-9]")
 _MOST_NESTED = 50  # GEOS parses collections by recursion, without a limit
-_LONGITUDE = r"(lon|lng|long|longitude|longitud|länge|längengrad|[经經経]度|경도|долгота|bujur)"
-_LATITUDE = r"(lat|latitude|latitud|breite|breitengrad|[纬緯]度|위도|широта|lintang)"
-_DATUM = r"(wgs84|wgs|gcj02|gcj|bd09|bd|gps|deg|degrees|dd|[ne]|度|高德|百度)?"
-_VAGUE = re.compile(r"location|position|place|point|(google|osm)?(maps?)?(link|url)|map|位置|地点|定位|链接|lokasi")
+_LONGITUDE = r"(lon|lng|long|longitude|longitud|länge|laenge|längengrad|[经經経]度|[东東西][经經経]|경도|долгота|bujur)"
+_LATITUDE = r"(lat|latitude|latitud|breite|breitengrad|[纬緯]度|[北南][纬緯]|위도|широта|lintang)"
+_LONG_AXES = ("(longitude?|location(lon|lng)|[经經経]度)", "(latitude?|locationlat|[纬緯]度)")
+_DATUM = r"(wgs84|wgs|gcj02|gcj|bd09|bd|gps|deg|degrees|dd|[neo]|度|高德|百度)?"
+_VAGUE = re.compile(
+    r"location|position|place|point|ubicacion|localizacao|localisation|(google|osm)?(maps?)?(link|url)|map|位置|地点|定位|链接|lokasi"
+)
 _POSITION = re.compile(
-    rf"{_DATUM}({_VAGUE.pattern}|coord(inate)?s?|koordinat(en)?|gps|geo(location|point)?|lat(itude)?(lo?ng?|longitude)"
+    rf"{_DATUM}({_VAGUE.pattern}|coord(inate)?s?|koordinat(en)?|coordenadas|coordonnees|gps|geo(location|point|trace|shape)?|lat(itude)?(lo?ng?|longitude)"
     rf"|(lo?ng?|longitude)lat(itude)?|xy|(位置)?[坐座][标標]|[经經][纬緯]度|緯度経度){_DATUM}(lat(lo?ng?)|(lo?ng?)lat)?"
 )
 _AXES = (
@@ -35,6 +43,10 @@ _AXES = (
         re.compile("y|ycoord|ycoordinate|coordy|pointy|northing"),
     ),
 )
+_A_START = re.compile(r"start|begin|from|primary|origin|1|a|desde|inicio|debut|awal|起点|起|始点")
+_AN_END = re.compile(r"end|to|secondary|2|b|hasta|fin|fim|akhir|终点|止点|止|終点")
+_FORM_POINT = r"(-?\d+(?:\.\d+)?) (-?\d+(?:\.\d+)?) -?[\d.e-]+ [\d.e-]+"  # with an altitude and an accuracy
+_FORM_SHAPE = re.compile(rf"({_FORM_POINT} ?(; ?|$))+")
 
 
 @dataclass(frozen=True)
@@ -60,28 +72,93 @@ class Placed(NamedTuple):
 def names_a_position(keys: set[str]) -> int:
     """Tell whether a row with these header keys says where things are: 2 for surely, 1 for perhaps."""
     paired = any(all(any(map(axis.fullmatch, keys)) for axis in pair) for pair in _AXES)
+    paired = paired or all(any(re.search(f"{axis}$", key) for key in keys if len(key) < 40) for axis in _LONG_AXES)
     if paired or not keys.isdisjoint(WKT_COLUMNS):
         return 2
     return int(any(map(_POSITION.fullmatch, keys)))
 
 
+def is_a_coordinate(header: str) -> bool:
+    return _axis_and_stem(header) is not None or any(axis.fullmatch(header_key(header)) for axis in _AXES[1])
+
+
 def coordinate_columns(table: Table) -> tuple[str, str] | None:
-    """Return the columns of x or longitude, and of y or latitude."""
-    keys = [key for name in table.columns for key in header_keys(name)]
+    """Return the columns of x or longitude, and of y or latitude. In a list, they may have a prefix in common."""
+    told = [roles.stated(table, role) for role in (roles.LON, roles.LAT)]
+    if [] in told or (
+        told == [None, None] and (roles.stated(table, roles.POSITION) or roles.stated(table, roles.SHAPE))
+    ):
+        return None
+    keys = [key for name in table.untold for key in header_keys(name)]
     for pair in _AXES:
-        x, y = (table.find(*sorted(filter(axis.fullmatch, keys), key=len)) for axis in pair)
+        x, y = (
+            own[0] if own else table.find(*sorted(filter(axis.fullmatch, keys), key=len))
+            for axis, own in zip(pair, told, strict=True)
+        )
         if x and y and x != y:
             return x, y
+    pairs = {} if table.rejected is None else _pairs_by_stem(table)
+    if len(pairs) > 1 and len(starts := [stem for stem in pairs if _A_START.fullmatch(stem)]) != 1:
+        x, y = next(iter(pairs.values()))
+        raise InputError(
+            phrase(
+                "{file} has several positions in each row: {names}.[[ Name the one to use, as in {lat} {lon}.]]",
+                file=table.name,
+                names=some_of((name for pair in pairs.values() for name in pair), 12),
+                lat=table.column_option("lat", y),
+                lon=table.column_option("lon", x),
+            )
+        )
+    return pairs[starts[0]] if len(pairs) > 1 else next(iter(pairs.values()), None)
+
+
+def second_ends(table: Table, crs: CrsOption, notices: Notices) -> Objects:
+    """Return each row's second end as a point, or None. Feeds write 0, 0 where there is none."""
+    x, y = (roles.column_for(table, role) for role in (roles.END_LON, roles.END_LAT))
+    pairs = [(x, y)] if x and y else [pair for stem, pair in _pairs_by_stem(table).items() if _AN_END.fullmatch(stem)]
+    if len(pairs) != 1 or table.taken_for_others("").intersection(pairs[0]) - {x, y}:
+        return np.full(len(table), None)
+    table.take_as(roles.END_LAT.name, pairs[0][1])
+    table.take_as(roles.END_LON.name, pairs[0][0])
+    points, implied = coordinates(table, pairs[0], crs)
+    is_given = ~np.isnan(points[:, 0]) & points.any(axis=1)
+    ends = np.full(len(table), None)
+    if is_given.any():
+        system = crs.resolve(table.source, implied, points[is_given], notices)
+        ends[is_given] = shapely.points(system.to_lonlat(points[is_given]))
+    return ends
+
+
+def _pairs_by_stem(table: Table) -> dict[str, tuple[str, str]]:
+    """Pair the columns that differ only in their axis, such as site-gps-Longitude and site-gps-Latitude."""
+    axes: defaultdict[str, dict[int, str]] = defaultdict(dict)
+    for name in table.untold:
+        if found := _axis_and_stem(name):
+            axes[found[1]].setdefault(found[0], name)
+    return {stem: (own[0], own[1]) for stem, own in axes.items() if len(own) == 2}
+
+
+@lru_cache(4096)
+def _axis_and_stem(header: str) -> tuple[int, str] | None:
+    """Return 0 for a longitude or 1 for a latitude, and the rest of the header."""
+    words = " ".join(header_words(header))
+    for axis, pattern in enumerate((_LONGITUDE, _LATITUDE)):
+        if (rest := re.sub(rf"(?<![a-z]){pattern}(?![a-z])", "", words, count=1)) != words:
+            return axis, rest.replace(" ", "")
     return None
 
 
 def coordinates(table: Table, columns: tuple[str, str], crs: CrsOption) -> tuple[Floats, str | None]:
     """Return the pair of columns as an (n, 2) array with NaN where empty, and the CRS that their headers imply."""
     header = header_key(columns[0])
-    geographic = re.search(_LONGITUDE, header) is not None
+    geographic = re.search(_LONGITUDE, header) is not None or (
+        roles.stated(table, roles.LON) and _are_degrees(table, columns)
+    )
     try:
         exacting = replace(table, rejected=None) if geographic else table
-        points = np.column_stack([exacting.numbers(name, small=geographic or crs.value is None) for name in columns])
+        points = np.column_stack(
+            [exacting.numbers(name, small=bool(geographic) or crs.value is None) for name in columns]
+        )
     except ValueError:
         if not geographic:
             raise
@@ -92,8 +169,24 @@ def coordinates(table: Table, columns: tuple[str, str], crs: CrsOption) -> tuple
     return points, _datum(header) if geographic else None
 
 
+def _are_degrees(table: Table, columns: tuple[str, str]) -> bool:
+    degrees = table.try_parse(columns[0], parse_degrees, np.float64)[0]
+    return bool(np.mean(np.abs(degrees) <= 360) >= np.mean(np.abs(degrees) > 360)) if len(degrees) else True
+
+
 def _datum(header: str) -> str:
     return "gcj02" if re.search("gcj|高德", header) else "bd09" if re.search("bd|百度", header) else IMPLIED
+
+
+def lacks_a_position(table: Table, what: str) -> InputError:
+    """Make the refusal of a list that does not say where its rows are."""
+    mend = phrase(
+        "Name its columns with {lat} {lon}, or one of positions or of names with {place}.",
+        lat=table.column_option("lat"),
+        lon=table.column_option("lon"),
+        place=table.column_option("place"),
+    )
+    return table.lacks(what, mend)
 
 
 def shapes_of(table: Table, crs: CrsOption, notices: Notices, *, points: bool = True) -> Objects | None:
@@ -109,8 +202,11 @@ def place(table: Table, crs: CrsOption, notices: Notices, *, points: bool = True
     shapes, declared, settled = table.geometry, table.crs, np.zeros(len(table), bool)
     if shapes is not None and points and len(table) and shapely.is_missing(shapes).all():
         shapes = None if coordinate_columns(table) else shapes
-    if shapes is None and (column := table.find(*WKT_COLUMNS)):
-        shapes = table.parse(column, parse_wkt)
+    if any(table.told.get(role.name) for role in (roles.LAT, roles.POSITION, roles.SHAPE)):
+        shapes = declared = None
+    if shapes is None and not table.told.get(roles.LAT.name) and (column := _shape_column(table)):
+        is_wkt = not _holds(table, column, _FORM_SHAPE.fullmatch)
+        shapes, declared = table.parse(column, parse_wkt if is_wkt else _form_shape), declared if is_wkt else IMPLIED
     elif shapes is None and points and (typed := _typed_points(table, crs, notices)):
         xy, declared, settled = typed
         shapes = np.where(np.isnan(xy[:, 0]), np.array(None), shapely.points(np.nan_to_num(xy)))
@@ -125,6 +221,37 @@ def place(table: Table, crs: CrsOption, notices: Notices, *, points: bool = True
     return Placed(shapes, system, if_defined(declared), written)
 
 
+def _shape_column(table: Table) -> str | None:
+    """Take the column of WKT; or that of a form's points, lines or areas, unless their coordinates have columns too."""
+    if (column := next(iter(roles.candidates(table, roles.SHAPE)), None)) or table.rejected is None:
+        return table.take_as(roles.SHAPE.name, column)
+    told = roles.stated(table, roles.POSITION)
+    drawn = [name for name in (table.untold if told is None else told) if _holds(table, name, _FORM_SHAPE.fullmatch)]
+    lines = [name for name in drawn if _holds(table, name, lambda text: ";" in text.strip("; "))]
+    if not drawn or (not lines and coordinate_columns(table)):
+        return None
+    return roles.only_one(table, roles.POSITION, lines or drawn, "the position")
+
+
+def _holds(table: Table, column: str, test: Callable[[str], object]) -> bool:
+    """Tell whether one of a column's first cells is a text that passes a test."""
+    cells = table.columns[column]
+    return cells.dtype == object and any(isinstance(cell, str) and test(cell.strip()) for cell in cells[:200].tolist())
+
+
+def _form_shape(cell: object) -> Any:
+    """Read a geopoint, a geotrace or a geoshape, as KoboToolbox and ODK write them."""
+    if not (text := folded(cell)):
+        return None
+    if not _FORM_SHAPE.fullmatch(text):
+        return shapely.Point(parse_position(text)[1::-1])
+    points = [(float(lon), float(lat)) for lat, lon in re.findall(_FORM_POINT, text)]
+    is_area = len(points) > 3 and points[0] == points[-1]
+    return (
+        shapely.Polygon(points) if is_area else shapely.LineString(points) if len(points) > 1 else shapely.Point(points)
+    )
+
+
 def _typed_points(table: Table, crs: CrsOption, notices: Notices) -> tuple[Floats, str | None, Flags] | None:
     """Read points from one column or two.
 
@@ -132,12 +259,18 @@ def _typed_points(table: Table, crs: CrsOption, notices: Notices) -> tuple[Float
     """
     pair, settled = coordinate_columns(table), np.zeros(len(table), bool)
     if pair:
+        table.take_as(roles.LAT.name, pair[1])
+        table.take_as(roles.LON.name, pair[0])
         return *coordinates(table, pair, crs), settled
-    for column in sorted(table.matching(_POSITION), key=lambda name: bool(_VAGUE.fullmatch(header_key(name)))):
+    for column in _position_columns(table):
         key = header_key(column)
-        parser = partial(_position_in, lon_first=bool(re.search("(lon|lng|long)lat|经纬|xy", key)))
+        is_lon_first = bool(re.search("(lon|lng|long)lat|经纬|xy", key))
+        parser = partial(_position_in, lon_first=is_lon_first, list_lon_first=column != "_geolocation")
         if not any(table.try_parse(column, parser)[0]):
             continue  # it holds addresses, or remarks
+        if column in roles.candidates(table, roles.PLACE) and table.rejected is not None:
+            parser = partial(_position_unless_a_name, parser)
+        table.take_as(roles.POSITION.name, column)
         found = [each or Position(np.nan, np.nan) for each in table.parse(column, parser)]
         lat, lon, is_link, doubt = np.array(found, np.float64).T
         xy, typed = np.column_stack([lon, lat]), (is_link == 0) & ~np.isnan(lat)
@@ -149,9 +282,31 @@ def _typed_points(table: Table, crs: CrsOption, notices: Notices) -> tuple[Float
     return None
 
 
-def _position_in(cell: object, *, lon_first: bool) -> Position | None:
+def _position_columns(table: Table) -> list[str]:
+    """List the columns that may hold a whole position: by their headers, and then any that holds links to a map."""
+    if (told := roles.stated(table, roles.POSITION)) is not None:
+        return told
+    named = sorted(table.matching(_POSITION), key=lambda name: bool(_VAGUE.fullmatch(header_key(name))))
+    linked = [name for name in table.untold if _holds(table, name, partial(re.match, "https?://|geo:"))]
+    return (
+        list(dict.fromkeys([*named, *roles.candidates(table, roles.PLACE), *linked]))
+        if table.rejected is not None
+        else named
+    )
+
+
+def _position_unless_a_name(parser: Callable[[object], Position | None], cell: object) -> Position | None:
+    try:
+        return parser(cell)
+    except ValueError:
+        if re.search(r"[^\W\d_]{2}", text := as_text(cell)) and "://" not in text:
+            return None
+        raise
+
+
+def _position_in(cell: object, *, lon_first: bool, list_lon_first: bool) -> Position | None:
     if isinstance(cell, list):  # as in GeoJSON, unless the numbers say otherwise
-        cell, lon_first = ",".join(map(str, cell[:2])), True
+        cell, lon_first = ",".join(map(as_text, cell[:2])).strip(","), list_lon_first
     if not (text := as_text(cell)):
         return None
     return parse_position(text, lon_first=lon_first)

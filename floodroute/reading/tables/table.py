@@ -11,7 +11,7 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.errors import InputError, RowError
-from floodroute.messages.message import message_of, phrase, sentences
+from floodroute.messages.message import Message, message_of, option_name, phrase, sentences
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.reading.tables.headers import UNDER, header_key, header_keys
 from floodroute.reading.values.cells import YES, NumberStyle, as_id, as_text, folded
@@ -44,6 +44,10 @@ class Table:
     cut_column: str | None = None  # in which the file seems to break off, in its last row
     incomplete: bool = False  # it says that it is one page of several
     document: dict[str, Any] = field(default_factory=dict)  # what a GeoJSON file holds besides its features
+    told: dict[str, list[str]] = field(default_factory=dict)  # the columns that the user gave each role, if any
+    tags: dict[str, str] = field(default_factory=dict)  # each column's HXL hashtag
+    taken: dict[str, list[str]] = field(default_factory=dict)  # the columns that each role was read from so far
+    unfound: set[int] = field(default_factory=set)  # rejected rows that are sound, but name no place of the network
 
     @classmethod
     def of_records(cls, source: str, records: Sequence[dict[str, Any]], **more: Any) -> "Table":
@@ -70,18 +74,49 @@ class Table:
         """Return the column that has the first of these names to be present, in any case and spacing."""
         for name in map(header_key, names):
             matches = self._by_key.get(name, [])
-            if len(matches) > 1 or name in self.repeated:
+            if len(matches) > 1 or (matches and name in self.repeated):
                 raise InputError(f"{self.source} has more than one column {matches[0]!r}. Rename or remove one.")
             if matches:
                 return matches[0]
         return next((found[0] for name in names if len(found := self._by_alias.get(header_key(name), [])) == 1), None)
+
+    def headed(self, header: str) -> str | None:
+        """Return the column that the user means by a header or an HXL tag, whether or not it has a role already."""
+        tagged = (name for name, tag in self.tags.items() if tag == folded(header).replace(" ", ""))
+        return header if header in self.columns else next(tagged, None) or replace(self, told={}).find(header)
+
+    @cached_property
+    def untold(self) -> list[str]:
+        """List the columns whose role is left to be guessed."""
+        return [name for name in self.columns if all(name not in columns for columns in self.told.values())]
+
+    @property
+    def unread(self) -> list[str]:
+        """List the columns that were taken for no role, and that the user has not said to ignore."""
+        accounted = {*self.taken_for_others(""), *self.told.get("ignore", ())}
+        return [name for name in self.columns if name not in accounted]
+
+    def take_as(self, role: str, column: str | None) -> str | None:
+        """Note that a column is read for a role, and return it."""
+        if column is not None and column not in self.taken.setdefault(role, []):
+            self.taken[role].append(column)
+        return column
+
+    def taken_for_others(self, role: str) -> set[str]:
+        """Return the columns that are read for another role. One that filters the rows may have a role too."""
+        others = (columns for name, columns in self.taken.items() if name != role and not (role and name == "filter"))
+        return {column for columns in others for column in columns}
+
+    def column_option(self, role: str, header: str = "HEADER") -> Message:
+        """Name the option that would give a column of this table a role."""
+        return option_name("column", f"{self.file_name}:{role}={header}")
 
     def matching(self, pattern: re.Pattern[str]) -> list[str]:
         """Return the columns that have a key which matches the pattern.
 
         Nested ones count only if there are no others.
         """
-        found = [name for name in self.columns if any(map(pattern.fullmatch, header_keys(name)))]
+        found = [name for name in self.untold if any(map(pattern.fullmatch, header_keys(name)))]
         return [name for name in found if UNDER not in name] or found
 
     def find_pair(self, pairs: Iterable[tuple[str, str]]) -> tuple[str, str] | None:
@@ -113,12 +148,16 @@ class Table:
         return self.source if self.sheet is None else f"{self.source}, sheet {self.sheet}"
 
     @property
+    def file_name(self) -> str:
+        return Path(self.source).name
+
+    @property
     def short_name(self) -> str:
         """Return the file's name without its folders, for text that travels with a map."""
-        return Path(self.source).name + self.name.removeprefix(self.source)
+        return self.file_name + self.name.removeprefix(self.source)
 
     def skipped(self, row: int, reason: str) -> Skipped:
-        return Skipped(Path(self.source).name, row, reason, f"{self.short_name}, {self.row_word} {row}")
+        return Skipped(self.file_name, row, reason, f"{self.short_name}, {self.row_word} {row}")
 
     def rows_in_words(self, which: Flags) -> str:
         return some_of(f"{self.row_word} {row}" for row in self.rows[which][:6])
@@ -141,13 +180,14 @@ class Table:
             others = f" ({bad.sum() - 1:,} more like it.)" if bad.sum() > 1 else ""
             raise self.error(bad.argmax(), problem + others)
 
-    def lacks(self, what: str) -> InputError:
+    def lacks(self, what: str, mend: str = "") -> InputError:
         return InputError(
             phrase(
-                "{file} has no {what}. Its columns are: {names}.",
+                "{file} has no {what}. Its columns are: {names}." + "[[ {mend}]]" * bool(mend),
+                mend=mend,
                 file=self.source,
                 what=what,
-                names=some_of(self.columns, 20) or "none",
+                names=some_of(self.columns, 60) or "none",
             )
         )
 
@@ -225,6 +265,10 @@ class Table:
         return self.parse(column, number, np.float64)
 
     @cached_property
+    def row_set(self) -> set[int]:
+        return set(self.rows.tolist())
+
+    @cached_property
     def style(self) -> NumberStyle:
         cells = (cell for cells in self.columns.values() if cells.dtype == object for cell in cells[:2000])
         return NumberStyle.shown_by(cells, self.decimal_hint)
@@ -232,7 +276,7 @@ class Table:
     @cached_property
     def _by_alias(self) -> dict[str, list[str]]:
         by_alias: dict[str, list[str]] = {}
-        for name in self.columns:
+        for name in self.untold:
             for alias in header_keys(name)[1:]:
                 by_alias.setdefault(alias, []).append(name)
         return by_alias
@@ -240,16 +284,24 @@ class Table:
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:
         by_key: dict[str, list[str]] = {}
-        for name in self.columns:
+        for name in self.untold:
             by_key.setdefault(header_key(name), []).append(name)
         return by_key
 
 
 def skip_rejected(tables: Sequence[Table], notices: Notices) -> None:
-    """List the rows that cannot be used. If most cannot, the fault is the file's and not a row's: it is refused."""
-    left_out = [table.skipped(*each) for table in tables for each in sorted((table.rejected or {}).items())]
-    if 2 * len(left_out) > sum(map(len, tables)):
-        Notices(skipped=left_out).refuse_skipped("")
+    """List the rows that cannot be used. If most are bad, or none is left, the fault is the file's: it is refused."""
+    rows = [
+        (table, row, why)
+        for table in tables
+        for row, why in sorted((table.rejected or {}).items())
+        if row in table.row_set
+    ]
+    left_out = [table.skipped(row, why) for table, row, why in rows]
+    bad = [table.skipped(row, why) for table, row, why in rows if row not in table.unfound]
+    count = sum(map(len, tables))
+    if 2 * len(bad) > count or len(left_out) == count:
+        Notices(skipped=bad or left_out).refuse_skipped("")
     notices.skip(left_out)
 
 

@@ -5,7 +5,7 @@ const field = (label, control) => el("label.fr-field", null, el("span", null, la
 const placeText = ([lat, lon]) => `${lat.toFixed(6)},${lon.toFixed(6)}`;
 const select = (name, options, onchange) => el("select", { name, onchange: onchange ?? (() => {}) }, options.map(([value, label]) => el("option", { value }, label)));
 const kindText = (kind) =>
-  ({ site: t("Site"), street: t("Street"), address: t("Address"), hospital: t("Hospital"), fire_station: t("Fire station"), shelter: t("Shelter") })[kind] ?? t("Place");
+  ({ junction: t("Junction"), stretch: t("Street"), site: t("Site"), street: t("Street"), address: t("Address"), hospital: t("Hospital"), fire_station: t("Fire station"), shelter: t("Shelter") })[kind] ?? t("Place");
 const search = (text) => (text ? request(`page/search?${queryOf({ q: text.slice(0, 200) })}`).catch(() => []) : []);
 
 /** A text box for a place. It offers what has such a name, and takes a match by itself only if the server is sure. */

@@ -11,6 +11,7 @@ import shapely
 from floodroute.arrays import Floats, Ints, components, group_numbers
 from floodroute.network.model import Network
 from floodroute.network.places.names.index import NameIndex
+from floodroute.network.places.names.words import words_of
 from floodroute.network.places.snap import LonLat, Place
 from floodroute.network.roads import Span
 
@@ -35,6 +36,7 @@ class Entry(NamedTuple):
     position: LonLat | None
     town: str = ""
     place: Place | None = None
+    street: int = -1  # the number that `Entries.roads_of` takes
 
 
 class Entries:
@@ -43,15 +45,35 @@ class Entries:
     def __init__(self, network: Network) -> None:
         self._network = network
         self.by_name: dict[str, list[Entry]] = defaultdict(list)
+        self._roads = self._streets = np.empty(0, np.int64)  # the named roads, sorted by their street's number
         if network.roads.lines is not None:
+            streets, self._roads, self._streets = _streets(network)
             marks = network.details.points_of_interest
             names = [
                 name or kind.replace("_", " ").capitalize() for name, kind in zip(marks.name, marks.kind, strict=True)
             ]
             rows = zip(names, marks.kind, map(tuple, marks.points.tolist()), marks.locality, strict=True)
-            for entry in (*_streets(network), *(Entry(*row) for row in rows)):
+            for entry in (*streets, *(Entry(*row) for row in rows)):
                 self.by_name[entry.name].append(entry)
-        self.index = NameIndex(self.by_name)
+
+    @cached_property
+    def index(self) -> NameIndex:
+        return NameIndex(self.by_name)
+
+    def called(self, text: str) -> list[Entry]:
+        """List the entries whose names have just the words of a text, in any order, as "12 Mill Lane" has."""
+        names = self._by_words.get(tuple(sorted(words_of(text))), [])
+        return self.distinct([entry for name in names for entry in self.by_name[name]])
+
+    def roads_of(self, street: Entry) -> Ints:
+        return self._roads[slice(*np.searchsorted(self._streets, [street.street, street.street + 1]))]
+
+    @cached_property
+    def _by_words(self) -> dict[tuple[str, ...], list[str]]:
+        by_words = defaultdict(list)
+        for name in self.by_name:
+            by_words[tuple(sorted(words_of(name)))].append(name)
+        return {words: names for words, names in by_words.items() if words}
 
     def facilities(self, kind: str) -> list[str]:
         return [name for name, entries in self.by_name.items() if any(entry.kind == kind for entry in entries)]
@@ -103,11 +125,14 @@ class Entries:
         )
 
 
-def _streets(network: Network) -> list[Entry]:
-    """Make an entry for each street, at the middle of its most central road that is on the ground."""
+def _streets(network: Network) -> tuple[list[Entry], Ints, Ints]:
+    """Make an entry for each street, at the middle of its most central road that is on the ground.
+
+    Also return the named roads in the order of their streets, and the street of each.
+    """
     tags = network.roads.tags
     if not len(roads := np.flatnonzero(tags.name != "")):
-        return []
+        return [], roads, roads
     numbers: dict[str, int] = {}
     name = np.array([numbers.setdefault(text, len(numbers)) for text in tags.name[roads].tolist()])
     middles = network.lines.point_at(roads, np.full(len(roads), 0.5))
@@ -121,7 +146,6 @@ def _streets(network: Network) -> list[Entry]:
     is_apart = (tags.bridge[roads] == Span.WHOLE) | (tags.tunnel[roads] == Span.WHOLE)
     order = np.lexsort((np.abs(middles - centre).sum(axis=1), is_apart, street))
     chosen = order[np.flatnonzero(np.diff(street[order], prepend=-1))]
-    return [
-        Entry(text, "street", (lon, lat))
-        for text, (lon, lat) in zip(tags.name[roads[chosen]], middles[chosen].round(7).tolist(), strict=True)
-    ]
+    rows = zip(tags.name[roads[chosen]], middles[chosen].round(7).tolist(), street[chosen].tolist(), strict=True)
+    entries = [Entry(text, "street", (lon, lat), street=number) for text, (lon, lat), number in rows]
+    return entries, roads[order], street[order]

@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from floodroute.messages import progress
 from floodroute.network.model import Network
 from floodroute.network.places.names.entries import Entries, Entry
 from floodroute.network.places.names.index import Fit, Hit, NameIndex
+from floodroute.network.places.names.spots import Spot, label_of, spots_named
+from floodroute.network.places.names.streets import Streets
 from floodroute.network.places.names.words import FACILITY_WORDS, GENERIC, STREET_WORDS, is_number, words_of
 from floodroute.network.places.snap import Place
 
@@ -42,7 +46,52 @@ class Gazetteer:
         self.sites = sites
 
     def find(self, text: str) -> Matches:
+        """Offer the names, junctions and stretches that a text may mean, and say which is meant if that is sure."""
         progress.report("Looking for the name")
+        named = self._find_names(text)
+        is_a_name = named.sure and named.sure.fit <= Fit.BUT_FOR_STREET
+        if is_a_name or not (spots := spots_named(self.network, text)):
+            return named
+        labels = [label_of(self.network, spot, spots) for spot in spots[:MOST_MATCHES]]
+        matches = [
+            Match(
+                Entry(spot.name, spot.kind, spot.position), label, label.removeprefix(spot.name).lstrip(", "), Fit.SAME
+            )
+            for spot, label in zip(spots, labels, strict=False)
+        ]
+        return Matches(matches, matches[0] if len(matches) == 1 else None)
+
+    def spots(self, text: str) -> list[Spot]:
+        """List what a text names for certain, with no name that is only like it.
+
+        This is quick enough for long lists.
+        """
+        entries, (head, _, locality) = self._entries, text.rpartition(",")
+        if not (found := entries.called(text)) and (spots := spots_named(self.network, text)):
+            return spots
+        if not found and head and (namesakes := entries.called(head) or entries.called(text.partition(",")[0])):
+            found = [
+                each for each in entries.called(head) if words_of(locality) in map(words_of, entries.localities(each))
+            ]
+            labels = self._told_apart(namesakes)[1] if len(found) != 1 else []
+            found = [each for each, label in zip(namesakes, labels, strict=False) if label == text] or found
+        if not found and (streets := self.network.kept(Streets).named(text)):
+            tags, roads = self.network.roads.tags, streets[0].roads
+            if streets[0].name in tags.ref[roads[0]].split("; "):  # a road's number holds for all of it
+                lon, lat = self.network.lines.point_at(roads[[len(roads) // 2]], np.array([0.5]))[0].tolist()
+                return [Spot(streets[0].name, "street", (lon, lat), roads=roads)]
+            names = dict.fromkeys(tags.name[roads].tolist())
+            found = [each for name in names for each in entries.by_name.get(name, ()) if each.kind == "street"]
+        labels = self._told_apart(found)[1] if len(found) > 1 else [each.name for each in found]
+        return [
+            Spot(label, "street", each.position, roads=entries.roads_of(each))
+            if each.kind == "street"
+            else Spot(label, "place", each.position)
+            for each, label in zip(found, labels, strict=True)
+            if each.position
+        ]
+
+    def _find_names(self, text: str) -> Matches:
         words = words_of(text)
         hits = {hit.name: hit for hit in self._by_kind(words)}
         hits |= {hit.name: hit for index in (self._own_index, self._entries.index) for hit in index.hits(text)}

@@ -37,7 +37,7 @@ class View {
     this.header = el("header", null, el("h1", null, "floodroute"), this.flags, handle);
     this.body = el("div.fr-body");
     this.readings = el("details.fr-section.fr-readings", { hidden: true });
-    document.body.prepend(el("aside.fr-panel", null, this.header, this.body));
+    document.body.prepend(el("aside.fr-panel", null, this.header, data.alarms?.length > 0 && el("div.fr-banner", { role: "alert" }, data.alarms.map((text) => el("p", null, text))), this.body));
     document.body.classList.add("fr-page");
     this.map.getContainer().setAttribute("aria-label", t("Map"));
   }

@@ -1,0 +1,142 @@
+"""Places the rows of a list that give a name and no position. A row that is in doubt is left out, and never guessed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Flags, Objects
+from floodroute.messages import progress
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices, some_of
+from floodroute.network.model import Network
+from floodroute.network.places.names.gazetteer import Gazetteer
+from floodroute.network.places.names.spots import Spot, junctions_of, label_of, stretches_of
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.positions import is_a_coordinate
+from floodroute.reading.tables.table import Table
+
+_MOST_SUGGESTED = 20  # rows of a table that get names like theirs, since that search is slow
+
+
+class Naming(NamedTuple):
+    """Holds what one row says of its place. A `road` comes with one street that crosses it, or two, or none."""
+
+    place: str
+    road: str
+    start: str
+    end: str
+
+    @property
+    def text(self) -> str:
+        crossing = [each for each in (self.start, self.end) if each]
+        if len(crossing) == 2 and self.road:
+            return f"{self.road} from {self.start} to {self.end}"
+        return " & ".join([self.road, *crossing]) if crossing and self.road else self.place or self.road
+
+
+def namings_of(table: Table, waiting: Flags, *, has_positions: bool) -> dict[int, Naming]:
+    """Return what each of the `waiting` rows says of its place, by its index, if it says anything."""
+    if not waiting.any():
+        return {}
+    place = next(iter(table.taken.get(roles.POSITION.name, ())), None)
+    place = place if place and roles.fits(roles.PLACE, place) else roles.column_for(table, roles.PLACE)
+    road = roles.column_for(table, roles.ROAD)
+    start, end = (roles.column_for(table, role) if road or place else None for role in (roles.FROM, roles.TO))
+    if (start or end) and not road:
+        place, road = None, place
+    if not (place or road or has_positions or any(map(is_a_coordinate, table.columns))):
+        place = next(iter(roles.candidates(table, roles.NAME)), None)
+    rows = zip(*(table.texts(column).tolist() for column in (place, road, start, end)), strict=True)
+    return {at: naming for at, cells in enumerate(rows) if waiting[at] and (naming := Naming(*cells)).text}
+
+
+def names_its_places(table: Table) -> bool:
+    """Tell whether a column was read as the name of a place or of a road."""
+    return roles.PLACE.name in table.taken or roles.ROAD.name in table.taken
+
+
+def find_spots(table: Table, namings: dict[int, Naming], network: Network, notices: Notices) -> dict[int, Spot]:
+    """Find the spot of each row that names just one. The other rows are rejected, with their candidates."""
+    finder, spots = _Finder(network), {}
+    for done, (at, naming) in enumerate(namings.items()):
+        if done % 200 == 0:
+            progress.report(f"Looking up the places of {table.file_name}: {done / len(namings):.0%}")
+        if isinstance(found := finder.find(naming), Spot):
+            spots[at] = found
+        elif table.rejected is not None and (row := int(table.rows[at])) not in table.rejected:
+            table.rejected[row] = found
+            table.unfound.add(row)
+    if spots:
+        kinds = Counter(spot.kind for spot in spots.values())
+        counts = ", ".join(f"{count:,} as a {kind}" for kind, count in kinds.items())
+        notices.note(f"rows were placed by their names: {counts}.", table.short_name)
+    return spots
+
+
+def shapes_of_spots(network: Network, spots: Sequence[Spot]) -> Objects:
+    """Draw each spot in longitude and latitude: as its roads, its points or its position."""
+
+    def shape(spot: Spot) -> Any:
+        if len(spot.roads):
+            return shapely.multilinestrings(network.lines.take(spot.roads).shapes())
+        return shapely.Point(spot.position) if spot.points is None else shapely.multipoints(spot.points)
+
+    return np.fromiter(map(shape, spots), object, len(spots))
+
+
+def raise_the_alarm(table: Table, namings: dict[int, Naming], missing: str, notices: Notices) -> None:
+    """Say that some rows were not placed, where that leaves water or a closure out. `missing` says which."""
+    if lost := [naming.text for at, naming in namings.items() if table.rows[at] in table.unfound]:
+        notices.alarm(
+            "NOT ON THE MAP: {count} rows of {file} could not be placed, so routes may run through their {missing}: "
+            "{names}.",
+            count=len(lost),
+            file=table.short_name,
+            missing=missing,
+            names=some_of((text[:60] for text in lost), 5),
+        )
+
+
+class _Finder:
+    def __init__(self, network: Network) -> None:
+        self._network, self._names = network, Gazetteer(network)
+        self._suggested = 0
+        self.find = lru_cache(None)(self._find)
+
+    def _find(self, naming: Naming) -> Spot | str:
+        """Return the one spot that a row means, or else why there is none."""
+        text, candidates = repr(naming.text[:80]), self._candidates(naming)
+        if len(candidates) == 1:
+            return candidates[0]
+        if candidates:
+            labels = "; ".join(
+                label_of(self._network, each, candidates) if each.kind in ("junction", "stretch") else each.name
+                for each in candidates[:8]
+            )
+            return say(
+                "{text} may mean several places. Write one of these, or a position: {names}.", text=text, names=labels
+            )
+        self._suggested += 1
+        if self._suggested <= _MOST_SUGGESTED and (alike := self._names.find(naming.text[:200]).offered):
+            labels = "; ".join(each.label for each in alike[:5])
+            return say(
+                "{text} was not found. Correct it, or give a position. Like it are: {names}.", text=text, names=labels
+            )
+        return say("{text} was not found in the network. Correct it, or give a position.", text=text)
+
+    def _candidates(self, naming: Naming) -> list[Spot]:
+        network, (place, road, start, end) = self._network, naming
+        if network.roads.lines is None:
+            return []
+        if road and start and end:
+            return stretches_of(network, road, start, end)
+        if road and (start or end):
+            return junctions_of(network, road, start or end)
+        found = self._names.spots(place) if place else []
+        if road and place and not found:  # the place may be the street that crosses the road, or an address on it
+            return junctions_of(network, road, place) or self._names.spots(f"{road} {place}")
+        return found if place else self._names.spots(road)

@@ -1,0 +1,153 @@
+"""Opens a list as people keep it, with the user's say on its columns and rows. Every kind of list is read here."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from floodroute.arrays import Flags
+from floodroute.errors import InputError
+from floodroute.messages.message import option_name, phrase
+from floodroute.messages.notices import Notices, some_of
+from floodroute.options.columns import Choice, TableOptions
+from floodroute.options.per_file import choices_for
+from floodroute.reading.formats.features import read_forgivingly
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.headers import header_key, is_hxl
+from floodroute.reading.tables.positions import names_a_position
+from floodroute.reading.tables.roles import ColumnRole
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import as_id, folded
+
+_SEVERAL_COLUMNS = (roles.CONTACT.name, roles.NOTE.name, roles.IGNORE.name)
+_OTHER_NAMES = {"latitude": "lat", "longitude": "lon", "lng": "lon", "wkt": "geometry", "street": "road"}
+
+
+def read_list(
+    path: Path,
+    known: Sequence[ColumnRole],
+    options: TableOptions,
+    notices: Notices,
+    *,
+    kinds: tuple[str, ...],
+    layer: str | None = None,
+    encoding: str | None = None,
+) -> list[Table]:
+    """Read each sheet of a list that has the `known` roles. `kinds` are the geometry types that single out a layer."""
+    choices = choices_for(options, path)
+    told = {header_key(each.value) for each in choices if each.option == "column" and each.value}
+    by_id = {key for role in (roles.NODE, roles.EDGE) if role in known for key in role.keys}
+
+    def is_header(keys: set[str]) -> int:
+        by_name = any(roles.fits(roles.PLACE, key) or key in roles.ROAD.keys for key in keys if len(key) < 30)
+        return max(2 * bool(keys & (told | by_id)), names_a_position(keys), by_name) + len(keys & told)
+
+    tables = read_forgivingly(path, notices, is_header=is_header, kinds=kinds, layer=layer, encoding=encoding)
+    tables = [_with_tags(table) for table in tables]
+    for choice in choices:
+        tables = _obeying(choice, tables, known, notices)
+    return tables
+
+
+def _with_tags(table: Table) -> Table:
+    """Take out a row of HXL hashtags, which stands under the headers or in their place."""
+    first = {name: folded(cells[0]) for name, cells in table.columns.items()} if len(table) else {}
+    if is_hxl(list(first.values())):
+        table = table.take(np.arange(1, len(table)))
+    elif is_hxl(list(table.columns)):
+        first = {name: folded(name) for name in table.columns}
+    else:
+        return table
+    tags = {name: re.findall(r"[#+]\w+", text) for name, text in first.items() if text}
+    return replace(table, tags={name: tag + "".join(sorted(attributes)) for name, (tag, *attributes) in tags.items()})
+
+
+def _obeying(choice: Choice, tables: list[Table], known: Sequence[ColumnRole], notices: Notices) -> list[Table]:
+    """Apply a choice to each sheet that has its column. One that names no file need not suit this kind of list."""
+    role = _OTHER_NAMES.get(choice.key.lower(), choice.key.lower())
+    if choice.option == "column" and role not in (each.name for each in known):
+        if not choice.scope and role in (
+            each.name for each in (*roles.OF_SITES, *roles.OF_PEOPLE, *roles.OF_CLOSURES, *roles.OF_WATER)
+        ):
+            return tables
+        raise InputError(
+            phrase(
+                "{file}: {option.column} knows no role {role} in this kind of list. It knows: {roles}.",
+                file=tables[0].source,
+                role=repr(choice.key),
+                roles=", ".join(each.name for each in known),
+            )
+        )
+    header = choice.value if choice.option == "column" else choice.key
+    columns = [header and table.headed(header) for table in tables]
+    if header and not any(columns) and any(table.columns for table in tables):
+        if choice.scope:
+            raise _lacks(tables[0], header, choice)
+        if choice.option == "where" or role != roles.IGNORE.name:
+            notices.warn(
+                "{file} has no column {column}, so {by} does nothing for it.",
+                file=tables[0].source,
+                column=header,
+                by=option_name(choice.option),
+            )
+    if choice.option == "where":
+        return [
+            kept_rows(table, column, choice, notices) if column else table
+            for table, column in zip(tables, columns, strict=True)
+        ]
+    return [
+        table if column is None else _told(table, role, column) for table, column in zip(tables, columns, strict=True)
+    ]
+
+
+def _told(table: Table, role: str, column: str) -> Table:
+    """Give a role to a column, or with "" to none."""
+    earlier = table.told.get(role, []) if role in _SEVERAL_COLUMNS else []
+    return replace(table, told=table.told | {role: [*earlier, column] if column else []})
+
+
+def kept_rows(table: Table, column: str, choice: Choice, notices: Notices) -> Table:
+    """Keep the rows that have one of the values, in any letter case. A value that no row has may be mistyped."""
+    values = table.parse(column, _comparable)
+    wanted = {_comparable(text): text.strip() for text in choice.value.split(",")}
+    if (whole := _comparable(choice.value)) in values:
+        wanted = {whole: choice.value}
+    keep: Flags = np.isin(values, list(wanted)) != choice.is_negated
+    if absent := [text for value, text in wanted.items() if value not in values and len(table)]:
+        notices.warn(
+            "{file}: no row has {absent} in column {column}, whose values are: {values}.",
+            file=table.short_name,
+            absent=some_of(map(repr, absent)),
+            column=column,
+            values=some_of(filter(None, table.texts(column)), 8),
+        )
+    notices.note(f"{keep.sum():,} of {len(table):,} rows are kept, by column {column!r}.", table.short_name)
+    table.take_as("filter", column)
+    return table.take(keep)
+
+
+def _comparable(cell: object) -> str:
+    text = folded(as_id(cell))
+    return {"true": "yes", "false": "no"}.get(text, text)
+
+
+def as_chosen(table: Table, choices: Sequence[Choice], notices: Notices) -> Table:
+    """Apply the user's choices to a table of roads, in which a role is any header that its reader knows."""
+    for choice in choices:
+        header = choice.value if choice.option == "column" else choice.key
+        if (column := table.headed(header)) is None:
+            raise _lacks(table, header, choice)
+        if choice.option == "where":
+            table = kept_rows(table, column, choice, notices)
+        else:
+            others = {
+                name: cells for name, cells in table.columns.items() if header_key(name) != header_key(choice.key)
+            }
+            table = replace(table, columns=others | {choice.key: table.columns[column]})
+    return table
+
+
+def _lacks(table: Table, header: str, choice: Choice) -> InputError:
+    return table.lacks(phrase("column {name}, which {by} names", name=repr(header), by=option_name(choice.option)))

@@ -1,0 +1,252 @@
+"""Says which column of a list was read as what, and warns of those left over that could change the answer."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+
+from floodroute.errors import InputError
+from floodroute.messages.message import message_of, option_name, phrase, say, sentences
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.coordinates.typed_positions import parse_position
+from floodroute.reading.tables import roles, vocabulary
+from floodroute.reading.tables.headers import plain_words
+from floodroute.reading.tables.measures import has_numbers, number_and_unit
+from floodroute.reading.tables.positions import is_a_coordinate
+from floodroute.reading.tables.roles import ColumnRole
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import NO, YES, NumberStyle, folded
+from floodroute.reading.values.times import parse_moment
+from floodroute.reading.values.units import length_unit
+
+_MOST_NAMED, _ROWS_LOOKED_AT = 40, 2000
+# What forms and GIS programs add by themselves.
+_BOOKKEEPING = re.compile(
+    r"(\w+ )?(id|fid|gid|objectid|uuid|guid|globalid|key|index|version)|no|nr|row|序号|番号|shape ?(leng\w*|area)|"
+    r"start|end|today|device ?id|username|audit|formhub.*|meta .*|instance ?name|submi(ssion|tte[dr]) ?\w*( \w+)?|"
+    r"validation status|review ?state|attachments?.*|edits|tags|xform.*|post (status|date.*)|(created|"
+    r"updated) utc|survey|"
+    r".*\b(altitude|precision|accuracy)|extrude|tessellate|visibility|altitude mode|draw order|icon|style ?url|"
+    r"synthetic"
+)
+# What a list may well hold, and no answer depends on.
+_BESIDE_THE_POINT = re.compile(
+    r"\b(name|zip|postal|postcode|pcode|code|address|street|road|city|town|county|state|province|region|country|district|"
+    r"ward|adm\w*|source|operator|org\w*|agency|website|url|photo|image|elev\w*|area|length|year|floors?|beds?|staff|"
+    r"doctors|nurses|age|sex|gender)\b|名称|单位|来源|区县|街道"
+)
+_FILTERS = (roles.STATUS, roles.KIND, roles.ITEM)
+_NUMERIC = (roles.AMOUNT, roles.PEOPLE, roles.DEPTH, roles.PRIORITY, roles.RADIUS, roles.TIME)
+
+
+def account_for(
+    tables: Sequence[Table], wanted: Collection[ColumnRole], notices: Notices, *, usual: Collection[str] = ()
+) -> None:
+    """Write one line for each table, or for all that are read alike, and warn of what is left over.
+
+    `wanted` are the roles that could change this list's answer. A status whose values are all `usual` changes nothing.
+    """
+    alike: defaultdict[str, list[Table]] = defaultdict(list)
+    for table in (table for table in tables if table.columns and len(table)):
+        alike[reading_of(table)].append(table)
+    for line, (first, *others) in alike.items():
+        notices.note(line, first.short_name + f" and {len(others):,} like it" * bool(others))
+        doubts: defaultdict[ColumnRole, dict[str, Table]] = defaultdict(dict)
+        for table in (first, *others):
+            for column in table.unread:
+                if role := _may_be(table, column, wanted, usual):
+                    doubts[role].setdefault(column, table)
+        for role, columns in doubts.items():
+            _warn(role, columns, notices)
+
+
+def reading_of(table: Table) -> str:
+    """Say in one line which column was taken for what, and which were not read."""
+    read = [f"{role} from {', '.join(map(repr, columns))}" for role, columns in table.taken.items()]
+    unread = [*table.unread, *table.told.get(roles.IGNORE.name, [])]
+    return "; ".join([*read, *[f"not read: {some_of(map(repr, unread), 12)}"] * bool(unread)]) + "."
+
+
+def unexplained_numbers(table: Table) -> list[str]:
+    """List the columns of numbers that are left over, and whose headers say nothing that is known."""
+    return [
+        name
+        for name in table.unread
+        if _may_be(table, name, [roles.PEOPLE, roles.CAPACITY, roles.DATE], ()) is roles.PEOPLE
+    ]
+
+
+def _may_be(table: Table, column: str, wanted: Collection[ColumnRole], usual: Collection[str]) -> ColumnRole | None:
+    """Find the role that a column left over may have, by its header or else by its values."""
+    words = plain_words(column)
+    values = [value for value in dict.fromkeys(map(folded, table.columns[column][:_ROWS_LOOKED_AT].tolist())) if value]
+    if _BOOKKEEPING.fullmatch(words) or (column.startswith("_") and not is_a_coordinate(column)):
+        return None
+    if role := _by_header(table, column, wanted):
+        values = [value for value in set(table.parse(column, folded).tolist()) if value]
+        is_harmless = (role is roles.KIND and len(values) < 2) or (role is roles.STATUS and set(values) <= set(usual))
+        return role if values and not is_harmless else None
+    is_known = _BESIDE_THE_POINT.search(words) or roles.fits(roles.CONTACT, column) or roles.fits(roles.NOTE, column)
+    if not values or is_known:
+        return None
+    lacking = [role for role in wanted if role.name not in table.taken and role.name not in table.told]
+    role = _by_values(values, wanted, lacking, usual)
+    return None if role is roles.POSITION and _repeats_the_position(table, column) else role
+
+
+def _by_header(table: Table, column: str, wanted: Collection[ColumnRole]) -> ColumnRole | None:
+    def has_role(role: ColumnRole) -> bool:
+        is_tagged = role.tags and re.fullmatch(role.tags, table.tags.get(column, ""))
+        return role in wanted and bool(is_tagged or roles.fits(role, column)) and table.told.get(role.name) != []
+
+    if is_a_coordinate(column):
+        return None if _repeats_the_position(table, column) else roles.POSITION
+    if plain_words(column) == "state" and vocabulary.STATUSES.isdisjoint(table.parse(column, folded)):
+        return None
+    role = next(
+        filter(has_role, (roles.CAPACITY, *_FILTERS, roles.DATE, roles.AMOUNT, roles.PEOPLE, roles.PRIORITY)), None
+    )
+    return (
+        None
+        if role in _NUMERIC and (role.name in table.told or not (role is roles.PRIORITY or has_numbers(table, column)))
+        else role
+    )
+
+
+def _repeats_the_position(table: Table, column: str) -> bool:
+    """Tell whether a column only says again where its rows are, as the attributes of a layer of points often do."""
+    if table.geometry is None:
+        used = [name for role in (roles.LAT, roles.LON, roles.POSITION) for name in table.taken.get(role.name, [])]
+        own = [table.columns[name][0] for name in used]
+    else:
+        own = [str(table.geometry[0])] if table.geometry[0] is None else list(table.geometry[0].bounds)
+    first, known = (
+        [float(number) for cell in cells for number in re.findall(r"-?\d+\.?\d*", str(cell).replace(",", ".", 1))]
+        for cells in ([table.columns[column][0]], own)
+    )
+    return bool(first) and any(abs(first[0] - number) < 0.001 for number in known)
+
+
+def _by_values(
+    values: list[str], wanted: Collection[ColumnRole], lacking: list[ColumnRole], usual: Collection[str]
+) -> ColumnRole | None:
+    def most(test: Callable[[str], object]) -> bool:
+        return 2 * sum(map(bool, map(test, values[:50]))) >= len(values[:50])
+
+    if most(_is_a_position):
+        return roles.POSITION
+    if roles.EDGE in lacking and most(partial(re.fullmatch, r"\S+-\S+-\d{1,2}")) and not most(_is_a_date):
+        return roles.EDGE
+    if most(_is_a_date):
+        return roles.DATE if roles.DATE in wanted else None
+    if roles.PRIORITY in lacking and any(map(vocabulary.is_a_priority, values)):
+        return roles.PRIORITY
+    if roles.UNIT in lacking and any(value in vocabulary.UNITS or length_unit(value) for value in values):
+        return roles.UNIT
+    if most(_is_a_number) and (role := next((role for role in (*_NUMERIC, roles.NODE) if role in lacking), None)):
+        return role
+    if roles.STATUS in wanted and (set(values) <= YES | NO or not (vocabulary.STATUSES - YES - NO).isdisjoint(values)):
+        return None if set(values) <= set(usual) else roles.STATUS
+    if roles.KIND in wanted and not vocabulary.KINDS.isdisjoint(values):
+        return roles.KIND
+    return next(
+        (role for role in (roles.NAME, roles.PLACE) if role in lacking or (role is roles.PLACE and role in wanted)),
+        None,
+    )
+
+
+def _is_a_number(text: str) -> bool:
+    with suppress(ValueError):
+        return abs(number_and_unit(text.lstrip("<>≤≥ "), NumberStyle("."))[0]) < 1e9  # a greater one is a phone's
+    return False
+
+
+def _is_a_date(text: str) -> bool:
+    with suppress(ValueError):
+        return parse_moment(text, day_first=True) is not None and not re.fullmatch(r"[\d.,]+ ?[a-gi-z]*", text)
+    return re.match(r"\d\d?[/.-]\d\d?[/.-]\d{2,4}\b", text) is not None
+
+
+def _is_a_position(text: str) -> bool:
+    if re.match(r"(multi)?(point|linestring|polygon)\b.*\(|-?\d+\.\d+ -?\d+\.\d+ ", text):
+        return True
+    with suppress(ValueError):
+        return bool(parse_position(text)) and re.search(r"\d\.\d.*\d\.\d|°|://", text) is not None
+    return False
+
+
+def _warn(role: ColumnRole, columns: dict[str, Table], notices: Notices) -> None:
+    column, table = next(iter(columns.items()))
+    names, ignore = some_of(columns, _MOST_NAMED), table.column_option(roles.IGNORE.name, column)
+    if role in _FILTERS:
+        for column, table in columns.items():
+            values = [value for value in dict.fromkeys(table.texts(column).tolist()) if value]
+            notices.warn(
+                "{file}: column {column} ({values}) was not read, so every row counts alike.[[ To keep only some, "
+                "pass one like {mend}.]]",
+                file=table.short_name,
+                column=column,
+                values=some_of(values, 8),
+                mend=option_name("where", f"{table.file_name}:{column}={values[0]}"),
+            )
+    elif role in (roles.DATE, roles.CAPACITY, roles.POSITION):
+        notices.warn(
+            "{file}: these columns look like {what}, and were not read: {columns}.[[ {mend}]]",
+            file=table.short_name,
+            what=_in_words(role),
+            columns=names,
+            mend=_mend_for(role, table, column, ignore),
+        )
+    else:
+        notices.warn(
+            "{file}: these columns could hold {what}, and were not read: {columns}.[[ Pass {mend}, or if it does not "
+            "matter, {ignore}.]]",
+            file=table.short_name,
+            what=_in_words(role),
+            columns=names,
+            mend=table.column_option(role.name, column),
+            ignore=ignore,
+        )
+
+
+def _mend_for(role: ColumnRole, table: Table, column: str, ignore: str) -> str:
+    if role is roles.CAPACITY:
+        return say("No place is held to a capacity, so more people may be sent to one than it takes.")
+    own = table.column_option("ROLE", column)
+    return say("Give one a role with {mend}, or if it does not matter, pass {ignore}.", mend=own, ignore=ignore)
+
+
+def _in_words(role: ColumnRole) -> str:
+    return {
+        roles.AMOUNT: say("amounts"),
+        roles.PEOPLE: say("head counts"),
+        roles.DEPTH: say("depths"),
+        roles.PRIORITY: say("priorities"),
+        roles.RADIUS: say("a radius"),
+        roles.TIME: say("times"),
+        roles.DATE: say("dates"),
+        roles.CAPACITY: say("a capacity"),
+        roles.POSITION: say("a second position"),
+        roles.UNIT: say("units"),
+        roles.EDGE: say("the ids of edges"),
+        roles.NODE: say("the ids of nodes"),
+        roles.NAME: say("names"),
+        roles.PLACE: say("a part of the place"),
+    }[role]
+
+
+@contextmanager
+def naming_what_is_unread(tables: Sequence[Table]) -> Iterator[None]:
+    """Add the columns that were not read to a refusal, since one of them may hold what its rows lack."""
+    try:
+        yield
+    except InputError as error:
+        if not (table := next((table for table in tables if table.unread), None)):
+            raise
+        unread = phrase(
+            "Not read: {names}.[[ To use one, pass {mend}.]]",
+            names=some_of(table.unread, _MOST_NAMED),
+            mend=table.column_option("ROLE"),
+        )
+        raise InputError(sentences(message_of(error), unread)) from error

@@ -1,0 +1,75 @@
+"""The words that the cells of a list use for a status, a kind, a priority or a unit."""
+
+import re
+
+from floodroute.reading.values.cells import NO, YES
+
+
+def _words(text: str) -> frozenset[str]:
+    """Split a text into words, each of which may also be written with spaces or hyphens for its underscores."""
+    return frozenset(word.replace("_", mark) for word in text.split() for mark in "_ -")
+
+
+IN_SERVICE = YES | _words(
+    "open operational operating functional functioning fully_functional active in_service available abierto abierta "
+    "activo activa operativo operativa aberto aberta ativo ativa funcionando ouvert ouverte actif fonctionnel "
+    "opérationnel buka aktif beroperasi 正常 开放 运营 营业 启用 開設 開設中"
+)
+OUT_OF_SERVICE = _words(
+    "closed shut non_operational not_operational nonoperational non_functional not_functional nonfunctional "
+    "not_functioning inactive out_of_service destroyed evacuated disused abandoned under_construction planned "
+    "temporarily_closed permanently_closed cerrado cerrada inactivo inactiva no_operativo destruido fechado fechada "
+    "inativo desativado fermé fermée détruit non_fonctionnel tutup tidak_aktif tidak_beroperasi 关闭 停诊 停业 停用 "
+    "閉鎖 休止 未開設"
+)
+UNDER_WATER = YES | _words("flooded wet inundated affected inundado alagado inondé banjir tergenang 积水 浸水 冠水")
+ROAD_SHUT = UNDER_WATER | _words(
+    "closed shut blocked impassable active current cerrado cerrada fechado fechada interditado fermé fermée ditutup "
+    "tutup 封闭 中断 通行止め"
+)
+STATUSES = (
+    NO
+    | IN_SERVICE
+    | OUT_OF_SERVICE
+    | ROAD_SHUT
+    | _words("dry passable reopened cleared resolved ended archived pending delivered cancelled full surut 已恢复 解除")
+)
+KINDS = _words(
+    "closure depth passable hospital clinic doctors pharmacy dentist veterinary laboratory shelter school church "
+    "warehouse farmacia farmácia pharmacie apotek 医院 药店 病院 薬局"
+)
+
+PRIORITIES = {
+    word: priority
+    for priority, words in {
+        1.0: "low baja bajo baixa baixo basse faible rendah 低",
+        2.0: "medium normal moderate media medio média médio moyenne moyen sedang 中 一般 普通",
+        3.0: "high alta alto haute élevée élevé tinggi 高 重要",
+        4.0: "urgent urgente very_high muy_alta muito_alta très_haute mendesak sangat_tinggi 紧急 急 緊急 至急",
+        5.0: "critical emergency crítica crítico critica critique kritis darurat 特急 危急 最優先",
+    }.items()
+    for word in _words(words)
+}
+RANK = re.compile(r"p ?(\d+)|([一二三四五])级")
+UNITS = {
+    spelling: unit
+    for unit, spellings in {
+        "kg": "kg kgs kilo kilos kilogram kilograms 公斤 千克",
+        "t": "t mt tonne tonnes ton tons tonelada toneladas 吨 トン",
+        "lb": "lb lbs pound pounds",
+        "l": "l litre litres liter liters litro litros 升 リットル",
+        "m3": "m3 立方米",
+        "boxes": "box boxes caja cajas caixa caixas dus 箱",
+        "pieces": "pc pcs piece pieces 件 个 個",
+        **{f"{word}s": f"{word} {word}s" for word in ("pallet", "kit", "bag", "bottle", "pack", "meal", "carton")},
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def without_the_word_priority(text: str) -> str:
+    return re.sub(r"\s*(priorit(y|as|é)|prioridade?|优先级?|優先度)\s*", "", text)
+
+
+def is_a_priority(text: str) -> bool:
+    return without_the_word_priority(text) in PRIORITIES or RANK.fullmatch(text) is not None

@@ -1,0 +1,66 @@
+"""Reads how many people each row of a list stands for."""
+
+import re
+
+import numpy as np
+
+from floodroute.arrays import Floats
+from floodroute.errors import InputError
+from floodroute.messages.message import phrase
+from floodroute.messages.notices import Notices, some_of
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.headers import plain_words
+from floodroute.reading.tables.leftovers import unexplained_numbers
+from floodroute.reading.tables.measures import has_numbers, with_dots_for_thousands
+from floodroute.reading.tables.table import Table
+
+_OR_BY_NAME = phrase(", or with {option.people_column}")
+
+
+def read_head_counts(table: Table, asked: str | None, *, is_area: bool, notices: Notices) -> Floats:
+    """Read the column of head counts. Without one, a point is one person, unless some column may be the count."""
+    if (column := _column(table, asked, is_area=is_area)) is None:
+        if roles.stated(table, roles.PEOPLE) is None:
+            notices.warn(
+                "{file} has no column of head counts, so each row counts as one person.[[ Name one with "
+                "{option.people_column}.]]",
+                file=table.short_name,
+            )
+        return np.ones(len(table))
+    counts = with_dots_for_thousands(table, column, table.numbers(column), notices, are_whole=True)
+    table.reject(~((counts >= 0) & (counts < 1e10)), f"column {column!r} has no head count. Write a number, or 0.")
+    return counts
+
+
+def _column(table: Table, asked: str | None, *, is_area: bool) -> str | None:
+    if asked and (column := table.headed(asked)) is None:
+        raise table.lacks(f"column {asked!r}", phrase("Name one with {option.people_column}."))
+    if asked:
+        return table.take_as(roles.PEOPLE.name, column)
+    if roles.stated(table, roles.PEOPLE) == []:
+        return None
+    counts = [name for name in roles.candidates(table, roles.PEOPLE) if has_numbers(table, name)]
+    if counts := counts or roles.stated(table, roles.PEOPLE) or []:
+        return roles.only_one(table, roles.PEOPLE, counts, "the head count", _OR_BY_NAME)
+    alike = [
+        name for name in table.unread if re.search(roles.PEOPLE.like, plain_words(name)) and has_numbers(table, name)
+    ]
+    if doubtful := list(dict.fromkeys([*unexplained_numbers(table), *alike])):
+        raise InputError(
+            phrase(
+                "{source}: it is not clear that one of {names} is the head count; a density or a share is "
+                "none, nor is a "
+                "part of the people.[[ Name the column, as in {mend}{more}. With {none}, each row is one person.]]",
+                source=table.name,
+                names=some_of(doubtful, 40),
+                mend=table.column_option(roles.PEOPLE.name, doubtful[0]),
+                more=_OR_BY_NAME,
+                none=table.column_option(roles.PEOPLE.name, ""),
+            )
+        )
+    if is_area:
+        raise table.lacks(
+            "head counts",
+            phrase("Name their column with {mend}{more}.", mend=table.column_option("people"), more=_OR_BY_NAME),
+        )
+    return None
