@@ -77,7 +77,7 @@ def score(network: fr.Network, seed: int) -> Score:
     return Score(len(unique), len(right.intersection(unique)), JUNCTIONS - len(landed), len(landed) - len(right))
 
 
-def speeds(city: str, seed: int) -> list[list[object]]:
+def speeds(city: str, seed: int) -> list[list[str]]:
     """Time lists of each kind on a network that has indexed no name yet, against the same places as coordinates."""
     network, random, rows = fr.load_network(data_file(CITIES[city])), np.random.default_rng(seed), []
     marks, names = network.details.points_of_interest, network.roads.tags.name

@@ -1,6 +1,7 @@
 """The rows of a closures file or a feed, and what each asks for."""
 
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from functools import partial
 from itertools import compress
@@ -150,11 +151,16 @@ def _latest_reading(cell: object) -> float:
     """Return the latest moment that a time can mean, such as the end of its day in the last time zone."""
     if not as_text(cell):
         return np.inf
-    if not isinstance(moment := parse_moment(cell), datetime):
+    readings = []
+    for day_first in (True, False):
+        with suppress(ValueError):
+            if isinstance(moment := parse_moment(cell, day_first=day_first), datetime):
+                if not moment.tzinfo:
+                    moment = moment.replace(tzinfo=_LAST_ZONE) + timedelta(days=not (moment.hour or moment.minute))
+                readings.append(moment.timestamp())
+    if not readings:
         raise ValueError("has no date")
-    if not moment.tzinfo:
-        moment = moment.replace(tzinfo=_LAST_ZONE) + timedelta(days=not (moment.hour or moment.minute))
-    return moment.timestamp()
+    return max(readings)
 
 
 def _kind_column(table: Table) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ from floodroute.arrays import Flags
 from floodroute.messages.message import option_name
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables import roles, vocabulary
+from floodroute.reading.tables.measures import read_moments
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import NO, folded
-from floodroute.reading.values.times import kind_of, parse_moment
+from floodroute.reading.values.times import kind_of
 
 _YES_IF_IN_SERVICE = roles.ColumnRole("", like=r"operation|function|\b(open|active|status)\b")
 
@@ -80,5 +82,6 @@ def latest_of_each(table: Table, places: Sequence[Hashable], notices: Notices, *
 
 def _dates(table: Table, column: str) -> list[Any] | None:
     """Read a column of dates or of rounds, or return None unless all can be put in order."""
-    moments, problems = table.try_parse(column, lambda cell: parse_moment(cell, unit_s=1))
-    return None if problems or len(set(map(kind_of, moments))) > 1 else moments.tolist()
+    moments = read_moments(table, column, unit_s=1)[0]
+    used = list(compress(moments, table.usable))
+    return None if None in used or len(set(map(kind_of, used))) > 1 else moments

@@ -11,6 +11,7 @@ from floodroute.errors import InputError
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables import roles
 from floodroute.reading.tables.headers import UNDER, header_keys, header_words
+from floodroute.reading.tables.measures import read_moments
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.times import is_clock, parse_moment, seconds_in
 
@@ -102,16 +103,7 @@ def _moments_of(table: Table, columns: dict[str, int | None]) -> list[Any]:
 
 
 def _column(table: Table, column: str, unit_s: int | None) -> list[Any]:
-    """Read a column of times. Dates such as 01/02/2021 are read only if the whole column allows just one order."""
-
-    def read(day_first: bool | None) -> tuple[list[Any], dict[int, str]]:
-        moments, problems = table.try_parse(column, partial(parse_moment, unit_s=unit_s, day_first=day_first))
-        return [None if at in problems else moment for at, moment in enumerate(moments.tolist())], problems
-
-    moments, problems = read(None)
-    if problems or re.match(r"\d\d?[-/]", str(table.columns[column][:1].tolist()[0])):
-        fewer, more = sorted(map(read, (True, False)), key=lambda reading: len(reading[1]))
-        moments, problems = fewer if fewer[1].keys() < more[1].keys() else (moments, problems)
+    moments, problems = read_moments(table, column, unit_s)
     if len(problems) == len(table):
         raise table.error(0, problems[0])
     return moments

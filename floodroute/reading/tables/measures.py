@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from floodroute.reading.tables import roles
 from floodroute.reading.tables.headers import header_words
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import NumberStyle, folded
+from floodroute.reading.values.times import parse_moment
 
 MAX_RADIUS_M = 100_000
 _DISTANCES = {
@@ -96,3 +98,20 @@ def with_dots_for_thousands(table: Table, column: str, numbers: Floats, notices:
 
 def has_numbers(table: Table, column: str) -> bool:
     return any(folded(cell).lstrip("~≈约<> ")[:1].isdigit() for cell in table.columns[column].tolist())
+
+
+def read_moments(table: Table, column: str, unit_s: int | None) -> tuple[list[Any], dict[int, str]]:
+    """Read a column of times, and say why some cells are None.
+
+    Dates such as 01/02/2021 are read only if the whole column allows just one order.
+    """
+
+    def read(day_first: bool | None) -> tuple[list[Any], dict[int, str]]:
+        moments, problems = table.try_parse(column, partial(parse_moment, unit_s=unit_s, day_first=day_first))
+        return [None if at in problems else moment for at, moment in enumerate(moments.tolist())], problems
+
+    moments, problems = read(None)
+    if problems or re.match(r"\d\d?[-/]", str(table.columns[column][:1].tolist()[0])):
+        fewer, more = sorted(map(read, (True, False)), key=lambda reading: len(reading[1]))
+        return fewer if fewer[1].keys() < more[1].keys() else (moments, problems)
+    return moments, problems

@@ -1,6 +1,7 @@
 """One way to read every kind of list: each column is read, or named as unread."""
 
 import json
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from hypothesis import strategies as st
 from support import across, geojson, geotiff, graphml, lonlat, planner, square, write
 
 import floodroute as fr
+from floodroute.closures.load import load_closures
+from floodroute.options.inputs import ClosureOptions
 
 LON, LAT = (round(each, 6) for each in lonlat(1000, 0))
 HERE, MIDDLE, NORTH = (
@@ -218,6 +221,8 @@ def test_snapshots_of_a_place_are_not_summed_but_requests_are():
     rows = f"\nCamp,{HERE},2024-02-01,40\nCamp,{HERE},2024-01-01,30\nHall,{MIDDLE},2024-01-01,5\n"
     total, said = counted("name,lat,lon,date,people" + rows)
     assert total == 45 and "only the latest" in said
+    day_first = rows.replace("2024-02-01", "13/02/2024").replace("2024-01-01", "01/01/2024")
+    assert counted("name,lat,lon,date,people" + day_first + "Lost,,,,1\n")[0] == 45
     assert counted("name,lat,lon,date,people" + rows, column="ignore=date")[0] == 75
     loads, said = sent("name,lat,lon,date,amount" + rows)
     assert sum(loads.values()) == 75 and "--where sites.csv:date=2024-02-01" in said
@@ -261,6 +266,15 @@ def test_reports_without_a_depth_can_be_given_one():
     extent = geojson("e.geojson", (shapely.box(400, 450, 600, 550), {}))
     assert [wet([path, extent], radius=50, depth=each)[1] for each in (0.2, [1, "f.csv:0.2"])] == [False, True]
     assert not wet(write("f.csv", f"lat,lon,depth_cm\n{MIDDLE},waist deep\n{NORTH},80\n"), radius=50, depth=0.2)[1]
+
+
+def test_an_expiry_in_either_order_holds_until_both_have_passed():
+    def is_open(date):
+        closures = write("c.csv", f"lat,lon,expires\n{MIDDLE},{date}\n")
+        network, now = fr.Network.from_networkx(square()), datetime(2024, 5, 1, tzinfo=UTC).timestamp()
+        return load_closures(ClosureOptions(close=[closures]), network, now).is_empty
+
+    assert list(map(is_open, ["03/04/2024", "13/04/2024", "03/06/2024", "06/03/2024"])) == [True, True, False, False]
 
 
 def test_a_citys_reports_over_one_district():
