@@ -3,7 +3,7 @@ import js from "@eslint/js";
 export default [
   { ignores: [".venv"] },
   {
-    files: ["floodroute/web/assets/desk/*.js"],
+    files: ["floodroute/web/assets/desk/*.js", "floodroute/output/map/assets/checked/*.js"],
     languageOptions: { sourceType: "script" },
     rules: {
       ...js.configs.recommended.rules,

@@ -1,6 +1,6 @@
 """The exceptions that floodroute raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 
@@ -41,13 +41,27 @@ class NoRouteError(FloodrouteError):
     """No passable route joins the two places.
 
     `least_depth_m` is the deepest water on the shallowest way through, or None if no wading limit helps.
-    `handover` says how far a vehicle gets and what is left for a boat, as in the JSON; or it is None.
+    `against_one_way_m` is how far a way through runs against one-way streets, or None if that would not help.
+    `handover` says how far a vehicle gets and what is left from there, as in the JSON; or it is None.
+    `save(path)` writes a map of the failure, or the way to the hand-over point as a GIS or GPX file.
     """
+
+    save: Callable[..., None]
 
     def __init__(self, *reasons: str, least_depth_m: float | None = None) -> None:
         super().__init__(*reasons)
         self.least_depth_m = least_depth_m
+        self.against_one_way_m: float | None = None
         self.handover: Any = None
+        self.failed_trip: Any = None  # what a map of the failure is drawn from
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave out the network, so that the error can be sent from one process to another."""
+        return (
+            type(self),
+            self.args,
+            {name: own for name, own in vars(self).items() if name not in ("failed_trip", "save")},
+        )
 
     def __str__(self) -> str:
         return " ".join(self.args)

@@ -22,6 +22,15 @@ def click_at(page, x, y, **options):
     page.mouse.click(box["x"] + point["x"], box["y"] + point["y"], **options)
 
 
+def pixel_of(page, x, y):
+    """The place on the screen of a position in the square's metres."""
+    point, box = (
+        page.evaluate(f"(at) => {MAP}.latLngToContainerPoint(at)", lonlat(x, y)[::-1]),
+        page.locator(".folium-map").bounding_box(),
+    )
+    return box["x"] + point["x"], box["y"] + point["y"]
+
+
 def on_the_route(page, share):
     """The place on the screen that is this far along the chosen route."""
     return page.locator(".fr-chosen").evaluate(

@@ -21,7 +21,7 @@ SITUATION = (
     "--network --nodes --network-crs --network-layer --two-way --close --close-crs --encoding --flood --flood-crs "
     "--flood-layer --flood-times --depth-column --depth-unit --depth-classes --depth --radius --flood-bridges "
     "--trust-bridges --at --vehicle=car --max-depth --cost=time --strict --worse --nodata --ground --velocity "
-    "--height --width --weight --ignore-turn-bans --avoid-unknown --column --where --speed-factor"
+    "--height --width --weight --ignore-turn-bans --avoid-unknown --column --where --speed-factor --contraflow"
 )
 MAP = "--tiles=none --lang=en --credit= --open"
 SEARCH = (
@@ -30,8 +30,8 @@ SEARCH = (
 )
 SITES = "--supply --demand --sites-crs"
 FLAGS = {
-    "plan": f"--origin --dest -k=20 -o --output --json --explain --route --steps {SITUATION} {MAP} {SEARCH}",
-    "dispatch": f"-k=3 -o --output --sheets --json --steps {SITES} {SITUATION} {MAP} {SEARCH}",
+    "plan": f"--origin --dest -k=20 -o --output --json --explain -v --verbose --route --steps {SITUATION} {MAP} {SEARCH}",
+    "dispatch": f"-k=3 -o --output --sheets --json -v --verbose --steps {SITES} {SITUATION} {MAP} {SEARCH}",
     "overlay": f"-o --output {SITUATION} {MAP}",
     "access": f"--people --facilities --people-column --within=15.0 --sites-crs --max-snap=1000.0 -o --output --json "
     f"{SITUATION} {MAP}",

@@ -19,6 +19,8 @@ interface Route {
   is_kept?: boolean;
 }
 
+interface DrawnRoute extends Omit<Route, "edges"> { path: { roads: string; ends: number[] }; relies_on: unknown[] }
+
 interface Handover { lat: number; lon: number; from: string; route: Route }
 
 interface Call { reason: string; position: LatLon | null; route: Route | null; handover: Handover | null; no_route: string }
@@ -76,6 +78,11 @@ interface View {
   map: L.Map;
   legend: { entry(title: string, layer: L.Layer): (count: number, keys: Content) => void };
   preferred: { sent?: LineSet };
+  scene: { water_data: "mapped" | "reports" | "none" };
+  frame: { label: string };
+  isAsPlanned: boolean;
+  stretchesOn(span: object): { status: number; depth: number }[];
+  roads: { spansOf(path: DrawnRoute["path"]): { road: number; from: number; to: number }[] };
 }
 
 interface LivePage {
@@ -85,6 +92,8 @@ interface LivePage {
   /** Settles when every change that has been started has. */
   changing: Promise<unknown>;
   act(change: () => Promise<string | void>): Promise<boolean>;
+  address: object;
+  restore(asked: URLSearchParams): void;
   open(tab: string): void;
   replan(sent: Shipment): void;
   planTrip(supply: string | undefined, demand: string | undefined, amount: number | null): void;
@@ -126,9 +135,12 @@ declare class Allocation {
 
 declare class SiteMarks {
   constructor(view: View);
-  show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"]): void;
+  show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"], allocation?: Allocation): void;
 }
 
+declare const data: { shared: { status: Record<string, number> } };
+declare const STATUS: Record<number, { closes?: boolean }>;
+declare const WET_STATUSES: Record<number, boolean>;
 declare const COLOURS: { ink: string };
 declare const ROUTE_STYLES: { chosen: LineStyle; former: LineStyle };
 
@@ -144,6 +156,7 @@ declare function warningList(warnings: string[]): Content;
 declare function legendKey(style: LineStyle, label: string): HTMLElement;
 declare function amountText(amount: number | null, unit?: string | null): string;
 declare function clockText(stamp: string): string;
+declare function depthText(metres: number): string;
 declare function distanceText(metres: number): string;
 declare function placeText(position: LatLon): string;
 declare function timeText(seconds: number | null): string;

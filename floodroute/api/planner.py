@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from floodroute.api.loading import Network, load_flood
-from floodroute.api.results import Access, Dispatch, Overlay, Plan
+from floodroute.api.results import Access, Dispatch, Overlay, Plan, Unreached
 from floodroute.closures.load import load_closures
 from floodroute.errors import InputError, NoRouteError
 from floodroute.flood.model import Flood
@@ -19,6 +19,7 @@ from floodroute.output import records
 from floodroute.output.access import matrix_rows
 from floodroute.output.results.access import AccessOutputs
 from floodroute.output.results.dispatch import DispatchOutputs
+from floodroute.output.results.failed_trip import FailedTripOutputs
 from floodroute.output.results.overlay import OverlayOutputs
 from floodroute.output.results.trip import TripOutputs
 from floodroute.planning.trip_plan import plan_trip
@@ -110,6 +111,7 @@ class Planner:
             trip = plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at)
         except NoRouteError as error:
             error.handover = records.handover_record(error.handover)
+            error.save = Unreached(FailedTripOutputs(error.failed_trip), self._inputs).save
             raise
         return Plan(TripOutputs(trip), self._inputs)
 

@@ -14,6 +14,7 @@ from floodroute.output.results.trip import TripOutputs
 from floodroute.output.sheets.jobs import Job, job_of_trip
 from floodroute.output.sheets.page import sheets_html
 from floodroute.planning.trip_plan import TripPlan
+from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
 from floodroute.supply.access import AccessSurvey
@@ -69,6 +70,10 @@ class _Result(Generic[Found]):
 
     def _repr_html_(self) -> str | None:
         return None if self._found.router.network.positions is None else str(self.to_map()._repr_html_())
+
+
+class Unreached(_Result[FailedTrip]):
+    """What is known of a trip that has no route. Its `save` is that of the NoRouteError."""
 
 
 class Plan(_Result[TripPlan]):

@@ -10,6 +10,7 @@ import numpy as np
 from floodroute.arrays import Floats, group_numbers
 from floodroute.backups.ponds import DRAWS, JUDGING_SEED, PondField
 from floodroute.messages import progress
+from floodroute.network.model import label_of_roads
 from floodroute.options.routing import PondModel
 from floodroute.routing.conditions import Legs
 from floodroute.routing.route import Route, RouteDetail
@@ -27,6 +28,11 @@ class SharedStretch:
     length_m: float
     route: Route
     legs: list[int]  # of that route
+
+    @property
+    def label(self) -> str:
+        detail = RouteDetail(self.route)
+        return label_of_roads(detail.network, detail.legs.road[self.legs])
 
     @property
     def points(self) -> Floats:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Annotated
 
 from floodroute.cli.console import tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, output_option
-from floodroute.cli.results import announce, output_paths, print_json, write_result
+from floodroute.cli.options import AsJson, OpenMap, Verbose, output_option
+from floodroute.cli.results import DEFAULT_MAPS, announce, output_paths, print_json, write_result
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.options.declare import Option
 from floodroute.options.inputs import AccessOptions, MatrixOptions
@@ -25,6 +25,7 @@ def access(
     asked: AccessOptions,
     situation: Situation,
     output: _Layers = (),
+    verbose: Verbose = False,
     as_json: AsJson = False,
     look: MapOptions,
     open_map: OpenMap = False,
@@ -39,7 +40,7 @@ def access(
         from floodroute.supply.people import load_people
 
         asked, situation = or_demo_people(asked, situation), or_demo(situation)
-        paths = output_paths(output, as_json, open_map, "access.html")
+        paths = output_paths(output, as_json, open_map, DEFAULT_MAPS["access"])
         check_outputs(paths, [*input_files(situation), *access_files(asked)], AccessOutputs.suffixes)
         router = router_for(situation, time.time())
         facilities = load_facilities(router.network, asked)
@@ -47,8 +48,11 @@ def access(
         outputs = AccessOutputs(result)
         record = outputs.record()
         written = write_result(outputs, paths, look, asked=bool(output))
+    if as_json:
+        print_json(record)
+    else:
+        show_access(record, verbose=verbose)
     tell_notices(result.notices)
-    (print_json if as_json else show_access)(record)
     announce(written, open_map)
 
 
@@ -82,9 +86,9 @@ def matrix(
         ends = load_places(dests, "destinations", router.network, asked)
         result = travel_matrix(router, starts, ends, asked.max_snap, situation.at)
         write_bytes(output, csv_text(matrix_rows(result)).encode(errors="replace"))
-    tell_notices(result.notices)
     now, dry = (np.isinf(result.columns[name]) for name in ("time_s", "dry_time_s"))
     terminal.show(f"{now.size:,} pairs: {now.sum():,} have no route, and {dry.sum():,} have none when dry")
+    tell_notices(result.notices)
     announce([output], False)
 
 
@@ -108,6 +112,6 @@ def overlay(
         result = road_depths(router_for(situation, time.time()), situation.at)
         outputs = OverlayOutputs(result)
         written = write_result(outputs, paths, look, asked=True)
-    tell_notices(result.notices)
     (print_json if as_json else terminal.show_road_depths)(outputs.record())
+    tell_notices(result.notices)
     announce(written, open_map)

@@ -7,20 +7,24 @@ from contextlib import contextmanager
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices
 
+BAD_INPUT, NO_ROUTE, INTERRUPTED = 2, 3, 130  # the exit codes
+
 
 def tell(label: str, text: object) -> None:
-    from floodroute.output.terminal import plain
+    from floodroute.output.text_table import plain
 
     print(f"{label}: {plain(text)}", file=sys.stderr, flush=True)
 
 
 def tell_notices(notices: Notices) -> None:
+    """Print the warnings, the most harmful first, and then how the input was read. The answer goes before them."""
+    sys.stdout.flush()
+    for warning in notices.by_harm:
+        tell("warning", warning)
     for line in notices.layers:
         tell("layer", line)
     for note in notices.notes:
         tell("note", note)
-    for warning in sorted(notices.warnings, key=lambda each: each in notices.alarms):
-        tell("warning", warning)
 
 
 def _tell_of_compilation() -> None:
@@ -39,7 +43,7 @@ def working() -> Iterator[None]:
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    from floodroute.output.terminal import plain
+    from floodroute.output.text_table import plain
 
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:

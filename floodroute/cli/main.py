@@ -8,9 +8,9 @@ import sys
 import click
 
 from floodroute.cli import analysis, fetch, log, routing, run, serve
-from floodroute.cli.console import tell
+from floodroute.cli.console import BAD_INPUT, INTERRUPTED, tell
 from floodroute.cli.options import Command
-from floodroute.errors import FloodrouteError, NoRouteError
+from floodroute.errors import FloodrouteError
 
 _FUNCTIONS = (
     routing.plan,
@@ -64,16 +64,13 @@ def run_app(arguments: list[str]) -> None:
         error.show()
         sys.exit(error.exit_code)
     except click.Abort:
-        sys.exit(130)
-    except NoRouteError as error:
-        tell("no route", error)
-        sys.exit(3)
+        sys.exit(INTERRUPTED)
     except FloodrouteError as error:
         tell("error", error)
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
     except MemoryError:
         tell(
             "error",
             "The input needs more memory than there is. Clip it to the area that you need, or lower k.",
         )
-        sys.exit(2)
+        sys.exit(BAD_INPUT)

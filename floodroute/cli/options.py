@@ -8,6 +8,8 @@ from typing import Annotated, Any, get_args
 
 import click
 
+from floodroute.cli.help_text import columns_of, example_of
+from floodroute.cli.results import telling_of_old_files
 from floodroute.options.columns import SharedByFiles, TableOptions
 from floodroute.options.declare import Declared, Option, declared
 from floodroute.options.per_file import check_choices, from_flags
@@ -25,6 +27,7 @@ OutputFiles = Annotated[
 ]
 AsJson = Annotated[bool, output_option(None, "Print one JSON object.", "--json")]
 ShowSteps = Annotated[bool, output_option(None, "Print turn-by-turn directions.", "--steps")]
+Verbose = Annotated[bool, output_option(None, "Print every row, and not only the main ones.", "-v", "--verbose")]
 OpenMap = Annotated[bool, output_option(None, "Open the map in the browser.", "--open")]
 
 
@@ -46,12 +49,24 @@ class Command(click.Command):
         )
 
     def _run(self, **values: Any) -> None:
+        with telling_of_old_files(self._function.__name__, values):
+            self._call(values)
+
+    def _call(self, values: dict[str, Any]) -> None:
         if "column" in values:
             named = [each for value in values.values() for each in (value if isinstance(value, tuple) else [value])]
             files = [each for each in named if isinstance(each, Path)]
             check_choices(TableOptions(column=values["column"], where=values["where"]), files)
             values |= {name: SharedByFiles(values[name]) for name in ("column", "where")}
         self._function(**{name: _value(own, values) for name, own in self._arguments.items()})
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        super().format_help_text(ctx, formatter)
+        with formatter.section("Example"):
+            formatter.write(f"  {example_of(self._function.__name__)}\n")
+        if columns := columns_of(self._function.__name__):
+            with formatter.section("What its files need"):
+                formatter.write_dl(columns)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         panels: dict[str, list[tuple[str, str]]] = {}

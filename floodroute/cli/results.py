@@ -2,19 +2,46 @@
 
 import json
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from floodroute.cli.console import tell, tell_notices
-from floodroute.messages.notices import Notices
+from floodroute.errors import InputError
+from floodroute.messages.notices import Notices, some_of
 from floodroute.options.maps import MapOptions
 
 if TYPE_CHECKING:
     from floodroute.output.results.base import AnyOutputs
 
+DEFAULT_MAPS = {"plan": "routes.html", "dispatch": "routes.html", "access": "access.html"}
 
-def output_paths(output: Sequence[Path], as_json: bool, open_map: bool, default: str = "routes.html") -> list[Path]:
+
+@contextmanager
+def telling_of_old_files(command: str, values: dict[str, Any]) -> Iterator[None]:
+    """Add to a command's refusal which outputs are left from an earlier run, so that none is taken as new."""
+    output = values.get("output") or ([] if values.get("as_json") else DEFAULT_MAPS.get(command))
+    named = [*(output if isinstance(output, tuple | list) else [output]), values.get("sheets")]
+    before = {path: _changed_at(path) for path in map(Path, filter(None, named))}
+    try:
+        yield
+    except InputError as error:
+        unchanged = (path for path, time in before.items() if time and time == _changed_at(path))
+        if not (old := [path for path in unchanged if path.name not in str(error)]):
+            raise
+        raise InputError(f"{error} ({some_of(old)}: not replaced, and still from an earlier run.)") from error
+
+
+def _changed_at(path: Path) -> int | None:
+    with suppress(OSError, ValueError):
+        return path.stat().st_mtime_ns if path.is_file() else None
+    return None
+
+
+def output_paths(
+    output: Sequence[Path], as_json: bool, open_map: bool, default: str = DEFAULT_MAPS["plan"]
+) -> list[Path]:
     """Choose the files to write. The map gets the default name if nothing is asked for, or if it is to be opened."""
     paths = list(output)
     return [*paths, Path(default)] if not (output or as_json) or (open_map and not maps_among(paths)) else paths

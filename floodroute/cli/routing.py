@@ -3,10 +3,12 @@
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from floodroute.cli.console import tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, OutputFiles, ShowSteps, output_option
+import click
+
+from floodroute.cli.console import NO_ROUTE, tell, tell_notices, working
+from floodroute.cli.options import AsJson, OpenMap, OutputFiles, ShowSteps, Verbose, output_option
 from floodroute.cli.results import announce, maps_among, output_paths, print_json, write_result
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError, NoRouteError
@@ -36,6 +38,7 @@ def plan(
         str | None, output_option("RANK|LETTER", "Write this route or backup alone, and lead the sheet with it.")
     ] = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
     explain: Annotated[bool, output_option(None, "Show the tiers and the fuzzy inference.", "--explain")] = False,
     steps: ShowSteps = False,
     look: MapOptions,
@@ -44,6 +47,7 @@ def plan(
     """Find k alternative routes between two places, and draw them over the water."""
     with working():
         from floodroute.output import records, terminal
+        from floodroute.output.results.failed_trip import FailedTripOutputs
         from floodroute.output.results.trip import TripOutputs
         from floodroute.output.sheets.jobs import job_of_trip
         from floodroute.planning.trip_plan import plan_trip
@@ -58,39 +62,40 @@ def plan(
         try:
             trip = plan_trip(router, origin, dest, search, situation.at, names)
         except NoRouteError as error:
-            tell_notices(router.notices)
-            _tell_no_route(error, router.notices, sheets, look, as_json=as_json, steps=steps)
-            raise
-        record = records.trip_record(trip, explain=explain)
-        chosen = trip if route is None else trip.only(route)
-        written = write_result(TripOutputs(chosen), paths, look, asked=bool(output))
-        written += _write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
-    tell_notices(trip.notices)
-    (print_json if as_json else terminal.show_trip)(record)
+            failed = FailedTripOutputs(error.failed_trip)
+            written = write_result(failed, paths, look, asked=bool(output))
+            written += _write_sheets(sheets, failed.jobs, look)
+            failure: NoRouteError | None = error
+        else:
+            failure, record = None, records.trip_record(trip, explain=explain)
+            chosen = trip if route is None else trip.only(route)
+            written = write_result(TripOutputs(chosen), paths, look, asked=bool(output))
+            written += _write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
+    if failure:
+        _tell_no_route(failed.record(), failed.found.notices, as_json=as_json, steps=steps)
+        announce(written, open_map)
+        raise click.exceptions.Exit(NO_ROUTE)
+    if as_json:
+        print_json(record)
+    else:
+        terminal.show_trip(record, verbose=verbose)
     for each in record["routes"] + record["backups"] if steps and not as_json else ():
         if route is None or each["rank"] == chosen.routes[0].rank:
             terminal.show_steps(f"Route {each.get('letter', each['rank'])}", each)
+    tell_notices(trip.notices)
     announce(written, open_map)
 
 
-def _tell_no_route(
-    error: NoRouteError, notices: Notices, sheets: Path | None, look: MapOptions, *, as_json: bool, steps: bool
-) -> None:
-    """Print what is known about a trip that has no route.
+def _tell_no_route(record: dict[str, Any], notices: Notices, *, as_json: bool, steps: bool) -> None:
+    from floodroute.output import terminal
 
-    The error itself is printed later, ending with the hand-over.
-    """
-    from floodroute.output import records, terminal
-    from floodroute.output.sheets.jobs import job_of_handover
-
-    record = records.no_route_record(error, notices)
+    handover = record["handover"]
+    tell("no route", f"{record['no_route']} {handover['text']}" if handover else record["no_route"])
     if as_json:
         print_json(record)
-    if handover := record["handover"]:
-        error.args += (handover["text"],)
-        if steps and not as_json:
-            terminal.show_steps("To the hand-over point", handover["route"])
-        announce(_write_sheets(sheets, lambda: [job_of_handover(error.handover)], look), False)
+    elif handover and steps:
+        terminal.show_steps("To the hand-over point", handover["route"])
+    tell_notices(notices)
 
 
 def dispatch(
@@ -103,6 +108,7 @@ def dispatch(
         Path | None, output_option("FILE", "The drivers' sheets (.html); by default beside the map.")
     ] = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
     steps: ShowSteps = False,
     look: MapOptions,
     open_map: OpenMap = False,
@@ -110,6 +116,7 @@ def dispatch(
     """Decide which depot serves which site, by which routes, and say who cannot be reached."""
     with working():
         from floodroute.output import terminal
+        from floodroute.output.dispatch_terminal import show_dispatch
         from floodroute.output.results.dispatch import DispatchOutputs
         from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, input_files, or_demo, router_for
         from floodroute.supply.dispatch.plan import DispatchPlan
@@ -128,10 +135,13 @@ def dispatch(
         record = outputs.record()
         written = write_result(outputs, paths, look, asked=bool(output))
         written += _write_sheets(sheets, outputs.jobs, look)
-    tell_notices(result.notices)
-    (print_json if as_json else terminal.show_dispatch)(record)
+    if as_json:
+        print_json(record)
+    else:
+        show_dispatch(record, verbose=verbose)
     for each in record["shipments"] if steps and not as_json else ():
         terminal.show_steps(f"{each['supply']} to {each['demand']}", each["routes"][0])
+    tell_notices(result.notices)
     announce(written, open_map)
 
 

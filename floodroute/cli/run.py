@@ -26,9 +26,9 @@ def run(
         sweeps.prepare_folder(sweep)
         with cluster(scheduler) if scheduler else local() as workers:
             outcomes = sweep.run(workers, sweeps.render_case, fresh=fresh)
-        written = sweeps.write_tables(sweep, outcomes)
-    tell_notices(sweep.notices(outcomes))
+        written = [*sweeps.write_tables(sweep, outcomes), sweeps.write_index(sweep, outcomes, scenario.stem)]
     sweeps.show(outcomes)
+    tell_notices(sweep.notices(outcomes))
     for path in written:
         tell("wrote", path)
     if failed := [outcome for outcome in outcomes if outcome.error]:

@@ -18,6 +18,7 @@ from floodroute.flood.depths import Depth
 from floodroute.flood.layer import Provenance
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.stretches import DRY, Stretches, moved_to
+from floodroute.messages.message import message_of, say
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.named_rows import names_its_places
@@ -30,7 +31,7 @@ from floodroute.reading.tables.table import Table, skip_rejected
 
 FORMAT_KEY, FORMAT_VERSIONS = "floodroute_format", (1, 2)
 SHIPMENTS_KEY = "floodroute_shipments"  # marks the other file that a server keeps
-TOUCHES_NO_ROAD = "it touches no road. Move it, or give it a greater radius."
+TOUCHES_NO_ROAD = say("it touches no road. Move it, or give it a greater radius.")
 
 
 def load_closures(options: ClosureOptions, network: Network, now: float) -> Closures:
@@ -80,7 +81,7 @@ def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> 
                 raise Unplaced(TOUCHES_NO_ROAD)
         except Unplaced as error:
             if table.rejected is None:
-                table.refuse(table.rows == entry.row, str(error))
+                table.refuse(table.rows == entry.row, message_of(error))
             missed.append(table.skipped(entry.row, str(error)))
             continue
         if remarks.missed:

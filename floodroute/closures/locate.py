@@ -11,6 +11,7 @@ from floodroute.arrays import Floats, Ints, Objects, distinct
 from floodroute.closures.carriageways import with_other_carriageways
 from floodroute.closures.drawn_lines import BESIDE_M, LEAST_LENGTH_M, roads_beside, roads_between
 from floodroute.flood.polygons import repaired_polygons
+from floodroute.messages.message import say
 from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
@@ -60,7 +61,9 @@ def flat(network: Network, shapes: Any) -> Any:
 def check_nearby(network: Network, shape: Any) -> None:
     west, south, east, north = network.bounds
     if not bounds_meet(shape.bounds, (west - 0.05, south - 0.05, east + 0.05, north + 0.05)):
-        raise Unplaced("it lies outside the network. Check its CRS, and that longitude and latitude are not swapped.")
+        raise Unplaced(
+            say("it lies outside the network.[[ Check its CRS, and that longitude and latitude are not swapped.]]")
+        )
 
 
 def roads_of_edge(network: Network, name: str, shape: Any) -> Ints:
@@ -111,7 +114,7 @@ def road_seen(network: Network, shape: Any) -> Ints:
         place = snap(network, shapely.get_coordinates(shape))[0]
         if place.spots and place.snap_m <= POINT_REACH_M:
             return np.array([road for road, _ in place.spots])
-    raise Unplaced("a road seen passable takes a point on that road, off its junctions, or a line all along it.")
+    raise Unplaced(say("a road seen passable takes a point on that road, off its junctions, or a line all along it."))
 
 
 def split_areas(shape: Any, radius_m: float) -> tuple[Objects, Objects]:
@@ -202,7 +205,11 @@ def _roads_at_point(network: Network, point: Any) -> Ints:
     place = snap(network, shapely.get_coordinates(point))[0]
     if place.snap_m > POINT_REACH_M:
         raise Unplaced(
-            f"the nearest road is {place.snap_m:,.0f} m away, over {POINT_REACH_M:g} m. Move the point onto the road."
+            say(
+                "the nearest road is {distance} m away, over {limit} m. Move the point onto the road.",
+                distance=round(place.snap_m),
+                limit=POINT_REACH_M,
+            )
         )
     if place.node is None:
         roads = np.array([road for road, _ in place.spots])

@@ -13,7 +13,7 @@ from floodroute.closures.feature_file import Edit, Feature, FeatureFile, StoredF
 from floodroute.closures.load import FORMAT_KEY, FORMAT_VERSIONS, SHIPMENTS_KEY, closures_of
 from floodroute.closures.model import Closures
 from floodroute.errors import InputError, RowError
-from floodroute.messages.message import message_of, sentences
+from floodroute.messages.message import message_of, say, sentences
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.network.model import Network
 from floodroute.reading.formats.geojson import table_of
@@ -89,7 +89,7 @@ class ClosureStore:
             closures_of(table_of(feature, str(self.path)), self.network, now)
         except InputError as error:
             cause = error.problem if isinstance(error, RowError) else message_of(error)
-            raise InputError(sentences("Not stored:", cause)) from error
+            raise InputError(sentences(say("Not stored:"), cause)) from error
         if edge := properties.get("edge", "").strip():
             self._draw_road(feature, edge)
         return feature

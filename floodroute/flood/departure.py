@@ -6,7 +6,7 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.model import Flood
-from floodroute.messages.message import phrase
+from floodroute.messages.message import phrase, say, sentences
 from floodroute.messages.notices import Notices
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import format_moment, is_clock, kind_of, parse_moment
@@ -64,9 +64,10 @@ def _comparable(flood: Flood, at: object, notices: Notices, now: float) -> Any:
         notices.note(phrase("{option.at} {at} was read as hours.", at=at))
     if kind_of(moment) != kind_of(first):
         raise InputError(
-            phrase(
-                "{option.at} {at} cannot be placed in the flood series, which has {kind}. Write it like {example}.",
-                at=at,
+            say(
+                "The departure {at} cannot be placed in the flood series[[, which has {kind}]]. Write it like "
+                "{example}.",
+                at=str(at),
                 kind=kind_of(first),
                 example=format_moment(first),
             )
@@ -78,7 +79,8 @@ def _parsed(at: object, now: float) -> Any:
     try:
         return datetime.fromtimestamp(int(now)).astimezone() if is_now(at) else parse_moment(at, unit_s=3600)
     except ValueError as error:
-        raise InputError(phrase("{option.at} {value} {error}.", value=repr(str(at)[:60]), error=error)) from None
+        cause = say("The departure {value} cannot be read.", value=repr(str(at)[:60]))
+        raise InputError(sentences(cause, phrase("[[{option.at} {error}.]]", error=error))) from None
 
 
 def _dated(moments: list[datetime], at: object, notices: Notices, now: float) -> Any:

@@ -90,6 +90,13 @@ class Flood:
             timed.speeds or (isinstance(timed.layer, RasterLayer) and timed.layer.speeds) for timed in timed_layers
         )
 
+    @cached_property
+    def is_only_reports(self) -> bool:
+        """Tell whether all the water was reported for single spots or streets, and so says nothing of the rest."""
+        return all(
+            timed.layer.provenance is not Provenance.MAPPED for each in self.series for timed in each.timed_layers
+        )
+
     @property
     def whole(self) -> Window:
         return 0, max(len(self.moments) - 1, 0)
@@ -146,9 +153,13 @@ class Flood:
         first = self.moments[0]
         return first.timestamp() + seconds if isinstance(first, datetime) and 1970 < first.year < 3000 else None
 
-    def label(self, seconds: float) -> str:
+    def label(self, seconds: float, *, to_the_minute: bool = False) -> str:
         """Return the moment this many seconds after the first step, written as the series writes its times."""
-        return format_moment(self.moments[0] + timedelta(seconds=seconds))
+        moment = self.moments[0] + timedelta(seconds=seconds)
+        if to_the_minute:
+            minute = timedelta(minutes=1)
+            moment = moment.replace(second=0) if isinstance(moment, datetime) else moment // minute * minute
+        return format_moment(moment)
 
 
 def _both_on(one: Flood, other: Flood, network: Network) -> Flood:

@@ -8,7 +8,7 @@ The code is the English template, as in gettext. It has three kinds of field:
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 _ADVICE = re.compile(r"\[\[(.*?)]]", re.S)
@@ -87,8 +87,13 @@ def option_name(key: str, value: str = "") -> Message:
 
 def sentences(*parts: str) -> Message:
     """Join messages into one, leaving out those that are empty."""
+    return joined(parts, " ")
+
+
+def joined(parts: Sequence[str], separator: str) -> Message:
+    """Join texts so that each message among them can still be worded anew. Empty ones are left out."""
     named = {f"part{at}": part for at, part in enumerate(parts) if part}
-    return phrase(" ".join(f"{{{name}}}" for name in named), **named)
+    return phrase(separator.join(f"{{{name}}}" for name in named), **named)
 
 
 def message_of(error: BaseException) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeGuard
 
 from floodroute.errors import InputError
-from floodroute.messages.message import Message, phrase, say, sentences
+from floodroute.messages.message import Message, joined, phrase, say, sentences
 
 SYNTHETIC = "This is synthetic data ({file}): it shows no real roads or water, and is for trying things out only."
 _SKIPS_NAMED = 3
@@ -16,8 +16,9 @@ _BY_STRICT = phrase("{option.strict} lets nothing be skipped.")
 
 def some_of(names: Iterable[object], most: int = 5) -> str:
     """Return the first few distinct names, for a message."""
-    unique = list(dict.fromkeys(map(str, names)))
-    return ", ".join(unique[:most]) + (", …" if len(unique) > most else "")
+    unique = list(dict.fromkeys(name if isinstance(name, str) else str(name) for name in names))
+    shown = [*unique[:most], *["…"] * (len(unique) > most)]
+    return joined(shown, ", ") if any(isinstance(name, Message) for name in shown) else ", ".join(shown)
 
 
 class Skipped(NamedTuple):
@@ -40,21 +41,42 @@ class Notices:
     notes: list[str] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     layers: list[str] = field(default_factory=list)
-    alarms: list[str] = field(default_factory=list)  # those of the warnings that every output must show at once
+    # These rank some of the warnings by their harm.
+    alarms: list[str] = field(default_factory=list)  # every output must show them at once
+    dangers: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     def warn(self, code: str, /, **values: object) -> None:
         """Add a warning.
 
         A `file` is named without its folders, since warnings travel with the maps that are passed on.
         """
-        message = say(code, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
-        if message not in self.warnings:
-            self.warnings.append(message)
+        self._add([], code, values)
 
     def alarm(self, code: str, /, **values: object) -> None:
         """Add a warning that must not be missed, since water or a closure is absent from the result."""
-        self.alarms.append(message := say(code, **values))
-        self.warnings.insert(0, message)
+        self._add(self.alarms, code, values)
+
+    def danger(self, code: str, /, **values: object) -> None:
+        """Add a warning of something that may trap a driver, or leave goods undelivered."""
+        self._add(self.dangers, code, values)
+
+    def remark(self, code: str, /, **values: object) -> None:
+        """Add a warning that harms nobody if it is missed."""
+        self._add(self.remarks, code, values)
+
+    def _add(self, rank: list[str], code: str, values: dict[str, object]) -> None:
+        message = say(code, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
+        if message not in self.warnings:
+            rank.append(message)
+            self.warnings.insert(len(self.alarms) - 1 if rank is self.alarms else len(self.warnings), message)
+
+    @property
+    def by_harm(self) -> list[str]:
+        """Return the warnings as people are shown them, with the most harmful first."""
+        return sorted(
+            self.warnings, key=lambda each: (each not in self.alarms, each not in self.dangers, each in self.remarks)
+        )
 
     def note(self, text: str, file: object = None) -> None:
         """Add a note on how something was read. A `file` is named without its folders."""

@@ -9,19 +9,20 @@ from typing import Any, TypeVar
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects, distinct, offsets_of, ranges, rank_in_group, sorting_order
+from floodroute.arrays import Flags, Floats, Ints, Objects, distinct, offsets_of, ranges, rank_in_group, sorting_order
 from floodroute.errors import InputError
-from floodroute.messages.message import phrase
-from floodroute.messages.notices import Notices
+from floodroute.messages.message import phrase, say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.details import Details
 from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.geometry.lines import Lines
-from floodroute.network.roads import Roads
+from floodroute.network.roads import TWO_WAY, Roads
 from floodroute.network.tagging.tags import importance
 from floodroute.reading.coordinates.crs import Bounds, Crs, bounds_of, local_plane
 from floodroute.reading.values.cells import as_id
 
 _MOST_KEPT = 32
+_JUNCTIONS_TO_A_NAME = 3
 _ANYWHERE_M = 20_000.0  # a margin so wide is that of a shape which may bend round anything
 Kept = TypeVar("Kept")
 
@@ -41,6 +42,7 @@ class Network:
         self.files: list[Path] = []  # that it was read from, which no output may overwrite
         self.details = Details()
         self.edge_road, self.edge_backward, self.tail, self.head = roads.edges()
+        self.is_against: Flags = np.zeros(len(self.tail), bool)  # only driving/contraflow.py adds such edges
         self._memo: dict[Hashable, Any] = {}
 
     def __repr__(self) -> str:
@@ -167,10 +169,25 @@ class Network:
         return np.searchsorted(self.edge_road, roads.astype(self.edge_road.dtype))
 
     def road_labels(self, roads: Iterable[int] | Ints) -> list[str]:
-        """Return each road's name, or its id if it has none."""
-        index = np.fromiter(roads, np.int64)
-        ids = self.edge_names(self.first_edges(index))
-        return [name or edge for name, edge in zip(self.roads.tags.name[index], ids, strict=True)]
+        """Return each road's name or number, or else words by which a person can find it."""
+        index, tags = np.fromiter(roads, np.int64), self.roads.tags
+        return [tags.name[road] or tags.ref[road] or self._unnamed(road) for road in index.tolist()]
+
+    def _unnamed(self, road: int) -> str:
+        if self.roads.lines is None:
+            return self.edge_names(self.first_edges(np.array([road])))[0]
+        near = np.array([road])
+        for _ in range(_JUNCTIONS_TO_A_NAME):
+            nodes = distinct(np.append(self.roads.u[near], self.roads.v[near]))
+            near = self.edge_road[np.append(self.edges_from(nodes)[0], self.edges_into(nodes)[0])]
+            if street := next(filter(None, self.roads.tags.name[near]), None):
+                return say("an unnamed road off {street}", street=street)
+        lon, lat = self.lines.point_at(np.array([road]), np.array([0.5]))[0].tolist()
+        return say("an unnamed road at {position}", position=f"{lat:.5f},{lon:.5f}")
+
+    @cached_property
+    def has_one_way_streets(self) -> bool:
+        return bool((self.roads.direction != TWO_WAY).any())
 
     @cached_property
     def importance(self) -> Ints:
@@ -189,6 +206,13 @@ class Network:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("index", "plane")} | {"_memo": {}}
+
+
+def label_of_roads(network: Network, roads: Ints) -> str:
+    """Name a run of roads by its first few streets, or else by where it begins."""
+    tags = network.roads.tags
+    named = roads[(tags.name[roads] != "") | (tags.ref[roads] != "")]
+    return some_of(network.road_labels(named if len(named) else roads[:1]), 3)
 
 
 def _grouped(network: Network, end: str) -> tuple[Ints, Ints]:

@@ -24,6 +24,7 @@ from floodroute.operation.site_list import new_id
 from floodroute.operation.state import State
 from floodroute.operation.turning_back import TurnBack, turning_back
 from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions
+from floodroute.planning.street_start import start_on_street
 from floodroute.planning.trip_plan import plan_trip
 from floodroute.routing.route import Route
 from floodroute.routing.router import Router
@@ -121,7 +122,10 @@ class Dispatching:
         check_under_way(stop := tour.next_stop or tour.stops[-1])
         router = routers.of(tour.unit.vehicle, now)
         start = self.places.of(stop.leg.origin) if origin is None else self._end(state, "supply", origin)[1]
-        turn = None if origin is None else self.turn_back(tour, start, router)
+        if (turn := None if origin is None else self.turn_back(tour, start, router)) is None:
+            start = self._on_street(
+                router, origin, (start, self.places.of(stop.place)), leaving_at(tour, router), state
+            )
         route = self._route(
             router, turn.junction if turn else start, self.places.of(stop.place), way, leaving_at(tour, router)
         )
@@ -171,6 +175,8 @@ class Dispatching:
             unit = next((own for each in (site, depot) if each and (own := each.holding(None).unit)), None)
             load = Load(None, order.amount, unit, depot.id if depot else None)
         router, at = routers.of(order.vehicle, now), order.at or self.at
+        if depot is None:
+            origin = self._on_street(router, order.origin, (origin, dest), at, state)
         start, end = (location_of(self.network, place) for place in (origin, dest))
         # A program that gives each request a key of its own has said which are repetitions.
         refuse_twin = offer is None and (author.key is None or order.after is not None)
@@ -190,6 +196,13 @@ class Dispatching:
             at,
         )
         return self.desk.execute(commands.Send(tour, order.after, refuse_twin), author, now, [track])[0]
+
+    def _on_street(
+        self, router: Router, asked: Where, ends: tuple[Place, Place], at: str | None, state: State
+    ) -> Place:
+        """Start where the plan that the dispatcher saw started."""
+        departure, names = router.departure(at, Notices()), self._directory_of(state).gazetteer
+        return start_on_street(router.as_of(departure), asked, ends, departure, names, Notices())
 
     def _route(self, router: Router, origin: Place, dest: Place, way: Way, at: str | None) -> Route:
         if way.edges is not None:

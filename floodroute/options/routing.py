@@ -41,6 +41,7 @@ class RoadRules:
     avoid_unknown: Annotated[bool, _water("Keep off road that the flood data did not observe.")] = False
     strict: Strict = False
     speed_factor: Annotated[float, _vehicle("Scale every speed: 0.5 for heavy traffic.", "RATIO")] = 1.0
+    contraflow: Annotated[bool, _vehicle("Drive against one-way streets where there is no other way.")] = False
 
     def __post_init__(self) -> None:
         require_choice("cost", self.cost, COSTS)

@@ -1,15 +1,17 @@
 """Access, and a matrix of travel times, as JSON objects and as rows. docs/access.md describes every field."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.messages.message import COMMAND_LINE, Wording
+from floodroute.messages.message import COMMAND_LINE, Wording, say
 from floodroute.output.records import Draw, Record, notices_record, place_record, setting_record, stretch_record
 from floodroute.supply.access import AccessSurvey, head_count
 from floodroute.supply.matrix import Matrix
+from floodroute.supply.sites import Sites
 
 _STATUS = np.array(["served", "served", "cut off", "flooded", "cut off when dry"], object)  # by Standing
 
@@ -18,14 +20,16 @@ def access_summary(access: AccessSurvey, *, draw: Draw | None = None, wording: W
     """Describe the result without its places."""
     return {
         **setting_record(access.router, access.departure),
+        "access_to": wording(access_to(access.facilities)),
         "totals": access.totals,
         "facilities": facility_rows(access),
         "critical": [
-            stretch_record(rank, each.stretch, draw) | {"people": head_count(each.people), "behind": each.behind}
+            stretch_record(rank, each.stretch, draw, wording)
+            | {"people": head_count(each.people), "behind": each.behind}
             for rank, each in enumerate(access.critical, 1)
         ],
         "reopen": [
-            stretch_record(rank, each.stretch, draw) | {"people": head_count(each.amount)}
+            stretch_record(rank, each.stretch, draw, wording) | {"people": head_count(each.amount)}
             for rank, each in enumerate(access.reopenings, 1)
         ],
         "curve": [
@@ -34,6 +38,15 @@ def access_summary(access: AccessSurvey, *, draw: Draw | None = None, wording: W
         ],
         **notices_record(access.notices, wording),
     }
+
+
+def access_to(facilities: Sites) -> str:
+    """Say in a few words what the people must reach."""
+    kinds = {"hospital": say("a hospital"), "fire_station": say("a fire station"), "shelter": say("a shelter")}
+    if len(facilities.names) == 1:
+        return facilities.names[0]
+    listed = say("the {count} facilities in {file}", count=len(facilities.names), file=Path(facilities.source).name)
+    return kinds.get(facilities.source, listed)
 
 
 def facility_rows(access: AccessSurvey) -> list[Record]:

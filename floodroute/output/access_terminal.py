@@ -2,32 +2,34 @@
 
 import heapq
 
-from floodroute.messages.notices import some_of
-from floodroute.output.terminal import Columns, Record, minutes_text, setting_text, show, show_columns
+from floodroute.output.terminal import Columns, Record, minutes_text, setting_text, show, show_columns, show_water_data
 from floodroute.output.units import distance_text
 
 MOST_ROWS = 15
 
 
-def show_access(access: Record) -> None:
+def show_access(access: Record, *, verbose: bool) -> None:
+    most = len(access["places"]) + len(access["facilities"]) if verbose else MOST_ROWS
     totals, minutes = access["totals"], f"{access['totals']['within_minutes']:g} min"
 
     def count(name: str) -> str:
         return f"{totals[name]:,.0f} ({totals[name] / totals['people']:.1%})"
 
-    show(f"{setting_text(access)}; {totals['people']:,.0f} people; {len(access['facilities']):,} facilities")
+    show(f"Access of {totals['people']:,.0f} people to {access['access_to']}")
     show(f"Cut off by the flood: {count('cut_off')}, of whom {totals['flooded']:,.0f} are under water themselves")
     show(f"Within {minutes}: {count('within')}; when dry, {count('dry_within')}")
     if totals["cut_off_when_dry"]:
         show(f"Cut off when dry too, by a fault of the data: {count('cut_off_when_dry')}")
-    _show_places(access["places"])
+    show(f"{setting_text(access)}; {len(access['facilities']):,} facilities")
+    show_water_data(access)
+    _show_places(access["places"], most)
     facilities: Columns = {
         "Facility": lambda each: each["name"] + " (under water)" * each["flooded"],
         "Nearest for": _people,
         "When dry": lambda each: f"{each['dry_people']:,.0f}",
     }
     show_columns(
-        heapq.nlargest(MOST_ROWS, access["facilities"], lambda each: abs(each["people"] - each["dry_people"])),
+        heapq.nlargest(most, access["facilities"], lambda each: abs(each["people"] - each["dry_people"])),
         facilities,
         left=(0,),
     )
@@ -42,12 +44,12 @@ def show_access(access: Record) -> None:
     show_columns(access["curve"], curve, left=(0,))
 
 
-def _show_places(places: list[Record]) -> None:
+def _show_places(places: list[Record], most: int) -> None:
     def harm(place: Record) -> tuple[float, float]:
         return place["cut_off"], place["people"] * ((place["time_s"] or 0) - (place["dry_time_s"] or 0))
 
     columns: Columns = {
-        "Place" if len(places) <= MOST_ROWS else f"Worst hit of {len(places):,} places": lambda each: each["name"],
+        "Place" if len(places) <= most else f"Worst hit of {len(places):,} places": lambda each: each["name"],
         "People": _people,
         "Cut off": lambda each: f"{each['cut_off']:,.0f}",
         "Facility": lambda each: each["facility"] or "",
@@ -55,12 +57,12 @@ def _show_places(places: list[Record]) -> None:
         "When dry": lambda each: "" if each["dry_time_s"] is None else minutes_text(each["dry_time_s"]),
         "Unknown": lambda each: distance_text(each["unknown_length_m"]) if each["unknown_length_m"] else "",
     }
-    show_columns(heapq.nlargest(MOST_ROWS, places, harm), columns, left=(0, 3))
+    show_columns(heapq.nlargest(most, places, harm), columns, left=(0, 3))
 
 
 def _of_stretches(title: str, effect: str) -> Columns:
     return {
-        title: lambda each: some_of(each["streets"] or each["edges"], 3),
+        title: lambda each: each["label"],
         "Length": lambda each: distance_text(each["length_m"]),
         "Deepest": lambda each: f"{each['max_depth_m']:.2f} m",
         effect: _people,

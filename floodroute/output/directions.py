@@ -1,4 +1,4 @@
-"""Steps and hand-overs in words, for the terminal, the map, the GPX and the sheets alike."""
+"""Steps and their water in words, for the terminal, the map, the GPX and the sheets alike."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,10 +10,11 @@ from floodroute.network.places.snap import Place
 from floodroute.output.language import translate
 from floodroute.output.units import distance_text
 from floodroute.reading.values.times import clock_text
-from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.router import MAPPED, NO_DATA, REPORTS
 from floodroute.routing.steps import Step
 
+_AT_ONCE_M = 5.0
 _ARROWS = {
     "left": "←", "right": "→", "slight left": "↖", "slight right": "↗", "sharp left": "↙", "sharp right": "↘",
     "straight": "↑", "uturn": "↶",
@@ -57,17 +58,46 @@ def _in_words(step: _Gist, lang: str) -> str:
 
 
 def cautions(step: Step, lang: str) -> str:
-    """Return the water on the step, and what else may stop a driver there."""
-    found = [
+    return " · ".join(translate(text, lang) for text in caution_texts(step))
+
+
+def caution_texts(step: Step) -> list[str]:
+    """List the water on the step, and what else may stop a driver there."""
+    return [
         *([] if step.passable else [say("NOT PASSABLE")]),
-        *([f"{max(step.max_depth_m, 0.01):.2f} m"] if step.max_depth_m else []),
+        *([say("AGAINST ONE-WAY TRAFFIC")] if step.against_one_way else []),
+        *([_water_on(step)] if step.max_depth_m else []),
         *([say("current {speed} m/s", speed=f"{step.max_current_ms:.1f}")] if step.max_current_ms >= 0.05 else []),
         *([say("water unknown")] if step.unknown_length_m else []),
         *([say("seen passable by a crew")] if step.seen_passable else []),
         *([say("bridge assumed dry")] if step.bridge_assumed_dry else []),
         *([say("private road, track or gate")] if step.private else []),
     ]
-    return " · ".join(translate(text, lang) for text in found)
+
+
+def _water_on(step: Step) -> str:
+    """Say how deep a step's water is, and where in the step, unless that is all of it."""
+    depth, (start, end) = f"{max(step.max_depth_m, 0.01):.2f}", step.water_m or (0.0, step.length_m)
+    if start < _AT_ONCE_M and step.length_m - end < _AT_ONCE_M:
+        return say("water up to {depth} m", depth=depth)
+    if start < _AT_ONCE_M:
+        return say("water up to {depth} m in the first {end}", depth=depth, end=distance_text(end))
+    return say(
+        "water up to {depth} m, from {start} to {end}", depth=depth, start=distance_text(start), end=distance_text(end)
+    )
+
+
+def unwetted_words(water_data: str) -> str:
+    """Return the words for a road with no water on it, which only a map of the flood can call dry."""
+    return {MAPPED: say("dry"), REPORTS: say("no water reported"), NO_DATA: say("no flood data")}[water_data]
+
+
+def water_words(route: Route) -> str:
+    if route.wet_length_m or route.max_depth_m:
+        return say("water up to {depth} m", depth=f"{max(route.max_depth_m, 0.01):.2f}")
+    return (
+        say("water unknown") if route.unknown_length_m else unwetted_words(RouteDetail(route).setting.router.water_data)
+    )
 
 
 def place_text(network: Network, place: Place) -> str:
@@ -81,33 +111,6 @@ def place_text(network: Network, place: Place) -> str:
         if place.position is None
         else "{1:.5f},{0:.5f}".format(*place.asked or place.position)
     )
-
-
-def handover_text(handover: Handover, lang: str) -> str:
-    route, depth = handover.route, f"{handover.max_depth_m:.2f}"
-    detail = RouteDetail(route)
-    point = place_text(detail.network, handover.place._replace(asked=handover.place.position))
-    if street := detail.steps[-1].name:
-        point = f"{street} ({point})"
-    lengths = {"left": distance_text(handover.remaining_m), "wet": distance_text(handover.wet_length_m)}
-    sentences = [
-        say("Hand over at {point}, after {length}.", point=point, length=distance_text(route.length_m)),
-        say("{left} are left for a boat, {wet} of that in water up to {depth} m deep.", depth=depth, **lengths)
-        if handover.max_depth_m
-        else say("{left} are left.", **lengths),
-    ]
-    if handover.max_current_ms:
-        sentences.append(say("The current reaches {speed} m/s.", speed=f"{handover.max_current_ms:.1f}"))
-    if handover.may_be_deeper:
-        sentences.append(say("Some of the water is of unknown depth."))
-    if handover.unknown_length_m:
-        sentences.append(say("{length} lie outside the flood data.", length=distance_text(handover.unknown_length_m)))
-    if handover.closed_length_m:
-        sentences.append(say("{length} are on closed road.", length=distance_text(handover.closed_length_m)))
-    if handover.return_time_s is None:
-        sentences.append(say("The vehicle has no way back from there."))
-    sentences.append(say("Do not assume that it is safe on foot."))
-    return " ".join(translate(sentence, lang) for sentence in sentences)
 
 
 def sighting_texts(route: Route, lang: str) -> list[str]:

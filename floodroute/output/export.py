@@ -7,6 +7,7 @@ from floodroute.disk.plain_paths import plain_folder
 from floodroute.messages import progress
 from floodroute.options.maps import MapOptions
 from floodroute.output import formats
+from floodroute.output.gpx import gpx_text
 from floodroute.output.map.page import result_page
 from floodroute.output.results.base import AnyOutputs
 
@@ -16,16 +17,17 @@ def write(outputs: AnyOutputs, path: Path, options: MapOptions) -> None:
     write_bytes(path, render(outputs, path.suffix.lower(), options))
 
 
-def render(outputs: AnyOutputs, suffix: str, options: MapOptions) -> bytes:
+def render(outputs: AnyOutputs, suffix: str, options: MapOptions, title: str = "") -> bytes:
+    """Make the content of a file. `title` names the case that a map is of."""
     outputs.warn_of_losses(suffix)
     if suffix != ".csv":
         outputs.found.router.network.require_geography()
     if suffix == ".html":
-        text = result_page(outputs, options).to_html()
+        text = result_page(outputs, options, title).to_html()
     elif suffix == ".geojson":
-        text = formats.geojson_text(outputs.layers(), outputs.found.notices.warnings)
+        text = formats.geojson_text(outputs.layers(), outputs.file_warnings())
     elif suffix == ".gpx":
-        text = formats.gpx_text(outputs.layers(), outputs.found.notices.warnings, options.lang)
+        text = gpx_text(outputs.gpx_layers(), outputs.file_warnings(), options.lang)
     elif suffix == ".csv":
         text = formats.features_csv(outputs.layers())
     else:

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Floats, tidy
+from floodroute.arrays import Floats, Ints, tidy
 from floodroute.backups.survival import SharedStretch, Survival, shares_with_first
-from floodroute.errors import NoRouteError
-from floodroute.messages.message import COMMAND_LINE, Wording, message_of
+from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
-from floodroute.output.directions import arrow_of, cautions, handover_text, instruction, sighting_texts
+from floodroute.output.directions import arrow_of, cautions, instruction, sighting_texts
+from floodroute.output.handover import handover_text, leg_lines
 from floodroute.output.packing import pack_indices
 from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.conditions import Profile
 from floodroute.routing.handover import Handover
+from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
@@ -69,6 +70,7 @@ def trip_record(
         "backups": routes[len(trip.routes) :],
         "dry_time_s": trip.dry_time_s,
         "return_time_s": trip.return_time_s,
+        "return_against_one_way_m": trip.return_against_one_way_m,
         "shared": [_shared_record(stretch, draw) for stretch in trip.shared],
         "survival": _survival_record(trip.survival),
         "advice": trip.advice and wording(trip.advice),
@@ -77,17 +79,24 @@ def trip_record(
     return record | {"explain": _explanation(trip)} if explain else record
 
 
-def no_route_record(
-    error: NoRouteError, notices: Notices, wording: Wording = COMMAND_LINE, draw: Draw | None = None
-) -> Record:
-    reason = wording(message_of(error))
+def no_route_record(trip: FailedTrip, wording: Wording = COMMAND_LINE, draw: Draw | None = None) -> Record:
+    origin, dest = (place_record(trip.router.network, place) for place in trip.setting.trip_graph.places)
     return {
         "routes": [],
-        "no_route": reason,
-        "least_depth_m": error.least_depth_m,
-        "handover": handover_record(error.handover, draw, wording.lang),
-        **notices_record(notices, wording),
+        "no_route": wording(trip.reason),
+        "least_depth_m": trip.least_depth_m,
+        "against_one_way_m": trip.against_one_way_m,
+        "handover": handover_record(trip.handover, draw, wording.lang),
+        "origin": origin,
+        "destination": dest,
+        **setting_record(trip.router, trip.setting.departure),
+        **notices_record(trip.notices, wording),
     }
+
+
+def onward_records(handover: Handover) -> list[Record]:
+    lengths = ("from_m", "length_m", "wet_length_m", "unknown_length_m")
+    return [leg._asdict() | {name: round(getattr(leg, name), 1) for name in lengths} for leg in handover.legs]
 
 
 def handover_record(handover: Handover | None, draw: Draw | None = None, lang: str = "en") -> Record | None:
@@ -104,9 +113,14 @@ def handover_record(handover: Handover | None, draw: Draw | None = None, lang: s
         **{name: round(getattr(handover, name), 1) for name in lengths},
         **({"max_current_ms": handover.max_current_ms} if handover.max_current_ms else {}),
         "depths": _rounded(handover.profile),
+        "legs": onward_records(handover),
         "text": handover_text(handover, lang),
     }
-    return record | {"line": draw(handover.points)} if draw and handover.points is not None else record
+    if draw and handover.points is not None:
+        record["line"] = draw(handover.points)
+        for leg, points in zip(record["legs"], leg_lines(handover), strict=True):
+            leg["line"] = draw(points)
+    return record
 
 
 def place_record(network: Network, place: Place) -> Record:
@@ -124,7 +138,8 @@ def place_record(network: Network, place: Place) -> Record:
 def route_measures(route: Route) -> Record:
     names = ("length_m", "time_s", "max_depth_m", "wet_length_m", "unknown_length_m", "passable", "leave_by")
     current = {} if route.max_current_ms is None else {"max_current_ms": route.max_current_ms}
-    return {name: getattr(route, name) for name in names} | current
+    may_go_against = RouteDetail(route).setting.router.rules.contraflow
+    return {name: getattr(route, name) for name in (*names, *["against_one_way_m"] * may_go_against)} | current
 
 
 def step_records(route: Route, lang: str = "en") -> list[Record]:
@@ -142,11 +157,12 @@ def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
         "nodes": list(map(sys.intern, map(str, route.nodes))),
         "edges": route.edges,
         **route_measures(route),
+        **({"deadline": detail.deadline} if detail.deadline else {}),
         "survives": route.survives,
         "steps": step_records(route, lang),
         "relies_on": [
             {
-                "streets": list(dict.fromkeys(detail.network.road_labels(roads))),
+                "streets": _names_or_ids(detail.network, roads),
                 "expires": datetime.fromtimestamp(each.until, UTC).isoformat(),
                 "note": each.note,
                 "text": text,
@@ -158,8 +174,15 @@ def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
         road, start, end = detail.legs
         ends = np.append(start[:1], end[-1:]).round(5).tolist()
         record["path"] = {"roads": pack_indices(2 * road + (end < start)), "ends": ends}
+        if detail.is_against.any():
+            record["path"]["against"] = np.flatnonzero(detail.is_against).tolist()
         record["profile"] = _rounded(detail.setting.conditions.profile(detail.legs))
     return record
+
+
+def _names_or_ids(network: Network, roads: Ints) -> list[str]:
+    ids = network.edge_names(network.first_edges(roads))
+    return list(dict.fromkeys(name or edge for name, edge in zip(network.roads.tags.name[roads], ids, strict=True)))
 
 
 def _rounded(profile: Profile) -> list[list[Any]]:
@@ -176,13 +199,14 @@ def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording
     return {
         **setting_record(dispatch.router, dispatch.departure),
         "unit": dispatch.travel.unit,
+        "totals": _dispatch_totals(dispatch),
         "shipments": [_shipment_record(dispatch, shipment, draw, lang) for shipment in dispatch.shipments],
         "unmet": [
             unmet_record(dispatch, unmet, wording) | {"handover": handover_record(unmet.handover, draw, lang)}
             for unmet in dispatch.unmet
         ],
         "reopen": [
-            stretch_record(rank, each.stretch, draw)
+            stretch_record(rank, each.stretch, draw, wording)
             | {"sites": [dispatch.sites.names[at] for at in each.places.tolist()]}
             | {"amount": None if dispatch.sites.amounts is None else each.amount}
             for rank, each in enumerate(dispatch.diagnosis.reopenings, 1)
@@ -200,8 +224,20 @@ def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording
     }
 
 
-def stretch_record(rank: int, stretch: Stretch, draw: Draw | None) -> Record:
+def _dispatch_totals(dispatch: DispatchPlan) -> Record:
+    has_amounts = dispatch.sites.amounts is not None
+    seconds = sum((each.routes[0].time_s or 0) + (each.return_time_s or 0) for each in dispatch.shipments)
+    return {
+        "need": tidy(dispatch.travel.need.sum()) if has_amounts else None,
+        "delivered": tidy(dispatch.flows.sum()) if has_amounts else None,
+        "departures": len(dispatch.shipments),
+        "vehicle_hours": round(seconds / 3600, 3),
+    }
+
+
+def stretch_record(rank: int, stretch: Stretch, draw: Draw | None, wording: Wording) -> Record:
     record = {"rank": rank} | {name: getattr(stretch, name) for name in ("edges", "streets", "length_m", "max_depth_m")}
+    record["label"] = wording(stretch.label)
     if draw and stretch.lines:
         record["lines"] = [draw(part) for part in np.split(stretch.lines.points, stretch.lines.offsets[1:-1])]
     return record
@@ -222,6 +258,7 @@ def unmet_record(dispatch: DispatchPlan, unmet: Unmet, wording: Wording = COMMAN
         "vehicle": unmet.vehicle,
         "nearest_reachable": nearest,
         "opens_at": unmet.opens_at,
+        "against_one_way_m": unmet.against_one_way_m,
     }
 
 
@@ -234,6 +271,7 @@ def _shipment_record(dispatch: DispatchPlan, shipment: Shipment, draw: Draw | No
         "time_s": best.time_s,
         "length_m": best.length_m,
         "return_time_s": shipment.return_time_s,
+        "return_against_one_way_m": shipment.return_against_one_way_m,
         "routes": [route_record(route, draw, lang) for route in shipment.routes],
         "backups": [route_record(route, draw, lang) for route in shipment.backups],
         "shared": [_shared_record(stretch, draw) for stretch in shipment.shared],
@@ -246,12 +284,14 @@ def setting_record(router: Router, departure: float | None) -> Record:
         "vehicle": {"name": router.vehicle.name, "limit_m": router.vehicle.limit_m},
         "at": None if router.flood is None or departure is None else router.flood.label(departure),
         "worse": [each.name for each in router.worse],
+        "water_data": router.water_data,
     }
 
 
 def notices_record(notices: Notices, wording: Wording) -> Record:
+    """Give what a result says of itself. A page gets the warnings in the order of their harm."""
     return {
-        "warnings": list(map(wording, notices.warnings)),
+        "warnings": list(map(wording, notices.warnings if wording.gives_advice else notices.by_harm)),
         "notes": notices.notes,
         "layers": list(map(wording, notices.layers)),
         "skipped": [{"file": each.file, "row": each.row, "reason": each.reason} for each in notices.skipped],
@@ -260,6 +300,7 @@ def notices_record(notices: Notices, wording: Wording) -> Record:
 
 def _shared_record(stretch: SharedStretch, draw: Draw | None) -> Record:
     record = {"edges": stretch.edges, "streets": stretch.streets, "length_m": round(stretch.length_m, 3)}
+    record["label"] = str(stretch.label)
     return record | {"geometry": draw(stretch.points)} if draw else record
 
 

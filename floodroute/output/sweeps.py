@@ -13,16 +13,20 @@ from floodroute.output.formats import csv_text
 from floodroute.output.results.access import AccessOutputs
 from floodroute.output.results.base import AnyOutputs
 from floodroute.output.results.dispatch import DispatchOutputs
+from floodroute.output.results.failed_trip import FailedTripOutputs
 from floodroute.output.results.trip import TripOutputs
 from floodroute.output.sheets.page import sheets_html
+from floodroute.output.sweep_index import index_html
 from floodroute.planning.trip_plan import TripPlan
+from floodroute.routing.no_route import FailedTrip
 from floodroute.scenarios.sweep import JOURNAL, Answer, CaseResult, Sweep, file_name
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
 
-RESULTS, REACH = "results.csv", "reach.csv"
+RESULTS, REACH, INDEX = "results.csv", "reach.csv", "index.html"
 _OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
     TripPlan: TripOutputs,
+    FailedTrip: FailedTripOutputs,
     DispatchPlan: DispatchOutputs,
     AccessSurvey: AccessOutputs,
 }
@@ -39,18 +43,19 @@ def prepare_folder(sweep: Sweep) -> None:
     names = [
         RESULTS,
         REACH,
+        INDEX,
         *(file_name(case, kind) for case in sweep.cases for kind in sweep.scenario.outputs.each_case),
     ]
     check_outputs([sweep.folder / name for name in names], sweep.input_files, [*TripOutputs.suffixes, ".json"])
 
 
-def render_case(result: Answer, kind: str, lang: str) -> bytes:
+def render_case(result: Answer, kind: str, lang: str, title: str) -> bytes:
     outputs = _OUTPUTS[type(result)](result)
     if kind == "json":
         return json.dumps(outputs.record()).encode()
     if kind == "sheets":
-        return sheets_html(outputs.jobs(), lang)
-    return export.render(outputs, f".{kind}", MapOptions(lang=lang))
+        return sheets_html(outputs.jobs(), lang, title)
+    return export.render(outputs, f".{kind}", MapOptions(lang=lang), title)
 
 
 def write_tables(sweep: Sweep, outcomes: list[CaseResult]) -> list[Path]:
@@ -70,6 +75,15 @@ def write_tables(sweep: Sweep, outcomes: list[CaseResult]) -> list[Path]:
     for name, rows in tables.items():
         write_bytes(sweep.folder / name, csv_text(rows).encode(errors="replace"))
     return [sweep.folder / name for name in tables]
+
+
+def write_index(sweep: Sweep, outcomes: list[CaseResult], title: str) -> Path:
+    warnings, lang = sweep.notices(outcomes).warnings, sweep.scenario.outputs.lang
+    common = [text for text in warnings if any(text in each.warnings for each in outcomes)]
+    write_bytes(
+        sweep.folder / INDEX, index_html(title, outcomes, common, lang, sweep.ground.now).encode(errors="replace")
+    )
+    return sweep.folder / INDEX
 
 
 def show(outcomes: list[CaseResult]) -> None:

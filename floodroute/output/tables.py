@@ -1,17 +1,19 @@
 """Plans as tables of features, for the GIS formats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import shapely
 
 from floodroute.network.places.snap import Place
 from floodroute.output import records
-from floodroute.output.directions import sighting_texts
+from floodroute.output.directions import sighting_texts, water_words
+from floodroute.output.handover import handover_text, leg_lines
 from floodroute.output.records import Record
+from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail
-from floodroute.routing.router import Router
+from floodroute.routing.router import MAPPED, Router
 from floodroute.supply.isolation import Stretch
 
 
@@ -48,6 +50,8 @@ def route_features(routes: list[tuple[Record, Route]], router: Router) -> Featur
         rows = [row | {"relies_on": text} for row, text in zip(rows, relied_on, strict=True)]
     if any(letters := [RouteDetail(route).letter for _, route in routes]):
         rows = [row | {"backup": letter} for row, letter in zip(rows, letters, strict=True)]
+    if router.water_data != MAPPED:
+        rows = [row | {"water": str(water_words(route))} for row, (_, route) in zip(rows, routes, strict=True)]
     if router.worse:
         rows = [row | {"survives": "; ".join(route.survives)} for row, (_, route) in zip(rows, routes, strict=True)]
     for end, prefix in ((1, ""), (0, "from_")):
@@ -83,6 +87,21 @@ def stretch_features(name: str, ranked: list[tuple[Stretch, Record]]) -> Feature
     rows = [
         {"rank": rank, "streets": "; ".join(each.streets), "length_m": each.length_m, "max_depth_m": each.max_depth_m}
         | more
+        | {"label": str(each.label)}
         for rank, (each, more) in enumerate(ranked, 1)
     ]
     return Features(name, rows, [each.lines and shapely.multilinestrings(each.lines.shapes()) for each, _ in ranked])
+
+
+def handover_features(handovers: list[tuple[Record, Handover]], router: Router) -> list[Features]:
+    """Return the layer of the routes to hand-over points, and that of the legs from there."""
+    routes = [
+        (about | {"remaining_m": round(each.remaining_m, 1), "text": handover_text(each, "en")}, each.route)
+        for about, each in handovers
+    ]
+    legs = [about | leg for about, each in handovers for leg in records.onward_records(each)]
+    lines = [shapely.LineString(points) for _, each in handovers for points in leg_lines(each)]
+    return [
+        replace(route_features(routes, router), name="handovers"),
+        Features("legs", legs, lines or [None] * len(legs)),
+    ]

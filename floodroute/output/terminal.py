@@ -1,23 +1,20 @@
 """Results as tables on a terminal."""
 
-import re
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from floodroute.messages.notices import some_of
-from floodroute.output.text_table import table_lines
+from floodroute.output.directions import unwetted_words
+from floodroute.output.text_table import plain, table_lines
 from floodroute.output.units import distance_text
+from floodroute.routing.router import REPORTS
 
 _PIPED_WIDTH = 130
+_MOST_ROUTES = 20
 Record = dict[str, Any]
 Columns = dict[str, Callable[[Record], object]]
-
-
-def plain(text: object) -> str:
-    """Remove from a file's text the characters that would command a terminal."""
-    return re.sub("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "?", str(text))
 
 
 def show(text: str = "") -> None:
@@ -44,28 +41,33 @@ def show_columns(items: Sequence[Record], columns: Columns, left: Sequence[int] 
         )
 
 
-def show_trip(plan: Record) -> None:
+def show_trip(plan: Record, *, verbose: bool) -> None:
     routes, search = plan["routes"], plan["search"]
     caps = f", h = {search['h']}" * bool(search["h"]) + f", tiers {search['tiers']}" * bool(search["tiers"])
     show(f"From {_place(plan['origin'])} to {_place(plan['destination'])}")
     show(f"{setting_text(plan)}; {len(routes)} routes by {search['method']}{caps}{' (widened)' * search['widened']}")
+    show_water_data(plan)
     columns: Columns = {
         "Rank": lambda route: route.get("letter", route["rank"]),
         "Time": lambda route: minutes_text(route["time_s"]),
         "Length": lambda route: distance_text(route["length_m"]),
-        "Deepest": _deepest,
-        "Current": _current,
+        "Deepest": lambda route: deepest_cell(plan, route),
+        "Current": current_cell,
         "Wet": lambda route: distance_text(route["wet_length_m"]),
-        "Unknown": _unknown,
+        "Unknown": unknown_cell,
+        "Against\none-way": against_cell,
         "Shared\nwith 1": lambda route: f"{route['shared_with_first']:.0%}",
         "Delay\nvs dry": lambda route: "" if route["delay_s"] is None else f"{route['delay_s'] / 60:+.1f} min",
-        "Leave by": lambda route: _leave_by(plan, route),
-        "Seen passable": _relies_on,
-        "Survives": lambda route: _survives(plan, [route]),
+        "Leave by": lambda route: deadline_cell(plan, route),
+        "Seen passable": relies_on_cell,
+        "Survives": lambda route: survives_cell(plan, [route]),
     }
-    show_columns([*routes, *plan["backups"]], columns)
+    shown = routes if verbose else routes[:_MOST_ROUTES]
+    show_columns([*shown, *plan["backups"]], columns)
+    if len(shown) < len(routes):
+        show(f"… and {len(routes) - len(shown):,} more, which -v lists")
     show()
-    show(f"The way back: {_way_back(plan)}.")
+    show(f"The way back: {way_back_cell(plan)}.")
     _show_worth(plan)
     if "explain" in plan:
         _show_explanation(plan["explain"])
@@ -77,7 +79,7 @@ def _show_worth(plan: Record) -> None:
         show("No route is passable.")
         return
     if shared:
-        names = some_of(name for stretch in shared for name in stretch["streets"] or stretch["edges"][:1])
+        names = some_of(name for stretch in shared for name in stretch["streets"] or [stretch["label"]])
         length = distance_text(sum(stretch["length_m"] for stretch in shared))
         show(f"Shared by all routes (single points of failure): {length}, on {names}.")
     else:
@@ -117,45 +119,6 @@ def _show_explanation(explain: Record) -> None:
     show(f"Found {explain['true_best_found']} of the true {explain['true_best']} best routes.")
 
 
-def show_dispatch(dispatch: Record) -> None:
-    shipments, unmet, sites = dispatch["shipments"], dispatch["unmet"], dispatch["sites"]
-    short = f"{len(unmet):,} of {len(sites):,} sites not fully served"
-    show(f"{setting_text(dispatch)}; {len(shipments):,} shipments; {short}")
-    amount = f"Amount ({dispatch['unit']})" if dispatch["unit"] else "Amount"
-    served: Columns = {
-        "From": lambda each: each["supply"],
-        "To": lambda each: each["demand"],
-        amount: _amount,
-        "Time": lambda each: minutes_text(each["time_s"]),
-        "Length": lambda each: distance_text(each["length_m"]),
-        "Deepest": lambda each: _deepest(each["routes"][0]),
-        "Current": lambda each: _current(each["routes"][0]),
-        "Unknown": lambda each: _unknown(each["routes"][0]),
-        "Way back": _way_back,
-        "Seen passable": lambda each: _relies_on(each["routes"][0]),
-        "Routes": lambda each: " + ".join([str(len(each["routes"])), *(route["letter"] for route in each["backups"])]),
-        "Survives": lambda each: f"{each['survival']['with_backups']:.0%}",
-        "Also open in": lambda each: _survives(dispatch, each["routes"] + each["backups"]),
-        "Leave by": lambda each: _leave_by(dispatch, each["routes"][0]),
-    }
-    left_out: Columns = {
-        "Not served": lambda each: each["demand"],
-        amount: _amount,
-        "Reason": lambda each: each["reason"],
-        "Detail": lambda each: each["detail"] + _how_near(each),
-    }
-    reopen: Columns = {
-        "Worth reopening": lambda each: some_of(each["streets"] or each["edges"], 3),
-        "Length": lambda each: distance_text(each["length_m"]),
-        "Deepest": lambda each: f"{each['max_depth_m']:.2f} m",
-        amount: _amount,
-        "Reconnects": lambda each: some_of(each["sites"], 3),
-    }
-    show_columns(shipments, served, left=(0, 1))
-    show_columns(unmet, left_out, left=(0, 2, 3))
-    show_columns(dispatch["reopen"], reopen, left=(0, 4))
-
-
 def show_steps(title: str, route: Record) -> None:
     show()
     show(title)
@@ -172,6 +135,7 @@ def show_road_depths(overlay: Record) -> None:
     totals = overlay["totals"]
     counts = (totals[name] for name in ("roads", "wet_roads", "closed_roads", "unknown_roads"))
     show("{:,} roads: {:,} wet, {:,} not passable, {:,} partly outside the flood data".format(*counts))
+    show_water_data(overlay)
     if swept := totals["swept_roads"]:
         show(f"{swept:,} of those not passable are closed by the current alone")
     columns: Columns = {
@@ -184,28 +148,24 @@ def show_road_depths(overlay: Record) -> None:
     show_columns([*overlay["classes"], {"class": "All"} | totals], columns, left=(0,))
 
 
-def _way_back(trip: Record) -> str:
+def show_water_data(result: Record) -> None:
+    if result["water_data"] == REPORTS:
+        show("The only water known is from reports. A road with no water reported may be flooded too.")
+
+
+def way_back_cell(trip: Record) -> str:
     return "NONE" if trip["return_time_s"] is None else minutes_text(trip["return_time_s"])
 
 
-def _survives(result: Record, routes: Sequence[Record]) -> str:
+def survives_cell(result: Record, routes: Sequence[Record]) -> str:
     names = [name for name in result["worse"] if any(name in route["survives"] for route in routes)]
     if len(result["worse"]) > 3:
         return f"{len(names)} of {len(result['worse'])}"
     return ", ".join(names) or "none" * bool(result["worse"])
 
 
-def _relies_on(route: Record) -> str:
+def relies_on_cell(route: Record) -> str:
     return some_of((street for report in route["relies_on"] for street in report["streets"]), 3)
-
-
-def _how_near(unmet: Record) -> str:
-    if handover := unmet["handover"]:
-        return f" From {handover['from']}: {handover['text']}"
-    if (point := unmet["nearest_reachable"]) is None:
-        return ""
-    away = distance_text(point["distance_m"])
-    return f" Nearest reachable point: {point['lat']:.5f},{point['lon']:.5f} ({away} away)."
 
 
 def setting_text(record: Record) -> str:
@@ -225,23 +185,23 @@ def minutes_text(seconds: float | None) -> str:
     return "not passable" if seconds is None else f"{seconds / 60:.1f} min"
 
 
-def _amount(item: Record) -> str:
-    return "" if item["amount"] is None else f"{item['amount']:,.12g}"
-
-
-def _deepest(route: Record) -> str:
+def deepest_cell(result: Record, route: Record) -> str:
     if route["wet_length_m"] or route["max_depth_m"]:
         return f"{route['max_depth_m']:.2f} m"
-    return "?" if route["unknown_length_m"] else "dry"
+    return "?" if route["unknown_length_m"] else unwetted_words(result["water_data"])
 
 
-def _current(route: Record) -> str:
+def current_cell(route: Record) -> str:
     return f"{route['max_current_ms']:.1f} m/s" if route.get("max_current_ms") else ""
 
 
-def _unknown(route: Record) -> str:
+def against_cell(route: Record) -> str:
+    return distance_text(route["against_one_way_m"]) if route.get("against_one_way_m") else ""
+
+
+def unknown_cell(route: Record) -> str:
     return distance_text(route["unknown_length_m"]) if route["unknown_length_m"] else ""
 
 
-def _leave_by(result: Record, route: Record) -> str:
-    return route["leave_by"] or ("any time" if result["at"] and route["passable"] else "")
+def deadline_cell(result: Record, route: Record) -> str:
+    return route.get("deadline") or ("any time" if result["at"] and route["passable"] else "")

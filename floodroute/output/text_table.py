@@ -9,6 +9,11 @@ _GAP = "  "
 _LEAST_WIDTH = 6
 
 
+def plain(text: object) -> str:
+    """Remove from a file's text the characters that would command a terminal."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "?", str(text))
+
+
 def table_lines(headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int], room: int) -> Iterator[str]:
     """Lay out a table, whose header may have several lines. The widest columns wrap until the table fits."""
     titles = [header.split("\n") for header in headers]

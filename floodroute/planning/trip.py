@@ -11,14 +11,15 @@ from floodroute.network.places.locate import Where, locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place
 from floodroute.options.routing import SearchOptions
+from floodroute.planning.street_start import start_on_street
 from floodroute.routing.approach import Approach, Found, Hazards
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.no_route import no_route
 from floodroute.routing.route import Route
-from floodroute.routing.route_warnings import check_ends, warn_about_ends, warn_about_routes
+from floodroute.routing.route_warnings import check_ends, warn_about_ends, warn_about_routes, warn_about_way_back
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
-from floodroute.routing.way_back import return_times
+from floodroute.routing.way_back import against_one_way_back, return_times
 from floodroute.search.exact import count_true_best
 
 
@@ -47,17 +48,17 @@ class Trip:
     ) -> Self:
         """Set up a trip. Raises InputError for a place that is not on the network, and NoRouteError with the reason."""
         network, notices = router.network, Notices()
+        names = names or Gazetteer(network)
         places = (
             locate(network, origin, "origin", options.max_snap, notices, names),
             locate(network, dest, "destination", options.max_snap, notices, names),
         )
         departure = router.departure(at, notices)
         router = router.as_of(departure)
+        places = start_on_street(router, origin, places, departure, names, notices), places[1]
         found = Approach(router, TripGraph(router, places[:1], places[1:]), 1, hazards).search(0, options, departure)
         if not found.routes:
-            error = no_route(found.setting, found.searched)
-            error.args += tuple(notices.warnings)
-            raise error
+            raise no_route(found.setting, found.searched, notices)
         return cls(router, *places, options, found, notices, hazards)
 
     @property
@@ -77,13 +78,16 @@ class Trip:
             warn_about_ends(self.router, [end], notices)
         warn_about_routes(routes, setting.conditions, notices)
         self._tell_of_search(notices)
-        if self.return_time_s is None:
-            notices.warn("There is no way back: a vehicle that gets there cannot return.")
+        warn_about_way_back(self.return_time_s, self.return_against_one_way_m, notices)
         return notices
 
     @cached_property
     def return_time_s(self) -> float | None:
         return return_times(self.routes[:1])[0]
+
+    @cached_property
+    def return_against_one_way_m(self) -> float | None:
+        return against_one_way_back(self.routes[:1], [self.return_time_s])[0]
 
     @cached_property
     def dry_time_s(self) -> float:
@@ -110,7 +114,9 @@ class Trip:
             steps = " → ".join([*(str(each.h) for each in outcome.rounds), *["exact search"] * outcome.exact])
             notices.note(f"The caps starved the search, so it was widened: h = {steps}.")
         if options.method != "arsa" and (options.h is not None or options.tiers is not None):
-            notices.warn("The caps[[ ({option.h}, {option.tiers})]] apply only to the method arsa, and were not used.")
+            notices.remark(
+                "The caps[[ ({option.h}, {option.tiers})]] apply only to the method arsa, and were not used."
+            )
         if trip_graph.is_same_place(0, 1):
             notices.warn("The origin and the destination are the same place.")
         elif self.found.cut_short:
@@ -118,9 +124,9 @@ class Trip:
         elif len(self.routes) == options.k:
             return
         elif outcome.exact:
-            notices.warn("Only {count} of {k} routes: no more exist.", **counts)
+            notices.remark("Only {count} of {k} routes: no more exist.", **counts)
         elif options.method == "diverse":
-            notices.warn(
+            notices.remark(
                 "Only {count} of {k} routes: "
                 "no other was found within {stretch} times the best that adds to the chance "
                 "of getting through.",
@@ -128,7 +134,7 @@ class Trip:
                 **counts,
             )
         else:
-            notices.warn(
+            notices.remark(
                 "Only {count} of {k} routes arrived under the caps. More may exist.[[ {option.method:exact} finds "
                 "them.]]",
                 **counts,

@@ -26,7 +26,12 @@ class WhyApart:
         self._network, self._traveller = conditions.network, conditions.vehicle.traveller
         self._reached: dict[object, Flags] = {}
 
-    def of(self, origins: Sequence[Place], dest: Place) -> str:
+    def reasons(self, origins: Sequence[Place], dest: Place, against_m: float | None) -> list[str]:
+        """Say why the places are apart. `against_m` is set where one-way streets are already known to be a cause."""
+        reason = self._of(origins, dest)
+        return [] if against_m and reason == _no_way() else [reason]
+
+    def _of(self, origins: Sequence[Place], dest: Place) -> str:
         starts, ends = (
             [node for place in origins for node in self._nodes(place, leaving=True)],
             self._nodes(dest, leaving=False),

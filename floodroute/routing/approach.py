@@ -92,7 +92,16 @@ class Approach:
             )
             return Outcome([] if afloat else [trip_graph.network.tail[:0]], exact=True)
         search = partial(self._search, conditions, target, trip_graph.nodes[origin], options)
-        return without_idle_loops(search, int(options.k), trip_graph, target.graph, (origin, self.dest))
+        outcome = without_idle_loops(search, int(options.k), trip_graph, target.graph, (origin, self.dest))
+        if not conditions.rules.contraflow or not outcome.paths:
+            return outcome
+        # Contraflow is a last resort, so it fills up no list: a route has none unless the best needs about as much.
+        against_m = [trip_graph.against_m[path].sum() for path in outcome.paths]
+        if all(is_kept := [metres <= options.max_stretch * min(against_m) for metres in against_m]):
+            return outcome
+        if options.method in ("arsa", "rsa") and options.widen:
+            return self.paths(conditions, origin, replace(options, method="exact"))
+        return replace(outcome, paths=list(compress(outcome.paths, is_kept)))
 
     def _search(self, conditions: Conditions, target: Target, start: int, options: SearchOptions, k: int) -> Outcome:
         trip_graph, network = self.trip_graph, self.router.network

@@ -12,6 +12,7 @@ from floodroute.closures.model import Closures
 from floodroute.flood.current import SPEED
 from floodroute.flood.overlay import FloodOnRoads, Water
 from floodroute.flood.stretches import UNKNOWN, Stretches
+from floodroute.network.driving.contraflow import surcharge_for, with_contraflow
 from floodroute.network.driving.layout import Layout
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
@@ -228,6 +229,8 @@ class Conditions:
         """Return the graph for a trip between two junctions."""
         layout = self.layout
         costs = self.costs(self.roads)[layout.road]
+        if self.rules.contraflow:
+            costs += surcharge_for(self.roads.length_m[layout.road] * layout.is_against)
         costs[layout.barred] = costs[layout.private] = np.inf
         return Graph(layout.node_count, layout.tail, layout.head, costs)
 
@@ -241,4 +244,5 @@ class Conditions:
 
     @property
     def layout(self) -> Layout:
-        return self.network.kept(Layout, self.vehicle.traveller, not self.rules.ignore_turn_bans)
+        driven = self.network.kept(with_contraflow) if self.rules.contraflow else self.network
+        return driven.kept(Layout, self.vehicle.traveller, not self.rules.ignore_turn_bans)

@@ -1,4 +1,4 @@
-"""Where no vehicle gets through: how far to drive, and what is left for a boat."""
+"""Where no vehicle gets through: how far to drive, and what is left from there."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,10 +9,12 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints, run_starts
 from floodroute.flood.stretches import Stretches
 from floodroute.flood.timeline import Window
+from floodroute.network.driving.contraflow import SURCHARGE, surcharge_for, without_surcharge
 from floodroute.network.places.snap import AT_NODE_M, Place, node_place
 from floodroute.network.roads import Span
 from floodroute.routing.conditions import Conditions, Legs, Profile
 from floodroute.routing.moving_water import Attempt, through_moving_water
+from floodroute.routing.onward_legs import BOAT, OnwardLeg, onward_legs
 from floodroute.routing.route import Route, Setting
 from floodroute.routing.route_warnings import TripEnd, check_ends
 from floodroute.routing.router import Router
@@ -23,15 +25,16 @@ from floodroute.search.workspace import full_tree, path_to, reachable
 
 SHORT_OF_THE_WATER_M = 5.0
 # The best point leaves a boat the least way. These are penalties for a hand-over point, in metres of boat travel.
-_A_SECOND_OF_DRIVING, _NO_WAY_BACK, _IN_DEEP_WATER = 0.25, 500.0, 300.0
+_A_SECOND_OF_DRIVING, _NO_WAY_BACK, _IN_DEEP_WATER = 0.25, 3000.0, 300.0
+_A_METRE_OF_CONTRAFLOW = 0.5
 _THROUGH_A_TUNNEL = 20.0  # times its length, since no boat passes a flooded one
 
 
 @dataclass(frozen=True)
 class Handover:
-    """Describes a hand-over to a boat.
+    """Describes a hand-over.
 
-    `route` leads to `place`. The rest runs along the roads, whichever way they point, and then to the site.
+    `route` leads to `place`. The rest runs along the roads, whichever way they point, and then to the site, in `legs`.
     """
 
     place: Place
@@ -48,6 +51,11 @@ class Handover:
     may_be_deeper: bool
     profile: Profile
     points: Floats | None
+    legs: list[OnwardLeg]
+
+    @property
+    def needs_a_boat(self) -> bool:
+        return any(leg.by == BOAT for leg in self.legs)
 
 
 class _Choice(NamedTuple):
@@ -93,7 +101,7 @@ class _Shore:
 
     def __init__(self, router: Router, trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> None:
         self._trip_graph, self._network = trip_graph, trip_graph.network
-        graph, roads = trip_graph.weighed(conditions, conditions.times), trip_graph.network.roads
+        graph, roads = trip_graph.priced(conditions, conditions.times), trip_graph.network.roads
         self._arrival, _ = full_tree(graph.forward, [trip_graph.nodes[at] for at in origins])
         homeward = TripGraph(router, [], [trip_graph.places[at] for at in origins])
         gets_home = np.ones(trip_graph.node_count, bool)
@@ -108,9 +116,12 @@ class _Shore:
         legs = trip_graph.legs(arcs)[1]
         self._spots = legs._replace(end=_drivable_to(conditions, legs))
         driving = conditions.grade(self._spots).time_s
-        self._driving_s = np.append(self._arrival[nodes], self._arrival[graph.tail[arcs]] + driving)
+        driving += surcharge_for(trip_graph.against_m[arcs]) if router.rules.contraflow else 0
+        cost = np.append(self._arrival[nodes], self._arrival[graph.tail[arcs]] + driving)
+        self._driving_s = without_surcharge(cost)
         can_return = np.append(gets_home[nodes], gets_home[graph.tail[arcs]] & (roads.direction[legs.road] == 0))
         self._handicap = _A_SECOND_OF_DRIVING * self._driving_s + _NO_WAY_BACK * ~can_return
+        self._handicap += _A_METRE_OF_CONTRAFLOW * (cost // SURCHARGE)
         self._handicap += _IN_DEEP_WATER * _stands_in_deep_water(conditions, self._junctions, self._spots)
 
     def choices(self, dests: Sequence[int]) -> tuple[list[_Choice | None], float]:
@@ -125,7 +136,7 @@ class _Shore:
                 continue
             point, rest = way[0] - len(legs.road), np.array(way[1:], np.int64)
             choices.append(_Choice(self._place(point), self._driving_s[point], legs.take(rest)))
-        drives = [*direct[np.isfinite(direct)], *(choice.driving_s for choice in choices if choice)]
+        drives = [*without_surcharge(direct[np.isfinite(direct)]), *(choice.driving_s for choice in choices if choice)]
         return choices, max(drives, default=0.0)
 
     def _afloat(self, sites: Sequence[Place]) -> tuple[Graph, Legs, int, list[int]]:
@@ -201,7 +212,7 @@ def _routes_to(
     router: Router, origins: list[Place], places: list[Place], conditions: Conditions, departure: float | None
 ) -> dict[Place, Route]:
     trip_graph = TripGraph(router, origins, places)
-    graph, starts = trip_graph.weighed(conditions, conditions.times), trip_graph.nodes[: len(origins)]
+    graph, starts = trip_graph.priced(conditions, conditions.times), trip_graph.nodes[: len(origins)]
     _, way_in = full_tree(graph.forward, starts)
     routes = {}
     for dest, place in enumerate(places, len(origins)):
@@ -238,4 +249,5 @@ def _described(choice: _Choice, route: Route, return_s: float | None, end: TripE
         may_be_deeper=any(may_be_deeper for *_, may_be_deeper in profile),
         profile=profile,
         points=points,
+        legs=onward_legs(profile, along + site.snap_m),
     )

@@ -65,7 +65,7 @@ class _Sights:
         classes = mapped(roads.tags.kind, _rank_and_link, np.int8)
         self.rank, self.is_link = classes >> 1, classes & 1 > 0
         nodes = np.column_stack([roads.u, roads.v]).ravel()
-        self.first_edge = offsets_of(1 + (roads.direction == TWO_WAY))
+        self.first_edge = offsets_of(np.bincount(network.edge_road, minlength=len(roads)))
         self.first_end, self.ends = offsets_of(np.bincount(nodes, minlength=len(network.ids))), sorting_order(nodes)
         self._headings = np.full(len(nodes), 0.0 if self._lines is None else np.nan)
         self._has_all = False
@@ -123,7 +123,7 @@ def _arms(layout: Layout, ends: Ints, angle: Floats) -> list[Arm]:
     network, sights, tags = layout.network, layout.network.kept(_Sights), layout.network.roads.tags
     road, is_v = ends >> 1, ends & 1 == 1
     direction = network.roads.direction[road]
-    edge = sights.first_edge[road] + ((direction == TWO_WAY) & is_v)
+    edge = np.where(is_v, sights.first_edge[road + 1] - 1, sights.first_edge[road])
     is_open = ((direction == TWO_WAY) | ((direction < 0) == is_v)) & (layout.road_level[edge] == FREE)
     columns = (
         angle,

@@ -45,7 +45,7 @@ def _arcs_along(trip_graph: TripGraph, router: Router, names: Sequence[str]) -> 
     graph, layout = trip_graph.graph_of_one_trip(router.dry), trip_graph.layout
     (node, end), arcs = trip_graph.nodes, []
     for at, name in enumerate(names, 1):
-        if (edge := router.network.find_edge(name)) is None:
+        if (edge := trip_graph.network.find_edge(name)) is None:
             return None
         pieces = len(layout.edge) + np.flatnonzero(trip_graph.added_edges == edge)
         for arc in (*layout.arcs_of(np.array([edge]))[0].tolist(), *pieces.tolist()):

@@ -1,19 +1,23 @@
 """Why a place cannot be reached, and what it would take."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import NoRouteError
-from floodroute.messages.message import say
+from floodroute.messages.message import message_of, say
+from floodroute.messages.notices import Notices
 from floodroute.options.routing import RoadRules
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.conditions import Conditions
-from floodroute.routing.handover import handovers
-from floodroute.routing.reach import opening_times
-from floodroute.routing.route import Setting
+from floodroute.routing.handover import Handover, handovers
+from floodroute.routing.reach import against_one_way, opening_times
+from floodroute.routing.route import RouteDetail, Setting
+from floodroute.routing.route_warnings import warn_about_routes
+from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.routing.vehicles import CLASSES
 from floodroute.search.bottleneck import bottlenecks
@@ -101,35 +105,68 @@ def _beyond_any_class(depth_m: float, rules: RoadRules) -> str:
     )
 
 
-def no_route(setting: Setting, conditions: Conditions) -> NoRouteError:
-    """Return the error for a trip whose first place cannot reach its second."""
-    trip_graph, vehicle = setting.trip_graph, conditions.vehicle
-    reasons: list[str] = [
-        say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{vehicle.limit_m:.2f}")
-    ]
+@dataclass(frozen=True)
+class FailedTrip:
+    """Holds a trip that has no route, with the reason and the hand-over."""
+
+    router: Router
+    setting: Setting
+    reason: str
+    least_depth_m: float | None
+    against_one_way_m: float | None
+    handover: Handover | None
+    notices: Notices
+
+
+def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRouteError:
+    """Return the error for a trip whose first place cannot reach its second. `asked` has the query's warnings."""
+    router, trip_graph, places = setting.router, setting.trip_graph, setting.trip_graph.places
     is_same = trip_graph.is_same_place(0, 1)
     connected = is_same or bool(connected_when_dry(trip_graph, conditions, [0])[trip_graph.nodes[1]])
     depths = [trip_graph.depth_at(conditions, end) for end in (0, 1)]
-    shown = [f"{depth:.2f}" if depth < np.inf else "?" for depth in depths]
-    if vehicle.is_stopped_by(depths[0]):
-        reasons.append(say("The origin is under water ({depth} m).", depth=shown[0]))
-    if vehicle.is_stopped_by(depths[1]):
-        reasons.append(say("The destination is under water ({depth} m).", depth=shown[1]))
-    if not vehicle.is_stopped_by(max(depths)):
-        graph = trip_graph.graph(conditions)
-        sides = zip((graph.forward, graph.backward), trip_graph.nodes, strict=True)
-        out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)
-        reasons.append(say("The origin is cut off.") if out < back else say("The destination is cut off."))
+    (against_m,) = against_one_way(router, places[:1], places[1:], setting.departure)
     need = Needs(trip_graph, conditions, [0]).of(*((None, max(depths)) if is_same else (trip_graph.nodes[1], 0.0)))
-    places = trip_graph.places
-    reasons += need.reasons if connected else [WhyApart(conditions).of(places[:1], places[1])]
+    reasons = [
+        say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{router.vehicle.limit_m:.2f}"),
+        *([one_way_blocks(against_m)] if against_m else _which_end(trip_graph, conditions, depths)),
+        *(need.reasons if connected else WhyApart(conditions).reasons(places[:1], places[1], against_m)),
+    ]
     if connected and setting.departure is not None:
-        opens = opening_times(setting.router, trip_graph, [0], [1], setting.departure)[0]
-        reasons.append(when_it_opens(opens))
-    error = NoRouteError(*reasons, least_depth_m=need.least_depth_m)
+        reasons.append(when_it_opens(opening_times(router, trip_graph, [0], [1], setting.departure)[0]))
+    error = NoRouteError(*reasons, *asked.warnings, least_depth_m=need.least_depth_m)
     if connected and not is_same:
-        error.handover = handovers(setting.router, trip_graph, [0], [1], setting.departure)[0]
+        error.handover = handovers(router, trip_graph, [0], [1], setting.departure)[0]
+    notices, error.against_one_way_m = router.notices + Notices(), against_m
+    if error.handover:
+        warn_about_routes([error.handover.route], RouteDetail(error.handover.route).setting.conditions, notices)
+    error.failed_trip = FailedTrip(
+        router, setting, message_of(error), need.least_depth_m, against_m, error.handover, notices
+    )
     return error
+
+
+def _which_end(trip_graph: TripGraph, conditions: Conditions, depths: list[float]) -> list[str]:
+    is_stopped_by, shown = (
+        conditions.vehicle.is_stopped_by,
+        [f"{each:.2f}" if each < np.inf else "?" for each in depths],
+    )
+    if is_stopped_by(max(depths)):
+        return [
+            *[say("The origin is under water ({depth} m).", depth=shown[0])] * is_stopped_by(depths[0]),
+            *[say("The destination is under water ({depth} m).", depth=shown[1])] * is_stopped_by(depths[1]),
+        ]
+    graph = trip_graph.graph(conditions)
+    sides = zip((graph.forward, graph.backward), trip_graph.nodes, strict=True)
+    out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)
+    return [say("The origin is cut off.") if out < back else say("The destination is cut off.")]
+
+
+def one_way_blocks(against_m: float) -> str:
+    return say(
+        "One-way streets block it: a way is open that runs {length} m against one-way traffic.[[ "
+        "{option.contraflow} takes it.]]",
+        length=max(round(against_m), 1),
+    )
 
 
 def when_it_opens(opens: str | None) -> str:

@@ -12,6 +12,7 @@ from floodroute.arrays import Flags, Floats, Ints
 from floodroute.closures.model import Closures
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
+from floodroute.network.driving.contraflow import without_surcharge
 from floodroute.network.places.snap import Place
 from floodroute.network.tagging.permissions import FREE
 from floodroute.routing.conditions import Conditions
@@ -77,7 +78,7 @@ def best_trips(
 ) -> Trips:
     """Find the best trip from each group to each other place, or `inward` the other way.
 
-    `measures` are fields of Grades.
+    `measures` are fields of Grades, or `against_m`.
 
     Each trip is judged on the fewest steps of the flood that cover it, from those of the `window` on.
     """
@@ -90,7 +91,10 @@ def best_trips(
     def attempt(window: Window) -> Attempt[Trips]:
         conditions, soonest = router.conditions(window), np.inf
         spare = times[window[1]] - (departure or 0) if window[1] < len(times) - 1 else np.inf
-        weights = {name: trip_graph.of_arcs(conditions, attrgetter(name)) for name in {"time_s", *measures}}
+        weights = {
+            name: trip_graph.against_m if name == "against_m" else trip_graph.of_arcs(conditions, attrgetter(name))
+            for name in {"time_s", *measures}
+        }
         for row in np.flatnonzero(pending.any(axis=1)).tolist():
             if len(groups) > 1:
                 progress.report(f"Finding travel times: {row + 1:,} of {len(groups):,}")
@@ -178,7 +182,25 @@ def opening_times(
     return opens
 
 
-def cut_off_roads(reach: Reach) -> Flags:
+def against_one_way(
+    router: Router, origins: Sequence[Place], dests: Sequence[Place], departure: float | None
+) -> list[float | None]:
+    """Return for each destination the least way against one-way streets that gets there, or None if none does."""
+    if router.rules.contraflow or not router.network.has_one_way_streets or not dests:
+        return [None] * len(dests)
+    router = router.with_contraflow()
+    starts, ends = range(len(origins)), range(len(origins), len(origins) + len(dests))
+    trips = best_trips(router, TripGraph(router, origins, dests), [starts], ends, departure, measures=["against_m"])
+    return [round(metres, 1) if 0 < metres < np.inf else None for metres in trips.measures["against_m"][0].tolist()]
+
+
+def cut_off_roads(reach: Reach, dry: Conditions) -> Flags:
+    """Return the roads that water or closures have cut off. A gap in the road data cuts off nothing."""
+    when_dry = Reach(reach.trip_graph, dry, reach.places, inward=reach.inward)
+    return _unreached_roads(reach) & ~_unreached_roads(when_dry)
+
+
+def _unreached_roads(reach: Reach) -> Flags:
     """Return the open public roads that have no end among the reached nodes."""
     trip_graph, conditions, reached = reach.trip_graph, reach.conditions, reach.reached
     roads = trip_graph.network.roads
@@ -208,7 +230,6 @@ def reach_bands(router: Router, origin: Place, departure: float | None) -> Ints:
     graph, arrival = reach.graph, reach.cost
     done = np.full(len(network.roads), np.inf)
     np.minimum.at(done, trip_graph.legs(np.arange(len(graph.cost)))[1].road, arrival[graph.tail] + graph.cost)
-    bands = np.where(
-        np.isinf(done) & _is_public(trip_graph), CUT_OFF, np.searchsorted(60 * np.array(REACH_MINUTES), done)
-    )
+    is_cut_off = np.isinf(done) & _is_public(trip_graph) & ~_unreached_roads(Reach(trip_graph, router.dry, [0]))
+    bands = np.where(is_cut_off, CUT_OFF, np.searchsorted(60 * np.array(REACH_MINUTES), without_surcharge(done)))
     return np.where(conditions.is_passable, bands, CLOSED)

@@ -92,6 +92,11 @@ class Route:
         """Return the length that lies outside the flood data."""
         return _total(self._grades.unknown_m)
 
+    @property
+    def against_one_way_m(self) -> float:
+        """Return the length that is driven against one-way streets. Without `contraflow` it is 0."""
+        return _total(self._grades.length_m[self._setting.trip_graph.network.is_against[self._driven[0]]])
+
     @cached_property
     def passable(self) -> bool:
         return bool(self._setting.conditions.passable(self._grades).all())
@@ -107,12 +112,16 @@ class Route:
     @cached_property
     def leave_by(self) -> str | None:
         """Return the last time to set out, or None unless the flood is a series in which this route later closes."""
+        flood = self._setting.router.flood
+        return None if flood is None or self._last_departure is None else flood.label(self._last_departure)
+
+    @cached_property
+    def _last_departure(self) -> float | None:
         router, departure = self._setting.router, self._setting.departure
         if router.flood is None or departure is None or not self.passable:
             return None
         legs = self._driven[1]
-        last = last_departure(router.flood.seconds, router.water_on(legs)[0], self._setting.conditions, legs, departure)
-        return None if last is None else router.flood.label(last)
+        return last_departure(router.flood.seconds, router.water_on(legs)[0], self._setting.conditions, legs, departure)
 
     @property
     def steps(self) -> list[dict[str, Any]]:
@@ -159,6 +168,23 @@ class RouteDetail:
     @property
     def is_private(self) -> Flags:
         return self.setting.trip_graph.is_private(self._route._arcs)
+
+    @property
+    def is_against(self) -> Flags:
+        """Tell for each leg whether it runs against a one-way street."""
+        return self.network.is_against[self.edges]
+
+    @property
+    def arrival(self) -> float | None:
+        """Return the seconds into the flood series at which it arrives, if it has a departure."""
+        departure = self.setting.departure
+        return None if departure is None else departure + float(self.grades.time_s.sum())
+
+    @property
+    def deadline(self) -> str | None:
+        """Return `leave_by` as people are shown it, rounded down to the minute."""
+        flood, last = self.setting.router.flood, self._route._last_departure
+        return None if flood is None or last is None else flood.label(last, to_the_minute=True)
 
     @cached_property
     def lines(self) -> Lines:

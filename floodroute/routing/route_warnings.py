@@ -16,9 +16,10 @@ from floodroute.network.places.snap import Place
 from floodroute.network.roads import Span
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.route import Route, RouteDetail
-from floodroute.routing.router import Router
+from floodroute.routing.router import REPORTS, Router
 
 FAR_SNAP_M = 100.0
+NOT_FOR_REAL_USE = say("Synthetic data: not for real use")
 _NO_GAP_M = 0.5
 
 
@@ -55,29 +56,41 @@ def warn_about_ends(router: Router, ends: Sequence[TripEnd], notices: Notices) -
     def measured(name: str, amount: str) -> str:
         return say("{name} ({amount} m)", name=name, amount=amount)
 
-    def listed(names: list[str]) -> str:
-        return names[0] if len(names) == 1 else some_of(names)  # a lone name keeps its translation
-
     is_deep = router.vehicle.is_stopped_by
     if far := [measured(name, f"{place.snap_m:,.0f}") for name, place, _ in ends if place.snap_m > FAR_SNAP_M]:
-        notices.warn("Far from the nearest road, where the route stops: {places}.", places=listed(far))
+        notices.warn("Far from the nearest road, where the route stops: {places}.", places=some_of(far))
     wet = sorted(((depth, name) for name, _, depth in ends if depth), reverse=True)
     if deep := [measured(name, f"{depth:.2f}" if depth < np.inf else "?") for depth, name in wet if is_deep(depth)]:
-        notices.warn("Water too deep for this vehicle lies between the road and: {places}.", places=listed(deep))
+        notices.danger("Water too deep for this vehicle lies between the road and: {places}.", places=some_of(deep))
     if shallow := [measured(name, f"{depth:.2f}") for depth, name in wet if not is_deep(depth)]:
-        notices.warn("Water lies between the road and: {places}.", places=listed(shallow))
+        notices.warn("Water lies between the road and: {places}.", places=some_of(shallow))
     if unknown := [name for name, _, depth in ends if depth is None]:
-        notices.warn("The flood data does not cover the way between the road and: {places}.", places=listed(unknown))
+        notices.warn("The flood data does not cover the way between the road and: {places}.", places=some_of(unknown))
 
 
-def warnings_for_driver(router: Router, ends: Sequence[TripEnd]) -> list[str]:
+def warnings_for_driver(router: Router, ends: Sequence[TripEnd], *, has_synthetic_lists: bool = False) -> list[str]:
     """Return what a driver must know besides the water on the route."""
-    notices = Notices([say("Synthetic data: not for real use")] if router.notices.synthetic else [])
-    notices.warnings += router.alarms
+    first = [NOT_FOR_REAL_USE] * (has_synthetic_lists or router.notices.synthetic) + router.alarms
+    notices = Notices()
     if router.flood is None:
         notices.warn("No flood data: every road is taken as dry")
+    elif router.water_data == REPORTS:
+        notices.warn("The only water known is from reports. A road with no water reported may be flooded too.")
     warn_about_ends(router, ends, notices)
-    return notices.warnings
+    return [*first, *notices.by_harm]
+
+
+def warn_about_way_back(seconds: float | None, against_m: float | None, notices: Notices) -> None:
+    if seconds is None and against_m:
+        notices.danger(
+            "There is no way back, but for one that runs {length} m against one-way traffic.[[ {option.contraflow} "
+            "allows that.]]",
+            length=max(round(against_m), 1),
+        )
+    elif seconds is None:
+        notices.danger("There is no way back: a vehicle that gets there cannot return.")
+    elif against_m:
+        notices.danger("The way back runs {length} m against one-way traffic.", length=max(round(against_m), 1))
 
 
 def _has_limits(network: Network) -> bool:
@@ -91,7 +104,7 @@ def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> N
 
     def listed(which: Flags, among: Ints) -> dict[str, object]:
         chosen = among[which[among]]
-        return {"count": len(chosen), "names": some_of(network.road_labels(chosen[:200]), 8)} if len(chosen) else {}
+        return {"count": len(chosen), "names": some_of(network.road_labels(chosen[:200]))} if len(chosen) else {}
 
     if any(conditions.vehicle.traveller.size) and not network.kept(_has_limits):
         notices.warn("The network has no limits of height, width or weight, so the vehicle's size was not checked.")
@@ -127,10 +140,17 @@ def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: 
         distinct(np.concatenate([np.empty(0, np.int64), *(d.legs.road for d in details)])),
         notices,
     )
+    if against := [detail.legs.road[detail.is_against] for detail in details if detail.is_against.any()]:
+        notices.danger(
+            "There is no lawful way, so routes run up to {length} m against one-way traffic, on: {names}. Have the "
+            "traffic stopped first.",
+            length=max(round(max(route.against_one_way_m for route in routes)), 1),
+            names=some_of(conditions.network.road_labels(distinct(np.concatenate(against))[:200])),
+        )
     if details and len(private := distinct(np.concatenate([d.legs.road[d.is_private] for d in details]))):
         notices.warn(
             "A private road, a track or a gate is the only way to or from a place, and may be shut: {names}.",
-            names=some_of(conditions.network.road_labels(private[:200]), 8),
+            names=some_of(conditions.network.road_labels(private[:200])),
         )
     if relied_on := [roads for detail in details for _, roads in detail.sightings]:
         notices.warn(
@@ -138,7 +158,7 @@ def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: 
             names=some_of(conditions.network.road_labels(distinct(np.concatenate(relied_on))), 8),
         )
     if unknown := [length for detail in details if (length := detail.grades.unknown_m.sum()) > 0]:
-        notices.warn(
+        notices.danger(
             "{count} of {total} routes leave the area of the flood data, for up to {length} m. "
             "The water there is unknown, not dry.",
             count=len(unknown),
@@ -146,7 +166,7 @@ def warn_about_routes(routes: Sequence[Route], conditions: Conditions, notices: 
             length=int(np.ceil(max(unknown))),
         )
     if blocked := sum(not route.passable for route in routes):
-        notices.warn(
+        notices.danger(
             "The search ignored the flood, and {count} of {total} routes are not passable.",
             count=blocked,
             total=len(routes),
@@ -169,9 +189,9 @@ def warn_about_worse(trips: Sequence[Sequence[Route]], notices: Notices) -> None
     for name, conditions in RouteDetail(trips[0][0]).setting.router.worse if trips else ():
         left = [[RouteDetail(route) for route in routes if name in route.survives] for routes in trips]
         if (lost := sum(not each for each in left)) and len(trips) == 1:
-            notices.warn("If {flood} comes, none of these routes stays open.", flood=name)
+            notices.danger("If {flood} comes, none of these routes stays open.", flood=name)
         elif lost:
-            notices.warn("If {flood} comes, {count} shipments have no route left.", flood=name, count=lost)
+            notices.danger("If {flood} comes, {count} shipments have no route left.", flood=name, count=lost)
         if any(conditions.grade(detail.legs).unknown_m.any() for each in left for detail in each):
             notices.warn(
                 "Routes that survive {flood} leave the area that it covers. The water there is unknown, not dry.",

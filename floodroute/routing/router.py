@@ -24,6 +24,7 @@ from floodroute.routing.vehicles import Vehicle
 
 NO_STEPS = (0, -1)
 INSTANT_S = 1e-6  # any trip takes some time, so one that leaves on a step spans the next
+MAPPED, REPORTS, NO_DATA = "mapped", "reports", "none"  # the values of `water_data`
 _KEPT_WINDOWS = 64
 _KEPT_TABLES = 6
 Kept = TypeVar("Kept")
@@ -50,7 +51,7 @@ class Router:
         now: float,
     ) -> None:
         self.now = now
-        self.network = network
+        self.network, self.rules = network, rules
         self._worse = {
             name: Router(network, each, vehicle, rules, now=now)
             for name, each in zip(_names(worse), worse, strict=True)
@@ -77,6 +78,15 @@ class Router:
         other = copy.copy(self)
         other._equip(vehicle or self.vehicle, closures or self.closures)
         return other
+
+    def with_contraflow(self) -> "Router":
+        """Return a router that may drive against one-way streets, and shares this one's water."""
+        if self.rules.contraflow:
+            return self
+        other, lawful = copy.copy(self), self._base
+        other.rules = rules = replace(self.rules, contraflow=True)
+        other._base = lru_cache(_KEPT_WINDOWS)(lambda vehicle, window: replace(lawful(vehicle, window), rules=rules))
+        return other.changed()
 
     def at_time(self, now: float) -> "Router":
         """Give the same router with its clock set to this timestamp."""
@@ -149,6 +159,13 @@ class Router:
         Sightings and closures do not count in those, since they belong to the present.
         """
         return [Worse(name, each._base(self.vehicle, each.window(None))) for name, each in self._worse.items()]
+
+    @property
+    def water_data(self) -> str:
+        """Say what is known of a road that has no water on it: that it is dry by a map, unreported, or nothing."""
+        if self.flood is None:
+            return REPORTS if len(self.closures.reports) else NO_DATA
+        return REPORTS if self.flood.is_only_reports else MAPPED
 
     @property
     def has_current(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Ints
+from floodroute.arrays import Flags, Ints, Objects, run_starts
 from floodroute.network.places.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.manoeuvres import Manoeuvre, manoeuvres
@@ -31,10 +31,13 @@ class Step(NamedTuple):
     lat: float | None
     lon: float | None
     max_current_ms: float = 0.0
+    against_one_way: bool = False
+    water_m: tuple[float, float] | None = None  # how far into the step its water begins and ends
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the step as a dict, which has the current only where there is one."""
-        return {name: value for name, value in self._asdict().items() if value or name != "max_current_ms"}
+        """Return the step as a dict, which has the last three fields only where they say something."""
+        fields = {name: value for name, value in self._asdict().items() if value or name not in self._field_defaults}
+        return fields | ({"water_m": list(self.water_m)} if self.water_m else {})
 
 
 class Drives(NamedTuple):
@@ -58,9 +61,11 @@ def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ())
 
     A step begins at each of the legs in `breaks` too, unless that is in the middle of a manoeuvre.
     """
-    network, tags = conditions.network, conditions.network.roads.tags
+    network, tags = conditions.layout.network, conditions.network.roads.tags
     edges, legs, grades, is_private, offsets, ends = drives
     made = manoeuvres(conditions.layout, edges, grades.length_m, offsets)
+    is_against = network.is_against[edges]
+    breaks = sorted({*breaks, *(np.flatnonzero(is_against[1:] != is_against[:-1]) + 1).tolist()})
     plain = (leg for leg in breaks if leg < len(edges) and not any(each.leg <= leg <= each.onto for each in made))
     made = sorted([*made, *(Manoeuvre(leg, "continue", "straight", leg) for leg in plain)], key=lambda each: each.leg)
     first, onto = (np.array([getattr(each, name) for each in made]) for name in ("leg", "onto"))
@@ -71,10 +76,11 @@ def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ())
         places = network.positions[network.tail[edges[first]]]
         places[departures[:-1]] = [origin.position for origin, _ in ends]
         places = places.round(7)
+    is_signposted = ~is_against[onto] & ~(network.edge_backward[edges[onto]] & (network.roads.direction[road] == 0))
     columns = (
         tags.name[road],
         tags.ref[road],
-        np.where(network.edge_backward[edges[onto]] & (network.roads.direction[road] == 0), "", tags.destination[road]),
+        np.where(is_signposted, tags.destination[road], ""),
         np.add.reduceat(grades.length_m, first).round(2),
         np.maximum.reduceat(grades.max_depth_m, first),
         np.add.reduceat(grades.unknown_m, first).round(3),
@@ -85,6 +91,8 @@ def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ())
         places[:, 1],
         places[:, 0],
         np.maximum.reduceat(grades.max_current_ms, first).astype(np.float64).round(3),
+        np.logical_or.reduceat(is_against, first),
+        _where_the_water_is(conditions, legs, grades, first),
     )
     rows = zip(made, *(column.tolist() for column in columns), strict=True)
     steps = [Step(each.type, each.modifier, each.exit, *row) for each, *row in rows]
@@ -94,3 +102,20 @@ def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ())
         ([*steps[low:high], arrival], np.append(first[low:high], offsets[at + 1]) - offsets[at])
         for at, ((low, high), arrival) in enumerate(zip(pairwise(departures.tolist()), arrivals, strict=True))
     ]
+
+
+def _where_the_water_is(conditions: Conditions, legs: Legs, grades: Grades, first: Ints) -> Objects:
+    """Return for each step the metres from its start to its first water and to the end of its last, or None."""
+    found = np.full(len(first), None)
+    wet_legs = np.flatnonzero(grades.max_depth_m + grades.wet_m > 0)
+    parts, at = conditions.water.stretches.within(*legs.take(wet_legs))
+    parts, leg = parts.take(parts.wet), wet_legs[at[parts.wet]]
+    step, before = np.searchsorted(first, leg, "right") - 1, np.cumsum(grades.length_m) - grades.length_m
+    length = conditions.network.roads.length_m[parts.line]
+    sides = np.array(
+        [before[leg] - before[first[step]] + np.abs(each - legs.start[leg]) * length for each in parts.fractions]
+    )
+    if len(starts := np.flatnonzero(run_starts(step))):
+        spans = np.minimum.reduceat(sides.min(axis=0), starts), np.maximum.reduceat(sides.max(axis=0), starts)
+        found[step[starts]] = np.fromiter(zip(*np.round(spans, 1).tolist(), strict=True), object, len(starts))
+    return found

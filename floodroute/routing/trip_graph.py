@@ -10,6 +10,7 @@ from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.joined import JoinedFlood
 from floodroute.flood.model import Flood
 from floodroute.flood.stretches import deepest
+from floodroute.network.driving.contraflow import surcharge_for
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.places.snap import Place
 from floodroute.network.tagging.permissions import FREE
@@ -33,8 +34,8 @@ class TripGraph:
     """
 
     def __init__(self, router: Router, origins: Sequence[Place], dests: Sequence[Place]) -> None:
-        self.network = router.network
         self.layout = layout = router.dry.layout
+        self.network, self._has_contraflow = layout.network, router.rules.contraflow
         self.places = [*origins, *dests]
         self.nodes, self.added_junctions, pieces = join_places(layout, origins, dests)
         self.node_count = layout.node_count + len(self.added_junctions)
@@ -63,7 +64,7 @@ class TripGraph:
         if self.node_count == self.layout.node_count and not len(self._opened):
             return conditions.graph
         if (graph := self._graphs.get(conditions)) is None:
-            graph = self.weighed(conditions, conditions.costs)
+            graph = self.priced(conditions, conditions.costs)
             self._graphs = dict([*self._graphs.items(), (conditions, graph)][-self._kept :])
         return graph
 
@@ -83,7 +84,8 @@ class TripGraph:
         return self._patched(conditions) or self.graph(conditions)
 
     def _patched(self, conditions: Conditions) -> Graph | None:
-        if len(self.layout.edge) < _WORTH_PATCHING or not (len(self.added_junctions) or len(self._opened)):
+        is_changed = len(self.added_junctions) or len(self._opened)
+        if len(self.layout.edge) < _WORTH_PATCHING or not is_changed or self._has_contraflow:
             return None
         opened = Grades._make(column[self.layout.road[self._opened]] for column in conditions.roads)
         arcs = self._opened, len(self.layout.edge) + np.arange(len(self._tail)), self._shut
@@ -99,6 +101,18 @@ class TripGraph:
     def weighed(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
         """Return the arcs that the vehicle may use, at the weights that `weigh` gives their grades."""
         return self.with_weights(self.of_arcs(conditions, weigh))
+
+    def priced(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
+        """Do what `weighed` does, and add the surcharge that makes contraflow a last resort."""
+        weights = self.of_arcs(conditions, weigh)
+        return self.with_weights(weights + surcharge_for(self.against_m) if self._has_contraflow else weights)
+
+    @cached_property
+    def against_m(self) -> Floats:
+        """Return how far each arc runs against a one-way street."""
+        edges, legs = self.legs(np.arange(len(self.layout.edge) + len(self._tail)))
+        metres = self.network.roads.length_m[legs.road] * np.abs(legs.end - legs.start)
+        return np.where(self.network.is_against[edges], np.maximum(metres, 1e-3), 0)
 
     def of_arcs(self, conditions: Conditions, measure: Callable[[Grades], Floats]) -> Floats:
         return np.concatenate([measure(conditions.roads)[self.layout.road], measure(self._piece_grades(conditions))])

@@ -29,6 +29,7 @@ from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOption
 from floodroute.options.routing import RoadRules, SearchOptions, Situation
 from floodroute.planning.trip_plan import TripPlan, plan_trip
 from floodroute.reading.formats.catalogue import companions
+from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.executors import Workers
@@ -40,8 +41,8 @@ from floodroute.supply.facilities import load_facilities
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
 
-Answer = TripPlan | DispatchPlan | AccessSurvey
-Render = Callable[[Answer, str, str], bytes]  # a result, one of `each_case`, and a language
+Answer = TripPlan | FailedTrip | DispatchPlan | AccessSurvey
+Render = Callable[[Answer, str, str, str], bytes]  # a result, one of `each_case`, a language and a title
 JOURNAL = ".done"
 
 
@@ -51,6 +52,10 @@ class Case:
     flood: str
     vehicle: Vehicle
     at: str | None
+
+    @property
+    def title(self) -> str:
+        return " · ".join(filter(None, (self.flood, self.vehicle.name, self.at)))
 
 
 @dataclass
@@ -112,7 +117,7 @@ class Sweep:
         self._common_files = [*input_files(Situation(roads, closures=closures)), *site_files]
         self.resumed = 0
         self.cases: list[Case] = []
-        taken = {"results", "reach"}
+        taken = {"results", "reach", "index"}
         times: list[str | None] = [*scenario.times] or [None]
         for flood, vehicle, at in product(scenario.floods, scenario.vehicles, times):
             name = re.sub(r"[^\w+]+", "-", f"{flood.label[:60]} {vehicle.name[:30]} {at or ''}"[:120]).strip("-")
@@ -248,17 +253,21 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
             result = plan_trip(router, trip.origin, trip.dest, search, case.at)
         except NoRouteError as error:
             outcome.measures, outcome.reached = {"routes": 0, "least_depth_m": error.least_depth_m}, [False]
-            outcome.warnings = [*map(str, router.notices.warnings), str(error)]
-            return outcome, {}
-        passable = [route for route in result.routes if route.passable]
-        outcome.measures, outcome.reached = {"routes": len(passable)}, [bool(passable)]
-        if passable:
-            outcome.measures |= {name: getattr(passable[0], name) for name in ("time_s", "length_m", "max_depth_m")}
-            outcome.measures["survival"] = round(result.survival.any_route, 4)
-    outcome.warnings = list(map(str, result.notices.warnings))
-    files = {file_name(case, kind): render(result, kind, outputs.lang) for kind in outputs.each_case}
+            result, outcome.warnings = error.failed_trip, [str(error)]
+        else:
+            outcome.measures = _trip_measures(result)
+            outcome.reached = [outcome.measures["routes"] > 0]
+    outcome.warnings[:0] = map(str, result.notices.warnings)
+    files = {file_name(case, kind): render(result, kind, outputs.lang, case.title) for kind in outputs.each_case}
     outcome.files = list(files)
     return outcome, files
+
+
+def _trip_measures(trip: TripPlan) -> dict[str, Any]:
+    if not (passable := [route for route in trip.routes if route.passable]):
+        return {"routes": 0}
+    best = {name: getattr(passable[0], name) for name in ("time_s", "length_m", "max_depth_m")}
+    return {"routes": len(passable), **best, "survival": round(trip.survival.any_route, 4)}
 
 
 def _dispatch_measures(dispatch: DispatchPlan) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from floodroute.messages import progress
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import AccessOptions
-from floodroute.routing.reach import Reach, Trips, best_trips, cut_off_roads, dry_trips
+from floodroute.routing.reach import Trips, best_trips, cut_off_roads, dry_trips
 from floodroute.routing.route_warnings import warn_about_roads
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
@@ -169,15 +169,13 @@ class AccessSurvey:
     @property
     def cut_off_roads(self) -> Flags:
         """Return the roads that the flood alone has cut off."""
-        return cut_off_roads(self._isolation) & ~cut_off_roads(
-            Reach(self.trip_graph, self.router.dry, self._ends, inward=True)
-        )
+        return cut_off_roads(self._isolation, self.router.dry)
 
     @cached_property
     def notices(self) -> Notices:
         notices, names = self._said + Notices(), self.facilities.names
         if flooded := [names[at] for at in np.flatnonzero(self.facility_is_flooded)]:
-            notices.warn("These facilities are under water, and serve nobody: {names}.", names=some_of(flooded, 10))
+            notices.danger("These facilities are under water, and serve nobody: {names}.", names=some_of(flooded, 10))
         if far := self.count(self._far):
             notices.warn("{count} people live far from any road, and count as cut off when dry.", count=round(far))
         if apart := self.count(np.isinf(self.dry_time_s) & ~self._far):

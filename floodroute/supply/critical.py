@@ -114,13 +114,13 @@ class _Ranking:
     @cached_property
     def _edges_towards_help(self) -> Ints:
         """Return for each road its edge that leads towards help."""
-        network, way_in = self._reach.conditions.network, self._reach.way_in[self._reach.way_in >= 0]
+        network, way_in = self._reach.trip_graph.network, self._reach.way_in[self._reach.way_in >= 0]
         edges = network.first_edges(np.arange(len(network.roads)))
         edges[self._road[way_in]] = self._edge[way_in]
         return edges
 
     def _dependants(self) -> _Dependants:
-        graph, layout, network = self._reach.graph, self._reach.trip_graph.layout, self._reach.conditions.network
+        graph, layout, network = self._reach.graph, self._reach.trip_graph.layout, self._reach.trip_graph.network
         is_exact = ~layout.is_split[network.roads.u] & ~layout.is_split[network.roads.v]
         is_exact[self._road[graph.tail >= layout.node_count]] = False  # arcs are turned round, so those lead to help
         units, mark = self._by_dominators(np.flatnonzero(self._is_open & is_exact[self._road]))
@@ -128,7 +128,7 @@ class _Ranking:
 
     def _by_dominators(self, plain: Ints) -> tuple[Ints, Ints]:
         """Sum the units and the marks that depend on the roads of these arcs, using the dominator tree."""
-        graph, network, roots = self._reach.graph, self._reach.conditions.network, self._reach.roots
+        graph, network, roots = self._reach.graph, self._reach.trip_graph.network, self._reach.roots
         middle, others = graph.node_count + self._edge[plain], np.setdiff1d(np.flatnonzero(self._is_open), plain)
         source = graph.node_count + len(network.edge_road)
         tail = np.concatenate([graph.tail[plain], middle, graph.tail[others], np.full(len(roots), source)])
@@ -162,7 +162,7 @@ class _Ranking:
         # Every arc costs something, so that a node comes after those above it.
         avoiding = Graph(graph.node_count, graph.tail, graph.head, np.where(self._is_open, is_avoided + 1e-6, np.inf))
         cost, way_in = full_tree(avoiding.forward, self._reach.roots)
-        below, units = self._units.copy(), np.zeros(len(self._reach.conditions.network.roads), np.int64)
+        below, units = self._units.copy(), np.zeros(len(self._reach.trip_graph.network.roads), np.int64)
         sum_upwards(np.argsort(cost), np.where(way_in >= 0, graph.tail[way_in], -1).astype(np.int64), below)
         np.add.at(units, self._road[way_in[way_in >= 0]], below[way_in >= 0])
         return units

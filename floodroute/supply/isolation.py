@@ -9,6 +9,7 @@ import numpy as np
 from floodroute.arrays import Floats, Ints
 from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.geometry.lines import Lines
+from floodroute.network.model import label_of_roads
 from floodroute.network.places.snap import LonLat, Place
 from floodroute.reading.coordinates.crs import GEOD
 from floodroute.routing.conditions import Conditions, Legs
@@ -27,17 +28,19 @@ class Stretch:
     roads: Ints
     edges: list[str]
     streets: list[str]
+    label: str  # its streets, or else where it is
     length_m: float
     max_depth_m: float
     lines: Lines | None
 
     @classmethod
     def of(cls, conditions: Conditions, edges: Ints, legs: Legs) -> "Stretch":
-        network, grades = conditions.network, conditions.grade(legs)
+        network, grades = conditions.layout.network, conditions.grade(legs)
         return cls(
             roads=legs.road,
             edges=list(dict.fromkeys(network.edge_names(edges))),
             streets=list(filter(None, dict.fromkeys(network.roads.tags.name[legs.road]))),
+            label=label_of_roads(network, legs.road),
             length_m=float(grades.length_m.sum()),
             max_depth_m=float(grades.max_depth_m.max()),
             lines=None if network.roads.lines is None else network.lines.cut(*legs),

@@ -10,16 +10,17 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
 
 from floodroute.errors import ConflictError, FloodrouteError, InputError, NoRouteError, NotFoundError
-from floodroute.messages.message import message_of, phrase
+from floodroute.messages.message import message_of, phrase, sentences
 from floodroute.options.maps import MapOptions
 from floodroute.web.closure_routes import closure_routes
 from floodroute.web.desk_routes import desk_routes
+from floodroute.web.field_refusals import in_plain_words
 from floodroute.web.guard import Admission, Guard, refusal
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.operation_routes import operation_routes
 from floodroute.web.page_routes import page_routes
 from floodroute.web.planning_routes import planning_routes
-from floodroute.web.replies import wording_for
+from floodroute.web.replies import is_the_page, wording_for
 from floodroute.web.schema import MAX_K, Refusal
 from floodroute.web.shipment_routes import shipment_routes
 
@@ -61,6 +62,8 @@ def create_app(operation: LiveOperation, admission: Admission, look: MapOptions,
 
 
 def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError) and is_the_page(request):
+        return refusal(422, wording_for(request)(sentences(*dict.fromkeys(map(in_plain_words, error.errors()[:5])))))
     if isinstance(error, RequestValidationError):
         causes = [f"{'.'.join(map(str, each['loc'][1:2])) or 'body'}: {each['msg']}" for each in error.errors()[:5]]
         return refusal(422, "; ".join(causes))

@@ -40,6 +40,7 @@ _ASSETS = (
             "desk/dispatcher.js",
             "desk/send_form.js",
             "desk/route_choice.js",
+            "desk/navigation.js",
             "desk/shipment_lists.js",
             "desk/dispatch_tab.js",
             "desk/stock_tab.js",

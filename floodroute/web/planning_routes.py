@@ -14,6 +14,7 @@ from floodroute.operation.log import LogError
 from floodroute.options.maps import MapOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output import export, records
+from floodroute.output.results.failed_trip import FailedTripOutputs
 from floodroute.output.results.trip import TripOutputs
 from floodroute.output.sheets.jobs import Job, job_of_handover, job_of_route
 from floodroute.output.sheets.page import sheets_html
@@ -42,7 +43,7 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
 
     def no_route(error: NoRouteError, asked: AskedTrip, request: Request) -> Response:
         record = records.no_route_record(
-            error, asked.router.notices, wording_for(request, asked.query.lang), records.geojson_line
+            error.failed_trip, wording_for(request, asked.query.lang), records.geojson_line
         )
         if error.handover:
             record["handover"]["route"]["geometry"] = _geometry(error.handover.route)
@@ -80,9 +81,16 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
         try:
             trip = asked.plan()
         except NoRouteError as error:
-            if kind != "sheet" or not error.handover:
+            # A program that asks for a route gets no other thing in its place, unless it names the hand-over point.
+            if not error.handover or (kind != "sheet" and query.handover is None):
                 return no_route(error, asked, request)
-            content = sheet(job_of_handover(asked.handover_as_shown(error.handover, query)))
+            handover = asked.handover_as_shown(error.handover, query)
+            if kind == "sheet":
+                content = sheet(job_of_handover(handover))
+            else:
+                content = export.render(
+                    FailedTripOutputs(error.failed_trip), f".{kind}", replace(look, lang=query.lang)
+                )
         else:
             chosen = asked.as_shown(trip, query)
             if kind == "sheet":

@@ -72,7 +72,9 @@ def test_shared_stretches_and_the_hint():
     nodes = {0: (-5000, 0), 1: (0, 0), 2: (1000, 0), 3: (500, 10)}
     chosen = planner(city(nodes, [(0, 1, {"name": "Causeway"}), (1, 2), (1, 3), (3, 2)]))
     record = chosen.plan(0, 2, k=2).to_dict()
-    assert record["shared"] == [{"edges": ["0-1-0"], "streets": ["Causeway"], "length_m": pytest.approx(5000, abs=0.1)}]
+    assert record["shared"] == [
+        {"edges": ["0-1-0"], "streets": ["Causeway"], "length_m": pytest.approx(5000, abs=0.1), "label": "Causeway"}
+    ]
     assert [route["shared_with_first"] for route in record["routes"]] == pytest.approx([1, 5 / 6], abs=1e-3)
     assert "--method diverse" in record["advice"]
     assert chosen.plan(0, 2, k=2, method="diverse").to_dict()["advice"] is None

@@ -92,7 +92,7 @@ def test_rows_in_doubt_are_listed_with_candidates_that_can_be_written_back_and_r
     reasons = [each["reason"] for each in run.json["skipped"]]
     assert [each["row"] for each in run.json["skipped"]] == [2, 3, 4, 5] and "Like it are: South Street" in reasons[2]
     assert run.json["warnings"][0].startswith("NOT ON THE MAP: 4 rows of closed.csv")
-    assert [line for line in run.err.splitlines() if line.startswith("warning")][-1].startswith("warning: NOT ON")
+    assert next(line for line in run.err.splitlines() if line.startswith("warning")).startswith("warning: NOT ON")
     labels = reasons[0].partition(": ")[2].rstrip(".").split("; ")
     assert sorted(closed(f'place\n"{label}"\n')[0] for label in labels) == [(2, 3), (3, 4)]
 

@@ -19,7 +19,7 @@ def templates():
     for path in PACKAGE.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             name = isinstance(node, ast.Call) and getattr(node.func, "id", getattr(node.func, "attr", ""))
-            if name in ("say", "warn", "alarm") and isinstance(node.args[0], ast.Constant):
+            if name in ("say", "warn", "alarm", "danger", "remark") and isinstance(node.args[0], ast.Constant):
                 found.add(node.args[0].value)
     for path in PACKAGE.rglob("*.js"):
         script = path.read_text("utf-8")

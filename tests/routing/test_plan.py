@@ -96,7 +96,7 @@ def test_no_route_says_which_end_and_what_would_get_through(cli):
     graphml(city({0: (-500, 0), 1: (0, 0), 2: (1000, 0)}, [(0, 1), (1, 2)]))
     ponds((across(200, 300), 0.35), (across(400, 600), 0.55))
     run = cli(SQUARE, "--flood", "flood.geojson")
-    assert run.code == 3 and not Path("routes.html").exists()
+    assert run.code == 3 and "destination is cut off" in Path("routes.html").read_text("utf-8")
     assert all(part in run.err for part in ("destination is cut off", "0.55 m", "emergency"))
     assert json.loads(cli(SQUARE, "--flood", "flood.geojson", "--json").out)["least_depth_m"] == 0.55
     assert [cli(SQUARE, "--flood", "flood.geojson", "--json", "--max-depth", depth).code for depth in (0.55, 0.56)] == [

@@ -60,7 +60,7 @@ def test_one_drives_to_the_edge_of_the_water(origin, dest):
     assert lengths(found) == (545, 455) and (found["lon"], found["lat"]) == pytest.approx(lonlat(545, 0), abs=1e-6)
     assert (found["max_depth_m"], found["depth_here_m"], round(found["wet_length_m"])) == (1.2, 0.1, 155)
     assert [row[2] for row in found["depths"]] == [0.1, 0.2, 1.2] and found["route"]["passable"]
-    assert "455 m are left for a boat" in found["text"] and "Do not assume that it is safe on foot" in found["text"]
+    assert "455 m are left: 55 m wading" in found["text"] and "Do not assume that it is safe on foot" in found["text"]
 
 
 def test_the_shore_that_leaves_least_is_chosen_though_the_drive_is_longer():
@@ -91,7 +91,7 @@ def test_in_the_terminal_on_a_sheet_and_in_a_dispatch(cli):
     inputs = "--network", graphml(city(ROAD, [(1, 2, {"name": "Quay"})])), "--flood", ponds((across(600, 700), 1.2))
     run = cli("plan --origin 1 --dest 2 --steps --sheets s.html", *inputs)
     assert run.code == 3 and "Hand over at Quay" in run.err and "Set out on Quay" in run.out
-    assert "405 m are left for a boat" in Path("s.html").read_text()
+    assert "405 m are left: 105 m by boat" in Path("s.html").read_text()
     write("a.csv", f"name,lat,lon\nFar,{latlon(0, 0)}\nNear,{latlon(300, 0)}\n"), write("b.csv", "node\n2\n")
     (unmet,) = cli("dispatch --json --supply a.csv --demand b.csv", *inputs).json["unmet"]
     assert (unmet["handover"]["from"], lengths(unmet["handover"])) == ("Near", (295, 405))

@@ -308,6 +308,8 @@ def test_the_demo_map_gives_the_counts_and_keeps_names_as_text(cli, visit, phone
     hospital = write("h.csv", "name,node\n<img src=x onerror=alert(1)>,195")
     found = cli("access --json -o map.html --facilities", hospital).json
     page = visit(Path("map.html"), phone)
-    assert page.inner_text(".fr-headline") == "{cut_off:,} of {people:,} people lose access".format(**found["totals"])
+    assert page.inner_text(".fr-headline") == "{cut_off:,} of {people:,} people lose access to {0}".format(
+        found["access_to"], **found["totals"]
+    )
     assert page.locator(".fr-curve rect").count() == 19 and "Synthetic" in page.inner_text(".fr-flags")
     assert "<img src=x" in page.inner_text(".fr-body") and "people.csv" in found["warnings"][0]

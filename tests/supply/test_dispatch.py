@@ -98,9 +98,9 @@ def test_the_files_of_a_dispatch_leave_nobody_out(cli, valley):
         *(f"-od.{end}" for end in ("gpkg", "geojson", "csv", "gpx", "html")),
     )
     assert all(name in run.out for name in ("urgent", "far from any road", "Ford Road"))
-    assert (
-        len(geopandas.read_file("d.gpkg", layer="unmet")) == len(geopandas.read_file("d.gpx", layer="waypoints")) == 6
-    )
+    unmet, marked = geopandas.read_file("d.gpkg", layer="unmet"), geopandas.read_file("d.gpx", layer="waypoints").name
+    handovers = "Hand-over for " + unmet.demand[unmet.handover_lat.notna()]
+    assert len(unmet) == 6 and list(marked) == [*unmet.demand, *handovers]
     assert geopandas.read_file("d.geojson").layer.value_counts().to_dict() == {"unmet": 6, "routes": 2, "reopen": 1}
     assert "hills" in Path("d.csv").read_text() and Path("d-sheets.html").read_text().count("<article>") == 2
 
@@ -171,7 +171,7 @@ def test_a_drivers_sheet_has_streets_turns_and_water(cli):
         "Depot → School",
         "Load: 1,200",
         "School (150 m)",
-        "<b>0.15 m</b>",
+        "<b>water up to <i>0.15 m</i>",
         "←</span><div><span>Turn left onto Second Street",
         "→</span><div><span>Turn right onto Third Street",
     )

@@ -87,7 +87,7 @@ def test_with_no_way_through_the_new_route_is_to_a_boat(client):
     way = {"edges": handover["route"]["edges"], "handover": [handover["lat"], handover["lon"]]}
     assert round(handover["remaining_m"]) == 205
     assert client.post(f"/api/shipments/{name}/route", json=way).json()["awaits_boat"] and call(start()) is None
-    assert "left for a boat" in client.get(f"/page/shipments/{name}/sheet").text
+    assert "by boat" in client.get(f"/page/shipments/{name}/sheet").text
     flood()
     assert call(client)["reason"] == "A way through has opened."
     assert "ends at a hand-over point" in client.get(f"/page/shipments/{name}/sheet").text

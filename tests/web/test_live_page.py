@@ -204,7 +204,7 @@ def test_a_road_seen_passable_an_area_and_a_driver_under_way(visit):
         for corner in ((400, 450), (600, 450), (500, 520)):
             click_at(page, *corner)
         page.get_by_text("Close it").click()
-        expect(page.locator(".fr-handover").first).to_contain_text("left for a boat")
+        expect(page.locator(".fr-handover").first).to_contain_text("205 m by boat")
         expect(page.get_by_title("Hand-over point")).to_be_visible()
 
         page.get_by_role("radio", name="Seen passable").check()

@@ -251,7 +251,7 @@ def test_a_file_taken_before_the_page_hears_of_a_closure_is_of_the_route_shown(a
     page.locator(".fr-route", has_text="2.0 km").click(), stop_listening(page, api)
     api.post("/api/closures", json={"edge": "1-2-0"})
     for label in ("GPX", "sheet"):
-        assert "North Road" in downloaded(page, label).partition("Backup")[0]
+        assert "North Road" in downloaded(page, label).partition("where it differs")[0]
     press(page, "↓ GeoJSON"), notice(page).to_contain_text("The routes have just changed")
     api.post("/api/closures", json={"edge": "3-4-0"})
     press(page, "↓ GPX"), notice(page).to_contain_text("not passable now")

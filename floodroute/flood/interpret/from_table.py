@@ -18,7 +18,7 @@ from floodroute.flood.interpret.content import Content
 from floodroute.flood.interpret.depth_columns import Cells
 from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location
 from floodroute.flood.interpret.time_columns import Times, read_times
-from floodroute.flood.layer import Layer
+from floodroute.flood.layer import Layer, Provenance
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import MissingPages
@@ -104,6 +104,7 @@ class Sheet:
         self.table = whole.take(placed)
         self.parts, self.row = single_parts(self.shapes[placed])
         self.is_point: Flags = shapely.get_dimensions(self.parts) == 0
+        self._has_areas = bool((shapely.get_dimensions(self.parts) == 2).any())
         self._widen_lines(notices)
         if self.is_point.all() and (len(self.parts) or whole.geometry is None):
             self.evidence.form = Form.REPORTS
@@ -156,6 +157,7 @@ class Sheet:
         is_outline = shapely.is_closed(flat) & (shapely.get_num_coordinates(flat) > 3)
         areas = shapely.buffer(flat, np.maximum(reach, 1), quad_segs=4)
         areas[is_outline] = shapely.polygons(shapely.get_exterior_ring(areas[is_outline]))
+        self._has_areas |= bool(is_outline.any())
         self.parts[lines] = shapely.transform(areas, plane.to_lonlat)
         notices.warn(
             "{file}: {count} lines were read as flooded streets, with water up to {reach} m to each side[[ "
@@ -253,7 +255,8 @@ class Sheet:
         for moment, parts in (steps or ({} if len(points) else {None: []})).items():
             row = self.row[parts]
             polygons = PolygonLayer.of_shapes(self.table.source, self.parts[parts], depth[row], may_be_deeper[row])
-            content.areas[moment] = [polygons]
+            is_a_list = not self._has_areas and len(self.parts)
+            content.areas[moment] = [replace(polygons, provenance=Provenance.LISTED) if is_a_list else polygons]
         if self.whole.incomplete:
             missing: Layer = MissingPages(self.table.source)
             content.areas.setdefault(None, []).append(missing)

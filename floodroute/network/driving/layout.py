@@ -39,7 +39,7 @@ class Layout:
         tags, barriers, road = network.roads.tags, network.details.barriers, network.edge_road
         size = np.array(traveller.size, np.float32)
         fits = (tags.limits >= size).all(axis=1) & (~tags.rough | traveller.is_off_road)
-        access = np.where(network.edge_backward, tags.access_back[road], tags.access[road])
+        access = np.where(network.edge_backward ^ network.is_against, tags.access_back[road], tags.access[road])
         self.road_level: Ints = level_for(traveller.kinds, access) * fits[road]  # of each edge
         passing = np.full(len(network.ids), FREE, np.int8)
         passing[barriers.node] = level_for(traveller.kinds, barriers.access) * (barriers.limits >= size).all(axis=1)
@@ -53,6 +53,7 @@ class Layout:
         self.head: Ints = np.append(turns.first_heads, turns.head)
         self.road, self.level = road[self.edge], edge_level[self.edge]
         self.barred, self.private = (np.flatnonzero(self.level == level) for level in (BARRED, LAST_RESORT))
+        self.is_against: Flags = network.is_against[self.edge]
         self.is_split: Flags = np.bincount(turns.junctions, minlength=len(network.ids)) > 0
 
     @property
@@ -78,7 +79,7 @@ class Layout:
     @cached_property
     def zones(self) -> Zones:
         """Divide the nodes into zones. The main network is the largest public district of each connected piece."""
-        public, usable = self._graph(self.level == FREE), self.level > BARRED
+        public, usable = self._graph(self.level == FREE), (self.level > BARRED) & ~self.is_against
         district = strong_components(public.forward)
         piece = components(self.node_count, self.tail[usable], self.head[usable])
         order = np.lexsort((-np.bincount(district)[district], piece))
@@ -103,4 +104,4 @@ class Layout:
         return [(self.private[order], zone[order]) for zone in sides for order in [sorting_order(zone)]]
 
     def _graph(self, arcs: Flags) -> Graph:
-        return Graph(self.node_count, self.tail, self.head, np.where(arcs, 1.0, np.inf))
+        return Graph(self.node_count, self.tail, self.head, np.where(arcs & ~self.is_against, 1.0, np.inf))

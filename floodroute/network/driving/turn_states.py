@@ -89,6 +89,6 @@ class TurnStates:
                 run = (*run, onward[0])
 
     def _is_street(self, edge: int) -> bool:
-        return bool(
-            self._level[edge] == FREE and self._network.roads.tags.kind[self._network.edge_road[edge]] != "service"
-        )
+        network = self._network
+        is_public = self._level[edge] == FREE and not network.is_against[edge]
+        return bool(is_public and network.roads.tags.kind[network.edge_road[edge]] != "service")

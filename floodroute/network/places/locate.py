@@ -9,7 +9,7 @@ import shapely
 
 from floodroute.arrays import Flags
 from floodroute.errors import InputError
-from floodroute.messages.message import phrase, sentences
+from floodroute.messages.message import phrase, say, sentences
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
@@ -73,33 +73,53 @@ def _by_name(names: Gazetteer, text: str, role: str, max_snap_m: float) -> Place
         if entry.place is not None and entry.place.snap_m <= max_snap_m:
             return entry.place._replace(name=sure.label)
         assert entry.position is not None
-        return _near(network, *entry.position[::-1], f"{role} {sure.label!r} at", max_snap_m)._replace(name=sure.label)
+        return _near(network, *entry.position[::-1], role, max_snap_m, sure.label)._replace(name=sure.label)
     if offered and re.search(r"[^\W\d]", text):
         raise InputError(
-            f"The {role} {text[:80]!r} is not the name of just one place. Give one of these in full: "
-            f"{'; '.join(match.label for match in offered)}."
+            say(
+                "The {role} {text} is not the name of just one place. Give one of these in full: {names}.",
+                role=_in_words(role),
+                text=repr(text[:80]),
+                names="; ".join(match.label for match in offered),
+            )
         )
     raise InputError(
-        f"The {role} {text[:80]!r} is not a node of this network, whose ids look like {some_of(network.ids[:4], 3)}, "
-        "and no name in it is like that. Give a node id, a name, or a position as lat,lon."
+        say(
+            "The {role} {text} was not found. Check its spelling, or give a street, a junction or a position as "
+            "lat,lon.[[ It is not a node of this network either, whose ids look like {ids}.]]",
+            role=_in_words(role),
+            text=repr(text[:80]),
+            ids=some_of(network.ids[:4], 3),
+        )
     )
 
 
-def _near(network: Network, lat: float, lon: float, role: str, max_snap_m: float) -> Place:
+def _in_words(role: str) -> str:
+    return {"origin": say("origin"), "destination": say("destination"), "place": say("place")}.get(role, role)
+
+
+def _near(network: Network, lat: float, lon: float, role: str, max_snap_m: float, name: str = "") -> Place:
     if abs(lat) <= 90 and abs(lon) <= 180:
         place = place_on_ground(network, np.array([[lon, lat]]))[0]
         if place.snap_m <= max_snap_m:
             return place
-        problem = f"is {place.snap_m:,.0f} m from the nearest road, over the limit of {max_snap_m:,.0f} m"
+        problem = say(
+            "is {distance} m from the nearest road, over the limit of {limit} m",
+            distance=f"{place.snap_m:,.0f}",
+            limit=f"{max_snap_m:,.0f}",
+        )
     else:
-        problem = "is not a latitude and a longitude"
+        problem = say("is not a latitude and a longitude")
     swapped = abs(lon) <= 90 and abs(lat) <= 180 and snap(network, np.array([[lat, lon]]))[0].snap_m <= max_snap_m
     mend = (
-        f"The two look swapped: write {lon},{lat}."
+        say("The two look swapped: write {position}.", position=f"{lon},{lat}")
         if swapped
-        else phrase("Check it, latitude first.[[ {option.max_snap} raises the limit.]]")
+        else say("Check it, latitude first.[[ {option.max_snap} raises the limit.]]")
     )
-    raise InputError(sentences(f"The {role} {lat},{lon} {problem}.", mend))
+    where = f"{name!r} at {lat},{lon}" if name else f"{lat},{lon}"
+    raise InputError(
+        sentences(say("The {role} {where} {problem}.", role=_in_words(role), where=where, problem=problem), mend)
+    )
 
 
 def _of_a_point(where: Any, role: str) -> tuple[float, float]:
@@ -123,7 +143,12 @@ def _position(where: object, role: str, notices: Notices) -> tuple[float, float]
         position = parse_position(str(where))
     except ValueError as error:
         if "link" in str(error):
-            raise InputError(f"The {role} {str(where)[:80]!r} {error}.") from None
+            cause = say(
+                "The link for the {role} gives no position: paste the full link, or type lat,lon.", role=_in_words(role)
+            )
+            raise InputError(
+                sentences(cause, phrase("[[{link} {error}.]]", link=repr(str(where)[:80]), error=error))
+            ) from None
         return None
     if position.doubt:
         warn_of_google_in_china(role, notices)

@@ -28,13 +28,16 @@ ASSETS = Path(__file__).parent / "assets"
 OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SHARED_ASSETS = tuple(ASSETS / name for name in (
     "map.css", "panel.css", "text.js", "roads.js", "painting.js", "strokes.js", "labels.js", "legend.js", "view.js",
-    "route_lines.js", "route_detail.js", "routes.js", "dispatch.js",
+    "checked/route_water.js", "route_lines.js", "route_detail.js", "routes.js", "dispatch.js",
 ))  # fmt: skip
-_SAVED_ASSETS = (*SHARED_ASSETS, *(ASSETS / name for name in ("access.css", "people.js", "access.js", "saved.js")))
+_SAVED_ASSETS = (
+    *SHARED_ASSETS,
+    *(ASSETS / name for name in ("access.css", "people.js", "access.js", "checked/address.js", "saved.js")),
+)
 
 
-def result_page(outputs: AnyOutputs, options: MapOptions) -> Page:
-    """Draw a result as a map that can be saved."""
+def result_page(outputs: AnyOutputs, options: MapOptions, title: str = "") -> Page:
+    """Draw a result as a map that can be saved. `title` names the case that it is of."""
     router, notices, wording = outputs.found.router, outputs.found.notices, on_a_page(options.lang)
     network = router.network
     network.require_geography()
@@ -45,12 +48,13 @@ def result_page(outputs: AnyOutputs, options: MapOptions) -> Page:
     roads = roads_to_carry(network, np.concatenate([np.empty(0, np.int64), *drawing.roads]))
     partial = None if is_carried_whole(network) else roads
     data = {
-        "warnings": list(map(wording, notices.warnings)),
+        "warnings": list(map(wording, notices.by_harm)),
         "alarms": list(map(wording, notices.alarms)),
         **drawing.records,
         "steps": _slim(drawing.routes),
         "water": water_scene(router, drawing.window, options.lang, series=drawing.has_time_slider, roads=partial),
         "synthetic": notices.synthetic,
+        "title": title,
     }
     return map_page(network, roads, data, options, _SAVED_ASSETS)
 

@@ -19,6 +19,7 @@ from floodroute.output.language import translate
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
 from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
 from floodroute.output.road_states import RoadStates, road_states
+from floodroute.reading.values.times import clock_text
 from floodroute.routing.router import Router
 
 MOST_FRAMES = 48  # a longer series is shown in groups of steps, each at its deepest
@@ -84,6 +85,8 @@ def water_scene(
         "frames": frames,
         "limit_m": router.vehicle.limit_m,
         "has_flood": flood is not None,
+        "water_data": router.water_data,
+        "issued": clock_text(router.now),
         "readings": [translate(line, lang) for line in (flood.notices.layers if flood else [])],
     }
 

@@ -22,7 +22,7 @@ from floodroute.reading.gridded.cells import Lattice, Mesh
 from floodroute.reading.gridded.grid import tile_counts, tile_window
 
 BAND_LIMITS_M = (0.15, 0.3, 0.6, 1.5)
-BAND_COLOURS = ("#c9e4f5", "#9dcbea", "#66abdb", "#3a86c4", "#1d5c9e")
+BAND_COLOURS = ("#d7ebf8", "#b4d9f2", "#7fb9e6", "#5596d4", "#3470b8")
 MOST_VERTICES = 150_000  # past this, polygons are drawn as a picture
 MOST_PIXELS_A_SIDE = 1600
 _MOST_TILES = 64  # past this, only the tiles of a raster that hold roads are read

@@ -35,6 +35,8 @@ def allocation_record(allocation: Allocation, wording: Wording = COMMAND_LINE, *
         entry["amount"] = None if balance.left is None else tidy((entry["amount"] or 0) + balance.awaiting_boat)
         entry["detail"] = f"{entry['detail']} {wording(boat_text(balance))}".strip()
         entry["awaiting_boat"] = balance.awaiting_boat
+        if record["totals"]["need"] is not None:
+            record["totals"]["need"] = tidy(record["totals"]["need"] + balance.awaiting_boat)
     return record | records.notices_record(allocation.notices, wording)
 
 
@@ -44,6 +46,7 @@ def _with_nothing_to_send(allocation: Allocation) -> Record:
         "unit": next(
             (each.holding.unit for each in (*allocation.all_sites, *allocation.depots) if each.holding.unit), None
         ),
+        "totals": {"need": 0.0, "delivered": 0.0, "departures": 0, "vehicle_hours": 0.0},
         "shipments": [],
         "unmet": [],
         "reopen": [],
@@ -58,5 +61,7 @@ def _end_record(allocation: Allocation, balance: Balance) -> Record:
 
 
 def _unmet_for_want_of_a_boat(balance: Balance) -> Record:
-    unknown = dict.fromkeys(("amount", "least_depth_m", "vehicle", "nearest_reachable", "opens_at", "handover"))
+    unknown = dict.fromkeys(
+        ("amount", "least_depth_m", "vehicle", "nearest_reachable", "opens_at", "against_one_way_m", "handover")
+    )
     return {"demand": balance.site.name, "reason": AWAITING_A_BOAT, "detail": ""} | unknown

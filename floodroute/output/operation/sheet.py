@@ -33,7 +33,7 @@ def job_of_shipment(tour: Tour, dispatching: Dispatching, router: Router) -> Job
         job = job_of_handover(handover)
     else:
         job = job_of_route(route, () if leg.to_handover else others)
-        job.warnings.extend([say("This route ends at a hand-over point. The rest needs a boat.")] * leg.to_handover)
+        job.warnings.extend([say("This route ends at a hand-over point, short of its site.")] * leg.to_handover)
     if leg.turn_back_m:
         job.warnings.insert(
             0, say("First turn back {length} m, to where this route starts.", length=round(leg.turn_back_m))

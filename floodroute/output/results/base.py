@@ -59,15 +59,26 @@ class Outputs(ABC, Generic[Found]):
 
     def layers(self, *, empty_too: bool = False) -> list[Features]:
         """Give the GIS layers, with every row marked if the data is synthetic."""
-        layers = self._layers()
+        layers = self._marked(self._layers())
+        return [layer for layer in layers if layer.rows or empty_too] or layers[:1]
+
+    def gpx_layers(self) -> list[Features]:
+        """Give the layers that a navigator gets."""
+        return self.layers()
+
+    def _marked(self, layers: list[Features]) -> list[Features]:
         if self.found.notices.synthetic:
             for row in (row for layer in layers for row in layer.rows):
                 row["synthetic"] = True
-        return [layer for layer in layers if layer.rows or empty_too] or layers[:1]
+        return layers
 
     def warn_of_losses(self, suffix: str) -> None:
         """Add a warning to the result if a file of this kind leaves out something that it will be trusted for."""
         return
+
+    def file_warnings(self) -> list[str]:
+        """Give what a GIS or GPX file says at its head."""
+        return self.found.notices.warnings
 
     def jobs(self) -> list[Job]:
         """Give a job for each driver's sheet. A result without routes has none."""

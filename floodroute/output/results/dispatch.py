@@ -8,7 +8,14 @@ from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import MOST_ROUTES_DRAWN, Drawing, Outputs
 from floodroute.output.sheets.jobs import Job, jobs_of_dispatch
-from floodroute.output.tables import Features, point_of, route_features, stretch_features, with_details
+from floodroute.output.tables import (
+    Features,
+    handover_features,
+    point_of,
+    route_features,
+    stretch_features,
+    with_details,
+)
 from floodroute.routing.route import RouteDetail
 from floodroute.supply.dispatch.plan import DispatchPlan
 
@@ -66,3 +73,15 @@ class DispatchOutputs(Outputs[DispatchPlan]):
             Features("unmet", unmet, [point_of(sites.places[each.demand]) for each in dispatch.unmet]),
             stretch_features("reopen", reopen),
         ]
+
+    def gpx_layers(self) -> list[Features]:
+        dispatch = self.found
+        handovers = [
+            (
+                {"supply": RouteDetail(each.handover.route).ends[0].name, "demand": dispatch.sites.names[each.demand]},
+                each.handover,
+            )
+            for each in dispatch.unmet
+            if each.handover
+        ]
+        return [*self.layers(), *self._marked(handover_features(handovers, dispatch.router)[:1] * bool(handovers))]

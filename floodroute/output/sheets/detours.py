@@ -12,12 +12,15 @@ from floodroute.routing.steps import Step
 
 
 class Detour(NamedTuple):
-    """A detour leaves the route in the step `leaves`, and is back on it in the step `rejoins`. Both count from 1."""
+    """A detour leaves the route `after_m` into its step `leaves`, or with None, is taken in place of that step.
+
+    Its `steps` lead up to the route's step `rejoins`, or with None, to the end. The route's steps count from 1.
+    """
 
     leaves: int
-    rejoins: int
-    at_m: float  # along the route
+    after_m: float | None
     steps: list[Step]
+    rejoins: int | None
 
 
 def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
@@ -40,21 +43,28 @@ def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
 
 
 def detours(route: Route, backup: Route) -> list[Detour]:
+    """Tell a backup from each place where it leaves the route, up to the next of the route's steps that it shares."""
     own, other = RouteDetail(route), RouteDetail(backup)
     leg_of = {edge: leg for leg, edge in enumerate(own.edges.tolist())}
-    same = np.array(
-        [leg_of.get(edge, -1) for edge in other.edges.tolist()]
-    )  # the route's leg, for each of the backup's
-    spans = _spans(_follows_on(same, len(own.edges)))
-    steps, first = other.steps_broken_at([leg for span in spans for leg in span])
-    own_first, found = own.first_legs, []
-    for begin, end in spans:
-        left = int(same[begin - 1]) + 1 if begin else 0
-        back = int(same[end]) if end < len(same) else len(own.edges)
-        # The manoeuvre by which it gets back onto the route is told too.
-        told = steps[int(np.searchsorted(first, begin, "right")) - 1 : int(np.searchsorted(first, end, "right"))]
-        leaves, rejoins = np.searchsorted(own_first, [max(left - 1, 0), back], "right").tolist()
-        found.append(Detour(leaves, rejoins, float(own.grades.length_m[:left].sum()), told))
+    same = np.array([leg_of.get(edge, -1) for edge in other.edges.tolist()])  # the route's leg, for each of these
+    is_shared, own_first = _follows_on(same, len(own.edges)), own.first_legs
+    # The route's words for a turn hold only for a driver who comes to it along the route.
+    at_a_turn = np.flatnonzero(is_shared & np.append(False, is_shared[:-1]) & np.isin(same, own_first))
+    partings = np.flatnonzero(~is_shared & np.append(True, is_shared[:-1]))
+    steps, first = other.steps_broken_at([*partings.tolist(), *at_a_turn.tolist()])
+    differs = np.logical_or.reduceat(~is_shared, first[:-1])
+    is_the_routes = np.isin(first[:-1], at_a_turn) & ~differs
+    found, told = [], 0
+    for start in np.flatnonzero(differs).tolist():
+        if start < told:
+            continue
+        rejoins = start + np.flatnonzero(is_the_routes[start:])[:1]
+        told = int(rejoins[0]) if len(rejoins) else len(steps)
+        left = int(same[first[start] - 1]) + 1 if first[start] else 0
+        leaves = int(np.searchsorted(own_first, left, "right"))
+        after_m = float(own.grades.length_m[own_first[leaves - 1] : left].sum()) if left not in own_first else None
+        back = int(np.searchsorted(own_first, same[first[told]], "right")) if len(rejoins) else None
+        found.append(Detour(leaves, after_m, steps[start:told], back))
     return found
 
 
@@ -66,8 +76,3 @@ def _follows_on(same: Ints, legs: int) -> Flags:
     is_shared &= (same == before + 1) | ~np.append(True, is_shared[:-1])
     is_shared[-1] &= same[-1] == legs - 1
     return is_shared
-
-
-def _spans(is_shared: Flags) -> list[tuple[int, int]]:
-    changes = np.flatnonzero(np.diff(np.concatenate([[True], is_shared, [True]])))
-    return list(zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.network.places.snap import Place
 from floodroute.output.directions import place_text
@@ -10,7 +11,7 @@ from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
-from floodroute.routing.way_back import return_times
+from floodroute.routing.way_back import ways_back
 from floodroute.supply.amounts import amount_text
 from floodroute.supply.dispatch.plan import DispatchPlan
 
@@ -25,7 +26,7 @@ class Job:
     ends: tuple[Place, Place]
     route: Route
     others: Sequence[Route]
-    return_time_s: float | None
+    way_back: Route | None
     warnings: list[str]
     load: str = ""
     driver: str = ""
@@ -36,7 +37,7 @@ def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:
     detail = RouteDetail(route)
     router, names = detail.setting.router, [place_text(detail.network, end) for end in detail.ends]
     warnings = warnings_for_driver(router, check_ends(router, detail.setting.window, detail.ends, names))
-    return Job(detail.ends, route, others, return_times([route])[0], warnings)
+    return Job(detail.ends, route, others, ways_back([route])[0], warnings)
 
 
 def job_of_trip(trip: TripPlan, rank: int | str | None = None) -> Job:
@@ -51,16 +52,19 @@ def job_of_handover(handover: Handover) -> Job:
 
 def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
     work_out_together(route for backups in dispatch.routes.backups for route in backups)
+    progress.report("Looking for the ways home")
+    homeward = ways_back([each.routes[0] for each in dispatch.shipments])
+    work_out_together(filter(None, homeward), steps=True)
     return [
         Job(
             RouteDetail(each.routes[0]).ends,
             each.routes[0],
             [*each.routes, *backups],
-            each.return_time_s,
+            way_back,
             dispatch.warnings.for_driver(each),
             amount_text(each.amount, dispatch.travel.unit),
         )
-        for each, backups in sorted(
-            zip(dispatch.shipments, dispatch.routes.backups, strict=True), key=lambda pair: pair[0].supply
+        for each, backups, way_back in sorted(
+            zip(dispatch.shipments, dispatch.routes.backups, homeward, strict=True), key=lambda own: own[0].supply
         )
     ]

@@ -1,6 +1,6 @@
 """The small maps on the sheets, as SVG. They share tiles of the roads, so that a thousand sheets stay light."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 from itertools import product
 
@@ -8,12 +8,15 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Floats, Ints, run_starts
+from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
+from floodroute.output.handover import leg_lines
 from floodroute.output.road_states import RoadStates, Status, road_states
 from floodroute.output.sheets.jobs import Job
 from floodroute.output.units import distance_text
 from floodroute.routing.conditions import Conditions
+from floodroute.routing.onward_legs import BOAT, ROAD, WADING
 from floodroute.routing.route import Route, RouteDetail
 
 WIDTH, HEIGHT, _MARGIN = 340, 280, 30
@@ -26,6 +29,7 @@ _STATUS_CLASSES = {
     "wet": [Status.SHALLOW, Status.NEAR_LIMIT],
     "closed": [Status.FLOODED, Status.SWEPT, Status.CLOSED],
 }
+_SAMPLE = '<path class="{}" d="M5 5h16"/>'
 _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood")
 
 
@@ -52,19 +56,17 @@ class SmallMaps:
 
     def svg(self, job: Job, backup: Route | None) -> str:
         detail = RouteDetail(job.route)
-        lines = {"backup": backup and RouteDetail(backup).line.points, "boat": job.handover and job.handover.points}
-        flat = {kind: self._flat(points) for kind, points in lines.items() if isinstance(points, np.ndarray)}
-        flat["casing"] = flat["route"] = self._flat(detail.line.points)
-        everything = np.concatenate(list(flat.values()))
+        drawn = [(kind, self._flat(lines.points), lines.owner) for kind, lines in self._lines_of(job, backup)]
+        everything = np.concatenate([points for _, points, _ in drawn])
         low, high = everything.min(axis=0), everything.max(axis=0)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
         corner = (low + high - _SIZE / scale) / 2
         parts = [self._base(detail.setting.conditions, corner, scale)]
-        for kind, points in flat.items():
-            parts.append(_path(kind, (points - corner) * scale, np.zeros(len(points), np.int64)))
+        parts += [_path(kind, (points - corner) * scale, owner) for kind, points, owner in drawn]
         steps = self._flat(np.array([(step.lon, step.lat) for step in detail.steps]))
-        end = flat["boat"][-1] if "boat" in flat else steps[-1]
-        marks = [("end", "A", steps[0]), ("end", "B", end), *[("end", "⚑", steps[-1])] * ("boat" in flat)]
+        onward = job.handover.points if job.handover else None
+        marks = [("end", "A", steps[0]), ("end", "B", steps[-1] if onward is None else self._flat(onward[-1:])[0])]
+        marks += [("flag", "⚑", steps[-1])] * (onward is not None)
         marks += [("step", str(number), point) for number, point in enumerate(steps[1:-1], 2)]
         marks += [("place", name, point) for name, point in self._places]
         parts += _marks([(kind, text, (point - corner) * scale) for kind, text, point in marks])
@@ -76,6 +78,55 @@ class SmallMaps:
             f'<text x="8" y="{HEIGHT - 10}">{distance_text(bar_m)}</text><text x="{WIDTH - 24}" y="14">↑N</text>'
         )
         return f'<svg class="map" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">{"".join(parts)}</svg>'
+
+    def key(self, job: Job, backup: Route | None, tag: Callable[[str, str], str]) -> str:
+        """Draw a sample of each kind of line, which black and white tells apart too. `tag` makes an element of text."""
+        states = self._states_in(RouteDetail(job.route).setting.conditions).status
+        kinds = {kind for kind, _ in self._lines_of(job, backup)}
+        kinds |= {kind for kind, statuses in _STATUS_CLASSES.items() if np.isin(statuses, states).any()}
+        labels = {
+            ("route",): say("Route"),
+            ("route", "pool", "ripples"): say("Water on the route"),
+            ("route", "against"): say("Against one-way traffic"),
+            ("backup",): say("Backup"),
+            ("home",): say("The way home"),
+            ("closed",): say("Closed"),
+            ("wet",): say("Wet"),
+            ("unknown",): say("water unknown"),
+            (BOAT,): say("By boat"),
+            (WADING,): say("Wading"),
+            (ROAD,): say("By road"),
+        }
+        samples = (
+            f'<span><svg viewBox="0 0 26 10">{"".join(map(_SAMPLE.format, own))}</svg>{tag("span", label)}</span>'
+            for own, label in labels.items()
+            if kinds.issuperset(own)
+        )
+        return f"<figcaption>{''.join(samples)}</figcaption>"
+
+    def _lines_of(self, job: Job, backup: Route | None) -> list[tuple[str, Lines]]:
+        """List what is drawn for one job, from the bottom up. Its water lies over the route, and never under it."""
+        detail, cut = RouteDetail(job.route), self._network.lines.cut
+        found = [("backup", RouteDetail(backup).line)] if backup else []
+        if job.way_back:
+            home = RouteDetail(job.way_back)
+            found.append(("home", cut(*home.legs.take(~np.isin(home.legs.road, detail.legs.road)))))
+        if job.handover:
+            onward = zip(job.handover.legs, leg_lines(job.handover), strict=False)
+            found += [(leg.by, Lines(points, np.array([0, len(points)]))) for leg, points in onward]
+        found += [
+            ("casing", detail.line),
+            ("route", detail.line),
+            ("against", cut(*detail.legs.take(detail.is_against))),
+        ]
+        water = detail.setting.conditions.water.stretches.within(*detail.legs)[0]
+        pools = cut(water.line[water.wet], *water.take(water.wet).fractions)
+        return [(kind, lines) for kind, lines in (*found, ("pool", pools), ("ripples", pools)) if len(lines)]
+
+    def _states_in(self, conditions: Conditions) -> RoadStates:
+        if (key := (conditions.water.window, conditions.vehicle)) not in self._states:
+            self._states[key] = road_states(conditions)
+        return self._states[key]
 
     def _base(self, conditions: Conditions, corner: Floats, scale: float) -> str:
         side = 2 ** int(np.ceil(np.log2(WIDTH / scale)))
@@ -96,9 +147,7 @@ class SmallMaps:
         drawn = {kind: lines.take(index.query(box)) for kind, (lines, index) in self._waters.items()}
         drawn |= {"minor": network.lines.take(roads[self._importance[roads] == 0])}
         drawn |= {"major": network.lines.take(roads[self._importance[roads] > 0])}
-        if (key := (conditions.water.window, conditions.vehicle)) not in self._states:
-            self._states[key] = road_states(conditions)
-        legs, status, *_ = self._states[key]
+        legs, status, *_ = self._states_in(conditions)
         is_here = np.isin(legs.road, roads)
         for kind, statuses in _STATUS_CLASSES.items():
             drawn[kind] = network.lines.cut(*legs.take(is_here & np.isin(status, statuses)))
@@ -139,7 +188,9 @@ def _marks(marks: Sequence[tuple[str, str, Floats]]) -> list[str]:
     for kind, text, point in marks:
         (x, y), half = point.tolist(), 3.0 * len(text) if kind == "place" else 8
         is_free = all(abs(x - u) > half + other or abs(y - v) > 15 for u, v, other in placed)
-        if kind == "end" or (is_free and half < x < WIDTH - half and 20 < y < HEIGHT - 20):
+        if kind == "flag":  # on a pole, so that it covers no end that lies beside it
+            parts.append(f'<path class="flag" d="M{x:.0f} {y:.0f}v-22l12 4.5l-12 4.5"/>')
+        elif kind == "end" or (is_free and half < x < WIDTH - half and 20 < y < HEIGHT - 20):
             placed.append((x, y, half))
             disc = "" if kind == "place" else f'<circle r="{8 if kind == "end" else 6}"/>'
             parts.append(

@@ -64,7 +64,8 @@ def account_for(
 def reading_of(table: Table) -> str:
     """Say in one line which column was taken for what, and which were not read."""
     read = [f"{role} from {', '.join(map(repr, columns))}" for role, columns in table.taken.items()]
-    unread = [*table.unread, *table.told.get(roles.IGNORE.name, [])]
+    unread = [name for name in table.unread if name != "synthetic" or not table.is_synthetic]
+    unread += table.told.get(roles.IGNORE.name, [])
     return "; ".join([*read, *[f"not read: {some_of(map(repr, unread), 12)}"] * bool(unread)]) + "."
 
 

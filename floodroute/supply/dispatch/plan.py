@@ -47,8 +47,9 @@ class DispatchPlan:
 
 def _flows(travel: TravelCosts) -> Floats:
     """Give the amount that each depot sends to each site. Without amounts, a site is served by its nearest depot."""
+    costs = travel.preferences()
     if travel.depots.amounts is not None and travel.sites.amounts is not None:
-        return allocate(travel.costs, travel.depots.amounts, travel.need, travel.sites.priorities)
+        return allocate(costs, travel.depots.amounts, travel.need, travel.sites.priorities)
     flows = np.zeros(travel.costs.shape)
-    flows[travel.costs.argmin(axis=0), np.arange(len(travel.need))] = travel.need * travel.reachable
+    flows[costs.argmin(axis=0), np.arange(len(travel.need))] = travel.need * travel.reachable
     return flows

@@ -16,7 +16,7 @@ from floodroute.messages import progress
 from floodroute.messages.message import phrase
 from floodroute.routing.approach import Approach, Found
 from floodroute.routing.route import Route, work_out_together
-from floodroute.routing.way_back import return_times
+from floodroute.routing.way_back import against_one_way_back, return_times
 from floodroute.supply.dispatch.costs import TravelCosts
 
 MOST_WITH_BACKUPS = 500  # shipments; past this, they are worked out for the sheets alone
@@ -34,6 +34,7 @@ class Shipment:
     shared: list[SharedStretch]
     survival: Survival
     return_time_s: float | None
+    return_against_one_way_m: float | None
 
 
 class ShipmentRoutes:
@@ -48,6 +49,7 @@ class ShipmentRoutes:
         work_out_together(route for routes in sets for route in routes)
         progress.report("Looking for the ways back")
         returns = return_times([routes[0] for routes in sets])
+        against = against_one_way_back([routes[0] for routes in sets], returns)
         backups = self.backups if self.shows_backups else [[] for _ in sets]
         survivals = estimate_survival(list(zip(sets, backups, strict=True)), self._travel.options.ponds)
         return [
@@ -59,10 +61,10 @@ class ShipmentRoutes:
                 own,
                 shared_stretches(found.routes),
                 survival,
-                back,
+                *back,
             )
-            for (depot, site, found), own, survival, back in zip(
-                self._searches, backups, survivals, returns, strict=True
+            for (depot, site, found), own, survival, *back in zip(
+                self._searches, backups, survivals, returns, against, strict=True
             )
         ]
 

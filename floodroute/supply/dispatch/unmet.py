@@ -14,7 +14,7 @@ from floodroute.routing import no_route
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.moving_water import Attempt, through_moving_water
-from floodroute.routing.reach import cut_off_roads, opening_times
+from floodroute.routing.reach import against_one_way, cut_off_roads, opening_times
 from floodroute.routing.router import NO_STEPS
 from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.isolation import Isolation, Reopening
@@ -40,6 +40,7 @@ class Unmet:
     nearest: tuple[LonLat, float] | None = None
     opens_at: str | None = None
     handover: Handover | None = None
+    against_one_way_m: float | None = None
 
 
 class Diagnosis:
@@ -78,6 +79,8 @@ class Diagnosis:
         )
         by_boat = handovers(travel.router, travel.trip_graph, travel.origins, places, travel.departure)
         handover_of = dict(zip(self._stranded, by_boat, strict=True))
+        ends = [travel.sites.places[site] for site in self._stranded]
+        against = dict(zip(self._stranded, against_one_way(travel.router, depots, ends, travel.departure), strict=True))
         for isolation, sites in self._isolations:
             conditions = isolation.conditions
             needs = no_route.Needs(travel.trip_graph, conditions, travel.origins)
@@ -89,7 +92,8 @@ class Diagnosis:
                     travel.trip_graph.at_the_same_place(travel.first_site + site)
                 )
                 need, is_connected = needs.of(None if is_at_a_depot else node, here), is_at_a_depot or connected[node]
-                details = list(need.reasons) if is_connected else [apart.of(depots, place)]
+                details = [no_route.one_way_blocks(against_m)] if (against_m := against[site]) else []
+                details += need.reasons if is_connected else apart.reasons(depots, place, against_m)
                 if is_connected and travel.departure is not None:
                     details.append(no_route.when_it_opens(opens[site]))
                 diagnoses[site] = Unmet(
@@ -102,6 +106,7 @@ class Diagnosis:
                     isolation.nearest_reachable(place),
                     opens[site],
                     handover_of[site] if is_connected else None,
+                    against_m,
                 )
         return diagnoses
 
@@ -145,4 +150,4 @@ class Diagnosis:
 
     @property
     def cut_off_roads(self) -> Flags:
-        return cut_off_roads(self._isolations[-1][0])
+        return cut_off_roads(self._isolations[-1][0], self._travel.router.dry)

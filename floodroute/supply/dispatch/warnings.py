@@ -27,9 +27,9 @@ class DispatchWarnings:
         travel = self._travel
         notices = travel.notices + Notices()
         if idle := [travel.depots.names[at] for at in travel.origins if not np.isfinite(travel.costs[at]).any()]:
-            notices.warn("These depots reach no site: {names}.", names=some_of(idle))
+            notices.danger("These depots reach no site: {names}.", names=some_of(idle))
         if content := [name for name, need in zip(travel.sites.names, travel.need, strict=True) if need == 0]:
-            notices.warn("These sites ask for nothing, and get no shipment: {names}.", names=some_of(content))
+            notices.remark("These sites ask for nothing, and get no shipment: {names}.", names=some_of(content))
         warn_about_ends(
             travel.router,
             [self._ends[at] for at in np.flatnonzero(np.append(self._flows.any(axis=1), self._flows.any(axis=0)))],
@@ -43,26 +43,48 @@ class DispatchWarnings:
         if blocked := [
             each.demand for each in self._routes.shipments if not any(route.passable for route in each.routes)
         ]:
-            notices.warn(
+            notices.danger(
                 "Served only because the flood was ignored: {names}. No route to them is passable.",
                 names=some_of((travel.sites.names[site] for site in blocked), 20),
             )
-        if trapped := [
-            travel.sites.names[each.demand] for each in self._routes.shipments if each.return_time_s is None
-        ]:
-            notices.warn(
-                "{count} shipments have no way back, from: {names}.", count=len(trapped), names=some_of(trapped, 20)
-            )
+        self._warn_about_ways_back(notices)
         if not self._routes.shows_backups and travel.options.method != "diverse":
             notices.note(f"With over {MOST_WITH_BACKUPS} shipments, backups are added only on the drivers' sheets.")
         if few := sum(len(shipment.routes) < travel.options.k for shipment in self._routes.shipments):
-            notices.warn("{count} shipments have fewer than {k} routes.", count=few, k=travel.options.k)
+            notices.remark("{count} shipments have fewer than {k} routes.", count=few, k=travel.options.k)
         return notices
 
+    def _warn_about_ways_back(self, notices: Notices) -> None:
+        def listed(shipments: list[Shipment]) -> dict[str, object]:
+            names = some_of(self._travel.sites.names[each.demand] for each in shipments)
+            return {"count": len(shipments), "names": names}
+
+        shipments = self._routes.shipments
+        trapped = [each for each in shipments if each.return_time_s is None]
+        against = [each for each in shipments if each.return_against_one_way_m]
+        longest = max((round(each.return_against_one_way_m or 0) for each in against), default=0)
+        if against and against[0].return_time_s is None:
+            notices.danger(
+                "{count} shipments have no way back, from: {names}. One-way streets block {blocked} of them, for up to "
+                "{length} m.[[ {option.contraflow} drives against those.]]",
+                blocked=len(against),
+                length=longest,
+                **listed(trapped),
+            )
+            return
+        if trapped:
+            notices.danger("{count} shipments have no way back, from: {names}.", **listed(trapped))
+        if against:
+            notices.danger(
+                "For {count} shipments the only way back runs against one-way traffic, for up to {length} m: {names}.",
+                length=longest,
+                **listed(against),
+            )
+
     def for_driver(self, shipment: Shipment) -> list[str]:
-        return warnings_for_driver(
-            self._travel.router, [self._ends[shipment.supply], self._ends[self._travel.first_site + shipment.demand]]
-        )
+        travel = self._travel
+        ends = [self._ends[shipment.supply], self._ends[travel.first_site + shipment.demand]]
+        return warnings_for_driver(travel.router, ends, has_synthetic_lists=travel.notices.synthetic)
 
     @cached_property
     def _ends(self) -> list[TripEnd]:

@@ -16,7 +16,7 @@ class PlaceBox {
     this.input = el("input", {
       name, role: "combobox", autocomplete: "off", placeholder: t("Type a name, or click the map"),
       "aria-label": label, "aria-controls": this.list.id, "aria-expanded": "false",
-      oninput: () => this.suggest(), onkeydown: (event) => this.key(event), onblur: () => this.abandon(), onfocus: () => this.input.select(),
+      oninput: () => this.suggest(), onkeydown: (event) => this.key(event), onblur: () => this.leave(), onfocus: () => this.input.select(),
     });
     this.node = el("div.fr-place", null, el("span.fr-pin", { "aria-hidden": "true" }, letter), this.input, this.list);
     this.pin = pin([0, 0], letter, label, { draggable: true, autoPan: true, zIndexOffset: 500 });
@@ -39,11 +39,15 @@ class PlaceBox {
     this.onchange(refit);
   }
 
-  /** The box must never show one place while the routes lead to another. */
-  abandon() {
-    this.turn++;
+  /** What was typed counts when the box is left, since the box must never show one place while the routes lead to another. */
+  async leave() {
+    const [turn, text, marked] = [++this.turn, this.input.value.trim(), this.matches[this.active]];
     this.offer([]);
-    if (document.hasFocus()) this.input.value = this.value;
+    if (!document.hasFocus() || text === this.value) return;
+    const [match] = marked ? [{ ...marked, sure: true }] : await search(text);
+    if (turn !== this.turn) return;
+    if (match?.sure) this.pick(match);
+    else this.choose(text, undefined, true);
   }
 
   async suggest() {
@@ -92,7 +96,6 @@ class PlaceBox {
 class QueryForm {
   /** `onchange(refit)` is called on every change; `refit` says that the map should move to the result. */
   constructor(map, onchange, ...moreSettings) {
-    const asked = new URLSearchParams(location.search);
     this.changed = (refit) => (this.summarise(), onchange(refit === true));
     this.origin = new PlaceBox(map, "origin", "A", t("Origin"), this.changed);
     this.dest = new PlaceBox(map, "dest", "B", t("Destination"), this.changed);
@@ -103,14 +106,20 @@ class QueryForm {
       k: el("input", { name: "k", type: "number", min: 1, max: data.max_k, onchange: this.changed }),
       at: select("at", [], this.changed),
     };
-    for (const name of ["origin", "dest"]) this[name].set(asked.get(name) ?? "");
-    for (const name of ["vehicle", "method", "k"]) this.controls[name].value = asked.get(name) ?? data.defaults[name];
-    this.setTimes([], asked.get("at") ?? data.defaults.at ?? "");
+    this.restore(new URLSearchParams(location.search));
     this.timeField = field(t("Departure"), this.controls.at);
-    const fields = [field(t("Vehicle"), this.controls.vehicle), this.timeField, field(t("Method"), this.controls.method), field(t("Routes"), this.controls.k)];
+    const fields = [field(t("Vehicle"), this.controls.vehicle), this.timeField, field(t("Method"), this.controls.method), field(t("Number of routes"), this.controls.k)];
     this.settings = el("details.fr-setup", null, el("summary"), el("div.fr-settings", null, fields), moreSettings);
     const swap = button("⇅", () => this.swap(), { "aria-label": t("Swap A and B"), title: t("Swap A and B") });
     this.node = el("div.fr-form", null, this.origin.node, this.dest.node, swap, this.settings);
+  }
+
+  /** Shows the query of an address. */
+  restore(asked, times = []) {
+    for (const name of ["origin", "dest"]) this[name].set(asked.get(name) ?? "");
+    for (const name of ["vehicle", "method", "k"]) this.controls[name].value = asked.get(name) ?? data.defaults[name];
+    this.setTimes(times, asked.get("at") ?? data.defaults.at ?? "");
+    this.summarise();
   }
 
   swap() {

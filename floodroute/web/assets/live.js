@@ -22,6 +22,7 @@ class LivePage {
     this.dispatch = new DispatchTab(this);
     this.buildPanel();
     this.showTab(Object.hasOwn(this.tabs, asked.get("tab")) ? asked.get("tab") : "trip");
+    this.pageHistory = new PageHistory(this);
     addEventListener("keydown", (event) => {
       if (event.key === "z" && (event.ctrlKey || event.metaKey) && !event.repeat && !event.target.matches("input:not([type=radio], [type=checkbox])")) this.history.undoLast();
     }, true);
@@ -96,7 +97,21 @@ class LivePage {
   }
 
   writeAddress() {
-    history.replaceState(null, "", `?${queryOf(this.address)}`);
+    this.pageHistory?.write();
+  }
+
+  /** Shows an earlier or a later entry of the browser's history. */
+  restore(asked) {
+    const before = JSON.stringify(this.form.query);
+    this.form.restore(asked, this.times);
+    this.trip.linked = asked.get("route");
+    fill(this.notice);
+    this.open(Object.hasOwn(this.tabs, asked.get("tab")) ? asked.get("tab") : "trip");
+    this.queryChanged(before !== JSON.stringify(this.form.query) && !this.isInView(asked));
+  }
+
+  isInView(asked) {
+    return ["origin", "dest"].map((name) => asked.get(name)?.split(",").map(Number)).every((position) => !position || (position.length === 2 && position.every(Number.isFinite) && this.map.getBounds().contains(position)));
   }
 
   queryChanged(refit) {
@@ -108,15 +123,23 @@ class LivePage {
   }
 
   setPlace(value, position) {
-    if (this.tab === "stock" && !this.stock.siteForm.node.hidden) return this.stock.siteForm.placeAt(position);
+    if (this.tab === "stock" && !this.stock.siteForm.node.hidden) return void this.stock.siteForm.placeAt(position);
     if (this.tab !== "trip") this.showTab("trip");
-    (this.form.origin.value && !this.trip.rerouting ? this.form.dest : this.form.origin).choose(value, position);
+    const box = this.form.origin.value && !this.trip.rerouting ? this.form.dest : this.form.origin;
+    const [wasSet, undo] = [Boolean(box.value), () => history.back()];
+    box.choose(value, position);
+    if (wasSet) {
+      clearTimeout(this.noticeEnds);
+      fill(this.notice, el("p.fr-card", null, t("{place} was moved.", { place: box === this.form.dest ? "B" : "A" }), " ", el("button.fr-link", { onclick: undo }, t("Put it back"))));
+      this.noticeEnds = setTimeout(() => fill(this.notice), 2 * NOTICE_MS);
+    }
+    return undo;
   }
 
   /** On a depot or a site. */
   clickOn(place, { latlng, originalEvent }) {
     if (this.tools.tool !== "places") this.tools.use(originalEvent ? this.map.mouseEventToLatLng(originalEvent) : latlng);
-    else if (this.tab === "dispatch" && this.dispatch.allocation.dispatch) this.dispatch.allocation.chooseSite(place);
+    else if (this.tab === "dispatch" && this.dispatch.allocation.dispatch) this.dispatch.allocation.choosePlace(place, !("is_covered" in place));
     else if (this.tab === "stock" && this.stock.siteForm.node.hidden) this.stock.amountForm.open(place, "is_covered" in place);
     else this.setPlace(place.value, givenPosition(place));
   }
@@ -248,7 +271,8 @@ class LivePage {
 
   showPlan(plan, refused, warnings, query) {
     const boxes = [this.form.origin, this.form.dest];
-    if (plan) [plan.turn_back ? null : plan.origin, plan.destination].forEach((place, at) => place && boxes[at].pin.setLatLng(givenPosition(place)).addTo(this.map));
+    const answer = plan ?? refused;
+    if (answer?.origin) [answer.turn_back ? null : answer.origin, answer.destination].forEach((place, at) => place && boxes[at].pin.setLatLng(givenPosition(place)).addTo(this.map));
     this.trip.show(plan, refused, warnings, query);
     const pins = boxes.filter((box) => this.map.hasLayer(box.pin)).map((box) => box.pin.getLatLng());
     if (this.needsFit && this.trip.routes.answer) this.trip.routes.fit();

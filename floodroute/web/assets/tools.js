@@ -49,7 +49,8 @@ class Tools {
       this.use(map.getCenter());
     });
     // The second click of a double click would store a closure again, or reopen its road.
-    map.on("click", ({ latlng, originalEvent }) => originalEvent.detail < 2 && this.use(latlng)).on("moveend", pointAtCentre);
+    const single = new SingleClicks(map, (latlng) => (this.view.routes.chooseAt(latlng, this.isTouch ? FINGER_PIXELS : 0) ? undefined : this.setPlace([latlng.lat, latlng.lng])));
+    map.on("click", (event) => event.originalEvent.detail < 2 && (this.tool === "places" ? single.click(event) : this.use(event.latlng))).on("moveend", pointAtCentre);
   }
 
   choose(tool) {

@@ -64,7 +64,8 @@ class TripTab {
       : this.sendForm.opener;
     const files = [
       button(`↓ ${t("Driver's sheet")}`, () => this.download("sheet", "sheet.html", route)),
-      this.plan && button("↓ GPX", () => this.download("gpx", `route-${route.is_kept ? "chosen" : rankOf(route)}.gpx`, route)),
+      button("↓ GPX", () => this.download("gpx", this.plan ? `route-${route.is_kept ? "chosen" : rankOf(route)}.gpx` : "hand-over.gpx", route)),
+      !this.plan && button(`↓ ${t("Offline map")}`, () => this.download("html", "hand-over.html", route)),
     ];
     this.sendForm.submit.disabled = !route.passable;
     queueMicrotask(() => this.page.writeAddress());

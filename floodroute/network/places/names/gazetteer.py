@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from floodroute.arrays import Ints
 from floodroute.messages import progress
 from floodroute.network.model import Network
 from floodroute.network.places.names.entries import Entries, Entry
@@ -109,6 +110,11 @@ class Gazetteer:
         if len(rivals) != 1 or rivals[0].fit > (Fit.BUT_FOR_GENERIC_WORDS if len(matches) == 1 else Fit.BUT_FOR_STREET):
             return Matches(matches[:MOST_MATCHES], None)
         return Matches([rivals[0], *(match for match in matches if match is not rivals[0])][:MOST_MATCHES], rivals[0])
+
+    def street_named(self, text: str) -> Ints:
+        """Return the roads of the one street that a text surely means, or none."""
+        sure = self.find(text).sure
+        return self._entries.roads_of(sure.entry) if sure and sure.entry.kind == "street" else np.empty(0, np.int64)
 
     def is_only_site_named(self, name: str) -> bool:
         return len(self._own.get(name, ())) == 1

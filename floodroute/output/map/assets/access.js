@@ -20,10 +20,10 @@ function showAccess(view, access) {
   showStretches(view, access, critical);
   showFacilities(view, access.facilities);
   const stretchList = (title, stretches, mark, effect) =>
-    section(title, stretches, (each) => view.fit(each.lines.flatMap(latLngs)), (each) => [`${mark(stretches.indexOf(each))} · ${reopenName(each)}`, effect(countText(each.people))]);
+    section(title, stretches, (each) => showStretch(view, each), (each) => [`${mark(stretches.indexOf(each))} · ${reopenName(each)}`, effect(countText(each.people))]);
   fill(
     view.body,
-    el("h2.fr-headline", null, t("{count} of {total} people lose access", { count: countText(totals.cut_off), total: countText(totals.people) })),
+    el("h2.fr-headline", null, t("{count} of {total} people lose access to {place}", { count: countText(totals.cut_off), total: countText(totals.people), place: access.access_to })),
     el("p.fr-muted.fr-hint", null, settingText(access)),
     el("div.fr-bar", { "aria-hidden": "true" }, slices.map((count, at) => count > 1e-3 && el("span", { style: `flex:${count / totals.people};background:${STANDINGS[at].colour}` }))),
     standingRows(slices, minutes),
@@ -42,6 +42,11 @@ const criticalMark = (at) => `${at + 1}`;
 const reopenMark = (at) => String.fromCharCode(97 + at);
 const servesText = ({ flooded, people, dry_people: dry }) => (flooded ? t("under water") : t("{count}; when dry {dry}", { count: countText(people), dry: countText(dry) }));
 
+function showStretch(view, { lines }) {
+  view.emphasise(lines.map(latLngs));
+  view.fit(lines.flatMap(latLngs));
+}
+
 function showStretches(view, access, critical) {
   const cutOff = new Set(unpackIndices(access.cut_off));
   const layer = L.layerGroup([new RoadLayer(view.roads, [CUT_OFF_STYLE], "cutoff").restyle((road) => (cutOff.has(road) ? 0 : null))]);
@@ -50,7 +55,7 @@ function showStretches(view, access, critical) {
     stretches.forEach((stretch, at) => {
       const lines = stretch.lines.map(latLngs);
       cased(lines, style).forEach((line) => line.addTo(layer));
-      pin(lines[0][0], mark(at), reopenName(stretch), { kind: `fr-badge fr-small ${kind}`, zIndexOffset: 1000 }).on("click", () => view.fit(lines.flat())).addTo(layer);
+      pin(lines[0][0], mark(at), reopenName(stretch), { kind: `fr-badge fr-small ${kind}`, zIndexOffset: 1000 }).on("click", () => showStretch(view, stretch)).addTo(layer);
     });
   }
   const keys = [...kinds.map(([stretches, style, , , label]) => stretches.length && legendKey(style, label)), cutOff.size && legendKey(CUT_OFF_STYLE, t("Cut-off districts"))];

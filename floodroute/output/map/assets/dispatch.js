@@ -1,6 +1,9 @@
 // A dispatch: depots, sites, the first route of every shipment, and what is cut off.
 
-const FLOW_STYLE = { colour: COLOURS.backup, width: 4 };
+// None of these is a colour of water, or of a road's state. Past the last they repeat, and the number tells depots apart.
+const DEPOT_COLOURS = ["#6a2bd9", "#00897b", "#5b8000", "#2b2466", "#17b3b3", "#9a86e8", "#1b4d3e", "#8e3fa8"];
+const depotColour = (at) => DEPOT_COLOURS[at % DEPOT_COLOURS.length];
+const swatch = (colour) => el("span.fr-swatch", { style: `background:${colour}` });
 const REOPEN_STYLE = { colour: "#9a6a35", width: 12 };
 // Sites are painted on one canvas: a thousand elements would make the map stutter.
 const Triangle = L.CircleMarker.extend({
@@ -22,7 +25,7 @@ const SITE_MARKS = {
 const reasonText = (reason) =>
   ({ "short of stock": t("short of stock"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road"), "waiting for a boat": t("waiting for a boat") })[reason];
 const boatOffer = ({ demand, amount, handover }) => ({ ...toHandover(handover), supply: handover.from, demand, amount: handover.amount ?? amount, offer: handover.offer });
-const reopenName = (stretch) => stretch.streets.slice(0, 3).join(", ") || t("unnamed road");
+const reopenName = (stretch) => stretch.label;
 
 class SiteMarks {
   constructor(view) {
@@ -30,19 +33,25 @@ class SiteMarks {
     this.keys = view.legend.entry(t("Depots and sites"), this.layer);
   }
 
-  /** `stateOf(site)` is a key of SITE_MARKS, and `onclick(place, event)` is called for a depot or a site. */
-  show(depots, sites, stateOf, onclick) {
+  /** `stateOf(site)` is a key of SITE_MARKS, and `onclick(place, event)` is called for a depot or a site. An `allocation` gives the colours. */
+  show(depots, sites, stateOf, onclick, allocation) {
     this.layer.clearLayers();
     for (const site of sites) {
       const [Mark, style] = SITE_MARKS[stateOf(site)];
-      const options = { ...style, renderer: this.renderer, radius: sites.length > 100 ? 4 : 6, fillOpacity: 1, bubblingMouseEvents: false };
+      const colour = allocation?.colourOfSite(site.name);
+      const tint = colour && { served: { fillColor: colour }, short: { color: colour, weight: 3 } }[stateOf(site)];
+      const options = { ...style, ...tint, renderer: this.renderer, radius: sites.length > 100 ? 4 : 6, fillOpacity: 1, bubblingMouseEvents: false };
       new Mark(givenPosition(site), options).bindTooltip(() => el("span", null, site.name)).on("click", (event) => onclick(site, event)).addTo(this.layer);
     }
-    for (const depot of depots) pin(givenPosition(depot), "D", depot.name, { kind: "fr-depot" }).on("click", (event) => onclick(depot, event)).addTo(this.layer);
+    depots.forEach((depot, at) => {
+      const mark = pin(givenPosition(depot), depots.length > 1 ? `D${at + 1}` : "D", depot.name, { kind: "fr-depot" });
+      mark.on("add", () => (mark.getElement().style.background = allocation?.colourOfDepot(depot.name) ?? ""));
+      mark.on("click", (event) => onclick(depot, event)).addTo(this.layer);
+    });
     const states = new Set(sites.map(stateOf));
     const keys = Object.entries(SITE_MARKS).filter(([state]) => states.has(state)).map(([state, [, , label]]) => signKey(`fr-${state}`, label()));
     this.keys(depots.length + sites.length, depots.length > 0 && signKey("fr-depot", t("Depot"), "D"), keys);
-    this.view.labels.sites = [...depots, ...sites].map((place) => ({ name: place.name, kind: "site", point: project(givenPosition(place)) }));
+    this.view.labels.sites = [...depots, ...sites].map((place, at) => ({ name: place.name, kind: "site", beside: at < depots.length ? 13 : 6, point: project(givenPosition(place)) }));
     this.view.labels.refresh();
   }
 }
@@ -65,40 +74,70 @@ class Allocation {
     this.chosen = el("div.fr-shipment", { hidden: true }, this.heading, routes.node);
     this.summary = el("div.fr-stack");
     this.lists = el("div.fr-stack");
+    view.onframe.push(() => view.scene.frames.length > 1 && this.dispatch && this.show(this.dispatch));
   }
 
   show(dispatch) {
     this.dispatch = dispatch;
     this.sites = new Map(dispatch?.sites.map((site) => [site.name, site]));
     this.unmet = new Map(dispatch?.unmet.map((unmet) => [unmet.demand, unmet]));
+    this.colours = new Map(dispatch?.depots.map((depot, at) => [depot.name, depotColour(at)]));
+    this.senders = new Map(dispatch?.shipments.toSorted((one, other) => one.amount - other.amount).map(({ supply, demand }) => [demand, supply]));
     this.draw(true);
     if (!dispatch) return void [this.summary, this.lists].forEach((node) => fill(node));
     const [total, amount] = [dispatch.sites.length, (each) => amountText(each.amount, dispatch.unit)];
     const title = el("h2", null, t("{served} of {total} sites fully served", { served: total - dispatch.unmet.length, total }));
-    const trip = (each) => [`${each.supply} → ${each.demand}`, each.return_time_s === null && el("span.fr-chip.fr-bad", null, t("no way back"))];
-    fill(this.summary, title, el("p.fr-muted.fr-hint", null, settingText(dispatch)), warningList(dispatch.warnings));
+    const { need, delivered } = dispatch.totals;
+    const goods = need > 0 && t("{delivered} of {need} allocated", { delivered: amountText(delivered), need: amountText(need, dispatch.unit) });
+    const closed = this.view.isAsPlanned ? 0 : dispatch.shipments.filter(({ routes }) => !asDrawn(routes[0], this.view).passable).length;
+    const later = closed > 0 && alertText(t("At {time}, the routes of {count} shipments are NOT PASSABLE.", { time: this.view.frame.label, count: closed }));
+    fill(this.summary, title, el("p.fr-muted.fr-hint", null, [goods, settingText(dispatch)].filter(Boolean).join(" · ")), later, warningList(dispatch.warnings));
     fill(
       this.lists,
-      section(t("Shipments"), dispatch.shipments, (each) => this.chooseShipment(each), (each) => [trip(each), amount(each), timeText(each.time_s)], this.send),
+      this.shipmentList(dispatch.shipments),
       section(t("Not served"), dispatch.unmet, (each) => this.chooseUnmet(each), (each) => [each.demand, amount(each), reasonText(each.reason)]),
       section(t("Worth reopening"), dispatch.reopen, (each) => this.chooseReopening(each), (each) => [reopenName(each), distanceText(each.length_m), t("sites: {count}", { count: each.sites.length })]),
     );
   }
 
+  shipmentList(shipments) {
+    const cells = (each) => {
+      const route = asDrawn(each.routes[0], this.view);
+      const chips = [each.return_time_s === null && t("no way back"), route.against_one_way_m > 0 && t("Against one-way traffic")].map((text) => text && el("span.fr-chip.fr-bad", null, text));
+      return [[swatch(this.colourOfDepot(each.supply)), `${each.supply} → ${each.demand}`, chips], amountText(each.amount, this.dispatch.unit), timeText(route.time_s)];
+    };
+    return section(t("Shipments"), shipments, (each) => this.chooseShipment(each), cells, this.send);
+  }
+
+  colourOfDepot(name) {
+    return this.colours?.get(name);
+  }
+
+  /** That of the depot which sends it most. */
+  colourOfSite(name) {
+    return this.colourOfDepot(this.senders?.get(name));
+  }
+
   draw(isShown) {
     const { view, renderer } = this;
     const { shipments = [], reopen = [], cut_off: cutOff = "" } = (isShown && this.dispatch) || {};
-    const lines = shipments.map(({ routes }) => view.roads.legsOf(routes[0].path).flatMap(({ line }) => line));
+    const legs = shipments.map(({ routes }) => view.roads.legsOf(routes[0].path));
+    const lines = legs.map((own) => own.flatMap(({ line }) => line));
     [this.flows, this.reopen].forEach((layer) => layer.clearLayers());
-    for (const passable of [true, false]) {
-      const points = lines.filter((_, at) => shipments[at].routes[0].passable === passable).map(pointsOf);
-      L.polyline(points, { ...strokeOf({ ...FLOW_STYLE, dash: passable ? null : [2, 7] }), renderer, weight: lines.length > 100 ? 2 : 4.5 }).addTo(this.flows);
-    }
+    const strokes = new Map();
+    shipments.forEach(({ supply, routes }, at) => {
+      const style = JSON.stringify({ colour: this.colourOfDepot(supply), width: lines.length > 100 ? 2 : 4, dash: asDrawn(routes[0], view).passable ? null : [2, 7] });
+      (strokes.get(style) ?? strokes.set(style, []).get(style)).push(pointsOf(lines[at]));
+    });
+    strokes.forEach((points, style) => L.polyline(points, { ...strokeOf(JSON.parse(style)), renderer }).addTo(this.flows));
+    const against = shipments.map(({ routes }, at) => (routes[0].path.against ?? []).map((leg) => pointsOf(legs[at][leg].line))).filter((own) => own.length);
+    against.forEach((own) => againstMarks(own).addTo(this.flows));
+    view.showOverRoutes({ shipments: legs.flat() });
     reopen.forEach((stretch) => L.polyline(stretch.lines.map(latLngs), { ...strokeOf(REOPEN_STYLE), renderer, opacity: 0.55 }).addTo(this.reopen));
     const cutOffRoads = new Set(unpackIndices(cutOff));
     this.cutOff.restyle((road) => (cutOffRoads.has(road) ? 0 : null));
     view.preferred.proposed = new LineSet(lines);
-    const keys = [[lines.length, FLOW_STYLE, t("Shipments")], [cutOffRoads.size, CUT_OFF_STYLE, t("Cut-off districts")], [reopen.length, REOPEN_STYLE, t("Worth reopening")]].filter(([count]) => count);
+    const keys = [[lines.length, { colour: DEPOT_COLOURS[0], width: 4 }, t("Shipments, in their depot's colour")], [against.length, ROUTE_STYLES.against, t("Against one-way traffic")], [cutOffRoads.size, CUT_OFF_STYLE, t("Cut-off districts")], [reopen.length, REOPEN_STYLE, t("Worth reopening")]].filter(([count]) => count);
     this.keys(keys.length, keys.map(([, style, label]) => legendKey(style, label)));
   }
 
@@ -117,6 +156,7 @@ class Allocation {
     const close = el("button.fr-link", { onclick: () => this.unfocus(), "aria-label": t("Close") }, "✕");
     fill(this.heading, el("h2", null, title), close, content);
     this.marks.clearLayers();
+    this.view.emphasise([]);
     this.chosen.hidden = false;
     this.routes.show(answer);
     if (inPlace) return;
@@ -127,17 +167,29 @@ class Allocation {
   unfocus() {
     this.chosen.hidden = true;
     this.marks.clearLayers();
+    this.view.emphasise([]);
     this.routes.show(null);
   }
 
-  chooseSite({ name }) {
-    const shipment = this.dispatch?.shipments.find(({ demand }) => demand === name);
-    if (this.unmet.has(name)) this.chooseUnmet(this.unmet.get(name));
-    else if (shipment) this.chooseShipment(shipment);
+  /** A depot or a site shows all its shipments, and what it has left or lacks. */
+  choosePlace(place, isDepot = this.dispatch.depots.includes(place)) {
+    const { depots, shipments, unit } = this.dispatch;
+    const depot = isDepot && depots.find(({ name }) => name === place.name);
+    const [own, unmet] = [shipments.filter((each) => (depot ? each.supply : each.demand) === place.name), !depot && this.unmet.get(place.name)];
+    if (unmet && !own.length) return this.chooseUnmet(unmet);
+    if (!depot && !unmet && own.length === 1) return this.chooseShipment(own[0]);
+    const { amount, shipped } = depot || (this.sites.get(place.name) ?? {});
+    const values = amount != null && shipped != null && { shipped: amountText(shipped), amount: amountText(amount, unit) };
+    const balance = values && (depot ? t("Sends {shipped} of its {amount}.", values) : t("Gets {shipped} of the {amount} that it needs.", values));
+    const lack = unmet && alertText(t("Not served"), ": ", [amountText(unmet.amount, unit), reasonText(unmet.reason), unmet.detail].filter(Boolean).join(" · "));
+    const lines = own.map(({ routes }) => pointsOf(this.view.roads.legsOf(routes[0].path).flatMap(({ line }) => line)));
+    this.focus(place.name, [balance && el("p", null, balance), lack, this.shipmentList(own) ?? el("p", null, t("No shipments"))], null, [givenPosition(place), ...lines.flat()]);
+    own.forEach(({ supply }, at) => cased(lines[at], { colour: this.colourOfDepot(supply), width: 6 }, { className: "fr-own" }).forEach((line) => this.marks.addLayer(line)));
   }
 
   chooseShipment(shipment, inPlace) {
-    this.focus(`${shipment.supply} → ${shipment.demand}`, null, { ...shipment, worse: this.dispatch.worse, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] }, [], inPlace);
+    const load = shipment.amount != null && el("p", null, t("Load: {amount}", { amount: amountText(shipment.amount, this.dispatch.unit) }));
+    this.focus(`${shipment.supply} → ${shipment.demand}`, load, { ...shipment, worse: this.dispatch.worse, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] }, [], inPlace);
   }
 
   chooseUnmet({ demand, reason, detail, amount, handover, nearest_reachable: nearest }, inPlace) {
@@ -145,10 +197,11 @@ class Allocation {
     const lines = [detail, handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
     const answer = handover && boatOffer({ demand, amount, handover });
     this.focus(`${demand}: ${reasonText(reason)}`, lines.filter(Boolean).map((line) => el("p", null, line)), answer, [site, near || site], inPlace);
-    if (near) this.marks.addLayer(gapLine({ ...near, asked: { lat: site[0], lon: site[1] } })).addLayer(pin(near, "⚑", t("Nearest reachable point")));
+    if (near) this.marks.addLayer(gapLine({ ...near, asked: { lat: site[0], lon: site[1] } })).addLayer(flag(near, t("Nearest reachable point")));
   }
 
   chooseReopening(stretch) {
     this.focus(reopenName(stretch), el("p", null, t("Reconnects: {sites}", { sites: stretch.sites.join(", ") })), null, stretch.lines.flatMap(latLngs));
+    this.view.emphasise(stretch.lines.map(latLngs));
   }
 }

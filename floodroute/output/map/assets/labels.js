@@ -34,7 +34,7 @@ class LabelSheet {
     Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
     this.context = Object.assign(canvas.getContext("2d"), { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
     this.context.scale(devicePixelRatio, devicePixelRatio);
-    Object.assign(this, { corner, size, zoom, scale: pixelsAt(zoom), columns: Math.ceil(size.x / CELL), placed: [] });
+    Object.assign(this, { corner, size, zoom, scale: pixelsAt(zoom), columns: Math.ceil(size.x / CELL), placed: [], marks: [] });
     this.taken = new Uint8Array(this.columns * Math.ceil(size.y / CELL));
     this.box = [corner.x, corner.y, corner.x + size.x, corner.y + size.y].map((side) => side / this.scale);
   }
@@ -104,14 +104,18 @@ class LabelSheet {
     return this.placed.some((other) => other.text === text && Math.hypot(other.x - x, other.y - y) < pixels);
   }
 
-  atPoint(name, style, point) {
+  atPoint(name, style, point, beside) {
     const [x, y] = this.pixel(...point);
     if (!this.cells(x, y, 16, 16)?.every((cell) => !style.sign || this.taken[cell] < TAKEN.byName)) return;
     if (!style.sign && this.isNear(name, x, y, 120)) return;
     if (style.sign) this.sign(style.sign, x, y);
     const text = name.length > 40 ? `${[...name].slice(0, 38).join("")}…` : name;
-    const [across, down] = [this.width(text, style) / 2 + (style.beside ?? 0) + 8, (style.beside ?? 4) + 12];
-    const shifts = [...(style.beside ? [] : [[0, 0]]), [across, 0], [-across, 0], [0, down], [0, -down]];
+    const [half, gap] = [this.width(text, style) / 2, beside ?? style.beside];
+    const [across, down] = [half + (gap ?? 0) + 8, (gap ?? 4) + 12];
+    // A name that lay as near to another mark as to its own would be taken for that one's.
+    const away = ([dx, dy], [u, v]) => Math.hypot(Math.max(Math.abs(x + dx - u) - half, 0), Math.max(Math.abs(y + dy - v) - style.size / 2, 0));
+    const isPlain = (shift) => !gap || this.marks.every((mark) => Math.hypot(mark[0] - x, mark[1] - y) < 3 || away(shift, mark) > away(shift, [x, y]) + 5);
+    const shifts = [...(gap ? [] : [[0, 0]]), [across, 0], [-across, 0], [0, down], [0, -down]].filter(isPlain);
     const isCut = ([dx]) => Math.abs(x + dx - this.size.x / 2) + this.width(text, style) / 2 > this.size.x / (2 + 4 * OVERHANG);
     if (text) shifts.sort((one, other) => isCut(one) - isCut(other)).find(([dx, dy]) => !this.write(text, style, x + dx, y + dy));
   }
@@ -190,10 +194,11 @@ const Labels = L.Layer.extend({
     Object.values(this.routes).filter(({ lines }) => lines.length <= 100).forEach(({ lines }) => lines.forEach((line) => sheet.reserveLine(line)));
     map.eachLayer((layer) => layer instanceof L.Marker && sheet.reserve(...sheet.pixel(...project([layer.getLatLng().lat, layer.getLatLng().lng])), 22));
     const sites = this.sites.length <= 60 || sheet.zoom >= 14.5 ? this.sites : [];
-    sites.forEach(({ point }) => sheet.reserve(...sheet.pixel(...point), 12));
+    sheet.marks = sites.map(({ point }) => sheet.pixel(...point)).filter(([x, y]) => sheet.cells(x, y, 1, 1));
+    sheet.marks.forEach(([x, y]) => sheet.reserve(x, y, 12));
     for (const [kind, style] of Object.entries(MARK_STYLES)) {
       const marks = sheet.zoom >= style.zooms[0] && sheet.zoom < style.zooms[1] ? [...sites, ...this.marks] : [];
-      marks.filter((mark) => mark.kind === kind).forEach((mark) => sheet.atPoint(mark.name, style, mark.point));
+      marks.filter((mark) => mark.kind === kind).forEach((mark) => sheet.atPoint(mark.name, style, mark.point, mark.beside));
     }
     this.rivers.within(...sheet.box).forEach((at) => sheet.alongStroke(this.rivers.strokes[at], WATER_LABEL, 7));
     this.drawLakes(sheet);

@@ -5,8 +5,8 @@ const COLOURS = {
   route: "#5a17c4", // where a vehicle is to drive
   backup: "#a283e0",
   wet: "#f0b400", // passable water on a road
-  wetter: "#e07b00",
-  deep: "#cf3f36", // closed by water
+  wetter: "#f28a00",
+  deep: "#8f1010", // closed by water
   swept: "#d6189b", // closed by the current
   shut: "#141414", // closed by hand
   seen: "#12993f", // seen passable
@@ -15,7 +15,7 @@ const COLOURS = {
   cutOff: "#f0b9da",
   ink: "#39404d", // places
 };
-// A closed road is marked by crosses and an unknown one by dots, not by colour alone.
+// A closed road is dark and has crosses, and an unknown one has dots, so that neither is told by its hue alone.
 const STATUS = {
   [data.shared.status.BRIDGE]: { colour: "#ffffff", width: 1.8, outline: "#555555", label: () => t("Bridge, assumed dry") },
   [data.shared.status.UNKNOWN]: { colour: "#6b6b6b", width: 2.4, dash: [0.1, 5], outline: "#ffffff", label: () => t("No flood data: unknown") },
@@ -26,6 +26,9 @@ const STATUS = {
   [data.shared.status.SEEN]: { colour: COLOURS.seen, width: 3, outline: "#ffffff", least: 1, label: () => t("Seen passable by a crew") },
   [data.shared.status.SWEPT]: { colour: COLOURS.swept, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed: the current is too strong") },
 };
+const WET_STATUSES = { [data.shared.status.SHALLOW]: true, [data.shared.status.NEAR_LIMIT]: true, [data.shared.status.FLOODED]: true, [data.shared.status.SWEPT]: true };
+// Over a route, a closed road has a white edge and larger crosses.
+const STATUS_OVER_ROUTES = Object.fromEntries(Object.entries(STATUS).map(([key, style]) => [key, style.closes ? { ...style, width: 3, outline: "#ffffff", arm: 5.5 } : style]));
 // From near by, a street is drawn wide and white, so that its name fits on it.
 const DRY_STYLES = [
   { colour: "#d2cec4", width: 1, wide: 2.2 },
@@ -51,7 +54,10 @@ function strokeLines(context, lines, style, scale, left, top, weight) {
   };
   if (style.outline) stroke(path, style.outline, style.width * weight + 1.5);
   stroke(path, style.colour, style.width * weight, style.dash);
-  if (style.crosses && weight > 0.8) stroke(crosses(lines, scale, left, top, 2 + 1.6 * weight), style.colour, 1.5);
+  if (!style.crosses) return;
+  const marks = crosses(lines, scale, left, top, style.arm ?? 2.4 + 1.4 * weight);
+  stroke(marks, "#ffffff", style.arm ? 5 : 3.2);
+  stroke(marks, style.colour, style.arm ? 2.4 : 1.6);
 }
 
 function crosses(lines, scale, left, top, arm) {
@@ -125,6 +131,12 @@ const RoadLayer = L.GridLayer.extend({
 });
 
 const strokeOf = ({ colour, width, dash }) => ({ color: colour, weight: width, dashArray: dash?.join(" "), pane: "routes", interactive: false });
+
+/** A flag on a pole, which stands beside its spot and so covers no pin there. */
+function flag(latlng, title) {
+  const icon = L.divIcon({ html: el("span", null, "⚑"), className: "fr-pin fr-handover-flag", iconSize: [22, 22], iconAnchor: [0, 42] });
+  return L.marker(latlng, { icon, title, alt: title, zIndexOffset: -100 });
+}
 
 function pin(latlng, text, title, options = {}) {
   const icon = L.divIcon({ html: el("span", null, text), className: `fr-pin ${options.kind ?? ""}`, iconSize: [26, 26] });

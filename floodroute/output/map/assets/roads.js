@@ -117,11 +117,15 @@ class Roads extends LineSet {
   }
 
   /** The roads of a route's `path` from records.py, and the part of each that is driven. */
-  legsOf({ roads, ends }) {
+  legsOf(path) {
+    return this.spansOf(path).map(({ road, from, to }) => ({ road, from, to, line: part(this.lines[road], from, to) }));
+  }
+
+  spansOf({ roads, ends }) {
     return unpackIndices(roads).map((code, at, all) => {
       const [road, isBackward] = [code >> 1, code & 1];
       const [from, to] = [at ? isBackward : ends[0], at < all.length - 1 ? 1 - isBackward : ends[1]];
-      return { road, line: part(this.lines[road], from, to) };
+      return { road, from, to };
     });
   }
 }

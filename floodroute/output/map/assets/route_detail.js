@@ -11,7 +11,7 @@ function stepsOf(route) {
 
 function stepList(route, view) {
   const steps = stepsOf(route).map(({ arrow, text, cautions, length_m: length, lat, lon }) => {
-    const words = el("span", null, text, " ", cautions && el("em", null, cautions));
+    const words = el("span", null, text, " ", cautions && cautionText(cautions));
     const parts = [el("span.fr-arrow", { "aria-hidden": "true" }, arrow), words, el("span.fr-muted", null, length && distanceText(length))];
     return el("li", null, el("button.fr-step", { onclick: () => view.goTo([lat, lon]) }, parts));
   });
@@ -19,11 +19,14 @@ function stepList(route, view) {
 }
 
 /** What must not be missed. `answer` is the plan or the shipment that the route is of. */
-function routeAlerts(route, { handover, return_time_s: back, worse = [], turn_back: turn }) {
+function routeAlerts(route, { handover, return_time_s: back, return_against_one_way_m: backAgainst, worse = [], turn_back: turn }) {
   const fatal = worse.filter((name) => !route.survives.includes(name));
   return [
     turn && alertText(turn.text),
+    route.deadline && el("p.fr-deadline", null, t("Leave by {time}", { time: route.deadline })),
+    route.against_one_way_m > 0 && alertText(t("This route runs {length} m against one-way traffic.", { length: Math.round(route.against_one_way_m).toLocaleString(data.lang) })),
     handover ? el("p.fr-handover", null, handover.text) : back === null && alertText(t("There is no way back: a vehicle that gets there cannot return.")),
+    backAgainst > 0 && alertText(t("The only way back runs {length} against one-way traffic.", { length: distanceText(backAgainst) })),
     route.unknown_length_m > 0 && el("p.fr-caution", null, t("{length} lie outside the flood data.", { length: distanceText(route.unknown_length_m) })),
     fatal.length > 0 && el("p.fr-caution", null, t("Closed if one of these floods comes: {floods}", { floods: fatal.join(", ") })),
     route.relies_on.map(({ text }) => el("p.fr-relies", null, text)),
@@ -34,7 +37,6 @@ function routeFacts(route, { return_time_s: back }) {
   const facts = [
     route.letter && !route.is_kept && t("Backup {letter}", { letter: route.letter }),
     route.survives.length > 0 && t("stays open in {floods}", { floods: route.survives.join(", ") }),
-    route.leave_by && t("leave by {time}", { time: route.leave_by }),
     route.wet_length_m > 0 && t("{length} wet", { length: distanceText(route.wet_length_m) }),
     route.max_current_ms >= 0.05 && currentText(route.max_current_ms),
     route.delay_s >= 3 && t("{minutes} min more than the dry trip", { minutes: (route.delay_s / 60).toFixed(1) }),

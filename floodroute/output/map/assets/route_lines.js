@@ -7,7 +7,11 @@ const ROUTE_STYLES = {
   former: { colour: COLOURS.ink, width: 3, dash: [7, 7] },
   back: { colour: COLOURS.route, width: 5, dash: [3, 9] },
   boat: { colour: COLOURS.water, width: 5, dash: [0.1, 9], outline: "#ffffff" },
+  wading: { colour: COLOURS.wetter, width: 5, dash: [0.1, 9], outline: "#ffffff" },
+  road: { colour: COLOURS.ink, width: 3, dash: [9, 6, 0.1, 6], outline: "#ffffff" },
+  against: { colour: "#ffffff", width: 4, dash: [4, 9], outline: COLOURS.route },
 };
+const ONWARD_LABELS = { boat: () => t("By boat"), wading: () => t("Wading"), road: () => t("By road") };
 const BADGES_APART = 28;
 
 const rankOf = (route) => route.letter ?? `${route.rank}`;
@@ -18,6 +22,12 @@ const gapLine = (place) => L.polyline([givenPosition(place), [place.lat, place.l
 
 function cased(points, style, more = {}) {
   return [L.polyline(points, strokeOf({ colour: "#ffffff", width: style.width + 4 })), L.polyline(points, { ...strokeOf(style), ...more })];
+}
+
+/** White bars on the stretches that run against one-way traffic, and a no-entry sign where the first begins. */
+function againstMarks(lines) {
+  const sign = pin(lines[0][0], "", t("Against one-way traffic"), { kind: "fr-against", zIndexOffset: -200, keyboard: false, interactive: false });
+  return L.featureGroup([L.polyline(lines, { ...strokeOf(ROUTE_STYLES.against), lineCap: "butt", className: "fr-contraflow" }), sign]);
 }
 
 class RouteLines {
@@ -36,7 +46,7 @@ class RouteLines {
     this.view.ring?.remove();
     const lines = this.legs.map((legs) => legs.flatMap(({ line }) => line));
     const points = lines.map(pointsOf);
-    const styled = (style, at) => (routes[at].passable ? style : { ...style, dash: [2, style.width + 4] });
+    const styled = (style, at) => (asDrawn(routes[at], this.view).passable ? style : { ...style, dash: [2, style.width + 4] });
     shared.forEach((stretch) => L.polyline(latLngs(stretch.geometry), strokeOf(ROUTE_STYLES.shared)).addTo(this.under));
     if (former) L.polyline(former, strokeOf(ROUTE_STYLES.former)).addTo(this.under);
     if (turn) cased(latLngs(turn.geometry), ROUTE_STYLES.back).forEach((line) => line.addTo(this.main));
@@ -45,13 +55,15 @@ class RouteLines {
     const drawn = rest.map((at) => cased(points[at], styled(ROUTE_STYLES.other, at)));
     [0, 1].forEach((layer) => drawn.forEach((pair) => pair[layer].addTo(this.others)));
     if (handover) {
-      cased(latLngs(handover.line), ROUTE_STYLES.boat).forEach((line) => line.addTo(this.main));
-      pin(handover, "⚑", t("Hand-over point"), { zIndexOffset: 600 }).addTo(this.main);
+      handover.legs.flatMap((leg) => cased(latLngs(leg.line), ROUTE_STYLES[leg.by])).forEach((line) => line.addTo(this.main));
+      flag(handover, t("Hand-over point")).addTo(this.main);
     }
     if (routes.length) cased(points[chosen], styled(ROUTE_STYLES.chosen, chosen), { className: "fr-chosen" }).forEach((line) => line.addTo(this.main));
+    const against = routes.flatMap((route, at) => (route.path.against ?? []).map((leg) => pointsOf(this.legs[at][leg].line)));
+    if (against.length) againstMarks(against).addTo(this.main);
     this.points = [...points.flat(), ...(handover ? latLngs(handover.line) : []), ...(former ?? []), ...places.map(givenPosition)];
     Object.assign(this.view.preferred, { chosen: new LineSet(lines.slice(chosen, chosen + 1)), others: new LineSet(lines) });
-    this.view.showWading(new Set(this.legs[chosen]?.map(({ road }) => road)));
+    this.view.showOverRoutes({ chosen: this.legs[chosen] ?? [], others: this.legs.flat() });
     this.number();
     const keys = [
       [routes.length, ROUTE_STYLES.chosen, t("Chosen route")],
@@ -59,9 +71,20 @@ class RouteLines {
       [shared.length, ROUTE_STYLES.shared, t("Shared by all routes")],
       [former, ROUTE_STYLES.former, t("The route before")],
       [turn, ROUTE_STYLES.back, t("The way to turn back")],
-      [handover, ROUTE_STYLES.boat, t("Left for a boat")],
+      [against.length, ROUTE_STYLES.against, t("Against one-way traffic")],
+      ...Object.entries(ONWARD_LABELS).map(([by, label]) => [handover?.legs.some((leg) => leg.by === by), ROUTE_STYLES[by], label()]),
     ].filter(([isThere]) => isThere);
     this.keys(keys.length, keys.map(([, style, label]) => legendKey(style, label)));
+  }
+
+  /** Chooses the route whose line lies at a position, unless that is the chosen one's. Gives whether it did. */
+  chooseAt({ lat, lng }, slack = 0) {
+    const [[x, y], { chosen, others }] = [project([lat, lng]), this.view.preferred];
+    const reach = (REACH_PIXELS.route + slack) / pixelsAt(this.view.map.getZoom());
+    const [own, other] = [chosen, others].map((lines) => lines?.nearest(x, y, reach));
+    const isAnother = other && other.index !== this.chosen && (!own || other.distance < 0.9 * own.distance);
+    if (isAnother) this.onchoose?.(other.index);
+    return Boolean(isAnother);
   }
 
   /** Each route's number goes in view, where it shares least with the others and covers nothing. */

@@ -8,10 +8,12 @@ class RoutePanel {
     this.detail = el("div.fr-detail");
     this.statistics = el("details.fr-section.fr-statistics", { ontoggle: () => this.draw() });
     this.node = el("div.fr-answer", { hidden: true }, this.list, this.detail, this.statistics);
+    view.onframe.push(() => view.scene.frames.length > 1 && this.answer && this.show(this.given, this.chosen));
   }
 
   /** An answer has `routes`, and may have what a plan or a shipment has, `places`, and the `former` line. */
   show(answer, chosen = 0) {
+    this.given = answer;
     answer = answer?.backups ? { ...answer, routes: offered(answer) } : answer;
     this.answer = answer;
     this.node.hidden = !answer;
@@ -25,15 +27,14 @@ class RoutePanel {
     return this.answer?.routes[this.chosen];
   }
 
-  button(route, at) {
-    const water = route.unknown_length_m ? t("water unknown") : route.wet_length_m ? depthText(route.max_depth_m) : t("Dry");
-    const tone = !route.passable ? "fr-bad" : route.relies_on.length ? "fr-seen" : route.unknown_length_m ? "fr-unknown" : route.wet_length_m ? "fr-wet" : "fr-dry";
+  button(planned, at) {
+    const route = asDrawn(planned, this.view);
     return el(
       "button.fr-route",
       { onclick: () => this.choose(at) },
       el("span.fr-rank", { "aria-label": t("Route {rank}", { rank: rankOf(route) }) }, rankOf(route)),
       el("strong", null, timeText(route.time_s)),
-      el("span.fr-route-facts", null, el("span.fr-muted", null, distanceText(route.length_m)), el(`span.fr-chip.${tone}`, null, water)),
+      el("span.fr-route-facts", null, el("span.fr-muted", null, distanceText(route.length_m)), waterChip(route, this.view)),
     );
   }
 
@@ -42,19 +43,22 @@ class RoutePanel {
     const [{ route, answer, view }, wasOpen] = [this, this.detail.querySelector(".fr-warnings")?.open];
     [...this.list.children].forEach((item, index) => item.firstChild.setAttribute("aria-pressed", String(index === at)));
     this.draw();
+    this.onchoose?.(route);
     if (!route) return void fill(this.detail);
     const [{ handover }, limit, warnings] = [answer, view.scene.limit_m, warningList(answer.warnings)];
     if (warnings) warnings.open = wasOpen;
     const rest = handover && { profile: handover.depths, length_m: handover.remaining_m, max_depth_m: handover.max_depth_m };
+    this.detail.classList.toggle("fr-other-time", !view.isAsPlanned);
     fill(
       this.detail,
+      atAnotherTime(route, view),
       routeAlerts(route, answer),
       routeFacts(route, answer),
       warnings,
       this.actions(route),
       stepList(route, view),
       route.profile.length > 0 && depthProfile(route, limit, t("Depth along the route")),
-      rest && depthProfile(rest, limit, t("Left for a boat")),
+      rest && depthProfile(rest, limit, t("Left after the hand-over")),
     );
   }
 

@@ -4,32 +4,57 @@ function start(map) {
   const view = new View(map);
   view.showWater(data.water);
   map.on("click", ({ latlng }) => {
-    const hit = !view.openOnPeople?.(latlng) && view.roadAt(latlng);
+    const hit = !view.routes.chooseAt(latlng) && !view.openOnPeople?.(latlng) && view.roadAt(latlng);
     if (hit) view.openOn(hit);
   });
   if (data.plan) showPlan(view, data.plan);
+  else if (data.failed) showFailedTrip(view, data.failed);
   else if (data.dispatch) showDispatch(view, data.dispatch);
   else if (data.access) showAccess(view, data.access);
   else showRoadDepths(view);
   if (data.is_partial) view.body.append(el("p.fr-muted.fr-hint", null, t("This network is large. Away from the routes and the roads listed here, only its main roads are drawn and counted.")));
-  view.body.append(view.readings);
+  view.body.append(view.readings, el("p.fr-muted.fr-hint", null, view.issued.textContent));
+  if (data.title) view.body.prepend(el("p.fr-case", null, (document.title = data.title)));
+  view.slideTo?.(addressed("water"));
+  view.onframe.push(() => keepInAddress("water", view.isAsPlanned ? null : view.frame.label));
 }
 
 function showRoadDepths(view) {
-  const worst = [...view.states.values()].map((stretches) => Math.max(...stretches.map(({ status }) => status)));
-  const counts = Object.entries(STATUS).map(([status, style]) => [style, worst.filter((each) => each === +status).length]);
-  const rows = [[DRY_STYLES[1], view.roads.indices.length - worst.length], ...counts]
-    .filter(([, count]) => count)
-    .map(([style, count]) => el("li.fr-row", null, legendKey(style, style.label?.(view.scene.limit_m) ?? t("Dry")), el("span", null, count.toLocaleString(data.lang))));
-  fill(view.body, el("h2", null, t("Roads by depth")), el("ul", null, rows), warningList(data.warnings));
+  const [time, list] = [el("p.fr-muted.fr-hint"), el("ul")];
+  const count = () => (fill(time, view.frame.label), fill(list, roadCounts(view)));
+  view.onframe.push(count);
+  count();
+  fill(view.body, el("h2", null, t("Roads by depth")), time, list, warningList(data.warnings));
 }
 
-function showPlan(view, plan) {
-  const [routes, places] = [new RoutePanel(view), [plan.origin, plan.destination]];
+function roadCounts(view) {
+  const worst = [...view.states.values()].map((stretches) => Math.max(...stretches.map(({ status }) => status)));
+  const counts = Object.entries(STATUS).map(([status, style]) => [style, worst.filter((each) => each === +status).length]);
+  return [[DRY_STYLES[1], view.roads.indices.length - worst.length], ...counts]
+    .filter(([, count]) => count)
+    .map(([style, count]) => el("li.fr-row", null, legendKey(style, style.label?.(view.scene.limit_m) ?? unwettedText(view)), el("span", null, count.toLocaleString(data.lang))));
+}
+
+function showEnds(view, plan) {
+  const places = [plan.origin, plan.destination];
   pin(givenPosition(plan.origin), "A", t("Origin")).addTo(view.map);
   pin(givenPosition(plan.destination), "B", t("Destination")).addTo(view.map);
   view.labels.sites = places.filter(({ name }) => name).map((place) => ({ name: place.name, kind: "site", point: project(givenPosition(place)) }));
-  routes.show({ ...plan, places });
+  return places;
+}
+
+function showFailedTrip(view, trip) {
+  const [routes, places] = [new RoutePanel(view), showEnds(view, trip)];
+  routes.show(trip.handover && { ...toHandover(trip.handover), places, warnings: trip.warnings });
+  const title = el("h2", null, `${t("No route")}: ${trip.origin.name ?? "A"} → ${trip.destination.name ?? "B"}`);
+  fill(view.body, title, el("p.fr-muted.fr-hint", null, settingText(trip)), alertText(el("span", null, trip.no_route)), trip.handover ? routes.node : warningList(trip.warnings));
+  view.fit([...(view.routes.points ?? []), ...places.map(givenPosition)]);
+}
+
+function showPlan(view, plan) {
+  const [routes, places] = [new RoutePanel(view), showEnds(view, plan)];
+  routes.show({ ...plan, places }, Math.max(offered(plan).map(rankOf).indexOf(addressed("route")), 0));
+  routes.onchoose = (route) => keepInAddress("route", routes.chosen ? rankOf(route) : null);
   fill(
     view.body,
     el("h2", null, places.some(({ name }) => name) ? `${plan.origin.name ?? "A"} → ${plan.destination.name ?? "B"}` : t("Routes from A to B: {count}", { count: plan.route_count })),
@@ -37,13 +62,14 @@ function showPlan(view, plan) {
     routes.node,
     plan.route_count > plan.routes.length && el("p.fr-muted", null, t("The first {count} are drawn.", { count: plan.routes.length })),
   );
+  routes.list.scrollLeft = routes.list.children[routes.chosen].offsetLeft - routes.list.firstChild.offsetLeft;
   routes.fit();
 }
 
 function showDispatch(view, dispatch) {
   const allocation = new Allocation(view, new RoutePanel(view));
   allocation.show(dispatch);
-  new SiteMarks(view).show(dispatch.depots, dispatch.sites, (site) => allocation.stateOf(site), (place) => allocation.chooseSite(place));
+  new SiteMarks(view).show(dispatch.depots, dispatch.sites, (site) => allocation.stateOf(site), (place) => allocation.choosePlace(place), allocation);
   fill(view.body, allocation.summary, allocation.chosen, allocation.lists);
   allocation.fit();
 }

@@ -6,7 +6,7 @@ const REACH_PIXELS = { route: 9, road: 14 };
 
 class View {
   constructor(map) {
-    Object.assign(this, { map, roads: new Roads(data.roads), states: new Map(), routeRoads: new Set(), preferred: {} });
+    Object.assign(this, { map, roads: new Roads(data.roads), states: new Map(), routeLegs: {}, preferred: {}, onframe: [] });
     document.documentElement.lang = data.lang;
     // Folium forbids pinching the page, which people with weak sight need.
     document.querySelector("meta[name=viewport]").content = "width=device-width, initial-scale=1";
@@ -14,7 +14,7 @@ class View {
     this.waterRenderer = L.canvas({ pane: "water" });
     this.water = L.layerGroup();
     this.status = new RoadLayer(this.roads, STATUS, "status");
-    this.wading = new RoadLayer(this.roads, STATUS, "wading", 1.3); // the same, inside the chosen route
+    this.wading = new RoadLayer(this.roads, STATUS_OVER_ROUTES, "wading", 1.3); // the same, over the routes
     this.labels = new Labels(this.roads, this.preferred);
     this.buildPanel();
     map.invalidateSize();
@@ -45,7 +45,8 @@ class View {
   buildControls() {
     const map = this.map;
     const credits = [...data.credits, data.tiles?.includes("openstreetmap") && t("Tiles © OpenStreetMap contributors"), "floodroute", "Folium", "Leaflet"];
-    this.addControl("bottomright", el("div.fr-credits", null, credits.filter(Boolean).join(" · ")));
+    this.issued = el("span.fr-issued");
+    this.addControl("bottomright", el("div.fr-credits", null, this.issued, " · ", credits.filter(Boolean).join(" · ")));
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
     L.control.zoom({ position: "bottomright", zoomInTitle: t("Zoom in"), zoomOutTitle: t("Zoom out") }).addTo(map);
     this.slider = this.addControl("bottomleft", el("div.fr-card.fr-slider", { hidden: true }));
@@ -82,13 +83,20 @@ class View {
       this.flags,
       data.synthetic && el("span.fr-flag", null, t("Synthetic data")),
       !scene.has_flood && el("span.fr-flag", null, t("No flood data: every road is taken as dry")),
+      scene.has_flood && scene.water_data === "reports" && el("span.fr-flag", null, t("Only reported water is known")),
     );
+    this.issued.textContent = t("Issued {time}", { time: scene.issued });
     this.readings.hidden = !scene.readings.length;
     const lines = scene.readings.map((line) => el("li", null, line));
     fill(this.readings, el("summary", null, t("How the water was read ({count})", { count: lines.length })), el("ul", null, lines));
     this.slider.hidden = scene.frames.length < 2;
-    if (!this.slider.hidden) this.buildSlider(scene.frames);
-    this.showFrame(scene.frames[0]);
+    if (this.slider.hidden) this.showFrame(scene.frames[0]);
+    else this.buildSlider(scene.frames);
+  }
+
+  /** Whether the water that is drawn is the water that the answer rests on. */
+  get isAsPlanned() {
+    return this.frame === this.scene?.frames[0];
   }
 
   buildSlider([planned, ...steps]) {
@@ -104,6 +112,10 @@ class View {
     range.addEventListener("input", () => show(steps[range.value]));
     const back = el("button.fr-link", { onclick: () => ((range.value = start), show(planned)) }, t("Back to the plan"));
     fill(this.slider, el("div", null, label, back), range);
+    this.slideTo = (label) => {
+      const at = steps.findIndex((frame) => frame.label === label);
+      if (at >= 0) show(steps[(range.value = at)]);
+    };
     show(planned);
   }
 
@@ -131,7 +143,7 @@ class View {
     const status = unpack(frame.status);
     this.status.restyle((road) => this.states.get(road));
     this.pointAt(null);
-    this.showWading(this.routeRoads);
+    this.showOverRoutes({});
     const used = Object.entries(STATUS).filter(([key]) => status.includes(+key));
     this.keys.status(used.length, used.map(([, style]) => legendKey(style, style.label(this.scene.limit_m))));
     const bands = new Set(frame.layers.map((at) => this.scene.layers[at]).flatMap((layer) => layer.shown ?? [...layer.bands.keys()].filter((band) => layer.bands[band].counts)));
@@ -142,6 +154,7 @@ class View {
     const layers = frame.layers.map((at) => this.drawn.get(at) ?? this.drawn.set(at, this.drawWater(this.scene.layers[at])).get(at));
     // Band by band over all layers, so that the deepest water ends on top.
     data.bands.colours.forEach((_, band) => layers.forEach((parts) => parts[band] && this.water.addLayer(parts[band])));
+    this.onframe.forEach((follow) => follow());
   }
 
   drawWater({ image, bounds, bands }) {
@@ -150,9 +163,28 @@ class View {
     return bands.map((rings, band) => rings.counts && L.polygon(unpackLines(rings), { ...style, fillColor: data.bands.colours[band] }));
   }
 
-  showWading(roads) {
-    this.routeRoads = roads;
-    this.wading.restyle((road) => (roads.has(road) ? this.states.get(road) : null));
+  /** Draws the chosen route's water over it, and the closures over every route. Each value is a list of legs. */
+  showOverRoutes(changed) {
+    const over = new Map();
+    for (const [kind, legs] of Object.entries(Object.assign(this.routeLegs, changed))) {
+      for (const leg of legs) {
+        for (const stretch of this.stretchesOn(leg).filter(({ status }) => kind === "chosen" || STATUS[status].closes)) {
+          over.set(leg.road, (over.get(leg.road) ?? new Set()).add(stretch));
+        }
+      }
+    }
+    this.wading.restyle((road) => over.has(road) && [...over.get(road)]);
+  }
+
+  stretchesOn({ road, from, to }) {
+    return (this.states.get(road) ?? []).filter((stretch) => stretch.from < Math.max(from, to) && stretch.to > Math.min(from, to));
+  }
+
+  /** Marks the roads that were picked from a list, until others are. */
+  emphasise(lines) {
+    this.emphasis?.remove();
+    const stroke = (colour, width) => L.polyline(lines, { ...strokeOf({ colour, width }), pane: "pointer", className: "fr-emphasis" });
+    this.emphasis = L.layerGroup(lines.length ? [stroke(COLOURS.ink, 26), stroke("#fff35c", 21)] : []).addTo(this.map);
   }
 
   /** The road under a position. One that a drawn route runs on comes first, though a side street be nearer. */
@@ -173,7 +205,7 @@ class View {
   describe({ road, fraction }) {
     const stretches = this.states.get(road) ?? [];
     const here = stretches.findLast(({ from, to }) => from <= fraction && fraction <= to);
-    const facts = here ? [STATUS[here.status].label(this.scene.limit_m), here.depth && depthText(here.depth), here.current && currentText(here.current)] : [t("Dry")];
+    const facts = here ? [STATUS[here.status].label(this.scene.limit_m), here.depth && depthText(here.depth), here.current && currentText(here.current)] : [unwettedText(this)];
     if (!STATUS[here?.status]?.closes && stretches.some(({ status }) => STATUS[status].closes)) facts.push(t("closed further along"));
     return el("div", null, el("strong", null, this.roads.nameOf(road)), el("br"), facts.filter(Boolean).join(" · "));
   }
@@ -225,7 +257,9 @@ class View {
 
   fit(points) {
     const legend = this.legend.node.open && innerWidth > 1000 ? this.legend.node.offsetWidth : 0;
-    const padding = { paddingTopLeft: [30, this.headroom() + 30], paddingBottomRight: [30 + legend, this.slider.hidden ? 35 : 90] };
+    const [top, bottom] = [Math.max(this.headroom(), 25) + 30, this.slider.hidden ? 35 : 90];
+    const squeeze = Math.min((0.5 * this.map.getSize().y) / (top + bottom), 1); // or a low map would have no room left
+    const padding = { paddingTopLeft: [30, Math.max(top * squeeze, this.headroom())], paddingBottomRight: [30 + legend, bottom * squeeze] };
     this.map.fitBounds(L.latLngBounds(points), { ...padding, maxZoom: 17, animate: false });
   }
 }

@@ -183,6 +183,6 @@ class DispatchTab {
     this.keys(kinds.length, kinds.map(({ style, label }) => legendKey(style, label)));
     // A site that the allocation has not seen yet is not served.
     const isJudged = (/** @type {Balance} */ site) => routes.isShown && allocation.dispatch && (site.is_covered || allocation.sites.has(site.name));
-    this.marks.show(depots, sites, (site) => (isJudged(site) ? allocation.stateOf(site) : "waiting"), (place, event) => page.clickOn(place, event));
+    this.marks.show(depots, sites, (site) => (isJudged(site) ? allocation.stateOf(site) : "waiting"), (place, event) => page.clickOn(place, event), routes.isShown ? allocation : undefined);
   }
 }
