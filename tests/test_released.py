@@ -30,7 +30,8 @@ SEARCH = (
 )
 SITES = "--supply --demand --sites-crs"
 FLAGS = {
-    "plan": f"--origin --dest -k=20 -o --output --json --explain -v --verbose --route --steps {SITUATION} {MAP} {SEARCH}",
+    "plan": f"--origin --dest -k=20 -o --output --json --explain -v --verbose --route --steps "
+    f"{SITUATION} {MAP} {SEARCH}",
     "dispatch": f"-k=3 -o --output --sheets --json -v --verbose --steps {SITES} {SITUATION} {MAP} {SEARCH}",
     "overlay": f"-o --output {SITUATION} {MAP}",
     "access": f"--people --facilities --people-column --within=15.0 --sites-crs --max-snap=1000.0 -o --output --json "

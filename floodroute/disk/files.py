@@ -13,7 +13,7 @@ from pathlib import Path
 from floodroute.errors import InputError
 
 _PAUSES_S = (0.02, 0.1, 0.3, 0.6)
-_DRAFT = re.compile(r"\.floodroute-(?:(?P<computer>\w{8})-(?P<process>\d+)-)?(?P<run>[0-9a-f]{4})[0-9a-f]{8}(\.\w+)?")
+_DRAFT = re.compile(r"\.floodroute-(?:(?P<computer>\w{8})-(?P<process>\d+)-)?[0-9a-f]{12}(\.\w+)?")
 _THIS_RUN = os.urandom(2).hex()  # in a container, every run has the same process id
 _ABANDONED_S = 3600.0
 _PACKAGE = Path(__file__).parents[1]
@@ -62,9 +62,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """
     final = path.resolve()
     remove_stale_drafts(final.parent)
-    draft = final.with_name(
-        f".floodroute-{_this_computer()}-{os.getpid()}-{_THIS_RUN}{os.urandom(4).hex()}{final.suffix}"
-    )
+    draft = final.with_name(f"{_own_drafts()}{os.urandom(4).hex()}{final.suffix}")
     try:
         draft.touch((final.stat().st_mode | 0o600) & 0o777 if final.exists() else 0o666, exist_ok=False)
         yield draft
@@ -100,7 +98,8 @@ def remove_stale_drafts(folder: Path) -> None:
     """Delete the drafts that killed processes left. Where a process cannot be asked after, a draft's age decides."""
     with suppress(OSError), os.scandir(folder) as entries:
         for entry in entries:
-            if name := _DRAFT.fullmatch(entry.name):
+            # Another thread may be writing one of our own, and a shared drive's clock can make it look old.
+            if (name := _DRAFT.fullmatch(entry.name)) and not entry.name.startswith(_own_drafts()):
                 with suppress(OSError):
                     if _has_ended(name) or time.time() - entry.stat().st_mtime > _ABANDONED_S:
                         Path(entry.path).unlink()
@@ -110,12 +109,17 @@ def _has_ended(draft: re.Match[str]) -> bool:
     if draft["computer"] != _this_computer() or os.name != "posix":  # on Windows, any signal would end the process
         return False
     if (process := int(draft["process"])) == os.getpid():
-        return draft["run"] != _THIS_RUN
+        return True  # an earlier run had our process id
     try:
         os.kill(process, 0)
     except ProcessLookupError:
         return True
     return False
+
+
+def _own_drafts() -> str:
+    """Give the start of the name of every draft of this process."""
+    return f".floodroute-{_this_computer()}-{os.getpid()}-{_THIS_RUN}"
 
 
 def _this_computer() -> str:

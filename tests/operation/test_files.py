@@ -14,7 +14,7 @@ from relief import LOG, SHIPMENTS, allocated, eventually, filed, lay_out, mark, 
 from support import lonlat, write
 
 import floodroute as fr
-from floodroute.disk.files import write_bytes
+from floodroute.disk.files import replacing, write_bytes
 
 
 @pytest.fixture(autouse=True)
@@ -198,3 +198,11 @@ def test_the_draft_of_a_killed_writer_is_removed_and_that_of_a_living_one_is_not
         writer.kill()
     start()
     assert list(Path().glob(".floodroute-*")) == []
+
+
+def test_a_draft_that_is_being_written_stays_though_the_drives_clock_is_hours_behind():
+    with replacing(Path("a.csv")) as draft:
+        draft.write_text("whole")
+        os.utime(draft, (0, 0))
+        write_bytes(Path("b.csv"), b"")
+    assert Path("a.csv").read_text() == "whole"

@@ -104,6 +104,8 @@ def test_no_route_says_which_end_and_what_would_get_through(cli):
         0,
     ]
     write("e.csv", "u,v,length\n2,1,5\n")
+    assert "5 m against one-way traffic" in cli("plan --network e.csv --origin 1 --dest 2").err
+    write("e.csv", "u,v,length\n1,3,5\n2,4,5\n")
     assert "even when dry" in cli("plan --network e.csv --origin 1 --dest 2").err
 
 

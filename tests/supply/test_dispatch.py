@@ -102,7 +102,7 @@ def test_the_files_of_a_dispatch_leave_nobody_out(cli, valley):
     handovers = "Hand-over for " + unmet.demand[unmet.handover_lat.notna()]
     assert len(unmet) == 6 and list(marked) == [*unmet.demand, *handovers]
     assert geopandas.read_file("d.geojson").layer.value_counts().to_dict() == {"unmet": 6, "routes": 2, "reopen": 1}
-    assert "hills" in Path("d.csv").read_text() and Path("d-sheets.html").read_text().count("<article>") == 2
+    assert "hills" in Path("d.csv").read_text() and Path("d-sheets.html").read_text().count("<article ") == 2
 
 
 def test_a_cut_off_site_says_when_it_opens(cli, valley):
