@@ -52,6 +52,12 @@ SITES = (
     ("Hollow Estate", (22, 8), 90, 2),
     ("Garden Flats", (7, 9), 60, 1),
 )
+FLEET = (
+    ("Lorry", "South-West Depot", "lorry", "4 t", 2, 6),
+    ("Van", "North Depot", "car", "1.2 t", 1, 6),
+    ("Pickup", "East Depot", "4wd", "1.5 t", 1, 3),
+    ("Boat", "East Depot", "boat", "600 kg", 1, 6),
+)
 RIVER = "Heron River"
 DISTRICTS = {
     "Westfield": (4.5, 8.5), "Railside": (9.5, 4.5), "Old Town": (17.5, 11.5), "Central": (14.5, 8.5),
@@ -241,6 +247,39 @@ def write_sites(city: Any, folder: Path) -> None:
             writer.writerows([row[0], city.nodes[row[1]]["id"], *row[2:]] for row in rows)
 
 
+def write_relief_day(city: Any, folder: Path) -> None:
+    """Write a fleet, and the stock and the needs of three goods, which follow from the plain amounts."""
+    goods = {"water": ("l", 1.0, 22), "food": ("boxes", 12.0, 0.5), "insulin": ("kits", 2.0, 0.1)}
+    stock = [
+        (
+            name,
+            city.nodes[cell]["id"],
+            item,
+            round(1.25 * amount * each) * (1 if item != "insulin" else 2),
+            unit,
+            weight,
+        )
+        for name, cell, amount in DEPOTS
+        for item, (unit, weight, each) in goods.items()
+        if item != "insulin" or name == "North Depot"
+    ]
+    cut_off = next(cell for cell, number in city.nodes(data="id") if number == 410)  # deep in a hollow
+    needs = [
+        (name, city.nodes[cell]["id"], item, round(amount * each), unit, priority, f"Warden, radio channel {number}")
+        for number, (name, cell, amount, priority) in enumerate([*SITES, ("Pond Cottages", cut_off, 30, 3)], 1)
+        for item, (unit, _, each) in goods.items()
+        if item != "insulin" or name.endswith(("Hospital", "Clinic", "Care Home"))
+    ]
+    tables: dict[str, list[Any]] = {
+        "stock": [("name", "node", "item", "amount", "unit", "weight_kg"), *stock],
+        "needs": [("name", "node", "item", "amount", "unit", "priority", "contact"), *needs],
+        "fleet": [("name", "depot", "vehicle", "capacity", "count", "shift_h"), *FLEET],
+    }
+    for name, rows in tables.items():
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
 def write_people(city: Any, folder: Path) -> None:
     """Blocks of homes along the streets, fuller near the middle of a district; and the hospitals."""
     random, streets = np.random.default_rng(SEED + 1), list(city.edges())
@@ -268,6 +307,7 @@ def main(folder: Path) -> None:
     write_city(city, folder / "city.graphml")
     write_storm(random, folder / "storm.geojson")
     write_sites(city, folder)
+    write_relief_day(city, folder)
     write_people(city, folder)
 
 

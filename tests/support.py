@@ -18,7 +18,7 @@ from fastapi.testclient import TestClient
 
 import floodroute as fr
 from floodroute.operation.desk import shipments_beside
-from floodroute.options.inputs import FloodOptions, NetworkOptions, SiteOptions
+from floodroute.options.inputs import FleetOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
 from floodroute.web.app import create_app
@@ -148,14 +148,14 @@ def direct_route(flood, graph=None, **options):
     return fr.Planner(network, flood, **options).plan(1, 2, k=1, ignore_flood=True).routes[0]
 
 
-def live_operation(network, flood, closures, sites=(None, None)):
-    live = LiveState(Situation(NetworkOptions(network), FloodOptions(flood)), closures, SearchOptions())
-    return LiveOperation(live, shipments_beside(closures), sites, SiteOptions())
+def live_operation(network, flood, closures, sites=(None, None), fleet=None, at=None):
+    live = LiveState(Situation(NetworkOptions(network), FloodOptions(flood), at=at), closures, SearchOptions())
+    return LiveOperation(live, shipments_beside(closures), sites, SiteOptions(), FleetOptions(fleet))
 
 
-def client_of(network, flood, closures, admission=None, sites=(None, None)):
+def client_of(network, flood, closures, admission=None, sites=(None, None), **more):
     """A client of a server that runs in this process."""
-    app = create_app(live_operation(network, flood, closures, sites), admission or Admission(), MapOptions())
+    app = create_app(live_operation(network, flood, closures, sites, **more), admission or Admission(), MapOptions())
     return TestClient(app, "http://127.0.0.1:8000")
 
 

@@ -28,9 +28,9 @@ SEARCH = (
     "--k --method=arsa --h --tiers --no-widen --max-stretch=1.4 --ignore-flood --max-snap=1000.0 --pond-radius=150.0 "
     "--pond-density=0.15"
 )
-SITES = "--supply --demand --sites-crs"
+SITES = "--supply --demand --sites-crs --fleet --load-minutes=30.0 --stop-minutes=15.0"
 FLAGS = {
-    "plan": f"--origin --dest -k=20 -o --output --json --explain -v --verbose --route --steps "
+    "plan": f"--origin --dest -k=20 -o --output --json --explain -v --verbose --route --steps --via "
     f"{SITUATION} {MAP} {SEARCH}",
     "dispatch": f"-k=3 -o --output --sheets --json -v --verbose --steps {SITES} {SITUATION} {MAP} {SEARCH}",
     "overlay": f"-o --output {SITUATION} {MAP}",
@@ -50,9 +50,9 @@ SIGNATURES = {
     fr.Planner: lambda network, flood=None, vehicle="car", max_depth=None, cost="time", flood_bridges=False, *,
     trust_bridges=False, close=None: 0,
     fr.Planner.plan: lambda self, origin, dest, k=20, method="arsa", *, at=None, h=None, tiers=None, widen=True,
-    max_stretch=1.4, ignore_flood=False, max_snap=1000.0, pond_radius=150.0, pond_density=0.15: 0,
+    max_stretch=1.4, ignore_flood=False, max_snap=1000.0, pond_radius=150.0, pond_density=0.15, via=(): 0,
     fr.Planner.dispatch: lambda self, supply, demand, k=3, method="arsa", *, at=None, crs=None, encoding=None,
-    strict=False, max_snap=1000.0: 0,
+    strict=False, max_snap=1000.0, fleet=None, load_minutes=30.0, stop_minutes=15.0: 0,
     fr.Planner.access: lambda self, people, facilities="hospital", *, at=None, within=15.0, people_column=None,
     max_snap=1000.0, crs=None, encoding=None, strict=False: 0,
     fr.Planner.matrix: lambda self, origins, dests, *, at=None, max_snap=1000.0, crs=None, encoding=None,

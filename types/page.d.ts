@@ -4,7 +4,7 @@ type LatLon = [number, number];
 type Content = Node | string | false | 0 | null | undefined | Content[];
 type Tag<Selector> = Selector extends `${infer Name}.${string}` ? Name : Selector;
 type ElementOf<Selector> = Tag<Selector> extends keyof HTMLElementTagNameMap ? HTMLElementTagNameMap[Tag<Selector>] : HTMLElement;
-type LineStyle = { colour: string; width: number };
+type LineStyle = { colour: string; width: number; dash?: number[] | null };
 
 interface Spot { name: string; node: string | null; lat: number; lon: number }
 
@@ -19,7 +19,47 @@ interface Route {
   is_kept?: boolean;
 }
 
-interface DrawnRoute extends Omit<Route, "edges"> { path: { roads: string; ends: number[] }; relies_on: unknown[] }
+interface DrawnRoute extends Omit<Route, "edges"> { path: { roads: string; ends: number[] }; relies_on: unknown[]; own_limit_m?: number | null }
+
+interface Load { item: string | null; amount: number | null; unit: string | null; demand?: string }
+
+interface TourStop {
+  name: string;
+  kind: "depot" | "site" | "handover";
+  lat: number;
+  lon: number;
+  arrive_s: number;
+  leave_s: number;
+  arrive: string;
+  loaded: Load[];
+  dropped: Load[];
+  returned?: Load[];
+  by: "road" | "boat" | "trailer" | null;
+  route: (DrawnRoute & Route) | null;
+  trailer_route?: DrawnRoute & Route;
+}
+
+interface SentStop extends Omit<TourStop, "by" | "route"> { status: Shipment["status"] }
+
+interface Tour {
+  unit: string;
+  vehicle: string;
+  limit_m: number | null;
+  capacity: string;
+  length_m: number;
+  until: string;
+  stops: TourStop[];
+  offer?: string | null;
+  shipment?: string | null;
+  driver?: string | null;
+  together?: string[];
+}
+
+interface OneMore { like: string; vehicle: string; depot: string; delivers: Load[] }
+
+interface Dispatch { shipments: Answer[]; unmet: Unmet[]; depots: Spot[]; sites: Spot[]; tours?: Tour[] }
+
+interface Day extends Dispatch { at: string | null; totals: { departures: number; vehicle_hours: number }; idle: string[]; one_more: OneMore[] }
 
 interface Handover { lat: number; lon: number; from: string; route: Route }
 
@@ -41,19 +81,23 @@ interface Shipment {
   to_handover: boolean;
   awaits_boat: boolean;
   warnings: string[];
+  loads: Load[];
+  tour?: string;
+  stops?: SentStop[];
   line: string;
   call: Call | null;
 }
 
 /** Routes as the panel shows them: those of an offer, or of a shipment that was sent. */
 interface Answer {
-  routes: Route[];
+  routes: (Route & Partial<DrawnRoute>)[];
   handover?: Handover | null;
   return_time_s?: number | null;
   offer?: string;
   supply?: string;
   demand?: string;
   amount?: number | null;
+  loads?: Load[];
   sent?: Shipment;
 }
 
@@ -62,6 +106,7 @@ interface Unmet { demand: string; handover: Handover | null }
 interface Balance {
   id: string;
   name: string;
+  item: string | null;
   unit: string | null;
   listed: number | null;
   sent: number;
@@ -76,13 +121,14 @@ interface Change { seq: number; at: string; who: string; text: string; undoes: n
 
 interface View {
   map: L.Map;
-  legend: { entry(title: string, layer: L.Layer): (count: number, keys: Content) => void };
-  preferred: { sent?: LineSet };
-  scene: { water_data: "mapped" | "reports" | "none" };
+  legend: { entry(title?: string, layer?: L.Layer): (count: number, keys: Content) => void };
+  preferred: { sent?: LineSet; proposed?: LineSet };
+  scene: { water_data: "mapped" | "reports" | "none"; limit_m: number };
   frame: { label: string };
   isAsPlanned: boolean;
   stretchesOn(span: object): { status: number; depth: number }[];
-  roads: { spansOf(path: DrawnRoute["path"]): { road: number; from: number; to: number }[] };
+  roads: { spansOf(path: DrawnRoute["path"]): { road: number; from: number; to: number }[]; legsOf(path: DrawnRoute["path"]): { line: number[] }[] };
+  showOverRoutes(legs: { shipments: object[] }): void;
 }
 
 interface LivePage {
@@ -112,11 +158,16 @@ declare class RoutePanel {
   answer: Answer | null;
   route: Route | undefined;
   isShown: boolean;
+  fit(): void;
 }
 
 declare class Allocation {
-  constructor(view: View, routes: RoutePanel, send: (offer: Answer) => HTMLElement);
-  dispatch: { shipments: Answer[]; unmet: Unmet[]; sites: Spot[] } | null;
+  constructor(view: View, routes: RoutePanel, send?: (offer: Answer) => HTMLElement);
+  view: View;
+  routes: RoutePanel;
+  renderer: L.Renderer;
+  flows: L.LayerGroup;
+  dispatch: Dispatch | null;
   sites: Map<string, Spot>;
   chosen: HTMLElement;
   summary: HTMLElement;
@@ -127,9 +178,11 @@ declare class Allocation {
   draw(isShown: boolean): void;
   fit(): void;
   stateOf(site: Balance): string;
-  focus(title: string, content: Content, answer: Answer, points: LatLon[], inPlace: boolean): void;
+  focus(title: string, content: Content, answer: Answer | null, points: LatLon[], inPlace: boolean): void;
   unfocus(): void;
   chooseShipment(offer: Answer, inPlace?: boolean): void;
+  lacksOf(name: string): Unmet[];
+  balanceOf(name: string, isDepot: boolean): Content;
   chooseUnmet(unmet: Unmet, inPlace?: boolean): void;
 }
 
@@ -138,7 +191,7 @@ declare class SiteMarks {
   show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"], allocation?: Allocation): void;
 }
 
-declare const data: { shared: { status: Record<string, number> } };
+declare const data: { shared: { status: Record<string, number> }; has_fleet?: boolean };
 declare const STATUS: Record<number, { closes?: boolean }>;
 declare const WET_STATUSES: Record<number, boolean>;
 declare const COLOURS: { ink: string };
@@ -155,6 +208,14 @@ declare function alertText(text: string): HTMLElement;
 declare function warningList(warnings: string[]): Content;
 declare function legendKey(style: LineStyle, label: string): HTMLElement;
 declare function amountText(amount: number | null, unit?: string | null): string;
+declare function loadsText(goods: { loads: Load[] } | Load): string;
+declare function loadCells(name: Content, goods: { loads: Load[] }): Content[];
+declare function vehicleName(name: string): string;
+declare function fold(title: string, content: Content, open?: boolean): HTMLDetailsElement;
+declare function swatch(colour: string): HTMLElement;
+declare function flag(place: { lat: number; lon: number }, title: string): L.Marker;
+declare function pointsOf(line: number[]): LatLon[];
+declare function givenPosition(place: Spot): LatLon;
 declare function clockText(stamp: string): string;
 declare function depthText(metres: number): string;
 declare function distanceText(metres: number): string;
@@ -169,5 +230,5 @@ declare function boatOffer(unmet: Unmet): Answer;
 declare function latLngs(packed: string): LatLon[];
 declare function lineOf(points: LatLon[]): Float64Array;
 declare function strokeOf(style: LineStyle): L.PolylineOptions;
-declare function cased(points: LatLon[], style: LineStyle): L.Polyline[];
+declare function cased(points: LatLon[], style: LineStyle, more?: object): L.Polyline[];
 declare function pin(position: LatLon, sign: string, title: string, options?: object): L.Marker;

@@ -13,10 +13,11 @@ from floodroute.messages.message import COMMAND_LINE
 from floodroute.operation import commands
 from floodroute.operation.desk import Desk, author_of
 from floodroute.operation.dispatching import Dispatching, Order, Way
+from floodroute.operation.fleet_desk import FleetDesk
 from floodroute.operation.model import STATUSES, Role, Status
 from floodroute.operation.site_list import site_lists
-from floodroute.options.declare import with_options
-from floodroute.options.inputs import SiteOptions
+from floodroute.options.declare import picked, with_options
+from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.options.routing import SearchOptions
 from floodroute.output.operation import report
 from floodroute.output.operation.allocation import allocation_record
@@ -35,7 +36,7 @@ class Operation:
     A change that the state of the operation forbids raises ConflictError, and one that makes no sense InputError.
     """
 
-    @with_options(SiteOptions, without=["supply", "demand"])
+    @with_options(SiteOptions, FleetOptions, without=["supply", "demand", "fleet"])
     def __init__(
         self,
         shipments: File = "shipments.geojson",
@@ -43,6 +44,7 @@ class Operation:
         *,
         supply: File | None = None,
         demand: File | None = None,
+        fleet: File | None = None,
         who: str | None = None,
         **options: Any,
     ) -> None:
@@ -52,6 +54,7 @@ class Operation:
         planner: The roads and the water, which are needed to allocate, to send and to add a site.
         supply: The file of depots, which is read again when it changes. Without files, the log's own lists hold.
         demand: The file of sites, in the same way.
+        fleet: The file of vehicles. With it, `allocate` plans their tours.
         who: The author of the changes; by default the user's login name.
 
         >>> import floodroute as fr
@@ -63,18 +66,26 @@ class Operation:
         [30.0]
         """
         files = [Path(each) if each is not None else None for each in (supply, demand)]
-        if planner is None and any(files):
+        if planner is None and (any(files) or fleet):
             raise InputError("Lists of depots and sites are placed on the roads, so give a planner too.")
         network = planner._router.network if planner else None
         if planner is not None:
             planner._router.network.require_geography()
             check_outputs([Path(shipments)], planner._inputs, [".geojson", ".json"])
-        lists = site_lists(files, network, SiteOptions(*files, **options)) if network and any(files) else None
+        listed = SiteOptions(*files, **picked(SiteOptions, options))
+        day = FleetOptions(None if fleet is None else Path(fleet), **picked(FleetOptions, options))
+        lists = site_lists(files, network, listed, day.fleet) if network and any(files) else None
         self._who = who or _login_name()
-        self._inputs = [Path(shipments), *filter(None, files), *(planner._inputs if planner else ())]
+        self._inputs = [Path(shipments), *filter(None, [*files, day.fleet]), *(planner._inputs if planner else ())]
         self._desk = Desk(Path(shipments), time.time(), network, lists)
         self._roads = planner and (
-            Dispatching(self._desk, planner._router.network, SearchOptions(), None),
+            Dispatching(
+                self._desk,
+                planner._router.network,
+                SearchOptions(),
+                None,
+                FleetDesk(self._desk, day, listed) if fleet else None,
+            ),
             RouterSet(planner._router),
         )
         self._desk.refresh(time.time())
@@ -121,7 +132,7 @@ class Operation:
         return list(event_records(listed, self._desk.logbook.state()))
 
     def allocate(self, *, at: str | None = None) -> dict[str, Any]:
-        """Allocate what is left. The result is as `Dispatch.to_dict` gives it, with an `offer` on each shipment.
+        """Allocate what is left. The result is that of `Dispatch.to_dict`, with an `offer` on each shipment or tour.
 
         at: The departure, in a flood series.
         """
@@ -138,8 +149,9 @@ class Operation:
         driver: str = "",
         at: str | None = None,
         key: str | None = None,
+        item: str | None = None,
     ) -> str:
-        """Send a load by the best route, and give the id of its shipment.
+        """Send a load by the best route, or give a tour, and give the id of its shipment.
 
         offer: From `allocate`. It can be taken once.
         origin: In place of an offer, a depot's name or any place.
@@ -148,22 +160,33 @@ class Operation:
         driver: Who drives it.
         at: With an origin, the departure in a flood series.
         key: Any text of your own. A call that repeats it sends nothing, and gives the first call's id.
+        item: The one item to send, where there are several.
         """
         dispatching, routers = self._with_roads()
-        order = Order(offer, origin, dest, None if amount is None else float(amount), str(driver), at=at and str(at))
+        order = Order(
+            offer, origin, dest, None if amount is None else float(amount), str(driver), at=at and str(at), item=item
+        )
         return dispatching.send(order, Way(), routers, author_of(self._who, key, order), time.time()).id
 
-    def set_status(self, shipment: str, status: Status) -> None:
+    def set_status(self, shipment: str, status: Status, *, stop: int | None = None) -> None:
         """Say what has become of a shipment.
 
         shipment: Its id.
         status: "delivered", "cancelled" or "sent"; or "ferried", once a boat has taken it on from a hand-over point.
+        stop: One stop of a fleet's tour, counted from 0. Without it, all that are still to come.
         """
         require_choice("status", status, STATUSES)
-        self._execute(commands.SetStatus(shipment, status))
+        self._execute(commands.SetStatus(shipment, status, stop=stop))
 
     def add_site(
-        self, name: str, place: Any, amount: float | None = None, *, priority: float = 0, role: Role = "demand"
+        self,
+        name: str,
+        place: Any,
+        amount: float | None = None,
+        *,
+        priority: float = 0,
+        role: Role = "demand",
+        item: str | None = None,
     ) -> None:
         """Add a site or a depot that is in no list.
 
@@ -172,26 +195,31 @@ class Operation:
         amount: Its need, or its stock.
         priority: A greater one is served first.
         role: "demand" for a site, or "supply" for a depot.
+        item: What the amount is of, where there are several items.
         """
         require_choice("role", role, ROLES)
         amount = None if amount is None else float(amount)
-        self._with_roads()[0].add_site(role, name, place, amount, float(priority), author_of(self._who), time.time())
+        self._with_roads()[0].add_site(
+            role, name, place, amount, float(priority), author_of(self._who), time.time(), item
+        )
 
-    def set_need(self, site: str, amount: float) -> None:
+    def set_need(self, site: str, amount: float, *, item: str | None = None) -> None:
         """Change a site's need.
 
         site: Its name or its id.
         amount: All that it needs from the start of the operation, including what was sent and delivered.
+        item: Needed where it has several.
         """
-        self._execute(commands.SetNeed(self._id_of("demand", site), float(amount)))
+        self._execute(commands.SetNeed(self._id_of("demand", site), float(amount), item))
 
-    def book_stock(self, depot: str, amount: float) -> None:
+    def book_stock(self, depot: str, amount: float, *, item: str | None = None) -> None:
         """Book stock in or out.
 
         depot: Its name or its id.
         amount: What has come in; or below 0, what has gone otherwise than by a shipment.
+        item: Needed where it has several.
         """
-        self._execute(commands.BookStock(self._id_of("supply", depot), float(amount)))
+        self._execute(commands.BookStock(self._id_of("supply", depot), float(amount), item))
 
     def undo(self, seq: int) -> str:
         """Undo a change, and give that change in words.

@@ -1,7 +1,7 @@
 """The one object that answers questions about a flooded network."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,17 @@ from floodroute.closures.load import load_closures
 from floodroute.errors import InputError, NoRouteError
 from floodroute.flood.model import Flood
 from floodroute.options.declare import picked, with_options
-from floodroute.options.inputs import AccessOptions, ClosureOptions, MatrixOptions, SiteOptions
+from floodroute.options.inputs import AccessOptions, ClosureOptions, FleetOptions, MatrixOptions, SiteOptions
 from floodroute.options.per_file import check_scopes
-from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
+from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions, ViaOptions
 from floodroute.output import records
 from floodroute.output.access import matrix_rows
 from floodroute.output.results.access import AccessOutputs
-from floodroute.output.results.dispatch import DispatchOutputs
 from floodroute.output.results.failed_trip import FailedTripOutputs
+from floodroute.output.results.kinds import outputs_of
 from floodroute.output.results.overlay import OverlayOutputs
 from floodroute.output.results.trip import TripOutputs
-from floodroute.planning.trip_plan import plan_trip
+from floodroute.planning.via import plan_via
 from floodroute.reading.formats.catalogue import companions
 from floodroute.reading.formats.in_memory import as_path, as_paths, data_of, is_dataset, is_frame, is_labelled_array
 from floodroute.reading.values.times import Moment
@@ -31,10 +31,11 @@ from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import access_files
 from floodroute.supply.access import AccessSurvey
-from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.facilities import load_facilities
+from floodroute.supply.fleet.listing import load_fleet
 from floodroute.supply.matrix import travel_matrix
 from floodroute.supply.people import People, load_people
+from floodroute.supply.planning import plan_supply
 from floodroute.supply.sites import ROLES, Sites, load_places, load_sites, sites_at
 
 
@@ -84,7 +85,7 @@ class Planner:
     def _router(self) -> Router:
         return self._prepared.at_time(time.time())
 
-    @with_options(SearchOptions)
+    @with_options(SearchOptions, ViaOptions, without=["via"])
     def plan(
         self,
         origin: Any,
@@ -93,6 +94,7 @@ class Planner:
         method: str = SearchOptions.method,
         *,
         at: str | Moment | None = None,
+        via: Sequence[Any] = (),
         **options: Any,
     ) -> Plan:
         """Find up to k routes between two places. Raises NoRouteError, which says why, and InputError.
@@ -101,21 +103,25 @@ class Planner:
             or a GeoSeries of one point in any CRS.
         dest: The same.
         at: The departure, in a flood series. Without it, each road has its greatest depth.
+        via: A list of places at which to stop on the way, in their order.
 
         >>> import floodroute as fr
         >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"), fr.load_flood("data/demo/storm.geojson"))
         >>> planner.plan(97, 195, k=3, method="diverse", at="10h")
         <Plan of 3 routes by diverse>
         """
+        stops = ViaOptions(list(_by_name(via, "via").values()), **picked(ViaOptions, options))
         try:
-            trip = plan_trip(self._router, origin, dest, SearchOptions(k, method, **options), at)
+            trip = plan_via(
+                self._router, origin, dest, stops, SearchOptions(k, method, **picked(SearchOptions, options)), at
+            )
         except NoRouteError as error:
             error.handover = records.handover_record(error.handover)
             error.save = Unreached(FailedTripOutputs(error.failed_trip), self._inputs).save
             raise
         return Plan(TripOutputs(trip), self._inputs)
 
-    @with_options(SearchOptions, SiteOptions, without=["supply", "demand"])
+    @with_options(SearchOptions, SiteOptions, FleetOptions, without=["supply", "demand", "fleet"])
     def dispatch(
         self,
         supply: Any,
@@ -124,14 +130,16 @@ class Planner:
         method: str = SearchOptions.method,
         *,
         at: str | Moment | None = None,
+        fleet: Any = None,
         **options: Any,
     ) -> Dispatch:
-        """Decide which depot serves which site, and by which routes. Raises InputError.
+        """Decide which depot serves which site and by which routes, or plan a fleet's day. Raises InputError.
 
         supply: The depots: a file, a GeoDataFrame or a DataFrame, with amounts if they have any; or a list of places,
             or a dict of them by name.
         demand: The sites, in the same way.
         at: The departure, in a flood series.
+        fleet: The vehicles, as a file or a DataFrame. With it, the result has tours.
 
         >>> import floodroute as fr, pandas
         >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"))
@@ -141,9 +149,15 @@ class Planner:
         0  Depot  School    20.0
         1  Depot  Clinic     5.0
         """
-        (depots, sites), files = self._sites({"supply": supply, "demand": demand}, options)
-        search = SearchOptions(k, method, **picked(SearchOptions, options))
-        return Dispatch(DispatchOutputs(DispatchPlan(self._router, depots, sites, search, at)), self._inputs + files)
+        day = FleetOptions(None if fleet is None else as_path(fleet, "fleet"), **picked(FleetOptions, options))
+        (depots, sites), listed, files = self._sites({"supply": supply, "demand": demand}, options, day.fleet)
+        search, vehicles = (
+            SearchOptions(k, method, **picked(SearchOptions, options)),
+            load_fleet(day.fleet, listed) if day.fleet else None,
+        )
+        return Dispatch(
+            outputs_of(plan_supply(self._router, depots, sites, vehicles, day, search, at)), self._inputs + files
+        )
 
     def overlay(self, *, at: str | Moment | None = None) -> Overlay:
         """Return every road with its depth, its wet length, and whether it is passable.
@@ -217,18 +231,20 @@ class Planner:
         frame.attrs["warnings"] = list(map(str, found.notices.warnings))
         return frame
 
-    def _sites(self, by_role: dict[str, Any], options: dict[str, Any]) -> tuple[list[Sites], list[Path]]:
-        """Load depots or sites, and return them with the files that they came from."""
+    def _sites(
+        self, by_role: dict[str, Any], options: dict[str, Any], fleet: Path | None
+    ) -> tuple[list[Sites], SiteOptions, list[Path]]:
+        """Load depots or sites, and return them with their options and the files that are read."""
         network = self._router.network
         paths = {role: as_path(given, role) for role, given in by_role.items() if _is_data(given)}
         listed = SiteOptions(**picked(SiteOptions, options | dict(zip(ROLES, paths.values(), strict=False))))
         sites = [
-            load_sites(paths[role], role, network, listed)
+            load_sites(paths[role], role, network, listed, fleet)
             if role in paths
             else sites_at(_by_name(given, role), role, network)
             for role, given in by_role.items()
         ]
-        return sites, _on_disk(list(paths.values()))
+        return sites, listed, _on_disk([*paths.values(), *filter(None, [fleet])])
 
 
 def _is_data(given: Any) -> bool:
@@ -239,8 +255,10 @@ def _is_data(given: Any) -> bool:
 def _by_name(places: Any, role: str) -> dict[str, Any]:
     if isinstance(places, Mapping):
         return {str(name): place for name, place in places.items()}
-    is_one = not hasattr(places, "__iter__") or (
-        isinstance(places, tuple) and all(isinstance(n, float) for n in places)
+    is_one = (
+        isinstance(places, str)
+        or not hasattr(places, "__iter__")
+        or (isinstance(places, tuple) and len(places) > 0 and all(isinstance(n, float) for n in places))
     )
     return {f"{role} {number}": place for number, place in enumerate([places] if is_one else places, 1)}
 

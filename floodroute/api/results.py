@@ -11,7 +11,7 @@ from floodroute.output import export, records
 from floodroute.output.map.page import result_page
 from floodroute.output.results.base import AnyOutputs, Found, Outputs
 from floodroute.output.results.trip import TripOutputs
-from floodroute.output.sheets.jobs import Job, job_of_trip
+from floodroute.output.sheets.jobs import AnyJob, job_of_trip
 from floodroute.output.sheets.page import sheets_html
 from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.no_route import FailedTrip
@@ -19,6 +19,7 @@ from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.fleet.plan import FleetPlan
 
 if TYPE_CHECKING:
     import folium
@@ -41,7 +42,7 @@ class _Result(Generic[Found]):
 
         layer: The name of one of the layers that a GeoPackage of it has; by default the first.
         """
-        layers = {each.name: each for each in self._outputs.layers(empty_too=True)}
+        layers = {each.name: each for each in self._outputs.layers(apart=True, empty_too=True)}
         require_choice("layer", layer := layer or next(iter(layers)), layers)
         return layers[layer].to_geodataframe()
 
@@ -64,7 +65,7 @@ class _Result(Generic[Found]):
         check_outputs([Path(path)], self._inputs, outputs.suffixes)
         export.write(outputs, Path(path), MapOptions())
 
-    def _write_sheets(self, path: File, jobs: list[Job]) -> None:
+    def _write_sheets(self, path: File, jobs: list[AnyJob]) -> None:
         check_outputs([Path(path)], self._inputs, [".html"])
         write_bytes(Path(path), sheets_html(jobs, MapOptions.lang))
 
@@ -111,13 +112,18 @@ class Plan(_Result[TripPlan]):
             self._write(path, self._outputs if route is None else TripOutputs(self._found.only(route)))
 
 
-class Dispatch(_Result[DispatchPlan]):
-    """Who sends what to whom, from `Planner.dispatch`. Its layers are `routes`, `unmet` and `reopen`."""
+class Dispatch(_Result[DispatchPlan | FleetPlan]):
+    """Who sends what to whom, from `Planner.dispatch`.
+
+    Its layers are `routes`, `unmet`, `reopen`, `depots` and `sites`; and with a fleet also `stops` and `tours`.
+    """
 
     def __repr__(self) -> str:
-        return (
-            f"<Dispatch of {(self._found.flows > 0).sum()} shipments; {(self._found.shortfall > 0).sum()} sites unmet>"
+        plan = self._found
+        work = (
+            f"{len(plan.tours)} tours" if isinstance(plan, FleetPlan) else f"{plan.flows.any(axis=2).sum()} shipments"
         )
+        return f"<Dispatch of {work}; {plan.shortfall.any(axis=1).sum()} sites unmet>"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `floodroute dispatch --json` prints."""
@@ -126,7 +132,7 @@ class Dispatch(_Result[DispatchPlan]):
     def save(self, path: File, *, sheet: bool = False) -> None:
         """Write it atomically, and never over an input.
 
-        path: An .html map, or a .geojson, .gpkg, .csv or .gpx file.
+        path: An .html map, or a .geojson, .gpkg, .csv, .gpx or .xlsx file.
         sheet: Write the drivers' sheets (.html) in place of the map.
         """
         if sheet:

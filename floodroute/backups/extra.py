@@ -8,6 +8,7 @@ from floodroute.backups.hazards import likely_damage
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach
 from floodroute.routing.route import Route, RouteDetail, work_out_together
+from floodroute.routing.trip_graph import TripGraph
 
 LETTERS = "XY"  # A and B mark the ends of a trip, and D a depot
 _REAL_RISK, _REAL_GAIN = 0.03, 0.01  # shares of the draws
@@ -40,3 +41,16 @@ def backups_for(routes: list[Route], options: SearchOptions) -> list[Route]:
             backups.append(Route(len(routes) + len(backups) + 1, found.arcs, found.setting, LETTERS[len(backups)]))
             lost &= ~saved
     return backups
+
+
+def one_backup(route: Route, options: SearchOptions) -> Route | None:
+    """Find the one other route that adds most to the chance of getting through, if there is any."""
+    detail = RouteDetail(route)
+    if not route.length_m:
+        return None
+    setting, wanted = detail.setting, replace(options, k=2, method="diverse", h=None, tiers=None)
+    trip_graph = TripGraph(setting.router, detail.ends[:1], detail.ends[1:])
+    found = Approach(setting.router, trip_graph, 1, likely_damage).search(0, wanted, setting.departure).routes
+    return next(
+        (other for other in reversed(found) if not np.array_equal(RouteDetail(other).edges, detail.edges)), None
+    )

@@ -14,12 +14,12 @@ from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError, NoRouteError
 from floodroute.messages.notices import Notices
 from floodroute.options.declare import Option
-from floodroute.options.inputs import SiteOptions
+from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.options.maps import MapOptions
-from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation
+from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation, ViaOptions
 
 if TYPE_CHECKING:
-    from floodroute.output.sheets.jobs import Job
+    from floodroute.output.sheets.jobs import AnyJob
 
 _Place = Annotated[str, Option("A name, a node id, a position such as lat,lon, or a map link.", "PLACE")]
 _FEW_ROUTES = SearchOptions(k=DISPATCH_ROUTES)
@@ -29,6 +29,7 @@ def plan(
     *,
     origin: _Place,
     dest: _Place,
+    stops: ViaOptions,
     listed: SiteOptions,
     situation: Situation,
     search: SearchOptions,
@@ -50,7 +51,7 @@ def plan(
         from floodroute.output.results.failed_trip import FailedTripOutputs
         from floodroute.output.results.trip import TripOutputs
         from floodroute.output.sheets.jobs import job_of_trip
-        from floodroute.planning.trip_plan import plan_trip
+        from floodroute.planning.via import plan_via
         from floodroute.scenarios.situation import input_files, or_demo, router_for, site_files
         from floodroute.supply.sites import gazetteer_of, load_listed
 
@@ -60,7 +61,7 @@ def plan(
         router = router_for(situation, time.time())
         names = gazetteer_of(router.network, load_listed(files, router.network, listed))
         try:
-            trip = plan_trip(router, origin, dest, search, situation.at, names)
+            trip = plan_via(router, origin, dest, stops, search, situation.at, names)
         except NoRouteError as error:
             failed = FailedTripOutputs(error.failed_trip)
             written = write_result(failed, paths, look, asked=bool(output))
@@ -101,9 +102,13 @@ def _tell_no_route(record: dict[str, Any], notices: Notices, *, as_json: bool, s
 def dispatch(
     *,
     listed: SiteOptions,
+    day: FleetOptions,
     situation: Situation,
     search: SearchOptions = _FEW_ROUTES,
-    output: OutputFiles = (),
+    output: Annotated[
+        Sequence[Path],
+        output_option("FILE", ".html, .geojson, .gpkg, .csv, .gpx or .xlsx. Repeatable.", "-o", "--output"),
+    ] = (),
     sheets: Annotated[
         Path | None, output_option("FILE", "The drivers' sheets (.html); by default beside the map.")
     ] = None,
@@ -113,36 +118,55 @@ def dispatch(
     look: MapOptions,
     open_map: OpenMap = False,
 ) -> None:
-    """Decide which depot serves which site, by which routes, and say who cannot be reached."""
+    """Decide which depot serves which site, or plan a fleet's day, and say who is left."""
     with working():
         from floodroute.output import terminal
         from floodroute.output.dispatch_terminal import show_dispatch
+        from floodroute.output.fleet_terminal import show_day
         from floodroute.output.results.dispatch import DispatchOutputs
-        from floodroute.scenarios.situation import DEMO_DEPOTS, DEMO_SITES, input_files, or_demo, router_for
-        from floodroute.supply.dispatch.plan import DispatchPlan
+        from floodroute.output.results.kinds import outputs_of
+        from floodroute.scenarios.situation import input_files, or_demo, or_demo_lists, router_for
+        from floodroute.supply.fleet.listing import load_fleet
+        from floodroute.supply.planning import plan_supply
         from floodroute.supply.sites import ROLES, load_sites
 
         if situation.network.file and not (listed.supply and listed.demand):
             raise InputError("With --network, name the depots with --supply and the sites with --demand.")
-        files = [listed.supply or DEMO_DEPOTS, listed.demand or DEMO_SITES]
+        files, day = or_demo_lists(listed, day, situation)
         situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
         sheets = sheets or next((path.with_name(f"{path.stem}-sheets.html") for path in maps_among(paths)), None)
-        _check(paths, sheets, [*input_files(situation), *files], DispatchOutputs.suffixes)
+        _check(paths, sheets, [*input_files(situation), *files, *filter(None, [day.fleet])], DispatchOutputs.suffixes)
         router = router_for(situation, time.time())
-        depots, sites = (load_sites(*each, router.network, listed) for each in zip(files, ROLES, strict=True))
-        result = DispatchPlan(router, depots, sites, search, situation.at)
-        outputs = DispatchOutputs(result)
+        depots, sites = (
+            load_sites(*each, router.network, listed, day.fleet) for each in zip(files, ROLES, strict=True)
+        )
+        result = plan_supply(
+            router, depots, sites, load_fleet(day.fleet, listed) if day.fleet else None, day, search, situation.at
+        )
+        outputs = outputs_of(result)
         record = outputs.record()
         written = write_result(outputs, paths, look, asked=bool(output))
         written += _write_sheets(sheets, outputs.jobs, look)
     if as_json:
         print_json(record)
     else:
-        show_dispatch(record, verbose=verbose)
-    for each in record["shipments"] if steps and not as_json else ():
-        terminal.show_steps(f"{each['supply']} to {each['demand']}", each["routes"][0])
+        (show_day if day.fleet else show_dispatch)(record, verbose=verbose)
+    for title, route in _titled_routes(record) if steps and not as_json else ():
+        terminal.show_steps(title, route)
     tell_notices(result.notices)
     announce(written, open_map)
+
+
+def _titled_routes(record: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    if "tours" not in record:
+        return list(
+            {f"{each['supply']} to {each['demand']}": each["routes"][0] for each in record["shipments"]}.items()
+        )
+    return [
+        (f"{tour['unit']} to {stop['name']}", stop["route"] or stop["trailer_route"])
+        for tour in record["tours"]
+        for stop in tour["stops"][1:]
+    ]
 
 
 def _check(paths: list[Path], sheets: Path | None, inputs: list[Path], suffixes: Sequence[str]) -> None:
@@ -153,7 +177,7 @@ def _check(paths: list[Path], sheets: Path | None, inputs: list[Path], suffixes:
             raise InputError(f"{sheets} is named for both the map and the sheets. Give them different names.")
 
 
-def _write_sheets(path: Path | None, jobs: Callable[[], list["Job"]], look: MapOptions) -> list[Path]:
+def _write_sheets(path: Path | None, jobs: Callable[[], list["AnyJob"]], look: MapOptions) -> list[Path]:
     from floodroute.output.sheets.page import sheets_html
 
     if path is None:

@@ -11,7 +11,7 @@ from floodroute.cli.options import OpenMap
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
 from floodroute.options.declare import Option
-from floodroute.options.inputs import SiteOptions
+from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
 
@@ -28,6 +28,7 @@ def serve(
         Option("The .geojson file of what was sent, with the log beside it; by default beside the closures.", "FILE"),
     ] = None,
     listed: SiteOptions,
+    day: FleetOptions,
     situation: Situation,
     search: SearchOptions,
     look: MapOptions,
@@ -38,7 +39,7 @@ def serve(
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
     with working():
         from floodroute.operation.desk import shipments_beside
-        from floodroute.scenarios.situation import or_demo, site_files
+        from floodroute.scenarios.situation import or_demo, or_demo_lists, site_files
 
         try:
             from floodroute.web import guard, server
@@ -53,13 +54,15 @@ def serve(
         admission = guard.Admission.for_address(host, token, list(allow_host))
         listener = server.listen(host, port)
         live = LiveState(or_demo(situation), closures, search)
+        files, (of_the_demo, asked) = site_files(listed, or_demo(situation)), or_demo_lists(listed, day, situation)
         operation = LiveOperation(
-            live, shipments or shipments_beside(closures), site_files(listed, or_demo(situation)), listed
+            live, shipments or shipments_beside(closures), files if asked == day else of_the_demo, listed, asked
         )
         app = create_app(operation, admission, look, _told(click.get_current_context()))
         live.warm_up()
         operation.warm_up()
     notices = Notices.joined([live.router().notices, *(each.sites.notices for each in operation.desk.lists or ())])
+    notices += fleet.notices if (fleet := operation.dispatching.fleet) else Notices()
     operation.desk.warn(operation.state(), notices)
     tell_notices(notices)
     server.run(app, listener, admission, open_page=open_map)

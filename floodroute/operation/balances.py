@@ -1,10 +1,15 @@
 """For a depot or a site, and one item: what is listed, sent, delivered and left."""
 
+import math
 from dataclasses import dataclass
+from typing import get_args
 
 from floodroute.arrays import tidy
 from floodroute.errors import InputError
-from floodroute.operation.model import Holding, Item, Site
+from floodroute.messages.message import say
+from floodroute.messages.notices import some_of
+from floodroute.operation.model import Holding, Item, Site, item_key
+from floodroute.operation.movements import Stage
 from floodroute.operation.state import State
 from floodroute.supply.amounts import factor
 
@@ -26,6 +31,9 @@ class Balance:
     loads: int  # that are on their way to the site itself, or have arrived
     boat_loads: int
     uncounted: int  # loads that have no amount, or whose unit cannot be held against the holding's
+    landed: float = 0.0  # the part of `awaiting_boat` that a fleet's lorries have left at a hand-over point
+    by_boat: float = 0.0  # that the tours of boats are still to bring
+    received: float = 0.0  # that vehicles from other depots have handed back here
 
     @property
     def left(self) -> float | None:
@@ -49,36 +57,80 @@ class Balance:
     def excess(self) -> float:
         """Return how much more has gone than is listed, as happens when a list is lowered afterwards."""
         total = self.holding.total
-        over = 0 if total is None else self.sent + self.delivered - total
+        over = 0 if total is None else self.sent + self.delivered - total - self.received
         return tidy(over) if over > ROUNDING * (total or 0) else 0.0
+
+    @property
+    def overdrawn_by_road(self) -> float:
+        """Return how much more is sent than is listed, which is below 0 while more may be.
+
+        With no amount, loads count.
+        """
+        is_a_site = self.site.role == "demand"
+        if self.holding.total is None:
+            return self.loads + self.boat_loads - 1 if is_a_site else -math.inf
+        return self.sent + self.delivered + self.awaiting_boat * is_a_site - self.holding.total - self.received
+
+    @property
+    def overdrawn(self) -> float:
+        """Return the same, or how much more the boats are to bring than is needed, if that is greater."""
+        if (total := self.holding.total) is None:
+            return self.overdrawn_by_road
+        return max(self.overdrawn_by_road, self.sent + self.delivered + self.by_boat - total - self.received)
 
     def _less(self, moved: float) -> float | None:
         if (total := self.holding.total) is None:
             return None
-        return tidy(total - moved) if total - moved > ROUNDING * total else 0.0
+        left = total + self.received - moved
+        return tidy(left) if left > ROUNDING * total else 0.0
 
 
 def balance_of(state: State, site: Site, item: Item) -> Balance:
-    holding = site.holding(item)
-    sums = dict.fromkeys(("sent", "delivered", "awaiting_boat"), 0.0)
+    holding, wanted = site.holding(item), item_key(item)
+    sums: dict[Stage, float] = dict.fromkeys(get_args(Stage), 0.0)
     loads = boat_loads = uncounted = 0
     for (own_item, unit, stage), moved in state.tallies.get(site.id, {}).items():
-        if own_item == item:
+        if own_item == wanted:
             times = conversion(unit, holding.unit)
-            sums[stage] += float(moved.amount) * (times or 0)
-            uncounted += moved.unstated if times else moved.loads
-            loads += moved.loads * (stage != "awaiting_boat")
+            sums[stage] += float(moved.amount) * (times or 0) + moved.unstated * (stage == "landed")
+            uncounted += (moved.unstated if times else moved.loads) * (stage != "by_boat")
+            loads += moved.loads * (stage in ("sent", "delivered"))
             boat_loads += moved.loads * (stage == "awaiting_boat")
-    sent = sums["sent"] + sums["awaiting_boat"] * (site.role == "supply")
+    sums = {stage: tidy(round(amount, 9)) for stage, amount in sums.items()}
+    awaiting = tidy(sums["awaiting_boat"] + sums["landed"] * (holding.total is not None))
+    sent = tidy(sums["sent"] + awaiting * (site.role == "supply"))
+    counts = loads, boat_loads + (sums["landed"] > 0), uncounted
     return Balance(
-        site, holding, tidy(sent), tidy(sums["delivered"]), tidy(sums["awaiting_boat"]), loads, boat_loads, uncounted
+        site, holding, sent, sums["delivered"], awaiting, *counts, sums["landed"], sums["by_boat"], sums["received"]
     )
 
 
 def balances_of(state: State, site: Site) -> list[Balance]:
     """Give a balance for each item that the site holds or has moved."""
-    items = [*(each.item for each in site.holdings), *(item for item, _, _ in state.tallies.get(site.id, {}))]
+    moved = (item for (item, _, _), own in state.tallies.get(site.id, {}).items() if own.loads or own.amount)
+    items = [*(item_key(each.item) for each in site.holdings), *moved]
     return [balance_of(state, site, item) for item in dict.fromkeys(items or [None])]
+
+
+def holding_meant(state: State, site: Site, item: Item) -> Holding:
+    """Find a site's holding of an item that some list knows. Without an item, the site must have just one."""
+    if item is None and len(site.holdings) <= 1:
+        return next(iter(site.holdings), Holding(None, None))
+    known = {
+        item_key(own.item): own for each in (*state.sites.values(), site) if each.is_listed for own in each.holdings
+    }
+    if item is None or (like := known.get(item_key(item))) is None:
+        raise InputError(
+            say(
+                "Name one of these items: {items}.",
+                items=some_of(sorted(filter(None, (own.item for own in known.values()))), 12) or "–",
+            )
+        )
+    return (
+        like
+        if like in site.holdings
+        else Holding(like.item, site.holding(item).total, like.unit, weight_kg=like.weight_kg)
+    )
 
 
 def has_moved_goods(state: State, site: Site) -> bool:

@@ -12,6 +12,7 @@ from floodroute.messages.message import say, sentences
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import LonLat
 from floodroute.operation.given_routes import found_again, leaving_at
+from floodroute.operation.given_tours import GivenTours
 from floodroute.operation.log import Log
 from floodroute.operation.model import Leg, Location, Stop, Tour
 from floodroute.operation.places import Places
@@ -23,6 +24,8 @@ from floodroute.routing.router import Router
 from floodroute.routing.router_set import RouterSet
 from floodroute.routing.way_back import return_times
 from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.fleet.listing import BOAT_KMH, Boat
+from floodroute.supply.fleet.waterways import is_barred_to_boats, passage_of
 from floodroute.supply.sites import Sites
 
 _DEEPER_M, _LONGER_M = 0.01, 10.0
@@ -66,7 +69,16 @@ class CallList:
             routes_in_use: set[Hashable] = set()
             waiting: defaultdict[tuple[str, str | None], dict[Hashable, Stop]] = defaultdict(dict)
             for tour in tours:
-                if (stop := tour.next_stop) is not None:
+                if tour.shift is not None:
+                    router = routers.of(None, now)
+                    keys[tour.id] = own = (
+                        tour.id,
+                        tour.changed_seq,
+                        router.window(router.departure(leaving_at(tour, router), Notices())),
+                    )
+                    if own not in known:
+                        known[own] = _call_on_tour(tour, GivenTours(self._log, self._places, routers, now))
+                elif (stop := tour.next_stop) is not None:
                     router = routers.of(tour.unit.vehicle, now)
                     at = leaving_at(tour, router)
                     routes_in_use.add(route_key := _route_key(stop, router))
@@ -133,6 +145,32 @@ class CallList:
                     unmet.demand,
                     Call(*trouble, offered, way_back, handover, why),
                 )
+
+
+def _call_on_tour(tour: Tour, given: GivenTours) -> Call | None:
+    """Look at each leg that is still to be driven. Any new route may change the rest, so it takes a new plan."""
+    for at, stop in enumerate(tour.stops):
+        if stop.status != "sent":
+            continue
+        if (route := given.route_to(tour, at)) and stop.leg.by == "boat":
+            trouble = None if _floats(route, tour) else _Trouble(say("the boat can no longer pass."))
+        else:
+            trouble = _trouble(stop.leg, route)
+        if trouble:
+            reason = say("On the way to {name}: {reason}", name=stop.place.label, reason=trouble.reason)
+            return Call(
+                reason, trouble.position, None, None, no_route=say("Plan again, to give the driver a new tour.")
+            )
+    return None
+
+
+def _floats(route: Route, tour: Tour) -> bool:
+    detail = RouteDetail(route)
+    boat, conditions = Boat(tour.unit.draught_m or 0.0, BOAT_KMH), detail.setting.conditions
+    return (
+        not is_barred_to_boats(conditions, detail.legs).any()
+        and passage_of(conditions, route, detail.ends[1], boat).time_s < np.inf
+    )
 
 
 def _route_key(stop: Stop, router: Router) -> Hashable:

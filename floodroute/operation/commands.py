@@ -21,8 +21,19 @@ class Send:
 
 
 @dataclass(frozen=True)
+class GiveTours:
+    """Asks to send a fleet's tours, or to give them in place of those with the same ids.
+
+    `after` has for each the last event of its vehicle's last tour, as the planner knew it.
+    """
+
+    tours: Sequence[Tour]
+    after: Sequence[int]
+
+
+@dataclass(frozen=True)
 class SetStatus:
-    """Asks to set a stop's status.
+    """Asks to set the status of a stop, or of a whole tour.
 
     With `was`, the change is refused if somebody else has set another status meanwhile.
     """
@@ -30,7 +41,7 @@ class SetStatus:
     tour: str
     status: Status
     was: Status | None = None
-    stop: int = 0
+    stop: int | None = None
 
 
 @dataclass(frozen=True)
@@ -38,7 +49,7 @@ class CorrectLoad:
     tour: str
     amount: float | None
     item: Item = None
-    stop: int = 0
+    stop: int | None = None
 
 
 @dataclass(frozen=True)
@@ -111,5 +122,16 @@ class Undo:
 
 
 Command = (
-    Send | SetStatus | CorrectLoad | Reroute | AddSite | SetNeed | BookStock | ReadList | ImportTours | Record | Undo
+    Send
+    | GiveTours
+    | SetStatus
+    | CorrectLoad
+    | Reroute
+    | AddSite
+    | SetNeed
+    | BookStock
+    | ReadList
+    | ImportTours
+    | Record
+    | Undo
 )

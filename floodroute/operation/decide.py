@@ -7,10 +7,11 @@ from typing import assert_never
 from floodroute.arrays import tidy
 from floodroute.errors import ConflictError, InputError, NotFoundError
 from floodroute.messages.message import say
-from floodroute.operation import commands, events, listing
-from floodroute.operation.balances import ROUNDING, balance_of, conversion
+from floodroute.operation import commands, decide_tours, events, listing
+from floodroute.operation.balances import ROUNDING, balance_of, conversion, holding_meant
+from floodroute.operation.decide_tours import changed_since, stop_at
 from floodroute.operation.events import Author, Body, Event
-from floodroute.operation.model import Load, Role, Site, Stop, Tour, links_of
+from floodroute.operation.model import Load, Role, Site, Stop, Tour, item_key, links_of
 from floodroute.operation.state import State, apply
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import iso_time
@@ -38,6 +39,8 @@ def _bodies(state: State, command: commands.Command) -> list[Body]:
     match command:
         case commands.Send():
             return [events.TourSent(_sendable(state, command))]
+        case commands.GiveTours():
+            return decide_tours.give_tours(state, command)
         case commands.SetStatus():
             return _set_status(state, command)
         case commands.CorrectLoad():
@@ -143,7 +146,7 @@ def _check_room(state: State, stop: Stop, load: Load, amount: float | None, *, s
             )
             raise ConflictError(text, code="other_unit")
         if not balance.to_send or amount * times > balance.to_send + ROUNDING * (balance.holding.total or 0):
-            values = {"name": site.name, "amount": amount_text(balance.to_send, balance.holding.unit)}
+            values = {"name": site.name, "amount": amount_text(balance.to_send, balance.holding.unit, load.item)}
             if site.role == "supply":
                 raise ConflictError(
                     say("{name} has only {amount}. Allocate again, or send less.", **values), code="no_stock"
@@ -157,33 +160,42 @@ def _are_twins(one: Tour, other: Tour) -> bool:
     def essence(tour: Tour) -> object:
         return tour.unit.id, links_of(tour), [load.amount for stop in tour.stops for load in stop.dropped]
 
-    return other.status == "sent" and essence(one) == essence(other)
+    return other.status == "sent" and other.shift is None and essence(one) == essence(other)
 
 
 def _set_status(state: State, command: commands.SetStatus) -> list[Body]:
     tour = tour_by_id(state, command.tour)
-    stop = tour.stops[command.stop]
+    if tour.shift is not None:
+        return decide_tours.set_status(state, tour, command)
+    stop = stop_at(tour, at := command.stop or 0)
     if command.status == stop.status:
         return []
     if command.was not in (None, stop.status):
-        raise _changed_since()
+        raise changed_since()
     if command.status == "ferried" and not stop.leg.to_handover:
         raise ConflictError(say("That shipment goes to its site by road, and needs no boat."), code="no_boat")
     for load in stop.dropped if stop.status == "cancelled" else ():
         # A load that did arrive is recorded even if the need has been met since.
         _check_room(state, stop, load, load.amount, stock_alone=command.status != "sent")
-    return [events.StatusSet(tour.id, command.stop, command.status, stop.status)]
+    return [events.StatusSet(tour.id, at, command.status, stop.status)]
 
 
 def _correct_load(state: State, command: commands.CorrectLoad) -> list[Body]:
-    stop = tour_by_id(state, command.tour).stops[command.stop]
-    if (load := next((each for each in stop.dropped if each.item == command.item), None)) is None:
-        raise NotFoundError(say("That shipment carries no such item."))
     if command.amount is not None:
         _check_amount(command.amount, least=0)
+    if (tour := tour_by_id(state, command.tour)).shift is not None:
+        return decide_tours.correct_load(state, tour, command)
+    stop = stop_at(tour, at := command.stop or 0)
+    is_the_only = command.item is None and len(stop.dropped) == 1
+    if (
+        load := next(
+            (each for each in stop.dropped if is_the_only or item_key(each.item) == item_key(command.item)), None
+        )
+    ) is None:
+        raise NotFoundError(say("That shipment carries no such item."))
     if (more := (command.amount or 0) - (load.amount or 0)) > 0 and stop.status != "cancelled":
         _check_room(state, stop, load, more, stock_alone=stop.status != "sent")
-    corrected = events.LoadCorrected(command.tour, command.stop, command.item, command.amount, load.amount)
+    corrected = events.LoadCorrected(command.tour, at, load.item, command.amount, load.amount)
     return [] if command.amount == load.amount else [corrected]
 
 
@@ -217,7 +229,7 @@ def _add_site(state: State, site: Site) -> list[Body]:
 
 def _set_need(state: State, command: commands.SetNeed) -> list[Body]:
     _check_amount(command.total, least=0)
-    before = _listed(state, command.site, "demand").holding(command.item)
+    before = holding_meant(state, _listed(state, command.site, "demand"), command.item)
     return (
         []
         if before.total == command.total
@@ -227,23 +239,19 @@ def _set_need(state: State, command: commands.SetNeed) -> list[Body]:
 
 def _book_stock(state: State, command: commands.BookStock) -> list[Body]:
     _check_amount(command.amount, least=-MAX_AMOUNT)
-    balance = balance_of(state, site := _listed(state, command.site, "supply"), command.item)
-    before = balance.holding
+    before = holding_meant(state, site := _listed(state, command.site, "supply"), command.item)
+    balance = balance_of(state, site, before.item)
     if -command.amount > (balance.left or 0) + ROUNDING * (before.total or 0):
         text = say(
             "{name} has only {amount} left, so no more can be booked out.",
             name=site.name,
-            amount=amount_text(balance.left or 0, before.unit),
+            amount=amount_text(balance.left or 0, before.unit, before.item),
         )
         raise ConflictError(text, code="no_stock")
     # What comes in can be sent, even where more has gone than was listed.
-    total = max(before.total or 0, balance.sent + balance.delivered) + command.amount
+    total = max(before.total or 0, balance.sent + balance.delivered - balance.received) + command.amount
     booked = events.AmountSet(site.id, replace(before, total=tidy(max(total, 0))), before, command.amount)
     return [booked] if command.amount else []
-
-
-def _changed_since() -> ConflictError:
-    return ConflictError(say("Nothing was changed, since that has been changed again meanwhile."), code="changed_since")
 
 
 def check_undoable(event: Event) -> None:
@@ -256,18 +264,25 @@ def _undo(state: State, event: Event) -> list[Body]:
     check_undoable(event)
     bodies: list[Body] = []
     match event.body:
+        case events.TourSent(tour) if tour.shift is not None:
+            if state.tours[tour.id].stops == tour.stops:
+                bodies = _set_status(state, commands.SetStatus(tour.id, "cancelled"))
+        case events.TourChanged() as change:
+            bodies = decide_tours.undo_change(state, change)
         case events.TourSent(tour):
             for at in range(len(tour.stops)):
                 bodies += _set_status(state, commands.SetStatus(tour.id, "cancelled", "sent", at))
         case events.StatusSet(name, stop, status, before):
             bodies = _set_status(state, commands.SetStatus(name, before, status, stop))
-        case events.Rerouted(name, stop, leg, former) if state.tours[name].stops[stop].leg == leg:
+        case events.Rerouted(name, stop, leg, former) if leg in (
+            each.leg for each in state.tours[name].stops[stop : stop + 1]
+        ):
             bodies = _reroute(state, commands.Reroute(name, former, stop))
         case events.LoadCorrected(name, stop, item, amount, stated):
             if any((each.item, each.amount) == (item, amount) for each in state.tours[name].stops[stop].dropped):
                 bodies = _correct_load(state, commands.CorrectLoad(name, stated, item, stop))
-        case events.AmountSet() as change:
-            bodies = _undo_amount(state, change)
+        case events.AmountSet() as amount_set:
+            bodies = _undo_amount(state, amount_set)
         case events.SiteSet(site, earlier) if state.sites[site.id] == site:
             restored = earlier or replace(site, is_listed=False)
             bodies = _add_site(state, restored) if restored.is_listed else [events.SiteSet(restored, site)]
@@ -276,7 +291,7 @@ def _undo(state: State, event: Event) -> list[Body]:
                 say("A closure can be undone only on a server that keeps its file."), code="no_closures"
             )
     if not bodies:
-        raise _changed_since()
+        raise changed_since()
     return bodies
 
 

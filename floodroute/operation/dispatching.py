@@ -5,23 +5,28 @@ from dataclasses import dataclass, replace
 
 from floodroute.errors import ConflictError, InputError, NoRouteError
 from floodroute.messages.message import message_of, say
-from floodroute.messages.notices import Notices
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.locate import Where, is_read_as_a_name, locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place
 from floodroute.operation import commands
 from floodroute.operation.allocation import Allocation
+from floodroute.operation.balances import balance_of, holding_meant
 from floodroute.operation.calls import Call, CallList
+from floodroute.operation.day_plan import DayPlan
 from floodroute.operation.decide import check_under_way, tour_by_id
 from floodroute.operation.desk import Desk
-from floodroute.operation.events import Author, Event, SiteSet, TourSent
+from floodroute.operation.events import Author, Event, SiteSet, TourChanged, TourSent
+from floodroute.operation.fleet_desk import FleetDesk, take_offer
 from floodroute.operation.given_routes import leaving_at, leg_of, require_passable, route_as_shown
-from floodroute.operation.model import Holding, Load, Location, Role, Site, Stop, Tour, Unit
-from floodroute.operation.offers import Offer
+from floodroute.operation.given_tours import GivenTours
+from floodroute.operation.model import Holding, Item, Load, Location, Role, Site, Stop, Tour, Unit, item_key
+from floodroute.operation.offers import TourOffer, read_offer
 from floodroute.operation.places import Places, location_of
 from floodroute.operation.site_list import new_id
 from floodroute.operation.state import State
+from floodroute.operation.stocktaking import Stocktake
 from floodroute.operation.turning_back import TurnBack, turning_back
 from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions
 from floodroute.planning.street_start import start_on_street
@@ -53,6 +58,7 @@ class Order:
     vehicle: str | None = None
     at: str | None = None
     after: int | None = None
+    item: Item = None
 
 
 class _Directory:
@@ -70,8 +76,10 @@ class _Directory:
 class Dispatching:
     """Allocates and sends over one network. `at` is the departure that holds where a request names none."""
 
-    def __init__(self, desk: Desk, network: Network, options: SearchOptions, at: str | None) -> None:
-        self.desk, self.network, self.options, self.at = desk, network, options, at
+    def __init__(
+        self, desk: Desk, network: Network, options: SearchOptions, at: str | None, fleet: FleetDesk | None = None
+    ) -> None:
+        self.desk, self.network, self.options, self.at, self.fleet = desk, network, options, at, fleet
         self.places = Places(network)
         self.call_list = CallList(desk.logbook.log, self.places)
         self.best = SearchOptions(1, "exact", max_snap=options.max_snap)
@@ -92,15 +100,22 @@ class Dispatching:
 
     def allocate(
         self, routers: RouterSet, vehicle: str | None, at: str | None, options: SearchOptions, now: float
-    ) -> Allocation:
-        """Allocate the stock and the need that are left."""
+    ) -> Allocation | DayPlan:
+        """Allocate the stock and the need that are left. With a fleet, plan the rest of its day."""
         state, router, at = self.desk.refresh(now), routers.of(vehicle, now), at or self.at
+        if self.fleet:
+            return self.fleet.plan(
+                state, self.given_tours(routers, now), self.best, at, self.calls(state, routers, now)
+            )
         key = state.seq, routers, vehicle, at, router.window(router.departure(at, Notices())), options
         if (allocation := self._allocations.get(key)) is None:
-            allocation = Allocation(self.desk, state, self.places, router, options, at)
+            allocation = Allocation(Stocktake(self.desk, state, self.places), router, options, at)
             current = [(own, each) for own, each in self._allocations.items() if own[:2] == key[:2]]
             self._allocations = dict([*current, (key, allocation)][-_ALLOCATIONS_KEPT:])
         return allocation
+
+    def given_tours(self, routers: RouterSet, now: float) -> GivenTours:
+        return GivenTours(self.desk.logbook.log, self.places, routers, now)
 
     def calls(self, state: State, routers: RouterSet, now: float) -> dict[str, Call]:
         return self.call_list.of(list(state.open_tours.values()), routers, now)
@@ -109,6 +124,8 @@ class Dispatching:
         """Send one load, and give its shipment. A repeated request gets the first one's, as it was then."""
         if not (event := self.desk.logbook.first_answer(author)):
             event = self._send(order, way, routers, author, now)
+        if isinstance(event.body, TourChanged):
+            return self.desk.logbook.state().tours[event.body.tour]
         assert isinstance(event.body, TourSent)
         return event.body.tour
 
@@ -120,6 +137,8 @@ class Dispatching:
             return
         tour = tour_by_id(state := self.desk.refresh(now), name)
         check_under_way(stop := tour.next_stop or tour.stops[-1])
+        if tour.shift is not None:
+            raise ConflictError(say("Plan again, to give the driver a new tour."), code="is_a_tour")
         router = routers.of(tour.unit.vehicle, now)
         start = self.places.of(stop.leg.origin) if origin is None else self._end(state, "supply", origin)[1]
         if (turn := None if origin is None else self.turn_back(tour, start, router)) is None:
@@ -141,14 +160,25 @@ class Dispatching:
         return None if given is None else turning_back(given, here, self.places.of(stop.place))
 
     def add_site(
-        self, role: Role, name: str, where: Where, amount: float | None, priority: float, author: Author, now: float
+        self,
+        role: Role,
+        name: str,
+        where: Where,
+        amount: float | None,
+        priority: float,
+        author: Author,
+        now: float,
+        item: Item = None,
     ) -> Site:
         state = self.desk.refresh(now)
         name = " ".join(name.split())
         place = locate(self.network, where, "place", self.options.max_snap, names=self._directory_of(state).gazetteer)
-        unit = next((each.unit for site in self.desk.shown(state, role) for each in site.holdings if each.unit), None)
+        peers = [each for site in self.desk.shown(state, role) for each in site.holdings]
+        kinds = {item_key(each.item): each for each in sorted(peers, key=lambda each: bool(each.unit))}
+        like = holding_meant(state, Site("", role, Location("", None, 0, 0), tuple(kinds.values())), item)
+        holding = Holding(like.item, amount, like.unit, weight_kg=like.weight_kg)
         location = location_of(self.network, place._replace(name=name))
-        site = Site(new_id(), role, location, (Holding(None, amount, unit),), priority, name, is_from_list=False)
+        site = Site(new_id(), role, location, (holding,), priority, name, is_from_list=False)
         (event,) = self.desk.execute(commands.AddSite(site), author, now)
         assert isinstance(event.body, SiteSet)
         return event.body.site
@@ -160,10 +190,14 @@ class Dispatching:
         if order.offer is not None:
             if (order.origin, order.dest, order.vehicle, order.at) != (None,) * 4:
                 raise InputError(say("An offer has its own places, vehicle and departure. Leave those out."))
-            offer = Offer.read(order.offer, state)
+            if isinstance(read := read_offer(order.offer, state), TourOffer):
+                if order.amount is not None or way != Way():
+                    raise InputError(say("A tour has its own amounts and routes. Leave those out."))
+                return take_offer(self.desk, read, order.driver, self.given_tours(routers, now), author)
+            offer = read
             depot, site = state.sites[offer.depot], state.sites[offer.site]
             origin, dest = self.places.of_all([depot.place, site.place])
-            load = Load(offer.item, offer.amount if order.amount is None else order.amount, offer.unit, depot.id)
+            loads = _as_ordered([Load(*each, depot.id) for each in offer.loads], order)
             order = replace(order, vehicle=offer.vehicle, at=offer.at, after=offer.after)
         elif order.origin is None or order.dest is None:
             raise InputError(say("Give an offer, or an origin and a destination."))
@@ -172,8 +206,7 @@ class Dispatching:
                 self._end(state, "supply", order.origin),
                 self._end(state, "demand", order.dest),
             )
-            unit = next((own for each in (site, depot) if each and (own := each.holding(None).unit)), None)
-            load = Load(None, order.amount, unit, depot.id if depot else None)
+            loads = _as_ordered(_loads_between(state, depot, site, order.item), order)
         router, at = routers.of(order.vehicle, now), order.at or self.at
         if depot is None:
             origin = self._on_street(router, order.origin, (origin, dest), at, state)
@@ -192,7 +225,7 @@ class Dispatching:
             new_id(),
             Unit(order.driver, router.vehicle.name),
             start,
-            (Stop(site.id if site else None, end, (load,), leg),),
+            (Stop(site.id if site else None, end, loads, leg),),
             at,
         )
         return self.desk.execute(commands.Send(tour, order.after, refuse_twin), author, now, [track])[0]
@@ -227,3 +260,22 @@ class Dispatching:
             sites = [*self.desk.shown(state, "supply"), *self.desk.shown(state, "demand")]
             self._directory = known = state.sites_seq, _Directory(sites, self.places)
         return known[1]
+
+
+def _loads_between(state: State, depot: Site | None, site: Site | None, item: Item) -> list[Load]:
+    """List, without amounts, the item that is named; or else those that the site still needs and the depot has."""
+    ends, source = [each for each in (site, depot) if each], depot.id if depot else None
+    holdings = [holding_meant(state, ends[0], item)] if ends and item else list(ends[0].holdings) if ends else []
+    wanted = [own for own in holdings if all(balance_of(state, each, own.item).to_send != 0 for each in ends)]
+    return [
+        Load(own.item, None, next((unit for each in ends if (unit := each.holding(own.item).unit)), own.unit), source)
+        for own in wanted or holdings[:1]
+    ] or [Load(item, None, None, source)]
+
+
+def _as_ordered(loads: Sequence[Load], order: Order) -> tuple[Load, ...]:
+    """Keep the item that an order names, with the order's amount."""
+    chosen = [each for each in loads if order.item is None or item_key(each.item) == item_key(order.item)]
+    if not chosen or (order.amount is not None and len(chosen) > 1):
+        raise InputError(say("Name one of these items: {items}.", items=some_of(each.item or "–" for each in loads)))
+    return tuple(each if order.amount is None else replace(each, amount=order.amount) for each in chosen)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from floodroute.operation.model import Holding, Item, Leg, Site, Status, Tour
+from floodroute.operation.model import Holding, Item, Leg, Site, Status, Stop, Tour
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +82,21 @@ class LoadCorrected:
     type: Literal["load_corrected"] = "load_corrected"
 
 
+TourChange = Literal["delivered", "ferried", "cancelled", "resumed", "replanned", "amount_corrected"]
+
+
+@dataclass(frozen=True, slots=True)
+class TourChanged:
+    """A fleet's tour has other `stops`. `stop` is the one that the change was about, if it was not about all."""
+
+    tour: str
+    stops: tuple[Stop, ...]
+    before: tuple[Stop, ...]
+    change: TourChange
+    stop: int | None = None
+    type: Literal["tour_changed"] = "tour_changed"
+
+
 @dataclass(frozen=True, slots=True)
 class RoadReported:
     """A closure or a report came into a closures file, or left it. `streets` names its roads for the history."""
@@ -94,7 +109,16 @@ class RoadReported:
 
 
 Body = Annotated[
-    RoadsChosen | SiteSet | AmountSet | TourSent | TourImported | Rerouted | StatusSet | LoadCorrected | RoadReported,
+    RoadsChosen
+    | SiteSet
+    | AmountSet
+    | TourSent
+    | TourImported
+    | TourChanged
+    | Rerouted
+    | StatusSet
+    | LoadCorrected
+    | RoadReported,
     Field(discriminator="type"),
 ]
 

@@ -51,10 +51,14 @@ def require_passable(route: Route) -> Route:
     return route
 
 
+def track_of(route: Route) -> Track:
+    return Track(route.edges, list(map(tuple, RouteDetail(route).line.points.round(7).tolist())))
+
+
 def leg_of(route: Route, *, to_handover: bool, turn_back_m: float = 0.0) -> tuple[Leg, Track]:
     """Describe a route as the log stores it."""
     detail = RouteDetail(route)
-    track = Track(route.edges, list(map(tuple, detail.line.points.round(7).tolist())))
+    track = track_of(route)
     water = route.max_depth_m, route.wet_length_m, route.unknown_length_m
     origin, has_way_back = location_of(detail.network, detail.ends[0]), return_times([route])[0] is not None
     return Leg(origin, track.id, to_handover, *water, has_way_back, turn_back_m), track

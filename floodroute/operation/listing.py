@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from floodroute.operation.commands import ImportTours
 from floodroute.operation.events import Body, SiteSet, TourImported
-from floodroute.operation.model import Holding, Location, Role, Site
+from floodroute.operation.model import Holding, Load, Location, Role, Site, Tour, item_key
 from floodroute.operation.state import State
 from floodroute.reading.coordinates.crs import GEOD
 from floodroute.reading.values.cells import folded
@@ -78,11 +78,18 @@ def changes_by_list(state: State, role: Role, rows: Sequence[Site]) -> Iterator[
 def _updated(before: Site, row: Site) -> Site:
     def current(listed: Holding) -> Holding:
         own = before.holding(listed.item)
-        return own if (own.in_list, own.unit) == (listed.in_list, listed.unit) else listed
+        return replace(listed, total=own.total) if (own.in_list, own.unit) == (listed.in_list, listed.unit) else listed
+
+    listed_items = {item_key(each.item) for each in row.holdings}
+    by_hand = (
+        each
+        for each in before.holdings
+        if each.item and each.in_list is None and item_key(each.item) not in listed_items
+    )
 
     is_another = _name(before) != _name(row) or metres_between(before.place, row.place) > MOVED_M
     formerly = before.place if is_another else before.formerly
-    return replace(row, id=before.id, holdings=tuple(map(current, row.holdings)), formerly=formerly)
+    return replace(row, id=before.id, holdings=(*map(current, row.holdings), *by_hand), formerly=formerly)
 
 
 def added_by_hand(state: State, site: Site) -> SiteSet:
@@ -117,9 +124,39 @@ def imported(state: State, command: ImportTours) -> list[Body]:
         return ids[key]
 
     for tour, depot, site in zip(command.tours, command.depots, command.sites, strict=True):
+        if tour.shift is not None:
+            bodies.append(
+                TourImported(
+                    _tied(
+                        tour, lambda role, own, place: own if own in state.sites else site_id(role, place.name, place)
+                    )
+                )
+            )
+            continue
         (stop,) = tour.stops
         depot_id = stop.dropped[0].depot or site_id("supply", depot, tour.start)
         dropped = tuple(replace(load, depot=depot_id) for load in stop.dropped)
         stop = replace(stop, site=stop.site or site_id("demand", site, stop.place), dropped=dropped)
         bodies.append(TourImported(tour.with_stop(0, stop)))
     return bodies
+
+
+def _tied(tour: Tour, id_now: Callable[[Role, str, Location], str | None]) -> Tour:
+    """Give the places of a fleet's tour the ids that they have in this log."""
+    ids = {
+        stop.site: id_now("supply" if stop.kind == "depot" else "demand", stop.site, stop.place)
+        for stop in tour.stops
+        if stop.site
+    }
+    for load in (load for stop in tour.stops for load in (*stop.loaded, *stop.dropped)):
+        if load.site and load.bound_for and load.site not in ids:
+            ids[load.site] = id_now("demand", load.site, load.bound_for)
+
+    def tied(loads: Sequence[Load]) -> tuple[Load, ...]:
+        return tuple(replace(each, depot=ids.get(each.depot or ""), site=ids.get(each.site or "")) for each in loads)
+
+    stops = (
+        replace(each, site=ids.get(each.site or ""), loaded=tied(each.loaded), dropped=tied(each.dropped))
+        for each in tour.stops
+    )
+    return replace(tour, stops=tuple(stops))

@@ -6,10 +6,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from floodroute.options.routing import VehicleOptions
+from floodroute.reading.values.cells import folded
+from floodroute.supply.fleet.words import StopKind, Way
+
 Role = Literal["supply", "demand"]
 # A load that is `delivered` to a hand-over point has not reached its site until it is `ferried`.
 Status = Literal["sent", "delivered", "ferried", "cancelled"]
 Item = str | None  # None is the one good of lists that name no items
+
+
+def item_key(item: Item) -> Item:
+    """Return what an item is matched by, whichever way a list spells it."""
+    return item and folded(item)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +46,8 @@ class Holding:
     total: float | None
     unit: str | None = None
     in_list: float | None = None
+    weight_kg: float | None = None  # of one unit
+    priority: float | None = None  # if it is not that of the site
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,30 +71,50 @@ class Site:
         return self.place.name
 
     def holding(self, item: Item) -> Holding:
-        return next((each for each in self.holdings if each.item == item), Holding(item, None))
+        """Give its holding of an item. A place that lists amounts of others has none of it."""
+        if own := next((each for each in self.holdings if item_key(each.item) == item_key(item)), None):
+            return own
+        return Holding(item, 0.0 if any(each.total is not None for each in self.holdings) else None)
 
     def holding_now(self, holding: Holding) -> "Site":
-        others = tuple(each for each in self.holdings if each.item != holding.item)
-        return replace(self, holdings=(*others, holding))
+        by_item = {item_key(each.item): each for each in (*self.holdings, holding)}
+        return replace(self, holdings=tuple(by_item.values()))
 
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """A vehicle of the fleet. `id` is its name, or its driver's. An empty `capacity` sets no limit."""
+    """A vehicle.
+
+    `id` is its name in the fleet, or else its driver's. One of a fleet has `limits`, or if a boat a draught.
+    """
 
     id: str
     vehicle: str
-    capacity: tuple[Holding, ...] = ()
+    capacity: str = ""  # in words
+    limits: VehicleOptions | None = None
+    draught_m: float | None = None
+    details: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """The hours of a fleet's tour, whose times count in seconds from the moment `start`."""
+
+    start: str
+    until_s: float
+    driver: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """Goods that are dropped at a stop, and the id of the depot that they are taken from, if that is listed."""
+    """Goods, and the id of the depot that they are taken from, if that is listed. A fleet's also name their `site`."""
 
     item: Item
     amount: float | None
     unit: str | None
     depot: str | None
+    site: str | None = None
+    bound_for: Location | None = None
 
 
 @dataclass(frozen=True)
@@ -110,17 +141,27 @@ class Leg:
     unknown_length_m: float
     has_way_back: bool
     turn_back_m: float = 0.0  # how far the driver must first go back along the former route, to reach `origin`
+    by: Way = "road"
+    tows: VehicleOptions | None = None  # a boat's trailer
 
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """A place where goods are dropped, and the leg that leads there. `site` is its id, if it is listed."""
+    """A place where goods are dropped or loaded, and the leg that leads there. `site` is its id, if it is listed."""
 
     site: str | None
     place: Location
     dropped: tuple[Load, ...]
     leg: Leg
     status: Status = "sent"
+    kind: StopKind = "site"
+    loaded: tuple[Load, ...] = ()
+    arrive_s: float = 0.0  # as planned
+    leave_s: float = 0.0
+
+    @property
+    def is_done(self) -> bool:
+        return self.status in ("delivered", "ferried")
 
     @property
     def awaits_a_boat(self) -> bool:
@@ -129,7 +170,10 @@ class Stop:
 
 @dataclass(frozen=True, slots=True)
 class Tour:
-    """One unit's journey from `start` through its stops. A shipment is a tour of one stop."""
+    """One unit's journey from `start` through its stops. A shipment is a tour of one stop.
+
+    A fleet's tour has a `shift`, and its stops include those at depots: the first, and its home at the end.
+    """
 
     id: str
     unit: Unit
@@ -142,6 +186,16 @@ class Tour:
     seq: int = 0  # of the event that sent it
     changed_seq: int = 0
     imported: dict[str, Any] | None = None  # the feature that it came from, but for its edges and its line
+    shift: Shift | None = None
+
+    @property
+    def driver(self) -> str:
+        return self.shift.driver if self.shift else self.unit.id
+
+    @property
+    def progress(self) -> int:
+        """Return the last stop that is done, or -1."""
+        return max((at for at, stop in enumerate(self.stops) if stop.is_done), default=-1)
 
     @property
     def status(self) -> Status:
@@ -170,12 +224,12 @@ Link = tuple[str, str, Item]
 def link(origin: str | Location, dest: str | Location, item: Item) -> Link:
     """Name the flow of one item between two places, each of which is a site's id or else a location."""
     one, other = (end if isinstance(end, str) else f"{end.lat:.6f},{end.lon:.6f}" for end in (origin, dest))
-    return one, other, item
+    return one, other, item_key(item)
 
 
 def links_of(tour: Tour) -> list[Link]:
     return [
-        link(load.depot or tour.start, stop.site or stop.place, load.item)
+        link(load.depot or tour.start, load.site or stop.site or stop.place, load.item)
         for stop in tour.stops
         for load in stop.dropped
     ]

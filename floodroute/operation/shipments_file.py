@@ -28,6 +28,7 @@ from floodroute.operation.shipments_format import (
     feature_text,
     json_with,
     read_shipment,
+    version_for,
 )
 from floodroute.operation.state import State
 
@@ -65,7 +66,10 @@ class ShipmentsFile:
             news = [_with_its_ties(state, each) for each in filed if _is_news(state, each, file_seq)]
             command = ImportTours(*([getattr(each, name) for each in news] for name in ("tour", "depot", "site")))
             self._logbook.execute(
-                command, Author(self.path.name, is_a_file=True), time.time(), [each.track for each in news]
+                command,
+                Author(self.path.name, is_a_file=True),
+                time.time(),
+                [own for each in news for own in each.tracks],
             )
             members = {name: value for name, value in document.items() if name not in ("features", _SEQ_KEY)}
             self._logbook.log.set_memo(_MEMO, {"members": members, "written": [[stamp, -1]]})
@@ -112,7 +116,10 @@ class ShipmentsFile:
 
     def _write(self, state: State) -> None:
         memo = self._memo()
-        head = json_with(memo["members"] | {_SEQ_KEY: state.seq}, features="[\n")[:-1]
+        head = json_with(
+            memo["members"] | {FORMAT.key: max(map(version_for, state.tours.values()), default=1), _SEQ_KEY: state.seq},
+            features="[\n",
+        )[:-1]
         blocks = self._texts(state)
         with replacing(self.path) as draft:
             with draft.open("wb") as file:
@@ -130,8 +137,8 @@ class ShipmentsFile:
             if number < len(self._blocks) and self._blocks[number][0] == own:
                 blocks.append(self._blocks[number])
                 continue
-            tracks = self._logbook.log.track_texts([tour.stops[0].leg.track for tour in own])
-            blocks.append((own, b",\n".join(feature_text(tour, *tracks[tour.stops[0].leg.track]) for tour in own)))
+            tracks = self._logbook.log.track_texts(list({stop.leg.track for tour in own for stop in tour.stops}))
+            blocks.append((own, b",\n".join(feature_text(tour, tracks) for tour in own)))
         self._blocks = blocks
         return [text for _, text in blocks]
 
@@ -151,18 +158,18 @@ def _is_news(state: State, filed: FiledShipment, file_seq: int) -> bool:
     """Tell a shipment that is new or was edited from one that is only out of date, as in a copy that was put back."""
     if (known := state.tours.get(filed.tour.id)) is None:
         return True
-    if bare_feature(known) == bare_feature(filed.tour) and known.stops[0].leg.track == filed.track.id:
+    if bare_feature(known) == bare_feature(filed.tour) and known.stops[0].leg.track == filed.tracks[0].id:
         return False
     return known.changed_seq <= file_seq or filed.tour.changed > known.changed
 
 
 def _with_its_ties(state: State, filed: FiledShipment) -> FiledShipment:
     """Keep a known shipment's start, depot and site, which may have been renamed or moved since it was sent."""
-    if (known := state.tours.get(filed.tour.id)) is None:
+    if (known := state.tours.get(filed.tour.id)) is None or known.shift or filed.tour.shift:
         return filed
     tour, names = replace(filed.tour, start=known.start), bare_feature(known)["properties"]
     if (names["supply"], names["demand"]) == (filed.depot, filed.site):
         (stop,), (own,) = tour.stops, known.stops
-        dropped = (replace(stop.dropped[0], depot=own.dropped[0].depot),)
+        dropped = tuple(replace(load, depot=own.dropped[0].depot) for load in stop.dropped)
         tour = tour.with_stop(0, replace(stop, site=own.site, dropped=dropped))
     return filed._replace(tour=tour)

@@ -1,10 +1,14 @@
-"""Shipments as GeoJSON features, in version 1 of that format. docs/operation.md lists the fields."""
+"""Shipments as GeoJSON features, as docs/operation.md lists their fields.
+
+Version 2 adds named items, the class lorry, and a fleet's tours. A file that has none of these stays version 1.
+"""
 
 import json
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from floodroute.closures.feature_file import Feature, StoredFormat
 from floodroute.closures.load import SHIPMENTS_KEY
@@ -12,7 +16,7 @@ from floodroute.errors import InputError, require_choice
 from floodroute.operation.model import Leg, Load, Location, Stop, Tour, Track, Unit
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 
-FORMAT = StoredFormat("shipments", SHIPMENTS_KEY, (1,), lambda _: 1, lambda whole: SHIPMENTS_KEY in whole)
+FORMAT = StoredFormat("shipments", SHIPMENTS_KEY, (1, 2), lambda _: 2, lambda whole: SHIPMENTS_KEY in whole)
 _LEG_FIELDS = ("to_handover", "max_depth_m", "wet_length_m", "unknown_length_m", "has_way_back")
 _Latitude = Annotated[float, Field(ge=-90, le=90)]
 _Longitude = Annotated[float, Field(ge=-180, le=180)]
@@ -49,6 +53,12 @@ class _Route(_Fields):
     turn_back_m: float = 0.0
 
 
+class _Load(_Fields):
+    item: str | None
+    amount: Annotated[float, Field(ge=0)] | None
+    unit: str | None
+
+
 class _Shipment(_Fields):
     status: Literal["sent", "delivered", "cancelled"]
     supply: str | None
@@ -65,13 +75,29 @@ class _Shipment(_Fields):
     line: Annotated[list[tuple[_Longitude, _Latitude]], Field(min_length=2)]
     ferried: bool | None = None
     sent_by: str | None = None
+    loads: Annotated[list[_Load], Field(min_length=1)] | None = None
+
+
+class _FleetTour(_Fields):
+    tour: Tour
+    edges: list[list[str]]
+    lines: list[Annotated[list[tuple[_Longitude, _Latitude]], Field(min_length=2)]]
+
+
+_TOUR = TypeAdapter(Tour)
+
+
+def version_for(tour: Tour) -> int:
+    """Return the oldest version of the format that holds a tour."""
+    has_items = any(load.item for stop in tour.stops for load in stop.dropped)
+    return 2 if tour.shift or has_items or tour.unit.vehicle == "lorry" else 1
 
 
 class FiledShipment(NamedTuple):
     """A shipment as a file has it, which names its depot and its site where the log has their ids."""
 
     tour: Tour
-    track: Track
+    tracks: list[Track]
     depot: str | None
     site: str | None
 
@@ -80,16 +106,20 @@ def read_shipment(feature: Feature, source: object) -> FiledShipment:
     """Read a feature, and keep whatever else it holds. Raises InputError."""
     try:
         properties, geometry = feature["properties"], feature["geometry"]
+        if "fleet_tour" in properties:
+            return _read_tour(feature["id"], properties, geometry["coordinates"])
         own = _Shipment.model_validate(properties | {"line": geometry["coordinates"]})
-    except (ValidationError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError) as error:
         field = error.errors()[0]["loc"][0] if isinstance(error, ValidationError) else "geometry or properties"
         raise InputError(f"{source}: shipment {feature['id']} has a bad {field}. Correct or remove it.") from error
     route, track = own.route, Track(own.route.edges, own.line)
     leg = Leg(route.origin.location, track.id, **route.model_dump(include={*_LEG_FIELDS, "turn_back_m"}))
     is_ferried = own.ferried and own.status == "delivered" and route.to_handover
-    stop = Stop(
-        None, own.dest.location, (Load(None, own.amount, own.unit, None),), leg, "ferried" if is_ferried else own.status
+    loads = tuple(
+        Load(each.item, each.amount, each.unit, None)
+        for each in own.loads or [_Load(item=None, amount=own.amount, unit=own.unit)]
     )
+    stop = Stop(None, own.dest.location, loads, leg, "ferried" if is_ferried else own.status)
     rest = feature | {
         "properties": properties | {"route": _without(properties["route"], "edges")},
         "geometry": _without(geometry, "coordinates"),
@@ -105,13 +135,39 @@ def read_shipment(feature: Feature, source: object) -> FiledShipment:
         own.sent_by or "",
         imported=rest,
     )
-    return FiledShipment(tour, track, own.supply, own.demand)
+    return FiledShipment(tour, [track], own.supply, own.demand)
+
+
+def _read_tour(name: str, properties: dict[str, Any], lines: Any) -> FiledShipment:
+    own = _FleetTour.model_validate({"tour": properties["fleet_tour"], "edges": properties["edges"], "lines": lines})
+    tracks = list(map(Track, own.edges, own.lines))
+    stops = (
+        replace(stop, leg=replace(stop.leg, track=track.id)) for stop, track in zip(own.tour.stops, tracks, strict=True)
+    )
+    if own.tour.shift is None or not tracks:
+        raise ValueError
+    return FiledShipment(replace(own.tour, id=name, stops=tuple(stops)), tracks, None, None)
+
+
+def _tour_feature(tour: Tour) -> Feature:
+    about = {"status": tour.status, "tour": tour.unit.id, "vehicle": tour.unit.vehicle, "driver": tour.driver}
+    about |= {"stops": " → ".join(stop.place.label for stop in tour.stops), "sent": tour.sent, "changed": tour.changed}
+    whole = _TOUR.dump_python(replace(tour, seq=0, changed_seq=0), mode="json")
+    return {
+        "type": "Feature",
+        "id": tour.id,
+        "properties": about | {"fleet_tour": whole},
+        "geometry": {"type": "MultiLineString"},
+    }
 
 
 def bare_feature(tour: Tour) -> Feature:
     """Give a shipment as a feature that lacks only its edges and its line."""
+    if tour.shift is not None:
+        return _tour_feature(tour)
     (stop,), filed = tour.stops, tour.imported or {}
-    (load,), leg, before = stop.dropped, stop.leg, filed.get("properties", {})
+    load, leg, before = stop.dropped[0], stop.leg, filed.get("properties", {})
+    loads = [{"item": each.item, "amount": each.amount, "unit": each.unit} for each in stop.dropped]
     route_before = before.get("route", {})
     route = {"origin": route_before.get("origin", {}) | asdict(leg.origin)} | {
         name: getattr(leg, name) for name in _LEG_FIELDS
@@ -122,8 +178,9 @@ def bare_feature(tour: Tour) -> Feature:
         "supply": before.get("supply", load.depot and tour.start.name),
         "demand": before.get("demand", stop.site and stop.place.name),
         "dest": before.get("dest", {}) | asdict(stop.place),
-        "amount": load.amount,
-        "unit": load.unit,
+        "amount": load.amount if len(loads) == 1 else None,
+        "unit": load.unit if len(loads) == 1 else None,
+        **({"loads": loads} if load.item else {}),
         "driver": tour.unit.id,
         "vehicle": tour.unit.vehicle,
         "at": tour.at,
@@ -142,14 +199,17 @@ def bare_feature(tour: Tour) -> Feature:
     }
 
 
-def feature_text(tour: Tour, edges: str, line: str) -> bytes:
-    """Write a shipment as a feature, given the JSON of its track, which is far the most of it and is not parsed."""
+def feature_text(tour: Tour, tracks: Mapping[str, tuple[str, str]]) -> bytes:
+    """Write a shipment as a feature, given the JSON of its tracks, which is far the most of it and is not parsed."""
     feature = bare_feature(tour)
     geometry, properties = feature.pop("geometry"), feature.pop("properties")
-    route = json_with(properties.pop("route"), edges=edges)
-    text = json_with(
-        feature, properties=json_with(properties, route=route), geometry=json_with(geometry, coordinates=line)
-    )
+    edges, lines = map(",".join, zip(*(tracks[stop.leg.track] for stop in tour.stops), strict=True))
+    if tour.shift is None:
+        route = json_with(properties.pop("route"), edges=edges)
+        own = json_with(properties, route=route)
+    else:
+        own, lines = json_with(properties, edges=f"[{edges}]"), f"[{lines}]"
+    text = json_with(feature, properties=own, geometry=json_with(geometry, coordinates=lines))
     return text.encode(errors="replace")
 
 

@@ -4,6 +4,8 @@ import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
@@ -17,7 +19,7 @@ from floodroute.operation.places import location_of
 from floodroute.operation.state import State
 from floodroute.options.inputs import SiteOptions
 from floodroute.reading.watched import Watched
-from floodroute.supply.dispatch.costs import in_unit_of
+from floodroute.supply.demand import Demand
 from floodroute.supply.sites import Sites, load_sites
 
 
@@ -27,9 +29,9 @@ class SiteList:
     Each version of the file is logged once, so that servers with different lists do not undo each other for ever.
     """
 
-    def __init__(self, path: Path, role: Role, network: Network, options: SiteOptions) -> None:
+    def __init__(self, path: Path, role: Role, network: Network, options: SiteOptions, fleet: Path | None) -> None:
         self.path, self.role, self._network = path, role, network
-        self._watched = Watched([path], lambda: load_sites(path, role, network, options))
+        self._watched = Watched([path], lambda: load_sites(path, role, network, options, fleet))
         self._logged: Sites | None = None
         self._log_problem: str | None = None
         self._compared: tuple[int, bool] = (0, True)
@@ -68,24 +70,34 @@ class SiteList:
 
     def _rows(self) -> list[Site]:
         sites, rows = self.sites, []
-        amounts = [None] * len(sites.places) if sites.amounts is None else sites.amounts.tolist()
-        for place, amount, priority, (given_id, given_name) in zip(
-            sites.places, amounts, sites.priorities.tolist(), sites.given, strict=True
-        ):
-            holdings = (Holding(None, amount, sites.unit, in_list=amount),)
-            location = location_of(self._network, place)
+        for at, (place, (given_id, given_name)) in enumerate(zip(sites.places, sites.given, strict=True)):
+            holdings, location = _holdings_of(sites, at), location_of(self._network, place)
+            priority = float(sites.priorities[at].max())
             rows.append(
                 Site(new_id(), self.role, location, holdings, priority, given_name, given_id, details=place.details)
             )
         return rows
 
 
-def site_lists(files: Sequence[Path | None], network: Network, options: SiteOptions) -> list[SiteList]:
+def _holdings_of(sites: Sites, at: int) -> tuple[Holding, ...]:
+    if sites.amounts is None:
+        return (Holding(None, None),)
+    priorities = np.broadcast_to(sites.priorities[at], len(sites.goods)).tolist()
+    holdings = [
+        Holding(good.name, amount, good.unit, amount, good.weight_kg, None if priority == max(priorities) else priority)
+        for good, amount, priority in zip(sites.goods, sites.amounts[at].tolist(), priorities, strict=True)
+    ]
+    return tuple(each for each in holdings if each.total) or (holdings[0],)
+
+
+def site_lists(
+    files: Sequence[Path | None], network: Network, options: SiteOptions, fleet: Path | None = None
+) -> list[SiteList]:
     """Read the file of depots and that of sites, where there is one. Raises InputError if their units do not fit."""
     roles: tuple[Role, Role] = "supply", "demand"
-    lists = [SiteList(path, role, network, options) for path, role in zip(files, roles, strict=True) if path]
+    lists = [SiteList(path, role, network, options, fleet) for path, role in zip(files, roles, strict=True) if path]
     if len(lists) == 2:
-        in_unit_of(lists[1].sites, lists[0].sites)
+        Demand.of(lists[0].sites, lists[1].sites)
     return lists
 
 

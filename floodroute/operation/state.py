@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import reduce
-from typing import Literal, NamedTuple, assert_never
+from typing import NamedTuple, assert_never
 
 from rpds import HashTrieMap
 
@@ -22,13 +22,15 @@ from floodroute.operation.events import (
     RoadsChosen,
     SiteSet,
     StatusSet,
+    TourChanged,
     TourImported,
     TourSent,
 )
-from floodroute.operation.model import Item, Link, Role, Site, Stop, Tour, links_of
+from floodroute.operation.model import Item, Link, Location, Role, Site, Stop, Tour, item_key, links_of
+from floodroute.operation.movements import Stage, movements_of
+from floodroute.reading.values.cells import folded
 
 RECENT_TOURS = 50
-Stage = Literal["sent", "awaiting_boat", "delivered"]
 
 
 class Moved(NamedTuple):
@@ -57,9 +59,14 @@ class State:
     ended_counts: Mapping[str, int] = field(default_factory=dict)  # of tours, as delivered or cancelled
     tallies: HashTrieMap[str, Tally] = field(default_factory=HashTrieMap)  # by site
     last_sent: HashTrieMap[Link, Tour] = field(default_factory=HashTrieMap)
+    last_tours: HashTrieMap[str, str] = field(default_factory=HashTrieMap)  # by the folded name of a fleet's vehicle
+    handovers: HashTrieMap[str, Location] = field(default_factory=HashTrieMap)  # to which a site's goods last went
     reports: HashTrieMap[tuple[str, str], RoadReported] = field(default_factory=HashTrieMap)  # by file and id
     undone_by: HashTrieMap[int, int] = field(default_factory=HashTrieMap)
     undid: HashTrieMap[int, int] = field(default_factory=HashTrieMap)
+
+    def last_tour_of(self, vehicle: str) -> Tour | None:
+        return self.tours.get(self.last_tours.get(folded(vehicle)) or "")
 
     def sites_of(self, role: Role) -> list[Site]:
         """List the depots or the sites in the order in which they came, with those that are no longer listed."""
@@ -94,6 +101,8 @@ def apply(state: State, event: Event) -> State:
         case Rerouted() | StatusSet() | LoadCorrected() as body:
             tour = state.tours[body.tour]
             return _with_tour(state, event, tour.with_stop(body.stop, _changed(tour.stops[body.stop], body)))
+        case TourChanged(name, stops):
+            return _with_tour(state, event, replace(state.tours[name], stops=stops))
         case RoadReported() as body:
             return replace(state, seq=event.seq, reports=state.reports.insert((body.file, body.feature["id"]), body))
         case unknown:
@@ -105,7 +114,10 @@ def _changed(stop: Stop, body: Rerouted | StatusSet | LoadCorrected) -> Stop:
         return replace(stop, leg=body.leg)
     if isinstance(body, StatusSet):
         return replace(stop, status=body.status)
-    dropped = tuple(replace(load, amount=body.amount) if load.item == body.item else load for load in stop.dropped)
+    dropped = tuple(
+        replace(load, amount=body.amount) if item_key(load.item) == item_key(body.item) else load
+        for load in stop.dropped
+    )
     return replace(stop, dropped=dropped)
 
 
@@ -126,6 +138,11 @@ def _with_tour(state: State, event: Event, tour: Tour) -> State:
                 counts[ending_of(each)] = counts.get(ending_of(each), 0) + sign
     for flow in links_of(tour) if before is None else ():
         last_sent = last_sent.insert(flow, tour)
+    last_tours, handovers = state.last_tours, state.handovers
+    if tour.shift is not None:
+        last_tours = last_tours.insert(folded(tour.unit.id), tour.id) if before is None else last_tours
+        landings = (stop for stop in tour.stops if stop.kind == "handover" and stop.status == "sent")
+        handovers = handovers.update({load.site: stop.place for stop in landings for load in stop.dropped if load.site})
     recent = state.recent_tours
     if before is not None and not before.is_open:
         recent = tuple(name for name in recent if name != tour.id)
@@ -140,6 +157,8 @@ def _with_tour(state: State, event: Event, tour: Tour) -> State:
         ended_counts=counts,
         tallies=tallies,
         last_sent=last_sent,
+        last_tours=last_tours,
+        handovers=handovers,
     )
 
 
@@ -149,13 +168,10 @@ def ending_of(tour: Tour) -> str:
 
 def _tallied(tallies: HashTrieMap[str, Tally], tour: Tour, sign: int) -> HashTrieMap[str, Tally]:
     """Add a tour's loads to the tallies of their depots and sites, or with the `sign` -1 take them off."""
-    for stop in (stop for stop in tour.stops if stop.status != "cancelled"):
-        stage: Stage = "awaiting_boat" if stop.awaits_a_boat else "sent" if stop.status == "sent" else "delivered"
-        for load in stop.dropped:
-            key, amount = (load.item, load.unit, stage), Decimal(repr(load.amount or 0))
-            for site in filter(None, (load.depot, stop.site)):
-                tally = tallies.get(site, {})
-                was = tally.get(key, Moved())
-                moved = Moved(was.amount + sign * amount, was.loads + sign, was.unstated + sign * (load.amount is None))
-                tallies = tallies.insert(site, {**tally, key: moved})
+    for site, load, stage, own_sign in movements_of(tour):
+        if site is not None:
+            tally, key, times = tallies.get(site, {}), (item_key(load.item), load.unit, stage), sign * own_sign
+            was, amount = tally.get(key, Moved()), Decimal(repr(load.amount or 0))
+            moved = Moved(was.amount + times * amount, was.loads + times, was.unstated + times * (load.amount is None))
+            tallies = tallies.insert(site, {**tally, key: moved})
     return tallies

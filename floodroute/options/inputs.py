@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from floodroute.errors import InputError
-from floodroute.messages.message import phrase
+from floodroute.messages.message import option_name, phrase
 from floodroute.options.columns import TableOptions
 from floodroute.options.declare import Option
 
 _roads = partial(Option, panel="Roads")
 _lists = partial(Option, panel="Places")
+_fleet = partial(Option, panel="Fleet")
 _layer = partial(Option, panel="Flood layers: VALUE for all, or FILE:VALUE for one. Repeatable", per_file=True)
 Encoding = Annotated[
     str | None, _roads("Of any input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
 ]
-MAX_SNAP_M = 1000.0
+MAX_SNAP_M, STOP_MINUTES = 1000.0, 15.0
+StopMinutes = Annotated[float, _lists("How long a stop on the way takes.", "MINUTES")]
 MaxSnap = Annotated[float, _lists("How far a place may be from a road.", "METRES")]
 Strict = Annotated[bool, Option("Refuse a row or tile that cannot be placed, and skip none.", panel="Water")]
 
@@ -91,6 +93,24 @@ class ListOptions(TableOptions):
 class SiteOptions(ListOptions):
     supply: Annotated[Path | None, _lists("The depots. Without files, the demo's.", "FILE")] = None
     demand: Annotated[Path | None, _lists("The sites to serve. Both can be named as places.", "FILE")] = None
+
+
+@dataclass(frozen=True)
+class FleetOptions:
+    fleet: Annotated[Path | None, _fleet("The vehicles, to plan a day of tours for; or demo.", "FILE")] = None
+    load_minutes: Annotated[float, _fleet("How long loading at a depot takes.", "MINUTES")] = 30.0
+    stop_minutes: StopMinutes = STOP_MINUTES
+
+    def __post_init__(self) -> None:
+        require_minutes("load_minutes", self.load_minutes)
+        require_minutes("stop_minutes", self.stop_minutes)
+
+
+def require_minutes(key: str, minutes: float) -> None:
+    if not 0 <= minutes <= 24 * 60:
+        raise InputError(
+            phrase("{name} must be from 0 to 1,440, not {minutes}.", name=option_name(key), minutes=minutes)
+        )
 
 
 @dataclass(frozen=True)

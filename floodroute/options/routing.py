@@ -10,7 +10,17 @@ from typing import Annotated
 from floodroute.errors import InputError, require_choice
 from floodroute.messages.message import phrase
 from floodroute.options.declare import Option
-from floodroute.options.inputs import MAX_SNAP_M, ClosureOptions, FloodOptions, MaxSnap, NetworkOptions, Strict
+from floodroute.options.inputs import (
+    MAX_SNAP_M,
+    STOP_MINUTES,
+    ClosureOptions,
+    FloodOptions,
+    MaxSnap,
+    NetworkOptions,
+    StopMinutes,
+    Strict,
+    require_minutes,
+)
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.search import MAX_K
 
@@ -68,6 +78,15 @@ class Situation:
     vehicle: VehicleOptions = field(default_factory=VehicleOptions)
     rules: RoadRules = field(default_factory=RoadRules)
     at: Annotated[str | None, _water("The departure: now, 2021-07-20T16:00, or 10h into the series.", "TIME")] = None
+
+
+@dataclass(frozen=True)
+class ViaOptions:
+    via: Annotated[Sequence[str], Option("A stop on the way, in the order given. Repeatable.", "PLACE")] = ()
+    stop_minutes: StopMinutes = STOP_MINUTES
+
+    def __post_init__(self) -> None:
+        require_minutes("stop_minutes", self.stop_minutes)
 
 
 @dataclass(frozen=True)

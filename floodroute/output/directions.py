@@ -33,7 +33,9 @@ class _Gist(NamedTuple):
 
 
 def arrow_of(step: Step) -> str:
-    return {"depart": "●", "arrive": "■", "roundabout": "⟳"}.get(step.type) or _ARROWS[step.modifier or "straight"]
+    return {"depart": "●", "via": "◆", "arrive": "■", "roundabout": "⟳"}.get(step.type) or _ARROWS[
+        step.modifier or "straight"
+    ]
 
 
 def instruction(step: Step, lang: str) -> str:
@@ -44,6 +46,8 @@ def instruction(step: Step, lang: str) -> str:
 def _in_words(step: _Gist, lang: str) -> str:
     if step.type == "arrive":
         return translate(say("Arrive"), lang)
+    if step.type == "via":
+        return translate(say("Stop: {place}", place=step.destination), lang)
     road = f"{step.name} ({step.ref})" if step.name and step.ref else step.name or step.ref
     text: str = _action(step)
     if road:

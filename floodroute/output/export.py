@@ -10,6 +10,7 @@ from floodroute.output import formats
 from floodroute.output.gpx import gpx_text
 from floodroute.output.map.page import result_page
 from floodroute.output.results.base import AnyOutputs
+from floodroute.output.workbook import workbook_bytes
 
 
 def write(outputs: AnyOutputs, path: Path, options: MapOptions) -> None:
@@ -20,6 +21,8 @@ def write(outputs: AnyOutputs, path: Path, options: MapOptions) -> None:
 def render(outputs: AnyOutputs, suffix: str, options: MapOptions, title: str = "") -> bytes:
     """Make the content of a file. `title` names the case that a map is of."""
     outputs.warn_of_losses(suffix)
+    if suffix == ".xlsx":
+        return workbook_bytes(outputs.worksheets())
     if suffix != ".csv":
         outputs.found.router.network.require_geography()
     if suffix == ".html":
@@ -38,6 +41,6 @@ def render(outputs: AnyOutputs, suffix: str, options: MapOptions, title: str = "
 def _geopackage(outputs: AnyOutputs) -> bytes:
     with plain_folder() as folder:
         draft = folder / "draft.gpkg"
-        for layer in outputs.layers():
+        for layer in outputs.layers(apart=True):
             layer.to_geodataframe().to_file(draft, layer=layer.name, driver="GPKG")
         return draft.read_bytes()

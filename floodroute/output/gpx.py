@@ -28,7 +28,10 @@ def gpx_text(layers: list[Features], warnings: list[str], lang: str) -> str:
     points: list[str] = []
     directions, tracks = [], []
     for layer in layers:
-        for row, route, kept in zip(layer.rows, layer.routes, _route_points(layer.routes), strict=False):
+        rows = dict(
+            zip(layer.routes, layer.rows, strict=False)
+        )  # a route that carries several items has a row for each
+        for (route, row), kept in zip(rows.items(), _route_points(list(rows)), strict=True):
             name, line = f"<name>{_xml(_track_name(row))}</name>", RouteDetail(route).line.points
             directions.append(f"<rte>{name}{_directions(route, kept, lang)}</rte>")
             trail = "".join(f"<trkpt {_at(*point)}/>" for point in line.tolist())
@@ -36,11 +39,13 @@ def gpx_text(layers: list[Features], warnings: list[str], lang: str) -> str:
             tracks.append(f"<trk>{name}<desc>{facts}</desc><trkseg>{trail}</trkseg></trk>")
         if layer.name == "unmet":
             points += map(_waypoint, layer.shapes, *([row[key] for row in layer.rows] for key in ("demand", "reason")))
+        if layer.name == "stops":
+            points += map(_waypoint, layer.shapes, map(_stop_name, layer.rows), map(_stop_text, layer.rows))
         if layer.name == "handovers":
             ends = shapely.get_point(layer.shapes, -1)
             points += map(_waypoint, ends, map(_handover_name, layer.rows), (row["text"] for row in layer.rows))
     about = f"<metadata><desc>{_xml(' '.join(warnings))}</desc></metadata>"
-    return "\n".join([_HEAD, about, *points, *directions, *tracks, "</gpx>\n"])
+    return "\n".join([_HEAD, about, *dict.fromkeys(points), *directions, *tracks, "</gpx>\n"])
 
 
 def _directions(route: Route, kept: set[int], lang: str) -> str:
@@ -107,6 +112,14 @@ def _waypoint(point: shapely.Point, name: str, text: str) -> str:
     return f"<wpt {_at(point.x, point.y)}><name>{_xml(name)}</name><desc>{_xml(text)}</desc></wpt>"
 
 
+def _stop_name(row: Record) -> str:
+    return f"{row['tour']}, stop {row['stop']}: {row['name']}"
+
+
+def _stop_text(row: Record) -> str:
+    return "; ".join([row["arrive"], *(f"{what} {row[what]}" for what in ("dropped", "loaded") if row[what])])
+
+
 def _handover_name(row: Record) -> str:
     return f"Hand-over for {row['demand']}" if "demand" in row else "Hand-over"
 
@@ -119,10 +132,13 @@ def _track_name(row: Record) -> str:
         "AGAINST ONE-WAY TRAFFIC": row.get("against_one_way_m"),
         "WATER UNKNOWN": row["unknown_length_m"] > 0,
         "RELIES ON A CREW'S REPORT": row.get("relies_on"),
+        "BY BOAT, NOT KNOWN TO BE SAFE": row.get("by") == "boat",
         "SYNTHETIC": row.get("synthetic"),
     }
     trip = f"{row['supply']} to {row['demand']}, route" if "supply" in row else "Route"
     raised = "".join(f"{flag}: " for flag, is_raised in flags.items() if is_raised)
+    if "tour" in row:
+        return f"{raised}{row['tour']}, leg {row['leg']}: {row['from']} to {row['to']}"
     return f"{raised}{trip} {row.get('backup') or row['rank']}"
 
 

@@ -1,13 +1,13 @@
 """Plans as JSON objects. docs/outputs.md describes every field."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Floats, Ints, tidy
+from floodroute.arrays import Floats, Ints
 from floodroute.backups.survival import SharedStretch, Survival, shares_with_first
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.messages.notices import Notices
@@ -17,15 +17,14 @@ from floodroute.output.directions import arrow_of, cautions, instruction, sighti
 from floodroute.output.handover import handover_text, leg_lines
 from floodroute.output.packing import pack_indices
 from floodroute.planning.trip_plan import TripPlan
+from floodroute.routing.boat_route import BoatRoute
 from floodroute.routing.conditions import Profile
 from floodroute.routing.handover import Handover
 from floodroute.routing.no_route import FailedTrip
+from floodroute.routing.onward_legs import OnwardLeg
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
 from floodroute.search.fuzzy import SETS
-from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.dispatch.shipments import Shipment
-from floodroute.supply.dispatch.unmet import Unmet
 from floodroute.supply.isolation import Stretch
 
 Record = dict[str, Any]
@@ -54,6 +53,7 @@ def trip_record(
     record = {
         "origin": place_record(network, trip.origin),
         "destination": place_record(network, trip.destination),
+        **({"via": [place_record(network, each) for each in trip.via]} if trip.via else {}),
         **setting_record(trip.router, found.setting.departure),
         "flood_steps": list(found.setting.window),
         "search": {
@@ -71,8 +71,8 @@ def trip_record(
         "dry_time_s": trip.dry_time_s,
         "return_time_s": trip.return_time_s,
         "return_against_one_way_m": trip.return_against_one_way_m,
-        "shared": [_shared_record(stretch, draw) for stretch in trip.shared],
-        "survival": _survival_record(trip.survival),
+        "shared": [shared_record(stretch, draw) for stretch in trip.shared],
+        "survival": survival_record(trip.survival),
         "advice": trip.advice and wording(trip.advice),
         **notices_record(trip.notices, wording),
     }
@@ -94,9 +94,9 @@ def no_route_record(trip: FailedTrip, wording: Wording = COMMAND_LINE, draw: Dra
     }
 
 
-def onward_records(handover: Handover) -> list[Record]:
+def onward_records(legs: Sequence[OnwardLeg]) -> list[Record]:
     lengths = ("from_m", "length_m", "wet_length_m", "unknown_length_m")
-    return [leg._asdict() | {name: round(getattr(leg, name), 1) for name in lengths} for leg in handover.legs]
+    return [leg._asdict() | {name: round(getattr(leg, name), 1) for name in lengths} for leg in legs]
 
 
 def handover_record(handover: Handover | None, draw: Draw | None = None, lang: str = "en") -> Record | None:
@@ -113,7 +113,7 @@ def handover_record(handover: Handover | None, draw: Draw | None = None, lang: s
         **{name: round(getattr(handover, name), 1) for name in lengths},
         **({"max_current_ms": handover.max_current_ms} if handover.max_current_ms else {}),
         "depths": _rounded(handover.profile),
-        "legs": onward_records(handover),
+        "legs": onward_records(handover.legs),
         "text": handover_text(handover, lang),
     }
     if draw and handover.points is not None:
@@ -138,7 +138,7 @@ def place_record(network: Network, place: Place) -> Record:
 def route_measures(route: Route) -> Record:
     names = ("length_m", "time_s", "max_depth_m", "wet_length_m", "unknown_length_m", "passable", "leave_by")
     current = {} if route.max_current_ms is None else {"max_current_ms": route.max_current_ms}
-    may_go_against = RouteDetail(route).setting.router.rules.contraflow
+    may_go_against = RouteDetail(route).setting.router.rules.contraflow and not isinstance(route, BoatRoute)
     return {name: getattr(route, name) for name in (*names, *["against_one_way_m"] * may_go_against)} | current
 
 
@@ -176,7 +176,7 @@ def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
         record["path"] = {"roads": pack_indices(2 * road + (end < start)), "ends": ends}
         if detail.is_against.any():
             record["path"]["against"] = np.flatnonzero(detail.is_against).tolist()
-        record["profile"] = _rounded(detail.setting.conditions.profile(detail.legs))
+        record["profile"] = _rounded(detail.profile)
     return record
 
 
@@ -189,94 +189,12 @@ def _rounded(profile: Profile) -> list[list[Any]]:
     return [[round(start, 1), round(end, 1), *rest] for start, end, *rest in profile]
 
 
-def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording: Wording = COMMAND_LINE) -> Record:
-    network, lang = dispatch.router.network, wording.lang
-    work_out_together((route for each in dispatch.shipments for route in each.routes + each.backups), steps=True)
-    ends = {
-        "depots": (dispatch.depots, dispatch.flows.sum(axis=1)),
-        "sites": (dispatch.sites, dispatch.flows.sum(axis=0)),
-    }
-    return {
-        **setting_record(dispatch.router, dispatch.departure),
-        "unit": dispatch.travel.unit,
-        "totals": _dispatch_totals(dispatch),
-        "shipments": [_shipment_record(dispatch, shipment, draw, lang) for shipment in dispatch.shipments],
-        "unmet": [
-            unmet_record(dispatch, unmet, wording) | {"handover": handover_record(unmet.handover, draw, lang)}
-            for unmet in dispatch.unmet
-        ],
-        "reopen": [
-            stretch_record(rank, each.stretch, draw, wording)
-            | {"sites": [dispatch.sites.names[at] for at in each.places.tolist()]}
-            | {"amount": None if dispatch.sites.amounts is None else each.amount}
-            for rank, each in enumerate(dispatch.diagnosis.reopenings, 1)
-        ],
-        **{
-            role: [
-                {"name": name, **place_record(network, place)}
-                | {"amount": None if sites.amounts is None else float(sites.amounts[at])}
-                | {"shipped": None if dispatch.sites.amounts is None else tidy(moved[at])}
-                for at, (name, place) in enumerate(zip(sites.names, sites.places, strict=True))
-            ]
-            for role, (sites, moved) in ends.items()
-        },
-        **notices_record(dispatch.notices, wording),
-    }
-
-
-def _dispatch_totals(dispatch: DispatchPlan) -> Record:
-    has_amounts = dispatch.sites.amounts is not None
-    seconds = sum((each.routes[0].time_s or 0) + (each.return_time_s or 0) for each in dispatch.shipments)
-    return {
-        "need": tidy(dispatch.travel.need.sum()) if has_amounts else None,
-        "delivered": tidy(dispatch.flows.sum()) if has_amounts else None,
-        "departures": len(dispatch.shipments),
-        "vehicle_hours": round(seconds / 3600, 3),
-    }
-
-
 def stretch_record(rank: int, stretch: Stretch, draw: Draw | None, wording: Wording) -> Record:
     record = {"rank": rank} | {name: getattr(stretch, name) for name in ("edges", "streets", "length_m", "max_depth_m")}
     record["label"] = wording(stretch.label)
     if draw and stretch.lines:
         record["lines"] = [draw(part) for part in np.split(stretch.lines.points, stretch.lines.offsets[1:-1])]
     return record
-
-
-def unmet_record(dispatch: DispatchPlan, unmet: Unmet, wording: Wording = COMMAND_LINE) -> Record:
-    nearest = unmet.nearest and {
-        "lat": round(unmet.nearest[0][1], 7),
-        "lon": round(unmet.nearest[0][0], 7),
-        "distance_m": round(unmet.nearest[1], 1),
-    }
-    return {
-        "demand": dispatch.sites.names[unmet.demand],
-        "amount": unmet.amount,
-        "reason": unmet.reason,
-        "detail": " ".join(map(wording, unmet.details)),
-        "least_depth_m": unmet.least_depth_m,
-        "vehicle": unmet.vehicle,
-        "nearest_reachable": nearest,
-        "opens_at": unmet.opens_at,
-        "against_one_way_m": unmet.against_one_way_m,
-    }
-
-
-def _shipment_record(dispatch: DispatchPlan, shipment: Shipment, draw: Draw | None, lang: str) -> Record:
-    best = shipment.routes[0]
-    return {
-        "supply": dispatch.depots.names[shipment.supply],
-        "demand": dispatch.sites.names[shipment.demand],
-        "amount": shipment.amount,
-        "time_s": best.time_s,
-        "length_m": best.length_m,
-        "return_time_s": shipment.return_time_s,
-        "return_against_one_way_m": shipment.return_against_one_way_m,
-        "routes": [route_record(route, draw, lang) for route in shipment.routes],
-        "backups": [route_record(route, draw, lang) for route in shipment.backups],
-        "shared": [_shared_record(stretch, draw) for stretch in shipment.shared],
-        "survival": _survival_record(shipment.survival),
-    }
 
 
 def setting_record(router: Router, departure: float | None) -> Record:
@@ -298,13 +216,13 @@ def notices_record(notices: Notices, wording: Wording) -> Record:
     }
 
 
-def _shared_record(stretch: SharedStretch, draw: Draw | None) -> Record:
+def shared_record(stretch: SharedStretch, draw: Draw | None) -> Record:
     record = {"edges": stretch.edges, "streets": stretch.streets, "length_m": round(stretch.length_m, 3)}
     record["label"] = str(stretch.label)
     return record | {"geometry": draw(stretch.points)} if draw else record
 
 
-def _survival_record(survival: Survival) -> Record:
+def survival_record(survival: Survival) -> Record:
     return {
         "any_route": round(survival.any_route, 4),
         "first_route": round(survival.first_route, 4),

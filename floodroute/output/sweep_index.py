@@ -47,6 +47,9 @@ def _measures() -> dict[str, tuple[str, Callable[[Any], str]]]:
         "unmet": (say("Not served"), count),
         "mean_time_s": (say("Mean time"), minutes),
         "worst_time_s": (say("Longest time"), minutes),
+        "vehicles_used": (say("Vehicles used"), count),
+        "departures": (say("Departures"), count),
+        "vehicle_hours": (say("Vehicle-hours"), "{:,.1f}".format),
         "people": (say("People"), "{:,.0f}".format),
         "cut_off": (say("Cut off"), "{:,.0f}".format),
         "flooded": (say("Cut off, and under water"), "{:,.0f}".format),
@@ -75,7 +78,7 @@ def index_html(title: str, outcomes: Sequence[CaseResult], warnings: Sequence[st
             if case.error
             else own and f"<details>{tag('summary', say('Warnings'))}{own}</details>"
         )
-        cells = "".join(tag("td", text) for text in (case.flood, case.vehicle, case.at or ""))
+        cells = "".join(tag("td", text) for text in (case.flood, case.fleet or case.vehicle, case.at or ""))
         numbers = "".join(number(case.measures.get(name), name) for name in most)
         return f"<tr>{cells}{numbers}<td>{' '.join(links)}</td><td>{remarks}</td></tr>"
 
@@ -84,7 +87,12 @@ def index_html(title: str, outcomes: Sequence[CaseResult], warnings: Sequence[st
         name: [value for case in outcomes if (value := case.measures.get(name)) is not None] for name in measures
     }
     most = {name: max(values) for name, values in columns.items() if values}
-    headers = (say("Flood"), say("Vehicle"), say("Departure"), *(measures[name][0] for name in most))
+    headers = (
+        say("Flood"),
+        say("Fleet") if outcomes[0].fleet else say("Vehicle"),
+        say("Departure"),
+        *(measures[name][0] for name in most),
+    )
     return (
         f'<!DOCTYPE html>\n<html lang="{LANGUAGES[lang]}"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'

@@ -1,35 +1,20 @@
 """The files and the table of a sweep."""
 
 import json
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records, terminal
 from floodroute.output.formats import csv_text
-from floodroute.output.results.access import AccessOutputs
-from floodroute.output.results.base import AnyOutputs
 from floodroute.output.results.dispatch import DispatchOutputs
-from floodroute.output.results.failed_trip import FailedTripOutputs
-from floodroute.output.results.trip import TripOutputs
+from floodroute.output.results.kinds import outputs_of
 from floodroute.output.sheets.page import sheets_html
 from floodroute.output.sweep_index import index_html
-from floodroute.planning.trip_plan import TripPlan
-from floodroute.routing.no_route import FailedTrip
 from floodroute.scenarios.sweep import JOURNAL, Answer, CaseResult, Sweep, file_name
-from floodroute.supply.access import AccessSurvey
-from floodroute.supply.dispatch.plan import DispatchPlan
 
 RESULTS, REACH, INDEX = "results.csv", "reach.csv", "index.html"
-_OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
-    TripPlan: TripOutputs,
-    FailedTrip: FailedTripOutputs,
-    DispatchPlan: DispatchOutputs,
-    AccessSurvey: AccessOutputs,
-}
 
 
 def prepare_folder(sweep: Sweep) -> None:
@@ -46,11 +31,11 @@ def prepare_folder(sweep: Sweep) -> None:
         INDEX,
         *(file_name(case, kind) for case in sweep.cases for kind in sweep.scenario.outputs.each_case),
     ]
-    check_outputs([sweep.folder / name for name in names], sweep.input_files, [*TripOutputs.suffixes, ".json"])
+    check_outputs([sweep.folder / name for name in names], sweep.input_files, [*DispatchOutputs.suffixes, ".json"])
 
 
 def render_case(result: Answer, kind: str, lang: str, title: str) -> bytes:
-    outputs = _OUTPUTS[type(result)](result)
+    outputs = outputs_of(result)
     if kind == "json":
         return json.dumps(outputs.record()).encode()
     if kind == "sheets":
@@ -91,14 +76,19 @@ def show(outcomes: list[CaseResult]) -> None:
     headers = [name for name in list(rows[0])[1:] if any(row[name] is not None for row in rows)]
     cells = (["" if row[name] is None else row[name] for name in headers] for row in rows)
     terminal.show_table(
-        headers, cells, left=[at for at, name in enumerate(headers) if name in ("flood", "vehicle", "error")]
+        headers, cells, left=[at for at, name in enumerate(headers) if name in ("flood", "vehicle", "fleet", "error")]
     )
 
 
 def _rows(outcomes: list[CaseResult]) -> list[records.Record]:
     measures = list(dict.fromkeys(name for outcome in outcomes for name in outcome.measures))
     return [
-        {"case": each.name, "flood": each.flood, "vehicle": each.vehicle, "at": each.at}
+        {
+            "case": each.name,
+            "flood": each.flood,
+            **({"fleet": each.fleet} if each.fleet else {"vehicle": each.vehicle}),
+            "at": each.at,
+        }
         | {name: each.measures.get(name) for name in measures}
         | {"error": each.error}
         for each in outcomes

@@ -99,7 +99,7 @@ def handover_features(handovers: list[tuple[Record, Handover]], router: Router) 
         (about | {"remaining_m": round(each.remaining_m, 1), "text": handover_text(each, "en")}, each.route)
         for about, each in handovers
     ]
-    legs = [about | leg for about, each in handovers for leg in records.onward_records(each)]
+    legs = [about | leg for about, each in handovers for leg in records.onward_records(each.legs)]
     lines = [shapely.LineString(points) for _, each in handovers for points in leg_lines(each)]
     return [
         replace(route_features(routes, router), name="handovers"),

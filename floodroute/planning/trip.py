@@ -1,5 +1,6 @@
 """The plan for one trip."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -34,6 +35,7 @@ class Trip:
     found: Found
     query_notices: Notices
     hazards: Hazards
+    via: Sequence[Place] = ()
 
     @classmethod
     def between(
@@ -73,8 +75,9 @@ class Trip:
     def notices_on(self, routes: list[Route]) -> Notices:
         """Collect the warnings and notes about the trip and these routes for it."""
         setting, notices = self.found.setting, self.router.notices + self.query_notices
-        names = [say("the origin"), say("the destination")]
-        for end in check_ends(self.router, setting.window, setting.trip_graph.places, names):
+        stops = [place.name or say("stop {number}", number=number) for number, place in enumerate(self.via, 1)]
+        names = [say("the origin"), *stops, say("the destination")]
+        for end in check_ends(self.router, setting.window, [self.origin, *self.via, self.destination], names):
             warn_about_ends(self.router, [end], notices)
         warn_about_routes(routes, setting.conditions, notices)
         self._tell_of_search(notices)

@@ -21,7 +21,7 @@ from floodroute.reading.tables.roles import ColumnRole
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_id, folded
 
-_SEVERAL_COLUMNS = (roles.CONTACT.name, roles.NOTE.name, roles.IGNORE.name)
+_SEVERAL_COLUMNS = (roles.CONTACT.name, roles.NOTE.name, roles.ITEM.name, roles.IGNORE.name)
 _OTHER_NAMES = {"latitude": "lat", "longitude": "lon", "lng": "lon", "wkt": "geometry", "street": "road"}
 
 
@@ -38,7 +38,7 @@ def read_list(
     """Read each sheet of a list that has the `known` roles. `kinds` are the geometry types that single out a layer."""
     choices = choices_for(options, path)
     told = {header_key(each.value) for each in choices if each.option == "column" and each.value}
-    by_id = {key for role in (roles.NODE, roles.EDGE) if role in known for key in role.keys}
+    by_id = {key for role in (roles.NODE, roles.EDGE, roles.DEPOT) if role in known for key in role.keys}
 
     def is_header(keys: set[str]) -> int:
         by_name = any(roles.fits(roles.PLACE, key) or key in roles.ROAD.keys for key in keys if len(key) < 30)
@@ -69,7 +69,8 @@ def _obeying(choice: Choice, tables: list[Table], known: Sequence[ColumnRole], n
     role = _OTHER_NAMES.get(choice.key.lower(), choice.key.lower())
     if choice.option == "column" and role not in (each.name for each in known):
         if not choice.scope and role in (
-            each.name for each in (*roles.OF_SITES, *roles.OF_PEOPLE, *roles.OF_CLOSURES, *roles.OF_WATER)
+            each.name
+            for each in (*roles.OF_SITES, *roles.OF_PEOPLE, *roles.OF_CLOSURES, *roles.OF_WATER, *roles.OF_A_FLEET)
         ):
             return tables
         raise InputError(

@@ -96,10 +96,30 @@ def handovers(
     ]
 
 
+def launching_points(
+    router: Router, depots: Sequence[Place], sites: Sequence[Place], window: Window, weights: Floats
+) -> list[Place | None]:
+    """Find each site's best hand-over point for a boat to which each road counts as so many metres as its weight."""
+    trip_graph, conditions = TripGraph(router, depots, sites), router.conditions(window)
+    dry = [at for at in range(len(depots)) if not router.vehicle.is_stopped_by(trip_graph.depth_at(conditions, at))]
+    if not dry:
+        return [None] * len(sites)
+    shore = _Shore(router, trip_graph, conditions, dry, needs_a_way_back=True)
+    return [each and each.place for each in shore.choices(range(len(depots), len(trip_graph.places)), weights)[0]]
+
+
 class _Shore:
     """The junctions that can be reached, and the `spots` up to which one can drive on a road that water closes."""
 
-    def __init__(self, router: Router, trip_graph: TripGraph, conditions: Conditions, origins: Sequence[int]) -> None:
+    def __init__(
+        self,
+        router: Router,
+        trip_graph: TripGraph,
+        conditions: Conditions,
+        origins: Sequence[int],
+        *,
+        needs_a_way_back: bool = False,
+    ) -> None:
         self._trip_graph, self._network = trip_graph, trip_graph.network
         graph, roads = trip_graph.priced(conditions, conditions.times), trip_graph.network.roads
         self._arrival, _ = full_tree(graph.forward, [trip_graph.nodes[at] for at in origins])
@@ -120,18 +140,23 @@ class _Shore:
         cost = np.append(self._arrival[nodes], self._arrival[graph.tail[arcs]] + driving)
         self._driving_s = without_surcharge(cost)
         can_return = np.append(gets_home[nodes], gets_home[graph.tail[arcs]] & (roads.direction[legs.road] == 0))
-        self._handicap = _A_SECOND_OF_DRIVING * self._driving_s + _NO_WAY_BACK * ~can_return
+        self._handicap = _A_SECOND_OF_DRIVING * self._driving_s + np.where(
+            can_return, 0, np.inf if needs_a_way_back else _NO_WAY_BACK
+        )
         self._handicap += _A_METRE_OF_CONTRAFLOW * (cost // SURCHARGE)
         self._handicap += _IN_DEEP_WATER * _stands_in_deep_water(conditions, self._junctions, self._spots)
 
-    def choices(self, dests: Sequence[int]) -> tuple[list[_Choice | None], float]:
+    def choices(self, dests: Sequence[int], weights: Floats | None = None) -> tuple[list[_Choice | None], float]:
         """Return the hand-over points, and the longest drive to them or to a destination that is still open."""
-        graph, legs, source, ends = self._afloat([self._trip_graph.places[at] for at in dests])
+        roads = self._network.roads
+        if is_for_any_way := weights is None:
+            weights = roads.length_m * np.where(roads.tags.tunnel == Span.WHOLE, _THROUGH_A_TUNNEL, 1)
+        graph, legs, source, ends = self._afloat([self._trip_graph.places[at] for at in dests], np.asarray(weights))
         _, way_in = full_tree(graph.forward, [source])
         direct = self._arrival[[self._trip_graph.nodes[at] for at in dests]]
         choices: list[_Choice | None] = []
         for end, is_open in zip(ends, np.isfinite(direct), strict=True):
-            if is_open or not (way := path_to(graph, way_in, end)):
+            if (is_open and is_for_any_way) or not (way := path_to(graph, way_in, end)):
                 choices.append(None)
                 continue
             point, rest = way[0] - len(legs.road), np.array(way[1:], np.int64)
@@ -139,7 +164,7 @@ class _Shore:
         drives = [*without_surcharge(direct[np.isfinite(direct)]), *(choice.driving_s for choice in choices if choice)]
         return choices, max(drives, default=0.0)
 
-    def _afloat(self, sites: Sequence[Place]) -> tuple[Graph, Legs, int, list[int]]:
+    def _afloat(self, sites: Sequence[Place], weights: Floats) -> tuple[Graph, Legs, int, list[int]]:
         """Lay the roads out for a boat.
 
         Return the graph, its legs, a source with an arc to each hand-over point, and each site's node.
@@ -161,8 +186,7 @@ class _Shore:
                 parts.append((tails, own, road, np.append([0, 1], spots.end[beside]), fraction))
         tail, head, *columns = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts), strict=True))
         legs = Legs(*columns)
-        metres = roads.length_m[legs.road] * np.abs(legs.end - legs.start)
-        metres *= np.where(roads.tags.tunnel[legs.road] == Span.WHOLE, _THROUGH_A_TUNNEL, 1)
+        metres = weights[legs.road] * np.abs(legs.end - legs.start).clip(1e-12)
         points = np.append(self._junctions, spot_nodes)
         tail, head = np.append(tail, np.full(len(points), source)), np.append(head, points)
         return Graph(source + len(sites) + 1, tail, head, np.append(metres, self._handicap)), legs, source, ends

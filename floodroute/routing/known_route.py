@@ -19,6 +19,7 @@ class KnownRoute(NamedTuple):
 
     trip_graph: TripGraph
     arcs: Ints
+    ends: tuple[int, int] = (0, 1)  # among the trip graph's places
 
     @classmethod
     def along(cls, router: Router, origin: Place, dest: Place, edges: Sequence[str]) -> "KnownRoute | None":
@@ -32,7 +33,7 @@ class KnownRoute(NamedTuple):
         router = router.as_of(departure)
 
         def drive(window: Window) -> Attempt[Route]:
-            setting = Setting(router, self.trip_graph, router.conditions(window), window, departure, 0, 1)
+            setting = Setting(router, self.trip_graph, router.conditions(window), window, departure, *self.ends)
             route = Route(rank, self.arcs, setting, letter)
             return Attempt(route, RouteDetail(route).grades.time_s.sum())
 

@@ -27,9 +27,9 @@ class OnwardLeg(NamedTuple):
     may_be_deeper: bool
 
 
-def onward_legs(profile: Profile, length_m: float) -> list[OnwardLeg]:
+def onward_legs(profile: Profile, length_m: float, draught_m: float = FLOATS_A_BOAT_M) -> list[OnwardLeg]:
     """Divide a way of this length, whose `profile` has every stretch that is not dry."""
-    runs = _joined_where_alike(_stretches(profile, length_m))
+    runs = _joined_where_alike(_stretches(profile, length_m, draught_m))
     legs = _joined_where_alike(_over_short_gaps(_over_short_gaps(runs, BOAT), WADING))
     if len(legs) > 1 and legs[0].by != BOAT and legs[0].length_m < _TOO_SHORT_M:
         legs[:2] = [_as_one(legs[:2], legs[1].by)]
@@ -38,7 +38,7 @@ def onward_legs(profile: Profile, length_m: float) -> list[OnwardLeg]:
     return legs
 
 
-def _stretches(profile: Profile, length_m: float) -> list[OnwardLeg]:
+def _stretches(profile: Profile, length_m: float, draught_m: float) -> list[OnwardLeg]:
     found, reached = [], 0.0
     for start, end, depth, may_be_deeper in [*profile, (length_m, length_m, None, False)]:
         if start - reached > 1e-3:
@@ -46,7 +46,7 @@ def _stretches(profile: Profile, length_m: float) -> list[OnwardLeg]:
         if (metres := end - start) > 0 and depth is None:
             found.append(OnwardLeg(ROAD, start, metres, 0.0, metres, 0.0, False))
         elif metres > 0 and depth is not None:
-            by = BOAT if may_be_deeper or depth >= FLOATS_A_BOAT_M else WADING
+            by = BOAT if may_be_deeper or depth >= draught_m else WADING
             found.append(OnwardLeg(by, start, metres, metres, 0.0, depth, may_be_deeper))
         reached = max(reached, end)
     return found

@@ -16,7 +16,7 @@ from floodroute.flood.timeline import Window
 from floodroute.messages import progress
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.places.snap import Place
-from floodroute.routing.conditions import Conditions, Grades, Legs
+from floodroute.routing.conditions import Conditions, Grades, Legs, Profile
 from floodroute.routing.leave_by import last_departure
 from floodroute.routing.router import Router
 from floodroute.routing.steps import Drives, Step, arrival_at, steps_of
@@ -40,6 +40,8 @@ class Setting:
 
 class Route:
     """A list of edges from an origin to a destination. Its attributes have the names that the JSON has."""
+
+    _standing_s = 0.0  # at stops on the way
 
     def __init__(self, rank: int, arcs: Ints, setting: Setting, letter: str | None = None) -> None:
         self.rank = rank
@@ -95,7 +97,7 @@ class Route:
     @property
     def against_one_way_m(self) -> float:
         """Return the length that is driven against one-way streets. Without `contraflow` it is 0."""
-        return _total(self._grades.length_m[self._setting.trip_graph.network.is_against[self._driven[0]]])
+        return _total(self._grades.length_m[self._is_against])
 
     @cached_property
     def passable(self) -> bool:
@@ -138,6 +140,14 @@ class Route:
         return self._setting.trip_graph.legs(self._arcs)
 
     @cached_property
+    def _is_against(self) -> Flags:
+        return self._setting.trip_graph.network.is_against[self._driven[0]]
+
+    @cached_property
+    def _profile(self) -> Profile:
+        return self._setting.conditions.profile(self._driven[1])
+
+    @cached_property
     def _steps(self) -> tuple[list[Step], Ints]:
         return RouteDetail(self).steps_broken_at(())
 
@@ -172,13 +182,17 @@ class RouteDetail:
     @property
     def is_against(self) -> Flags:
         """Tell for each leg whether it runs against a one-way street."""
-        return self.network.is_against[self.edges]
+        return self._route._is_against
+
+    @property
+    def profile(self) -> Profile:
+        return self._route._profile
 
     @property
     def arrival(self) -> float | None:
         """Return the seconds into the flood series at which it arrives, if it has a departure."""
         departure = self.setting.departure
-        return None if departure is None else departure + float(self.grades.time_s.sum())
+        return None if departure is None else departure + float(self.grades.time_s.sum()) + self._route._standing_s
 
     @property
     def deadline(self) -> str | None:

@@ -20,7 +20,7 @@ from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.options.routing import RoadRules
 from floodroute.routing.conditions import Conditions, Legs
-from floodroute.routing.vehicles import Vehicle
+from floodroute.routing.vehicles import AFLOAT, Vehicle
 
 NO_STEPS = (0, -1)
 INSTANT_S = 1e-6  # any trip takes some time, so one that leaves on a step spans the next
@@ -81,10 +81,15 @@ class Router:
 
     def with_contraflow(self) -> "Router":
         """Return a router that may drive against one-way streets, and shares this one's water."""
-        if self.rules.contraflow:
-            return self
+        return self if self.rules.contraflow else self._with_rules(replace(self.rules, contraflow=True))
+
+    def afloat(self) -> "Router":
+        """Return a router for a boat, which no depth stops and which heeds no rule of the road."""
+        return self.changed(AFLOAT)._with_rules(replace(self.rules, contraflow=True, ignore_turn_bans=True))
+
+    def _with_rules(self, rules: RoadRules) -> "Router":
         other, lawful = copy.copy(self), self._base
-        other.rules = rules = replace(self.rules, contraflow=True)
+        other.rules = rules
         other._base = lru_cache(_KEPT_WINDOWS)(lambda vehicle, window: replace(lawful(vehicle, window), rules=rules))
         return other.changed()
 

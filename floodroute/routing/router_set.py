@@ -17,8 +17,15 @@ class RouterSet:
 
     def __init__(self, own: Router) -> None:
         self.own = own
-        self._other = cache(lambda name: own.changed(Vehicle.of(VehicleOptions(name))))
+        self._other = cache(lambda options: own.changed(Vehicle.of(options)))
+        self._afloat = cache(own.afloat)
 
     def of(self, vehicle: str | None, now: float) -> Router:
         is_own = vehicle in (None, self.own.vehicle.name)
-        return (self.own if is_own else self._other(vehicle)).at_time(now)
+        return (self.own if is_own else self._other(VehicleOptions(str(vehicle)))).at_time(now)
+
+    def of_vehicle(self, options: VehicleOptions, now: float) -> Router:
+        return self._other(options).at_time(now)
+
+    def afloat(self, now: float) -> Router:
+        return self._afloat().at_time(now)

@@ -46,7 +46,7 @@ class Vehicle:
                     )
                 )
         kind = VEHICLE_CLASSES[options.vehicle]
-        size = (value or 0.0 for value in (options.height, options.width, options.weight))
+        size = (value or 0.0 for value in (options.height, options.width, options.weight or kind.weight_t))
         limit_m = kind.wading_m if options.max_depth is None else options.max_depth
         by_current = kind.current_ms, kind.depth_times_current, limit_m if kind.is_limited_by_head else np.inf
         return cls(options.vehicle, limit_m, Traveller(kind.is_emergency, kind.is_off_road, *size), by_current)
@@ -79,3 +79,4 @@ class Vehicle:
 
 
 CLASSES = [Vehicle.of(VehicleOptions(name)) for name in VEHICLE_CLASSES]
+AFLOAT = Vehicle("boat", np.inf, Traveller(is_emergency=True, is_off_road=True), (np.inf, np.inf, np.inf))

@@ -36,7 +36,7 @@ class _Homeward:
         home, turn = detail.ends
 
         def drive(window: Window) -> Attempt[tuple[float, Window] | None]:
-            seconds = self._seconds_to(home, window)[self._turn_of[turn]] if len(detail.legs.road) else 0.0
+            seconds = self._seconds_to(home, window)[self._turn_of[turn]] if self._is_away(detail) else 0.0
             return Attempt((tidy(seconds), window), seconds) if seconds < np.inf else Attempt(None)
 
         return through_moving_water(self._router, detail.arrival, drive)
@@ -46,13 +46,16 @@ class _Homeward:
             return None
         (home, turn), window, trip_graph, arcs = detail.ends, timed[1], self._trip_graph, []
         ends = self._turn_of[turn], self._home_of[home]
-        if len(detail.legs.road):
+        if self._is_away(detail):
             node, way_on, heads = trip_graph.nodes[ends[0]], self._tree(home, window)[1], self._graph(window).head
             while way_on[node] >= 0:
                 arcs.append(way_on[node])
                 node = heads[arcs[-1]]
         setting = Setting(self._router, trip_graph, self._router.conditions(window), window, detail.arrival, *ends)
         return Route(1, np.array(arcs, np.int64), setting)
+
+    def _is_away(self, detail: RouteDetail) -> bool:
+        return not self._trip_graph.is_same_place(self._turn_of[detail.ends[1]], self._home_of[detail.ends[0]])
 
     def _make_graph(self, window: Window) -> Graph:
         conditions = self._router.conditions(window)

@@ -1,6 +1,7 @@
 """Scenario files: their schema, and how they are read. docs/scenarios.md describes the format."""
 
 import difflib
+import math
 import re
 import tomllib
 import typing
@@ -27,9 +28,16 @@ from floodroute.errors import InputError
 from floodroute.messages.message import message_of, sentences
 from floodroute.messages.notices import Notices
 from floodroute.options.declare import Declared, declared, picked
-from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
+from floodroute.options.inputs import (
+    AccessOptions,
+    ClosureOptions,
+    FleetOptions,
+    FloodOptions,
+    NetworkOptions,
+    SiteOptions,
+)
 from floodroute.options.per_file import split_scope
-from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions
+from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions, ViaOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.reading import limits
 from floodroute.reading.formats.text import read_text
@@ -120,7 +128,7 @@ class NetworkSection(Section):
     pass
 
 
-@_keys_of(SiteOptions, required=["supply", "demand"], without=["strict"])
+@_keys_of(SiteOptions, FleetOptions, required=["supply", "demand"], without=["strict"])
 class SitesSection(Section):
     pass
 
@@ -157,14 +165,25 @@ class VehicleSection(Section):
         return replace(Vehicle.of(options), name=self.name)
 
 
+@_keys_of(ViaOptions, without=["via"])
 class TripSection(Section):
     origin: Text
     dest: Text
+    via: list[Text] = []
+
+
+class FleetSection(Section):
+    file: File
+    name: str | None = None
+
+    @property
+    def label(self) -> str:
+        return self.name or self.file.stem
 
 
 class OutputsSection(Section):
     folder: File = Field(Path("results"), validate_default=True)
-    each_case: Several[Literal["html", "sheets", "json", "geojson", "gpkg", "csv", "gpx"]] = []
+    each_case: Several[Literal["html", "sheets", "json", "geojson", "gpkg", "csv", "gpx", "xlsx"]] = []
     lang: Literal["en", "zh"] = "en"
 
 
@@ -174,6 +193,9 @@ class Scenario(Section):
     vehicles: Several[
         Annotated[VehicleSection, BeforeValidator(lambda value: {"name": value} if isinstance(value, str) else value)]
     ] = Field([VehicleSection(name="car")], min_length=1)
+    fleets: Several[
+        Annotated[FleetSection, BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)]
+    ] = []
     times: Several[Text] = []
     network: NetworkSection
     floods: Several[FloodSection] = Field(min_length=1)
@@ -182,6 +204,12 @@ class Scenario(Section):
     access: AccessSection | None = None
     search: SearchSection = SearchSection()
     outputs: OutputsSection = Field({}, validate_default=True)
+
+    @property
+    def all_fleets(self) -> list[FleetSection]:
+        """List the fleets to sweep, with the one that [sites] may name."""
+        own = self.sites.options(FleetOptions).fleet if self.sites else None
+        return [*([FleetSection.model_construct(file=own)] if own else []), *self.fleets]
 
 
 def load_scenario(path: Path) -> Scenario:
@@ -219,17 +247,24 @@ def _check(scenario: Scenario) -> None:
         scenario.access.options(AccessOptions)
         if {"sheets", "gpx"} & set(scenario.outputs.each_case):
             raise InputError("[access] gives no routes, and so no sheets or gpx. Take those out of each_case.")
+    if scenario.trip:
+        scenario.trip.options(ViaOptions)
+    if not scenario.sites and (scenario.fleets or "xlsx" in scenario.outputs.each_case):
+        raise InputError("fleets and xlsx are for a dispatch. Add a [sites] table, or take them out.")
+    if scenario.all_fleets and "vehicles" in scenario.model_fields_set:
+        raise InputError("a fleet has its own vehicles. Give either vehicles or fleets.")
     scenario.search.options(SearchOptions)
     scenario.search.options(RoadRules)
     axes = {
         "floods": [flood.label for flood in scenario.floods],
         "vehicles": [section.vehicle().name for section in scenario.vehicles],
+        "fleets": [fleet.label for fleet in scenario.all_fleets],
         "times": scenario.times,
     }
     for key, names in axes.items():
         if len(set(names)) < len(names):
             raise InputError(f"two of the {key} have the same name. Give each its own.")
-    cases = len(scenario.floods) * len(scenario.vehicles) * max(len(scenario.times), 1)
+    cases = math.prod(max(len(names), 1) for names in axes.values())
     limits.check_count("the sweep", cases, "cases", MAX_CASES)
 
 

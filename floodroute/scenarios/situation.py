@@ -10,7 +10,7 @@ from floodroute.flood.load import flood_files, load_floods
 from floodroute.messages.message import phrase
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.options.inputs import AccessOptions, SiteOptions
+from floodroute.options.inputs import AccessOptions, FleetOptions, SiteOptions
 from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import Situation
 from floodroute.reading.formats.catalogue import companions
@@ -22,6 +22,7 @@ DEMO_CITY = DATA_FOLDER / "demo" / "city.graphml"
 DEMO_STORM = DATA_FOLDER / "demo" / "storm.geojson"
 DEMO_DEPOTS = DATA_FOLDER / "demo" / "depots.csv"
 DEMO_SITES = DATA_FOLDER / "demo" / "sites.csv"
+DEMO_FLEET, DEMO_STOCK, DEMO_NEEDS = (DATA_FOLDER / "demo" / f"{name}.csv" for name in ("fleet", "stock", "needs"))
 DEMO_PEOPLE = DATA_FOLDER / "demo" / "people.csv"
 DEMO_HOSPITALS = DATA_FOLDER / "demo" / "hospitals.csv"
 DEMO_DEPARTURE = "10h"
@@ -47,6 +48,16 @@ def site_files(listed: SiteOptions, situation: Situation) -> list[Path | None]:
     """Return the files of the depots and the sites. If neither is given, the demo city has its own."""
     files = [listed.supply, listed.demand]
     return [DEMO_DEPOTS, DEMO_SITES] if situation.network.file == DEMO_CITY and not any(files) else files
+
+
+def or_demo_lists(listed: SiteOptions, day: FleetOptions, situation: Situation) -> tuple[list[Path], FleetOptions]:
+    """Return the files of the depots and the sites, with the demo's for any that is missing, and the fleet's options.
+
+    On the demo city, the fleet named `demo` is its own, and comes with lists of three goods.
+    """
+    if day.fleet != Path("demo") or day.fleet.exists() or situation.network.file not in (None, DEMO_CITY):
+        return [listed.supply or DEMO_DEPOTS, listed.demand or DEMO_SITES], day
+    return [listed.supply or DEMO_STOCK, listed.demand or DEMO_NEEDS], replace(day, fleet=DEMO_FLEET)
 
 
 def or_demo_people(asked: AccessOptions, situation: Situation) -> AccessOptions:

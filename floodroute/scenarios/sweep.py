@@ -25,9 +25,17 @@ from floodroute.messages.notices import SYNTHETIC, Notices
 from floodroute.network.cache import fingerprint
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.options.inputs import AccessOptions, ClosureOptions, FloodOptions, NetworkOptions, SiteOptions
-from floodroute.options.routing import RoadRules, SearchOptions, Situation
-from floodroute.planning.trip_plan import TripPlan, plan_trip
+from floodroute.options.inputs import (
+    AccessOptions,
+    ClosureOptions,
+    FleetOptions,
+    FloodOptions,
+    NetworkOptions,
+    SiteOptions,
+)
+from floodroute.options.routing import RoadRules, SearchOptions, Situation, ViaOptions
+from floodroute.planning.trip_plan import TripPlan
+from floodroute.planning.via import plan_via
 from floodroute.reading.formats.catalogue import companions
 from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.router import Router
@@ -36,12 +44,15 @@ from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
 from floodroute.scenarios.situation import access_files, input_files
 from floodroute.supply.access import AccessSurvey
+from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.facilities import load_facilities
+from floodroute.supply.fleet.listing import Fleet, load_fleet
+from floodroute.supply.fleet.plan import FleetPlan
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
 
-Answer = TripPlan | FailedTrip | DispatchPlan | AccessSurvey
+Answer = TripPlan | FailedTrip | DispatchPlan | FleetPlan | AccessSurvey
 Render = Callable[[Answer, str, str, str], bytes]  # a result, one of `each_case`, a language and a title
 JOURNAL = ".done"
 
@@ -52,10 +63,11 @@ class Case:
     flood: str
     vehicle: Vehicle
     at: str | None
+    fleet: str | None = None  # which then takes the vehicle's place
 
     @property
     def title(self) -> str:
-        return " · ".join(filter(None, (self.flood, self.vehicle.name, self.at)))
+        return " · ".join(filter(None, (self.flood, self.fleet or self.vehicle.name, self.at)))
 
 
 @dataclass
@@ -71,10 +83,13 @@ class CaseResult:
     warnings: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     error: str | None = None
+    fleet: str | None = None
 
     @classmethod
     def of(cls, case: Case, error: str | None = None) -> "CaseResult":
-        return cls(case.name, case.flood, case.vehicle.name, case.at, error=error)
+        return cls(
+            case.name, case.flood, "" if case.fleet else case.vehicle.name, case.at, error=error, fleet=case.fleet
+        )
 
 
 @dataclass(frozen=True)
@@ -90,6 +105,8 @@ class Ground:
     now: float
     sites: tuple[Sites, ...]  # the depots and the demand, if there is a dispatch
     access: tuple[People, Sites, AccessOptions] | None
+    fleets: dict[str, Fleet]
+    day: FleetOptions
 
 
 class Sweep:
@@ -100,7 +117,11 @@ class Sweep:
         closures = scenario.options(ClosureOptions, encoding=roads.encoding)
         listed = scenario.sites.options(SiteOptions, strict=closures.strict) if scenario.sites else SiteOptions()
         network, site_files = load_network(roads), [path for path in (listed.supply, listed.demand) if path]
-        sites = tuple(load_sites(path, role, network, listed) for path, role in zip(site_files, ROLES, strict=False))
+        fleet_files = {each.label: each.file for each in scenario.all_fleets}
+        sites = tuple(
+            load_sites(path, role, network, listed, *fleet_files.values())
+            for path, role in zip(site_files, ROLES, strict=False)
+        )
         asked = scenario.access and scenario.access.options(AccessOptions, strict=closures.strict)
         site_files += access_files(asked) if asked else []
         self.ground = Ground(
@@ -113,18 +134,24 @@ class Sweep:
             now,
             sites,
             (load_people(network, asked), load_facilities(network, asked), asked) if asked else None,
+            {label: load_fleet(path, listed) for label, path in fleet_files.items()},
+            scenario.sites.options(FleetOptions) if scenario.sites else FleetOptions(),
         )
+        self._fleet_files = fleet_files
         self._common_files = [*input_files(Situation(roads, closures=closures)), *site_files]
         self.resumed = 0
         self.cases: list[Case] = []
         taken = {"results", "reach", "index"}
         times: list[str | None] = [*scenario.times] or [None]
-        for flood, vehicle, at in product(scenario.floods, scenario.vehicles, times):
-            name = re.sub(r"[^\w+]+", "-", f"{flood.label[:60]} {vehicle.name[:30]} {at or ''}"[:120]).strip("-")
+        fleets: list[str | None] = [*fleet_files] or [None]
+        for flood, vehicle, fleet, at in product(scenario.floods, scenario.vehicles, fleets, times):
+            name = re.sub(r"[^\w+]+", "-", f"{flood.label[:60]} {(fleet or vehicle.name)[:30]} {at or ''}"[:120]).strip(
+                "-"
+            )
             while name.lower() in taken or not name:
                 name += f"-{len(self.cases) + 1}"
             taken.add(name.lower())
-            self.cases.append(Case(name, flood.label, vehicle.vehicle(), at))
+            self.cases.append(Case(name, flood.label, vehicle.vehicle(), at, fleet))
 
     @property
     def input_files(self) -> list[Path]:
@@ -134,7 +161,7 @@ class Sweep:
             for path in flood_files(flood.options(FloodOptions))
             for part in companions(path)
         )
-        return [*self._common_files, *floods]
+        return [*self._common_files, *self._fleet_files.values(), *floods]
 
     @property
     def site_names(self) -> list[str]:
@@ -148,7 +175,8 @@ class Sweep:
         running: dict[Future[tuple[CaseResult, dict[str, bytes]]], tuple[Case, Path]] = {}
         handles: list[Any] = []  # a cluster forgets a shared value when its handle goes
         settings = self.scenario.model_dump(
-            exclude={"floods": True, "vehicles": True, "times": True, "outputs": {"folder"}}, warnings=False
+            exclude={"floods": True, "vehicles": True, "fleets": True, "times": True, "outputs": {"folder"}},
+            warnings=False,
         )
         common = fingerprint(self._common_files, settings)
         for flood in self.scenario.floods:
@@ -213,7 +241,8 @@ class Sweep:
         progress.report(f"{len(outcomes):,} of {len(self.cases):,} cases done")
 
     def _entry(self, key: str, case: Case) -> Path:
-        digest = hashlib.sha256(repr((key, case.vehicle, case.at)).encode()).hexdigest()[:32]
+        fleet = case.fleet and fingerprint([self._fleet_files[case.fleet]], None)
+        digest = hashlib.sha256(repr((key, case.vehicle, fleet, case.at)).encode()).hexdigest()[:32]
         return self.folder / JOURNAL / f"{case.name}.{digest}.json"
 
     def _recall(self, entry: Path) -> CaseResult | None:
@@ -245,12 +274,15 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
     if ground.access:
         result = AccessSurvey(router, *ground.access, case.at)
         outcome.measures, outcome.reached = result.totals, np.isfinite(result.time_s[result.typical_homes]).tolist()
+    elif case.fleet:
+        result = FleetPlan(router, Demand.of(*ground.sites), ground.fleets[case.fleet], ground.day, search, case.at)
+        outcome.measures, outcome.reached = _fleet_measures(result), list(map(any, result.delivered.tolist()))
     elif trip is None:
         result = DispatchPlan(router, ground.sites[0], ground.sites[1], search, case.at)
         outcome.measures, outcome.reached = _dispatch_measures(result), result.travel.reachable.tolist()
     else:
         try:
-            result = plan_trip(router, trip.origin, trip.dest, search, case.at)
+            result = plan_via(router, trip.origin, trip.dest, trip.options(ViaOptions), search, case.at)
         except NoRouteError as error:
             outcome.measures, outcome.reached = {"routes": 0, "least_depth_m": error.least_depth_m}, [False]
             result, outcome.warnings = error.failed_trip, [str(error)]
@@ -271,13 +303,26 @@ def _trip_measures(trip: TripPlan) -> dict[str, Any]:
 
 
 def _dispatch_measures(dispatch: DispatchPlan) -> dict[str, Any]:
-    timed = [(each.routes[0].time_s, each.amount or 1.0) for each in dispatch.shipments if each.routes[0].passable]
+    passable = (each for each in dispatch.shipments if each.routes[0].passable)
+    timed = [(each.routes[0].time_s, sum(load.amount or 1.0 for load in each.loads)) for each in passable]
     times, loads = np.array(timed, np.float64).reshape(-1, 2).T
     return {
         "sites_reached": int(dispatch.travel.reachable.sum()),
-        "sites": len(dispatch.travel.need),
+        "sites": len(dispatch.demand.need),
         "served": tidy(dispatch.flows.sum()),
         "unmet": tidy(dispatch.shortfall.sum()),
         "mean_time_s": round(float(np.average(times, weights=loads)), 1) if timed else None,
         "worst_time_s": round(float(times.max()), 1) if timed else None,
+    }
+
+
+def _fleet_measures(plan: FleetPlan) -> dict[str, Any]:
+    return {
+        "sites_reached": int(plan.delivered.any(axis=1).sum()),
+        "sites": len(plan.delivered),
+        "served": tidy(plan.delivered.sum()),
+        "unmet": tidy(plan.shortfall.sum()),
+        "vehicles_used": len(plan.tours),
+        "departures": sum(tour.departures for tour in plan.tours),
+        "vehicle_hours": round(sum(tour.seconds for tour in plan.tours) / 3600, 2),
     }

@@ -24,25 +24,26 @@ class Amount(NamedTuple):
     unit: str  # or ""
 
 
-def read_amounts(table: Table, notices: Notices) -> list[Amount] | None:
+def read_amounts(table: Table, column: str, notices: Notices, heading: str | None = None) -> list[Amount] | None:
     """Read each row's amount, in its cell's own unit, else its row's, else the header's.
 
-    A row without one is rejected.
+    A row without one is rejected. But in the column of one item, which has that `heading`, a blank is 0.
     """
-    if (column := _amount_column(table)) is None:
-        return None
     parsed = table.parse(column, partial(_amount, table=table))
     numbers = np.array([number for number, _ in parsed])
     with_dots_for_thousands(table, column, numbers, notices, are_whole=False)
     if np.isnan(numbers).all() and not any(map(folded, table.columns[column].tolist())):
         return None
+    if heading is not None:
+        numbers[table.texts(column) == ""] = 0
     table.reject(
         ~((numbers >= 0) & (numbers <= MAX_AMOUNT)), f"its {column!r} must be a number, 0 or more. Fill it in."
     )
-    in_header = UNITS.get(unit_named(table.heading(column), UNITS) or "", "")
+    row_units = _row_units(table) if heading is None else [""] * len(table)
+    in_header = UNITS.get(unit_named(heading or table.heading(column), UNITS) or "", "")
     return [
         Amount(number, own or row_unit or in_header)
-        for (number, own), row_unit in zip(parsed, _row_units(table), strict=True)
+        for number, (_, own), row_unit in zip(numbers.tolist(), parsed, row_units, strict=True)
     ]
 
 
@@ -73,7 +74,7 @@ def _amount(cell: object, table: Table) -> Amount:
     return Amount(number, UNITS.get(unit, unit))
 
 
-def _amount_column(table: Table) -> str | None:
+def amount_column(table: Table) -> str | None:
     columns = roles.candidates(table, roles.AMOUNT)
     if roles.stated(table, roles.AMOUNT) is None:
         columns = [name for name in columns if has_numbers(table, name) or name == table.find(roles.AMOUNT.name)]
@@ -90,5 +91,5 @@ def _row_units(table: Table) -> list[str]:
     return [""] * len(table)
 
 
-def amount_text(amount: float | None, unit: str | None) -> str:
-    return "" if amount is None else f"{amount:,.12g} {unit or ''}".strip()
+def amount_text(amount: float | None, unit: str | None, item: str | None = None) -> str:
+    return " ".join(filter(None, ("" if amount is None else f"{amount:,.12g} {unit or ''}".strip(), item)))

@@ -52,7 +52,7 @@ class PlaceList:
         kinds = ("Point", "Polygon") if takes_areas else ("Point",)
         known = roles.OF_SITES if not takes_areas else roles.OF_PEOPLE if role == "people" else roles.OF_PLACES
         sheets = read_list(path, known, options, self.notices, kinds=kinds, encoding=self._options.encoding)
-        self.tables = [table for table in _sheets_for(role, sheets, self.notices) if len(table)]
+        self.tables = [table for table in sheets_for(role, sheets, self.notices) if len(table)]
         if not self.tables:
             if any("filter" in table.taken for table in sheets):
                 raise InputError(
@@ -109,10 +109,30 @@ class PlaceList:
             skip_rejected(self.tables, self.notices)
         if self._options.strict:
             self.notices.refuse_skipped()
-        kept = np.flatnonzero(np.concatenate([table.usable for table in self.tables]))
-        self.nodes, self.shapes = self.nodes[kept], self.shapes[kept]
-        self.tables = [table.take(table.usable) for table in self.tables]
-        return kept
+        return self._keep(np.concatenate([table.usable for table in self.tables]))
+
+    def merge_rows(self) -> Ints:
+        """Keep one row for each place, where a list has a row for each of its items. Give the place of every row."""
+        labels = [
+            folded(name) or own
+            for table in self.tables
+            for name, own in zip(
+                table.texts(_name_column(table)), table.texts(roles.column_for(table, roles.ID)), strict=True
+            )
+        ]
+        spots = map(tuple, np.nan_to_num(shapely.bounds(self.shapes)).round(4).tolist())
+        numbers: dict[object, int] = {}
+        place = np.array(
+            [numbers.setdefault(key, len(numbers)) for key in zip(labels, self.nodes.tolist(), spots, strict=True)]
+        )
+        self._keep(np.isin(np.arange(len(place)), np.unique(place, return_index=True)[1]))
+        return place
+
+    def _keep(self, is_kept: Flags) -> Ints:
+        ends = np.cumsum([len(table) for table in self.tables])
+        self.nodes, self.shapes = self.nodes[is_kept], self.shapes[is_kept]
+        self.tables = [table.take(own) for table, own in zip(self.tables, np.split(is_kept, ends[:-1]), strict=True)]
+        return np.flatnonzero(is_kept)
 
     def names(self) -> list[str]:
         return _names(self.tables, self._path.stem, self.notices)
@@ -164,7 +184,7 @@ def _name_column(table: Table) -> str | None:
     )
 
 
-def _sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]:
+def sheets_for(role: str, tables: list[Table], notices: Notices) -> list[Table]:
     """Pick the sheets for a role, since one workbook may hold both depots and sites, on sheets that are named so."""
     patterns = dict(next(pair for pair in _PAIRS_OF_SHEETS if role in pair))
     own, (other,) = patterns.pop(role), patterns.values()

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from floodroute.arrays import Floats, tidy
+from floodroute.arrays import Floats, Ints, tidy
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
@@ -17,10 +17,11 @@ from floodroute.network.places.locate import Where, locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import ON_THE_ROAD_M, Place
 from floodroute.options.inputs import ListOptions, SiteOptions
-from floodroute.options.per_file import check_scopes
+from floodroute.options.per_file import check_scopes, for_file
+from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles
-from floodroute.supply.amounts import in_one_unit, read_amounts
-from floodroute.supply.place_list import PlaceList
+from floodroute.supply.goods import Good, possible_items, read_entries, tabulate
+from floodroute.supply.place_list import PlaceList, sheets_for
 from floodroute.supply.priorities import read_priorities
 
 ROLES = ("supply", "demand")
@@ -28,19 +29,22 @@ ROLES = ("supply", "demand")
 
 @dataclass(frozen=True)
 class Sites:
-    """Named places. `amounts` is None if the file has none. A greater priority is served first."""
+    """Holds named places. `amounts` and `priorities` have a row for each place, and a column for each of the `goods`.
+
+    `amounts` is None if the file has none. A greater priority is served first.
+    """
 
     source: str
     places: list[Place]
+    goods: tuple[Good, ...]
     amounts: Floats | None
-    unit: str | None
     priorities: Floats
     notices: Notices
     given: Sequence[tuple[str, str]] = ()  # each row's own id and name, if they came from a file
 
     @classmethod
     def plain(cls, source: str, places: list[Place], notices: Notices) -> "Sites":
-        return cls(source, places, None, None, np.zeros(len(places)), notices)
+        return cls(source, places, (Good(),), None, np.zeros((len(places), 1)), notices)
 
     def near_a_road(self, max_snap_m: float, notices: Notices) -> list[int]:
         """Return the places that are near enough to a road, and warn of the rest."""
@@ -68,28 +72,54 @@ class Sites:
         return None if self.amounts is None else tidy(amount)
 
 
-def load_sites(path: Path, role: str, network: Network, options: SiteOptions) -> Sites:
-    """Load a list of depots or of sites. `role` is supply or demand."""
-    check_scopes(options, list(filter(None, (options.supply, options.demand))), without="encoding")
+def load_sites(path: Path, role: str, network: Network, options: SiteOptions, *others: Path | None) -> Sites:
+    """Load a list of depots or of sites. `role` is supply or demand. The options may also be for some `others`."""
+    check_scopes(options, list(filter(None, (options.supply, options.demand, *others))), without="encoding")
     listed = PlaceList(path, role, network, options)
-    amounts = [read_amounts(table, listed.notices) for table in listed.tables]
-    if any(amounts):
-        for table in (table for table, each in zip(listed.tables, amounts, strict=True) if each is None):
-            table.reject(table.usable, "its sheet has no amounts, though others have. Add them.")
-    kept = [
-        amount
-        for table, each in zip(listed.tables, amounts, strict=True)
-        for amount in compress(each or [], table.usable)
-    ]
-    for table in listed.tables:
+    elsewhere = cache(partial(_items_in_the_other_list, role, options))
+    entries = [read_entries(table, listed.notices, elsewhere) for table in listed.tables]
+    has_items = any(entry.item for own in entries for row in own or () for entry in row)
+    for table, own in zip(listed.tables, entries, strict=True):
         roles.column_for(table, roles.PRIORITY)
+        if own is None and any(entries):
+            table.reject(table.usable, "its sheet has no amounts, though others have. Add them.")
+        elif own and has_items and not any(row[0].item for row in own):
+            table.reject(table.usable, "its sheet names no items, though others do. Name them.")
+    kept = [row for table, own in zip(listed.tables, entries, strict=True) for row in compress(own or [], table.usable)]
     listed.settle()
-    numbers, unit = in_one_unit(str(path), kept) if kept else (None, None)
-    places = listed.named_places()
-    priorities = np.concatenate([read_priorities(table, listed.notices) for table in listed.tables])
-    given = list(zip(listed.given_ids(), listed.given_names(), strict=True))
+    goods, amounts = tabulate(str(path), kept) if kept else ((Good(),), None)
+    priorities = np.concatenate([read_priorities(table, listed.notices) for table in listed.tables])[:, None]
+    if has_items and amounts is not None:
+        amounts, priorities = _by_place(listed.merge_rows(), amounts, priorities)
+    places, given = listed.named_places(), list(zip(listed.given_ids(), listed.given_names(), strict=True))
     listed.account_for_columns(roles.AMOUNT, roles.PRIORITY, roles.ITEM, roles.CAPACITY, *[roles.UNIT] * bool(kept))
-    return Sites(str(path), places, numbers, unit, priorities, listed.notices, given)
+    return Sites(str(path), places, goods, amounts, priorities, listed.notices, given)
+
+
+def _by_place(place: Ints, amounts: Floats, priorities: Floats) -> tuple[Floats, Floats]:
+    """Add up the rows of each place. Each of its items has the greatest priority of the rows that ask for it."""
+    sums, greatest = (
+        np.zeros((place.max() + 1, amounts.shape[1])),
+        np.full((place.max() + 1, amounts.shape[1]), -np.inf),
+    )
+    np.add.at(sums, place, amounts)
+    np.maximum.at(greatest, place, np.where(amounts > 0, priorities, -np.inf))
+    of_the_place = np.full(len(sums), -np.inf)
+    np.maximum.at(of_the_place, place, priorities[:, 0])
+    return sums, np.where(sums > 0, greatest, of_the_place[:, None])
+
+
+def _items_in_the_other_list(role: str, options: SiteOptions) -> set[str]:
+    """Look only at the other list's items. Its faults are told when it is read itself."""
+    other_role, path = ("demand", options.demand) if role == "supply" else ("supply", options.supply)
+    if path is None:
+        return set()
+    try:
+        own = for_file(options, path).options
+        tables = read_list(path, roles.OF_SITES, options, Notices(), kinds=("Point",), encoding=own.encoding)
+    except InputError:
+        return set()
+    return {item for table in sheets_for(other_role, tables, Notices()) for item in possible_items(table)}
 
 
 def load_places(path: Path, role: str, network: Network, options: ListOptions, *, own_water: bool = False) -> Sites:

@@ -13,8 +13,8 @@ from floodroute.operation.model import Tour
 from floodroute.output.operation.allocation import allocation_record
 from floodroute.output.operation.balances import KEYS, operation_record
 from floodroute.output.operation.history import event_records
-from floodroute.output.operation.sheet import job_of_shipment
-from floodroute.output.operation.shipments import call_record, shipment_record
+from floodroute.output.operation.sheet import job_of_shipment, job_of_tour
+from floodroute.output.operation.shipments import call_record, shipment_record, whole_track
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.sheets.page import sheets_html
@@ -32,8 +32,8 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
     desk, dispatching, log = operation.desk, operation.dispatching, operation.desk.logbook.log
 
     @lru_cache(_LINES_KEPT)
-    def packed_line(track: str) -> str:
-        return pack_points(np.array(log.track(track).line))
+    def packed_line(*tracks: str) -> str:
+        return pack_points(np.array(whole_track(list(map(log.track, tracks))).line))
 
     @routes.get("/allocation")
     def allocate(asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None) -> Response:
@@ -47,9 +47,12 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
         calls = dispatching.calls(state, routers, now)
 
         def record(tour: Tour) -> Record:
-            own = shipment_record(tour, state, asker.wording) | {"line": packed_line(tour.stops[0].leg.track)}
-            if (call := calls.get(tour.id)) is None:
-                return own | {"call": None}
+            ahead = tour.stops[tour.progress + 1 :] if tour.is_open else ()
+            own = shipment_record(tour, state, asker.wording) | {
+                "line": packed_line(*(stop.leg.track for stop in ahead or tour.stops))
+            }
+            if (call := calls.get(tour.id)) is None or tour.shift:
+                return own | {"call": call_record(call, pack_points, asker.wording)}
             again = {
                 "dest": dispatching.query_for(tour.stops[0].place, state),
                 "at": leaving_at(tour, routers.of(tour.unit.vehicle, now)),
@@ -65,7 +68,12 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
     @routes.get("/shipments/{name}/sheet")
     def sheet(name: str, asker: Asker) -> HTMLResponse:
         tour = tour_by_id(operation.state(), name)
-        job = job_of_shipment(tour, dispatching, operation.routers.of(tour.unit.vehicle, time.time()))
+        given = dispatching.given_tours(operation.routers, time.time())
+        job = (
+            job_of_tour(tour, dispatching, given)
+            if tour.shift
+            else job_of_shipment(tour, dispatching, given.router_of(tour))
+        )
         return HTMLResponse(sheets_html([job], asker.wording.lang))
 
     @routes.get("/operation")

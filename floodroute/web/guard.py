@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
+from floodroute.operation.offers import LONGEST_OFFER
 
 MAX_BODY_BYTES = 64 << 10
 _COOKIE = "floodroute_token"
@@ -91,12 +92,15 @@ class Guard:
                 message["headers"] = [*message["headers"], *_HEADERS]
             await send(message)
 
+        most = MAX_BODY_BYTES + LONGEST_OFFER * (
+            scope["path"] == "/api/shipments"
+        )  # a tour's offer holds all its routes
         answer, body, more = self._answer(Request(scope)), b"", True
         while answer is None and more:
             message = await receive()
             body, more = body + message.get("body", b""), message.get("more_body", False)
-            if len(body) > MAX_BODY_BYTES:
-                answer = refusal(413, f"The request's body is over the limit of {MAX_BODY_BYTES:,} bytes.")
+            if len(body) > most:
+                answer = refusal(413, f"The request's body is over the limit of {most:,} bytes.")
         unread: list[Message] = [{"type": "http.request", "body": body}]
 
         async def replay() -> Message:

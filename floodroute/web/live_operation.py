@@ -12,10 +12,11 @@ from floodroute.operation.commands import Undo
 from floodroute.operation.desk import Desk
 from floodroute.operation.dispatching import Dispatching
 from floodroute.operation.events import Author, Event, RoadReported
+from floodroute.operation.fleet_desk import FleetDesk
 from floodroute.operation.road_history import RoadHistory
 from floodroute.operation.site_list import site_lists
 from floodroute.operation.state import State
-from floodroute.options.inputs import SiteOptions
+from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.routing.router_set import RouterSet
 from floodroute.scenarios.situation import input_files
 from floodroute.web.live_state import LiveState
@@ -29,16 +30,30 @@ class LiveOperation:
     `files` are those of the depots and of the sites, and either may be None.
     """
 
-    def __init__(self, live: LiveState, shipments: Path, files: Sequence[Path | None], options: SiteOptions) -> None:
-        check_outputs([shipments], input_files(live.situation), [".geojson", ".json"])
+    def __init__(
+        self,
+        live: LiveState,
+        shipments: Path,
+        files: Sequence[Path | None],
+        options: SiteOptions,
+        day: FleetOptions | None = None,
+    ) -> None:
+        fleet = day.fleet if day else None
+        check_outputs([shipments], [*input_files(live.situation), *filter(None, [fleet])], [".geojson", ".json"])
         if shipments.resolve() == live.store.path.resolve():
             raise InputError(
                 f"{shipments} is named for both the closures and the shipments. Give them different names."
             )
         remove_stale_drafts(live.store.path.resolve().parent)
         self.live = live
-        self.desk = Desk(shipments, time.time(), live.network, site_lists(files, live.network, options))
-        self.dispatching = Dispatching(self.desk, live.network, live.options, live.situation.at)
+        self.desk = Desk(shipments, time.time(), live.network, site_lists(files, live.network, options, fleet))
+        self.dispatching = Dispatching(
+            self.desk,
+            live.network,
+            live.options,
+            live.situation.at,
+            FleetDesk(self.desk, day, options) if day and fleet else None,
+        )
         self.roads = RoadHistory(live.store, self.desk.logbook)
         self.state()
 

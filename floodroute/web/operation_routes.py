@@ -31,7 +31,14 @@ def operation_routes(operation: LiveOperation) -> APIRouter:
     def add_site(asked: SiteRequest, asker: Asker) -> Response:
         """Add a site, or with the `role` supply a depot, that is in no list."""
         site = operation.dispatching.add_site(
-            asked.role, asked.name, asked.place, asked.amount, asked.priority, asker.author(asked), time.time()
+            asked.role,
+            asked.name,
+            asked.place,
+            asked.amount,
+            asked.priority,
+            asker.author(asked),
+            time.time(),
+            asked.item,
         )
         return reply({"id": site.id}, 201)
 
@@ -39,14 +46,14 @@ def operation_routes(operation: LiveOperation) -> APIRouter:
     def set_need(site: str, asked: AmountRequest, asker: Asker) -> Response:
         """Set all that a site needs from the start of the operation, including what was sent and delivered."""
         found = desk.site_meant(operation.state(), "demand", site)
-        desk.execute(commands.SetNeed(found.id, asked.amount), asker.author(asked), time.time())
+        desk.execute(commands.SetNeed(found.id, asked.amount, asked.item), asker.author(asked), time.time())
         return reply({"id": found.id})
 
     @routes.post("/sites/{site:path}/stock")
     def book_stock(site: str, asked: AmountRequest, asker: Asker) -> Response:
         """Book stock in at a depot, or with an amount below 0 out."""
         found = desk.site_meant(operation.state(), "supply", site)
-        desk.execute(commands.BookStock(found.id, asked.amount), asker.author(asked), time.time())
+        desk.execute(commands.BookStock(found.id, asked.amount, asked.item), asker.author(asked), time.time())
         return reply({"id": found.id})
 
     @routes.get("/events")

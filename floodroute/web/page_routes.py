@@ -42,6 +42,7 @@ _ASSETS = (
             "desk/route_choice.js",
             "desk/navigation.js",
             "desk/shipment_lists.js",
+            "desk/tour_desk.js",
             "desk/dispatch_tab.js",
             "desk/stock_tab.js",
             "desk/history_tab.js",
@@ -62,6 +63,7 @@ def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str
             "defaults": {"vehicle": live.situation.vehicle.vehicle, "at": live.situation.at, **search},
             "methods": METHODS,
             "max_k": MAX_K,
+            "has_fleet": operation.dispatching.fleet is not None,
             "synthetic": operation.routers.own.notices.synthetic,
         }
         roads = roads_to_carry(live.network, np.empty(0, np.int64))

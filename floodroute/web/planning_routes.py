@@ -111,11 +111,13 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
         except LogError as error:  # the water must still be shown
             problems.warnings.append(message_of(error))
             shipments_revision = ""
+        fleet_revision = {"fleet_revision": fleet.stamp(problems)} if (fleet := operation.dispatching.fleet) else {}
         flood, (age, age_of) = state.routers.own.flood, state.flood_age(now)
         return reply(
             {
                 "revision": live.revision(),
                 "shipments_revision": shipments_revision,
+                **fleet_revision,
                 "flood_age_s": age,
                 "flood_age_of": age_of,
                 "times": [flood.label(seconds) for seconds in flood.seconds] if flood else [],

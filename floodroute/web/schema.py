@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
 from floodroute.operation.model import Role, Status
+from floodroute.operation.offers import LONGEST_OFFER
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.supply.amounts import MAX_AMOUNT
 
@@ -29,6 +30,8 @@ LatLon = Annotated[Position, AfterValidator(_on_earth), Field(description="A lat
 Edges = list[Annotated[str, Field(max_length=2000)]]
 Id = Annotated[str, Field(max_length=200)]
 Amount = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]
+ItemName = Annotated[str, Field(min_length=1, max_length=200, description="Needed where there are several.")]
+StopNumber = Annotated[int, Field(ge=0, le=100_000, description="Of a fleet's tour, counted from 0.")]
 Place = Annotated[
     Annotated[str, Field(max_length=2000)] | int | Position,
     Field(description="A name, a node id, a position or map link as text, or [lat, lon]."),
@@ -77,11 +80,12 @@ class RouteRequest(Request):
 class SendRequest(RouteRequest):
     """Either an `offer`, or an `origin` and a `dest`. Without an amount, all that is offered or left is sent."""
 
-    offer: Annotated[str, Field(max_length=2000)] | None = None
+    offer: Annotated[str, Field(max_length=LONGEST_OFFER)] | None = None
     dest: Place | None = None
     vehicle: VehicleName | None = None
     at: Time | None = None
     amount: Amount | None = None
+    item: ItemName | None = None
     driver: Annotated[str, Field(max_length=200)] = ""
     after: (
         Annotated[int, Field(ge=0, description="Refuse if a load between these places was sent after this event.")]
@@ -91,6 +95,11 @@ class SendRequest(RouteRequest):
 
 class AmountRequest(Request):
     amount: Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
+    item: ItemName | None = None
+
+
+class CorrectionRequest(AmountRequest):
+    stop: StopNumber | None = None
 
 
 class SiteRequest(Request):
@@ -98,6 +107,7 @@ class SiteRequest(Request):
     place: Place
     role: Role = "demand"
     amount: Annotated[float, Field(ge=0, le=MAX_AMOUNT)] | None = None
+    item: ItemName | None = None
     priority: Annotated[float, Field(ge=-1e6, le=1e6, description="A greater one is served first.")] = 0
 
 
@@ -109,6 +119,7 @@ class RoadsRequest(Request):
 class StatusRequest(Request):
     status: Status
     was: Annotated[Status, Field(description="Refuse unless the shipment still has this status.")] | None = None
+    stop: StopNumber | None = None
 
 
 class ClosureRequest(Request):

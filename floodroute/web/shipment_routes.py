@@ -10,11 +10,25 @@ from floodroute.operation.decide import tour_by_id
 from floodroute.operation.dispatching import Order, Way
 from floodroute.operation.model import Status
 from floodroute.output.operation.allocation import allocation_record
-from floodroute.output.operation.shipments import call_record, shipment_record, tours_with, track_record
+from floodroute.output.operation.shipments import (
+    call_record,
+    loads_record,
+    shipment_record,
+    tours_with,
+    track_record,
+    whole_track,
+)
 from floodroute.web.asking import Asker
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.replies import reply
-from floodroute.web.schema import AmountRequest, RouteRequest, SendRequest, StatusRequest, Time, VehicleName
+from floodroute.web.schema import (
+    CorrectionRequest,
+    RouteRequest,
+    SendRequest,
+    StatusRequest,
+    Time,
+    VehicleName,
+)
 
 
 def shipment_routes(operation: LiveOperation) -> APIRouter:
@@ -26,7 +40,10 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
 
     @routes.get("/allocation")
     def allocate(asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None) -> Response:
-        """Allocate what is left. The answer is the object that `dispatch` prints, with an `offer` on each shipment."""
+        """Allocate what is left.
+
+        The answer is the object that `dispatch` prints, with an `offer` on each shipment or tour.
+        """
         allocation = dispatching.allocate(operation.routers, vehicle, at, dispatching.with_alternatives, time.time())
         return reply(allocation_record(allocation, asker.wording))
 
@@ -50,26 +67,25 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
         tour = dispatching.send(
             order, Way(asked.edges, asked.handover), operation.routers, asker.author(asked), time.time()
         )
-        return reply({"id": tour.id, "amount": tour.stops[0].dropped[0].amount}, 201)
+        return reply({"id": tour.id, "amount": loads_record(tour.stops)["amount"]}, 201)
 
     @routes.get("/shipments/{name}")
     def show_shipment(name: str, asker: Asker) -> Response:
         """Give one shipment, with the `edges` and the `geometry` of the route that its driver has."""
         tour = tour_by_id(state := operation.state(), name)
-        return reply(
-            shipment_record(tour, state, asker.wording) | track_record(desk.logbook.log.track(tour.stops[0].leg.track))
-        )
+        track = whole_track([desk.logbook.log.track(stop.leg.track) for stop in tour.stops])
+        return reply(shipment_record(tour, state, asker.wording) | track_record(track))
 
     @routes.post("/shipments/{name}/status")
     def set_status(name: str, asked: StatusRequest, asker: Asker) -> Response:
-        """Mark a shipment as delivered, ferried, cancelled or on its way again."""
-        desk.execute(commands.SetStatus(name, asked.status, asked.was), asker.author(asked), time.time())
+        """Mark a shipment, or one `stop` of a tour, as delivered, ferried, cancelled or on its way again."""
+        desk.execute(commands.SetStatus(name, asked.status, asked.was, asked.stop), asker.author(asked), time.time())
         return current(name, asker)
 
     @routes.post("/shipments/{name}/amount")
-    def correct_amount(name: str, asked: AmountRequest, asker: Asker) -> Response:
+    def correct_amount(name: str, asked: CorrectionRequest, asker: Asker) -> Response:
         """Correct the amount that a shipment carries."""
-        desk.execute(commands.CorrectLoad(name, asked.amount), asker.author(asked), time.time())
+        desk.execute(commands.CorrectLoad(name, asked.amount, asked.item, asked.stop), asker.author(asked), time.time())
         return current(name, asker)
 
     @routes.post("/shipments/{name}/route")

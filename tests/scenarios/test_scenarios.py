@@ -161,6 +161,30 @@ def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
     ]
 
 
+def test_fleets_are_swept_alike_here_and_on_dask(cli, scenario):
+    from distributed import LocalCluster
+
+    home = Path("storm/depots.csv").read_text().splitlines()[1].split(",")[0]
+    for name, count in (("one", 1), ("two", 2)):
+        write(f"storm/{name}.csv", f"name,depot,vehicle,capacity,count,shift_h\nVan,{home},4wd,1,{count},1.4\n")
+    fleets = SCENARIO.replace('vehicles = ["car", "4wd"]', 'fleets = ["one.csv", {name = "both", file = "two.csv"}]')
+    write("storm/s.toml", fleets + 'stop_minutes = 30\n[outputs]\neach_case = ["sheets", "xlsx", "html"]\n')
+    assert cli("run storm/s.toml -o local").code == 0
+    rows = [
+        (row["fleet"], row["served"], row["vehicles_used"])
+        for row in table("local/results.csv")
+        if row["flood"] == "low"
+    ]
+    assert rows == [("one", "1.0", "1"), ("both", "2.0", "2")] and Path("local/low-both.xlsx").exists()
+    with LocalCluster(
+        n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False}
+    ) as cluster:
+        assert cli("run storm/s.toml -o dask --scheduler", cluster.scheduler_address).code == 0
+    assert table("dask/results.csv") == table("local/results.csv")
+    write("storm/two.csv", Path("storm/one.csv").read_text())
+    assert "2 cases were done before" in cli("run storm/s.toml -o local").err
+
+
 def test_rasters_and_joined_networks_can_travel_to_a_worker():
     network, flood = fr.Network.from_networkx(square()), fr.load_flood(geotiff("f.tif", [[0, 0.2]], 100, 50))
     here = fr.Planner(network, flood).plan(latlon(50, 0), 2).to_dict()

@@ -1,67 +1,130 @@
 """An allocation as the object that `dispatch` prints, with its offers and with the loads that wait for a boat."""
 
+from itertools import islice
+
 from floodroute.arrays import tidy
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.operation.allocation import Allocation
 from floodroute.operation.balances import Balance
+from floodroute.operation.day_plan import DayPlan
+from floodroute.operation.model import item_key
+from floodroute.operation.offers import offer_text
+from floodroute.operation.stocktaking import Stocktake
 from floodroute.output import records
+from floodroute.output.dispatch_records import all_loads_record, dispatch_record
+from floodroute.output.fleet_records import fleet_record, tour_record
 from floodroute.output.operation.balances import boat_text
+from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.dispatch import DispatchOutputs
+from floodroute.output.results.fleet import FleetOutputs
+from floodroute.supply.dispatch.plan import DispatchPlan
 
 AWAITING_A_BOAT = "waiting for a boat"
 
 
-def allocation_record(allocation: Allocation, wording: Wording = COMMAND_LINE, *, drawn: bool = False) -> Record:
+def allocation_record(
+    allocation: Allocation | DayPlan, wording: Wording = COMMAND_LINE, *, drawn: bool = False
+) -> Record:
     """Describe an allocation. With `drawn`, the object also has all that a map needs."""
-    if (plan := allocation.plan) is None:
+    if isinstance(allocation, DayPlan):
+        record = _day_record(allocation, wording, drawn=drawn)
+    elif allocation.plan is None:
         record = _with_nothing_to_send(allocation)
     else:
-        record = (
-            DispatchOutputs(plan).drawn_record(wording) if drawn else records.dispatch_record(plan, wording=wording)
+        record = _with_offers(allocation, allocation.plan, wording, drawn=drawn)
+    _add_what_waits_for_a_boat(record, allocation.stocktake, wording, is_a_day=isinstance(allocation, DayPlan))
+    return record | records.notices_record(allocation.notices, wording)
+
+
+def _with_offers(allocation: Allocation, plan: DispatchPlan, wording: Wording, *, drawn: bool) -> Record:
+    record = DispatchOutputs(plan).drawn_record(wording) if drawn else dispatch_record(plan, wording=wording)
+    rows = [
+        (each, loads) for each in plan.shipments for loads in ([each.loads] if drawn else ([own] for own in each.loads))
+    ]
+    for row, (shipment, loads) in zip(record["shipments"], rows, strict=True):
+        row["offer"] = offer_text(allocation.offer(shipment.supply, shipment.demand, loads))
+    unmet = iter(plan.unmet)
+    for row in record["unmet"]:
+        if offer := allocation.offer_by_boat(list(islice(unmet, len(row.get("loads", [row]))))):
+            loads_offered = all_loads_record([each._asdict() for each in offer.loads])
+            row["handover"] = row["handover"] | loads_offered | {"offer": offer_text(offer)}
+    return record
+
+
+def _day_record(day: DayPlan, wording: Wording, *, drawn: bool) -> Record:
+    """Give the plan with each tour's offer. A tour that takes the place of one has a driver to call."""
+    plan, draw = day.plan, pack_points if drawn else None
+    record = FleetOutputs(plan).drawn_record(wording) if drawn else fleet_record(plan, wording=wording)
+    planned = {id(tour): own for tour, own in zip(plan.tours, record["tours"], strict=True)}
+    record["tours"] = [
+        (planned.get(id(tour)) or tour_record(tour, plan.clock.label, draw, wording.lang))
+        | {
+            "offer": offer and offer_text(offer),
+            "shipment": now and now.id,
+            "driver": now and now.driver,
+            "together": list(together),
+        }
+        for tour, now, offer, together in day.proposals
+    ]
+    calls = (each for each in record["tours"] if each["offer"] and each["shipment"])
+    return record | {"calls": [{name: each[name] for name in ("unit", "driver", "shipment")} for each in calls]}
+
+
+def _add_what_waits_for_a_boat(record: Record, stocktake: Stocktake, wording: Wording, *, is_a_day: bool) -> None:
+    """Count as unmet what was sent to a hand-over point. A fleet's plan sees to what its own lorries take there."""
+    known = {each["name"] for each in record["sites"]}
+    for balance in (each for site in stocktake.sites for each in stocktake.balances(site) if each.boat_loads):
+        name, holding = balance.site.name, balance.holding
+        if is_a_day and balance.site.id in stocktake.state.handovers:
+            continue
+        if name not in known:
+            known.add(name)
+            record["sites"].append(_end_record(stocktake, balance))
+        own = (
+            each
+            for each in record["unmet"]
+            if each["demand"] == name and item_key(each["item"]) == item_key(holding.item)
         )
-        for shipment, offer in zip(record["shipments"], allocation.offers, strict=True):
-            shipment["offer"] = offer.text
-        for entry, unmet in zip(record["unmet"], plan.unmet, strict=True):
-            if by_boat := allocation.offer_by_boat(unmet):
-                entry["handover"] |= {"offer": by_boat.text, "amount": by_boat.amount}
-    unmet_by_name = {entry["demand"]: entry for entry in record["unmet"]}
-    planned = {each.site.id for each in allocation.sites}
-    for balance in allocation.awaiting_boats:
-        if balance.site.id not in planned:
-            record["sites"].append(_end_record(allocation, balance))
-        if (entry := unmet_by_name.get(balance.site.name)) is None:
+        if (entry := next(own, None)) is None:
             record["unmet"].append(entry := _unmet_for_want_of_a_boat(balance))
         entry["amount"] = None if balance.left is None else tidy((entry["amount"] or 0) + balance.awaiting_boat)
         entry["detail"] = f"{entry['detail']} {wording(boat_text(balance))}".strip()
         entry["awaiting_boat"] = balance.awaiting_boat
-        if record["totals"]["need"] is not None:
-            record["totals"]["need"] = tidy(record["totals"]["need"] + balance.awaiting_boat)
-    return record | records.notices_record(allocation.notices, wording)
+        entry.pop("loads", None)
+        for totals in (
+            record["totals"],
+            *(each for each in record["goods"] if item_key(each["item"]) == item_key(holding.item)),
+        ):
+            totals["need"] = None if totals["need"] is None else tidy(totals["need"] + balance.awaiting_boat)
 
 
 def _with_nothing_to_send(allocation: Allocation) -> Record:
+    stocktake = allocation.stocktake
+    units = {each.unit for site in (*stocktake.sites, *stocktake.depots) for each in site.holdings if each.unit}
     return {
         **records.setting_record(allocation.router, allocation.departure),
-        "unit": next(
-            (each.holding.unit for each in (*allocation.all_sites, *allocation.depots) if each.holding.unit), None
-        ),
+        "unit": units.pop() if len(units) == 1 else None,
         "totals": {"need": 0.0, "delivered": 0.0, "departures": 0, "vehicle_hours": 0.0},
+        "goods": [],
         "shipments": [],
         "unmet": [],
         "reopen": [],
-        "depots": [_end_record(allocation, each) for each in allocation.depots],
+        "depots": [_end_record(stocktake, *stocktake.balances(each)) for each in stocktake.depots],
         "sites": [],
     }
 
 
-def _end_record(allocation: Allocation, balance: Balance) -> Record:
-    place = records.place_record(allocation.places.network, allocation.places.of(balance.site.place))
-    return place | {"amount": balance.left, "shipped": None if balance.left is None else 0.0}
+def _end_record(stocktake: Stocktake, *balances: Balance) -> Record:
+    place = records.place_record(stocktake.places.network, stocktake.places.of(balances[0].site.place))
+    if balances[0].left is None:
+        return place | {"amount": None, "shipped": None}
+    return place | {"amount": tidy(sum(each.left or 0 for each in balances)), "shipped": 0.0}
 
 
 def _unmet_for_want_of_a_boat(balance: Balance) -> Record:
     unknown = dict.fromkeys(
         ("amount", "least_depth_m", "vehicle", "nearest_reachable", "opens_at", "against_one_way_m", "handover")
     )
-    return {"demand": balance.site.name, "reason": AWAITING_A_BOAT, "detail": ""} | unknown
+    goods = {"item": balance.holding.item, "unit": balance.holding.unit}
+    return {"demand": balance.site.name, **goods, "cause": "water", "reason": AWAITING_A_BOAT, "detail": ""} | unknown

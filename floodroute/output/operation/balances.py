@@ -55,7 +55,7 @@ def _remarks(balance: Balance) -> Iterator[str]:
         yield say("No longer listed.")
     elif not site.is_from_list:
         yield say("Added by hand.")
-    elif holding.total != holding.in_list:
+    elif holding.total != holding.in_list and holding in site.holdings:
         yield say("Changed by hand; the list says {amount}.", amount=amount_text(holding.in_list, holding.unit) or "–")
     if site.formerly and site.formerly.name != site.name:
         yield say("Formerly {name}.", name=site.formerly.name)
@@ -63,6 +63,8 @@ def _remarks(balance: Balance) -> Iterator[str]:
         yield say("Moved by {length}.", length=distance_text(metres))
     if site.role == "demand" and balance.boat_loads:
         yield boat_text(balance)
+    if balance.received:
+        yield say("{amount} was handed back here.", amount=amount_text(balance.received, holding.unit))
     if balance.excess:
         yield say("{amount} more has gone than is listed.", amount=amount_text(balance.excess, holding.unit))
     if balance.uncounted and holding.total is not None:

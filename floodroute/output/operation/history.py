@@ -1,18 +1,21 @@
 """Events in words, and as the rows of a table for the report after the action."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, assert_never
 
 import shapely
 
 from floodroute.closures.entries import PASSABLE
 from floodroute.messages.message import COMMAND_LINE, Wording, phrase, say, sentences
+from floodroute.messages.notices import some_of
 from floodroute.operation import events
 from floodroute.operation.events import Event
 from floodroute.operation.listing import MOVED_M, metres_between
-from floodroute.operation.model import Site, Status, Tour
+from floodroute.operation.model import Holding, Site, Status, Stop, Tour
 from floodroute.operation.state import State, apply
+from floodroute.output.operation.shipments import ends_record, goods_text, loads_record, name_of
 from floodroute.output.records import Record
 from floodroute.output.units import distance_text
 from floodroute.reading.values.cells import as_text, folded
@@ -117,24 +120,27 @@ def _told(body: events.Body, state: State) -> tuple[str, str, Record]:
                 trip=_trip(tour, state),
             )
             return "amount_corrected", text, _tour_facts(tour, state) | {"amount": amount}
+        case events.TourChanged():
+            return _change_told(body, state)
         case events.RoadReported():
             return _report_told(body)
         case unknown:
             assert_never(unknown)
 
 
-def _tour_facts(tour: Tour, state: State) -> Record:
-    (stop,) = tour.stops
-    (load,) = stop.dropped
+def _tour_facts(tour: Tour, state: State, stops: Sequence[Stop] = ()) -> Record:
+    """Give the facts of a tour, or of some of its stops."""
+    stops, ends = stops or tour.stops, ends_record(tour, state)
+    loads, stop = loads_record(stops), stops[-1]
     return {
         "shipment": tour.id,
-        "status": stop.status,
-        "depot": state.sites[load.depot].name if load.depot else tour.start.label,
-        "site": state.sites[stop.site].name if stop.site else stop.place.label,
-        "item": load.item,
-        "amount": load.amount,
-        "unit": load.unit,
-        "driver": tour.unit.id,
+        "status": tour.status if len(stops) > 1 else stop.status,
+        "depot": ends["supply"] or tour.start.label,
+        "site": name_of(stop, state) if len(stops) == 1 else None,
+        "item": loads["item"] if len(loads["loads"]) < 2 else goods_text(loads["loads"]),
+        "amount": loads["amount"],
+        "unit": loads["unit"],
+        "driver": ", ".join(filter(None, dict.fromkeys((tour.unit.id, tour.driver)))),
         "vehicle": tour.unit.vehicle,
         "lat": stop.place.lat,
         "lon": stop.place.lon,
@@ -142,9 +148,34 @@ def _tour_facts(tour: Tour, state: State) -> Record:
 
 
 def _trip(tour: Tour, state: State) -> str:
-    facts = _tour_facts(tour, state)
-    parts = f"{facts['depot']} → {facts['site']}", amount_text(facts["amount"], facts["unit"]), facts["driver"]
-    return ", ".join(filter(None, parts))
+    facts, goods = _tour_facts(tour, state), goods_text(loads_record(tour.stops)["loads"])
+    served = some_of(name_of(stop, state) for stop in tour.stops if stop.dropped) or "–"
+    return ", ".join(filter(None, (f"{facts['depot']} → {served}", goods, facts["driver"])))
+
+
+def _change_told(body: events.TourChanged, state: State) -> tuple[str, str, Record]:
+    tour = replace(state.tours[body.tour], stops=body.stops)
+    changed = [new for new, old in zip(body.stops, body.before, strict=False) if new != old]
+    if body.change == "replanned":
+        ahead = [stop for stop in body.stops if stop.status == "sent"] or body.stops
+        return (
+            body.change,
+            say("New plan: {trip}.", trip=_trip(replace(tour, stops=tuple(ahead)), state)),
+            _tour_facts(tour, state, ahead),
+        )
+    stops = changed if body.stop is None else [body.stops[body.stop]]
+    facts, goods = _tour_facts(tour, state, stops), goods_text(loads_record(stops)["loads"])
+    trip = (
+        _trip(replace(tour, stops=(*stops, tour.stops[-1])), state)
+        if body.stop is None
+        else ", ".join(filter(None, (facts["site"], goods, facts["driver"])))
+    )
+    if body.change == "amount_corrected":
+        return body.change, say("Amount corrected: {trip}.", trip=trip), facts
+    if body.change == "delivered" and not any(stop.dropped for stop in stops):
+        return "stop_made", say("Stop made: {trip}.", trip=trip), facts
+    status = "sent" if body.change == "resumed" else body.change
+    return body.change, _status_text(status, trip, to_handover=len(stops) == 1 and stops[0].kind == "handover"), facts
 
 
 def _status_text(status: Status, trip: str, *, to_handover: bool) -> str:
@@ -160,9 +191,10 @@ def _status_text(status: Status, trip: str, *, to_handover: bool) -> str:
 
 
 def _site_facts(site: Site) -> Record:
-    holding, role = site.holding(None), "depot" if site.role == "supply" else "site"
+    holding = site.holdings[0] if len(site.holdings) == 1 else Holding(_holdings_text(site) or None, None)
     return {
-        role: site.name,
+        "depot" if site.role == "supply" else "site": site.name,
+        "item": holding.item,
         "amount": holding.total,
         "unit": holding.unit,
         "lat": site.place.lat,
@@ -170,9 +202,12 @@ def _site_facts(site: Site) -> Record:
     }
 
 
+def _holdings_text(site: Site) -> str:
+    return "; ".join(filter(None, (amount_text(each.total, each.unit, each.item) for each in site.holdings)))
+
+
 def _site_text(site: Site, before: Site | None) -> str:
-    holding = site.holding(None)
-    amount = amount_text(holding.total, holding.unit)
+    amount = _holdings_text(site)
     if not site.is_listed:
         return say("{name} is no longer listed.", name=site.name)
     if before is None or not before.is_listed:
@@ -182,15 +217,16 @@ def _site_text(site: Site, before: Site | None) -> str:
             if site.role == "supply"
             else say("Site added: {name}.", name=listed)
         )
-    was, metres = before.holding(None), metres_between(before.place, site.place)
+    metres = metres_between(before.place, site.place)
+    replaced = [was for was in before.holdings if was.total != was.in_list != site.holding(was.item).in_list]
     return sentences(
         say("Changed in its list: {name}.", name=site.name),
         say("Formerly {name}.", name=before.name) if before.name != site.name else "",
         say("Moved by {length}.", length=distance_text(metres)) if metres > MOVED_M else "",
-        say("Amount: {before} → {after}.", before=amount_text(was.total, was.unit) or "–", after=amount or "–")
-        if was != holding
+        say("Amount: {before} → {after}.", before=_holdings_text(before) or "–", after=amount or "–")
+        if _holdings_text(before) != amount
         else "",
-        say("That replaces a change by hand.") if was != holding and was.total != was.in_list else "",
+        say("That replaces a change by hand.") if replaced else "",
     )
 
 
@@ -198,9 +234,9 @@ def _amount_told(body: events.AmountSet, site: Site) -> tuple[str, str, Record]:
     holding = body.holding
     facts = _site_facts(site) | {"item": holding.item, "unit": holding.unit, "amount": body.booked or holding.total}
     if body.booked is None:
-        before, after = (amount_text(each.total, each.unit) or "–" for each in (body.before, holding))
+        before, after = (amount_text(each.total, each.unit, each.item) or "–" for each in (body.before, holding))
         return "need_set", say("Need of {name}: {before} → {after}.", name=site.name, before=before, after=after), facts
-    values = {"name": site.name, "amount": amount_text(abs(body.booked), holding.unit)}
+    values = {"name": site.name, "amount": amount_text(abs(body.booked), holding.unit, holding.item)}
     text = (
         say("Booked in at {name}: {amount}.", **values)
         if body.booked > 0

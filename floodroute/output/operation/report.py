@@ -1,6 +1,7 @@
 """An operation's tables, for the report after the action."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 from floodroute.disk.files import write_bytes
@@ -17,8 +18,8 @@ from floodroute.output.records import Record
 SUFFIXES = (".csv", ".json")
 _SHOWN = {
     "events": ("seq", "at", "who", "text"),
-    "shipments": ("sent", "supply", "demand", "amount", "driver", "status", "changed", "warnings"),
-    "balances": ("kind", "name", "listed", "sent", "delivered", "left", "unit", "remarks"),
+    "shipments": ("sent", "tour", "supply", "demand", "item", "amount", "driver", "status", "changed", "warnings"),
+    "balances": ("kind", "name", "item", "listed", "sent", "delivered", "left", "unit", "remarks"),
 }
 
 
@@ -45,7 +46,7 @@ def show_table(rows: list[Record], table: str) -> None:
     if not rows:
         terminal.show(f"The operation has no {table} yet.")
         return
-    headers = [name for name in _SHOWN[table] if any(row[name] not in (None, "") for row in rows)]
+    headers = [name for name in _SHOWN[table] if any(row.get(name) not in (None, "") for row in rows)]
     cells = [
         [
             "" if row[name] is None else f"{row[name]:,.12g}" if isinstance(row[name], float) else row[name]
@@ -58,7 +59,25 @@ def show_table(rows: list[Record], table: str) -> None:
 
 
 def _shipment_rows(state: State) -> list[Record]:
-    return [shipment_record(tour, state) for tour in tours_with(state, None)]
+    """Give a row for each item of a shipment, and for each item that a fleet's tour drops at each stop."""
+    rows = []
+    for tour in tours_with(state, None):
+        record: Record = shipment_record(tour, state) | {"tour": tour.unit.id if tour.shift else None}
+        loads, stops = record.pop("loads"), record.pop("stops", None)
+        if stops is not None:
+            loads = [
+                {
+                    "status": stop["status"],
+                    "dest": stop,
+                    "to_handover": stop["kind"] == "handover",
+                    "origin": asdict(own.leg.origin),
+                }
+                | load
+                for stop, own in zip(stops, tour.stops, strict=True)
+                for load in stop["dropped"]
+            ]
+        rows += [record | load for load in loads]
+    return rows
 
 
 def _balance_rows(state: State) -> list[Record]:

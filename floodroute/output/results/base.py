@@ -9,7 +9,7 @@ from floodroute.flood.timeline import Window
 from floodroute.messages.message import Wording
 from floodroute.messages.notices import Notices
 from floodroute.output.records import Record
-from floodroute.output.sheets.jobs import Job
+from floodroute.output.sheets.jobs import AnyJob
 from floodroute.output.tables import Features
 from floodroute.routing.router import Router
 
@@ -57,10 +57,22 @@ class Outputs(ABC, Generic[Found]):
     def _layers(self) -> list[Features]:
         """Give all its GIS layers, with the main one first."""
 
-    def layers(self, *, empty_too: bool = False) -> list[Features]:
-        """Give the GIS layers, with every row marked if the data is synthetic."""
-        layers = self._marked(self._layers())
+    def _further_layers(self) -> list[Features]:
+        """Give the layers that only a format which keeps its layers apart gets."""
+        return []
+
+    def layers(self, *, apart: bool = False, empty_too: bool = False) -> list[Features]:
+        """Give the GIS layers, with every row marked if the data is synthetic. With `apart`, they are not merged."""
+        layers = self._marked([*self._layers(), *(self._further_layers() if apart else ())])
         return [layer for layer in layers if layer.rows or empty_too] or layers[:1]
+
+    def worksheets(self) -> dict[str, list[Record]]:
+        """Give the tables of a workbook, by their titles."""
+        tables = {
+            layer.name: [{name: cell for name, cell in row.items() if name != "nodes"} for row in layer.rows]
+            for layer in self.layers(apart=True)
+        }
+        return tables | {"warnings": [{"warning": str(text)} for text in self.found.notices.by_harm]}
 
     def gpx_layers(self) -> list[Features]:
         """Give the layers that a navigator gets."""
@@ -80,7 +92,7 @@ class Outputs(ABC, Generic[Found]):
         """Give what a GIS or GPX file says at its head."""
         return self.found.notices.warnings
 
-    def jobs(self) -> list[Job]:
+    def jobs(self) -> list[AnyJob]:
         """Give a job for each driver's sheet. A result without routes has none."""
         return []
 

@@ -1,13 +1,18 @@
 """The outputs of a dispatch."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from floodroute.arrays import Floats
 from floodroute.messages.message import Wording
+from floodroute.network.model import Network
 from floodroute.output import records
+from floodroute.output.dispatch_records import dispatch_record, load_record, places_record, unmet_record
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import MOST_ROUTES_DRAWN, Drawing, Outputs
-from floodroute.output.sheets.jobs import Job, jobs_of_dispatch
+from floodroute.output.sheets.jobs import AnyJob, jobs_of_dispatch
 from floodroute.output.tables import (
     Features,
     handover_features,
@@ -17,71 +22,125 @@ from floodroute.output.tables import (
     with_details,
 )
 from floodroute.routing.route import RouteDetail
+from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.dispatch.unmet import Unmet
+from floodroute.supply.isolation import Reopening
+
+_ONLY_WITH_NAMED_GOODS = ("item", "unit")
 
 
 class DispatchOutputs(Outputs[DispatchPlan]):
-    suffixes = (*Outputs.suffixes, ".gpx")
+    suffixes = (*Outputs.suffixes, ".gpx", ".xlsx")
 
     def record(self) -> Record:
-        return records.dispatch_record(self.found)
+        return dispatch_record(self.found)
 
     def drawn_record(self, wording: Wording) -> Record:
         """Give the JSON object with all that a map needs to draw it."""
         cut_off = pack_indices(np.flatnonzero(self.found.diagnosis.cut_off_roads))
-        return records.dispatch_record(self.found, draw=pack_points, wording=wording) | {"cut_off": cut_off}
+        return dispatch_record(self.found, draw=pack_points, wording=wording) | {"cut_off": cut_off}
 
     def drawing(self, wording: Wording) -> Drawing:
         dispatch, record, drawn = self.found, self.drawn_record(wording), []
         for shipment in record["shipments"]:
             shipment["routes"] = shipment["routes"][:MOST_ROUTES_DRAWN]
             drawn += shipment["routes"] + shipment["backups"]
-        drawn += [unmet["handover"]["route"] for unmet in record["unmet"] if unmet["handover"]]
+        drawn += handover_routes(record)
         routes = [route for each in dispatch.shipments for route in [*each.routes[:MOST_ROUTES_DRAWN], *each.backups]]
         routes += [each.handover.route for each in dispatch.unmet if each.handover]
         roads = [RouteDetail(each).legs.road for each in routes]
         roads += [each.stretch.roads for each in dispatch.diagnosis.reopenings]
         return Drawing(dispatch.routes.window, {"dispatch": record}, drawn, roads)
 
-    def jobs(self) -> list[Job]:
-        return jobs_of_dispatch(self.found)
+    def jobs(self) -> list[AnyJob]:
+        return [*jobs_of_dispatch(self.found)]
 
     def _layers(self) -> list[Features]:
-        dispatch = self.found
-        depots, sites = dispatch.depots, dispatch.sites
+        dispatch, demand = self.found, self.found.demand
         routes = [
             (
-                {"supply": depots.names[each.supply], "demand": sites.names[each.demand], "amount": each.amount},
+                {"supply": demand.depots.names[each.supply], "demand": demand.sites.names[each.demand]}
+                | _as_columns(demand, load_record(load)),
                 route,
             )
             for each in dispatch.shipments
+            for load in each.loads
             for route in each.routes
-        ]
-        unmet = [records.unmet_record(dispatch, each) for each in dispatch.unmet]
-        for row, each in zip(unmet, dispatch.unmet, strict=True):
-            handover = records.handover_record(each.handover) or {}
-            row |= {f"handover_{name}": handover.get(name) for name in ("lat", "lon", "remaining_m", "max_depth_m")}
-            nearest = row.pop("nearest_reachable") or {}
-            row |= {f"nearest_{name}": nearest.get(name) for name in ("lat", "lon", "distance_m")}
-        unmet = with_details(unmet, [sites.places[each.demand].details for each in dispatch.unmet])
-        reopen = [
-            (each.stretch, {"amount": each.amount, "sites": "; ".join(sites.names[at] for at in each.places)})
-            for each in dispatch.diagnosis.reopenings
         ]
         return [
             route_features(routes, dispatch.router),
-            Features("unmet", unmet, [point_of(sites.places[each.demand]) for each in dispatch.unmet]),
-            stretch_features("reopen", reopen),
+            *shortfall_layers(demand, dispatch.unmet, dispatch.diagnosis.reopenings),
         ]
+
+    def _further_layers(self) -> list[Features]:
+        return place_layers(self.found.router.network, self.found.demand, self.found.shipped, self.found.delivered)
 
     def gpx_layers(self) -> list[Features]:
         dispatch = self.found
-        handovers = [
-            (
+        handovers = {
+            each.demand: (
                 {"supply": RouteDetail(each.handover.route).ends[0].name, "demand": dispatch.sites.names[each.demand]},
                 each.handover,
             )
             for each in dispatch.unmet
             if each.handover
+        }
+        layers = handover_features(list(handovers.values()), dispatch.router)[:1] * bool(handovers)
+        return [*self.layers(), *self._marked(layers)]
+
+
+def handover_routes(record: Record) -> list[Record]:
+    """List the route to each hand-over point of a drawn record, once."""
+    routes = (unmet["handover"]["route"] for unmet in record["unmet"] if unmet["handover"])
+    return list({id(route): route for route in routes}.values())
+
+
+def shortfall_layers(demand: Demand, unmet: Sequence[Unmet], reopenings: Sequence[Reopening]) -> list[Features]:
+    """Give the layer of what is not served, and that of the roads that are worth reopening."""
+    sites, rows = demand.sites, [_as_columns(demand, unmet_record(demand, each)) for each in unmet]
+    for row, each in zip(rows, unmet, strict=True):
+        handover = records.handover_record(each.handover) or {}
+        row |= {f"handover_{name}": handover.get(name) for name in ("lat", "lon", "remaining_m", "max_depth_m")}
+        nearest = row.pop("nearest_reachable") or {}
+        row |= {f"nearest_{name}": nearest.get(name) for name in ("lat", "lon", "distance_m")}
+        row["cause"] = row.pop("cause")  # last, so that the other columns stay where they were
+    rows = with_details(rows, [sites.places[each.demand].details for each in unmet])
+    reopen = [
+        (each.stretch, {"amount": each.amount, "sites": "; ".join(sites.names[at] for at in each.places)})
+        for each in reopenings
+    ]
+    return [
+        Features("unmet", rows, [point_of(sites.places[each.demand]) for each in unmet]),
+        stretch_features("reopen", reopen),
+    ]
+
+
+def place_layers(network: Network, demand: Demand, shipped: Floats, delivered: Floats) -> list[Features]:
+    """Give the layers of the depots and the sites, with a row for each of their items."""
+    layers = []
+    for (name, listed), sites in zip(
+        places_record(network, demand, shipped, delivered).items(), (demand.depots, demand.sites), strict=True
+    ):
+        pairs = [
+            (
+                place,
+                {
+                    "name": place.name,
+                    "item": None,
+                    "unit": demand.unit,
+                    "amount": own["amount"],
+                    "shipped": own["shipped"],
+                }
+                | good,
+            )
+            for place, own in zip(sites.places, listed, strict=True)
+            for good in own.get("goods") or [{}]
         ]
-        return [*self.layers(), *self._marked(handover_features(handovers, dispatch.router)[:1] * bool(handovers))]
+        rows = with_details([row for _, row in pairs], [place.details for place, _ in pairs])
+        layers.append(Features(name, rows, [point_of(place) for place, _ in pairs]))
+    return layers
+
+
+def _as_columns(demand: Demand, row: Record) -> Record:
+    return row if demand.goods[0].name else {name: row[name] for name in row if name not in _ONLY_WITH_NAMED_GOODS}

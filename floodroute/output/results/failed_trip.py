@@ -5,7 +5,7 @@ from floodroute.output import records
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import Drawing, Outputs
-from floodroute.output.sheets.jobs import Job, job_of_handover
+from floodroute.output.sheets.jobs import AnyJob, job_of_handover
 from floodroute.output.tables import Features, handover_features
 from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.route import RouteDetail
@@ -25,7 +25,7 @@ class FailedTripOutputs(Outputs[FailedTrip]):
         detail = RouteDetail(trip.handover.route)
         return Drawing(detail.setting.window, {"failed": record}, [record["handover"]["route"]], [detail.legs.road])
 
-    def jobs(self) -> list[Job]:
+    def jobs(self) -> list[AnyJob]:
         return [job_of_handover(self.found.handover)] if self.found.handover else []
 
     def file_warnings(self) -> list[str]:

@@ -5,7 +5,7 @@ from floodroute.output import records
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import MOST_ROUTES_DRAWN, Drawing, Outputs
-from floodroute.output.sheets.jobs import Job, job_of_trip
+from floodroute.output.sheets.jobs import AnyJob, job_of_trip
 from floodroute.output.tables import Features, route_features
 from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.route import RouteDetail
@@ -24,7 +24,7 @@ class TripOutputs(Outputs[TripPlan]):
         roads = [RouteDetail(each).legs.road for each in (*trip.routes[:MOST_ROUTES_DRAWN], *trip.backups)]
         return Drawing(trip.found.setting.window, {"plan": plan}, plan["routes"] + plan["backups"], roads)
 
-    def jobs(self) -> list[Job]:
+    def jobs(self) -> list[AnyJob]:
         return [job_of_trip(self.found)]
 
     def _layers(self) -> list[Features]:

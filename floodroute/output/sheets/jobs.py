@@ -1,19 +1,27 @@
 """What goes on one driver's sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 
+from floodroute.arrays import THREADS
+from floodroute.backups.extra import one_backup
 from floodroute.messages import progress
 from floodroute.messages.message import say
+from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import Place
+from floodroute.options.routing import SearchOptions
 from floodroute.output.directions import place_text
 from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import ways_back
-from floodroute.supply.amounts import amount_text
+from floodroute.supply.demand import loads_text
 from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.fleet.plan import NOT_A_SAFE_PASSAGE
+from floodroute.supply.fleet.tours import PlannedTour
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,22 @@ class Job:
     load: str = ""
     driver: str = ""
     handover: Handover | None = None
+    via: Sequence[Place] = ()
+
+
+@dataclass(frozen=True)
+class TourJob:
+    """Describes the sheet of a tour, whose stops are numbered from `first`. `label` writes a time of its day."""
+
+    tour: PlannedTour
+    backups: dict[Route, Route]
+    warnings: list[str]
+    label: Callable[[float], str]
+    driver: str = ""
+    first: int = 1
+
+
+AnyJob = Job | TourJob
 
 
 def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:
@@ -41,7 +65,8 @@ def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:
 
 
 def job_of_trip(trip: TripPlan, rank: int | str | None = None) -> Job:
-    return job_of_route(trip.only(1 if rank is None else rank).routes[0], [*trip.routes, *trip.backups])
+    route = trip.only(1 if rank is None else rank).routes[0]
+    return replace(job_of_route(route, () if trip.via else [*trip.routes, *trip.backups]), via=trip.via)
 
 
 def job_of_handover(handover: Handover) -> Job:
@@ -62,9 +87,38 @@ def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
             [*each.routes, *backups],
             way_back,
             dispatch.warnings.for_driver(each),
-            amount_text(each.amount, dispatch.travel.unit),
+            loads_text(each.loads),
         )
         for each, backups, way_back in sorted(
             zip(dispatch.shipments, dispatch.routes.backups, homeward, strict=True), key=lambda own: own[0].supply
         )
     ]
+
+
+def jobs_of_tours(
+    tours: Sequence[PlannedTour], label: Callable[[float], str], options: SearchOptions, *, is_synthetic: bool
+) -> list[TourJob]:
+    driven = [leg.route for tour in tours for leg in tour.legs if leg.by == "road" and leg.route.passable]
+    backups: dict[Route, Route] = {}
+    with ThreadPoolExecutor(THREADS) as threads:
+        for done, (route, backup) in enumerate(
+            zip(driven, threads.map(partial(one_backup, options=options), driven), strict=True), 1
+        ):
+            progress.report(f"Looking for backups: leg {done:,} of {len(driven):,}")
+            backups |= {route: backup} if backup else {}
+    work_out_together([*(leg.route for tour in tours for leg in tour.legs), *backups.values()], steps=True)
+    return [TourJob(tour, backups, _warnings_on_tour(tour, is_synthetic), label) for tour in tours]
+
+
+def _warnings_on_tour(tour: PlannedTour, is_synthetic: bool) -> list[str]:
+    driven = [leg.route for leg in tour.legs if leg.by != "boat"]
+    settings, notices = [RouteDetail(route).setting for route in driven], Notices()
+    places = list(dict.fromkeys(stop.place for stop in tour.stops if stop.leg is None or stop.leg.by != "boat"))
+    router, window = settings[0].router, (settings[0].window[0], settings[-1].window[1])
+    ends = check_ends(router, window, places, [each.name for each in places])
+    if metres := sum(route.against_one_way_m for route in driven):
+        notices.danger("This route runs {length} m against one-way traffic.", length=max(round(metres), 1))
+    if not all(route.passable for route in driven):
+        notices.danger("A leg of this tour is NOT PASSABLE now. Ask for a new plan.")
+    afloat = [NOT_A_SAFE_PASSAGE] * (len(driven) < len(tour.legs))
+    return [*warnings_for_driver(router, ends, has_synthetic_lists=is_synthetic), *notices.warnings, *afloat]

@@ -11,13 +11,11 @@ from floodroute.arrays import Floats, Ints, run_starts
 from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
-from floodroute.output.handover import leg_lines
 from floodroute.output.road_states import RoadStates, Status, road_states
-from floodroute.output.sheets.jobs import Job
+from floodroute.output.sheets.sketch import Sketch
 from floodroute.output.units import distance_text
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.onward_legs import BOAT, ROAD, WADING
-from floodroute.routing.route import Route, RouteDetail
 
 WIDTH, HEIGHT, _MARGIN = 340, 280, 30
 _SIZE = np.array([WIDTH, HEIGHT])
@@ -54,20 +52,15 @@ class SmallMaps:
         tiles = "".join(f'<g id="{name}">{drawing}</g>' for name, drawing in self._tiles.values())
         return f'<svg class="tiles" aria-hidden="true"><defs>{tiles}</defs></svg>'
 
-    def svg(self, job: Job, backup: Route | None) -> str:
-        detail = RouteDetail(job.route)
-        drawn = [(kind, self._flat(lines.points), lines.owner) for kind, lines in self._lines_of(job, backup)]
+    def svg(self, sketch: Sketch) -> str:
+        drawn = [(kind, self._flat(lines.points), lines.owner) for kind, lines in sketch.lines]
         everything = np.concatenate([points for _, points, _ in drawn])
         low, high = everything.min(axis=0), everything.max(axis=0)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
         corner = (low + high - _SIZE / scale) / 2
-        parts = [self._base(detail.setting.conditions, corner, scale)]
+        parts = [self._base(sketch.conditions, corner, scale)]
         parts += [_path(kind, (points - corner) * scale, owner) for kind, points, owner in drawn]
-        steps = self._flat(np.array([(step.lon, step.lat) for step in detail.steps]))
-        onward = job.handover.points if job.handover else None
-        marks = [("end", "A", steps[0]), ("end", "B", steps[-1] if onward is None else self._flat(onward[-1:])[0])]
-        marks += [("flag", "⚑", steps[-1])] * (onward is not None)
-        marks += [("step", str(number), point) for number, point in enumerate(steps[1:-1], 2)]
+        marks = [(kind, text, self._flat(np.array([point]))[0]) for kind, text, point in sketch.marks]
         marks += [("place", name, point) for name, point in self._places]
         parts += _marks([(kind, text, (point - corner) * scale) for kind, text, point in marks])
         bar_m = max(
@@ -79,10 +72,10 @@ class SmallMaps:
         )
         return f'<svg class="map" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">{"".join(parts)}</svg>'
 
-    def key(self, job: Job, backup: Route | None, tag: Callable[[str, str], str]) -> str:
+    def key(self, sketch: Sketch, tag: Callable[[str, str], str]) -> str:
         """Draw a sample of each kind of line, which black and white tells apart too. `tag` makes an element of text."""
-        states = self._states_in(RouteDetail(job.route).setting.conditions).status
-        kinds = {kind for kind, _ in self._lines_of(job, backup)}
+        states = self._states_in(sketch.conditions).status
+        kinds = {kind for kind, _ in sketch.lines}
         kinds |= {kind for kind, statuses in _STATUS_CLASSES.items() if np.isin(statuses, states).any()}
         labels = {
             ("route",): say("Route"),
@@ -103,25 +96,6 @@ class SmallMaps:
             if kinds.issuperset(own)
         )
         return f"<figcaption>{''.join(samples)}</figcaption>"
-
-    def _lines_of(self, job: Job, backup: Route | None) -> list[tuple[str, Lines]]:
-        """List what is drawn for one job, from the bottom up. Its water lies over the route, and never under it."""
-        detail, cut = RouteDetail(job.route), self._network.lines.cut
-        found = [("backup", RouteDetail(backup).line)] if backup else []
-        if job.way_back:
-            home = RouteDetail(job.way_back)
-            found.append(("home", cut(*home.legs.take(~np.isin(home.legs.road, detail.legs.road)))))
-        if job.handover:
-            onward = zip(job.handover.legs, leg_lines(job.handover), strict=False)
-            found += [(leg.by, Lines(points, np.array([0, len(points)]))) for leg, points in onward]
-        found += [
-            ("casing", detail.line),
-            ("route", detail.line),
-            ("against", cut(*detail.legs.take(detail.is_against))),
-        ]
-        water = detail.setting.conditions.water.stretches.within(*detail.legs)[0]
-        pools = cut(water.line[water.wet], *water.take(water.wet).fractions)
-        return [(kind, lines) for kind, lines in (*found, ("pool", pools), ("ripples", pools)) if len(lines)]
 
     def _states_in(self, conditions: Conditions) -> RoadStates:
         if (key := (conditions.water.window, conditions.vehicle)) not in self._states:

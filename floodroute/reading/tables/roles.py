@@ -124,6 +124,11 @@ ITEM = ColumnRole(
     "jenisbarang 物资 物资名称 物品 品名 品目 物資",
     tags=r"#item(\+(name|type))?",
 )
+WEIGHT = ColumnRole(
+    "weight",
+    like=r"^(unit |item )?(weight|peso|poids|berat)( (per \w+|each|unitario|unitaire|satuan))?"
+    r"( (kg|t|lb|g))?( each| per \w+)?$|^(kg|t|lb|g) (each|per \w+)$|^(单位|单件)?重量|单重",
+)
 KIND = ColumnRole(
     "kind",
     "kind",
@@ -177,10 +182,46 @@ NOTE = ColumnRole(
 )
 IGNORE = ColumnRole("ignore")
 
+UNIT_NAME = ColumnRole(
+    "name",
+    "name callsign plate licenseplate registration id vehicleid nombre nome nom nama nopol 名称 车牌 车牌号 名前",
+    r"\bname\b",
+    rf"{_A_PERSON}|depot|base",
+)
+DEPOT = ColumnRole(
+    "depot",
+    "depot base home homedepot warehouse deposito almacen armazem entrepot gudang posko 仓库 所属仓库 驻地 拠点",
+    r"\b(depot|warehouse)\b",
+)
+CLASS = ColumnRole(
+    "vehicle",
+    "vehicle class vehicleclass vehicletype type kind tipo vehiculo veiculo vehicule jenis kendaraan 车型 类型 車種",
+)
+PAYLOAD = ColumnRole("capacity", "capacity", r"capaci[td]|payload|kapasitas|muatan|charge utile|载重|载货|容量|積載")
+COUNT = ColumnRole("count", "count number quantity qty vehicles cantidad quantidade quantite jumlah 数量 台数 辆数")
+SHIFT = ColumnRole(
+    "shift_h", "shifth shift shifthours hours turno jamkerja 班次时长 工时", r"^shift (length|h|hours|hrs|min)$"
+)
+MAX_DEPTH = ColumnRole("max_depth", "maxdepth", r"^max(imum)? (water )?depth\b|wading|fording|涉水")
+HEIGHT = ColumnRole("height", like=r"^(height|altura|hauteur|tinggi)\b|高度|车高")
+WIDTH = ColumnRole("width", like=r"^(width|ancho|largura|largeur|lebar)\b|宽度|车宽")
+LADEN_WEIGHT = ColumnRole("weight", like=r"^(gross |laden |total )?(weight|peso|poids|berat)\b|^gvwr?\b|总重|总质量")
+AVAILABLE_FROM = ColumnRole(
+    "from", "from start availablefrom shiftstart starttime desde inicio debut mulai 开始 开始时间"
+)
+UNTIL = ColumnRole("until", "until to end availableuntil shiftend endtime hasta fim fin sampai 结束 结束时间")
+DRIVER = ColumnRole("driver", like=r"driver|crew|conductor|motorista|chauffeur|sopir|司机|驾驶员|運転手")
+DRAUGHT = ColumnRole("draught", like=r"^(draught|draft|calado)\b|吃水")
+SPEED = ColumnRole("speed", like=r"^(boat )?(speed|velocidad|velocidade|vitesse|kecepatan)\b|航速|速度")
+
 WHERE_IT_IS = (LAT, LON, POSITION, SHAPE, PLACE, ROAD, FROM, TO)
 OF_PLACES = (NAME, ID, NODE, *WHERE_IT_IS, STATUS, DATE, KIND, CAPACITY, CONTACT, NOTE, IGNORE)
-OF_SITES = (*OF_PLACES, AMOUNT, UNIT, PRIORITY, ITEM)
+OF_SITES = (*OF_PLACES, AMOUNT, UNIT, PRIORITY, ITEM, WEIGHT)
 OF_PEOPLE = (*OF_PLACES, PEOPLE)
+OF_A_FLEET = (
+    *(UNIT_NAME, DEPOT, CLASS, PAYLOAD, UNIT, COUNT, SHIFT, AVAILABLE_FROM, UNTIL),
+    *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, IGNORE),
+)
 OF_WATER = (*WHERE_IT_IS, DEPTH, UNIT, RADIUS, TIME, IGNORE)
 OF_CLOSURES = (*WHERE_IT_IS, END_LAT, END_LON, EDGE, KIND, DEPTH, RADIUS, EXPIRES, NOTE, IGNORE)
 
@@ -196,6 +237,11 @@ def fits(role: ColumnRole, header: str) -> bool:
         role.unlike, plain_words(re.sub(r"\(.*\)", "", header) if role is AMOUNT else header)
     )
     return bool(role.like) and any(re.search(role.like, each) for each in wordings) and not is_vetoed
+
+
+def counts_people(header: str) -> bool:
+    """Tell whether a header speaks of people, or of some of them."""
+    return re.search(f"{PEOPLE.like}|{_SUBGROUP}", plain_words(header)) is not None
 
 
 def stated(table: Table, role: ColumnRole) -> list[str] | None:

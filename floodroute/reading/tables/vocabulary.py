@@ -39,6 +39,23 @@ KINDS = _words(
     "warehouse farmacia farmácia pharmacie apotek 医院 药店 病院 薬局"
 )
 
+GOODS = re.compile(
+    r"\b(water|food|rice|flour|blankets?|tents?|tarps?|tarpaulins?|medicines?|insulin|fuel|diesel|sandbags?|meals|kits|"
+    r"agua|água|eau|arroz|riz|beras|selimut|mantas|cobertores|couvertures)\b(?! (depth|level))|饮用水|食品|"
+    r"大米|毛毯|棉被|帐篷|药品|毛布|飲料水"
+)
+VEHICLES = {
+    word: kind
+    for kind, words in {
+        "car": "car van minivan pickup coche carro furgoneta voiture camionnette mobil 小汽车 轿车 面包车 乗用車",
+        "lorry": "lorry truck hgv camion caminhao truk 卡车 货车 トラック",
+        "4wd": "4wd 4x4 suv jeep offroad 四驱车 越野车",
+        "emergency": "emergency ambulance fireengine ambulancia ambulans 救护车 消防车 应急车辆",
+        "high-water": "highwater highwatertruck highwatervehicle 高底盘车 涉水车",
+        "boat": "boat dinghy raft bote barco lancha bateau perahu perahukaret 船 冲锋舟 橡皮艇 ボート",
+    }.items()
+    for word in words.split()
+}
 PRIORITIES = {
     word: priority
     for priority, words in {

@@ -48,6 +48,22 @@ class _Chains(NamedTuple):
     is_settled: Flags
 
 
+def share_out(costs: Floats, stock: Floats | None, need: Floats, priority: Floats) -> Floats:
+    """Return the amount of each good that each depot sends to each site. Without stock, the cheapest sends it all."""
+    flows = np.zeros((*costs.shape, need.shape[1]))
+    if stock is None:
+        flows[costs.argmin(axis=0), np.arange(len(need))] = need * np.isfinite(costs).any(axis=0, keepdims=True).T
+    else:
+        for good in range(need.shape[1]):
+            flows[:, :, good] = allocate(costs, stock[:, good], need[:, good], priority[:, good])
+    return flows
+
+
+def shortfall_of(need: Floats, served: Floats) -> Floats:
+    """Return what is not served, without the crumbs that rounding leaves."""
+    return np.where(need - served > 1e-10 * need, need - served, 0.0)
+
+
 def allocate(costs: Floats, stock: Floats, need: Floats, priority: Floats) -> Floats:
     """Return the amount to send from each depot (row) to each site (column). An infinite cost means no route.
 

@@ -1,13 +1,11 @@
 """Supply a whole city: who sends what to whom, by which routes, and who cannot be reached."""
 
-import numpy as np
-
-from floodroute.arrays import Floats
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.router import Router
-from floodroute.supply.dispatch.allocation import allocate
+from floodroute.supply.demand import Demand
+from floodroute.supply.dispatch.allocation import share_out, shortfall_of
 from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.dispatch.shipments import Shipment, ShipmentRoutes
 from floodroute.supply.dispatch.unmet import Diagnosis, Unmet
@@ -22,12 +20,13 @@ class DispatchPlan:
     """
 
     def __init__(self, router: Router, depots: Sites, sites: Sites, options: SearchOptions, at: object = None) -> None:
-        self.travel = travel = TravelCosts(router, depots, sites, options, at)
-        self.router, self.departure, self.depots, self.sites = travel.router, travel.departure, travel.depots, sites
+        self.demand, self.depots, self.sites = Demand.of(depots, sites), depots, sites
+        self.travel = travel = TravelCosts(router, self.demand, options, at)
+        self.router, self.departure = travel.router, travel.departure
         progress.report("Allocating")
-        self.flows = _flows(travel)
-        short = travel.need - self.flows.sum(axis=0)
-        self.shortfall: Floats = np.where(short > 1e-10 * travel.need, short, 0.0)
+        self.flows = share_out(travel.preferences(), self.demand.limits, self.demand.need, sites.priorities)
+        self.shipped, self.delivered = self.flows.sum(axis=1), self.flows.sum(axis=0)
+        self.shortfall = shortfall_of(self.demand.need, self.delivered)
         self.routes = ShipmentRoutes(travel, self.flows)
         self.diagnosis = Diagnosis(travel, self.shortfall)
         self.warnings = DispatchWarnings(travel, self.flows, self.routes)
@@ -43,13 +42,3 @@ class DispatchPlan:
     @property
     def notices(self) -> Notices:
         return self.warnings.notices
-
-
-def _flows(travel: TravelCosts) -> Floats:
-    """Give the amount that each depot sends to each site. Without amounts, a site is served by its nearest depot."""
-    costs = travel.preferences()
-    if travel.depots.amounts is not None and travel.sites.amounts is not None:
-        return allocate(costs, travel.depots.amounts, travel.need, travel.sites.priorities)
-    flows = np.zeros(travel.costs.shape)
-    flows[costs.argmin(axis=0), np.arange(len(travel.need))] = travel.need * travel.reachable
-    return flows

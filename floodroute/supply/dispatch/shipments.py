@@ -17,6 +17,7 @@ from floodroute.messages.message import phrase
 from floodroute.routing.approach import Approach, Found
 from floodroute.routing.route import Route, work_out_together
 from floodroute.routing.way_back import against_one_way_back, return_times
+from floodroute.supply.demand import Load
 from floodroute.supply.dispatch.costs import TravelCosts
 
 MOST_WITH_BACKUPS = 500  # shipments; past this, they are worked out for the sheets alone
@@ -24,11 +25,11 @@ MOST_WITH_BACKUPS = 500  # shipments; past this, they are worked out for the she
 
 @dataclass(frozen=True)
 class Shipment:
-    """Describes one flow. `supply` and `demand` index the depots and the sites. Without amounts, `amount` is None."""
+    """Describes one trip. `supply` and `demand` index the depots and the sites, and `loads` are what it carries."""
 
     supply: int
     demand: int
-    amount: float | None
+    loads: list[Load]
     routes: list[Route]
     backups: list[Route]
     shared: list[SharedStretch]
@@ -56,7 +57,7 @@ class ShipmentRoutes:
             Shipment(
                 depot,
                 site,
-                self._travel.sites.stated(self._flows[depot, site]),
+                self._travel.demand.loads(self._flows[depot, site]),
                 found.routes,
                 own,
                 shared_stretches(found.routes),
@@ -93,10 +94,10 @@ class ShipmentRoutes:
 
         def serve(site: int) -> list[tuple[int, int, Found]]:
             approach = Approach(travel.router, travel.trip_graph, travel.first_site + site, likely_damage)
-            senders = np.flatnonzero(self._flows[:, site]).tolist()
+            senders = np.flatnonzero(self._flows[:, site].any(axis=1)).tolist()
             return [(depot, site, self._search(approach, depot)) for depot in senders]
 
-        served = np.flatnonzero(self._flows.any(axis=0)).tolist()
+        served = np.flatnonzero(self._flows.any(axis=(0, 2))).tolist()
         searches = []
         with ThreadPoolExecutor(THREADS) as threads:
             for done, batch in enumerate(threads.map(serve, served), 1):

@@ -1,6 +1,6 @@
 """Why some demand is not served, and what it would take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,23 +16,20 @@ from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.moving_water import Attempt, through_moving_water
 from floodroute.routing.reach import against_one_way, cut_off_roads, opening_times
 from floodroute.routing.router import NO_STEPS
+from floodroute.supply.demand import Load
 from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.isolation import Isolation, Reopening
 
-SHORT_OF_STOCK, UNDER_WATER, CUT_OFF, FAR_FROM_ROAD = (
-    "short of stock",
-    "under water",
-    "cut off",
-    "far from any road",
-)
+SHORT_OF_STOCK, SHORT_OF_HOURS = "short of stock", "short of hours"
+UNDER_WATER, CUT_OFF, FAR_FROM_ROAD = "under water", "cut off", "far from any road"
 
 
 @dataclass(frozen=True)
 class Unmet:
-    """Demand that is not served, with the reason, and for a site without a route what it would take."""
+    """Describes what one site does not get of one good, why, and for a site without a route what it would take."""
 
     demand: int
-    amount: float | None
+    load: Load
     reason: str
     details: tuple[str, ...]
     least_depth_m: float | None = None
@@ -41,6 +38,14 @@ class Unmet:
     opens_at: str | None = None
     handover: Handover | None = None
     against_one_way_m: float | None = None
+    is_apart_when_dry: bool = False
+
+    @property
+    def cause(self) -> str:
+        """Say in one word what is in the way: stock, hours, water or roads."""
+        if self.reason in (UNDER_WATER, CUT_OFF):
+            return "roads" if self.is_apart_when_dry else "water"
+        return {SHORT_OF_STOCK: "stock", SHORT_OF_HOURS: "hours"}.get(self.reason, "roads")
 
 
 class Diagnosis:
@@ -55,15 +60,19 @@ class Diagnosis:
         progress.report("Looking at what cannot be reached")
         diagnoses = self._diagnoses()
         unmet = []
-        for site in np.flatnonzero(self._shortfall).tolist():
-            amount, place = travel.sites.stated(self._shortfall[site]), travel.sites.places[site]
-            if travel.is_far[site]:
-                detail = say("The nearest road is {distance} m away.", distance=round(place.snap_m))
-                unmet.append(Unmet(site, amount, FAR_FROM_ROAD, (detail,)))
-            elif travel.reachable[site]:
-                unmet.append(Unmet(site, amount, SHORT_OF_STOCK, (say("The depots that reach it have nothing left."),)))
-            else:
-                unmet.append(diagnoses[site])
+        for site in np.flatnonzero(self._shortfall.any(axis=1)).tolist():
+            for load in travel.demand.loads(self._shortfall[site]):
+                if travel.is_far[site]:
+                    detail = say(
+                        "The nearest road is {distance} m away.", distance=round(travel.sites.places[site].snap_m)
+                    )
+                    unmet.append(Unmet(site, load, FAR_FROM_ROAD, (detail,)))
+                elif travel.reachable[site]:
+                    unmet.append(
+                        Unmet(site, load, SHORT_OF_STOCK, (say("The depots that reach it have nothing left."),))
+                    )
+                else:
+                    unmet.append(replace(diagnoses[site], load=load))
         return unmet
 
     def _diagnoses(self) -> dict[int, Unmet]:
@@ -98,7 +107,7 @@ class Diagnosis:
                     details.append(no_route.when_it_opens(opens[site]))
                 diagnoses[site] = Unmet(
                     site,
-                    travel.sites.stated(travel.need[site]),
+                    travel.demand.loads(self._shortfall[site])[0],
                     UNDER_WATER if travel.router.vehicle.is_stopped_by(here) else CUT_OFF,
                     tuple(details),
                     need.least_depth_m,
@@ -107,13 +116,14 @@ class Diagnosis:
                     opens[site],
                     handover_of[site] if is_connected else None,
                     against_m,
+                    not is_connected,
                 )
         return diagnoses
 
     @cached_property
     def _stranded(self) -> list[int]:
         travel = self._travel
-        return np.flatnonzero(~travel.reachable & ~travel.is_far & (travel.need > 0)).tolist()
+        return np.flatnonzero(~travel.reachable & ~travel.is_far & self._shortfall.any(axis=1)).tolist()
 
     @cached_property
     def _isolations(self) -> list[tuple[Isolation, list[int]]]:
@@ -142,7 +152,7 @@ class Diagnosis:
         travel = self._travel
         stranded = np.array(self._stranded, np.int64)
         found = (
-            self._isolations[-1][0].reopenings(travel.first_site + stranded, travel.need[stranded])
+            self._isolations[-1][0].reopenings(travel.first_site + stranded, self._shortfall[stranded].sum(axis=1))
             if len(stranded)
             else []
         )

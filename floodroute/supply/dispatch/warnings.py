@@ -28,11 +28,16 @@ class DispatchWarnings:
         notices = travel.notices + Notices()
         if idle := [travel.depots.names[at] for at in travel.origins if not np.isfinite(travel.costs[at]).any()]:
             notices.danger("These depots reach no site: {names}.", names=some_of(idle))
-        if content := [name for name, need in zip(travel.sites.names, travel.need, strict=True) if need == 0]:
+        if content := [
+            name for name, need in zip(travel.sites.names, travel.demand.need, strict=True) if not need.any()
+        ]:
             notices.remark("These sites ask for nothing, and get no shipment: {names}.", names=some_of(content))
         warn_about_ends(
             travel.router,
-            [self._ends[at] for at in np.flatnonzero(np.append(self._flows.any(axis=1), self._flows.any(axis=0)))],
+            [
+                self._ends[at]
+                for at in np.flatnonzero(np.append(self._flows.any(axis=(1, 2)), self._flows.any(axis=(0, 2))))
+            ],
             notices,
         )
         offered = [[*each.routes, *each.backups] for each in self._routes.shipments]

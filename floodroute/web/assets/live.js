@@ -198,8 +198,8 @@ class LivePage {
       const isDated = status.flood_age_of === "data";
       const age = status.flood_age_of && { age: ageText(status.flood_age_s) };
       this.age.textContent = age ? t(isDated ? "Age of the flood data: {age}" : "Age of the flood file: {age}. The data in it may be older.", age) : "";
-      const [hasWaterChanged, hasSentChanged] = [status.revision !== this.revision, status.shipments_revision !== this.sentRevision];
-      Object.assign(this, { revision: status.revision, sentRevision: status.shipments_revision, times: status.times });
+      const [hasWaterChanged, hasSentChanged] = [status.revision !== this.revision, status.shipments_revision !== this.sentRevision || status.fleet_revision !== this.fleetRevision];
+      Object.assign(this, { revision: status.revision, sentRevision: status.shipments_revision, fleetRevision: status.fleet_revision, times: status.times });
       if (hasSentChanged) this.followOperation().catch((error) => this.lose(error));
       if (hasWaterChanged) {
         this.form.showStatus(status);

@@ -19,12 +19,14 @@ const Triangle = L.CircleMarker.extend({
 const SITE_MARKS = {
   waiting: [L.CircleMarker, { fillColor: "#ffffff", color: COLOURS.ink, weight: 2 }, () => t("Site")],
   served: [L.CircleMarker, { fillColor: COLOURS.ink, color: "#ffffff", weight: 1.5 }, () => t("Served")],
-  short: [L.CircleMarker, { fillColor: "#ffffff", color: COLOURS.ink, weight: 2 }, () => t("Short of stock")],
+  short: [L.CircleMarker, { fillColor: "#ffffff", color: COLOURS.ink, weight: 2 }, () => t("Not fully served")],
   lost: [Triangle, { fillColor: "#c2187f", color: "#ffffff", weight: 1 }, () => t("Cannot be reached")],
 };
 const reasonText = (reason) =>
-  ({ "short of stock": t("short of stock"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road"), "waiting for a boat": t("waiting for a boat") })[reason];
-const boatOffer = ({ demand, amount, handover }) => ({ ...toHandover(handover), supply: handover.from, demand, amount: handover.amount ?? amount, offer: handover.offer });
+  ({ "short of stock": t("short of stock"), "short of hours": t("short of hours"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road"), "waiting for a boat": t("waiting for a boat") })[reason];
+const boatOffer = ({ demand, amount, loads, handover }) => ({ ...toHandover(handover), supply: handover.from, demand, amount: handover.loads ? handover.amount : amount, loads: handover.loads ?? loads, offer: handover.offer });
+/** With several items, the list is too long to stand beside a name. */
+const loadCells = (name, goods) => (goods.loads?.length > 1 ? [[name, el("span.fr-goods.fr-muted", null, loadsText(goods))], null] : [name, loadsText(goods)]);
 const reopenName = (stretch) => stretch.label;
 
 class SiteMarks {
@@ -85,26 +87,30 @@ class Allocation {
     this.senders = new Map(dispatch?.shipments.toSorted((one, other) => one.amount - other.amount).map(({ supply, demand }) => [demand, supply]));
     this.draw(true);
     if (!dispatch) return void [this.summary, this.lists].forEach((node) => fill(node));
-    const [total, amount] = [dispatch.sites.length, (each) => amountText(each.amount, dispatch.unit)];
-    const title = el("h2", null, t("{served} of {total} sites fully served", { served: total - dispatch.unmet.length, total }));
-    const { need, delivered } = dispatch.totals;
-    const goods = need > 0 && t("{delivered} of {need} allocated", { delivered: amountText(delivered), need: amountText(need, dispatch.unit) });
+    const total = dispatch.sites.length;
+    const title = el("h2", null, t("{served} of {total} sites fully served", { served: total - this.unmet.size, total }));
+    const shares = dispatch.goods.length ? dispatch.goods : [{ ...dispatch.totals, unit: dispatch.unit }];
+    const goods = shares.filter(({ need }) => need > 0).map((each) => t("{delivered} of {need} allocated", { delivered: amountText(each.delivered), need: loadsText({ ...each, amount: each.need }) }));
     const closed = this.view.isAsPlanned ? 0 : dispatch.shipments.filter(({ routes }) => !asDrawn(routes[0], this.view).passable).length;
     const later = closed > 0 && alertText(t("At {time}, the routes of {count} shipments are NOT PASSABLE.", { time: this.view.frame.label, count: closed }));
-    fill(this.summary, title, el("p.fr-muted.fr-hint", null, [goods, settingText(dispatch)].filter(Boolean).join(" · ")), later, warningList(dispatch.warnings));
+    fill(this.summary, title, el("p.fr-muted.fr-hint", null, [...goods, this.settingLine()].join(" · ")), later, warningList(dispatch.warnings));
     fill(
       this.lists,
       this.shipmentList(dispatch.shipments),
-      section(t("Not served"), dispatch.unmet, (each) => this.chooseUnmet(each), (each) => [each.demand, amount(each), reasonText(each.reason)]),
+      section(t("Not served"), dispatch.unmet, (each) => this.chooseUnmet(each), (each) => [...loadCells(each.demand, each), reasonText(each.reason)]),
       section(t("Worth reopening"), dispatch.reopen, (each) => this.chooseReopening(each), (each) => [reopenName(each), distanceText(each.length_m), t("sites: {count}", { count: each.sites.length })]),
     );
+  }
+
+  settingLine() {
+    return settingText(this.dispatch);
   }
 
   shipmentList(shipments) {
     const cells = (each) => {
       const route = asDrawn(each.routes[0], this.view);
       const chips = [each.return_time_s === null && t("no way back"), route.against_one_way_m > 0 && t("Against one-way traffic")].map((text) => text && el("span.fr-chip.fr-bad", null, text));
-      return [[swatch(this.colourOfDepot(each.supply)), `${each.supply} → ${each.demand}`, chips], amountText(each.amount, this.dispatch.unit), timeText(route.time_s)];
+      return [...loadCells([swatch(this.colourOfDepot(each.supply)), `${each.supply} → ${each.demand}`, chips], each), timeText(route.time_s)];
     };
     return section(t("Shipments"), shipments, (each) => this.chooseShipment(each), cells, this.send);
   }
@@ -142,7 +148,7 @@ class Allocation {
   }
 
   stateOf({ name }) {
-    return !this.unmet.has(name) ? "served" : this.unmet.get(name).reason === "short of stock" ? "short" : "lost";
+    return !this.unmet.has(name) ? "served" : this.unmet.get(name).reason.startsWith("short of") ? "short" : "lost";
   }
 
   fit() {
@@ -173,29 +179,40 @@ class Allocation {
 
   /** A depot or a site shows all its shipments, and what it has left or lacks. */
   choosePlace(place, isDepot = this.dispatch.depots.includes(place)) {
-    const { depots, shipments, unit } = this.dispatch;
+    const { depots, shipments } = this.dispatch;
     const depot = isDepot && depots.find(({ name }) => name === place.name);
     const [own, unmet] = [shipments.filter((each) => (depot ? each.supply : each.demand) === place.name), !depot && this.unmet.get(place.name)];
-    if (unmet && !own.length) return this.chooseUnmet(unmet);
+    if (unmet && !own.length && this.lacksOf(place.name).length === 1) return this.chooseUnmet(unmet);
     if (!depot && !unmet && own.length === 1) return this.chooseShipment(own[0]);
-    const { amount, shipped } = depot || (this.sites.get(place.name) ?? {});
-    const values = amount != null && shipped != null && { shipped: amountText(shipped), amount: amountText(amount, unit) };
-    const balance = values && (depot ? t("Sends {shipped} of its {amount}.", values) : t("Gets {shipped} of the {amount} that it needs.", values));
-    const lack = unmet && alertText(t("Not served"), ": ", [amountText(unmet.amount, unit), reasonText(unmet.reason), unmet.detail].filter(Boolean).join(" · "));
     const lines = own.map(({ routes }) => pointsOf(this.view.roads.legsOf(routes[0].path).flatMap(({ line }) => line)));
-    this.focus(place.name, [balance && el("p", null, balance), lack, this.shipmentList(own) ?? el("p", null, t("No shipments"))], null, [givenPosition(place), ...lines.flat()]);
+    this.focus(place.name, [this.balanceOf(place.name, isDepot), this.shipmentList(own) ?? el("p", null, t("No shipments"))], null, [givenPosition(place), ...lines.flat()]);
     own.forEach(({ supply }, at) => cased(lines[at], { colour: this.colourOfDepot(supply), width: 6 }, { className: "fr-own" }).forEach((line) => this.marks.addLayer(line)));
   }
 
+  lacksOf(name) {
+    return this.dispatch.unmet.filter(({ demand }) => demand === name);
+  }
+
+  /** What a depot sends or a site gets of each item, and what the site lacks. */
+  balanceOf(name, isDepot) {
+    const place = this.dispatch[isDepot ? "depots" : "sites"].find((each) => each.name === name);
+    const lines = (place?.goods ?? [{ ...place, unit: this.dispatch.unit }]).filter(({ amount, shipped }) => amount != null && shipped != null).map((each) => {
+      const values = { shipped: amountText(each.shipped), amount: loadsText(each) };
+      return el("p", null, isDepot ? t("Sends {shipped} of its {amount}.", values) : t("Gets {shipped} of the {amount} that it needs.", values));
+    });
+    return [lines, !isDepot && this.lacksOf(name).map((each) => alertText(t("Not served"), ": ", [loadsText(each), reasonText(each.reason), each.detail].filter(Boolean).join(" · ")))];
+  }
+
   chooseShipment(shipment, inPlace) {
-    const load = shipment.amount != null && el("p", null, t("Load: {amount}", { amount: amountText(shipment.amount, this.dispatch.unit) }));
+    const load = loadsText(shipment) && el("p", null, t("Load: {amount}", { amount: loadsText(shipment) }));
     this.focus(`${shipment.supply} → ${shipment.demand}`, load, { ...shipment, worse: this.dispatch.worse, survival: shipment.routes.length > 1 && shipment.survival, places: [this.sites.get(shipment.demand)] }, [], inPlace);
   }
 
-  chooseUnmet({ demand, reason, detail, amount, handover, nearest_reachable: nearest }, inPlace) {
+  chooseUnmet(unmet, inPlace) {
+    const { demand, reason, detail, handover, nearest_reachable: nearest } = unmet;
     const [site, near] = [givenPosition(this.sites.get(demand)), !handover && nearest];
-    const lines = [detail, handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
-    const answer = handover && boatOffer({ demand, amount, handover });
+    const lines = [loadsText(unmet), detail, handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
+    const answer = handover && boatOffer(unmet);
     this.focus(`${demand}: ${reasonText(reason)}`, lines.filter(Boolean).map((line) => el("p", null, line)), answer, [site, near || site], inPlace);
     if (near) this.marks.addLayer(gapLine({ ...near, asked: { lat: site[0], lon: site[1] } })).addLayer(flag(near, t("Nearest reachable point")));
   }

@@ -45,7 +45,7 @@ class RoutePanel {
     this.draw();
     this.onchoose?.(route);
     if (!route) return void fill(this.detail);
-    const [{ handover }, limit, warnings] = [answer, view.scene.limit_m, warningList(answer.warnings)];
+    const [{ handover }, limit, warnings] = [answer, route.own_limit_m === undefined ? view.scene.limit_m : route.own_limit_m, warningList(answer.warnings)];
     if (warnings) warnings.open = wasOpen;
     const rest = handover && { profile: handover.depths, length_m: handover.remaining_m, max_depth_m: handover.max_depth_m };
     this.detail.classList.toggle("fr-other-time", !view.isAsPlanned);
@@ -57,7 +57,7 @@ class RoutePanel {
       warnings,
       this.actions(route),
       stepList(route, view),
-      route.profile.length > 0 && depthProfile(route, limit, t("Depth along the route")),
+      route.profile.length > 0 && limit !== null && depthProfile(route, limit, t("Depth along the route")),
       rest && depthProfile(rest, limit, t("Left after the hand-over")),
     );
   }

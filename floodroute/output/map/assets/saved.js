@@ -67,7 +67,7 @@ function showPlan(view, plan) {
 }
 
 function showDispatch(view, dispatch) {
-  const allocation = new Allocation(view, new RoutePanel(view));
+  const allocation = new (dispatch.tours ? TourAllocation : Allocation)(view, new RoutePanel(view));
   allocation.show(dispatch);
   new SiteMarks(view).show(dispatch.depots, dispatch.sites, (site) => allocation.stateOf(site), (place) => allocation.choosePlace(place), allocation);
   fill(view.body, allocation.summary, allocation.chosen, allocation.lists);

@@ -48,11 +48,12 @@ function warningList(warnings) {
 }
 
 const amountText = (amount, unit) => (amount == null ? "" : `${amount.toLocaleString(data.lang)} ${unit ?? ""}`.trim());
+const loadsText = (goods) => (goods.loads ?? [goods]).map(({ amount, unit, item }) => [amountText(amount, unit), item].filter(Boolean).join(" ")).filter(Boolean).join("; ");
 const distanceText = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`);
 const depthText = (metres) => `${metres.toFixed(2)} m`;
 const percentText = (share) => `${Math.round(100 * share)}%`;
 const timeText = (seconds) => (seconds == null ? t("NOT PASSABLE") : t("{minutes} min", { minutes: (seconds / 60).toFixed(1) }));
-const vehicleName = (name) => (Object.hasOwn(data.shared.vehicles, name) ? data.shared.vehicles[name] : name);
+const vehicleName = (name) => (Object.hasOwn(data.shared.vehicles, name) ? data.shared.vehicles[name] : name === "boat" ? t("boat") : name);
 
 /** The integers that packing.py packed. */
 function unpack(text) {

@@ -23,17 +23,19 @@ class DispatchTab {
       this.allocation.chooseShipment(offer);
       this.sendForm.toggle(true);
     };
+    this.tours = data.has_fleet ? new TourDesk(page, this) : null;
     /** @type {Allocation} */
-    this.allocation = new Allocation(view, this.routes, (offer) => button(t("Send"), () => openForm(offer)));
+    this.allocation = this.tours?.allocation ?? new Allocation(view, this.routes, (offer) => button(t("Send"), () => openForm(offer)));
     this.allocation.onfocus = () => this.leaveFocus();
-    this.sent = new ShipmentLists(page, (sent) => this.chooseSent(sent));
+    this.sent = new ShipmentLists(page, (sent) => this.chooseSent(sent), this.tours);
     this.marks = new SiteMarks(view);
     this.keys = view.legend.entry(t("Sent"), this.lines);
     this.outdated = el("div.fr-stack", { role: "alert" });
     this.refusal = el("div.fr-stack");
     this.corrected = el("input", { name: "corrected", type: "number", min: 0, step: "any", required: true });
     this.correction = changeForm(page, "fr-settings", () => this.correct(), field(t("Amount"), this.corrected), el("button.fr-button.fr-main", null, t("Save")));
-    this.allocateButton = button(t("Allocate"), () => this.allocate(), { class: "fr-button fr-main" });
+    this.allocateLabel = data.has_fleet ? t("Plan the day") : t("Allocate");
+    this.allocateButton = button(this.allocateLabel, () => this.allocate(), { class: "fr-button fr-main" });
     this.noLists = el("p.fr-muted", null, t("There is no depot or no site to allocate. Add them under Stock, or plan a trip and send that."));
     const allocated = el("div.fr-stack.fr-result", null, this.refusal, this.allocation.summary, this.allocation.lists);
     this.node = el("div.fr-stack", null, this.sent.calls, this.allocation.chosen, this.sent.node, this.noLists, this.allocateButton, allocated);
@@ -43,7 +45,7 @@ class DispatchTab {
     this.isAllocated = this.allocateButton.disabled = true;
     this.allocateButton.textContent = t("Working…");
     await this.page.act(() => this.refresh());
-    Object.assign(this.allocateButton, { disabled: false, textContent: t("Allocate") });
+    Object.assign(this.allocateButton, { disabled: false, textContent: this.allocateLabel });
     if (this.allocation.dispatch?.sites.length) this.allocation.fit();
   }
 
@@ -63,8 +65,16 @@ class DispatchTab {
     const isAllMet = !answer.refused && !answer.sites.length;
     fill(this.refusal, answer.refused && alertText(answer.refused.detail), isAllMet && [el("p", null, t("Every site has what it asked for, or it is on its way.")), warningList(answer.warnings)]);
     redraw(this.node, () => this.allocation.show(answer.refused || isAllMet ? null : answer));
-    this.followOffer();
+    if (this.tours) this.tours.follow();
+    else this.followOffer();
     this.draw();
+  }
+
+  /** @param {string} id */
+  async showSent(id) {
+    this.sent.show(await request("page/shipments"));
+    const sent = this.sent.shipments.find((each) => each.id === id);
+    if (sent) this.chooseSent(sent, true);
   }
 
   /** Clears what belonged to the thing that was in focus. */
@@ -88,9 +98,10 @@ class DispatchTab {
       this.corrected.focus();
     });
     const isOpen = sent.status === "sent" || sent.awaits_boat;
-    const actions = [sent.status === "sent" && !call && sheet, sent.status !== "cancelled" && correct, isOpen && this.sent.mark(sent, "cancelled", t("Cancel the shipment"))];
-    const facts = [sent.driver, amountText(sent.amount, sent.unit), sent.sent_by && t("sent by {name}", { name: sent.sent_by }), call?.reason];
-    const content = [el("p", null, facts.filter(Boolean).join(" · ")), sent.warnings.map((text) => alertText(text)), el("div.fr-actions", null, actions), this.correction];
+    const again = call && sent.stops && button(t("Plan again"), () => this.tours?.planAgain(sent), { class: "fr-button fr-main" });
+    const actions = [again, sent.status === "sent" && !call && sheet, sent.status !== "cancelled" && !sent.stops && sent.loads.length === 1 && correct, isOpen && this.sent.mark(sent, "cancelled", t("Cancel the shipment"))];
+    const facts = [sent.driver, !sent.stops && loadsText(sent), sent.sent_by && t("sent by {name}", { name: sent.sent_by }), call?.reason];
+    const content = [el("p", null, facts.filter(Boolean).join(" · ")), sent.warnings.map((text) => alertText(text)), el("div.fr-actions", null, actions), this.correction, sent.stops && this.tours?.stopList(sent)];
     const answer = call?.route ? { ...call, routes: [call.route], former: line } : { routes: [] };
     this.allocation.focus(tripText(sent), content, { ...answer, sent }, line, inPlace);
     if (!call?.route) cased(line, call ? ROUTE_STYLES.former : ROUTE_STYLES.chosen).forEach((each) => this.allocation.marks.addLayer(each));
@@ -139,12 +150,13 @@ class DispatchTab {
   actions(route) {
     const { answer } = this.routes;
     if (!answer) return null;
-    const { sent, supply, demand, amount = null } = answer;
+    const { sent, supply, demand, amount = null, loads = [] } = answer;
+    if (!sent && this.tours) return null;
     if (sent) {
       const give = () => this.page.act(async () => void (await change(shipmentPath(sent, "route"), wayOf(route, answer))));
       return [this.outdated, button(t("The driver has the new route"), give, { class: "fr-button fr-main" })];
     }
-    this.sendForm.aimAt(JSON.stringify([supply, demand]), amount);
+    this.sendForm.aimAt(JSON.stringify([supply, demand]), amount, loads.length > 1);
     const others = button(t("Other routes"), () => this.page.planTrip(supply, demand, amount));
     const send = answer.offer ? this.sendForm.opener : el("p.fr-muted", null, t("{name} has nothing left to send.", { name: supply }));
     return [el("div.fr-actions", null, send, others), this.outdated, this.sendForm.node];

@@ -22,13 +22,14 @@ class SendForm {
     this.onopen = onopen;
     this.driver = el("input", { name: "driver", maxlength: 200, autocomplete: "off" });
     this.amount = el("input", { name: "amount", type: "number", min: 0, step: "any" });
+    this.amountField = field(t("Amount"), this.amount);
     this.submit = el("button.fr-button.fr-main", null, t("Mark as sent"));
     const submit = async () => {
       const { amount } = await send({ driver: this.driver.value.trim(), amount: this.amount.value === "" ? this.usual : Number(this.amount.value) });
       this.clear();
       return amount === null ? t("Marked as sent. It is watched from now on.") : t("Marked as sent: {amount}. It is watched from now on.", { amount: amountText(amount) });
     };
-    this.node = changeForm(page, "fr-settings", submit, field(t("Driver and phone"), this.driver), field(t("Amount"), this.amount), this.submit);
+    this.node = changeForm(page, "fr-settings", submit, field(t("Driver and phone"), this.driver), this.amountField, this.submit);
     this.opener = button(t("Send"), () => this.toggle(!this.isOpen), { class: "fr-button fr-main" });
   }
 
@@ -44,8 +45,10 @@ class SendForm {
    * Says which load the form is for. For another than before, it is closed and emptied.
    * @param {string | null} load
    * @param {number | null} usual The amount that is sent unless another is typed.
+   * @param {boolean} [hasSeveralItems] Those go as they are offered.
    */
-  aimAt(load, usual) {
+  aimAt(load, usual, hasSeveralItems = false) {
+    this.amountField.hidden = hasSeveralItems;
     if (load !== this.load) this.clear();
     if (!this.isOpen && !this.isEdited) this.propose(usual);
     this.load = load;

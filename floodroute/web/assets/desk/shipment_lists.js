@@ -3,7 +3,7 @@
 /** @param {Spot} spot */
 const endText = ({ name, node, lat, lon }) => name || (node ? t("node {node}", { node }) : `${lat.toFixed(5)},${lon.toFixed(5)}`);
 /** @param {Shipment} sent */
-const tripText = (sent) => `${sent.supply ?? endText(sent.origin)} → ${sent.demand ?? endText(sent.dest)}`;
+const tripText = (sent) => (sent.tour && sent.status !== "sent" ? sent.tour : `${sent.tour ?? sent.supply ?? endText(sent.origin)} → ${sent.demand ?? endText(sent.dest)}`);
 /** @param {Shipment} sent */
 const driverText = (sent) => sent.driver || t("the driver");
 /** @param {Shipment} sent @param {string} what */
@@ -13,8 +13,10 @@ class ShipmentLists {
   /**
    * @param {LivePage} page
    * @param {(sent: Shipment) => void} choose
+   * @param {TourDesk | null} tours
    */
-  constructor(page, choose) {
+  constructor(page, choose, tours) {
+    this.tours = tours;
     this.page = page;
     this.choose = choose;
     /** @type {Shipment[]} */
@@ -35,9 +37,9 @@ class ShipmentLists {
     redraw(this.node, () =>
       fill(
         this.node,
-        this.list(t("On the way"), ({ status }) => status === "sent", (each) => this.mark(each, "delivered", arrived(each))),
+        this.list(t("On the way"), ({ status }) => status === "sent", (each) => (each.stops ? this.tours?.tick(each, nextStopOf(each)) : this.mark(each, "delivered", arrived(each)))),
         this.list(t("Waiting for a boat"), (each) => each.status === "delivered" && each.awaits_boat, (each) => this.mark(each, "ferried", t("Delivered by boat"))),
-        this.list(t("Delivered"), (each) => each.status === (each.to_handover ? "ferried" : "delivered"), (each) => this.mark(each, each.to_handover ? "delivered" : "sent", t("Undo")), ended.delivered),
+        this.list(t("Delivered"), (each) => each.status === "ferried" || (each.status === "delivered" && !each.to_handover), (each) => !each.stops && this.mark(each, each.to_handover ? "delivered" : "sent", t("Undo")), ended.delivered),
         this.list(t("Cancelled"), ({ status }) => status === "cancelled", (each) => this.mark(each, "sent", t("Undo")), ended.cancelled),
       ),
     );
@@ -46,14 +48,15 @@ class ShipmentLists {
   /**
    * @param {string} title
    * @param {(sent: Shipment) => boolean} belongs
-   * @param {(sent: Shipment) => HTMLElement} beside
+   * @param {(sent: Shipment) => Content} beside
    * @param {number} [total] Of shipments that have ended, the page has only the latest.
    */
   list(title, belongs, beside, total) {
     const own = this.shipments.filter(belongs);
     const cells = (/** @type {Shipment} */ each) => {
       const about = [each.driver, clockText(each.status === "sent" ? each.sent : each.changed), each.status === "sent" && each.to_handover && t("to a hand-over point")];
-      return [[tripText(each), el("br"), el("span.fr-muted", null, about.filter(Boolean).join(" · ")), each.warnings.map((text) => el("span.fr-flagged", null, text))], amountText(each.amount, each.unit)];
+      const name = [tripText(each), el("br"), el("span.fr-muted", null, about.filter(Boolean).join(" · ")), each.warnings.map((text) => el("span.fr-flagged", null, text))];
+      return each.stops ? [name] : loadCells(name, each);
     };
     const node = section(title, own, this.choose, cells, beside);
     if (!node || total === undefined) return node;
@@ -79,7 +82,8 @@ class ShipmentLists {
     const measures = route ? { time: timeText(route.time_s), length: distanceText(route.length_m) } : {};
     const offer = !route ? noRoute : handover ? t("No way through. New route to a hand-over point: {time}, {length}.", measures) : t("New route: {time}, {length}.", measures);
     const title = el("strong", null, [sent.driver, tripText(sent)].filter(Boolean).join(" · "));
-    const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), button(t("Plan from where they are"), () => this.page.replan(sent))];
+    const again = sent.stops ? this.tours && button(t("Plan again"), () => this.tours?.planAgain(sent)) : button(t("Plan from where they are"), () => this.page.replan(sent));
+    const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), again];
     return el("div.fr-call.fr-stack", null, title, el("p", null, reason), el("p", null, offer), el("div.fr-actions", null, actions));
   }
 }

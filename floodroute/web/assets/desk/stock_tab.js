@@ -2,6 +2,17 @@
 
 const MOST_ROWS_SHOWN = 100;
 
+/**
+ * Gives a row for each place that is listed. A site is covered only if all its items are.
+ * @param {Balance[]} rows
+ */
+function oneRowEach(rows) {
+  /** @type {Map<string, Balance>} */
+  const places = new Map();
+  for (const row of rows) if (row.is_listed && (!places.has(row.id) || row.is_covered === false)) places.set(row.id, row);
+  return [...places.values()];
+}
+
 /** Changes one site's need, or books stock in at one depot. */
 class AmountForm {
   /** @param {LivePage} page */
@@ -23,7 +34,7 @@ class AmountForm {
     this.row = row;
     this.isNeed = isNeed;
     this.node.hidden = false;
-    this.title.textContent = row.name;
+    this.title.textContent = [row.name, row.item].filter(Boolean).join(" · ");
     this.label.textContent = [isNeed ? t("Need in all, with what was sent") : t("Stock that has come in"), row.unit && `(${row.unit})`].filter(Boolean).join(" ");
     this.input.value = isNeed ? String(row.listed ?? "") : "";
     this.tellOutcome();
@@ -33,7 +44,7 @@ class AmountForm {
 
   /** @param {Balance[]} rows */
   follow(rows) {
-    this.row = rows.find(({ id }) => id === this.row?.id) ?? this.row;
+    this.row = rows.find(({ id, item }) => id === this.row?.id && item === this.row.item) ?? this.row;
     this.tellOutcome();
   }
 
@@ -46,7 +57,7 @@ class AmountForm {
 
   async submit() {
     if (!this.row) return;
-    await change(`api/sites/${this.row.id}/${this.isNeed ? "need" : "stock"}`, { amount: Number(this.input.value) });
+    await change(`api/sites/${this.row.id}/${this.isNeed ? "need" : "stock"}`, { amount: Number(this.input.value), item: this.row.item });
     this.node.hidden = true;
     return t("Saved: {name}.", { name: this.row.name });
   }
@@ -62,16 +73,21 @@ class SiteForm {
     this.amount = el("input", { name: "site-amount", type: "number", min: 0, step: "any" });
     this.priority = el("input", { name: "site-priority", type: "number", step: "any", placeholder: "0" });
     this.role = select("site-role", [["demand", t("Site")], ["supply", t("Depot")]]);
+    this.item = select("site-item", []);
+    this.itemField = field(t("Item"), this.item);
     this.pin = pin([0, 0], "+", t("Add a site"));
     const rows = [
       [field(t("Name"), this.name), field(t("Kind"), this.role)],
-      [field(t("Place"), this.place)],
+      [field(t("Place"), this.place), this.itemField],
       [field(t("Amount"), this.amount), field(t("Priority"), this.priority), el("button.fr-button.fr-main", null, t("Add")), button(t("Cancel"), () => this.close())],
     ];
     this.node = changeForm(page, "fr-shipment", () => this.submit(), rows.map((row) => el("div.fr-settings", null, row)));
   }
 
-  open() {
+  /** @param {string[]} items */
+  open(items) {
+    fill(this.item, items.map((item) => el("option", { value: item }, item)));
+    this.itemField.hidden = !items.length;
     this.node.hidden = false;
     this.name.focus();
   }
@@ -91,7 +107,7 @@ class SiteForm {
   async submit() {
     const name = this.name.value.trim();
     const amount = this.amount.value === "" ? null : Number(this.amount.value);
-    await change("api/sites", { name, role: this.role.value, place: this.place.value.trim(), amount, priority: Number(this.priority.value) });
+    await change("api/sites", { name, role: this.role.value, place: this.place.value.trim(), amount, item: this.item.value || null, priority: Number(this.priority.value) });
     this.close();
     return t("Saved: {name}.", { name });
   }
@@ -108,15 +124,19 @@ class StockTab {
     this.siteForm = new SiteForm(page);
     this.filter = el("input", { type: "search", hidden: true, "aria-label": t("Find by name"), placeholder: t("Find by name"), oninput: () => this.draw() });
     this.tables = el("div.fr-stack");
-    this.node = el("div.fr-stack", null, button(t("Add a site"), () => this.siteForm.open()), this.siteForm.node, this.amountForm.node, this.filter, this.tables);
+    this.node = el("div.fr-stack", null, button(t("Add a site"), () => this.siteForm.open(this.items)), this.siteForm.node, this.amountForm.node, this.filter, this.tables);
   }
 
   get depots() {
-    return this.balances.stock.filter((row) => row.is_listed);
+    return oneRowEach(this.balances.stock);
   }
 
   get sites() {
-    return this.balances.need.filter((row) => row.is_listed);
+    return oneRowEach(this.balances.need);
+  }
+
+  get items() {
+    return [...new Set([...this.balances.need, ...this.balances.stock].flatMap(({ item }) => item ?? []))];
   }
 
   async refresh() {
@@ -135,14 +155,14 @@ class StockTab {
 
   /** @param {string} title @param {Balance[]} rows @param {boolean} isNeed */
   table(title, rows, isNeed) {
-    const found = rows.filter(({ name }) => name.toLowerCase().includes(this.filter.value.trim().toLowerCase()));
+    const found = rows.filter(({ name, item }) => `${name} ${item ?? ""}`.toLowerCase().includes(this.filter.value.trim().toLowerCase()));
     if (!found.length) return null;
     const units = [...new Set(rows.map(({ unit }) => unit))];
     const unit = units.length === 1 ? units[0] : null;
     const headers = [unit ? `${title} (${unit})` : title, t("Listed"), t("On the way"), t("Delivered"), t("Left")];
     const line = (/** @type {Balance} */ row) => {
       const edit = row.is_listed && el("button.fr-link", { onclick: () => this.amountForm.open(row, isNeed) }, isNeed ? t("Change need") : t("Book in"));
-      const name = el("th", { scope: "row" }, el("span", null, row.name), edit, row.remarks.map((text) => el("span.fr-flagged", null, text)));
+      const name = el("th", { scope: "row" }, el("span", null, [row.name, row.item].filter(Boolean).join(" · ")), edit, row.remarks.map((text) => el("span.fr-flagged", null, text)));
       const cells = [row.listed, row.sent, row.delivered, row.left].map((amount) => el("td", null, amountText(amount, unit ? null : row.unit) || "–"));
       return el("tr", { "data-gone": !row.is_listed }, name, cells);
     };

@@ -12,10 +12,12 @@ function unwettedText(/** @type {View} */ view) {
  * @returns {DrawnRoute}
  */
 function asDrawn(route, view) {
-  if (view.isAsPlanned) return route;
+  if (view.isAsPlanned || route.own_limit_m === null) return route;
   const stretches = view.roads.spansOf(route.path).flatMap((span) => view.stretchesOn(span));
-  const { BRIDGE, UNKNOWN } = data.shared.status;
-  const passable = !stretches.some(({ status }) => STATUS[status].closes);
+  const { BRIDGE, FLOODED, UNKNOWN } = data.shared.status;
+  // The map is drawn for the vehicle that wades least, so a tour of another may pass what it shows as flooded.
+  const canWade = (/** @type {{status: number, depth: number}} */ { status, depth }) => status === FLOODED && depth >= view.scene.limit_m && depth < (route.own_limit_m ?? 0);
+  const passable = !stretches.some((each) => STATUS[each.status].closes && !canWade(each));
   const wet = stretches.filter(({ status, depth }) => status !== BRIDGE && status !== UNKNOWN && (depth > 0 || status in WET_STATUSES));
   return {
     ...route,
@@ -47,7 +49,7 @@ function waterChip(route, view) {
  * @param {View} view
  */
 function atAnotherTime(route, view) {
-  if (view.isAsPlanned) return null;
+  if (view.isAsPlanned || route.own_limit_m === null) return null;
   const [now, time] = [asDrawn(route, view), view.frame.label];
   const water = waterChip(now, view).textContent;
   const text = now.passable ? t("At {time} this route is open: {water}.", { time, water }) : t("At {time} this route is NOT PASSABLE: {water}.", { time, water });

@@ -1,0 +1,205 @@
+"""The fleet's plan for what is left of the day, with an offer for each tour that is new or has changed."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from floodroute.messages.notices import Notices
+from floodroute.operation.balances import balance_of
+from floodroute.operation.day_so_far import DaySoFar, last_fixed_stop
+from floodroute.operation.given_tours import GivenTours, stops_to_store
+from floodroute.operation.model import Item, Location, Role, Shift, Stop, Tour, Unit, item_key
+from floodroute.operation.movements import movements_of
+from floodroute.operation.offers import OfferedTour, TourOffer
+from floodroute.operation.stocktaking import Stocktake
+from floodroute.options.inputs import FleetOptions
+from floodroute.options.routing import SearchOptions
+from floodroute.reading.values.times import format_moment
+from floodroute.supply.fleet.listing import Boat, Fleet
+from floodroute.supply.fleet.plan import FleetPlan
+from floodroute.supply.fleet.so_far import SoFar
+from floodroute.supply.fleet.tours import PlannedTour
+
+
+class Proposal(NamedTuple):
+    """Holds one vehicle's tour, and the one that it has `now` if it is under way. Without an `offer` that still holds.
+
+    The offer also gives the tours of the vehicles that it goes `together` with, since they hand goods over to it.
+    """
+
+    planned: PlannedTour
+    now: Tour | None
+    offer: TourOffer | None
+    together: Sequence[str] = ()
+
+
+class DayPlan:
+    """Plans from each vehicle's last stop. A tour is kept unless the water has `touched` it, or a change pays.
+
+    What an `earlier` plan proposed is kept too, as long as only tours have been sent and ticked off since.
+    """
+
+    def __init__(
+        self,
+        stocktake: Stocktake,
+        fleet: Fleet,
+        options: FleetOptions,
+        given: GivenTours,
+        search: SearchOptions,
+        at: str | None,
+        touched: Collection[str],
+        earlier: "DayPlan | None",
+    ) -> None:
+        self.stocktake, self.fleet, self._given, self._touched = stocktake, fleet, given, touched
+        router = given.routers.of(None, given.now)
+        self.departure = router.departure(at, Notices())
+        self._so_far = own = DaySoFar(stocktake, fleet, given, self.departure)
+        so_far = SoFar(own.vehicles(), own.landings())
+        if earlier and (earlier.fleet, earlier._given.routers, earlier.stocktake.state.sites) == (
+            fleet,
+            given.routers,
+            stocktake.state.sites,
+        ):
+            solution = earlier.plan.solution
+            drafts = {
+                name: rounds for name, rounds in solution.drafts.items() if earlier._after(name) == self._after(name)
+            }
+            so_far = replace(so_far, drafts=drafts, shortfall=solution.shortfall, afloat=solution.setting.afloat)
+        self.plan: FleetPlan = FleetPlan(router, own.demand, fleet, options, search, at, so_far)
+
+    @cached_property
+    def notices(self) -> Notices:
+        return self.plan.notices + self.stocktake.notices
+
+    @cached_property
+    def proposals(self) -> list[Proposal]:
+        open_tours, planned = self._so_far.open, {tour.unit: tour for tour in self.plan.tours}
+        offered = {name: self._offered(tour, open_tours.get(name)) for name, tour in planned.items()}
+        offered = {name: own for name, own in offered.items() if not self._still_holds(open_tours.get(name), own.tour)}
+        changes = {name: _change_of(open_tours.get(name), own.tour) for name, own in offered.items()}
+        proposals = []
+        for name, tour in planned.items():
+            if name in offered:
+                group = self._together_with(name, changes)
+                proposals.append(
+                    Proposal(tour, open_tours.get(name), TourOffer(tuple(offered[each] for each in group)), group[1:])
+                )
+            else:
+                proposals.append(Proposal(self._as_given(open_tours[name]), open_tours[name], None))
+        # A vehicle that has not left yet, and is no longer needed.
+        for name in (name for name in open_tours if name not in planned and name not in self.plan.stranded):
+            proposals.append(self._called_off(open_tours[name]))
+        return proposals
+
+    def _after(self, name: str) -> int:
+        return last.changed_seq if (last := self._so_far.last.get(name)) else 0
+
+    def _as_given(self, tour: Tour) -> PlannedTour:
+        given, later_s = self._given.as_planned(tour, self.stocktake.state), self._so_far.later_s(tour)
+        stops = [
+            replace(each, arrive_s=each.arrive_s - later_s, leave_s=each.leave_s - later_s) for each in given.stops
+        ]
+        return replace(given, stops=stops, until_s=given.until_s - later_s)
+
+    def _offered(self, planned: PlannedTour, now: Tour | None) -> OfferedTour:
+        roles: tuple[Role, Role] = "supply", "demand"
+        ids = {(role, site.name): site.id for role in roles for site in self.stocktake.state.sites_of(role)}
+        ids |= {(site.role, site.name): site.id for site in (*self.stocktake.depots, *self.stocktake.sites)}
+        stops = stops_to_store(planned.stops, ids, self._given.places, self._so_far.later_s(now) if now else 0.0)
+        edges = [each.leg.route.edges if each.leg else [] for each in planned.stops]
+        if now is None:
+            return OfferedTour(self._new_tour(planned, stops), dict(enumerate(edges)), self._after(planned.unit))
+        kept = _kept(now)
+        if kept and not kept[-1].is_done:  # a boat that is still to come back to where it loads
+            kept[-1] = replace(kept[-1], loaded=stops[0].loaded, leave_s=stops[0].leave_s)
+        first = int(bool(kept) and not (stops[0].loaded and kept[-1].is_done))
+        return OfferedTour(
+            replace(now, stops=(*kept, *stops[first:])),
+            dict(enumerate(edges[first:], len(kept))),
+            self._after(planned.unit),
+        )
+
+    def _new_tour(self, planned: PlannedTour, stops: list[Stop]) -> Tour:
+        clock, limits = self.plan.clock, planned.limits
+        if isinstance(limits, Boat):
+            unit = Unit(planned.unit, planned.vehicle, planned.capacity, None, limits.draught_m, planned.details)
+        else:
+            unit = Unit(planned.unit, planned.vehicle, planned.capacity, limits, None, planned.details)
+        start = format_moment(clock.start)
+        return Tour(
+            "",
+            unit,
+            stops[0].place,
+            tuple(stops),
+            start if clock.is_in_a_series else None,
+            shift=Shift(start, planned.until_s),
+        )
+
+    def _called_off(self, tour: Tour) -> Proposal:
+        """Propose that a vehicle which is at home stays there, and hands back what it has loaded."""
+        kept, planned = _kept(tour), self._as_given_or_nothing(tour)
+        if kept:
+            home = replace(tour.stops[0], loaded=(), status="sent", arrive_s=kept[-1].leave_s, leave_s=kept[-1].leave_s)
+            stops: tuple[Stop, ...] = (*kept, home)
+        else:
+            stops = tuple(replace(stop, status="cancelled") for stop in tour.stops)
+        offer = TourOffer((OfferedTour(replace(tour, stops=stops), {}, self._after(tour.unit.id)),))
+        return Proposal(planned, tour, None if kept and stops == tour.stops else offer)
+
+    def _as_given_or_nothing(self, tour: Tour) -> PlannedTour:
+        bare = replace(tour, stops=(replace(tour.stops[-1], status="sent"),))
+        return self._as_given(bare)
+
+    def _still_holds(self, now: Tour | None, new: Tour) -> bool:
+        return now is not None and now.id not in self._touched and _essence(now) == _essence(new)
+
+    def _together_with(self, name: str, changes: dict[str, Counter[tuple[str, Item]]]) -> list[str]:
+        """List a vehicle, and those that must give up some stock or need for its tour to be possible."""
+        state, group = self.stocktake.state, [name]
+        while True:
+            sums: Counter[tuple[str, Item]] = Counter()
+            for each in group:
+                sums.update(changes[each])
+            tight = [
+                key
+                for key, more in sums.items()
+                if more > max(-balance_of(state, state.sites[key[0]], key[1]).overdrawn_by_road, 0) + 1e-7
+            ]
+            if not (
+                others := [
+                    other for other, own in changes.items() if other not in group and any(own[key] < 0 for key in tight)
+                ]
+            ):
+                return group
+            group += others
+
+
+def _kept(tour: Tour) -> list[Stop]:
+    """List the stops that stay. One that a lorry has passed by is cancelled, and may come again in the new plan."""
+    stops = tour.stops[: last_fixed_stop(tour) + 1]
+    return [replace(stop, status="cancelled") if stop.status == "sent" and tour.unit.limits else stop for stop in stops]
+
+
+def _essence(tour: Tour) -> list[object]:
+    def goods(stop: Stop) -> list[object]:
+        return [
+            sorted((item_key(each.item) or "", round(each.amount or 0, 6), each.site or "") for each in own)
+            for own in (stop.loaded, stop.dropped)
+        ]
+
+    def spot(location: Location) -> tuple[float, float]:
+        return round(location.lat, 5), round(location.lon, 5)
+
+    return [(spot(stop.leg.origin), spot(stop.place), goods(stop)) for stop in tour.stops if stop.status == "sent"]
+
+
+def _change_of(now: Tour | None, new: Tour) -> Counter[tuple[str, Item]]:
+    """Return how much more of each depot's stock and each site's need the new tour takes."""
+    sums: Counter[tuple[str, Item]] = Counter()
+    for sign, tour in ((-1, now), (1, new)):
+        for site, load, stage, _ in movements_of(tour) if tour else ():
+            if site and stage in (("sent", "awaiting_boat") if new.unit.limits else ("by_boat",)):
+                sums[site, item_key(load.item)] += sign * (load.amount or 1)  # type: ignore[assignment]
+    return sums

@@ -1,0 +1,90 @@
+"""What dispatchers do with a fleet: planning its day, and giving its tours."""
+
+import threading
+from collections.abc import Collection
+from dataclasses import replace
+
+from floodroute.errors import ConflictError
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices
+from floodroute.operation.commands import GiveTours
+from floodroute.operation.day_plan import DayPlan
+from floodroute.operation.desk import Desk
+from floodroute.operation.events import Author, Event
+from floodroute.operation.given_tours import GivenTours
+from floodroute.operation.offers import TourOffer
+from floodroute.operation.site_list import new_id
+from floodroute.operation.state import State
+from floodroute.operation.stocktaking import Stocktake
+from floodroute.options.inputs import FleetOptions, ListOptions
+from floodroute.options.routing import SearchOptions
+from floodroute.reading.watched import Watched
+from floodroute.supply.demand import Demand
+from floodroute.supply.fleet.listing import load_fleet
+from floodroute.supply.fleet.payload import payloads_of
+from floodroute.supply.fleet.setting import home_of
+
+
+class FleetDesk:
+    """Follows the list of a fleet, and keeps its latest plan. Raises InputError if it does not fit the other lists."""
+
+    def __init__(self, desk: Desk, options: FleetOptions, reading: ListOptions) -> None:
+        path = options.fleet
+        assert path is not None
+        self._desk, self._options, self._lock = desk, options, threading.Lock()
+        self._watched = Watched([path], lambda: load_fleet(path, reading))
+        self._latest: tuple[object, DayPlan] | None = None
+        if desk.lists is not None and len(desk.lists) == 2:
+            demand = Demand.of(desk.lists[0].sites, desk.lists[1].sites)
+            payloads_of(self._watched.value, demand)
+            for row in self._watched.value.rows:
+                home_of(row, demand)
+
+    @property
+    def notices(self) -> Notices:
+        """Return what was said on reading the list."""
+        return self._watched.value.notices
+
+    def stamp(self, notices: Notices) -> str:
+        """Give a text that changes with the list, and warn if that cannot be read now."""
+        self._watched.refresh()
+        self._watched.warn(notices)
+        return str(hash(str(self._watched.stamp)))
+
+    def plan(
+        self, state: State, given: GivenTours, search: SearchOptions, at: str | None, touched: Collection[str]
+    ) -> DayPlan:
+        with self._lock:  # a second dispatcher waits for the same plan
+            self._watched.refresh()
+            router = given.routers.own.at_time(given.now)
+            setting = given.routers, at, router.window(router.departure(at, Notices())), self._watched.value
+            if self._latest is None or self._latest[0] != setting or self._latest[1].stocktake.state.seq != state.seq:
+                earlier = self._latest[1] if self._latest and self._latest[0] == setting else None
+                stocktake = Stocktake(self._desk, state, given.places)
+                self._latest = (
+                    setting,
+                    DayPlan(stocktake, self._watched.value, self._options, given, search, at, touched, earlier),
+                )
+            return self._latest[1]
+
+
+def take_offer(desk: Desk, offer: TourOffer, driver: str, given: GivenTours, author: Author) -> Event:
+    """Send the tours of an offer, or give them in place of those that their vehicles have.
+
+    `driver` is the first one's.
+    """
+    tours, tracks, state = [], [], desk.refresh(given.now)
+    for number, (tour, edges, after) in enumerate(offer.tours):
+        last = state.last_tour_of(tour.unit.id)
+        if tour.shift is None or (last.changed_seq if last else 0) != after:
+            raise ConflictError(
+                say("{name} has been sent or has moved on meanwhile. Plan again.", name=tour.unit.id),
+                code="offer_taken",
+            )
+        own = (
+            tour if tour.id else replace(tour, id=new_id(), shift=replace(tour.shift, driver="" if number else driver))
+        )
+        own, more = given.with_tracks(own, edges)
+        tours.append(own)
+        tracks += more
+    return desk.execute(GiveTours(tours, [each.after for each in offer.tours]), author, given.now, tracks)[0]

@@ -1,0 +1,118 @@
+"""What the operation's depots and sites have left, as the lists that a plan is made from."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from floodroute.errors import InputError
+from floodroute.messages.message import say
+from floodroute.messages.notices import Notices, some_of
+from floodroute.operation.balances import Balance, balance_of, balances_of, conversion, has_moved_goods
+from floodroute.operation.desk import Desk
+from floodroute.operation.model import Holding, Item, Site, item_key
+from floodroute.operation.places import Places
+from floodroute.operation.state import State
+from floodroute.supply.amounts import factor
+from floodroute.supply.goods import Good
+from floodroute.supply.sites import Sites
+
+Left = Callable[[Balance], float | None]
+
+
+class Stocktake:
+    """Holds the depots and the sites that are in force. Raises InputError if there are none of either."""
+
+    def __init__(self, desk: Desk, state: State, places: Places) -> None:
+        self._desk, self.state, self.places = desk, state, places
+        self.depots, self.sites = desk.shown(state, "supply"), desk.shown(state, "demand")
+        if not self.depots or not self.sites:
+            raise InputError(
+                say(
+                    "There is nothing to allocate without a depot and a site.[[ List them with "
+                    "{option.supply} and {option.demand}.]]"
+                )
+            )
+
+    def balances(self, site: Site) -> list[Balance]:
+        return balances_of(self.state, site)
+
+    def lists(self, sites: Sequence[Site], left: Left = lambda each: each.to_send) -> tuple[Sites, Sites]:
+        """Give the depots and these sites with what each has `left`. A depot without an amount sets no limit."""
+        wanted = self._as_list(sites, left, None)
+        ample = {
+            good.key: (total, good.unit)
+            for good, total in zip(
+                wanted.goods, () if wanted.amounts is None else wanted.amounts.sum(axis=0), strict=False
+            )
+        }
+        return self._as_list(self.depots, left, ample), wanted
+
+    def _as_list(self, sites: Sequence[Site], left: Left, ample: dict[Item, tuple[float, str | None]] | None) -> Sites:
+        own = next((each for each in self._desk.lists or () if each.role == sites[0].role), None)
+        source, goods = str(own.path) if own else sites[0].role, _goods_of(sites)
+        amounts, priorities = np.full((2, len(sites), len(goods)), np.nan)
+        for row, site in enumerate(sites):
+            for column, good in enumerate(goods):
+                balance = balance_of(self.state, site, good.name)
+                priorities[row, column] = (
+                    site.priority if balance.holding.priority is None else balance.holding.priority
+                )
+                if (amount := left(balance)) is not None:
+                    amounts[row, column] = amount and amount * factor(
+                        balance.holding.unit or good.unit or "", good.unit or "", source
+                    )
+        if ample is not None and not np.isnan(amounts).all():
+            for column, good in enumerate(goods):
+                total, unit = ample.get(good.key, (0.0, None))
+                amounts[np.isnan(amounts[:, column]), column] = total * (conversion(unit, good.unit) or 1)
+        found = self.places.of_all([site.place for site in sites])
+        places = [place._replace(details=site.details) for place, site in zip(found, sites, strict=True)]
+        given = [(site.given_id, site.given_name) for site in sites]
+        return Sites(
+            source,
+            places,
+            goods,
+            None if np.isnan(amounts).any() else amounts,
+            priorities,
+            own.sites.notices if own else Notices(),
+            given,
+        )
+
+    @property
+    def notices(self) -> Notices:
+        state, notices = self.state, Notices()
+        everything = [each for site in (*self.depots, *self.sites) for each in self.balances(site)]
+        if doubtful := [each.site.name for each in everything if each.uncounted and each.holding.total is not None]:
+            notices.warn(
+                "Some shipments have no amount, or one in another unit, and count as nothing for: {names}. "
+                "Correct them.",
+                names=some_of(doubtful),
+            )
+        if gone := sorted(
+            site.name for site in state.sites.values() if not site.is_listed and has_moved_goods(state, site)
+        ):
+            notices.warn(
+                "Shipments were made from or to places that are no longer listed: {names}. If one is listed "
+                "under another "
+                "name and at another place, its amount counts again in full.",
+                names=some_of(gone),
+            )
+        if len({each.to_send is None for each in everything if each.site.role == "demand" and each.wants_more}) > 1:
+            notices.warn("Only some sites have an amount, so each site is offered one load, of no set amount.")
+        return notices
+
+
+def _goods_of(sites: Sequence[Site]) -> tuple[Good, ...]:
+    """List the items of some places, each in the first unit that they name for it."""
+    by_item: dict[Item, list[Holding]] = {}
+    for holding in (holding for site in sites for holding in site.holdings):
+        by_item.setdefault(item_key(holding.item), []).append(holding)
+    goods = []
+    for own in by_item.values():
+        unit = next((each.unit for each in own if each.unit), None)
+        goods.append(
+            Good(
+                own[0].item, unit, next((each.weight_kg for each in own if each.weight_kg and each.unit == unit), None)
+            )
+        )
+    return tuple(goods) or (Good(),)

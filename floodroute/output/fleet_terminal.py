@@ -1,0 +1,63 @@
+"""A fleet's day on a terminal: the totals, a row for each tour, and what is left."""
+
+from floodroute.messages.notices import some_of
+from floodroute.output.dispatch_terminal import show_what_is_left, show_what_is_served, summed_text
+from floodroute.output.terminal import Columns, Record, deepest_cell, show, show_columns, show_water_data
+from floodroute.output.units import distance_text
+
+_MOST_TOURS, _MOST_SUGGESTED = 12, 3
+
+
+def show_day(day: Record, *, verbose: bool) -> None:
+    tours, totals = day["tours"], day["totals"]
+    show_what_is_served(day)
+    start = f"; the day starts at {day['at']}" * bool(day["at"])
+    show(
+        f"{len(tours):,} of {len(tours) + len(day['idle']):,} vehicles drive; {totals['departures']:,} departures; "
+        f"{totals['vehicle_hours']:,.1f} vehicle-hours{start}"
+    )
+    show_water_data(day)
+    show_columns(tours if verbose else tours[:_MOST_TOURS], _of_tours(day), left=(0, 1, 2, 8))
+    if not verbose and len(tours) > _MOST_TOURS:
+        show(f"… and {len(tours) - _MOST_TOURS:,} more")
+    for tour in tours if verbose else ():
+        show_columns(tour["stops"], _of_stops(tour), left=(0, 3, 4))
+    show_what_is_left(day, verbose=verbose)
+    further: Columns = {
+        "One more": lambda each: each["vehicle"] + f", like {each['like']}" * (each["like"].lower() != each["vehicle"]),
+        "From": lambda each: each["depot"],
+        "Would deliver": lambda each: summed_text(each["delivers"]) or "more",
+    }
+    show_columns(day["one_more"][: None if verbose else _MOST_SUGGESTED], further, left=(0, 1, 2))
+    if not verbose:
+        show()
+        show("-v lists every stop, site and road, as the map does.")
+
+
+def _of_tours(day: Record) -> Columns:
+    def deepest(tour: Record) -> str:
+        routes = (stop["route"] for stop in tour["stops"] if stop["route"])
+        worst = max(routes, key=lambda route: (route["max_depth_m"], route["unknown_length_m"]), default=None)
+        return deepest_cell(day, worst) if worst else ""
+
+    return {
+        "Vehicle": lambda tour: tour["unit"],
+        "Class": lambda tour: tour["vehicle"],
+        "Home": lambda tour: tour["depot"],
+        "Starts": lambda tour: tour["stops"][0]["arrive"],
+        "Back": lambda tour: tour["stops"][-1]["arrive"],
+        "Loads": lambda tour: str(tour["departures"]),
+        "Length": lambda tour: distance_text(tour["length_m"]),
+        "Deepest": deepest,
+        "Serves": lambda tour: some_of((stop["name"] for stop in tour["stops"] if stop["dropped"]), 3),
+    }
+
+
+def _of_stops(tour: Record) -> Columns:
+    return {
+        tour["unit"] + " ": lambda stop: stop["name"],
+        "Arrive": lambda stop: stop["arrive"],
+        "Leave": lambda stop: stop["leave"],
+        "Load": lambda stop: summed_text(stop["loaded"]),
+        "Drop": lambda stop: summed_text(stop["dropped"]),
+    }

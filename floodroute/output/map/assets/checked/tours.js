@@ -1,0 +1,172 @@
+// A fleet's day: each tour in its own colour, a timeline of the vehicles, and one tour's stops.
+
+// None of these is a colour of water, or of a road's state. Past the last they repeat.
+const TOUR_COLOURS = ["#6a2bd9", "#00897b", "#5b8000", "#2b2466", "#b5509c", "#17b3b3", "#7a4a12", "#9a86e8", "#1b4d3e", "#8e3fa8", "#8a9a00", "#555b66"];
+const TOUR_DASHES = { road: undefined, trailer: [7, 6], boat: [0.1, 7] };
+
+/** @param {TourStop} stop */
+const routeTo = (stop) => stop.route ?? stop.trailer_route;
+
+/**
+ * Says what happens to the goods at a stop.
+ * @param {Pick<TourStop, "kind" | "loaded" | "dropped" | "returned">} stop
+ */
+function goodsAtStop({ kind, loaded, dropped, returned = [] }) {
+  const sites = [...new Set(dropped.map(({ demand }) => demand))];
+  const drops = sites.map((name) => {
+    const goods = loadsText({ loads: dropped.filter(({ demand }) => demand === name) }) || "–";
+    return kind === "site" ? t("Drop: {goods}", { goods }) : t("Drop for {name}: {goods}", { name, goods });
+  });
+  const goods = loadsText({ loads: loaded }) || "–";
+  const load = loaded[0]?.demand ? t("Load for {name}: {goods}", { name: loaded[0].demand, goods }) : t("Load: {amount}", { amount: goods });
+  return [returned.length > 0 && t("Hand back: {goods}", { goods: loadsText({ loads: returned }) }), ...drops, loaded.length > 0 && load].map((text) => text && el("span.fr-goods", null, text));
+}
+
+class TourAllocation extends Allocation {
+  /**
+   * @param {View} view
+   * @param {RoutePanel} routes
+   * @param {(tour: Tour) => Content} [actions] Gives the buttons for a tour, on a page that can send.
+   */
+  constructor(view, routes, actions = () => null) {
+    super(view, routes);
+    this.actions = actions;
+    /** @type {Tour | null} */
+    this.tour = null;
+    this.tourKeys = view.legend.entry();
+  }
+
+  get tours() {
+    return this.dispatch?.tours ?? [];
+  }
+
+  /** @param {Tour} tour */
+  colourOf(tour) {
+    return TOUR_COLOURS[this.tours.findIndex(({ unit }) => unit === tour.unit) % TOUR_COLOURS.length];
+  }
+
+  colourOfDepot() {
+    return COLOURS.ink;
+  }
+
+  /** @param {string} name */
+  colourOfSite(name) {
+    const tour = this.tours.find(({ stops }) => stops.some((stop) => stop.kind === "site" && stop.name === name && stop.dropped.length));
+    return tour && this.colourOf(tour);
+  }
+
+  settingLine() {
+    const { totals, at } = /** @type {Day} */ (this.dispatch);
+    const work = t("{tours} tours, {departures} departures, {hours} vehicle-hours", { tours: this.tours.length, departures: totals.departures, hours: totals.vehicle_hours.toFixed(1) });
+    return [work, at && t("Departure {time}", { time: at })].filter(Boolean).join(" · ");
+  }
+
+  shipmentList() {
+    const { idle, one_more: more } = /** @type {Day} */ (this.dispatch);
+    const suggestion = (/** @type {OneMore} */ each) =>
+      el("li", null, t("One more {vehicle} from {depot} would deliver about: {goods}", { vehicle: each.like === each.vehicle ? vehicleName(each.vehicle) : each.like, depot: each.depot, goods: loadsText({ loads: each.delivers }) || "+" }));
+    return [
+      this.timeline(this.tours),
+      idle.length > 0 && el("p.fr-muted.fr-hint", null, t("Without a tour: {names}", { names: idle.join(", ") })),
+      more.length > 0 && el("ul.fr-one-more", null, more.slice(0, 3).map(suggestion)),
+    ];
+  }
+
+  /**
+   * Gives a row for each tour, whose bar is thin while it drives, and thick where it stops.
+   * @param {Tour[]} tours
+   */
+  timeline(tours) {
+    if (!tours.length) return null;
+    const stops = tours.flatMap((tour) => tour.stops).toSorted((one, other) => one.arrive_s - other.arrive_s);
+    const [first, last] = [stops[0], stops[stops.length - 1]];
+    const x = (/** @type {number} */ seconds) => (100 * (seconds - first.arrive_s)) / (last.arrive_s - first.arrive_s || 1);
+    /** @type {(kind: string, from: number, to: number, title?: string) => HTMLElement} */
+    const bar = (kind, from, to, title) => el(`span.${kind}`, { style: `left:${x(from)}%;width:${x(to) - x(from)}%`, title });
+    const row = (/** @type {Tour} */ tour) => {
+      const [start, end] = [tour.stops[0], tour.stops[tour.stops.length - 1]];
+      const halts = tour.stops.map((stop) => bar(stop.dropped.length ? "fr-dropping" : "fr-loading", stop.arrive_s, stop.leave_s, `${stop.arrive} ${stop.name}`));
+      const chip = tour.shipment && el(tour.offer ? "span.fr-chip.fr-bad" : "span.fr-chip.fr-dry", null, tour.offer ? t("New plan") : t("On the way"));
+      const label = el("span.fr-tour-name", null, el("span", null, swatch(this.colourOf(tour)), tour.unit, chip), el("span.fr-muted", null, `${start.arrive} – ${end.arrive}`));
+      return el("li", null, el("button.fr-tour", { onclick: () => this.chooseTour(tour) }, label, el("span.fr-day", { style: `color:${this.colourOf(tour)}` }, bar("fr-driving", start.arrive_s, end.arrive_s), halts)));
+    };
+    const key = el("p.fr-muted.fr-hint.fr-axis", null, el("span", null, first.arrive), el("span", null, t("□ load  ■ drop")), el("span", null, last.arrive));
+    return fold(`${t("Tours")} (${tours.length})`, [el("ul.fr-timeline", null, tours.map(row)), key], true);
+  }
+
+  /** @param {Tour} tour */
+  linesOf(tour) {
+    return tour.stops.flatMap((stop) => {
+      const route = routeTo(stop);
+      const legs = route ? this.view.roads.legsOf(route.path) : [];
+      return stop.by && legs.length ? [{ by: stop.by, legs, points: pointsOf(legs.flatMap(({ line }) => line)) }] : [];
+    });
+  }
+
+  /** @param {boolean} isShown */
+  draw(isShown) {
+    super.draw(isShown);
+    const tours = isShown ? this.tours : [];
+    const lines = tours.flatMap((tour) => this.linesOf(tour).map((line) => ({ ...line, colour: this.colourOf(tour) })));
+    for (const { by, points, colour } of lines) {
+      L.polyline(points, { ...strokeOf({ colour, width: tours.length > 20 ? 2.5 : 4, dash: TOUR_DASHES[by] }), renderer: this.renderer }).addTo(this.flows);
+    }
+    const handovers = new Map(tours.flatMap(({ stops }) => stops.filter(({ kind }) => kind === "handover")).map((stop) => [stop.name, stop]));
+    handovers.forEach((stop) => flag(stop, stop.name).addTo(this.flows));
+    this.view.showOverRoutes({ shipments: lines.flatMap(({ by, legs }) => (by === "boat" ? [] : legs)) });
+    this.view.preferred.proposed = new LineSet(lines.map(({ points }) => lineOf(points)));
+    const labels = { road: t("Tours, each in its own colour"), trailer: t("A boat on its trailer"), boat: t("By boat") };
+    const kinds = [...new Set(lines.map(({ by }) => by))];
+    this.tourKeys(kinds.length, kinds.map((by) => legendKey({ colour: TOUR_COLOURS[0], width: 4, dash: TOUR_DASHES[by] }, labels[by])));
+  }
+
+  /** @type {Allocation["focus"]} */
+  focus(title, content, answer, points, inPlace) {
+    this.tour = null;
+    super.focus(title, content, answer, points, inPlace);
+  }
+
+  unfocus() {
+    this.tour = null;
+    super.unfocus();
+  }
+
+  /**
+   * Shows a tour's stops, and the way to one of them if that is chosen.
+   * @param {Tour} tour
+   * @param {boolean} [inPlace]
+   * @param {TourStop} [chosen]
+   */
+  chooseTour(tour, inPlace = false, chosen = undefined) {
+    const row = (/** @type {TourStop} */ stop, /** @type {number} */ at) => {
+      const words = el("span", null, el("strong", null, stop.name), goodsAtStop(stop));
+      const attributes = { onclick: () => this.chooseTour(tour, true, stop === chosen ? undefined : stop), "aria-pressed": String(stop === chosen), disabled: !routeTo(stop) };
+      return el("li", null, el("button.fr-stop", attributes, el("span.fr-rank", null, String(at + 1)), words, el("span.fr-muted", null, stop.arrive)));
+    };
+    const limit = tour.limit_m === null ? vehicleName(tour.vehicle) : t("{vehicle}, stopped at {depth}", { vehicle: vehicleName(tour.vehicle), depth: depthText(tour.limit_m) });
+    const facts = [limit, tour.capacity, distanceText(tour.length_m), t("the shift ends at {time}", { time: tour.until })];
+    const caveat = tour.limit_m === null && el("p.fr-handover", null, t("A way by boat is not known to be safe."));
+    const [lines, route] = [this.linesOf(tour), chosen && routeTo(chosen)];
+    const content = [el("p.fr-muted.fr-hint", null, facts.join(" · ")), caveat, this.actions(tour), el("ol.fr-stops", null, tour.stops.map(row))];
+    this.focus(tour.unit, content, route ? { routes: [{ ...route, own_limit_m: chosen?.by === "trailer" ? undefined : tour.limit_m }] } : null, lines.flatMap(({ points }) => points), inPlace);
+    this.tour = tour;
+    const drawn = route ? [] : lines.map(({ by, points }) => cased(points, { colour: this.colourOf(tour), width: 6, dash: TOUR_DASHES[by] }, { className: "fr-own" }));
+    [0, 1].forEach((layer) => drawn.forEach((pair) => this.marks.addLayer(pair[layer])));
+    const numbered = new Map(tour.stops.map((stop, at) => /** @type {const} */ ([stop.name, { stop, at }])).reverse());
+    numbered.forEach(({ stop, at }) => this.marks.addLayer(pin([stop.lat, stop.lon], String(at + 1), stop.name, { kind: "fr-badge fr-on", zIndexOffset: 900 })));
+    if (route) this.routes.fit();
+  }
+
+  /**
+   * Shows the tours that stop at a depot or a site, and what it gets or lacks.
+   * @param {Spot} place
+   * @param {boolean} [isDepot]
+   */
+  choosePlace(place, isDepot = this.dispatch?.depots.includes(place)) {
+    const isHere = (/** @type {TourStop} */ stop) => (isDepot ? stop.kind === "depot" && stop.name === place.name : stop.dropped.some(({ demand }) => demand === place.name));
+    const [own, unmet] = [this.tours.filter(({ stops }) => stops.some(isHere)), isDepot ? [] : this.lacksOf(place.name)];
+    if (unmet.length === 1 && !own.length) return this.chooseUnmet(unmet[0]);
+    const lines = own.flatMap((tour) => this.linesOf(tour).map(({ points }) => points));
+    this.focus(place.name, [this.balanceOf(place.name, Boolean(isDepot)), this.timeline(own) ?? el("p", null, t("No shipments"))], null, [givenPosition(place), ...lines.flat()], false);
+  }
+}

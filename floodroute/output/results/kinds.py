@@ -1,0 +1,28 @@
+"""Finds the outputs of any kind of result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from floodroute.output.results.access import AccessOutputs
+from floodroute.output.results.base import AnyOutputs
+from floodroute.output.results.dispatch import DispatchOutputs
+from floodroute.output.results.failed_trip import FailedTripOutputs
+from floodroute.output.results.fleet import FleetOutputs
+from floodroute.output.results.trip import TripOutputs
+from floodroute.planning.trip_plan import TripPlan
+from floodroute.routing.no_route import FailedTrip
+from floodroute.supply.access import AccessSurvey
+from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.fleet.plan import FleetPlan
+
+_OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
+    TripPlan: TripOutputs,
+    FailedTrip: FailedTripOutputs,
+    DispatchPlan: DispatchOutputs,
+    FleetPlan: FleetOutputs,
+    AccessSurvey: AccessOutputs,
+}
+
+
+def outputs_of(result: object) -> AnyOutputs:
+    return next(outputs(result) for kind, outputs in _OUTPUTS.items() if isinstance(result, kind))

@@ -1,0 +1,74 @@
+"""What a sheet's small map shows of a trip or a tour."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.network.geometry.lines import Lines
+from floodroute.output.handover import leg_lines
+from floodroute.output.sheets.jobs import Job
+from floodroute.routing.conditions import Conditions
+from floodroute.routing.onward_legs import BOAT
+from floodroute.routing.route import Route, RouteDetail
+from floodroute.supply.fleet.tours import PlannedTour
+
+
+class Sketch(NamedTuple):
+    """Holds lines by their CSS class, from the bottom up; and marks, each with a class, a text and a position."""
+
+    conditions: Conditions
+    lines: list[tuple[str, Lines]]
+    marks: list[tuple[str, str, Sequence[float | None]]]
+
+
+def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
+    detail = RouteDetail(job.route)
+    under = [("backup", RouteDetail(backup).line)] if backup else []
+    if job.way_back:
+        home = RouteDetail(job.way_back)
+        under.append(("home", detail.network.lines.cut(*home.legs.take(~np.isin(home.legs.road, detail.legs.road)))))
+    if job.handover:
+        onward = zip(job.handover.legs, leg_lines(job.handover), strict=False)
+        under += [(leg.by, Lines(points, np.array([0, len(points)]))) for leg, points in onward]
+    steps, beyond = [(step.lon, step.lat) for step in detail.steps], job.handover.points if job.handover else None
+    marks = [("end", "A", steps[0]), ("end", "B", steps[-1] if beyond is None else beyond[-1].tolist())]
+    marks += [("flag", "⚑", steps[-1])] * (beyond is not None)
+    marks += [
+        ("end" if step.type == "via" else "step", str(number), (step.lon, step.lat))
+        for number, step in enumerate(detail.steps[1:-1], 2)
+    ]
+    return Sketch(detail.setting.conditions, _on_top(under, [job.route]), [*marks])
+
+
+def sketch_of_tour(tour: PlannedTour, first: int) -> Sketch:
+    """Draw a tour in all the water that it meets, with each place numbered as its first stop, counted from `first`."""
+    driven = [leg.route for leg in tour.legs if leg.by != "boat"]
+    settings = [RouteDetail(route).setting for route in driven]
+    window = min(each.window[0] for each in settings), max(each.window[1] for each in settings)
+    afloat = [
+        (BOAT, RouteDetail(stop.leg.route).line)
+        for stop in tour.stops
+        if stop.leg and stop.leg.by == "boat" and stop.kind == "site"
+    ]
+    numbers = {stop.place.position: number for number, stop in reversed(list(enumerate(tour.stops, first)))}
+    marks = [
+        ("end", str(number), position or ()) for position, number in sorted(numbers.items(), key=lambda pair: pair[1])
+    ]
+    return Sketch(settings[0].router.conditions(window), _on_top(afloat, driven), [*marks])
+
+
+def _on_top(under: list[tuple[str, Lines]], routes: Sequence[Route]) -> list[tuple[str, Lines]]:
+    """Draw routes over other lines. Their water lies over them, and never under."""
+    details = list(map(RouteDetail, routes))
+    cut, pools = details[0].network.lines.cut, []
+    for detail in details:
+        water = detail.setting.conditions.water.stretches.within(*detail.legs)[0]
+        pools.append(cut(water.line[water.wet], *water.take(water.wet).fractions))
+    drawn = [
+        *under,
+        *((kind, each.line) for kind in ("casing", "route") for each in details),
+        *(("against", cut(*each.legs.take(each.is_against))) for each in details),
+        *((kind, lines) for kind in ("pool", "ripples") for lines in pools),
+    ]
+    return [(kind, lines) for kind, lines in drawn if len(lines)]

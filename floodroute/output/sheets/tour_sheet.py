@@ -1,0 +1,128 @@
+"""The sheet of one vehicle's tour: its stops to sign for, and then the way to each."""
+
+from floodroute.messages.message import joined, say
+from floodroute.output.directions import water_words
+from floodroute.output.handover import leg_text
+from floodroute.output.sheets.jobs import TourJob
+from floodroute.output.sheets.sketch import sketch_of_tour
+from floodroute.output.sheets.small_map import SmallMaps
+from floodroute.output.sheets.writer import TURN_BACK, Writer, details_text
+from floodroute.routing.route import RouteDetail
+from floodroute.routing.vehicles import Vehicle
+from floodroute.supply.demand import loads_text
+from floodroute.supply.fleet.listing import Boat
+from floodroute.supply.fleet.tours import TourStop
+
+
+class TourSheet:
+    def __init__(self, job: TourJob, writer: Writer) -> None:
+        self.job, self._tour, self._writer, self._tag = job, job.tour, writer, writer.tag
+        self.name, self.network = job.tour.unit, RouteDetail(job.tour.legs[0].route).network
+
+    def index_cells(self) -> dict[str, str]:
+        stops, label = self._tour.stops, self.job.label
+        worst = max(
+            (leg.route for leg in self._tour.legs), key=lambda route: (route.max_depth_m, route.unknown_length_m)
+        )
+        return {
+            say("Depot"): stops[-1].place.name,
+            say("Starts"): label(stops[0].arrive_s),
+            say("Home"): label(stops[-1].arrive_s),
+            say("Stops"): str(sum(bool(stop.dropped) for stop in stops)),
+            say("Water"): water_words(worst),
+        }
+
+    def html(self, number: int, count: int, issued: str, maps: SmallMaps | None) -> str:
+        tour, tag, sketch = self._tour, self._tag, sketch_of_tour(self._tour, self.job.first) if maps else None
+        is_a_boat = isinstance(tour.limits, Boat)
+        limit = "" if isinstance(tour.limits, Boat) else f"{Vehicle.of(tour.limits).limit_m:.2f}"
+        parts = [
+            tag("h1", tour.unit),
+            tag('p class="facts"', *self._facts()),
+            tag("p", details_text(tour.details)) if tour.details else "",
+            tag(
+                "p",
+                limit and say("Never drive into {limit} m of water or more", limit=limit),
+                say("Issued {time}", time=issued),
+            ),
+            self._writer.warnings(self.job.warnings),
+            self._stops(),
+            '<div class="columns">',
+            f"<figure>{maps.svg(sketch)}{maps.key(sketch, tag)}</figure>" if maps and sketch else "",
+            *(self._leg(at) for at, stop in enumerate(tour.stops) if stop.leg),
+            "</div>",
+        ]
+        return self._writer.article(number, count, parts, ["" if is_a_boat else TURN_BACK, self.network.credit])
+
+    def _facts(self) -> list[str]:
+        tour, label = self._tour, self.job.label
+        return [
+            self.job.driver,
+            joined([say(tour.vehicle), tour.capacity], ", "),
+            f"{sum(leg.route.length_m for leg in tour.legs) / 1000:.1f} km",
+            say(
+                "Home at {time}; the shift ends at {end}", time=label(tour.stops[-1].arrive_s), end=label(tour.until_s)
+            ),
+        ]
+
+    def _stops(self) -> str:
+        tag, label, rows = self._tag, self.job.label, []
+        for number, stop in enumerate(self._tour.stops, self.job.first):
+            times = " – ".join(dict.fromkeys(map(label, (stop.arrive_s, stop.leave_s))))
+            place = tag("strong", stop.place.name) + (
+                tag("small", details_text(stop.place.details)) if stop.place.details else ""
+            )
+            goods = "".join(tag("p", text) for text in _goods_texts(stop))
+            signature = '<td class="sign"></td>' if stop.loaded or stop.dropped or stop.returned else "<td></td>"
+            rows.append(
+                f"<tr>{tag('td', str(number))}{tag('td', times)}<td>{place}</td><td>{goods}</td>{signature}</tr>"
+            )
+        head = "".join(tag("th", text) for text in ("", say("Time"), say("Stop"), say("Goods"), say("Signature")))
+        return f'<table class="stops"><thead><tr>{head}</tr></thead>{"".join(rows)}</table>'
+
+    def _leg(self, at: int) -> str:
+        writer, stop = self._writer, self._tour.stops[at]
+        leg = stop.leg
+        assert leg is not None
+        title = say("To stop {number}, {name}", number=at + self.job.first, name=stop.place.name)
+        if not leg.route.length_m:
+            return self._tag("h2", title, say("It is at the same place."))
+        parts = [writer.heading(title, leg.route)]
+        if leg.tows:
+            parts.append(
+                self._tag(
+                    "p", say("By road, on a trailer, behind a vehicle of the class {name}.", name=say(leg.tows.vehicle))
+                )
+            )
+        if leg.stretches:
+            parts.append(
+                self._tag(
+                    "p", joined([leg_text(each.by, each.length_m, each.max_depth_m) for each in leg.stretches], " → ")
+                )
+            )
+        parts.append(writer.steps(RouteDetail(leg.route).steps, numbered=True))
+        if backup := self.job.backups.get(leg.route):
+            parts.append(writer.backup(leg.route, backup))
+        elif leg.by == "road":
+            parts.append(self._tag('p class="rejoin"', say("No backup was found for this leg.")))
+        return "".join(parts)
+
+
+def _goods_texts(stop: TourStop) -> list[str]:
+    texts: list[str] = [say("Hand back: {goods}", goods=loads_text(stop.returned))] if stop.returned else []
+    for site in dict.fromkeys(each.site for each in stop.dropped):
+        goods = loads_text(each.load for each in stop.dropped if each.site == site) or "–"
+        is_here = site is None or stop.kind == "site"
+        texts.append(
+            say("Drop: {goods}", goods=goods)
+            if is_here or not site
+            else say("Drop for {name}: {goods}", name=site.name, goods=goods)
+        )
+    if stop.loaded:
+        goods, site = loads_text(each.load for each in stop.loaded) or "–", stop.loaded[0].site
+        texts.append(
+            say("Load for {name}: {goods}", name=site.name, goods=goods)
+            if site
+            else say("Load: {amount}", amount=goods)
+        )
+    return texts

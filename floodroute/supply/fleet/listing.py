@@ -1,0 +1,221 @@
+"""Reads the list of a fleet's vehicles."""
+
+from dataclasses import dataclass
+from datetime import time
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.errors import InputError
+from floodroute.messages.message import Wording, message_of
+from floodroute.messages.notices import SYNTHETIC, Notices, some_of
+from floodroute.options.inputs import ListOptions
+from floodroute.options.per_file import for_file
+from floodroute.options.routing import VehicleOptions
+from floodroute.options.vehicle_classes import VEHICLE_CLASSES
+from floodroute.reading.lists import read_list
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.headers import header_key
+from floodroute.reading.tables.leftovers import reading_of
+from floodroute.reading.tables.measures import number_and_unit, unit_named
+from floodroute.reading.tables.roles import ColumnRole
+from floodroute.reading.tables.table import Table
+from floodroute.reading.tables.vocabulary import UNITS, VEHICLES
+from floodroute.reading.values.cells import folded
+from floodroute.reading.values.times import Moment, parse_moment
+from floodroute.reading.values.units import METRES_IN, length_unit
+from floodroute.routing.onward_legs import FLOATS_A_BOAT_M
+from floodroute.routing.vehicles import Vehicle
+from floodroute.supply.amounts import Amount
+
+BOAT = "boat"
+SHIFT_H, BOAT_KMH = 8.0, 6.0  # our assumptions, where the list gives none
+MOST_VEHICLES, _LONGEST_SHIFT_H = 2000, 72.0
+_AS_A_COLUMN = Wording("en", {}, lambda key, _: f"its {key}", gives_advice=False)
+_TONNES_IN = {"t": 1.0, "kg": 0.001, "lb": 0.00045359237}
+
+
+class Boat(NamedTuple):
+    draught_m: float
+    speed_kmh: float
+
+
+@dataclass(frozen=True)
+class FleetRow:
+    """Describes `count` vehicles that are alike. `where` names the row, for messages."""
+
+    name: str
+    depot: str
+    vehicle: VehicleOptions | Boat
+    capacity: Amount
+    count: int
+    shift_s: float
+    available_from: Moment | None
+    available_until: Moment | None
+    where: str
+    details: tuple[tuple[str, str], ...] = ()  # such as its driver, by the list's header
+
+    @property
+    def names(self) -> list[str]:
+        return [self.name] if self.count == 1 else [f"{self.name} {number}" for number in range(1, self.count + 1)]
+
+    @property
+    def kind(self) -> str:
+        return BOAT if isinstance(self.vehicle, Boat) else self.vehicle.vehicle
+
+
+class Fleet(NamedTuple):
+    source: str
+    rows: list[FleetRow]
+    notices: Notices
+
+
+def load_fleet(path: Path, options: ListOptions) -> Fleet:
+    """Read a fleet. A row that cannot be used is refused, since a plan without it would quietly deliver less."""
+    notices, encoding = Notices(), for_file(options, path).options.encoding
+    tables = read_list(path, roles.OF_A_FLEET, options, notices, kinds=("Point",), encoding=encoding)
+    tables = [table for table in tables if roles.candidates(table, roles.DEPOT) and len(table)] or tables[:1]
+    rows = [row for table in tables for row in _rows_of(table, notices) if row.count]
+    if not rows:
+        raise InputError(f"{path} lists no vehicles. Give each a row with a name, a depot, a vehicle and a capacity.")
+    if sum(row.count for row in rows) > MOST_VEHICLES:
+        raise InputError(f"{path} lists over {MOST_VEHICLES:,} vehicles. Check its column count.")
+    owners: dict[str, FleetRow] = {}
+    for row in rows:
+        if taken := next((name for name in row.names if owners.setdefault(folded(name), row) is not row), None):
+            raise InputError(f"{row.where}: another vehicle is called {taken!r} too. Give each row its own name.")
+    return Fleet(str(path), rows, notices)
+
+
+def _rows_of(table: Table, notices: Notices) -> list[FleetRow]:
+    for row, problem in table.damaged.items():
+        table.refuse(table.rows == row, problem)
+    column = {role: roles.column_for(table, role) for role in roles.OF_A_FLEET if role is not roles.IGNORE}
+    for role in (roles.DEPOT, roles.PAYLOAD):
+        if column[role] is None and len(table):
+            raise table.lacks(f"column {role.name}", f"Add it, or name it with {table.column_option(role.name)}.")
+    rows = [_Row(table, at, column).read() for at in range(len(table))]
+    for name in filter(_is_for_people_to_read, table.unread):
+        table.take_as(roles.NOTE.name, name)
+    notices.note(reading_of(table), table.short_name)
+    if table.is_synthetic:
+        notices.warn(SYNTHETIC, file=table.source)
+    if unread := [name for name in table.unread if name != "synthetic"]:
+        notices.warn(
+            "{file}: these columns were not read, so they limit no vehicle: {columns}.[[ To use one, pass {mend}.]]",
+            file=table.short_name,
+            columns=some_of(unread, 20),
+            mend=table.column_option("ROLE"),
+        )
+    if not all(
+        any(own) for own in zip(*(table.texts(column[role]) for role in (roles.SHIFT, roles.UNTIL)), strict=True)
+    ):
+        notices.warn("{file}: where no shift is given, it is taken as {hours} h.", file=table.short_name, hours=SHIFT_H)
+    return rows
+
+
+def _is_for_people_to_read(header: str) -> bool:
+    return any(roles.fits(role, header) for role in (roles.CONTACT, roles.NOTE, roles.DRIVER))
+
+
+class _Row:
+    def __init__(self, table: Table, at: int, columns: dict[ColumnRole, str | None]) -> None:
+        self._table, self._at, self._columns = table, at, columns
+
+    def read(self) -> FleetRow:
+        table, capacity = self._table, self._capacity()
+        count, until = self._number(roles.COUNT, {}), self._moment(roles.UNTIL)
+        if count is not None and count % 1:
+            raise table.error(self._at, f"its count {count:g} is no whole number. Correct it.")
+        shift_h = self._number(
+            roles.SHIFT, {"h": 1, "hr": 1, "hrs": 1, "hours": 1, "hour": 1, "min": 1 / 60, "小时": 1}
+        )
+        if shift_h is not None and not 0 < shift_h <= _LONGEST_SHIFT_H:
+            raise table.error(self._at, f"its shift must be over 0 and at most {_LONGEST_SHIFT_H:g} hours. Correct it.")
+        return FleetRow(
+            self._text(roles.UNIT_NAME)
+            or f"{self._text(roles.CLASS) or 'Vehicle'} ({table.row_word} {table.rows[self._at]})",
+            self._text(roles.DEPOT),
+            self._vehicle(),
+            capacity,
+            1 if count is None else int(count),
+            3600 * (shift_h or (SHIFT_H if until is None else _LONGEST_SHIFT_H)),
+            self._moment(roles.AVAILABLE_FROM),
+            until,
+            table.skipped(int(table.rows[self._at]), "").where,
+            tuple(
+                (name, text)
+                for name in filter(_is_for_people_to_read, table.columns)
+                if (text := table.texts(name)[self._at])
+            ),
+        )
+
+    def _vehicle(self) -> VehicleOptions | Boat:
+        given, metres = self._text(roles.CLASS), partial(self._number, units=METRES_IN)
+        kind = VEHICLES.get(header_key(given)) or (
+            None if given else VEHICLES.get(header_key(self._text(roles.UNIT_NAME)))
+        )
+        if kind == BOAT:
+            boat = Boat(
+                metres(roles.DRAUGHT) or FLOATS_A_BOAT_M,
+                self._number(roles.SPEED, {"km/h": 1, "kmh": 1, "kn": 1.852, "knots": 1.852}) or BOAT_KMH,
+            )
+            if boat.draught_m > 5 or boat.speed_kmh > 100:
+                raise self._table.error(self._at, "a boat's draught is in metres, and its speed in km/h. Correct them.")
+            return boat
+        max_depth = metres(roles.MAX_DEPTH)
+        if given and kind is None and max_depth is None:
+            classes = ", ".join([*VEHICLE_CLASSES, BOAT])
+            raise self._table.error(
+                self._at, f"its vehicle {given!r} is no class. Write one of {classes}, or give its max_depth."
+            )
+        size = metres(roles.HEIGHT), metres(roles.WIDTH), self._number(roles.LADEN_WEIGHT, _TONNES_IN)
+        try:
+            Vehicle.of(options := VehicleOptions(kind or "car", max_depth, *size))
+        except InputError as error:
+            raise self._table.error(self._at, _AS_A_COLUMN(message_of(error))) from error
+        return options
+
+    def _capacity(self) -> Amount:
+        number, unit = self._measure(roles.PAYLOAD)
+        if not 0 < number < 1e12:
+            raise self._table.error(self._at, "its capacity must be a number above 0, such as 4 t. Fill it in.")
+        in_header = unit_named(self._table.heading(self._columns[roles.PAYLOAD] or ""), UNITS)
+        unit = unit or folded(self._text(roles.UNIT)) or in_header or ""
+        return Amount(number, UNITS.get(unit, unit))
+
+    def _text(self, role: ColumnRole) -> str:
+        return str(self._table.texts(self._columns[role])[self._at])
+
+    def _measure(self, role: ColumnRole) -> tuple[float, str]:
+        if (column := self._columns[role]) is None:
+            return np.nan, ""
+        cell = self._table.columns[column][self._at]
+        try:
+            return number_and_unit(cell, self._table.style, small=role is not roles.PAYLOAD)
+        except ValueError as error:
+            raise self._table.error(self._at, f"{str(cell)[:40]!r} in column {column!r} {error}. Correct it.") from None
+
+    def _number(self, role: ColumnRole, units: dict[str, float]) -> float | None:
+        """Read a cell in the first of these units, converting from its own or its header's."""
+        number, unit = self._measure(role)
+        if np.isnan(number):
+            return None
+        unit = (length_unit(unit) if units is METRES_IN else UNITS.get(unit)) or unit
+        unit = unit or unit_named(self._columns[role] or "", units) or ""
+        if number < 0 or (unit and unit not in units):
+            raise self._table.error(
+                self._at, f"its {role.name} {self._text(role)!r} cannot be used. Write a plain number."
+            )
+        return number * units.get(unit, 1)
+
+    def _moment(self, role: ColumnRole) -> Moment | None:
+        if (column := self._columns[role]) is None or not self._text(role):
+            return None
+        cell = self._table.columns[column][self._at]
+        try:
+            return parse_moment(cell.isoformat("seconds") if isinstance(cell, time) else cell, unit_s=3600)
+        except ValueError as error:
+            raise self._table.error(self._at, f"{self._text(role)[:40]!r} in column {column!r} {error}.") from None

@@ -1,0 +1,77 @@
+"""Holds each vehicle's capacity against the goods, in one measure of load for the whole fleet."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.errors import InputError
+from floodroute.messages.notices import some_of
+from floodroute.supply.amounts import factor
+from floodroute.supply.demand import Demand
+from floodroute.supply.fleet.listing import Fleet, FleetRow
+from floodroute.supply.goods import Good
+
+_POURED = {"kg": 1.0, "l": 1.0, "lb": 1.0, "t": 0.001, "m3": 0.001}  # and the least amount that a load is split to
+_LEAST_PARTS = 100
+
+
+class Payloads(NamedTuple):
+    """`sizes` has the load that one unit of each good makes, and `grains` the least amount that is moved of it."""
+
+    sizes: list[float]
+    grains: list[float]
+    capacities: list[float]  # of each row of the fleet
+
+
+def payloads_of(fleet: Fleet, demand: Demand) -> Payloads:
+    """Measure loads in the unit of the first vehicle's capacity. Raises InputError, which names the row."""
+    if not demand.has_amounts:
+        return Payloads([1.0], [1.0], [float(len(demand.need))] * len(fleet.rows))
+    sizes, capacities = np.array(_sizes_for(fleet.rows[0], demand.goods)), []
+    for row in fleet.rows:
+        ratios = sizes / _sizes_for(row, demand.goods)
+        if not np.allclose(ratios, ratios[0]):
+            raise InputError(
+                f"{row.where}: its capacity is in {row.capacity.unit}, and that of {fleet.rows[0].name} in "
+                f"{fleet.rows[0].capacity.unit}. Write all capacities in one kind of unit."
+            )
+        capacities.append(row.capacity.number * float(ratios[0]))
+    grains = [
+        _grain(good, bool((need % 1 == 0).all()), [each / size for each in capacities], is_weighed=size != 1)
+        for good, size, need in zip(demand.goods, sizes.tolist(), demand.need.T, strict=True)
+    ]
+    return Payloads(sizes.tolist(), grains, capacities)
+
+
+def _sizes_for(row: FleetRow, goods: tuple[Good, ...]) -> list[float]:
+    """Return the load of one unit of each good, in the unit of this row's capacity."""
+    unit = row.capacity.unit
+    if not unit and len(units := dict.fromkeys(good.unit or "no unit" for good in goods)) > 1:
+        raise InputError(
+            f"{row.where}: its capacity has no unit, and the goods have several ({some_of(units)}). Write it as a "
+            f"weight, like {row.capacity.number:g} kg, and give the goods a column weight_kg."
+        )
+    return [_size_of(good, row) if unit else 1.0 for good in goods]
+
+
+def _size_of(good: Good, row: FleetRow) -> float:
+    unit = row.capacity.unit
+    with suppress(InputError):
+        return factor(good.unit or "", unit, "")
+    with suppress(InputError):
+        if good.weight_kg:
+            return good.weight_kg * factor("kg", unit, "")
+    what = f"{good.name or 'the goods'}, {f'counted in {good.unit}' if good.unit else 'with no unit'}"
+    raise InputError(
+        f"{row.where}: its capacity in {unit} cannot be held against {what}. Write both in the same unit; or write "
+        "the capacity in kg or t, and give the weight of one unit of the goods in a column weight_kg."
+    )
+
+
+def _grain(good: Good, is_whole: bool, fitting: list[float], *, is_weighed: bool) -> float:
+    """Keep things that are counted whole. `fitting` says how many of them each kind of vehicle takes."""
+    if good.unit in _POURED:
+        return _POURED[good.unit] if min(fitting) >= _LEAST_PARTS * _POURED[good.unit] else 0.001
+    is_counted = is_whole and (is_weighed or good.unit or all(each % 1 == 0 for each in fitting))
+    return 1.0 if is_counted else 0.001

@@ -1,0 +1,158 @@
+"""The goods of a list: one that has no name, an item to a row, or an item to a column."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Floats
+from floodroute.errors import InputError
+from floodroute.messages.notices import Notices
+from floodroute.reading.tables import roles
+from floodroute.reading.tables.leftovers import unexplained_numbers
+from floodroute.reading.tables.measures import has_numbers, number_and_unit, unit_named
+from floodroute.reading.tables.table import Table
+from floodroute.reading.tables.vocabulary import GOODS, UNITS
+from floodroute.reading.values.cells import folded
+from floodroute.supply.amounts import Amount, amount_column, factor, in_one_unit, read_amounts
+
+_WEIGHT_EACH = re.compile(r"(\d+(?:\.\d+)?) ?(kg|t|lb|g) ?(?:each|apiece|per \w+|/ ?\w+)", re.I)
+_NO_PART_OF_A_NAME = {"need", "needs", "needed", "stock", "amount", "quantity", "qty", "demand", "supply", "required"}
+
+
+class Good(NamedTuple):
+    """Describes one item. `name` is None for the one good of a list that names none."""
+
+    name: str | None = None
+    unit: str | None = None
+    weight_kg: float | None = None  # of one unit
+
+    @property
+    def key(self) -> str | None:
+        """Return what the item is matched by."""
+        return self.name and folded(self.name)
+
+
+class Entry(NamedTuple):
+    """Holds what one row says of one item. `weight_kg` is that of one of its units."""
+
+    item: str | None
+    amount: Amount
+    weight_kg: float | None
+
+
+def read_entries(
+    table: Table, notices: Notices, items_elsewhere: Callable[[], Collection[str]]
+) -> list[list[Entry]] | None:
+    """Read each row's goods, or return None for a list without amounts. A row that cannot be read is rejected.
+
+    `items_elsewhere` gives the items that the other list may have, by which a column can be known for an item.
+    """
+    if columns := _item_columns(table, items_elsewhere):
+        by_column = [_of_a_column(table, column, notices) for column in columns]
+        return [list(row) for row in zip(*by_column, strict=True)]
+    if (column := amount_column(table)) is None or (amounts := read_amounts(table, column, notices)) is None:
+        return None
+    items = table.texts(table.take_as(roles.ITEM.name, _column_of_items(table)))
+    if any(items):
+        table.reject(items == "", "it names no item, though other rows do. Name one.")
+    return [
+        [Entry(item or None, amount, kg)]
+        for item, amount, kg in zip(items.tolist(), amounts, _weights(table), strict=True)
+    ]
+
+
+def possible_items(table: Table) -> set[str]:
+    """List what may be the items of a list, whether it has one to a row or one to a column."""
+    in_rows = table.texts(_column_of_items(table)).tolist()
+    return set(map(folded, [*in_rows, *map(_name_in, unexplained_numbers(table))])) - {""}
+
+
+def tabulate(source: str, rows: Sequence[Sequence[Entry]]) -> tuple[tuple[Good, ...], Floats]:
+    """Return the goods, and each row's amount of each, in the first unit that is named for that good."""
+    by_item: dict[str | None, list[tuple[int, Entry]]] = {}
+    for at, entries in enumerate(rows):
+        for entry in entries:
+            by_item.setdefault(entry.item and folded(entry.item), []).append((at, entry))
+    goods, amounts = [], np.zeros((len(rows), len(by_item)))
+    for column, own in enumerate(by_item.values()):
+        name = own[0][1].item
+        where = f"{source}, item {name!r}" if name else source
+        numbers, unit = in_one_unit(where, [entry.amount for _, entry in own])
+        np.add.at(amounts[:, column], [at for at, _ in own], numbers)
+        weights = {
+            round(entry.weight_kg * factor(unit or "", entry.amount.unit or unit or "", where), 9)
+            for _, entry in own
+            if entry.weight_kg
+        }
+        if len(weights) > 1:
+            raise InputError(
+                f"{where}: its rows give weights from {min(weights):g} to {max(weights):g} kg. Give the weight of one "
+                "unit, which is the same in every row."
+            )
+        goods.append(Good(name, unit, next(iter(weights), None)))
+    return tuple(goods), amounts
+
+
+def _column_of_items(table: Table) -> str | None:
+    """Find the column that names each row's item. One of numbers only counts the rows, unless the user named it."""
+    is_stated = roles.stated(table, roles.ITEM) is not None
+    columns = roles.candidates(table, roles.ITEM)
+    return next((name for name in columns if is_stated or not all(map(str.isdigit, table.texts(name)))), None)
+
+
+def _item_columns(table: Table, items_elsewhere: Callable[[], Collection[str]]) -> list[str]:
+    """Find the columns that each hold the amounts of one item."""
+    counted = [name for name in roles.candidates(table, roles.AMOUNT) if has_numbers(table, name)]
+    told = table.told.get(roles.ITEM.name)
+    if told and (len(told) > 1 or not counted) and all(has_numbers(table, name) for name in told):
+        return told
+    if told is not None or roles.stated(table, roles.AMOUNT) is not None or _column_of_items(table):
+        return []
+    if len(counted) == 1 or not all(map(_name_in, counted)):
+        return []
+    others = [name for name in unexplained_numbers(table) if not roles.counts_people(name) and _name_in(name)]
+    columns = [name for name in table.columns if name in (*counted, *others) and not roles.fits(roles.WEIGHT, name)]
+    names = {folded(_name_in(name)) for name in columns}
+    is_plain = any(GOODS.search(name) for name in names) or (
+        len(names) > 1 and any(unit_named(name, UNITS) for name in columns)
+    )
+    is_each_its_own = len(names) == len(columns) > 0
+    return columns if is_each_its_own and (is_plain or not names.isdisjoint(items_elsewhere())) else []
+
+
+def _name_in(header: str) -> str:
+    """Return an item's name without the unit, the weight and the word for an amount that its header may have."""
+    words = re.split(r"[\s_]+", re.sub(r"[(（\[].*", "", _WEIGHT_EACH.sub("", header)).strip(" ,"))
+    words = [word for word in words if folded(word) not in _NO_PART_OF_A_NAME]
+    is_a_measure = words and UNITS.get(folded(words[-1])) in ("kg", "t", "lb", "l", "m3")
+    return " ".join(words[:-1] if is_a_measure else words)
+
+
+def _of_a_column(table: Table, column: str, notices: Notices) -> list[Entry]:
+    table.take_as(roles.ITEM.name, column)
+    each, name = _WEIGHT_EACH.search(column), _name_in(column) or column
+    weight = float(each[1]) * _kilograms_in(each[2].lower()) if each else None
+    heading = _WEIGHT_EACH.sub("", table.heading(column))
+    amounts = read_amounts(table, column, notices, heading=heading) or [Amount(0.0, "")] * len(table)
+    return [Entry(name, amount, weight) for amount in amounts]
+
+
+def _weights(table: Table) -> list[float | None]:
+    """Read the weight of one unit of each row's item, in kg."""
+    if (column := roles.column_for(table, roles.WEIGHT)) is None:
+        return [None] * len(table)
+    in_header = unit_named(table.heading(column), UNITS | {"g": "g"}) or "kg"
+
+    def kilograms(cell: object) -> float:
+        number, unit = number_and_unit(cell, table.style, small=True)
+        if number <= 0:
+            raise ValueError("is no weight")
+        return number * _kilograms_in(unit or in_header)
+
+    return [None if np.isnan(each) else each for each in table.try_parse(column, kilograms, np.float64)[0].tolist()]
+
+
+def _kilograms_in(unit: str) -> float:
+    return 0.001 if unit == "g" else factor(UNITS.get(unit, unit), "kg", "A weight")

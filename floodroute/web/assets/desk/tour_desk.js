@@ -1,0 +1,111 @@
+// A fleet's tours on the dispatch tab: sending one, ticking it off, and giving its driver a new plan.
+
+/** @param {Shipment} sent */
+const nextStopOf = ({ stops = [] }) => stops.findIndex(({ status }) => status === "sent");
+
+class TourDesk {
+  /**
+   * @param {LivePage} page
+   * @param {DispatchTab} tab
+   */
+  constructor(page, tab) {
+    this.page = page;
+    this.tab = tab;
+    /** The tour that the form is for, which stays as it is while somebody types. @type {Tour | null} */
+    this.aimedAt = null;
+    this.driver = el("input", { name: "tour-driver", maxlength: 200, autocomplete: "off" });
+    this.form = changeForm(page, "fr-settings", () => this.give(), field(t("Driver and phone"), this.driver), el("button.fr-button.fr-main", null, t("Mark as sent")));
+    this.allocation = new TourAllocation(page.view, tab.routes, (tour) => this.actions(tour));
+  }
+
+  /**
+   * @param {Tour} tour
+   * @returns {Content}
+   */
+  actions(tour) {
+    if (this.aimedAt?.unit !== tour.unit) {
+      this.driver.value = "";
+      this.form.hidden = true;
+    }
+    this.aimedAt = tour;
+    const sent = this.tab.sent.shipments.find(({ id }) => id === tour.shipment);
+    if (!tour.offer) return sent && el("div.fr-actions", null, button(t("Tick off its stops"), () => this.tab.chooseSent(sent)));
+    const others = tour.together?.length ? alertText(t("This also changes the tours of {names}. Call their drivers too.", { names: tour.together.join(", ") })) : null;
+    const open = () => {
+      this.form.hidden = false;
+      this.driver.focus();
+    };
+    const give = () => this.page.act(() => this.give());
+    const main = tour.shipment ? button(t("The driver has the new plan"), give, { class: "fr-button fr-main" }) : button(t("Send"), open, { class: "fr-button fr-main" });
+    const call = tour.shipment && el("p", null, t("Call {name}, and read out these stops.", { name: tour.driver || t("the driver") }));
+    return [call, others, this.tab.outdated, el("div.fr-actions", null, main), !tour.shipment && this.form];
+  }
+
+  async give() {
+    const tour = this.aimedAt;
+    if (!tour) return;
+    const { id } = await change("api/shipments", { offer: tour.offer, driver: this.driver.value.trim() });
+    this.aimedAt = null;
+    this.allocation.unfocus();
+    await this.tab.showSent(id);
+    return tour.shipment ? t("{name} has the new plan.", { name: tour.unit }) : t("Marked as sent. It is watched from now on.");
+  }
+
+  /** Keeps the tour in focus up to date, and says so if what a driver is being told has changed. */
+  follow() {
+    const shown = this.allocation.tour;
+    const newer = shown && this.allocation.tours.find(({ unit }) => unit === shown.unit);
+    if (!shown || newer?.offer === shown.offer) return;
+    if (!newer) return this.allocation.unfocus();
+    this.allocation.chooseTour(newer, true);
+    const hasChanged = newer.offer && !isSame(...(/** @type {[unknown, unknown]} */ ([shown, newer].map(({ stops }) => stops.map((stop) => [stop.name, stop.loaded, stop.dropped, routeTo(stop)?.edges])))));
+    fill(this.tab.outdated, hasChanged && alertText(t("This tour has just changed. Read it afresh.")));
+  }
+
+  /** @param {Shipment} sent */
+  async planAgain(sent) {
+    await this.tab.allocate();
+    const tour = this.allocation.tours.find(({ shipment }) => shipment === sent.id);
+    if (tour) this.allocation.chooseTour(tour);
+    else if (this.allocation.dispatch) this.allocation.focus(tripText(sent), alertText(t("It has no way home from its last stop. Tell the driver to keep out of the water.")), null, latLngs(sent.line), false);
+  }
+
+  /**
+   * Makes a button that sets one stop's status, unless somebody else has set another meanwhile.
+   * @param {Shipment} sent
+   * @param {number} stop
+   * @param {string} status
+   * @param {string} label
+   */
+  mark(sent, stop, status, label) {
+    return button(label, () => this.page.act(async () => void (await change(shipmentPath(sent, "status"), { status, stop, was: sent.stops?.[stop].status }))));
+  }
+
+  /**
+   * Makes the button that ticks off a stop.
+   * @param {Shipment} sent
+   * @param {number} at
+   */
+  tick(sent, at) {
+    const stop = sent.stops?.[at];
+    const label = stop?.dropped.length ? (stop.kind === "site" ? t("Delivered") : t("At the hand-over")) : stop?.loaded.length ? t("Loaded") : t("Arrived");
+    return this.mark(sent, at, "delivered", label);
+  }
+
+  /** @param {Shipment} sent */
+  stopList(sent) {
+    const stops = sent.stops ?? [];
+    const lastDone = stops.findLastIndex(({ status }) => status === "delivered");
+    const buttons = (/** @type {SentStop} */ stop, /** @type {number} */ at) => [
+      stop.status === "sent" && this.tick(sent, at),
+      stop.status === "sent" && stop.dropped.length > 0 && Object.assign(this.mark(sent, at, "cancelled", "✕"), { title: t("Cancel this stop"), ariaLabel: t("Cancel this stop") }),
+      stop.status === "delivered" && stop.kind === "handover" && stop.dropped.length > 0 && this.mark(sent, at, "ferried", t("Ferried by others")),
+      at === lastDone && this.mark(sent, at, "sent", t("Undo")),
+    ];
+    const row = (/** @type {SentStop} */ stop, /** @type {number} */ at) => {
+      const words = el("span", null, el("strong", null, stop.name), " ", el("span.fr-muted", null, stop.arrive), goodsAtStop(stop));
+      return el("li", { "data-status": stop.status }, el("span.fr-stop", null, el("span.fr-rank", null, String(at + 1)), words), buttons(stop, at));
+    };
+    return el("ol.fr-stops", null, stops.map(row));
+  }
+}
