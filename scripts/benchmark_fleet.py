@@ -86,7 +86,10 @@ class Case:
             cells, inverse = grid.read(1, masked=True).filled(0).clip(0), ~grid.transform
 
         def depths(points: Any, _: Any) -> tuple[Any, Any]:
-            columns, rows = (np.floor(each).astype(int) for each in inverse * tuple(points.T))
+            columns, rows = (
+                np.floor(each).astype(int)
+                for each in np.reshape(inverse, (3, 3))[:2] @ [*points.T, np.ones(len(points))]
+            )
             is_inside = (rows >= 0) & (rows < cells.shape[0]) & (columns >= 0) & (columns < cells.shape[1])
             found = np.where(is_inside, cells[rows * is_inside, columns * is_inside], 0)
             return found, found

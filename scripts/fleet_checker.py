@@ -85,15 +85,14 @@ def _of_a_tour(tour: Record, lines: Iterator[Any], world: World) -> Iterator[str
 
 
 def _of_a_leg(line: Any, before: Record, stop: Record, limit_m: float, world: World) -> Iterator[str]:
-    length_m = _GEOD.geometry_length(line)
-    count = int(length_m / _SAMPLE_M) + 1
-    samples = (
-        shapely.line_interpolate_point(line, (np.arange(count) + 0.5) / count, normalized=True)
-        if length_m
-        else shapely.get_point([line], 0)
+    corners = shapely.get_coordinates(line)
+    along = np.append(0, np.cumsum(_GEOD.line_lengths(*corners.T)))
+    length_m, count = along[-1], int(along[-1] / _SAMPLE_M) + 1
+    points = np.column_stack(
+        [np.interp((np.arange(count) + 0.5) / count * length_m, along, axis) for axis in corners.T]
     )
-    points, times = shapely.get_coordinates(samples), np.linspace(before["leave_s"], stop["arrive_s"], count)
-    if not shapely.dwithin(world.roads, samples[:: max(count // 50, 1)], 1e-5).all():
+    times = np.linspace(before["leave_s"], stop["arrive_s"], count)
+    if not shapely.dwithin(world.roads, shapely.points(points[:: max(count // 50, 1)]), 1e-5).all():
         yield "it leaves the roads"
     least, greatest = world.depths(points, times)
     if stop["by"] == "boat":

@@ -12,8 +12,12 @@ from floodroute.scenarios.schema import load_scenario
 ROOT = Path(__file__).parents[1]
 
 
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+
+
 def example(page, language, most=1):
-    return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)[:most])
+    return "".join(blocks(page, language)[:most])
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
@@ -38,9 +42,10 @@ def test_the_scenario_example():
 @pytest.mark.parametrize("page", ["dispatch.md", "access.md"])
 def test_the_worked_examples(cli, page):
     shutil.copytree(ROOT / "data/demo", "data/demo")
-    printed = cli(example(page, "sh").replace("\\\n", " ").removeprefix("floodroute")).out
-    for line in example(page, "text").splitlines():
-        assert " ".join(line.rstrip("…").split()) in " ".join(printed.split())
+    for command, shown in zip(blocks(page, "sh"), blocks(page, "text"), strict=False):
+        printed = cli(command.replace("\\\n", " ").removeprefix("floodroute")).out
+        for line in shown.splitlines():
+            assert " ".join(line.rstrip("…").split()) in " ".join(printed.split())
 
 
 def test_the_example_of_an_operation(cli):

@@ -18,6 +18,9 @@ from floodroute.reading.values.cells import folded
 from floodroute.supply.amounts import Amount, amount_column, factor, in_one_unit, read_amounts
 
 _WEIGHT_EACH = re.compile(r"(\d+(?:\.\d+)?) ?(kg|t|lb|g) ?(?:each|apiece|per \w+|/ ?\w+)", re.I)
+_NO_GOODS = re.compile(
+    r"\b(has|is|under|in|above|distance|days|hours|depth|level|height|access|score|rank|price|cost)\b"
+)
 _NO_PART_OF_A_NAME = {"need", "needs", "needed", "stock", "amount", "quantity", "qty", "demand", "supply", "required"}
 
 
@@ -112,7 +115,7 @@ def _item_columns(table: Table, items_elsewhere: Callable[[], Collection[str]]) 
         return []
     if len(counted) == 1 or not all(map(_name_in, counted)):
         return []
-    others = [name for name in unexplained_numbers(table) if not roles.counts_people(name) and _name_in(name)]
+    others = [name for name in unexplained_numbers(table) if _name_in(name) and _may_count_goods(table, name)]
     columns = [name for name in table.columns if name in (*counted, *others) and not roles.fits(roles.WEIGHT, name)]
     names = {folded(_name_in(name)) for name in columns}
     is_plain = any(GOODS.search(name) for name in names) or (
@@ -120,6 +123,13 @@ def _item_columns(table: Table, items_elsewhere: Callable[[], Collection[str]]) 
     )
     is_each_its_own = len(names) == len(columns) > 0
     return columns if is_each_its_own and (is_plain or not names.isdisjoint(items_elsewhere())) else []
+
+
+def _may_count_goods(table: Table, column: str) -> bool:
+    """Rule out a head count, and a column of 0 and 1 that answers a question such as `has_water`."""
+    is_yes_or_no = set(table.texts(column).tolist()) <= {"", "0", "1"} and not unit_named(column, UNITS)
+    is_a_question = is_yes_or_no and not GOODS.fullmatch(folded(column))
+    return not roles.counts_people(column) and not is_a_question and not _NO_GOODS.search(folded(_name_in(column)))
 
 
 def _name_in(header: str) -> str:

@@ -110,7 +110,7 @@ def test_what_others_write_in_the_file_is_taken_in_but_an_old_copy_reverts_nothi
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda text: text.replace('"floodroute_shipments":1', '"floodroute_shipments":2'), "later floodroute"),
+        (lambda text: text.replace('"floodroute_shipments":1', '"floodroute_shipments":3'), "later floodroute"),
         (lambda text: text.replace('"sent",', '"lost",'), "has a bad status"),
         (lambda _: '{"type": "FeatureCollection", "features": []}', "does not hold shipments"),
         (lambda text: text[:90], "cannot be read"),

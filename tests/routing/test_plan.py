@@ -120,7 +120,7 @@ def test_no_route_says_which_end_and_what_would_get_through(cli):
         ("--tiers a,b", "--tiers"),
         ("--tiers 5,6,9", "rules"),
         ("--method fast", "arsa, rsa"),
-        ("--vehicle boat", "car, 4wd"),
+        ("--vehicle boat", "car, lorry, 4wd"),
         ("--cost money", "time, length"),
         ("--max-depth -1", "--max-depth"),
         ("--max-depth nan", "--max-depth"),

@@ -106,7 +106,7 @@ def test_an_interrupted_sweep_resumes_but_never_keeps_stale_results(cli, scenari
         ("[sites]", '[sites]\ntimes = ["1h"]', "belongs at the top"),
         ("version = 1", "version = 2", "reads version 1"),
         ("version = 1", "", "'version' is missing"),
-        ('"4wd"', '"boat"', "car, 4wd"),
+        ('"4wd"', '"boat"', "car, lorry, 4wd"),
         ('"4wd"', '"car"', "same name"),
         ("[sites]", '[search]\nk = "three"\n[sites]', "'search.k' is wrong"),
         ("[sites]", "[trip]\norigin = 1\ndest = 2\n[sites]", "either"),

@@ -60,7 +60,16 @@ def test_amounts_with_units(dispatch, depots, sites, served, unit):
 
 def test_amounts_that_cannot_be_compared_are_refused_and_unread_ones_warned_of(dispatch):
     assert "cannot be compared" in dispatch("node,amount\n1,2 t", "node,amount\n2,50 boxes").err
-    assert "were not read: Water (litres)" in dispatch("node\n1", "node,Water (litres)\n2,50").err
+    assert "were not read: Widgets" in dispatch("node\n1", "node,Widgets\n2,50").err
+
+
+@pytest.mark.parametrize(
+    "header", ["mentions_water", "has food", "distance to water", "days without food", "water level"]
+)
+def test_a_column_that_only_speaks_of_goods_is_no_item(dispatch, header):
+    value = 1 if header[0] in "mh" else 7
+    record = dispatch("node\n1", f"node,{header}\n2,{value}\n2,0").json
+    assert [(each["item"], each["amount"]) for each in record["shipments"]] == [(None, None)] * 2
 
 
 def test_a_bad_row_is_skipped_and_listed_unless_strict(dispatch):
