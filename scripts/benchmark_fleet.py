@@ -226,6 +226,7 @@ def to_the_sheets(folder: Path) -> list[object]:
 
 
 def main(sizes: list[int], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
     print(hardware(), end="\n\n")
     headers = [
         "Sites",
