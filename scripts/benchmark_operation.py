@@ -12,7 +12,7 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import cycle, islice
@@ -83,18 +83,10 @@ def write_closures(network: fr.Network, folder: Path) -> None:
 
 
 @contextmanager
-def serving(folder: Path) -> Iterator[tuple[httpx.Client, float, int]]:
+def serving(folder: Path, inputs: Sequence[object] = ()) -> Iterator[tuple[httpx.Client, float, int]]:
     """Start a server, and give a client of it, the seconds until its first answer, and its process id."""
-    inputs = [
-        "--network",
-        data_file(JAKARTA_ROADS),
-        "--flood",
-        data_file(JAKARTA_FLOOD),
-        "--supply",
-        "depots.csv",
-        "--demand",
-        "sites.csv",
-    ]
+    lists = ["--supply", "depots.csv", "--demand", "sites.csv"]
+    inputs = inputs or ["--network", data_file(JAKARTA_ROADS), "--flood", data_file(JAKARTA_FLOOD), *lists]
     command = [sys.executable, "-m", "floodroute", "serve", "--port", "0", *map(str, inputs)]
     began = time.perf_counter()
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:

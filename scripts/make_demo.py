@@ -1,4 +1,4 @@
-"""Generate the synthetic demo city, its storm, its sites and its people.
+"""Generate the synthetic demo city, its terrain and its storm, its sites and its people.
 
     python scripts/make_demo.py [FOLDER]
 
@@ -6,6 +6,7 @@ Nothing here is surveyed. The city sits at Zhengzhou's position and has the size
 556 nodes and 971 two-way links. Rain ponds in the hollows of a made-up terrain, and drains again.
 """
 
+import copy
 import csv
 import json
 import sys
@@ -17,6 +18,7 @@ from typing import Any
 import contourpy
 import networkx as nx
 import numpy as np
+import rasterio
 import shapely
 
 from floodroute.arrays import Floats
@@ -216,6 +218,33 @@ def build_terrain(random: np.random.Generator, x: Floats, y: Floats) -> tuple[li
     return hollows, shapely.distance(shapely.points(x, y), shapely.linestrings(river_course())) * (1 + 0.2 * rough)
 
 
+def write_terrain(random: np.random.Generator, folder: Path) -> None:
+    """Write the ground in which the storm's hollows lie, and a crew's reports from ten hours into that storm."""
+    west, north, cell_m = -10500.0, 7500.0, 20.0
+    x, y = np.meshgrid(np.arange(west, -west, cell_m) + cell_m / 2, np.arange(north, -north, -cell_m) - cell_m / 2)
+    hollows, from_river = build_terrain(random, x, y)
+    banks = 0.4 * np.exp(-(((from_river - 230) / 60) ** 2)) - 4 * np.exp(-((from_river / 120) ** 2))
+    ground = 90 - np.max([hollow.bowl for hollow in hollows], axis=0) + banks
+    plane = rasterio.CRS.from_proj4("+proj=stere +lon_0=113.65 +lat_0=34.755 +datum=WGS84").to_wkt()
+    placing = {
+        "crs": plane.replace("unknown", "Demo plane", 1),
+        "transform": rasterio.Affine(cell_m, 0, west, 0, -cell_m, north),
+    }
+    storing = {"dtype": "int16", "compress": "deflate", "predictor": 2}
+    with rasterio.open(folder / "terrain.tif", "w", "GTiff", *x.shape[::-1], 1, **placing, **storing) as raster:
+        raster.write(np.round(ground * 100).astype(np.int16), 1)
+        raster.scales, raster.units, raster.descriptions = [0.01], ["m"], ["synthetic terrain"]
+        raster.update_tags(synthetic="yes")
+    rows: list[Any] = [("lat", "lon", "depth_cm", "synthetic")]
+    for depth in (hollow.water(10) for hollow in hollows):
+        if depth.max() > 0.25:
+            cell = random.choice(np.flatnonzero((depth > 0.6 * depth.max()) & (from_river > 350)))
+            lon, lat = lonlat(np.array([[x.flat[cell], y.flat[cell]]]), 5)[0]
+            rows.append((lat, lon, round(100 * depth.flat[cell]), "yes"))
+    with (folder / "reports.csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
 def write_storm(random: np.random.Generator, path: Path) -> None:
     x, y = np.meshgrid(np.arange(-10500.0, 10500, 45), np.arange(-7500.0, 7500, 45))
     hollows, from_river = build_terrain(random, x, y)
@@ -305,6 +334,7 @@ def main(folder: Path) -> None:
     random = np.random.default_rng(SEED)
     city = build_city(random)
     write_city(city, folder / "city.graphml")
+    write_terrain(copy.deepcopy(random), folder)
     write_storm(random, folder / "storm.geojson")
     write_sites(city, folder)
     write_relief_day(city, folder)

@@ -1,5 +1,7 @@
 """On each model's sample, 1,000 probe roads against a naive reading, which shares no code with ours."""
 
+from itertools import islice
+
 import geopandas
 import h5py
 import netCDF4
@@ -108,3 +110,15 @@ def test_tuflow_plans_at_two_times_with_its_current(real):
     roads = planner.overlay(at="2h").to_geodataframe()
     assert roads.max_current_ms.max() >= speed[4][depth[4] > 0].max() - 1e-3 > 1.3
     assert not roads[roads.max_current_ms >= 1.3].passable.any()
+
+
+def test_terrain_finds_the_frasers_floods_and_knows_that_merewether_is_not_level(real, tmp_path):
+    import benchmark_terrain
+
+    dikes, _, plain = islice(benchmark_terrain.all_rivers(tmp_path), 3)
+    for river, most_false in ((dikes, 0.34), (plain, 0.10)):
+        found, false, *_ = river.from_reports(20, 0)
+        assert found >= 0.95 and false <= most_false
+        found, false, *_ = river.from_an_extent(0)
+        assert found >= 0.93 and false < 0.08
+    assert all(warns and error < 1 for _, error, warns in benchmark_terrain.marks_left_out())

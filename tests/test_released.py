@@ -21,7 +21,8 @@ SITUATION = (
     "--network --nodes --network-crs --network-layer --two-way --close --close-crs --encoding --flood --flood-crs "
     "--flood-layer --flood-times --depth-column --depth-unit --depth-classes --depth --radius --flood-bridges "
     "--trust-bridges --at --vehicle=car --max-depth --cost=time --strict --worse --nodata --ground --velocity "
-    "--height --width --weight --ignore-turn-bans --avoid-unknown --column --where --speed-factor --contraflow"
+    "--height --width --weight --ignore-turn-bans --avoid-unknown --column --where --speed-factor --contraflow "
+    "--spread --reach --estimate-depths --rise"
 )
 MAP = "--tiles=none --lang=en --credit= --open"
 SEARCH = (

@@ -24,6 +24,7 @@ def test_the_shipped_demo_is_what_its_script_makes():
         for folder in (Path(), DATA_FOLDER)
     ]
     assert times[0] == pytest.approx(times[1], rel=1e-3)
+    assert Path("demo/reports.csv").read_text() == (DATA_FOLDER / "demo/reports.csv").read_text()
 
 
 @pytest.mark.parametrize("family", FAMILIES)

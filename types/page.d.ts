@@ -16,6 +16,7 @@ interface Route {
   max_depth_m: number;
   wet_length_m: number;
   unknown_length_m: number;
+  estimated?: boolean;
   is_kept?: boolean;
 }
 

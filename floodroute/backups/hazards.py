@@ -50,5 +50,7 @@ def likely_damage(
 def _spread_of(conditions: Conditions) -> Spread | None:
     conditions = conditions.same_water or conditions
     if conditions not in _spreads:
-        _spreads[conditions] = Spread(conditions) if conditions.water.stretches.wet.any() else None
+        flood = conditions.water.flood
+        has_risks = conditions.water.stretches.wet.any() or (flood and flood.read_terrain)
+        _spreads[conditions] = Spread(conditions) if has_risks else None
     return _spreads.get(conditions)

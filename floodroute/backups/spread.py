@@ -2,7 +2,7 @@
 
 A road has a clearance, in metres: its distance from the nearest wet road, and a little more for the rise that would
 close it. A draw has a reach, which differs eightfold from draw to draw, and smoothly from place to place.
-It closes the roads whose clearance is less.
+It closes the roads whose clearance is less. With terrain, the clearance is only the rise that would close the road.
 """
 
 from functools import cached_property
@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from floodroute.arrays import Floats, Ints, Objects
+from floodroute.backups.low_ground import LowGround
 from floodroute.network.model import Network
 from floodroute.reading.coordinates.crs import metres_per_degree
 from floodroute.routing.conditions import Conditions, Legs
@@ -21,13 +22,14 @@ REACH_M = (25.0, 200.0)  # the least and the greatest of the draws' furthest rea
 WAVELENGTH_M = 4000.0
 SHORTFALL = 0.6  # in logarithms, how far the reach typically falls short of its furthest; it varies by 1
 RISE_M = 100.0  # the reach that comes with a rise of one metre
+RISE_ON_TERRAIN_M = 60.0  # the same where the terrain is known, so that the draws rise by 0.4 to 3.3 m
 _LEAST_CELL_M, _MOST_CELLS_A_SIDE = 25.0, 3000
 _STEPS_A_UNIT = 12  # logarithms are kept as small integers
 _LOG_FURTHEST = np.rint(_STEPS_A_UNIT * np.log(np.geomspace(REACH_M[0], REACH_M[1], DRAWS))).astype(np.int16)
 _NOT_YET = np.iinfo(np.int16).min
 
 
-class Terrain:
+class ReachGrid:
     """This is a grid over one network, with how far the water reaches in its cells in each draw."""
 
     def __init__(self, network: Network) -> None:
@@ -77,23 +79,29 @@ class Spread:
     """These are the draws of spreading for one state of the water. A road is looked at when it is first asked about."""
 
     def __init__(self, conditions: Conditions) -> None:
-        self._terrain = terrain = conditions.network.kept(Terrain)
+        self._grid = grid = conditions.network.kept(ReachGrid)
         water = conditions.water.stretches.take(conditions.water.stretches.wet)
-        self._cells_from_water = np.full(terrain.shape, 1e6, np.float32)
-        terrain.least_along(Legs(water.line, *water.fractions), self._cells_from_water, clear=True)
+        self._cells_from_water = np.full(grid.shape, 1e6, np.float32)
+        grid.least_along(Legs(water.line, *water.fractions), self._cells_from_water, clear=True)
         _sweep_distances(self._cells_from_water)
         # A deck stays above the water, though the ways onto it may not.
         to_rise = (conditions.vehicle.limit_m - conditions.roads.max_depth_m).clip(0.01)
         self._rise_m: Floats = np.where(conditions.water.assumed_dry, 1e9, RISE_M * to_rise)
+        flood, self._is_a_deck = conditions.water.flood, conditions.water.assumed_dry
+        self._low_ground = LowGround(conditions, flood) if flood and flood.read_terrain else None
         self._log_clearance = np.full(len(to_rise), _NOT_YET, np.int16)
         self._middle = np.zeros(len(to_rise), np.int32)
 
     def add_to(self, table: Bits, roads: Ints) -> None:
         """Set in each road's row the bits of the draws that close it. They repeat along a longer row."""
         if len(new := roads[self._log_clearance[roads] == _NOT_YET]):
-            cells, self._middle[new] = self._terrain.least_along(Legs.whole(new), self._cells_from_water)
-            self._log_clearance[new] = np.rint(_STEPS_A_UNIT * np.log(cells * self._terrain.cell_m + self._rise_m[new]))
-        waves, columns = self._terrain.waves, self._terrain.shape[1]
+            cells, self._middle[new] = self._grid.least_along(Legs.whole(new), self._cells_from_water)
+            clearance = cells * self._grid.cell_m + self._rise_m[new]
+            if self._low_ground:
+                by_terrain = RISE_ON_TERRAIN_M * self._low_ground.rise_to_close(new).clip(0.01)
+                clearance = np.where(np.isnan(by_terrain) | self._is_a_deck[new], clearance, by_terrain)
+            self._log_clearance[new] = np.rint(_STEPS_A_UNIT * np.log(clearance))
+        waves, columns = self._grid.waves, self._grid.shape[1]
         _close(waves, columns, self._middle[roads], self._log_clearance[roads], np.empty(DRAWS, np.uint8), table)
 
 

@@ -95,7 +95,10 @@ def matrix(
 def overlay(
     *,
     situation: Situation,
-    output: _Layers = (),
+    output: Annotated[
+        Sequence[Path],
+        output_option("FILE", ".html, .geojson, .gpkg or .csv; or .tif for the water. Repeatable.", "-o", "--output"),
+    ] = (),
     as_json: AsJson = False,
     look: MapOptions,
     open_map: OpenMap = False,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from floodroute.arrays import Ints
+from floodroute.arrays import Ints, Objects
 from floodroute.closures import locate
 from floodroute.closures.entries import ClosureRow, has_reports, read_entries
 from floodroute.closures.feeds import feed_of
@@ -18,6 +18,7 @@ from floodroute.flood.depths import Depth
 from floodroute.flood.layer import Provenance
 from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.stretches import DRY, Stretches, moved_to
+from floodroute.flood.terrain.levels import NO_SPOTS, Spots
 from floodroute.messages.message import message_of, say
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
@@ -166,10 +167,28 @@ def _report(
             near = network.roads_meeting(locate.flat(network, areas), "dwithin", distance=1.0)
             water = moved_to(layer.stretches(network.lines.take(near)), near) if len(near) else DRY
             is_dry = not metres and not may_be_deeper
-            return Closures(reports=water, areas=(layer,), each_report=((name, water),) * (is_dry or len(water) > 0))
+            each_report = ((name, water),) * (is_dry or len(water) > 0)
+            return Closures(
+                reports=water, areas=(layer,), each_report=each_report, spots=_spots(name, areas, depth, entry)
+            )
         if table.rejected is None:
             raise Unplaced("a depth report must be a polygon, a point with a radius_m, or name an edge. Complete it.")
     roads = locate.street_at(network, entry.shape, entry.radius_m, entry.meant, remarks) if named is None else named
     water = Stretches.whole(roads, metres, may_be_deeper=may_be_deeper)
     water = water.take(water.wet)
-    return Closures(reports=water, each_report=((name, water),))
+    spots = (
+        _spots(name, network.lines.take(roads[len(roads) // 2 :][:1]).shapes(), depth, entry)
+        if network.positions is not None
+        else NO_SPOTS
+    )
+    return Closures(reports=water, each_report=((name, water),), spots=spots)
+
+
+def _spots(name: str, shapes: Objects, depth: Depth, entry: ClosureRow) -> Spots:
+    """Stand a report at its own point, or else in the middle of each of its shapes. One without a depth has none."""
+    is_a_point = entry.shape is not None and shapely.get_dimensions(entry.shape) == 0
+    points = shapely.get_coordinates(entry.shape if is_a_point else shapely.point_on_surface(shapes))
+    radius_m, count = np.nan_to_num(entry.radius_m), len(points) * (depth[0] > 0 or not depth[1])
+    return Spots.of_depths(
+        np.full(count, name, object), points[:count], np.full(count, radius_m), np.full(count, depth[0])
+    )

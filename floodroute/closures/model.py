@@ -9,6 +9,7 @@ import numpy as np
 from floodroute.arrays import Ints, distinct
 from floodroute.flood.layer import Layer
 from floodroute.flood.stretches import DRY, Stretches, deepest
+from floodroute.flood.terrain.levels import NO_SPOTS, Spots
 from floodroute.messages.notices import Notices
 from floodroute.network.tagging.size_limits import Limits
 
@@ -35,6 +36,7 @@ class Closures:
     valid_until: float = np.inf  # the timestamp at which the first of all these expires
     expired: int = 0  # how many were left out, as they have
     limited: tuple[tuple[Ints, Limits], ...] = ()  # roads that are closed only to vehicles over a size
+    spots: Spots = NO_SPOTS  # the reports as points, from which water may be spread
 
     @classmethod
     def union(cls, parts: Sequence["Closures"]) -> "Closures":
@@ -48,6 +50,7 @@ class Closures:
             min((part.valid_until for part in parts), default=np.inf),
             sum(part.expired for part in parts),
             tuple(each for part in parts for each in part.limited),
+            Spots.concatenate([part.spots for part in parts if len(part.spots.depth)]),
         )
 
     def for_size(self, size: Limits) -> "Closures":

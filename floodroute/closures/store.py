@@ -68,7 +68,9 @@ class ClosureStore:
             elif effect.expired:
                 self.expired.append(feature["id"])
             else:
-                effects.append(replace(effect, each_report=tuple((where, water) for _, water in effect.each_report)))
+                each_report = tuple((where, water) for _, water in effect.each_report)
+                spots = effect.spots._replace(names=np.full(len(effect.spots.names), where, object))
+                effects.append(replace(effect, each_report=each_report, spots=spots))
         return Closures.union([Closures(notices=notices), *effects])
 
     def effect_of(self, feature: Feature, now: float) -> Closures:

@@ -22,9 +22,19 @@ from floodroute.reading.coordinates.crs import Bounds, bounds_meet, bounds_of, b
 def check_coverage(flood: Flood, network: Network) -> Notices:
     """Skip spare tiles and stray reports. Refuse if no report lands, or if any other layer misses the network."""
     notices, meeting, missing = Notices(), [], []
+    terrains = [each.estimator.terrain.cells.bounds for each in flood.estimates]
+    for terrain in (each.estimator.terrain for each in flood.estimates):
+        if not bounds_meet(terrain.cells.bounds, network.bounds):
+            raise InputError(
+                phrase(
+                    "{source} does not lie under the roads.[[ Check {option.ground}, and its CRS.]]",
+                    source=terrain.source,
+                )
+            )
     for series in flood.series:
         layers: list[Layer] = [timed.layer for timed in series.timed_layers if timed.layer.bounds is not None]
-        if layers and bounds_meet(_bounds(layers), network.bounds):
+        # A gauge may stand far from any road, and its water still spread to them.
+        if layers and any(bounds_meet(_bounds(layers), box) for box in (network.bounds, *terrains)):
             meeting.append(layers)
         elif layers:
             missing.append(layers)
@@ -43,7 +53,7 @@ def check_coverage(flood: Flood, network: Network) -> Notices:
                     source=timed.layer.source,
                 )
             )
-    notices.skip([stray for layers in meeting for stray in _strays(layers, network)])
+    notices.skip([stray for layers in meeting for stray in _strays(layers, network, flood)])
     return notices
 
 
@@ -77,11 +87,13 @@ def _misses(layers: list[Layer], network: Bounds, *, several: bool) -> InputErro
     )
 
 
-def _strays(layers: list[Layer], network: Network) -> list[Skipped]:
+def _strays(layers: list[Layer], network: Network, flood: Flood) -> list[Skipped]:
     """Return the reports of water that reach no road."""
     outside, beside, total = [], [], 0
     for layer in (layer for layer in layers if isinstance(layer, ReportLayer)):
         wet, total = layer.take(layer.wet), total + len(layer.centres)
+        for terrain in (each.estimator.terrain for each in flood.estimates):  # there, its water may spread to a road
+            wet = wet.take(np.isnan(terrain.heights_of(terrain.cells_at(wet.centres))))
         inside = boxes_meeting(wet.boxes, network.bounds)
         for row, (lon, lat) in zip(wet.origin.rows[~inside].tolist(), wet.centres[~inside].tolist(), strict=True):
             reason = f"it lies outside the network, at {lat:.3f},{lon:.3f}. Check its position."

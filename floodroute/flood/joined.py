@@ -1,33 +1,38 @@
 """A flood along some lines. Each layer is joined once, when it is first needed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise, repeat
 from pathlib import Path
 
 import numpy as np
 
-from floodroute.flood.layer import Layer
-from floodroute.flood.raster import RasterLayer, flowing
+from floodroute.flood.layer import Layer, Provenance
+from floodroute.flood.raster import RasterLayer, flowing, values_along
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Series, TimedLayer, merged
-from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, unknown_to_all
+from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, sampled, unknown_to_all
 from floodroute.flood.timeline import Timeline, Window
 from floodroute.messages import progress
 from floodroute.network.geometry.lines import Lines
 from floodroute.reading.gridded.grid import Grid
 
 _MOST_STRETCHES_KEPT = 2_000_000
+LEAST_IN_AN_EXTENT_M, _A_TRACE_M = 0.1, 0.001
 
 
 class JoinedFlood:
-    def __init__(self, series: Sequence[Series], lines: Lines) -> None:
+    def __init__(self, series: Sequence[Series], lines: Lines, like: "JoinedFlood | None" = None) -> None:
+        """`like` is the same flood on the same lines with another estimate, whose other joins are kept."""
         self._series = series
         self._timed_layers = [timed for each in series for timed in each.timed_layers]
         self._lines = lines
         self._layers: dict[Layer, Stretches] = {}
         self._unknown: dict[Layer, Stretches] = {}
-        self._logs: dict[Layer, Timeline] = {}
+        self._logs: dict[Layer, Timeline] = dict(like._logs) if like else {}
+        for own, kept in ((self._layers, like._layers), (self._unknown, like._unknown)) if like else ():
+            own |= {layer: each for layer, each in list(kept.items()) if layer.provenance is not Provenance.ESTIMATED}
 
     def deepest(self, window: Window) -> Stretches:
         """Return the deepest water over these steps."""
@@ -49,11 +54,16 @@ class JoinedFlood:
         layer = timed.layer
         if not (timed.is_log and isinstance(layer, ReportLayer)):
             water = self._joined(layer, timed.speeds)
-            return Timeline.lasting(water.take(water.wet), (timed.first, timed.last))
+            water = water.as_estimate() if layer.provenance is Provenance.ESTIMATED else water.take(water.wet)
+            if timed.ground_decides:
+                water = _left_to_the_estimate(water, timed.ground_decides, self._lines)
+            return Timeline.lasting(water.raised(timed.rise_m), (timed.first, timed.last))
         if layer not in self._logs:
             water, report = layer.stretches_of_each(self._lines)
             water, owner = flowing(water, timed.speeds, self._lines)
-            self._logs[layer] = Timeline(water, timed.first[report[owner]], timed.last[report[owner]])
+            self._logs[layer] = Timeline(
+                water.raised(timed.rise_m), timed.first[report[owner]], timed.last[report[owner]]
+            )
         return self._logs[layer]
 
     def _joined(self, layer: Layer, speeds: tuple[Grid, ...]) -> Stretches:
@@ -102,6 +112,15 @@ class JoinedFlood:
                 parts.append(Timeline.lasting(left, window))
                 before = deepest([left, *(self._water_of(timed).water for timed in timed_layers)])
         return Timeline.concatenate(parts)
+
+
+def _left_to_the_estimate(extent: Stretches, ground: Grid, lines: Lines) -> Stretches:
+    """Make an extent shallow wherever the terrain has data, so that the estimate decides. It always stays wet."""
+    heights = values_along([ground], lines, 1)
+    has_ground, owner = sampled(replace(heights, depth=np.ones(len(heights))).coalesced(), extent, 0)
+    own, is_left = extent.take(owner), has_ground.depth > 0
+    depth, observed = (np.where(is_left, each, own.depth) for each in (LEAST_IN_AN_EXTENT_M, _A_TRACE_M))
+    return Stretches(has_ground.start, has_ground.end, depth, own.may_be_deeper & ~is_left, own.current, observed)
 
 
 def _unknown_of(step: list[TimedLayer], lines: Lines) -> Stretches | None:

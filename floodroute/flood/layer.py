@@ -15,6 +15,7 @@ class Provenance(Enum):
     MAPPED = "mapped"  # by a model, a survey or a satellite; a crew that got through outranks it
     REPORTED = "reported"  # by somebody on the spot; nothing outranks it
     LISTED = "listed"  # as flooded streets, which says nothing of the others; a crew outranks it
+    ESTIMATED = "estimated"  # from the terrain; it only adds water, and a crew outranks it
     MISSING = "missing"  # it stands for data that never arrived
 
 

@@ -15,6 +15,7 @@ from floodroute.flood.interpret.decide import check_together, decide
 from floodroute.flood.interpret.evidence import Decision, Form, check_options
 from floodroute.flood.interpret.from_raster import Rasters
 from floodroute.flood.interpret.from_table import Sheet, account_for_columns, read_sheets
+from floodroute.flood.interpret.from_terrain import bands_on_terrain, on_terrain
 from floodroute.flood.interpret.timing import family_of, steps_in_words
 from floodroute.flood.model import Flood
 from floodroute.flood.polygons import PolygonLayer
@@ -43,13 +44,13 @@ class Floods(NamedTuple):
 def flood_files(options: FloodOptions) -> list[Path]:
     """Return the files that are read: the layers, the terrain under them, and their current."""
     layers = [*options.files, *options.worse]
-    own = [for_file(options, path).options for path in layers]
+    own = [for_file(options, path).options for path in (*layers, Path("*"))]
     return list(dict.fromkeys([*layers, *(path for each in own for path in (each.ground, each.velocity) if path)]))
 
 
 def load_flood(options: FloodOptions, network: Network | None = None) -> Flood:
     """Read one or several rasters, models' outputs, layers of features or tables of reports."""
-    if not options.files or (flood := load_floods(options, network).present) is None:
+    if not (options.files or options.spread) or (flood := load_floods(options, network).present) is None:
         raise InputError("No flood file was named. Name at least one, or plan without a flood.")
     return flood
 
@@ -59,7 +60,9 @@ def load_floods(options: FloodOptions, network: Network | None) -> Floods:
 
     The options serve them all, but for a list of times without a file name.
     """
-    if not options.files and not options.worse:
+    options.check_terrain_options()
+    has_present = bool(options.files or options.spread or options.rise)  # reports may come later, with the closures
+    if not has_present and not options.worse:
         if given := [each for each in declared(options) if each.default and each.name not in _FOR_ANY_FILE]:
             raise InputError(
                 phrase(
@@ -71,25 +74,28 @@ def load_floods(options: FloodOptions, network: Network | None) -> Floods:
     limits.check_count("The flood", len(options.files) + len(options.worse), "files", limits.MAX_STEPS)
     check_scopes(options, flood_files(options), without="encoding")
     times = [each for each in options.times or () if split_scope(each)[0]] or None if options.worse else None
-    groups = [replace(options, worse=())] * bool(options.files)
+    groups = [replace(options, worse=())] * has_present
     groups += [replace(options, files=(path,), worse=(), times=times) for path in dict.fromkeys(options.worse)]
     readers = [Rasters(each, Notices()) for each in groups]
     sources = [_read(each, network, several=len(options.files) + len(options.worse) > 1) for each in readers]
     layers = [source.evidence for own in sources for source in own]
-    if options.ground and not any(layer.form is Form.RASTER for layer in layers):
+    if options.ground and not options.has_terrain and not any(layer.form is Form.RASTER for layer in layers):
         raise InputError(
-            phrase("{option.ground} is for a raster of water levels, and the flood has no raster. Leave it out.")
+            phrase(
+                "{option.ground} is for a raster of water levels, and the flood has no raster. Add "
+                "{option.spread} to estimate the water from it, or leave it out."
+            )
         )
     if options.worse:
         check_together(layers)
-    floods = list(map(_interpret, readers, sources))
+    floods = [_interpret(rasters, own, network) for rasters, own in zip(readers, sources, strict=True)]
     for flood, own, group in zip(floods, sources, groups, strict=True):
         if network is None and any(isinstance(source, Sheet) and source.namings for source in own):
             flood.placed_on = partial(load_flood, group)
-    return Floods(floods[0], floods[1:]) if options.files else Floods(None, floods)
+    return Floods(floods[0], floods[1:]) if has_present else Floods(None, floods)
 
 
-def _interpret(rasters: Rasters, sources: list[Source]) -> Flood:
+def _interpret(rasters: Rasters, sources: list[Source], network: Network | None) -> Flood:
     options, notices = rasters.options, rasters.notices
     _skip_rejected(sources, notices)
     if options.strict:
@@ -109,7 +115,9 @@ def _interpret(rasters: Rasters, sources: list[Source]) -> Flood:
     starts = [source.evidence.start for source in sources if source.evidence.start is not None]
     layers = (source.evidence for source in sources)
     unfinished = [layer.path for layer in layers if layer.has_unwritten_blocks and layer.options.nodata is None]
-    return Flood(series, flood_files(options), notices, dates, starts, strict=options.strict, unfinished=unfinished)
+    flood = Flood(series, flood_files(options), notices, dates, starts, strict=options.strict, unfinished=unfinished)
+    read = list(zip((source.evidence for source in sources), decisions, contents, strict=True))
+    return on_terrain(flood, read, rasters, network)
 
 
 def _read(rasters: Rasters, network: Network | None, *, several: bool) -> list[Source]:
@@ -121,7 +129,8 @@ def _read(rasters: Rasters, network: Network | None, *, several: bool) -> list[S
         with pointing_to_scopes(asked, several=several):
             if is_gridded(path, asked.options.layer):
                 refuse_choices(options, path)
-                sources += rasters.bands(path, asked)
+                is_open = asked.options.has_terrain and asked.is_bare("ground")
+                sources += bands_on_terrain(rasters, path, asked) if is_open else rasters.bands(path, asked)
             else:
                 sources += read_sheets(path, asked, network, notices)
     return sources

@@ -1,7 +1,7 @@
 """A flood: layers of water, which may change with time."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,10 +15,15 @@ from floodroute.flood.layer import Layer, Provenance
 from floodroute.flood.raster import RasterLayer
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Series, merged
+from floodroute.flood.terrain.estimate import Estimate
+from floodroute.flood.terrain.ground import Terrain
+from floodroute.flood.terrain.levels import Spots
 from floodroute.flood.timeline import Window
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
+from floodroute.reading.coordinates.crs import Bounds
+from floodroute.reading.gridded.grid import Grid
 from floodroute.reading.values.times import Moment, check_comparable, format_moment
 
 
@@ -35,11 +40,15 @@ class Flood:
         *,
         strict: bool,
         unfinished: Sequence[Path] = (),
+        estimates: Sequence[Estimate] = (),
     ) -> None:
-        self._own_series = series
+        self._own_series, self._own_notices, self.estimates = series, notices, estimates
+        series = [*series, *(each.series for each in estimates)]
         self.starts = starts  # of the runs of models
         self.files = files
-        self.notices = notices
+        self.notices = Notices.joined([notices, *(each.notices for each in estimates)]) if estimates else notices
+        self.rise_m = 0.0
+        self.read_terrain: Callable[[Bounds | None], Terrain] | None = None  # given the ground that is needed
         self.dates = dates  # that the data carries, whether or not they are steps
         self.strict = strict
         self.placed_on: Callable[[Network], Flood] | None = None  # reads it whole, if some rows name their places
@@ -58,14 +67,53 @@ class Flood:
         both = Flood(
             self._own_series + other._own_series,
             self.files + other.files,
-            self.notices + other.notices,
+            self._own_notices + other._own_notices,
             [*self.dates, *other.dates],
             [*self.starts, *other.starts],
             strict=self.strict or other.strict,
             unfinished=[*self.unfinished, *other.unfinished],
+            estimates=[*self.estimates, *other.estimates],
         )
+        both.rise_m, both.read_terrain = max(self.rise_m, other.rise_m), self.read_terrain or other.read_terrain
         both.placed_on = partial(_both_on, self, other) if self.placed_on or other.placed_on else None
         return both
+
+    def changed(
+        self,
+        *,
+        rise_m: float = 0.0,
+        ground_decides: Mapping[Layer, Grid] | None = None,
+        estimates: Sequence[Estimate] = (),
+    ) -> "Flood":
+        """Return the flood with these estimates, or with its water higher, or with its extents left to the terrain."""
+        series = self._own_series
+        if rise_m or ground_decides:
+            series = [
+                Series(
+                    moments,
+                    [
+                        each._replace(rise_m=rise_m, ground_decides=(ground_decides or {}).get(each.layer))
+                        for each in own
+                    ],
+                )
+                for moments, own in series
+            ]
+        other = Flood(
+            series,
+            self.files,
+            self._own_notices,
+            self.dates,
+            self.starts,
+            strict=self.strict,
+            unfinished=self.unfinished,
+            estimates=estimates,
+        )
+        other.rise_m, other.read_terrain, other.placed_on = rise_m or self.rise_m, self.read_terrain, self.placed_on
+        return other
+
+    def with_reports(self, spots: Spots) -> "Flood":
+        """Return the flood with its water estimated anew, from its own levels and these further reports."""
+        return self.changed(estimates=[each.estimator.estimate(spots) for each in self.estimates])
 
     def on(self, network: Network) -> "Flood":
         """Return the flood with the rows that name their places, which only a network can find."""
@@ -91,6 +139,11 @@ class Flood:
         )
 
     @cached_property
+    def has_estimates(self) -> bool:
+        layers = (timed.layer for each in self.series for timed in each.timed_layers)
+        return bool(self.rise_m) or any(layer.provenance is Provenance.ESTIMATED for layer in layers)
+
+    @cached_property
     def is_only_reports(self) -> bool:
         """Tell whether all the water was reported for single spots or streets, and so says nothing of the rest."""
         return all(
@@ -101,13 +154,13 @@ class Flood:
     def whole(self) -> Window:
         return 0, max(len(self.moments) - 1, 0)
 
-    def along(self, lines: Lines) -> JoinedFlood:
-        return JoinedFlood(self.series, lines)
+    def along(self, lines: Lines, like: JoinedFlood | None = None) -> JoinedFlood:
+        return JoinedFlood(self.series, lines, like)
 
     def reported_along(self, lines: Lines) -> JoinedFlood:
         """Return only the water that people reported from the spot."""
         timed_layers = [
-            timed
+            timed._replace(rise_m=0.0)
             for each in self.series
             for timed in each.timed_layers
             if timed.layer.provenance is Provenance.REPORTED
@@ -123,7 +176,7 @@ class Flood:
         timed_layers = [timed for each in self.series for timed in each.timed_layers]
         for at, window in enumerate(windows):
             rasters = [each for each in timed_layers if isinstance(each.layer, RasterLayer) and each.meets(window)]
-            for timed in merged([each._replace(speeds=()) for each in rasters]):
+            for timed in merged([each._replace(speeds=(), ground_decides=None) for each in rasters]):
                 found.setdefault(timed.layer, [False] * len(windows))[at] = True
         for timed in (timed for timed in timed_layers if not isinstance(timed.layer, RasterLayer)):
             counts = np.array([timed.meets(window) for window in windows])

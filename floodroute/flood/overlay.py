@@ -1,11 +1,13 @@
 """The water on a network's roads, with the rules for bridges and tunnels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from floodroute.arrays import Flags, Ints, components, distinct, ranges
+from floodroute.flood.joined import JoinedFlood
 from floodroute.flood.model import Flood
 from floodroute.flood.stretches import DRY, Stretches, deepest, moved_to
 from floodroute.flood.timeline import Timeline, Window
@@ -25,17 +27,20 @@ class Water:
     stretches: Stretches
     sealed: Flags  # tunnels with a wet portal
     assumed_dry: Flags  # bridges with water under them
+    sealed_by: Callable[[Stretches], Flags]
 
 
 class FloodOnRoads:
     """Joins a flood to a network."""
 
-    def __init__(self, network: Network, flood: Flood | None, rules: RoadRules) -> None:
+    def __init__(
+        self, network: Network, flood: Flood | None, rules: RoadRules, like: "FloodOnRoads | None" = None
+    ) -> None:
         self.network = network
         self.flood = flood
         spans = [] if rules.flood_bridges else [Span.WHOLE, Span.SOMEWHERE] if rules.trust_bridges else [Span.WHOLE]
         self._spared = np.isin(network.roads.tags.bridge, spans)
-        self._joined = flood.along(network.lines) if flood else None
+        self._joined: JoinedFlood | None = flood.along(network.lines, like._joined if like else None) if flood else None
 
     def water(self, window: Window) -> Water:
         """Return the deepest water over these steps of the flood."""
@@ -44,7 +49,7 @@ class FloodOnRoads:
         assumed_dry = np.zeros(len(self._spared), bool)
         assumed_dry[stretches.line[under_deck]] = True
         stretches = stretches.take(~under_deck)
-        return Water(self.flood, window, stretches, self.sealed_by(stretches), assumed_dry)
+        return Water(self.flood, window, stretches, self.sealed_by(stretches), assumed_dry, self.sealed_by)
 
     def with_reports(self, water: Water, reports: Stretches) -> tuple[Water, Ints]:
         """Add depths that were reported on the roads themselves, bridge decks included.

@@ -24,6 +24,7 @@ from floodroute.reading.gridded.cells import Cells, Lattice, Mesh
 from floodroute.reading.gridded.grid import Grid, Read, Window
 
 Depths = tuple[Floats, Flags]  # metres or UNKNOWN, and whether each is only a lower bound
+ESTIMATE_TAG = "floodroute_estimate"  # marks a raster that was written with estimated water
 _SLIVER = 4  # ticks, by which two grids may disagree on a border that they share
 
 
@@ -135,7 +136,7 @@ class RasterLayer:
 
     def _above_ground(self, levels: Stretches, lines: Lines) -> Stretches:
         """Subtract from each level the lowest ground under it, cutting the stretches at the cells of both grids."""
-        below, level = sampled(_values_along(self.ground, lines, -1), levels, np.inf)
+        below, level = sampled(values_along(self.ground, lines, -1), levels, np.inf)
         water = Stretches(below.start, below.end, *self._difference(levels.depth[level], -below.depth))
         return water.take(water.wet & ~(water.may_be_deeper & _is_sliver(water, levels, level)))
 
@@ -188,7 +189,7 @@ def flowing(water: Stretches, speeds: Sequence[Grid], lines: Lines) -> tuple[Str
     """
     if not speeds:
         return water, np.arange(len(water))
-    parts, owner = sampled(_values_along(speeds, lines, 1), water, 0)
+    parts, owner = sampled(values_along(speeds, lines, 1), water, 0)
     own, speed = water.take(owner), np.where(_is_sliver(parts, water, owner), 0, parts.depth)
     current = current_of(own.depth, speed)
     current = current if own.current is None else np.maximum(current, own.current)
@@ -261,7 +262,7 @@ def _holding(pieces: CellCrossings, values: Floats) -> Stretches:
     return Stretches.along(pieces.line, pieces.start, pieces.end, values, np.zeros(len(values), bool))
 
 
-def _values_along(grids: Sequence[Grid], lines: Lines, sign: int) -> Stretches:
+def values_along(grids: Sequence[Grid], lines: Lines, sign: int) -> Stretches:
     """Return the greatest of the cells' own numbers times `sign`, wherever any is known."""
     parts = []
     for grid in grids:

@@ -20,7 +20,8 @@ _CIRCLE_SIDES = 24
 class ReportLayer:
     """Holds depths reported at points.
 
-    Dry reports are among them, since they end earlier ones. `origin` has each one's row, for messages.
+    Dry reports are among them, since they end earlier ones. `origin` has each one's row, for messages. A gauge
+    has a `level`, which is NaN for the others, and puts no water anywhere until that is spread.
     """
 
     origin: Table
@@ -28,6 +29,7 @@ class ReportLayer:
     radius_m: Floats
     depth: Floats
     may_be_deeper: Flags
+    level: Floats
     provenance = Provenance.REPORTED
     marks_unobserved = False
 
@@ -58,7 +60,9 @@ class ReportLayer:
         return bounds_of(self.boxes.reshape(-1, 2)) if len(self.centres) else None
 
     def take(self, keep: Flags | Ints) -> "ReportLayer":
-        columns = {name: getattr(self, name)[keep] for name in ("centres", "radius_m", "depth", "may_be_deeper")}
+        columns = {
+            name: getattr(self, name)[keep] for name in ("centres", "radius_m", "depth", "may_be_deeper", "level")
+        }
         return replace(self, origin=self.origin.take(keep), **columns)
 
     def rings(self, which: Flags) -> Lines:

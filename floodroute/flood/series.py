@@ -32,7 +32,9 @@ class MissingPages:
 class TimedLayer(NamedTuple):
     """A layer counts from the step `first` to the step `last`. A log of reports has these for each report.
 
-    `speeds` give its current, where that is on cells of its own. A peak counts only where all those steps do.
+    `speeds` give its current, where that is on cells of its own. A peak counts only where all those steps do. Its
+    water stands `rise_m` higher than it says. Of an extent, the estimate gives the depth wherever the terrain
+    `ground_decides` has data.
     """
 
     layer: Layer
@@ -40,6 +42,8 @@ class TimedLayer(NamedTuple):
     last: Any
     speeds: tuple[Grid, ...] = ()
     is_peak: bool = False
+    rise_m: float = 0.0
+    ground_decides: Grid | None = None
 
     @property
     def is_log(self) -> bool:
@@ -47,8 +51,11 @@ class TimedLayer(NamedTuple):
 
     @property
     def marks_unobserved(self) -> bool:
-        """Tell whether the layer says where it did not look. Polygons and reports do not."""
-        return self.layer.marks_unobserved and not self.is_peak
+        """Tell whether the layer says where it did not look.
+
+        Polygons and reports do not, and an estimate looks nowhere.
+        """
+        return self.layer.marks_unobserved and not self.is_peak and self.layer.provenance is not Provenance.ESTIMATED
 
     def meets(self, window: Window) -> Flags:
         if self.is_peak:
@@ -104,9 +111,9 @@ def merged(timed_layers: Sequence[TimedLayer]) -> list[TimedLayer]:
     groups: dict[object, list[TimedLayer]] = {}
     for at, timed in enumerate(timed_layers):
         layer = timed.layer
-        is_plain = isinstance(layer, RasterLayer) and not (layer.ground or timed.speeds)
+        is_plain = isinstance(layer, RasterLayer) and not (layer.ground or timed.speeds or timed.ground_decides)
         groups.setdefault(
-            (layer.cells, layer.provenance) if is_plain and isinstance(layer, RasterLayer) else at, []
+            (layer.cells, layer.provenance, timed.rise_m) if is_plain and isinstance(layer, RasterLayer) else at, []
         ).append(timed)
     return [
         group[0]
@@ -115,6 +122,7 @@ def merged(timed_layers: Sequence[TimedLayer]) -> list[TimedLayer]:
             Envelope(tuple(each.layer for each in group if isinstance(each.layer, RasterLayer))),
             min(each.first for each in group),
             max(each.last for each in group),
+            rise_m=group[0].rise_m,
         )
         for group in groups.values()
     ]

@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, distinct, ranges, run_starts
-from floodroute.flood.current import SPEED, still
+from floodroute.flood.current import SPEED, current_of, still
 
 UNKNOWN = -1.0  # in place of a depth: no data covers this stretch
+_UNOBSERVED_DRY = -2.0  # in place of an observed depth: only an estimate says anything of this stretch
+LEAST_ESTIMATE_M = 0.002  # an estimate that adds no more is only rounding
 _NO_VALUE = 1e300
 _SHIFT = 32
 _WHOLE = 1 << 31  # a line's length in ticks
@@ -26,7 +28,8 @@ class Stretches:
     """Stretches from tick `start` to tick `end`. What they do not cover is dry.
 
     `may_be_deeper` marks a depth that is only a lower bound. Stretches from `deepest` are sorted and disjoint.
-    `current` has a row from `current_of` for each, if any is known.
+    `current` has a row from `current_of` for each, if any is known. If any depth is an estimate, `observed` has
+    each one without the estimates.
     """
 
     start: Ints
@@ -34,6 +37,7 @@ class Stretches:
     depth: Floats
     may_be_deeper: Flags
     current: Floats | None = None
+    observed: Floats | None = None
 
     @classmethod
     def along(cls, line: Ints, start: Floats, end: Floats, depth: Floats, may_be_deeper: Flags) -> "Stretches":
@@ -51,6 +55,8 @@ class Stretches:
     def concatenate(cls, parts: Sequence["Stretches"]) -> "Stretches":
         columns = ((part.start, part.end, part.depth, part.may_be_deeper) for part in (DRY, *parts))
         whole = cls(*map(np.concatenate, zip(*columns, strict=True)))
+        if any(part.observed is not None for part in parts):
+            whole = replace(whole, observed=np.concatenate([part.observed_depth for part in parts]))
         if all(part.current is None for part in parts):
             return whole
         currents = [still(len(part)) if part.current is None else part.current for part in parts]
@@ -64,8 +70,8 @@ class Stretches:
 
     def _like(self, which: Flags | Ints, start: Ints, end: Ints) -> "Stretches":
         """Copy the water of some of these stretches to other ticks."""
-        current = None if self.current is None else self.current[which]
-        return Stretches(start, end, self.depth[which], self.may_be_deeper[which], current)
+        current, observed = (None if each is None else each[which] for each in (self.current, self.observed))
+        return Stretches(start, end, self.depth[which], self.may_be_deeper[which], current, observed)
 
     @cached_property
     def line(self) -> Ints:
@@ -79,6 +85,34 @@ class Stretches:
     @property
     def wet(self) -> Flags:
         return (self.depth > 0) | self.may_be_deeper
+
+    @property
+    def observed_depth(self) -> Floats:
+        return self.depth if self.observed is None else self.observed
+
+    @property
+    def is_unknown(self) -> Flags:
+        """Tell which stretches nobody observed. They stay so under estimated water, which may be too shallow."""
+        return np.asarray((self.depth == UNKNOWN) | (self.observed_depth == UNKNOWN))
+
+    @property
+    def is_estimated(self) -> Flags:
+        return np.asarray((self.depth > self.observed_depth.clip(0) + LEAST_ESTIMATE_M) & ~self.may_be_deeper)
+
+    def as_estimate(self) -> "Stretches":
+        return replace(self, observed=np.full(len(self), _UNOBSERVED_DRY))
+
+    def as_observed(self) -> "Stretches":
+        """Return the water without its estimates."""
+        return replace(self, depth=self.observed_depth, observed=None).take(self.observed_depth != _UNOBSERVED_DRY)
+
+    def raised(self, rise_m: float) -> "Stretches":
+        """Return the water as it would be if it stood so much higher, and flowed as fast."""
+        if not rise_m:
+            return self
+        depth = np.where(self.wet, self.depth + rise_m, self.depth).round(6)
+        current = None if self.current is None else current_of(depth, self.current[:, SPEED].astype(np.float64))
+        return replace(self, depth=depth, current=current, observed=self.observed_depth)
 
     def within(self, line: Ints, start: Floats, end: Floats) -> tuple["Stretches", Ints]:
         """Return the parts of these disjoint stretches that lie on each leg of a line, and the leg of each part."""
@@ -96,7 +130,11 @@ class Stretches:
 
     def coalesced(self) -> "Stretches":
         """Merge each run of equal stretches that lie end to end."""
-        first = run_starts(self.depth, self.may_be_deeper, *(() if self.current is None else self.current.T))
+        currents, observed = (
+            () if self.current is None else self.current.T,
+            () if self.observed is None else [self.observed],
+        )
+        first = run_starts(self.depth, self.may_be_deeper, *currents, *observed)
         first[1:] |= self.start[1:] != self.end[:-1]
         return self._like(first, self.start[first], self.end[np.roll(first, -1)])
 
@@ -116,7 +154,12 @@ def deepest(parts: Sequence[Stretches]) -> Stretches:
         current, moving = still(len(covered)), everything.current[:, SPEED] > 0
         for column, values in enumerate(everything.current[moving].T.astype(np.float64)):
             current[:, column] = _greatest_over(len(cuts), first[moving], last[moving], values)[covered].clip(0)
-    return Stretches(cuts[covered], cuts[covered + 1], depth[covered], may_be_deeper[covered], current).coalesced()
+    observed = (
+        None if everything.observed is None else _greatest_over(len(cuts), first, last, everything.observed)[covered]
+    )
+    return Stretches(
+        cuts[covered], cuts[covered + 1], depth[covered], may_be_deeper[covered], current, observed
+    ).coalesced()
 
 
 def sampled(values: Stretches, where: Stretches, otherwise: float) -> tuple[Stretches, Ints]:

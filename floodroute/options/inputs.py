@@ -14,11 +14,12 @@ from floodroute.options.declare import Option
 _roads = partial(Option, panel="Roads")
 _lists = partial(Option, panel="Places")
 _fleet = partial(Option, panel="Fleet")
+_terrain = partial(Option, panel="Water from terrain")
 _layer = partial(Option, panel="Flood layers: VALUE for all, or FILE:VALUE for one. Repeatable", per_file=True)
 Encoding = Annotated[
     str | None, _roads("Of any input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
 ]
-MAX_SNAP_M, STOP_MINUTES = 1000.0, 15.0
+MAX_SNAP_M, STOP_MINUTES, REACH_M = 1000.0, 15.0, 3000.0
 StopMinutes = Annotated[float, _lists("How long a stop on the way takes.", "MINUTES")]
 MaxSnap = Annotated[float, _lists("How far a place may be from a road.", "METRES")]
 Strict = Annotated[bool, Option("Refuse a row or tile that cannot be placed, and skip none.", panel="Water")]
@@ -66,10 +67,48 @@ class FloodOptions(TableOptions):
     depth: Annotated[float | None, _layer("The depth of a bare extent, or of reports that give none.", "METRES")] = None
     radius: Annotated[float | None, _layer("How far a point report, or a line, reaches.", "METRES")] = None
     nodata: Annotated[str | None, _layer("What a raster's empty cells mean.", "dry|unknown")] = None
-    ground: Annotated[Path | None, _layer("The terrain, for a raster of water levels.", "FILE")] = None
+    ground: Annotated[
+        Path | None, _layer("The terrain: under a raster of water levels, or to spread water over.", "FILE")
+    ] = None
     velocity: Annotated[Path | None, _layer("The speed of the current, if the flood has none.", "FILE")] = None
+    spread: Annotated[bool, _terrain("Estimate the water around reports, gauges and extents, from the terrain.")] = (
+        False
+    )
+    reach: Annotated[
+        float | None, _terrain(f"How far a known level is spread. The default is {REACH_M:.0f}.", "METRES")
+    ] = None
+    estimate_depths: Annotated[bool, _terrain("Inside an extent, let estimated depths replace the one given.")] = False
+    rise: Annotated[float | None, _terrain("Let all known water stand this much higher.", "METRES")] = None
     encoding: Encoding = None
     strict: Strict = False
+
+    @property
+    def has_terrain(self) -> bool:
+        """Tell whether water is to be spread over the terrain."""
+        return bool(self.ground and (self.spread or self.rise))
+
+    def check_terrain_options(self) -> None:
+        """Refuse the options of an estimate where they cannot be used."""
+        for key, value, most in (("rise", self.rise or None, 100), ("reach", self.reach, 100_000)):
+            if value is not None and not 0 < value <= most:
+                raise InputError(
+                    phrase(
+                        "{name} must be above 0 and at most {most} metres, not {value}.",
+                        name=option_name(key),
+                        most=most,
+                        value=value,
+                    )
+                )
+        if self.spread and not self.ground:
+            raise InputError(phrase("{option.spread} needs the terrain. Name its file with {option.ground}."))
+        for key in ("reach", "estimate_depths"):
+            if getattr(self, key) and not self.has_terrain:
+                raise InputError(
+                    phrase(
+                        "{name} is for estimated water. Add {option.ground:FILE} and {option.spread}.",
+                        name=option_name(key),
+                    )
+                )
 
 
 @dataclass(frozen=True)

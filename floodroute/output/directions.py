@@ -70,13 +70,17 @@ def caution_texts(step: Step) -> list[str]:
     return [
         *([] if step.passable else [say("NOT PASSABLE")]),
         *([say("AGAINST ONE-WAY TRAFFIC")] if step.against_one_way else []),
-        *([_water_on(step)] if step.max_depth_m else []),
+        *([_estimate(_water_on(step), step.estimated)] if step.max_depth_m else []),
         *([say("current {speed} m/s", speed=f"{step.max_current_ms:.1f}")] if step.max_current_ms >= 0.05 else []),
         *([say("water unknown")] if step.unknown_length_m else []),
         *([say("seen passable by a crew")] if step.seen_passable else []),
         *([say("bridge assumed dry")] if step.bridge_assumed_dry else []),
         *([say("private road, track or gate")] if step.private else []),
     ]
+
+
+def _estimate(water: str, is_estimated: bool) -> str:
+    return say("estimated {water}", water=water) if is_estimated else water
 
 
 def _water_on(step: Step) -> str:
@@ -98,7 +102,7 @@ def unwetted_words(water_data: str) -> str:
 
 def water_words(route: Route) -> str:
     if route.wet_length_m or route.max_depth_m:
-        return say("water up to {depth} m", depth=f"{max(route.max_depth_m, 0.01):.2f}")
+        return _estimate(say("water up to {depth} m", depth=f"{max(route.max_depth_m, 0.01):.2f}"), route.estimated)
     return (
         say("water unknown") if route.unknown_length_m else unwetted_words(RouteDetail(route).setting.router.water_data)
     )

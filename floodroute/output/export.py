@@ -7,9 +7,10 @@ from floodroute.disk.plain_paths import plain_folder
 from floodroute.messages import progress
 from floodroute.options.maps import MapOptions
 from floodroute.output import formats
+from floodroute.output.depth_raster import depth_raster
 from floodroute.output.gpx import gpx_text
 from floodroute.output.map.page import result_page
-from floodroute.output.results.base import AnyOutputs
+from floodroute.output.results.base import RASTER_SUFFIXES, AnyOutputs
 from floodroute.output.workbook import workbook_bytes
 
 
@@ -25,6 +26,8 @@ def render(outputs: AnyOutputs, suffix: str, options: MapOptions, title: str = "
         return workbook_bytes(outputs.worksheets())
     if suffix != ".csv":
         outputs.found.router.network.require_geography()
+    if suffix in RASTER_SUFFIXES:
+        return depth_raster(outputs.found.router, outputs.found.window)
     if suffix == ".html":
         text = result_page(outputs, options, title).to_html()
     elif suffix == ".geojson":

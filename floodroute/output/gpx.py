@@ -131,6 +131,7 @@ def _track_name(row: Record) -> str:
         "TO THE HAND-OVER POINT ONLY": "remaining_m" in row,
         "AGAINST ONE-WAY TRAFFIC": row.get("against_one_way_m"),
         "WATER UNKNOWN": row["unknown_length_m"] > 0,
+        "ESTIMATED WATER": row.get("estimated"),
         "RELIES ON A CREW'S REPORT": row.get("relies_on"),
         "BY BOAT, NOT KNOWN TO BE SAFE": row.get("by") == "boat",
         "SYNTHETIC": row.get("synthetic"),

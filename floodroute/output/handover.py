@@ -28,6 +28,8 @@ def handover_text(handover: Handover, lang: str) -> str:
     ]
     if handover.max_current_ms:
         sentences.append(say("The current reaches {speed} m/s.", speed=f"{handover.max_current_ms:.1f}"))
+    if (flood := RouteDetail(handover.route).setting.router.flood) and flood.has_estimates:
+        sentences.append(say("Its depths are in part estimates."))
     if handover.may_be_deeper:
         sentences.append(say("Some of the water is of unknown depth."))
     if handover.unknown_length_m:

@@ -85,6 +85,7 @@ def no_route_record(trip: FailedTrip, wording: Wording = COMMAND_LINE, draw: Dra
         "routes": [],
         "no_route": wording(trip.reason),
         "least_depth_m": trip.least_depth_m,
+        "rests_on_an_estimate": trip.rests_on_an_estimate,
         "against_one_way_m": trip.against_one_way_m,
         "handover": handover_record(trip.handover, draw, wording.lang),
         "origin": origin,
@@ -138,8 +139,12 @@ def place_record(network: Network, place: Place) -> Record:
 def route_measures(route: Route) -> Record:
     names = ("length_m", "time_s", "max_depth_m", "wet_length_m", "unknown_length_m", "passable", "leave_by")
     current = {} if route.max_current_ms is None else {"max_current_ms": route.max_current_ms}
+    flood = RouteDetail(route).setting.router.flood
+    estimate = {"estimated": route.estimated} if flood and flood.has_estimates else {}
     may_go_against = RouteDetail(route).setting.router.rules.contraflow and not isinstance(route, BoatRoute)
-    return {name: getattr(route, name) for name in (*names, *["against_one_way_m"] * may_go_against)} | current
+    return (
+        {name: getattr(route, name) for name in (*names, *["against_one_way_m"] * may_go_against)} | current | estimate
+    )
 
 
 def step_records(route: Route, lang: str = "en") -> list[Record]:

@@ -1,5 +1,6 @@
 """How each stretch of road stands, as maps and sheets draw it."""
 
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ class Status(IntEnum):
     CLOSED = 6
     SEEN = 7
     SWEPT = 8
+    ESTIMATED_WET = 9
+    ESTIMATED_FLOODED = 10
 
 
 class RoadStates(NamedTuple):
@@ -46,14 +49,25 @@ def road_states(conditions: Conditions) -> RoadStates:
     water = conditions.water.stretches
     whole = np.select([conditions.seen, conditions.shut], [Status.SEEN, Status.CLOSED], 0)
     water = water.take((water.wet | (water.depth == UNKNOWN)) & (whole[water.line] == 0))
+    is_stopped = conditions.stopped_by(water)
+    as_observed = replace(water, depth=water.observed_depth.clip(0))
     status = np.select(
         [
             ~water.wet,
+            water.is_estimated & ~is_stopped,
+            water.is_estimated & ~conditions.stopped_by(as_observed),
             conditions.swept_by(water),
-            conditions.stopped_by(water),
+            is_stopped,
             water.depth >= conditions.vehicle.caution_m,
         ],
-        [Status.UNKNOWN, Status.SWEPT, Status.FLOODED, Status.NEAR_LIMIT],
+        [
+            Status.UNKNOWN,
+            Status.ESTIMATED_WET,
+            Status.ESTIMATED_FLOODED,
+            Status.SWEPT,
+            Status.FLOODED,
+            Status.NEAR_LIMIT,
+        ],
         Status.SHALLOW,
     )
     is_first = run_starts(status)

@@ -29,11 +29,13 @@ def _sums(depths: RoadDepths, group: Ints) -> list[Record]:
     """Add up the lengths. A closed road counts with all its length, and a wet one with its wet length."""
     conditions = depths.router.conditions(depths.window)
     grades, is_closed = conditions.roads, ~conditions.is_passable
+    observed = conditions if conditions.water.stretches.observed is None else conditions.as_observed
     counts = {
         "roads": np.ones(len(group), bool),
         "wet_roads": grades.wet_m > 0,
         "closed_roads": is_closed,
         "unknown_roads": grades.unknown_m > 0,
+        "closed_by_estimate_roads": is_closed & observed.is_passable,
         "swept_roads": conditions.closed_by_current(grades),
     }
     metres = {

@@ -136,6 +136,8 @@ def show_road_depths(overlay: Record) -> None:
     counts = (totals[name] for name in ("roads", "wet_roads", "closed_roads", "unknown_roads"))
     show("{:,} roads: {:,} wet, {:,} not passable, {:,} partly outside the flood data".format(*counts))
     show_water_data(overlay)
+    if estimated := totals["closed_by_estimate_roads"]:
+        show(f"{estimated:,} of those not passable are closed by an estimate alone")
     if swept := totals["swept_roads"]:
         show(f"{swept:,} of those not passable are closed by the current alone")
     columns: Columns = {
@@ -187,7 +189,7 @@ def minutes_text(seconds: float | None) -> str:
 
 def deepest_cell(result: Record, route: Record) -> str:
     if route["wet_length_m"] or route["max_depth_m"]:
-        return f"{route['max_depth_m']:.2f} m"
+        return f"{route['max_depth_m']:.2f} m" + " est." * bool(route.get("estimated"))
     return "?" if route["unknown_length_m"] else unwetted_words(result["water_data"])
 
 

@@ -11,7 +11,7 @@ from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.closures.model import Closures
 from floodroute.flood.current import SPEED
 from floodroute.flood.overlay import FloodOnRoads, Water
-from floodroute.flood.stretches import UNKNOWN, Stretches
+from floodroute.flood.stretches import LEAST_ESTIMATE_M, UNKNOWN, Stretches
 from floodroute.network.driving.contraflow import surcharge_for, with_contraflow
 from floodroute.network.driving.layout import Layout
 from floodroute.network.model import Network
@@ -45,6 +45,7 @@ class Grades(NamedTuple):
     """Holds the water and the cost of each leg. `need_m` is the depth to wade, and infinite where no limit would do.
 
     `sweeps` has a bit for each vehicle that the current stops: the lowest for this one, then one for each class.
+    `observed_m` is the greatest depth without the estimates.
     """
 
     length_m: Floats
@@ -55,6 +56,12 @@ class Grades(NamedTuple):
     need_m: Floats
     max_current_ms: Objects
     sweeps: Objects
+    observed_m: Floats
+
+    @property
+    def is_estimated(self) -> Flags:
+        """Tell for each leg whether its greatest depth is an estimate."""
+        return np.asarray(self.max_depth_m > self.observed_m + LEAST_ESTIMATE_M)
 
     def is_swept(self, bit: int = 0) -> Flags:
         return np.asarray(self.sweeps >> bit & 1, bool)
@@ -81,9 +88,7 @@ def grade(
     np.maximum.at(depth, leg, parts.depth)
     need = np.where(shut[legs.road], np.inf, depth)
     need[leg[parts.may_be_deeper]] = np.inf
-    wet_m, unknown_m = (
-        np.bincount(leg, metres * kind, count).astype(np.float64) for kind in (wet, parts.depth == UNKNOWN)
-    )
+    wet_m, unknown_m = (np.bincount(leg, metres * kind, count).astype(np.float64) for kind in (wet, parts.is_unknown))
     if rules.avoid_unknown:
         need[unknown_m > HAIRLINE_M] = np.inf
     need[seen[legs.road]] = 0
@@ -93,7 +98,10 @@ def grade(
         for bit, each in enumerate([vehicle, *CLASSES]):
             sweeps[leg[each.is_swept_by(parts.current) & ~seen[parts.line]]] |= 1 << bit
     time_s = 3.6 * (length / speed + delay) / rules.speed_factor
-    return Grades(length, time_s, depth, wet_m, unknown_m, need, fastest, sweeps)
+    observed = depth
+    if parts.observed is not None:
+        np.maximum.at(observed := np.zeros(count), leg, parts.observed)
+    return Grades(length, time_s, depth, wet_m, unknown_m, need, fastest, sweeps, observed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,11 +149,21 @@ class Conditions:
             return self.seen
         seen = self.seen.copy()
         seen[np.concatenate(holding)] = True
-        for reported in (closures.reports, overlay.reported_on(np.flatnonzero(seen), self.water.window)):
+        for reported in (closures.reports.as_observed(), overlay.reported_on(np.flatnonzero(seen), self.water.window)):
             seen[reported.line[self.stopped_by(reported)]] = False
             seen &= ~overlay.sealed_by(reported)
         seen[closures.roads] = False
         return seen
+
+    @cached_property
+    def as_observed(self) -> "Conditions":
+        """Return the conditions without any estimated water."""
+        stretches = self.water.stretches.as_observed()
+        water = replace(self.water, stretches=stretches, sealed=self.water.sealed_by(stretches))
+        shut, everything = water.sealed.copy(), Legs.whole(np.arange(len(self.shut)))
+        shut[self.closures.roads] = True
+        roads = grade(self.network, self.vehicle, self.rules, stretches, shut, self.seen, everything)
+        return replace(self, water=water, shut=shut, roads=roads, same_water=None)
 
     def relies_on_a_crew(self, legs: Legs) -> Flags:
         """Tell for each leg whether it is passable only because a crew saw it so."""
@@ -175,9 +193,7 @@ class Conditions:
     def stopped_by(self, water: Stretches) -> Flags:
         """Tell which of these stretches would each close its road."""
         start, end = water.fractions
-        is_unobserved: Flags = (water.depth == UNKNOWN) & (
-            (end - start) * self.network.roads.length_m[water.line] > HAIRLINE_M
-        )
+        is_unobserved: Flags = water.is_unknown & ((end - start) * self.network.roads.length_m[water.line] > HAIRLINE_M)
         is_deep = self.vehicle.is_stopped_by(water.depth) | water.may_be_deeper
         return is_deep | (is_unobserved & self.rules.avoid_unknown) | self.swept_by(water)
 

@@ -23,6 +23,8 @@ from floodroute.routing.vehicles import CLASSES
 from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.workspace import reachable
 
+ON_AN_ESTIMATE_ALONE = say("This rests on an estimate alone: by the water that was observed, there is a way.")
+
 
 class Need(NamedTuple):
     """What it takes to get somewhere: the deepest water on the shallowest way, the least class, and both in words."""
@@ -44,6 +46,10 @@ class Needs:
             return bottlenecks(graph, [trip_graph.nodes[at] for at in origins])
 
         self._conditions, self._if_still = conditions, least_depths(None)
+        self._open_as_observed = None
+        if conditions.water.stretches.observed is not None:
+            observed = trip_graph.graph(conditions.as_observed)
+            self._open_as_observed = reachable(observed.forward, [trip_graph.nodes[at] for at in origins])
         is_moving = conditions.roads.sweeps.any()
         self._own, *self._by_class = (
             least_depths(bit) if is_moving else self._if_still for bit in range(len(CLASSES) + 1)
@@ -64,6 +70,9 @@ class Needs:
             reasons: list[str] = [say("The current is too strong for this vehicle on every way that it could wade.")]
         else:
             reasons = []
+        is_open_as_observed = node is not None and self._open_as_observed is not None and self._open_as_observed[node]
+        if is_open_as_observed and is_stopped_by(own):
+            reasons.insert(0, ON_AN_ESTIMATE_ALONE)
         if able:
             (vehicle, depth), *_ = able
             text = say(
@@ -73,7 +82,7 @@ class Needs:
                 vehicle=vehicle.name,
                 limit=f"{vehicle.limit_m:.2f}",
             )
-            if reasons and not is_stopped_by(depth):
+            if is_stopped_by(own) and not is_stopped_by(still) and not is_stopped_by(depth):
                 text = say("The class {vehicle} withstands it.", vehicle=vehicle.name)
             return Need(depth, vehicle.name, [*reasons, text])
         if not CLASSES[-1].is_stopped_by(still):
@@ -116,6 +125,7 @@ class FailedTrip:
     against_one_way_m: float | None
     handover: Handover | None
     notices: Notices
+    rests_on_an_estimate: bool
 
 
 def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRouteError:
@@ -140,7 +150,14 @@ def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRout
     if error.handover:
         warn_about_routes([error.handover.route], RouteDetail(error.handover.route).setting.conditions, notices)
     error.failed_trip = FailedTrip(
-        router, setting, message_of(error), need.least_depth_m, against_m, error.handover, notices
+        router,
+        setting,
+        message_of(error),
+        need.least_depth_m,
+        against_m,
+        error.handover,
+        notices,
+        ON_AN_ESTIMATE_ALONE in reasons,
     )
     return error
 

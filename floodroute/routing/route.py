@@ -11,7 +11,7 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, offsets_of, tidy
 from floodroute.closures.model import Sighting
-from floodroute.flood.stretches import ticks
+from floodroute.flood.stretches import LEAST_ESTIMATE_M, ticks
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
 from floodroute.network.geometry.lines import Lines
@@ -79,6 +79,11 @@ class Route:
     @property
     def max_depth_m(self) -> float:
         return float(self._grades.max_depth_m.max(initial=0))
+
+    @property
+    def estimated(self) -> bool:
+        """Tell whether its greatest depth is an estimate, and was not observed."""
+        return self.max_depth_m > float(self._grades.observed_m.max(initial=0)) + LEAST_ESTIMATE_M
 
     @property
     def max_current_ms(self) -> float | None:

@@ -76,6 +76,12 @@ def warnings_for_driver(router: Router, ends: Sequence[TripEnd], *, has_syntheti
         notices.warn("No flood data: every road is taken as dry")
     elif router.water_data == REPORTS:
         notices.warn("The only water known is from reports. A road with no water reported may be flooded too.")
+    if router.flood and router.flood.rise_m:
+        notices.danger("A what-if, with all water {rise} m higher than is known", rise=router.flood.rise_m)
+    elif router.flood and router.flood.has_estimates:
+        notices.warn(
+            "Water that is marked as estimated was worked out from the terrain. It may be deeper, or not there."
+        )
     warn_about_ends(router, ends, notices)
     return [*first, *notices.by_harm]
 
@@ -110,7 +116,8 @@ def warn_about_roads(conditions: Conditions, roads: Ints, notices: Notices) -> N
         notices.warn("The network has no limits of height, width or weight, so the vehicle's size was not checked.")
     if conditions.rules.ignore_turn_bans and len(network.details.bans):
         notices.warn("Turn restrictions are ignored. Take a banned turn only under blue lights.")
-    if idle := conditions.closures.outdone_by(conditions.water.stretches):
+    is_spread = conditions.water.flood is not None and conditions.water.flood.estimates
+    if idle := not is_spread and conditions.closures.outdone_by(conditions.water.stretches):
         notices.warn(
             "These reports change nothing, since a report never takes water away and more is known there: {reports}.",
             reports=some_of(idle),

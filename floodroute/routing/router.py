@@ -15,6 +15,7 @@ from floodroute.flood.departure import seconds_into
 from floodroute.flood.model import Flood
 from floodroute.flood.overlay import FloodOnRoads
 from floodroute.flood.stretches import DRY, Stretches
+from floodroute.flood.terrain.levels import NO_SPOTS, Spots
 from floodroute.flood.timeline import Timeline, Window
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
@@ -37,6 +38,30 @@ class Worse(NamedTuple):
     conditions: Conditions
 
 
+class _Waters(NamedTuple):
+    """Holds a flood on the roads, what must be said of it, and what it means for each vehicle at each time."""
+
+    overlay: FloodOnRoads
+    notices: Notices
+    conditions: Callable[[Vehicle, Window], Conditions]
+
+    @classmethod
+    def of(cls, network: Network, flood: Flood | None, rules: RoadRules, like: FloodOnRoads | None = None) -> "_Waters":
+        overlay = FloodOnRoads(network, flood, rules, like)
+        if flood is None:
+            notices = Notices(notes=["No flood was given, so every road is taken as dry."])
+        else:
+            notices = flood.notices + check_coverage(flood, network)
+        if rules.speed_factor != 1:
+            notices.note(f"Every speed is {rules.speed_factor:g} times the usual one.")
+        water = lru_cache(_KEPT_WINDOWS)(overlay.water)
+        return cls(
+            overlay,
+            notices,
+            lru_cache(_KEPT_WINDOWS)(lambda vehicle, window: Conditions.of(network, vehicle, rules, water(window))),
+        )
+
+
 class Router:
     """A network, a flood, a vehicle and closures at the timestamp `now`. It never changes, so threads share it."""
 
@@ -57,27 +82,31 @@ class Router:
             for name, each in zip(_names(worse), worse, strict=True)
         }
         self.flood = flood = flood and flood.on(network)
-        self._overlay = FloodOnRoads(network, flood, rules)
-        if flood is None:
-            self._about_flood = Notices(notes=["No flood was given, so every road is taken as dry."])
-        else:
-            self._about_flood = flood.notices + check_coverage(flood, network)
-            if rules.strict or flood.strict:
-                self._about_flood.refuse_skipped()
-        if rules.speed_factor != 1:
-            self._about_flood.note(f"Every speed is {rules.speed_factor:g} times the usual one.")
-        water = lru_cache(_KEPT_WINDOWS)(self._overlay.water)
-        self._base = lru_cache(_KEPT_WINDOWS)(
-            lambda vehicle, window: Conditions.of(network, vehicle, rules, water(window))
-        )
+        self._as_read = _Waters.of(network, flood, rules)
+        if rules.strict or (flood and flood.strict):
+            self._as_read.notices.refuse_skipped()
+        self._overlay, self._about_flood, self._base = self._as_read
+        self._spots, self._reported = NO_SPOTS, [(NO_SPOTS, self._as_read)]
         self._kept = lru_cache(_KEPT_TABLES)(lambda make, *arguments: make(network, *arguments))
         self._equip(vehicle, Closures())
 
     def changed(self, vehicle: Vehicle | None = None, closures: Closures | None = None) -> "Router":
         """Return a router for another vehicle or other closures, which shares this one's flood join."""
         other = copy.copy(self)
+        if closures and self.flood and self.flood.estimates and not closures.spots.are_like(self._spots):
+            other._spread(closures.spots)
         other._equip(vehicle or self.vehicle, closures or self.closures)
         return other
+
+    def _spread(self, spots: Spots) -> None:
+        """Estimate the water anew with these reports. The last estimate is kept, since most closures change none."""
+        (known, waters), read = self._reported[0], self._as_read.overlay
+        if not spots.are_like(known):
+            assert read.flood is not None
+            waters = _Waters.of(self.network, read.flood.with_reports(spots), self.rules, read)
+            self._reported[0] = spots, waters
+        self._spots, self.flood = spots, waters.overlay.flood
+        self._overlay, self._about_flood, self._base = waters
 
     def with_contraflow(self) -> "Router":
         """Return a router that may drive against one-way streets, and shares this one's water."""
@@ -113,6 +142,8 @@ class Router:
         self.vehicle = vehicle
         self.closures = closures
         base, overlay, closures = self._base, self._overlay, closures.for_size(vehicle.traveller.size)
+        if self.flood and self.flood.rise_m:
+            closures = replace(closures, reports=closures.reports.raised(self.flood.rise_m))
 
         def with_closures(window: Window) -> Conditions:
             # With no steps the water is ignored, reported water too; roads closed by hand stay closed.

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Ints, Objects, run_starts
+from floodroute.flood.stretches import LEAST_ESTIMATE_M
 from floodroute.network.places.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs
 from floodroute.routing.manoeuvres import Manoeuvre, manoeuvres
@@ -33,9 +34,10 @@ class Step(NamedTuple):
     max_current_ms: float = 0.0
     against_one_way: bool = False
     water_m: tuple[float, float] | None = None  # how far into the step its water begins and ends
+    estimated: bool = False  # its greatest depth is
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the step as a dict, which has the last three fields only where they say something."""
+        """Return the step as a dict, which has the last four fields only where they say something."""
         fields = {name: value for name, value in self._asdict().items() if value or name not in self._field_defaults}
         return fields | ({"water_m": list(self.water_m)} if self.water_m else {})
 
@@ -93,6 +95,8 @@ def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ())
         np.maximum.reduceat(grades.max_current_ms, first).astype(np.float64).round(3),
         np.logical_or.reduceat(is_against, first),
         _where_the_water_is(conditions, legs, grades, first),
+        np.maximum.reduceat(grades.max_depth_m, first)
+        > np.maximum.reduceat(grades.observed_m, first) + LEAST_ESTIMATE_M,
     )
     rows = zip(made, *(column.tolist() for column in columns), strict=True)
     steps = [Step(each.type, each.modifier, each.exit, *row) for each, *row in rows]

@@ -31,6 +31,8 @@ def closure_routes(operation: LiveOperation) -> APIRouter:
     def add_closure(entry: ClosureRequest, asker: Asker) -> Response:
         """Close a road, report a depth, or report a road as seen passable. It is on disk before the answer is sent."""
         properties = entry.model_dump(exclude={"lat", "lon", "area", "hours", "vehicle"}, exclude_none=True)
+        if entry.depth_m == 0 and not live.spreads:
+            raise InputError(say("A depth of 0 would change nothing, since no water is estimated. Give a greater one."))
         if entry.kind == "passable":
             vehicle = live.router(entry.vehicle).vehicle
             properties |= {"vehicle": vehicle.name, "wading_m": vehicle.limit_m}

@@ -97,11 +97,16 @@ class LiveState:
     def router(self, vehicle: str | None = None) -> Router:
         return self.state().routers.of(vehicle, time.time())
 
+    @property
+    def spreads(self) -> bool:
+        """Tell whether reports are spread over a terrain."""
+        return self.situation.flood.has_terrain
+
     def changes_nothing(self, report: Feature) -> bool:
         """Tell whether the water is already deeper wherever this report lies."""
         with self.lock:
             router, effect = self.router(), self.store.effect_of(report, time.time())
-        if not effect.each_report:
+        if not effect.each_report or self.spreads:
             return False
         return bool(effect.outdone_by(router.conditions(self.window()).water.stretches))
 

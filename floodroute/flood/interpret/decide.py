@@ -65,6 +65,16 @@ def _decide(layer: Evidence, census: Census, timing: Timing, notices: Notices) -
         what: str = say("class codes, each at the upper bound that the file gives it")
     elif quantity is Quantity.CLASSES:
         what = say("class codes, as told[[ ({option.depth_classes})]]")
+    elif quantity is Quantity.EXTENT and layer.options.estimate_depths:
+        what = say("an extent, whose depths are estimated from the terrain[[ ({option.estimate_depths})]]")
+    elif quantity is Quantity.EXTENT and layer.options.depth is None:
+        what = say("an extent, of unknown depth")
+        notices.warn(
+            "{file} is an extent without a depth, so every road inside it is closed.[[ Give it one with "
+            "{option.depth}, "
+            "or let the terrain decide with {option.estimate_depths}.]]",
+            file=layer.path,
+        )
     elif quantity is Quantity.EXTENT:
         what = say("an extent, {depth} m deep as told[[ ({option.depth})]]", depth=_extent_depth(layer, census))
     else:
@@ -91,8 +101,10 @@ def _decide(layer: Evidence, census: Census, timing: Timing, notices: Notices) -
 
 def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
     options = layer.options
+    if layer.holds_levels:
+        return Quantity.LEVEL
     if layer.form is not Form.RASTER:
-        if "ground" in layer.asked.scopes:
+        if "ground" in layer.asked.scopes and not options.has_terrain:
             raise InputError(
                 phrase(
                     "{path} is not a raster, and {option.ground} is for a raster of levels. Leave it out.",
@@ -100,7 +112,8 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
                 )
             )
         if layer.column is None:
-            return Quantity.DEPTH if options.depth is None else Quantity.EXTENT
+            is_outlined = options.spread and layer.form is Form.AREAS and layer.location is not None
+            return Quantity.EXTENT if options.depth is not None or is_outlined else Quantity.DEPTH
     elif options.ground is not None:
         check_is_level(layer)
         return Quantity.LEVEL
@@ -114,9 +127,17 @@ def _quantity(layer: Evidence, census: Census, notices: Notices) -> Quantity:
         notices.warn(
             "{file} has depths of its own, so the one given[[ ({option.depth})]] was not used for it.", file=layer.path
         )
+    if layer.form is Form.RASTER and options.spread and census.wet and is_a_mask(layer, census):
+        return Quantity.EXTENT
     if layer.form is Form.RASTER:
         check_is_depth(layer)
     return Quantity.DEPTH
+
+
+def is_a_mask(layer: Evidence, census: Census) -> bool:
+    """Tell whether a raster has one value for water, which is a mask's or which the user gave a depth."""
+    is_plain = census.greatest in _MASK_VALUES and not layer.stated_unit
+    return len(census.wet_kinds) <= 1 and (is_plain or layer.options.depth is not None)
 
 
 def _extent_depth(layer: Evidence, census: Census) -> float:
@@ -220,7 +241,7 @@ def _codes(layer: Evidence, census: Census, quantity: Quantity, notices: Notices
         classes |= {kind: classes[min(classes, key=lambda code: abs(code - kind))] for kind in named}
         classes = {code: depth for code in census.codes if (depth := in_ranges(spans, code))} | classes
     if quantity is Quantity.EXTENT:
-        classes = dict.fromkeys(census.wet_kinds, (_extent_depth(layer, census), False))
+        classes = dict.fromkeys(census.wet_kinds, (_extent_depth(layer, census), layer.options.depth is None))
     scale = METRES_IN[layer.unit] if quantity is Quantity.DEPTH else 1
     codes = [code for code in sorted(census.codes - set(classes)) if abs(code) * scale > plausible.EXTREME_LIMIT_M]
     if quantity is Quantity.LEVEL and census.greatest > 900:

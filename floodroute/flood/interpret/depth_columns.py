@@ -56,12 +56,12 @@ def depth_candidates(table: Table) -> list[str]:
     return named
 
 
-def depth_column(table: Table, options: FloodOptions) -> str | None:
+def depth_column(table: Table, options: FloodOptions, *, has_areas: bool) -> str | None:
     """Choose the column of depths, or None for an extent without depths."""
-    return table.take_as(roles.DEPTH.name, _depth_column(table, options))
+    return table.take_as(roles.DEPTH.name, _depth_column(table, options, has_areas=has_areas))
 
 
-def _depth_column(table: Table, options: FloodOptions) -> str | None:
+def _depth_column(table: Table, options: FloodOptions, *, has_areas: bool) -> str | None:
     if (told := table.told.get(roles.DEPTH.name)) or (told == [] and options.depth is not None):
         return next(iter(told), None)
     if options.depth_column is not None:
@@ -95,7 +95,13 @@ def _depth_column(table: Table, options: FloodOptions) -> str | None:
     for name in coded:
         if plausible.looks_like_classes(codes_seen := Census.of([(table.parse(name, _code, np.float64), 1)]), 1):
             raise plausible.refuse_class_codes(f"{table.name}: column {name!r}", codes_seen)
-    levels = " (a water level is not a depth)" if any(_LEVEL.search(header_key(name)) for name in table.columns) else ""
+    if options.spread and has_areas and not table.told.get(roles.LEVEL.name):
+        return None
+    levels = (
+        phrase(" (a water level is not a depth[[: it needs {option.ground} and {option.spread}]])")
+        if any(_LEVEL.search(header_key(name)) or roles.fits(roles.LEVEL, name) for name in table.columns)
+        else ""
+    )
     raise table.lacks(
         phrase(
             "column that is clearly a depth{levels}.[[ Name one with {option.depth_column} or {mend}, map codes with "

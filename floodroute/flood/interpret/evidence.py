@@ -70,6 +70,7 @@ class Evidence:
     empty_means: str | None = None  # dry or unknown, where the kind of file settles that
     flags: dict[float, str] = field(default_factory=dict)  # the meaning of each code, if it says that it holds classes
     has_unwritten_blocks: bool = False
+    holds_levels: bool = False  # it is a table of gauges or marks
     fills_blanks: bool = False  # its reports without a depth were given the user's
 
     @property

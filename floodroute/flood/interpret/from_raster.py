@@ -14,9 +14,10 @@ from floodroute.flood.interpret.content import Content
 from floodroute.flood.interpret.currents import Current
 from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location, Quantity
 from floodroute.flood.interpret.quantity import DEPTH, LEVEL, SPEED, check_is_speed, claim_of
-from floodroute.flood.raster import RasterLayer
+from floodroute.flood.layer import Provenance
+from floodroute.flood.raster import ESTIMATE_TAG, RasterLayer
 from floodroute.messages.message import option_name, phrase, say
-from floodroute.messages.notices import Notices, some_of
+from floodroute.messages.notices import SYNTHETIC, Notices, some_of
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import Asked, for_file
 from floodroute.reading.coordinates.crs import bounds_meet
@@ -56,6 +57,12 @@ class WaterBand:
             self.current.at(decision.timing.steps.get(None) if own is None else own, is_peak=self.band.is_peak),
             self.band.grids,
         )
+        if self.band.tags.get("synthetic"):
+            notices.warn(SYNTHETIC, file=self.band.source)
+        if self.band.tags.get(ESTIMATE_TAG):
+            notices.warn(
+                "The water in {file} is in part an estimate, and all of it is shown as one.", file=self.band.source
+            )
         is_fixed = self.band.empty_means is not None
         layers = [
             RasterLayer(
@@ -65,6 +72,7 @@ class WaterBand:
                 ground,
                 tuple(each for each in speeds if each.cells is grid.cells),
                 is_fixed,
+                Provenance.ESTIMATED if self.band.tags.get(ESTIMATE_TAG) else Provenance.MAPPED,
             )
             for grid in grids
         ]
@@ -72,7 +80,7 @@ class WaterBand:
         return Content({own: list(layers)}, speeds=lambda _: elsewhere)
 
     def _check_ground(self, ground: Band) -> None:
-        layer, unit = self.evidence, length_unit(_unit_text(ground))
+        layer, unit = self.evidence, unit_of(ground)
         if unit not in (None, layer.unit):
             raise InputError(
                 phrase(
@@ -103,13 +111,13 @@ class Rasters:
         self.options = options
         self.notices = notices
         self.lines: list[str] = []  # on the maxima and the currents
-        self._ground = lru_cache(4)(lambda path: self._beside(path, Wanted.GROUND)[0][0])
+        self.ground = lru_cache(4)(lambda path: self._beside(path, Wanted.GROUND)[0][0])
         self._current = lru_cache(4)(self._read_current)
 
     def bands(self, path: Path, asked: Asked[FloodOptions]) -> list[WaterBand]:
         """Pick the bands that are wanted from a stack of several quantities."""
         options = asked.options
-        ground = self._ground(options.ground) if options.ground else None
+        ground = self.ground(options.ground) if options.ground else None
         wanted = Wanted.LEVEL if ground else Wanted.DEPTH
         bands = read_bands(
             path, wanted, self._layer_for(path, asked), CrsOption(options.crs, option_name("flood_crs")), self.notices
@@ -215,6 +223,11 @@ def _census(path: Path, band: Band) -> Census:
     of_models = [wet.DRY_LEVEL, wet.UNKNOWN_DEPTH] if band.empty_means else []
     census = Census.of((part for tile in band.tiles for part in tile.every_cell(path.name)), codes + of_models)
     return replace(census, codes=census.codes - set(of_models))
+
+
+def unit_of(band: Band) -> str | None:
+    """Return the unit of length that a band states."""
+    return length_unit(_unit_text(band))
 
 
 def _unit_text(band: Band) -> str:

@@ -17,6 +17,7 @@ from floodroute.flood.interpret.census import Census
 from floodroute.flood.interpret.content import Content
 from floodroute.flood.interpret.depth_columns import Cells
 from floodroute.flood.interpret.evidence import Decision, Evidence, Form, Location
+from floodroute.flood.interpret.level_columns import level_column, read_levels
 from floodroute.flood.interpret.time_columns import Times, read_times
 from floodroute.flood.layer import Layer, Provenance
 from floodroute.flood.polygons import PolygonLayer
@@ -54,6 +55,7 @@ from floodroute.reading.values.cells import as_text
 from floodroute.reading.values.times import check_comparable
 
 RADIUS_IF_BLANK_M = 100.0
+RADIUS_ON_TERRAIN_M = 25.0  # the estimate goes on from there
 LINE_REACH_M = 15.0
 
 
@@ -87,7 +89,8 @@ def _depth_cells(table: Table, options: FloodOptions) -> list[str]:
     if options.depth_column:
         return list(filter(None, [table.headed(options.depth_column)]))
     coded = filter(depth_columns.names_classes, table.columns) if options.depth_classes else ()
-    return [*depth_columns.depth_candidates(table), *coded]
+    levels = roles.candidates(table, roles.LEVEL) if options.has_terrain else ()
+    return [*depth_columns.depth_candidates(table), *coded, *levels]
 
 
 class Sheet:
@@ -109,6 +112,7 @@ class Sheet:
         if self.is_point.all() and (len(self.parts) or whole.geometry is None):
             self.evidence.form = Form.REPORTS
         self._read_times(placed, notices)
+        self.levels = np.full(len(self.table), np.nan)
         self.cells = self._read_cells(notices) if len(self.table) else None
 
     def _place(self, network: Network | None, notices: Notices) -> Flags:
@@ -188,7 +192,10 @@ class Sheet:
 
     def _read_cells(self, notices: Notices) -> Cells | None:
         table, layer = self.table, self.evidence
-        if (column := depth_columns.depth_column(table, layer.options)) is None:
+        if layer.form is Form.REPORTS and (column := level_column(table, layer)):
+            self.levels = read_levels(table, column, layer, notices)
+            return None
+        if (column := depth_columns.depth_column(table, layer.options, has_areas=self._has_areas)) is None:
             return None
         layer.column = column
         layer.stated_unit, row_units = depth_columns.stated_units(table, column, notices)
@@ -242,11 +249,15 @@ class Sheet:
     def content(self, decision: Decision, notices: Notices) -> Content:
         depth, may_be_deeper = self._depths(decision, notices)
         content, points = Content(are_sightings=self.are_sightings), np.flatnonzero(self.is_point)
+        if self.evidence.holds_levels:
+            points = points[~np.isnan(self.levels[self.row[points]])]
         if len(points):
             row = self.row[points]
             origin = replace(self.table, columns={}, geometry=None).take(row)
             centres = shapely.get_coordinates(self.parts[points])
-            content.reports = ReportLayer(origin, centres, self._radius(row, notices), depth[row], may_be_deeper[row])
+            content.reports = ReportLayer(
+                origin, centres, self._radius(row, notices), depth[row], may_be_deeper[row], self.levels[row]
+            )
             content.reported_at = [self.moments[at] for at in row.tolist()]
         steps: dict[Any, list[int]] = {moment: [] for moment in self.empty_steps}
         for part in np.flatnonzero(~self.is_point).tolist():
@@ -265,8 +276,11 @@ class Sheet:
     def _depths(self, decision: Decision, notices: Notices) -> tuple[Floats, Flags]:
         """Return each row's depth in metres. A row without a usable depth is "over 0", which closes its roads."""
         table = self.table
+        if self.evidence.holds_levels:
+            return np.zeros(len(table)), np.zeros(len(table), bool)
         if self.cells is None:
-            return np.full(len(table), float(self.evidence.options.depth or 0)), np.zeros(len(table), bool)
+            given = self.evidence.options.depth
+            return np.full(len(table), float(given or 0)), np.full(len(table), given is None)
         number, may_be_deeper, named = self.cells
         in_metres = named | self._slipped_into_metres(self.cells, notices)
         metres = number * np.where(in_metres, 1, decision.legend.metres_per_unit)
@@ -310,6 +324,8 @@ class Sheet:
 
     def _radius(self, row: Ints, notices: Notices) -> Floats:
         own, given = read_radius(self.table, notices)[row], self.evidence.options.radius
+        if given is None and self.evidence.options.has_terrain and np.isnan(own).all():
+            given = RADIUS_ON_TERRAIN_M
         if given is None and np.isnan(own).all():
             raise InputError(
                 phrase(

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Ints
-from floodroute.flood.layer import Layer
+from floodroute.flood.layer import Layer, Provenance
 from floodroute.flood.raster import Gridded
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
@@ -85,6 +85,8 @@ def water_scene(
         "frames": frames,
         "limit_m": router.vehicle.limit_m,
         "has_flood": flood is not None,
+        "has_estimates": flood is not None and flood.has_estimates,
+        "rise_m": flood.rise_m if flood else 0,
         "water_data": router.water_data,
         "issued": clock_text(router.now),
         "readings": [translate(line, lang) for line in (flood.notices.layers if flood else [])],
@@ -97,7 +99,9 @@ def _picture(layer: Layer, network: Network, *, is_minor: bool) -> dict[str, Any
     steps: Sequence[Layer] = layer.steps if isinstance(layer, Gridded) else (layer,)
     by_view, side = _pictures.setdefault(steps[0], {}), MOST_PIXELS_A_SIDE // (2 if is_minor else 1)
     if (view := (network.bounds, side, *map(id, steps))) not in by_view:
-        by_view[view] = draw_layer(layer, network, side)
+        by_view[view] = draw_layer(layer, network, side) | (
+            {"estimated": True} if layer.provenance is Provenance.ESTIMATED else {}
+        )
     return by_view[view]
 
 

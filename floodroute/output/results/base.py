@@ -14,6 +14,7 @@ from floodroute.output.tables import Features
 from floodroute.routing.router import Router
 
 MOST_ROUTES_DRAWN = 200
+RASTER_SUFFIXES = (".tif", ".tiff")
 
 
 class Result(Protocol):

@@ -6,13 +6,15 @@ from floodroute.messages.message import Wording
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
 from floodroute.network.tagging.tags import as_columns
 from floodroute.output.records import Record
-from floodroute.output.results.base import Drawing, Outputs
+from floodroute.output.results.base import RASTER_SUFFIXES, Drawing, Outputs
 from floodroute.output.road_sums import overlay_record
 from floodroute.output.tables import Features
 from floodroute.routing.road_depths import RoadDepths
 
 
 class OverlayOutputs(Outputs[RoadDepths]):
+    suffixes = (*Outputs.suffixes, *RASTER_SUFFIXES)
+
     def record(self) -> Record:
         return overlay_record(self.found)
 
@@ -21,7 +23,7 @@ class OverlayOutputs(Outputs[RoadDepths]):
 
     def warn_of_losses(self, suffix: str) -> None:
         details = self.found.router.network.details
-        if suffix != ".html" and (len(details.bans.is_only) or len(details.barriers.node)):
+        if suffix not in (".html", *RASTER_SUFFIXES) and (len(details.bans.is_only) or len(details.barriers.node)):
             self.found.notices.warn(
                 "A file of roads cannot hold this network's {bans} turn restrictions and {barriers} barriers. "
                 "Plan on the original network, since routes on that file would ignore them.",
@@ -63,6 +65,7 @@ def _roads(depths: RoadDepths) -> Features:
         "wet_length_m": np.round(grades.wet_m, 6),
         "unknown_length_m": np.round(grades.unknown_m, 6),
         "passable": passable,
+        "estimated": grades.is_estimated,
         "assumed_dry": conditions.water.assumed_dry,
         **({"seen_passable": conditions.seen} if conditions.seen.any() else {}),
     }

@@ -24,8 +24,8 @@ _MOST_ROADS_A_TILE = 6000
 _LEAST_SPAN_M = 400.0
 _STATUS_CLASSES = {
     "unknown": [Status.UNKNOWN],
-    "wet": [Status.SHALLOW, Status.NEAR_LIMIT],
-    "closed": [Status.FLOODED, Status.SWEPT, Status.CLOSED],
+    "wet": [Status.SHALLOW, Status.NEAR_LIMIT, Status.ESTIMATED_WET],
+    "closed": [Status.FLOODED, Status.SWEPT, Status.CLOSED, Status.ESTIMATED_FLOODED],
 }
 _SAMPLE = '<path class="{}" d="M5 5h16"/>'
 _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood")

@@ -37,6 +37,7 @@ class Crs:
     from_lonlat: Move
     metres_per_unit: float = METRES_PER_DEGREE
     lacks_shift: Callable[[Floats], bool] | None = None  # whether PROJ knows no way from its datum at a point
+    definition: str | None = None  # as other programs read it
 
     @property
     def in_degrees(self) -> bool:
@@ -53,7 +54,7 @@ class Crs:
         return shapely.transform(shapes, self.to_lonlat)  # type: ignore[no-any-return]
 
 
-WGS84 = Crs("WGS 84", np.asarray, np.asarray)
+WGS84 = Crs("WGS 84", np.asarray, np.asarray, definition="EPSG:4326")
 _NAMED = {
     "wgs84": WGS84,
     "epsg4326": WGS84,
@@ -97,7 +98,9 @@ def _from_proj(text: str) -> Crs:
     moves = (partial(_move, transformer, direction) for direction in ("FORWARD", "INVERSE"))
     # A datum on the same ellipsoid as WGS 84, such as CGCS2000, is within a metre or two of it.
     is_modern = crs.ellipsoid is None or crs.ellipsoid.semi_major_metre in (GEOD.a, crs.ellipsoid.semi_minor_metre)
-    return Crs(name, next(moves), next(moves), unit, None if is_modern else partial(_is_ballpark, transformer))
+    return Crs(
+        name, next(moves), next(moves), unit, None if is_modern else partial(_is_ballpark, transformer), crs.to_wkt()
+    )
 
 
 def _is_ballpark(transformer: pyproj.Transformer, point: Floats) -> bool:

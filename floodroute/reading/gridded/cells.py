@@ -57,9 +57,10 @@ class Lattice:
         with np.errstate(invalid="ignore"):
             return np.asarray(self.crs.from_lonlat(points) @ to_cells[:2, :2].T + to_cells[:2, 2])
 
-    def centres(self, row: Ints, column: Ints) -> Floats:
+    def centres(self, row: Ints, column: Ints | Floats) -> Floats:
         """Return the cells' centres in longitude and latitude."""
-        return self.crs.to_lonlat((np.column_stack([column, row]) + 0.5) @ self.to_map[:2, :2].T + self.to_map[:2, 2])
+        middles = np.column_stack([column, row]).astype(np.float64) + 0.5
+        return self.crs.to_lonlat(middles @ self.to_map[:2, :2].T + self.to_map[:2, 2])
 
     @property
     def _wraps(self) -> bool:

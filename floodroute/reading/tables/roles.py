@@ -161,6 +161,16 @@ DEPTH = ColumnRole(
     r"雨量|lluvia|chuva|pluie|hujan",
     tags=r"#\w+(\+\w+)*\+depth(\+\w+)*",
 )
+LEVEL = ColumnRole(
+    "level",
+    like=r"\b(levels?|stage|wsel?|wl|hwm|peil|waterstand|pegel\w*|wasserstand|nivel|niveau|cota|cote|tma)\b|waterlevel|"
+    r"\b(water|flood|mark|peak|surface) elev|^elev(ation)?\b|\bgau?ge (height|reading)|muka air|水位",
+    unlike=r"\b(ground|terrain|bed|zero|datum|alert|warning|danger|risk|id|code|units?|time|date)\b|警戒|保证|氾濫危険",
+)
+GAUGE_ZERO = ColumnRole(
+    "gauge_zero",
+    like=r"\b(gau?ge (zero|datum)|zero( level| height)?|datum (m|ft|elev\w*|height|offset))\b|pegelnull|零点",
+)
 RADIUS = ColumnRole(
     "radius", like=r"radius|半径|半徑|jari ?jari|^(buffer|rayon|radio|raio|影响范围|范围) ?(k?m|ft|米|公里)?$"
 )
@@ -222,7 +232,7 @@ OF_A_FLEET = (
     *(UNIT_NAME, DEPOT, CLASS, PAYLOAD, UNIT, COUNT, SHIFT, AVAILABLE_FROM, UNTIL),
     *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, IGNORE),
 )
-OF_WATER = (*WHERE_IT_IS, DEPTH, UNIT, RADIUS, TIME, IGNORE)
+OF_WATER = (*WHERE_IT_IS, DEPTH, LEVEL, GAUGE_ZERO, UNIT, RADIUS, TIME, IGNORE)
 OF_CLOSURES = (*WHERE_IT_IS, END_LAT, END_LON, EDGE, KIND, DEPTH, RADIUS, EXPIRES, NOTE, IGNORE)
 
 

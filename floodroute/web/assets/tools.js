@@ -15,7 +15,7 @@ class Tools {
     };
     const hours = [1, 3, 6, 12, 24, 72].map((count) => [count, t("{hours} h", { hours: count })]);
     this.inputs = {
-      depth: el("input", { name: "depth", type: "number", min: 0.01, max: 20, step: 0.01, value: 0.5 }),
+      depth: el("input", { name: "depth", type: "number", min: 0, max: 20, step: 0.01, value: 0.5 }),
       radius: el("input", { name: "radius", type: "number", min: 1, max: 5000, value: 100 }),
       note: el("input", { name: "note", maxlength: 500, autocomplete: "off" }),
       hours: select("hours", [["", t("Never")], ...hours]),

@@ -7,6 +7,7 @@ const COLOURS = {
   wet: "#f0b400", // passable water on a road
   wetter: "#f28a00",
   deep: "#8f1010", // closed by water
+  likelyDeep: "#c2503c", // closed by estimated water
   swept: "#d6189b", // closed by the current
   shut: "#141414", // closed by hand
   seen: "#12993f", // seen passable
@@ -25,8 +26,10 @@ const STATUS = {
   [data.shared.status.CLOSED]: { colour: COLOURS.shut, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed by hand, or a wet tunnel") },
   [data.shared.status.SEEN]: { colour: COLOURS.seen, width: 3, outline: "#ffffff", least: 1, label: () => t("Seen passable by a crew") },
   [data.shared.status.SWEPT]: { colour: COLOURS.swept, width: 2.6, crosses: true, closes: true, least: 0.9, label: () => t("Closed: the current is too strong") },
+  [data.shared.status.ESTIMATED_WET]: { colour: COLOURS.wet, width: 2.4, dash: [5, 5], label: () => t("Wet, by an estimate") },
+  [data.shared.status.ESTIMATED_FLOODED]: { colour: COLOURS.likelyDeep, width: 1.7, dash: [5, 4], crosses: true, closes: true, label: () => t("Closed by an estimate") },
 };
-const WET_STATUSES = { [data.shared.status.SHALLOW]: true, [data.shared.status.NEAR_LIMIT]: true, [data.shared.status.FLOODED]: true, [data.shared.status.SWEPT]: true };
+const WET_STATUSES = { [data.shared.status.SHALLOW]: true, [data.shared.status.NEAR_LIMIT]: true, [data.shared.status.FLOODED]: true, [data.shared.status.SWEPT]: true, [data.shared.status.ESTIMATED_WET]: true, [data.shared.status.ESTIMATED_FLOODED]: true };
 // Over a route, a closed road has a white edge and larger crosses.
 const STATUS_OVER_ROUTES = Object.fromEntries(Object.entries(STATUS).map(([key, style]) => [key, style.closes ? { ...style, width: 3, outline: "#ffffff", arm: 5.5 } : style]));
 // From near by, a street is drawn wide and white, so that its name fits on it.

@@ -83,7 +83,8 @@ class View {
       this.flags,
       data.synthetic && el("span.fr-flag", null, t("Synthetic data")),
       !scene.has_flood && el("span.fr-flag", null, t("No flood data: every road is taken as dry")),
-      scene.has_flood && scene.water_data === "reports" && el("span.fr-flag", null, t("Only reported water is known")),
+      scene.has_flood && scene.water_data === "reports" && !scene.has_estimates && el("span.fr-flag", null, t("Only reported water is known")),
+      scene.has_estimates && el("span.fr-flag", null, scene.rise_m ? t("What if the water rises by {depth}?", { depth: depthText(scene.rise_m) }) : t("Some water is estimated")),
     );
     this.issued.textContent = t("Issued {time}", { time: scene.issued });
     this.readings.hidden = !scene.readings.length;
@@ -149,7 +150,8 @@ class View {
     const bands = new Set(frame.layers.map((at) => this.scene.layers[at]).flatMap((layer) => layer.shown ?? [...layer.bands.keys()].filter((band) => layer.bands[band].counts)));
     const { limits, colours } = data.bands;
     const ramp = colours.slice(Math.min(...bands), Math.max(...bands) + 1).map((colour) => el("span", { style: `border-color:${colour}` }, `${limits[colours.indexOf(colour) - 1] ?? 0}`));
-    this.keys.water(bands.size, el("div.fr-ramp", null, ramp, el("span", null, `${limits[Math.max(...bands)] ?? ""} m`)));
+    const hatching = frame.layers.some((at) => this.scene.layers[at].estimated) && el("div.fr-key", null, el("span.fr-sample.fr-estimated", { style: `background:${colours[3]}` }), t("Estimated from the terrain"));
+    this.keys.water(bands.size, el("div.fr-ramp", null, ramp, el("span", null, `${limits[Math.max(...bands)] ?? ""} m`)), hatching);
     this.water.clearLayers();
     const layers = frame.layers.map((at) => this.drawn.get(at) ?? this.drawn.set(at, this.drawWater(this.scene.layers[at])).get(at));
     // Band by band over all layers, so that the deepest water ends on top.
@@ -157,8 +159,8 @@ class View {
     this.onframe.forEach((follow) => follow());
   }
 
-  drawWater({ image, bounds, bands }) {
-    if (image) return [L.imageOverlay(image, bounds, { pane: "water", className: "fr-picture" })];
+  drawWater({ image, bounds, bands, estimated }) {
+    if (image) return [L.imageOverlay(image, bounds, { pane: "water", className: estimated ? "fr-picture fr-estimated" : "fr-picture" })];
     const style = { renderer: this.waterRenderer, stroke: false, fillOpacity: 1, fillRule: "nonzero", interactive: false, smoothFactor: 0.3 };
     return bands.map((rings, band) => rings.counts && L.polygon(unpackLines(rings), { ...style, fillColor: data.bands.colours[band] }));
   }

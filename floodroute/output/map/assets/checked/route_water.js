@@ -14,9 +14,9 @@ function unwettedText(/** @type {View} */ view) {
 function asDrawn(route, view) {
   if (view.isAsPlanned || route.own_limit_m === null) return route;
   const stretches = view.roads.spansOf(route.path).flatMap((span) => view.stretchesOn(span));
-  const { BRIDGE, FLOODED, UNKNOWN } = data.shared.status;
+  const { BRIDGE, FLOODED, UNKNOWN, ESTIMATED_WET, ESTIMATED_FLOODED } = data.shared.status;
   // The map is drawn for the vehicle that wades least, so a tour of another may pass what it shows as flooded.
-  const canWade = (/** @type {{status: number, depth: number}} */ { status, depth }) => status === FLOODED && depth >= view.scene.limit_m && depth < (route.own_limit_m ?? 0);
+  const canWade = (/** @type {{status: number, depth: number}} */ { status, depth }) => [FLOODED, ESTIMATED_FLOODED].includes(status) && depth >= view.scene.limit_m && depth < (route.own_limit_m ?? 0);
   const passable = !stretches.some((each) => STATUS[each.status].closes && !canWade(each));
   const wet = stretches.filter(({ status, depth }) => status !== BRIDGE && status !== UNKNOWN && (depth > 0 || status in WET_STATUSES));
   return {
@@ -24,6 +24,7 @@ function asDrawn(route, view) {
     passable,
     time_s: passable ? route.time_s : null,
     max_depth_m: Math.max(0, ...wet.map(({ depth }) => depth)),
+    estimated: wet.some(({ status }) => status === ESTIMATED_WET || status === ESTIMATED_FLOODED),
     // Only whether there is any matters here.
     wet_length_m: wet.length,
     unknown_length_m: stretches.filter(({ status }) => status === UNKNOWN).length,
@@ -36,7 +37,8 @@ function asDrawn(route, view) {
  * @param {View} view
  */
 function waterChip(route, view) {
-  const depth = route.wet_length_m > 0 && depthText(Math.max(route.max_depth_m, 0.01));
+  const measure = route.wet_length_m > 0 && depthText(Math.max(route.max_depth_m, 0.01));
+  const depth = measure && route.estimated ? t("{depth}, estimated", { depth: measure }) : measure;
   if (!route.passable) return el("span.fr-chip.fr-bad", null, depth || t("Closed"));
   if (route.unknown_length_m) return el("span.fr-chip.fr-unknown", null, depth && `${depth} · `, t("water unknown"));
   const tone = route.relies_on.length ? "fr-seen" : depth ? "fr-wet" : view.scene.water_data === "mapped" ? "fr-dry" : "fr-unknown";

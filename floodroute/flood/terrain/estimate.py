@@ -1,0 +1,130 @@
+"""Makes the estimated water of a flood, step by step, from its reports, gauges and maps."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from floodroute.arrays import Objects
+from floodroute.flood.depths import FILL_UP_TO
+from floodroute.flood.joined import JoinedFlood
+from floodroute.flood.layer import Layer, Provenance
+from floodroute.flood.polygons import PolygonLayer
+from floodroute.flood.raster import Legend, RasterLayer
+from floodroute.flood.reports import ReportLayer
+from floodroute.flood.series import Series, TimedLayer
+from floodroute.flood.stretches import UNKNOWN, Stretches
+from floodroute.flood.terrain.doubts import Doubts
+from floodroute.flood.terrain.ground import Terrain, sampled_on
+from floodroute.flood.terrain.levels import NO_SPOTS, Levels, Spots, levels_at
+from floodroute.flood.terrain.shores import levels_on
+from floodroute.flood.terrain.spreading import spread
+from floodroute.flood.timeline import Window
+from floodroute.messages.notices import Notices
+from floodroute.network.geometry.lines import Lines
+from floodroute.reading.gridded.grid import Grid, Held
+
+_IN_METRES = Legend(1.0, (UNKNOWN, False), FILL_UP_TO)
+_MOST_SAMPLES = 4_000_000  # of a map, to find its levels
+_CELLS_AFFORDED, _LEAST_PHASES, _MOST_PHASES = 50_000_000, 4, 100
+
+
+class Estimate(NamedTuple):
+    """Holds the estimated water, and what must be said of it."""
+
+    estimator: "Estimator"
+    series: Series
+    notices: Notices
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator:
+    """Spreads the water of some `series`, which share their `moments`. Mapped depths are spread only if they rise."""
+
+    terrain: Terrain
+    series: Sequence[Series]
+    moments: list[Any]
+    extents: Collection[Layer]
+    reach_m: float
+    rise_m: float
+
+    def estimate(self, more: Spots = NO_SPOTS) -> Estimate:
+        """Estimate the water of every step, with some `more` reports that hold at all times."""
+        timed_layers: list[TimedLayer] = []
+        doubts, before = Doubts(self.terrain), None
+        for window, mapped in self._mapped.items():
+            spots = Spots.concatenate([self.spots_in(window), more])
+            if before and before[0].are_like(spots) and before[1] == list(map(id, mapped)):
+                timed_layers[-1] = timed_layers[-1]._replace(last=window[1])
+            elif len(spots.depth) or mapped:
+                timed_layers.append(TimedLayer(self._layer(spots, mapped, doubts), *window))
+                before = spots, list(map(id, mapped))
+            else:
+                before = None
+        return Estimate(self, Series(self.moments, timed_layers), doubts.notices(self.reach_m))
+
+    def spots_in(self, window: Window) -> Spots:
+        """Gather the reports and gauges of these steps. A report of dry ground must hold through them all."""
+        parts = []
+        for timed in (timed for each in self.series for timed in each.timed_layers):
+            if isinstance(layer := timed.layer, ReportLayer):
+                spots, holds = _spots_of_reports(layer), (timed.first <= window[0]) & (timed.last >= window[1])
+                is_known = (layer.depth > 0) | ~np.isnan(spots.level)
+                parts.append(spots.take(np.where(is_known, timed.meets(window), holds & ~layer.may_be_deeper)))
+            elif isinstance(layer, PolygonLayer) and layer.provenance is Provenance.LISTED and timed.meets(window):
+                names = np.full(len(layer.depth), Path(layer.source).name, object)
+                middles = shapely.get_coordinates(shapely.point_on_surface(layer.polygons))
+                parts.append(Spots.of_depths(names, middles, np.zeros(len(names)), layer.depth).take(layer.depth > 0))
+        return Spots.concatenate(parts)
+
+    def _layer(self, spots: Spots, mapped: list[Levels], doubts: Doubts) -> RasterLayer:
+        terrain, (reported, unused) = self.terrain, levels_at(spots, self.terrain, self.rise_m)
+        known = Levels.concatenate([reported, *mapped])
+        found = spread(terrain, known, self.reach_m, self.rise_m)
+        doubts.add(known, unused, found)
+        depths = found.depths.round(3, out=found.depths)
+        depths[(depths == UNKNOWN) | np.isnan(terrain.heights)] = np.nan
+        grid = Grid(terrain.cells, Held(depths))
+        return RasterLayer(terrain.source, grid, _IN_METRES, has_fixed_limits=True, provenance=Provenance.ESTIMATED)
+
+    @cached_property
+    def _mapped(self) -> dict[Window, list[Levels]]:
+        """Divide the steps into as many phases as memory allows, and read the levels off the maps of each."""
+        steps = max(len(self.moments), 1)
+        count = min(steps, max(_CELLS_AFFORDED // self.terrain.heights.size, _LEAST_PHASES), _MOST_PHASES)
+        phases: dict[Window, list[Levels]] = {
+            (int(each[0]), int(each[-1])): [] for each in np.array_split(np.arange(steps), count)
+        }
+        for series in self.series:
+            maps = [each for each in series.timed_layers if each.layer.provenance is Provenance.MAPPED]
+            is_extent = any(each.layer in self.extents for each in maps)
+            as_mapped = Series(series.moments, [each._replace(rise_m=0.0, ground_decides=None) for each in maps])
+            found: dict[tuple[bool, ...], Levels] = {}
+            for window, levels in phases.items() if is_extent or self.rise_m else ():
+                if any(meeting := tuple(bool(each.meets(window)) for each in maps)):
+                    if meeting not in found:
+                        found[meeting] = self._levels_on(as_mapped, window, is_extent=is_extent)
+                    levels.append(found[meeting])
+        return phases
+
+    def _levels_on(self, series: Series, window: Window, *, is_extent: bool) -> Levels:
+        samples = self.terrain.thinned(_MOST_SAMPLES)
+        depths: Objects = sampled_on(samples.cells, partial(_deepest, series, window))
+        if (np.isfinite(depths) & (depths > 0)).any():
+            depths[np.isinf(depths)] = UNKNOWN  # beside water that has a depth, this is cloud or a blind area
+        name = Path(series.timed_layers[0].layer.source).name
+        return levels_on(name, depths, samples, self.terrain, is_extent=is_extent)
+
+
+def _deepest(series: Series, window: Window, lines: Lines) -> Stretches:
+    return JoinedFlood([series], lines).deepest(window)
+
+
+def _spots_of_reports(layer: ReportLayer) -> Spots:
+    table = layer.origin
+    names = np.array([f"{table.short_name} {table.row_word} {row}" for row in table.rows.tolist()], object)
+    return Spots(names, layer.centres, layer.radius_m, layer.depth, layer.level)
