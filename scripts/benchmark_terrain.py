@@ -257,7 +257,7 @@ def scale(folder: Path, draws: int) -> str:
 
         waits = [timed(answer, report)[0] for report in more.to_dict("records")]
     table = markdown(["Cells", "Reports", "Seconds", "Peak MB", "× SciPy's labelling"], rows)
-    return f"{table}\n\nA live report on 4 million cells, with the new map: {np.median(waits):.2f} s, {max(waits):.2f} s at most."
+    return f"{table}\n\nA live report and its new map: {np.median(waits):.2f} s, and {max(waits):.2f} s at most."
 
 
 if __name__ == "__main__":

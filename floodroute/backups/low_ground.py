@@ -7,12 +7,11 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, Objects
 from floodroute.flood.model import Flood
+from floodroute.flood.on_cells import depths_on
 from floodroute.flood.raster import values_along
-from floodroute.flood.stretches import Stretches, deepest
-from floodroute.flood.terrain.ground import Terrain, sampled_on
+from floodroute.flood.terrain.ground import Terrain
 from floodroute.flood.terrain.shores import levels_on
 from floodroute.flood.terrain.spreading import spread
-from floodroute.network.geometry.lines import Lines
 from floodroute.options.inputs import REACH_M
 from floodroute.reading.gridded.grid import Grid, Held
 from floodroute.routing.conditions import Conditions
@@ -34,12 +33,8 @@ class LowGround:
         if (kept := _terrains.get(flood.read_terrain)) is None:
             kept = _terrains[flood.read_terrain] = _coarse_terrain(flood)
         terrain, hollows = kept
-
-        def water_along(lines: Lines) -> Stretches:
-            reported = (area.stretches(lines) for area in conditions.closures.areas)
-            return deepest([flood.along(lines).deepest(conditions.water.window), *reported])
-
-        known = levels_on("", sampled_on(terrain.cells, water_along), terrain, terrain, is_extent=False)
+        water = depths_on(terrain, flood, conditions.closures.areas, conditions.water.window)
+        known = levels_on("", water, terrain, terrain, is_extent=False)
         rises = np.full(terrain.heights.shape, NEVER_M, np.float32)
         for before, rise_m in pairwise(_RISES_M) if len(known.cell) else ():
             depths = spread(terrain, known, REACH_M, rise_m).depths

@@ -6,7 +6,7 @@ _SITES = {
     "--fleet": "name, depot and capacity; and if you have them vehicle, count, shift_h and max_depth_m",
 }
 _WATER = {
-    "--flood": "a depth raster, a model's output or polygons; or reports with lat, lon, depth_m and radius_m",
+    "--flood": "a depth raster, a model's output or polygons; or reports with lat, lon, depth_m and radius_m; or gauges with level_m",
     "--close": "lines, points or areas; or rows with lat and lon, or with road, from and to",
 }
 _ON_A_CITY = "--network city.osm.pbf --flood depth.tif"

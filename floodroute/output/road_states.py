@@ -17,14 +17,14 @@ class Status(IntEnum):
 
     BRIDGE = 1
     UNKNOWN = 2
-    SHALLOW = 3
-    NEAR_LIMIT = 4
-    FLOODED = 5
-    CLOSED = 6
-    SEEN = 7
-    SWEPT = 8
-    ESTIMATED_WET = 9
-    ESTIMATED_FLOODED = 10
+    ESTIMATED_WET = 3
+    SHALLOW = 4
+    NEAR_LIMIT = 5
+    ESTIMATED_FLOODED = 6
+    FLOODED = 7
+    CLOSED = 8
+    SEEN = 9
+    SWEPT = 10
 
 
 class RoadStates(NamedTuple):

@@ -130,6 +130,8 @@ class LiveState:
         router, lines = self.router(), self.network.lines
         router.departure(self.situation.at, Notices())
         router.dry.guidance.prepare()
+        for estimate in router.flood.estimates if router.flood else ():
+            estimate.estimator.warm_up()
         origin, dest = (tuple(point[::-1].tolist()) for point in (lines.starts[0], lines.ends[0]))
         for method in METHODS:
             with suppress(NoRouteError):

@@ -67,6 +67,13 @@ class Estimator:
                 before = None
         return Estimate(self, Series(self.moments, timed_layers), doubts.notices(self.reach_m))
 
+    def warm_up(self) -> None:
+        """Compile and load now what the first report would otherwise wait for."""
+        small = self.terrain.thinned(1000)
+        cell = np.flatnonzero(np.isfinite(small.heights))[:1]
+        centres, ones = small.cells.centres(*np.divmod(cell, small.heights.shape[1])), np.ones(len(cell))
+        spread(small, levels_at(Spots.of_depths(ones.astype(object), centres, ones, ones), small, 0)[0], self.reach_m)
+
     def spots_in(self, window: Window) -> Spots:
         """Gather the reports and gauges of these steps. A report of dry ground must hold through them all."""
         parts = []

@@ -5,23 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects
+from floodroute.flood.stretches import UNKNOWN
 from floodroute.flood.terrain.ground import Terrain
 from floodroute.search.compiled import int64, kernel
 
 UNREACHED = -1
 WIDEST_VOID_M = 500.0  # water crosses so much ground without data, as terrain models often leave rivers out
-
-
 # Cells that are wider than a dike's crest make that crest dip wherever it runs between their centres.
 _HOLDS_A_CREST_M, _CREST_CELLS, _DIP_SHARE, _DEEPEST_DIP_M = 4.0, 3, 0.3, 1.0
+_FITS_THE_CACHE, _TILE_BITS = 1_000_000, 4  # over more cells, the water fills one tile of 16 by 16 at a time
+_X, _Y, _LEVEL, _RISE_X, _RISE_Y, _REACH, _CAP, _IS_DRY, _IS_ROUGH = range(9)
 
 
 class Sources(NamedTuple):
     """Holds known levels, at `x` and `y` in metres across and down the terrain, and how they rise in both directions.
 
-    Source i shares its water with `others[offsets[i]:offsets[i + 1]]`, which begin with itself. Behind one that has a
-    `cap`, the water stands no higher than that. One that `is_dry` has no water within its reach. One that `is_rough`
-    is not believed where it only just tops a dike.
+    Behind one that has a `cap`, the water stands no higher than that. One that `is_dry` has no water within its reach.
+    One that `is_rough` is not believed where it only just tops a dike.
     """
 
     x: Floats
@@ -33,91 +33,122 @@ class Sources(NamedTuple):
     cap: Floats
     is_dry: Flags
     is_rough: Flags
+
+
+class Neighbours(NamedTuple):
+    """Says that source i shares its water with `others[offsets[i]:offsets[i + 1]]`, which begin with itself."""
+
     offsets: Ints
     others: Ints
 
 
 class Fill(NamedTuple):
-    """Holds for each cell its depth and its nearest source, and the wet cells in the order that they were reached."""
+    """Holds for each cell its depth and its nearest source."""
 
     depth: Objects
     owner: Objects
-    order: Objects
 
 
-def filled(terrain: Terrain, sources: Sources, seeds: Ints, seed_of: Ints, *, look_behind: bool) -> tuple[Fill, Ints]:
-    """Spread the water from the `seeds`. With `look_behind`, also list the cells that only a dip in a crest would wet.
+def filled(
+    terrain: Terrain, sources: Sources, neighbours: Neighbours, seeds: Ints, seed_of: Ints, *, look_behind: bool
+) -> Fill:
+    """Spread the water from the `seeds`. With `look_behind`, what only a dip in a crest would flood is UNKNOWN.
 
     Water passes between cells that share a side, so a dike holds even where its cells only touch at their corners.
     """
     ground, size = terrain.heights, terrain.heights.size
-    fill = Fill(np.zeros(size, np.float32), np.full(size, UNREACHED, np.int32), np.empty(size, np.int32))
-    count = _seed(ground, *terrain.cell_m, sources, seeds.astype(np.int64), seed_of.astype(np.int64), fill)
-    is_coarse = min(terrain.cell_m) > _HOLDS_A_CREST_M
-    count = _flood(ground, *terrain.cell_m, sources, is_coarse, fill, count)
-    more = _flood(ground, *terrain.cell_m, sources, False, fill, count) if is_coarse and look_behind else count
-    return fill._replace(order=fill.order[:count]), fill.order[count:more].astype(np.int64)
+    fill = Fill(np.zeros(size, np.float32), np.full(size, UNREACHED, np.int32))
+    waiting, held = np.empty(size, np.int32), np.empty(size, np.int32)
+    known: tuple[float, float, Floats, Ints, Ints, Objects, Objects] = (
+        *terrain.cell_m,
+        np.column_stack(sources).astype(np.float64),
+        *neighbours,
+        *fill,
+    )
+    count = _seed(ground, *known, seeds.astype(np.int64), seed_of.astype(np.int64), waiting)
+    tile_bits = _TILE_BITS * (size > _FITS_THE_CACHE)
+    inside = np.empty(1 << 2 * tile_bits, np.int32)
+    count = _flood(
+        ground, *known, waiting, count, held, inside, tile_bits, min(terrain.cell_m) > _HOLDS_A_CREST_M, False
+    )
+    if look_behind:
+        _flood(ground, *known, held, count, waiting, inside, tile_bits, False, True)
+    return fill
 
 
 @kernel
 def _seed(
-    ground: Objects, across_m: float, down_m: float, sources: Sources, seeds: Ints, seed_of: Ints, fill: Fill
-) -> int:
-    count = int64(0)
+    ground: Objects, across_m: float, down_m: float, sources: Floats, offsets: Ints, others: Ints, depth: Objects,
+    owner: Objects, seeds: Ints, seed_of: Ints, waiting: Ints,
+) -> int:  # fmt: skip
+    count = 0
     for at, cell in enumerate(seeds):
         row, column = divmod(cell, ground.shape[1])
-        if fill.owner[cell] == UNREACHED:
-            count += _wet(
-                ground[row, column],
-                cell,
-                (column + 0.5) * across_m,
-                (row + 0.5) * down_m,
-                sources,
-                seed_of[at],
-                fill,
-                count,
+        if owner[cell] == UNREACHED:
+            level, nearest = _level_at(
+                (column + 0.5) * across_m, (row + 0.5) * down_m, sources, offsets, others, seed_of[at]
             )
+            if level - ground[row, column] > 5e-4:
+                depth[cell], owner[cell], waiting[count] = level - ground[row, column], nearest, cell
+                count += 1
     return count
 
 
 @kernel
 def _flood(
-    ground: Objects, across_m: float, down_m: float, sources: Sources, mend_crests: bool, fill: Fill, count: int
-) -> int:
-    """Go on from the first `count` wet cells, and return how many are wet in the end."""
-    rows, columns, done = ground.shape[0], ground.shape[1], 0
-    while done < count:
-        start, done = int64(fill.order[done]), done + 1
-        start_row, start_column = divmod(start, columns)
-        if mend_crests and _is_held_back(
-            ground, start_row, start_column, fill.depth[start], sources.is_rough[fill.owner[start]]
-        ):
+    ground: Objects, across_m: float, down_m: float, sources: Floats, offsets: Ints, others: Ints, depth: Objects,
+    owner: Objects, waiting: Ints, count: int, held: Ints, inside: Ints, tile_bits: int, mend_crests: bool,
+    is_unknown: bool,
+) -> int:  # fmt: skip
+    """Go on from the first `count` cells that are `waiting`. List those `held` back by a crest, and count them."""
+    rows, columns, done, held_count, inside_count = ground.shape[0], ground.shape[1], 0, 0, 0
+    while inside_count or done < count:
+        if inside_count:
+            inside_count -= 1
+            start = int64(inside[inside_count])
+        else:
+            start = int64(waiting[done])
+            done += 1
+        start_row, source = start // columns, int64(owner[start])
+        start_column = start - start_row * columns
+        is_shallow = mend_crests and depth[start] <= _DEEPEST_DIP_M
+        if is_shallow and _is_held_back(ground, start_row, start_column, depth[start], sources[source, _IS_ROUGH] > 0):
+            held[held_count] = start
+            held_count += 1
             continue
-        for down, across in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+        for side in range(4):
+            down, across = (side == 0) - (side == 1), (side == 2) - (side == 3)
             row, column, crossed_m = start_row + down, start_column + across, 0.0
             while 0 <= row < rows and 0 <= column < columns and crossed_m <= WIDEST_VOID_M:
                 cell = row * columns + column
-                if fill.owner[cell] != UNREACHED:
+                if owner[cell] != UNREACHED:
                     break
-                if not np.isnan(ground[row, column]):
-                    x, y = (column + 0.5) * across_m, (row + 0.5) * down_m
-                    count += _wet(ground[row, column], cell, x, y, sources, int64(fill.owner[start]), fill, count)
-                    break
-                row, column, crossed_m = row + down, column + across, crossed_m + (down_m if down else across_m)
-    return count
+                if np.isnan(ground[row, column]):
+                    row, column, crossed_m = row + down, column + across, crossed_m + (down_m if down else across_m)
+                    continue
+                level, nearest = _level_at(
+                    (column + 0.5) * across_m, (row + 0.5) * down_m, sources, offsets, others, source
+                )
+                if level - ground[row, column] > 5e-4:
+                    depth[cell], owner[cell] = UNKNOWN if is_unknown else level - ground[row, column], nearest
+                    if (row ^ start_row | column ^ start_column) >> tile_bits:
+                        waiting[count] = cell
+                        count += 1
+                    else:
+                        inside[inside_count] = cell
+                        inside_count += 1
+                break
+    return held_count
 
 
 @kernel
 def _is_held_back(ground: Objects, row: int, column: int, depth: float, is_rough: bool) -> bool:
     """Tell whether a cell is on a ridge that its water barely tops, and whose crest may well be higher."""
-    if depth > _DEEPEST_DIP_M:
-        return False
     height, last_row, last_column, is_a_ridge = ground[row, column], ground.shape[0] - 1, ground.shape[1] - 1, False
-    stands_out_m = _DEEPEST_DIP_M if is_rough else max(depth / _DIP_SHARE, _DEEPEST_DIP_M)
+    foot = height - (_DEEPEST_DIP_M if is_rough else max(depth / _DIP_SHARE, _DEEPEST_DIP_M))
     for down, across in ((0, 2), (2, 0), (2, 2), (2, -2), (0, 4), (4, 0), (3, 3), (3, -3)):
-        one = ground[min(row + down, last_row), min(max(column + across, 0), last_column)]
-        other = ground[max(row - down, 0), min(max(column - across, 0), last_column)]
-        is_a_ridge |= height - one > stands_out_m and height - other > stands_out_m
+        if ground[min(row + down, last_row), min(max(column + across, 0), last_column)] < foot:
+            is_a_ridge |= ground[max(row - down, 0), min(max(column - across, 0), last_column)] < foot
     for near_row in range(max(row - _CREST_CELLS, 0), min(row + _CREST_CELLS, last_row) + 1 if is_a_ridge else 0):
         for near_column in range(max(column - _CREST_CELLS, 0), min(column + _CREST_CELLS, last_column) + 1):
             if is_rough or ground[near_row, near_column] > height + depth:
@@ -126,37 +157,34 @@ def _is_held_back(ground: Objects, row: int, column: int, depth: float, is_rough
 
 
 @kernel
-def _wet(height: float, cell: int, x: float, y: float, sources: Sources, source: int, fill: Fill, count: int) -> int:
-    """Wet a cell if the water of a source stands above it, and return how many cells that wetted.
+def _level_at(x: float, y: float, sources: Floats, offsets: Ints, others: Ints, source: int) -> tuple[float, int]:
+    """Return the level that the water of a source has at a place, and which of its neighbours is nearest to that.
 
-    The levels of the source and its neighbours are weighted by inverse square distance.
+    Their levels are weighted by inverse square distance. The result is never higher than the highest of them.
     """
-    weights, weighted, nearest, least, has_caps = 0.0, 0.0, -1, np.inf, False
+    weights, weighted, nearest, least, has_caps = 0.0, 0.0, source, np.inf, False
     lowest, highest = np.inf, -np.inf
-    for at in range(sources.offsets[source], sources.offsets[source + 1]):
-        other = sources.others[at]
-        east, south = x - sources.x[other], y - sources.y[other]
-        squared = east**2 + south**2
-        has_caps |= sources.cap[other] < np.inf
-        if squared <= sources.reach[other] ** 2:
-            if sources.is_dry[other]:
-                return 0
+    for at in range(offsets[source], offsets[source + 1]):
+        other = others[at]
+        east, south, level = x - sources[other, _X], y - sources[other, _Y], sources[other, _LEVEL]
+        squared = east * east + south * south
+        has_caps |= sources[other, _CAP] < np.inf
+        if squared <= sources[other, _REACH] * sources[other, _REACH]:
+            if sources[other, _IS_DRY]:
+                return -np.inf, source
             weight = 1 / (squared + 1e-6)
-            carried = sources.level[other] + east * sources.rise_x[other] + south * sources.rise_y[other]
-            weights, weighted = weights + weight, weighted + weight * carried
-            lowest, highest = min(lowest, sources.level[other]), max(highest, sources.level[other])
+            weights += weight
+            weighted += weight * (level + east * sources[other, _RISE_X] + south * sources[other, _RISE_Y])
+            lowest, highest = min(lowest, level), max(highest, level)
             if squared < least:
                 nearest, least = other, squared
-    if nearest < 0:
-        return 0
+    if not weights:
+        return -np.inf, source
     level = min(max(weighted / weights, lowest), highest)
-    for at in range(sources.offsets[source], sources.offsets[source + 1] if has_caps else 0):
-        other = sources.others[at]
-        east, south = x - sources.x[other], y - sources.y[other]
-        is_behind = east * (sources.x[other] - sources.x[nearest]) + south * (sources.y[other] - sources.y[nearest]) > 0
-        if is_behind and sources.level[other] < sources.level[nearest]:
-            level = min(level, sources.cap[other])
-    if not level - height > 5e-4:
-        return 0
-    fill.depth[cell], fill.owner[cell], fill.order[count] = level - height, nearest, cell
-    return 1
+    for at in range(offsets[source], offsets[source + 1] if has_caps else 0):
+        other = others[at]
+        onward = (x - sources[other, _X]) * (sources[other, _X] - sources[nearest, _X])
+        onward += (y - sources[other, _Y]) * (sources[other, _Y] - sources[nearest, _Y])
+        if onward > 0 and sources[other, _LEVEL] < sources[nearest, _LEVEL]:
+            level = min(level, sources[other, _CAP])
+    return level, nearest

@@ -29,7 +29,8 @@ def reach_on_slopes(
     witnesses, deepest = np.bincount(agreeing.one, agreeing.metres > _BY_CHANCE_M, count), depth.copy()
     np.maximum.at(deepest, agreeing.one, depth[agreeing.other])
 
-    cells = fill.order[:: len(fill.order) // _MOST_CELLS_LOOKED_AT + 1]
+    cells = np.flatnonzero(fill.owner != UNREACHED)
+    cells = cells[:: len(cells) // _MOST_CELLS_LOOKED_AT + 1].copy()
     owner, (x, y), (own_x, own_y) = fill.owner[cells], terrain.metres_of(cells), terrain.metres_of(known.cell)
     metres, deeper = np.hypot(x - own_x[owner], y - own_y[owner]), fill.depth[cells] - deepest[owner]
     furthest = np.zeros(count)
@@ -46,7 +47,10 @@ def reach_on_slopes(
     is_uphill = (np.bincount(pairs.one, follows_the_ground, count) > 0) & (witnesses == 0)
 
     is_cut = (runs_off | is_far_above | is_uphill) & (witnesses < 2)
-    reach, too_deep = np.full(count, float(reach_m)), is_cut[owner] & (deeper > FALL_M)
+    close = agreeing.take((agreeing.metres <= _BY_CHANCE_M) & (witnesses < 2)[agreeing.one])
+    for _ in range(_RINGS):
+        is_cut[close.one[is_cut[close.other]]] = True
+    reach, too_deep = np.where(is_cut, np.minimum(furthest + 1, reach_m), reach_m), is_cut[owner] & (deeper > FALL_M)
     np.minimum.at(reach, owner[too_deep], metres[too_deep] - 1e-6)
     return reach, runs_off & is_cut
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, Objects, distinct, offsets_of, rank_in_group
-from floodroute.flood.stretches import UNKNOWN
-from floodroute.flood.terrain.filling import UNREACHED, Fill, Sources, filled
+from floodroute.flood.terrain.filling import UNREACHED, Fill, Neighbours, Sources, filled
 from floodroute.flood.terrain.ground import Terrain
 from floodroute.flood.terrain.levels import Kind, Levels, Pairs
 from floodroute.flood.terrain.shores import lifted
@@ -38,22 +37,11 @@ def spread(terrain: Terrain, known: Levels, reach_m: float, rise_m: float = 0.0)
     x, y = terrain.metres_of(known.cell)
     level, reach = known.level + rise_m, np.full(count, float(reach_m))
     is_told = np.isin(known.kind, [Kind.REPORT, Kind.GAUGE])
-    is_rough = ~is_told & (rise_m == 0)
-    alone = Sources(
-        x,
-        y,
-        level,
-        np.zeros(count),
-        np.zeros(count),
-        reach,
-        np.full(count, np.inf),
-        np.zeros(count, bool),
-        is_rough,
-        np.arange(count + 1),
-        np.arange(count),
-    )
+    is_rough = np.isin(known.kind, [Kind.SHORE, Kind.AT_LEAST]) & (rise_m == 0)
+    flat, own = np.zeros(count), np.arange(count + 1)
+    alone = Sources(x, y, level, flat, flat, reach, np.full(count, np.inf), np.zeros(count, bool), is_rough)
     progress.report("Finding the ground that connects to the water")
-    first, _ = filled(terrain, alone, known.seeds, known.seed_of, look_behind=False)
+    first = filled(terrain, alone, Neighbours(own, own[:-1]), known.seeds, known.seed_of, look_behind=False)
     pairs = _sharing_their_water(first, known, terrain.heights.shape, x, y)
     level = lifted(level, known.kind, x, y, pairs)
     wet_pairs = pairs.take(~is_dry[pairs.one] & ~is_dry[pairs.other])
@@ -62,25 +50,18 @@ def spread(terrain: Terrain, known: Levels, reach_m: float, rise_m: float = 0.0)
     del first
 
     is_on_a_slope = reach < reach_m
-    level_pairs = wet_pairs.take(~is_on_a_slope[wet_pairs.other])
-    is_far_below = _are_far_below(level, level_pairs)
+    is_far_below = _are_far_below(level, wet_pairs.take(~is_on_a_slope[wet_pairs.other]))
     is_heard = np.where(is_dry, is_drowned, ~is_far_below)
     reach[is_dry] = known.radius_m[is_dry] if not rise_m else 0
     cap = np.select([is_dry, runs_off], [level, -np.inf], np.inf)
-    rise_x, rise_y = _gradients(
-        level,
-        x,
-        y,
-        level_pairs.take(is_heard[level_pairs.other] & is_heard[level_pairs.one] & ~is_on_a_slope[level_pairs.one]),
-    )
-    sources = Sources(
-        x, y, level, rise_x, rise_y, reach, cap, is_dry, is_rough, *_lists(pairs.take(is_heard[pairs.other]), is_dry)
-    )
+    is_fitted = is_heard & ~is_on_a_slope
+    rise_x, rise_y = _gradients(level, x, y, wet_pairs.take(is_fitted[wet_pairs.one] & is_fitted[wet_pairs.other]))
+    sources = Sources(x, y, level, rise_x, rise_y, reach, cap, is_dry, is_rough)
+    neighbours = _neighbours(pairs.take(is_heard[pairs.other]), is_dry)
     # Those that are far below the others set out last, so that their ground goes to the others' water.
     order = np.argsort(is_far_below[known.seed_of], kind="stable")
     progress.report("Spreading the water")
-    fill, behind = filled(terrain, sources, known.seeds[order], known.seed_of[order], look_behind=True)
-    fill.depth[behind] = UNKNOWN
+    fill = filled(terrain, sources, neighbours, known.seeds[order], known.seed_of[order], look_behind=True)
 
     differing = wet_pairs.take(wet_pairs.differ_by(level, *_DISAGREE) & is_told[wet_pairs.one])
     return Spreading(
@@ -129,8 +110,8 @@ def _are_far_below(level: Floats, pairs: Pairs) -> Flags:
     return np.asarray((neighbours > 0) & (np.bincount(pairs.one, is_below, len(level)) == neighbours))
 
 
-def _lists(pairs: Pairs, is_dry: Flags) -> tuple[Ints, Ints]:
-    """List for each level itself, its nearest wet neighbours and its nearest dry ones, as `Sources` has them."""
+def _neighbours(pairs: Pairs, is_dry: Flags) -> Neighbours:
+    """List for each level itself, its nearest wet neighbours and all its dry ones."""
     own = np.arange(len(is_dry))
     one, other, metres = (
         np.append(own, pairs.one),
@@ -140,4 +121,4 @@ def _lists(pairs: Pairs, is_dry: Flags) -> tuple[Ints, Ints]:
     order = np.lexsort((metres, is_dry[other], one))
     one, other = one[order], other[order]
     is_near = (rank_in_group(2 * one + is_dry[other]) <= _MOST_NEIGHBOURS) | is_dry[other]
-    return offsets_of(np.bincount(one[is_near], minlength=len(own))), other[is_near]
+    return Neighbours(offsets_of(np.bincount(one[is_near], minlength=len(own))).astype(np.int64), other[is_near])

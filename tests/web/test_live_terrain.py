@@ -1,0 +1,32 @@
+"""Reports on the live page redraw the water that is estimated from the terrain."""
+
+import httpx
+import numpy as np
+from playwright.sync_api import expect
+from pointing import click_at
+from support import geotiff, graphml, lonlat, serving, square
+
+
+def test_a_report_floods_a_road_far_off_and_a_dry_one_opens_it_again(visit):
+    """A trough at 10 m crosses both roads of the square, between banks at 12 m."""
+    geotiff("dtm.tif", np.tile(np.where(np.abs(np.arange(-100, 1100, 10) - 500) < 100, 10, 12), (70, 1)), -100, 600, 10)
+    inputs = "--network", graphml(square()), "--ground", "dtm.tif", "--spread"
+    with serving(*inputs) as url, httpx.Client(base_url=url, trust_env=False) as api:
+        assert api.post("/api/shipments", json={"origin": 1, "dest": 2, "driver": "Ann"}).status_code == 201
+        page, other = (visit(url, expected=["409", "ERR_"]) for _ in range(2))
+        expect(page.locator("img.fr-estimated")).to_have_count(0)
+        page.get_by_label("Report depth").check(), click_at(page, 500, 500)
+        for tab in (page, other):
+            expect(tab.locator("img.fr-estimated")).to_have_count(1)
+            expect(tab.locator(".fr-legend")).to_contain_text("Closed by an estimate")
+        expect(other.locator(".fr-call")).to_contain_text("Ann")
+        assert api.post("/api/plan", json={"origin": 1, "dest": 2}).json()["rests_on_an_estimate"]
+
+        lon, lat = lonlat(500, 0)
+        dry = api.post("/api/closures", json={"kind": "depth", "lat": lat, "lon": lon, "depth_m": 0, "radius_m": 120})
+        assert dry.status_code == 201 and "notice" not in dry.json()
+        expect(other.locator(".fr-call")).to_have_count(0)
+        page.close(), other.close()
+    with serving(*inputs) as url:
+        (route,) = httpx.post(f"{url}api/plan", json={"origin": 1, "dest": 2}, trust_env=False).json()["routes"]
+        assert (route["nodes"], route["max_depth_m"]) == (["1", "2"], 0)
