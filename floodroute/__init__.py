@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from floodroute.api import (
         Access,
         Dispatch,
+        Evacuation,
         Flood,
         Network,
         Operation,
@@ -25,6 +26,7 @@ __all__ = [
     "Access",
     "ConflictError",
     "Dispatch",
+    "Evacuation",
     "Flood",
     "FloodrouteError",
     "InputError",

@@ -255,6 +255,7 @@ def scale(folder: Path, draws: int) -> str:
             client.post("/api/closures", json={"kind": "depth", "radius_m": 150} | report).raise_for_status()
             client.get("/page/water").raise_for_status()
 
+        client.get("/page/water").raise_for_status()  # as a page does when it opens
         waits = [timed(answer, report)[0] for report in more.to_dict("records")]
     table = markdown(["Cells", "Reports", "Seconds", "Peak MB", "× SciPy's labelling"], rows)
     return f"{table}\n\nA live report and its new map: {np.median(waits):.2f} s, and {max(waits):.2f} s at most."

@@ -60,6 +60,21 @@ FLEET = (
     ("Pickup", "East Depot", "4wd", "1.5 t", 1, 3),
     ("Boat", "East Depot", "boat", "600 kg", 1, 6),
 )
+SHELTERS = (
+    ("Stadium", (21, 4), 9000),
+    ("Station Hall", (10, 8), 5000),
+    ("West School", (4, 12), 2500),
+    ("East College", (25, 12), 4000),
+    ("North Arena", (14, 20), 6000),
+    ("Highcroft Church", (23, 17), 1500),
+    ("Hollow Gym", (22, 8), 2000),
+)
+BUSES = (
+    ("name", "depot", "vehicle", "seats", "count", "shift_h"),
+    ("Bus", "Station Hall", "bus", 50, 8, 6),
+    ("Coach", "North Arena", "bus", 50, 4, 6),
+    ("Boat", "Stadium", "boat", 10, 2, 8),
+)
 RIVER = "Heron River"
 DISTRICTS = {
     "Westfield": (4.5, 8.5), "Railside": (9.5, 4.5), "Old Town": (17.5, 11.5), "Central": (14.5, 8.5),
@@ -324,6 +339,15 @@ def write_people(city: Any, folder: Path) -> None:
         for at, position in enumerate(lonlat(warp(grid), 5)):
             number = (district[: at + 1] == district[at]).sum()
             writer.writerow([f"{district[at]} {number}", *position, int(people[at]), "yes"])
+    with (folder / "homes.csv").open("w", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["district", "lon", "lat", "people", "without_car", "synthetic"])
+        for at, position in enumerate(lonlat(warp(grid), 5)):
+            writer.writerow([district[at], *position, int(people[at]) // 2, int(people[at]) // 40, "yes"])
+    shelters = [(name, city.nodes[cell]["id"], capacity) for name, cell, capacity in SHELTERS]
+    for name, table in (("shelters", [("name", "node", "capacity"), *shelters]), ("buses", BUSES)):
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(table)
     with (folder / "hospitals.csv").open("w", newline="") as file:
         rows = [(name, city.nodes[cell]["id"]) for name, cell, *_ in SITES if name.endswith(("Hospital", "Clinic"))]
         csv.writer(file, lineterminator="\n").writerows([("name", "node"), *rows])

@@ -39,7 +39,7 @@ def test_the_scenario_example():
     ]
 
 
-@pytest.mark.parametrize("page", ["dispatch.md", "access.md", "terrain.md"])
+@pytest.mark.parametrize("page", ["dispatch.md", "access.md", "terrain.md", "evacuation.md"])
 def test_the_worked_examples(cli, page):
     shutil.copytree(ROOT / "data/demo", "data/demo")
     for command, shown in zip(blocks(page, "sh"), blocks(page, "text"), strict=False):

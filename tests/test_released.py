@@ -37,6 +37,8 @@ FLAGS = {
     "overlay": f"-o --output {SITUATION} {MAP}",
     "access": f"--people --facilities --people-column --within=15.0 --sites-crs --max-snap=1000.0 -o --output --json "
     f"{SITUATION} {MAP}",
+    "evacuate": f"--people --shelters --at-risk --people-a-car=2.5 --lane-flow=600.0 --fleet --depots --people-column "
+    f"--stop-minutes=15.0 --sites-crs --max-snap=1000.0 -o --output --sheets --json -v --verbose {SITUATION} {MAP}",
     "matrix": f"--from --to --sites-crs --max-snap=1000.0 -o=times.csv --output=times.csv {SITUATION}",
     "log": "--shipments=shipments.geojson --table=events -o --output --json",
     "fetch": "place -o --output --bbox --major-roads --refresh --timeout=600.0 --overpass-url --nominatim-url",
@@ -56,6 +58,8 @@ SIGNATURES = {
     strict=False, max_snap=1000.0, fleet=None, load_minutes=30.0, stop_minutes=15.0: 0,
     fr.Planner.access: lambda self, people, facilities="hospital", *, at=None, within=15.0, people_column=None,
     max_snap=1000.0, crs=None, encoding=None, strict=False: 0,
+    fr.Planner.evacuate: lambda self, people, shelters="shelter", *, at=None, fleet=None, depots=None, at_risk=False,
+    people_a_car=2.5, lane_flow=600.0: 0,
     fr.Planner.matrix: lambda self, origins, dests, *, at=None, max_snap=1000.0, crs=None, encoding=None,
     strict=False: 0,
     fr.Planner.overlay: lambda self, *, at=None: 0,

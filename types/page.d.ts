@@ -120,9 +120,41 @@ interface Balance {
 
 interface Change { seq: number; at: string; who: string; text: string; undoes: number | null; undone_by: number | null; can_undo?: boolean }
 
+interface LegendEntry { (count: number, keys: Content): void; untick(): void }
+
+interface Standing { colour: string; label: () => string }
+
+interface Shelter extends Spot { capacity: number | null; people: number; floods: boolean; cut_off: boolean }
+
+interface MainRoad { label: string; lines: string[]; people: number; overloaded: boolean; open_until: string | null }
+
+interface EvacuationMove { from: string; to: string; people: number; deadline: string | null; tour?: string; route: Route | null; backups: Route[] }
+
+interface EvacuationPlan {
+  totals: Record<string, number>;
+  homes: object;
+  left: { district: string; people: number; reason: string; lat: number; lon: number }[];
+  moves: EvacuationMove[];
+  shelters: Shelter[];
+  main_roads: MainRoad[];
+  tours: Tour[];
+}
+
+declare class PeopleLayer extends L.GridLayer {
+  constructor(homes: object, standings: Standing[]);
+  discAt(position: L.LatLng): { name: string | null; slices: number[] } | undefined;
+}
+
 interface View {
   map: L.Map;
-  legend: { entry(title?: string, layer?: L.Layer): (count: number, keys: Content) => void };
+  body: HTMLElement;
+  legend: { entry(title?: string, layer?: L.Layer): LegendEntry };
+  keys: { status: LegendEntry };
+  labels: { sites: { name: string; kind: string; point: number[] }[]; refresh(): void };
+  openOnPeople?: (position: L.LatLng) => unknown;
+  goTo(position: LatLon): void;
+  fit(points: LatLon[]): void;
+  emphasise(lines: LatLon[][]): void;
   preferred: { sent?: LineSet; proposed?: LineSet };
   scene: { water_data: "mapped" | "reports" | "none"; limit_m: number };
   frame: { label: string };
@@ -159,6 +191,8 @@ declare class RoutePanel {
   answer: Answer | null;
   route: Route | undefined;
   isShown: boolean;
+  node: HTMLElement;
+  show(answer: { routes: Route[] } | null): void;
   fit(): void;
 }
 
@@ -192,10 +226,10 @@ declare class SiteMarks {
   show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"], allocation?: Allocation): void;
 }
 
-declare const data: { shared: { status: Record<string, number> }; has_fleet?: boolean };
+declare const data: { shared: { status: Record<string, number>; fates: string[] }; has_fleet?: boolean; warnings: string[]; bounds: LatLon[] };
 declare const STATUS: Record<number, { closes?: boolean }>;
 declare const WET_STATUSES: Record<number, boolean>;
-declare const COLOURS: { ink: string };
+declare const COLOURS: { ink: string; route: string };
 declare const ROUTE_STYLES: { chosen: LineStyle; former: LineStyle };
 
 declare function t(code: string, values?: Record<string, unknown>): string;
@@ -204,7 +238,7 @@ declare function fill<Parent extends Element>(node: Parent, ...children: Content
 declare function button(label: string, onclick: () => unknown, attributes?: object): HTMLButtonElement;
 declare function field(label: string, control: HTMLElement): HTMLLabelElement;
 declare function select(name: string, options: [string, string][]): HTMLSelectElement;
-declare function section<Item>(title: string, items: Item[], choose: (item: Item) => void, cells: (item: Item) => Content[], beside: (item: Item) => Content): HTMLDetailsElement | null;
+declare function section<Item>(title: string, items: Item[], choose: (item: Item) => void, cells: (item: Item) => Content[], beside?: (item: Item) => Content): HTMLDetailsElement | null;
 declare function alertText(text: string): HTMLElement;
 declare function warningList(warnings: string[]): Content;
 declare function legendKey(style: LineStyle, label: string): HTMLElement;
@@ -233,3 +267,9 @@ declare function lineOf(points: LatLon[]): Float64Array;
 declare function strokeOf(style: LineStyle): L.PolylineOptions;
 declare function cased(points: LatLon[], style: LineStyle, more?: object): L.Polyline[];
 declare function pin(position: LatLon, sign: string, title: string, options?: object): L.Marker;
+declare function countText(people: number): string;
+declare function settingText(plan: object): string;
+declare function standingRows(slices: number[], minutes: number | null, standings: Standing[]): HTMLElement;
+declare function showStretch(view: View, stretch: { lines: string[] }): void;
+declare function signKey(kind: string, label: string, sign: string): HTMLElement;
+declare function project(position: LatLon): number[];

@@ -3,7 +3,7 @@
 from floodroute.api.loading import Network, load_flood, load_network
 from floodroute.api.operation import Operation
 from floodroute.api.planner import Planner
-from floodroute.api.results import Access, Dispatch, Overlay, Plan
+from floodroute.api.results import Access, Dispatch, Evacuation, Overlay, Plan
 from floodroute.flood.model import Flood
 from floodroute.routing.route import Route
 from floodroute.search.drop_in import k_shortest_paths
@@ -11,6 +11,7 @@ from floodroute.search.drop_in import k_shortest_paths
 __all__ = [
     "Access",
     "Dispatch",
+    "Evacuation",
     "Flood",
     "Network",
     "Operation",

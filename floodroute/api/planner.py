@@ -7,17 +7,25 @@ from pathlib import Path
 from typing import Any
 
 from floodroute.api.loading import Network, load_flood
-from floodroute.api.results import Access, Dispatch, Overlay, Plan, Unreached
+from floodroute.api.results import Access, Dispatch, Evacuation, Overlay, Plan, Unreached
 from floodroute.closures.load import load_closures
 from floodroute.errors import InputError, NoRouteError
 from floodroute.flood.model import Flood
 from floodroute.options.declare import picked, with_options
-from floodroute.options.inputs import AccessOptions, ClosureOptions, FleetOptions, MatrixOptions, SiteOptions
+from floodroute.options.inputs import (
+    AccessOptions,
+    ClosureOptions,
+    EvacuationOptions,
+    FleetOptions,
+    MatrixOptions,
+    SiteOptions,
+)
 from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions, ViaOptions
 from floodroute.output import records
 from floodroute.output.access import matrix_rows
 from floodroute.output.results.access import AccessOutputs
+from floodroute.output.results.evacuation import EvacuationOutputs
 from floodroute.output.results.failed_trip import FailedTripOutputs
 from floodroute.output.results.kinds import outputs_of
 from floodroute.output.results.overlay import OverlayOutputs
@@ -31,6 +39,8 @@ from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import access_files
 from floodroute.supply.access import AccessSurvey
+from floodroute.supply.evacuation.load import evacuation_files, load_lists
+from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.facilities import load_facilities
 from floodroute.supply.fleet.listing import load_fleet
 from floodroute.supply.matrix import travel_matrix
@@ -198,6 +208,38 @@ class Planner:
         homes = People.one_at_each(listed["people"]) if "people" in listed else load_people(network, asked)
         ends = listed["facilities"] if "facilities" in listed else load_facilities(network, asked)
         return Access(AccessOutputs(AccessSurvey(self._router, homes, ends, asked, at)), self._inputs + files)
+
+    @with_options(EvacuationOptions, FleetOptions, without=["people", "shelters", "depots", "fleet"])
+    def evacuate(
+        self,
+        people: Any,
+        shelters: Any = "shelter",
+        *,
+        at: str | Moment | None = None,
+        fleet: Any = None,
+        depots: Any = None,
+        **options: Any,
+    ) -> Evacuation:
+        """Place people in shelters, and say by when and how they must leave, and who is left. Raises InputError.
+
+        people: Points or districts with a head count, or a raster of it, in a file or in memory.
+        shelters: A table with capacities; or "shelter", for those that the road file marks.
+        at: When people can begin to leave, in a flood series.
+        fleet: A table of buses and boats, to fetch those who have no car or are cut off.
+        depots: A table of the places at which those start, besides the shelters.
+
+        >>> import floodroute as fr
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"))
+        >>> planner.evacuate("data/demo/homes.csv", "data/demo/shelters.csv").to_dict()["totals"]["placed"]
+        30000
+        """
+        network, given = self._router.network, {"people": people, "shelters": shelters, "depots": depots}
+        paths = {role: as_path(each, role) for role, each in given.items() if each is not None}
+        asked = EvacuationOptions(**picked(EvacuationOptions, options), **paths)  # type: ignore[arg-type]
+        day = FleetOptions(None if fleet is None else as_path(fleet, "fleet"), **picked(FleetOptions, options))
+        files = _on_disk(evacuation_files(asked, [day.fleet]))
+        lists = load_lists(network, asked, day)
+        return Evacuation(EvacuationOutputs(EvacuationResult(self._router, lists, at)), self._inputs + files)
 
     @with_options(MatrixOptions)
     def matrix(self, origins: Any, dests: Any, *, at: str | Moment | None = None, **options: Any) -> Any:

@@ -19,6 +19,7 @@ from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.fleet.plan import FleetPlan
 
 if TYPE_CHECKING:
@@ -161,3 +162,30 @@ class Access(_Result[AccessSurvey]):
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `floodroute access --json` prints."""
         return self._outputs.record()
+
+
+class Evacuation(_Result[EvacuationResult]):
+    """Who goes to which shelter, from `Planner.evacuate`.
+
+    Its layers are `moves`, `left`, `shelters`, `main_roads` and `homes`; and with a fleet also `stops` and `tours`.
+    """
+
+    def __repr__(self) -> str:
+        return "<Evacuation: {without_a_place:,.0f} of {people:,.0f} people without a place>".format(
+            **self._found.totals
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `floodroute evacuate --json` prints."""
+        return self._outputs.record()
+
+    def save(self, path: File, *, sheet: bool = False) -> None:
+        """Write it atomically, and never over an input.
+
+        path: An .html map, or a .geojson, .gpkg, .csv or .xlsx file.
+        sheet: Write the districts' notices and the drivers' sheets (.html) in place of the map.
+        """
+        if sheet:
+            self._write_sheets(path, self._outputs.jobs())
+        else:
+            self._write(path, self._outputs)

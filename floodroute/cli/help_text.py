@@ -6,7 +6,8 @@ _SITES = {
     "--fleet": "name, depot and capacity; and if you have them vehicle, count, shift_h and max_depth_m",
 }
 _WATER = {
-    "--flood": "a depth raster, a model's output or polygons; or reports with lat, lon, depth_m and radius_m; or gauges with level_m",
+    "--flood": "a depth raster, a model's output or polygons; reports with lat, lon, depth_m and radius_m; or gauges "
+    "with level_m",
     "--close": "lines, points or areas; or rows with lat and lon, or with road, from and to",
 }
 _ON_A_CITY = "--network city.osm.pbf --flood depth.tif"
@@ -16,6 +17,15 @@ _OPENINGS: dict[str, tuple[str, dict[str, str]]] = {
     "access": (
         f"{_ON_A_CITY} --people people.csv --facilities hospitals.csv",
         {"--people": f"people; {_PLACE}. Or districts, or a raster", "--facilities": f"name; {_PLACE}"} | _WATER,
+    ),
+    "evacuate": (
+        f"{_ON_A_CITY} --people people.csv --shelters shelters.csv",
+        {
+            "--people": f"people; {_PLACE}; and if you have them district, priority and without_car",
+            "--shelters": f"name and capacity; {_PLACE}",
+            "--fleet": "name, depot, vehicle (such as bus or boat) and seats; and if you have them count and shift_h",
+        }
+        | _WATER,
     ),
     "matrix": (
         f"{_ON_A_CITY} --from depots.csv --to sites.csv -o times.csv",

@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from floodroute.cli import analysis, fetch, log, routing, run, serve
+from floodroute.cli import analysis, evacuate, fetch, log, routing, run, serve
 from floodroute.cli.console import BAD_INPUT, INTERRUPTED, tell
 from floodroute.cli.options import Command
 from floodroute.errors import FloodrouteError
@@ -15,6 +15,7 @@ from floodroute.errors import FloodrouteError
 _FUNCTIONS = (
     routing.plan,
     routing.dispatch,
+    evacuate.evacuate,
     analysis.access,
     analysis.matrix,
     analysis.overlay,

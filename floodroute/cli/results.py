@@ -2,20 +2,27 @@
 
 import json
 import webbrowser
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from floodroute.cli.console import tell, tell_notices
+from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices, some_of
 from floodroute.options.maps import MapOptions
 
 if TYPE_CHECKING:
     from floodroute.output.results.base import AnyOutputs
+    from floodroute.output.sheets.jobs import AnyJob
 
-DEFAULT_MAPS = {"plan": "routes.html", "dispatch": "routes.html", "access": "access.html"}
+DEFAULT_MAPS = {
+    "plan": "routes.html",
+    "dispatch": "routes.html",
+    "access": "access.html",
+    "evacuate": "evacuation.html",
+}
 
 
 @contextmanager
@@ -71,3 +78,20 @@ def announce(written: list[Path], open_map: bool) -> None:
         tell("wrote", path)
     if open_map and (maps := maps_among(written)):
         webbrowser.open(maps[0].resolve().as_uri())
+
+
+def check_with_sheets(paths: list[Path], sheets: Path | None, inputs: list[Path], suffixes: Sequence[str]) -> None:
+    check_outputs(paths, inputs, suffixes)
+    if sheets:
+        check_outputs([sheets], inputs, [".html"])
+        if sheets.resolve() in [path.resolve() for path in paths]:
+            raise InputError(f"{sheets} is named for both the map and the sheets. Give them different names.")
+
+
+def write_sheets(path: Path | None, jobs: Callable[[], list["AnyJob"]], look: MapOptions) -> list[Path]:
+    from floodroute.output.sheets.page import sheets_html
+
+    if path is None:
+        return []
+    write_bytes(path, sheets_html(jobs(), look.lang))
+    return [path]

@@ -1,7 +1,7 @@
 """The commands that find routes: plan and dispatch."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,8 +9,15 @@ import click
 
 from floodroute.cli.console import NO_ROUTE, tell, tell_notices, working
 from floodroute.cli.options import AsJson, OpenMap, OutputFiles, ShowSteps, Verbose, output_option
-from floodroute.cli.results import announce, maps_among, output_paths, print_json, write_result
-from floodroute.disk.files import check_outputs, write_bytes
+from floodroute.cli.results import (
+    announce,
+    check_with_sheets,
+    maps_among,
+    output_paths,
+    print_json,
+    write_result,
+    write_sheets,
+)
 from floodroute.errors import InputError, NoRouteError
 from floodroute.messages.notices import Notices
 from floodroute.options.declare import Option
@@ -19,7 +26,7 @@ from floodroute.options.maps import MapOptions
 from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation, ViaOptions
 
 if TYPE_CHECKING:
-    from floodroute.output.sheets.jobs import AnyJob
+    pass
 
 _Place = Annotated[str, Option("A name, a node id, a position such as lat,lon, or a map link.", "PLACE")]
 _FEW_ROUTES = SearchOptions(k=DISPATCH_ROUTES)
@@ -57,7 +64,7 @@ def plan(
 
         situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
         files = site_files(listed, situation)
-        _check(paths, sheets, [*input_files(situation), *filter(None, files)], TripOutputs.suffixes)
+        check_with_sheets(paths, sheets, [*input_files(situation), *filter(None, files)], TripOutputs.suffixes)
         router = router_for(situation, time.time())
         names = gazetteer_of(router.network, load_listed(files, router.network, listed))
         try:
@@ -65,13 +72,13 @@ def plan(
         except NoRouteError as error:
             failed = FailedTripOutputs(error.failed_trip)
             written = write_result(failed, paths, look, asked=bool(output))
-            written += _write_sheets(sheets, failed.jobs, look)
+            written += write_sheets(sheets, failed.jobs, look)
             failure: NoRouteError | None = error
         else:
             failure, record = None, records.trip_record(trip, explain=explain)
             chosen = trip if route is None else trip.only(route)
             written = write_result(TripOutputs(chosen), paths, look, asked=bool(output))
-            written += _write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
+            written += write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
     if failure:
         _tell_no_route(failed.record(), failed.found.notices, as_json=as_json, steps=steps)
         announce(written, open_map)
@@ -135,7 +142,9 @@ def dispatch(
         files, day = or_demo_lists(listed, day, situation)
         situation, paths = or_demo(situation), output_paths(output, as_json, open_map)
         sheets = sheets or next((path.with_name(f"{path.stem}-sheets.html") for path in maps_among(paths)), None)
-        _check(paths, sheets, [*input_files(situation), *files, *filter(None, [day.fleet])], DispatchOutputs.suffixes)
+        check_with_sheets(
+            paths, sheets, [*input_files(situation), *files, *filter(None, [day.fleet])], DispatchOutputs.suffixes
+        )
         router = router_for(situation, time.time())
         depots, sites = (
             load_sites(*each, router.network, listed, day.fleet) for each in zip(files, ROLES, strict=True)
@@ -146,7 +155,7 @@ def dispatch(
         outputs = outputs_of(result)
         record = outputs.record()
         written = write_result(outputs, paths, look, asked=bool(output))
-        written += _write_sheets(sheets, outputs.jobs, look)
+        written += write_sheets(sheets, outputs.jobs, look)
     if as_json:
         print_json(record)
     else:
@@ -167,20 +176,3 @@ def _titled_routes(record: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
         for tour in record["tours"]
         for stop in tour["stops"][1:]
     ]
-
-
-def _check(paths: list[Path], sheets: Path | None, inputs: list[Path], suffixes: Sequence[str]) -> None:
-    check_outputs(paths, inputs, suffixes)
-    if sheets:
-        check_outputs([sheets], inputs, [".html"])
-        if sheets.resolve() in [path.resolve() for path in paths]:
-            raise InputError(f"{sheets} is named for both the map and the sheets. Give them different names.")
-
-
-def _write_sheets(path: Path | None, jobs: Callable[[], list["AnyJob"]], look: MapOptions) -> list[Path]:
-    from floodroute.output.sheets.page import sheets_html
-
-    if path is None:
-        return []
-    write_bytes(path, sheets_html(jobs(), look.lang))
-    return [path]

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 from pathlib import Path
@@ -81,18 +82,20 @@ class Flood:
     def changed(
         self,
         *,
-        rise_m: float = 0.0,
+        rise_m: float | None = None,
         ground_decides: Mapping[Layer, Grid] | None = None,
         estimates: Sequence[Estimate] = (),
     ) -> "Flood":
         """Return the flood with these estimates, or with its water higher, or with its extents left to the terrain."""
         series = self._own_series
-        if rise_m or ground_decides:
+        if rise_m is not None:
             series = [
                 Series(
                     moments,
                     [
-                        each._replace(rise_m=rise_m, ground_decides=(ground_decides or {}).get(each.layer))
+                        each._replace(
+                            rise_m=rise_m, ground_decides=(ground_decides or {}).get(each.layer, each.ground_decides)
+                        )
                         for each in own
                     ],
                 )
@@ -108,8 +111,17 @@ class Flood:
             unfinished=self.unfinished,
             estimates=estimates,
         )
-        other.rise_m, other.read_terrain, other.placed_on = rise_m or self.rise_m, self.read_terrain, self.placed_on
+        other.rise_m, other.read_terrain, other.placed_on = (
+            self.rise_m if rise_m is None else rise_m,
+            self.read_terrain,
+            self.placed_on,
+        )
         return other
+
+    def before_the_rise(self) -> "Flood":
+        """Return the flood as it would be without its rise."""
+        estimators = (replace(each.estimator, rise_m=0.0) for each in self.estimates if each.estimator.spreads)
+        return self.changed(estimates=[each.estimate() for each in estimators], rise_m=0.0)
 
     def with_reports(self, spots: Spots) -> "Flood":
         """Return the flood with its water estimated anew, from its own levels and these further reports."""

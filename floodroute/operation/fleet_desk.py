@@ -38,7 +38,7 @@ class FleetDesk:
             demand = Demand.of(desk.lists[0].sites, desk.lists[1].sites)
             payloads_of(self._watched.value, demand)
             for row in self._watched.value.rows:
-                home_of(row, demand)
+                home_of(row, demand.depots)
 
     @property
     def notices(self) -> Notices:

@@ -158,12 +158,36 @@ class MatrixOptions(ListOptions):
 
 
 @dataclass(frozen=True)
-class AccessOptions(MatrixOptions):
+class PeopleOptions(MatrixOptions):
     people: Annotated[Path | None, _lists("Points or districts with a population, or a raster of it.", "FILE")] = None
+    people_column: Annotated[str | None, _lists("The column, or the band, that holds the head count.", "NAME")] = None
+
+
+@dataclass(frozen=True)
+class EvacuationOptions(PeopleOptions):
+    shelters: Annotated[
+        Path | None, _lists("A file of them with capacities. Without it, those that the roads mark.", "FILE")
+    ] = None
+    at_risk: Annotated[bool, _lists("Move only those whom the water will wet or cut off.")] = False
+    people_a_car: Annotated[float, _lists("How many people one car takes.", "NUMBER")] = 2.5
+    lane_flow: Annotated[float, _lists("How many cars pass one lane in an hour.", "NUMBER")] = 600.0
+    depots: Annotated[
+        Path | None, _fleet("Where vehicles start, if not at a shelter.", "FILE", flags=("--supply", "--depots"))
+    ] = None
+
+    def __post_init__(self) -> None:
+        for key in ("people_a_car", "lane_flow"):
+            if not 0 < getattr(self, key) < 1e9:
+                raise InputError(
+                    phrase("{name} must be above 0, not {value}.", name=option_name(key), value=getattr(self, key))
+                )
+
+
+@dataclass(frozen=True)
+class AccessOptions(PeopleOptions):
     facilities: Annotated[
         Path | None, _lists("A file; or hospital (the default), fire_station or shelter, from the roads.", "FILE|KIND")
     ] = None
-    people_column: Annotated[str | None, _lists("The column, or the band, that holds the head count.", "NAME")] = None
     within: Annotated[float, _lists("The time within which people should get there.", "MINUTES")] = 15.0
 
     def __post_init__(self) -> None:

@@ -17,11 +17,11 @@ def show_day(day: Record, *, verbose: bool) -> None:
         f"{totals['vehicle_hours']:,.1f} vehicle-hours{start}"
     )
     show_water_data(day)
-    show_columns(tours if verbose else tours[:_MOST_TOURS], _of_tours(day), left=(0, 1, 2, 8))
+    show_columns(tours if verbose else tours[:_MOST_TOURS], of_tours(day), left=(0, 1, 2, 8))
     if not verbose and len(tours) > _MOST_TOURS:
         show(f"… and {len(tours) - _MOST_TOURS:,} more")
     for tour in tours if verbose else ():
-        show_columns(tour["stops"], _of_stops(tour), left=(0, 3, 4))
+        show_columns(tour["stops"], of_stops(tour), left=(0, 3, 4))
     show_what_is_left(day, verbose=verbose)
     further: Columns = {
         "One more": lambda each: each["vehicle"] + f", like {each['like']}" * (each["like"].lower() != each["vehicle"]),
@@ -34,7 +34,7 @@ def show_day(day: Record, *, verbose: bool) -> None:
         show("-v lists every stop, site and road, as the map does.")
 
 
-def _of_tours(day: Record) -> Columns:
+def of_tours(day: Record) -> Columns:
     def deepest(tour: Record) -> str:
         routes = (stop["route"] for stop in tour["stops"] if stop["route"])
         worst = max(routes, key=lambda route: (route["max_depth_m"], route["unknown_length_m"]), default=None)
@@ -49,11 +49,18 @@ def _of_tours(day: Record) -> Columns:
         "Loads": lambda tour: str(tour["departures"]),
         "Length": lambda tour: distance_text(tour["length_m"]),
         "Deepest": deepest,
-        "Serves": lambda tour: some_of((stop["name"] for stop in tour["stops"] if stop["dropped"]), 3),
+        "Serves": lambda tour: some_of(
+            (
+                stop["name"]
+                for stop in tour["stops"]
+                if stop["kind"] != "depot" and (stop["dropped"] or stop["kind"] == "site")
+            ),
+            3,
+        ),
     }
 
 
-def _of_stops(tour: Record) -> Columns:
+def of_stops(tour: Record) -> Columns:
     return {
         tour["unit"] + " ": lambda stop: stop["name"],
         "Arrive": lambda stop: stop["arrive"],

@@ -51,6 +51,8 @@ def _measures() -> dict[str, tuple[str, Callable[[Any], str]]]:
         "departures": (say("Departures"), count),
         "vehicle_hours": (say("Vehicle-hours"), "{:,.1f}".format),
         "people": (say("People"), "{:,.0f}".format),
+        "without_a_place": (say("Left without a place"), "{:,.0f}".format),
+        "no_way_out": (say("Left: no way out"), "{:,.0f}".format),
         "cut_off": (say("Cut off"), "{:,.0f}".format),
         "flooded": (say("Cut off, and under water"), "{:,.0f}".format),
         "share_within": (say("Get there in time"), share),

@@ -52,6 +52,17 @@ class Reach:
         sum_along(self.way_in, self.graph.tail, weights, nodes, total, root, np.empty(count, np.int64))
         return total[nodes], root[nodes]
 
+    def least(self, values: Ints, nodes: Ints) -> Ints:
+        """Return the least of the arcs' values on the way to each node. A way without arcs gets the greatest of all."""
+        is_a_root, own = self.way_in < 0, np.arange(len(self.way_in))
+        least, above = (
+            np.where(is_a_root, np.iinfo(np.int32).max, values[self.way_in]),
+            np.where(is_a_root, own, self.graph.tail[self.way_in]),
+        )
+        while not is_a_root[above].all():
+            least, above = np.minimum(least, least[above]), above[above]
+        return np.asarray(least[nodes])
+
 
 class Trips(NamedTuple):
     """Holds the best trips between places.

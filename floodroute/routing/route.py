@@ -200,6 +200,11 @@ class RouteDetail:
         return None if departure is None else departure + float(self.grades.time_s.sum()) + self._route._standing_s
 
     @property
+    def last_departure(self) -> float | None:
+        """Return `leave_by` in seconds into the flood series."""
+        return self._route._last_departure
+
+    @property
     def deadline(self) -> str | None:
         """Return `leave_by` as people are shown it, rounded down to the minute."""
         flood, last = self.setting.router.flood, self._route._last_departure

@@ -17,6 +17,7 @@ from floodroute.flood.overlay import FloodOnRoads
 from floodroute.flood.stretches import DRY, Stretches
 from floodroute.flood.terrain.levels import NO_SPOTS, Spots
 from floodroute.flood.timeline import Timeline, Window
+from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.options.routing import RoadRules
@@ -111,6 +112,18 @@ class Router:
     def with_contraflow(self) -> "Router":
         """Return a router that may drive against one-way streets, and shares this one's water."""
         return self if self.rules.contraflow else self._with_rules(replace(self.rules, contraflow=True))
+
+    def by_time(self) -> "Router":
+        """Return a router that minimises time, whatever this one does."""
+        return self if self.rules.cost == "time" else self._with_rules(replace(self.rules, cost="time"))
+
+    def before_the_rise(self) -> "Router":
+        """Return a router for the water as it is known, for which the risen water is a flood that may come."""
+        if (flood := self._as_read.overlay.flood) is None or not flood.rise_m:
+            return self
+        other = Router(self.network, flood.before_the_rise(), self.vehicle, self.rules, now=self.now)
+        other._worse = {say("A rise of {rise} m", rise=flood.rise_m): self, **self._worse}
+        return other.changed(closures=self.closures)
 
     def afloat(self) -> "Router":
         """Return a router for a boat, which no depth stops and which heeds no rule of the road."""

@@ -10,6 +10,7 @@ from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.joined import JoinedFlood
 from floodroute.flood.model import Flood
 from floodroute.flood.stretches import deepest
+from floodroute.flood.timeline import Timeline, Window
 from floodroute.network.driving.contraflow import surcharge_for
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.places.snap import Place
@@ -212,6 +213,17 @@ class TripGraph:
             depths[apart] = np.maximum(depths[apart], self._own_depths(conditions))
         return depths
 
+    def own_water(self, flood: Flood, window: Window) -> tuple[Timeline, Ints]:
+        """Return the water over time at the places that have their own, and the place of each stretch of it."""
+        timeline = self._own_join(flood).timeline(window) if self._apart else Timeline.concatenate([])
+        timeline = timeline.take(timeline.meets(window))
+        return timeline, np.array(list(self._apart), np.int64)[timeline.water.line]
+
+    def _own_join(self, flood: Flood) -> JoinedFlood:
+        if flood not in self._joined:
+            self._joined[flood] = flood.along(self._own_ground)
+        return self._joined[flood]
+
     @cached_property
     def _ends(self) -> tuple[Ints, Ints]:
         return np.append(self.layout.tail, self._tail), np.append(self.layout.head, self._head)
@@ -237,11 +249,10 @@ class TripGraph:
         if (depth := self._known_depths.get(conditions)) is None:
             depth, flood, window = np.zeros(len(self._apart)), conditions.water.flood, conditions.water.window
             if window != NO_STEPS:
-                parts = [area.stretches(self._own_ground) for area in conditions.closures.areas]
+                rise_m = flood.rise_m if flood else 0.0
+                parts = [area.stretches(self._own_ground).raised(rise_m) for area in conditions.closures.areas]
                 if flood is not None:
-                    if flood not in self._joined:
-                        self._joined[flood] = flood.along(self._own_ground)
-                    parts.append(self._joined[flood].deepest(window))
+                    parts.append(self._own_join(flood).deepest(window))
                 water = deepest(parts)
                 np.maximum.at(depth, water.line, np.where(water.may_be_deeper, np.inf, water.depth))
             self._known_depths[conditions] = depth

@@ -31,6 +31,7 @@ from floodroute.options.declare import Declared, declared, picked
 from floodroute.options.inputs import (
     AccessOptions,
     ClosureOptions,
+    EvacuationOptions,
     FleetOptions,
     FloodOptions,
     NetworkOptions,
@@ -138,6 +139,11 @@ class AccessSection(Section):
     pass
 
 
+@_keys_of(EvacuationOptions, FleetOptions, required=["people"], without=["strict"])
+class EvacuationSection(Section):
+    pass
+
+
 @_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules, without=["strict"])
 class SearchSection(Section):
     pass
@@ -202,13 +208,19 @@ class Scenario(Section):
     sites: SitesSection | None = None
     trip: TripSection | None = None
     access: AccessSection | None = None
+    evacuation: EvacuationSection | None = None
     search: SearchSection = SearchSection()
     outputs: OutputsSection = Field({}, validate_default=True)
 
     @property
+    def day(self) -> FleetOptions:
+        section = self.sites or self.evacuation
+        return section.options(FleetOptions) if section else FleetOptions()
+
+    @property
     def all_fleets(self) -> list[FleetSection]:
-        """List the fleets to sweep, with the one that [sites] may name."""
-        own = self.sites.options(FleetOptions).fleet if self.sites else None
+        """List the fleets to sweep, with the one that [sites] or [evacuation] may name."""
+        own = self.day.fleet
         return [*([FleetSection.model_construct(file=own)] if own else []), *self.fleets]
 
 
@@ -241,16 +253,23 @@ def load_scenario(path: Path) -> Scenario:
 
 
 def _check(scenario: Scenario) -> None:
-    if [scenario.sites, scenario.trip, scenario.access].count(None) != 2:
-        raise InputError("give either a [sites] table, to dispatch, or a [trip] table, to plan one trip, or [access].")
+    if [scenario.sites, scenario.trip, scenario.access, scenario.evacuation].count(None) != 3:
+        raise InputError(
+            "give either a [sites] table, to dispatch, or a [trip] table, to plan one trip, or [access], or "
+            "[evacuation]."
+        )
     if scenario.access:
         scenario.access.options(AccessOptions)
         if {"sheets", "gpx"} & set(scenario.outputs.each_case):
             raise InputError("[access] gives no routes, and so no sheets or gpx. Take those out of each_case.")
+    if scenario.evacuation:
+        scenario.evacuation.options(EvacuationOptions)
+        if "gpx" in scenario.outputs.each_case:
+            raise InputError("[evacuation] gives no gpx. Take that out of each_case.")
     if scenario.trip:
         scenario.trip.options(ViaOptions)
-    if not scenario.sites and (scenario.fleets or "xlsx" in scenario.outputs.each_case):
-        raise InputError("fleets and xlsx are for a dispatch. Add a [sites] table, or take them out.")
+    if not (scenario.sites or scenario.evacuation) and (scenario.fleets or "xlsx" in scenario.outputs.each_case):
+        raise InputError("fleets and xlsx are for a dispatch or an evacuation. Add a [sites] table, or take them out.")
     if scenario.all_fleets and "vehicles" in scenario.model_fields_set:
         raise InputError("a fleet has its own vehicles. Give either vehicles or fleets.")
     scenario.search.options(SearchOptions)

@@ -10,7 +10,7 @@ from floodroute.flood.load import flood_files, load_floods
 from floodroute.messages.message import phrase
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.options.inputs import AccessOptions, FleetOptions, SiteOptions
+from floodroute.options.inputs import AccessOptions, EvacuationOptions, FleetOptions, SiteOptions
 from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import Situation
 from floodroute.reading.formats.catalogue import companions
@@ -25,7 +25,10 @@ DEMO_SITES = DATA_FOLDER / "demo" / "sites.csv"
 DEMO_FLEET, DEMO_STOCK, DEMO_NEEDS = (DATA_FOLDER / "demo" / f"{name}.csv" for name in ("fleet", "stock", "needs"))
 DEMO_PEOPLE = DATA_FOLDER / "demo" / "people.csv"
 DEMO_HOSPITALS = DATA_FOLDER / "demo" / "hospitals.csv"
-DEMO_DEPARTURE = "10h"
+DEMO_HOMES, DEMO_SHELTERS, DEMO_BUSES = (
+    DATA_FOLDER / "demo" / f"{name}.csv" for name in ("homes", "shelters", "buses")
+)
+DEMO_DEPARTURE, DEMO_WARNING = "10h", "7h"
 
 
 def or_demo(situation: Situation) -> Situation:
@@ -68,6 +71,24 @@ def or_demo_people(asked: AccessOptions, situation: Situation) -> AccessOptions:
         return asked
     facilities = DEMO_HOSPITALS if kind_meant(asked.facilities) == "hospital" else asked.facilities
     return replace(asked, people=asked.people or DEMO_PEOPLE, facilities=facilities)
+
+
+def or_demo_evacuation(
+    asked: EvacuationOptions, day: FleetOptions, situation: Situation
+) -> tuple[EvacuationOptions, FleetOptions, Situation]:
+    """On the demo city, use its own lists for any that are missing, and leave early in its storm."""
+    if situation.network.file is not None:
+        if asked.people is None:
+            raise InputError(phrase("With {option.network}, say where people live with {option.people}."))
+        return asked, day, situation
+    asked = replace(asked, people=asked.people or DEMO_HOMES, shelters=asked.shelters or DEMO_SHELTERS)
+    if day.fleet is not None and day.fleet == Path("demo") and not day.fleet.exists():
+        day = replace(day, fleet=DEMO_BUSES)
+    return (
+        asked,
+        day,
+        or_demo(situation if situation.flood.files else replace(situation, at=situation.at or DEMO_WARNING)),
+    )
 
 
 def access_files(asked: AccessOptions) -> list[Path]:

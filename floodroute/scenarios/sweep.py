@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from concurrent.futures import Future, as_completed
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ from floodroute.network.model import Network
 from floodroute.options.inputs import (
     AccessOptions,
     ClosureOptions,
+    EvacuationOptions,
     FleetOptions,
     FloodOptions,
     NetworkOptions,
@@ -46,13 +47,16 @@ from floodroute.scenarios.situation import access_files, input_files
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.evacuation.load import evacuation_files, load_lists
+from floodroute.supply.evacuation.plan import EvacuationLists
+from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.facilities import load_facilities
 from floodroute.supply.fleet.listing import Fleet, load_fleet
 from floodroute.supply.fleet.plan import FleetPlan
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
 
-Answer = TripPlan | FailedTrip | DispatchPlan | FleetPlan | AccessSurvey
+Answer = TripPlan | FailedTrip | DispatchPlan | FleetPlan | AccessSurvey | EvacuationResult
 Render = Callable[[Answer, str, str, str], bytes]  # a result, one of `each_case`, a language and a title
 JOURNAL = ".done"
 
@@ -107,6 +111,7 @@ class Ground:
     access: tuple[People, Sites, AccessOptions] | None
     fleets: dict[str, Fleet]
     day: FleetOptions
+    evacuation: EvacuationLists | None
 
 
 class Sweep:
@@ -124,6 +129,8 @@ class Sweep:
         )
         asked = scenario.access and scenario.access.options(AccessOptions, strict=closures.strict)
         site_files += access_files(asked) if asked else []
+        leaving = scenario.evacuation and scenario.evacuation.options(EvacuationOptions, strict=closures.strict)
+        site_files += evacuation_files(leaving, list(fleet_files.values())) if leaving else []
         self.ground = Ground(
             scenario.search.options(SearchOptions),
             scenario.search.options(RoadRules, strict=closures.strict),
@@ -134,8 +141,9 @@ class Sweep:
             now,
             sites,
             (load_people(network, asked), load_facilities(network, asked), asked) if asked else None,
-            {label: load_fleet(path, listed) for label, path in fleet_files.items()},
-            scenario.sites.options(FleetOptions) if scenario.sites else FleetOptions(),
+            {label: load_fleet(path, leaving or listed) for label, path in fleet_files.items()},
+            scenario.day,
+            load_lists(network, leaving, scenario.day) if leaving else None,
         )
         self._fleet_files = fleet_files
         self._common_files = [*input_files(Situation(roads, closures=closures)), *site_files]
@@ -165,6 +173,8 @@ class Sweep:
 
     @property
     def site_names(self) -> list[str]:
+        if self.ground.evacuation:
+            return self.ground.evacuation.people.names
         if self.ground.access:
             return self.ground.access[0].names
         return [self.scenario.trip.dest] if self.scenario.trip else self.ground.sites[1].names
@@ -271,7 +281,13 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
     router = router.changed(closures=ground.closures)
     outcome = CaseResult.of(case)
     result: Answer
-    if ground.access:
+    if lists := ground.evacuation:
+        result = EvacuationResult(router, replace(lists, fleet=ground.fleets.get(case.fleet or "")), case.at)
+        outcome.measures, outcome.reached = (
+            result.totals,
+            (np.bincount(lists.people.row_of_home, result.left) == 0).tolist(),
+        )
+    elif ground.access:
         result = AccessSurvey(router, *ground.access, case.at)
         outcome.measures, outcome.reached = result.totals, np.isfinite(result.time_s[result.typical_homes]).tolist()
     elif case.fleet:

@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints, offsets_of
-from floodroute.errors import InputError
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
-from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import AccessOptions
 from floodroute.routing.reach import Trips, best_trips, cut_off_roads, dry_trips
@@ -61,16 +59,7 @@ class AccessSurvey:
         self.departure = router.departure(at, self._said)
         self.router = router = router.as_of(self.departure)
         self.weights, self._homes = people.at_home, range(len(people.homes))
-        self._far: Flags = np.array([home.snap_m for home in people.homes]) > options.max_snap
-        if self._far.all():
-            raise InputError(
-                phrase(
-                    "{source}: everybody is over {max_snap} m from a road.[[ Check their positions, or raise "
-                    "{option.max_snap}.]]",
-                    source=people.source,
-                    max_snap=f"{options.max_snap:,.0f}",
-                )
-            )
+        self._far = people.far_from_roads(options.max_snap)
         progress.report("Finding the nearest facilities")
         self.trip_graph = TripGraph(router, people.homes, facilities.places)
         self._ends = [len(self._homes) + at for at in facilities.near_a_road(options.max_snap, self._said)]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from floodroute.errors import InputError
-from floodroute.messages.message import phrase
+from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
@@ -29,13 +29,18 @@ def load_facilities(network: Network, options: AccessOptions) -> Sites:
     if (kind := kind_meant(options.facilities)) is None:
         assert options.facilities is not None
         return load_places(options.facilities, "facilities", network, options, own_water=True)
+    return marked_in_the_roads(network, kind, "facilities")
+
+
+def marked_in_the_roads(network: Network, kind: str, option: str) -> Sites:
+    """Return all the places of a kind that the road file marks. `option` is the one that would give a file of them."""
     marks = network.details.points_of_interest
     if not len(own := np.flatnonzero(marks.kind == kind)):
         raise InputError(
             phrase(
-                "The road file marks no {kind}.[[ Give a file of them with {option.facilities}, or roads from "
-                "`floodroute fetch`.]]",
+                "The road file marks no {kind}.[[ Give a file of them with {name}, or roads from `floodroute fetch`.]]",
                 kind=kind,
+                name=option_name(option),
             )
         )
     names: dict[str, None] = {}
@@ -43,7 +48,5 @@ def load_facilities(network: Network, options: AccessOptions) -> Sites:
         label = name if name and name not in names else f"{name or kind.replace('_', ' ')} at {lat:.5f},{lon:.5f}"
         names[label + f" ({len(names) + 1})" * (label in names)] = None
     places = place_on_ground(network, marks.points[own], own_water=True)
-    notices = Notices(
-        notes=[f"The facilities are the {len(own):,} that the road file marks as {kind}. Check the list."]
-    )
+    notices = Notices(notes=[f"The {option} are the {len(own):,} that the road file marks as {kind}. Check the list."])
     return Sites.plain(kind, [place._replace(name=name) for place, name in zip(places, names, strict=True)], notices)

@@ -11,9 +11,15 @@ from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables import roles
 from floodroute.reading.tables.headers import plain_words
 from floodroute.reading.tables.leftovers import unexplained_numbers
-from floodroute.reading.tables.measures import has_numbers, with_dots_for_thousands
+from floodroute.reading.tables.measures import has_numbers, number_and_unit, with_dots_for_thousands
 from floodroute.reading.tables.table import Table
+from floodroute.reading.tables.vocabulary import PERSONS
+from floodroute.reading.values.cells import folded
 
+_YES, _NO = (
+    {"yes", "y", "true", "si", "sí", "sim", "oui", "ya", "是"},
+    {"", "no", "n", "false", "não", "non", "tidak", "否"},
+)
 _OR_BY_NAME = phrase(", or with {option.people_column}")
 
 
@@ -30,6 +36,36 @@ def read_head_counts(table: Table, asked: str | None, *, is_area: bool, notices:
     counts = with_dots_for_thousands(table, column, table.numbers(column), notices, are_whole=True)
     table.reject(~((counts >= 0) & (counts < 1e10)), f"column {column!r} has no head count. Write a number, or 0.")
     return counts
+
+
+def read_part_of(table: Table, column: str | None, counts: Floats, notices: Notices) -> Floats:
+    """Read how many of each row's people a column means: by a number, a share, or yes and no. In doubt it is all."""
+
+    def part(cell: object) -> tuple[float, float]:
+        """Return a number of people and a share of them, of which one is 0."""
+        if (text := folded(cell)) in _YES | _NO:
+            return 0.0, float(text in _YES)
+        number, unit = number_and_unit(
+            text.replace("%", " percent") if isinstance(cell, str) else cell, table.style, small=True
+        )
+        if number < 0 or unit not in ("", "percent", *PERSONS):
+            raise ValueError("is no part of the people")
+        is_percent = unit == "percent" or re.search(r"%|percent|pct", folded(column))
+        return (0.0, number / 100) if is_percent else (0.0, number) if 0 < number < 1 else (number, 0.0)
+
+    parts, problems = table.try_parse(column, part)
+    is_unread = np.isin(np.arange(len(table)), list(problems))
+    if problems:
+        notices.warn(
+            "{file}: column {column} cannot be read in {rows}, so it is taken to mean all the people there.",
+            file=table.short_name,
+            column=column,
+            rows=table.rows_in_words(is_unread),
+        )
+    number, share = np.reshape(
+        [(0.0, 1.0) if at in problems else own for at, own in enumerate(parts.tolist())], (-1, 2)
+    ).T
+    return np.asarray(np.minimum(number + np.ceil(share * counts - 1e-9), counts))
 
 
 def _column(table: Table, asked: str | None, *, is_area: bool) -> str | None:

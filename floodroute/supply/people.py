@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects
+from floodroute.arrays import Flags, Floats, Ints, Objects, rank_in_group
 from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.message import phrase
@@ -14,13 +15,14 @@ from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground, street_junctions
 from floodroute.network.places.snap import Place, node_place
-from floodroute.options.inputs import AccessOptions
+from floodroute.options.inputs import EvacuationOptions, PeopleOptions
 from floodroute.options.per_file import for_file, refuse_choices
 from floodroute.reading.gridded.bands import is_gridded
 from floodroute.reading.tables import roles
-from floodroute.supply.head_counts import read_head_counts
+from floodroute.supply.head_counts import read_head_counts, read_part_of
 from floodroute.supply.people_raster import populated_cells
 from floodroute.supply.place_list import PlaceList
+from floodroute.supply.priorities import read_priorities
 from floodroute.supply.sites import Sites
 
 
@@ -39,6 +41,10 @@ class People:
     row_of_home: Ints
     notices: Notices
     details: Sequence[tuple[tuple[str, str], ...]] = ()  # of each row, as a Place has them
+    # These are of each row too, and are read only for an evacuation.
+    priorities: Floats | None = None
+    without_car: Floats | None = None
+    districts: Sequence[str] = ()
 
     @classmethod
     def one_at_each(cls, sites: Sites) -> "People":
@@ -57,9 +63,31 @@ class People:
     def at_home(self) -> Floats:
         return np.asarray((self.counts / np.bincount(self.row_of_home))[self.row_of_home])
 
+    def far_from_roads(self, max_snap_m: float) -> Flags:
+        """Mark the homes that are too far from any road. Raises InputError if all are."""
+        if (is_far := np.array([home.snap_m for home in self.homes]) > max_snap_m).all():
+            raise InputError(
+                phrase(
+                    "{source}: everybody is over {max_snap} m from a road.[[ Check their positions, or raise "
+                    "{option.max_snap}.]]",
+                    source=self.source,
+                    max_snap=f"{max_snap_m:,.0f}",
+                )
+            )
+        return is_far
 
-def load_people(network: Network, options: AccessOptions) -> People:
-    path = options.people
+
+def shared_out(counts: Floats, row_of_home: Ints) -> Floats:
+    """Share each row's people among its homes, keeping them whole if they are counted whole."""
+    homes, own = np.bincount(row_of_home)[row_of_home], counts[row_of_home]
+    if (counts % 1).any():
+        return np.asarray(own / homes)
+    rank = rank_in_group(row_of_home)
+    return np.asarray(own * (rank + 1) // homes - own * rank // homes)
+
+
+def load_people(network: Network, options: PeopleOptions) -> People:
+    path, for_evacuation = options.people, dict[str, Any]()
     assert path is not None
     if is_gridded(path):
         refuse_choices(options, path)
@@ -69,13 +97,21 @@ def load_people(network: Network, options: AccessOptions) -> People:
     else:
         listed = PlaceList(path, "people", network, options)
         notices, is_area = listed.notices, (shapely.get_dimensions(listed.shapes) == 2).any()
+        is_evacuation = isinstance(options, EvacuationOptions)
+        on_foot = [roles.column_for(table, roles.WITHOUT_CAR) for table in listed.tables if is_evacuation]
+        priorities = [read_priorities(table, notices) for table in listed.tables if is_evacuation]
         counts = np.concatenate(
             [
                 read_head_counts(table, options.people_column, is_area=is_area, notices=notices)
                 for table in listed.tables
             ]
         )
-        counts, names = counts[listed.settle()], listed.names()
+        kept = listed.settle()
+        counts, names = counts[kept], listed.names()
+        if is_evacuation:
+            for_evacuation = _for_an_evacuation(listed, counts, on_foot) | {
+                "priorities": np.concatenate(priorities)[kept]
+            }
         listed.account_for_columns(roles.PEOPLE)
         details = listed.details()
         progress.report(f"Placing {len(names):,} homes")
@@ -90,7 +126,15 @@ def load_people(network: Network, options: AccessOptions) -> People:
     row, junction = _junctions_in(network, shapes)
     alone = np.setdiff1d(np.arange(len(places)), row)
     homes = [*(places[at] for at in alone.tolist()), *(node_place(network, node) for node in junction.tolist())]
-    return People(str(path), names, counts, shapes, homes, np.append(alone, row), notices, details)
+    return People(str(path), names, counts, shapes, homes, np.append(alone, row), notices, details, **for_evacuation)
+
+
+def _for_an_evacuation(listed: PlaceList, counts: Floats, on_foot: list[str | None]) -> dict[str, Any]:
+    tables = listed.tables
+    districts = [name for table in tables for name in table.texts(roles.column_for(table, roles.DISTRICT))]
+    own_counts = np.split(counts, np.cumsum([len(table) for table in tables])[:-1])
+    without_car = [read_part_of(*each, listed.notices) for each in zip(tables, on_foot, own_counts, strict=True)]
+    return {"districts": districts, "without_car": np.concatenate(without_car) if any(on_foot) else None}
 
 
 def _junctions_in(network: Network, shapes: Objects) -> tuple[Ints, Ints]:

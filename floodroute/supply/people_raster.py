@@ -12,7 +12,7 @@ from floodroute.messages import progress
 from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
-from floodroute.options.inputs import AccessOptions
+from floodroute.options.inputs import PeopleOptions
 from floodroute.reading.coordinates.crs import GEOD, metres_per_degree
 from floodroute.reading.gridded.bands import read_bands
 from floodroute.reading.gridded.cells import Lattice
@@ -30,7 +30,7 @@ _ROWS_A_READ = 512
 
 
 def populated_cells(
-    path: Path, network: Network, options: AccessOptions, notices: Notices
+    path: Path, network: Network, options: PeopleOptions, notices: Notices
 ) -> tuple[list[str], Floats, Objects]:
     """Return the names, head counts and shapes of the populated cells.
 

@@ -135,7 +135,11 @@ class PlaceList:
         return np.flatnonzero(is_kept)
 
     def names(self) -> list[str]:
-        return _names(self.tables, self._path.stem, self.notices)
+        """Give each row a name of its own. Homes that go by their district's name share it without a warning."""
+        is_by_district = all(_name_column(table) in table.taken.get(roles.DISTRICT.name, ()) for table in self.tables)
+        return _names(
+            self.tables, self._path.stem, Notices() if is_by_district and self._role == "people" else self.notices
+        )
 
     def given_names(self) -> list[str]:
         """List the names as the rows have them, which may be empty or repeated."""

@@ -137,7 +137,7 @@ def on_terrain(flood: Flood, layers: ReadLayers, rasters: Rasters, network: Netw
     flood = flood.changed(
         rise_m=rise_m, ground_decides=dict.fromkeys(extents if options.estimate_depths else (), terrain.grid)
     )
-    estimator = Estimator(terrain, flood.series, flood.moments, extents, reach_m, rise_m)
+    estimator = Estimator(terrain, flood.series, flood.moments, extents, reach_m, rise_m, options.spread)
     _check_fit(estimator, flood)
     return flood.changed(estimates=[estimator.estimate()])
 

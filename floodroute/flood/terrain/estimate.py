@@ -51,6 +51,7 @@ class Estimator:
     extents: Collection[Layer]
     reach_m: float
     rise_m: float
+    spreads: bool  # even without a rise
 
     def estimate(self, more: Spots = NO_SPOTS) -> Estimate:
         """Estimate the water of every step, with some `more` reports that hold at all times."""

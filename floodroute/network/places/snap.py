@@ -32,6 +32,12 @@ def node_place(network: Network, node: int) -> Place:
     return Place(node, position=None if network.positions is None else tuple(network.positions[node].tolist()))
 
 
+def street_at(network: Network, place: Place) -> str:
+    """Return the name of a street at a place, or an empty text."""
+    roads = [road for road, _ in place.spots] or network.edge_road[network.edges_from(np.array([place.node]))[0]]
+    return str(next(filter(None, network.roads.tags.name[roads]), ""))
+
+
 def snap(network: Network, points: Floats) -> list[Place]:
     """Return the nearest point on any road to each longitude and latitude. For the end of a trip, see `ground`."""
     return onto_roads(network, points, network.index.nearest(points)[0], np.zeros(len(points), bool))

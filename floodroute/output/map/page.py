@@ -33,7 +33,10 @@ SHARED_ASSETS = tuple(ASSETS / name for name in (
 ))  # fmt: skip
 _SAVED_ASSETS = (
     *SHARED_ASSETS,
-    *(ASSETS / name for name in ("access.css", "people.js", "access.js", "checked/address.js", "saved.js")),
+    *(
+        ASSETS / name
+        for name in ("access.css", "people.js", "access.js", "checked/evacuation.js", "checked/address.js", "saved.js")
+    ),
 )
 
 

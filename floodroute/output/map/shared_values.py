@@ -8,6 +8,7 @@ from floodroute.output.map.scene import TICKS
 from floodroute.output.road_states import Status
 from floodroute.routing import reach
 from floodroute.supply.access import Standing
+from floodroute.supply.evacuation.plan import Fate
 
 
 def shared_values(lang: str) -> dict[str, Any]:
@@ -15,6 +16,7 @@ def shared_values(lang: str) -> dict[str, Any]:
         "ticks": TICKS,
         "status": {each.name: each.value for each in Status},
         "standings": [each.name for each in sorted(Standing)],
+        "fates": [each.name for each in sorted(Fate)],
         "reach_minutes": reach.REACH_MINUTES,
         "cut_off_band": reach.CUT_OFF,
         "vehicles": {name: translate(each.name, lang) for name, each in VEHICLE_CLASSES.items()},

@@ -18,7 +18,10 @@ class AccessOutputs(Outputs[AccessSurvey]):
 
     def drawing(self, wording: Wording) -> Drawing:
         access = self.found
-        drawn = {"homes": people_scene(access), "cut_off": pack_indices(np.flatnonzero(access.cut_off_roads))}
+        homes = people_scene(
+            access.people, np.arange(len(access.weights)), access.weights, access.standing, access.time_s
+        )
+        drawn = {"homes": homes, "cut_off": pack_indices(np.flatnonzero(access.cut_off_roads))}
         record = access_summary(access, draw=pack_points, wording=wording) | drawn
         roads = [each.stretch.roads for ranked in (access.critical, access.reopenings) for each in ranked]
         return Drawing(access.window, {"access": record}, roads=roads, has_time_slider=False)

@@ -6,6 +6,7 @@ from typing import Any
 from floodroute.output.results.access import AccessOutputs
 from floodroute.output.results.base import AnyOutputs
 from floodroute.output.results.dispatch import DispatchOutputs
+from floodroute.output.results.evacuation import EvacuationOutputs
 from floodroute.output.results.failed_trip import FailedTripOutputs
 from floodroute.output.results.fleet import FleetOutputs
 from floodroute.output.results.trip import TripOutputs
@@ -13,6 +14,7 @@ from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.no_route import FailedTrip
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
+from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.fleet.plan import FleetPlan
 
 _OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
@@ -21,6 +23,7 @@ _OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
     DispatchPlan: DispatchOutputs,
     FleetPlan: FleetOutputs,
     AccessSurvey: AccessOutputs,
+    EvacuationResult: EvacuationOutputs,
 }
 
 

@@ -4,12 +4,14 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from floodroute.arrays import THREADS
 from floodroute.backups.extra import one_backup
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
+from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.options.routing import SearchOptions
 from floodroute.output.directions import place_text
@@ -52,9 +54,35 @@ class TourJob:
     label: Callable[[float], str]
     driver: str = ""
     first: int = 1
+    carries_people: bool = False
 
 
-AnyJob = Job | TourJob
+class NoticePart(NamedTuple):
+    """Tells some of a district's people where to go: by a `trip` of their own, or with a `tour` that calls for them."""
+
+    shelter: Place
+    people: int
+    streets: list[str]
+    deadline: str | None
+    trip: Job | None
+    tour: str | None
+    pick_up: str
+    stop: str
+
+
+@dataclass(frozen=True)
+class NoticeJob:
+    """Describes a district's notice. `left` has the number of those without a place, what they are told, and where."""
+
+    network: Network
+    district: str
+    deadline: str | None
+    parts: list[NoticePart]
+    left: list[tuple[int, str, list[str]]]
+    warnings: list[str]
+
+
+AnyJob = Job | TourJob | NoticeJob
 
 
 def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:

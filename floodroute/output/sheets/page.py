@@ -9,7 +9,8 @@ from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.options.maps import LANGUAGES
 from floodroute.output.language import translate
-from floodroute.output.sheets.jobs import AnyJob, Job
+from floodroute.output.sheets.jobs import AnyJob, Job, TourJob
+from floodroute.output.sheets.notice import Notice
 from floodroute.output.sheets.small_map import SmallMaps
 from floodroute.output.sheets.tour_sheet import TourSheet
 from floodroute.output.sheets.trip_sheet import TripSheet
@@ -18,12 +19,13 @@ from floodroute.reading.values.times import clock_text
 from floodroute.routing.route_warnings import NOT_FOR_REAL_USE
 
 _LEAST_INDEXED = 3
+AnySheet = TripSheet | TourSheet | Notice
 
 
 def sheets_html(jobs: Sequence[AnyJob], lang: str, title: str = "") -> bytes:
     """Write the sheets, after an index if there are several. `title` names the case that they belong to."""
     writer, issued = Writer(lang, title), clock_text(time.time())
-    sheets = [TripSheet(job, writer) if isinstance(job, Job) else TourSheet(job, writer) for job in jobs]
+    sheets = [_sheet_of(job, writer) for job in jobs]
     maps = SmallMaps(sheets[0].network) if sheets and sheets[0].network.positions is not None else None
     pages = [_index(sheets, writer, issued)] if len(sheets) >= _LEAST_INDEXED else []
     if not sheets:
@@ -40,16 +42,22 @@ def sheets_html(jobs: Sequence[AnyJob], lang: str, title: str = "") -> bytes:
     ).encode(errors="replace")
 
 
-def _index(sheets: Sequence[TripSheet | TourSheet], writer: Writer, issued: str) -> str:
+def _sheet_of(job: AnyJob, writer: Writer) -> AnySheet:
+    if isinstance(job, Job):
+        return TripSheet(job, writer)
+    return TourSheet(job, writer) if isinstance(job, TourJob) else Notice(job, writer)
+
+
+def _index(sheets: Sequence[AnySheet], writer: Writer, issued: str) -> str:
     tag, is_synthetic = writer.tag, NOT_FOR_REAL_USE in sheets[0].job.warnings
     cells = [sheet.index_cells() for sheet in sheets]
-    headers = [header for header in cells[0] if any(own[header] for own in cells)]
+    headers = [header for header in cells[0] if any(own.get(header) for own in cells)]
     rows = [
         f'<tr><td>{number}</td><td><a href="#sheet-{number}">{tag("span", sheet.name)}</a></td>'
-        f"{''.join(tag('td', own[header]) for header in headers)}</tr>"
+        f"{''.join(tag('td', own.get(header, '')) for header in headers)}</tr>"
         for number, (sheet, own) in enumerate(zip(sheets, cells, strict=True), 1)
     ]
-    first = say("Trip") if isinstance(sheets[0], TripSheet) else say("Vehicle")
+    first = {TripSheet: say("Trip"), TourSheet: say("Vehicle"), Notice: say("District")}[type(sheets[0])]
     head = "".join(tag("th", header) for header in ("", first, *headers))
     heading = tag("h2", say("Index of {count} sheets", count=len(sheets)), writer.title)
     about = tag("p", say("Issued {time}", time=issued), NOT_FOR_REAL_USE if is_synthetic else "")

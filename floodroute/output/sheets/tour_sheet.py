@@ -72,12 +72,23 @@ class TourSheet:
             place = tag("strong", stop.place.name) + (
                 tag("small", details_text(stop.place.details)) if stop.place.details else ""
             )
-            goods = "".join(tag("p", text) for text in _goods_texts(stop))
+            goods = "".join(
+                tag("p", text) for text in (_people_texts if self.job.carries_people else _goods_texts)(stop)
+            )
             signature = '<td class="sign"></td>' if stop.loaded or stop.dropped or stop.returned else "<td></td>"
             rows.append(
                 f"<tr>{tag('td', str(number))}{tag('td', times)}<td>{place}</td><td>{goods}</td>{signature}</tr>"
             )
-        head = "".join(tag("th", text) for text in ("", say("Time"), say("Stop"), say("Goods"), say("Signature")))
+        head = "".join(
+            tag("th", text)
+            for text in (
+                "",
+                say("Time"),
+                say("Stop"),
+                say("People") if self.job.carries_people else say("Goods"),
+                say("Signature"),
+            )
+        )
         return f'<table class="stops"><thead><tr>{head}</tr></thead>{"".join(rows)}</table>'
 
     def _leg(self, at: int) -> str:
@@ -106,6 +117,14 @@ class TourSheet:
         elif leg.by == "road":
             parts.append(self._tag('p class="rejoin"', say("No backup was found for this leg.")))
         return "".join(parts)
+
+
+def _people_texts(stop: TourStop) -> list[str]:
+    down, up = (round(sum(each.load.amount or 0 for each in own)) for own in (stop.dropped, stop.loaded))
+    return [
+        *[say("Set down {count} people", count=down)] * bool(stop.dropped),
+        *[say("Pick up {count} people", count=up)] * bool(stop.loaded),
+    ]
 
 
 def _goods_texts(stop: TourStop) -> list[str]:

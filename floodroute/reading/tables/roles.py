@@ -116,7 +116,14 @@ PEOPLE = ColumnRole(
     r"#(population|affected|inneed|targeted|reached)(\+(ind|total|num|all|idps?|displaced|refugees))*",
 )
 CAPACITY = ColumnRole(
-    "capacity", like=r"capaci[td]|kapasitas|daya tampung|容量|容纳|収容|定員", tags=r"#capacity(\+\w+)*"
+    "capacity",
+    like=r"capaci[td]|^(beds|places|plazas|aforo|vagas)$|kapasitas|daya tampung|容量|容纳|収容|定員",
+    tags=r"#capacity(\+\w+)*",
+)
+WITHOUT_CAR = ColumnRole(
+    "without_car",
+    like=r"\b(no|without|sin|sem|sans|tanpa) (a )?(cars?|vehicles?|transport\w*|coche|carro|voiture|"
+    r"vehiculo|mobil|kendaraan)\b|carless|nocar|needs? (a )?(bus|transport\w*|ride|lift)|无车|需转运",
 )
 ITEM = ColumnRole(
     "item",
@@ -207,7 +214,11 @@ CLASS = ColumnRole(
     "vehicle",
     "vehicle class vehicleclass vehicletype type kind tipo vehiculo veiculo vehicule jenis kendaraan 车型 类型 車種",
 )
-PAYLOAD = ColumnRole("capacity", "capacity", r"capaci[td]|payload|kapasitas|muatan|charge utile|载重|载货|容量|積載")
+PAYLOAD = ColumnRole(
+    "capacity",
+    "capacity",
+    r"capaci[td]|seats|passengers|座位|定員|payload|kapasitas|muatan|charge utile|载重|载货|容量|積載",
+)
 COUNT = ColumnRole("count", "count number quantity qty vehicles cantidad quantidade quantite jumlah 数量 台数 辆数")
 SHIFT = ColumnRole(
     "shift_h", "shifth shift shifthours hours turno jamkerja 班次时长 工时", r"^shift (length|h|hours|hrs|min)$"
@@ -227,7 +238,7 @@ SPEED = ColumnRole("speed", like=r"^(boat )?(speed|velocidad|velocidade|vitesse|
 WHERE_IT_IS = (LAT, LON, POSITION, SHAPE, PLACE, ROAD, FROM, TO)
 OF_PLACES = (NAME, ID, NODE, *WHERE_IT_IS, STATUS, DATE, KIND, CAPACITY, CONTACT, NOTE, IGNORE)
 OF_SITES = (*OF_PLACES, AMOUNT, UNIT, PRIORITY, ITEM, WEIGHT)
-OF_PEOPLE = (*OF_PLACES, PEOPLE)
+OF_PEOPLE = (*OF_PLACES, PEOPLE, PRIORITY, WITHOUT_CAR, DISTRICT)
 OF_A_FLEET = (
     *(UNIT_NAME, DEPOT, CLASS, PAYLOAD, UNIT, COUNT, SHIFT, AVAILABLE_FROM, UNTIL),
     *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, IGNORE),

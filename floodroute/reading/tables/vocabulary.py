@@ -44,11 +44,15 @@ GOODS = re.compile(
     r"agua|água|eau|arroz|riz|beras|selimut|mantas|cobertores|couvertures)\b(?! (depth|level))|饮用水|食品|"
     r"大米|毛毯|棉被|帐篷|药品|毛布|飲料水"
 )
+_PERSONS = "people person persons pax seat seats places beds passengers personas pessoas personnes plazas lugares"
+PERSONS = {*_PERSONS.split(), "orang", "jiwa", "人", "名", "座"}
 VEHICLES = {
     word: kind
     for kind, words in {
-        "car": "car van minivan pickup coche carro furgoneta voiture camionnette mobil 小汽车 轿车 面包车 乗用車",
-        "lorry": "lorry truck hgv camion caminhao truk 卡车 货车 トラック",
+        "car": "car van minibus minivan pickup coche carro furgoneta voiture camionnette mobil "
+        "小汽车 轿车 面包车 乗用車",
+        "lorry": "bus coach autobus onibus 公交车 客车 大巴 バス "
+        "lorry truck hgv camion caminhao truk 卡车 货车 トラック",
         "4wd": "4wd 4x4 suv jeep offroad 四驱车 越野车",
         "emergency": "emergency ambulance fireengine ambulancia ambulans 救护车 消防车 应急车辆",
         "high-water": "highwater highwatertruck highwatervehicle 高底盘车 涉水车",

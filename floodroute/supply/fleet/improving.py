@@ -19,12 +19,21 @@ _FEW_SITES = 4  # with so many, every second try begins at random; with more, fe
 _WORSE_AT_FIRST_S = 900.0  # how much longer a schedule may be, and still be gone on from
 
 
-def fill(schedule: Schedule, wanting: Iterable[tuple[int, int]] | None = None, *, cargo_of: int | None = None) -> None:
-    """Serve what is still wanted: the most urgent first, and among those the sites that the fewest vehicles reach."""
+def fill(
+    schedule: Schedule,
+    wanting: Iterable[tuple[int, int]] | None = None,
+    *,
+    cargo_of: int | None = None,
+    in_order: bool = False,
+) -> None:
+    """Serve what is still wanted: the most urgent first, and among those the sites that the fewest vehicles reach.
+
+    With `in_order`, the sites of one rank keep the order that they have.
+    """
     day, reach = schedule.day, _vehicles_reaching(schedule)
     order = sorted(
         schedule.wanting() if wanting is None else wanting,
-        key=lambda pair: (pair[0], reach[pair[1]], -day.load_of(schedule.left[pair[1]])),
+        key=lambda pair: (pair[0],) if in_order else (pair[0], reach[pair[1]], -day.load_of(schedule.left[pair[1]])),
     )
     for done, (rank, site) in enumerate(order):
         progress.report(f"Fitting in what is left: site {done + 1:,} of {len(order):,}")

@@ -31,6 +31,12 @@ NOT_A_SAFE_PASSAGE = say(
 )
 
 
+def warn_about_boats(tours: list[PlannedTour], notices: Notices) -> None:
+    if any(leg.by == "boat" for tour in tours for leg in tour.legs):
+        notices.danger(NOT_A_SAFE_PASSAGE.code)
+        notices.warn("Each boat is taken to have a trailer, and a vehicle of its own that tows it.")
+
+
 class FleetPlan:
     """Plans the tours at once. Their routes, and all that is said of them, are worked out when first asked for.
 
@@ -147,9 +153,7 @@ class FleetPlan:
             )
 
     def _warn_about_boats(self, notices: Notices) -> None:
-        if any(leg.by == "boat" for tour in self.tours for leg in tour.legs):
-            notices.danger(NOT_A_SAFE_PASSAGE.code)
-            notices.warn("Each boat is taken to have a trailer, and a vehicle of its own that tows it.")
+        warn_about_boats(self.tours, notices)
         by_boat = (each for each in self.unmet if each.handover and each.handover.needs_a_boat)
         if not (names := list(dict.fromkeys(self.demand.sites.names[each.demand] for each in by_boat))):
             return

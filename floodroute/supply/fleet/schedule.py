@@ -10,13 +10,13 @@ from typing import NamedTuple
 from floodroute.supply.fleet.day import Amounts, Crew, Day, Halt, Round, Rounds, Visit
 
 _CRUMB = 1e-9
-_MOST_TRIED, _DEPOTS_TRIED = 25, 4
-_ESTIMATES_ERR_S = 600.0  # in a flood series, by which a leg may be quicker than its estimate
+_MOST_TRIED, DEPOTS_TRIED = 25, 4
+ESTIMATES_ERR_S = 600.0  # in a flood series, by which a leg may be quicker than its estimate
 # What it is worth not to call a driver who has a plan: so many seconds, and this share of a load of the least urgent.
 _DISTURBED_S, _DISTURBED_SHARE = 3600.0, 0.02
 
 
-class _Opening(NamedTuple):
+class Opening(NamedTuple):
     """Says where a site could be served: after a halt, in that halt's round or in a new one from a `depot`."""
 
     seconds_a_load: float
@@ -145,7 +145,7 @@ class Schedule:
         ):
             self._take(site, goods, random.choice(openings), random.choice((1.0, random.random())))
 
-    def _openings(self, site: int, goods: list[int], only: int | None, *, shuns_parts: bool) -> Iterator[_Opening]:
+    def _openings(self, site: int, goods: list[int], only: int | None, *, shuns_parts: bool) -> Iterator[Opening]:
         day, left, place = self.day, self.left[site], self.day.site_places[site]
         least = min(min(day.grains[good], left[good]) * day.sizes[good] for good in goods if left[good] > 0) - _CRUMB
         wanted = sum(left[good] * day.sizes[good] for good in goods)
@@ -161,7 +161,7 @@ class Schedule:
                 continue
             idle.update([crew] * (not rounds))
             estimates, phase_at = crew.times.estimates, crew.times.phases.at
-            slack = crew.until_s - halts[-1].arrive_s + (_ESTIMATES_ERR_S if len(estimates) > 1 else 0)
+            slack = crew.until_s - halts[-1].arrive_s + (ESTIMATES_ERR_S if len(estimates) > 1 else 0)
             slack += (
                 sum(max(each.leave_s - each.arrive_s - day.load_s, 0) for each in halts) if len(estimates) > 1 else 0
             )
@@ -169,7 +169,7 @@ class Schedule:
                 away = {
                     each: estimates[0][day.depot_places[each]][place] for each in stocked if each not in self._cargoes
                 }
-                nearest[crew.times] = heapq.nsmallest(_DEPOTS_TRIED, away, away.__getitem__)
+                nearest[crew.times] = heapq.nsmallest(DEPOTS_TRIED, away, away.__getitem__)
             self.effort += len(halts)
             for at, (here, _, leaving, in_round, visit) in enumerate(halts[:-1]):
                 following, seconds = halts[at + 1], estimates[phase_at(leaving)]
@@ -182,7 +182,7 @@ class Schedule:
                     is_there = visit >= 0 and here == place
                     added = 0.0 if is_there else seconds[here][place] + day.stop_s + back
                     if added <= slack:
-                        yield _Opening(_per_load(added, load, wanted, shuns_parts), number, at, None)
+                        yield Opening(per_load(added, load, wanted, shuns_parts), number, at, None)
                 if (
                     following.visit >= 0
                     or (at == 0 and rounds and rounds[0].depot == crew.cargo)
@@ -195,11 +195,9 @@ class Schedule:
                     there, loading = day.depot_places[depot], day.load_s * (depot != crew.cargo)
                     if (added := seconds[here][there] + loading + seconds[there][place] + day.stop_s + back) <= slack:
                         load = min(at_hand[depot], crew.capacity)
-                        yield _Opening(
-                            _per_load(added, load, min(wanted, crew.capacity), shuns_parts), number, at, depot
-                        )
+                        yield Opening(per_load(added, load, min(wanted, crew.capacity), shuns_parts), number, at, depot)
 
-    def _take(self, site: int, goods: list[int], opening: _Opening, share: float = 1.0) -> bool:
+    def _take(self, site: int, goods: list[int], opening: Opening, share: float = 1.0) -> bool:
         crew, rounds, halt = opening.crew, self.rounds[opening.crew], self.halts[opening.crew][opening.halt]
         wanted = tuple(
             (each if share == 1 else min(round(ceil(share * each / grain) * grain, 9), each)) * (good in goods)
@@ -249,11 +247,11 @@ class Schedule:
                 self._served[rank] += sign * amount * size
 
 
-def _cost(opening: _Opening) -> float:
+def _cost(opening: Opening) -> float:
     return opening.seconds_a_load
 
 
-def _per_load(added_s: float, load: float, whole: float, shuns_parts: bool) -> float:
+def per_load(added_s: float, load: float, whole: float, shuns_parts: bool) -> float:
     """Rate an opening. One that takes only a part of the `whole` leaves the site in need of another visit."""
     return (max(added_s, 0) + 1) / load * (1000 if shuns_parts and added_s and load < whole - _CRUMB else 1)
 

@@ -24,6 +24,7 @@ from floodroute.supply.fleet.payload import payloads_of
 from floodroute.supply.fleet.so_far import SoFar, UnderWay
 from floodroute.supply.fleet.times import Phases, TravelTimes
 from floodroute.supply.fleet.waterways import Crossing, find_crossings
+from floodroute.supply.sites import Sites
 
 
 class Member(NamedTuple):
@@ -36,9 +37,9 @@ class Member(NamedTuple):
     state: UnderWay
 
 
-def home_of(row: FleetRow, demand: Demand) -> int:
+def home_of(row: FleetRow, depots: Sites) -> int:
     """Find a row's depot by its name or its id. Raises InputError."""
-    depots, wanted = demand.depots, folded(row.depot)
+    wanted = folded(row.depot)
     ids = [own for own, _ in depots.given]
     for names in (depots.names, ids):
         if wanted and wanted in (keys := list(map(folded, names))):
@@ -63,7 +64,7 @@ class Roster:
         so_far: SoFar,
     ) -> None:
         self.demand, self.options, self.so_far, self.notices = demand, options, so_far, Notices()
-        homes, self.payloads = [home_of(row, demand) for row in fleet.rows], payloads_of(fleet, demand)
+        homes, self.payloads = [home_of(row, demand.depots) for row in fleet.rows], payloads_of(fleet, demand)
         self.clock = DayClock.of(router.flood, departure, fleet)
         self.usable_depots = demand.depots.near_a_road(max_snap_m, self.notices)
         self.is_far: Flags = np.array([place.snap_m > max_snap_m for place in demand.sites.places])
@@ -95,8 +96,7 @@ class Roster:
         self.lorries = [each for each in members if not isinstance(each.row.vehicle, Boat)]
         if not self.lorries:
             raise InputError(
-                f"{fleet.source} lists no vehicle that can bring goods by road. Add one, at a depot that is "
-                f"near a road."
+                f"{fleet.source} lists no vehicle that goes by road. Add one, at a depot that is near a road."
             )
         vehicles = sorted(dict.fromkeys(map(vehicle_of, self.lorries)), key=lambda each: each.limit_m)
         self.routers = {
@@ -109,9 +109,9 @@ class Roster:
     def homes_of(self, vehicle: Vehicle) -> list[int]:
         return sorted({each.home for each in self.lorries if vehicle_of(each) == vehicle})
 
-    def cut_off(self, *, all_day: bool) -> list[int]:
-        """List the sites that no lorry can get to and return from: all day, or at the day's worst."""
-        windows = self.phases.windows if all_day else [self.phases.whole]
+    def cut_off(self, *, all_day: bool, at_first: bool = False) -> list[int]:
+        """List the sites that no lorry can get to and return from: all day, at first, or at the day's worst."""
+        windows = self.phases.windows if all_day else self.phases.windows[:1] if at_first else [self.phases.whole]
         is_open = np.any(
             [
                 each.connected(self.homes_of(vehicle), window)

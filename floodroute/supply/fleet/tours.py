@@ -111,7 +111,7 @@ def lorry_tour(solution: Solution, number: int) -> PlannedTour | None:
         replace(stop, leg=TourLeg("road", crew.times.route(start, end, before.leave_s)))
         for (start, before), (end, stop) in pairwise(stops)
     ]
-    return _tour_of(member, [stops[0][1], *driven])
+    return tour_of(member, [stops[0][1], *driven])
 
 
 def boat_tour(solution: Solution, number: int) -> PlannedTour | None:
@@ -141,7 +141,7 @@ def boat_tour(solution: Solution, number: int) -> PlannedTour | None:
             solution, stops[-1], trip, setting.ferries.crossings[trip.site].voyages[crew.boat].route
         )
     towed(home, "depot")
-    return _tour_of(setting.roster.boats[number], stops)
+    return tour_of(setting.roster.boats[number], stops)
 
 
 def _there_and_back(solution: Solution, launch: TourStop, trip: BoatTrip, route: Route) -> list[TourStop]:
@@ -170,7 +170,7 @@ def _kind_of(solution: Solution, place: int) -> StopKind:
     return "site" if solution.setting.places[place] in demand.sites.places else "handover"
 
 
-def _tour_of(member: Member, stops: Sequence[TourStop]) -> PlannedTour:
+def tour_of(member: Member, stops: Sequence[TourStop]) -> PlannedTour:
     row = member.row
     capacity = amount_text(row.capacity.number, row.capacity.unit)
     return PlannedTour(member.name, row.kind, row.vehicle, capacity, member.state.until_s, stops, row.details)

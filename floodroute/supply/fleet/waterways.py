@@ -12,7 +12,7 @@ import numpy as np
 from floodroute.arrays import Flags, Floats
 from floodroute.messages import progress
 from floodroute.network.model import Network
-from floodroute.network.places.snap import Place
+from floodroute.network.places.snap import Place, street_at
 from floodroute.network.roads import Span
 from floodroute.routing.conditions import Conditions, Legs
 from floodroute.routing.handover import launching_points
@@ -58,6 +58,11 @@ class Voyage:
             at for at in range(bisect_left(self.times, since), len(self.times)) if self.passages[at].time_s == inf
         )
         return inf if (at := next(failing, None)) is None else self.times[max(at - 1, 0)]
+
+    @property
+    def opens_s(self) -> float:
+        """Return the first of the `times` from which the boat floats until the next, or infinity."""
+        return next((time for time in self.times if self.during(time, time + 1).time_s < inf), inf)
 
     @property
     def best_s(self) -> float:
@@ -109,10 +114,7 @@ def _named(launches: dict[int, Place], network: Network) -> dict[int, Place]:
         if not place.name and place not in named:
             numbers = {own.name.split()[1] for own in named.values()}
             number = next(each for each in count(1) if str(each) not in numbers)
-            roads = [road for road, _ in place.spots] or network.edge_road[
-                network.edges_from(np.array([place.node]))[0]
-            ]
-            street = next(filter(None, network.roads.tags.name[roads]), "")
+            street = street_at(network, place)
             named[place] = place._replace(name=f"Hand-over {number}" + f" ({street})" * bool(street))
     return {site: named[place._replace(name="")] for site, place in launches.items()}
 

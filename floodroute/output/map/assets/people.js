@@ -12,7 +12,8 @@ const DISC_CELL = 30; // pixels
 const countText = (people) => Math.round(people).toLocaleString(data.lang);
 
 const PeopleLayer = L.GridLayer.extend({
-  initialize(homes) {
+  initialize(homes, standings = STANDINGS) {
+    this.standings = standings;
     L.setOptions(this, { pane: "people", tileSize: 512, maxZoom: 22, updateWhenZooming: false, noWrap: true });
     const [tenths, standing, seconds, name] = [homes.tenths, homes.standing, homes.seconds, homes.name ?? ""].map(unpack);
     this.homes = latLngs(homes.points).map((position, at) => ({ point: project(position), people: tenths[at] / 10, standing: standing[at], seconds: seconds[at], name: homes.names?.[name[at]] }));
@@ -24,7 +25,7 @@ const PeopleLayer = L.GridLayer.extend({
     const [scale, cells] = [pixelsAt(zoom), new Map()];
     for (const { point, people, standing, seconds, name } of this.homes) {
       const key = Math.floor((point[0] * scale) / DISC_CELL) * 2 ** 26 + Math.floor((point[1] * scale) / DISC_CELL);
-      const disc = cells.get(key) ?? cells.set(key, { x: 0, y: 0, people: 0, seconds: 0, slices: STANDINGS.map(() => 0), name }).get(key);
+      const disc = cells.get(key) ?? cells.set(key, { x: 0, y: 0, people: 0, seconds: 0, slices: this.standings.map(() => 0), name }).get(key);
       disc.x += point[0] * scale * people;
       disc.y += point[1] * scale * people;
       disc.people += people;
@@ -50,7 +51,7 @@ const PeopleLayer = L.GridLayer.extend({
         context.beginPath();
         context.moveTo(disc.x, disc.y);
         context.arc(disc.x, disc.y, disc.radius, angle, (angle += (2 * Math.PI * people) / disc.people));
-        context.fillStyle = STANDINGS[standing].colour;
+        context.fillStyle = this.standings[standing].colour;
         context.fill();
       });
       context.beginPath();
@@ -68,10 +69,10 @@ const PeopleLayer = L.GridLayer.extend({
 });
 
 /** A row for each standing that anybody has. */
-function standingRows(slices, minutes) {
+function standingRows(slices, minutes, standings = STANDINGS) {
   const total = slices.reduce((sum, people) => sum + people);
   const row = (people, standing) => {
-    const { colour, label } = STANDINGS[standing];
+    const { colour, label } = standings[standing];
     const cells = [el("span.fr-disc", { style: `background:${colour}` }), el("span", null, label(minutes)), el("strong", null, countText(people)), el("span.fr-muted", null, percentText(people / total))];
     return people > 1e-3 && el("li", null, cells);
   };

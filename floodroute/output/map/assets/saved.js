@@ -11,6 +11,7 @@ function start(map) {
   else if (data.failed) showFailedTrip(view, data.failed);
   else if (data.dispatch) showDispatch(view, data.dispatch);
   else if (data.access) showAccess(view, data.access);
+  else if (data.evacuation) new EvacuationPanel(view, data.evacuation).show();
   else showRoadDepths(view);
   if (data.is_partial) view.body.append(el("p.fr-muted.fr-hint", null, t("This network is large. Away from the routes and the roads listed here, only its main roads are drawn and counted.")));
   view.body.append(view.readings, el("p.fr-muted.fr-hint", null, view.issued.textContent));

@@ -22,6 +22,28 @@ function goodsAtStop({ kind, loaded, dropped, returned = [] }) {
   return [returned.length > 0 && t("Hand back: {goods}", { goods: loadsText({ loads: returned }) }), ...drops, loaded.length > 0 && load].map((text) => text && el("span.fr-goods", null, text));
 }
 
+/**
+ * Gives the line of each leg of a tour.
+ * @param {Tour} tour
+ * @param {View} view
+ */
+function tourLines(tour, view) {
+  return tour.stops.flatMap((stop) => {
+    const route = routeTo(stop);
+    const legs = route ? view.roads.legsOf(route.path) : [];
+    return stop.by && legs.length ? [{ by: stop.by, legs, points: pointsOf(legs.flatMap(({ line }) => line)) }] : [];
+  });
+}
+
+/**
+ * Gives a pin for each place of a tour, with the number of its first stop there.
+ * @param {Tour} tour
+ */
+function numberedStops(tour) {
+  const numbered = new Map(tour.stops.map((stop, at) => /** @type {const} */ ([stop.name, { stop, at }])).reverse());
+  return [...numbered.values()].map(({ stop, at }) => pin([stop.lat, stop.lon], String(at + 1), stop.name, { kind: "fr-badge fr-on", zIndexOffset: 900 }));
+}
+
 class TourAllocation extends Allocation {
   /**
    * @param {View} view
@@ -94,20 +116,11 @@ class TourAllocation extends Allocation {
     return fold(`${t("Tours")} (${tours.length})`, [el("ul.fr-timeline", null, tours.map(row)), key], true);
   }
 
-  /** @param {Tour} tour */
-  linesOf(tour) {
-    return tour.stops.flatMap((stop) => {
-      const route = routeTo(stop);
-      const legs = route ? this.view.roads.legsOf(route.path) : [];
-      return stop.by && legs.length ? [{ by: stop.by, legs, points: pointsOf(legs.flatMap(({ line }) => line)) }] : [];
-    });
-  }
-
   /** @param {boolean} isShown */
   draw(isShown) {
     super.draw(isShown);
     const tours = isShown ? this.tours : [];
-    const lines = tours.flatMap((tour) => this.linesOf(tour).map((line) => ({ ...line, colour: this.colourOf(tour) })));
+    const lines = tours.flatMap((tour) => tourLines(tour, this.view).map((line) => ({ ...line, colour: this.colourOf(tour) })));
     for (const { by, points, colour } of lines) {
       L.polyline(points, { ...strokeOf({ colour, width: tours.length > 20 ? 2.5 : 4, dash: TOUR_DASHES[by] }), renderer: this.renderer }).addTo(this.flows);
     }
@@ -146,14 +159,13 @@ class TourAllocation extends Allocation {
     const limit = tour.limit_m === null ? vehicleName(tour.vehicle) : t("{vehicle}, stopped at {depth}", { vehicle: vehicleName(tour.vehicle), depth: depthText(tour.limit_m) });
     const facts = [limit, tour.capacity, distanceText(tour.length_m), t("the shift ends at {time}", { time: tour.until })];
     const caveat = tour.limit_m === null && el("p.fr-handover", null, t("A way by boat is not known to be safe."));
-    const [lines, route] = [this.linesOf(tour), chosen && routeTo(chosen)];
+    const [lines, route] = [tourLines(tour, this.view), chosen && routeTo(chosen)];
     const content = [el("p.fr-muted.fr-hint", null, facts.join(" · ")), caveat, this.actions(tour), el("ol.fr-stops", null, tour.stops.map(row))];
     this.focus(tour.unit, content, route ? { routes: [{ ...route, own_limit_m: chosen?.by === "trailer" ? undefined : tour.limit_m }] } : null, lines.flatMap(({ points }) => points), inPlace);
     this.tour = tour;
     const drawn = route ? [] : lines.map(({ by, points }) => cased(points, { colour: this.colourOf(tour), width: 6, dash: TOUR_DASHES[by] }, { className: "fr-own" }));
     [0, 1].forEach((layer) => drawn.forEach((pair) => this.marks.addLayer(pair[layer])));
-    const numbered = new Map(tour.stops.map((stop, at) => /** @type {const} */ ([stop.name, { stop, at }])).reverse());
-    numbered.forEach(({ stop, at }) => this.marks.addLayer(pin([stop.lat, stop.lon], String(at + 1), stop.name, { kind: "fr-badge fr-on", zIndexOffset: 900 })));
+    numberedStops(tour).forEach((mark) => this.marks.addLayer(mark));
     if (route) this.routes.fit();
   }
 
@@ -166,7 +178,7 @@ class TourAllocation extends Allocation {
     const isHere = (/** @type {TourStop} */ stop) => (isDepot ? stop.kind === "depot" && stop.name === place.name : stop.dropped.some(({ demand }) => demand === place.name));
     const [own, unmet] = [this.tours.filter(({ stops }) => stops.some(isHere)), isDepot ? [] : this.lacksOf(place.name)];
     if (unmet.length === 1 && !own.length) return this.chooseUnmet(unmet[0]);
-    const lines = own.flatMap((tour) => this.linesOf(tour).map(({ points }) => points));
+    const lines = own.flatMap((tour) => tourLines(tour, this.view).map(({ points }) => points));
     this.focus(place.name, [this.balanceOf(place.name, Boolean(isDepot)), this.timeline(own) ?? el("p", null, t("No shipments"))], null, [givenPosition(place), ...lines.flat()], false);
   }
 }

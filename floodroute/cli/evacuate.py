@@ -1,0 +1,66 @@
+"""The command that plans an evacuation."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from floodroute.cli.console import tell_notices, working
+from floodroute.cli.options import AsJson, OpenMap, Verbose, output_option
+from floodroute.cli.results import (
+    DEFAULT_MAPS,
+    announce,
+    check_with_sheets,
+    maps_among,
+    output_paths,
+    print_json,
+    write_result,
+    write_sheets,
+)
+from floodroute.options.inputs import EvacuationOptions, FleetOptions
+from floodroute.options.maps import MapOptions
+from floodroute.options.routing import Situation
+
+
+def evacuate(
+    *,
+    asked: EvacuationOptions,
+    day: FleetOptions,
+    situation: Situation,
+    output: Annotated[
+        Sequence[Path], output_option("FILE", ".html, .geojson, .gpkg, .csv or .xlsx. Repeatable.", "-o", "--output")
+    ] = (),
+    sheets: Annotated[
+        Path | None,
+        output_option("FILE", "The districts' notices and the drivers' sheets (.html); by default beside the map."),
+    ] = None,
+    as_json: AsJson = False,
+    verbose: Verbose = False,
+    look: MapOptions,
+    open_map: OpenMap = False,
+) -> None:
+    """Place people in shelters, say by when and how they must leave, and who is left."""
+    with working():
+        from floodroute.output.evacuation_terminal import show_evacuation
+        from floodroute.output.results.evacuation import EvacuationOutputs
+        from floodroute.scenarios.situation import input_files, or_demo_evacuation, router_for
+        from floodroute.supply.evacuation.load import evacuation_files, load_lists
+        from floodroute.supply.evacuation.result import EvacuationResult
+
+        asked, day, situation = or_demo_evacuation(asked, day, situation)
+        paths = output_paths(output, as_json, open_map, DEFAULT_MAPS["evacuate"])
+        sheets = sheets or next((path.with_name(f"{path.stem}-notices.html") for path in maps_among(paths)), None)
+        inputs = [*input_files(situation), *evacuation_files(asked, [day.fleet])]
+        check_with_sheets(paths, sheets, inputs, EvacuationOutputs.suffixes)
+        router = router_for(situation, time.time())
+        result = EvacuationResult(router, load_lists(router.network, asked, day), situation.at)
+        outputs = EvacuationOutputs(result)
+        record = outputs.record()
+        written = write_result(outputs, paths, look, asked=bool(output))
+        written += write_sheets(sheets, outputs.jobs, look)
+    if as_json:
+        print_json(record)
+    else:
+        show_evacuation(record, verbose=verbose)
+    tell_notices(result.notices)
+    announce(written, open_map)

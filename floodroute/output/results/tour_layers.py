@@ -1,0 +1,70 @@
+"""Tours as GIS layers."""
+
+from collections.abc import Sequence
+
+import shapely
+
+from floodroute.output.fleet_records import Label, stop_record
+from floodroute.output.tables import Features, point_of, route_features, with_details
+from floodroute.routing.router import Router
+from floodroute.supply.demand import loads_text
+from floodroute.supply.fleet.tours import PlannedTour, TourStop
+
+
+class TourLayers:
+    def __init__(self, tours: Sequence[PlannedTour], label: Label, router: Router) -> None:
+        self._tours, self._label, self._router = tours, label, router
+
+    def each_stop(self) -> list[tuple[PlannedTour, int, TourStop]]:
+        return [(tour, number, stop) for tour in self._tours for number, stop in enumerate(tour.stops, 1)]
+
+    def legs(self) -> Features:
+        label = self._label
+        legs = [
+            (
+                {"tour": tour.unit, "vehicle": tour.vehicle, "leg": number - 1, "by": stop.leg.by}
+                | {
+                    "from": before.place.name,
+                    "to": stop.place.name,
+                    "leave": label(before.leave_s),
+                    "arrive": label(stop.arrive_s),
+                },
+                stop.leg.route,
+            )
+            for tour, number, stop in self.each_stop()
+            if stop.leg
+            for before in [tour.stops[number - 2]]
+        ]
+        return route_features(legs, self._router)
+
+    def stops(self) -> Features:
+        stops, rows = self.each_stop(), []
+        for tour, number, stop in stops:
+            goods = {
+                "loaded": loads_text(each.load for each in stop.loaded),
+                "dropped": loads_text(each.load for each in stop.dropped),
+            }
+            rows.append({"tour": tour.unit, "stop": number} | stop_record(stop, self._label) | goods)
+        places = [stop.place for _, _, stop in stops]
+        return Features("stops", with_details(rows, [each.details for each in places]), list(map(point_of, places)))
+
+    def tours(self) -> Features:
+        label = self._label
+        rows = [
+            {"tour": tour.unit, "vehicle": tour.vehicle, "depot": tour.stops[-1].place.name, "capacity": tour.capacity}
+            | {
+                "starts": label(tour.stops[0].arrive_s),
+                "back": label(tour.stops[-1].arrive_s),
+                "until": label(tour.until_s),
+            }
+            | {"hours": round(tour.seconds / 3600, 2), "departures": tour.departures, "stops": len(tour.stops)}
+            | {"length_m": round(sum(leg.route.length_m for leg in tour.legs), 1)}
+            | {"max_depth_m": max(leg.route.max_depth_m for leg in tour.legs)}
+            for tour in self._tours
+        ]
+        is_drawn = self._router.network.positions is not None
+        shapes = [
+            shapely.multilinestrings([leg.route.geometry for leg in tour.legs]) if is_drawn else None
+            for tour in self._tours
+        ]
+        return Features("tours", with_details(rows, [tour.details for tour in self._tours]), shapes)

@@ -1,0 +1,1 @@
+"""An evacuation: who must go, to which shelter, by when and how."""

@@ -1,0 +1,60 @@
+"""Gathers homes into the districts that each get one notice, and into the stops at which a vehicle calls."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from floodroute.arrays import Floats, Ints, group_numbers, offsets_of
+from floodroute.network.model import Network
+from floodroute.network.places.snap import Place, street_at
+from floodroute.reading.coordinates.crs import metres_per_degree
+from floodroute.supply.people import People
+
+MOST_DISTRICTS = 1000
+_LEAST_SQUARE_M = 300.0
+
+
+class Districts(NamedTuple):
+    """Holds the districts' names, and the district of each home. `side_m` is that of the squares, if they are such."""
+
+    names: list[str]
+    of_home: Ints
+    side_m: float | None = None
+
+
+def districts_of(people: People, network: Network) -> Districts:
+    """Take the districts that the list names, or else its rows, or if those are too many, squares of the map."""
+    named = [own or name for own, name in zip(people.districts or people.names, people.names, strict=True)]
+    numbers = {name: at for at, name in enumerate(dict.fromkeys(named))}
+    if len(numbers) <= MOST_DISTRICTS or network.positions is None:
+        return Districts(list(numbers), np.array([numbers[name] for name in named])[people.row_of_home])
+    points = metres_of(people.homes)
+    square, side_m = in_squares(points, np.zeros(len(points), np.int64), MOST_DISTRICTS // 2)
+    middles = middle_of_each(square, points, np.ones(len(points)))
+    streets = (street_at(network, people.homes[home]) for home in middles.tolist())
+    names = [f"Area {number}" + f" ({street})" * bool(street) for number, street in enumerate(streets, 1)]
+    return Districts(names, square, side_m)
+
+
+def metres_of(places: list[Place]) -> Floats:
+    """Return the places' positions in metres east and north. Without geography, each lies far from all the others."""
+    if places[0].position is None:
+        return np.outer(np.arange(len(places)), [1e6, 0])
+    points = np.array([place.asked or place.position for place in places])
+    return np.asarray(points * metres_per_degree(points[:, 1].mean(keepdims=True)))
+
+
+def in_squares(points: Floats, kinds: Ints, most: int) -> tuple[Ints, float]:
+    """Group the points of each kind by the smallest squares that make few enough groups. Also return their side."""
+    side_m, most = _LEAST_SQUARE_M, max(most, 2 * len(np.unique(kinds)))
+    while (square := group_numbers(kinds, *((points - points.min(axis=0)) // side_m).T[::-1])).max() >= most:
+        side_m *= 1.25
+    return square, side_m
+
+
+def middle_of_each(group: Ints, points: Floats, people: Floats) -> Ints:
+    """Return for each group the point that is nearest to the middle of its people."""
+    weights = people + 1e-9
+    middles = np.column_stack([np.bincount(group, axis * weights) / np.bincount(group, weights) for axis in points.T])
+    order = np.lexsort((np.hypot(*(points - middles[group]).T), group))
+    return np.asarray(order[offsets_of(np.bincount(group))[:-1]])
