@@ -1,24 +1,26 @@
 """A flood along some lines. Each layer is joined once, when it is first needed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise, repeat
 from pathlib import Path
 
 import numpy as np
 
 from floodroute.flood.layer import Layer, Provenance
-from floodroute.flood.raster import RasterLayer, flowing, values_along
+from floodroute.flood.raster import RasterLayer, flowing, identity, values_along
 from floodroute.flood.reports import ReportLayer
 from floodroute.flood.series import Series, TimedLayer, merged
 from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, sampled, unknown_to_all
 from floodroute.flood.timeline import Timeline, Window
+from floodroute.kept import MB, Kept
 from floodroute.messages import progress
 from floodroute.network.geometry.lines import Lines
 from floodroute.reading.gridded.grid import Grid
+from floodroute.reading.gridded.sweep import sweeping
 
-_MOST_STRETCHES_KEPT = 2_000_000
+_MOST_BYTES = 48 * MB
 LEAST_IN_AN_EXTENT_M, _A_TRACE_M = 0.1, 0.001
 
 
@@ -28,27 +30,31 @@ class JoinedFlood:
         self._series = series
         self._timed_layers = [timed for each in series for timed in each.timed_layers]
         self._lines = lines
-        self._layers: dict[Layer, Stretches] = {}
-        self._unknown: dict[Layer, Stretches] = {}
+        self._kept: Kept = like._kept if like else Kept(_MOST_BYTES)
+        self._unknown: Kept = like._unknown if like else Kept(_MOST_BYTES)
         self._logs: dict[Layer, Timeline] = dict(like._logs) if like else {}
-        for own, kept in ((self._layers, like._layers), (self._unknown, like._unknown)) if like else ():
-            own |= {layer: each for layer, each in list(kept.items()) if layer.provenance is not Provenance.ESTIMATED}
 
     def deepest(self, window: Window) -> Stretches:
         """Return the deepest water over these steps."""
-        timed_layers = merged(self._meeting(window))
-        return deepest([part.during(window) for part in self._parts(timed_layers, window)])
+        with sweeping():
+            return deepest([part.during(window) for part in self._parts(merged(self._meeting(window)), window)])
 
     def timeline(self, window: Window) -> Timeline:
-        return Timeline.concatenate(self._parts([each for each in self._meeting(window) if not each.is_peak], window))
+        with sweeping():
+            return Timeline.concatenate(list(self.step_by_step(window)))
+
+    def step_by_step(self, window: Window) -> Iterator[Timeline]:
+        """Yield the parts of the timeline."""
+        return self._parts([each for each in self._meeting(window) if not each.is_peak], window)
 
     def _meeting(self, window: Window) -> list[TimedLayer]:
         return [timed for timed in self._timed_layers if timed.meets(window).any()] if window[0] <= window[1] else []
 
-    def _parts(self, timed_layers: list[TimedLayer], window: Window) -> list[Timeline]:
-        if window[1] < window[0]:
-            return []
-        return [*map(self._water_of, timed_layers), *self._unobserved(timed_layers, window), self._lingering]
+    def _parts(self, timed_layers: list[TimedLayer], window: Window) -> Iterator[Timeline]:
+        if window[0] <= window[1]:
+            yield from map(self._water_of, timed_layers)
+            yield from self._unobserved(timed_layers, window)
+            yield self._lingering
 
     def _water_of(self, timed: TimedLayer) -> Timeline:
         layer = timed.layer
@@ -67,31 +73,31 @@ class JoinedFlood:
         return self._logs[layer]
 
     def _joined(self, layer: Layer, speeds: tuple[Grid, ...]) -> Stretches:
-        if (water := self._layers.get(layer)) is None:
+        def join() -> Stretches:
             progress.report(f"Joining {Path(layer.source).name} to the roads")
             water = flowing(layer.stretches(self._lines), speeds, self._lines)[0]
-            self._unknown[layer] = water.take(water.depth == UNKNOWN)
-            # The steps of a large model would not all fit, and each is seldom asked for twice.
-            if sum(map(len, list(self._layers.values()))) < _MOST_STRETCHES_KEPT:
-                self._layers[layer] = water
-        return water
+            self._unknown.get(identity(layer), lambda: water.take(water.depth == UNKNOWN))
+            return water
+
+        return self._kept.get(identity(layer), join)
 
     def _unknown_to_all(self, timed_layers: list[TimedLayer]) -> Stretches:
-        for timed in timed_layers:
-            if timed.layer not in self._unknown:
-                self._joined(timed.layer, timed.speeds)
-        return unknown_to_all([self._unknown[timed.layer] for timed in timed_layers])
+        def unknown(timed: TimedLayer) -> Stretches:
+            water = self._joined(timed.layer, timed.speeds)
+            return water.take(water.depth == UNKNOWN)
 
-    def _unobserved(self, timed_layers: list[TimedLayer], window: Window) -> list[Timeline]:
-        """Return the road that no raster observed, in any one of the steps."""
+        return unknown_to_all(
+            [self._unknown.get(identity(each.layer), partial(unknown, each)) for each in timed_layers]
+        )
+
+    def _unobserved(self, timed_layers: list[TimedLayer], window: Window) -> Iterator[Timeline]:
+        """Yield the road that no raster observed, in any one of the steps."""
         looks = [timed for timed in timed_layers if timed.marks_unobserved]
         first, last = np.array([(timed.first, timed.last) for timed in looks], np.int64).reshape(-1, 2).T
         changes = np.unique(np.concatenate([first, last + 1]).clip(window[0], window[1] + 1)).tolist()
-        parts = []
         for start, end in pairwise(changes):
             if current := [looks[at] for at in np.flatnonzero((first <= start) & (last >= start))]:
-                parts.append(Timeline.lasting(self._unknown_to_all(current), (start, end - 1)))
-        return parts
+                yield Timeline.lasting(self._unknown_to_all(current), (start, end - 1))
 
     @cached_property
     def _lingering(self) -> Timeline:

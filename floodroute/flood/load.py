@@ -27,6 +27,7 @@ from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import check_scopes, for_file, refuse_choices, split_scope
 from floodroute.reading import limits
 from floodroute.reading.gridded.bands import is_gridded
+from floodroute.reading.gridded.sweep import sweeping
 from floodroute.reading.tables.leftovers import naming_what_is_unread
 from floodroute.reading.tables.table import Table, skip_rejected
 
@@ -55,6 +56,7 @@ def load_flood(options: FloodOptions, network: Network | None = None) -> Flood:
     return flood
 
 
+@sweeping()
 def load_floods(options: FloodOptions, network: Network | None) -> Floods:
     """Load the flood, and each flood that may come.
 

@@ -9,11 +9,13 @@ import numpy as np
 from floodroute.arrays import Flags, Ints, components, distinct, ranges
 from floodroute.flood.joined import JoinedFlood
 from floodroute.flood.model import Flood
+from floodroute.flood.over_time import RoadHistories, as_closures
 from floodroute.flood.stretches import DRY, Stretches, deepest, moved_to
 from floodroute.flood.timeline import Timeline, Window
 from floodroute.network.model import Network
 from floodroute.network.roads import Span
 from floodroute.options.routing import RoadRules
+from floodroute.reading.gridded.sweep import sweeping
 
 PORTAL_M = 2.0  # water this near the end of a tunnel is at its portal
 
@@ -41,6 +43,7 @@ class FloodOnRoads:
         spans = [] if rules.flood_bridges else [Span.WHOLE, Span.SOMEWHERE] if rules.trust_bridges else [Span.WHOLE]
         self._spared = np.isin(network.roads.tags.bridge, spans)
         self._joined: JoinedFlood | None = flood.along(network.lines, like._joined if like else None) if flood else None
+        self.histories = RoadHistories(len(network.roads), len(flood.seconds) if flood else 0, self._timeline_on)
 
     def water(self, window: Window) -> Water:
         """Return the deepest water over these steps of the flood."""
@@ -71,12 +74,28 @@ class FloodOnRoads:
             return DRY
         return moved_to(self.flood.reported_along(self.network.lines.take(roads)).deepest(window), roads)
 
-    @cached_property
-    def timeline(self) -> Timeline:
-        """Return the water of all the steps at once, sorted by line."""
+    def _timeline_on(self, roads: Ints) -> Timeline:
+        """Return the water of all the steps on these sorted roads, sorted by line."""
         assert self.flood is not None and self._joined is not None
-        everything = self._joined.timeline(self.flood.whole)
-        return self.with_seals(everything.take(~self._is_under_deck(everything.water)))
+        joined, read = self._joined, roads
+        if len(roads) < len(self._spared):
+            if self.network.roads.tags.tunnel[roads].any():  # a portal on any of its roads seals a tunnel
+                tunnel_of = self._tunnels[0]
+                read = np.union1d(roads, np.flatnonzero(np.isin(tunnel_of, tunnel_of[roads]) & (tunnel_of >= 0)))
+            joined = self.flood.along(self.network.lines.take(read))
+        timeline = joined.timeline(self.flood.whole)
+        timeline = self._with_rules(replace(timeline, water=moved_to(timeline.water, read)))
+        return timeline.take(np.isin(timeline.water.line, roads))
+
+    def closures_over_time(self, stops: Callable[[Stretches], Flags]) -> Timeline:
+        """Return where and when the water on all the roads `stops` a vehicle, sorted by line."""
+        assert self.flood is not None and self._joined is not None
+        with sweeping():
+            parts = map(self._with_rules, self._joined.step_by_step(self.flood.whole))
+            return as_closures(part.take(stops(part.water)) for part in parts)
+
+    def _with_rules(self, timeline: Timeline) -> Timeline:
+        return self.with_seals(timeline.take(~self._is_under_deck(timeline.water)))
 
     def with_seals(self, timeline: Timeline) -> Timeline:
         """Sort the water by line, and close a tunnel from end to end for as long as one of its portals is wet."""

@@ -1,9 +1,10 @@
 """Water on the cells of a raster or a mesh, and along the lines that cross them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+import weakref
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -15,16 +16,19 @@ from floodroute.flood.current import current_of
 from floodroute.flood.depths import CodeRange, Depth
 from floodroute.flood.dry_land import is_worth_sifting, not_plainly_dry
 from floodroute.flood.faces import cross_faces
-from floodroute.flood.layer import Provenance
+from floodroute.flood.layer import Layer, Provenance
 from floodroute.flood.stretches import DRY, UNKNOWN, Stretches, deepest, moved_to, sampled
+from floodroute.kept import MB, bytes_in
 from floodroute.messages import progress
 from floodroute.network.geometry.lines import Lines
 from floodroute.reading.coordinates.crs import Bounds
 from floodroute.reading.gridded.cells import Cells, Lattice, Mesh
-from floodroute.reading.gridded.grid import Grid, Read, Window
+from floodroute.reading.gridded.grid import Grid, Store, Window
+from floodroute.reading.gridded.sweep import shared, sweeping
 
 Depths = tuple[Floats, Flags]  # metres or UNKNOWN, and whether each is only a lower bound
 ESTIMATE_TAG = "floodroute_estimate"  # marks a raster that was written with estimated water
+_MOST_CROSSINGS_BYTES = 48 * MB
 _SLIVER = 4  # ticks, by which two grids may disagree on a border that they share
 
 
@@ -37,6 +41,15 @@ class Legend:
     fill_up_to: float  # this, and anything less, is nodata too
     codes: Mapping[float, Depth] = field(default_factory=dict)
     spans: Sequence[CodeRange] = ()  # with any, a value above 0 that none holds is water of unknown depth
+
+    @property
+    def is_plain(self) -> bool:
+        """Tell whether a greater number is always deeper water, and only the usual fills are nodata."""
+        return (
+            not (self.codes or self.spans or self.nodata[1])
+            and self.nodata[0] <= 0
+            and self.fill_up_to == depths.FILL_UP_TO
+        )
 
     def depths(self, values: Floats) -> Depths:
         metres = depths.rounded(np.clip(values, 0, 1e30).astype(np.float64) * self.metres_per_unit)
@@ -71,6 +84,7 @@ class RasterLayer:
     speeds: tuple[Grid, ...] = ()
     has_fixed_limits: bool = False  # what is unknown is so at every step
     provenance: Provenance = Provenance.MAPPED
+    gaps: bytes | None = None  # is equal for steps on the same cells that lack data in the same places
     marks_unobserved = True
 
     @property
@@ -171,7 +185,39 @@ class Envelope:
         return self.cells.bounds
 
     def stretches(self, lines: Lines) -> Stretches:
-        return _greatest_along(self.steps, lines)
+        return _greatest_along(as_few(self.steps), lines)
+
+
+@dataclass(frozen=True, eq=False)
+class _Worst(Store):
+    """Gives the greatest number of some steps where that is water, and otherwise the least, which may be nodata."""
+
+    steps: tuple[RasterLayer, ...]
+
+    def read(self, window: Window) -> Floats:
+        with sweeping():
+            greatest = least = self.steps[0].grid.store.read(window)
+            for done, step in enumerate(self.steps[1:], 2):
+                progress.report(f"Reading step {done:,} of {len(self.steps):,}")
+                values = step.grid.store.read(window)
+                greatest, least = np.fmax(greatest, values), np.minimum(least, values)
+        return np.where(
+            depths.rounded(greatest.clip(0, 1e30).astype(np.float64) * self.steps[0].legend.metres_per_unit) > 0,
+            greatest,
+            least,
+        )
+
+
+def as_few(steps: Sequence[RasterLayer]) -> Sequence[RasterLayer]:
+    """Return layers with the same worst water as these steps on the same cells: one, if their numbers mean the same."""
+    first = steps[0]
+    if (
+        len(steps) > 1
+        and first.legend.is_plain
+        and all(each.legend == first.legend and not (each.speeds or each.ground) for each in steps)
+    ):
+        return [replace(first, grid=Grid(first.cells, _Worst(tuple(steps))))]
+    return steps
 
 
 @runtime_checkable
@@ -180,6 +226,11 @@ class Gridded(Protocol):
 
     @property
     def steps(self) -> tuple[RasterLayer, ...]: ...
+
+
+def identity(layer: Layer) -> Hashable:
+    """Return a key for a layer that does not keep it alive. Envelopes of the same steps have the same key."""
+    return tuple(map(weakref.ref, layer.steps if isinstance(layer, Envelope) else (layer,)))
 
 
 def flowing(water: Stretches, speeds: Sequence[Grid], lines: Lines) -> tuple[Stretches, Ints]:
@@ -211,20 +262,16 @@ def _greatest_along(steps: Sequence[RasterLayer], lines: Lines) -> Stretches:
 def _greatest_along_all(steps: Sequence[RasterLayer], lines: Lines) -> Stretches:
     off, batches = _crossed(steps[0].cells, lines)
     parts = [off]
-    with ExitStack() as files:
-        # One step keeps its files open from batch to batch. Many would be too many files.
-        kept = cache(lambda grid: files.enter_context(grid.store.opened()))
-        for pieces in batches:
-
-            def values_of(grid: Grid, pieces: CellCrossings = pieces) -> Floats:
-                read: Read = kept(grid) if len(steps) == 1 else grid.store.read
-                return grid.lookup(read, pieces.row, pieces.column)
-
-            parts.append(_not_dry(_greatest_in(steps, pieces, values_of)))
+    with sweeping():
+        parts += (_not_dry(_greatest_in(steps, pieces)) for pieces in batches)
     return deepest(parts)
 
 
-def _greatest_in(steps: Sequence[RasterLayer], pieces: CellCrossings, values_of: Callable[[Grid], Floats]) -> Stretches:
+def _greatest_in(steps: Sequence[RasterLayer], pieces: CellCrossings) -> Stretches:
+    def values_of(grid: Grid) -> Floats:
+        with grid.store.opened() as read:
+            return grid.lookup(read, pieces.row, pieces.column)
+
     water = _holding(pieces, np.zeros(len(pieces.line)))
     depth, may_be_deeper, is_unknown, current = water.depth, water.may_be_deeper, water.may_be_deeper, None
     speed_in = lru_cache(1)(lambda grids: np.fmax.reduce([values_of(grid) for grid in grids]))
@@ -250,12 +297,24 @@ def _not_dry(water: Stretches) -> Stretches:
 
 def _crossed(cells: Cells, lines: Lines) -> tuple[Stretches, Iterator[CellCrossings]]:
     """Return what lies off the cells as unknown, and what lies in them in batches."""
-    if isinstance(cells, Mesh):
-        batches = iter(cross_faces(lines, cells))
-    else:
-        batches = cross_cells(lines, cells.cells_of, cells.shape, cells.tile[0])
+    with shared((cells, lines), lambda: nullcontext(list[CellCrossings]())) as known:
+        batches = iter(known) if known else _crossings(cells, lines, known)
     off = next(batches)
     return _holding(off, np.full(len(off.line), UNKNOWN)), batches
+
+
+def _crossings(cells: Cells, lines: Lines, known: list[CellCrossings]) -> Iterator[CellCrossings]:
+    """Yield the batches, and leave them in `known` for the next step unless they are too large."""
+    found, size = list[CellCrossings](), 0
+    for batch in (
+        cross_faces(lines, cells)
+        if isinstance(cells, Mesh)
+        else cross_cells(lines, cells.cells_of, cells.shape, cells.tile[0])
+    ):
+        yield batch
+        size += bytes_in(batch)
+        found = [*found, batch] if size <= _MOST_CROSSINGS_BYTES else []
+    known[:] = found
 
 
 def _holding(pieces: CellCrossings, values: Floats) -> Stretches:

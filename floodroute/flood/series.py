@@ -102,8 +102,15 @@ class Series(NamedTuple):
         return (
             len(rasters) < len(areas)
             or len(set(map(frozenset, covered.values()))) > 1
-            or any(layer.legend.nodata[0] == UNKNOWN and not layer.has_fixed_limits for layer in rasters)
+            or (
+                any(layer.legend.nodata[0] == UNKNOWN and not layer.has_fixed_limits for layer in rasters)
+                and not _lack_the_same(rasters)
+            )
         )
+
+
+def _lack_the_same(rasters: Sequence[RasterLayer]) -> bool:
+    return rasters[0].gaps is not None and len({(each.gaps, each.legend.nodata) for each in rasters}) == 1
 
 
 def merged(timed_layers: Sequence[TimedLayer]) -> list[TimedLayer]:

@@ -166,9 +166,7 @@ def opening_times(
     starts, nodes = [trip_graph.nodes[origin] for origin in origins], np.array(trip_graph.nodes)
     dry = trip_graph.weighed(router.dry, lambda grades: grades.time_s)
     quickest, _ = full_tree(dry.forward, starts)
-    timeline, arc = router.water_on(trip_graph.legs(np.arange(len(dry.cost)))[1])
-    closers = router.dry.stopped_by(timeline.water)
-    timeline, arc = timeline.take(closers), arc[closers]
+    timeline, arc = router.stopped_on(trip_graph.legs(np.arange(len(dry.cost)))[1])
     opens: list[str | None] = [None] * len(dests)
     ends, count = nodes[list(dests)], len(flood.seconds)
     not_before = np.full(len(dests), float(bisect_right(flood.seconds, departure)))

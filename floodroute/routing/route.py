@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, starmap
 from typing import Any
@@ -36,6 +36,7 @@ class Setting:
     departure: float | None
     origin: int  # these two index the trip graph's places
     dest: int
+    unannounced: list[Ints] = field(default_factory=list, compare=False)  # paths, whose water may be asked for
 
 
 class Route:
@@ -48,6 +49,8 @@ class Route:
         self._letter = letter
         self._arcs = arcs
         self._setting = setting
+        if setting.departure is not None:
+            setting.unannounced.append(arcs)
 
     def __repr__(self) -> str:
         time = "not passable" if self.time_s is None else f"{self.time_s / 60:.1f} min"
@@ -127,7 +130,10 @@ class Route:
         router, departure = self._setting.router, self._setting.departure
         if router.flood is None or departure is None or not self.passable:
             return None
-        legs = self._driven[1]
+        legs, others = self._driven[1], self._setting.unannounced
+        if paths := others[:]:
+            others.clear()
+            router.expect_water_on(self._setting.trip_graph.legs(np.concatenate(paths))[1].road)
         return last_departure(router.flood.seconds, router.water_on(legs)[0], self._setting.conditions, legs, departure)
 
     @property
@@ -279,6 +285,7 @@ def work_out_together(routes: Iterable[Route], *, steps: bool = False) -> None:
                 offsets_of(np.array([len(each._arcs) for each in batch])),
             )
             edges, legs = trip_graph.legs(arcs)
+            batch[0]._setting.router.expect_water_on(legs.road)
             grades = conditions.grade(legs)
             passable = np.logical_and.reduceat(conditions.passable(grades), offsets[:-1]).tolist()
             for route, own, is_open in zip(batch, starmap(slice, pairwise(offsets.tolist())), passable, strict=True):

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from floodroute.flood.overlay import FloodOnRoads
 from floodroute.flood.stretches import DRY, Stretches
 from floodroute.flood.terrain.levels import NO_SPOTS, Spots
 from floodroute.flood.timeline import Timeline, Window
+from floodroute.kept import MB, Kept, bytes_in
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
@@ -27,9 +28,10 @@ from floodroute.routing.vehicles import AFLOAT, Vehicle
 NO_STEPS = (0, -1)
 INSTANT_S = 1e-6  # any trip takes some time, so one that leaves on a step spans the next
 MAPPED, REPORTS, NO_DATA = "mapped", "reports", "none"  # the values of `water_data`
-_KEPT_WINDOWS = 64
+_KEPT_BYTES = 192 * MB
+_LATER_BYTES_A_ROAD = 300  # for what searches add to conditions: a graph, its patched copy, and tables for backups
 _KEPT_TABLES = 6
-Kept = TypeVar("Kept")
+Table = TypeVar("Table")
 
 
 class Worse(NamedTuple):
@@ -45,6 +47,7 @@ class _Waters(NamedTuple):
     overlay: FloodOnRoads
     notices: Notices
     conditions: Callable[[Vehicle, Window], Conditions]
+    kept: Kept
 
     @classmethod
     def of(cls, network: Network, flood: Flood | None, rules: RoadRules, like: FloodOnRoads | None = None) -> "_Waters":
@@ -55,12 +58,23 @@ class _Waters(NamedTuple):
             notices = flood.notices + check_coverage(flood, network)
         if rules.speed_factor != 1:
             notices.note(f"Every speed is {rules.speed_factor:g} times the usual one.")
-        water = lru_cache(_KEPT_WINDOWS)(overlay.water)
-        return cls(
-            overlay,
-            notices,
-            lru_cache(_KEPT_WINDOWS)(lambda vehicle, window: Conditions.of(network, vehicle, rules, water(window))),
-        )
+        kept = Kept(_KEPT_BYTES)
+
+        def conditions(vehicle: Vehicle, window: Window) -> Conditions:
+            water = kept.get(window, partial(overlay.water, window), lambda each: bytes_in(each.stretches))
+            return Conditions.of(network, vehicle, rules, water)
+
+        return cls(overlay, notices, _keeping(kept, conditions), kept)
+
+
+def _keeping(kept: Kept, make: Callable[..., Conditions]) -> Callable[..., Conditions]:
+    """Keep the conditions that a function makes. All the routers of one flood share one allowance of memory."""
+
+    def size(conditions: Conditions) -> int:
+        return bytes_in((conditions.water.stretches, conditions.roads)) + _LATER_BYTES_A_ROAD * len(conditions.shut)
+
+    own = object()
+    return lambda *arguments: kept.get((own, *arguments), partial(make, *arguments), size)
 
 
 class Router:
@@ -86,7 +100,7 @@ class Router:
         self._as_read = _Waters.of(network, flood, rules)
         if rules.strict or (flood and flood.strict):
             self._as_read.notices.refuse_skipped()
-        self._overlay, self._about_flood, self._base = self._as_read
+        self._overlay, self._about_flood, self._base, self._states = self._as_read
         self._spots, self._reported = NO_SPOTS, [(NO_SPOTS, self._as_read)]
         self._kept = lru_cache(_KEPT_TABLES)(lambda make, *arguments: make(network, *arguments))
         self._equip(vehicle, Closures())
@@ -107,7 +121,7 @@ class Router:
             waters = _Waters.of(self.network, read.flood.with_reports(spots), self.rules, read)
             self._reported[0] = spots, waters
         self._spots, self.flood = spots, waters.overlay.flood
-        self._overlay, self._about_flood, self._base = waters
+        self._overlay, self._about_flood, self._base, self._states = waters
 
     def with_contraflow(self) -> "Router":
         """Return a router that may drive against one-way streets, and shares this one's water."""
@@ -132,7 +146,7 @@ class Router:
     def _with_rules(self, rules: RoadRules) -> "Router":
         other, lawful = copy.copy(self), self._base
         other.rules = rules
-        other._base = lru_cache(_KEPT_WINDOWS)(lambda vehicle, window: replace(lawful(vehicle, window), rules=rules))
+        other._base = _keeping(self._states, lambda vehicle, window: replace(lawful(vehicle, window), rules=rules))
         return other.changed()
 
     def at_time(self, now: float) -> "Router":
@@ -171,7 +185,11 @@ class Router:
                 [overlay.with_seals(Timeline.lasting(closures.reports, always)), shut]
             ).by_line()
 
-        self.conditions = lru_cache(_KEPT_WINDOWS)(with_closures)
+        self.conditions: Callable[[Window], Conditions] = (
+            partial(base, vehicle)
+            if closures.is_empty and not closures.each_report
+            else _keeping(self._states, with_closures)
+        )
         self._by_hand = cache(by_hand)
 
     def join_all(self) -> None:
@@ -184,10 +202,21 @@ class Router:
 
         A closure counts as water of unknown depth.
         """
+        return self._on(legs, self._overlay.histories.covering(legs.road))
+
+    def expect_water_on(self, roads: Ints) -> None:
+        """Say that `water_on` may be asked about these roads, so that one reading of the flood serves for them all."""
+        self._overlay.histories.expect(roads)
+
+    def stopped_on(self, legs: Legs) -> tuple[Timeline, Ints]:
+        """Return where and when the vehicle is stopped on these legs, and the leg of each stretch. They may be many."""
+        stops, key = self.dry.stopped_by, ("stopped", self.vehicle, self.rules.avoid_unknown)
+        timeline, leg = self._on(legs, self._states.get(key, partial(self._overlay.closures_over_time, stops)))
+        return timeline.take(closes := stops(timeline.water)), leg[closes]
+
+    def _on(self, legs: Legs, water: Timeline) -> tuple[Timeline, Ints]:
         assert self.flood is not None
-        (flooded, one), (closed, other) = (
-            timeline.on_legs(*legs) for timeline in (self._overlay.timeline, self._by_hand(self.flood.whole))
-        )
+        (flooded, one), (closed, other) = (each.on_legs(*legs) for each in (water, self._by_hand(self.flood.whole)))
         return Timeline.concatenate([flooded, closed]), np.concatenate([one, other])
 
     @property
@@ -225,7 +254,7 @@ class Router:
         """Return the conditions with no water and no closures."""
         return self._base(self.vehicle, NO_STEPS)
 
-    def kept(self, make: Callable[..., Kept], *arguments: Hashable) -> Kept:
+    def kept(self, make: Callable[..., Table], *arguments: Hashable) -> Table:
         """Return `make(network, *arguments)`, which is made once for this router and all that are changed from it."""
         return self._kept(make, *arguments)  # type: ignore[no-any-return]
 

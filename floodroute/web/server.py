@@ -1,5 +1,6 @@
 """The listening socket, and the server on it."""
 
+import gc
 import socket
 import webbrowser
 from urllib.parse import quote
@@ -10,6 +11,8 @@ from starlette.types import ASGIApp
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.web.guard import Admission
+
+_OBJECTS_A_COLLECTION = 5000
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -41,6 +44,10 @@ def run(app: ASGIApp, listener: socket.socket, admission: Admission, *, open_pag
     print(f"Serving on {url}" + " (add ?token=YOUR_TOKEN the first time)" * bool(admission.token), flush=True)
     if open_page:
         webbrowser.open(f"{url}?token={quote(admission.token)}" if admission.token else url)
+    # A request can leave large arrays in cycles. With all that was loaded set aside, collecting those often is cheap.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_A_COLLECTION, 2, 2)
     uvicorn.Server(uvicorn.Config(app, log_level="warning", access_log=False, ws="none", proxy_headers=False)).run(
         [listener]
     )

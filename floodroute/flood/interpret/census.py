@@ -1,5 +1,6 @@
 """A count of all of a layer's numbers, small enough to keep. Nothing is ever judged from a sample."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,6 +30,7 @@ class Census:
     codes: set[float] = field(default_factory=set)
     kinds: set[float] = field(default_factory=set)
     bins: Counter[int] = field(default_factory=Counter)
+    gaps: bytes = b""  # a digest of where the data is missing
 
     @classmethod
     def of(cls, parts: Iterable[tuple[Floats, int]], codes: Iterable[float] = WATER_CODES) -> "Census":
@@ -36,6 +38,8 @@ class Census:
         census = cls()
         for values, times in parts:
             census._count(values.ravel(), times, list(codes))
+            where = repr(values.shape).encode() + np.packbits(values > FILL_UP_TO).tobytes()
+            census.gaps = hashlib.sha256(census.gaps + where).digest()
         return census
 
     @classmethod

@@ -25,7 +25,7 @@ from floodroute.reading.formats.catalogue import format_of
 from floodroute.reading.formats.in_memory import data_of
 from floodroute.reading.gridded import wet
 from floodroute.reading.gridded.bands import read_bands
-from floodroute.reading.gridded.grid import Band, Grid, Wanted
+from floodroute.reading.gridded.grid import Band, Grid, Wanted, packed
 from floodroute.reading.tables.positions import CrsOption
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import Moment, moment_in_name, parse_moment
@@ -37,6 +37,7 @@ _LABEL_TAGS = (
     "description", "title", "tifftag_imagedescription", "tifftag_documentname",
 )  # fmt: skip
 _UNIT_TAGS = ("units", "unit", "depth_unit")
+_MOST_CELLS_UNPACKED = 1 << 24  # over all the files of a series
 
 
 class WaterBand:
@@ -63,7 +64,7 @@ class WaterBand:
             notices.warn(
                 "The water in {file} is in part an estimate, and all of it is shown as one.", file=self.band.source
             )
-        is_fixed = self.band.empty_means is not None
+        is_fixed, census = self.band.empty_means is not None, self.evidence.census
         layers = [
             RasterLayer(
                 self.band.source,
@@ -73,6 +74,7 @@ class WaterBand:
                 tuple(each for each in speeds if each.cells is grid.cells),
                 is_fixed,
                 Provenance.ESTIMATED if self.band.tags.get(ESTIMATE_TAG) else Provenance.MAPPED,
+                census.gaps if census and decision.legend.is_plain and not self.band.has_unwritten_blocks else None,
             )
             for grid in grids
         ]
@@ -110,6 +112,7 @@ class Rasters:
     def __init__(self, options: FloodOptions, notices: Notices) -> None:
         self.options = options
         self.notices = notices
+        self._cells_read = 0
         self.lines: list[str] = []  # on the maxima and the currents
         self.ground = lru_cache(4)(lambda path: self._beside(path, Wanted.GROUND)[0][0])
         self._current = lru_cache(4)(self._read_current)
@@ -142,7 +145,9 @@ class Rasters:
             is_plain = not is_coded and band.tags.get("quantity") == wanted.value
             if not is_plain or not (is_large or (band.is_modelled and band.empty_means)):
                 evidence.census = _census(path, band)
-        return [WaterBand(band, evidence, ground, current) for band, evidence in water]
+        self._cells_read += sum(band.size for band, _ in water)
+        is_long = self._cells_read > _MOST_CELLS_UNPACKED
+        return [WaterBand(packed(band) if is_long else band, evidence, ground, current) for band, evidence in water]
 
     def speeds_for(self, layer: Evidence) -> Callable[[Any], tuple[Grid, ...]]:
         """Return the speeds for a layer of features, at that layer's own times."""

@@ -1,16 +1,15 @@
 """The data behind a map: the roads and their surroundings, and the water on and around them at each time."""
 
-from collections.abc import Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
 from floodroute.arrays import Ints
 from floodroute.flood.layer import Layer, Provenance
-from floodroute.flood.raster import Gridded
+from floodroute.flood.raster import identity
 from floodroute.flood.timeline import Window
+from floodroute.kept import MB, Kept
 from floodroute.messages import progress
 from floodroute.network.details import NamedLines
 from floodroute.network.geometry.lines import Lines
@@ -19,6 +18,7 @@ from floodroute.output.language import translate
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
 from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
 from floodroute.output.road_states import RoadStates, road_states
+from floodroute.reading.gridded.sweep import sweeping
 from floodroute.reading.values.times import clock_text
 from floodroute.routing.router import Router
 
@@ -26,7 +26,7 @@ MOST_FRAMES = 48  # a longer series is shown in groups of steps, each at its dee
 _MANY_FRAMES = 12  # past this, the slider's pictures are half as fine as the plan's
 TICKS = 4096  # to a road
 _ROUGHNESS = 1.5e-5  # degrees by which a shore may be simplified
-_pictures: WeakKeyDictionary[Layer, dict[object, dict[str, Any]]] = WeakKeyDictionary()
+_pictures = Kept(32 * MB)
 
 
 def roads_scene(network: Network, roads: Ints) -> dict[str, Any]:
@@ -53,6 +53,7 @@ def base_scene(network: Network, roads: Ints) -> dict[str, Any]:
     }
 
 
+@sweeping()
 def water_scene(
     router: Router, window: Window, lang: str, *, series: bool, roads: Ints | None = None
 ) -> dict[str, Any]:
@@ -95,14 +96,11 @@ def water_scene(
 
 def _picture(layer: Layer, network: Network, *, is_minor: bool) -> dict[str, Any]:
     """Draw a layer once and keep it, since the live map asks for the same water after every closure."""
-    # An envelope is made anew for each map, so its picture is kept with its first step.
-    steps: Sequence[Layer] = layer.steps if isinstance(layer, Gridded) else (layer,)
-    by_view, side = _pictures.setdefault(steps[0], {}), MOST_PIXELS_A_SIDE // (2 if is_minor else 1)
-    if (view := (network.bounds, side, *map(id, steps))) not in by_view:
-        by_view[view] = draw_layer(layer, network, side) | (
-            {"estimated": True} if layer.provenance is Provenance.ESTIMATED else {}
-        )
-    return by_view[view]
+    side, look = (
+        MOST_PIXELS_A_SIDE // (2 if is_minor else 1),
+        {"estimated": True} if layer.provenance is Provenance.ESTIMATED else {},
+    )
+    return _pictures.get((identity(layer), network.bounds, side), lambda: draw_layer(layer, network, side) | look)
 
 
 def _packed(states: RoadStates) -> dict[str, str]:

@@ -12,7 +12,7 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.flood.cells import cross_cells
 from floodroute.flood.layer import Layer, Outlined
-from floodroute.flood.raster import Gridded, RasterLayer
+from floodroute.flood.raster import Gridded, RasterLayer, as_few
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.map.fill import filled_pixels, pixels_of_rings
@@ -40,7 +40,7 @@ def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -
         return {"bands": []}
     box = cast(Bounds, (*map(max, view[:2], layer.bounds[:2]), *map(min, view[2:], layer.bounds[2:])))
     if isinstance(layer, Gridded):
-        steps, cells = layer.steps, layer.steps[0].cells
+        steps, cells = as_few(layer.steps), layer.steps[0].cells
         return (
             _mesh_picture(steps, cells, box, side)
             if isinstance(cells, Mesh)

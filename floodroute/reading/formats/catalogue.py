@@ -4,6 +4,7 @@ GDAL chooses a driver by a file's content, and some drivers open other files or 
 here, and a vector file must begin as its format does before GDAL sees it.
 """
 
+import os
 import re
 import sqlite3
 from contextlib import closing, suppress
@@ -180,6 +181,6 @@ def _beside(path: Path, names: set[str]) -> list[Path]:
     """Find the files with these endings beside a file, in any letter case."""
     wanted = {name.lower() for name in names} - {path.name.lower()}
     try:
-        return sorted(other for other in path.parent.iterdir() if other.name.lower() in wanted)
+        return sorted(path.with_name(name) for name in os.listdir(path.parent) if name.lower() in wanted)  # noqa: PTH208 (a long series asks often)
     except OSError:
         return []

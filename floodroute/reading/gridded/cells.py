@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from floodroute.reading.tables.positions import CrsOption
 
 TILE = 1024
 _OVERHANG = 5.0  # degrees by which a global grid may pass a pole, or a full turn
+_lattices: "WeakValueDictionary[object, Lattice]" = WeakValueDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,9 @@ class Lattice:
     def placed(
         cls, source: str, shape: tuple[int, int], to_map: Floats, declared: Any, crs: CrsOption, notices: Notices
     ) -> "Lattice":
-        return cls(shape, _system(source, _outline(shape, to_map), declared, crs, notices), to_map)
+        """Place a lattice. Files with the same cells get the very same one, by which a series knows them as alike."""
+        system = _system(source, _outline(shape, to_map), declared, crs, notices)
+        return _lattices.setdefault((tuple(shape), system, to_map.tobytes()), cls(shape, system, to_map))
 
     @cached_property
     def outline(self) -> Floats:

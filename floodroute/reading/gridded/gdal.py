@@ -3,14 +3,14 @@
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Flags, Floats
+from floodroute.arrays import Flags, Floats, Objects
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
 from floodroute.reading import limits
@@ -21,10 +21,12 @@ from floodroute.reading.formats.sheets import choose_layer
 from floodroute.reading.formats.vrt import Tile, read_vrt
 from floodroute.reading.gridded.cells import Cells, Lattice
 from floodroute.reading.gridded.grid import Band, Grid, Held, Read, Store, Window, decoded, flags_of
+from floodroute.reading.gridded.sweep import is_sweeping, shared
 from floodroute.reading.tables.positions import CrsOption
 
 # Of formats that are bare cells after a header. GDAL may read the cells that such a file lacks as 0.
 _HEADER_BYTES = {"EHdr": 0, "ENVI": 0, "SAGA": 0, "RST": 0, "PCRaster": 256}
+_BLOCK_CACHE_BYTES, _BANDS_AHEAD_BYTES = 64 << 20, 128 << 20
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,18 @@ class RasterPart:
         options = {"TABLE": self.part} if isinstance(self.part, str) else {}
         offline = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none"}
         blind = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"} if alone else {}
-        with limits.read_as(self.path, self.format.name), warnings.catch_warnings(action="ignore"):
+
+        def afresh() -> Any:
             with rasterio.Env(**offline, **blind):
-                dataset = rasterio.open(name, driver=self.format.driver, **options)
-            with rasterio.Env(GDAL_CACHEMAX=128 << 20, **offline), dataset:
-                yield dataset
+                return closing(rasterio.open(name, driver=self.format.driver, **options))
+
+        with (
+            limits.read_as(self.path, self.format.name),
+            warnings.catch_warnings(action="ignore"),
+            rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_BYTES, **offline),
+            shared((self, alone), afresh) as dataset,
+        ):
+            yield dataset
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +83,7 @@ class StoredBand(Store):
             yield lambda window: self.read_from(dataset, masks, window)
 
     def read_from(self, dataset: Any, masks: Any, window: Window | None) -> Floats:
-        values = decoded(dataset.read(self.index, window=window), self.nodata, self.scaling)
+        values = decoded(self._stored(dataset, window), self.nodata, self.scaling)
         if self.mask and self.mask[1]:
             values[masks.read(self.mask[1], window=window) == 0] = np.nan
         elif self.mask:
@@ -85,6 +94,23 @@ class StoredBand(Store):
             blocks = (np.arange(*span) // size for span, size in zip(spans, sizes, strict=True))
             values[self.unwritten[np.ix_(*blocks)]] = np.nan
         return values
+
+    def _stored(self, dataset: Any, window: Window | None) -> Objects:
+        """Read the band. Where the file mixes its bands cell by cell, one costs as much as many, so read ahead."""
+        together = _BANDS_AHEAD_BYTES // (dataset.width * dataset.height * np.dtype(dataset.dtypes[0]).itemsize)
+        if not (
+            window
+            and is_sweeping()
+            and min(together, dataset.count) > 4
+            and dataset.tags(ns="IMAGE_STRUCTURE").get("INTERLEAVE") == "PIXEL"
+        ):
+            return np.asarray(dataset.read(self.index, window=window))
+        first = (self.index - 1) // together * together
+        with shared((self.page, "ahead"), lambda: nullcontext(dict[int, Objects]())) as ahead:
+            if first not in ahead:
+                ahead.clear()
+                ahead[first] = dataset.read(dataset.indexes[first : first + together])
+            return ahead[first][self.index - 1 - first, slice(*window[0]), slice(*window[1])]
 
     def stored_windows(self, cells: Cells) -> tuple[list[Window], tuple[Floats, int] | None]:
         with self.page.opened() as dataset:

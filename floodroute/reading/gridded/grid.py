@@ -1,6 +1,7 @@
 """Numbers on cells, with NaN for nodata. Small grids are held; large ones are read a tile at a time."""
 
 import re
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -52,6 +53,21 @@ class Held(Store):
 
     def read(self, window: Window) -> Floats:
         return self.values[slice(*window[0]), slice(*window[1])]
+
+
+class Packed(Store):
+    """Holds numbers in memory, compressed. A flood is mostly dry land, so this is many times smaller."""
+
+    def __init__(self, values: Objects) -> None:
+        self._layout, self._bytes = (values.shape, values.dtype), zlib.compress(values.tobytes(), 1)
+
+    def read(self, window: Window) -> Floats:
+        with self.opened() as read:
+            return read(window)
+
+    @contextmanager
+    def opened(self) -> Iterator[Read]:
+        yield Held(np.ndarray(*self._layout, buffer=bytearray(zlib.decompress(self._bytes)))).read
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +180,14 @@ def held_if_small(bands: list[Band]) -> list[Band]:
     if sum(band.size for band in bands) > HELD_CELLS:
         return bands
     return [replace(band, tiles=tuple(tile.held() for tile in band.tiles)) for band in bands]
+
+
+def packed(band: Band) -> Band:
+    """Compress whatever a band holds in memory."""
+    tiles = (
+        replace(each, store=Packed(each.store.values)) if isinstance(each.store, Held) else each for each in band.tiles
+    )
+    return replace(band, tiles=tuple(tiles))
 
 
 def tile_counts(cells: Cells) -> tuple[int, int]:

@@ -2,6 +2,8 @@
 
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
 from floodroute.reading import limits
 from floodroute.reading.gridded.grid import Store, Window, decoded, flags_of
+from floodroute.reading.gridded.sweep import shared
 
 HDF5 = threading.RLock()  # neither it nor NetCDF's library may be called from two threads
 DECODED_FROM = "decoded from"  # the attribute that keeps the units of times that xarray has turned into dates
@@ -42,7 +45,8 @@ class Variable:
         if not isinstance(self.origin, Path):
             return np.asarray(self.origin[index])
         kind, opened = ("HDF5", open_hdf5) if self.in_plain_hdf5 else ("NetCDF", _open_netcdf)
-        with HDF5, limits.read_as(self.origin, kind), opened(self.origin) as file:
+        path = self.origin
+        with HDF5, limits.read_as(path, kind), shared((path, kind), lambda: _closed_in_turn(opened(path))) as file:
             return np.asarray(file[self.name][index or ...])
 
     def numbers(self, index: Index = ()) -> Floats:
@@ -160,6 +164,15 @@ def of_xarray(name: Path, data: Any) -> Dataset:
         attrs, is_numeric = _lowered(kept | each.attrs), each.dtype.kind in "iufb"
         variables[str(key)] = Variable(each, str(key), tuple(map(str, each.dims)), each.shape, attrs, is_numeric)
     return Dataset(str(name), variables, _lowered(data.attrs), chosen)
+
+
+@contextmanager
+def _closed_in_turn(file: Any) -> Iterator[Any]:
+    try:
+        yield file
+    finally:
+        with HDF5:
+            file.close()
 
 
 def open_hdf5(path: Path) -> Any:

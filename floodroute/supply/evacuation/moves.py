@@ -1,7 +1,8 @@
 """The drives from each district to its shelters: the route, and the last time to set out on it."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import starmap
 from typing import Literal
 
 import numpy as np
@@ -63,10 +64,13 @@ class Drives:
             for done, own in enumerate(found, 1):
                 progress.report(f"Routing to shelter {done:,} of {len(used):,}")
                 moves += own
-        work_out_together(move.route for move in moves if move.route)
-        return moves
+        work_out_together(route for _, routes in moves for route in routes.values())
+        return [replace(move, leave_by_s=min(starmap(self._last_departure, routes.items()))) for move, routes in moves]
 
-    def _to(self, shelter: int, people: Floats, costs: Floats, district_of_home: Ints) -> list[Move]:
+    def _to(
+        self, shelter: int, people: Floats, costs: Floats, district_of_home: Ints
+    ) -> list[tuple[Move, dict[int, Route]]]:
+        """Return the moves to one shelter, each with the routes, by home, that will set its deadline."""
         homes, place = np.flatnonzero(people), len(self.points) + shelter
         time_s = np.where(costs >= A_LAST_RESORT_S, costs - A_LAST_RESORT_S, costs)
         districts, group = np.unique(district_of_home[homes], return_inverse=True)
@@ -83,11 +87,9 @@ class Drives:
                 home: approach.search(home, BEST_ROUTE, self.departure).routes[0]
                 for home in {middle, int(own[spare.argmin()]) if np.isfinite(spare.min()) else middle}
             }
-            leave_by_s = min(self._last_departure(home, route) for home, route in routes.items())
             mean_s = float(np.average(time_s[own], weights=people[own]))
-            moves.append(
-                Move(district, shelter, float(people[own].sum()), own, mean_s, leave_by_s, route=routes[middle])
-            )
+            move = Move(district, shelter, float(people[own].sum()), own, mean_s, np.inf, route=routes[middle])
+            moves.append((move, routes))
         return moves
 
     def _spare_s(self, place: int, homes: Ints, time_s: Floats) -> Floats:

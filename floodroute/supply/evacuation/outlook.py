@@ -51,10 +51,9 @@ class Outlook:
         legs = trip_graph.legs(np.arange(len(trip_graph.against_m)))[1]
         steps = np.full(len(legs.road), NEVER)
         if self._departure is not None:
-            timeline, arc = self._router.water_on(legs)
-            closes = planned.stopped_by(timeline.water) & (timeline.last >= self.window[0])
-            closes &= ~planned.seen[timeline.water.line]
-            np.minimum.at(steps, arc[closes], timeline.first[closes])
+            timeline, arc = self._router.stopped_on(legs)
+            closes = (timeline.last >= self.window[0]) & ~planned.seen[timeline.water.line]
+            np.minimum.at(steps, arc[closes], timeline.first[closes].clip(self.window[0]))
         return steps
 
     @cached_property
