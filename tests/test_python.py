@@ -5,6 +5,7 @@ import inspect
 import json
 import re
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
 import geopandas
@@ -17,11 +18,13 @@ import shapely
 import xarray
 from models import DEPTHS, X, Y, depths, regular, roads, rows, table
 from rasterio.vrt import WarpedVRT
-from support import PLANE, across, geotiff, graphml, latlon, line, lonlat, on_earth, ponds, square, write
+from support import PLANE, across, city, geotiff, graphml, latlon, line, lonlat, on_earth, ponds, square, write
 
 import floodroute as fr
+from floodroute.options.keywords import as_keyword
 
 ROOT = Path(__file__).parents[1]
+LOOP = {1: (0, 0), 2: (4000, 0), 3: (2000, 1000)}
 METHODS = {
     "Network": ("from_networkx", "from_edges"),
     "Planner": None,
@@ -29,8 +32,10 @@ METHODS = {
     "Dispatch": None,
     "Overlay": None,
     "Access": None,
+    "Evacuation": None,
+    "Operation": None,
 }
-PUBLIC = [fr.load_network, fr.load_flood, fr.k_shortest_paths, fr.Planner.__init__] + [
+PUBLIC = [fr.load_network, fr.load_flood, fr.k_shortest_paths, fr.Planner.__init__, fr.Operation.__init__] + [
     member
     for owner, names in METHODS.items()
     for name, member in inspect.getmembers(getattr(fr, owner), inspect.isroutine)
@@ -49,7 +54,11 @@ def test_a_docstring_lists_its_arguments_and_its_example_runs(function):
     shutil.copytree(ROOT / "data/demo", "data/demo")
     example = doctest.DocTestParser().get_doctest(text, {}, function.__qualname__, None, None)
     assert doctest.DocTestRunner().run(example).failed == 0
-    assert example.examples or function.__name__.startswith(("to_", "save"))
+    assert (
+        example.examples
+        or function.__qualname__.startswith("Operation.")
+        or re.match("to_|save|plot", function.__name__)
+    )
 
 
 def test_frames_in_any_crs():
@@ -162,3 +171,70 @@ def test_closures_from_a_frame():
     closed = geopandas.GeoDataFrame(geometry=[shapely.Point(150, 50)], crs=PLANE)
     found = fr.Planner(roads(), close=closed).overlay().to_geodataframe()
     assert found[~found.passable].name.tolist() == ["B"]
+
+
+def test_advice_in_a_warning_works_as_it_is_written():
+    calls = pandas.DataFrame([[*lonlat(500, 0), 4]], columns=["lon", "lat", "depth"])
+    cells = xarray.DataArray([[0, 4.0]] * 2, {"lat": [34.701, 34.699], "lon": [113.6, 113.605]}, name="depth")
+    network = fr.Network.from_networkx(square())
+    for source in (calls, cells, geotiff("f.tif", [[4]], 450, 50), [geotiff("g.tif", [[0.01]], 0, 50), calls]):
+        with rasterio.open(source) if isinstance(source, Path) else nullcontext(source) as given:
+            warnings = fr.Planner(network, fr.load_flood(given)).overlay().warnings
+            advice = re.findall(r'`depth_unit="([^"]+:cm)"`', " ".join(warnings))
+            assert advice and "--" not in " ".join(warnings)
+            roads = fr.Planner(network, fr.load_flood(given, depth_unit=advice)).overlay().to_geodataframe()
+        assert roads.max_depth_m.max() == pytest.approx(0.04)
+
+
+def test_every_option_that_a_message_names_is_an_argument_in_python():
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "floodroute").rglob("*.py"))
+    keys = set(re.findall(r'(?:{option\.|option_name\(")(\w+)', sources))
+    of_commands = {"allow_host", "bbox", "host", "overpass_url", "port", "refresh", "scheduler", "timeout", "token"}
+    takers = {name: each for each in PUBLIC for name in [each.__qualname__.removesuffix(".__init__")]}
+    for key in keys - of_commands - {"json", "explain", "network", "flood"}:
+        owner, name = re.fullmatch(r"(?:(\w+)'s )?`(\w+)(?:=True)?`", as_keyword(key, "")).groups()
+        assert any(name in inspect.signature(each).parameters for each in ([takers[owner]] if owner else PUBLIC)), key
+    with pytest.raises(fr.InputError, match=r"^`spread=True` needs the terrain. Name its file with `ground`"):
+        fr.load_flood(ponds((across(0, 1), 1)), spread=True)
+
+
+def test_no_public_argument_is_of_any_type():
+    for function in PUBLIC:
+        for name, each in inspect.signature(function).parameters.items():
+            assert name == "self" or not re.search(r"\bAny\b|_empty", str(each.annotation)), (function, name)
+
+
+def test_a_matrix_keeps_node_ids_as_labels():
+    planner = fr.Planner(fr.Network.from_networkx(graph := square()))
+    times = planner.matrix(np.array([3, 1]), graph.nodes).pivot(index="from", columns="to", values="time_s")
+    assert (times.loc[1, 2], times.loc[3, 2]) == pytest.approx((100, 150))
+    mixed = planner.matrix([4, latlon(500, 0)], pandas.DataFrame({"node": [2]}))
+    assert mixed[["from", "to"]].to_numpy().tolist() == [[4, "2"], ["origins 2", "2"]]
+
+
+def test_backups_are_in_gis_files_on_request(cli):
+    demo = ROOT / "data" / "demo"
+    planner = fr.Planner(fr.load_network(demo / "city.graphml"))
+    plan, dispatch = planner.plan(97, 195, k=3), planner.dispatch({"Depot": 97}, {"Site": 195})
+    assert plan.backups and len(plan.to_geodataframe()) == len(dispatch.to_geodataframe()) == 3
+    plan.save("plan.gpkg", backups=True)
+    printed = cli(f"plan --network {demo / 'city.graphml'} --origin 97 --dest 195 -k 3 --backups -o plan.geojson")
+    assert printed.code == 0
+    files = map(geopandas.read_file, ("plan.gpkg", "plan.geojson"))
+    for frame in (plan.to_geodataframe(backups=True), dispatch.to_geodataframe(backups=True), *files):
+        assert frame.backup.fillna("").tolist() == ["", "", "", *"XY"[: len(plan.backups)]]
+        assert frame.nodes.tolist()[3:] == [" ".join(map(str, route.nodes)) for route in plan.backups]
+
+
+def test_tours_and_evacuations_have_backups_on_request_too():
+    planner = fr.Planner(fr.Network.from_networkx(city(LOOP, [(1, 2), (1, 3), (3, 2)])))
+    fleet = pandas.DataFrame({"name": ["Van"], "depot": ["Depot"], "capacity": [5]})
+    one = {"name": ["Site"], "node": [2]}
+    day = planner.dispatch({"Depot": 1}, pandas.DataFrame(one | {"amount": [5]}), fleet=fleet)
+    leaving = planner.evacuate(
+        pandas.DataFrame({"node": [1], "people": [9]}), pandas.DataFrame(one | {"capacity": [9]})
+    )
+    for result in (day, leaving):
+        assert result.to_geodataframe().nodes[0] == "1 2" and "backup" not in result.to_geodataframe()
+        frame = result.to_geodataframe(backups=True)
+        assert (frame.nodes.tolist()[:2], frame.backup.fillna("").tolist()[:2]) == (["1 2", "1 3 2"], ["", "X"])

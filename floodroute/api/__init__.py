@@ -1,4 +1,4 @@
-"""The Python interface: a thin front over the layers below."""
+"""The Python interface. It turns arguments into options, and asks the layers below."""
 
 from floodroute.api.loading import Network, load_flood, load_network
 from floodroute.api.operation import Operation

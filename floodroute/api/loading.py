@@ -1,17 +1,18 @@
 """Roads and water, from files or from memory."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from floodroute.api.signatures import with_options, worded_for_python
 from floodroute.flood.load import load_flood as read_flood
 from floodroute.flood.model import Flood
 from floodroute.network import load, model
 from floodroute.network.readers import graphs
-from floodroute.options.declare import with_options
 from floodroute.options.inputs import FloodOptions, NetworkOptions
+from floodroute.options.kinds import CrsLike, File, NetworkXGraph, Source, Table
 from floodroute.reading.formats.in_memory import as_path, as_paths
 
 
@@ -19,7 +20,8 @@ class Network(model.Network):
     """A road network. Get one from `load_network`, `from_networkx` or `from_edges`."""
 
     @classmethod
-    def from_networkx(cls, graph: Any) -> "Network":
+    @worded_for_python
+    def from_networkx(cls, graph: NetworkXGraph) -> "Network":
         """Make a network from a NetworkX graph, such as OSMnx makes.
 
         graph: Its nodes have `x` and `y`, or its edges have `length`, or both. An undirected one is two-way.
@@ -52,7 +54,7 @@ class Network(model.Network):
 
 
 @with_options(NetworkOptions, without=["file"])
-def load_network(path: Any, crs: Any = None, two_way: bool = False, **options: Any) -> Network:
+def load_network(path: Table, crs: CrsLike | None = None, two_way: bool = False, **options: Any) -> Network:
     """Read roads. Raises InputError.
 
     path: GraphML, an OSM file, an edge list or a layer of lines; or the last two as a DataFrame or a GeoDataFrame.
@@ -68,7 +70,9 @@ def load_network(path: Any, crs: Any = None, two_way: bool = False, **options: A
 
 
 @with_options(FloodOptions, without=["files", "worse"])
-def load_flood(path: Any, depth_unit: Any = None, **options: Any) -> Flood:
+def load_flood(
+    path: Source | Iterable[Source], depth_unit: str | Sequence[str] | Mapping[File, str] | None = None, **options: Any
+) -> Flood:
     """Read water. Floods that were read with different options add up with `+`. Raises InputError.
 
     path: A raster, a model's output, a layer of features or a table of reports; or a GeoDataFrame, a DataFrame,
@@ -87,4 +91,5 @@ def load_flood(path: Any, depth_unit: Any = None, **options: Any) -> Flood:
             options[name] = {file: as_path(each, f"{name}-of-{file}") for file, each in given.items()}
         elif not isinstance(given, str | PathLike | list | tuple | None):
             options[name] = as_path(given, name)
-    return read_flood(FloodOptions(as_paths(path), depth_unit=depth_unit, **options))
+    options["depth_unit"] = depth_unit
+    return read_flood(FloodOptions(as_paths(path), **options))

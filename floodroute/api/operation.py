@@ -2,11 +2,11 @@
 
 import getpass
 import time
-from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 from floodroute.api.planner import Planner
+from floodroute.api.signatures import with_options, worded_for_python
 from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError, require_choice
 from floodroute.messages.message import COMMAND_LINE
@@ -16,8 +16,9 @@ from floodroute.operation.dispatching import Dispatching, Order, Way
 from floodroute.operation.fleet_desk import FleetDesk
 from floodroute.operation.model import STATUSES, Role, Status
 from floodroute.operation.site_list import site_lists
-from floodroute.options.declare import picked, with_options
+from floodroute.options.declare import picked
 from floodroute.options.inputs import FleetOptions, SiteOptions
+from floodroute.options.kinds import File, Where
 from floodroute.options.routing import SearchOptions
 from floodroute.output.operation import report
 from floodroute.output.operation.allocation import allocation_record
@@ -26,8 +27,6 @@ from floodroute.output.operation.history import event_records, event_text
 from floodroute.output.operation.shipments import call_record, shipment_record, tours_with
 from floodroute.routing.router_set import RouterSet
 from floodroute.supply.sites import ROLES
-
-File = str | PathLike[str]
 
 
 class Operation:
@@ -104,10 +103,12 @@ class Operation:
         """Bring the shipments file up to date at once, and let go of the log."""
         self._desk.close()
 
+    @worded_for_python
     def balances(self) -> dict[str, Any]:
         """Give the `stock` of each depot and the `need` of each site: what is listed, sent, delivered and left."""
         return operation_record(self._desk, self._desk.refresh(time.time()))
 
+    @worded_for_python
     def shipments(self, status: Status | None = None) -> list[dict[str, Any]]:
         """List the shipments. With a planner, one whose driver must be called has a `call`.
 
@@ -122,6 +123,7 @@ class Operation:
         calls = self._roads[0].calls(state, self._roads[1], now)
         return [each | {"call": call_record(calls.get(each["id"]), None, COMMAND_LINE)} for each in records]
 
+    @worded_for_python
     def events(self, since: int = 0) -> list[dict[str, Any]]:
         """List the changes, the oldest first.
 
@@ -131,6 +133,7 @@ class Operation:
         listed = list(self._desk.logbook.events(since))
         return list(event_records(listed, self._desk.logbook.state()))
 
+    @worded_for_python
     def allocate(self, *, at: str | None = None) -> dict[str, Any]:
         """Allocate what is left. The result is that of `Dispatch.to_dict`, with an `offer` on each shipment or tour.
 
@@ -139,12 +142,13 @@ class Operation:
         dispatching, routers = self._with_roads()
         return allocation_record(dispatching.allocate(routers, None, at, dispatching.with_alternatives, time.time()))
 
+    @worded_for_python
     def send(
         self,
         offer: str | None = None,
         *,
-        origin: Any = None,
-        dest: Any = None,
+        origin: Where | None = None,
+        dest: Where | None = None,
         amount: float | None = None,
         driver: str = "",
         at: str | None = None,
@@ -168,6 +172,7 @@ class Operation:
         )
         return dispatching.send(order, Way(), routers, author_of(self._who, key, order), time.time()).id
 
+    @worded_for_python
     def set_status(self, shipment: str, status: Status, *, stop: int | None = None) -> None:
         """Say what has become of a shipment.
 
@@ -178,10 +183,11 @@ class Operation:
         require_choice("status", status, STATUSES)
         self._execute(commands.SetStatus(shipment, status, stop=stop))
 
+    @worded_for_python
     def add_site(
         self,
         name: str,
-        place: Any,
+        place: Where,
         amount: float | None = None,
         *,
         priority: float = 0,
@@ -203,6 +209,7 @@ class Operation:
             role, name, place, amount, float(priority), author_of(self._who), time.time(), item
         )
 
+    @worded_for_python
     def set_need(self, site: str, amount: float, *, item: str | None = None) -> None:
         """Change a site's need.
 
@@ -212,6 +219,7 @@ class Operation:
         """
         self._execute(commands.SetNeed(self._id_of("demand", site), float(amount), item))
 
+    @worded_for_python
     def book_stock(self, depot: str, amount: float, *, item: str | None = None) -> None:
         """Book stock in or out.
 
@@ -229,6 +237,7 @@ class Operation:
         self._execute(commands.Undo(event := self._desk.logbook.event(seq)))
         return str(event_text(event, self._desk.logbook.state()))
 
+    @worded_for_python
     def save(self, path: File, table: str = "events") -> None:
         """Write a table, as `floodroute log` does.
 

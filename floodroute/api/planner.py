@@ -1,17 +1,19 @@
 """The one object that answers questions about a flooded network."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from floodroute.api.loading import Network, load_flood
 from floodroute.api.results import Access, Dispatch, Evacuation, Overlay, Plan, Unreached
+from floodroute.api.signatures import with_options, worded_for_python
 from floodroute.closures.load import load_closures
 from floodroute.errors import InputError, NoRouteError
 from floodroute.flood.model import Flood
-from floodroute.options.declare import picked, with_options
+from floodroute.network import model
+from floodroute.options.declare import picked
 from floodroute.options.inputs import (
     AccessOptions,
     ClosureOptions,
@@ -20,6 +22,8 @@ from floodroute.options.inputs import (
     MatrixOptions,
     SiteOptions,
 )
+from floodroute.options.keywords import IN_PYTHON
+from floodroute.options.kinds import Places, Source, Table, Time, Where
 from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions, ViaOptions
 from floodroute.output import records
@@ -33,7 +37,6 @@ from floodroute.output.results.trip import TripOutputs
 from floodroute.planning.via import plan_via
 from floodroute.reading.formats.catalogue import companions
 from floodroute.reading.formats.in_memory import as_path, as_paths, data_of, is_dataset, is_frame, is_labelled_array
-from floodroute.reading.values.times import Moment
 from floodroute.routing.road_depths import road_depths
 from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
@@ -47,6 +50,9 @@ from floodroute.supply.matrix import travel_matrix
 from floodroute.supply.people import People, load_people
 from floodroute.supply.planning import plan_supply
 from floodroute.supply.sites import ROLES, Sites, load_places, load_sites, sites_at
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Planner:
@@ -62,7 +68,7 @@ class Planner:
         cost: str = RoadRules.cost,
         flood_bridges: bool = False,
         *,
-        worse: Any = (),
+        worse: Flood | Source | Sequence[Flood | Source] | None = (),
         **options: Any,
     ) -> None:
         """Join the water to the roads for one vehicle. Raises InputError.
@@ -82,7 +88,7 @@ class Planner:
         close = options.get("close")
         close = as_paths(close) if is_frame(close) or close else []
         closures = ClosureOptions(**picked(ClosureOptions, options | {"close": close}))
-        listed = worse if isinstance(worse, list | tuple) else [] if worse is None else [worse]
+        listed: Sequence[Any] = worse if isinstance(worse, list | tuple) else [] if worse is None else [worse]
         floods = [each if isinstance(each, Flood) else load_flood(each) for each in listed]
         vehicle_options = VehicleOptions(vehicle, max_depth, **picked(VehicleOptions, options))
         router = Router(network, flood, Vehicle.of(vehicle_options), rules, floods, now=time.time())
@@ -98,13 +104,13 @@ class Planner:
     @with_options(SearchOptions, ViaOptions, without=["via"])
     def plan(
         self,
-        origin: Any,
-        dest: Any,
+        origin: Where,
+        dest: Where,
         k: int = SearchOptions.k,
         method: str = SearchOptions.method,
         *,
-        at: str | Moment | None = None,
-        via: Sequence[Any] = (),
+        at: Time | None = None,
+        via: Sequence[Where] = (),
         **options: Any,
     ) -> Plan:
         """Find up to k routes between two places. Raises NoRouteError, which says why, and InputError.
@@ -134,13 +140,13 @@ class Planner:
     @with_options(SearchOptions, SiteOptions, FleetOptions, without=["supply", "demand", "fleet"])
     def dispatch(
         self,
-        supply: Any,
-        demand: Any,
+        supply: Places,
+        demand: Places,
         k: int = DISPATCH_ROUTES,
         method: str = SearchOptions.method,
         *,
-        at: str | Moment | None = None,
-        fleet: Any = None,
+        at: Time | None = None,
+        fleet: Table | None = None,
         **options: Any,
     ) -> Dispatch:
         """Decide which depot serves which site and by which routes, or plan a fleet's day. Raises InputError.
@@ -169,7 +175,8 @@ class Planner:
             outputs_of(plan_supply(self._router, depots, sites, vehicles, day, search, at)), self._inputs + files
         )
 
-    def overlay(self, *, at: str | Moment | None = None) -> Overlay:
+    @worded_for_python
+    def overlay(self, *, at: Time | None = None) -> Overlay:
         """Return every road with its depth, its wet length, and whether it is passable.
 
         at: A time in a flood series. Without it, each road has its greatest depth.
@@ -184,7 +191,7 @@ class Planner:
 
     @with_options(AccessOptions, without=["people", "facilities"])
     def access(
-        self, people: Any, facilities: Any = "hospital", *, at: str | Moment | None = None, **options: Any
+        self, people: Source | Places, facilities: Places = "hospital", *, at: Time | None = None, **options: Any
     ) -> Access:
         """Find who loses their nearest facility, and which roads matter most. Raises InputError.
 
@@ -212,12 +219,12 @@ class Planner:
     @with_options(EvacuationOptions, FleetOptions, without=["people", "shelters", "depots", "fleet"])
     def evacuate(
         self,
-        people: Any,
-        shelters: Any = "shelter",
+        people: Source,
+        shelters: Table = "shelter",
         *,
-        at: str | Moment | None = None,
-        fleet: Any = None,
-        depots: Any = None,
+        at: Time | None = None,
+        fleet: Table | None = None,
+        depots: Table | None = None,
         **options: Any,
     ) -> Evacuation:
         """Place people in shelters, and say by when and how they must leave, and who is left. Raises InputError.
@@ -242,10 +249,11 @@ class Planner:
         return Evacuation(EvacuationOutputs(EvacuationResult(self._router, lists, at)), self._inputs + files)
 
     @with_options(MatrixOptions)
-    def matrix(self, origins: Any, dests: Any, *, at: str | Moment | None = None, **options: Any) -> Any:
+    def matrix(self, origins: Places, dests: Places, *, at: Time | None = None, **options: Any) -> "pandas.DataFrame":
         """Return a DataFrame with a row for each pair, and NaN where there is no route. Read its `attrs["warnings"]`.
 
-        origins: A file, a GeoDataFrame or a DataFrame; or a list of places, or a dict of them by name.
+        origins: A file, a GeoDataFrame or a DataFrame; or a list of places, or a dict of them by name. In a list,
+            a node is labelled by its id.
         dests: The same.
         at: The departure, in a flood series.
 
@@ -270,7 +278,10 @@ class Planner:
         )
         found = travel_matrix(self._router, starts, ends, asked.max_snap, at)
         frame = pandas.DataFrame(matrix_rows(found)).astype(dict.fromkeys(found.columns, float))
-        frame.attrs["warnings"] = list(map(str, found.notices.warnings))
+        for column, (role, each) in zip(("from", "to"), given.items(), strict=True):
+            if role not in paths and not _has_names(each):
+                frame[column] = frame[column].map(_labels(network, _by_name(each, role)))
+        frame.attrs["warnings"] = list(map(str, map(IN_PYTHON, found.notices.warnings)))
         return frame
 
     def _sites(
@@ -294,8 +305,19 @@ def _is_data(given: Any) -> bool:
     return isinstance(given, str | PathLike) or is_frame(given) or is_dataset(given) or is_labelled_array(given)
 
 
+def _has_names(places: Any) -> bool:
+    """Tell whether this is a dict of places by name. NetworkX's view of a graph's nodes is a set as well."""
+    return isinstance(places, Mapping) and not isinstance(places, Set)
+
+
+def _labels(network: model.Network, places: dict[str, Any]) -> dict[str, Hashable]:
+    """Label each place that was given as a node by that node's id, and the others by their names."""
+    nodes = {name: network.find_node(place) for name, place in places.items() if isinstance(place, Hashable)}
+    return {name: name if (node := nodes.get(name)) is None else network.ids[[node]].tolist()[0] for name in places}
+
+
 def _by_name(places: Any, role: str) -> dict[str, Any]:
-    if isinstance(places, Mapping):
+    if _has_names(places):
         return {str(name): place for name, place in places.items()}
     is_one = (
         isinstance(places, str)

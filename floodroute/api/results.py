@@ -1,13 +1,16 @@
 """These are the results that a Planner returns."""
 
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic
 
+from floodroute.api.signatures import worded_for_python
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import require_choice
+from floodroute.options.keywords import IN_PYTHON
+from floodroute.options.kinds import File
 from floodroute.options.maps import MapOptions
 from floodroute.output import export, records
+from floodroute.output.flooded_graph import flooded_graph
 from floodroute.output.map.page import result_page
 from floodroute.output.results.base import AnyOutputs, Found, Outputs
 from floodroute.output.results.trip import TripOutputs
@@ -24,8 +27,10 @@ from floodroute.supply.fleet.plan import FleetPlan
 
 if TYPE_CHECKING:
     import folium
-
-File = str | PathLike[str]
+    import geopandas
+    import networkx
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class _Result(Generic[Found]):
@@ -36,31 +41,56 @@ class _Result(Generic[Found]):
     @property
     def warnings(self) -> list[str]:
         """Return every warning that bears on the result, from the reading of the files onwards."""
-        return list(self._found.notices.warnings)
+        return list(map(IN_PYTHON, self._found.notices.warnings))
 
-    def to_geodataframe(self, layer: str | None = None) -> Any:
+    @worded_for_python
+    def to_geodataframe(self, layer: str | None = None, *, backups: bool = False) -> "geopandas.GeoDataFrame":
         """Return the result as a GeoDataFrame in EPSG:4326.
 
         layer: The name of one of the layers that a GeoPackage of it has; by default the first.
+        backups: Add a row for each backup of a route, with its letter in the column `backup`.
         """
-        layers = {each.name: each for each in self._outputs.layers(apart=True, empty_too=True)}
+        layers = {each.name: each for each in self._with(backups).layers(apart=True, empty_too=True)}
         require_choice("layer", layer := layer or next(iter(layers)), layers)
         return layers[layer].to_geodataframe()
 
+    @worded_for_python
     def to_map(self, *, tiles: str = "none", lang: str = "en") -> "folium.Map":
-        """Return a map that needs no internet.
+        """Return an interactive map that needs no internet.
 
         tiles: "osm" or a URL template, as an optional layer.
         lang: "en" or "zh".
         """
         return result_page(self._outputs, MapOptions(tiles, lang)).to_folium()
 
-    def save(self, path: File) -> None:
-        """Write it atomically, and never over an input.
+    @worded_for_python
+    def plot(self, ax: "Axes | None" = None, *, lang: str = "en") -> "tuple[Figure, Axes]":
+        """Draw a still figure with Matplotlib, and return the figure and its axes, as OSMnx does.
 
-        path: An .html map, or a .geojson, .gpkg or .csv file; or for routes, a .gpx file.
+        ax: The axes to draw on, in longitude and latitude. By default, those of a new figure.
+        lang: "en" or "zh".
+        """
+        from floodroute.output.figure import drawing
+
+        options = MapOptions(lang=lang)
+        self._found.router.network.require_geography()
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.figure(figsize=drawing.SIZE_INCHES, layout="constrained").add_subplot()
+        drawing.draw(self._outputs, ax, options)
+        return ax.figure.figure, ax
+
+    @worded_for_python
+    def save(self, path: File) -> None:
+        """Write the result atomically, and never over an input.
+
+        path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg or .csv file.
         """
         self._write(path, self._outputs)
+
+    def _with(self, backups: bool) -> Outputs[Found]:
+        return type(self._outputs)(self._found, backups=True) if backups else self._outputs
 
     def _write(self, path: File, outputs: AnyOutputs) -> None:
         check_outputs([Path(path)], self._inputs, outputs.suffixes)
@@ -75,17 +105,18 @@ class _Result(Generic[Found]):
 
 
 class Unreached(_Result[FailedTrip]):
-    """What is known of a trip that has no route. Its `save` is that of the NoRouteError."""
+    """Holds what is known of a trip that has no route. Its `save` is that of the NoRouteError."""
 
 
 class Plan(_Result[TripPlan]):
-    """The routes between two places, from `Planner.plan`. It shows itself as a map in Jupyter."""
+    """Holds the routes between two places, from `Planner.plan`. It shows itself as a map in Jupyter."""
 
     def __repr__(self) -> str:
         return f"<Plan of {len(self.routes)} routes by {self._found.options.method}>"
 
     @property
     def routes(self) -> list[Route]:
+        """Return the routes, with the best first."""
         return self._found.routes
 
     @property
@@ -100,21 +131,23 @@ class Plan(_Result[TripPlan]):
         """
         return records.trip_record(self._found, explain=explain)
 
-    def save(self, path: File, *, route: int | str | None = None, sheet: bool = False) -> None:
-        """Write it atomically, and never over an input.
+    @worded_for_python
+    def save(self, path: File, *, route: int | str | None = None, sheet: bool = False, backups: bool = False) -> None:
+        """Write the plan atomically, and never over an input.
 
-        path: An .html map, or a .geojson, .gpkg, .csv or .gpx file.
+        path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg, .csv or .gpx file.
         route: The rank of the one route to write, or the letter of a backup.
         sheet: Write the driver's sheet (.html) in place of the map.
+        backups: Put the backups in a GIS or GPX file too.
         """
         if sheet:
             self._write_sheets(path, [job_of_trip(self._found, route)])
         else:
-            self._write(path, self._outputs if route is None else TripOutputs(self._found.only(route)))
+            self._write(path, self._with(backups) if route is None else TripOutputs(self._found.only(route)))
 
 
 class Dispatch(_Result[DispatchPlan | FleetPlan]):
-    """Who sends what to whom, from `Planner.dispatch`.
+    """Says who sends what to whom, from `Planner.dispatch`.
 
     Its layers are `routes`, `unmet`, `reopen`, `depots` and `sites`; and with a fleet also `stops` and `tours`.
     """
@@ -130,20 +163,22 @@ class Dispatch(_Result[DispatchPlan | FleetPlan]):
         """Return the object that `floodroute dispatch --json` prints."""
         return self._outputs.record()
 
-    def save(self, path: File, *, sheet: bool = False) -> None:
-        """Write it atomically, and never over an input.
+    @worded_for_python
+    def save(self, path: File, *, sheet: bool = False, backups: bool = False) -> None:
+        """Write the dispatch atomically, and never over an input.
 
-        path: An .html map, or a .geojson, .gpkg, .csv, .gpx or .xlsx file.
+        path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg, .csv, .gpx or .xlsx file.
         sheet: Write the drivers' sheets (.html) in place of the map.
+        backups: Put the backups in a GIS or GPX file too.
         """
         if sheet:
             self._write_sheets(path, self._outputs.jobs())
         else:
-            self._write(path, self._outputs)
+            self._write(path, self._with(backups))
 
 
 class Overlay(_Result[RoadDepths]):
-    """Every road with its water, from `Planner.overlay`."""
+    """Holds every road with its water, from `Planner.overlay`."""
 
     def __repr__(self) -> str:
         return f"<Overlay of {len(self._found.router.network.roads):,} roads>"
@@ -152,9 +187,24 @@ class Overlay(_Result[RoadDepths]):
         """Return the object that `floodroute overlay --json` prints, with the kilometres wet and closed by class."""
         return self._outputs.record()
 
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """Return a graph that OSMnx can route on and plot, with the water on every edge.
+
+        A network that was made from a graph gives back a copy of that graph, with each edge under its own
+        (u, v, key). An edge that the vehicle cannot drive has an infinite `travel_time`.
+
+        >>> import floodroute as fr, osmnx
+        >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"), fr.load_flood("data/demo/storm.geojson"))
+        >>> graph = planner.overlay(at="10h").to_networkx()
+        >>> osmnx.shortest_path(graph, 97, 195, weight="travel_time") == planner.plan(97, 195, at="10h").routes[0].nodes
+        True
+        """
+        self._outputs.warn_of_losses(".graphml")
+        return flooded_graph(self._found)
+
 
 class Access(_Result[AccessSurvey]):
-    """Who loses access, from `Planner.access`. Its layers are `places`, `facilities`, `critical` and `reopen`."""
+    """Says who loses access, from `Planner.access`. Its layers are `places`, `facilities`, `critical` and `reopen`."""
 
     def __repr__(self) -> str:
         return "<Access: {cut_off:,.0f} of {people:,.0f} people cut off>".format(**self._found.totals)
@@ -165,7 +215,7 @@ class Access(_Result[AccessSurvey]):
 
 
 class Evacuation(_Result[EvacuationResult]):
-    """Who goes to which shelter, from `Planner.evacuate`.
+    """Says who goes to which shelter, from `Planner.evacuate`.
 
     Its layers are `moves`, `left`, `shelters`, `main_roads` and `homes`; and with a fleet also `stops` and `tours`.
     """
@@ -179,13 +229,15 @@ class Evacuation(_Result[EvacuationResult]):
         """Return the object that `floodroute evacuate --json` prints."""
         return self._outputs.record()
 
-    def save(self, path: File, *, sheet: bool = False) -> None:
-        """Write it atomically, and never over an input.
+    @worded_for_python
+    def save(self, path: File, *, sheet: bool = False, backups: bool = False) -> None:
+        """Write the evacuation atomically, and never over an input.
 
-        path: An .html map, or a .geojson, .gpkg, .csv or .xlsx file.
+        path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg, .csv or .xlsx file.
         sheet: Write the districts' notices and the drivers' sheets (.html) in place of the map.
+        backups: Put the backups in a GIS file too.
         """
         if sheet:
             self._write_sheets(path, self._outputs.jobs())
         else:
-            self._write(path, self._outputs)
+            self._write(path, self._with(backups))

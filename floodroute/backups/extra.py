@@ -1,10 +1,15 @@
 """Real backups, for a set of routes that would fail together."""
 
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from floodroute.arrays import THREADS
 from floodroute.backups.hazards import likely_damage
+from floodroute.messages import progress
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach
 from floodroute.routing.route import Route, RouteDetail, work_out_together
@@ -40,6 +45,17 @@ def backups_for(routes: list[Route], options: SearchOptions) -> list[Route]:
         ):
             backups.append(Route(len(routes) + len(backups) + 1, found.arcs, found.setting, LETTERS[len(backups)]))
             lost &= ~saved
+    return backups
+
+
+def a_backup_each(routes: Sequence[Route], options: SearchOptions) -> dict[Route, Route]:
+    """Find a backup for each of these routes that has one."""
+    backups: dict[Route, Route] = {}
+    with ThreadPoolExecutor(THREADS) as threads:
+        found = threads.map(partial(one_backup, options=options), routes)
+        for done, (route, backup) in enumerate(zip(routes, found, strict=True), 1):
+            progress.report(f"Looking for backups: route {done:,} of {len(routes):,}")
+            backups |= {route: backup} if backup else {}
     return backups
 
 

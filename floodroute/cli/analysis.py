@@ -16,7 +16,7 @@ from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import Situation
 
 _Layers = Annotated[
-    Sequence[Path], output_option("FILE", ".html, .geojson, .gpkg or .csv. Repeatable.", "-o", "--output")
+    Sequence[Path], output_option("FILE", ".html, .png, .pdf, .geojson, .gpkg or .csv. Repeatable.", "-o", "--output")
 ]
 
 
@@ -97,7 +97,9 @@ def overlay(
     situation: Situation,
     output: Annotated[
         Sequence[Path],
-        output_option("FILE", ".html, .geojson, .gpkg or .csv; or .tif for the water. Repeatable.", "-o", "--output"),
+        output_option(
+            "FILE", ".html, .png, .pdf, .geojson, .gpkg or .csv; or .tif for the water. Repeatable.", "-o", "--output"
+        ),
     ] = (),
     as_json: AsJson = False,
     look: MapOptions,

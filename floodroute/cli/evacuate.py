@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from floodroute.cli.console import tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, Verbose, output_option
+from floodroute.cli.options import AsJson, OpenMap, Verbose, WithBackups, output_option
 from floodroute.cli.results import (
     DEFAULT_MAPS,
     announce,
@@ -28,12 +28,14 @@ def evacuate(
     day: FleetOptions,
     situation: Situation,
     output: Annotated[
-        Sequence[Path], output_option("FILE", ".html, .geojson, .gpkg, .csv or .xlsx. Repeatable.", "-o", "--output")
+        Sequence[Path],
+        output_option("FILE", ".html, .png, .pdf, .geojson, .gpkg, .csv or .xlsx. Repeatable.", "-o", "--output"),
     ] = (),
     sheets: Annotated[
         Path | None,
         output_option("FILE", "The districts' notices and the drivers' sheets (.html); by default beside the map."),
     ] = None,
+    backups: WithBackups = False,
     as_json: AsJson = False,
     verbose: Verbose = False,
     look: MapOptions,
@@ -54,7 +56,7 @@ def evacuate(
         check_with_sheets(paths, sheets, inputs, EvacuationOutputs.suffixes)
         router = router_for(situation, time.time())
         result = EvacuationResult(router, load_lists(router.network, asked, day), situation.at)
-        outputs = EvacuationOutputs(result)
+        outputs = EvacuationOutputs(result, backups=backups)
         record = outputs.record()
         written = write_result(outputs, paths, look, asked=bool(output))
         written += write_sheets(sheets, outputs.jobs, look)

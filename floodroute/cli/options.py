@@ -23,8 +23,10 @@ def output_option(metavar: str | None, text: str, *flags: str) -> Option:
 
 
 OutputFiles = Annotated[
-    Sequence[Path], output_option("FILE", ".html, .geojson, .gpkg, .csv or .gpx. Repeatable.", "-o", "--output")
+    Sequence[Path],
+    output_option("FILE", ".html, .png, .pdf, .geojson, .gpkg, .csv or .gpx. Repeatable.", "-o", "--output"),
 ]
+WithBackups = Annotated[bool, output_option(None, "Put the backups in GIS and GPX files too.")]
 AsJson = Annotated[bool, output_option(None, "Print one JSON object.", "--json")]
 ShowSteps = Annotated[bool, output_option(None, "Print turn-by-turn directions.", "--steps")]
 Verbose = Annotated[bool, output_option(None, "Print every row, and not only the main ones.", "-v", "--verbose")]

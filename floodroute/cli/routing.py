@@ -3,12 +3,12 @@
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import click
 
 from floodroute.cli.console import NO_ROUTE, tell, tell_notices, working
-from floodroute.cli.options import AsJson, OpenMap, OutputFiles, ShowSteps, Verbose, output_option
+from floodroute.cli.options import AsJson, OpenMap, OutputFiles, ShowSteps, Verbose, WithBackups, output_option
 from floodroute.cli.results import (
     announce,
     check_with_sheets,
@@ -24,9 +24,6 @@ from floodroute.options.declare import Option
 from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions, Situation, ViaOptions
-
-if TYPE_CHECKING:
-    pass
 
 _Place = Annotated[str, Option("A name, a node id, a position such as lat,lon, or a map link.", "PLACE")]
 _FEW_ROUTES = SearchOptions(k=DISPATCH_ROUTES)
@@ -45,6 +42,7 @@ def plan(
     route: Annotated[
         str | None, output_option("RANK|LETTER", "Write this route or backup alone, and lead the sheet with it.")
     ] = None,
+    backups: WithBackups = False,
     as_json: AsJson = False,
     verbose: Verbose = False,
     explain: Annotated[bool, output_option(None, "Show the tiers and the fuzzy inference.", "--explain")] = False,
@@ -77,7 +75,7 @@ def plan(
         else:
             failure, record = None, records.trip_record(trip, explain=explain)
             chosen = trip if route is None else trip.only(route)
-            written = write_result(TripOutputs(chosen), paths, look, asked=bool(output))
+            written = write_result(TripOutputs(chosen, backups=backups), paths, look, asked=bool(output))
             written += write_sheets(sheets, lambda: [job_of_trip(trip, route)], look)
     if failure:
         _tell_no_route(failed.record(), failed.found.notices, as_json=as_json, steps=steps)
@@ -114,11 +112,12 @@ def dispatch(
     search: SearchOptions = _FEW_ROUTES,
     output: Annotated[
         Sequence[Path],
-        output_option("FILE", ".html, .geojson, .gpkg, .csv, .gpx or .xlsx. Repeatable.", "-o", "--output"),
+        output_option("FILE", ".html, .png, .pdf, .geojson, .gpkg, .csv, .gpx or .xlsx. Repeatable.", "-o", "--output"),
     ] = (),
     sheets: Annotated[
         Path | None, output_option("FILE", "The drivers' sheets (.html); by default beside the map.")
     ] = None,
+    backups: WithBackups = False,
     as_json: AsJson = False,
     verbose: Verbose = False,
     steps: ShowSteps = False,
@@ -152,7 +151,7 @@ def dispatch(
         result = plan_supply(
             router, depots, sites, load_fleet(day.fleet, listed) if day.fleet else None, day, search, situation.at
         )
-        outputs = outputs_of(result)
+        outputs = outputs_of(result, backups=backups)
         record = outputs.record()
         written = write_result(outputs, paths, look, asked=bool(output))
         written += write_sheets(sheets, outputs.jobs, look)

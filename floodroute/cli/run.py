@@ -15,7 +15,7 @@ def run(
     scheduler: Annotated[str | None, Option("A Dask scheduler to run the cases on.", "ADDRESS")] = None,
     fresh: Annotated[bool, Option("Run again the cases that are already done.")] = False,
 ) -> None:
-    """Run a scenario: every combination of its floods, vehicles and times. An interrupted run resumes."""
+    """Run a scenario: every combination of its floods, vehicles, times and searches. An interrupted run resumes."""
     with working():
         from floodroute.output import sweeps
         from floodroute.scenarios.executors import cluster, local

@@ -23,6 +23,7 @@ from floodroute.flood.timeline import Window
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
+from floodroute.options.keywords import IN_PYTHON
 from floodroute.reading.coordinates.crs import Bounds
 from floodroute.reading.gridded.grid import Grid
 from floodroute.reading.values.times import Moment, check_comparable, format_moment
@@ -141,7 +142,7 @@ class Flood:
     @property
     def warnings(self) -> list[str]:
         """Return what was assumed, or looked wrong, while the flood was read."""
-        return list(self.notices.warnings)
+        return list(map(IN_PYTHON, self.notices.warnings))
 
     @cached_property
     def has_current(self) -> bool:

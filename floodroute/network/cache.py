@@ -24,7 +24,15 @@ from floodroute.disk.files import cache_folder, replacing
 from floodroute.errors import InputError
 from floodroute.messages.message import Message, say
 from floodroute.messages.notices import Notices
-from floodroute.network.details import Barriers, Details, FormerEdges, NamedLines, PointsOfInterest, TurnBans
+from floodroute.network.details import (
+    Barriers,
+    Details,
+    FormerEdges,
+    ListedEdges,
+    NamedLines,
+    PointsOfInterest,
+    TurnBans,
+)
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.network.roads import Roads, Tags
@@ -36,7 +44,18 @@ ENTRIES_KEPT = 12
 UNREADABLE = OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile
 _CLASSES = {
     each.__name__: each
-    for each in (Roads, Tags, Lines, Details, Barriers, FormerEdges, PointsOfInterest, NamedLines, TurnBans)
+    for each in (
+        Roads,
+        Tags,
+        Lines,
+        Details,
+        Barriers,
+        FormerEdges,
+        ListedEdges,
+        PointsOfInterest,
+        NamedLines,
+        TurnBans,
+    )
 }
 
 
@@ -82,7 +101,7 @@ def _store(entry: Path, network: Network) -> None:
     arrays: dict[str, Any] = {}
     about = {
         "parts": _flattened((network.ids, network.positions, network.roads, network.details), arrays),
-        "warnings": list(map(_as_plain, network.warnings)),
+        "warnings": list(map(_as_plain, network.notices.warnings)),
         "notes": network.notices.notes,
         "credit": network.credit,
     }

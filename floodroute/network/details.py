@@ -7,6 +7,8 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.network.geometry.lines import Lines
 
+NOT_ROUTED = -1  # in place of a road
+
 
 def _none(dtype: type = np.int64, *width: int) -> Objects:
     return field(default_factory=lambda: np.empty((0, *width), dtype))
@@ -68,6 +70,18 @@ class NamedLines:
 
 
 @dataclass(frozen=True)
+class ListedEdges:
+    """The edges of a graph or an edge list, under the keys that its maker knows them by. A key may be None."""
+
+    u: Ints = _none()
+    v: Ints = _none()
+    key: Objects = _none(object)
+    road: Ints = _none()
+    is_backward: Flags = _none(bool)
+    unrouted: Lines = field(default_factory=Lines.none)  # of the edges that are no road, if the graph has positions
+
+
+@dataclass(frozen=True)
 class Details:
     edge_key: Ints | None = None  # where the ids are not simply counted
     is_numbered: bool = False  # the file has no node ids, so they change whenever it does
@@ -78,3 +92,4 @@ class Details:
     points_of_interest: PointsOfInterest = field(default_factory=PointsOfInterest)
     rivers: NamedLines = field(default_factory=NamedLines)
     lakes: NamedLines = field(default_factory=NamedLines)  # rings: shores run anticlockwise, and islands clockwise
+    listed: ListedEdges | None = None

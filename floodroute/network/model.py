@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -18,6 +18,7 @@ from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.roads import TWO_WAY, Roads
 from floodroute.network.tagging.tags import importance
+from floodroute.options.keywords import IN_PYTHON
 from floodroute.reading.coordinates.crs import Bounds, Crs, bounds_of, local_plane
 from floodroute.reading.values.cells import as_id
 
@@ -25,6 +26,14 @@ _MOST_KEPT = 32
 _JUNCTIONS_TO_A_NAME = 3
 _ANYWHERE_M = 20_000.0  # a margin so wide is that of a shape which may bend round anything
 Kept = TypeVar("Kept")
+
+
+class SourceGraph(NamedTuple):
+    """The attributes of the NetworkX graph that a network was made from. The edges are in the order of `listed`."""
+
+    about: dict[str, Any]
+    nodes: dict[Hashable, dict[str, Any]]
+    edges: list[dict[str, Any]]
 
 
 class Network:
@@ -41,6 +50,7 @@ class Network:
         self.credit = credit
         self.files: list[Path] = []  # that it was read from, which no output may overwrite
         self.details = Details()
+        self.source_graph: SourceGraph | None = None
         self.edge_road, self.edge_backward, self.tail, self.head = roads.edges()
         self.is_against: Flags = np.zeros(len(self.tail), bool)  # only driving/contraflow.py adds such edges
         self._memo: dict[Hashable, Any] = {}
@@ -51,7 +61,7 @@ class Network:
     @property
     def warnings(self) -> list[str]:
         """Return what was assumed, or looked wrong, while the network was read."""
-        return list(self.notices.warnings)
+        return list(map(IN_PYTHON, self.notices.warnings))
 
     @property
     def lines(self) -> Lines:
@@ -98,7 +108,7 @@ class Network:
         found = shapely.STRtree(self.flat_shapes(near)).query(np.atleast_1d(shapes), predicate, distance)
         return near[distinct(found[1])]
 
-    def find_node(self, name: Hashable) -> int | None:
+    def find_node(self, name: object) -> int | None:
         """Return the index of the node with this id, which may be given as text."""
         if self.ids.dtype == object:
             return self._nodes_by_text.get(str(name), self._nodes_by_text.get(as_id(name)))
@@ -205,7 +215,8 @@ class Network:
         return {str(name): at for at, name in enumerate(self.ids)}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("index", "plane")} | {"_memo": {}}
+        state = {name: value for name, value in vars(self).items() if name not in ("index", "plane")}
+        return state | {"_memo": {}, "source_graph": None}
 
 
 def label_of_roads(network: Network, roads: Ints) -> str:

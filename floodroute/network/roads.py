@@ -64,6 +64,15 @@ class Edges(NamedTuple):
     head: Ints
 
 
+class Merged(NamedTuple):
+    """Holds the roads that are left when repeats are merged, and what became of each row."""
+
+    roads: "Roads"
+    kept: Ints  # the row of each road
+    road: Ints  # of each row
+    is_backward: Flags  # true where a row runs against its road
+
+
 @dataclass(frozen=True)
 class Roads:
     """Holds the roads as columns.
@@ -94,11 +103,8 @@ class Roads:
         backward = side.astype(bool)
         return Edges(road, backward, *swapped(self.u[road].astype(np.int32), self.v[road].astype(np.int32), backward))
 
-    def without_repeats(self) -> "Roads":
-        return self.merged_repeats(drawn=False)[1]
-
-    def merged_repeats(self, *, drawn: bool) -> tuple[Ints, "Roads"]:
-        """Make one two-way road of each road that is listed once each way. Gives which are kept, and those roads.
+    def merged_repeats(self, *, drawn: bool) -> Merged:
+        """Make one two-way road of each road that is listed once each way.
 
         Rows of a list that repeat in the same direction are parallel roads. Lines that are `drawn` on top
         of each other are one road, however many there are.
@@ -123,11 +129,14 @@ class Roads:
         for side, access in zip(pooled, swapped(*own, against), strict=True):
             np.bitwise_or.at(side, same, access)
         kept = self.take(keep)
-        return keep, replace(
+        roads = replace(
             kept,
             direction=np.where(opposed[same[keep]], TWO_WAY, kept.direction),
             tags=kept.tags.with_access(*swapped(pooled[0, same[keep]], pooled[1, same[keep]], against[keep])),
         )
+        road_of_group = np.empty(len(opposed), np.int32)
+        road_of_group[same[keep]] = np.arange(len(keep))
+        return Merged(roads, keep, road := road_of_group[same], against != against[keep][road])
 
     def _alike_in_length(self, group: Ints) -> Ints:
         """Split the groups by length.

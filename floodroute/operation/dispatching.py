@@ -7,7 +7,7 @@ from floodroute.errors import ConflictError, InputError, NoRouteError
 from floodroute.messages.message import message_of, say
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
-from floodroute.network.places.locate import Where, is_read_as_a_name, locate
+from floodroute.network.places.locate import is_read_as_a_name, locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place
 from floodroute.operation import commands
@@ -28,6 +28,7 @@ from floodroute.operation.site_list import new_id
 from floodroute.operation.state import State
 from floodroute.operation.stocktaking import Stocktake
 from floodroute.operation.turning_back import TurnBack, turning_back
+from floodroute.options.kinds import Where
 from floodroute.options.routing import DISPATCH_ROUTES, SearchOptions
 from floodroute.planning.street_start import start_on_street
 from floodroute.planning.trip_plan import plan_trip

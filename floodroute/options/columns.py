@@ -11,11 +11,12 @@ from floodroute.messages.message import option_name, phrase
 from floodroute.options.declare import Option
 
 _PANEL = "Tables. Repeatable"
-# A file has an ending or is a pattern. A table in memory is called by its type or by its part in the call.
-_FILE = (
-    r"[^=]*?(?:\.[a-z]\w{1,9}|\*)|(?:geo)?(?:dataframe|series)(?:-[a-z]+)?|supply|demand|people|facilities|origins|"
-    r"destinations"
+# Data in memory is called by its type, or by its part in the call. A file has an ending, or is a pattern.
+NAME_IN_MEMORY = (
+    r"(?:(?:geo)?(?:dataframe|series)|dataarray|dataset)(?:-[a-z]+)?|supply|demand|people|facilities|origins|"
+    r"destinations|shelters|depots|fleet|nodes|ground|velocity"
 )
+_FILE = rf"[^=]*?(?:\.[a-z]\w{{1,9}}|\*)|{NAME_IN_MEMORY}"
 _FORM = re.compile(rf"(?:({_FILE}):)?([^=]+?)\s*(!?)=(.*)", re.I | re.S)
 _EXAMPLES = {"column": "sites.csv:amount=cantidad", "where": "roads.csv:status=closed,flooded"}
 

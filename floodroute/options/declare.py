@@ -1,12 +1,8 @@
 """How an option is declared: as a field of a dataclass, with its type, its default and an `Option`."""
 
-import functools
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args, get_origin
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 
 @dataclass(frozen=True)
@@ -55,29 +51,3 @@ def declared(group: Any) -> list[Declared]:
 def picked(group: Any, values: dict[str, Any]) -> dict[str, Any]:
     """Pick those of the values that are options of this group."""
     return {each.name: values[each.name] for each in declared(group) if each.name in values}
-
-
-def with_options(*groups: Any, without: Sequence[str] = ()) -> Callable[[Function], Function]:
-    """Make a function's `**options` those of the groups: in its signature, in its docstring, and when it is called."""
-    options = [each for group in groups for each in declared(group) if each.name not in without]
-
-    def decorate(function: Function) -> Function:
-        signature = inspect.signature(function)
-        parameters = {name: each for name, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD}
-        for each in options:
-            keyword = inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=each.default)
-            parameters.setdefault(each.name, keyword)
-
-        @functools.wraps(function)
-        def checked(*arguments: Any, **keywords: Any) -> Any:
-            if unknown := keywords.keys() - parameters.keys():
-                raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {min(unknown)!r}")
-            return function(*arguments, **keywords)
-
-        vars(checked)["__signature__"] = signature.replace(parameters=list(parameters.values()))
-        listed = (f"{each.name}{'=False' * (each.default is True)}: {each.option.help}" for each in options)
-        about, mark, example = (inspect.getdoc(function) or "").partition("\n\n>>> ")
-        checked.__doc__ = "\n".join([about, "", "Options, as on the command line:", *listed]) + mark + example
-        return cast(Function, checked)
-
-    return decorate

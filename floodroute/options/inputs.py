@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from floodroute.errors import InputError
 from floodroute.messages.message import option_name, phrase
 from floodroute.options.columns import TableOptions
 from floodroute.options.declare import Option
+from floodroute.options.kinds import CrsLike, Time
 
 _roads = partial(Option, panel="Roads")
 _lists = partial(Option, panel="Places")
@@ -31,7 +32,7 @@ class NetworkOptions(TableOptions):
         Path | None, _roads("The road network. Without it, the synthetic demo city.", "FILE", flags=("--network",))
     ] = None
     nodes: Annotated[Path | None, _roads("Node positions for an edge list.", "FILE")] = None
-    crs: Annotated[Any, _roads("Such as EPSG:32649, gcj02 or bd09.", "CRS", flags=("--network-crs",))] = None
+    crs: Annotated[CrsLike | None, _roads("Such as EPSG:32649, gcj02 or bd09.", "CRS", flags=("--network-crs",))] = None
     layer: Annotated[
         str | None, _roads("The layer or sheet, if there are several.", "NAME", flags=("--network-layer",))
     ] = None
@@ -48,13 +49,13 @@ class FloodOptions(TableOptions):
     worse: Annotated[
         Sequence[Path], Option("A flood that may come, for backups to survive. Repeatable.", "FILE", "Water")
     ] = field(default=(), kw_only=True)
-    crs: Annotated[Any, _layer("Overrides the file's own.", "CRS", flags=("--flood-crs",))] = None
+    crs: Annotated[CrsLike | None, _layer("Overrides the file's own.", "CRS", flags=("--flood-crs",))] = None
     layer: Annotated[
         str | None,
         _layer("The layer, sheet, variable or band, if there are several.", "NAME", flags=("--flood-layer",)),
     ] = None
     times: Annotated[
-        Sequence[Any] | None,
+        Sequence[Time] | None,
         _layer(
             "One time for each file or band.", "0h,1h", flags=("--flood-times",), from_text=lambda text: text.split(",")
         ),
@@ -62,7 +63,7 @@ class FloodOptions(TableOptions):
     depth_column: Annotated[str | None, _layer("The column that holds the depth.", "NAME")] = None
     depth_unit: Annotated[str | None, _layer("m, cm, mm, ft or in.", "UNIT")] = None
     depth_classes: Annotated[
-        Mapping[Any, float | str] | str | None, _layer("Metres for each class code.", "1=0.5,2-4=1.5")
+        Mapping[str | float, float | str] | str | None, _layer("Metres for each class code.", "1=0.5,2-4=1.5")
     ] = None
     depth: Annotated[float | None, _layer("The depth of a bare extent, or of reports that give none.", "METRES")] = None
     radius: Annotated[float | None, _layer("How far a point report, or a line, reaches.", "METRES")] = None
@@ -114,7 +115,7 @@ class FloodOptions(TableOptions):
 @dataclass(frozen=True)
 class ClosureOptions(TableOptions):
     close: Annotated[Sequence[Path], _roads("Closures and depth reports. Repeatable.", "FILE")] = ()
-    close_crs: Annotated[Any, _roads("The CRS of the closures.", "CRS", per_file=True)] = None
+    close_crs: Annotated[CrsLike | None, _roads("The CRS of the closures.", "CRS", per_file=True)] = None
     encoding: Encoding = None
     strict: Strict = False
 
@@ -123,7 +124,9 @@ class ClosureOptions(TableOptions):
 class ListOptions(TableOptions):
     """These options serve any file of places."""
 
-    crs: Annotated[Any, _lists("The CRS of the lists of places.", "CRS", flags=("--sites-crs",), per_file=True)] = None
+    crs: Annotated[
+        CrsLike | None, _lists("The CRS of the lists of places.", "CRS", flags=("--sites-crs",), per_file=True)
+    ] = None
     encoding: Encoding = None
     strict: Strict = False
 

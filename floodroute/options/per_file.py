@@ -15,11 +15,11 @@ from typing import Any, Generic, TypeVar
 from floodroute.errors import InputError
 from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import some_of
-from floodroute.options.columns import Choice, SharedByFiles, TableOptions, choices_of
+from floodroute.options.columns import NAME_IN_MEMORY, Choice, SharedByFiles, TableOptions, choices_of
 from floodroute.options.declare import Declared, declared
 
 Group = TypeVar("Group")
-_NAMES_A_FILE = re.compile(r'((?:[a-z]:)?[^:"]*?(?:\.[a-z]\w{1,9}|\*)):(.*)', re.I | re.S)
+_NAMES_A_FILE = re.compile(rf'((?:[a-z]:)?[^:"]*?(?:\.[a-z]\w{{1,9}}|\*)|{NAME_IN_MEMORY}):(.*)', re.I | re.S)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from floodroute.output import formats
 from floodroute.output.depth_raster import depth_raster
 from floodroute.output.gpx import gpx_text
 from floodroute.output.map.page import result_page
-from floodroute.output.results.base import RASTER_SUFFIXES, AnyOutputs
+from floodroute.output.results.base import FIGURE_SUFFIXES, RASTER_SUFFIXES, AnyOutputs
 from floodroute.output.workbook import workbook_bytes
 
 
@@ -28,6 +28,10 @@ def render(outputs: AnyOutputs, suffix: str, options: MapOptions, title: str = "
         outputs.found.router.network.require_geography()
     if suffix in RASTER_SUFFIXES:
         return depth_raster(outputs.found.router, outputs.found.window)
+    if suffix in FIGURE_SUFFIXES:
+        from floodroute.output.figure.drawing import figure_bytes  # Matplotlib is slow to import
+
+        return figure_bytes(outputs, suffix, options, title)
     if suffix == ".html":
         text = result_page(outputs, options, title).to_html()
     elif suffix == ".geojson":

@@ -10,7 +10,7 @@ from floodroute.options.maps import LANGUAGES
 from floodroute.output.language import translate
 from floodroute.output.units import distance_text
 from floodroute.reading.values.times import clock_text
-from floodroute.scenarios.sweep import CaseResult
+from floodroute.scenarios.sweep import CaseResult, search_label
 
 _STYLE = """
 body { font: 14px/1.4 system-ui, "Noto Sans CJK SC", sans-serif; color: #1f2430; margin: 1rem; }
@@ -56,6 +56,10 @@ def _measures() -> dict[str, tuple[str, Callable[[Any], str]]]:
         "cut_off": (say("Cut off"), "{:,.0f}".format),
         "flooded": (say("Cut off, and under water"), "{:,.0f}".format),
         "share_within": (say("Get there in time"), share),
+        "APL": ("APL", "{:,.1f}".format),
+        "CT": ("CT", lambda seconds: f"{1000 * seconds:.3g} ms"),
+        "NPO": ("NPO", count),
+        "NOPF": ("NOPF", count),
     }
 
 
@@ -81,6 +85,7 @@ def index_html(title: str, outcomes: Sequence[CaseResult], warnings: Sequence[st
             else own and f"<details>{tag('summary', say('Warnings'))}{own}</details>"
         )
         cells = "".join(tag("td", text) for text in (case.flood, case.fleet or case.vehicle, case.at or ""))
+        cells += tag("td", search_label(case.setup)) if case.setup else ""
         numbers = "".join(number(case.measures.get(name), name) for name in most)
         return f"<tr>{cells}{numbers}<td>{' '.join(links)}</td><td>{remarks}</td></tr>"
 
@@ -93,6 +98,7 @@ def index_html(title: str, outcomes: Sequence[CaseResult], warnings: Sequence[st
         say("Flood"),
         say("Fleet") if outcomes[0].fleet else say("Vehicle"),
         say("Departure"),
+        *[say("Search")] * bool(outcomes[0].setup),
         *(measures[name][0] for name in most),
     )
     return (

@@ -12,6 +12,7 @@ from floodroute.output.results.dispatch import DispatchOutputs
 from floodroute.output.results.kinds import outputs_of
 from floodroute.output.sheets.page import sheets_html
 from floodroute.output.sweep_index import index_html
+from floodroute.scenarios.schema import OutputsSection
 from floodroute.scenarios.sweep import JOURNAL, Answer, CaseResult, Sweep, file_name
 
 RESULTS, REACH, INDEX = "results.csv", "reach.csv", "index.html"
@@ -34,8 +35,8 @@ def prepare_folder(sweep: Sweep) -> None:
     check_outputs([sweep.folder / name for name in names], sweep.input_files, [*DispatchOutputs.suffixes, ".json"])
 
 
-def render_case(result: Answer, kind: str, lang: str, title: str) -> bytes:
-    outputs = outputs_of(result)
+def render_case(result: Answer, kind: str, asked: OutputsSection, title: str) -> bytes:
+    outputs, lang = outputs_of(result, backups=asked.backups), asked.lang
     if kind == "json":
         return json.dumps(outputs.record()).encode()
     if kind == "sheets":
@@ -76,7 +77,11 @@ def show(outcomes: list[CaseResult]) -> None:
     headers = [name for name in list(rows[0])[1:] if any(row[name] is not None for row in rows)]
     cells = (["" if row[name] is None else row[name] for name in headers] for row in rows)
     terminal.show_table(
-        headers, cells, left=[at for at, name in enumerate(headers) if name in ("flood", "vehicle", "fleet", "error")]
+        headers,
+        cells,
+        left=[
+            at for at, name in enumerate(headers) if name in ("flood", "vehicle", "fleet", "method", "tiers", "error")
+        ],
     )
 
 
@@ -88,6 +93,7 @@ def _rows(outcomes: list[CaseResult]) -> list[records.Record]:
             "flood": each.flood,
             **({"fleet": each.fleet} if each.fleet else {"vehicle": each.vehicle}),
             "at": each.at,
+            **each.setup,
         }
         | {name: each.measures.get(name) for name in measures}
         | {"error": each.error}

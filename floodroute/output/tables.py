@@ -1,11 +1,12 @@
 """Plans as tables of features, for the GIS formats."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import shapely
 
+from floodroute.backups.extra import LETTERS
 from floodroute.network.places.snap import Place
 from floodroute.output import records
 from floodroute.output.directions import sighting_texts, water_words
@@ -41,14 +42,18 @@ class Features:
         )
 
 
-def route_features(routes: list[tuple[Record, Route]], router: Router) -> Features:
+def route_features(
+    routes: list[tuple[Record, Route]], router: Router, backups: Collection[Route] | None = None
+) -> Features:
+    """Make the layer of some routes. Those that are among the `backups` get a letter in a column of that name."""
     rows = [
         about | {"rank": route.rank, **records.route_measures(route), "nodes": " ".join(map(str, route.nodes))}
         for about, route in routes
     ]
     if any(relied_on := [" ".join(sighting_texts(route, "en")) for _, route in routes]):
         rows = [row | {"relies_on": text} for row, text in zip(rows, relied_on, strict=True)]
-    if any(letters := [RouteDetail(route).letter for _, route in routes]):
+    letters = [RouteDetail(route).letter or LETTERS[0] * (route in (backups or ())) or None for _, route in routes]
+    if backups is not None or any(letters):
         rows = [row | {"backup": letter} for row, letter in zip(rows, letters, strict=True)]
     if router.water_data != MAPPED:
         rows = [row | {"water": str(water_words(route))} for row, (_, route) in zip(rows, routes, strict=True)]

@@ -3,10 +3,11 @@
 import numpy as np
 
 from floodroute.messages.notices import Notices
-from floodroute.network.places.locate import Where, is_read_as_a_name
+from floodroute.network.places.locate import is_read_as_a_name
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place, onto_roads
 from floodroute.network.roads import Span
+from floodroute.options.kinds import Where
 from floodroute.reading.coordinates.crs import GEOD
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph

@@ -8,9 +8,10 @@ from typing import Self
 from floodroute.arrays import Ints
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
-from floodroute.network.places.locate import Where, locate
+from floodroute.network.places.locate import locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place
+from floodroute.options.kinds import Where
 from floodroute.options.routing import SearchOptions
 from floodroute.planning.street_start import start_on_street
 from floodroute.routing.approach import Approach, Found, Hazards

@@ -11,8 +11,8 @@ from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
-from floodroute.network.places.locate import Where
 from floodroute.network.places.names.gazetteer import Gazetteer
+from floodroute.options.kinds import Where
 from floodroute.options.routing import SearchOptions
 from floodroute.planning.trip import Trip
 from floodroute.routing.route import Route, RouteDetail

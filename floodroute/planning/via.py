@@ -10,9 +10,10 @@ from floodroute.backups.hazards import likely_damage
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
-from floodroute.network.places.locate import Where, locate
+from floodroute.network.places.locate import locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place
+from floodroute.options.kinds import Where
 from floodroute.options.routing import SearchOptions, ViaOptions
 from floodroute.planning.street_start import start_on_street
 from floodroute.planning.trip_plan import TripPlan, plan_trip

@@ -8,6 +8,7 @@ import typing
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date, time
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -22,6 +23,7 @@ from pydantic import (
     ValidatorFunctionWrapHandler,
     WrapValidator,
     create_model,
+    field_validator,
 )
 
 from floodroute.errors import InputError
@@ -37,6 +39,7 @@ from floodroute.options.inputs import (
     NetworkOptions,
     SiteOptions,
 )
+from floodroute.options.kinds import CrsLike, Time
 from floodroute.options.per_file import split_scope
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions, ViaOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
@@ -46,6 +49,12 @@ from floodroute.routing.vehicles import Vehicle
 
 FORMAT_VERSION = 1
 MAX_CASES = 100_000
+SWEPT_KEYS = ("method", "h", "tiers")
+_SWEEP_EXAMPLES = {
+    "method": '"arsa" or ["arsa", "exact"]',
+    "h": "3 or [2, 3, 5]",
+    "tiers": '[9, 6, 5] or ["fuzzy", [9, 6, 5], [0]]',
+}
 Item = TypeVar("Item")
 
 
@@ -80,9 +89,8 @@ class Section(BaseModel):
 _WRITTEN_AS: dict[Any, Any] = {
     Path | None: File | None,
     Sequence[Path]: Several[File],
-    Any: Text | None,
-    Sequence[Any] | None: list[Text] | None,
-    Sequence[int] | None: list[int] | None,
+    CrsLike | None: Text | None,
+    Sequence[Time] | None: list[Text] | None,
     Sequence[str]: Several[str],
 }
 
@@ -144,9 +152,41 @@ class EvacuationSection(Section):
     pass
 
 
-@_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules, without=["strict"])
+@_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules, without=["strict", *SWEPT_KEYS])
 class SearchSection(Section):
-    pass
+    """Each of `method`, `h` and `tiers` is one value, or a list of values to sweep."""
+
+    method: str | Annotated[list[str], Field(min_length=1)] = SearchOptions.method
+    h: int | Annotated[list[int], Field(min_length=1)] | None = None
+    tiers: list[int] | list[list[int] | Literal["fuzzy"]] | None = None
+
+    @field_validator(*SWEPT_KEYS, mode="wrap")
+    @classmethod
+    def _one_or_several(cls, value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise ValueError(f"write it like {_SWEEP_EXAMPLES[str(info.field_name)]}") from None
+
+    @property
+    def swept(self) -> dict[str, list[Any]]:
+        """Return the values of each key that has a list of them."""
+        has_list = {"method": isinstance(self.method, list), "h": isinstance(self.h, list)}
+        has_list["tiers"] = any(not isinstance(each, int) for each in self.tiers or ())
+        return {key: getattr(self, key) for key in SWEPT_KEYS if has_list[key]}
+
+    def searches(self) -> list[SearchOptions]:
+        """List the searches to run. Caps are ARSA's alone, so in a sweep each other method is run once."""
+        if not (swept := self.swept):
+            return [self.options(SearchOptions)]
+        values = [swept.get(key, [getattr(self, key)]) for key in SWEPT_KEYS]
+        limits.check_count("the sweep", math.prod(map(len, values)), "cases", MAX_CASES)
+        searches = (
+            self.options(SearchOptions, method=method, h=h, tiers=None if tiers == "fuzzy" else tiers)
+            for method, h, tiers in product(*values)
+        )
+        plain = (each if each.method == "arsa" else replace(each, h=None, tiers=None) for each in searches)
+        return list(dict.fromkeys(plain))
 
 
 @_keys_of(FloodOptions, without=["strict"])
@@ -189,7 +229,8 @@ class FleetSection(Section):
 
 class OutputsSection(Section):
     folder: File = Field(Path("results"), validate_default=True)
-    each_case: Several[Literal["html", "sheets", "json", "geojson", "gpkg", "csv", "gpx", "xlsx"]] = []
+    each_case: Several[Literal["html", "sheets", "json", "geojson", "gpkg", "csv", "gpx", "xlsx", "png", "pdf"]] = []
+    backups: bool = False
     lang: Literal["en", "zh"] = "en"
 
 
@@ -272,7 +313,12 @@ def _check(scenario: Scenario) -> None:
         raise InputError("fleets and xlsx are for a dispatch or an evacuation. Add a [sites] table, or take them out.")
     if scenario.all_fleets and "vehicles" in scenario.model_fields_set:
         raise InputError("a fleet has its own vehicles. Give either vehicles or fleets.")
-    scenario.search.options(SearchOptions)
+    has_stops = scenario.trip is not None and bool(scenario.trip.via)
+    if scenario.search.swept and (has_stops or scenario.all_fleets or not (scenario.trip or scenario.sites)):
+        raise InputError(
+            "searches are compared on a [trip] without via, or on [sites] without a fleet. Use one of those, or give "
+            "method, h and tiers one value each."
+        )
     scenario.search.options(RoadRules)
     axes = {
         "floods": [flood.label for flood in scenario.floods],
@@ -283,7 +329,7 @@ def _check(scenario: Scenario) -> None:
     for key, names in axes.items():
         if len(set(names)) < len(names):
             raise InputError(f"two of the {key} have the same name. Give each its own.")
-    cases = math.prod(max(len(names), 1) for names in axes.values())
+    cases = len(scenario.search.searches()) * math.prod(max(len(names), 1) for names in axes.values())
     limits.check_count("the sweep", cases, "cases", MAX_CASES)
 
 

@@ -43,7 +43,9 @@ from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.executors import Workers
 from floodroute.scenarios.schema import OutputsSection, Scenario, TripSection
+from floodroute.scenarios.search_measures import search_measures
 from floodroute.scenarios.situation import access_files, input_files
+from floodroute.search.tiers import default_h
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
@@ -57,7 +59,7 @@ from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
 
 Answer = TripPlan | FailedTrip | DispatchPlan | FleetPlan | AccessSurvey | EvacuationResult
-Render = Callable[[Answer, str, str, str], bytes]  # a result, one of `each_case`, a language and a title
+Render = Callable[[Answer, str, OutputsSection, str], bytes]  # a result, one of `each_case`, that table and a title
 JOURNAL = ".done"
 
 
@@ -68,10 +70,27 @@ class Case:
     vehicle: Vehicle
     at: str | None
     fleet: str | None = None  # which then takes the vehicle's place
+    search: SearchOptions | None = None  # if the searches are swept
 
     @property
     def title(self) -> str:
-        return " · ".join(filter(None, (self.flood, self.fleet or self.vehicle.name, self.at)))
+        return " · ".join(
+            filter(None, (self.flood, self.fleet or self.vehicle.name, self.at, search_label(self.setup)))
+        )
+
+    @property
+    def setup(self) -> dict[str, Any]:
+        """Return the columns that say how its search is set up, if the searches are swept."""
+        if (search := self.search) is None:
+            return {}
+        if search.method != "arsa":
+            return {"method": search.method, "h": None, "tiers": None}
+        tiers = " ".join(map(str, search.tiers)) if search.tiers else "fuzzy"
+        return {"method": search.method, "h": search.h or default_h(search.k), "tiers": tiers}
+
+
+def search_label(setup: dict[str, Any]) -> str:
+    return "{method} h={h} tiers={tiers}".format(**setup) if setup.get("h") else setup.get("method", "")
 
 
 @dataclass
@@ -88,11 +107,18 @@ class CaseResult:
     files: list[str] = field(default_factory=list)
     error: str | None = None
     fleet: str | None = None
+    setup: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case, error: str | None = None) -> "CaseResult":
         return cls(
-            case.name, case.flood, "" if case.fleet else case.vehicle.name, case.at, error=error, fleet=case.fleet
+            case.name,
+            case.flood,
+            "" if case.fleet else case.vehicle.name,
+            case.at,
+            error=error,
+            fleet=case.fleet,
+            setup=case.setup,
         )
 
 
@@ -132,7 +158,7 @@ class Sweep:
         leaving = scenario.evacuation and scenario.evacuation.options(EvacuationOptions, strict=closures.strict)
         site_files += evacuation_files(leaving, list(fleet_files.values())) if leaving else []
         self.ground = Ground(
-            scenario.search.options(SearchOptions),
+            scenario.search.searches()[0],
             scenario.search.options(RoadRules, strict=closures.strict),
             scenario.trip,
             scenario.outputs,
@@ -152,14 +178,15 @@ class Sweep:
         taken = {"results", "reach", "index"}
         times: list[str | None] = [*scenario.times] or [None]
         fleets: list[str | None] = [*fleet_files] or [None]
-        for flood, vehicle, fleet, at in product(scenario.floods, scenario.vehicles, fleets, times):
-            name = re.sub(r"[^\w+]+", "-", f"{flood.label[:60]} {(fleet or vehicle.name)[:30]} {at or ''}"[:120]).strip(
-                "-"
-            )
+        searches: list[SearchOptions | None] = [*scenario.search.searches()] if scenario.search.swept else [None]
+        for flood, vehicle, fleet, at, search in product(scenario.floods, scenario.vehicles, fleets, times, searches):
+            case = Case("", flood.label, vehicle.vehicle(), at, fleet, search)
+            words = f"{flood.label[:60]} {(fleet or vehicle.name)[:30]} {at or ''} {search_label(case.setup)}"
+            name = re.sub(r"[^\w+]+", "-", words[:120]).strip("-")
             while name.lower() in taken or not name:
                 name += f"-{len(self.cases) + 1}"
             taken.add(name.lower())
-            self.cases.append(Case(name, flood.label, vehicle.vehicle(), at, fleet))
+            self.cases.append(replace(case, name=name))
 
     @property
     def input_files(self) -> list[Path]:
@@ -185,7 +212,8 @@ class Sweep:
         running: dict[Future[tuple[CaseResult, dict[str, bytes]]], tuple[Case, Path]] = {}
         handles: list[Any] = []  # a cluster forgets a shared value when its handle goes
         settings = self.scenario.model_dump(
-            exclude={"floods": True, "vehicles": True, "fleets": True, "times": True, "outputs": {"folder"}},
+            exclude={"floods": True, "vehicles": True, "fleets": True, "times": True}
+            | {"outputs": {"folder"}, "search": set(self.scenario.search.swept)},
             warnings=False,
         )
         common = fingerprint(self._common_files, settings)
@@ -252,7 +280,7 @@ class Sweep:
 
     def _entry(self, key: str, case: Case) -> Path:
         fleet = case.fleet and fingerprint([self._fleet_files[case.fleet]], None)
-        digest = hashlib.sha256(repr((key, case.vehicle, fleet, case.at)).encode()).hexdigest()[:32]
+        digest = hashlib.sha256(repr((key, case.vehicle, fleet, case.at, case.search)).encode()).hexdigest()[:32]
         return self.folder / JOURNAL / f"{case.name}.{digest}.json"
 
     def _recall(self, entry: Path) -> CaseResult | None:
@@ -276,7 +304,7 @@ def file_name(case: Case, kind: str) -> str:
 
 def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tuple[CaseResult, dict[str, bytes]]:
     """Work out one case's outcome and the content of its files. It writes nothing, so it can run anywhere."""
-    search, trip, outputs = ground.search, ground.trip, ground.outputs
+    search, trip, outputs = case.search or ground.search, ground.trip, ground.outputs
     router = Router(ground.network, floods.present, case.vehicle, ground.rules, floods.worse, now=ground.now)
     router = router.changed(closures=ground.closures)
     outcome = CaseResult.of(case)
@@ -296,6 +324,7 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
     elif trip is None:
         result = DispatchPlan(router, ground.sites[0], ground.sites[1], search, case.at)
         outcome.measures, outcome.reached = _dispatch_measures(result), result.travel.reachable.tolist()
+        outcome.measures |= search_measures(result.routes.searches, search) if case.search else {}
     else:
         try:
             result = plan_via(router, trip.origin, trip.dest, trip.options(ViaOptions), search, case.at)
@@ -303,10 +332,10 @@ def run_case(ground: Ground, floods: Floods, case: Case, render: Render) -> tupl
             outcome.measures, outcome.reached = {"routes": 0, "least_depth_m": error.least_depth_m}, [False]
             result, outcome.warnings = error.failed_trip, [str(error)]
         else:
-            outcome.measures = _trip_measures(result)
+            outcome.measures = _trip_measures(result) | (search_measures([result.found], search) if case.search else {})
             outcome.reached = [outcome.measures["routes"] > 0]
     outcome.warnings[:0] = map(str, result.notices.warnings)
-    files = {file_name(case, kind): render(result, kind, outputs.lang, case.title) for kind in outputs.each_case}
+    files = {file_name(case, kind): render(result, kind, outputs, case.title) for kind in outputs.each_case}
     outcome.files = list(files)
     return outcome, files
 

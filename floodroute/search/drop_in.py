@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Hashable, Iterator
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from floodroute.search import MAX_K
 from floodroute.search.exact import shortest_paths
 from floodroute.search.graph import Graph
 from floodroute.search.workspace import Target
+
+if TYPE_CHECKING:
+    import networkx
 
 
 @cache
@@ -22,7 +25,9 @@ def _also(ours: type[Exception], theirs: str) -> type[Exception]:
     return type(ours.__name__, (ours, getattr(networkx, theirs)), {"__module__": ours.__module__})
 
 
-def k_shortest_paths(G: Any, orig: Hashable, dest: Hashable, k: int, weight: str = "length") -> Iterator[list[Any]]:
+def k_shortest_paths(
+    G: "networkx.Graph[Hashable]", orig: Hashable, dest: Hashable, k: int, weight: str = "length"
+) -> Iterator[list[Hashable]]:
     """Return the k shortest simple paths of a NetworkX graph as lists of nodes, shortest first.
 
     As in OSMnx, only the lightest of parallel edges counts, and an edge without the weight weighs 1, with

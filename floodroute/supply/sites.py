@@ -13,10 +13,11 @@ from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
-from floodroute.network.places.locate import Where, locate
+from floodroute.network.places.locate import locate
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import ON_THE_ROAD_M, Place
 from floodroute.options.inputs import ListOptions, SiteOptions
+from floodroute.options.kinds import Where
 from floodroute.options.per_file import check_scopes, for_file
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles
@@ -127,7 +128,11 @@ def load_places(path: Path, role: str, network: Network, options: ListOptions, *
     listed = PlaceList(path, role, network, options)
     listed.settle()
     listed.account_for_columns(*[roles.CAPACITY] * (role == "facilities"))
-    return Sites.plain(str(path), listed.named_places(own_water=own_water), listed.notices)
+    places = listed.named_places(own_water=own_water)
+    if role in ("origins", "destinations"):
+        rows = zip(places, listed.given_names(), listed.nodes.tolist(), strict=True)
+        places = [each if name or node < 0 else each._replace(name=str(network.ids[node])) for each, name, node in rows]
+    return Sites.plain(str(path), places, listed.notices)
 
 
 def sites_at(places: Mapping[str, Where], role: str, network: Network, *, own_water: bool = False) -> Sites:

@@ -8,11 +8,12 @@ from dataclasses import replace
 
 from floodroute.errors import ConflictError
 from floodroute.messages.message import say
-from floodroute.network.places.locate import Where, locate
+from floodroute.network.places.locate import locate
 from floodroute.operation.decide import tour_by_id
 from floodroute.operation.given_routes import leaving_at, require_passable, route_as_shown
 from floodroute.operation.places import SAME_SPOT
 from floodroute.operation.turning_back import TurnBack
+from floodroute.options.kinds import Where
 from floodroute.planning.trip_plan import TripPlan, plan_trip
 from floodroute.routing.handover import Handover
 from floodroute.routing.known_route import KnownRoute

@@ -7,10 +7,13 @@ import shutil
 import signal
 import threading
 import time
+from itertools import islice
 from pathlib import Path
 
+import networkx as nx
 import pytest
-from support import across, city, closed_port, geotiff, graphml, latlon, ponds, square, write
+from pyproj import Geod
+from support import across, city, closed_port, geotiff, graphml, latlon, lattice, ponds, square, write
 
 import floodroute as fr
 from floodroute.disk.files import DATA_FOLDER
@@ -196,3 +199,65 @@ def test_a_scheduler_that_is_not_there(cli, scenario, monkeypatch):
     monkeypatch.setattr("floodroute.scenarios.executors.CONNECT_TIMEOUT_S", 0.3)
     with closed_port() as port:
         assert "No Dask scheduler answers" in cli("run", scenario, "--scheduler", f"tcp://127.0.0.1:{port}").err
+
+
+SEARCHES = """
+version = 1
+floods = [{}]
+[network]
+file = "grid.graphml"
+[trip]
+origin = 0
+dest = 35
+[search]
+k = 12
+cost = "length"
+widen = false
+method = ["arsa", "exact"]
+h = [1, 12]
+tiers = ["fuzzy", [0]]
+"""
+
+
+def test_a_sweep_of_searches_gives_the_papers_measures(cli):
+    network = fr.load_network(graphml(grid := lattice(6), "grid.graphml"))
+    for u, v, data in grid.edges(data=True):
+        data["length"] = Geod(ellps="WGS84").inv(*(grid.nodes[end][axis] for end in (u, v) for axis in "xy"))[2]
+    best = list(islice(nx.shortest_simple_paths(nx.Graph(grid), 0, 35, "length"), 12))
+    assert cli("run", write("paper.toml", SEARCHES)).code == 0
+    rows = table("results/results.csv")
+    assert [(row["method"], row["h"], row["tiers"]) for row in rows] == [
+        ("arsa", "1", "fuzzy"), ("arsa", "1", "0"), ("arsa", "12", "fuzzy"), ("arsa", "12", "0"), ("exact", "", ""),
+    ]  # fmt: skip
+    for row in rows:
+        caps = {"h": int(row["h"]), "tiers": [0] if row["tiers"] == "0" else None} if row["h"] else {}
+        plan = fr.Planner(network, cost="length").plan(0, 35, 12, row["method"], widen=False, **caps)
+        paths = [route.nodes for route in plan.routes]
+        assert (float(row["NPO"]), float(row["NOPF"])) == (len(paths), sum(path in best for path in paths))
+        lengths = [nx.path_weight(grid, path, "length") for path in paths]
+        assert float(row["APL"]) == pytest.approx(sum(lengths) / len(lengths), abs=0.1) and float(row["CT"]) > 0
+    assert [float(rows[at]["NPO"]) for at in (1, 4)] == [2, 12]  # without tiers, one ripple comes by each way in
+    assert "NOPF" in Path("results/index.html").read_text("utf-8")
+    assert "5 cases were done before" in cli("run", write("paper.toml", SEARCHES.replace("[1, 12]", "[1, 2, 12]"))).err
+
+
+def test_searches_are_compared_over_a_dispatchs_shipments(cli, scenario):
+    assert cli("run", write(scenario, SCENARIO + "[search]\nmethod = ['rsa']\n[outputs]\neach_case = 'pdf'")).code == 0
+    rows = table("storm/results/results.csv")
+    assert (float(rows[0]["APL"]), rows[0]["NPO"]) == (pytest.approx(100), "1.0") and float(rows[1]["APL"]) > 150
+    assert Path("storm/results/low-car-rsa.pdf").exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("[1, 12]", "[1, 13]", "h must be a whole number from 1 to k = 12"),
+        ("[1, 12]", "[]", "'search.h' is wrong: Value error, write it like 3 or [2, 3, 5]"),
+        ('"fuzzy"', '"fuzy"', "'search.tiers' is wrong"),
+        ('"exact"', '"yen"', "Unknown method 'yen'"),
+        ("dest = 35", "dest = 35\nvia = [7]", "on a [trip] without via"),
+    ],
+)
+def test_a_sweep_of_searches_that_makes_no_sense_is_refused(cli, old, new, said):
+    run = cli("run", write("paper.toml", SEARCHES.replace(old, new)))
+    assert run.code == 2 and said in run.err

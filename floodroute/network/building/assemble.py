@@ -22,7 +22,7 @@ from floodroute.messages import progress
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.building.former_ids import keep_edge_ids
 from floodroute.network.building.junctions import Drawn, join_lines
-from floodroute.network.details import Details
+from floodroute.network.details import Details, ListedEdges
 from floodroute.network.geometry.lines import Lines, position_keys
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY, Roads
@@ -55,8 +55,12 @@ def from_node_ids(
     notices: Notices,
     *,
     two_way: bool,
+    keys: Objects | None,
 ) -> Network:
-    """Build a network from rows that name their ends as indices into `ids`. Their lines, if any, run from u to v."""
+    """Build a network from rows that name their ends as indices into `ids`. Their lines, if any, run from u to v.
+
+    `keys` tell the parallel rows apart, if the rows have any.
+    """
     u, v = ends
     if positions is not None:
         start, end = positions[u], positions[v]
@@ -68,7 +72,11 @@ def from_node_ids(
     lengths, (tags, _) = _lengths(table, lines, notices), with_rules(read_tags(table, notices), table, None)
     warn_of_unknown_access(table, notices)
     roads = Roads(u, v, direction, lengths, with_own_speeds(tags, table, lengths, notices), lines)
-    return _checked(table, ids, positions, roads.without_repeats(), notices)
+    merged = roads.merged_repeats(drawn=False)
+    network = _checked(table, ids, positions, merged.roads, notices)
+    if keys is not None:
+        network.details = Details(listed=ListedEdges(u, v, keys, merged.road, merged.is_backward))
+    return network
 
 
 def from_lines(

@@ -104,7 +104,7 @@ def _without_repeats(pieces: _Pieces) -> _Pieces:
     doubtful = np.flatnonzero(is_repeated((scrambled(roads.u) + scrambled(roads.v)) >> 26))
     if not len(doubtful):
         return pieces
-    which, merged = replace(roads.take(doubtful), lines=pieces.lines(doubtful)).merged_repeats(drawn=True)
+    merged, which, *_ = replace(roads.take(doubtful), lines=pieces.lines(doubtful)).merged_repeats(drawn=True)
     kept = doubtful[which]
     roads.direction[kept], roads.tags.access[kept], roads.tags.access_back[kept] = (
         merged.direction,

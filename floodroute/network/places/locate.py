@@ -1,7 +1,6 @@
 """The place that somebody means by a node's id, a position or a name."""
 
 import re
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,11 @@ from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.snap import Place, node_place, snap
+from floodroute.options.kinds import Where
 from floodroute.options.routing import SearchOptions
 from floodroute.reading.coordinates.crs import parse_crs
 from floodroute.reading.coordinates.typed_positions import parse_position
 from floodroute.reading.tables.positions import warn_of_google_in_china
-
-Where = Hashable | list[float]
 
 
 def place_of_node(network: Network, node: int) -> Place:

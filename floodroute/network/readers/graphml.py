@@ -8,8 +8,10 @@ from xml.parsers import expat
 from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices
+from floodroute.network.as_graph import Attributes
 from floodroute.network.model import Network
-from floodroute.network.readers.graphs import Attributes, from_graph
+from floodroute.network.readers.graphs import from_graph
+from floodroute.network.readers.tabular import as_key
 from floodroute.reading import limits
 from floodroute.reading.formats.text import read_text
 from floodroute.reading.tables.positions import CrsOption
@@ -23,7 +25,7 @@ class _Document:
         self.path = path
         self.about: Attributes = {}
         self.nodes: dict[str, Attributes] = {}
-        self.edges: list[tuple[str, str, Attributes]] = []
+        self.edges: list[tuple[str, str, Hashable, Attributes]] = []
         self.directed: bool | None = None
         self._names: dict[str, str] = {}
         self._defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
@@ -42,7 +44,8 @@ class _Document:
             if attributes.get("directed", str(self.directed)).lower() != str(self.directed).lower():
                 raise ValueError("it mixes directed and undirected edges")
             self._owner = dict(self._defaults["edge"])
-            self.edges.append((attributes["source"].strip(), attributes["target"].strip(), self._owner))
+            ends = attributes["source"].strip(), attributes["target"].strip()
+            self.edges.append((*ends, as_key(attributes.get("id")), self._owner))
         elif tag == "node":
             self._owner = self.nodes[attributes["id"].strip()] = dict(self._defaults["node"])
         elif tag == "key":
@@ -90,6 +93,6 @@ def read_graphml(path: Path, crs: CrsOption, encoding: str | None, *, two_way: b
     names = list(dict.fromkeys([*document.nodes, *(end for edge in document.edges for end in edge[:2])]))
     ids: dict[str, Hashable] = dict(zip(names, narrowed_ids(objects(names)).tolist(), strict=True))
     nodes = {ids[name]: document.nodes.get(name, {}) for name in names}
-    edges = [(ids[u], ids[v], data) for u, v, data in document.edges]
+    edges = [(ids[u], ids[v], key, data) for u, v, key, data in document.edges]
     directed = bool(document.directed)
     return from_graph(str(path), document.about, nodes, edges, crs, notices, directed=directed, two_way=two_way)

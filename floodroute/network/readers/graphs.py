@@ -11,32 +11,40 @@ from numpy.typing import ArrayLike
 from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
 from floodroute.messages.notices import SYNTHETIC, Notices
+from floodroute.network.as_graph import Attributes
 from floodroute.network.building import assemble
-from floodroute.network.model import Network
+from floodroute.network.details import NOT_ROUTED, Details, ListedEdges
+from floodroute.network.geometry.lines import Lines
+from floodroute.network.model import Network, SourceGraph
 from floodroute.network.readers.graph_restrictions import read_restrictions
 from floodroute.network.readers.graph_scenery import read_scenery
 from floodroute.network.readers.tabular import directions, edge_lines
 from floodroute.network.roads import FORWARD, TWO_WAY, Roads
 from floodroute.network.tagging.tags import drivable_rows, untagged
 from floodroute.reading import limits
+from floodroute.reading.coordinates.crs import Crs
 from floodroute.reading.tables.positions import CrsOption, coordinates, parse_wkt
 from floodroute.reading.tables.table import Table, objects
 from floodroute.reading.values.cells import YES, folded
 
-Attributes = dict[str, Any]
-
 
 def from_networkx(graph: Any) -> Network:
-    nodes, edges = dict(graph.nodes(data=True)), list(graph.edges(data=True))
+    nodes = dict(graph.nodes(data=True))
+    if graph.is_multigraph():
+        edges = list(graph.edges(keys=True, data=True))
+    else:
+        edges = [(u, v, 0, data) for u, v, data in graph.edges(data=True)]
     crs = CrsOption(None, 'graph.graph["crs"]')
-    return from_graph("The graph", graph.graph, nodes, edges, crs, Notices(), directed=graph.is_directed())
+    network = from_graph("The graph", graph.graph, nodes, edges, crs, Notices(), directed=graph.is_directed())
+    network.source_graph = SourceGraph(dict(graph.graph), nodes, [data for *_, data in edges])
+    return network
 
 
 def from_graph(
     source: str,
     about: Attributes,
     nodes: dict[Hashable, Attributes],
-    edges: list[tuple[Hashable, Hashable, Attributes]],
+    edges: list[tuple[Hashable, Hashable, Hashable, Attributes]],
     crs: CrsOption,
     notices: Notices,
     *,
@@ -48,15 +56,16 @@ def from_graph(
     A directed graph's edges give the directions, and in an undirected one `oneway` does.
     """
     limits.check_count(source, len(edges), "edges")
-    table = Table.of_records(source, [data for _, _, data in edges], row_word="edge")
-    drivable = drivable_rows(table, notices)
-    table, edges = table.take(drivable), [edge for edge, keep in zip(edges, drivable, strict=True) if keep]
+    whole = Table.of_records(source, [data for *_, data in edges], row_word="edge")
+    drivable = drivable_rows(whole, notices)
+    table = whole.take(drivable)
     assemble.require_roads(source, len(table))
     ids = _ids(list(nodes))
     index = {name: at for at, name in enumerate(ids.tolist())}
-    ends = np.array([index[u] for u, _, _ in edges]), np.array([index[v] for _, v, _ in edges])
+    u, v = (np.array([index[edge[end]] for edge in edges]) for end in (0, 1))
+    ends, keys = (u[drivable], v[drivable]), objects([edge[2] for edge in edges])
 
-    positions, lines, flipped = None, None, np.zeros(len(table), bool)
+    positions, lines, flipped, paths = None, None, np.zeros(len(table), bool), Lines.none()
     if located := _node_coordinates(source, ids, [nodes[name] for name in ids.tolist()], crs):
         points, implied = located
         shapes = _shapes(table)
@@ -66,10 +75,18 @@ def from_graph(
         if not shapely.is_missing(shapes).all():
             drawn = edge_lines(table, system.shapes_to_lonlat(shapes), ends, positions)
             lines, flipped, _ = assemble.orient(drawn, ends, positions)
+        if not drivable.all():
+            paths = _path_lines(whole.take(~drivable), system, positions[u[~drivable]], positions[v[~drivable]])
     direction = np.full(len(table), FORWARD) if directed else directions(table, ids, ends, flipped)
     if direction is None:
         direction = np.full(len(table), TWO_WAY)
-    network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way)
+    network = assemble.from_node_ids(
+        table, ids, ends, direction, positions, lines, notices, two_way=two_way, keys=keys[drivable]
+    )
+    listed = network.details.listed or ListedEdges()
+    road, is_backward = np.full(len(edges), NOT_ROUTED), np.zeros(len(edges), bool)
+    road[drivable], is_backward[drivable] = listed.road, listed.is_backward
+    network.details = Details(listed=ListedEdges(u, v, keys, road, is_backward, paths))
     read_restrictions(network, about, [nodes[name] for name in ids.tolist()], source)
     read_scenery(network, about, source)
     if folded(about.get("synthetic")) in YES:
@@ -88,6 +105,19 @@ def _shapes(table: Table) -> Objects:
     return shapes
 
 
+def _path_lines(table: Table, system: Crs, start: Floats, end: Floats) -> Lines:
+    """Return a line for each edge that is not for vehicles. No route uses it, so a bad shape is only made straight."""
+    shapes = Lines.straight(start, end).shapes()
+    if (column := table.find("geometry")) is not None:
+        own = table.columns[column].copy()
+        written = ~shapely.is_geometry(own)
+        own[written] = table.take(written).try_parse(column, parse_wkt)[0]
+        own[~shapely.is_geometry(own)] = None
+        is_line = (shapely.get_type_id(own) == shapely.GeometryType.LINESTRING) & ~shapely.is_empty(own)
+        shapes[is_line] = system.shapes_to_lonlat(own[is_line])
+    return Lines.of_shapes(shapes)
+
+
 def from_arrays(u: ArrayLike, v: ArrayLike, length: ArrayLike) -> Network:
     tail, head = np.asarray(u), np.asarray(v)
     try:
@@ -102,7 +132,7 @@ def from_arrays(u: ArrayLike, v: ArrayLike, length: ArrayLike) -> Network:
     table = Table("from_edges", {"u": tail, "v": head}, np.arange(len(metres)), "edge")
     ids, (start, end) = assemble.number_nodes(table.ids("u"), table.ids("v"))
     roads = Roads(start, end, np.full(len(metres), FORWARD, np.int8), metres, untagged(len(metres)), None)
-    return Network(ids, None, roads.without_repeats(), Notices())
+    return Network(ids, None, roads.merged_repeats(drawn=False).roads, Notices())
 
 
 def _ids(names: list[Hashable]) -> Objects:

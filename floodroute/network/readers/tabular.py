@@ -1,5 +1,6 @@
 """Networks from edge lists and line layers."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -83,7 +84,8 @@ def read_roads(
     listed = direction is None and table.geometry is None
     if direction is None:
         direction = np.full(len(table), FORWARD if listed else TWO_WAY)
-    network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way)
+    keys = table.parse(column, as_key) if (column := table.find("key")) else None
+    network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way, keys=keys)
     if listed and np.mean(network.roads.direction == TWO_WAY) < 0.1:
         notices.warn(
             "{file}: hardly any row has its reverse, so nearly every road is one-way.[[ If each row stands for "
@@ -94,6 +96,12 @@ def read_roads(
         warn_of_missing_data(table, notices, two_way=two_way)
     assemble.note_no_turn_data(table.source, notices)
     return network
+
+
+def as_key(cell: object) -> int | str | None:
+    """Read an edge's key from a file as NetworkX does, which makes a number of it if it can."""
+    text = "" if cell is None else as_id(cell)
+    return int(text) if re.fullmatch(r"-?[0-9]{1,18}", text) else text or None
 
 
 def directions(table: Table, ids: Objects, ends: tuple[Ints, Ints], flipped: Objects) -> Ints | None:

@@ -17,7 +17,8 @@ _ROUNDING_S = 0.051  # OSMnx has rounded travel times to a tenth of a second
 
 def with_own_speeds(tags: Tags, table: Table, length_m: Floats, notices: Notices) -> Tags:
     """Use each row's `travel_time`, in seconds, or else its `speed_kph`, in place of the speed that its tags give."""
-    speeds, times = table.find("speed_kph", "speed_kmh"), table.find("travel_time", "travel_time_s")
+    speeds = table.find("speed_kph", "speed_kmh")
+    times = table.find("dry_travel_time", "travel_time", "travel_time_s")  # our own graphs have the first as well
     if speeds is None and times is None:
         return tags
     stated, seconds = (table.try_parse(column, _number, np.float64)[0] for column in (speeds, times))

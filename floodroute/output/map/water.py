@@ -5,7 +5,7 @@ import struct
 import zlib
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -28,31 +28,62 @@ MOST_PIXELS_A_SIDE = 1600
 _MOST_TILES = 64  # past this, only the tiles of a raster that hold roads are read
 
 
-def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -> dict[str, Any]:
-    """Draw the part of a layer around the network.
+class Picture(NamedTuple):
+    """Holds the depth band of each pixel in a box. Its rows are evenly spaced in Web Mercator."""
 
-    Where cells must be merged, the deepest shows. `side` is in pixels.
-    """
+    bands: Objects
+    box: Bounds
+
+    def at(self, lon: Floats, lat: Floats) -> Objects:
+        """Return the bands on a grid with a column for each longitude and a row for each latitude."""
+        shape = len(self.bands), self.bands.shape[1]
+        across = _in_pixels(np.column_stack([lon, lon * 0]), self.box, shape)[0]
+        down = _in_pixels(np.column_stack([lat * 0, lat]), self.box, shape)[1]
+        rows, columns = (
+            np.floor(each).clip(-1, most).astype(int) + 1 for each, most in zip((down, across), shape, strict=True)
+        )
+        return np.asarray(np.pad(self.bands, 1)[np.ix_(rows, columns)])
+
+
+def draw_layer(layer: Layer, network: Network, side: int = MOST_PIXELS_A_SIDE) -> dict[str, Any]:
+    """Draw the part of a layer around the network, for a page. `side` is in pixels."""
     west, south, east, north = network.bounds
     margin = 0.1 * max(east - west, north - south) + 0.005
     view = (west - margin, max(south - margin, -85), east + margin, min(north + margin, 85))
-    if layer.bounds is None or not bounds_meet(layer.bounds, view):
-        return {"bands": []}
-    box = cast(Bounds, (*map(max, view[:2], layer.bounds[:2]), *map(min, view[2:], layer.bounds[2:])))
     if isinstance(layer, Gridded):
-        steps, cells = as_few(layer.steps), layer.steps[0].cells
-        return (
-            _mesh_picture(steps, cells, box, side)
-            if isinstance(cells, Mesh)
-            else _lattice_picture(steps, cells, box, network, side)
-        )
+        picture = picture_of(layer, network, view, side)
+    elif layer.bounds is None or not bounds_meet(layer.bounds, view):
+        picture = None
+    else:
+        rings = _rings_by_band(layer, view)
+        if sum(len(each.points) for each in rings) <= MOST_VERTICES:
+            return {"bands": list(map(pack_lines, rings))}
+        picture = _polygon_picture(rings, _overlap(layer.bounds, view))
+    return {"bands": []} if picture is None else _as_png(*picture)
+
+
+def picture_of(layer: Layer, network: Network, view: Bounds, side: int = MOST_PIXELS_A_SIDE) -> Picture | None:
+    """Paint the part of a layer that is in view, if any is. Where cells must be merged, the deepest shows."""
+    if layer.bounds is None or not bounds_meet(layer.bounds, view):
+        return None
+    box = _overlap(layer.bounds, view)
+    if not isinstance(layer, Gridded):
+        return _polygon_picture(_rings_by_band(layer, view), box)
+    steps, cells = as_few(layer.steps), layer.steps[0].cells
+    if isinstance(cells, Mesh):
+        return _mesh_picture(steps, cells, box, side)
+    return _lattice_picture(steps, cells, box, network, side)
+
+
+def _overlap(one: Bounds, other: Bounds) -> Bounds:
+    return cast(Bounds, (*map(max, one[:2], other[:2]), *map(min, one[2:], other[2:])))
+
+
+def _rings_by_band(layer: Layer, view: Bounds) -> list[Lines]:
     assert isinstance(layer, Outlined)
     bands = _bands(layer.depth, layer.may_be_deeper)
     near = (bands > 0) & boxes_meeting(layer.boxes, view)
-    rings = [layer.rings(near & (bands == band + 1)) for band in range(len(BAND_COLOURS))]
-    if sum(len(each.points) for each in rings) > MOST_VERTICES:
-        return _polygon_picture(rings, box)
-    return {"bands": list(map(pack_lines, rings))}
+    return [layer.rings(near & (bands == band + 1)) for band in range(len(BAND_COLOURS))]
 
 
 def _bands(depth: Floats, may_be_deeper: Flags) -> Ints:
@@ -80,7 +111,7 @@ def _pixel_centres(box: Bounds, shape: tuple[int, int]) -> Floats:
 
 def _lattice_picture(
     steps: Sequence[RasterLayer], cells: Lattice, box: Bounds, network: Network, pixels_a_side: int
-) -> dict[str, Any]:
+) -> Picture:
     outline, tile, last = cells.cells_of(_pixel_centres(box, (200, 200))), cells.tile[0], np.array(cells.shape) - 1
     outline = outline[np.isfinite(outline).all(axis=1)]
     low, high = (np.clip(corner[::-1], 0, last).astype(int) for corner in (outline.min(axis=0), outline.max(axis=0)))
@@ -106,7 +137,7 @@ def _lattice_picture(
     inside = ((index >= 0) & (index < merged.shape)).all(axis=1)
     pixels = np.zeros(len(index), np.uint8)
     pixels[inside] = merged[index[inside, 0], index[inside, 1]]
-    return _picture(pixels.reshape(shape), box)
+    return Picture(pixels.reshape(shape), box)
 
 
 @lru_cache(1)  # for the steps of a series
@@ -120,11 +151,11 @@ def _tiles_under(cells: Lattice, lines: Lines) -> set[tuple[int, int]]:
     return {tile for each in batches for tile in zip(each.row.tolist(), each.column.tolist(), strict=True)}
 
 
-def _mesh_picture(steps: Sequence[RasterLayer], mesh: Mesh, box: Bounds, side: int) -> dict[str, Any]:
+def _mesh_picture(steps: Sequence[RasterLayer], mesh: Mesh, box: Bounds, side: int) -> Picture | None:
     shape = _pixel_shape(box, side)
     pixel, cell = _pixels_of_cells(mesh, box, shape)
     if not len(cell):
-        return {"bands": []}
+        return None
     rows = int(cell.min()) // mesh.shape[1], int(cell.max()) // mesh.shape[1] + 1
     columns = (int(cell.min()), int(cell.max()) + 1) if mesh.shape[0] == 1 else (0, mesh.shape[1])
     bands = np.zeros((rows[1] - rows[0], columns[1] - columns[0]), np.uint8)
@@ -133,7 +164,7 @@ def _mesh_picture(steps: Sequence[RasterLayer], mesh: Mesh, box: Bounds, side: i
             bands = np.maximum(bands, _bands(*read((rows, columns))).astype(np.uint8))
     pixels = np.zeros(shape[0] * shape[1], np.uint8)
     np.maximum.at(pixels, pixel, bands.ravel()[cell - rows[0] * mesh.shape[1] - columns[0]])
-    return _picture(pixels.reshape(shape), box)
+    return Picture(pixels.reshape(shape), box)
 
 
 @lru_cache(1)  # for the steps of a series
@@ -151,15 +182,15 @@ def _in_pixels(points: Floats, box: Bounds, shape: tuple[int, int]) -> tuple[Flo
     return across, (top - _mercator(points[:, 1].clip(-89, 89))) / max(top - bottom, 1e-9) * shape[0]
 
 
-def _polygon_picture(rings_by_band: list[Lines], box: Bounds) -> dict[str, Any]:
+def _polygon_picture(rings_by_band: list[Lines], box: Bounds) -> Picture:
     shape = _pixel_shape(box, MOST_PIXELS_A_SIDE)
     pixels = np.zeros(shape, np.uint8)
     for band, rings in enumerate(rings_by_band, 1):
         pixels[filled_pixels(*_in_pixels(rings.points, box, shape), rings.segments, shape)] = band
-    return _picture(pixels, box)
+    return Picture(pixels, box)
 
 
-def _picture(bands: Objects, box: Bounds) -> dict[str, Any]:
+def _as_png(bands: Objects, box: Bounds) -> dict[str, Any]:
     """Return a PNG with the bands' colours as its palette. Folium's writer knows only RGBA, at four times the size."""
     chunks = {
         b"IHDR": struct.pack(">IIBBBBB", bands.shape[1], bands.shape[0], 8, 3, 0, 0, 0),

@@ -9,12 +9,14 @@ from floodroute.flood.timeline import Window
 from floodroute.messages.message import Wording
 from floodroute.messages.notices import Notices
 from floodroute.output.records import Record
+from floodroute.output.results.figure_content import FigureContent
 from floodroute.output.sheets.jobs import AnyJob
 from floodroute.output.tables import Features
 from floodroute.routing.router import Router
 
 MOST_ROUTES_DRAWN = 200
 RASTER_SUFFIXES = (".tif", ".tiff")
+FIGURE_SUFFIXES = (".png", ".pdf")
 
 
 class Result(Protocol):
@@ -39,12 +41,15 @@ class Drawing(NamedTuple):
 
 
 class Outputs(ABC, Generic[Found]):
-    """The outputs of one result. `suffixes` are the kinds of file that it can be written as."""
+    """Makes the outputs of one result. `suffixes` are the kinds of file that it can be written as.
 
-    suffixes: ClassVar[tuple[str, ...]] = (".html", ".geojson", ".gpkg", ".csv")
+    With `backups`, the GIS layer of its routes has their backups too.
+    """
 
-    def __init__(self, found: Found) -> None:
-        self.found = found
+    suffixes: ClassVar[tuple[str, ...]] = (".html", ".geojson", ".gpkg", ".csv", *FIGURE_SUFFIXES)
+
+    def __init__(self, found: Found, *, backups: bool = False) -> None:
+        self.found, self.has_backups = found, backups
 
     @abstractmethod
     def record(self) -> Record:
@@ -53,6 +58,10 @@ class Outputs(ABC, Generic[Found]):
     @abstractmethod
     def drawing(self, wording: Wording) -> Drawing:
         """Give what its map shows."""
+
+    @abstractmethod
+    def figure(self) -> FigureContent:
+        """Give what its still figure shows."""
 
     @abstractmethod
     def _layers(self) -> list[Features]:

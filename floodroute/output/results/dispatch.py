@@ -5,13 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.messages.message import Wording
+from floodroute.flood.timeline import Window
+from floodroute.messages.message import Wording, say
 from floodroute.network.model import Network
 from floodroute.output import records
 from floodroute.output.dispatch_records import dispatch_record, load_record, places_record, unmet_record
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import MOST_ROUTES_DRAWN, Drawing, Outputs
+from floodroute.output.results.figure_content import (
+    FigureContent,
+    Mark,
+    Marks,
+    Stroke,
+    Strokes,
+    of_handovers,
+    of_routes,
+)
 from floodroute.output.sheets.jobs import AnyJob, jobs_of_dispatch
 from floodroute.output.tables import (
     Features,
@@ -53,23 +63,29 @@ class DispatchOutputs(Outputs[DispatchPlan]):
         roads += [each.stretch.roads for each in dispatch.diagnosis.reopenings]
         return Drawing(dispatch.routes.window, {"dispatch": record}, drawn, roads)
 
+    def figure(self) -> FigureContent:
+        dispatch = self.found
+        routes = of_routes(Stroke.ROUTE, say("Routes"), (each.routes[0] for each in dispatch.shipments))
+        return supply_figure(dispatch.demand, dispatch.unmet, dispatch.routes.window, [routes])
+
     def jobs(self) -> list[AnyJob]:
         return [*jobs_of_dispatch(self.found)]
 
     def _layers(self) -> list[Features]:
         dispatch, demand = self.found, self.found.demand
+        backups = dispatch.routes.backups if self.has_backups else [[] for _ in dispatch.shipments]
         routes = [
             (
                 {"supply": demand.depots.names[each.supply], "demand": demand.sites.names[each.demand]}
                 | _as_columns(demand, load_record(load)),
                 route,
             )
-            for each in dispatch.shipments
+            for each, own in zip(dispatch.shipments, backups, strict=True)
             for load in each.loads
-            for route in each.routes
+            for route in (*each.routes, *own)
         ]
         return [
-            route_features(routes, dispatch.router),
+            route_features(routes, dispatch.router, () if self.has_backups else None),
             *shortfall_layers(demand, dispatch.unmet, dispatch.diagnosis.reopenings),
         ]
 
@@ -88,6 +104,20 @@ class DispatchOutputs(Outputs[DispatchPlan]):
         }
         layers = handover_features(list(handovers.values()), dispatch.router)[:1] * bool(handovers)
         return [*self.layers(), *self._marked(layers)]
+
+
+def supply_figure(demand: Demand, unmet: Sequence[Unmet], window: Window, routes: list[Strokes]) -> FigureContent:
+    """Put the depots and the sites around some routes. A site that lacks any of its need is marked as unmet."""
+    lacking, sites = {each.demand: each.handover for each in unmet}, demand.sites.places
+    marks = [
+        Marks(Mark.SUPPLY, say("Depots"), demand.depots.places),
+        Marks(
+            Mark.DEMAND, say("Sites that the plan serves"), [site for at, site in enumerate(sites) if at not in lacking]
+        ),
+        Marks(Mark.UNMET, say("Sites with unmet need"), [sites[at] for at in lacking]),
+    ]
+    title = say("Sites with unmet need: {lacking} of {sites}", lacking=len(lacking), sites=len(sites))
+    return FigureContent(title, window, [*routes, *of_handovers(list(filter(None, lacking.values())))], marks)
 
 
 def handover_routes(record: Record) -> list[Record]:

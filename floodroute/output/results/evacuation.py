@@ -1,15 +1,24 @@
 """The outputs of an evacuation."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import shapely
 
-from floodroute.messages.message import Wording
+from floodroute.messages.message import Wording, say
 from floodroute.output import evacuation_records as records
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import Drawing, Outputs
+from floodroute.output.results.figure_content import (
+    FigureContent,
+    Mark,
+    Marks,
+    Stroke,
+    of_people,
+    of_routes,
+)
 from floodroute.output.results.people_scene import people_scene
 from floodroute.output.results.tour_layers import TourLayers
 from floodroute.output.sheets.jobs import AnyJob, jobs_of_tours
@@ -17,6 +26,7 @@ from floodroute.output.sheets.notice_jobs import jobs_of_districts
 from floodroute.output.tables import Features, point_of, route_features, stretch_features, with_details
 from floodroute.routing.route import RouteDetail
 from floodroute.supply.evacuation.moves import BEST_ROUTE
+from floodroute.supply.evacuation.plan import Fate
 from floodroute.supply.evacuation.result import NO_JAMS, EvacuationResult
 
 _LOWER_BOUND = {"time_is": "a lower bound, without traffic jams"}
@@ -48,6 +58,27 @@ class EvacuationOutputs(Outputs[EvacuationResult]):
         window = plan.router.window(plan.departure)
         return Drawing(window, {"evacuation": record}, drawn, [RouteDetail(route).legs.road for route in routes])
 
+    def figure(self) -> FigureContent:
+        plan, homes = self.found, self.found.lists.people.homes
+        is_out = plan.outlook.shelter_floods | plan.outlook.shelter_is_cut_off
+        shelters = plan.lists.shelters.sites.places
+        marks = [
+            of_people(
+                Mark.PEOPLE, say("People with a place"), homes, plan.fates[Fate.DRIVES : Fate.NO_ROOM].sum(axis=0)
+            ),
+            of_people(Mark.PEOPLE_LEFT, say("Left without a place"), homes, plan.left),
+            Marks(Mark.SUPPLY, say("Shelters"), list(compress(shelters, ~is_out))),
+            Marks(Mark.OUT_OF_USE, say("Shelters that flood or are cut off"), list(compress(shelters, is_out))),
+        ]
+        driven = [move.route for move in plan.moves if move.route]
+        strokes = [
+            of_routes(Stroke.ALTERNATIVE, say("Routes by car"), driven),
+            *TourLayers(plan.tours, plan.time_of_day, plan.router).strokes(),
+        ]
+        counts = {name: round(plan.totals[name]) for name in ("without_a_place", "people")}
+        title = say("{without_a_place} of {people} people are left without a place", **counts)
+        return FigureContent(title, plan.router.window(plan.departure), strokes, marks)
+
     def jobs(self) -> list[AnyJob]:
         plan = self.found
         tours = jobs_of_tours(plan.tours, plan.time_of_day, BEST_ROUTE, is_synthetic=plan.notices.synthetic)
@@ -58,10 +89,17 @@ class EvacuationOutputs(Outputs[EvacuationResult]):
 
     def _layers(self) -> list[Features]:
         plan = self.found
-        rows = [(records.move_row(plan, move), move.route) for move in plan.moves if move.route]
+        backups = plan.backups if self.has_backups else {}
+        rows = [
+            (records.move_row(plan, move) | ({} if route is move.route else {"leave_by": route.leave_by}), route)
+            for move in plan.moves
+            if move.route
+            for route in filter(None, (move.route, backups.get(move.route)))
+        ]
         routes = route_features(
             [({"from": row["from"], "to": row["to"], "people": row["people"]}, route) for row, route in rows],
             plan.router,
+            set(backups.values()) if self.has_backups else None,
         )
         moves = [
             own | {"leave_by": row["leave_by"]} | _LOWER_BOUND for own, (row, _) in zip(routes.rows, rows, strict=True)

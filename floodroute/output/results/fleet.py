@@ -2,14 +2,24 @@
 
 import numpy as np
 
+from floodroute.flood.timeline import Window
 from floodroute.messages.message import Wording
 from floodroute.output.fleet_records import consignment_record, fleet_record
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import Drawing, Outputs
-from floodroute.output.results.dispatch import DispatchOutputs, handover_routes, place_layers, shortfall_layers
+from floodroute.output.results.dispatch import (
+    DispatchOutputs,
+    handover_routes,
+    place_layers,
+    shortfall_layers,
+    supply_figure,
+)
+from floodroute.output.results.figure_content import (
+    FigureContent,
+)
 from floodroute.output.results.tour_layers import TourLayers
-from floodroute.output.sheets.jobs import AnyJob, jobs_of_tours
+from floodroute.output.sheets.jobs import AnyJob, backups_of_legs, jobs_of_tours
 from floodroute.output.tables import Features
 from floodroute.routing.route import RouteDetail
 from floodroute.supply.fleet.plan import FleetPlan
@@ -40,8 +50,10 @@ class FleetOutputs(Outputs[FleetPlan]):
             *(RouteDetail(each).legs.road for each in routes),
             *(each.stretch.roads for each in plan.diagnosis.reopenings),
         ]
-        window = plan.router.window(plan.departure, max((tour.stops[-1].arrive_s for tour in plan.tours), default=1.0))
-        return Drawing(window, {"dispatch": record}, [*drawn, *handover_routes(record)], roads)
+        return Drawing(self._window, {"dispatch": record}, [*drawn, *handover_routes(record)], roads)
+
+    def figure(self) -> FigureContent:
+        return supply_figure(self.found.demand, self.found.unmet, self._window, self._tours.strokes())
 
     def jobs(self) -> list[AnyJob]:
         plan = self.found
@@ -50,7 +62,7 @@ class FleetOutputs(Outputs[FleetPlan]):
     def _layers(self) -> list[Features]:
         plan = self.found
         return [
-            self._tours.legs(),
+            self._tours.legs(backups_of_legs(plan.tours, plan.search) if self.has_backups else None),
             self._tours.stops(),
             *shortfall_layers(plan.demand, plan.unmet, plan.diagnosis.reopenings),
         ]
@@ -78,6 +90,11 @@ class FleetOutputs(Outputs[FleetPlan]):
         ]
         self._marked([Features("loads", loads, [])])
         return {"tours": tables.get("tours", []), "stops": tables.get("stops", []), "loads": loads} | tables
+
+    @property
+    def _window(self) -> Window:
+        plan = self.found
+        return plan.router.window(plan.departure, max((tour.stops[-1].arrive_s for tour in plan.tours), default=1.0))
 
     @property
     def _tours(self) -> TourLayers:

@@ -1,7 +1,6 @@
 """Finds the outputs of any kind of result."""
 
 from collections.abc import Callable
-from typing import Any
 
 from floodroute.output.results.access import AccessOutputs
 from floodroute.output.results.base import AnyOutputs
@@ -17,7 +16,7 @@ from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.fleet.plan import FleetPlan
 
-_OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
+_OUTPUTS: dict[type, Callable[..., AnyOutputs]] = {
     TripPlan: TripOutputs,
     FailedTrip: FailedTripOutputs,
     DispatchPlan: DispatchOutputs,
@@ -27,5 +26,5 @@ _OUTPUTS: dict[type, Callable[[Any], AnyOutputs]] = {
 }
 
 
-def outputs_of(result: object) -> AnyOutputs:
-    return next(outputs(result) for kind, outputs in _OUTPUTS.items() if isinstance(result, kind))
+def outputs_of(result: object, *, backups: bool = False) -> AnyOutputs:
+    return next(outputs(result, backups=backups) for kind, outputs in _OUTPUTS.items() if isinstance(result, kind))

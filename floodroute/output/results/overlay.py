@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from floodroute.messages.message import Wording
+from floodroute.arrays import Ints
+from floodroute.messages.message import Wording, say
+from floodroute.network.details import NOT_ROUTED
+from floodroute.network.model import Network
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
 from floodroute.network.tagging.tags import as_columns
 from floodroute.output.records import Record
-from floodroute.output.results.base import RASTER_SUFFIXES, Drawing, Outputs
+from floodroute.output.results.base import FIGURE_SUFFIXES, RASTER_SUFFIXES, Drawing, Outputs
+from floodroute.output.results.figure_content import (
+    FigureContent,
+)
 from floodroute.output.road_sums import overlay_record
 from floodroute.output.tables import Features
 from floodroute.routing.road_depths import RoadDepths
@@ -21,9 +27,14 @@ class OverlayOutputs(Outputs[RoadDepths]):
     def drawing(self, wording: Wording) -> Drawing:
         return Drawing(self.found.window, {})
 
+    def figure(self) -> FigureContent:
+        return FigureContent(say("Water on the roads"), self.found.window)
+
     def warn_of_losses(self, suffix: str) -> None:
         details = self.found.router.network.details
-        if suffix not in (".html", *RASTER_SUFFIXES) and (len(details.bans.is_only) or len(details.barriers.node)):
+        if suffix not in (".html", *RASTER_SUFFIXES, *FIGURE_SUFFIXES) and (
+            len(details.bans.is_only) or len(details.barriers.node)
+        ):
             self.found.notices.warn(
                 "A file of roads cannot hold this network's {bans} turn restrictions and {barriers} barriers. "
                 "Plan on the original network, since routes on that file would ignore them.",
@@ -46,7 +57,7 @@ def _roads(depths: RoadDepths) -> Features:
         "edge": np.array(network.edge_names(edges), object),
         "u": ids[roads.u],
         "v": ids[roads.v],
-        "key": network.edge_key[edges],
+        "key": _keys(network, edges),
         "oneway": roads.direction != TWO_WAY,
         "from": ids[np.where(backward, roads.v, roads.u)],
         "to": ids[np.where(backward, roads.u, roads.v)],
@@ -74,3 +85,13 @@ def _roads(depths: RoadDepths) -> Features:
         columns["closed_by_current"] = conditions.closed_by_current(grades)
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*(c.tolist() for c in columns.values()), strict=True)]
     return Features("edges", rows, [None] * len(rows) if roads.lines is None else roads.lines.shapes().tolist())
+
+
+def _keys(network: Network, edges: Ints) -> Ints:
+    """Return for each road the key that its file or graph gave it, where that is a number, and otherwise ours."""
+    keys, listed = network.edge_key[edges].astype(np.int64), network.details.listed
+    if listed is not None:
+        is_number = np.array([isinstance(key, int | np.integer) and abs(int(key)) < 2**63 for key in listed.key])
+        rows = np.flatnonzero(is_number & (listed.road != NOT_ROUTED) & ~listed.is_backward)
+        keys[listed.road[rows]] = listed.key[rows]
+    return keys

@@ -1,11 +1,14 @@
 """Tours as GIS layers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import shapely
 
+from floodroute.messages.message import say
 from floodroute.output.fleet_records import Label, stop_record
+from floodroute.output.results.figure_content import MOST_TOLD_APART, Stroke, Strokes, of_routes
 from floodroute.output.tables import Features, point_of, route_features, with_details
+from floodroute.routing.route import Route
 from floodroute.routing.router import Router
 from floodroute.supply.demand import loads_text
 from floodroute.supply.fleet.tours import PlannedTour, TourStop
@@ -18,7 +21,18 @@ class TourLayers:
     def each_stop(self) -> list[tuple[PlannedTour, int, TourStop]]:
         return [(tour, number, stop) for tour in self._tours for number, stop in enumerate(tour.stops, 1)]
 
-    def legs(self) -> Features:
+    def strokes(self) -> list[Strokes]:
+        """Give the lines of a figure, with a colour for each vehicle on the roads if there are few."""
+        driven = [(tour.unit, [leg.route for leg in tour.legs if leg.by != "boat"]) for tour in self._tours]
+        if len(driven) > MOST_TOLD_APART:
+            driven = [(say("Tours"), [route for _, routes in driven for route in routes])]
+        by_boat = (leg.route for tour in self._tours for leg in tour.legs if leg.by == "boat")
+        return [
+            *(of_routes(Stroke.ROUTE, *each) for each in driven),
+            of_routes(Stroke.BY_WATER, say("By boat"), by_boat),
+        ]
+
+    def legs(self, backups: Mapping[Route, Route] | None = None) -> Features:
         label = self._label
         legs = [
             (
@@ -29,13 +43,15 @@ class TourLayers:
                     "leave": label(before.leave_s),
                     "arrive": label(stop.arrive_s),
                 },
-                stop.leg.route,
+                route,
             )
             for tour, number, stop in self.each_stop()
             if stop.leg
             for before in [tour.stops[number - 2]]
+            for route in (stop.leg.route, (backups or {}).get(stop.leg.route))
+            if route
         ]
-        return route_features(legs, self._router)
+        return route_features(legs, self._router, None if backups is None else set(backups.values()))
 
     def stops(self) -> Features:
         stops, rows = self.each_stop(), []

@@ -1,13 +1,10 @@
 """What goes on one driver's sheet."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
-from floodroute.arrays import THREADS
-from floodroute.backups.extra import one_backup
+from floodroute.backups.extra import a_backup_each
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
@@ -123,17 +120,15 @@ def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
     ]
 
 
+def backups_of_legs(tours: Sequence[PlannedTour], options: SearchOptions) -> dict[Route, Route]:
+    driven = [leg.route for tour in tours for leg in tour.legs if leg.by == "road" and leg.route.passable]
+    return a_backup_each(driven, options)
+
+
 def jobs_of_tours(
     tours: Sequence[PlannedTour], label: Callable[[float], str], options: SearchOptions, *, is_synthetic: bool
 ) -> list[TourJob]:
-    driven = [leg.route for tour in tours for leg in tour.legs if leg.by == "road" and leg.route.passable]
-    backups: dict[Route, Route] = {}
-    with ThreadPoolExecutor(THREADS) as threads:
-        for done, (route, backup) in enumerate(
-            zip(driven, threads.map(partial(one_backup, options=options), driven), strict=True), 1
-        ):
-            progress.report(f"Looking for backups: leg {done:,} of {len(driven):,}")
-            backups |= {route: backup} if backup else {}
+    backups = backups_of_legs(tours, options)
     work_out_together([*(leg.route for tour in tours for leg in tour.legs), *backups.values()], steps=True)
     return [TourJob(tour, backups, _warnings_on_tour(tour, is_synthetic), label) for tour in tours]
 

@@ -1,5 +1,6 @@
 """Data in memory, which goes wherever a file does."""
 
+import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 import shapely
 
 from floodroute.errors import InputError
+from floodroute.options.columns import NAME_IN_MEMORY
 from floodroute.reading.tables.table import Table
 
 _LocalPath = Path if TYPE_CHECKING else type(Path())  # Path itself takes subclasses only from Python 3.12
@@ -35,7 +37,7 @@ def as_path(source: Any, name: str | None = None) -> Path:
             f"A {type(source).__name__} cannot be read. Give the path of a file, a GeoDataFrame or DataFrame, "
             "a rasterio dataset, or an xarray array with its coordinates."
         )
-    return InMemory.of(name or type(source).__name__, source)
+    return InMemory.of(name or _kind_of(source), source)
 
 
 def as_paths(sources: Any) -> list[Path]:
@@ -45,8 +47,14 @@ def as_paths(sources: Any) -> list[Path]:
     listed = list(sources)
     # With letters, since a number in a name could be taken for a time.
     marks = ["".join(ascii_uppercase[int(digit)] for digit in str(at)) for at in range(len(listed))]
-    names = [f"{type(each).__name__}{f'-{mark}' * (len(listed) > 1)}" for each, mark in zip(listed, marks, strict=True)]
+    names = [f"{_kind_of(each)}{f'-{mark}' * (len(listed) > 1)}" for each, mark in zip(listed, marks, strict=True)]
     return list(map(as_path, listed, names))
+
+
+def _kind_of(source: Any) -> str:
+    """Name the type of data in memory as options for one layer know it, whichever subclass it is of."""
+    names = [kind.__name__ for kind in type(source).__mro__]
+    return next((name for name in names if re.fullmatch(NAME_IN_MEMORY, name, re.I)), "Dataset")
 
 
 def data_of(path: Path) -> Any:

@@ -70,6 +70,10 @@ class ShipmentRoutes:
         ]
 
     @property
+    def searches(self) -> list[Found]:
+        return [found for _, _, found in self._searches]
+
+    @property
     def best_by_site(self) -> dict[int, Route]:
         """Return the first route to each site that is served, which costs far less than whole shipments do."""
         return {site: found.routes[0] for _, site, found in self._searches}

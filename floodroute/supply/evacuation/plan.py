@@ -1,16 +1,15 @@
 """Places people in shelters: as many as can be, the greater priorities first, at the least time for them all."""
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from floodroute.arrays import THREADS, Flags, Floats, Ints
-from floodroute.backups.extra import one_backup
+from floodroute.arrays import Flags, Floats, Ints
+from floodroute.backups.extra import a_backup_each
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices
 from floodroute.network.driving.contraflow import SURCHARGE, without_surcharge
@@ -236,14 +235,7 @@ class EvacuationPlan:
     @cached_property
     def backups(self) -> dict[Route, Route]:
         """Find a backup for each route that has one."""
-        routes, backups = [move.route for move in self.moves if move.route], dict[Route, Route]()
-        with ThreadPoolExecutor(THREADS) as threads:
-            for done, (route, backup) in enumerate(
-                zip(routes, threads.map(partial(one_backup, options=BEST_ROUTE), routes), strict=True), 1
-            ):
-                progress.report(f"Looking for backups: route {done:,} of {len(routes):,}")
-                backups |= {route: backup} if backup else {}
-        return backups
+        return a_backup_each([move.route for move in self.moves if move.route], BEST_ROUTE)
 
     @cached_property
     def main_roads(self) -> list[MainRoad]:

@@ -1,0 +1,1 @@
+"""Draws a result as a still figure, with Matplotlib."""
