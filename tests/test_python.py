@@ -174,7 +174,7 @@ def test_closures_from_a_frame():
 
 
 def test_advice_in_a_warning_works_as_it_is_written():
-    calls = pandas.DataFrame([[*lonlat(500, 0), 4]], columns=["lon", "lat", "depth"])
+    calls = pandas.DataFrame([[*lonlat(500, 0), 4, 50]], columns=["lon", "lat", "depth", "radius_m"])
     cells = xarray.DataArray([[0, 4.0]] * 2, {"lat": [34.701, 34.699], "lon": [113.6, 113.605]}, name="depth")
     network = fr.Network.from_networkx(square())
     for source in (calls, cells, geotiff("f.tif", [[4]], 450, 50), [geotiff("g.tif", [[0.01]], 0, 50), calls]):

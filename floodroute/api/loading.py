@@ -1,10 +1,8 @@
 """Roads and water, from files or from memory."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
-
-from numpy.typing import ArrayLike
 
 from floodroute.api.signatures import with_options, worded_for_python
 from floodroute.flood.load import load_flood as read_flood
@@ -33,7 +31,7 @@ class Network(model.Network):
         return cls._of(graphs.from_networkx(graph))
 
     @classmethod
-    def from_edges(cls, u: ArrayLike, v: ArrayLike, length: ArrayLike) -> "Network":
+    def from_edges(cls, u: Collection[Hashable], v: Collection[Hashable], length: Collection[float]) -> "Network":
         """Make a network from directed edges. It has no geography, and so no flood and no map.
 
         u: The node that each edge leaves.

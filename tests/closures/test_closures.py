@@ -119,7 +119,7 @@ def test_what_misses_is_skipped_and_listed_unless_strict():
     plan = planner(square(), close=close).plan(1, 2, k=1).to_dict()
     assert plan["routes"][0]["nodes"] == list(map(str, ROUND))
     assert sorted((each["file"], each["row"]) for each in plan["skipped"]) == [("close.geojson", n) for n in (1, 3, 4)]
-    with pytest.raises(fr.InputError, match="--strict"):
+    with pytest.raises(fr.InputError, match="`strict=True`"):
         planner(square(), close=close, strict=True)
 
 

@@ -32,7 +32,7 @@ def area(**properties):
 @pytest.mark.parametrize("tags", [{"units": "m"}, {}])
 def test_a_bare_unit_that_is_meant_for_one_file_is_refused(tags):
     files = [strip("d.tif", [0.1, 1.0, 0.2], tags=tags), write("cm.csv", f"lat,lon,depth\n{SPOT},45\n")]
-    with pytest.raises(fr.InputError, match=r"--depth-unit cm\.csv:cm"):
+    with pytest.raises(fr.InputError, match=r'depth_unit="cm\.csv:cm"'):
         route(files, depth_unit="cm", radius=20)
     for scoped in ("cm.csv:cm", "*.CSV:cm", {"cm.csv": "cm"}, ["m", "cm.csv:cm"], f"{Path('cm.csv').resolve()}:cm"):
         assert route(files, depth_unit=scoped, radius=20).max_depth_m == 1
@@ -49,19 +49,19 @@ def test_a_bare_option_still_serves_files_that_agree():
 
 def test_other_bare_options_that_suit_only_some_files_are_refused():
     depths, codes = strip("d.tif", [1, 2], tags={"units": "m"}), strip("c.tif", [1, 2])
-    with pytest.raises(fr.InputError, match=r"--depth-classes c\.tif:1="):
+    with pytest.raises(fr.InputError, match=r'depth_classes="c\.tif:1='):
         route([depths, codes], depth_classes="1=0.1,2=0.2")
     assert route([depths, codes], depth_classes="c.tif:1=0.1,2=0.2").max_depth_m == 2
     reports = write("r.csv", f"lat,lon,h\n{SPOT},0.2\n")
-    with pytest.raises(fr.InputError, match=r"--flood-crs r\.csv:gcj02"):
+    with pytest.raises(fr.InputError, match=r'crs="r\.csv:gcj02"'):
         route([geotiff("g.tif", [[0.5]], 113, 35, 1, "EPSG:4326"), reports], crs="gcj02", radius=20, depth_column="h")
-    with pytest.raises(fr.InputError, match="--flood-crs FILE:VALUE"):
+    with pytest.raises(fr.InputError, match='crs="FILE:VALUE"'):
         route([depths, reports], crs="gcj02", radius=20, depth_column="h")
     mask, low = strip("m.tif", [0, 1]), "1=0.1,2=0.2"
-    with pytest.raises(fr.InputError, match=r"--depth-classes c\.tif:1="):
+    with pytest.raises(fr.InputError, match=r'depth_classes="c\.tif:1='):
         route([mask, codes], depth=0.7, depth_classes=low)
     assert route([mask, codes], depth="m.tif:0.7", depth_classes=low).max_depth_m == 0.7
-    with pytest.raises(fr.InputError, match="--depth-column FILE:VALUE"):
+    with pytest.raises(fr.InputError, match='depth_column="FILE:VALUE"'):
         route([area(depth_m=1.5), reports], depth_column="h", radius=20)
 
 
@@ -129,11 +129,11 @@ def test_feet_are_suspected_where_the_coordinates_are_in_feet():
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("WSE (Max).tif", {}, "water levels.*--ground"),
-        ("M01_h_Max.tif", {}, "--ground"),
-        ("max_water_level.tif", {}, "--ground"),
-        ("f.tif", {"tags": {"long_name": "water surface elevation"}}, "--ground"),
-        ("f.tif", {"tags": {"units": "mAHD"}}, "--ground"),
+        ("WSE (Max).tif", {}, "water levels.*`ground="),
+        ("M01_h_Max.tif", {}, "`ground="),
+        ("max_water_level.tif", {}, "`ground="),
+        ("f.tif", {"tags": {"long_name": "water surface elevation"}}, "`ground="),
+        ("f.tif", {"tags": {"units": "mAHD"}}, "`ground="),
         ("depth.tif", {"descriptions": ["Velocity"]}, "velocity"),
         ("M01_V_Max.tif", {}, "velocity"),
         ("depth_x_velocity.tif", {}, "product"),
@@ -179,9 +179,9 @@ def test_levels_less_the_ground_on_another_grid():
     assert (found.max_depth_m, found.wet_length_m, found.unknown_length_m) == pytest.approx((0.2, 50, 0), abs=0.01)
     ground[:, 9] = np.nan
     assert not route(level, ground=geotiff("dem.tif", ground, 0, 30, 25)).passable
-    with pytest.raises(fr.InputError, match="--ground is for water levels"):
+    with pytest.raises(fr.InputError, match="`ground` is for water levels"):
         route(strip("depth.tif", [0.5]), ground="dem.tif")
-    with pytest.raises(fr.InputError, match=r"--ground wse\.tif:dem\.tif"):
+    with pytest.raises(fr.InputError, match=r'ground="wse\.tif:dem\.tif"'):
         route([level, strip("rain.tif", [0.5])], ground="dem.tif")
 
 
@@ -259,7 +259,7 @@ def test_avoid_unknown_keeps_routes_on_observed_road():
     assert fr.Planner(network, flood).plan(1, 2).routes[0].nodes == [1, 2]
     assert [each.nodes for each in fr.Planner(network, flood, avoid_unknown=True).plan(1, 2).routes] == [[1, 3, 4, 2]]
     cells[1, 5] = np.nan
-    with pytest.raises(fr.NoRouteError, match="--avoid-unknown"):
+    with pytest.raises(fr.NoRouteError, match="`avoid_unknown=True`"):
         fr.Planner(network, fr.load_flood(geotiff("f.tif", cells, -150, 650)), avoid_unknown=True).plan(1, 2)
 
 

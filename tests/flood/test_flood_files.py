@@ -103,16 +103,16 @@ def test_an_unreadable_depth_is_never_dry(cell):
 @pytest.mark.parametrize(
     ("column", "values", "more", "message"),
     [
-        ("depth", [1, 2, 3], {}, "class codes.*--depth-classes"),
-        ("depth_class", [2], {}, "class codes.*--depth-classes"),
-        ("Var", [2], {}, "class codes.*--depth-classes"),
+        ("depth", [1, 2, 3], {}, "class codes.*`depth_classes"),
+        ("depth_class", [2], {}, "class codes.*`depth_classes"),
+        ("Var", [2], {}, "class codes.*`depth_classes"),
         ("depth", [15, 30, 45], {}, "centimetres"),
         ("depth_m", [101.2, 101.9], {}, "water levels"),
         ("depth_m", [0.1, 0.2, 0.3, 32767], {}, "nodata"),
         ("depth_cm", [0.25, 0.6], {}, "looks like metres"),
         ("water_level", [0.4], {}, "not a depth.*water_level"),
-        ("depth_max", [0.4], {"depth_mean": 0.2}, "depth_max, depth_mean.*--depth-column"),
-        ("name", ["lake"], {}, "--depth"),
+        ("depth_max", [0.4], {"depth_mean": 0.2}, "depth_max, depth_mean.*`depth_column`"),
+        ("name", ["lake"], {}, "`depth`"),
         ("depth", ["high"], {}, "no readable depth"),
     ],
 )
@@ -134,7 +134,7 @@ def test_options_settle_the_doubt():
     assert depth(geotiff("c.tif", [[0, 1, 2]], 0, 50), depth_classes="1=0.1,2=0.4") == 0.4
     assert depth(geotiff("m.tif", [[0, 1, 1]], 0, 50), depth=0.6) == 0.6
     assert depth(geotiff("u.tif", [[0, 25]], 0, 50, tags={"units": "centimetres"})) == 0.25
-    with pytest.raises(fr.InputError, match=r"feature 2: '4'.*--depth-classes"):
+    with pytest.raises(fr.InputError, match=r"feature 2: '4'.*`depth_classes"):
         depth(areas("Var", 1, 4, 4), depth_classes="1=0.1")
 
 
@@ -148,7 +148,7 @@ def test_options_settle_the_doubt():
         ([[-0.5, -1.2]], {}, "negative"),
         ([[[9]], [[9]], [[9]]], {"dtype": "uint8", "photometric": "RGB"}, "picture"),
         ([[0.5]], {"tags": {"units": "kg"}}, "not a unit of depth"),
-        ([[0.5]], {"crs": None, "west": 738000, "north": 3840000}, "--flood-crs"),
+        ([[0.5]], {"crs": None, "west": 738000, "north": 3840000}, "load_flood's `crs`"),
     ],
 )
 def test_doubtful_rasters_are_refused(cells, options, message):
@@ -207,7 +207,7 @@ def test_tables_that_could_be_misread_are_refused(text, message):
 
 
 def test_points_need_a_radius_and_swapped_ones_can_be_mended():
-    with pytest.raises(fr.InputError, match="--radius"):
+    with pytest.raises(fr.InputError, match="`radius=METRES`"):
         fr.load_flood(write("f.csv", TABLES["plain"][0]))
     assert reports(write("f.csv", f"lat,lon,depth_m\n{LON},{LAT},0.45\n"), crs="latlon").max_depth_m == 0.45
 

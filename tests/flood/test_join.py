@@ -173,7 +173,7 @@ def test_bridges_are_listed():
         "assumed dry (1): High Bridge"
         in planner(square(bridge="yes", name="High Bridge"), ponds(RIVER)).plan(1, 2, k=1).warnings[0]
     )
-    assert "smeared" in smeared and "--trust-bridges" in flooded
+    assert "smeared" in smeared and "`trust_bridges=True`" in flooded
 
 
 def test_a_wet_portal_closes_every_road_of_its_tunnel():

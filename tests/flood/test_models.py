@@ -134,7 +134,7 @@ def test_a_models_levels_go_over_a_finer_terrain():
     assert depths(sfincs(0, [1.5, 1.8, 2], bed=(1, 1, 2)), ground=ground) == [0, 1.2, 0]  # C is dry in the model
     levels = regular({"water_level": ("y x", rows([1.5, 1.8, NAN])[0], METRES), "n": ("y x", rows([1, 1, 1])[0])})
     assert depths(levels, ground=ground) == [0, 1.2, 0]
-    with pytest.raises(fr.InputError, match=r"water levels.*--ground"):
+    with pytest.raises(fr.InputError, match=r"water levels.*`ground="):
         fr.load_flood(levels)
 
 

@@ -45,7 +45,7 @@ def test_a_row_without_a_usable_place_is_skipped_and_listed(row, reason):
     (skipped,) = found["skipped"]
     assert (skipped["file"], skipped["row"]) == ("f.csv", 3) and reason in skipped["reason"]
     assert found["routes"][0]["max_depth_m"] == 0.2 and "f.csv, line 3" in found["warnings"][0]
-    with pytest.raises(fr.InputError, match=r"f\.csv, line 3.*--strict"):
+    with pytest.raises(fr.InputError, match=r"f\.csv, line 3.*`strict=True`"):
         plan(path, strict=True)
 
 

@@ -55,7 +55,7 @@ def test_the_steps_on_either_side_of_the_whole_trip_count(form):
 
 def test_without_a_time_the_worst_of_all_counts_and_that_is_said():
     plan = fr.Planner(fr.Network.from_networkx(square()), series_as("column")).plan(1, 2, k=1)
-    assert plan.routes[0].nodes == ROUND and "--at" in plan.warnings[0]
+    assert plan.routes[0].nodes == ROUND and "(`at`)" in plan.warnings[0]
 
 
 @pytest.mark.parametrize(

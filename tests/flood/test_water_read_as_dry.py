@@ -74,7 +74,7 @@ def test_a_class_map_gets_its_own_bounds_and_is_no_level():
     assert depths(path, depth_classes="1=0,2=1,3=2") == [0, 1, 2]
     with pytest.raises(fr.InputError, match="s1 holds classes"):
         fr.load_flood(path, ground=geotiff("dtm.tif", rows(DRY)[0], 0, 100))
-    with pytest.raises(fr.InputError, match=r"class 1 \(low\).*--depth-classes"):
+    with pytest.raises(fr.InputError, match=r"class 1 \(low\).*`depth_classes`"):
         fr.load_flood(regular({"depth": classes("low medium high")}))
 
 

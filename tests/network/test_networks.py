@@ -33,7 +33,7 @@ def reachable(network, start, end):
 
 def test_rows_of_an_edge_list_are_directed_and_that_is_said():
     path = write("e.csv", "From,To,Length\n1,2,10\n2.0,3,20\n")
-    assert arcs(fr.load_network(path)) == [(1, 2), (2, 3)] and "--two-way" in fr.load_network(path).warnings[0]
+    assert arcs(fr.load_network(path)) == [(1, 2), (2, 3)] and "`two_way=True`" in fr.load_network(path).warnings[0]
     assert arcs(both := fr.load_network(path, two_way=True)) == [(1, 2), (2, 1), (2, 3), (3, 2)] and not both.warnings
 
 
@@ -171,7 +171,7 @@ def test_a_missing_crs_is_refused_or_said(frame):
     frame.to_crs(4326).to_file("degrees.shp")
     for prj in Path().glob("*.prj"):
         prj.unlink()
-    with pytest.raises(fr.InputError, match=r"projected\.shp.*--network-crs"):
+    with pytest.raises(fr.InputError, match=r"projected\.shp.*load_network's `crs`"):
         fr.load_network("projected.shp")
     assert "names no coordinate system" in fr.load_network("degrees.shp").warnings[0]
 
@@ -179,7 +179,7 @@ def test_a_missing_crs_is_refused_or_said(frame):
 def test_several_layers_need_a_name(frame):
     for name in ("main", "planned"):
         frame.to_file("r.gpkg", layer=name)
-    with pytest.raises(fr.InputError, match=r"main, planned.*--network-layer"):
+    with pytest.raises(fr.InputError, match=r"main, planned.*load_network's `layer`"):
         fr.load_network("r.gpkg")
     assert len(fr.load_network("r.gpkg", layer="main").roads) == 1
 

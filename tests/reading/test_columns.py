@@ -156,7 +156,7 @@ def test_where_keeps_rows_of_every_kind_of_file(cli):
     wards = geojson(
         "wards.geojson", (across(400, 600), {"affected": 0}), (shapely.box(400, 450, 600, 550), {"affected": 1})
     )
-    assert not wet(wards, depth=1)[1] and "--where wards.geojson:affected=" in wet(wards, depth=1)[2]
+    assert not wet(wards, depth=1)[1] and 'where="wards.geojson:affected=' in wet(wards, depth=1)[2]
     assert wet(wards, depth=1, where="affected=1") == (0, True, "")
     write("fords.csv", f"lat,lon,status\n{MIDDLE},Open\n{NORTH},Closed\n")
     plan = "plan --origin 1 --dest 2 --json --network roads.graphml --close fords.csv"
@@ -205,7 +205,7 @@ def test_the_head_count_is_no_part_and_no_capacity(header, cells):
 @pytest.mark.parametrize("header", ["People with disabilities,TOTAL", "POP_SQMI,x", "residents,evacuees", "ludnosc,x"])
 def test_a_head_count_in_doubt_is_asked_for(header):
     text = f"name,lat,lon,{header}\nCamp,{HERE},12,500\n"
-    with pytest.raises(fr.InputError, match=r"--column .?people\.csv:people=.*--people-column"):
+    with pytest.raises(fr.InputError, match=r'column="people\.csv:people=.*`people_column`'):
         counted(text)
     assert [counted(text, column=f"people={each}")[0] for each in (header.split(",")[1], "")] == [500, 1]
 
@@ -225,7 +225,7 @@ def test_snapshots_of_a_place_are_not_summed_but_requests_are():
     assert counted("name,lat,lon,date,people" + day_first + "Lost,,,,1\n")[0] == 45
     assert counted("name,lat,lon,date,people" + rows, column="ignore=date")[0] == 75
     loads, said = sent("name,lat,lon,date,amount" + rows)
-    assert sum(loads.values()) == 75 and "--where sites.csv:date=2024-02-01" in said
+    assert sum(loads.values()) == 75 and 'where="sites.csv:date=2024-02-01"' in said
     write("depots.csv", "name,node,date,stock\nStore,1,2024-01-01,90\nStore,1,2024-01-02,20\n")
     assert sent(f"name,lat,lon,amount\nA,{HERE},100\n")[0] == {"A": 20}
 

@@ -128,7 +128,7 @@ def test_no_route_says_which_end_and_what_would_get_through(cli):
         ("--network no.csv", "no such file"),
         ("--flood .", "not a file"),
         ("--at noon", "--at"),
-        ("-o map.pdf", ".geojson"),
+        ("-o map.docx", ".geojson"),
         ("-o no/map.html", "does not exist"),
         ("--depth-unit yd", "m, cm"),
         ("--encoding klingon", "encoding"),

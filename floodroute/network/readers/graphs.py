@@ -1,12 +1,11 @@
 """Networks from graphs: NetworkX objects, the contents of GraphML files, and bare arrays."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from floodroute.arrays import Floats, Objects
 from floodroute.errors import InputError
@@ -118,7 +117,7 @@ def _path_lines(table: Table, system: Crs, start: Floats, end: Floats) -> Lines:
     return Lines.of_shapes(shapes)
 
 
-def from_arrays(u: ArrayLike, v: ArrayLike, length: ArrayLike) -> Network:
+def from_arrays(u: Collection[Hashable], v: Collection[Hashable], length: Collection[float]) -> Network:
     tail, head = np.asarray(u), np.asarray(v)
     try:
         metres = np.array(length, np.float64)
