@@ -98,9 +98,10 @@ def _show_worth(plan: Record) -> None:
 def _show_explanation(explain: Record) -> None:
     for each in explain["rounds"]:
         show()
+        outcome = f"{each['ripples']:,} ripples gave {each['routes']} routes"
         show(
             f"h = {each['h']}: tiers of {each['tier_sizes']} nodes, caps {each['caps']}; "
-            f"{each['ripples']:,} ripples gave {each['routes']} routes"
+            + (outcome if each["ripples"] else "skipped, since too few ripples could arrive")
         )
         rows = [
             [

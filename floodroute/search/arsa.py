@@ -7,7 +7,8 @@ from floodroute.search.compiled import Ints
 from floodroute.search.exact import shortest_paths
 from floodroute.search.fuzzy import Inference, infer_tier
 from floodroute.search.ripples import spread
-from floodroute.search.tiers import TIER_COUNT, default_h, find_tiers, hand_set_caps, inferred_caps
+from floodroute.search.tiers import TIER_COUNT, default_h, find_tiers, hand_set_caps, inferred_caps, most_arrivals
+from floodroute.search.trains import spread_in_trains
 from floodroute.search.workspace import Target
 
 # Starved ripples can fill every node to its cap. Past this many, the exact search is far cheaper.
@@ -16,7 +17,7 @@ RIPPLE_BUDGET = 1 << 20
 
 @dataclass(frozen=True)
 class Round:
-    """One spread of ripples: its caps, why they were chosen, and what came of it."""
+    """One spread of ripples: its caps, why they were chosen, and what came of it. A skipped one has no ripples."""
 
     h: int
     caps: list[int]
@@ -49,8 +50,9 @@ def arsa(
     """Find up to k short simple paths. `size` is the network's count of nodes and of links.
 
     Without `caps`, fuzzy inference sets them. While fewer than k paths arrive, widening doubles h; when
-    h = k starves too, or the budget of ripples is spent, the exact search takes over. So fewer than k
-    means that no more exist.
+    h = k starves too, or the budget of ripples is spent, the exact search takes over. So with widening,
+    fewer than k paths means that no more exist. Without it, the caps may have starved the search. Only then can
+    the ripples be unguided, as the paper has them.
     """
     h = default_h(k) if h is None else h
     hand_set = None if caps is None else hand_set_caps(k, h, caps)
@@ -63,8 +65,16 @@ def arsa(
             used = inferred_caps(k, h, sizes[0], inferences)
         else:
             inferences, used = [], [max(cap, h) for cap in hand_set]
-        budget = RIPPLE_BUDGET - sum(each.ripples for each in rounds) if widen else None
-        paths, ripples = spread(target, origin, k, h, list(zip(tiers, used, strict=True)), guided=guided, budget=budget)
+        tier_caps = list(zip(tiers, used, strict=True))
+        if not widen:
+            paths, ripples = spread(target, origin, k, h, tier_caps, guided=guided)
+        elif h < k and most_arrivals(target.graph, origin, target.node, k, h, tier_caps) < k:
+            rounds.append(Round(h, used, sizes, inferences, 0, 0))
+            h = min(2 * h, k)
+            continue
+        else:
+            budget = RIPPLE_BUDGET - sum(each.ripples for each in rounds)
+            paths, ripples = spread_in_trains(target, origin, k, h, tier_caps, budget)
         rounds.append(Round(h, used, sizes, inferences, ripples, len(paths)))
         if len(paths) == k or not widen:
             return Outcome(paths, rounds)

@@ -7,18 +7,25 @@ import numpy as np
 from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency
 from floodroute.search.heap import drop_least, push
+from floodroute.search.tiers import TierCaps
 from floodroute.search.tree import Tree, grow, least_distance, radius
 from floodroute.search.workspace import Slate, Target, capacities, marks, scratch
 
 _FULL = -1
 
 
-class _Ripples(NamedTuple):
+class Ripples(NamedTuple):
+    """Holds for each ripple the node that started it, and the ripple, the arc and the cost that led there."""
+
     node: Ints
     parent: Ints
     arc: Ints
     cost: Floats
-    key: Floats
+
+    @classmethod
+    def with_room_for(cls, count: int) -> "Ripples":
+        node, parent, arc = (scratch(f"ripple {name}", count, np.int32) for name in cls._fields[:3])
+        return cls(node, parent, arc, scratch("ripple cost", count, np.float64))
 
 
 class _Nodes(NamedTuple):
@@ -29,22 +36,23 @@ class _Nodes(NamedTuple):
     last_sweep: Ints
 
 
+def head_starts(target: Target, origin: int, k: int, h: int, tier_caps: TierCaps) -> tuple[Slate, Ints]:
+    """Return each node's count of ripples, begun so that every node is full at h, and the nodes not begun at 0."""
+    spent = Slate("spent", target.graph.node_count, 0)
+    for members, cap in tier_caps:
+        spent.cells[members] = h - cap
+    spent.cells[origin], spent.cells[target.node] = h, h - k
+    return spent, np.concatenate([[origin, target.node], *(members for members, _ in tier_caps)])
+
+
 def spread(
-    target: Target,
-    origin: int,
-    k: int,
-    h: int,
-    tier_caps: list[tuple[Ints, int]],
-    *,
-    guided: bool = True,
-    budget: int | None = None,
+    target: Target, origin: int, k: int, h: int, tier_caps: TierCaps, *, guided: bool = True
 ) -> tuple[list[Ints], int]:
     """Return the first k ripples to reach the target, as lists of arcs, and the number of ripples started.
 
     A node starts at most h ripples, or the cap of its tier. Guided ripples are ordered by cost so far
     plus the exact distance left. Each node sees its arrivals in the same order either way, so the paths
     are the same. At most (sum of caps) ripples start, each at the cost of a few heap operations.
-    A search that would take more ripples than `budget` gives up, and returns no paths.
 
     After Wang, Zhang, Li and Hu, "Approximate ripple spreading algorithm based on terminal strategy".
     """
@@ -53,35 +61,29 @@ def spread(
         return [], 0
     count = graph.node_count
     arrivals = np.empty(k, np.int64)
-    for capacity in capacities(k) if budget is None else [max(budget, 1)]:
-        spent, earliest = Slate("spent", count, 0), Slate("earliest", count, np.inf)
+    for capacity in capacities(k):
+        (spent, preset), earliest = head_starts(target, origin, k, h, tier_caps), Slate("earliest", count, np.inf)
         (region,), last_sweep = marks("regions", 1, count)
         nodes = _Nodes(spent.cells, earliest.cells, region, scratch("queue", count, np.int32), last_sweep)
-        for members, cap in tier_caps:
-            nodes.spent[members] = h - cap
-        nodes.spent[origin], nodes.spent[target.node] = h, h - k
-        ripples = _Ripples(
-            scratch("ripple node", capacity, np.int32),
-            scratch("ripple parent", capacity, np.int32),
-            scratch("ripple arc", capacity, np.int32),
-            scratch("ripple cost", capacity, np.float64),
-            scratch("ripple key", capacity, np.float64),
-        )
+        ripples, ripple_keys = Ripples.with_room_for(capacity), scratch("ripple key", capacity, np.float64)
         keys, items = scratch("keys", capacity, np.float64), scratch("items", capacity, np.int64)
         found, started = _spread(
             graph.forward, graph.backward, target.tree, guided, origin, target.node, int(h),
-            nodes, ripples, keys, items, arrivals,
+            nodes, ripples, ripple_keys, keys, items, arrivals,
         )  # fmt: skip
-        spent.wipe(np.concatenate([ripples.node[:started], [target.node], *(members for members, _ in tier_caps)]))
+        spent.wipe(np.append(ripples.node[:started], preset))
         earliest.wipe(ripples.node[:started])
         if found != _FULL:
             break
-    else:
-        return [], started
+    return paths_of(ripples, arrivals[:found], count), started
+
+
+def paths_of(ripples: Ripples, arrivals: Ints, node_count: int) -> list[Ints]:
+    """Return the arcs along which these ripples came, with the cheapest path first."""
     # Keys and summed costs can differ in their last bit, and the order that users see is by cost.
-    ordered = arrivals[:found][np.argsort(ripples.cost[arrivals[:found]], kind="stable")]
-    trail = nodes.queue
-    return [trail[_trace(ripples.parent, ripples.arc, last, trail) :].copy() for last in ordered], started
+    ordered = arrivals[np.argsort(ripples.cost[arrivals], kind="stable")]
+    trail = scratch("queue", node_count, np.int32)
+    return [trail[_trace(ripples.parent, ripples.arc, last, trail) :].copy() for last in ordered.tolist()]
 
 
 @kernel
@@ -96,7 +98,8 @@ def _trace(parent: Ints, arc: Ints, ripple: int, trail: Ints) -> int:
 
 
 @kernel
-def _has_visited(ripples: _Ripples, ripple: int, node: int, earliest: float) -> bool:
+def has_visited(ripples: Ripples, ripple: int, node: int, earliest: float) -> bool:
+    """Tell whether a ripple's path has passed a node, whose first ripple had the cost `earliest`."""
     # An ancestor that is cheaper than the node's first ripple cannot be at the node.
     while ripple >= 0 and ripples.cost[ripple] >= earliest:
         if ripples.node[ripple] == node:
@@ -132,14 +135,15 @@ def _spread(
     dest: int,
     cap: int,
     nodes: _Nodes,
-    ripples: _Ripples,
+    ripples: Ripples,
+    ripple_keys: Floats,
     keys: Floats,
     items: Ints,
     arrivals: Ints,
 ) -> tuple[int, int]:
     first, last, neighbour, cost, arc = forward
     left, spent = tree.distance, nodes.spent
-    ripples.node[0], ripples.parent[0], ripples.cost[0], ripples.key[0] = origin, -1, 0.0, 0.0
+    ripples.node[0], ripples.parent[0], ripples.cost[0], ripple_keys[0] = origin, -1, 0.0, 0.0
     started, found, size = 1, 0, 0
     fence, next_sweep = 0, 256
     reach = radius(tree)
@@ -160,7 +164,7 @@ def _spread(
                 continue
             step = least_distance(tree, reach, int64(ahead))[0] + cost[slot] - left[node] if guided else cost[slot]
             if step < np.inf:
-                size = push(keys, items, size, ripples.key[ripple] + step, (ripple << 32) | slot)
+                size = push(keys, items, size, ripple_keys[ripple] + step, (ripple << 32) | slot)
 
         # Full nodes may have fenced the destination in. Ripples outside the fence can never arrive.
         if guided and started >= next_sweep:
@@ -172,7 +176,7 @@ def _spread(
         # Find the next arrival that starts a ripple. One along the tree adds no excess, so it is first.
         while True:
             if straight_on >= 0:
-                slot, key, straight_on = straight_on, ripples.key[ripple], -1
+                slot, key, straight_on = straight_on, ripple_keys[ripple], -1
             elif size > 0:
                 key, ripple, slot = keys[0], items[0] >> 32, items[0] & 0xFFFFFFFF
                 size = drop_least(keys, items, size)
@@ -190,14 +194,14 @@ def _spread(
                 step = least + cost[slot] - left[ripples.node[ripple]]
                 if step == np.inf:
                     continue
-                if not is_final or ripples.key[ripple] + step > key:
-                    size = push(keys, items, size, ripples.key[ripple] + step, (ripple << 32) | slot)
+                if not is_final or ripple_keys[ripple] + step > key:
+                    size = push(keys, items, size, ripple_keys[ripple] + step, (ripple << 32) | slot)
                     continue
-            if not _has_visited(ripples, ripple, ahead, nodes.earliest[ahead]):
+            if not has_visited(ripples, ripple, ahead, nodes.earliest[ahead]):
                 break
 
         ripples.node[started], ripples.parent[started], ripples.arc[started] = ahead, ripple, arc[slot]
-        ripples.cost[started], ripples.key[started] = ripples.cost[ripple] + cost[slot], key
+        ripples.cost[started], ripple_keys[started] = ripples.cost[ripple] + cost[slot], key
         nodes.earliest[ahead] = min(nodes.earliest[ahead], ripples.cost[started])
         spent[ahead] += 1
         if ahead == dest:

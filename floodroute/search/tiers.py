@@ -13,6 +13,7 @@ from floodroute.search.fuzzy import Inference
 from floodroute.search.graph import Graph
 
 TIER_COUNT = 3
+TierCaps = list[tuple[Ints, int]]  # the nodes of each tier, and their cap
 
 
 def default_h(k: int) -> int:
@@ -51,3 +52,26 @@ def hand_set_caps(k: int, h: int, asked: Sequence[int]) -> list[int]:
             )
         )
     return caps
+
+
+def most_arrivals(graph: Graph, origin: int, dest: int, k: int, h: int, tier_caps: TierCaps) -> int:
+    """Return a bound on how many ripples can reach `dest`, counting up to k.
+
+    An ordinary node passes on at most h, and a node of a tier no more than reach it by the ways that are still free.
+    """
+    first, last, before, *_ = graph.backward
+    cap_of = {node: cap for tier, cap in tier_caps for node in tier.tolist()}
+
+    def most_at(node: int, cap: int, ahead: tuple[int, ...]) -> int:
+        total = 0
+        for each in before[first[node] : last[node]].tolist():
+            if each == origin:
+                total += 1
+            elif each not in ahead:
+                is_followed = each in cap_of and len(ahead) <= TIER_COUNT
+                total += most_at(each, cap_of[each], (*ahead, each)) if is_followed else cap_of.get(each, h)
+            if total >= cap:
+                return cap
+        return total
+
+    return most_at(dest, k, (dest,))

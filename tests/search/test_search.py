@@ -19,6 +19,8 @@ from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.corridor import Corridor
 from floodroute.search.exact import shortest_paths
 from floodroute.search.graph import Graph
+from floodroute.search.landmarks import find_landmarks
+from floodroute.search.tree import NO_BEARING
 from floodroute.search.workspace import Target
 
 COUNTEREXAMPLE = [(0, 1, 9), (0, 2, 3), (1, 3, 3), (2, 1, 3), (2, 3, 7), (2, 4, 4), (3, 2, 3)]
@@ -141,6 +143,37 @@ def test_ripples_equal_the_reference(seed, h, caps, guided):
     assert [tuple(path) for path in found.paths] == reference_arsa(
         arcs, origin, dest, 20, h, [cap or h for cap in caps]
     )
+
+
+@given(
+    st.integers(0, 10**6),
+    st.integers(1, 4),
+    st.sampled_from([(9, 6, 5), (40, 40, 40), (0,), (12, 0), None]),
+    st.sampled_from([5, 40]),
+    st.booleans(),
+)
+def test_each_round_of_widening_is_the_reference_with_its_caps(seed, h, caps, k, has_landmarks):
+    arcs, origin, dest = roadlike(seed, 16)
+    graph, caps = graph_of(arcs, 256), caps and [min(cap, k) for cap in caps]
+    bearing = find_landmarks(graph, lambda _: None).bearing(graph, origin) if has_landmarks else NO_BEARING
+    outcome = arsa(Target(graph, dest, bearing), origin, k, size=(256, 400), h=h, caps=caps)
+    expected = [reference_arsa(arcs, origin, dest, k, each.h, each.caps) for each in outcome.rounds]
+    assert all(len(paths) < k for paths in expected[:-1])
+    assert all(each.found == len(paths) for each, paths in zip(outcome.rounds, expected, strict=True) if each.ripples)
+    assert outcome.exact == (len(expected[-1]) < k)
+    assert outcome.exact or [tuple(path) for path in outcome.paths] == expected[-1]
+
+
+def test_ripples_are_led_round_full_nodes_and_do_not_flood_the_graph():
+    lattice = nx.convert_node_labels_to_integers(nx.grid_2d_graph(60, 60)).to_directed()
+    weights = np.random.default_rng(0).uniform(1, 2, lattice.number_of_edges())
+    # The destination has a near way in and a far one, and each can pass only half of the routes.
+    arcs = [*((u, v, cost) for (u, v), cost in zip(lattice.edges, weights, strict=True))]
+    arcs += [(1830, 3600, 1), (3540, 3600, 50)]
+    graph, asked = graph_of(arcs, 3601), {"size": (3601, 7000), "h": 50, "caps": [0]}
+    plain, led = (arsa(Target(graph, 3600), 1800, 100, **asked, widen=widen) for widen in (False, True))
+    assert [path.tolist() for path in led.paths] == [path.tolist() for path in plain.paths] and len(led.paths) == 100
+    assert led.rounds[0].ripples < plain.rounds[0].ripples / 5
 
 
 @given(multigraphs, st.integers(1, 30))
