@@ -82,6 +82,12 @@ def is_repeated(values: Ints) -> Flags:
     return repeated
 
 
+def is_among(values: Ints, others: Ints) -> Flags:
+    """Do what `np.isin` does, which takes several times longer for arrays as short as a route."""
+    ordered = np.sort(others)
+    return np.asarray(ordered.searchsorted(values, "right") > ordered.searchsorted(values))
+
+
 def places_in(ordered: Ints, values: Ints) -> Ints:
     """Do what `np.searchsorted` does, which is several times slower on millions of values that are not in order."""
     if are_compact(values) and len(ordered) and ordered[0] >= 0 and ordered[-1] < 8 * len(values):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import accumulate, groupby, islice
 
 import numpy as np
@@ -29,15 +29,15 @@ class SharedStretch:
     route: Route
     legs: list[int]  # of that route
 
-    @property
+    @cached_property
     def label(self) -> str:
         detail = RouteDetail(self.route)
         return label_of_roads(detail.network, detail.legs.road[self.legs])
 
     @property
     def points(self) -> Floats:
-        legs = np.array(self.legs)
-        return RouteDetail(self.route).lines.take(legs).joined(legs == legs[0]).points
+        legs, detail = np.array(self.legs), RouteDetail(self.route)
+        return detail.network.lines.cut(*detail.legs.take(legs)).joined(legs == legs[0]).points
 
 
 @dataclass(frozen=True)

@@ -223,7 +223,8 @@ def label_of_roads(network: Network, roads: Ints) -> str:
     """Name a run of roads by its first few streets, or else by where it begins."""
     tags = network.roads.tags
     named = roads[(tags.name[roads] != "") | (tags.ref[roads] != "")]
-    return some_of(network.road_labels(named if len(named) else roads[:1]), 3)
+    labels = np.where(tags.name[named] != "", tags.name[named], tags.ref[named]).tolist()
+    return some_of(labels or network.road_labels(roads[:1]), 3)
 
 
 def _grouped(network: Network, end: str) -> tuple[Ints, Ints]:

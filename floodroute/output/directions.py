@@ -22,7 +22,7 @@ _ARROWS = {
 
 
 class _Gist(NamedTuple):
-    """Holds the parts of a step that go into its words."""
+    """Holds the parts of a step that go into its words, which are its first fields."""
 
     type: str
     modifier: str | None
@@ -39,11 +39,12 @@ def arrow_of(step: Step) -> str:
 
 
 def instruction(step: Step, lang: str) -> str:
-    return _in_words(_Gist(step.type, step.modifier, step.exit, step.name, step.ref, step.destination), lang)
+    return _in_words(step[: len(_Gist._fields)], lang)
 
 
 @lru_cache(1 << 14)  # the routes of a dispatch share most of their turns
-def _in_words(step: _Gist, lang: str) -> str:
+def _in_words(gist: tuple[object, ...], lang: str) -> str:
+    step = _Gist._make(gist)
     if step.type == "arrive":
         return translate(say("Arrive"), lang)
     if step.type == "via":
@@ -62,7 +63,7 @@ def _in_words(step: _Gist, lang: str) -> str:
 
 
 def cautions(step: Step, lang: str) -> str:
-    return " · ".join(translate(text, lang) for text in caution_texts(step))
+    return " · ".join([translate(text, lang) for text in caution_texts(step)])
 
 
 def caution_texts(step: Step) -> list[str]:

@@ -16,7 +16,7 @@ class BoatRoute(Route):
         super().__init__(1, arcs, setting)
         self._time_s, self.passable, self.survives, self._last_departure = time_s, True, [], None
         self._is_against = np.zeros(len(arcs), bool)
-        steps, first_legs = RouteDetail(self).steps_broken_at(())
+        steps, first_legs = self._steps
         self._steps = (
             [
                 each._replace(passable=True, private=False, against_one_way=False, bridge_assumed_dry=False)

@@ -1,7 +1,7 @@
 """One route, and what can be said about it. Everything is worked out when it is first asked for."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, starmap
@@ -19,7 +19,7 @@ from floodroute.network.places.snap import Place
 from floodroute.routing.conditions import Conditions, Grades, Legs, Profile
 from floodroute.routing.leave_by import last_departure
 from floodroute.routing.router import Router
-from floodroute.routing.steps import Drives, Step, arrival_at, steps_of
+from floodroute.routing.steps import Drives, Step, Steps, arrival_at, steps_of
 from floodroute.routing.trip_graph import TripGraph
 
 _ROUTES_A_BATCH = 200
@@ -159,8 +159,11 @@ class Route:
         return self._setting.conditions.profile(self._driven[1])
 
     @cached_property
-    def _steps(self) -> tuple[list[Step], Ints]:
-        return RouteDetail(self).steps_broken_at(())
+    def _steps(self) -> Steps:
+        if len(self._arcs):
+            return steps_of(self._setting.conditions, _drives([self]))[0]
+        arrival = arrival_at(RouteDetail(self).ends[1])
+        return [arrival._replace(type="depart"), arrival], np.zeros(2, np.int64)
 
     @cached_property
     def _grades(self) -> Grades:
@@ -174,8 +177,14 @@ class RouteDetail:
         self._route = route
         self.setting = route._setting
         self.network = self.setting.trip_graph.network
-        self.legs = route._driven[1]
-        self.grades = route._grades
+
+    @property
+    def legs(self) -> Legs:
+        return self._route._driven[1]
+
+    @property
+    def grades(self) -> Grades:
+        return self._route._grades
 
     @property
     def arcs(self) -> Ints:
@@ -220,7 +229,7 @@ class RouteDetail:
     def lines(self) -> Lines:
         return self.network.lines.cut(*self.legs)
 
-    @property
+    @cached_property
     def line(self) -> Lines:
         if len(self.legs.road):
             return self.lines.joined(np.arange(len(self.lines)) == 0)
@@ -253,13 +262,6 @@ class RouteDetail:
                 roads = roads[~own]
         return found
 
-    def steps_broken_at(self, legs: Sequence[int]) -> tuple[list[Step], Ints]:
-        """Return the steps and the first leg of each, with a new step at each of these legs or at its roundabout."""
-        if not len(self.edges):
-            return [(arrival := arrival_at(self.ends[1]))._replace(type="depart"), arrival], np.zeros(2, np.int64)
-        drive = Drives(self.edges, self.legs, self.grades, self.is_private, np.array([0, len(self.edges)]), [self.ends])
-        return steps_of(self.setting.conditions, drive, legs)[0]
-
     @property
     def steps(self) -> list[Step]:
         return self._route._steps[0]
@@ -272,30 +274,49 @@ class RouteDetail:
 
 def work_out_together(routes: Iterable[Route], *, steps: bool = False) -> None:
     """Grade many routes, or write their steps too, in a few large batches: far quicker than each on its own."""
-    alike: dict[tuple[TripGraph, Conditions], list[Route]] = {}
-    for route in routes:
-        if len(route._arcs) and ("_steps" if steps else "_grades") not in vars(route):
-            alike.setdefault((route._setting.trip_graph, route._setting.conditions), []).append(route)
-    for (trip_graph, conditions), group in alike.items():
+    unknown = [route for route in routes if len(route._arcs) and ("_steps" if steps else "_grades") not in vars(route)]
+    for numbers in _batches(unknown):
+        batch = [unknown[at] for at in numbers]
+        drives, conditions = _drives(batch), batch[0]._setting.conditions
+        passable = np.logical_and.reduceat(conditions.passable(drives.grades), drives.offsets[:-1]).tolist()
+        for route, own, is_open in zip(batch, starmap(slice, pairwise(drives.offsets.tolist())), passable, strict=True):
+            route._driven = drives.edges[own], Legs._make(column[own] for column in drives.legs)
+            route._grades, route.passable = Grades._make(column[own] for column in drives.grades), is_open
+        if steps:
+            for route, written in zip(batch, steps_of(conditions, drives), strict=True):
+                route._steps = written
+
+
+def steps_broken_at(routes: Sequence[Route], breaks: Sequence[Ints]) -> list[Steps]:
+    """Return each route's steps, with a new step at each of the legs in its `breaks`, or at that leg's roundabout."""
+    found: dict[int, Steps] = {}
+    for numbers in _batches(routes):
+        drives = _drives([routes[at] for at in numbers])
+        legs = np.concatenate([breaks[at] + first for at, first in zip(numbers, drives.offsets, strict=False)])
+        found |= zip(numbers, steps_of(routes[numbers[0]]._setting.conditions, drives, legs.tolist()), strict=True)
+    return [found[at] for at in range(len(routes))]
+
+
+def _batches(routes: Sequence[Route]) -> Iterator[list[int]]:
+    """Yield the indices of routes that can be worked out together."""
+    alike: dict[tuple[TripGraph, Conditions], list[int]] = {}
+    for at, route in enumerate(routes):
+        alike.setdefault((route._setting.trip_graph, route._setting.conditions), []).append(at)
+    for group in alike.values():
         for done in range(0, len(group), _ROUTES_A_BATCH):
             progress.report(f"Following route {done + 1:,} of {len(group):,}")
-            batch = group[done : done + _ROUTES_A_BATCH]
-            arcs, offsets = (
-                np.concatenate([each._arcs for each in batch]),
-                offsets_of(np.array([len(each._arcs) for each in batch])),
-            )
-            edges, legs = trip_graph.legs(arcs)
-            batch[0]._setting.router.expect_water_on(legs.road)
-            grades = conditions.grade(legs)
-            passable = np.logical_and.reduceat(conditions.passable(grades), offsets[:-1]).tolist()
-            for route, own, is_open in zip(batch, starmap(slice, pairwise(offsets.tolist())), passable, strict=True):
-                route._driven = edges[own], Legs._make(column[own] for column in legs)
-                route._grades, route.passable = Grades._make(column[own] for column in grades), is_open
-            if steps:
-                ends = [RouteDetail(route).ends for route in batch]
-                drives = Drives(edges, legs, grades, trip_graph.is_private(arcs), offsets, ends)
-                for route, written in zip(batch, steps_of(conditions, drives), strict=True):
-                    route._steps = written
+            yield group[done : done + _ROUTES_A_BATCH]
+
+
+def _drives(batch: Sequence[Route]) -> Drives:
+    setting, arcs = batch[0]._setting, np.concatenate([each._arcs for each in batch])
+    edges, legs = setting.trip_graph.legs(arcs)
+    setting.router.expect_water_on(legs.road)
+    offsets, ends = (
+        offsets_of(np.array([len(each._arcs) for each in batch])),
+        [RouteDetail(each).ends for each in batch],
+    )
+    return Drives(edges, legs, setting.conditions.grade(legs), setting.trip_graph.is_private(arcs), offsets, ends)
 
 
 def _total(values: Floats) -> float:

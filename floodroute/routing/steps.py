@@ -38,8 +38,15 @@ class Step(NamedTuple):
 
     def as_dict(self) -> dict[str, Any]:
         """Return the step as a dict, which has the last four fields only where they say something."""
-        fields = {name: value for name, value in self._asdict().items() if value or name not in self._field_defaults}
-        return fields | ({"water_m": list(self.water_m)} if self.water_m else {})
+        fields = dict(zip(_ALWAYS_GIVEN, self, strict=False))
+        if any(rest := self[len(_ALWAYS_GIVEN) :]):
+            fields |= {name: value for name, value in zip(self._field_defaults, rest, strict=True) if value}
+            fields |= {"water_m": list(self.water_m)} if self.water_m else {}
+        return fields
+
+
+_ALWAYS_GIVEN = Step._fields[: -len(Step._field_defaults)]
+Steps = tuple[list[Step], Ints]  # a route's steps, and the first leg of each
 
 
 class Drives(NamedTuple):
@@ -58,7 +65,7 @@ def arrival_at(place: Place, name: str = "", ref: str = "") -> Step:
     return Step("arrive", None, None, name, ref, "", 0.0, 0.0, 0.0, True, False, False, False, lat, lon)
 
 
-def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ()) -> list[tuple[list[Step], Ints]]:
+def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ()) -> list[Steps]:
     """Return for each route its steps, and the first leg of each.
 
     A step begins at each of the legs in `breaks` too, unless that is in the middle of a manoeuvre.
@@ -68,7 +75,8 @@ def steps_of(conditions: Conditions, drives: Drives, breaks: Sequence[int] = ())
     made = manoeuvres(conditions.layout, edges, grades.length_m, offsets)
     is_against = network.is_against[edges]
     breaks = sorted({*breaks, *(np.flatnonzero(is_against[1:] != is_against[:-1]) + 1).tolist()})
-    plain = (leg for leg in breaks if leg < len(edges) and not any(each.leg <= leg <= each.onto for each in made))
+    within = {leg for each in made for leg in range(each.leg, each.onto + 1)} if breaks else set()
+    plain = (leg for leg in breaks if leg not in within)
     made = sorted([*made, *(Manoeuvre(leg, "continue", "straight", leg) for leg in plain)], key=lambda each: each.leg)
     first, onto = (np.array([getattr(each, name) for each in made]) for name in ("leg", "onto"))
     road, departures = legs.road[onto], np.searchsorted(first, offsets)

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from floodroute.arrays import Flags, Floats, Ints, Objects, offsets_of, ranges, runs
+from floodroute.arrays import Flags, Floats, Ints, Objects, offsets_of, runs
 from floodroute.network.geometry.box_index import BoxIndex
 from floodroute.reading.coordinates.crs import GEOD, metres_per_degree
+from floodroute.search.compiled import kernel
 
 _BATCH = 1 << 16
 _MANY = 200_000
@@ -140,18 +141,16 @@ class Lines:
         """Cut each line from the fraction `start` to the fraction `end`, which may run backwards."""
         if self._is_few(index):
             return self.take(index).cut(np.arange(len(index)), start, end)
-        low, high = np.minimum(start, end) + 2.0 * index, np.maximum(start, end) + 2.0 * index
-        first = np.searchsorted(self._keys, low, "right")
-        inner = np.maximum(np.searchsorted(self._keys, high, "left") - first, 0)
-        at, _ = ranges(first - 1, inner + 2)
-        points, offsets = self.points[np.clip(at, 0, len(self.points) - 1)], offsets_of(inner + 2)
-        points[offsets[:-1]], points[offsets[1:] - 1] = self._points_at(low), self._points_at(high)
-        return Lines(points, offsets).take(np.arange(len(index)), end < start)
+        index, start, end = _plain(index, np.int64), _plain(start, np.float64), _plain(end, np.float64)
+        if not len(index) == len(start) == len(end):
+            raise ValueError("Each line needs one start and one end.")
+        points = np.empty(((self.offsets[index + 1] - self.offsets[index]).sum(), 2))
+        offsets = np.zeros(len(index) + 1, np.int64)
+        _cut(*self._arrays, index, start, end, points, offsets)
+        return Lines(points[: offsets[-1]], offsets)
 
     def point_at(self, index: Ints, fraction: Floats) -> Floats:
-        if self._is_few(index):
-            return self.take(index).point_at(np.arange(len(index)), fraction)
-        return self._points_at(fraction + 2.0 * index)
+        return self.cut(index, fraction, fraction).starts
 
     def _is_few(self, index: Ints) -> bool:
         """Tell whether so few lines are wanted that the tables for all of them are not worth making."""
@@ -164,12 +163,47 @@ class Lines:
         return shapely.linestrings(self.points if points is None else points, indices=self.owner)  # type: ignore[no-any-return]
 
     @cached_property
-    def _keys(self) -> Floats:
-        return 2 * self.owner + self.fractions
+    def _arrays(self) -> tuple[Floats, Ints, Floats]:
+        return _plain(self.points, np.float64), _plain(self.offsets, np.int64), self.fractions
 
-    @cached_property
-    def _axes(self) -> Floats:
-        return np.ascontiguousarray(self.points.T)
 
-    def _points_at(self, keys: Objects) -> Floats:
-        return np.column_stack([np.interp(keys, self._keys, axis) for axis in self._axes])
+def _plain(values: Objects, dtype: type) -> Objects:
+    """Return the array in the one layout for which the kernel is compiled."""
+    return np.require(values, dtype, ["C", "W"])
+
+
+@kernel
+def _cut(
+    points: Floats, offsets: Ints, fractions: Floats, index: Ints, start: Floats, end: Floats, out: Floats, ends: Ints
+) -> None:
+    for at, line in enumerate(index):
+        first, last, size = offsets[line], offsets[line + 1] - 1, ends[at]
+        low, high = min(start[at], end[at]), max(start[at], end[at])
+        segment = _write_point(points, fractions, first, last, low, out, size)
+        for inner in range(segment + 1, last):
+            if fractions[inner] >= high:
+                break
+            size += 1
+            out[size, 0], out[size, 1] = points[inner, 0], points[inner, 1]
+        size += 1
+        _write_point(points, fractions, first, last, high, out, size)
+        ends[at + 1] = size + 1
+        for step in range((size + 1 - ends[at]) // 2 if end[at] < start[at] else 0):
+            for axis in range(2):
+                one, other = ends[at] + step, size - step
+                out[one, axis], out[other, axis] = out[other, axis], out[one, axis]
+
+
+@kernel
+def _write_point(points: Floats, fractions: Floats, first: int, last: int, wanted: float, out: Floats, row: int) -> int:
+    """Write the point at a fraction of the line from `first` to `last`, and return the point at or before it."""
+    before, after = first, last + 1
+    while after - before > 1:
+        middle = (before + after) >> 1
+        before, after = (middle, after) if fractions[middle] <= wanted else (before, middle)
+    for axis in range(2):
+        out[row, axis] = points[before, axis]
+        if before < last and wanted > fractions[before]:
+            share = (wanted - fractions[before]) / (fractions[after] - fractions[before])
+            out[row, axis] += share * (points[after, axis] - points[before, axis])
+    return before

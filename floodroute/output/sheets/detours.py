@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Flags, Ints
+from floodroute.arrays import Flags, Ints, is_among
 from floodroute.backups.extra import LETTERS
-from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.route import Route, RouteDetail, steps_broken_at
 from floodroute.routing.steps import Step
+
+Backed = tuple[Route, Route]  # a route and its backup
 
 
 class Detour(NamedTuple):
@@ -23,6 +25,15 @@ class Detour(NamedTuple):
     rejoins: int | None
 
 
+class _Match(NamedTuple):
+    """Says how a backup's legs lie on the route. `same` has the route's leg for each of them, or -1."""
+
+    same: Ints
+    is_shared: Flags
+    partings: Ints
+    at_a_turn: Ints
+
+
 def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
     """Choose a route's backup.
 
@@ -31,7 +42,7 @@ def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
     """
     own = RouteDetail(route)
     avoided_m = {
-        other: float(own.grades.length_m[~np.isin(own.edges, RouteDetail(other).edges, kind="sort")].sum())
+        other: float(own.grades.length_m[~is_among(own.edges, RouteDetail(other).edges)].sum())
         for other in others
         if other is not route and other.passable
     }
@@ -42,18 +53,33 @@ def best_backup(route: Route, others: Sequence[Route]) -> Route | None:
     return max((other for other, metres in avoided_m.items() if metres > 0), key=worth, default=None)
 
 
-def detours(route: Route, backup: Route) -> list[Detour]:
-    """Tell a backup from each place where it leaves the route, up to the next of the route's steps that it shares."""
-    own, other = RouteDetail(route), RouteDetail(backup)
+def detours(pairs: Sequence[Backed]) -> dict[Backed, list[Detour]]:
+    """Tell each backup from each place where it leaves its route, up to the next of the route's steps that it shares.
+
+    Many pairs at once take far less time than each on its own.
+    """
+    matches = [_match(RouteDetail(route), RouteDetail(backup)) for route, backup in pairs]
+    breaks = [np.append(each.partings, each.at_a_turn) for each in matches]
+    told = steps_broken_at([backup for _, backup in pairs], breaks)
+    return {
+        pair: _detours(RouteDetail(pair[0]), match, *steps)
+        for pair, match, steps in zip(pairs, matches, told, strict=True)
+    }
+
+
+def _match(own: RouteDetail, other: RouteDetail) -> _Match:
     leg_of = {edge: leg for leg, edge in enumerate(own.edges.tolist())}
-    same = np.array([leg_of.get(edge, -1) for edge in other.edges.tolist()])  # the route's leg, for each of these
-    is_shared, own_first = _follows_on(same, len(own.edges)), own.first_legs
+    same = np.array([leg_of.get(edge, -1) for edge in other.edges.tolist()])
+    is_shared = _follows_on(same, len(own.edges))
     # The route's words for a turn hold only for a driver who comes to it along the route.
-    at_a_turn = np.flatnonzero(is_shared & np.append(False, is_shared[:-1]) & np.isin(same, own_first))
-    partings = np.flatnonzero(~is_shared & np.append(True, is_shared[:-1]))
-    steps, first = other.steps_broken_at([*partings.tolist(), *at_a_turn.tolist()])
+    at_a_turn = np.flatnonzero(is_shared & np.append(False, is_shared[:-1]) & is_among(same, own.first_legs))
+    return _Match(same, is_shared, np.flatnonzero(~is_shared & np.append(True, is_shared[:-1])), at_a_turn)
+
+
+def _detours(own: RouteDetail, match: _Match, steps: list[Step], first: Ints) -> list[Detour]:
+    (same, is_shared, _, at_a_turn), own_first = match, own.first_legs
     differs = np.logical_or.reduceat(~is_shared, first[:-1])
-    is_the_routes = np.isin(first[:-1], at_a_turn) & ~differs
+    is_the_routes = is_among(first[:-1], at_a_turn) & ~differs
     found, told = [], 0
     for start in np.flatnonzero(differs).tolist():
         if start < told:

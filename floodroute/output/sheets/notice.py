@@ -15,6 +15,7 @@ class Notice:
     def __init__(self, job: NoticeJob, writer: Writer) -> None:
         self.job, self._writer, self._tag = job, writer, writer.tag
         self.name, self.network = job.district, job.network
+        self.backed = [(part.trip.route, part.trip.others[0]) for part in job.parts if part.trip and part.trip.others]
 
     def index_cells(self) -> dict[str, str]:
         return {

@@ -30,6 +30,7 @@ def sheets_html(jobs: Sequence[AnyJob], lang: str, title: str = "") -> bytes:
     pages = [_index(sheets, writer, issued)] if len(sheets) >= _LEAST_INDEXED else []
     if not sheets:
         pages = [f"<p>{escape(translate(say('There is no route to drive. Issued {time}', time=issued), lang))}</p>"]
+    writer.expect([pair for sheet in sheets for pair in sheet.backed])
     for number, sheet in enumerate(sheets, 1):
         progress.report(f"Writing sheet {number:,} of {len(jobs):,}")
         pages.append(sheet.html(number, len(sheets), issued, maps))

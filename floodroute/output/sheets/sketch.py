@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from floodroute.arrays import is_among
 from floodroute.network.geometry.lines import Lines
 from floodroute.output.handover import leg_lines
 from floodroute.output.sheets.jobs import Job
@@ -27,7 +28,7 @@ def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
     under = [("backup", RouteDetail(backup).line)] if backup else []
     if job.way_back:
         home = RouteDetail(job.way_back)
-        under.append(("home", detail.network.lines.cut(*home.legs.take(~np.isin(home.legs.road, detail.legs.road)))))
+        under.append(("home", detail.network.lines.cut(*home.legs.take(~is_among(home.legs.road, detail.legs.road)))))
     if job.handover:
         onward = zip(job.handover.legs, leg_lines(job.handover), strict=False)
         under += [(leg.by, Lines(points, np.array([0, len(points)]))) for leg, points in onward]
@@ -68,7 +69,7 @@ def _on_top(under: list[tuple[str, Lines]], routes: Sequence[Route]) -> list[tup
     drawn = [
         *under,
         *((kind, each.line) for kind in ("casing", "route") for each in details),
-        *(("against", cut(*each.legs.take(each.is_against))) for each in details),
+        *(("against", cut(*each.legs.take(each.is_against))) for each in details if each.is_against.any()),
         *((kind, lines) for kind in ("pool", "ripples") for lines in pools),
     ]
     return [(kind, lines) for kind, lines in drawn if len(lines)]

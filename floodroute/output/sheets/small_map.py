@@ -7,14 +7,14 @@ from itertools import product
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, run_starts
+from floodroute.arrays import Floats, Ints
 from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
-from floodroute.output.road_states import RoadStates, Status, road_states
+from floodroute.output.road_states import Status, road_states
 from floodroute.output.sheets.sketch import Sketch
 from floodroute.output.units import distance_text
-from floodroute.routing.conditions import Conditions
+from floodroute.routing.conditions import Conditions, Legs
 from floodroute.routing.onward_legs import BOAT, ROAD, WADING
 
 WIDTH, HEIGHT, _MARGIN = 340, 280, 30
@@ -27,6 +27,8 @@ _STATUS_CLASSES = {
     "wet": [Status.SHALLOW, Status.NEAR_LIMIT, Status.ESTIMATED_WET],
     "closed": [Status.FLOODED, Status.SWEPT, Status.CLOSED, Status.ESTIMATED_FLOODED],
 }
+_MOVES = np.array([" %d %d", "m%d %d"], object)
+_PATH = '<path class="{}" d="{}"/>'
 _SAMPLE = '<path class="{}" d="M5 5h16"/>'
 _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood")
 
@@ -37,11 +39,11 @@ class SmallMaps:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._importance = network.importance
-        self._states: dict[object, RoadStates] = {}
+        self._states: dict[object, dict[str, Legs]] = {}
         self._tiles: dict[tuple[object, ...], tuple[str, str]] = {}
         marks = network.details.points_of_interest
         places = np.concatenate([np.flatnonzero(marks.kind == kind) for kind in _PLACE_KINDS])
-        self._places = list(zip(marks.name[places], self._flat(marks.points[places]), strict=True))
+        self._place_names, self._place_points = marks.name[places].tolist(), self._flat(marks.points[places])
         self._waters = {
             kind: (named.lines, shapely.STRtree(named.lines.shapes(self._flat(named.lines.points) * (1, -1))))
             for kind, named in (("lake", network.details.lakes), ("river", network.details.rivers))
@@ -53,16 +55,17 @@ class SmallMaps:
         return f'<svg class="tiles" aria-hidden="true"><defs>{tiles}</defs></svg>'
 
     def svg(self, sketch: Sketch) -> str:
-        drawn = [(kind, self._flat(lines.points), lines.owner) for kind, lines in sketch.lines]
-        everything = np.concatenate([points for _, points, _ in drawn])
-        low, high = everything.min(axis=0), everything.max(axis=0)
+        flat = {lines: self._flat(lines.points) for lines in dict.fromkeys(lines for _, lines in sketch.lines)}
+        everything = np.concatenate([*flat.values()]).T.copy()
+        low, high = everything.min(axis=1), everything.max(axis=1)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
         corner = (low + high - _SIZE / scale) / 2
         parts = [self._base(sketch.conditions, corner, scale)]
-        parts += [_path(kind, (points - corner) * scale, owner) for kind, points, owner in drawn]
-        marks = [(kind, text, self._flat(np.array([point]))[0]) for kind, text, point in sketch.marks]
-        marks += [("place", name, point) for name, point in self._places]
-        parts += _marks([(kind, text, (point - corner) * scale) for kind, text, point in marks])
+        moves = {lines: _moves((points - corner) * scale, lines.offsets) for lines, points in flat.items()}
+        parts += [_PATH.format(kind, moves[lines]) for kind, lines in sketch.lines]
+        labels = [*((kind, text) for kind, text, _ in sketch.marks), *(("place", name) for name in self._place_names)]
+        points = np.vstack([self._flat(np.array([point for *_, point in sketch.marks])), self._place_points])
+        parts += _marks(labels, (points - corner) * scale)
         bar_m = max(
             size for size in (50, 100, 200, 500, 1000, 2000, 5000, 20_000, 100_000) if size * scale < 90 or size == 50
         )
@@ -74,9 +77,8 @@ class SmallMaps:
 
     def key(self, sketch: Sketch, tag: Callable[[str, str], str]) -> str:
         """Draw a sample of each kind of line, which black and white tells apart too. `tag` makes an element of text."""
-        states = self._states_in(sketch.conditions).status
         kinds = {kind for kind, _ in sketch.lines}
-        kinds |= {kind for kind, statuses in _STATUS_CLASSES.items() if np.isin(statuses, states).any()}
+        kinds |= {kind for kind, legs in self._legs_by_class(sketch.conditions).items() if len(legs.road)}
         labels = {
             ("route",): say("Route"),
             ("route", "pool", "ripples"): say("Water on the route"),
@@ -97,9 +99,10 @@ class SmallMaps:
         )
         return f"<figcaption>{''.join(samples)}</figcaption>"
 
-    def _states_in(self, conditions: Conditions) -> RoadStates:
+    def _legs_by_class(self, conditions: Conditions) -> dict[str, Legs]:
         if (key := (conditions.water.window, conditions.vehicle)) not in self._states:
-            self._states[key] = road_states(conditions)
+            legs, status, *_ = road_states(conditions)
+            self._states[key] = {kind: legs.take(np.isin(status, own)) for kind, own in _STATUS_CLASSES.items()}
         return self._states[key]
 
     def _base(self, conditions: Conditions, corner: Floats, scale: float) -> str:
@@ -121,10 +124,8 @@ class SmallMaps:
         drawn = {kind: lines.take(index.query(box)) for kind, (lines, index) in self._waters.items()}
         drawn |= {"minor": network.lines.take(roads[self._importance[roads] == 0])}
         drawn |= {"major": network.lines.take(roads[self._importance[roads] > 0])}
-        legs, status, *_ = self._states_in(conditions)
-        is_here = np.isin(legs.road, roads)
-        for kind, statuses in _STATUS_CLASSES.items():
-            drawn[kind] = network.lines.cut(*legs.take(is_here & np.isin(status, statuses)))
+        for kind, legs in self._legs_by_class(conditions).items():
+            drawn[kind] = network.lines.cut(*legs.take(np.isin(legs.road, roads)))
         return "".join(self._drawn(kind, lines, corner, side) for kind, lines in drawn.items() if len(lines))
 
     def _least_importance(self, side: int) -> int:
@@ -136,35 +137,36 @@ class SmallMaps:
         return min(next(fitting, 2), int(self._importance.max()))
 
     def _drawn(self, kind: str, lines: Lines, corner: Ints, side: int) -> str:
-        return _path(kind, (self._flat(lines.points) - corner) * _TILE / side, lines.owner)
+        return _PATH.format(kind, _moves((self._flat(lines.points) - corner) * _TILE / side, lines.offsets))
 
     def _flat(self, points: Floats) -> Floats:
         return self._network.plane.from_lonlat(points) * (1, -1) if len(points) else points
 
 
-def _path(kind: str, points: Floats, owner: Ints) -> str:
+def _moves(points: Floats, offsets: Ints) -> str:
     """Write an SVG path in whole units, each point relative to the one before. A line within one unit becomes a dot."""
-    whole = np.round(points).astype(np.int64)
-    is_first = run_starts(owner)
-    kept = run_starts(owner, *whole.T) | np.roll(is_first, -1)
-    steps = np.diff(whole[kept], axis=0, prepend=0).tolist()
-    moves = (f"{'m' if first else ' '}{x} {y}" for first, (x, y) in zip(is_first[kept].tolist(), steps, strict=True))
-    return f'<path class="{kind}" d="{"".join(moves)}"/>'
+    steps, is_first = np.rint(points).astype(np.int64), np.zeros(len(points), bool)
+    steps[1:] -= steps[:-1].copy()
+    is_first[offsets[:-1]] = True
+    kept = is_first | (steps[:, 0] != 0) | (steps[:, 1] != 0)
+    kept[offsets[1:] - 1] = True
+    return "".join(_MOVES[is_first[kept].view(np.uint8)].tolist()) % tuple(steps[kept].ravel().tolist())
 
 
-def _marks(marks: Sequence[tuple[str, str, Floats]]) -> list[str]:
-    """Draw marks, each given as a class, a text and a point.
+def _marks(labels: Sequence[tuple[str, str]], points: Floats) -> list[str]:
+    """Draw marks at these points, each given as a class and a text.
 
     One that would cover another is left out, unless it is an end.
     """
     placed: list[tuple[float, float, float]] = []
     parts = []
-    for kind, text, point in marks:
-        (x, y), half = point.tolist(), 3.0 * len(text) if kind == "place" else 8
-        is_free = all(abs(x - u) > half + other or abs(y - v) > 15 for u, v, other in placed)
+    for (kind, text), (x, y) in zip(labels, points.tolist(), strict=True):
+        half = 3.0 * len(text) if kind == "place" else 8
+        is_inside = half < x < WIDTH - half and 20 < y < HEIGHT - 20
+        is_free = is_inside and all(abs(x - u) > half + other or abs(y - v) > 15 for u, v, other in placed)
         if kind == "flag":  # on a pole, so that it covers no end that lies beside it
             parts.append(f'<path class="flag" d="M{x:.0f} {y:.0f}v-22l12 4.5l-12 4.5"/>')
-        elif kind == "end" or (is_free and half < x < WIDTH - half and 20 < y < HEIGHT - 20):
+        elif kind == "end" or is_free:
             placed.append((x, y, half))
             disc = "" if kind == "place" else f'<circle r="{8 if kind == "end" else 6}"/>'
             parts.append(

@@ -18,6 +18,7 @@ class TourSheet:
     def __init__(self, job: TourJob, writer: Writer) -> None:
         self.job, self._tour, self._writer, self._tag = job, job.tour, writer, writer.tag
         self.name, self.network = job.tour.unit, RouteDetail(job.tour.legs[0].route).network
+        self.backed = [(leg.route, job.backups[leg.route]) for leg in job.tour.legs if leg.route in job.backups]
 
     def index_cells(self) -> dict[str, str]:
         stops, label = self._tour.stops, self.job.label

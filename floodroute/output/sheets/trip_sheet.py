@@ -23,6 +23,8 @@ class TripSheet:
         self.detail = RouteDetail(job.route)
         self.network, self._places = self.detail.network, [job.ends[0], *job.via, job.ends[1]]
         self.name = " → ".join(translate(place_text(self.network, each), self.lang) for each in self._places)
+        self._backup = best_backup(job.route, job.others)
+        self.backed = [(job.route, self._backup)] if self._backup else []
 
     def index_cells(self) -> dict[str, str]:
         return {
@@ -34,7 +36,7 @@ class TripSheet:
 
     def html(self, number: int, count: int, issued: str, maps: SmallMaps | None) -> str:
         job, writer, tag, deadlines = self.job, self._writer, self._writer.tag, self._deadlines()
-        backup, limit = best_backup(job.route, job.others), f"{self.detail.setting.conditions.vehicle.limit_m:.2f}"
+        backup, limit = self._backup, f"{self.detail.setting.conditions.vehicle.limit_m:.2f}"
         sketch = sketch_of_trip(job, backup) if maps else None
         parts = [
             tag("h1", self.name),

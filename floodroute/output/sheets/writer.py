@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from html import escape
 
 from floodroute.messages.message import say
 from floodroute.messages.notices import some_of
 from floodroute.output.directions import arrow_of, caution_texts, instruction, sighting_texts, water_words
 from floodroute.output.language import translate
-from floodroute.output.sheets.detours import Detour, detours
+from floodroute.output.sheets.detours import Backed, Detour, detours
 from floodroute.output.units import distance_text
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.steps import Step
 
 TURN_BACK = say("Depths are estimates. Turn back from moving water, and from water whose depth you cannot see.")
 _MEASURE = re.compile(r"\d[\d.]* (m/s|k?m)\b")
+_STEPS_KEPT = 1 << 14  # the routes of a dispatch share most of their steps
 
 
 class Writer:
@@ -22,10 +24,16 @@ class Writer:
 
     def __init__(self, lang: str, title: str) -> None:
         self.lang, self.title = lang, title
+        self._detours: dict[Backed, list[Detour]] = {}
+        self._step_cells = lru_cache(_STEPS_KEPT)(self._cells_of)
+
+    def expect(self, pairs: Sequence[Backed]) -> None:
+        """Work out where these backups differ from their routes, before `backup` is asked for any of them."""
+        self._detours = detours(pairs)
 
     def tag(self, name: str, *texts: str) -> str:
         """Make an HTML element. This is the only way in which text gets onto the page, so all of it is escaped."""
-        shown = " · ".join(translate(text, self.lang) for text in texts if text)
+        shown = " · ".join([translate(text, self.lang) for text in texts if text])
         return f"<{name}>{escape(shown)}</{name.split()[0]}>"
 
     def article(self, number: int, count: int, parts: Sequence[str], footer: Sequence[str]) -> str:
@@ -45,27 +53,30 @@ class Writer:
         letter = RouteDetail(backup).letter
         title = say("Backup {letter}, where it differs", letter=letter) if letter else say("Backup, where it differs")
         parts = [self.heading(title, backup)]
-        for each in detours(route, backup):
+        for each in self._detours[route, backup]:
             parts += [self.tag("h3", _where_it_leaves(each)), self.steps(each.steps, numbered=False)]
             if each.rejoins:
                 parts.append(self.tag('p class="rejoin"', say("Then go on with step {step}.", step=each.rejoins)))
         return f'<section class="backup">{"".join(parts)}</section>'
 
     def steps(self, steps: Sequence[Step], *, numbered: bool) -> str:
-        rows = []
-        for number, step in enumerate(steps, 1):
-            # A road with no name can be found only by its position.
-            is_an_end = step.type in ("depart", "via", "arrive")
-            needs_position = step.lat is not None and (not (step.name or step.ref) or is_an_end)
-            words = [
-                self.tag("span", instruction(step, self.lang)),
-                self.tag("small", f"{step.lat:.5f},{step.lon:.5f}") if needs_position else "",
-                _MEASURE.sub(r"<i>\g<0></i>", self.tag("b", *texts)) if (texts := caution_texts(step)) else "",
-            ]
-            length = self.tag("span", distance_text(step.length_m) if step.length_m else "")
-            marks = self.tag("small", str(number) * numbered) + self.tag("span", arrow_of(step))
-            rows.append(f"<li>{marks}<div>{' '.join(words)}</div>{length}</li>")
+        rows = [
+            f"<li><small>{number if numbered else ''}</small>{self._step_cells(step)}</li>"
+            for number, step in enumerate(steps, 1)
+        ]
         return f"<ol>{''.join(rows)}</ol>"
+
+    def _cells_of(self, step: Step) -> str:
+        # A road with no name can be found only by its position.
+        is_an_end = step.type in ("depart", "via", "arrive")
+        needs_position = step.lat is not None and (not (step.name or step.ref) or is_an_end)
+        words = [
+            self.tag("span", instruction(step, self.lang)),
+            self.tag("small", f"{step.lat:.5f},{step.lon:.5f}") if needs_position else "",
+            _MEASURE.sub(r"<i>\g<0></i>", self.tag("b", *texts)) if (texts := caution_texts(step)) else "",
+        ]
+        length = self.tag("span", distance_text(step.length_m) if step.length_m else "")
+        return f"{self.tag('span', arrow_of(step))}<div>{' '.join(words)}</div>{length}"
 
 
 def _where_it_leaves(detour: Detour) -> str:
