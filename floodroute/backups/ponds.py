@@ -17,6 +17,7 @@ from floodroute.routing.conditions import Legs
 from floodroute.search.compiled import Bits, int64, kernel
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.heap import drop_least, push
+from floodroute.search.workspace import Slate, scratch
 
 DRAWS = 4096
 CHOOSING_SEED, JUDGING_SEED = 1, 2
@@ -47,26 +48,24 @@ class PondField:
         per_m2 = self.model.per_km2 / 1e6 * 64 * self.words
         if network.roads.lines is None:
             # As many ponds a metre as would touch a lone straight road on a map.
-            links, nodes = self._links, len(network.ids)
-            scratch = (
-                np.full(nodes, np.inf),
-                np.empty(nodes, np.int64),
-                np.empty(len(links.tail) + 2),
-                np.empty(len(links.tail) + 2, np.int64),
-            )
-            roads = legs.road.astype(np.int64)
+            links, nodes = network.kept(_links_of), len(network.ids)
+            distance, entries = Slate("pond distance", nodes, np.inf), len(links.tail) + 2
             _drop_on_roads(
                 links.forward,
                 links.tail,
                 links.head,
                 links.cost,
-                roads,
+                legs.road.astype(np.int64),
                 radius,
                 2 * radius * per_m2,
                 self.seed,
-                *scratch,
+                distance.cells,
+                scratch("pond nodes", nodes, np.int64),
+                scratch("pond keys", entries, np.float64),
+                scratch("pond items", entries, np.int64),
                 bits,
             )
+            distance.wipe(legs.road[:0])  # the kernel leaves it blank
         elif len(bits):
             is_whole = (np.abs(legs.end - legs.start) == 1).all()
             lines, which = (network.lines, legs.road) if is_whole else (network.lines.cut(*legs), np.arange(len(bits)))
@@ -84,7 +83,8 @@ class PondField:
         with self._lock:
             table, known = self._kept
             missing = distinct(legs.road[~in_part & ~known[legs.road]])
-            for batch in np.array_split(missing, len(missing) // _ROADS_A_BATCH + 1):
+            for done in range(0, len(missing), _ROADS_A_BATCH):
+                batch = missing[done : done + _ROADS_A_BATCH]
                 table[batch], known[batch] = self.blocked(Legs.whole(batch)), True
         if not (to_change or in_part.any()):
             return table, legs.road
@@ -103,15 +103,15 @@ class PondField:
     def _kept(self) -> tuple[Bits, Ints]:
         return np.zeros((len(self.network.roads), self.words), np.uint64), np.zeros(len(self.network.roads), bool)
 
-    @cached_property
-    def _links(self) -> Graph:
-        """Link the nodes as water would.
 
-        Water ignores one-way signs: arc i is road i, and arc i + (number of roads) is its reverse.
-        """
-        roads = self.network.roads
-        ends = np.concatenate([roads.u, roads.v]), np.concatenate([roads.v, roads.u])
-        return Graph(len(self.network.ids), *ends, np.tile(roads.length_m, 2))
+def _links_of(network: Network) -> Graph:
+    """Link the nodes as water would.
+
+    Water ignores one-way signs: arc i is road i, and arc i + (number of roads) is its reverse.
+    """
+    roads = network.roads
+    ends = np.concatenate([roads.u, roads.v]), np.concatenate([roads.v, roads.u])
+    return Graph(len(network.ids), *ends, np.tile(roads.length_m, 2))
 
 
 @kernel

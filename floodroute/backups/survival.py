@@ -7,7 +7,7 @@ from itertools import accumulate, groupby, islice
 
 import numpy as np
 
-from floodroute.arrays import Floats, group_numbers
+from floodroute.arrays import Floats, group_numbers, is_among
 from floodroute.backups.ponds import DRAWS, JUDGING_SEED, PondField
 from floodroute.messages import progress
 from floodroute.network.model import label_of_roads
@@ -68,7 +68,7 @@ def shares_with_first(routes: list[Route]) -> list[float]:
     first = RouteDetail(routes[0]).leg_keys
     shares = []
     for detail in map(RouteDetail, routes):
-        common = detail.grades.length_m[np.isin(detail.leg_keys, first)].sum()
+        common = detail.grades.length_m[is_among(detail.leg_keys, first)].sum()
         shares.append(float(common / total) if (total := detail.grades.length_m.sum()) else 1.0)
     return shares
 

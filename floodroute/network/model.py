@@ -1,6 +1,5 @@
 """The road network."""
 
-import sys
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +15,7 @@ from floodroute.messages.notices import Notices, some_of
 from floodroute.network.details import Details
 from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.geometry.lines import Lines
+from floodroute.network.labels import Labels
 from floodroute.network.roads import TWO_WAY, Roads
 from floodroute.network.tagging.tags import importance
 from floodroute.options.keywords import IN_PYTHON
@@ -121,7 +121,11 @@ class Network:
 
     def edge_names(self, edges: Ints) -> list[str]:
         """Return the edges' ids, of the form tail-head-n, where n counts the parallel edges from 0."""
-        return self._names(self.tail[edges], self.head[edges], self.edge_key[edges])
+        return self.kept(_edge_labels).of(edges)
+
+    def node_names(self, nodes: Ints) -> list[str]:
+        """Return the nodes' ids as text."""
+        return self.kept(_node_labels).of(nodes)
 
     def find_edge(self, name: str) -> int | None:
         """Return the index of the edge with this id."""
@@ -149,8 +153,7 @@ class Network:
 
     def _names(self, tail: Ints, head: Ints, key: Ints) -> list[str]:
         columns = self.ids[tail].tolist(), self.ids[head].tolist(), key.tolist()
-        # Interned, since a set of routes names the same edges over and over.
-        return [sys.intern(f"{tail}-{head}-{key}") for tail, head, key in zip(*columns, strict=True)]
+        return [f"{tail}-{head}-{key}" for tail, head, key in zip(*columns, strict=True)]
 
     def edges_from(self, nodes: Ints) -> tuple[Ints, Ints]:
         """Return the edges that leave these nodes, and the index in `nodes` of the tail of each."""
@@ -225,6 +228,15 @@ def label_of_roads(network: Network, roads: Ints) -> str:
     named = roads[(tags.name[roads] != "") | (tags.ref[roads] != "")]
     labels = np.where(tags.name[named] != "", tags.name[named], tags.ref[named]).tolist()
     return some_of(labels or network.road_labels(roads[:1]), 3)
+
+
+def _edge_labels(network: Network) -> Labels:
+    tail, head = network.tail, network.head
+    return Labels(len(tail), lambda edges: network._names(tail[edges], head[edges], network.edge_key[edges]))
+
+
+def _node_labels(network: Network) -> Labels:
+    return Labels(len(network.ids), lambda nodes: list(map(str, network.ids[nodes].tolist())))
 
 
 def _grouped(network: Network, end: str) -> tuple[Ints, Ints]:

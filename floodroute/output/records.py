@@ -1,6 +1,5 @@
 """Plans as JSON objects. docs/outputs.md describes every field."""
 
-import sys
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -139,9 +138,9 @@ def place_record(network: Network, place: Place) -> Record:
 def route_measures(route: Route) -> Record:
     names = ("length_m", "time_s", "max_depth_m", "wet_length_m", "unknown_length_m", "passable", "leave_by")
     current = {} if route.max_current_ms is None else {"max_current_ms": route.max_current_ms}
-    flood = RouteDetail(route).setting.router.flood
-    estimate = {"estimated": route.estimated} if flood and flood.has_estimates else {}
-    may_go_against = RouteDetail(route).setting.router.rules.contraflow and not isinstance(route, BoatRoute)
+    router = RouteDetail(route).setting.router
+    estimate = {"estimated": route.estimated} if router.flood and router.flood.has_estimates else {}
+    may_go_against = router.rules.contraflow and not isinstance(route, BoatRoute)
     return (
         {name: getattr(route, name) for name in (*names, *["against_one_way_m"] * may_go_against)} | current | estimate
     )
@@ -159,7 +158,7 @@ def route_record(route: Route, draw: Draw | None, lang: str) -> Record:
     record = {
         "rank": route.rank,
         **({"letter": detail.letter} if detail.letter else {}),
-        "nodes": list(map(sys.intern, map(str, route.nodes))),
+        "nodes": detail.network.node_names(detail.nodes),
         "edges": route.edges,
         **route_measures(route),
         **({"deadline": detail.deadline} if detail.deadline else {}),

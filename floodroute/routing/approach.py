@@ -114,7 +114,7 @@ class Approach:
             return Outcome(shortest_paths(target, start, k), exact=True)
         if not (best := shortest_paths(target, start, 1)):
             return Outcome([])
-        length_m = conditions.grade(trip_graph.legs(best[0])[1]).length_m.sum()
+        length_m = trip_graph.legs(best[0])[1].metres(network).sum()
         damage = self.hazards(self.router, trip_graph, conditions, options, length_m)
         return Outcome(diverse_paths(target, start, k, options.max_stretch, damage, self.beside))
 

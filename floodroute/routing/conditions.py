@@ -40,6 +40,9 @@ class Legs(NamedTuple):
     def take(self, which: Ints | Flags) -> "Legs":
         return Legs(self.road[which], self.start[which], self.end[which])
 
+    def metres(self, network: Network) -> Floats:
+        return np.asarray(network.roads.length_m[self.road] * np.abs(self.end - self.start))
+
 
 class Grades(NamedTuple):
     """Holds the water and the cost of each leg. `need_m` is the depth to wade, and infinite where no limit would do.
@@ -75,7 +78,7 @@ def grade(
     A road that was `seen` passable keeps its modelled depth, but is driven as if that were half the limit at most.
     """
     count, roads = len(legs.road), network.roads
-    length = roads.length_m[legs.road] * np.abs(legs.end - legs.start)
+    length = legs.metres(network)
     speed = roads.tags.speed_kmh[legs.road]
     parts, leg = water.within(*legs)
     start, end = parts.fractions

@@ -59,11 +59,8 @@ class Route:
     @cached_property
     def nodes(self) -> list[Hashable]:
         """Return the network's own ids of the nodes passed. An end in mid-edge is not a node."""
-        trip_graph = self._setting.trip_graph
-        edges, legs = self._driven
-        start = trip_graph.places[self._setting.origin].node
-        passed = trip_graph.network.head[edges[legs.end % 1 == 0]]
-        return trip_graph.network.ids[passed if start is None else np.append(start, passed)].tolist()  # type: ignore[no-any-return]
+        detail = RouteDetail(self)
+        return detail.network.ids[detail.nodes].tolist()  # type: ignore[no-any-return]
 
     @cached_property
     def edges(self) -> list[str]:
@@ -249,6 +246,12 @@ class RouteDetail:
     @property
     def edges(self) -> Ints:
         return self._route._driven[0]
+
+    @property
+    def nodes(self) -> Ints:
+        start, end = self.ends[0].node, self.legs.end
+        passed = self.network.head[self.edges[(end == 0) | (end == 1)]]
+        return passed if start is None else np.append(start, passed)
 
     @property
     def sightings(self) -> list[tuple[Sighting, Ints]]:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.search.compiled import Floats, Ints, kernel
+from floodroute.search.compiled import Floats, Ints, int64, kernel
 from floodroute.search.graph import Adjacency, Graph
 from floodroute.search.tree import NO_NODE, grow
-from floodroute.search.workspace import Target, plant, scratch
+from floodroute.search.workspace import Slate, Target, plant, scratch
 
 
 class Chains(NamedTuple):
@@ -15,6 +15,14 @@ class Chains(NamedTuple):
 
     arcs: Ints
     start: Ints
+
+
+class _Ends(NamedTuple):
+    """Holds for each chain the numbers of the junctions at its ends, and its cost."""
+
+    tail: Ints
+    head: Ints
+    cost: Floats
 
 
 class Corridor:
@@ -25,23 +33,24 @@ class Corridor:
         grow(whole.backward, target.tree, bound, NO_NODE)
         outward = plant("outward", whole.forward, [origin], fence=target.tree.distance)
         grow(whole.forward, outward, bound, NO_NODE)
-        near, number = np.sort(outward.touched[: outward.sizes[1]]), scratch("number", whole.node_count, np.int32)
-        number[near], count = np.arange(len(near)), len(near)
-        arcs, tail, head = (scratch(f"corridor {name}", len(whole.tail), np.int32) for name in ("arc", "tail", "head"))
-        found = _arcs_within(whole.forward, near, outward.distance, number, arcs, tail, head)
-        arcs, ends = arcs[:found].astype(np.int64), (int(number[origin]), int(number[target.node]))
-        inner = Graph(count, tail[:found], head[:found], whole.cost[arcs])
-
-        links = np.zeros(count, np.int64)
-        _count_links(inner.forward, inner.backward, *ends, links, np.zeros(count, np.int64), np.empty(count, np.int64))
-        order, start = np.empty(len(arcs), np.int64), np.zeros(len(arcs) + 1, np.int64)
-        start = start[: _follow_chains(inner.forward, links, order, start) + 1]
-        self.chains = Chains(arcs[order[: start[-1]]], start)
-        junction = np.cumsum(links > 2) - 1
-        tail, head = junction[inner.tail[order[start[:-1]]]], junction[inner.head[order[start[1:] - 1]]]
-        self.graph = Graph(int(junction[-1]) + 1, tail, head, np.add.reduceat(whole.cost[self.chains.arcs], start[:-1]))
-        self.origin, self.dest = int(junction[ends[0]]), int(junction[ends[1]])
-        self.left = target.tree.distance[near[links > 2]]
+        near, nodes, arcs = np.sort(outward.touched[: outward.sizes[1]]), whole.node_count, len(whole.tail)
+        links, number = Slate("links", nodes, 0), scratch("number", nodes, np.int32)
+        _count_links(
+            whole.forward, whole.backward, near, outward.distance, origin, target.node,
+            links.cells, number, scratch("queue", nodes, np.int32),
+        )  # fmt: skip
+        junctions = near[links.cells[near] > 2]
+        number[junctions] = np.arange(len(junctions))
+        order, start, tail, head = (
+            scratch(f"chain {name}", arcs + 1, np.int32) for name in ("arcs", "start", "tail", "head")
+        )
+        ends = _Ends(tail, head, scratch("chain cost", arcs, np.float64))
+        count = _follow_chains(whole.forward, junctions, links.cells, number, Chains(order, start), ends)
+        links.wipe(near)
+        self.chains = Chains(order[: start[count]].astype(np.int64), start[: count + 1].astype(np.int64))
+        self.graph = Graph(len(junctions), *(column[:count].copy() for column in ends))
+        self.origin, self.dest = int(number[origin]), int(number[target.node])
+        self.left = target.tree.distance[junctions]
 
     def expand(self, path: Ints) -> Ints:
         """Turn a path of chains into the whole graph's arcs."""
@@ -51,34 +60,35 @@ class Corridor:
 
 
 @kernel
-def _arcs_within(
-    forward: Adjacency, near: Ints, distance: Floats, number: Ints, arcs: Ints, tail: Ints, head: Ints
-) -> int:
-    """List the arcs between the `near` nodes, which alone have a distance, and count them."""
-    count = 0
-    for node in near:
-        for slot in range(forward.first[node], forward.last[node]):
-            if distance[forward.node[slot]] < np.inf:
-                arcs[count], tail[count], head[count] = forward.arc[slot], number[node], number[forward.node[slot]]
-                count += 1
-    return count
-
-
-@kernel
 def _count_links(
-    forward: Adjacency, backward: Adjacency, origin: int, dest: int, links: Ints, mark: Ints, stack: Ints
+    forward: Adjacency,
+    backward: Adjacency,
+    near: Ints,
+    distance: Floats,
+    origin: int,
+    dest: int,
+    links: Ints,
+    mark: Ints,
+    stack: Ints,
 ) -> None:
-    """Count each node's neighbours once dead ends are peeled off: 0 if peeled, 2 inside a chain, more at a junction."""
+    """Count each node's neighbours once dead ends are peeled off: 0 if peeled, 2 inside a chain, more at a junction.
+
+    Only the `near` nodes count, which alone have a distance.
+    """
+    for node in near:
+        mark[node] = 0
     waiting = 0
-    for node in range(len(links)):
+    for node in near:
+        count = 0
         for side in (forward, backward):
             for slot in range(side.first[node], side.last[node]):
-                if mark[side.node[slot]] != node + 1:
-                    mark[side.node[slot]] = node + 1
-                    links[node] += 1
+                other = side.node[slot]
+                count += (mark[other] != node + 1) & (distance[other] < np.inf)
+                mark[other] = node + 1
+        links[node] = count
         if node in (origin, dest):
             links[node] += len(links) + 3
-        elif links[node] <= 1:
+        elif count <= 1:
             stack[waiting] = node
             waiting += 1
     while waiting > 0:
@@ -95,28 +105,30 @@ def _count_links(
                         stack[waiting] = other
                         waiting += 1
     # Parallel arcs are a choice, and so make a junction at both their ends.
-    for node in range(len(links)):
+    for node in near:
         for slot in range(forward.first[node], forward.last[node]):
             ahead = forward.node[slot]
-            if links[node] > 1 and links[ahead] > 1 and mark[ahead] == len(links) + node + 1:
+            if mark[ahead] == len(links) + node + 1 and links[node] > 1 and links[ahead] > 1:
                 links[node] += 1
                 links[ahead] += 1
             mark[ahead] = len(links) + node + 1
 
 
 @kernel
-def _follow_chains(forward: Adjacency, links: Ints, order: Ints, start: Ints) -> int:
+def _follow_chains(forward: Adjacency, junctions: Ints, links: Ints, number: Ints, chains: Chains, ends: _Ends) -> int:
     """Write the chains from junction to junction, and return how many there are."""
     first, last, count = forward.first, forward.last, 0
-    for junction in range(len(links)):
-        for first_slot in range(first[junction], last[junction] if links[junction] > 2 else 0):
-            slot, previous, at = first_slot, junction, start[count]
+    chains.start[0] = 0
+    for junction in junctions:
+        for first_slot in range(first[junction], last[junction]):
+            slot, previous, at, cost = first_slot, junction, int64(chains.start[count]), 0.0
             while slot >= 0 and links[forward.node[slot]] >= 2:
-                order[at], node = forward.arc[slot], forward.node[slot]
-                at += 1
+                chains.arcs[at], node = forward.arc[slot], forward.node[slot]
+                at, cost = at + 1, cost + forward.cost[slot]
                 if links[node] > 2:
+                    ends.tail[count], ends.head[count], ends.cost[count] = number[junction], number[node], cost
                     count += 1
-                    start[count] = at
+                    chains.start[count] = at
                     break
                 slot = -1
                 for onward in range(first[node], last[node]):

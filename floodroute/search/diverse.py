@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.search.compiled import Bits, Floats, Ints, int64, kernel
-from floodroute.search.corridor import Chains, Corridor
+from floodroute.search.corridor import Corridor
 from floodroute.search.exact import shortest_paths
 from floodroute.search.graph import Adjacency
-from floodroute.search.heap import drop_least, push
+from floodroute.search.packed_heap import drop_least, item_mask, push
 from floodroute.search.workspace import Target, scratch
 
 # What it costs a candidate, in best paths, to be blocked in all the draws that no path yet survives.
@@ -36,8 +36,9 @@ class Damage(NamedTuple):
         """Return for each path the draws that block it."""
         arcs, same = np.unique(np.concatenate(paths), return_inverse=True)
         table, row = self.blocked(arcs)
-        ends = np.cumsum([len(path) for path in paths])
-        return np.array([np.bitwise_or.reduce(table[own], axis=0) for own in np.split(row[same], ends[:-1])])
+        failed = np.empty((len(paths), table.shape[1]), np.uint64)
+        _gather(table, row[same].astype(np.int64), np.cumsum([0, *map(len, paths)]), failed)
+        return failed
 
     def vital(self, draws: Bits) -> Bits:
         """Keep those of the draws that matter."""
@@ -48,8 +49,8 @@ class _Labels(NamedTuple):
     weight: Floats
     cost: Floats
     arc: Ints
-    keys: Floats
-    items: Ints
+    heap: Ints
+    mask: int
     trail: Ints
 
 
@@ -75,10 +76,10 @@ class _Scout:
             np.zeros(chains, np.int64),
             np.full(chains, -1),
         )
-        _gather(table, row, corridor.chains, self._draws.blocked)
+        _gather(table, row.astype(np.int64), corridor.chains.start, self._draws.blocked)
         self._labels = _Labels(
             np.empty(nodes), np.empty(nodes), np.empty(nodes, np.int64),
-            np.empty(chains + 1), np.empty(chains + 1, np.int64), np.empty(nodes, np.int64),
+            np.empty(chains + 4, np.int64), item_mask(nodes), np.empty(nodes, np.int64),
         )  # fmt: skip
 
     def avoid(self, draws: Bits) -> None:
@@ -189,27 +190,25 @@ def _count_bits(word: np.uint64) -> np.uint64:
 
 
 @kernel
-def _gather(table: Bits, row: Ints, chains: Chains, blocked: Bits) -> None:
-    for chain in range(len(blocked)):
-        joined = blocked[chain]
+def _gather(table: Bits, row: Ints, start: Ints, blocked: Bits) -> None:
+    """Join each run of a table's rows, from `row[start[run]]` on, into one row of `blocked`."""
+    for run in range(len(blocked)):
+        joined = blocked[run]
         for word in range(len(joined)):
             joined[word] = 0
-        for at in range(chains.start[chain], chains.start[chain + 1]):
+        for at in range(start[run], start[run + 1]):
             part = table[row[at]]
             for word in range(len(joined)):
                 joined[word] |= part[word]
 
 
 @kernel
-def _added(draws: _Draws, chain: int, before: int) -> int:
-    """Return how many avoided draws block this chain but not the one before it, whose ponds are paid for already."""
-    if draws.after[chain] != before:
-        here, there, count = draws.blocked[chain], draws.blocked[before], np.uint64(0)
-        paid = ~np.uint64(0) if before != chain else np.uint64(0)
-        for word in range(len(here)):
-            count += _count_bits(here[word] & draws.avoided[word] & ~(there[word] & paid))
-        draws.added[chain], draws.after[chain] = count, before
-    return int(draws.added[chain])
+def _count_added(here: Bits, before: Bits, avoided: Bits, is_first: bool) -> int:
+    """Count the avoided draws that block a chain but not the one before it, whose ponds are paid for already."""
+    count, paid = np.uint64(0), np.uint64(0) if is_first else ~np.uint64(0)
+    for word in range(len(here)):
+        count += _count_bits(here[word] & avoided[word] & ~(before[word] & paid))
+    return int(count)
 
 
 @kernel
@@ -227,29 +226,35 @@ def _cheapest(
     labels: _Labels,
 ) -> int:
     """Run A* on cost plus penalties. Write the path at the end of the trail, and return where it begins, or -1."""
-    weights, costs, via, keys, items, trail = labels
+    first, last, neighbour, chain_cost, chain_of = forward
+    (blocked, avoided, added, after), (weights, costs, via, heap, mask, trail) = draws, labels
     for node in range(len(left)):
         weights[node] = np.inf
     weights[origin], costs[origin] = 0.0, 0.0
-    size = push(keys, items, int64(0), left[origin], origin)
-    while size > 0 and items[0] != dest:
-        node = items[0]
-        size = drop_least(keys, items, size)
-        so_far, weights[node] = weights[node], -1.0  # settled
-        for slot in range(forward.first[node], forward.last[node] if so_far >= 0 else 0):
-            ahead, chain = forward.node[slot], int64(forward.arc[slot])
-            cost, weight = costs[node] + forward.cost[slot], so_far + forward.cost[slot]
-            if weight >= weights[ahead] or cost + left[ahead] > bound:
+    size = push(heap, int64(0), left[origin], origin, mask)
+    while size > 0 and heap[0] & mask != dest:
+        node, size = heap[0] & mask, drop_least(heap, size)
+        if weights[node] < 0:
+            continue
+        so_far, cost_so_far, way_in, weights[node] = weights[node], costs[node], via[node], -1.0  # settled
+        for slot in range(np.uint64(first[node]), np.uint64(last[node])):
+            ahead, cost, weight = np.uint64(neighbour[slot]), cost_so_far + chain_cost[slot], so_far + chain_cost[slot]
+            if (weight >= weights[ahead]) | (cost + left[ahead] > bound):
                 continue
+            chain = np.uint64(chain_of[slot])
             for word in banned_words:
-                if draws.blocked[chain, word] & banned[word]:
+                if blocked[chain, word] & banned[word]:
                     weight = np.inf
                     break
             if price > 0 and weight < np.inf:
-                weight += price * _added(draws, chain, chain if node == origin else via[node])
+                before = np.int64(chain) if node == origin else way_in
+                if after[chain] != before:
+                    added[chain] = _count_added(blocked[chain], blocked[before], avoided, node == origin)
+                    after[chain] = before
+                weight += price * added[chain]
             if weight < weights[ahead]:
                 weights[ahead], costs[ahead], via[ahead] = weight, cost, chain
-                size = push(keys, items, size, weight + left[ahead], int64(ahead))
+                size = push(heap, size, weight + left[ahead], int64(neighbour[slot]), mask)
     if size == 0:
         return -1
     at, node = len(trail), dest
