@@ -13,7 +13,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -23,11 +22,6 @@ import numpy as np
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, figure, hardware, markdown, timed
 
 import floodroute as fr
-from floodroute.network.places.locate import locate
-from floodroute.options.routing import RoadRules, VehicleOptions
-from floodroute.routing.reach import CUT_OFF, reach_bands
-from floodroute.routing.router import Router
-from floodroute.routing.vehicles import Vehicle
 
 COMMAND = [str(Path(sys.executable).with_name("floodroute"))]
 # With these optional libraries hidden, as on a fresh install. They would make the import half as long again.
@@ -151,14 +145,14 @@ def main(folder: Path) -> None:
 
     network, random = fr.load_network(jakarta[1]), np.random.default_rng(1)
     positions: Any = network.positions
-    trips = long_trips(fr.Planner(network, fr.load_flood(jakarta[3])), positions, REPLANS)
+    trips = long_trips(planner := fr.Planner(network, fr.load_flood(jakarta[3])), positions, REPLANS)
     dry_spots = [[float(part) for part in trip[0].split(",")[::-1]] for trip in trips[:20]]
     points = random.choice(positions, 1000, replace=False) + random.normal(0, 2e-4, (1000, 2))
     many = ["--supply", write_sites(folder / "depot.csv", dry_spots, [1000] * 20)]
     many += ["--demand", write_sites(folder / "site.csv", points, random.integers(5, 40, 1000))]
-    router = Router(network, fr.load_flood(jakarta[3]), Vehicle.of(VehicleOptions("car")), RoadRules(), now=time.time())
-    open_roads = np.flatnonzero(reach_bands(router, locate(network, trips[0][0], "depot"), None) < CUT_OFF)
-    points = network.lines.point_at(random.choice(open_roads, 1000), random.uniform(0, 1, 1000))
+    points = network.lines.point_at(random.integers(len(network.roads), size=5000), random.uniform(0, 1, 5000))
+    times = planner.matrix(trips[0][:1], [(lat, lon) for lon, lat in points.tolist()])
+    points = points[times.time_s.notna()][:1000]
     reachable = ["--supply", write_sites(folder / "ample.csv", dry_spots, [2000] * 20)]
     reachable += ["--demand", write_sites(folder / "dry.csv", points, random.integers(5, 40, 1000))]
     five = [(113.65, 34.76), (113.55, 34.8), (113.75, 34.78), (113.68, 34.7), (113.82, 34.74)]

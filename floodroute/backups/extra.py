@@ -38,8 +38,9 @@ def backups_for(routes: list[Route], options: SearchOptions) -> list[Route]:
     approach = Approach(setting.router, setting.trip_graph, setting.dest, likely_damage, paths)
     wanted = replace(options, k=len(LETTERS) + 1, method="diverse", h=None, tiers=None)
     backups: list[Route] = []
-    for found in map(RouteDetail, approach.search(setting.origin, wanted, setting.departure).routes):
-        saved = lost & ~damage.failures([found.arcs])[0]
+    others = list(map(RouteDetail, approach.search(setting.origin, wanted, setting.departure).routes))
+    for found, failed in zip(others, damage.failures([each.arcs for each in others]) if others else (), strict=True):
+        saved = lost & ~failed
         if len(backups) < len(LETTERS) and (
             np.bitwise_count(saved).sum() > _REAL_GAIN * draws or damage.vital(saved).any()
         ):

@@ -17,6 +17,7 @@ from floodroute.search.diverse import Damage
 
 _MOST_PONDS_ON_A_ROUTE = 1.5
 _spreads: WeakKeyDictionary[Conditions, Spread | None] = WeakKeyDictionary()
+_on_pieces: WeakKeyDictionary[TripGraph, dict[PondField, Bits]] = WeakKeyDictionary()
 
 
 def likely_damage(
@@ -30,13 +31,17 @@ def likely_damage(
     while model.per_km2 * 2 * model.radius_m * length_m / 1e6 > _MOST_PONDS_ON_A_ROUTE:
         model = replace(model, per_km2=model.per_km2 / 4)
     ponds, spread = router.kept(PondField.for_choosing, model), _spread_of(conditions)
+    first_piece, on_pieces = len(trip_graph.layout.edge), _ponds_on_pieces(ponds, trip_graph)
     worse = [each.conditions for each in router.worse]
 
     def blocked(arcs: Ints) -> tuple[Bits, Ints]:
-        legs = trip_graph.legs(arcs)[1]
-        table, row = ponds.hazards(legs, to_change=spread is not None)
+        roads, is_piece = trip_graph.roads_of(arcs), arcs >= first_piece
+        table, row = ponds.table_with(roads), roads
+        if spread is not None or is_piece.any():
+            table, row = table.take(roads, axis=0), np.arange(len(arcs))
+            table[is_piece] = on_pieces[arcs[is_piece] - first_piece]
         if spread is not None:
-            spread.add_to(table, legs.road)
+            spread.add_to(table, roads)
         if not worse:
             return table, row
         closed = np.zeros((len(arcs), -(-len(worse) // 64) * 64), bool)
@@ -45,6 +50,14 @@ def likely_damage(
         return np.hstack([table[row], np.packbits(closed, axis=1).view(np.uint64)]), np.arange(len(arcs))
 
     return Damage(blocked, -(-len(worse) // 64))
+
+
+def _ponds_on_pieces(ponds: PondField, trip_graph: TripGraph) -> Bits:
+    """Return the draws that block each piece of road to a place. All the trips of a dispatch share them."""
+    known = _on_pieces.setdefault(trip_graph, {})
+    if ponds not in known:
+        known[ponds] = ponds.blocked(trip_graph.pieces)
+    return known[ponds]
 
 
 def _spread_of(conditions: Conditions) -> Spread | None:

@@ -74,23 +74,16 @@ class PondField:
             )
         return bits
 
-    def hazards(self, legs: Legs, *, to_change: bool) -> tuple[Bits, Ints]:
-        """Return a table of draws, and each leg's row in it. The rows of whole roads are worked out once and kept.
-
-        A table `to_change` is a copy, with a row for each leg in turn.
-        """
-        in_part = np.abs(legs.end - legs.start) < 1
+    def table_with(self, roads: Ints) -> Bits:
+        """Return the table that has a row of draws for each whole road. Only those asked for so far are filled."""
         with self._lock:
             table, known = self._kept
-            missing = distinct(legs.road[~in_part & ~known[legs.road]])
+            missing = roads[~known[roads]]
+            missing = distinct(missing) if len(missing) else missing
             for done in range(0, len(missing), _ROADS_A_BATCH):
                 batch = missing[done : done + _ROADS_A_BATCH]
                 table[batch], known[batch] = self.blocked(Legs.whole(batch)), True
-        if not (to_change or in_part.any()):
-            return table, legs.road
-        table = table.take(legs.road, axis=0)
-        table[in_part] = self.blocked(legs.take(in_part))
-        return table, np.arange(len(table))
+        return table
 
     @cached_property
     def _plane(self) -> Floats:

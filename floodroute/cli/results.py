@@ -70,7 +70,7 @@ def write_result(outputs: "AnyOutputs", paths: list[Path], look: MapOptions, *, 
 
 
 def print_json(record: dict[str, Any]) -> None:
-    print(json.dumps(record, allow_nan=False))
+    print(json.dumps(record, allow_nan=False, check_circular=False))
 
 
 def announce(written: list[Path], open_map: bool) -> None:

@@ -19,7 +19,7 @@ _WHOLE = 1 << 31  # a line's length in ticks
 
 def ticks(line: Ints, fraction: Floats) -> Ints:
     """Turn positions on lines into integers, called ticks, which sort by line and then along it."""
-    along: Ints = np.rint(fraction.clip(0, 1) * _WHOLE).astype(np.int64)
+    along: Ints = np.rint(np.minimum(np.maximum(fraction, 0), 1) * _WHOLE).astype(np.int64)
     return (line.astype(np.int64) << _SHIFT) + along
 
 

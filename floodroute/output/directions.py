@@ -14,6 +14,7 @@ from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import MAPPED, NO_DATA, REPORTS
 from floodroute.routing.steps import Step
 
+STEPS_KEPT = 1 << 14  # in words, since the routes of a dispatch share most of their steps
 _AT_ONCE_M = 5.0
 _ARROWS = {
     "left": "←", "right": "→", "slight left": "↖", "slight right": "↗", "sharp left": "↙", "sharp right": "↘",
@@ -42,7 +43,7 @@ def instruction(step: Step, lang: str) -> str:
     return _in_words(step[: len(_Gist._fields)], lang)
 
 
-@lru_cache(1 << 14)  # the routes of a dispatch share most of their turns
+@lru_cache(STEPS_KEPT)
 def _in_words(gist: tuple[object, ...], lang: str) -> str:
     step = _Gist._make(gist)
     if step.type == "arrive":

@@ -15,6 +15,13 @@ def pack(numbers: Ints) -> str:
     return base64.b64encode(packed[: _write_varints(numbers.astype(np.int64), packed)].data).decode()
 
 
+def _differences(numbers: Ints) -> Ints:
+    """Do what `np.diff` does with `prepend=0`, which takes ten times longer for one route."""
+    steps = numbers.astype(np.int64)
+    steps[1:] -= numbers[:-1]
+    return steps
+
+
 @kernel
 def _write_varints(numbers: Ints, packed: Objects) -> int:
     size = 0
@@ -28,12 +35,12 @@ def _write_varints(numbers: Ints, packed: Objects) -> int:
 
 def pack_indices(indices: Ints) -> str:
     """Pack indices as the differences from each to the next."""
-    return pack(np.diff(indices, prepend=0))
+    return pack(_differences(indices))
 
 
 def pack_points(points: Floats) -> str:
     """Pack points as the differences from each to the next, in millionths of a degree."""
-    return pack(np.diff(np.round(points * 1e6), axis=0, prepend=0).ravel().astype(np.int64))
+    return pack(_differences(np.rint(points * 1e6).astype(np.int64)).ravel())
 
 
 def pack_lines(lines: Lines) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
-from floodroute.output.directions import arrow_of, cautions, instruction, sighting_texts
+from floodroute.output.directions import STEPS_KEPT, arrow_of, cautions, instruction, sighting_texts
 from floodroute.output.handover import handover_text, leg_lines
 from floodroute.output.packing import pack_indices
 from floodroute.planning.trip_plan import TripPlan
@@ -23,6 +24,7 @@ from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.onward_legs import OnwardLeg
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
+from floodroute.routing.steps import Step
 from floodroute.search.fuzzy import SETS
 from floodroute.supply.isolation import Stretch
 
@@ -147,10 +149,12 @@ def route_measures(route: Route) -> Record:
 
 
 def step_records(route: Route, lang: str = "en") -> list[Record]:
-    return [
-        step.as_dict() | {"arrow": arrow_of(step), "text": instruction(step, lang), "cautions": cautions(step, lang)}
-        for step in RouteDetail(route).steps
-    ]
+    return [step.as_dict() | _step_words(step, lang) for step in RouteDetail(route).steps]
+
+
+@lru_cache(STEPS_KEPT)
+def _step_words(step: Step, lang: str) -> Record:
+    return {"arrow": arrow_of(step), "text": instruction(step, lang), "cautions": cautions(step, lang)}
 
 
 def route_record(route: Route, draw: Draw | None, lang: str) -> Record:

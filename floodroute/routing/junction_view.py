@@ -1,5 +1,6 @@
 """The junctions of a route as its driver sees them."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,8 @@ class Arm(NamedTuple):
         )
 
 
-class Joint(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Joint:
     """Where one leg ends and the next begins. `others` are the further roads there."""
 
     before: Arm
@@ -110,13 +112,19 @@ def look_around(layout: Layout, edges: Ints, starts: Ints) -> dict[int, Joint]:
     is_eventful |= is_special[1:] | is_special[:-1] | (arrives_by == leaves_by)
     is_eventful[joint[np.abs(theirs - own[joint]) < FORK]] = True
     is_eventful[starts[1:] - 1] = False
-    at, seen = np.flatnonzero(is_eventful), is_eventful[joint]
+    # Routes share most of their turns, and each is described once.
+    legs = np.flatnonzero(is_eventful)
+    turns = arrives_by[legs].astype(np.int64) * len(sights.ends) + leaves_by[legs]
+    _, first, same = np.unique(turns, return_index=True, return_inverse=True)
+    at, number = legs[first], np.full(len(is_eventful), -1)
+    number[at] = np.arange(len(at))
+    seen = number[joint] >= 0
     ends = np.concatenate([arrives_by[at], leaves_by[at], end[seen]])
     arms = _arms(layout, ends, np.concatenate([own[at], own[at], theirs[seen]]))
-    joints = {leg: Joint(arms[n], arms[len(at) + n], []) for n, leg in enumerate((at + 1).tolist())}
-    for before, arm in zip(joint[seen].tolist(), arms[2 * len(at) :], strict=True):
-        joints[before + 1].others.append(arm)
-    return joints
+    joints = [Joint(arms[n], arms[len(at) + n], []) for n in range(len(at))]
+    for n, arm in zip(number[joint[seen]].tolist(), arms[2 * len(at) :], strict=True):
+        joints[n].others.append(arm)
+    return dict(zip((legs + 1).tolist(), map(joints.__getitem__, same.tolist()), strict=True))
 
 
 def _arms(layout: Layout, ends: Ints, angle: Floats) -> list[Arm]:

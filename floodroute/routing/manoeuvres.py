@@ -1,5 +1,6 @@
 """What a driver must do at each junction of a route, in OSRM's words."""
 
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ def manoeuvres(layout: Layout, edges: Ints, length_m: Floats, offsets: Ints) -> 
     turns_back = [False, *((roads[1:] == roads[:-1]) & (edges[1:] != edges[:-1])).tolist()]
     found: list[Manoeuvre] = []
     ends = dict(pairwise(offsets.tolist()))
-    start = resume = 0
+    start, resume, made_at = 0, 0, cache(_at)
     for leg in sorted([*ends, *joints]):
         if leg in ends:
             found.append(Manoeuvre(start := leg, "depart", None, leg))
@@ -46,7 +47,7 @@ def manoeuvres(layout: Layout, edges: Ints, length_m: Floats, offsets: Ints) -> 
             resume = made.onto + 1
         elif turns_back[leg]:
             found.append(Manoeuvre(leg, "continue", "uturn", leg))
-        elif made_here := _at(joint, _leads_to(leg, joints)):
+        elif made_here := made_at(joint, _leads_to(leg, joints).is_fast):
             made = Manoeuvre(leg, *made_here, leg)
             if found[-1].type != "depart" and _is_u_turn(found[-1], made, joints, length_m):
                 made = found.pop()._replace(type="continue", modifier="uturn", onto=leg)
@@ -54,7 +55,7 @@ def manoeuvres(layout: Layout, edges: Ints, length_m: Floats, offsets: Ints) -> 
     return found
 
 
-def _at(joint: Joint, leads_to: Arm) -> tuple[str, str] | None:
+def _at(joint: Joint, leads_to_fast_road: bool) -> tuple[str, str] | None:
     before, after, size = joint.before, joint.after, abs(joint.after.angle)
     is_same, turn = after.continues(before), modifier_of(after.angle)
     rival = min(joint.choices, key=lambda arm: abs(arm.angle - after.angle), default=None)
@@ -65,8 +66,8 @@ def _at(joint: Joint, leads_to: Arm) -> tuple[str, str] | None:
         return "exit roundabout", keep
     if is_same and after.name and size > _BACK_THE_SAME_WAY and joint.others:
         return "continue", "uturn"
-    if after.is_link and not before.is_link and (rival is not None or (leads_to.is_fast and not before.is_fast)):
-        kind = "off ramp" if before.is_fast else "on ramp" if leads_to.is_fast else "turn"
+    if after.is_link and not before.is_link and (rival is not None or (leads_to_fast_road and not before.is_fast)):
+        kind = "off ramp" if before.is_fast else "on ramp" if leads_to_fast_road else "turn"
         return kind, keep if size < SLIGHT and (is_close or size < STRAIGHT) else turn
     if before.is_link and after.is_fast and size < SLIGHT and not is_close and joint.others:
         main = max(joint.others, key=lambda arm: (arm.is_fast, abs(arm.angle)))
@@ -122,10 +123,9 @@ def _roundabout(leg: int, joints: dict[int, Joint], legs: int) -> Manoeuvre:
 def _is_u_turn(first: Manoeuvre, second: Manoeuvre, joints: dict[int, Joint], length_m: Floats) -> bool:
     one, other = joints[first.leg], joints[second.leg]
     is_round = one.after.angle * other.after.angle > 0 and abs(one.after.angle + other.after.angle) > SHARP + 10
-    is_near = length_m[first.leg : second.leg].sum() < _U_TURN_M
     return (
         is_round
-        and is_near
+        and length_m[first.leg : second.leg].sum() < _U_TURN_M
         and first.type != "roundabout"
         and bool(one.before.name)
         and other.after.continues(one.before)

@@ -67,17 +67,19 @@ class Route:
         """Return the edges' ids, of the form tail-head-n. The first and the last may be driven only in part."""
         return self._setting.trip_graph.network.edge_names(self._driven[0])
 
-    @property
+    @cached_property
     def length_m(self) -> float:
+        """Return the length in metres."""
         return _total(self._grades.length_m)
 
     @property
     def time_s(self) -> float | None:
         """Return the travel time in seconds, or None for a route that is not passable."""
-        return _total(self._grades.time_s) if self.passable else None
+        return self._seconds if self.passable else None
 
-    @property
+    @cached_property
     def max_depth_m(self) -> float:
+        """Return the greatest depth of water on the route, in metres."""
         return float(self._grades.max_depth_m.max(initial=0))
 
     @property
@@ -90,11 +92,12 @@ class Route:
         """Return the speed of the fastest water on the route, or None if the flood has no velocities."""
         return round(float(self._grades.max_current_ms.max(initial=0)), 3) if self._setting.router.has_current else None
 
-    @property
+    @cached_property
     def wet_length_m(self) -> float:
+        """Return the length that is under water."""
         return _total(self._grades.wet_m)
 
-    @property
+    @cached_property
     def unknown_length_m(self) -> float:
         """Return the length that lies outside the flood data."""
         return _total(self._grades.unknown_m)
@@ -106,6 +109,7 @@ class Route:
 
     @cached_property
     def passable(self) -> bool:
+        """Tell whether the vehicle can drive all of it."""
         return bool(self._setting.conditions.passable(self._grades).all())
 
     @cached_property
@@ -135,13 +139,17 @@ class Route:
 
     @property
     def steps(self) -> list[dict[str, Any]]:
-        """Turn by turn, with the fields that the JSON has, but for those in words."""
+        """Return the turn-by-turn steps. Each has the fields of the JSON, except `arrow`, `text` and `cautions`."""
         return [step.as_dict() for step in RouteDetail(self).steps]
 
     @property
     def geometry(self) -> Any:
         """Return the route as a Shapely line in longitude and latitude."""
         return RouteDetail(self).line.shapes()[0]
+
+    @cached_property
+    def _seconds(self) -> float:
+        return _total(self._grades.time_s)
 
     @cached_property
     def _driven(self) -> tuple[Ints, Legs]:

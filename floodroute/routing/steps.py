@@ -38,7 +38,7 @@ class Step(NamedTuple):
 
     def as_dict(self) -> dict[str, Any]:
         """Return the step as a dict, which has the last four fields only where they say something."""
-        fields = dict(zip(_ALWAYS_GIVEN, self, strict=False))
+        fields: dict[str, Any] = dict(zip(_ALWAYS_GIVEN, self, strict=False))
         if any(rest := self[len(_ALWAYS_GIVEN) :]):
             fields |= {name: value for name, value in zip(self._field_defaults, rest, strict=True) if value}
             fields |= {"water_m": list(self.water_m)} if self.water_m else {}

@@ -41,7 +41,7 @@ class TripGraph:
         self.nodes, self.added_junctions, pieces = join_places(layout, origins, dests)
         self.node_count = layout.node_count + len(self.added_junctions)
         self.added_edges, self._tail, self._head, self._level = pieces.edge, pieces.tail, pieces.head, pieces.level
-        self._pieces = Legs(self.network.edge_road[pieces.edge], pieces.start, pieces.end)
+        self.pieces = Legs(self.network.edge_road[pieces.edge], pieces.start, pieces.end)
         self._opened, is_open = private_roads.needed_by(
             layout, self.nodes[: len(origins)], self.nodes[len(origins) :], pieces
         )
@@ -112,8 +112,7 @@ class TripGraph:
     def against_m(self) -> Floats:
         """Return how far each arc runs against a one-way street."""
         edges, legs = self.legs(np.arange(len(self.layout.edge) + len(self._tail)))
-        metres = self.network.roads.length_m[legs.road] * np.abs(legs.end - legs.start)
-        return np.where(self.network.is_against[edges], np.maximum(metres, 1e-3), 0)
+        return np.where(self.network.is_against[edges], np.maximum(legs.metres(self.network), 1e-3), 0)
 
     def of_arcs(self, conditions: Conditions, measure: Callable[[Grades], Floats]) -> Floats:
         return np.concatenate([measure(conditions.roads)[self.layout.road], measure(self._piece_grades(conditions))])
@@ -127,7 +126,7 @@ class TripGraph:
 
     def _piece_grades(self, conditions: Conditions) -> Grades:
         if (grades := self._known_grades.get(conditions)) is None:
-            grades = conditions.grade(self._pieces)
+            grades = conditions.grade(self.pieces)
             if self._apart:
                 own, first = np.zeros(len(self.added_junctions) + 1), self.layout.node_count - 1
                 own[self._apart_nodes - first] = self._own_depths(conditions)
@@ -152,8 +151,14 @@ class TripGraph:
         edges[is_piece] = self.added_edges[piece]
         start = network.edge_backward[edges].astype(np.float64)
         end = 1 - start
-        start[is_piece], end[is_piece] = self._pieces.start[piece], self._pieces.end[piece]
+        start[is_piece], end[is_piece] = self.pieces.start[piece], self.pieces.end[piece]
         return edges, Legs(network.edge_road[edges], start, end)
+
+    def roads_of(self, arcs: Ints) -> Ints:
+        """Return the road that each arc runs along."""
+        is_piece, roads = arcs >= len(self.layout.edge), self.layout.road.take(arcs, mode="clip")
+        roads[is_piece] = self.pieces.road[arcs[is_piece] - len(self.layout.edge)]
+        return roads
 
     def is_private(self, arcs: Ints) -> Flags:
         """Tell for each arc whether it is a last resort: a private road, a track, or the way on from a gate."""

@@ -48,7 +48,7 @@ class Corridor:
         count = _follow_chains(whole.forward, junctions, links.cells, number, Chains(order, start), ends)
         links.wipe(near)
         self.chains = Chains(order[: start[count]].astype(np.int64), start[: count + 1].astype(np.int64))
-        self.graph = Graph(len(junctions), *(column[:count].copy() for column in ends))
+        self.graph = Graph(len(junctions), tail[:count].copy(), head[:count].copy(), ends.cost[:count].copy())
         self.origin, self.dest = int(number[origin]), int(number[target.node])
         self.left = target.tree.distance[junctions]
 

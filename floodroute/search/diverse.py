@@ -1,7 +1,7 @@
 """Backup paths, chosen so that one of them is likely to stay open."""
 
 from collections.abc import Callable, Sequence
-from itertools import cycle, islice
+from itertools import accumulate, cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ AVERSIONS = (1.0, 4.0, 20.0, 2.0, 8.0)
 FEWEST_STEERING_DRAWS = 64  # fewer would steer a candidate by chance, so their price stops rising
 TRIES = (4, 2, 2, 2)  # new candidates for each of the first backups, which matter most; the rest get one
 PATIENCE = 3  # rounds in a row without a useful candidate
-_VITAL_STARTS = 4
+_VITAL_STARTS, _FEW_PATHS = 4, 8
 
 
 class Damage(NamedTuple):
@@ -34,15 +34,21 @@ class Damage(NamedTuple):
 
     def failures(self, paths: Sequence[Ints]) -> Bits:
         """Return for each path the draws that block it."""
-        arcs, same = np.unique(np.concatenate(paths), return_inverse=True)
-        table, row = self.blocked(arcs)
+        every = np.concatenate(paths)
+        if len(paths) > _FEW_PATHS:  # they share most of their arcs
+            table, row = self.blocked(arcs := np.unique(every))
+            row = row[arcs.searchsorted(every)]
+        else:
+            table, row = self.blocked(every)
         failed = np.empty((len(paths), table.shape[1]), np.uint64)
-        _gather(table, row[same].astype(np.int64), np.cumsum([0, *map(len, paths)]), failed)
+        _gather(table, row.astype(np.int64), np.array([0, *accumulate(map(len, paths))]), failed)
         return failed
 
     def vital(self, draws: Bits) -> Bits:
         """Keep those of the draws that matter."""
-        return np.where(np.arange(draws.shape[-1]) >= draws.shape[-1] - self.vital_words, draws, np.uint64(0))
+        kept = draws.copy()
+        kept[: len(draws) - self.vital_words] = 0
+        return kept
 
 
 class _Labels(NamedTuple):

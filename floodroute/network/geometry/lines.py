@@ -141,7 +141,7 @@ class Lines:
         """Cut each line from the fraction `start` to the fraction `end`, which may run backwards."""
         if self._is_few(index):
             return self.take(index).cut(np.arange(len(index)), start, end)
-        index, start, end = _plain(index, np.int64), _plain(start, np.float64), _plain(end, np.float64)
+        index, start, end = np.array(index, np.int64), np.array(start, np.float64), np.array(end, np.float64)
         if not len(index) == len(start) == len(end):
             raise ValueError("Each line needs one start and one end.")
         points = np.empty(((self.offsets[index + 1] - self.offsets[index]).sum(), 2))
@@ -164,12 +164,9 @@ class Lines:
 
     @cached_property
     def _arrays(self) -> tuple[Floats, Ints, Floats]:
-        return _plain(self.points, np.float64), _plain(self.offsets, np.int64), self.fractions
-
-
-def _plain(values: Objects, dtype: type) -> Objects:
-    """Return the array in the one layout for which the kernel is compiled."""
-    return np.require(values, dtype, ["C", "W"])
+        """Return the points, offsets and fractions in the one layout for which the kernel is compiled."""
+        points = np.require(self.points, np.float64, ["C", "W"])
+        return points, np.require(self.offsets, np.int64, ["C", "W"]), self.fractions
 
 
 @kernel

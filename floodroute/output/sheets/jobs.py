@@ -16,7 +16,7 @@ from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
-from floodroute.routing.way_back import ways_back
+from floodroute.routing.way_back import against_one_way_back, ways_back
 from floodroute.supply.demand import loads_text
 from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.fleet.plan import NOT_A_SAFE_PASSAGE
@@ -39,6 +39,7 @@ class Job:
     driver: str = ""
     handover: Handover | None = None
     via: Sequence[Place] = ()
+    home_against_one_way_m: float | None = None  # how far the way back runs, or would have to run, against traffic
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,9 @@ def job_of_route(route: Route, others: Sequence[Route] = ()) -> Job:
     detail = RouteDetail(route)
     router, names = detail.setting.router, [place_text(detail.network, end) for end in detail.ends]
     warnings = warnings_for_driver(router, check_ends(router, detail.setting.window, detail.ends, names))
-    return Job(detail.ends, route, others, ways_back([route])[0], warnings)
+    way_back = ways_back([route])[0]
+    against_m = against_one_way_back([route], [way_back.time_s if way_back else None])[0]
+    return Job(detail.ends, route, others, way_back, warnings, home_against_one_way_m=against_m)
 
 
 def job_of_trip(trip: TripPlan, rank: int | str | None = None) -> Job:
@@ -101,7 +104,8 @@ def job_of_handover(handover: Handover) -> Job:
 
 
 def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
-    work_out_together(route for backups in dispatch.routes.backups for route in backups)
+    backups = dispatch.routes.backups
+    work_out_together(route for own in backups for route in own)
     progress.report("Looking for the ways home")
     homeward = ways_back([each.routes[0] for each in dispatch.shipments])
     work_out_together(filter(None, homeward), steps=True)
@@ -109,13 +113,15 @@ def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
         Job(
             RouteDetail(each.routes[0]).ends,
             each.routes[0],
-            [*each.routes, *backups],
+            [*each.routes, *own],
             way_back,
             dispatch.warnings.for_driver(each),
             loads_text(each.loads),
+            home_against_one_way_m=each.return_against_one_way_m,
         )
-        for each, backups, way_back in sorted(
-            zip(dispatch.shipments, dispatch.routes.backups, homeward, strict=True), key=lambda own: own[0].supply
+        for each, own, way_back in sorted(
+            zip(dispatch.shipments, backups, homeward, strict=True),
+            key=lambda job: job[0].supply,
         )
     ]
 

@@ -30,6 +30,19 @@ _STATUS_CLASSES = {
 _MOVES = np.array([" %d %d", "m%d %d"], object)
 _PATH = '<path class="{}" d="{}"/>'
 _SAMPLE = '<path class="{}" d="M5 5h16"/>'
+_KEY = {
+    ("route",): say("Route"),
+    ("route", "pool", "ripples"): say("Water on the route"),
+    ("route", "against"): say("Against one-way traffic"),
+    ("backup",): say("Backup"),
+    ("home",): say("The way home"),
+    ("closed",): say("Closed"),
+    ("wet",): say("Wet"),
+    ("unknown",): say("water unknown"),
+    (BOAT,): say("By boat"),
+    (WADING,): say("Wading"),
+    (ROAD,): say("By road"),
+}
 _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood")
 
 
@@ -79,22 +92,9 @@ class SmallMaps:
         """Draw a sample of each kind of line, which black and white tells apart too. `tag` makes an element of text."""
         kinds = {kind for kind, _ in sketch.lines}
         kinds |= {kind for kind, legs in self._legs_by_class(sketch.conditions).items() if len(legs.road)}
-        labels = {
-            ("route",): say("Route"),
-            ("route", "pool", "ripples"): say("Water on the route"),
-            ("route", "against"): say("Against one-way traffic"),
-            ("backup",): say("Backup"),
-            ("home",): say("The way home"),
-            ("closed",): say("Closed"),
-            ("wet",): say("Wet"),
-            ("unknown",): say("water unknown"),
-            (BOAT,): say("By boat"),
-            (WADING,): say("Wading"),
-            (ROAD,): say("By road"),
-        }
         samples = (
             f'<span><svg viewBox="0 0 26 10">{"".join(map(_SAMPLE.format, own))}</svg>{tag("span", label)}</span>'
-            for own, label in labels.items()
+            for own, label in _KEY.items()
             if kinds.issuperset(own)
         )
         return f"<figcaption>{''.join(samples)}</figcaption>"

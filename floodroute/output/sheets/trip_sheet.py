@@ -14,7 +14,6 @@ from floodroute.output.sheets.small_map import SmallMaps
 from floodroute.output.sheets.writer import TURN_BACK, Writer, details_text, measures_of, minutes_of
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.route_warnings import warn_about_way_back
-from floodroute.routing.way_back import against_one_way_back
 
 
 class TripSheet:
@@ -68,7 +67,7 @@ class TripSheet:
         if job.way_back:
             warn_about_way_back(job.way_back.time_s, job.way_back.against_one_way_m, notices)
         elif job.handover is None:
-            warn_about_way_back(None, against_one_way_back([job.route], [None])[0], notices)
+            warn_about_way_back(None, job.home_against_one_way_m, notices)
         told = [handover_text(job.handover, self.lang)] if job.handover else []
         return [*job.warnings, *notices.warnings, *sighting_texts(job.route, self.lang), *told]
 

@@ -7,7 +7,7 @@ from html import escape
 
 from floodroute.messages.message import say
 from floodroute.messages.notices import some_of
-from floodroute.output.directions import arrow_of, caution_texts, instruction, sighting_texts, water_words
+from floodroute.output.directions import STEPS_KEPT, arrow_of, caution_texts, instruction, sighting_texts, water_words
 from floodroute.output.language import translate
 from floodroute.output.sheets.detours import Backed, Detour, detours
 from floodroute.output.units import distance_text
@@ -16,7 +16,6 @@ from floodroute.routing.steps import Step
 
 TURN_BACK = say("Depths are estimates. Turn back from moving water, and from water whose depth you cannot see.")
 _MEASURE = re.compile(r"\d[\d.]* (m/s|k?m)\b")
-_STEPS_KEPT = 1 << 14  # the routes of a dispatch share most of their steps
 
 
 class Writer:
@@ -25,7 +24,7 @@ class Writer:
     def __init__(self, lang: str, title: str) -> None:
         self.lang, self.title = lang, title
         self._detours: dict[Backed, list[Detour]] = {}
-        self._step_cells = lru_cache(_STEPS_KEPT)(self._cells_of)
+        self._step_cells = lru_cache(STEPS_KEPT)(self._cells_of)
 
     def expect(self, pairs: Sequence[Backed]) -> None:
         """Work out where these backups differ from their routes, before `backup` is asked for any of them."""
