@@ -40,10 +40,11 @@ class StoreError(ConflictError):
 class NoRouteError(FloodrouteError):
     """No passable route joins the two places.
 
-    `least_depth_m` is the deepest water on the shallowest way through, or None if no wading limit helps.
-    `against_one_way_m` is how far a way through runs against one-way streets, or None if that would not help.
-    `handover` says how far a vehicle gets and what is left from there, as in the JSON; or it is None.
-    `save(path)` writes a map of the failure, or the way to the hand-over point as a GIS or GPX file.
+    least_depth_m: The deepest water on the shallowest way through, or None if no wading limit helps.
+    against_one_way_m: How far a way through runs against one-way streets, or None if that would not help.
+    handover: How far a vehicle gets and what is left from there, as in the JSON; or None.
+
+    Its method `save(path)` writes a map of the failure, or the way to the hand-over point as a GIS or GPX file.
     """
 
     save: Callable[..., None]

@@ -155,7 +155,7 @@ class Operation:
         key: str | None = None,
         item: str | None = None,
     ) -> str:
-        """Send a load by the best route, or give a tour, and give the id of its shipment.
+        """Send a load by the best route, or send a vehicle on a tour. Return the id of the shipment.
 
         offer: From `allocate`. It can be taken once.
         origin: In place of an offer, a depot's name or any place.

@@ -75,7 +75,7 @@ class Planner:
 
         network: From `load_network`.
         flood: From `load_flood`. Without one, every road is taken as dry.
-        worse: Floods that may come, for backups to survive: one or a list, from `load_flood` or as it takes them.
+        worse: A flood that may come, or a list of them, which backups should survive. Each is a Flood or a file.
 
         >>> import floodroute as fr
         >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"), vehicle="4wd", height=2.8)

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 
 class _Result(Generic[Found]):
+    """`Plan`, `Dispatch`, `Evacuation`, `Access` and `Overlay` all have these. Each shows as a map in Jupyter."""
+
     def __init__(self, outputs: Outputs[Found], inputs: list[Path]) -> None:
         self._outputs, self._found = outputs, outputs.found
         self._inputs = inputs
@@ -109,7 +111,7 @@ class Unreached(_Result[FailedTrip]):
 
 
 class Plan(_Result[TripPlan]):
-    """Holds the routes between two places, from `Planner.plan`. It shows itself as a map in Jupyter."""
+    """Holds the routes between two places, from `Planner.plan`."""
 
     def __repr__(self) -> str:
         return f"<Plan of {len(self.routes)} routes by {self._found.options.method}>"
@@ -127,7 +129,7 @@ class Plan(_Result[TripPlan]):
     def to_dict(self, *, explain: bool = False) -> dict[str, Any]:
         """Return the object that `floodroute plan --json` prints.
 
-        explain: With the tiers and the fuzzy inference.
+        explain: Add the tiers and the fuzzy inference of the search.
         """
         return records.trip_record(self._found, explain=explain)
 
@@ -178,7 +180,7 @@ class Dispatch(_Result[DispatchPlan | FleetPlan]):
 
 
 class Overlay(_Result[RoadDepths]):
-    """Holds every road with its water, from `Planner.overlay`."""
+    """Holds every road with its water, from `Planner.overlay`. `save` also writes the water as a .tif file."""
 
     def __repr__(self) -> str:
         return f"<Overlay of {len(self._found.router.network.roads):,} roads>"

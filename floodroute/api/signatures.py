@@ -52,12 +52,22 @@ def with_options(*groups: Any, without: Sequence[str] = ()) -> Callable[[Functio
             return function(*arguments, **keywords)
 
         vars(checked)["__signature__"] = signature.replace(parameters=list(parameters.values()))
-        listed = (f"{name}{'=False' * (each.default is True)}: {each.option.help}" for name, each in options.items())
         about, mark, example = (inspect.getdoc(function) or "").partition("\n\n>>> ")
-        checked.__doc__ = "\n".join([about, "", "Options, as on the command line:", *listed]) + mark + example
+        checked.__doc__ = (
+            "\n".join([about, "", "Options, as on the command line:", *map(_line_on, options.values())])
+            + mark
+            + example
+        )
         return cast(Function, checked)
 
     return decorate
+
+
+def _line_on(each: Declared) -> str:
+    """Describe an option. Its unit is added, which the command line shows in place of the value."""
+    metavar = each.option.metavar or ""
+    unit = f" In {metavar.lower()}." if metavar in ("METRES", "MINUTES", "TONNES") else ""
+    return f"{each.name}{'=False' * (each.default is True)}: {each.option.help}{unit}"
 
 
 def _type_of(option: Declared) -> object:

@@ -1,1 +1,1 @@
-"""The command line: a thin front."""
+"""Turns command lines into options, asks the layers below, and prints their answers."""

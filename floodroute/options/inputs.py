@@ -18,7 +18,7 @@ _fleet = partial(Option, panel="Fleet")
 _terrain = partial(Option, panel="Water from terrain")
 _layer = partial(Option, panel="Flood layers: VALUE for all, or FILE:VALUE for one. Repeatable", per_file=True)
 Encoding = Annotated[
-    str | None, _roads("Of any input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
+    str | None, _roads("The encoding of input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
 ]
 MAX_SNAP_M, STOP_MINUTES, REACH_M = 1000.0, 15.0, 3000.0
 StopMinutes = Annotated[float, _lists("How long a stop on the way takes.", "MINUTES")]
@@ -32,7 +32,10 @@ class NetworkOptions(TableOptions):
         Path | None, _roads("The road network. Without it, the synthetic demo city.", "FILE", flags=("--network",))
     ] = None
     nodes: Annotated[Path | None, _roads("Node positions for an edge list.", "FILE")] = None
-    crs: Annotated[CrsLike | None, _roads("Such as EPSG:32649, gcj02 or bd09.", "CRS", flags=("--network-crs",))] = None
+    crs: Annotated[
+        CrsLike | None,
+        _roads("The CRS of the roads, such as EPSG:32649, gcj02 or bd09.", "CRS", flags=("--network-crs",)),
+    ] = None
     layer: Annotated[
         str | None, _roads("The layer or sheet, if there are several.", "NAME", flags=("--network-layer",))
     ] = None
@@ -49,7 +52,9 @@ class FloodOptions(TableOptions):
     worse: Annotated[
         Sequence[Path], Option("A flood that may come, for backups to survive. Repeatable.", "FILE", "Water")
     ] = field(default=(), kw_only=True)
-    crs: Annotated[CrsLike | None, _layer("Overrides the file's own.", "CRS", flags=("--flood-crs",))] = None
+    crs: Annotated[
+        CrsLike | None, _layer("The CRS, in place of the one that the file names.", "CRS", flags=("--flood-crs",))
+    ] = None
     layer: Annotated[
         str | None,
         _layer("The layer, sheet, variable or band, if there are several.", "NAME", flags=("--flood-layer",)),
@@ -61,13 +66,13 @@ class FloodOptions(TableOptions):
         ),
     ] = None
     depth_column: Annotated[str | None, _layer("The column that holds the depth.", "NAME")] = None
-    depth_unit: Annotated[str | None, _layer("m, cm, mm, ft or in.", "UNIT")] = None
+    depth_unit: Annotated[str | None, _layer("The unit of the depths: m, cm, mm, ft or in.", "UNIT")] = None
     depth_classes: Annotated[
         Mapping[str | float, float | str] | str | None, _layer("Metres for each class code.", "1=0.5,2-4=1.5")
     ] = None
     depth: Annotated[float | None, _layer("The depth of a bare extent, or of reports that give none.", "METRES")] = None
     radius: Annotated[float | None, _layer("How far a point report, or a line, reaches.", "METRES")] = None
-    nodata: Annotated[str | None, _layer("What a raster's empty cells mean.", "dry|unknown")] = None
+    nodata: Annotated[str | None, _layer("What a raster's empty cells mean: dry or unknown.", "dry|unknown")] = None
     ground: Annotated[
         Path | None, _layer("The terrain: under a raster of water levels, or to spread water over.", "FILE")
     ] = None
@@ -134,7 +139,9 @@ class ListOptions(TableOptions):
 @dataclass(frozen=True)
 class SiteOptions(ListOptions):
     supply: Annotated[Path | None, _lists("The depots. Without files, the demo's.", "FILE")] = None
-    demand: Annotated[Path | None, _lists("The sites to serve. Both can be named as places.", "FILE")] = None
+    demand: Annotated[
+        Path | None, _lists("The sites to serve. The name of a depot or a site also serves as a place.", "FILE")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -169,7 +176,7 @@ class PeopleOptions(MatrixOptions):
 @dataclass(frozen=True)
 class EvacuationOptions(PeopleOptions):
     shelters: Annotated[
-        Path | None, _lists("A file of them with capacities. Without it, those that the roads mark.", "FILE")
+        Path | None, _lists("The shelters, with their capacities. Without a file, those that the roads mark.", "FILE")
     ] = None
     at_risk: Annotated[bool, _lists("Move only those whom the water will wet or cut off.")] = False
     people_a_car: Annotated[float, _lists("How many people one car takes.", "NUMBER")] = 2.5

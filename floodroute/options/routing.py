@@ -34,10 +34,16 @@ _water, _vehicle, _search = (partial(Option, panel=panel) for panel in ("Water",
 @dataclass(frozen=True)
 class VehicleOptions:
     vehicle: Annotated[str, _vehicle(f"{', '.join(_NAMES[:-1])} or {_NAMES[-1]}.", "NAME")] = "car"
-    max_depth: Annotated[float | None, _vehicle("Your own wading limit.", "METRES")] = None
-    height: Annotated[float | None, _vehicle("Keep off roads that are lower.", "METRES")] = None
-    width: Annotated[float | None, _vehicle("Keep off roads that are narrower.", "METRES")] = None
-    weight: Annotated[float | None, _vehicle("Laden. Over 3.5, the rules for lorries apply.", "TONNES")] = None
+    max_depth: Annotated[
+        float | None, _vehicle("The depth of water that stops the vehicle, in place of its class's.", "METRES")
+    ] = None
+    height: Annotated[
+        float | None, _vehicle("The vehicle's height, which keeps it off roads with less headroom.", "METRES")
+    ] = None
+    width: Annotated[float | None, _vehicle("The vehicle's width, which keeps it off narrower roads.", "METRES")] = None
+    weight: Annotated[
+        float | None, _vehicle("The laden weight. Over 3.5 t, the rules for lorries apply.", "TONNES")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,9 @@ class RoadRules:
     cost: Annotated[str, _vehicle("What to minimise: time or length.", "NAME")] = "time"
     flood_bridges: Annotated[bool, _water("Let water count on bridges.")] = False
     trust_bridges: Annotated[bool, _water("Also spare roads that are only partly a bridge.")] = False
-    ignore_turn_bans: Annotated[bool, _vehicle("For blue lights. One-way streets and barriers still hold.")] = False
+    ignore_turn_bans: Annotated[
+        bool, _vehicle("Allow banned turns, as with blue lights. One-way streets and barriers still hold.")
+    ] = False
     avoid_unknown: Annotated[bool, _water("Keep off road that the flood data did not observe.")] = False
     strict: Strict = False
     speed_factor: Annotated[float, _vehicle("Scale every speed: 0.5 for heavy traffic.", "RATIO")] = 1.0
@@ -125,11 +133,15 @@ class SearchOptions:
         None
     )
     widen: Annotated[bool, _search("Keep ARSA's caps even if they starve it.", flags=("--no-widen",))] = True
-    max_stretch: Annotated[float, _search("For diverse: the worst route over the best.", "RATIO")] = 1.4
+    max_stretch: Annotated[
+        float, _search("For diverse: how many times the best route's cost a backup may have.", "RATIO")
+    ] = 1.4
     ignore_flood: Annotated[bool, _search("Search as if dry, then grade each route.")] = False
     max_snap: MaxSnap = MAX_SNAP_M
-    pond_radius: Annotated[float, _search("Of the unreported ponds that backups should survive.", "METRES")] = 150.0
-    pond_density: Annotated[float, _search("How many such ponds there are.", "PER_KM2")] = 0.15
+    pond_radius: Annotated[
+        float, _search("The radius of the unreported ponds that backups should survive.", "METRES")
+    ] = 150.0
+    pond_density: Annotated[float, _search("How many such ponds there are in a km².", "PER_KM2")] = 0.15
     ponds: PondModel = field(init=False)
 
     def __post_init__(self) -> None:

@@ -40,7 +40,10 @@ class Setting:
 
 
 class Route:
-    """A list of edges from an origin to a destination. Its attributes have the names that the JSON has."""
+    """A list of edges from an origin to a destination. Its attributes have the names that the JSON has.
+
+    `rank` is its place in the plan, counted from 1.
+    """
 
     _standing_s = 0.0  # at stops on the way
 
@@ -114,7 +117,7 @@ class Route:
 
     @cached_property
     def survives(self) -> list[str]:
-        """Name the floods that may come in which the route stays passable."""
+        """Return the names of the floods given as `worse` in which the route stays passable."""
         trip_graph, worse = self._setting.trip_graph, self._setting.router.worse
         return [
             name for name, conditions in worse if self.passable and trip_graph.is_open(conditions, self._arcs).all()

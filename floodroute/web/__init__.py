@@ -1,1 +1,1 @@
-"""The live map and its JSON API: a thin front."""
+"""Serves the live map and its JSON API. It also keeps watch on the input files, and guards access to the server."""
