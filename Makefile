@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/floodroute plan --origin 97 --dest 195 -k 20
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: $(VENV)/.installed-lint node_modules/.installed
 	$(BIN)/ruff check .

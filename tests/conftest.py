@@ -1,6 +1,8 @@
+import gc
 import ipaddress
 import json
 import os
+import re
 import shutil
 import socket
 from dataclasses import dataclass
@@ -73,9 +75,17 @@ def pytest_configure():
         os.environ["FLOODROUTE_TEST_DATA"] = str(Path(folder).resolve())
 
 
+def pytest_collection_finish():
+    """The imported libraries are millions of objects, which each collection of garbage would walk again."""
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 20)
+
+
 @pytest.fixture(scope="module")
 def browser():
-    path = os.environ.get("FLOODROUTE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    # The shell opens a page in a tenth of the time that the whole browser takes.
+    installed = filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser")))
+    path = os.environ.get("FLOODROUTE_CHROMIUM") or next(installed, None)
     if not path:
         if os.environ.get("FLOODROUTE_REQUIRE_BROWSER"):
             pytest.fail("Chromium is required, and is not on the PATH")
@@ -96,9 +106,9 @@ def visit(browser):
         own = url if url.startswith("file:") else "/".join(url.split("/")[:3]) + "/"
         size = {"width": 390, "height": 800} if phone else {"width": 1300, "height": 850}
         contexts.append(context := browser.new_context(viewport=size, has_touch=phone, offline=url.startswith("file:")))
-        context.route(
-            lambda asked: not asked.startswith(own), lambda route: (trouble.append(route.request.url), route.abort())
-        )
+        # With a function in place of this pattern, the page's own requests would wait whenever a test sleeps.
+        foreign = re.compile(f"^(?!{re.escape(own)})")
+        context.route(foreign, lambda route: (trouble.append(route.request.url), route.abort()))
         page = context.new_page()
         page.set_default_timeout(20_000)
         page.on("pageerror", lambda error: trouble.append(str(error)))

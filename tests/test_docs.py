@@ -5,8 +5,10 @@ import shutil
 from pathlib import Path
 
 import make_reference
+import pandas
 import pytest
 import try_tutorial
+from matplotlib import pyplot
 from support import write
 
 import floodroute as fr
@@ -74,13 +76,15 @@ def test_the_api_reference_is_up_to_date_and_whole():
 def test_the_python_example(capsys):
     shutil.copytree(ROOT / "data/demo", "data/demo")
     exec(example("python.md", "python", 9), {})
+    pyplot.close("all")
     assert "synthetic" in capsys.readouterr().out and Path("routes.html").exists()
 
 
 def test_the_example_of_comparing_searches(cli):
     shutil.copytree(ROOT / "data/demo", ".", dirs_exist_ok=True)
     assert cli("run", write("paper.toml", blocks("scenarios.md", "toml")[1])).code == 0
-    assert Path("results/results.csv").read_text("utf-8").count("arsa") == 9
+    rows = pandas.read_csv("results/results.csv")
+    assert rows.method.tolist() == ["arsa"] * 9 + ["exact"] and rows.NOPF.iloc[-1] == 20 > rows.NOPF.min()
 
 
 def test_the_scenario_example():

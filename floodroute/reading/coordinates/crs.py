@@ -67,7 +67,7 @@ _NAMED = {
 
 def parse_crs(value: Any, origin: str) -> Crs:
     """Read a CRS from an EPSG code, WKT, a PROJ string, or one of gcj02, bd09 and latlon. `origin` is for messages."""
-    text = value.to_wkt() if hasattr(value, "to_wkt") else str(value).strip()
+    text = _as_text(value)
     if named := _NAMED.get(re.sub(r"[\W_]", "", text.lower())):
         return named
     try:
@@ -127,7 +127,12 @@ def local_plane(lon: float, lat: float) -> Crs:
 
 
 def if_defined(declared: Any) -> Any:
-    return None if re.search("undefined (geographic|cartesian)", str(declared), re.I) else declared
+    return None if re.search("undefined (geographic|cartesian)", _as_text(declared), re.I) else declared
+
+
+def _as_text(crs: Any) -> str:
+    """Write a CRS as text. Rasterio's `str` would look it up in a database, which takes longer than reading a tile."""
+    return str(crs.to_wkt() if hasattr(crs, "to_wkt") else crs).strip()
 
 
 def overridable(source: object, option_name: str) -> str:

@@ -26,6 +26,11 @@ def plain_words(header: str) -> str:
 
 def header_key(header: object) -> str:
     """Reduce a header to its key, without case, spacing and punctuation."""
+    return _key_of_text(header) if isinstance(header, str) else "".join(header_words(header))
+
+
+@lru_cache(4096)  # every table is searched for the same few hundred words
+def _key_of_text(header: str) -> str:
     return "".join(header_words(header))
 
 
