@@ -13,7 +13,7 @@ from floodroute.reading.tables import roles
 from floodroute.reading.tables.leftovers import unexplained_numbers
 from floodroute.reading.tables.measures import has_numbers, number_and_unit, unit_named
 from floodroute.reading.tables.table import Table
-from floodroute.reading.tables.vocabulary import GOODS, UNITS
+from floodroute.reading.tables.vocabulary import GOODS, PERSONS, UNITS
 from floodroute.reading.values.cells import folded
 from floodroute.supply.amounts import Amount, amount_column, factor, in_one_unit, read_amounts
 
@@ -21,6 +21,7 @@ _WEIGHT_EACH = re.compile(r"(\d+(?:\.\d+)?) ?(kg|t|lb|g) ?(?:each|apiece|per \w+
 _NO_GOODS = re.compile(
     r"\b(has|is|under|in|above|distance|days|hours|depth|level|height|access|score|rank|price|cost)\b"
 )
+_NO_AMOUNTS = (roles.WEIGHT, roles.PRIORITY, roles.CAPACITY, roles.STATUS)  # though their cells may be numbers
 _NO_PART_OF_A_NAME = {"need", "needs", "needed", "stock", "amount", "quantity", "qty", "demand", "supply", "required"}
 
 
@@ -69,7 +70,7 @@ def read_entries(
 def possible_items(table: Table) -> set[str]:
     """List what may be the items of a list, whether it has one to a row or one to a column."""
     in_rows = table.texts(_column_of_items(table)).tolist()
-    return set(map(folded, [*in_rows, *map(_name_in, unexplained_numbers(table))])) - {""}
+    return set(map(folded, [*in_rows, *map(_name_in, _likely_goods(table))])) - {""}
 
 
 def tabulate(source: str, rows: Sequence[Sequence[Entry]]) -> tuple[tuple[Good, ...], Floats]:
@@ -113,23 +114,44 @@ def _item_columns(table: Table, items_elsewhere: Callable[[], Collection[str]]) 
         return told
     if told is not None or roles.stated(table, roles.AMOUNT) is not None or _column_of_items(table):
         return []
+    free = _without_a_role(table)
+    has_a_capacity, counted = any(name not in free for name in counted), [name for name in counted if name in free]
     if len(counted) == 1 or not all(map(_name_in, counted)):
         return []
-    others = [name for name in unexplained_numbers(table) if _name_in(name) and _may_count_goods(table, name)]
-    columns = [name for name in table.columns if name in (*counted, *others) and not roles.fits(roles.WEIGHT, name)]
+    likely = {*counted, *_likely_goods(table)}
+    columns = [name for name in free if name in likely]
     names = {folded(_name_in(name)) for name in columns}
     is_plain = any(GOODS.search(name) for name in names) or (
         len(names) > 1 and any(unit_named(name, UNITS) for name in columns)
     )
-    is_each_its_own = len(names) == len(columns) > 0
-    return columns if is_each_its_own and (is_plain or not names.isdisjoint(items_elsewhere())) else []
+    if not columns or len(names) < len(columns):
+        return []
+    # A capacity may be the amount of one nameless good, so only the other list can show that it is not.
+    if (has_a_capacity or not is_plain) and names.isdisjoint(items_elsewhere()):
+        return []
+    listed = set(items_elsewhere()) - names  # items whose headers are not plainly goods, such as beds
+    return [name for name in free if name in columns or (folded(_name_in(name)) in listed and has_numbers(table, name))]
+
+
+def _without_a_role(table: Table) -> list[str]:
+    """List the columns that are left to be goods."""
+    has_a_role = {name for role in _NO_AMOUNTS for name in roles.candidates(table, role)}
+    return [name for name in table.untold if name in table.unread and name not in has_a_role]
+
+
+def _likely_goods(table: Table) -> list[str]:
+    """List the columns of numbers that may each be an item, going by their headers and cells alone."""
+    free = _without_a_role(table)
+    return [name for name in unexplained_numbers(table) if name in free and _may_count_goods(table, name)]
 
 
 def _may_count_goods(table: Table, column: str) -> bool:
     """Rule out a head count, and a column of 0 and 1 that answers a question such as `has_water`."""
-    is_yes_or_no = set(table.texts(column).tolist()) <= {"", "0", "1"} and not unit_named(column, UNITS)
+    name, unit = folded(_name_in(column)), unit_named(_WEIGHT_EACH.sub("", column), UNITS)
+    is_yes_or_no = set(table.texts(column).tolist()) <= {"", "0", "1"} and not unit
     is_a_question = is_yes_or_no and not GOODS.fullmatch(folded(column))
-    return not roles.counts_people(column) and not is_a_question and not _NO_GOODS.search(folded(_name_in(column)))
+    is_a_head_count = roles.counts_people(_WEIGHT_EACH.sub("", column)) and (not unit or unit in PERSONS)
+    return bool(name) and not is_a_head_count and not is_a_question and not _NO_GOODS.search(name)
 
 
 def _name_in(header: str) -> str:

@@ -214,6 +214,8 @@ def test_only_those_at_risk_go_and_a_shelter_that_will_flood_is_left_out(evacuat
     plan = evacuate(people, "name,node,capacity\nLow,3,99\nIsland,0,5\nHigh,5,99", "--json", "--at-risk", *flags).json
     assert (plan["totals"]["placed"], plan["totals"]["staying"], plan["totals"]["without_a_place"]) == (30, 40, 0)
     assert [(each["floods"], each["people"]) for each in plan["shelters"]] == [(True, 0), (False, 5), (False, 25)]
+    assert "No flood map" not in " ".join(plan["warnings"])
+    assert "No flood map" in evacuate(people, "name,node,capacity\nHigh,5,99", "--json", "--at-risk").err
     assert (
         "were left out: Low." in " ".join(plan["warnings"]) and sum(each["cut_off"] for each in plan["shelters"]) == 1
     )

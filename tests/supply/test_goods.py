@@ -80,3 +80,55 @@ def test_every_output_lists_the_load_and_keeps_text_as_text(cli):
     ]
     cell = openpyxl.load_workbook("d.xlsx")["sites"]["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize(
+    ("header", "school", "farm", "more"),
+    [
+        ("priority", 2, 3, []),
+        ("Priority (1 = highest)", 3, 2, []),
+        ("urgency", 2, 3, []),
+        ("prioridad", 2, 3, []),
+        ("优先级", 2, 3, []),
+        ("triage", 2, 3, ["--column", "sites.csv:priority=triage"]),
+    ],
+)
+def test_a_priority_beside_a_column_for_each_item_is_no_item(cli, header, school, farm, more):
+    sites = f"name,node,water (l),blankets,{header}\nSchool,2,9,5,{school}\nFarm,3,9,5,{farm}\n"
+    record = dispatch(cli, "name,node,water (l),blankets\nStore,1,9,10\n", sites, "--json", *more).json
+    assert [each["item"] for each in record["goods"]] == ["water", "blankets"]
+    assert moved(record, "unmet") == {("School", "water"): 9}
+
+
+@pytest.mark.parametrize("header", ["id", "phone", "capacity", "people", "households", "round", "weight_kg", "status"])
+def test_other_numbers_beside_a_column_for_each_item_are_no_items(cli, header):
+    sites = f"name,node,water (l),blankets,{header}\nSchool,2,9,5,12\nFarm,3,9,5,14\n"
+    record = dispatch(cli, "name,node,water (l),blankets\nStore,1,18,10\n", sites, "--json").json
+    assert [each["item"] for each in record["goods"]] == ["water", "blankets"] and record["unmet"] == []
+
+
+@pytest.mark.parametrize(
+    ("header", "item"),
+    [
+        ("food (boxes, 12 kg each)", "food"),
+        ("rice (bags, 25 kg each)", "rice"),
+        ("baby food (kg)", "baby food"),
+        ("children's blankets (pieces)", "children's blankets"),
+    ],
+)
+def test_an_item_whose_header_sounds_like_a_head_count_is_still_needed(cli, header, item):
+    sites = f'name,node,water (l),"{header}"\nSchool,2,9,5\n'
+    record = dispatch(cli, "name,node,water (l)\nStore,1,9\n", sites, "--json").json
+    assert moved(record, "unmet") == {("School", item): 5}
+
+
+@pytest.mark.parametrize("item", ["camp beds", "family kits", "street lamps"])
+def test_a_column_is_an_item_if_the_other_list_has_that_item(cli, item):
+    depots = f"name,node,item,amount\nStore,1,water,9\nStore,1,{item},3\n"
+    record = dispatch(cli, depots, f"name,node,water,{item},people\nSchool,2,9,5,80\n", "--json").json
+    assert moved(record, "unmet") == {("School", item): 2} and len(record["goods"]) == 2
+
+
+def test_a_capacity_is_still_the_amount_where_no_list_has_items(cli):
+    record = dispatch(cli, "name,node,capacity,fuel\nStore,1,30,7\n", "name,node,amount\nSchool,2,50\n", "--json").json
+    assert [(each["item"], each["amount"]) for each in record["shipments"]] == [(None, 30)]

@@ -151,5 +151,6 @@ def _about_people(plan: EvacuationPlan, notices: Notices) -> None:
             f"The homes are too many for a notice each, and were gathered in squares of "
             f"{plan.districts.side_m:,.0f} m. A column district names your own."
         )
-    if plan.lists.options.at_risk and plan.router.water_data != "mapped":
+    floods = [plan.router.flood, *(each.conditions.water.flood for each in plan.router.worse)]
+    if plan.lists.options.at_risk and all(each is None or each.is_only_reports for each in floods):
         notices.danger("No flood map says where it is dry, so people who are taken to be safe may not be.")
