@@ -226,7 +226,7 @@ declare class SiteMarks {
   show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"], allocation?: Allocation): void;
 }
 
-declare const data: { shared: { status: Record<string, number>; fates: string[] }; has_fleet?: boolean; warnings: string[]; bounds: LatLon[] };
+declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; has_fleet?: boolean; warnings: string[]; bounds: LatLon[] };
 declare const STATUS: Record<number, { closes?: boolean }>;
 declare const WET_STATUSES: Record<number, boolean>;
 declare const COLOURS: { ink: string; route: string };

@@ -20,6 +20,7 @@ from floodroute.messages.message import joined, say
 from floodroute.network.geometry.lines import Lines
 from floodroute.options.maps import MapOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
+from floodroute.output.colours import TOUR_COLOURS
 from floodroute.output.figure.ground import PLACES_Z, RESULT_Z, Key, Style, draw_lines, draw_roads, draw_water
 from floodroute.output.figure.lettering import Lettering, wrapped
 from floodroute.output.language import on_a_page
@@ -32,7 +33,6 @@ SIZE_INCHES, DOTS_AN_INCH = (10.0, 7.5), 200
 _METRES_A_DEGREE, _LEAST_VIEW_M = 111_195.0, 600.0
 _INK = "#1f2430"
 _MOST_NAMES, _MOST_WARNINGS, _CAPTION_COLUMNS = 25, 3, 125
-_ROUTE_COLOURS = ("#5a17c4", "#00897b", "#1b2a78", "#7cb342", "#e377c2", "#00b8d9")
 _STROKES: dict[Stroke, Style] = {
     Stroke.ALTERNATIVE: {"color": "#b9a2ea", "linewidth": 2.2},
     Stroke.BACKUP: {"color": "#00897b", "linewidth": 2.2, "linestyle": (0, (2.5, 1))},
@@ -133,7 +133,7 @@ def _view_of(content: FigureContent, whole: Bounds) -> Bounds:
 
 
 def _draw_strokes(ax: Axes, content: FigureContent) -> list[Key]:
-    keys, colours = list[Key](), iter(_ROUTE_COLOURS)
+    keys, colours = list[Key](), iter(TOUR_COLOURS)
     weight = 1 if sum(len(each.shapes) for each in content.strokes) < 200 else 0.5
     for at, (kind, label, shapes) in enumerate(each for each in content.strokes if len(each.shapes)):
         style: Style = _STROKES[kind] | ({"color": next(colours)} if kind is Stroke.ROUTE else {})

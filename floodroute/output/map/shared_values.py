@@ -3,6 +3,7 @@
 from typing import Any
 
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
+from floodroute.output.colours import TOUR_COLOURS
 from floodroute.output.language import translate
 from floodroute.output.map.scene import TICKS
 from floodroute.output.road_states import Status
@@ -17,6 +18,7 @@ def shared_values(lang: str) -> dict[str, Any]:
         "status": {each.name: each.value for each in Status},
         "standings": [each.name for each in sorted(Standing)],
         "fates": [each.name for each in sorted(Fate)],
+        "tour_colours": TOUR_COLOURS,
         "reach_minutes": reach.REACH_MINUTES,
         "cut_off_band": reach.CUT_OFF,
         "vehicles": {name: translate(each.name, lang) for name, each in VEHICLE_CLASSES.items()},

@@ -1,7 +1,6 @@
 // A fleet's day: each tour in its own colour, a timeline of the vehicles, and one tour's stops.
 
-// None of these is a colour of water, or of a road's state. Past the last they repeat.
-const TOUR_COLOURS = ["#6a2bd9", "#00897b", "#5b8000", "#2b2466", "#b5509c", "#17b3b3", "#7a4a12", "#9a86e8", "#1b4d3e", "#8e3fa8", "#8a9a00", "#555b66"];
+const TOUR_COLOURS = data.shared.tour_colours;
 const TOUR_DASHES = { road: undefined, trailer: [7, 6], boat: [0.1, 7] };
 
 /** @param {TourStop} stop */
