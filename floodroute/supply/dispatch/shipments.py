@@ -21,7 +21,6 @@ from floodroute.supply.demand import Load
 from floodroute.supply.dispatch.costs import TravelCosts
 
 MOST_WITH_BACKUPS = 500  # shipments; past this, they are worked out for the sheets alone
-_NODES_WORTH_THREADS = 60_000  # on fewer, searches are so short that threads mostly wait for each other
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class ShipmentRoutes:
     def backups(self) -> list[list[Route]]:
         """Return the backups of each shipment."""
         backups: list[list[Route]] = []
-        with self._threads() as threads:
+        with ThreadPoolExecutor(THREADS) as threads:
             for own in threads.map(lambda search: backups_for(search[2].routes, self._travel.options), self._searches):
                 progress.report(f"Looking for backups: shipment {len(backups) + 1:,} of {len(self._searches):,}")
                 backups.append(own)
@@ -104,14 +103,11 @@ class ShipmentRoutes:
 
         served = np.flatnonzero(self._flows.any(axis=(0, 2))).tolist()
         searches = []
-        with self._threads() as threads:
+        with ThreadPoolExecutor(THREADS) as threads:
             for done, batch in enumerate(threads.map(serve, served), 1):
                 progress.report(f"Routing to site {done:,} of {len(served):,}")
                 searches += batch
         return searches
-
-    def _threads(self) -> ThreadPoolExecutor:
-        return ThreadPoolExecutor(THREADS if self._travel.trip_graph.node_count >= _NODES_WORTH_THREADS else 1)
 
     def _search(self, approach: Approach, depot: int) -> Found:
         travel = self._travel
