@@ -31,7 +31,7 @@ SEARCH = (
 )
 SITES = "--supply --demand --sites-crs --fleet --load-minutes=30.0 --stop-minutes=15.0"
 FLAGS = {
-    "plan": f"--origin --dest -k=20 -o --output --json --explain -v --verbose --route --steps --via "
+    "plan": f"--origin --dest -k=20 -o --output --json --explain -v --verbose --route --steps --via --backups "
     f"{SITUATION} {MAP} {SEARCH}",
     "dispatch": f"-k=3 -o --output --sheets --json -v --verbose --steps {SITES} {SITUATION} {MAP} {SEARCH}",
     "overlay": f"-o --output {SITUATION} {MAP}",

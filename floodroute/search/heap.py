@@ -20,23 +20,6 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
 
 
 @kernel
-def replace_least(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
-    """Put an item in place of the one at index 0."""
-    at = 0
-    below = 1
-    while below < size:
-        below += (below + 1 < size) & (keys[below + 1] < keys[below])
-        if keys[below] >= key:
-            break
-        keys[at] = keys[below]
-        items[at] = items[below]
-        at = below
-        below = 2 * at + 1
-    keys[at] = key
-    items[at] = item
-
-
-@kernel
 def drop_least(keys: Floats, items: Ints, size: int) -> int:
     """Remove the item at index 0, and return the new size."""
     size -= 1
@@ -56,3 +39,10 @@ def drop_least(keys: Floats, items: Ints, size: int) -> int:
     keys[at] = key
     items[at] = item
     return size
+
+
+@kernel
+def replace_least(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+    """Put an item in place of the one at index 0. The arrays need one place to spare."""
+    keys[size], items[size] = key, item
+    drop_least(keys, items, size + 1)

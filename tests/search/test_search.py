@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from measuring import city_arcs
 
 import floodroute as fr
-from floodroute.search import workspace
+from floodroute.search import packed_heap, workspace
 from floodroute.search.arsa import arsa, rsa
 from floodroute.search.bottleneck import bottlenecks
 from floodroute.search.corridor import Corridor
@@ -218,6 +218,19 @@ def test_searches_outgrow_their_first_buffers_and_then_refuse(monkeypatch):
     for search in searches:
         with pytest.raises(fr.InputError, match="Lower k"):
             search()
+
+
+@given(st.lists(st.none() | st.integers(0, 400), max_size=300))
+def test_the_packed_heap_equals_pythons(keys_or_pops):
+    heap, size, mask, expected = np.zeros(len(keys_or_pops) + 3, np.int64), 0, packed_heap.item_mask(300), []
+    for item, key in enumerate([*keys_or_pops, *[None] * len(keys_or_pops)]):
+        if key is not None:
+            size = packed_heap.push(heap, size, key / 8, item, mask)
+            heapq.heappush(expected, (key, item))
+        elif expected:
+            assert heap[0] & mask == heapq.heappop(expected)[1]
+            size = packed_heap.drop_least(heap, size)
+        assert size == len(expected)
 
 
 @given(multigraphs)
