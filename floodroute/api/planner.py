@@ -11,6 +11,9 @@ from floodroute.api.results import Access, Dispatch, Evacuation, Overlay, Plan, 
 from floodroute.api.signatures import with_options, worded_for_python
 from floodroute.closures.load import load_closures
 from floodroute.errors import InputError, NoRouteError
+from floodroute.evacuation.load import evacuation_files, load_lists
+from floodroute.evacuation.result import EvacuationResult
+from floodroute.fleet.listing import load_fleet
 from floodroute.flood.model import Flood
 from floodroute.network import model
 from floodroute.options.declare import picked
@@ -42,10 +45,7 @@ from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import access_files
 from floodroute.supply.access import AccessSurvey
-from floodroute.supply.evacuation.load import evacuation_files, load_lists
-from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.facilities import load_facilities
-from floodroute.supply.fleet.listing import load_fleet
 from floodroute.supply.matrix import travel_matrix
 from floodroute.supply.people import People, load_people
 from floodroute.supply.planning import plan_supply

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic
 from floodroute.api.signatures import worded_for_python
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import require_choice
+from floodroute.evacuation.result import EvacuationResult
 from floodroute.options.keywords import IN_PYTHON
 from floodroute.options.kinds import File
 from floodroute.options.maps import MapOptions
@@ -22,7 +23,6 @@ from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.fleet.plan import FleetPlan
 
 if TYPE_CHECKING:

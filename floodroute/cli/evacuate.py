@@ -43,11 +43,11 @@ def evacuate(
 ) -> None:
     """Place people in shelters, say by when and how they must leave, and who is left."""
     with working():
+        from floodroute.evacuation.load import evacuation_files, load_lists
+        from floodroute.evacuation.result import EvacuationResult
         from floodroute.output.evacuation_terminal import show_evacuation
         from floodroute.output.results.evacuation import EvacuationOutputs
         from floodroute.scenarios.situation import input_files, or_demo_evacuation, router_for
-        from floodroute.supply.evacuation.load import evacuation_files, load_lists
-        from floodroute.supply.evacuation.result import EvacuationResult
 
         asked, day, situation = or_demo_evacuation(asked, day, situation)
         paths = output_paths(output, as_json, open_map, DEFAULT_MAPS["evacuate"])

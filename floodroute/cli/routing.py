@@ -126,13 +126,13 @@ def dispatch(
 ) -> None:
     """Decide which depot serves which site, or plan a fleet's day, and say who is left."""
     with working():
+        from floodroute.fleet.listing import load_fleet
         from floodroute.output import terminal
         from floodroute.output.dispatch_terminal import show_dispatch
         from floodroute.output.fleet_terminal import show_day
         from floodroute.output.results.dispatch import DispatchOutputs
         from floodroute.output.results.kinds import outputs_of
         from floodroute.scenarios.situation import input_files, or_demo, or_demo_lists, router_for
-        from floodroute.supply.fleet.listing import load_fleet
         from floodroute.supply.planning import plan_supply
         from floodroute.supply.sites import ROLES, load_sites
 

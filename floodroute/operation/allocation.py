@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from floodroute.fleet.load import Load
 from floodroute.messages.notices import Notices
 from floodroute.operation.offers import Offer, OfferedLoad, last_sent_seq
 from floodroute.operation.stocktaking import Stocktake
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.route import RouteDetail
 from floodroute.routing.router import Router
-from floodroute.supply.demand import Load
 from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.dispatch.unmet import Unmet
 

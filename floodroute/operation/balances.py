@@ -11,7 +11,7 @@ from floodroute.messages.notices import some_of
 from floodroute.operation.model import Holding, Item, Site, item_key
 from floodroute.operation.movements import Stage
 from floodroute.operation.state import State
-from floodroute.supply.amounts import factor
+from floodroute.reading.tables.amounts import factor
 
 ROUNDING = 1e-9  # a share of an amount that counts as nothing
 

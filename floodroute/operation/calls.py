@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from floodroute.fleet.listing import BOAT_KMH, Boat
 from floodroute.messages.message import say, sentences
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import LonLat
@@ -24,7 +25,6 @@ from floodroute.routing.router import Router
 from floodroute.routing.router_set import RouterSet
 from floodroute.routing.way_back import return_times
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.fleet.listing import BOAT_KMH, Boat
 from floodroute.supply.fleet.waterways import is_barred_to_boats, passage_of
 from floodroute.supply.sites import Sites
 

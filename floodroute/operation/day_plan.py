@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from floodroute.fleet.listing import Boat, Fleet
 from floodroute.messages.notices import Notices
 from floodroute.operation.balances import balance_of
 from floodroute.operation.day_so_far import DaySoFar, last_fixed_stop
@@ -17,7 +18,6 @@ from floodroute.operation.stocktaking import Stocktake
 from floodroute.options.inputs import FleetOptions
 from floodroute.options.routing import SearchOptions
 from floodroute.reading.values.times import format_moment
-from floodroute.supply.fleet.listing import Boat, Fleet
 from floodroute.supply.fleet.plan import FleetPlan
 from floodroute.supply.fleet.so_far import SoFar
 from floodroute.supply.fleet.tours import PlannedTour

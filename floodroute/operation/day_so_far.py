@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property
 
+from floodroute.fleet.listing import Fleet
 from floodroute.operation.balances import Balance, balance_of, conversion
 from floodroute.operation.given_tours import GivenTours, departure_of, handover_place
 from floodroute.operation.model import Item, Load, Stop, Tour, item_key
@@ -12,7 +13,6 @@ from floodroute.operation.movements import on_board
 from floodroute.operation.stocktaking import Stocktake
 from floodroute.supply.demand import Demand
 from floodroute.supply.fleet.day import Amounts, Round, Rounds, Visit
-from floodroute.supply.fleet.listing import Fleet
 from floodroute.supply.fleet.so_far import ON_BOARD, Landing, UnderWay
 
 REST_S = 8 * 3600.0  # after which a vehicle whose tour has ended begins a new shift

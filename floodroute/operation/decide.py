@@ -13,9 +13,9 @@ from floodroute.operation.decide_tours import changed_since, stop_at
 from floodroute.operation.events import Author, Body, Event
 from floodroute.operation.model import Load, Role, Site, Stop, Tour, item_key, links_of
 from floodroute.operation.state import State, apply
+from floodroute.reading.tables.amounts import MAX_AMOUNT, amount_text
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import iso_time
-from floodroute.supply.amounts import MAX_AMOUNT, amount_text
 
 
 def decide(state: State, command: commands.Command, author: Author, now: float) -> list[Event]:

@@ -11,7 +11,7 @@ from floodroute.operation.events import Body, Event, TourChange, TourChanged, To
 from floodroute.operation.model import Status, Stop, Tour, item_key
 from floodroute.operation.movements import movements_of, on_board
 from floodroute.operation.state import State, replay
-from floodroute.supply.amounts import amount_text
+from floodroute.reading.tables.amounts import amount_text
 
 
 def changed_since() -> ConflictError:

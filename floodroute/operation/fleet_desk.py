@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from floodroute.errors import ConflictError
+from floodroute.fleet.listing import load_fleet
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.operation.commands import GiveTours
@@ -20,7 +21,6 @@ from floodroute.options.inputs import FleetOptions, ListOptions
 from floodroute.options.routing import SearchOptions
 from floodroute.reading.watched import Watched
 from floodroute.supply.demand import Demand
-from floodroute.supply.fleet.listing import load_fleet
 from floodroute.supply.fleet.payload import payloads_of
 from floodroute.supply.fleet.setting import home_of
 

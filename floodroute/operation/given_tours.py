@@ -7,6 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.errors import ConflictError, InputError
+from floodroute.fleet import load as carried
+from floodroute.fleet.clock import DayClock
+from floodroute.fleet.listing import BOAT_KMH, Boat
+from floodroute.fleet.load import Good
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import Place, snap
@@ -23,11 +27,7 @@ from floodroute.routing.onward_legs import onward_legs
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
 from floodroute.routing.router_set import RouterSet
-from floodroute.supply import demand
-from floodroute.supply.fleet.clock import DayClock
-from floodroute.supply.fleet.listing import BOAT_KMH, Boat
 from floodroute.supply.fleet.tours import Consignment, PlannedTour, TourLeg, TourStop
-from floodroute.supply.goods import Good
 
 Ids = Mapping[tuple[Role, str], str]  # of the depots and the sites, by their role and their name
 
@@ -189,5 +189,5 @@ class GivenTours(NamedTuple):
         return min(next(before, tour.stops[max(at - 1, 0)]).leave_s, tour.stops[at].arrive_s)
 
 
-def _plain(load: Load) -> demand.Load:
-    return demand.Load(Good(load.item, load.unit), load.amount)
+def _plain(load: Load) -> carried.Load:
+    return carried.Load(Good(load.item, load.unit), load.amount)

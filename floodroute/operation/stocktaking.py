@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.fleet.load import Good
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
 from floodroute.operation.balances import Balance, balance_of, balances_of, conversion, has_moved_goods
@@ -12,8 +13,7 @@ from floodroute.operation.desk import Desk
 from floodroute.operation.model import Holding, Item, Site, item_key
 from floodroute.operation.places import Places
 from floodroute.operation.state import State
-from floodroute.supply.amounts import factor
-from floodroute.supply.goods import Good
+from floodroute.reading.tables.amounts import factor
 from floodroute.supply.sites import Sites
 
 Left = Callable[[Balance], float | None]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from floodroute.arrays import Floats, tidy
+from floodroute.fleet.load import Load
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.network.model import Network
 from floodroute.output.records import (
@@ -19,7 +20,7 @@ from floodroute.output.records import (
     survival_record,
 )
 from floodroute.routing.route import work_out_together
-from floodroute.supply.demand import Demand, Load
+from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.dispatch.shipments import Shipment
 from floodroute.supply.dispatch.unmet import Unmet

@@ -24,7 +24,7 @@ from floodroute.output.terminal import (
     way_back_cell,
 )
 from floodroute.output.units import distance_text
-from floodroute.supply.amounts import amount_text
+from floodroute.reading.tables.amounts import amount_text
 
 _MOST_SHIPMENTS, _MOST_DEPOTS, _MOST_UNMET, _MOST_EXPLAINED, _MOST_REOPENINGS = 12, 6, 8, 3, 3
 

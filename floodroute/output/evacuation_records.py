@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from floodroute.evacuation.moves import Move
+from floodroute.evacuation.plan import Fate
+from floodroute.evacuation.result import EvacuationResult
 from floodroute.messages.message import COMMAND_LINE, Wording, say
 from floodroute.output.fleet_records import tour_record
 from floodroute.output.records import (
@@ -18,9 +21,6 @@ from floodroute.output.records import (
 from floodroute.routing.route import work_out_together
 from floodroute.supply.access import head_count
 from floodroute.supply.dispatch.shipments import MOST_WITH_BACKUPS
-from floodroute.supply.evacuation.moves import Move
-from floodroute.supply.evacuation.plan import Fate
-from floodroute.supply.evacuation.result import EvacuationResult
 
 REASONS = {Fate.NO_ROOM: say("no room"), Fate.NO_VEHICLE: say("no vehicle"), Fate.NO_WAY_OUT: say("no way out")}
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from floodroute.arrays import tidy
+from floodroute.fleet.listing import Boat
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.output.dispatch_records import amounts_record, load_record, places_record, reopen_records, unmet_records
 from floodroute.output.records import Draw, Record, notices_record, onward_records, route_record, setting_record
 from floodroute.routing.route import RouteDetail, work_out_together
 from floodroute.routing.vehicles import Vehicle
-from floodroute.supply.fleet.listing import Boat
 from floodroute.supply.fleet.plan import FleetPlan
 from floodroute.supply.fleet.tours import Consignment, PlannedTour, TourLeg, TourStop
 

@@ -18,6 +18,10 @@ from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.disk.files import DATA_FOLDER, write_bytes
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
+from floodroute.evacuation.load import evacuation_files, load_lists
+from floodroute.evacuation.plan import EvacuationLists
+from floodroute.evacuation.result import EvacuationResult
+from floodroute.fleet.listing import Fleet, load_fleet
 from floodroute.flood.departure import is_now
 from floodroute.flood.load import Floods, flood_files, load_floods
 from floodroute.messages import progress
@@ -49,11 +53,7 @@ from floodroute.search.tiers import default_h
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.evacuation.load import evacuation_files, load_lists
-from floodroute.supply.evacuation.plan import EvacuationLists
-from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.facilities import load_facilities
-from floodroute.supply.fleet.listing import Fleet, load_fleet
 from floodroute.supply.fleet.plan import FleetPlan
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites

@@ -1,33 +1,17 @@
 """Holds stock against need, item by item."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from floodroute.arrays import Floats
+from floodroute.fleet.load import Good, Load
 from floodroute.messages.message import option_name
 from floodroute.messages.notices import Notices, some_of
-from floodroute.supply.amounts import amount_text, factor
-from floodroute.supply.goods import Good
+from floodroute.reading.tables.amounts import factor
 from floodroute.supply.sites import Sites
-
-
-class Load(NamedTuple):
-    """Holds some of one good. Its `amount` is None if the sites' list has no amounts."""
-
-    good: Good
-    amount: float | None
-
-    @property
-    def text(self) -> str:
-        return amount_text(self.amount, self.good.unit, self.good.name)
-
-
-def loads_text(loads: Iterable[Load]) -> str:
-    return "; ".join(filter(None, (load.text for load in loads)))
 
 
 @dataclass(frozen=True)

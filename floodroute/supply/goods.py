@@ -8,14 +8,15 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
+from floodroute.fleet.load import Good
 from floodroute.messages.notices import Notices
 from floodroute.reading.tables import roles
+from floodroute.reading.tables.amounts import Amount, amount_column, factor, in_one_unit, read_amounts
 from floodroute.reading.tables.leftovers import unexplained_numbers
 from floodroute.reading.tables.measures import has_numbers, number_and_unit, unit_named
 from floodroute.reading.tables.table import Table
 from floodroute.reading.tables.vocabulary import GOODS, PERSONS, UNITS
 from floodroute.reading.values.cells import folded
-from floodroute.supply.amounts import Amount, amount_column, factor, in_one_unit, read_amounts
 
 _WEIGHT_EACH = re.compile(r"(\d+(?:\.\d+)?) ?(kg|t|lb|g) ?(?:each|apiece|per \w+|/ ?\w+)", re.I)
 _NO_GOODS = re.compile(
@@ -23,19 +24,6 @@ _NO_GOODS = re.compile(
 )
 _NO_AMOUNTS = (roles.WEIGHT, roles.PRIORITY, roles.CAPACITY, roles.STATUS)  # though their cells may be numbers
 _NO_PART_OF_A_NAME = {"need", "needs", "needed", "stock", "amount", "quantity", "qty", "demand", "supply", "required"}
-
-
-class Good(NamedTuple):
-    """Describes one item. `name` is None for the one good of a list that names none."""
-
-    name: str | None = None
-    unit: str | None = None
-    weight_kg: float | None = None  # of one unit
-
-    @property
-    def key(self) -> str | None:
-        """Return what the item is matched by."""
-        return self.name and folded(self.name)
 
 
 class Entry(NamedTuple):

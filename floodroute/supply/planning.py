@@ -1,11 +1,11 @@
 """Chooses between a plain dispatch and a fleet's day."""
 
+from floodroute.fleet.listing import Fleet
 from floodroute.options.inputs import FleetOptions
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.router import Router
 from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.fleet.listing import Fleet
 from floodroute.supply.fleet.plan import FleetPlan
 from floodroute.supply.sites import Sites
 

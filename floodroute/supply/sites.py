@@ -10,6 +10,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, tidy
 from floodroute.errors import InputError
+from floodroute.fleet.load import Good
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
@@ -21,7 +22,7 @@ from floodroute.options.kinds import Where
 from floodroute.options.per_file import check_scopes, for_file
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles
-from floodroute.supply.goods import Good, possible_items, read_entries, tabulate
+from floodroute.supply.goods import possible_items, read_entries, tabulate
 from floodroute.supply.place_list import PlaceList, sheets_for
 from floodroute.supply.priorities import read_priorities
 

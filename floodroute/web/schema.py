@@ -8,7 +8,7 @@ from pydantic.json_schema import SkipJsonSchema
 from floodroute.operation.model import Role, Status
 from floodroute.operation.offers import LONGEST_OFFER
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
-from floodroute.supply.amounts import MAX_AMOUNT
+from floodroute.reading.tables.amounts import MAX_AMOUNT
 
 MAX_K = 200
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from floodroute.evacuation.plan import Fate
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output.colours import TOUR_COLOURS
 from floodroute.output.language import translate
@@ -9,7 +10,6 @@ from floodroute.output.map.scene import TICKS
 from floodroute.output.road_states import Status
 from floodroute.routing import reach
 from floodroute.supply.access import Standing
-from floodroute.supply.evacuation.plan import Fate
 
 
 def shared_values(lang: str) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from floodroute.operation.model import Role, Site
 from floodroute.operation.state import State
 from floodroute.output.records import Record
 from floodroute.output.units import distance_text
-from floodroute.supply.amounts import amount_text
+from floodroute.reading.tables.amounts import amount_text
 
 KEYS: dict[Role, str] = {"supply": "stock", "demand": "need"}
 

@@ -18,8 +18,8 @@ from floodroute.operation.state import State, apply
 from floodroute.output.operation.shipments import ends_record, goods_text, loads_record, name_of
 from floodroute.output.records import Record
 from floodroute.output.units import distance_text
+from floodroute.reading.tables.amounts import amount_text
 from floodroute.reading.values.cells import as_text, folded
-from floodroute.supply.amounts import amount_text
 
 _FACTS = (
     "shipment",

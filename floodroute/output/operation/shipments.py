@@ -13,7 +13,7 @@ from floodroute.operation.model import Item, Load, Status, Stop, Tour, Track
 from floodroute.operation.state import State
 from floodroute.output.dispatch_records import all_loads_record
 from floodroute.output.records import Draw, Record, handover_record, route_record
-from floodroute.supply.amounts import amount_text
+from floodroute.reading.tables.amounts import amount_text
 
 
 def tours_with(state: State, status: Status | None) -> list[Tour]:

@@ -6,6 +6,9 @@ from itertools import compress
 import numpy as np
 import shapely
 
+from floodroute.evacuation.moves import BEST_ROUTE
+from floodroute.evacuation.plan import Fate
+from floodroute.evacuation.result import NO_JAMS, EvacuationResult
 from floodroute.messages.message import Wording, say
 from floodroute.output import evacuation_records as records
 from floodroute.output.packing import pack_points
@@ -25,9 +28,6 @@ from floodroute.output.sheets.jobs import AnyJob, jobs_of_tours
 from floodroute.output.sheets.notice_jobs import jobs_of_districts
 from floodroute.output.tables import Features, point_of, route_features, stretch_features, with_details
 from floodroute.routing.route import RouteDetail
-from floodroute.supply.evacuation.moves import BEST_ROUTE
-from floodroute.supply.evacuation.plan import Fate
-from floodroute.supply.evacuation.result import NO_JAMS, EvacuationResult
 
 _LOWER_BOUND = {"time_is": "a lower bound, without traffic jams"}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from floodroute.evacuation.result import EvacuationResult
 from floodroute.output.results.access import AccessOutputs
 from floodroute.output.results.base import AnyOutputs
 from floodroute.output.results.dispatch import DispatchOutputs
@@ -13,7 +14,6 @@ from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.no_route import FailedTrip
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.evacuation.result import EvacuationResult
 from floodroute.supply.fleet.plan import FleetPlan
 
 _OUTPUTS: dict[type, Callable[..., AnyOutputs]] = {

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import shapely
 
+from floodroute.fleet.load import loads_text
 from floodroute.messages.message import say
 from floodroute.output.fleet_records import Label, stop_record
 from floodroute.output.results.figure_content import MOST_TOLD_APART, Stroke, Strokes, of_routes
 from floodroute.output.tables import Features, point_of, route_features, with_details
 from floodroute.routing.route import Route
 from floodroute.routing.router import Router
-from floodroute.supply.demand import loads_text
 from floodroute.supply.fleet.tours import PlannedTour, TourStop
 
 

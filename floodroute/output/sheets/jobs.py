@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from floodroute.backups.extra import a_backup_each
+from floodroute.fleet.load import loads_text
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
@@ -17,7 +18,6 @@ from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import against_one_way_back, ways_back
-from floodroute.supply.demand import loads_text
 from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.fleet.plan import NOT_A_SAFE_PASSAGE
 from floodroute.supply.fleet.tours import PlannedTour

@@ -5,15 +5,15 @@ from collections import Counter
 import numpy as np
 
 from floodroute.arrays import Ints
+from floodroute.evacuation.moves import Move
+from floodroute.evacuation.plan import Fate
+from floodroute.evacuation.result import NO_JAMS, EvacuationResult
 from floodroute.messages.message import say
 from floodroute.network.places.snap import street_at
 from floodroute.output.directions import place_text
 from floodroute.output.sheets.jobs import Job, NoticeJob, NoticePart
 from floodroute.routing.route import RouteDetail, work_out_together
 from floodroute.routing.route_warnings import warnings_for_driver
-from floodroute.supply.evacuation.moves import Move
-from floodroute.supply.evacuation.plan import Fate
-from floodroute.supply.evacuation.result import NO_JAMS, EvacuationResult
 
 _MOST_HOMES_NAMED = 400
 

@@ -1,5 +1,7 @@
 """The sheet of one vehicle's tour: its stops to sign for, and then the way to each."""
 
+from floodroute.fleet.listing import Boat
+from floodroute.fleet.load import loads_text
 from floodroute.messages.message import joined, say
 from floodroute.output.directions import water_words
 from floodroute.output.handover import leg_text
@@ -9,8 +11,6 @@ from floodroute.output.sheets.small_map import SmallMaps
 from floodroute.output.sheets.writer import TURN_BACK, Writer, details_text
 from floodroute.routing.route import RouteDetail
 from floodroute.routing.vehicles import Vehicle
-from floodroute.supply.demand import loads_text
-from floodroute.supply.fleet.listing import Boat
 from floodroute.supply.fleet.tours import TourStop
 
 

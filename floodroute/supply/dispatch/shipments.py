@@ -11,13 +11,13 @@ from floodroute.backups.extra import backups_for
 from floodroute.backups.hazards import likely_damage
 from floodroute.backups.survival import SharedStretch, Survival, estimate_survival, shared_stretches
 from floodroute.errors import InputError
+from floodroute.fleet.load import Load
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
 from floodroute.messages.message import phrase
 from floodroute.routing.approach import Approach, Found
 from floodroute.routing.route import Route, work_out_together
 from floodroute.routing.way_back import against_one_way_back, return_times
-from floodroute.supply.demand import Load
 from floodroute.supply.dispatch.costs import TravelCosts
 
 MOST_WITH_BACKUPS = 500  # shipments; past this, they are worked out for the sheets alone

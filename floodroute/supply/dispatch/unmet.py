@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from floodroute.arrays import Flags, Floats
+from floodroute.fleet.load import Load
 from floodroute.flood.timeline import Window
 from floodroute.messages import progress
 from floodroute.messages.message import say
@@ -16,7 +17,6 @@ from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.moving_water import Attempt, through_moving_water
 from floodroute.routing.reach import against_one_way, cut_off_roads, opening_times
 from floodroute.routing.router import NO_STEPS
-from floodroute.supply.demand import Load
 from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.isolation import Isolation, Reopening
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import floor, inf
 from typing import NamedTuple
 
+from floodroute.fleet.listing import Boat
 from floodroute.supply.fleet.day import Amounts, Day, Rounds
-from floodroute.supply.fleet.listing import Boat
 from floodroute.supply.fleet.times import TravelTimes
 from floodroute.supply.fleet.waterways import Crossing, Passage
 

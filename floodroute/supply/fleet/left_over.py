@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, tidy
+from floodroute.fleet.listing import Fleet, FleetRow
+from floodroute.fleet.load import Load
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.options.routing import VehicleOptions
 from floodroute.routing.router import NO_DATA, Router
-from floodroute.supply.demand import Load
 from floodroute.supply.dispatch.allocation import share_out
 from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.dispatch.unmet import CUT_OFF, SHORT_OF_HOURS, SHORT_OF_STOCK, Diagnosis, Unmet
 from floodroute.supply.fleet.day import Day, Round, Visit
 from floodroute.supply.fleet.ferrying import Ferrying
 from floodroute.supply.fleet.improving import fill
-from floodroute.supply.fleet.listing import Fleet, FleetRow
 from floodroute.supply.fleet.schedule import Schedule
 from floodroute.supply.fleet.search import Solution, landed_at_once
 from floodroute.supply.fleet.setting import DaySetting, Roster, as_amounts

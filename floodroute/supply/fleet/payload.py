@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.fleet.listing import Fleet, FleetRow
+from floodroute.fleet.load import Good
 from floodroute.messages.notices import some_of
-from floodroute.supply.amounts import factor
+from floodroute.reading.tables.amounts import factor
 from floodroute.supply.demand import Demand
-from floodroute.supply.fleet.listing import Fleet, FleetRow
-from floodroute.supply.goods import Good
 
 _POURED = {"kg": 1.0, "l": 1.0, "lb": 1.0, "t": 0.001, "m3": 0.001}  # and the least amount that a load is split to
 _LEAST_PARTS = 100

@@ -7,6 +7,7 @@ import numpy as np
 
 from floodroute.arrays import THREADS, Floats
 from floodroute.errors import InputError
+from floodroute.fleet.listing import BOAT, Fleet
 from floodroute.messages import progress
 from floodroute.messages.message import phrase, say
 from floodroute.messages.notices import Notices, some_of
@@ -19,7 +20,6 @@ from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.dispatch.unmet import Diagnosis, Unmet
 from floodroute.supply.fleet.left_over import LeftOver, OneMore
-from floodroute.supply.fleet.listing import BOAT, Fleet
 from floodroute.supply.fleet.search import best_solution
 from floodroute.supply.fleet.setting import Roster
 from floodroute.supply.fleet.so_far import SoFar

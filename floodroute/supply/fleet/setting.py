@@ -9,6 +9,8 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
+from floodroute.fleet.clock import DayClock
+from floodroute.fleet.listing import Boat, Fleet, FleetRow
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import FleetOptions
@@ -16,10 +18,8 @@ from floodroute.reading.values.cells import folded
 from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.supply.demand import Demand
-from floodroute.supply.fleet.clock import DayClock
 from floodroute.supply.fleet.day import Amounts, Crew, Day
 from floodroute.supply.fleet.ferrying import BoatCrew, Ferries, Landed
-from floodroute.supply.fleet.listing import Boat, Fleet, FleetRow
 from floodroute.supply.fleet.payload import payloads_of
 from floodroute.supply.fleet.so_far import SoFar, UnderWay
 from floodroute.supply.fleet.times import Phases, TravelTimes

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from floodroute.fleet.listing import Boat
+from floodroute.fleet.load import Load
 from floodroute.network.places.snap import Place
 from floodroute.options.routing import VehicleOptions
+from floodroute.reading.tables.amounts import amount_text
 from floodroute.routing.boat_route import BoatRoute
 from floodroute.routing.onward_legs import OnwardLeg
 from floodroute.routing.route import Route, RouteDetail
-from floodroute.supply.amounts import amount_text
-from floodroute.supply.demand import Load
 from floodroute.supply.fleet.ferrying import BoatTrip, Tow
-from floodroute.supply.fleet.listing import Boat
 from floodroute.supply.fleet.search import Solution
 from floodroute.supply.fleet.setting import Member, vehicle_of
 from floodroute.supply.fleet.words import StopKind, Way

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Flags, Floats
+from floodroute.fleet.listing import Boat
 from floodroute.messages import progress
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place, street_at
@@ -21,7 +22,6 @@ from floodroute.routing.route import Route, RouteDetail, Setting
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.search.workspace import full_tree, path_to
-from floodroute.supply.fleet.listing import Boat
 from floodroute.supply.fleet.times import Phases
 
 # These are our assumptions, for a small boat that its crew can drag.

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from floodroute.errors import InputError
+from floodroute.fleet.listing import Fleet, FleetRow
 from floodroute.flood.model import Flood
 from floodroute.reading.values.times import Moment, format_moment
-from floodroute.supply.fleet.listing import Fleet, FleetRow
 
 _A_DAY = timedelta(days=1)
 

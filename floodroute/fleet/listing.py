@@ -17,6 +17,7 @@ from floodroute.options.routing import VehicleOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles
+from floodroute.reading.tables.amounts import Amount
 from floodroute.reading.tables.headers import header_key
 from floodroute.reading.tables.leftovers import reading_of
 from floodroute.reading.tables.measures import number_and_unit, unit_named
@@ -28,7 +29,6 @@ from floodroute.reading.values.times import Moment, parse_moment
 from floodroute.reading.values.units import METRES_IN, length_unit
 from floodroute.routing.onward_legs import FLOATS_A_BOAT_M
 from floodroute.routing.vehicles import Vehicle
-from floodroute.supply.amounts import Amount
 
 BOAT = "boat"
 SHIFT_H, BOAT_KMH = 8.0, 6.0  # our assumptions, where the list gives none

@@ -9,6 +9,8 @@ import numpy as np
 
 from floodroute.arrays import THREADS, Floats, Ints
 from floodroute.backups.hazards import likely_damage
+from floodroute.evacuation.districts import middle_of_each
+from floodroute.evacuation.outlook import Outlook
 from floodroute.messages import progress
 from floodroute.options.routing import SearchOptions
 from floodroute.routing.approach import Approach
@@ -16,8 +18,6 @@ from floodroute.routing.reach import Reach
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
-from floodroute.supply.evacuation.districts import middle_of_each
-from floodroute.supply.evacuation.outlook import Outlook
 
 BEST_ROUTE = SearchOptions(1, "exact")
 A_LAST_RESORT_S = 1e6  # is added to the cost of a drive against one-way traffic

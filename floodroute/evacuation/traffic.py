@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from floodroute.evacuation.moves import Drives, Move
+from floodroute.evacuation.outlook import NEVER
 from floodroute.options.inputs import EvacuationOptions
 from floodroute.routing.conditions import Legs
 from floodroute.routing.route import RouteDetail
-from floodroute.supply.evacuation.moves import Drives, Move
-from floodroute.supply.evacuation.outlook import NEVER
 from floodroute.supply.isolation import Stretch
 
 MAIN_ROADS_LISTED, _MOST_LISTED = 10, 40

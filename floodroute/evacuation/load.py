@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from floodroute.errors import InputError
+from floodroute.evacuation.plan import EvacuationLists
+from floodroute.evacuation.shelters import load_shelters
+from floodroute.fleet.listing import load_fleet
 from floodroute.messages.message import phrase
 from floodroute.network.model import Network
 from floodroute.options.inputs import EvacuationOptions, FleetOptions
 from floodroute.options.per_file import check_scopes
 from floodroute.reading.formats.catalogue import companions
-from floodroute.supply.evacuation.plan import EvacuationLists
-from floodroute.supply.evacuation.shelters import load_shelters
 from floodroute.supply.facilities import kind_meant
-from floodroute.supply.fleet.listing import load_fleet
 from floodroute.supply.people import load_people
 from floodroute.supply.sites import load_places
 

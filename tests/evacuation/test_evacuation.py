@@ -287,7 +287,7 @@ def test_a_district_of_many_junctions_keeps_its_people_whole_and_a_raster_serves
 
 
 def test_too_many_homes_are_gathered_in_squares(evacuate, monkeypatch):
-    monkeypatch.setattr("floodroute.supply.evacuation.districts.MOST_DISTRICTS", 10)
+    monkeypatch.setattr("floodroute.evacuation.districts.MOST_DISTRICTS", 10)
     homes = "\n".join(f"{latlon(x, 0)},1" for x in range(0, 5000, 50))
     plan = evacuate(f"lat,lon,people\n{homes}", "name,node,capacity\nHall,5,999", "--json").json
     assert len(plan["moves"]) <= 5 and plan["totals"]["placed"] == 100 and "Street" in plan["moves"][0]["from"]

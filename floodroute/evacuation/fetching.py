@@ -10,26 +10,25 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
+from floodroute.fleet.listing import Fleet
+from floodroute.fleet.load import PEOPLE, Load
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import FleetOptions
+from floodroute.reading.tables.amounts import Amount
 from floodroute.reading.tables.vocabulary import PERSONS
 from floodroute.routing.router import Router
-from floodroute.supply.amounts import Amount
-from floodroute.supply.demand import Demand, Load
+from floodroute.supply.demand import Demand
 from floodroute.supply.fleet.collecting import CollectingDay, CollectingSchedule
 from floodroute.supply.fleet.ferrying import Landed
 from floodroute.supply.fleet.improving import fill, improved, with_strict_priorities
-from floodroute.supply.fleet.listing import Fleet
 from floodroute.supply.fleet.schedule import Schedule
 from floodroute.supply.fleet.search import Solution
 from floodroute.supply.fleet.setting import DaySetting, Roster, as_amounts, home_of
 from floodroute.supply.fleet.so_far import SoFar
 from floodroute.supply.fleet.tours import Consignment, PlannedTour, TourLeg, TourStop, boat_tour, tour_of
-from floodroute.supply.goods import Good
 from floodroute.supply.sites import Sites
 
-PEOPLE = Good(None, "people")
 _HALVINGS = 4
 
 

@@ -10,6 +10,13 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.backups.extra import a_backup_each
+from floodroute.evacuation.districts import districts_of, in_squares, metres_of, middle_of_each
+from floodroute.evacuation.fetching import Fetching, Waiting, in_seats
+from floodroute.evacuation.moves import A_LAST_RESORT_S, BEST_ROUTE, Drives, Move
+from floodroute.evacuation.outlook import Outlook
+from floodroute.evacuation.shelters import Shelters
+from floodroute.evacuation.traffic import MainRoad, main_roads
+from floodroute.fleet.listing import Fleet
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices
 from floodroute.network.driving.contraflow import SURCHARGE, without_surcharge
@@ -19,13 +26,6 @@ from floodroute.routing.route import Route
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.supply.dispatch.allocation import allocate, shortfall_of
-from floodroute.supply.evacuation.districts import districts_of, in_squares, metres_of, middle_of_each
-from floodroute.supply.evacuation.fetching import Fetching, Waiting, in_seats
-from floodroute.supply.evacuation.moves import A_LAST_RESORT_S, BEST_ROUTE, Drives, Move
-from floodroute.supply.evacuation.outlook import Outlook
-from floodroute.supply.evacuation.shelters import Shelters
-from floodroute.supply.evacuation.traffic import MainRoad, main_roads
-from floodroute.supply.fleet.listing import Fleet
 from floodroute.supply.fleet.tours import PlannedTour
 from floodroute.supply.people import People, shared_out
 from floodroute.supply.sites import Sites

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from floodroute.arrays import Flags, Floats
+from floodroute.evacuation.districts import middle_of_each
+from floodroute.evacuation.plan import EvacuationPlan, Fate
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
 from floodroute.routing.route_warnings import warn_about_routes
 from floodroute.supply.access import head_count
-from floodroute.supply.evacuation.districts import middle_of_each
-from floodroute.supply.evacuation.plan import EvacuationPlan, Fate
 from floodroute.supply.fleet.plan import warn_about_boats
 
 NO_JAMS = say("Traffic jams are not modelled, so every travel time is a lower bound. Leave as early as you can.")
