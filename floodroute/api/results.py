@@ -23,7 +23,7 @@ from floodroute.routing.road_depths import RoadDepths
 from floodroute.routing.route import Route
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.fleet.plan import FleetPlan
+from floodroute.supply.fleet_day.plan import FleetPlan
 
 if TYPE_CHECKING:
     import folium
@@ -159,7 +159,7 @@ class Dispatch(_Result[DispatchPlan | FleetPlan]):
         work = (
             f"{len(plan.tours)} tours" if isinstance(plan, FleetPlan) else f"{plan.flows.any(axis=2).sum()} shipments"
         )
-        return f"<Dispatch of {work}; {plan.shortfall.any(axis=1).sum()} sites unmet>"
+        return f"<Dispatch of {work}; {plan.demand.count_unserved(plan.shortfall)} sites unmet>"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `floodroute dispatch --json` prints."""

@@ -1,35 +1,28 @@
 """The tours that fetch people: boats to a hand-over point, and buses from there and from the homes to the shelters."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict, deque
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
+from floodroute.fleet.clock import DayClock
+from floodroute.fleet.job import SEATS, Depot, Job
 from floodroute.fleet.listing import Fleet
 from floodroute.fleet.load import PEOPLE, Load
+from floodroute.fleet.planner import TourPlan
+from floodroute.fleet.problem import Problem
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import FleetOptions
 from floodroute.reading.tables.amounts import Amount
 from floodroute.reading.tables.vocabulary import PERSONS
 from floodroute.routing.router import Router
-from floodroute.supply.demand import Demand
-from floodroute.supply.fleet.collecting import CollectingDay, CollectingSchedule
-from floodroute.supply.fleet.ferrying import Landed
-from floodroute.supply.fleet.improving import fill, improved, with_strict_priorities
-from floodroute.supply.fleet.schedule import Schedule
-from floodroute.supply.fleet.search import Solution
-from floodroute.supply.fleet.setting import DaySetting, Roster, as_amounts, home_of
-from floodroute.supply.fleet.so_far import SoFar
-from floodroute.supply.fleet.tours import Consignment, PlannedTour, TourLeg, TourStop, boat_tour, tour_of
+from floodroute.supply.fleet_day.roster import home_of, vehicles_of
 from floodroute.supply.sites import Sites
 
-_HALVINGS = 4
+_SHARE_OF_A_PERSON = 0.001  # where a raster gives fractions of people
 
 
 class Waiting(NamedTuple):
@@ -67,127 +60,78 @@ class Fetching:
         options: FleetOptions,
         max_snap_m: float,
     ) -> None:
-        self._waiting, count = waiting, len(waiting.places)
-        stops = Sites("", waiting.places, (PEOPLE,), waiting.people[:, None], waiting.priorities[:, None], Notices())
-        demand = Demand(bases, stops, (PEOPLE,), room[:, None], waiting.people[:, None], Notices())
-        self.roster = roster = Roster(router, demand, fleet, options, max_snap_m, departure, SoFar())
-        setting = DaySetting.of(roster, roster.cut_off(all_day=False, at_first=True) if roster.boats else [])
-        day = setting.day
-        opens_s = {
-            stop: min(each.opens_s for each in setting.ferries.crossings[stop].voyages.values())
-            for stop in setting.afloat
-        }
-        marooned = [Landed(stop, day.need[stop], time) for stop, time in opens_s.items() if time < np.inf]
-        self._afloat = Solution(replace(setting, ferries=setting.ferries._replace(lying=marooned)), Schedule(day))
-        self._landings = [
-            (boat.name, trip)
-            for boat, trips in zip(roster.boats, self._afloat.ferrying.trips, strict=True)
-            for trip in trips
+        self._bases = bases
+        self.notices = Notices()
+        self.clock = DayClock.of(router.flood, departure, fleet)
+        usable = bases.near_a_road(max_snap_m, self.notices)
+        seats = [{SEATS: row.capacity.number} for row in fleet.rows]
+        stop_s = 60 * options.stop_minutes
+        grain = 1.0 if (waiting.people % 1 == 0).all() else _SHARE_OF_A_PERSON
+        jobs = [
+            Job(
+                id=str(stop),
+                load=Load(PEOPLE, float(waiting.people[stop])),
+                origin=place,
+                destination=None,
+                needs={SEATS: 1.0},
+                stop_s=stop_s,
+                grain=grain,
+                priority=float(waiting.priorities[stop]),
+                is_urgent=True,
+                closes_s=float(waiting.deadlines_s[stop]),
+            )
+            for stop, place in enumerate(waiting.places)
         ]
-        # Those whom a boat has landed are stops of their own, and come first, since they wait in the open.
-        by_road = [(0.0,) if stop in setting.afloat else need for stop, need in enumerate(day.need)]
-        collecting = CollectingDay(
-            day.crews,
-            day.depot_places,
-            [*day.site_places, *(day.site_places[trip.site] for _, trip in self._landings)],
-            as_amounts(np.minimum(day.stock, room[:, None])),
-            [*by_road, *(trip.amounts for _, trip in self._landings)],
-            [*([rank + 1] for (rank,) in day.ranks), *([0] for _ in self._landings)],
-            day.sizes,
-            day.grains,
-            day.load_s,
-            day.stop_s,
-            dict(enumerate(waiting.deadlines_s.tolist())),
-            {stop: trip.back_s + day.stop_s for stop, (_, trip) in enumerate(self._landings, count)},
+        problem = Problem(
+            jobs=jobs,
+            depots=[Depot(bases.places[at], {PEOPLE: float(room[at])}) for at in usable],
+            vehicles=vehicles_of(fleet, seats, bases, usable, self.clock, self.notices),
+            load_s=0.0,
+            handling_s=stop_s,
         )
-        self._setting = setting
-        self._schedule = _hastened(collecting, improved(with_strict_priorities(_filled(collecting))))
+        self.planned = TourPlan(problem, router, departure)
 
     @cached_property
     def rides(self) -> list[Ride]:
-        rides, count = [], len(self._waiting.places)
-        for bus, rounds, halts in zip(self.roster.lorries, self._schedule.rounds, self._schedule.halts, strict=True):
-            for number, (shelter, visits) in enumerate(rounds):
-                *calls, end = (halt for halt in halts if halt.round == number and halt.visit >= 0)
-                for (stop, (people,)), halt in zip(visits, calls, strict=True):
-                    if stop < count:
-                        rides.append(Ride(stop, shelter, people, False, bus.name, halt.arrive_s, end.arrive_s))
-                    else:
-                        boat, trip = self._landings[stop - count]
-                        there_s = trip.load_s + self._schedule.day.stop_s + trip.passage.time_s
-                        rides.append(Ride(trip.site, shelter, people, True, boat, there_s, end.arrive_s))
+        """List the rides. Those whom boats have landed take the buses in the order in which they came."""
+        shelter_at = {place: at for at, place in enumerate(self._bases.places)}
+        landed: defaultdict[int, deque[Ride]] = defaultdict(deque)
+        pick_ups = [(tour, at) for tour in self.planned.tours for at, stop in enumerate(tour.stops) if stop.loaded]
+        rides = []
+        for tour, at in sorted(pick_ups, key=lambda pair: pair[0].stops[pair[1]].leave_s):
+            stop = tour.stops[at]
+            end = next(later for later in tour.stops[at:] if later.dropped and later is not stop)
+            for consignment in stop.loaded:
+                ride = Ride(
+                    stop=int(consignment.job or 0),
+                    shelter=shelter_at.get(end.place, -1),
+                    people=consignment.load.amount or 0.0,
+                    by_boat=tour.vehicle.is_a_boat,
+                    tour=tour.vehicle.id,
+                    pick_up_s=stop.begin_s,
+                    arrive_s=end.arrive_s,
+                )
+                if ride.by_boat:
+                    landed[ride.stop].append(ride)
+                elif stop.kind == "handover":
+                    rides += _going_on(landed[ride.stop], ride)
+                else:
+                    rides.append(ride)
         return rides
 
-    @property
-    def landed_in_vain(self) -> Floats:
-        """Count for each stop the people whom a boat brings to dry road, and for whom no bus then comes."""
-        left = [each for (each,) in self._schedule.left[len(self._waiting.places) :]]
-        return np.bincount([trip.site for _, trip in self._landings], left, len(self._waiting.places)).astype(
-            np.float64
-        )
 
-    @cached_property
-    def tours(self) -> list[PlannedTour]:
-        by_boat = filter(None, (boat_tour(self._afloat, number) for number in range(len(self.roster.boats))))
-        by_road = (self._bus_tour(number) for number, rounds in enumerate(self._schedule.rounds) if rounds)
-        return [*by_road, *(replace(tour, stops=list(_the_other_way(tour.stops))) for tour in by_boat)]
-
-    def _bus_tour(self, number: int) -> PlannedTour:
-        rounds, halts, places = self._schedule.rounds[number], self._schedule.halts[number], self._setting.places
-        stops: list[tuple[int, TourStop]] = []
-        for halt in (halt for halt in halts if halt.visit >= 0 or halt.round < 0):
-            stop, visits = TourStop(places[halt.place], "depot", halt.arrive_s, halt.leave_s), rounds[halt.round].visits
-            if halt.visit == len(visits):
-                stop = replace(stop, dropped=_people(sum(each.amounts[0] for each in visits)))
-            elif halt.visit >= 0:
-                site, (people,) = visits[halt.visit]
-                stop = replace(
-                    stop, kind="site" if site < len(self._waiting.places) else "handover", loaded=_people(people)
-                )
-            if stops and stops[-1][0] == halt.place and not stop.dropped and (stops[-1][1].loaded or not stop.loaded):
-                before = stops.pop()[1]
-                aboard = sum(each.load.amount or 0 for each in (*before.loaded, *stop.loaded))
-                stop = replace(before, leave_s=stop.leave_s, loaded=_people(aboard) if aboard else ())
-            stops.append((halt.place, stop))
-        times = self._schedule.day.crews[number].times
-        driven = [
-            replace(stop, leg=TourLeg("road", times.route(start, end, before.leave_s)))
-            for (start, before), (end, stop) in pairwise(stops)
-        ]
-        return tour_of(self.roster.lorries[number], [stops[0][1], *driven])
-
-
-def _filled(day: CollectingDay) -> Schedule:
-    schedule = CollectingSchedule(day)
-    fill(schedule, sorted(schedule.wanting(), key=lambda pair: day.deadlines.get(pair[1], np.inf)), in_order=True)
-    return schedule
-
-
-def _hastened(day: CollectingDay, best: Schedule) -> Schedule:
-    """Look for tours that fetch as many people sooner. The fewest hours alone would leave buses standing."""
-    too_soon_s, served = 0.0, best.score.served
-    for _ in range(_HALVINGS):
-        last_s = max((halt.leave_s for halts in best.halts for halt in halts if halt.visit >= 0), default=0.0)
-        by_s = (too_soon_s + last_s) / 2
-        deadlines = {stop: min(day.deadlines.get(stop, np.inf), by_s) for stop in range(len(day.need))}
-        if (tried := _filled(replace(day, deadlines=deadlines))).score.served >= served:
-            best = tried
-        else:
-            too_soon_s = by_s
-    return best
-
-
-def _people(count: float) -> list[Consignment]:
-    return [Consignment(Load(PEOPLE, round(count, 3)))]
-
-
-def _the_other_way(stops: Sequence[TourStop]) -> Iterator[TourStop]:
-    """Turn a boat's tour that delivers into one that fetches. Its times stay as they are."""
-    before: Sequence[Consignment] = ()
-    for stop in stops:
-        aboard = [Consignment(each.load) for each in stop.dropped]
-        yield replace(stop, loaded=aboard, dropped=before)
-        before = aboard
+def _going_on(landed: deque[Ride], by_bus: Ride) -> list[Ride]:
+    """Take as many of the people who were landed as a bus picks up, and return their whole rides."""
+    rides = []
+    seats = by_bus.people
+    while seats > 1e-9 and landed:
+        by_boat = landed.popleft()
+        people = min(by_boat.people, seats)
+        rides.append(by_boat._replace(shelter=by_bus.shelter, people=people, arrive_s=by_bus.arrive_s))
+        seats -= people
+        if by_boat.people - people > 1e-9:
+            landed.appendleft(by_boat._replace(people=by_boat.people - people))
+    return rides
 
 
 def in_seats(fleet: Fleet, bases: Sites) -> Fleet:

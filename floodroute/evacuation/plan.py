@@ -17,6 +17,7 @@ from floodroute.evacuation.outlook import Outlook
 from floodroute.evacuation.shelters import Shelters
 from floodroute.evacuation.traffic import MainRoad, main_roads
 from floodroute.fleet.listing import Fleet
+from floodroute.fleet.tour import Tour
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices
 from floodroute.network.driving.contraflow import SURCHARGE, without_surcharge
@@ -26,7 +27,6 @@ from floodroute.routing.route import Route
 from floodroute.routing.router import Router
 from floodroute.routing.trip_graph import TripGraph
 from floodroute.supply.dispatch.allocation import allocate, shortfall_of
-from floodroute.supply.fleet.tours import PlannedTour
 from floodroute.supply.people import People, shared_out
 from floodroute.supply.sites import Sites
 
@@ -242,8 +242,8 @@ class EvacuationPlan:
         return main_roads(self.moves, self._drives, self.lists.options)
 
     @property
-    def tours(self) -> list[PlannedTour]:
-        return self.fetching.tours if self.fetching else []
+    def tours(self) -> list[Tour]:
+        return self.fetching.planned.tours if self.fetching else []
 
     @cached_property
     def arrivals(self) -> Floats:

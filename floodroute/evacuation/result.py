@@ -7,11 +7,11 @@ import numpy as np
 from floodroute.arrays import Flags, Floats
 from floodroute.evacuation.districts import middle_of_each
 from floodroute.evacuation.plan import EvacuationPlan, Fate
+from floodroute.fleet.warnings import warn_about_tours
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
 from floodroute.routing.route_warnings import warn_about_routes
 from floodroute.supply.access import head_count
-from floodroute.supply.fleet.plan import warn_about_boats
 
 NO_JAMS = say("Traffic jams are not modelled, so every travel time is a lower bound. Leave as early as you can.")
 
@@ -53,7 +53,7 @@ class EvacuationResult(EvacuationPlan):
     def time_of_day(self, seconds: float) -> str:
         """Write a time that counts from the start of the tours."""
         assert self.fetching is not None
-        return self.fetching.roster.clock.label(seconds)
+        return self.fetching.clock.label(seconds)
 
     @cached_property
     def notices(self) -> Notices:
@@ -83,19 +83,14 @@ def _notices_of(plan: EvacuationPlan) -> Notices:
                 count=round(lost),
             )
     if plan.fetching:
-        notices += plan.fetching.roster.notices
-        warn_about_boats(plan.tours, notices)
-        roster, busy = plan.fetching.roster, {tour.unit for tour in plan.tours}
-        idle = [each.name for each in (*roster.lorries, *roster.boats) if each.name not in busy]
+        notices += plan.fetching.notices
+        warn_about_tours(plan.fetching.planned, plan.fetching.clock, notices)
+        idle = [vehicle.id for vehicle in plan.fetching.planned.idle]
         if idle and plan.fates[Fate.NO_VEHICLE :].any():
             notices.danger(
                 "These vehicles fetch nobody, since from their depot they reach nobody in time for whom there is "
                 "room: {names}.",
                 names=some_of(idle, 10),
-            )
-        if waiting := plan.fetching.landed_in_vain.sum():
-            notices.danger(
-                "{count} people whom a boat brings out get no bus from the hand-over point.", count=round(waiting)
             )
     return notices
 

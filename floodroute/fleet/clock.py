@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import pairwise
+from math import inf
 
 from floodroute.errors import InputError
-from floodroute.fleet.listing import Fleet, FleetRow
+from floodroute.fleet.listing import Fleet, FleetRow, WorkingHours
+from floodroute.fleet.vehicle import Shift
 from floodroute.flood.model import Flood
 from floodroute.reading.values.times import Moment, format_moment
 
-_A_DAY = timedelta(days=1)
+DAY_S = 86_400.0
 
 
 @dataclass(frozen=True)
@@ -22,16 +25,41 @@ class DayClock:
     def of(cls, flood: Flood | None, departure: float | None, fleet: Fleet) -> "DayClock":
         if flood is not None and departure is not None:
             return cls(flood.moments[0] + timedelta(seconds=departure), is_in_a_series=True)
-        dated = (each for row in fleet.rows if isinstance(each := row.available_from, datetime))
+        beginnings = (hours.available_from for row in fleet.rows for hours in row.hours)
+        dated = (each for each in beginnings if isinstance(each, datetime))
         return cls(min(dated, key=datetime.timestamp, default=timedelta(0)), is_in_a_series=False)
 
-    def shift_of(self, row: FleetRow) -> tuple[float, float]:
-        """Return when a vehicle can start, and when it must be home."""
-        begins = 0.0 if row.available_from is None else self._seconds_to(row.available_from, row)
-        until = float("inf") if row.available_until is None else self._seconds_to(row.available_until, row)
-        if until <= begins and isinstance(row.available_until, timedelta) and row.available_from is not None:
-            until += _A_DAY.total_seconds()  # a night shift
-        return max(begins, 0.0), min(max(begins, 0.0) + row.shift_s, until)
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.start, datetime)
+
+    @property
+    def has_days(self) -> bool:
+        """Tell whether its times are those of a day, and not the hours since a flood began."""
+        return self.is_dated or not self.is_in_a_series
+
+    def shifts_of(self, row: FleetRow) -> tuple[Shift, ...]:
+        """Return when a vehicle can start, and when it must be home. Raises InputError if its shifts overlap."""
+        shifts = sorted(self._shift_of(hours) for hours in row.hours)
+        for earlier, later in pairwise(shifts):
+            if later.from_s < earlier.until_s:
+                raise InputError(
+                    f"{row.hours[-1].where}: the shifts of {row.name!r} overlap. Correct its hours, or if these are "
+                    "two vehicles, give each row its own name."
+                )
+        return tuple(shifts)
+
+    def _shift_of(self, hours: WorkingHours) -> Shift:
+        if not self.is_dated and any(isinstance(each, datetime) for each in hours):
+            raise InputError(
+                f"{hours.where}: its hours have a date, and the day's have none. Write them like 8h or 08:00."
+            )
+        from_s = 0.0 if hours.available_from is None else self.seconds_to(hours.available_from)
+        until_s = inf if hours.available_until is None else self.seconds_to(hours.available_until)
+        if until_s <= from_s and isinstance(hours.available_until, timedelta) and hours.available_from is not None:
+            until_s += DAY_S  # a night shift
+        from_s = max(from_s, 0.0)
+        return Shift(from_s, min(from_s + hours.longest_s, until_s))
 
     def label(self, seconds: float) -> str:
         """Write a time of the day, to the nearest minute."""
@@ -44,14 +72,12 @@ class DayClock:
             format_moment(timedelta(minutes=minutes)) if self.is_in_a_series else f"{minutes // 60}:{minutes % 60:02}"
         )
 
-    def _seconds_to(self, moment: Moment, row: FleetRow) -> float:
+    def seconds_to(self, moment: Moment) -> float:
+        """Return the seconds from the start to a moment. One with a date needs a clock that `is_dated`."""
         start = self.start
-        if isinstance(start, timedelta) and isinstance(moment, timedelta):
-            return (moment - start).total_seconds()
         if isinstance(start, timedelta):
-            raise InputError(
-                f"{row.where}: its hours have a date, and the day's have none. Write them like 8h or 08:00."
-            )
+            assert isinstance(moment, timedelta)
+            return (moment - start).total_seconds()
         if isinstance(moment, timedelta):  # a time of the day on which the plan starts
             moment = start.replace(hour=0, minute=0, second=0, microsecond=0) + moment
         if moment.tzinfo is None or start.tzinfo is None:

@@ -1,7 +1,6 @@
 """Reads the list of a fleet's vehicles."""
 
-from dataclasses import dataclass
-from datetime import time
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.fleet.vehicle import BOAT, Boat, Details
 from floodroute.messages.message import Wording, message_of
 from floodroute.messages.notices import SYNTHETIC, Notices, some_of
 from floodroute.options.inputs import ListOptions
@@ -17,7 +17,7 @@ from floodroute.options.routing import VehicleOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles
-from floodroute.reading.tables.amounts import Amount
+from floodroute.reading.tables.amounts import Amount, cubic_metres
 from floodroute.reading.tables.headers import header_key
 from floodroute.reading.tables.leftovers import reading_of
 from floodroute.reading.tables.measures import number_and_unit, unit_named
@@ -25,21 +25,25 @@ from floodroute.reading.tables.roles import ColumnRole
 from floodroute.reading.tables.table import Table
 from floodroute.reading.tables.vocabulary import UNITS, VEHICLES
 from floodroute.reading.values.cells import folded
-from floodroute.reading.values.times import Moment, parse_moment
+from floodroute.reading.values.times import Moment
+from floodroute.reading.values.typed_times import parse_typed_time
 from floodroute.reading.values.units import METRES_IN, length_unit
 from floodroute.routing.onward_legs import FLOATS_A_BOAT_M
 from floodroute.routing.vehicles import Vehicle
 
-BOAT = "boat"
 SHIFT_H, BOAT_KMH = 8.0, 6.0  # our assumptions, where the list gives none
 MOST_VEHICLES, _LONGEST_SHIFT_H = 2000, 72.0
 _AS_A_COLUMN = Wording("en", {}, lambda key, _: f"its {key}", gives_advice=False)
 _TONNES_IN = {"t": 1.0, "kg": 0.001, "lb": 0.00045359237}
 
 
-class Boat(NamedTuple):
-    draught_m: float
-    speed_kmh: float
+class WorkingHours(NamedTuple):
+    """Holds one shift as its row gives it. `where` names that row, for messages."""
+
+    available_from: Moment | None
+    available_until: Moment | None
+    longest_s: float
+    where: str
 
 
 @dataclass(frozen=True)
@@ -51,11 +55,10 @@ class FleetRow:
     vehicle: VehicleOptions | Boat
     capacity: Amount
     count: int
-    shift_s: float
-    available_from: Moment | None
-    available_until: Moment | None
+    hours: tuple[WorkingHours, ...]
     where: str
-    details: tuple[tuple[str, str], ...] = ()  # such as its driver, by the list's header
+    details: Details = ()
+    volume_m3: float | None = None
 
     @property
     def names(self) -> list[str]:
@@ -76,8 +79,9 @@ def load_fleet(path: Path, options: ListOptions) -> Fleet:
     """Read a fleet. A row that cannot be used is refused, since a plan without it would quietly deliver less."""
     notices, encoding = Notices(), for_file(options, path).options.encoding
     tables = read_list(path, roles.OF_A_FLEET, options, notices, kinds=("Point",), encoding=encoding)
-    tables = [table for table in tables if roles.candidates(table, roles.DEPOT) and len(table)] or tables[:1]
-    rows = [row for table in tables for row in _rows_of(table, notices) if row.count]
+    with_depots = [table for table in tables if roles.candidates(table, roles.DEPOT) and len(table)]
+    tables = [table for table in with_depots if roles.candidates(table, roles.PAYLOAD)] or with_depots or tables[:1]
+    rows = _with_shifts_joined([row for table in tables for row in _rows_of(table, notices) if row.count])
     if not rows:
         raise InputError(f"{path} lists no vehicles. Give each a row with a name, a depot, a vehicle and a capacity.")
     if sum(row.count for row in rows) > MOST_VEHICLES:
@@ -85,13 +89,46 @@ def load_fleet(path: Path, options: ListOptions) -> Fleet:
     owners: dict[str, FleetRow] = {}
     for row in rows:
         if taken := next((name for name in row.names if owners.setdefault(folded(name), row) is not row), None):
-            raise InputError(f"{row.where}: another vehicle is called {taken!r} too. Give each row its own name.")
+            raise InputError(
+                f"{row.where}: another vehicle is called {taken!r} too. Give each row its own name. For a second "
+                "shift, repeat the row with other hours in from and until."
+            )
     return Fleet(str(path), rows, notices)
+
+
+def _with_shifts_joined(rows: list[FleetRow]) -> list[FleetRow]:
+    """Take rows that are alike but for the time at which they begin as the shifts of the same vehicles."""
+    joined: dict[object, FleetRow] = {}
+    for row in rows:
+        key = folded(row.name), folded(row.depot), row.vehicle, row.capacity, row.volume_m3, row.count
+        first = joined.get(key)
+        if first is None:
+            joined[key] = row
+        elif row.hours[0].available_from in [each.available_from for each in first.hours]:
+            joined[row.where] = row  # which is then refused for its name
+        else:
+            details = tuple(dict.fromkeys((*first.details, *row.details)))
+            joined[key] = replace(first, hours=(*first.hours, *row.hours), details=details)
+    return list(joined.values())
+
+
+def _take_doubtful_columns(table: Table) -> None:
+    """Settle the columns whose headers fit two roles."""
+    classes = roles.candidates(table, roles.CLASS)
+    if len(classes) > 1 and not roles.candidates(table, roles.UNIT_NAME):  # as in "Vehicle" beside "Type"
+        unknown = [sum(header_key(cell) not in VEHICLES for cell in table.texts(column)) for column in classes]
+        if unknown[0] > unknown[1]:
+            table.told[roles.UNIT_NAME.name] = classes[:1]
+            table.take_as(roles.UNIT_NAME.name, classes[0])
+    volumes = roles.candidates(table, roles.CARGO_VOLUME)
+    if volumes and set(roles.candidates(table, roles.PAYLOAD)) - set(volumes):
+        table.take_as(roles.CARGO_VOLUME.name, volumes[0])
 
 
 def _rows_of(table: Table, notices: Notices) -> list[FleetRow]:
     for row, problem in table.damaged.items():
         table.refuse(table.rows == row, problem)
+    _take_doubtful_columns(table)
     column = {role: roles.column_for(table, role) for role in roles.OF_A_FLEET if role is not roles.IGNORE}
     for role in (roles.DEPOT, roles.PAYLOAD):
         if column[role] is None and len(table):
@@ -134,6 +171,8 @@ class _Row:
         )
         if shift_h is not None and not 0 < shift_h <= _LONGEST_SHIFT_H:
             raise table.error(self._at, f"its shift must be over 0 and at most {_LONGEST_SHIFT_H:g} hours. Correct it.")
+        longest_s = 3600 * (shift_h or (SHIFT_H if until is None else _LONGEST_SHIFT_H))
+        where = table.skipped(int(table.rows[self._at]), "").where
         return FleetRow(
             self._text(roles.UNIT_NAME)
             or f"{self._text(roles.CLASS) or 'Vehicle'} ({table.row_word} {table.rows[self._at]})",
@@ -141,16 +180,25 @@ class _Row:
             self._vehicle(),
             capacity,
             1 if count is None else int(count),
-            3600 * (shift_h or (SHIFT_H if until is None else _LONGEST_SHIFT_H)),
-            self._moment(roles.AVAILABLE_FROM),
-            until,
-            table.skipped(int(table.rows[self._at]), "").where,
+            (WorkingHours(self._moment(roles.AVAILABLE_FROM), until, longest_s, where),),
+            where,
             tuple(
                 (name, text)
                 for name in filter(_is_for_people_to_read, table.columns)
                 if (text := table.texts(name)[self._at])
             ),
+            self._volume_m3(),
         )
+
+    def _volume_m3(self) -> float | None:
+        column = self._columns[roles.CARGO_VOLUME]
+        if column is None or not self._text(roles.CARGO_VOLUME):
+            return None
+        try:
+            return cubic_metres(self._table.columns[column][self._at], self._table.heading(column), self._table)
+        except ValueError as error:
+            shown = self._text(roles.CARGO_VOLUME)[:40]
+            raise self._table.error(self._at, f"{shown!r} in column {column!r} {error}. Correct it.") from None
 
     def _vehicle(self) -> VehicleOptions | Boat:
         given, metres = self._text(roles.CLASS), partial(self._number, units=METRES_IN)
@@ -216,6 +264,6 @@ class _Row:
             return None
         cell = self._table.columns[column][self._at]
         try:
-            return parse_moment(cell.isoformat("seconds") if isinstance(cell, time) else cell, unit_s=3600)
+            return parse_typed_time(cell)
         except ValueError as error:
             raise self._table.error(self._at, f"{self._text(role)[:40]!r} in column {column!r} {error}.") from None

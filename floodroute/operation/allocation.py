@@ -35,7 +35,7 @@ class Allocation:
 
     def offer_by_boat(self, unmet: Sequence[Unmet]) -> Offer | None:
         """Offer to take to a site's hand-over point as much as the depot has of what the site lacks."""
-        if unmet[0].handover is None or self.plan is None:
+        if not unmet or unmet[0].handover is None or self.plan is None:
             return None
         demand, loads = self.plan.demand, [each.load for each in unmet]
         depot = demand.depots.places.index(RouteDetail(unmet[0].handover.route).ends[0])

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.fleet.listing import BOAT_KMH, Boat
+from floodroute.fleet.audit import is_open
 from floodroute.messages.message import say, sentences
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import LonLat
 from floodroute.operation.given_routes import found_again, leaving_at
-from floodroute.operation.given_tours import GivenTours
+from floodroute.operation.given_tours import GivenTours, boat_of
 from floodroute.operation.log import Log
 from floodroute.operation.model import Leg, Location, Stop, Tour
 from floodroute.operation.places import Places
@@ -25,7 +25,6 @@ from floodroute.routing.router import Router
 from floodroute.routing.router_set import RouterSet
 from floodroute.routing.way_back import return_times
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.fleet.waterways import is_barred_to_boats, passage_of
 from floodroute.supply.sites import Sites
 
 _DEEPER_M, _LONGER_M = 0.01, 10.0
@@ -153,7 +152,7 @@ def _call_on_tour(tour: Tour, given: GivenTours) -> Call | None:
         if stop.status != "sent":
             continue
         if (route := given.route_to(tour, at)) and stop.leg.by == "boat":
-            trouble = None if _floats(route, tour) else _Trouble(say("the boat can no longer pass."))
+            trouble = None if is_open(route, boat_of(tour)) else _Trouble(say("the boat can no longer pass."))
         else:
             trouble = _trouble(stop.leg, route)
         if trouble:
@@ -162,15 +161,6 @@ def _call_on_tour(tour: Tour, given: GivenTours) -> Call | None:
                 reason, trouble.position, None, None, no_route=say("Plan again, to give the driver a new tour.")
             )
     return None
-
-
-def _floats(route: Route, tour: Tour) -> bool:
-    detail = RouteDetail(route)
-    boat, conditions = Boat(tour.unit.draught_m or 0.0, BOAT_KMH), detail.setting.conditions
-    return (
-        not is_barred_to_boats(conditions, detail.legs).any()
-        and passage_of(conditions, route, detail.ends[1], boat).time_s < np.inf
-    )
 
 
 def _route_key(stop: Stop, router: Router) -> Hashable:

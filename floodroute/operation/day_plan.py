@@ -6,10 +6,13 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from floodroute.fleet.listing import Boat, Fleet
+from floodroute.fleet.listing import Fleet
+from floodroute.fleet.planner import PlanInHand
+from floodroute.fleet.tour import Tour as PlannedTour
+from floodroute.fleet.vehicle import Boat
 from floodroute.messages.notices import Notices
 from floodroute.operation.balances import balance_of
-from floodroute.operation.day_so_far import DaySoFar, last_fixed_stop
+from floodroute.operation.fleet_state import FleetState, last_fixed_stop
 from floodroute.operation.given_tours import GivenTours, stops_to_store
 from floodroute.operation.model import Item, Location, Role, Shift, Stop, Tour, Unit, item_key
 from floodroute.operation.movements import movements_of
@@ -18,9 +21,7 @@ from floodroute.operation.stocktaking import Stocktake
 from floodroute.options.inputs import FleetOptions
 from floodroute.options.routing import SearchOptions
 from floodroute.reading.values.times import format_moment
-from floodroute.supply.fleet.plan import FleetPlan
-from floodroute.supply.fleet.so_far import SoFar
-from floodroute.supply.fleet.tours import PlannedTour
+from floodroute.supply.fleet_day.plan import FleetPlan, SoFar
 
 
 class Proposal(NamedTuple):
@@ -38,7 +39,7 @@ class Proposal(NamedTuple):
 class DayPlan:
     """Plans from each vehicle's last stop. A tour is kept unless the water has `touched` it, or a change pays.
 
-    What an `earlier` plan proposed is kept too, as long as only tours have been sent and ticked off since.
+    It starts from what an `earlier` plan proposed, and keeps that as long as only tours have been sent and ticked off.
     """
 
     def __init__(
@@ -55,19 +56,22 @@ class DayPlan:
         self.stocktake, self.fleet, self._given, self._touched = stocktake, fleet, given, touched
         router = given.routers.of(None, given.now)
         self.departure = router.departure(at, Notices())
-        self._so_far = own = DaySoFar(stocktake, fleet, given, self.departure)
-        so_far = SoFar(own.vehicles(), own.landings())
-        if earlier and (earlier.fleet, earlier._given.routers, earlier.stocktake.state.sites) == (
-            fleet,
-            given.routers,
-            stocktake.state.sites,
-        ):
-            solution = earlier.plan.solution
-            drafts = {
-                name: rounds for name, rounds in solution.drafts.items() if earlier._after(name) == self._after(name)
-            }
-            so_far = replace(so_far, drafts=drafts, shortfall=solution.shortfall, afloat=solution.setting.afloat)
-        self.plan: FleetPlan = FleetPlan(router, own.demand, fleet, options, search, at, so_far)
+        self._fleet_state = now = FleetState(stocktake, fleet, given, self.departure)
+        in_hand = PlanInHand(told=now.told())
+        if earlier and earlier.fleet is fleet:
+            proposed = [tour for tour in earlier.plan.tours if earlier._is_current(tour.vehicle.id, self)]
+            is_settled = (
+                earlier._given.routers is given.routers
+                and earlier.stocktake.state.sites == stocktake.state.sites
+                and earlier.stocktake.needs is stocktake.needs
+            )
+            in_hand = replace(in_hand, proposed=proposed, is_settled=is_settled)
+        so_far = SoFar(now.vehicles(), now.landings(), in_hand)
+        self.plan: FleetPlan = FleetPlan(router, now.demand, fleet, options, search, at, so_far)
+
+    def _is_current(self, name: str, later: "DayPlan") -> bool:
+        """Tell whether a vehicle has stayed as it was between this plan and a later one."""
+        return self._after(name) == later._after(name)
 
     @cached_property
     def notices(self) -> Notices:
@@ -75,7 +79,7 @@ class DayPlan:
 
     @cached_property
     def proposals(self) -> list[Proposal]:
-        open_tours, planned = self._so_far.open, {tour.unit: tour for tour in self.plan.tours}
+        open_tours, planned = self._fleet_state.open, {tour.vehicle.id: tour for tour in self.plan.tours}
         offered = {name: self._offered(tour, open_tours.get(name)) for name, tour in planned.items()}
         offered = {name: own for name, own in offered.items() if not self._still_holds(open_tours.get(name), own.tour)}
         changes = {name: _change_of(open_tours.get(name), own.tour) for name, own in offered.items()}
@@ -94,23 +98,20 @@ class DayPlan:
         return proposals
 
     def _after(self, name: str) -> int:
-        return last.changed_seq if (last := self._so_far.last.get(name)) else 0
+        return last.changed_seq if (last := self._fleet_state.last.get(name)) else 0
 
     def _as_given(self, tour: Tour) -> PlannedTour:
-        given, later_s = self._given.as_planned(tour, self.stocktake.state), self._so_far.later_s(tour)
-        stops = [
-            replace(each, arrive_s=each.arrive_s - later_s, leave_s=each.leave_s - later_s) for each in given.stops
-        ]
-        return replace(given, stops=stops, until_s=given.until_s - later_s)
+        given = self._given.as_planned(tour, self.stocktake.state, self.stocktake.needs)
+        return given.counted_from(self._fleet_state.later_s(tour))
 
     def _offered(self, planned: PlannedTour, now: Tour | None) -> OfferedTour:
         roles: tuple[Role, Role] = "supply", "demand"
         ids = {(role, site.name): site.id for role in roles for site in self.stocktake.state.sites_of(role)}
         ids |= {(site.role, site.name): site.id for site in (*self.stocktake.depots, *self.stocktake.sites)}
-        stops = stops_to_store(planned.stops, ids, self._given.places, self._so_far.later_s(now) if now else 0.0)
+        stops = stops_to_store(planned.stops, ids, self._given.places, self._fleet_state.later_s(now) if now else 0.0)
         edges = [each.leg.route.edges if each.leg else [] for each in planned.stops]
         if now is None:
-            return OfferedTour(self._new_tour(planned, stops), dict(enumerate(edges)), self._after(planned.unit))
+            return OfferedTour(self._new_tour(planned, stops), dict(enumerate(edges)), self._after(planned.vehicle.id))
         kept = _kept(now)
         if kept and not kept[-1].is_done:  # a boat that is still to come back to where it loads
             kept[-1] = replace(kept[-1], loaded=stops[0].loaded, leave_s=stops[0].leave_s)
@@ -118,15 +119,18 @@ class DayPlan:
         return OfferedTour(
             replace(now, stops=(*kept, *stops[first:])),
             dict(enumerate(edges[first:], len(kept))),
-            self._after(planned.unit),
+            self._after(planned.vehicle.id),
         )
 
     def _new_tour(self, planned: PlannedTour, stops: list[Stop]) -> Tour:
-        clock, limits = self.plan.clock, planned.limits
-        if isinstance(limits, Boat):
-            unit = Unit(planned.unit, planned.vehicle, planned.capacity, None, limits.draught_m, planned.details)
+        clock = self.plan.clock
+        vehicle = planned.vehicle
+        if isinstance(vehicle.limits, Boat):
+            unit = Unit(
+                vehicle.id, vehicle.kind, vehicle.capacity_text, None, vehicle.limits.draught_m, vehicle.details
+            )
         else:
-            unit = Unit(planned.unit, planned.vehicle, planned.capacity, limits, None, planned.details)
+            unit = Unit(vehicle.id, vehicle.kind, vehicle.capacity_text, vehicle.limits, None, vehicle.details)
         start = format_moment(clock.start)
         return Tour(
             "",
@@ -134,7 +138,7 @@ class DayPlan:
             stops[0].place,
             tuple(stops),
             start if clock.is_in_a_series else None,
-            shift=Shift(start, planned.until_s),
+            shift=Shift(start, vehicle.until_s),
         )
 
     def _called_off(self, tour: Tour) -> Proposal:

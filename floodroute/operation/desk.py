@@ -20,6 +20,7 @@ from floodroute.operation.shipments_file import ShipmentsFile
 from floodroute.operation.site_list import SiteList
 from floodroute.operation.state import State
 from floodroute.reading.values.cells import folded
+from floodroute.supply.sites import Sites
 
 LOG_SUFFIX = ".sqlite"
 _LONGEST_NAME = 80
@@ -103,6 +104,10 @@ class Desk:
                 site.id for site in state.sites_of(role) if site.is_listed and (has_a_list or not site.is_from_list)
             ]
         return [state.sites[name] for name in shown[1][role]]
+
+    def listed(self, role: Role) -> Sites | None:
+        """Return the list of the depots or of the sites as it was last read, if there is one."""
+        return next((each.sites for each in self.lists or () if each.role == role), None)
 
     def site_meant(self, state: State, role: Role, text: str) -> Site:
         """Find a depot or a site by our id, its name or its id in the list. Raises NotFoundError."""

@@ -3,9 +3,11 @@
 import threading
 from collections.abc import Collection
 from dataclasses import replace
+from typing import NamedTuple
 
 from floodroute.errors import ConflictError
 from floodroute.fleet.listing import load_fleet
+from floodroute.flood.timeline import Window
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.operation.commands import GiveTours
@@ -20,9 +22,21 @@ from floodroute.operation.stocktaking import Stocktake
 from floodroute.options.inputs import FleetOptions, ListOptions
 from floodroute.options.routing import SearchOptions
 from floodroute.reading.watched import Watched
+from floodroute.routing.router_set import RouterSet
 from floodroute.supply.demand import Demand
-from floodroute.supply.fleet.payload import payloads_of
-from floodroute.supply.fleet.setting import home_of
+from floodroute.supply.fleet_day.payload import payloads_of
+from floodroute.supply.fleet_day.roster import home_of
+
+
+class _Setting(NamedTuple):
+    """Holds all that a plan depends on. The lists go by their identity, since each reading of one makes a new object."""
+
+    at: str | None
+    routers: RouterSet
+    window: Window
+    seq: int
+    fleet: int
+    needs: int
 
 
 class FleetDesk:
@@ -33,10 +47,10 @@ class FleetDesk:
         assert path is not None
         self._desk, self._options, self._lock = desk, options, threading.Lock()
         self._watched = Watched([path], lambda: load_fleet(path, reading))
-        self._latest: tuple[object, DayPlan] | None = None
+        self._latest: tuple[_Setting, DayPlan] | None = None
         if desk.lists is not None and len(desk.lists) == 2:
             demand = Demand.of(desk.lists[0].sites, desk.lists[1].sites)
-            payloads_of(self._watched.value, demand)
+            payloads_of(self._watched.value, demand, Notices())
             for row in self._watched.value.rows:
                 home_of(row, demand.depots)
 
@@ -46,10 +60,11 @@ class FleetDesk:
         return self._watched.value.notices
 
     def stamp(self, notices: Notices) -> str:
-        """Give a text that changes with the list, and warn if that cannot be read now."""
+        """Give a text that changes with the fleet's list and the needs' times. Warn if the former cannot be read."""
         self._watched.refresh()
         self._watched.warn(notices)
-        return str(hash(str(self._watched.stamp)))
+        needs = self._desk.listed("demand")
+        return str(hash(str((self._watched.stamp, needs and (needs.hours, needs.unplaced, needs.goods)))))
 
     def plan(
         self, state: State, given: GivenTours, search: SearchOptions, at: str | None, touched: Collection[str]
@@ -57,14 +72,14 @@ class FleetDesk:
         with self._lock:  # a second dispatcher waits for the same plan
             self._watched.refresh()
             router = given.routers.own.at_time(given.now)
-            setting = given.routers, at, router.window(router.departure(at, Notices())), self._watched.value
-            if self._latest is None or self._latest[0] != setting or self._latest[1].stocktake.state.seq != state.seq:
-                earlier = self._latest[1] if self._latest and self._latest[0] == setting else None
-                stocktake = Stocktake(self._desk, state, given.places)
-                self._latest = (
-                    setting,
-                    DayPlan(stocktake, self._watched.value, self._options, given, search, at, touched, earlier),
-                )
+            stocktake = Stocktake(self._desk, state, given.places)
+            window = router.window(router.departure(at, Notices()))
+            fleet = self._watched.value
+            setting = _Setting(at, given.routers, window, state.seq, id(fleet), id(stocktake.needs))
+            if self._latest is None or self._latest[0] != setting:
+                earlier = self._latest[1] if self._latest and self._latest[0].at == at else None
+                plan = DayPlan(stocktake, fleet, self._options, given, search, at, touched, earlier)
+                self._latest = setting, plan
             return self._latest[1]
 
 

@@ -2,46 +2,51 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from floodroute.errors import ConflictError, InputError
 from floodroute.fleet import load as carried
+from floodroute.fleet import tour as planned
+from floodroute.fleet.audit import is_open
 from floodroute.fleet.clock import DayClock
-from floodroute.fleet.listing import BOAT_KMH, Boat
+from floodroute.fleet.decoding import leg_by_boat
+from floodroute.fleet.listing import BOAT_KMH
 from floodroute.fleet.load import Good
+from floodroute.fleet.vehicle import Boat, FleetVehicle, Shift
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.network.places.snap import Place, snap
 from floodroute.operation.given_routes import leaving_at, runs_along, track_of
 from floodroute.operation.log import Log
-from floodroute.operation.model import Leg, Load, Location, Role, Stop, Tour, Track
+from floodroute.operation.model import Item, Leg, Load, Location, Role, Stop, Tour, Track, item_key
 from floodroute.operation.movements import on_board
 from floodroute.operation.places import Places, location_of
 from floodroute.operation.state import State
 from floodroute.reading.values.times import parse_moment
 from floodroute.routing.boat_route import BoatRoute
 from floodroute.routing.known_route import KnownRoute
-from floodroute.routing.onward_legs import onward_legs
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import Router
 from floodroute.routing.router_set import RouterSet
-from floodroute.supply.fleet.tours import Consignment, PlannedTour, TourLeg, TourStop
+from floodroute.supply.fleet_day.timetable import Timetable
+from floodroute.supply.sites import Sites
 
 Ids = Mapping[tuple[Role, str], str]  # of the depots and the sites, by their role and their name
 
 
-def stops_to_store(planned: Sequence[TourStop], ids: Ids, places: Places, later_s: float) -> list[Stop]:
+def stops_to_store(given: Sequence[planned.Stop], ids: Ids, places: Places, later_s: float) -> list[Stop]:
     """Describe stops as the log stores them, `later_s` further on in the day. Their legs still lack their tracks."""
 
-    def load_of(goods: Consignment) -> Load:
+    def load_of(goods: planned.Consignment) -> Load:
         good, site = goods.load.good, location_of(places.network, goods.site) if goods.site else None
         depot = ids.get(("supply", goods.depot.name)) if goods.depot else None
         return Load(good.name, goods.load.amount, good.unit, depot, ids["demand", site.name] if site else None, site)
 
     stops = []
-    for stop in planned:
+    for stop in given:
         here, leg = location_of(places.network, stop.place), stop.leg
         origin = location_of(places.network, RouteDetail(leg.route).ends[0]) if leg else here
         way = Leg(origin, "", False, 0.0, 0.0, 0.0, True, by=leg.by if leg else "road", tows=leg.tows if leg else None)
@@ -65,6 +70,10 @@ def stops_to_store(planned: Sequence[TourStop], ids: Ids, places: Places, later_
 def clock_of(tour: Tour) -> DayClock:
     assert tour.shift is not None
     return DayClock(parse_moment(tour.shift.start), tour.at is not None)
+
+
+def boat_of(tour: Tour) -> Boat | None:
+    return None if tour.unit.draught_m is None else Boat(tour.unit.draught_m, BOAT_KMH)
 
 
 def departure_of(tour: Tour, router: Router) -> float | None:
@@ -115,12 +124,10 @@ class GivenTours(NamedTuple):
             )
         ) is None:
             return None
-        route = known.graded(router, None if departure is None else departure + leaves_s)
-        return (
-            BoatRoute(known.arcs, RouteDetail(route).setting, stop.arrive_s - leaves_s)
-            if stop.leg.by == "boat"
-            else route
-        )
+        departure = None if departure is None else departure + leaves_s
+        if stop.leg.by == "boat":
+            return BoatRoute.along(known, router, departure, stop.arrive_s - leaves_s)
+        return known.graded(router, departure)
 
     def route_to(self, tour: Tour, at: int) -> Route | None:
         """Give the route that the driver has to a stop, or None if this network no longer has it."""
@@ -132,7 +139,7 @@ class GivenTours(NamedTuple):
         tracks = []
         for at, own in edges.items():
             route = self.along(tour, at, own)
-            if route is None or not route.passable:
+            if route is None or not is_open(route, boat_of(tour)):
                 text = say("The way to {name} is not passable now. Plan again.", name=tour.stops[at].place.label)
                 raise ConflictError(text, code="route_closed")
             tracks.append(track := track_of(route))
@@ -140,45 +147,60 @@ class GivenTours(NamedTuple):
             tour = tour.with_stop(at, replace(tour.stops[at], leg=replace(tour.stops[at].leg, track=track.id, **water)))
         return tour, tracks
 
-    def as_planned(self, tour: Tour, state: State) -> PlannedTour:
-        """Give a tour from its last stop on, with its routes.
-
-        Raises ConflictError if the network no longer has them.
-        """
+    def vehicle_of(self, tour: Tour) -> FleetVehicle:
+        """Describe a tour's vehicle as far as the log knows it."""
         assert tour.shift is not None
-        unit, first = tour.unit, max(tour.progress, 0) if tour.is_open else 0
-        stops = [self._planned_stop(tour, at, state, has_a_leg=at > first) for at in range(first, len(tour.stops))]
-        limits = unit.limits or Boat(unit.draught_m or 0.0, BOAT_KMH)
-        return PlannedTour(unit.id, unit.vehicle, limits, unit.capacity, tour.shift.until_s, stops, unit.details)
+        unit = tour.unit
+        limits = unit.limits or boat_of(tour)
+        assert limits is not None
+        home = self.place_of(tour, tour.stops[-1].place)
+        shifts = (Shift(0.0, tour.shift.until_s),)
+        return FleetVehicle(unit.id, unit.vehicle, limits, {}, home, shifts, unit.capacity, unit.details)
 
-    def _planned_stop(self, tour: Tour, at: int, state: State, *, has_a_leg: bool) -> TourStop:
-        stop, leg = tour.stops[at], None
-        if has_a_leg:
-            if (route := self.route_to(tour, at)) is None:
-                raise ConflictError(
-                    say("The road network has changed. Give the driver a new route first."), code="route_lost"
-                )
-            stretches = (
-                onward_legs(RouteDetail(route).profile, route.length_m, tour.unit.draught_m or 0)
-                if stop.leg.by == "boat"
-                else []
-            )
-            leg = TourLeg(stop.leg.by, route, stretches, stop.leg.tows)
+    def as_planned(self, tour: Tour, state: State, needs: Sites | None) -> planned.Tour:
+        """Give a tour from its last stop on, with its routes, and with the deadlines that the list of `needs` has.
 
-        def goods(loads: Sequence[Load]) -> list[Consignment]:
-            return [
-                Consignment(_plain(each), site=self.places.of(each.bound_for) if each.bound_for else None)
-                for each in loads
-            ]
+        Raises ConflictError if the network no longer has the routes.
+        """
+        first = max(tour.progress, 0) if tour.is_open else 0
+        deadlines = _deadlines(tour, needs) if needs and needs.hours else {}
+        stops = [
+            self._planned_stop(tour, at, state, deadlines, has_a_leg=at > first) for at in range(first, len(tour.stops))
+        ]
+        return planned.Tour(self.vehicle_of(tour), stops)
 
+    def _planned_leg(self, tour: Tour, at: int) -> planned.Leg:
+        route = self.route_to(tour, at)
+        if route is None:
+            text = say("The road network has changed. Give the driver a new route first.")
+            raise ConflictError(text, code="route_lost")
+        boat = boat_of(tour)
+        if boat and isinstance(route, BoatRoute):
+            return leg_by_boat(route, boat)
+        return planned.Leg(tour.stops[at].leg.by, route, tows=tour.stops[at].leg.tows)
+
+    def _planned_stop(
+        self, tour: Tour, at: int, state: State, deadlines: Mapping[tuple[str, Item], float], *, has_a_leg: bool
+    ) -> planned.Stop:
+        def consignment(load: Load) -> planned.Consignment:
+            if load.bound_for is None:
+                return planned.Consignment(plain_load(load))
+            due_s = deadlines.get((load.bound_for.name, item_key(load.item)), inf)
+            return planned.Consignment(plain_load(load), site=self.places.of(load.bound_for), due_s=due_s)
+
+        stop = tour.stops[at]
         place = self.place_of(tour, stop.place)._replace(details=state.sites[stop.site].details if stop.site else ())
-        planned = TourStop(place, stop.kind, stop.arrive_s, stop.leave_s, leg)
+        leg = self._planned_leg(tour, at) if has_a_leg else None
+        bare = planned.Stop(place, stop.kind, stop.arrive_s, stop.leave_s, leg)
         if stop.status != "sent" and tour.is_open:
-            return planned
+            return bare
         made = [each for each in tour.stops[:at] if each.status != "cancelled"]
         returned = on_board(made) if stop.kind == "depot" and tour.unit.limits else []
         return replace(
-            planned, loaded=goods(stop.loaded), dropped=goods(stop.dropped), returned=list(map(_plain, returned))
+            bare,
+            loaded=list(map(consignment, stop.loaded)),
+            dropped=list(map(consignment, stop.dropped)),
+            returned=list(map(plain_load, returned)),
         )
 
     @staticmethod
@@ -189,5 +211,14 @@ class GivenTours(NamedTuple):
         return min(next(before, tour.stops[max(at - 1, 0)]).leave_s, tour.stops[at].arrive_s)
 
 
-def _plain(load: Load) -> carried.Load:
+def _deadlines(tour: Tour, needs: Sites) -> dict[tuple[str, Item], float]:
+    """Return when each site's items are due, in the seconds of a tour's day."""
+    timetable = Timetable(needs, clock_of(tour), tour.stops[0].arrive_s, Notices())
+    return {
+        (needs.names[site], needs.goods[good].key): timetable.window_of(rows).due_s
+        for (site, good), rows in needs.hours.items()
+    }
+
+
+def plain_load(load: Load) -> carried.Load:
     return carried.Load(Good(load.item, load.unit), load.amount)

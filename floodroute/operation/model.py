@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from floodroute.fleet.tour import Means, StopKind
 from floodroute.options.routing import VehicleOptions
 from floodroute.reading.values.cells import folded
-from floodroute.supply.fleet.words import StopKind, Way
 
 Role = Literal["supply", "demand"]
 # A load that is `delivered` to a hand-over point has not reached its site until it is `ferried`.
@@ -141,7 +141,7 @@ class Leg:
     unknown_length_m: float
     has_way_back: bool
     turn_back_m: float = 0.0  # how far the driver must first go back along the former route, to reach `origin`
-    by: Way = "road"
+    by: Means = "road"
     tows: VehicleOptions | None = None  # a boat's trailer
 
 

@@ -8,12 +8,14 @@ from floodroute.errors import InputError
 from floodroute.fleet.load import Good
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
+from floodroute.network.places.snap import Place
 from floodroute.operation.balances import Balance, balance_of, balances_of, conversion, has_moved_goods
 from floodroute.operation.desk import Desk
 from floodroute.operation.model import Holding, Item, Site, item_key
 from floodroute.operation.places import Places
 from floodroute.operation.state import State
 from floodroute.reading.tables.amounts import factor
+from floodroute.supply.site_hours import SiteHours
 from floodroute.supply.sites import Sites
 
 Left = Callable[[Balance], float | None]
@@ -24,6 +26,7 @@ class Stocktake:
 
     def __init__(self, desk: Desk, state: State, places: Places) -> None:
         self._desk, self.state, self.places = desk, state, places
+        self.needs = desk.listed("demand")  # for what the log does not hold: times, and rows that have no place
         self.depots, self.sites = desk.shown(state, "supply"), desk.shown(state, "demand")
         if not self.depots or not self.sites:
             raise InputError(
@@ -48,8 +51,9 @@ class Stocktake:
         return self._as_list(self.depots, left, ample), wanted
 
     def _as_list(self, sites: Sequence[Site], left: Left, ample: dict[Item, tuple[float, str | None]] | None) -> Sites:
-        own = next((each for each in self._desk.lists or () if each.role == sites[0].role), None)
-        source, goods = str(own.path) if own else sites[0].role, _goods_of(sites)
+        listed = self._desk.listed(sites[0].role)
+        source = listed.source if listed else sites[0].role
+        goods = _goods_of(sites, listed.goods if listed else ())
         amounts, priorities = np.full((2, len(sites), len(goods)), np.nan)
         for row, site in enumerate(sites):
             for column, good in enumerate(goods):
@@ -74,8 +78,10 @@ class Stocktake:
             goods,
             None if np.isnan(amounts).any() else amounts,
             priorities,
-            own.sites.notices if own else Notices(),
+            listed.notices if listed else Notices(),
             given,
+            _hours_of(listed, places, goods) if listed else {},
+            listed.unplaced if listed else (),
         )
 
     @property
@@ -102,17 +108,27 @@ class Stocktake:
         return notices
 
 
-def _goods_of(sites: Sequence[Site]) -> tuple[Good, ...]:
-    """List the items of some places, each in the first unit that they name for it."""
+def _goods_of(sites: Sequence[Site], listed: Sequence[Good]) -> tuple[Good, ...]:
+    """List the items of some places, each in the first unit that they name for it. Volumes are those `listed`."""
     by_item: dict[Item, list[Holding]] = {}
     for holding in (holding for site in sites for holding in site.holdings):
         by_item.setdefault(item_key(holding.item), []).append(holding)
+    volumes = {(good.key, good.unit): good.volume_m3 for good in listed}
     goods = []
-    for own in by_item.values():
+    for key, own in by_item.items():
         unit = next((each.unit for each in own if each.unit), None)
-        goods.append(
-            Good(
-                own[0].item, unit, next((each.weight_kg for each in own if each.weight_kg and each.unit == unit), None)
-            )
-        )
+        weight_kg = next((each.weight_kg for each in own if each.weight_kg and each.unit == unit), None)
+        goods.append(Good(own[0].item, unit, weight_kg, volumes.get((key, unit))))
     return tuple(goods) or (Good(),)
+
+
+def _hours_of(listed: Sites, places: Sequence[Place], goods: Sequence[Good]) -> dict[tuple[int, int], list[SiteHours]]:
+    """Find the times of a list again, by the names of its sites and its items."""
+    row_of = {place.name: at for at, place in enumerate(places)}
+    column_of = {good.key: at for at, good in enumerate(goods)}
+    named = {(listed.names[site], listed.goods[good].key): rows for (site, good), rows in listed.hours.items()}
+    return {
+        (row_of[name], column_of[item]): rows
+        for (name, item), rows in named.items()
+        if name in row_of and item in column_of
+    }

@@ -149,6 +149,9 @@ class FleetOptions:
     fleet: Annotated[Path | None, _fleet("The vehicles, to plan a day of tours for; or demo.", "FILE")] = None
     load_minutes: Annotated[float, _fleet("How long loading at a depot takes.", "MINUTES")] = 30.0
     stop_minutes: StopMinutes = STOP_MINUTES
+    soonest: Annotated[bool, _fleet("Treat every need as urgent: keep all waits short, at the cost of more hours.")] = (
+        False
+    )
 
     def __post_init__(self) -> None:
         require_minutes("load_minutes", self.load_minutes)

@@ -25,6 +25,7 @@ from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.dispatch.shipments import Shipment
 from floodroute.supply.dispatch.unmet import Unmet
 from floodroute.supply.isolation import Reopening
+from floodroute.supply.unplaced import Unplaced
 
 
 def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording: Wording = COMMAND_LINE) -> Record:
@@ -54,19 +55,23 @@ def all_loads_record(loads: Sequence[Record]) -> Record:
 
 def amounts_record(demand: Demand, by_site: Floats, departures: int, seconds: float) -> Record:
     """Give the totals of all goods together, and of each."""
-    stated, delivered = demand.sites.stated, by_site.sum(axis=0)
+    stated = demand.sites.stated
+    needs = dict(zip(demand.goods, demand.need.sum(axis=0).tolist(), strict=True))
+    delivered = dict(zip(demand.goods, by_site.sum(axis=0).tolist(), strict=True))
+    for load in (each.load for each in demand.unplaced if each.load.amount):
+        needs[load.good] = needs.get(load.good, 0.0) + (load.amount or 0.0)
     return {
         "unit": demand.unit,
         "totals": {
-            "need": stated(demand.need.sum()),
-            "delivered": stated(delivered.sum()),
+            "need": stated(sum(needs.values())),
+            "delivered": stated(sum(delivered.values())),
             "departures": departures,
             "vehicle_hours": round(seconds / 3600, 3),
         },
         "goods": [
             {"item": good.name, "unit": good.unit, "weight_kg": good.weight_kg}
-            | {"need": stated(need), "delivered": stated(own)}
-            for good, need, own in zip(demand.goods, demand.need.sum(axis=0), delivered, strict=True)
+            | {"need": stated(need), "delivered": stated(delivered.get(good, 0.0))}
+            for good, need in needs.items()
         ],
     }
 
@@ -120,6 +125,19 @@ def unmet_records(demand: Demand, unmet: Iterable[Unmet], draw: Draw | None, wor
             rows.append(unmet_record(demand, own[0], wording) | loads | handover)
         else:
             rows += [unmet_record(demand, each, wording) | handover for each in own]
+    return rows + unplaced_records(demand.unplaced, draw, wording)
+
+
+def unplaced_records(unplaced: Iterable[Unplaced], draw: Draw | None, wording: Wording) -> list[Record]:
+    """Give the rows of the list that could not be read or placed, as `unmet_records` gives the others."""
+    rows = []
+    unknown = dict.fromkeys(
+        ("least_depth_m", "vehicle", "nearest_reachable", "opens_at", "against_one_way_m", "handover")
+    )
+    for (name, reason, detail), alike in groupby(unplaced, key=lambda each: (each.name, each.reason, each.detail)):
+        loads = [load_record(each.load) for each in alike]
+        why = {"cause": "list", "reason": reason, "detail": wording(detail)}
+        rows += [{"demand": name} | load | why | unknown for load in ([all_loads_record(loads)] if draw else loads)]
     return rows
 
 

@@ -72,7 +72,8 @@ def show_what_is_left(dispatch: Record, *, verbose: bool) -> bool:
 
 
 def show_what_is_served(dispatch: Record) -> None:
-    goods, sites = dispatch["goods"], len(dispatch["sites"])
+    goods = dispatch["goods"]
+    sites = len({*(each["name"] for each in dispatch["sites"]), *(each["demand"] for each in dispatch["unmet"])})
     short = len({each["demand"] for each in dispatch["unmet"]})
     shares = [_share_of(good) for good in goods if good["need"]]
     served = f"{sites - short:,} of {sites:,} sites fully served"

@@ -58,7 +58,7 @@ def show_evacuation(plan: Record, *, verbose: bool) -> None:
     tours = {renamed.get(title, title): cell for title, cell in of_tours(plan).items()}
     show_columns(plan["tours"][:most], tours, left=(0, 1, 2, 8))
     for tour in plan["tours"] if verbose else ():
-        show_columns(tour["stops"], of_stops(tour), left=(0, 3, 4))
+        show_columns(tour["stops"], of_stops(tour), left=(0, 3, 4, 5))
 
 
 def _show_totals(totals: Record) -> None:

@@ -1,16 +1,18 @@
 """A fleet's day as a JSON object. docs/fleet.md describes every field."""
 
 from collections.abc import Callable, Iterator
+from math import inf
 
 from floodroute.arrays import tidy
-from floodroute.fleet.listing import Boat
+from floodroute.fleet.tour import Consignment, Leg, Stop, Tour
+from floodroute.fleet.vehicle import Boat
+from floodroute.fleet.warnings import Lateness, lateness_of
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.output.dispatch_records import amounts_record, load_record, places_record, reopen_records, unmet_records
 from floodroute.output.records import Draw, Record, notices_record, onward_records, route_record, setting_record
 from floodroute.routing.route import RouteDetail, work_out_together
 from floodroute.routing.vehicles import Vehicle
-from floodroute.supply.fleet.plan import FleetPlan
-from floodroute.supply.fleet.tours import Consignment, PlannedTour, TourLeg, TourStop
+from floodroute.supply.fleet_day.plan import FleetPlan
 
 Label = Callable[[float], str]  # writes a time of the day
 
@@ -25,13 +27,15 @@ def fleet_record(plan: FleetPlan, *, draw: Draw | None = None, wording: Wording 
         ),
         "tours": [tour_record(tour, plan.clock.label, draw, wording.lang) for tour in tours],
         "idle": plan.idle,
-        "shipments": [row for tour in tours for row in _deliveries(tour)],
+        "late": [_late_record(each, plan.clock.label) for each in lateness_of(tours)],
+        "urgent": _urgent_record(plan),
+        "shipments": [row for tour in tours for row in _deliveries(tour, plan.clock.label)],
         "unmet": unmet_records(demand, plan.unmet, draw, wording),
         "one_more": [
             {
-                "like": each.row.name,
-                "vehicle": each.row.kind,
-                "depot": each.depot,
+                "like": each.like,
+                "vehicle": each.vehicle.kind,
+                "depot": each.vehicle.home.name,
                 "delivers": list(map(load_record, each.delivers)),
             }
             for each in plan.one_more
@@ -42,24 +46,57 @@ def fleet_record(plan: FleetPlan, *, draw: Draw | None = None, wording: Wording 
     }
 
 
-def tour_record(tour: PlannedTour, label: Label, draw: Draw | None, lang: str) -> Record:
+def _late_record(late: Lateness, label: Label) -> Record:
+    times = {"due": label(late.consignment.due_s), "arrive": label(late.stop.begin_s), "late_s": round(late.late_s, 3)}
     return {
-        "unit": tour.unit,
-        "vehicle": tour.vehicle,
-        "limit_m": None if isinstance(tour.limits, Boat) else Vehicle.of(tour.limits).limit_m,
-        "capacity": tour.capacity,
+        "demand": late.stop.place.name,
+        "item": late.consignment.load.good.name,
+        "tour": late.tour.vehicle.id,
+    } | times
+
+
+def _urgent_record(plan: FleetPlan) -> Record | None:
+    """Say when the urgent sites have all that they get of their urgent needs."""
+    urgent = {job.id for job in plan.cells if job.is_urgent}
+    served_s: dict[str, float] = {}
+    for stop in (stop for tour in plan.tours for stop in tour.stops if stop.kind == "site"):
+        if any(each.job in urgent for each in stop.dropped):
+            served_s[stop.place.name] = max(served_s.get(stop.place.name, 0.0), stop.begin_s)
+    if not served_s:
+        return None
+    last = max(served_s, key=served_s.__getitem__)
+    mean_s = sum(served_s.values()) / len(served_s)
+    return {
+        "sites": len(served_s),
+        "mean_s": round(mean_s, 3),
+        "mean": plan.clock.label(mean_s),
+        "last_s": served_s[last],
+        "last": plan.clock.label(served_s[last]),
+        "last_site": last,
+    }
+
+
+def tour_record(tour: Tour, label: Label, draw: Draw | None, lang: str) -> Record:
+    return {
+        "unit": tour.vehicle.id,
+        "vehicle": tour.vehicle.kind,
+        "limit_m": None if isinstance(tour.vehicle.limits, Boat) else Vehicle.of(tour.vehicle.limits).limit_m,
+        "capacity": tour.vehicle.capacity_text,
         "depot": tour.stops[-1].place.name,
         "departures": tour.departures,
         "hours": round(tour.seconds / 3600, 3),
         "length_m": tidy(sum(leg.route.length_m for leg in tour.legs)),
-        "until_s": tour.until_s,
-        "until": label(tour.until_s),
+        "until_s": tour.vehicle.until_s,
+        "until": label(tour.vehicle.until_s),
         "stops": [stop_record(stop, label) | _leg_record(stop.leg, draw, lang) for stop in tour.stops],
     }
 
 
-def stop_record(stop: TourStop, label: Label) -> Record:
+def stop_record(stop: Stop, label: Label) -> Record:
     lon, lat = stop.place.asked or stop.place.position or (None, None)
+    served = (*stop.dropped, *stop.loaded) if stop.kind == "site" else ()
+    due_s = min((each.due_s for each in served), default=inf)
+    late_s = max(map(stop.late_s, served), default=0.0)
     return {
         "name": stop.place.name,
         "kind": stop.kind,
@@ -71,6 +108,8 @@ def stop_record(stop: TourStop, label: Label) -> Record:
         "leave": label(stop.leave_s),
         "loaded": list(map(consignment_record, stop.loaded)),
         "dropped": list(map(consignment_record, stop.dropped)),
+        **({"wait_s": stop.wait_s, "opens": label(stop.begin_s)} if stop.wait_s else {}),
+        **({"due": label(due_s), "late_s": round(late_s, 3)} if due_s < inf else {}),
         **({"returned": list(map(load_record, stop.returned))} if stop.returned else {}),
     }
 
@@ -79,7 +118,7 @@ def consignment_record(goods: Consignment) -> Record:
     return load_record(goods.load) | ({"demand": goods.site.name} if goods.site else {})
 
 
-def _leg_record(leg: TourLeg | None, draw: Draw | None, lang: str) -> Record:
+def _leg_record(leg: Leg | None, draw: Draw | None, lang: str) -> Record:
     """A boat's `route` is only ever by water, so the way of its trailer has a key of its own."""
     if leg is None:
         return {"by": None, "route": None}
@@ -89,7 +128,7 @@ def _leg_record(leg: TourLeg | None, draw: Draw | None, lang: str) -> Record:
     return {"by": leg.by, "route": route | ({"legs": onward_records(leg.stretches)} if leg.by == "boat" else {})}
 
 
-def _deliveries(tour: PlannedTour) -> Iterator[Record]:
+def _deliveries(tour: Tour, label: Label) -> Iterator[Record]:
     """Give a row for each item that reaches a site. A boat's comes from its hand-over point."""
     for stop in (stop for stop in tour.stops if stop.kind == "site" and stop.leg):
         assert stop.leg is not None
@@ -98,5 +137,6 @@ def _deliveries(tour: PlannedTour) -> Iterator[Record]:
             yield (
                 {"supply": source.name, "demand": stop.place.name}
                 | load_record(goods.load)
-                | {"tour": tour.unit, "arrive_s": round(stop.arrive_s, 3)}
+                | {"tour": tour.vehicle.id, "arrive_s": round(stop.begin_s, 3)}
+                | {"due": label(goods.due_s) if goods.due_s < inf else None, "late_s": round(stop.late_s(goods), 3)}
             )

@@ -7,6 +7,7 @@ import numpy as np
 from floodroute.arrays import Ints
 from floodroute.routing.known_route import KnownRoute
 from floodroute.routing.route import Route, RouteDetail, Setting
+from floodroute.routing.router import Router
 
 
 class BoatRoute(Route):
@@ -24,6 +25,13 @@ class BoatRoute(Route):
             ],
             first_legs,
         )
+
+    @classmethod
+    def along(cls, way: KnownRoute, afloat: Router, departure: float | None, time_s: float) -> "BoatRoute":
+        """Give a way in the deepest water of the time that the boat takes for it."""
+        window = afloat.window(departure, time_s)
+        setting = Setting(afloat, way.trip_graph, afloat.conditions(window), window, departure, *way.ends)
+        return cls(way.arcs, setting, time_s)
 
     @property
     def time_s(self) -> float:

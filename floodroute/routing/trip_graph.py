@@ -1,5 +1,6 @@
 """The graph that a search runs on: the network as the vehicle may drive it, and the places of the trip."""
 
+import copy
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -42,10 +43,8 @@ class TripGraph:
         self.node_count = layout.node_count + len(self.added_junctions)
         self.added_edges, self._tail, self._head, self._level = pieces.edge, pieces.tail, pieces.head, pieces.level
         self.pieces = Legs(self.network.edge_road[pieces.edge], pieces.start, pieces.end)
-        self._opened, is_open = private_roads.needed_by(
-            layout, self.nodes[: len(origins)], self.nodes[len(origins) :], pieces
-        )
-        self._shut = len(layout.edge) + np.flatnonzero(~is_open)
+        self._joining, self._origin_count = pieces, len(origins)
+        self._open_private_roads(range(len(origins)))
         self._kept = int(np.clip(_KEPT_ARCS // (len(layout.edge) + 4 * len(pieces.edge) + 1), 2, _KEPT_GRAPHS))
         self.is_one_trip = len(origins) == len(dests) == 1
         if self.is_one_trip and len(pieces.edge):
@@ -55,6 +54,29 @@ class TripGraph:
         self._known_depths: WeakKeyDictionary[Conditions, Floats] = WeakKeyDictionary()
         self._known_grades: dict[Conditions, Grades] = {}
         self._graphs: dict[Conditions, Graph] = {}
+
+    def _open_private_roads(self, origins: Sequence[int]) -> None:
+        nodes = [self.nodes[at] for at in origins]
+        opened = private_roads.needed_by(self.layout, nodes, self.nodes[self._origin_count :], self._joining)
+        self._opened = opened.arcs
+        self._shut = len(self.layout.edge) + np.flatnonzero(~opened.is_piece_open)
+        self.enclosed_origins = np.asarray(origins, np.int64)[np.isin(nodes, opened.enclosed_origins)]
+
+    def starting_from(self, origins: Sequence[int]) -> "TripGraph":
+        """Return the same graph, in which only these of its origins may leave by private roads.
+
+        Where a place is an origin and a destination too, others could else drive in at one gate and out at another.
+        """
+        other = copy.copy(self)
+        other._graphs = {}
+        other._open_private_roads(origins)
+        return other
+
+    def with_places(self, places: Sequence[Place]) -> "TripGraph":
+        """Return the same graph, with other names for its places."""
+        other = copy.copy(self)
+        other.places = list(places)
+        return other
 
     @property
     def has_one_node_a_junction(self) -> bool:
@@ -105,8 +127,12 @@ class TripGraph:
 
     def priced(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Graph:
         """Do what `weighed` does, and add the surcharge that makes contraflow a last resort."""
+        return self.with_weights(self.prices(conditions, weigh))
+
+    def prices(self, conditions: Conditions, weigh: Callable[[Grades], Floats]) -> Floats:
+        """Return the weight of each arc in `priced`."""
         weights = self.of_arcs(conditions, weigh)
-        return self.with_weights(weights + surcharge_for(self.against_m) if self._has_contraflow else weights)
+        return weights + surcharge_for(self.against_m) if self._has_contraflow else weights
 
     @cached_property
     def against_m(self) -> Floats:

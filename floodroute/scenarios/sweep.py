@@ -54,7 +54,7 @@ from floodroute.supply.access import AccessSurvey
 from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
 from floodroute.supply.facilities import load_facilities
-from floodroute.supply.fleet.plan import FleetPlan
+from floodroute.supply.fleet_day.plan import FleetPlan
 from floodroute.supply.people import People, load_people
 from floodroute.supply.sites import ROLES, Sites, load_sites
 
@@ -353,20 +353,24 @@ def _dispatch_measures(dispatch: DispatchPlan) -> dict[str, Any]:
     times, loads = np.array(timed, np.float64).reshape(-1, 2).T
     return {
         "sites_reached": int(dispatch.travel.reachable.sum()),
-        "sites": len(dispatch.demand.need),
+        "sites": dispatch.demand.site_count,
         "served": tidy(dispatch.flows.sum()),
-        "unmet": tidy(dispatch.shortfall.sum()),
+        "unmet": _unmet(dispatch),
         "mean_time_s": round(float(np.average(times, weights=loads)), 1) if timed else None,
         "worst_time_s": round(float(times.max()), 1) if timed else None,
     }
 
 
+def _unmet(plan: DispatchPlan | FleetPlan) -> float:
+    return tidy(plan.shortfall.sum() + sum(each.load.amount or 0 for each in plan.demand.unplaced))
+
+
 def _fleet_measures(plan: FleetPlan) -> dict[str, Any]:
     return {
         "sites_reached": int(plan.delivered.any(axis=1).sum()),
-        "sites": len(plan.delivered),
+        "sites": plan.demand.site_count,
         "served": tidy(plan.delivered.sum()),
-        "unmet": tidy(plan.shortfall.sum()),
+        "unmet": _unmet(plan),
         "vehicles_used": len(plan.tours),
         "departures": sum(tour.departures for tour in plan.tours),
         "vehicle_hours": round(sum(tour.seconds for tour in plan.tours) / 3600, 2),

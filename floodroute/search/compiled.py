@@ -20,18 +20,23 @@ Floats = NDArray[np.float64]
 Bits = NDArray[np.uint64]
 # In a kernel, this keeps a constant or an int32 from making Numba compile another copy of what it calls.
 int64 = cast(Callable[[int], int], np.int64)
-_SHARED = sorted(Path(__file__).parent.glob("*.py"))
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile a loop that allocates nothing, which lets Numba leave out reference counting.
 
-    It may call the kernels of its own file and of this package, and no others: only those are watched for changes.
+    It may call the kernels of its own folder and of this package, and no others: only those are watched for changes.
     """
-    compiled = numba.njit(nogil=True, error_model="numpy", _nrt=False)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
     compiled._cache = _Cache(function)
     return cast(Function, compiled)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a loop that only kernels may call. That compiles sooner, and it is cached as a part of its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 class _Cache(NullCache):  # type: ignore[misc]
@@ -49,7 +54,7 @@ class _Cache(NullCache):  # type: ignore[misc]
             files = FunctionCache(self._function)
         except RuntimeError:  # Numba found no folder that it can write to
             return None
-        stamp = _digest(Path(self._function.__code__.co_filename)), _digest(*_SHARED)
+        stamp = _digest(Path(self._function.__code__.co_filename).parent), _digest(Path(__file__).parent)
         files._cache_file = IndexDataCacheFile(files.cache_path, files._impl.filename_base, stamp)
         return files
 
@@ -80,8 +85,8 @@ class _Cache(NullCache):  # type: ignore[misc]
 
 
 @cache
-def _digest(*paths: Path) -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+def _digest(folder: Path) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
 
 
 @cache

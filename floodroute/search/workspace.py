@@ -1,7 +1,7 @@
 """Scratch memory that one thread reuses from query to query."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -100,6 +100,23 @@ def path_to(graph: Graph, way_in: Ints, node: int) -> list[int]:
         way.append(int(way_in[node]))
         node = graph.tail[way[-1]]
     return way[::-1]
+
+
+def paths_from(graph: Graph, root: int, nodes: Sequence[int]) -> list[list[int]]:
+    """Return the arcs from a root to each of some nodes, or none where there is no way. It searches no further."""
+    tree = plant("full", graph.forward, [root])
+    paths = []
+    for node in nodes:
+        grow(graph.forward, tree, np.inf, int(node))
+        paths.append(path_to(graph, tree.arc, node) if tree.distance[node] < np.inf else [])
+    return paths
+
+
+def distances_from(graph: Graph, root: int, nodes: Ints) -> Floats:
+    """Return the least cost from a root to each of some nodes."""
+    tree = plant("full", graph.forward, [root])
+    grow(graph.forward, tree, np.inf, NO_NODE)
+    return tree.distance[nodes]
 
 
 def reachable(adjacency: Adjacency, roots: list[int]) -> NDArray[np.bool_]:

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from floodroute.messages.message import option_name
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables.amounts import factor
 from floodroute.supply.sites import Sites
+from floodroute.supply.unplaced import Unplaced
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ class Demand:
                 times = factor(own.unit, asked.unit, where) if own.unit and asked.unit else 1.0
                 stock[:, column] = depots.amounts[:, at] * times
                 weight = asked.weight_kg or (own.weight_kg and own.weight_kg / times)
-                goods[column] = Good(asked.name, asked.unit or own.unit, weight)
+                volume = asked.volume_m3 or (own.volume_m3 and own.volume_m3 / times)
+                goods[column] = Good(asked.name, asked.unit or own.unit, weight, volume)
                 if bool(own.unit) != bool(asked.unit) and sites.amounts is not None:
                     unit = " ".join(filter(None, (goods[column].unit, asked.name and f"({asked.name})")))
                     notices.warn(
@@ -59,6 +62,26 @@ class Demand:
     def loads(self, amounts: Sequence[float] | Floats) -> list[Load]:
         """List an amount of each good, without those of which there is none."""
         return [Load(good, self.sites.stated(each)) for good, each in zip(self.goods, amounts, strict=True) if each > 0]
+
+    @property
+    def unplaced(self) -> list[Unplaced]:
+        """List the needs that could not be read or placed, with their goods as these have them."""
+        matched = {(asked.key, asked.unit): good for asked, good in zip(self.sites.goods, self.goods, strict=True)}
+        unplaced = []
+        for each in self.sites.unplaced:
+            good, amount = each.load
+            unplaced.append(each._replace(load=Load(matched.get((good.key, good.unit), good), amount)))
+        return unplaced
+
+    @property
+    def site_count(self) -> int:
+        """Count the sites, with those that could not be read or placed."""
+        return len({*self.sites.names, *(each.name for each in self.sites.unplaced)})
+
+    def count_unserved(self, shortfall: Floats) -> int:
+        """Count the sites that lack anything, with those that could not be read or placed."""
+        lacking = compress(self.sites.names, shortfall.any(axis=1))
+        return len({*lacking, *(each.name for each in self.sites.unplaced)})
 
     @property
     def has_amounts(self) -> bool:

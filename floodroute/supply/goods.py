@@ -11,7 +11,7 @@ from floodroute.errors import InputError
 from floodroute.fleet.load import Good
 from floodroute.messages.notices import Notices
 from floodroute.reading.tables import roles
-from floodroute.reading.tables.amounts import Amount, amount_column, factor, in_one_unit, read_amounts
+from floodroute.reading.tables.amounts import Amount, amount_column, cubic_metres, factor, in_one_unit, read_amounts
 from floodroute.reading.tables.leftovers import unexplained_numbers
 from floodroute.reading.tables.measures import has_numbers, number_and_unit, unit_named
 from floodroute.reading.tables.table import Table
@@ -22,16 +22,23 @@ _WEIGHT_EACH = re.compile(r"(\d+(?:\.\d+)?) ?(kg|t|lb|g) ?(?:each|apiece|per \w+
 _NO_GOODS = re.compile(
     r"\b(has|is|under|in|above|distance|days|hours|depth|level|height|access|score|rank|price|cost)\b"
 )
-_NO_AMOUNTS = (roles.WEIGHT, roles.PRIORITY, roles.CAPACITY, roles.STATUS)  # though their cells may be numbers
+_NO_AMOUNTS = (
+    roles.WEIGHT,
+    roles.VOLUME,
+    roles.PRIORITY,
+    roles.CAPACITY,
+    roles.STATUS,
+)  # though their cells may be numbers
 _NO_PART_OF_A_NAME = {"need", "needs", "needed", "stock", "amount", "quantity", "qty", "demand", "supply", "required"}
 
 
 class Entry(NamedTuple):
-    """Holds what one row says of one item. `weight_kg` is that of one of its units."""
+    """Holds what one row says of one item. `weight_kg` and `volume_m3` are those of one of its units."""
 
     item: str | None
     amount: Amount
     weight_kg: float | None
+    volume_m3: float | None = None
 
 
 def read_entries(
@@ -50,8 +57,8 @@ def read_entries(
     if any(items):
         table.reject(items == "", "it names no item, though other rows do. Name one.")
     return [
-        [Entry(item or None, amount, kg)]
-        for item, amount, kg in zip(items.tolist(), amounts, _weights(table), strict=True)
+        [Entry(item or None, amount, kg, m3)]
+        for item, amount, kg, m3 in zip(items.tolist(), amounts, _weights(table), _volumes(table), strict=True)
     ]
 
 
@@ -73,18 +80,24 @@ def tabulate(source: str, rows: Sequence[Sequence[Entry]]) -> tuple[tuple[Good, 
         where = f"{source}, item {name!r}" if name else source
         numbers, unit = in_one_unit(where, [entry.amount for _, entry in own])
         np.add.at(amounts[:, column], [at for at, _ in own], numbers)
-        weights = {
-            round(entry.weight_kg * factor(unit or "", entry.amount.unit or unit or "", where), 9)
-            for _, entry in own
-            if entry.weight_kg
-        }
-        if len(weights) > 1:
-            raise InputError(
-                f"{where}: its rows give weights from {min(weights):g} to {max(weights):g} kg. Give the weight of one "
-                "unit, which is the same in every row."
-            )
-        goods.append(Good(name, unit, next(iter(weights), None)))
+        entries = [entry for _, entry in own]
+        weight_kg = _of_one_unit(where, unit, [(entry.weight_kg, entry.amount) for entry in entries], "weight", "kg")
+        volume_m3 = _of_one_unit(where, unit, [(entry.volume_m3, entry.amount) for entry in entries], "volume", "m3")
+        goods.append(Good(name, unit, weight_kg, volume_m3))
     return tuple(goods), amounts
+
+
+def _of_one_unit(
+    where: str, unit: str | None, rows: Sequence[tuple[float | None, Amount]], measure: str, measured_in: str
+) -> float | None:
+    """Return the weight or the volume that some rows give for one unit of an item. Raises InputError if they differ."""
+    sizes = {round(size * factor(unit or "", amount.unit or unit or "", where), 9) for size, amount in rows if size}
+    if len(sizes) > 1:
+        raise InputError(
+            f"{where}: its rows give {measure}s from {min(sizes):g} to {max(sizes):g} {measured_in}. Give the "
+            f"{measure} of one unit, which is the same in every row."
+        )
+    return next(iter(sizes), None)
 
 
 def _column_of_items(table: Table) -> str | None:
@@ -172,6 +185,18 @@ def _weights(table: Table) -> list[float | None]:
         return number * _kilograms_in(unit or in_header)
 
     return [None if np.isnan(each) else each for each in table.try_parse(column, kilograms, np.float64)[0].tolist()]
+
+
+def _volumes(table: Table) -> list[float | None]:
+    """Read the volume of one unit of each row's item, in cubic metres."""
+    column = roles.column_for(table, roles.VOLUME)
+    if column is None:
+        return [None] * len(table)
+
+    def volume(cell: object) -> float:
+        return cubic_metres(cell, table.heading(column), table)
+
+    return [None if np.isnan(each) else each for each in table.try_parse(column, volume, np.float64)[0].tolist()]
 
 
 def _kilograms_in(unit: str) -> float:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -38,6 +38,14 @@ _PAIRS_OF_SHEETS = (
 )
 
 
+class RejectedRow(NamedTuple):
+    """Describes a row that cannot be used. If it `is_placed`, the fault lies in another of its cells."""
+
+    name: str
+    is_placed: bool
+    problem: str
+
+
 class PlaceList:
     """Holds a list of places while it is read.
 
@@ -62,10 +70,13 @@ class PlaceList:
         for table in self.tables:
             for row, problem in table.damaged.items():
                 table.reject(table.rows == row, problem)
+            for each in roles.OF_HOURS if role == "demand" else ():  # before they are taken for dates, or for goods
+                roles.column_for(table, each)
         if any(table.is_synthetic for table in self.tables):
             self.notices.warn(SYNTHETIC, file=path)
         located = [_locate(table, network, self._options.crs, self.notices, takes_areas) for table in self.tables]
         self._role, self._whole = role, self.tables
+        self._is_lost = {id(table.rejected): set(table.rejected or ()) - set(table.damaged) for table in self.tables}
         for at, (table, (nodes, shapes)) in enumerate(zip(self._whole, located, strict=True)):
             keep = self._current(table, nodes, shapes)
             self.tables, located[at] = (
@@ -102,6 +113,21 @@ class PlaceList:
         is_by_name = any(map(names_its_places, self._whole))
         wanted += [roles.PLACE, roles.NODE] if is_by_name or any(table.rejected for table in self._whole) else []
         account_for(self._whole, wanted, self.notices, usual=vocabulary.IN_SERVICE if self._role != "demand" else ())
+
+    def rejected_rows(self) -> dict[int, RejectedRow]:
+        """Describe the rows that `settle` will leave out, by their index among the rows of all tables."""
+        rows = {}
+        first = 0
+        for table in self.tables:
+            names = table.texts(_name_column(table))
+            for at in np.flatnonzero(~table.usable).tolist():
+                row = int(table.rows[at])
+                name = names[at] or f"{table.sheet or self._path.stem} {table.row_word} {row}"
+                is_placed = row not in self._is_lost[id(table.rejected)]
+                problem = sentences(f"{table.skipped(row, '').where}:", (table.rejected or {})[row])
+                rows[first + at] = RejectedRow(name, is_placed, problem)
+            first += len(table)
+        return rows
 
     def settle(self) -> Ints:
         """Leave out the rejected rows. Gives the indices of those that are kept."""
@@ -175,7 +201,10 @@ class PlaceList:
 
 def _detail_columns(table: Table) -> list[str]:
     addresses = [name for name in roles.candidates(table, roles.ADDRESS) if table.take_as(roles.ADDRESS.name, name)]
-    return [*roles.columns_for(table, roles.CONTACT), *addresses, *roles.columns_for(table, roles.NOTE)]
+    hours = [
+        name for role in (roles.OPENS, roles.CLOSES, roles.OPENING_HOURS) for name in table.taken.get(role.name, ())
+    ]
+    return [*roles.columns_for(table, roles.CONTACT), *addresses, *hours, *roles.columns_for(table, roles.NOTE)]
 
 
 def _name_column(table: Table) -> str | None:

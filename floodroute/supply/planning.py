@@ -6,7 +6,7 @@ from floodroute.options.routing import SearchOptions
 from floodroute.routing.router import Router
 from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.fleet.plan import FleetPlan
+from floodroute.supply.fleet_day.plan import FleetPlan
 from floodroute.supply.sites import Sites
 
 

@@ -1,7 +1,7 @@
 """Depots and demand sites."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from itertools import compress
 from pathlib import Path
@@ -25,6 +25,8 @@ from floodroute.reading.tables import roles
 from floodroute.supply.goods import possible_items, read_entries, tabulate
 from floodroute.supply.place_list import PlaceList, sheets_for
 from floodroute.supply.priorities import read_priorities
+from floodroute.supply.site_hours import SiteHours, by_place_and_good, read_hours
+from floodroute.supply.unplaced import Unplaced, unplaced_needs
 
 ROLES = ("supply", "demand")
 
@@ -43,6 +45,8 @@ class Sites:
     priorities: Floats
     notices: Notices
     given: Sequence[tuple[str, str]] = ()  # each row's own id and name, if they came from a file
+    hours: Mapping[tuple[int, int], Sequence[SiteHours]] = field(default_factory=dict)  # by place and good
+    unplaced: Sequence[Unplaced] = ()
 
     @classmethod
     def plain(cls, source: str, places: list[Place], notices: Notices) -> "Sites":
@@ -88,14 +92,22 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions, *o
         elif own and has_items and not any(row[0].item for row in own):
             table.reject(table.usable, "its sheet names no items, though others do. Name them.")
     kept = [row for table, own in zip(listed.tables, entries, strict=True) for row in compress(own or [], table.usable)]
+    by_row = [row for table, own in zip(listed.tables, entries, strict=True) for row in own or [[]] * len(table)]
+    rejected = listed.rejected_rows() if role == "demand" else {}
     listed.settle()
     goods, amounts = tabulate(str(path), kept) if kept else ((Good(),), None)
     priorities = np.concatenate([read_priorities(table, listed.notices) for table in listed.tables])[:, None]
+    unplaced = [need for at, row in rejected.items() for need in unplaced_needs(row, by_row[at], goods)]
+    timed = [row for table in listed.tables for row in read_hours(table, listed.notices)] if role == "demand" else []
+    asks_for = np.ones((len(priorities), 1), bool) if amounts is None else amounts > 0
+    place_of_row = np.arange(len(priorities))
     if has_items and amounts is not None:
-        amounts, priorities = _by_place(listed.merge_rows(), amounts, priorities)
+        place_of_row = listed.merge_rows()
+        amounts, priorities = _by_place(place_of_row, amounts, priorities)
+    hours = by_place_and_good(timed, place_of_row.tolist(), asks_for) if timed else {}
     places, given = listed.named_places(), list(zip(listed.given_ids(), listed.given_names(), strict=True))
     listed.account_for_columns(roles.AMOUNT, roles.PRIORITY, roles.ITEM, roles.CAPACITY, *[roles.UNIT] * bool(kept))
-    return Sites(str(path), places, goods, amounts, priorities, listed.notices, given)
+    return Sites(str(path), places, goods, amounts, priorities, listed.notices, given, hours, unplaced)
 
 
 def _by_place(place: Ints, amounts: Floats, priorities: Floats) -> tuple[Floats, Floats]:

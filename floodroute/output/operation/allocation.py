@@ -11,7 +11,7 @@ from floodroute.operation.model import item_key
 from floodroute.operation.offers import offer_text
 from floodroute.operation.stocktaking import Stocktake
 from floodroute.output import records
-from floodroute.output.dispatch_records import all_loads_record, dispatch_record
+from floodroute.output.dispatch_records import all_loads_record, dispatch_record, unplaced_records
 from floodroute.output.fleet_records import fleet_record, tour_record
 from floodroute.output.operation.balances import boat_text
 from floodroute.output.packing import pack_points
@@ -30,7 +30,7 @@ def allocation_record(
     if isinstance(allocation, DayPlan):
         record = _day_record(allocation, wording, drawn=drawn)
     elif allocation.plan is None:
-        record = _with_nothing_to_send(allocation)
+        record = _with_nothing_to_send(allocation, wording, drawn=drawn)
     else:
         record = _with_offers(allocation, allocation.plan, wording, drawn=drawn)
     _add_what_waits_for_a_boat(record, allocation.stocktake, wording, is_a_day=isinstance(allocation, DayPlan))
@@ -99,16 +99,18 @@ def _add_what_waits_for_a_boat(record: Record, stocktake: Stocktake, wording: Wo
             totals["need"] = None if totals["need"] is None else tidy(totals["need"] + balance.awaiting_boat)
 
 
-def _with_nothing_to_send(allocation: Allocation) -> Record:
+def _with_nothing_to_send(allocation: Allocation, wording: Wording, *, drawn: bool) -> Record:
     stocktake = allocation.stocktake
+    unplaced = stocktake.needs.unplaced if stocktake.needs else ()
+    need = float(sum(each.load.amount or 0 for each in unplaced))
     units = {each.unit for site in (*stocktake.sites, *stocktake.depots) for each in site.holdings if each.unit}
     return {
         **records.setting_record(allocation.router, allocation.departure),
         "unit": units.pop() if len(units) == 1 else None,
-        "totals": {"need": 0.0, "delivered": 0.0, "departures": 0, "vehicle_hours": 0.0},
+        "totals": {"need": need, "delivered": 0.0, "departures": 0, "vehicle_hours": 0.0},
         "goods": [],
         "shipments": [],
-        "unmet": [],
+        "unmet": unplaced_records(unplaced, pack_points if drawn else None, wording),
         "reopen": [],
         "depots": [_end_record(stocktake, *stocktake.balances(each)) for each in stocktake.depots],
         "sites": [],

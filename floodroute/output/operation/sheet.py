@@ -51,7 +51,7 @@ def job_of_shipment(tour: Tour, dispatching: Dispatching, router: Router) -> Job
 def job_of_tour(tour: Tour, dispatching: Dispatching, given: GivenTours) -> TourJob:
     """Give what a fleet's driver has still to do, by the routes that were given."""
     state = dispatching.desk.logbook.state()
-    planned = given.as_planned(tour, state)
+    planned = given.as_planned(tour, state, dispatching.desk.listed("demand"))
     if not planned.legs:
         raise ConflictError(say("This tour has nowhere left to drive."), code="not_under_way")
     (job,) = jobs_of_tours([planned], clock_of(tour).label, dispatching.options, is_synthetic=is_synthetic(state))

@@ -1,15 +1,22 @@
 """The outputs of a dispatch."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.flood.timeline import Window
-from floodroute.messages.message import Wording, say
+from floodroute.messages.message import COMMAND_LINE, Wording, say
 from floodroute.network.model import Network
 from floodroute.output import records
-from floodroute.output.dispatch_records import dispatch_record, load_record, places_record, unmet_record
+from floodroute.output.dispatch_records import (
+    dispatch_record,
+    load_record,
+    places_record,
+    unmet_record,
+    unplaced_records,
+)
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import MOST_ROUTES_DRAWN, Drawing, Outputs
@@ -116,7 +123,8 @@ def supply_figure(demand: Demand, unmet: Sequence[Unmet], window: Window, routes
         ),
         Marks(Mark.UNMET, say("Sites with unmet need"), [sites[at] for at in lacking]),
     ]
-    title = say("Sites with unmet need: {lacking} of {sites}", lacking=len(lacking), sites=len(sites))
+    names = {*(sites[at].name for at in lacking), *(each.name for each in demand.unplaced)}
+    title = say("Sites with unmet need: {lacking} of {sites}", lacking=len(names), sites=demand.site_count)
     return FigureContent(title, window, [*routes, *of_handovers(list(filter(None, lacking.values())))], marks)
 
 
@@ -129,19 +137,22 @@ def handover_routes(record: Record) -> list[Record]:
 def shortfall_layers(demand: Demand, unmet: Sequence[Unmet], reopenings: Sequence[Reopening]) -> list[Features]:
     """Give the layer of what is not served, and that of the roads that are worth reopening."""
     sites, rows = demand.sites, [_as_columns(demand, unmet_record(demand, each)) for each in unmet]
-    for row, each in zip(rows, unmet, strict=True):
-        handover = records.handover_record(each.handover) or {}
+    unplaced = [_as_columns(demand, row) for row in unplaced_records(demand.unplaced, None, COMMAND_LINE)]
+    rows += unplaced
+    for row, each in zip_longest(rows, unmet):
+        row.pop("handover", None)
+        handover = (each and records.handover_record(each.handover)) or {}
         row |= {f"handover_{name}": handover.get(name) for name in ("lat", "lon", "remaining_m", "max_depth_m")}
         nearest = row.pop("nearest_reachable") or {}
         row |= {f"nearest_{name}": nearest.get(name) for name in ("lat", "lon", "distance_m")}
         row["cause"] = row.pop("cause")  # last, so that the other columns stay where they were
-    rows = with_details(rows, [sites.places[each.demand].details for each in unmet])
+    rows = with_details(rows, [*(sites.places[each.demand].details for each in unmet), *[()] * len(unplaced)])
     reopen = [
         (each.stretch, {"amount": each.amount, "sites": "; ".join(sites.names[at] for at in each.places)})
         for each in reopenings
     ]
     return [
-        Features("unmet", rows, [point_of(sites.places[each.demand]) for each in unmet]),
+        Features("unmet", rows, [*(point_of(sites.places[each.demand]) for each in unmet), *[None] * len(unplaced)]),
         stretch_features("reopen", reopen),
     ]
 

@@ -22,7 +22,7 @@ from floodroute.output.results.tour_layers import TourLayers
 from floodroute.output.sheets.jobs import AnyJob, backups_of_legs, jobs_of_tours
 from floodroute.output.tables import Features
 from floodroute.routing.route import RouteDetail
-from floodroute.supply.fleet.plan import FleetPlan
+from floodroute.supply.fleet_day.plan import FleetPlan
 
 
 class FleetOutputs(Outputs[FleetPlan]):
@@ -76,7 +76,7 @@ class FleetOutputs(Outputs[FleetPlan]):
         tables = super().worksheets()
         loads = [
             {
-                "tour": tour.unit,
+                "tour": tour.vehicle.id,
                 "stop": number,
                 "name": stop.place.name,
                 "time": self.found.clock.label(stop.arrive_s),

@@ -14,7 +14,7 @@ from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.no_route import FailedTrip
 from floodroute.supply.access import AccessSurvey
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.fleet.plan import FleetPlan
+from floodroute.supply.fleet_day.plan import FleetPlan
 
 _OUTPUTS: dict[type, Callable[..., AnyOutputs]] = {
     TripPlan: TripOutputs,

@@ -5,25 +5,25 @@ from collections.abc import Mapping, Sequence
 import shapely
 
 from floodroute.fleet.load import loads_text
+from floodroute.fleet.tour import Stop, Tour
 from floodroute.messages.message import say
 from floodroute.output.fleet_records import Label, stop_record
 from floodroute.output.results.figure_content import MOST_TOLD_APART, Stroke, Strokes, of_routes
 from floodroute.output.tables import Features, point_of, route_features, with_details
 from floodroute.routing.route import Route
 from floodroute.routing.router import Router
-from floodroute.supply.fleet.tours import PlannedTour, TourStop
 
 
 class TourLayers:
-    def __init__(self, tours: Sequence[PlannedTour], label: Label, router: Router) -> None:
+    def __init__(self, tours: Sequence[Tour], label: Label, router: Router) -> None:
         self._tours, self._label, self._router = tours, label, router
 
-    def each_stop(self) -> list[tuple[PlannedTour, int, TourStop]]:
+    def each_stop(self) -> list[tuple[Tour, int, Stop]]:
         return [(tour, number, stop) for tour in self._tours for number, stop in enumerate(tour.stops, 1)]
 
     def strokes(self) -> list[Strokes]:
         """Give the lines of a figure, with a colour for each vehicle on the roads if there are few."""
-        driven = [(tour.unit, [leg.route for leg in tour.legs if leg.by != "boat"]) for tour in self._tours]
+        driven = [(tour.vehicle.id, [leg.route for leg in tour.legs if leg.by != "boat"]) for tour in self._tours]
         if len(driven) > MOST_TOLD_APART:
             driven = [(say("Tours"), [route for _, routes in driven for route in routes])]
         by_boat = (leg.route for tour in self._tours for leg in tour.legs if leg.by == "boat")
@@ -36,7 +36,7 @@ class TourLayers:
         label = self._label
         legs = [
             (
-                {"tour": tour.unit, "vehicle": tour.vehicle, "leg": number - 1, "by": stop.leg.by}
+                {"tour": tour.vehicle.id, "vehicle": tour.vehicle.kind, "leg": number - 1, "by": stop.leg.by}
                 | {
                     "from": before.place.name,
                     "to": stop.place.name,
@@ -60,18 +60,26 @@ class TourLayers:
                 "loaded": loads_text(each.load for each in stop.loaded),
                 "dropped": loads_text(each.load for each in stop.dropped),
             }
-            rows.append({"tour": tour.unit, "stop": number} | stop_record(stop, self._label) | goods)
+            rows.append({"tour": tour.vehicle.id, "stop": number} | stop_record(stop, self._label) | goods)
+        for name in ("wait_s", "opens", "due", "late_s"):  # only some stops have these
+            for row in rows if any(name in row for row in rows) else ():
+                row.setdefault(name, None)
         places = [stop.place for _, _, stop in stops]
         return Features("stops", with_details(rows, [each.details for each in places]), list(map(point_of, places)))
 
     def tours(self) -> Features:
         label = self._label
         rows = [
-            {"tour": tour.unit, "vehicle": tour.vehicle, "depot": tour.stops[-1].place.name, "capacity": tour.capacity}
+            {
+                "tour": tour.vehicle.id,
+                "vehicle": tour.vehicle.kind,
+                "depot": tour.stops[-1].place.name,
+                "capacity": tour.vehicle.capacity_text,
+            }
             | {
                 "starts": label(tour.stops[0].arrive_s),
                 "back": label(tour.stops[-1].arrive_s),
-                "until": label(tour.until_s),
+                "until": label(tour.vehicle.until_s),
             }
             | {"hours": round(tour.seconds / 3600, 2), "departures": tour.departures, "stops": len(tour.stops)}
             | {"length_m": round(sum(leg.route.length_m for leg in tour.legs), 1)}
@@ -83,4 +91,4 @@ class TourLayers:
             shapely.multilinestrings([leg.route.geometry for leg in tour.legs]) if is_drawn else None
             for tour in self._tours
         ]
-        return Features("tours", with_details(rows, [tour.details for tour in self._tours]), shapes)
+        return Features("tours", with_details(rows, [tour.vehicle.details for tour in self._tours]), shapes)

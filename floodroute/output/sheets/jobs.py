@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from floodroute.backups.extra import a_backup_each
+from floodroute.fleet.afloat import NOT_A_SAFE_PASSAGE
 from floodroute.fleet.load import loads_text
+from floodroute.fleet.tour import Tour
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
@@ -19,8 +21,6 @@ from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import against_one_way_back, ways_back
 from floodroute.supply.dispatch.plan import DispatchPlan
-from floodroute.supply.fleet.plan import NOT_A_SAFE_PASSAGE
-from floodroute.supply.fleet.tours import PlannedTour
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Job:
 class TourJob:
     """Describes the sheet of a tour, whose stops are numbered from `first`. `label` writes a time of its day."""
 
-    tour: PlannedTour
+    tour: Tour
     backups: dict[Route, Route]
     warnings: list[str]
     label: Callable[[float], str]
@@ -126,20 +126,20 @@ def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:
     ]
 
 
-def backups_of_legs(tours: Sequence[PlannedTour], options: SearchOptions) -> dict[Route, Route]:
+def backups_of_legs(tours: Sequence[Tour], options: SearchOptions) -> dict[Route, Route]:
     driven = [leg.route for tour in tours for leg in tour.legs if leg.by == "road" and leg.route.passable]
     return a_backup_each(driven, options)
 
 
 def jobs_of_tours(
-    tours: Sequence[PlannedTour], label: Callable[[float], str], options: SearchOptions, *, is_synthetic: bool
+    tours: Sequence[Tour], label: Callable[[float], str], options: SearchOptions, *, is_synthetic: bool
 ) -> list[TourJob]:
     backups = backups_of_legs(tours, options)
     work_out_together([*(leg.route for tour in tours for leg in tour.legs), *backups.values()], steps=True)
     return [TourJob(tour, backups, _warnings_on_tour(tour, is_synthetic), label) for tour in tours]
 
 
-def _warnings_on_tour(tour: PlannedTour, is_synthetic: bool) -> list[str]:
+def _warnings_on_tour(tour: Tour, is_synthetic: bool) -> list[str]:
     driven = [leg.route for leg in tour.legs if leg.by != "boat"]
     settings, notices = [RouteDetail(route).setting for route in driven], Notices()
     places = list(dict.fromkeys(stop.place for stop in tour.stops if stop.leg is None or stop.leg.by != "boat"))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import is_among
+from floodroute.fleet.tour import Tour
 from floodroute.network.geometry.lines import Lines
 from floodroute.output.handover import leg_lines
 from floodroute.output.sheets.jobs import Job
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.onward_legs import BOAT
 from floodroute.routing.route import Route, RouteDetail
-from floodroute.supply.fleet.tours import PlannedTour
 
 
 class Sketch(NamedTuple):
@@ -42,7 +42,7 @@ def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
     return Sketch(detail.setting.conditions, _on_top(under, [job.route]), [*marks])
 
 
-def sketch_of_tour(tour: PlannedTour, first: int) -> Sketch:
+def sketch_of_tour(tour: Tour, first: int) -> Sketch:
     """Draw a tour in all the water that it meets, with each place numbered as its first stop, counted from `first`."""
     driven = [leg.route for leg in tour.legs if leg.by != "boat"]
     settings = [RouteDetail(route).setting for route in driven]

@@ -1,7 +1,8 @@
 """The sheet of one vehicle's tour: its stops to sign for, and then the way to each."""
 
-from floodroute.fleet.listing import Boat
 from floodroute.fleet.load import loads_text
+from floodroute.fleet.tour import Stop
+from floodroute.fleet.vehicle import Boat
 from floodroute.messages.message import joined, say
 from floodroute.output.directions import water_words
 from floodroute.output.handover import leg_text
@@ -11,13 +12,12 @@ from floodroute.output.sheets.small_map import SmallMaps
 from floodroute.output.sheets.writer import TURN_BACK, Writer, details_text
 from floodroute.routing.route import RouteDetail
 from floodroute.routing.vehicles import Vehicle
-from floodroute.supply.fleet.tours import TourStop
 
 
 class TourSheet:
     def __init__(self, job: TourJob, writer: Writer) -> None:
         self.job, self._tour, self._writer, self._tag = job, job.tour, writer, writer.tag
-        self.name, self.network = job.tour.unit, RouteDetail(job.tour.legs[0].route).network
+        self.name, self.network = job.tour.vehicle.id, RouteDetail(job.tour.legs[0].route).network
         self.backed = [(leg.route, job.backups[leg.route]) for leg in job.tour.legs if leg.route in job.backups]
 
     def index_cells(self) -> dict[str, str]:
@@ -35,12 +35,12 @@ class TourSheet:
 
     def html(self, number: int, count: int, issued: str, maps: SmallMaps | None) -> str:
         tour, tag, sketch = self._tour, self._tag, sketch_of_tour(self._tour, self.job.first) if maps else None
-        is_a_boat = isinstance(tour.limits, Boat)
-        limit = "" if isinstance(tour.limits, Boat) else f"{Vehicle.of(tour.limits).limit_m:.2f}"
+        is_a_boat = isinstance(tour.vehicle.limits, Boat)
+        limit = "" if isinstance(tour.vehicle.limits, Boat) else f"{Vehicle.of(tour.vehicle.limits).limit_m:.2f}"
         parts = [
-            tag("h1", tour.unit),
+            tag("h1", tour.vehicle.id),
             tag('p class="facts"', *self._facts()),
-            tag("p", details_text(tour.details)) if tour.details else "",
+            tag("p", details_text(tour.vehicle.details)) if tour.vehicle.details else "",
             tag(
                 "p",
                 limit and say("Never drive into {limit} m of water or more", limit=limit),
@@ -59,10 +59,12 @@ class TourSheet:
         tour, label = self._tour, self.job.label
         return [
             self.job.driver,
-            joined([say(tour.vehicle), tour.capacity], ", "),
+            joined([say(tour.vehicle.kind), tour.vehicle.capacity_text], ", "),
             f"{sum(leg.route.length_m for leg in tour.legs) / 1000:.1f} km",
             say(
-                "Home at {time}; the shift ends at {end}", time=label(tour.stops[-1].arrive_s), end=label(tour.until_s)
+                "Home at {time}; the shift ends at {end}",
+                time=label(tour.stops[-1].arrive_s),
+                end=label(tour.vehicle.until_s),
             ),
         ]
 
@@ -120,7 +122,7 @@ class TourSheet:
         return "".join(parts)
 
 
-def _people_texts(stop: TourStop) -> list[str]:
+def _people_texts(stop: Stop) -> list[str]:
     down, up = (round(sum(each.load.amount or 0 for each in own)) for own in (stop.dropped, stop.loaded))
     return [
         *[say("Set down {count} people", count=down)] * bool(stop.dropped),
@@ -128,7 +130,7 @@ def _people_texts(stop: TourStop) -> list[str]:
     ]
 
 
-def _goods_texts(stop: TourStop) -> list[str]:
+def _goods_texts(stop: Stop) -> list[str]:
     texts: list[str] = [say("Hand back: {goods}", goods=loads_text(stop.returned))] if stop.returned else []
     for site in dict.fromkeys(each.site for each in stop.dropped):
         goods = loads_text(each.load for each in stop.dropped if each.site == site) or "–"

@@ -74,6 +74,16 @@ def _amount(cell: object, table: Table) -> Amount:
     return Amount(number, UNITS.get(unit, unit))
 
 
+def cubic_metres(cell: object, heading: str, table: Table) -> float:
+    """Read a volume, in its own unit or its header's, or else in cubic metres. A blank is NaN. Raises ValueError."""
+    text = folded(cell).replace("m3", "立方米") if isinstance(cell, str) else cell
+    number, unit = number_and_unit(text, table.style, small=unit_named(heading, UNITS) != "l")
+    unit = UNITS.get(unit or unit_named(heading, UNITS) or "m3", unit)
+    if number <= 0 or unit not in ("l", "m3"):
+        raise ValueError("is no volume in m3 or l")
+    return number * factor(unit, "m3", "")
+
+
 def amount_column(table: Table) -> str | None:
     columns = roles.candidates(table, roles.AMOUNT)
     if roles.stated(table, roles.AMOUNT) is None:

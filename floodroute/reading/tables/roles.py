@@ -136,6 +136,37 @@ WEIGHT = ColumnRole(
     like=r"^(unit |item )?(weight|peso|poids|berat)( (per \w+|each|unitario|unitaire|satuan))?"
     r"( (kg|t|lb|g))?( each| per \w+)?$|^(kg|t|lb|g) (each|per \w+)$|^(单位|单件)?重量|单重",
 )
+VOLUME = ColumnRole(
+    "volume",
+    like=r"^(unit |item )?(volume|volumen)( (per \w+|each|unitario|unitaire))?( (m3|m ?³|l))?( each| per \w+)?$|"
+    r"^(m3|m ?³) (each|per \w+)$|^(单位|单件)?体积",
+)
+DUE = ColumnRole(
+    "due",
+    "due",
+    r"^(due|deadline)( (by|at|time|date|date time))?$|^(needed|required|wanted|deliver|delivery|arrive) (by|before)$|"
+    r"^(latest|delivery) (time|deadline)$|^(hora|fecha|heure|date) limite$|^(prazo|echeance|batas waktu|uiterlijk)$|"
+    r"截止|最迟|期限",
+)
+OPENS = ColumnRole(
+    "opens",
+    "opens",
+    r"^opens?( at| from)$|^opens$|^opening( time)?$|^(not before|earliest)$|^(abre|apertura|ouverture|jam buka)$|开门时间",
+)
+CLOSES = ColumnRole(
+    "closes",
+    "closes",
+    r"^closes?( at)$|^closes$|^closing( time)?$|^open (until|till|to)$|^(cierra|cierre|fermeture|jam tutup)$|关门时间",
+)
+OPENING_HOURS = ColumnRole(
+    "opening_hours", "openinghours", r"^(open|opening|receiving|delivery) (hours|times|window)$|^horario$|开放时间"
+)
+STOP_MINUTES = ColumnRole(
+    "stop_minutes",
+    "stopminutes",
+    r"^(stop|unloading|unload|service)( time)?( (min|mins|minutes|h|hours))$|^(stop|unloading|service) time$|"
+    r"^minutes (a|per) stop$|卸货时间|停留时间",
+)
 KIND = ColumnRole(
     "kind",
     "kind",
@@ -219,6 +250,11 @@ PAYLOAD = ColumnRole(
     "capacity",
     r"capaci[td]|seats|passengers|座位|定員|payload|kapasitas|muatan|charge utile|载重|载货|容量|積載",
 )
+CARGO_VOLUME = ColumnRole(
+    "volume",
+    "volume",
+    r"^(cargo |load |max )?(volume|volumen|space)( capacity)?( (m3|m ?³|l))?$|^capacity (m3|m ?³)$|容积",
+)
 COUNT = ColumnRole("count", "count number quantity qty vehicles cantidad quantidade quantite jumlah 数量 台数 辆数")
 SHIFT = ColumnRole(
     "shift_h", "shifth shift shifthours hours turno jamkerja 班次时长 工时", r"^shift (length|h|hours|hrs|min)$"
@@ -237,10 +273,11 @@ SPEED = ColumnRole("speed", like=r"^(boat )?(speed|velocidad|velocidade|vitesse|
 
 WHERE_IT_IS = (LAT, LON, POSITION, SHAPE, PLACE, ROAD, FROM, TO)
 OF_PLACES = (NAME, ID, NODE, *WHERE_IT_IS, STATUS, DATE, KIND, CAPACITY, CONTACT, NOTE, IGNORE)
-OF_SITES = (*OF_PLACES, AMOUNT, UNIT, PRIORITY, ITEM, WEIGHT)
+OF_HOURS = (DUE, OPENS, CLOSES, OPENING_HOURS, STOP_MINUTES)
+OF_SITES = (*OF_PLACES, AMOUNT, UNIT, PRIORITY, ITEM, WEIGHT, VOLUME, *OF_HOURS)
 OF_PEOPLE = (*OF_PLACES, PEOPLE, PRIORITY, WITHOUT_CAR, DISTRICT)
 OF_A_FLEET = (
-    *(UNIT_NAME, DEPOT, CLASS, PAYLOAD, UNIT, COUNT, SHIFT, AVAILABLE_FROM, UNTIL),
+    *(UNIT_NAME, DEPOT, CLASS, PAYLOAD, CARGO_VOLUME, UNIT, COUNT, SHIFT, AVAILABLE_FROM, UNTIL),
     *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, IGNORE),
 )
 OF_WATER = (*WHERE_IT_IS, DEPTH, LEVEL, GAUGE_ZERO, UNIT, RADIUS, TIME, IGNORE)

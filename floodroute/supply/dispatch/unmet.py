@@ -21,6 +21,8 @@ from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.isolation import Isolation, Reopening
 
 SHORT_OF_STOCK, SHORT_OF_HOURS = "short of stock", "short of hours"
+CLOSED = "closed"
+TOO_LARGE = "too large"
 UNDER_WATER, CUT_OFF, FAR_FROM_ROAD = "under water", "cut off", "far from any road"
 
 
@@ -42,10 +44,11 @@ class Unmet:
 
     @property
     def cause(self) -> str:
-        """Say in one word what is in the way: stock, hours, water or roads."""
+        """Say in one word what is in the way: stock, hours, vehicles, water or roads."""
         if self.reason in (UNDER_WATER, CUT_OFF):
             return "roads" if self.is_apart_when_dry else "water"
-        return {SHORT_OF_STOCK: "stock", SHORT_OF_HOURS: "hours"}.get(self.reason, "roads")
+        causes = {SHORT_OF_STOCK: "stock", SHORT_OF_HOURS: "hours", CLOSED: "hours", TOO_LARGE: "vehicles"}
+        return causes.get(self.reason, "roads")
 
 
 class Diagnosis:

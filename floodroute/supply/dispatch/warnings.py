@@ -32,6 +32,12 @@ class DispatchWarnings:
             name for name, need in zip(travel.sites.names, travel.demand.need, strict=True) if not need.any()
         ]:
             notices.remark("These sites ask for nothing, and get no shipment: {names}.", names=some_of(content))
+        if travel.sites.hours:
+            notices.danger(
+                "{file} has deadlines or opening hours, which only a fleet's day is held to.[[ Give the vehicles with "
+                "{option.fleet}.]]",
+                file=travel.sites.source,
+            )
         warn_about_ends(
             travel.router,
             [

@@ -1,0 +1,162 @@
+"""Plans a fleet's tours: the most by priority and on time, then the shortest waits, and then the fewest hours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from floodroute.arrays import Flags
+from floodroute.fleet.audit import Fault, audit
+from floodroute.fleet.decoding import Decoding
+from floodroute.fleet.encoding import Encoding, duties_of
+from floodroute.fleet.in_hand import adopted
+from floodroute.fleet.job import Depot, Job
+from floodroute.fleet.load import Good
+from floodroute.fleet.obstacles import Obstacle, Obstacles
+from floodroute.fleet.problem import Problem
+from floodroute.fleet.search.annealing import fill, improved
+from floodroute.fleet.search.editing import repair
+from floodroute.fleet.search.records import Schedule, scratch_for
+from floodroute.fleet.tour import Tour
+from floodroute.fleet.vehicle import FleetVehicle
+from floodroute.network.places.snap import Place
+from floodroute.routing.router import Router
+
+_MOST_MENDINGS = 5
+_LEAST_SHARE_OF_EFFORT = 0.08  # when planning again
+
+
+@dataclass(frozen=True)
+class PlanInHand:
+    """Holds the tours to start from: those that drivers were `told`, and those that an earlier plan `proposed`.
+
+    If it `is_settled`, nothing has happened since that plan but what it foresaw. Then it is kept as long as it fits.
+    """
+
+    told: Sequence[Tour] = ()
+    proposed: Sequence[Tour] = ()
+    is_settled: bool = False
+
+
+class TourPlan:
+    """Plans a problem, and audits the result. `departure` is where its start lies in the router's flood series."""
+
+    def __init__(
+        self, problem: Problem, router: Router, departure: float | None, in_hand: PlanInHand | None = None
+    ) -> None:
+        in_hand = in_hand or PlanInHand()
+        self.problem = problem
+        self._encoding = Encoding(problem, router, departure, [*in_hand.told, *in_hand.proposed])
+        self.phases = self._encoding.phases
+        self.routers = self._encoding.routers  # one for each kind of road vehicle; the first wades least
+        self._index_of = {job: at for at, job in enumerate(self._encoding.jobs)}
+        self._schedule = self._searched(in_hand)
+        self.tours, self.faults = self._audited()
+        for _ in range(_MOST_MENDINGS):
+            if not any(fault.leg for fault in self.faults):
+                break
+            self._avoid([fault.leg for fault in self.faults if fault.leg])
+            self.tours, self.faults = self._audited()
+
+    def _searched(self, in_hand: PlanInHand) -> Schedule:
+        model = self._encoding.model
+        schedule = adopted(self._encoding, in_hand.told, in_hand.proposed)
+        if not len(model.jobs) or not len(model.shifts):
+            return schedule
+        left_before = schedule.left.copy()
+        fill(model, schedule)
+        added = float((left_before - schedule.left) @ model.jobs["worth"])
+        if in_hand.is_settled and not added:
+            return schedule
+        served = float((model.jobs["amount"] - schedule.left) @ model.jobs["worth"])
+        new_share = added / served if served else 1.0
+        schedule = improved(model, schedule, min(_LEAST_SHARE_OF_EFFORT + 2 * new_share, 1.0))
+        fill(model, schedule)
+        return schedule
+
+    def _audited(self) -> tuple[list[Tour], list[Fault]]:
+        order = {vehicle: (vehicle.is_a_boat, at) for at, vehicle in enumerate(self.problem.vehicles)}
+        tours = sorted(Decoding(self._encoding, self._schedule).tours(), key=lambda tour: order[tour.vehicle])
+        return tours, audit(self._encoding.problem, tours, self.left)
+
+    def _avoid(self, legs: list[tuple[Place, Place]]) -> None:
+        """Mend the schedule so that it takes none of these legs."""
+        encoding = self._encoding
+        unnamed = {place._replace(name=""): at for place, at in encoding.index_of.items() if not place.name}
+        for ends in legs:
+            start, end = (encoding.index_of.get(place, unnamed.get(place._replace(name=""), 0)) for place in ends)
+            encoding.tables.bar(start, end)
+        self._schedule.tours["is_stale"] = self._schedule.tours["is_available"]
+        repair(encoding.model, self._schedule, scratch_for(encoding.model, self._schedule, seed=0))
+        fill(encoding.model, self._schedule)
+
+    @property
+    def left(self) -> dict[Job, float]:
+        """Return how much of each job is not done."""
+        return dict(zip(self._encoding.jobs, self._schedule.left.tolist(), strict=True))
+
+    @cached_property
+    def depots_left(self) -> list[Depot]:
+        """Return the depots with the stock that the tours leave there."""
+        encoding = self._encoding
+        left: dict[Depot, dict[Good, float]] = {
+            depot: dict(zip(encoding.goods, stock, strict=True))
+            for depot, stock in zip(encoding.problem.depots, self._schedule.stock.tolist(), strict=False)
+        }
+        return [Depot(depot.place, {**depot.stock, **left[depot]}) for depot in self.problem.depots]
+
+    @property
+    def idle(self) -> list[FleetVehicle]:
+        working = {tour.vehicle for tour in self.tours}
+        return sorted((each for each in self.problem.vehicles if each not in working), key=lambda each: each.is_a_boat)
+
+    @property
+    def stranded(self) -> list[FleetVehicle]:
+        """List the vehicles that are out, and have no way home."""
+        return [each for each in self.idle if each.place != each.home and each.shifts_left]
+
+    def obstacle_to(self, job: Job) -> Obstacle:
+        """Say why some of a job is left."""
+        return self._obstacles.of(self._index_of[job])
+
+    @cached_property
+    def _obstacles(self) -> Obstacles:
+        return Obstacles(self._encoding, self._schedule)
+
+    def needs_a_boat(self, job: Job) -> bool:
+        """Tell whether no vehicle could ever get to a job's site by road, and back."""
+        return job.is_landed or not self._open_phases(job).any()
+
+    def is_cut_off_at_times(self, job: Job) -> bool:
+        """Tell whether the roads to a job's site are open for only a part of the day."""
+        is_open = self._open_phases(job)
+        return bool(is_open.any() and not is_open.all())
+
+    def _open_phases(self, job: Job) -> Flags:
+        encoding = self._encoding
+        homes = sorted({encoding.index_of[each.home] for each in self.problem.vehicles if not each.is_a_boat})
+        return encoding.tables.open_phases(encoding.index_of[job.site], homes)
+
+    def stays_dry_at_home(self, vehicle: FleetVehicle) -> bool:
+        shifts, _ = self._encoding.shift_records(duties_of(replace(vehicle, state=None)))
+        return not self._encoding.model.travel.flooded_before[shifts["profile"], shifts["home"], -1].any()
+
+    def with_one_more(self, like: FleetVehicle) -> dict[Job, float]:
+        """Return how much more of each job is done with a further vehicle, while the others keep all that they do."""
+        encoding = self._encoding
+        shifts, capacities = encoding.shift_records(duties_of(replace(like, state=None)))
+        model = encoding.model._replace(
+            shifts=np.append(encoding.model.shifts, shifts),
+            capacities=np.vstack([encoding.model.capacities, capacities]),
+        )
+        schedule = encoding.empty_schedule(model)
+        count = len(encoding.duties)
+        used = self._schedule.tours["length"].max(initial=0)
+        schedule.tours[:count] = self._schedule.tours
+        schedule.visits[:count, :used] = self._schedule.visits[:, :used]
+        schedule.left[:] = self._schedule.left
+        schedule.stock[:] = self._schedule.stock
+        fill(model, schedule)
+        gains = (self._schedule.left - schedule.left).round(9).tolist()
+        return {job: gain for job, gain in zip(encoding.jobs, gains, strict=True) if gain > 0}

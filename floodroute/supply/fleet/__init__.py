@@ -1,1 +1,0 @@
-"""A day of tours for a fleet. `plan.FleetPlan` is the call that every front makes."""
