@@ -5,7 +5,7 @@ It takes the JSON of `dispatch --fleet`, the line of each leg in the same order,
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -15,7 +15,9 @@ import shapely
 
 _GEOD = pyproj.Geod(ellps="WGS84")
 _SAMPLE_M, _SAME_PLACE_M, _CRUMB = 1.0, 1.5, 1e-6
-_MOST_AGROUND_M = 300.0 + 110.0  # carried; and dragged within a stretch by boat, as the manual allows
+_MOST_AGROUND_M = 300.0
+_AGROUND_ERROR_M = 15.0  # of sampling the water's edges
+_ROUNDING_S = 0.01
 Record = dict[str, Any]
 
 
@@ -25,8 +27,19 @@ class Rig:
 
     home: str
     capacity: float
-    hours: tuple[float, float]  # in seconds
+    shifts: Sequence[tuple[float, float]]  # in seconds
     limit_m: float | None
+    volume: float = np.inf
+
+
+@dataclass(frozen=True)
+class Hours:
+    """Describes the times of one site, in seconds."""
+
+    opens_s: float = 0.0
+    closes_s: float = np.inf
+    due_s: float = np.inf
+    stop_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,8 @@ class World:
     roads: Any  # a Shapely geometry of them all
     speed_kmh: float
     depths: Callable[[Any, Any], tuple[Any, Any]]
+    hours: Mapping[str, Hours] = field(default_factory=dict)
+    volumes: Mapping[str | None, float] = field(default_factory=dict)
     load_s: float = 1800.0
     stop_s: float = 900.0
 
@@ -47,15 +62,19 @@ class World:
 def faults_of(day: Record, lines: Sequence[Any], world: World) -> list[str]:
     legs = iter(lines)
     found = [fault for tour in day["tours"] for fault in _of_a_tour(tour, legs, world)]
-    return [*found, *_of_the_goods(day, world), *_of_the_hand_overs(day)]
+    return [*found, *_of_the_goods(day, world), *_of_the_hand_overs(day), *_of_the_deadlines(day, world)]
 
 
 def _of_a_tour(tour: Record, lines: Iterator[Any], world: World) -> Iterator[str]:
     name, stops, rig = tour["unit"], tour["stops"], world.rigs[tour["unit"]]
     if (stops[0]["name"], stops[-1]["name"]) != (rig.home, rig.home):
         yield f"{name} does not start and end at home"
-    if stops[0]["arrive_s"] < rig.hours[0] - 0.01 or stops[-1]["arrive_s"] > rig.hours[1] + 0.01:
-        yield f"{name} works outside its shift"
+    for before, stop in pairwise(stops):
+        is_rest = before["name"] == stop["name"] == rig.home
+        for first, last in [(before, before), (stop, stop)] if is_rest else [(before, stop)]:
+            since_s = first["arrive_s"] + _ROUNDING_S
+            if not any(start_s <= since_s and last["leave_s"] <= end_s + _ROUNDING_S for start_s, end_s in rig.shifts):
+                yield f"{name} works outside its shift"
     aboard: Counter[str | None] = Counter()
     for stop in stops:
         aboard.subtract(_by_item(stop["dropped"]))
@@ -64,6 +83,11 @@ def _of_a_tour(tour: Record, lines: Iterator[Any], world: World) -> Iterator[str
         aboard.update(_by_item(stop["loaded"]))
         if sum(amount * world.weights[item] for item, amount in aboard.items()) > rig.capacity + _CRUMB:
             yield f"{name} is overloaded at {stop['name']}"
+        if sum(amount * world.volumes.get(item, 0) for item, amount in aboard.items()) > rig.volume + _CRUMB:
+            yield f"{name} has no room at {stop['name']}"
+        if stop["kind"] == "site":
+            yield from (f"{name}, at {stop['name']}: {fault}" for fault in _of_a_site(stop, world))
+            continue
         work_s = (
             world.load_s
             if stop["loaded"] and stop["kind"] == "depot"
@@ -81,7 +105,32 @@ def _of_a_tour(tour: Record, lines: Iterator[Any], world: World) -> Iterator[str
             yield f"{name} jumps at {before['name']}"
         here = points[-1]
         limit_m = rig.limit_m or max(each.limit_m or 0 for each in world.rigs.values())
-        yield from (f"{name}, to {stop['name']}: {fault}" for fault in _of_a_leg(line, before, stop, limit_m, world))
+        if not before["name"] == stop["name"] == rig.home:
+            yield from (f"{name}, to {stop['name']}: {each}" for each in _of_a_leg(line, before, stop, limit_m, world))
+
+
+def _of_a_site(stop: Record, world: World) -> Iterator[str]:
+    hours = world.hours.get(stop["name"], Hours())
+    begin_s = max(stop["arrive_s"], hours.opens_s)
+    if stop["leave_s"] - begin_s < (world.stop_s if hours.stop_s is None else hours.stop_s) - _ROUNDING_S:
+        yield "it has too little time"
+    if stop["leave_s"] > hours.closes_s + _ROUNDING_S:
+        yield "that is shut"
+
+
+def _of_the_deadlines(day: Record, world: World) -> Iterator[str]:
+    """Hold what is said to be late against the tours' own times."""
+    late_s: dict[tuple[str, str, float], float] = {}
+    for tour in day["tours"]:
+        for stop in (stop for stop in tour["stops"] if stop["kind"] == "site" and stop["dropped"]):
+            hours = world.hours.get(stop["name"], Hours())
+            begin_s = max(stop["arrive_s"], hours.opens_s)
+            late_s[tour["unit"], stop["name"], round(begin_s, 1)] = max(begin_s - hours.due_s, 0)
+    for row in day["shipments"]:
+        if abs(row["late_s"] - late_s.get((row["tour"], row["demand"], round(row["arrive_s"], 1)), np.inf)) > 0.1:
+            yield f"the lateness of {row['demand']} is misstated"
+    if {each["demand"] for each in day["late"]} != {name for (_, name, _), own in late_s.items() if own > _ROUNDING_S}:
+        yield "the list of late sites is wrong"
 
 
 def _of_a_leg(line: Any, before: Record, stop: Record, limit_m: float, world: World) -> Iterator[str]:
@@ -96,7 +145,7 @@ def _of_a_leg(line: Any, before: Record, stop: Record, limit_m: float, world: Wo
         yield "it leaves the roads"
     least, greatest = world.depths(points, times)
     if stop["by"] == "boat":
-        if (aground_m := (greatest < 0.3).mean() * length_m) > max(_MOST_AGROUND_M, length_m / 2 + 300):
+        if (aground_m := (greatest < 0.3).mean() * length_m) > _MOST_AGROUND_M + _AGROUND_ERROR_M:
             yield f"{aground_m:.0f} m are too shallow for a boat"
         return
     if greatest.max() >= limit_m:

@@ -28,7 +28,7 @@ def tell_notices(notices: Notices) -> None:
 
 
 def _tell_of_compilation() -> None:
-    tell("note", "Compiling the search for this machine. It takes some seconds, on the first run only.")
+    tell("note", "Compiling the search for this machine. It takes up to a minute, on the first run only.")
 
 
 @contextmanager

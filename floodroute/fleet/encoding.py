@@ -34,16 +34,16 @@ from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 
 # What a second costs, in seconds of a vehicle.
-_WAIT_OF_A_SITE = 30.0
-_WAIT_OF_A_PERSON = 3.0
+_WAIT_OF_A_SITE = 60.0
+_WAIT_OF_A_PERSON = 6.0
 _WAIT_OF_OTHERS = 1e-5  # which only settles ties
-_LATENESS = 300.0
+_LATENESS = 600.0
 _RANK_OUTWEIGHS = 4.0  # the next lower one
 _MOST_WEIGHT = 256.0
 _DISTURBANCE_S = 3600.0  # that a new tour must save, to be worth a call to its driver
 _DISTURBANCE_WAIT_S = 900.0  # likewise, of an urgent site's wait
 _NEIGHBOURS = 48
-_VISITS_AFFORDED = 1_000_000
+_VISITS_AFFORDED = 100_000
 _LEAST_VISITS_A_TOUR = 256
 
 
@@ -61,7 +61,9 @@ class Encoding:
     def __init__(self, problem: Problem, router: Router, departure: float | None, in_hand: Sequence[Tour]) -> None:
         self.listed_at = {job.id: at for at, job in enumerate(problem.jobs)}
         self.problem = problem = problem.as_searched()
-        self.jobs = problem.jobs
+        self.sites = list(dict.fromkeys(job.site for job in problem.jobs))
+        self._site_number = {site: at for at, site in enumerate(self.sites)}
+        self.jobs = sorted(problem.jobs, key=lambda job: self._site_number[job.site])
         self.goods = list(dict.fromkeys(job.load.good for job in self.jobs))
         self.duties = [duty for vehicle in problem.vehicles for duty in duties_of(vehicle)]
         self.carriers = [each for each in problem.vehicles if each.state and any(each.state.cargo.values())]
@@ -69,7 +71,6 @@ class Encoding:
         classes = {_class_of(vehicle) for vehicle in problem.vehicles if not vehicle.is_a_boat}
         self.classes = sorted(classes, key=lambda each: (each.limit_m, repr(each)))
         self.routers = [router.changed(each) for each in self.classes]
-        self.sites = list(dict.fromkeys(job.site for job in self.jobs))
         self.phases = Phases.of(router, departure, problem.horizon_s, len(self.sites) + len(problem.depots))
         self.afloat = router.afloat()
         self.named_launches: list[Place] = []
@@ -118,8 +119,7 @@ class Encoding:
             settled=settled,
             named=self.named_launches,
         )
-        order = {site: at for at, site in enumerate(self.sites)}
-        return sorted(finder.crossings(), key=lambda crossing: order[crossing.site])
+        return sorted(finder.crossings(), key=lambda crossing: self._site_number[crossing.site])
 
     def _model(self) -> Model:
         jobs = self._job_records()
@@ -166,10 +166,10 @@ class Encoding:
         for name, field in fields.items():
             records[name] = [field(job) for job in self.jobs]
         records["rank"] = np.unique([-job.priority for job in self.jobs], return_inverse=True)[1]
-        sites = np.array([self.index_of[crossing.site] for crossing in self.crossings], np.int64)
-        order = {self.index_of[site]: at for at, site in enumerate(self.sites)}
-        by_crossing = [order[site] for site in sites.tolist()]
-        by_job = [order[site] for site in records["place"].tolist()]
+        by_crossing = [self._site_number[crossing.site] for crossing in self.crossings]
+        by_job = [self._site_number[job.site] for job in self.jobs]
+        records["first_of_site"] = np.searchsorted(by_job, by_job, "left")
+        records["last_of_site"] = np.searchsorted(by_job, by_job, "right")
         records["first_crossing"] = np.searchsorted(by_crossing, by_job, "left")
         records["last_crossing"] = np.searchsorted(by_crossing, by_job, "right")
         self._weigh_the_waits(records)

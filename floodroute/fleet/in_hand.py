@@ -10,7 +10,7 @@ import numpy as np
 from floodroute.fleet.crossings import is_same_spot
 from floodroute.fleet.encoding import Encoding
 from floodroute.fleet.search.editing import book, put, repair
-from floodroute.fleet.search.inserting import serve_a_part
+from floodroute.fleet.search.inserting import serve_one_load
 from floodroute.fleet.search.records import EPSILON, NONE, PLACEMENT, Record, Schedule, scratch_for
 from floodroute.fleet.search.scoring import signature
 from floodroute.fleet.tour import Consignment, Stop, Tour
@@ -159,7 +159,7 @@ class _Adoption:
             left = self.schedule.left
             least_left = max(left[call.job] - call.amount, 0.0)
             while left[call.job] > least_left + EPSILON:
-                if not serve_a_part(self._model, self.schedule, scratch, call.job, float(left[call.job] - least_left)):
+                if not serve_one_load(self._model, self.schedule, scratch, call.job, float(left[call.job] - least_left)):
                     break
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.fleet.encoding import Encoding
-from floodroute.fleet.search.inserting import serve_a_part
+from floodroute.fleet.search.inserting import serve_one_load
 from floodroute.fleet.search.records import NONE, Model, Schedule, scratch_for
 
 _ENDLESS_S = 1e9
@@ -38,7 +38,8 @@ class _Trial:
     def can_serve(self, job: int, amount: float, stock: Floats) -> bool:
         self._schedule.tours[:] = self._idle_tours
         self._schedule.stock[:] = stock
-        return serve_a_part(self._model, self._schedule, self._scratch, job, amount)
+        self._schedule.left[job] = amount
+        return serve_one_load(self._model, self._schedule, self._scratch, job, amount)
 
 
 class Obstacles:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from floodroute.arrays import Flags
+from floodroute.fleet.annealing import fill, improved
 from floodroute.fleet.audit import Fault, audit
 from floodroute.fleet.decoding import Decoding
 from floodroute.fleet.encoding import Encoding, duties_of
@@ -15,7 +16,6 @@ from floodroute.fleet.job import Depot, Job
 from floodroute.fleet.load import Good
 from floodroute.fleet.obstacles import Obstacle, Obstacles
 from floodroute.fleet.problem import Problem
-from floodroute.fleet.search.annealing import fill, improved
 from floodroute.fleet.search.editing import repair
 from floodroute.fleet.search.records import Schedule, scratch_for
 from floodroute.fleet.tour import Tour

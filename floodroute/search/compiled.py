@@ -39,6 +39,14 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined_kernel(function: Function) -> Function:
+    """Mark a step of a kernel that is compiled in place, wherever it is called.
+
+    Numba compiles all that a function calls once more for each level above it. This saves a level.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 class _Cache(NullCache):  # type: ignore[misc]
     """Replaces Numba's cache, which goes by the date of one file, so that after an upgrade kernels would call old code.
 

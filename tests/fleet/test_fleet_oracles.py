@@ -75,7 +75,7 @@ def planned(graph, flood, stock, need, fleet, **options):
 
 def world_of(graph, boxes, stock, need, fleet):
     return World(
-        {name: Rig(depot, capacity, (0, 3600 * hours), LIMITS[kind]) for name, depot, kind, capacity, hours in fleet},
+        {name: Rig(depot, capacity, [(0, 3600 * hours)], LIMITS[kind]) for name, depot, kind, capacity, hours in fleet},
         {(name, item): amount for name, _, item, amount in stock},
         {(name, item): amount for name, _, item, amount, _ in need},
         WEIGHTS,

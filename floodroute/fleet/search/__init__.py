@@ -8,6 +8,6 @@ A vehicle's shift holds a list of visits, and each visit moves some of one job. 
 
 What is ferried has two linked visits, one by road and one by boat. The second waits for the first.
 
-Read `records`, `driving`, `editing`, `placements`, `inserting`, `ruining`, `scoring` and `annealing`, in that order.
-All times are seconds from the start of the plan.
+Read `records`, `driving`, `editing`, `placements`, `inserting`, `exchanging`, `ruining`, `scoring` and `chain`, in
+that order. `fleet.annealing` runs them. All times are seconds from the start of the plan.
 """

@@ -6,7 +6,7 @@ A vehicle waits for the water to fall only where a trip starts. It never sets ou
 from math import inf
 
 from floodroute.fleet.search.records import EPSILON, NONE, Model, Record, Records, Travel
-from floodroute.search.compiled import inner_kernel, int64
+from floodroute.search.compiled import inlined_kernel, inner_kernel, int64
 
 MISSED_DEADLINE_COST = 1e7  # for a whole job, beside what each second of its lateness costs
 
@@ -124,7 +124,7 @@ def _follow_water(model: Model, shift: Record, trip: Records, leave_s: float, on
     return back_s if onward == launch else arrival(travel, shift.profile, launch, onward, back_s + model.handling_s)
 
 
-@inner_kernel
+@inlined_kernel
 def _follow(model: Model, shift: Record, trip: Records, here: int, leave_s: float, onward: int) -> float:
     if shift.boat != NONE and len(trip):
         return _follow_water(model, shift, trip, leave_s, onward)
@@ -179,7 +179,7 @@ def _loading_s(model: Model, visit: Record) -> float:
     return 0.0 if visit.is_fetched else float(model.depots[visit.depot].load_s)
 
 
-@inner_kernel
+@inlined_kernel
 def drive(model: Model, shift: Record, tour: Record, visits: Records) -> bool:
     """Fill in the times of a tour, or else note its `failing_visit`. Tell whether it can be driven."""
     tour.failing_visit = 0
@@ -215,7 +215,7 @@ def drive(model: Model, shift: Record, tour: Record, visits: Records) -> bool:
     return True
 
 
-@inner_kernel
+@inlined_kernel
 def _start_no_sooner_than_needed(model: Model, shift: Record, tour: Record, visits: Records) -> None:
     """Keep a vehicle at home for the time that it would only wait at the start of its first trip."""
     loading_from_s = visits[0].trip_leave_s - _loading_s(model, visits[0])

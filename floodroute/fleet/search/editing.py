@@ -6,7 +6,7 @@ import numpy as np
 
 from floodroute.fleet.search.driving import drive, rate
 from floodroute.fleet.search.records import EPSILON, NONE, Model, Record, Schedule, Scratch
-from floodroute.search.compiled import inner_kernel, kernel
+from floodroute.search.compiled import inner_kernel, int64, kernel
 
 
 @kernel
@@ -141,7 +141,7 @@ def repair(model: Model, schedule: Schedule, scratch: Scratch) -> None:
 
     Even a shorter tour may fail, since it meets the water at other times.
     """
-    shift = 0
+    shift = int64(0)
     while shift < len(schedule.tours):
         tour = schedule.tours[shift]
         if not tour.is_stale:
@@ -153,4 +153,4 @@ def repair(model: Model, schedule: Schedule, scratch: Scratch) -> None:
         elif tour.is_stale:  # it has no way home
             tour.is_available = tour.is_stale = False
             tour.cost = 0.0
-        shift = 0
+        shift = int64(0)

@@ -2,11 +2,13 @@
 
 from math import ceil, inf
 
+import numpy as np
+
 from floodroute.fleet.search.chance import below
 from floodroute.fleet.search.editing import book, lift, put, repair, rounded, settle, take_out
-from floodroute.fleet.search.placements import Want, list_placements, surcharge
+from floodroute.fleet.search.placements import Want, list_placements
 from floodroute.fleet.search.records import EPSILON, NONE, Model, Record, Records, Schedule, Scratch
-from floodroute.search.compiled import Ints, inner_kernel, int64, kernel
+from floodroute.search.compiled import Ints, inlined_kernel, inner_kernel, int64, kernel
 from floodroute.search.heap import drop_least
 
 _ENOUGH_TRIALS = 6  # once a placement has been found
@@ -53,7 +55,8 @@ def _find_placement(model: Model, schedule: Schedule, scratch: Scratch, want: Wa
         visit.ready_s = max(visit.ready_s, want.ready_s * (want.crossing != NONE))
         cost, late = settle(model, schedule, scratch, placement.shift)
         if cost < inf and (late <= 0 or _late_share_above(model, schedule, job.rank) <= late_before + EPSILON):
-            own_rate = (cost + surcharge(tactics, want, placement.amount, placement.is_new_trip)) / placement.amount
+            own_wait = job.wait_cost * visit.begin_s * visit.is_at_site
+            own_rate = (cost - own_wait * placement.amount + placement.surcharge) / placement.bulk + own_wait
             if want.onward_cost > 0:
                 own_rate += tactics.haste * visit.handed_s / want.amount
                 own_rate += job.wait_cost * visit.handed_s * (not job.is_fetched)
@@ -66,7 +69,7 @@ def _find_placement(model: Model, schedule: Schedule, scratch: Scratch, want: Wa
     return least_cost
 
 
-@inner_kernel
+@inlined_kernel
 def _find_ferry(model: Model, schedule: Schedule, scratch: Scratch, by_boat: Want, found: Records) -> float:
     """Place the two visits of a ferried load, in the order in which they happen. Return the cost that they add."""
     tactics = scratch.tactics[0]
@@ -115,7 +118,7 @@ def _launch_in_use(model: Model, schedule: Schedule, site: int) -> int:
     return NONE
 
 
-@inner_kernel
+@inlined_kernel
 def _commit(model: Model, schedule: Schedule, scratch: Scratch, job: int, placements: Records) -> bool:
     """Make the one visit of a load, or the two of a ferried one. Tell whether they could be driven."""
     for placement in placements:
@@ -154,8 +157,8 @@ def _merge_with_a_neighbour(schedule: Schedule, shift: int, position: int) -> in
     return position
 
 
-@kernel
-def serve_a_part(model: Model, schedule: Schedule, scratch: Scratch, job_index: int, amount: float) -> bool:
+@inlined_kernel
+def _serve_a_part(model: Model, schedule: Schedule, scratch: Scratch, job_index: int, amount: float) -> bool:
     """Add the one load of a job that costs the least for each unit, up to an amount. Tell whether there was any."""
     tactics = scratch.tactics[0]
     job = model.jobs[job_index]
@@ -199,13 +202,25 @@ def share_of(job: Record, amount: float, share: float) -> float:
 
 
 @kernel
-def serve(model: Model, schedule: Schedule, scratch: Scratch, jobs: Ints, until_effort: int) -> int:
-    """Serve as much of these jobs as can be, in their order. Return how many were dealt with within the effort."""
+def serve(model: Model, schedule: Schedule, scratch: Scratch, jobs: Ints, largest_part: float, until_effort: int) -> int:
+    """Serve as much of these jobs as can be, in their order. Return how many were dealt with within the effort.
+
+    However little effort is left, it tries to add one load.
+    """
     for done in range(len(jobs)):
         job = jobs[done]
-        while schedule.left[job] > 0 and serve_a_part(model, schedule, scratch, job, schedule.left[job]):
+        while schedule.left[job] > 0:
+            if not _serve_a_part(model, schedule, scratch, job, min(schedule.left[job], largest_part)):
+                break
             if scratch.tactics[0].effort > until_effort:
                 return done
         if scratch.tactics[0].effort > until_effort:
             return done + 1
     return len(jobs)
+
+
+def serve_one_load(model: Model, schedule: Schedule, scratch: Scratch, job: int, amount: float) -> bool:
+    """Add one load of a job, of up to an amount. Tell whether there was room for any."""
+    left_before = schedule.left[job]
+    serve(model, schedule, scratch, np.array([job]), float(amount), 0)
+    return bool(schedule.left[job] < left_before)

@@ -32,6 +32,7 @@ class Slot(NamedTuple):
     opens_trip: bool
     is_new_trip: bool
     amount: float
+    load: float  # that its trip carries already
     detour_s: float
     begin_s: float
 
@@ -49,7 +50,7 @@ def fitting(model: Model, shift: int, job: int, amount: float, loads: Floats) ->
 
 
 @inner_kernel
-def _weigh(model: Model, trip: Records, loads: Floats) -> None:
+def weigh(model: Model, trip: Records, loads: Floats) -> None:
     for measure in range(len(loads)):
         loads[measure] = 0.0
         for visit in trip:
@@ -57,29 +58,44 @@ def _weigh(model: Model, trip: Records, loads: Floats) -> None:
 
 
 @inner_kernel
-def surcharge(tactics: Record, want: Want, amount: float, is_new_trip: bool) -> float:
-    """Return the cost of what a placement leaves to be done: another visit for the rest, and a partner's visit."""
-    is_a_part = amount < want.amount - EPSILON and not is_new_trip
-    return float(want.onward_cost + tactics.split_cost * is_a_part)
+def _share_with_others(model: Model, schedule: Schedule, want: Want, depot: int, room: float) -> tuple[float, float]:
+    """Return the load of the site's other needs that a depot could add within some room, and all their load."""
+    job = model.jobs[want.job]
+    along = 0.0
+    whole = 0.0
+    for other in range(job.first_of_site, job.last_of_site if depot != NONE else 0):
+        if other != want.job:
+            load = model.sizes[other, 0]
+            along += load * min(schedule.left[other], schedule.stock[depot, model.jobs[other].good])
+            whole += load * schedule.left[other]
+    return min(along, room), whole
 
 
 @inner_kernel
-def _offer(job: Record, tour: Record, visits: Records, scratch: Scratch, want: Want, slot: Slot) -> None:
+def _offer(model: Model, schedule: Schedule, scratch: Scratch, want: Want, slot: Slot) -> None:
     """Add a placement to the heap, unless it plainly cannot be driven."""
     tactics = scratch.tactics[0]
     tactics.effort += 1
+    job = model.jobs[want.job]
+    tour = schedule.tours[slot.shift]
     begin_s = max(slot.begin_s, want.ready_s)
     if not slot.detour_s <= tour.slack_s + EPSILON or tactics.listed == len(scratch.placements) or blinks(tactics):
         return
-    cost = slot.detour_s + surcharge(tactics, want, slot.amount, slot.is_new_trip)
+    # The site's other goods share the cost of the stop, if they can come along.
+    room = model.capacities[slot.shift, 0] - slot.load - slot.amount * model.sizes[want.job, 0]
+    along, others = _share_with_others(model, schedule, want, slot.depot, room)
+    bulk = slot.amount + along / job.worth
+    is_a_part = slot.amount < want.amount - EPSILON or along < others - EPSILON
+    surcharge = want.onward_cost + tactics.split_cost * (is_a_part and not slot.is_new_trip and slot.detour_s > 0)
+    cost = slot.detour_s + surcharge
     if slot.position > 0:  # before its first visit, a vehicle waits at home
         cost += begin_s - slot.begin_s
     if slot.position < tour.length:
-        following = visits[slot.position]
+        following = schedule.visits[slot.shift, slot.position]
         cost += slot.detour_s * following.delay_cost
         if slot.detour_s > following.spare_s:
             cost += MISSED_DEADLINE_COST / 1000  # waits may absorb the detour, so it is still worth a trial
-    estimate = cost / slot.amount + job.wait_cost * begin_s
+    estimate = cost / bulk + job.wait_cost * begin_s
     if want.onward_cost > 0:
         estimate += tactics.haste * begin_s / want.amount
     elif begin_s > job.due_s:
@@ -90,6 +106,8 @@ def _offer(job: Record, tour: Record, visits: Records, scratch: Scratch, want: W
     placement.depot = slot.depot
     placement.crossing = want.crossing
     placement.amount = slot.amount
+    placement.bulk = bulk
+    placement.surcharge = surcharge
     placement.opens_trip = slot.opens_trip
     placement.is_new_trip = slot.is_new_trip
     tactics.listed = push(scratch.keys, scratch.items, tactics.listed, estimate, tactics.listed)
@@ -135,7 +153,7 @@ def _list_by_road(model: Model, schedule: Schedule, scratch: Scratch, want: Want
     fastest = model.fastest[shift.profile]
     place = job.place if want.crossing == NONE else model.launches[want.crossing]
     stop_s = job.stop_s if want.crossing == NONE else model.handling_s
-    _weigh(model, visits[:0], scratch.loads)
+    weigh(model, visits[:0], scratch.loads)
     full_load = fitting(model, index, want.job, want.amount, scratch.loads)
     if full_load <= 0:
         return
@@ -162,8 +180,8 @@ def _list_by_road(model: Model, schedule: Schedule, scratch: Scratch, want: Want
                 there_s = fastest[before, base.place] + base.load_s + fastest[base.place, place]
                 back_s = float(fastest[place, after])
             detour_s = there_s + stop_s + back_s - fastest[before, after]
-            slot = Slot(index, first, depot, True, True, amount, detour_s, free_s + there_s)
-            _offer(job, tour, visits, scratch, want, slot)
+            slot = Slot(index, first, depot, True, True, amount, 0.0, detour_s, free_s + there_s)
+            _offer(model, schedule, scratch, want, slot)
         if first == tour.length:
             return
 
@@ -171,7 +189,7 @@ def _list_by_road(model: Model, schedule: Schedule, scratch: Scratch, want: Want
         depot = visits[first].depot
         amount = 0.0
         if visits[first].is_fetched == job.is_fetched:
-            _weigh(model, visits[first:last], scratch.loads)
+            weigh(model, visits[first:last], scratch.loads)
             amount = fitting(model, index, want.job, min(want.amount, schedule.stock[depot, job.good]), scratch.loads)
         if amount > 0:
             free_s = visits[first].trip_leave_s
@@ -194,8 +212,8 @@ def _list_by_road(model: Model, schedule: Schedule, scratch: Scratch, want: Want
                     begin_s = free_s + fastest[before, place]
                     detour_s = fastest[before, place] + fastest[place, after] - fastest[before, after]
                     detour_s += stop_s * (position == last or after != place)
-                slot = Slot(index, position, depot, position == first, False, amount, detour_s, begin_s)
-                _offer(job, tour, visits, scratch, want, slot)
+                slot = Slot(index, position, depot, position == first, False, amount, scratch.loads[0], detour_s, begin_s)
+                _offer(model, schedule, scratch, want, slot)
         before = exit_place(model.depots, visits[last - 1])
         free_s = visits[last - 1].back_s + model.handling_s if visits[first].is_fetched else visits[last - 1].leave_s
         first = last
@@ -213,7 +231,7 @@ def _list_by_boat(model: Model, schedule: Schedule, scratch: Scratch, want: Want
     passage_s = inf
     for phase_s in model.passage_s[want.crossing, shift.boat]:
         passage_s = min(passage_s, phase_s)
-    _weigh(model, visits[:0], scratch.loads)
+    weigh(model, visits[:0], scratch.loads)
     full_load = fitting(model, index, want.job, want.amount, scratch.loads)
     before = shift.start
     free_s = shift.ready_s
@@ -222,17 +240,17 @@ def _list_by_boat(model: Model, schedule: Schedule, scratch: Scratch, want: Want
         after = visits[first].place if first < tour.length else shift.home
         there_s = fastest[before, launch] + model.handling_s + passage_s
         detour_s = there_s + job.stop_s + passage_s + fastest[launch, after] - fastest[before, after]
-        slot = Slot(index, first, int64(NONE), True, True, full_load, detour_s, free_s + there_s)
-        _offer(job, tour, visits, scratch, want, slot)
+        slot = Slot(index, first, int64(NONE), True, True, full_load, 0.0, detour_s, free_s + there_s)
+        _offer(model, schedule, scratch, want, slot)
         if first == tour.length:
             return
         last = end_of_trip(visits, first, tour.length)
         if visits[first].crossing == want.crossing and visits[first].is_fetched == job.is_fetched:
-            _weigh(model, visits[first:last], scratch.loads)
+            weigh(model, visits[first:last], scratch.loads)
             amount = fitting(model, index, want.job, want.amount, scratch.loads)
             if amount > 0:
-                slot = Slot(index, last, int64(NONE), False, False, amount, 0.0, visits[first].begin_s)
-                _offer(job, tour, visits, scratch, want, slot)
+                slot = Slot(index, last, int64(NONE), False, False, amount, scratch.loads[0], 0.0, visits[first].begin_s)
+                _offer(model, schedule, scratch, want, slot)
         before = after
         free_s = visits[first].back_s
         first = last

@@ -32,6 +32,8 @@ JOB = _record(
     stop_s=_FLOAT,
     wait_cost=_FLOAT,  # of one unit for one second, in seconds of a vehicle
     late_cost=_FLOAT,  # likewise, once it is due
+    first_of_site=_INT,  # these two are the range of the jobs at its site
+    last_of_site=_INT,
     first_crossing=_INT,
     last_crossing=_INT,  # one past its last
     shift=_INT,  # the only one that may take it, or NONE
@@ -99,6 +101,8 @@ PLACEMENT = _record(
     depot=_INT,
     crossing=_INT,
     amount=_FLOAT,
+    bulk=_FLOAT,  # the amount, and as many units again as the site's other goods weigh that could come along
+    surcharge=_FLOAT,
     opens_trip=_FLAG,
     is_new_trip=_FLAG,
 )
@@ -173,6 +177,7 @@ class Scratch(NamedTuple):
     order: Floats  # their keys
     is_marked: NDArray[np.bool_]  # by job
     depot_keys: Floats
+    spare_visits: Records  # two rows
 
 
 def copy_of(schedule: Schedule) -> Schedule:
@@ -203,5 +208,6 @@ def scratch_for(model: Model, schedule: Schedule, seed: int) -> Scratch:
         pending=np.empty(jobs, np.int64),
         order=np.empty(jobs),
         is_marked=np.zeros(jobs, bool),
+        spare_visits=np.zeros((2, schedule.visits.shape[1]), VISIT),
         depot_keys=np.empty(len(model.depots) + 2),
     )

@@ -1,16 +1,22 @@
 """Takes a part of a schedule apart, and puts it together in another way."""
 
-from floodroute.fleet.search.chance import below, uniform
+from math import inf
+
+import numpy as np
+
+from floodroute.fleet.search.chance import below, scrambled, uniform
 from floodroute.fleet.search.driving import end_of_trip
 from floodroute.fleet.search.editing import repair, take_out
-from floodroute.fleet.search.inserting import serve, serve_a_part, share_of
+from floodroute.fleet.search.exchanging import exchange_trips
+from floodroute.fleet.search.inserting import serve, share_of
 from floodroute.fleet.search.records import NONE, Model, Schedule, Scratch
-from floodroute.search.compiled import inner_kernel, int64
+from floodroute.search.compiled import inlined_kernel, inner_kernel, int64
 
 _MOST_NEAR_JOBS = 12
 _MOST_VISITS_OF_A_JOB = 4  # that are taken out on average, where a job takes many loads
 _MOST_UNSERVED = 8
 _FEW_JOBS = 12  # a day with no more than this is shaken hard
+_EXCHANGES = 0.4  # the share of changes that begin by moving a trip
 _NO_LIMIT = 1 << 62
 
 
@@ -69,7 +75,7 @@ def _remove_visits(model: Model, schedule: Schedule, scratch: Scratch, count: in
     return count
 
 
-@inner_kernel
+@inlined_kernel
 def _ruin(model: Model, schedule: Schedule, scratch: Scratch, seed: int) -> int:
     """Take out some jobs near a seed or anywhere, their trips, or a stretch of a tour. Return how many are pending."""
     tactics = scratch.tactics[0]
@@ -85,10 +91,14 @@ def _ruin(model: Model, schedule: Schedule, scratch: Scratch, seed: int) -> int:
     else:
         near = below(tactics, int64(4))
         trip_chance = 0.3
+    whole_sites = uniform(tactics) < 0.7
     reach = min(len(neighbours), near * (1 + below(tactics, int64(4))))
     for number in range(near):
         job = seed if number == 0 else neighbours[below(tactics, reach)]
-        count = _note(scratch, count, below(tactics, len(model.jobs)) if kind > 0.88 else job)
+        job = below(tactics, len(model.jobs)) if kind > 0.88 else job
+        count = _note(scratch, count, job)
+        for other in range(model.jobs[job].first_of_site, model.jobs[job].last_of_site if whole_sites else 0):
+            count = _note(scratch, count, other)
     count = _remove_visits(model, schedule, scratch, count, trip_chance)
     while kind >= 0.75 and kind <= 0.88:
         shift = below(tactics, len(schedule.tours))
@@ -123,15 +133,20 @@ def _sort_pending(model: Model, schedule: Schedule, scratch: Scratch, count: int
     """Order the pending jobs by their priority, and then at random, by their size or by their deadline."""
     tactics = scratch.tactics[0]
     kind = uniform(tactics)
+    by_site = uniform(tactics) < 0.85
+    salt = below(tactics, int64(1 << 40))
     for done in range(count):
         index = scratch.pending[done]
         job = model.jobs[index]
-        key = uniform(tactics)
+        key = scrambled(np.uint64(salt + (job.place if by_site else index)))
         if kind < 0.35:
-            key = 1 / (1 + schedule.left[index] * job.worth * (1 + key / 2))
+            load = 0.0
+            for other in range(job.first_of_site, job.last_of_site):
+                load += schedule.left[other] * model.jobs[other].worth * (by_site or other == index)
+            key = 1 / (1 + load * (1 + key / 2))
         elif kind < 0.5:
             key = min(job.due_s, job.closes_s, 2 * model.horizon_s) / model.horizon_s / 4 + key / 20
-        key += job.rank * by_rank
+        key += job.rank * by_rank + 1e-9 * uniform(tactics)
         at = done
         while at > 0 and scratch.order[at - 1] > key:
             scratch.order[at] = scratch.order[at - 1]
@@ -142,12 +157,16 @@ def _sort_pending(model: Model, schedule: Schedule, scratch: Scratch, count: int
         scratch.is_marked[index] = False
 
 
-@inner_kernel
+@inlined_kernel
 def ruin_and_recreate(model: Model, schedule: Schedule, scratch: Scratch) -> None:
     """Change a schedule at random, into another that can be driven."""
     tactics = scratch.tactics[0]
     tactics.effort += 20 + len(model.jobs) // 2
     seed = below(tactics, len(model.jobs))
+    if uniform(tactics) < _EXCHANGES:
+        exchange_trips(model, schedule, scratch)
+        if uniform(tactics) < 0.5:
+            return
     count = _ruin(model, schedule, scratch, seed)
     count = _add_unserved(model, schedule, scratch, count, seed)
     is_shaken = uniform(tactics) < 0.6 * _FEW_JOBS / max(len(model.jobs), _FEW_JOBS)
@@ -159,11 +178,11 @@ def ruin_and_recreate(model: Model, schedule: Schedule, scratch: Scratch) -> Non
     tactics.blink = 0.5 * uniform(tactics) if is_shaken else 0.02
     # Parts of any size, in any place, lead to splits that the cheapest insertion never makes.
     while is_shaken and count and uniform(tactics) < 0.6:
-        job = scratch.pending[below(tactics, count)]
-        share = min(2 * uniform(tactics), 1.0)
-        if schedule.left[job] > 0 and share > 0:
-            serve_a_part(model, schedule, scratch, job, share_of(model.jobs[job], schedule.left[job], share))
-    serve(model, schedule, scratch, scratch.pending[:count], int64(_NO_LIMIT))
+        at = below(tactics, count)
+        job = scratch.pending[at]
+        part = share_of(model.jobs[job], schedule.left[job], 2 * (1 - uniform(tactics)))
+        serve(model, schedule, scratch, scratch.pending[at : at + 1], part, int64(0))
+    serve(model, schedule, scratch, scratch.pending[:count], inf, int64(_NO_LIMIT))
     if is_shaken:
         tactics.blink = 0.0
-        serve(model, schedule, scratch, scratch.pending[:count], int64(_NO_LIMIT))
+        serve(model, schedule, scratch, scratch.pending[:count], inf, int64(_NO_LIMIT))
