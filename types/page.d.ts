@@ -35,6 +35,9 @@ interface TourStop {
   loaded: Load[];
   dropped: Load[];
   returned?: Load[];
+  opens?: string;
+  due?: string;
+  late_s?: number;
   by: "road" | "boat" | "trailer" | null;
   route: (DrawnRoute & Route) | null;
   trailer_route?: DrawnRoute & Route;
@@ -60,7 +63,9 @@ interface OneMore { like: string; vehicle: string; depot: string; delivers: Load
 
 interface Dispatch { shipments: Answer[]; unmet: Unmet[]; depots: Spot[]; sites: Spot[]; tours?: Tour[] }
 
-interface Day extends Dispatch { at: string | null; totals: { departures: number; vehicle_hours: number }; idle: string[]; one_more: OneMore[] }
+interface Day extends Dispatch { at: string | null; totals: { departures: number; vehicle_hours: number }; idle: string[]; one_more: OneMore[]; late: Late[]; urgent: { mean: string; last: string; last_site: string } | null }
+
+interface Late { demand: string; tour: string; due: string; arrive: string; late_s: number }
 
 interface Handover { lat: number; lon: number; from: string; route: Route }
 
@@ -203,7 +208,7 @@ declare class Allocation {
   renderer: L.Renderer;
   flows: L.LayerGroup;
   dispatch: Dispatch | null;
-  sites: Map<string, Spot>;
+  sites: Map<string, Spot & { mostly_from?: string }>;
   chosen: HTMLElement;
   summary: HTMLElement;
   lists: HTMLElement;
@@ -256,7 +261,7 @@ declare function depthText(metres: number): string;
 declare function distanceText(metres: number): string;
 declare function placeText(position: LatLon): string;
 declare function timeText(seconds: number | null): string;
-declare function request(path: string, options?: { method?: string; body?: object; headers?: object; patience?: number }): Promise<any>;
+declare function request(path: string, options?: { method?: string; body?: object; headers?: object; patience?: number; signal?: AbortSignal }): Promise<any>;
 declare function answerOr(answer: Promise<any>): Promise<any>;
 declare function download(name: string, path: string): Promise<void>;
 declare function queryOf(values: object): URLSearchParams;

@@ -65,7 +65,7 @@ def serve(
     notices += fleet.notices if (fleet := operation.dispatching.fleet) else Notices()
     operation.desk.warn(operation.state(), notices)
     tell_notices(notices)
-    server.run(app, listener, admission, open_page=open_map)
+    server.run(app, listener, admission, operation.planning.close, open_page=open_map)
 
 
 def _told(context: click.Context) -> set[str]:

@@ -31,6 +31,11 @@ class EvacuationResult(EvacuationPlan):
             "staying": fates[Fate.STAYS],
             "in_shelters_without_capacity": self.arrivals[np.isnan(self.lists.shelters.capacities)].sum(),
         }
+        unplaced = [each.load.amount for each in self.lists.people.unplaced]
+        counts["not_on_the_map"] = sum(filter(None, unplaced))
+        counts["rows_not_counted"] = unplaced.count(None)
+        counts["people"] += counts["not_on_the_map"]
+        counts["without_a_place"] += counts["not_on_the_map"]
         counts["person_hours"] = sum(move.people * move.time_s for move in self.moves) / 3600
         return {name: head_count(count) for name, count in counts.items()}
 

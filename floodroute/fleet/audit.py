@@ -75,17 +75,13 @@ def _of_the_hours(tour: Tour, jobs: Mapping[str, Job]) -> Iterator[str]:
         is_on_its_way_home = vehicle.state is not None and not (stop.loaded or stop.dropped)
         if has_work and not is_in_a_shift and not is_on_its_way_home:
             yield say("{vehicle} is at {name} outside its hours.", vehicle=vehicle.id, name=stop.place.name)
-        for job in (jobs[each.job] for each in _at_a_site(stop) if each.job):
+        for job in (jobs[each.job] for each in stop.served if each.job):
             if not _is_within(stop.begin_s, stop.begin_s + job.stop_s, job.ready_s, min(job.closes_s, stop.leave_s)):
                 yield say("{vehicle} is at {name} while that is shut.", vehicle=vehicle.id, name=stop.place.name)
 
 
 def _is_within(since_s: float, until_s: float, opens_s: float, closes_s: float) -> bool:
     return opens_s - _ROUNDING_S <= since_s and until_s <= closes_s + _ROUNDING_S
-
-
-def _at_a_site(stop: Stop) -> Sequence[Consignment]:
-    return (*stop.loaded, *stop.dropped) if stop.kind == "site" else ()
 
 
 def _of_the_loads(tour: Tour, jobs: Mapping[str, Job]) -> Iterator[str]:
@@ -131,7 +127,7 @@ def _of_the_totals(problem: Problem, tours: Sequence[Tour], left: Mapping[Job, f
         unaccounted[job.id] += job.amount - left[job]
     drawn: Counter[tuple[Place, Good]] = Counter()
     for stop in (stop for tour in tours for stop in tour.stops):
-        for consignment in _at_a_site(stop):
+        for consignment in stop.served:
             unaccounted[consignment.job] -= _amount(consignment)
         for consignment in (*stop.loaded, *stop.dropped) if stop.kind == "depot" else ():
             drawn[stop.place, consignment.load.good] += _amount(consignment)  # type: ignore[assignment]

@@ -177,8 +177,8 @@ class CrossingFinder:
         graph = trip_graph.with_weights(_weights(self._afloat.conditions(water.window), legs, water.draught_m))
         ends = np.array(trip_graph.nodes[launch_count:])
         sites_of: defaultdict[int, set[int]] = defaultdict(set)
-        for launch, site in in_hand:
-            sites_of[launch_index[launch]].add(site_index[site])
+        for point, served_from_it in in_hand:
+            sites_of[launch_index[point]].add(site_index[served_from_it])
         used = sorted({launch_index[launch] for points in shores for launch in points.values()})
         metres: dict[int, Floats] = {}
         with ThreadPoolExecutor(THREADS) as threads:

@@ -139,7 +139,8 @@ class Encoding:
             neighbours=self._neighbours(jobs, launches),
             handling_s=float(self.problem.handling_s),
             horizon_s=float(self.phases.horizon_s),
-            disturbance_cost=_DISTURBANCE_S + _DISTURBANCE_WAIT_S * _WAIT_OF_A_SITE * any(job.is_urgent for job in self.jobs),
+            disturbance_cost=_DISTURBANCE_S
+            + _DISTURBANCE_WAIT_S * _WAIT_OF_A_SITE * any(job.is_urgent for job in self.jobs),
         )
 
     def _by_measure(self, rows: Sequence[Mapping[str, float]]) -> Floats:
@@ -186,7 +187,10 @@ class Encoding:
         }
 
     def _weigh_the_waits(self, records: Records) -> None:
-        """Price the seconds. An urgent site's wait is shared among its jobs, so a little insulin counts as much water."""
+        """Price the seconds.
+
+        A site's wait is shared among its jobs, so a little insulin counts as much as the water.
+        """
         if not len(records):
             return
         is_urgent = np.array([job.is_urgent for job in self.jobs])
@@ -263,6 +267,7 @@ class Encoding:
             left=model.jobs["amount"].copy(),
             stock=stock.reshape(len(stocks), len(self.goods)).round(9),
             score=np.zeros(2 * ranks + 1),
+            is_late=np.zeros(len(self.jobs), bool),
         )
         repair(model, schedule, scratch_for(model, schedule, seed=0))
         for at, duty in enumerate(self.duties):

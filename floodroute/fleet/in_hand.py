@@ -159,7 +159,9 @@ class _Adoption:
             left = self.schedule.left
             least_left = max(left[call.job] - call.amount, 0.0)
             while left[call.job] > least_left + EPSILON:
-                if not serve_one_load(self._model, self.schedule, scratch, call.job, float(left[call.job] - least_left)):
+                if not serve_one_load(
+                    self._model, self.schedule, scratch, call.job, float(left[call.job] - least_left)
+                ):
                     break
 
 

@@ -25,7 +25,7 @@ class Phases(NamedTuple):
 
     @classmethod
     def of(cls, router: Router, departure: float | None, horizon_s: float, places: int) -> "Phases":
-        """Give each step of the flood its phase. Since each costs a search from every place, a large plan gets fewer."""
+        """Give each step of the flood its phase. Each costs a search from every place, so a large plan gets fewer."""
         first, last = router.window(departure, horizon_s)
         if router.flood is None or departure is None or first == last:
             return cls(departure, [(first, last)], [inf], horizon_s)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from floodroute.arrays import Flags
+from floodroute.arrays import Flags, Floats
 from floodroute.fleet.annealing import fill, improved
 from floodroute.fleet.audit import Fault, audit
 from floodroute.fleet.decoding import Decoding
@@ -17,7 +17,7 @@ from floodroute.fleet.load import Good
 from floodroute.fleet.obstacles import Obstacle, Obstacles
 from floodroute.fleet.problem import Problem
 from floodroute.fleet.search.editing import repair
-from floodroute.fleet.search.records import Schedule, scratch_for
+from floodroute.fleet.search.records import EPSILON, Records, Schedule, scratch_for
 from floodroute.fleet.tour import Tour
 from floodroute.fleet.vehicle import FleetVehicle
 from floodroute.network.places.snap import Place
@@ -25,6 +25,7 @@ from floodroute.routing.router import Router
 
 _MOST_MENDINGS = 5
 _LEAST_SHARE_OF_EFFORT = 0.08  # when planning again
+_SHARE_FOR_ONE_MORE = 0.02
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,10 @@ class TourPlan:
         return not self._encoding.model.travel.flooded_before[shifts["profile"], shifts["home"], -1].any()
 
     def with_one_more(self, like: FleetVehicle) -> dict[Job, float]:
-        """Return how much more of each job is done with a further vehicle, while the others keep all that they do."""
+        """Return how much more of each job is done with a further vehicle, while the others keep all that they do.
+
+        A new plan might use it to make an urgent load earlier instead, so no more is claimed than such a plan gains.
+        """
         encoding = self._encoding
         shifts, capacities = encoding.shift_records(duties_of(replace(like, state=None)))
         model = encoding.model._replace(
@@ -158,5 +162,23 @@ class TourPlan:
         schedule.left[:] = self._schedule.left
         schedule.stock[:] = self._schedule.stock
         fill(model, schedule)
-        gains = (self._schedule.left - schedule.left).round(9).tolist()
-        return {job: gain for job, gain in zip(encoding.jobs, gains, strict=True) if gain > 0}
+        gains = (self._schedule.left - schedule.left).round(9)
+        if gains.any():
+            schedule = improved(model, schedule, _SHARE_FOR_ONE_MORE)
+            fill(model, schedule)
+            gains = _within(model.jobs, gains, (self._schedule.left - schedule.left).round(9))
+        return {job: gain for job, gain in zip(encoding.jobs, gains.tolist(), strict=True) if gain > 0}
+
+
+def _within(jobs: Records, gains: Floats, net_gains: Floats) -> Floats:
+    """Lower some gains, the least urgent first, until they are within the net ones: for each good, and in all."""
+    of_a_good = np.bincount(jobs["good"], net_gains).clip(0)
+    in_all = max(float(net_gains @ jobs["worth"]), 0.0)
+    kept = np.zeros(len(jobs))
+    for at in np.argsort(jobs["rank"], kind="stable").tolist():
+        job = jobs[at]
+        most = min(of_a_good[job["good"]], in_all / job["worth"]) + EPSILON
+        kept[at] = gains[at] if gains[at] <= most else most // job["grain"] * job["grain"]
+        of_a_good[job["good"]] -= kept[at]
+        in_all -= kept[at] * job["worth"]
+    return kept.round(9)

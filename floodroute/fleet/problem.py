@@ -71,7 +71,7 @@ class Problem:
         return max([1.0, *ends_s])
 
     def as_searched(self) -> "Problem":
-        """Give passengers jobs of their own, and sort everything, so that the order of a list's rows changes nothing."""
+        """Give passengers jobs of their own, and sort everything, so that the order of rows changes nothing."""
         passengers = [
             replace(job, origin=vehicle.place, priority=inf, stop_s=0.0, ready_s=0.0, closes_s=vehicle.state.time_s)
             for vehicle in self.vehicles

@@ -59,10 +59,24 @@ class Stop:
         """Return when the site is served."""
         return self.arrive_s + self.wait_s
 
-    def late_s(self, consignment: Consignment) -> float:
-        """Return by how much some of a site's goods or people are served after they were due, or 0."""
-        late_s = self.begin_s - consignment.due_s
-        return late_s if self.kind == "site" and late_s > _ON_TIME_S else 0.0
+    @property
+    def served(self) -> Sequence[Consignment]:
+        """List the goods or the people of this stop's own site."""
+        return (*self.dropped, *self.loaded) if self.kind == "site" else ()
+
+    @property
+    def due_s(self) -> float:
+        """Return the earliest time at which anything that is served here is due."""
+        return min((each.due_s for each in self.served), default=inf)
+
+    @property
+    def late_s(self) -> float:
+        return self.later_than(self.due_s)
+
+    def later_than(self, due_s: float) -> float:
+        """Return by how much the site is served after some time, or 0."""
+        late_s = round(self.begin_s - due_s, 3)
+        return late_s if late_s > _ON_TIME_S else 0.0
 
 
 @dataclass(frozen=True)

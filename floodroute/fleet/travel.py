@@ -97,7 +97,7 @@ class TravelTables:
         self.fastest: Table = np.stack([_least_of(seconds, own[:, 0]) for own in table])
 
     def _tables_from(self, phase: int, span_ends_s: Floats) -> Ints:
-        """Return each profile's table for each span. Spans that no leg from this phase reaches get none of their own."""
+        """Return each profile's table for each span. A span that no leg reaches gets none of its own."""
         tables = np.zeros((len(self._roads) + 1, len(span_ends_s)), np.int64)
         for span, last in enumerate(self._last_phase[phase].tolist()):
             own = [self._table_of(roads, roads.conditions(phase, last), phase) for roads in self._roads]

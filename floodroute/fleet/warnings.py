@@ -2,14 +2,13 @@
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from floodroute.fleet.afloat import NOT_A_SAFE_PASSAGE
 from floodroute.fleet.audit import moves_at_hand_overs
 from floodroute.fleet.clock import DayClock
 from floodroute.fleet.load import PEOPLE
 from floodroute.fleet.planner import TourPlan
-from floodroute.fleet.tour import Consignment, Stop, Tour
+from floodroute.fleet.tour import Stop, Tour
 from floodroute.flood.timeline import Window
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
@@ -22,15 +21,6 @@ _LONG_WAIT_OF_GOODS_S = 3600.0
 _LONG_WAIT_OF_PEOPLE_S = 1800.0
 
 
-class Lateness(NamedTuple):
-    """Says by how much the last of a site's late loads is late, and which tour brings it."""
-
-    tour: Tour
-    stop: Stop
-    consignment: Consignment
-    late_s: float
-
-
 def duration_text(seconds: float) -> str:
     """Write a length of time, rounded up to the minute. It never looks like a time of the day."""
     hours, minutes = divmod(int(-(-seconds // 60)), 60)
@@ -39,18 +29,12 @@ def duration_text(seconds: float) -> str:
     return say("{hours} h {minutes} min", hours=hours, minutes=minutes) if minutes else say("{hours} h", hours=hours)
 
 
-def lateness_of(tours: Sequence[Tour]) -> list[Lateness]:
-    """List each site that is served late, the latest first."""
-    late = [
-        Lateness(tour, stop, each, stop.late_s(each))
-        for tour in tours
-        for stop in tour.stops
-        for each in (*stop.dropped, *stop.loaded)
-        if stop.late_s(each)
-    ]
-    worst: dict[Place, Lateness] = {}
-    for each in sorted(late, key=lambda each: -each.late_s):
-        worst.setdefault(each.stop.place, each)
+def late_stops(tours: Sequence[Tour]) -> list[tuple[Tour, Stop]]:
+    """List the latest stop of each site that is served late, the worst first."""
+    late = [(tour, stop) for tour in tours for stop in tour.stops if stop.late_s]
+    worst: dict[Place, tuple[Tour, Stop]] = {}
+    for tour, stop in sorted(late, key=lambda pair: -pair[1].late_s):
+        worst.setdefault(stop.place, (tour, stop))
     return list(worst.values())
 
 
@@ -59,8 +43,7 @@ def warn_about_tours(planned: TourPlan, clock: DayClock, notices: Notices) -> No
     for fault in planned.faults:
         notices.alarm("This plan failed its own check, so do not send it as it is: {fault}", fault=fault.text)
     late = [
-        say("{name} by {time}", name=each.stop.place.name, time=duration_text(each.late_s))
-        for each in lateness_of(tours)
+        say("{name} by {time}", name=stop.place.name, time=duration_text(stop.late_s)) for _, stop in late_stops(tours)
     ]
     if late:
         notices.danger("These sites are served LATE: {names}.", names=some_of(late))

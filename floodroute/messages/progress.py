@@ -15,7 +15,7 @@ def report(doing: str) -> None:
 
 @contextmanager
 def shown_by(display: Callable[[str], None]) -> Iterator[None]:
-    """Send this thread's reports to `display`."""
+    """Send this thread's reports to `display`, which may raise an error to give the work up."""
     token = _display.set(display)
     try:
         yield

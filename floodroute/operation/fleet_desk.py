@@ -29,7 +29,7 @@ from floodroute.supply.fleet_day.roster import home_of
 
 
 class _Setting(NamedTuple):
-    """Holds all that a plan depends on. The lists go by their identity, since each reading of one makes a new object."""
+    """Holds all that a plan depends on. The lists go by their identity, since each reading makes a new object."""
 
     at: str | None
     routers: RouterSet

@@ -122,7 +122,9 @@ def _goods_of(sites: Sequence[Site], listed: Sequence[Good]) -> tuple[Good, ...]
     return tuple(goods) or (Good(),)
 
 
-def _hours_of(listed: Sites, places: Sequence[Place], goods: Sequence[Good]) -> dict[tuple[int, int], list[SiteHours]]:
+def _hours_of(
+    listed: Sites, places: Sequence[Place], goods: Sequence[Good]
+) -> dict[tuple[int, int], Sequence[SiteHours]]:
     """Find the times of a list again, by the names of its sites and its items."""
     row_of = {place.name: at for at, place in enumerate(places)}
     column_of = {good.key: at for at, good in enumerate(goods)}

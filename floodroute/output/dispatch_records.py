@@ -1,10 +1,11 @@
 """A dispatch as a JSON object. docs/outputs.md describes every field."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from floodroute.arrays import Floats, tidy
-from floodroute.fleet.load import Load
+from floodroute.fleet.load import Good, Load
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.network.model import Network
 from floodroute.output.records import (
@@ -26,6 +27,8 @@ from floodroute.supply.dispatch.shipments import Shipment
 from floodroute.supply.dispatch.unmet import Unmet
 from floodroute.supply.isolation import Reopening
 from floodroute.supply.unplaced import Unplaced
+
+_KILOGRAMS_IN: dict[str | None, float] = {"kg": 1.0, "t": 1000.0, "lb": 0.45, "l": 1.0, "m3": 1000.0}  # about
 
 
 def dispatch_record(dispatch: DispatchPlan, *, draw: Draw | None = None, wording: Wording = COMMAND_LINE) -> Record:
@@ -103,6 +106,28 @@ def places_record(network: Network, demand: Demand, shipped: Floats, delivered: 
     }
 
 
+def with_main_sources(sites: Sequence[Record], deliveries: Iterable[tuple[str, str, Load]]) -> list[Record]:
+    """Add to each site where its goods are `mostly_from`. A delivery names a site, a source and a load.
+
+    Goods are compared by weight. If some of a site's have none, each item counts by the share that a source brings.
+    """
+    by_site: defaultdict[str, list[tuple[str, Load]]] = defaultdict(list)
+    for site, source, load in deliveries:
+        by_site[site].append((source, load))
+    main = {}
+    for site, own in by_site.items():
+        totals: defaultdict[Good, float] = defaultdict(float)
+        for _, load in own:
+            totals[load.good] += load.amount or 1.0
+        weights = {good: good.weight_kg or _KILOGRAMS_IN.get(good.unit) for good in totals}
+        brought: defaultdict[str, float] = defaultdict(float)
+        for source, (good, amount) in own:
+            weight = weights[good] if all(weights.values()) else None
+            brought[source] += (amount or 1.0) * (weight or 1 / totals[good])
+        main[site] = max(brought, key=brought.__getitem__)
+    return [site | {"mostly_from": main.get(site["name"])} for site in sites]
+
+
 def reopen_records(
     demand: Demand, reopenings: Iterable[Reopening], draw: Draw | None, wording: Wording
 ) -> list[Record]:
@@ -136,7 +161,7 @@ def unplaced_records(unplaced: Iterable[Unplaced], draw: Draw | None, wording: W
     )
     for (name, reason, detail), alike in groupby(unplaced, key=lambda each: (each.name, each.reason, each.detail)):
         loads = [load_record(each.load) for each in alike]
-        why = {"cause": "list", "reason": reason, "detail": wording(detail)}
+        why = {"cause": "list", "reason": str(reason), "detail": wording(detail)}
         rows += [{"demand": name} | load | why | unknown for load in ([all_loads_record(loads)] if draw else loads)]
     return rows
 

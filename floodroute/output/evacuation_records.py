@@ -100,6 +100,8 @@ def left_rows(plan: EvacuationResult) -> list[Record]:
                     "lon": lon,
                 }
             )
+    for name, load, why, _ in plan.lists.people.unplaced:
+        rows.append({"district": name, "people": head_count(load.amount or 0), "reason": why, "lat": None, "lon": None})
     return sorted(rows, key=lambda row: -row["people"])
 
 

@@ -66,13 +66,16 @@ def _show_totals(totals: Record) -> None:
         "no_room": "no room in a shelter that they can reach",
         "no_vehicle": "no car and no bus",
         "no_way_out": "no way out",
+        "not_on_the_map": "a home that is not on the map",
     }
+    if totals["rows_not_counted"]:
+        show(f"The people of {totals['rows_not_counted']:,.0f} rows could not be counted, and are LEFT WITHOUT A PLACE")
     if totals["without_a_place"]:
         why = "; ".join(f"{totals[name]:,.0f} have {words}" for name, words in causes.items() if totals[name])
         show(f"{totals['without_a_place']:,.0f} of {totals['people']:,.0f} people are LEFT WITHOUT A PLACE: {why}")
     placed = [
         f"{totals['placed']:,.0f} are placed"
-        if totals["without_a_place"]
+        if totals["without_a_place"] or totals["rows_not_counted"]
         else f"All {totals['people']:,.0f} people who must go are placed"
     ]
     unsure = totals["in_shelters_without_capacity"]

@@ -6,7 +6,7 @@ from math import inf
 from floodroute.arrays import tidy
 from floodroute.fleet.tour import Consignment, Leg, Stop, Tour
 from floodroute.fleet.vehicle import Boat
-from floodroute.fleet.warnings import Lateness, lateness_of
+from floodroute.fleet.warnings import late_stops
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.output.dispatch_records import amounts_record, load_record, places_record, reopen_records, unmet_records
 from floodroute.output.records import Draw, Record, notices_record, onward_records, route_record, setting_record
@@ -27,7 +27,7 @@ def fleet_record(plan: FleetPlan, *, draw: Draw | None = None, wording: Wording 
         ),
         "tours": [tour_record(tour, plan.clock.label, draw, wording.lang) for tour in tours],
         "idle": plan.idle,
-        "late": [_late_record(each, plan.clock.label) for each in lateness_of(tours)],
+        "late": [_late_record(tour, stop, plan.clock.label) for tour, stop in late_stops(tours)],
         "urgent": _urgent_record(plan),
         "shipments": [row for tour in tours for row in _deliveries(tour, plan.clock.label)],
         "unmet": unmet_records(demand, plan.unmet, draw, wording),
@@ -46,13 +46,15 @@ def fleet_record(plan: FleetPlan, *, draw: Draw | None = None, wording: Wording 
     }
 
 
-def _late_record(late: Lateness, label: Label) -> Record:
-    times = {"due": label(late.consignment.due_s), "arrive": label(late.stop.begin_s), "late_s": round(late.late_s, 3)}
+def _late_record(tour: Tour, stop: Stop, label: Label) -> Record:
     return {
-        "demand": late.stop.place.name,
-        "item": late.consignment.load.good.name,
-        "tour": late.tour.vehicle.id,
-    } | times
+        "demand": stop.place.name,
+        "items": [each.load.good.name for each in stop.served if stop.later_than(each.due_s) and each.load.good.name],
+        "tour": tour.vehicle.id,
+        "due": label(stop.due_s),
+        "arrive": label(stop.begin_s),
+        "late_s": stop.late_s,
+    }
 
 
 def _urgent_record(plan: FleetPlan) -> Record | None:
@@ -94,9 +96,6 @@ def tour_record(tour: Tour, label: Label, draw: Draw | None, lang: str) -> Recor
 
 def stop_record(stop: Stop, label: Label) -> Record:
     lon, lat = stop.place.asked or stop.place.position or (None, None)
-    served = (*stop.dropped, *stop.loaded) if stop.kind == "site" else ()
-    due_s = min((each.due_s for each in served), default=inf)
-    late_s = max(map(stop.late_s, served), default=0.0)
     return {
         "name": stop.place.name,
         "kind": stop.kind,
@@ -109,7 +108,7 @@ def stop_record(stop: Stop, label: Label) -> Record:
         "loaded": list(map(consignment_record, stop.loaded)),
         "dropped": list(map(consignment_record, stop.dropped)),
         **({"wait_s": stop.wait_s, "opens": label(stop.begin_s)} if stop.wait_s else {}),
-        **({"due": label(due_s), "late_s": round(late_s, 3)} if due_s < inf else {}),
+        **({"due": label(stop.due_s), "late_s": stop.late_s} if stop.due_s < inf else {}),
         **({"returned": list(map(load_record, stop.returned))} if stop.returned else {}),
     }
 
@@ -138,5 +137,5 @@ def _deliveries(tour: Tour, label: Label) -> Iterator[Record]:
                 {"supply": source.name, "demand": stop.place.name}
                 | load_record(goods.load)
                 | {"tour": tour.vehicle.id, "arrive_s": round(stop.begin_s, 3)}
-                | {"due": label(goods.due_s) if goods.due_s < inf else None, "late_s": round(stop.late_s(goods), 3)}
+                | {"due": label(goods.due_s) if goods.due_s < inf else None, "late_s": stop.later_than(goods.due_s)}
             )

@@ -49,7 +49,7 @@ def _show_what_is_late(day: Record, *, verbose: bool) -> None:
     if late:
         show("1 site is served LATE:" if len(late) == 1 else f"{len(late):,} sites are served LATE:")
     for each in late if verbose else late[:_MOST_LATE]:
-        what = f"{each['demand']} ({each['item']})" if each["item"] else each["demand"]
+        what = f"{each['demand']} ({some_of(each['items'], 4)})" if each["items"] else each["demand"]
         show(
             f"  {what} by {duration_text(each['late_s'])}: due {each['due']}, {each['tour']} comes at {each['arrive']}"
         )

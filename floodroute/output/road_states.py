@@ -1,5 +1,7 @@
 """How each stretch of road stands, as maps and sheets draw it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
@@ -10,6 +12,7 @@ from floodroute.arrays import Floats, Ints, Objects, run_starts
 from floodroute.flood.current import SPEED
 from floodroute.flood.stretches import UNKNOWN
 from floodroute.routing.conditions import Conditions, Legs
+from floodroute.routing.route import Route, RouteDetail
 
 
 class Status(IntEnum):
@@ -39,6 +42,28 @@ class RoadStates(NamedTuple):
             return self
         keep = np.isin(self.legs.road, roads)
         return RoadStates(self.legs.take(keep), self.status[keep], self.depth_m[keep], self.current_ms[keep])
+
+
+def with_own_water(states: RoadStates, routes: Sequence[Route]) -> RoadStates:
+    """Give the roads of some routes the state in which they are driven: at that hour, and for that vehicle.
+
+    A road that is driven several times gets the deepest of its waters.
+    """
+    deepest: dict[int, tuple[float, Conditions]] = {}
+    for detail in map(RouteDetail, routes):
+        conditions = detail.setting.conditions
+        roads = detail.legs.road
+        for road, depth_m in zip(roads.tolist(), conditions.roads.max_depth_m[roads].tolist(), strict=True):
+            if road not in deepest or depth_m > deepest[road][0]:
+                deepest[road] = depth_m, conditions
+    if not deepest:
+        return states
+    roads_in: defaultdict[Conditions, list[int]] = defaultdict(list)
+    for road, (_, conditions) in deepest.items():
+        roads_in[conditions].append(road)
+    parts = [states.on(np.setdiff1d(states.legs.road, list(deepest)))]
+    parts += [road_states(conditions).on(np.array(own)) for conditions, own in roads_in.items()]
+    return _in_the_order_of_roads([(*part.legs, *part[1:]) for part in parts])
 
 
 def road_states(conditions: Conditions) -> RoadStates:
@@ -90,7 +115,11 @@ def road_states(conditions: Conditions) -> RoadStates:
         conditions.roads.max_depth_m[roads],
         conditions.roads.max_current_ms[roads],
     )
-    columns: list[Objects] = list(map(np.concatenate, zip(wholes, stretches, strict=True)))
+    return _in_the_order_of_roads([wholes, stretches])
+
+
+def _in_the_order_of_roads(parts: Sequence[tuple[Objects, ...]]) -> RoadStates:
+    columns: list[Objects] = list(map(np.concatenate, zip(*parts, strict=True)))
     order = np.argsort(columns[0], kind="stable")
     *legs, status, depth, current = (column[order] for column in columns)
     return RoadStates(Legs(*legs), status, depth.clip(0), current)

@@ -49,7 +49,7 @@ class TripGraph:
         self.is_one_trip = len(origins) == len(dests) == 1
         if self.is_one_trip and len(pieces.edge):
             near = self._arcs_at_spots()
-            self._shut = np.append(self._shut, near[self.runs_across(near, (0, 1))])
+            self._shut: Ints = np.append(self._shut, near[self.runs_across(near, (0, 1))])
         self._joined: WeakKeyDictionary[Flood, JoinedFlood] = WeakKeyDictionary()
         self._known_depths: WeakKeyDictionary[Conditions, Floats] = WeakKeyDictionary()
         self._known_grades: dict[Conditions, Grades] = {}

@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -80,7 +79,7 @@ class Demand:
 
     def count_unserved(self, shortfall: Floats) -> int:
         """Count the sites that lack anything, with those that could not be read or placed."""
-        lacking = compress(self.sites.names, shortfall.any(axis=1))
+        lacking = (self.sites.names[at] for at in np.flatnonzero(shortfall.any(axis=1)))
         return len({*lacking, *(each.name for each in self.sites.unplaced)})
 
     @property

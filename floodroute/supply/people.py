@@ -24,6 +24,7 @@ from floodroute.supply.people_raster import populated_cells
 from floodroute.supply.place_list import PlaceList
 from floodroute.supply.priorities import read_priorities
 from floodroute.supply.sites import Sites
+from floodroute.supply.unplaced import Unplaced, unplaced_people
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class People:
     priorities: Floats | None = None
     without_car: Floats | None = None
     districts: Sequence[str] = ()
+    unplaced: Sequence[Unplaced] = ()  # the rows that could not be read or placed
 
     @classmethod
     def one_at_each(cls, sites: Sites) -> "People":
@@ -106,11 +108,13 @@ def load_people(network: Network, options: PeopleOptions) -> People:
                 for table in listed.tables
             ]
         )
+        unplaced = [each for at, row in listed.rejected_rows().items() for each in unplaced_people(row, counts[at])]
         kept = listed.settle()
         counts, names = counts[kept], listed.names()
         if is_evacuation:
             for_evacuation = _for_an_evacuation(listed, counts, on_foot) | {
-                "priorities": np.concatenate(priorities)[kept]
+                "priorities": np.concatenate(priorities)[kept],
+                "unplaced": unplaced,
             }
         listed.account_for_columns(roles.PEOPLE)
         details = listed.details()

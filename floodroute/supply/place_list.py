@@ -76,7 +76,7 @@ class PlaceList:
             self.notices.warn(SYNTHETIC, file=path)
         located = [_locate(table, network, self._options.crs, self.notices, takes_areas) for table in self.tables]
         self._role, self._whole = role, self.tables
-        self._is_lost = {id(table.rejected): set(table.rejected or ()) - set(table.damaged) for table in self.tables}
+        self._rows_not_found = [set(table.rejected or ()) - set(table.damaged) for table in self.tables]
         for at, (table, (nodes, shapes)) in enumerate(zip(self._whole, located, strict=True)):
             keep = self._current(table, nodes, shapes)
             self.tables, located[at] = (
@@ -118,14 +118,13 @@ class PlaceList:
         """Describe the rows that `settle` will leave out, by their index among the rows of all tables."""
         rows = {}
         first = 0
-        for table in self.tables:
+        for table, not_found in zip(self.tables, self._rows_not_found, strict=True):
             names = table.texts(_name_column(table))
             for at in np.flatnonzero(~table.usable).tolist():
                 row = int(table.rows[at])
                 name = names[at] or f"{table.sheet or self._path.stem} {table.row_word} {row}"
-                is_placed = row not in self._is_lost[id(table.rejected)]
                 problem = sentences(f"{table.skipped(row, '').where}:", (table.rejected or {})[row])
-                rows[first + at] = RejectedRow(name, is_placed, problem)
+                rows[first + at] = RejectedRow(name, row not in not_found, problem)
             first += len(table)
         return rows
 

@@ -1,18 +1,19 @@
-"""The rows of a list of needs that could not be read or placed. They still count, as needs that are not served."""
+"""The rows of a list of needs or of people that could not be read or placed. They still count, as not served."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from floodroute.errors import InputError
-from floodroute.fleet.load import Good, Load
+from floodroute.fleet.load import PEOPLE, Good, Load
+from floodroute.messages.message import say
 from floodroute.reading.tables.amounts import MAX_AMOUNT, factor
 from floodroute.reading.values.cells import folded
 from floodroute.supply.goods import Entry
 from floodroute.supply.place_list import RejectedRow
 
-NOT_ON_THE_MAP = "not on the map"
-NOT_READ = "not read"
+NOT_ON_THE_MAP = say("not on the map")
+NOT_READ = say("not read")
 
 
 class Unplaced(NamedTuple):
@@ -29,6 +30,14 @@ def unplaced_needs(row: RejectedRow, entries: Sequence[Entry], goods: Sequence[G
     reason = NOT_READ if row.is_placed else NOT_ON_THE_MAP
     loads = [_load_of(entry, goods) for entry in entries] or [Load(Good(), None)]
     return [Unplaced(row.name, load, reason, row.problem) for load in loads if load.amount != 0]
+
+
+def unplaced_people(row: RejectedRow, count: float) -> list[Unplaced]:
+    """List a row's people, unless it has none. Of a row that is placed, the head count is what could not be read."""
+    if row.is_placed:
+        return [Unplaced(row.name, Load(PEOPLE, None), NOT_READ, row.problem)]
+    load = Load(PEOPLE, float(count) if 0 <= count <= MAX_AMOUNT else None)
+    return [] if count == 0 else [Unplaced(row.name, load, NOT_ON_THE_MAP, row.problem)]
 
 
 def _load_of(entry: Entry, goods: Sequence[Good]) -> Load:

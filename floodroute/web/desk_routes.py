@@ -4,7 +4,7 @@ import time
 from functools import lru_cache
 
 import numpy as np
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse, Response
 
 from floodroute.operation.decide import tour_by_id
@@ -36,9 +36,14 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
         return pack_points(np.array(whole_track(list(map(log.track, tracks))).line))
 
     @routes.get("/allocation")
-    def allocate(asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None) -> Response:
-        allocation = dispatching.allocate(operation.routers, vehicle, at, dispatching.best, time.time())
-        return reply(allocation_record(allocation, asker.wording, drawn=True))
+    async def allocate(
+        request: Request, asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None
+    ) -> Response:
+        def plan() -> Response:
+            allocation = dispatching.allocate(operation.routers, vehicle, at, dispatching.best, time.time())
+            return reply(allocation_record(allocation, asker.wording, drawn=True))
+
+        return await operation.planning.answer(request, plan)
 
     @routes.get("/shipments")
     def list_shipments(asker: Asker) -> Response:

@@ -20,6 +20,7 @@ from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.routing.router_set import RouterSet
 from floodroute.scenarios.situation import input_files
 from floodroute.web.live_state import LiveState
+from floodroute.web.planning_queue import PlanningQueue
 
 _LOOK_EVERY_S = 0.5
 
@@ -46,6 +47,7 @@ class LiveOperation:
             )
         remove_stale_drafts(live.store.path.resolve().parent)
         self.live = live
+        self.planning = PlanningQueue()
         self.desk = Desk(shipments, time.time(), live.network, site_lists(files, live.network, options, fleet))
         self.dispatching = Dispatching(
             self.desk,

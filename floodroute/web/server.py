@@ -3,6 +3,8 @@
 import gc
 import socket
 import webbrowser
+from collections.abc import Callable
+from types import FrameType
 from urllib.parse import quote
 
 import uvicorn
@@ -36,7 +38,21 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def run(app: ASGIApp, listener: socket.socket, admission: Admission, *, open_page: bool) -> None:
+class _Server(uvicorn.Server):
+    """Tells of Ctrl+C at once. Uvicorn itself would first wait for every request to be answered."""
+
+    def __init__(self, config: uvicorn.Config, on_exit: Callable[[], None]) -> None:
+        super().__init__(config)
+        self._on_exit = on_exit
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self._on_exit()
+        super().handle_exit(sig, frame)
+
+
+def run(
+    app: ASGIApp, listener: socket.socket, admission: Admission, on_exit: Callable[[], None], *, open_page: bool
+) -> None:
     listener.listen(128)
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -48,6 +64,5 @@ def run(app: ASGIApp, listener: socket.socket, admission: Admission, *, open_pag
     gc.collect()
     gc.freeze()
     gc.set_threshold(_OBJECTS_A_COLLECTION, 2, 2)
-    uvicorn.Server(uvicorn.Config(app, log_level="warning", access_log=False, ws="none", proxy_headers=False)).run(
-        [listener]
-    )
+    config = uvicorn.Config(app, log_level="warning", access_log=False, ws="none", proxy_headers=False)
+    _Server(config, on_exit).run([listener])

@@ -2,7 +2,7 @@
 
 import time
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from floodroute.operation import commands
@@ -39,13 +39,20 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
         return reply(shipment_record(tour_by_id(state, name), state, asker.wording))
 
     @routes.get("/allocation")
-    def allocate(asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None) -> Response:
+    async def allocate(
+        request: Request, asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None
+    ) -> Response:
         """Allocate what is left.
 
         The answer is the object that `dispatch` prints, with an `offer` on each shipment or tour.
         """
-        allocation = dispatching.allocate(operation.routers, vehicle, at, dispatching.with_alternatives, time.time())
-        return reply(allocation_record(allocation, asker.wording))
+
+        def plan() -> Response:
+            options = dispatching.with_alternatives
+            allocation = dispatching.allocate(operation.routers, vehicle, at, options, time.time())
+            return reply(allocation_record(allocation, asker.wording))
+
+        return await operation.planning.answer(request, plan)
 
     @routes.get("/shipments")
     def list_shipments(asker: Asker, status: Status | None = None) -> Response:

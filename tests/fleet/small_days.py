@@ -178,7 +178,9 @@ class SmallDay:
     def what_is_left(self, plan):
         """The same day for the idle vehicles alone, with the need and the stock that a plan leaves."""
         lacking = {(row["demand"], row["item"]): row["amount"] for row in plan["unmet"]}
-        shipped = {(depot["name"], good["item"]): good["shipped"] for depot in plan["depots"] for good in depot["goods"]}
+        shipped = {
+            (depot["name"], good["item"]): good["shipped"] for depot in plan["depots"] for good in depot["goods"]
+        }
         return replace(
             self,
             stock=[row | {"amount": row["amount"] - shipped.get((row["name"], row["item"]), 0)} for row in self.stock],

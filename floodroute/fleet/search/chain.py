@@ -24,7 +24,7 @@ def new_chain(model: Model, schedule: Schedule, seed: int) -> Chain:
 
 
 @inner_kernel
-def _copy(source: Schedule, target: Schedule, changed: Schedule, is_whole: bool) -> None:
+def _copy(source: Schedule, target: Schedule, changed: Schedule, is_whole: np.bool_) -> None:
     """Make one schedule like another, in all its tours or in those that are marked in `changed`."""
     for shift in range(len(source.tours)):
         if is_whole or changed.tours[shift].is_changed:

@@ -202,7 +202,9 @@ def share_of(job: Record, amount: float, share: float) -> float:
 
 
 @kernel
-def serve(model: Model, schedule: Schedule, scratch: Scratch, jobs: Ints, largest_part: float, until_effort: int) -> int:
+def serve(
+    model: Model, schedule: Schedule, scratch: Scratch, jobs: Ints, largest_part: float, until_effort: int
+) -> int:
     """Serve as much of these jobs as can be, in their order. Return how many were dealt with within the effort.
 
     However little effort is left, it tries to add one load.

@@ -212,7 +212,9 @@ def _list_by_road(model: Model, schedule: Schedule, scratch: Scratch, want: Want
                     begin_s = free_s + fastest[before, place]
                     detour_s = fastest[before, place] + fastest[place, after] - fastest[before, after]
                     detour_s += stop_s * (position == last or after != place)
-                slot = Slot(index, position, depot, position == first, False, amount, scratch.loads[0], detour_s, begin_s)
+                slot = Slot(
+                    index, position, depot, position == first, False, amount, scratch.loads[0], detour_s, begin_s
+                )
                 _offer(model, schedule, scratch, want, slot)
         before = exit_place(model.depots, visits[last - 1])
         free_s = visits[last - 1].back_s + model.handling_s if visits[first].is_fetched else visits[last - 1].leave_s
@@ -249,7 +251,9 @@ def _list_by_boat(model: Model, schedule: Schedule, scratch: Scratch, want: Want
             weigh(model, visits[first:last], scratch.loads)
             amount = fitting(model, index, want.job, want.amount, scratch.loads)
             if amount > 0:
-                slot = Slot(index, last, int64(NONE), False, False, amount, scratch.loads[0], 0.0, visits[first].begin_s)
+                slot = Slot(
+                    index, last, int64(NONE), False, False, amount, scratch.loads[0], 0.0, visits[first].begin_s
+                )
                 _offer(model, schedule, scratch, want, slot)
         before = after
         free_s = visits[first].back_s

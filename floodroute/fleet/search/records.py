@@ -160,6 +160,7 @@ class Schedule(NamedTuple):
     left: Floats  # by job
     stock: Floats  # by depot and good; for people, the room
     score: Floats
+    is_late: NDArray[np.bool_]  # by job, as it was last scored
 
 
 class Scratch(NamedTuple):
@@ -185,12 +186,13 @@ def copy_of(schedule: Schedule) -> Schedule:
     used = schedule.tours["length"].max(initial=0)
     visits = np.zeros(schedule.visits.shape, VISIT)
     visits[:, :used] = schedule.visits[:, :used]
-    return Schedule(schedule.tours.copy(), visits, schedule.left.copy(), schedule.stock.copy(), schedule.score.copy())
+    others = {name: own.copy() for name, own in schedule._asdict().items() if name != "visits"}
+    return Schedule(visits=visits, **others)
 
 
 def scratch_for(model: Model, schedule: Schedule, seed: int) -> Scratch:
     jobs = len(model.jobs)
-    placements = 1 << 16
+    placements = min((len(model.depots) + 4) * (schedule.visits.size + len(model.shifts)), 1 << 17)
     tactics = np.zeros(1, TACTICS)
     tactics["random"] = seed + 1
     tactics["links"] = schedule.visits["link"][:, : schedule.tours["length"].max(initial=0)].max(initial=0)

@@ -56,7 +56,14 @@ def result_page(outputs: AnyOutputs, options: MapOptions, title: str = "") -> Pa
         "alarms": list(map(wording, notices.alarms)),
         **drawing.records,
         "steps": _slim(drawing.routes),
-        "water": water_scene(router, drawing.window, options.lang, series=drawing.has_time_slider, roads=partial),
+        "water": water_scene(
+            router,
+            drawing.window,
+            options.lang,
+            series=drawing.has_time_slider,
+            roads=partial,
+            as_driven=drawing.as_driven,
+        ),
         "synthetic": notices.synthetic,
         "title": title,
     }

@@ -1,5 +1,6 @@
 """The data behind a map: the roads and their surroundings, and the water on and around them at each time."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,10 @@ from floodroute.network.model import Network
 from floodroute.output.language import translate
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
 from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
-from floodroute.output.road_states import RoadStates, road_states
+from floodroute.output.road_states import RoadStates, road_states, with_own_water
 from floodroute.reading.gridded.sweep import sweeping
 from floodroute.reading.values.times import clock_text
+from floodroute.routing.route import Route
 from floodroute.routing.router import Router
 
 MOST_FRAMES = 48  # a longer series is shown in groups of steps, each at its deepest
@@ -55,13 +57,19 @@ def base_scene(network: Network, roads: Ints) -> dict[str, Any]:
 
 @sweeping()
 def water_scene(
-    router: Router, window: Window, lang: str, *, series: bool, roads: Ints | None = None
+    router: Router,
+    window: Window,
+    lang: str,
+    *,
+    series: bool,
+    roads: Ints | None = None,
+    as_driven: Sequence[Route] = (),
 ) -> dict[str, Any]:
     """Return the water for a map.
 
     The first frame is what the plan rests on, and with `series` the flood's steps follow.
 
-    The roads' own states are given for all, or for these.
+    The roads' own states are given for all, or for these. In the first frame, the routes `as_driven` bring their own.
     """
     flood, windows = router.flood, [window]
     if series and flood is not None and len(flood.moments) > 1:
@@ -76,7 +84,8 @@ def water_scene(
             "label": " – ".join(times),
             "layers": [number for number, counts in enumerate(drawn.values()) if counts[at]],
         }
-        frames.append(frame | _packed(road_states(router.conditions(each)).on(roads)))
+        states = road_states(router.conditions(each))
+        frames.append(frame | _packed((states if at else with_own_water(states, as_driven)).on(roads)))
     progress.report("Drawing the water")
     return {
         "layers": [

@@ -12,6 +12,7 @@ from floodroute.output.records import Record
 from floodroute.output.results.figure_content import FigureContent
 from floodroute.output.sheets.jobs import AnyJob
 from floodroute.output.tables import Features
+from floodroute.routing.route import Route
 from floodroute.routing.router import Router
 
 MOST_ROUTES_DRAWN = 200
@@ -38,6 +39,7 @@ class Drawing(NamedTuple):
     routes: Sequence[Record] = ()  # every route in those records
     roads: Sequence[Ints] = ()  # that the map must carry, even if it cannot carry the whole network
     has_time_slider: bool = True
+    as_driven: Sequence[Route] = ()  # whose roads show the water that they meet, and not the worst of the window
 
 
 class Outputs(ABC, Generic[Found]):

@@ -16,6 +16,7 @@ from floodroute.output.dispatch_records import (
     places_record,
     unmet_record,
     unplaced_records,
+    with_main_sources,
 )
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
@@ -56,7 +57,14 @@ class DispatchOutputs(Outputs[DispatchPlan]):
     def drawn_record(self, wording: Wording) -> Record:
         """Give the JSON object with all that a map needs to draw it."""
         cut_off = pack_indices(np.flatnonzero(self.found.diagnosis.cut_off_roads))
-        return dispatch_record(self.found, draw=pack_points, wording=wording) | {"cut_off": cut_off}
+        record = dispatch_record(self.found, draw=pack_points, wording=wording)
+        demand = self.found.demand
+        deliveries = (
+            (demand.sites.names[each.demand], demand.depots.names[each.supply], load)
+            for each in self.found.shipments
+            for load in each.loads
+        )
+        return record | {"cut_off": cut_off, "sites": with_main_sources(record["sites"], deliveries)}
 
     def drawing(self, wording: Wording) -> Drawing:
         dispatch, record, drawn = self.found, self.drawn_record(wording), []

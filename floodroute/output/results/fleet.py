@@ -4,6 +4,7 @@ import numpy as np
 
 from floodroute.flood.timeline import Window
 from floodroute.messages.message import Wording
+from floodroute.output.dispatch_records import with_main_sources
 from floodroute.output.fleet_records import consignment_record, fleet_record
 from floodroute.output.packing import pack_indices, pack_points
 from floodroute.output.records import Record
@@ -34,7 +35,14 @@ class FleetOutputs(Outputs[FleetPlan]):
     def drawn_record(self, wording: Wording) -> Record:
         """Give the JSON object with all that a map needs to draw it."""
         cut_off = pack_indices(np.flatnonzero(self.found.diagnosis.cut_off_roads))
-        return fleet_record(self.found, draw=pack_points, wording=wording) | {"cut_off": cut_off, "shipments": []}
+        record = fleet_record(self.found, draw=pack_points, wording=wording)
+        deliveries = (
+            (stop.place.name, tour.vehicle.id, each.load)
+            for tour, _, stop in self._tours.each_stop()
+            if stop.kind == "site"
+            for each in stop.dropped
+        )
+        return record | {"cut_off": cut_off, "shipments": [], "sites": with_main_sources(record["sites"], deliveries)}
 
     def drawing(self, wording: Wording) -> Drawing:
         plan, record = self.found, self.drawn_record(wording)
@@ -50,7 +58,8 @@ class FleetOutputs(Outputs[FleetPlan]):
             *(RouteDetail(each).legs.road for each in routes),
             *(each.stretch.roads for each in plan.diagnosis.reopenings),
         ]
-        return Drawing(self._window, {"dispatch": record}, [*drawn, *handover_routes(record)], roads)
+        driven = [leg.route for tour in plan.tours for leg in tour.legs if leg.by != "boat"]
+        return Drawing(self._window, {"dispatch": record}, [*drawn, *handover_routes(record)], roads, as_driven=driven)
 
     def figure(self) -> FigureContent:
         return supply_figure(self.found.demand, self.found.unmet, self._window, self._tours.strokes())

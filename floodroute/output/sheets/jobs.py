@@ -8,6 +8,7 @@ from floodroute.backups.extra import a_backup_each
 from floodroute.fleet.afloat import NOT_A_SAFE_PASSAGE
 from floodroute.fleet.load import loads_text
 from floodroute.fleet.tour import Tour
+from floodroute.fleet.warnings import ends_of
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
@@ -141,10 +142,9 @@ def jobs_of_tours(
 
 def _warnings_on_tour(tour: Tour, is_synthetic: bool) -> list[str]:
     driven = [leg.route for leg in tour.legs if leg.by != "boat"]
-    settings, notices = [RouteDetail(route).setting for route in driven], Notices()
-    places = list(dict.fromkeys(stop.place for stop in tour.stops if stop.leg is None or stop.leg.by != "boat"))
-    router, window = settings[0].router, (settings[0].window[0], settings[-1].window[1])
-    ends = check_ends(router, window, places, [each.name for each in places])
+    notices = Notices()
+    router = RouteDetail(driven[0]).setting.router
+    ends = ends_of([tour], router)
     if metres := sum(route.against_one_way_m for route in driven):
         notices.danger("This route runs {length} m against one-way traffic.", length=max(round(metres), 1))
     if not all(route.passable for route in driven):

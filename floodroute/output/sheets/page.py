@@ -1,5 +1,6 @@
 """The sheets as one HTML file: about a page of A4 for each job, which also reads on a phone."""
 
+import re
 import time
 from collections.abc import Sequence
 from html import escape
@@ -19,6 +20,7 @@ from floodroute.reading.values.times import clock_text
 from floodroute.routing.route_warnings import NOT_FOR_REAL_USE
 
 _LEAST_INDEXED = 3
+_LONGEST_HEAD = 90
 AnySheet = TripSheet | TourSheet | Notice
 
 
@@ -34,13 +36,24 @@ def sheets_html(jobs: Sequence[AnyJob], lang: str, title: str = "") -> bytes:
     for number, sheet in enumerate(sheets, 1):
         progress.report(f"Writing sheet {number:,} of {len(jobs):,}")
         pages.append(sheet.html(number, len(sheets), issued, maps))
-    style = Path(__file__).with_name("sheets.css").read_text("utf-8")
+    style = Path(__file__).with_name("sheets.css").read_text("utf-8") + _running_heads(sheets)
     return (
         f'<!DOCTYPE html>\n<html lang="{LANGUAGES[lang]}"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<title>{escape(title or 'floodroute')}</title><style>{style}</style></head>"
         f"<body>{maps.definitions() if maps else ''}\n" + "\n".join(pages) + "\n</body></html>\n"
     ).encode(errors="replace")
+
+
+def _running_heads(sheets: Sequence[AnySheet]) -> str:
+    """Give the rules that print each sheet's name on all its pages."""
+    rules = []
+    for number, sheet in enumerate(sheets, 1):
+        # As escapes, no character of a name can end the string or the style.
+        name = re.sub(r"[^A-Za-z0-9 ]", lambda found: f"\\{ord(found[0]):06x} ", sheet.name[:_LONGEST_HEAD])
+        rules.append(f"#sheet-{number} {{ page: sheet-{number}; }}")
+        rules.append(f'@page sheet-{number} {{ @bottom-left {{ content: "{name}"; }} }}')
+    return "\n".join(rules)
 
 
 def _sheet_of(job: AnyJob, writer: Writer) -> AnySheet:
@@ -53,9 +66,13 @@ def _index(sheets: Sequence[AnySheet], writer: Writer, issued: str) -> str:
     tag, is_synthetic = writer.tag, NOT_FOR_REAL_USE in sheets[0].job.warnings
     cells = [sheet.index_cells() for sheet in sheets]
     headers = [header for header in cells[0] if any(own.get(header) for own in cells)]
+
+    def cell(header: str, text: str) -> str:
+        return tag(f'td data-label="{escape(translate(header, writer.lang))}"', text)
+
     rows = [
         f'<tr><td>{number}</td><td><a href="#sheet-{number}">{tag("span", sheet.name)}</a></td>'
-        f"{''.join(tag('td', own.get(header, '')) for header in headers)}</tr>"
+        f"{''.join(cell(header, own.get(header, '')) for header in headers)}</tr>"
         for number, (sheet, own) in enumerate(zip(sheets, cells, strict=True), 1)
     ]
     first = {TripSheet: say("Trip"), TourSheet: say("Vehicle"), Notice: say("District")}[type(sheets[0])]

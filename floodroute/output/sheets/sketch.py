@@ -1,5 +1,6 @@
 """What a sheet's small map shows of a trip or a tour."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
 
 
 def sketch_of_tour(tour: Tour, first: int) -> Sketch:
-    """Draw a tour in all the water that it meets, with each place numbered as its first stop, counted from `first`."""
+    """Draw a tour in all the water that it meets, with the numbers of the stops at each place, counted from `first`."""
     driven = [leg.route for leg in tour.legs if leg.by != "boat"]
     settings = [RouteDetail(route).setting for route in driven]
     window = min(each.window[0] for each in settings), max(each.window[1] for each in settings)
@@ -52,10 +53,10 @@ def sketch_of_tour(tour: Tour, first: int) -> Sketch:
         for stop in tour.stops
         if stop.leg and stop.leg.by == "boat" and stop.kind == "site"
     ]
-    numbers = {stop.place.position: number for number, stop in reversed(list(enumerate(tour.stops, first)))}
-    marks = [
-        ("end", str(number), position or ()) for position, number in sorted(numbers.items(), key=lambda pair: pair[1])
-    ]
+    numbers: defaultdict[Sequence[float], list[str]] = defaultdict(list)
+    for number, stop in enumerate(tour.stops, first):
+        numbers[stop.place.position or ()].append(str(number))
+    marks = [("end", ",".join(own), position) for position, own in numbers.items()]
     return Sketch(settings[0].router.conditions(window), _on_top(afloat, driven), [*marks])
 
 

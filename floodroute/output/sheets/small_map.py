@@ -161,7 +161,7 @@ def _marks(labels: Sequence[tuple[str, str]], points: Floats) -> list[str]:
     placed: list[tuple[float, float, float]] = []
     parts = []
     for (kind, text), (x, y) in zip(labels, points.tolist(), strict=True):
-        half = 3.0 * len(text) if kind == "place" else 8
+        half = 3.0 * len(text) if kind == "place" else max(2.5 * len(text) + 3, 8)
         is_inside = half < x < WIDTH - half and 20 < y < HEIGHT - 20
         is_free = is_inside and all(abs(x - u) > half + other or abs(y - v) > 15 for u, v, other in placed)
         if kind == "flag":  # on a pole, so that it covers no end that lies beside it
@@ -169,6 +169,8 @@ def _marks(labels: Sequence[tuple[str, str]], points: Floats) -> list[str]:
         elif kind == "end" or is_free:
             placed.append((x, y, half))
             disc = "" if kind == "place" else f'<circle r="{8 if kind == "end" else 6}"/>'
+            if kind == "end" and len(text) > 2:  # several stops at one place
+                disc = f'<rect x="{-half:.0f}" y="-8" width="{2 * half:.0f}" height="16" rx="8"/>'
             parts.append(
                 f'<g class="{kind}" transform="translate({x:.0f} {y:.0f})">{disc}<text>{escape(text)}</text></g>'
             )

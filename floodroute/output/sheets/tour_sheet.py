@@ -1,8 +1,12 @@
 """The sheet of one vehicle's tour: its stops to sign for, and then the way to each."""
 
+from collections.abc import Iterator
+from math import inf
+
 from floodroute.fleet.load import loads_text
-from floodroute.fleet.tour import Stop
+from floodroute.fleet.tour import Stop, is_rest
 from floodroute.fleet.vehicle import Boat
+from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import joined, say
 from floodroute.output.directions import water_words
 from floodroute.output.handover import leg_text
@@ -78,6 +82,7 @@ class TourSheet:
             goods = "".join(
                 tag("p", text) for text in (_people_texts if self.job.carries_people else _goods_texts)(stop)
             )
+            goods += "".join(tag(name, text) for name, text in self._times_at(number - self.job.first))
             signature = '<td class="sign"></td>' if stop.loaded or stop.dropped or stop.returned else "<td></td>"
             rows.append(
                 f"<tr>{tag('td', str(number))}{tag('td', times)}<td>{place}</td><td>{goods}</td>{signature}</tr>"
@@ -93,6 +98,24 @@ class TourSheet:
             )
         )
         return f'<table class="stops"><thead><tr>{head}</tr></thead>{"".join(rows)}</table>'
+
+    def _times_at(self, at: int) -> Iterator[tuple[str, str]]:
+        """Yield the elements that say what a stop must wait for, and when it is due."""
+        stops = self._tour.stops
+        stop = stops[at]
+        label = self.job.label
+        if at + 1 < len(stops) and is_rest(stop, stops[at + 1]):
+            yield (
+                "strong",
+                say("This shift ends here. The next sets out at {time}.", time=label(stops[at + 1].arrive_s)),
+            )
+        if stop.wait_s:
+            yield "p", say("Wait until it opens at {time}", time=label(stop.begin_s))
+        if stop.late_s:
+            text = say("Due {time}: LATE by {late}", time=label(stop.due_s), late=duration_text(stop.late_s))
+            yield 'p class="warning"', text
+        elif stop.due_s < inf:
+            yield "p", say("Due {time}", time=label(stop.due_s))
 
     def _leg(self, at: int) -> str:
         writer, stop = self._writer, self._tour.stops[at]

@@ -1,6 +1,7 @@
 """Excel workbooks, new and old."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -25,6 +26,7 @@ from floodroute.reading.formats.sheets import (
 from floodroute.reading.tables.table import Table
 
 Pages = dict[str, Callable[[], Iterable[Sequence[Any]]]]
+_OF_VEHICLES = re.compile(r"vehicles?|fleet|车辆|车队", re.I)  # such a sheet lists no places, so none are lost
 
 
 def read_workbook(
@@ -44,9 +46,8 @@ def read_workbook(
         fitting = [name for name in pages if has_header(rows(name), is_header)]
         if every and fitting and sheet is None:
             reason = "it has no column of positions. Add one if it is needed."
-            notices.skip(
-                [skipped_sheet(path, name, reason) for name in pages if name not in fitting and _is_table(rows(name))]
-            )
+            others = (name for name in pages if name not in fitting and not _OF_VEHICLES.fullmatch(name.strip()))
+            notices.skip([skipped_sheet(path, name, reason) for name in others if _is_table(rows(name))])
         else:
             fitting = [choose_layer(path, sheet, list(pages), fitting or list(pages)[:1])]
         tables = [table_of_rows(str(path), rows(name), is_header, "row", ".", notices) for name in fitting]

@@ -151,7 +151,8 @@ DUE = ColumnRole(
 OPENS = ColumnRole(
     "opens",
     "opens",
-    r"^opens?( at| from)$|^opens$|^opening( time)?$|^(not before|earliest)$|^(abre|apertura|ouverture|jam buka)$|开门时间",
+    r"^opens?( at| from)$|^opens$|^opening( time)?$|^(not before|earliest)$|"
+    r"^(abre|apertura|ouverture|jam buka)$|开门时间",
 )
 CLOSES = ColumnRole(
     "closes",

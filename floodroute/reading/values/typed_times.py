@@ -26,7 +26,7 @@ def parse_typed_time(cell: object, *, is_an_end: bool = False) -> Moment:
         return _whole_day(parse_moment(cell), is_an_end)
     text, is_tomorrow = _TOMORROW.subn("", folded(cell))
     text = _AFTER.sub("", _BEFORE.sub("", text.strip()))
-    moment = _of_a_clock(_NAMED.get(text, text))
+    moment: Moment | None = _of_a_clock(_NAMED.get(text, text))
     if moment is None:
         moment = parse_moment(text, unit_s=3600)
         moment = moment if re.search(r"\d:\d\d", text) else _whole_day(moment, is_an_end)

@@ -14,7 +14,7 @@ from floodroute.options.routing import VehicleOptions
 from floodroute.routing.router import Router
 from floodroute.supply.fleet_day.reasons import Reasons
 
-_MOST_KINDS_TRIED = 6  # by road, and as many boats
+_MOST_KINDS_TRIED = 4  # by road, and as many boats
 
 
 class OneMore(NamedTuple):
@@ -26,7 +26,7 @@ class OneMore(NamedTuple):
 
 
 def one_more(planned: TourPlan, fleet: Fleet, reasons: Reasons, router: Router) -> list[OneMore]:
-    """Try one more vehicle of each row, and of each class that would get where the fleet's do not. The best come first."""
+    """Try one more vehicle of each row, and of each class that gets where the fleet's do not. The best come first."""
     if not any(planned.left.values()):
         return []
     progress.report("Trying one more vehicle")

@@ -30,7 +30,7 @@ from floodroute.supply.dispatch.unmet import (
 
 
 class Reasons:
-    """Explains a shortfall. `cells` has each job's site and good, and `travel` is for the vehicle that wades deepest."""
+    """Explains a shortfall. `cells` has each job's site and good, and `travel` is for the deepest wader."""
 
     def __init__(
         self,
@@ -48,7 +48,7 @@ class Reasons:
 
     @cached_property
     def _obstacles(self) -> dict[tuple[int, int], Obstacle]:
-        obstacles = {}
+        obstacles: dict[tuple[int, int], Obstacle] = {}
         for cell, job in self._jobs_left.items():
             progress.report(f"Looking at what is left: need {len(obstacles) + 1:,} of {len(self._jobs_left):,}")
             obstacles[cell] = self._planned.obstacle_to(job)

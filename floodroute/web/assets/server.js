@@ -12,8 +12,8 @@ class Refused extends Error {
   }
 }
 
-async function request(path, { method, body, headers, raw, patience = 60000 } = {}) {
-  const options = { method: method ?? (body ? "POST" : "GET"), signal: AbortSignal.timeout(patience), headers: { "floodroute-page": LANG, "floodroute-who": encodeURIComponent(dispatcherName()), ...headers } };
+async function request(path, { method, body, headers, raw, patience = 60000, signal } = {}) {
+  const options = { method: method ?? (body ? "POST" : "GET"), signal: AbortSignal.any([AbortSignal.timeout(patience), signal].filter(Boolean)), headers: { "floodroute-page": LANG, "floodroute-who": encodeURIComponent(dispatcherName()), ...headers } };
   if (body) Object.assign(options, { body: JSON.stringify(body), headers: { ...options.headers, "content-type": "application/json" } });
   let response, answer;
   try {

@@ -23,7 +23,7 @@ const SITE_MARKS = {
   lost: [Triangle, { fillColor: "#c2187f", color: "#ffffff", weight: 1 }, () => t("Cannot be reached")],
 };
 const reasonText = (reason) =>
-  ({ "short of stock": t("short of stock"), "short of hours": t("short of hours"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road"), "waiting for a boat": t("waiting for a boat") })[reason];
+  ({ "short of stock": t("short of stock"), "short of hours": t("short of hours"), "under water": t("under water"), "cut off": t("cut off"), "far from any road": t("far from any road"), "waiting for a boat": t("waiting for a boat"), closed: t("shut"), "too large": t("too large"), "not on the map": t("not on the map"), "not read": t("not read") })[reason];
 const boatOffer = ({ demand, amount, loads, handover }) => ({ ...toHandover(handover), supply: handover.from, demand, amount: handover.loads ? handover.amount : amount, loads: handover.loads ?? loads, offer: handover.offer });
 /** With several items, the list is too long to stand beside a name. */
 const loadCells = (name, goods) => (goods.loads?.length > 1 ? [[name, el("span.fr-goods.fr-muted", null, loadsText(goods))], null] : [name, loadsText(goods)]);
@@ -84,10 +84,9 @@ class Allocation {
     this.sites = new Map(dispatch?.sites.map((site) => [site.name, site]));
     this.unmet = new Map(dispatch?.unmet.map((unmet) => [unmet.demand, unmet]));
     this.colours = new Map(dispatch?.depots.map((depot, at) => [depot.name, depotColour(at)]));
-    this.senders = new Map(dispatch?.shipments.toSorted((one, other) => one.amount - other.amount).map(({ supply, demand }) => [demand, supply]));
     this.draw(true);
     if (!dispatch) return void [this.summary, this.lists].forEach((node) => fill(node));
-    const total = dispatch.sites.length;
+    const total = new Set([...this.sites.keys(), ...this.unmet.keys()]).size;
     const title = el("h2", null, t("{served} of {total} sites fully served", { served: total - this.unmet.size, total }));
     const shares = dispatch.goods.length ? dispatch.goods : [{ ...dispatch.totals, unit: dispatch.unit }];
     const goods = shares.filter(({ need }) => need > 0).map((each) => t("{delivered} of {need} allocated", { delivered: amountText(each.delivered), need: loadsText({ ...each, amount: each.need }) }));
@@ -121,7 +120,7 @@ class Allocation {
 
   /** That of the depot which sends it most. */
   colourOfSite(name) {
-    return this.colourOfDepot(this.senders?.get(name));
+    return this.colourOfDepot(this.sites?.get(name)?.mostly_from);
   }
 
   draw(isShown) {
@@ -148,7 +147,7 @@ class Allocation {
   }
 
   stateOf({ name }) {
-    return !this.unmet.has(name) ? "served" : this.unmet.get(name).reason.startsWith("short of") ? "short" : "lost";
+    return !this.unmet.has(name) ? "served" : !["water", "roads"].includes(this.unmet.get(name).cause) ? "short" : "lost";
   }
 
   fit() {
@@ -167,7 +166,7 @@ class Allocation {
     this.routes.show(answer);
     if (inPlace) return;
     this.chosen.scrollIntoView({ block: "start" });
-    this.view.fit([...this.view.routes.points, ...points]);
+    if (points.length || answer) this.view.fit([...this.view.routes.points, ...points]);
   }
 
   unfocus() {
@@ -210,6 +209,7 @@ class Allocation {
 
   chooseUnmet(unmet, inPlace) {
     const { demand, reason, detail, handover, nearest_reachable: nearest } = unmet;
+    if (unmet.cause === "list") return this.focus(`${demand}: ${reasonText(reason)}`, [loadsText(unmet), detail].filter(Boolean).map((line) => el("p", null, line)), null, [], inPlace);
     const [site, near] = [givenPosition(this.sites.get(demand)), !handover && nearest];
     const lines = [loadsText(unmet), detail, handover && t("From {depot}:", { depot: handover.from }), near && `${t("Nearest reachable point")}: ${near.lat.toFixed(5)}, ${near.lon.toFixed(5)} (${distanceText(near.distance_m)})`];
     const answer = handover && boatOffer(unmet);

@@ -1,6 +1,7 @@
 // The dispatch tab: allocating, sending, and one shipment in focus.
 
 const SENT_STYLE = { colour: COLOURS.ink, width: 3 };
+const CANCEL_AFTER_MS = 1000;
 
 /**
  * Gives all of an offer that a dispatcher decides by.
@@ -36,9 +37,12 @@ class DispatchTab {
     this.correction = changeForm(page, "fr-settings", () => this.correct(), field(t("Amount"), this.corrected), el("button.fr-button.fr-main", null, t("Save")));
     this.allocateLabel = data.has_fleet ? t("Plan the day") : t("Allocate");
     this.allocateButton = button(this.allocateLabel, () => this.allocate(), { class: "fr-button fr-main" });
+    /** Aborts the requests for an allocation that are under way. */
+    this.planning = new AbortController();
+    this.cancelButton = button(t("Stop planning"), () => this.planning.abort(), { hidden: true });
     this.noLists = el("p.fr-muted", null, t("There is no depot or no site to allocate. Add them under Stock, or plan a trip and send that."));
     const allocated = el("div.fr-stack.fr-result", null, this.refusal, this.allocation.summary, this.allocation.lists);
-    this.node = el("div.fr-stack", null, this.sent.calls, this.allocation.chosen, this.sent.node, this.noLists, this.allocateButton, allocated);
+    this.node = el("div.fr-stack", null, this.sent.calls, this.allocation.chosen, this.sent.node, this.noLists, this.allocateButton, this.cancelButton, allocated);
   }
 
   async allocate() {
@@ -57,17 +61,39 @@ class DispatchTab {
     this.sent.show(sent);
     this.followSent();
     this.draw();
+    this.cancelButton.hidden = true;
     if (!this.isAllocated || !this.routes.isShown) return;
     this.node.classList.add("fr-busy");
-    const answer = await answerOr(request(`page/allocation?${queryOf({ vehicle, at })}`, { patience: 600000 }));
+    const answer = await this.requestAllocation(queryOf({ vehicle, at }), turn);
     if (turn !== this.turn) return;
     this.node.classList.remove("fr-busy");
-    const isAllMet = !answer.refused && !answer.sites.length;
+    const isAllMet = !answer.refused && !answer.sites.length && !answer.unmet.length;
     fill(this.refusal, answer.refused && alertText(answer.refused.detail), isAllMet && [el("p", null, t("Every site has what it asked for, or it is on its way.")), warningList(answer.warnings)]);
     redraw(this.node, () => this.allocation.show(answer.refused || isAllMet ? null : answer));
     if (this.tours) this.tours.follow();
     else this.followOffer();
     this.draw();
+  }
+
+  /**
+   * Asks for an allocation, with a button to stop that if it takes long. The server stops too, once nobody waits.
+   * @param {URLSearchParams} query
+   * @param {number} turn
+   */
+  async requestAllocation(query, turn) {
+    if (this.planning.signal.aborted) this.planning = new AbortController();
+    const { signal } = this.planning;
+    const offering = setTimeout(() => (this.cancelButton.hidden = false), CANCEL_AFTER_MS);
+    try {
+      return await answerOr(request(`page/allocation?${query}`, { patience: 600000, signal }));
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      this.isAllocated = false;
+      return { refused: { detail: t("The plan was cancelled.") } };
+    } finally {
+      clearTimeout(offering);
+      if (turn === this.turn) this.cancelButton.hidden = true;
+    }
   }
 
   /** @param {string} id */

@@ -35,14 +35,15 @@ class EvacuationPanel {
     this.showPeople(slices), this.showShelters(), this.showMainRoads();
     fill(
       view.body,
-      el("h2.fr-headline", null, totals.without_a_place ? t("{count} of {total} people are left without a place", counts) : t("All {total} people who must go have a place", counts)),
+      el("h2.fr-headline", null, totals.without_a_place || totals.rows_not_counted ? t("{count} of {total} people are left without a place", counts) : t("All {total} people who must go have a place", counts)),
+      totals.rows_not_counted > 0 && alertText(t("The people of {count} more rows could not be counted, and have no place.", { count: totals.rows_not_counted })),
       unsure > 0 && alertText(t("{count} go to shelters whose capacity is not known.", { count: countText(unsure) })),
       el("p.fr-muted.fr-hint", null, settingText(plan), " · ", t("Times are lower bounds: traffic jams are not modelled.")),
       el("div.fr-bar", { "aria-hidden": "true" }, slices.map((count, at) => count > 1e-3 && el("span", { style: `flex:${count / everybody};background:${fates[at].colour}` }))),
       standingRows(slices, null, fates),
       warningList(data.warnings),
       this.chosen,
-      section(t("Left without a place"), plan.left, (each) => view.goTo([each.lat, each.lon]), (each) => [each.district, `${countText(each.people)} · ${t(each.reason)}`]),
+      section(t("Left without a place"), plan.left, (each) => each.lat !== null && view.goTo([each.lat, each.lon]), (each) => [each.district, `${countText(each.people)} · ${t(each.reason)}`]),
       section(t("Order of leaving"), plan.moves, (move) => this.chooseMove(move), (move) => [`${move.from} → ${move.to}`, [countText(move.people), move.tour ?? move.deadline].filter(Boolean).join(" · ")]),
       section(t("Shelters"), plan.shelters, (each) => view.goTo(givenPosition(each)), (each) => [each.name, shelterText(each)]),
       section(t("Busiest roads"), plan.main_roads, (each) => showStretch(view, each), (each) => [each.label, mainRoadText(each)]),

@@ -1,6 +1,7 @@
 // A fleet's day: each tour in its own colour, a timeline of the vehicles, and one tour's stops.
 
 const TOUR_COLOURS = data.shared.tour_colours;
+const MOST_LATE_SHOWN = 6;
 const TOUR_DASHES = { road: undefined, trailer: [7, 6], boat: [0.1, 7] };
 
 /** @param {TourStop} stop */
@@ -30,17 +31,44 @@ function tourLines(tour, view) {
   return tour.stops.flatMap((stop) => {
     const route = routeTo(stop);
     const legs = route ? view.roads.legsOf(route.path) : [];
-    return stop.by && legs.length ? [{ by: stop.by, legs, points: pointsOf(legs.flatMap(({ line }) => line)) }] : [];
+    const isOpen = route && asDrawn({ ...route, own_limit_m: stop.by === "road" ? tour.limit_m : undefined }, view).passable;
+    return stop.by && legs.length ? [{ by: stop.by, legs, isOpen, points: pointsOf(legs.flatMap(({ line }) => line)) }] : [];
   });
 }
 
 /**
- * Gives a pin for each place of a tour, with the number of its first stop there.
+ * Writes a length of time, rounded up to the minute.
+ * @param {number} seconds
+ */
+function durationText(seconds) {
+  const whole = Math.ceil(seconds / 60);
+  const values = { hours: Math.floor(whole / 60), minutes: whole % 60 };
+  if (!values.hours) return t("{minutes} min", values);
+  return values.minutes ? t("{hours} h {minutes} min", values) : t("{hours} h", values);
+}
+
+/**
+ * Says when a stop's site opens, and when its goods are due.
+ * @param {TourStop} stop
+ */
+function timesAtStop({ opens, due, late_s: lateS }) {
+  const waiting = opens && el("span.fr-goods", null, t("Wait until it opens at {time}", { time: opens }));
+  if (lateS) return [waiting, el("span.fr-chip.fr-bad", null, t("Due {time}: LATE by {late}", { time: due, late: durationText(lateS) }))];
+  return [waiting, due && el("span.fr-goods", null, t("Due {time}", { time: due }))];
+}
+
+/**
+ * Gives a pin for each place of a tour, with the numbers of all its stops there.
  * @param {Tour} tour
  */
 function numberedStops(tour) {
-  const numbered = new Map(tour.stops.map((stop, at) => /** @type {const} */ ([stop.name, { stop, at }])).reverse());
-  return [...numbered.values()].map(({ stop, at }) => pin([stop.lat, stop.lon], String(at + 1), stop.name, { kind: "fr-badge fr-on", zIndexOffset: 900 }));
+  /** @type {Map<string, {stop: TourStop, numbers: number[]}>} */
+  const places = new Map();
+  tour.stops.forEach((stop, at) => {
+    const key = `${stop.lat},${stop.lon}`;
+    places.set(key, { stop, numbers: [...(places.get(key)?.numbers ?? []), at + 1] });
+  });
+  return [...places.values()].map(({ stop, numbers }) => pin([stop.lat, stop.lon], numbers.join(", "), stop.name, { kind: "fr-stop-numbers", zIndexOffset: 900 }));
 }
 
 class TourAllocation extends Allocation {
@@ -72,8 +100,27 @@ class TourAllocation extends Allocation {
 
   /** @param {string} name */
   colourOfSite(name) {
-    const tour = this.tours.find(({ stops }) => stops.some((stop) => stop.kind === "site" && stop.name === name && stop.dropped.length));
+    const tour = this.tours.find(({ unit }) => unit === this.sites?.get(name)?.mostly_from);
     return tour && this.colourOf(tour);
+  }
+
+  /**
+   * Leads the summary with what will be late.
+   * @param {Allocation["dispatch"]} dispatch
+   */
+  show(dispatch) {
+    super.show(dispatch);
+    if (!dispatch) return;
+    const { late, urgent } = /** @type {Day} */ (dispatch);
+    if (urgent) {
+      const text = t("The urgent are served at {mean} on average, and last {name} at {time}", { mean: urgent.mean, name: urgent.last_site, time: urgent.last });
+      this.summary.querySelector("p")?.after(el("p.fr-muted.fr-hint", null, text));
+    }
+    if (!late.length) return;
+    const row = (/** @type {Late} */ each) => el("li", null, t("{name} by {time}", { name: each.demand, time: durationText(each.late_s) }));
+    const more = late.length > MOST_LATE_SHOWN && el("li", null, "…");
+    const title = el("strong", null, t("Sites that are served LATE: {count}", { count: late.length }));
+    this.summary.prepend(el("div.fr-alert.fr-late", null, title, el("ul", null, late.slice(0, MOST_LATE_SHOWN).map(row), more)));
   }
 
   settingLine() {
@@ -125,7 +172,9 @@ class TourAllocation extends Allocation {
     }
     const handovers = new Map(tours.flatMap(({ stops }) => stops.filter(({ kind }) => kind === "handover")).map((stop) => [stop.name, stop]));
     handovers.forEach((stop) => flag(stop, stop.name).addTo(this.flows));
-    this.view.showOverRoutes({ shipments: lines.flatMap(({ by, legs }) => (by === "boat" ? [] : legs)) });
+    // As planned, each leg is open to its own vehicle at its own hour, whatever stops others at other times.
+    const marked = lines.filter(({ by, isOpen }) => by !== "boat" && !isOpen);
+    this.view.showOverRoutes({ shipments: marked.flatMap(({ legs }) => legs) });
     this.view.preferred.proposed = new LineSet(lines.map(({ points }) => lineOf(points)));
     const labels = { road: t("Tours, each in its own colour"), trailer: t("A boat on its trailer"), boat: t("By boat") };
     const kinds = [...new Set(lines.map(({ by }) => by))];
@@ -151,7 +200,7 @@ class TourAllocation extends Allocation {
    */
   chooseTour(tour, inPlace = false, chosen = undefined) {
     const row = (/** @type {TourStop} */ stop, /** @type {number} */ at) => {
-      const words = el("span", null, el("strong", null, stop.name), goodsAtStop(stop));
+      const words = el("span", null, el("strong", null, stop.name), goodsAtStop(stop), timesAtStop(stop));
       const attributes = { onclick: () => this.chooseTour(tour, true, stop === chosen ? undefined : stop), "aria-pressed": String(stop === chosen), disabled: !routeTo(stop) };
       return el("li", null, el("button.fr-stop", attributes, el("span.fr-rank", null, String(at + 1)), words, el("span.fr-muted", null, stop.arrive)));
     };
