@@ -2,8 +2,9 @@
 
 _PLACE = "lat and lon, or a place in words, or a node"
 _SITES = {
-    "--supply, --demand": f"name; {_PLACE}; and if you have them item, amount, unit, priority and contact",
-    "--fleet": "name, depot and capacity; and if you have them vehicle, count, shift_h and max_depth_m",
+    "--supply, --demand": f"name; {_PLACE}; and if you have them item, amount, unit, priority, due, opens, "
+    "closes and contact",
+    "--fleet": "name, depot and capacity; and if you have them vehicle, count, from, until, volume_m3 and max_depth_m",
 }
 _WATER = {
     "--flood": "a depth raster, a model's output or polygons; reports with lat, lon, depth_m and radius_m; or gauges "
