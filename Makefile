@@ -2,13 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+PYTEST = $(BIN)/pytest -q -n 4 --dist worksteal
+KERNELS := $(shell grep -rl "^@[a-z_]*kernel" floodroute --include="*.py") floodroute/search/compiled.py
+
+# Each process of the tests would otherwise compile all the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-all lint
 
 demo: $(VENV)/.installed
 	$(BIN)/floodroute plan --origin 97 --dest 195 -k 20
 
-test: $(VENV)/.installed-test
-	$(BIN)/pytest -q -n 3 --dist worksteal
+test: $(VENV)/.compiled
+	$(PYTEST) -m "not slow"
+
+test-all: test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.installed-lint node_modules/.installed
 	$(BIN)/ruff check .
@@ -30,6 +39,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e ".[test]"
+	touch $@
+
+$(VENV)/.compiled: $(VENV)/.installed-test $(KERNELS)
+	$(BIN)/python scripts/compile_kernels.py
 	touch $@
 
 $(VENV)/.installed-lint: $(VENV)/.installed-test

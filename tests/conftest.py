@@ -75,13 +75,20 @@ def pytest_configure():
         os.environ["FLOODROUTE_TEST_DATA"] = str(Path(folder).resolve())
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "real" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_collection_finish():
     """The imported libraries are millions of objects, which each collection of garbage would walk again."""
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     # The shell opens a page in a tenth of the time that the whole browser takes.
     installed = filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser")))

@@ -15,6 +15,7 @@ import pyproj
 import rasterio
 import shapely
 from fastapi.testclient import TestClient
+from forked_server import CAN_FORK, forked_server
 
 import floodroute as fr
 from floodroute.operation.desk import shipments_beside
@@ -171,9 +172,14 @@ def server_process(*arguments, port=0, command=COMMAND):
 
 
 @contextmanager
-def serving(*arguments, **options):
-    with server_process(*arguments, **options) as (_, url):
-        yield url
+def serving(*arguments, port=0, command=None):
+    """The address of a real server on loopback."""
+    if CAN_FORK and command is None:
+        with forked_server(["serve", "--port", str(port), *map(str, arguments)]) as url:
+            yield url
+    else:
+        with server_process(*arguments, port=port, command=command or COMMAND) as (_, url):
+            yield url
 
 
 @contextmanager

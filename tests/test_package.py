@@ -36,6 +36,7 @@ def built(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
+@pytest.mark.slow
 def test_an_upgrade_runs_its_own_kernels_and_a_damaged_cache_is_made_anew(built, tmp_path):
     def probe():
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "PYTHONDONTWRITEBYTECODE": "1"}
@@ -82,11 +83,13 @@ def test_all_that_is_imported_is_declared_with_a_lowest_version():
 
 def test_kernels_call_only_those_that_are_watched():
     for name in (each.name for each in pkgutil.walk_packages(floodroute.__path__, "floodroute.")):
-        if "@kernel" in Path(importlib.util.find_spec(name).origin).read_text("utf-8"):
+        if re.search(r"^@\w*kernel", Path(importlib.util.find_spec(name).origin).read_text("utf-8"), re.MULTILINE):
             kernels = [each for each in vars(importlib.import_module(name)).values() if hasattr(each, "py_func")]
-            assert all(each.__module__ == name or each.__module__.startswith("floodroute.search.") for each in kernels)
+            folders = {each.__module__.rpartition(".")[0] for each in kernels}
+            assert kernels and folders <= {name.rpartition(".")[0], "floodroute.search"}
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_the_demo_and_the_maps_assets(built, tmp_path):
     with zipfile.ZipFile(built) as wheel:
         wheel.extractall("site")

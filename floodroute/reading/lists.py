@@ -39,6 +39,8 @@ def read_list(
     choices = choices_for(options, path)
     told = {header_key(each.value) for each in choices if each.option == "column" and each.value}
     by_id = {key for role in (roles.NODE, roles.EDGE, roles.DEPOT) if role in known for key in role.keys}
+    if roles.DEPOT in known:  # a fleet's workbook may have the sheets of its places too
+        by_id.update(roles.NODE.keys)
 
     def is_header(keys: set[str]) -> int:
         by_name = any(roles.fits(roles.PLACE, key) or key in roles.ROAD.keys for key in keys if len(key) < 30)

@@ -15,8 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from playwright.sync_api import expect
 from scipy.optimize import linprog
+from small_days import NODE, SIDE, SPACING, depths_in, flood_of, rising_water
 from support import across, city, geojson, geotiff, graphml, latlon, lattice, planner, ponds, write
-from test_fleet_oracles import NODE, SIDE, SPACING, depths_in, flood_of, rising_water
 
 import floodroute as fr
 
@@ -247,6 +247,32 @@ def test_a_bus_fetches_before_the_deadline_as_many_as_it_can(evacuate):
         (30, "1h33m"),
     ]
     assert run.json["totals"]["no_vehicle"] == 110
+
+
+def test_more_buses_fetch_more_and_none_is_idle_beside_people_whom_it_could_fetch(evacuate):
+    """Each bus makes three rounds before the road closes."""
+    for count, fetched in ((4, 360), (25, 2250), (40, 3000)):
+        write("buses.csv", f"name,depot,vehicle,seats,count,shift_h\nBus,Hall,bus,30,{count},8")
+        lists = "name,node,people,without_car\nLow,1,3000,3000", "name,node,capacity\nHall,5,9999"
+        plan = evacuate(*lists, "--json", "--fleet", "buses.csv", "--flood", ponds(*RISING)).json
+        assert (plan["totals"]["fetched"], len(plan["tours"])) == (fetched, count)
+
+
+def test_people_whose_row_has_no_place_or_no_count_are_left_in_the_headline(evacuate):
+    lists = "name,node,people\nA,0,10\nB,1,10\nC,1,10\nLost,77,25\nVague,2,many", "name,node,capacity\nHall,5,99"
+    plan = evacuate(*lists, "--json").json
+    totals = plan["totals"]
+    assert (totals["people"], totals["placed"], totals["without_a_place"], totals["rows_not_counted"]) == (
+        55,
+        30,
+        25,
+        1,
+    )
+    assert [(each["district"], each["reason"]) for each in plan["left"]] == [
+        ("Lost", "not on the map"),
+        ("Vague", "not read"),
+    ]
+    assert "25 of 55 people are LEFT WITHOUT A PLACE" in evacuate(*lists, "-o", "e.html", "-o", "e.gpkg").out
 
 
 def test_a_boat_brings_out_those_who_are_cut_off_and_priorities_keep_their_places(evacuate):

@@ -8,6 +8,7 @@ import pandas
 import pyproj
 import shapely
 from fleet_checker import Hours, Rig, World, faults_of
+from hypothesis import strategies as st
 from support import PLANE, lattice, planner, ponds
 
 TO_METRES = pyproj.Transformer.from_crs("OGC:CRS84", PLANE, always_xy=True)
@@ -15,7 +16,21 @@ LIMITS = {"car": 0.3, "lorry": 0.3, "4wd": 0.5, "high-water": 0.76, "boat": None
 WEIGHTS = {"water": 1.0, "food": 7.0}
 VOLUMES = {"water": 0.001, "food": 0.05}
 SIDE, SPACING, HOURS = 4, 1500, 5
+NODE = st.integers(0, SIDE * SIDE - 1)
 PRIORITIES = (3, 2, 1)
+
+
+@st.composite
+def rising_water(draw):
+    """Boxes, each with its depth at every hour. Most rise, and some fall again."""
+    boxes = []
+    for _ in range(draw(st.integers(1, 3))):
+        x, y = (draw(st.integers(-4, 40)) * 100 + 37 for _ in "xy")
+        width, height = (draw(st.sampled_from([400, 1300, 2600])) for _ in "xy")
+        steps = draw(st.lists(st.sampled_from([0, 0, 0.12, 0.25, 0.45, -0.2]), min_size=HOURS, max_size=HOURS))
+        start = draw(st.sampled_from([0, 0, 0.2, 0.9]))
+        boxes.append((shapely.box(x, y, x + width, y + height), np.cumsum([start, *steps]).clip(0).round(2)))
+    return boxes
 
 
 def depths_in(boxes):

@@ -6,33 +6,8 @@ from pathlib import Path
 import geopandas
 import openpyxl
 import pytest
-import shapely
-from support import across, city, graphml, ponds, write
-
-DAY = "dispatch --network roads.graphml --supply depots.csv --demand sites.csv --fleet fleet.csv"
-HEAD = "name,depot,vehicle,capacity,count,shift_h\n"
-STORE = "name,node,amount\nStore,0,1000\n"
-
-
-def run_day(cli, sites, fleet, *more, depots=STORE, water=()):
-    """Node n lies n km along the street. A lane leads from node 0 to node 9, 3 km the other way."""
-    nodes = {at: (1000 * at, 0) for at in range(6)} | {9: (-3000, 0)}
-    graphml(city(nodes, [(9, 0), *((at, at + 1, {"name": "Long Street"}) for at in range(5))]))
-    write("depots.csv", depots), write("fleet.csv", fleet if fleet.startswith("name") else HEAD + fleet)
-    write("sites.csv", sites if sites.startswith("name") else "name,node,amount,priority\n" + sites)
-    return cli(DAY, *(["--flood", ponds(*water)] if water else []), *more)
-
-
-def day_of(cli, *arguments, **options):
-    return run_day(cli, *arguments, "--json", **options).json
-
-
-def stops_of(day, unit=0):
-    return [stop["name"] for stop in day["tours"][unit]["stops"]]
-
-
-def got(day):
-    return {site["name"]: site["shipped"] for site in day["sites"]}
+from long_street import LAKE, STORE, WITH_A_BOAT, day_of, got, rising_at, run_day, stops_of
+from support import across
 
 
 def test_one_round_serves_several_sites_in_the_time_worked_out(cli):
@@ -80,10 +55,6 @@ def test_the_high_water_vehicle_goes_where_only_it_can(cli):
     assert {tour["unit"]: tour["stops"][1]["name"] for tour in day["tours"]} == {"Truck": "Beyond", "Van": "Dry"}
 
 
-def rising_at(hour, depth=0.9):
-    return [(across(2400, 2600), depth * (each >= hour), each) for each in range(9)]
-
-
 def test_a_site_that_will_be_cut_off_is_served_before_though_another_is_more_urgent(cli):
     day = day_of(cli, "Late,9,60,5\nSoon,4,60,1\n", "Van,Store,car,60,1,8\n", "--at", "0h", water=rising_at(2))
     assert stops_of(day) == ["Store", "Soon", "Store", "Late", "Store"]
@@ -99,10 +70,6 @@ def test_a_vehicle_waits_for_the_water_to_fall(cli):
     falling = [(across(2400, 2600), 0.9 * (hour < 3), hour) for hour in range(9)]
     day = day_of(cli, "Later,4,60,1\n", "Van,Store,car,60,1,8\n", "--at", "0h", water=falling)
     assert day["unmet"] == [] and day["tours"][0]["stops"][0]["leave_s"] == 3 * 3600
-
-
-LAKE = [(shapely.box(2100, -50, 5100, 50), 1.2)]
-WITH_A_BOAT = "Van,Store,car,200,1,8\nDinghy,Store,boat,40,1,8\n"
 
 
 def test_sites_that_are_cut_off_share_a_hand_over_point(cli):

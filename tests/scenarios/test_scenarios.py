@@ -136,6 +136,7 @@ def test_the_examples_run(cli, example):
     assert example != "hospital_run.toml" or len(list(Path("out").glob("*.gpx"))) == 4
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
     from distributed import LocalCluster
 
@@ -164,6 +165,7 @@ def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
     ]
 
 
+@pytest.mark.slow
 def test_fleets_are_swept_alike_here_and_on_dask(cli, scenario):
     from distributed import LocalCluster
 

@@ -70,3 +70,31 @@ def test_the_saved_map_has_a_timeline_and_each_legs_steps(cli, visit, phone):
     page.locator(".fr-tour").click(), page.locator(".fr-stop", has_text="Farm").click()
     expect(page.locator(".fr-steps")).to_contain_text("Mill Lane")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_the_map_leads_with_what_is_late_counts_a_lost_site_and_pins_every_stop(cli, visit):
+    relist("sites.csv", "name,node,water (l),due\nSchool,2,100,0:10\nFarm,3,5,\nMill,3,5,\nLost,77,9,\n")
+    cli("dispatch --fleet fleet.csv -o day.html", *INPUTS)
+    page = visit(Path("day.html"))
+    expect(page.locator(".fr-late")).to_contain_text("served LATE: 1School by")
+    expect(page.get_by_role("heading", name="3 of 4 sites fully served")).to_be_visible()
+    page.locator(".fr-row", has_text="not on the map").click()
+    expect(page.locator(".fr-heading")).to_contain_text("'77' in column 'node'")
+    page.locator(".fr-tour").click()
+    stops = page.locator(".fr-stop strong").all_inner_texts()
+    at_the_store = ", ".join(str(number) for number, name in enumerate(stops, 1) if name == "Store")
+    expect(page.locator('.fr-stop-numbers[title="Store"]')).to_have_text(at_the_store)
+    assert at_the_store.count(",") == 2
+
+
+def test_printed_pages_name_their_vehicle_and_the_index_fits_a_phone(cli, visit):
+    relist("sites.csv", "name,node,water (l)\nSchool,2,180\n")
+    relist("fleet.csv", 'name,depot,vehicle,capacity,count,shift_h\n"</style>""Van",Store,car,60 l,3,1\n')
+    cli("dispatch --fleet fleet.csv -o day.html", *INPUTS)
+    page = visit(Path("day-sheets.html"), phone=True)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    heads = page.evaluate(
+        "[...document.styleSheets[0].cssRules].filter((rule) => rule instanceof CSSPageRule)"
+        ".flatMap((rule) => [...rule.cssRules].map((margin) => margin.style.content)).filter(Boolean)"
+    )
+    assert heads == ['counter(page) " / " counter(pages)', *(f'"</style>\\"Van {number}"' for number in (1, 2, 3))]

@@ -180,6 +180,7 @@ def test_reach_bands():
     assert reach_bands(router, locate(router.network, 0, "origin"), None).tolist() == [0, 1, 2, 3, 5, 4]
 
 
+@pytest.mark.slow
 def test_concurrent_clients_and_schemathesis_on_a_real_server():
     with serving() as url, httpx.Client(base_url=url, timeout=60) as client:
 
