@@ -5,15 +5,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
 from floodroute.fleet.clock import DayClock
 from floodroute.fleet.job import SEATS, Depot, Job
 from floodroute.fleet.listing import Fleet
 from floodroute.fleet.load import PEOPLE, Load
+from floodroute.fleet.obstacles import Obstacle
 from floodroute.fleet.planner import TourPlan
 from floodroute.fleet.problem import Problem
-from floodroute.messages.notices import Notices
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import FleetOptions
 from floodroute.reading.tables.amounts import Amount
@@ -32,6 +33,7 @@ class Waiting(NamedTuple):
     people: Floats
     priorities: Floats
     deadlines_s: Floats
+    has_a_way: Flags  # for a car, to a shelter
 
 
 class Ride(NamedTuple):
@@ -61,6 +63,7 @@ class Fetching:
         max_snap_m: float,
     ) -> None:
         self._bases = bases
+        self._has_a_way = waiting.has_a_way
         self.notices = Notices()
         self.clock = DayClock.of(router.flood, departure, fleet)
         usable = bases.near_a_road(max_snap_m, self.notices)
@@ -118,6 +121,32 @@ class Fetching:
                 else:
                     rides.append(ride)
         return rides
+
+    def explain_who_is_left(self, notices: Notices) -> None:
+        """Tell the stops that lack another kind of vehicle from those that lack more of the same."""
+        planned = self.planned
+        for_cars: list[str] = []
+        for_boats: list[str] = []
+        for_buses: list[str] = []
+        for job in (job for job, people in planned.left.items() if people > 0):
+            obstacle = planned.obstacle_to(job)
+            if obstacle is Obstacle.OTHER_WORK:
+                (for_boats if planned.needs_a_boat(job) else for_buses).append(job.site.name)
+            elif obstacle is Obstacle.NO_WAY and self._has_a_way[int(job.id)]:
+                for_cars.append(job.site.name)
+        if for_cars:
+            notices.danger(
+                "No vehicle of the fleet can fetch from these stops, though cars can leave them: {names}. Try a "
+                "smaller vehicle, or one that starts nearer.",
+                names=some_of(for_cars),
+            )
+        if for_boats:
+            notices.danger(
+                "People are left at these stops for want of boats, or of buses to meet them: {names}.",
+                names=some_of(for_boats),
+            )
+        if for_buses:
+            notices.danger("People are left at these stops for want of vehicles: {names}.", names=some_of(for_buses))
 
 
 def _going_on(landed: deque[Ride], by_bus: Ride) -> list[Ride]:

@@ -160,10 +160,11 @@ class EvacuationPlan:
             self.lists.people.homes[home]._replace(name=name)
             for home, name in zip(middles.tolist(), self._stop_names(middles), strict=True)
         ]
+        deadlines_s = deadlines - (self.departure or 0)
         self.fetching = Fetching(
             self.router,
             self.departure,
-            Waiting(places, people, self._priorities[middles], deadlines - (self.departure or 0)),
+            Waiting(places, people, self._priorities[middles], deadlines_s, self.has_a_way[middles]),
             bases,
             np.append(self._room - flows[:, :count].sum(axis=1), np.zeros(len(depots))).clip(0).round(9),
             fleet,

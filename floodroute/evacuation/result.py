@@ -90,6 +90,7 @@ def _notices_of(plan: EvacuationPlan) -> Notices:
     if plan.fetching:
         notices += plan.fetching.notices
         warn_about_tours(plan.fetching.planned, plan.fetching.clock, notices)
+        plan.fetching.explain_who_is_left(notices)
         idle = [vehicle.id for vehicle in plan.fetching.planned.idle]
         if idle and plan.fates[Fate.NO_VEHICLE :].any():
             notices.danger(

@@ -267,7 +267,7 @@ class Encoding:
             left=model.jobs["amount"].copy(),
             stock=stock.reshape(len(stocks), len(self.goods)).round(9),
             score=np.zeros(2 * ranks + 1),
-            is_late=np.zeros(len(self.jobs), bool),
+            lateness=np.zeros(len(self.jobs)),
         )
         repair(model, schedule, scratch_for(model, schedule, seed=0))
         for at, duty in enumerate(self.duties):

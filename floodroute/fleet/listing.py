@@ -1,6 +1,8 @@
 """Reads the list of a fleet's vehicles."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -99,6 +101,7 @@ def load_fleet(path: Path, options: ListOptions) -> Fleet:
 def _with_shifts_joined(rows: list[FleetRow]) -> list[FleetRow]:
     """Take rows that are alike but for the time at which they begin as the shifts of the same vehicles."""
     joined: dict[object, FleetRow] = {}
+    shifts: defaultdict[object, list[FleetRow]] = defaultdict(list)
     for row in rows:
         key = folded(row.name), folded(row.depot), row.vehicle, row.capacity, row.volume_m3, row.count
         first = joined.get(key)
@@ -107,9 +110,27 @@ def _with_shifts_joined(rows: list[FleetRow]) -> list[FleetRow]:
         elif row.hours[0].available_from in [each.available_from for each in first.hours]:
             joined[row.where] = row  # which is then refused for its name
         else:
-            details = tuple(dict.fromkeys((*first.details, *row.details)))
-            joined[key] = replace(first, hours=(*first.hours, *row.hours), details=details)
-    return list(joined.values())
+            joined[key] = replace(first, hours=(*first.hours, *row.hours))
+        shifts[key].append(row)
+    return [replace(row, details=_details_of(shifts.get(key, [row]))) for key, row in joined.items()]
+
+
+def _details_of(shifts: list[FleetRow]) -> Details:
+    """Join what the rows of a vehicle say. Where they differ, as in their drivers, each tells when its shift begins."""
+    details = []
+    for row in shifts:
+        begins = row.hours[0].available_from
+        for header, text in row.details:
+            is_shared = all((header, text) in each.details for each in shifts)
+            details.append((header, text if is_shared or begins is None else f"{text} ({_time_text(begins)}–)"))
+    return tuple(dict.fromkeys(details))
+
+
+def _time_text(moment: Moment) -> str:
+    if isinstance(moment, datetime):
+        return moment.strftime("%H:%M")
+    hours, minutes = divmod(int(moment.total_seconds()) // 60, 60)
+    return f"{hours}:{minutes:02}"
 
 
 def _take_doubtful_columns(table: Table) -> None:

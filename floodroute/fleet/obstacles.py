@@ -21,7 +21,8 @@ class Obstacle(Enum):
     STOCK = auto()  # or for people, room
     CAPACITY = auto()
     OPENING_HOURS = auto()
-    SHIFTS = auto()
+    END_OF_SHIFTS = auto()
+    START_OF_SHIFTS = auto()  # so it is the water, which comes first
     NO_WAY = auto()
 
 
@@ -80,11 +81,13 @@ class Obstacles:
         always_open.jobs["closes_s"] = np.inf
         endless = always_open._replace(shifts=always_open.shifts.copy())
         endless.shifts["until_s"] = _ENDLESS_S
-        endless.shifts["ready_s"][endless.shifts["start"] == endless.shifts["home"]] = 0.0
+        early = endless._replace(shifts=endless.shifts.copy())
+        early.shifts["ready_s"][early.shifts["start"] == early.shifts["home"]] = 0.0
         models = {
             Obstacle.STOCK: as_it_is,
             Obstacle.CAPACITY: roomy,
             Obstacle.OPENING_HOURS: always_open,
-            Obstacle.SHIFTS: endless,
+            Obstacle.END_OF_SHIFTS: endless,
+            Obstacle.START_OF_SHIFTS: early,
         }
         return {obstacle: _Trial(self._encoding, model) for obstacle, model in models.items()}

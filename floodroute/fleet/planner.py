@@ -129,19 +129,39 @@ class TourPlan:
         """Tell whether no vehicle could ever get to a job's site by road, and back."""
         return job.is_landed or not self._open_phases(job).any()
 
-    def is_cut_off_at_times(self, job: Job) -> bool:
-        """Tell whether the roads to a job's site are open for only a part of the day."""
+    def cut_off_at_times(self, job: Job) -> tuple[float, float] | None:
+        """Return from when until when the roads to a job's site are first closed, if they are ever open."""
         is_open = self._open_phases(job)
-        return bool(is_open.any() and not is_open.all())
+        if is_open.all() or not is_open.any():
+            return None
+        starts_s = [0.0, *self.phases.ends_s]
+        first = int(is_open.argmin())
+        after = next((at for at in range(first, len(is_open)) if is_open[at]), len(is_open))
+        return starts_s[first], starts_s[after]
+
+    def barred_from(self, job: Job) -> list[FleetVehicle]:
+        """List the road vehicles that at no time have a way to a job's site and home again."""
+        encoding = self._encoding
+        shifts = encoding.model.shifts
+        fastest = encoding.model.fastest
+        site = encoding.index_of[job.site]
+        there_s = fastest[shifts["profile"], shifts["start"], site]
+        back_s = fastest[shifts["profile"], site, shifts["home"]]
+        barred = {encoding.duties[at].vehicle for at in np.flatnonzero(np.isinf(there_s + back_s)).tolist()}
+        return [each for each in self.problem.vehicles if each in barred and not each.is_a_boat]
 
     def _open_phases(self, job: Job) -> Flags:
         encoding = self._encoding
         homes = sorted({encoding.index_of[each.home] for each in self.problem.vehicles if not each.is_a_boat})
         return encoding.tables.open_phases(encoding.index_of[job.site], homes)
 
-    def stays_dry_at_home(self, vehicle: FleetVehicle) -> bool:
+    def home_floods_s(self, vehicle: FleetVehicle) -> float | None:
+        """Return from when the water at a vehicle's depot may be too deep for it, if it ever is."""
         shifts, _ = self._encoding.shift_records(duties_of(replace(vehicle, state=None)))
-        return not self._encoding.model.travel.flooded_before[shifts["profile"], shifts["home"], -1].any()
+        flooded_before = self._encoding.model.travel.flooded_before[shifts["profile"], shifts["home"]].any(axis=0)
+        if not flooded_before.any():
+            return None
+        return [0.0, *self.phases.ends_s][int(flooded_before.argmax()) - 1]
 
     def with_one_more(self, like: FleetVehicle) -> dict[Job, float]:
         """Return how much more of each job is done with a further vehicle, while the others keep all that they do.

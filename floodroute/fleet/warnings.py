@@ -56,15 +56,26 @@ def warn_about_tours(planned: TourPlan, clock: DayClock, notices: Notices) -> No
             "These vehicles are sent straight home, and still get there after their shift: {names}.",
             names=some_of(overtime),
         )
-    flooded = [each.id for each in planned.problem.vehicles if not planned.stays_dry_at_home(each)]
-    if flooded:
-        notices.danger(
-            "During the day, the water at their depot gets too deep for: {names}. Move them.", names=some_of(flooded)
-        )
+    _warn_of_flooded_homes(planned, clock, notices)
     if any(leg.by == "boat" for tour in tours for leg in tour.legs):
         notices.danger(NOT_A_SAFE_PASSAGE.code)
         notices.warn("Each boat is taken to have a trailer, and a vehicle of its own that tows it.")
     _warn_of_long_waits(tours, planned.problem.handling_s, clock, notices)
+
+
+def _warn_of_flooded_homes(planned: TourPlan, clock: DayClock, notices: Notices) -> None:
+    by_home: defaultdict[str, dict[str, float]] = defaultdict(dict)
+    for vehicle in planned.problem.vehicles:
+        floods_s = planned.home_floods_s(vehicle)
+        if floods_s is not None:
+            by_home[vehicle.home.name][vehicle.id] = floods_s
+    for home, floods in by_home.items():
+        notices.danger(
+            "From {time}, the water at {depot} gets too deep for: {names}. Move them.",
+            time=clock.label(min(floods.values())),
+            depot=home,
+            names=some_of(floods),
+        )
 
 
 def _warn_of_long_waits(tours: Sequence[Tour], handling_s: float, clock: DayClock, notices: Notices) -> None:

@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from floodroute.fleet.clock import DAY_S
 from floodroute.fleet.listing import Fleet
 from floodroute.fleet.planner import PlanInHand
 from floodroute.fleet.tour import Tour as PlannedTour
 from floodroute.fleet.vehicle import Boat
-from floodroute.messages.notices import Notices
+from floodroute.messages.notices import Notices, some_of
 from floodroute.operation.balances import balance_of
 from floodroute.operation.fleet_state import FleetState, last_fixed_stop
 from floodroute.operation.given_tours import GivenTours, stops_to_store
@@ -22,6 +23,8 @@ from floodroute.options.inputs import FleetOptions
 from floodroute.options.routing import SearchOptions
 from floodroute.reading.values.times import format_moment
 from floodroute.supply.fleet_day.plan import FleetPlan, SoFar
+
+_LEEWAY_S = 600.0
 
 
 class Proposal(NamedTuple):
@@ -75,7 +78,26 @@ class DayPlan:
 
     @cached_property
     def notices(self) -> Notices:
-        return self.plan.notices + self.stocktake.notices
+        notices = Notices()
+        self._warn_of_tours_in_the_past(notices)
+        return notices + self.plan.notices + self.stocktake.notices
+
+    def _warn_of_tours_in_the_past(self, notices: Notices) -> None:
+        """A tour that is sent within a day of its date is held against the water from then on."""
+        flood = self.plan.router.flood
+        started = flood.timestamp(self.departure) if flood and self.departure is not None else None
+        if started is None or not 0 < self._given.now - started < DAY_S:
+            return
+        now_s = self._given.now - started
+        unsent = (tour for tour in self.plan.tours if tour.vehicle.id not in self._fleet_state.open)
+        overdue = [tour.vehicle.id for tour in unsent if tour.stops[0].leave_s + _LEEWAY_S < now_s]
+        if overdue:
+            notices.danger(
+                "It is {time} already, and these tours were to leave before that: {names}. They would meet later water "
+                "than is shown. Set the departure to now.",
+                time=self.plan.clock.label(now_s),
+                names=some_of(overdue),
+            )
 
     @cached_property
     def proposals(self) -> list[Proposal]:

@@ -67,6 +67,7 @@ def _urgent_record(plan: FleetPlan) -> Record | None:
     if not served_s:
         return None
     last = max(served_s, key=served_s.__getitem__)
+    short = (job.site.name for job, left in plan.planned.left.items() if left and job.is_urgent)
     mean_s = sum(served_s.values()) / len(served_s)
     return {
         "sites": len(served_s),
@@ -75,6 +76,7 @@ def _urgent_record(plan: FleetPlan) -> Record | None:
         "last_s": served_s[last],
         "last": plan.clock.label(served_s[last]),
         "last_site": last,
+        "short": list(dict.fromkeys(short)),
     }
 
 

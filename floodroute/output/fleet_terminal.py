@@ -20,10 +20,7 @@ def show_day(day: Record, *, verbose: bool) -> None:
         f"{totals['vehicle_hours']:,.1f} vehicle-hours{start}"
     )
     if day["urgent"]:
-        urgent = day["urgent"]
-        show(
-            f"The urgent are served at {urgent['mean']} on average, and last {urgent['last_site']} at {urgent['last']}"
-        )
+        _show_the_urgent(day["urgent"])
     if day["idle"]:
         show(f"Without a tour: {some_of(day['idle'], 8)}")
     show_water_data(day)
@@ -42,6 +39,15 @@ def show_day(day: Record, *, verbose: bool) -> None:
     if not verbose:
         show()
         show("-v lists every stop, site and road, as the map does.")
+
+
+def _show_the_urgent(urgent: Record) -> None:
+    show(
+        f"Urgent sites that get goods have them at {urgent['mean']} on average, "
+        f"and last {urgent['last_site']} at {urgent['last']}"
+    )
+    if urgent["short"]:
+        show(f"Urgent, and left short: {some_of(urgent['short'], 8)}")
 
 
 def _show_what_is_late(day: Record, *, verbose: bool) -> None:

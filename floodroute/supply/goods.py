@@ -94,8 +94,8 @@ def _of_one_unit(
     sizes = {round(size * factor(unit or "", amount.unit or unit or "", where), 9) for size, amount in rows if size}
     if len(sizes) > 1:
         raise InputError(
-            f"{where}: its rows give {measure}s from {min(sizes):g} to {max(sizes):g} {measured_in}. Give the "
-            f"{measure} of one unit, which is the same in every row."
+            f"{where}: its rows give {measure}s from {min(sizes):g} to {max(sizes):g} {measured_in} for one "
+            f"{unit or 'unit'}. In each row, give the {measure} of one of the units in which that row is counted."
         )
     return next(iter(sizes), None)
 

@@ -16,11 +16,11 @@ from floodroute.reading.tables.roles import ColumnRole
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import Moment, parse_moment, seconds_in
-from floodroute.reading.values.typed_times import parse_typed_range, parse_typed_time
+from floodroute.reading.values.typed_times import parse_typed_ranges, parse_typed_time
 
 _AT_ONCE = re.compile(r"(a\.?s\.?a\.?p\.?|now|immediately|urgent|at once|立即|马上|尽快)!*")
 _NO_TIME = re.compile(r"|[-–—/]|n/?a|none|no|any ?time|always|24 ?/ ?7|24 ?h(ours|rs)?( a day)?|all day|无|全天")
-_LONGEST_STOP_S = 24 * 3600
+_A_DAY_S = 24 * 3600
 
 
 class SiteHours(NamedTuple):
@@ -51,7 +51,7 @@ def read_hours(table: Table, notices: Notices) -> list[SiteHours]:
             else:
                 notices.danger(
                     "{file}: column {column} cannot be read in {rows}, so the plan does not heed it there. Write a "
-                    "time like 14:30, or minutes like 20.",
+                    "time like 14:30, hours like 08:00-16:00, or minutes like 20.",
                     **about,
                 )
         return values.tolist(), problems
@@ -59,11 +59,18 @@ def read_hours(table: Table, notices: Notices) -> list[SiteHours]:
     due, unreadable = cells(roles.DUE, _due)
     opens, _ = cells(roles.OPENS, parse_typed_time)
     closes, _ = cells(roles.CLOSES, partial(parse_typed_time, is_an_end=True))
-    ranges, _ = cells(roles.OPENING_HOURS, parse_typed_range)
+    ranges, _ = cells(roles.OPENING_HOURS, _opening_hours)
     stops, _ = cells(roles.STOP_MINUTES, partial(_stop_s, table=table))
+    is_split = np.array([len(own or ()) > 1 for own in ranges], bool)
+    if is_split.any():
+        notices.warn(
+            "{file}: the site opens more than once a day in {rows}. Only its longest opening is used.",
+            file=table.short_name,
+            rows=table.rows_in_words(is_split),
+        )
     hours = []
     for at in range(len(table)):
-        own_opens, own_closes = ranges[at] or (opens[at], closes[at])
+        own_opens, own_closes = ranges[at][0] if ranges[at] else (opens[at], closes[at])
         is_at_once = due[at] is _AT_ONCE
         is_pressing = is_at_once or at in unreadable
         hours.append(SiteHours(None if is_at_once else due[at], own_opens, own_closes, stops[at], is_pressing))
@@ -79,6 +86,17 @@ def _due(cell: object) -> object:
     return _AT_ONCE if _AT_ONCE.fullmatch(folded(cell)) else parse_typed_time(cell, is_an_end=True)
 
 
+def _opening_hours(cell: object) -> tuple[tuple[Moment, Moment], ...]:
+    """Read a site's openings, the longest first."""
+    return tuple(sorted(parse_typed_ranges(cell), key=lambda opening: -_length_s(*opening)))
+
+
+def _length_s(opens: Moment, closes: Moment) -> float:
+    if isinstance(opens, timedelta) and isinstance(closes, timedelta):
+        return (closes - opens).total_seconds() % _A_DAY_S
+    return 0.0
+
+
 def _stop_s(cell: object, table: Table) -> float:
     text = folded(cell)
     if ":" in text or re.search(r"\d\s*h\D*\d", text):
@@ -88,7 +106,7 @@ def _stop_s(cell: object, table: Table) -> float:
         number, unit = number_and_unit(cell, table.style, small=True)
         in_header = unit_named(roles.column_for(table, roles.STOP_MINUTES) or "", {"h": 0, "hours": 0, "s": 0})
         seconds = number * (seconds_in(unit or in_header or "min") or -1)
-    if not 0 <= seconds <= _LONGEST_STOP_S:
+    if not 0 <= seconds <= _A_DAY_S:
         raise ValueError("is no length of a stop")
     return seconds
 

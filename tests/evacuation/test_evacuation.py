@@ -382,3 +382,18 @@ def test_no_bus_stands_while_people_wait_and_one_that_cannot_leave_is_named(evac
     plan = evacuate(*lists, "--json", "--fleet", "buses.csv", "--flood", ponds((across(-100, 1500), 1.0))).json
     assert [move["pick_up"] for move in plan["moves"]] == ["0:03"] * 4 and plan["totals"]["no_way_out"] == 7
     assert "125 places for 127 people" in (said := " ".join(plan["warnings"])) and "is room: Sunk." in said
+
+
+@pytest.mark.parametrize(
+    ("fleet", "depth_m", "words"),
+    [
+        ("Bus,Hall,bus,10,1,\n", 0.0, "for want of vehicles: Low."),
+        ("Bus,Hall,bus,99,8,\nBoat,Hall,boat,4,2,\n", 1.0, "for want of boats, or of buses to meet them: Low."),
+        ("Bus,Hall,bus,99,8,0.1\n", 0.2, "though cars can leave them: Low."),
+    ],
+)
+def test_those_who_are_left_are_said_to_lack_the_vehicle_that_would_fetch_them(evacuate, fleet, depth_m, words):
+    write("buses.csv", "name,depot,vehicle,seats,shift_h,max_depth\n" + fleet)
+    lists = "name,node,people,without_car\nLow,0,90,90", "name,node,capacity\nHall,5,600"
+    plan = evacuate(*lists, "--json", "--fleet", "buses.csv", "--flood", ponds((across(-100, 1500), depth_m))).json
+    assert plan["totals"]["without_a_place"] and words in " ".join(plan["warnings"])

@@ -6,9 +6,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 from long_street import DAY, LAKE, STORE, WITH_A_BOAT, day_of, got, rising_at, run_day, stops_of
-from support import latlon, line
+from support import across, latlon, line
 
-from floodroute.reading.values.typed_times import parse_typed_range, parse_typed_time
+from floodroute.reading.values.typed_times import parse_typed_ranges, parse_typed_time
 
 VAN = "name,depot,vehicle,capacity,from,until\nVan,Store,car,100,08:00,16:00\n"
 EIGHT = 8 * 3600
@@ -50,6 +50,57 @@ def test_an_urgent_deadline_is_not_given_up_for_more_routine_goods(cli):
     sites = "name,node,amount,priority,due\nBulk,1,120,1,\nClinic,9,1,2,0:40\n"
     day = day_of(cli, sites, "Van,Store,car,60,1,2\n")
     assert day["late"] == [] and got(day)["Clinic"] == 1 and got(day)["Bulk"] >= 60
+
+
+def test_an_urgent_need_that_is_late_anyway_does_not_wait_hours_more_for_routine_goods(cli):
+    """Bulk gets two full loads only if it comes first, and then the clinic's box is over two hours late."""
+    sites = "name,node,amount,priority,due,closes\nBulk,1,120,1,,1:35\nClinic,9,1,2,0:05,\n"
+    day = day_of(cli, sites, "Van,Store,car,60,1,8\n")
+    assert day["late"][0]["late_s"] < 3600 and 59 <= got(day)["Bulk"] < 120
+
+
+@pytest.mark.parametrize(
+    "hours", ["9:00-10:00, 13:00-16:00", "13-16; 9-10", "9am-10am and 1pm-4pm", "9.00-10.00,13.00-16.00"]
+)
+def test_a_site_that_opens_twice_is_served_in_its_longer_opening(cli, hours):
+    day = day_of(cli, f'name,node,amount,opening_hours\nHall,1,10,"{hours}"\n', VAN)
+    assert arrivals(day) == {"Hall": 13 * 3600} and "longest opening" in " ".join(day["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("hours", "begins", "words"), [("", "4h", "Start earlier"), ("4h-6h", "0h", "while it is open")]
+)
+def test_water_that_comes_first_is_not_taken_for_a_want_of_hours(cli, hours, begins, words):
+    fleet = f"name,depot,vehicle,capacity,from\nVan,Store,car,100,{begins}\n"
+    day = day_of(cli, f"name,node,amount,opening_hours\nFarm,5,10,{hours}\n", fleet, "--at", "0h", water=rising_at(3))
+    (unmet,) = day["unmet"]
+    assert unmet["reason"] == "cut off" and words in str(unmet) and "closed from 2h" in str(unmet)
+
+
+def test_a_reason_names_the_idle_vehicle_that_has_no_way_there(cli):
+    fleet = "Jeep,Store,4wd,10,1,1.2\nVan,Store,car,100,1,8\n"
+    day = day_of(cli, "Farm,5,100,2\nShop,1,1,1\n", fleet, water=[(across(2400, 2600), 0.4)])
+    assert "These have no way there: Van." in str(day["unmet"]) and day["urgent"]["short"] == ["Farm"]
+
+
+def test_a_depot_that_floods_is_named_with_the_time(cli):
+    water = [(across(-100, 100), 0.9 * (hour >= 5), hour) for hour in range(9)]
+    day = day_of(cli, "A,1,10,1\n", "Van,Store,car,60,1,8\n", "--at", "0h", water=water)
+    assert "From 4h, the water at Store gets too deep for: Van. Move them." in day["warnings"]
+
+
+def test_limits_that_are_given_for_single_trips_are_said_not_to_hold_for_tours(cli):
+    def warnings(*more):
+        return " ".join(day_of(cli, "A,1,10,1\n", VAN, *more)["warnings"])
+
+    assert "--max-depth" in warnings("--max-depth", "3") and "--max-depth" not in warnings()
+
+
+def test_the_drivers_of_two_shifts_are_told_apart(cli):
+    fleet = "name,depot,capacity,from,until,driver\nVan,Store,60,6:00,12:00,Ann\nVan,Store,60,14:00,20:00,Bo\n"
+    run_day(cli, "A,1,10,1\n", fleet, "-o", "d.html")
+    sheets = Path("d-sheets.html").read_text()
+    assert "Ann (6:00–)" in sheets and "Bo (14:00–)" in sheets
 
 
 def test_a_vehicle_sets_out_in_time_for_the_opening_and_keeps_a_sites_own_stop(cli):
@@ -195,7 +246,7 @@ def test_other_typed_times():
     assert parse_typed_time("2026-12-25", is_an_end=True) == datetime(2026, 12, 26)
     assert parse_typed_time("25/12/2026 10:00", is_an_end=True) == datetime(2026, 12, 25, 10)
     for text in ("08:00-16:00", "8 - 16", "8am to 4pm", "0800–1600"):
-        assert parse_typed_range(text) == (timedelta(hours=8), timedelta(hours=16))
-    for text in ("soon", "25:99", "13 pm", "8:00 or 9:00"):
+        assert parse_typed_ranges(text) == [(timedelta(hours=8), timedelta(hours=16))]
+    for text in ("soon", "25:99", "8:00-9:00", "8:00 or 9:00"):
         with pytest.raises(ValueError):
             parse_typed_time(text)

@@ -2,12 +2,13 @@
 
 import json
 import random
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
 import shapely
 from relief import LOG, SHIPMENTS, mark, relist, settled
-from support import across, city, client_of, graphml, ponds, square
+from support import across, city, client_of, geojson, graphml, ponds, square
 
 import floodroute as fr
 
@@ -210,3 +211,14 @@ def test_without_a_fleet_each_item_has_its_offer_and_its_balance():
     together = {each["demand"]: each for each in client.get("/page/allocation").json()["shipments"]}["Farm"]
     loads = client.get(f"/api/shipments/{give(client, together)}").json()["loads"]
     assert {each["item"]: each["amount"] for each in loads} == {"water": 6, "food": 4}
+
+
+def test_a_plan_whose_tours_should_have_left_hours_ago_says_so():
+    lay_out()
+    start_of_series = datetime.now(UTC) - timedelta(hours=5)
+    steps = [(across(100, 150), {"depth_m": 0.05, "time": (start_of_series + timedelta(hours=hours)).isoformat()})
+             for hours in (0, 24)]  # fmt: skip
+    planner = fr.Planner(fr.load_network("roads.graphml"), fr.load_flood(geojson("series.geojson", *steps)))
+    with fr.Operation("sent.geojson", planner, supply="depots.csv", demand="sites.csv", fleet="fleet.csv") as operation:
+        assert "were to leave before that: Van." in operation.allocate(at=start_of_series.isoformat())["warnings"][0]
+        assert "were to leave" not in " ".join(operation.allocate(at="now")["warnings"])

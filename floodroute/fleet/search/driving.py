@@ -5,10 +5,12 @@ A vehicle waits for the water to fall only where a trip starts. It never sets ou
 
 from math import inf
 
+import numpy as np
+
 from floodroute.fleet.search.records import EPSILON, NONE, Model, Record, Records, Travel
 from floodroute.search.compiled import inlined_kernel, inner_kernel, int64
 
-MISSED_DEADLINE_COST = 1e7  # for a whole job, beside what each second of its lateness costs
+MISSED_DEADLINE_COST = 1e7  # for a whole job and each hour begun, beside what each second costs
 
 
 @inner_kernel
@@ -229,6 +231,12 @@ def _start_no_sooner_than_needed(model: Model, shift: Record, tour: Record, visi
 
 
 @inner_kernel
+def lateness_of(job: Record, begin_s: float) -> float:
+    """Count the hours by which a stop misses its job's deadline. One that is begun counts whole."""
+    return float(np.ceil(max(begin_s - job.due_s - EPSILON, 0.0) / 3600))
+
+
+@inner_kernel
 def rate(model: Model, shift: Record, tour: Record, visits: Records) -> None:
     """Work out what a driven tour costs: its lateness, its waits and its seconds. Also note the room for a detour."""
     tour.cost = tour.end_s - tour.start_s
@@ -246,7 +254,7 @@ def rate(model: Model, shift: Record, tour: Record, visits: Records) -> None:
         elif visit.is_at_site:
             tour.cost += wait_cost * visit.begin_s
         if visit.is_at_site and visit.begin_s > job.due_s + EPSILON:
-            tour.late_share += visit.amount / job.amount
+            tour.late_share += lateness_of(job, visit.begin_s) * visit.amount / job.amount
             tour.cost += job.late_cost * visit.amount * (visit.begin_s - job.due_s)
             wait_cost += job.late_cost * visit.amount
         elif visit.is_at_site:

@@ -5,6 +5,7 @@ from math import ceil, inf
 import numpy as np
 
 from floodroute.fleet.search.chance import below
+from floodroute.fleet.search.driving import lateness_of
 from floodroute.fleet.search.editing import book, lift, put, repair, rounded, settle, take_out
 from floodroute.fleet.search.placements import Want, list_placements
 from floodroute.fleet.search.records import EPSILON, NONE, Model, Record, Records, Schedule, Scratch
@@ -19,14 +20,14 @@ _UTMOST_HASTE = 1e6
 
 @inner_kernel
 def _late_share_above(model: Model, schedule: Schedule, rank: int) -> float:
-    """Add up the shares that are late, of the jobs whose priority is greater than that of a rank."""
+    """Add up the lateness of the jobs whose priority is greater than that of a rank."""
     share = 0.0
     for shift in range(len(schedule.tours) if rank else 0):
         tour = schedule.tours[shift]
         for visit in schedule.visits[shift, : tour.length if tour.late_share > 0 else 0]:
             job = model.jobs[visit.job]
-            if visit.is_at_site and job.rank < rank and visit.begin_s > job.due_s + EPSILON:
-                share += visit.amount / job.amount
+            if visit.is_at_site and job.rank < rank:
+                share += lateness_of(job, visit.begin_s) * visit.amount / job.amount
     return share
 
 
@@ -34,7 +35,7 @@ def _late_share_above(model: Model, schedule: Schedule, rank: int) -> float:
 def _find_placement(model: Model, schedule: Schedule, scratch: Scratch, want: Want, found: Records) -> float:
     """Try placements in the order of their estimates, by really driving them, and leave the best in `found[0]`.
 
-    Return the cost that it adds, or infinity if there is none. No job may make one of a greater priority late.
+    Return the cost that it adds, or infinity if there is none. No job may add lateness to a greater priority.
     """
     tactics = scratch.tactics[0]
     job = model.jobs[want.job]

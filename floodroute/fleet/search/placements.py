@@ -4,7 +4,7 @@ from math import floor, inf
 from typing import NamedTuple
 
 from floodroute.fleet.search.chance import blinks
-from floodroute.fleet.search.driving import MISSED_DEADLINE_COST, end_of_trip, entry_place, exit_place
+from floodroute.fleet.search.driving import MISSED_DEADLINE_COST, end_of_trip, entry_place, exit_place, lateness_of
 from floodroute.fleet.search.records import EPSILON, NONE, Model, Record, Records, Schedule, Scratch
 from floodroute.search.compiled import Floats, inner_kernel, int64
 from floodroute.search.heap import push
@@ -99,7 +99,8 @@ def _offer(model: Model, schedule: Schedule, scratch: Scratch, want: Want, slot:
     if want.onward_cost > 0:
         estimate += tactics.haste * begin_s / want.amount
     elif begin_s > job.due_s:
-        estimate += MISSED_DEADLINE_COST / job.amount + job.late_cost * (begin_s - job.due_s)
+        estimate += MISSED_DEADLINE_COST * lateness_of(job, begin_s) / job.amount
+        estimate += job.late_cost * (begin_s - job.due_s)
     placement = scratch.placements[tactics.listed]
     placement.shift = slot.shift
     placement.position = slot.position

@@ -87,7 +87,7 @@ TOUR = _record(
     start_s=_FLOAT,
     end_s=_FLOAT,
     cost=_FLOAT,
-    late_share=_FLOAT,
+    late_share=_FLOAT,  # the lateness of its visits, each by its share of its job
     slack_s=_FLOAT,  # no detour that is longer can fit
     failing_visit=_INT,
     told=_FLOAT,  # the signature of what its driver was told, or NaN
@@ -160,7 +160,7 @@ class Schedule(NamedTuple):
     left: Floats  # by job
     stock: Floats  # by depot and good; for people, the room
     score: Floats
-    is_late: NDArray[np.bool_]  # by job, as it was last scored
+    lateness: Floats  # by job, as it was last scored
 
 
 class Scratch(NamedTuple):

@@ -1,7 +1,7 @@
 """Says which of two schedules is the better.
 
 A score is a row of tiers, and less is better. Each rank of priority has two: the load that is not served, and the
-number of its jobs that are late. The last tier is the cost: of lateness, the waits of the urgent, and the
+hours begun by which its jobs are late. The last tier is the cost: of lateness, the waits of the urgent, and the
 vehicles' seconds.
 """
 
@@ -10,7 +10,7 @@ from math import isnan
 import numpy as np
 
 from floodroute.fleet.search.chance import scrambled
-from floodroute.fleet.search.driving import MISSED_DEADLINE_COST
+from floodroute.fleet.search.driving import MISSED_DEADLINE_COST, lateness_of
 from floodroute.fleet.search.records import EPSILON, Model, Schedule
 from floodroute.search.compiled import Floats, inner_kernel, kernel
 
@@ -39,7 +39,7 @@ def update_score(model: Model, schedule: Schedule) -> None:
     whole_load = 0.0
     for index in range(len(model.jobs)):
         job = model.jobs[index]
-        schedule.is_late[index] = False
+        schedule.lateness[index] = 0.0
         whole_load += job.amount * job.worth
         score[2 * job.rank] += schedule.left[index] * job.worth
         # Whoever is not served waits longer than anybody who is.
@@ -49,9 +49,10 @@ def update_score(model: Model, schedule: Schedule) -> None:
         score[-1] += tour.cost - MISSED_DEADLINE_COST * tour.late_share
         for visit in schedule.visits[shift, : tour.length if tour.late_share > 0 else 0]:
             job = model.jobs[visit.job]
-            if visit.is_at_site and visit.begin_s > job.due_s + EPSILON and not schedule.is_late[visit.job]:
-                schedule.is_late[visit.job] = True
-                score[2 * job.rank + 1] += 1
+            later = lateness_of(job, visit.begin_s) - schedule.lateness[visit.job]
+            if visit.is_at_site and later > 0:
+                schedule.lateness[visit.job] += later
+                score[2 * job.rank + 1] += later
         if not isnan(tour.told) and abs(signature(schedule, shift) - tour.told) > EPSILON * (1 + tour.told):
             score[-1] += model.disturbance_cost
             score[-3] += _DISTURBED_SHARE * min(whole_load / len(model.jobs), model.capacities[shift, 0])

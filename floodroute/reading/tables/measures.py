@@ -85,7 +85,7 @@ def with_dots_for_thousands(table: Table, column: str, numbers: Floats, notices:
     # Estimates of people have decimals in every row, and no zeros at their ends.
     are_thousands = are_whole and (not is_grouped.all() or any(text.endswith("0") for text in texts))
     example = texts[is_grouped.argmax()]
-    notices.warn(
+    notices.danger(
         "{file}: {text} in column {column} could be a decimal or thousands, and was read as {number}. "
         "Write it without a mark for thousands.",
         file=table.short_name,

@@ -9,10 +9,11 @@ from floodroute.reading.values.times import Moment, parse_moment
 _A_DAY = timedelta(days=1)
 _BEFORE = re.compile(r"^(?:(?:by|before|at|from|until|till|after|latest|no later than|today|today at|<=?|≤)\s*)+")
 _AFTER = re.compile(r"\s*(?:o'?clock|uhr|uur|latest|at the latest|today|之前|以前|前|まで)$")
-_TOMORROW = re.compile(r"\b(?:tomorrow|next day)(?: at| by)?\b|明天|明日|次日")
+_TOMORROW = re.compile(r"\b(?:tomorrow|next day|morgen|demain|besok)(?: at| by| om| um)?\b|明天|明日|次日")
 _NAMED = {"noon": "12:00", "midday": "12:00", "12 noon": "12:00", "midnight": "24:00"}
 _CLOCK = re.compile(r"(\d\d?)(?:\s*[:.,hu]\s*([0-5]\d)|([0-5]\d))?\s*(?:([ap])\.?\s?m\.?|h|hs|hrs|u)?")
 _RANGE = re.compile(r"\s*(?:[–—~～至到]|(?<![\d-]{5})-|\s-\s|\bto\b|\buntil\b|\btill\b)\s*")
+_BETWEEN_RANGES = re.compile(r"\s*(?:[;&+、]|,\s|(?<=[:.]\d\d),|\s/\s|\band\b)\s*")
 
 
 def parse_typed_time(cell: object, *, is_an_end: bool = False) -> Moment:
@@ -28,14 +29,20 @@ def parse_typed_time(cell: object, *, is_an_end: bool = False) -> Moment:
     text = _AFTER.sub("", _BEFORE.sub("", text.strip()))
     moment: Moment | None = _of_a_clock(_NAMED.get(text, text))
     if moment is None:
+        if re.search(r":[6-9]\d", text):
+            raise ValueError("is not a time")
         moment = parse_moment(text, unit_s=3600)
         moment = moment if re.search(r"\d:\d\d", text) else _whole_day(moment, is_an_end)
     return moment + _A_DAY * is_tomorrow
 
 
-def parse_typed_range(cell: object) -> tuple[Moment, Moment]:
-    """Read two times such as 08:00-16:00, or 9am to 5pm. Raises ValueError."""
-    ends = _RANGE.split(folded(cell))
+def parse_typed_ranges(cell: object) -> list[tuple[Moment, Moment]]:
+    """Read ranges such as 9am to 5pm, or 08:00-12:00, 13:00-17:00. Raises ValueError."""
+    return [_range(text) for text in _BETWEEN_RANGES.split(folded(cell))]
+
+
+def _range(text: str) -> tuple[Moment, Moment]:
+    ends = _RANGE.split(text)
     if len(ends) != 2:
         raise ValueError("is not two times; write it like 08:00-16:00")
     return parse_typed_time(ends[0]), parse_typed_time(ends[1], is_an_end=True)

@@ -19,9 +19,10 @@ from floodroute.fleet.warnings import ends_of, warn_about_tours
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.options.inputs import FleetOptions
-from floodroute.options.routing import SearchOptions
+from floodroute.options.routing import SearchOptions, VehicleOptions
 from floodroute.routing.route_warnings import warn_about_ends, warn_about_routes
 from floodroute.routing.router import Router
+from floodroute.routing.vehicles import Vehicle
 from floodroute.supply.demand import Demand
 from floodroute.supply.dispatch.costs import TravelCosts
 from floodroute.supply.dispatch.unmet import Diagnosis, Unmet
@@ -158,6 +159,12 @@ class FleetPlan:
         ends = ends_of(self.tours, self.router)
         warn_about_ends(self.router, ends, notices)
         self._warn_about_sites_for_boats(notices)
+        if self._given.vehicle != Vehicle.of(VehicleOptions()):
+            notices.warn(
+                "Each tour is held to its vehicle's limits in {file}, and not to those given for single trips"
+                "[[ with {option.vehicle} or {option.max_depth}]].",
+                file=self._fleet.source,
+            )
         if self._given.rules.cost != "time":
             notices.remark("Tours are planned by time, whatever the cost.")
         return notices

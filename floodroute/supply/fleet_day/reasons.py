@@ -71,7 +71,8 @@ class Reasons:
                 job = self._jobs_left[cell]
                 load = Load(job.load.good, self._travel.sites.stated(self._shortfall[cell]))
                 reason, detail = self._in_words(job, obstacle)
-                found.append(Unmet(cell[0], load, reason, (detail, *self._stock_would_cover(load, obstacle))))
+                details = detail, *self._about_the_way(job, obstacle), *self._stock_would_cover(load, obstacle)
+                found.append(Unmet(cell[0], load, reason, details))
         column_of = {good: at for at, good in enumerate(self._travel.demand.goods)}
         return sorted(found, key=lambda each: (each.demand, column_of[each.load.good]))
 
@@ -97,17 +98,37 @@ class Reasons:
             return SHORT_OF_STOCK, say("The depots that reach it have nothing left.")
         if obstacle is Obstacle.CAPACITY:
             return TOO_LARGE, say("One unit of it is more than any vehicle that gets there can carry.")
+        cut_off = self._planned.cut_off_at_times(job)
         if obstacle is Obstacle.OPENING_HOURS:
-            return CLOSED, say("No vehicle can make its stop there {hours}.", hours=self._opening_hours(job))
-        if obstacle is Obstacle.SHIFTS:
+            is_the_water = cut_off and cut_off[0] < job.closes_s and cut_off[1] > job.ready_s
+            detail = say("No vehicle can make its stop there {hours}.", hours=self._opening_hours(job))
+            return CUT_OFF if is_the_water else CLOSED, detail
+        if obstacle is Obstacle.START_OF_SHIFTS:
+            return CUT_OFF, say("The water comes before a vehicle can get there and back. Start earlier.")
+        if obstacle is Obstacle.END_OF_SHIFTS:
             return SHORT_OF_HOURS, say("No vehicle can load, get there and get home again within its hours.")
-        if self._planned.is_cut_off_at_times(job):
+        if cut_off:
             return CUT_OFF, say("The water cuts it off for a part of the day, and no vehicle is free while it is open.")
         if self._planned.needs_a_boat(job):
             return SHORT_OF_HOURS, say("It needs a boat. The boats, or the vehicles that supply them, have other work.")
         if job.ready_s > 0 or job.closes_s < inf:
             return SHORT_OF_HOURS, say("No vehicle that can get there is free {hours}.", hours=self._opening_hours(job))
         return SHORT_OF_HOURS, say("The vehicles that could serve it have other work for all the time that they could.")
+
+    def _about_the_way(self, job: Job, obstacle: Obstacle) -> list[str]:
+        if obstacle is Obstacle.STOCK or self._planned.needs_a_boat(job):
+            return []
+        details: list[str] = []
+        cut_off = self._planned.cut_off_at_times(job)
+        if cut_off and cut_off[1] == inf:
+            details.append(say("Its roads count as closed from {time}.", time=self._clock.label(cut_off[0])))
+        elif cut_off:
+            since, until = map(self._clock.label, cut_off)
+            details.append(say("Its roads count as closed from {since} to {until}.", since=since, until=until))
+        barred = [vehicle.id for vehicle in self._planned.barred_from(job)]
+        if barred:
+            details.append(say("These have no way there: {names}.", names=some_of(barred)))
+        return details
 
     def _opening_hours(self, job: Job) -> str:
         opens = self._clock.label(job.ready_s)

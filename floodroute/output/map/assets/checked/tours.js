@@ -113,7 +113,7 @@ class TourAllocation extends Allocation {
     if (!dispatch) return;
     const { late, urgent } = /** @type {Day} */ (dispatch);
     if (urgent) {
-      const text = t("The urgent are served at {mean} on average, and last {name} at {time}", { mean: urgent.mean, name: urgent.last_site, time: urgent.last });
+      const text = t("Urgent sites that get goods have them at {mean} on average, and last {name} at {time}", { mean: urgent.mean, name: urgent.last_site, time: urgent.last });
       this.summary.querySelector("p")?.after(el("p.fr-muted.fr-hint", null, text));
     }
     if (!late.length) return;
