@@ -14,8 +14,9 @@ from small_days import HOURS, WEIGHTS, SmallDay, depths_in
 import floodroute as fr
 
 BOATS = (0, 7, 9, 11, 13, 16, 21, 23)  # the first seeds at which a boat has work
-# Every third has deadlines and opening hours. The long profile tries many more.
-SEEDS = [*BOATS, *range(100, 100 + settings.default.max_examples // 25)]
+MORE = range(100, 100 + settings.default.max_examples // 5)  # the long profile tries a thousand
+# Every third has deadlines and opening hours.
+SEEDS = [*BOATS[:4], *(pytest.param(seed, marks=pytest.mark.slow) for seed in [*BOATS[4:], *MORE])]
 
 
 @pytest.fixture(params=SEEDS)

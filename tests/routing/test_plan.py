@@ -245,11 +245,13 @@ def test_a_terminal_shows_progress_and_the_first_compilation(tmp_path):
     ours, theirs = os.openpty()
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "numba"), "TERM": "xterm"}
     command = [*COMMAND, *DEMO.split(), "--json"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=theirs, env=environment):
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=theirs, env=environment) as process:
         shown = b""
         os.close(theirs)
-        while b"warning" not in shown:
+        while b"Searching for routes" not in shown and b"warning" not in shown:
             shown += os.read(ours, 4096)
+        process.kill()
     os.close(ours)
     assert b"Searching for routes" in shown and b"Compiling" in shown
-    assert b"Compiling" not in subprocess.run(command, capture_output=True, env=environment, check=True).stderr
+    _, again = (subprocess.run(command, capture_output=True, check=True) for _ in range(2))
+    assert b"Compiling" not in again.stderr

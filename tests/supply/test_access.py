@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+from functools import cache
 from pathlib import Path
 
 import geopandas
@@ -129,9 +130,14 @@ def test_critical_stretches_hold_with_turn_bans_and_places_in_mid_road(seed):
         (a, b), share = pairs[random.integers(len(pairs))], random.choice([0, 0.3, 0.6])
         return latlon(*(np.array(nodes[a]) * (1 - share) + np.array(nodes[b]) * share))
 
-    homes, facilities = [somewhere() for _ in range(25)], [somewhere() for _ in range(2)]
+    def listed_places(count):
+        """A table is snapped all at once, and a list of places one by one."""
+        return pandas.DataFrame({"name": map(str, range(count)), "place": [somewhere() for _ in range(count)]})
+
+    homes, facilities = listed_places(25), listed_places(2)
     found = fr.Planner(network).access(homes, facilities).to_dict()
 
+    @cache
     def loss(edge):
         closed = fr.Planner(network, close=pandas.DataFrame({"edge": [edge]}))
         return closed.access(homes, facilities)._found.totals["cut_off"]
