@@ -63,16 +63,19 @@ def test_version_1_is_imported_whole_and_once():
         send(client, amount=5)
     document = json.loads(SHIPMENTS.read_bytes())
     assert document["features"][:4] == old and (document["name"], document["floodroute_shipments"]) == ("July", 1)
-    count = len(start().get("/api/events").json())
+    with start() as client:
+        count = len(client.get("/api/events").json())
     os.utime(SHIPMENTS, (1e9, 1e9))  # as a copy of the folder has it
     assert len(start().get("/api/events").json()) == count
 
 
 def test_an_import_finds_a_respelled_site_and_keeps_one_that_is_gone():
     store(released("a", demand="Shcool"), released("b", "delivered", 5, to_handover=True))
-    assert standing(start())["School"] == (50, 30, 0, 20) and allocated(start())["School"] == 15
+    with start() as client:
+        assert standing(client)["School"] == (50, 30, 0, 20) and allocated(client)["School"] == 15
     LOG.unlink(), store(released("a")), relist("sites.csv", "name,node,amount\nFarm,3,50\n")
-    assert start().get("/api/shipments/a").json()["flags"] == ["site_gone"]
+    with start() as client:
+        assert client.get("/api/shipments/a").json()["flags"] == ["site_gone"]
     relist("sites.csv", "name,node,amount\nSchool,2,50\n")
     assert allocated(start()) == {"School": 20}
 
@@ -148,7 +151,8 @@ def test_the_log_can_only_be_added_to_and_keeps_no_write_ahead_file():
     ],
 )
 def test_a_log_that_cannot_be_read_stops_the_start_and_is_left_alone(cli, script, cause):
-    start()
+    with start():
+        pass
     if script:
         sqlite3.connect(LOG).executescript(script).connection.close()
     else:
