@@ -152,7 +152,7 @@ def test_the_log_can_only_be_added_to_and_keeps_no_write_ahead_file():
 )
 def test_a_log_that_cannot_be_read_stops_the_start_and_is_left_alone(cli, script, cause):
     with start():
-        pass
+        pass  # writes the log, and lets go of it
     if script:
         sqlite3.connect(LOG).executescript(script).connection.close()
     else:

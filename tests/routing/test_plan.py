@@ -253,5 +253,6 @@ def test_a_terminal_shows_progress_and_the_first_compilation(tmp_path):
         process.kill()
     os.close(ours)
     assert b"Searching for routes" in shown and b"Compiling" in shown
-    _, again = (subprocess.run(command, capture_output=True, check=True) for _ in range(2))
+    subprocess.run(command, capture_output=True, check=True)  # fills the usual cache, if nothing has yet
+    again = subprocess.run(command, capture_output=True, check=True)
     assert b"Compiling" not in again.stderr

@@ -131,7 +131,7 @@ def test_critical_stretches_hold_with_turn_bans_and_places_in_mid_road(seed):
         return latlon(*(np.array(nodes[a]) * (1 - share) + np.array(nodes[b]) * share))
 
     def listed_places(count):
-        """A table is snapped all at once, and a list of places one by one."""
+        # A table is quicker than a list, whose places are snapped one by one.
         return pandas.DataFrame({"name": map(str, range(count)), "place": [somewhere() for _ in range(count)]})
 
     homes, facilities = listed_places(25), listed_places(2)
