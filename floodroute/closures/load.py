@@ -73,7 +73,7 @@ def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> 
     guessed: dict[int, list[str]] = {}
     for entry in read_entries(table, network, crs, notices):
         if entry.expires <= now:
-            parts.append(Closures(expired=1))
+            parts.append(Closures(expired=1, valid_from=entry.expires))
             continue
         try:
             remarks = Remarks()

@@ -37,6 +37,7 @@ class Closures:
     expired: int = 0  # how many were left out, as they have
     limited: tuple[tuple[Ints, Limits], ...] = ()  # roads that are closed only to vehicles over a size
     spots: Spots = NO_SPOTS  # the reports as points, from which water may be spread
+    valid_from: float = -np.inf  # the timestamp at which the last of those left out expired
 
     @classmethod
     def union(cls, parts: Sequence["Closures"]) -> "Closures":
@@ -51,7 +52,15 @@ class Closures:
             sum(part.expired for part in parts),
             tuple(each for part in parts for each in part.limited),
             Spots.concatenate([part.spots for part in parts if len(part.spots.depth)]),
+            max((part.valid_from for part in parts), default=-np.inf),
         )
+
+    def holds_at(self, now: float) -> bool:
+        """Tell whether the same rows have expired at this time as when these were read. A clock may be put back."""
+        return self.valid_from <= now < self.valid_until
+
+    def sightings_at(self, now: float) -> tuple[Sighting, ...]:
+        return tuple(each for each in self.sightings if each.until > now)
 
     def for_size(self, size: Limits) -> "Closures":
         """Return the closures for a vehicle of this height, width and weight."""

@@ -54,7 +54,7 @@ class ClosureStore:
         """Read the file. If it is bad, raise InputError and keep `features` as they were."""
         self.features = self._file.features()
         texts = list(map(text_of, self.features))
-        current = {text: effect for text, effect in self._effects.items() if effect.valid_until > now}
+        current = {text: effect for text, effect in self._effects.items() if effect.holds_at(now)}
         self._effects = {
             text: current.get(text) or self._located(feature, now)
             for text, feature in zip(texts, self.features, strict=True)
@@ -71,10 +71,12 @@ class ClosureStore:
                 each_report = tuple((where, water) for _, water in effect.each_report)
                 spots = effect.spots._replace(names=np.full(len(effect.spots.names), where, object))
                 effects.append(replace(effect, each_report=each_report, spots=spots))
-        return Closures.union([Closures(notices=notices), *effects])
+        valid_from = max((effect.valid_from for effect in self._effects.values()), default=-np.inf)
+        return Closures.union([Closures(notices=notices, valid_from=valid_from), *effects])
 
     def effect_of(self, feature: Feature, now: float) -> Closures:
-        return self._effects.get(text_of(feature)) or self._located(feature, now)
+        known = self._effects.get(text_of(feature))
+        return known if known is not None and known.holds_at(now) else self._located(feature, now)
 
     def read(self) -> list[Feature]:
         """Give the features that the file holds at this moment, without locating them."""

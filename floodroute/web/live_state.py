@@ -78,10 +78,11 @@ class LiveState:
         with self.lock:
             now = time.time()
             for watched in (self._fixed, self._entered):
-                if watched.value.valid_until <= now and not watched.problem:
+                if not watched.value.holds_at(now) and not watched.problem:
                     watched.forget()
             has_changed = [watched for watched in (self._flood, self._fixed, self._entered) if watched.refresh()]
-            if has_changed or any(each.until <= now for each in self._state.routers.own.closures.sightings):
+            seen = self._fixed.value.sightings_at(now) + self._entered.value.sightings_at(now)
+            if has_changed or len(seen) != len(self._state.routers.own.closures.sightings):
                 self._state = self._compose()
             return self._state
 
@@ -159,7 +160,7 @@ class LiveState:
                 reason=each.reason,
             )
         # A report lapses on time even while its file cannot be read.
-        closures = replace(closures, sightings=tuple(each for each in closures.sightings if each.until > time.time()))
+        closures = replace(closures, sightings=closures.sightings_at(time.time()))
         lapsed = closures.expired, self.store.expired, len(closures.sightings)
         stamps = self._flood.stamp, self._fixed.stamp, self.store.features, problems.warnings, lapsed
         return RoadState(
