@@ -6,6 +6,7 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.model import Flood
+from floodroute.flood.time_of_day import instant_of
 from floodroute.messages.message import phrase, say, sentences
 from floodroute.messages.notices import Notices
 from floodroute.reading.values.cells import folded
@@ -84,7 +85,7 @@ def _parsed(at: object, now: float) -> Any:
 
 
 def _dated(moments: list[datetime], at: object, notices: Notices, now: float) -> Any:
-    """Fill in the year, the day or the zone that a time leaves out, where the series has only one."""
+    """Fill in the year, the day or the zone that a time leaves out."""
     first, last = moments[0], moments[-1]
     moment = _parsed(
         f"{first.year}年{at}" if first.year == last.year and re.match(r"\d\d?\s*月", folded(at)) else at, now
@@ -102,6 +103,10 @@ def _dated(moments: list[datetime], at: object, notices: Notices, now: float) ->
         and (":" in at or is_clock(at))
     ):
         moment = datetime(first.year, first.month, first.day) + moment
+    elif isinstance(moment, timedelta) and isinstance(at, str) and is_clock(at):
+        moment = instant_of(moment, moments, now)
+        if moment >= first:
+            notices.warn("The time of departure has no date, and was taken as {time}.", time=format_moment(moment))
     one_zone = first.tzinfo and len({step.utcoffset() for step in moments}) == 1
     if one_zone and isinstance(moment, datetime) and not moment.tzinfo:
         moment = moment.replace(tzinfo=first.tzinfo)
