@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.errors import InputError
+from floodroute.fleet.crew import contact_in, driver_in, is_for_people_to_read
+from floodroute.fleet.service import read_in_service, status_column
 from floodroute.fleet.vehicle import BOAT, Boat, Details
 from floodroute.messages.message import Wording, message_of
 from floodroute.messages.notices import SYNTHETIC, Notices, some_of
@@ -26,7 +28,7 @@ from floodroute.reading.tables.measures import number_and_unit, unit_named
 from floodroute.reading.tables.roles import ColumnRole
 from floodroute.reading.tables.table import Table
 from floodroute.reading.tables.vocabulary import UNITS, VEHICLES
-from floodroute.reading.values.cells import folded
+from floodroute.reading.values.cells import as_id, folded
 from floodroute.reading.values.times import Moment
 from floodroute.reading.values.typed_times import parse_typed_time
 from floodroute.reading.values.units import METRES_IN, length_unit
@@ -61,10 +63,21 @@ class FleetRow:
     where: str
     details: Details = ()
     volume_m3: float | None = None
+    given_id: str = ""
+    in_service: bool = True
+    driver: str = ""
+    contact: str = ""
 
     @property
     def names(self) -> list[str]:
         return [self.name] if self.count == 1 else [f"{self.name} {number}" for number in range(1, self.count + 1)]
+
+    @property
+    def ids(self) -> list[str]:
+        """List the id of each of the `names`, which is "" if the row gives none."""
+        if self.count == 1 or not self.given_id:
+            return [self.given_id] * self.count
+        return [f"{self.given_id}-{number}" for number in range(1, self.count + 1)]
 
     @property
     def kind(self) -> str:
@@ -88,6 +101,7 @@ def load_fleet(path: Path, options: ListOptions) -> Fleet:
         raise InputError(f"{path} lists no vehicles. Give each a row with a name, a depot, a vehicle and a capacity.")
     if sum(row.count for row in rows) > MOST_VEHICLES:
         raise InputError(f"{path} lists over {MOST_VEHICLES:,} vehicles. Check its column count.")
+    _refuse_shared_ids(rows)
     owners: dict[str, FleetRow] = {}
     for row in rows:
         if taken := next((name for name in row.names if owners.setdefault(folded(name), row) is not row), None):
@@ -96,6 +110,18 @@ def load_fleet(path: Path, options: ListOptions) -> Fleet:
                 "shift, repeat the row with other hours in from and until."
             )
     return Fleet(str(path), rows, notices)
+
+
+def _refuse_shared_ids(rows: list[FleetRow]) -> None:
+    owners: dict[str, FleetRow] = {}
+    for row in rows:
+        for vehicle_id in filter(None, row.ids):
+            owner = owners.setdefault(folded(vehicle_id), row)
+            if owner is not row:
+                raise InputError(
+                    f"{row.where}: the id {vehicle_id!r} is also that of {owner.name!r} ({owner.where}). Give each "
+                    "vehicle its own id. For a second shift, repeat the row with other hours in from and until."
+                )
 
 
 def _with_shifts_joined(rows: list[FleetRow]) -> list[FleetRow]:
@@ -112,7 +138,32 @@ def _with_shifts_joined(rows: list[FleetRow]) -> list[FleetRow]:
         else:
             joined[key] = replace(first, hours=(*first.hours, *row.hours))
         shifts[key].append(row)
-    return [replace(row, details=_details_of(shifts.get(key, [row]))) for key, row in joined.items()]
+    return [_as_all_shifts_say(row, shifts.get(key, [row])) for key, row in joined.items()]
+
+
+def _as_all_shifts_say(row: FleetRow, shifts: list[FleetRow]) -> FleetRow:
+    """Complete a vehicle from the rows of its shifts. It is out of service if any of them says so."""
+    details = _details_of(shifts)
+    return replace(
+        row,
+        details=details,
+        given_id=_id_of(shifts),
+        in_service=all(each.in_service for each in shifts),
+        driver=driver_in(details),
+        contact=contact_in(details),
+    )
+
+
+def _id_of(shifts: list[FleetRow]) -> str:
+    """Return the id that the rows of a vehicle give. Raises InputError if they give several."""
+    with_ids = [row for row in shifts if row.given_id]
+    for row in with_ids[1:]:
+        if folded(row.given_id) != folded(with_ids[0].given_id):
+            raise InputError(
+                f"{row.where}: {row.name!r} has the id {row.given_id!r} here, and {with_ids[0].given_id!r} in an "
+                "earlier row. Give two vehicles two names, or the shifts of one vehicle the same id."
+            )
+    return with_ids[0].given_id if with_ids else ""
 
 
 def _details_of(shifts: list[FleetRow]) -> Details:
@@ -146,16 +197,30 @@ def _take_doubtful_columns(table: Table) -> None:
         table.take_as(roles.CARGO_VOLUME.name, volumes[0])
 
 
+def _columns_of(table: Table) -> dict[ColumnRole, str | None]:
+    """Take a column for each role. One of ids serves for the names too, if there is none of those."""
+    _take_doubtful_columns(table)
+    column = {role: roles.column_for(table, role) for role in roles.OF_A_FLEET if role is not roles.IGNORE}
+    column[roles.VEHICLE_STATUS] = status_column(table)
+    name_column = column[roles.UNIT_NAME]
+    if name_column is None and roles.stated(table, roles.UNIT_NAME) is None:
+        column[roles.UNIT_NAME] = table.take_as(roles.UNIT_NAME.name, column[roles.VEHICLE_ID])
+    elif name_column and roles.fits(roles.VEHICLE_ID, name_column) and roles.stated(table, roles.VEHICLE_ID) is None:
+        column[roles.VEHICLE_ID] = table.take_as(roles.VEHICLE_ID.name, column[roles.VEHICLE_ID] or name_column)
+    return column
+
+
 def _rows_of(table: Table, notices: Notices) -> list[FleetRow]:
     for row, problem in table.damaged.items():
         table.refuse(table.rows == row, problem)
-    _take_doubtful_columns(table)
-    column = {role: roles.column_for(table, role) for role in roles.OF_A_FLEET if role is not roles.IGNORE}
+    column = _columns_of(table)
     for role in (roles.DEPOT, roles.PAYLOAD):
         if column[role] is None and len(table):
             raise table.lacks(f"column {role.name}", f"Add it, or name it with {table.column_option(role.name)}.")
     rows = [_Row(table, at, column).read() for at in range(len(table))]
-    for name in filter(_is_for_people_to_read, table.unread):
+    statuses = read_in_service(table, [row.name for row in rows], notices)
+    rows = [replace(row, in_service=status) for row, status in zip(rows, statuses, strict=True)]
+    for name in filter(is_for_people_to_read, table.unread):
         table.take_as(roles.NOTE.name, name)
     notices.note(reading_of(table), table.short_name)
     if table.is_synthetic:
@@ -172,10 +237,6 @@ def _rows_of(table: Table, notices: Notices) -> list[FleetRow]:
     ):
         notices.warn("{file}: where no shift is given, it is taken as {hours} h.", file=table.short_name, hours=SHIFT_H)
     return rows
-
-
-def _is_for_people_to_read(header: str) -> bool:
-    return any(roles.fits(role, header) for role in (roles.CONTACT, roles.NOTE, roles.DRIVER))
 
 
 class _Row:
@@ -205,10 +266,11 @@ class _Row:
             where,
             tuple(
                 (name, text)
-                for name in filter(_is_for_people_to_read, table.columns)
+                for name in filter(is_for_people_to_read, table.columns)
                 if (text := table.texts(name)[self._at])
             ),
             self._volume_m3(),
+            given_id=as_id(self._text(roles.VEHICLE_ID)),
         )
 
     def _volume_m3(self) -> float | None:

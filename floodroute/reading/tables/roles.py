@@ -233,10 +233,15 @@ IGNORE = ColumnRole("ignore")
 
 UNIT_NAME = ColumnRole(
     "name",
-    "name callsign plate licenseplate registration id vehicleid nombre nome nom nama nopol 名称 车牌 车牌号 名前",
+    "name callsign plate licenseplate registration nombre nome nom nama nopol 名称 车牌 车牌号 名前",
     r"\bname\b",
     rf"{_A_PERSON}|depot|base",
 )
+VEHICLE_ID = ColumnRole("id", "id vehicleid unitid fleetid 车辆编号 编号")
+VEHICLE_STATUS = ColumnRole(
+    "status", "status vehiclestatus servicestatus inservice estado situacao etat statut kondisi 状态 车辆状态 状態"
+)
+AVAILABILITY = ColumnRole("status", "available availability operational serviceable condition state 是否可用 可用")
 DEPOT = ColumnRole(
     "depot",
     "depot base home homedepot warehouse deposito almacen armazem entrepot gudang posko 仓库 所属仓库 驻地 拠点",
@@ -269,6 +274,12 @@ AVAILABLE_FROM = ColumnRole(
 )
 UNTIL = ColumnRole("until", "until to end availableuntil shiftend endtime hasta fim fin sampai 结束 结束时间")
 DRIVER = ColumnRole("driver", like=r"driver|crew|conductor|motorista|chauffeur|sopir|司机|驾驶员|運転手")
+DRIVER_NAME = ColumnRole(
+    "driver",
+    like=DRIVER.like,
+    unlike=rf"{_OF_SOMETHING_ELSE}|\b(number|count|size|licen[cs]e|hours|shift|address)\b|人数|证|编号",
+)
+RADIO = ColumnRole("contact", like=r"\b(radio|vhf|uhf)\b|对讲|电台|無線")
 DRAUGHT = ColumnRole("draught", like=r"^(draught|draft|calado)\b|吃水")
 SPEED = ColumnRole("speed", like=r"^(boat )?(speed|velocidad|velocidade|vitesse|kecepatan)\b|航速|速度")
 
@@ -279,7 +290,7 @@ OF_SITES = (*OF_PLACES, AMOUNT, UNIT, PRIORITY, ITEM, WEIGHT, VOLUME, *OF_HOURS)
 OF_PEOPLE = (*OF_PLACES, PEOPLE, PRIORITY, WITHOUT_CAR, DISTRICT)
 OF_A_FLEET = (
     *(UNIT_NAME, DEPOT, CLASS, PAYLOAD, CARGO_VOLUME, UNIT, COUNT, SHIFT, AVAILABLE_FROM, UNTIL),
-    *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, IGNORE),
+    *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, VEHICLE_ID, VEHICLE_STATUS, IGNORE),
 )
 OF_WATER = (*WHERE_IT_IS, DEPTH, LEVEL, GAUGE_ZERO, UNIT, RADIUS, TIME, IGNORE)
 OF_CLOSURES = (*WHERE_IT_IS, END_LAT, END_LON, EDGE, KIND, DEPTH, RADIUS, EXPIRES, NOTE, IGNORE)

@@ -22,6 +22,20 @@ OUT_OF_SERVICE = _words(
     "inativo desativado fermé fermée détruit non_fonctionnel tutup tidak_aktif tidak_beroperasi 关闭 停诊 停业 停用 "
     "閉鎖 休止 未開設"
 )
+VEHICLE_IN_SERVICE = IN_SERVICE | _words(
+    "ok okay ready working running serviceable good on_duty disponible disponível en_servicio em_serviço en_service "
+    "listo pronto prêt siap tersedia baik 可用 在用 完好 待命 就绪 使用可 稼働中"
+)
+VEHICLE_OUT_OF_SERVICE = (
+    NO
+    | OUT_OF_SERVICE
+    | _words(
+        "broken broken_down breakdown repair repairs in_repair under_repair workshop in_workshop maintenance "
+        "in_maintenance damaged unavailable not_available not_in_service not_ready out_of_order unserviceable "
+        "off_duty averiado fuera_de_servicio en_taller avariado quebrado fora_de_serviço en_panne hors_service rusak "
+        "故障 维修 维修中 不可用 损坏 报废 修理中 使用不可"
+    )
+)
 UNDER_WATER = YES | _words("flooded wet inundated affected inundado alagado inondé banjir tergenang 积水 浸水 冠水")
 ROAD_SHUT = UNDER_WATER | _words(
     "closed shut blocked impassable active current cerrado cerrada fechado fechada interditado fermé fermée ditutup "
