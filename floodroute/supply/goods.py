@@ -2,21 +2,32 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
 from floodroute.fleet.load import Good
 from floodroute.messages.notices import Notices
 from floodroute.reading.tables import roles
-from floodroute.reading.tables.amounts import Amount, amount_column, cubic_metres, factor, in_one_unit, read_amounts
+from floodroute.reading.tables.amounts import (
+    Amount,
+    amount_column,
+    cubic_metres,
+    factor,
+    in_one_unit,
+    read_amounts,
+    read_rates,
+)
 from floodroute.reading.tables.leftovers import unexplained_numbers
 from floodroute.reading.tables.measures import has_numbers, number_and_unit, unit_named
+from floodroute.reading.tables.rates import Rate, rate_in, without_rate
 from floodroute.reading.tables.table import Table
 from floodroute.reading.tables.vocabulary import GOODS, PERSONS, UNITS
 from floodroute.reading.values.cells import folded
+from floodroute.supply.entry import Entry
+from floodroute.supply.per_day_column import PerDayCells, per_day_column, read_per_day, with_per_day
+from floodroute.supply.rate_notices import warn_of_other_rates, warn_of_unread_rates
 
 _WEIGHT_EACH = re.compile(r"(\d+(?:\.\d+)?) ?(kg|t|lb|g) ?(?:each|apiece|per \w+|/ ?\w+)", re.I)
 _NO_GOODS = re.compile(
@@ -32,39 +43,81 @@ _NO_AMOUNTS = (
 _NO_PART_OF_A_NAME = {"need", "needs", "needed", "stock", "amount", "quantity", "qty", "demand", "supply", "required"}
 
 
-class Entry(NamedTuple):
-    """Holds what one row says of one item. `weight_kg` and `volume_m3` are those of one of its units."""
-
-    item: str | None
-    amount: Amount
-    weight_kg: float | None
-    volume_m3: float | None = None
-
-
 def read_entries(
-    table: Table, notices: Notices, items_elsewhere: Callable[[], Collection[str]]
+    table: Table, notices: Notices, items_elsewhere: Callable[[], Collection[str]], *, is_stock: bool
 ) -> list[list[Entry]] | None:
     """Read each row's goods, or return None for a list without amounts. A row that cannot be read is rejected.
 
     `items_elsewhere` gives the items that the other list may have, by which a column can be known for an item.
     """
-    if columns := _item_columns(table, items_elsewhere):
-        by_column = [_of_a_column(table, column, notices) for column in columns]
-        return [list(row) for row in zip(*by_column, strict=True)]
-    if (column := amount_column(table)) is None or (amounts := read_amounts(table, column, notices)) is None:
+    daily_column = per_day_column(table)
+    item_columns = _item_columns(table, items_elsewhere)
+    column = None if item_columns else amount_column(table)
+    has_amounts = bool(item_columns) or any(table.texts(column))
+    daily = read_per_day(table, daily_column, notices) if daily_column and has_amounts else None
+    rows = None
+    if item_columns:
+        rows = _an_item_to_a_column(table, item_columns, notices, is_stock=is_stock)
+    elif column and has_amounts:
+        rows = _an_item_to_a_row(table, column, notices, may_be_blank=daily.has_amount if daily else None)
+    elif daily_column and has_numbers(table, daily_column):
+        rows = _an_item_to_a_row(table, daily_column, notices, is_daily=True)
+    elif daily_column and any(table.texts(daily_column)):
+        notices.warn(
+            "{file}: column {column} makes no need daily, since the list has no amounts. Add a column amount.",
+            file=table.short_name,
+            column=daily_column,
+        )
+    warn_of_unread_rates(table, [name for name in _without_a_role(table) if _is_a_rate_of_goods(table, name)], notices)
+    return with_per_day(table, daily, rows, notices, is_stock=is_stock) if daily and rows else rows
+
+
+def _an_item_to_a_row(
+    table: Table, column: str, notices: Notices, *, may_be_blank: Flags | None = None, is_daily: bool = False
+) -> list[list[Entry]] | None:
+    amounts = read_amounts(table, column, notices, may_be_blank=may_be_blank)
+    if amounts is None:
         return None
     items = table.texts(table.take_as(roles.ITEM.name, _column_of_items(table)))
     if any(items):
         table.reject(items == "", "it names no item, though other rows do. Name one.")
-    return [
-        [Entry(item or None, amount, kg, m3)]
-        for item, amount, kg, m3 in zip(items.tolist(), amounts, _weights(table), _volumes(table), strict=True)
+    rates = [
+        rate.joined(rate_in(item)).joined(Rate(is_daily))
+        for rate, item in zip(read_rates(table, column), items, strict=True)
     ]
+    warn_of_other_rates(table, column, rates, notices)
+    return [
+        [Entry(without_rate(item) or item or None, amount, kg, m3).at_rate(rate)]
+        for item, amount, kg, m3, rate in zip(items, amounts, _weights(table), _volumes(table), rates, strict=True)
+    ]
+
+
+def _an_item_to_a_column(table: Table, columns: list[str], notices: Notices, *, is_stock: bool) -> list[list[Entry]]:
+    """Read each item's column. "Water (l per day)" beside "Water (l)" is that item's daily amount."""
+    by_column = {column: _of_a_column(table, column, notices) for column in columns}
+    plain = {folded(_name_in(column)): column for column in columns if not _rate_of(table, column).is_stated}
+    for column in columns:
+        partner = plain.get(folded(_name_in(column)))
+        if partner and _rate_of(table, column).is_daily:
+            cells = PerDayCells(column, [entry.amount if entry.per_day else False for entry in by_column.pop(column)])
+            rows = with_per_day(table, cells, [[entry] for entry in by_column[partner]], notices, is_stock=is_stock)
+            by_column[partner] = [entry for (entry,) in rows]
+    return [list(row) for row in zip(*by_column.values(), strict=True)]
+
+
+def _rate_of(table: Table, column: str) -> Rate:
+    return rate_in(table.heading(column))
+
+
+def _is_a_rate_of_goods(table: Table, column: str) -> bool:
+    if not _rate_of(table, column).is_stated or not has_numbers(table, column):
+        return False
+    return not _name_in(column) or _may_count_goods(table, column)
 
 
 def possible_items(table: Table) -> set[str]:
     """List what may be the items of a list, whether it has one to a row or one to a column."""
-    in_rows = table.texts(_column_of_items(table)).tolist()
+    in_rows = map(without_rate, table.texts(_column_of_items(table)))
     return set(map(folded, [*in_rows, *map(_name_in, _likely_goods(table))])) - {""}
 
 
@@ -85,6 +138,14 @@ def tabulate(source: str, rows: Sequence[Sequence[Entry]]) -> tuple[tuple[Good, 
         volume_m3 = _of_one_unit(where, unit, [(entry.volume_m3, entry.amount) for entry in entries], "volume", "m3")
         goods.append(Good(name, unit, weight_kg, volume_m3))
     return tuple(goods), amounts
+
+
+def tabulate_per_day(source: str, rows: Sequence[Sequence[Entry]]) -> Floats | None:
+    """Return each row's daily amount of each good, laid out as by `tabulate`, or None if nothing is daily."""
+    if not any(entry.per_day for row in rows for entry in row):
+        return None
+    daily = [[entry._replace(amount=Amount(entry.per_day, entry.amount.unit)) for entry in row] for row in rows]
+    return tabulate(source, daily)[1]
 
 
 def _of_one_unit(
@@ -120,18 +181,27 @@ def _item_columns(table: Table, items_elsewhere: Callable[[], Collection[str]]) 
     if len(counted) == 1 or not all(map(_name_in, counted)):
         return []
     likely = {*counted, *_likely_goods(table)}
+    free = _without_second_rates(table, free)
     columns = [name for name in free if name in likely]
     names = {folded(_name_in(name)) for name in columns}
     is_plain = any(GOODS.search(name) for name in names) or (
-        len(names) > 1 and any(unit_named(name, UNITS) for name in columns)
+        len(names) > 1 and any(unit_named(without_rate(name), UNITS) for name in columns)
     )
-    if not columns or len(names) < len(columns):
+    distinct = {(folded(_name_in(name)), _rate_of(table, name).is_daily) for name in columns}
+    if not columns or len(distinct) < len(columns):
         return []
     # A capacity may be the amount of one nameless good, so only the other list can show that it is not.
     if (has_a_capacity or not is_plain) and names.isdisjoint(items_elsewhere()):
         return []
     listed = set(items_elsewhere()) - names  # items whose headers are not plainly goods, such as beds
     return [name for name in free if name in columns or (folded(_name_in(name)) in listed and has_numbers(table, name))]
+
+
+def _without_second_rates(table: Table, columns: list[str]) -> list[str]:
+    """Leave out "Water (l per person)" where another column has the amounts of water."""
+    understood = [name for name in columns if not _rate_of(table, name).other]
+    items = {folded(_name_in(name)) for name in understood}
+    return [name for name in columns if name in understood or folded(_name_in(name)) not in items]
 
 
 def _without_a_role(table: Table) -> list[str]:
@@ -148,28 +218,31 @@ def _likely_goods(table: Table) -> list[str]:
 
 def _may_count_goods(table: Table, column: str) -> bool:
     """Rule out a head count, and a column of 0 and 1 that answers a question such as `has_water`."""
-    name, unit = folded(_name_in(column)), unit_named(_WEIGHT_EACH.sub("", column), UNITS)
+    header = _WEIGHT_EACH.sub("", without_rate(column))
+    name, unit = folded(_name_in(column)), unit_named(header, UNITS)
     is_yes_or_no = set(table.texts(column).tolist()) <= {"", "0", "1"} and not unit
-    is_a_question = is_yes_or_no and not GOODS.fullmatch(folded(column))
-    is_a_head_count = roles.counts_people(_WEIGHT_EACH.sub("", column)) and (not unit or unit in PERSONS)
+    is_a_question = is_yes_or_no and not GOODS.fullmatch(folded(without_rate(column)))
+    is_a_head_count = roles.counts_people(header) and (not unit or unit in PERSONS)
     return bool(name) and not is_a_head_count and not is_a_question and not _NO_GOODS.search(name)
 
 
 def _name_in(header: str) -> str:
-    """Return an item's name without the unit, the weight and the word for an amount that its header may have."""
-    words = re.split(r"[\s_]+", re.sub(r"[(（\[].*", "", _WEIGHT_EACH.sub("", header)).strip(" ,"))
+    """Return an item's name without the unit, rate, weight and word for an amount that its header may have."""
+    words = re.split(r"[\s_]+", re.sub(r"[(（\[].*", "", _WEIGHT_EACH.sub("", without_rate(header))).strip(" ,"))
     words = [word for word in words if folded(word) not in _NO_PART_OF_A_NAME]
     is_a_measure = words and UNITS.get(folded(words[-1])) in ("kg", "t", "lb", "l", "m3")
-    return " ".join(words[:-1] if is_a_measure else words)
+    return " ".join(words[:-1] if is_a_measure else words).rstrip(",")
 
 
 def _of_a_column(table: Table, column: str, notices: Notices) -> list[Entry]:
     table.take_as(roles.ITEM.name, column)
-    each, name = _WEIGHT_EACH.search(column), _name_in(column) or column
+    each, name = _WEIGHT_EACH.search(without_rate(column)), _name_in(column) or column
     weight = float(each[1]) * _kilograms_in(each[2].lower()) if each else None
-    heading = _WEIGHT_EACH.sub("", table.heading(column))
+    heading = _WEIGHT_EACH.sub("", without_rate(table.heading(column)))
     amounts = read_amounts(table, column, notices, heading=heading) or [Amount(0.0, "")] * len(table)
-    return [Entry(name, amount, weight) for amount in amounts]
+    rates = read_rates(table, column, is_of_one_item=True)
+    warn_of_other_rates(table, column, rates, notices)
+    return [Entry(name, amount, weight).at_rate(rate) for amount, rate in zip(amounts, rates, strict=True)]
 
 
 def _weights(table: Table) -> list[float | None]:

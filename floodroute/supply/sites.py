@@ -22,9 +22,10 @@ from floodroute.options.kinds import Where
 from floodroute.options.per_file import check_scopes, for_file
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles
-from floodroute.supply.goods import possible_items, read_entries, tabulate
+from floodroute.supply.goods import possible_items, read_entries, tabulate, tabulate_per_day
 from floodroute.supply.place_list import PlaceList, sheets_for
 from floodroute.supply.priorities import read_priorities
+from floodroute.supply.rate_notices import tell_daily_needs, warn_of_daily_stock
 from floodroute.supply.site_hours import SiteHours, by_place_and_good, read_hours
 from floodroute.supply.unplaced import Unplaced, unplaced_needs
 
@@ -36,6 +37,9 @@ class Sites:
     """Holds named places. `amounts` and `priorities` have a row for each place, and a column for each of the `goods`.
 
     `amounts` is None if the file has none. A greater priority is served first.
+
+    `amounts` are the first day's. `per_day` has their shape, and is what is needed again on each further day. It is
+    None for depots, and if no need is daily.
     """
 
     source: str
@@ -47,6 +51,7 @@ class Sites:
     given: Sequence[tuple[str, str]] = ()  # each row's own id and name, if they came from a file
     hours: Mapping[tuple[int, int], Sequence[SiteHours]] = field(default_factory=dict)  # by place and good
     unplaced: Sequence[Unplaced] = ()
+    per_day: Floats | None = None
 
     @classmethod
     def plain(cls, source: str, places: list[Place], notices: Notices) -> "Sites":
@@ -83,7 +88,7 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions, *o
     check_scopes(options, list(filter(None, (options.supply, options.demand, *others))), without="encoding")
     listed = PlaceList(path, role, network, options)
     elsewhere = cache(partial(_items_in_the_other_list, role, options))
-    entries = [read_entries(table, listed.notices, elsewhere) for table in listed.tables]
+    entries = [read_entries(table, listed.notices, elsewhere, is_stock=role == "supply") for table in listed.tables]
     has_items = any(entry.item for own in entries for row in own or () for entry in row)
     for table, own in zip(listed.tables, entries, strict=True):
         roles.column_for(table, roles.PRIORITY)
@@ -96,6 +101,7 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions, *o
     rejected = listed.rejected_rows() if role == "demand" else {}
     listed.settle()
     goods, amounts = tabulate(str(path), kept) if kept else ((Good(),), None)
+    per_day = tabulate_per_day(str(path), kept)
     priorities = np.concatenate([read_priorities(table, listed.notices) for table in listed.tables])[:, None]
     unplaced = [need for at, row in rejected.items() for need in unplaced_needs(row, by_row[at], goods)]
     timed = [row for table in listed.tables for row in read_hours(table, listed.notices)] if role == "demand" else []
@@ -104,19 +110,28 @@ def load_sites(path: Path, role: str, network: Network, options: SiteOptions, *o
     if has_items and amounts is not None:
         place_of_row = listed.merge_rows()
         amounts, priorities = _by_place(place_of_row, amounts, priorities)
+        per_day = None if per_day is None else _sums_by_place(place_of_row, per_day)
     hours = by_place_and_good(timed, place_of_row.tolist(), asks_for) if timed else {}
     places, given = listed.named_places(), list(zip(listed.given_ids(), listed.given_names(), strict=True))
     listed.account_for_columns(roles.AMOUNT, roles.PRIORITY, roles.ITEM, roles.CAPACITY, *[roles.UNIT] * bool(kept))
-    return Sites(str(path), places, goods, amounts, priorities, listed.notices, given, hours, unplaced)
+    if per_day is not None and role == "supply":
+        warn_of_daily_stock(str(path), goods, per_day, listed.notices)
+        per_day = None
+    elif per_day is not None:
+        tell_daily_needs(str(path), [place.name for place in places], goods, per_day, listed.notices)
+    return Sites(str(path), places, goods, amounts, priorities, listed.notices, given, hours, unplaced, per_day)
+
+
+def _sums_by_place(place: Ints, amounts: Floats) -> Floats:
+    sums = np.zeros((place.max() + 1, amounts.shape[1]))
+    np.add.at(sums, place, amounts)
+    return sums
 
 
 def _by_place(place: Ints, amounts: Floats, priorities: Floats) -> tuple[Floats, Floats]:
     """Add up the rows of each place. Each of its items has the greatest priority of the rows that ask for it."""
-    sums, greatest = (
-        np.zeros((place.max() + 1, amounts.shape[1])),
-        np.full((place.max() + 1, amounts.shape[1]), -np.inf),
-    )
-    np.add.at(sums, place, amounts)
+    sums = _sums_by_place(place, amounts)
+    greatest = np.full(sums.shape, -np.inf)
     np.maximum.at(greatest, place, np.where(amounts > 0, priorities, -np.inf))
     of_the_place = np.full(len(sums), -np.inf)
     np.maximum.at(of_the_place, place, priorities[:, 0])

@@ -9,7 +9,7 @@ from floodroute.fleet.load import PEOPLE, Good, Load
 from floodroute.messages.message import say
 from floodroute.reading.tables.amounts import MAX_AMOUNT, factor
 from floodroute.reading.values.cells import folded
-from floodroute.supply.goods import Entry
+from floodroute.supply.entry import Entry
 from floodroute.supply.place_list import RejectedRow
 
 NOT_ON_THE_MAP = say("not on the map")

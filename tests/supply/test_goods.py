@@ -39,6 +39,14 @@ def test_an_item_meets_only_a_need_for_that_item(cli, depots, sites):
     assert "No depot lists these items: insulin." in record["warnings"]
 
 
+@pytest.mark.parametrize("header", ["Nappies (boxes per day)", "Daily nappies (boxes)", "nappies_per_day"])
+def test_a_daily_need_meets_the_plain_stock_of_its_item(cli, header):
+    depots, sites = "name,node,Nappies (boxes)\nStore,1,200\n", f"name,node,{header}\nSchool,2,30\n"
+    record = dispatch(cli, depots, sites, "--json").json
+    assert moved(record, "shipments") == {("School", "nappies"): 30}
+    assert "needed again each day: 30 " in " ".join(record["notes"])
+
+
 def test_stock_without_a_name_meets_no_named_need(cli):
     record = dispatch(cli, "name,node,amount\nStore,1,900\n", IN_ROWS, "--json").json
     assert record["shipments"] == [] and "names no item" in " ".join(record["warnings"])

@@ -20,6 +20,7 @@ from floodroute.reading import limits
 from floodroute.reading.formats.text import read_text
 from floodroute.reading.tables import roles
 from floodroute.reading.tables.headers import UNDER, UNIT_WORD, header_key, header_keys, is_hxl
+from floodroute.reading.tables.rates import without_rate
 from floodroute.reading.tables.table import Table, objects
 from floodroute.reading.values.cells import folded
 
@@ -135,7 +136,7 @@ def is_filled(cells: Sequence[Any]) -> bool:
 
 def _is_units(cells: Sequence[Any]) -> bool:
     words = [word for cell in cells if (word := folded(cell).strip("()[]"))]
-    return bool(words) and all(map(UNIT_WORD.fullmatch, words))
+    return bool(words) and all(UNIT_WORD.fullmatch(without_rate(word)) for word in words)
 
 
 def _header(top: list[Row], is_header: HeaderTest) -> tuple[list[str], int]:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables import roles
 from floodroute.reading.tables.measures import has_numbers, number_and_unit, unit_named, with_dots_for_thousands
+from floodroute.reading.tables.rates import Rate, rate_in, without_rate
 from floodroute.reading.tables.table import Table
 from floodroute.reading.tables.vocabulary import UNITS
 from floodroute.reading.values.cells import folded
@@ -24,27 +25,44 @@ class Amount(NamedTuple):
     unit: str  # or ""
 
 
-def read_amounts(table: Table, column: str, notices: Notices, heading: str | None = None) -> list[Amount] | None:
+def read_amounts(
+    table: Table, column: str, notices: Notices, heading: str | None = None, may_be_blank: Flags | None = None
+) -> list[Amount] | None:
     """Read each row's amount, in its cell's own unit, else its row's, else the header's.
 
     A row without one is rejected. But in the column of one item, which has that `heading`, a blank is 0.
+    So it is in the rows that `may_be_blank`.
     """
-    parsed = table.parse(column, partial(_amount, table=table))
+    parsed = table.parse(column, partial(amount_in, table=table))
     numbers = np.array([number for number, _ in parsed])
     with_dots_for_thousands(table, column, numbers, notices, are_whole=False)
     if np.isnan(numbers).all() and not any(map(folded, table.columns[column].tolist())):
         return None
     if heading is not None:
         numbers[table.texts(column) == ""] = 0
+    if may_be_blank is not None:
+        numbers[may_be_blank & (table.texts(column) == "")] = 0
     table.reject(
         ~((numbers >= 0) & (numbers <= MAX_AMOUNT)), f"its {column!r} must be a number, 0 or more. Fill it in."
     )
     row_units = _row_units(table) if heading is None else [""] * len(table)
-    in_header = UNITS.get(unit_named(heading or table.heading(column), UNITS) or "", "")
+    in_header = unit_in_heading(heading or table.heading(column))
     return [
         Amount(number, own or row_unit or in_header)
         for number, (_, own), row_unit in zip(numbers.tolist(), parsed, row_units, strict=True)
     ]
+
+
+def read_rates(table: Table, column: str, *, is_of_one_item: bool = False) -> list[Rate]:
+    """Read the rate that each row's amount has by its cell, its header, or its row's unit."""
+    unit_column = None if is_of_one_item else _unit_column(table)
+    headings = [table.heading(name) for name in (column, unit_column) if name]
+    cells = zip(table.texts(column), table.texts(unit_column), strict=True)
+    return [rate_in(amount, unit, *headings) for amount, unit in cells]
+
+
+def unit_in_heading(heading: str) -> str:
+    return UNITS.get(unit_named(without_rate(heading), UNITS) or "", "")
 
 
 def in_one_unit(source: str, amounts: Sequence[Amount]) -> tuple[Floats, str | None]:
@@ -67,8 +85,12 @@ def factor(unit: str, wanted: str, source: str) -> float:
     raise InputError(f"{source}: amounts in {unit} and in {wanted} cannot be compared. Write them all in one unit.")
 
 
-def _amount(cell: object, table: Table) -> Amount:
-    number, unit = number_and_unit(folded(cell).replace("m3", "立方米") if isinstance(cell, str) else cell, table.style)
+def amount_in(cell: object, table: Table) -> Amount:
+    """Read a cell's number and unit, whatever its rate. Raises ValueError."""
+    text = without_rate(folded(cell)).replace("m3", "立方米") if isinstance(cell, str) else cell
+    if text == "" and folded(cell):
+        raise ValueError("is not a number")
+    number, unit = number_and_unit(text, table.style)
     if unit[:1] in ("万", "k") and unit not in UNITS and (len(unit) == 1 or unit[0] == "万"):
         number, unit = number * (10_000 if unit[0] == "万" else 1000), unit[1:]
     return Amount(number, UNITS.get(unit, unit))
@@ -92,13 +114,17 @@ def amount_column(table: Table) -> str | None:
 
 
 def _row_units(table: Table) -> list[str]:
-    """Read a column of units, if one of them is known. Such a column may also hold the organisation that reports."""
+    units = map(without_rate, table.parse(_unit_column(table), folded))
+    return [UNITS.get(unit, unit) for unit in units]
+
+
+def _unit_column(table: Table) -> str | None:
+    """Take a column of units, if one of them is known. Such a column may also hold the organisation that reports."""
     for column in roles.candidates(table, roles.UNIT):
-        cells = table.parse(column, folded).tolist()
-        if roles.stated(table, roles.UNIT) or not UNITS.keys().isdisjoint(cells):
-            table.take_as(roles.UNIT.name, column)
-            return [UNITS.get(cell, cell) for cell in cells]
-    return [""] * len(table)
+        cells = set(table.parse(column, folded))
+        if roles.stated(table, roles.UNIT) or any(cell in UNITS or rate_in(cell).is_stated for cell in cells):
+            return table.take_as(roles.UNIT.name, column)
+    return None
 
 
 def amount_text(amount: float | None, unit: str | None, item: str | None = None) -> str:

@@ -14,6 +14,7 @@ from floodroute.reading.tables import roles, vocabulary
 from floodroute.reading.tables.headers import plain_words
 from floodroute.reading.tables.measures import has_numbers, number_and_unit
 from floodroute.reading.tables.positions import is_a_coordinate
+from floodroute.reading.tables.rates import without_rate
 from floodroute.reading.tables.roles import ColumnRole
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import NO, YES, NumberStyle, folded
@@ -159,7 +160,8 @@ def _by_values(
 
 def _is_a_number(text: str) -> bool:
     with suppress(ValueError):
-        return abs(number_and_unit(text.lstrip("<>≤≥ "), NumberStyle("."))[0]) < 1e9  # a greater one is a phone's
+        number, _ = number_and_unit(without_rate(text).lstrip("<>≤≥ "), NumberStyle("."))
+        return abs(number) < 1e9  # a greater one is a phone's
     return False
 
 

@@ -95,6 +95,8 @@ AMOUNT = ColumnRole(
     rf"{_OF_SOMETHING_ELSE}|\b(name|node|priority)\b",
     r"#(item|need|stock|indicator|value)(\+\w+)*\+(num|qty|quantity|amount)(\+\w+)*|#(quantity|amount)(\+\w+)*",
 )
+PER_DAY = ColumnRole("per_day", "perday daily isdaily dailyneed 每日需求")  # and whatever `rates.py` finds to be daily
+FREQUENCY = ColumnRole("per_day", "frequency recurring repeats howoften frecuencia frequencia frequence frekuensi 频率")
 UNIT = ColumnRole(
     "unit",
     like=r"^(amount|quantity|qty|stock|demand)? ?(units?|uom|unidad(es|e)?|unite|satuan)$|^(计量|数量)?单位$|単位",
@@ -286,7 +288,7 @@ SPEED = ColumnRole("speed", like=r"^(boat )?(speed|velocidad|velocidade|vitesse|
 WHERE_IT_IS = (LAT, LON, POSITION, SHAPE, PLACE, ROAD, FROM, TO)
 OF_PLACES = (NAME, ID, NODE, *WHERE_IT_IS, STATUS, DATE, KIND, CAPACITY, CONTACT, NOTE, IGNORE)
 OF_HOURS = (DUE, OPENS, CLOSES, OPENING_HOURS, STOP_MINUTES)
-OF_SITES = (*OF_PLACES, AMOUNT, UNIT, PRIORITY, ITEM, WEIGHT, VOLUME, *OF_HOURS)
+OF_SITES = (*OF_PLACES, AMOUNT, PER_DAY, UNIT, PRIORITY, ITEM, WEIGHT, VOLUME, *OF_HOURS)
 OF_PEOPLE = (*OF_PLACES, PEOPLE, PRIORITY, WITHOUT_CAR, DISTRICT)
 OF_A_FLEET = (
     *(UNIT_NAME, DEPOT, CLASS, PAYLOAD, CARGO_VOLUME, UNIT, COUNT, SHIFT, AVAILABLE_FROM, UNTIL),

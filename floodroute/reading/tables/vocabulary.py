@@ -58,6 +58,13 @@ GOODS = re.compile(
     r"agua|água|eau|arroz|riz|beras|selimut|mantas|cobertores|couvertures)\b(?! (depth|level))|饮用水|食品|"
     r"大米|毛毯|棉被|帐篷|药品|毛布|飲料水"
 )
+AMOUNT_WORDS = _words(
+    "amount amounts quantity qty units total need needs needed demand required requirement requested use usage "
+    "consumption supply stock cantidad necesidad demanda consumo quantidade necessidade quantite besoin besoins jumlah "
+    "kebutuhan 需求 需求量 需要量 需求数量 数量 用量 必要量 必要数"
+)
+EVERY_DAY = YES | _words("x ✓ ✔ √ recurring ongoing sim ya はい")
+ONLY_ONCE = NO | _words("once one_off one_time only_once não nao tidak una_vez une_fois sekali 一次 一次性 いいえ")
 _PERSONS = "people person persons pax seat seats places beds passengers personas pessoas personnes plazas lugares"
 PERSONS = {*_PERSONS.split(), "orang", "jiwa", "人", "名", "座"}
 VEHICLES = {
