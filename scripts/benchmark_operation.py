@@ -23,8 +23,9 @@ import numpy as np
 from measuring import JAKARTA_FLOOD, JAKARTA_ROADS, data_file, figure, hardware, markdown, timed
 
 import floodroute as fr
-from floodroute.operation import commands
-from floodroute.operation.desk import Desk, author_of
+from floodroute.operation.clock import Clock
+from floodroute.operation.folder import OperationFolder, author_of
+from floodroute.operation.ledger import commands
 
 DEPOTS, SITES, ON_THE_WAY, CLOSURES = 5, 300, 100, 2000
 BEHIND = (200, 20_000)
@@ -54,13 +55,13 @@ def make_operation(planner: fr.Planner, pairs: list[Pair], behind: int, folder: 
     shipments = folder / "shipments.geojson"
     with fr.Operation(shipments, planner, supply=folder / "depots.csv", demand=folder / "sites.csv") as day:
         names = [day.send(origin=depot, dest=site, amount=1) for depot, site in pairs[: ON_THE_WAY + behind]]
-    desk, author, ended = Desk(shipments, time.time()), author_of("benchmark"), names[ON_THE_WAY:]
-    with desk.logbook.writing() as state:
+    desk, author, ended = OperationFolder(shipments, Clock()), author_of("benchmark"), names[ON_THE_WAY:]
+    with desk.store.writing() as state:
         for number, name in enumerate(islice(cycle(ended), behind)):
             if number >= len(ended):
                 tour = replace(state.tours[name], id=(name := f"{number:016x}"))
-                desk.logbook.execute(commands.Send(tour), author, time.time())
-            desk.logbook.execute(commands.SetStatus(name, "delivered"), author, time.time())
+                desk.store.execute(commands.Send(tour), author, time.time())
+            desk.store.execute(commands.SetStatus(name, "delivered"), author, time.time())
     desk.close()
 
 

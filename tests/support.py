@@ -18,7 +18,8 @@ from fastapi.testclient import TestClient
 from forked_server import CAN_FORK, forked_server
 
 import floodroute as fr
-from floodroute.operation.desk import shipments_beside
+from floodroute.operation.clock import Clock
+from floodroute.operation.folder import shipments_beside
 from floodroute.options.inputs import FleetOptions, FloodOptions, NetworkOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
@@ -149,8 +150,9 @@ def direct_route(flood, graph=None, **options):
     return fr.Planner(network, flood, **options).plan(1, 2, k=1, ignore_flood=True).routes[0]
 
 
-def live_operation(network, flood, closures, sites=(None, None), fleet=None, at=None):
-    live = LiveState(Situation(NetworkOptions(network), FloodOptions(flood), at=at), closures, SearchOptions())
+def live_operation(network, flood, closures, sites=(None, None), fleet=None, at=None, clock=None):
+    situation = Situation(NetworkOptions(network), FloodOptions(flood), at=at)
+    live = LiveState(situation, closures, SearchOptions(), Clock(clock, at))
     return LiveOperation(live, shipments_beside(closures), sites, SiteOptions(), FleetOptions(fleet))
 
 

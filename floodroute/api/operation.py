@@ -1,30 +1,37 @@
 """A relief operation, from Python. It shares its log with any servers that use the same shipments file."""
 
 import getpass
-import time
+from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from floodroute.api.planner import Planner
 from floodroute.api.signatures import with_options, worded_for_python
 from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError, require_choice
 from floodroute.messages.message import COMMAND_LINE
-from floodroute.operation import commands
-from floodroute.operation.desk import Desk, author_of
-from floodroute.operation.dispatching import Dispatching, Order, Way
-from floodroute.operation.fleet_desk import FleetDesk
-from floodroute.operation.model import STATUSES, Role, Status
+from floodroute.operation.clock import Clock, FloodTime
+from floodroute.operation.dispatcher import Dispatcher, ShownRoute
+from floodroute.operation.fleet_list import FleetList
+from floodroute.operation.folder import OperationFolder, author_of
+from floodroute.operation.ledger import commands
+from floodroute.operation.ledger.sites import Role
+from floodroute.operation.ledger.state import State
+from floodroute.operation.ledger.tours import STATUSES, Status
+from floodroute.operation.orders import Order
+from floodroute.operation.rules.vehicles import vehicle_meant
 from floodroute.operation.site_list import site_lists
 from floodroute.options.declare import picked
 from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.options.kinds import File, Where
 from floodroute.options.routing import SearchOptions
-from floodroute.output.operation import report
+from floodroute.output.operation import tables
 from floodroute.output.operation.allocation import allocation_record
 from floodroute.output.operation.balances import operation_record
 from floodroute.output.operation.history import event_records, event_text
 from floodroute.output.operation.shipments import call_record, shipment_record, tours_with
+from floodroute.output.operation.vehicles import vehicle_records
 from floodroute.routing.router_set import RouterSet
 from floodroute.supply.sites import ROLES
 
@@ -45,6 +52,7 @@ class Operation:
         demand: File | None = None,
         fleet: File | None = None,
         who: str | None = None,
+        clock: str | datetime | None = None,
         **options: Any,
     ) -> None:
         """Open an operation, or begin one.
@@ -55,6 +63,7 @@ class Operation:
         demand: The file of sites, in the same way.
         fleet: The file of vehicles. With it, `allocate` plans their tours.
         who: The author of the changes; by default the user's login name.
+        clock: The time at which its clock starts, for an exercise; by default the computer's.
 
         >>> import floodroute as fr
         >>> planner = fr.Planner(fr.load_network("data/demo/city.graphml"))
@@ -76,18 +85,13 @@ class Operation:
         lists = site_lists(files, network, listed, day.fleet) if network and any(files) else None
         self._who = who or _login_name()
         self._inputs = [Path(shipments), *filter(None, [*files, day.fleet]), *(planner._inputs if planner else ())]
-        self._desk = Desk(Path(shipments), time.time(), network, lists)
+        fleet_list = FleetList(day.fleet, listed) if day.fleet else None
+        self._folder = OperationFolder(Path(shipments), Clock(clock), network, lists, fleet_list)
         self._roads = planner and (
-            Dispatching(
-                self._desk,
-                planner._router.network,
-                SearchOptions(),
-                None,
-                FleetDesk(self._desk, day, listed) if fleet else None,
-            ),
+            Dispatcher(self._folder, planner._router.network, SearchOptions(), day),
             RouterSet(planner._router),
         )
-        self._desk.refresh(time.time())
+        self._folder.refresh()
 
     def __enter__(self) -> Self:
         return self
@@ -96,17 +100,24 @@ class Operation:
         self.close()
 
     def __repr__(self) -> str:
-        state = self._desk.logbook.state()
+        state = self._folder.store.state()
         return f"<Operation of {len(state.tours):,} shipments, {len(state.open_tours):,} of them open>"
 
     def close(self) -> None:
         """Bring the shipments file up to date at once, and let go of the log."""
-        self._desk.close()
+        self._folder.close()
 
     @worded_for_python
     def balances(self) -> dict[str, Any]:
         """Give the `stock` of each depot and the `need` of each site: what is listed, sent, delivered and left."""
-        return operation_record(self._desk, self._desk.refresh(time.time()))
+        state = self._folder.refresh()
+        return operation_record(self._folder, state, self._time(state))
+
+    @worded_for_python
+    def vehicles(self) -> list[dict[str, Any]]:
+        """List the vehicles of the fleet, each with its `status`, where it was last seen, and its `cargo`."""
+        state = self._folder.refresh()
+        return vehicle_records(state, self._time(state))
 
     @worded_for_python
     def shipments(self, status: Status | None = None) -> list[dict[str, Any]]:
@@ -116,11 +127,12 @@ class Operation:
         """
         if status is not None:
             require_choice("status", status, STATUSES)
-        state = self._desk.refresh(now := time.time())
-        records = [shipment_record(tour, state) for tour in tours_with(state, status)]
+        state = self._folder.refresh()
+        time = self._time(state)
+        records = [shipment_record(tour, state, time) for tour in tours_with(state, status)]
         if not self._roads:
             return records
-        calls = self._roads[0].calls(state, self._roads[1], now)
+        calls = self._roads[0].calls(state, self._roads[1])
         return [each | {"call": call_record(calls.get(each["id"]), None, COMMAND_LINE)} for each in records]
 
     @worded_for_python
@@ -129,18 +141,18 @@ class Operation:
 
         since: Only those after the change with this `seq`.
         """
-        self._desk.refresh(time.time())
-        listed = list(self._desk.logbook.events(since))
-        return list(event_records(listed, self._desk.logbook.state()))
+        self._folder.refresh()
+        listed = list(self._folder.store.events(since))
+        return list(event_records(listed, self._folder.store.state()))
 
     @worded_for_python
     def allocate(self, *, at: str | None = None) -> dict[str, Any]:
         """Allocate what is left. The result is that of `Dispatch.to_dict`, with an `offer` on each shipment or tour.
 
-        at: The departure, in a flood series.
+        at: The departure, in a flood series; or when a fleet's plan is to start.
         """
-        dispatching, routers = self._with_roads()
-        return allocation_record(dispatching.allocate(routers, None, at, dispatching.with_alternatives, time.time()))
+        dispatcher, routers = self._with_roads()
+        return allocation_record(dispatcher.allocate(routers, None, at and str(at), dispatcher.with_alternatives))
 
     @worded_for_python
     def send(
@@ -161,27 +173,56 @@ class Operation:
         origin: In place of an offer, a depot's name or any place.
         dest: With an origin, a site's name or any place.
         amount: By default all that is offered, or all that is left.
-        driver: Who drives it.
+        driver: Who drives it. The name of a vehicle of the fleet sends that vehicle.
         at: With an origin, the departure in a flood series.
         key: Any text of your own. A call that repeats it sends nothing, and gives the first call's id.
         item: The one item to send, where there are several.
         """
-        dispatching, routers = self._with_roads()
+        dispatcher, routers = self._with_roads()
         order = Order(
             offer, origin, dest, None if amount is None else float(amount), str(driver), at=at and str(at), item=item
         )
-        return dispatching.send(order, Way(), routers, author_of(self._who, key, order), time.time()).id
+        return dispatcher.send(order, ShownRoute(), routers, author_of(self._who, key, order)).id
 
     @worded_for_python
-    def set_status(self, shipment: str, status: Status, *, stop: int | None = None) -> None:
+    def set_status(
+        self,
+        shipment: str,
+        status: Status,
+        *,
+        stop: int | None = None,
+        happened_at: str | datetime | None = None,
+        amounts: Mapping[str | None, float] | None = None,
+    ) -> None:
         """Say what has become of a shipment.
 
         shipment: Its id.
         status: "delivered", "cancelled" or "sent"; or "ferried", once a boat has taken it on from a hand-over point.
         stop: One stop of a fleet's tour, counted from 0. Without it, all that are still to come.
+        happened_at: When it was made, if not now.
+        amounts: What was really loaded or dropped there, by item, if not what was planned.
         """
         require_choice("status", status, STATUSES)
-        self._execute(commands.SetStatus(shipment, status, stop=stop))
+        clock = self._folder.clock
+        listed = [commands.Amount(item, float(amount)) for item, amount in (amounts or {}).items()]
+        self._execute(
+            commands.SetStatus(shipment, status, None, stop, clock.happened(happened_at, clock.now()), listed)
+        )
+
+    @worded_for_python
+    def set_vehicle_status(
+        self, vehicle: str, status: Literal["in_service", "out_of_service"], *, place: Where | None = None
+    ) -> None:
+        """Put a vehicle out of service, which cancels the rest of its tour and leaves its cargo on board; or back in.
+
+        vehicle: Its id or its name.
+        status: "out_of_service" or "in_service".
+        place: Where it is, if not at its last stop.
+        """
+        require_choice("status", status, ("in_service", "out_of_service"))
+        found = vehicle_meant(self._folder.refresh(), str(vehicle))
+        location = None if place is None else self._with_roads()[0].location_meant(place)
+        self._execute(commands.SetService(found.id, status == "in_service", location))
 
     @worded_for_python
     def add_site(
@@ -205,19 +246,18 @@ class Operation:
         """
         require_choice("role", role, ROLES)
         amount = None if amount is None else float(amount)
-        self._with_roads()[0].add_site(
-            role, name, place, amount, float(priority), author_of(self._who), time.time(), item
-        )
+        self._with_roads()[0].add_site(role, name, place, amount, float(priority), author_of(self._who), item)
 
     @worded_for_python
-    def set_need(self, site: str, amount: float, *, item: str | None = None) -> None:
+    def set_need(self, site: str, amount: float, *, item: str | None = None, priority: float | None = None) -> None:
         """Change a site's need.
 
         site: Its name or its id.
         amount: All that it needs from the start of the operation, including what was sent and delivered.
         item: Needed where it has several.
+        priority: Its new priority. A greater one is served first.
         """
-        self._execute(commands.SetNeed(self._id_of("demand", site), float(amount), item))
+        self._execute(commands.SetNeed(self._id_of("demand", site), float(amount), item, priority=priority))
 
     @worded_for_python
     def book_stock(self, depot: str, amount: float, *, item: str | None = None) -> None:
@@ -234,27 +274,31 @@ class Operation:
 
         seq: Its number, from `events`.
         """
-        self._execute(commands.Undo(event := self._desk.logbook.event(seq)))
-        return str(event_text(event, self._desk.logbook.state()))
+        events = self._folder.store.events_of_request(seq)
+        self._execute(commands.Undo(events))
+        return str(event_text(events[0], self._folder.store.state()))
 
     @worded_for_python
     def save(self, path: File, table: str = "events") -> None:
         """Write a table, as `floodroute log` does.
 
         path: A .csv or .json file.
-        table: "events", "shipments" or "balances".
+        table: "events", "shipments", "balances" or "vehicles".
         """
-        check_outputs([Path(path)], self._inputs, report.SUFFIXES)
-        self._desk.refresh(time.time())
-        report.write_table(report.table_rows(self._desk.logbook, table), table, Path(path))
+        check_outputs([Path(path)], self._inputs, tables.SUFFIXES)
+        rows = tables.table_rows(self._folder.store, table, self._time(self._folder.refresh()))
+        tables.write_table(rows, table, Path(path))
+
+    def _time(self, state: State) -> FloodTime:
+        return self._folder.flood_time(self._roads[1].own.flood if self._roads else None, state)
 
     def _execute(self, command: commands.Command) -> None:
-        self._desk.execute(command, author_of(self._who), time.time())
+        self._folder.execute(command, author_of(self._who))
 
     def _id_of(self, role: Role, name: str) -> str:
-        return self._desk.site_meant(self._desk.refresh(time.time()), role, str(name)).id
+        return self._folder.site_meant(self._folder.refresh(), role, str(name)).id
 
-    def _with_roads(self) -> tuple[Dispatching, RouterSet]:
+    def _with_roads(self) -> tuple[Dispatcher, RouterSet]:
         if not self._roads:
             raise InputError("This needs the roads and the water. Open the operation with a planner.")
         return self._roads

@@ -1,4 +1,4 @@
-"""The command that shows and exports an operation's log."""
+"""The command that shows and exports an operation's log, and restores it from a backup."""
 
 import json
 from collections.abc import Sequence
@@ -19,25 +19,53 @@ def log(
     shipments: Annotated[Path, Option("The operation's shipments file, or its .sqlite log.", "FILE")] = Path(
         "shipments.geojson"
     ),
-    table: Annotated[str, Option("events, shipments or balances.", "NAME")] = "events",
+    table: Annotated[str, Option("events, shipments, balances, vehicles or backups.", "NAME")] = "events",
+    restore: Annotated[
+        str | None, Option("Make this backup the log, or the `latest`. Stop the servers first.", "FILE")
+    ] = None,
+    clock: Annotated[str | None, Option("Take this as the present, as the server of an exercise did.", "TIME")] = None,
     output: Annotated[Sequence[Path], output_option("FILE", ".csv or .json. Repeatable.", "-o", "--output")] = (),
     as_json: Annotated[bool, output_option(None, "Print the rows as JSON.", "--json")] = False,
 ) -> None:
-    """Show who did what in an operation, or write it as a table. It changes nothing, so servers may be running."""
+    """Show who did what in an operation, or write it as a table. Servers may be running."""
+    if restore is not None:
+        _restore(shipments, restore, clock)
+        return
     with working():
-        from floodroute.operation.desk import read_only_logbook
-        from floodroute.output.operation import report
+        from floodroute.operation.clock import Clock, FloodTime
+        from floodroute.operation.store.backups import Backups
+        from floodroute.operation.store.opening import log_beside, read_only_store
+        from floodroute.output.operation import tables
         from floodroute.output.operation.history import is_synthetic
 
-        logbook = read_only_logbook(shipments)
-        check_outputs(output, [shipments, logbook.log.path], report.SUFFIXES)
-        rows = report.table_rows(logbook, table)
+        warnings: list[str] = []
+        check_outputs(output, [shipments, log_beside(shipments)], tables.SUFFIXES)
+        if table == "backups":  # which must be listed even when the log cannot be read
+            rows = tables.backup_rows(Backups(log_beside(shipments)))
+        else:
+            store = read_only_store(shipments)
+            own = Clock(clock)
+            rows = tables.table_rows(store, table, FloodTime(own, None, {}, own.now()))
+            warnings += store.incidents
+            if is_synthetic(store.state()):
+                warnings.append(say(SYNTHETIC, file=store.log.path.name))
         for path in output:
-            report.write_table(rows, table, path)
-    if is_synthetic(logbook.state()):
-        tell("warning", say(SYNTHETIC, file=logbook.log.path.name))
+            tables.write_table(rows, table, path)
+    for warning in warnings:
+        tell("warning", warning)
     if as_json:
         print(json.dumps(rows, allow_nan=False))
     elif not output:
-        report.show_table(rows, table)
+        tables.show_table(rows, table)
     announce(list(output), False)
+
+
+def _restore(shipments: Path, backup: str, clock: str | None) -> None:
+    with working():
+        from floodroute.operation.clock import Clock
+        from floodroute.operation.store.opening import restore
+
+        source, set_aside = restore(shipments, backup, Clock(clock).now())
+    print(f"The log is now a copy of {source}.")
+    for path in set_aside:
+        print(f"Set aside: {path}")

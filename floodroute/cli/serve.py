@@ -27,6 +27,9 @@ def serve(
         Path | None,
         Option("The .geojson file of what was sent, with the log beside it; by default beside the closures.", "FILE"),
     ] = None,
+    clock: Annotated[
+        str | None, Option("Start the clock at this time, for an exercise: 08:00, or 2026-03-01T08:00.", "TIME")
+    ] = None,
     listed: SiteOptions,
     day: FleetOptions,
     situation: Situation,
@@ -38,7 +41,8 @@ def serve(
     if not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
     with working():
-        from floodroute.operation.desk import shipments_beside
+        from floodroute.operation.clock import Clock
+        from floodroute.operation.folder import shipments_beside
         from floodroute.scenarios.situation import or_demo, or_demo_lists, site_files
 
         try:
@@ -53,7 +57,7 @@ def serve(
 
         admission = guard.Admission.for_address(host, token, list(allow_host))
         listener = server.listen(host, port)
-        live = LiveState(or_demo(situation), closures, search)
+        live = LiveState(or_demo(situation), closures, search, Clock(clock, or_demo(situation).at))
         files, (of_the_demo, asked) = site_files(listed, or_demo(situation)), or_demo_lists(listed, day, situation)
         operation = LiveOperation(
             live, shipments or shipments_beside(closures), files if asked == day else of_the_demo, listed, asked
@@ -61,9 +65,10 @@ def serve(
         app = create_app(operation, admission, look, _told(click.get_current_context()))
         live.warm_up()
         operation.warm_up()
-    notices = Notices.joined([live.router().notices, *(each.sites.notices for each in operation.desk.lists or ())])
-    notices += fleet.notices if (fleet := operation.dispatching.fleet) else Notices()
-    operation.desk.warn(operation.state(), notices)
+    notices = Notices.joined([live.router().notices, *(each.sites.notices for each in operation.folder.lists or ())])
+    if operation.folder.fleet_list:
+        notices += operation.folder.fleet_list.fleet.notices
+    operation.folder.warn(operation.state(), notices)
     tell_notices(notices)
     server.run(app, listener, admission, operation.planning.close, open_page=open_map)
 

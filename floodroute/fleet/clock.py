@@ -1,5 +1,7 @@
 """The times of a fleet's day, which all count in seconds from its start."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -9,25 +11,30 @@ from floodroute.errors import InputError
 from floodroute.fleet.listing import Fleet, FleetRow, WorkingHours
 from floodroute.fleet.vehicle import Shift
 from floodroute.flood.model import Flood
-from floodroute.reading.values.times import Moment, format_moment
+from floodroute.reading.values.times import Moment, format_moment, is_clock, parse_moment
 
 DAY_S = 86_400.0
 
 
 @dataclass(frozen=True)
 class DayClock:
-    """`start` is the moment from which the day counts: the departure in a flood series, or else 0:00."""
+    """Counts a day from its `start`: the departure, or else 0:00. An operation writes its times `on_its_clock`."""
 
     start: Moment
     is_in_a_series: bool
+    on_its_clock: Callable[[float], str] | None = None
 
     @classmethod
-    def of(cls, flood: Flood | None, departure: float | None, fleet: Fleet) -> "DayClock":
+    def of(cls, flood: Flood | None, departure: float | None, fleet: Fleet, at: object = None) -> "DayClock":
         if flood is not None and departure is not None:
             return cls(flood.moments[0] + timedelta(seconds=departure), is_in_a_series=True)
+        start = on_the_clock(at)
         beginnings = (hours.available_from for row in fleet.rows for hours in row.hours)
         dated = (each for each in beginnings if isinstance(each, datetime))
-        return cls(min(dated, key=datetime.timestamp, default=timedelta(0)), is_in_a_series=False)
+        first = min(dated, key=datetime.timestamp, default=None)
+        if isinstance(start, timedelta) and first is not None:
+            start = first.replace(hour=0, minute=0, second=0) + start
+        return cls(start or first or timedelta(0), is_in_a_series=False)
 
     @property
     def is_dated(self) -> bool:
@@ -63,6 +70,8 @@ class DayClock:
 
     def label(self, seconds: float) -> str:
         """Write a time of the day, to the nearest minute."""
+        if self.on_its_clock:
+            return self.on_its_clock(seconds)
         moment = self.start + timedelta(seconds=seconds + 30)
         if isinstance(moment, datetime):
             assert isinstance(self.start, datetime)
@@ -83,3 +92,12 @@ class DayClock:
         if moment.tzinfo is None or start.tzinfo is None:
             moment = moment.replace(tzinfo=start.tzinfo)
         return (moment - start).total_seconds()
+
+
+def on_the_clock(at: object) -> Moment | None:
+    """Read a departure that means something without a flood series: a time of the day, or a date and time."""
+    with suppress(ValueError):
+        moment = None if at is None else parse_moment(at)
+        if is_clock(at) or isinstance(moment, datetime):
+            return moment
+    return None

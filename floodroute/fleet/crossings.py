@@ -227,6 +227,23 @@ class CrossingFinder:
         ]
 
 
+def way_by_water(
+    afloat: Router, start: Place, end: Place, boat: Boat, window: Window
+) -> tuple[KnownRoute, float] | None:
+    """Find a boat's best way between two places, and its seconds; or None if it cannot get through."""
+    trip_graph = TripGraph(afloat, [start], [end])
+    conditions = afloat.conditions(window)
+    every_leg = trip_graph.legs(np.arange(len(trip_graph.against_m)))[1]
+    graph = trip_graph.with_weights(_weights(conditions, every_leg, boat.draught_m))
+    (path,) = paths_from(graph, trip_graph.nodes[0], [trip_graph.nodes[1]])
+    if not path:
+        return None
+    arcs = np.array(path, np.int64)
+    ways = Waterways(trip_graph.legs(arcs)[1], np.zeros(len(arcs), np.int64), np.array([start.snap_m + end.snap_m]))
+    seconds = float(passage_s(conditions, ways, boat)[0])
+    return (KnownRoute(trip_graph, arcs, (0, 1)), seconds) if seconds < np.inf else None
+
+
 def _weights(conditions: Conditions, legs: Legs, draught_m: float) -> Floats:
     """Return what each leg counts for, in metres afloat."""
     floating_m = afloat_m(conditions, legs, draught_m)

@@ -21,7 +21,7 @@ from floodroute.options.routing import VehicleOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles
-from floodroute.reading.tables.amounts import Amount, cubic_metres
+from floodroute.reading.tables.amounts import Amount, amount_text, cubic_metres
 from floodroute.reading.tables.headers import header_key
 from floodroute.reading.tables.leftovers import reading_of
 from floodroute.reading.tables.measures import number_and_unit, unit_named
@@ -78,6 +78,11 @@ class FleetRow:
         if self.count == 1 or not self.given_id:
             return [self.given_id] * self.count
         return [f"{self.given_id}-{number}" for number in range(1, self.count + 1)]
+
+    @property
+    def capacity_text(self) -> str:
+        text = amount_text(self.capacity.number, self.capacity.unit)
+        return f"{text}, {amount_text(self.volume_m3, 'm3')}" if self.volume_m3 else text
 
     @property
     def kind(self) -> str:

@@ -110,7 +110,8 @@ class TourPlan:
     @property
     def idle(self) -> list[FleetVehicle]:
         working = {tour.vehicle for tour in self.tours}
-        return sorted((each for each in self.problem.vehicles if each not in working), key=lambda each: each.is_a_boat)
+        free = (each for each in self.problem.vehicles if each.in_service and each not in working)
+        return sorted(free, key=lambda each: each.is_a_boat)
 
     @property
     def stranded(self) -> list[FleetVehicle]:

@@ -53,6 +53,7 @@ class Stop:
     dropped: Sequence[Consignment] = ()
     returned: Sequence[Load] = ()
     wait_s: float = 0.0  # until its site opens
+    number: int | None = None  # that its driver knows it by, if that is not its place in this tour
 
     @property
     def begin_s(self) -> float:
@@ -85,6 +86,11 @@ class Tour:
 
     vehicle: FleetVehicle
     stops: Sequence[Stop]
+    on_board: Sequence[Load] = ()  # before its first stop
+
+    @property
+    def numbers(self) -> list[int]:
+        return [stop.number or number for number, stop in enumerate(self.stops, 1)]
 
     @property
     def seconds(self) -> float:
@@ -117,7 +123,7 @@ class Tour:
             for stop in self.stops
         ]
         shifts = tuple(Shift(from_s - start_s, until_s - start_s) for from_s, until_s in self.vehicle.shifts)
-        return Tour(replace(self.vehicle, shifts=shifts), stops)
+        return replace(self, vehicle=replace(self.vehicle, shifts=shifts), stops=stops)
 
 
 def is_rest(before: Stop, stop: Stop) -> bool:

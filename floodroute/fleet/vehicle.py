@@ -60,6 +60,10 @@ class FleetVehicle:
         return self.state.place if self.state else self.home
 
     @property
+    def in_service(self) -> bool:
+        return self.state is None or self.state.in_service
+
+    @property
     def until_s(self) -> float:
         return self.shifts[-1].until_s
 

@@ -65,7 +65,7 @@ def warn_about_tours(planned: TourPlan, clock: DayClock, notices: Notices) -> No
 
 def _warn_of_flooded_homes(planned: TourPlan, clock: DayClock, notices: Notices) -> None:
     by_home: defaultdict[str, dict[str, float]] = defaultdict(dict)
-    for vehicle in planned.problem.vehicles:
+    for vehicle in (each for each in planned.problem.vehicles if each.in_service):
         floods_s = planned.home_floods_s(vehicle)
         if floods_s is not None:
             by_home[vehicle.home.name][vehicle.id] = floods_s

@@ -1,5 +1,5 @@
 """A relief operation: what was decided, what happened, and what is left.
 
-`model`, `events`, `state`, `balances` and `commands` are pure, and know no roads, files or clock. `log` stores the
-events. `desk` keeps them in step with the files around them, and `dispatching` joins them to the road network.
+`ledger/` and `rules/` are pure, and know no roads, files or clock. `store/` keeps the events, and `folder` keeps them
+in step with the lists. `roads/` finds stored tours in the water of the hour, and `planning/` plans what is left.
 """

@@ -9,13 +9,13 @@ from floodroute.closures.feature_file import Edit, Feature
 from floodroute.closures.store import ClosureStore, repeated_by
 from floodroute.errors import ConflictError, InputError, NotFoundError
 from floodroute.messages.message import say
-from floodroute.operation.commands import Record
-from floodroute.operation.decide import check_undoable
-from floodroute.operation.events import Author, Event, RoadReported
-from floodroute.operation.log import LogError
-from floodroute.operation.logbook import Logbook
+from floodroute.operation.ledger.commands import Record
+from floodroute.operation.ledger.events import Author, Event, RoadReported
+from floodroute.operation.ledger.state import State
+from floodroute.operation.rules.undoing import check_undoable
 from floodroute.operation.site_list import new_id
-from floodroute.operation.state import State
+from floodroute.operation.store.event_store import EventStore
+from floodroute.operation.store.log import LogError
 
 
 class RoadHistory:
@@ -24,21 +24,22 @@ class RoadHistory:
     A road can be closed even while the log cannot be written. The log then catches up from the file.
     """
 
-    def __init__(self, store: ClosureStore, logbook: Logbook) -> None:
-        self._store, self._logbook = store, logbook
-        self._file = store.path.resolve().name
+    def __init__(self, closures: ClosureStore, store: EventStore) -> None:
+        self._closures = closures
+        self._store = store
+        self._file = closures.path.resolve().name
         self._logged: list[Feature] | None = None
 
     def refresh(self, now: float) -> None:
         """Log what was changed in the file by hand, or by a server that ended before it could log that."""
-        if (features := self._store.features) is self._logged:
+        if (features := self._closures.features) is self._logged:
             return
         with suppress(LogError, InputError):  # the next change of the file, or the next start, tries again
             self._logged = features
-            if self._changes(self._logbook.state(), features, now):
+            if self._changes(self._store.state(), features, now):
                 # Another server may be between its change of the file and its entry in the log.
-                with self._logbook.writing():
-                    self._log(self._store.read(), Author(self._file, is_a_file=True), now)
+                with self._store.writing():
+                    self._log(self._closures.read(), Author(self._file, is_a_file=True), now)
 
     def report(
         self,
@@ -49,32 +50,32 @@ class RoadHistory:
         now: float,
     ) -> Feature:
         """Store a closure or a report, and give its feature. A repeated request gets the first one's."""
-        if (first := self._logbook.first_answer(author)) and isinstance(first.body, RoadReported):
+        if (first := self._store.first_event(author)) and isinstance(first.body, RoadReported):
             return first.body.feature
         name = hashlib.sha256(author.key.encode()).hexdigest()[:16] if author.key else new_id()
-        feature = self._store.drafted(name, geometry, properties, now, hours)
-        edit = self._edit(lambda: self._store.add(feature), author, now)
+        feature = self._closures.drafted(name, geometry, properties, now, hours)
+        edit = self._edit(lambda: self._closures.add(feature), author, now)
         return repeated_by(feature, edit.before) or feature
 
     def withdraw(self, name: str, author: Author, now: float, undoes: int | None = None) -> Feature:
-        if (first := self._logbook.first_answer(author)) and isinstance(first.body, RoadReported):
+        if (first := self._store.first_event(author)) and isinstance(first.body, RoadReported):
             return first.body.feature
-        edit = self._edit(lambda: self._store.remove(name), author, now, undoes)
+        edit = self._edit(lambda: self._closures.remove(name), author, now, undoes)
         if (feature := next((each for each in edit.before if each["id"] == name), None)) is None:
             raise _no_such_closure()
         return feature
 
     def restore(self, name: str, author: Author, now: float, undoes: int | None = None) -> Feature:
         """Put back a feature that was removed, on whichever server and however long ago."""
-        if (report := self._logbook.state().reports.get((self._file, name))) is None:
+        if (report := self._store.state().reports.get((self._file, name))) is None:
             raise _no_such_closure()
-        if not self._logbook.first_answer(author):
-            self._edit(lambda: self._store.put_back(report.feature), author, now, undoes)
+        if not self._store.first_event(author):
+            self._edit(lambda: self._closures.put_back(report.feature), author, now, undoes)
         return report.feature
 
     def undo(self, event: Event, report: RoadReported, author: Author, now: float) -> None:
         check_undoable(event)
-        state, name = self._logbook.state(), report.feature["id"]
+        state, name = self._store.state(), report.feature["id"]
         if event.seq in state.undone_by:
             return
         if report.file != self._file:
@@ -91,7 +92,7 @@ class RoadHistory:
     def _edit(self, change: Callable[[], Edit], author: Author, now: float, undoes: int | None = None) -> Edit:
         edit = None
         try:
-            with self._logbook.writing():
+            with self._store.writing():
                 edit = change()
                 self._log(edit.before, Author(self._file, is_a_file=True), now)
                 self._log(edit.after, author, now, undoes)
@@ -100,15 +101,15 @@ class RoadHistory:
         return edit
 
     def _log(self, features: list[Feature], author: Author, now: float, undoes: int | None = None) -> None:
-        if changes := self._changes(self._logbook.state(), features, now):
-            self._logbook.execute(Record(changes, undoes), author, now)
+        if changes := self._changes(self._store.state(), features, now):
+            self._store.execute(Record(changes, undoes), author, now)
 
     def _changes(self, state: State, features: list[Feature], now: float) -> list[RoadReported]:
         logged = {
             name: each for (file, name), each in state.reports.items() if file == self._file and not each.is_withdrawn
         }
         changes = [
-            RoadReported(self._file, each, self._store.streets_of(each, now))
+            RoadReported(self._file, each, self._closures.streets_of(each, now))
             for each in features
             if (known := logged.pop(each["id"], None)) is None or known.feature != each
         ]

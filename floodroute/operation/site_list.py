@@ -3,21 +3,23 @@
 import secrets
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
-from floodroute.operation.commands import ReadList
-from floodroute.operation.events import Author
-from floodroute.operation.listing import changes_by_list
-from floodroute.operation.log import LogError
-from floodroute.operation.logbook import Logbook
-from floodroute.operation.model import Holding, Role, Site
-from floodroute.operation.places import location_of
-from floodroute.operation.state import State
+from floodroute.operation.ledger.commands import ReadList
+from floodroute.operation.ledger.events import Author
+from floodroute.operation.ledger.sites import Daily, Due, Holding, Role, Site
+from floodroute.operation.ledger.state import State
+from floodroute.operation.roads.places import location_of
+from floodroute.operation.rules.listing import changes_by_list
+from floodroute.operation.store.event_store import EventStore
+from floodroute.operation.store.log import LogError
 from floodroute.options.inputs import SiteOptions
+from floodroute.reading.values.times import format_moment, kind_of
 from floodroute.reading.watched import Watched
 from floodroute.supply.demand import Demand
 from floodroute.supply.sites import Sites, load_sites
@@ -33,6 +35,7 @@ class SiteList:
         self.path, self.role, self._network = path, role, network
         self._watched = Watched([path], lambda: load_sites(path, role, network, options, fleet))
         self._logged: Sites | None = None
+        self._rows: list[Site] = []
         self._log_problem: str | None = None
         self._compared: tuple[int, bool] = (0, True)
 
@@ -40,11 +43,12 @@ class SiteList:
     def sites(self) -> Sites:
         return self._watched.value
 
-    def refresh(self, logbook: Logbook, now: float) -> None:
+    def refresh(self, store: EventStore, now: float, day: int) -> None:
         self._watched.refresh()
         if self._logged is not self.sites:
+            self._rows = self._rows_read_at(now, day)
             try:
-                logbook.execute(ReadList(self.role, self._rows()), Author(self.path.name, is_a_file=True), now)
+                store.execute(ReadList(self.role, self._rows), Author(self.path.name, is_a_file=True), now)
                 self._logged, self._log_problem, self._compared = self.sites, None, (0, True)
             except LogError as error:
                 self._log_problem = message_of(error)
@@ -65,13 +69,13 @@ class SiteList:
 
     def _is_in_force(self, state: State) -> bool:
         if self._compared[0] != state.sites_seq:
-            self._compared = state.sites_seq, not any(changes_by_list(state, self.role, self._rows()))
+            self._compared = state.sites_seq, not any(changes_by_list(state, self.role, self._rows))
         return self._compared[1]
 
-    def _rows(self) -> list[Site]:
+    def _rows_read_at(self, now: float, day: int) -> list[Site]:
         sites, rows = self.sites, []
         for at, (place, (given_id, given_name)) in enumerate(zip(sites.places, sites.given, strict=True)):
-            holdings, location = _holdings_of(sites, at), location_of(self._network, place)
+            holdings, location = _holdings_of(sites, at, now, day), location_of(self._network, place)
             priority = float(sites.priorities[at].max())
             rows.append(
                 Site(new_id(), self.role, location, holdings, priority, given_name, given_id, details=place.details)
@@ -79,15 +83,33 @@ class SiteList:
         return rows
 
 
-def _holdings_of(sites: Sites, at: int) -> tuple[Holding, ...]:
+def _holdings_of(sites: Sites, at: int, now: float, day: int) -> tuple[Holding, ...]:
     if sites.amounts is None:
-        return (Holding(None, None),)
+        return (Holding(None, None, due=_due_of(sites, at, 0, now)),)
     priorities = np.broadcast_to(sites.priorities[at], len(sites.goods)).tolist()
-    holdings = [
-        Holding(good.name, amount, good.unit, amount, good.weight_kg, None if priority == max(priorities) else priority)
-        for good, amount, priority in zip(sites.goods, sites.amounts[at].tolist(), priorities, strict=True)
-    ]
+    holdings = []
+    for column, good in enumerate(sites.goods):
+        amount = float(sites.amounts[at, column])
+        per_day = 0.0 if sites.per_day is None else float(sites.per_day[at, column])
+        holding = Holding(
+            item=good.name,
+            total=amount,
+            unit=good.unit,
+            in_list=amount,
+            weight_kg=good.weight_kg,
+            priority=None if priorities[column] == max(priorities) else priorities[column],
+            daily=Daily(per_day, day, day) if per_day else None,
+            due=_due_of(sites, at, column, now),
+        )
+        holdings.append(holding)
     return tuple(each for each in holdings if each.total) or (holdings[0],)
+
+
+def _due_of(sites: Sites, at: int, column: int, now: float) -> Due | None:
+    """Take the earliest deadline of a need's rows, among those that are written like the first."""
+    moments: list[Any] = [row.due for row in sites.hours.get((at, column), ()) if row.due is not None]
+    alike = [moment for moment in moments if kind_of(moment) == kind_of(moments[0])]
+    return Due(format_moment(min(alike)), round(now)) if alike else None
 
 
 def site_lists(

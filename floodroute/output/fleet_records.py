@@ -92,7 +92,11 @@ def tour_record(tour: Tour, label: Label, draw: Draw | None, lang: str) -> Recor
         "length_m": tidy(sum(leg.route.length_m for leg in tour.legs)),
         "until_s": tour.vehicle.until_s,
         "until": label(tour.vehicle.until_s),
-        "stops": [stop_record(stop, label) | _leg_record(stop.leg, draw, lang) for stop in tour.stops],
+        "on_board": list(map(load_record, tour.on_board)),
+        "stops": [
+            {"number": number} | stop_record(stop, label) | _leg_record(stop.leg, draw, lang)
+            for number, stop in zip(tour.numbers, tour.stops, strict=True)
+        ],
     }
 
 

@@ -23,6 +23,7 @@ from floodroute.web.planning_routes import planning_routes
 from floodroute.web.replies import is_the_page, wording_for
 from floodroute.web.schema import MAX_K, Refusal
 from floodroute.web.shipment_routes import shipment_routes
+from floodroute.web.vehicle_routes import vehicle_routes
 
 _REFUSALS: dict[int | str, dict[str, Any]] = {"4XX": {"model": Refusal, "description": "Refused, with the cause."}}
 
@@ -55,6 +56,7 @@ def create_app(operation: LiveOperation, admission: Admission, look: MapOptions,
         planning_routes(operation, look),
         closure_routes(operation),
         shipment_routes(operation),
+        vehicle_routes(operation),
         operation_routes(operation),
     ):
         app.include_router(routes)

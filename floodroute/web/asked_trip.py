@@ -2,17 +2,16 @@
 
 import hashlib
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 from floodroute.errors import ConflictError
 from floodroute.messages.message import say
 from floodroute.network.places.locate import locate
-from floodroute.operation.decide import tour_by_id
-from floodroute.operation.given_routes import leaving_at, require_passable, route_as_shown
-from floodroute.operation.places import SAME_SPOT
-from floodroute.operation.turning_back import TurnBack
+from floodroute.operation.roads.given_routes import require_passable, route_as_shown
+from floodroute.operation.roads.places import SAME_SPOT
+from floodroute.operation.roads.turning_back import TurnBack
+from floodroute.operation.rules.draft import tour_by_id
 from floodroute.options.kinds import Where
 from floodroute.planning.trip_plan import TripPlan, plan_trip
 from floodroute.routing.handover import Handover
@@ -31,21 +30,25 @@ class AskedTrip:
     """
 
     def __init__(self, operation: LiveOperation, query: PlanRequest) -> None:
-        live, dispatching, now = operation.live, operation.dispatching, time.time()
-        self.query, self._names = query, dispatching.names(now)
+        live = operation.live
+        self.query = query
+        self._names = operation.dispatcher.names()
         k = query.k or live.options.k
         self._options = replace(
             live.options, k=k, method=query.method or live.options.method, h=live.options.h and min(live.options.h, k)
         )
-        self.router, self._at = operation.routers.of(query.vehicle, now), query.at or live.situation.at
+        self.router = live.router(query.vehicle)
+        self._at = operation.departure(query.at)
         self._origin: Where = query.origin
         self.turn: TurnBack | None = None
         if query.shipment is not None:
-            tour = tour_by_id(operation.state(), query.shipment)
-            self.router = operation.routers.of(tour.unit.vehicle, now)
-            self._at = leaving_at(tour, self.router)
+            state = operation.state()
+            tour = tour_by_id(state, query.shipment)
+            given = operation.given_tours(state)
+            self.router = given.router_of(tour)
+            self._at = given.leaving_at(tour)
             here = locate(live.network, query.origin, "origin", live.options.max_snap, names=self._names)
-            self.turn = dispatching.turn_back(tour, here, self.router)
+            self.turn = operation.dispatcher.turn_back(tour, here, given)
             self._origin = self.turn.junction if self.turn else query.origin
 
     def plan(self) -> TripPlan:

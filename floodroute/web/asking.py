@@ -8,14 +8,14 @@ from fastapi import Depends, Header, Request
 from pydantic import BaseModel
 
 from floodroute.messages.message import Wording
-from floodroute.operation.desk import author_of
-from floodroute.operation.events import Author
+from floodroute.operation.folder import author_of
+from floodroute.operation.ledger.events import Author
 from floodroute.web.replies import wording_for
 from floodroute.web.schema import Lang
 
 
 @dataclass(frozen=True)
-class _Asker:
+class Requester:
     who: str | None
     key: str | None
     target: tuple[str, str]  # the method and the path
@@ -32,10 +32,10 @@ def _asker(
         str | None, Header(max_length=200, description="A request that repeats it gets the first one's answer.")
     ] = None,
     lang: Lang = "en",
-) -> _Asker:
+) -> Requester:
     # A header arrives as Latin-1, though a program such as curl sends a name as UTF-8.
     who = floodroute_who and unquote(floodroute_who.encode("latin-1", "replace").decode(errors="replace"))
-    return _Asker(who, idempotency_key, (request.method, request.scope["path"]), wording_for(request, lang))
+    return Requester(who, idempotency_key, (request.method, request.scope["path"]), wording_for(request, lang))
 
 
-Asker = Annotated[_Asker, Depends(_asker)]
+Asker = Annotated[Requester, Depends(_asker)]

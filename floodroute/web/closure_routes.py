@@ -1,6 +1,5 @@
 """The routes by which roads are closed and reported on."""
 
-import time
 from typing import Any
 
 from fastapi import APIRouter
@@ -10,12 +9,14 @@ from floodroute.errors import InputError
 from floodroute.messages.message import say
 from floodroute.web.asking import Asker
 from floodroute.web.live_operation import LiveOperation
+from floodroute.web.once import answered_once
 from floodroute.web.replies import reply
 from floodroute.web.schema import ClosureRequest
 
 
 def closure_routes(operation: LiveOperation) -> APIRouter:
     routes, live, roads = APIRouter(prefix="/api/closures"), operation.live, operation.roads
+    once = answered_once(operation.folder.store)
 
     @routes.get("")
     def list_closures() -> Response:
@@ -28,6 +29,7 @@ def closure_routes(operation: LiveOperation) -> APIRouter:
         return reply({"type": "FeatureCollection", "features": state.features} | idle)
 
     @routes.post("", status_code=201)
+    @once
     def add_closure(entry: ClosureRequest, asker: Asker) -> Response:
         """Close a road, report a depth, or report a road as seen passable. It is on disk before the answer is sent."""
         properties = entry.model_dump(exclude={"lat", "lon", "area", "hours", "vehicle"}, exclude_none=True)
@@ -39,26 +41,28 @@ def closure_routes(operation: LiveOperation) -> APIRouter:
         geometry, author, notice = _geometry(entry), asker.author(entry), None
         properties |= {"reported_by": author.who} if asker.who else {}
         with live.editing():
-            feature = roads.report(geometry, properties, entry.hours, author, time.time())
-        if live.changes_nothing(feature):
+            feature = roads.report(geometry, properties, entry.hours, author, operation.clock.now())
+        if live.changes_nothing(feature, operation.departure()):
             notice = say(
                 "Stored, but it changes nothing: deeper water is known there, and a report never takes water away."
             )
-        elif live.is_overruled(feature, entry.vehicle):
+        elif live.is_overruled(feature, entry.vehicle, operation.departure()):
             notice = say("Stored, but the road stays closed: somebody closed it, or reported deep water on it.")
         return reply(feature | ({"notice": asker.wording(notice)} if notice else {}), 201)
 
     @routes.delete("/{closure_id:path}")
+    @once
     def remove_closure(closure_id: str, asker: Asker) -> Response:
         """Reopen the road, or withdraw the report."""
         with live.editing():
-            return reply(roads.withdraw(closure_id, asker.author(), time.time()))
+            return reply(roads.withdraw(closure_id, asker.author(), operation.clock.now()))
 
     @routes.post("/{closure_id:path}/restore")
+    @once
     def restore_closure(closure_id: str, asker: Asker) -> Response:
         """Put back a closure or a report that was removed."""
         with live.editing():
-            return reply(roads.restore(closure_id, asker.author(), time.time()))
+            return reply(roads.restore(closure_id, asker.author(), operation.clock.now()))
 
     return routes
 

@@ -1,110 +1,130 @@
 """What only the page needs of the operation. These routes may change from release to release."""
 
-import time
 from functools import lru_cache
+from itertools import islice
+from typing import Annotated, Literal
 
 import numpy as np
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse, Response
 
-from floodroute.operation.decide import tour_by_id
-from floodroute.operation.given_routes import leaving_at
-from floodroute.operation.model import Tour
+from floodroute.operation.ledger.tours import Tour
+from floodroute.operation.rules.draft import tour_by_id
 from floodroute.output.operation.allocation import allocation_record
 from floodroute.output.operation.balances import KEYS, operation_record
 from floodroute.output.operation.history import event_records
-from floodroute.output.operation.sheet import job_of_shipment, job_of_tour
+from floodroute.output.operation.sheet import job_of
 from floodroute.output.operation.shipments import call_record, shipment_record, whole_track
+from floodroute.output.operation.tables import table_bytes, table_rows
+from floodroute.output.operation.vehicles import vehicle_records
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.sheets.page import sheets_html
+from floodroute.reading.values.cells import folded
 from floodroute.web.asking import Asker
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.replies import reply
 from floodroute.web.schema import Time, VehicleName
 
 _CHANGES_SHOWN = 50
+_MOST_CHANGES_SHOWN = 5000
 _LINES_KEPT = 2000
 
 
 def desk_routes(operation: LiveOperation) -> APIRouter:
     routes = APIRouter(prefix="/page", include_in_schema=False)
-    desk, dispatching, log = operation.desk, operation.dispatching, operation.desk.logbook.log
+    folder = operation.folder
+    dispatcher = operation.dispatcher
 
     @lru_cache(_LINES_KEPT)
     def packed_line(*tracks: str) -> str:
-        return pack_points(np.array(whole_track(list(map(log.track, tracks))).line))
+        return pack_points(np.array(whole_track(list(map(folder.store.log.track, tracks))).line))
 
     @routes.get("/allocation")
     async def allocate(
         request: Request, asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None
     ) -> Response:
         def plan() -> Response:
-            allocation = dispatching.allocate(operation.routers, vehicle, at, dispatching.best, time.time())
+            allocation = dispatcher.allocate(operation.routers, vehicle, at, dispatcher.best)
             return reply(allocation_record(allocation, asker.wording, drawn=True))
 
         return await operation.planning.answer(request, plan)
 
     @routes.get("/shipments")
     def list_shipments(asker: Asker) -> Response:
-        """Give all shipments that are open, and the last few that ended."""
-        state, routers, now = operation.state(), operation.routers, time.time()
-        calls = dispatching.calls(state, routers, now)
+        """Give the vehicles, all shipments that are open or whose driver is to be told, and the last few that ended."""
+        state = operation.state()
+        given = operation.given_tours(state)
+        calls = dispatcher.calls(state, given.routers)
 
         def record(tour: Tour) -> Record:
-            ahead = tour.stops[tour.progress + 1 :] if tour.is_open else ()
-            own = shipment_record(tour, state, asker.wording) | {
-                "line": packed_line(*(stop.leg.track for stop in ahead or tour.stops))
-            }
-            if (call := calls.get(tour.id)) is None or tour.shift:
-                return own | {"call": call_record(call, pack_points, asker.wording)}
-            again = {
-                "dest": dispatching.query_for(tour.stops[0].place, state),
-                "at": leaving_at(tour, routers.of(tour.unit.vehicle, now)),
-            }
-            return own | {"call": call_record(call, pack_points, asker.wording), "query": again}
+            ahead = [tour.stops[at].leg.track for at in tour.to_come]
+            call = calls.get(tour.id)
+            own = shipment_record(tour, state, given.time, asker.wording)
+            own["line"] = packed_line(*ahead or tour.tracks)
+            own["call"] = call_record(call, pack_points, asker.wording)
+            if call and not tour.is_planned:
+                own["query"] = {"dest": dispatcher.query_for(tour.stops[1].place, state), "at": given.leaving_at(tour)}
+            return own
 
-        tours = [
-            *sorted(state.open_tours.values(), key=lambda tour: tour.seq),
-            *(state.tours[name] for name in state.recent_tours),
-        ]
-        return reply({"shipments": list(map(record, tours)), "ended": dict(state.ended_counts)})
+        current = sorted({**state.open_tours, **state.untold_tours}.values(), key=lambda tour: tour.seq)
+        ended = (state.tours[name] for name in state.recent_tours if name not in state.untold_tours)
+        return reply(
+            {
+                "shipments": list(map(record, [*current, *ended])),
+                "ended": dict(state.ended_counts),
+                "vehicles": vehicle_records(state, given.time, asker.wording),
+            }
+        )
 
     @routes.get("/shipments/{name}/sheet")
     def sheet(name: str, asker: Asker) -> HTMLResponse:
-        tour = tour_by_id(operation.state(), name)
-        given = dispatching.given_tours(operation.routers, time.time())
-        job = (
-            job_of_tour(tour, dispatching, given)
-            if tour.shift
-            else job_of_shipment(tour, dispatching, given.router_of(tour))
-        )
-        return HTMLResponse(sheets_html([job], asker.wording.lang))
+        state = operation.state()
+        job = job_of(tour_by_id(state, name), state, dispatcher, operation.given_tours(state))
+        return HTMLResponse(sheets_html([job], asker.wording.lang, issued=operation.clock.stamp()))
 
     @routes.get("/operation")
     def show_operation(asker: Asker) -> Response:
         """Give the stock and the need, each row with the `value` that names its place in a query."""
-        record = operation_record(desk, state := operation.state(), asker.wording)
+        state = operation.state()
+        record = operation_record(folder, state, operation.time(state), asker.wording)
         for row in (row for key in KEYS.values() for row in record[key] if row["is_listed"]):
-            row["value"] = dispatching.query_for(state.sites[row["id"]].place, state)
+            row["value"] = dispatcher.query_for(state.sites[row["id"]].place, state)
         return reply(record)
 
     @routes.get("/history")
-    def history(asker: Asker) -> Response:
-        """Give the latest changes, and those of the asker's own that are still to be undone, the latest first."""
+    def history(
+        asker: Asker,
+        q: Annotated[str, Query(max_length=200)] = "",
+        most: Annotated[int, Query(ge=1, le=_MOST_CHANGES_SHOWN)] = _CHANGES_SHOWN,
+    ) -> Response:
+        """Give the latest changes that have all the words of `q`, and the asker's own that are still to be undone."""
         state = operation.state()
-        latest = log.since(max(state.seq - _CHANGES_SHOWN, 0), min(state.seq, _CHANGES_SHOWN))[::-1]
+        words = folded(q).split()
+        rows = (
+            row | {"can_undo": not (event.is_by_file or event.part_of or row["undone_by"])}
+            for event in folder.store.events_before(state.seq + 1)
+            for row in event_records([event], state, asker.wording)
+        )
+        found = (row for row in rows if all(word in folded(f"{row['text']} {row['who']}") for word in words))
+        latest = list(islice(found, most + 1))
         own = [
             event
-            for event in log.latest_by(asker.author().who, 4 * _CHANGES_SHOWN)
-            if event.seq <= state.seq and event.seq not in state.undone_by and not (event.undoes or event.is_by_file)
+            for event in folder.store.latest_by(asker.author().who, 4 * _CHANGES_SHOWN)
+            if event.seq <= state.seq and event.seq not in state.undone_by
+            if not (event.undoes or event.is_by_file or event.part_of)
         ]
-        rows = zip(latest, event_records(latest, state, asker.wording), strict=True)
         return reply(
             {
-                "latest": [row | {"can_undo": not (event.is_by_file or row["undone_by"])} for event, row in rows],
+                "latest": latest[:most],
+                "has_more": len(latest) > most and most < _MOST_CHANGES_SHOWN,
                 "own": list(event_records(own[:_CHANGES_SHOWN], state, asker.wording)),
             }
         )
+
+    @routes.get("/tables/{table}")
+    def export(table: Literal["events", "shipments", "balances", "vehicles"]) -> Response:
+        rows = table_rows(folder.store, table, operation.time(operation.state()))
+        return Response(table_bytes(rows, table, ".csv"), media_type="text/csv")
 
     return routes

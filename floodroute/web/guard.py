@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
-from floodroute.operation.offers import LONGEST_OFFER
+from floodroute.operation.planning.offers import LONGEST_OFFER
 
 MAX_BODY_BYTES = 64 << 10
 _COOKIE = "floodroute_token"

@@ -1,21 +1,24 @@
 """The operation that a server runs, joined to that server's roads, water and closures."""
 
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from floodroute.disk.files import check_outputs, remove_stale_drafts
 from floodroute.errors import FloodrouteError, InputError
-from floodroute.operation.commands import Undo
-from floodroute.operation.desk import Desk
-from floodroute.operation.dispatching import Dispatching
-from floodroute.operation.events import Author, Event, RoadReported
-from floodroute.operation.fleet_desk import FleetDesk
+from floodroute.operation.clock import FloodTime
+from floodroute.operation.dispatcher import Dispatcher
+from floodroute.operation.fleet_list import FleetList
+from floodroute.operation.folder import OperationFolder
+from floodroute.operation.ledger.commands import Undo
+from floodroute.operation.ledger.events import Author, Event, RoadReported
+from floodroute.operation.ledger.state import State
 from floodroute.operation.road_history import RoadHistory
+from floodroute.operation.roads.given_tours import GivenTours
 from floodroute.operation.site_list import site_lists
-from floodroute.operation.state import State
+from floodroute.operation.store.log import LogError
 from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.routing.router_set import RouterSet
 from floodroute.scenarios.situation import input_files
@@ -23,6 +26,7 @@ from floodroute.web.live_state import LiveState
 from floodroute.web.planning_queue import PlanningQueue
 
 _LOOK_EVERY_S = 0.5
+_LOOKS_A_BACKUP = 120  # after which it is asked whether one is due
 
 
 class LiveOperation:
@@ -48,15 +52,12 @@ class LiveOperation:
         remove_stale_drafts(live.store.path.resolve().parent)
         self.live = live
         self.planning = PlanningQueue()
-        self.desk = Desk(shipments, time.time(), live.network, site_lists(files, live.network, options, fleet))
-        self.dispatching = Dispatching(
-            self.desk,
-            live.network,
-            live.options,
-            live.situation.at,
-            FleetDesk(self.desk, day, options) if day and fleet else None,
-        )
-        self.roads = RoadHistory(live.store, self.desk.logbook)
+        self.clock = live.clock
+        lists = site_lists(files, live.network, options, fleet)
+        fleet_list = FleetList(fleet, options) if fleet else None
+        self.folder = OperationFolder(shipments, self.clock, live.network, lists, fleet_list)
+        self.dispatcher = Dispatcher(self.folder, live.network, live.options, day or FleetOptions())
+        self.roads = RoadHistory(live.store, self.folder.store)
         self.state()
 
     @property
@@ -67,23 +68,37 @@ class LiveOperation:
         """Give the latest state, after looking at every file."""
         with self.live.lock:
             self.live.state()
-            self.roads.refresh(time.time())
-        return self.desk.refresh(time.time())
+            self.roads.refresh(self.clock.now())
+        return self.folder.refresh()
+
+    def time(self, state: State) -> FloodTime:
+        return self.folder.flood_time(self.routers.own.flood, state)
+
+    def given_tours(self, state: State) -> GivenTours:
+        return self.dispatcher.given_tours(state, self.routers)
+
+    def departure(self, asked: str | None = None) -> str | None:
+        """Give the departure of a trip. While the log cannot be read, that is the one which the server was given."""
+        try:
+            return self.dispatcher.departure(self.folder.store.state(), self.routers, asked)
+        except LogError:
+            return asked or self.clock.at
 
     def undo(self, seq: int, author: Author) -> Event:
-        """Undo the event of this number, and give that event."""
+        """Undo the request that made the event of this number, and give its first event."""
         self.state()
-        event = self.desk.logbook.event(seq)
+        events = self.folder.store.events_of_request(seq)
+        event = next(each for each in events if each.seq == seq)
         if isinstance(event.body, RoadReported):
             with self.live.editing():
-                self.roads.undo(event, event.body, author, time.time())
-        else:
-            self.desk.execute(Undo(event), author, time.time())
-        return event
+                self.roads.undo(event, event.body, author, self.clock.now())
+            return event
+        self.folder.execute(Undo(events), author)
+        return events[0]
 
     def warm_up(self) -> None:
         """Follow now the routes that the first call list would otherwise wait for."""
-        self.dispatching.calls(self.state(), self.routers, time.time())
+        self.dispatcher.calls(self.state(), self.routers)
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -92,10 +107,13 @@ class LiveOperation:
 
         def follow() -> None:
             with suppress(FloodrouteError):
-                self.desk.file.prepare()
+                self.folder.file.prepare()
+            rounds = count()
             while not has_ended.wait(_LOOK_EVERY_S):
                 with suppress(FloodrouteError):  # the next request meets the same trouble, and tells of it
-                    self.desk.refresh(time.time())
+                    self.folder.refresh()
+                if next(rounds) % _LOOKS_A_BACKUP == 0:
+                    self.folder.back_up()
 
         follower = threading.Thread(target=follow, daemon=True)
         follower.start()
@@ -104,4 +122,4 @@ class LiveOperation:
         finally:
             has_ended.set()
             follower.join()
-            self.desk.close()
+            self.folder.close()

@@ -2,7 +2,6 @@
 
 import hashlib
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -14,12 +13,12 @@ from floodroute.closures.model import Closures
 from floodroute.closures.store import ClosureStore
 from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError, NoRouteError
-from floodroute.flood.departure import is_now
 from floodroute.flood.load import flood_files
 from floodroute.flood.timeline import Window
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
 from floodroute.network.load import load_network
+from floodroute.operation.clock import Clock
 from floodroute.options.routing import METHODS, SearchOptions, Situation
 from floodroute.planning.trip_plan import plan_trip
 from floodroute.reading.watched import Watched
@@ -57,7 +56,10 @@ class LiveState:
     Every request asks for `state`, which first looks at the files. A bad file leaves the last good state.
     """
 
-    def __init__(self, situation: Situation, closures: Path, options: SearchOptions) -> None:
+    def __init__(
+        self, situation: Situation, closures: Path, options: SearchOptions, clock: Clock | None = None
+    ) -> None:
+        self.clock = clock or Clock(at=situation.at)
         # Closures that could be reopened on the page must not also be among the fixed ones.
         others = [path for path in situation.closures.close if path.resolve() != closures.resolve()]
         fixed = replace(situation.closures, close=others)
@@ -70,13 +72,13 @@ class LiveState:
         self.lock = threading.RLock()
         self._last_good: Router | None = None
         self._flood = Watched(flood_files(situation.flood), self._load_flood)
-        self._fixed = Watched(fixed.close, lambda: load_closures(fixed, self.network, time.time()))
-        self._entered = Watched([closures], lambda: self.store.load(time.time()), settle_s=0)
+        self._fixed = Watched(fixed.close, lambda: load_closures(fixed, self.network, self.clock.now()))
+        self._entered = Watched([closures], lambda: self.store.load(self.clock.now()), settle_s=0)
         self._state = self._compose()
 
     def state(self) -> RoadState:
         with self.lock:
-            now = time.time()
+            now = self.clock.now()
             for watched in (self._fixed, self._entered):
                 if not watched.value.holds_at(now) and not watched.problem:
                     watched.forget()
@@ -96,35 +98,35 @@ class LiveState:
                 self._entered.forget()
 
     def router(self, vehicle: str | None = None) -> Router:
-        return self.state().routers.of(vehicle, time.time())
+        return self.state().routers.of(vehicle, self.clock.now())
 
     @property
     def spreads(self) -> bool:
         """Tell whether reports are spread over a terrain."""
         return self.situation.flood.has_terrain
 
-    def changes_nothing(self, report: Feature) -> bool:
+    def changes_nothing(self, report: Feature, at: str | None) -> bool:
         """Tell whether the water is already deeper wherever this report lies."""
         with self.lock:
-            router, effect = self.router(), self.store.effect_of(report, time.time())
+            router, effect = self.router(), self.store.effect_of(report, self.clock.now())
         if not effect.each_report or self.spreads:
             return False
-        return bool(effect.outdone_by(router.conditions(self.window()).water.stretches))
+        return bool(effect.outdone_by(router.conditions(self.window(at)).water.stretches))
 
-    def is_overruled(self, report: Feature, vehicle: str | None) -> bool:
+    def is_overruled(self, report: Feature, vehicle: str | None, at: str | None) -> bool:
         """Tell whether a road that was seen passable stays closed all the same."""
         with self.lock:
-            router, effect = self.router(vehicle), self.store.effect_of(report, time.time())
-        return any(not router.conditions(self.window()).seen[each.roads].all() for each in effect.sightings)
+            router, effect = self.router(vehicle), self.store.effect_of(report, self.clock.now())
+        return any(not router.conditions(self.window(at)).seen[each.roads].all() for each in effect.sightings)
 
-    def revision(self) -> str:
-        """Return a text that changes whenever an answer could."""
-        return self.state().revision + (f"-{self.window()[0]}" if is_now(self.situation.at) else "")
+    def revision(self, at: str | None) -> str:
+        """Return a text that changes whenever an answer for this departure could."""
+        return self.state().revision + ("" if at is None else f"-{self.window(at)[0]}")
 
-    def window(self) -> Window:
-        """Return the steps of the flood that count at the time that the server plans for."""
+    def window(self, at: str | None) -> Window:
+        """Return the steps of the flood that count at a departure."""
         router = self.router()
-        return router.window(router.departure(self.situation.at, Notices()))
+        return router.window(router.departure(at, Notices()))
 
     def warm_up(self) -> None:
         """Compile and index now what the first click would otherwise wait for."""
@@ -139,7 +141,7 @@ class LiveState:
                 plan_trip(router, origin, dest, SearchOptions(2, method, ignore_flood=True), self.situation.at)
 
     def _load_flood(self) -> Router:
-        router = flooded(self.network, self.situation, time.time())
+        router = flooded(self.network, self.situation, self.clock.now())
         router.join_all()  # now, while the files are known to be good
         if self._last_good is not None:
             _check_finished(router, self._last_good)
@@ -160,7 +162,7 @@ class LiveState:
                 reason=each.reason,
             )
         # A report lapses on time even while its file cannot be read.
-        closures = replace(closures, sightings=closures.sightings_at(time.time()))
+        closures = replace(closures, sightings=closures.sightings_at(self.clock.now()))
         lapsed = closures.expired, self.store.expired, len(closures.sightings)
         stamps = self._flood.stamp, self._fixed.stamp, self.store.features, problems.warnings, lapsed
         return RoadState(

@@ -1,6 +1,5 @@
 """The page, and what only the page needs. These routes may change from release to release."""
 
-import time
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
@@ -42,7 +41,9 @@ _ASSETS = (
             "desk/route_choice.js",
             "desk/navigation.js",
             "desk/shipment_lists.js",
+            "desk/stop_form.js",
             "desk/tour_desk.js",
+            "desk/vehicle_list.js",
             "desk/dispatch_tab.js",
             "desk/stock_tab.js",
             "desk/history_tab.js",
@@ -54,16 +55,16 @@ OPENING_SEARCH = {"k": 3, "method": "diverse"}
 
 
 def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str]) -> APIRouter:
-    routes, live, names = APIRouter(include_in_schema=False), operation.live, operation.dispatching.names
+    routes, live, names = APIRouter(include_in_schema=False), operation.live, operation.dispatcher.names
 
     @cache
     def html(lang: str) -> str:
         search = {name: getattr(live.options, name) if name in told else own for name, own in OPENING_SEARCH.items()}
         data = {
-            "defaults": {"vehicle": live.situation.vehicle.vehicle, "at": live.situation.at, **search},
+            "defaults": {"vehicle": live.situation.vehicle.vehicle, "at": None, **search},
             "methods": METHODS,
             "max_k": MAX_K,
-            "has_fleet": operation.dispatching.fleet is not None,
+            "has_fleet": operation.dispatcher.fleet is not None,
             "synthetic": operation.routers.own.notices.synthetic,
         }
         roads = roads_to_carry(live.network, np.empty(0, np.int64))
@@ -79,7 +80,7 @@ def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str
     ) -> Response:
         router = live.router(vehicle)
         notices = router.notices
-        departure = router.departure(at or live.situation.at, notices)
+        departure = router.departure(operation.departure(at), notices)
         router, (first, last) = router.as_of(departure), router.window(departure)
         window = first, max(last, min(until, router.flood.whole[1] if router.flood else 0))
         warnings = [translate(text, lang) for text in notices.warnings]
@@ -98,14 +99,14 @@ def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str
     @routes.post("/page/reach")
     def reach(query: ReachRequest) -> Response:
         router = live.router(query.vehicle)
-        origin = locate(live.network, query.origin, "origin", live.options.max_snap, names=names(time.time()))
+        origin = locate(live.network, query.origin, "origin", live.options.max_snap, names=names())
         return reply(
-            {"bands": pack(reach_bands(router, origin, router.departure(query.at or live.situation.at, Notices())))}
+            {"bands": pack(reach_bands(router, origin, router.departure(operation.departure(query.at), Notices())))}
         )
 
     @routes.get("/page/search")
     def search(q: Annotated[str, Query(max_length=200)]) -> Response:
-        offered, sure = names(time.time()).find(q if is_read_as_a_name(live.network, q) else "")
+        offered, sure = names().find(q if is_read_as_a_name(live.network, q) else "")
         matches = [
             {"name": each.entry.name, "kind": each.entry.kind, "locality": each.locality, "label": each.label}
             | dict(zip(("lon", "lat"), each.entry.position or (), strict=True))

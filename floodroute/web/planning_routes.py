@@ -1,6 +1,5 @@
 """The routes that plan a trip, and say how things stand."""
 
-import time
 from dataclasses import replace
 from typing import Literal
 
@@ -10,7 +9,7 @@ from fastapi.responses import Response
 from floodroute.errors import NoRouteError
 from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
-from floodroute.operation.log import LogError
+from floodroute.operation.store.log import LogError
 from floodroute.options.maps import MapOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output import export, records
@@ -76,7 +75,8 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
 
         def sheet(job: Job) -> bytes:
             first = [asked.turn.text] if asked.turn else []
-            return sheets_html([replace(job, warnings=[*first, *job.warnings])], query.lang)
+            job = replace(job, warnings=[*first, *job.warnings])
+            return sheets_html([job], query.lang, issued=operation.clock.stamp())
 
         try:
             trip = asked.plan()
@@ -103,19 +103,23 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
     @routes.get("/status")
     def status(request: Request, lang: Lang = "en") -> Response:
         """Give the age of the flood's data or file, its steps, any trouble, and revisions that change with them."""
-        state, now = live.state(), time.time()
+        state, now = live.state(), operation.clock.now()
         problems = state.problems + Notices()
         try:
-            operation.desk.warn(standing := operation.state(), problems)
+            operation.folder.warn(standing := operation.state(), problems)
             shipments_revision = str(standing.seq)
         except LogError as error:  # the water must still be shown
             problems.warnings.append(message_of(error))
             shipments_revision = ""
-        fleet_revision = {"fleet_revision": fleet.stamp(problems)} if (fleet := operation.dispatching.fleet) else {}
+        fleet = operation.dispatcher.fleet
+        fleet_revision = {"fleet_revision": fleet.stamp} if fleet else {}
+        at = operation.departure()
         flood, (age, age_of) = state.routers.own.flood, state.flood_age(now)
         return reply(
             {
-                "revision": live.revision(),
+                "revision": live.revision(at),
+                "now": operation.clock.local(now).isoformat(timespec="seconds"),
+                "at": at,
                 "shipments_revision": shipments_revision,
                 **fleet_revision,
                 "flood_age_s": age,

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
-from floodroute.operation.model import Role, Status
-from floodroute.operation.offers import LONGEST_OFFER
+from floodroute.operation.ledger.commands import Amount as ItemAmount
+from floodroute.operation.ledger.sites import Role
+from floodroute.operation.ledger.tours import Status
+from floodroute.operation.planning.offers import LONGEST_OFFER
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.reading.tables.amounts import MAX_AMOUNT
 
@@ -30,8 +32,13 @@ LatLon = Annotated[Position, AfterValidator(_on_earth), Field(description="A lat
 Edges = list[Annotated[str, Field(max_length=2000)]]
 Id = Annotated[str, Field(max_length=200)]
 Amount = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]
+SignedAmount = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
 ItemName = Annotated[str, Field(min_length=1, max_length=200, description="Needed where there are several.")]
 StopNumber = Annotated[int, Field(ge=0, le=100_000, description="Of a fleet's tour, counted from 0.")]
+Happened = Annotated[
+    str, Field(max_length=60, description="A date and time, or a local time of the day.", examples=["14:30"])
+]
+Priority = Annotated[float, Field(ge=-1e6, le=1e6, description="A greater one is served first.")]
 Place = Annotated[
     Annotated[str, Field(max_length=2000)] | int | Position,
     Field(description="A name, a node id, a position or map link as text, or [lat, lon]."),
@@ -69,6 +76,22 @@ class ExportRequest(PlanRequest):
     fingerprint: SkipJsonSchema[Id | None] = None  # of the plan that the page shows
 
 
+class LoadAmount(Request):
+    """The amount of one item. `demand` is needed where a stop has that item for several sites."""
+
+    item: ItemName | None = None
+    amount: Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
+    demand: Id | None = None
+
+
+class WithLoads(Request):
+    loads: Annotated[list[LoadAmount], Field(max_length=500)] = []
+
+    @property
+    def amounts(self) -> list[ItemAmount]:
+        return [ItemAmount(each.item, each.amount, each.demand) for each in self.loads]
+
+
 class RouteRequest(Request):
     """A route of these `edges`, or else the best. It ends at the destination, or at the position `handover`."""
 
@@ -77,7 +100,7 @@ class RouteRequest(Request):
     handover: LatLon | None = None
 
 
-class SendRequest(RouteRequest):
+class SendRequest(RouteRequest, WithLoads):
     """Either an `offer`, or an `origin` and a `dest`. Without an amount, all that is offered or left is sent."""
 
     offer: Annotated[str, Field(max_length=LONGEST_OFFER)] | None = None
@@ -87,19 +110,41 @@ class SendRequest(RouteRequest):
     amount: Amount | None = None
     item: ItemName | None = None
     driver: Annotated[str, Field(max_length=200)] = ""
+    vehicle_id: Annotated[Id, Field(description="The vehicle of the fleet that takes a single load.")] | None = None
     after: (
         Annotated[int, Field(ge=0, description="Refuse if a load between these places was sent after this event.")]
         | None
     ) = None
 
 
-class AmountRequest(Request):
-    amount: Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
+class ItemRequest(Request):
+    """An item that no list has is described by its `unit`, and for a fleet by the `weight_kg` of one."""
+
     item: ItemName | None = None
+    unit: Annotated[str, Field(min_length=1, max_length=40)] | None = None
+    weight_kg: Annotated[float, Field(gt=0, le=1e6)] | None = None
 
 
-class CorrectionRequest(AmountRequest):
+class StockRequest(ItemRequest):
+    amount: SignedAmount
+
+
+class NeedRequest(ItemRequest):
+    amount: SignedAmount | None = None
+    was: Annotated[float, Field(description="Refuse unless the need is still this.")] | None = None
+    priority: Priority | None = None
+
+
+class AmountsAtAStop(WithLoads):
+    """Either the `amount` of one `item`, or `loads` for several."""
+
+    amount: SignedAmount | None = None
+    item: ItemName | None = None
     stop: StopNumber | None = None
+
+    @property
+    def amounts(self) -> list[ItemAmount]:
+        return super().amounts + ([] if self.amount is None else [ItemAmount(self.item, self.amount)])
 
 
 class SiteRequest(Request):
@@ -108,7 +153,7 @@ class SiteRequest(Request):
     role: Role = "demand"
     amount: Annotated[float, Field(ge=0, le=MAX_AMOUNT)] | None = None
     item: ItemName | None = None
-    priority: Annotated[float, Field(ge=-1e6, le=1e6, description="A greater one is served first.")] = 0
+    priority: Priority = 0
 
 
 class RoadsRequest(Request):
@@ -116,10 +161,28 @@ class RoadsRequest(Request):
     ids: list[Annotated[int, Field(ge=0)]] = []
 
 
-class StatusRequest(Request):
-    status: Status
+class StatusRequest(AmountsAtAStop):
+    """With amounts, a stop is made with those in place of what was planned. One that is `refused` takes nothing."""
+
+    status: Literal[Status, "refused"]
     was: Annotated[Status, Field(description="Refuse unless the shipment still has this status.")] | None = None
-    stop: StopNumber | None = None
+    happened_at: Happened | None = None
+    still_needed: Annotated[bool, Field(description="If not, what is not brought is taken off the need.")] = True
+    told: Annotated[bool, Field(description="If not, the driver stays on the call list.")] = True
+
+
+class VehicleStatusRequest(Request):
+    status: Literal["in_service", "out_of_service"]
+    place: Place | None = None
+    happened_at: Happened | None = None
+    note: Annotated[str, Field(max_length=500)] = ""
+
+
+class UnloadRequest(Request):
+    """Either the `depot` that takes the cargo, or that it is `lost`."""
+
+    depot: Id | None = None
+    lost: bool = False
 
 
 class ClosureRequest(Request):

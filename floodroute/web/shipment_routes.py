@@ -1,14 +1,15 @@
 """The routes by which loads are offered, sent and followed."""
 
-import time
-
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from floodroute.operation import commands
-from floodroute.operation.decide import tour_by_id
-from floodroute.operation.dispatching import Order, Way
-from floodroute.operation.model import Status
+from floodroute.errors import InputError
+from floodroute.messages.message import say
+from floodroute.operation.dispatcher import ShownRoute
+from floodroute.operation.ledger import commands
+from floodroute.operation.ledger.tours import Status
+from floodroute.operation.orders import Order
+from floodroute.operation.rules.draft import tour_by_id
 from floodroute.output.operation.allocation import allocation_record
 from floodroute.output.operation.shipments import (
     call_record,
@@ -20,23 +21,20 @@ from floodroute.output.operation.shipments import (
 )
 from floodroute.web.asking import Asker
 from floodroute.web.live_operation import LiveOperation
+from floodroute.web.once import answered_once
 from floodroute.web.replies import reply
-from floodroute.web.schema import (
-    CorrectionRequest,
-    RouteRequest,
-    SendRequest,
-    StatusRequest,
-    Time,
-    VehicleName,
-)
+from floodroute.web.schema import AmountsAtAStop, RouteRequest, SendRequest, StatusRequest, Time, VehicleName
 
 
 def shipment_routes(operation: LiveOperation) -> APIRouter:
-    routes, desk, dispatching = APIRouter(prefix="/api"), operation.desk, operation.dispatching
+    routes = APIRouter(prefix="/api")
+    folder = operation.folder
+    dispatcher = operation.dispatcher
+    once = answered_once(folder.store)
 
     def current(name: str, asker: Asker) -> Response:
-        state = desk.logbook.state()
-        return reply(shipment_record(tour_by_id(state, name), state, asker.wording))
+        state = folder.store.state()
+        return reply(shipment_record(tour_by_id(state, name), state, operation.time(state), asker.wording))
 
     @routes.get("/allocation")
     async def allocate(
@@ -48,8 +46,7 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
         """
 
         def plan() -> Response:
-            options = dispatching.with_alternatives
-            allocation = dispatching.allocate(operation.routers, vehicle, at, options, time.time())
+            allocation = dispatcher.allocate(operation.routers, vehicle, at, dispatcher.with_alternatives)
             return reply(allocation_record(allocation, asker.wording))
 
         return await operation.planning.answer(request, plan)
@@ -58,49 +55,73 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
     def list_shipments(asker: Asker, status: Status | None = None) -> Response:
         """List the shipments in the order in which they were sent. One whose driver must be called has a `call`."""
         state = operation.state()
-        calls = dispatching.calls(state, operation.routers, time.time()) if status in (None, "sent") else {}
+        time = operation.time(state)
+        calls = dispatcher.calls(state, operation.routers) if status in (None, "sent", "cancelled") else {}
         return reply(
             [
-                shipment_record(tour, state, asker.wording)
+                shipment_record(tour, state, time, asker.wording)
                 | {"call": call_record(calls.get(tour.id), None, asker.wording)}
                 for tour in tours_with(state, status)
             ]
         )
 
     @routes.post("/shipments", status_code=201)
+    @once
     def send(asked: SendRequest, asker: Asker) -> Response:
         """Send the load of an offer, or one between two places. Status 409 means that it was not sent, and says why."""
-        order = Order(**asked.model_dump(exclude={"edges", "handover"}))
-        tour = dispatching.send(
-            order, Way(asked.edges, asked.handover), operation.routers, asker.author(asked), time.time()
-        )
+        order = Order(**asked.model_dump(exclude={"edges", "handover", "loads"}), loads=asked.amounts)
+        shown = ShownRoute(asked.edges, asked.handover)
+        tour = dispatcher.send(order, shown, operation.routers, asker.author(asked))
         return reply({"id": tour.id, "amount": loads_record(tour.stops)["amount"]}, 201)
 
     @routes.get("/shipments/{name}")
     def show_shipment(name: str, asker: Asker) -> Response:
         """Give one shipment, with the `edges` and the `geometry` of the route that its driver has."""
-        tour = tour_by_id(state := operation.state(), name)
-        track = whole_track([desk.logbook.log.track(stop.leg.track) for stop in tour.stops])
-        return reply(shipment_record(tour, state, asker.wording) | track_record(track))
+        state = operation.state()
+        tour = tour_by_id(state, name)
+        track = whole_track(list(map(folder.store.log.track, tour.tracks)))
+        return reply(shipment_record(tour, state, operation.time(state), asker.wording) | track_record(track))
 
     @routes.post("/shipments/{name}/status")
+    @once
     def set_status(name: str, asked: StatusRequest, asker: Asker) -> Response:
-        """Mark a shipment, or one `stop` of a tour, as delivered, ferried, cancelled or on its way again."""
-        desk.execute(commands.SetStatus(name, asked.status, asked.was, asked.stop), asker.author(asked), time.time())
+        """Mark a shipment, or one `stop` of a tour, as delivered, refused, ferried, cancelled or on its way again."""
+        command = commands.SetStatus(
+            tour=name,
+            status="delivered" if asked.status == "refused" else asked.status,
+            was=asked.was,
+            stop=asked.stop,
+            happened=operation.clock.happened(asked.happened_at, operation.clock.now()),
+            amounts=asked.amounts,
+            is_refused=asked.status == "refused",
+            still_needed=asked.still_needed,
+            is_told=asked.told,
+        )
+        folder.execute(command, asker.author(asked))
         return current(name, asker)
 
     @routes.post("/shipments/{name}/amount")
-    def correct_amount(name: str, asked: CorrectionRequest, asker: Asker) -> Response:
-        """Correct the amount that a shipment carries."""
-        desk.execute(commands.CorrectLoad(name, asked.amount, asked.item, asked.stop), asker.author(asked), time.time())
+    @once
+    def correct_amount(name: str, asked: AmountsAtAStop, asker: Asker) -> Response:
+        """Correct what a shipment carries, or what is loaded or dropped at one `stop` of a tour."""
+        if not asked.amounts:
+            raise InputError(say("Give an amount."))
+        folder.execute(commands.CorrectAmounts(name, asked.amounts, asked.stop), asker.author(asked))
         return current(name, asker)
 
     @routes.post("/shipments/{name}/route")
+    @once
     def reroute(name: str, asked: RouteRequest, asker: Asker) -> Response:
         """Note that the driver has a new route, from `origin` or else from where the old one started."""
-        dispatching.reroute(
-            name, asked.origin, Way(asked.edges, asked.handover), operation.routers, asker.author(asked), time.time()
-        )
+        shown = ShownRoute(asked.edges, asked.handover)
+        dispatcher.reroute(name, asked.origin, shown, operation.routers, asker.author(asked))
+        return current(name, asker)
+
+    @routes.post("/shipments/{name}/told")
+    @once
+    def tell_driver(name: str, asker: Asker) -> Response:
+        """Note that the driver knows the tour as it now is."""
+        folder.execute(commands.TellDriver(name), asker.author())
         return current(name, asker)
 
     return routes

@@ -17,8 +17,8 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 from relief import LOG, filed, lay_out, relist, standing
 from support import live_operation
 
-from floodroute.operation.log import Log
-from floodroute.operation.state import replay
+from floodroute.operation.store.event_store import EventStore
+from floodroute.operation.store.log import Log
 from floodroute.options.maps import MapOptions
 from floodroute.web.app import create_app
 from floodroute.web.guard import Admission
@@ -46,7 +46,7 @@ class ReliefOperation(RuleBasedStateMachine):
     def teardown(self):
         with self.stack:
             for each in self.operations:
-                each.desk.close()
+                each.folder.close()
             stored = {each["id"]: each["properties"]["status"] for each in filed()} if self.shipments else {}
             assert stored == {name: each["status"] for name, each in self.shipments.items()}
 
@@ -186,7 +186,7 @@ class ReliefOperation(RuleBasedStateMachine):
 
     @rule(server=SERVER)
     def restart(self, server):
-        self.operations[server].desk.close()
+        self.operations[server].folder.close()
         self.start(server)
 
     @invariant()
@@ -203,7 +203,7 @@ class ReliefOperation(RuleBasedStateMachine):
     def replaying_the_log_gives_the_live_state(self):
         live = [each.state() for each in self.operations]
         with contextlib.closing(Log(LOG)) as log:
-            assert live == [replay(log.since(0))] * 2
+            assert live == [EventStore(log).state()] * 2
 
 
 TestReliefOperation = ReliefOperation.TestCase

@@ -4,12 +4,12 @@ from itertools import islice
 
 from floodroute.arrays import tidy
 from floodroute.messages.message import COMMAND_LINE, Wording
-from floodroute.operation.allocation import Allocation
-from floodroute.operation.balances import Balance
-from floodroute.operation.day_plan import DayPlan
-from floodroute.operation.model import item_key
-from floodroute.operation.offers import offer_text
-from floodroute.operation.stocktaking import Stocktake
+from floodroute.operation.ledger.balances import Balance
+from floodroute.operation.ledger.sites import item_key
+from floodroute.operation.planning.allocation import Allocation
+from floodroute.operation.planning.offers import offer_text
+from floodroute.operation.planning.proposals import FleetProposal
+from floodroute.operation.planning.stocktaking import Stocktake
 from floodroute.output import records
 from floodroute.output.dispatch_records import all_loads_record, dispatch_record, unplaced_records
 from floodroute.output.fleet_records import fleet_record, tour_record
@@ -18,22 +18,23 @@ from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.dispatch import DispatchOutputs
 from floodroute.output.results.fleet import FleetOutputs
+from floodroute.reading.values.times import iso_time
 from floodroute.supply.dispatch.plan import DispatchPlan
 
 AWAITING_A_BOAT = "waiting for a boat"
 
 
 def allocation_record(
-    allocation: Allocation | DayPlan, wording: Wording = COMMAND_LINE, *, drawn: bool = False
+    allocation: Allocation | FleetProposal, wording: Wording = COMMAND_LINE, *, drawn: bool = False
 ) -> Record:
     """Describe an allocation. With `drawn`, the object also has all that a map needs."""
-    if isinstance(allocation, DayPlan):
+    if isinstance(allocation, FleetProposal):
         record = _day_record(allocation, wording, drawn=drawn)
     elif allocation.plan is None:
         record = _with_nothing_to_send(allocation, wording, drawn=drawn)
     else:
         record = _with_offers(allocation, allocation.plan, wording, drawn=drawn)
-    _add_what_waits_for_a_boat(record, allocation.stocktake, wording, is_a_day=isinstance(allocation, DayPlan))
+    _add_what_waits_for_a_boat(record, allocation.stocktake, wording, is_a_day=isinstance(allocation, FleetProposal))
     return record | records.notices_record(allocation.notices, wording)
 
 
@@ -52,21 +53,25 @@ def _with_offers(allocation: Allocation, plan: DispatchPlan, wording: Wording, *
     return record
 
 
-def _day_record(day: DayPlan, wording: Wording, *, drawn: bool) -> Record:
+def _day_record(day: FleetProposal, wording: Wording, *, drawn: bool) -> Record:
     """Give the plan with each tour's offer. A tour that takes the place of one has a driver to call."""
-    plan, draw = day.plan, pack_points if drawn else None
+    plan = day.plan
+    draw = pack_points if drawn else None
+    origin = day.fleet_state.origin
     record = FleetOutputs(plan).drawn_record(wording) if drawn else fleet_record(plan, wording=wording)
-    planned = {id(tour): own for tour, own in zip(plan.tours, record["tours"], strict=True)}
-    record["tours"] = [
-        (planned.get(id(tour)) or tour_record(tour, plan.clock.label, draw, wording.lang))
-        | {
-            "offer": offer and offer_text(offer),
-            "shipment": now and now.id,
-            "driver": now and now.driver,
-            "together": list(together),
-        }
-        for tour, now, offer, together in day.proposals
-    ]
+    record["starts_at"] = iso_time(origin)
+    record["tours"] = []
+    for tour, now, offer, together in day.proposals:
+        own = tour_record(tour, plan.clock.label, draw, wording.lang)
+        for stop in own["stops"]:
+            stop["planned_at"] = iso_time(origin + stop["arrive_s"])
+        vehicle = day.fleet_state.standings[tour.vehicle.id].vehicle
+        own["vehicle_id"] = vehicle.given_id or vehicle.id
+        own["offer"] = offer and offer_text(offer)
+        own["shipment"] = now and now.id
+        own["driver"] = now.driver if now else ", ".join(filter(None, (vehicle.driver, vehicle.contact))) or None
+        own["together"] = list(together)
+        record["tours"].append(own)
     calls = (each for each in record["tours"] if each["offer"] and each["shipment"])
     return record | {"calls": [{name: each[name] for name in ("unit", "driver", "shipment")} for each in calls]}
 

@@ -1,21 +1,20 @@
 """Events in words, and as the rows of a table for the report after the action."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any, assert_never
 
 import shapely
 
 from floodroute.closures.entries import PASSABLE
 from floodroute.messages.message import COMMAND_LINE, Wording, phrase, say, sentences
-from floodroute.messages.notices import some_of
-from floodroute.operation import events
-from floodroute.operation.events import Event
-from floodroute.operation.listing import MOVED_M, metres_between
-from floodroute.operation.model import Holding, Site, Status, Stop, Tour
-from floodroute.operation.state import State, apply
-from floodroute.output.operation.shipments import ends_record, goods_text, loads_record, name_of
+from floodroute.operation.ledger import events
+from floodroute.operation.ledger.events import Event
+from floodroute.operation.ledger.sites import MOVED_M, Holding, Site
+from floodroute.operation.ledger.state import State, apply
+from floodroute.output.operation.shipments import goods_text, sum_record
+from floodroute.output.operation.tour_history import Told, change_told, goods_facts, whole_tour
 from floodroute.output.records import Record
 from floodroute.output.units import distance_text
 from floodroute.reading.tables.amounts import amount_text
@@ -46,6 +45,7 @@ def event_records(listed: Iterable[Event], state: State, wording: Wording = COMM
             "seq": event.seq,
             "id": event.id,
             "at": event.at,
+            "happened_at": event.happened or event.at,
             "who": event.who,
             "type": kind,
             "text": wording(text),
@@ -76,8 +76,7 @@ def event_text(event: Event, state: State) -> str:
     return _told(event.body, state)[1]
 
 
-def _told(body: events.Body, state: State) -> tuple[str, str, Record]:
-    """Give the type of an event as the outside knows it, a sentence about it, and its facts."""
+def _told(body: events.Body, state: State) -> Told:
     match body:
         case events.RoadsChosen(file, synthetic):
             text = (
@@ -97,97 +96,82 @@ def _told(body: events.Body, state: State) -> tuple[str, str, Record]:
             return kind, _site_text(site, before), _site_facts(site)
         case events.AmountSet():
             return _amount_told(body, state.sites[body.site])
+        case events.DayBegun(day):
+            return (
+                "day_begun",
+                say("The daily needs are those up to {date}.", date=date.fromordinal(day).isoformat()),
+                {},
+            )
+        case events.VehicleSet():
+            return _vehicle_told(body)
+        case events.CargoUnloaded():
+            return _unloading_told(body, state)
         case events.TourSent(tour):
-            return "sent", say("Sent: {trip}.", trip=_trip(tour, state)), _tour_facts(tour, state)
+            trip, facts = whole_tour(tour, state)
+            return "sent", say("Sent: {trip}.", trip=trip), facts
         case events.TourImported(tour):
-            text = say("Read from the shipments file: {trip}, sent at {time}.", trip=_trip(tour, state), time=tour.sent)
-            return "imported", text, _tour_facts(tour, state)
-        case events.Rerouted(name, _, leg):
-            text = say(
-                "New route from {place}: {trip}.", place=leg.origin.label, trip=_trip(tour := state.tours[name], state)
-            )
-            return "rerouted", text, _tour_facts(tour, state) | {"status": "sent"}
-        case events.StatusSet(name, stop, status):
-            tour = state.tours[name]
-            told = _status_text(status, _trip(tour, state), to_handover=tour.stops[stop].leg.to_handover)
-            return "resumed" if status == "sent" else status, told, _tour_facts(tour, state) | {"status": status}
-        case events.LoadCorrected(name, _, _, amount, stated):
-            tour = state.tours[name]
-            text = say(
-                "Amount corrected from {before} to {after}: {trip}.",
-                before=amount_text(stated, None) or "–",
-                after=amount_text(amount, None) or "–",
-                trip=_trip(tour, state),
-            )
-            return "amount_corrected", text, _tour_facts(tour, state) | {"amount": amount}
+            trip, facts = whole_tour(tour, state)
+            text = say("Read from the shipments file: {trip}, sent at {time}.", trip=trip, time=tour.sent)
+            return "imported", text, facts
         case events.TourChanged():
-            return _change_told(body, state)
+            return change_told(body, state)
         case events.RoadReported():
             return _report_told(body)
+        case events.LogRestored(backup, count):
+            if count:
+                text = say("The log lacked {count} changes, which were put back from {file}.", count=count, file=backup)
+            else:
+                text = say("The log was restored from {file}.", file=backup)
+            return "log_restored", text, {}
         case unknown:
             assert_never(unknown)
 
 
-def _tour_facts(tour: Tour, state: State, stops: Sequence[Stop] = ()) -> Record:
-    """Give the facts of a tour, or of some of its stops."""
-    stops, ends = stops or tour.stops, ends_record(tour, state)
-    loads, stop = loads_record(stops), stops[-1]
-    return {
-        "shipment": tour.id,
-        "status": tour.status if len(stops) > 1 else stop.status,
-        "depot": ends["supply"] or tour.start.label,
-        "site": name_of(stop, state) if len(stops) == 1 else None,
-        "item": loads["item"] if len(loads["loads"]) < 2 else goods_text(loads["loads"]),
-        "amount": loads["amount"],
-        "unit": loads["unit"],
-        "driver": ", ".join(filter(None, dict.fromkeys((tour.unit.id, tour.driver)))),
-        "vehicle": tour.unit.vehicle,
-        "lat": stop.place.lat,
-        "lon": stop.place.lon,
-    }
-
-
-def _trip(tour: Tour, state: State) -> str:
-    facts, goods = _tour_facts(tour, state), goods_text(loads_record(tour.stops)["loads"])
-    served = some_of(name_of(stop, state) for stop in tour.stops if stop.dropped) or "–"
-    return ", ".join(filter(None, (f"{facts['depot']} → {served}", goods, facts["driver"])))
-
-
-def _change_told(body: events.TourChanged, state: State) -> tuple[str, str, Record]:
-    tour = replace(state.tours[body.tour], stops=body.stops)
-    changed = [new for new, old in zip(body.stops, body.before, strict=False) if new != old]
-    if body.change == "replanned":
-        ahead = [stop for stop in body.stops if stop.status == "sent"] or body.stops
-        return (
-            body.change,
-            say("New plan: {trip}.", trip=_trip(replace(tour, stops=tuple(ahead)), state)),
-            _tour_facts(tour, state, ahead),
+def _vehicle_told(body: events.VehicleSet) -> Told:
+    vehicle = body.vehicle
+    before = body.before
+    name = vehicle.name
+    facts: Record = {"driver": name, "vehicle": vehicle.build.kind, "note": vehicle.note or None}
+    where = ""
+    if vehicle.reported and (before is None or before.reported != vehicle.reported):
+        place = vehicle.reported.place
+        facts |= {"lat": place.lat, "lon": place.lon}
+        where = say("{name} is at {place}.", name=name, place=place.label)
+    if not vehicle.is_listed:
+        return "vehicle_removed", say("{name} is no longer listed.", name=name), facts
+    if before is None or not before.is_listed:
+        about = f"{name}, {vehicle.build.capacity}, {vehicle.home.label}"
+        stopped = "" if vehicle.in_service else say("Out of service: {name}.", name=name)
+        return "vehicle_added", sentences(say("Vehicle added: {name}.", name=about), stopped), facts
+    if vehicle.in_service != before.in_service:
+        status = "in_service" if vehicle.in_service else "out_of_service"
+        named = f"{name} ({vehicle.note})" if vehicle.note else name
+        text = (
+            say("In service again: {name}.", name=named)
+            if vehicle.in_service
+            else say("Out of service: {name}.", name=named)
         )
-    stops = changed if body.stop is None else [body.stops[body.stop]]
-    facts, goods = _tour_facts(tour, state, stops), goods_text(loads_record(stops)["loads"])
-    trip = (
-        _trip(replace(tour, stops=(*stops, tour.stops[-1])), state)
-        if body.stop is None
-        else ", ".join(filter(None, (facts["site"], goods, facts["driver"])))
+        return status, sentences(text, where), facts | {"status": status}
+    if where:
+        return "vehicle_seen", where, facts
+    text = sentences(
+        say("Vehicle changed: {name}.", name=f"{name}, {vehicle.build.capacity}, {vehicle.home.label}"),
+        say("Formerly {name}.", name=before.name) if before.name != name else "",
     )
-    if body.change == "amount_corrected":
-        return body.change, say("Amount corrected: {trip}.", trip=trip), facts
-    if body.change == "delivered" and not any(stop.dropped for stop in stops):
-        return "stop_made", say("Stop made: {trip}.", trip=trip), facts
-    status = "sent" if body.change == "resumed" else body.change
-    return body.change, _status_text(status, trip, to_handover=len(stops) == 1 and stops[0].kind == "handover"), facts
+    return "vehicle_changed", text, facts
 
 
-def _status_text(status: Status, trip: str, *, to_handover: bool) -> str:
-    if status == "delivered":
-        return (
-            say("At the hand-over point: {trip}.", trip=trip) if to_handover else say("Delivered: {trip}.", trip=trip)
-        )
-    if status == "ferried":
-        return say("Delivered by boat: {trip}.", trip=trip)
-    return (
-        say("Cancelled: {trip}.", trip=trip) if status == "cancelled" else say("On the way again: {trip}.", trip=trip)
-    )
+def _unloading_told(body: events.CargoUnloaded, state: State) -> Told:
+    loads = sum_record(body.goods)
+    name = state.vehicles[body.vehicle].name
+    values = {"name": name, "goods": goods_text(loads["loads"])}
+    depot = state.sites[body.depot].name if body.depot else None
+    facts = goods_facts(loads) | {"driver": name, "depot": depot}
+    if body.is_taken_back:
+        return "cargo_restored", say("On board of {name} again: {goods}.", **values), facts
+    if depot is None:
+        return "cargo_lost", say("Lost from {name}: {goods}.", **values), facts
+    return "cargo_unloaded", say("Unloaded from {name} at {depot}: {goods}.", depot=depot, **values), facts
 
 
 def _site_facts(site: Site) -> Record:
@@ -217,8 +201,10 @@ def _site_text(site: Site, before: Site | None) -> str:
             if site.role == "supply"
             else say("Site added: {name}.", name=listed)
         )
-    metres = metres_between(before.place, site.place)
-    replaced = [was for was in before.holdings if was.total != was.in_list != site.holding(was.item).in_list]
+    metres = before.place.metres_to(site.place)
+    replaced = [
+        was for was in before.holdings if was.set_against is not None and site.holding(was.item).set_against is None
+    ]
     return sentences(
         say("Changed in its list: {name}.", name=site.name),
         say("Formerly {name}.", name=before.name) if before.name != site.name else "",
@@ -230,9 +216,14 @@ def _site_text(site: Site, before: Site | None) -> str:
     )
 
 
-def _amount_told(body: events.AmountSet, site: Site) -> tuple[str, str, Record]:
+def _amount_told(body: events.AmountSet, site: Site) -> Told:
     holding = body.holding
     facts = _site_facts(site) | {"item": holding.item, "unit": holding.unit, "amount": body.booked or holding.total}
+    if holding.total == body.before.total and body.booked is None:
+        priority = site.priority if holding.priority is None else holding.priority
+        priority = priority if holding.priority_by_hand is None else holding.priority_by_hand
+        need = " · ".join(filter(None, (site.name, holding.item)))
+        return "need_set", say("Priority of {name}: {priority}.", name=need, priority=priority), facts
     if body.booked is None:
         before, after = (amount_text(each.total, each.unit, each.item) or "–" for each in (body.before, holding))
         return "need_set", say("Need of {name}: {before} → {after}.", name=site.name, before=before, after=after), facts
@@ -245,7 +236,7 @@ def _amount_told(body: events.AmountSet, site: Site) -> tuple[str, str, Record]:
     return "stock_booked", text, facts
 
 
-def _report_told(body: events.RoadReported) -> tuple[str, str, Record]:
+def _report_told(body: events.RoadReported) -> Told:
     properties = own if isinstance(own := body.feature.get("properties"), dict) else {}
     kind, note = folded(properties.get("kind")), as_text(properties.get("note"))
     place = body.streets or say("no road")

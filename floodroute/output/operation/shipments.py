@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from datetime import timedelta
 
 from floodroute.arrays import tidy
+from floodroute.fleet.clock import DayClock
+from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import COMMAND_LINE, Wording, say
-from floodroute.operation.balances import conversion
-from floodroute.operation.calls import Call
-from floodroute.operation.given_tours import clock_of
-from floodroute.operation.listing import MOVED_M, metres_between
-from floodroute.operation.model import Item, Load, Status, Stop, Tour, Track
-from floodroute.operation.state import State
+from floodroute.operation.clock import MINUTE_S, FloodTime
+from floodroute.operation.ledger.cargo import by_item
+from floodroute.operation.ledger.sites import MOVED_M, Item, conversion
+from floodroute.operation.ledger.state import State
+from floodroute.operation.ledger.timing import overdue_s, times_of
+from floodroute.operation.ledger.tours import Goods, Status, Stop, Tour, Track
+from floodroute.operation.roads.calls import Call
 from floodroute.output.dispatch_records import all_loads_record
 from floodroute.output.records import Draw, Record, handover_record, route_record
 from floodroute.reading.tables.amounts import amount_text
+from floodroute.reading.values.times import iso_time, parse_moment
 
 
 def tours_with(state: State, status: Status | None) -> list[Tour]:
@@ -22,41 +27,42 @@ def tours_with(state: State, status: Status | None) -> list[Tour]:
     return sorted((tour for tour in tours.values() if status in (None, tour.status)), key=lambda tour: tour.seq)
 
 
-def shipment_record(tour: Tour, state: State, wording: Wording = COMMAND_LINE) -> Record:
+def shipment_record(tour: Tour, state: State, time: FloodTime, wording: Wording = COMMAND_LINE) -> Record:
     """Describe a shipment, with its depot and its site by the names that they have now."""
-    stop, flags = tour.next_stop or tour.stops[-1], dict(_flags(tour, state))
-    return {
+    stop = tour.next_stop or tour.stops[-1]
+    flags = dict(_flags(tour, state, time))
+    vehicle = state.vehicles.get(tour.vehicle or "")
+    record = {
         "id": tour.id,
         "status": tour.status,
         **ends_record(tour, state),
         **loads_record(tour.stops),
         "driver": tour.driver,
-        "vehicle": tour.unit.vehicle,
+        "vehicle": tour.build.kind,
+        "vehicle_id": vehicle and (vehicle.given_id or vehicle.id),
         "at": tour.at,
         "sent": tour.sent,
         "sent_by": tour.sent_by,
         "changed": tour.changed,
+        "happened_at": _happened_at(tour.stops[-1]),
+        "overdue_s": round(overdue_s(tour, time.now)),
         "origin": asdict(stop.leg.origin),
         "dest": asdict(stop.place),
         "to_handover": stop.leg.to_handover,
         "awaits_boat": stop.awaits_a_boat,
         "flags": list(flags),
         "warnings": list(map(wording, flags.values())),
-        **(
-            {"tour": tour.unit.id, "stops": [_stop_record(each, tour, state) for each in tour.stops]}
-            if tour.shift
-            else {}
-        ),
     }
+    if tour.is_planned:
+        record |= {"tour": vehicle_name(tour, state), "stops": _stop_records(tour, state, time)}
+    return record
 
 
 def ends_record(tour: Tour, state: State) -> Record:
-    """Name a shipment's depot and its site. A fleet's tour has its home, and no one site."""
-    if tour.shift is not None:
+    """Name a single load's depot and its site. A planned tour has its home, and no one site."""
+    if tour.is_planned:
         return {"supply": name_of(tour.stops[-1], state), "demand": None}
-    depot, site = (
-        state.sites[name].name if name else None for name in (tour.stops[0].dropped[0].depot, tour.stops[0].site)
-    )
+    depot, site = (state.sites[stop.site].name if stop.site else None for stop in tour.stops)
     return {"supply": depot, "demand": site}
 
 
@@ -64,13 +70,23 @@ def name_of(stop: Stop, state: State) -> str:
     return state.sites[stop.site].name if stop.site else stop.place.label
 
 
+def vehicle_name(tour: Tour, state: State) -> str:
+    """Give the name that a tour's vehicle has now, or "" if it is none of the fleet."""
+    return state.vehicles[tour.vehicle].name if tour.vehicle in state.vehicles and tour.vehicle else ""
+
+
 def loads_record(stops: Sequence[Stop]) -> Record:
     """Add up what is dropped at some stops. `item`, `amount` and `unit` are filled in where there is just one item."""
-    made = [stop for stop in stops if stop.status != "cancelled"] or stops
+    made = [stop for stop in stops if stop.dropped and stop.status != "cancelled"] or stops
+    return sum_record(goods for stop in made for goods in stop.dropped)
+
+
+def sum_record(listed: Iterable[Goods]) -> Record:
     sums: dict[tuple[Item, str | None], float | None] = {}
-    for load in (load for stop in made for load in stop.dropped):
-        before = sums.get(key := (load.item, load.unit))
-        sums[key] = load.amount if before is None or load.amount is None else tidy(before + load.amount)
+    for goods in listed:
+        key = goods.item, goods.unit
+        before = sums.get(key)
+        sums[key] = goods.amount if before is None or goods.amount is None else tidy(before + goods.amount)
     loads = [{"item": item, "amount": amount, "unit": unit} for (item, unit), amount in sums.items()]
     return all_loads_record(loads) if loads else dict.fromkeys(("item", "amount", "unit")) | {"loads": []}
 
@@ -79,28 +95,29 @@ def goods_text(loads: Iterable[Record]) -> str:
     return "; ".join(filter(None, (amount_text(each["amount"], each["unit"], each["item"]) for each in loads)))
 
 
-def _stop_record(stop: Stop, tour: Tour, state: State) -> Record:
-    def goods(loads: Sequence[Load]) -> list[Record]:
-        return [
-            {"item": each.item, "amount": each.amount, "unit": each.unit}
-            | ({"demand": state.sites[each.site].name} if each.site else {})
-            for each in loads
-        ]
+def goods_record(goods: Goods, state: State) -> Record:
+    record: Record = {"item": goods.item, "amount": goods.amount, "unit": goods.unit}
+    if goods.site:
+        record["demand"] = state.sites[goods.site].name
+    if goods.planned is not None:
+        record["planned"] = goods.planned
+    return record
 
-    label = clock_of(tour).label
-    return {
-        "name": name_of(stop, state),
-        "kind": stop.kind,
-        "status": stop.status,
-        "lat": stop.place.lat,
-        "lon": stop.place.lon,
-        "arrive_s": stop.arrive_s,
-        "leave_s": stop.leave_s,
-        "arrive": label(stop.arrive_s),
-        "leave": label(stop.leave_s),
-        "loaded": goods(stop.loaded),
-        "dropped": goods(stop.dropped),
-    }
+
+def late_drops(tour: Tour, state: State, time: FloodTime) -> Iterator[tuple[int, Goods, float, float]]:
+    """Yield each drop to come that has a deadline, by its stop, with that and by how much it will be missed."""
+    times = None
+    for at in tour.to_come:
+        stop = tour.stops[at]
+        for goods in stop.dropped if stop.kind == "site" else ():
+            holding = state.sites[goods.site].holding(goods.item) if goods.site else None
+            if holding is None or holding.due is None:
+                continue
+            times = times or times_of(tour, time.now)
+            served = times[at].leave - stop.slot.work_s
+            deadline = time.deadline_of(holding, times[at].arrive)
+            if deadline is not None:
+                yield at, goods, deadline, served - deadline if served > deadline + MINUTE_S / 2 else 0.0
 
 
 def whole_track(tracks: Sequence[Track]) -> Track:
@@ -121,21 +138,78 @@ def call_record(call: Call | None, draw: Draw | None, wording: Wording) -> Recor
         "return_time_s": call.return_time_s,
         "handover": handover_record(call.handover, draw, wording.lang),
         "no_route": wording(call.no_route),
+        "is_only_news": call.is_only_news,
     }
 
 
-def _flags(tour: Tour, state: State) -> Iterator[tuple[str, str]]:
+def _happened_at(stop: Stop) -> str | None:
+    when = stop.happened or stop.heard
+    return iso_time(when) if when and stop.is_done else None
+
+
+def _stop_records(tour: Tour, state: State, time: FloodTime) -> list[Record]:
+    assert tour.duty is not None
+    start = parse_moment(tour.duty.start)
+
+    def label(instant: float) -> str:
+        if isinstance(start, timedelta):  # an older log's tour, which was tied to no clock
+            return DayClock(start, tour.at is not None).label(instant - tour.began)
+        return time.clock.label(instant, time.now)
+
+    deadlines: dict[int, Record] = {}
+    for at, _, deadline, late_s in sorted(late_drops(tour, state, time), key=lambda each: -each[2]):
+        deadlines[at] = {"due": time.clock.label(deadline, time.now), "late_s": round(late_s)}
+    records = []
+    for at, (stop, times, expected) in enumerate(
+        zip(tour.stops, times_of(tour), times_of(tour, time.now), strict=True)
+    ):
+        record = {
+            "number": at + 1,
+            "name": name_of(stop, state),
+            "kind": stop.kind,
+            "status": stop.status,
+            "lat": stop.place.lat,
+            "lon": stop.place.lon,
+            "arrive_s": round(times.arrive - tour.began, 3),
+            "leave_s": round(times.leave - tour.began, 3),
+            "arrive": label(times.arrive),
+            "leave": label(times.leave),
+            "planned_at": iso_time(tour.began + stop.slot.arrive_s),
+            "expected_at": iso_time(expected.arrive) if stop.is_to_come else None,
+            "happened_at": _happened_at(stop),
+            "loaded": [goods_record(goods, state) for goods in by_item(stop.loaded)],
+            "dropped": [goods_record(goods, state) for goods in by_item(stop.dropped)],
+            "returned": [goods_record(goods, state) for goods in by_item(stop.returned)],
+        }
+        records.append(record | deadlines.get(at, {}))
+    return records
+
+
+def _flags(tour: Tour, state: State, time: FloodTime) -> Iterator[tuple[str, str]]:
     """Give a code and a sentence for each thing that is amiss with a shipment."""
-    for stop, load in ((each, own) for each in tour.stops if each.status != "cancelled" for own in each.dropped):
-        depot, site = (state.sites[name] if name else None for name in (load.depot, load.site or stop.site))
-        if site and not site.is_listed:
-            yield "site_gone", say("{name} is no longer listed.", name=site.name)
-        elif site and tour.is_open and metres_between(site.place, load.bound_for or stop.place) > MOVED_M:
-            yield "site_moved", say("{name} is now listed at another place than this goes to.", name=site.name)
-        if depot and not depot.is_listed:
-            yield "depot_gone", say("{name} is no longer listed.", name=depot.name)
-        holdings = [own for each in (depot, site) if each and (own := each.holding(load.item)).total is not None]
-        if holdings and load.amount is None:
-            yield "no_amount", say("It has no amount, so it counts as nothing.")
-        elif any(conversion(load.unit, each.unit) is None for each in holdings):
-            yield "other_unit", say("Its unit is not that of the lists, so it counts as nothing.")
+    late_s = overdue_s(tour, time.now)
+    if late_s and tour.next_stop:
+        name = name_of(tour.next_stop, state)
+        yield "overdue", say("Overdue at {name} by {time}.", name=name, time=duration_text(late_s))
+    for at, _, _, late_s in sorted(late_drops(tour, state, time), key=lambda each: each[3]):
+        if late_s:
+            name = name_of(tour.stops[at], state)
+            yield "late", say("{name} will be served LATE, by {time}.", name=name, time=duration_text(late_s))
+    for stop in (stop for stop in tour.stops if stop.status != "cancelled"):
+        for goods in stop.dropped:
+            yield from _flags_of_goods(tour, stop, goods, state)
+
+
+def _flags_of_goods(tour: Tour, stop: Stop, goods: Goods, state: State) -> Iterator[tuple[str, str]]:
+    depot, site = (state.sites[name] if name else None for name in (goods.depot, goods.site))
+    if site and not site.is_listed:
+        yield "site_gone", say("{name} is no longer listed.", name=site.name)
+    elif site and tour.is_open and site.place.metres_to(goods.bound_for or stop.place) > MOVED_M:
+        yield "site_moved", say("{name} is now listed at another place than this goes to.", name=site.name)
+    if depot and not depot.is_listed:
+        yield "depot_gone", say("{name} is no longer listed.", name=depot.name)
+    holdings = [own for each in (depot, site) if each and (own := each.holding(goods.item)).total is not None]
+    if holdings and goods.amount is None:
+        yield "no_amount", say("It has no amount, so it counts as nothing.")
+    elif any(conversion(goods.unit, each.unit) is None for each in holdings):
+        yield "other_unit", say("Its unit is not that of the lists, so it counts as nothing.")

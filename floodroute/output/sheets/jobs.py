@@ -45,14 +45,13 @@ class Job:
 
 @dataclass(frozen=True)
 class TourJob:
-    """Describes the sheet of a tour, whose stops are numbered from `first`. `label` writes a time of its day."""
+    """Describes the sheet of a tour. `label` writes a time of its day."""
 
     tour: Tour
     backups: dict[Route, Route]
     warnings: list[str]
     label: Callable[[float], str]
     driver: str = ""
-    first: int = 1
     carries_people: bool = False
 
 

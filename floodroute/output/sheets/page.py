@@ -24,9 +24,10 @@ _LONGEST_HEAD = 90
 AnySheet = TripSheet | TourSheet | Notice
 
 
-def sheets_html(jobs: Sequence[AnyJob], lang: str, title: str = "") -> bytes:
+def sheets_html(jobs: Sequence[AnyJob], lang: str, title: str = "", issued: str = "") -> bytes:
     """Write the sheets, after an index if there are several. `title` names the case that they belong to."""
-    writer, issued = Writer(lang, title), clock_text(time.time())
+    writer = Writer(lang, title)
+    issued = issued or clock_text(time.time())
     sheets = [_sheet_of(job, writer) for job in jobs]
     maps = SmallMaps(sheets[0].network) if sheets and sheets[0].network.positions is not None else None
     pages = [_index(sheets, writer, issued)] if len(sheets) >= _LEAST_INDEXED else []

@@ -43,8 +43,8 @@ def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
     return Sketch(detail.setting.conditions, _on_top(under, [job.route]), [*marks])
 
 
-def sketch_of_tour(tour: Tour, first: int) -> Sketch:
-    """Draw a tour in all the water that it meets, with the numbers of the stops at each place, counted from `first`."""
+def sketch_of_tour(tour: Tour) -> Sketch:
+    """Draw a tour in all the water that it meets, with the numbers of the stops at each place."""
     driven = [leg.route for leg in tour.legs if leg.by != "boat"]
     settings = [RouteDetail(route).setting for route in driven]
     window = min(each.window[0] for each in settings), max(each.window[1] for each in settings)
@@ -54,7 +54,7 @@ def sketch_of_tour(tour: Tour, first: int) -> Sketch:
         if stop.leg and stop.leg.by == "boat" and stop.kind == "site"
     ]
     numbers: defaultdict[Sequence[float], list[str]] = defaultdict(list)
-    for number, stop in enumerate(tour.stops, first):
+    for number, stop in zip(tour.numbers, tour.stops, strict=True):
         numbers[stop.place.position or ()].append(str(number))
     marks = [("end", ",".join(own), position) for position, own in numbers.items()]
     return Sketch(settings[0].router.conditions(window), _on_top(afloat, driven), [*marks])

@@ -38,7 +38,7 @@ class TourSheet:
         }
 
     def html(self, number: int, count: int, issued: str, maps: SmallMaps | None) -> str:
-        tour, tag, sketch = self._tour, self._tag, sketch_of_tour(self._tour, self.job.first) if maps else None
+        tour, tag, sketch = self._tour, self._tag, sketch_of_tour(self._tour) if maps else None
         is_a_boat = isinstance(tour.vehicle.limits, Boat)
         limit = "" if isinstance(tour.vehicle.limits, Boat) else f"{Vehicle.of(tour.vehicle.limits).limit_m:.2f}"
         parts = [
@@ -51,6 +51,7 @@ class TourSheet:
                 say("Issued {time}", time=issued),
             ),
             self._writer.warnings(self.job.warnings),
+            tag("p", say("On board: {goods}", goods=loads_text(tour.on_board))) if tour.on_board else "",
             self._stops(),
             '<div class="columns">',
             f"<figure>{maps.svg(sketch)}{maps.key(sketch, tag)}</figure>" if maps and sketch else "",
@@ -74,7 +75,7 @@ class TourSheet:
 
     def _stops(self) -> str:
         tag, label, rows = self._tag, self.job.label, []
-        for number, stop in enumerate(self._tour.stops, self.job.first):
+        for at, (number, stop) in enumerate(zip(self._tour.numbers, self._tour.stops, strict=True)):
             times = " – ".join(dict.fromkeys(map(label, (stop.arrive_s, stop.leave_s))))
             place = tag("strong", stop.place.name) + (
                 tag("small", details_text(stop.place.details)) if stop.place.details else ""
@@ -82,7 +83,7 @@ class TourSheet:
             goods = "".join(
                 tag("p", text) for text in (_people_texts if self.job.carries_people else _goods_texts)(stop)
             )
-            goods += "".join(tag(name, text) for name, text in self._times_at(number - self.job.first))
+            goods += "".join(tag(name, text) for name, text in self._times_at(at))
             signature = '<td class="sign"></td>' if stop.loaded or stop.dropped or stop.returned else "<td></td>"
             rows.append(
                 f"<tr>{tag('td', str(number))}{tag('td', times)}<td>{place}</td><td>{goods}</td>{signature}</tr>"
@@ -121,7 +122,7 @@ class TourSheet:
         writer, stop = self._writer, self._tour.stops[at]
         leg = stop.leg
         assert leg is not None
-        title = say("To stop {number}, {name}", number=at + self.job.first, name=stop.place.name)
+        title = say("To stop {number}, {name}", number=self._tour.numbers[at], name=stop.place.name)
         if not leg.route.length_m:
             return self._tag("h2", title, say("It is at the same place."))
         parts = [writer.heading(title, leg.route)]

@@ -77,10 +77,11 @@ def _sizes_for(row: FleetRow, goods: tuple[Good, ...]) -> list[float]:
             f"{row.where}: its capacity has no unit, and the goods have several ({some_of(units)}). Write it as a "
             f"weight, like {row.capacity.number:g} kg, and give the goods a column weight_kg."
         )
-    return [_size_of(good, row) if unit else 1.0 for good in goods]
+    return [size_of(good, row) if unit else 1.0 for good in goods]
 
 
-def _size_of(good: Good, row: FleetRow) -> float:
+def size_of(good: Good, row: FleetRow) -> float:
+    """Return the load of one unit of a good, in the unit of a row's capacity. Raises InputError."""
     unit = row.capacity.unit
     with suppress(InputError):
         return factor(good.unit or "", unit, "")

@@ -1,20 +1,20 @@
 """A day's plan for a fleet: who drives where, with what, and when; and what is left."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.errors import InputError
-from floodroute.fleet.clock import DayClock
+from floodroute.fleet.clock import DayClock, on_the_clock
+from floodroute.fleet.job import Job
 from floodroute.fleet.listing import Fleet
 from floodroute.fleet.planner import PlanInHand, TourPlan
 from floodroute.fleet.problem import Problem, check_sites
 from floodroute.fleet.tour import Tour
-from floodroute.fleet.vehicle import FleetVehicle, Shift, VehicleState
 from floodroute.fleet.warnings import ends_of, warn_about_tours
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
@@ -30,30 +30,31 @@ from floodroute.supply.fleet_day.jobs import Landing, depots_of, jobs_of
 from floodroute.supply.fleet_day.one_more import OneMore, one_more
 from floodroute.supply.fleet_day.payload import payloads_of
 from floodroute.supply.fleet_day.reasons import Reasons
-from floodroute.supply.fleet_day.roster import vehicles_of
+from floodroute.supply.fleet_day.roster import Availability, vehicles_of
 from floodroute.supply.fleet_day.timetable import Timetable
 
 
-class UnderWay(NamedTuple):
-    """Holds the state of a vehicle that has been sent, and the end of its hours as they were given to it."""
-
-    state: VehicleState
-    until_s: float
-
-
 @dataclass(frozen=True)
-class SoFar:
-    """Holds what has happened already, for a day that is planned again."""
+class PlanStart:
+    """Holds how an operation stands when its day is planned again. Times count in seconds of the `clock`."""
 
-    vehicles: Mapping[str, UnderWay] = field(default_factory=dict)
-    landings: Mapping[int, Landing] = field(default_factory=dict)  # by site
-    in_hand: PlanInHand = field(default_factory=PlanInHand)
+    clock: DayClock
+    vehicles: Mapping[str, Availability]
+    landings: Mapping[int, Landing]  # by site
+    in_hand: PlanInHand
+    ready_s: Mapping[str, float]  # by job: before when its site takes no more
+    due_s: Mapping[str, float]  # by job: a deadline that was missed on an earlier day
+
+    def applied_to(self, job: Job) -> Job:
+        ready_s = max(job.ready_s, self.ready_s.get(job.id, 0.0))
+        return replace(job, ready_s=ready_s, due_s=min(job.due_s, self.due_s.get(job.id, inf)))
 
 
 class FleetPlan:
     """Plans and audits the tours at once. What is said of the rest is worked out when it is first asked for.
 
     `router` is that of the vehicle which wades least, so that a map shows as closed whatever stops any vehicle.
+    `cells` has each job's site and good.
     """
 
     def __init__(
@@ -64,38 +65,42 @@ class FleetPlan:
         options: FleetOptions,
         search: SearchOptions,
         at: object = None,
-        so_far: SoFar | None = None,
+        start: PlanStart | None = None,
     ) -> None:
         if search.ignore_flood:
             raise InputError(
                 phrase("Tours are always held against the water. Leave out {option.ignore_flood}, or {option.fleet}.")
             )
         check_sites(int(demand.need.any(axis=1).sum()))
-        so_far = so_far or SoFar()
         self.demand = demand
         self.search = search
         self._fleet = fleet
-        self._at = at
+        has_a_series = bool(router.flood and router.flood.moments)
+        self._at = at if has_a_series or on_the_clock(at) is None else None
         self._notices = notices = router.notices + demand.notices + fleet.notices
-        self.departure = router.departure(at, notices)
+        self.departure = router.departure(self._at, notices)
         self._given = router.as_of(self.departure)
-        self.clock = DayClock.of(router.flood, self.departure, fleet)
+        self.clock = start.clock if start else DayClock.of(router.flood, self.departure, fleet, at)
 
         payloads = payloads_of(fleet, demand, notices)
         usable = demand.depots.near_a_road(search.max_snap, notices)
-        vehicles = vehicles_of(fleet, payloads.capacities, demand.depots, usable, self.clock, notices)
+        vehicles = vehicles_of(
+            fleet, payloads.capacities, demand.depots, usable, self.clock, notices, start.vehicles if start else None
+        )
         first_s = min(vehicle.shifts[0].from_s for vehicle in vehicles)
         timetable = Timetable(demand.sites, self.clock, first_s, notices)
         near = [at for at, place in enumerate(demand.sites.places) if place.snap_m <= search.max_snap]
-        self.cells = jobs_of(demand, near, payloads, timetable, options, so_far.landings)  # each job's site and good
+        self.cells = jobs_of(demand, near, payloads, timetable, options, start.landings if start else {})
+        if start:
+            self.cells = {start.applied_to(job): cell for job, cell in self.cells.items()}
         problem = Problem(
             jobs=list(self.cells),
             depots=depots_of(demand, usable),
-            vehicles=[_as_it_stands(vehicle, so_far.vehicles.get(vehicle.id)) for vehicle in vehicles],
+            vehicles=vehicles,
             load_s=60 * options.load_minutes,
             handling_s=60 * options.stop_minutes,
         )
-        self.planned = TourPlan(problem, self._given, self.departure, so_far.in_hand)
+        self.planned = TourPlan(problem, self._given, self.departure, start.in_hand if start else None)
         self.router = self.planned.routers[0]
 
         self.shortfall = demand.need.copy()
@@ -178,12 +183,3 @@ class FleetPlan:
             )
         elif names:
             notices.warn("Only a boat could serve these sites, and the fleet has none: {names}.", names=some_of(names))
-
-
-def _as_it_stands(vehicle: FleetVehicle, under_way: UnderWay | None) -> FleetVehicle:
-    if under_way is None:
-        return vehicle
-    *earlier, last = vehicle.shifts
-    shifts = [shift for shift in earlier if shift.until_s < under_way.until_s]
-    shifts.append(Shift(min(last.from_s, under_way.until_s), under_way.until_s))
-    return replace(vehicle, state=under_way.state, shifts=tuple(shifts))

@@ -36,10 +36,10 @@ class Timetable:
                 file=sites.source,
                 date=min(days).isoformat(),
             )
-        if any(moments) and not first_s and not clock.is_in_a_series and not clock.is_dated:
+        if any(moments) and not first_s and not clock.is_in_a_series and not clock.start:
             notices.danger(
                 "The needs have times, but vehicles are taken to start at 0:00, so they may be later than shown. Give "
-                "the fleet a column from."
+                "the fleet a column from[[, or pass {option.at:08:00}]]."
             )
 
     def window_of(self, rows: Sequence[SiteHours]) -> Window:

@@ -1,0 +1,98 @@
+"""The file of a fleet, which is read again when it changes, and whose vehicles go into the log."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from floodroute.errors import FloodrouteError, InputError
+from floodroute.fleet.listing import Fleet, FleetRow, load_fleet
+from floodroute.fleet.vehicle import Boat
+from floodroute.messages.message import message_of
+from floodroute.messages.notices import Notices, some_of
+from floodroute.operation.ledger.commands import ReadFleet
+from floodroute.operation.ledger.events import Author
+from floodroute.operation.ledger.sites import Site
+from floodroute.operation.ledger.vehicles import Build, Vehicle
+from floodroute.operation.store.event_store import EventStore
+from floodroute.options.inputs import ListOptions
+from floodroute.reading.values.cells import folded
+from floodroute.reading.values.times import format_moment
+from floodroute.reading.watched import Watched
+
+
+class FleetList:
+    """Follows the list of a fleet. Each version is logged once, so that two servers do not undo each other for ever."""
+
+    def __init__(self, path: Path, options: ListOptions) -> None:
+        self.path = path
+        self.problem: str | None = None  # why the log does not have the vehicles of this version
+        self._watched = Watched([path], lambda: load_fleet(path, options))
+        self._looked_at: tuple[Fleet, int] | None = None
+        self._logged: list[Vehicle] | None = None
+
+    @property
+    def fleet(self) -> Fleet:
+        return self._watched.value
+
+    @property
+    def stamp(self) -> object:
+        return self._watched.stamp
+
+    def row_of(self, name: str) -> FleetRow | None:
+        return next((row for row in self.fleet.rows if name in row.names), None)
+
+    def refresh(self, store: EventStore, depots: Sequence[Site], now: float) -> None:
+        self._watched.refresh()
+        sites_seq = store.state().sites_seq
+        if self._looked_at and self._looked_at[0] is self.fleet and self._looked_at[1] == sites_seq:
+            return
+        try:
+            vehicles = [vehicle for row in self.fleet.rows for vehicle in _vehicles_of(row, depots)]
+            if vehicles != self._logged:
+                store.execute(ReadFleet(vehicles), Author(self.path.name, is_a_file=True), now)
+        except FloodrouteError as error:
+            self.problem = message_of(error)
+            return
+        self._looked_at = self.fleet, sites_seq
+        self._logged = vehicles
+        self.problem = None
+
+    def warn(self, notices: Notices) -> None:
+        self._watched.warn(notices)
+        if self.problem:
+            notices.warn("The changes in {file} do not count yet. {cause}", file=self.path, cause=self.problem)
+
+
+def _vehicles_of(row: FleetRow, depots: Sequence[Site]) -> list[Vehicle]:
+    home = _home_of(row, depots)
+    limits = None if isinstance(row.vehicle, Boat) else row.vehicle
+    draught_m = row.vehicle.draught_m if isinstance(row.vehicle, Boat) else None
+    hours = "; ".join(
+        f"{format_moment(each.available_from) if each.available_from else ''}–"
+        f"{format_moment(each.available_until) if each.available_until else ''} {each.longest_s:g}"
+        for each in row.hours
+    )
+    return [
+        Vehicle(
+            id="",
+            build=Build(row.kind, name, row.capacity_text, limits, draught_m, row.details),
+            home=home.place,
+            given_id=given_id,
+            driver=row.driver,
+            contact=row.contact,
+            hours=hours,
+            in_service=row.in_service,
+            in_service_by_list=row.in_service,
+        )
+        for name, given_id in zip(row.names, row.ids, strict=True)
+    ]
+
+
+def _home_of(row: FleetRow, depots: Sequence[Site]) -> Site:
+    wanted = folded(row.depot)
+    by_name = (depot for depot in depots if folded(depot.name) == wanted)
+    by_id = (depot for depot in depots if wanted and folded(depot.given_id) == wanted)
+    home = next(by_name, None) or next(by_id, None) or (depots[0] if len(depots) == 1 and not wanted else None)
+    if home is None:
+        names = some_of((depot.name for depot in depots), 12) or "–"
+        raise InputError(f"{row.where}: its depot {row.depot!r} is not among the depots. Write one of: {names}.")
+    return home
