@@ -22,9 +22,10 @@ interface Route {
 
 interface DrawnRoute extends Omit<Route, "edges"> { path: { roads: string; ends: number[] }; relies_on: unknown[]; own_limit_m?: number | null }
 
-interface Load { item: string | null; amount: number | null; unit: string | null; demand?: string }
+interface Load { item: string | null; amount: number | null; unit: string | null; demand?: string; planned?: number }
 
 interface TourStop {
+  number: number;
   name: string;
   kind: "depot" | "site" | "handover";
   lat: number;
@@ -43,7 +44,7 @@ interface TourStop {
   trailer_route?: DrawnRoute & Route;
 }
 
-interface SentStop extends Omit<TourStop, "by" | "route"> { status: Shipment["status"] }
+interface SentStop extends Omit<TourStop, "by" | "route"> { status: Shipment["status"]; leave: string; happened_at: string | null }
 
 interface Tour {
   unit: string;
@@ -53,6 +54,7 @@ interface Tour {
   length_m: number;
   until: string;
   stops: TourStop[];
+  on_board: Load[];
   offer?: string | null;
   shipment?: string | null;
   driver?: string | null;
@@ -69,7 +71,7 @@ interface Late { demand: string; tour: string; due: string; arrive: string; late
 
 interface Handover { lat: number; lon: number; from: string; route: Route }
 
-interface Call { reason: string; position: LatLon | null; route: Route | null; handover: Handover | null; no_route: string }
+interface Call { reason: string; position: LatLon | null; route: Route | null; handover: Handover | null; no_route: string; is_only_news: boolean }
 
 interface Shipment {
   id: string;
@@ -84,6 +86,9 @@ interface Shipment {
   sent: string;
   sent_by: string;
   changed: string;
+  happened_at: string | null;
+  overdue_s: number;
+  vehicle_id: string | null;
   to_handover: boolean;
   awaits_boat: boolean;
   warnings: string[];
@@ -94,6 +99,26 @@ interface Shipment {
   call: Call | null;
 }
 
+interface Vehicle {
+  id: string;
+  name: string;
+  status: "in_service" | "out_of_service";
+  lat: number;
+  lon: number;
+  place: string;
+  seen_at: string | null;
+  cargo: Load[];
+  driver: string;
+  contact: string;
+  capacity: string;
+  depot: string;
+  shipment: string | null;
+  overdue_s: number;
+  is_listed: boolean;
+  note: string;
+  remarks: string[];
+}
+
 /** Routes as the panel shows them: those of an offer, or of a shipment that was sent. */
 interface Answer {
   routes: (Route & Partial<DrawnRoute>)[];
@@ -102,7 +127,9 @@ interface Answer {
   offer?: string;
   supply?: string;
   demand?: string;
+  item?: string | null;
   amount?: number | null;
+  unit?: string | null;
   loads?: Load[];
   sent?: Shipment;
 }
@@ -120,6 +147,11 @@ interface Balance {
   left: number | null;
   is_listed: boolean;
   is_covered?: boolean;
+  is_late?: boolean;
+  priority?: number;
+  awaiting_boat?: number;
+  /** Names its place in a query. */
+  value?: string;
   remarks: string[];
 }
 
@@ -171,7 +203,13 @@ interface View {
 
 interface LivePage {
   view: View;
+  tab: string;
+  notice: HTMLElement;
   stock: StockTab;
+  vehicles: VehicleTab;
+  dispatch: DispatchTab;
+  question: Question;
+  secondClicks: SecondClicks;
   form: { query: { vehicle: string | null; at: string | null } };
   /** Settles when every change that has been started has. */
   changing: Promise<unknown>;
@@ -180,7 +218,7 @@ interface LivePage {
   restore(asked: URLSearchParams): void;
   open(tab: string): void;
   replan(sent: Shipment): void;
-  planTrip(supply: string | undefined, demand: string | undefined, amount: number | null): void;
+  planTrip(supply: string | undefined, demand: string | undefined, loads: Load[]): void;
   clickOn(place: Balance, event: L.LeafletMouseEvent): void;
 }
 
@@ -231,7 +269,7 @@ declare class SiteMarks {
   show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"], allocation?: Allocation): void;
 }
 
-declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; has_fleet?: boolean; warnings: string[]; bounds: LatLon[] };
+declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; has_fleet?: boolean; warnings: string[]; bounds: LatLon[] };
 declare const STATUS: Record<number, { closes?: boolean }>;
 declare const WET_STATUSES: Record<number, boolean>;
 declare const COLOURS: { ink: string; route: string };
@@ -242,7 +280,7 @@ declare function el<Selector extends string>(selector: Selector, attributes?: ob
 declare function fill<Parent extends Element>(node: Parent, ...children: Content[]): Parent;
 declare function button(label: string, onclick: () => unknown, attributes?: object): HTMLButtonElement;
 declare function field(label: string, control: HTMLElement): HTMLLabelElement;
-declare function select(name: string, options: [string, string][]): HTMLSelectElement;
+declare function select(name: string, options: [string, string][], onchange?: () => void): HTMLSelectElement;
 declare function section<Item>(title: string, items: Item[], choose: (item: Item) => void, cells: (item: Item) => Content[], beside?: (item: Item) => Content): HTMLDetailsElement | null;
 declare function alertText(text: string): HTMLElement;
 declare function warningList(warnings: string[]): Content;
@@ -256,7 +294,6 @@ declare function swatch(colour: string): HTMLElement;
 declare function flag(place: { lat: number; lon: number }, title: string): L.Marker;
 declare function pointsOf(line: number[]): LatLon[];
 declare function givenPosition(place: Spot): LatLon;
-declare function clockText(stamp: string): string;
 declare function depthText(metres: number): string;
 declare function distanceText(metres: number): string;
 declare function placeText(position: LatLon): string;

@@ -27,7 +27,7 @@ from floodroute.web.replies import reply
 from floodroute.web.schema import Time, VehicleName
 
 _CHANGES_SHOWN = 50
-_MOST_CHANGES_SHOWN = 5000
+_MOST_CHANGES_SHOWN = 3200
 _LINES_KEPT = 2000
 
 

@@ -118,7 +118,7 @@ class QueryForm {
   restore(asked, times = []) {
     for (const name of ["origin", "dest"]) this[name].set(asked.get(name) ?? "");
     for (const name of ["vehicle", "method", "k"]) this.controls[name].value = asked.get(name) ?? data.defaults[name];
-    this.setTimes(times, asked.get("at") ?? data.defaults.at ?? "");
+    this.setTimes(times, asked.get("at") ?? "");
     this.summarise();
   }
 
@@ -132,11 +132,12 @@ class QueryForm {
   setTimes(times, chosen = this.controls.at.value) {
     const stride = Math.ceil(times.length / MOST_TIMES_OFFERED);
     const offered = times.filter((_, at) => at % stride === 0 || at === times.length - 1);
-    const values = [...new Set([...(data.defaults.at ? [] : [""]), ...offered, ...(data.defaults.at ? [data.defaults.at] : []), chosen])];
-    fill(this.controls.at, values.map((value) => el("option", { value }, value || t("Worst of all times")))).value = chosen;
+    const usual = this.usualTime ? t("Now: {time}", { time: this.usualTime }) : t("Worst of all times");
+    fill(this.controls.at, [...new Set(["", ...offered, chosen])].map((value) => el("option", { value }, value || usual))).value = chosen;
   }
 
-  showStatus({ times, vehicles }) {
+  showStatus({ times, vehicles, at }) {
+    this.usualTime = at;
     this.limits = vehicles;
     this.setTimes(times);
     this.timeField.hidden = !times.length;
@@ -148,7 +149,7 @@ class QueryForm {
   summarise() {
     const { vehicle, at } = this.query;
     const name = vehicle ?? data.defaults.vehicle;
-    if (this.limits) this.settings.firstChild.textContent = `${t("Settings")}: ${settingText({ vehicle: { name, limit_m: this.limits[name] }, at })}`;
+    if (this.limits) this.settings.firstChild.textContent = `${t("Settings")}: ${settingText({ vehicle: { name, limit_m: this.limits[name] }, at: at ?? this.usualTime })}`;
   }
 
   get query() {

@@ -15,6 +15,9 @@ class LivePage {
     if (data.is_partial) request.roadLoader = new RoadLoader(this.view, () => this.closures.show());
     this.form = new QueryForm(map, (refit) => this.queryChanged(refit), this.reachBox());
     this.closures = new ClosurePanel(this.view, (change) => this.act(change));
+    this.secondClicks = new SecondClicks();
+    this.question = new Question(this);
+    this.vehicles = new VehicleTab(this);
     this.history = new HistoryTab(this);
     this.stock = new StockTab(this);
     this.tools = new Tools(this.view, this.closures, (position) => this.setPlace(placeText(position), position), () => this.form.query.vehicle, this.history.undoButton);
@@ -24,9 +27,8 @@ class LivePage {
     this.showTab(Object.hasOwn(this.tabs, asked.get("tab")) ? asked.get("tab") : "trip");
     this.pageHistory = new PageHistory(this);
     addEventListener("keydown", (event) => {
-      if (event.key === "z" && (event.ctrlKey || event.metaKey) && !event.repeat && !event.target.matches("input:not([type=radio], [type=checkbox])")) this.history.undoLast();
+      if (event.key === "z" && (event.ctrlKey || event.metaKey) && !event.repeat && !this.question.node.open && !event.target.matches("input:not([type=radio], [type=checkbox])")) this.history.undoLast();
     }, true);
-    ignoreSecondClicks();
     this.poll();
   }
 
@@ -44,7 +46,7 @@ class LivePage {
   buildPanel() {
     const other = LANG === "zh" ? ["en", "English"] : ["zh", "中文"];
     const switchLanguage = () => (location.search = queryOf({ ...this.address, lang: other[0] }));
-    this.view.flags.after(el("button.fr-language", { lang: other[0], onclick: switchLanguage }, other[1]));
+    this.view.flags.after(serverClock.node, el("button.fr-language", { lang: other[0], onclick: switchLanguage }, other[1]));
     this.banner = el("div.fr-banner", { role: "alert" });
     this.notice = el("div.fr-notice", { role: "status" });
     this.view.addControl("bottomleft", this.notice);
@@ -56,6 +58,7 @@ class LivePage {
     this.tabs = Object.fromEntries([
       tab("trip", t("Trip"), this.form.node, this.trip.result),
       tab("dispatch", t("Dispatch"), this.dispatch.node),
+      ...(data.has_fleet ? [tab("vehicles", t("Vehicles"), this.vehicles.node)] : []),
       tab("stock", t("Stock"), this.stock.node),
       tab("closures", t("Closures"), this.closures.node),
       tab("log", t("Log"), this.history.node),
@@ -79,6 +82,8 @@ class LivePage {
     this.trip.routes.isShown = name !== "dispatch";
     this.map.getContainer().dataset.tab = name;
     this.dispatch.allocation.unfocus();
+    this.vehicles.form.close();
+    this.vehicles.draw();
     this.trip.routes.draw();
     this.dispatch.draw();
   }
@@ -116,7 +121,7 @@ class LivePage {
 
   queryChanged(refit) {
     this.needsFit ||= refit;
-    this.trip.offeredAmount = null;
+    this.trip.offeredLoads = null;
     if (this.form.dest.value !== this.rerouteTo) this.trip.rerouting = null;
     this.writeAddress();
     this.refresh();
@@ -124,6 +129,7 @@ class LivePage {
 
   setPlace(value, position) {
     if (this.tab === "stock" && !this.stock.siteForm.node.hidden) return void this.stock.siteForm.placeAt(position);
+    if (!this.vehicles.form.node.hidden) return void this.vehicles.form.placeAt(position);
     if (this.tab !== "trip") this.showTab("trip");
     const box = this.form.origin.value && !this.trip.rerouting ? this.form.dest : this.form.origin;
     const [wasSet, undo] = [Boolean(box.value), () => history.back()];
@@ -140,18 +146,18 @@ class LivePage {
   clickOn(place, { latlng, originalEvent }) {
     if (this.tools.tool !== "places") this.tools.use(originalEvent ? this.map.mouseEventToLatLng(originalEvent) : latlng);
     else if (this.tab === "dispatch" && this.dispatch.allocation.dispatch) this.dispatch.allocation.choosePlace(place, !("is_covered" in place));
-    else if (this.tab === "stock" && this.stock.siteForm.node.hidden) this.stock.amountForm.open(place, "is_covered" in place);
+    else if (this.tab === "stock" && this.stock.siteForm.node.hidden) this.stock.amountForm.open(place);
     else this.setPlace(place.value, givenPosition(place));
   }
 
   /** Between a listed depot and site, by their names. */
-  planTrip(supply, demand, amount) {
+  planTrip(supply, demand, loads) {
     const [origin, dest] = [[this.stock.depots, supply], [this.stock.sites, demand]].map(([places, name]) => places.find((place) => place.name === name));
     if (!origin || !dest) return;
     this.showTab("trip");
     this.form.origin.set(origin.value, givenPosition(origin));
     this.form.dest.choose(dest.value, givenPosition(dest), true);
-    this.trip.offeredAmount = amount;
+    this.trip.offeredLoads = loads;
   }
 
   /** A driver who is under way needs a route from there, and not from the depot. */
@@ -195,17 +201,19 @@ class LivePage {
     try {
       const status = await request(`api/status?lang=${LANG}`, { patience: 10000 });
       this.showTrouble(status.warnings);
+      const isAnotherMinute = serverClock.set(status.now);
       const isDated = status.flood_age_of === "data";
       const age = status.flood_age_of && { age: ageText(status.flood_age_s) };
       this.age.textContent = age ? t(isDated ? "Age of the flood data: {age}" : "Age of the flood file: {age}. The data in it may be older.", age) : "";
       const [hasWaterChanged, hasSentChanged] = [status.revision !== this.revision, status.shipments_revision !== this.sentRevision || status.fleet_revision !== this.fleetRevision];
       Object.assign(this, { revision: status.revision, sentRevision: status.shipments_revision, fleetRevision: status.fleet_revision, times: status.times });
-      if (hasSentChanged) this.followOperation().catch((error) => this.lose(error));
-      if (hasWaterChanged) {
+      if (hasSentChanged || isAnotherMinute) this.followOperation().catch((error) => this.lose(error));
+      if (hasWaterChanged || status.at !== this.form.usualTime) {
         this.form.showStatus(status);
         await this.refresh();
       }
       if (hasWaterChanged || hasSentChanged) this.dispatch.refresh().catch((error) => this.lose(error));
+      else if (isAnotherMinute) this.dispatch.followTheClock().catch((error) => this.lose(error));
     } catch (error) {
       this.lose(error);
     }

@@ -35,12 +35,6 @@ function ageText(seconds) {
   return seconds < 172800 ? t("{hours} h", { hours: Math.round(seconds / 3600) }) : t("{days} days", { days: Math.round(seconds / 86400) });
 }
 
-/** A stored time on this browser's clock. */
-function clockText(stamp) {
-  const time = new Date(stamp);
-  return Number.isNaN(+time) ? String(stamp) : time.toLocaleString(data.lang, { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
-}
-
 /** The answer, or the server's refusal as `{refused}`. */
 const answerOr = (promise) => promise.catch((error) => (error instanceof Refused ? { refused: error.body } : Promise.reject(error)));
 

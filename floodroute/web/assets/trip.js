@@ -47,15 +47,8 @@ class TripTab {
 
   prepareToSend() {
     this.knownSeq = this.page.knownSeq;
-    if (!this.sendForm.isEdited) this.sendForm.propose(this.usualAmount());
+    if (!this.sendForm.isEdited) this.sendForm.propose(this.offeredLoads ?? this.page.stock.loadsBetween(this.query.origin, this.query.dest));
     this.page.writeAddress();
-  }
-
-  /** Between a listed depot and site, all that is left to send. */
-  usualAmount() {
-    const [depot, site] = [[this.page.stock.depots, this.query.origin], [this.page.stock.sites, this.query.dest]].map(([rows, asked]) => rows.find(({ value }) => value === asked));
-    const stock = depot && (!depot.unit || !site?.unit || depot.unit === site.unit) ? depot.left : null;
-    return this.offeredAmount ?? (site?.left == null ? null : Math.min(site.left - site.awaiting_boat, stock ?? Infinity) || null);
   }
 
   actions(route) {
@@ -76,7 +69,7 @@ class TripTab {
     const { origin, dest, vehicle, at } = this.query;
     try {
       const sent = await change("api/shipments", { origin, dest, vehicle, at, after: this.knownSeq, ...wayOf(this.routes.route, this.routes.answer), ...more });
-      this.offeredAmount = null;
+      this.offeredLoads = null;
       return sent;
     } catch (error) {
       // The dispatcher has now been told of the other load, and may still mean to send this one.

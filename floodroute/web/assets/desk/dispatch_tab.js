@@ -9,6 +9,13 @@ const CANCEL_AFTER_MS = 1000;
  */
 const essenceOf = (answer) => answer && [answer.offer, answer.return_time_s === null, offered(answer).map((route) => [route.edges, route.max_depth_m, route.wet_length_m, route.unknown_length_m])];
 
+/**
+ * Gives what an offer is for, item by item.
+ * @param {Answer} offer
+ * @returns {Load[]}
+ */
+const loadsOf = ({ loads, item = null, amount = null, unit = null }) => (loads?.length ? loads : [{ item, amount, unit }]);
+
 class DispatchTab {
   /** @param {LivePage} page */
   constructor(page) {
@@ -16,6 +23,7 @@ class DispatchTab {
     this.page = page;
     this.isAllocated = false;
     this.turn = 0;
+    this.sentTurn = 0;
     this.lines = L.layerGroup();
     this.renderer = L.canvas({ pane: "pointer" });
     this.sendForm = new SendForm(page, (typed) => this.send(typed), () => {});
@@ -33,16 +41,23 @@ class DispatchTab {
     this.keys = view.legend.entry(t("Sent"), this.lines);
     this.outdated = el("div.fr-stack", { role: "alert" });
     this.refusal = el("div.fr-stack");
-    this.corrected = el("input", { name: "corrected", type: "number", min: 0, step: "any", required: true });
-    this.correction = changeForm(page, "fr-settings", () => this.correct(), field(t("Amount"), this.corrected), el("button.fr-button.fr-main", null, t("Save")));
     this.allocateLabel = data.has_fleet ? t("Plan the day") : t("Allocate");
-    this.allocateButton = button(this.allocateLabel, () => this.allocate(), { class: "fr-button fr-main" });
+    this.allocateButton = el("button.fr-button.fr-main", null, this.allocateLabel);
+    this.start = timeInput("plan-start");
+    /** The start that the plan in view was asked for. */
+    this.askedStart = "";
+    const onsubmit = (/** @type {Event} */ event) => {
+      event.preventDefault();
+      this.askedStart = this.start.value.trim();
+      this.allocate();
+    };
+    this.allocateForm = el("form.fr-settings.fr-allocate", { onsubmit }, data.has_fleet && field(t("Start"), this.start), this.allocateButton);
     /** Aborts the requests for an allocation that are under way. */
     this.planning = new AbortController();
     this.cancelButton = button(t("Stop planning"), () => this.planning.abort(), { hidden: true });
     this.noLists = el("p.fr-muted", null, t("There is no depot or no site to allocate. Add them under Stock, or plan a trip and send that."));
     const allocated = el("div.fr-stack.fr-result", null, this.refusal, this.allocation.summary, this.allocation.lists);
-    this.node = el("div.fr-stack", null, this.sent.calls, this.allocation.chosen, this.sent.node, this.noLists, this.allocateButton, this.cancelButton, allocated);
+    this.node = el("div.fr-stack", null, this.sent.calls, this.allocation.chosen, this.sent.node, this.noLists, this.allocateForm, this.cancelButton, allocated);
   }
 
   async allocate() {
@@ -56,15 +71,13 @@ class DispatchTab {
   /** The calls come first, since an allocation may take seconds. That is made anew only while it is in view. */
   async refresh() {
     const [turn, { vehicle, at }] = [++this.turn, this.page.form.query];
-    const sent = await request("page/shipments");
+    await this.refreshSent();
     if (turn !== this.turn) return;
-    this.sent.show(sent);
-    this.followSent();
-    this.draw();
+    this.node.classList.remove("fr-busy");
     this.cancelButton.hidden = true;
     if (!this.isAllocated || !this.routes.isShown) return;
     this.node.classList.add("fr-busy");
-    const answer = await this.requestAllocation(queryOf({ vehicle, at }), turn);
+    const answer = await this.requestAllocation(queryOf({ vehicle, at: this.askedStart || at }), turn);
     if (turn !== this.turn) return;
     this.node.classList.remove("fr-busy");
     const isAllMet = !answer.refused && !answer.sites.length && !answer.unmet.length;
@@ -73,6 +86,21 @@ class DispatchTab {
     if (this.tours) this.tours.follow();
     else this.followOffer();
     this.draw();
+  }
+
+  async refreshSent() {
+    const turn = ++this.sentTurn;
+    const answer = await request("page/shipments");
+    if (turn !== this.sentTurn) return;
+    this.page.vehicles.show(answer.vehicles);
+    this.sent.show(answer);
+    this.followSent();
+    this.draw();
+  }
+
+  /** As time passes, drivers become overdue and a plan starts later. A plan that is being made is left to finish. */
+  followTheClock() {
+    return this.tours && !this.node.classList.contains("fr-busy") ? this.refresh() : this.refreshSent();
   }
 
   /**
@@ -96,18 +124,20 @@ class DispatchTab {
     }
   }
 
-  /** @param {string} id */
-  async showSent(id) {
+  /**
+   * @param {string} id
+   * @param {boolean} inPlace
+   */
+  async showSent(id, inPlace) {
     this.sent.show(await request("page/shipments"));
     const sent = this.sent.shipments.find((each) => each.id === id);
-    if (sent) this.chooseSent(sent, true);
+    if (sent) this.chooseSent(sent, inPlace);
   }
 
   /** Clears what belonged to the thing that was in focus. */
   leaveFocus() {
     fill(this.outdated);
     this.sendForm.toggle(false);
-    this.correction.hidden = true;
   }
 
   /**
@@ -117,21 +147,36 @@ class DispatchTab {
   chooseSent(sent, inPlace = false) {
     const { call } = sent;
     const line = latLngs(sent.line);
-    const sheet = button(`↓ ${t("Driver's sheet")}`, () => this.page.act(() => download("sheet.html", `page/shipments/${encodeURIComponent(sent.id)}/sheet`)));
-    const correct = button(t("Correct the amount"), () => {
-      this.correction.hidden = false;
-      this.corrected.value = String(sent.amount ?? "");
-      this.corrected.focus();
-    });
-    const isOpen = sent.status === "sent" || sent.awaits_boat;
-    const again = call && sent.stops && button(t("Plan again"), () => this.tours?.planAgain(sent), { class: "fr-button fr-main" });
-    const actions = [again, sent.status === "sent" && !call && sheet, sent.status !== "cancelled" && !sent.stops && sent.loads.length === 1 && correct, isOpen && this.sent.mark(sent, "cancelled", t("Cancel the shipment"))];
     const facts = [sent.driver, !sent.stops && loadsText(sent), sent.sent_by && t("sent by {name}", { name: sent.sent_by }), call?.reason];
-    const content = [el("p", null, facts.filter(Boolean).join(" · ")), sent.warnings.map((text) => alertText(text)), el("div.fr-actions", null, actions), this.correction, sent.stops && this.tours?.stopList(sent)];
+    const cargo = sent.stops && sent.status === "sent" && this.page.vehicles.of(sent)?.cargo;
+    const content = [
+      el("p", null, facts.filter(Boolean).join(" · ")),
+      cargo && cargo.length > 0 && el("p", null, t("On board: {goods}", { goods: loadsText({ loads: cargo }) || "–" })),
+      sent.warnings.map((text) => alertText(text)),
+      el("div.fr-actions", null, this.sentActions(sent)),
+      sent.stops && this.tours?.stopList(sent),
+    ];
     const answer = call?.route ? { ...call, routes: [call.route], former: line } : { routes: [] };
     this.allocation.focus(tripText(sent), content, { ...answer, sent }, line, inPlace);
     if (!call?.route) cased(line, call ? ROUTE_STYLES.former : ROUTE_STYLES.chosen).forEach((each) => this.allocation.marks.addLayer(each));
     if (call?.position) this.allocation.marks.addLayer(pin(call.position, "!", call.reason, { kind: "fr-trouble" }));
+  }
+
+  /** @param {Shipment} sent */
+  sentActions(sent) {
+    const { page } = this;
+    const { call, status, stops } = sent;
+    const vehicle = page.vehicles.of(sent);
+    const printSheet = () => page.act(() => download("sheet.html", `page/shipments/${encodeURIComponent(sent.id)}/sheet`));
+    return [
+      call?.is_only_news && this.sent.told(sent, "fr-main"),
+      call && !call.is_only_news && stops && button(t("Plan again"), () => this.tours?.planAgain(sent), { class: "fr-button fr-main" }),
+      status === "sent" && (!call || call.is_only_news) && button(`↓ ${t("Driver's sheet")}`, printSheet),
+      !stops && status !== "cancelled" && button(t("Part, refused or earlier"), () => askWhatHappened(page, sent)),
+      !stops && status !== "cancelled" && button(t("Correct the amount"), () => askForTheAmounts(page, sent)),
+      status === "sent" && vehicle && button(t("Broke down"), () => page.vehicles.askForStatus(vehicle, "out_of_service")),
+      (status === "sent" || sent.awaits_boat) && button(t("Cancel the shipment"), () => askToCancel(page, sent)),
+    ];
   }
 
   /** Keeps the shipment in focus up to date, and says so if the route that a driver is being told has changed. */
@@ -163,7 +208,7 @@ class DispatchTab {
     if (!this.sendForm.isOpen) return showNewer();
     const accept = () => {
       showNewer();
-      this.sendForm.propose(newer?.amount ?? null);
+      this.sendForm.propose(newer && loadsOf(newer));
     };
     const warning = newer ? t("This offer has changed since you opened it.") : t("This offer is no longer in the allocation. Somebody may have sent it.");
     fill(this.outdated, alertText(warning), newer && button(t("Show it as it is now"), accept));
@@ -176,30 +221,24 @@ class DispatchTab {
   actions(route) {
     const { answer } = this.routes;
     if (!answer) return null;
-    const { sent, supply, demand, amount = null, loads = [] } = answer;
+    const { sent, supply, demand } = answer;
     if (!sent && this.tours) return null;
     if (sent) {
-      const give = () => this.page.act(async () => void (await change(shipmentPath(sent, "route"), wayOf(route, answer))));
-      return [this.outdated, button(t("The driver has the new route"), give, { class: "fr-button fr-main" })];
+      const give = async () => void (await change(shipmentPath(sent, "route"), wayOf(route, answer)));
+      return [this.outdated, markButton(this.page, t("The driver has the new route"), give, "fr-main")];
     }
-    this.sendForm.aimAt(JSON.stringify([supply, demand]), amount, loads.length > 1);
-    const others = button(t("Other routes"), () => this.page.planTrip(supply, demand, amount));
+    this.sendForm.aimAt(JSON.stringify([supply, demand]), loadsOf(answer));
+    const others = button(t("Other routes"), () => this.page.planTrip(supply, demand, loadsOf(answer)));
     const send = answer.offer ? this.sendForm.opener : el("p.fr-muted", null, t("{name} has nothing left to send.", { name: supply }));
     return [el("div.fr-actions", null, send, others), this.outdated, this.sendForm.node];
   }
 
-  /** @param {{driver: string, amount: number | null}} typed */
+  /** @param {TypedLoad} typed */
   async send(typed) {
     const { answer, route } = this.routes;
     const sent = await change("api/shipments", { offer: answer?.offer, ...(answer && route && wayOf(route, answer)), ...typed });
     this.allocation.unfocus();
     return sent;
-  }
-
-  async correct() {
-    const sent = this.routes.answer?.sent;
-    if (sent) await change(shipmentPath(sent, "amount"), { amount: Number(this.corrected.value) });
-    this.correction.hidden = true;
   }
 
   /** The depots, the sites and what is on its way are always on the map; the allocation only with this tab. */
@@ -208,8 +247,8 @@ class DispatchTab {
     const { depots, sites } = page.stock;
     const out = this.sent.shipments.filter(({ status }) => status === "sent");
     const [sound, touched] = [false, true].map((isCalled) => out.filter(({ call }) => Boolean(call) === isCalled).map(({ line }) => latLngs(line)));
-    this.allocateButton.hidden = !depots.length || !sites.length;
-    this.noLists.hidden = !this.allocateButton.hidden;
+    this.allocateForm.hidden = !depots.length || !sites.length;
+    this.noLists.hidden = !this.allocateForm.hidden;
     allocation.draw(routes.isShown);
     const kinds = [
       { lines: sound, style: SENT_STYLE, label: t("On the way") },

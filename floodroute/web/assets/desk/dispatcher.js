@@ -95,16 +95,6 @@ async function change(path, body, method = "POST") {
   }
 }
 
-/** The second click of a double click would land on whatever the first one has moved under the pointer. */
-function ignoreSecondClicks() {
-  const ignore = (/** @type {MouseEvent} */ event) => {
-    if (event.detail < 2 || !(event.target instanceof Element) || !event.target.closest("button, .fr-pin")) return;
-    event.preventDefault();
-    event.stopPropagation();
-  };
-  addEventListener("click", ignore, true);
-}
-
 /**
  * Draws a part of the panel anew, and leaves its folds, the keyboard's focus and the scroll where they were.
  * @param {HTMLElement} node

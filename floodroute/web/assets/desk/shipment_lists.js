@@ -31,13 +31,15 @@ class ShipmentLists {
     if (isSame(shipments, this.shipments)) return;
     this.shipments = shipments;
     const called = shipments.filter(({ call }) => call);
-    Object.assign(this.alarm, { hidden: !called.length, textContent: t("Drivers to call: {count}", { count: called.length }) });
+    const overdue = shipments.filter((each) => each.overdue_s > 0);
+    const alarms = [called.length > 0 && t("Drivers to call: {count}", { count: called.length }), overdue.length > 0 && t("Overdue: {count}", { count: overdue.length })];
+    this.alarm.textContent = alarms.filter(Boolean).join(" · ");
+    this.alarm.hidden = !this.alarm.textContent;
     redraw(this.calls, () => fill(this.calls, called.map((each) => this.callCard(each))));
-    const arrived = (/** @type {Shipment} */ each) => (each.to_handover ? t("At the hand-over") : t("Delivered"));
     redraw(this.node, () =>
       fill(
         this.node,
-        this.list(t("On the way"), ({ status }) => status === "sent", (each) => (each.stops ? this.tours?.tick(each, nextStopOf(each)) : this.mark(each, "delivered", arrived(each)))),
+        this.list(t("On the way"), ({ status }) => status === "sent", (each) => (each.stops ? this.tours?.tick(each, nextStopOf(each)) : this.mark(each, "delivered", doneText(each)))),
         this.list(t("Waiting for a boat"), (each) => each.status === "delivered" && each.awaits_boat, (each) => this.mark(each, "ferried", t("Delivered by boat"))),
         this.list(t("Delivered"), (each) => each.status === "ferried" || (each.status === "delivered" && !each.to_handover), (each) => !each.stops && this.mark(each, each.to_handover ? "delivered" : "sent", t("Undo")), ended.delivered),
         this.list(t("Cancelled"), ({ status }) => status === "cancelled", (each) => this.mark(each, "sent", t("Undo")), ended.cancelled),
@@ -54,7 +56,7 @@ class ShipmentLists {
   list(title, belongs, beside, total) {
     const own = this.shipments.filter(belongs);
     const cells = (/** @type {Shipment} */ each) => {
-      const about = [each.driver, clockText(each.status === "sent" ? each.sent : each.changed), each.status === "sent" && each.to_handover && t("to a hand-over point")];
+      const about = [each.driver, clockText(each.status === "sent" ? each.sent : (each.happened_at ?? each.changed)), each.status === "sent" && each.to_handover && t("to a hand-over point")];
       const name = [tripText(each), el("br"), el("span.fr-muted", null, about.filter(Boolean).join(" · ")), each.warnings.map((text) => el("span.fr-flagged", null, text))];
       return each.stops ? [name] : loadCells(name, each);
     };
@@ -72,7 +74,21 @@ class ShipmentLists {
    * @param {string} label
    */
   mark(sent, status, label) {
-    return button(label, () => this.page.act(async () => void (await change(shipmentPath(sent, "status"), { status, was: sent.status }))));
+    // A driver whose shipment is on again has to hear of that.
+    const told = sent.status !== "cancelled";
+    return markButton(this.page, label, async () => {
+      await change(shipmentPath(sent, "status"), { status, was: sent.status, told });
+      return `${tripText(sent)} · ${label}`;
+    });
+  }
+
+  /**
+   * Makes the button that takes one driver off the call list.
+   * @param {Shipment} sent
+   * @param {string} [kind]
+   */
+  told(sent, kind) {
+    return markButton(this.page, t("The driver has been told"), async () => void (await change(shipmentPath(sent, "told"))), kind);
   }
 
   /** @param {Shipment} sent */
@@ -83,7 +99,7 @@ class ShipmentLists {
     const offer = !route ? noRoute : handover ? t("No way through. New route to a hand-over point: {time}, {length}.", measures) : t("New route: {time}, {length}.", measures);
     const title = el("strong", null, [sent.driver, tripText(sent)].filter(Boolean).join(" · "));
     const again = sent.stops ? this.tours && button(t("Plan again"), () => this.tours?.planAgain(sent)) : button(t("Plan from where they are"), () => this.page.replan(sent));
-    const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), again];
-    return el("div.fr-call.fr-stack", null, title, el("p", null, reason), el("p", null, offer), el("div.fr-actions", null, actions));
+    const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), sent.call.is_only_news ? this.told(sent) : again];
+    return el("div.fr-call.fr-stack", null, title, el("p", null, reason), offer && el("p", null, offer), el("div.fr-actions", null, actions));
   }
 }

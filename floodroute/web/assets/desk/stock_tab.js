@@ -1,4 +1,4 @@
-// The stock tab: what each depot and site has listed, sent, delivered and left, and the forms that change it.
+// The stock tab: what each depot and site has listed, sent, delivered and left.
 
 const MOST_ROWS_SHOWN = 100;
 
@@ -13,106 +13,6 @@ function oneRowEach(rows) {
   return [...places.values()];
 }
 
-/** Changes one site's need, or books stock in at one depot. */
-class AmountForm {
-  /** @param {LivePage} page */
-  constructor(page) {
-    /** @type {Balance | null} */
-    this.row = null;
-    this.isNeed = false;
-    this.title = el("h2");
-    this.label = el("span");
-    this.outcome = el("p.fr-muted.fr-hint");
-    this.input = el("input", { name: "change", type: "number", step: "any", required: true, oninput: () => this.tellOutcome() });
-    const buttons = [el("button.fr-button.fr-main", null, t("Save")), button(t("Cancel"), () => (this.node.hidden = true))];
-    const fields = el("div.fr-settings", null, el("label.fr-field", null, this.label, this.input), buttons);
-    this.node = changeForm(page, "fr-shipment", () => this.submit(), this.title, fields, this.outcome);
-  }
-
-  /** @param {Balance} row @param {boolean} isNeed */
-  open(row, isNeed) {
-    this.row = row;
-    this.isNeed = isNeed;
-    this.node.hidden = false;
-    this.title.textContent = [row.name, row.item].filter(Boolean).join(" · ");
-    this.label.textContent = [isNeed ? t("Need in all, with what was sent") : t("Stock that has come in"), row.unit && `(${row.unit})`].filter(Boolean).join(" ");
-    this.input.value = isNeed ? String(row.listed ?? "") : "";
-    this.tellOutcome();
-    this.node.scrollIntoView({ block: "nearest" });
-    this.input.select();
-  }
-
-  /** @param {Balance[]} rows */
-  follow(rows) {
-    this.row = rows.find(({ id, item }) => id === this.row?.id && item === this.row.item) ?? this.row;
-    this.tellOutcome();
-  }
-
-  tellOutcome() {
-    if (!this.row) return;
-    const [{ sent, delivered, left, unit }, typed] = [this.row, Number(this.input.value)];
-    const after = this.isNeed ? typed - sent - delivered : (left ?? 0) + typed;
-    this.outcome.textContent = t("That leaves {amount}.", { amount: amountText(Math.max(after, 0), unit) });
-  }
-
-  async submit() {
-    if (!this.row) return;
-    await change(`api/sites/${this.row.id}/${this.isNeed ? "need" : "stock"}`, { amount: Number(this.input.value), item: this.row.item });
-    this.node.hidden = true;
-    return t("Saved: {name}.", { name: this.row.name });
-  }
-}
-
-/** Adds a site or a depot that is in no list. */
-class SiteForm {
-  /** @param {LivePage} page */
-  constructor(page) {
-    this.map = page.view.map;
-    this.name = el("input", { name: "site-name", maxlength: 200, required: true, autocomplete: "off" });
-    this.place = el("input", { name: "site-place", required: true, autocomplete: "off", placeholder: t("Type a name, or click the map"), oninput: () => this.pin.remove() });
-    this.amount = el("input", { name: "site-amount", type: "number", min: 0, step: "any" });
-    this.priority = el("input", { name: "site-priority", type: "number", step: "any", placeholder: "0" });
-    this.role = select("site-role", [["demand", t("Site")], ["supply", t("Depot")]]);
-    this.item = select("site-item", []);
-    this.itemField = field(t("Item"), this.item);
-    this.pin = pin([0, 0], "+", t("Add a site"));
-    const rows = [
-      [field(t("Name"), this.name), field(t("Kind"), this.role)],
-      [field(t("Place"), this.place), this.itemField],
-      [field(t("Amount"), this.amount), field(t("Priority"), this.priority), el("button.fr-button.fr-main", null, t("Add")), button(t("Cancel"), () => this.close())],
-    ];
-    this.node = changeForm(page, "fr-shipment", () => this.submit(), rows.map((row) => el("div.fr-settings", null, row)));
-  }
-
-  /** @param {string[]} items */
-  open(items) {
-    fill(this.item, items.map((item) => el("option", { value: item }, item)));
-    this.itemField.hidden = !items.length;
-    this.node.hidden = false;
-    this.name.focus();
-  }
-
-  close() {
-    this.node.reset();
-    this.node.hidden = true;
-    this.pin.remove();
-  }
-
-  /** @param {LatLon} position */
-  placeAt(position) {
-    this.place.value = placeText(position);
-    this.pin.setLatLng(position).addTo(this.map);
-  }
-
-  async submit() {
-    const name = this.name.value.trim();
-    const amount = this.amount.value === "" ? null : Number(this.amount.value);
-    await change("api/sites", { name, role: this.role.value, place: this.place.value.trim(), amount, item: this.item.value || null, priority: Number(this.priority.value) });
-    this.close();
-    return t("Saved: {name}.", { name });
-  }
-}
-
 class StockTab {
   /** @param {LivePage} page */
   constructor(page) {
@@ -122,9 +22,16 @@ class StockTab {
     this.balances = { stock: [], need: [] };
     this.amountForm = new AmountForm(page);
     this.siteForm = new SiteForm(page);
+    this.itemForm = new ItemForm(page, this);
+    this.addItem = button(t("Add an item"), () => this.itemForm.open(), { hidden: true });
     this.filter = el("input", { type: "search", hidden: true, "aria-label": t("Find by name"), placeholder: t("Find by name"), oninput: () => this.draw() });
     this.tables = el("div.fr-stack");
-    this.node = el("div.fr-stack", null, button(t("Add a site"), () => this.siteForm.open(this.items)), this.siteForm.node, this.amountForm.node, this.filter, this.tables);
+    const buttons = el("div.fr-actions", null, button(t("Add a site"), () => this.siteForm.open(this.items)), this.addItem);
+    this.node = el("div.fr-stack", null, buttons, this.siteForm.node, this.itemForm.node, this.amountForm.node, this.filter, this.tables);
+  }
+
+  get rows() {
+    return [...this.balances.need, ...this.balances.stock].filter((row) => row.is_listed);
   }
 
   get depots() {
@@ -136,7 +43,26 @@ class StockTab {
   }
 
   get items() {
-    return [...new Set([...this.balances.need, ...this.balances.stock].flatMap(({ item }) => item ?? []))];
+    return [...new Set(this.rows.flatMap(({ item }) => item ?? []))];
+  }
+
+  /**
+   * Gives all that is left to send between two places of a query, item by item.
+   * @param {string} origin
+   * @param {string} dest
+   * @returns {Load[]}
+   */
+  loadsBetween(origin, dest) {
+    const stocks = this.balances.stock.filter(({ value }) => value === origin);
+    const needs = this.balances.need.filter(({ value }) => value === dest);
+    if (!needs.length) return stocks.map(({ item, unit }) => ({ item, unit, amount: null }));
+    return needs.map(({ item, unit, left, awaiting_boat: awaitingBoat = 0 }) => {
+      const stock = stocks.find((each) => each.item?.toLowerCase() === item?.toLowerCase());
+      const isComparable = stock && (!stock.unit || !unit || stock.unit === unit);
+      const most = isComparable ? (stock.left ?? Infinity) : stocks.length && !stock ? 0 : Infinity;
+      const amount = left === null ? null : Math.min(left - awaitingBoat, most);
+      return { item, unit, amount: needs.length > 1 ? amount : amount || null };
+    });
   }
 
   async refresh() {
@@ -145,6 +71,7 @@ class StockTab {
     if (turn !== this.turn || isSame({ stock, need }, this.balances)) return;
     this.balances = { stock, need };
     this.filter.hidden = stock.length + need.length <= 30 && !this.filter.value;
+    this.addItem.hidden = !this.items.length;
     this.amountForm.follow([...stock, ...need]);
     this.draw();
   }
@@ -161,8 +88,9 @@ class StockTab {
     const unit = units.length === 1 ? units[0] : null;
     const headers = [unit ? `${title} (${unit})` : title, t("Listed"), t("On the way"), t("Delivered"), t("Left")];
     const line = (/** @type {Balance} */ row) => {
-      const edit = row.is_listed && el("button.fr-link", { onclick: () => this.amountForm.open(row, isNeed) }, isNeed ? t("Change need") : t("Book in"));
-      const name = el("th", { scope: "row" }, el("span", null, [row.name, row.item].filter(Boolean).join(" · ")), edit, row.remarks.map((text) => el("span.fr-flagged", null, text)));
+      const edit = row.is_listed && el("button.fr-link", { onclick: () => this.amountForm.open(row) }, isNeed ? t("Change need") : t("Book in"));
+      const chips = [row.is_late && el("span.fr-chip.fr-bad", null, t("LATE")), row.priority && el("span.fr-chip.fr-dry", null, t("priority {number}", { number: row.priority }))];
+      const name = el("th", { scope: "row" }, el("span", null, [row.name, row.item].filter(Boolean).join(" · ")), chips, edit, row.remarks.map((text) => el("span.fr-flagged", null, text)));
       const cells = [row.listed, row.sent, row.delivered, row.left].map((amount) => el("td", null, amountText(amount, unit ? null : row.unit) || "–"));
       return el("tr", { "data-gone": !row.is_listed }, name, cells);
     };

@@ -24,19 +24,18 @@ class TourDesk {
    */
   actions(tour) {
     if (this.aimedAt?.unit !== tour.unit) {
-      this.driver.value = "";
+      this.driver.value = tour.driver ?? "";
       this.form.hidden = true;
     }
     this.aimedAt = tour;
     const sent = this.tab.sent.shipments.find(({ id }) => id === tour.shipment);
     if (!tour.offer) return sent && el("div.fr-actions", null, button(t("Tick off its stops"), () => this.tab.chooseSent(sent)));
-    const others = tour.together?.length ? alertText(t("This also changes the tours of {names}. Call their drivers too.", { names: tour.together.join(", ") })) : null;
+    const others = tour.together?.length ? alertText(t("This also changes the tours of {names}. Their drivers stay on the call list.", { names: tour.together.join(", ") })) : null;
     const open = () => {
       this.form.hidden = false;
       this.driver.focus();
     };
-    const give = () => this.page.act(() => this.give());
-    const main = tour.shipment ? button(t("The driver has the new plan"), give, { class: "fr-button fr-main" }) : button(t("Send"), open, { class: "fr-button fr-main" });
+    const main = tour.shipment ? markButton(this.page, t("The driver has the new plan"), () => this.give(), "fr-main") : button(t("Send"), open, { class: "fr-button fr-main" });
     const call = tour.shipment && el("p", null, t("Call {name}, and read out these stops.", { name: tour.driver || t("the driver") }));
     return [call, others, this.tab.outdated, el("div.fr-actions", null, main), !tour.shipment && this.form];
   }
@@ -47,7 +46,7 @@ class TourDesk {
     const { id } = await change("api/shipments", { offer: tour.offer, driver: this.driver.value.trim() });
     this.aimedAt = null;
     this.allocation.unfocus();
-    await this.tab.showSent(id);
+    await this.tab.showSent(id, true);
     return tour.shipment ? t("{name} has the new plan.", { name: tour.unit }) : t("Marked as sent. It is watched from now on.");
   }
 
@@ -78,7 +77,11 @@ class TourDesk {
    * @param {string} label
    */
   mark(sent, stop, status, label) {
-    return button(label, () => this.page.act(async () => void (await change(shipmentPath(sent, "status"), { status, stop, was: sent.stops?.[stop].status }))));
+    const was = sent.stops?.[stop].status;
+    return markButton(this.page, label, async () => {
+      await change(shipmentPath(sent, "status"), { status, stop, was, told: was !== "cancelled" });
+      return `${stopText(sent, stop)} · ${label}`;
+    });
   }
 
   /**
@@ -87,24 +90,27 @@ class TourDesk {
    * @param {number} at
    */
   tick(sent, at) {
-    const stop = sent.stops?.[at];
-    const label = stop?.dropped.length ? (stop.kind === "site" ? t("Delivered") : t("At the hand-over")) : stop?.loaded.length ? t("Loaded") : t("Arrived");
-    return this.mark(sent, at, "delivered", label);
+    return this.mark(sent, at, "delivered", doneText(sent, at));
   }
 
   /** @param {Shipment} sent */
   stopList(sent) {
     const stops = sent.stops ?? [];
-    const lastDone = stops.findLastIndex(({ status }) => status === "delivered");
-    const buttons = (/** @type {SentStop} */ stop, /** @type {number} */ at) => [
-      stop.status === "sent" && this.tick(sent, at),
-      stop.status === "sent" && stop.dropped.length > 0 && Object.assign(this.mark(sent, at, "cancelled", "✕"), { title: t("Cancel this stop"), ariaLabel: t("Cancel this stop") }),
-      stop.status === "delivered" && stop.kind === "handover" && stop.dropped.length > 0 && this.mark(sent, at, "ferried", t("Ferried by others")),
-      at === lastDone && this.mark(sent, at, "sent", t("Undo")),
-    ];
+    const lastDone = stops.findLastIndex(({ status }) => status === "delivered" || status === "ferried");
+    const buttons = (/** @type {SentStop} */ { status, kind, dropped }, /** @type {number} */ at) => {
+      const about = t("Part, refused or earlier");
+      const canBeUndone = at === lastDone || (dropped.length > 0 && status !== "sent" && (status !== "cancelled" || sent.status === "sent"));
+      return [
+        status === "sent" && this.tick(sent, at),
+        status === "delivered" && kind === "handover" && dropped.length > 0 && this.mark(sent, at, "ferried", t("Ferried by others")),
+        canBeUndone && this.mark(sent, at, status === "ferried" ? "delivered" : "sent", t("Undo")),
+        button("⋯", () => askWhatHappened(this.page, sent, at), { title: about, "aria-label": about }),
+      ];
+    };
     const row = (/** @type {SentStop} */ stop, /** @type {number} */ at) => {
-      const words = el("span", null, el("strong", null, stop.name), " ", el("span.fr-muted", null, stop.arrive), goodsAtStop(stop));
-      return el("li", { "data-status": stop.status }, el("span.fr-stop", null, el("span.fr-rank", null, String(at + 1)), words), buttons(stop, at));
+      const time = stop.status !== "cancelled" && (stop.happened_at ? stop.leave : stop.arrive);
+      const words = el("span", null, el("strong", null, stop.name), " ", el("span.fr-muted", null, time), goodsAtStop(stop), timesAtStop(stop));
+      return el("li", { "data-status": stop.status }, el("span.fr-stop", null, el("span.fr-rank", null, String(stop.number)), words), buttons(stop, at));
     };
     return el("ol.fr-stops", null, stops.map(row));
   }

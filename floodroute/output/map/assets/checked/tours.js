@@ -8,16 +8,25 @@ const TOUR_DASHES = { road: undefined, trailer: [7, 6], boat: [0.1, 7] };
 const routeTo = (stop) => stop.route ?? stop.trailer_route;
 
 /**
+ * Lists some goods, each with what was planned if that was another amount.
+ * @param {Load[]} loads
+ */
+function goodsAgainstPlan(loads) {
+  const text = (/** @type {Load} */ load) => (load.planned ? t("{goods} (planned: {amount})", { goods: loadsText(load), amount: amountText(load.planned) }) : loadsText(load));
+  return loads.map(text).filter(Boolean).join("; ") || "–";
+}
+
+/**
  * Says what happens to the goods at a stop.
  * @param {Pick<TourStop, "kind" | "loaded" | "dropped" | "returned">} stop
  */
 function goodsAtStop({ kind, loaded, dropped, returned = [] }) {
   const sites = [...new Set(dropped.map(({ demand }) => demand))];
   const drops = sites.map((name) => {
-    const goods = loadsText({ loads: dropped.filter(({ demand }) => demand === name) }) || "–";
+    const goods = goodsAgainstPlan(dropped.filter(({ demand }) => demand === name));
     return kind === "site" ? t("Drop: {goods}", { goods }) : t("Drop for {name}: {goods}", { name, goods });
   });
-  const goods = loadsText({ loads: loaded }) || "–";
+  const goods = goodsAgainstPlan(loaded);
   const load = loaded[0]?.demand ? t("Load for {name}: {goods}", { name: loaded[0].demand, goods }) : t("Load: {amount}", { amount: goods });
   return [returned.length > 0 && t("Hand back: {goods}", { goods: loadsText({ loads: returned }) }), ...drops, loaded.length > 0 && load].map((text) => text && el("span.fr-goods", null, text));
 }
@@ -49,7 +58,7 @@ function durationText(seconds) {
 
 /**
  * Says when a stop's site opens, and when its goods are due.
- * @param {TourStop} stop
+ * @param {Pick<TourStop, "opens" | "due" | "late_s">} stop
  */
 function timesAtStop({ opens, due, late_s: lateS }) {
   const waiting = opens && el("span.fr-goods", null, t("Wait until it opens at {time}", { time: opens }));
@@ -64,9 +73,9 @@ function timesAtStop({ opens, due, late_s: lateS }) {
 function numberedStops(tour) {
   /** @type {Map<string, {stop: TourStop, numbers: number[]}>} */
   const places = new Map();
-  tour.stops.forEach((stop, at) => {
+  tour.stops.forEach((stop) => {
     const key = `${stop.lat},${stop.lon}`;
-    places.set(key, { stop, numbers: [...(places.get(key)?.numbers ?? []), at + 1] });
+    places.set(key, { stop, numbers: [...(places.get(key)?.numbers ?? []), stop.number] });
   });
   return [...places.values()].map(({ stop, numbers }) => pin([stop.lat, stop.lon], numbers.join(", "), stop.name, { kind: "fr-stop-numbers", zIndexOffset: 900 }));
 }
@@ -199,16 +208,17 @@ class TourAllocation extends Allocation {
    * @param {TourStop} [chosen]
    */
   chooseTour(tour, inPlace = false, chosen = undefined) {
-    const row = (/** @type {TourStop} */ stop, /** @type {number} */ at) => {
+    const row = (/** @type {TourStop} */ stop) => {
       const words = el("span", null, el("strong", null, stop.name), goodsAtStop(stop), timesAtStop(stop));
       const attributes = { onclick: () => this.chooseTour(tour, true, stop === chosen ? undefined : stop), "aria-pressed": String(stop === chosen), disabled: !routeTo(stop) };
-      return el("li", null, el("button.fr-stop", attributes, el("span.fr-rank", null, String(at + 1)), words, el("span.fr-muted", null, stop.arrive)));
+      return el("li", null, el("button.fr-stop", attributes, el("span.fr-rank", null, String(stop.number)), words, el("span.fr-muted", null, stop.arrive)));
     };
     const limit = tour.limit_m === null ? vehicleName(tour.vehicle) : t("{vehicle}, stopped at {depth}", { vehicle: vehicleName(tour.vehicle), depth: depthText(tour.limit_m) });
     const facts = [limit, tour.capacity, distanceText(tour.length_m), t("the shift ends at {time}", { time: tour.until })];
     const caveat = tour.limit_m === null && el("p.fr-handover", null, t("A way by boat is not known to be safe."));
     const [lines, route] = [tourLines(tour, this.view), chosen && routeTo(chosen)];
-    const content = [el("p.fr-muted.fr-hint", null, facts.join(" · ")), caveat, this.actions(tour), el("ol.fr-stops", null, tour.stops.map(row))];
+    const cargo = tour.on_board.length > 0 && el("p", null, t("On board: {goods}", { goods: goodsAgainstPlan(tour.on_board) }));
+    const content = [el("p.fr-muted.fr-hint", null, facts.join(" · ")), cargo, caveat, this.actions(tour), el("ol.fr-stops", null, tour.stops.map(row))];
     this.focus(tour.unit, content, route ? { routes: [{ ...route, own_limit_m: chosen?.by === "trailer" ? undefined : tour.limit_m }] } : null, lines.flatMap(({ points }) => points), inPlace);
     this.tour = tour;
     const drawn = route ? [] : lines.map(({ by, points }) => cased(points, { colour: this.colourOf(tour), width: 6, dash: TOUR_DASHES[by] }, { className: "fr-own" }));
