@@ -9,6 +9,7 @@ from pathlib import Path
 from support import across, client_of, graphml, ponds, square, write
 
 SHIPMENTS, LOG = Path("shipments.geojson"), Path("shipments.sqlite")
+BACKUPS = Path("shipments-backups")
 DEPOTS = "name,node,amount\nStore,1,70\n"
 SITES = "name,node,amount,priority\nSchool,2,50,2\nFarm,3,50,1\n"
 INPUTS = ("--network", "roads.graphml", "--flood", "flood.geojson", "--supply", "depots.csv", "--demand", "sites.csv")

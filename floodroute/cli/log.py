@@ -63,7 +63,7 @@ def log(
 def _restore(shipments: Path, backup: str, clock: str | None) -> None:
     with working():
         from floodroute.operation.clock import Clock
-        from floodroute.operation.store.opening import restore
+        from floodroute.operation.store.restoring import restore
 
         source, set_aside = restore(shipments, backup, Clock(clock).now())
     print(f"The log is now a copy of {source}.")

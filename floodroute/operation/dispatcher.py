@@ -15,7 +15,7 @@ from floodroute.network.places.snap import Place, street_at
 from floodroute.operation.clock import FloodTime
 from floodroute.operation.folder import OperationFolder
 from floodroute.operation.ledger import commands
-from floodroute.operation.ledger.events import Author, Event, SiteSet, TourChanged, TourSent
+from floodroute.operation.ledger.events import Author, Event, SiteSet, TourChanged, TourImported, TourSent
 from floodroute.operation.ledger.sites import Holding, Item, Location, Role, Site, item_key
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Anchor, Goods, Slot, Stop, Tour, single_load
@@ -140,7 +140,7 @@ class Dispatcher:
         event = self.folder.store.first_event(author) or self._send(order, shown, routers, author)
         if isinstance(event.body, TourChanged):
             return self.folder.store.state().tours[event.body.tour]
-        assert isinstance(event.body, TourSent)
+        assert isinstance(event.body, TourSent | TourImported)
         return event.body.tour
 
     def reroute(self, name: str, origin: Where | None, shown: ShownRoute, routers: RouterSet, author: Author) -> None:

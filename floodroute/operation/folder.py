@@ -63,6 +63,7 @@ class OperationFolder:
         self._day: int | None = None
         remove_stale_drafts(shipments.resolve().parent)
         self.store = open_store(shipments, clock.now())
+        self.store.now = clock.now
         self.file = ShipmentsFile(shipments.absolute(), self.store)
         if network is not None:
             self._note_the_roads(network)
@@ -149,12 +150,12 @@ class OperationFolder:
         self._warn_of_the_clock(state, notices)
 
     def back_up(self) -> None:
-        if self.store.backups and not self.store.refusal:
-            self.store.backups.take_snapshot_if_due(self.store.log)
+        with suppress(LogError):  # the next request meets the same trouble, and tells of it
+            self.store.back_up()
 
     def close(self) -> None:
         """Bring the shipments file up to date, and let go of the log."""
-        self.file.write_now()
+        self.file.write_now(with_every_event=True)  # by which an older copy of the log is noticed
         self.back_up()
         self.store.close()
 

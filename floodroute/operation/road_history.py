@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from floodroute.closures.feature_file import Edit, Feature
@@ -34,12 +33,16 @@ class RoadHistory:
         """Log what was changed in the file by hand, or by a server that ended before it could log that."""
         if (features := self._closures.features) is self._logged:
             return
-        with suppress(LogError, InputError):  # the next change of the file, or the next start, tries again
-            self._logged = features
+        self._logged = features
+        try:
             if self._changes(self._store.state(), features, now):
                 # Another server may be between its change of the file and its entry in the log.
-                with self._store.writing():
+                with self._store.writing(patient=False):
                     self._log(self._closures.read(), Author(self._file, is_a_file=True), now)
+        except LogError:
+            self._logged = None  # the next request tries again
+        except InputError:
+            pass  # the next change of the file, or the next start, tries again
 
     def report(
         self,
@@ -92,7 +95,7 @@ class RoadHistory:
     def _edit(self, change: Callable[[], Edit], author: Author, now: float, undoes: int | None = None) -> Edit:
         edit = None
         try:
-            with self._store.writing():
+            with self._store.writing(patient=False):  # the page waits meanwhile
                 edit = change()
                 self._log(edit.before, Author(self._file, is_a_file=True), now)
                 self._log(edit.after, author, now, undoes)

@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from relief import LOG, SHIPMENTS, allocated, eventually, filed, lay_out, mark, relist, send, standing, start
+from relief import BACKUPS, LOG, SHIPMENTS, allocated, eventually, filed, lay_out, mark, relist, send, standing, start
 from support import lonlat, write
 
 import floodroute as fr
@@ -113,7 +113,7 @@ def test_what_others_write_in_the_file_is_taken_in_but_an_old_copy_reverts_nothi
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda text: text.replace('"floodroute_shipments":1', '"floodroute_shipments":3'), "later floodroute"),
+        (lambda text: text.replace('"floodroute_shipments":1', '"floodroute_shipments":4'), "later floodroute"),
         (lambda text: text.replace('"sent",', '"lost",'), "has a bad status"),
         (lambda _: '{"type": "FeatureCollection", "features": []}', "does not hold shipments"),
         (lambda text: text[:90], "cannot be read"),
@@ -128,8 +128,12 @@ def test_a_file_that_cannot_be_read_is_never_overwritten(spoil, cause):
         eventually(lambda: cause in " ".join(client.get("/api/status").json()["warnings"]))
     assert SHIPMENTS.read_text() == text
     LOG.unlink()
+    with start() as client:
+        assert [each["amount"] for each in client.get("/api/shipments").json()] == [30, 1]
+    LOG.unlink(), shutil.rmtree(BACKUPS)
     with pytest.raises(fr.InputError, match=cause):
         start()
+    assert SHIPMENTS.read_text() == text
 
 
 def test_the_log_can_only_be_added_to_and_keeps_no_write_ahead_file():
@@ -144,13 +148,18 @@ def test_the_log_can_only_be_added_to_and_keeps_no_write_ahead_file():
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        ("PRAGMA user_version = 2", "later floodroute"),
+        ("PRAGMA user_version = 3", "later floodroute"),
         ("PRAGMA application_id = 7", "not an operation's log"),
-        ("INSERT INTO events VALUES (99, 'x', '', '', '{}', NULL, NULL, 0)", "damaged"),
+        (
+            "INSERT INTO events SELECT max(seq) + 1, 'x', '', '', '{}', NULL, NULL, 0, NULL, NULL, 2 FROM events",
+            "damaged",
+        ),
+        ("DROP TRIGGER no_delete_events; DELETE FROM events WHERE seq = 2", "damaged"),
         (None, "damaged"),
     ],
 )
-def test_a_log_that_cannot_be_read_stops_the_start_and_is_left_alone(cli, script, cause):
+def test_a_log_that_cannot_be_read_stops_the_start_and_is_left_alone(cli, monkeypatch, script, cause):
+    monkeypatch.setattr("floodroute.web.server.run", lambda *_, **__: pytest.fail("the server started"))
     with start():
         pass  # writes the log, and lets go of it
     if script:

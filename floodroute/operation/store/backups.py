@@ -1,6 +1,8 @@
 """The backups of a log, in a folder beside it: a mirror that follows each change, and a snapshot of each hour."""
 
+import errno
 import re
+import shutil
 import threading
 import time
 from collections.abc import Iterator
@@ -11,13 +13,15 @@ from typing import NamedTuple
 
 from floodroute.disk.files import replacing
 from floodroute.errors import FloodrouteError
-from floodroute.messages.message import message_of
-from floodroute.operation.store.log import DamagedLogError, Log, LogError
+from floodroute.messages.message import message_of, say
+from floodroute.operation.store.log import BusyLogError, DamagedLogError, Log, LogError
 
 _SNAPSHOT_EVERY_S = 3600.0
 _HOURS_KEPT = 12
 _DAYS_KEPT = 14
-_SNAPSHOT = re.compile(r"\w+-(?P<day>\d{8})-\d{6}-(?P<seq>\d+)\.sqlite")
+_ROOM_IN_LOGS = 3  # a snapshot is taken only while the disk has this much room, so that it never crowds out the log
+_OWN = re.compile(r"[0-9a-f]{12}-(latest|version-[\d-]+|\d{8}-\d{6}-\d+)\.sqlite")
+_SNAPSHOT = re.compile(r"\w+-\d{8}-\d{6}-\d+\.sqlite")
 
 
 class Backup(NamedTuple):
@@ -28,76 +32,102 @@ class Backup(NamedTuple):
 
 
 class Backups:
-    """Keeps the backups of one log. Their names begin with the operation's. `problem` says why they are behind."""
+    """Keeps the backups of one log. Their names begin with the operation's.
+
+    While the mirror cannot be written, a spare one is kept in memory, from which a running server mends its log.
+    """
 
     def __init__(self, log_path: Path) -> None:
         self.folder = log_path.with_name(f"{log_path.stem}-backups")
-        self.problem: str | None = None
         self._lock = threading.RLock()
         self._mirror: Log | None = None
+        self._spare: Log | None = None
+        self._mirror_problem: str | None = None
+        self._snapshot_problem: str | None = None
+
+    @property
+    def problem(self) -> str | None:
+        """Say why the backups are behind, if they are."""
+        return self._mirror_problem or self._snapshot_problem
 
     def mirror_path(self, operation: str) -> Path:
         return self.folder / f"{operation}-latest.sqlite"
 
     def mirror_of(self, operation: str | None) -> Log | None:
-        """Open an operation's mirror, if it has one that can be read."""
-        if operation is None or not self.mirror_path(operation).exists():
-            return None
-        with self._lock:
-            try:
-                return self._opened(operation)
-            except LogError:
-                return None
+        """Give the mirror that has followed a log, if that can be read. It is still open if its file was deleted."""
+        with self._lock, suppress(LogError):
+            mirror = self._spare or self._mirror
+            if mirror:
+                mirror.reconnect_if_changed()
+                return mirror if mirror.operation == operation else None
+        return None
+
+    def newest_first(self, operation: str) -> list[Path]:
+        """List an operation's mirror, its snapshots, and what was kept of its log before an upgrade."""
+        upgraded = sorted(self.folder.glob(f"{operation}-version-*.sqlite"), key=_modified, reverse=True)
+        paths = [self.mirror_path(operation), *reversed(self._snapshots(operation)), *upgraded]
+        paths = [path for path in paths if path.is_file()]
+        if len(paths) > 1 and paths[0] == self.mirror_path(operation) and goes_further(paths[1], paths[0]):
+            paths[:2] = paths[1], paths[0]  # another program has held the mirror open
+        return paths
 
     def latest_operation(self) -> str | None:
-        mirrors = sorted(self.folder.glob("*-latest.sqlite"), key=lambda path: path.stat().st_mtime)
-        return mirrors[-1].name.split("-")[0] if mirrors else None
+        own = (path for path in self.folder.glob("*.sqlite") if _OWN.fullmatch(path.name) and path.is_file())
+        latest = max(own, key=_modified, default=None)
+        return latest.name.split("-")[0] if latest else None
 
-    def follow(self, log: Log) -> None:
+    def follow(self, log: Log, *, with_memos: bool = False) -> None:
         """Add to the mirror what the log has more. A failure loses nothing, and is told by `problem`."""
         with log.lock, self._lock:
             try:
-                operation = log.operation
-                if operation is not None:
-                    self._usable(operation).catch_up_with(log)
-                self.problem = None
+                self._follow(log, with_memos)
+                self._spare = None
+                self._mirror_problem = None
             except (FloodrouteError, OSError) as error:
-                self.problem = message_of(error)
+                self._mirror_problem = self._explained(error)
+                with suppress(LogError):
+                    self._spare = self._spare or Log(Path("memory"), in_memory=True)
+                    self._spare.upgrade()
+                    if self._spare.agrees_with(log):
+                        self._spare.catch_up_with(log)
 
-    def take_snapshot_if_due(self, log: Log) -> None:
-        """Copy the log if it has changed since the last snapshot, and that is an hour old."""
-        with suppress(FloodrouteError, OSError):  # the mirror meets the same trouble, and tells of it
+    def take_snapshot(self, log: Log, *, only_if_due: bool = True) -> None:
+        """Copy the log. That is due if it has changed since the last snapshot, and none is less than an hour old."""
+        try:
             operation = log.operation
-            snapshots = self._snapshots(operation) if operation else []
-            if snapshots:
-                found = _SNAPSHOT.fullmatch(snapshots[-1].name)
-                is_recent = 0 <= time.time() - snapshots[-1].stat().st_mtime < _SNAPSHOT_EVERY_S
-                if is_recent or (found and int(found["seq"]) == log.last_seq):
-                    return
-            if operation:
-                self.copy(log, f"{operation}-{datetime.now():%Y%m%d-%H%M%S}-{log.last_seq}.sqlite")
+            if operation and (not only_if_due or self._is_due(operation, log.last_seq)):
+                self._write_snapshot(operation, log)
                 self._thin_out(operation)
+            self._snapshot_problem = None
+        except (FloodrouteError, OSError) as error:
+            self._snapshot_problem = self._explained(error)
 
-    def copy(self, log: Log, name: str) -> Path:
-        self.folder.mkdir(exist_ok=True)
-        with replacing(self.folder / name) as draft:
-            log.copy_to(draft)
-        return self.folder / name
+    def keep_before_upgrade(self, log: Log) -> None:
+        """Copy a log as an earlier release wrote it, unless that has been done."""
+        path = self.folder / f"{log.operation}-version-{log.version}-{log.last_seq}.sqlite"
+        try:
+            if not path.exists():
+                self.folder.mkdir(exist_ok=True)
+                with replacing(path) as draft:
+                    log.copy_to(draft)
+        except (FloodrouteError, OSError) as error:
+            self._snapshot_problem = self._explained(error)
 
     def set_aside(self, path: Path) -> Path | None:
-        """Move a file into the folder, under a name that nothing else has."""
-        if not path.exists():
-            return None
-        self.folder.mkdir(exist_ok=True)
-        aside = self.folder / f"set-aside-{datetime.now():%Y%m%d-%H%M%S-%f}-{path.stem}-old{path.suffix}"
-        journal = path.with_name(f"{path.name}-journal")
-        if journal.exists():
-            journal.rename(aside.with_name(f"{aside.name}-journal"))
-        return path.rename(aside)
+        """Move a file into the folder, under a name that nothing else has. Of a link, what it leads to is moved."""
+        real = path.resolve()
+        aside = self.folder / f"set-aside-{datetime.now():%Y%m%d-%H%M%S-%f}-{real.stem}-old{real.suffix}"
+        # A journal that stayed behind would be played back into whichever log comes next.
+        for ending in ("", "-journal"):
+            own = real.with_name(real.name + ending)
+            if own.exists():
+                self.folder.mkdir(exist_ok=True)
+                shutil.move(own, aside.with_name(aside.name + ending))
+        return aside if aside.exists() else None
 
     def listed(self) -> Iterator[Backup]:
         """Describe each backup that can be read, the latest first."""
-        for path in sorted(self.folder.glob("*.sqlite"), key=lambda path: -path.stat().st_mtime):
+        for path in sorted(self.folder.glob("*.sqlite"), key=_modified, reverse=True):
             with suppress(LogError), closing(Log(path)) as log:
                 if log.operation:
                     yield Backup(path, log.operation, log.last_seq, log.since(log.last_seq - 1)[0].at)
@@ -108,27 +138,69 @@ class Backups:
                 self._mirror.close()
             self._mirror = None
 
-    def _opened(self, operation: str) -> Log:
+    def _follow(self, log: Log, with_memos: bool) -> None:
+        operation = log.operation
+        if operation is None:
+            return
+        try:
+            mirror = self._caught_up(operation, log)
+        except DamagedLogError as error:  # as after a power cut, since the mirror does not wait for the disk
+            if error.path == log.path:
+                raise
+            self.close()
+            self.set_aside(error.path)
+            mirror = self._caught_up(operation, log)
+        if with_memos:
+            mirror.take_memos_of(log)
+
+    def _caught_up(self, operation: str, log: Log) -> Log:
         path = self.mirror_path(operation)
         if self._mirror is None or self._mirror.path != path or not path.exists():
             self.close()
             self.folder.mkdir(exist_ok=True)
             self._mirror = Log(path, durable=False)
-        self._mirror.reconnect_if_changed()
-        self._mirror.upgrade()
-        return self._mirror
+        mirror = self._mirror
+        mirror.reconnect_if_changed()
+        if mirror.operation not in (operation, None):
+            raise mirror.damaged()
+        if not mirror.agrees_with(log):
+            raise gone_apart(log.path, path)
+        mirror.upgrade()
+        mirror.catch_up_with(log)
+        return mirror
 
-    def _usable(self, operation: str) -> Log:
-        """Open the mirror. One that a power cut has damaged is begun anew."""
-        try:
-            return self._opened(operation)
-        except DamagedLogError:
-            self.close()
-            self.set_aside(self.mirror_path(operation))
-        return self._opened(operation)
+    def _explained(self, error: Exception) -> str:
+        if isinstance(error, DamagedLogError):
+            return message_of(error)
+        if isinstance(error, BusyLogError):
+            return say("Another program holds a file in {folder} open. Close it there.", folder=self.folder)
+        return say(
+            "{folder} cannot be written. Check that it is a folder, and that its disk is there and has room.",
+            folder=self.folder,
+        )
+
+    def _is_due(self, operation: str, last_seq: int) -> bool:
+        snapshots = self._snapshots(operation)
+        if any(abs(time.time() - _modified(path)) < _SNAPSHOT_EVERY_S for path in snapshots):
+            return False
+        return not (snapshots and snapshots[-1].stem.endswith(f"-{last_seq}"))
+
+    def _write_snapshot(self, operation: str, log: Log) -> None:
+        """Copy the log some rows at a time. That keeps nobody waiting, and never passes on a damaged page."""
+        self.folder.mkdir(exist_ok=True)
+        if log.path.exists() and shutil.disk_usage(self.folder).free < _ROOM_IN_LOGS * log.path.stat().st_size:
+            raise OSError(errno.ENOSPC, "No room")
+        path = self.folder / f"{operation}-{datetime.now():%Y%m%d-%H%M%S}-{log.last_seq}.sqlite"
+        with replacing(path) as draft, closing(Log(draft, durable=False)) as snapshot:
+            snapshot.upgrade()
+            with snapshot.writing():
+                snapshot.take_memos_of(log)
+                snapshot.catch_up_with(log)
 
     def _snapshots(self, operation: str) -> list[Path]:
-        return sorted(path for path in self.folder.glob(f"{operation}-*.sqlite") if _SNAPSHOT.fullmatch(path.name))
+        """List an operation's snapshots, the oldest first."""
+        found = (path for path in self.folder.glob(f"{operation}-*.sqlite") if _SNAPSHOT.fullmatch(path.name))
+        return sorted(found, key=lambda path: (path.name.split("-")[1:3], _modified(path)))
 
     def _thin_out(self, operation: str) -> None:
         snapshots = self._snapshots(operation)
@@ -136,4 +208,30 @@ class Backups:
         kept = {*snapshots[-_HOURS_KEPT:], *list(last_of_day.values())[-_DAYS_KEPT:]}
         for path in snapshots:
             if path not in kept:
-                path.unlink()
+                path.unlink(missing_ok=True)
+
+
+def goes_further(path: Path, other: Path) -> bool:
+    """Tell whether one log has all the events of another, and more."""
+    if path.exists():
+        with suppress(LogError), closing(Log(path, durable=False)) as log, closing(Log(other, durable=False)) as own:
+            return log.last_seq > own.last_seq and log.agrees_with(own)
+    return False
+
+
+def gone_apart(log: Path, backup: Path) -> LogError:
+    text = say(
+        "{file} and its backup in {folder} have gone on in different ways, so one of them is a copy that was "
+        "used elsewhere. Choose one with: floodroute log {option.restore:FILE}",
+        file=log,
+        folder=backup.parent.name,
+    )
+    return LogError(text)
+
+
+def _modified(path: Path) -> float:
+    """Return when a file was written. Another server may have thinned it out just now."""
+    try:
+        return path.stat().st_mtime
+    except OSError:
+        return 0.0

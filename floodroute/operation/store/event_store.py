@@ -1,8 +1,11 @@
 """A log together with the state that it leads to."""
 
+import math
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
 
 from pydantic import TypeAdapter
 
@@ -10,16 +13,18 @@ from floodroute.errors import ConflictError, NotFoundError
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.operation.ledger.commands import Command, Record
-from floodroute.operation.ledger.events import Author, Body, Event, LogRestored
+from floodroute.operation.ledger.events import Author, Body, Event, LogRestored, TourImported
 from floodroute.operation.ledger.state import State, apply, replay
 from floodroute.operation.ledger.tours import Track
 from floodroute.operation.rules.decide import decide
 from floodroute.operation.store.backups import Backups
-from floodroute.operation.store.log import VERSION, Answer, Log, LogError, Row
+from floodroute.operation.store.log import VERSION, Answer, BusyLogError, Key, Log, LogError, Row
 from floodroute.operation.store.version_1 import converted_body
 from floodroute.reading.watched import SETTLE_S
 
 _EVENTS_A_READ = 5000  # a long read would keep other servers from writing
+_LOOK_AGAIN_S = 5.0  # at a log that could not be mended
+_FLOODROUTE = Author("floodroute", is_a_file=True)
 _BODY: TypeAdapter[Body] = TypeAdapter(Body)
 
 
@@ -27,25 +32,43 @@ class EventStore:
     """Keeps the state that a log leads to. Every answer first catches up with what other servers have added.
 
     With a `refusal`, the log is only a stand-in that nothing is stored in, so people's changes are refused with that.
-    `incidents` tells what has befallen the log since it was opened.
+    `incidents` tells what has befallen the log since it was opened. `now` dates what is found in the files.
     """
 
     def __init__(self, log: Log, backups: Backups | None = None, refusal: str | None = None) -> None:
         self.backups = backups
-        self.refusal = refusal
         self.incidents: list[str] = []
+        self.now: Callable[[], float] = time.time
         self._log = log
+        self._refusal = refusal
         self._state = State()
         self._last_mark: str | None = None
         self._operation: str | None = None
-        self._is_displaced = False
+        self._is_displaced = False  # another file has taken the log's place
+        self._look_again_at = math.inf
         self._of_version_1: dict[int, Event] = {}  # which can be converted only in their order
 
     @property
+    def refusal(self) -> str | None:
+        """Say why nothing can be stored, if that is so."""
+        with self._log.lock:
+            if not self._is_displaced:
+                return self._refusal
+        return say(
+            "{file} has been replaced by a file that is damaged, or is not this operation's log, and is left as it "
+            "is. Put the right one back; or stop the server and run: floodroute log {option.restore:latest}. If you "
+            "have just restored a backup, start the server again.",
+            file=self._log.path,
+        )
+
+    @property
     def log(self) -> Log:
-        """Return the log, or its mirror while another file has taken its place."""
-        mirror = self.backups.mirror_of(self._operation) if self._is_displaced and self.backups else None
-        return mirror or self._log
+        """Return the log. While another file has taken its place, that is its mirror, or else an empty one."""
+        with self._log.lock:
+            if not self._is_displaced:
+                return self._log
+            mirror = self._mirror()
+            return mirror if mirror and self._has_what_was_read(mirror) else Log(self._log.path, in_memory=True)
 
     def state(self) -> State:
         with self._log.lock:
@@ -53,6 +76,8 @@ class EventStore:
                 self._check_the_file()
             while rows := [] if self._is_displaced else self._log.since(self._state.seq, _EVENTS_A_READ):
                 for row in rows:
+                    if row.seq != self._state.seq + 1:
+                        raise self._log.damaged()
                     self._state = apply(self._state, self._event_of(row))
                     self._last_mark = row.id + row.at
                 self._operation = self._operation or self._log.operation
@@ -80,6 +105,8 @@ class EventStore:
         """Give an event with all the others that its request made."""
         if not 0 < seq <= self.state().seq:
             raise NotFoundError(say("There is no change with that number."))
+        if self._is_displaced:
+            raise LogError(self.refusal or "")
         first = self.log.since(seq - 1, 1)[0].part_of or seq
         own = self.log.since(first - 1, 1)
         while (row := next(iter(self.log.since(own[-1].seq, 1)), None)) and row.part_of == first:
@@ -87,21 +114,17 @@ class EventStore:
         return list(map(self._event_of, own))
 
     @contextmanager
-    def writing(self) -> Iterator[State]:
+    def writing(self, *, patient: bool = True) -> Iterator[State]:
         """Give the latest state, which nobody else can change until the block ends."""
         self.state()
         if self._is_displaced:
             raise LogError(self.refusal or "")
-        before: list[tuple[State, str | None]] = []
-
-        def put_back() -> None:
-            if before:
-                self._state, self._last_mark = before[0]
-
-        with self._log.writing(put_back):
-            state = self.state()
-            before.append((state, self._last_mark))
-            yield state
+        self._log.upgrade()  # if a copy from before the upgrade has been put back
+        with self._transaction(patient):
+            if not self._has_what_was_read(self._log):  # it was replaced while its lock was waited for
+                self._log.look_again()
+                raise self._log.damaged()
+            yield self.state()
         self._follow_with_the_mirror()
 
     def first_event(self, author: Author) -> Event | None:
@@ -125,88 +148,146 @@ class EventStore:
             with self.writing():
                 self._log.add_answer(author.key, Answer(author.request, status, body))
 
-    def execute(self, command: Command, author: Author, now: float, tracks: Iterable[Track] = ()) -> list[Event]:
-        """Carry out a command, and give its events once they are on disk. A repeated request gets the first one's."""
-        self.state()
-        if self.refusal and not author.is_a_file:
-            raise LogError(self.refusal)
-        with self.writing() as state:
+    def execute(
+        self,
+        command: Command,
+        author: Author,
+        now: float,
+        tracks: Iterable[Track] = (),
+        keys: Mapping[str, Key] | None = None,
+    ) -> list[Event]:
+        """Carry out a command, and give its events once they are on disk. A repeated request gets the first one's.
+
+        `keys` has, for tours that are imported, the idempotency keys with which they were once sent.
+        """
+        if self._refusal and not author.is_a_file:
+            raise LogError(self._refusal)
+        with self.writing(patient=not author.is_a_file) as state:
             first = self.first_event(author)
             if first:
                 return [first]
             decided = decide(state, command, author, now)
-            if decided:
-                self._log.append(_rows_of(decided), after=state.seq, tracks=tracks)
-                self._state = replay(decided, state)
-                self._last_mark = decided[-1].id + decided[-1].at
-                self._operation = self._operation or self._log.operation
+            if keys:
+                decided = list(self._with_their_keys(decided, keys))
+            self._append(decided, tracks)
             return decided
 
-    def make_whole(self, operation: str | None, now: float) -> bool:
-        """Give the log the events that only its mirror has. Tell whether the two then agree, as far as both go."""
-        mirror = self.backups.mirror_of(operation) if self.backups else None
-        if mirror is None:
-            return True
-        # The mirror is asked first, since another server may add to both meanwhile.
-        last_mirrored = mirror.last_seq
-        shared = min(self._log.last_seq, last_mirrored)
-        if self._log.mark_of(shared) != mirror.mark_of(shared):
-            return False
-        if shared < last_mirrored:
-            self._log.upgrade()
-            with self._log.writing():
-                count = self._log.catch_up_with(mirror)
-                if count:
-                    self._is_displaced = False
-                    self.execute(Record([LogRestored(mirror.path.name, count)]), _FLOODROUTE, now)
-            self._follow_with_the_mirror()
+    def make_whole(self, backup: Log) -> None:
+        """Give the log whatever only a backup that agrees with it has, and tell of that."""
+        if not self._log.is_behind(backup):
+            return
+        self._log.upgrade()
+        count = backup.last_seq - self._log.last_seq
+        with self._transaction():
+            is_first = self._log.last_seq < backup.last_seq  # another server may have mended it meanwhile
+            self._log.catch_up_with(backup)
+            self._log.take_memos_of(backup, keep_own=True)
+            if is_first:
+                restored = Record([LogRestored(backup.path.name, count)])
+                self._append(decide(self.state(), restored, _FLOODROUTE, self.now()))
+        if count > 0:
             self.incidents.append(
                 say(
                     "{file} had been deleted, emptied or replaced by an older copy. The {count} changes that it lacked "
-                    "were put back from {backup}. To start afresh, move the shipments file away with it.",
+                    "were put back from {backup}. To start afresh instead, stop the server, and move both {file} and "
+                    "the shipments file away.",
                     file=self._log.path.name,
-                    count=last_mirrored - shared,
-                    backup=f"{mirror.path.parent.name}/{mirror.path.name}",
+                    count=count,
+                    backup=Path(*backup.path.parts[-2:]).as_posix(),
                 )
             )
-        return True
+
+    def back_up(self) -> None:
+        """Bring the mirror up to date, and take a snapshot if one is due. A log that was deleted is still open."""
+        with self._log.lock:
+            self.state()
+            if self.backups is None or self.refusal:
+                return
+            self.backups.follow(self._log, with_memos=True)
+        self.backups.take_snapshot(self._log)
 
     def close(self) -> None:
         if self.backups:
             self.backups.close()
         self._log.close()
 
+    @contextmanager
+    def _transaction(self, patient: bool = True) -> Iterator[None]:
+        """Write to the log, and put the state back if that fails."""
+        before: list[tuple[State, str | None, str | None]] = []
+
+        def put_back() -> None:
+            if before:
+                self._state, self._last_mark, self._operation = before[0]
+
+        with self._log.writing(put_back, patient=patient):
+            before.append((self._state, self._last_mark, self._operation))
+            yield
+
+    def _append(self, decided: Sequence[Event], tracks: Iterable[Track] = ()) -> None:
+        if decided:
+            self._log.append(_rows_of(decided), after=self._state.seq, tracks=tracks)
+            self._state = replay(decided, self._state)
+            self._last_mark = decided[-1].id + decided[-1].at
+            self._operation = self._operation or self._log.operation
+
+    def _with_their_keys(self, decided: Sequence[Event], keys: Mapping[str, Key]) -> Iterator[Event]:
+        """Give each imported tour its key back. A shipment that was copied in the file has that of the original."""
+        given = set()
+        for event in decided:
+            own = keys.get(event.body.tour.id) if isinstance(event.body, TourImported) else None
+            if own and own.key not in given and not self._log.by_id(own.key):
+                given.add(own.key)
+                event = replace(event, id=own.key, request=own.request)
+            yield event
+
+    def _mirror(self) -> Log | None:
+        return self.backups.mirror_of(self._operation) if self.backups and self._operation else None
+
     def _follow_with_the_mirror(self) -> None:
-        if self.backups and not self._log.is_writing:
-            self.backups.follow(self._log)
+        with self._log.lock:
+            if self.backups and not self._log.is_writing and not self._is_displaced:
+                self.backups.follow(self._log)
 
     def _check_the_file(self) -> None:
-        """Notice a log that no longer has the events which were read from it, and mend it if the mirror can."""
-        is_intact = False
-        with suppress(LogError):
+        """Notice a log that lacks events which this server or another has seen, and mend it if the mirror can."""
+        if time.monotonic() > self._look_again_at:
+            self._log.look_again()
+        try:
             if not self._log.reconnect_if_changed():
                 return
-            is_intact = self._is_intact()
-        if not is_intact:
-            time.sleep(SETTLE_S)  # it may still be being copied
-            with suppress(LogError):
-                self._log.reconnect_if_changed()
-                was_displaced = self._is_displaced
-                self.refusal = None if was_displaced else self.refusal
-                is_intact = self.make_whole(self._operation, time.time()) and self._is_intact()
-        if is_intact and self._is_displaced:
-            self.refusal = None
-        self._is_displaced = not is_intact
-        if self._is_displaced:
-            self.refusal = say(
-                "{file} has been replaced by a file that is damaged, or is not this operation's log. Neither "
-                "is written to. Put the right one back, or stop the server and run: floodroute log "
-                "{option.restore:latest}",
-                file=self._log.path,
-            )
+            self._is_displaced = False
+            self._is_displaced = not (self._is_whole() or self._was_mended())
+        except BusyLogError:
+            self._log.look_again()
+            raise
+        except LogError:
+            self._is_displaced = True
+        self._look_again_at = time.monotonic() + _LOOK_AGAIN_S if self._is_displaced else math.inf
 
-    def _is_intact(self) -> bool:
-        return self._log.mark_of(self._state.seq) == self._last_mark
+    def _is_whole(self) -> bool:
+        if not self._has_what_was_read(self._log):
+            return False
+        mirror = self._mirror()
+        try:
+            return mirror is None or (self._log.agrees_with(mirror) and not self._log.is_behind(mirror))
+        except LogError:  # the mirror's trouble is told when it is next written
+            return True
+
+    def _was_mended(self) -> bool:
+        """Mend an empty log or an older copy, once it is no longer being copied into place."""
+        mirror = self._mirror()
+        if not (mirror and self._has_what_was_read(mirror) and self._log.agrees_with(mirror)):
+            return False
+        time.sleep(SETTLE_S)
+        if self._log.reconnect_if_changed():  # by the copying, or by another server that has mended it
+            return self._is_whole() or self._was_mended()
+        self.make_whole(mirror)
+        self._follow_with_the_mirror()
+        return True
+
+    def _has_what_was_read(self, log: Log) -> bool:
+        return log.mark_of(self._state.seq) == self._last_mark
 
     def _event_of(self, row: Row) -> Event:
         if row.seq in self._of_version_1:
@@ -230,9 +311,6 @@ class EventStore:
         if row.version == 1:
             self._of_version_1[row.seq] = event
         return event
-
-
-_FLOODROUTE = Author("floodroute", is_a_file=True)
 
 
 def _rows_of(listed: Sequence[Event]) -> list[Row]:

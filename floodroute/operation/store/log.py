@@ -5,7 +5,6 @@ It uses a rollback journal, since the write-ahead log is unsafe on the network d
 
 import hashlib
 import json
-import math
 import sqlite3
 import threading
 import time
@@ -21,10 +20,12 @@ from floodroute.operation.ledger.tours import Track
 APPLICATION_ID = 0x666C7274
 VERSION = 2
 _WAIT_FOR_A_WRITER_S = 10.0
-_WAIT_FOR_A_READER_S = 1.5
+_WAIT_FOR_A_COPY_S = 1.0
+_WAIT_FOR_AN_OUTSIDER_S = 1.5
+_BRIEFLY_S = 0.2  # for an outsider, where the page waits meanwhile and the change is tried again later
 _A_TRY_MS = 20
-_HELD_AGAIN_S = 5.0  # for this long after a reader has kept a change out, the next is tried only once
-_ROWS_A_COPY = 5000
+_HELD_AGAIN_S = 5.0  # a file that is found held again within this time has been held all along
+_ROWS_A_COPY = 500  # a long read would keep others from writing
 _OF_VERSION_1 = "seq, id, at, who, body, undoes, request, is_by_file"
 _SCHEMA_OF_VERSION_1 = (
     "CREATE TABLE events (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, at TEXT NOT NULL, who TEXT NOT NULL,"
@@ -47,19 +48,27 @@ _TO_VERSION_2 = (
     "CREATE TABLE answers (key TEXT PRIMARY KEY, request TEXT NOT NULL, status INTEGER NOT NULL, body TEXT NOT NULL)",
     "PRAGMA user_version = 2",
 )
-_COLUMNS = {
-    "events": f"{_OF_VERSION_1}, happened, part_of, version",
+_COLUMNS = {  # in the order of copying, so that no row comes before those that it names
     "tracks": "rowid, id, edges, line",
+    "events": f"{_OF_VERSION_1}, happened, part_of, version",
     "answers": "rowid, key, request, status, body",
 }
+_TABLES_OF_VERSION = {0: (), 1: ("tracks", "events"), 2: tuple(_COLUMNS)}
+_Stamp = tuple[int, int, int] | None
 
 
 class LogError(StoreError):
     """The log cannot be read or written now."""
 
 
+class BusyLogError(LogError):
+    """Another program holds the file."""
+
+
 class DamagedLogError(LogError):
-    """The file cannot be read as a log."""
+    """The file at `path` cannot be read as a log."""
+
+    path: Path
 
 
 class Row(NamedTuple):
@@ -78,6 +87,13 @@ class Row(NamedTuple):
     version: int = 1
 
 
+class Key(NamedTuple):
+    """Holds an idempotency key, with the digest of the request that it was given for."""
+
+    key: str
+    request: str
+
+
 class Answer(NamedTuple):
     """Holds what a request with an idempotency key was answered. `request` is the digest of what it asked."""
 
@@ -86,19 +102,30 @@ class Answer(NamedTuple):
     body: str
 
 
+class _Hold(NamedTuple):
+    """Says since when, and until when, an unchanged file has been found locked. Both are on the monotonic clock."""
+
+    stamp: _Stamp
+    since: float
+    until: float
+
+
 class Log:
     """Stores rows in SQLite. Any number of threads and processes may share the file. Opening it changes nothing.
 
-    With `in_memory`, the `path` serves only for messages. A copy that is not `durable` does not wait for the disk.
+    With `in_memory`, the `path` serves only for messages. A copy that is not `durable` waits neither for the disk
+    nor long for other programs.
     """
 
     def __init__(self, path: Path, *, in_memory: bool = False, durable: bool = True) -> None:
         self.path = path
         self.lock = threading.RLock()
-        self._last_held = -math.inf  # by a reader, on the monotonic clock
+        self._hold: _Hold | None = None
         self._in_memory = in_memory
         self._durable = durable
+        self._wait_s = _WAIT_FOR_A_WRITER_S if durable else _WAIT_FOR_A_COPY_S
         self.version: int = 0
+        self._stamp: _Stamp
         self._database: sqlite3.Connection
         self._connect()
 
@@ -111,6 +138,10 @@ class Log:
             self._database.close()
             self._connect()
             return True
+
+    def look_again(self) -> None:
+        """Have the file count as changed."""
+        self._stamp = None
 
     @property
     def is_in_its_place(self) -> bool:
@@ -127,9 +158,9 @@ class Log:
             self.version = VERSION
 
     @contextmanager
-    def writing(self, on_rollback: Callable[[], None] = lambda: None) -> Iterator[None]:
+    def writing(self, on_rollback: Callable[[], None] = lambda: None, *, patient: bool = True) -> Iterator[None]:
         """Keep everybody else out. What is added inside is on disk at the end, or else none of it is."""
-        is_outermost = self._begin()
+        is_outermost = self._begin(_WAIT_FOR_AN_OUTSIDER_S if patient and self._durable else _BRIEFLY_S)
         try:
             with self._explained():
                 yield
@@ -159,17 +190,38 @@ class Log:
             self._database.executemany("INSERT OR IGNORE INTO tracks VALUES (?, ?, ?)", lines)
             self._insert("events", rows, "ABORT")
 
-    def catch_up_with(self, other: "Log") -> int:
-        """Add the rows that another copy of this log has more, and return how many events those are."""
-        with other.lock, self.writing():
-            before = self.last_seq
-            for table, columns in _COLUMNS.items():
-                last = self._rows(f"SELECT coalesce(max(rowid), 0) FROM {table}")[0][0]
-                query = f"SELECT {columns} FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT {_ROWS_A_COPY}"
-                while rows := other._rows(query, last):
+    def agrees_with(self, other: "Log") -> bool:
+        """Tell whether two logs have the same events, as far as both go."""
+        shared = min(self.last_seq, other.last_seq)
+        return self.mark_of(shared) == other.mark_of(shared)
+
+    def is_behind(self, other: "Log") -> bool:
+        # The other is asked first, since a server may add to this log and then to that one meanwhile.
+        theirs = other._last_rows()
+        return any(last < theirs[table] for table, last in self._last_rows().items())
+
+    def catch_up_with(self, other: "Log") -> None:
+        """Add the rows that another copy of this log has more. Neither file is locked while the other is waited for."""
+        theirs = other._last_rows()
+        for table, last in self._last_rows().items():
+            query = f"SELECT {other._columns_of(table)} FROM {table} WHERE rowid > ? AND rowid <= ? ORDER BY rowid"
+            for first in range(last, theirs[table], _ROWS_A_COPY):
+                rows = other._rows(query, first, min(first + _ROWS_A_COPY, theirs[table]))
+                with self.writing():
                     self._insert(table, rows, "IGNORE")
-                    last = rows[-1][0]
-            return self.last_seq - before
+
+    def take_memos_of(self, other: "Log", *, keep_own: bool = False) -> None:
+        own = dict(self._rows("SELECT name, value FROM memos"))
+        theirs = other._rows("SELECT name, value FROM memos")
+        new = [(name, value) for name, value in theirs if name not in own or (own[name] != value and not keep_own)]
+        if new:
+            with self.writing():
+                self._database.executemany("INSERT OR REPLACE INTO memos VALUES (?, ?)", new)
+
+    def check(self) -> None:
+        """Read every page of the file. Raises DamagedLogError."""
+        if self._rows("PRAGMA quick_check(1)") != [("ok",)]:
+            raise self.damaged()
 
     def copy_to(self, path: Path) -> None:
         """Write a whole copy through SQLite's backup API, which is the only safe way while others write."""
@@ -183,8 +235,11 @@ class Log:
     @property
     def operation(self) -> str | None:
         """Return what names the operation in all copies of its log: a digest of its first event."""
-        first = self.mark_of(1)
-        return first and hashlib.sha256(first.encode(errors="replace")).hexdigest()[:12]
+        return self.digest_of(1)
+
+    def digest_of(self, seq: int) -> str | None:
+        mark = self.mark_of(seq)
+        return mark and hashlib.sha256(mark.encode(errors="replace")).hexdigest()[:12]
 
     def mark_of(self, seq: int) -> str | None:
         """Return what tells this log's event of some number from that of any other log."""
@@ -210,8 +265,16 @@ class Log:
 
     def track_texts(self, names: Sequence[str]) -> dict[str, tuple[str, str]]:
         """Give the edges and the line of each track as JSON, which is quicker where they are only passed on."""
-        rows = self._rows(f"SELECT id, edges, line FROM tracks WHERE id IN ({','.join('?' * len(names))})", *names)
+        query = f"SELECT id, edges, line FROM tracks WHERE id IN ({','.join('?' * len(names))})"
+        rows = self._rows(query, *names) if self.version else []
+        if len(rows) < len(set(names)):
+            raise self.damaged()
         return {name: (edges, line) for name, edges, line in rows}
+
+    def keys_of(self, seqs: Sequence[int]) -> dict[int, Key]:
+        """Give the idempotency keys of those among some events that were asked for with one."""
+        query = f"SELECT seq, id, request FROM events WHERE request NOT NULL AND seq IN ({','.join('?' * len(seqs))})"
+        return {seq: Key(key, request) for seq, key, request in self._rows(query, *seqs)}
 
     def answer(self, key: str) -> Answer | None:
         rows = self._rows("SELECT request, status, body FROM answers WHERE key = ?", key) if self.version > 1 else []
@@ -239,14 +302,16 @@ class Log:
             "{option.restore:latest}",
             file=self.path,
         )
-        return DamagedLogError(text)
+        error = DamagedLogError(text)
+        error.path = self.path
+        return error
 
     def _connect(self) -> None:
         self._stamp = self._file_stamp()
         self.version = 0
         with self._explained():
             where = ":memory:" if self._in_memory else self.path
-            self._database = sqlite3.connect(where, _WAIT_FOR_A_WRITER_S, isolation_level=None, check_same_thread=False)
+            self._database = sqlite3.connect(where, self._wait_s, isolation_level=None, check_same_thread=False)
             self._database.execute(f"PRAGMA synchronous = {'EXTRA' if self._durable else 'OFF'}")
             self._database.execute("PRAGMA trusted_schema = OFF")
         self._read_version()
@@ -264,14 +329,14 @@ class Log:
             raise LogError(say("{file} was written by a later floodroute. Upgrade this one.", file=self.path))
         self.version = version if tables else 0
 
-    def _file_stamp(self) -> tuple[int, int, int] | None:
+    def _file_stamp(self) -> _Stamp:
         try:
             status = self.path.stat()
         except OSError:
             return None
         return None if self._in_memory else (status.st_ino, status.st_size, status.st_mtime_ns)
 
-    def _begin(self) -> bool:
+    def _begin(self, patience_s: float) -> bool:
         """Take the lock and begin a transaction, unless one runs. Between tries the lock is free for readers."""
         began = time.monotonic()
         while True:
@@ -280,44 +345,56 @@ class Log:
                 return False
             try:
                 with self._explained():
-                    if self._tried("EXCLUSIVE"):
-                        self._last_held = -math.inf
+                    if self._tried("BEGIN EXCLUSIVE"):
+                        self._hold = None
                         return True
-                    self._check_patience(time.monotonic() - began)
+                    self._check_patience(time.monotonic() - began, patience_s)
             except BaseException:
                 self.lock.release()
                 raise
             self.lock.release()
             time.sleep(_A_TRY_MS / 1000)
 
-    def _tried(self, kind: str) -> bool:
+    def _tried(self, statement: str) -> bool:
+        """Run a statement unless the file is locked against it, and tell whether it ran."""
         self._database.execute(f"PRAGMA busy_timeout = {_A_TRY_MS}")
         try:
-            self._database.execute(f"BEGIN {kind}")
+            self._database.execute(statement).fetchall()
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
                 raise
+            return False
         finally:
-            self._database.execute(f"PRAGMA busy_timeout = {1000 * _WAIT_FOR_A_WRITER_S:.0f}")
-        return self._database.in_transaction
+            self._database.execute(f"PRAGMA busy_timeout = {1000 * self._wait_s:.0f}")
+        return True
 
-    def _check_patience(self, waited_s: float) -> None:
-        """Give up sooner on a reader than on a writer, since only another program reads for long."""
-        was_held = time.monotonic() - self._last_held < _HELD_AGAIN_S
-        if waited_s < _WAIT_FOR_A_READER_S and not was_held:
-            return
-        is_a_reader = self._tried("IMMEDIATE")
-        self._database.rollback()
-        if is_a_reader:
-            self._last_held = time.monotonic()
-        if is_a_reader or waited_s > _WAIT_FOR_A_WRITER_S:
-            raise LogError(
+    def _check_patience(self, waited_s: float, patience_s: float) -> None:
+        """Give up sooner on an outsider than on another server, which either keeps readers out or soon lets go."""
+        is_readable = self._tried("SELECT count(*) FROM sqlite_master")
+        now = time.monotonic()
+        stamp = self._file_stamp()
+        hold = self._hold
+        if not (is_readable and hold and hold.stamp == stamp and now - hold.until < _HELD_AGAIN_S):
+            hold = _Hold(stamp, now, now)
+        self._hold = hold._replace(until=now)
+        if now - hold.since > patience_s or waited_s > self._wait_s:
+            raise BusyLogError(
                 say(
                     "Nothing was changed: another program holds {file} open. Close it there, and read one of its "
                     "backups instead.",
                     file=self.path,
                 )
             )
+
+    def _last_rows(self) -> dict[str, int]:
+        """Give the number of each table's last row, all as of one moment."""
+        tables = _TABLES_OF_VERSION[self.version]
+        lasts = ", ".join(f"(SELECT coalesce(max(rowid), 0) FROM {table})" for table in tables)
+        found = self._rows(f"SELECT {lasts}")[0] if tables else ()
+        return dict.fromkeys(_COLUMNS, 0) | dict(zip(tables, found, strict=True))
+
+    def _columns_of(self, table: str) -> str:
+        return f"{_OF_VERSION_1}, NULL, NULL, 1" if (table, self.version) == ("events", 1) else _COLUMNS[table]
 
     def _insert(self, table: str, rows: Sequence[Any], on_conflict: str) -> None:
         marks = ", ".join("?" * len(_COLUMNS[table].split(",")))
@@ -326,8 +403,8 @@ class Log:
     def _events(self, condition: str, *values: object) -> list[Row]:
         if not self.version:
             return []
-        columns = _COLUMNS["events"] if self.version > 1 else _OF_VERSION_1
-        return [Row(*row) for row in self._rows(f"SELECT {columns} FROM events WHERE {condition}", *values)]
+        query = f"SELECT {self._columns_of('events')} FROM events WHERE {condition}"
+        return list(map(Row._make, self._rows(query, *values)))
 
     def _rows(self, query: str, *values: object) -> list[Any]:
         with self.lock, self._explained():
@@ -355,7 +432,8 @@ class Log:
                 cause=str(error),
                 mend=mend,
             )
-            raise LogError(text) from error
+            kind = BusyLogError if code & 0xFF == sqlite3.SQLITE_BUSY else LogError
+            raise kind(text) from error
 
 
 def _compact(value: Any) -> str:

@@ -1,20 +1,19 @@
-"""Opens an operation's log, after making sure that it is the right one and is whole; and restores one from a backup."""
+"""Opens an operation's log, after making sure that it is the right one and is whole."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from pathlib import Path
 
-from floodroute.disk.files import replacing
+from floodroute.closures.feature_file import read_document
 from floodroute.errors import InputError
 from floodroute.messages.message import message_of, phrase, say, sentences
-from floodroute.operation.ledger.commands import Record
-from floodroute.operation.ledger.events import Author, LogRestored
-from floodroute.operation.store.backups import Backups
+from floodroute.operation.store.backups import Backups, gone_apart
 from floodroute.operation.store.event_store import EventStore
-from floodroute.operation.store.log import Log, LogError
+from floodroute.operation.store.log import VERSION, DamagedLogError, Log, LogError
 from floodroute.operation.store.shipments_file import ShipmentsFile, read_head
+from floodroute.operation.store.shipments_format import FORMAT
 
 LOG_SUFFIX = ".sqlite"
-LATEST = "latest"
 
 
 def log_beside(shipments: Path) -> Path:
@@ -44,108 +43,135 @@ def read_only_store(shipments: Path) -> EventStore:
     path = log_beside(shipments)
     backups = Backups(path)
     filed = read_head(shipments)
-    log = Log(path) if path.exists() else None
-    operation = filed.operation or (log and (log.operation or backups.latest_operation())) or None
-    if log and log.operation and log.operation != operation:
+    log = Log(path) if path.exists() else Log(path, in_memory=True)
+    store = EventStore(log)
+    if log.operation and not ShipmentsFile(shipments, store).is_of_this_operation():
         raise _not_its_log(path, shipments)
-    mirror = Log(backups.mirror_path(operation)) if operation and backups.mirror_path(operation).exists() else None
-    if mirror and mirror.last_seq > (log.last_seq if log else 0):
-        store = EventStore(mirror)
-        text = say("{file} is missing or is an older copy, so its latest backup was read instead.", file=path.name)
-        store.incidents.append(text)
-        return store
-    if log and log.operation:
-        return EventStore(log)
-    if not shipments.exists() or shipments.resolve() == path:
-        raise InputError(
-            phrase(
-                "There is no operation here: neither {file} nor its log exists.[[ Name it with {option.shipments}.]]",
-                file=shipments,
+    for backup in _backups_of(_operation_meant(log, shipments, backups, was_there=path.exists()), backups):
+        with suppress(LogError):
+            if backup.last_seq > log.last_seq and log.agrees_with(backup):
+                store = EventStore(backup)
+                text = say(
+                    "{file} is missing or is an older copy, so its latest backup was read instead.", file=path.name
+                )
+                store.incidents.append(text)
+                return store
+        backup.close()
+    if not log.operation:
+        if not shipments.exists() or shipments.resolve() == path:
+            raise InputError(
+                phrase(
+                    "There is no operation here: neither {file} nor its log exists.[[ Name it with "
+                    "{option.shipments}.]]",
+                    file=shipments,
+                )
             )
-        )
-    store = _in_memory(path, None)
-    ShipmentsFile(shipments, store).take_in()
+        store = _in_memory(path, None)
+        ShipmentsFile(shipments, store).take_in()
+    if filed.is_ahead_of(log):
+        text = say("{file} is missing or is an older copy, and has no backup that is later.", file=path.name)
+        store.incidents.append(text)
     return store
-
-
-def restore(shipments: Path, backup: str, now: float) -> tuple[Path, list[Path]]:
-    """Make a backup the log. Return it, and where the files that it takes the place of were set aside."""
-    path = log_beside(shipments)
-    backups = Backups(path)
-    source = _backup_meant(backups, shipments, backup)
-    with closing(Log(source)) as log:
-        operation = log.operation
-        if operation is None or not EventStore(log).state().seq:
-            raise InputError(f"{source} holds no operation. Name another backup.")
-        with replacing(path) as draft:
-            log.copy_to(draft)
-            log.close()
-            replaced = [path, backups.mirror_path(operation), *[shipments.resolve()] * (shipments.suffix != LOG_SUFFIX)]
-            aside = [moved for each in replaced if (moved := backups.set_aside(each))]
-    with closing(open_store(shipments, now)) as store:
-        store.execute(Record([LogRestored(source.name, 0)]), Author("floodroute", is_a_file=True), now)
-        if shipments.suffix != LOG_SUFFIX:
-            ShipmentsFile(shipments, store).write_now()
-    return source, aside
-
-
-def _backup_meant(backups: Backups, shipments: Path, backup: str) -> Path:
-    if backup == LATEST:
-        wanted = read_head(shipments).operation or backups.latest_operation()
-        own = [each for each in backups.listed() if each.operation == wanted and "set-aside" not in each.path.name]
-        if own:
-            return max(own, key=lambda each: (each.path == backups.mirror_path(each.operation), each.events)).path
-        raise InputError(
-            f"{backups.folder} holds no backup of this operation. Name a copy of its log; or move the log away, and "
-            "the shipments are imported anew."
-        )
-    for path in (Path(backup), backups.folder / backup):
-        if path.is_file():
-            return path
-    raise InputError(phrase("There is no backup {name}.[[ List them with {option.table:backups}.]]", name=backup))
 
 
 def _checked(log: Log, shipments: Path, now: float, *, was_there: bool) -> EventStore:
     backups = Backups(log.path)
     store = EventStore(log, backups)
+    store.now = lambda: now
+    file = ShipmentsFile(shipments, store)
     filed = read_head(shipments)
-    own = log.operation
-    if own and not ShipmentsFile(shipments, store).is_of_this_operation():
+    if log.operation and not file.is_of_this_operation():
         raise _not_its_log(log.path, shipments)
+    store.state()  # so that nothing is written to a log that cannot be read
     earlier = backups.latest_operation()
-    if own and log.version == 1:
-        store.state()
-        backups.copy(log, f"{own}-version-1.sqlite")
-    if not store.make_whole(own or filed.operation or (earlier if was_there else None), now):
-        raise LogError(
-            say(
-                "{file} and its backup in {folder} have gone on in different ways, so one of them is a copy that was "
-                "used elsewhere. Choose one with: floodroute log {option.restore:FILE}",
-                file=log.path,
-                folder=backups.folder.name,
-            )
-        )
+    operation = _operation_meant(log, shipments, backups, was_there=was_there)
+    is_new_here = not (operation and backups.newest_first(operation))
+    if log.operation and log.version < VERSION:
+        backups.keep_before_upgrade(log)
+    _make_whole(store, operation, backups)
     log.upgrade()
     backups.follow(log)
     if filed.operation and not log.operation:
-        ShipmentsFile(shipments, store).adopt()
-    if filed.seq > log.last_seq:
+        file.adopt()
+    if filed.is_ahead_of(log):
         text = say(
-            "{file} is missing or is an older copy, and has no backup that is later. Shipments were read from "
-            "{shipments}, but bookings and other changes by hand may be lost. Check the stock.",
+            "{file} was missing or is an older copy, and has no backup that is later. Shipments were read from "
+            "{shipments}, but bookings and other changes by hand may be lost. Check the stock and the vehicles. To "
+            "start afresh instead, stop the server, and move both files away.",
             file=log.path.name,
             shipments=shipments.name,
         )
         store.incidents.append(text)
-    elif earlier and not log.operation:
-        text = say(
-            "There was no log, so a new operation begins. To go on with the earlier one in {folder}, stop the server "
-            "and run: floodroute log {option.restore:{backup}}",
-            folder=backups.folder.name,
-            backup=backups.mirror_path(earlier).name,
-        )
-        store.incidents.append(text)
+    elif earlier and is_new_here:
+        store.incidents.append(_another_than(earlier, log, backups))
     return store
+
+
+def _operation_meant(log: Log, shipments: Path, backups: Backups, *, was_there: bool) -> str | None:
+    """Name the operation to go on with. A new one begins only where the log and the shipments file are both gone."""
+    named = log.operation or read_head(shipments).operation
+    was_emptied = was_there and not log.version
+    if named or not (was_emptied or _is_unreadable(shipments)):
+        return named
+    return backups.latest_operation()
+
+
+def _is_unreadable(shipments: Path) -> bool:
+    if not shipments.exists():
+        return False
+    try:
+        read_document(shipments, FORMAT)
+    except InputError:
+        return True
+    return False
+
+
+def _backups_of(operation: str | None, backups: Backups) -> Iterator[Log]:
+    """Open an operation's backups, the newest first, and pass over those that cannot be opened."""
+    for path in backups.newest_first(operation) if operation else ():
+        try:
+            backup = Log(path, durable=False)
+            is_its_own = backup.operation == operation
+        except LogError:
+            continue
+        if is_its_own:
+            yield backup
+        else:
+            backup.close()
+
+
+def _make_whole(store: EventStore, operation: str | None, backups: Backups) -> None:
+    """Give a log what its newest sound backup has more. A snapshot that disagrees is from before a restoring."""
+    log = store.log
+    for backup in _backups_of(operation, backups):
+        try:
+            with closing(backup):
+                if log.agrees_with(backup):
+                    store.make_whole(backup)
+                elif backup.path == backups.mirror_path(operation or ""):
+                    raise gone_apart(log.path, backup.path)
+                return
+        except DamagedLogError as error:
+            if error.path != backup.path:
+                raise
+            with suppress(OSError):
+                backups.set_aside(backup.path)
+
+
+def _another_than(earlier: str, log: Log, backups: Backups) -> str:
+    values = {"folder": backups.folder.name, "backup": backups.newest_first(earlier)[0].name}
+    if log.operation:
+        return say(
+            "{file} is the log of another operation than the one in {folder}. To go on with that one, stop the "
+            "server and run: floodroute log {option.restore:{backup}}",
+            file=log.path.name,
+            **values,
+        )
+    return say(
+        "There was no log, so a new operation begins. To go on with the earlier one in {folder}, stop the server "
+        "and run: floodroute log {option.restore:{backup}}",
+        **values,
+    )
 
 
 def _in_memory(path: Path, refusal: str | None) -> EventStore:

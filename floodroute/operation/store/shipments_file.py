@@ -24,6 +24,7 @@ from floodroute.operation.ledger.events import Author
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Tour, single_load
 from floodroute.operation.store.event_store import EventStore
+from floodroute.operation.store.log import Log
 from floodroute.operation.store.shipments_format import (
     FORMAT,
     FiledShipment,
@@ -37,9 +38,10 @@ from floodroute.operation.store.shipments_format import (
 _PAUSE_S = 0.5  # between a change and the writing, so that one writing serves a burst of changes
 _RETRY_S = 5.0
 _TOURS_A_BLOCK = 100
-_SEQ_KEY = "floodroute_log_seq"  # the last event that the file reflects
 _OPERATION_KEY = "floodroute_operation"
-_OUR_MEMBERS = ("features", _SEQ_KEY, _OPERATION_KEY)
+_SEQ_KEY = "floodroute_log_seq"  # the last event that the file reflects
+_DIGEST_KEY = "floodroute_log_digest"  # of that event
+_OUR_MEMBERS = ("features", _SEQ_KEY, _OPERATION_KEY, _DIGEST_KEY)
 _HEAD_BYTES = 4096
 _MEMO = "shipments file"
 Stamp = list[int] | None
@@ -50,6 +52,12 @@ class Head(NamedTuple):
 
     operation: str | None
     seq: int
+    digest: str | None
+
+    def is_ahead_of(self, log: Log) -> bool:
+        """Tell whether the file reflects an event that a log does not have."""
+        own = log.digest_of(self.seq)
+        return self.seq > 0 and (own is None or self.digest not in (own, None))
 
 
 def read_head(path: Path) -> Head:
@@ -58,7 +66,8 @@ def read_head(path: Path) -> Head:
         head = "" if path.suffix == ".sqlite" else file.read(_HEAD_BYTES).decode("ascii", "replace")
     operation = re.search(rf'"{_OPERATION_KEY}":\s*"([0-9a-f]+)"', head)
     seq = re.search(rf'"{_SEQ_KEY}":\s*(\d{{1,18}})', head)
-    return Head(operation[1] if operation else None, int(seq[1]) if seq else 0)
+    digest = re.search(rf'"{_DIGEST_KEY}":\s*"([0-9a-f]+)"', head)
+    return Head(operation[1] if operation else None, int(seq[1]) if seq else 0, digest[1] if digest else None)
 
 
 class ShipmentsFile:
@@ -81,7 +90,7 @@ class ShipmentsFile:
         if head.operation is not None:
             return self._store.log.operation in (head.operation, None) or head.operation == self._memo().get("from")
         known = self._store.state().tours
-        if not head.seq or not known or self._is_our_own():
+        if not head.seq or (not known and head.is_ahead_of(self._store.log)) or self._is_our_own():
             return True
         with suppress(InputError):  # which is told when it is taken in
             names = [feature["id"] for feature in read_document(self.path, FORMAT)["features"]]
@@ -105,8 +114,9 @@ class ShipmentsFile:
             self._store.execute(
                 command,
                 Author(self.path.name, is_a_file=True),
-                time.time(),
+                self._store.now(),
                 [own for each in news for own in each.tracks],
+                {each.tour.id: each.key for each in news if each.key},
             )
             members = {name: value for name, value in document.items() if name not in _OUR_MEMBERS}
             self._store.log.set_memo(_MEMO, self._memo() | {"members": members, "written": [[stamp, -1]]})
@@ -126,8 +136,11 @@ class ShipmentsFile:
                 self._timer.daemon = False
                 self._timer.start()
 
-    def write_now(self) -> None:
-        """Bring the file up to date. A failure loses nothing, and is told by `problem`."""
+    def write_now(self, *, with_every_event: bool = False) -> None:
+        """Bring the file up to date. A failure loses nothing, and is told by `problem`.
+
+        Only a change of the shipments counts, unless the file is to be current `with_every_event`.
+        """
         with self._lock:
             with self._timer_lock:
                 if self._timer is not None:
@@ -138,12 +151,16 @@ class ShipmentsFile:
                 state = self._store.state()
                 tours_seq = state.tours_seq
                 is_wanted = state.has_changes_by_hand or state.tours or self.path.exists()
-                if is_wanted and not self._store.refusal and not self._is_current(state):
+                can_be_noted = not self._store.refusal and self._store.log.is_in_its_place
+                if is_wanted and can_be_noted and not self._is_current(state, with_every_event):
                     with locked(self.path):
                         self.take_in()
-                        if not self._is_current(state := self._store.state()):
+                        state = self._store.state()
+                        if not self._is_current(state, with_every_event):
                             self._write(state)
-                self.problem, self._retry_at, tours_seq = None, math.inf, state.tours_seq
+                self.problem = None
+                self._retry_at = math.inf if can_be_noted else time.monotonic() + _RETRY_S
+                tours_seq = state.tours_seq
             except (FloodrouteError, OSError) as error:
                 self.problem, self._retry_at = message_of(error), time.monotonic() + _RETRY_S
             self._settled = tours_seq, self._stamp(self.path)
@@ -157,13 +174,16 @@ class ShipmentsFile:
         stamp = self._stamp(self.path)
         return any(stamp == known for known, _ in self._memo()["written"])
 
-    def _is_current(self, state: State) -> bool:
+    def _is_current(self, state: State, with_every_event: bool) -> bool:
+        if with_every_event and read_head(self.path).seq != state.seq:
+            return False
         return [self._stamp(self.path), state.tours_seq] in self._memo()["written"]
 
     def _write(self, state: State) -> None:
         memo = self._memo()
         version = max(map(version_for, state.tours.values()), default=1)
         own = {FORMAT.key: version, _OPERATION_KEY: self._store.log.operation, _SEQ_KEY: state.seq}
+        own[_DIGEST_KEY] = self._store.log.digest_of(state.seq)
         # Our own members come first, where `read_head` looks for them.
         head = json_with({"type": "FeatureCollection"} | own | memo["members"] | own, features="[\n")[:-1]
         blocks = self._texts(state)
@@ -174,7 +194,8 @@ class ShipmentsFile:
                 )
             # It is noted before it takes the file's place, so that after a crash either is known as our own.
             written = [each for each in memo["written"] if each[0] == self._stamp(self.path)]
-            self._store.log.set_memo(_MEMO, memo | {"written": [*written, [self._stamp(draft), state.tours_seq]]})
+            with self._store.writing():
+                self._store.log.set_memo(_MEMO, memo | {"written": [*written, [self._stamp(draft), state.tours_seq]]})
 
     def _texts(self, state: State) -> list[bytes]:
         tours, blocks = sorted(state.tours.values(), key=attrgetter("seq")), []
@@ -184,7 +205,8 @@ class ShipmentsFile:
                 blocks.append(self._blocks[number])
                 continue
             tracks = self._store.log.track_texts(list({track for tour in own for track in tour.tracks}))
-            blocks.append((own, b",\n".join(feature_text(tour, tracks) for tour in own)))
+            keys = self._store.log.keys_of([tour.seq for tour in own])
+            blocks.append((own, b",\n".join(feature_text(tour, tracks, keys.get(tour.seq)) for tour in own)))
         self._blocks = blocks
         return [text for _, text in blocks]
 
@@ -206,7 +228,13 @@ def _is_news(state: State, filed: FiledShipment, file_seq: int) -> bool:
         return True
     if bare_feature(known) == bare_feature(filed.tour) and known.tracks == filed.tour.tracks:
         return False
+    if filed.is_converted and _outline(known) == _outline(filed.tour):
+        return False
     return known.changed_seq <= file_seq or filed.tour.changed > known.changed
+
+
+def _outline(tour: Tour) -> object:
+    return tour.changed, tour.driver, tour.tracks, [stop.status for stop in tour.stops]
 
 
 def _with_its_ties(state: State, filed: FiledShipment) -> FiledShipment:

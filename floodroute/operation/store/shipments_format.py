@@ -1,4 +1,4 @@
-"""Shipments as GeoJSON features, as docs/operation.md lists their fields.
+"""Shipments as GeoJSON features, as docs/backups.md lists their fields.
 
 Version 2 adds named items and the class lorry, and version 3 has a fleet's tours with their cargo and their times.
 A file that has none of these stays version 1. The tours of version 2 are converted as they are read.
@@ -17,10 +17,12 @@ from floodroute.errors import InputError, require_choice
 from floodroute.operation.ledger.sites import Location
 from floodroute.operation.ledger.tours import Goods, Leg, Stop, Tour, Track, single_load
 from floodroute.operation.ledger.vehicles import Build
+from floodroute.operation.store.log import Key
 from floodroute.operation.store.version_1 import began_at, converted_tour, timestamp_of
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 
 FORMAT = StoredFormat("shipments", SHIPMENTS_KEY, (1, 2, 3), lambda _: 3, lambda whole: SHIPMENTS_KEY in whole)
+_KEY = "floodroute_key"  # by which a send that is repeated is known, even if the log and its backups are lost
 _LEG_FIELDS = ("to_handover", "max_depth_m", "wet_length_m", "unknown_length_m", "has_way_back")
 _Latitude = Annotated[float, Field(ge=-90, le=90)]
 _Longitude = Annotated[float, Field(ge=-180, le=180)]
@@ -104,10 +106,23 @@ class FiledShipment(NamedTuple):
     tracks: list[Track]
     depot: str | None
     site: str | None
+    key: Key | None = None
+    is_converted: bool = False  # from a tour of version 2, which says less than the log
 
 
 def read_shipment(feature: Feature, source: object) -> FiledShipment:
     """Read a feature, and keep whatever else it holds. Raises InputError."""
+    properties = feature.get("properties")
+    if not isinstance(properties, dict) or _KEY not in properties:
+        return _read_shipment(feature, source)
+    request, _, key = str(properties[_KEY]).partition(" ")
+    filed = _read_shipment(feature | {"properties": _without(properties, _KEY)}, source)
+    return filed._replace(
+        key=Key(key.encode(errors="replace").decode(), request) if key and request.isascii() else None
+    )
+
+
+def _read_shipment(feature: Feature, source: object) -> FiledShipment:
     try:
         properties, geometry = feature["properties"], feature["geometry"]
         if "fleet_tour" in properties:
@@ -146,7 +161,8 @@ def read_shipment(feature: Feature, source: object) -> FiledShipment:
 
 def _read_tour(name: str, properties: dict[str, Any], lines: Any) -> FiledShipment:
     stored = properties["fleet_tour"]
-    tour = converted_tour(stored, stored["sent"]) if "unit" in stored else _TOUR.validate_python(stored)
+    is_converted = "unit" in stored
+    tour = converted_tour(stored, stored["sent"]) if is_converted else _TOUR.validate_python(stored)
     own = _FleetTour.model_validate({"edges": properties["edges"], "lines": lines})
     tracks = list(map(Track, own.edges, own.lines))
     if not tour.is_planned or not tour.vehicle or not tracks:
@@ -154,7 +170,7 @@ def _read_tour(name: str, properties: dict[str, Any], lines: Any) -> FiledShipme
     stops = (
         replace(stop, leg=replace(stop.leg, track=track.id)) for stop, track in zip(tour.stops, tracks, strict=True)
     )
-    return FiledShipment(replace(tour, id=name, stops=tuple(stops)), tracks, None, None)
+    return FiledShipment(replace(tour, id=name, stops=tuple(stops)), tracks, None, None, is_converted=is_converted)
 
 
 def _tour_feature(tour: Tour) -> Feature:
@@ -209,10 +225,12 @@ def bare_feature(tour: Tour) -> Feature:
     }
 
 
-def feature_text(tour: Tour, tracks: Mapping[str, tuple[str, str]]) -> bytes:
+def feature_text(tour: Tour, tracks: Mapping[str, tuple[str, str]], key: Key | None = None) -> bytes:
     """Write a shipment as a feature, given the JSON of its tracks, which is far the most of it and is not parsed."""
     feature = bare_feature(tour)
     geometry, properties = feature.pop("geometry"), feature.pop("properties")
+    if key:
+        properties[_KEY] = f"{key.request} {key.key}"
     edges, lines = map(",".join, zip(*(tracks[name] for name in tour.tracks), strict=True))
     if not tour.is_planned:
         route = json_with(properties.pop("route"), edges=edges)
