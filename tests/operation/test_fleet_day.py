@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -74,7 +75,7 @@ def test_a_tour_goes_once_and_is_ticked_off_stop_by_stop():
 def test_after_a_closure_the_new_plan_starts_from_the_last_stop_with_what_is_on_board():
     lay_out()
     name = give(client := start(), tour := tours(client)["Van"], driver="Ann")
-    mark(client, name, "delivered", stop=1)
+    ticked = mark(client, name, "delivered", stop=1).json()
     closed = tour["stops"][2]["route"]["edges"][0]
     client.post("/api/closures", json={"edge": closed})
     assert f"On the way to {names(tour)[2]}" in client.get("/api/shipments?status=sent").json()[0]["call"]["reason"]
@@ -82,10 +83,9 @@ def test_after_a_closure_the_new_plan_starts_from_the_last_stop_with_what_is_on_
     assert allocation["calls"] == [{"unit": "Van", "driver": "Ann", "shipment": name}]
     (again,) = allocation["tours"]
     assert names(again) == names(tour)[1:] and not any(stop["loaded"] for stop in again["stops"])
-    assert (
-        closed not in again["stops"][1]["route"]["edges"]
-        and again["stops"][0]["leave_s"] == tour["stops"][1]["leave_s"]
-    )
+    assert closed not in again["stops"][1]["route"]["edges"]
+    left = datetime.fromisoformat(allocation["starts_at"]) + timedelta(seconds=again["stops"][0]["leave_s"])
+    assert abs(left - datetime.fromisoformat(ticked["stops"][1]["happened_at"])) <= timedelta(seconds=1)
     before = standing(client)
     assert give(client, again) == name and standing(client) == before
     (sent,) = client.get("/api/shipments").json()
@@ -187,8 +187,9 @@ def test_tours_and_items_come_back_whole_from_the_shipments_file():
         day.send(origin="Store", dest="Camp")
         before = day.shipments(), {row["name"]: row["awaiting_boat"] for row in day.balances()["need"]}
         day.save("sent.csv", "shipments"), day.save("log.csv")
-    assert json.loads(SHIPMENTS.read_bytes())["floodroute_shipments"] == 2 and "Dinghy" in Path("sent.csv").read_text()
+    assert json.loads(SHIPMENTS.read_bytes())["floodroute_shipments"] == 3 and "Dinghy" in Path("sent.csv").read_text()
     LOG.unlink()
+    shutil.rmtree("shipments-backups")
     with fr.Operation(SHIPMENTS, planner, **lists) as day:
         assert [{**each, "flags": [], "warnings": []} for each in day.shipments()] == before[0]
         assert (
@@ -213,12 +214,13 @@ def test_without_a_fleet_each_item_has_its_offer_and_its_balance():
     assert {each["item"]: each["amount"] for each in loads} == {"water": 6, "food": 4}
 
 
-def test_a_plan_whose_tours_should_have_left_hours_ago_says_so():
+def test_a_plan_for_hours_ago_starts_now():
     lay_out()
     start_of_series = datetime.now(UTC) - timedelta(hours=5)
     steps = [(across(100, 150), {"depth_m": 0.05, "time": (start_of_series + timedelta(hours=hours)).isoformat()})
              for hours in (0, 24)]  # fmt: skip
     planner = fr.Planner(fr.load_network("roads.graphml"), fr.load_flood(geojson("series.geojson", *steps)))
     with fr.Operation("sent.geojson", planner, supply="depots.csv", demand="sites.csv", fleet="fleet.csv") as operation:
-        assert "were to leave before that: Van." in operation.allocate(at=start_of_series.isoformat())["warnings"][0]
-        assert "were to leave" not in " ".join(operation.allocate(at="now")["warnings"])
+        before = datetime.now(UTC) - timedelta(seconds=61)
+        (tour,) = operation.allocate(at=start_of_series.isoformat())["tours"]
+        assert before <= datetime.fromisoformat(tour["stops"][0]["planned_at"]) <= datetime.now(UTC)

@@ -11,7 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 from fastapi.testclient import TestClient
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 from relief import LOG, filed, lay_out, relist, standing
@@ -37,6 +37,7 @@ class ReliefOperation(RuleBasedStateMachine):
         self.names = {node: f"Place {node}" for node in (*DEPOTS, *SITES)}
         self.in_list = {1: 60, 4: 30, 2: 70, 3: 50}
         self.listed = dict(self.in_list)
+        self.booked = dict.fromkeys(self.in_list, 0)
         self.shipments, self.closures, self.undoable = {}, {}, []
         self.offers, self.taken, self.requests, self.numbers = [], set(), [], itertools.count()
         self.write_lists()
@@ -145,7 +146,8 @@ class ReliefOperation(RuleBasedStateMachine):
         if amount is None:
             self.names[node] = f"Renamed {next(self.numbers)}"
         elif amount != self.in_list[node]:
-            self.in_list[node] = self.listed[node] = amount
+            self.in_list[node] = amount
+            self.listed[node] = amount + self.booked[node]
         self.write_lists()
 
     @rule(server=SERVER, node=st.sampled_from([*DEPOTS, *SITES]), amount=AMOUNT)
@@ -156,6 +158,7 @@ class ReliefOperation(RuleBasedStateMachine):
         )
         assert reply.is_success
         self.listed[node] = amount if node in SITES else max(before, gone) + amount
+        self.booked[node] += amount * (node in DEPOTS)
         if seq and node in SITES:
             self.undoable.append((seq, lambda: self.listed.update({node: before})))
 
@@ -207,6 +210,7 @@ class ReliefOperation(RuleBasedStateMachine):
 
 
 TestReliefOperation = ReliefOperation.TestCase
+# To shrink a failure would take many minutes, since each try starts two servers.
 TestReliefOperation.settings = settings(
-    max_examples=max(settings.default.max_examples // 4, 25), stateful_step_count=40
+    max_examples=max(settings.default.max_examples // 4, 25), stateful_step_count=40, phases=[Phase.generate]
 )

@@ -50,11 +50,11 @@ def test_what_expired_by_a_wrong_clock_holds_again(set_clock, path, properties):
     assert in_force(live)
     set_clock(48)
     assert not in_force(live)
-    revision = live.revision()
+    revision = live.revision(None)
     set_clock(0.5)
     assert in_force(live)
     assert live.state().expired == []
-    assert live.revision() != revision
+    assert live.revision(None) != revision
     set_clock(2)
     assert not in_force(live)
 
