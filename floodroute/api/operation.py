@@ -8,9 +8,10 @@ from typing import Any, Literal, Self
 
 from floodroute.api.planner import Planner
 from floodroute.api.signatures import with_options, worded_for_python
-from floodroute.disk.files import check_outputs
+from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError, require_choice
 from floodroute.messages.message import COMMAND_LINE
+from floodroute.messages.notices import Notices
 from floodroute.operation.clock import Clock, FloodTime
 from floodroute.operation.dispatcher import Dispatcher, ShownRoute
 from floodroute.operation.fleet_list import FleetList
@@ -25,6 +26,7 @@ from floodroute.operation.site_list import site_lists
 from floodroute.options.declare import picked
 from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.options.kinds import File, Where
+from floodroute.options.maps import LANGUAGES
 from floodroute.options.routing import SearchOptions
 from floodroute.output.operation import tables
 from floodroute.output.operation.allocation import allocation_record
@@ -32,6 +34,7 @@ from floodroute.output.operation.balances import operation_record
 from floodroute.output.operation.history import event_records, event_text
 from floodroute.output.operation.shipments import call_record, shipment_record, tours_with
 from floodroute.output.operation.vehicles import vehicle_records
+from floodroute.output.report.content import Sources
 from floodroute.routing.router_set import RouterSet
 from floodroute.supply.sites import ROLES
 
@@ -288,6 +291,21 @@ class Operation:
         check_outputs([Path(path)], self._inputs, tables.SUFFIXES)
         rows = tables.table_rows(self._folder.store, table, self._time(self._folder.refresh()))
         tables.write_table(rows, table, Path(path))
+
+    @worded_for_python
+    def save_report(self, path: File, *, lang: str = "en") -> None:
+        """Write the evening's report, as `floodroute log --report` does. With a planner, its map has roads and water.
+
+        path: A .html, .pdf or .xlsx file.
+        lang: "en" or "zh".
+        """
+        from floodroute.output.report.files import MEDIA_TYPES, report_files  # Matplotlib is slow to import
+
+        require_choice("language", lang, LANGUAGES)
+        check_outputs([Path(path)], self._inputs, list(MEDIA_TYPES))
+        router = self._roads[1].own if self._roads else None
+        sources = Sources.of(self._folder, self._folder.refresh(), router, Notices())
+        write_bytes(Path(path), *report_files(sources, [Path(path).suffix], lang))
 
     def _time(self, state: State) -> FloodTime:
         return self._folder.flood_time(self._roads[1].own.flood if self._roads else None, state)

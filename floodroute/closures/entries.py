@@ -147,6 +147,14 @@ def _zoned(cell: object) -> float:
     return moment.timestamp() if isinstance(moment, datetime) and moment.tzinfo and moment.year < 3000 else np.nan
 
 
+def expiry_of(cell: object) -> float:
+    """Return when a closure expires. One whose time cannot be read holds until it is removed."""
+    try:
+        return _latest_reading(cell)
+    except ValueError:
+        return np.inf
+
+
 def _latest_reading(cell: object) -> float:
     """Return the latest moment that a time can mean, such as the end of its day in the last time zone."""
     if not as_text(cell):

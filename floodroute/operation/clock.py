@@ -25,10 +25,10 @@ class Clock:
     """Tells the time. It runs on from `start` if that is given, and otherwise with the computer's.
 
     `at` is the departure that holds where a request names none. Local time is in the zone that either of the two
-    names, or else in the computer's.
+    names, or else in `zone`, or else in the computer's.
     """
 
-    def __init__(self, start: str | datetime | None = None, at: str | None = None) -> None:
+    def __init__(self, start: str | datetime | None = None, at: str | None = None, zone: tzinfo | None = None) -> None:
         self.at = at
         self.is_set = start is not None
         self.offset_s = 0.0
@@ -38,7 +38,7 @@ class Clock:
             text = "{option.clock} {text} is no time. Write it like 08:00 or 2026-03-01T08:00."
             raise InputError(phrase(text, text=repr(str(start)[:60]))) from None
         zones = (each.tzinfo for each in (moment, on_the_clock(at)) if isinstance(each, datetime))
-        self.zone: tzinfo | None = next(filter(None, zones), None)
+        self.zone: tzinfo | None = next(filter(None, zones), zone)
         if moment is not None:
             self.offset_s = self.instant_of(moment, time.time()) - time.time()
 

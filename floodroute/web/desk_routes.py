@@ -19,6 +19,7 @@ from floodroute.output.operation.tables import table_bytes, table_rows
 from floodroute.output.operation.vehicles import vehicle_records
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
+from floodroute.output.report.content import Sources
 from floodroute.output.sheets.page import sheets_html
 from floodroute.reading.values.cells import folded
 from floodroute.web.asking import Asker
@@ -126,5 +127,15 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
     def export(table: Literal["events", "shipments", "balances", "vehicles"]) -> Response:
         rows = table_rows(folder.store, table, operation.time(operation.state()))
         return Response(table_bytes(rows, table, ".csv"), media_type="text/csv")
+
+    @routes.get("/report/{kind}")
+    def report(kind: Literal["html", "pdf", "xlsx"], asker: Asker) -> Response:
+        from floodroute.output.report.files import MEDIA_TYPES, report_files  # Matplotlib is slow to import
+
+        state = operation.state()
+        roads = operation.live.state()
+        sources = Sources.of(folder, state, roads.routers.of(None, operation.clock.now()), roads.problems)
+        (content,) = report_files(sources, [f".{kind}"], asker.wording.lang)
+        return Response(content, media_type=MEDIA_TYPES[f".{kind}"])
 
     return routes

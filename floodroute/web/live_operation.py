@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from floodroute.operation.clock import FloodTime
 from floodroute.operation.dispatcher import Dispatcher
 from floodroute.operation.fleet_list import FleetList
 from floodroute.operation.folder import OperationFolder
+from floodroute.operation.last_server import LastServer, unplaced_needs
 from floodroute.operation.ledger.commands import Undo
 from floodroute.operation.ledger.events import Author, Event, RoadReported
 from floodroute.operation.ledger.state import State
@@ -58,7 +60,11 @@ class LiveOperation:
         self.folder = OperationFolder(shipments, self.clock, live.network, lists, fleet_list)
         self.dispatcher = Dispatcher(self.folder, live.network, live.options, day or FleetOptions())
         self.roads = RoadHistory(live.store, self.folder.store)
+        read = list(filter(None, [*files, fleet]))
+        self._started_with = LastServer.of(self.folder.store.log, live.situation, live.store.path, read, self.clock)
+        self._noted: LastServer | None = None
         self.state()
+        self._note_the_inputs()
 
     @property
     def routers(self) -> RouterSet:
@@ -112,6 +118,7 @@ class LiveOperation:
             while not has_ended.wait(_LOOK_EVERY_S):
                 with suppress(FloodrouteError):  # the next request meets the same trouble, and tells of it
                     self.folder.refresh()
+                self._note_the_inputs()
                 if next(rounds) % _LOOKS_A_BACKUP == 0:
                     self.folder.back_up()
 
@@ -123,3 +130,10 @@ class LiveOperation:
             has_ended.set()
             follower.join()
             self.folder.close()
+
+    def _note_the_inputs(self) -> None:
+        inputs = replace(self._started_with, unplaced=unplaced_needs(self.folder.listed("demand")))
+        if inputs != self._noted:
+            with suppress(LogError):  # it is tried again in a moment
+                inputs.write(self.folder.store.log)
+                self._noted = inputs

@@ -36,11 +36,15 @@ class Mark(Enum):
     PEOPLE = auto()
     PEOPLE_LATE = auto()
     PEOPLE_LEFT = auto()
+    CLOSURE = auto()
+    SERVED = auto()
     DEMAND = auto()
     SUPPLY = auto()
     HANDOVER = auto()
     UNMET = auto()
     OUT_OF_USE = auto()
+    VEHICLE = auto()
+    VEHICLE_STOPPED = auto()
 
 
 class Strokes(NamedTuple):
