@@ -44,7 +44,7 @@ interface TourStop {
   trailer_route?: DrawnRoute & Route;
 }
 
-interface SentStop extends Omit<TourStop, "by" | "route"> { status: Shipment["status"]; leave: string; happened_at: string | null }
+interface SentStop extends Omit<TourStop, "by" | "route"> { status: Shipment["status"]; leave: string; happened_at: string | null; expected_at: string | null }
 
 interface Tour {
   unit: string;
@@ -209,7 +209,6 @@ interface LivePage {
   vehicles: VehicleTab;
   dispatch: DispatchTab;
   question: Question;
-  secondClicks: SecondClicks;
   form: { query: { vehicle: string | null; at: string | null } };
   /** Settles when every change that has been started has. */
   changing: Promise<unknown>;

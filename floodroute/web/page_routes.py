@@ -90,7 +90,8 @@ def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str
         router, (first, last) = router.as_of(departure), router.window(departure)
         window = first, max(last, min(until, router.flood.whole[1] if router.flood else 0))
         warnings = [translate(text, lang) for text in notices.warnings]
-        return reply(scene.water_scene(router, window, lang, series=False) | {"warnings": warnings})
+        of_the_server = {"warnings": warnings, "issued": operation.clock.stamp()}
+        return reply(scene.water_scene(router, window, lang, series=False) | of_the_server)
 
     @routes.post("/page/roads")
     def roads(query: RoadsRequest) -> Response:

@@ -121,7 +121,7 @@ def draw_names(ax: Axes, named: list[tuple[str, Floats]], font: Style) -> None:
     for name, (lon, lat) in named:
         for right, up in ((6, 4), (-6, 4), (6, -9), (-6, -9)):
             side = "left" if right > 0 else "right"
-            text = ax.annotate(name, (lon, lat), (right, up), textcoords="offset points", ha=side, **halo, **font)
+            text = ax.annotate(name, (lon, lat), (right, up), textcoords="offset points", ha=side, **halo | font)
             box = text.get_window_extent()
             if not box.count_overlaps(taken) and ax.bbox.containsx(box.x0) and ax.bbox.containsx(box.x1):
                 taken.append(box)

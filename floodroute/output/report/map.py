@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from floodroute.messages import progress
 from floodroute.output.figure.drawing import draw_legend
-from floodroute.output.figure.ground import Key, draw_roads, draw_water
+from floodroute.output.figure.ground import PLACES_Z, Key, draw_roads, draw_water
 from floodroute.output.figure.overlay import (
     draw_marks,
     draw_names,
@@ -39,4 +39,5 @@ def draw_map(report: Report, ax: Axes, lang: str) -> None:
     pen = Pen(lang, [*(label for label, _ in keys), *(name for name, _ in named)])
     draw_legend(ax, [(pen.wrapped(label, 32), sample) for label, sample in keys], pen.font, size=6.5)
     draw_scale(ax, view, pen.font)
-    draw_names(ax, [(pen.words(name), at) for name, at in named if pen.lettering.can_write(name)], pen.font)
+    legible = [(pen.words(name), at) for name, at in named if pen.lettering.can_write(name)]
+    draw_names(ax, legible, pen.font | {"size": 6, "zorder": PLACES_Z})  # no name may hide a site that waits

@@ -130,9 +130,7 @@ def _entry(outlook: Outlook, sources: Sources) -> Entry:
     stock = rounded_text(outlook.stock, unit)
     parts = [
         _verdict(outlook, sources),
-        say(
-            "{stock} in the depots, for {needed} still to send", stock=stock, needed=rounded_text(outlook.needed, unit)
-        ),
+        say("{stock} unpromised, for {needed} still to send", stock=stock, needed=rounded_text(outlook.needed, unit)),
     ]
     if outlook.standing:
         parts.append(say("{amount} more is on vehicles that have no tour", amount=rounded_text(outlook.standing, unit)))
@@ -146,7 +144,7 @@ def _row(outlook: Outlook, sources: Sources) -> Record:
     return {
         "item": outlook.kind[0],
         "unit": outlook.kind[1],
-        "in_depots": outlook.stock,
+        "unpromised": outlook.stock,
         "still_to_send": outlook.needed,
         "short_by": outlook.short_by,
         "needed_per_day": outlook.per_day,

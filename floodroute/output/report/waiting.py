@@ -48,6 +48,10 @@ class Wait(NamedTuple):
     def priority(self) -> float:
         return self.balance.site.priority_of(self.balance.holding.item)
 
+    def is_trouble(self, now: float) -> bool:
+        is_late = self.due is not None and self.due < (self.expected or now)
+        return is_late or self.expected == math.inf or not self.is_all_on_its_way
+
 
 def waiting_section(sources: Sources, reached: set[str]) -> Section:
     """List the sites that wait, the most urgent first. `reached` names those at which some load has arrived."""
@@ -55,7 +59,7 @@ def waiting_section(sources: Sources, reached: set[str]) -> Section:
     histories = _histories(sources)
     expected = _expected(sources)
     waits = {site.id: list(_waits_of(site, sources, histories, expected, reached)) for site in sites}
-    waiting = sorted(filter(None, waits.values()), key=_by_urgency)
+    waiting = sorted(filter(None, waits.values()), key=lambda own: _urgency(own, sources.time.now))
     unsent = [own for own in waiting if not all(each.is_all_on_its_way for each in own)]
     unplaced: defaultdict[str, list[UnplacedNeed]] = defaultdict(list)
     for each in sources.unplaced:
@@ -159,9 +163,9 @@ def _expected(sources: Sources) -> dict[Need, float]:
     return expected
 
 
-def _by_urgency(waits: Sequence[Wait]) -> tuple[bool, float, float]:
-    is_on_its_way = all(each.is_all_on_its_way for each in waits)
-    return is_on_its_way, -max(each.priority for each in waits), min(each.since for each in waits)
+def _urgency(waits: Sequence[Wait], now: float) -> tuple[bool, float, float]:
+    is_trouble = any(each.is_trouble(now) for each in waits)
+    return not is_trouble, -max(each.priority for each in waits), min(each.since for each in waits)
 
 
 def _entry(waits: Sequence[Wait], sources: Sources) -> Entry:
@@ -170,7 +174,8 @@ def _entry(waits: Sequence[Wait], sources: Sources) -> Entry:
         return "; ".join(rounded_text(amount, holding.unit, holding.item) for amount, holding in pairs if amount)
 
     is_all_on_its_way = all(each.is_all_on_its_way for each in waits)
-    sent = goods([each.balance.sent for each in waits])
+    unsent = goods([each.balance.to_send for each in waits])
+    is_any_sent = any(each.balance.sent for each in waits)
     by_boat = any(each.balance.boat_loads for each in waits)
     due = min((each.due for each in waits if each.due is not None), default=None)
     expected = max((each.expected for each in waits if each.expected is not None), default=None)
@@ -178,10 +183,10 @@ def _entry(waits: Sequence[Wait], sources: Sources) -> Entry:
     parts = [say("{goods}, since {time}", goods=lacking, time=sources.label(min(each.since for each in waits)))]
     if is_all_on_its_way:
         parts.append(say("all is on its way"))
-    elif sent:
-        parts.append(say("on its way: {goods}", goods=sent))
-    elif not by_boat:
+    elif not is_any_sent and not by_boat:
         parts.append(say("nothing is on its way"))
+    elif unsent:
+        parts.append(say("NOT on its way: {goods}", goods=unsent))
     if by_boat:
         parts.append(say("waiting for a boat"))
     if expected == math.inf:
@@ -192,9 +197,8 @@ def _entry(waits: Sequence[Wait], sources: Sources) -> Entry:
     if due is not None:
         time = sources.label(due)
         parts.append(say("LATE: it was due at {time}", time=time) if is_late else say("Due {time}", time=time))
-    return Entry(
-        waits[0].balance.site.name, joined(parts, " · "), is_late or not is_all_on_its_way or expected == math.inf
-    )
+    is_trouble = any(each.is_trouble(sources.time.now) for each in waits)
+    return Entry(waits[0].balance.site.name, joined(parts, " · "), is_trouble)
 
 
 def _row(wait: Wait, sources: Sources) -> Record:

@@ -187,6 +187,7 @@ class LivePage {
     } catch (error) {
       fill(this.notice, alertText(error instanceof Offline ? t("The server did not answer, so this may not have been done. Check, and try again.") : error.message));
     }
+    this.secondClicks.releaseSoon();
     this.check();
     return worked;
   }

@@ -85,6 +85,7 @@ class DispatchTab {
     redraw(this.node, () => this.allocation.show(answer.refused || isAllMet ? null : answer));
     if (this.tours) this.tours.follow();
     else this.followOffer();
+    this.sent.showCalls();
     this.draw();
   }
 
@@ -124,14 +125,13 @@ class DispatchTab {
     }
   }
 
-  /**
-   * @param {string} id
-   * @param {boolean} inPlace
-   */
-  async showSent(id, inPlace) {
-    this.sent.show(await request("page/shipments"));
+  /** @param {string} id */
+  async showSent(id) {
+    const answer = await request("page/shipments");
+    this.page.vehicles.show(answer.vehicles);
+    this.sent.show(answer);
     const sent = this.sent.shipments.find((each) => each.id === id);
-    if (sent) this.chooseSent(sent, inPlace);
+    if (sent) this.chooseSent(sent);
   }
 
   /** Clears what belonged to the thing that was in focus. */

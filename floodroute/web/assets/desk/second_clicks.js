@@ -1,17 +1,16 @@
 // A second click would land on whatever the first one has moved under the pointer.
 
-const SAME_SPOT_PIXELS = 16;
 const HOLD_MS = 2500;
 
-/** Ignores the second click of a double click, and for a moment any click on the spot where something was ticked off. */
+/** Ignores the second click of a double click. After a change, it holds back any button that comes under the pointer. */
 class SecondClicks {
   constructor() {
-    /** @type {{x: number, y: number} | null} */
-    this.spot = null;
+    /** The click that made the last change. @type {{x: number, y: number, target: Element} | null} */
+    this.first = null;
     /** @type {Set<Element>} */
     this.held = new Set();
     this.timer = 0;
-    this.observer = new MutationObserver(() => this.showAsHeld());
+    this.observer = new MutationObserver(() => this.hold());
     addEventListener("click", (event) => this.filter(event), true);
   }
 
@@ -19,19 +18,28 @@ class SecondClicks {
   filter(event) {
     const target = event.target instanceof Element && event.target.closest("button, .fr-pin");
     if (!target) return;
-    const isByPointer = event.detail > 0;
-    const isOnTheSpot = isByPointer && this.spot && Math.hypot(event.clientX - this.spot.x, event.clientY - this.spot.y) < SAME_SPOT_PIXELS;
-    if (event.detail > 1 || isOnTheSpot || this.held.has(target)) {
+    if (event.detail > 1 || this.held.has(target)) {
       event.preventDefault();
       event.stopPropagation();
-    } else if (isByPointer && target.matches(".fr-mark")) {
-      this.release();
-      this.spot = { x: event.clientX, y: event.clientY };
-      this.observer.observe(document.body, { childList: true, subtree: true });
+      return;
     }
+    this.release();
+    const isByPointer = event.detail > 0;
+    if (!isByPointer || !target.matches(".fr-mark, form:not(.fr-allocate, .fr-who) .fr-main")) return;
+    this.first = { x: event.clientX, y: event.clientY, target };
+    this.observer.observe(document.body, { childList: true, subtree: true, attributeFilter: ["hidden", "open"] });
   }
 
-  /** Keeps the spot held until a moment after the change is done, however long the server takes. */
+  hold() {
+    const { first } = this;
+    const under = first && document.elementFromPoint(first.x, first.y)?.closest("button");
+    if (!under || under === first.target) return;
+    under.setAttribute("aria-disabled", "true");
+    this.held.add(under);
+    if (this.held.size === 1) this.releaseSoon();
+  }
+
+  /** The hold lasts until a moment after the change is done, however long the server takes. */
   releaseSoon() {
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.release(), HOLD_MS);
@@ -42,14 +50,7 @@ class SecondClicks {
     this.observer.disconnect();
     this.held.forEach((each) => each.removeAttribute("aria-disabled"));
     this.held.clear();
-    this.spot = null;
-  }
-
-  showAsHeld() {
-    const under = this.spot && document.elementFromPoint(this.spot.x, this.spot.y)?.closest("button");
-    if (!under) return;
-    under.setAttribute("aria-disabled", "true");
-    this.held.add(under);
+    this.first = null;
   }
 }
 
@@ -61,9 +62,5 @@ class SecondClicks {
  * @param {string} [kind] A further class.
  */
 function markButton(page, label, run, kind = "") {
-  const onclick = async () => {
-    await page.act(run);
-    page.secondClicks.releaseSoon();
-  };
-  return button(label, onclick, { class: `fr-button fr-mark ${kind}`.trim() });
+  return button(label, () => page.act(run), { class: `fr-button fr-mark ${kind}`.trim() });
 }

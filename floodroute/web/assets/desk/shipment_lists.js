@@ -35,7 +35,7 @@ class ShipmentLists {
     const alarms = [called.length > 0 && t("Drivers to call: {count}", { count: called.length }), overdue.length > 0 && t("Overdue: {count}", { count: overdue.length })];
     this.alarm.textContent = alarms.filter(Boolean).join(" · ");
     this.alarm.hidden = !this.alarm.textContent;
-    redraw(this.calls, () => fill(this.calls, called.map((each) => this.callCard(each))));
+    this.showCalls();
     redraw(this.node, () =>
       fill(
         this.node,
@@ -45,6 +45,10 @@ class ShipmentLists {
         this.list(t("Cancelled"), ({ status }) => status === "cancelled", (each) => this.mark(each, "sent", t("Undo")), ended.cancelled),
       ),
     );
+  }
+
+  showCalls() {
+    redraw(this.calls, () => fill(this.calls, this.shipments.map((each) => this.callCard(each))));
   }
 
   /**
@@ -78,7 +82,7 @@ class ShipmentLists {
     const told = sent.status !== "cancelled";
     return markButton(this.page, label, async () => {
       await change(shipmentPath(sent, "status"), { status, was: sent.status, told });
-      return `${tripText(sent)} · ${label}`;
+      return `${tripText(sent)} · ${label === t("Undo") ? t("undone") : label}`;
     });
   }
 
@@ -96,9 +100,11 @@ class ShipmentLists {
     if (!sent.call) return null;
     const { reason, route, handover, no_route: noRoute } = sent.call;
     const measures = route ? { time: timeText(route.time_s), length: distanceText(route.length_m) } : {};
-    const offer = !route ? noRoute : handover ? t("No way through. New route to a hand-over point: {time}, {length}.", measures) : t("New route: {time}, {length}.", measures);
+    const hasANewPlan = Boolean(this.tours?.newPlanFor(sent));
+    const newRoute = handover ? t("No way through. New route to a hand-over point: {time}, {length}.", measures) : t("New route: {time}, {length}.", measures);
+    const offer = route ? newRoute : !hasANewPlan && noRoute;
     const title = el("strong", null, [sent.driver, tripText(sent)].filter(Boolean).join(" · "));
-    const again = sent.stops ? this.tours && button(t("Plan again"), () => this.tours?.planAgain(sent)) : button(t("Plan from where they are"), () => this.page.replan(sent));
+    const again = sent.stops ? this.tours && button(hasANewPlan ? t("Read out the new plan") : t("Plan again"), () => this.tours?.planAgain(sent)) : button(t("Plan from where they are"), () => this.page.replan(sent));
     const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), sent.call.is_only_news ? this.told(sent) : again];
     return el("div.fr-call.fr-stack", null, title, el("p", null, reason), offer && el("p", null, offer), el("div.fr-actions", null, actions));
   }

@@ -90,8 +90,8 @@ class StockTab {
     const line = (/** @type {Balance} */ row) => {
       const edit = row.is_listed && el("button.fr-link", { onclick: () => this.amountForm.open(row) }, isNeed ? t("Change need") : t("Book in"));
       const chips = [row.is_late && el("span.fr-chip.fr-bad", null, t("LATE")), row.priority && el("span.fr-chip.fr-dry", null, t("priority {number}", { number: row.priority }))];
-      const name = el("th", { scope: "row" }, el("span", null, [row.name, row.item].filter(Boolean).join(" · ")), chips, edit, row.remarks.map((text) => el("span.fr-flagged", null, text)));
-      const cells = [row.listed, row.sent, row.delivered, row.left].map((amount) => el("td", null, amountText(amount, unit ? null : row.unit) || "–"));
+      const name = el("th", { scope: "row" }, el("span", null, [row.name, row.item].filter(Boolean).join(" · "), !unit && row.unit && ` (${row.unit})`), chips, edit, row.remarks.map((text) => el("span.fr-flagged", null, text)));
+      const cells = [row.listed, row.sent, row.delivered, row.left].map((amount) => el("td", null, amountText(amount) || "–"));
       return el("tr", { "data-gone": !row.is_listed }, name, cells);
     };
     const more = found.length > MOST_ROWS_SHOWN && el("p.fr-muted.fr-hint", null, t("{count} more. Find them by name.", { count: found.length - MOST_ROWS_SHOWN }));

@@ -19,7 +19,8 @@ function doneText(sent, at) {
   const stop = at === undefined ? undefined : sent.stops?.[at];
   if (!stop) return sent.to_handover ? t("At the hand-over") : t("Delivered");
   if (stop.dropped.length) return stop.kind === "site" ? t("Delivered") : t("At the hand-over");
-  return stop.loaded.length ? t("Loaded") : t("Arrived");
+  if (stop.loaded.length) return t("Loaded");
+  return at === 0 ? t("Set out") : t("Arrived");
 }
 
 /**

@@ -3,6 +3,17 @@
 /** @param {Shipment} sent */
 const nextStopOf = ({ stops = [] }) => stops.findIndex(({ status }) => status === "sent");
 
+/**
+ * Says when a stop was made, or will be. For a driver who is overdue, that is only the earliest it can be.
+ * @param {Shipment} sent
+ * @param {SentStop} stop
+ */
+function timeOfStop(sent, { status, arrive, leave, expected_at: expected }) {
+  if (status === "cancelled") return t("cancelled");
+  if (status !== "sent") return leave;
+  return sent.overdue_s && expected ? t("not before {time}", { time: clockText(expected) }) : arrive;
+}
+
 class TourDesk {
   /**
    * @param {LivePage} page
@@ -46,7 +57,7 @@ class TourDesk {
     const { id } = await change("api/shipments", { offer: tour.offer, driver: this.driver.value.trim() });
     this.aimedAt = null;
     this.allocation.unfocus();
-    await this.tab.showSent(id, true);
+    await this.tab.showSent(id);
     return tour.shipment ? t("{name} has the new plan.", { name: tour.unit }) : t("Marked as sent. It is watched from now on.");
   }
 
@@ -59,6 +70,11 @@ class TourDesk {
     this.allocation.chooseTour(newer, true);
     const hasChanged = newer.offer && !isSame(...(/** @type {[unknown, unknown]} */ ([shown, newer].map(({ stops }) => stops.map((stop) => [stop.name, stop.loaded, stop.dropped, routeTo(stop)?.edges])))));
     fill(this.tab.outdated, hasChanged && alertText(t("This tour has just changed. Read it afresh.")));
+  }
+
+  /** @param {Shipment} sent */
+  newPlanFor(sent) {
+    return this.allocation.tours.find(({ shipment, offer }) => offer && shipment === sent.id);
   }
 
   /** @param {Shipment} sent */
@@ -80,7 +96,7 @@ class TourDesk {
     const was = sent.stops?.[stop].status;
     return markButton(this.page, label, async () => {
       await change(shipmentPath(sent, "status"), { status, stop, was, told: was !== "cancelled" });
-      return `${stopText(sent, stop)} · ${label}`;
+      return `${stopText(sent, stop)} · ${label === t("Undo") ? t("undone") : label}`;
     });
   }
 
@@ -108,8 +124,7 @@ class TourDesk {
       ];
     };
     const row = (/** @type {SentStop} */ stop, /** @type {number} */ at) => {
-      const time = stop.status !== "cancelled" && (stop.happened_at ? stop.leave : stop.arrive);
-      const words = el("span", null, el("strong", null, stop.name), " ", el("span.fr-muted", null, time), goodsAtStop(stop), timesAtStop(stop));
+      const words = el("span", null, el("strong", null, stop.name), " ", el("span.fr-muted", null, timeOfStop(sent, stop)), goodsAtStop(stop), timesAtStop(stop));
       return el("li", { "data-status": stop.status }, el("span.fr-stop", null, el("span.fr-rank", null, String(stop.number)), words), buttons(stop, at));
     };
     return el("ol.fr-stops", null, stops.map(row));

@@ -193,6 +193,6 @@ class VehicleTab {
   /** @param {string} shipment */
   async showTour(shipment) {
     this.page.open("dispatch");
-    await this.page.dispatch.showSent(shipment, false);
+    await this.page.dispatch.showSent(shipment);
   }
 }
