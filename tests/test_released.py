@@ -273,6 +273,100 @@ def test_a_log_of_version_1():
 
 
 @pytest.fixture
+def half_driven():
+    """A van has loaded 80 kg and dropped 25 of the school's 50. The farm's 30 are to come, and Ben has 4 on the way."""
+    relief.lay_out(), relief.relist("depots.csv", "name,node,amount,unit\nStore,1,100,kg\n")
+    relief.relist("sites.csv", "name,node,amount,unit\nSchool,2,50,kg\nFarm,3,30,kg\n")
+    relief.relist("fleet.csv", "name,depot,vehicle,capacity\nVan,Store,car,80 kg\n")
+    with closing(sqlite3.connect(relief.LOG)) as log:
+        log.executescript((Path(__file__).parent / "stored/log-1-fleet.sql").read_text("utf-8"))
+    lists = Path("depots.csv"), Path("sites.csv")
+    roads, flood = Path("roads.graphml"), (Path("flood.geojson"),)
+    return lambda: client_of(roads, flood, Path("closures.geojson"), sites=lists, fleet=Path("fleet.csv"))
+
+
+def test_a_tour_in_a_log_of_version_1_is_carried_on_and_its_changes_are_undone(half_driven):
+    before = relief.LOG.read_bytes()
+    with half_driven() as client:
+        assert relief.standing(client)["Store"] == (600, 59, 25, 516)
+        (van,) = client.get("/api/vehicles").json()
+        assert (van["place"], van["cargo"][0]["amount"]) == ("School", 55)
+        assert client.post("/api/events/8/undo").is_success and client.post("/api/events/9/undo").is_success
+        assert relief.standing(client)["Store"] == (100, 34, 50, 16)
+        assert all(relief.mark(client, van["shipment"], "delivered", stop=stop).is_success for stop in (2, 3))
+    with half_driven() as client:
+        assert (
+            relief.standing(client)["Store"] == (100, 4, 80, 16)
+            and client.get("/api/vehicles").json()[0]["cargo"] == []
+        )
+    (kept,) = relief.BACKUPS.glob("*-version-1-12.sqlite")
+    write("before.sqlite", "").write_bytes(before)
+    with closing(sqlite3.connect(kept)) as copy, closing(sqlite3.connect("before.sqlite")) as original:
+        assert list(copy.iterdump()) == list(original.iterdump())
+    with closing(sqlite3.connect(relief.LOG)) as log:
+        assert log.execute("PRAGMA user_version").fetchone() == (2,)  # by which release 7a732cb refuses it
+
+
+def test_the_keys_in_a_log_of_version_1_still_mark_a_repeated_request(half_driven):
+    with half_driven() as client:
+        tour = f"/api/shipments/{client.get('/api/vehicles').json()[0]['shipment']}"
+        seq = client.get("/api/operation").json()["seq"]
+        for key, path, body in (
+            ("loaded", f"{tour}/status", {"status": "delivered", "was": "sent", "stop": 0}),
+            ("dropped", f"{tour}/status", {"status": "delivered", "stop": 1}),
+            ("less", f"{tour}/amount", {"amount": 25, "stop": 1}),
+            ("booked", "/api/sites/Store/stock", {"amount": 500}),
+            ("site", "/api/sites", {"name": "Mill", "place": "4", "amount": 9, "priority": 2}),
+            (
+                "load",
+                "/api/shipments",
+                {"origin": "Store", "dest": "Mill", "amount": 4, "driver": "Ben", "vehicle": "4wd"},
+            ),
+            ("closed", "/api/closures", {"edge": "3-4-0", "note": "Tree", "hours": 2}),
+        ):
+            assert client.post(path, json=body, headers={"Idempotency-Key": key}).is_success, key
+        assert client.get("/api/operation").json()["seq"] == seq
+
+
+def test_a_log_of_version_1_is_upgraded_even_where_it_cannot_be_backed_up(half_driven):
+    write(relief.BACKUPS, "a file in the folder's place")
+    with half_driven() as client:
+        assert relief.standing(client)["Store"] == (600, 59, 25, 516)
+        assert "is not being backed up" in " ".join(client.get("/api/status").json()["warnings"])
+
+
+def test_a_fleets_tours_are_read_back_from_the_shipments_file(half_driven):
+    with half_driven() as client:
+        events = len(client.get("/api/events").json())
+    relief.settled(relief.SHIPMENTS)  # as a copy of the folder has it
+    with half_driven() as client:
+        assert len(client.get("/api/events").json()) == events
+    relief.LOG.unlink(), shutil.rmtree(relief.BACKUPS)
+    with half_driven() as client:
+        assert relief.standing(client)["Store"] == (100, 59, 25, 16)
+        (van,) = client.get("/api/vehicles").json()
+        assert (van["place"], van["cargo"][0]["amount"]) == ("School", 55)
+
+
+def test_cargo_that_version_1_counted_back_stays_at_its_depot_once_the_vehicle_has_loaded_again(half_driven):
+    """The van's tour is cancelled with 55 kg from the store on board, and its next one begins at another depot."""
+    with closing(sqlite3.connect(relief.LOG)) as log, log:
+        bodies = dict(log.execute("SELECT seq, body FROM events"))
+        store, tour = json.loads(bodies[2])["site"]["id"], json.loads(bodies[5])["tour"]["id"]
+        cancelled = json.loads(bodies[8]) | {"change": "cancelled", "stop": None}
+        cancelled["stops"][2:] = [stop | {"status": "cancelled"} for stop in cancelled["stops"][2:]]
+        barn = json.loads(bodies[2].replace(store, "barn").replace("Store", "Barn"))
+        barn["site"]["is_from_list"] = False
+        again = [bodies[seq].replace(store, "barn").replace(tour, "again") for seq in (5, 6)]
+        for seq, body in enumerate([json.dumps(cancelled), json.dumps(barn), *again], 13):
+            log.execute(
+                "INSERT INTO events SELECT ?, ?, at, who, ?, NULL, NULL, 0 FROM events WHERE seq = 12", (seq, seq, body)
+            )
+    standing = relief.standing(half_driven())
+    assert (standing["Store"], standing["Barn"]) == ((600, 4, 25, 571), (100, 80, 0, 20))
+
+
+@pytest.fixture
 def samples(real):
     """A copy of the files that each release stored, which lie beside the real data."""
     if not (real.parent / "released").exists():
@@ -306,3 +400,43 @@ def test_the_operation_that_a_release_stored(samples):
             "/api/shipments", json={"origin": "East Depot", "dest": "South Market", "at": "10h"}
         ).is_success
     assert json.loads((own / "shipments.geojson").read_bytes())["features"][:3] == stored
+
+
+@pytest.mark.parametrize("name", ["operation-fleet", "operation-items"])
+def test_the_logs_that_a_release_stored(samples, name):
+    demo, own = samples / "7a732cb/demo", samples / "7a732cb" / name
+    expected = json.loads((own / "expected.json").read_bytes())
+    inputs = demo / "city.graphml", (demo / "storm.geojson",), own / "closures.geojson"
+    lists = {"sites": (own / "stock.csv", own / "needs.csv"), "fleet": next(own.glob("fleet.csv"), None), "at": "10h"}
+
+    def without(fields, rows):
+        return [{name: value for name, value in row.items() if name not in fields.split()} for row in rows]
+
+    def holds(new, old):
+        """Tell whether an answer has all that the release's had."""
+        if isinstance(old, dict):
+            return all(name in new and holds(new[name], value) for name, value in old.items())
+        return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
+
+    with client_of(*inputs, **lists) as client:
+        now = {path: client.get(path).json() for path in expected}
+        for key in ("stock", "need"):
+            assert holds(now["/api/operation"][key], without("remarks", expected["/api/operation"][key]))
+        assert holds(now["/api/shipments"], without("flags warnings", expected["/api/shipments"]))
+        assert now["/api/closures"] == expected["/api/closures"]
+        count = len(expected["/api/events"])
+        assert holds(now["/api/events"][:count], without("text depot", expected["/api/events"]))
+        assert {each["type"] for each in now["/api/events"][count:]} <= {"vehicle_changed"}
+        booking = next(each for each in now["/api/events"] if each["type"] == "stock_booked")
+        assert client.post(f"/api/events/{booking['seq']}/undo").is_success
+        for shipment in sorted(now["/api/shipments"], key=lambda each: each["vehicle"] == "boat"):
+            ahead = [at for at, stop in enumerate(shipment.get("stops", ())) if stop["status"] == "sent"]
+            for stop in ahead or [None] * (shipment["status"] == "sent"):
+                assert relief.mark(client, shipment["id"], "delivered", stop=stop).is_success
+            if shipment["awaits_boat"]:
+                assert relief.mark(client, shipment["id"], "ferried").is_success
+    with client_of(*inputs, **lists) as client:
+        stock, need = (client.get("/api/operation").json()[key] for key in ("stock", "need"))
+        listed = [sum(row["listed"] for row in rows) for rows in (expected["/api/operation"]["stock"], stock)]
+        assert listed[0] - listed[1] == booking["amount"] and {row["sent"] for row in stock + need} == {0}
+        assert [each for each in client.get("/api/vehicles").json() if each["cargo"]] == []

@@ -13,6 +13,13 @@ from floodroute.operation.ledger.events import Author
 from floodroute.web.replies import wording_for
 from floodroute.web.schema import Lang
 
+# Released logs hold digests of requests with their fields in this order.
+_RELEASED_FIELDS = (
+    *("status", "was", "name", "place", "role", "kind", "lat", "lon", "edge", "depth_m", "radius_m", "note", "area"),
+    *("hours", "origin", "edges", "handover", "offer", "dest", "vehicle", "at", "amount", "item", "priority"),
+    *("driver", "after", "stop"),
+)
+
 
 @dataclass(frozen=True)
 class Requester:
@@ -22,7 +29,13 @@ class Requester:
     wording: Wording
 
     def author(self, body: BaseModel | None = None) -> Author:
-        return author_of(self.who, self.key, self.target, body and body.model_dump(exclude_defaults=True))
+        return author_of(self.who, self.key, self.target, body and _fields_of(body))
+
+
+def _fields_of(body: BaseModel) -> dict[str, object]:
+    """Give what a request asks in a fixed order, whichever way its model is declared."""
+    given = body.model_dump(exclude_defaults=True)
+    return {name: given[name] for name in (*_RELEASED_FIELDS, *sorted(given)) if name in given}
 
 
 def _asker(

@@ -33,7 +33,7 @@ def movements_of(tour: Tour, only: Iterable[int] | None = None) -> Iterator[Move
             if stop.kind == "handover":
                 yield Movement(goods.landed_for, goods, "landed")
             elif stop.from_vehicle is None:
-                yield from of_unloading(goods, stop.site)
+                yield from of_unloading(goods, goods.depot if stop.returns_to_origin else stop.site)
 
 
 def of_unloading(goods: Goods, depot: str | None) -> Iterator[Movement]:

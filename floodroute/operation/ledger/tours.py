@@ -93,6 +93,7 @@ class Stop:
     dropped: tuple[Goods, ...] = ()
     returned: tuple[Goods, ...] = ()
     unloads: bool = False
+    returns_to_origin: bool = False  # what is returned counts at the depots that it came from, as an older log has it
     from_vehicle: str | None = None  # whose cargo is fetched here
     slot: Slot = Slot()
     happened: float | None = None  # the timestamp at which it was finished, if somebody said so of this very stop

@@ -119,6 +119,10 @@ def _planned_stops(stored: list[Json], build: Build) -> list[Stop]:
             dropped = tuple(replace(goods, depot=None, landed_for=goods.site) for goods in stop.dropped)
             stop = replace(stop, loaded=loaded, dropped=dropped)
         stops.append(stop)
+    # What a cancelled tour left on board was counted back at its depots, and later plans relied on that.
+    first = next((at for at, stop in enumerate(stops) if stop.unloads and stop.status != "cancelled"), None)
+    if first is not None and not build.is_a_boat:
+        stops[first] = replace(stops[first], returns_to_origin=True)
     return stops
 
 
