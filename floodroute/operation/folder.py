@@ -157,6 +157,8 @@ class OperationFolder:
         """Bring the shipments file up to date, and let go of the log."""
         self.file.write_now(with_every_event=True)  # by which an older copy of the log is noticed
         self.back_up()
+        with suppress(LogError):
+            self.store.keep_checkpoint()
         self.store.close()
 
     def _warn_of_the_files(self, notices: Notices) -> None:

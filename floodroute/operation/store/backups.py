@@ -39,6 +39,7 @@ class Backups:
 
     def __init__(self, log_path: Path) -> None:
         self.folder = log_path.with_name(f"{log_path.stem}-backups")
+        self.checkpoint_path = self.folder / "checkpoint.jsonl"
         self._lock = threading.RLock()
         self._mirror: Log | None = None
         self._spare: Log | None = None

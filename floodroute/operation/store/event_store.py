@@ -18,11 +18,13 @@ from floodroute.operation.ledger.state import State, apply, replay
 from floodroute.operation.ledger.tours import Track
 from floodroute.operation.rules.decide import decide
 from floodroute.operation.store.backups import Backups
+from floodroute.operation.store.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
 from floodroute.operation.store.log import VERSION, Answer, BusyLogError, Key, Log, LogError, Row
 from floodroute.operation.store.version_1 import converted_body
 from floodroute.reading.watched import SETTLE_S
 
 _EVENTS_A_READ = 5000  # a long read would keep other servers from writing
+_EVENTS_A_CHECKPOINT = 2000  # fewer are replayed in a moment
 _LOOK_AGAIN_S = 5.0  # at a log that could not be mended
 _FLOODROUTE = Author("floodroute", is_a_file=True)
 _BODY: TypeAdapter[Body] = TypeAdapter(Body)
@@ -46,6 +48,7 @@ class EventStore:
         self._operation: str | None = None
         self._is_displaced = False  # another file has taken the log's place
         self._look_again_at = math.inf
+        self._checkpoint_seq = 0
         self._of_version_1: dict[int, Event] = {}  # which can be converted only in their order
 
     @property
@@ -83,6 +86,25 @@ class EventStore:
                 self._operation = self._operation or self._log.operation
                 progress.report(f"Reading the operation's log: {self._state.seq:,} events")
             return self._state
+
+    def resume(self, checkpoint_path: Path) -> None:
+        """Begin from a checkpoint, if there is one that fits the log."""
+        checkpoint = read_checkpoint(checkpoint_path, self._log)
+        if checkpoint:
+            self._state = checkpoint.state
+            self._of_version_1 = {event.seq: event for event in checkpoint.converted}
+            self._checkpoint_seq = self._state.seq
+            self._last_mark = self._log.mark_of(self._state.seq)
+            self._operation = self._log.operation
+
+    def keep_checkpoint(self) -> None:
+        """Spare the next start the events that have been read. That takes a while, so it is not for a busy server."""
+        with self._log.lock:
+            state = self.state()
+            if self.backups and not self.refusal and state.seq >= self._checkpoint_seq + _EVENTS_A_CHECKPOINT:
+                checkpoint = Checkpoint(state, list(self._of_version_1.values()))
+                write_checkpoint(self.backups.checkpoint_path, self._log, checkpoint)
+                self._checkpoint_seq = state.seq
 
     def events(self, since: int = 0) -> Iterator[Event]:
         last = self.state().seq

@@ -45,6 +45,7 @@ def read_only_store(shipments: Path) -> EventStore:
     filed = read_head(shipments)
     log = Log(path) if path.exists() else Log(path, in_memory=True)
     store = EventStore(log)
+    store.resume(backups.checkpoint_path)
     if log.operation and not ShipmentsFile(shipments, store).is_of_this_operation():
         raise _not_its_log(path, shipments)
     for backup in _backups_of(_operation_meant(log, shipments, backups, was_there=path.exists()), backups):
@@ -78,6 +79,7 @@ def _checked(log: Log, shipments: Path, now: float, *, was_there: bool) -> Event
     backups = Backups(log.path)
     store = EventStore(log, backups)
     store.now = lambda: now
+    store.resume(backups.checkpoint_path)
     file = ShipmentsFile(shipments, store)
     filed = read_head(shipments)
     if log.operation and not file.is_of_this_operation():
@@ -91,6 +93,7 @@ def _checked(log: Log, shipments: Path, now: float, *, was_there: bool) -> Event
     _make_whole(store, operation, backups)
     log.upgrade()
     backups.follow(log)
+    store.keep_checkpoint()
     if filed.operation and not log.operation:
         file.adopt()
     if filed.is_ahead_of(log):
