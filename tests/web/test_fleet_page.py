@@ -46,7 +46,7 @@ def test_plan_a_day_send_a_tour_deliver_a_stop_close_the_next_leg_and_give_the_n
         page.get_by_label("Close road").check(), click_at(page, 1000, 400)
         call = page.locator(".fr-call")
         expect(call).to_contain_text("On the way to Farm: Mill Lane")
-        press(call, "Plan again")
+        press(call, "Read out the new plan")
         expect(page.locator(".fr-shipment:visible")).to_contain_text("Call Ann 0123")
         expect(stops).to_contain_text(["School", "Drop: 20 l water", "Store"])
         stops.nth(1).click()

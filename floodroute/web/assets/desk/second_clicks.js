@@ -35,8 +35,8 @@ class SecondClicks {
     const under = first && document.elementFromPoint(first.x, first.y)?.closest("button");
     if (!under || under === first.target) return;
     under.setAttribute("aria-disabled", "true");
+    if (!this.held.size) this.releaseSoon();
     this.held.add(under);
-    if (this.held.size === 1) this.releaseSoon();
   }
 
   /** The hold lasts until a moment after the change is done, however long the server takes. */

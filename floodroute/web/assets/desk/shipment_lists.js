@@ -22,6 +22,8 @@ class ShipmentLists {
     /** @type {Shipment[]} */
     this.shipments = [];
     this.alarm = el("button.fr-alarm", { hidden: true, onclick: () => page.open("dispatch") });
+    /** @type {unknown[]} */
+    this.shownCalls = [];
     this.calls = el("div.fr-stack.fr-calls");
     this.node = el("div.fr-stack");
   }
@@ -47,7 +49,11 @@ class ShipmentLists {
     );
   }
 
+  /** The cards are left alone while they hold, since a button that is replaced between press and release is not clicked. */
   showCalls() {
+    const calls = this.shipments.filter(({ call }) => call).map((each) => [each, Boolean(this.tours?.newPlanFor(each))]);
+    if (isSame(calls, this.shownCalls)) return;
+    this.shownCalls = calls;
     redraw(this.calls, () => fill(this.calls, this.shipments.map((each) => this.callCard(each))));
   }
 
