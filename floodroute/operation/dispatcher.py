@@ -198,7 +198,8 @@ class Dispatcher:
             site, place = self._end(state, role, where)
             if site is not None:
                 return site.place
-        return location_of(self.network, place._replace(name=place.name or street_at(self.network, place)))
+        location = location_of(self.network, place._replace(name=place.name or street_at(self.network, place)))
+        return replace(location, name=location.label)
 
     def _send(self, order: Order, shown: ShownRoute, routers: RouterSet, author: Author) -> Event:
         state = self.folder.refresh()

@@ -68,6 +68,7 @@ class FleetState:
         for name, standing in self.standings.items():
             if standing.tour is not None and self.start > given.now:  # it goes on with the shift that it is in
                 self.hours[name] = hours_left(standing.row, self._last_shifts[name], time, given.now)
+        self.standings = {name: self._once_it_has_a_crew(each) for name, each in self.standings.items()}
 
     def left(self, balance: Balance) -> float | None:
         """Return what a place has to give or to get, with what is open to change and what lies at a hand-over point."""
@@ -161,6 +162,15 @@ class FleetState:
             name: hours_left(each.row, self._last_shifts[name], self._given.time, start) if each.can_be_planned else []
             for name, each in self.standings.items()
         }
+
+    def _once_it_has_a_crew(self, standing: Standing) -> Standing:
+        """Leave a vehicle that has stood somewhere overnight where it is, until its next shift begins."""
+        hours = self.hours[standing.vehicle.name]
+        last = self._last_shifts[standing.vehicle.name]
+        if standing.tour or not hours or (last and not last.has_gone_off_duty(self._given.now)):
+            return standing
+        way_back_s = standing.way_back[1].time_s if standing.way_back else 0.0
+        return replace(standing, ready=max(standing.ready, max(hours[0].begins, self.start) + way_back_s))
 
     def _next_start(self) -> float:
         usable = ((name, each) for name, each in self.standings.items() if each.can_be_planned)

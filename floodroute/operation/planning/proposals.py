@@ -128,7 +128,7 @@ class FleetProposal:
     def _stands_as_in(self, earlier: "FleetProposal", name: str) -> bool:
         one, other = (each.fleet_state.standings[name] for each in (earlier, self))
         seqs = (each.stocktake.state.vehicle_seqs.get(one.vehicle.id) for each in (earlier, self))
-        return len(set(seqs)) == 1 and one.in_hand == other.in_hand
+        return len(set(seqs)) == 1 and (one.in_hand, one.driving_to) == (other.in_hand, other.driving_to)
 
     def _holds(self, now: Tour | None, offer: OfferedTour) -> bool:
         return now is not None and now.id not in self._calls and essence_of(now) == essence_of(offer.tour)

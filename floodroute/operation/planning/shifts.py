@@ -28,6 +28,9 @@ class LastShift(NamedTuple):
     ends: float
     rested: float
 
+    def has_gone_off_duty(self, now: float) -> bool:
+        return now > self.ends + _LONGEST_OVERTIME_S
+
 
 class _Opening(NamedTuple):
     """Holds the hours within which a shift may lie, and the longest that it may take."""

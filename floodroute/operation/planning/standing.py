@@ -22,6 +22,7 @@ from floodroute.routing.boat_route import BoatRoute
 class Standing:
     """Says where a vehicle is free from the instant `ready` on, once it has made the stops that are `in_hand`.
 
+    One that is `driving_to` a stop at which it loads keeps its way there, but what it loads is open to change.
     A boat that lies at a site must first take its `way_back` from there. With none, it `is_cut_off`.
     """
 
@@ -32,6 +33,7 @@ class Standing:
     ready: float
     cargo: Cargo
     in_hand: list[int] = field(default_factory=list)
+    driving_to: int | None = None
     way_back: tuple[Location, BoatRoute] | None = None
     is_cut_off: bool = False
 
@@ -46,6 +48,11 @@ class Standing:
     @property
     def is_out(self) -> bool:
         return self.can_be_planned and (self.tour is not None or self.place.spot != self.vehicle.home.spot)
+
+    @property
+    def legs_in_hand(self) -> list[int]:
+        """List the stops that the vehicle drives to whatever is planned."""
+        return self.in_hand if self.driving_to is None else [*self.in_hand, self.driving_to]
 
     @property
     def open_to_change(self) -> list[int]:
@@ -65,7 +72,7 @@ def standing_of(state: State, vehicle: Vehicle, row: FleetRow, given: GivenTours
     if tour is not None and not is_reported:
         standing = _on_its_tour(state, standing, tour, given, call)
     site = _site_at(state, vehicle) if isinstance(row.vehicle, Boat) and not is_reported else None
-    if site is not None and not standing.in_hand and isinstance(row.vehicle, Boat):
+    if site is not None and not standing.legs_in_hand and isinstance(row.vehicle, Boat):
         return _back_from_its_site(standing, row.vehicle, state.handovers[site], given)
     return standing
 
@@ -75,8 +82,11 @@ def _on_its_tour(state: State, standing: Standing, tour: Tour, given: GivenTours
     in_hand = _stops_in_hand(state, tour, given, call)
     if in_hand:
         last = in_hand[-1]
-        cargo = on_board_after(state, tour, last)
-        return replace(standing, place=tour.stops[last].place, ready=times[last].leave, cargo=cargo, in_hand=in_hand)
+        standing = replace(standing, place=tour.stops[last].place)
+        if tour.stops[last].unloads and given.now < times[last].arrive:
+            cargo = on_board_after(state, tour, last - 1)
+            return replace(standing, ready=times[last].arrive, cargo=cargo, in_hand=in_hand[:-1], driving_to=last)
+        return replace(standing, ready=times[last].leave, cargo=on_board_after(state, tour, last), in_hand=in_hand)
     if tour.progress < 0:
         standing = replace(standing, place=tour.stops[0].place)
     set_out = times[tour.to_come[0]].set_out

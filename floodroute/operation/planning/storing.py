@@ -48,13 +48,17 @@ class TourWriter:
         tour = standing.tour or self._new_tour(standing)
         stops = self._further_stops(standing, vehicle, list(stops))
         kept = _kept(standing)
-        is_joined = bool(kept and stops) and self._is_only_where_it_stands(standing, stops[0])
+        is_on_its_way = standing.driving_to is not None
+        is_joined = bool(kept and stops) and not is_on_its_way and self._is_only_where_it_stands(standing, stops[0])
         first = len(kept) - is_joined
         stored = [self._stored(standing, tour, stops, at) for at in range(is_joined, len(stops))]
         edges = {
             first + at: stop.leg.route.edges if stop.leg else [] for at, stop in enumerate(stops) if at >= is_joined
         }
-        if kept and stored:
+        if standing.driving_to is not None:
+            stored[0] = _by_the_same_way(stored[0], tour.stops[standing.driving_to])
+            del edges[first]
+        elif kept and stored:
             stored[0] = self._after_its_kept_stops(standing, stored[0])
         if not stored and standing.tour:
             stored = [
@@ -93,7 +97,8 @@ class TourWriter:
         here = self._fleet_state.place_of(standing)
         on_board = plain_loads(standing.cargo)
         is_at_home = here == vehicle.home
-        if not stops and standing.tour and standing.can_be_planned and is_at_home and on_board:
+        must_call_at_home = standing.tour and standing.can_be_planned and is_at_home and on_board
+        if not stops and (must_call_at_home or standing.driving_to is not None):
             stops = [planned.Stop(here, "depot", ready_s, ready_s, returned=on_board)]
         if stops and vehicle.is_a_boat and on_board:
             at = 0 if stops[0].kind == "handover" or len(stops) == 1 or stops[0].loaded else 1
@@ -112,13 +117,13 @@ class TourWriter:
         return not stop.loaded and not stop.returned
 
     def _after_its_kept_stops(self, standing: Standing, stop: Stop) -> Stop:
-        """Keep the first new stop from being timed as if the vehicle had set out for it before it was told."""
+        """Time the first new stop not as if the vehicle set out before it is told, or before the water falls."""
         assert standing.tour is not None
         tour = standing.tour
         done = times_of(tour)[standing.in_hand[-1] if standing.in_hand else tour.last_seen].leave
         is_later = tour.began + stop.slot.arrive_s - stop.slot.drive_s > done + _A_WAIT_S
-        is_elsewhere = stop.leg.origin.spot != tour.stops[tour.last_seen].place.spot
-        if standing.in_hand or not (is_later or is_elsewhere):
+        is_elsewhere = not standing.in_hand and stop.leg.origin.spot != tour.stops[tour.last_seen].place.spot
+        if not (is_later or is_elsewhere):
             return stop
         return replace(stop, slot=replace(stop.slot, waits_to_set_out=True))
 
@@ -181,14 +186,25 @@ class TourWriter:
     ) -> planned.Tour:
         on_board = plain_loads(self._state.cargo_of(standing.vehicle.id))
         tour = standing.tour
+        origin = self._fleet_state.origin
+        if tour is not None and standing.driving_to is not None:
+            *before, there = self._given.as_planned(tour, self._state, origin, standing.legs_in_hand).stops
+            return planned.Tour(vehicle, [*before, replace(stops[0], leg=there.leg), *stops[1:]], on_board)
         if tour is None or (stops and not standing.in_hand and not is_joined):
             return planned.Tour(vehicle, stops, on_board)
         if stops and not standing.in_hand:
             first = replace(stops[0], loaded=(), returned=(), number=tour.last_seen + 1)
             return planned.Tour(vehicle, [first, *stops[1:]], on_board)
-        so_far = list(self._given.as_planned(tour, self._state, self._fleet_state.origin, standing.in_hand).stops)
+        so_far = list(self._given.as_planned(tour, self._state, origin, standing.in_hand).stops)
+        if is_joined:
+            so_far[-1] = replace(so_far[-1], leave_s=max(so_far[-1].leave_s, stops[0].leave_s))
         here = planned.Stop(self._fleet_state.place_of(standing), "depot", 0.0, 0.0)
         return planned.Tour(vehicle, [*so_far, *stops[is_joined:]] or [here], on_board)
+
+
+def _by_the_same_way(new: Stop, old: Stop) -> Stop:
+    slot = replace(new.slot, drive_s=old.slot.drive_s, waits_to_set_out=old.slot.waits_to_set_out)
+    return replace(new, leg=old.leg, slot=slot)
 
 
 def _kept(standing: Standing) -> list[Stop]:
@@ -196,7 +212,7 @@ def _kept(standing: Standing) -> list[Stop]:
     tour = standing.tour
     if tour is None:
         return []
-    last = max([tour.progress, *standing.in_hand])
+    last = max([tour.progress, *standing.in_hand]) if standing.driving_to is None else standing.driving_to - 1
     passed = standing.open_to_change
     return [
         replace(stop, status="cancelled") if at in passed else stop for at, stop in enumerate(tour.stops[: last + 1])

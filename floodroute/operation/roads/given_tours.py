@@ -171,6 +171,9 @@ class GivenTours(NamedTuple):
         listed: list[planned.Stop] = []
         for at in shown:
             leg = self._planned_leg(tour, at, times, gaps.get(at)) if listed else None
+            slot = tour.stops[at].slot
+            if listed and slot.waits_to_set_out and slot.drive_s:  # the driver must see until when to wait
+                listed[-1] = replace(listed[-1], leave_s=max(listed[-1].leave_s, times[at].set_out - origin))
             listed.append(self._planned_stop(tour, at, state, origin, times[at], leg))
         on_board = plain_loads(state.cargo_of(tour.vehicle or ""))
         return planned.Tour(self.vehicle_of(tour, origin), listed, on_board)

@@ -1,0 +1,7 @@
+import pytest
+from desk import Desk
+
+
+@pytest.fixture
+def desk(monkeypatch):
+    return Desk(monkeypatch)

@@ -1,0 +1,93 @@
+"""A town of 4 × 3 junctions, 6 km and so ten minutes apart, with an island to its east. All its lists can be edited."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+
+import shapely
+from relief import relist, settled
+from support import city, client_of, geojson, graphml, lonlat
+
+ZONE = timezone(timedelta(hours=8))
+MIDNIGHT = datetime(2031, 7, 20, tzinfo=ZONE).timestamp()
+HOUR_S = 3600
+STEP_S = 3 * HOUR_S  # of the forecast
+NODES = {10 * row + column: (6000 * column, 6000 * row) for row in (1, 2, 3) for column in (1, 2, 3, 4)}
+ROADS = [(u, v) for u in NODES for v in (u + 1, u + 10) if v in NODES]
+CAUSEWAY = {25: (25000, 12000), 26: (27000, 12000)}
+LAKE = shapely.box(25500, 11900, 28000, 12100)
+DEPOTS = {"Store": 11, "Quay": 24}
+SITES = {"School": 13, "Clinic": 32, "Farm": 34, "Camp": 22, "Mill": 31, "Isle": 26}
+WEIGHTS_KG = {"water": 1, "food": 10}
+
+
+@dataclass
+class FleetRow:
+    depot: str
+    kind: str
+    capacity_kg: int
+    count: int = 1
+    hours: tuple[int, int] | None = (7, 19)  # without them, a shift takes eight hours from whenever it begins
+    is_listed: bool = True
+
+
+def spot_at(node):
+    lon, lat = lonlat(*(NODES | CAUSEWAY)[node])
+    return round(lat, 4), round(lon, 4)
+
+
+def local(instant):
+    return datetime.fromtimestamp(instant, ZONE)
+
+
+def road_of(edge):
+    return tuple(sorted(map(int, edge.split("-")[:2])))
+
+
+def write_roads():
+    graphml(city(NODES | CAUSEWAY, [*ROADS, (24, 25), (25, 26)]))
+
+
+def write_forecast(under_water):
+    """Write four days of steps. `under_water` has the steps at which each of some roads is 0.8 m deep."""
+    features = []
+    for step in range(33):
+        when = local(MIDNIGHT + step * STEP_S).isoformat()
+        features.append((LAKE, {"depth_m": 1.2, "time": when}))
+        for road, steps in under_water.items():
+            if step in steps:
+                pond = shapely.LineString([NODES[end] for end in road]).centroid.buffer(100)
+                features.append((pond, {"depth_m": 0.8, "time": when}))
+    settled(geojson("flood.geojson", *features))
+
+
+def write_stock(stock):
+    rows = (
+        f"{depot},{DEPOTS[depot]},{item},{amount},{'l' if item == 'water' else 'boxes'},{WEIGHTS_KG[item]}\n"
+        for (depot, item), amount in stock.items()
+    )
+    relist("depots.csv", "name,node,item,amount,unit,weight_kg\n" + "".join(rows))
+
+
+def write_needs(needs, daily):
+    rows = (
+        f"{site},{SITES[site]},{item},{amount},{'l' if item == 'water' else 'boxes'},{daily.get((site, item), '')},"
+        f"{1 + (site == 'Clinic')}\n"
+        for (site, item), amount in needs.items()
+    )
+    relist("sites.csv", "name,node,item,amount,unit,per_day,priority\n" + "".join(rows))
+
+
+def write_fleet(fleet):
+    lines = ["name,depot,vehicle,capacity,count,from,until,shift_h"]
+    for name, row in fleet.items():
+        hours = ",,8" if row.hours is None else "{:02}:00,{:02}:00,".format(*row.hours)
+        if row.is_listed:
+            lines.append(f"{name},{row.depot},{row.kind},{row.capacity_kg} kg,{row.count},{hours}")
+    relist("fleet.csv", "\n".join(lines) + "\n")
+
+
+def serve(now):
+    files = Path("roads.graphml"), (Path("flood.geojson"),), Path("closures.geojson")
+    lists = Path("depots.csv"), Path("sites.csv")
+    return client_of(*files, sites=lists, fleet=Path("fleet.csv"), clock=local(now).isoformat())
