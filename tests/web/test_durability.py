@@ -11,7 +11,7 @@ from pathlib import Path
 
 import httpx
 import pytest
-from relief import INPUTS, LOG, SHIPMENTS, eventually, filed, lay_out, offers, relist, send, standing
+from relief import INPUTS, LOG, SHIPMENTS, eventually, filed, lay_out, offers, relist, send, standing, start
 from support import server_process
 
 CLIENTS, KILLS = 4, 3
@@ -83,6 +83,10 @@ def test_racing_clients_and_killed_servers_lose_nothing_and_double_nothing():
             assert sorted(each["closure"] for each in events if each["closure"]) == sorted(closed)
         assert len(set(taken)) == len(taken)
         eventually(lambda: len(filed()) == len(sent) and not list(Path().glob(".floodroute-*")))
+    LOG.unlink()
+    with start() as client:  # from the mirror, which the killed servers wrote by turns
+        assert client.get("/api/events").json()[: len(events)] == events
+        assert "may be lost" not in " ".join(client.get("/api/status").json()["warnings"])
 
 
 def test_a_server_that_is_stopped_leaves_the_file_current():

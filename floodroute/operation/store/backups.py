@@ -67,13 +67,13 @@ class Backups:
         """List an operation's mirror, its snapshots, and what was kept of its log before an upgrade."""
         upgraded = sorted(self.folder.glob(f"{operation}-version-*.sqlite"), key=_modified, reverse=True)
         paths = [self.mirror_path(operation), *reversed(self._snapshots(operation)), *upgraded]
-        paths = [path for path in paths if path.is_file()]
+        paths = [path for path in paths if _is_a_file(path)]
         if len(paths) > 1 and paths[0] == self.mirror_path(operation) and goes_further(paths[1], paths[0]):
             paths[:2] = paths[1], paths[0]  # another program has held the mirror open
         return paths
 
     def latest_operation(self) -> str | None:
-        own = (path for path in self.folder.glob("*.sqlite") if _OWN.fullmatch(path.name) and path.is_file())
+        own = (path for path in self.folder.glob("*.sqlite") if _OWN.fullmatch(path.name) and _is_a_file(path))
         latest = max(own, key=_modified, default=None)
         return latest.name.split("-")[0] if latest else None
 
@@ -228,6 +228,13 @@ def gone_apart(log: Path, backup: Path) -> LogError:
         folder=backup.parent.name,
     )
     return LogError(text)
+
+
+def _is_a_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # the folder may not be read, or its drive is gone
+        return False
 
 
 def _modified(path: Path) -> float:

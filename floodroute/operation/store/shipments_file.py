@@ -9,7 +9,6 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,6 +35,8 @@ from floodroute.operation.store.shipments_format import (
 )
 
 _PAUSE_S = 0.5  # between a change and the writing, so that one writing serves a burst of changes
+_REST_IN_WRITINGS = 4  # after writing a large file, so that requests have the computer for most of the time
+_LONGEST_REST_S = 1.5
 _RETRY_S = 5.0
 _TOURS_A_BLOCK = 100
 _OPERATION_KEY = "floodroute_operation"
@@ -60,6 +61,14 @@ class Head(NamedTuple):
         return self.seq > 0 and (own is None or self.digest not in (own, None))
 
 
+class _Block(NamedTuple):
+    """Holds some tours with their text, and the version of the format that they need."""
+
+    tours: list[Tour]
+    text: bytes
+    version: int
+
+
 def read_head(path: Path) -> Head:
     head = ""
     with suppress(OSError), path.open("rb") as file:
@@ -82,7 +91,8 @@ class ShipmentsFile:
         self._timer: threading.Timer | None = None
         self._settled: tuple[int, Stamp] | None = None  # the tours and the file, when they were last looked at
         self._retry_at = math.inf
-        self._blocks: list[tuple[list[Tour], bytes]] = []  # as they were last written, since most never change again
+        self._rests_until = 0.0
+        self._blocks: list[_Block] = []  # as they were last written, since most never change again
 
     def is_of_this_operation(self) -> bool:
         """Tell whether the file belongs with the log. One that names no operation must share some shipment with it."""
@@ -132,7 +142,7 @@ class ShipmentsFile:
         with self._timer_lock:
             if self._timer is None:
                 # It is no daemon, so Python waits for it at exit.
-                self._timer = threading.Timer(_PAUSE_S, self.write_now)
+                self._timer = threading.Timer(max(_PAUSE_S, self._rests_until - time.monotonic()), self.write_now)
                 self._timer.daemon = False
                 self._timer.start()
 
@@ -168,7 +178,7 @@ class ShipmentsFile:
     def prepare(self) -> None:
         """Write out the text of every shipment now, so that the first change need not wait for that."""
         with self._lock:
-            self._texts(self._store.state())
+            self._blocks_of(self._store.state())
 
     def _is_our_own(self) -> bool:
         stamp = self._stamp(self.path)
@@ -180,35 +190,42 @@ class ShipmentsFile:
         return [self._stamp(self.path), state.tours_seq] in self._memo()["written"]
 
     def _write(self, state: State) -> None:
+        began = time.monotonic()
         memo = self._memo()
-        version = max(map(version_for, state.tours.values()), default=1)
+        blocks = self._blocks_of(state)
+        version = max((block.version for block in blocks), default=1)
         own = {FORMAT.key: version, _OPERATION_KEY: self._store.log.operation, _SEQ_KEY: state.seq}
         own[_DIGEST_KEY] = self._store.log.digest_of(state.seq)
         # Our own members come first, where `read_head` looks for them.
         head = json_with({"type": "FeatureCollection"} | own | memo["members"] | own, features="[\n")[:-1]
-        blocks = self._texts(state)
         with replacing(self.path) as draft:
             with draft.open("wb") as file:
-                file.writelines(
-                    [head.encode(errors="replace"), *list(chain(*((b",\n", each) for each in blocks)))[1:], b"\n]}\n"]
-                )
+                file.write(head.encode(errors="replace"))
+                for number, block in enumerate(blocks):
+                    file.writelines([b",\n" if number else b"", block.text])
+                file.write(b"\n]}\n")
             # It is noted before it takes the file's place, so that after a crash either is known as our own.
             written = [each for each in memo["written"] if each[0] == self._stamp(self.path)]
             with self._store.writing():
                 self._store.log.set_memo(_MEMO, memo | {"written": [*written, [self._stamp(draft), state.tours_seq]]})
+        ended = time.monotonic()
+        self._rests_until = ended + min(_REST_IN_WRITINGS * (ended - began), _LONGEST_REST_S)
 
-    def _texts(self, state: State) -> list[bytes]:
-        tours, blocks = sorted(state.tours.values(), key=attrgetter("seq")), []
+    def _blocks_of(self, state: State) -> list[_Block]:
+        tours = sorted(state.tours.values(), key=attrgetter("seq"))
+        blocks = []
         for number, first in enumerate(range(0, len(tours), _TOURS_A_BLOCK)):
             own = tours[first : first + _TOURS_A_BLOCK]
-            if number < len(self._blocks) and self._blocks[number][0] == own:
-                blocks.append(self._blocks[number])
-                continue
-            tracks = self._store.log.track_texts(list({track for tour in own for track in tour.tracks}))
-            keys = self._store.log.keys_of([tour.seq for tour in own])
-            blocks.append((own, b",\n".join(feature_text(tour, tracks, keys.get(tour.seq)) for tour in own)))
+            is_known = number < len(self._blocks) and self._blocks[number].tours == own
+            blocks.append(self._blocks[number] if is_known else self._block_of(own))
         self._blocks = blocks
-        return [text for _, text in blocks]
+        return blocks
+
+    def _block_of(self, tours: list[Tour]) -> _Block:
+        tracks = self._store.log.track_texts(list({track for tour in tours for track in tour.tracks}))
+        keys = self._store.log.keys_of([tour.seq for tour in tours])
+        text = b",\n".join(feature_text(tour, tracks, keys.get(tour.seq)) for tour in tours)
+        return _Block(tours, text, max(map(version_for, tours)))
 
     def _memo(self) -> dict[str, Any]:
         return self._store.log.memo(_MEMO) or {"members": {"type": "FeatureCollection", FORMAT.key: 1}, "written": []}
