@@ -6,6 +6,7 @@ import os
 import time
 from pathlib import Path
 
+import pytest
 from support import across, client_of, graphml, ponds, square, write
 
 SHIPMENTS, LOG = Path("shipments.geojson"), Path("shipments.sqlite")
@@ -15,6 +16,11 @@ SITES = "name,node,amount,priority\nSchool,2,50,2\nFarm,3,50,1\n"
 INPUTS = ("--network", "roads.graphml", "--flood", "flood.geojson", "--supply", "depots.csv", "--demand", "sites.csv")
 LOAD = {"origin": "Store", "dest": "School", "edges": ["1-2-0"], "amount": 30, "driver": "<b>Lorry 1"}
 _long_ago = itertools.count(1_000_000_000)
+
+
+def slow(*cases):
+    """Leave some cases of a test to the slow suite."""
+    return [pytest.param(case, marks=pytest.mark.slow) for case in cases]
 
 
 def settled(path):

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
-from relief import BACKUPS, LOG, SHIPMENTS, filed, lay_out, send, standing, start
+from relief import BACKUPS, LOG, SHIPMENTS, filed, lay_out, send, slow, standing, start
 from support import write
 
 import floodroute as fr
@@ -124,7 +124,7 @@ def test_a_server_stops_writing_when_a_backup_is_restored_under_it(cli):
     assert "start the server again" in send(client, amount=4).json()["detail"] and amounts() == [1]
 
 
-@pytest.mark.parametrize("spoil", [Path.unlink, spoil_the_tracks, lambda path: write(path, "spoilt" * 99)])
+@pytest.mark.parametrize("spoil", [spoil_the_tracks, *slow(Path.unlink, lambda path: write(path, "spoilt" * 99))])
 @pytest.mark.parametrize("is_restored", [False, True])
 def test_without_a_sound_mirror_a_snapshot_and_the_shipments_file_serve(cli, spoil, is_restored):
     with operation() as day:

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from relief import BACKUPS, LOG, SHIPMENTS, lay_out, mark, relist
+from relief import BACKUPS, LOG, SHIPMENTS, lay_out, mark, relist, slow
 from support import client_of
 
 from floodroute.operation.store import checkpoint, event_store
@@ -59,7 +59,7 @@ def test_only_the_events_after_the_checkpoint_are_replayed(monkeypatch):
 
 @pytest.mark.parametrize(
     "spoil",
-    [lambda text: text[:-200], lambda text: text.replace(b"School", b"Skhool"), lambda _: b"[]", lambda _: b""],
+    [lambda text: text.replace(b"School", b"Skhool"), *slow(lambda text: text[:-200], lambda _: b"[]", lambda _: b"")],
 )
 def test_a_damaged_checkpoint_is_passed_over(monkeypatch, spoil):
     CHECKPOINT.write_bytes(spoil(CHECKPOINT.read_bytes()))

@@ -8,7 +8,7 @@ from contextlib import chdir, closing
 from pathlib import Path
 
 import pytest
-from relief import BACKUPS, LOG, SHIPMENTS, filed, lay_out, mark, relist, send, standing, start
+from relief import BACKUPS, LOG, SHIPMENTS, eventually, filed, lay_out, mark, relist, send, slow, standing, start
 from support import write
 
 import floodroute as fr
@@ -31,6 +31,7 @@ DAMAGES = {
 @pytest.fixture(autouse=True)
 def town(monkeypatch):
     monkeypatch.setattr("floodroute.operation.store.event_store.SETTLE_S", 0.001)
+    monkeypatch.setattr("floodroute.operation.store.shipments_file._PAUSE_S", 0.05)
     lay_out()
 
 
@@ -57,12 +58,12 @@ def other_operation():
     with chdir("other"):
         lay_out()
         with start() as client:
-            for amount in range(1, 9):
+            for amount in range(1, 5):
                 send(client, dest="Farm", edges=None, amount=amount)
     return Path("other")
 
 
-@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("loss", ["deleted", "copied over", *slow("emptied", "moved over")])
 def test_a_log_that_was_lost_between_two_runs_is_made_whole(loss, cli):
     with start() as client:
         answer = work(client)
@@ -80,7 +81,7 @@ def test_a_log_that_was_lost_between_two_runs_is_made_whole(loss, cli):
     assert warnings(start()) == ""
 
 
-@pytest.mark.parametrize("loss", ["deleted", "emptied", "copied over"])
+@pytest.mark.parametrize("loss", ["deleted", *slow("emptied", "copied over")])
 def test_without_backups_the_shipments_are_kept_and_the_loss_is_named(loss, cli):
     with start() as client:
         answer = work(client)
@@ -95,6 +96,7 @@ def test_without_backups_the_shipments_are_kept_and_the_loss_is_named(loss, cli)
         assert send(client, SECOND, amount=5).json() == answer and standing(client) == UNBOOKED
 
 
+@pytest.mark.slow
 def test_an_older_copy_that_lacks_only_a_booking_is_noticed_without_backups():
     with start() as client:
         send(client)
@@ -117,8 +119,8 @@ def test_an_older_copy_gets_back_the_answer_to_a_request_that_changed_nothing():
         assert standing(client)["School"] == (50, 0, 0, 50)
 
 
-@pytest.mark.parametrize("backups", ["kept", "deleted", "impossible"])
-@pytest.mark.parametrize("loss", ["emptied", "copied over", "moved over"])
+@pytest.mark.parametrize("backups", ["kept", "impossible", *slow("deleted")])
+@pytest.mark.parametrize("loss", ["copied over", *slow("emptied", "moved over")])
 def test_a_running_server_mends_its_log(loss, backups):
     if backups == "impossible":
         write(BACKUPS, "a file in the folder's place")
@@ -134,7 +136,7 @@ def test_a_running_server_mends_its_log(loss, backups):
     assert standing(start())["Store"] == (170, 6, 30, 134)
 
 
-@pytest.mark.parametrize("with_its_backups", [False, True])
+@pytest.mark.parametrize("with_its_backups", [True, *slow(False)])
 def test_a_log_that_is_deleted_under_a_server_comes_back_at_the_next_start(with_its_backups):
     with start() as client:
         answer = work(client)
@@ -171,6 +173,7 @@ def test_two_servers_that_mend_one_log_at_once_do_so_once():
         assert [each["type"] for each in client.get("/api/events").json()].count("log_restored") == 1
 
 
+@pytest.mark.slow
 def test_a_second_server_brings_a_deleted_log_back_for_the_first():
     first = start()
     work(first)
@@ -179,7 +182,7 @@ def test_a_second_server_brings_a_deleted_log_back_for_the_first():
     assert send(first, amount=1).status_code == 201 and standing(second)["Store"] == (170, 6, 30, 134)
 
 
-@pytest.mark.parametrize("harm", [*DAMAGES, "another"])
+@pytest.mark.parametrize("harm", ["another", *slow(*DAMAGES)])
 def test_a_file_in_the_logs_place_is_left_alone_until_a_backup_is_restored(harm, cli):
     source = other_operation() / LOG if harm == "another" else None
     with start() as client:
@@ -202,6 +205,7 @@ def test_a_file_in_the_logs_place_is_left_alone_until_a_backup_is_restored(harm,
         assert warnings(client) == ""
 
 
+@pytest.mark.slow
 def test_a_running_server_goes_on_when_the_right_log_is_put_back():
     source = other_operation() / LOG
     client = start()
@@ -212,11 +216,15 @@ def test_a_running_server_goes_on_when_the_right_log_is_put_back():
     assert send(client, amount=1).status_code == 201 and standing(client)["Store"] == (170, 6, 30, 134)
 
 
+@pytest.mark.slow
 def test_the_shipments_file_of_another_operation_is_not_merged():
     source = other_operation() / SHIPMENTS
     with start() as client:
         work(client)
-    shutil.copyfile(source, SHIPMENTS)
+        eventually(lambda: len(filed()) == 2)
+        shutil.copyfile(source, SHIPMENTS)
+        eventually(lambda: "shipments file of another operation" in warnings(client))
+        assert standing(client) == WHOLE
     with pytest.raises(fr.FloodrouteError, match="another operation"):
         start()
     assert SHIPMENTS.read_bytes() == source.read_bytes()
@@ -224,6 +232,7 @@ def test_the_shipments_file_of_another_operation_is_not_merged():
     assert standing(start()) == WHOLE
 
 
+@pytest.mark.slow
 def test_another_log_is_named_even_where_the_shipments_file_is_gone():
     source = other_operation() / LOG
     with start() as client:
@@ -232,6 +241,7 @@ def test_another_log_is_named_even_where_the_shipments_file_is_gone():
     assert "is the log of another operation than the one in shipments-backups" in warnings(start())
 
 
+@pytest.mark.slow
 def test_a_copy_that_was_used_elsewhere_is_not_taken_for_the_log(cli):
     with start() as client:
         send(client)
@@ -264,6 +274,7 @@ def test_moving_both_files_away_starts_afresh_and_says_how_to_go_back(cli):
     assert standing(start()) == WHOLE
 
 
+@pytest.mark.slow
 def test_a_fresh_log_without_events_is_not_taken_for_an_emptied_one():
     with start() as client:
         work(client)
@@ -286,7 +297,7 @@ def test_a_folder_that_is_moved_under_a_server_is_not_made_again():
         assert [each["amount"] for each in day.shipments()] == [30, 5]
 
 
-@pytest.mark.parametrize("begin", ["BEGIN", "BEGIN IMMEDIATE"])
+@pytest.mark.parametrize("begin", ["BEGIN", *slow("BEGIN IMMEDIATE")])
 def test_the_page_is_read_while_another_program_holds_the_log(begin, monkeypatch):
     """The change is kept waiting until the page has been read, so a page that waited for it would never be."""
     monkeypatch.setattr("floodroute.operation.store.log._WAIT_FOR_AN_OUTSIDER_S", 60)

@@ -1,8 +1,10 @@
 """Makes a backup an operation's log. Whatever that takes the place of is set aside, and never deleted."""
 
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
+from floodroute.closures.feature_file import locked
 from floodroute.disk.files import replacing
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
@@ -34,7 +36,8 @@ def restore(shipments: Path, backup: str, now: float) -> tuple[Path, list[Path]]
             replaced.append(mirror)
         if backup != LATEST:
             replaced.append(shipments)
-        with replacing(path) as draft:
+        # A server that was left running may be just writing the shipments file.
+        with _held(shipments), replacing(path) as draft:
             log.copy_to(draft)
             log.close()
             _note_the_restoring(draft, source, now)
@@ -46,6 +49,14 @@ def restore(shipments: Path, backup: str, now: float) -> tuple[Path, list[Path]]
         if not shipments.exists():
             ShipmentsFile(shipments, store).write_now()
     return source, aside
+
+
+@contextmanager
+def _held(shipments: Path) -> Iterator[None]:
+    with ExitStack() as stack:
+        with suppress(OSError):  # what keeps the lock from being made is told when the log is written
+            stack.enter_context(locked(shipments))
+        yield
 
 
 def _note_the_restoring(draft: Path, source: Path, now: float) -> None:
