@@ -149,3 +149,16 @@ def test_a_delivery_is_undone_after_the_lorry_is_home(desk):
     assert desk.whereabouts("Lorry") == ("Store", {})
     desk.undo(desk.last_seq())
     assert (desk.balance("School"), desk.balance("Store")) == ((0, 600, 0), (0, 1000, 4000))
+
+
+def test_an_offer_can_still_be_sent_after_the_tour_that_makes_room_for_it(desk):
+    desk.open(stock=STOCK + "Quay,24,water,1000,l,1\n", needs="name,node,item,amount,unit\nFarm,14,water,1000,l\n")
+    desk.give("Lorry")
+    desk.post("/api/closures", edge="11-12-0")
+    desk.post("/api/closures", edge="11-21-0")
+    relist("fleet.csv", FLEET + VAN.replace("Store", "Quay"))
+    tours = desk.tours()
+    assert tours["Van"]["together"] == ["Lorry"]
+    for unit in ("Lorry", "Van"):
+        desk.post("/api/shipments", offer=tours[unit]["offer"])
+    assert (desk.balance("Farm"), desk.calls()) == ((1000, 0, 0), {})

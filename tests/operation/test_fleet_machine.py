@@ -105,7 +105,7 @@ class FleetOperation(RuleBasedStateMachine):
             assert vehicle["status"] == "in_service"
             assert (tour["stops"][0]["lat"], tour["stops"][0]["lon"]) == (vehicle["lat"], vehicle["lon"]), tour
             assert litres(tour["on_board"]) == litres(vehicle["cargo"])
-            if unit in units and tour["offer"] and not given & {unit, *tour["together"]}:
+            if unit in units and tour["offer"] and unit not in given:
                 reply, _ = self.post(1 - server, "/api/shipments", {"offer": tour["offer"]})
                 assert reply.is_success, reply.text
                 given |= {unit, *tour["together"]}

@@ -212,3 +212,45 @@ def test_a_driver_who_must_wait_for_the_water_is_told_until_when(desk):
     assert arrivals(desk.tick(tour, 2, "09:20"))[-1] == "15:20"
     assert desk.calls() == {}
     assert desk.tours()["Lorry"]["stops"][0]["leave"] == "15:00"
+
+
+@pytest.mark.parametrize("fleet", [IN_SHIFTS, FLEET])
+def test_tomorrows_tours_are_sent_one_by_one_and_then_kept(desk, fleet):
+    desk.open(fleet=fleet + fleet.splitlines()[1].replace("Lorry", "Van") + "\n", needs=NEEDS.replace("400", "1400"))
+    desk.post("/api/sites/School/need", amount=1600, priority=5)
+    for shipment in [desk.give("Lorry"), desk.give("Van")]:
+        desk.set_clock("14:00")
+        desk.post(f"{shipment}/status", status="delivered")
+        desk.set_clock("08:00")
+    desk.set_clock("17:00")
+    desk.post("/api/sites/School/need", amount=3600)
+    morning = {unit: arrivals(tour) for unit, tour in desk.tours().items()}
+    assert [times[0][:5] for times in morning.values()] == ["07-21", "07-21"]
+    desk.give("Lorry")
+    desk.give("Van")
+    desk.set_clock("21:00")
+    kept = desk.tours()
+    assert {unit: arrivals(tour) for unit, tour in kept.items()} == morning
+    assert [tour["offer"] for tour in kept.values()] == [None, None]
+
+
+def test_the_way_home_after_hours_does_not_put_off_the_next_day(desk):
+    desk.open()
+    tour = desk.give("Lorry")
+    desk.tick(tour, 2, "16:10")
+    desk.post(f"{tour}/status", status="cancelled")
+    home = desk.give("Lorry")
+    desk.tick(home, 1, "16:30")
+    assert arrivals(desk.tours()["Lorry"])[0] == "07-21 08:00"
+
+
+@pytest.mark.parametrize("now", ["12:30", "13:55"])
+def test_a_lorry_that_is_out_between_two_shifts_works_the_second(desk, now):
+    desk.open(fleet=IN_SHIFTS.replace("15:00", "12:00") + "Lorry,Store,lorry,1000 kg,14:00,20:00\n")
+    tour = desk.give("Lorry")
+    desk.tick(tour, 2, now)
+    desk.post(f"{tour}/status", status="cancelled")
+    again = desk.tours()["Lorry"]
+    (school,) = (stop for stop in again["stops"] if stop["name"] == "School")
+    assert school["arrive"] >= "14:00"
+    assert arrivals(again) == sorted(arrivals(again))

@@ -305,3 +305,26 @@ def test_the_demos_first_lorry_breaks_down_after_four_stops():
         for tour in (tour for tour in plan["tours"] if tour["offer"]):
             post("shipments", offer=tour["offer"])
         assert [tour["unit"] for tour in get("allocation")["tours"] if tour["offer"]] == []
+
+
+def test_a_lorry_that_goes_again_in_mid_minute_delivers_its_cargo_and_does_not_take_it_home(desk):
+    desk.open()
+    desk.tick(desk.give("Lorry"), 1, "08:55")
+    break_down(desk)
+    desk.now += 1234
+    desk.post("/api/vehicles/Lorry/status", status="in_service")
+    assert names(desk.tours()["Lorry"]) == ["School", "Farm", "Store"]
+
+
+def test_a_lorry_that_is_seen_off_its_tour_starts_from_there_also_once_it_is_told(desk):
+    desk.open()
+    desk.tick(desk.give("Lorry"), 1, "08:55")
+    desk.set_clock("09:20")
+    desk.post("/api/vehicles/Lorry/status", status="in_service", place=33)
+    for _ in range(2):
+        again = desk.tours()["Lorry"]
+        assert (round(again["stops"][0]["lat"], 4), round(again["stops"][0]["lon"], 4)) == spot_at(33)
+        assert again["stops"][1]["arrive"] == "09:40"
+        if again["offer"]:
+            desk.give("Lorry")
+    assert again["offer"] is None

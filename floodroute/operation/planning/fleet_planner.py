@@ -100,7 +100,9 @@ def take_offer(folder: OperationFolder, offer: TourOffer, driver: str, given: Gi
             return told[0]
     tours = []
     tracks = []
-    for number, offered in enumerate(offer.tours):
+    first, *others = offer.tours
+    to_give = [first, *(each for each in others if not _has_had_a_new_plan(state, each))]
+    for number, offered in enumerate(to_give):
         check_unchanged(state, offered.tour, offered.after)
         tour = _leaving_now(offered, given.now)
         if not tour.id:
@@ -110,10 +112,16 @@ def take_offer(folder: OperationFolder, offer: TourOffer, driver: str, given: Gi
         tour, more = given.with_tracks(tour, offered.edges)
         tours.append(tour)
         tracks += more
-    events = folder.execute(GiveTours(tours, [each.after for each in offer.tours]), author, tracks)
+    events = folder.execute(GiveTours(tours, [each.after for each in to_give]), author, tracks)
     if not events:
         raise ConflictError(say("That driver has this plan already."), code="offer_taken")
     return events[0]
+
+
+def _has_had_a_new_plan(state: State, offered: OfferedTour) -> bool:
+    """Then it has made room already, or else the rules refuse the tour that it was to make room for."""
+    known = state.tours.get(offered.tour.id)
+    return known is not None and known.planned_seq > offered.after
 
 
 def _leaving_now(offered: OfferedTour, now: float) -> Tour:

@@ -32,6 +32,7 @@ from floodroute.supply.fleet_day.plan import PlanStart
 from floodroute.supply.fleet_day.roster import Availability
 
 AFTER_A_REFUSAL_S = 2 * 3600.0  # a site that took less is brought no more of that item for this long
+_SLOW_HOMEWARD_MS = 4.0  # as the crow flies, with detours
 
 
 class FleetState:
@@ -55,20 +56,23 @@ class FleetState:
                     raise ConflictError(text, code="unlisted")
                 tour = state.tour_under_way(listed[name].id)
                 self.standings[name] = standing_of(state, listed[name], row, given, calls.get(tour.id if tour else ""))
-        self._last_shifts = {name: last_shift(state, each.vehicle) for name, each in self.standings.items()}
+        self.last_shifts = {name: last_shift(state, each.vehicle) for name, each in self.standings.items()}
         time = given.time
-        self.start = max(time.minute_of(given.now), time.beginning if asked is None else asked)
+        earliest = time.beginning if asked is None else asked
+        self.start = earliest if earliest > given.now else time.minute_of(given.now)
         self.hours = self._hours_from(self.start)
-        out = [each for each in self.standings.values() if each.is_out]
-        self.is_for_the_next_day = not out and not any(self.hours.values()) and self._next_start() < inf
+        self.is_for_the_next_day = self._is_the_day_over() and self._next_start() < inf
         if self.is_for_the_next_day:
             self.start = self._next_start()
             self.hours = self._hours_from(self.start)
-        self.origin = min([self.start, *(time.minute_of(each.ready) for each in out)])
         for name, standing in self.standings.items():
-            if standing.tour is not None and self.start > given.now:  # it goes on with the shift that it is in
-                self.hours[name] = hours_left(standing.row, self._last_shifts[name], time, given.now)
+            last = self.last_shifts[name]
+            if standing.tour and standing.can_be_planned and last:  # it goes on with the shift of its tour
+                self.hours[name] = hours_left(standing.row, last, time, max(time.minute_of(given.now), last.begins))
         self.standings = {name: self._once_it_has_a_crew(each) for name, each in self.standings.items()}
+        self.origin = min(
+            [self.start, *(time.minute_of(each.ready) for each in self.standings.values() if each.is_out)]
+        )
 
     def left(self, balance: Balance) -> float | None:
         """Return what a place has to give or to get, with what is open to change and what lies at a hand-over point."""
@@ -159,25 +163,48 @@ class FleetState:
 
     def _hours_from(self, start: float) -> dict[str, list[Hours]]:
         return {
-            name: hours_left(each.row, self._last_shifts[name], self._given.time, start) if each.can_be_planned else []
+            name: hours_left(each.row, self.last_shifts[name], self._given.time, start) if each.can_be_planned else []
             for name, each in self.standings.items()
         }
 
+    def _is_the_day_over(self) -> bool:
+        """Tell whether no vehicle has hours left today. One that is out counts until a tour for tomorrow goes."""
+        others = [each for each in self.standings.values() if not self._has_a_later_days_tour(each)]
+        if any(self.hours[each.vehicle.name] for each in others):
+            return False
+        return len(others) < len(self.standings) or not any(each.is_out for each in others)
+
+    def _has_a_later_days_tour(self, standing: Standing) -> bool:
+        last = self.last_shifts[standing.vehicle.name]
+        day_of = self._given.time.clock.day_of
+        return bool(last and self._waits_for_its_shift(standing) and day_of(last.begins) > day_of(self._given.now))
+
+    def _waits_for_its_shift(self, standing: Standing) -> bool:
+        """Tell whether a vehicle has a tour that it is not yet to begin."""
+        tour = standing.tour
+        if tour is None or tour.duty is None or tour.progress >= 0:
+            return False
+        return tour.began + min(tour.duty.from_s, tour.stops[0].slot.arrive_s) > self._given.now
+
     def _once_it_has_a_crew(self, standing: Standing) -> Standing:
-        """Leave a vehicle that has stood somewhere overnight where it is, until its next shift begins."""
+        """Leave a vehicle that stands somewhere off duty where it is, until its next shift begins."""
         hours = self.hours[standing.vehicle.name]
-        last = self._last_shifts[standing.vehicle.name]
-        if standing.tour or not hours or (last and not last.has_gone_off_duty(self._given.now)):
+        last = self.last_shifts[standing.vehicle.name]
+        is_off_duty = standing.tour is None and (last is None or last.has_gone_off_duty(self._given.now))
+        if not hours or not (is_off_duty or self._waits_for_its_shift(standing)):
             return standing
+        begins = hours[0].begins if standing.tour else max(hours[0].begins, self.start)
         way_back_s = standing.way_back[1].time_s if standing.way_back else 0.0
-        return replace(standing, ready=max(standing.ready, max(hours[0].begins, self.start) + way_back_s))
+        return replace(standing, ready=max(standing.ready, begins + way_back_s))
 
     def _next_start(self) -> float:
-        usable = ((name, each) for name, each in self.standings.items() if each.can_be_planned)
-        time = self._given.time
-        return min(
-            (next_beginning(each.row, self._last_shifts[name], time, self.start) for name, each in usable), default=inf
-        )
+        def of(standing: Standing) -> float:
+            last = self.last_shifts[standing.vehicle.name]
+            if last and self._has_a_later_days_tour(standing):
+                return last.begins
+            return next_beginning(standing.row, last, self._given.time, self.start)
+
+        return min((of(each) for each in self.standings.values() if each.can_be_planned), default=inf)
 
     @cached_property
     def _freed(self) -> defaultdict[tuple[str, Item], float]:
@@ -213,8 +240,11 @@ class FleetState:
         earliest_s = ready_s if standing.tour else max(ready_s, start_s)
         shifts = tuple(Shift(max(each.begins - self.origin, earliest_s), each.ends - self.origin) for each in hours)
         shifts = tuple(each for each in shifts if each.from_s < each.until_s)
+        way_home_s = standing.place.metres_to(standing.vehicle.home) / _SLOW_HOMEWARD_MS
+        if shifts and shifts[0].from_s < ready_s + way_home_s:  # by going home first it might miss its whole shift
+            ready_s = shifts[0].from_s
         if not shifts:
-            last = self._last_shifts[standing.vehicle.name]
+            last = self.last_shifts[standing.vehicle.name]
             ended_s = min(last.ends - self.origin, ready_s) if last and standing.tour else ready_s
             shifts = (Shift(ended_s, ended_s),)
         cargo = {} if standing.vehicle.build.is_a_boat else self._amounts(self._carried(standing))

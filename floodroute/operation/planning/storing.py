@@ -86,6 +86,10 @@ class TourWriter:
         if tour.duty is not None and not hours:
             return tour.duty
         begins = hours[0].begins if hours else origin + stops[0].arrive_s
+        last = self._fleet_state.last_shifts[vehicle.id]
+        if last and not hours:  # the way home belongs to the shift that is over
+            begins = last.begins
+            until_s = round(last.ends - tour.began, 3)
         start = tour.duty.start if tour.duty else format_moment(self._given.time.clock.local(origin))
         return Duty(start, round(begins - tour.began, 3), until_s)
 
@@ -100,6 +104,8 @@ class TourWriter:
         must_call_at_home = standing.tour and standing.can_be_planned and is_at_home and on_board
         if not stops and (must_call_at_home or standing.driving_to is not None):
             stops = [planned.Stop(here, "depot", ready_s, ready_s, returned=on_board)]
+        if standing.driving_to is not None:  # it arrives when it does, and may then wait for its shift
+            stops[0] = replace(stops[0], arrive_s=min(stops[0].arrive_s, ready_s))
         if stops and vehicle.is_a_boat and on_board:
             at = 0 if stops[0].kind == "handover" or len(stops) == 1 or stops[0].loaded else 1
             stops[at] = replace(stops[at], returned=on_board)

@@ -175,6 +175,10 @@ class GivenTours(NamedTuple):
             if listed and slot.waits_to_set_out and slot.drive_s:  # the driver must see until when to wait
                 listed[-1] = replace(listed[-1], leave_s=max(listed[-1].leave_s, times[at].set_out - origin))
             listed.append(self._planned_stop(tour, at, state, origin, times[at], leg))
+        if tour.progress >= 0 and ahead and ahead[0] not in gaps:
+            start = tour.stops[ahead[0]].leg.origin
+            if start.metres_to(tour.stops[tour.last_seen].place) > _SAME_PLACE_M:  # it was seen there since
+                listed[0] = replace(listed[0], place=self.place_of(tour, start), kind="site")
         on_board = plain_loads(state.cargo_of(tour.vehicle or ""))
         return planned.Tour(self.vehicle_of(tour, origin), listed, on_board)
 
