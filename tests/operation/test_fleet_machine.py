@@ -9,15 +9,17 @@ import tempfile
 from collections import Counter
 from unittest import mock
 
+import pytest
 import river_town as town
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 from relief import LOG, relist
 
-from floodroute.fleet import annealing
 from floodroute.operation.store.event_store import EventStore
 from floodroute.operation.store.log import Log
+
+pytestmark = pytest.mark.usefixtures("short_search")
 
 STOCK = {"Store": 900, "Quay": 500}
 NEEDS = {"School": 300, "Camp": 200, "Farm": 500, "Isle": 200}
@@ -36,7 +38,6 @@ class FleetOperation(RuleBasedStateMachine):
         self.stack = contextlib.ExitStack()
         self.stack.enter_context(contextlib.chdir(self.stack.enter_context(tempfile.TemporaryDirectory())))
         self.stack.enter_context(mock.patch("time.time", lambda: self.now))
-        self.stack.enter_context(mock.patch.multiple(annealing, _EFFORT_A_JOB=10_000, _LEAST_EFFORT=100_000))
         town.write_roads()
         town.write_forecast({})
         town.write_stock({(depot, "water"): amount for depot, amount in STOCK.items()})

@@ -265,6 +265,7 @@ def test_a_driver_on_the_way_to_a_depot_is_not_told_to_load_and_then_unload(desk
     assert desk.tours()["Lorry"]["offer"] is None
 
 
+@pytest.mark.slow
 def test_the_demos_first_lorry_breaks_down_after_four_stops():
     with serving("--fleet", "demo") as url:
 
@@ -328,3 +329,27 @@ def test_a_lorry_that_is_seen_off_its_tour_starts_from_there_also_once_it_is_tol
         if again["offer"]:
             desk.give("Lorry")
     assert again["offer"] is None
+
+
+@pytest.mark.parametrize("boat_is_sent", [True, False])
+def test_the_boat_is_planned_for_what_a_lorry_is_just_bringing(desk, boat_is_sent):
+    desk.open(needs=ISLE, fleet=FLEET + BOAT)
+    lorry = desk.give("Lorry")
+    if boat_is_sent:
+        desk.give("Boat")
+    desk.tick(lorry, 0, "08:30")
+    desk.set_clock("08:50")
+    tours = desk.tours()
+    assert sum(amounts(stop["dropped"]).get("water", 0) for stop in tours["Boat"]["stops"]) == 500
+    assert (tours["Lorry"]["offer"], bool(tours["Boat"]["offer"])) == (None, not boat_is_sent)
+    assert tours["Boat"]["stops"][1]["leave"] > tours["Lorry"]["stops"][1]["leave"]
+
+
+def test_what_a_boat_is_just_loading_counts_once(desk):
+    desk.open(needs=ISLE.replace("500", "600"), fleet=FLEET + BOAT)
+    lorry, boat = desk.give("Lorry"), desk.give("Boat")
+    desk.post(f"{lorry}/status", status="delivered")
+    desk.tick(boat, 2, "10:15")
+    desk.set_clock("10:35")
+    desk.post("/api/sites/Isle/need", amount=900)
+    assert amounts(desk.tours()["Lorry"]["stops"][0]["loaded"]) == {"water": 300}

@@ -79,7 +79,7 @@ class FleetState:
         if balance.holding.total is None:
             return None
         own = -balance.overdrawn_by_road + self._freed[balance.site.id, item_key(balance.holding.item)]
-        return round(max(own + balance.landed, 0), 9)
+        return round(max(own + self._for_the_boats(balance), 0), 9)
 
     @cached_property
     def demand(self) -> Demand:
@@ -87,7 +87,7 @@ class FleetState:
         demand = Demand.of(*stocktake.lists(stocktake.sites, self.left))
         for at, site in enumerate(() if demand.has_amounts else stocktake.sites):
             own = balance_of(stocktake.state, site, None)
-            demand.need[at] = own.wants_more or self._freed[site.id, None] > 0 or own.landed > 0
+            demand.need[at] = own.wants_more or self._freed[site.id, None] > 0 or self._for_the_boats(own) > 0
         return demand
 
     def plan_start(self, in_hand: PlanInHand) -> PlanStart:
@@ -219,6 +219,27 @@ class FleetState:
         return freed
 
     @cached_property
+    def _being_landed(self) -> list[tuple[Goods, float]]:
+        """List the goods of the stops in hand at hand-over points, each with when it will lie there."""
+        listed = []
+        for standing in self.standings.values():
+            tour = standing.tour
+            for at in standing.in_hand:
+                if tour and tour.stops[at].kind == "handover":
+                    listed += [(goods, standing.ready) for goods in tour.stops[at].dropped]
+        return listed
+
+    def _for_the_boats(self, balance: Balance) -> float:
+        """Return how much of a need lies at its hand-over point, or is about to."""
+        holding = balance.holding
+        coming = (
+            1 if goods.amount is None else goods.amount * (conversion(goods.unit, holding.unit) or 0)
+            for goods, _ in self._being_landed
+            if (goods.site, item_key(goods.item)) == (balance.site.id, item_key(holding.item))
+        )
+        return balance.landed + sum(coming)
+
+    @cached_property
     def _listed(self) -> dict[str | None, Place]:
         """Return the places of the depots and the sites that are in force, by their ids."""
         sites = *self._stocktake.depots, *self._stocktake.sites
@@ -237,6 +258,8 @@ class FleetState:
             usual = Shift(start_s, start_s + min(standing.row.hours[0].longest_s, 8 * 3600))
             return Availability((usual,), VehicleState(home, 0.0, in_service=False))
         ready_s = max(standing.ready - self.origin, 0.0)
+        if standing.vehicle.build.is_a_boat and not standing.cargo:
+            ready_s = max([ready_s, *(landed - self.origin for _, landed in self._being_landed)])
         earliest_s = ready_s if standing.tour else max(ready_s, start_s)
         shifts = tuple(Shift(max(each.begins - self.origin, earliest_s), each.ends - self.origin) for each in hours)
         shifts = tuple(each for each in shifts if each.from_s < each.until_s)
@@ -275,7 +298,7 @@ class FleetState:
             there = (each for each in boats if each.place.spot == handover.spot)
             afloat = [goods for boat in there for goods in boat.cargo if goods.landed_for == site.id]
             if afloat or any(each.boat_loads for each in balances):
-                lying = [Goods(each.holding.item, each.landed, each.holding.unit) for each in balances]
+                lying = [Goods(each.holding.item, self._for_the_boats(each), each.holding.unit) for each in balances]
                 found[at] = Landing(handover_place(handover, self._given.places), self._amounts([*lying, *afloat]))
         return found
 

@@ -83,9 +83,11 @@ def _on_its_tour(state: State, standing: Standing, tour: Tour, given: GivenTours
     if in_hand:
         last = in_hand[-1]
         standing = replace(standing, place=tour.stops[last].place)
-        if tour.stops[last].unloads and given.now < times[last].arrive:
+        # What a boat is to load counts as lying at the hand-over point until it is ticked off.
+        if tour.stops[last].unloads and (given.now < times[last].arrive or tour.build.is_a_boat):
+            ready = max(times[last].arrive, given.now - UNDER_WAY_AFTER_S)
             cargo = on_board_after(state, tour, last - 1)
-            return replace(standing, ready=times[last].arrive, cargo=cargo, in_hand=in_hand[:-1], driving_to=last)
+            return replace(standing, ready=ready, cargo=cargo, in_hand=in_hand[:-1], driving_to=last)
         return replace(standing, ready=times[last].leave, cargo=on_board_after(state, tour, last), in_hand=in_hand)
     if tour.progress < 0:
         standing = replace(standing, place=tour.stops[0].place)

@@ -112,7 +112,7 @@ class TourWriter:
         if standing.way_back and stops and isinstance(vehicle.limits, Boat):
             site, route = standing.way_back
             left_s = ready_s - route.time_s
-            back = replace(stops[0], kind="handover", leg=leg_by_boat(route, vehicle.limits))
+            back = replace(stops[0], kind="handover", arrive_s=ready_s, leg=leg_by_boat(route, vehicle.limits))
             stops = [planned.Stop(self._given.places.of(site), "site", left_s, left_s), back, *stops[1:]]
         return stops
 
