@@ -175,7 +175,7 @@ class Side:
 
     def wait_until_filed(self) -> None:
         """Wait until the shipments file reflects the log's last event."""
-        last = self.client.get("/api/status").json()["shipments_revision"]
+        last = self.client.get("/page/history").json()["latest"][0]["seq"]
         deadline = time.monotonic() + 60
         while read_head(self.folder / "shipments.geojson").seq < last:
             if time.monotonic() > deadline:
