@@ -13,4 +13,6 @@ def short_search(monkeypatch):
 
 @pytest.fixture
 def desk(monkeypatch, short_search):
-    return Desk(monkeypatch)
+    desk = Desk(monkeypatch)
+    with desk.servers:
+        yield desk

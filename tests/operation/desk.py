@@ -1,12 +1,11 @@
 """A dispatcher's desk in the river town, with a clock that stands until it is set. Each road takes ten minutes."""
 
 import time
+from contextlib import ExitStack
 from datetime import datetime
-from pathlib import Path
 
 import river_town as town
 from relief import relist
-from support import client_of
 
 STOCK = "name,node,item,amount,unit,weight_kg\nStore,11,water,5000,l,1\nStore,11,food,100,boxes,10\n"
 NEEDS = "name,node,item,amount,unit,priority\nSchool,12,water,600,l,2\nFarm,13,water,400,l,1\n"
@@ -40,6 +39,7 @@ class Desk:
     def __init__(self, monkeypatch):
         self.now = at("08:00")
         self.client = None
+        self.servers = ExitStack()
         monkeypatch.setattr(time, "time", lambda: self.now)
 
     def open(self, stock=STOCK, needs=NEEDS, fleet=FLEET, under_water=None):
@@ -47,19 +47,13 @@ class Desk:
         town.write_forecast(under_water or {})
         relist("depots.csv", stock)
         relist("sites.csv", needs)
-        relist("fleet.csv", fleet)
+        if fleet:
+            relist("fleet.csv", fleet)
         self.restart()
 
-    def open_without_a_fleet(self, stock=STOCK, needs=NEEDS):
-        town.write_roads()
-        relist("depots.csv", stock)
-        relist("sites.csv", needs)
-        lists = Path("depots.csv"), Path("sites.csv")
-        clock = town.local(self.now).isoformat()
-        self.client = client_of(Path("roads.graphml"), (), Path("closures.geojson"), sites=lists, clock=clock)
-
     def restart(self):
-        self.client = town.serve(self.now)
+        self.servers.close()
+        self.client = self.servers.enter_context(town.server(self.now))
 
     def set_clock(self, time_of_day, day=0):
         self.now = at(time_of_day, day)

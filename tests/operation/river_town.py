@@ -1,12 +1,19 @@
 """A town of 4 × 3 junctions, 6 km and so ten minutes apart, with an island to its east. All its lists can be edited."""
 
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import shapely
+from anyio.from_thread import start_blocking_portal
+from fastapi.testclient import TestClient
 from relief import relist, settled
-from support import city, client_of, geojson, graphml, lonlat
+from support import city, geojson, graphml, live_operation, lonlat
+
+from floodroute.options.maps import MapOptions
+from floodroute.web.app import create_app
+from floodroute.web.guard import Admission
 
 ZONE = timezone(timedelta(hours=8))
 MIDNIGHT = datetime(2031, 7, 20, tzinfo=ZONE).timestamp()
@@ -87,7 +94,14 @@ def write_fleet(fleet):
     relist("fleet.csv", "\n".join(lines) + "\n")
 
 
-def serve(now):
+@contextmanager
+def server(now):
+    """Give the client of a server whose clock starts at this instant."""
     files = Path("roads.graphml"), (Path("flood.geojson"),), Path("closures.geojson")
     lists = Path("depots.csv"), Path("sites.csv")
-    return client_of(*files, sites=lists, fleet=Path("fleet.csv"), clock=local(now).isoformat())
+    fleet = Path("fleet.csv") if Path("fleet.csv").exists() else None
+    operation = live_operation(*files, lists, fleet, clock=local(now).isoformat())
+    client = TestClient(create_app(operation, Admission(), MapOptions()), "http://127.0.0.1:8000")
+    # One event loop serves all its requests, which halves their time.
+    with closing(operation.folder), start_blocking_portal() as client.portal:
+        yield client

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from desk import BOAT, FLEET, ISLE, NEEDS, STOCK, VAN, amounts, names
 from relief import relist
 
@@ -24,6 +25,7 @@ def test_a_driver_whose_plan_changes_for_a_new_need_is_listed_until_given_it(des
     assert desk.get("/api/allocation")["calls"] == []
 
 
+@pytest.mark.slow
 def test_one_click_tells_one_of_two_drivers(desk):
     needs = "name,node,item,amount,unit,priority\nSchool,12,water,1000,l,2\nMill,21,water,1000,l,2\n"
     desk.open(stock=STOCK.replace("5000", "2000"), needs=needs, fleet=FLEET + VAN)
@@ -107,6 +109,7 @@ def test_a_cancelled_stop_leaves_the_sheet_and_its_driver_is_listed_until_told(d
     assert desk.calls() == {}
 
 
+@pytest.mark.slow
 def test_a_cancelled_tour_is_listed_until_its_driver_is_told(desk):
     desk.open()
     tour = desk.give("Lorry")
@@ -137,6 +140,7 @@ def test_a_delivery_is_undone_after_a_later_one(desk):
     assert names(desk.tours()["Lorry"]) == ["Farm", "School", "Store"]
 
 
+@pytest.mark.slow
 def test_a_delivery_is_undone_after_the_lorry_is_home(desk):
     desk.open()
     tour = desk.give("Lorry")
@@ -151,6 +155,7 @@ def test_a_delivery_is_undone_after_the_lorry_is_home(desk):
     assert (desk.balance("School"), desk.balance("Store")) == ((0, 600, 0), (0, 1000, 4000))
 
 
+@pytest.mark.slow
 def test_an_offer_can_still_be_sent_after_the_tour_that_makes_room_for_it(desk):
     desk.open(stock=STOCK + "Quay,24,water,1000,l,1\n", needs="name,node,item,amount,unit\nFarm,14,water,1000,l\n")
     desk.give("Lorry")

@@ -13,7 +13,7 @@ import pytest
 import river_town as town
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 from relief import LOG, relist
 
 from floodroute.operation.store.event_store import EventStore
@@ -44,7 +44,7 @@ class FleetOperation(RuleBasedStateMachine):
         town.write_needs({(site, "water"): amount for site, amount in NEEDS.items()}, {})
         rows = "Lorry,Store,lorry,500 kg,12\nVan,Quay,car,400 kg,12\nBoat,Quay,boat,150 kg,12\n"
         relist("fleet.csv", "name,depot,vehicle,capacity,shift_h\n" + rows)
-        self.clients = [town.serve(self.now), town.serve(self.now)]
+        self.clients = [self.stack.enter_context(town.server(self.now)) for _ in range(2)]
         self.drops = {}  # by shipment and stop: the site, and what it got
         self.lost = 0
         self.undoable = []  # the event, and what takes it back in the account
@@ -182,7 +182,7 @@ class FleetOperation(RuleBasedStateMachine):
     @rule(server=SERVER, minutes=st.sampled_from([0, 7, 90]))
     def restart(self, server, minutes):
         self.now += 60 * minutes
-        self.clients[server] = town.serve(self.now)
+        self.clients[server] = self.stack.enter_context(town.server(self.now))
 
     @invariant()
     def every_litre_is_somewhere(self):
@@ -205,8 +205,9 @@ class FleetOperation(RuleBasedStateMachine):
         assert in_depots + on_board + landed + got.total() + self.lost == sum(STOCK.values())
 
 
-TestFleetOperation = FleetOperation.TestCase
-# To shrink a failure would take many minutes, since each try starts two servers.
-TestFleetOperation.settings = settings(
-    max_examples=max(settings.default.max_examples // 25, 4), stateful_step_count=25, phases=[Phase.generate]
-)
+@pytest.mark.parametrize("share", [0.02, pytest.param(0.15, marks=pytest.mark.slow)])
+def test_no_litre_is_made_or_lost_in_any_order_of_events(share):
+    examples = round(share * settings.default.max_examples)
+    # To shrink a failure would take many minutes, since each try starts two servers.
+    chosen = settings(max_examples=examples, stateful_step_count=30, phases=[Phase.generate])
+    run_state_machine_as_test(FleetOperation, settings=chosen)

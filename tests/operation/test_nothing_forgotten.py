@@ -20,7 +20,7 @@ def keyed(desk, path, key, **body):
     return reply.status_code, reply.json()
 
 
-@pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.parametrize("restarts", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "half",
     [
@@ -32,17 +32,18 @@ def keyed(desk, path, key, **body):
     ids=["without the item", "within the number", "without the depot", "in another unit"],
 )
 def test_a_booking_lies_on_top_of_the_list(desk, half, restarts):
-    desk.open_without_a_fleet(stock=LISTED)
+    desk.open(fleet=None, stock=LISTED)
     desk.post("/api/sites/Store/stock", item="water", amount=500)
     for text, left in ((half, None), (LISTED, 700), (LISTED.replace("200", "210"), 710)):
         relist("depots.csv", text)
         if restarts:
-            desk.open_without_a_fleet(stock=text)
+            desk.restart()
         desk.get("/api/operation")
         assert left is None or desk.row("Store")["left"] == left
     assert desk.row("Store")["remarks"] == ["The list says 210 l, and +500 l was booked."]
 
 
+@pytest.mark.slow
 def test_a_booking_is_undone_after_the_list_has_changed(desk):
     desk.open(stock=LISTED)
     desk.post("/api/sites/Store/stock", item="water", amount=500)
@@ -53,6 +54,7 @@ def test_a_booking_is_undone_after_the_list_has_changed(desk):
     assert desk.row("Store")["left"] == 180
 
 
+@pytest.mark.slow
 def test_a_need_set_by_hand_outlasts_a_list_that_is_saved_half_way(desk):
     desk.open()
     desk.post("/api/sites/Farm/need", amount=900)
@@ -82,6 +84,7 @@ def test_the_late_repeat_of_a_request_that_changed_nothing_changes_nothing(desk)
     assert desk.get(load)["status"] == "cancelled"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "idle", "later"),
     [
@@ -130,6 +133,7 @@ def test_the_export_calls_a_restored_delivery_a_delivery_and_keeps_earlier_amoun
         assert rows[-2]["text"].startswith("Delivered: ")
 
 
+@pytest.mark.slow
 def test_the_whole_history_can_be_searched(desk):
     desk.open()
     desk.post("/api/sites/Farm/need", amount=450)

@@ -31,6 +31,7 @@ def test_the_rest_of_a_tour_follows_from_the_last_stop(desk):
     assert arrivals(desk.tick(tour, 1, happened_at="2031-07-20T09:15"))[2:] == ["09:25", "10:00"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("typed", ["09:30", "2031-07-18T08:00", "soon"])
 def test_a_time_that_cannot_be_right_is_refused(desk, typed):
     desk.open()
@@ -39,6 +40,7 @@ def test_a_time_that_cannot_be_right_is_refused(desk, typed):
     assert desk.refusal(f"{tour}/status", status="delivered", stop=1, happened_at=typed) == 422
 
 
+@pytest.mark.slow
 def test_a_time_typed_after_midnight_is_yesterdays(desk):
     desk.open()
     tour = desk.give("Lorry")
@@ -89,6 +91,7 @@ def test_a_lorry_that_is_ticked_home_the_next_morning_has_rested(desk):
     assert arrivals(desk.tours()["Lorry"]) == ["07:00", "07:50", "08:25"]
 
 
+@pytest.mark.slow
 def test_a_crew_that_really_came_home_at_night_rests_first(desk):
     desk.open()
     tour = desk.give("Lorry")
@@ -111,6 +114,7 @@ def test_a_plan_made_thirty_hours_on_starts_then(desk, fleet, start):
     assert (first["arrive"], datetime.fromisoformat(first["planned_at"]).timestamp()) == (start, at(start, day=1))
 
 
+@pytest.mark.slow
 def test_after_hours_the_plan_is_for_the_next_morning(desk):
     desk.set_clock("20:00")
     desk.open(fleet=IN_SHIFTS)
@@ -121,6 +125,7 @@ def test_after_hours_the_plan_is_for_the_next_morning(desk):
     assert desk.tours()["Lorry"]["offer"] is None
 
 
+@pytest.mark.slow
 def test_a_lorry_that_stood_somewhere_overnight_leaves_when_its_shift_begins(desk):
     desk.open(fleet=IN_SHIFTS)
     tour = desk.give("Lorry")
@@ -132,6 +137,7 @@ def test_a_lorry_that_stood_somewhere_overnight_leaves_when_its_shift_begins(des
     assert (names(again), arrivals(again)) == (["School", "Farm", "Store"], ["07:00", "07:10", "07:45"])
 
 
+@pytest.mark.slow
 def test_an_offer_that_has_lain_for_an_hour_leaves_when_it_is_sent(desk):
     desk.open()
     offer = desk.tours()["Lorry"]["offer"]
@@ -161,6 +167,7 @@ def test_a_daily_need_comes_again_each_day(desk, needs):
     assert wanted() == (1200, 600)
 
 
+@pytest.mark.slow
 def test_a_new_daily_amount_changes_today_and_leaves_the_earlier_days(desk):
     needs = "name,node,item,unit,per_day\nSchool,12,water,l,600\n"
     desk.open(needs=needs)
@@ -183,6 +190,7 @@ def test_a_clock_that_jumps_forward_and_back_leaves_a_closure_in_force(desk):
     assert arrivals(desk.tours()["Lorry"])[:2] == ["08:05", "09:05"]
 
 
+@pytest.mark.slow
 def test_a_plan_can_be_asked_for_a_later_hour(desk):
     desk.open(needs=NEEDS)
     (tour,) = desk.get("/api/allocation?at=11:00")["tours"]
@@ -190,6 +198,7 @@ def test_a_plan_can_be_asked_for_a_later_hour(desk):
     assert arrivals(tour) == arrivals(sent) == ["11:00", "11:40", "12:05", "12:40"]
 
 
+@pytest.mark.slow
 def test_the_server_takes_a_clock_and_a_time_of_the_day_to_start_at():
     lay_out()
     relist("fleet.csv", "name,depot,capacity,shift_h\nVan,Store,70,8\n")
@@ -234,6 +243,7 @@ def test_tomorrows_tours_are_sent_one_by_one_and_then_kept(desk, fleet):
     assert [tour["offer"] for tour in kept.values()] == [None, None]
 
 
+@pytest.mark.slow
 def test_the_way_home_after_hours_does_not_put_off_the_next_day(desk):
     desk.open()
     tour = desk.give("Lorry")
@@ -244,6 +254,7 @@ def test_the_way_home_after_hours_does_not_put_off_the_next_day(desk):
     assert arrivals(desk.tours()["Lorry"])[0] == "07-21 08:00"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("now", ["12:30", "13:55"])
 def test_a_lorry_that_is_out_between_two_shifts_works_the_second(desk, now):
     desk.open(fleet=IN_SHIFTS.replace("15:00", "12:00") + "Lorry,Store,lorry,1000 kg,14:00,20:00\n")
@@ -254,3 +265,15 @@ def test_a_lorry_that_is_out_between_two_shifts_works_the_second(desk, now):
     (school,) = (stop for stop in again["stops"] if stop["name"] == "School")
     assert school["arrive"] >= "14:00"
     assert arrivals(again) == sorted(arrivals(again))
+
+
+@pytest.mark.slow
+def test_a_new_plan_for_a_driver_who_has_not_reported_starts_hardly_before_now(desk):
+    desk.open()
+    tour = desk.give("Lorry")
+    desk.tick(tour, 0, "08:30")
+    desk.set_clock("09:09")
+    desk.post("/api/closures", edge="12-13-0")
+    shown = arrivals(desk.tours()["Lorry"])
+    desk.give("Lorry")
+    assert shown[2:] == arrivals(desk.get(tour))[2:] == ["09:35", "10:30"]

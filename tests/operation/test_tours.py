@@ -1,6 +1,7 @@
 """The pure core, on tours of several stops and goods. The values are worked out on paper."""
 
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -101,6 +102,26 @@ def test_the_loads_of_one_tour_are_checked_together(stops, code):
     with pytest.raises(ConflictError) as refusal:
         after(tour(*stops))
     assert refusal.value.code == code
+
+
+def test_a_cargo_from_two_depots_is_fetched_in_two_trips():
+    def fetch(amount):
+        return replace(load(None, water=amount), from_vehicle="lorry")
+
+    mixed = replace(load("north"), loaded=(*load("north", water=4).loaded, *load("quay", water=3).loaded))
+    stops = fetch(4), drop("school", water=4), fetch(3), drop("gym", water=3), load("north")
+    van = Tour("v", Build("car", "Van"), stops, vehicle="van", duty=Duty("0h", 0, 3600))
+    state = after(
+        tour(mixed, drop("gym", water=7)),
+        *made(0),
+        commands.SetService("lorry", in_service=False),
+        commands.ReadFleet([Vehicle("", LORRY, HERE), Vehicle("", van.build, HERE)]),
+        commands.GiveTours([van], after=[10]),
+        *(commands.SetStatus("v", "delivered", stop=stop) for stop in range(5)),
+    )
+    assert state.cargo_of("lorry") == state.cargo_of("van") == ()
+    delivered = {name: balances_of(state, state.sites[name])[0].delivered for name in state.sites}
+    assert delivered == {"north": 4, "quay": 3, "school": 4, "gym": 3}
 
 
 def test_the_log_keeps_such_a_tour_and_refuses_events_decided_on_an_older_state(tmp_path):

@@ -17,6 +17,7 @@ def break_down(desk, name="Lorry", **more):
     return desk.post(f"/api/vehicles/{name}/status", status="out_of_service", **more)
 
 
+@pytest.mark.slow
 def test_a_vehicle_is_listed_with_its_place_its_cargo_and_its_driver(desk):
     desk.open()
     (lorry,) = desk.get("/api/vehicles")
@@ -52,6 +53,7 @@ def test_the_cargo_of_a_broken_lorry_is_fetched_where_the_depot_has_no_more(desk
     assert desk.balance("Farm") == (0, 400, 0)
 
 
+@pytest.mark.slow
 def test_a_lorry_that_is_repaired_keeps_its_cargo_and_its_fetcher_is_called(desk):
     desk.open(stock=STOCK.replace("5000", "1000"))
     desk.tick(desk.give("Lorry"), 1, "08:55")
@@ -76,6 +78,7 @@ def test_cancelling_a_tour_moves_nothing(desk):
     assert again["stops"][1]["arrive"] == "09:05"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("body", "store", "barn"), [({"depot": "Barn"}, 4000, 400), ({"lost": True}, 4000, 0)])
 def test_a_cargo_goes_into_a_depot_or_is_lost_and_that_can_be_undone(desk, body, store, barn):
     desk.open(stock=STOCK + "Barn,34,water,0,l,1\n")
@@ -88,6 +91,7 @@ def test_a_cargo_goes_into_a_depot_or_is_lost_and_that_can_be_undone(desk, body,
     assert desk.whereabouts("Lorry") == ("School", {"water": 400})
 
 
+@pytest.mark.slow
 def test_a_drop_that_is_heard_of_after_the_breakdown_is_still_recorded(desk):
     desk.open()
     tour = desk.give("Lorry")
@@ -178,6 +182,7 @@ def test_what_a_site_does_not_take_stays_on_board_until_the_depot(desk, said, wa
     assert desk.balance("Store", "food") == (0, food, 100 - food)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("still_needed", [True, False])
 def test_a_site_that_refused_is_not_brought_the_same_again_at_once(desk, still_needed):
     desk.open()
@@ -191,6 +196,7 @@ def test_a_site_that_refused_is_not_brought_the_same_again_at_once(desk, still_n
     assert all(each >= "10:55" for each in arrivals)
 
 
+@pytest.mark.slow
 def test_no_more_is_dropped_than_is_on_board_and_a_short_load_shortens_the_last_drop(desk):
     desk.open()
     tour = desk.give("Lorry")
@@ -203,7 +209,7 @@ def test_no_more_is_dropped_than_is_on_board_and_a_short_load_shortens_the_last_
 
 
 def test_a_load_of_several_items_is_sent_in_part_and_corrected(desk):
-    desk.open_without_a_fleet(needs=TWO_ITEMS)
+    desk.open(fleet=None, needs=TWO_ITEMS)
     offer = next(each for each in desk.get("/page/allocation")["shipments"] if each["demand"] == "School")["offer"]
     loads = [{"item": "water", "amount": 200}, {"item": "food", "amount": 10}]
     shipment = "/api/shipments/" + desk.post("/api/shipments", offer=offer, loads=loads)["id"]
@@ -224,6 +230,7 @@ def test_a_site_and_a_depot_take_another_item_and_a_need_a_priority(desk):
     assert dropped == {"Farm": {"water": 400, "tents": 5}, "School": {"water": 100}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mishap", ["part drop", "breakdown"])
 def test_a_boats_goods_lie_at_the_hand_over_point_or_on_board(desk, mishap):
     desk.open(needs=ISLE, fleet=FLEET + BOAT)
@@ -317,6 +324,7 @@ def test_a_lorry_that_goes_again_in_mid_minute_delivers_its_cargo_and_does_not_t
     assert names(desk.tours()["Lorry"]) == ["School", "Farm", "Store"]
 
 
+@pytest.mark.slow
 def test_a_lorry_that_is_seen_off_its_tour_starts_from_there_also_once_it_is_told(desk):
     desk.open()
     desk.tick(desk.give("Lorry"), 1, "08:55")
@@ -331,6 +339,7 @@ def test_a_lorry_that_is_seen_off_its_tour_starts_from_there_also_once_it_is_tol
     assert again["offer"] is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boat_is_sent", [True, False])
 def test_the_boat_is_planned_for_what_a_lorry_is_just_bringing(desk, boat_is_sent):
     desk.open(needs=ISLE, fleet=FLEET + BOAT)
@@ -345,6 +354,7 @@ def test_the_boat_is_planned_for_what_a_lorry_is_just_bringing(desk, boat_is_sen
     assert tours["Boat"]["stops"][1]["leave"] > tours["Lorry"]["stops"][1]["leave"]
 
 
+@pytest.mark.slow
 def test_what_a_boat_is_just_loading_counts_once(desk):
     desk.open(needs=ISLE.replace("500", "600"), fleet=FLEET + BOAT)
     lorry, boat = desk.give("Lorry"), desk.give("Boat")
@@ -353,3 +363,16 @@ def test_what_a_boat_is_just_loading_counts_once(desk):
     desk.set_clock("10:35")
     desk.post("/api/sites/Isle/need", amount=900)
     assert amounts(desk.tours()["Lorry"]["stops"][0]["loaded"]) == {"water": 300}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_cancelled", [True, False])
+def test_a_lorry_at_the_hand_over_point_can_drop_the_rest_there(desk, is_cancelled):
+    desk.open(needs=ISLE, fleet=FLEET + BOAT)
+    lorry = desk.give("Lorry")
+    desk.tick(lorry, 1, "09:30", amount=100)
+    if is_cancelled:
+        desk.post(f"{lorry}/status", status="cancelled")
+    desk.give("Lorry")
+    desk.give("Boat")
+    assert (desk.row("Isle")["awaiting_boat"], desk.row("Store")["left"], desk.calls()) == (500, 4500, {})

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from floodroute.fleet.crossings import way_by_water
 from floodroute.fleet.listing import FleetRow
 from floodroute.fleet.vehicle import Boat
+from floodroute.operation.clock import MINUTE_S
 from floodroute.operation.ledger.balances import balance_of
 from floodroute.operation.ledger.cargo import Cargo
 from floodroute.operation.ledger.sites import Location
@@ -79,21 +80,24 @@ def standing_of(state: State, vehicle: Vehicle, row: FleetRow, given: GivenTours
 
 def _on_its_tour(state: State, standing: Standing, tour: Tour, given: GivenTours, call: Call | None) -> Standing:
     times = times_of(tour, given.now)
+    # An offer that starts any earlier is put off when it is sent, and may then meet other water than was planned for.
+    earliest = given.time.minute_of(given.now) + MINUTE_S - UNDER_WAY_AFTER_S
     in_hand = _stops_in_hand(state, tour, given, call)
     if in_hand:
         last = in_hand[-1]
         standing = replace(standing, place=tour.stops[last].place)
         # What a boat is to load counts as lying at the hand-over point until it is ticked off.
         if tour.stops[last].unloads and (given.now < times[last].arrive or tour.build.is_a_boat):
-            ready = max(times[last].arrive, given.now - UNDER_WAY_AFTER_S)
+            ready = max(times[last].arrive, earliest)
             cargo = on_board_after(state, tour, last - 1)
             return replace(standing, ready=ready, cargo=cargo, in_hand=in_hand[:-1], driving_to=last)
-        return replace(standing, ready=times[last].leave, cargo=on_board_after(state, tour, last), in_hand=in_hand)
+        ready = max(times[last].leave, earliest)
+        return replace(standing, ready=ready, cargo=on_board_after(state, tour, last), in_hand=in_hand)
     if tour.progress < 0:
         standing = replace(standing, place=tour.stops[0].place)
     set_out = times[tour.to_come[0]].set_out
     has_just_set_out = set_out <= given.now <= set_out + UNDER_WAY_AFTER_S
-    return replace(standing, ready=set_out) if has_just_set_out else standing
+    return replace(standing, ready=max(set_out, earliest)) if has_just_set_out else standing
 
 
 def _stops_in_hand(state: State, tour: Tour, given: GivenTours, call: Call | None) -> list[int]:

@@ -114,7 +114,10 @@ class GivenTours(NamedTuple):
         """Give the route of these edges to one of the stops, at the time when it is driven."""
         stop = tour.stops[at]
         router = self.router_of(tour, stop.leg)
-        known = KnownRoute.along(router, self.place_of(tour, stop.leg.origin), self.place_of(tour, stop.place), edges)
+        origin, dest = self.place_of(tour, stop.leg.origin), self.place_of(tour, stop.place)
+        # A hand-over point that was stored and found again may lie a hair's breadth along the road from itself.
+        stays = stop.leg.origin.spot == stop.place.spot
+        known = KnownRoute.along(router, dest, dest, ()) if stays else KnownRoute.along(router, origin, dest, edges)
         if known is None:
             return None
         departure = self.departure_to(tour, at, times)

@@ -39,11 +39,14 @@ def settled(state: State, tour: Tour, at_start: Cargo) -> Tour:
         return _following_its_drop(tour)
     stops = list(tour.stops)
     on_board = at_start
+    stranded = _to_fetch_from(state, tour)
     for trip in _trips(stops):
         first = stops[trip[0]]
         if first.begins_a_trip:
             returned = on_board if first.unloads else ()
-            first = replace(first, returned=returned if first.is_done else (), loaded=_loaded(state, tour, first))
+            first = replace(first, returned=returned if first.is_done else ())
+            if first.from_vehicle:
+                first, stranded[first.from_vehicle] = _fetched(first, (*stranded[first.from_vehicle], *returned))
             stops[trip[0]] = first
             on_board = summed((*on_board, *first.loaded), returned)
         for at in sorted(trip, key=lambda at: stops[at].is_to_come):
@@ -99,16 +102,24 @@ def _following_its_drop(tour: Tour) -> Tour:
     return _with_stops(tour, [replace(loading, status=status, loaded=loaded), drop])
 
 
-def _loaded(state: State, tour: Tour, stop: Stop) -> tuple[Goods, ...]:
-    """Give what is fetched from another vehicle the origin that it has there."""
-    if stop.from_vehicle is None:
-        return stop.loaded
+def _to_fetch_from(state: State, tour: Tour) -> dict[str, Cargo]:
+    """Return the cargo of each vehicle that a tour fetches from, as it would be had the tour not been there."""
     known = state.tours.get(tour.id)
-    earlier = (each for each in (known.stops if known else ()) if each.from_vehicle == stop.from_vehicle)
-    cargo = summed(
-        (*state.cargo_of(stop.from_vehicle), *(goods for each in earlier if each.is_done for goods in each.loaded))
-    )
-    return _attributed(stop.loaded, cargo, lambda goods, lacking: [replace(goods, amount=lacking, depot=None)])[0]
+    cargoes = {}
+    for source in filter(None, (stop.from_vehicle for stop in tour.stops)):
+        earlier = (stop for stop in (known.stops if known else ()) if stop.from_vehicle == source)
+        cargoes[source] = summed((*state.cargo_of(source), *gained_at(earlier)))
+    return cargoes
+
+
+def _fetched(stop: Stop, there: Cargo) -> tuple[Stop, Cargo]:
+    """Give what is fetched from another vehicle the origin that it has there. Return what is left there too."""
+
+    def when_short(goods: Goods, lacking: float) -> list[Goods]:
+        return [replace(goods, amount=lacking, depot=None)]
+
+    loaded, left = _attributed(stop.loaded, summed(there), when_short)
+    return replace(stop, loaded=loaded), left
 
 
 def _dropped(tour: Tour, stop: Stop, on_board: Cargo) -> tuple[Stop, Cargo]:
