@@ -16,15 +16,28 @@ import floodroute as fr
 FIRST, SECOND = {"Idempotency-Key": "first"}, {"Idempotency-Key": "second"}
 WHOLE = {"Store": (170, 5, 30, 135), "School": (50, 5, 30, 15), "Farm": (50, 0, 0, 50)}
 UNBOOKED = WHOLE | {"Store": (70, 5, 30, 35)}
+
+
+def between_writes(harm):
+    """A server also writes in the background. What meets one of its writes leaves a damaged log, not a lost one."""
+
+    def when_nobody_writes():
+        with closing(sqlite3.connect(LOG, isolation_level=None)) as log:
+            log.execute("BEGIN EXCLUSIVE")
+            harm()
+
+    return when_nobody_writes
+
+
 LOSSES = {
     "deleted": lambda: LOG.unlink(),
-    "emptied": lambda: LOG.write_bytes(b""),
-    "copied over": lambda: shutil.copyfile("older.sqlite", LOG),
-    "moved over": lambda: Path(shutil.copyfile("older.sqlite", "moved.sqlite")).replace(LOG),
+    "emptied": between_writes(lambda: LOG.write_bytes(b"")),
+    "copied over": between_writes(lambda: shutil.copyfile("older.sqlite", LOG)),
+    "moved over": between_writes(lambda: Path(shutil.copyfile("older.sqlite", "moved.sqlite")).replace(LOG)),
 }
 DAMAGES = {
-    "cut short": lambda: os.truncate(LOG, LOG.stat().st_size // 2),
-    "text": lambda: write(LOG, "not a database, but long enough to be taken for one" * 9),
+    "cut short": between_writes(lambda: os.truncate(LOG, LOG.stat().st_size // 2)),
+    "text": between_writes(lambda: write(LOG, "not a database, but long enough to be taken for one" * 9)),
 }
 
 
@@ -149,6 +162,18 @@ def test_a_log_that_is_deleted_under_a_server_comes_back_at_the_next_start(with_
     assert standing(start()) == WHOLE
 
 
+def test_a_log_that_is_emptied_between_a_change_and_its_backup_is_mended(monkeypatch):
+    roads = fr.Planner(fr.load_network("roads.graphml"))
+    monkeypatch.setattr("floodroute.operation.store.shipments_file._PAUSE_S", 60)
+    with fr.Operation(SHIPMENTS, roads, supply="depots.csv", demand="sites.csv") as day:
+        day.send(origin="Store", dest="School", amount=30)
+        store = day._folder.store
+        LOSSES["emptied"]()
+        store.backups.follow(store.log)
+        day.send(origin="Store", dest="School", amount=5)
+        assert [each["amount"] for each in day.shipments()] == [30, 5]
+
+
 def test_a_server_notices_the_loss_of_what_only_another_has_seen():
     one, other = start(), start()
     send(one)
@@ -188,7 +213,7 @@ def test_a_file_in_the_logs_place_is_left_alone_until_a_backup_is_restored(harm,
     with start() as client:
         answer = work(client)
         events = client.get("/api/events").json()
-        shutil.copyfile(source, LOG) if source else DAMAGES[harm]()
+        between_writes(lambda: shutil.copyfile(source, LOG))() if source else DAMAGES[harm]()
         content = LOG.read_bytes()
         assert "log --restore latest" in send(client, amount=1).json()["detail"] and "replaced" in warnings(client)
         assert standing(client) == WHOLE and client.get("/api/events").json() == events
@@ -210,7 +235,7 @@ def test_a_running_server_goes_on_when_the_right_log_is_put_back():
     source = other_operation() / LOG
     client = start()
     work(client)
-    shutil.copyfile(source, LOG)
+    between_writes(lambda: shutil.copyfile(source, LOG))()
     assert send(client, amount=1).status_code == 409
     LOSSES["copied over"]()
     assert send(client, amount=1).status_code == 201 and standing(client)["Store"] == (170, 6, 30, 134)
@@ -250,7 +275,7 @@ def test_a_copy_that_was_used_elsewhere_is_not_taken_for_the_log(cli):
         send(client, amount=1), send(client, amount=2)
     with start() as client:
         send(client, amount=5)
-        shutil.copyfile("laptop" / LOG, LOG)
+        between_writes(lambda: shutil.copyfile("laptop" / LOG, LOG))()
         assert send(client, amount=3).json()["code"] == "not_stored"
     with pytest.raises(fr.FloodrouteError, match="gone on in different ways"):
         start()

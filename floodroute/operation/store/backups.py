@@ -56,12 +56,15 @@ class Backups:
 
     def mirror_of(self, operation: str | None) -> Log | None:
         """Give the mirror that has followed a log, if that can be read. It is still open if its file was deleted."""
-        with self._lock, suppress(LogError):
-            mirror = self._spare or self._mirror
-            if mirror:
-                mirror.reconnect_if_changed()
-                return mirror if mirror.operation == operation else None
-        return None
+        found: list[tuple[int, Log]] = []
+        with self._lock:
+            # The spare lacks events if it was the log that could not be read, and not the mirror that was at fault.
+            for mirror in filter(None, (self._spare, self._mirror)):
+                with suppress(LogError):
+                    mirror.reconnect_if_changed()
+                    if mirror.operation == operation:
+                        found.append((mirror.last_seq, mirror))
+        return max(found, key=lambda each: each[0])[1] if found else None
 
     def newest_first(self, operation: str) -> list[Path]:
         """List an operation's mirror, its snapshots, and what was kept of its log before an upgrade."""
