@@ -33,6 +33,7 @@ from floodroute.supply.fleet_day.roster import Availability
 
 AFTER_A_REFUSAL_S = 2 * 3600.0  # a site that took less is brought no more of that item for this long
 _SLOW_HOMEWARD_MS = 4.0  # as the crow flies, with detours
+_ONTO_A_TRAILER_S = 1800.0  # at the most
 
 
 class FleetState:
@@ -264,6 +265,8 @@ class FleetState:
         shifts = tuple(Shift(max(each.begins - self.origin, earliest_s), each.ends - self.origin) for each in hours)
         shifts = tuple(each for each in shifts if each.from_s < each.until_s)
         way_home_s = standing.place.metres_to(standing.vehicle.home) / _SLOW_HOMEWARD_MS
+        if way_home_s and standing.vehicle.build.is_a_boat:
+            way_home_s += _ONTO_A_TRAILER_S
         if shifts and shifts[0].from_s < ready_s + way_home_s:  # by going home first it might miss its whole shift
             ready_s = shifts[0].from_s
         if not shifts:

@@ -45,8 +45,9 @@ def settled(state: State, tour: Tour, at_start: Cargo) -> Tour:
         if first.begins_a_trip:
             returned = on_board if first.unloads else ()
             first = replace(first, returned=returned if first.is_done else ())
-            if first.from_vehicle:
-                first, stranded[first.from_vehicle] = _fetched(first, (*stranded[first.from_vehicle], *returned))
+            source = first.from_vehicle
+            if source:
+                first, stranded[source] = _fetched(first, (*stranded[source], *returned))
             stops[trip[0]] = first
             on_board = summed((*on_board, *first.loaded), returned)
         for at in sorted(trip, key=lambda at: stops[at].is_to_come):
