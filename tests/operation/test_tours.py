@@ -124,6 +124,18 @@ def test_a_cargo_from_two_depots_is_fetched_in_two_trips():
     assert delivered == {"north": 4, "quay": 3, "school": 4, "gym": 3}
 
 
+def test_goods_from_a_depot_that_a_boat_leaves_at_a_hand_over_point_lie_there_for_its_site():
+    goods = Goods("water", 3, None, site="gym", landed_for="gym")
+    shore = Stop(None, HERE, Leg(HERE), "handover", loaded=(goods,), unloads=True)
+    boat = Build("boat", "Lorry", draught_m=0.3)
+    stops = load("north", water=4), shore, drop("gym", water=3), load("north")
+    voyage = Tour("t", boat, stops, vehicle="lorry", duty=Duty("0h", 0, 3600))
+    state = after(commands.GiveTours([voyage], after=[5]), *made(0, 1, 2))
+    gym, north = (balances_of(state, state.sites[name])[0] for name in ("gym", "north"))
+    assert (gym.landed, gym.delivered) == (1, 3)
+    assert (north.sent, north.left) == (0, 6)
+
+
 def test_the_log_keeps_such_a_tour_and_refuses_events_decided_on_an_older_state(tmp_path):
     with closing(Log(tmp_path / "log.sqlite")) as log:
         log.upgrade()

@@ -31,7 +31,9 @@ def movements_of(tour: Tour, only: Iterable[int] | None = None) -> Iterator[Move
             yield from _by_boat(tour, at, goods) if tour.build.is_a_boat else _by_road(stop, goods)
         for goods in stop.returned:
             if stop.kind == "handover":
-                yield Movement(goods.landed_for, goods, "landed")
+                yield Movement(goods.depot, goods, "sent", -1)
+                yield Movement(goods.depot, goods, "delivered")
+                yield Movement(goods.landed_for or goods.site, goods, "landed")
             elif stop.from_vehicle is None:
                 yield from of_unloading(goods, goods.depot if stop.returns_to_origin else stop.site)
 

@@ -43,7 +43,7 @@ def settled(state: State, tour: Tour, at_start: Cargo) -> Tour:
     for trip in _trips(stops):
         first = stops[trip[0]]
         if first.begins_a_trip:
-            returned = on_board if first.unloads else ()
+            returned = _handed_back(state, first, on_board) if first.unloads else ()
             first = replace(first, returned=returned if first.is_done else ())
             source = first.from_vehicle
             if source:
@@ -101,6 +101,15 @@ def _following_its_drop(tour: Tour) -> Tour:
     status: Status = "cancelled" if drop.status == "cancelled" else "delivered"
     loaded = tuple(Goods(goods.item, goods.amount, goods.unit, goods.depot) for goods in drop.dropped)
     return _with_stops(tour, [replace(loading, status=status, loaded=loaded), drop])
+
+
+def _handed_back(state: State, stop: Stop, on_board: Cargo) -> Cargo:
+    """Goods that a lorry has left on a stranded boat come to lie at a hand-over point for that point's site."""
+    if stop.kind != "handover":
+        return on_board
+    served = sorted(site for site, place in state.handovers.items() if place.spot == stop.place.spot)
+    site = next(filter(None, (*(goods.site for goods in stop.loaded), *served)), None)
+    return tuple(goods if goods.landed_for else replace(goods, site=site) for goods in on_board)
 
 
 def _to_fetch_from(state: State, tour: Tour) -> dict[str, Cargo]:
