@@ -376,3 +376,15 @@ def test_a_lorry_at_the_hand_over_point_can_drop_the_rest_there(desk, is_cancell
     desk.give("Lorry")
     desk.give("Boat")
     assert (desk.row("Isle")["awaiting_boat"], desk.row("Store")["left"], desk.calls()) == (500, 4500, {})
+
+
+def test_a_lorry_that_was_planned_anew_on_its_way_home_hands_back_what_is_left(desk):
+    desk.open(needs=NEEDS.replace("water,600", "water,1000"))
+    tour = desk.give("Lorry")
+    desk.tick(tour, 1, "08:55")
+    desk.set_clock("09:02")
+    desk.post("/api/sites/Farm/need", amount=0)
+    desk.give("Lorry")
+    desk.post(f"{tour}/amount", stop=1, amount=900)
+    desk.tick(tour, 2, "09:05")
+    assert (desk.whereabouts("Lorry"), desk.balance("Store")) == (("Store", {}), (0, 900, 4100))

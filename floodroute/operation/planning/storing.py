@@ -56,7 +56,7 @@ class TourWriter:
             first + at: stop.leg.route.edges if stop.leg else [] for at, stop in enumerate(stops) if at >= is_joined
         }
         if standing.driving_to is not None:
-            stored[0] = _by_the_same_way(stored[0], tour.stops[standing.driving_to])
+            stored[0] = _by_the_same_way(stored, tour.stops[standing.driving_to])
             del edges[first]
         elif kept and stored:
             stored[0] = self._after_its_kept_stops(standing, stored[0])
@@ -208,9 +208,12 @@ class TourWriter:
         return planned.Tour(vehicle, [*so_far, *stops[is_joined:]] or [here], on_board)
 
 
-def _by_the_same_way(new: Stop, old: Stop) -> Stop:
+def _by_the_same_way(stops: Sequence[Stop], old: Stop) -> Stop:
+    """Give the first of some stops the leg of the old one. It unloads as that did, unless its cargo is driven on."""
+    new = stops[0]
+    is_driven_on = any(stop.dropped for stop in stops[1:2])
     slot = replace(new.slot, drive_s=old.slot.drive_s, waits_to_set_out=old.slot.waits_to_set_out)
-    return replace(new, leg=old.leg, slot=slot)
+    return replace(new, leg=old.leg, slot=slot, unloads=new.unloads or not is_driven_on)
 
 
 def _kept(standing: Standing) -> list[Stop]:
