@@ -21,8 +21,8 @@ from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.report.content import Sources
 from floodroute.output.sheets.page import sheets_html
-from floodroute.reading.values.cells import folded
 from floodroute.web.asking import Asker
+from floodroute.web.history_search import HistorySearch
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.replies import reply
 from floodroute.web.schema import Time, VehicleName
@@ -36,6 +36,7 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
     routes = APIRouter(prefix="/page", include_in_schema=False)
     folder = operation.folder
     dispatcher = operation.dispatcher
+    search = HistorySearch(folder.store)
 
     @lru_cache(_LINES_KEPT)
     def packed_line(*tracks: str) -> str:
@@ -101,14 +102,11 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
     ) -> Response:
         """Give the latest changes that have all the words of `q`, and the asker's own that are still to be undone."""
         state = operation.state()
-        words = folded(q).split()
-        rows = (
+        latest = [
             row | {"can_undo": not (event.is_by_file or event.part_of or row["undone_by"])}
-            for event in folder.store.events_before(state.seq + 1)
+            for event in islice(search.latest_first(q, state, asker.wording), most + 1)
             for row in event_records([event], state, asker.wording)
-        )
-        found = (row for row in rows if all(word in folded(f"{row['text']} {row['who']}") for word in words))
-        latest = list(islice(found, most + 1))
+        ]
         own = [
             event
             for event in folder.store.latest_by(asker.author().who, 4 * _CHANGES_SHOWN)

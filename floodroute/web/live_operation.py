@@ -134,6 +134,6 @@ class LiveOperation:
     def _note_the_inputs(self) -> None:
         inputs = replace(self._started_with, unplaced=unplaced_needs(self.folder.listed("demand")))
         if inputs != self._noted:
-            with suppress(LogError):  # it is tried again in a moment
+            with suppress(LogError), self.folder.store.writing(patient=False):  # or it is tried again in a moment
                 inputs.write(self.folder.store.log)
                 self._noted = inputs

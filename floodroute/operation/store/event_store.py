@@ -106,8 +106,8 @@ class EventStore:
                 write_checkpoint(self.backups.checkpoint_path, self._log, checkpoint)
                 self._checkpoint_seq = state.seq
 
-    def events(self, since: int = 0) -> Iterator[Event]:
-        last = self.state().seq
+    def events(self, since: int = 0, most: int | None = None) -> Iterator[Event]:
+        last = self.state().seq if most is None else min(self.state().seq, since + most)
         while since < last and (rows := self.log.since(since, min(_EVENTS_A_READ, last - since))):
             yield from map(self._event_of, rows)
             since = rows[-1].seq

@@ -18,7 +18,7 @@ from floodroute.output.report.pdf import WEIGHTS
 from floodroute.output.sheets.writer import Writer
 
 _MAP_INCHES = 7.4, 3.6
-_PRINTED_LINES = 32
+_PRINTED_LINES = 37
 _SUBJECT_LETTERS, _TEXT_LETTERS = 28, 100  # that a printed line holds
 
 

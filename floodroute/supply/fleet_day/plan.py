@@ -177,9 +177,12 @@ class FleetPlan:
     def _warn_about_sites_for_boats(self, notices: Notices) -> None:
         by_boat = (each for each in self.unmet if each.handover and each.handover.needs_a_boat)
         names = [self.demand.sites.names[each.demand] for each in by_boat]
-        if names and any(vehicle.is_a_boat for vehicle in self.planned.problem.vehicles):
+        boats = [vehicle for vehicle in self.planned.problem.vehicles if vehicle.is_a_boat]
+        if names and any(boat.shifts_left for boat in boats):
             notices.warn(
                 "No boat gets to these sites, for want of water to float in all the way: {names}.", names=some_of(names)
             )
+        elif names and boats:
+            notices.warn("Only a boat could serve these sites, and none is on duty: {names}.", names=some_of(names))
         elif names:
             notices.warn("Only a boat could serve these sites, and the fleet has none: {names}.", names=some_of(names))

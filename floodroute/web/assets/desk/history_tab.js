@@ -20,8 +20,8 @@ class HistoryTab {
     this.typing = 0;
     this.search = el("input", { type: "search", maxlength: 200, "aria-label": t("Search the log"), placeholder: t("Search the log"), oninput: () => this.searchSoon() });
     this.more = button(t("Show earlier changes"), () => this.showMore(), { hidden: true });
-    this.nothing = el("p.fr-muted", { hidden: true }, t("No change has all those words."));
-    this.node = el("div.fr-stack", null, this.nameBox.known, this.downloads(), this.search, this.nothing, this.list, this.more);
+    this.outcome = el("p.fr-muted.fr-hint", { role: "status" });
+    this.node = el("div.fr-stack", null, this.nameBox.known, this.downloads(), this.search, this.outcome, this.list, this.more);
   }
 
   downloads() {
@@ -47,6 +47,7 @@ class HistoryTab {
     clearTimeout(this.typing);
     this.most = CHANGES_SHOWN;
     this.typing = setTimeout(() => this.page.act(() => this.refresh()), SEARCH_AFTER_MS);
+    this.outcome.textContent = t("Working…");
   }
 
   showMore() {
@@ -64,7 +65,7 @@ class HistoryTab {
     const history = await request(`page/history?${queryOf({ q: this.search.value.trim(), most: this.most })}`);
     if (turn !== this.turn) return;
     this.more.hidden = !history.has_more;
-    this.nothing.hidden = history.latest.length > 0 || !this.search.value.trim();
+    this.outcome.textContent = !history.latest.length && this.search.value.trim() ? t("No change has all those words.") : "";
     this.history = history;
     Object.assign(this.undoButton, { disabled: !this.last, title: this.last ? t("Undo: {change}", { change: this.last.text }) : t("Undo") });
     redraw(this.list, () => fill(this.list, this.history.latest.map((each) => this.row(each))));
