@@ -80,6 +80,16 @@ def test_a_late_driver_is_held_against_the_water_of_the_real_hour(desk, is_ticke
     assert (12, 13) not in map(town.road_of, edges)
 
 
+def test_a_driver_who_is_overdue_at_the_end_of_the_shift_is_not_sent_home_past_the_drop(desk):
+    desk.open()
+    tour = desk.give("Lorry")
+    desk.tick(tour, 1, "08:55")
+    desk.set_clock("15:50")
+    planned = desk.tours()["Lorry"]
+    assert planned["offer"] is None
+    assert desk.get("/api/allocation")["unmet"] == []
+
+
 def test_a_lorry_that_is_ticked_home_the_next_morning_has_rested(desk):
     desk.open()
     tour = desk.give("Lorry")

@@ -18,6 +18,10 @@ def break_down(desk, name="Lorry", **more):
 
 
 @pytest.mark.slow
+def warnings(desk):
+    return " ".join(desk.get("/api/allocation")["warnings"])
+
+
 def test_a_vehicle_is_listed_with_its_place_its_cargo_and_its_driver(desk):
     desk.open()
     (lorry,) = desk.get("/api/vehicles")
@@ -39,11 +43,14 @@ def test_the_cargo_of_a_broken_lorry_is_fetched_where_the_depot_has_no_more(desk
     break_down(desk, place=22)
     assert desk.balance("Store") == (400, 600, 0)
     assert desk.balance("Farm") == (0, 0, 400)
+    assert "No tour fetches the cargo of these vehicles, so it stays on board: Lorry." in warnings(desk)
     relist("fleet.csv", FLEET + VAN)
+    assert "No tour fetches" not in warnings(desk)
     assert {unit: names(tour) for unit, tour in desk.tours().items()} == {
         "Van": ["Store", "Lorry (cargo)", "Farm", "Store"]
     }
     van = desk.give("Van")
+    assert "No tour fetches" not in warnings(desk)
     assert desk.refusal("/api/vehicles/Lorry/unload", lost=True) == "vehicle_busy"
     desk.tick(van, 1, "09:45")
     assert desk.whereabouts("Lorry")[1] == {}
@@ -63,6 +70,13 @@ def test_a_lorry_that_is_repaired_keeps_its_cargo_and_its_fetcher_is_called(desk
     desk.post("/api/vehicles/Lorry/status", status="in_service")
     assert list(desk.calls()) == ["Van"]
     assert names(desk.tours()["Lorry"]) == ["School", "Farm", "Store"]
+
+
+@pytest.mark.slow
+def test_a_broken_boat_is_not_blamed_on_the_water(desk):
+    desk.open(needs=ISLE, fleet=FLEET + BOAT)
+    desk.post("/api/vehicles/Boat/status", status="out_of_service")
+    assert "Only a boat could serve these sites, and none is on duty: Isle." in warnings(desk)
 
 
 def test_cancelling_a_tour_moves_nothing(desk):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from floodroute.fleet.listing import Fleet
 from floodroute.fleet.planner import PlanInHand
 from floodroute.fleet.tour import Tour as PlannedTour
-from floodroute.messages.notices import Notices
-from floodroute.operation.ledger.balances import balance_of, holder_of
+from floodroute.messages.notices import Notices, some_of
+from floodroute.operation.ledger.balances import balance_of, holder_of, stranded_vehicles
 from floodroute.operation.ledger.cargo import EPSILON, by_item
 from floodroute.operation.ledger.movements import movements_of
 from floodroute.operation.ledger.sites import Item, conversion, item_key
@@ -72,6 +72,7 @@ class FleetProposal:
     def notices(self) -> Notices:
         notices = Notices()
         self.fleet_state.warn(notices)
+        self._warn_about_cargoes_left(notices)
         return notices + self.plan.notices + self.stocktake.notices
 
     @cached_property
@@ -107,6 +108,16 @@ class FleetProposal:
             for _, now, offer, _ in self.proposals
             if now and offer and offer.tours[0].tour.stops != now.stops
         }
+
+    def _warn_about_cargoes_left(self, notices: Notices) -> None:
+        state = self.stocktake.state
+        tours = (offer.tours[0].tour if offer else now for _, now, offer, _ in self.proposals)
+        fetched = {stop.from_vehicle for tour in tours if tour for stop in tour.stops if stop.is_to_come}
+        names = [vehicle.name for vehicle in stranded_vehicles(state) if vehicle.id not in fetched]
+        if names:
+            notices.warn(
+                "No tour fetches the cargo of these vehicles, so it stays on board: {names}.", names=some_of(names)
+            )
 
     def _in_hand(self, earlier: "FleetProposal | None") -> PlanInHand:
         told = self.fleet_state.told()

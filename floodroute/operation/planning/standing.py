@@ -110,7 +110,8 @@ def _stops_in_hand(state: State, tour: Tour, given: GivenTours, call: Call | Non
         in_hand = []
     else:
         has_set_out = given.now > times_of(tour)[ahead[0]].set_out + UNDER_WAY_AFTER_S
-        in_hand = ahead[:1] if has_set_out and not overdue_s(tour, given.now) else []
+        is_open_to_change = overdue_s(tour, given.now) > 0 and not _is_its_last_drop(tour, given.now)
+        in_hand = ahead[:1] if has_set_out and not is_open_to_change else []
     if ahead[0] < tour.progress or (call and call.stop in in_hand) or (tour.untold and not tour.build.is_a_boat):
         return []
     for goods in (goods for at in in_hand for goods in tour.stops[at].dropped if goods.site):
@@ -118,6 +119,13 @@ def _stops_in_hand(state: State, tour: Tour, given: GivenTours, call: Call | Non
         if not site.is_listed or balance_of(state, site, goods.item).excess:
             return []
     return in_hand
+
+
+def _is_its_last_drop(tour: Tour, now: float) -> bool:
+    """Tell whether a late driver is bound for a drop and out of hours. A new plan would send that load home."""
+    if tour.duty is None or not tour.stops[tour.to_come[0]].dropped or tour.progress < 0:
+        return False
+    return times_of(tour, now)[-1].arrive > tour.began + tour.duty.until_s
 
 
 def _site_at(state: State, boat: Vehicle) -> str | None:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from floodroute.disk.files import replacing
 from floodroute.errors import FloodrouteError
 from floodroute.messages.message import message_of, say
-from floodroute.operation.store.log import BusyLogError, DamagedLogError, Log, LogError
+from floodroute.operation.store.log import BusyLogError, DamagedLogError, Log, LogError, restore_command
 
 _SNAPSHOT_EVERY_S = 3600.0
 _HOURS_KEPT = 12
@@ -226,7 +226,8 @@ def goes_further(path: Path, other: Path) -> bool:
 def gone_apart(log: Path, backup: Path) -> LogError:
     text = say(
         "{file} and its backup in {folder} have gone on in different ways, so one of them is a copy that was "
-        "used elsewhere. Choose one with: floodroute log {option.restore:FILE}",
+        "used elsewhere. Choose one with: {command}",
+        command=restore_command("FILE"),
         file=log,
         folder=backup.parent.name,
     )

@@ -19,7 +19,7 @@ from floodroute.operation.ledger.tours import Track
 from floodroute.operation.rules.decide import decide
 from floodroute.operation.store.backups import Backups
 from floodroute.operation.store.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
-from floodroute.operation.store.log import VERSION, Answer, BusyLogError, Key, Log, LogError, Row
+from floodroute.operation.store.log import VERSION, Answer, BusyLogError, Key, Log, LogError, Row, restore_command
 from floodroute.operation.store.version_1 import converted_body
 from floodroute.reading.watched import SETTLE_S
 
@@ -59,8 +59,9 @@ class EventStore:
                 return self._refusal
         return say(
             "{file} has been replaced by a file that is damaged, or is not this operation's log, and is left as it "
-            "is. Put the right one back; or stop the server and run: floodroute log {option.restore:latest}. If you "
+            "is. Put the right one back; or stop the server and run: {command}. If you "
             "have just restored a backup, start the server again.",
+            command=restore_command("latest"),
             file=self._log.path,
         )
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from floodroute.errors import ConflictError, StoreError
-from floodroute.messages.message import say
+from floodroute.messages.message import as_flag, say
 from floodroute.operation.ledger.tours import Track
 
 APPLICATION_ID = 0x666C7274
@@ -55,6 +55,11 @@ _COLUMNS = {  # in the order of copying, so that no row comes before those that 
 }
 _TABLES_OF_VERSION = {0: (), 1: ("tracks", "events"), 2: tuple(_COLUMNS)}
 _Stamp = tuple[int, int, int] | None
+
+
+def restore_command(backup: str) -> str:
+    """Spell the command that restores a backup. It is plain text, since it is the same on a page and in Python."""
+    return f"floodroute log {as_flag('restore', backup)}"
 
 
 class LogError(StoreError):
@@ -298,8 +303,8 @@ class Log:
 
     def damaged(self) -> LogError:
         text = say(
-            "{file} is damaged, or is not an operation's log. Restore its latest backup with: floodroute log "
-            "{option.restore:latest}",
+            "{file} is damaged, or is not an operation's log. Restore its latest backup with: {command}",
+            command=restore_command("latest"),
             file=self.path,
         )
         error = DamagedLogError(text)

@@ -9,7 +9,7 @@ from floodroute.errors import InputError
 from floodroute.messages.message import message_of, phrase, say, sentences
 from floodroute.operation.store.backups import Backups, gone_apart
 from floodroute.operation.store.event_store import EventStore
-from floodroute.operation.store.log import VERSION, DamagedLogError, Log, LogError
+from floodroute.operation.store.log import VERSION, DamagedLogError, Log, LogError, restore_command
 from floodroute.operation.store.shipments_file import ShipmentsFile, read_head
 from floodroute.operation.store.shipments_format import FORMAT
 
@@ -162,17 +162,17 @@ def _make_whole(store: EventStore, operation: str | None, backups: Backups) -> N
 
 
 def _another_than(earlier: str, log: Log, backups: Backups) -> str:
-    values = {"folder": backups.folder.name, "backup": backups.newest_first(earlier)[0].name}
+    values = {"folder": backups.folder.name, "command": restore_command(backups.newest_first(earlier)[0].name)}
     if log.operation:
         return say(
             "{file} is the log of another operation than the one in {folder}. To go on with that one, stop the "
-            "server and run: floodroute log {option.restore:{backup}}",
+            "server and run: {command}",
             file=log.path.name,
             **values,
         )
     return say(
         "There was no log, so a new operation begins. To go on with the earlier one in {folder}, stop the server "
-        "and run: floodroute log {option.restore:{backup}}",
+        "and run: {command}",
         **values,
     )
 
@@ -186,7 +186,8 @@ def _in_memory(path: Path, refusal: str | None) -> EventStore:
 def _not_its_log(path: Path, shipments: Path) -> LogError:
     text = say(
         "{file} is the log of another operation than {shipments}, so neither was changed. Put the right one back; or "
-        "choose one with: floodroute log {option.restore:latest}, or with the log's name in place of latest.",
+        "choose one with: {command}, or with the log's name in place of latest.",
+        command=restore_command("latest"),
         file=path,
         shipments=shipments.name,
     )

@@ -113,7 +113,7 @@ def _correction_text(before: Stop | None, after: Stop, trip: str) -> str:
     if not changed:
         return say("Amount corrected: {trip}.", trip=trip)
     texts = (
-        "; ".join(amount_text(each.amount, None, each.item if len(new) > 1 else None) or "–" for each in side)
+        "; ".join(amount_text(each.amount, each.unit, each.item if len(new) > 1 else None) or "–" for each in side)
         for side in zip(*changed, strict=True)
     )
     return say("Amount corrected from {before} to {after}: {trip}.", before=next(texts), after=next(texts), trip=trip)

@@ -75,4 +75,4 @@ def _remarks(vehicle: Vehicle, tour: Tour | None, state: State, time: FloodTime)
             yield say("{name} is to fetch from its cargo.", name=other.build.name)
     shift = last_shift(state, vehicle)
     if vehicle.can_work and shift and shift.ends <= time.now < shift.rested:
-        yield say("Its shift is over. The crew has rested at {time}.", time=time.clock.label(shift.rested, time.now))
+        yield say("Its shift is over. No new one begins before {time}.", time=time.clock.label(shift.rested, time.now))

@@ -178,7 +178,7 @@ class FleetPlan:
         by_boat = (each for each in self.unmet if each.handover and each.handover.needs_a_boat)
         names = [self.demand.sites.names[each.demand] for each in by_boat]
         boats = [vehicle for vehicle in self.planned.problem.vehicles if vehicle.is_a_boat]
-        if names and any(boat.shifts_left for boat in boats):
+        if names and any(shift.until_s > shift.from_s for boat in boats for shift in boat.shifts_left):
             notices.warn(
                 "No boat gets to these sites, for want of water to float in all the way: {names}.", names=some_of(names)
             )
