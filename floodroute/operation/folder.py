@@ -20,7 +20,7 @@ from floodroute.operation.ledger.sites import Role, Site
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Track
 from floodroute.operation.site_list import SiteList
-from floodroute.operation.store.log import LogError
+from floodroute.operation.store.log_errors import LogError
 from floodroute.operation.store.opening import open_store
 from floodroute.operation.store.shipments_file import ShipmentsFile
 from floodroute.operation.store.version_1 import timestamp_of

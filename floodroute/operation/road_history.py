@@ -14,7 +14,7 @@ from floodroute.operation.ledger.state import State
 from floodroute.operation.rules.undoing import check_undoable
 from floodroute.operation.site_list import new_id
 from floodroute.operation.store.event_store import EventStore
-from floodroute.operation.store.log import LogError
+from floodroute.operation.store.log_errors import LogError
 
 
 class RoadHistory:

@@ -17,7 +17,7 @@ from floodroute.operation.ledger.state import State
 from floodroute.operation.roads.places import location_of
 from floodroute.operation.rules.listing import changes_by_list
 from floodroute.operation.store.event_store import EventStore
-from floodroute.operation.store.log import LogError
+from floodroute.operation.store.log_errors import LogError
 from floodroute.options.inputs import SiteOptions
 from floodroute.reading.values.times import format_moment, kind_of
 from floodroute.reading.watched import Watched

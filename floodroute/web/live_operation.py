@@ -20,7 +20,7 @@ from floodroute.operation.ledger.state import State
 from floodroute.operation.road_history import RoadHistory
 from floodroute.operation.roads.given_tours import GivenTours
 from floodroute.operation.site_list import site_lists
-from floodroute.operation.store.log import LogError
+from floodroute.operation.store.log_errors import LogError
 from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.routing.router_set import RouterSet
 from floodroute.scenarios.situation import input_files

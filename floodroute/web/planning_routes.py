@@ -9,7 +9,7 @@ from fastapi.responses import Response
 from floodroute.errors import NoRouteError
 from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
-from floodroute.operation.store.log import LogError
+from floodroute.operation.store.log_errors import LogError
 from floodroute.options.maps import MapOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output import export, records

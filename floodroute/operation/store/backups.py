@@ -14,7 +14,8 @@ from typing import NamedTuple
 from floodroute.disk.files import replacing
 from floodroute.errors import FloodrouteError
 from floodroute.messages.message import message_of, say
-from floodroute.operation.store.log import BusyLogError, DamagedLogError, Log, LogError, restore_command
+from floodroute.operation.store.log import Log
+from floodroute.operation.store.log_errors import BusyLogError, DamagedLogError, LogError, damaged, restore_command
 
 _SNAPSHOT_EVERY_S = 3600.0
 _HOURS_KEPT = 12
@@ -166,7 +167,7 @@ class Backups:
         mirror = self._mirror
         mirror.reconnect_if_changed()
         if mirror.operation not in (operation, None):
-            raise mirror.damaged()
+            raise damaged(mirror.path)
         if not mirror.agrees_with(log):
             raise gone_apart(log.path, path)
         mirror.upgrade()

@@ -19,7 +19,9 @@ from floodroute.operation.ledger.tours import Track
 from floodroute.operation.rules.decide import decide
 from floodroute.operation.store.backups import Backups
 from floodroute.operation.store.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
-from floodroute.operation.store.log import VERSION, Answer, BusyLogError, Key, Log, LogError, Row, restore_command
+from floodroute.operation.store.log import Log
+from floodroute.operation.store.log_errors import BusyLogError, LogError, damaged, restore_command
+from floodroute.operation.store.log_format import VERSION, Answer, Key, Row
 from floodroute.operation.store.version_1 import converted_body
 from floodroute.reading.watched import SETTLE_S
 
@@ -81,7 +83,7 @@ class EventStore:
             while rows := [] if self._is_displaced else self._log.since(self._state.seq, _EVENTS_A_READ):
                 for row in rows:
                     if row.seq != self._state.seq + 1:
-                        raise self._log.damaged()
+                        raise damaged(self._log.path)
                     self._state = apply(self._state, self._event_of(row))
                     self._last_mark = row.id + row.at
                 self._operation = self._operation or self._log.operation
@@ -146,7 +148,7 @@ class EventStore:
         with self._transaction(patient):
             if not self._has_what_was_read(self._log):  # it was replaced while its lock was waited for
                 self._log.look_again()
-                raise self._log.damaged()
+                raise damaged(self._log.path)
             yield self.state()
         self._follow_with_the_mirror()
 
@@ -318,7 +320,7 @@ class EventStore:
         try:
             body = _BODY.validate_json(row.body) if row.version > 1 else converted_body(row, self._state)
         except (ValueError, LookupError, TypeError) as error:
-            raise self._log.damaged() from error
+            raise damaged(self._log.path) from error
         event = Event(
             row.seq,
             row.id,

@@ -13,12 +13,23 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from floodroute.errors import ConflictError, StoreError
-from floodroute.messages.message import as_flag, say
+from floodroute.errors import ConflictError
+from floodroute.messages.message import say
 from floodroute.operation.ledger.tours import Track
+from floodroute.operation.store.log_errors import BusyLogError, LogError, damaged, explained
+from floodroute.operation.store.log_format import (
+    APPLICATION_ID,
+    COLUMNS,
+    COLUMNS_OF_VERSION_1,
+    SCHEMA_OF_VERSION_1,
+    TABLES_OF_VERSION,
+    TO_VERSION_2,
+    VERSION,
+    Answer,
+    Key,
+    Row,
+)
 
-APPLICATION_ID = 0x666C7274
-VERSION = 2
 _WAIT_FOR_A_WRITER_S = 10.0
 _WAIT_FOR_A_COPY_S = 1.0
 _WAIT_FOR_AN_OUTSIDER_S = 1.5
@@ -26,85 +37,7 @@ _BRIEFLY_S = 0.2  # for an outsider, where the page waits meanwhile and the chan
 _A_TRY_MS = 20
 _HELD_AGAIN_S = 5.0  # a file that is found held again within this time has been held all along
 _ROWS_A_COPY = 500  # a long read would keep others from writing
-_OF_VERSION_1 = "seq, id, at, who, body, undoes, request, is_by_file"
-_SCHEMA_OF_VERSION_1 = (
-    "CREATE TABLE events (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, at TEXT NOT NULL, who TEXT NOT NULL,"
-    " body TEXT NOT NULL, undoes INTEGER, request TEXT, is_by_file INTEGER NOT NULL)",
-    "CREATE INDEX events_by_author ON events (who, seq)",
-    "CREATE TABLE tracks (id TEXT PRIMARY KEY, edges TEXT NOT NULL, line TEXT NOT NULL)",
-    "CREATE TABLE memos (name TEXT PRIMARY KEY, value TEXT NOT NULL)",  # about the files around; no part of the history
-    *(
-        f"CREATE TRIGGER no_{change}_{table} BEFORE {change} ON {table}"
-        " BEGIN SELECT RAISE(ABORT, 'The log can only be added to.'); END"
-        for table in ("events", "tracks")
-        for change in ("update", "delete")
-    ),
-    f"PRAGMA application_id = {APPLICATION_ID}",
-)
-_TO_VERSION_2 = (
-    "ALTER TABLE events ADD COLUMN happened TEXT",
-    "ALTER TABLE events ADD COLUMN part_of INTEGER",
-    "ALTER TABLE events ADD COLUMN version INTEGER NOT NULL DEFAULT 1",
-    "CREATE TABLE answers (key TEXT PRIMARY KEY, request TEXT NOT NULL, status INTEGER NOT NULL, body TEXT NOT NULL)",
-    "PRAGMA user_version = 2",
-)
-_COLUMNS = {  # in the order of copying, so that no row comes before those that it names
-    "tracks": "rowid, id, edges, line",
-    "events": f"{_OF_VERSION_1}, happened, part_of, version",
-    "answers": "rowid, key, request, status, body",
-}
-_TABLES_OF_VERSION = {0: (), 1: ("tracks", "events"), 2: tuple(_COLUMNS)}
 _Stamp = tuple[int, int, int] | None
-
-
-def restore_command(backup: str) -> str:
-    """Spell the command that restores a backup. It is plain text, since it is the same on a page and in Python."""
-    return f"floodroute log {as_flag('restore', backup)}"
-
-
-class LogError(StoreError):
-    """The log cannot be read or written now."""
-
-
-class BusyLogError(LogError):
-    """Another program holds the file."""
-
-
-class DamagedLogError(LogError):
-    """The file at `path` cannot be read as a log."""
-
-    path: Path
-
-
-class Row(NamedTuple):
-    """Holds an event as it is stored. Its `body` is JSON, in the form of the `version` that wrote it."""
-
-    seq: int
-    id: str
-    at: str
-    who: str
-    body: str
-    undoes: int | None
-    request: str | None
-    is_by_file: bool
-    happened: str | None = None
-    part_of: int | None = None
-    version: int = 1
-
-
-class Key(NamedTuple):
-    """Holds an idempotency key, with the digest of the request that it was given for."""
-
-    key: str
-    request: str
-
-
-class Answer(NamedTuple):
-    """Holds what a request with an idempotency key was answered. `request` is the digest of what it asked."""
-
-    request: str
-    status: int
-    body: str
 
 
 class _Hold(NamedTuple):
@@ -157,7 +90,7 @@ class Log:
         if self.version < VERSION:
             with self.writing():
                 self._read_version()
-                statements = (*_SCHEMA_OF_VERSION_1, *_TO_VERSION_2) if self.version == 0 else _TO_VERSION_2
+                statements = (*SCHEMA_OF_VERSION_1, *TO_VERSION_2) if self.version == 0 else TO_VERSION_2
                 for statement in statements if self.version < VERSION else ():
                     self._database.execute(statement)
             self.version = VERSION
@@ -226,7 +159,7 @@ class Log:
     def check(self) -> None:
         """Read every page of the file. Raises DamagedLogError."""
         if self._rows("PRAGMA quick_check(1)") != [("ok",)]:
-            raise self.damaged()
+            raise damaged(self.path)
 
     def copy_to(self, path: Path) -> None:
         """Write a whole copy through SQLite's backup API, which is the only safe way while others write."""
@@ -273,7 +206,7 @@ class Log:
         query = f"SELECT id, edges, line FROM tracks WHERE id IN ({','.join('?' * len(names))})"
         rows = self._rows(query, *names) if self.version else []
         if len(rows) < len(set(names)):
-            raise self.damaged()
+            raise damaged(self.path)
         return {name: (edges, line) for name, edges, line in rows}
 
     def keys_of(self, seqs: Sequence[int]) -> dict[int, Key]:
@@ -300,16 +233,6 @@ class Log:
     def close(self) -> None:
         with self.lock:
             self._database.close()
-
-    def damaged(self) -> LogError:
-        text = say(
-            "{file} is damaged, or is not an operation's log. Restore its latest backup with: {command}",
-            command=restore_command("latest"),
-            file=self.path,
-        )
-        error = DamagedLogError(text)
-        error.path = self.path
-        return error
 
     def _connect(self) -> None:
         self._stamp = self._file_stamp()
@@ -393,17 +316,17 @@ class Log:
 
     def _last_rows(self) -> dict[str, int]:
         """Give the number of each table's last row, all as of one moment."""
-        tables = _TABLES_OF_VERSION[self.version]
+        tables = TABLES_OF_VERSION[self.version]
         lasts = ", ".join(f"(SELECT coalesce(max(rowid), 0) FROM {table})" for table in tables)
         found = self._rows(f"SELECT {lasts}")[0] if tables else ()
-        return dict.fromkeys(_COLUMNS, 0) | dict(zip(tables, found, strict=True))
+        return dict.fromkeys(COLUMNS, 0) | dict(zip(tables, found, strict=True))
 
     def _columns_of(self, table: str) -> str:
-        return f"{_OF_VERSION_1}, NULL, NULL, 1" if (table, self.version) == ("events", 1) else _COLUMNS[table]
+        return f"{COLUMNS_OF_VERSION_1}, NULL, NULL, 1" if (table, self.version) == ("events", 1) else COLUMNS[table]
 
     def _insert(self, table: str, rows: Sequence[Any], on_conflict: str) -> None:
-        marks = ", ".join("?" * len(_COLUMNS[table].split(",")))
-        self._database.executemany(f"INSERT OR {on_conflict} INTO {table} ({_COLUMNS[table]}) VALUES ({marks})", rows)
+        marks = ", ".join("?" * len(COLUMNS[table].split(",")))
+        self._database.executemany(f"INSERT OR {on_conflict} INTO {table} ({COLUMNS[table]}) VALUES ({marks})", rows)
 
     def _events(self, condition: str, *values: object) -> list[Row]:
         if not self.version:
@@ -420,25 +343,7 @@ class Log:
         try:
             yield
         except sqlite3.Error as error:
-            code = getattr(error, "sqlite_errorcode", 0)
-            if code & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-                raise self.damaged() from error
-            if code == sqlite3.SQLITE_READONLY_DBMOVED:
-                mend = say("It was moved or deleted. Put it back, or start the server again.")
-            elif code & 0xFF == sqlite3.SQLITE_BUSY:
-                mend = say("Another program holds it. Close it there, or try again.")
-            elif code & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-                mend = say("The disk is full or cannot be reached. Make room, and try again.")
-            else:
-                mend = say("Check that the disk has room, and that the file and its folder may be written.")
-            text = say(
-                "Nothing was changed: {file} cannot be used ({cause}). {mend}",
-                file=self.path,
-                cause=str(error),
-                mend=mend,
-            )
-            kind = BusyLogError if code & 0xFF == sqlite3.SQLITE_BUSY else LogError
-            raise kind(text) from error
+            raise explained(error, self.path) from error
 
 
 def _compact(value: Any) -> str:

@@ -9,7 +9,9 @@ from floodroute.errors import InputError
 from floodroute.messages.message import message_of, phrase, say, sentences
 from floodroute.operation.store.backups import Backups, gone_apart
 from floodroute.operation.store.event_store import EventStore
-from floodroute.operation.store.log import VERSION, DamagedLogError, Log, LogError, restore_command
+from floodroute.operation.store.log import Log
+from floodroute.operation.store.log_errors import DamagedLogError, LogError, restore_command
+from floodroute.operation.store.log_format import VERSION
 from floodroute.operation.store.shipments_file import ShipmentsFile, read_head
 from floodroute.operation.store.shipments_format import FORMAT
 

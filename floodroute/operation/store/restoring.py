@@ -12,7 +12,8 @@ from floodroute.operation.ledger.commands import Record
 from floodroute.operation.ledger.events import Author, LogRestored
 from floodroute.operation.store.backups import Backups, goes_further
 from floodroute.operation.store.event_store import EventStore
-from floodroute.operation.store.log import Log, LogError
+from floodroute.operation.store.log import Log
+from floodroute.operation.store.log_errors import LogError
 from floodroute.operation.store.opening import LOG_SUFFIX, log_beside
 from floodroute.operation.store.shipments_file import ShipmentsFile, read_head
 

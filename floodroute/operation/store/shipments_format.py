@@ -17,7 +17,7 @@ from floodroute.errors import InputError, require_choice
 from floodroute.operation.ledger.sites import Location
 from floodroute.operation.ledger.tours import Goods, Leg, Stop, Tour, Track, single_load
 from floodroute.operation.ledger.vehicles import Build
-from floodroute.operation.store.log import Key
+from floodroute.operation.store.log_format import Key
 from floodroute.operation.store.version_1 import began_at, converted_tour, timestamp_of
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 

@@ -19,7 +19,7 @@ from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Duty, Leg, Slot, Stop, Tour, single_load
 from floodroute.operation.ledger.vehicles import Build, id_from
 from floodroute.operation.rules.settling import cargo_at_start, settled
-from floodroute.operation.store.log import Row
+from floodroute.operation.store.log_format import Row
 from floodroute.reading.values.times import parse_moment
 
 Json = dict[str, Any]
