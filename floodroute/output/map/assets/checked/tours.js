@@ -135,7 +135,7 @@ class TourAllocation extends Allocation {
   settingLine() {
     const { totals, at } = /** @type {Day} */ (this.dispatch);
     const work = t("{tours} tours, {departures} departures, {hours} vehicle-hours", { tours: this.tours.length, departures: totals.departures, hours: totals.vehicle_hours.toFixed(1) });
-    return [work, at && t("Departure {time}", { time: at })].filter(Boolean).join(" · ");
+    return [work, at && t("Forecast from {time} on", { time: at })].filter(Boolean).join(" · ");
   }
 
   shipmentList() {
