@@ -79,6 +79,17 @@ def test_a_broken_boat_is_not_blamed_on_the_water(desk):
     assert "Only a boat could serve these sites, and none is on duty: Isle." in warnings(desk)
 
 
+def test_a_breakdown_by_mistake_is_undone_though_a_need_had_been_lowered(desk):
+    desk.open()
+    tour = desk.give("Lorry")
+    desk.tick(tour, 0, "08:30")
+    desk.post("/api/sites/Farm/need", amount=0)
+    seq = desk.last_seq()
+    break_down(desk)
+    desk.undo(seq + 1)
+    assert (desk.get(tour)["status"], desk.balance("School")) == ("sent", (600, 0, 0))
+
+
 def test_cancelling_a_tour_moves_nothing(desk):
     desk.open()
     tour = desk.give("Lorry")

@@ -22,7 +22,7 @@ from floodroute.operation.ledger.timing import times_of
 from floodroute.operation.ledger.tours import Goods, Stop
 from floodroute.operation.ledger.vehicles import account_of
 from floodroute.operation.planning.shifts import Hours, hours_left, last_shift, next_beginning
-from floodroute.operation.planning.standing import Standing, standing_of
+from floodroute.operation.planning.standing import SLOW_HOMEWARD_MS, Standing, standing_of
 from floodroute.operation.planning.stocktaking import Stocktake
 from floodroute.operation.roads.calls import Call
 from floodroute.operation.roads.given_tours import GivenTours, handover_place, plain_load
@@ -32,7 +32,6 @@ from floodroute.supply.fleet_day.plan import PlanStart
 from floodroute.supply.fleet_day.roster import Availability
 
 AFTER_A_REFUSAL_S = 2 * 3600.0  # a site that took less is brought no more of that item for this long
-_SLOW_HOMEWARD_MS = 4.0  # as the crow flies, with detours
 _ONTO_A_TRAILER_S = 1800.0  # at the most
 
 
@@ -264,7 +263,7 @@ class FleetState:
         earliest_s = ready_s if standing.tour else max(ready_s, start_s)
         shifts = tuple(Shift(max(each.begins - self.origin, earliest_s), each.ends - self.origin) for each in hours)
         shifts = tuple(each for each in shifts if each.from_s < each.until_s)
-        way_home_s = standing.place.metres_to(standing.vehicle.home) / _SLOW_HOMEWARD_MS
+        way_home_s = standing.place.metres_to(standing.vehicle.home) / SLOW_HOMEWARD_MS
         if way_home_s and standing.vehicle.build.is_a_boat:
             way_home_s += _ONTO_A_TRAILER_S
         if shifts and shifts[0].from_s < ready_s + way_home_s:  # by going home first it might miss its whole shift

@@ -18,6 +18,8 @@ from floodroute.operation.roads.given_tours import UNDER_WAY_AFTER_S, GivenTours
 from floodroute.operation.rules.settling import on_board_after
 from floodroute.routing.boat_route import BoatRoute
 
+SLOW_HOMEWARD_MS = 4.0  # as the crow flies, with detours
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -110,7 +112,7 @@ def _stops_in_hand(state: State, tour: Tour, given: GivenTours, call: Call | Non
         in_hand = []
     else:
         has_set_out = given.now > times_of(tour)[ahead[0]].set_out + UNDER_WAY_AFTER_S
-        is_open_to_change = overdue_s(tour, given.now) > 0 and not _is_its_last_drop(tour, given.now)
+        is_open_to_change = overdue_s(tour, given.now) > 0 and not _is_its_last_drop(state, tour, given.now)
         in_hand = ahead[:1] if has_set_out and not is_open_to_change else []
     if ahead[0] < tour.progress or (call and call.stop in in_hand) or (tour.untold and not tour.build.is_a_boat):
         return []
@@ -121,11 +123,14 @@ def _stops_in_hand(state: State, tour: Tour, given: GivenTours, call: Call | Non
     return in_hand
 
 
-def _is_its_last_drop(tour: Tour, now: float) -> bool:
-    """Tell whether a late driver is bound for a drop and out of hours. A new plan would send that load home."""
-    if tour.duty is None or not tour.stops[tour.to_come[0]].dropped or tour.progress < 0:
+def _is_its_last_drop(state: State, tour: Tour, now: float) -> bool:
+    """Tell whether a late driver has no hours left for the next drop. A new plan would send that load home."""
+    at = tour.to_come[0]
+    if tour.duty is None or not tour.stops[at].dropped or tour.progress < 0:
         return False
-    return times_of(tour, now)[-1].arrive > tour.began + tour.duty.until_s
+    home = state.vehicles[tour.vehicle or ""].home
+    way_home_s = tour.stops[at].place.metres_to(home) / SLOW_HOMEWARD_MS
+    return times_of(tour, now)[at].leave + way_home_s > tour.began + tour.duty.until_s
 
 
 def _site_at(state: State, boat: Vehicle) -> str | None:

@@ -26,6 +26,7 @@ def undo(draft: Draft, command: commands.Undo) -> None:
     """Undo the events of one request, the last first."""
     if command.events[0].seq in draft.state.undone_by:
         return
+    is_the_latest = command.events[-1].seq == draft.state.seq
     for event in reversed(command.events):
         check_undoable(event)
         count = len(draft.entries)
@@ -35,7 +36,9 @@ def undo(draft: Draft, command: commands.Undo) -> None:
     for body in [body for body, _ in draft.entries if isinstance(body, events.VehicleSet)]:
         follow_its_service(draft, body.vehicle)
     changes = (body for body, _ in draft.entries if isinstance(body, TourChanged))
-    draft.check(is_a_record=not any(stop.is_to_come for each in changes for stop in each.after.stops.values()))
+    gives_orders = any(stop.is_to_come for each in changes for stop in each.after.stops.values())
+    # With nothing in between, no other tour has taken over. Orders that were above the need before may be so again.
+    draft.check(is_a_record=is_the_latest or not gives_orders)
 
 
 def _undo(draft: Draft, event: Event) -> None:
