@@ -172,16 +172,21 @@ def _more_claims(state: State, now: Tour | None, new: Tour) -> Claims:
 
 
 def _together_with(state: State, name: str, claims: Mapping[str, Claims]) -> list[str]:
-    """List a vehicle, and those that must give up some stock or need for its tour to be possible."""
+    """List a vehicle, and those that must give up some stock or need for its tour to be possible in any order."""
 
     def room(account: str, item: Item, by_boat: bool) -> float:
         balance = balance_of(state, holder_of(state, account), item)
         return max(-(balance.overdrawn_by_boat if by_boat else balance.overdrawn_by_road), 0)
 
+    def is_tight(key: tuple[str, Item, bool]) -> bool:
+        # Those outside the group count too, since they may be sent first.
+        taken = sum(max(own.get(key, 0), 0) for own in claims.values())
+        return taken > room(*key) + EPSILON
+
     group = [name]
     while True:
-        keys = {key for each in group for key in claims[each]}
-        tight = [key for key in keys if sum(claims[each].get(key, 0) for each in group) > room(*key) + EPSILON]
+        keys = {key for each in group for key, amount in claims[each].items() if amount > EPSILON}
+        tight = list(filter(is_tight, keys))
         others = [
             each for each, own in claims.items() if each not in group and any(own.get(key, 0) < 0 for key in tight)
         ]
