@@ -37,6 +37,7 @@ interface TourStop {
   dropped: Load[];
   returned?: Load[];
   opens?: string;
+  new_way?: string[];
   due?: string;
   late_s?: number;
   by: "road" | "boat" | "trailer" | null;

@@ -84,13 +84,13 @@ class FeatureFile:
         """Return the document, and whether features that the file lacks were added to it."""
         copy = self._copy()
         if not self.path.exists():
-            features = _merged(copy.get("features", []), self._known)
+            features = merged(copy.get("features", []), self._known)
             return {"type": "FeatureCollection", self._kind.key: 1, "features": features}, False
         document = read_document(self.path, self._kind)
         own = self._known = document["features"]
         if copy.get("moved_away") != _ids(own):
             return document, False
-        self._known = _merged(own, copy["features"])
+        self._known = merged(own, copy["features"])
         return document | {"features": self._known}, len(self._known) > len(own)
 
     def _write(self, document: Document, before: list[Feature]) -> None:
@@ -164,7 +164,7 @@ def _ids(features: list[Feature]) -> list[str]:
     return [feature["id"] for feature in features]
 
 
-def _merged(features: list[Feature], more: list[Feature]) -> list[Feature]:
+def merged(features: list[Feature], more: list[Feature]) -> list[Feature]:
     present = set(_ids(features))
     return [*features, *(feature for feature in more if feature["id"] not in present)]
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from floodroute.closures.entries import PASSABLE, ROAD_LINE, SEEN_FOR_H
-from floodroute.closures.feature_file import Edit, Feature, FeatureFile, StoredFormat, text_of
+from floodroute.closures.feature_file import Edit, Feature, FeatureFile, StoredFormat, merged, text_of
 from floodroute.closures.load import FORMAT_KEY, FORMAT_VERSIONS, SHIPMENTS_KEY, closures_of
 from floodroute.closures.model import Closures
 from floodroute.errors import InputError, RowError
@@ -102,10 +102,8 @@ class ClosureStore:
         """Add a feature, unless the file has it already or has one that it only repeats."""
         return self._file.change(lambda known: known if repeated_by(feature, known) else [*known, feature])
 
-    def put_back(self, feature: Feature) -> Edit:
-        return self._file.change(
-            lambda known: known if any(each["id"] == feature["id"] for each in known) else [*known, feature]
-        )
+    def put_back(self, *features: Feature) -> Edit:
+        return self._file.change(lambda known: merged(known, list(features)))
 
     def remove(self, name: str) -> Edit:
         return self._file.change(lambda known: [feature for feature in known if feature["id"] != name])

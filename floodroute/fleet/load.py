@@ -1,6 +1,6 @@
 """What vehicles carry: goods, or people."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from floodroute.reading.tables.amounts import amount_text
@@ -37,3 +37,31 @@ class Load(NamedTuple):
 
 def loads_text(loads: Iterable[Load]) -> str:
     return "; ".join(filter(None, (load.text for load in loads)))
+
+
+def net_of_what_stays(returned: Sequence[Load], loaded: Sequence[Load]) -> tuple[list[Load], list[Load], list[Load]]:
+    """Split what a vehicle hands back and loads into what comes off, what stays on board, and what goes on."""
+    kept = _in_both(returned, loaded)
+    return _without(returned, kept), [Load(*each) for each in kept.items()], _without(loaded, kept)
+
+
+def _in_both(one: Sequence[Load], other: Sequence[Load]) -> dict[Good, float]:
+    def total(loads: Sequence[Load], good: Good) -> float:
+        return sum(each.amount or 0 for each in loads if each.good.key == good.key and each.good.unit == good.unit)
+
+    amounts = {each.good: min(total(one, each.good), total(other, each.good)) for each in one}
+    return {good: amount for good, amount in amounts.items() if amount}
+
+
+def _without(loads: Sequence[Load], kept: Mapping[Good, float]) -> list[Load]:
+    to_take = {(good.key, good.unit): amount for good, amount in kept.items()}
+    left = []
+    for load in loads:
+        key = load.good.key, load.good.unit
+        taken = min(to_take.get(key, 0), load.amount or 0)
+        to_take[key] = to_take.get(key, 0) - taken
+        if not taken:
+            left.append(load)
+        elif load.amount and load.amount > taken:
+            left.append(load._replace(amount=round(load.amount - taken, 9)))
+    return left

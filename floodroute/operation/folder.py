@@ -19,6 +19,7 @@ from floodroute.operation.ledger.events import Author, Event, RoadsChosen
 from floodroute.operation.ledger.sites import Role, Site
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Track
+from floodroute.operation.road_history import warn_of_lost_reports
 from floodroute.operation.site_list import SiteList
 from floodroute.operation.store.log_errors import LogError
 from floodroute.operation.store.opening import open_store
@@ -126,6 +127,7 @@ class OperationFolder:
     def warn(self, state: State, notices: Notices) -> None:
         """Add whatever keeps the operation, as it is shown, from being whole and current."""
         self._warn_of_the_files(notices)
+        warn_of_lost_reports(state, self.clock.now(), notices)
         for each in self.lists or ():
             each.warn(state, notices)
         if self.fleet_list:

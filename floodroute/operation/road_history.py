@@ -2,12 +2,16 @@
 
 import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from floodroute.closures.entries import expiry_of
 from floodroute.closures.feature_file import Edit, Feature
 from floodroute.closures.store import ClosureStore, repeated_by
 from floodroute.errors import ConflictError, InputError, NotFoundError
+from floodroute.fleet.clock import DAY_S
 from floodroute.messages.message import say
+from floodroute.messages.notices import Notices, some_of
 from floodroute.operation.ledger.commands import Record
 from floodroute.operation.ledger.events import Author, Event, RoadReported
 from floodroute.operation.ledger.state import State
@@ -38,7 +42,7 @@ class RoadHistory:
             if self._changes(self._store.state(), features, now):
                 # Another server may be between its change of the file and its entry in the log.
                 with self._store.writing(patient=False):
-                    self._log(self._closures.read(), Author(self._file, is_a_file=True), now)
+                    self._log_the_file(now)
         except LogError:
             self._logged = None  # the next request tries again
         except InputError:
@@ -90,7 +94,20 @@ class RoadHistory:
             raise ConflictError(
                 say("Nothing was changed, since that has been changed again meanwhile."), code="changed_since"
             )
-        (self.restore if report.is_withdrawn else self.withdraw)(name, author, now, event.seq)
+        if report.lost_at is None:
+            (self.restore if report.is_withdrawn else self.withdraw)(name, author, now, event.seq)
+            return
+        lost = [each.feature for each in state.reports.values() if each.lost_at == report.lost_at]
+        self._edit(lambda: self._closures.put_back(*lost), author, now, event.seq)
+
+    def _log_the_file(self, now: float) -> None:
+        """What went with the whole file is logged as one change, which can be undone."""
+        features = self._closures.read()
+        if features or self._closures.path.exists():
+            self._log(features, Author(self._file, is_a_file=True), now)
+            return
+        lost = [replace(each, lost_at=now) for each in self._changes(self._store.state(), features, now)]
+        self._store.execute(Record(lost), Author("floodroute"), now)
 
     def _edit(self, change: Callable[[], Edit], author: Author, now: float, undoes: int | None = None) -> Edit:
         edit = None
@@ -119,6 +136,24 @@ class RoadHistory:
         return changes + [
             RoadReported(self._file, each.feature, each.streets, is_withdrawn=True) for each in logged.values()
         ]
+
+
+def warn_of_lost_reports(state: State, now: float, notices: Notices) -> None:
+    """Name, for a day, the closures and the water that went with their file and would still hold."""
+    lost = [each for each in state.reports.values() if each.lost_at is not None and now < each.lost_at + DAY_S]
+    holding = [each for each in lost if now < _expiry_of(each.feature)]
+    if holding:
+        notices.alarm(
+            "{file} was missing, so its closures and reports of water no longer count: {roads}. Unless that was "
+            "meant, put the file back, or press Undo beside “Dropped” on the Log tab.",
+            file=holding[0].file,
+            roads=some_of(sorted(each.streets or "–" for each in holding)),
+        )
+
+
+def _expiry_of(feature: Feature) -> float:
+    properties = feature.get("properties")
+    return expiry_of(properties.get("expires") if isinstance(properties, dict) else None)
 
 
 def _no_such_closure() -> NotFoundError:

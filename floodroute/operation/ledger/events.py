@@ -137,6 +137,7 @@ class RoadReported:
     feature: dict[str, Any]
     streets: str
     is_withdrawn: bool = False
+    lost_at: float | None = None  # the timestamp at which the whole file was found missing
     type: Literal["road_reported"] = "road_reported"
 
 

@@ -122,7 +122,7 @@ def apply(state: State, event: Event) -> State:
             sites = HashTrieMap({name: site.on(day) for name, site in state.sites.items()})
             return replace(state, seq=seq, sites=sites)
         case events.VehicleSet(vehicle):
-            return _with_vehicle(state, seq, vehicle)
+            return _with_vehicle(_with_its_new_crew(state, seq, vehicle), seq, vehicle)
         case events.CargoUnloaded() as body:
             return _with_cargo_unloaded(state, seq, body)
         case events.TourSent(tour):
@@ -159,6 +159,14 @@ def _with_vehicle(state: State, seq: int, vehicle: Vehicle) -> State:
         vehicle_seqs=state.vehicle_seqs.insert(vehicle.id, seq),
         order=state.order.insert(key, state.order.get(key, seq)),
     )
+
+
+def _with_its_new_crew(state: State, seq: int, vehicle: Vehicle) -> State:
+    """Give a tour under way the list's new driver or phone, unless it was given to somebody else by hand."""
+    tour = state.tour_under_way(vehicle.id)
+    if tour is None or tour.driver != state.vehicles[vehicle.id].crew or vehicle.crew in ("", tour.driver):
+        return state
+    return _with_tour(state, seq, replace(tour, driver=vehicle.crew), False)
 
 
 def _with_cargo_unloaded(state: State, seq: int, body: events.CargoUnloaded) -> State:

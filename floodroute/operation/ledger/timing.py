@@ -24,13 +24,13 @@ def times_of(tour: Tour, now: float | None = None) -> list[Times]:
         ready = max(ready, now)
     for at in tour.to_come:
         slot = tour.stops[at].slot
-        arrive = ready + slot.drive_s
+        arrive = round(ready + slot.drive_s, 3)
         if slot.waits_to_set_out:
             arrive = max(arrive, tour.began + slot.arrive_s)
-        ready = arrive + slot.work_s
+        ready = round(arrive + slot.work_s, 3)
         if slot.waits_there:
             ready = max(ready, tour.began + slot.leave_s)
-        times[at] = Times(arrive - slot.drive_s, arrive, ready)
+        times[at] = Times(round(arrive - slot.drive_s, 3), arrive, ready)
     return times
 
 

@@ -98,6 +98,7 @@ class Stop:
     slot: Slot = Slot()
     happened: float | None = None  # the timestamp at which it was finished, if somebody said so of this very stop
     heard: float | None = None
+    ferried_at: float | None = None  # when somebody else's boat had its goods at the site
 
     @property
     def is_done(self) -> bool:
@@ -108,8 +109,18 @@ class Stop:
         return self.status == "sent"
 
     @property
+    def finished(self) -> float | None:
+        """Return when all was done that this stop's status says, if that is known."""
+        return (self.status == "ferried" and self.ferried_at) or self.happened or self.heard
+
+    @property
     def awaits_a_boat(self) -> bool:
         return self.leg.to_handover and self.status in ("sent", "delivered")
+
+    @property
+    def has_served(self) -> bool:
+        """Tell whether what is dropped here has reached its site."""
+        return self.status == "ferried" or (self.status == "delivered" and not self.can_be_ferried)
 
     @property
     def begins_a_trip(self) -> bool:

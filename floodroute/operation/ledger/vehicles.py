@@ -54,6 +54,11 @@ class Vehicle:
         return self.build.name
 
     @property
+    def crew(self) -> str:
+        """Return its driver and the phone, as a tour has them."""
+        return ", ".join(filter(None, (self.driver, self.contact)))
+
+    @property
     def can_work(self) -> bool:
         return self.is_listed and self.in_service
 

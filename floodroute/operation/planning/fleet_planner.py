@@ -93,22 +93,22 @@ def take_offer(folder: OperationFolder, offer: TourOffer, driver: str, given: Gi
     If the first has its tour already, because that went together with another, its driver is now told.
     """
     state = folder.refresh()
-    known = state.untold_tours.get(offer.tours[0].tour.id)
-    if known and essence_of(known) == essence_of(offer.tours[0].tour):
+    first, *others = offer.tours
+    known = state.untold_tours.get(first.tour.id)
+    has_new_routes = bool(first.edges) and not _has_had_a_new_plan(state, first)
+    if known and not has_new_routes and essence_of(known) == essence_of(first.tour):
         told = folder.execute(TellDriver(known.id), author)
         if told:
             return told[0]
     tours = []
     tracks = []
-    first, *others = offer.tours
     to_give = [first, *(each for each in others if not _has_had_a_new_plan(state, each))]
     for number, offered in enumerate(to_give):
         check_unchanged(state, offered.tour, offered.after)
         tour = _leaving_now(offered, given.now)
         if not tour.id:
             vehicle = state.vehicles[tour.vehicle or ""]
-            listed = ", ".join(filter(None, (vehicle.driver, vehicle.contact)))
-            tour = replace(tour, id=new_id(), driver=(driver if number == 0 else "") or listed)
+            tour = replace(tour, id=new_id(), driver=(driver if number == 0 else "") or vehicle.crew)
         tour, more = given.with_tracks(tour, offered.edges)
         tours.append(tour)
         tracks += more

@@ -152,6 +152,10 @@ class FleetState:
             notices.danger(
                 "The next day's daily needs are added at midnight, and are not in this plan. Plan again then."
             )
+        if names := named(filter(self._has_an_earlier_shifts_tour, everyone)):
+            notices.danger(
+                "These vehicles get no new tour until their last one is ticked off or cancelled: {names}.", names=names
+            )
         if names := named(each for each in everyone if each.is_cut_off):
             notices.danger("These boats have no way back from their site: {names}.", names=names)
         if names := named(each for each in everyone if not each.vehicle.in_service):
@@ -173,6 +177,11 @@ class FleetState:
         if any(self.hours[each.vehicle.name] for each in others):
             return False
         return len(others) < len(self.standings) or not any(each.is_out for each in others)
+
+    def _has_an_earlier_shifts_tour(self, standing: Standing) -> bool:
+        """Tell whether a vehicle is kept from the plan by a tour whose hours are over before that starts."""
+        has_hours = any(each.ends > self.start for each in self.hours[standing.vehicle.name])
+        return standing.tour is not None and standing.can_be_planned and not has_hours
 
     def _has_a_later_days_tour(self, standing: Standing) -> bool:
         last = self.last_shifts[standing.vehicle.name]

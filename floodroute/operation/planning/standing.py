@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from floodroute.fleet.crossings import way_by_water
+from floodroute.fleet.decoding import leg_by_boat
 from floodroute.fleet.listing import FleetRow
 from floodroute.fleet.vehicle import Boat
 from floodroute.operation.clock import MINUTE_S
@@ -13,6 +14,7 @@ from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.timing import overdue_s, times_of
 from floodroute.operation.ledger.tours import Tour
 from floodroute.operation.ledger.vehicles import Vehicle
+from floodroute.operation.planning.shifts import last_shift
 from floodroute.operation.roads.calls import Call
 from floodroute.operation.roads.given_tours import UNDER_WAY_AFTER_S, GivenTours, handover_place
 from floodroute.operation.rules.settling import on_board_after
@@ -26,7 +28,7 @@ class Standing:
     """Says where a vehicle is free from the instant `ready` on, once it has made the stops that are `in_hand`.
 
     One that is `driving_to` a stop at which it loads keeps its way there, but what it loads is open to change.
-    A boat that lies at a site must first take its `way_back` from there. With none, it `is_cut_off`.
+    A boat that lies at a site, or in open water, must first take its `way_back` from there. With none, it `is_cut_off`.
     """
 
     vehicle: Vehicle
@@ -74,10 +76,12 @@ def standing_of(state: State, vehicle: Vehicle, row: FleetRow, given: GivenTours
     is_reported = seen == vehicle.reported and (tour is None or tour.stops[0].place != seen.place or tour.progress >= 0)
     if tour is not None and not is_reported:
         standing = _on_its_tour(state, standing, tour, given, call)
-    site = _site_at(state, vehicle) if isinstance(row.vehicle, Boat) and not is_reported else None
-    if site is not None and not standing.legs_in_hand and isinstance(row.vehicle, Boat):
-        return _back_from_its_site(standing, row.vehicle, state.handovers[site], given)
-    return standing
+    if not isinstance(row.vehicle, Boat) or standing.legs_in_hand:
+        return standing
+    site = None if is_reported else _site_at(state, vehicle)
+    if site is not None:
+        return _back_to(state.handovers[site], standing, row.vehicle, given) or replace(standing, is_cut_off=True)
+    return _ashore(state, standing, row.vehicle, given)
 
 
 def _on_its_tour(state: State, standing: Standing, tour: Tour, given: GivenTours, call: Call | None) -> Standing:
@@ -108,6 +112,8 @@ def _stops_in_hand(state: State, tour: Tour, given: GivenTours, call: Call | Non
     first = tour.stops[ahead[0]]
     if tour.build.is_a_boat and first.leg.by == "boat":
         in_hand = ahead[: 2 if first.kind == "site" else 1]
+    elif tour.build.is_a_boat and first.kind == "site" and tour.stops[ahead[-1]] is not first:
+        in_hand = ahead[:2]  # it starts afloat
     elif tour.build.is_a_boat and first.loaded:
         in_hand = []
     else:
@@ -126,11 +132,14 @@ def _stops_in_hand(state: State, tour: Tour, given: GivenTours, call: Call | Non
 def _is_its_last_drop(state: State, tour: Tour, now: float) -> bool:
     """Tell whether a late driver has no hours left for the next drop. A new plan would send that load home."""
     at = tour.to_come[0]
-    if tour.duty is None or not tour.stops[at].dropped or tour.progress < 0:
+    if not tour.stops[at].dropped or tour.progress < 0:
         return False
-    home = state.vehicles[tour.vehicle or ""].home
-    way_home_s = tour.stops[at].place.metres_to(home) / SLOW_HOMEWARD_MS
-    return times_of(tour, now)[at].leave + way_home_s > tour.began + tour.duty.until_s
+    vehicle = state.vehicles[tour.vehicle or ""]
+    shift = last_shift(state, vehicle)
+    if shift is None or shift.has_gone_off_duty(now):
+        return False
+    way_home_s = tour.stops[at].place.metres_to(vehicle.home) / SLOW_HOMEWARD_MS
+    return times_of(tour, now)[at].leave + way_home_s > shift.ends
 
 
 def _site_at(state: State, boat: Vehicle) -> str | None:
@@ -140,13 +149,25 @@ def _site_at(state: State, boat: Vehicle) -> str | None:
     return stop.site if stop and stop.kind == "site" and stop.site in state.handovers else None
 
 
-def _back_from_its_site(standing: Standing, boat: Boat, handover: Location, given: GivenTours) -> Standing:
+def _ashore(state: State, standing: Standing, boat: Boat, given: GivenTours) -> Standing:
+    """Bring a boat that floats away from any hand-over point to the nearest that it can reach."""
+    handovers = sorted(dict.fromkeys(state.handovers.values()), key=standing.place.metres_to)
+    if standing.place.spot in (each.spot for each in (standing.vehicle.home, *handovers)):
+        return standing
+    back = next(filter(None, (_back_to(each, standing, boat, given) for each in handovers)), None)
+    if back is None or back.way_back is None:
+        return standing
+    stretches = leg_by_boat(back.way_back[1], boat).stretches
+    return back if stretches and stretches[0].by == "boat" else standing
+
+
+def _back_to(handover: Location, standing: Standing, boat: Boat, given: GivenTours) -> Standing | None:
     afloat = given.routers.afloat(given.now)
     departure = given.time.departure_at(standing.ready)
     ends = given.places.of(standing.place), handover_place(handover, given.places)
     found = way_by_water(afloat, *ends, boat, afloat.window(departure))
     if found is None:
-        return replace(standing, is_cut_off=True)
+        return None
     way, seconds = found
     route = BoatRoute.along(way, afloat, departure, seconds)
     return replace(standing, place=handover, ready=standing.ready + route.time_s, way_back=(standing.place, route))

@@ -173,7 +173,7 @@ class TourWriter:
             drive_s=round(drive_s, 3),
             work_s=round(work_s, 3),
             waits_to_set_out=rests,
-            waits_there=stay_s > work_s + _A_WAIT_S,
+            waits_there=round(stay_s - work_s, 3) > 0,  # a wait of a moment may be for the forecast's next step
         )
 
     def _loaded(self, stop: planned.Stop, depot: str | None) -> tuple[Goods, ...]:

@@ -187,11 +187,7 @@ def _call_on_tour(tour: Tour, given: GivenTours) -> Call | None:
     for at in tour.to_come:
         stop = tour.stops[at]
         if at in gaps:
-            reason = say(
-                "It has no route from {place} to {name}, since it no longer calls as planned.",
-                place=gaps[at].label,
-                name=stop.place.label,
-            )
+            reason = say("Its route to {name} starts at a stop that it no longer makes.", name=stop.place.label)
             return _for_a_new_plan(reason, stop=at)
         route = given.route_to(tour, at, times)
         if route and not route.edges and tour.build.is_a_boat:

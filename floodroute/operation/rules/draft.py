@@ -147,7 +147,7 @@ def _check_hand_over(before: Balance, after: Balance) -> None:
     if after.landed < min(before.landed, 0) - EPSILON:
         text = say(
             "Only {amount} lies at the hand-over point for {name}. Tick off the lorry's stop there first, or say how "
-            "much the boat took.",
+            "much the boat took. If others have ferried it, plan again.",
             amount=amount_text(max(before.landed, 0), after.holding.unit, after.holding.item),
             name=after.site.name,
         )

@@ -44,6 +44,8 @@ def set_status(draft: Draft, command: commands.SetStatus) -> None:
         tour = _refused(tour, at) if command.is_refused else _with_amounts(draft.state, tour, at, command.amounts)
     if tour.stops == before.stops:
         return
+    if command.was not in (None, present):  # somebody else has ticked it off, with other amounts or another time
+        raise changed_since()
     if not is_made:
         is_news = not command.is_told and (status == "cancelled" or present == "cancelled")
         untold = ("cancelled" if status == "cancelled" else "replanned") if is_news else tour.untold
@@ -74,7 +76,12 @@ def with_status(tour: Tour, at: int, status: Status, now: float, happened: float
     """Set one stop's status, and that of the stops which follow from it."""
     stop = tour.stops[at]
     if status == stop.status:
-        return tour if happened is None else tour.with_stop(at, replace(stop, happened=happened))
+        if happened is None:
+            return tour
+        is_the_boats = status == "ferried" and stop.ferried_at is not None
+        return tour.with_stop(
+            at, replace(stop, ferried_at=happened) if is_the_boats else replace(stop, happened=happened)
+        )
     if status == "ferried" and not stop.can_be_ferried:
         raise _needs_no_boat()
     if status == "cancelled" and not stop.dropped:
@@ -83,8 +90,10 @@ def with_status(tour: Tour, at: int, status: Status, now: float, happened: float
         return _taken_back(tour, at, status)
     for earlier in _implied_by(tour, at):
         tour = tour.with_stop(earlier, replace(tour.stops[earlier], status="delivered", heard=now))
-    if stop.is_done and happened is None:  # the lorry's own stop stays when it was
-        return tour.with_stop(at, replace(stop, status=status))
+    if stop.is_done and status == "ferried":  # the lorry's own stop stays when it was
+        return tour.with_stop(at, replace(stop, status=status, ferried_at=happened or now))
+    if stop.is_done and happened is None:
+        return tour.with_stop(at, replace(stop, status=status, ferried_at=None))
     return tour.with_stop(at, replace(stop, status=status, happened=happened or now, heard=now))
 
 
@@ -121,6 +130,8 @@ def _with_all_set(tour: Tour, status: Status, now: float, happened: float | None
         chosen = tour.to_come
     for at in chosen:
         stop = replace(stops[at], status=status)
+        if status == "ferried":
+            stop = replace(stop, ferried_at=happened or now)
         if status == "delivered":
             stop = replace(stop, heard=now, happened=(happened or now) if at == chosen[-1] else None)
         tour = tour.with_stop(at, stop)
@@ -142,6 +153,7 @@ def _taken_back(tour: Tour, at: int, status: Status) -> Tour:
         dropped=_as_planned(stop.dropped),
         happened=None,
         heard=None,
+        ferried_at=None,
     )
     return tour.with_stop(at, stop)
 

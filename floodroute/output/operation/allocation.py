@@ -1,24 +1,29 @@
 """An allocation as the object that `dispatch` prints, with its offers and with the loads that wait for a boat."""
 
-from itertools import islice
+from collections.abc import Sequence
+from itertools import groupby, islice
 
 from floodroute.arrays import tidy
+from floodroute.fleet.tour import Tour as PlannedTour
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.operation.ledger.balances import Balance
 from floodroute.operation.ledger.sites import item_key
+from floodroute.operation.ledger.tours import Tour
 from floodroute.operation.planning.allocation import Allocation
 from floodroute.operation.planning.offers import offer_text
 from floodroute.operation.planning.proposals import FleetProposal
 from floodroute.operation.planning.stocktaking import Stocktake
+from floodroute.operation.store.log import Log
 from floodroute.output import records
 from floodroute.output.dispatch_records import all_loads_record, dispatch_record, unplaced_records
 from floodroute.output.fleet_records import fleet_record, tour_record
-from floodroute.output.operation.balances import boat_text
+from floodroute.output.operation.boat_goods import BoatGoods
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.dispatch import DispatchOutputs
 from floodroute.output.results.fleet import FleetOutputs
 from floodroute.reading.values.times import iso_time
+from floodroute.routing.route import RouteDetail
 from floodroute.supply.dispatch.plan import DispatchPlan
 
 AWAITING_A_BOAT = "waiting for a boat"
@@ -65,20 +70,32 @@ def _day_record(day: FleetProposal, wording: Wording, *, drawn: bool) -> Record:
         own = tour_record(tour, plan.clock.label, draw, wording.lang)
         for stop in own["stops"]:
             stop["planned_at"] = iso_time(origin + stop["arrive_s"])
+        if drawn and now and offer:
+            _add_new_ways(own["stops"], tour, now, day.given.log)
         vehicle = day.fleet_state.standings[tour.vehicle.id].vehicle
         own["vehicle_id"] = vehicle.given_id or vehicle.id
         own["offer"] = offer and offer_text(offer)
         own["shipment"] = now and now.id
-        own["driver"] = now.driver if now else ", ".join(filter(None, (vehicle.driver, vehicle.contact))) or None
+        own["driver"] = now.driver if now else vehicle.crew or None
         own["together"] = list(together)
         record["tours"].append(own)
     calls = (each for each in record["tours"] if each["offer"] and each["shipment"])
     return record | {"calls": [{name: each[name] for name in ("unit", "driver", "shipment")} for each in calls]}
 
 
+def _add_new_ways(records: Sequence[Record], tour: PlannedTour, now: Tour, log: Log) -> None:
+    """Name the streets of each leg that a driver has not been given, so that they can be read out."""
+    given = {tuple(log.track(now.stops[at].leg.track).edges) for at in now.to_come if now.stops[at].leg.track}
+    for record, stop in zip(records, tour.stops, strict=True):
+        if stop.leg and tuple(stop.leg.route.edges) not in given:
+            names = (step.name or step.ref for step in RouteDetail(stop.leg.route).steps)
+            record["new_way"] = [name for name, _ in groupby(filter(None, names))]
+
+
 def _add_what_waits_for_a_boat(record: Record, stocktake: Stocktake, wording: Wording, *, is_a_day: bool) -> None:
     """Count as unmet what was sent to a hand-over point. A fleet's plan sees to what its own lorries take there."""
     known = {each["name"] for each in record["sites"]}
+    boat_goods = BoatGoods(stocktake.state)
     for balance in (each for site in stocktake.sites for each in stocktake.balances(site) if each.boat_loads):
         name, holding = balance.site.name, balance.holding
         if is_a_day and balance.site.id in stocktake.state.handovers:
@@ -94,7 +111,7 @@ def _add_what_waits_for_a_boat(record: Record, stocktake: Stocktake, wording: Wo
         if (entry := next(own, None)) is None:
             record["unmet"].append(entry := _unmet_for_want_of_a_boat(balance))
         entry["amount"] = None if balance.left is None else tidy((entry["amount"] or 0) + balance.awaiting_boat)
-        entry["detail"] = f"{entry['detail']} {wording(boat_text(balance))}".strip()
+        entry["detail"] = " ".join([entry["detail"], *map(wording, boat_goods.texts(balance))]).strip()
         entry["awaiting_boat"] = balance.awaiting_boat
         entry.pop("loads", None)
         for totals in (

@@ -11,6 +11,7 @@ from floodroute.operation.folder import OperationFolder
 from floodroute.operation.ledger.balances import Balance, balances_of, has_moved_goods
 from floodroute.operation.ledger.sites import MOVED_M, Item, Role, Site, item_key
 from floodroute.operation.ledger.state import State
+from floodroute.output.operation.boat_goods import BoatGoods
 from floodroute.output.operation.shipments import late_drops
 from floodroute.output.records import Record
 from floodroute.output.units import distance_text
@@ -37,17 +38,11 @@ def balance_records(
     return [rows.of(each) for site in (*shown, *gone) for each in balances_of(state, site)]
 
 
-def boat_text(balance: Balance) -> str:
-    if not balance.awaiting_boat:
-        return say("A load was sent to a hand-over point, and still needs a boat.")
-    amount = amount_text(balance.awaiting_boat, balance.holding.unit)
-    return say("{amount} was sent to a hand-over point, and still needs a boat.", amount=amount)
-
-
 class _Rows:
     def __init__(self, state: State, time: FloodTime, wording: Wording) -> None:
         self._time = time
         self._wording = wording
+        self._boat_goods = BoatGoods(state)
         self._late_s: defaultdict[tuple[str | None, Item], float] = defaultdict(float)
         for tour in state.open_tours.values():
             for _, goods, _, late_s in late_drops(tour, state, time):
@@ -64,7 +59,8 @@ class _Rows:
         site = balance.site
         holding = balance.holding
         of_a_need, about_time = self._of_a_need(balance) if site.role == "demand" else ({}, [])
-        remarks = [*about_time, *_remarks(balance), *self._standing[site.id, item_key(holding.item)]]
+        by_boat = self._boat_goods.texts(balance) if site.role == "demand" and balance.boat_loads else []
+        remarks = [*about_time, *_remarks(balance), *by_boat, *self._standing[site.id, item_key(holding.item)]]
         return {
             "id": site.id,
             "name": site.name,
@@ -127,8 +123,6 @@ def _remarks(balance: Balance) -> Iterator[str]:
     metres = site.formerly.metres_to(site.place) if site.formerly else 0.0
     if metres > MOVED_M:
         yield say("Moved by {length}.", length=distance_text(metres))
-    if site.role == "demand" and balance.boat_loads:
-        yield boat_text(balance)
     if balance.received:
         yield say("{amount} was handed back here.", amount=amount_text(balance.received, holding.unit))
     if balance.lost:

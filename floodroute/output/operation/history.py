@@ -157,6 +157,9 @@ def _vehicle_told(body: events.VehicleSet) -> Told:
     text = sentences(
         say("Vehicle changed: {name}.", name=f"{name}, {vehicle.build.capacity}, {vehicle.home.label}"),
         say("Formerly {name}.", name=before.name) if before.name != name else "",
+        say("Driver: {before} → {after}.", before=before.crew or "–", after=vehicle.crew or "–")
+        if before.crew != vehicle.crew
+        else "",
     )
     return "vehicle_changed", text, facts
 
@@ -242,6 +245,8 @@ def _report_told(body: events.RoadReported) -> Told:
     place = body.streets or say("no road")
     place = phrase("{streets} ({note})", streets=place, note=note) if note else place
     facts = {"closure": body.feature["id"], "note": note or None} | _position(body.feature.get("geometry"))
+    if body.lost_at is not None:
+        return "road_withdrawn", say("Dropped, since {file} was missing: {road}.", file=body.file, road=place), facts
     if body.is_withdrawn:
         is_report = kind in ("depth", PASSABLE)
         return (

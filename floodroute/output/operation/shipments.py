@@ -8,13 +8,16 @@ from floodroute.arrays import tidy
 from floodroute.fleet.clock import DayClock
 from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import COMMAND_LINE, Wording, say
+from floodroute.messages.notices import some_of
 from floodroute.operation.clock import MINUTE_S, FloodTime
+from floodroute.operation.ledger.balances import ROUNDING, balance_of
 from floodroute.operation.ledger.cargo import by_item
 from floodroute.operation.ledger.sites import MOVED_M, Item, conversion
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.timing import overdue_s, times_of
 from floodroute.operation.ledger.tours import Goods, Status, Stop, Tour, Track
 from floodroute.operation.roads.calls import Call
+from floodroute.operation.rules.settling import on_board_after
 from floodroute.output.dispatch_records import all_loads_record
 from floodroute.output.records import Draw, Record, handover_record, route_record
 from floodroute.reading.tables.amounts import amount_text
@@ -111,13 +114,22 @@ def late_drops(tour: Tour, state: State, time: FloodTime) -> Iterator[tuple[int,
         stop = tour.stops[at]
         for goods in stop.dropped if stop.kind == "site" else ():
             holding = state.sites[goods.site].holding(goods.item) if goods.site else None
-            if holding is None or holding.due is None:
+            if holding is None or holding.due is None or _is_met(goods, state):
                 continue
             times = times or times_of(tour, time.now)
             served = times[at].leave - stop.slot.work_s
             deadline = time.deadline_of(holding, times[at].arrive)
             if deadline is not None:
                 yield at, goods, deadline, served - deadline if served > deadline + MINUTE_S / 2 else 0.0
+
+
+def _is_met(goods: Goods, state: State) -> bool:
+    """Tell whether the need that some goods are bound for has been met without them."""
+    if goods.site is None:
+        return False
+    balance = balance_of(state, state.sites[goods.site], goods.item)
+    total = balance.holding.total
+    return total is not None and total <= balance.delivered * (1 + ROUNDING)
 
 
 def whole_track(tracks: Sequence[Track]) -> Track:
@@ -143,7 +155,7 @@ def call_record(call: Call | None, draw: Draw | None, wording: Wording) -> Recor
 
 
 def _happened_at(stop: Stop) -> str | None:
-    when = stop.happened or stop.heard
+    when = stop.finished
     return iso_time(when) if when and stop.is_done else None
 
 
@@ -163,6 +175,7 @@ def _stop_records(tour: Tour, state: State, time: FloodTime) -> list[Record]:
     for at, (stop, times, expected) in enumerate(
         zip(tour.stops, times_of(tour), times_of(tour, time.now), strict=True)
     ):
+        returned = on_board_after(state, tour, at - 1) if stop.unloads and stop.is_to_come else stop.returned
         record = {
             "number": at + 1,
             "name": name_of(stop, state),
@@ -179,7 +192,7 @@ def _stop_records(tour: Tour, state: State, time: FloodTime) -> list[Record]:
             "happened_at": _happened_at(stop),
             "loaded": [goods_record(goods, state) for goods in by_item(stop.loaded)],
             "dropped": [goods_record(goods, state) for goods in by_item(stop.dropped)],
-            "returned": [goods_record(goods, state) for goods in by_item(stop.returned)],
+            "returned": [goods_record(goods, state) for goods in by_item(returned)],
         }
         records.append(record | deadlines.get(at, {}))
     return records
@@ -195,6 +208,10 @@ def _flags(tour: Tour, state: State, time: FloodTime) -> Iterator[tuple[str, str
         if late_s:
             name = name_of(tour.stops[at], state)
             yield "late", say("{name} will be served LATE, by {time}.", name=name, time=duration_text(late_s))
+    ahead = (goods for at in tour.to_come for goods in tour.stops[at].dropped if tour.is_planned and goods.amount)
+    met = [state.sites[goods.site].name for goods in ahead if goods.site and _is_met(goods, state)]
+    if met:
+        yield "not_needed", say("It brings what is no longer needed at {names}. Plan again.", names=some_of(met))
     for stop in (stop for stop in tour.stops if stop.status != "cancelled"):
         for goods in stop.dropped:
             yield from _flags_of_goods(tour, stop, goods, state)

@@ -8,7 +8,7 @@ from floodroute.disk.files import write_bytes
 from floodroute.errors import require_choice
 from floodroute.operation.clock import FloodTime
 from floodroute.operation.ledger.state import State
-from floodroute.operation.ledger.tours import Tour
+from floodroute.operation.ledger.tours import Goods, Stop, Tour
 from floodroute.operation.store.backups import Backups
 from floodroute.operation.store.event_store import EventStore
 from floodroute.output import terminal
@@ -89,7 +89,7 @@ def _shipment_rows(tour: Tour, state: State, time: FloodTime) -> list[Record]:
     del record["loads"]
     stops = record.pop("stops", None)
     if stops is None:
-        return [record | {"planned": None} | goods_record(goods, state) for goods in tour.stops[1].dropped]
+        return [record | _amounts(tour.stops[1], goods, state) for goods in tour.stops[1].dropped]
     rows = []
     for shown, stop in zip(stops, tour.stops, strict=True):
         for goods in stop.dropped:
@@ -100,10 +100,14 @@ def _shipment_rows(tour: Tour, state: State, time: FloodTime) -> list[Record]:
                 "origin": asdict(stop.leg.origin),
                 "dest": shown,
                 "to_handover": stop.kind == "handover",
-                "planned": None,
             }
-            rows.append(record | about | goods_record(goods, state))
+            rows.append(record | about | _amounts(stop, goods, state))
     return rows
+
+
+def _amounts(stop: Stop, goods: Goods, state: State) -> Record:
+    """Goods that go by lorry and then by boat have two rows, so only `arrived` adds up to what a site has."""
+    return {"planned": None} | goods_record(goods, state) | {"arrived": goods.amount if stop.has_served else 0.0}
 
 
 def _balance_rows(state: State, time: FloodTime) -> list[Record]:

@@ -1,6 +1,6 @@
 """What happened to a tour, in words and as facts. All amounts are those of the event, whatever came later."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from floodroute.messages.message import say, sentences
 from floodroute.messages.notices import some_of
@@ -74,7 +74,17 @@ def change_told(body: TourChanged, state: State) -> Told:
     if body.change == "amount_corrected":
         before = body.before.stops.get(-1 if at is None else at)
         return "amount_corrected", _correction_text(before, stops[0], trip), facts
-    return _status_told(stops, trip, facts)
+    kind, text, facts = _status_told(stops, trip, facts)
+    return kind, sentences(text, *_handed_back_since(body, state)), facts
+
+
+def _handed_back_since(body: TourChanged, state: State) -> Iterator[str]:
+    """Say what a change to one stop means for a later one that was made already."""
+    for at, stop in body.after.stops.items():
+        before = body.before.stops.get(at)
+        if before and before.is_done and stop.is_done and before.returned != stop.returned:
+            goods = goods_text(sum_record(stop.returned)["loads"]) or say("nothing")
+            yield say("That makes it {goods} handed back at {name}.", goods=goods, name=name_of(stop, state))
 
 
 def _status_told(stops: Sequence[Stop], trip: str, facts: Record) -> Told:

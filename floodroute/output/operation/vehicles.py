@@ -51,9 +51,8 @@ def vehicle_record(vehicle: Vehicle, state: State, time: FloodTime, wording: Wor
 
 def _crew(vehicle: Vehicle, tour: Tour | None) -> tuple[str, str]:
     """Give the driver and the phone. Somebody else who was named for the last tour is not reached by the list's."""
-    listed = ", ".join(filter(None, (vehicle.driver, vehicle.contact)))
-    is_another = tour is not None and tour.driver not in ("", listed, vehicle.name, vehicle.driver)
-    is_present = tour is not None and (tour.next_stop is not None or tour.status == "cancelled" or not listed)
+    is_another = tour is not None and tour.driver not in ("", vehicle.crew, vehicle.name, vehicle.driver)
+    is_present = tour is not None and (tour.next_stop is not None or tour.status == "cancelled" or not vehicle.crew)
     if tour is not None and is_another and is_present:
         return tour.driver, "" if vehicle.driver else vehicle.contact
     return vehicle.driver, vehicle.contact

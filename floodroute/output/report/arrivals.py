@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from floodroute.fleet.clock import DAY_S
 from floodroute.messages.message import joined, say
+from floodroute.operation.ledger.events import CargoUnloaded
 from floodroute.operation.ledger.state import State
-from floodroute.operation.ledger.tours import Goods, Stop, Tour
+from floodroute.operation.ledger.tours import Goods, Tour
 from floodroute.operation.store.version_1 import timestamp_of
 from floodroute.output.operation.shipments import name_of, vehicle_name
 from floodroute.output.report.content import Entry, Section, Sources
@@ -38,6 +39,9 @@ def arrivals_section(sources: Sources, arrivals: Sequence[Arrival]) -> Section:
     headline = say(
         "In the last 24 hours: {recent}. In all: {goods}.", recent=_goods_text(recent), goods=_goods_text(arrivals)
     )
+    lost = _lost_text(sources)
+    headline = headline if arrivals else say("Nothing has arrived yet.")
+    headline = joined([headline, lost and say("Lost on the way: {goods}.", goods=lost)], " ")
     entries = [
         Entry(site, joined([_goods_text(own), say("last at {time}", time=sources.label(own[0].when))], " · "))
         for site, own in by_site.items()
@@ -53,21 +57,24 @@ def arrivals_section(sources: Sources, arrivals: Sequence[Arrival]) -> Section:
         }
         for when, site, goods, carrier in arrivals
     ]
-    return Section(
-        say("What arrived"), headline if arrivals else say("Nothing has arrived yet."), entries, "Arrived", rows
-    )
+    return Section(say("What arrived"), headline, entries, "Arrived", rows)
+
+
+def _lost_text(sources: Sources) -> str:
+    totals = Totals()
+    for body in (event.body for event in sources.store.events()):
+        if isinstance(body, CargoUnloaded) and body.depot is None:
+            for goods in body.goods:
+                totals.add(goods.item, (goods.amount or 0) * (-1 if body.is_taken_back else 1), goods.unit)
+    return totals.text()
 
 
 def _of_tour(tour: Tour, state: State) -> Iterator[Arrival]:
-    for stop in filter(_is_at_the_site, tour.stops):
-        when = stop.happened or stop.heard or timestamp_of(tour.changed)
+    for stop in (each for each in tour.stops if each.has_served):
+        when = stop.finished or timestamp_of(tour.changed)
         for goods in (each for each in stop.dropped if each.amount != 0):
             site = state.sites[goods.site].name if goods.site else name_of(stop, state)
             yield Arrival(when, site, goods, vehicle_name(tour, state) or tour.driver)
-
-
-def _is_at_the_site(stop: Stop) -> bool:
-    return stop.status == "ferried" or (stop.status == "delivered" and not stop.can_be_ferried)
 
 
 def _goods_text(arrivals: Sequence[Arrival]) -> str:

@@ -14,6 +14,7 @@ from floodroute.operation.ledger.sites import Item, Site, item_key
 from floodroute.operation.ledger.state import State, apply
 from floodroute.operation.ledger.timing import overdue_s, times_of
 from floodroute.operation.store.version_1 import timestamp_of
+from floodroute.output.operation.boat_goods import BoatGoods, Stage
 from floodroute.output.records import Record
 from floodroute.output.report.content import Entry, Section, Sources
 from floodroute.output.report.places import marks_of
@@ -22,6 +23,12 @@ from floodroute.output.results.figure_content import Mark
 from floodroute.supply.unplaced import NOT_ON_THE_MAP, NOT_READ
 
 _HALF_SAVED_S = 900.0  # a need that is gone for no longer than this was only missing from its list
+_BY_BOAT: dict[Stage, str] = {
+    "to_load": say("not yet loaded"),
+    "by_road": say("on its way to a boat"),
+    "landed": say("waiting for a boat"),
+    "afloat": say("on a boat"),
+}
 
 Need = tuple[str, Item]  # a site's id and an item's key
 History = list[tuple[float, float]]  # each total that a need has had, after the instant from which it had it
@@ -73,7 +80,8 @@ def waiting_section(sources: Sources, reached: set[str]) -> Section:
     )
     if not waiting and not unplaced:
         headline = say("All {total} listed sites have what they asked for.", total=len(sites))
-    entries = [*(_unplaced_entry(own) for own in unplaced.values()), *(_entry(own, sources) for own in waiting)]
+    boat_goods = BoatGoods(sources.state)
+    entries = [*map(_unplaced_entry, unplaced.values()), *(_entry(own, sources, boat_goods) for own in waiting)]
     rows = [*map(_unplaced_row, sources.unplaced), *(_row(each, sources) for own in waiting for each in own)]
     unsent_ids = {own[0].balance.site.id for own in unsent}
     coming = (site for site in sites if waits[site.id] and site.id not in unsent_ids)
@@ -157,7 +165,7 @@ def _expected(sources: Sources) -> dict[Need, float]:
         is_overdue = overdue_s(tour, now) > 0
         for at in tour.to_come:
             stop = tour.stops[at]
-            for goods in (each for each in stop.dropped if each.site and not stop.can_be_ferried):
+            for goods in (each for each in stop.dropped if each.site and (is_overdue or not stop.can_be_ferried)):
                 need = goods.site or "", item_key(goods.item)
                 expected[need] = max(expected.get(need, now), math.inf if is_overdue else times[at].arrive)
     return expected
@@ -168,7 +176,7 @@ def _urgency(waits: Sequence[Wait], now: float) -> tuple[bool, float, float]:
     return not is_trouble, -max(each.priority for each in waits), min(each.since for each in waits)
 
 
-def _entry(waits: Sequence[Wait], sources: Sources) -> Entry:
+def _entry(waits: Sequence[Wait], sources: Sources, boat_goods: BoatGoods) -> Entry:
     def goods(amounts: Sequence[float | None]) -> str:
         pairs = zip(amounts, (each.balance.holding for each in waits), strict=True)
         return "; ".join(rounded_text(amount, holding.unit, holding.item) for amount, holding in pairs if amount)
@@ -187,8 +195,12 @@ def _entry(waits: Sequence[Wait], sources: Sources) -> Entry:
         parts.append(say("nothing is on its way"))
     elif unsent:
         parts.append(say("NOT on its way: {goods}", goods=unsent))
-    if by_boat:
-        parts.append(say("waiting for a boat"))
+    for stage in _BY_BOAT:
+        amounts = goods([boat_goods.amounts(each.balance).get(stage) for each in waits])
+        if amounts:
+            parts.append(joined([_BY_BOAT[stage], amounts], ": "))
+    if by_boat and not any(boat_goods.amounts(each.balance) for each in waits):
+        parts.append(say("it needs a boat"))
     if expected == math.inf:
         parts.append(say("the driver is overdue"))
     elif expected is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from floodroute.fleet.load import loads_text
+from floodroute.fleet.load import loads_text, net_of_what_stays
 from floodroute.fleet.tour import Stop, is_rest
 from floodroute.fleet.vehicle import Boat
 from floodroute.fleet.warnings import duration_text
@@ -111,7 +111,7 @@ class TourSheet:
                 say("This shift ends here. The next sets out at {time}.", time=label(stops[at + 1].arrive_s)),
             )
         if stop.wait_s:
-            yield "p", say("Wait until it opens at {time}", time=label(stop.begin_s))
+            yield "p", say("Wait until {time}, when the site can take it", time=label(stop.begin_s))
         if stop.late_s:
             text = say("Due {time}: LATE by {late}", time=label(stop.due_s), late=duration_text(stop.late_s))
             yield 'p class="warning"', text
@@ -155,7 +155,10 @@ def _people_texts(stop: Stop) -> list[str]:
 
 
 def _goods_texts(stop: Stop) -> list[str]:
-    texts: list[str] = [say("Hand back: {goods}", goods=loads_text(stop.returned))] if stop.returned else []
+    returned, kept, loaded = net_of_what_stays(stop.returned, [each.load for each in stop.loaded])
+    texts: list[str] = [say("Hand back: {goods}", goods=loads_text(returned))] if returned else []
+    if kept:
+        texts.append(say("Keep on board: {goods}", goods=loads_text(kept)))
     for site in dict.fromkeys(each.site for each in stop.dropped):
         goods = loads_text(each.load for each in stop.dropped if each.site == site) or "–"
         is_here = site is None or stop.kind == "site"
@@ -164,8 +167,9 @@ def _goods_texts(stop: Stop) -> list[str]:
             if is_here or not site
             else say("Drop for {name}: {goods}", name=site.name, goods=goods)
         )
-    if stop.loaded:
-        goods, site = loads_text(each.load for each in stop.loaded) or "–", stop.loaded[0].site
+    if loaded:
+        goods = loads_text(loaded) or "–"
+        site = stop.loaded[0].site
         texts.append(
             say("Load for {name}: {goods}", name=site.name, goods=goods)
             if site

@@ -43,15 +43,48 @@ function askWhatHappened(page, sent, at) {
   /** @param {string} status @param {object} [more] */
   const record = async (status, more) => {
     const body = { status, stop: at, was, happened_at: time.value.trim() || undefined, still_needed: needed.input.checked, ...more };
+    await checkUnchanged(sent, at);
     await change(shipmentPath(sent, "status"), body);
     return t("Saved: {name}.", { name: stopText(sent, at) });
   };
   const made = { label: isDone ? t("Save") : doneText(sent, at), run: () => record(isDone ? was : "delivered", amounts.isEdited ? { loads: amounts.typed } : {}) };
   const refused = { label: t("Refused all of it"), run: () => record("refused") };
   const rest = sent.vehicle_id ? t("What is not taken stays on board.") : t("What is not taken counts as back in its depot.");
-  const content = [amounts.node, field(t("When"), time), isADrop && [el("p.fr-muted.fr-hint", null, rest), needed.node]];
+  const withWhatStays = !isADrop && Boolean(stop?.returned?.length) && el("p.fr-muted.fr-hint", null, t("These amounts include what is kept on board."));
+  const content = [amounts.node, withWhatStays, field(t("When"), time), isADrop && [el("p.fr-muted.fr-hint", null, rest), needed.node]];
   const cancel = stop && isADrop && was === "sent" && button(t("Cancel this stop"), () => askToCancel(page, sent, at));
   page.question.ask(stopText(sent, at), content, isADrop ? [made, refused] : [made], cancel);
+}
+
+/**
+ * Asks before a drop is undone whose vehicle has been to a depot since, and so no longer has its goods.
+ * @param {LivePage} page
+ * @param {Shipment} sent
+ * @param {number} at
+ * @param {SentStop} base
+ */
+function askToTakeBack(page, sent, at, base) {
+  const goods = loadsText({ loads: sent.stops?.[at].dropped ?? [] });
+  const run = async () => {
+    await change(shipmentPath(sent, "status"), { status: "sent", stop: at, was: "delivered", told: true });
+    return t("Cancelled: {name}.", { name: stopText(sent, at) });
+  };
+  const follows = t("{tour} has been to {name} since. So {goods} will count as handed back there, and are needed again. If they went elsewhere, book them out at {name}.", { tour: sent.tour, name: base.name, goods });
+  page.question.ask(stopText(sent, at), el("p", null, follows), [{ label: t("It was not delivered"), run }]);
+}
+
+/**
+ * Refuses a form whose stop somebody else has corrected since it was opened.
+ * @param {Shipment} sent
+ * @param {number} [at]
+ */
+async function checkUnchanged(sent, at) {
+  const essence = (/** @type {Shipment} */ shipment) => {
+    const stop = at === undefined ? undefined : shipment.stops?.[at];
+    return stop ? [stop.name, stop.happened_at, stop.loaded, stop.dropped] : [shipment.happened_at, shipment.loads];
+  };
+  const now = await request(`api/shipments/${encodeURIComponent(sent.id)}`);
+  if (!isSame(essence(now), essence(sent))) throw new Refused({ detail: t("Somebody has changed this meanwhile, so nothing was saved. Go back, and look at it again.") });
 }
 
 /**
@@ -62,6 +95,7 @@ function askWhatHappened(page, sent, at) {
 function askForTheAmounts(page, sent) {
   const amounts = new LoadInputs("corrected").propose(sent.loads);
   const run = async () => {
+    await checkUnchanged(sent);
     await change(shipmentPath(sent, "amount"), { loads: amounts.typed });
     return t("Saved: {name}.", { name: tripText(sent) });
   };

@@ -48,7 +48,10 @@ class TourDesk {
     };
     const main = tour.shipment ? markButton(this.page, t("The driver has the new plan"), () => this.give(), "fr-main") : button(t("Send"), open, { class: "fr-button fr-main" });
     const call = tour.shipment && el("p", null, t("Call {name}, and read out these stops.", { name: tour.driver || t("the driver") }));
-    return [call, others, this.tab.outdated, el("div.fr-actions", null, main), !tour.shipment && this.form];
+    const why = sent?.call && el("p", null, sent.call.reason);
+    const wasToDeliver = sent?.stops?.some(({ status, dropped }) => status === "sent" && dropped.length > 0);
+    const isCalledOff = wasToDeliver && !tour.stops.some(({ dropped }) => dropped.length > 0);
+    return [why, call, isCalledOff && alertText(t("All its deliveries are called off.")), others, this.tab.outdated, el("div.fr-actions", null, main), !tour.shipment && this.form];
   }
 
   async give() {
@@ -115,11 +118,15 @@ class TourDesk {
     const lastDone = stops.findLastIndex(({ status }) => status === "delivered" || status === "ferried");
     const buttons = (/** @type {SentStop} */ { status, kind, dropped }, /** @type {number} */ at) => {
       const about = t("Part, refused or earlier");
-      const canBeUndone = at === lastDone || (dropped.length > 0 && status !== "sent" && (status !== "cancelled" || sent.status === "sent"));
+      const nextBase = stops.slice(at + 1, lastDone + 1).find((each) => !each.dropped.length && each.status !== "cancelled");
+      const isPast = dropped.length > 0 && nextBase !== undefined;
+      const canBeResumed = sent.status === "sent" && !isPast;
+      const canBeUndone = at === lastDone || (dropped.length > 0 && status !== "sent" && (status !== "cancelled" || canBeResumed));
+      const undo = isPast && status === "delivered" ? button(t("Undo"), () => askToTakeBack(this.page, sent, at, nextBase)) : this.mark(sent, at, status === "ferried" ? "delivered" : "sent", t("Undo"));
       return [
         status === "sent" && this.tick(sent, at),
         status === "delivered" && kind === "handover" && dropped.length > 0 && this.mark(sent, at, "ferried", t("Ferried by others")),
-        canBeUndone && this.mark(sent, at, status === "ferried" ? "delivered" : "sent", t("Undo")),
+        canBeUndone && undo,
         button("⋯", () => askWhatHappened(this.page, sent, at), { title: about, "aria-label": about }),
       ];
     };

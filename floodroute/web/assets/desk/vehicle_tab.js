@@ -17,6 +17,7 @@ function phoneLink(contact) {
 class VehicleForm {
   /** @param {LivePage} page */
   constructor(page) {
+    this.page = page;
     this.map = page.view.map;
     /** @type {Vehicle | null} */
     this.vehicle = null;
@@ -24,6 +25,9 @@ class VehicleForm {
     this.status = "in_service";
     this.title = el("h2");
     this.follows = el("p.fr-hint");
+    this.loading = el("div.fr-stack");
+    /** The loading that nobody has ticked off, and the box that says it was made. @type {{sent: Shipment, at: number, box: HTMLInputElement} | null} */
+    this.unticked = null;
     this.place = el("input", { name: "vehicle-place", autocomplete: "off", oninput: () => this.pin.remove() });
     this.time = timeInput("vehicle-time");
     this.note = el("input", { name: "vehicle-note", maxlength: 500, autocomplete: "off" });
@@ -31,7 +35,7 @@ class VehicleForm {
     const place = field(t("Where it is: type a name, or click the map"), this.place);
     const details = el("div.fr-settings", null, field(t("When"), this.time), field(t("Note"), this.note));
     const buttons = el("div.fr-actions", null, el("button.fr-button.fr-main", null, t("Save")), button(t("Go back"), () => this.close()));
-    this.node = changeForm(page, "fr-shipment", () => this.submit(), this.title, this.follows, place, details, buttons);
+    this.node = changeForm(page, "fr-shipment", () => this.submit(), this.title, this.follows, this.loading, place, details, buttons);
   }
 
   /**
@@ -51,10 +55,23 @@ class VehicleForm {
     this.status = status;
     this.title.textContent = status === vehicle.status ? t("Where is {name}?", { name }) : change;
     this.follows.textContent = stops ? follows.filter(Boolean).join(" ") : "";
+    this.askAboutItsLoading(stops ? this.page.dispatch.sent.shipments.find(({ id }) => id === shipment) : undefined);
     this.place.placeholder = vehicle.place;
     this.place.required = status === vehicle.status;
     this.node.hidden = false;
     this.node.scrollIntoView({ block: "start" });
+  }
+
+  /** @param {Shipment} [sent] */
+  askAboutItsLoading(sent) {
+    const at = sent ? nextStopOf(sent) : -1;
+    const stop = sent?.stops?.[at];
+    this.unticked = null;
+    fill(this.loading);
+    if (!sent || !stop?.loaded.length) return;
+    const { input, node } = checkbox(t("It had loaded {goods} at {name}", { goods: loadsText({ loads: stop.loaded }), name: stop.name }), false);
+    this.unticked = { sent, at, box: input };
+    fill(this.loading, alertText(t("Its loading is not ticked off, so those goods count as still there.")), node);
   }
 
   close() {
@@ -81,6 +98,7 @@ class VehicleForm {
   async submit() {
     if (!this.vehicle) return;
     const typed = { place: this.place.value.trim() || undefined, happened_at: this.time.value.trim() || undefined, note: this.note.value.trim() };
+    if (this.unticked?.box.checked) await change(shipmentPath(this.unticked.sent, "status"), { status: "delivered", stop: this.unticked.at, happened_at: typed.happened_at });
     const { name, place } = await change(vehiclePath(this.vehicle, "status"), { status: this.status, ...typed });
     this.close();
     return this.status === "in_service" ? t("{name} is in service at {place}.", { name, place }) : t("{name} is out of service at {place}. Plan the day again.", { name, place });

@@ -17,10 +17,34 @@ function goodsAgainstPlan(loads) {
 }
 
 /**
+ * Takes out of both lists what a driver would only hand back to load it again.
+ * @param {Load[]} returned
+ * @param {Load[]} loaded
+ */
+function netOfWhatStays(returned, loaded) {
+  const [back, more] = [returned, loaded].map((loads) => loads.map((load) => ({ ...load })));
+  /** @type {Load[]} */
+  const kept = [];
+  for (const old of back) {
+    const fresh = more.find(({ item, unit, amount }) => item === old.item && unit === old.unit && amount);
+    if (!fresh?.amount || !old.amount) continue;
+    const amount = Math.min(fresh.amount, old.amount);
+    kept.push({ ...old, amount });
+    old.amount -= amount;
+    fresh.amount -= amount;
+    fresh.planned &&= Math.max(fresh.planned - amount, 0);
+  }
+  const isLeft = (/** @type {Load} */ { amount, planned }) => !kept.length || amount !== 0 || Boolean(planned);
+  return { returned: back.filter(isLeft), kept, loaded: more.filter(isLeft) };
+}
+
+/**
  * Says what happens to the goods at a stop.
  * @param {Pick<TourStop, "kind" | "loaded" | "dropped" | "returned">} stop
  */
-function goodsAtStop({ kind, loaded, dropped, returned = [] }) {
+function goodsAtStop(stop) {
+  const { kind, dropped } = stop;
+  const { returned, kept, loaded } = netOfWhatStays(stop.returned ?? [], stop.loaded);
   const sites = [...new Set(dropped.map(({ demand }) => demand))];
   const drops = sites.map((name) => {
     const goods = goodsAgainstPlan(dropped.filter(({ demand }) => demand === name));
@@ -28,7 +52,9 @@ function goodsAtStop({ kind, loaded, dropped, returned = [] }) {
   });
   const goods = goodsAgainstPlan(loaded);
   const load = loaded[0]?.demand ? t("Load for {name}: {goods}", { name: loaded[0].demand, goods }) : t("Load: {amount}", { amount: goods });
-  return [returned.length > 0 && t("Hand back: {goods}", { goods: loadsText({ loads: returned }) }), ...drops, loaded.length > 0 && load].map((text) => text && el("span.fr-goods", null, text));
+  const handBack = returned.length > 0 && t("Hand back: {goods}", { goods: loadsText({ loads: returned }) });
+  const keep = kept.length > 0 && t("Keep on board: {goods}", { goods: loadsText({ loads: kept }) });
+  return [handBack, keep, ...drops, loaded.length > 0 && load].map((text) => text && el("span.fr-goods", null, text));
 }
 
 /**
@@ -61,9 +87,17 @@ function durationText(seconds) {
  * @param {Pick<TourStop, "opens" | "due" | "late_s">} stop
  */
 function timesAtStop({ opens, due, late_s: lateS }) {
-  const waiting = opens && el("span.fr-goods", null, t("Wait until it opens at {time}", { time: opens }));
+  const waiting = opens && el("span.fr-goods", null, t("Wait until {time}, when the site can take it", { time: opens }));
   if (lateS) return [waiting, el("span.fr-chip.fr-bad", null, t("Due {time}: LATE by {late}", { time: due, late: durationText(lateS) }))];
   return [waiting, due && el("span.fr-goods", null, t("Due {time}", { time: due }))];
+}
+
+/**
+ * Names the streets of a leg that its driver has not had before.
+ * @param {TourStop} stop
+ */
+function newWayTo({ new_way: streets }) {
+  return streets?.length ? el("span.fr-goods.fr-muted", null, t("New way: {streets}", { streets: streets.join(" → ") })) : null;
 }
 
 /**
@@ -209,7 +243,7 @@ class TourAllocation extends Allocation {
    */
   chooseTour(tour, inPlace = false, chosen = undefined) {
     const row = (/** @type {TourStop} */ stop) => {
-      const words = el("span", null, el("strong", null, stop.name), goodsAtStop(stop), timesAtStop(stop));
+      const words = el("span", null, el("strong", null, stop.name), newWayTo(stop), goodsAtStop(stop), timesAtStop(stop));
       const attributes = { onclick: () => this.chooseTour(tour, true, stop === chosen ? undefined : stop), "aria-pressed": String(stop === chosen), disabled: !routeTo(stop) };
       return el("li", null, el("button.fr-stop", attributes, el("span.fr-rank", null, String(stop.number)), words, el("span.fr-muted", null, stop.arrive)));
     };
