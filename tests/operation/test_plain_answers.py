@@ -156,7 +156,7 @@ def test_a_driver_is_not_told_to_hand_back_what_is_loaded_again(desk):
     desk.tick(tour, 1, "08:55", amount=750)
     stop = desk.get(tour)["stops"][2]
     assert (amounts(stop["returned"]), amounts(stop["loaded"])) == ({"water": 250}, {"water": 400})
-    sheet = page_text(desk, f"{tour}/sheet")
+    sheet = page_text(desk, f"{tour.replace('api', 'page', 1)}/sheet")
     assert "Keep on board: 250 l water" in sheet
     assert "Load: 150 l water" in sheet
     assert "Hand back" not in sheet
@@ -165,15 +165,19 @@ def test_a_driver_is_not_told_to_hand_back_what_is_loaded_again(desk):
 def test_a_driver_who_was_not_yet_told_gets_the_way_round_a_closure_too(desk):
     desk.open()
     tour = desk.give("Lorry")
-    desk.tick(tour, 0, "08:30", amount=900)
+    desk.tick(tour, 0, "08:30")
+    desk.tick(tour, 2, status="cancelled", told=False)
+    desk.tick(tour, 2, status="sent", told=False)
     desk.post("/api/closures", edge="12-13-0")
     desk.give("Lorry")
     assert desk.calls() == {}
     assert (12, 13) not in map(town.road_of, desk.get(tour)["edges"])
 
 
-@pytest.mark.parametrize("minute", [0, 59])
-def test_a_tour_that_waits_for_the_water_to_fall_can_be_sent(desk, minute):
-    desk.open(under_water={(11, 12): range(3), (11, 21): range(3)})  # until 09:00
-    desk.set_clock(f"07:{minute:02}")
-    assert desk.get(desk.give("Lorry"))["stops"][1]["arrive"] == "09:10"
+def test_a_tour_that_waits_a_split_second_for_the_water_to_fall_can_be_sent(desk):
+    """Roads take a hair under ten minutes, so the lorry is loaded again just before 09:00."""
+    desk.set_clock("07:05")
+    needs = "name,node,item,amount,unit,priority\nFarm,31,water,1000,l,2\nMill,12,water,1000,l,1\n"
+    desk.open(needs=needs, under_water={(11, 12): range(3), (21, 22): range(3), (31, 32): range(3)})
+    stops = desk.get(desk.give("Lorry"))["stops"]
+    assert [(stop["name"], stop["leave"]) for stop in stops[2:4]] == [("Store", "09:00"), ("Mill", "09:25")]

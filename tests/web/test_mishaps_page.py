@@ -1,6 +1,7 @@
 """A day that goes wrong, in Chromium against a real server."""
 
 import csv
+import re
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -234,7 +235,7 @@ def test_cancelling_asks_says_what_follows_and_keeps_the_driver_on_the_call_list
     button(dialog, "Yes, cancel it").click()
     expect(page.locator(".fr-call")).to_contain_text("the driver has not been told")
     button(page.locator(".fr-call"), "Plan again").click()
-    expect(page.locator(".fr-heading")).to_contain_text("On board: 35 l waterCall <b>Ann")
+    expect(page.locator(".fr-heading")).to_contain_text(re.compile("On board: 35 l water.*not been told.Call <b>Ann"))
     numbers = page.locator(".fr-stops .fr-rank").all_inner_texts()
     button(page, "The driver has the new plan").click()
     expect(page.locator(".fr-call")).to_have_count(0)
@@ -415,3 +416,64 @@ def test_the_log_is_searched_unfolded_and_exported_and_the_report_is_saved(desk)
     report = desk.visit(saved("HTML"), phone=True)
     expect(report.locator("section").first).to_contain_text("3 of 3 sites still wait")
     assert report.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+@pytest.mark.parametrize(("had_loaded", "cargo"), [(True, {"water": 65, "food": 10}), (False, {})])
+def test_a_breakdown_asks_about_a_loading_that_nobody_ticked_off(desk, had_loaded, cargo):
+    desk.send_tours()
+    page = desk.open()
+    open_tour(page)
+    button(page, "Broke down").click()
+    page.get_by_label("It had loaded 65 l water; 10 l food at Store").set_checked(had_loaded)
+    page.locator("[name=vehicle-place]").fill("Farm")
+    button(panel(page), "Save").dblclick()
+    expect(card(page, "Van")).to_contain_text("Last seen at Farm")
+    assert desk.cargo("Van") == cargo
+
+
+def test_undoing_a_drop_after_the_next_depot_asks_first(desk):
+    desk.send_tours()
+    desk.tick(0, 1, 2, 3, 4)
+    page = desk.open()
+    page.get_by_text("Delivered (1)").click()
+    page.locator(".fr-row", has_text="Van").click()
+    school = page.locator(".fr-stops > li", has_text="School")
+    button(school, "Undo").click()
+    expect(page.get_by_role("dialog")).to_contain_text("30 l water; 10 l food will count as handed back there")
+    assert desk.balance("School") == (30, 0, 30, 0)
+    button(page, "It was not delivered").click()
+    expect(school).to_have_attribute("data-status", "cancelled")
+    expect(button(school, "Undo")).to_have_count(0)
+    assert (desk.balance("School"), desk.balance("Store")) == ((30, 0, 0, 30), (500, 0, 35, 465))
+
+
+def test_an_older_form_does_not_overwrite_a_correction(desk):
+    desk.send_tours()
+    desk.tick(0, 1)
+    pages = desk.open(), desk.open()
+    for page, amount in zip(pages, ("25", "12"), strict=True):
+        open_tour(page)
+        ask_what_happened(page, "School").get_by_label("water (l)").fill(amount)
+    button(pages[0].get_by_role("dialog"), "Save").click()
+    expect(pages[0].get_by_role("dialog")).to_be_hidden()
+    button(pages[1].get_by_role("dialog"), "Save").click()
+    expect(pages[1].get_by_role("dialog")).to_contain_text("nothing was saved")
+    assert desk.balance("School") == (30, 0, 25, 5)
+
+
+def test_the_plan_to_read_out_has_the_closure_the_way_round_and_what_stays_on_board(start):
+    nodes = {1: (0, 0), 2: (1000, 0), 3: (1000, 800), 4: (0, 800)}
+    streets = [(1, 2, {"name": "High Street"}), (2, 3, {"name": "Mill Lane"}), (3, 4), (4, 1, {"name": "Dyke Road"})]
+    graphml(city(nodes, streets))
+    relist("sites.csv", "name,node,water (l),priority\nSchool,2,100,2\nMill,4,90,1\n")
+    with start() as desk:
+        desk.send_tours()
+        name = desk.api.get("/api/shipments").json()[0]["id"]
+        desk.api.post(f"/api/shipments/{name}/status", json={"status": "delivered", "stop": 1, "amount": 70})
+        page = desk.open()
+        expect(open_tour(page).nth(2)).to_contain_text("Keep on board: 30 l waterLoad: 60 l water")
+        desk.api.post("/api/closures", json={"edge": "1-2-0"})
+        page = desk.open()
+        button(page.locator(".fr-call"), "Plan again").click()
+        expect(panel(page)).to_contain_text("High Street, 0.0 km along the route: closed.Call <b>Ann")
+        expect(page.locator(".fr-stops > li").nth(1)).to_contain_text("New way: Mill Lane")
