@@ -176,8 +176,8 @@ def test_a_driver_who_was_not_yet_told_gets_the_way_round_a_closure_too(desk):
 
 def test_a_tour_that_waits_a_split_second_for_the_water_to_fall_can_be_sent(desk):
     """Roads take a hair under ten minutes, so the lorry is loaded again just before 09:00."""
-    desk.set_clock("07:05")
-    needs = "name,node,item,amount,unit,priority\nFarm,31,water,1000,l,2\nMill,12,water,1000,l,1\n"
-    desk.open(needs=needs, under_water={(11, 12): range(3), (21, 22): range(3), (31, 32): range(3)})
+    desk.set_clock("06:05")
+    needs = "name,node,item,amount,unit,priority\nFarm,34,water,1000,l,2\nMill,13,water,1000,l,1\n"
+    desk.open(needs=needs, under_water={(12, 13): range(3), (13, 14): range(3), (13, 23): range(3)})
     stops = desk.get(desk.give("Lorry"))["stops"]
-    assert [(stop["name"], stop["leave"]) for stop in stops[2:4]] == [("Store", "09:00"), ("Mill", "09:25")]
+    assert [(stop["name"], stop["leave"]) for stop in stops[2:4]] == [("Store", "09:00"), ("Mill", "09:35")]
