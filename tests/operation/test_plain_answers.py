@@ -181,3 +181,40 @@ def test_a_tour_that_waits_a_split_second_for_the_water_to_fall_can_be_sent(desk
     desk.open(needs=needs, under_water={(12, 13): range(3), (13, 14): range(3), (13, 23): range(3)})
     stops = desk.get(desk.give("Lorry"))["stops"]
     assert [(stop["name"], stop["leave"]) for stop in stops[2:4]] == [("Store", "09:00"), ("Mill", "09:35")]
+
+
+@pytest.mark.slow
+def test_a_tour_that_has_lost_its_only_site_while_it_loads_is_called_off(desk):
+    desk.open(needs=NEEDS.replace("400", "0"))
+    tour = desk.give("Lorry")
+    desk.set_clock("08:18")
+    desk.tick(tour, 1, status="cancelled", still_needed=False)
+    desk.give("Lorry")
+    assert (desk.get(tour)["status"], desk.vehicles()["Lorry"]["shipment"]) == ("cancelled", None)
+
+
+@pytest.mark.slow
+def test_a_loaded_boat_may_go_though_more_than_is_needed_lies_ashore(desk):
+    desk.open(needs=ISLE, fleet=FLEET + BOAT)
+    lorry = desk.give("Lorry")
+    boat = desk.give("Boat")
+    desk.tick(lorry, 1, "09:30")
+    desk.tick(boat, 1, "09:45", amount=100)
+    desk.post("/api/sites/Isle/need", amount=100)
+    for stop in (2, 4):
+        desk.tick(boat, stop, status="cancelled")
+    again = desk.get(desk.give("Boat"))
+    assert amounts(again["loads"]) == {"water": 100}
+
+
+@pytest.mark.slow
+def test_a_lorry_is_not_shown_at_a_stop_that_was_cancelled_on_its_way_there(desk):
+    desk.open()
+    tour = desk.give("Lorry")
+    desk.tick(tour, 0, "08:30")
+    desk.set_clock("09:05")
+    desk.post("/api/sites/Farm/need", amount=300)
+    desk.give("Lorry")
+    desk.tick(tour, 1, status="cancelled", still_needed=False)
+    assert "starts at a stop that it no longer makes" in desk.calls()["Lorry"]
+    assert names(desk.tours()["Lorry"])[0] == "Store"

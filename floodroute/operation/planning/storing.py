@@ -18,6 +18,7 @@ from floodroute.operation.planning.standing import Standing
 from floodroute.operation.planning.stocktaking import Stocktake
 from floodroute.operation.roads.given_tours import GivenTours, plain_loads
 from floodroute.operation.roads.places import location_of
+from floodroute.operation.rules.stops import cancelled
 from floodroute.reading.values.times import format_moment
 from floodroute.routing.route import RouteDetail
 
@@ -69,6 +70,8 @@ class TourWriter:
         tour = replace(
             tour, stops=(*kept, *stored), build=standing.vehicle.build, duty=self._duty(standing, tour, vehicle, stops)
         )
+        if _goes_nowhere(standing, tour):
+            tour = cancelled(tour, tour.to_come)
         numbered = [replace(stop, number=first + at + 1) for at, stop in enumerate(stops)]
         offer = OfferedTour(tour, edges, self._state.vehicle_seqs[standing.vehicle.id])
         return offer, self._shown(standing, vehicle, numbered, is_joined)
@@ -214,6 +217,12 @@ def _by_the_same_way(stops: Sequence[Stop], old: Stop) -> Stop:
     is_driven_on = any(stop.dropped for stop in stops[1:2])
     slot = replace(new.slot, drive_s=old.slot.drive_s, waits_to_set_out=old.slot.waits_to_set_out)
     return replace(new, leg=old.leg, slot=slot, unloads=new.unloads or not is_driven_on)
+
+
+def _goes_nowhere(standing: Standing, tour: Tour) -> bool:
+    """Tell whether all that is left of a tour is to set out, with nothing on board and nothing to load."""
+    has_goods = bool(standing.cargo or tour.stops[0].loaded)
+    return standing.tour is not None and tour.to_come == [0] and not has_goods
 
 
 def _kept(standing: Standing) -> list[Stop]:

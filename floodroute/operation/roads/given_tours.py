@@ -65,7 +65,9 @@ def gaps_in(tour: Tour) -> dict[int, Location]:
     here = tour.stops[max(tour.last_seen, 0)].place
     for at in tour.to_come if tour.is_planned else ():
         stop = tour.stops[at]
-        if not stop.slot.waits_to_set_out and here.metres_to(stop.leg.origin) > _SAME_PLACE_M:
+        follows_a_cancelled_stop = at - 1 > tour.progress and tour.stops[at - 1].status == "cancelled"
+        may_start_elsewhere = stop.slot.waits_to_set_out and not follows_a_cancelled_stop
+        if not may_start_elsewhere and here.metres_to(stop.leg.origin) > _SAME_PLACE_M:
             gaps[at] = here
         here = stop.place
     return gaps

@@ -76,6 +76,7 @@ class Draft:
         for tour in (self.state.tours[name] for name in self._touched):
             self._check_its_vehicle(tour)
         accounts = {(each.account, each.goods.item): None for tour in tours for each in movements_of(tour)}
+        is_by_boat = all(tour.build.is_a_boat for tour in tours)
         limits_visits = any(tour.is_planned for tour in tours)
         for account, item in accounts:
             if account is not None:
@@ -83,7 +84,7 @@ class Draft:
                 _check_hand_over(before, after)
                 is_limited = after.site.role == "supply" or not is_a_record
                 if is_limited and (limits_visits or after.holding.total is not None):
-                    _check_room(before, after)
+                    _check_room(before, after, is_by_boat=is_by_boat)
 
     def check_stock(self, depot: str | None, listed: Cargo) -> None:
         """Refuse what overdraws a depot's stock of some goods."""
@@ -154,9 +155,12 @@ def _check_hand_over(before: Balance, after: Balance) -> None:
         raise ConflictError(text, code="not_landed")
 
 
-def _check_room(before: Balance, after: Balance) -> None:
+def _check_room(before: Balance, after: Balance, *, is_by_boat: bool = False) -> None:
+    """A boat may bring what a site needs, however much more the lorries have left at its hand-over point."""
     holding = after.holding
-    if after.overdrawn <= max(before.overdrawn, 0) + EPSILON + ROUNDING * (holding.total or 0):
+    is_ferried = is_by_boat and after.site.role == "demand" and holding.total is not None
+    was, now = (each.overdrawn_by_boat if is_ferried else each.overdrawn for each in (before, after))
+    if now <= max(was, 0) + EPSILON + ROUNDING * (holding.total or 0):
         return
     values = {"name": after.site.name, "amount": amount_text(before.to_send or 0, holding.unit, holding.item)}
     if after.site.role == "supply":
