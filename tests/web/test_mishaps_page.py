@@ -189,6 +189,7 @@ def test_a_site_takes_a_part_another_refuses_and_a_delivery_is_undone_after_late
     dialog = ask_what_happened(page, "Farm")
     dialog.get_by_label("The site still needs").uncheck()
     button(dialog, "Refused all of it").click()
+    expect(stops.nth(2)).to_contain_text("0 l water (planned: 20)")
     expect(panel(page)).to_contain_text("On board: 53 l water")
     assert desk.balance("Farm") == (0, 0, 0, 0)
 

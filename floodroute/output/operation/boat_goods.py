@@ -1,7 +1,7 @@
 """How far the goods have got that only a boat can bring to their site."""
 
 from collections import defaultdict
-from typing import Literal
+from typing import Literal, get_args
 
 from floodroute.messages.message import say
 from floodroute.operation.ledger.balances import Balance
@@ -29,10 +29,10 @@ class BoatGoods:
                         self._moving[goods.site, item_key(goods.item)][stage] += (goods.amount or 0) * times
 
     def amounts(self, balance: Balance) -> dict[Stage, float]:
-        """Return how much of a need is at each stage, leaving out those with none."""
+        """Return how much of a need is at each stage, in their order and without those that have none."""
         amounts = dict(self._moving[balance.site.id, item_key(balance.holding.item)])
         amounts["landed"] = balance.awaiting_boat - sum(amounts.values())
-        return {stage: round(amount, 9) for stage, amount in amounts.items() if amount > EPSILON}
+        return {stage: round(amounts[stage], 9) for stage in get_args(Stage) if amounts.get(stage, 0) > EPSILON}
 
     def texts(self, balance: Balance) -> list[str]:
         amounts = self.amounts(balance)

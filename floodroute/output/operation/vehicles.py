@@ -11,7 +11,7 @@ from floodroute.operation.ledger.timing import overdue_s
 from floodroute.operation.ledger.tours import Tour
 from floodroute.operation.ledger.vehicles import Vehicle
 from floodroute.operation.planning.shifts import last_shift
-from floodroute.output.operation.shipments import goods_record, name_of
+from floodroute.output.operation.shipments import goods_record, name_of, tours_with
 from floodroute.output.records import Record
 from floodroute.reading.values.times import iso_time
 
@@ -69,7 +69,7 @@ def _remarks(vehicle: Vehicle, tour: Tour | None, state: State, time: FloodTime)
         else:
             yield say("Its next stop is {name}.", name=name)
         return
-    for other in state.open_tours.values():
+    for other in tours_with(state, "sent"):
         if any(stop.from_vehicle == vehicle.id and stop.is_to_come for stop in other.stops):
             yield say("{name} is to fetch from its cargo.", name=other.build.name)
     shift = last_shift(state, vehicle)
