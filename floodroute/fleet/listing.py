@@ -1,6 +1,7 @@
 """Reads the list of a fleet's vehicles."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -78,6 +79,17 @@ class FleetRow:
         if self.count == 1 or not self.given_id:
             return [self.given_id] * self.count
         return [f"{self.given_id}-{number}" for number in range(1, self.count + 1)]
+
+    def depot_among(self, names: Sequence[str], ids: Sequence[str]) -> int | None:
+        """Find its depot by name or else by id. A row that names none has the only one."""
+        wanted = folded(self.depot)
+        if not wanted:
+            return 0 if len(names) == 1 else None
+        for listed in (names, ids):
+            keys = list(map(folded, listed))
+            if wanted in keys:
+                return keys.index(wanted)
+        return None
 
     @property
     def capacity_text(self) -> str:

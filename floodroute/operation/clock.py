@@ -73,14 +73,18 @@ class Clock:
         """Read when something happened. A time of the day is the last such."""
         if text is None or is_now(text):
             return None
-        try:
-            moment = _parsed(text)
-        except ValueError:
-            raise InputError(say("{text} is no time. Write it like 14:30.", text=repr(str(text)[:60]))) from None
+        moment = _typed(text)
         instant = self.instant_of(moment, now)
         # One that is a few hours ahead is more likely a slip than yesterday's, and is then refused.
         is_yesterdays = isinstance(moment, timedelta) and instant > now + 3 * 3600
         return self.instant_of(moment - _A_DAY, now) if is_yesterdays else instant
+
+
+def _typed(text: str | datetime) -> Moment:
+    try:
+        return _parsed(text)
+    except ValueError:
+        raise InputError(say("{text} is no time. Write it like 14:30.", text=repr(str(text)[:60]))) from None
 
 
 def _parsed(text: str | datetime) -> Moment:
@@ -160,10 +164,7 @@ class FloodTime:
         if self.is_off_the_clock or (self.is_live and not _is_a_time_of_day(at)):
             departure = self.departure(at)
             return self.now if departure is None else self._zero + departure
-        try:
-            moment = _parsed(at)
-        except ValueError:
-            raise InputError(say("{text} is no time. Write it like 14:30.", text=repr(at[:60]))) from None
+        moment = _typed(at)
         instant = self.clock.instant_of(moment, self.now)
         is_tomorrows = isinstance(moment, timedelta) and instant < self.now - DAY_S / 2
         return self.clock.instant_of(moment + _A_DAY, self.now) if is_tomorrows else instant

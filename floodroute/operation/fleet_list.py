@@ -14,7 +14,6 @@ from floodroute.operation.ledger.sites import Site
 from floodroute.operation.ledger.vehicles import Build, Vehicle
 from floodroute.operation.store.event_store import EventStore
 from floodroute.options.inputs import ListOptions
-from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import format_moment
 from floodroute.reading.watched import Watched
 
@@ -88,11 +87,8 @@ def _vehicles_of(row: FleetRow, depots: Sequence[Site]) -> list[Vehicle]:
 
 
 def _home_of(row: FleetRow, depots: Sequence[Site]) -> Site:
-    wanted = folded(row.depot)
-    by_name = (depot for depot in depots if folded(depot.name) == wanted)
-    by_id = (depot for depot in depots if wanted and folded(depot.given_id) == wanted)
-    home = next(by_name, None) or next(by_id, None) or (depots[0] if len(depots) == 1 and not wanted else None)
+    home = row.depot_among([depot.name for depot in depots], [depot.given_id for depot in depots])
     if home is None:
         names = some_of((depot.name for depot in depots), 12) or "–"
         raise InputError(f"{row.where}: its depot {row.depot!r} is not among the depots. Write one of: {names}.")
-    return home
+    return depots[home]

@@ -15,21 +15,21 @@ from floodroute.network.model import Network
 from floodroute.operation.clock import Clock, FloodTime
 from floodroute.operation.fleet_list import FleetList
 from floodroute.operation.ledger.commands import BeginDay, Command, Record
-from floodroute.operation.ledger.events import Author, Event, RoadsChosen
+from floodroute.operation.ledger.events import FLOODROUTE, Author, Event, RoadsChosen
 from floodroute.operation.ledger.sites import Role, Site
 from floodroute.operation.ledger.state import State
+from floodroute.operation.ledger.timing import CLOCKS_DIFFER_S
 from floodroute.operation.ledger.tours import Track
 from floodroute.operation.road_history import warn_of_lost_reports
 from floodroute.operation.site_list import SiteList
 from floodroute.operation.store.log_errors import LogError
 from floodroute.operation.store.opening import open_store
 from floodroute.operation.store.shipments_file import ShipmentsFile
-from floodroute.operation.store.version_1 import timestamp_of
 from floodroute.reading.values.cells import folded
+from floodroute.reading.values.times import timestamp_of
 from floodroute.supply.sites import Sites
 
 _LONGEST_NAME = 80
-_CLOCKS_DIFFER_S = 300.0
 
 
 def shipments_beside(closures: Path) -> Path:
@@ -186,7 +186,7 @@ class OperationFolder:
     def _warn_of_the_clock(self, state: State, notices: Notices) -> None:
         now = self.clock.now()
         latest = max((timestamp_of(tour.changed) for tour in state.open_tours.values()), default=0.0)
-        if latest > now + _CLOCKS_DIFFER_S:
+        if latest > now + CLOCKS_DIFFER_S:
             notices.warn(
                 "The clock says {now}, but a tour was changed at {then}. Check the computer's clock.",
                 now=self.clock.label(now, now),
@@ -199,7 +199,7 @@ class OperationFolder:
             day = self.clock.day_of(now)
             if day != self._day:
                 with suppress(LogError):  # it is tried again with the next request
-                    self.store.execute(BeginDay(day), Author("floodroute", is_a_file=True), now)
+                    self.store.execute(BeginDay(day), FLOODROUTE, now)
                     self._day = day
             for each in self.lists or ():
                 each.refresh(self.store, now, day)

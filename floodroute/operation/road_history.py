@@ -15,6 +15,7 @@ from floodroute.messages.notices import Notices, some_of
 from floodroute.operation.ledger.commands import Record
 from floodroute.operation.ledger.events import Author, Event, RoadReported
 from floodroute.operation.ledger.state import State
+from floodroute.operation.rules.draft import changed_since
 from floodroute.operation.rules.undoing import check_undoable
 from floodroute.operation.site_list import new_id
 from floodroute.operation.store.event_store import EventStore
@@ -91,9 +92,7 @@ class RoadHistory:
             )
         latest = state.reports[report.file, name]
         if (latest.is_withdrawn, latest.feature) != (report.is_withdrawn, report.feature):
-            raise ConflictError(
-                say("Nothing was changed, since that has been changed again meanwhile."), code="changed_since"
-            )
+            raise changed_since()
         if report.lost_at is None:
             (self.restore if report.is_withdrawn else self.withdraw)(name, author, now, event.seq)
             return

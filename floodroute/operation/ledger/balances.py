@@ -55,6 +55,11 @@ class Balance:
         return self._less(self.gone + self.awaiting_boat * (self.site.role == "demand"))
 
     @property
+    def is_met(self) -> bool:
+        """Tell whether a need has an amount, and all of that has arrived."""
+        return self.holding.total is not None and self.holding.total <= self.delivered * (1 + ROUNDING)
+
+    @property
     def wants_more(self) -> bool:
         """Tell whether a site should be offered a load. One without an amount wants a single load."""
         return self.loads + self.boat_loads == 0 if self.to_send is None else self.to_send > 0

@@ -176,6 +176,9 @@ class Author:
     is_a_file: bool = False
 
 
+FLOODROUTE = Author("floodroute", is_a_file=True)  # of what the program notes by itself, and nobody can undo
+
+
 @dataclass(frozen=True, slots=True)
 class Event:
     """Holds one change. `seq` counts from 1 without gaps, and `id` is the key of the request that made it, if any.

@@ -78,6 +78,5 @@ def _by_boat(tour: Tour, at: int, goods: Goods) -> Iterator[Movement]:
         yield Movement(goods.site, goods, "delivered")
         return
     yield Movement(goods.site, goods, "by_boat")
-    loading = next((stop for stop in reversed(tour.stops[:at]) if stop.begins_a_trip), None)
-    if loading is None or loading.is_done:
+    if tour.is_loaded_for(at):
         yield Movement(goods.site, goods, "awaiting_boat")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from floodroute.operation.ledger.tours import Tour
 
 GRACE_S = 900.0  # a driver who is less late than this may only not have reported yet
+CLOCKS_DIFFER_S = 300.0  # by this much, a time may seem to lie ahead
 
 
 class Times(NamedTuple):

@@ -232,6 +232,11 @@ class Tour:
             for goods in stop.dropped
         ]
 
+    def is_loaded_for(self, at: int) -> bool:
+        """Tell whether what is to be dropped at a stop is on board."""
+        loading = next((stop for stop in reversed(self.stops[:at]) if stop.begins_a_trip), None)
+        return loading is None or loading.is_done
+
     def with_stop(self, at: int, stop: Stop) -> "Tour":
         return replace(self, stops=(*self.stops[:at], stop, *self.stops[at + 1 :]))
 

@@ -10,6 +10,7 @@ from floodroute.operation.ledger.events import Body, Event, TourChange, TourChan
 from floodroute.operation.ledger.movements import movements_of
 from floodroute.operation.ledger.sites import Role, Site
 from floodroute.operation.ledger.state import State, apply
+from floodroute.operation.ledger.timing import CLOCKS_DIFFER_S
 from floodroute.operation.ledger.tours import Tour
 from floodroute.operation.rules.settling import cargo_at_start, is_cut_short, settled
 from floodroute.reading.tables.amounts import MAX_AMOUNT, amount_text
@@ -38,6 +39,11 @@ def listed_site(state: State, name: str, role: Role) -> Site:
 def check_amount(amount: float, *, least: float) -> None:
     if not least <= amount <= MAX_AMOUNT:
         raise InputError(say("{amount} cannot be an amount here. Correct it.", amount=f"{amount:g}"))
+
+
+def check_has_happened(when: float, now: float) -> None:
+    if when > now + CLOCKS_DIFFER_S:
+        raise InputError(say("That time is still to come. Give the time at which it happened, or none for now."))
 
 
 class Draft:

@@ -57,11 +57,11 @@ def tell_driver(draft: Draft, command: commands.TellDriver) -> None:
     draft.change(replace(tour_by_id(draft.state, command.tour), untold=None), "told")
 
 
-def reroute(draft: Draft, command: commands.Reroute, undoes: int | None = None) -> None:
+def reroute(draft: Draft, command: commands.Reroute) -> None:
     tour = tour_by_id(draft.state, command.tour)
     stop = stop_to_reroute(tour)
     at = tour.stops.index(stop)
-    draft.change(tour.with_stop(at, replace(stop, leg=command.leg)), "rerouted", at, undoes)
+    draft.change(tour.with_stop(at, replace(stop, leg=command.leg)), "rerouted", at)
 
 
 def stop_to_reroute(tour: Tour) -> Stop:

@@ -14,10 +14,9 @@ from floodroute.operation.ledger.sites import item_key
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Goods, Status, Tour
 from floodroute.operation.rules.amounts import lower_needs
-from floodroute.operation.rules.draft import Draft, changed_since, check_amount, tour_by_id
+from floodroute.operation.rules.draft import Draft, changed_since, check_amount, check_has_happened, tour_by_id
 from floodroute.operation.rules.settling import loading_for_its_drops
 
-_CLOCKS_DIFFER_S = 300.0
 _SENT_LATE_S = 86_400.0  # a tour may be entered long after it left
 
 
@@ -112,8 +111,7 @@ def _stop_meant(tour: Tour, at: int | None) -> int | None:
 
 
 def _check_time(draft: Draft, tour: Tour, happened: float) -> None:
-    if happened > draft.now + _CLOCKS_DIFFER_S:
-        raise InputError(say("That time is still to come. Give the time at which it happened, or none for now."))
+    check_has_happened(happened, draft.now)
     if happened < min(tour.began, draft.now) - _SENT_LATE_S:
         raise InputError(say("That time is over a day before this was sent. Check its date."))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import count
 
-from floodroute.errors import ConflictError, InputError, NotFoundError
+from floodroute.errors import ConflictError, NotFoundError
 from floodroute.messages.message import say
 from floodroute.messages.notices import some_of
 from floodroute.operation.ledger import commands
@@ -13,12 +13,10 @@ from floodroute.operation.ledger.events import CargoUnloaded, VehicleSet
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Tour
 from floodroute.operation.ledger.vehicles import Sighting, Vehicle, id_from
-from floodroute.operation.rules.draft import Draft, listed_site
+from floodroute.operation.rules.draft import Draft, check_has_happened, listed_site
 from floodroute.operation.rules.sending import check_free
 from floodroute.operation.rules.stops import cancelled
 from floodroute.reading.values.cells import folded
-
-_CLOCKS_DIFFER_S = 300.0
 
 
 def vehicle_named(state: State, text: str) -> Vehicle | None:
@@ -43,8 +41,7 @@ def vehicle_meant(state: State, text: str) -> Vehicle:
 def set_service(draft: Draft, command: commands.SetService) -> None:
     before = draft.state.vehicles[command.vehicle]
     when = command.happened or draft.now
-    if when > draft.now + _CLOCKS_DIFFER_S:
-        raise InputError(say("That time is still to come. Give the time at which it happened, or none for now."))
+    check_has_happened(when, draft.now)
     vehicle = replace(before, in_service=command.in_service)
     if command.note or command.in_service != before.in_service:
         vehicle = replace(vehicle, note=command.note)

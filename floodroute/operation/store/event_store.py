@@ -13,7 +13,7 @@ from floodroute.errors import ConflictError, NotFoundError
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.operation.ledger.commands import Command, Record
-from floodroute.operation.ledger.events import Author, Body, Event, LogRestored, TourImported
+from floodroute.operation.ledger.events import FLOODROUTE, Author, Body, Event, LogRestored, TourImported
 from floodroute.operation.ledger.state import State, apply, replay
 from floodroute.operation.ledger.tours import Track
 from floodroute.operation.rules.decide import decide
@@ -28,7 +28,6 @@ from floodroute.reading.watched import SETTLE_S
 _EVENTS_A_READ = 5000  # a long read would keep other servers from writing
 _EVENTS_A_CHECKPOINT = 2000  # fewer are replayed in a moment
 _LOOK_AGAIN_S = 5.0  # at a log that could not be mended
-_FLOODROUTE = Author("floodroute", is_a_file=True)
 _BODY: TypeAdapter[Body] = TypeAdapter(Body)
 
 
@@ -209,7 +208,7 @@ class EventStore:
             self._log.take_memos_of(backup, keep_own=True)
             if is_first:
                 restored = Record([LogRestored(backup.path.name, count)])
-                self._append(decide(self.state(), restored, _FLOODROUTE, self.now()))
+                self._append(decide(self.state(), restored, FLOODROUTE, self.now()))
         if count > 0:
             self.incidents.append(
                 say(

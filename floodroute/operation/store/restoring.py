@@ -9,7 +9,7 @@ from floodroute.disk.files import replacing
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.operation.ledger.commands import Record
-from floodroute.operation.ledger.events import Author, LogRestored
+from floodroute.operation.ledger.events import FLOODROUTE, LogRestored
 from floodroute.operation.store.backups import Backups, goes_further
 from floodroute.operation.store.event_store import EventStore
 from floodroute.operation.store.log import Log
@@ -62,7 +62,7 @@ def _held(shipments: Path) -> Iterator[None]:
 
 def _note_the_restoring(draft: Path, source: Path, now: float) -> None:
     with closing(EventStore(Log(draft, durable=False))) as store:
-        store.execute(Record([LogRestored(source.name, 0)]), Author("floodroute", is_a_file=True), now)
+        store.execute(Record([LogRestored(source.name, 0)]), FLOODROUTE, now)
 
 
 def _shipments_file(named: Path) -> Path:

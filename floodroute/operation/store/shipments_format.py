@@ -18,8 +18,9 @@ from floodroute.operation.ledger.sites import Location
 from floodroute.operation.ledger.tours import Goods, Leg, Stop, Tour, Track, single_load
 from floodroute.operation.ledger.vehicles import Build
 from floodroute.operation.store.log_format import Key
-from floodroute.operation.store.version_1 import began_at, converted_tour, timestamp_of
+from floodroute.operation.store.version_1 import began_at, converted_tour
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
+from floodroute.reading.values.times import timestamp_of
 
 FORMAT = StoredFormat("shipments", SHIPMENTS_KEY, (1, 2, 3), lambda _: 3, lambda whole: SHIPMENTS_KEY in whole)
 _KEY = "floodroute_key"  # by which a send that is repeated is known, even if the log and its backups are lost

@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from floodroute.errors import ConflictError
+from floodroute.fleet.clock import DAY_S
 from floodroute.operation.ledger import events
 from floodroute.operation.ledger.events import Body, TourChange, TourChanged
 from floodroute.operation.ledger.sites import Holding, Location, Site, item_key
@@ -20,10 +21,9 @@ from floodroute.operation.ledger.tours import Duty, Leg, Slot, Stop, Tour, singl
 from floodroute.operation.ledger.vehicles import Build, id_from
 from floodroute.operation.rules.settling import cargo_at_start, settled
 from floodroute.operation.store.log_format import Row
-from floodroute.reading.values.times import parse_moment
+from floodroute.reading.values.times import parse_moment, timestamp_of
 
 Json = dict[str, Any]
-_A_DAY_S = 86_400.0
 _BODY: TypeAdapter[Body] = TypeAdapter(Body)
 _STOP = TypeAdapter(Stop)
 _LEG = TypeAdapter(Leg)
@@ -82,18 +82,11 @@ def converted_tour(stored: Json, sent: str) -> Tour:
     )
 
 
-def timestamp_of(text: str) -> float:
-    try:
-        return datetime.fromisoformat(text).timestamp()
-    except (ValueError, OverflowError, OSError):
-        return 0.0
-
-
 def began_at(start: str | None, sent: float) -> float:
     """Return when a tour began: at its dated departure if it was sent about then, and else when it was sent."""
     with suppress(ValueError, OverflowError, OSError):
         moment = parse_moment(start)
-        if isinstance(moment, datetime) and abs(moment.timestamp() - sent) < _A_DAY_S:
+        if isinstance(moment, datetime) and abs(moment.timestamp() - sent) < DAY_S:
             return moment.timestamp()
     return sent
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import COMMAND_LINE, Wording, say
@@ -42,18 +43,27 @@ class _Rows:
     def __init__(self, state: State, time: FloodTime, wording: Wording) -> None:
         self._time = time
         self._wording = wording
-        self._boat_goods = BoatGoods(state)
-        self._late_s: defaultdict[tuple[str | None, Item], float] = defaultdict(float)
-        for tour in state.open_tours.values():
-            for _, goods, _, late_s in late_drops(tour, state, time):
-                key = goods.site, item_key(goods.item)
-                self._late_s[key] = max(self._late_s[key], late_s)
+        self._state = state
         self._standing: defaultdict[tuple[str | None, Item], list[str]] = defaultdict(list)
         for vehicle in (each for each in state.fleet if not state.tour_under_way(each.id)):
             for goods in state.cargo_of(vehicle.id):
                 amount = amount_text(goods.amount, goods.unit)
                 text = say("{amount} is on board of {name}, which has no tour.", amount=amount, name=vehicle.name)
                 self._standing[goods.depot or goods.landed_for, item_key(goods.item)].append(text)
+
+    @cached_property
+    def _boat_goods(self) -> BoatGoods:
+        return BoatGoods(self._state)
+
+    @cached_property
+    def _late_s(self) -> defaultdict[tuple[str | None, Item], float]:
+        """Work out by how much each need will be served late. The rows of depots never ask."""
+        late: defaultdict[tuple[str | None, Item], float] = defaultdict(float)
+        for tour in self._state.open_tours.values():
+            for _, goods, _, late_s in late_drops(tour, self._state, self._time):
+                key = goods.site, item_key(goods.item)
+                late[key] = max(late[key], late_s)
+        return late
 
     def of(self, balance: Balance) -> Record:
         site = balance.site

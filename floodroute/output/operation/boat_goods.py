@@ -42,14 +42,11 @@ class BoatGoods:
 
 
 def _stage_of(tour: Tour, at: int) -> Stage | None:
-    stop = tour.stops[at]
-    loading = next((each for each in reversed(tour.stops[:at]) if each.begins_a_trip), None)
-    is_on_board = loading is None or loading.is_done
     if tour.build.is_a_boat:
-        return "afloat" if is_on_board else None
-    if not stop.can_be_ferried:
+        return "afloat" if tour.is_loaded_for(at) else None
+    if not tour.stops[at].can_be_ferried:
         return None
-    return "by_road" if is_on_board else "to_load"
+    return "by_road" if tour.is_loaded_for(at) else "to_load"
 
 
 def _text(stage: Stage, amount: str) -> str:

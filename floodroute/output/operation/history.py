@@ -223,8 +223,7 @@ def _amount_told(body: events.AmountSet, site: Site) -> Told:
     holding = body.holding
     facts = _site_facts(site) | {"item": holding.item, "unit": holding.unit, "amount": body.booked or holding.total}
     if holding.total == body.before.total and body.booked is None:
-        priority = site.priority if holding.priority is None else holding.priority
-        priority = priority if holding.priority_by_hand is None else holding.priority_by_hand
+        priority = site.holding_now(holding).priority_of(holding.item)
         need = " · ".join(filter(None, (site.name, holding.item)))
         return "need_set", say("Priority of {name}: {priority}.", name=need, priority=priority), facts
     if body.booked is None:

@@ -10,7 +10,7 @@ from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import COMMAND_LINE, Wording, say
 from floodroute.messages.notices import some_of
 from floodroute.operation.clock import MINUTE_S, FloodTime
-from floodroute.operation.ledger.balances import ROUNDING, balance_of
+from floodroute.operation.ledger.balances import balance_of
 from floodroute.operation.ledger.cargo import by_item
 from floodroute.operation.ledger.sites import MOVED_M, Item, conversion
 from floodroute.operation.ledger.state import State
@@ -125,11 +125,7 @@ def late_drops(tour: Tour, state: State, time: FloodTime) -> Iterator[tuple[int,
 
 def _is_met(goods: Goods, state: State) -> bool:
     """Tell whether the need that some goods are bound for has been met without them."""
-    if goods.site is None:
-        return False
-    balance = balance_of(state, state.sites[goods.site], goods.item)
-    total = balance.holding.total
-    return total is not None and total <= balance.delivered * (1 + ROUNDING)
+    return goods.site is not None and balance_of(state, state.sites[goods.site], goods.item).is_met
 
 
 def whole_track(tracks: Sequence[Track]) -> Track:

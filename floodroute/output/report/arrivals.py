@@ -9,10 +9,10 @@ from floodroute.messages.message import joined, say
 from floodroute.operation.ledger.events import CargoUnloaded
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Goods, Tour
-from floodroute.operation.store.version_1 import timestamp_of
 from floodroute.output.operation.shipments import name_of, vehicle_name
 from floodroute.output.report.content import Entry, Section, Sources
 from floodroute.output.report.totals import Totals
+from floodroute.reading.values.times import timestamp_of
 
 
 class Arrival(NamedTuple):
@@ -62,7 +62,7 @@ def arrivals_section(sources: Sources, arrivals: Sequence[Arrival]) -> Section:
 
 def _lost_text(sources: Sources) -> str:
     totals = Totals()
-    for body in (event.body for event in sources.store.events()):
+    for body in (event.body for event in sources.changes_of_amounts):
         if isinstance(body, CargoUnloaded) and body.depot is None:
             for goods in body.goods:
                 totals.add(goods.item, (goods.amount or 0) * (-1 if body.is_taken_back else 1), goods.unit)

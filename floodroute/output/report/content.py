@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 from floodroute.flood.timeline import Window
@@ -9,6 +10,7 @@ from floodroute.messages.notices import Notices
 from floodroute.operation.clock import FloodTime
 from floodroute.operation.folder import OperationFolder
 from floodroute.operation.last_server import UnplacedNeed, unplaced_needs
+from floodroute.operation.ledger import events
 from floodroute.operation.ledger.state import State
 from floodroute.operation.store.event_store import EventStore
 from floodroute.output.records import Record
@@ -34,6 +36,12 @@ class Sources:
         folder.warn(state, notices)
         time = folder.flood_time(router.flood if router else None, state)
         return cls(folder.store, state, time, router, unplaced_needs(folder.listed("demand")), notices)
+
+    @cached_property
+    def changes_of_amounts(self) -> list[events.Event]:
+        """Pick the events about needs, stock and unloading, in one pass over what may be a long log."""
+        kinds = events.DayBegun, events.SiteSet, events.AmountSet, events.CargoUnloaded
+        return [event for event in self.store.events() if isinstance(event.body, kinds)]
 
     @property
     def window(self) -> Window:

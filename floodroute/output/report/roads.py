@@ -12,7 +12,6 @@ import shapely
 from floodroute.closures.entries import PASSABLE, expiry_of
 from floodroute.messages.message import joined, say
 from floodroute.operation.ledger.sites import Location
-from floodroute.operation.store.version_1 import timestamp_of
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output.records import Record
 from floodroute.output.report.content import Entry, Section, Sources
@@ -21,6 +20,7 @@ from floodroute.output.results.figure_content import Mark
 from floodroute.output.road_states import Status, road_states
 from floodroute.output.units import distance_text
 from floodroute.reading.values.cells import as_text, folded
+from floodroute.reading.values.times import timestamp_of
 from floodroute.routing.router import NO_DATA, REPORTS, Router
 
 _CLOSING = (Status.ESTIMATED_FLOODED, Status.FLOODED, Status.CLOSED, Status.SWEPT)

@@ -13,13 +13,13 @@ from floodroute.operation.ledger.balances import ROUNDING, Balance, balances_of
 from floodroute.operation.ledger.sites import Item, Site, item_key
 from floodroute.operation.ledger.state import State, apply
 from floodroute.operation.ledger.timing import overdue_s, times_of
-from floodroute.operation.store.version_1 import timestamp_of
 from floodroute.output.operation.boat_goods import BoatGoods, Stage
 from floodroute.output.records import Record
 from floodroute.output.report.content import Entry, Section, Sources
 from floodroute.output.report.places import marks_of
 from floodroute.output.report.totals import rounded_text
 from floodroute.output.results.figure_content import Mark
+from floodroute.reading.values.times import timestamp_of
 from floodroute.supply.unplaced import NOT_ON_THE_MAP, NOT_READ
 
 _HALF_SAVED_S = 900.0  # a need that is gone for no longer than this was only missing from its list
@@ -120,7 +120,7 @@ def _waits_of(
     for balance in balances_of(sources.state, site):
         holding = balance.holding
         need = site.id, item_key(holding.item)
-        is_met = site.name in reached if holding.total is None else holding.total <= balance.delivered * (1 + ROUNDING)
+        is_met = site.name in reached if holding.total is None else balance.is_met
         if not is_met:
             since = since_when(histories.get(need) or [(sources.time.now, 0)], balance.delivered)
             yield Wait(balance, since, sources.time.deadline_of(holding), expected.get(need))
@@ -143,7 +143,7 @@ def _histories(sources: Sources) -> dict[Need, History]:
                 note(site.on(day), clock.on_day(day))
 
     state = State()
-    for event in sources.store.events():
+    for event in sources.changes_of_amounts:
         body = event.body
         if isinstance(body, events.DayBegun):
             begin_days(state, body.day)
@@ -195,11 +195,12 @@ def _entry(waits: Sequence[Wait], sources: Sources, boat_goods: BoatGoods) -> En
         parts.append(say("nothing is on its way"))
     elif unsent:
         parts.append(say("NOT on its way: {goods}", goods=unsent))
-    for stage in _BY_BOAT:
-        amounts = goods([boat_goods.amounts(each.balance).get(stage) for each in waits])
+    stages = [boat_goods.amounts(each.balance) for each in waits]
+    for stage, words in _BY_BOAT.items():
+        amounts = goods([each.get(stage) for each in stages])
         if amounts:
-            parts.append(joined([_BY_BOAT[stage], amounts], ": "))
-    if by_boat and not any(boat_goods.amounts(each.balance) for each in waits):
+            parts.append(joined([words, amounts], ": "))
+    if by_boat and not any(stages):
         parts.append(say("it needs a boat"))
     if expected == math.inf:
         parts.append(say("the driver is overdue"))

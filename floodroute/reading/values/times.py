@@ -183,6 +183,14 @@ def iso_time(timestamp: float) -> str:
     return datetime.fromtimestamp(timestamp, UTC).isoformat(timespec="seconds")
 
 
+def timestamp_of(text: str) -> float:
+    """Read a time as our own files store it. One that cannot be read gives 0."""
+    try:
+        return datetime.fromisoformat(text).timestamp()
+    except (ValueError, OverflowError, OSError):
+        return 0.0
+
+
 def clock_text(timestamp: float) -> str:
     """Write a timestamp on this computer's clock, to the minute, for people to read."""
     moment = datetime.fromtimestamp(max(timestamp, 0), UTC)

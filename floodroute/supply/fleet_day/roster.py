@@ -21,15 +21,10 @@ class Availability(NamedTuple):
 
 def home_of(row: FleetRow, depots: Sites) -> int:
     """Find a row's depot by its name or its id. Raises InputError."""
-    wanted = folded(row.depot)
-    ids = [own for own, _ in depots.given]
-    for names in (depots.names, ids):
-        keys = list(map(folded, names))
-        if wanted and wanted in keys:
-            return keys.index(wanted)
-    if not wanted and len(depots.places) == 1:
-        return 0
-    problem = f"its depot {row.depot!r} is not in {depots.source}" if wanted else "it names no depot"
+    home = row.depot_among(depots.names, [own for own, _ in depots.given])
+    if home is not None:
+        return home
+    problem = f"its depot {row.depot!r} is not in {depots.source}" if folded(row.depot) else "it names no depot"
     raise InputError(f"{row.where}: {problem}. Write one of: {some_of(depots.names, 12)}.")
 
 
