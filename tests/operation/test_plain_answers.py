@@ -23,7 +23,7 @@ def index_of(desk, tour, name):
     return names(desk.get(tour)).index(name)
 
 
-def test_closures_that_went_with_their_file_are_named_until_they_are_put_back(desk):
+def test_closures_that_went_with_their_file_are_named_until_they_are_put_back(desk, cli):
     desk.open()
     for edge in ("12-13-0", "21-22-0"):
         desk.post("/api/closures", edge=edge)
@@ -38,6 +38,8 @@ def test_closures_that_went_with_their_file_are_named_until_they_are_put_back(de
         assert warning.startswith("closures.geojson was missing, so its closures and reports of water no longer count")
         assert warning.count("unnamed road") == 2
     assert "closures.geojson was missing" in page_text(desk, "/page/report/html")
+    assert "closures.geojson was missing" in cli("log --report -o report.html").err
+    assert "closures.geojson was missing" in Path("report.html").read_text("utf-8")
     (change,) = (each for each in desk.get("/page/history?q=Dropped")["latest"] if each["can_undo"])
     desk.undo(change["seq"])
     assert sorted(desk.get("/api/closures")["features"], key=str) == sorted(stored, key=str)

@@ -8,6 +8,7 @@ from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
 from floodroute.operation.clock import FloodTime
 from floodroute.operation.last_server import LastServer, UnplacedNeed, clock_of
+from floodroute.operation.road_history import warn_of_lost_reports
 from floodroute.operation.store.event_store import EventStore
 from floodroute.output.report.content import Sources
 
@@ -21,6 +22,7 @@ def stored_sources(store: EventStore, start: str | None) -> Iterator[Sources]:
     state = store.state()
     notices = Notices()
     notices.warnings += store.incidents
+    warn_of_lost_reports(state, now, notices)
     router = None
     with ExitStack() as stack:
         if last is None:
