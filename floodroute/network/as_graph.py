@@ -8,6 +8,7 @@ import numpy as np
 from floodroute.arrays import Flags, Ints, Objects
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY, Span
+from floodroute.network.tagging.lanes import as_osm_columns
 from floodroute.network.tagging.permissions import CAR, EMERGENCY, LORRY, level_for
 from floodroute.network.tagging.size_limits import LIMIT_KEYS, as_condition
 from floodroute.network.tagging.tags import as_columns
@@ -31,6 +32,7 @@ def edge_attributes(network: Network, road: Ints, backward: Flags) -> list[Attri
             "maxspeed": np.char.mod("%g", tags.speed_kmh),
             "oneway": roads.direction[road] != TWO_WAY,
             "reversed": backward,
+            **as_osm_columns(roads, road),
             "length": roads.length_m[road],
             "bridge": np.where(tags.bridge != Span.NONE, "yes", ""),
             "tunnel": np.where(tags.tunnel != Span.NONE, "yes", ""),

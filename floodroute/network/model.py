@@ -17,6 +17,7 @@ from floodroute.network.geometry.line_index import LineIndex
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.labels import Labels
 from floodroute.network.roads import TWO_WAY, Roads
+from floodroute.network.tagging.lanes import Lanes, lanes_along
 from floodroute.network.tagging.tags import importance
 from floodroute.options.keywords import IN_PYTHON
 from floodroute.reading.coordinates.crs import Bounds, Crs, bounds_of, local_plane
@@ -206,6 +207,11 @@ class Network:
     def importance(self) -> Ints:
         """Return the importance of each road."""
         return importance(self.roads.tags)
+
+    @cached_property
+    def lanes(self) -> Lanes:
+        """Return the lanes that cars have on each edge, as read or assumed."""
+        return lanes_along(self.roads, self.edge_road, self.edge_backward)
 
     @cached_property
     def edge_key(self) -> Ints:

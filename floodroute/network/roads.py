@@ -10,6 +10,7 @@ from floodroute.arrays import Flags, Floats, Ints, Objects, group_numbers, rank_
 from floodroute.network.geometry.lines import Lines, position_keys, shape_keys
 
 TWO_WAY, FORWARD, BACKWARD = 0, 1, -1
+LANES_NOT_GIVEN = 0
 
 
 class Span(IntEnum):
@@ -39,6 +40,7 @@ class Tags:
     access_back: Ints
     limits: Objects  # a row of height, width and weight for each road; infinite where there is none
     through_limits: Objects  # likewise, for the sizes over which the road is a last resort
+    lanes: Ints  # a row for each road: the lanes for cars from u to v, and from v to u
 
     def columns(self) -> dict[str, Any]:
         return {column.name: getattr(self, column.name) for column in fields(self)}
@@ -46,14 +48,25 @@ class Tags:
     def take(self, index: Ints | Flags, flip: Flags | None = None) -> "Tags":
         rows = np.flatnonzero(index) if index.dtype == bool else index
         taken = Tags(**{name: values.take(rows, axis=0) for name, values in self.columns().items()})
-        return taken if flip is None else taken.with_access(*swapped(taken.access, taken.access_back, flip))
+        if flip is None:
+            return taken
+        taken = taken.with_access(*swapped(taken.access, taken.access_back, flip))
+        return taken.with_lanes(turned_round(taken.lanes, flip))
 
     def with_access(self, forward: Ints, backward: Ints) -> "Tags":
         return replace(self, access=forward, access_back=backward)
 
+    def with_lanes(self, lanes: Ints) -> "Tags":
+        return replace(self, lanes=lanes)
+
 
 def swapped(one: Ints, other: Ints, where: Flags) -> tuple[Ints, Ints]:
     return np.where(where, other, one), np.where(where, one, other)
+
+
+def turned_round(pairs: Ints, where: Flags) -> Ints:
+    """Swap the two values of some rows."""
+    return np.column_stack(swapped(pairs[:, 0], pairs[:, 1], where))
 
 
 class Edges(NamedTuple):

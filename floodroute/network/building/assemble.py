@@ -26,6 +26,7 @@ from floodroute.network.details import Details, ListedEdges
 from floodroute.network.geometry.lines import Lines, position_keys
 from floodroute.network.model import Network
 from floodroute.network.roads import TWO_WAY, Roads
+from floodroute.network.tagging.lanes import directions_of_whole_roads, least_of_repeats, read_lanes
 from floodroute.network.tagging.own_speeds import with_own_speeds
 from floodroute.network.tagging.tags import read_tags, warn_of_unknown_access, with_rules
 from floodroute.reading.tables.table import Table
@@ -56,10 +57,12 @@ def from_node_ids(
     *,
     two_way: bool,
     keys: Objects | None,
+    is_turned: Flags | None,
 ) -> Network:
     """Build a network from rows that name their ends as indices into `ids`. Their lines, if any, run from u to v.
 
-    `keys` tell the parallel rows apart, if the rows have any.
+    `keys` tell the parallel rows apart, if the rows have any. A row that `is_turned` has tags for which forward is
+    from v to u.
     """
     u, v = ends
     if positions is not None:
@@ -73,7 +76,10 @@ def from_node_ids(
     warn_of_unknown_access(table, notices)
     roads = Roads(u, v, direction, lengths, with_own_speeds(tags, table, lengths, notices), lines)
     merged = roads.merged_repeats(drawn=False)
-    network = _checked(table, ids, positions, merged.roads, notices)
+    whole_direction = direction if two_way else directions_of_whole_roads(table, direction, merged)
+    lanes = least_of_repeats(read_lanes(table, tags, whole_direction, is_turned), merged)
+    roads = replace(merged.roads, tags=merged.roads.tags.with_lanes(lanes))
+    network = _checked(table, ids, positions, roads, notices)
     if keys is not None:
         network.details = Details(listed=ListedEdges(u, v, keys, merged.road, merged.is_backward))
     return network

@@ -8,9 +8,11 @@ import numpy as np
 
 from floodroute.arrays import THREADS, Flags, Floats, Ints, is_repeated, offsets_of, run_starts, runs, sorting_order
 from floodroute.network.geometry.lines import Lines, scrambled
-from floodroute.network.roads import Roads, Tags, swapped
+from floodroute.network.roads import TWO_WAY, Roads, Tags, swapped, turned_round
+from floodroute.network.tagging.lanes import assumed_lanes, least_of_pieces, least_of_repeats
 
 _ROADS_A_BATCH = 1 << 15
+_MAY_DIFFER_ALONG_A_ROAD = ("osmid", "lanes")  # were these to split a road, its released ids would change
 
 
 class Drawn(NamedTuple):
@@ -104,8 +106,10 @@ def _without_repeats(pieces: _Pieces) -> _Pieces:
     doubtful = np.flatnonzero(is_repeated((scrambled(roads.u) + scrambled(roads.v)) >> 26))
     if not len(doubtful):
         return pieces
-    merged, which, *_ = replace(roads.take(doubtful), lines=pieces.lines(doubtful)).merged_repeats(drawn=True)
+    repeats = replace(roads.take(doubtful), lines=pieces.lines(doubtful)).merged_repeats(drawn=True)
+    merged, which, *_ = repeats
     kept = doubtful[which]
+    roads.tags.lanes[kept] = least_of_repeats(roads.tags.lanes[doubtful], repeats)
     roads.direction[kept], roads.tags.access[kept], roads.tags.access_back[kept] = (
         merged.direction,
         merged.tags.access,
@@ -126,6 +130,9 @@ def _merge_chains(pieces: _Pieces, stops: Ints) -> Roads:
     u, v = swapped(roads.u[order], roads.v[order], flip)
     direction = np.where(flip[first], -1, 1).astype(np.int8) * roads.direction[order[first]]
     length = np.add.reduceat(roads.length_m[order], first)
+    if roads.tags.lanes.any():
+        lanes = turned_round(roads.tags.lanes.take(order, axis=0), flip)
+        tags = tags.with_lanes(least_of_pieces(lanes, first, assumed_lanes(tags, direction != TWO_WAY)))
     return Roads(u[first], v[last], direction, length, tags, lines)
 
 
@@ -141,7 +148,7 @@ def _continuations(roads: Roads, stops: Ints) -> Ints:
     alike = (a != b) & (roads.direction[a] == roads.direction[b] * np.where(opposed, -1, 1))
     theirs = tags.take(b, opposed).columns()
     for name, values in tags.columns().items():
-        if name != "osmid":
+        if name not in _MAY_DIFFER_ALONG_A_ROAD:
             same = values[a] == theirs[name]
             alike &= same if same.ndim == 1 else same.all(axis=1)
     onward = np.full(len(node), -1)

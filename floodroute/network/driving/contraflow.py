@@ -38,6 +38,7 @@ def with_contraflow(network: Network) -> Network:
     key[lawful], added = network.edge_key, pair[both.is_against]
     key[both.is_against] = next_key[added] + rank_in_group(added)
     both.edge_key = key
+    vars(both).pop("lanes", None)  # if they were worked out already, it was for the lawful edges alone
     both.details = replace(
         network.details, bans=replace(network.details.bans, edges=lawful[network.details.bans.edges])
     )

@@ -19,6 +19,7 @@ from floodroute.network.osm.opl import Nodes, Places, Ways
 from floodroute.network.osm.restrictions import read_turns
 from floodroute.network.roads import TWO_WAY, Roads, Tags
 from floodroute.network.tagging import profile
+from floodroute.network.tagging.lanes import LANE_KEYS, read_lanes
 from floodroute.network.tagging.permissions import PUBLIC
 from floodroute.network.tagging.tags import OSM_KEYS, read_tags, with_rules
 from floodroute.reading import limits
@@ -81,7 +82,7 @@ class _Roads:
     """The ways that are routed. `table` has a row for each distinct set of their tags, and `kind` each way's row."""
 
     def __init__(self, source: str, ways: Ways, notices: Notices) -> None:
-        sets, kind = opl.distinct_tags(ways.tags, set(OSM_KEYS) - {"name"})
+        sets, kind = opl.distinct_tags(ways.tags, {*OSM_KEYS, *LANE_KEYS} - {"name"})
         self.was_road: Flags = np.array(list(map(profile.was_routed_at_first, sets)), bool)
         routed = (np.array(list(map(profile.is_routed, sets)), bool) | self.was_road)[kind]
         if left_out := int((opl.matching(ways.tags, _HIGHWAYS) & ~routed).sum()):
@@ -113,8 +114,10 @@ class _Roads:
             )
 
         del self.ways, points
-        ruled = of_lines(*with_rules(plain, table, None if two_way else self.direction))
-        former = of_lines(plain, np.full_like(self.direction, TWO_WAY) if two_way else self.direction)
+        signed = np.full_like(self.direction, TWO_WAY) if two_way else self.direction
+        tags, direction = with_rules(plain, table, None if two_way else self.direction)
+        ruled = of_lines(tags.with_lanes(read_lanes(table, tags, signed)), direction)
+        former = of_lines(plain, signed)
         return ruled, former_roads(former, self.was_road[kind])
 
 

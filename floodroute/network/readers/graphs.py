@@ -17,7 +17,7 @@ from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network, SourceGraph
 from floodroute.network.readers.graph_restrictions import read_restrictions
 from floodroute.network.readers.graph_scenery import read_scenery
-from floodroute.network.readers.tabular import directions, edge_lines
+from floodroute.network.readers.tabular import directions, edge_lines, turned_rows
 from floodroute.network.roads import FORWARD, TWO_WAY, Roads
 from floodroute.network.tagging.tags import drivable_rows, untagged
 from floodroute.reading import limits
@@ -77,11 +77,21 @@ def from_graph(
             lines, flipped, _ = assemble.orient(drawn, ends, positions)
         if not drivable.all():
             paths = _path_lines(whole.take(~drivable), system, positions[u[~drivable]], positions[v[~drivable]])
-    direction = np.full(len(table), FORWARD) if directed else directions(table, ids, ends, flipped)
+    is_turned = None if directed else turned_rows(table, ids, ends, flipped)
+    direction = np.full(len(table), FORWARD) if is_turned is None else directions(table, is_turned)
     if direction is None:
         direction = np.full(len(table), TWO_WAY)
     network = assemble.from_node_ids(
-        table, ids, ends, direction, positions, lines, notices, two_way=two_way, keys=keys[drivable]
+        table,
+        ids,
+        ends,
+        direction,
+        positions,
+        lines,
+        notices,
+        two_way=two_way,
+        keys=keys[drivable],
+        is_turned=is_turned,
     )
     listed = network.details.listed or ListedEdges()
     road, is_backward = np.full(len(edges), NOT_ROUTED), np.zeros(len(edges), bool)

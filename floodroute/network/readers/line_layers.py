@@ -18,6 +18,7 @@ from floodroute.network.geometry.lines import Lines, position_keys
 from floodroute.network.model import Network
 from floodroute.network.readers.dialects import gdal, overture, tiger
 from floodroute.network.roads import TWO_WAY, Roads
+from floodroute.network.tagging.lanes import read_lanes
 from floodroute.network.tagging.own_speeds import with_own_speeds
 from floodroute.network.tagging.tags import (
     drivable_rows,
@@ -50,7 +51,9 @@ def from_line_layer(whole: Table, notices: Notices, *, two_way: bool) -> Network
         lines, row = _lines_of(table, notices)
     stated = read_directions(table)
     direction = None if two_way else np.full(len(table), TWO_WAY) if stated is None else stated
+    signed = np.full(len(table), TWO_WAY) if direction is None else direction  # before the rules of access change it
     tags, direction = with_rules(read_tags(table, notices), table, direction)
+    tags = tags.with_lanes(read_lanes(table, tags, signed))
     mended = mending.joined_at_ends(lines) if is_split else mending.mend(lines, read_levels(table, tags)[row])
     stretch = assemble.stretch_of(table, lines, row, notices)
     row_m = np.bincount(row, lines.metres * stretch, len(table)).astype(np.float64)

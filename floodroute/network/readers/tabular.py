@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats, Ints, Objects
+from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
@@ -80,12 +80,15 @@ def read_roads(
         lines, flipped, positions = assemble.orient(edge_lines(table, shapes, ends, positions), ends, positions)
     elif positions is None:
         positions = _inline_positions(table, ids, ends, crs, notices)
-    direction = directions(table, ids, ends, flipped)
+    is_turned = turned_rows(table, ids, ends, flipped)
+    direction = directions(table, is_turned)
     listed = direction is None and table.geometry is None
     if direction is None:
         direction = np.full(len(table), FORWARD if listed else TWO_WAY)
     keys = table.parse(column, as_key) if (column := table.find("key")) else None
-    network = assemble.from_node_ids(table, ids, ends, direction, positions, lines, notices, two_way=two_way, keys=keys)
+    network = assemble.from_node_ids(
+        table, ids, ends, direction, positions, lines, notices, two_way=two_way, keys=keys, is_turned=is_turned
+    )
     if listed and np.mean(network.roads.direction == TWO_WAY) < 0.1:
         notices.warn(
             "{file}: hardly any row has its reverse, so nearly every road is one-way.[[ If each row stands for "
@@ -104,16 +107,20 @@ def as_key(cell: object) -> int | str | None:
     return int(text) if re.fullmatch(r"-?[0-9]{1,18}", text) else text or None
 
 
-def directions(table: Table, ids: Objects, ends: tuple[Ints, Ints], flipped: Objects) -> Ints | None:
-    """Read the directions from `oneway`, which means from → to where those exist, else as drawn, else u → v."""
-    if (direction := read_directions(table)) is None:
-        return None
+def directions(table: Table, is_turned: Flags) -> Ints | None:
+    """Read the directions from `oneway`, as they are from u to v."""
+    direction = read_directions(table)
+    return None if direction is None else np.where(is_turned, -direction, direction)
+
+
+def turned_rows(table: Table, ids: Objects, ends: tuple[Ints, Ints], flipped: Flags) -> Flags:
+    """Mark the rows whose tags run from v to u. Tags mean from → to where those exist, else as drawn, else u → v."""
     if columns := table.find_pair([("from", "to")]):
         start, end = (table.parse(column, as_id) for column in columns)
         names = np.array(list(map(str, ids.tolist())), object)
         u, v = names[ends[0]], names[ends[1]]
         flipped = np.where((start == u) & (end == v), False, ((start == v) & (end == u)) | flipped)
-    return np.where(flipped, -direction, direction)
+    return flipped
 
 
 def edge_lines(table: Table, shapes: Objects, ends: tuple[Ints, Ints], positions: Floats | None) -> Lines:

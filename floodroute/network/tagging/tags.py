@@ -9,7 +9,7 @@ import numpy as np
 from floodroute.arrays import Flags, Ints, Objects, mapped
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
-from floodroute.network.roads import BACKWARD, FORWARD, TWO_WAY, Span, Tags
+from floodroute.network.roads import BACKWARD, FORWARD, LANES_NOT_GIVEN, TWO_WAY, Span, Tags
 from floodroute.network.tagging import profile
 from floodroute.network.tagging.permissions import CAR, EMERGENCY, FREE, LORRY, PUBLIC, level_for
 from floodroute.network.tagging.size_limits import LIMIT_KEYS, as_condition
@@ -74,13 +74,16 @@ def items(cell: Any) -> list[str]:
     return [text] if text else []
 
 
-def _values(cell: Any) -> list[str]:
+def cell_values(cell: Any) -> list[str]:
+    """Return a cell's values for comparing, whether they stand in a list or between semicolons."""
     return [folded(as_id(part)) for item in items(cell) for part in item.split(";")]
 
 
 def drivable_rows(table: Table, notices: Notices, *, as_first_released: bool = False) -> Flags:
     """Tell which rows some vehicle may use. A road that is a footway in any part is left out."""
-    barred = table.parse(table.find(*_CLASS_COLUMNS), lambda cell: min(NOT_FOR_VEHICLES & {*_values(cell)}, default=""))
+    barred = table.parse(
+        table.find(*_CLASS_COLUMNS), lambda cell: min(NOT_FOR_VEHICLES & {*cell_values(cell)}, default="")
+    )
     if not as_first_released:
         barred = np.where(barred == "", _other_lines(table), barred)
         is_tagged = table.parse(table.find("emergency"), lambda cell: folded(cell) in profile.OPEN_TO_EMERGENCY, bool)
@@ -94,7 +97,7 @@ def drivable_rows(table: Table, notices: Notices, *, as_first_released: bool = F
 def _other_lines(table: Table) -> Objects:
     """Name what each row is, if it is a river, a railway or the like and no road."""
     classes = table.find(*_CLASS_COLUMNS)
-    other = table.parse(classes, lambda cell: min(_NO_ROADS & {*_values(cell)}, default=""))
+    other = table.parse(classes, lambda cell: min(_NO_ROADS & {*cell_values(cell)}, default=""))
     has_no_class = table.texts(classes) == ""
     for key in _KEYS_OF_OTHER_LINES:
         # Without OpenStreetMap's column for roads, one of these names may mean something else.
@@ -107,7 +110,7 @@ def _other_lines(table: Table) -> Objects:
 
 def warn_of_unknown_access(table: Table, notices: Notices) -> None:
     for column in filter(None, map(table.find, profile.MODES[LORRY])):
-        values = {value for cell in set(table.parse(column, lambda cell: tuple(_values(cell)))) for value in cell}
+        values = {value for cell in set(table.parse(column, lambda cell: tuple(cell_values(cell)))) for value in cell}
         if unknown := sorted(values - {*profile.ACCESS_LEVELS, "unknown", ""}):
             notices.warn(
                 "{file}: column {column} has values that are not understood ({values}), so those roads are used only "
@@ -134,8 +137,10 @@ def read_tags(table: Table, notices: Notices) -> Tags:
         )
     merged = _merged(table)
     ford = _flag(table, "ford") | _flag(table, "flood_prone")
-    sunken = table.parse(table.find("layer"), lambda cell: any(v.startswith("-") for v in _values(cell)), bool)
-    bridge = _span(table.parse(table.find("bridge"), lambda cell: not RAISED.isdisjoint(_values(cell)), bool), merged)
+    sunken = table.parse(table.find("layer"), lambda cell: any(v.startswith("-") for v in cell_values(cell)), bool)
+    bridge = _span(
+        table.parse(table.find("bridge"), lambda cell: not RAISED.isdisjoint(cell_values(cell)), bool), merged
+    )
     tunnel = _span(_flag(table, "tunnel", _AT_GROUND_LEVEL), merged)
     bridge[ford | sunken | (tunnel != Span.NONE)] = Span.NONE
     return Tags(
@@ -143,12 +148,12 @@ def read_tags(table: Table, notices: Notices) -> Tags:
             table.find("name", "street", "road_name", "名称", "路名"),
             lambda c: " / ".join(sorted(filter(None, items(c)))),
         ),
-        kind=table.parse(kinds, lambda cell: ";".join(sorted(set(_values(cell))))),
+        kind=table.parse(kinds, lambda cell: ";".join(sorted(set(cell_values(cell))))),
         speed_kmh=np.nan_to_num(speed, nan=DEFAULT_SPEED_KMH),
         bridge=bridge,
         tunnel=tunnel,
         ford=ford,
-        osmid=table.parse(table.find(*_WAY_COLUMNS), lambda cell: ";".join(_values(cell))),
+        osmid=table.parse(table.find(*_WAY_COLUMNS), lambda cell: ";".join(cell_values(cell))),
         ref=np.full(len(table), "", object),
         destination=np.full(len(table), "", object),
         roundabout=np.zeros(len(table), bool),
@@ -157,6 +162,7 @@ def read_tags(table: Table, notices: Notices) -> Tags:
         access_back=np.full(len(table), PUBLIC, np.int8),
         limits=np.full((len(table), 3), np.inf, np.float32),
         through_limits=np.full((len(table), 3), np.inf, np.float32),
+        lanes=np.full((len(table), 2), LANES_NOT_GIVEN, np.int8),
     )
 
 
@@ -167,7 +173,7 @@ def with_rules(tags: Tags, table: Table, direction: Ints | None) -> tuple[Tags, 
     """
     along = np.full(len(table), TWO_WAY) if direction is None else direction
     columns = {key: column for key in profile.WAY_KEYS if (column := table.find(key, *_ALSO_CALLED.get(key, ())))}
-    cells = [table.parse(column, lambda cell: ";".join(_values(cell))).tolist() for column in columns.values()]
+    cells = [table.parse(column, lambda cell: ";".join(cell_values(cell))).tolist() for column in columns.values()]
     kinds: dict[tuple[Any, ...], int] = {}
     kind = np.array([kinds.setdefault(row, len(kinds)) for row in zip(along.tolist(), *cells, strict=True)], np.int64)
     rules = [profile.way_rules({k: v for k, v in zip(columns, row, strict=True) if v}, runs) for runs, *row in kinds]
@@ -230,7 +236,7 @@ def read_directions(table: Table) -> Ints | None:
     """Return each row's direction by its `oneway` column, if there is one."""
     if (column := table.find("oneway")) is None:
         return None
-    written = table.parse(column, lambda cell: ";".join(_values(cell)))
+    written = table.parse(column, lambda cell: ";".join(cell_values(cell)))
     present, meanings = set(written.tolist()), _DIRECTIONS
     if "b" in present or table.find("fclass"):
         meanings = _DIRECTIONS | {"f": FORWARD, "t": BACKWARD}  # Geofabrik's extracts
@@ -239,7 +245,7 @@ def read_directions(table: Table) -> Ints | None:
         table.refuse(np.isin(written, ["t", "f", "n"]), problem)
 
     def direction(cell: Any) -> int:
-        found = {meanings.get(value or "no") for value in _values(cell)} - {TWO_WAY}
+        found = {meanings.get(value or "no") for value in cell_values(cell)} - {TWO_WAY}
         if None in found or len(found) > 1:
             raise ValueError("is not a direction such as yes, no or -1")
         return found.pop() or TWO_WAY if found else TWO_WAY
@@ -269,7 +275,7 @@ def read_levels(table: Table, tags: Tags) -> Ints:
 
 
 def _flag(table: Table, name: str, negatives: frozenset[str] = NO) -> Flags:
-    return table.parse(table.find(name), lambda cell: bool({*_values(cell)} - negatives - {""}), bool)
+    return table.parse(table.find(name), lambda cell: bool({*cell_values(cell)} - negatives - {""}), bool)
 
 
 def _merged(table: Table) -> Flags:
@@ -286,7 +292,7 @@ def _merged(table: Table) -> Flags:
             "bridge",
             "tunnel",
         ):
-            split = _values if name in (*_WAY_COLUMNS, "bridge", "tunnel") else items
+            split = cell_values if name in (*_WAY_COLUMNS, "bridge", "tunnel") else items
             merged |= table.parse(table.find(name), lambda cell, split=split: len(split(cell)) > 1, bool)  # type: ignore[misc]
     if vouched := table.find("exact_spans"):
         merged |= table.parse(vouched, lambda cell: folded(cell) in NO, bool)
@@ -300,12 +306,12 @@ def _span(tagged: Flags, merged: Flags) -> Ints:
 
 def _posted_speed(cell: Any, unit: str = "") -> float:
     speeds = []
-    for value in _values(cell):
+    for value in cell_values(cell):
         if found := re.fullmatch(r"(\d{1,3}(?:[.,]\d+)?)\s*(mph|km/?h|kph)?", value):
             speeds.append(float(found[1].replace(",", ".")) * (1.609344 if (found[2] or unit) == "mph" else 1))
     return min((speed for speed in speeds if 1 <= speed <= 300), default=np.nan)
 
 
 def _class_speed(cell: Any) -> float:
-    kinds = (value.split("_grade")[0] for value in _values(cell))
+    kinds = (value.split("_grade")[0] for value in cell_values(cell))
     return min((CLASS_SPEED_KMH[kind] for kind in kinds if kind in CLASS_SPEED_KMH), default=np.nan)

@@ -7,6 +7,7 @@ from floodroute.messages.message import Wording, say
 from floodroute.network.details import NOT_ROUTED
 from floodroute.network.model import Network
 from floodroute.network.roads import BACKWARD, TWO_WAY, Span
+from floodroute.network.tagging.lanes import as_overlay_columns
 from floodroute.network.tagging.tags import as_columns
 from floodroute.output.records import Record
 from floodroute.output.results.base import FIGURE_SUFFIXES, RASTER_SUFFIXES, Drawing, Outputs
@@ -70,6 +71,7 @@ def _roads(depths: RoadDepths) -> Features:
         "ford": np.where(tags.ford, "yes", "no"),
         "exact_spans": (tags.bridge != Span.SOMEWHERE) & (tags.tunnel != Span.SOMEWHERE),
         **{name: cells for name, cells in as_columns(tags, tags.access | tags.access_back).items() if any(cells)},
+        **as_overlay_columns(roads),
         "length_m": np.round(grades.length_m, 6),
         "time_s": np.where(passable, np.round(grades.time_s, 6), np.array(None)),
         "max_depth_m": grades.max_depth_m,

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from floodroute.network.tagging import profile
+from floodroute.network.tagging.lanes import LANE_KEYS
 from floodroute.network.tagging.tags import OSM_KEYS
 from floodroute.reading.tables.table import Table, objects
 from floodroute.reading.values.cells import as_text
 
-_KEYS = frozenset(OSM_KEYS)
+_KEYS = frozenset((*OSM_KEYS, *LANE_KEYS))
 _TEXT = r'"((?:[^"\\]|\\.)*)"'
 _PAIR = re.compile(rf"{_TEXT}\s*(?:=>|:)\s*{_TEXT}")  # as hstore, or as JSON
 
@@ -18,7 +19,7 @@ def translate(table: Table) -> Table | None:
     if (packed := table.find("other_tags", "all_tags")) is None:
         return None
     records = [dict(tags) for tags in table.parse(packed, _unpacked)]
-    for key in filter(table.find, OSM_KEYS):
+    for key in filter(table.find, (*OSM_KEYS, *LANE_KEYS)):
         for tags, text in zip(records, table.texts(table.find(key)), strict=True):
             tags |= {key: text} if text else {}
     keys = {key for tags in records for key in tags} | {"highway", "bridge"}
