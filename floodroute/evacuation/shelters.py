@@ -1,12 +1,12 @@
 """The shelters, and how many people each takes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Flags, Floats
 from floodroute.evacuation.shelter_room import Room, read_room
 from floodroute.evacuation.shelter_rows import are_for_floods, first_of_twins, once_each
 from floodroute.network.model import Network
@@ -25,11 +25,21 @@ class Shelters:
 
     sites: Sites
     capacities: Floats
+    care_beds: Floats  # free, and part of the capacity; all NaN if no list says anything of them
+    is_exit: Flags
+    is_for_care_only: Flags
     unused: Sequence[Place] = ()  # those that take nobody, where a bus may still start
 
     @classmethod
     def without_capacities(cls, sites: Sites) -> "Shelters":
-        return cls(sites, np.full(len(sites.places), np.nan))
+        count = len(sites.places)
+        return cls(
+            sites,
+            capacities=np.full(count, np.nan),
+            care_beds=np.full(count, np.nan),
+            is_exit=np.zeros(count, bool),
+            is_for_care_only=np.zeros(count, bool),
+        )
 
 
 def load_shelters(network: Network | None, options: EvacuationOptions) -> Shelters:
@@ -54,7 +64,8 @@ def load_shelters(network: Network | None, options: EvacuationOptions) -> Shelte
     room = room.take(listed.keep_only(once_each(listed, first_row[settled], room.free)))
     listed.account_for_columns(roles.CAPACITY, roles.OCCUPIED, roles.FREE_PLACES, roles.FOR_FLOODS)
     listed.tell_back(*_summary(room))
-    return Shelters(Sites.plain(str(path), listed.named_places(own_water=True), notices), room.free, unused)
+    sites = Sites.plain(str(path), listed.named_places(own_water=True), notices)
+    return replace(Shelters.without_capacities(sites), capacities=room.free, unused=unused)
 
 
 def _summary(room: Room) -> tuple[str, dict[str, Any]]:

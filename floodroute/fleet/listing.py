@@ -38,6 +38,8 @@ class FleetRow:
     in_service: bool = True
     driver: str = ""
     contact: str = ""
+    wheelchairs: int = 0  # these places are besides the seats, and are read only for an evacuation
+    stretchers: int = 0
 
     @property
     def names(self) -> list[str]:

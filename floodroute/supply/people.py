@@ -51,6 +51,10 @@ class People:
     without_car: Floats | None = None
     districts: Sequence[str] = ()
     unplaced: Sequence[Unplaced] = ()  # the rows that could not be read or placed
+    # These are parts of `counts`, and None where the list says nothing of them. The first two never overlap.
+    wheelchair: Floats | None = None
+    stretcher: Floats | None = None
+    trapped: Floats | None = None
 
     @classmethod
     def one_at_each(cls, sites: Sites) -> "People":
