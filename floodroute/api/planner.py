@@ -53,6 +53,13 @@ if TYPE_CHECKING:
     import pandas
 
 
+class _Default(str):
+    """A text that can be told, by its identity, from the same text given by the caller."""
+
+
+_MARKED_SHELTERS = _Default("shelter")
+
+
 class Planner:
     """Joins a flood to a network for one vehicle, and then answers any number of queries, from any thread."""
 
@@ -287,6 +294,7 @@ class Planner:
         at: Time | None = None,
         fleet: Table | None = None,
         depots: Table | None = None,
+        exits: Table | None = None,
         check: Literal[False] = False,
         **options: Any,
     ) -> Evacuation: ...
@@ -299,18 +307,20 @@ class Planner:
         at: Time | None = None,
         fleet: Table | None = None,
         depots: Table | None = None,
+        exits: Table | None = None,
         check: Literal[True],
         **options: Any,
     ) -> Check: ...
-    @with_options(EvacuationOptions, FleetOptions, without=["people", "shelters", "depots", "fleet"])
+    @with_options(EvacuationOptions, FleetOptions, without=["people", "shelters", "exits", "depots", "fleet"])
     def evacuate(
         self,
         people: Source,
-        shelters: Table = "shelter",
+        shelters: Table = _MARKED_SHELTERS,
         *,
         at: Time | None = None,
         fleet: Table | None = None,
         depots: Table | None = None,
+        exits: Table | None = None,
         check: bool = False,
         **options: Any,
     ) -> Evacuation | Check:
@@ -321,6 +331,7 @@ class Planner:
         at: When people can begin to leave, in a flood series.
         fleet: A table of buses and boats, to fetch those who have no car or are cut off.
         depots: A table of the places at which those start, besides the shelters.
+        exits: A table of ways out of the area. With it, there are shelters only if `shelters` is given too.
         check: Only read the inputs, and return a `Check` with what they mean and every problem.
 
         >>> import floodroute as fr
@@ -328,7 +339,9 @@ class Planner:
         >>> planner.evacuate("data/demo/homes.csv", "data/demo/shelters.csv").to_dict()["totals"]["placed"]
         30000
         """
-        given = {"people": people, "shelters": shelters, "depots": depots}
+        given = {"people": people, "shelters": shelters, "exits": exits, "depots": depots}
+        if exits is not None and shelters is _MARKED_SHELTERS:
+            del given["shelters"]
         paths = {role: as_path(each, role) for role, each in given.items() if each is not None}
         asked = EvacuationOptions(**picked(EvacuationOptions, options), **paths)  # type: ignore[arg-type]
         day = FleetOptions(None if fleet is None else as_path(fleet, "fleet"), **picked(FleetOptions, options))

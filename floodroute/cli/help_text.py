@@ -22,9 +22,12 @@ _OPENINGS: dict[str, tuple[str, dict[str, str]]] = {
     "evacuate": (
         f"{_ON_A_CITY} --people people.csv --shelters shelters.csv",
         {
-            "--people": f"people; {_PLACE}; and if you have them district, priority and without_car",
-            "--shelters": f"name and capacity; {_PLACE}; and if you have them occupied and status",
-            "--fleet": "name, depot, vehicle (such as bus or boat) and seats; and if you have them count and shift_h",
+            "--people": f"people; {_PLACE}; and if you have them district, priority, without_car, wheelchair, "
+            "stretcher and trapped",
+            "--shelters": f"name and capacity; {_PLACE}; and if you have them occupied, status and care_beds",
+            "--exits": f"name; {_PLACE}",
+            "--fleet": "name, depot, vehicle (such as bus or boat) and seats; and if you have them count, shift_h, "
+            "wheelchairs and stretchers",
         }
         | _WATER,
     ),

@@ -20,9 +20,8 @@ def evacuation_files(asked: EvacuationOptions, fleets: Sequence[Path | None]) ->
         raise InputError(
             phrase("{option.depots} is where a fleet starts. Give that with {option.fleet}, or leave it out.")
         )
-    named = list(
-        filter(None, (asked.people, None if kind_meant(asked.shelters) else asked.shelters, asked.depots, *fleets))
-    )
+    shelters = None if kind_meant(asked.shelters) else asked.shelters
+    named = list(filter(None, (asked.people, shelters, asked.exits, asked.depots, *fleets)))
     check_scopes(asked, named, without="encoding")
     return [part for path in named for part in companions(path)]
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from floodroute.arrays import Floats, Ints
+from floodroute.evacuation.shelter_care import care_bed_columns, read_care_beds
+from floodroute.evacuation.shelter_kinds import Kind
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.reading.tables import choosing, roles
+from floodroute.reading.tables.care_roles import CARE_BEDS
 from floodroute.reading.tables.dimensions import Dimension, Unit, unit_among, unit_called
 from floodroute.reading.tables.figures import figures_in, warn_of_rough_figures
 from floodroute.reading.tables.measures import warn_of_implausible
@@ -17,7 +20,7 @@ from floodroute.reading.tables.role import ColumnRole, Match, match
 from floodroute.reading.tables.separators import style_of
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import NumberStyle
-from floodroute.supply.without_car import MOST_IN_A_HOUSEHOLD
+from floodroute.supply.subgroups import MOST_IN_A_HOUSEHOLD
 
 FLOOR_A_PERSON_M2 = 3.5  # the Sphere Handbook's least covered living space
 LEAST_IN_A_HOUSEHOLD = 2.0  # our assumption
@@ -37,19 +40,31 @@ class Room(NamedTuple):
     capacity: Floats
     occupied: Floats
     stated_free: Floats
+    care_beds: Floats
+    kind: Ints
+
+    @classmethod
+    def joined(cls, rooms: list["Room"]) -> "Room":
+        return cls(*map(np.concatenate, zip(*rooms, strict=True)))
 
     @property
     def free(self) -> Floats:
         return np.asarray(np.fmin((self.capacity - self.occupied).clip(0), self.stated_free))
 
+    @property
+    def free_care_beds(self) -> Floats:
+        free = np.where(np.isnan(self.free), np.inf, self.free)
+        return np.where(self.kind == Kind.CARE, free, np.minimum(self.care_beds, free))
+
     def take(self, rows: Ints) -> "Room":
-        return Room(*(column[rows] for column in self))
+        return Room._make(column[rows] for column in self)
 
     def at_its_least(self, shelter: Ints) -> "Room":
         """Give each row the least room that any row of the same `shelter` leaves."""
         columns = []
-        for column, choose in zip(self, (np.fmin, np.fmax, np.fmin), strict=True):
-            chosen = np.full(shelter.max(initial=0) + 1, np.nan)
+        for column, choose in zip(self, (np.fmin, np.fmax, np.fmin, np.fmin, np.fmax), strict=True):
+            chosen = np.empty(shelter.max(initial=0) + 1, column.dtype)
+            chosen[shelter] = column
             choose.at(chosen, shelter, column)
             columns.append(chosen[shelter])
         return Room(*columns)
@@ -60,12 +75,44 @@ class _Places(NamedTuple):
     given_in: Dimension
 
 
-def read_room(table: Table, notices: Notices) -> Room:
-    """Read each row's places. One whose capacity cannot be read is rejected, since it would have no limit."""
+def read_room(table: Table, kinds: Ints, notices: Notices) -> Room:
+    """Read each row's places. Nothing limits an exit, whatever its cells say."""
+    is_exit = kinds == Kind.EXIT
+    unsaid = np.full(len(table), np.nan)
+    room = Room(unsaid.copy(), np.zeros(len(table)), unsaid.copy(), unsaid.copy(), kinds.copy())
+    if not is_exit.all():
+        of_shelters = _room_of_shelters(table.take(~is_exit), kinds[~is_exit], notices)
+        for column, own in zip(room, of_shelters, strict=True):
+            column[~is_exit] = own
+    if is_exit.any():
+        _warn_of_limits_on_exits(table.take(is_exit), notices)
+    return room
+
+
+def _warn_of_limits_on_exits(exits: Table, notices: Notices) -> None:
+    for role in (CARE_BEDS, roles.CAPACITY, roles.FREE_PLACES):
+        for column in choosing.candidates_with_figures(exits, role):
+            is_filled = exits.texts(column) != ""
+            exits.warned_of.add(column)
+            if is_filled.any():
+                notices.warn(
+                    "{file}: an exit takes any number of people, so column {column} does not count in {rows}. For a "
+                    "place that fills up, write shelter in a column kind.",
+                    file=exits.short_name,
+                    column=column,
+                    rows=exits.rows_in_words(is_filled),
+                )
+
+
+def _room_of_shelters(table: Table, kinds: Ints, notices: Notices) -> Room:
+    """Read the places of shelters. One whose capacity cannot be read is rejected, since it would have no limit."""
+    of_care_beds = care_bed_columns(table)
     capacity = _read_places(table, _capacity_column(table), notices)
     stated_free = _read_places(table, _column_of_figures(table, roles.FREE_PLACES, "the free places"), notices)
+    care = read_care_beds(table, of_care_beds, np.where(np.isnan(capacity), stated_free, capacity), notices)
+    capacity = np.where(care.is_the_capacity, care.beds, capacity)
     occupied = _read_occupied(table, _column_of_figures(table, roles.OCCUPIED, "the places taken"), capacity, notices)
-    return Room(capacity, occupied, stated_free)
+    return Room(capacity, occupied, stated_free, care.beds, np.where(care.is_the_capacity, Kind.CARE, kinds))
 
 
 def _capacity_column(table: Table) -> str | None:

@@ -1,31 +1,41 @@
-"""The shelters, and how many people each takes."""
+"""The shelters and the ways out of the area, and how many people each takes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from floodroute.arrays import Flags, Floats
+from floodroute.evacuation.shelter_kinds import Kind, read_kinds
 from floodroute.evacuation.shelter_room import Room, read_room
 from floodroute.evacuation.shelter_rows import are_for_floods, first_of_twins, once_each
+from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import EvacuationOptions
 from floodroute.reading.tables import roles
+from floodroute.reading.tables.care_roles import CARE_BEDS
 from floodroute.reading.tables.reading import counted
 from floodroute.supply.facilities import kind_meant, marked_in_the_roads
 from floodroute.supply.place_list import PlaceList
 from floodroute.supply.sites import Sites
 
+_OF_THE_ROOM = (roles.CAPACITY, roles.OCCUPIED, roles.FREE_PLACES, CARE_BEDS)
+
 
 @dataclass(frozen=True)
 class Shelters:
-    """Holds the shelters, with the places that are free in each, or NaN where its list gives none."""
+    """Holds the shelters and the exits, with the places that are free in each, or NaN where nothing limits them.
+
+    `care_beds` are free too, and are a part of those places. They are all NaN if no list says anything of care, and
+    infinite where every place is one and nothing limits the places.
+    """
 
     sites: Sites
     capacities: Floats
-    care_beds: Floats  # free, and part of the capacity; all NaN if no list says anything of them
+    care_beds: Floats
     is_exit: Flags
     is_for_care_only: Flags
     unused: Sequence[Place] = ()  # those that take nobody, where a bus may still start
@@ -41,6 +51,26 @@ class Shelters:
             is_for_care_only=np.zeros(count, bool),
         )
 
+    @classmethod
+    def joined(cls, one: "Shelters", other: "Shelters") -> "Shelters":
+        """Put two lists together, with distinct names. A row that is in both counts once, as `one` has it."""
+        listed = set(map(_name_and_spot, one.sites.places))
+        is_new = np.array([_name_and_spot(place) not in listed for place in other.sites.places], bool)
+        notices = Notices()
+        notices.include(one.sites.notices)
+        notices.include(other.sites.notices)
+        added = [place for place, is_added in zip(other.sites.places, is_new, strict=True) if is_added]
+        places = [*one.sites.places, *_named_apart(added, one.sites.names, Path(other.sites.source).name)]
+        source = " or ".join(dict.fromkeys([one.sites.source, other.sites.source]))
+        return cls(
+            Sites.plain(source, places, notices),
+            capacities=np.append(one.capacities, other.capacities[is_new]),
+            care_beds=_none_where_unsaid(np.append(one.care_beds, other.care_beds[is_new])),
+            is_exit=np.append(one.is_exit, other.is_exit[is_new]),
+            is_for_care_only=np.append(one.is_for_care_only, other.is_for_care_only[is_new]),
+            unused=list({_name_and_spot(place): place for place in (*one.unused, *other.unused)}.values()),
+        )
+
 
 def load_shelters(network: Network | None, options: EvacuationOptions) -> Shelters:
     """Read a list of shelters, or take those that the road file marks."""
@@ -49,7 +79,16 @@ def load_shelters(network: Network | None, options: EvacuationOptions) -> Shelte
         return Shelters.without_capacities(
             marked_in_the_roads(network, (path and kind_meant(path)) or "shelter", "shelters")
         )
-    listed = PlaceList(path, "shelters", network, options)
+    return _read(PlaceList(path, "shelters", network, options), str(path), Kind.SHELTER)
+
+
+def load_exits(network: Network | None, options: EvacuationOptions) -> Shelters:
+    """Read a list of ways out. A row whose kind says that it is a shelter, or for care, is read as that."""
+    assert options.exits is not None
+    return _read(PlaceList(options.exits, "exits", network, options), str(options.exits), Kind.EXIT)
+
+
+def _read(listed: PlaceList, source: str, usual: Kind) -> Shelters:
     notices = listed.notices
     first_row = first_of_twins(listed)
     is_open = listed.are_in_service()
@@ -58,26 +97,86 @@ def load_shelters(network: Network | None, options: EvacuationOptions) -> Shelte
     unused = listed.places_of(~is_open)
     first_row = first_row[listed.keep_only(is_open)]
     with listed.reading_columns():
-        room = Room(*np.hstack([read_room(table, notices) for table in listed.tables]))
+        room = Room.joined([read_room(table, read_kinds(table, usual), notices) for table in listed.tables])
     settled = listed.settle()
     room = room.take(settled).at_its_least(first_row[settled])
     room = room.take(listed.keep_only(once_each(listed, first_row[settled], room.free)))
-    listed.account_for_columns(roles.CAPACITY, roles.OCCUPIED, roles.FREE_PLACES, roles.FOR_FLOODS)
-    listed.tell_back(*_summary(room))
-    sites = Sites.plain(str(path), listed.named_places(own_water=True), notices)
-    return replace(Shelters.without_capacities(sites), capacities=room.free, unused=unused)
+    is_exit = room.kind == Kind.EXIT
+    listed.account_for_columns(*(() if is_exit.all() else _OF_THE_ROOM), roles.FOR_FLOODS)
+    care_beds = _none_where_unsaid(room.free_care_beds)
+    listed.tell_back(*_summary(room, care_beds))
+    return Shelters(
+        Sites.plain(source, _places(listed, is_exit), notices),
+        capacities=room.free,
+        care_beds=care_beds,
+        is_exit=is_exit,
+        is_for_care_only=room.kind == Kind.CARE,
+        unused=unused,
+    )
 
 
-def _summary(room: Room) -> tuple[str, dict[str, Any]]:
-    """Return words such as "2 shelters with 900 places, of which 350 are free", and the same as totals."""
+def _places(listed: PlaceList, is_exit: Flags) -> list[Place]:
+    """Place the rows. Nobody stays at an exit, so only the water on its road counts."""
+    places = listed.named_places(own_water=True)
+    return [place._replace(has_own_water=False) if is_exit[at] else place for at, place in enumerate(places)]
+
+
+def _none_where_unsaid(care_beds: Floats) -> Floats:
+    """Once care beds are given for some places, the others have none."""
+    is_unsaid = np.isnan(care_beds)
+    return care_beds if is_unsaid.all() else np.where(is_unsaid, 0.0, care_beds)
+
+
+def _name_and_spot(place: Place) -> tuple[str, object]:
+    return place.name, place.asked or place.node
+
+
+def _named_apart(places: list[Place], others: list[str], file_name: str) -> list[Place]:
+    """Put its file after the name of each place that has the name of one of the `others`."""
+    repeated = set(others)
+    taken = repeated | {place.name for place in places}
+    renamed = []
+    for place in places:
+        name = place.name
+        while place.name in repeated and name in taken:
+            name += f" ({file_name})"
+        taken.add(name)
+        renamed.append(place._replace(name=name))
+    return renamed
+
+
+def _summary(room: Room, care_beds: Floats) -> tuple[str, dict[str, Any]]:
+    """Return words such as "2 shelters with 900 places, of which 350 are free; 1 exit", and the same as totals."""
+    exits = int((room.kind == Kind.EXIT).sum())
+    shelters = len(room.kind) - exits
+    for_care_only = int((room.kind == Kind.CARE).sum())
     places = float(np.nansum(np.fmax(room.capacity, room.free)))
     free = float(np.nansum(room.free))
-    unlimited = int(np.isnan(room.free).sum())
-    words = counted(len(room.free), "shelter")
-    if unlimited < len(room.free):
+    unlimited = int(np.isnan(room.free).sum()) - exits
+    beds = None if np.isnan(care_beds).all() else float(care_beds[np.isfinite(care_beds)].sum())
+    words = counted(shelters, "shelter")
+    if unlimited < shelters:
         words += f" with {counted(places, 'place')}"
     if free < places:
         words += f", of which {free:,.0f} are free"
+    parts = [words] if shelters else []
     if unlimited:
-        words += f"; {unlimited:,} with no capacity"
-    return words, {"shelters": len(room.free), "capacity": places, "free": free, "without_capacity": unlimited}
+        parts.append(f"{unlimited:,} with no capacity")
+    if np.isinf(care_beds).any():
+        parts.append("care beds without limit")
+    elif beds is not None:
+        parts.append(counted(beds, "free care bed"))
+    if for_care_only:
+        parts.append(f"{counted(for_care_only, 'shelter')} for care only")
+    if exits:
+        parts.append(counted(exits, "exit"))
+    totals = {
+        "shelters": shelters,
+        "capacity": places,
+        "free": free,
+        "without_capacity": unlimited,
+        "care_beds": beds,
+        "for_care_only": for_care_only,
+        "exits": exits,
+    }
+    return "; ".join(parts), totals

@@ -8,6 +8,7 @@ from floodroute.fleet.vehicle import BOAT, Boat, Details
 from floodroute.messages.notices import Notices
 from floodroute.options.routing import VehicleOptions
 from floodroute.reading.tables.amounts import Amount, amount_text
+from floodroute.reading.tables.reading import counted
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import Moment
 
@@ -65,12 +66,21 @@ class FleetRow:
 
     @property
     def capacity_text(self) -> str:
+        if self.wheelchairs or self.stretchers:
+            seats = [counted(self.capacity.number, "seat")] if self.capacity.number else []
+            return ", ".join([*seats, *care_places_in_words(self.wheelchairs, self.stretchers)])
         text = amount_text(self.capacity.number, self.capacity.unit)
         return f"{text}, {amount_text(self.volume_m3, 'm3')}" if self.volume_m3 else text
 
     @property
     def kind(self) -> str:
         return BOAT if isinstance(self.vehicle, Boat) else self.vehicle.vehicle
+
+
+def care_places_in_words(wheelchairs: int, stretchers: int) -> list[str]:
+    """Return words such as "2 wheelchair places", for each kind of place that there is."""
+    counts = {"wheelchair place": wheelchairs, "stretcher": stretchers}
+    return [counted(count, noun) for noun, count in counts.items() if count]
 
 
 class Fleet(NamedTuple):

@@ -14,7 +14,7 @@ _PANEL = "Tables. Repeatable"
 # Data in memory is called by its type, or by its part in the call. A file has an ending, or is a pattern.
 NAME_IN_MEMORY = (
     r"(?:(?:geo)?(?:dataframe|series)|dataarray|dataset)(?:-[a-z]+)?|supply|demand|people|facilities|origins|"
-    r"destinations|shelters|depots|fleet|nodes|ground|velocity"
+    r"destinations|shelters|exits|depots|fleet|nodes|ground|velocity"
 )
 _FILE = rf"[^=]*?(?:\.[a-z]\w{{1,9}}|\*)|{NAME_IN_MEMORY}"
 _FORM = re.compile(rf"(?:({_FILE}):)?([^=]+?)\s*(!?)=(.*)", re.I | re.S)

@@ -187,6 +187,9 @@ class EvacuationOptions(PeopleOptions):
     depots: Annotated[
         Path | None, _fleet("Where vehicles start, if not at a shelter.", "FILE", flags=("--supply", "--depots"))
     ] = None
+    exits: Annotated[Path | None, _lists("Ways out of the area, which take any number until they flood.", "FILE")] = (
+        None
+    )
 
     def __post_init__(self) -> None:
         for key in ("people_a_car", "lane_flow"):

@@ -18,7 +18,7 @@ from floodroute.options.per_file import choices_for
 from floodroute.reading.formats.features import read_forgivingly
 from floodroute.reading.reviews import without_rejected_forms
 from floodroute.reading.sheet_choice import may_be_for, sheets_for
-from floodroute.reading.tables import choosing, fleet_roles, roles, water_roles
+from floodroute.reading.tables import care_roles, choosing, fleet_roles, roles, water_roles
 from floodroute.reading.tables.headers import header_key, is_hxl
 from floodroute.reading.tables.positions import names_a_position
 from floodroute.reading.tables.reading import keep_readings
@@ -27,10 +27,10 @@ from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_id, folded
 
 _SEVERAL_COLUMNS = (roles.CONTACT.name, roles.NOTE.name, roles.ITEM.name, roles.IGNORE.name)
-_LISTS = ("supply", "demand", "people", "shelters", "facilities")  # as the options call them
+_LISTS = ("supply", "demand", "people", "shelters", "exits", "facilities")  # as the options call them
 _ALL_ROLES = (
-    *(*roles.OF_SITES, *roles.OF_PEOPLE, *roles.OF_SHELTERS, *roles.OF_CLOSURES),
-    *(*water_roles.OF_WATER, *fleet_roles.OF_A_FLEET),
+    *(*roles.OF_SITES, *care_roles.OF_EVACUEES, *care_roles.OF_DESTINATIONS, *roles.OF_CLOSURES),
+    *(*water_roles.OF_WATER, *fleet_roles.OF_A_FLEET, *care_roles.BESIDES_SEATS),
 )
 _OTHER_NAMES = {
     "latitude": "lat",

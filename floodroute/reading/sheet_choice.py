@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from floodroute.messages.notices import Notices, some_of
-from floodroute.reading.tables import fleet_roles, roles, water_roles
+from floodroute.reading.tables import care_roles, fleet_roles, roles, water_roles
 from floodroute.reading.tables.amounts import OF_A_NEED, OF_A_STOCK
 from floodroute.reading.tables.choosing import fits
 from floodroute.reading.tables.headers import plain_words
@@ -21,6 +21,7 @@ _NAMED = {
     "supply": r"depot|suppl|stock|warehouse|inventor|almacen|bodega|deposit|estoque|entrepot|gudang|voorraad|magazijn|"
     r"lager|仓库|供应|库存|储备|在庫|備蓄",
     "shelters": r"shelter|evacuation cent|albergue|refugio|abrigo|\babris?\b|opvang|避难|安置|避難所",
+    "exits": r"\bexits?\b|\bways? out\b|\b(salidas|saidas|sorties)\b|keluar|uitgang|uitvalsweg|ausfahrt|出口",
     "facilities": r"facilit|hospital|clinic|医院|设施",
     "people": r"people|popul|resident|homes|district|poblac|penduduk|bewoner|inwoner|人口|居民",
     "closures": r"closure|closed|cierre|afsluit|sperrung|封闭|封路|通行止",
@@ -31,13 +32,14 @@ _NAMED = {
 _COUNTERPARTS = {
     "supply": ("demand",),
     "demand": ("supply",),
-    "people": ("shelters", "facilities"),
-    "shelters": ("people",),
+    "people": ("shelters", "exits", "facilities"),
+    "shelters": ("people", "exits"),
+    "exits": ("people", "shelters"),
     "facilities": ("people",),
     "origins": ("destinations",),
     "destinations": ("origins",),
 }
-_MAY_NAME_A_PLACE = ("people", "shelters", "facilities", "water", "origins", "destinations")
+_MAY_NAME_A_PLACE = ("people", "shelters", "exits", "facilities", "water", "origins", "destinations")
 _LOSES_NO_ROW = ("demand", "people", "closures", "water")  # a sheet in doubt is read for these
 
 
@@ -97,6 +99,8 @@ def _meant(what: str, tables: list[Table], also_serves: Collection[str]) -> list
     is_left_to_others = bool(others) and (what not in _LOSES_NO_ROW or not any(each in kinds for each in others))
     wanted = [what] if has_its_own and is_left_to_others else [what, None]
     meant = [table for table, kind in zip(tables, kinds, strict=True) if kind in wanted]
+    if what == "exits" and not meant:  # they may stand among the shelters, with a column of kinds
+        meant = [table for table, kind in zip(tables, kinds, strict=True) if kind == "shelters"]
     rest = [table for table, kind in zip(tables, kinds, strict=True) if kind not in _COUNTERPARTS.get(what, ())]
     return meant or [table for table in rest if not _is_a_fleet(table)] or tables
 
@@ -144,11 +148,11 @@ def _kind_by_columns(what: str, table: Table) -> str | None:
         return None if what in ("supply", "demand", "origins", "destinations") else "goods"
     if _has(table, roles.DEPTH):
         return None if what == "closures" and _has(table, roles.KIND) else "water"
-    if what not in ("people", "shelters", "facilities") and _may_count_goods(table):
+    if what not in ("people", "shelters", "exits", "facilities") and _may_count_goods(table):
         return None
-    if _has(table, roles.CAPACITY):
+    if _has(table, roles.CAPACITY) or _has(table, care_roles.CARE_BEDS):
         return what if what == "facilities" else "shelters"
-    return "people" if _has(table, roles.PEOPLE) else None
+    return "people" if _has(table, roles.PEOPLE) or _has(table, care_roles.TRAPPED) else None
 
 
 def _may_count_goods(table: Table) -> bool:
@@ -163,7 +167,7 @@ def _may_count_goods(table: Table) -> bool:
 def _is_a_fleet(table: Table) -> bool:
     return (
         _has(table, fleet_roles.DEPOT)
-        and any(_has(table, role) for role in (fleet_roles.PAYLOAD, fleet_roles.SEATS))
+        and any(_has(table, role) for role in (fleet_roles.PAYLOAD, fleet_roles.SEATS, *care_roles.BESIDES_SEATS))
         and not any(_has(table, role) for role in (roles.NODE, roles.PLACE))
         and not any(map(is_a_coordinate, table.columns))
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,7 +12,7 @@ from floodroute.closures.model import Closures
 from floodroute.errors import InputError
 from floodroute.evacuation.load import with_unused_shelters
 from floodroute.evacuation.plan import EvacuationLists
-from floodroute.evacuation.shelters import load_shelters
+from floodroute.evacuation.shelters import Shelters, load_exits, load_shelters
 from floodroute.fleet.list_reading.load import load_fleet
 from floodroute.fleet.listing import Fleet
 from floodroute.flood.load import load_floods
@@ -201,9 +201,13 @@ class InputReader:
         return (people, facilities) if people and facilities else None
 
     def read_evacuation(self, asked: EvacuationOptions, day: FleetOptions) -> EvacuationLists | None:
-        """Read the people, the shelters, and any fleet with its depots, and hold them against each other."""
+        """Read the people, the shelters, the exits, and any fleet with its depots, and hold them against each other."""
         people = self.read("people", [asked.people], partial(load_people, self.network, asked))
-        shelters = self.read("shelters", [asked.shelters], partial(load_shelters, self.network, asked))
+        if asked.shelters or not asked.exits:
+            self.read("shelters", [asked.shelters], partial(load_shelters, self.network, asked))
+        if asked.exits:
+            self.read("exits", [asked.exits], partial(load_exits, self.network, asked))
+        shelters = self.shelters_and_exits()
         depots = self.read_places(asked.depots, "supply", asked) if asked.depots else None
         fleet = self.read_fleet(day.fleet, asked)
         is_whole = depots is not None or not asked.depots
@@ -211,6 +215,11 @@ class InputReader:
         if fleet and shelters and is_whole:
             agreement.check_buses(fleet, shelters.sites, depots, self.problems)
         return EvacuationLists(people, shelters, asked, fleet, depots, day) if people and shelters else None
+
+    def shelters_and_exits(self) -> Shelters | None:
+        """Return the shelters and the exits that were read as one list, or None if either was refused."""
+        lists: list[Shelters] = [each.loaded for each in self.inputs if each.option in ("shelters", "exits")]
+        return reduce(Shelters.joined, lists) if lists and all(lists) else None
 
     def check_time(self, at: object) -> None:
         agreement.check_time(self.router, at, self.problems, self.notices, has_a_fleet=False)

@@ -16,12 +16,13 @@ def check_scenario(scenario: Scenario, now: float) -> InputCheck:
         Sweep(scenario, None, now, reader)
     loaded = {each.option: each.loaded for each in reader.inputs}
     fleets = [each.loaded for each in reader.inputs if each.option == "fleet"]
+    shelters = reader.shelters_and_exits()
     for fleet in fleets or [None]:
         if not scenario.evacuation:
             reader.hold_together(loaded.get("supply"), loaded.get("demand"), fleet)
-        elif fleet and loaded["shelters"] and ("supply" not in loaded or loaded["supply"]):
-            depots = with_unused_shelters(loaded.get("supply"), loaded["shelters"])
-            agreement.check_buses(fleet, loaded["shelters"].sites, depots, reader.problems)
+        elif fleet and shelters and ("supply" not in loaded or loaded["supply"]):
+            depots = with_unused_shelters(loaded.get("supply"), shelters)
+            agreement.check_buses(fleet, shelters.sites, depots, reader.problems)
     rules = scenario.search.options(RoadRules, strict=scenario.options(ClosureOptions).strict)
     for flood in scenario.floods:
         reader.read_water(Situation(flood=flood.options(FloodOptions), rules=rules), now)

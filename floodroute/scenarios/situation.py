@@ -81,7 +81,8 @@ def or_demo_evacuation(
         if asked.people is None:
             raise InputError(phrase("With {option.network}, say where people live with {option.people}."))
         return asked, day, situation
-    asked = replace(asked, people=asked.people or DEMO_HOMES, shelters=asked.shelters or DEMO_SHELTERS)
+    shelters = asked.shelters if asked.shelters or asked.exits else DEMO_SHELTERS
+    asked = replace(asked, people=asked.people or DEMO_HOMES, shelters=shelters)
     if day.fleet is not None and day.fleet == Path("demo") and not day.fleet.exists():
         day = replace(day, fleet=DEMO_BUSES)
     return (

@@ -34,15 +34,40 @@ def read_head_counts(table: Table, asked: str | None, *, is_area: bool, notices:
                 file=table.short_name,
             )
         return np.ones(len(table))
+    counts = read_people_in(table, column, notices)
+    check_head_counts(table, column, counts, is_area=is_area, notices=notices)
+    return counts
+
+
+def read_people_in(table: Table, column: str, notices: Notices) -> Floats:
+    """Read a column of people, with NaN for a blank. A cell that is no such number rejects its row."""
     style = style_of(table, column, notices, is_whole=True)
-    counts = table.parse(column, partial(_people, style=style, in_header=_people_in_one(table, column)), np.float64)
+    return table.parse(column, partial(_people, style=style, in_header=_people_in_one(table, column)), np.float64)
+
+
+def check_head_counts(table: Table, column: str, counts: Floats, *, is_area: bool, notices: Notices) -> None:
+    """Reject the rows that have no head count, and warn of those that are hard to believe."""
     is_read = (counts >= 0) & (counts < 1e10)
     table.reject(~is_read, f"column {column!r} has no head count. Write a number, or 0.")
     is_odd = is_read & (counts > (_MOST_IN_AN_AREA if is_area else _MOST_AT_ONE_POINT))
     if counts[is_read].max(initial=0) < 1:  # shares, and no people
         is_odd = is_read & (counts > 0)
     warn_of_implausible(table, column, is_odd, notices)
-    return counts
+
+
+def has_a_head_count(table: Table) -> bool:
+    """Tell whether a column that is still free counts the people, or the user has said which does."""
+    is_stated = choosing.stated(table, roles.PEOPLE) is not None
+    return is_stated or any(map(table.has_numbers, choosing.candidates(table, roles.PEOPLE)))
+
+
+def may_be_head_counts(table: Table) -> list[str]:
+    """List the unread columns of numbers that could count the people, though their headers do not say so."""
+    alike = [
+        name for name in table.unread if re.search(roles.PEOPLE.like, plain_words(name)) and table.has_numbers(name)
+    ]
+    alike += [name for name in table.unread if _may_count_people(table, name) and table.has_numbers(name)]
+    return list(dict.fromkeys([*alike, *unexplained_numbers(table)]))
 
 
 def _people_in_one(table: Table, column: str) -> float:
@@ -77,11 +102,8 @@ def _column(table: Table, asked: str | None, *, is_area: bool) -> str | None:
     counts = [name for name in choosing.candidates(table, roles.PEOPLE) if table.has_numbers(name)]
     if counts := counts or choosing.stated(table, roles.PEOPLE) or []:
         return choosing.only_one(table, roles.PEOPLE, counts, "the head count", _OR_BY_NAME)
-    alike = [
-        name for name in table.unread if re.search(roles.PEOPLE.like, plain_words(name)) and table.has_numbers(name)
-    ]
-    alike += [name for name in table.unread if _may_count_people(table, name) and table.has_numbers(name)]
-    if doubtful := list(dict.fromkeys([*alike, *unexplained_numbers(table)])):
+    doubtful = may_be_head_counts(table)
+    if doubtful:
         raise InputError(
             phrase(
                 "{source}: it is not clear that one of {names} is the head count; a density or a share is "

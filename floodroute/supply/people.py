@@ -19,6 +19,16 @@ from floodroute.options.inputs import EvacuationOptions, PeopleOptions
 from floodroute.options.per_file import for_file, refuse_choices
 from floodroute.reading.gridded.bands import is_gridded
 from floodroute.reading.tables import choosing, roles
+from floodroute.reading.tables.care_roles import OF_NEEDS
+from floodroute.reading.tables.table import Table
+from floodroute.supply.care_needs import (
+    CareNeeds,
+    NeedColumns,
+    head_counts_from_needs,
+    joined_needs,
+    need_columns,
+    read_care_needs,
+)
 from floodroute.supply.head_counts import read_head_counts
 from floodroute.supply.people_raster import populated_cells
 from floodroute.supply.place_list import PlaceList, WithoutRoads
@@ -28,7 +38,7 @@ from floodroute.supply.summaries import people_summary
 from floodroute.supply.unplaced import Unplaced, unplaced_people
 from floodroute.supply.without_car import read_without_car, without_car_column
 
-_OF_AN_EVACUATION = (roles.WITHOUT_CAR, roles.PRIORITY, roles.DISTRICT)
+_OF_AN_EVACUATION = (roles.WITHOUT_CAR, roles.PRIORITY, roles.DISTRICT, *OF_NEEDS)
 
 
 @dataclass(frozen=True)
@@ -112,11 +122,12 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
         is_evacuation = isinstance(options, EvacuationOptions)
         with listed.reading_columns():
             on_foot = [without_car_column(table) for table in listed.tables if is_evacuation]
+            of_needs = [need_columns(table, options.people_column) if is_evacuation else {} for table in listed.tables]
             priorities = [read_priorities(table, notices) for table in listed.tables if is_evacuation]
             counts = np.concatenate(
                 [
-                    read_head_counts(table, options.people_column, is_area=is_area, notices=notices)
-                    for table in listed.tables
+                    _head_counts(table, columns, options.people_column, is_area=is_area, notices=notices)
+                    for table, columns in zip(listed.tables, of_needs, strict=True)
                 ]
             )
         rejected = listed.rejected_rows()
@@ -124,12 +135,13 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
         kept = listed.settle()
         counts, names = counts[kept], listed.names()
         if is_evacuation:
-            for_evacuation = _for_an_evacuation(listed, counts, on_foot) | {
+            for_evacuation = _for_an_evacuation(listed, counts, on_foot, of_needs) | {
                 "priorities": np.concatenate(priorities)[kept],
                 "unplaced": unplaced,
             }
         listed.account_for_columns(roles.PEOPLE, *(_OF_AN_EVACUATION if is_evacuation else ()))
-        listed.tell_back(*people_summary(counts, for_evacuation.get("without_car"), len(rejected)))
+        needs = CareNeeds(*map(for_evacuation.get, CareNeeds._fields))
+        listed.tell_back(*people_summary(counts, for_evacuation.get("without_car"), len(rejected), needs))
         details = listed.details()
         progress.report(f"Placing {len(names):,} homes")
         places, shapes = listed.places(own_water=True), np.where(listed.nodes < 0, listed.shapes, np.array(None))
@@ -147,12 +159,24 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
     return People(str(path), names, counts, shapes, homes, np.append(alone, row), notices, details, **for_evacuation)
 
 
-def _for_an_evacuation(listed: PlaceList, counts: Floats, on_foot: list[str | None]) -> dict[str, Any]:
+def _head_counts(table: Table, of_needs: NeedColumns, asked: str | None, *, is_area: bool, notices: Notices) -> Floats:
+    counts = None if asked else head_counts_from_needs(table, of_needs, is_area=is_area, notices=notices)
+    return read_head_counts(table, asked, is_area=is_area, notices=notices) if counts is None else counts
+
+
+def _for_an_evacuation(
+    listed: PlaceList, counts: Floats, on_foot: list[str | None], of_needs: list[NeedColumns]
+) -> dict[str, Any]:
     tables = listed.tables
     districts = [name for table in tables for name in table.texts(choosing.column_for(table, roles.DISTRICT))]
     own_counts = np.split(counts, np.cumsum([len(table) for table in tables])[:-1])
     without_car = [read_without_car(*each, listed.notices) for each in zip(tables, on_foot, own_counts, strict=True)]
-    return {"districts": districts, "without_car": np.concatenate(without_car) if any(on_foot) else None}
+    needs = [read_care_needs(*each, listed.notices) for each in zip(tables, of_needs, own_counts, strict=True)]
+    return {
+        "districts": districts,
+        "without_car": np.concatenate(without_car) if any(on_foot) else None,
+        **joined_needs(needs, list(map(len, tables)))._asdict(),
+    }
 
 
 def _junctions_in(network: Network, shapes: Objects) -> tuple[Ints, Ints]:

@@ -21,10 +21,10 @@ from floodroute.network.places.ground import place_on_ground
 from floodroute.network.places.locate import place_of_node
 from floodroute.network.places.named_rows import names_its_places
 from floodroute.network.places.snap import Place
-from floodroute.options.inputs import ListOptions
+from floodroute.options.inputs import EvacuationOptions, ListOptions
 from floodroute.options.per_file import for_file
 from floodroute.reading.lists import read_list
-from floodroute.reading.tables import choosing, roles, vocabulary
+from floodroute.reading.tables import care_roles, choosing, roles, vocabulary
 from floodroute.reading.tables.leftovers import account_for, naming_what_is_unread
 from floodroute.reading.tables.reading import tell_back
 from floodroute.reading.tables.role import ColumnRole
@@ -38,7 +38,8 @@ _KNOWN_ROLES = {
     "supply": roles.OF_SITES,
     "demand": roles.OF_SITES,
     "people": roles.OF_PEOPLE,
-    "shelters": roles.OF_SHELTERS,
+    "shelters": care_roles.OF_DESTINATIONS,
+    "exits": care_roles.OF_DESTINATIONS,
 }
 
 
@@ -67,6 +68,8 @@ class PlaceList:
         self.notices, takes_areas = Notices(), role not in _OF_POINTS
         kinds = ("Point", "Polygon") if takes_areas else ("Point",)
         known = _KNOWN_ROLES.get(role, roles.OF_PLACES)
+        if role == "people" and isinstance(options, EvacuationOptions):
+            known = care_roles.OF_EVACUEES
         sheets = read_list(path, known, options, self.notices, what=role, kinds=kinds, encoding=self._options.encoding)
         self.tables = [table for table in sheets if len(table)]
         if not self.tables:
@@ -112,7 +115,7 @@ class PlaceList:
             for name, own, item, node, spot in zip(names, ids, items, nodes.tolist(), spots, strict=True)
         ]
         keep = latest_of_each(
-            table, places, self.notices, add_up=self._role == "demand", are_shelters=self._role == "shelters"
+            table, places, self.notices, add_up=self._role == "demand", are_shelters=self._role in ("shelters", "exits")
         )
         if self._role in (*_OF_POINTS, "people"):
             rows = table.take(keep)

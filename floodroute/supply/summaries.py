@@ -7,8 +7,10 @@ from floodroute.arrays import Floats, tidy
 from floodroute.fleet.load import Good, Load
 from floodroute.messages.notices import some_of
 from floodroute.reading.tables.reading import counted
+from floodroute.supply.care_needs import CareNeeds
 
 Summary = tuple[str, dict[str, Any]]  # in words, and as totals
+_NEEDS_IN_WORDS = {"wheelchair": "in a wheelchair", "stretcher": "on a stretcher", "trapped": "trapped"}
 
 
 def sites_summary(role: str, count: int, goods: Sequence[Good], amounts: Floats | None, left_out: int) -> Summary:
@@ -29,13 +31,20 @@ def sites_summary(role: str, count: int, goods: Sequence[Good], amounts: Floats 
     return words + _left_out(left_out), totals
 
 
-def people_summary(counts: Floats, without_car: Floats | None, left_out: int) -> Summary:
+def people_summary(
+    counts: Floats, without_car: Floats | None, left_out: int, needs: CareNeeds | None = None
+) -> Summary:
+    """Return words such as "80 people at 2 places, of whom 30 have no car; 4 on a stretcher"."""
     people = tidy(counts.sum())
     carless = None if without_car is None else tidy(without_car.sum())
     words = f"{counted(people, 'person', 'people')} at {counted(len(counts), 'place')}"
     if carless is not None:
         words += f", of whom {carless:,.10g} have no car"
     totals = {"places": len(counts), "people": people, "without_car": carless, "rows_not_used": left_out}
+    for need, part in (needs or CareNeeds())._asdict().items():
+        if part is not None:
+            totals[need] = tidy(part.sum())
+            words += f"; {totals[need]:,.10g} {_NEEDS_IN_WORDS[need]}"
     return words + _left_out(left_out), totals
 
 

@@ -8,8 +8,10 @@ from floodroute.fleet.list_reading.measures import SCALES, read_measures
 from floodroute.fleet.list_reading.service import status_column
 from floodroute.messages.notices import Notices
 from floodroute.reading.tables import choosing, fleet_roles, roles
+from floodroute.reading.tables.care_roles import BESIDES_SEATS
 from floodroute.reading.tables.dimensions import Dimension, unit_called, unit_of_header
 from floodroute.reading.tables.headers import header_key, plain_words
+from floodroute.reading.tables.parts import candidates_for_parts
 from floodroute.reading.tables.role import ColumnRole, Match, match
 from floodroute.reading.tables.table import Table
 from floodroute.reading.tables.vocabulary import VEHICLES
@@ -26,6 +28,8 @@ def columns_of(table: Table, capacity: ColumnRole, notices: Notices) -> Columns:
     for role in table.roles:
         if role is capacity:
             columns[role] = _capacity_column(table, capacity)
+        elif role in BESIDES_SEATS:
+            columns[role] = choosing.only_one(table, role, candidates_for_parts(table, role), f"the {role.name}")
         elif role is fleet_roles.COUNT:
             columns[role] = _count_column(table, notices)
         elif role is fleet_roles.VEHICLE_STATUS:

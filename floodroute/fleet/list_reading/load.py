@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from floodroute.arrays import Flags
 from floodroute.errors import InputError
+from floodroute.fleet.list_reading.care_places import read_care_places
 from floodroute.fleet.list_reading.classes import read_vehicles
 from floodroute.fleet.list_reading.columns import Columns, columns_of
 from floodroute.fleet.list_reading.crew import is_for_people_to_read
@@ -24,6 +26,7 @@ from floodroute.options.per_file import for_file
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import choosing, fleet_roles, roles
 from floodroute.reading.tables.amounts import Amount, cubic_metres
+from floodroute.reading.tables.care_roles import BESIDES_SEATS
 from floodroute.reading.tables.guesses import warn_of_guesses, warn_of_passed_over
 from floodroute.reading.tables.leftovers import naming_what_is_unread, reading_of
 from floodroute.reading.tables.reading import tell_back
@@ -49,7 +52,9 @@ def load_fleet(path: Path, options: ListOptions) -> Fleet:
     encoding = for_file(options, path).options.encoding
     tables = read_list(path, known, options, notices, what="fleet", kinds=("Point",), encoding=encoding)
     with_depots = [table for table in tables if choosing.candidates(table, fleet_roles.DEPOT) and len(table)]
-    tables = [table for table in with_depots if choosing.candidates(table, capacity)] or with_depots or tables[:1]
+    of_room = (capacity, *BESIDES_SEATS) if is_seats else (capacity,)
+    with_room = [table for table in with_depots if any(choosing.candidates(table, role) for role in of_room)]
+    tables = with_room or with_depots or tables[:1]
     problems = Problems()
     rows = [row for table in tables for row in problems.attempt(_rows_of, table, capacity, notices) or () if row.count]
     with naming_what_is_unread(tables, only_guesses=True):
@@ -89,15 +94,14 @@ def _rows_of(table: Table, capacity: ColumnRole, notices: Notices) -> list[Fleet
         problems.attempt(table.refuse, table.rows == row, problem)
     problems.refuse()
     columns = columns_of(table, capacity, notices)
-    for role in (fleet_roles.DEPOT, capacity):
-        if columns[role] is None and len(table):
-            problems.add(_lacks(table, role))
     faults = _Faults(table)
     names = _names(table, columns)
-    capacities = [Amount(np.nan, "")] * len(table)
-    capacity_column = columns[capacity]
-    if capacity_column:
-        capacities = read_capacities(faults.apart(), capacity, capacity_column, columns[roles.UNIT], notices)
+    care = read_care_places(faults.apart(), columns, names, notices)
+    needs_a_capacity = not any(map(columns.get, BESIDES_SEATS)) and not care.has_some.all()
+    for role in (fleet_roles.DEPOT, capacity) if needs_a_capacity else (fleet_roles.DEPOT,):
+        if columns[role] is None and len(table):
+            problems.add(_lacks(table, role))
+    capacities = _capacities(faults.apart(), columns, capacity, care.has_some, notices)
     counts = _counts(faults.apart(), columns[fleet_roles.COUNT], notices)
     hours = read_hours(faults.apart(), columns, notices)
     vehicles = read_vehicles(faults.apart(), columns, names, capacities, notices)
@@ -122,6 +126,8 @@ def _rows_of(table: Table, capacity: ColumnRole, notices: Notices) -> list[Fleet
             volume_m3=volumes[at],
             given_id=ids[at],
             in_service=statuses[at],
+            wheelchairs=int(care.wheelchairs[at]),
+            stretchers=int(care.stretchers[at]),
         )
         for at in range(len(table))
     ]
@@ -153,6 +159,18 @@ def _lacks(table: Table, role: ColumnRole) -> InputError:
 def _names(table: Table, columns: Columns) -> list[str]:
     cells = table.texts(columns[fleet_roles.UNIT_NAME]), table.texts(columns[fleet_roles.CLASS]), table.rows
     return [name or f"{kind or 'Vehicle'} ({table.row_word} {row})" for name, kind, row in zip(*cells, strict=True)]
+
+
+def _capacities(
+    table: Table, columns: Columns, capacity: ColumnRole, has_care_places: Flags, notices: Notices
+) -> list[Amount]:
+    """Read the payloads or the seats. A vehicle with places for wheelchairs or stretchers needs no seats."""
+    column = columns[capacity]
+    if column:
+        return read_capacities(table, capacity, column, columns[roles.UNIT], has_care_places, notices)
+    if any(map(columns.get, BESIDES_SEATS)):
+        table.reject(~has_care_places, "it has no place for anybody. Add a column seats.")
+    return [Amount(0.0, "")] * len(table)
 
 
 def _counts(table: Table, column: str | None, notices: Notices) -> list[int]:

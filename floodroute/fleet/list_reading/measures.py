@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Flags, Floats
 from floodroute.messages.notices import Notices
 from floodroute.reading.tables import fleet_roles
 from floodroute.reading.tables.amounts import Amount, amount_text
@@ -78,9 +78,12 @@ def _in_scale(number: float, unit: str, scale: Scale, heading: str) -> float:
 
 
 def read_capacities(
-    table: Table, role: ColumnRole, column: str, unit_column: str | None, notices: Notices
+    table: Table, role: ColumnRole, column: str, unit_column: str | None, may_be_none: Flags, notices: Notices
 ) -> list[Amount]:
-    """Read what each row carries: in its cell's unit, else its row's, else the header's. Of a range, the least."""
+    """Read what each row carries: in its cell's unit, else its row's, else the header's. Of a range, the least.
+
+    A row whose capacity `may_be_none` can leave it blank, or write 0.
+    """
     in_header = _unit_of_capacities(table.heading(column), role)
     units = [folded(cell) or in_header for cell in table.texts(unit_column).tolist()]
     usual_unit = next(filter(None, units), "")
@@ -94,8 +97,10 @@ def read_capacities(
         Amount(own.number, UNITS.get(own.unit or unit, own.unit or unit))
         for own, unit in zip(parsed, units, strict=True)
     ]
+    is_none = may_be_none & np.array([not amount.number > 0 for amount in amounts], bool)
+    amounts = [Amount(0.0, "") if is_none[at] else amount for at, amount in enumerate(amounts)]
     is_read = np.array([0 < amount.number < 1e12 for amount in amounts], bool)
-    table.reject(~is_read, "its capacity must be a number above 0, such as 4 t. Fill it in.")
+    table.reject(~is_read & ~is_none, "its capacity must be a number above 0, such as 4 t. Fill it in.")
     is_usual = np.array([_is_usual(amount, role) for amount in amounts], bool)
     warn_of_implausible(table, column, is_read & ~is_usual, notices)
     warn_of_rough_figures(table, column, [amount_text(*each) if each.number > 0 else "" for each in amounts], notices)

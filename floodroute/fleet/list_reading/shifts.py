@@ -17,7 +17,8 @@ def with_shifts_joined(rows: list[FleetRow]) -> list[FleetRow]:
     joined: dict[object, FleetRow] = {}
     shifts: defaultdict[object, list[FleetRow]] = defaultdict(list)
     for row in rows:
-        key = folded(row.name), folded(row.depot), row.vehicle, row.capacity, row.volume_m3, row.count
+        room = row.capacity, row.volume_m3, row.wheelchairs, row.stretchers
+        key = folded(row.name), folded(row.depot), row.vehicle, room, row.count
         first = joined.get(key)
         if first is None:
             joined[key] = row

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from floodroute.fleet.list_reading.shifts import time_text
-from floodroute.fleet.listing import FleetRow, WorkingHours
+from floodroute.fleet.listing import FleetRow, WorkingHours, care_places_in_words
 from floodroute.messages.notices import some_of
 from floodroute.reading.tables.amounts import amount_text
 from floodroute.reading.tables.dimensions import Dimension, unit_called
@@ -27,11 +27,14 @@ def summary_of(rows: Sequence[FleetRow], *, is_seats: bool) -> tuple[str, dict[s
     for row in working:
         kinds[row.kind] += row.count
     capacities = _capacities(working, "seats" if is_seats else "")
+    wheelchairs = sum(row.wheelchairs * row.count for row in working)
+    stretchers = sum(row.stretchers * row.count for row in working)
     nouns = _NOUNS | {"lorry": ("bus or lorry", "buses or lorries")} if is_seats else _NOUNS
     *first, last = [counted(count, *nouns.get(kind, (kind,))) for kind, count in kinds.items()] or [""]
     parts = [f"{', '.join(first)} and {last}" if first else last]
     if working:
-        parts.append(" and ".join(amount_text(round(sum_, 3), unit) for unit, sum_ in capacities.items()) + " in all")
+        room = [amount_text(round(sum_, 3), unit) for unit, sum_ in capacities.items() if sum_]
+        parts.append(" and ".join([*room, *care_places_in_words(wheelchairs, stretchers)]) + " in all")
         parts.append(some_of((_hours_text(hours) for row in working for hours in row.hours), 4).replace(", ", " or "))
     summary = ", ".join(parts) or "no vehicle in service"
     if idle:
@@ -42,6 +45,8 @@ def summary_of(rows: Sequence[FleetRow], *, is_seats: bool) -> tuple[str, dict[s
         "capacity": [{"amount": round(amount, 6), "unit": unit or None} for unit, amount in capacities.items()],
         "out_of_service": len(idle),
     }
+    if wheelchairs or stretchers:
+        totals |= {"wheelchairs": wheelchairs, "stretchers": stretchers}
     return summary, totals
 
 

@@ -1,5 +1,6 @@
 """The roles of the columns in a fleet's list."""
 
+from floodroute.reading.tables.care_roles import BESIDES_SEATS
 from floodroute.reading.tables.dimensions import Dimension
 from floodroute.reading.tables.role import ColumnRole
 from floodroute.reading.tables.roles import A_PERSON, IGNORE, OF_GOODS, OF_SOMETHING_ELSE, UNIT
@@ -164,4 +165,4 @@ _AFTER_THE_CAPACITY = (
     *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, VEHICLE_ID, VEHICLE_STATUS, IGNORE),
 )
 OF_A_FLEET = (*_BEFORE_THE_CAPACITY, PAYLOAD, *_AFTER_THE_CAPACITY)
-OF_BUSES = (*_BEFORE_THE_CAPACITY, SEATS, *_AFTER_THE_CAPACITY)
+OF_BUSES = (*_BEFORE_THE_CAPACITY, *BESIDES_SEATS, SEATS, *_AFTER_THE_CAPACITY)

@@ -8,12 +8,14 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.messages.notices import Notices
+from floodroute.reading.tables import choosing
 from floodroute.reading.tables.dimensions import Dimension, unit_called
 from floodroute.reading.tables.headers import plain_words
 from floodroute.reading.tables.measures import number_and_unit
+from floodroute.reading.tables.role import ColumnRole, Match
 from floodroute.reading.tables.separators import style_of
 from floodroute.reading.tables.table import Table
-from floodroute.reading.tables.vocabulary import CROSSED, TICKED
+from floodroute.reading.tables.vocabulary import CROSSED, EVERYBODY, NOBODY, TICKED
 from floodroute.reading.values.cells import NumberStyle, folded
 
 _IN_PERCENT = re.compile(r"%|\b(percent\w*|pct|perc|porcent\w+|persen\w*)\b|百分")
@@ -34,6 +36,18 @@ class Parts(NamedTuple):
 class _Cell(NamedTuple):
     number: float
     dimension: Dimension | None  # that the cell itself names
+
+
+def candidates_for_parts(table: Table, role: ColumnRole) -> list[str]:
+    """List the columns that may have a role. A guess counts only if some cell of it is a number, a yes or a no."""
+    columns = choosing.candidates(table, role)
+    if choosing.stated(table, role) is not None:
+        return columns
+    return [name for name in columns if choosing.match_of(table, role, name) is Match.KNOWN or _has_parts(table, name)]
+
+
+def _has_parts(table: Table, column: str) -> bool:
+    return table.has_numbers(column) or not (TICKED | CROSSED | EVERYBODY).isdisjoint(table.parse(column, folded))
 
 
 def read_parts(table: Table, column: str, notices: Notices) -> Parts:
@@ -88,7 +102,9 @@ def _warn_of_shares(table: Table, column: str, number: float, share: float, noti
 
 def _cell(cell: object, style: NumberStyle) -> _Cell:
     text = folded(cell)
-    if not text:
+    if text in EVERYBODY:
+        return _Cell(1.0, Dimension.SHARE)
+    if not text or text in NOBODY:
         return _Cell(0.0, Dimension.PEOPLE)
     if not text.isdigit() and text in TICKED | CROSSED:
         return _Cell(float(text in TICKED or text == "x"), Dimension.SHARE)

@@ -31,8 +31,8 @@ _A_PLACE = (
     "sitio albergue refugio centro abrigo local abri posko lokasi tempat locatie 安置点 避难场所 避难所 避難所 "
     "避難場所 施設 仓库 地点 站点 场所"
 )
-_IN_ALL = "total overall totaal gesamt 总 合计 共 総"
-_A_NUMBER = "number num no nr count estimated est approx numero nombre jumlah aantal anzahl 数 数量"
+IN_ALL = "total overall totaal gesamt 总 合计 共 総"
+A_NUMBER = "number num no nr count estimated est approx numero nombre jumlah aantal anzahl 数 数量"
 
 NAME = ColumnRole(
     "name",
@@ -87,7 +87,7 @@ AMOUNT = ColumnRole(
     r"necessidade|besoins?|jumlah|stok|kebutuhan|kuantitas)\b|数量|需求量|库存|在庫|必要数|必要量|備蓄数|備蓄量",
     rf"{OF_SOMETHING_ELSE}|\b(name|node|priority)\b",
     r"#(item|need|stock|indicator|value)(\+\w+)*\+(num|qty|quantity|amount)(\+\w+)*|#(quantity|amount)(\+\w+)*",
-    qualifiers=f"{_IN_ALL} available current in level item necesaria solicitada disponible necessaria disponivel "
+    qualifiers=f"{IN_ALL} available current in level item necesaria solicitada disponible necessaria disponivel "
     "demandee necessaire nodig 需求 需要 现有 物资",
     dimensions=OF_GOODS,
     takes_rates=True,
@@ -121,7 +121,7 @@ PEOPLE = ColumnRole(
     r"desabrigados|evacuados|personnes|penduduk|jiwa|pengungsi|人口|人数|避難者",
     rf"{_SUBGROUP}|{_A_RATE}|{OF_SOMETHING_ELSE.replace('|no|', '|')}|contact|residential|\bname\b",
     r"#(population|affected|inneed)(\+(ind|total|num|all|idps?|displaced|refugees))*",
-    qualifiers=f"{_IN_ALL} {_A_NUMBER} tot resident 常住 居民",
+    qualifiers=f"{IN_ALL} {A_NUMBER} tot resident 常住 居民",
     whole=r"[a-z]{3} general \d{4}|(total )?pop(ulation)? ?(19|20)\d\d",
     dimensions=(Dimension.PEOPLE,),
     takes_thousands=True,
@@ -130,7 +130,7 @@ HOUSEHOLDS = ColumnRole(
     "households",
     "households families hh hogares familias domicilios menages kk huishoudens haushalte 户数 世帯数",
     tags=r"#(population|affected|inneed)\+hh",
-    qualifiers=f"{_IN_ALL} {_A_NUMBER}",
+    qualifiers=f"{IN_ALL} {A_NUMBER}",
     dimensions=(Dimension.HOUSEHOLDS,),
 )
 WITHOUT_CAR = ColumnRole(
@@ -138,7 +138,7 @@ WITHOUT_CAR = ColumnRole(
     "carless 无车 需转运",
     r"\b(no|without|sin|sem|sans|tanpa|zonder|ohne) (a )?(cars?|vehicles?|veh|transport\w*|coche|carro|voiture|auto|"
     r"vehiculo|mobil|kendaraan|vervoer)\b|carless|nocar|noveh|needs? (a )?(bus|transport\w*|ride|lift)|无车|需转运",
-    qualifiers=f"{_A_NUMBER} people persons residents 人数 人口",
+    qualifiers=f"{A_NUMBER} people persons residents 人数 人口",
     whole=r"((number|no) of )?((people|persons|residents|population) )?((with )?(no|without|sin|sem|sans|tanpa|zonder|"
     r"ohne) ?(a )?(cars?|vehicles?|transport|coche|carro|voiture|auto|vehiculo|mobil|kendaraan|vervoer)|"
     r"need(s|ing)? (a )?(bus|transport|transportation|ride|lift))",
@@ -151,7 +151,7 @@ CAPACITY = ColumnRole(
     "容量 容纳 収容 收容 定員",
     r"capaci[td]|kapasitas|daya tampung|容量|容纳|収容|收容|定員",
     tags=r"#capacity(\+\w+)*",
-    qualifiers=f"{_IN_ALL} {_A_NUMBER} shelter evacuation max maximum maxima maximale accueil 可 最大 可能 想定 "
+    qualifiers=f"{IN_ALL} {A_NUMBER} shelter evacuation max maximum maxima maximale accueil 可 最大 可能 想定 "
     "人数 人員",
     dimensions=_OF_A_SHELTER,
 )
@@ -162,7 +162,7 @@ OCCUPIED = ColumnRole(
     rf"occup|ocupa|\b(current\w*|already|present|registered|checked in|sheltered|in use)\b|{PEOPLE.like}|已安置|入住",
     rf"{OF_SOMETHING_ELSE.replace('|no|', '|')}|capaci|kapasit|\bmax|\bname\b|contact|収容|收容|容纳|\bpets?\b",
     r"#(reached|capacity\+(occupied|used))(\+\w+)*",
-    qualifiers=f"{_IN_ALL} {_A_NUMBER} current currently now already places beds people actual atual 人数 現在",
+    qualifiers=f"{IN_ALL} {A_NUMBER} current currently now already places beds people actual atual 人数 現在",
     dimensions=(Dimension.PEOPLE, Dimension.HOUSEHOLDS, Dimension.SHARE),
 )
 FREE_PLACES = ColumnRole(

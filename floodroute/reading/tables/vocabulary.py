@@ -12,6 +12,10 @@ def _words(text: str) -> frozenset[str]:
 
 TICKED = YES | _words("✓ ✔ √ ○ 〇 ◯ ● ◎ sim ya はい 有 可")
 CROSSED = NO | _words("x × ✗ ✕ não nao nee tidak いいえ 无 無 不可")
+EVERYBODY = _words(
+    "all everyone everybody all_of_them todos todas tous toutes semua alle allen iedereen 全部 全体 所有人 全员 全員"
+)
+NOBODY = _words("nobody no_one nadie ninguno ninguém nenhum aucun niemand geen keine 没有 なし")
 IN_SERVICE = YES | _words(
     "ok okay ready good 空き 空きあり geöffnet offen geopend open operational operating functional functioning "
     "fully_functional active in_service available abierto abierta activo activa operativo operativa aberto aberta "
@@ -75,11 +79,15 @@ VEHICLES = {
     word: kind
     for kind, words in {
         "car": "car van minibus minivan pickup coche carro furgoneta voiture camionnette mobil "
-        "auto personenauto bestelbus bestelwagen pkw transporter 小汽车 轿车 面包车 乗用車",
+        "auto personenauto bestelbus bestelwagen pkw transporter 小汽车 轿车 面包车 乗用車 "
+        "wheelchairvan wheelchaircar wheelchairtaxi wheelchairminibus wheelchairvehicle wheelchairaccessiblevan "
+        "wheelchairaccessiblevehicle accessiblevan liftvan stretchervan ambulette rolstoelbus 轮椅车 福祉車両",
         "lorry": "bus coach autobus onibus 公交车 客车 大巴 バス "
+        "wheelchairbus wheelchaircoach wheelchairaccessiblebus accessiblebus liftbus paratransit paratransitbus "
         "lorry truck hgv vrachtwagen vrachtauto lkw camion caminhao truk 卡车 货车 トラック",
         "4wd": "4wd 4x4 suv jeep offroad 四驱车 越野车",
-        "emergency": "emergency ambulance fireengine ambulancia ambulans 救护车 消防车 应急车辆",
+        "emergency": "emergency ambulance fireengine ambulancia ambulans ziekenwagen krankenwagen "
+        "rettungswagen 救护车 消防车 应急车辆 救急車",
         "high-water": "highwater highwatertruck highwatervehicle 高底盘车 涉水车",
         "boat": "boat boot dinghy raft bote barco lancha bateau perahu perahukaret 船 冲锋舟 橡皮艇 ボート",
     }.items()
