@@ -10,7 +10,6 @@ import numpy as np
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.flood.joined import JoinedFlood
 from floodroute.flood.model import Flood
-from floodroute.flood.stretches import deepest
 from floodroute.flood.timeline import Timeline, Window
 from floodroute.network.driving.contraflow import surcharge_for
 from floodroute.network.geometry.lines import Lines
@@ -18,7 +17,8 @@ from floodroute.network.places.snap import Place
 from floodroute.network.tagging.permissions import FREE
 from floodroute.routing import private_roads
 from floodroute.routing.conditions import Conditions, Grades, Legs
-from floodroute.routing.router import NO_STEPS, Router
+from floodroute.routing.own_ground import depths_on, ground_at
+from floodroute.routing.router import Router
 from floodroute.routing.terminals import join_places
 from floodroute.search.graph import Graph
 from floodroute.search.patched import Changes
@@ -284,18 +284,10 @@ class TripGraph:
     @cached_property
     def _own_ground(self) -> Lines:
         """Return a centimetre of line at each place that has water of its own."""
-        points = np.array([self.places[at].asked for at in self._apart])
-        return Lines.straight(points, points + 1e-7)
+        return ground_at(np.array([self.places[at].asked for at in self._apart]))
 
     def _own_depths(self, conditions: Conditions) -> Floats:
         if (depth := self._known_depths.get(conditions)) is None:
-            depth, flood, window = np.zeros(len(self._apart)), conditions.water.flood, conditions.water.window
-            if window != NO_STEPS:
-                rise_m = flood.rise_m if flood else 0.0
-                parts = [area.stretches(self._own_ground).raised(rise_m) for area in conditions.closures.areas]
-                if flood is not None:
-                    parts.append(self._own_join(flood).deepest(window))
-                water = deepest(parts)
-                np.maximum.at(depth, water.line, np.where(water.may_be_deeper, np.inf, water.depth))
+            depth = depths_on(self._own_ground, conditions, self._own_join)
             self._known_depths[conditions] = depth
         return depth
