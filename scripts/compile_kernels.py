@@ -19,6 +19,7 @@ OTHERS = [
     f"{TRIP} --method diverse",
     "dispatch",
     "access",
+    "evacuate --at-risk --json",
     f"overlay {ESTIMATE} --network {DEMO / 'city.graphml'}",
 ]
 

@@ -6,6 +6,8 @@ type Tag<Selector> = Selector extends `${infer Name}.${string}` ? Name : Selecto
 type ElementOf<Selector> = Tag<Selector> extends keyof HTMLElementTagNameMap ? HTMLElementTagNameMap[Tag<Selector>] : HTMLElement;
 type LineStyle = { colour: string; width: number; dash?: number[] | null };
 
+interface PackedLines { points: string; counts: string }
+
 interface Spot { name: string; node: string | null; lat: number; lon: number }
 
 interface Route {
@@ -162,17 +164,58 @@ interface LegendEntry { (count: number, keys: Content): void; untick(): void }
 
 interface Standing { colour: string; label: () => string }
 
-interface Shelter extends Spot { capacity: number | null; people: number; floods: boolean; cut_off: boolean; unobserved: boolean }
+interface Shelter extends Spot { capacity: number | null; people: number; floods: boolean; cut_off: boolean; unobserved: boolean; unreachable: boolean; is_exit: boolean }
 
 interface MainRoad { label: string; lines: string[]; people: number; overloaded: boolean; open_until: string | null }
 
-interface EvacuationMove { from: string; to: string; people: number; deadline: string | null; tour?: string; route: Route | null; backups: Route[] }
+interface EvacuationMove { from: string; to: string; people: number; tour?: string; pick_up?: string; route: Route | null }
+
+interface Bottleneck { label: string; lines: string[]; one_more_lane_saves_s: number; one_more_lane_saves_people: number }
+
+interface Instruction { who: string | null; text: string; details: string[]; is_unmet: boolean }
+
+interface Zone {
+  name: string;
+  district: string;
+  label: string;
+  people: number;
+  kind: "drive" | "fetched" | "left" | "stay";
+  leave: string | null;
+  to: string[];
+  only_for: string | null;
+  streets: string[];
+  street_names: string[];
+  instructions: Instruction[];
+  warnings: string[];
+  outline: PackedLines;
+  move: number | null;
+  groups: number[];
+  stop: string | null;
+  stop_at: LatLon | null;
+}
+
+interface HomeLookup {
+  homes: string;
+  zones: string;
+  addresses: string[];
+  towns: { names: string[]; of_each: string };
+  address_points: string;
+  same_house_m: number;
+  reach_m: number;
+}
 
 interface EvacuationPlan {
   totals: Record<string, number>;
   homes: object;
   left: { district: string; people: number; reason: string; lat: number; lon: number }[];
   unobserved: EvacuationPlan["left"];
+  queues: boolean;
+  answer: string[];
+  curve: { time_s: number; safe: number }[];
+  districts: { name: string; placed: number; leave: string | null; deadline: string | null }[];
+  zones: Zone[];
+  lookup: HomeLookup;
+  bottlenecks: Bottleneck[];
   moves: EvacuationMove[];
   shelters: Shelter[];
   main_roads: MainRoad[];
@@ -191,6 +234,8 @@ interface View {
   keys: { status: LegendEntry };
   labels: { sites: { name: string; kind: string; point: number[] }[]; refresh(): void };
   openOnPeople?: (position: L.LatLng) => unknown;
+  routes: { points?: LatLon[] };
+  roadAt(position: L.LatLng): unknown;
   goTo(position: LatLon): void;
   fit(points: LatLon[]): void;
   emphasise(lines: LatLon[][]): void;
@@ -270,7 +315,7 @@ declare class SiteMarks {
   show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"], allocation?: Allocation): void;
 }
 
-declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; has_fleet?: boolean; warnings: string[]; bounds: LatLon[] };
+declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; has_fleet?: boolean; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
 declare const STATUS: Record<number, { closes?: boolean }>;
 declare const WET_STATUSES: Record<number, boolean>;
 declare const COLOURS: { ink: string; route: string };
@@ -306,6 +351,8 @@ declare function queryOf(values: object): URLSearchParams;
 declare function offered(answer: Answer): Route[];
 declare function boatOffer(unmet: Unmet): Answer;
 declare function latLngs(packed: string): LatLon[];
+declare function unpack(packed: string): number[];
+declare function unpackLines(packed: PackedLines): LatLon[][];
 declare function lineOf(points: LatLon[]): Float64Array;
 declare function strokeOf(style: LineStyle): L.PolylineOptions;
 declare function cased(points: LatLon[], style: LineStyle, more?: object): L.Polyline[];

@@ -347,7 +347,7 @@ class Planner:
         day = FleetOptions(None if fleet is None else as_path(fleet, "fleet"), **picked(FleetOptions, options))
         files = on_disk(evacuation_files(asked, [day.fleet]))
         reader = InputReader.after(self._router)
-        reader.check_time(at)
+        reader.check_time(at, may_be_a_clock=True)
         lists = reader.read_evacuation(asked, day)
         if check:
             return Check(check_of(reader, at, asked.max_snap))

@@ -217,9 +217,10 @@ class Access(_Result[AccessSurvey]):
 
 
 class Evacuation(_Result[EvacuationResult]):
-    """Says who goes to which shelter, from `Planner.evacuate`.
+    """Says who leaves when, which way and where to, from `Planner.evacuate`.
 
-    Its layers are `moves`, `left`, `shelters`, `main_roads` and `homes`; and with a fleet also `stops` and `tours`.
+    Its layers are `moves`, `left`, `shelters`, `main_roads`, `homes`, `zones` and `bottlenecks`; and with a fleet
+    also `stops` and `tours`.
     """
 
     def __repr__(self) -> str:
@@ -235,8 +236,8 @@ class Evacuation(_Result[EvacuationResult]):
     def save(self, path: File, *, sheet: bool = False, backups: bool = False) -> None:
         """Write the evacuation atomically, and never over an input.
 
-        path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg, .csv or .xlsx file.
-        sheet: Write the districts' notices and the drivers' sheets (.html) in place of the map.
+        path: An .html map, a .png or .pdf figure, a .geojson, .gpkg, .csv or .xlsx file, or a .zip of CAP drafts.
+        sheet: Write the zones' notices and the crews' sheets (.html) in place of the map.
         backups: Put the backups in a GIS file too.
         """
         if sheet:

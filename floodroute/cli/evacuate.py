@@ -18,6 +18,7 @@ from floodroute.cli.results import (
     write_result,
     write_sheets,
 )
+from floodroute.disk.files import check_outputs
 from floodroute.options.inputs import EvacuationOptions, FleetOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import Situation
@@ -34,7 +35,10 @@ def evacuate(
     ] = (),
     sheets: Annotated[
         Path | None,
-        output_option("FILE", "The districts' notices and the drivers' sheets (.html); by default beside the map."),
+        output_option("FILE", "The zones' notices and the crews' sheets (.html); by default beside the map."),
+    ] = None,
+    cap: Annotated[
+        Path | None, output_option("FILE", "Each zone's order as a CAP 1.2 draft (.zip); by default beside the map.")
     ] = None,
     backups: WithBackups = False,
     as_json: AsJson = False,
@@ -43,10 +47,11 @@ def evacuate(
     open_map: OpenMap = False,
     check: OnlyCheck = False,
 ) -> None:
-    """Place people in shelters, say by when and how they must leave, and who is left."""
+    """Say when to order an evacuation, who leaves when and which way, and who is left."""
     with working():
         from floodroute.evacuation.load import evacuation_files
         from floodroute.evacuation.result import EvacuationResult
+        from floodroute.output.evacuation_answer import answer_of
         from floodroute.output.evacuation_terminal import show_evacuation
         from floodroute.output.results.evacuation import EvacuationOutputs
         from floodroute.scenarios.input_reader import InputReader
@@ -55,20 +60,23 @@ def evacuate(
         asked, day, situation = or_demo_evacuation(asked, day, situation)
         paths = output_paths(output, as_json, open_map, DEFAULT_MAPS["evacuate"])
         sheets = sheets or next((path.with_name(f"{path.stem}-notices.html") for path in maps_among(paths)), None)
+        cap = cap or next((path.with_name(f"{path.stem}-cap.zip") for path in maps_among(paths)), None)
         inputs = [*input_files(situation), *evacuation_files(asked, [day.fleet])]
         check_with_sheets(paths, sheets, inputs, EvacuationOutputs.suffixes)
+        check_outputs([cap] if cap else [], inputs, [".zip"])
         reader = InputReader.of(situation, time.time())
-        reader.check_time(situation.at)
+        reader.check_time(situation.at, may_be_a_clock=True)
         lists = reader.read_evacuation(asked, day)
         stop_if_asked(check, reader, situation.at, asked.max_snap, as_json=as_json)
         result = EvacuationResult(reader.settled(reader.router), reader.settled(lists), situation.at)
         outputs = EvacuationOutputs(result, backups=backups)
-        record = outputs.record()
+        record = outputs.record(is_for_people=not as_json)
         written = write_result(outputs, paths, look, asked=bool(output))
         written += write_sheets(sheets, outputs.jobs, look)
+        written += write_result(outputs, [cap] if cap and cap not in paths else [], look, asked=True)
     if as_json:
         print_json(record)
     else:
-        show_evacuation(record, verbose=verbose)
+        show_evacuation(record, answer_of(result), verbose=verbose)
     tell_notices(result.notices)
     announce(written, open_map)

@@ -13,6 +13,7 @@ from floodroute.cli.help_text import columns_of, example_of
 from floodroute.cli.results import telling_of_old_files
 from floodroute.options.columns import SharedByFiles, TableOptions
 from floodroute.options.declare import Declared, Option, declared
+from floodroute.options.kinds import Usual
 from floodroute.options.per_file import check_choices, from_flags
 
 _FILE = click.Path(readable=False, path_type=Path)
@@ -134,7 +135,8 @@ def _value(own: Any, values: dict[str, Any]) -> Any:
     value = values[own.key]
     if own.type is bool:
         return value != own.default  # the flag of an option that is on by default turns it off
-    if value is None or value == ():
+    is_as_usual = click.get_current_context().get_parameter_source(own.key) is click.core.ParameterSource.DEFAULT
+    if value is None or value == () or (is_as_usual and isinstance(own.default, Usual)):
         return own.default
     if own.option.per_file:
         return from_flags(own, list(value))

@@ -30,7 +30,7 @@ DEFAULT_MAPS = {
 def telling_of_old_files(command: str, values: dict[str, Any]) -> Iterator[None]:
     """Add to a command's refusal which outputs are left from an earlier run, so that none is taken as new."""
     output = values.get("output") or ([] if values.get("as_json") else DEFAULT_MAPS.get(command))
-    named = [*(output if isinstance(output, tuple | list) else [output]), values.get("sheets")]
+    named = [*(output if isinstance(output, tuple | list) else [output]), values.get("sheets"), values.get("cap")]
     before = {path: _changed_at(path) for path in map(Path, filter(None, named))}
     try:
         yield

@@ -1,10 +1,11 @@
-"""Gathers homes into the districts that each get one notice, and into the stops at which a vehicle calls."""
+"""Gathers homes into the districts by which an evacuation is counted."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from floodroute.arrays import Floats, Ints, group_numbers, offsets_of
+from floodroute.evacuation.bisecting import compact_pieces
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place, street_at
 from floodroute.reading.coordinates.crs import metres_per_degree
@@ -12,24 +13,35 @@ from floodroute.supply.people import People
 
 MOST_DISTRICTS = 1000
 _LEAST_SQUARE_M = 300.0
+_LEAST_AREA_M = 2500.0
+_LEAST_PEOPLE_AN_AREA = 3000.0
 
 
 class Districts(NamedTuple):
-    """Holds the districts' names, and the district of each home. `side_m` is that of the squares, if they are such."""
+    """Holds the districts' names, and the district of each home. `side_m` is their width, if the list named none."""
 
     names: list[str]
     of_home: Ints
     side_m: float | None = None
 
 
-def districts_of(people: People, network: Network) -> Districts:
-    """Take the districts that the list names, or else its rows, or if those are too many, squares of the map."""
+def districts_of(people: People, network: Network, block: Ints | None) -> Districts:
+    """Take the districts that the list names, or else its rows.
+
+    If those are too many, gather the homes by squares of the map, or given their blocks, in pieces of whole blocks.
+    """
     named = [own or name for own, name in zip(people.districts or people.names, people.names, strict=True)]
     numbers = {name: at for at, name in enumerate(dict.fromkeys(named))}
     if len(numbers) <= MOST_DISTRICTS or network.positions is None:
         return Districts(list(numbers), np.array([numbers[name] for name in named])[people.row_of_home])
     points = metres_of(people.homes)
     square, side_m = in_squares(points, np.zeros(len(points), np.int64), MOST_DISTRICTS // 2)
+    if block is not None:
+        side_m = max(_LEAST_AREA_M, 3 * side_m)
+        most_people = max(_LEAST_PEOPLE_AN_AREA, 10 * people.counts.sum() / MOST_DISTRICTS)
+        homes = np.arange(len(points))
+        for number, piece in enumerate(compact_pieces(homes, points, people.at_home, block, most_people, side_m)):
+            square[piece] = number
     middles = middle_of_each(square, points, np.ones(len(points)))
     streets = (street_at(network, people.homes[home]) for home in middles.tolist())
     names = [f"Area {number}" + f" ({street})" * bool(street) for number, street in enumerate(streets, 1)]

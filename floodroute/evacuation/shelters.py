@@ -1,7 +1,7 @@
 """The shelters and the ways out of the area, and how many people each takes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,10 @@ from floodroute.arrays import Flags, Floats
 from floodroute.evacuation.shelter_kinds import Kind, read_kinds
 from floodroute.evacuation.shelter_room import Room, read_room
 from floodroute.evacuation.shelter_rows import are_for_floods, first_of_twins, once_each
+from floodroute.evacuation.ways_out import main_roads_out
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
+from floodroute.network.places.ground import place_on_a_way_out
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import EvacuationOptions
 from floodroute.reading.tables import roles
@@ -75,20 +77,23 @@ class Shelters:
 def load_shelters(network: Network | None, options: EvacuationOptions) -> Shelters:
     """Read a list of shelters, or take those that the road file marks."""
     path = options.shelters
-    if path is None or kind_meant(path):
-        return Shelters.without_capacities(
-            marked_in_the_roads(network, (path and kind_meant(path)) or "shelter", "shelters")
-        )
-    return _read(PlaceList(path, "shelters", network, options), str(path), Kind.SHELTER)
+    if path is not None and not kind_meant(path):
+        return _read(PlaceList(path, "shelters", network, options), str(path), Kind.SHELTER, network)
+    kind = (path and kind_meant(path)) or "shelter"
+    has_none = network is not None and kind == "shelter" and kind not in network.details.points_of_interest.kind
+    ways_out = main_roads_out(network) if network and has_none and not options.exits else None
+    if ways_out:
+        return replace(Shelters.without_capacities(ways_out), is_exit=np.ones(len(ways_out.places), bool))
+    return Shelters.without_capacities(marked_in_the_roads(network, kind, "shelters"))
 
 
 def load_exits(network: Network | None, options: EvacuationOptions) -> Shelters:
     """Read a list of ways out. A row whose kind says that it is a shelter, or for care, is read as that."""
     assert options.exits is not None
-    return _read(PlaceList(options.exits, "exits", network, options), str(options.exits), Kind.EXIT)
+    return _read(PlaceList(options.exits, "exits", network, options), str(options.exits), Kind.EXIT, network)
 
 
-def _read(listed: PlaceList, source: str, usual: Kind) -> Shelters:
+def _read(listed: PlaceList, source: str, usual: Kind, network: Network | None) -> Shelters:
     notices = listed.notices
     first_row = first_of_twins(listed)
     is_open = listed.are_in_service()
@@ -106,7 +111,7 @@ def _read(listed: PlaceList, source: str, usual: Kind) -> Shelters:
     care_beds = _none_where_unsaid(room.free_care_beds)
     listed.tell_back(*_summary(room, care_beds))
     return Shelters(
-        Sites.plain(source, _places(listed, is_exit), notices),
+        Sites.plain(source, _places(listed, is_exit, network), notices),
         capacities=room.free,
         care_beds=care_beds,
         is_exit=is_exit,
@@ -115,10 +120,15 @@ def _read(listed: PlaceList, source: str, usual: Kind) -> Shelters:
     )
 
 
-def _places(listed: PlaceList, is_exit: Flags) -> list[Place]:
-    """Place the rows. Nobody stays at an exit, so only the water on its road counts."""
+def _places(listed: PlaceList, is_exit: Flags, network: Network | None) -> list[Place]:
+    """Place the rows. Nobody stays at an exit, so it needs no way back, and only the water on its road counts."""
     places = listed.named_places(own_water=True)
-    return [place._replace(has_own_water=False) if is_exit[at] else place for at, place in enumerate(places)]
+    exits = [at for at in np.flatnonzero(is_exit).tolist() if places[at].asked]
+    if network and exits:
+        moved = place_on_a_way_out(network, np.array([places[at].asked for at in exits]))
+        for at, place in zip(exits, moved, strict=True):
+            places[at] = place._replace(name=places[at].name, details=places[at].details)
+    return places
 
 
 def _none_where_unsaid(care_beds: Floats) -> Floats:

@@ -5,56 +5,74 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.evacuation.moves import Drives, Move
+from floodroute.evacuation.moves import Move
 from floodroute.evacuation.outlook import NEVER
-from floodroute.options.inputs import EvacuationOptions
+from floodroute.evacuation.road_capacity import people_a_second
+from floodroute.evacuation.scene import Scene
 from floodroute.routing.conditions import Legs
 from floodroute.routing.route import RouteDetail
 from floodroute.supply.isolation import Stretch
 
-MAIN_ROADS_LISTED, _MOST_LISTED = 10, 40
+MAIN_ROADS_LISTED = 10
+_MOST_LISTED = 40
 
 
 class MainRoad(NamedTuple):
-    """Describes a street by its busiest road: the time that its cars need to pass in one lane, and when it closes."""
+    """Describes a street by its busiest road: its lanes, the time that its cars need to pass, and when it closes."""
 
     stretch: Stretch
     people: float
+    lanes: int
+    lanes_are_read: bool
     passing_s: float
     closes_s: float
     is_overloaded: bool
 
 
-def main_roads(moves: Sequence[Move], drives: Drives, options: EvacuationOptions) -> list[MainRoad]:
+def main_roads(moves: Sequence[Move], scene: Scene) -> list[MainRoad]:
     """List the busiest streets, and any others that would close before their traffic has passed."""
     driven = [(move.people, RouteDetail(move.route)) for move in moves if move.route and move.route.length_m]
     if not driven:
         return []
-    edges, edge = np.unique(np.concatenate([detail.edges for _, detail in driven]), return_inverse=True)
+    network = scene.trip_graph.network
+    details = [detail for _, detail in driven]
+    edges, edge = np.unique(np.concatenate([each.edges for each in details]), return_inverse=True)
     people = np.bincount(edge, np.concatenate([np.full(len(detail.edges), count) for count, detail in driven]))
-    first_there_s, closing = np.full(len(edges), np.inf), np.full(len(edges), NEVER)
+    first_there_s = np.full(len(edges), np.inf)
     np.minimum.at(
-        first_there_s, edge, np.concatenate([each.grades.time_s.cumsum() - each.grades.time_s for _, each in driven])
+        first_there_s, edge, np.concatenate([each.grades.time_s.cumsum() - each.grades.time_s for each in details])
     )
-    np.minimum.at(closing, edge, drives.outlook.arc_closes[np.concatenate([detail.arcs for _, detail in driven])])
-    closes_s, passing_s = drives.outlook.last_open_s(closing), 3600 * people / options.people_a_car / options.lane_flow
-    is_overloaded = (drives.departure or 0) + first_there_s + passing_s > closes_s
+    closing = np.full(len(edges), NEVER)
+    np.minimum.at(
+        closing,
+        edge,
+        scene.outlook.legs_close(Legs(*map(np.concatenate, zip(*(each.legs for each in details), strict=True)))),
+    )
+    closes_s = scene.outlook.last_open_s(closing)
+    passing_s = people / people_a_second(network, scene.lists.options)[edges]
+    is_overloaded = ((scene.departure or 0) + first_there_s + passing_s > closes_s) & (not scene.lists.options.queues)
 
-    network, conditions = drives.trip_graph.network, drives.router.conditions(drives.router.window(drives.departure))
+    conditions = scene.router.conditions(scene.router.window(scene.departure))
     road = network.edge_road[edges]
-    names, is_listed, listed = network.roads.tags.name[road], np.zeros(len(edges), bool), list[MainRoad]()
+    names = network.roads.tags.name[road]
+    is_listed = np.zeros(len(edges), bool)
+    listed: list[MainRoad] = []
     for at in np.lexsort((-people, ~is_overloaded)).tolist():
-        is_wanted = (
-            len(listed) < _MOST_LISTED
-            if is_overloaded[at]
-            else sum(not each.is_overloaded for each in listed) < MAIN_ROADS_LISTED
+        if not is_overloaded[at] and sum(not each.is_overloaded for each in listed) >= MAIN_ROADS_LISTED:
+            break
+        if is_listed[at] or (is_overloaded[at] and len(listed) >= _MOST_LISTED):
+            continue
+        is_the_street = (names == names[at]) & (people == people[at] if not names[at] else True)
+        own = np.flatnonzero(is_the_street & (is_overloaded if is_overloaded[at] else people >= people[at] / 2))
+        main_road = MainRoad(
+            stretch=Stretch.of(conditions, edges[own], Legs.whole(np.unique(road[own]))),
+            people=float(people[at]),
+            lanes=int(network.lanes.count[edges[at]]),
+            lanes_are_read=bool(network.lanes.is_read[edges[at]]),
+            passing_s=float(passing_s[at]),
+            closes_s=float(closes_s[at]),
+            is_overloaded=bool(is_overloaded[at]),
         )
-        if is_wanted and not is_listed[at]:
-            is_the_street = (names == names[at]) & (people == people[at] if not names[at] else True)
-            own = np.flatnonzero(is_the_street & (is_overloaded if is_overloaded[at] else people >= people[at] / 2))
-            stretch = Stretch.of(conditions, edges[own], Legs.whole(np.unique(road[own])))
-            listed.append(
-                MainRoad(stretch, float(people[at]), float(passing_s[at]), float(closes_s[at]), bool(is_overloaded[at]))
-            )
-            is_listed |= is_the_street
+        listed.append(main_road)
+        is_listed |= is_the_street
     return sorted(listed, key=lambda each: -each.people)

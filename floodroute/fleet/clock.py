@@ -23,13 +23,14 @@ class DayClock:
     start: Moment
     is_in_a_series: bool
     on_its_clock: Callable[[float], str] | None = None
+    first_shift_s: float = 0.0  # when a shift begins whose row gives no hour
 
     @classmethod
-    def of(cls, flood: Flood | None, departure: float | None, fleet: Fleet, at: object = None) -> "DayClock":
+    def of(cls, flood: Flood | None, departure: float | None, fleet: Fleet | None, at: object = None) -> "DayClock":
         if flood is not None and departure is not None:
             return cls(flood.moments[0] + timedelta(seconds=departure), is_in_a_series=True)
         start = on_the_clock(at)
-        beginnings = (hours.available_from for row in fleet.rows for hours in row.hours)
+        beginnings = (hours.available_from for row in (fleet.rows if fleet else ()) for hours in row.hours)
         dated = (each for each in beginnings if isinstance(each, datetime))
         first = min(dated, key=datetime.timestamp, default=None)
         if isinstance(start, timedelta) and first is not None:
@@ -46,7 +47,7 @@ class DayClock:
         return self.is_dated or not self.is_in_a_series
 
     @property
-    def _has_an_hour(self) -> bool:
+    def has_an_hour(self) -> bool:
         """Tell whether the day starts at a time that was given, and not at 0:00 for want of one."""
         return self.has_days and (self.is_dated or bool(self.start))
 
@@ -66,14 +67,14 @@ class DayClock:
             raise InputError(
                 f"{hours.where}: its hours have a date, and the day's have none. Write them like 8h or 08:00."
             )
-        from_s = 0.0 if hours.available_from is None else self.seconds_to(hours.available_from)
+        from_s = self.first_shift_s if hours.available_from is None else self.seconds_to(hours.available_from)
         until_s = inf if hours.available_until is None else self.seconds_to(hours.available_until)
         if until_s <= from_s and isinstance(hours.available_until, timedelta) and hours.available_from is not None:
             until_s += DAY_S  # a night shift
         last_night_ends_s = min(from_s + hours.longest_s, until_s) - DAY_S
         if (
             isinstance(hours.available_from, timedelta)
-            and self._has_an_hour
+            and self.has_an_hour
             and last_night_ends_s > 0
             and from_s < DAY_S
         ):

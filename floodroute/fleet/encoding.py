@@ -245,7 +245,7 @@ class Encoding:
             nearest[anchor] = np.argsort(apart_s, kind="stable")[:count]
         return np.array([nearest[anchor] for anchor in anchors.tolist()], np.int64).reshape(len(jobs), count)
 
-    def empty_schedule(self, model: Model | None = None) -> Schedule:
+    def empty_schedule(self, model: Model | None = None, least_width: int = 0) -> Schedule:
         """Return the schedule in which every vehicle only goes home. One that cannot is not available."""
         model = model or self.model
         count = len(model.shifts)
@@ -254,7 +254,7 @@ class Encoding:
         tours["is_available"] = True
         tours["is_stale"] = True
         needed = 4 * (len(self.jobs) + int(self._loads_of_the_smallest)) + 16
-        width = min(needed, max(_VISITS_AFFORDED // max(count, 1), _LEAST_VISITS_A_TOUR))
+        width = min(needed, max(_VISITS_AFFORDED // max(count, 1), _LEAST_VISITS_A_TOUR, least_width))
         stocks = [
             *(depot.stock for depot in self.problem.depots),
             *(vehicle.state.cargo for vehicle in self.carriers if vehicle.state),

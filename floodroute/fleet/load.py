@@ -22,6 +22,7 @@ class Good(NamedTuple):
 
 
 PEOPLE = Good(None, "people")
+PEOPLE_IN_CARE = Good("needing care", "people")
 
 
 class Load(NamedTuple):

@@ -17,7 +17,7 @@ from floodroute.fleet.load import Good
 from floodroute.fleet.obstacles import Obstacle, Obstacles
 from floodroute.fleet.problem import Problem
 from floodroute.fleet.search.editing import repair
-from floodroute.fleet.search.records import EPSILON, Records, Schedule, scratch_for
+from floodroute.fleet.search.records import EPSILON, Model, Records, Schedule, scratch_for
 from floodroute.fleet.tour import Tour
 from floodroute.fleet.vehicle import FleetVehicle
 from floodroute.network.places.snap import Place
@@ -169,26 +169,56 @@ class TourPlan:
 
         A new plan might use it to make an urgent load earlier instead, so no more is claimed than such a plan gains.
         """
-        encoding = self._encoding
-        shifts, capacities = encoding.shift_records(duties_of(replace(like, state=None)))
-        model = encoding.model._replace(
-            shifts=np.append(encoding.model.shifts, shifts),
-            capacities=np.vstack([encoding.model.capacities, capacities]),
-        )
-        schedule = encoding.empty_schedule(model)
-        count = len(encoding.duties)
-        used = self._schedule.tours["length"].max(initial=0)
-        schedule.tours[:count] = self._schedule.tours
-        schedule.visits[:count, :used] = self._schedule.visits[:, :used]
-        schedule.left[:] = self._schedule.left
-        schedule.stock[:] = self._schedule.stock
-        fill(model, schedule)
+        model, schedule = self._filled_with([like])
         gains = (self._schedule.left - schedule.left).round(9)
         if gains.any():
             schedule = improved(model, schedule, _SHARE_FOR_ONE_MORE)
             fill(model, schedule)
             gains = _within(model.jobs, gains, (self._schedule.left - schedule.left).round(9))
-        return {job: gain for job, gain in zip(encoding.jobs, gains.tolist(), strict=True) if gain > 0}
+        return {job: gain for job, gain in zip(self._encoding.jobs, gains.tolist(), strict=True) if gain > 0}
+
+    def left_with(self, more: Sequence[FleetVehicle]) -> tuple[dict[Job, float], Flags]:
+        """Return what is left with further vehicles, which start from what the others do, and which of them work."""
+        schedule = _after_a_little_search(*self._filled_with(more))
+        owner = np.repeat(np.arange(len(more)), [len(duties_of(replace(each, state=None))) for each in more])
+        visits = np.bincount(owner, schedule.tours["length"][len(self._encoding.duties) :], len(more))
+        return dict(zip(self._encoding.jobs, schedule.left.tolist(), strict=True)), visits > 0
+
+    def _filled_with(self, more: Sequence[FleetVehicle]) -> tuple[Model, Schedule]:
+        encoding = self._encoding
+        shifts, capacities = encoding.shift_records(
+            [duty for each in more for duty in duties_of(replace(each, state=None))]
+        )
+        model = encoding.model._replace(
+            shifts=np.append(encoding.model.shifts, shifts),
+            capacities=np.vstack([encoding.model.capacities, capacities]),
+        )
+        count = len(encoding.duties)
+        used = self._schedule.tours["length"].max(initial=0)
+        schedule = encoding.empty_schedule(model, least_width=int(used))
+        schedule.tours[:count] = self._schedule.tours
+        schedule.visits[:count, :used] = self._schedule.visits[:, :used]
+        schedule.left[:] = self._schedule.left
+        schedule.stock[:] = self._schedule.stock
+        fill(model, schedule)
+        return model, schedule
+
+
+def left_by_a_quick_plan(problem: Problem, router: Router, departure: float | None) -> float:
+    """Return how much of a problem is left in all after a short search. A whole plan seldom leaves more."""
+    encoding = Encoding(problem, router, departure, [])
+    schedule = encoding.empty_schedule()
+    if not len(encoding.model.shifts):
+        return float(schedule.left.sum())
+    fill(encoding.model, schedule)
+    return float(_after_a_little_search(encoding.model, schedule).left.sum())
+
+
+def _after_a_little_search(model: Model, schedule: Schedule) -> Schedule:
+    if schedule.left.any():
+        schedule = improved(model, schedule, _SHARE_FOR_ONE_MORE)
+        fill(model, schedule)
+    return schedule
 
 
 def _within(jobs: Records, gains: Floats, net_gains: Floats) -> Floats:

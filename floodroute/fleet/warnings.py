@@ -45,7 +45,11 @@ def warn_about_tours(planned: TourPlan, clock: DayClock, notices: Notices) -> No
     late = [
         say("{name} by {time}", name=stop.place.name, time=duration_text(stop.late_s)) for _, stop in late_stops(tours)
     ]
-    if late:
+    if late and any(job.is_fetched for job in planned.problem.jobs):
+        notices.danger(
+            "At these stops the last vehicle comes later than the first water: {names}.", names=some_of(late)
+        )
+    elif late:
         notices.danger("These sites are served LATE: {names}.", names=some_of(late))
     if planned.stranded:
         names = some_of(vehicle.id for vehicle in planned.stranded)
@@ -88,7 +92,7 @@ def _warn_of_long_waits(tours: Sequence[Tour], handling_s: float, clock: DayCloc
             queue.append([time_s, amount])
         while amount < -1e-9 and queue:
             since_s, there = queue[0]
-            key = stop.place.name, consignment.load.good == PEOPLE
+            key = stop.place.name, consignment.load.good.unit == PEOPLE.unit
             longest[key] = max(longest.get(key, (0.0, 0.0)), (round(time_s - since_s), since_s))
             queue[0][1] += amount
             amount += there

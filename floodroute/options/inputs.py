@@ -10,7 +10,7 @@ from floodroute.errors import InputError
 from floodroute.messages.message import option_name, phrase
 from floodroute.options.columns import TableOptions
 from floodroute.options.declare import Option
-from floodroute.options.kinds import CrsLike, Time
+from floodroute.options.kinds import CrsLike, Time, Usual
 
 _roads = partial(Option, panel="Roads")
 _lists = partial(Option, panel="Places")
@@ -21,6 +21,7 @@ Encoding = Annotated[
     str | None, _roads("The encoding of input that is not UTF-8, such as gbk or FILE:gbk.", "NAME", per_file=True)
 ]
 MAX_SNAP_M, STOP_MINUTES, REACH_M = 1000.0, 15.0, 3000.0
+_USUAL_LANE_FLOW = Usual(600.0)
 StopMinutes = Annotated[float, _lists("How long a stop on the way takes.", "MINUTES")]
 MaxSnap = Annotated[float, _lists("How far a place may be from a road.", "METRES")]
 Strict = Annotated[bool, Option("Refuse a row or tile that cannot be placed, and skip none.", panel="Water")]
@@ -183,15 +184,24 @@ class EvacuationOptions(PeopleOptions):
     ] = None
     at_risk: Annotated[bool, _lists("Let those stay whom a flood map shows dry and not cut off.")] = False
     people_a_car: Annotated[float, _lists("How many people one car takes.", "NUMBER")] = 2.5
-    lane_flow: Annotated[float, _lists("How many cars pass one lane in an hour.", "NUMBER")] = 600.0
+    lane_flow: Annotated[
+        float, _lists("How many cars pass one lane in an hour. Unless it is given, a main road's passes 900.", "NUMBER")
+    ] = _USUAL_LANE_FLOW
     depots: Annotated[
         Path | None, _fleet("Where vehicles start, if not at a shelter.", "FILE", flags=("--supply", "--depots"))
     ] = None
     exits: Annotated[Path | None, _lists("Ways out of the area, which take any number until they flood.", "FILE")] = (
         None
     )
+    ready_minutes: Annotated[float, _lists("How long people need from the order until they can leave.", "MINUTES")] = (
+        30.0
+    )
+    queues: Annotated[
+        bool, _lists("Take the roads as empty, and people as ready: all go the quickest way.", flags=("--no-queues",))
+    ] = True
 
     def __post_init__(self) -> None:
+        require_minutes("ready_minutes", self.ready_minutes)
         for key in ("people_a_car", "lane_flow"):
             if not 0 < getattr(self, key) < 1e9:
                 raise InputError(

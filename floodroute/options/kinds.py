@@ -46,3 +46,7 @@ CrsLike = str | int | PyprojCrs
 Time = str | date | timedelta  # a datetime is a date too
 Where = Hashable | list[float] | DataFrameLike  # node ids, names, (lat, lon) and Shapely points are all hashable
 Places = Table | Where | Iterable[Where] | Mapping[Hashable, Where]
+
+
+class Usual(float):
+    """Marks a default that a program can tell from the same number given by the user."""

@@ -24,6 +24,8 @@ def render(outputs: AnyOutputs, suffix: str, options: MapOptions, title: str = "
     outputs.warn_of_losses(suffix)
     if suffix == ".xlsx":
         return workbook_bytes(outputs.worksheets())
+    if suffix == ".zip":
+        return outputs.alerts(options.lang)
     if suffix != ".csv":
         outputs.found.router.network.require_geography()
     if suffix in RASTER_SUFFIXES:

@@ -66,6 +66,13 @@ def with_own_water(states: RoadStates, routes: Sequence[Route]) -> RoadStates:
     return _in_the_order_of_roads([(*part.legs, *part[1:]) for part in parts])
 
 
+def worst_last(states: Sequence[RoadStates]) -> RoadStates:
+    """Lay the states of several floods over each other, so that on each road the deepest is drawn on top."""
+    columns = list(map(np.concatenate, zip(*((*part.legs, *part[1:]) for part in states), strict=True)))
+    order = np.lexsort((columns[3], columns[4]))
+    return _in_the_order_of_roads([tuple(column[order] for column in columns)])
+
+
 def road_states(conditions: Conditions) -> RoadStates:
     """Describe each road that is not plainly dry.
 

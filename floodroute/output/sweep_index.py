@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 from urllib.parse import quote
 
+from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import say
 from floodroute.options.maps import LANGUAGES
 from floodroute.output.language import translate
@@ -53,6 +54,8 @@ def _measures() -> dict[str, tuple[str, Callable[[Any], str]]]:
         "people": (say("People"), "{:,.0f}".format),
         "without_a_place": (say("Left without a place"), "{:,.0f}".format),
         "no_way_out": (say("Left: no way out"), "{:,.0f}".format),
+        "too_late": (say("Left: too late for the roads"), "{:,.0f}".format),
+        "clear_s": (say("Time to clear"), duration_text),
         "cut_off": (say("Cut off"), "{:,.0f}".format),
         "flooded": (say("Cut off, and under water"), "{:,.0f}".format),
         "share_within": (say("Get there in time"), share),

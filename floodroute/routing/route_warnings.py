@@ -19,6 +19,7 @@ from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import REPORTS, Router
 
 FAR_SNAP_M = 100.0
+NO_FLOOD_DATA = say("No flood data: every road is taken as dry")
 NOT_FOR_REAL_USE = say("Synthetic data: not for real use")
 _NO_GAP_M = 0.5
 
@@ -73,7 +74,7 @@ def warnings_for_driver(router: Router, ends: Sequence[TripEnd], *, has_syntheti
     first = [NOT_FOR_REAL_USE] * (has_synthetic_lists or router.notices.synthetic) + router.alarms
     notices = Notices()
     if router.flood is None:
-        notices.warn("No flood data: every road is taken as dry")
+        notices.warn(NO_FLOOD_DATA.code)
     elif router.water_data == REPORTS:
         notices.warn("The only water known is from reports. A road with no water reported may be flooded too.")
     if router.flood and router.flood.rise_m:

@@ -1,7 +1,7 @@
 """The prepared state that every query starts from."""
 
 import copy
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 from typing import NamedTuple, TypeVar
@@ -241,6 +241,11 @@ class Router:
         Sightings and closures do not count in those, since they belong to the present.
         """
         return [Worse(name, each._base(self.vehicle, each.window(None))) for name, each in self._worse.items()]
+
+    @property
+    def worse_routers(self) -> Mapping[str, "Router"]:
+        """Return a router for each flood that may come, by its name."""
+        return self._worse
 
     @property
     def water_data(self) -> str:

@@ -14,13 +14,13 @@ from floodroute.supply.sites import Sites
 
 
 def check_time(
-    router: Router | None, at: object, problems: Problems, notices: Notices, *, has_a_fleet: bool
+    router: Router | None, at: object, problems: Problems, notices: Notices, *, may_be_a_clock: bool
 ) -> float | None:
-    """Return the departure in the flood's series. A fleet's day may start at a time without any series."""
+    """Return the departure in the flood's series. A fleet's day or an evacuation may start at a time without one."""
     if router is None:
         return None
     has_a_series = bool(router.flood and router.flood.moments)
-    if has_a_fleet and not has_a_series and on_the_clock(at) is not None:
+    if may_be_a_clock and not has_a_series and on_the_clock(at) is not None:
         return None
     return problems.attempt(router.departure, at, notices)
 

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, TypeVar
 from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.errors import InputError
+from floodroute.evacuation.limits import check_size
 from floodroute.evacuation.load import with_unused_shelters
-from floodroute.evacuation.plan import EvacuationLists
+from floodroute.evacuation.scene import EvacuationLists
 from floodroute.evacuation.shelters import Shelters, load_exits, load_shelters
 from floodroute.fleet.list_reading.load import load_fleet
 from floodroute.fleet.listing import Fleet
@@ -152,7 +153,7 @@ class InputReader:
         )
         fleet = self.read_fleet(day.fleet, options)
         self.hold_together(depots, sites, fleet)
-        departure = agreement.check_time(self.router, at, self.problems, self.notices, has_a_fleet=bool(day.fleet))
+        departure = agreement.check_time(self.router, at, self.problems, self.notices, may_be_a_clock=bool(day.fleet))
         if fleet:
             agreement.check_hours(fleet, self.router, departure, at, self.problems)
         return SupplyLists(depots, sites, fleet) if depots and sites else None
@@ -212,6 +213,8 @@ class InputReader:
         fleet = self.read_fleet(day.fleet, asked)
         is_whole = depots is not None or not asked.depots
         depots = with_unused_shelters(depots, shelters) if shelters else depots
+        if people and shelters:
+            self.problems.attempt(check_size, people, shelters)
         if fleet and shelters and is_whole:
             agreement.check_buses(fleet, shelters.sites, depots, self.problems)
         return EvacuationLists(people, shelters, asked, fleet, depots, day) if people and shelters else None
@@ -221,5 +224,5 @@ class InputReader:
         lists: list[Shelters] = [each.loaded for each in self.inputs if each.option in ("shelters", "exits")]
         return reduce(Shelters.joined, lists) if lists and all(lists) else None
 
-    def check_time(self, at: object) -> None:
-        agreement.check_time(self.router, at, self.problems, self.notices, has_a_fleet=False)
+    def check_time(self, at: object, *, may_be_a_clock: bool = False) -> None:
+        agreement.check_time(self.router, at, self.problems, self.notices, may_be_a_clock=may_be_a_clock)

@@ -27,5 +27,7 @@ def check_scenario(scenario: Scenario, now: float) -> InputCheck:
     for flood in scenario.floods:
         reader.read_water(Situation(flood=flood.options(FloodOptions), rules=rules), now)
         for at in scenario.times:
-            agreement.check_time(reader.router, at, reader.problems, reader.notices, has_a_fleet=bool(fleets))
+            agreement.check_time(
+                reader.router, at, reader.problems, reader.notices, may_be_a_clock=bool(fleets or scenario.evacuation)
+            )
     return check_of(reader, None, scenario.search.searches()[0].max_snap)

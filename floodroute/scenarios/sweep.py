@@ -18,8 +18,8 @@ from floodroute.closures.model import Closures
 from floodroute.disk.files import DATA_FOLDER, write_bytes
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.evacuation.load import evacuation_files
-from floodroute.evacuation.plan import EvacuationLists
 from floodroute.evacuation.result import EvacuationResult
+from floodroute.evacuation.scene import EvacuationLists
 from floodroute.fleet.listing import Fleet
 from floodroute.flood.departure import is_now
 from floodroute.flood.load import Floods, flood_files, load_floods

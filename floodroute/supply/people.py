@@ -38,6 +38,7 @@ from floodroute.supply.summaries import people_summary
 from floodroute.supply.unplaced import Unplaced, unplaced_people
 from floodroute.supply.without_car import read_without_car, without_car_column
 
+MOST_HOMES_TO_LEAVE = 250_000
 _OF_AN_EVACUATION = (roles.WITHOUT_CAR, roles.PRIORITY, roles.DISTRICT, *OF_NEEDS)
 
 
@@ -60,6 +61,7 @@ class People:
     priorities: Floats | None = None
     without_car: Floats | None = None
     districts: Sequence[str] = ()
+    addresses: Sequence[str] = ()  # the places in words by which rows were placed
     unplaced: Sequence[Unplaced] = ()  # the rows that could not be read or placed
     # These are parts of `counts`, and None where the list says nothing of them. The first two never overlap.
     wheelchair: Floats | None = None
@@ -106,6 +108,15 @@ def shared_out(counts: Floats, row_of_home: Ints) -> Floats:
     return np.asarray(own * (rank + 1) // homes - own * rank // homes)
 
 
+def check_homes(source: str, count: int) -> None:
+    """Raise InputError if an evacuation has more homes than can be planned."""
+    if count > MOST_HOMES_TO_LEAVE:
+        raise InputError(
+            f"{source} has {count:,} homes, and an evacuation can have {MOST_HOMES_TO_LEAVE:,}. Add them up by street "
+            "or by block, or plan each part of the city on its own."
+        )
+
+
 def load_people(network: Network | None, options: PeopleOptions) -> People:
     path, for_evacuation = options.people, dict[str, Any]()
     assert path is not None
@@ -118,6 +129,8 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
         places = place_on_ground(network, shapely.get_coordinates(shapely.centroid(shapes)), own_water=True)
     else:
         listed = PlaceList(path, "people", network, options)
+        if isinstance(options, EvacuationOptions):
+            check_homes(str(path), len(listed.nodes))
         notices, is_area = listed.notices, (shapely.get_dimensions(listed.shapes) == 2).any()
         is_evacuation = isinstance(options, EvacuationOptions)
         with listed.reading_columns():
@@ -142,7 +155,7 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
         listed.account_for_columns(roles.PEOPLE, *(_OF_AN_EVACUATION if is_evacuation else ()))
         needs = CareNeeds(*map(for_evacuation.get, CareNeeds._fields))
         listed.tell_back(*people_summary(counts, for_evacuation.get("without_car"), len(rejected), needs))
-        details = listed.details()
+        details = listed.details(roles.PRIORITY) if is_evacuation else listed.details()
         progress.report(f"Placing {len(names):,} homes")
         places, shapes = listed.places(own_water=True), np.where(listed.nodes < 0, listed.shapes, np.array(None))
     if not counts.any():
@@ -174,9 +187,14 @@ def _for_an_evacuation(
     needs = [read_care_needs(*each, listed.notices) for each in zip(tables, of_needs, own_counts, strict=True)]
     return {
         "districts": districts,
+        "addresses": [text for table in tables for text in _places_in_words(table)],
         "without_car": np.concatenate(without_car) if any(on_foot) else None,
         **joined_needs(needs, list(map(len, tables)))._asdict(),
     }
+
+
+def _places_in_words(table: Table) -> Objects:
+    return table.texts(next(iter(table.taken.get(roles.PLACE.name, ())), None))
 
 
 def _junctions_in(network: Network, shapes: Objects) -> tuple[Ints, Ints]:

@@ -242,11 +242,12 @@ class PlaceList:
         rows = zip(self.places(own_water=own_water), self.names(), self.details(), strict=True)
         return [place._replace(name=name, details=details) for place, name, details in rows]
 
-    def details(self) -> list[tuple[tuple[str, str], ...]]:
-        """List each row's contacts, addresses and notes, after their headers."""
+    def details(self, *also: ColumnRole) -> list[tuple[tuple[str, str], ...]]:
+        """List each row's contacts, addresses and notes, and its cells of any further roles, after their headers."""
         details = []
         for table in self.tables:
-            columns = [(column, table.texts(column)) for column in _detail_columns(table)]
+            headers = [*(name for role in also for name in table.taken.get(role.name, ())), *_detail_columns(table)]
+            columns = [(column, table.texts(column)) for column in headers]
             details += [tuple((name, cells[at]) for name, cells in columns if cells[at]) for at in range(len(table))]
         return details
 

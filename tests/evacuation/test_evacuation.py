@@ -1,4 +1,4 @@
-"""Evacuations, held against SciPy's linprog, NetworkX, and cases worked out on paper."""
+"""Who goes where in an evacuation, held against SciPy's linprog, NetworkX, and cases worked out on paper."""
 
 import json
 from collections import Counter
@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from playwright.sync_api import expect
 from scipy.optimize import linprog
 from small_days import NODE, SIDE, SPACING, depths_in, flood_of, rising_water
-from support import across, city, geojson, geotiff, graphml, latlon, lattice, planner, ponds, write
+from support import across, geojson, geotiff, latlon, lattice, planner, ponds, write
 
 import floodroute as fr
 
@@ -72,7 +72,7 @@ def test_the_assignment_equals_linprog(seed, homes, shelters, lost):
     least_s = linprog(np.nan_to_num(costs, posinf=0).ravel(), rows, limits, bounds=bounds).fun
 
     people, places = lists(homes, shelters)
-    plan = planner(graph).evacuate(people.drop(columns="without_car"), places).to_dict()
+    plan = planner(graph).evacuate(people.drop(columns="without_car"), places, queues=False).to_dict()
     ours = Counter()
     for move in plan["moves"]:
         ours[homes[int(move["from"][1:])][2]] += move["people"]
@@ -96,12 +96,15 @@ def seconds_of(label):
     HOMES.filter(lambda rows: any(row[1] for row in rows)),
     SHELTERS,
     st.lists(st.sampled_from(["bus", "high-water", "boat"]), max_size=3),
+    st.booleans(),
 )
-def test_no_shelter_is_over_capacity_and_no_route_is_closed_when_driven(seed, boxes, homes, shelters, vehicles):
+def test_no_shelter_is_over_capacity_and_no_route_is_closed_when_driven(seed, boxes, homes, shelters, vehicles, queues):
     graph, depths = lattice(SIDE, SPACING, seed), depths_in(boxes)
     rows = [(f"V{at}", "S0", kind, 12, 4) for at, kind in enumerate(["bus", *vehicles])]
     fleet = pandas.DataFrame(rows, columns=["name", "depot", "vehicle", "seats", "shift_h"]) if vehicles else None
-    result = planner(graph, flood_of(boxes)).evacuate(*lists(homes, shelters), at="0h", fleet=fleet)
+    result = planner(graph, flood_of(boxes)).evacuate(
+        *lists(homes, shelters), at="0h", fleet=fleet, queues=queues, ready_minutes=0
+    )
     plan, arrivals, leavers = result.to_dict(), Counter(), Counter()
     for move in plan["moves"]:
         arrivals[move["to"]] += move["people"]
@@ -117,7 +120,8 @@ def test_no_shelter_is_over_capacity_and_no_route_is_closed_when_driven(seed, bo
     for move, line in zip(driven, result.to_geodataframe("moves").geometry, strict=True):
         # The water that slows an early drive may be gone by the last one, which takes at least the dry time.
         last = seconds_of(move["leave_by"]) if move["leave_by"] else 5 * 3600, GEOD.geometry_length(line) / 10
-        for leave_s, time_s in ((0, move["time_s"]), last):
+        in_its_window = [(move[name], move["time_s"]) for name in ("leave_from_s", "leave_until_s")]
+        for leave_s, time_s in in_its_window if queues else ((0, move["time_s"]), last):
             assert deepest_on(line, leave_s, leave_s + time_s * 0.999, depths) < 0.3
     set_down = Counter()
     for tour in plan["tours"]:
@@ -140,29 +144,26 @@ def test_no_shelter_is_over_capacity_and_no_route_is_closed_when_driven(seed, bo
                 assert deepest_on(point, before["leave_s"], stop["arrive_s"], depths) < tour["limit_m"]
     fetched = [move for move in plan["moves"] if move["by"] != "car"]
     assert sum(set_down.values()) == sum(move["people"] for move in fetched) == plan["totals"]["fetched"]
+    afloat = [stop for tour in plan["tours"] if tour["vehicle"] == "boat" for stop in tour["stops"]]
+    landed = sum(each["amount"] for stop in afloat for each in stop["dropped"])
+    assert landed == sum(move["people"] for move in fetched if move["by"] == "boat")
     assert all(seconds_of(move["pick_up"]) <= seconds_of(move["leave_by"]) for move in fetched if move["leave_by"])
-
-
-@pytest.fixture
-def evacuate(cli):
-    """A street of 5 km at 10 m/s, with a junction every kilometre, numbered from 0."""
-    graphml(city({n: (1000 * n, 0) for n in range(6)}, [(n, n + 1, {"name": f"Street {n}"}) for n in range(5)]))
-
-    def run(people, shelters, *more):
-        write("people.csv", people), write("shelters.csv", shelters)
-        return cli("evacuate --network roads.graphml --people people.csv --shelters shelters.csv", *more)
-
-    return run
 
 
 def test_the_answer_leads_with_who_is_left_and_says_where_a_district_is_split(evacuate):
     run = evacuate(
-        "name,node,people\nLow End,0,900", "name,node,capacity\nChurch,1,50\nHall,4,600", "-o", "e.html", "-o", "e.gpkg"
+        "name,node,people\nLow End,0,900",
+        "name,node,capacity\nChurch,1,50\nHall,4,600",
+        "-o",
+        "e.html",
+        "-o",
+        "e.gpkg",
+        "--no-queues",
     )
     assert run.out.startswith("250 of 900 people are LEFT WITHOUT A PLACE: 250 have no room")
     assert "Split between shelters (1): Low End" in run.out and "lower bound" in run.out
     notices = Path("e-notices.html").read_text()
-    assert all(text in notices for text in ("Go to Hall · 600 people", "250 people have NO PLACE", "lower bound"))
+    assert all(text in notices for text in ("Go to Hall.", "Go to Church.", "have NO PLACE", "lower bound"))
     moves = geopandas.read_file("e.gpkg", layer="moves")
     assert moves[["to", "people"]].to_numpy().tolist() == [["Hall", 600], ["Church", 50]] and "jams" in moves.time_is[0]
 
@@ -172,7 +173,7 @@ RISING = (across(1400, 1600), 0, 0), (across(1400, 1600), 0, 2), (across(1400, 1
 
 def test_the_order_of_leaving_follows_the_deadlines_and_a_crowded_road_is_warned_of(evacuate):
     lists = "name,node,people\nSafe,3,10\nNear,1,2000\nFar,0,{}", "name,node,capacity\nHall,5,9999"
-    plan = evacuate(lists[0].format(500), lists[1], "--json", "--flood", ponds(*RISING)).json
+    plan = evacuate(lists[0].format(500), lists[1], "--json", "--no-queues", "--flood", ponds(*RISING)).json
     assert [(each["name"], each["deadline"]) for each in plan["districts"]] == [
         ("Far", "1h51m"),
         ("Near", "1h53m"),
@@ -181,7 +182,7 @@ def test_the_order_of_leaving_follows_the_deadlines_and_a_crowded_road_is_warned
     assert "leave from 0h on" in " ".join(plan["warnings"]) and not any(
         each["overloaded"] for each in plan["main_roads"]
     )
-    plan = evacuate(lists[0].format(1100), lists[1], "--json", "--flood", "flood.geojson").json
+    plan = evacuate(lists[0].format(1100), lists[1], "--json", "--no-queues", "--flood", "flood.geojson").json
     assert [(each["label"], each["people"]) for each in plan["main_roads"] if each["overloaded"]] == [
         ("Street 1", 3100)
     ]
@@ -192,7 +193,12 @@ def test_a_district_leaves_by_the_deadline_of_its_most_pressed_home_even_off_the
     dip = shapely.union(shapely.box(2900, 50, 3100, 150), across(400, 600))
     people = f"district,lat,lon,people\nEast,{latlon(4000, 0)},90\nEast,{latlon(3000, 100)},1"
     run = evacuate(
-        people, "name,node,capacity\nHall,5,99", "--json", "--flood", ponds((dip, 0, 0), (dip, 0, 1), (dip, 1, 2))
+        people,
+        "name,node,capacity\nHall,5,99",
+        "--json",
+        "--no-queues",
+        "--flood",
+        ponds((dip, 0, 0), (dip, 0, 1), (dip, 1, 2)),
     )
     (move,) = run.json["moves"]
     assert (move["people"], move["deadline"], move["route"]["leave_by"]) == (
@@ -236,6 +242,7 @@ def test_a_bus_fetches_before_the_deadline_as_many_as_it_can(evacuate):
         "name,node,people,without_car\nLow,1,200,200",
         "name,node,capacity\nHall,5,999",
         "--json",
+        "--no-queues",
         "--fleet",
         "buses.csv",
         "--flood",
@@ -254,7 +261,7 @@ def test_more_buses_fetch_more_and_none_is_idle_beside_people_whom_it_could_fetc
     for count, fetched in ((4, 360), (25, 2250), (40, 3000)):
         write("buses.csv", f"name,depot,vehicle,seats,count,shift_h\nBus,Hall,bus,30,{count},8")
         lists = "name,node,people,without_car\nLow,1,3000,3000", "name,node,capacity\nHall,5,9999"
-        plan = evacuate(*lists, "--json", "--fleet", "buses.csv", "--flood", ponds(*RISING)).json
+        plan = evacuate(*lists, "--json", "--no-queues", "--fleet", "buses.csv", "--flood", ponds(*RISING)).json
         assert (plan["totals"]["fetched"], len(plan["tours"])) == (fetched, count)
 
 
@@ -307,7 +314,7 @@ def test_a_district_of_many_junctions_keeps_its_people_whole_and_a_raster_serves
     evacuate("name,node,people\nA,0,1", "name,node,capacity\nWest,0,60\nEast,5,60")
     geojson("wards.geojson", (shapely.box(-10, -10, 5010, 10), {"name": "Ward", "population": 101}))
     for people, names in (("wards.geojson", 1), (geotiff("pop.tif", [[50.5] + [0] * 48 + [50.5]], north=50), 2)):
-        plan = cli("evacuate --json --network roads.graphml --shelters shelters.csv --people", people).json
+        plan = cli("evacuate --json --no-queues --network roads.graphml --shelters shelters.csv --people", people).json
         assert plan["totals"]["placed"] == 101 and len(plan["districts"]) == names
         assert names == 2 or sorted(move["people"] for move in plan["moves"]) == [50, 51]
 
@@ -315,7 +322,7 @@ def test_a_district_of_many_junctions_keeps_its_people_whole_and_a_raster_serves
 def test_too_many_homes_are_gathered_in_squares(evacuate, monkeypatch):
     monkeypatch.setattr("floodroute.evacuation.districts.MOST_DISTRICTS", 10)
     homes = "\n".join(f"{latlon(x, 0)},1" for x in range(0, 5000, 50))
-    plan = evacuate(f"lat,lon,people\n{homes}", "name,node,capacity\nHall,5,999", "--json").json
+    plan = evacuate(f"lat,lon,people\n{homes}", "name,node,capacity\nHall,5,999", "--json", "--no-queues").json
     assert len(plan["moves"]) <= 5 and plan["totals"]["placed"] == 100 and "Street" in plan["moves"][0]["from"]
     assert plan["totals"]["person_hours"] == pytest.approx(sum(range(50, 5001, 50)) / 36_000, abs=2e-3)
 
@@ -326,6 +333,8 @@ def test_too_many_homes_are_gathered_in_squares(evacuate, monkeypatch):
         ("--fleet heavy.csv", "write its seats"),
         ("--fleet lost.csv", "'Nowhere' is not in"),
         ("--lane-flow 0", "above 0"),
+        ("--ready-minutes -1", "from 0 to"),
+        ("--cap drafts.xml", ".zip"),
         ("--depots people.csv", "--fleet"),
         ("-o people.csv", "is an input"),
     ],
@@ -380,7 +389,7 @@ def test_no_bus_stands_while_people_wait_and_one_that_cannot_leave_is_named(evac
     write("buses.csv", "name,depot,vehicle,seats,count\nBus,Hall,bus,30,4\nSunk,Low,bus,30,1")
     lists = "name,node,people,without_car\nA,3,120,120\nB,1,7,7", "name,node,capacity\nHall,5,125\nLow,0,99"
     plan = evacuate(*lists, "--json", "--fleet", "buses.csv", "--flood", ponds((across(-100, 1500), 1.0))).json
-    assert [move["pick_up"] for move in plan["moves"]] == ["0:03"] * 4 and plan["totals"]["no_way_out"] == 7
+    assert [move["pick_up"] for move in plan["moves"]] == ["0:33"] * 4 and plan["totals"]["no_way_out"] == 7
     assert "125 places for 127 people" in (said := " ".join(plan["warnings"])) and "is room: Sunk." in said
 
 

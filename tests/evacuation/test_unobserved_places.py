@@ -111,7 +111,7 @@ def test_every_output_says_why(run, visit):
     assert "stay dry" not in printed.err
     notices = Path("map-notices.html").read_text()
     assert "10 people here are asked to leave because it is not known whether their homes stay dry" in notices
-    assert notices.count("It is not known whether Hall stays dry") == 3  # for the cars, the bus stop and the driver
+    assert notices.count("It is not known whether Hall stays dry") == 2  # on the notice and on the driver's sheet
     assert geopandas.read_file("plan.gpkg", layer="homes").unobserved.tolist() == [10, 0]
     assert geopandas.read_file("plan.gpkg", layer="shelters").unobserved.all()
     page = visit(Path("map.html"))

@@ -10,6 +10,8 @@ from floodroute.network.model import Network
 from floodroute.network.places.snap import Place, onto_roads
 from floodroute.network.roads import TWO_WAY, Span
 from floodroute.network.tagging.permissions import BARRED, Traveller
+from floodroute.search.graph import Graph
+from floodroute.search.workspace import reachable
 
 STREET_NEAR_M = 100.0  # how much further than a motorway, a ramp, a deck or a tunnel a street may lie
 PAST_A_SCRAP_M = 250.0  # and than a scrap of road that is cut off even when dry
@@ -21,6 +23,7 @@ class _Fitness(NamedTuple):
     is_ordinary: Flags
     is_connected: Flags
     is_street: Flags  # both
+    can_be_reached: Flags
 
 
 def place_on_ground(network: Network, points: Floats, *, own_water: bool = False) -> list[Place]:
@@ -39,6 +42,13 @@ def place_on_ground(network: Network, points: Floats, *, own_water: bool = False
     is_on_a_deck = (tags.bridge[nearest] != Span.NONE) & (distance < _ON_A_DECK_M)
     is_apart = own_water | (road != nearest) | ~fitness.is_ordinary[road]
     return onto_roads(network, points, road, is_apart & ~is_on_a_deck)
+
+
+def place_on_a_way_out(network: Network, points: Floats) -> list[Place]:
+    """Put each position on the nearest road that cars can get to, be it a motorway, a bridge or a one-way end."""
+    road, distance = network.index.nearest(points)
+    better = network.index.nearest(points, network.kept(_fitness).can_be_reached, distance + PAST_A_SCRAP_M)[0]
+    return onto_roads(network, points, np.where(better >= 0, better, road), np.zeros(len(points), bool))
 
 
 def street_junctions(network: Network) -> Ints:
@@ -64,4 +74,7 @@ def _fitness(network: Network) -> _Fitness:
     can_leave = (
         np.bincount(layout.road, (layout.road_level[layout.edge] > BARRED) & is_main[layout.head], len(roads)) > 0
     )
-    return _Fitness(is_ordinary, can_arrive & can_leave, is_ordinary & can_arrive & can_leave)
+    onward = Graph(layout.node_count, layout.tail, layout.head, np.where(usable, 1.0, np.inf)).forward
+    is_reached = reachable(onward, np.flatnonzero(is_main).tolist())
+    can_be_reached = np.bincount(layout.road, usable & is_reached[layout.tail], len(roads)) > 0
+    return _Fitness(is_ordinary, can_arrive & can_leave, is_ordinary & can_arrive & can_leave, can_be_reached)

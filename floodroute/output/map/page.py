@@ -35,7 +35,18 @@ _SAVED_ASSETS = (
     *SHARED_ASSETS,
     *(
         ASSETS / name
-        for name in ("access.css", "people.js", "access.js", "checked/evacuation.js", "checked/address.js", "saved.js")
+        for name in (
+            "access.css",
+            "evacuation.css",
+            "people.js",
+            "access.js",
+            "checked/safe_curve.js",
+            "checked/zones.js",
+            "checked/home_finder.js",
+            "checked/evacuation.js",
+            "checked/address.js",
+            "saved.js",
+        )
     ),
 )
 
@@ -63,6 +74,7 @@ def result_page(outputs: AnyOutputs, options: MapOptions, title: str = "") -> Pa
             series=drawing.has_time_slider,
             roads=partial,
             as_driven=drawing.as_driven,
+            with_worse=drawing.shows_what_may_come,
         ),
         "synthetic": notices.synthetic,
         "title": title,

@@ -12,13 +12,14 @@ from floodroute.flood.raster import identity
 from floodroute.flood.timeline import Window
 from floodroute.kept import MB, Kept
 from floodroute.messages import progress
+from floodroute.messages.message import say
 from floodroute.network.details import NamedLines
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.language import translate
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
 from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
-from floodroute.output.road_states import RoadStates, road_states, with_own_water
+from floodroute.output.road_states import RoadStates, road_states, with_own_water, worst_last
 from floodroute.reading.gridded.sweep import sweeping
 from floodroute.reading.values.times import clock_text
 from floodroute.routing.route import Route
@@ -64,12 +65,14 @@ def water_scene(
     series: bool,
     roads: Ints | None = None,
     as_driven: Sequence[Route] = (),
+    with_worse: bool = False,
 ) -> dict[str, Any]:
     """Return the water for a map.
 
     The first frame is what the plan rests on, and with `series` the flood's steps follow.
 
     The roads' own states are given for all, or for these. In the first frame, the routes `as_driven` bring their own.
+    `with_worse` adds the floods that may come to that frame.
     """
     flood, windows = router.flood, [window]
     if series and flood is not None and len(flood.moments) > 1:
@@ -87,7 +90,7 @@ def water_scene(
         states = road_states(router.conditions(each))
         frames.append(frame | _packed((states if at else with_own_water(states, as_driven)).on(roads)))
     progress.report("Drawing the water")
-    return {
+    scene = {
         "layers": [
             _picture(layer, router.network, is_minor=len(windows) > _MANY_FRAMES and not counts[0])
             for layer, counts in drawn.items()
@@ -100,6 +103,38 @@ def water_scene(
         "water_data": router.water_data,
         "issued": clock_text(router.now),
         "readings": [translate(line, lang) for line in (flood.notices.layers if flood else [])],
+    }
+    return _with_worse(scene, router, window, lang, roads) if with_worse and router.worse else scene
+
+
+def _with_worse(scene: dict[str, Any], router: Router, window: Window, lang: str, roads: Ints | None) -> dict[str, Any]:
+    """Add the floods that may come to the first frame of a scene. The water as it is gets a frame of its own."""
+    first, *steps = scene["frames"]
+    layers = list(scene["layers"])
+    states = [road_states(router.conditions(window))]
+    floods = [each.flood for each in router.worse_routers.values() if each.flood]
+    for flood, each in zip(floods, router.worse, strict=True):
+        layers += [_picture(layer, router.network, is_minor=False) for layer in flood.layers_in([flood.whole])]
+        states.append(road_states(each.conditions))
+    names = [translate(name, lang) for name in router.worse_routers]
+    to_come = {
+        "label": " + ".join(filter(None, [first["label"], *names])),
+        "layers": [*first["layers"], *range(len(scene["layers"]), len(layers))],
+    }
+    as_it_is = first | {"label": translate(say("present"), lang)}
+    return scene | {
+        "layers": layers,
+        "frames": [
+            first | to_come | _packed(worst_last(states).on(roads)),
+            *(steps or [as_it_is] * scene["has_flood"]),
+        ],
+        "has_flood": True,
+        "may_come": names,
+        "has_estimates": scene["has_estimates"] or any(flood.has_estimates for flood in floods),
+        "rise_m": max(flood.rise_m for flood in floods),
+        "water_data": scene["water_data"]
+        if scene["has_flood"]
+        else next(iter(router.worse_routers.values())).water_data,
     }
 
 

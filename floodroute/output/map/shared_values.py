@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from floodroute.evacuation.plan import Fate
+from floodroute.evacuation.fates import Fate
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output.colours import TOUR_COLOURS
 from floodroute.output.language import translate

@@ -40,6 +40,7 @@ class Drawing(NamedTuple):
     roads: Sequence[Ints] = ()  # that the map must carry, even if it cannot carry the whole network
     has_time_slider: bool = True
     as_driven: Sequence[Route] = ()  # whose roads show the water that they meet, and not the worst of the window
+    shows_what_may_come: bool = False  # so that the floods given as worse are drawn too
 
 
 class Outputs(ABC, Generic[Found]):
@@ -103,6 +104,10 @@ class Outputs(ABC, Generic[Found]):
     def file_warnings(self) -> list[str]:
         """Give what a GIS or GPX file says at its head."""
         return self.found.notices.warnings
+
+    def alerts(self, lang: str) -> bytes:
+        """Give an archive of CAP drafts, if `.zip` is among its suffixes."""
+        raise NotImplementedError
 
     def jobs(self) -> list[AnyJob]:
         """Give a job for each driver's sheet. A result without routes has none."""

@@ -1,157 +1,164 @@
 """The outputs of an evacuation."""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
 import shapely
 
-from floodroute.evacuation.moves import BEST_ROUTE
-from floodroute.evacuation.plan import Fate
-from floodroute.evacuation.result import NO_JAMS, EvacuationResult
-from floodroute.fleet.tour import Tour
+from floodroute.evacuation.result import EvacuationResult
 from floodroute.messages.message import Wording, say
 from floodroute.output import evacuation_records as records
+from floodroute.output.cap import cap_archive
+from floodroute.output.evacuation_answer import answer_of
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import Drawing, Outputs
-from floodroute.output.results.figure_content import (
-    FigureContent,
-    Mark,
-    Marks,
-    Stroke,
-    of_people,
-    of_routes,
-)
+from floodroute.output.results.figure_content import FigureContent, Mark, Marks, Stroke, of_people, of_routes
 from floodroute.output.results.people_scene import people_scene
 from floodroute.output.results.tour_layers import TourLayers
-from floodroute.output.sheets.jobs import AnyJob, jobs_of_tours
-from floodroute.output.sheets.notice_jobs import jobs_of_districts, not_known_to_be_dry
+from floodroute.output.results.zone_scene import drawn_zones, lookup_scene
+from floodroute.output.sheets.evacuation_jobs import jobs_of_crews, jobs_of_zones
+from floodroute.output.sheets.jobs import AnyJob
 from floodroute.output.tables import Features, point_of, route_features, stretch_features, with_details
+from floodroute.output.zone_orders import ZoneOrder, orders_of
 from floodroute.routing.route import RouteDetail
 
-_LOWER_BOUND = {"time_is": "a lower bound, without traffic jams"}
+_OF_A_MOVE = ("leave_from_s", "leave_until_s")
+_OF_A_SHELTER = ("name", "capacity", "people", "floods", "cut_off", "unobserved", "unreachable", "is_exit")
 
 
 class EvacuationOutputs(Outputs[EvacuationResult]):
-    suffixes = (*Outputs.suffixes, ".xlsx")
+    suffixes = (*Outputs.suffixes, ".xlsx", ".zip")
 
-    def record(self) -> Record:
-        return records.evacuation_record(self.found)
+    @cached_property
+    def _orders(self) -> list[ZoneOrder]:
+        return orders_of(self.found)
+
+    def record(self, *, is_for_people: bool = False) -> Record:
+        return records.evacuation_record(self.found, self._orders, is_for_people=is_for_people)
+
+    def alerts(self, lang: str) -> bytes:
+        return cap_archive(self.found, self._orders, lang)
 
     def drawing(self, wording: Wording) -> Drawing:
         plan = self.found
         fate, home = np.nonzero(plan.fates)
-        record = records.evacuation_record(plan, draw=pack_points, wording=wording)
+        record = records.evacuation_record(plan, self._orders, draw=pack_points, wording=wording, is_for_people=True)
+        record["answer"] = list(map(wording, answer_of(plan)))
         record["homes"] = people_scene(plan.lists.people, home, plan.fates[fate, home], fate, np.zeros(len(home)))
-        drawn = [route for move in record["moves"] if move["route"] for route in (move["route"], *move["backups"])]
-        drawn += [
-            own
-            for tour in record["tours"]
-            for stop in tour["stops"]
-            if (own := stop["route"] or stop.get("trailer_route"))
-        ]
-        routes = [
-            *(move.route for move in plan.moves if move.route),
-            *(leg.route for tour in plan.tours for leg in tour.legs),
-        ]
-        routes += plan.backups.values() if any(move["backups"] for move in record["moves"]) else ()
-        window = plan.router.window(plan.departure)
-        return Drawing(window, {"evacuation": record}, drawn, [RouteDetail(route).legs.road for route in routes])
+        record["lookup"] = lookup_scene(plan)
+        for zone, more in zip(record["zones"], drawn_zones(plan, self._orders, wording), strict=True):
+            zone |= more
+        drawn = [move["route"] for move in record["moves"] if move["route"]]
+        for route in drawn if plan.lists.options.queues else ():
+            route.pop("deadline", None)  # of the empty road, and not of the zone
+            route["leave_by"] = None
+        stops = [stop for tour in record["tours"] for stop in tour["stops"]]
+        drawn += filter(None, (stop["route"] or stop.get("trailer_route") for stop in stops))
+        routes = [move.route for move in plan.moves if move.route]
+        routes += [leg.route for tour in plan.tours for leg in tour.legs]
+        roads = [RouteDetail(route).legs.road for route in routes]
+        return Drawing(plan.scene.outlook.window, {"evacuation": record}, drawn, roads, shows_what_may_come=True)
 
     def figure(self) -> FigureContent:
-        plan, homes = self.found, self.found.lists.people.homes
-        is_out = plan.outlook.shelter_floods | plan.outlook.shelter_is_cut_off
+        plan = self.found
+        homes = plan.lists.people.homes
+        outlook = plan.scene.outlook
+        is_out = outlook.shelter_floods | outlook.shelter_is_cut_off | plan.is_unreachable
         shelters = plan.lists.shelters.sites.places
         marks = [
-            of_people(
-                Mark.PEOPLE, say("People with a place"), homes, plan.fates[Fate.DRIVES : Fate.NO_ROOM].sum(axis=0)
-            ),
+            of_people(Mark.PEOPLE, say("People with a place"), homes, plan.placed),
             of_people(Mark.PEOPLE_LEFT, say("Left without a place"), homes, plan.left),
             Marks(Mark.SUPPLY, say("Shelters"), list(compress(shelters, ~is_out))),
             Marks(Mark.OUT_OF_USE, say("Shelters that flood or are cut off"), list(compress(shelters, is_out))),
         ]
         driven = [move.route for move in plan.moves if move.route]
-        strokes = [
-            of_routes(Stroke.ALTERNATIVE, say("Routes by car"), driven),
-            *TourLayers(plan.tours, plan.time_of_day, plan.router).strokes(),
-        ]
+        strokes = [of_routes(Stroke.ALTERNATIVE, say("Routes by car"), driven), *self._tour_layers.strokes()]
         counts = {name: round(plan.totals[name]) for name in ("without_a_place", "people")}
         title = say("{without_a_place} of {people} people are left without a place", **counts)
-        return FigureContent(title, plan.router.window(plan.departure), strokes, marks)
+        return FigureContent(title, outlook.window, strokes, marks)
 
     def jobs(self) -> list[AnyJob]:
-        plan = self.found
-        tours = jobs_of_tours(plan.tours, plan.time_of_day, BEST_ROUTE, is_synthetic=plan.notices.synthetic)
-        jobs: list[AnyJob] = [*jobs_of_districts(plan)]
-        for tour, job in zip(plan.tours, tours, strict=True):
-            warnings = [*job.warnings, *self._about_unobserved_shelters(tour), NO_JAMS]
-            jobs.append(replace(job, carries_people=True, warnings=warnings))
-        return jobs
+        return [*jobs_of_zones(self.found, self._orders), *jobs_of_crews(self.found)]
 
-    def _about_unobserved_shelters(self, tour: Tour) -> list[str]:
-        plan = self.found
-        unobserved = compress(plan.lists.shelters.sites.names, plan.outlook.shelter_is_unobserved)
-        called_at = {stop.place.name for stop in tour.stops if stop.dropped}
-        return [not_known_to_be_dry(name) for name in unobserved if name in called_at]
+    @property
+    def _tour_layers(self) -> TourLayers:
+        return TourLayers(self.found.tours, self.found.scene.clock.day.label, self.found.router)
 
     def _layers(self) -> list[Features]:
         plan = self.found
-        backups = plan.backups if self.has_backups else {}
-        rows = [
-            (records.move_row(plan, move) | ({} if route is move.route else {"leave_by": route.leave_by}), route)
-            for move in plan.moves
-            if move.route
-            for route in filter(None, (move.route, backups.get(move.route)))
-        ]
-        routes = route_features(
-            [({"from": row["from"], "to": row["to"], "people": row["people"]}, route) for row, route in rows],
-            plan.router,
-            set(backups.values()) if self.has_backups else None,
-        )
-        moves = [
-            own | {"leave_by": row["leave_by"]} | _LOWER_BOUND for own, (row, _) in zip(routes.rows, rows, strict=True)
-        ]
         left = records.left_rows(plan)
-        shelters = [
-            {name: row[name] for name in ("name", "capacity", "people", "floods", "cut_off", "unobserved")}
-            for row in records.shelter_rows(plan)
-        ]
+        shelters = [{name: row[name] for name in _OF_A_SHELTER} for row in records.shelter_rows(plan)]
         places = plan.lists.shelters.sites.places
+        main_roads = zip((each.stretch for each in plan.main_roads), records.main_road_rows(plan), strict=True)
         return [
-            replace(routes, name="moves", rows=moves),
+            self._moves(),
             Features(
                 "left",
                 [row | {"reason": str(row["reason"])} for row in left],
-                [None if row["lat"] is None else _point(row) for row in left],
+                [None if row["lat"] is None else shapely.Point(row["lon"], row["lat"]) for row in left],
             ),
             Features(
                 "shelters", with_details(shelters, [place.details for place in places]), list(map(point_of, places))
             ),
-            stretch_features(
-                "main_roads",
-                list(zip((each.stretch for each in plan.main_roads), records.main_road_rows(plan), strict=True)),
-            ),
+            stretch_features("main_roads", list(main_roads)),
         ]
 
+    def _moves(self) -> Features:
+        plan = self.found
+        backups = plan.backups if self.has_backups else {}
+        zone_of = {move: str(name) for move, name in records.zones_of_moves(plan).items()}
+        time_is = "of the drive, in its window" if plan.lists.options.queues else "a lower bound, without traffic jams"
+        ends = []
+        times = []
+        for move in (move for move in plan.moves if move.route):
+            row = records.move_row(plan, move, plan.scene.clock.day.label)
+            for route in filter(None, (move.route, move.route and backups.get(move.route))):
+                ends.append(({"from": row["from"], "to": row["to"], "people": row["people"]}, route))
+                leave_by = row["leave_by"] if route is move.route else route.leave_by
+                times.append(
+                    {"leave_by": leave_by, "time_is": time_is, "zone": zone_of.get(move)}
+                    | {name: row[name] for name in _OF_A_MOVE}
+                )
+        routes = route_features(ends, plan.router, set(backups.values()) if self.has_backups else None)
+        return replace(routes, name="moves", rows=[own | more for own, more in zip(routes.rows, times, strict=True)])
+
     def _further_layers(self) -> list[Features]:
-        plan, people = self.found, self.found.lists.people
+        plan = self.found
+        people = plan.lists.people
         homes = dict(zip(people.row_of_home.tolist(), people.homes, strict=True))
         shapes = [shape or point_of(homes[row]) for row, shape in enumerate(people.shapes.tolist())]
-        tours = TourLayers(plan.tours, plan.time_of_day, plan.router)
+        zones = [_as_cells(records.zone_row(plan, number, order)) for number, order in enumerate(self._orders, 1)]
         return [
             Features("homes", with_details(records.home_rows(plan), people.details), shapes),
-            tours.stops(),
-            tours.tours(),
+            Features("zones", zones, plan.outlines.tolist()),
+            stretch_features(
+                "bottlenecks", [(each.stretch, records.bottleneck_row(each)) for each in plan.bottlenecks]
+            ),
+            self._tour_layers.stops(),
+            self._tour_layers.tours(),
         ]
 
     def worksheets(self) -> dict[str, list[Record]]:
         """Lead with who is left, and then the order of leaving."""
+        plan = self.found
         tables = super().worksheets()
-        districts = [row | {"shelters": "; ".join(row["shelters"])} for row in records.district_rows(self.found)]
-        self._marked([Features("districts", districts, [])])
-        return {"left": tables.get("left", []), "districts": districts} | tables
+        districts = [row | {"shelters": "; ".join(row["shelters"])} for row in records.district_rows(plan)]
+        answer = [{"answer": str(sentence)} for sentence in answer_of(plan)]
+        self._marked([Features("districts", [*districts, *answer], [])])
+        return {"left": tables.get("left", []), "districts": districts, "answer": answer} | tables
 
 
-def _point(row: Record) -> object:
-    return shapely.Point(row["lon"], row["lat"])
+def _as_cells(zone: Record) -> Record:
+    """Join the lists of a zone's record into texts."""
+    instructions = (
+        " ".join(filter(None, (each["who"] and f"{each['who']}:", each["text"], *each["details"])))
+        for each in zone["instructions"]
+    )
+    return zone | {
+        "to": "; ".join(zone["to"]),
+        "streets": ", ".join(zone["streets"]),
+        "instructions": " ".join(instructions),
+    }

@@ -1,8 +1,7 @@
 """What goes on one driver's sheet."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from floodroute.backups.extra import a_backup_each
 from floodroute.fleet.afloat import NOT_A_SAFE_PASSAGE
@@ -12,11 +11,13 @@ from floodroute.fleet.warnings import ends_of
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices
-from floodroute.network.model import Network
+from floodroute.network.geometry.lines import Lines
 from floodroute.network.places.snap import Place
 from floodroute.options.routing import SearchOptions
 from floodroute.output.directions import place_text
+from floodroute.output.zone_orders import ZoneOrder
 from floodroute.planning.trip_plan import TripPlan
+from floodroute.routing.conditions import Conditions
 from floodroute.routing.handover import Handover
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
@@ -53,31 +54,19 @@ class TourJob:
     label: Callable[[float], str]
     driver: str = ""
     carries_people: bool = False
-
-
-class NoticePart(NamedTuple):
-    """Tells some of a district's people where to go: by a `trip` of their own, or with a `tour` that calls for them."""
-
-    shelter: Place
-    people: int
-    streets: list[str]
-    deadline: str | None
-    trip: Job | None
-    tour: str | None
-    pick_up: str
-    stop: str
-    shelter_is_unobserved: bool
+    needs: Mapping[str, str] = field(default_factory=dict)  # in words, by job, of people who need more than a seat
 
 
 @dataclass(frozen=True)
 class NoticeJob:
-    """Describes a district's notice. `left` has the number of those without a place, what they are told, and where."""
+    """Describes a zone's notice. Its map shows the `conditions`, and `order_time` is "" if that is no time of day."""
 
-    network: Network
-    district: str
-    deadline: str | None
-    parts: list[NoticePart]
-    left: list[tuple[int, str, list[str]]]
+    order: ZoneOrder
+    when: str
+    order_time: str
+    conditions: Conditions
+    outline: Lines | None
+    street_labels: Sequence[tuple[str, Sequence[float]]]
     warnings: list[str]
 
 

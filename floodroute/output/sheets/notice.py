@@ -1,87 +1,129 @@
-"""The notice for one district of an evacuation: go here, by this way, before then."""
+"""The notice for one zone of an evacuation, on one page: go or stay, when, which way and where to."""
 
-from floodroute.messages.message import say
+import re
+from collections.abc import Sequence
+from math import ceil
+
+from floodroute.messages.message import joined, say
 from floodroute.messages.notices import some_of
-from floodroute.output.sheets.jobs import NoticeJob, NoticePart
-from floodroute.output.sheets.notice_jobs import not_known_to_be_dry
-from floodroute.output.sheets.sketch import sketch_of_trip
+from floodroute.output.directions import water_words
+from floodroute.output.sheets.jobs import Job, NoticeJob
+from floodroute.output.sheets.sketch import sketch_of_trip, sketch_of_zone
 from floodroute.output.sheets.small_map import SmallMaps
-from floodroute.output.sheets.writer import TURN_BACK, Writer, details_text, measures_of
-from floodroute.routing.route import RouteDetail
+from floodroute.output.sheets.writer import TURN_BACK, Writer, details_text, minutes_of
+from floodroute.output.zone_orders import Instruction
+from floodroute.routing.route import Route, RouteDetail
 
-_MOST_STREETS = 25
+_MANY_STREETS = 60
+_MANY_STEPS = 24
+_MANY_LINES = 25
+_LETTERS_A_LINE = 85
 
 
 class Notice:
+    backed: Sequence[tuple[Route, Route]] = ()  # a resident gets one route
+
     def __init__(self, job: NoticeJob, writer: Writer) -> None:
-        self.job, self._writer, self._tag = job, writer, writer.tag
-        self.name, self.network = job.district, job.network
-        self.backed = [(part.trip.route, part.trip.others[0]) for part in job.parts if part.trip and part.trip.others]
+        self.job = job
+        self.name = job.order.zone.name
+        self.network = job.conditions.network
+        self._writer = writer
+        self._tag = writer.tag
 
     def index_cells(self) -> dict[str, str]:
+        order = self.job.order
         return {
-            say("Go to"): some_of((part.shelter.name for part in self.job.parts), 3),
-            say("Leave by"): self.job.deadline or "",
-            say("Left"): f"{left:,}" if (left := sum(count for count, *_ in self.job.left)) else "",
+            say("Leave"): say("May stay") if order.kind == "stay" else self.job.when,
+            say("Go to"): some_of(order.to, 3),
+            say("Note"): say("Some are LEFT") if any(each.is_unmet for each in order.instructions) else "",
         }
 
     def html(self, number: int, count: int, issued: str, maps: SmallMaps | None) -> str:
-        job, tag = self.job, self._tag
-        is_split = len({part.shelter for part in job.parts}) > 1
+        job = self.job
+        order = job.order
+        tag = self._tag
+        title = say("Evacuation: {district}", district=self.name)
+        given = say("The order is given at {time}", time=job.order_time)
         parts = [
-            tag("h1", say("Evacuation: {district}", district=job.district)),
-            tag('p class="deadline"', say("Leave by {time}", time=job.deadline)) if job.deadline else "",
-            tag("p", say("Issued {time}", time=issued)),
-            *(tag('p class="warning"', text, self._streets(streets)) for _, text, streets in job.left),
-            self._writer.warnings(job.warnings),
+            tag("h1", say("Flood: {district}", district=self.name) if order.kind == "stay" else title),
             tag(
-                'p class="facts"',
-                say("One shelter has no room for all, or is not the nearest for all. See below where you go."),
-            )
-            if is_split
-            else "",
-            *(self._part(part, maps) for part in job.parts),
+                "p",
+                given if job.order_time else say("The order was given at: ________"),
+                say("Issued {time}", time=issued),
+            ),
+            tag('p class="facts"', order.only_for) if order.only_for else "",
+            self._streets(),
+            *map(self._instruction, order.instructions),
+            self._writer.warnings(order.warnings),
+            self._maps(maps) if maps else "",
+            self._way(),
         ]
         return self._writer.article(number, count, parts, [TURN_BACK, self.network.credit])
 
-    def _part(self, part: NoticePart, maps: SmallMaps | None) -> str:
-        tag, shelter, people = self._tag, part.shelter, say("{count} people", count=part.people)
-        about = tag("p", details_text(shelter.details)) if shelter.details else ""
-        if part.shelter_is_unobserved:
-            about += tag('p class="warning"', not_known_to_be_dry(shelter.name))
-        if part.trip is None:
-            call = say(
-                "{vehicle} calls at {time} at {stop}. Be there before that. You will be taken to {shelter}.",
-                vehicle=part.tour,
-                time=part.pick_up,
-                stop=part.stop,
-                shelter=shelter.name,
-            )
-            return (
-                tag('h2 class="go"', say("If you cannot drive"), people)
-                + tag('p class="facts"', call)
-                + tag("p", self._streets(part.streets))
-                + about
-            )
-        route, backup = part.trip.route, next(iter(part.trip.others), None)
-        sketch = sketch_of_trip(part.trip, backup) if maps and route.length_m else None
-        return "".join(
-            [
-                tag('h2 class="go"', say("Go to {shelter}", shelter=shelter.name), people),
-                tag("p", self._streets(part.streets)) if part.streets else "",
-                tag(
-                    'p class="facts"',
-                    *measures_of(route),
-                    say("leave by {time}", time=part.deadline) if part.deadline else "",
-                ),
-                about,
-                '<div class="columns">',
-                f"<figure>{maps.svg(sketch)}{maps.key(sketch, tag)}</figure>" if maps and sketch else "",
-                self._writer.steps(RouteDetail(route).steps, numbered=True),
-                self._writer.backup(route, backup) if backup else "",
-                "</div>",
-            ]
-        )
+    def _streets(self) -> str:
+        streets = self.job.order.streets
+        if not streets:
+            return ""
+        text = say("For those who live on: {streets}", streets=joined([street.text for street in streets], ", "))
+        goes_whole = self.job.outline and self.job.order.kind != "stay"
+        more = say("And for other homes inside the outline on the map.") if goes_whole else ""
+        return self._tag('p class="many"' if len(streets) > _MANY_STREETS else 'p class="streets"', text, more)
 
-    def _streets(self, streets: list[str]) -> str:
-        return say("For those who live on: {streets}", streets=some_of(streets, _MOST_STREETS)) if streets else ""
+    def _instruction(self, instruction: Instruction) -> str:
+        tag = self._tag
+        who = tag("h3", instruction.who) if instruction.who else ""
+        details = "".join(tag("p", text) for text in instruction.details)
+        kind = "order unmet" if instruction.is_unmet else "order"
+        return f'<section class="{kind}">{who}{tag("strong", instruction.text)}{details}</section>'
+
+    def _maps(self, maps: SmallMaps) -> str:
+        job = self.job
+        move = job.order.zone.move
+        route = move.route if move and move.route and move.route.length_m else None
+        sketches = [sketch_of_zone(job, route)] if job.outline or job.order.stop else []
+        if route:
+            sketches.append(sketch_of_trip(Job(RouteDetail(route).ends, route, [], None, []), None))
+        figures = (f"<figure>{maps.svg(each)}{maps.key(each, self._tag)}</figure>" for each in sketches)
+        kind = "maps small" if self._lines(route) > _MANY_LINES else "maps"
+        return f'<div class="{kind}">{"".join(figures)}</div>'
+
+    def _lines(self, route: Route | None) -> float:
+        """Estimate the lines of all but the maps, which shrink where the page would else run over."""
+        order = self.job.order
+        texts = [order.only_for, ", ".join(street.text for street in order.streets), *order.warnings]
+        texts += [text for each in order.instructions for text in (each.who, each.text * 2, *each.details)]
+        steps = len(RouteDetail(route).steps) if route else 0
+        return sum(ceil(len(text) / _LETTERS_A_LINE) for text in texts) + 0.8 * min(steps, _MANY_STEPS)
+
+    def _way(self) -> str:
+        move = self.job.order.zone.move
+        if move is None or move.route is None:
+            return ""
+        route = move.route
+        steps = RouteDetail(route).steps
+        shelter = RouteDetail(route).ends[1]
+        title = say("The way by car, from A")
+        heading = self._tag("h2", title, f"{route.length_m / 1000:.1f} km", minutes_of(route), water_words(route))
+        about = self._tag("p", shelter.name, details_text(shelter.details)) if shelter.details else ""
+        kind = "columns many" if len(steps) > _MANY_STEPS else "columns"
+        return f'{heading}{about}<div class="{kind}">{self._writer.steps(steps, numbered=True, positions=False)}</div>'
+
+
+def street_index(notices: Sequence[tuple[int, Notice]], writer: Writer) -> str:
+    """List every street with the sheet that is for it, given the notices with their numbers."""
+    sheets: dict[tuple[str, int, str], list[int]] = {}
+    texts = {}
+    for number, notice in notices:
+        for street in notice.job.order.streets:
+            first_number = re.search(r"\d{1,9}", street.part)
+            key = street.street.casefold(), int(first_number[0]) if first_number else 0, street.part
+            sheets.setdefault(key, []).append(number)
+            texts[key] = street.text
+    if len(notices) < 2 or not sheets:
+        return ""
+    rows = []
+    for key, numbers in sorted(sheets.items()):
+        links = ", ".join(f'<a href="#sheet-{number}">{number}</a>' for number in numbers)
+        rows.append(f"<p>{writer.tag('span', texts[key])} <b>{links}</b></p>")
+    heading = writer.tag("h2", say("Find your street, and the number of its sheet"))
+    return f'<nav class="by-street">{heading}<div>{"".join(rows)}</div></nav>'

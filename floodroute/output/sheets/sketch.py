@@ -6,22 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import is_among
+from floodroute.arrays import Floats, is_among
 from floodroute.fleet.tour import Tour
+from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
 from floodroute.output.handover import leg_lines
-from floodroute.output.sheets.jobs import Job
+from floodroute.output.sheets.jobs import Job, NoticeJob
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.onward_legs import BOAT
 from floodroute.routing.route import Route, RouteDetail
 
 
 class Sketch(NamedTuple):
-    """Holds lines by their CSS class, from the bottom up; and marks, each with a class, a text and a position."""
+    """Holds lines by their CSS class, from the bottom up; and marks, each with a class, a text and a position.
+
+    The map shows all the lines, or else just the `frame`, in longitude and latitude.
+    """
 
     conditions: Conditions
     lines: list[tuple[str, Lines]]
     marks: list[tuple[str, str, Sequence[float | None]]]
+    frame: Floats | None = None
 
 
 def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
@@ -41,6 +46,22 @@ def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
         for number, step in enumerate(detail.steps[1:-1], 2)
     ]
     return Sketch(detail.setting.conditions, _on_top(under, [job.route]), [*marks])
+
+
+def sketch_of_zone(job: NoticeJob, route: Route | None) -> Sketch:
+    """Draw a zone's outline with its streets' names, the start of its route, and its stop."""
+    stop = job.order.stop
+    lines = [("zone", job.outline)] if job.outline else []
+    marks: list[tuple[str, str, Sequence[float | None]]] = []
+    if stop and stop.position:
+        marks.append(("end", say("STOP"), stop.position))
+    elif route:
+        marks.append(("end", "A", RouteDetail(route).ends[0].position or ()))
+    frame = np.array([position for *_, position in marks]).reshape(-1, 2)
+    marks += [("place", street, position) for street, position in job.street_labels]
+    if job.outline:
+        frame = np.vstack([frame, job.outline.points])
+    return Sketch(job.conditions, _on_top(lines, [route]) if route else lines, marks, frame)
 
 
 def sketch_of_tour(tour: Tour) -> Sketch:

@@ -11,6 +11,7 @@ from floodroute.arrays import Floats, Ints
 from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
+from floodroute.output.language import translate
 from floodroute.output.road_states import Status, road_states
 from floodroute.output.sheets.sketch import Sketch
 from floodroute.output.units import distance_text
@@ -31,6 +32,7 @@ _MOVES = np.array([" %d %d", "m%d %d"], object)
 _PATH = '<path class="{}" d="{}"/>'
 _SAMPLE = '<path class="{}" d="M5 5h16"/>'
 _KEY = {
+    ("zone",): say("Your zone"),
     ("route",): say("Route"),
     ("route", "pool", "ripples"): say("Water on the route"),
     ("route", "against"): say("Against one-way traffic"),
@@ -49,8 +51,9 @@ _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neig
 class SmallMaps:
     """Draws the small maps. Positions are metres east and south on the network's plane."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, lang: str) -> None:
         self._network = network
+        self._lang = lang
         self._importance = network.importance
         self._states: dict[object, dict[str, Legs]] = {}
         self._tiles: dict[tuple[object, ...], tuple[str, str]] = {}
@@ -69,15 +72,17 @@ class SmallMaps:
 
     def svg(self, sketch: Sketch) -> str:
         flat = {lines: self._flat(lines.points) for lines in dict.fromkeys(lines for _, lines in sketch.lines)}
-        everything = np.concatenate([*flat.values()]).T.copy()
+        everything = (np.concatenate([*flat.values()]) if sketch.frame is None else self._flat(sketch.frame)).T.copy()
         low, high = everything.min(axis=1), everything.max(axis=1)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
         corner = (low + high - _SIZE / scale) / 2
         parts = [self._base(sketch.conditions, corner, scale)]
         moves = {lines: _moves((points - corner) * scale, lines.offsets) for lines, points in flat.items()}
         parts += [_PATH.format(kind, moves[lines]) for kind, lines in sketch.lines]
-        labels = [*((kind, text) for kind, text, _ in sketch.marks), *(("place", name) for name in self._place_names)]
-        points = np.vstack([self._flat(np.array([point for *_, point in sketch.marks])), self._place_points])
+        labels = [(kind, translate(text, self._lang)) for kind, text, _ in sketch.marks]
+        labels += [("place", name) for name in self._place_names]
+        own_points = np.array([point for *_, point in sketch.marks]).reshape(-1, 2)
+        points = np.vstack([self._flat(own_points), self._place_points])
         parts += _marks(labels, (points - corner) * scale)
         bar_m = max(
             size for size in (50, 100, 200, 500, 1000, 2000, 5000, 20_000, 100_000) if size * scale < 90 or size == 50
@@ -100,7 +105,7 @@ class SmallMaps:
         return f"<figcaption>{''.join(samples)}</figcaption>"
 
     def _legs_by_class(self, conditions: Conditions) -> dict[str, Legs]:
-        if (key := (conditions.water.window, conditions.vehicle)) not in self._states:
+        if (key := _key_of(conditions)) not in self._states:
             legs, status, *_ = road_states(conditions)
             self._states[key] = {kind: legs.take(np.isin(status, own)) for kind, own in _STATUS_CLASSES.items()}
         return self._states[key]
@@ -110,7 +115,7 @@ class SmallMaps:
         first, last = (np.floor(point / side).astype(int) for point in (corner, corner + _SIZE / scale))
         uses = []
         for cell in product(*map(range, first, last + 1)):
-            if (key := (conditions.water.window, conditions.vehicle, side, cell)) not in self._tiles:
+            if (key := (_key_of(conditions), side, cell)) not in self._tiles:
                 self._tiles[key] = f"t{len(self._tiles)}", self._tile(conditions, np.array(cell) * side, side)
             x, y = (np.array(cell) * side - corner) * scale
             move = f"translate({x:.1f} {y:.1f}) scale({side * scale / _TILE:.5f})"
@@ -143,6 +148,10 @@ class SmallMaps:
         return self._network.plane.from_lonlat(points) * (1, -1) if len(points) else points
 
 
+def _key_of(conditions: Conditions) -> tuple[object, ...]:
+    return conditions.water.flood, conditions.water.window, conditions.vehicle
+
+
 def _moves(points: Floats, offsets: Ints) -> str:
     """Write an SVG path in whole units, each point relative to the one before. A line within one unit becomes a dot."""
     steps, is_first = np.rint(points).astype(np.int64), np.zeros(len(points), bool)
@@ -161,7 +170,7 @@ def _marks(labels: Sequence[tuple[str, str]], points: Floats) -> list[str]:
     placed: list[tuple[float, float, float]] = []
     parts = []
     for (kind, text), (x, y) in zip(labels, points.tolist(), strict=True):
-        half = 3.0 * len(text) if kind == "place" else max(2.5 * len(text) + 3, 8)
+        half = 3.0 * len(text) if kind == "place" else max((3.4 if text.isalpha() else 2.5) * len(text) + 3, 8)
         is_inside = half < x < WIDTH - half and 20 < y < HEIGHT - 20
         is_free = is_inside and all(abs(x - u) > half + other or abs(y - v) > 15 for u, v, other in placed)
         if kind == "flag":  # on a pole, so that it covers no end that lies beside it

@@ -1,10 +1,10 @@
 """The sheet of one vehicle's tour: its stops to sign for, and then the way to each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 
 from floodroute.fleet.load import loads_text, net_of_what_stays
-from floodroute.fleet.tour import Stop, is_rest
+from floodroute.fleet.tour import Consignment, Stop, is_rest
 from floodroute.fleet.vehicle import Boat
 from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import joined, say
@@ -64,7 +64,7 @@ class TourSheet:
         tour, label = self._tour, self.job.label
         return [
             self.job.driver,
-            joined([say(tour.vehicle.kind), tour.vehicle.capacity_text], ", "),
+            joined([self._kind(), tour.vehicle.capacity_text], ", "),
             f"{sum(leg.route.length_m for leg in tour.legs) / 1000:.1f} km",
             say(
                 "Home at {time}; the shift ends at {end}",
@@ -73,6 +73,10 @@ class TourSheet:
             ),
         ]
 
+    def _kind(self) -> str:
+        kind = self._tour.vehicle.kind
+        return say("bus") if self.job.carries_people and kind == "lorry" else say(kind)
+
     def _stops(self) -> str:
         tag, label, rows = self._tag, self.job.label, []
         for at, (number, stop) in enumerate(zip(self._tour.numbers, self._tour.stops, strict=True)):
@@ -80,9 +84,8 @@ class TourSheet:
             place = tag("strong", stop.place.name) + (
                 tag("small", details_text(stop.place.details)) if stop.place.details else ""
             )
-            goods = "".join(
-                tag("p", text) for text in (_people_texts if self.job.carries_people else _goods_texts)(stop)
-            )
+            texts = _people_texts(stop, self.job.needs) if self.job.carries_people else _goods_texts(stop)
+            goods = "".join(tag("p", text) for text in texts)
             goods += "".join(tag(name, text) for name, text in self._times_at(at))
             signature = '<td class="sign"></td>' if stop.loaded or stop.dropped or stop.returned else "<td></td>"
             rows.append(
@@ -112,7 +115,12 @@ class TourSheet:
             )
         if stop.wait_s:
             yield "p", say("Wait until {time}, when the site can take it", time=label(stop.begin_s))
-        if stop.late_s:
+        if self.job.carries_people and stop.due_s < inf:
+            yield (
+                'p class="warning"' if stop.late_s else "p",
+                say("Water may be here from {time}", time=label(stop.due_s)),
+            )
+        elif stop.late_s:
             text = say("Due {time}: LATE by {late}", time=label(stop.due_s), late=duration_text(stop.late_s))
             yield 'p class="warning"', text
         elif stop.due_s < inf:
@@ -146,12 +154,19 @@ class TourSheet:
         return "".join(parts)
 
 
-def _people_texts(stop: Stop) -> list[str]:
-    down, up = (round(sum(each.load.amount or 0 for each in own)) for own in (stop.dropped, stop.loaded))
-    return [
-        *[say("Set down {count} people", count=down)] * bool(stop.dropped),
-        *[say("Pick up {count} people", count=up)] * bool(stop.loaded),
-    ]
+def _people_texts(stop: Stop, needs: Mapping[str, str]) -> list[str]:
+    def by_need(consignments: Sequence[Consignment]) -> dict[str, int]:
+        people: dict[str, float] = {}
+        for each in consignments:
+            need = needs.get(each.job or "", "")
+            people[need] = people.get(need, 0) + (each.load.amount or 0)
+        return {need: round(count) for need, count in people.items()}
+
+    down = by_need(stop.dropped)
+    texts: list[str] = [say("Set down {count} people", count=sum(down.values()))] if down else []
+    for need, count in by_need(stop.loaded).items():
+        texts.append(joined([say("Pick up {count} people", count=count), need], ": "))
+    return texts
 
 
 def _goods_texts(stop: Stop) -> list[str]:

@@ -58,17 +58,17 @@ class Writer:
                 parts.append(self.tag('p class="rejoin"', say("Then go on with step {step}.", step=each.rejoins)))
         return f'<section class="backup">{"".join(parts)}</section>'
 
-    def steps(self, steps: Sequence[Step], *, numbered: bool) -> str:
+    def steps(self, steps: Sequence[Step], *, numbered: bool, positions: bool = True) -> str:
         rows = [
-            f"<li><small>{number if numbered else ''}</small>{self._step_cells(step)}</li>"
+            f"<li><small>{number if numbered else ''}</small>{self._step_cells(step, positions)}</li>"
             for number, step in enumerate(steps, 1)
         ]
         return f"<ol>{''.join(rows)}</ol>"
 
-    def _cells_of(self, step: Step) -> str:
+    def _cells_of(self, step: Step, positions: bool) -> str:
         # A road with no name can be found only by its position.
         is_an_end = step.type in ("depart", "via", "arrive")
-        needs_position = step.lat is not None and (not (step.name or step.ref) or is_an_end)
+        needs_position = positions and step.lat is not None and (not (step.name or step.ref) or is_an_end)
         words = [
             self.tag("span", instruction(step, self.lang)),
             self.tag("small", f"{step.lat:.5f},{step.lon:.5f}") if needs_position else "",
@@ -85,7 +85,7 @@ def _where_it_leaves(detour: Detour) -> str:
 
 
 def details_text(details: Sequence[tuple[str, str]]) -> str:
-    return " · ".join(f"{header}: {text}" for header, text in details)
+    return " · ".join(f"{header}: {text}" if header else text for header, text in details)
 
 
 def minutes_of(route: Route) -> str:

@@ -84,6 +84,7 @@ class View {
       data.synthetic && el("span.fr-flag", null, t("Synthetic data")),
       !scene.has_flood && el("span.fr-flag", null, t("No flood data: every road is taken as dry")),
       scene.has_flood && scene.water_data === "reports" && !scene.has_estimates && el("span.fr-flag", null, t("Only reported water is known")),
+      scene.may_come && !scene.rise_m && el("span.fr-flag", null, t("With the water that may come")),
       scene.has_estimates && el("span.fr-flag", null, scene.rise_m ? t("What if the water rises by {depth}?", { depth: depthText(scene.rise_m) }) : t("Some water is estimated")),
     );
     this.issued.textContent = t("Issued {time}", { time: scene.issued });

@@ -1,15 +1,19 @@
-// An evacuation for the mayor: who is left, the shelters, the order of leaving, and the roads that most people use.
+// An evacuation for the mayor: who is left, when to give the order, who leaves when, and what holds it back.
 
 /** @type {Record<string, Standing>} */
 const FATE_STYLES = {
   STAYS: { colour: "#e3e5e0", label: () => t("Can stay at home") },
-  DRIVES: { colour: "#7d8797", label: () => t("Drive to a shelter") },
+  DRIVES: { colour: "#7d8797", label: () => t("Drive to safety") },
   FETCHED: { colour: "#00897b", label: () => t("Are fetched") },
   NO_ROOM: { colour: "#e0489f", label: () => t("Left: no room in a shelter") },
   NO_VEHICLE: { colour: "#ff9d2e", label: () => t("Left: no car and no bus") },
   NO_WAY_OUT: { colour: "#8f1010", label: () => t("Left: no way out") },
+  TOO_LATE: { colour: "#e02020", label: () => t("Left: too late for the roads") },
+  NO_CARE_BED: { colour: "#7a2fb0", label: () => t("Left: no care bed") },
 };
 const MAIN_ROAD_STYLES = { busy: { colour: COLOURS.route, width: 5 }, overloaded: { colour: "#d6189b", width: 7 } };
+
+const MOST_LEFT_MARKS = 40;
 
 class EvacuationPanel {
   /**
@@ -23,36 +27,70 @@ class EvacuationPanel {
     this.chosen = el("div.fr-chosen");
     this.marks = L.layerGroup().addTo(view.map);
     this.fates = data.shared.fates.map((name) => FATE_STYLES[name]);
+    this.outlines = new ZoneOutlines(view, plan.zones);
+    this.finder = new HomeFinder(plan, (zones, title, doubt, position) => this.showFound(zones, title, doubt, position));
   }
 
   show() {
     const { view, plan, fates } = this;
     const { totals } = plan;
-    const slices = [totals.staying, totals.placed - totals.fetched, totals.fetched, totals.no_room, totals.no_vehicle, totals.no_way_out];
+    const slices = [totals.staying, totals.placed - totals.fetched, totals.fetched, totals.no_room - totals.no_care_bed, totals.no_vehicle, totals.no_way_out, totals.too_late, totals.no_care_bed];
     const counts = { count: countText(totals.without_a_place), total: countText(totals.people) };
     const everybody = totals.people + totals.staying;
     const unsure = totals.in_shelters_without_capacity;
-    this.showPeople(slices), this.showShelters(), this.showMainRoads();
+    this.showPeople(slices);
+    this.showThoseLeft();
+    this.showShelters();
+    this.showMainRoads();
     fill(
       view.body,
       el("h2.fr-headline", null, totals.without_a_place || totals.rows_not_counted ? t("{count} of {total} people are left without a place", counts) : t("All {total} people who must go have a place", counts)),
-      totals.rows_not_counted > 0 && alertText(t("The people of {count} more rows could not be counted, and have no place.", { count: totals.rows_not_counted })),
+      totals.rows_not_counted > 0 && alertText(t("More rows, whose people could not be counted and have no place: {count}.", { count: totals.rows_not_counted })),
       totals.unobserved > 0 && alertText(t("{count} must go because the water at their homes is unknown, which is not dry.", { count: countText(totals.unobserved) })),
       unsure > 0 && alertText(t("{count} go to shelters whose capacity is not known.", { count: countText(unsure) })),
-      el("p.fr-muted.fr-hint", null, settingText(plan), " · ", t("Times are lower bounds: traffic jams are not modelled.")),
+      el("div.fr-verdict", null, plan.answer.map((sentence) => el("p", null, sentence))),
+      this.finder.node,
+      this.chosen,
+      totals.not_on_the_map > 0 && alertText(t("{count} of those who are left have a home that is not on the map.", { count: countText(totals.not_on_the_map) })),
       el("div.fr-bar", { "aria-hidden": "true" }, slices.map((count, at) => count > 1e-3 && el("span", { style: `flex:${count / everybody};background:${fates[at].colour}` }))),
       standingRows(slices, null, fates),
+      safeCurve(plan.curve, totals.people),
+      el("p.fr-muted.fr-hint", null, settingText(plan), " · ", t("The map opens on all the water to come.")),
       warningList(data.warnings),
-      this.chosen,
       section(t("Left without a place"), plan.left, (each) => each.lat !== null && view.goTo([each.lat, each.lon]), (each) => [each.district, `${countText(each.people)} · ${t(each.reason)}`]),
       section(t("Not known to be dry"), plan.unobserved, (each) => each.lat !== null && view.goTo([each.lat, each.lon]), (each) => [each.district, `${countText(each.people)} · ${t(each.reason)}`]),
-      section(t("Order of leaving"), plan.moves, (move) => this.chooseMove(move), (move) => [`${move.from} → ${move.to}`, [countText(move.people), move.tour ?? move.deadline].filter(Boolean).join(" · ")]),
+      section(t("Roads that hold the cars back"), plan.bottlenecks, (each) => showStretch(view, each), (each) => [each.label, bottleneckText(each)]),
+      section(t("Order of leaving"), plan.districts.filter(({ placed }) => placed), ({ name }) => this.showDistrict(name), (each) => [each.name, [countText(each.placed), each.leave ?? each.deadline].filter(Boolean).join(" · ")]),
+      section(t("Zones"), plan.zones, (zone) => this.chooseZone(zone), zoneCells),
       section(t("Shelters"), plan.shelters, (each) => view.goTo(givenPosition(each)), (each) => [each.name, shelterText(each)]),
       section(t("Busiest roads"), plan.main_roads, (each) => showStretch(view, each), (each) => [each.label, mainRoadText(each)]),
       section(t("Tours"), plan.tours, (tour) => this.chooseTour(tour), (tour) => [tour.unit, `${tour.stops[0].arrive} – ${tour.stops[tour.stops.length - 1].arrive}`]),
     );
     view.keys.status.untick(); // the people come first
-    view.fit(data.bounds);
+    const addressedZone = plan.zones.find(({ name }) => name === addressed("zone"));
+    if (addressedZone) this.chooseZone(addressedZone);
+    else view.fit(this.pointsOfConcern());
+  }
+
+  /** Gives the homes that must be left, and the places that they go to. */
+  pointsOfConcern() {
+    const { plan, finder } = this;
+    const homes = finder.homes.filter((_, at) => plan.zones[finder.zoneOfHome[at]].kind !== "stay");
+    return homes.length ? [...homes, ...plan.shelters.filter(({ people }) => people).map(givenPosition)] : data.bounds;
+  }
+
+  /** Puts the number of those who are left over each district, where no disc of others can hide it. */
+  showThoseLeft() {
+    /** @type {Map<string, EvacuationPlan["left"]>} */
+    const byDistrict = new Map();
+    for (const row of this.plan.left.filter(({ lat }) => lat !== null)) byDistrict.set(row.district, [...(byDistrict.get(row.district) ?? []), row]);
+    const marks = [...byDistrict].slice(0, MOST_LEFT_MARKS).map(([district, rows]) => {
+      const count = countText(rows.reduce((sum, { people }) => sum + people, 0));
+      const reasons = rows.map(({ people, reason }) => el("div", null, `${countText(people)} · ${t(reason)}`));
+      const mark = pin([rows[0].lat, rows[0].lon], count, `${district}: ${count}`, { kind: "fr-left", zIndexOffset: 800 });
+      return mark.bindPopup(() => el("div.fr-popup", null, el("strong", null, district), reasons));
+    });
+    this.view.legend.entry(t("Left without a place"), L.layerGroup(marks))(marks.length, []);
   }
 
   /** @param {number[]} slices */
@@ -63,7 +101,10 @@ class EvacuationPanel {
     view.legend.entry(t("People"), people)(1, [keys, el("div.fr-key", null, t("A larger disc is more people."))]);
     view.openOnPeople = (position) => {
       const disc = view.map.hasLayer(people) && people.discAt(position);
-      return disc && view.map.openPopup(el("div.fr-popup", null, disc.name && el("strong", null, disc.name), standingRows(disc.slices, null, fates)), position, { closeButton: false, minWidth: 230 });
+      if (!disc && view.roadAt(position)) return false;
+      const find = button(t("Show the order for here"), () => (view.map.closePopup(), this.finder.findPosition([position.lat, position.lng], t("This place"))));
+      const about = disc && [disc.name && el("strong", null, disc.name), standingRows(disc.slices, null, fates)];
+      return view.map.openPopup(el("div.fr-popup", null, about, find), position, { closeButton: false, minWidth: disc ? 230 : 50 });
     };
   }
 
@@ -71,9 +112,12 @@ class EvacuationPanel {
     const { view, plan } = this;
     const size = plan.shelters.length > 15 ? "fr-tiny" : "fr-small";
     const marks = plan.shelters.map((each) =>
-      pin(givenPosition(each), shelterSign(each), each.name, { kind: `${size} fr-depot ${each.floods ? "fr-sunk" : ""}`, zIndexOffset: 500 }).bindPopup(() => el("div.fr-popup", null, el("strong", null, each.name), shelterText(each))),
+      pin(givenPosition(each), shelterSign(each), each.name, { kind: `${size} fr-depot ${each.floods || each.unreachable ? "fr-sunk" : ""}`, zIndexOffset: 500 }).bindPopup(() => el("div.fr-popup", null, el("strong", null, each.name), shelterText(each))),
     );
-    view.legend.entry(t("Shelters"), L.layerGroup(marks))(1, [signKey("fr-depot", t("Shelter"), "⌂"), plan.shelters.some(({ unobserved }) => unobserved) && signKey("fr-depot", t("Not known to be dry"), "?"), plan.shelters.some(({ floods }) => floods) && signKey("fr-depot.fr-sunk", t("Left out: it floods"), "✕")]);
+    /** @type {Set<string>} */
+    const signs = new Set(plan.shelters.map(shelterSign));
+    const keys = Object.entries({ "⌂": t("Shelter"), "→": t("Exit"), "?": t("Not known to be dry"), "✕": t("Left out: it floods, or nobody can reach it") });
+    view.legend.entry(t("Shelters"), L.layerGroup(marks))(1, keys.map(([sign, label]) => signs.has(sign) && signKey(sign === "✕" ? "fr-depot.fr-sunk" : "fr-depot", label, sign)));
     view.labels.sites = plan.shelters.map((place) => ({ name: place.name, kind: plan.shelters.length > 15 ? "facility" : "site", point: project(givenPosition(place)) }));
     view.labels.refresh();
   }
@@ -88,25 +132,64 @@ class EvacuationPanel {
   }
 
   /**
-   * Shows one move or tour at the top of the panel, in place of any other.
+   * Shows one zone or tour at the top of the panel, in place of any other.
    * @param {string} title
    * @param {Content} content
    */
   focus(title, content) {
-    this.marks.clearLayers(), this.view.emphasise([]), this.roadKeys?.untick();
-    const close = button("✕", () => (this.routes.show(null), this.marks.clearLayers(), fill(this.chosen)), { "aria-label": t("Close") });
-    fill(this.chosen, el("h2.fr-titled", null, el("span", null, title), close), content);
+    this.unfocus();
+    this.roadKeys?.untick();
+    fill(this.chosen, el("div.fr-stack", null, el("h2.fr-titled", null, el("span", null, title), button("✕", () => this.unfocus(), { "aria-label": t("Close") })), content));
     this.chosen.scrollIntoView({ block: "start" });
   }
 
-  /** @param {EvacuationMove} move */
-  chooseMove(move) {
-    const tour = this.plan.tours.find(({ unit }) => unit === move.tour);
-    if (tour || !move.route) return tour && this.chooseTour(tour);
-    const facts = [t("{count} people", { count: countText(move.people) }), move.deadline && t("Leave by {time}", { time: move.deadline })];
-    this.focus(`${move.from} → ${move.to}`, [el("p", null, el("strong", null, facts.filter(Boolean).join(" · "))), this.routes.node]);
-    this.routes.show({ routes: [move.route, ...move.backups] });
-    this.routes.fit();
+  unfocus() {
+    this.routes.show(null);
+    this.marks.clearLayers();
+    this.outlines.mark(null);
+    this.view.emphasise([]);
+    keepInAddress("zone", null);
+    fill(this.chosen);
+  }
+
+  /** @param {string} name */
+  showDistrict(name) {
+    const { zones } = this.plan;
+    this.showFound([...zones.keys()].filter((at) => zones[at].district === name), name, "", null);
+  }
+
+  /**
+   * Shows the order of the one zone that was found, or else lets the resident choose among several.
+   * @param {number[]} found
+   * @param {string} title
+   * @param {string} doubt
+   * @param {LatLon | null} position
+   */
+  showFound(found, title, doubt, position) {
+    const zones = found.map((at) => this.plan.zones[at]);
+    const isUnsure = doubt && zones.every(({ kind }) => kind === "stay");
+    if (zones.length === 1 && !isUnsure) {
+      this.chooseZone(zones[0], [title !== zones[0].name && el("p", null, el("strong", null, title)), doubt && el("p.fr-caution", null, doubt)]);
+      if (doubt) keepInAddress("zone", null); // a reload would show the order without its doubt
+    } else {
+      const which = (/** @type {Zone} */ zone) => zone.only_for ?? zone.streets[zone.street_names.indexOf(title)] ?? zone.streets.slice(0, 3).join(", ");
+      const row = (/** @type {Zone} */ zone) => el("li", null, el("button.fr-row", { onclick: () => this.chooseZone(zone) }, el("span", null, el("strong", null, zone.name), el("br"), which(zone)), el("span", null, zoneTime(zone))));
+      this.focus(title, [doubt && alertText(doubt), !isUnsure && [el("p", null, t("Choose the one that is yours:")), el("ul.fr-rows", null, zones.map(row))]]);
+      this.view.fit([...zones.flatMap((zone) => unpackLines(zone.outline).flat()), ...(position ? [position] : [])]);
+    }
+    if (position) this.marks.addLayer(pin(position, "●", title, { zIndexOffset: 1000 }));
+  }
+
+  /**
+   * @param {Zone} zone
+   * @param {Content} about
+   */
+  chooseZone(zone, about = null) {
+    const route = zone.move === null ? null : this.plan.moves[zone.move].route;
+    this.focus(zone.name, [about, orderCard(zone), this.routes.node]);
+    keepInAddress("zone", zone.name);
+    this.routes.show(route && { routes: [route] });
+    this.view.fit([...this.outlines.mark(zone), ...(route ? (this.view.routes.points ?? []) : [])]);
   }
 
   /** @param {Tour} tour */
@@ -117,7 +200,6 @@ class EvacuationPanel {
       const words = el("span", null, el("strong", null, stop.name), work.map((text) => text && el("span.fr-goods", null, text)));
       return el("li", null, el("button.fr-stop", { onclick: () => this.view.goTo([stop.lat, stop.lon]) }, el("span.fr-rank", null, String(at + 1)), words, el("span.fr-muted", null, stop.arrive)));
     };
-    this.routes.show(null);
     this.focus(tour.unit, [tour.limit_m === null && el("p.fr-handover", null, t("A way by boat is not known to be safe.")), el("ol.fr-stops", null, tour.stops.map(row))]);
     const lines = tourLines(tour, this.view);
     const drawn = lines.map(({ by, points }) => cased(points, { colour: TOUR_COLOURS[1], width: 5, dash: TOUR_DASHES[by] }));
@@ -127,16 +209,36 @@ class EvacuationPanel {
   }
 }
 
+/** @param {Zone} zone */
+function zoneCells(zone) {
+  const title = zone.to.length ? `${zone.district} → ${zone.to[0]}` : zone.district;
+  return [title, [zone.label, countText(zone.people), zoneTime(zone)].filter(Boolean).join(" · ")];
+}
+
+/** @param {Zone} zone */
+function zoneTime({ kind, leave }) {
+  return { stay: t("May stay"), left: t("Left without a place"), drive: leave, fetched: leave }[kind];
+}
+
+/** @param {Bottleneck} road */
+function bottleneckText({ one_more_lane_saves_s: seconds, one_more_lane_saves_people: people }) {
+  if (people >= 1) return t("one more lane saves {count} people", { count: countText(people) });
+  return seconds > 0 && t("one more lane saves {minutes} min", { minutes: Math.floor(seconds / 60) });
+}
+
 /** @param {Shelter} shelter */
-function shelterSign({ floods, unobserved }) {
-  if (floods) return "✕";
+function shelterSign({ floods, unreachable, unobserved, is_exit: isExit }) {
+  if (floods || unreachable) return "✕";
+  if (isExit) return "→";
   return unobserved ? "?" : "⌂";
 }
 
 /** @param {Shelter} shelter */
-function shelterText({ floods, cut_off: isCutOff, unobserved, people, capacity }) {
-  const filled = t("{count} of {total}", { count: countText(people), total: capacity === null ? "?" : countText(capacity) });
-  return floods ? t("Left out: it floods") : [filled, isCutOff && t("will be cut off"), unobserved && t("Not known to be dry")].filter(Boolean).join(" · ");
+function shelterText({ floods, unreachable, cut_off: isCutOff, unobserved, people, capacity, is_exit: isExit }) {
+  if (floods) return t("Left out: it floods");
+  if (unreachable) return t("Left out: nobody can reach it");
+  const filled = isExit && capacity === null ? `${t("Exit")} · ${countText(people)}` : t("{count} of {total}", { count: countText(people), total: capacity === null ? "?" : countText(capacity) });
+  return [filled, isCutOff && t("will be cut off"), unobserved && t("Not known to be dry")].filter(Boolean).join(" · ");
 }
 
 /** @param {MainRoad} road */
