@@ -37,8 +37,6 @@ import floodroute as fr
 from floodroute.arrays import Flags, Floats, Ints
 from floodroute.network.driving.layout import Layout
 from floodroute.network.model import Network
-from floodroute.network.places.ground import place_on_ground
-from floodroute.network.places.snap import ON_THE_ROAD_M
 from floodroute.network.tagging.permissions import FREE, Traveller
 
 PEOPLE_A_CAR = 2.5
@@ -165,10 +163,7 @@ class Area:
         crossings = []
         for edge in np.flatnonzero(is_leaving & self.is_reachable & self.edges_of_class(road_class)).tolist():
             point = shapely.get_coordinates(shapely.shortest_line(edge_line(network, edge), rim))[0]
-            # floodroute moves a place off a motorway, a bridge or a one-way dead end if there is a street near.
-            place = place_on_ground(network, network.plane.to_lonlat(point[np.newaxis]))[0]
-            if place.snap_m <= ON_THE_ROAD_M:
-                crossings.append(Crossing(network.road_labels([network.edge_road[edge]])[0], point))
+            crossings.append(Crossing(network.road_labels([network.edge_road[edge]])[0], point))
         return crossings
 
 
