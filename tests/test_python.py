@@ -192,7 +192,7 @@ def test_every_option_that_a_message_names_is_an_argument_in_python():
     of_commands = {"allow_host", "bbox", "host", "overpass_url", "port", "refresh", "scheduler", "timeout", "token"}
     takers = {name: each for each in PUBLIC for name in [each.__qualname__.removesuffix(".__init__")]}
     for key in keys - of_commands - {"json", "explain", "network", "flood"}:
-        owner, name = re.fullmatch(r"(?:(\w+)'s )?`(\w+)(?:=True)?`", as_keyword(key, "")).groups()
+        owner, name = re.fullmatch(r"(?:(\w+)'s )?`(\w+)(?:=True|=False)?`", as_keyword(key, "")).groups()
         assert any(name in inspect.signature(each).parameters for each in ([takers[owner]] if owner else PUBLIC)), key
     with pytest.raises(fr.InputError, match=r"^`spread=True` needs the terrain. Name its file with `ground`"):
         fr.load_flood(ponds((across(0, 1), 1)), spread=True)
