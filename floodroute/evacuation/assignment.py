@@ -11,7 +11,7 @@ from floodroute.backups.hazards import likely_damage
 from floodroute.evacuation.districts import middle_of_each
 from floodroute.evacuation.moves import BEST_ROUTE, Driving, Move
 from floodroute.evacuation.needs import Needs
-from floodroute.evacuation.scene import A_LAST_RESORT_S, Scene
+from floodroute.evacuation.scene import Scene, seconds_of
 from floodroute.messages import progress
 from floodroute.routing.approach import Approach
 from floodroute.routing.reach import Reach
@@ -52,8 +52,7 @@ class Assignment:
         scene = self.scene
         homes = np.flatnonzero(people)
         place = scene.home_count + shelter
-        costs = scene.costs[shelter]
-        time_s = np.where(costs >= A_LAST_RESORT_S, costs - A_LAST_RESORT_S, costs)
+        time_s = seconds_of(scene.costs[shelter])
         districts, group = np.unique(scene.districts.of_home[homes], return_inverse=True)
         middles = homes[middle_of_each(group, scene.points[homes], people[homes])]
         approach = Approach(scene.router, scene.trip_graph, place, likely_damage)

@@ -53,8 +53,8 @@ def bottlenecks_of(staging: Staging) -> list[Bottleneck]:
     options = staging.scene.lists.options
     capacity = timetable.problem.roads.capacity
     of_a_lane = lane_flows(network, options) * options.people_a_car / 3600
-    junction_of = len(network.tail) + network.head
-    is_used = _loads(timetable) > 0
+    junction_of = staging.junction_gates
+    is_used = timetable.loads() > 0
 
     as_it_is = cache(lambda: scheduler.again(timetable.problem))  # with the same effort as the others
 
@@ -105,15 +105,6 @@ def bottlenecks_of(staging: Staging) -> list[Bottleneck]:
     return sorted(found, key=lambda each: (-each.one_more_lane.people, -each.one_more_lane.seconds))
 
 
-def _loads(timetable: Timetable, through: int | None = None) -> Floats:
-    """Add up the load of each gate; or only of those who also pass `through` one."""
-    loads = np.zeros(len(timetable.problem.roads.capacity))
-    for departure in timetable.departures:
-        if through is None or through in departure.way.gates:
-            loads[departure.way.gates] += departure.people * departure.way.weights
-    return loads
-
-
 def _full_runs(timetable: Timetable, junction_of: Ints) -> Iterator[tuple[Ints, float, float]]:
     """Yield the runs of nearly full edges that carry the same cars, with the people and the seconds of the fullest.
 
@@ -123,7 +114,7 @@ def _full_runs(timetable: Timetable, junction_of: Ints) -> Iterator[tuple[Ints, 
     problem = timetable.problem
     capacity = problem.roads.capacity
     edge_count = len(junction_of)
-    loads = _loads(timetable)
+    loads = timetable.loads()
     first_s = np.full(len(capacity), np.inf)
     last_s = np.zeros(len(capacity))
     matters = np.zeros(len(capacity), bool)
@@ -143,7 +134,7 @@ def _full_runs(timetable: Timetable, junction_of: Ints) -> Iterator[tuple[Ints, 
     is_open = is_full & ((full_s > problem.least_window_s) | is_late.any())
     while is_open.any():
         fullest = int(np.lexsort((loads[:edge_count], full_s, matters[:edge_count], is_open))[-1])
-        is_the_same = is_full & (_loads(timetable, fullest)[:edge_count] >= _SAME_TRAFFIC * loads[fullest])
+        is_the_same = is_full & (timetable.loads(fullest)[:edge_count] >= _SAME_TRAFFIC * loads[fullest])
         is_open &= ~is_the_same
         is_full &= ~is_the_same
         yield np.flatnonzero(is_the_same), float(loads[fullest]), float(full_s[fullest])

@@ -69,7 +69,7 @@ def _calls_in(
     has_a_way = neighbourhood.last_phase != CUT_OFF
     closes_s = dry_until_s = np.inf
     if has_a_way:
-        ends_s = np.array([scene.phases[at].end_s for at in (neighbourhood.last_phase, neighbourhood.last_dry_phase)])
+        ends_s = scene.phase_ends_s[[neighbourhood.last_phase, neighbourhood.last_dry_phase]]
         closes_s, dry_until_s = (margins.ready_s + margins.planned_s(ends_s)).tolist()
         closes_s -= float(scene.seconds_to_the_nearest[homes].max())
     if not margins.ready_s < dry_until_s < closes_s or not scene.lists.options.queues:

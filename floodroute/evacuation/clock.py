@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from floodroute.fleet.clock import DayClock
 from floodroute.fleet.warnings import duration_text
-from floodroute.messages.message import say
+from floodroute.messages.message import joined, say
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class OrderClock:
         days, minutes = divmod(round((self.day.start.total_seconds() + seconds) / 60), 24 * 60)
         time = f"{minutes // 60:02}:{minutes % 60:02}"
         return say("{time} on day {number}", time=time, number=days + 1) if days else time
+
+    def window(self, *times_s: float) -> str:
+        """Write the start and the end of a window for a table, each rounded down to the minute."""
+        return joined(list(dict.fromkeys(self.label(each // 60 * 60) for each in times_s)), " – ")
 
     def moment(self, seconds: float) -> str:
         """Write a time for a sentence."""

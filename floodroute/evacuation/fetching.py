@@ -34,7 +34,7 @@ _SHARE_OF_A_PERSON = 0.001  # where a raster gives fractions of people
 
 
 class Ride(NamedTuple):
-    """Says how some people get from a call to a shelter. A boat takes them to the `handover`, where `met_by` waits."""
+    """Says how some people get from a call to a shelter. A boat takes them to the `handover`, and a bus on."""
 
     call: Call
     shelter: int
@@ -44,7 +44,6 @@ class Ride(NamedTuple):
     leave_s: float
     arrive_s: float
     handover: str = ""
-    met_by: str = ""
 
 
 class Fetching:
@@ -190,9 +189,7 @@ def _going_on(landed: deque[Ride], by_bus: Ride) -> list[Ride]:
     while seats > 1e-9 and landed:
         by_boat = landed.popleft()
         people = min(by_boat.people, seats)
-        rides.append(
-            by_boat._replace(shelter=by_bus.shelter, people=people, arrive_s=by_bus.arrive_s, met_by=by_bus.tour)
-        )
+        rides.append(by_boat._replace(shelter=by_bus.shelter, people=people, arrive_s=by_bus.arrive_s))
         seats -= people
         if by_boat.people - people > 1e-9:
             landed.appendleft(by_boat._replace(people=by_boat.people - people))

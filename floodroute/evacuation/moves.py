@@ -1,5 +1,6 @@
 """A move: some people who go from their homes to one place, by one way, between two times."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -34,6 +35,13 @@ class Move:
     by: Literal["car", "bus", "boat"] = "car"
     route: Route | None = None
     tour: str | None = None
+
+
+def arrivals_of(moves: Sequence[Move], shelter_count: int) -> Floats:
+    """Count the people whom some moves bring to each shelter."""
+    arrivals = np.zeros(shelter_count)
+    np.add.at(arrivals, [move.shelter for move in moves], [move.people for move in moves])
+    return arrivals
 
 
 class Driving(NamedTuple):

@@ -81,9 +81,11 @@ class Outlook:
     def homes_on_islands(self, shelters: list[int]) -> Flags:
         """Mark the homes whose only ways to these places will be to shelters that are cut off themselves."""
         ashore = [at for at in shelters if not self.shelter_is_cut_off[at - self._home_count]]
+        if ashore == shelters:
+            return np.zeros(self._home_count, bool)
         dry = self._have_a_way(shelters, self._router.dry)
         later = np.all([self._have_a_way(ashore, each) for each in self._to_come], axis=0)
-        return np.asarray(dry & ~later & (len(ashore) < len(shelters)))
+        return np.asarray(dry & ~later)
 
     def _have_a_way(self, shelters: list[int], conditions: Conditions) -> Flags:
         return _have_a_way(self._trip_graph, self._home_count, shelters, conditions)

@@ -12,7 +12,7 @@ from floodroute.evacuation.calls import calls_of
 from floodroute.evacuation.fates import Fate
 from floodroute.evacuation.fetching import Fetching
 from floodroute.evacuation.margins import Margins
-from floodroute.evacuation.moves import BEST_ROUTE, Driving, Move
+from floodroute.evacuation.moves import BEST_ROUTE, Driving, Move, arrivals_of
 from floodroute.evacuation.needs import Need, Needs
 from floodroute.evacuation.neighbourhoods import Gathering, Neighbourhood
 from floodroute.evacuation.room import free_places, room_to_fetch_to
@@ -62,7 +62,7 @@ class EvacuationPlan:
         scene = self.scene
         has_people = (self.lists.people.counts > 0)[self.lists.people.row_of_home]
         is_wanted = self.needs.goes & has_people & ~scene.is_far & (scene.has_a_way | bool(self.lists.fleet))
-        ends_s = self.margins.planned_s(np.array([phase.end_s for phase in scene.phases]))
+        ends_s = self.margins.planned_s(scene.phase_ends_s)
         gathering = Gathering(scene, first_useful_phase=int((ends_s <= 0).sum()))
         return gathering.neighbourhoods(np.flatnonzero(is_wanted), self.needs.leaving)
 
@@ -141,9 +141,12 @@ class EvacuationPlan:
     @cached_property
     def arrivals(self) -> Floats:
         """Count the people who go to each shelter."""
-        arrivals = np.zeros(len(self.scene.shelter_points))
-        np.add.at(arrivals, [move.shelter for move in self.moves], [move.people for move in self.moves])
-        return arrivals
+        return arrivals_of(self.moves, len(self.scene.shelter_points))
+
+    @cached_property
+    def set_down(self) -> Floats:
+        """Count the people whom the fleet sets down at each shelter."""
+        return arrivals_of(self.fetching.moves if self.fetching else [], len(self.scene.shelter_points))
 
     @cached_property
     def is_unreachable(self) -> Flags:

@@ -25,7 +25,7 @@ from floodroute.routing.trip_graph import TripGraph
 from floodroute.supply.people import People
 from floodroute.supply.sites import Sites
 
-A_LAST_RESORT_S = 1e6  # is added to the cost of a drive against one-way traffic
+_A_LAST_RESORT_S = 1e6  # is added to the cost of a drive against one-way traffic
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,17 @@ class Scene:
         return phases_of(self.router, self.departure)
 
     @cached_property
+    def phase_ends_s(self) -> Floats:
+        return np.array([phase.end_s for phase in self.phases])
+
+    @cached_property
     def has_a_way(self) -> Flags:
         """Mark the homes from which a car that left at the order would get to some shelter."""
         return np.asarray(np.isfinite(self.seconds_to_the_nearest))
 
     @cached_property
     def seconds_to_the_nearest(self) -> Floats:
-        seconds = self._costs_to([self.usable_places] if self.usable else []).min(axis=0, initial=np.inf)
-        return np.asarray(seconds - A_LAST_RESORT_S * (seconds >= A_LAST_RESORT_S))
+        return seconds_of(self._costs_to([self.usable_places] if self.usable else []).min(axis=0, initial=np.inf))
 
     @cached_property
     def costs(self) -> Floats:
@@ -102,7 +105,7 @@ class Scene:
         costs = best_trips(self.router, self.trip_graph, groups, homes, self.departure, inward=True).cost
         costs[:, self.is_far] = np.inf
         if self.router.rules.contraflow:
-            costs = without_surcharge(costs) + A_LAST_RESORT_S * (costs >= SURCHARGE)
+            costs = without_surcharge(costs) + _A_LAST_RESORT_S * (costs >= SURCHARGE)
         return costs
 
     def shelters_reached_from(self, is_left: Flags) -> Flags:
@@ -122,6 +125,11 @@ class Scene:
         reached = Reach(self.trip_graph, self.router.dry, self.usable_places, inward=True).reached
         is_apart = self.is_far | ~reached[self.trip_graph.nodes[: self.home_count]]
         return np.asarray(~self.has_a_way & is_apart & bool(self.usable))
+
+
+def seconds_of(costs: Floats) -> Floats:
+    """Return the times of drives that have these of a scene's costs."""
+    return np.asarray(costs - _A_LAST_RESORT_S * (costs >= _A_LAST_RESORT_S))
 
 
 def _time_of_the_order(router: Router, at: object, notices: Notices) -> float | None:

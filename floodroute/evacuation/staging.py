@@ -69,31 +69,40 @@ class Staging:
 
     def _cars_an_hour(self, timetable: Timetable) -> Floats:
         """Return the mean flow on each edge while the evacuation is under way."""
-        people = np.zeros(len(timetable.problem.roads.capacity))
-        for departure in timetable.departures:
-            people[departure.way.gates] += departure.people
+        people = timetable.loads()[: len(self.trip_graph.network.tail)]
         hours = max(timetable.end_s - _A_DRIVE_S, LEAST_WINDOW_S) / 3600
-        return people[: len(self.trip_graph.network.tail)] / self.scene.lists.options.people_a_car / hours
+        return people / self.scene.lists.options.people_a_car / hours
 
     @cached_property
-    def _water(self) -> ArcWater:
-        return ArcWater.of(self.trip_graph, self.scene.phases)
+    def junction_gates(self) -> Ints:
+        """Return the gate at the end of each edge. The edges are the first gates, and the junctions follow."""
+        network = self.trip_graph.network
+        return len(network.tail) + network.head
 
     def _problem(self, junction_weights: Floats) -> Problem:
+        problem = self._unweighted_problem
+        roads = problem.roads
+        weights = roads.weights.copy()
+        weights[1] *= junction_weights[roads.gates[0]]
+        return replace(problem, roads=roads._replace(weights=weights))
+
+    @cached_property
+    def _unweighted_problem(self) -> Problem:
         return Problem(
-            roads=self._roads(junction_weights),
+            roads=self._unweighted_roads(),
             crowds=list(self._crowds()),
             destinations=np.array(self.trip_graph.nodes[len(self.neighbourhoods) :], np.int64),
             room=self.room,
-            phase_ends_s=self.margins.planned_s(np.array([phase.end_s for phase in self.scene.phases])),
+            phase_ends_s=self.margins.planned_s(self.scene.phase_ends_s),
             least_window_s=LEAST_WINDOW_S,
         )
 
-    def _roads(self, junction_weights: Floats) -> Roads:
-        """Number the gates: the edges first, and then the junctions."""
+    def _unweighted_roads(self) -> Roads:
+        """Let each person count for one at an edge, and at its junction if the arc goes that far."""
         network = self.trip_graph.network
         options = self.scene.lists.options
-        graph = self.trip_graph.with_weights(self._water.time_s[0].copy())
+        water = ArcWater.of(self.trip_graph, self.scene.phases)
+        graph = self.trip_graph.with_weights(water.time_s[0].copy())
         edges, legs = self.trip_graph.legs(np.arange(len(graph.cost)))
         reaches_its_end = (legs.end == 0) | (legs.end == 1)
         of_junctions = np.full(len(network.ids), JUNCTION_FLOW * options.people_a_car / 3600)
@@ -101,10 +110,10 @@ class Staging:
             node_count=self.trip_graph.node_count,
             tail=graph.tail,
             head=graph.head,
-            gates=np.array([edges, len(network.tail) + network.head[edges]]),
-            weights=np.array([np.ones(len(edges)), junction_weights[edges] * reaches_its_end]),
-            time_s=self._water.time_s,
-            wading=self._water.wading,
+            gates=np.array([edges, self.junction_gates[edges]]),
+            weights=np.array([np.ones(len(edges)), reaches_its_end]),
+            time_s=water.time_s,
+            wading=water.wading,
             capacity=np.append(people_a_second(network, options), of_junctions),
         )
 

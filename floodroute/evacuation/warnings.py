@@ -265,8 +265,7 @@ def _about_the_fleet(plan: EvacuationPlan, fetching: Fetching, notices: Notices)
         )
     shelters = plan.lists.shelters
     floods = plan.scene.outlook.exit_floods
-    fetched = np.zeros(len(floods))
-    np.add.at(fetched, [move.shelter for move in fetching.moves], [move.people for move in fetching.moves])
+    fetched = plan.set_down
 
     def taken_to(which: Flags) -> dict[str, Any]:
         names = (shelters.sites.names[at] for at in np.flatnonzero(which & (fetched > 0)))

@@ -49,8 +49,7 @@ def _about_those_not_yet_safe(plan: EvacuationResult) -> Iterator[str]:
             "{count} of those who stay will be CUT OFF, together with the only shelters that they can reach.",
             count=round(staying[plan.stays_on_an_island].sum()),
         )
-    floods = plan.scene.outlook.exit_floods
-    at_the_edge = sum(move.people for move in plan.moves if move.by != "car" and floods[move.shelter])
+    at_the_edge = plan.set_down[plan.scene.outlook.exit_floods].sum()
     if at_the_edge:
         yield say(
             "{count} of those who are fetched are NOT SAFE until they are taken on from an exit that floods.",

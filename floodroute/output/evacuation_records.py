@@ -113,7 +113,7 @@ def _window(from_s: float | None, until_s: float | None) -> Record:
 def _window_text(plan: EvacuationResult, from_s: float | None, until_s: float | None, wording: Wording) -> str | None:
     if from_s is None or until_s is None or not plan.lists.options.queues:
         return None
-    return " – ".join(dict.fromkeys(wording(plan.scene.clock.label(each // 60 * 60)) for each in (from_s, until_s)))
+    return wording(plan.scene.clock.window(from_s, until_s))
 
 
 def _deadline(plan: EvacuationResult, seconds: float) -> Record:

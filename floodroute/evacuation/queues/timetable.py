@@ -75,6 +75,14 @@ class Timetable:
     def wading(self) -> float:
         return float(self.wading_by_crowd.sum())
 
+    def loads(self, through: int | None = None) -> Floats:
+        """Add up the load of each gate; or only of those who also pass `through` one."""
+        loads = np.zeros(len(self.problem.roads.capacity))
+        for departure in self.departures:
+            if through is None or through in departure.way.gates:
+                loads[departure.way.gates] += departure.people * departure.way.weights
+        return loads
+
     def slack_s(self, *, may_wade: bool) -> float:
         """Return how much later it could all begin as it is, with nobody too late, or even in more water."""
         slack_s = np.inf

@@ -11,7 +11,7 @@ from floodroute.evacuation.outlines import rings_of
 from floodroute.evacuation.result import EvacuationResult
 from floodroute.evacuation.warnings import NO_JAMS
 from floodroute.fleet.tour import Tour
-from floodroute.messages.message import joined, say
+from floodroute.messages.message import say
 from floodroute.output.sheets.jobs import NoticeJob, TourJob, jobs_of_tours
 from floodroute.output.zone_orders import ZoneOrder, not_known_to_be_dry, with_the_water_to_come
 from floodroute.routing.route import RouteDetail, work_out_together
@@ -33,11 +33,11 @@ def jobs_of_zones(plan: EvacuationResult, orders: Sequence[ZoneOrder]) -> list[N
     jobs = []
     for order, outline in zip(orders, plan.outlines, strict=True):
         move = order.zone.move
-        times_s = [each // 60 * 60 for each in (order.from_s, order.until_s) if each is not None]
+        times_s = [each for each in (order.from_s, order.until_s) if each is not None]
         is_drawn = outline is not None and homes_in[order.zone.district] > 1
         job = NoticeJob(
             order=order,
-            when=joined(list(dict.fromkeys(map(clock.label, times_s))), " – "),
+            when=clock.window(*times_s),
             order_time=clock.order_text,
             conditions=RouteDetail(move.route).setting.conditions if move and move.route else to_come,
             outline=rings_of(outline) if is_drawn else None,
