@@ -62,6 +62,11 @@ def copy_of_the_log(name):
         log.backup(copy)
 
 
+def delete_backups_in_use():
+    """Take the folder away in one step, since a server may be adding a file to it."""
+    shutil.rmtree(BACKUPS.rename("bin"), ignore_errors=True)
+
+
 def warnings(client):
     return " ".join(client.get("/api/status").json()["warnings"])
 
@@ -140,7 +145,7 @@ def test_a_running_server_mends_its_log(loss, backups):
     with start() as client:
         answer = work(client)
         if backups == "deleted":
-            shutil.rmtree(BACKUPS)
+            delete_backups_in_use()
         LOSSES[loss]()
         assert send(client, SECOND, amount=5).json() == answer and standing(client) == WHOLE
         assert "were put back from" in warnings(client)
@@ -155,7 +160,7 @@ def test_a_log_that_is_deleted_under_a_server_comes_back_at_the_next_start(with_
         answer = work(client)
         LOG.unlink()
         if with_its_backups:
-            shutil.rmtree(BACKUPS)
+            delete_backups_in_use()
         assert send(client, amount=1).json()["code"] == "not_stored" and "moved or deleted" in warnings(client)
         assert send(client, SECOND, amount=5).json() == answer and standing(client) == WHOLE
     assert not LOG.exists()

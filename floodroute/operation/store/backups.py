@@ -15,7 +15,14 @@ from floodroute.disk.files import replacing
 from floodroute.errors import FloodrouteError
 from floodroute.messages.message import message_of, say
 from floodroute.operation.store.log import Log
-from floodroute.operation.store.log_errors import BusyLogError, DamagedLogError, LogError, damaged, restore_command
+from floodroute.operation.store.log_errors import (
+    BusyLogError,
+    DamagedLogError,
+    LogError,
+    ReplacedLogError,
+    damaged,
+    restore_command,
+)
 
 _SNAPSHOT_EVERY_S = 3600.0
 _HOURS_KEPT = 12
@@ -81,20 +88,25 @@ class Backups:
         latest = max(own, key=_modified, default=None)
         return latest.name.split("-")[0] if latest else None
 
-    def follow(self, log: Log, *, with_memos: bool = False) -> None:
-        """Add to the mirror what the log has more. A failure loses nothing, and is told by `problem`."""
+    def follow(self, log: Log, *, with_memos: bool = False) -> bool:
+        """Add to the mirror what the log has more, and tell whether that worked. If not, `problem` says why."""
         with log.lock, self._lock:
             try:
                 self._follow(log, with_memos)
-                self._spare = None
-                self._mirror_problem = None
             except (FloodrouteError, OSError) as error:
                 self._mirror_problem = self._explained(error)
-                with suppress(LogError):
-                    self._spare = self._spare or Log(Path("memory"), in_memory=True)
-                    self._spare.upgrade()
-                    if self._spare.agrees_with(log):
-                        self._spare.catch_up_with(log)
+                self._keep_in_memory(log)
+                return False
+            self._spare = None
+            self._mirror_problem = None
+            return True
+
+    def put_mirror_back(self) -> None:
+        """Write a mirror anew whose file is gone, while there is no log to follow."""
+        with self._lock, suppress(FloodrouteError, OSError):
+            held = self._mirror or self._spare
+            if held and (operation := held.operation):
+                self._opened_mirror(operation)
 
     def take_snapshot(self, log: Log, *, only_if_due: bool = True) -> None:
         """Copy the log. That is due if it has changed since the last snapshot, and none is less than an hour old."""
@@ -159,8 +171,19 @@ class Backups:
             mirror.take_memos_of(log)
 
     def _caught_up(self, operation: str, log: Log) -> Log:
+        mirror = self._opened_mirror(operation)
+        if not mirror.agrees_with(log):
+            log.check_bookmark()
+            raise gone_apart(log.path, mirror.path)
+        mirror.catch_up_with(log)
+        return mirror
+
+    def _opened_mirror(self, operation: str) -> Log:
+        """Open the mirror. One whose file is gone is begun from what it had, since the log may be gone next."""
         path = self.mirror_path(operation)
         if self._mirror is None or self._mirror.path != path or not path.exists():
+            if self._mirror and self._mirror.path == path:
+                self._keep_in_memory(self._mirror)
             self.close()
             self.folder.mkdir(exist_ok=True)
             self._mirror = Log(path, durable=False)
@@ -168,13 +191,21 @@ class Backups:
         mirror.reconnect_if_changed()
         if mirror.operation not in (operation, None):
             raise damaged(mirror.path)
-        if not mirror.agrees_with(log):
-            raise gone_apart(log.path, path)
         mirror.upgrade()
-        mirror.catch_up_with(log)
+        if self._spare and self._spare.operation == operation and self._spare.agrees_with(mirror):
+            mirror.catch_up_with(self._spare)
         return mirror
 
-    def _explained(self, error: Exception) -> str:
+    def _keep_in_memory(self, log: Log) -> None:
+        with suppress(LogError):
+            self._spare = self._spare or Log(Path("memory"), in_memory=True)
+            self._spare.upgrade()
+            if self._spare.agrees_with(log):
+                self._spare.catch_up_with(log)
+
+    def _explained(self, error: Exception) -> str | None:
+        if isinstance(error, ReplacedLogError):  # which is mended, or told of, at the next look at the log
+            return None
         if isinstance(error, DamagedLogError):
             return message_of(error)
         if isinstance(error, BusyLogError):

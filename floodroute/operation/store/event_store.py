@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,8 +19,8 @@ from floodroute.operation.ledger.tours import Track
 from floodroute.operation.rules.decide import decide
 from floodroute.operation.store.backups import Backups
 from floodroute.operation.store.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
-from floodroute.operation.store.log import Log
-from floodroute.operation.store.log_errors import BusyLogError, LogError, damaged, restore_command
+from floodroute.operation.store.log import Bookmark, Log
+from floodroute.operation.store.log_errors import BusyLogError, LogError, damaged, replaced, restore_command
 from floodroute.operation.store.log_format import VERSION, Answer, Key, Row
 from floodroute.operation.store.version_1 import converted_body
 from floodroute.reading.watched import SETTLE_S
@@ -45,7 +45,6 @@ class EventStore:
         self._log = log
         self._refusal = refusal
         self._state = State()
-        self._last_mark: str | None = None
         self._operation: str | None = None
         self._is_displaced = False  # another file has taken the log's place
         self._look_again_at = math.inf
@@ -73,21 +72,20 @@ class EventStore:
             if not self._is_displaced:
                 return self._log
             mirror = self._mirror()
-            return mirror if mirror and self._has_what_was_read(mirror) else Log(self._log.path, in_memory=True)
+            return mirror if mirror and mirror.has(self._log.bookmark) else Log(self._log.path, in_memory=True)
 
     def state(self) -> State:
         with self._log.lock:
-            if not self._log.is_writing:
+            if self._log.is_writing:
+                return self._caught_up()
+            self._check_the_file()
+            try:
+                return self._caught_up()
+            except BusyLogError:
+                raise
+            except LogError:  # the file may have been replaced since it was checked
                 self._check_the_file()
-            while rows := [] if self._is_displaced else self._log.since(self._state.seq, _EVENTS_A_READ):
-                for row in rows:
-                    if row.seq != self._state.seq + 1:
-                        raise damaged(self._log.path)
-                    self._state = apply(self._state, self._event_of(row))
-                    self._last_mark = row.id + row.at
-                self._operation = self._operation or self._log.operation
-                progress.report(f"Reading the operation's log: {self._state.seq:,} events")
-            return self._state
+                return self._caught_up()
 
     def resume(self, checkpoint_path: Path) -> None:
         """Begin from a checkpoint, if there is one that fits the log."""
@@ -96,7 +94,7 @@ class EventStore:
             self._state = checkpoint.state
             self._of_version_1 = {event.seq: event for event in checkpoint.converted}
             self._checkpoint_seq = self._state.seq
-            self._last_mark = self._log.mark_of(self._state.seq)
+            self._log.bookmark = Bookmark(self._state.seq, self._log.mark_of(self._state.seq))
             self._operation = self._log.operation
 
     def keep_checkpoint(self) -> None:
@@ -144,12 +142,9 @@ class EventStore:
         if self._is_displaced:
             raise LogError(self.refusal or "")
         self._log.upgrade()  # if a copy from before the upgrade has been put back
-        with self._transaction(patient):
-            if not self._has_what_was_read(self._log):  # it was replaced while its lock was waited for
-                self._log.look_again()
-                raise damaged(self._log.path)
+        with self._transaction(self._mirror_the_change, patient=patient):
+            self._log.check_bookmark()  # it may have been replaced while its lock was waited for
             yield self.state()
-        self._follow_with_the_mirror()
 
     def first_event(self, author: Author) -> Event | None:
         """Find the event that an earlier request with the same key made, on any server."""
@@ -203,6 +198,8 @@ class EventStore:
         self._log.upgrade()
         count = backup.last_seq - self._log.last_seq
         with self._transaction():
+            if not self._log.agrees_with(backup):  # it was replaced once more
+                raise replaced(self._log.path)
             is_first = self._log.last_seq < backup.last_seq  # another server may have mended it meanwhile
             self._log.catch_up_with(backup)
             self._log.take_memos_of(backup, keep_own=True)
@@ -225,7 +222,10 @@ class EventStore:
         """Bring the mirror up to date, and take a snapshot if one is due. A log that was deleted is still open."""
         with self._log.lock:
             self.state()
-            if self.backups is None or self.refusal:
+            if self.backups is None:
+                return
+            if self.refusal:
+                self.backups.put_mirror_back()
                 return
             self.backups.follow(self._log, with_memos=True)
         self.backups.take_snapshot(self._log)
@@ -235,24 +235,35 @@ class EventStore:
             self.backups.close()
         self._log.close()
 
+    def _caught_up(self) -> State:
+        while rows := [] if self._is_displaced else self._log.since(self._state.seq, _EVENTS_A_READ):
+            for row in rows:
+                if row.seq != self._state.seq + 1:
+                    raise damaged(self._log.path)
+                self._state = apply(self._state, self._event_of(row))
+                self._log.bookmark = Bookmark(row.seq, row.id + row.at)
+            self._operation = self._operation or self._log.operation
+            progress.report(f"Reading the operation's log: {self._state.seq:,} events")
+        return self._state
+
     @contextmanager
-    def _transaction(self, patient: bool = True) -> Iterator[None]:
+    def _transaction(self, on_commit: Callable[[], None] = lambda: None, *, patient: bool = True) -> Iterator[None]:
         """Write to the log, and put the state back if that fails."""
-        before: list[tuple[State, str | None, str | None]] = []
+        before: list[tuple[State, Bookmark, str | None]] = []
 
         def put_back() -> None:
             if before:
-                self._state, self._last_mark, self._operation = before[0]
+                self._state, self._log.bookmark, self._operation = before[0]
 
-        with self._log.writing(put_back, patient=patient):
-            before.append((self._state, self._last_mark, self._operation))
+        with self._log.writing(put_back, on_commit, patient=patient):
+            before.append((self._state, self._log.bookmark, self._operation))
             yield
 
     def _append(self, decided: Sequence[Event], tracks: Iterable[Track] = ()) -> None:
         if decided:
             self._log.append(_rows_of(decided), after=self._state.seq, tracks=tracks)
             self._state = replay(decided, self._state)
-            self._last_mark = decided[-1].id + decided[-1].at
+            self._log.bookmark = Bookmark(decided[-1].seq, decided[-1].id + decided[-1].at)
             self._operation = self._operation or self._log.operation
 
     def _with_their_keys(self, decided: Sequence[Event], keys: Mapping[str, Key]) -> Iterator[Event]:
@@ -268,10 +279,13 @@ class EventStore:
     def _mirror(self) -> Log | None:
         return self.backups.mirror_of(self._operation) if self.backups and self._operation else None
 
-    def _follow_with_the_mirror(self) -> None:
-        with self._log.lock:
-            if self.backups and not self._log.is_writing and not self._is_displaced:
-                self.backups.follow(self._log)
+    def _mirror_the_change(self) -> None:
+        """Have the mirror follow. A change that went with the log's file before that is refused."""
+        if self.backups and not self.backups.follow(self._log):
+            mirror = self._mirror()
+            if not (mirror and mirror.has(self._log.bookmark)):
+                with suppress(BusyLogError):  # a log that is only held still has the change
+                    self._log.check_bookmark()
 
     def _check_the_file(self) -> None:
         """Notice a log that lacks events which this server or another has seen, and mend it if the mirror can."""
@@ -290,7 +304,7 @@ class EventStore:
         self._look_again_at = time.monotonic() + _LOOK_AGAIN_S if self._is_displaced else math.inf
 
     def _is_whole(self) -> bool:
-        if not self._has_what_was_read(self._log):
+        if not self._log.has(self._log.bookmark):
             return False
         mirror = self._mirror()
         try:
@@ -301,17 +315,15 @@ class EventStore:
     def _was_mended(self) -> bool:
         """Mend an empty log or an older copy, once it is no longer being copied into place."""
         mirror = self._mirror()
-        if not (mirror and self._has_what_was_read(mirror) and self._log.agrees_with(mirror)):
+        if not (mirror and mirror.has(self._log.bookmark) and self._log.agrees_with(mirror)):
             return False
         time.sleep(SETTLE_S)
         if self._log.reconnect_if_changed():  # by the copying, or by another server that has mended it
             return self._is_whole() or self._was_mended()
         self.make_whole(mirror)
-        self._follow_with_the_mirror()
+        if self.backups:
+            self.backups.follow(self._log)
         return True
-
-    def _has_what_was_read(self, log: Log) -> bool:
-        return log.mark_of(self._state.seq) == self._last_mark
 
     def _event_of(self, row: Row) -> Event:
         if row.seq in self._of_version_1:

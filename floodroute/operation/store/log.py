@@ -5,6 +5,7 @@ It uses a rollback journal, since the write-ahead log is unsafe on the network d
 
 import hashlib
 import json
+import os
 import sqlite3
 import threading
 import time
@@ -12,11 +13,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 from floodroute.errors import ConflictError
 from floodroute.messages.message import say
 from floodroute.operation.ledger.tours import Track
-from floodroute.operation.store.log_errors import BusyLogError, LogError, damaged, explained
+from floodroute.operation.store.log_errors import BusyLogError, LogError, damaged, explained, replaced
 from floodroute.operation.store.log_format import (
     APPLICATION_ID,
     COLUMNS,
@@ -48,11 +50,19 @@ class _Hold(NamedTuple):
     until: float
 
 
+class Bookmark(NamedTuple):
+    """Names an event by its number, and by what tells it from any other log's event of that number."""
+
+    seq: int = 0
+    mark: str | None = None
+
+
 class Log:
     """Stores rows in SQLite. Any number of threads and processes may share the file. Opening it changes nothing.
 
     With `in_memory`, the `path` serves only for messages. A copy that is not `durable` waits neither for the disk
-    nor long for other programs.
+    nor long for other programs. The file may be replaced at any moment, so nothing is passed on from one that lacks
+    the event at the `bookmark`.
     """
 
     def __init__(self, path: Path, *, in_memory: bool = False, durable: bool = True) -> None:
@@ -62,10 +72,12 @@ class Log:
         self._in_memory = in_memory
         self._durable = durable
         self._wait_s = _WAIT_FOR_A_WRITER_S if durable else _WAIT_FOR_A_COPY_S
+        self.bookmark = Bookmark()
         self.version: int = 0
-        self._stamp: _Stamp
-        self._database: sqlite3.Connection
-        self._connect()
+        self._stamp = self._file_stamp()
+        with self._explained():
+            self._database = self._connection(":memory:" if in_memory else path)
+        self._set_up()
 
     def reconnect_if_changed(self) -> bool:
         """Open the file anew if others have changed or replaced it, and tell whether they have."""
@@ -73,8 +85,17 @@ class Log:
             stamp = self._file_stamp()
             if stamp is None or stamp == self._stamp or self._database.in_transaction:
                 return False
+            try:
+                with self._explained():
+                    database = self._connection(f"file:{quote(os.fsencode(self.path), safe='')}?mode=rw", is_uri=True)
+            except LogError:
+                if self.is_in_its_place:
+                    raise
+                return False  # it was deleted just now, and what is open is all that is left of it
             self._database.close()
-            self._connect()
+            self._database = database
+            self._stamp = stamp
+            self._set_up()
             return True
 
     def look_again(self) -> None:
@@ -96,7 +117,13 @@ class Log:
             self.version = VERSION
 
     @contextmanager
-    def writing(self, on_rollback: Callable[[], None] = lambda: None, *, patient: bool = True) -> Iterator[None]:
+    def writing(
+        self,
+        on_failure: Callable[[], None] = lambda: None,
+        on_commit: Callable[[], None] = lambda: None,
+        *,
+        patient: bool = True,
+    ) -> Iterator[None]:
         """Keep everybody else out. What is added inside is on disk at the end, or else none of it is."""
         is_outermost = self._begin(_WAIT_FOR_AN_OUTSIDER_S if patient and self._durable else _BRIEFLY_S)
         try:
@@ -104,8 +131,9 @@ class Log:
                 yield
                 if is_outermost:
                     self._database.execute("COMMIT")
+                    on_commit()
         except BaseException:
-            on_rollback()
+            on_failure()
             raise
         finally:
             if is_outermost:
@@ -128,6 +156,15 @@ class Log:
             self._database.executemany("INSERT OR IGNORE INTO tracks VALUES (?, ?, ?)", lines)
             self._insert("events", rows, "ABORT")
 
+    def has(self, bookmark: Bookmark) -> bool:
+        return self.mark_of(bookmark.seq) == bookmark.mark
+
+    def check_bookmark(self) -> None:
+        """Raise ReplacedLogError if the file lacks the bookmarked event, and have it count as changed."""
+        if self.bookmark.seq and not self.has(self.bookmark):
+            self.look_again()
+            raise replaced(self.path)
+
     def agrees_with(self, other: "Log") -> bool:
         """Tell whether two logs have the same events, as far as both go."""
         shared = min(self.last_seq, other.last_seq)
@@ -140,17 +177,18 @@ class Log:
 
     def catch_up_with(self, other: "Log") -> None:
         """Add the rows that another copy of this log has more. Neither file is locked while the other is waited for."""
-        theirs = other._last_rows()
+        with other._from_the_same_file():
+            theirs = other._last_rows()
         for table, last in self._last_rows().items():
             query = f"SELECT {other._columns_of(table)} FROM {table} WHERE rowid > ? AND rowid <= ? ORDER BY rowid"
             for first in range(last, theirs[table], _ROWS_A_COPY):
-                rows = other._rows(query, first, min(first + _ROWS_A_COPY, theirs[table]))
+                rows = other._contents(query, first, min(first + _ROWS_A_COPY, theirs[table]))
                 with self.writing():
                     self._insert(table, rows, "IGNORE")
 
     def take_memos_of(self, other: "Log", *, keep_own: bool = False) -> None:
         own = dict(self._rows("SELECT name, value FROM memos"))
-        theirs = other._rows("SELECT name, value FROM memos")
+        theirs = other._contents("SELECT name, value FROM memos")
         new = [(name, value) for name, value in theirs if name not in own or (own[name] != value and not keep_own)]
         if new:
             with self.writing():
@@ -176,7 +214,8 @@ class Log:
         return self.digest_of(1)
 
     def digest_of(self, seq: int) -> str | None:
-        mark = self.mark_of(seq)
+        with self._from_the_same_file():
+            mark = self.mark_of(seq)
         return mark and hashlib.sha256(mark.encode(errors="replace")).hexdigest()[:12]
 
     def mark_of(self, seq: int) -> str | None:
@@ -204,7 +243,7 @@ class Log:
     def track_texts(self, names: Sequence[str]) -> dict[str, tuple[str, str]]:
         """Give the edges and the line of each track as JSON, which is quicker where they are only passed on."""
         query = f"SELECT id, edges, line FROM tracks WHERE id IN ({','.join('?' * len(names))})"
-        rows = self._rows(query, *names) if self.version else []
+        rows = self._contents(query, *names) if self.version else []
         if len(rows) < len(set(names)):
             raise damaged(self.path)
         return {name: (edges, line) for name, edges, line in rows}
@@ -212,10 +251,11 @@ class Log:
     def keys_of(self, seqs: Sequence[int]) -> dict[int, Key]:
         """Give the idempotency keys of those among some events that were asked for with one."""
         query = f"SELECT seq, id, request FROM events WHERE request NOT NULL AND seq IN ({','.join('?' * len(seqs))})"
-        return {seq: Key(key, request) for seq, key, request in self._rows(query, *seqs)}
+        return {seq: Key(key, request) for seq, key, request in self._contents(query, *seqs)}
 
     def answer(self, key: str) -> Answer | None:
-        rows = self._rows("SELECT request, status, body FROM answers WHERE key = ?", key) if self.version > 1 else []
+        query = "SELECT request, status, body FROM answers WHERE key = ?"
+        rows = self._contents(query, key) if self.version > 1 else []
         return Answer(*rows[0]) if rows else None
 
     def add_answer(self, key: str, answer: Answer) -> None:
@@ -223,7 +263,7 @@ class Log:
             self._rows("INSERT OR IGNORE INTO answers VALUES (?, ?, ?, ?)", key, *answer)
 
     def memo(self, name: str) -> Any:
-        rows = self._rows("SELECT value FROM memos WHERE name = ?", name) if self.version else []
+        rows = self._contents("SELECT value FROM memos WHERE name = ?", name) if self.version else []
         return json.loads(rows[0][0]) if rows else None
 
     def set_memo(self, name: str, value: Any) -> None:
@@ -234,12 +274,12 @@ class Log:
         with self.lock:
             self._database.close()
 
-    def _connect(self) -> None:
-        self._stamp = self._file_stamp()
+    def _connection(self, where: Path | str, *, is_uri: bool = False) -> sqlite3.Connection:
+        return sqlite3.connect(where, self._wait_s, isolation_level=None, check_same_thread=False, uri=is_uri)
+
+    def _set_up(self) -> None:
         self.version = 0
         with self._explained():
-            where = ":memory:" if self._in_memory else self.path
-            self._database = sqlite3.connect(where, self._wait_s, isolation_level=None, check_same_thread=False)
             self._database.execute(f"PRAGMA synchronous = {'EXTRA' if self._durable else 'OFF'}")
             self._database.execute("PRAGMA trusted_schema = OFF")
         self._read_version()
@@ -332,7 +372,19 @@ class Log:
         if not self.version:
             return []
         query = f"SELECT {self._columns_of('events')} FROM events WHERE {condition}"
-        return list(map(Row._make, self._rows(query, *values)))
+        return list(map(Row._make, self._contents(query, *values)))
+
+    def _contents(self, query: str, *values: object) -> list[Any]:
+        with self._from_the_same_file():
+            return self._rows(query, *values)
+
+    @contextmanager
+    def _from_the_same_file(self) -> Iterator[None]:
+        """Check after some reads that the file has the bookmarked event. A writer checks once, when it has the lock."""
+        with self.lock:
+            yield
+            if not self._database.in_transaction:
+                self.check_bookmark()
 
     def _rows(self, query: str, *values: object) -> list[Any]:
         with self.lock, self._explained():

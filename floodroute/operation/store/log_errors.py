@@ -20,6 +20,10 @@ class BusyLogError(LogError):
     """Another program holds the file."""
 
 
+class ReplacedLogError(LogError):
+    """Another file has taken the log's place since that was last checked."""
+
+
 class DamagedLogError(LogError):
     """The file at `path` cannot be read as a log."""
 
@@ -35,6 +39,10 @@ def damaged(path: Path) -> LogError:
     error = DamagedLogError(text)
     error.path = path
     return error
+
+
+def replaced(path: Path) -> LogError:
+    return ReplacedLogError(say("Nothing was changed: {file} was replaced just now. Try again.", file=path))
 
 
 def explained(error: sqlite3.Error, path: Path) -> LogError:
