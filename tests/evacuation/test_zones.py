@@ -261,6 +261,21 @@ def test_a_resident_looks_up_an_address_on_a_map_that_shows_the_flood_to_come(lo
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+def test_back_returns_from_any_number_of_look_ups_to_the_overview_and_forward_to_the_last(long_street, visit):
+    long_street()
+    page = visit(Path("evacuation.html"))
+    for typed in ("Ash Row", "mill lane 3", "30 Mill"):
+        page.fill("#fr-address", typed)
+        page.keyboard.press("Enter")
+    page.reload()
+    expect(page.locator(".fr-order")).to_contain_text("You may stay")
+    page.go_back()
+    expect(page.locator(".fr-headline")).to_be_visible()
+    expect(page.locator(".fr-chosen")).to_be_empty()
+    page.go_forward()
+    expect(page.locator(".fr-order")).to_contain_text("You may stay")
+
+
 def test_the_maps_order_of_leaving_is_the_terminals_and_those_who_are_left_are_marked(cli, visit):
     printed = cli("evacuate --at-risk --at 6h").out
     table = printed.split("In the order of leaving")[1].split("Split between")[0]

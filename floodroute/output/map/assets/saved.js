@@ -17,7 +17,9 @@ function start(map) {
   view.body.append(view.readings, el("p.fr-muted.fr-hint", null, view.issued.textContent));
   if (data.title) view.body.prepend(el("p.fr-case", null, (document.title = data.title)));
   view.slideTo?.(addressed("water"));
-  view.onframe.push(() => keepInAddress("water", view.isAsPlanned ? null : view.frame.label));
+  const keepTheHour = () => keepInAddress("water", view.isAsPlanned ? null : view.frame.label);
+  view.onframe.push(keepTheHour);
+  addEventListener("popstate", () => (view.slideTo?.(addressed("water")), keepTheHour()));
 }
 
 function showRoadDepths(view) {

@@ -15,5 +15,10 @@ function keepInAddress(name, value) {
   if (value === null) values.delete(name);
   else values.set(name, String(value));
   // A notebook shows the map in a frame that has no address of its own.
-  if (location.protocol !== "about:" && `${values}` !== location.hash.slice(1)) history.replaceState(null, "", `#${values}`);
+  if (location.protocol !== "about:" && `${values}` !== location.hash.slice(1)) history.replaceState(history.state, "", `#${values}`);
+}
+
+/** Makes Back return to the overview from whatever is opened next, however often that is changed. */
+function letBackReturnHere() {
+  if (location.protocol !== "about:" && !history.state?.isAway) history.pushState({ isAway: true }, "");
 }

@@ -23,6 +23,7 @@ class EvacuationPanel {
   constructor(view, plan) {
     this.view = view;
     this.plan = plan;
+    this.isFollowingTheAddress = false;
     this.routes = new RoutePanel(view, () => null);
     this.chosen = el("div.fr-chosen");
     this.marks = L.layerGroup().addTo(view.map);
@@ -67,9 +68,20 @@ class EvacuationPanel {
       section(t("Tours"), plan.tours, (tour) => this.chooseTour(tour), (tour) => [tour.unit, `${tour.stops[0].arrive} – ${tour.stops[tour.stops.length - 1].arrive}`]),
     );
     view.keys.status.untick(); // the people come first
-    const addressedZone = plan.zones.find(({ name }) => name === addressed("zone"));
-    if (addressedZone) this.chooseZone(addressedZone);
-    else view.fit(this.pointsOfConcern());
+    this.showAddressed();
+    addEventListener("popstate", () => this.showAddressed());
+  }
+
+  /** Shows the zone that the page's address names, or else the overview. */
+  showAddressed() {
+    const zone = this.plan.zones.find(({ name }) => name === addressed("zone"));
+    this.isFollowingTheAddress = true;
+    if (zone) this.chooseZone(zone);
+    else {
+      this.unfocus();
+      this.view.fit(this.pointsOfConcern());
+    }
+    this.isFollowingTheAddress = false;
   }
 
   /** Gives the homes that must be left, and the places that they go to. */
@@ -137,6 +149,7 @@ class EvacuationPanel {
    * @param {Content} content
    */
   focus(title, content) {
+    if (!this.isFollowingTheAddress) letBackReturnHere();
     this.unfocus();
     this.roadKeys?.untick();
     fill(this.chosen, el("div.fr-stack", null, el("h2.fr-titled", null, el("span", null, title), button("✕", () => this.unfocus(), { "aria-label": t("Close") })), content));
