@@ -11,8 +11,10 @@ import numpy as np
 from floodroute.arrays import Floats, Ints, Objects, run_starts
 from floodroute.flood.current import SPEED
 from floodroute.flood.stretches import UNKNOWN
+from floodroute.flood.timeline import Window
 from floodroute.routing.conditions import Conditions, Legs
 from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.router import Router
 
 
 class Status(IntEnum):
@@ -66,8 +68,9 @@ def with_own_water(states: RoadStates, routes: Sequence[Route]) -> RoadStates:
     return _in_the_order_of_roads([(*part.legs, *part[1:]) for part in parts])
 
 
-def worst_last(states: Sequence[RoadStates]) -> RoadStates:
-    """Lay the states of several floods over each other, so that on each road the deepest is drawn on top."""
+def states_to_come(router: Router, window: Window) -> RoadStates:
+    """Lay the floods that may come over the water of a window, so that on each road the deepest is drawn on top."""
+    states = [road_states(router.conditions(window)), *(road_states(each.conditions) for each in router.worse)]
     columns = list(map(np.concatenate, zip(*((*part.legs, *part[1:]) for part in states), strict=True)))
     order = np.lexsort((columns[3], columns[4]))
     return _in_the_order_of_roads([tuple(column[order] for column in columns)])

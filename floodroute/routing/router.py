@@ -248,6 +248,10 @@ class Router:
         return self._worse
 
     @property
+    def worse_floods(self) -> list[Flood]:
+        return [each.flood for each in self._worse.values() if each.flood]
+
+    @property
     def water_data(self) -> str:
         """Say what is known of a road that has no water on it: that it is dry by a map, unreported, or nothing."""
         if self.flood is None:

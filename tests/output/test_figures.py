@@ -70,6 +70,26 @@ def test_water_of_unknown_depth_and_unobserved_road_are_never_drawn_as_shallow_o
     assert "No flood data: every road is taken as dry" in words_of(drawn(planner(square()).overlay()))
 
 
+@pytest.mark.parametrize("has_water_now", [False, True])
+def test_an_evacuation_is_drawn_over_the_flood_that_may_come(has_water_now):
+    now = geojson("now.geojson", (across(100, 200), {"depth_m": 0.1})) if has_water_now else None
+    worse = geojson("worse.geojson", (across(500, 600), {"depth_m": 0.7}))
+    people = pandas.DataFrame({"name": ["Mill"], "node": [1], "people": [10]})
+    shelters = pandas.DataFrame({"name": ["Hall"], "node": [2], "capacity": [50]})
+    ax = drawn(planner(square(), now, worse=worse).evacuate(people, shelters))
+    assert band_at(ax, 550, 30) == "Water under 1.5 m"
+    assert band_at(ax, 150, 30) == ("Water under 0.15 m" if has_water_now else None)
+    assert points_of(ax, "Closed: 0.6 m or more") == pytest.approx(np.array([lonlat(500, 0), lonlat(600, 0)]), abs=1e-6)
+    assert "With the water that may come" in words_of(ax) and "every road is taken as dry" not in words_of(ax)
+
+
+def test_an_evacuations_exit_is_no_shelter_and_its_title_has_the_rows_that_were_not_counted():
+    people = pandas.DataFrame({"name": ["Mill", "Farm", "Inn"], "node": [1, 4, 4], "people": ["10", "5", "many"]})
+    ax = drawn(planner(square()).evacuate(people, exits=pandas.DataFrame({"name": ["Out"], "node": [2]})))
+    assert "Exits" in legend_of(ax) and "Shelters" not in legend_of(ax)
+    assert "could not be counted and have no place: 1." in ax.get_title("left").replace("\n", " ")
+
+
 def test_a_site_that_gets_only_part_of_its_need_is_unmet_and_names_stay_text():
     depots = pandas.DataFrame({"name": ["$x^$ depot"], "node": [1], "amount": [10]})
     sites = pandas.DataFrame({"name": ["Near", "Far"], "node": [3, 4], "amount": [6, 6]})

@@ -60,14 +60,15 @@ def draw(outputs: AnyOutputs, ax: Axes, options: MapOptions, title: str = "") ->
     progress.report("Drawing the figure")
     content = outputs.figure()
     view = view_of(content, router.network.bounds)
-    under = draw_water(ax, router, content.window, view)
-    under[:0] = draw_roads(ax, router, content.window, view)
+    with_worse = content.shows_what_may_come and bool(router.worse_floods)
+    under = draw_water(ax, router, content.window, view, with_worse=with_worse)
+    under[:0] = draw_roads(ax, router, content.window, view, with_worse=with_worse)
     keys = [*draw_strokes(ax, content), *draw_marks(ax, content), *under]
     frame(ax, view)
 
     situation = title or situation_text(router, content.window)
     credit = " · ".join(filter(None, (router.network.credit, options.credit)))
-    flags, caption = joined(_flags(outputs), " · "), [*_warnings(outputs), credit]
+    flags, caption = joined(_flags(outputs, with_worse=with_worse), " · "), [*_warnings(outputs), credit]
     named = named_places(content)
     own, wording = [content.title, situation, flags, *caption, *(label for label, _ in keys)], on_a_page(options.lang)
     lettering = Lettering([*map(wording, own), *(name for name, _ in named)])
@@ -128,9 +129,14 @@ def water_flags(router: Router) -> list[str]:
     return [say("Only reported water is known")] if router.water_data == REPORTS else []
 
 
-def _flags(outputs: AnyOutputs) -> list[str]:
-    synthetic = [say("Synthetic data")] if outputs.found.notices.synthetic else []
-    return [*synthetic, *water_flags(outputs.found.router)]
+def _flags(outputs: AnyOutputs, *, with_worse: bool) -> list[str]:
+    router = outputs.found.router
+    flags: list[str] = [say("Synthetic data")] if outputs.found.notices.synthetic else []
+    if not with_worse:
+        return [*flags, *water_flags(router)]
+    flags.append(say("With the water that may come"))
+    drawn = (each for each in (router, *router.worse_routers.values()) if each.flood)
+    return list(dict.fromkeys([*flags, *(flag for each in drawn for flag in water_flags(each))]))
 
 
 def _warnings(outputs: AnyOutputs) -> list[str]:

@@ -16,7 +16,7 @@ from floodroute.flood.timeline import Window
 from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, picture_of
-from floodroute.output.road_states import RoadStates, Status, road_states
+from floodroute.output.road_states import RoadStates, Status, road_states, states_to_come
 from floodroute.reading.coordinates.crs import Bounds, boxes_meeting
 from floodroute.reading.gridded.sweep import sweeping
 from floodroute.routing.router import Router
@@ -49,8 +49,10 @@ def draw_lines(ax: Axes, lines: Lines, **style: Any) -> Line2D:
 
 
 @sweeping()
-def draw_water(ax: Axes, router: Router, window: Window, view: Bounds) -> list[Key]:
+def draw_water(ax: Axes, router: Router, window: Window, view: Bounds, *, with_worse: bool = False) -> list[Key]:
     layers = [*(router.flood.layers_in([window]) if router.flood else ()), *router.closures.areas]
+    if with_worse:
+        layers += [layer for flood in router.worse_floods for layer in flood.layers_in([flood.whole])]
     lon, lat = (np.linspace(*ends, 2 * _PIXELS_A_SIDE + 1)[1::2] for ends in (view[::2], view[:0:-2]))
     observed, estimated = np.zeros((2, _PIXELS_A_SIDE, _PIXELS_A_SIDE), np.uint8)
     for layer in layers:
@@ -74,7 +76,7 @@ def draw_water(ax: Axes, router: Router, window: Window, view: Bounds) -> list[K
     return [*keys, (say("Estimated water"), striped)] if is_estimate.any() else keys
 
 
-def draw_roads(ax: Axes, router: Router, window: Window, view: Bounds) -> list[Key]:
+def draw_roads(ax: Axes, router: Router, window: Window, view: Bounds, *, with_worse: bool = False) -> list[Key]:
     network, keys = router.network, list[Key]()
     roads = np.flatnonzero(boxes_meeting(shapely.bounds(network.lines.shapes()), view))
     weight = float(np.clip((4000 / max(len(roads), 1)) ** 0.3, 0.4, 1.4))  # a whole city needs finer lines
@@ -82,7 +84,7 @@ def draw_roads(ax: Axes, router: Router, window: Window, view: Bounds) -> list[K
         own = network.lines.take(roads[network.importance[roads] == rank])
         sample = draw_lines(ax, own, color=colour, linewidth=width * weight, zorder=DRY_Z)
     keys.append((say("No water known on the road"), sample))
-    states = road_states(router.conditions(window)).on(roads)
+    states = (states_to_come(router, window) if with_worse else road_states(router.conditions(window))).on(roads)
     for label, holds, style in _classes(states, router.vehicle):
         if holds.any():
             lines = network.lines.cut(*states.legs.take(holds))

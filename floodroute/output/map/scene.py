@@ -19,7 +19,7 @@ from floodroute.network.model import Network
 from floodroute.output.language import translate
 from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
 from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
-from floodroute.output.road_states import RoadStates, road_states, with_own_water, worst_last
+from floodroute.output.road_states import RoadStates, road_states, states_to_come, with_own_water
 from floodroute.reading.gridded.sweep import sweeping
 from floodroute.reading.values.times import clock_text
 from floodroute.routing.route import Route
@@ -111,11 +111,9 @@ def _with_worse(scene: dict[str, Any], router: Router, window: Window, lang: str
     """Add the floods that may come to the first frame of a scene. The water as it is gets a frame of its own."""
     first, *steps = scene["frames"]
     layers = list(scene["layers"])
-    states = [road_states(router.conditions(window))]
-    floods = [each.flood for each in router.worse_routers.values() if each.flood]
-    for flood, each in zip(floods, router.worse, strict=True):
+    floods = router.worse_floods
+    for flood in floods:
         layers += [_picture(layer, router.network, is_minor=False) for layer in flood.layers_in([flood.whole])]
-        states.append(road_states(each.conditions))
     names = [translate(name, lang) for name in router.worse_routers]
     to_come = {
         "label": " + ".join(filter(None, [first["label"], *names])),
@@ -125,7 +123,7 @@ def _with_worse(scene: dict[str, Any], router: Router, window: Window, lang: str
     return scene | {
         "layers": layers,
         "frames": [
-            first | to_come | _packed(worst_last(states).on(roads)),
+            first | to_come | _packed(states_to_come(router, window).on(roads)),
             *(steps or [as_it_is] * scene["has_flood"]),
         ],
         "has_flood": True,

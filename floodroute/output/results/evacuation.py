@@ -7,8 +7,10 @@ from itertools import compress
 import numpy as np
 import shapely
 
+from floodroute.arrays import Flags
 from floodroute.evacuation.result import EvacuationResult
-from floodroute.messages.message import Wording, say
+from floodroute.messages.message import Wording, joined, say
+from floodroute.network.places.snap import Place
 from floodroute.output import evacuation_records as records
 from floodroute.output.cap import cap_archive
 from floodroute.output.evacuation_answer import answer_of
@@ -66,19 +68,29 @@ class EvacuationOutputs(Outputs[EvacuationResult]):
         plan = self.found
         homes = plan.lists.people.homes
         outlook = plan.scene.outlook
-        is_out = outlook.shelter_floods | outlook.shelter_is_cut_off | plan.is_unreachable
-        shelters = plan.lists.shelters.sites.places
+        is_exit = plan.lists.shelters.is_exit
+        is_out = outlook.shelter_floods | plan.is_unreachable | (outlook.shelter_is_cut_off & ~is_exit)
+
+        def places(which: Flags) -> list[Place]:
+            return list(compress(plan.lists.shelters.sites.places, which))
+
         marks = [
             of_people(Mark.PEOPLE, say("People with a place"), homes, plan.placed),
             of_people(Mark.PEOPLE_LEFT, say("Left without a place"), homes, plan.left),
-            Marks(Mark.SUPPLY, say("Shelters"), list(compress(shelters, ~is_out))),
-            Marks(Mark.OUT_OF_USE, say("Shelters that flood or are cut off"), list(compress(shelters, is_out))),
+            Marks(Mark.SUPPLY, say("Shelters"), places(~is_exit & ~is_out)),
+            Marks(Mark.OUT_OF_USE, say("Shelters that flood or are cut off"), places(~is_exit & is_out)),
+            Marks(Mark.EXIT, say("Exits"), places(is_exit & ~is_out)),
+            Marks(Mark.UNMET, say("Exits that cannot be used"), places(is_exit & is_out)),
         ]
         driven = [move.route for move in plan.moves if move.route]
         strokes = [of_routes(Stroke.ALTERNATIVE, say("Routes by car"), driven), *self._tour_layers.strokes()]
         counts = {name: round(plan.totals[name]) for name in ("without_a_place", "people")}
         title = say("{without_a_place} of {people} people are left without a place", **counts)
-        return FigureContent(title, outlook.window, strokes, marks)
+        rows = plan.totals["rows_not_counted"]
+        if rows:
+            more = say("More rows, whose people could not be counted and have no place: {count}.", count=rows)
+            title = joined([title, more], " · ")
+        return FigureContent(title, outlook.window, strokes, marks, shows_what_may_come=True)
 
     def jobs(self) -> list[AnyJob]:
         return [*jobs_of_zones(self.found, self._orders), *jobs_of_crews(self.found)]

@@ -40,6 +40,7 @@ class Mark(Enum):
     SERVED = auto()
     DEMAND = auto()
     SUPPLY = auto()
+    EXIT = auto()
     HANDOVER = auto()
     UNMET = auto()
     OUT_OF_USE = auto()
@@ -69,6 +70,7 @@ class FigureContent(NamedTuple):
     window: Window
     strokes: Sequence[Strokes] = ()
     marks: Sequence[Marks] = ()
+    shows_what_may_come: bool = False  # so that the floods given as worse are drawn too
 
 
 def of_routes(kind: Stroke, label: str, routes: Iterable[Route]) -> Strokes:
