@@ -23,6 +23,7 @@ from floodroute.fleet.tour import Tour
 from floodroute.messages.notices import Notices
 from floodroute.routing.route import Route
 from floodroute.routing.router import Router
+from floodroute.supply.care_needs import InCare
 from floodroute.supply.dispatch.allocation import shortfall_of
 
 
@@ -55,6 +56,15 @@ class EvacuationPlan:
         self.fates[Fate.TOO_LATE] = self.driving.too_late
         for move in self.driving.moves:
             self.fates[Fate.DRIVES, move.homes] += move.of_each_home
+
+    @property
+    def left_in_care(self) -> InCare:
+        """Count those in care who are left, whether or not their homes are on the map."""
+        unplaced = self.lists.people.unplaced_in_care
+        return InCare(
+            wheelchair=self.not_fetched[Need.WHEELCHAIR].sum() + unplaced.wheelchair,
+            stretcher=self.not_fetched[Need.STRETCHER].sum() + unplaced.stretcher,
+        )
 
     @cached_property
     def neighbourhoods(self) -> list[Neighbourhood]:

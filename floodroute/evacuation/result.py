@@ -12,7 +12,6 @@ from floodroute.evacuation.districts import middle_of_each
 from floodroute.evacuation.fates import Fate
 from floodroute.evacuation.latest_order import delay_for_cars_s, delay_for_the_fleet_s, dry_delay_for_cars_s
 from floodroute.evacuation.more_vehicles import Reinforcement, reinforcement_of
-from floodroute.evacuation.needs import Need
 from floodroute.evacuation.outlines import outlines_of, reach_of_m
 from floodroute.evacuation.plan import EvacuationPlan
 from floodroute.evacuation.street_lists import StreetPart, street_lists
@@ -52,8 +51,8 @@ class EvacuationResult(EvacuationPlan):
             "by_exits": self.arrivals[shelters.is_exit].sum(),
             "not_on_the_map": not_on_the_map,
             "rows_not_counted": unplaced.count(None),
-            "wheelchair_left": self.not_fetched[Need.WHEELCHAIR].sum(),
-            "stretcher_left": self.not_fetched[Need.STRETCHER].sum(),
+            "wheelchair_left": self.left_in_care.wheelchair,
+            "stretcher_left": self.left_in_care.stretcher,
             "person_hours": sum(move.people * move.time_s for move in self.moves) / 3600,
         }
         return {name: head_count(count) for name, count in counts.items()} | self._times() | self._vehicles_needed()

@@ -203,15 +203,15 @@ def _about_people(plan: EvacuationPlan, notices: Notices) -> None:
 
 
 def _about_care(plan: EvacuationPlan, notices: Notices) -> None:
-    for_wheelchairs, for_stretchers = plan.not_fetched[Need.WHEELCHAIR :].sum(axis=1)
-    if for_wheelchairs or for_stretchers:
+    left = plan.left_in_care
+    if any(left):
         notices.danger(
             "Among those who are left, {wheelchairs} use a wheelchair and {stretchers} are bedridden. They need such a "
             "place in a vehicle (the fleet's columns wheelchairs and stretchers), and a care bed.",
-            wheelchairs=round(for_wheelchairs),
-            stretchers=round(for_stretchers),
+            wheelchairs=round(left.wheelchair),
+            stretchers=round(left.stretcher),
         )
-    fetched = plan.needs.waiting[Need.WHEELCHAIR :].sum() - for_wheelchairs - for_stretchers
+    fetched = plan.needs.waiting[Need.WHEELCHAIR :].sum() - plan.not_fetched[Need.WHEELCHAIR :].sum()
     if fetched > 1e-6 and np.isnan(plan.lists.shelters.care_beds).all():
         notices.danger(
             "No list says where there are care beds, so {count} people who need one are taken to places that may have "
@@ -262,6 +262,13 @@ def _about_the_fleet(plan: EvacuationPlan, fetching: Fetching, notices: Notices)
             "These vehicles fetch nobody, since from their depot they reach nobody in time for whom there is "
             "room: {names}.",
             names=some_of(idle, 10),
+        )
+    boats = [vehicle.id for vehicle in fetching.planned.idle if vehicle.is_a_boat]
+    if boats and all(call.has_a_way for call in fetching.calls):
+        notices.warn(
+            "Boats fetch only those who have no open road when the order is given, and nobody is in that case. These "
+            "have no tour: {names}.",
+            names=some_of(boats, 10),
         )
     shelters = plan.lists.shelters
     floods = plan.scene.outlook.exit_floods

@@ -1,5 +1,6 @@
 """Reads how many of each row's people are in a wheelchair, on a stretcher, or trapped. In doubt, it is more of them."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,14 @@ class CareNeeds(NamedTuple):
     wheelchair: Floats | None = None
     stretcher: Floats | None = None
     trapped: Floats | None = None
+
+
+class InCare(NamedTuple):
+    wheelchair: float
+    stretcher: float
+
+
+NOBODY_IN_CARE = InCare(0.0, 0.0)
 
 
 def need_columns(table: Table, people_column: str | None) -> NeedColumns:
@@ -88,6 +97,19 @@ def read_care_needs(table: Table, columns: NeedColumns, counts: Floats, notices:
     if is_said.any():
         trapped = np.where(is_said, counts, 0.0 if trapped is None else trapped)
     return CareNeeds(wheelchair, stretcher, trapped)
+
+
+def in_care_among(people: Mapping[int, float], tables: Sequence[Table], columns: Sequence[NeedColumns]) -> InCare:
+    """Add up the needs of some rows, given their head counts by their index among the rows of all tables."""
+    if not people:
+        return NOBODY_IN_CARE
+    lengths = list(map(len, tables))
+    counts = np.zeros(sum(lengths))
+    counts[list(people)] = list(people.values())
+    own_counts = np.split(counts, np.cumsum(lengths)[:-1])
+    needs = [read_care_needs(*each, Notices()) for each in zip(tables, columns, own_counts, strict=True)]
+    wheelchair, stretcher, _ = joined_needs(needs, lengths)
+    return InCare(*(0.0 if each is None else float(np.minimum(each, counts).sum()) for each in (wheelchair, stretcher)))
 
 
 def _people_with(

@@ -22,9 +22,12 @@ from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.care_roles import OF_NEEDS
 from floodroute.reading.tables.table import Table
 from floodroute.supply.care_needs import (
+    NOBODY_IN_CARE,
     CareNeeds,
+    InCare,
     NeedColumns,
     head_counts_from_needs,
+    in_care_among,
     joined_needs,
     need_columns,
     read_care_needs,
@@ -67,6 +70,7 @@ class People:
     wheelchair: Floats | None = None
     stretcher: Floats | None = None
     trapped: Floats | None = None
+    unplaced_in_care: InCare = NOBODY_IN_CARE
 
     @classmethod
     def one_at_each(cls, sites: Sites) -> "People":
@@ -144,13 +148,16 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
                 ]
             )
         rejected = listed.rejected_rows()
-        unplaced = [each for at, row in rejected.items() for each in unplaced_people(row, counts[at])]
+        unplaced = {at: each for at, row in rejected.items() for each in unplaced_people(row, counts[at])}
+        unplaced_counts = {at: each.load.amount for at, each in unplaced.items() if each.load.amount}
+        in_care = in_care_among(unplaced_counts, listed.tables, of_needs) if is_evacuation else NOBODY_IN_CARE
         kept = listed.settle()
         counts, names = counts[kept], listed.names()
         if is_evacuation:
             for_evacuation = _for_an_evacuation(listed, counts, on_foot, of_needs) | {
                 "priorities": np.concatenate(priorities)[kept],
-                "unplaced": unplaced,
+                "unplaced": list(unplaced.values()),
+                "unplaced_in_care": in_care,
             }
         listed.account_for_columns(roles.PEOPLE, *(_OF_AN_EVACUATION if is_evacuation else ()))
         needs = CareNeeds(*map(for_evacuation.get, CareNeeds._fields))

@@ -52,6 +52,39 @@ def test_those_without_a_care_bed_are_left_and_the_bedridden_get_the_beds_first(
     )
 
 
+def test_those_in_care_whose_home_is_not_on_the_map_are_counted_among_those_left(evacuate):
+    people = "name,node,people,wheelchair,stretcher\nElms,3,30,4,6\nOaks,99,20,25%,3\nLane,2,2,0,0\nRow,2,2,0,0"
+    plan = evacuate(people, WITH_BEDS.format(10), "--json", "--fleet", write("f.csv", FLEET)).json
+    assert [plan["totals"][name] for name in ("not_on_the_map", "wheelchair_left", "stretcher_left")] == [20, 5, 3]
+    assert "5 use a wheelchair and 3 are bedridden" in " ".join(plan["warnings"])
+
+
+def test_a_boat_for_which_nobody_is_cut_off_is_named_with_the_reason(evacuate):
+    lists = "name,node,people,without_car\nA,1,10,all", "name,node,capacity\nHall,5,99"
+    fleet = "--fleet", write("f.csv", "name,depot,vehicle,seats\nBus,Hall,bus,50\nDinghy,Hall,boat,10")
+    assert "These have no tour: Dinghy." in " ".join(evacuate(*lists, "--json", *fleet).json["warnings"])
+    cut_off = evacuate(*lists, "--json", *fleet, "--flood", ponds((across(900, 2500), 1.5))).json
+    assert "have no tour" not in " ".join(cut_off["warnings"]) and cut_off["totals"]["fetched"] == 10
+
+
+def test_a_crews_table_of_stops_has_the_water_on_the_way_to_each(evacuate):
+    more = "--fleet", write("f.csv", "name,depot,seats\nBus,Hall,50"), "--flood", ponds((across(3400, 3600), 0.2))
+    for home, wet_legs in ((4, 0), (3, 2)):
+        people = f"name,node,people,without_car\nA,{home},10,all"
+        evacuate(people, "name,node,capacity\nHall,5,99", *more, "--sheets", "s.html")
+        table = Path("s.html").read_text().split('<table class="stops">')[1].split("</table>")[0]
+        assert table.count("On the way here: water up to 0.20 m") == wet_legs
+
+
+def test_the_index_gives_the_drivers_time_with_the_drivers_shelter(evacuate, monkeypatch):
+    monkeypatch.setattr("floodroute.output.sheets.page._LEAST_INDEXED", 1)
+    lists = "name,node,people,without_car\nA,1,20,10", "name,node,capacity\nNear,2,10\nFar,5,10"
+    more = "--fleet", write("f.csv", "name,depot,seats\nBus,Near,50"), "--sheets", "s.html"
+    assert carried(evacuate(*lists, "--json", *more).json) == {("Bus", "Far"): 10, ("car", "Near"): 10}
+    index = Path("s.html").read_text().split("<nav>")[1].split("</nav>")[0]
+    assert "Near, by car" in index and "Far" not in index
+
+
 def test_a_bus_takes_no_stretcher_and_the_ambulances_that_it_takes_are_counted(evacuate):
     fleet = write("f.csv", "name,depot,vehicle,seats,shift_h\nBus,Hall,bus,50,2")
     plan = evacuate(CARE_HOME, "name,node,capacity\nHall,4,500", "--json", "--fleet", fleet).json

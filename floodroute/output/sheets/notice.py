@@ -32,9 +32,11 @@ class Notice:
 
     def index_cells(self) -> dict[str, str]:
         order = self.job.order
+        # The time is the drivers', and so is the place. The buses' own are on the sheet.
+        has_other_places = order.kind == "drive" and len(order.to) > 1
         return {
             say("Leave"): say("May stay") if order.kind == "stay" else self.job.when,
-            say("Go to"): some_of(order.to, 3),
+            say("Go to"): say("{shelter}, by car", shelter=order.to[0]) if has_other_places else some_of(order.to, 3),
             say("Note"): say("Some are LEFT") if any(each.is_unmet for each in order.instructions) else "",
         }
 

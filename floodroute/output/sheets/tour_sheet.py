@@ -84,6 +84,7 @@ class TourSheet:
             place = tag("strong", stop.place.name) + (
                 tag("small", details_text(stop.place.details)) if stop.place.details else ""
             )
+            place += "".join(tag('p class="warning"', text) for text in _water_on_the_way(stop))
             texts = _people_texts(stop, self.job.needs) if self.job.carries_people else _goods_texts(stop)
             goods = "".join(tag("p", text) for text in texts)
             goods += "".join(tag(name, text) for name, text in self._times_at(at))
@@ -152,6 +153,12 @@ class TourSheet:
         elif leg.by == "road":
             parts.append(self._tag('p class="rejoin"', say("No backup was found for this leg.")))
         return "".join(parts)
+
+
+def _water_on_the_way(stop: Stop) -> Iterator[str]:
+    """Repeat beside a stop that the road to it is wet, since a crew may not turn the page."""
+    if stop.leg and stop.leg.by == "road" and (stop.leg.route.wet_length_m or stop.leg.route.max_depth_m):
+        yield say("On the way here: {water}", water=water_words(stop.leg.route))
 
 
 def _people_texts(stop: Stop, needs: Mapping[str, str]) -> list[str]:
