@@ -200,6 +200,7 @@ interface HomeLookup {
   addresses: string[];
   towns: { names: string[]; of_each: string };
   address_points: string;
+  address_is_wet: string;
   same_house_m: number;
   reach_m: number;
 }
@@ -207,7 +208,7 @@ interface HomeLookup {
 interface EvacuationPlan {
   totals: Record<string, number>;
   homes: object;
-  left: { district: string; people: number; reason: string; lat: number; lon: number }[];
+  left: { district: string; people: number; reason: string; detail: string | null; lat: number; lon: number }[];
   unobserved: EvacuationPlan["left"];
   queues: boolean;
   answer: string[];
@@ -243,6 +244,8 @@ interface View {
   scene: { water_data: "mapped" | "reports" | "none"; limit_m: number };
   frame: { label: string };
   isAsPlanned: boolean;
+  onframe: (() => void)[];
+  states: Map<number, { status: number }[]>;
   stretchesOn(span: object): { status: number; depth: number }[];
   roads: { spansOf(path: DrawnRoute["path"]): { road: number; from: number; to: number }[]; legsOf(path: DrawnRoute["path"]): { line: number[] }[] };
   showOverRoutes(legs: { shipments: object[] }): void;
@@ -315,8 +318,14 @@ declare class SiteMarks {
   show(depots: Balance[], sites: Balance[], stateOf: (site: Balance) => string, onclick: LivePage["clickOn"], allocation?: Allocation): void;
 }
 
+declare class RoadLayer extends L.Layer {
+  constructor(roads: View["roads"], styles: Record<number, LineStyle>, pane: string, weight?: number);
+  restyle(styleOf: (road: number) => unknown): this;
+}
+
 declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; has_fleet?: boolean; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
 declare const STATUS: Record<number, { closes?: boolean }>;
+declare const STATUS_OVER_ROUTES: Record<number, LineStyle>;
 declare const WET_STATUSES: Record<number, boolean>;
 declare const COLOURS: { ink: string; route: string };
 declare const ROUTE_STYLES: { chosen: LineStyle; former: LineStyle };

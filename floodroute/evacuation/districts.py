@@ -1,5 +1,7 @@
 """Gathers homes into the districts by which an evacuation is counted."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from floodroute.evacuation.bisecting import compact_pieces
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place, street_at
 from floodroute.reading.coordinates.crs import metres_per_degree
+from floodroute.reading.values.cells import folded
 from floodroute.supply.people import People
 
 MOST_DISTRICTS = 1000
@@ -30,7 +33,8 @@ def districts_of(people: People, network: Network, block: Ints | None) -> Distri
 
     If those are too many, gather the homes by squares of the map, or given their blocks, in pieces of whole blocks.
     """
-    named = [own or name for own, name in zip(people.districts or people.names, people.names, strict=True)]
+    listed = _spelt_alike(people.districts) or people.names
+    named = [own or name for own, name in zip(listed, people.names, strict=True)]
     numbers = {name: at for at, name in enumerate(dict.fromkeys(named))}
     if len(numbers) <= MOST_DISTRICTS or network.positions is None:
         return Districts(list(numbers), np.array([numbers[name] for name in named])[people.row_of_home])
@@ -46,6 +50,15 @@ def districts_of(people: People, network: Network, block: Ints | None) -> Distri
     streets = (street_at(network, people.homes[home]) for home in middles.tolist())
     names = [f"Area {number}" + f" ({street})" * bool(street) for number, street in enumerate(streets, 1)]
     return Districts(names, square, side_m)
+
+
+def _spelt_alike(names: Sequence[str]) -> list[str]:
+    """Give names that differ only in case or spaces their commonest spelling."""
+    commonest: dict[str, str] = {}
+    spelling = {}
+    for name, _ in Counter(names).most_common():
+        spelling[name] = commonest.setdefault(" ".join(folded(name).split()), name)
+    return [spelling[name] for name in names]
 
 
 def metres_of(places: list[Place]) -> Floats:

@@ -19,7 +19,7 @@ from floodroute.evacuation.room import free_places, room_to_fetch_to
 from floodroute.evacuation.scene import EvacuationLists, Scene
 from floodroute.evacuation.staging import Staging
 from floodroute.fleet.listing import Fleet
-from floodroute.fleet.tour import Tour
+from floodroute.fleet.tour import Leg, Tour
 from floodroute.messages.notices import Notices
 from floodroute.routing.route import Route
 from floodroute.routing.router import Router
@@ -65,6 +65,22 @@ class EvacuationPlan:
             wheelchair=self.not_fetched[Need.WHEELCHAIR].sum() + unplaced.wheelchair,
             stretcher=self.not_fetched[Need.STRETCHER].sum() + unplaced.stretcher,
         )
+
+    @cached_property
+    def caught_by_worse(self) -> dict[str, float]:
+        """Count, for each flood that may come and would do so, the people whose way it closes."""
+        caught = {name: self._caught_by(name) for name in self.router.worse_routers}
+        return {name: people for name, people in caught.items() if people}
+
+    def _caught_by(self, flood: str) -> float:
+        """Those who are fetched depend on their vehicle's roads until they are set down."""
+        by_car = sum(move.people for move in self.driving.moves if move.route and flood not in move.route.survives)
+        stopped_s = {}
+        for tour in self.tours:
+            closed = (stop for stop in tour.stops if stop.leg and _is_closed_by(stop.leg, flood))
+            stopped_s[tour.vehicle.id] = next((stop.arrive_s for stop in closed), np.inf)
+        rides = self.fetching.rides if self.fetching else []
+        return by_car + sum(ride.people for ride in rides if ride.arrive_s >= stopped_s[ride.tour])
 
     @cached_property
     def neighbourhoods(self) -> list[Neighbourhood]:
@@ -179,3 +195,7 @@ class EvacuationPlan:
         return np.asarray(
             stays & scene.outlook.homes_beyond_unobserved_roads(scene.usable_places) if stays.any() else stays
         )
+
+
+def _is_closed_by(leg: Leg, flood: str) -> bool:
+    return leg.by != "boat" and flood not in leg.route.survives

@@ -102,15 +102,13 @@ def _about_routes(plan: EvacuationPlan, notices: Notices) -> None:
     routes = [move.route for move in plan.moves if move.route]
     routes += [leg.route for tour in plan.tours for leg in tour.legs if leg.by != "boat"]
     warn_about_routes(routes, router.conditions(router.window(plan.scene.departure)), notices)
-    for name, _ in router.worse:
-        lost = sum(move.people for move in plan.moves if move.route and name not in move.route.survives)
-        if lost:
-            notices.danger(
-                "{flood} would close the routes of {count} people. Its arrival time is unknown, and they must be gone "
-                "by then.",
-                flood=name,
-                count=round(lost),
-            )
+    for name, people in plan.caught_by_worse.items():
+        notices.danger(
+            "{flood} would close the routes of {count} people. Its arrival time is unknown, and they must be gone "
+            "by then.",
+            flood=name,
+            count=round(people),
+        )
 
 
 def _about_shelters(plan: EvacuationPlan, notices: Notices) -> None:

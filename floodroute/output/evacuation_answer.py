@@ -20,6 +20,7 @@ def answer_of(plan: EvacuationResult) -> list[str]:
     """Return a few sentences, the most pressing first."""
     return [
         *_about_the_shelters(plan),
+        *_about_the_floods_that_may_come(plan),
         *_about_the_order(plan),
         *_about_those_cut_off_already(plan),
         *_about_those_not_yet_safe(plan),
@@ -27,6 +28,14 @@ def answer_of(plan: EvacuationResult) -> list[str]:
         *_about_the_roads(plan),
         *_about_the_fleet(plan),
     ]
+
+
+def headline_of(plan: EvacuationResult) -> str:
+    counts = {name: round(plan.totals[name]) for name in ("without_a_place", "people")}
+    left = say("{without_a_place} of {people} people are left without a place", **counts)
+    rows = plan.totals["rows_not_counted"]
+    more = say("More rows, whose people could not be counted and have no place: {count}.", count=rows)
+    return joined([left, more], " · ") if rows else left
 
 
 def _about_the_shelters(plan: EvacuationResult) -> Iterator[str]:
@@ -67,11 +76,27 @@ def _about_those_cut_off_already(plan: EvacuationResult) -> Iterator[str]:
         )
 
 
+def _about_the_floods_that_may_come(plan: EvacuationResult) -> Iterator[str]:
+    caught = plan.caught_by_worse
+    if caught:
+        worst = max(caught, key=caught.__getitem__)
+        yield say(
+            "NO DELAY OF THE ORDER IS SAFE: {flood} may come at any hour, and would close the routes of {count} "
+            "people.",
+            flood=worst,
+            count=round(caught[worst]),
+        )
+
+
 def _about_the_order(plan: EvacuationResult) -> Iterator[str]:
     if not plan.lists.options.queues or not (plan.moves or plan.totals["too_late"]):
         return
     delay_s = plan.order_by_s
     time = _time_of_an_order(plan, delay_s)
+    if plan.caught_by_worse and delay_s >= _A_MINUTE_S:
+        if np.isfinite(delay_s):
+            yield say("The forecast alone would let the order wait until {time}.", time=time)
+        return
     if plan.scene.departure is None:
         yield say("The water has no times, so no latest time for the order can be given.")
     elif np.isinf(delay_s):

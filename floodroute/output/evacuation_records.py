@@ -63,7 +63,7 @@ def evacuation_record(
         "queues": plan.lists.options.queues,
         "ready_s": plan.margins.ready_s,
         "totals": plan.totals,
-        "left": left_rows(plan),
+        "left": left_rows(plan, wording),
         "unobserved": unobserved_rows(plan),
         "districts": district_rows(plan, wording),
         "zones": [zone_row(plan, number, order, wording) for number, order in enumerate(orders, 1)],
@@ -176,13 +176,14 @@ def district_rows(plan: EvacuationResult, wording: Wording = COMMAND_LINE) -> li
     return rows
 
 
-def left_rows(plan: EvacuationResult) -> list[Record]:
+def left_rows(plan: EvacuationResult, wording: Wording = COMMAND_LINE) -> list[Record]:
     """List who is left in each district, and why, with the most people first."""
     rows = []
     for fate, reason in REASONS.items():
-        rows += _rows_by_district(plan, plan.fates[fate], reason)
-    for name, load, why, _ in plan.lists.people.unplaced:
-        rows.append({"district": name, "people": head_count(load.amount or 0), "reason": why, "lat": None, "lon": None})
+        rows += [row | {"detail": None} for row in _rows_by_district(plan, plan.fates[fate], reason)]
+    for name, load, why, detail in plan.lists.people.unplaced:
+        row = {"district": name, "people": head_count(load.amount or 0), "reason": why, "lat": None, "lon": None}
+        rows.append(row | {"detail": wording(detail)})
     return sorted(rows, key=lambda row: -row["people"])
 
 

@@ -23,6 +23,7 @@ def show_evacuation(plan: Record, answer: Sequence[str], *, verbose: bool) -> No
     show(setting_text(plan).replace("leaving at", "the order at") + ".")
     show_water_data(plan)
     _show_with_reasons("Left", plan["left"], most)
+    _show_rows_to_mend([each for each in plan["left"] if each["detail"]], most)
     _show_with_reasons("Not known to be dry", plan["unobserved"], most)
     _show_bottlenecks(plan["bottlenecks"])
     _show_curve(plan["curve"], plan["totals"]["people"])
@@ -78,6 +79,14 @@ def _show_with_reasons(title: str, rows: list[Record], most: int | None) -> None
         "Around": lambda each: "" if each["lat"] is None else "{lat:.5f},{lon:.5f}".format(**each),
     }
     show_columns(rows[:most], columns, left=(0, 2))
+
+
+def _show_rows_to_mend(rows: list[Record], most: int | None) -> None:
+    columns: Columns = {
+        "People": lambda each: _people(each) if each["people"] else "?",
+        _title("Rows that nobody fetches until they are mended", rows, most): lambda each: each["detail"],
+    }
+    show_columns(rows[:most], columns, left=(1,))
 
 
 def _show_bottlenecks(rows: list[Record]) -> None:

@@ -25,6 +25,7 @@ from floodroute.routing.route_warnings import NO_FLOOD_DATA, warnings_for_driver
 
 Kind = Literal["drive", "fetched", "left", "stay"]
 _MOST_TIMES_LISTED = 8
+_MOST_ROADS_LOOKED_UP = 200
 _A_LEAP_YEAR = date(2024, 1, 1)
 _CALL_FOR_HELP = say("Do not drive or wade into the water. Go upstairs, and call the emergency services.")
 _MONTHS = (
@@ -67,7 +68,15 @@ def orders_of(plan: EvacuationResult) -> list[ZoneOrder]:
 def common_warnings(plan: EvacuationResult) -> list[str]:
     """List what every notice and every crew is told of the water."""
     texts = warnings_for_driver(plan.router, [], has_synthetic_lists=plan.notices.synthetic)
-    return with_the_water_to_come(plan, texts) + [NO_JAMS] * (not plan.lists.options.queues)
+    return [*with_the_water_to_come(plan, texts), *closed_roads(plan), *[NO_JAMS] * (not plan.lists.options.queues)]
+
+
+def closed_roads(plan: EvacuationResult) -> Iterator[str]:
+    """Name the roads that were closed by hand, since people would else take the way that they know."""
+    roads = plan.router.closures.roads
+    if len(roads):
+        names = some_of(plan.router.network.road_labels(roads[:_MOST_ROADS_LOOKED_UP]))
+        yield say("CLOSED, wholly or in part: {names}.", names=names)
 
 
 def with_the_water_to_come(plan: EvacuationResult, warnings: Sequence[str]) -> list[str]:
@@ -252,11 +261,18 @@ class _OrderWriter:
             text = say("There is NO VEHICLE OR BED for you yet.")
             return Instruction("", text, [say("Call the emergency services. Do not drive.")], is_unmet=True)
         times_s = [ride.pick_up_s // 60 * 60 for ride in rides]
-        text = say(
-            "Stay where you are. You are fetched at your door {when}.",
-            when=self._clock.span(min(times_s), max(times_s)),
-        )
+        when = self._clock.span(min(times_s), max(times_s))
+        text = say("Stay where you are. You are fetched at your door {when}.", when=when)
         details = self._onward(rides)
+        if self._plan.lists.people.unplaced:  # any of whom may live here
+            text = say(
+                "Stay where you are. You are fetched at your door {when}, IF a crew has your address.", when=when
+            )
+            check = say(
+                "Some entries of the list could not be used, and no crew goes to those. Ring the emergency services "
+                "now, to check yours."
+            )
+            details.insert(0, check)
         if left:
             details.append(
                 say(

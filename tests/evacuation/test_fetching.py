@@ -1,8 +1,10 @@
 """Who is fetched in an evacuation, by what, and how many more vehicles it would take."""
 
+import re
 from collections import Counter
 from pathlib import Path
 
+import pandas
 import pytest
 from support import across, osm, ponds, write
 
@@ -73,7 +75,7 @@ def test_a_crews_table_of_stops_has_the_water_on_the_way_to_each(evacuate):
         people = f"name,node,people,without_car\nA,{home},10,all"
         evacuate(people, "name,node,capacity\nHall,5,99", *more, "--sheets", "s.html")
         table = Path("s.html").read_text().split('<table class="stops">')[1].split("</table>")[0]
-        assert table.count("On the way here: water up to 0.20 m") == wet_legs
+        assert table.count("On the way: water up to 0.20 m") == wet_legs
 
 
 def test_the_index_gives_the_drivers_time_with_the_drivers_shelter(evacuate, monkeypatch):
@@ -199,3 +201,28 @@ def test_an_order_that_comes_after_the_water_is_not_called_in_time(evacuate):
     lists = "name,node,people\nLow,1,50\nHigh,3,50", "name,node,capacity\nHall,5,900"
     run = evacuate(*lists, "--flood", ponds(*RISING), "--at", "4h")
     assert "The roads of 50 people are closed already" in run.out and "GIVE THE ORDER BY" not in run.out
+
+
+def test_a_row_that_cannot_be_used_is_named_and_its_people_are_not_promised_a_crew(evacuate):
+    people = "district,node,people,stretcher\nEast,3,2,1\nEast,3,2,0\nEast,2,2,0\n"
+    more = "name,node,capacity\nHall,4,99", "--fleet", write("f.csv", FLEET), "--sheets", "s.html", "-o", "plan.xlsx"
+    evacuate(people, *more)
+    assert "fetched at your door" in Path("s.html").read_text() and "IF a crew" not in Path("s.html").read_text()
+    run = evacuate(people + "East,33,60,8", *more)
+    assert "IF a crew has your address" in Path("s.html").read_text()
+    assert re.search(r"60 +people.csv, line 5: '33'", run.out)
+    sheets = pandas.read_excel("plan.xlsx", sheet_name=None)
+    assert "line 5" in sheets["left"]["detail"][0]
+    assert sheets["answer"]["answer"][0] == "60 of 66 people are left without a place"
+
+
+@pytest.mark.parametrize("series", [None, "dry", "rising"])
+def test_no_delay_is_called_safe_while_a_flood_may_come_at_any_hour(evacuate, series):
+    """The breach closes the way of the 30 who drive and the 10 who are fetched from A, and of nobody from B."""
+    steps = {"dry": [(across(1400, 1600), 0, 0), (across(1400, 1600), 0, 9)], "rising": RISING}
+    more = ["--at", "0h", "--flood", ponds(*steps[series]).rename("forecast.geojson")] if series else []
+    more += ["--worse", ponds((across(2400, 2600), 2.0)), "--fleet", write("f.csv", "name,depot,seats\nBus,Hall,50")]
+    run = evacuate("name,node,people,without_car\nA,1,40,10\nB,4,7,0", "name,node,capacity\nHall,5,99", *more)
+    assert re.match("NO DELAY OF THE ORDER IS SAFE: .* the routes of 40 people", run.out.splitlines()[1])
+    assert "no latest time" not in run.out and "GIVE THE ORDER BY" not in run.out
+    assert ("The forecast alone would let the order wait" in run.out) == (series == "rising")

@@ -294,3 +294,47 @@ def test_each_notice_prints_on_one_page(cli, visit):
         "[...document.querySelectorAll('article:has(.order)')].map((each) => each.offsetHeight * 25.4 / 96)"
     )
     assert len(heights_mm) > 100 and max(heights_mm) < 297 - 24
+
+
+def test_a_look_up_takes_the_exact_address_asks_which_town_and_says_where_the_flood_comes(cli, visit):
+    def house(x, street, number, town="Upton"):
+        return x, 15, f"addr:street='{street}' addr:housenumber={number} addr:city={town}"
+
+    houses = [
+        house(60, "2e Dwars", 3),
+        house(100, "3e Dwars", 2),
+        house(160, "Coral", 11, "Downton"),
+        house(330, "Quay", 1),
+        house(370, "Quay", 3),
+        house(960, "Coral", 11),
+    ]
+    osm({1: (0, 0), 2: (360, 0), 3: (2000, 0)} | dict(enumerate(houses, 100)), [([1, 2, 3], "name=Dyke")])
+    write("people.csv", "lat,lon,people\n" + "\n".join(f"{latlon(x, 15)},2" for x in (100, 370, 900)))
+    write("shelters.csv", f"name,lat,lon,capacity\nHall,{latlon(2000, 0)},99")
+    lists = "--people people.csv --shelters shelters.csv"
+    assert cli(f"evacuate --network roads.osm {lists} --at-risk --worse", ponds((across(-50, 340), 1.0))).code == 0
+    page = visit(Path("evacuation.html"))
+    for typed, told in (("3e Dwars 2", "Go to Hall"), ("Quay 1", "REACHES"), ("Quay 3", "You may stay")):
+        page.fill("#fr-address", typed)
+        page.keyboard.press("Enter")
+        expect(page.locator("div.fr-chosen")).to_contain_text(told)
+    page.fill("#fr-address", "Coral 11")
+    page.keyboard.press("Enter")
+    expect(page.locator(".fr-finder li")).to_have_text([re.compile(text) for text in ("Choose", "Downton", "Upton")])
+    page.fill("#fr-address", "3e Dwars 2")
+    expect(page.locator(".fr-finder .fr-row")).to_have_text([re.compile("^3e Dwars 2"), re.compile("^2e Dwars 3")])
+
+
+def test_a_road_that_is_closed_by_hand_is_named_on_every_sheet_and_drawn_as_the_map_opens(long_street, visit):
+    long_street("--close", write("closed.csv", "road\nElm Row"))
+    sheets = Path("evacuation-notices.html").read_text().split("<article")[1:]
+    assert len(sheets) == 3 and all("CLOSED, wholly or in part: Elm Row." in each for each in sheets)
+    page = visit(Path("evacuation.html"))
+    expect(page.locator(".fr-layer", has_text="Closed roads").locator("input")).to_be_checked()
+    expect(page.locator(".fr-layer", has_text="Closed roads")).to_be_visible()
+
+
+def test_districts_that_differ_in_case_or_spaces_are_one(evacuate):
+    people = "district,node,people\nold  town ,1,1\nOld Town,1,2\nOld Town,2,4\nOldtown,3,8"
+    districts = evacuate(people, "name,node,capacity\nHall,5,99", "--json").json["districts"]
+    assert {each["name"]: each["people"] for each in districts} == {"Old Town": 7, "Oldtown": 8}

@@ -37,6 +37,7 @@ _MARKS: dict[Mark, tuple[str, str, float]] = {  # a marker, its colour, and its 
     Mark.SERVED: ("o", "#12993f", 6),
     Mark.DEMAND: ("o", "#ffffff", 7),
     Mark.SUPPLY: ("s", INK, 8),
+    Mark.CUT_OFF: ("s", "#f0b400", 8),
     Mark.EXIT: (">", INK, 10),
     Mark.HANDOVER: ("D", "#0b4f9e", 7),
     Mark.UNMET: ("X", "#ff2d55", 9),

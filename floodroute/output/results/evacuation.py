@@ -9,11 +9,11 @@ import shapely
 
 from floodroute.arrays import Flags
 from floodroute.evacuation.result import EvacuationResult
-from floodroute.messages.message import Wording, joined, say
+from floodroute.messages.message import Wording, say
 from floodroute.network.places.snap import Place
 from floodroute.output import evacuation_records as records
 from floodroute.output.cap import cap_archive
-from floodroute.output.evacuation_answer import answer_of
+from floodroute.output.evacuation_answer import answer_of, headline_of
 from floodroute.output.packing import pack_points
 from floodroute.output.records import Record
 from floodroute.output.results.base import Drawing, Outputs
@@ -69,7 +69,8 @@ class EvacuationOutputs(Outputs[EvacuationResult]):
         homes = plan.lists.people.homes
         outlook = plan.scene.outlook
         is_exit = plan.lists.shelters.is_exit
-        is_out = outlook.shelter_floods | plan.is_unreachable | (outlook.shelter_is_cut_off & ~is_exit)
+        is_out = outlook.shelter_floods | plan.is_unreachable
+        is_cut_off = outlook.shelter_is_cut_off & ~is_out
 
         def places(which: Flags) -> list[Place]:
             return list(compress(plan.lists.shelters.sites.places, which))
@@ -77,20 +78,15 @@ class EvacuationOutputs(Outputs[EvacuationResult]):
         marks = [
             of_people(Mark.PEOPLE, say("People with a place"), homes, plan.placed),
             of_people(Mark.PEOPLE_LEFT, say("Left without a place"), homes, plan.left),
-            Marks(Mark.SUPPLY, say("Shelters"), places(~is_exit & ~is_out)),
-            Marks(Mark.OUT_OF_USE, say("Shelters that flood or are cut off"), places(~is_exit & is_out)),
+            Marks(Mark.SUPPLY, say("Shelters"), places(~is_exit & ~is_out & ~is_cut_off)),
+            Marks(Mark.CUT_OFF, say("Shelters that will be cut off"), places(is_cut_off)),
+            Marks(Mark.OUT_OF_USE, say("Shelters that are left out"), places(~is_exit & is_out)),
             Marks(Mark.EXIT, say("Exits"), places(is_exit & ~is_out)),
             Marks(Mark.UNMET, say("Exits that cannot be used"), places(is_exit & is_out)),
         ]
         driven = [move.route for move in plan.moves if move.route]
         strokes = [of_routes(Stroke.ALTERNATIVE, say("Routes by car"), driven), *self._tour_layers.strokes()]
-        counts = {name: round(plan.totals[name]) for name in ("without_a_place", "people")}
-        title = say("{without_a_place} of {people} people are left without a place", **counts)
-        rows = plan.totals["rows_not_counted"]
-        if rows:
-            more = say("More rows, whose people could not be counted and have no place: {count}.", count=rows)
-            title = joined([title, more], " · ")
-        return FigureContent(title, outlook.window, strokes, marks, shows_what_may_come=True)
+        return FigureContent(headline_of(plan), outlook.window, strokes, marks, shows_what_may_come=True)
 
     def jobs(self) -> list[AnyJob]:
         return [*jobs_of_zones(self.found, self._orders), *jobs_of_crews(self.found)]
@@ -158,7 +154,7 @@ class EvacuationOutputs(Outputs[EvacuationResult]):
         plan = self.found
         tables = super().worksheets()
         districts = [row | {"shelters": "; ".join(row["shelters"])} for row in records.district_rows(plan)]
-        answer = [{"answer": str(sentence)} for sentence in answer_of(plan)]
+        answer = [{"answer": str(sentence)} for sentence in [headline_of(plan), *answer_of(plan)]]
         self._marked([Features("districts", [*districts, *answer], [])])
         return {"left": tables.get("left", []), "districts": districts, "answer": answer} | tables
 

@@ -40,6 +40,7 @@ class Mark(Enum):
     SERVED = auto()
     DEMAND = auto()
     SUPPLY = auto()
+    CUT_OFF = auto()
     EXIT = auto()
     HANDOVER = auto()
     UNMET = auto()

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from floodroute.arrays import Flags, Floats
 from floodroute.evacuation.outlines import rings_of
 from floodroute.evacuation.result import EvacuationResult
+from floodroute.evacuation.rising_water import WADING_M
 from floodroute.evacuation.streets import SAME_HOUSE_M
 from floodroute.messages.message import Wording
 from floodroute.output.packing import pack, pack_lines, pack_points
@@ -53,9 +55,17 @@ def lookup_scene(plan: EvacuationResult) -> dict[str, Any]:
         "addresses": marks.name[addresses].tolist(),
         "towns": _numbered(marks.locality[addresses].tolist()),
         "address_points": pack_points(marks.points[addresses]),
+        "address_is_wet": pack(_are_wet(plan, marks.points[addresses]).astype(np.int64)),
         "same_house_m": SAME_HOUSE_M,
         "reach_m": round(plan.reach_m),
     }
+
+
+def _are_wet(plan: EvacuationResult, points: Floats) -> Flags:
+    """Mark the addresses that the flood reaches. That matters only beside homes that may stay."""
+    if not len(points) or not plan.needs.staying.any():
+        return np.zeros(len(points), bool)
+    return plan.scene.outlook.depths_at(points) >= WADING_M
 
 
 def _numbered(texts: list[str]) -> dict[str, Any]:

@@ -157,8 +157,8 @@ class TourSheet:
 
 def _water_on_the_way(stop: Stop) -> Iterator[str]:
     """Repeat beside a stop that the road to it is wet, since a crew may not turn the page."""
-    if stop.leg and stop.leg.by == "road" and (stop.leg.route.wet_length_m or stop.leg.route.max_depth_m):
-        yield say("On the way here: {water}", water=water_words(stop.leg.route))
+    if stop.leg and stop.leg.by != "boat" and (stop.leg.route.wet_length_m or stop.leg.route.max_depth_m):
+        yield say("On the way: {water}", water=water_words(stop.leg.route))
 
 
 def _people_texts(stop: Stop, needs: Mapping[str, str]) -> list[str]:

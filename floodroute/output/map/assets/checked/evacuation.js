@@ -43,6 +43,7 @@ class EvacuationPanel {
     this.showThoseLeft();
     this.showShelters();
     this.showMainRoads();
+    this.showClosedRoads();
     fill(
       view.body,
       el("h2.fr-headline", null, totals.without_a_place || totals.rows_not_counted ? t("{count} of {total} people are left without a place", counts) : t("All {total} people who must go have a place", counts)),
@@ -58,7 +59,7 @@ class EvacuationPanel {
       safeCurve(plan.curve, totals.people),
       el("p.fr-muted.fr-hint", null, settingText(plan), " · ", t("The map opens on all the water to come.")),
       warningList(data.warnings),
-      section(t("Left without a place"), plan.left, (each) => each.lat !== null && view.goTo([each.lat, each.lon]), (each) => [each.district, `${countText(each.people)} · ${t(each.reason)}`]),
+      section(t("Left without a place"), plan.left, (each) => each.lat !== null && view.goTo([each.lat, each.lon]), (each) => [each.detail ?? each.district, `${countText(each.people)} · ${t(each.reason)}`]),
       section(t("Not known to be dry"), plan.unobserved, (each) => each.lat !== null && view.goTo([each.lat, each.lon]), (each) => [each.district, `${countText(each.people)} · ${t(each.reason)}`]),
       section(t("Roads that hold the cars back"), plan.bottlenecks, (each) => showStretch(view, each), (each) => [each.label, bottleneckText(each)]),
       section(t("Order of leaving"), plan.districts.filter(({ placed }) => placed), ({ name }) => this.showDistrict(name), (each) => [each.name, [countText(each.placed), each.leave ?? each.deadline].filter(Boolean).join(" · ")]),
@@ -132,6 +133,22 @@ class EvacuationPanel {
     view.legend.entry(t("Shelters"), L.layerGroup(marks))(1, keys.map(([sign, label]) => signs.has(sign) && signKey(sign === "✕" ? "fr-depot.fr-sunk" : "fr-depot", label, sign)));
     view.labels.sites = plan.shelters.map((place) => ({ name: place.name, kind: plan.shelters.length > 15 ? "facility" : "site", point: project(givenPosition(place)) }));
     view.labels.refresh();
+  }
+
+  /** Draws the roads that are shut whatever the water, since the roads' depths are hidden at first. */
+  showClosedRoads() {
+    const { view } = this;
+    const { CLOSED } = data.shared.status;
+    const closedParts = (/** @type {number} */ road) => view.states.get(road)?.filter(({ status }) => status === CLOSED);
+    const layer = new RoadLayer(view.roads, STATUS_OVER_ROUTES, "wading", 1.3);
+    const showKeys = view.legend.entry(t("Closed roads"), layer);
+    const draw = () => {
+      layer.restyle(closedParts);
+      const count = [...view.states.keys()].filter((road) => closedParts(road)?.length).length;
+      showKeys(count, [legendKey(STATUS_OVER_ROUTES[CLOSED], t("Closed by hand, or a wet tunnel"))]);
+    };
+    view.onframe.push(draw);
+    draw();
   }
 
   showMainRoads() {

@@ -26,11 +26,20 @@ class HomeFinder {
     this.zoneOfHome = unpack(plan.lookup.zones);
     /** @type {HomeMatch[] | null} */
     this.entries = null;
+    this.isAmbiguous = false;
     this.input = el("input", { type: "search", id: "fr-address", autocomplete: "off", placeholder: t("Street and number") });
     this.matches = el("ul.fr-rows", { "aria-live": "polite" });
+    this.whichTown = el("li.fr-caution", null, t("Choose the one that is yours:"));
     this.input.addEventListener("input", () => this.search());
-    this.input.addEventListener("keydown", ({ key }) => key === "Enter" && this.matches.querySelector("button")?.click());
+    this.input.addEventListener("keydown", ({ key }) => key === "Enter" && this.takeTheBest());
     this.node = el("div.fr-finder", null, el("label", { for: "fr-address" }, t("Find the order for an address")), this.input, this.matches);
+  }
+
+  /** Takes the first match, unless another town has the same address. */
+  takeTheBest() {
+    const first = this.matches.querySelector("button");
+    if (!this.isAmbiguous) first?.click();
+    else if (first) this.matches.prepend(this.whichTown);
   }
 
   search() {
@@ -43,7 +52,10 @@ class HomeFinder {
     const withoutNumbers = patterns.filter((pattern) => !/\d/.test(pattern));
     const streets = found.length || withoutNumbers.join("").trim().length < 3 ? found : this.entries.filter(({ key }) => !/\d/.test(key) && withoutNumbers.every((pattern) => key.includes(pattern)));
     const distinct = [...new Map(streets.map((match) => [match.key, match])).values()];
-    const best = distinct.sort((one, other) => one.text.length - other.text.length).slice(0, MOST_MATCHES);
+    // The same words in another order are another address, as 2nd Street 3 and 3rd Street 2 are.
+    const disorder = (/** @type {HomeMatch} */ { key }) => Number(!key.includes(wanted));
+    const best = distinct.sort((one, other) => disorder(one) - disorder(other) || one.text.length - other.text.length).slice(0, MOST_MATCHES);
+    this.isAmbiguous = best.slice(1).some(({ text, more }) => text === best[0].text && more && best[0].more);
     const row = (/** @type {HomeMatch} */ match) => {
       const onclick = () => (fill(this.matches), match.choose());
       return el("li", null, el("button.fr-row", { onclick }, el("span", null, match.text), el("span", null, match.more)));
@@ -55,13 +67,14 @@ class HomeFinder {
     const { lookup, zones } = this.plan;
     const entry = (/** @type {string} */ text, /** @type {string} */ more, /** @type {() => void} */ choose) => ({ text, more, key: searchKey(`${text} ${more}`), choose });
     const points = latLngs(lookup.address_points);
+    const isWet = unpack(lookup.address_is_wet);
     const towns = unpack(lookup.towns.of_each);
     const streets = new Set([...zones.flatMap((zone) => zone.street_names), ...data.roads.names.filter(Boolean)]);
     const inDistrict = (/** @type {string} */ name) => [...zones.keys()].filter((at) => zones[at].district === name);
     return [
       ...[...new Set(zones.map((zone) => zone.district))].map((name) => entry(name, t("District"), () => this.onfind(inDistrict(name), name, "", null))),
       ...[...streets].map((name) => entry(name, "", () => this.findStreet(name))),
-      ...lookup.addresses.map((name, at) => entry(name, lookup.towns.names[towns[at]], () => this.findPosition(points[at], name))),
+      ...lookup.addresses.map((name, at) => entry(name, lookup.towns.names[towns[at]], () => this.findPosition(points[at], name, isWet[at] === 1))),
     ];
   }
 
@@ -80,11 +93,14 @@ class HomeFinder {
   /**
    * @param {LatLon} position
    * @param {string} title
+   * @param {boolean} isWet
    */
-  findPosition(position, title) {
+  findPosition(position, title, isWet = false) {
     const nearest = this.nearestHome(position);
-    const doubt = nearest.metres > this.plan.lookup.same_house_m ? this.doubtAbout(nearest) : "";
-    this.onfind(this.plan.zones[nearest.zone].groups, title, doubt, position);
+    const zone = this.plan.zones[nearest.zone];
+    let doubt = nearest.metres > this.plan.lookup.same_house_m ? this.doubtAbout(nearest) : "";
+    if (isWet && zone.kind === "stay") doubt = t("The flood REACHES this address, so you must leave. The plan has no place for you yet. Ask the emergency services where to go.");
+    this.onfind(zone.groups, title, doubt, position);
   }
 
   /** @param {NearestHome} nearest */
