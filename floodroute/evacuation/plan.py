@@ -97,8 +97,8 @@ class EvacuationPlan:
         if not waiting.any():
             return
         room = room_to_fetch_to(self.scene, self.needs, waiting)
-        without_room = shortfall_of(waiting, room.granted) * self.scene.has_a_way
-        without_room[Need.WHEELCHAIR :] = shortfall_of(waiting, room.granted)[Need.WHEELCHAIR :]
+        without_room = shortfall_of(waiting, room.granted)
+        without_room[: Need.WHEELCHAIR] *= self.scene.has_a_way
         self.fates[Fate.NO_ROOM] = without_room[: Need.WHEELCHAIR].sum(axis=0)
         has_care_beds = not np.isnan(self.lists.shelters.care_beds).all()
         self.fates[Fate.NO_CARE_BED if has_care_beds else Fate.NO_ROOM] += without_room[Need.WHEELCHAIR :].sum(axis=0)

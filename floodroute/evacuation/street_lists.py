@@ -12,7 +12,7 @@ from floodroute.arrays import Ints, components
 from floodroute.evacuation.fates import Fate
 from floodroute.evacuation.streets import Streets, streets_at
 from floodroute.evacuation.wet_neighbours import WetNeighbours
-from floodroute.evacuation.zones import Zone
+from floodroute.evacuation.zones import Zone, zone_of_each_home
 from floodroute.messages.message import Message, joined, say
 from floodroute.network.model import Network
 
@@ -43,9 +43,7 @@ def street_lists(
 
     The wet neighbours count as a further zone, so that no street of a zone that stays takes them in.
     """
-    zone_of = np.full(len(streets.name), -1)
-    for number, zone in enumerate(zones):
-        zone_of[zone.homes] = number
+    zone_of = zone_of_each_home(zones, len(streets.name))
     houses = _houses_by_street(streets, zones, zone_of, wet)
     is_numbered = np.zeros(len(zone_of), bool)
     is_numbered[streets.addresses.home] = True

@@ -13,8 +13,16 @@ from floodroute.network.places.snap import Place
 
 SAME_HOUSE_M = 20.0
 _WHOLE_STREET_M = 600.0  # a longer one may be divided at its junctions
-ADDRESS = re.compile(r"(.+) (\d.*)", re.S)
+_ADDRESS = re.compile(r"(.+) (\d.*)", re.S)
 _JUNCTIONS_TO_A_CORNER = 2
+
+
+class Houses(NamedTuple):
+    """Holds the addresses of the road file that have a number, each with its longitude and latitude."""
+
+    street: Objects
+    number: Objects
+    points: Floats
 
 
 class Addresses(NamedTuple):
@@ -56,38 +64,38 @@ def _road_of(network: Network, home: Place) -> int:
     """Return the road that a home is on. At a junction, one with a name comes first."""
     if home.spots:
         return home.spots[0][0]
-    roads = _roads_at(network, np.array([home.node]))
+    roads = network.roads_at(np.array([home.node]))
     return int(roads[(network.roads.tags.name[roads] != "").argmax()]) if len(roads) else 0
 
 
-def _roads_at(network: Network, nodes: Ints) -> Ints:
-    return network.edge_road.take(np.append(network.edges_from(nodes)[0], network.edges_into(nodes)[0]))
+def houses_of(network: Network) -> Houses:
+    marks = network.details.points_of_interest
+    matches = ((at, _ADDRESS.fullmatch(marks.name[at])) for at in np.flatnonzero(marks.kind == "address").tolist())
+    numbered = {at: match for at, match in matches if match}
+    return Houses(
+        street=np.array([match[1] for match in numbered.values()], object),
+        number=np.array([match[2] for match in numbered.values()], object),
+        points=marks.points[list(numbered)].reshape(-1, 2),
+    )
 
 
 def _addresses_at(network: Network, homes: list[Place]) -> Addresses:
     """Pair each address with the nearest home, and each home with the nearest address, which comes last."""
-    marks = network.details.points_of_interest
-    parts = [
-        ADDRESS.fullmatch(name) if kind == "address" else None
-        for name, kind in zip(marks.name, marks.kind, strict=True)
-    ]
-    own = [at for at, part in enumerate(parts) if part]
+    streets, numbers, points = network.kept(houses_of)
     placed = [at for at, home in enumerate(homes) if home.asked]
-    if not own or not placed:
+    if not len(points) or not placed:
         return Addresses(np.empty(0, object), np.empty(0, object), np.empty(0, np.int64))
-    houses = shapely.points(network.plane.from_lonlat(marks.points[own]))
+    houses = shapely.points(network.plane.from_lonlat(points))
     listed = shapely.points(network.plane.from_lonlat(np.array([homes[at].asked for at in placed])))
     address, home = shapely.STRtree(listed).query_nearest(houses, SAME_HOUSE_M, all_matches=False)
     other_home, other_address = shapely.STRtree(houses).query_nearest(listed, SAME_HOUSE_M, all_matches=False)
     is_new = ~np.isin(other_home, home)
     # An address stays with its own nearest home, so a further home there only takes the street's name from it.
-    numbers = [part[2] for part in parts if part]
-    streets = np.array([part[1] for part in parts if part], object)
     nearest_last = np.argsort(-shapely.distance(houses[address], listed[home]), kind="stable")
     address = address[nearest_last]
     return Addresses(
         street=np.append(streets[address], streets[other_address[is_new]]),
-        number=np.append(np.array(numbers, object)[address], np.full(is_new.sum(), "", object)),
+        number=np.append(numbers[address], np.full(is_new.sum(), "", object)),
         home=np.array(placed)[np.append(home[nearest_last], other_home[is_new])],
     )
 
@@ -95,7 +103,7 @@ def _addresses_at(network: Network, homes: list[Place]) -> Addresses:
 def streets_at(network: Network, node: int) -> list[str]:
     """List the streets that meet at a junction."""
     tags = network.roads.tags
-    roads = _roads_at(network, np.array([node]))
+    roads = network.roads_at(np.array([node]))
     return list(dict.fromkeys(filter(None, (tags.name[road] or tags.ref[road] for road in roads.tolist()))))
 
 
@@ -103,10 +111,10 @@ def streets_around(network: Network, place: Place) -> list[str]:
     """List the streets by which people find a place, the nearest first."""
     roads = np.array([road for road, _ in place.spots], np.int64)
     if place.node is not None:
-        roads = _roads_at(network, np.array([place.node]))
+        roads = network.roads_at(np.array([place.node]))
     names = list(network.roads.tags.name[roads])
     for _ in range(_JUNCTIONS_TO_A_CORNER):
         if len(set(names) - {""}) < 2:
-            roads = _roads_at(network, np.unique(np.append(network.roads.u[roads], network.roads.v[roads])))
+            roads = network.roads_at(np.unique(np.append(network.roads.u[roads], network.roads.v[roads])))
             names += list(network.roads.tags.name[roads])
     return list(dict.fromkeys(filter(None, names)))[:2]

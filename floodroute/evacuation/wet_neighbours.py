@@ -12,7 +12,7 @@ from floodroute.arrays import Flags, Floats, Ints, Objects
 from floodroute.evacuation.outlook import FLOODS_A_SHELTER_M
 from floodroute.evacuation.rising_water import WADING_M
 from floodroute.evacuation.scene import Scene
-from floodroute.evacuation.streets import ADDRESS
+from floodroute.evacuation.streets import houses_of
 
 MANY_AT_ONE_POINT = 100.0  # people, who cannot all live there
 _PEOPLE_A_SQUARE_METRE = 0.002  # as in a thin suburb, to tell how far they may live from it
@@ -75,17 +75,15 @@ class WetNeighbours:
 def _named_spots(scene: Scene) -> WetNeighbours:
     """List the addresses of the road file, and the middles of the roads of those streets that have none."""
     network = scene.router.network
-    marks = network.details.points_of_interest
-    matches = ((at, ADDRESS.fullmatch(marks.name[at])) for at in np.flatnonzero(marks.kind == "address").tolist())
-    houses = {at: match for at, match in matches if match}
-    streets = [match[1] for match in houses.values()]
-    numbered = {"", *streets}
+    houses = network.kept(houses_of)
+    count = len(houses.street)
+    numbered = {"", *houses.street}
     roads = np.flatnonzero([name not in numbered for name in network.roads.tags.name])
     middles = network.lines.point_at(roads, np.full(len(roads), 0.5))
     return WetNeighbours(
-        street=np.append(np.array(streets, object), network.roads.tags.name[roads]),
-        number=np.array([*(match[2] for match in houses.values()), *[""] * len(roads)], object),
-        road=np.append(np.full(len(houses), -1), roads),
-        flat=network.plane.from_lonlat(np.vstack([marks.points[list(houses)].reshape(-1, 2), middles])),
-        home=np.full(len(houses) + len(roads), -1),
+        street=np.append(houses.street, network.roads.tags.name[roads]),
+        number=np.append(houses.number, np.full(len(roads), "", object)),
+        road=np.append(np.full(count, -1), roads),
+        flat=network.plane.from_lonlat(np.vstack([houses.points, middles])),
+        home=np.full(count + len(roads), -1),
     )

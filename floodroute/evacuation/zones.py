@@ -67,6 +67,14 @@ def zones_of(plan: EvacuationPlan) -> list[Zone]:
     return named
 
 
+def zone_of_each_home(zones: Sequence[Zone], home_count: int) -> Ints:
+    """Number each home's zone, or give -1. Of the groups of one home, that is the last."""
+    zone_of = np.full(home_count, -1)
+    for number, zone in enumerate(zones):
+        zone_of[zone.homes] = number
+    return zone_of
+
+
 class _Turns:
     """Sorts zones by the first of their moves."""
 

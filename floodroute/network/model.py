@@ -182,6 +182,10 @@ class Network:
         """Return an edge of each of these roads. Its id serves as the road's."""
         return np.searchsorted(self.edge_road, roads.astype(self.edge_road.dtype))
 
+    def roads_at(self, nodes: Ints) -> Ints:
+        """Return the road of each edge that leaves or enters these nodes."""
+        return self.edge_road.take(np.append(self.edges_from(nodes)[0], self.edges_into(nodes)[0]))
+
     def road_labels(self, roads: Iterable[int] | Ints) -> list[str]:
         """Return each road's name or number, or else words by which a person can find it."""
         index, tags = np.fromiter(roads, np.int64), self.roads.tags
@@ -193,7 +197,7 @@ class Network:
         near = np.array([road])
         for _ in range(_JUNCTIONS_TO_A_NAME):
             nodes = distinct(np.append(self.roads.u[near], self.roads.v[near]))
-            near = self.edge_road[np.append(self.edges_from(nodes)[0], self.edges_into(nodes)[0])]
+            near = self.roads_at(nodes)
             if street := next(filter(None, self.roads.tags.name[near]), None):
                 return say("an unnamed road off {street}", street=street)
         lon, lat = self.lines.point_at(np.array([road]), np.array([0.5]))[0].tolist()

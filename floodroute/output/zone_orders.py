@@ -65,25 +65,22 @@ def orders_of(plan: EvacuationResult) -> list[ZoneOrder]:
     return [writer.order(zone, streets) for zone, streets in zip(plan.zones, plan.streets_of_zones, strict=True)]
 
 
-def common_warnings(plan: EvacuationResult) -> list[str]:
-    """List what every notice and every crew is told of the water."""
+def _common_warnings(plan: EvacuationResult) -> list[str]:
     texts = warnings_for_driver(plan.router, [], has_synthetic_lists=plan.notices.synthetic)
-    return [*with_the_water_to_come(plan, texts), *closed_roads(plan), *[NO_JAMS] * (not plan.lists.options.queues)]
+    return with_what_closes_roads(plan, texts) + [NO_JAMS] * (not plan.lists.options.queues)
 
 
-def closed_roads(plan: EvacuationResult) -> Iterator[str]:
-    """Name the roads that were closed by hand, since people would else take the way that they know."""
+def with_what_closes_roads(plan: EvacuationResult, warnings: Sequence[str]) -> list[str]:
+    """Add to a driver's warnings any flood that may come, and the roads that were closed by hand."""
+    texts = list(warnings)
+    if plan.router.worse_routers:
+        texts = [text for text in texts if text != NO_FLOOD_DATA]
+        texts.append(say("A flood is expected, and nobody knows at what hour. The routes may close once it comes."))
     roads = plan.router.closures.roads
     if len(roads):
         names = some_of(plan.router.network.road_labels(roads[:_MOST_ROADS_LOOKED_UP]))
-        yield say("CLOSED, wholly or in part: {names}.", names=names)
-
-
-def with_the_water_to_come(plan: EvacuationResult, warnings: Sequence[str]) -> list[str]:
-    if not plan.router.worse:
-        return list(warnings)
-    coming = say("A flood is expected, and nobody knows at what hour. The routes may close once it comes.")
-    return [*(text for text in warnings if text != NO_FLOOD_DATA), coming]
+        texts.append(say("CLOSED, wholly or in part: {names}.", names=names))
+    return texts
 
 
 def not_known_to_be_dry(shelter: str) -> str:
@@ -95,7 +92,7 @@ class _OrderWriter:
         self._plan = plan
         self._clock = plan.scene.clock
         self._shelters = plan.lists.shelters
-        self._common = common_warnings(plan)
+        self._common = _common_warnings(plan)
         self._homes_in = np.bincount(plan.scene.districts.of_home)
         self._rides_at: defaultdict[tuple[Place, bool], list[Ride]] = defaultdict(list)
         for ride in plan.fetching.rides if plan.fetching else ():

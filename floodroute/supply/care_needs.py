@@ -78,7 +78,16 @@ def _holds_counts(table: Table, column: str) -> bool:
     return bool(parts.number.max() > 1 or parts.number.min() == 1 or choosing.fits(roles.PEOPLE, column))
 
 
-def read_care_needs(table: Table, columns: NeedColumns, counts: Floats, notices: Notices) -> CareNeeds:
+def read_care_needs(
+    tables: Sequence[Table], columns: Sequence[NeedColumns], counts: Floats, notices: Notices
+) -> CareNeeds:
+    """Read the needs of all the rows of a list, whose head counts are given."""
+    lengths = list(map(len, tables))
+    own_counts = np.split(counts, np.cumsum(lengths)[:-1])
+    return _joined([_needs_in(*each, notices) for each in zip(tables, columns, own_counts, strict=True)], lengths)
+
+
+def _needs_in(table: Table, columns: NeedColumns, counts: Floats, notices: Notices) -> CareNeeds:
     """Read the needs of one table's rows. Who is in a wheelchair and on a stretcher too counts as the second."""
     stretcher = _people_with(STRETCHER, table, columns, counts, notices)
     wheelchair = _people_with(WHEELCHAIR, table, columns, counts, notices)
@@ -103,12 +112,9 @@ def in_care_among(people: Mapping[int, float], tables: Sequence[Table], columns:
     """Add up the needs of some rows, given their head counts by their index among the rows of all tables."""
     if not people:
         return NOBODY_IN_CARE
-    lengths = list(map(len, tables))
-    counts = np.zeros(sum(lengths))
+    counts = np.zeros(sum(map(len, tables)))
     counts[list(people)] = list(people.values())
-    own_counts = np.split(counts, np.cumsum(lengths)[:-1])
-    needs = [read_care_needs(*each, Notices()) for each in zip(tables, columns, own_counts, strict=True)]
-    wheelchair, stretcher, _ = joined_needs(needs, lengths)
+    wheelchair, stretcher, _ = read_care_needs(tables, columns, counts, Notices())
     return InCare(*(0.0 if each is None else float(np.minimum(each, counts).sum()) for each in (wheelchair, stretcher)))
 
 
@@ -122,7 +128,7 @@ def _people_with(
     return counts if is_everybody and choosing.stated(table, need) != [] else None
 
 
-def joined_needs(needs: list[CareNeeds], lengths: list[int]) -> CareNeeds:
+def _joined(needs: list[CareNeeds], lengths: list[int]) -> CareNeeds:
     """Put the needs of several tables together. Where only some speak of a need, the others have none of it."""
     joined: list[Floats | None] = []
     for parts in zip(*needs, strict=True):

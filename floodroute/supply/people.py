@@ -28,7 +28,6 @@ from floodroute.supply.care_needs import (
     NeedColumns,
     head_counts_from_needs,
     in_care_among,
-    joined_needs,
     need_columns,
     read_care_needs,
 )
@@ -133,10 +132,10 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
         places = place_on_ground(network, shapely.get_coordinates(shapely.centroid(shapes)), own_water=True)
     else:
         listed = PlaceList(path, "people", network, options)
-        if isinstance(options, EvacuationOptions):
+        is_evacuation = isinstance(options, EvacuationOptions)
+        if is_evacuation:
             check_homes(str(path), len(listed.nodes))
         notices, is_area = listed.notices, (shapely.get_dimensions(listed.shapes) == 2).any()
-        is_evacuation = isinstance(options, EvacuationOptions)
         with listed.reading_columns():
             on_foot = [without_car_column(table) for table in listed.tables if is_evacuation]
             of_needs = [need_columns(table, options.people_column) if is_evacuation else {} for table in listed.tables]
@@ -191,12 +190,11 @@ def _for_an_evacuation(
     districts = [name for table in tables for name in table.texts(choosing.column_for(table, roles.DISTRICT))]
     own_counts = np.split(counts, np.cumsum([len(table) for table in tables])[:-1])
     without_car = [read_without_car(*each, listed.notices) for each in zip(tables, on_foot, own_counts, strict=True)]
-    needs = [read_care_needs(*each, listed.notices) for each in zip(tables, of_needs, own_counts, strict=True)]
     return {
         "districts": districts,
         "addresses": [text for table in tables for text in _places_in_words(table)],
         "without_car": np.concatenate(without_car) if any(on_foot) else None,
-        **joined_needs(needs, list(map(len, tables)))._asdict(),
+        **read_care_needs(tables, of_needs, counts, listed.notices)._asdict(),
     }
 
 

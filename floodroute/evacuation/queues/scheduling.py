@@ -47,14 +47,10 @@ class Scheduler:
 
     def __init__(self, problem: Problem) -> None:
         self._finder = WayFinder(problem)
-        self._is_large = len(problem.crowds) > _MANY_CROWDS
-        self._rounds = _ROUNDS_FOR_MANY if self._is_large else _MOST_ROUNDS
+        self.is_large = len(problem.crowds) > _MANY_CROWDS
+        self._rounds = _ROUNDS_FOR_MANY if self.is_large else _MOST_ROUNDS
         self._flows: Sequence[Flow] = ()
         self.timetable, self._flows = self._planned(problem)
-
-    @property
-    def is_large(self) -> bool:
-        return self._is_large
 
     def again(self, problem: Problem, is_enough: Callable[[Timetable], bool] = lambda _: False) -> Timetable:
         """Plan a like problem with less effort, starting from the ways of the first."""
@@ -76,7 +72,7 @@ class Scheduler:
         ):
             return best, flows
         periods = _doubling_periods(problem, best.end_s)
-        for number in range(1 if self._is_large else _MOST_PASSES):
+        for number in range(1 if self.is_large else _MOST_PASSES):
             flows = Programme(problem, self._finder, periods, has_queues=True).solve(flows, self._rounds)
             timetable = self._booked(problem, flows, _TACTICS)
             if timetable.is_better_than(best):
@@ -103,7 +99,7 @@ class Scheduler:
 
     def _periods_for(self, problem: Problem, end_s: float) -> Periods:
         """Divide the time evenly up to an end that is near the best, and make it dear to arrive near that."""
-        if self._is_large:
+        if self.is_large:
             return _doubling_periods(problem, end_s)
         count = 24 if len(problem.crowds) <= _FEW_CROWDS else 12
         return _even_periods(problem, max(end_s, problem.least_window_s), count)
@@ -115,7 +111,7 @@ class Scheduler:
         tactics: Sequence[Tactic],
         is_enough: Callable[[Timetable], bool] = lambda _: False,
     ) -> Timetable:
-        first, *others = tactics[: 1 if self._is_large else None]
+        first, *others = tactics[: 1 if self.is_large else None]
         best = booked(problem, self._finder, flows, first)
         for tactic in others:
             if is_enough(best):

@@ -11,6 +11,7 @@ from floodroute.evacuation.outlines import rings_of
 from floodroute.evacuation.result import EvacuationResult
 from floodroute.evacuation.rising_water import WADING_M
 from floodroute.evacuation.streets import SAME_HOUSE_M
+from floodroute.evacuation.zones import zone_of_each_home
 from floodroute.messages.message import Wording
 from floodroute.output.packing import pack, pack_lines, pack_points
 from floodroute.output.records import Record
@@ -41,9 +42,7 @@ def drawn_zones(plan: EvacuationResult, orders: Sequence[ZoneOrder], wording: Wo
 
 def lookup_scene(plan: EvacuationResult) -> dict[str, Any]:
     """Return each home's position and zone, and the addresses of the road file."""
-    zone_of = np.full(plan.scene.home_count, -1)
-    for number, zone in enumerate(plan.zones):
-        zone_of[zone.homes] = number
+    zone_of = zone_of_each_home(plan.zones, plan.scene.home_count)
     homes = np.flatnonzero(zone_of >= 0)
     homes = homes[np.argsort(zone_of[homes], kind="stable")]  # neighbours pack small
     places = plan.lists.people.homes

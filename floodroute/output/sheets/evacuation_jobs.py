@@ -13,7 +13,7 @@ from floodroute.evacuation.warnings import NO_JAMS
 from floodroute.fleet.tour import Tour
 from floodroute.messages.message import say
 from floodroute.output.sheets.jobs import NoticeJob, TourJob, jobs_of_tours
-from floodroute.output.zone_orders import ZoneOrder, closed_roads, not_known_to_be_dry, with_the_water_to_come
+from floodroute.output.zone_orders import ZoneOrder, not_known_to_be_dry, with_what_closes_roads
 from floodroute.routing.route import RouteDetail, work_out_together
 
 _MOST_STREETS_LABELLED = 14
@@ -67,8 +67,7 @@ def jobs_of_crews(plan: EvacuationResult) -> list[TourJob]:
 
 
 def _warnings_for_crew(plan: EvacuationResult, job: TourJob) -> list[str]:
-    warnings = with_the_water_to_come(plan, job.warnings)
-    warnings += closed_roads(plan)
+    warnings = with_what_closes_roads(plan, job.warnings)
     warnings += _about_where_it_sets_down(plan, job.tour)
     if not plan.lists.options.queues:
         warnings.append(NO_JAMS)
