@@ -262,7 +262,7 @@ def _about_the_fleet(plan: EvacuationPlan, fetching: Fetching, notices: Notices)
             names=some_of(idle, 10),
         )
     boats = [vehicle.id for vehicle in fetching.planned.idle if vehicle.is_a_boat]
-    if boats and all(call.has_a_way for call in fetching.calls):
+    if boats and not plan.needs.leaving[~plan.scene.has_a_way].any():
         notices.warn(
             "Boats fetch only those who have no open road when the order is given, and nobody is in that case. These "
             "have no tour: {names}.",

@@ -69,6 +69,15 @@ def test_a_boat_for_which_nobody_is_cut_off_is_named_with_the_reason(evacuate):
     assert "have no tour" not in " ".join(cut_off["warnings"]) and cut_off["totals"]["fetched"] == 10
 
 
+def test_a_boat_is_not_said_to_have_nobody_to_fetch_while_the_cut_off_lack_a_place(evacuate):
+    people = "name,node,people,without_car,priority\nIsland,1,10,all,1\nTown,4,10,all,2"
+    fleet = "--fleet", write("f.csv", "name,depot,vehicle,seats\nBus,Hall,bus,50\nDinghy,Hall,boat,10")
+    flood = "--flood", ponds((across(900, 2500), 1.5))
+    plan = evacuate(people, "name,node,capacity\nHall,5,10", "--json", *fleet, *flood).json
+    assert (plan["totals"]["fetched"], plan["totals"]["no_way_out"]) == (10, 10)
+    assert "nobody is in that case" not in " ".join(plan["warnings"])
+
+
 def test_a_crews_table_of_stops_has_the_water_on_the_way_to_each(evacuate):
     more = "--fleet", write("f.csv", "name,depot,seats\nBus,Hall,50"), "--flood", ponds((across(3400, 3600), 0.2))
     for home, wet_legs in ((4, 0), (3, 2)):
