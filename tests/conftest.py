@@ -25,6 +25,7 @@ def isolated(tmp_path, monkeypatch):
     """Each test has a folder and a cache of its own, and can connect to nothing but loopback."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FLOODROUTE_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("FLOODROUTE_LANGUAGES", str(tmp_path / "languages"))
     monkeypatch.setenv("NO_PROXY", "127.0.0.1,localhost")
     monkeypatch.delenv("FLOODROUTE_TOKEN", raising=False)
     connect = socket.socket.connect

@@ -323,7 +323,7 @@ declare class RoadLayer extends L.Layer {
   restyle(styleOf: (road: number) => unknown): this;
 }
 
-declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; has_fleet?: boolean; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
+declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
 declare const STATUS: Record<number, { closes?: boolean }>;
 declare const STATUS_OVER_ROUTES: Record<number, LineStyle>;
 declare const WET_STATUSES: Record<number, boolean>;

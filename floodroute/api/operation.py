@@ -26,7 +26,7 @@ from floodroute.operation.site_list import site_lists
 from floodroute.options.declare import picked
 from floodroute.options.inputs import FleetOptions, SiteOptions
 from floodroute.options.kinds import File, Where
-from floodroute.options.maps import LANGUAGES
+from floodroute.options.maps import language_code
 from floodroute.options.routing import SearchOptions
 from floodroute.output.operation import tables
 from floodroute.output.operation.allocation import allocation_record
@@ -297,11 +297,11 @@ class Operation:
         """Write the evening's report, as `floodroute log --report` does. With a planner, its map has roads and water.
 
         path: A .html, .pdf or .xlsx file.
-        lang: "en" or "zh".
+        lang: A language's tag, such as "es" or "zh".
         """
         from floodroute.output.report.files import MEDIA_TYPES, report_files  # Matplotlib is slow to import
 
-        require_choice("language", lang, LANGUAGES)
+        lang = language_code(lang)
         check_outputs([Path(path)], self._inputs, list(MEDIA_TYPES))
         router = self._roads[1].own if self._roads else None
         sources = Sources.of(self._folder, self._folder.refresh(), router, Notices())

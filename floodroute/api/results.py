@@ -61,7 +61,7 @@ class _Result(Generic[Found]):
         """Return an interactive map that needs no internet.
 
         tiles: "osm" or a URL template, as an optional layer.
-        lang: "en" or "zh".
+        lang: A language's tag, such as "es" or "zh".
         """
         return result_page(self._outputs, MapOptions(tiles, lang)).to_folium()
 
@@ -70,7 +70,7 @@ class _Result(Generic[Found]):
         """Draw a still figure with Matplotlib, and return the figure and its axes, as OSMnx does.
 
         ax: The axes to draw on, in longitude and latitude. By default, those of a new figure.
-        lang: "en" or "zh".
+        lang: A language's tag, such as "es" or "zh".
         """
         from floodroute.output.figure import drawing
 

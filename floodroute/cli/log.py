@@ -9,11 +9,10 @@ from floodroute.cli.console import tell, working
 from floodroute.cli.options import output_option
 from floodroute.cli.results import announce
 from floodroute.disk.files import check_outputs, write_bytes
-from floodroute.errors import require_choice
 from floodroute.messages.message import say
 from floodroute.messages.notices import SYNTHETIC
 from floodroute.options.declare import Option
-from floodroute.options.maps import LANGUAGES
+from floodroute.options.maps import language_code
 
 
 def log(
@@ -23,7 +22,7 @@ def log(
     ),
     table: Annotated[str, Option("events, shipments, balances, vehicles or backups.", "NAME")] = "events",
     report: Annotated[bool, Option("Write the evening's report: one page with a map.")] = False,
-    lang: Annotated[str, Option("The language of the report.", "en|zh")] = "en",
+    lang: Annotated[str, Option("The language of the report, such as es or zh.", "TAG")] = "en",
     restore: Annotated[
         str | None, Option("Make this backup the log, or the `latest`. Stop the servers first.", "FILE")
     ] = None,
@@ -75,7 +74,7 @@ def log(
 
 
 def _report(shipments: Path, output: Sequence[Path], clock: str | None, lang: str) -> None:
-    require_choice("language", lang, LANGUAGES)
+    lang = language_code(lang)
     with working():
         from floodroute.operation.last_server import inputs_of
         from floodroute.operation.store.opening import log_beside, read_only_store

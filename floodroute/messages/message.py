@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-_ADVICE = re.compile(r"\[\[(.*?)]]", re.S)
+ADVICE = re.compile(r"\[\[(.*?)]]", re.S)
 NameOption = Callable[[str, str], str]  # from an option's key, and a value for it or ""
 
 
@@ -20,6 +20,13 @@ class Message(str):
 
     code: str
     values: dict[str, str]
+    # Only a counted message has these. Its code is its singular.
+    many: str = ""
+    count_of: float = 1
+
+
+class Figure(str):
+    """A number with commas between its thousands, which a language may set apart otherwise."""
 
 
 def as_flag(key: str, value: str) -> str:
@@ -37,17 +44,26 @@ class Wording:
     translations: Mapping[str, str] = field(default_factory=dict, compare=False)
     name_option: NameOption = as_flag
     gives_advice: bool = True
+    plural: Callable[[str, float], str | None] = field(default=lambda one, count: None, compare=False)
+    thousands_separator: str = ","
 
     def __call__(self, text: str) -> str:
         """Word a message. Any other text is somebody's own, and stays as it is."""
+        if isinstance(text, Figure):
+            return text.replace(",", self.thousands_separator)
         if not isinstance(text, Message):
             return text
-        return self.fill(text.code, {name: self(value) for name, value in text.values.items()})
+        return self.fill(self._template_of(text), {name: self(value) for name, value in text.values.items()})
 
-    def fill(self, code: str, values: Mapping[str, str]) -> str:
-        template = self.translations.get(code, code)
+    def _template_of(self, message: Message) -> str:
+        if not message.many:
+            return self.translations.get(message.code, message.code)
+        english = message.code if message.count_of == 1 else message.many
+        return self.plural(message.code, message.count_of) or english
+
+    def fill(self, template: str, values: Mapping[str, str]) -> str:
         if "[[" in template:
-            template = _ADVICE.sub(r"\1" if self.gives_advice else "", template)
+            template = ADVICE.sub(r"\1" if self.gives_advice else "", template)
         return template.format_map({"option": _Options(self.name_option), **values})
 
 
@@ -68,10 +84,20 @@ class _Options:
 
 
 def say(code: str, /, **values: object) -> Message:
-    """Make a message that has a translation in `output/assets/zh.json`."""
+    """Make a message that is translated by the files in `languages/`."""
     texts = {name: _as_text(value) for name, value in values.items()}
     message = Message(COMMAND_LINE.fill(code, texts))
     message.code, message.values = code, texts
+    return message
+
+
+def say_counted(one: str, many: str, /, *, count: float, **values: object) -> Message:
+    """Make a message whose words depend on `count`. `one` and `many` are its English singular and plural."""
+    is_whole = count % 1 == 0
+    message = say(one if count == 1 else many, count=int(count) if is_whole else Figure(f"{count:,.12g}"), **values)
+    message.code = one
+    message.many = many
+    message.count_of = float(count)
     return message
 
 
@@ -117,5 +143,5 @@ def _as_text(value: object) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, int):
-        return f"{value:,}"
+        return Figure(f"{value:,}")
     return f"{value:g}" if isinstance(value, float) else str(value)

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import filterfalse
 from pathlib import Path
-from typing import NamedTuple, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 from floodroute.errors import InputError
-from floodroute.messages.message import Message, joined, phrase, say, sentences
+from floodroute.messages.message import Message, joined, phrase, say, say_counted, sentences
 
 SYNTHETIC = "This is synthetic data ({file}): it shows no real roads or water, and is for trying things out only."
 _SKIPS_NAMED = 3
@@ -46,27 +46,29 @@ class Notices:
     dangers: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
-    def warn(self, code: str, /, **values: object) -> None:
-        """Add a warning.
+    def warn(self, code: str, many: str = "", /, **values: object) -> None:
+        """Add a warning. With `many` it is counted: that is its plural, for a `count` other than 1.
 
         A `file` is named without its folders, since warnings travel with the maps that are passed on.
         """
-        self._add([], code, values)
+        self._add([], code, many, values)
 
-    def alarm(self, code: str, /, **values: object) -> None:
+    def alarm(self, code: str, many: str = "", /, **values: object) -> None:
         """Add a warning that must not be missed, since water or a closure is absent from the result."""
-        self._add(self.alarms, code, values)
+        self._add(self.alarms, code, many, values)
 
-    def danger(self, code: str, /, **values: object) -> None:
+    def danger(self, code: str, many: str = "", /, **values: object) -> None:
         """Add a warning of something that may trap a driver, or leave goods undelivered."""
-        self._add(self.dangers, code, values)
+        self._add(self.dangers, code, many, values)
 
-    def remark(self, code: str, /, **values: object) -> None:
+    def remark(self, code: str, many: str = "", /, **values: object) -> None:
         """Add a warning that harms nobody if it is missed."""
-        self._add(self.remarks, code, values)
+        self._add(self.remarks, code, many, values)
 
-    def _add(self, rank: list[str], code: str, values: dict[str, object]) -> None:
-        message = say(code, **(values | {"file": Path(str(values["file"])).name} if "file" in values else values))
+    def _add(self, rank: list[str], code: str, many: str, values: dict[str, Any]) -> None:
+        if "file" in values:
+            values["file"] = Path(str(values["file"])).name
+        message = say_counted(code, many, **values) if many else say(code, **values)
         if message not in self.warnings:
             rank.append(message)
             self.warnings.insert(len(self.alarms) - 1 if rank is self.alarms else len(self.warnings), message)

@@ -40,6 +40,7 @@ from floodroute.options.inputs import (
     SiteOptions,
 )
 from floodroute.options.kinds import CrsLike, Time
+from floodroute.options.maps import language_code
 from floodroute.options.per_file import split_scope
 from floodroute.options.routing import DISPATCH_ROUTES, RoadRules, SearchOptions, VehicleOptions, ViaOptions
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
@@ -231,7 +232,7 @@ class OutputsSection(Section):
     folder: File = Field(Path("results"), validate_default=True)
     each_case: Several[Literal["html", "sheets", "json", "geojson", "gpkg", "csv", "gpx", "xlsx", "png", "pdf"]] = []
     backups: bool = False
-    lang: Literal["en", "zh"] = "en"
+    lang: Annotated[str, AfterValidator(language_code)] = "en"
 
 
 @_keys_of(ClosureOptions, without=["encoding"])

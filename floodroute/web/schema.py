@@ -2,13 +2,15 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
+from floodroute.messages.language_files import nearest_language
 from floodroute.operation.ledger.commands import Amount as ItemAmount
 from floodroute.operation.ledger.sites import Role
 from floodroute.operation.ledger.tours import Status
 from floodroute.operation.planning.offers import LONGEST_OFFER
+from floodroute.options.maps import LANGUAGES
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.reading.tables.amounts import MAX_AMOUNT
 
@@ -21,10 +23,11 @@ def _on_earth(position: list[float]) -> list[float]:
     return position
 
 
-Lang = Literal["en", "zh"]
 if TYPE_CHECKING:
+    Lang = str
     VehicleName = str
 else:
+    Lang = Annotated[Literal[tuple(LANGUAGES)], BeforeValidator(lambda tag: nearest_language(str(tag)))]
     VehicleName = Literal[tuple(VEHICLE_CLASSES)]
 Time = Annotated[str, Field(max_length=60, description="The departure, as `--at` takes it.", examples=["10h"])]
 Position = Annotated[list[float], Field(min_length=2, max_length=2)]

@@ -1,40 +1,33 @@
-"""Every text on a map has its Chinese, and no translation outlives its text."""
+"""Each language has the messages that it must, and no translation outlives its text."""
 
 import ast
 import re
 from pathlib import Path
 
+import pytest
+from update_languages import fresh_texts, untranslated
+
 import floodroute
 from floodroute.cli.main import COMMANDS
 from floodroute.cli.options import Command
+from floodroute.messages.language_files import BUILT_IN
 from floodroute.messages.message import as_flag, options_named, phrase, say, sentences
-from floodroute.messages.notices import SYNTHETIC
+from floodroute.messages.po_file import read_po_file
+from floodroute.messages.translation import is_usable
 from floodroute.output.language import catalogue, in_language, translate
 
 PACKAGE = Path(floodroute.__file__).parent
 
 
-def templates():
-    found = {SYNTHETIC}
-    for path in PACKAGE.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            name = isinstance(node, ast.Call) and getattr(node.func, "id", getattr(node.func, "attr", ""))
-            if name in ("say", "warn", "alarm", "danger", "remark") and isinstance(node.args[0], ast.Constant):
-                found.add(node.args[0].value)
-    for path in PACKAGE.rglob("*.js"):
-        script = path.read_text("utf-8")
-        found |= set(re.findall(r'\bt\("([^"]+)"', script))
-        found |= {text for pair in re.findall(r'\bt\([^()"]+\? "([^"]+)" : "([^"]+)"', script) for text in pair}
-    return found
+def test_the_template_and_the_languages_files_are_not_stale():
+    stale = [path.name for path, text in fresh_texts().items() if path.read_text("utf-8") != text]
+    assert stale == [], "Run scripts/update_languages.py"
 
 
-def test_the_catalogue_matches_the_texts():
-    assert set(catalogue("zh")) == templates()
-
-
-def test_translations_keep_their_placeholders():
-    for english, chinese in catalogue("zh").items():
-        assert set(re.findall(r"{[\w.]+", english)) == set(re.findall(r"{[\w.]+", chinese)), english
+@pytest.mark.parametrize("path", sorted(BUILT_IN.glob("*.po")), ids=lambda path: path.stem)
+def test_a_language_has_every_message_that_it_must_and_no_broken_one(path):
+    assert untranslated(path) == []
+    assert [entry for entry in read_po_file(path).entries if not is_usable(entry)] == []
 
 
 def test_a_name_that_reads_like_one_of_our_texts_is_not_translated():

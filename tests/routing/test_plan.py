@@ -132,7 +132,7 @@ def test_no_route_says_which_end_and_what_would_get_through(cli):
         ("-o no/map.html", "does not exist"),
         ("--depth-unit yd", "m, cm"),
         ("--encoding klingon", "encoding"),
-        ("--lang xx", "en, zh"),
+        ("--lang xx", "Choose from: en, "),
         ("--tiles x", "--tiles"),
         ("--network-crs EPSG:0", "coordinate system"),
         ("--flood-bridges --trust-bridges", "Choose one"),

@@ -14,9 +14,9 @@ import numpy as np
 from floodroute.arrays import Ints
 from floodroute.messages import progress
 from floodroute.network.model import Network
-from floodroute.options.maps import LANGUAGES, MapOptions
+from floodroute.options.maps import MapOptions
 from floodroute.output import records
-from floodroute.output.language import catalogue, on_a_page
+from floodroute.output.language import on_a_page, script_texts
 from floodroute.output.map.frame import Page
 from floodroute.output.map.scene import base_scene, water_scene
 from floodroute.output.map.selection import is_carried_whole, roads_to_carry
@@ -29,7 +29,7 @@ OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SHARED_ASSETS = tuple(ASSETS / name for name in (
     "map.css", "panel.css", "text.js", "roads.js", "painting.js", "strokes.js", "labels.js", "legend.js", "view.js",
     "checked/route_water.js", "route_lines.js", "route_detail.js", "routes.js", "dispatch.js", "tours.css",
-    "checked/tours.js",
+    "checked/tours.js", "checked/plural.js",
 ))  # fmt: skip
 _SAVED_ASSETS = (
     *SHARED_ASSETS,
@@ -91,7 +91,7 @@ def map_page(network: Network, roads: Ints, data: dict[str, Any], options: MapOp
 
     tiles = {"none": None, "osm": OSM_TILES}.get(options.tiles, options.tiles)
     data = data | base_scene(network, roads) | {"credits": [network.credit, options.credit], "tiles": tiles}
-    data |= {"lang": LANGUAGES[options.lang], "strings": catalogue(options.lang), "shared": shared_values(options.lang)}
+    data |= script_texts(options.lang) | {"shared": shared_values(options.lang)}
     library = [Path(leaflet.BASE_DIR, name) for name in ("leaflet.css", "leaflet.js")]
     # Leaflet's files point at its icons and source map, which are neither used nor here.
     style = re.sub(r"url\(images/[^)]*\)", "none", joined([*library, *assets], ".css"))

@@ -5,7 +5,7 @@ from typing import Any
 from floodroute.evacuation.fates import Fate
 from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output.colours import TOUR_COLOURS
-from floodroute.output.language import translate
+from floodroute.output.language import language_names, translate
 from floodroute.output.map.scene import TICKS
 from floodroute.output.road_states import Status
 from floodroute.routing import reach
@@ -14,6 +14,7 @@ from floodroute.supply.access import Standing
 
 def shared_values(lang: str) -> dict[str, Any]:
     return {
+        "languages": language_names(),
         "ticks": TICKS,
         "status": {each.name: each.value for each in Status},
         "standings": [each.name for each in sorted(Standing)],

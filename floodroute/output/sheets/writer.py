@@ -8,7 +8,7 @@ from html import escape
 from floodroute.messages.message import say
 from floodroute.messages.notices import some_of
 from floodroute.output.directions import STEPS_KEPT, arrow_of, caution_texts, instruction, sighting_texts, water_words
-from floodroute.output.language import translate
+from floodroute.output.language import translate, translation_note
 from floodroute.output.sheets.detours import Backed, Detour, detours
 from floodroute.output.units import distance_text
 from floodroute.routing.route import Route, RouteDetail
@@ -38,7 +38,8 @@ class Writer:
     def article(self, number: int, count: int, parts: Sequence[str], footer: Sequence[str]) -> str:
         numbered = say("Sheet {number} of {count}", number=number, count=count) if count > 1 else ""
         corner = self.tag('p class="number"', self.title, numbered) if self.title or numbered else ""
-        return f'<article id="sheet-{number}">{corner}{"".join(parts)}{self.tag("footer", numbered, *footer)}</article>'
+        foot = self.tag("footer", numbered, *footer, translation_note(self.lang))
+        return f'<article id="sheet-{number}">{corner}{"".join(parts)}{foot}</article>'
 
     def warnings(self, texts: Sequence[str]) -> str:
         return "".join(self.tag('p class="warning"', text) for text in texts)

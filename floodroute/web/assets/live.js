@@ -44,9 +44,9 @@ class LivePage {
   }
 
   buildPanel() {
-    const other = LANG === "zh" ? ["en", "English"] : ["zh", "中文"];
-    const switchLanguage = () => (location.search = queryOf({ ...this.address, lang: other[0] }));
-    this.view.flags.after(serverClock.node, el("button.fr-language", { lang: other[0], onclick: switchLanguage }, other[1]));
+    const languages = Object.entries(data.shared.languages).map(([code, name]) => el("option", { value: code, lang: code, selected: code === LANG }, name));
+    const switchLanguage = ({ target }) => (location.search = queryOf({ ...this.address, lang: target.value }));
+    this.view.flags.after(serverClock.node, el("select.fr-language", { "aria-label": t("Language"), onchange: switchLanguage }, languages));
     this.banner = el("div.fr-banner", { role: "alert" });
     this.notice = el("div.fr-notice", { role: "status" });
     this.view.addControl("bottomleft", this.notice);

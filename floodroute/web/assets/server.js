@@ -1,6 +1,6 @@
 // Talking to the server, and saying so when it cannot be reached.
 
-const LANG = data.lang.slice(0, 2);
+const LANG = data.lang_code;
 
 class Offline extends Error {}
 

@@ -1,0 +1,148 @@
+"""Brings the template and the languages' files in line with the messages in the code, and lists what is untranslated.
+
+    python scripts/update_languages.py
+
+It exits with 1 if a language lacks a message that it must have. docs/languages.md says which those are.
+"""
+
+import ast
+import json
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatch
+from functools import cache
+from pathlib import Path
+
+from babel.messages.pofile import escape
+
+from floodroute.messages.language_files import BUILT_IN, TEMPLATE
+from floodroute.messages.notices import SYNTHETIC
+from floodroute.messages.po_file import Entry, read_po_file
+from floodroute.messages.translation import is_usable
+
+English = tuple[str, ...]  # a message, or its singular and its plural
+
+PACKAGE = BUILT_IN.parents[1]
+COMPLETE = ("zh",)
+# Every language has the messages of these files, which drivers, crews and residents read. So it has every alarm.
+FOR_THE_FIELD = ("output/sheets/*",)
+_CALLS = ("say", "say_counted", "warn", "alarm", "danger", "remark")
+_STRING = r'"(?:[^"\\\n]|\\.)+"'
+_IN_SCRIPTS = re.compile(
+    rf"\bt\(\s*(?P<only>{_STRING})"
+    rf'|\bt\([^()"]+\?\s*(?P<either>{_STRING})\s*:\s*(?P<other>{_STRING})'
+    rf"|\btn\(\s*(?P<one>{_STRING}),\s*(?P<many>{_STRING})"
+)
+_FIELD_NOTE = "#. For sheets, notices or the crew's page"
+_TEMPLATE_HEADER = r"""# The messages of floodroute.
+# Save a copy under your language's tag, as sw.po or pt-BR.po, and fill in each msgstr.
+# Keep every {field} and [[bracket]] as it is. What you leave empty is shown in English.
+# In the header, write the language's name in itself, and its rule for plurals.
+# If a language model translates, write "model" after X-Translated-By, and each sheet will say so.
+msgid ""
+msgstr ""
+"Content-Type: text/plain; charset=UTF-8\n"
+"Plural-Forms: nplurals=2; plural=(n != 1);\n"
+"X-Language-Name: \n"
+"X-Translated-By: \n"
+""".rstrip()
+
+
+@cache
+def messages(package: Path = PACKAGE) -> dict[English, bool]:
+    """Return every message, and whether it is for the field. Those come first, and each part is sorted."""
+    found: dict[English, bool] = {(SYNTHETIC,): False}
+    for path in [*package.rglob("*.py"), *package.rglob("*.js")]:
+        is_for_the_field = any(fnmatch(path.relative_to(package).as_posix(), each) for each in FOR_THE_FIELD)
+        extract = _in_python if path.suffix == ".py" else _in_script
+        for english, call in extract(path.read_text("utf-8")):
+            found[english] = found.get(english, False) or is_for_the_field or call == "alarm"
+    by_singular: dict[str, English] = {}
+    for english in found:
+        if by_singular.setdefault(english[0], english) != english:
+            sys.exit(f"{english[0]!r} is used with two plurals, or with one and without. Word one of them otherwise.")
+    return dict(sorted(found.items(), key=lambda pair: (not pair[1], pair[0])))
+
+
+def _in_python(source: str) -> Iterator[tuple[English, str]]:
+    for node in ast.walk(ast.parse(source)):
+        if not isinstance(node, ast.Call):
+            continue
+        call = getattr(node.func, "id", getattr(node.func, "attr", ""))
+        texts = tuple(
+            each.value for each in node.args if isinstance(each, ast.Constant) and isinstance(each.value, str)
+        )
+        if call in _CALLS and texts and len(texts) == len(node.args):
+            yield texts, call
+
+
+def _in_script(source: str) -> Iterator[tuple[English, str]]:
+    for found in _IN_SCRIPTS.finditer(source):
+        texts = tuple(json.loads(text) for text in found.groups() if text)
+        if found["many"]:
+            yield texts, "tn"
+        else:
+            yield from (((text,), "t") for text in texts)
+
+
+def required_of(path: Path) -> list[English]:
+    return [english for english, is_for_the_field in messages().items() if is_for_the_field or path.stem in COMPLETE]
+
+
+def untranslated(path: Path) -> list[English]:
+    """List the messages that a language must have, and of which it has no usable translation."""
+    usable = {entry.english for entry in read_po_file(path).entries if is_usable(entry)}
+    return [english for english in required_of(path) if english not in usable]
+
+
+def fresh_texts() -> dict[Path, str]:
+    """Return what the template and each language's file should hold."""
+    texts = {path: _language_text(path) for path in sorted(BUILT_IN.glob("*.po"))}
+    return texts | {TEMPLATE: _file_text(_TEMPLATE_HEADER, [_empty(english, 2) for english in messages()])}
+
+
+def _language_text(path: Path) -> str:
+    """Keep the header and each translation whose message is still used, and add an empty entry for each one lacking."""
+    file = read_po_file(path)
+    entries = {english: _empty(english, file.form_count) for english in required_of(path)}
+    entries |= {entry.english: entry for entry in file.entries if any(entry.forms)}
+    header = path.read_text("utf-8").split("\n\n")[0].rstrip()
+    return _file_text(header, [entries[english] for english in messages() if english in entries])
+
+
+def _empty(english: English, form_count: int) -> Entry:
+    return Entry(english, ("",) * (form_count if len(english) > 1 else 1))
+
+
+def _file_text(header: str, entries: Sequence[Entry]) -> str:
+    return "\n\n".join([header, *("\n".join(_lines_of(entry)) for entry in entries)]) + "\n"
+
+
+def _lines_of(entry: Entry) -> Iterator[str]:
+    if messages()[entry.english]:
+        yield _FIELD_NOTE
+    if entry.is_fuzzy:
+        yield "#, fuzzy"
+    yield f"msgid {escape(entry.english[0])}"
+    if len(entry.english) == 1:
+        yield f"msgstr {escape(entry.forms[0])}"
+        return
+    yield f"msgid_plural {escape(entry.english[1])}"
+    for number, form in enumerate(entry.forms):
+        yield f"msgstr[{number}] {escape(form)}"
+
+
+def main() -> int:
+    for path, text in fresh_texts().items():
+        path.write_text(text, "utf-8", newline="\n")
+    lacking = {path.name: untranslated(path) for path in sorted(BUILT_IN.glob("*.po"))}
+    for name, own in lacking.items():
+        print(f"{name}: {len(own)} untranslated")
+        for english in own:
+            print("   ", " | ".join(english))
+    return int(any(lacking.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
