@@ -10,9 +10,10 @@ import json
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from fnmatch import fnmatch
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from babel.messages.pofile import escape
 
@@ -25,8 +26,34 @@ English = tuple[str, ...]  # a message, or its singular and its plural
 
 PACKAGE = BUILT_IN.parents[1]
 COMPLETE = ("zh",)
-# Every language has the messages of these files, which drivers, crews and residents read. So it has every alarm.
-FOR_THE_FIELD = ("output/sheets/*",)
+# Drivers, crews and residents read the messages that these match, as FILE:DEFINITION, and every alarm.
+# All languages must have them.
+FOR_THE_FIELD = (
+    "evacuation/clock.py:*",
+    "evacuation/outlook.py:*",
+    "evacuation/street_lists.py:*",
+    "evacuation/warnings.py:NO_JAMS",
+    "evacuation/zones.py:*",
+    "fleet/afloat.py:*",
+    "fleet/warnings.py:duration_text",
+    "messages/generated.py:*",
+    "network/model.py:*",
+    "options/vehicle_classes.py:*",
+    "output/cap.py:*",
+    "output/crew/*",
+    "output/directions.py:*",
+    "output/handover.py:*",
+    "output/language.py:*",
+    "output/operation/sheet.py:*",
+    "output/sheets/*",
+    "output/zone_orders.py:*",
+    "routing/route_warnings.py:NO*",
+    "routing/route_warnings.py:warn_about_ends",
+    "routing/route_warnings.py:warn_about_way_back",
+    "routing/route_warnings.py:warnings_for_driver",
+    "web/assets/crew/*",
+)
+_WORDS_IN_ALARMS = ("closures", "water")
 _CALLS = ("say", "say_counted", "warn", "alarm", "danger", "remark")
 _STRING = r'"(?:[^"\\\n]|\\.)+"'
 _IN_SCRIPTS = re.compile(
@@ -49,15 +76,24 @@ msgstr ""
 """.rstrip()
 
 
+class Use(NamedTuple):
+    """Holds a message where the code uses it. `definition` names the function, class or constant that it is in."""
+
+    english: English
+    definition: str = ""
+    is_an_alarm: bool = False
+
+
 @cache
 def messages(package: Path = PACKAGE) -> dict[English, bool]:
     """Return every message, and whether it is for the field. Those come first, and each part is sorted."""
-    found: dict[English, bool] = {(SYNTHETIC,): False}
+    found: dict[English, bool] = {(SYNTHETIC,): False} | {(word,): True for word in _WORDS_IN_ALARMS}
     for path in [*package.rglob("*.py"), *package.rglob("*.js")]:
-        is_for_the_field = any(fnmatch(path.relative_to(package).as_posix(), each) for each in FOR_THE_FIELD)
         extract = _in_python if path.suffix == ".py" else _in_script
-        for english, call in extract(path.read_text("utf-8")):
-            found[english] = found.get(english, False) or is_for_the_field or call == "alarm"
+        for use in extract(path.read_text("utf-8")):
+            where = f"{path.relative_to(package).as_posix()}:{use.definition}"
+            is_for_the_field = use.is_an_alarm or any(fnmatchcase(where, each) for each in FOR_THE_FIELD)
+            found[use.english] = found.get(use.english, False) or is_for_the_field
     by_singular: dict[str, English] = {}
     for english in found:
         if by_singular.setdefault(english[0], english) != english:
@@ -65,25 +101,27 @@ def messages(package: Path = PACKAGE) -> dict[English, bool]:
     return dict(sorted(found.items(), key=lambda pair: (not pair[1], pair[0])))
 
 
-def _in_python(source: str) -> Iterator[tuple[English, str]]:
-    for node in ast.walk(ast.parse(source)):
-        if not isinstance(node, ast.Call):
-            continue
-        call = getattr(node.func, "id", getattr(node.func, "attr", ""))
-        texts = tuple(
-            each.value for each in node.args if isinstance(each, ast.Constant) and isinstance(each.value, str)
-        )
-        if call in _CALLS and texts and len(texts) == len(node.args):
-            yield texts, call
+def _in_python(source: str) -> Iterator[Use]:
+    for statement in ast.parse(source).body:
+        is_a_constant = isinstance(statement, ast.Assign)
+        definition = ast.unparse(statement).split()[0] if is_a_constant else getattr(statement, "name", "")
+        for node in ast.walk(statement):
+            if not isinstance(node, ast.Call):
+                continue
+            call = getattr(node.func, "id", getattr(node.func, "attr", ""))
+            constants = [each.value for each in node.args if isinstance(each, ast.Constant)]
+            texts = tuple(each for each in constants if isinstance(each, str))
+            if call in _CALLS and texts and len(texts) == len(node.args):
+                yield Use(texts, definition, is_an_alarm=call == "alarm")
 
 
-def _in_script(source: str) -> Iterator[tuple[English, str]]:
+def _in_script(source: str) -> Iterator[Use]:
     for found in _IN_SCRIPTS.finditer(source):
         texts = tuple(json.loads(text) for text in found.groups() if text)
         if found["many"]:
-            yield texts, "tn"
+            yield Use(texts)
         else:
-            yield from (((text,), "t") for text in texts)
+            yield from (Use((text,)) for text in texts)
 
 
 def required_of(path: Path) -> list[English]:

@@ -52,6 +52,7 @@ interface SentStop extends Omit<TourStop, "by" | "route"> { status: Shipment["st
 interface Tour {
   unit: string;
   vehicle: string;
+  is_a_bus: boolean;
   limit_m: number | null;
   capacity: string;
   length_m: number;
@@ -64,7 +65,7 @@ interface Tour {
   together?: string[];
 }
 
-interface OneMore { like: string; vehicle: string; depot: string; delivers: Load[] }
+interface OneMore { like: string; vehicle: string; is_a_bus: boolean; depot: string; delivers: Load[] }
 
 interface Dispatch { shipments: Answer[]; unmet: Unmet[]; depots: Spot[]; sites: Spot[]; tours?: Tour[] }
 

@@ -9,7 +9,7 @@ from floodroute.errors import require_choice
 from floodroute.evacuation.result import EvacuationResult
 from floodroute.options.keywords import IN_PYTHON
 from floodroute.options.kinds import File
-from floodroute.options.maps import MapOptions
+from floodroute.options.maps import MapOptions, language_code
 from floodroute.output import export, records
 from floodroute.output.flooded_graph import flooded_graph
 from floodroute.output.map.page import result_page
@@ -84,23 +84,24 @@ class _Result(Generic[Found]):
         return ax.figure.figure, ax
 
     @worded_for_python
-    def save(self, path: File) -> None:
+    def save(self, path: File, *, lang: str = "en") -> None:
         """Write the result atomically, and never over an input.
 
         path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg or .csv file.
+        lang: A language's tag, such as "es" or "zh".
         """
-        self._write(path, self._outputs)
+        self._write(path, self._outputs, lang)
 
     def _with(self, backups: bool) -> Outputs[Found]:
         return type(self._outputs)(self._found, backups=True) if backups else self._outputs
 
-    def _write(self, path: File, outputs: AnyOutputs) -> None:
+    def _write(self, path: File, outputs: AnyOutputs, lang: str) -> None:
         check_outputs([Path(path)], self._inputs, outputs.suffixes)
-        export.write(outputs, Path(path), MapOptions())
+        export.write(outputs, Path(path), MapOptions(lang=lang))
 
-    def _write_sheets(self, path: File, jobs: list[AnyJob]) -> None:
+    def _write_sheets(self, path: File, jobs: list[AnyJob], lang: str) -> None:
         check_outputs([Path(path)], self._inputs, [".html"])
-        write_bytes(Path(path), sheets_html(jobs, MapOptions.lang))
+        write_bytes(Path(path), sheets_html(jobs, language_code(lang)))
 
     def _repr_html_(self) -> str | None:
         return None if self._found.router.network.positions is None else str(self.to_map()._repr_html_())
@@ -134,18 +135,27 @@ class Plan(_Result[TripPlan]):
         return records.trip_record(self._found, explain=explain)
 
     @worded_for_python
-    def save(self, path: File, *, route: int | str | None = None, sheet: bool = False, backups: bool = False) -> None:
+    def save(
+        self,
+        path: File,
+        *,
+        route: int | str | None = None,
+        sheet: bool = False,
+        backups: bool = False,
+        lang: str = "en",
+    ) -> None:
         """Write the plan atomically, and never over an input.
 
         path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg, .csv or .gpx file.
         route: The rank of the one route to write, or the letter of a backup.
         sheet: Write the driver's sheet (.html) in place of the map.
         backups: Put the backups in a GIS or GPX file too.
+        lang: A language's tag, such as "es" or "zh".
         """
         if sheet:
-            self._write_sheets(path, [job_of_trip(self._found, route)])
+            self._write_sheets(path, [job_of_trip(self._found, route)], lang)
         else:
-            self._write(path, self._with(backups) if route is None else TripOutputs(self._found.only(route)))
+            self._write(path, self._with(backups) if route is None else TripOutputs(self._found.only(route)), lang)
 
 
 class Dispatch(_Result[DispatchPlan | FleetPlan]):
@@ -166,17 +176,18 @@ class Dispatch(_Result[DispatchPlan | FleetPlan]):
         return self._outputs.record()
 
     @worded_for_python
-    def save(self, path: File, *, sheet: bool = False, backups: bool = False) -> None:
+    def save(self, path: File, *, sheet: bool = False, backups: bool = False, lang: str = "en") -> None:
         """Write the dispatch atomically, and never over an input.
 
         path: An .html map, a .png or .pdf figure, or a .geojson, .gpkg, .csv, .gpx or .xlsx file.
         sheet: Write the drivers' sheets (.html) in place of the map.
         backups: Put the backups in a GIS or GPX file too.
+        lang: A language's tag, such as "es" or "zh".
         """
         if sheet:
-            self._write_sheets(path, self._outputs.jobs())
+            self._write_sheets(path, self._outputs.jobs(), lang)
         else:
-            self._write(path, self._with(backups))
+            self._write(path, self._with(backups), lang)
 
 
 class Overlay(_Result[RoadDepths]):
@@ -233,14 +244,15 @@ class Evacuation(_Result[EvacuationResult]):
         return self._outputs.record()
 
     @worded_for_python
-    def save(self, path: File, *, sheet: bool = False, backups: bool = False) -> None:
+    def save(self, path: File, *, sheet: bool = False, backups: bool = False, lang: str = "en") -> None:
         """Write the evacuation atomically, and never over an input.
 
         path: An .html map, a .png or .pdf figure, a .geojson, .gpkg, .csv or .xlsx file, or a .zip of CAP drafts.
         sheet: Write the zones' notices and the crews' sheets (.html) in place of the map.
         backups: Put the backups in a GIS file too.
+        lang: A language's tag, such as "es" or "zh".
         """
         if sheet:
-            self._write_sheets(path, self._outputs.jobs())
+            self._write_sheets(path, self._outputs.jobs(), lang)
         else:
-            self._write(path, self._with(backups))
+            self._write(path, self._with(backups), lang)

@@ -125,6 +125,7 @@ def _expiries_and_sightings(table: Table, notices: Notices) -> tuple[list[float]
     latest, problems = table.try_parse(column, _latest_reading, np.float64)
     if unreadable := [at for at in problems if not is_seen[at]]:
         notices.warn(
+            "{file}: {count} time of expiry cannot be read, so that row holds until it is removed.",
             "{file}: {count} times of expiry cannot be read, so those rows hold until they are removed.",
             file=table.short_name,
             count=len(unreadable),
@@ -200,6 +201,7 @@ def _depths(table: Table, notices: Notices) -> list[Depth | None]:
         table.refuse(is_report & ~is_readable, "a depth report needs a depth_m. Give it, or make its kind closure.")
     elif (unreadable := is_report & ~is_readable).any():
         notices.warn(
+            "{file}: {count} place has no readable depth in column {column} ({rows}), so roads through it are closed.",
             "{file}: {count} places have no readable depth in column {column} ({rows}), so roads through them are "
             "closed.",
             file=table.short_name,

@@ -106,6 +106,7 @@ def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> 
     notices.skip(missed)
     if guessed:
         notices.warn(
+            "{file}: {count} closure does not lie exactly on a road ({rows}). Check that this was meant: {names}.",
             "{file}: {count} closures do not lie exactly on a road ({rows}). Check that these were meant: {names}.",
             file=table.short_name,
             count=len(guessed),

@@ -12,6 +12,7 @@ from floodroute.evacuation.needs import Need, Needs
 from floodroute.evacuation.neighbourhoods import CUT_OFF, Neighbourhood
 from floodroute.evacuation.scene import Scene
 from floodroute.evacuation.streets import streets_around
+from floodroute.messages.generated import stop_name
 from floodroute.network.places.snap import Place
 
 _MOST_HOMES_DETAILED = 30
@@ -52,7 +53,9 @@ def calls_of(
     named = {}
     for (place, district), homes in homes_at.items():
         numbers[district] += 1
-        name = scene.districts.names[district] + f" stop {numbers[district]}" * (counts[district] > 1)
+        name = scene.districts.names[district]
+        if counts[district] > 1:
+            name = stop_name(name, numbers[district])
         details = _details(scene, place, homes, is_a_door=place in doors)
         named[place, district] = place._replace(name=name, details=details)
     return [replace(call, place=named[_stop_of(scene, call)]) for call in calls]

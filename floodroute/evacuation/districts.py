@@ -8,6 +8,7 @@ import numpy as np
 
 from floodroute.arrays import Floats, Ints, group_numbers, offsets_of
 from floodroute.evacuation.bisecting import compact_pieces
+from floodroute.messages.generated import area_name
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place, street_at
 from floodroute.reading.coordinates.crs import metres_per_degree
@@ -48,7 +49,7 @@ def districts_of(people: People, network: Network, block: Ints | None) -> Distri
             square[piece] = number
     middles = middle_of_each(square, points, np.ones(len(points)))
     streets = (street_at(network, people.homes[home]) for home in middles.tolist())
-    names = [f"Area {number}" + f" ({street})" * bool(street) for number, street in enumerate(streets, 1)]
+    names: list[str] = [area_name(number, street) for number, street in enumerate(streets, 1)]
     return Districts(names, square, side_m)
 
 

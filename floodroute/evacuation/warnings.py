@@ -79,6 +79,7 @@ def _about_queues(plan: EvacuationPlan, notices: Notices) -> None:
     wading = [move for move in plan.driving.moves if move.route and move.route.max_depth_m >= WADING_M]
     if wading:
         notices.danger(
+            "{count} person must drive through water, up to {depth} m deep, since no dry road takes them in time.",
             "{count} people must drive through water, up to {depth} m deep, since no dry road takes them in time.",
             count=round(sum(move.people for move in wading)),
             depth=f"{max(move.route.max_depth_m for move in wading if move.route):.2f}",
@@ -104,6 +105,8 @@ def _about_routes(plan: EvacuationPlan, notices: Notices) -> None:
     warn_about_routes(routes, router.conditions(router.window(plan.scene.departure)), notices)
     for name, people in plan.caught_by_worse.items():
         notices.danger(
+            "{flood} would close the route of {count} person. Its arrival time is unknown, and they must be "
+            "gone by then.",
             "{flood} would close the routes of {count} people. Its arrival time is unknown, and they must be gone "
             "by then.",
             flood=name,
@@ -139,9 +142,17 @@ def _about_shelters(plan: EvacuationPlan, notices: Notices) -> None:
     if is_a_shelter.any() and counts["room"] < counts["count"] and not plan.arrivals[shelters.is_exit].any():
         rounded = {name: round(each) for name, each in counts.items()}
         if outlook.shelter_is_unobserved.any():
-            notices.danger("The shelters that are not known to flood have {room} places for {count} people.", **rounded)
+            notices.danger(
+                "The shelters that are not known to flood have {room} places for {count} person.",
+                "The shelters that are not known to flood have {room} places for {count} people.",
+                **rounded,
+            )
         else:
-            notices.danger("The shelters that stay dry have {room} places for {count} people.", **rounded)
+            notices.danger(
+                "The shelters that stay dry have {room} places for {count} person.",
+                "The shelters that stay dry have {room} places for {count} people.",
+                **rounded,
+            )
     is_about_water = plan.router.water_data != NO_DATA or plan.router.worse or plan.lists.options.at_risk
     if outlook.shelter_is_unobserved.any() and is_about_water:
         notices.danger(
@@ -160,6 +171,7 @@ def _about_shelters(plan: EvacuationPlan, notices: Notices) -> None:
     has_no_limit = np.isnan(shelters.capacities) & is_a_shelter
     if has_no_limit.any():
         notices.danger(
+            "These shelters have no capacity, so nothing limits the {count} person who is sent there: {names}.",
             "These shelters have no capacity, so nothing limits the {count} people who are sent there: {names}.",
             count=round(plan.arrivals[has_no_limit].sum()),
             names=named(has_no_limit),
@@ -178,6 +190,7 @@ def _about_people(plan: EvacuationPlan, notices: Notices) -> None:
     apart = plan.left[plan.scene.is_apart_when_dry].sum()
     if apart:
         notices.warn(
+            "{count} person reaches no shelter even when dry, or lives far from any road. That is a fault of the data.",
             "{count} people reach no shelter even when dry, or live far from any road. That is a fault of the data.",
             count=round(apart),
         )
@@ -192,7 +205,11 @@ def _about_people(plan: EvacuationPlan, notices: Notices) -> None:
         notices.danger("People without a car have no way to a shelter.[[ Give buses with {option.fleet}.]]")
     trapped = plan.not_fetched[Need.DOOR].sum()
     if trapped:
-        notices.danger("{count} people are listed as trapped, and nobody fetches them.", count=round(trapped))
+        notices.danger(
+            "{count} person is listed as trapped, and nobody fetches them.",
+            "{count} people are listed as trapped, and nobody fetches them.",
+            count=round(trapped),
+        )
     if plan.scene.districts.side_m:
         notices.note(
             f"The list names no districts, so its homes were gathered in areas up to "
@@ -212,6 +229,8 @@ def _about_care(plan: EvacuationPlan, notices: Notices) -> None:
     fetched = plan.needs.waiting[Need.WHEELCHAIR :].sum() - plan.not_fetched[Need.WHEELCHAIR :].sum()
     if fetched > 1e-6 and np.isnan(plan.lists.shelters.care_beds).all():
         notices.danger(
+            "No list says where there are care beds, so {count} person who needs one is taken to a place that "
+            "may have none. Give the shelters a column care_beds.",
             "No list says where there are care beds, so {count} people who need one are taken to places that may have "
             "none. Give the shelters a column care_beds.",
             count=round(fetched),
@@ -224,6 +243,8 @@ def _about_unobserved_homes(plan: EvacuationPlan, notices: Notices) -> None:
     count = int(np.ceil(unobserved.sum() - 1e-6))
     if count and scene.outlook.has_a_map:
         notices.danger(
+            "{count} person lives outside the flood data. The water there is unknown, not dry, so they are "
+            "not told to stay: {names}.",
             "{count} people live outside the flood data. The water there is unknown, not dry, so they are not told "
             "to stay: {names}.",
             count=count,
@@ -231,6 +252,8 @@ def _about_unobserved_homes(plan: EvacuationPlan, notices: Notices) -> None:
         )
     elif count:
         notices.danger(
+            "No flood map says where it is dry, and reports and estimates do not. So {count} person at whose "
+            "home no water is known is not told to stay.",
             "No flood map says where it is dry, and reports and estimates do not. So {count} people at whose homes "
             "no water is known are not told to stay.",
             count=count,
@@ -238,6 +261,7 @@ def _about_unobserved_homes(plan: EvacuationPlan, notices: Notices) -> None:
     is_beyond = plan.stays_beyond_unobserved_roads
     if is_beyond.any():
         notices.danger(
+            "{count} person who stays may yet be cut off: every way from them to a shelter leaves the flood data.",
             "{count} people who stay may yet be cut off: every way from them to a shelter leaves the flood data.",
             count=round(plan.needs.staying[is_beyond].sum()),
         )
@@ -278,12 +302,15 @@ def _about_the_fleet(plan: EvacuationPlan, fetching: Fetching, notices: Notices)
 
     if fetched[floods].any():
         notices.danger(
+            "For want of any other place, the fleet takes {count} person to an exit that the water will "
+            "reach. They are NOT SAFE until they are taken on from there: {names}.",
             "For want of any other place, the fleet takes {count} people to exits that the water will reach. They are "
             "NOT SAFE until they are taken on from there: {names}.",
             **taken_to(floods),
         )
     if fetched[shelters.is_exit & ~floods].any():
         notices.danger(
+            "The fleet takes {count} person only as far as an exit. Have them met and taken on from there: {names}.",
             "The fleet takes {count} people only as far as an exit. Have them met and taken on from there: {names}.",
             **taken_to(shelters.is_exit & ~floods),
         )

@@ -14,6 +14,7 @@ from floodroute.fleet.tour import Consignment, Leg, Stop, StopKind, Tour
 from floodroute.fleet.travel import Drive
 from floodroute.fleet.vehicle import Boat, FleetVehicle
 from floodroute.messages import progress
+from floodroute.messages.generated import hand_over_name
 from floodroute.network.places.snap import Place, street_at
 from floodroute.options.routing import VehicleOptions
 from floodroute.routing.boat_route import BoatRoute
@@ -70,12 +71,12 @@ class Decoding:
         places = list(encoding.places)
         used = [visit for at in range(len(encoding.duties)) for visit in self._visits(at) if visit["crossing"] != NONE]
         taken = {place.name.split(" (")[0] for place in encoding.named_launches}
-        titles = (title for number in count(1) if (title := f"Hand-over {number}") not in taken)
+        numbers = (number for number in count(1) if hand_over_name(number) not in taken)
         for visit in sorted(used, key=lambda visit: visit["arrive_s"]):
             place = places[visit["place"]]
             if not place.name:
                 street = street_at(encoding.routers[0].network, place)
-                places[visit["place"]] = place._replace(name=f"{next(titles)} ({street})" if street else next(titles))
+                places[visit["place"]] = place._replace(name=hand_over_name(next(numbers), street))
         return places
 
     def _visits(self, shift: int) -> Records:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from floodroute.fleet.vehicle import BOAT, Boat, Details
+from floodroute.messages.message import joined
 from floodroute.messages.notices import Notices
 from floodroute.options.routing import VehicleOptions
 from floodroute.reading.tables.amounts import Amount, amount_text
-from floodroute.reading.tables.reading import counted
 from floodroute.reading.values.cells import folded
 from floodroute.reading.values.times import Moment
 
@@ -41,6 +41,7 @@ class FleetRow:
     contact: str = ""
     wheelchairs: int = 0  # these places are besides the seats, and are read only for an evacuation
     stretchers: int = 0
+    is_a_bus: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -67,10 +68,10 @@ class FleetRow:
     @property
     def capacity_text(self) -> str:
         if self.wheelchairs or self.stretchers:
-            seats = [counted(self.capacity.number, "seat")] if self.capacity.number else []
-            return ", ".join([*seats, *care_places_in_words(self.wheelchairs, self.stretchers)])
+            seats = [amount_text(self.capacity.number, "seats")] if self.capacity.number else []
+            return joined([*seats, *care_places_in_words(self.wheelchairs, self.stretchers)], ", ")
         text = amount_text(self.capacity.number, self.capacity.unit)
-        return f"{text}, {amount_text(self.volume_m3, 'm3')}" if self.volume_m3 else text
+        return joined([text, amount_text(self.volume_m3, "m3")], ", ") if self.volume_m3 else text
 
     @property
     def kind(self) -> str:
@@ -79,8 +80,8 @@ class FleetRow:
 
 def care_places_in_words(wheelchairs: int, stretchers: int) -> list[str]:
     """Return words such as "2 wheelchair places", for each kind of place that there is."""
-    counts = {"wheelchair place": wheelchairs, "stretcher": stretchers}
-    return [counted(count, noun) for noun, count in counts.items() if count]
+    counts = {"wheelchair places": wheelchairs, "stretchers": stretchers}
+    return [amount_text(count, unit) for unit, count in counts.items() if count]
 
 
 class Fleet(NamedTuple):

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from floodroute.messages.generated import NEEDING_CARE
+from floodroute.messages.message import joined
 from floodroute.reading.tables.amounts import amount_text
 from floodroute.reading.values.cells import folded
 
@@ -22,7 +24,7 @@ class Good(NamedTuple):
 
 
 PEOPLE = Good(None, "people")
-PEOPLE_IN_CARE = Good("needing care", "people")
+PEOPLE_IN_CARE = Good(NEEDING_CARE, "people")
 
 
 class Load(NamedTuple):
@@ -37,7 +39,7 @@ class Load(NamedTuple):
 
 
 def loads_text(loads: Iterable[Load]) -> str:
-    return "; ".join(filter(None, (load.text for load in loads)))
+    return joined([load.text for load in loads], "; ")
 
 
 def net_of_what_stays(returned: Sequence[Load], loaded: Sequence[Load]) -> tuple[list[Load], list[Load], list[Load]]:

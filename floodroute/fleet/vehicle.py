@@ -50,6 +50,7 @@ class FleetVehicle:
     capacity_text: str = ""
     details: Details = ()
     state: VehicleState | None = None
+    is_a_bus: bool = False  # it is shown as one, and routed by its `kind`
 
     @property
     def is_a_boat(self) -> bool:

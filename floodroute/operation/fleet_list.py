@@ -74,7 +74,7 @@ def _vehicles_of(row: FleetRow, depots: Sequence[Site]) -> list[Vehicle]:
     return [
         Vehicle(
             id="",
-            build=Build(row.kind, name, row.capacity_text, limits, draught_m, row.details),
+            build=Build(row.kind, name, row.capacity_text, limits, draught_m, row.details, row.is_a_bus),
             home=home.place,
             given_id=given_id,
             driver=row.driver,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Floats
-from floodroute.messages.message import COMMAND_LINE, Wording, say
+from floodroute.messages.message import COMMAND_LINE, Wording, say, say_counted
 from floodroute.output.records import Draw, Record, notices_record, place_record, setting_record, stretch_record
 from floodroute.supply.access import AccessSurvey, head_count
 from floodroute.supply.matrix import Matrix
@@ -45,7 +45,12 @@ def access_to(facilities: Sites) -> str:
     kinds = {"hospital": say("a hospital"), "fire_station": say("a fire station"), "shelter": say("a shelter")}
     if len(facilities.names) == 1:
         return facilities.names[0]
-    listed = say("the {count} facilities in {file}", count=len(facilities.names), file=Path(facilities.source).name)
+    listed = say_counted(
+        "the {count} facility in {file}",
+        "the {count} facilities in {file}",
+        count=len(facilities.names),
+        file=Path(facilities.source).name,
+    )
     return kinds.get(facilities.source, listed)
 
 

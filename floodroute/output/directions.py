@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from floodroute.messages.message import say
+from floodroute.messages.message import say, sentences
 from floodroute.messages.notices import some_of
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
@@ -130,7 +130,7 @@ def sighting_texts(route: Route, lang: str) -> list[str]:
         translate(
             say(
                 "Relies on a crew's report that {road} is passable, which holds until {time}.",
-                road=some_of(detail.network.road_labels(roads)) + f" ({each.note})" * bool(each.note),
+                road=sentences(some_of(detail.network.road_labels(roads)), f"({each.note})" if each.note else ""),
                 time=clock_text(each.until),
             ),
             lang,

@@ -9,7 +9,7 @@ from floodroute.evacuation.fates import Fate
 from floodroute.evacuation.more_vehicles import More
 from floodroute.evacuation.result import EvacuationResult
 from floodroute.fleet.warnings import duration_text
-from floodroute.messages.message import joined, say
+from floodroute.messages.message import joined, say, say_counted
 from floodroute.messages.notices import some_of
 
 _A_MINUTE_S = 60.0
@@ -31,8 +31,12 @@ def answer_of(plan: EvacuationResult) -> list[str]:
 
 
 def headline_of(plan: EvacuationResult) -> str:
-    counts = {name: round(plan.totals[name]) for name in ("without_a_place", "people")}
-    left = say("{without_a_place} of {people} people are left without a place", **counts)
+    left = say_counted(
+        "{count} of {total} people is left without a place",
+        "{count} of {total} people are left without a place",
+        count=round(plan.totals["without_a_place"]),
+        total=round(plan.totals["people"]),
+    )
     rows = plan.totals["rows_not_counted"]
     more = say("More rows, whose people could not be counted and have no place: {count}.", count=rows)
     return joined([left, more], " · ") if rows else left
@@ -60,7 +64,8 @@ def _about_those_not_yet_safe(plan: EvacuationResult) -> Iterator[str]:
         )
     at_the_edge = plan.set_down[plan.scene.outlook.exit_floods].sum()
     if at_the_edge:
-        yield say(
+        yield say_counted(
+            "{count} of those who are fetched is NOT SAFE until they are taken on from an exit that floods.",
             "{count} of those who are fetched are NOT SAFE until they are taken on from an exit that floods.",
             count=round(at_the_edge),
         )
@@ -70,7 +75,8 @@ def _about_those_cut_off_already(plan: EvacuationResult) -> Iterator[str]:
     scene = plan.scene
     count = round(plan.needs.leaving[~scene.has_a_way & ~scene.is_apart_when_dry].sum())
     if count and scene.departure and scene.usable and plan.lists.options.queues:
-        yield say(
+        yield say_counted(
+            "The roads of {count} person are closed already at the time planned here. For them, the order is too late.",
             "The roads of {count} people are closed already at the time planned here. For them, the order is too late.",
             count=count,
         )
@@ -80,7 +86,8 @@ def _about_the_floods_that_may_come(plan: EvacuationResult) -> Iterator[str]:
     caught = plan.caught_by_worse
     if caught:
         worst = max(caught, key=caught.__getitem__)
-        yield say(
+        yield say_counted(
+            "NO DELAY OF THE ORDER IS SAFE: {flood} may come at any hour, and would close the route of {count} person.",
             "NO DELAY OF THE ORDER IS SAFE: {flood} may come at any hour, and would close the routes of {count} "
             "people.",
             flood=worst,
@@ -168,7 +175,7 @@ def saving_text(saving: Saving | None) -> str:
     if saving is None:
         return say("nothing, for want of another side")
     if saving.people >= 1:
-        return say("{count} people", count=int(saving.people))
+        return say_counted("{count} person", "{count} people", count=int(saving.people))
     return duration_text(saving.seconds // 60 * 60) if saving.seconds else say("nothing by itself")
 
 
@@ -180,13 +187,16 @@ def _about_the_fleet(plan: EvacuationResult) -> Iterator[str]:
     elif more:
         yield say("To fetch all who can be reached, add: {vehicles}.", vehicles=vehicles)
     if for_others > 1e-6:
-        yield say(
+        yield say_counted(
+            "{count} person can be reached only with the fleet's other vehicles, such as those that are "
+            "smaller or wade deeper. Try more of those.",
             "{count} people can be reached only with the fleet's other vehicles, such as those that are smaller or "
             "wade deeper. Try more of those.",
             count=round(for_others),
         )
     if beyond_help - for_others > 1e-6:
-        yield say(
+        yield say_counted(
+            "No number of these vehicles would fetch {count} person: they have no way to that person, or none in time.",
             "No number of these vehicles would fetch {count} people: they have no way to them, or none in time.",
             count=round(beyond_help - for_others),
         )

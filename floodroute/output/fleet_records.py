@@ -9,6 +9,7 @@ from floodroute.fleet.vehicle import Boat
 from floodroute.fleet.warnings import late_stops
 from floodroute.messages.message import COMMAND_LINE, Wording
 from floodroute.output.dispatch_records import amounts_record, load_record, places_record, reopen_records, unmet_records
+from floodroute.output.language import generated_name, translate
 from floodroute.output.records import Draw, Record, notices_record, onward_records, route_record, setting_record
 from floodroute.routing.route import RouteDetail, work_out_together
 from floodroute.routing.vehicles import Vehicle
@@ -35,6 +36,7 @@ def fleet_record(plan: FleetPlan, *, draw: Draw | None = None, wording: Wording 
             {
                 "like": each.like,
                 "vehicle": each.vehicle.kind,
+                "is_a_bus": each.vehicle.is_a_bus,
                 "depot": each.vehicle.home.name,
                 "delivers": list(map(load_record, each.delivers)),
             }
@@ -85,7 +87,8 @@ def tour_record(tour: Tour, label: Label, draw: Draw | None, lang: str) -> Recor
         "unit": tour.vehicle.id,
         "vehicle": tour.vehicle.kind,
         "limit_m": None if isinstance(tour.vehicle.limits, Boat) else Vehicle.of(tour.vehicle.limits).limit_m,
-        "capacity": tour.vehicle.capacity_text,
+        "is_a_bus": tour.vehicle.is_a_bus,
+        "capacity": translate(generated_name(tour.vehicle.capacity_text), lang),
         "depot": tour.stops[-1].place.name,
         "departures": tour.departures,
         "hours": round(tour.seconds / 3600, 3),
@@ -94,10 +97,18 @@ def tour_record(tour: Tour, label: Label, draw: Draw | None, lang: str) -> Recor
         "until": label(tour.vehicle.until_s),
         "on_board": list(map(load_record, tour.on_board)),
         "stops": [
-            {"number": number} | stop_record(stop, label) | _leg_record(stop.leg, draw, lang)
+            {"number": number}
+            | stop_record(stop, label)
+            | {"name": translate(name_of_stop(stop), lang)}
+            | _leg_record(stop.leg, draw, lang)
             for number, stop in zip(tour.numbers, tour.stops, strict=True)
         ],
     }
+
+
+def name_of_stop(stop: Stop) -> str:
+    """Return a stop's name, as a message if we made it up. A site's is the user's, whatever it reads like."""
+    return stop.place.name if stop.kind == "site" else generated_name(stop.place.name)
 
 
 def stop_record(stop: Stop, label: Label) -> Record:

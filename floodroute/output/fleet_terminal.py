@@ -31,7 +31,7 @@ def show_day(day: Record, *, verbose: bool) -> None:
         show_columns(tour["stops"], of_stops(tour), left=(0, 3, 4, 5))
     show_what_is_left(day, verbose=verbose)
     further: Columns = {
-        "One more": lambda each: each["vehicle"] + f", like {each['like']}" * (each["like"].lower() != each["vehicle"]),
+        "One more": lambda each: _class(each) + f", like {each['like']}" * (each["like"].lower() != _class(each)),
         "From": lambda each: each["depot"],
         "Would deliver": lambda each: summed_text(each["delivers"]) or "more",
     }
@@ -71,7 +71,7 @@ def of_tours(day: Record) -> Columns:
 
     return {
         "Vehicle": lambda tour: tour["unit"],
-        "Class": lambda tour: tour["vehicle"],
+        "Class": _class,
         "Home": lambda tour: tour["depot"],
         "Starts": lambda tour: tour["stops"][0]["arrive"],
         "Back": lambda tour: tour["stops"][-1]["arrive"],
@@ -98,3 +98,7 @@ def of_stops(tour: Record) -> Columns:
         "Load": lambda stop: summed_text(stop["loaded"]),
         "Drop": lambda stop: summed_text(stop["dropped"]),
     }
+
+
+def _class(record: Record) -> str:
+    return "bus" if record["is_a_bus"] else str(record["vehicle"])

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from floodroute.errors import InputError
+from floodroute.messages.generated import COUNTED_UNITS, from_stored
 from floodroute.messages.language_files import ENGLISH, language_files
 from floodroute.messages.message import Wording, say
 from floodroute.messages.po_file import read_header
@@ -44,6 +45,7 @@ def script_texts(lang: str) -> dict[str, Any]:
         "lang_code": lang,
         "strings": own.singulars,
         "plurals": {"forms": own.plurals, "form_of_count": own.form_of_count},
+        "counted_units": {unit: [message.code, message.many] for unit, message in COUNTED_UNITS.items()},
     }
 
 
@@ -63,6 +65,23 @@ def translation_note(lang: str) -> str:
     if not translation_of(lang).is_by_a_model:
         return ""
     return say("Translated by an AI language model. It may contain errors.")
+
+
+def generated_name(text: str) -> str:
+    """Turn a stored name or capacity of our own making, such as "Hand-over 1" or "40 seats", back into a message.
+
+    Any other text is returned unchanged.
+    """
+    return from_stored(text)
+
+
+def worded_throughout(value: Any, wording: Wording) -> Any:
+    """Word every message in a record, such as the names that we made up."""
+    if isinstance(value, dict):
+        return {key: worded_throughout(each, wording) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [worded_throughout(each, wording) for each in value]
+    return wording(value) if isinstance(value, str) else value
 
 
 def _as_setting(key: str, value: str) -> str:

@@ -18,7 +18,7 @@ from floodroute.evacuation.street_lists import StreetPart, wet_streets_beside
 from floodroute.evacuation.streets import streets_around
 from floodroute.evacuation.warnings import NO_JAMS
 from floodroute.evacuation.zones import Zone
-from floodroute.messages.message import joined, say, sentences
+from floodroute.messages.message import joined, say, say_counted, sentences
 from floodroute.messages.notices import some_of
 from floodroute.network.places.snap import Place
 from floodroute.routing.route_warnings import NO_FLOOD_DATA, warnings_for_driver
@@ -306,7 +306,8 @@ class _OrderWriter:
             )
         count = _whole(self._plan.needs.unobserved[zone.homes].sum() * zone.share)
         if count:
-            text = say(
+            text = say_counted(
+                "{count} person here is asked to leave because it is not known whether their home stays dry ({why}).",
                 "{count} people here are asked to leave because it is not known whether their homes stay dry ({why}).",
                 count=count,
                 why=outlook.why_unobserved,

@@ -124,7 +124,11 @@ class Trip:
         if trip_graph.is_same_place(0, 1):
             notices.warn("The origin and the destination are the same place.")
         elif self.found.cut_short:
-            notices.warn("Only {count} of {k} routes are given: slower ones would be caught by the water.", **counts)
+            notices.warn(
+                "Only {count} of {k} routes is given: slower ones would be caught by the water.",
+                "Only {count} of {k} routes are given: slower ones would be caught by the water.",
+                **counts,
+            )
         elif len(self.routes) == options.k:
             return
         elif outcome.exact:

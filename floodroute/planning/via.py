@@ -56,7 +56,10 @@ class ViaPlan(TripPlan):
     def _tell_of_search(self, notices: Notices) -> None:
         if len(self.routes) < self.options.k:
             notices.remark(
-                "Only {count} of {k} routes were found through these stops.", count=len(self.routes), k=self.options.k
+                "Only {count} of {k} routes was found through these stops.",
+                "Only {count} of {k} routes were found through these stops.",
+                count=len(self.routes),
+                k=self.options.k,
             )
 
 

@@ -33,6 +33,8 @@ def without_rejected_forms(table: Table, notices: Notices, *, is_of_water: bool)
             keep &= ~is_rejected
             table.take_as("review", column)
             notices.warn(
+                "{file}: {count} form was rejected in column {column}, and is left out ({rows}).[[ To count it, "
+                "pass {mend}.]]",
                 "{file}: {count} forms were rejected in column {column}, and are left out ({rows}).[[ To count them, "
                 "pass {mend}.]]",
                 file=table.short_name,
@@ -44,6 +46,8 @@ def without_rejected_forms(table: Table, notices: Notices, *, is_of_water: bool)
         if is_in_doubt.any():
             value = table.texts(column)[is_in_doubt][0]
             notices.warn(
+                "{file}: {count} form counts, though column {column} says {value} ({rows}).[[ To leave it out, "
+                "pass {mend}.]]",
                 "{file}: {count} forms count, though column {column} says {value} ({rows}).[[ To leave them out, pass "
                 "{mend}.]]",
                 file=table.short_name,

@@ -171,14 +171,20 @@ class AccessSurvey:
             notices.danger("These facilities are under water, and serve nobody: {names}.", names=some_of(flooded, 10))
         self._warn_of_unobserved_places(notices)
         if far := self.count(self._far):
-            notices.warn("{count} people live far from any road, and count as cut off when dry.", count=round(far))
+            notices.warn(
+                "{count} person lives far from any road, and counts as cut off when dry.",
+                "{count} people live far from any road, and count as cut off when dry.",
+                count=round(far),
+            )
         if apart := self.count(np.isinf(self.dry_time_s) & ~self._far):
             notices.warn(
+                "{count} person reaches no facility even when dry. That is a fault of the data, and not of the flood.",
                 "{count} people reach no facility even when dry. That is a fault of the data, and not of the flood.",
                 count=round(apart),
             )
         if unknown := self.count(self.unknown_m > 0):
             notices.warn(
+                "The way of {count} person leaves the area of the flood data. The water there is unknown, not dry.",
                 "The ways of {count} people leave the area of the flood data. The water there is unknown, not dry.",
                 count=round(unknown),
             )
@@ -201,6 +207,7 @@ class AccessSurvey:
             )
         if self.count(self.is_unobserved):
             notices.warn(
+                "No flood map covers the home of {count} person. The water there is unknown, not dry.",
                 "No flood map covers the homes of {count} people. The water there is unknown, not dry.",
                 count=round(self.count(self.is_unobserved)),
             )

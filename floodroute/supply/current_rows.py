@@ -117,6 +117,8 @@ def latest_of_each(
     values = {"file": table.short_name, "count": len(dated), "column": column}
     if add_up:
         notices.warn(
+            "{file} has the same place under several dates ({count} place, by column {column}), and all those "
+            "rows count.[[ If only the latest holds, pass {mend}.]]",
             "{file} has the same place under several dates ({count} places, by column {column}), and all those rows "
             "count.[[ If only the latest holds, pass {mend}.]]",
             mend=option_name(
@@ -133,6 +135,8 @@ def latest_of_each(
             if said and not as_text(cells[in_order[-1]]):
                 cells[in_order[-1]] = said[-1]
     notices.warn(
+        "{file} has the same place under several dates ({count} place, by column {column}), so only the "
+        "latest of each counts.[[ To read them all, pass {mend}.]]",
         "{file} has the same place under several dates ({count} places, by column {column}), so only the latest of "
         "each counts.[[ To read them all, pass {mend}.]]",
         mend=table.column_option(roles.IGNORE.name, column),

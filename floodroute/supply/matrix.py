@@ -53,6 +53,8 @@ def travel_matrix(router: Router, origins: Sites, dests: Sites, max_snap_m: floa
     warn_about_roads(router.conditions(now.window), np.arange(len(router.network.roads)), notices)
     if unknown := int(np.count_nonzero(np.nan_to_num(columns["unknown_length_m"], posinf=0))):
         notices.warn(
-            "{count} trips leave the area of the flood data. The water there is unknown, not dry.", count=unknown
+            "{count} trip leaves the area of the flood data. The water there is unknown, not dry.",
+            "{count} trips leave the area of the flood data. The water there is unknown, not dry.",
+            count=unknown,
         )
     return Matrix(origins.names, dests.names, columns, notices)

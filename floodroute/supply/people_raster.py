@@ -127,6 +127,7 @@ def _are_fills(counts: Floats, path: Path, notices: Notices) -> Flags:
     is_code: Flags = np.isin(counts, _FILLS) & (counts == counts.max(initial=0))
     if is_code.any() and counts.max() > _FAR_ABOVE * counts[~is_code].max(initial=0):
         notices.warn(
+            "{file} has {count} cell of {code}, which was taken for no data and not for people.",
             "{file} has {count} cells of {code}, which was taken for no data and not for people.",
             file=path,
             count=int(is_code.sum()),

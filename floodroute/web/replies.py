@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import Request
 from fastapi.responses import Response
 
+from floodroute.errors import InputError
 from floodroute.messages.message import Wording
 from floodroute.options.maps import LANGUAGES
 from floodroute.output.language import in_language, on_a_page
@@ -20,7 +21,12 @@ def reply(value: Any, status: int = 200) -> Response:
 
 def wording_for(request: Request, lang: str = "en") -> Wording:
     """Choose the page's wording if the page is asking, and otherwise that for a program, in `lang`."""
-    return on_a_page(request.headers[_PAGE_HEADER]) if is_the_page(request) else in_language(lang)
+    if not is_the_page(request):
+        return in_language(lang)
+    try:
+        return on_a_page(request.headers[_PAGE_HEADER])
+    except InputError:  # an open page goes on working if its language's file has been broken since
+        return on_a_page("en")
 
 
 def is_the_page(request: Request) -> bool:

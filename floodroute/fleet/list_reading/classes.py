@@ -17,7 +17,7 @@ from floodroute.reading.tables.amounts import Amount
 from floodroute.reading.tables.dimensions import Dimension, unit_called
 from floodroute.reading.tables.headers import header_key, plain_words
 from floodroute.reading.tables.table import Table
-from floodroute.reading.tables.vocabulary import VEHICLES
+from floodroute.reading.tables.vocabulary import BUSES, MINIBUSES, VEHICLES
 from floodroute.routing.onward_legs import FLOATS_A_BOAT_M
 from floodroute.routing.vehicles import Vehicle
 
@@ -50,7 +50,8 @@ def read_vehicles(
             may_be_large = is_large or _may_be_large(table, capacities[at], is_seats=is_seats)
             kind = _guessed_class(given, names[at], may_be_large=may_be_large, has_limits=max_depth is not None)
             if kind != _CAR:
-                guessed.append(f"{names[at]}{f' ({given})' if given else ''} → {kind}")
+                shown = "bus" if _is_a_bus(given or names[at], kind, is_seats=is_seats) else kind
+                guessed.append(f"{names[at]}{f' ({given})' if given else ''} → {shown}")
         try:
             if kind == BOAT:
                 vehicles.append(_boat(sizes[fleet_roles.DRAUGHT][at], sizes[fleet_roles.SPEED][at]))
@@ -70,10 +71,32 @@ def read_vehicles(
     return vehicles
 
 
+def read_buses(table: Table, columns: Columns, names: list[str], vehicles: list[VehicleOptions | Boat]) -> list[bool]:
+    """Tell which rows are shown as buses, whatever the class that they are routed in."""
+    classes = table.texts(columns[fleet_roles.CLASS]).tolist()
+    is_seats = fleet_roles.SEATS in columns
+    return [
+        not isinstance(vehicle, Boat) and _is_a_bus(given or name, vehicle.vehicle, is_seats=is_seats)
+        for given, name, vehicle in zip(classes, names, vehicles, strict=True)
+    ]
+
+
+def _is_a_bus(called: str, kind: str | None, *, is_seats: bool) -> bool:
+    """Take for a bus what is called one, and a large vehicle with seats that is called nothing else."""
+    words = _vehicle_words(called) | ({header_key(called)} & VEHICLES.keys())
+    if words & (BUSES | MINIBUSES):
+        return kind != BOAT
+    return is_seats and kind == _LORRY and not words
+
+
+def _vehicle_words(text: str) -> set[str]:
+    words = plain_words(text)
+    return {word for word in VEHICLES if word in words.split() or (not word.isascii() and word in words)}
+
+
 def _guessed_class(given: str, name: str, *, may_be_large: bool, has_limits: bool) -> str | None:
     """Guess from a word, as in "10-ton truck". A guess never wades deeper than a lorry."""
-    words = plain_words(given or name)
-    kinds = {kind for word, kind in VEHICLES.items() if word in words.split() or (not word.isascii() and word in words)}
+    kinds = {VEHICLES[word] for word in _vehicle_words(given or name)}
     if kinds == {BOAT}:
         return BOAT
     if not given:

@@ -9,7 +9,7 @@ import numpy as np
 from floodroute.arrays import Flags
 from floodroute.errors import InputError
 from floodroute.fleet.list_reading.care_places import read_care_places
-from floodroute.fleet.list_reading.classes import read_vehicles
+from floodroute.fleet.list_reading.classes import read_buses, read_vehicles
 from floodroute.fleet.list_reading.columns import Columns, columns_of
 from floodroute.fleet.list_reading.crew import is_for_people_to_read
 from floodroute.fleet.list_reading.hours import read_hours
@@ -108,6 +108,7 @@ def _rows_of(table: Table, capacity: ColumnRole, notices: Notices) -> list[Fleet
     volumes = _volumes_m3(faults.apart(), columns[fleet_roles.CARGO_VOLUME], notices)
     faults.add_to(problems)
     problems.refuse()
+    buses = read_buses(table, columns, names, vehicles)
     statuses = read_in_service(table, names, notices)
     depots = table.texts(columns[fleet_roles.DEPOT])
     ids = table.parse(columns[fleet_roles.VEHICLE_ID], as_id)
@@ -128,6 +129,7 @@ def _rows_of(table: Table, capacity: ColumnRole, notices: Notices) -> list[Fleet
             in_service=statuses[at],
             wheelchairs=int(care.wheelchairs[at]),
             stretchers=int(care.stretchers[at]),
+            is_a_bus=buses[at],
         )
         for at in range(len(table))
     ]

@@ -13,6 +13,7 @@ from floodroute.reading.tables.reading import counted
 
 _NOUNS = {
     "lorry": ("lorry", "lorries"),
+    "bus": ("bus", "buses"),
     "4wd": ("four-wheel drive",),
     "emergency": ("emergency vehicle",),
     "high-water": ("high-water vehicle",),
@@ -24,13 +25,14 @@ def summary_of(rows: Sequence[FleetRow], *, is_seats: bool) -> tuple[str, dict[s
     working = [row for row in rows if row.in_service]
     idle = [name for row in rows if not row.in_service for name in row.names]
     kinds: Counter[str] = Counter()
+    shown: Counter[str] = Counter()
     for row in working:
         kinds[row.kind] += row.count
+        shown["bus" if row.is_a_bus else row.kind] += row.count
     capacities = _capacities(working, "seats" if is_seats else "")
     wheelchairs = sum(row.wheelchairs * row.count for row in working)
     stretchers = sum(row.stretchers * row.count for row in working)
-    nouns = _NOUNS | {"lorry": ("bus or lorry", "buses or lorries")} if is_seats else _NOUNS
-    *first, last = [counted(count, *nouns.get(kind, (kind,))) for kind, count in kinds.items()] or [""]
+    *first, last = [counted(count, *_NOUNS.get(kind, (kind,))) for kind, count in shown.items()] or [""]
     parts = [f"{', '.join(first)} and {last}" if first else last]
     if working:
         room = [amount_text(round(sum_, 3), unit) for unit, sum_ in capacities.items() if sum_]

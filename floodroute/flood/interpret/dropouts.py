@@ -103,6 +103,8 @@ def _warn(log: Log, is_bridged: Flags, is_silent: Flags, notices: Notices) -> No
     facts = {"file": log.table.short_name, "column": log.column}
     if is_bridged.any():
         notices.warn(
+            "{file}: {count} reading in column {column} is missing, or drops out as a failed gauge's do "
+            "({rows}). The higher of the readings around them counts, and the water may have risen more.",
             "{file}: {count} readings in column {column} are missing, or drop out as a failed gauge's do ({rows}). The "
             "higher of the readings around them counts, and the water may have risen more.",
             count=int(is_bridged.sum()),
@@ -111,6 +113,8 @@ def _warn(log: Log, is_bridged: Flags, is_silent: Flags, notices: Notices) -> No
         )
     if is_silent.any():
         notices.alarm(
+            "NOT ON THE MAP: {count} gauge of {file} has no readable level in column {column} ({rows}), so "
+            "routes may run through its water.",
             "NOT ON THE MAP: {count} gauges of {file} have no readable level in column {column} ({rows}), so routes "
             "may run through their water.",
             count=len(np.unique(log.spots[is_silent])),

@@ -171,6 +171,8 @@ class Sheet:
         self._has_areas |= bool(is_outline.any())
         self.parts[lines] = shapely.transform(areas, plane.to_lonlat)
         notices.warn(
+            "{file}: {count} line was read as a flooded street, with water up to {reach} m to each side[[ "
+            "({option.radius})]], and inside any that close.",
             "{file}: {count} lines were read as flooded streets, with water up to {reach} m to each side[[ "
             "({option.radius})]], and inside any that close.",
             file=self.table.short_name,
@@ -191,6 +193,7 @@ class Sheet:
         self.evidence.moments, self.evidence.has_unclear_times = sorted(own), times.unclear
         if own and (untimed := np.array([moment is None for moment in self.moments], bool)).any():
             notices.warn(
+                "{file}: {count} row has no clear time ({rows}), so its water counts at every time.",
                 "{file}: {count} rows have no clear time ({rows}), so their water counts at every time.",
                 file=whole.short_name,
                 count=int(untimed.sum()),
@@ -267,6 +270,7 @@ class Sheet:
             return cells
         self.evidence.fills_blanks = True
         notices.warn(
+            "{file}: {count} report gives no depth, and was given {depth} m[[ ({option.depth})]]. It may be deeper.",
             "{file}: {count} reports give no depth, and were given {depth} m[[ ({option.depth})]]. They may be deeper.",
             file=self.table.short_name,
             count=int(is_blank.sum()),
@@ -333,6 +337,7 @@ class Sheet:
         metres = number * np.where(in_metres, 1, decision.legend.metres_per_unit)
         if (unreadable := np.isnan(metres)).any():
             notices.warn(
+                "{file}: {count} place has no readable depth ({rows}), so roads through it are closed.",
                 "{file}: {count} places have no readable depth ({rows}), so roads through them are closed.",
                 file=table.short_name,
                 count=int(unreadable.sum()),

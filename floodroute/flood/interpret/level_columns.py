@@ -293,6 +293,9 @@ def _alarm_of_zeros(table: Table, lacks_a_zero: Flags, notices: Notices) -> None
         columns = table.taken.get(water_roles.STATION.name) or choosing.candidates(table, water_roles.STATION)
         ids = next(iter(columns), None)
         notices.alarm(
+            "NOT ON THE MAP: {count} reading of {file} is a stage whose gauge has no zero ({names}), so "
+            "routes may run through its water. Give its height in a column gauge_zero, here or in a list of "
+            "stations.",
             "NOT ON THE MAP: {count} readings of {file} are stages whose gauge has no zero ({names}), so routes may "
             "run through their water. Give its height in a column gauge_zero, here or in a list of stations.",
             count=int(lacks_a_zero.sum()),

@@ -55,6 +55,8 @@ class Stations:
                 "its station {station} has no position in {lists}. Add it there.", station=station, lists=self.lists
             )
         notices.alarm(
+            "NOT ON THE MAP: {count} reading of {file} is of a station that {lists} does not place, so routes "
+            "may run through its water: {names}.",
             "NOT ON THE MAP: {count} readings of {file} are of stations that {lists} does not place, so routes may run "
             "through their water: {names}.",
             count=int(is_unlisted.sum()),
@@ -276,6 +278,7 @@ def _warn_of_the_silent(table: Table, heard: set[int], notices: Notices) -> None
     silent = [station for station in dict.fromkeys(ids) if station and station not in with_readings]
     if silent:
         notices.warn(
+            "{file}: {count} station has no reading, so no water is shown for it: {names}.",
             "{file}: {count} stations have no reading, so no water is shown for them: {names}.",
             file=table.short_name,
             count=len(silent),

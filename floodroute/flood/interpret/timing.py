@@ -6,7 +6,7 @@ from typing import Any
 
 from floodroute.errors import InputError
 from floodroute.flood.interpret.evidence import Evidence, Form, Timing
-from floodroute.messages.message import option_name, phrase, say
+from floodroute.messages.message import option_name, phrase, say, say_counted
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.values.times import Moment, check_comparable, format_moment, kind_of, parse_moment, split_name
 
@@ -110,4 +110,10 @@ def steps_in_words(moments: Sequence[Moment]) -> str:
     first, last = format_moment(moments[0]), format_moment(moments[-1])
     if len(moments) == 1:
         return say("the step at {time}", time=first)
-    return say("{count} steps from {first} to {last}", count=len(moments), first=first, last=last)
+    return say_counted(
+        "{count} step from {first} to {last}",
+        "{count} steps from {first} to {last}",
+        count=len(moments),
+        first=first,
+        last=last,
+    )

@@ -105,6 +105,8 @@ def _unit_of_row(cell: object, *, is_plain: bool) -> str:
 
 def _warn_of_other_rows(table: Table, units: str, column: str, is_other: Flags, notices: Notices) -> None:
     notices.danger(
+        "{file}: column {units} gives {names} for {count} row ({rows}). That is not known as a height of "
+        "water, so its {column} was not read.",
         "{file}: column {units} gives {names} for {count} rows ({rows}). That is not known as a height of water, so "
         "their {column} was not read.",
         file=table.short_name,

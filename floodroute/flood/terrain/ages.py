@@ -9,7 +9,7 @@ import numpy as np
 from floodroute.arrays import Flags, Floats
 from floodroute.flood.dating import DRY_HOLDS_H, HOUR_S, Dating, latest, step_at
 from floodroute.flood.timeline import Window
-from floodroute.messages.message import say
+from floodroute.messages.message import say_counted
 from floodroute.network.geometry.lines import position_keys
 from floodroute.reading.values.times import Moment
 
@@ -67,7 +67,7 @@ def dry_report_holds(seen: Dating, moments: list[Moment], window: Window) -> boo
 
 def age_text(seconds: float) -> str:
     if seconds >= 2 * _YEAR_S:
-        return say("{count} years older", count=round(seconds / _YEAR_S))
+        return say_counted("{count} year older", "{count} years older", count=round(seconds / _YEAR_S))
     if seconds >= 2 * _DAY_S:
-        return say("{count} days older", count=round(seconds / _DAY_S))
-    return say("{count} hours older", count=round(seconds / HOUR_S))
+        return say_counted("{count} day older", "{count} days older", count=round(seconds / _DAY_S))
+    return say_counted("{count} hour older", "{count} hours older", count=round(seconds / HOUR_S))

@@ -140,6 +140,8 @@ def check_terrain(terrain: Terrain, label: str, notices: Notices) -> None:
 def warn_of_fills(terrain: Terrain, notices: Notices) -> None:
     if terrain.fills:
         notices.warn(
+            "{file} has {count} cell of exactly {values} that breaks off from the ground around it. It was "
+            "taken for no data, so the depth there is unknown. Fill it from another terrain.",
             "{file} has {count} cells of exactly {values} that break off from the ground around them. They were "
             "taken for no data, so the depth there is unknown. Fill them from another terrain.",
             file=terrain.source,

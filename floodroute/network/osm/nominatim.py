@@ -79,6 +79,8 @@ def _without_far_parts(outline: Any, centre: Any, notices: Notices) -> Any:
     is_near = GEOD.inv(*links[::2].T, *links[1::2].T)[2] <= 1000 * FARTHEST_PART_KM
     if not is_near.all():
         notices.warn(
+            "{count} outlying part of the place, over {km} km from the rest, is left out.[[ {option.bbox} "
+            "fetches it.]]",
             "{count} outlying parts of the place, over {km} km from the rest, are left out.[[ {option.bbox} "
             "fetches those.]]",
             count=int((~is_near).sum()),

@@ -92,6 +92,8 @@ def raise_the_alarm(table: Table, namings: dict[int, Naming], missing: str, noti
     """Say that some rows were not placed, where that leaves water or a closure out. `missing` says which."""
     if lost := [naming.text for at, naming in namings.items() if table.rows[at] in table.unfound]:
         notices.alarm(
+            "NOT ON THE MAP: {count} row of {file} could not be placed, so routes may run through its "
+            "{missing}: {names}.",
             "NOT ON THE MAP: {count} rows of {file} could not be placed, so routes may run through their {missing}: "
             "{names}.",
             count=len(lost),

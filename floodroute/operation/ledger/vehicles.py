@@ -18,6 +18,7 @@ class Build:
     limits: VehicleOptions | None = None
     draught_m: float | None = None
     details: tuple[tuple[str, str], ...] = ()
+    is_a_bus: bool = False
 
     @property
     def is_a_boat(self) -> bool:

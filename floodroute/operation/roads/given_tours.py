@@ -162,7 +162,9 @@ class GivenTours(NamedTuple):
         assert tour.duty is not None
         home = self.place_of(tour, tour.stops[-1].place)
         shifts = (Shift(0.0, tour.began + tour.duty.until_s - origin),)
-        return FleetVehicle(build.name, build.kind, limits, {}, home, shifts, build.capacity, build.details)
+        return FleetVehicle(
+            build.name, build.kind, limits, {}, home, shifts, build.capacity, build.details, is_a_bus=build.is_a_bus
+        )
 
     def as_planned(self, tour: Tour, state: State, origin: float, stops: Sequence[int] | None = None) -> planned.Tour:
         """Give a tour from its last stop on, or only some `stops` of the rest, with times counted from an instant.

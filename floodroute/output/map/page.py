@@ -13,10 +13,11 @@ import numpy as np
 
 from floodroute.arrays import Ints
 from floodroute.messages import progress
+from floodroute.messages.language_files import ENGLISH
 from floodroute.network.model import Network
 from floodroute.options.maps import MapOptions
 from floodroute.output import records
-from floodroute.output.language import on_a_page, script_texts
+from floodroute.output.language import on_a_page, script_texts, worded_throughout
 from floodroute.output.map.frame import Page
 from floodroute.output.map.scene import base_scene, water_scene
 from floodroute.output.map.selection import is_carried_whole, roads_to_carry
@@ -65,7 +66,7 @@ def result_page(outputs: AnyOutputs, options: MapOptions, title: str = "") -> Pa
     data = {
         "warnings": list(map(wording, notices.by_harm)),
         "alarms": list(map(wording, notices.alarms)),
-        **drawing.records,
+        **(drawing.records if options.lang == ENGLISH else worded_throughout(drawing.records, wording)),
         "steps": _slim(drawing.routes),
         "water": water_scene(
             router,

@@ -7,7 +7,7 @@ from datetime import timedelta
 from floodroute.arrays import tidy
 from floodroute.fleet.clock import DayClock
 from floodroute.fleet.warnings import duration_text
-from floodroute.messages.message import COMMAND_LINE, Wording, say
+from floodroute.messages.message import COMMAND_LINE, Wording, joined, say
 from floodroute.messages.notices import some_of
 from floodroute.operation.clock import MINUTE_S, FloodTime
 from floodroute.operation.ledger.balances import balance_of
@@ -95,7 +95,7 @@ def sum_record(listed: Iterable[Goods]) -> Record:
 
 
 def goods_text(loads: Iterable[Record]) -> str:
-    return "; ".join(filter(None, (amount_text(each["amount"], each["unit"], each["item"]) for each in loads)))
+    return joined([amount_text(each["amount"], each["unit"], each["item"]) for each in loads], "; ")
 
 
 def goods_record(goods: Goods, state: State) -> Record:

@@ -7,6 +7,7 @@ from math import ceil
 from floodroute.messages.message import joined, say
 from floodroute.messages.notices import some_of
 from floodroute.output.directions import water_words
+from floodroute.output.language import translate
 from floodroute.output.sheets.jobs import Job, NoticeJob
 from floodroute.output.sheets.sketch import sketch_of_trip, sketch_of_zone
 from floodroute.output.sheets.small_map import SmallMaps
@@ -93,9 +94,15 @@ class Notice:
         """Estimate the lines of all but the maps, which shrink where the page would else run over."""
         order = self.job.order
         texts = [order.only_for, ", ".join(street.text for street in order.streets), *order.warnings]
-        texts += [text for each in order.instructions for text in (each.who, each.text * 2, *each.details)]
+        texts += [text for each in order.instructions for text in (each.who, *each.details)]
+        letters = list(map(self._letters, texts))
+        letters += [2 * self._letters(each.text) for each in order.instructions]  # these are in large print
         steps = len(RouteDetail(route).steps) if route else 0
-        return sum(ceil(len(text) / _LETTERS_A_LINE) for text in texts) + 0.8 * min(steps, _MANY_STEPS)
+        return sum(ceil(each / _LETTERS_A_LINE) for each in letters) + 0.8 * min(steps, _MANY_STEPS)
+
+    def _letters(self, text: str) -> int:
+        """Count a text's letters as translated. Chinese has fewer but wider ones, so English is the least."""
+        return max(len(text), len(translate(text, self._writer.lang)))
 
     def _way(self) -> str:
         move = self.job.order.zone.move

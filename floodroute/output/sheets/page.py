@@ -7,9 +7,9 @@ from html import escape
 from pathlib import Path
 
 from floodroute.messages import progress
-from floodroute.messages.message import say
+from floodroute.messages.message import say, say_counted
 from floodroute.options.maps import LANGUAGES
-from floodroute.output.language import translate
+from floodroute.output.language import translate, translation_note
 from floodroute.output.sheets.jobs import AnyJob, Job, TourJob
 from floodroute.output.sheets.notice import Notice, street_index
 from floodroute.output.sheets.small_map import SmallMaps
@@ -81,6 +81,10 @@ def _index(sheets: Sequence[AnySheet], writer: Writer, issued: str) -> str:
     ]
     first = {TripSheet: say("Trip"), TourSheet: say("Vehicle"), Notice: say("Zone")}[type(sheets[0])]
     head = "".join(tag("th", header) for header in ("", first, *headers))
-    heading = tag("h2", say("Index of {count} sheets", count=len(sheets)), writer.title)
-    about = tag("p", say("Issued {time}", time=issued), NOT_FOR_REAL_USE if is_synthetic else "")
+    heading = tag(
+        "h2", say_counted("Index of {count} sheet", "Index of {count} sheets", count=len(sheets)), writer.title
+    )
+    about = tag(
+        "p", say("Issued {time}", time=issued), NOT_FOR_REAL_USE if is_synthetic else "", translation_note(writer.lang)
+    )
     return f"<nav>{heading}{about}<table><thead><tr>{head}</tr></thead>{''.join(rows)}</table></nav>"

@@ -7,9 +7,11 @@ from floodroute.fleet.load import loads_text, net_of_what_stays
 from floodroute.fleet.tour import Consignment, Stop, is_rest
 from floodroute.fleet.vehicle import Boat
 from floodroute.fleet.warnings import duration_text
-from floodroute.messages.message import joined, say
+from floodroute.messages.message import joined, say, say_counted
 from floodroute.output.directions import water_words
+from floodroute.output.fleet_records import name_of_stop
 from floodroute.output.handover import leg_text
+from floodroute.output.language import generated_name
 from floodroute.output.sheets.jobs import TourJob
 from floodroute.output.sheets.sketch import sketch_of_tour
 from floodroute.output.sheets.small_map import SmallMaps
@@ -64,7 +66,7 @@ class TourSheet:
         tour, label = self._tour, self.job.label
         return [
             self.job.driver,
-            joined([self._kind(), tour.vehicle.capacity_text], ", "),
+            joined([self._kind(), generated_name(tour.vehicle.capacity_text)], ", "),
             f"{sum(leg.route.length_m for leg in tour.legs) / 1000:.1f} km",
             say(
                 "Home at {time}; the shift ends at {end}",
@@ -74,14 +76,16 @@ class TourSheet:
         ]
 
     def _kind(self) -> str:
-        kind = self._tour.vehicle.kind
-        return say("bus") if self.job.carries_people and kind == "lorry" else say(kind)
+        vehicle = self._tour.vehicle
+        if vehicle.is_a_boat:
+            return say("boat")
+        return say("bus") if vehicle.is_a_bus else say(vehicle.kind)
 
     def _stops(self) -> str:
         tag, label, rows = self._tag, self.job.label, []
         for at, (number, stop) in enumerate(zip(self._tour.numbers, self._tour.stops, strict=True)):
-            times = " – ".join(dict.fromkeys(map(label, (stop.arrive_s, stop.leave_s))))
-            place = tag("strong", stop.place.name) + (
+            times = joined(list(dict.fromkeys(map(label, (stop.arrive_s, stop.leave_s)))), " – ")
+            place = tag("strong", name_of_stop(stop)) + (
                 tag("small", details_text(stop.place.details)) if stop.place.details else ""
             )
             place += "".join(tag('p class="warning"', text) for text in _water_on_the_way(stop))
@@ -131,16 +135,14 @@ class TourSheet:
         writer, stop = self._writer, self._tour.stops[at]
         leg = stop.leg
         assert leg is not None
-        title = say("To stop {number}, {name}", number=self._tour.numbers[at], name=stop.place.name)
+        title = say("To stop {number}, {name}", number=self._tour.numbers[at], name=name_of_stop(stop))
         if not leg.route.length_m:
             return self._tag("h2", title, say("It is at the same place."))
         parts = [writer.heading(title, leg.route)]
         if leg.tows:
-            parts.append(
-                self._tag(
-                    "p", say("By road, on a trailer, behind a vehicle of the class {name}.", name=say(leg.tows.vehicle))
-                )
-            )
+            limit = f"{Vehicle.of(leg.tows).limit_m:.2f}"
+            towed = say("By road, on a trailer, behind a vehicle that is stopped by {limit} m of water.", limit=limit)
+            parts.append(self._tag("p", towed))
         if leg.stretches:
             parts.append(
                 self._tag(
@@ -170,9 +172,11 @@ def _people_texts(stop: Stop, needs: Mapping[str, str]) -> list[str]:
         return {need: round(count) for need, count in people.items()}
 
     down = by_need(stop.dropped)
-    texts: list[str] = [say("Set down {count} people", count=sum(down.values()))] if down else []
+    texts: list[str] = (
+        [say_counted("Set down {count} person", "Set down {count} people", count=sum(down.values()))] if down else []
+    )
     for need, count in by_need(stop.loaded).items():
-        texts.append(joined([say("Pick up {count} people", count=count), need], ": "))
+        texts.append(joined([say_counted("Pick up {count} person", "Pick up {count} people", count=count), need], ": "))
     return texts
 
 

@@ -194,6 +194,8 @@ def _check_same_model(report: Report, nodes: dict[str, Node], report_path: Path,
 def _warn(path: Path, lost: list[str], sealed: list[str], unplaced: list[str], notices: Notices) -> None:
     if unplaced:
         notices.alarm(
+            "NOT ON THE MAP: {count} flooded node of {file} has no coordinates in its input, so routes may "
+            "run through its water: {names}.",
             "NOT ON THE MAP: {count} flooded nodes of {file} have no coordinates in its input, so routes may run "
             "through their water: {names}.",
             count=len(unplaced),
@@ -204,6 +206,8 @@ def _warn(path: Path, lost: list[str], sealed: list[str], unplaced: list[str], n
         warn_of_overflow(path, len(lost), some_of(lost), notices)
     if sealed:
         notices.warn(
+            "{file}: at {count} sealed node ({names}) the pressure rises above the rim, but the model lets no "
+            "water out. It counts as dry.",
             "{file}: at {count} sealed nodes ({names}) the pressure rises above the rim, but the model lets no water "
             "out. They count as dry.",
             file=path,
@@ -215,6 +219,8 @@ def _warn(path: Path, lost: list[str], sealed: list[str], unplaced: list[str], n
 def warn_of_overflow(file: object, count: int, names: str, notices: Notices) -> None:
     """Say that some nodes are flooded to a depth that the model does not give."""
     notices.warn(
+        "{file}: {count} node overflows with no depth of ponding ({names}), so roads near it are closed. "
+        "To get their depths, allow ponding in the model and give them a ponded area.",
         "{file}: {count} nodes overflow with no depth of ponding ({names}), so roads near them are closed. To get "
         "their depths, allow ponding in the model and give them a ponded area.",
         file=file,

@@ -210,6 +210,7 @@ def _warn_of_qualifiers(table: Table, station: str, column: str, notices: Notice
     is_doubted = has_a_value & (marks != "")
     if is_doubted.any():
         notices.warn(
+            "{file}: {count} reading of {names} is marked {marks}. It was used, and the water may stand higher.",
             "{file}: {count} readings of {names} are marked {marks}. They were used, and the water may stand higher.",
             file=table.short_name,
             count=int(is_doubted.sum()),

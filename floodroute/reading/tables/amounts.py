@@ -9,6 +9,8 @@ import numpy as np
 
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import InputError
+from floodroute.messages.generated import amount_with_unit
+from floodroute.messages.message import joined
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.dimensions import Dimension, unit_among, unit_called, unit_of_header, without_thousands
@@ -163,4 +165,4 @@ def _unit_column(table: Table) -> str | None:
 
 
 def amount_text(amount: float | None, unit: str | None, item: str | None = None) -> str:
-    return " ".join(filter(None, ("" if amount is None else f"{amount:,.12g} {unit or ''}".strip(), item)))
+    return joined(["" if amount is None else amount_with_unit(amount, unit), item or ""], " ")

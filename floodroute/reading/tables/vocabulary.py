@@ -75,6 +75,11 @@ EVERY_DAY = YES | _words("x ✓ ✔ √ recurring ongoing sim ya はい")
 ONLY_ONCE = NO | _words("once one_off one_time only_once não nao tidak una_vez une_fois sekali 一次 一次性 いいえ")
 _PERSONS = "people person persons pax seat seats places beds passengers personas pessoas personnes plazas lugares"
 PERSONS = {*_PERSONS.split(), "orang", "jiwa", "人", "名", "座"}
+BUSES = _words(
+    "bus coach autobus autocar onibus 公交车 客车 大巴 バス wheelchairbus wheelchaircoach wheelchairaccessiblebus "
+    "accessiblebus liftbus paratransit paratransitbus"
+)
+MINIBUSES = _words("minibus wheelchairminibus rolstoelbus")
 VEHICLES = {
     word: kind
     for kind, words in {
@@ -82,8 +87,7 @@ VEHICLES = {
         "auto personenauto bestelbus bestelwagen pkw transporter 小汽车 轿车 面包车 乗用車 "
         "wheelchairvan wheelchaircar wheelchairtaxi wheelchairminibus wheelchairvehicle wheelchairaccessiblevan "
         "wheelchairaccessiblevehicle accessiblevan liftvan stretchervan ambulette rolstoelbus 轮椅车 福祉車両",
-        "lorry": "bus coach autobus onibus 公交车 客车 大巴 バス "
-        "wheelchairbus wheelchaircoach wheelchairaccessiblebus accessiblebus liftbus paratransit paratransitbus "
+        "lorry": f"{' '.join(sorted(BUSES))} "
         "lorry truck hgv vrachtwagen vrachtauto lkw camion caminhao truk 卡车 货车 トラック",
         "4wd": "4wd 4x4 suv jeep offroad 四驱车 越野车",
         "emergency": "emergency ambulance fireengine ambulancia ambulans ziekenwagen krankenwagen "

@@ -62,7 +62,12 @@ class DispatchWarnings:
         if not self._routes.shows_backups and travel.options.method != "diverse":
             notices.note(f"With over {MOST_WITH_BACKUPS} shipments, backups are added only on the drivers' sheets.")
         if few := sum(len(shipment.routes) < travel.options.k for shipment in self._routes.shipments):
-            notices.remark("{count} shipments have fewer than {k} routes.", count=few, k=travel.options.k)
+            notices.remark(
+                "{count} shipment has fewer than {k} routes.",
+                "{count} shipments have fewer than {k} routes.",
+                count=few,
+                k=travel.options.k,
+            )
         return notices
 
     def _warn_about_ways_back(self, notices: Notices) -> None:
@@ -76,6 +81,8 @@ class DispatchWarnings:
         longest = max((round(each.return_against_one_way_m or 0) for each in against), default=0)
         if against and against[0].return_time_s is None:
             notices.danger(
+                "{count} shipment has no way back, from: {names}. One-way streets block {blocked} of them, for up "
+                "to {length} m.[[ {option.contraflow} drives against those.]]",
                 "{count} shipments have no way back, from: {names}. One-way streets block {blocked} of them, for up to "
                 "{length} m.[[ {option.contraflow} drives against those.]]",
                 blocked=len(against),
@@ -84,9 +91,14 @@ class DispatchWarnings:
             )
             return
         if trapped:
-            notices.danger("{count} shipments have no way back, from: {names}.", **listed(trapped))
+            notices.danger(
+                "{count} shipment has no way back, from: {names}.",
+                "{count} shipments have no way back, from: {names}.",
+                **listed(trapped),
+            )
         if against:
             notices.danger(
+                "For {count} shipment the only way back runs against one-way traffic, for up to {length} m: {names}.",
                 "For {count} shipments the only way back runs against one-way traffic, for up to {length} m: {names}.",
                 length=longest,
                 **listed(against),

@@ -160,7 +160,12 @@ class FleetPlan:
         for name, _ in self.router.worse:
             lost = sum(name not in route.survives for route in routes)
             if lost:
-                notices.danger("If {flood} comes, it closes {count} legs of the tours.", flood=name, count=lost)
+                notices.danger(
+                    "If {flood} comes, it closes {count} leg of the tours.",
+                    "If {flood} comes, it closes {count} legs of the tours.",
+                    flood=name,
+                    count=lost,
+                )
         ends = ends_of(self.tours, self.router)
         warn_about_ends(self.router, ends, notices)
         self._warn_about_sites_for_boats(notices)

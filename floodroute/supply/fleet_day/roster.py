@@ -57,7 +57,9 @@ def vehicles_of(
             else:
                 shifts, state = known[name]
             vehicles.append(
-                FleetVehicle(name, row.kind, row.vehicle, capacity, place, shifts, text, row.details, state)
+                FleetVehicle(
+                    name, row.kind, row.vehicle, capacity, place, shifts, text, row.details, state, row.is_a_bus
+                )
             )
     if astray:
         notices.danger(

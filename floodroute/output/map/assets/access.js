@@ -20,18 +20,18 @@ function showAccess(view, access) {
   showStretches(view, access, critical);
   showFacilities(view, access.facilities);
   const stretchList = (title, stretches, mark, effect) =>
-    section(title, stretches, (each) => showStretch(view, each), (each) => [`${mark(stretches.indexOf(each))} · ${reopenName(each)}`, effect(countText(each.people))]);
+    section(title, stretches, (each) => showStretch(view, each), (each) => [`${mark(stretches.indexOf(each))} · ${reopenName(each)}`, effect(Math.round(each.people))]);
   fill(
     view.body,
-    el("h2.fr-headline", null, t("{count} of {total} people lose access to {place}", { count: countText(totals.cut_off), total: countText(totals.people), place: access.access_to })),
+    el("h2.fr-headline", null, tn("{count} of {total} people loses access to {place}", "{count} of {total} people lose access to {place}", Math.round(totals.cut_off), { total: countText(totals.people), place: access.access_to })),
     el("p.fr-muted.fr-hint", null, settingText(access)),
     el("div.fr-bar", { "aria-hidden": "true" }, slices.map((count, at) => count > 1e-3 && el("span", { style: `flex:${count / totals.people};background:${STANDINGS[at].colour}` }))),
     standingRows(slices, minutes),
     el("p", null, t("When it is dry, {share} get there within {minutes} min.", { share: percentText(totals.dry_share_within), minutes })),
     curve.length > 0 && el("div", null, curveChart(curve, access.at)),
     warningList(data.warnings),
-    stretchList(t("Keep open"), critical, criticalMark, (count) => t("{count} depend on it", { count })),
-    stretchList(t("Worth reopening"), access.reopen, reopenMark, (count) => t("reconnects {count}", { count })),
+    stretchList(t("Keep open"), critical, criticalMark, (count) => tn("{count} depends on it", "{count} depend on it", count)),
+    stretchList(t("Worth reopening"), access.reopen, reopenMark, (count) => t("reconnects {count}", { count: countText(count) })),
     section(t("Facilities"), access.facilities, (each) => view.goTo(givenPosition(each)), (each) => [each.name, servesText(each)]),
   );
   view.keys.status.untick(); // the people come first

@@ -87,11 +87,11 @@ class Allocation {
     this.draw(true);
     if (!dispatch) return void [this.summary, this.lists].forEach((node) => fill(node));
     const total = new Set([...this.sites.keys(), ...this.unmet.keys()]).size;
-    const title = el("h2", null, t("{served} of {total} sites fully served", { served: total - this.unmet.size, total }));
+    const title = el("h2", null, tn("{served} of {count} site fully served", "{served} of {count} sites fully served", total, { served: total - this.unmet.size }));
     const shares = dispatch.goods.length ? dispatch.goods : [{ ...dispatch.totals, unit: dispatch.unit }];
     const goods = shares.filter(({ need }) => need > 0).map((each) => t("{delivered} of {need} allocated", { delivered: amountText(each.delivered), need: loadsText({ ...each, amount: each.need }) }));
     const closed = this.view.isAsPlanned ? 0 : dispatch.shipments.filter(({ routes }) => !asDrawn(routes[0], this.view).passable).length;
-    const later = closed > 0 && alertText(t("At {time}, the routes of {count} shipments are NOT PASSABLE.", { time: this.view.frame.label, count: closed }));
+    const later = closed > 0 && alertText(tn("At {time}, the route of {count} shipment is NOT PASSABLE.", "At {time}, the routes of {count} shipments are NOT PASSABLE.", closed, { time: this.view.frame.label }));
     fill(this.summary, title, el("p.fr-muted.fr-hint", null, [...goods, this.settingLine()].join(" · ")), later, warningList(dispatch.warnings));
     fill(
       this.lists,

@@ -63,7 +63,7 @@ function showPlan(view, plan) {
     el("h2", null, places.some(({ name }) => name) ? `${plan.origin.name ?? "A"} → ${plan.destination.name ?? "B"}` : t("Routes from A to B: {count}", { count: plan.route_count })),
     el("p.fr-muted.fr-hint", null, settingText(plan)),
     routes.node,
-    plan.route_count > plan.routes.length && el("p.fr-muted", null, t("The first {count} are drawn.", { count: plan.routes.length })),
+    plan.route_count > plan.routes.length && el("p.fr-muted", null, tn("The first is drawn.", "The first {count} are drawn.", plan.routes.length)),
   );
   routes.list.scrollLeft = routes.list.children[routes.chosen].offsetLeft - routes.list.firstChild.offsetLeft;
   routes.fit();

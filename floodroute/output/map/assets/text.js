@@ -47,7 +47,12 @@ function warningList(warnings) {
   return el("details.fr-warnings", null, el("summary", null, t("Warnings ({count})", { count: items.length })), el("ul", null, items));
 }
 
-const amountText = (amount, unit) => (amount == null ? "" : `${amount.toLocaleString(data.lang)} ${unit ?? ""}`.trim());
+function amountText(amount, unit) {
+  if (amount == null) return "";
+  if (Object.hasOwn(data.counted_units, unit)) return tn(...data.counted_units[unit], amount);
+  return `${amount.toLocaleString(data.lang)} ${unit ?? ""}`.trim();
+}
+
 const loadsText = (goods) => (goods.loads ?? [goods]).map(({ amount, unit, item }) => [amountText(amount, unit), item].filter(Boolean).join(" ")).filter(Boolean).join("; ");
 const distanceText = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`);
 const depthText = (metres) => `${metres.toFixed(2)} m`;

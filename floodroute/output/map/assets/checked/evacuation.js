@@ -36,7 +36,6 @@ class EvacuationPanel {
     const { view, plan, fates } = this;
     const { totals } = plan;
     const slices = [totals.staying, totals.placed - totals.fetched, totals.fetched, totals.no_room - totals.no_care_bed, totals.no_vehicle, totals.no_way_out, totals.too_late, totals.no_care_bed];
-    const counts = { count: countText(totals.without_a_place), total: countText(totals.people) };
     const everybody = totals.people + totals.staying;
     const unsure = totals.in_shelters_without_capacity;
     this.showPeople(slices);
@@ -46,14 +45,14 @@ class EvacuationPanel {
     this.showClosedRoads();
     fill(
       view.body,
-      el("h2.fr-headline", null, totals.without_a_place || totals.rows_not_counted ? t("{count} of {total} people are left without a place", counts) : t("All {total} people who must go have a place", counts)),
+      el("h2.fr-headline", null, totals.without_a_place || totals.rows_not_counted ? tn("{count} of {total} people is left without a place", "{count} of {total} people are left without a place", Math.round(totals.without_a_place), { total: countText(totals.people) }) : tn("The {count} person who must go has a place", "All {count} people who must go have a place", Math.round(totals.people))),
       totals.rows_not_counted > 0 && alertText(t("More rows, whose people could not be counted and have no place: {count}.", { count: totals.rows_not_counted })),
-      totals.unobserved > 0 && alertText(t("{count} must go because the water at their homes is unknown, which is not dry.", { count: countText(totals.unobserved) })),
-      unsure > 0 && alertText(t("{count} go to shelters whose capacity is not known.", { count: countText(unsure) })),
+      totals.unobserved > 0 && alertText(tn("{count} must go because the water at their home is unknown, which is not dry.", "{count} must go because the water at their homes is unknown, which is not dry.", Math.round(totals.unobserved))),
+      unsure > 0 && alertText(tn("{count} goes to a shelter whose capacity is not known.", "{count} go to shelters whose capacity is not known.", Math.round(unsure))),
       el("div.fr-verdict", null, plan.answer.map((sentence) => el("p", null, sentence))),
       this.finder.node,
       this.chosen,
-      totals.not_on_the_map > 0 && alertText(t("{count} of those who are left have a home that is not on the map.", { count: countText(totals.not_on_the_map) })),
+      totals.not_on_the_map > 0 && alertText(tn("{count} of those who are left has a home that is not on the map.", "{count} of those who are left have a home that is not on the map.", Math.round(totals.not_on_the_map))),
       el("div.fr-bar", { "aria-hidden": "true" }, slices.map((count, at) => count > 1e-3 && el("span", { style: `flex:${count / everybody};background:${fates[at].colour}` }))),
       standingRows(slices, null, fates),
       safeCurve(plan.curve, totals.people),
@@ -224,9 +223,9 @@ class EvacuationPanel {
 
   /** @param {Tour} tour */
   chooseTour(tour) {
-    const aboard = (/** @type {Load[]} */ loads) => countText(loads.reduce((sum, { amount }) => sum + (amount ?? 0), 0));
+    const aboard = (/** @type {Load[]} */ loads) => Math.round(loads.reduce((sum, { amount }) => sum + (amount ?? 0), 0));
     const row = (/** @type {TourStop} */ stop, /** @type {number} */ at) => {
-      const work = [stop.dropped.length > 0 && t("Set down {count} people", { count: aboard(stop.dropped) }), stop.loaded.length > 0 && t("Pick up {count} people", { count: aboard(stop.loaded) })];
+      const work = [stop.dropped.length > 0 && tn("Set down {count} person", "Set down {count} people", aboard(stop.dropped)), stop.loaded.length > 0 && tn("Pick up {count} person", "Pick up {count} people", aboard(stop.loaded))];
       const words = el("span", null, el("strong", null, stop.name), work.map((text) => text && el("span.fr-goods", null, text)));
       return el("li", null, el("button.fr-stop", { onclick: () => this.view.goTo([stop.lat, stop.lon]) }, el("span.fr-rank", null, String(at + 1)), words, el("span.fr-muted", null, stop.arrive)));
     };
@@ -252,7 +251,7 @@ function zoneTime({ kind, leave }) {
 
 /** @param {Bottleneck} road */
 function bottleneckText({ one_more_lane_saves_s: seconds, one_more_lane_saves_people: people }) {
-  if (people >= 1) return t("one more lane saves {count} people", { count: countText(people) });
+  if (people >= 1) return tn("one more lane saves {count} person", "one more lane saves {count} people", Math.round(people));
   return seconds > 0 && t("one more lane saves {minutes} min", { minutes: Math.floor(seconds / 60) });
 }
 

@@ -168,14 +168,14 @@ class TourAllocation extends Allocation {
 
   settingLine() {
     const { totals, at } = /** @type {Day} */ (this.dispatch);
-    const work = t("{tours} tours, {departures} departures, {hours} vehicle-hours", { tours: this.tours.length, departures: totals.departures, hours: totals.vehicle_hours.toFixed(1) });
+    const work = t("{tours}, {departures}, {hours} vehicle-hours", { tours: tn("{count} tour", "{count} tours", this.tours.length), departures: tn("{count} departure", "{count} departures", totals.departures), hours: totals.vehicle_hours.toFixed(1) });
     return [work, at && t("Forecast from {time} on", { time: at })].filter(Boolean).join(" · ");
   }
 
   shipmentList() {
     const { idle, one_more: more } = /** @type {Day} */ (this.dispatch);
     const suggestion = (/** @type {OneMore} */ each) =>
-      el("li", null, t("One more {vehicle} from {depot} would deliver about: {goods}", { vehicle: each.like === each.vehicle ? vehicleName(each.vehicle) : each.like, depot: each.depot, goods: loadsText({ loads: each.delivers }) || "+" }));
+      el("li", null, t("One more {vehicle} from {depot} would deliver about: {goods}", { vehicle: each.like === each.vehicle && !each.is_a_bus ? vehicleName(each.vehicle) : each.like, depot: each.depot, goods: loadsText({ loads: each.delivers }) || "+" }));
     return [
       this.timeline(this.tours),
       idle.length > 0 && el("p.fr-muted.fr-hint", null, t("Without a tour: {names}", { names: idle.join(", ") })),
@@ -247,7 +247,8 @@ class TourAllocation extends Allocation {
       const attributes = { onclick: () => this.chooseTour(tour, true, stop === chosen ? undefined : stop), "aria-pressed": String(stop === chosen), disabled: !routeTo(stop) };
       return el("li", null, el("button.fr-stop", attributes, el("span.fr-rank", null, String(stop.number)), words, el("span.fr-muted", null, stop.arrive)));
     };
-    const limit = tour.limit_m === null ? vehicleName(tour.vehicle) : t("{vehicle}, stopped at {depth}", { vehicle: vehicleName(tour.vehicle), depth: depthText(tour.limit_m) });
+    const vehicle = tour.is_a_bus ? t("bus") : vehicleName(tour.vehicle);
+    const limit = tour.limit_m === null ? vehicle : t("{vehicle}, stopped at {depth}", { vehicle, depth: depthText(tour.limit_m) });
     const facts = [limit, tour.capacity, distanceText(tour.length_m), t("the shift ends at {time}", { time: tour.until })];
     const caveat = tour.limit_m === null && el("p.fr-handover", null, t("A way by boat is not known to be safe."));
     const [lines, route] = [tourLines(tour, this.view), chosen && routeTo(chosen)];
