@@ -50,8 +50,9 @@ class NoRouteError(FloodrouteError):
     least_depth_m: The deepest water on the shallowest way through, or None if no wading limit helps.
     against_one_way_m: How far a way through runs against one-way streets, or None if that would not help.
     handover: How far a vehicle gets and what is left from there, as in the JSON; or None.
+    pick_up: From an origin under water or on an island, the way to a vehicle and its drive, as in the JSON; or None.
 
-    Its method `save(path)` writes a map of the failure, or the way to the hand-over point as a GIS or GPX file.
+    Its method `save(path)` writes a map of the failure, or the drive of its hand-over or pick-up as a GIS or GPX file.
     """
 
     save: Callable[..., None]
@@ -61,6 +62,7 @@ class NoRouteError(FloodrouteError):
         self.least_depth_m = least_depth_m
         self.against_one_way_m: float | None = None
         self.handover: Any = None
+        self.pick_up: Any = None
         self.failed_trip: Any = None  # what a map of the failure is drawn from
 
     def __reduce__(self) -> tuple[Any, ...]:

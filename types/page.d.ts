@@ -24,6 +24,18 @@ interface Route {
 
 interface DrawnRoute extends Omit<Route, "edges"> { path: { roads: string; ends: number[] }; relies_on: unknown[]; own_limit_m?: number | null }
 
+interface UndrivenWay {
+  lat: number | null;
+  lon: number | null;
+  length_m?: number;
+  remaining_m?: number;
+  max_depth_m: number;
+  depths: unknown[];
+  legs: { by: "boat" | "wading" | "road"; line: string }[];
+}
+
+interface PickUp extends UndrivenWay { route: DrawnRoute | null; approach: DrawnRoute | null; onward: UndrivenWay | null }
+
 interface Load { item: string | null; amount: number | null; unit: string | null; demand?: string; planned?: number }
 
 interface TourStop {
@@ -325,6 +337,8 @@ declare class RoadLayer extends L.Layer {
 }
 
 declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
+declare function depthProfile(way: { profile: unknown[]; length_m?: number; max_depth_m: number }, limit: number, title: string): SVGElement;
+declare function stepList(route: DrawnRoute, view: View): HTMLElement;
 declare const STATUS: Record<number, { closes?: boolean }>;
 declare const STATUS_OVER_ROUTES: Record<number, LineStyle>;
 declare const WET_STATUSES: Record<number, boolean>;

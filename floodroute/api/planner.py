@@ -138,6 +138,7 @@ class Planner:
             )
         except NoRouteError as error:
             error.handover = records.handover_record(error.handover)
+            error.pick_up = records.pick_up_record(error.pick_up)
             error.save = Unreached(FailedTripOutputs(error.failed_trip), self._inputs).save
             raise
         return Plan(TripOutputs(trip), self._inputs)

@@ -109,12 +109,18 @@ def plan(
 def _tell_no_route(record: dict[str, Any], notices: Notices, *, as_json: bool, steps: bool) -> None:
     from floodroute.output import terminal
 
-    handover = record["handover"]
-    tell("no route", f"{record['no_route']} {handover['text']}" if handover else record["no_route"])
+    pick_up = record["pick_up"]
+    shown = pick_up or record["handover"]
+    tell("no route", f"{record['no_route']} {shown['text']}" if shown else record["no_route"])
     if as_json:
         print_json(record)
-    elif handover and steps:
-        terminal.show_steps("To the hand-over point", handover["route"])
+    elif pick_up and steps:
+        if pick_up["approach"]:
+            terminal.show_steps("From the destination to the hand-over point", pick_up["approach"])
+        if pick_up["route"]:
+            terminal.show_steps("From the hand-over point", pick_up["route"])
+    elif shown and steps:
+        terminal.show_steps("To the hand-over point", shown["route"])
     tell_notices(notices)
 
 

@@ -43,7 +43,9 @@ def csv_text(rows: Iterable[Record]) -> str:
 
 def _rows(layers: list[Features]) -> list[Record]:
     return [
-        row if len(layers) == 1 and layer.name not in ("unmet", "handovers") else {"layer": layer.name} | row
+        row
+        if len(layers) == 1 and layer.name not in ("unmet", "handovers", "pick_up", "legs")
+        else {"layer": layer.name} | row
         for layer in layers
         for row in layer.rows
     ]

@@ -1,7 +1,7 @@
 """Routes as GPX, for a navigator."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import pairwise
 
@@ -44,8 +44,18 @@ def gpx_text(layers: list[Features], warnings: list[str], lang: str) -> str:
         if layer.name == "handovers":
             ends = shapely.get_point(layer.shapes, -1)
             points += map(_waypoint, ends, map(_handover_name, layer.rows), (row["text"] for row in layer.rows))
+        if layer.name == "pick_up":
+            points += _points_of_a_pick_up(layer)
     about = f"<metadata><desc>{_xml(' '.join(warnings))}</desc></metadata>"
     return "\n".join([_HEAD, about, *dict.fromkeys(points), *directions, *tracks, "</gpx>\n"])
+
+
+def _points_of_a_pick_up(layer: Features) -> Iterator[str]:
+    for row, shape in zip(layer.rows, layer.shapes, strict=True):
+        if row["part"] != "approach":
+            yield _waypoint(shapely.get_point(shape, 0), "Hand-over", row["text"])
+        if row["part"] == "drive_to_handover":
+            yield _waypoint(shapely.get_point(shape, -1), "Second hand-over", row["text"])
 
 
 def _directions(route: Route, kept: set[int], lang: str) -> str:
@@ -129,6 +139,9 @@ def _track_name(row: Record) -> str:
     flags = {
         "NOT PASSABLE": not row["passable"],
         "TO THE HAND-OVER POINT ONLY": "remaining_m" in row,
+        "FROM THE DESTINATION TO THE HAND-OVER POINT": row.get("part") == "approach",
+        "FROM THE HAND-OVER POINT ONLY": row.get("part") == "drive",
+        "BETWEEN THE HAND-OVER POINTS ONLY": row.get("part") == "drive_to_handover",
         "AGAINST ONE-WAY TRAFFIC": row.get("against_one_way_m"),
         "WATER UNKNOWN": row["unknown_length_m"] > 0,
         "ESTIMATED WATER": row.get("estimated"),

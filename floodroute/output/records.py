@@ -14,7 +14,7 @@ from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.output.directions import STEPS_KEPT, arrow_of, cautions, instruction, sighting_texts
-from floodroute.output.handover import handover_text, leg_lines
+from floodroute.output.handover import handover_text, leg_lines, pick_up_text
 from floodroute.output.packing import pack_indices
 from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.boat_route import BoatRoute
@@ -22,9 +22,11 @@ from floodroute.routing.conditions import Profile
 from floodroute.routing.handover import Handover
 from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.onward_legs import OnwardLeg
+from floodroute.routing.pick_up import PickUp
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.router import Router
 from floodroute.routing.steps import Step
+from floodroute.routing.undriven_way import UndrivenWay
 from floodroute.search.fuzzy import SETS
 from floodroute.supply.isolation import Stretch
 
@@ -89,6 +91,7 @@ def no_route_record(trip: FailedTrip, wording: Wording = COMMAND_LINE, draw: Dra
         "rests_on_an_estimate": trip.rests_on_an_estimate,
         "against_one_way_m": trip.against_one_way_m,
         "handover": handover_record(trip.handover, draw, wording.lang),
+        "pick_up": pick_up_record(trip.pick_up, draw, wording.lang),
         "origin": origin,
         "destination": dest,
         **setting_record(trip.router, trip.setting.departure),
@@ -96,31 +99,64 @@ def no_route_record(trip: FailedTrip, wording: Wording = COMMAND_LINE, draw: Dra
     }
 
 
-def onward_records(legs: Sequence[OnwardLeg]) -> list[Record]:
-    lengths = ("from_m", "length_m", "wet_length_m", "unknown_length_m")
-    return [leg._asdict() | {name: round(getattr(leg, name), 1) for name in lengths} for leg in legs]
+def onward_records(legs: Sequence[OnwardLeg], *, with_seen: bool = False) -> list[Record]:
+    lengths = ("from_m", "length_m", "wet_length_m", "unknown_length_m", "seen_passable_m")
+    rows = [leg._asdict() | {name: round(getattr(leg, name), 1) for name in lengths} for leg in legs]
+    if not with_seen:
+        for row in rows:
+            del row["seen_passable_m"]
+    return rows
 
 
 def handover_record(handover: Handover | None, draw: Draw | None = None, lang: str = "en") -> Record | None:
     if handover is None:
         return None
-    lon, lat = handover.place.position or (None, None)
-    lengths = ("remaining_m", "wet_length_m", "unknown_length_m", "closed_length_m")
-    record = {
-        "lat": lat,
-        "lon": lon,
+    return {
+        **_position(handover.place),
         "from": RouteDetail(handover.route).ends[0].name or None,
         "route": route_record(handover.route, draw, lang),
-        **{name: getattr(handover, name) for name in ("return_time_s", "depth_here_m", "max_depth_m", "may_be_deeper")},
-        **{name: round(getattr(handover, name), 1) for name in lengths},
-        **({"max_current_ms": handover.max_current_ms} if handover.max_current_ms else {}),
-        "depths": _rounded(handover.profile),
-        "legs": onward_records(handover.legs),
+        "return_time_s": handover.return_time_s,
+        "depth_here_m": handover.depth_here_m,
+        **_undriven_record(handover, "remaining_m", draw),
         "text": handover_text(handover, lang),
     }
-    if draw and handover.points is not None:
-        record["line"] = draw(handover.points)
-        for leg, points in zip(record["legs"], leg_lines(handover), strict=True):
+
+
+def pick_up_record(pick_up: PickUp | None, draw: Draw | None = None, lang: str = "en") -> Record | None:
+    if pick_up is None:
+        return None
+    record: Record = dict.fromkeys(("lat", "lon", "depth_here_m", "route", "approach", "onward"))
+    drive = pick_up.drive
+    if drive:
+        record |= _position(drive.place)
+        record["depth_here_m"] = drive.depth_here_m
+        record["route"] = route_record(drive.route, draw, lang)
+    if drive and drive.approach:
+        record["approach"] = route_record(drive.approach, draw, lang)
+    if drive and drive.onward:
+        second_point = RouteDetail(drive.route).ends[1]
+        record["onward"] = _position(second_point) | _undriven_record(drive.onward, "length_m", draw)
+    return record | _undriven_record(pick_up.way_out, "length_m", draw) | {"text": pick_up_text(pick_up, lang)}
+
+
+def _position(place: Place) -> Record:
+    lon, lat = place.position or (None, None)
+    return {"lat": lat, "lon": lon}
+
+
+def _undriven_record(way: UndrivenWay, length_name: str, draw: Draw | None) -> Record:
+    record: Record = {
+        "max_depth_m": way.max_depth_m,
+        "may_be_deeper": way.may_be_deeper,
+        length_name: round(way.length_m, 1),
+        **{name: round(getattr(way, name), 1) for name in ("wet_length_m", "unknown_length_m", "closed_length_m")},
+        **({"max_current_ms": way.max_current_ms} if way.max_current_ms else {}),
+        "depths": _rounded(way.profile),
+        "legs": onward_records(way.legs, with_seen=True),
+    }
+    if draw and way.points is not None:
+        record["line"] = draw(way.points)
+        for leg, points in zip(record["legs"], leg_lines(way), strict=True):
             leg["line"] = draw(points)
     return record
 

@@ -10,11 +10,13 @@ from floodroute.backups.extra import LETTERS
 from floodroute.network.places.snap import Place
 from floodroute.output import records
 from floodroute.output.directions import sighting_texts, water_words
-from floodroute.output.handover import handover_text, leg_lines
+from floodroute.output.handover import handover_text, leg_lines, pick_up_text
 from floodroute.output.records import Record
 from floodroute.routing.handover import Handover
+from floodroute.routing.pick_up import PickUp
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.routing.router import MAPPED, Router
+from floodroute.routing.undriven_way import UndrivenWay
 from floodroute.supply.isolation import Stretch
 
 
@@ -104,9 +106,23 @@ def handover_features(handovers: list[tuple[Record, Handover]], router: Router) 
         (about | {"remaining_m": round(each.remaining_m, 1), "text": handover_text(each, "en")}, each.route)
         for about, each in handovers
     ]
-    legs = [about | leg for about, each in handovers for leg in records.onward_records(each.legs)]
-    lines = [shapely.LineString(points) for _, each in handovers for points in leg_lines(each)]
-    return [
-        replace(route_features(routes, router), name="handovers"),
-        Features("legs", legs, lines or [None] * len(legs)),
-    ]
+    return [replace(route_features(routes, router), name="handovers"), _leg_features(handovers)]
+
+
+def pick_up_features(pick_up: PickUp, router: Router) -> list[Features]:
+    """Return the layer of what the vehicle drives, and that of the legs before and after it."""
+    text = pick_up_text(pick_up, "en")
+    routes = []
+    drive = pick_up.drive
+    if drive and drive.approach:
+        routes.append(({"part": "approach", "text": text}, drive.approach))
+    if drive:
+        routes.append(({"part": "drive_to_handover" if drive.onward else "drive", "text": text}, drive.route))
+    ways = [({"part": part}, way) for part, way in zip(("way_out", "onward"), pick_up.undriven, strict=False)]
+    return [replace(route_features(routes, router), name="pick_up"), _leg_features(ways)]
+
+
+def _leg_features(ways: Sequence[tuple[Record, UndrivenWay]]) -> Features:
+    legs = [about | leg for about, way in ways for leg in records.onward_records(way.legs, with_seen=True)]
+    lines = [shapely.LineString(points) for _, way in ways for points in leg_lines(way)]
+    return Features("legs", legs, lines or [None] * len(legs))

@@ -14,6 +14,7 @@ from floodroute.options.routing import RoadRules
 from floodroute.routing.apart import WhyApart
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.handover import Handover, handovers
+from floodroute.routing.pick_up import PickUp, pick_up
 from floodroute.routing.reach import against_one_way, opening_times
 from floodroute.routing.route import RouteDetail, Setting
 from floodroute.routing.route_warnings import warn_about_routes
@@ -116,7 +117,7 @@ def _beyond_any_class(depth_m: float, rules: RoadRules) -> str:
 
 @dataclass(frozen=True)
 class FailedTrip:
-    """Holds a trip that has no route, with the reason and the hand-over."""
+    """Holds a trip that has no route, with the reason. If it has both, its `pick_up` is shown, not its `handover`."""
 
     router: Router
     setting: Setting
@@ -126,6 +127,7 @@ class FailedTrip:
     handover: Handover | None
     notices: Notices
     rests_on_an_estimate: bool
+    pick_up: PickUp | None
 
 
 def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRouteError:
@@ -146,9 +148,14 @@ def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRout
     error = NoRouteError(*reasons, *asked.warnings, least_depth_m=need.least_depth_m)
     if connected and not is_same:
         error.handover = handovers(router, trip_graph, [0], [1], setting.departure)[0]
+    if not is_same and (router.vehicle.is_stopped_by(depths[0]) or (connected and not against_m)):
+        error.pick_up = _pick_up_if_better(setting, error.handover)
     notices, error.against_one_way_m = router.notices + Notices(), against_m
+    routes = error.pick_up.routes if error.pick_up else []
     if error.handover:
-        warn_about_routes([error.handover.route], RouteDetail(error.handover.route).setting.conditions, notices)
+        routes.append(error.handover.route)
+    if routes:
+        warn_about_routes(routes, RouteDetail(routes[0]).setting.conditions, notices)
     error.failed_trip = FailedTrip(
         router,
         setting,
@@ -158,8 +165,17 @@ def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRout
         error.handover,
         notices,
         ON_AN_ESTIMATE_ALONE in reasons,
+        error.pick_up,
     )
     return error
+
+
+def _pick_up_if_better(setting: Setting, handover: Handover | None) -> PickUp | None:
+    """Return the pick-up, unless a vehicle from the origin would leave no more of the way undriven."""
+    found = pick_up(setting.router, setting.trip_graph, setting.departure)
+    if found and handover and handover.remaining_m <= sum(way.length_m for way in found.undriven):
+        return None
+    return found
 
 
 def _which_end(trip_graph: TripGraph, conditions: Conditions, depths: list[float]) -> list[str]:

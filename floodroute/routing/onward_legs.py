@@ -16,7 +16,10 @@ _A_STEP_BETWEEN_PUDDLES_M = 50.0
 
 
 class OnwardLeg(NamedTuple):
-    """Describes one leg, which begins `from_m` after the hand-over point. The names are those of the JSON."""
+    """Describes one leg, which begins `from_m` along its way. The names are those of the JSON.
+
+    `seen_passable_m` is the part of its wet length that a crew got through.
+    """
 
     by: str
     from_m: float
@@ -25,26 +28,40 @@ class OnwardLeg(NamedTuple):
     unknown_length_m: float
     max_depth_m: float
     may_be_deeper: bool
+    seen_passable_m: float = 0.0
 
 
-def onward_legs(profile: Profile, length_m: float, draught_m: float = FLOATS_A_BOAT_M) -> list[OnwardLeg]:
-    """Divide a way of this length, whose `profile` has every stretch that is not dry."""
-    runs = _joined_where_alike(_stretches(profile, length_m, draught_m))
+def onward_legs(
+    profile: Profile, length_m: float, draught_m: float = FLOATS_A_BOAT_M, seen: Sequence[tuple[float, float]] = ()
+) -> list[OnwardLeg]:
+    """Divide a way of this length, whose `profile` has every stretch that is not dry.
+
+    Between each pair of distances in `seen` a crew got through, so that goes by road and keeps its water.
+    """
+    runs = _joined_where_alike(_stretches(profile, length_m, draught_m, seen))
     legs = _joined_where_alike(_over_short_gaps(_over_short_gaps(runs, BOAT), WADING))
-    if len(legs) > 1 and legs[0].by != BOAT and legs[0].length_m < _TOO_SHORT_M:
+    if len(legs) > 1 and _is_too_short(legs[0]):
         legs[:2] = [_as_one(legs[:2], legs[1].by)]
-    if len(legs) > 1 and legs[-1].by != BOAT and legs[-1].length_m < _TOO_SHORT_M:
+    if len(legs) > 1 and _is_too_short(legs[-1]):
         legs[-2:] = [_as_one(legs[-2:], legs[-2].by)]
     return legs
 
 
-def _stretches(profile: Profile, length_m: float, draught_m: float) -> list[OnwardLeg]:
+def _is_too_short(leg: OnwardLeg) -> bool:
+    return leg.by != BOAT and leg.length_m < _TOO_SHORT_M and not leg.seen_passable_m
+
+
+def _stretches(
+    profile: Profile, length_m: float, draught_m: float, seen: Sequence[tuple[float, float]]
+) -> list[OnwardLeg]:
     found, reached = [], 0.0
     for start, end, depth, may_be_deeper in [*profile, (length_m, length_m, None, False)]:
         if start - reached > 1e-3:
             found.append(OnwardLeg(ROAD, reached, start - reached, 0.0, 0.0, 0.0, False))
         if (metres := end - start) > 0 and depth is None:
             found.append(OnwardLeg(ROAD, start, metres, 0.0, metres, 0.0, False))
+        elif metres > 0 and depth is not None and any(low < (start + end) / 2 < high for low, high in seen):
+            found.append(OnwardLeg(ROAD, start, metres, metres, 0.0, depth, may_be_deeper, seen_passable_m=metres))
         elif metres > 0 and depth is not None:
             by = BOAT if may_be_deeper or depth >= draught_m else WADING
             found.append(OnwardLeg(by, start, metres, metres, 0.0, depth, may_be_deeper))
@@ -72,6 +89,8 @@ def _over_short_gaps(runs: list[OnwardLeg], by: str) -> list[OnwardLeg]:
 
 def _can_cross(whole: OnwardLeg, gap: Sequence[OnwardLeg], dragged_m: float) -> bool:
     gap_m, dry_m = sum(each.length_m for each in gap), sum(each.length_m - each.wet_length_m for each in gap)
+    if whole.seen_passable_m:
+        return False
     if whole.by == WADING:
         return gap_m <= _A_STEP_BETWEEN_PUDDLES_M and all(each.by == ROAD for each in gap)
     return (
@@ -87,5 +106,5 @@ def _joined_where_alike(legs: list[OnwardLeg]) -> list[OnwardLeg]:
 
 
 def _as_one(legs: Sequence[OnwardLeg], by: str) -> OnwardLeg:
-    _, starts, lengths, wet, unknown, depths, may_be_deeper = zip(*legs, strict=True)
-    return OnwardLeg(by, starts[0], sum(lengths), sum(wet), sum(unknown), max(depths), any(may_be_deeper))
+    _, starts, lengths, wet, unknown, depths, may_be_deeper, seen = zip(*legs, strict=True)
+    return OnwardLeg(by, starts[0], sum(lengths), sum(wet), sum(unknown), max(depths), any(may_be_deeper), sum(seen))

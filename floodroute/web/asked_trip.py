@@ -8,14 +8,15 @@ from dataclasses import replace
 from floodroute.errors import ConflictError
 from floodroute.messages.message import say
 from floodroute.network.places.locate import locate
+from floodroute.network.places.snap import Place
 from floodroute.operation.roads.given_routes import require_passable, route_as_shown
 from floodroute.operation.roads.places import SAME_SPOT
 from floodroute.operation.roads.turning_back import TurnBack
 from floodroute.operation.rules.draft import tour_by_id
 from floodroute.options.kinds import Where
 from floodroute.planning.trip_plan import TripPlan, plan_trip
-from floodroute.routing.handover import Handover
 from floodroute.routing.known_route import KnownRoute
+from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.route import Route
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.schema import ExportRequest, PlanRequest
@@ -77,17 +78,28 @@ class AskedTrip:
             require_passable(known.graded(self.router, trip.found.setting.departure, query.route or 1))
         )
 
-    @staticmethod
-    def handover_as_shown(handover: Handover, query: ExportRequest) -> Handover:
-        position = handover.place.position
-        is_there = (
-            query.handover is not None
-            and position is not None
-            and math.dist(position[::-1], query.handover) < SAME_SPOT
-        )
-        if query.edges is not None and not (is_there and query.edges == handover.route.edges):
+    def failure(self, trip: FailedTrip) -> FailedTrip:
+        """Leave out the pick-up for a driver who is under way, since that vehicle is at the origin."""
+        return trip if self.query.shipment is None else replace(trip, pick_up=None)
+
+    def failure_as_shown(self, trip: FailedTrip, query: ExportRequest) -> FailedTrip:
+        """Keep the pick-up if the asker names its point, or else the hand-over. Refuse if neither is as shown."""
+        trip = self.failure(trip)
+        drive = trip.pick_up.drive if trip.pick_up else None
+        if drive and _names(query, drive.place) and query.edges in (None, drive.route.edges):
+            return trip
+        handover = trip.handover
+        if handover is None:
             raise _changed()
-        return handover
+        if query.edges is not None and not (_names(query, handover.place) and query.edges == handover.route.edges):
+            raise _changed()
+        return replace(trip, pick_up=None)
+
+
+def _names(query: ExportRequest, point: Place) -> bool:
+    if query.handover is None or point.position is None:
+        return False
+    return math.dist(point.position[::-1], query.handover) < SAME_SPOT
 
 
 def fingerprint(trip: TripPlan) -> str:

@@ -15,7 +15,7 @@ from floodroute.options.vehicle_classes import VEHICLE_CLASSES
 from floodroute.output import export, records
 from floodroute.output.results.failed_trip import FailedTripOutputs
 from floodroute.output.results.trip import TripOutputs
-from floodroute.output.sheets.jobs import Job, job_of_handover, job_of_route
+from floodroute.output.sheets.jobs import Job, job_of_route
 from floodroute.output.sheets.page import sheets_html
 from floodroute.routing.route import Route, RouteDetail
 from floodroute.web.asked_trip import AskedTrip, fingerprint
@@ -41,9 +41,13 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
         return {"turn_back": {"length_m": turn.length_m, "text": text, "geometry": records.geojson_line(turn.points)}}
 
     def no_route(error: NoRouteError, asked: AskedTrip, request: Request) -> Response:
-        record = records.no_route_record(
-            error.failed_trip, wording_for(request, asked.query.lang), records.geojson_line
-        )
+        trip = asked.failure(error.failed_trip)
+        record = records.no_route_record(trip, wording_for(request, asked.query.lang), records.geojson_line)
+        drive = trip.pick_up.drive if trip.pick_up else None
+        if drive:
+            record["pick_up"]["route"]["geometry"] = _geometry(drive.route)
+        if drive and drive.approach:
+            record["pick_up"]["approach"]["geometry"] = _geometry(drive.approach)
         if error.handover:
             record["handover"]["route"]["geometry"] = _geometry(error.handover.route)
             record |= turn_back(asked, request)
@@ -82,15 +86,14 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
             trip = asked.plan()
         except NoRouteError as error:
             # A program that asks for a route gets no other thing in its place, unless it names the hand-over point.
-            if not error.handover or (kind != "sheet" and query.handover is None):
+            has_a_drive = error.handover or (error.pick_up and query.handover is not None)
+            if not has_a_drive or (kind != "sheet" and query.handover is None):
                 return no_route(error, asked, request)
-            handover = asked.handover_as_shown(error.handover, query)
+            failed = FailedTripOutputs(asked.failure_as_shown(error.failed_trip, query))
             if kind == "sheet":
-                content = sheet(job_of_handover(handover))
+                content = sheet(failed.drivers_jobs()[0])
             else:
-                content = export.render(
-                    FailedTripOutputs(error.failed_trip), f".{kind}", replace(look, lang=query.lang)
-                )
+                content = export.render(failed, f".{kind}", replace(look, lang=query.lang))
         else:
             chosen = asked.as_shown(trip, query)
             if kind == "sheet":

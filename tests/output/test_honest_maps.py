@@ -139,7 +139,7 @@ def test_a_failed_plan_leaves_no_old_map_without_a_word(cli, visit):
     assert cli(line, 2).code == 0
     assert re.match(r"Issued \d{4}-\d\d-\d\d \d\d:\d\d", visit(Path("routes.html")).inner_text(".fr-issued"))
     assert "routes.html, s.html: not replaced" in cli(line, "nowhere").err
-    assert cli(line, 2, "--flood", ponds((shapely.box(-50, -50, 50, 50), 1))).code == 3
+    assert cli(line, 2, "--flood", ponds((shapely.box(-50, -50, 1050, 550), 1))).code == 3
     assert "The origin is under water" in visit(Path("routes.html")).inner_text(".fr-alert")
     assert "no route" in visit(Path("s.html")).inner_text("body")
 

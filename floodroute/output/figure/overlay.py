@@ -25,7 +25,7 @@ _STROKES: dict[Stroke, Style] = {
     Stroke.BACKUP: {"color": "#00897b", "linewidth": 2.2, "linestyle": (0, (2.5, 1))},
     Stroke.TO_HANDOVER: {"color": "#8f6fd6", "linewidth": 1.8, "linestyle": (0, (2.5, 1))},
     Stroke.ROUTE: {"linewidth": 2.8},
-    Stroke.BY_WATER: {"color": "#0b4f9e", "linewidth": 2.8, "linestyle": (0, (1, 0.7))},
+    Stroke.BY_WATER: {"color": "white", "linewidth": 3.4},
     Stroke.KEY_ROAD: {"color": "#5a17c4", "linewidth": 4.5},
     Stroke.TO_REOPEN: {"color": "#12993f", "linewidth": 4.5},
 }
@@ -83,6 +83,8 @@ def draw_strokes(ax: Axes, content: FigureContent) -> list[Key]:
         style: Style = _STROKES[kind] | ({"color": next(colours)} if kind is Stroke.ROUTE else {})
         # Where routes share a road, the first is on top.
         style |= {"zorder": RESULT_Z + kind.value / 10 - at / 1000, "linewidth": style["linewidth"] * weight}
+        if kind is Stroke.BY_WATER:  # a sleeve, whose white core shows what closes the road
+            style["path_effects"] = [withStroke(linewidth=6.4 * weight, foreground="#0b4f9e")]
         keys.append((label, draw_lines(ax, Lines.of_shapes(np.array(shapes, object)), **style)))
     return keys
 

@@ -12,7 +12,9 @@ from floodroute.messages.message import say
 from floodroute.network.places.snap import Place
 from floodroute.output.handover import leg_lines
 from floodroute.routing.handover import Handover
+from floodroute.routing.pick_up import PickUp
 from floodroute.routing.route import Route
+from floodroute.routing.undriven_way import UndrivenWay
 from floodroute.supply.isolation import Stretch
 
 MOST_TOLD_APART = 6  # routes or tours that each get a colour
@@ -21,11 +23,11 @@ MOST_TOLD_APART = 6  # routes or tours that each get a colour
 class Stroke(Enum):
     """These are the kinds of line, in the order in which they are drawn."""
 
+    BY_WATER = auto()
     ALTERNATIVE = auto()
     BACKUP = auto()
     TO_HANDOVER = auto()
     ROUTE = auto()
-    BY_WATER = auto()
     KEY_ROAD = auto()
     TO_REOPEN = auto()
 
@@ -84,11 +86,26 @@ def of_stretches(kind: Stroke, label: str, stretches: Iterable[Stretch]) -> Stro
 
 def of_handovers(handovers: Sequence[Handover]) -> list[Strokes]:
     """Give the ways to these hand-over points, and those on from there."""
-    onward = [shapely.LineString(points) for each in handovers for points in leg_lines(each)]
     return [
         of_routes(Stroke.TO_HANDOVER, say("To the hand-over point"), (each.route for each in handovers)),
-        Strokes(Stroke.BY_WATER, say("Onward, by boat or on foot"), onward),
+        *_of_undriven(handovers),
     ]
+
+
+def of_pick_up(pick_up: PickUp) -> list[Strokes]:
+    """Give the legs from the origin, the drive, and the vehicle's way to its start."""
+    strokes = _of_undriven(pick_up.undriven)
+    drive = pick_up.drive
+    if drive:
+        strokes.append(of_routes(Stroke.ROUTE, say("From the hand-over point"), [drive.route]))
+    if drive and drive.approach and set(drive.approach.nodes) != set(drive.route.nodes):
+        strokes.append(of_routes(Stroke.TO_HANDOVER, say("To the hand-over point"), [drive.approach]))
+    return strokes
+
+
+def _of_undriven(ways: Sequence[UndrivenWay]) -> list[Strokes]:
+    lines = [shapely.LineString(points) for way in ways for points in leg_lines(way)]
+    return [Strokes(Stroke.BY_WATER, say("Onward, by boat or on foot"), lines)]
 
 
 def of_people(kind: Mark, label: str, homes: Sequence[Place], counts: Floats) -> Marks:

@@ -19,6 +19,7 @@ from floodroute.output.zone_orders import ZoneOrder
 from floodroute.planning.trip_plan import TripPlan
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.handover import Handover
+from floodroute.routing.pick_up import Drive, PickUp
 from floodroute.routing.route import Route, RouteDetail, work_out_together
 from floodroute.routing.route_warnings import check_ends, warnings_for_driver
 from floodroute.routing.way_back import against_one_way_back, ways_back
@@ -29,7 +30,8 @@ from floodroute.supply.dispatch.plan import DispatchPlan
 class Job:
     """Describes one driver's sheet.
 
-    A backup is chosen among the `others`. With a `handover`, the route leads only to that.
+    A backup is chosen among the `others`. With a `handover`, the route leads only to that. With a `pick_up`, it
+    starts at a hand-over point.
     """
 
     ends: tuple[Place, Place]
@@ -42,6 +44,7 @@ class Job:
     handover: Handover | None = None
     via: Sequence[Place] = ()
     home_against_one_way_m: float | None = None  # how far the way back runs, or would have to run, against traffic
+    pick_up: PickUp | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,15 @@ def job_of_handover(handover: Handover) -> Job:
     job = job_of_route(handover.route)
     warnings = [say("No vehicle of this class gets through."), *job.warnings]
     return replace(job, ends=(job.ends[0], handover.site), warnings=warnings, handover=handover)
+
+
+def job_of_pick_up(pick_up: PickUp, drive: Drive) -> Job:
+    detail = RouteDetail(drive.route)
+    router = detail.setting.router
+    names = [place_text(detail.network, end) for end in detail.ends]
+    warnings = warnings_for_driver(router, check_ends(router, detail.setting.window, detail.ends, names))
+    warnings.insert(0, say("No vehicle of this class gets through."))
+    return Job(pick_up.ends, drive.route, (), None, warnings, pick_up=pick_up)
 
 
 def jobs_of_dispatch(dispatch: DispatchPlan) -> list[Job]:

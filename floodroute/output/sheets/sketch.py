@@ -10,42 +10,50 @@ from floodroute.arrays import Floats, is_among
 from floodroute.fleet.tour import Tour
 from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
-from floodroute.output.handover import leg_lines
 from floodroute.output.sheets.jobs import Job, NoticeJob
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.onward_legs import BOAT
 from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.undriven_way import UndrivenWay
 
 
 class Sketch(NamedTuple):
     """Holds lines by their CSS class, from the bottom up; and marks, each with a class, a text and a position.
 
     The map shows all the lines, or else just the `frame`, in longitude and latitude.
+    Its roads show the water of the `conditions`. The `undriven` ways lie under the marks of their roads.
     """
 
     conditions: Conditions
     lines: list[tuple[str, Lines]]
     marks: list[tuple[str, str, Sequence[float | None]]]
     frame: Floats | None = None
+    undriven: Sequence[UndrivenWay] = ()
 
 
 def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
     detail = RouteDetail(job.route)
     under = [("backup", RouteDetail(backup).line)] if backup else []
-    if job.way_back:
-        home = RouteDetail(job.way_back)
-        under.append(("home", detail.network.lines.cut(*home.legs.take(~is_among(home.legs.road, detail.legs.road)))))
-    if job.handover:
-        onward = zip(job.handover.legs, leg_lines(job.handover), strict=False)
-        under += [(leg.by, Lines(points, np.array([0, len(points)]))) for leg, points in onward]
-    steps, beyond = [(step.lon, step.lat) for step in detail.steps], job.handover.points if job.handover else None
-    marks = [("end", "A", steps[0]), ("end", "B", steps[-1] if beyond is None else beyond[-1].tolist())]
-    marks += [("flag", "⚑", steps[-1])] * (beyond is not None)
+    drive = job.pick_up.drive if job.pick_up else None
+    for kind, other in (("home", job.way_back), ("approach", drive.approach if drive else None)):
+        if other:
+            legs = RouteDetail(other).legs
+            under.append((kind, detail.network.lines.cut(*legs.take(~is_among(legs.road, detail.legs.road)))))
+    before = job.pick_up.way_out if job.pick_up else None
+    after = drive.onward if drive else job.handover
+    marks: list[tuple[str, str, Sequence[float | None]]] = []
+    for letter, way, end in (("A", before, 0), ("B", after, -1)):
+        end_of_the_drive = (detail.steps[end].lon, detail.steps[end].lat)
+        if way is None or way.points is None:
+            marks.append(("end", letter, end_of_the_drive))
+        else:
+            marks += [("end", letter, way.points[end].tolist()), ("flag", "⚑", end_of_the_drive)]
     marks += [
         ("end" if step.type == "via" else "step", str(number), (step.lon, step.lat))
         for number, step in enumerate(detail.steps[1:-1], 2)
     ]
-    return Sketch(detail.setting.conditions, _on_top(under, [job.route]), [*marks])
+    undriven = [way for way in (before, after) if way]
+    return Sketch(detail.setting.conditions, _on_top(under, [job.route]), marks, undriven=undriven)
 
 
 def sketch_of_zone(job: NoticeJob, route: Route | None) -> Sketch:

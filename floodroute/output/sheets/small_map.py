@@ -11,6 +11,7 @@ from floodroute.arrays import Floats, Ints
 from floodroute.messages.message import say
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
+from floodroute.output.handover import leg_lines
 from floodroute.output.language import translate
 from floodroute.output.road_states import Status, road_states
 from floodroute.output.sheets.sketch import Sketch
@@ -38,12 +39,14 @@ _KEY = {
     ("route", "against"): say("Against one-way traffic"),
     ("backup",): say("Backup"),
     ("home",): say("The way home"),
+    ("approach",): say("To the hand-over point"),
     ("closed",): say("Closed"),
     ("wet",): say("Wet"),
     ("unknown",): say("water unknown"),
     (BOAT,): say("By boat"),
-    (WADING,): say("Wading"),
-    (ROAD,): say("By road"),
+    (f"by-{BOAT}", "core"): say("By boat"),
+    (f"by-{WADING}", "core"): say("Wading"),
+    (f"by-{ROAD}", "core"): say("By road"),
 }
 _PLACE_KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood")
 
@@ -71,14 +74,15 @@ class SmallMaps:
         return f'<svg class="tiles" aria-hidden="true"><defs>{tiles}</defs></svg>'
 
     def svg(self, sketch: Sketch) -> str:
-        flat = {lines: self._flat(lines.points) for lines in dict.fromkeys(lines for _, lines in sketch.lines)}
+        drawn = [*self._undriven_lines(sketch), *sketch.lines]
+        flat = {lines: self._flat(lines.points) for lines in dict.fromkeys(lines for _, lines in drawn)}
         everything = (np.concatenate([*flat.values()]) if sketch.frame is None else self._flat(sketch.frame)).T.copy()
         low, high = everything.min(axis=1), everything.max(axis=1)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
         corner = (low + high - _SIZE / scale) / 2
         parts = [self._base(sketch.conditions, corner, scale)]
         moves = {lines: _moves((points - corner) * scale, lines.offsets) for lines, points in flat.items()}
-        parts += [_PATH.format(kind, moves[lines]) for kind, lines in sketch.lines]
+        parts += [_PATH.format(kind, moves[lines]) for kind, lines in drawn]
         labels = [(kind, translate(text, self._lang)) for kind, text, _ in sketch.marks]
         labels += [("place", name) for name in self._place_names]
         own_points = np.array([point for *_, point in sketch.marks]).reshape(-1, 2)
@@ -95,7 +99,7 @@ class SmallMaps:
 
     def key(self, sketch: Sketch, tag: Callable[[str, str], str]) -> str:
         """Draw a sample of each kind of line, which black and white tells apart too. `tag` makes an element of text."""
-        kinds = {kind for kind, _ in sketch.lines}
+        kinds = {kind for kind, _ in (*self._undriven_lines(sketch), *sketch.lines)}
         kinds |= {kind for kind, legs in self._legs_by_class(sketch.conditions).items() if len(legs.road)}
         samples = (
             f'<span><svg viewBox="0 0 26 10">{"".join(map(_SAMPLE.format, own))}</svg>{tag("span", label)}</span>'
@@ -104,9 +108,29 @@ class SmallMaps:
         )
         return f"<figcaption>{''.join(samples)}</figcaption>"
 
+    def _undriven_lines(self, sketch: Sketch) -> list[tuple[str, Lines]]:
+        """Draw each undriven leg as a sleeve, and in its white core the marks of its roads."""
+        sleeves = [
+            (f"by-{leg.by}", Lines(points, np.array([0, len(points)])))
+            for way in sketch.undriven
+            for leg, points in zip(way.legs, leg_lines(way), strict=False)
+        ]
+        if not sleeves:
+            return []
+        roads = np.concatenate([way.along.road for way in sketch.undriven])
+        marks = []
+        for kind, legs in self._legs_by_class(sketch.conditions).items():
+            own = legs.take(np.isin(legs.road, roads))
+            if len(own.road):
+                marks.append((kind, self._network.lines.cut(*own)))
+        return [*sleeves, *(("core", lines) for _, lines in sleeves), *marks]
+
     def _legs_by_class(self, conditions: Conditions) -> dict[str, Legs]:
         if (key := _key_of(conditions)) not in self._states:
             legs, status, *_ = road_states(conditions)
+            is_wet = conditions.roads.wet_m[legs.road] > 0
+            # Water that a crew got through closes nothing, but is still water.
+            status = np.where((status == Status.SEEN) & is_wet, Status.NEAR_LIMIT, status)
             self._states[key] = {kind: legs.take(np.isin(status, own)) for kind, own in _STATUS_CLASSES.items()}
         return self._states[key]
 

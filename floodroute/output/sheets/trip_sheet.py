@@ -5,7 +5,7 @@ import numpy as np
 from floodroute.messages.message import joined, say
 from floodroute.messages.notices import Notices
 from floodroute.output.directions import place_text, sighting_texts, water_words
-from floodroute.output.handover import handover_text
+from floodroute.output.handover import handover_text, pick_up_text
 from floodroute.output.language import translate
 from floodroute.output.sheets.detours import best_backup
 from floodroute.output.sheets.jobs import Job
@@ -46,6 +46,7 @@ class TripSheet:
             writer.warnings(self._warnings()),
             '<div class="columns">',
             f"<figure>{maps.svg(sketch)}{maps.key(sketch, tag)}</figure>" if maps and sketch else "",
+            self._before_the_drive(),
             writer.steps(self.detail.steps, numbered=True),
             writer.backup(job.route, backup) if backup else "",
             self._way_home(job.way_back) if job.way_back and job.way_back.length_m else "",
@@ -55,6 +56,8 @@ class TripSheet:
 
     def _deadlines(self) -> list[str]:
         there, home = self.detail.deadline, RouteDetail(self.job.way_back).deadline if self.job.way_back else None
+        if there and self.job.pick_up:
+            return [say("Leave the hand-over point by {time}", time=there)]
         return [
             *([say("Leave by {time}", time=there)] if there else []),
             *([say("Start home by {time}", time=home)] if home else []),
@@ -66,9 +69,11 @@ class TripSheet:
             notices.danger("This route runs {length} m against one-way traffic.", length=max(round(metres), 1))
         if job.way_back:
             warn_about_way_back(job.way_back.time_s, job.way_back.against_one_way_m, notices)
-        elif job.handover is None:
+        elif job.handover is None and job.pick_up is None:
             warn_about_way_back(None, job.home_against_one_way_m, notices)
         told = [handover_text(job.handover, self.lang)] if job.handover else []
+        if job.pick_up:
+            told.append(pick_up_text(job.pick_up, self.lang))
         return [*job.warnings, *notices.warnings, *sighting_texts(job.route, self.lang), *told]
 
     def _facts(self) -> list[str]:
@@ -86,8 +91,23 @@ class TripSheet:
 
     def _times(self, issued: str) -> list[str]:
         flood, departure = self.detail.setting.router.flood, self.detail.setting.departure
+        if self.job.pick_up:
+            departure = self.job.pick_up.departure
         leaving = "" if flood is None or departure is None else say("Departure {time}", time=flood.label(departure))
         return [leaving, say("Issued {time}", time=issued)]
+
+    def _before_the_drive(self) -> str:
+        """Write the way to the hand-over point of a pick-up, and the heading of the drive from there."""
+        drive = self.job.pick_up.drive if self.job.pick_up else None
+        if drive is None:
+            return ""
+        writer = self._writer
+        heading = writer.tag("h2", say("From the hand-over point"))
+        if drive.approach is None or not drive.approach.length_m:
+            return heading
+        title = writer.heading(say("From the destination to the hand-over point"), drive.approach)
+        steps = writer.steps(RouteDetail(drive.approach).steps, numbered=False)
+        return f'<section class="home">{title}{steps}</section>{heading}'
 
     def _way_home(self, way: Route) -> str:
         home, there = RouteDetail(way), self.detail

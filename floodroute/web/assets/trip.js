@@ -26,19 +26,24 @@ class TripTab {
   show(plan, refused, warnings, query) {
     const [before, held, trip] = [this.plan, this.held, JSON.stringify([query.origin, query.dest])];
     const token = this.linked ?? (held && trip === this.trip ? routeToken(held) : null);
+    // A load from a depot has its vehicle there, even on an island.
+    if (trip !== this.trip) this.hasVehicleAtOrigin = Boolean(this.offeredLoads);
     Object.assign(this, { plan, query, trip, linked: null });
+    const pickUp = !(refused?.handover && this.hasVehicleAtOrigin) && refused?.pick_up;
+    const onchange = ({ target }) => ((this.hasVehicleAtOrigin = target.checked), this.show(plan, refused, warnings, query));
+    const whichSide = refused?.handover && refused.pick_up && el("label.fr-hint", null, el("input", { type: "checkbox", checked: !pickUp, onchange }), " ", t("The vehicle is at A"));
     const why = refused && [refused.no_route && el("strong", null, t("No route"), el("br")), el("span", null, refused.detail)];
     const hint = !plan && !refused && el("p.fr-muted", null, this.rerouting ? t("Set A to where the driver is.") : t("Click the map for A, then for B. Drag either to move it."));
-    fill(this.refusal, why && alertText(why), hint, !plan && !refused?.handover && warningList(warnings));
+    fill(this.refusal, why && alertText(why), whichSide, hint, !plan && !refused?.handover && !pickUp && warningList(warnings));
     const downloads = [["html", t("Offline map")], ["geojson", "GeoJSON"]].map(([kind, label]) => button(`↓ ${label}`, () => this.download(kind, `routes.${kind}`)));
     fill(this.files, plan && downloads);
     const places = plan && [plan.origin, plan.destination];
     const isSameTrip = plan && before && JSON.stringify([before.origin, before.destination]) === JSON.stringify(places);
     const { text = "", former } = isSameTrip ? changeBetween(before, plan) : {};
     const backups = plan && [...(plan.kept ? [{ ...plan.kept, is_kept: true }] : []), ...plan.backups];
-    const answer = plan ? { ...plan, backups, places, former } : refused?.handover && { ...toHandover(refused.handover), turn_back: refused.turn_back, warnings };
-    const choice = findChoice(answer ? offered(answer) : [], token);
-    if (choice.isLost) this.sendForm.toggle(false);
+    const answer = plan ? { ...plan, backups, places, former } : pickUp ? { ...toPickUp(pickUp), warnings } : refused?.handover && { ...toHandover(refused.handover), turn_back: refused.turn_back, warnings };
+    const choice = findChoice(answer?.routes.length ? offered(answer) : [], token);
+    if (choice.isLost || pickUp) this.sendForm.toggle(false);
     this.sendForm.aimAt(trip, null);
     this.news.textContent = choice.news || text;
     this.news.classList.toggle("fr-alert", Boolean(choice.news));
@@ -62,6 +67,8 @@ class TripTab {
     ];
     this.sendForm.submit.disabled = !route.passable;
     queueMicrotask(() => this.page.writeAddress());
+    // A shipment leaves from A, which the drive of a pick-up does not.
+    if (this.routes.answer.pick_up) return el("div.fr-actions", null, files);
     return [el("div.fr-actions", null, route.passable && [send, files]), this.sendForm.node];
   }
 
@@ -87,7 +94,8 @@ class TripTab {
 
   /** The server writes the very routes that are shown, or refuses. */
   download(kind, name, route) {
-    const shown = route ? { route: route.is_kept ? null : route.rank, ...wayOf(route, this.routes.answer) } : { fingerprint: this.plan.fingerprint };
+    const { handover, pick_up: pickUp } = this.routes.answer;
+    const shown = route ? { route: route.is_kept ? null : route.rank, ...wayOf(route, { handover: handover ?? pickUp }) } : { fingerprint: this.plan.fingerprint };
     this.page.act(() => download(name, `api/export/${kind}`, { ...this.query, shipment: this.rerouting?.id, ...shown }));
   }
 }

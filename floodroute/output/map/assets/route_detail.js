@@ -19,13 +19,13 @@ function stepList(route, view) {
 }
 
 /** What must not be missed. `answer` is the plan or the shipment that the route is of. */
-function routeAlerts(route, { handover, return_time_s: back, return_against_one_way_m: backAgainst, worse = [], turn_back: turn }) {
+function routeAlerts(route, { handover, pick_up: pickUp, return_time_s: back, return_against_one_way_m: backAgainst, worse = [], turn_back: turn }) {
   const fatal = worse.filter((name) => !route.survives.includes(name));
   return [
     turn && alertText(turn.text),
-    route.deadline && el("p.fr-deadline", null, t("Leave by {time}", { time: route.deadline })),
+    route.deadline && el("p.fr-deadline", null, pickUp ? t("Leave the hand-over point by {time}", { time: route.deadline }) : t("Leave by {time}", { time: route.deadline })),
     route.against_one_way_m > 0 && alertText(t("This route runs {length} m against one-way traffic.", { length: Math.round(route.against_one_way_m).toLocaleString(data.lang) })),
-    handover ? el("p.fr-handover", null, handover.text) : back === null && alertText(t("There is no way back: a vehicle that gets there cannot return.")),
+    handover || pickUp ? el("p.fr-handover", null, (handover ?? pickUp).text) : back === null && alertText(t("There is no way back: a vehicle that gets there cannot return.")),
     backAgainst > 0 && alertText(t("The only way back runs {length} against one-way traffic.", { length: distanceText(backAgainst) })),
     route.unknown_length_m > 0 && el("p.fr-caution", null, t("{length} lie outside the flood data.", { length: distanceText(route.unknown_length_m) })),
     fatal.length > 0 && el("p.fr-caution", null, t("Closed if one of these floods comes: {floods}", { floods: fatal.join(", ") })),

@@ -6,12 +6,8 @@ const ROUTE_STYLES = {
   shared: { colour: "#d9c8f7", width: 22 },
   former: { colour: COLOURS.ink, width: 3, dash: [7, 7] },
   back: { colour: COLOURS.route, width: 5, dash: [3, 9] },
-  boat: { colour: COLOURS.water, width: 5, dash: [0.1, 9], outline: "#ffffff" },
-  wading: { colour: COLOURS.wetter, width: 5, dash: [0.1, 9], outline: "#ffffff" },
-  road: { colour: COLOURS.ink, width: 3, dash: [9, 6, 0.1, 6], outline: "#ffffff" },
   against: { colour: "#ffffff", width: 4, dash: [4, 9], outline: COLOURS.route },
 };
-const ONWARD_LABELS = { boat: () => t("By boat"), wading: () => t("Wading"), road: () => t("By road") };
 const BADGES_APART = 28;
 
 const rankOf = (route) => route.letter ?? `${route.rank}`;
@@ -38,9 +34,12 @@ class RouteLines {
     view.map.on("moveend", () => this.number());
   }
 
-  /** `extras` may have `shared` stretches, a `handover`, a `former` line, a `turn_back`, `places` and `onchoose`. */
+  /** `extras` may have `shared` stretches, a `handover` or a `pick_up`, a `former` line, a `turn_back`, `places` and `onchoose`. */
   show(routes, chosen = 0, extras = {}) {
-    const { shared = [], handover, former, turn_back: turn, places = [] } = extras;
+    const { shared = [], former, turn_back: turn, places = [] } = extras;
+    const undriven = undrivenWays(extras);
+    const approach = extras.pick_up?.approach ? this.view.roads.legsOf(extras.pick_up.approach.path) : [];
+    const approachLine = pointsOf(approach.flatMap(({ line }) => line));
     Object.assign(this, { routes, chosen, onchoose: extras.onchoose, legs: routes.map((route) => this.view.roads.legsOf(route.path)) });
     [this.under, this.others, this.main].forEach((layer) => layer.clearLayers());
     this.view.ring?.remove();
@@ -54,16 +53,14 @@ class RouteLines {
     const rest = [...routes.keys()].filter((at) => at !== chosen);
     const drawn = rest.map((at) => cased(points[at], styled(ROUTE_STYLES.other, at)));
     [0, 1].forEach((layer) => drawn.forEach((pair) => pair[layer].addTo(this.others)));
-    if (handover) {
-      handover.legs.flatMap((leg) => cased(latLngs(leg.line), ROUTE_STYLES[leg.by])).forEach((line) => line.addTo(this.main));
-      flag(handover, t("Hand-over point")).addTo(this.main);
-    }
+    undrivenLayers(undriven).forEach((layer) => layer.addTo(this.main));
+    if (approach.length) cased(approachLine, ROUTE_STYLES.back).forEach((line) => line.addTo(this.others));
     if (routes.length) cased(points[chosen], styled(ROUTE_STYLES.chosen, chosen), { className: "fr-chosen" }).forEach((line) => line.addTo(this.main));
     const against = routes.flatMap((route, at) => (route.path.against ?? []).map((leg) => pointsOf(this.legs[at][leg].line)));
     if (against.length) againstMarks(against).addTo(this.main);
-    this.points = [...points.flat(), ...(handover ? latLngs(handover.line) : []), ...(former ?? []), ...places.map(givenPosition)];
+    this.points = [...points.flat(), ...undriven.flatMap((way) => latLngs(way.line)), ...approachLine, ...(former ?? []), ...places.map(givenPosition)];
     Object.assign(this.view.preferred, { chosen: new LineSet(lines.slice(chosen, chosen + 1)), others: new LineSet(lines) });
-    this.view.showOverRoutes({ chosen: this.legs[chosen] ?? [], others: this.legs.flat() });
+    this.view.showOverRoutes({ chosen: [...(this.legs[chosen] ?? []), ...approach], others: this.legs.flat() });
     this.number();
     const keys = [
       [routes.length, ROUTE_STYLES.chosen, t("Chosen route")],
@@ -72,9 +69,9 @@ class RouteLines {
       [former, ROUTE_STYLES.former, t("The route before")],
       [turn, ROUTE_STYLES.back, t("The way to turn back")],
       [against.length, ROUTE_STYLES.against, t("Against one-way traffic")],
-      ...Object.entries(ONWARD_LABELS).map(([by, label]) => [handover?.legs.some((leg) => leg.by === by), ROUTE_STYLES[by], label()]),
+      [approach.some(({ road }) => !this.legs[chosen].some((leg) => leg.road === road)), ROUTE_STYLES.back, t("To the hand-over point")],
     ].filter(([isThere]) => isThere);
-    this.keys(keys.length, keys.map(([, style, label]) => legendKey(style, label)));
+    this.keys(keys.length + undriven.length, keys.map(([, style, label]) => legendKey(style, label)), undrivenKeys(undriven));
   }
 
   /** Chooses the route whose line lies at a position, unless that is the chosen one's. Gives whether it did. */

@@ -44,10 +44,9 @@ class RoutePanel {
     [...this.list.children].forEach((item, index) => item.firstChild.setAttribute("aria-pressed", String(index === at)));
     this.draw();
     this.onchoose?.(route);
-    if (!route) return void fill(this.detail);
-    const [{ handover }, limit, warnings] = [answer, route.own_limit_m === undefined ? view.scene.limit_m : route.own_limit_m, warningList(answer.warnings)];
+    if (!route) return void fill(this.detail, answer?.pick_up && [el("p.fr-handover", null, answer.pick_up.text), warningList(answer.warnings), undrivenProfiles(answer, view.scene.limit_m)]);
+    const [limit, warnings] = [route.own_limit_m === undefined ? view.scene.limit_m : route.own_limit_m, warningList(answer.warnings)];
     if (warnings) warnings.open = wasOpen;
-    const rest = handover && { profile: handover.depths, length_m: handover.remaining_m, max_depth_m: handover.max_depth_m };
     this.detail.classList.toggle("fr-other-time", !view.isAsPlanned);
     fill(
       this.detail,
@@ -56,9 +55,10 @@ class RoutePanel {
       routeFacts(route, answer),
       warnings,
       this.actions(route),
+      answer.pick_up && beforeTheDrive(answer.pick_up, view),
       stepList(route, view),
       route.profile.length > 0 && limit !== null && depthProfile(route, limit, t("Depth along the route")),
-      rest && depthProfile(rest, limit, t("Left after the hand-over")),
+      undrivenProfiles(answer, limit),
     );
   }
 

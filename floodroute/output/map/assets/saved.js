@@ -48,9 +48,10 @@ function showEnds(view, plan) {
 
 function showFailedTrip(view, trip) {
   const [routes, places] = [new RoutePanel(view), showEnds(view, trip)];
-  routes.show(trip.handover && { ...toHandover(trip.handover), places, warnings: trip.warnings });
+  const answer = trip.pick_up ? toPickUp(trip.pick_up) : trip.handover && toHandover(trip.handover);
+  routes.show(answer && { ...answer, places, warnings: trip.warnings });
   const title = el("h2", null, `${t("No route")}: ${trip.origin.name ?? "A"} → ${trip.destination.name ?? "B"}`);
-  fill(view.body, title, el("p.fr-muted.fr-hint", null, settingText(trip)), alertText(el("span", null, trip.no_route)), trip.handover ? routes.node : warningList(trip.warnings));
+  fill(view.body, title, el("p.fr-muted.fr-hint", null, settingText(trip)), alertText(el("span", null, trip.no_route)), answer ? routes.node : warningList(trip.warnings));
   view.fit([...(view.routes.points ?? []), ...places.map(givenPosition)]);
 }
 

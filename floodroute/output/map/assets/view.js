@@ -1,6 +1,6 @@
 // What every floodroute page has: the panel, the roads and water with their names, the legend and the time slider.
 
-const PANES = { scenery: 205, water: 210, cutoff: 220, dry: 230, reach: 240, status: 250, people: 280, labels: 300, pointer: 390, routes: 400, wading: 410, sites: 420 };
+const PANES = { scenery: 205, water: 210, cutoff: 220, dry: 230, reach: 240, undriven: 245, status: 250, people: 280, labels: 300, pointer: 390, routes: 400, wading: 410, sites: 420 };
 const TICKS = data.shared.ticks; // to a road
 const REACH_PIXELS = { route: 9, road: 14 };
 
