@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from pathlib import Path
 from xml.etree import ElementTree
 
 import shapely
@@ -65,3 +66,16 @@ def test_those_whose_only_shelter_is_on_their_island_are_told_however_large_that
     plan = evacuate(*lists, *more, flood, "--json").json
     assert plan["shelters"][0]["cut_off"] and "CUT OFF this part of town" in words_of(plan["zones"][0])
     assert "CUT OFF" not in evacuate(*lists, *more, ponds((across(100, 200), 1.0))).out
+
+
+def test_the_map_of_those_who_stay_has_the_water_of_now_and_of_every_flood_that_may_come(cli):
+    mill_lane()
+    rows = (f"Town,{latlon(30 * number, 15)},3" for number in range(1, 21))
+    write("people.csv", "district,lat,lon,people\n" + "\n".join(rows))
+    now, first, second = (
+        ponds((shapely.box(-5, south, 5, south + 20), 1.0), name=f"flood{south}.geojson") for south in (-190, -140, -90)
+    )
+    run = cli(EVACUATE, first, "--worse", second, "--flood", now, "--sheets", "notices.html", "--json")
+    assert [zone["kind"] for zone in run.json["zones"]] == ["stay"]
+    tiles = re.search('<svg class="tiles".*?</svg>', Path("notices.html").read_text("utf-8"))[0]
+    assert max(path.count("m") for path in re.findall('class="closed" d="(.*?)"', tiles)) == 3

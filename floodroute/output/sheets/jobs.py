@@ -62,12 +62,16 @@ class TourJob:
 
 @dataclass(frozen=True)
 class NoticeJob:
-    """Describes a zone's notice. Its map shows the `conditions`, and `order_time` is "" if that is no time of day."""
+    """Describes a zone's notice. `order_time` is "" if that is no time of day.
+
+    Its map shows the water of the `conditions`, and that of each flood in `worse`.
+    """
 
     order: ZoneOrder
     when: str
     order_time: str
     conditions: Conditions
+    worse: Sequence[Conditions]
     outline: Lines | None
     street_labels: Sequence[tuple[str, Sequence[float]]]
     warnings: list[str]

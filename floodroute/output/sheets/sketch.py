@@ -21,7 +21,7 @@ class Sketch(NamedTuple):
     """Holds lines by their CSS class, from the bottom up; and marks, each with a class, a text and a position.
 
     The map shows all the lines, or else just the `frame`, in longitude and latitude.
-    Its roads show the water of the `conditions`. The `undriven` ways lie under the marks of their roads.
+    Its roads show the water of the `conditions` and of each flood in `worse`. The `undriven` ways lie under that.
     """
 
     conditions: Conditions
@@ -29,6 +29,11 @@ class Sketch(NamedTuple):
     marks: list[tuple[str, str, Sequence[float | None]]]
     frame: Floats | None = None
     undriven: Sequence[UndrivenWay] = ()
+    worse: Sequence[Conditions] = ()
+
+    @property
+    def waters(self) -> list[Conditions]:
+        return [self.conditions, *self.worse]
 
 
 def sketch_of_trip(job: Job, backup: Route | None) -> Sketch:
@@ -69,7 +74,7 @@ def sketch_of_zone(job: NoticeJob, route: Route | None) -> Sketch:
     marks += [("place", street, position) for street, position in job.street_labels]
     if job.outline:
         frame = np.vstack([frame, job.outline.points])
-    return Sketch(job.conditions, _on_top(lines, [route]) if route else lines, marks, frame)
+    return Sketch(job.conditions, _on_top(lines, [route]) if route else lines, marks, frame, worse=job.worse)
 
 
 def sketch_of_tour(tour: Tour) -> Sketch:

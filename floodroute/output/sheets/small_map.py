@@ -76,11 +76,13 @@ class SmallMaps:
     def svg(self, sketch: Sketch) -> str:
         drawn = [*self._undriven_lines(sketch), *sketch.lines]
         flat = {lines: self._flat(lines.points) for lines in dict.fromkeys(lines for _, lines in drawn)}
-        everything = (np.concatenate([*flat.values()]) if sketch.frame is None else self._flat(sketch.frame)).T.copy()
+        # The marks of a road may run far beyond the leg that lies on it.
+        framed = [flat[lines] for kind, lines in drawn if kind not in _STATUS_CLASSES]
+        everything = (np.concatenate(framed) if sketch.frame is None else self._flat(sketch.frame)).T.copy()
         low, high = everything.min(axis=1), everything.max(axis=1)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
         corner = (low + high - _SIZE / scale) / 2
-        parts = [self._base(sketch.conditions, corner, scale)]
+        parts = [self._base(sketch.waters, corner, scale)]
         moves = {lines: _moves((points - corner) * scale, lines.offsets) for lines, points in flat.items()}
         parts += [_PATH.format(kind, moves[lines]) for kind, lines in drawn]
         labels = [(kind, translate(text, self._lang)) for kind, text, _ in sketch.marks]
@@ -100,7 +102,7 @@ class SmallMaps:
     def key(self, sketch: Sketch, tag: Callable[[str, str], str]) -> str:
         """Draw a sample of each kind of line, which black and white tells apart too. `tag` makes an element of text."""
         kinds = {kind for kind, _ in (*self._undriven_lines(sketch), *sketch.lines)}
-        kinds |= {kind for kind, legs in self._legs_by_class(sketch.conditions).items() if len(legs.road)}
+        kinds |= {kind for kind, legs in self._legs_by_class(sketch.waters).items() if len(legs.road)}
         samples = (
             f'<span><svg viewBox="0 0 26 10">{"".join(map(_SAMPLE.format, own))}</svg>{tag("span", label)}</span>'
             for own, label in _KEY.items()
@@ -119,41 +121,41 @@ class SmallMaps:
             return []
         roads = np.concatenate([way.along.road for way in sketch.undriven])
         marks = []
-        for kind, legs in self._legs_by_class(sketch.conditions).items():
+        for kind, legs in self._legs_by_class(sketch.waters).items():
             own = legs.take(np.isin(legs.road, roads))
             if len(own.road):
                 marks.append((kind, self._network.lines.cut(*own)))
         return [*sleeves, *(("core", lines) for _, lines in sleeves), *marks]
 
-    def _legs_by_class(self, conditions: Conditions) -> dict[str, Legs]:
-        if (key := _key_of(conditions)) not in self._states:
-            legs, status, *_ = road_states(conditions)
-            is_wet = conditions.roads.wet_m[legs.road] > 0
-            # Water that a crew got through closes nothing, but is still water.
-            status = np.where((status == Status.SEEN) & is_wet, Status.NEAR_LIMIT, status)
-            self._states[key] = {kind: legs.take(np.isin(status, own)) for kind, own in _STATUS_CLASSES.items()}
+    def _legs_by_class(self, waters: Sequence[Conditions]) -> dict[str, Legs]:
+        if (key := _key_of(waters)) not in self._states:
+            states = [_stretches_by_class(conditions) for conditions in waters]
+            self._states[key] = {
+                kind: Legs(*map(np.concatenate, zip(*(each[kind] for each in states), strict=True)))
+                for kind in _STATUS_CLASSES
+            }
         return self._states[key]
 
-    def _base(self, conditions: Conditions, corner: Floats, scale: float) -> str:
+    def _base(self, waters: Sequence[Conditions], corner: Floats, scale: float) -> str:
         side = 2 ** int(np.ceil(np.log2(WIDTH / scale)))
         first, last = (np.floor(point / side).astype(int) for point in (corner, corner + _SIZE / scale))
         uses = []
         for cell in product(*map(range, first, last + 1)):
-            if (key := (_key_of(conditions), side, cell)) not in self._tiles:
-                self._tiles[key] = f"t{len(self._tiles)}", self._tile(conditions, np.array(cell) * side, side)
+            if (key := (_key_of(waters), side, cell)) not in self._tiles:
+                self._tiles[key] = f"t{len(self._tiles)}", self._tile(waters, np.array(cell) * side, side)
             x, y = (np.array(cell) * side - corner) * scale
             move = f"translate({x:.1f} {y:.1f}) scale({side * scale / _TILE:.5f})"
             uses.append(f'<use href="#{self._tiles[key][0]}" transform="{move}"/>')
         return "".join(uses)
 
-    def _tile(self, conditions: Conditions, corner: Ints, side: int) -> str:
+    def _tile(self, waters: Sequence[Conditions], corner: Ints, side: int) -> str:
         network, box = self._network, shapely.box(corner[0], -corner[1] - side, corner[0] + side, -corner[1])
         roads = network.roads_meeting(box)
         roads = roads[self._importance[roads] >= self._least_importance(side)]
         drawn = {kind: lines.take(index.query(box)) for kind, (lines, index) in self._waters.items()}
         drawn |= {"minor": network.lines.take(roads[self._importance[roads] == 0])}
         drawn |= {"major": network.lines.take(roads[self._importance[roads] > 0])}
-        for kind, legs in self._legs_by_class(conditions).items():
+        for kind, legs in self._legs_by_class(waters).items():
             drawn[kind] = network.lines.cut(*legs.take(np.isin(legs.road, roads)))
         return "".join(self._drawn(kind, lines, corner, side) for kind, lines in drawn.items() if len(lines))
 
@@ -172,8 +174,16 @@ class SmallMaps:
         return self._network.plane.from_lonlat(points) * (1, -1) if len(points) else points
 
 
-def _key_of(conditions: Conditions) -> tuple[object, ...]:
-    return conditions.water.flood, conditions.water.window, conditions.vehicle
+def _stretches_by_class(conditions: Conditions) -> dict[str, Legs]:
+    legs, status, *_ = road_states(conditions)
+    is_wet = conditions.roads.wet_m[legs.road] > 0
+    # Water that a crew got through closes nothing, but is still water.
+    status = np.where((status == Status.SEEN) & is_wet, Status.NEAR_LIMIT, status)
+    return {kind: legs.take(np.isin(status, own)) for kind, own in _STATUS_CLASSES.items()}
+
+
+def _key_of(waters: Sequence[Conditions]) -> tuple[object, ...]:
+    return tuple((each.water.flood, each.water.window, each.vehicle) for each in waters)
 
 
 def _moves(points: Floats, offsets: Ints) -> str:
