@@ -75,6 +75,17 @@ BUSES = (
     ("Coach", "North Arena", "bus", 50, 4, 6),
     ("Boat", "Stadium", "boat", 10, 2, 8),
 )
+CREWS = (
+    ("name", "depot", "vehicle", "capacity", "seats", "stretchers", "count"),
+    ("Lorry", "South-West Depot", "lorry", "4 t", "", "", 2),
+    ("Van", "North Depot", "car", "1.2 t", "", "", 1),
+    ("Pickup", "East Depot", "4wd", "1.5 t", 4, "", 1),
+    ("Bus", "Station Hall", "bus", "", 50, "", 2),
+    ("Minibus", "North Arena", "car", "", 8, "", 1),
+    ("Ambulance", "Stadium", "emergency", "", 2, 1, 1),
+    ("Boat", "East Depot", "boat", "600 kg", 8, "", 1),
+    ("Rescue boat", "Stadium", "boat", "", 10, "", 2),
+)
 RIVER = "Heron River"
 DISTRICTS = {
     "Westfield": (4.5, 8.5), "Railside": (9.5, 4.5), "Old Town": (17.5, 11.5), "Central": (14.5, 8.5),
@@ -353,6 +364,21 @@ def write_people(city: Any, folder: Path) -> None:
         csv.writer(file, lineterminator="\n").writerows([("name", "node"), *rows])
 
 
+def write_calls(folder: Path) -> None:
+    """Calls from the city's low south-east, with numbers that are kept for fiction; and crews to answer them."""
+    random = np.random.default_rng(SEED + 2)
+    grid = random.uniform((13, 4), (24, 13), (14, 2))
+    notes = ("On the first floor", "", "Two small children", "", "Water at the door", "", "Needs insulin")
+    rows: list[tuple[object, ...]] = [("id", "lon", "lat", "people", "priority", "phone", "note", "synthetic")]
+    for at, position in enumerate(lonlat(warp(grid), 5)):
+        priority = random.choice(["normal", "normal", "high", "urgent"])
+        people = int(random.integers(1, 8))
+        rows.append((at + 1, *position, people, priority, f"+44 7700 9001{at:02}", notes[at % len(notes)], "yes"))
+    for name, table in (("calls", rows), ("crews", CREWS)):
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(table)
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     random = np.random.default_rng(SEED)
@@ -363,6 +389,7 @@ def main(folder: Path) -> None:
     write_sites(city, folder)
     write_relief_day(city, folder)
     write_people(city, folder)
+    write_calls(folder)
 
 
 if __name__ == "__main__":
