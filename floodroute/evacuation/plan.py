@@ -13,11 +13,12 @@ from floodroute.evacuation.fates import Fate
 from floodroute.evacuation.fetching import Fetching
 from floodroute.evacuation.margins import Margins
 from floodroute.evacuation.moves import BEST_ROUTE, Driving, Move, arrivals_of
-from floodroute.evacuation.needs import Need, Needs
-from floodroute.evacuation.neighbourhoods import Gathering, Neighbourhood
+from floodroute.evacuation.needs import Need
+from floodroute.evacuation.neighbourhoods import Neighbourhood
 from floodroute.evacuation.room import free_places, room_to_fetch_to
 from floodroute.evacuation.scene import EvacuationLists, Scene
 from floodroute.evacuation.staging import Staging
+from floodroute.evacuation.who_goes import needs_in, neighbourhoods_of
 from floodroute.fleet.listing import Fleet
 from floodroute.fleet.tour import Leg, Tour
 from floodroute.messages.notices import Notices
@@ -38,10 +39,7 @@ class EvacuationPlan:
         self.scene = scene = Scene(router, lists, at)
         self.router = scene.router
         self.margins = Margins.of(lists.options)
-        is_at_risk = np.ones(scene.home_count, bool)
-        if lists.options.at_risk:
-            is_at_risk = scene.outlook.homes_at_risk(scene.usable_places) | scene.is_far
-        self.needs = Needs.of(lists.people, is_at_risk, scene.outlook.home_is_unobserved, scene.has_a_way)
+        self.needs = needs_in(scene)
         self.fates = np.zeros((len(Fate), scene.home_count))
         self.fates[Fate.STAYS] = self.needs.staying
         self.not_fetched = self.needs.waiting.copy()
@@ -84,13 +82,7 @@ class EvacuationPlan:
 
     @cached_property
     def neighbourhoods(self) -> list[Neighbourhood]:
-        """Gather the homes that must be left. Those that are cut off need gathering only for a fleet."""
-        scene = self.scene
-        has_people = (self.lists.people.counts > 0)[self.lists.people.row_of_home]
-        is_wanted = self.needs.goes & has_people & ~scene.is_far & (scene.has_a_way | bool(self.lists.fleet))
-        ends_s = self.margins.planned_s(scene.phase_ends_s)
-        gathering = Gathering(scene, first_useful_phase=int((ends_s <= 0).sum()))
-        return gathering.neighbourhoods(np.flatnonzero(is_wanted), self.needs.leaving)
+        return neighbourhoods_of(self.scene, self.needs, self.margins)
 
     def _fetch(self, fleet: Fleet) -> None:
         waiting = self.needs.waiting * ~self.scene.is_far

@@ -41,6 +41,7 @@ class Shelters:
     is_exit: Flags
     is_for_care_only: Flags
     unused: Sequence[Place] = ()  # those that take nobody, where a bus may still start
+    occupied: Floats | None = None  # the places that are not free, as one list has them
 
     @classmethod
     def without_capacities(cls, sites: Sites) -> "Shelters":
@@ -116,6 +117,7 @@ def _read(listed: PlaceList, source: str, usual: Kind, network: Network | None) 
         care_beds=care_beds,
         is_exit=is_exit,
         is_for_care_only=room.kind == Kind.CARE,
+        occupied=np.fmax(room.capacity - room.free, np.nan_to_num(room.occupied)),
         unused=unused,
     )
 

@@ -148,7 +148,7 @@ class CrossingFinder:
         if not cut_off:
             return []
         every_road = Legs.whole(np.arange(len(self._afloat.network.roads)))
-        weights = _weights(self._afloat.conditions(water.window), every_road, water.draught_m)
+        weights = metres_afloat(self._afloat.conditions(water.window), every_road, water.draught_m)
         found: list[dict[Place, Place]] = []
         for shore, sites in cut_off:
             points = launching_points(shore.router, shore.homes, sites, water.window, weights)
@@ -174,7 +174,7 @@ class CrossingFinder:
         launch_index = {place: at for at, place in enumerate(trip_graph.places[:launch_count])}
         site_index = {place: at for at, place in enumerate(self._sites)}
         legs = trip_graph.legs(np.arange(len(trip_graph.against_m)))[1]
-        graph = trip_graph.with_weights(_weights(self._afloat.conditions(water.window), legs, water.draught_m))
+        graph = trip_graph.with_weights(metres_afloat(self._afloat.conditions(water.window), legs, water.draught_m))
         ends = np.array(trip_graph.nodes[launch_count:])
         sites_of: defaultdict[int, set[int]] = defaultdict(set)
         for point, served_from_it in in_hand:
@@ -234,7 +234,7 @@ def way_by_water(
     trip_graph = TripGraph(afloat, [start], [end])
     conditions = afloat.conditions(window)
     every_leg = trip_graph.legs(np.arange(len(trip_graph.against_m)))[1]
-    graph = trip_graph.with_weights(_weights(conditions, every_leg, boat.draught_m))
+    graph = trip_graph.with_weights(metres_afloat(conditions, every_leg, boat.draught_m))
     (path,) = paths_from(graph, trip_graph.nodes[0], [trip_graph.nodes[1]])
     if not path:
         return None
@@ -244,7 +244,7 @@ def way_by_water(
     return (KnownRoute(trip_graph, arcs, (0, 1)), seconds) if seconds < np.inf else None
 
 
-def _weights(conditions: Conditions, legs: Legs, draught_m: float) -> Floats:
+def metres_afloat(conditions: Conditions, legs: Legs, draught_m: float) -> Floats:
     """Return what each leg counts for, in metres afloat."""
     floating_m = afloat_m(conditions, legs, draught_m)
     aground_m = (legs.metres(conditions.network) - floating_m).clip(0)

@@ -42,6 +42,12 @@ class FleetRow:
     wheelchairs: int = 0  # these places are besides the seats, and are read only for an evacuation
     stretchers: int = 0
     is_a_bus: bool = False
+    seats: int = 0  # in a fleet for goods and people, whose `capacity` is the payload, and 0 if it has none
+
+    @property
+    def places(self) -> tuple[int, int, int]:
+        """Return its seats, its places for wheelchairs and its stretchers, in a fleet for goods and people."""
+        return self.seats, self.wheelchairs, self.stretchers
 
     @property
     def names(self) -> list[str]:
@@ -67,11 +73,14 @@ class FleetRow:
 
     @property
     def capacity_text(self) -> str:
-        if self.wheelchairs or self.stretchers:
-            seats = [amount_text(self.capacity.number, "seats")] if self.capacity.number else []
-            return joined([*seats, *care_places_in_words(self.wheelchairs, self.stretchers)], ", ")
-        text = amount_text(self.capacity.number, self.capacity.unit)
-        return joined([text, amount_text(self.volume_m3, "m3")], ", ") if self.volume_m3 else text
+        care_places = care_places_in_words(self.wheelchairs, self.stretchers)
+        is_in_seats = bool(care_places) and self.capacity.unit in ("", "people") and not self.seats
+        payload = 0 if is_in_seats else self.capacity.number
+        seats = self.capacity.number if is_in_seats else self.seats
+        parts = [amount_text(payload, self.capacity.unit)] if payload else []
+        parts += [amount_text(self.volume_m3, "m3")] if payload and self.volume_m3 else []
+        parts += [amount_text(seats, "seats")] if seats else []
+        return joined([*parts, *care_places], ", ")
 
     @property
     def kind(self) -> str:

@@ -38,7 +38,7 @@ class Drive(NamedTuple):
     leave_s: float
 
 
-class _Roads:
+class RoadsBetween:
     """Holds the roads between the places, as one kind of vehicle may drive them."""
 
     def __init__(self, router: Router, places: Sequence[Place], phases: Phases) -> None:
@@ -80,7 +80,7 @@ class TravelTables:
         self.places = places
         self.phases = phases
         self.towing_profile = len(routers)
-        self._roads = [_Roads(router, places, phases) for router in routers]
+        self._roads = [RoadsBetween(router, places, phases) for router in routers]
         self._tables: list[Table] = []
         self._known: dict[object, int] = {}
         count = len(phases.windows)
@@ -107,7 +107,7 @@ class TravelTables:
                 break
         return tables
 
-    def _table_of(self, roads: _Roads, conditions: Conditions, phase: int) -> int:
+    def _table_of(self, roads: RoadsBetween, conditions: Conditions, phase: int) -> int:
         """Return the number of the table for some water. Waters that are the same to a vehicle share one."""
         prices = roads.prices(conditions)
         is_dry = roads.is_dry(conditions)
@@ -120,7 +120,7 @@ class TravelTables:
             self._tables.append(self._search(roads, prices, is_dry, doing))
         return self._known[key]
 
-    def _search(self, roads: _Roads, prices: Floats, is_dry: Flags, doing: str) -> Table:
+    def _search(self, roads: RoadsBetween, prices: Floats, is_dry: Flags, doing: str) -> Table:
         count = len(self.places)
         table = np.empty((count, count), np.float32)
         for group, starts in enumerate(roads.groups):
@@ -211,7 +211,7 @@ class TravelTables:
         return profile, phase, int(self._last_phase[phase, span])
 
 
-def _passable(roads: _Roads, phase: int) -> Flags:
+def _passable(roads: RoadsBetween, phase: int) -> Flags:
     """Tell for each arc whether it is open in a phase, and for each place whether it is dry."""
     conditions = roads.conditions(phase, phase)
     return np.append(np.isfinite(roads.prices(conditions)), roads.is_dry(conditions))

@@ -1,7 +1,7 @@
 """The options that name files, and say how to read them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +15,7 @@ from floodroute.options.kinds import CrsLike, Time, Usual
 _roads = partial(Option, panel="Roads")
 _lists = partial(Option, panel="Places")
 _fleet = partial(Option, panel="Fleet")
+_people = partial(Option, panel="Rescues and evacuees")
 _terrain = partial(Option, panel="Water from terrain")
 _layer = partial(Option, panel="Flood layers: VALUE for all, or FILE:VALUE for one. Repeatable", per_file=True)
 Encoding = Annotated[
@@ -157,6 +158,35 @@ class FleetOptions:
     def __post_init__(self) -> None:
         require_minutes("load_minutes", self.load_minutes)
         require_minutes("stop_minutes", self.stop_minutes)
+
+
+@dataclass(frozen=True)
+class RescueOptions:
+    """These options name the lists of an operation that moves people."""
+
+    shelters: Annotated[Path | None, _people("Where people are brought, with the capacities; or demo.", "FILE")] = None
+    rescues: Annotated[Path | None, _people("A list of calls for rescue, which may grow; or demo.", "FILE")] = None
+    people: Annotated[
+        Path | None, _people("Residents to evacuate. The fleet fetches those who cannot drive.", "FILE")
+    ] = None
+    at_risk: Annotated[bool, _people("Let those residents stay whom a flood map shows dry and not cut off.")] = False
+    ready_minutes: Annotated[float, _people("How long residents need until they are at their stop.", "MINUTES")] = 30.0
+
+    def __post_init__(self) -> None:
+        require_minutes("ready_minutes", self.ready_minutes)
+        if self.people and not self.shelters:
+            raise InputError(phrase("With {option.people}, say where they go with {option.shelters}."))
+
+    @property
+    def files(self) -> list[Path]:
+        return list(filter(None, (self.shelters, self.rescues, self.people)))
+
+    def with_reading(self, reading: ListOptions) -> "EvacuationOptions":
+        """Give the options by which an evacuation reads the same files."""
+        shared = {each.name: getattr(reading, each.name) for each in fields(ListOptions) if each.init}
+        return EvacuationOptions(
+            people=self.people, shelters=self.shelters, at_risk=self.at_risk, ready_minutes=self.ready_minutes, **shared
+        )
 
 
 def require_minutes(key: str, minutes: float) -> None:

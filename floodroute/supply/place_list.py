@@ -38,6 +38,7 @@ _KNOWN_ROLES = {
     "supply": roles.OF_SITES,
     "demand": roles.OF_SITES,
     "people": roles.OF_PEOPLE,
+    "rescues": roles.OF_PEOPLE,
     "shelters": care_roles.OF_DESTINATIONS,
     "exits": care_roles.OF_DESTINATIONS,
 }
@@ -45,6 +46,10 @@ _KNOWN_ROLES = {
 
 class WithoutRoads(Exception):
     """Ends the reading of a list whose roads were refused, once its own problems have had their turn."""
+
+
+class NoRowsError(InputError):
+    """A list has nothing but its headers."""
 
 
 class RejectedRow(NamedTuple):
@@ -78,7 +83,7 @@ class PlaceList:
                     sentences(phrase("{path} has no row that {option.where} keeps.", path=path), *self.notices.warnings)
                 )
             cause = f"{path} lists no sites. Give each a row with a name, and a node or lat and lon."
-            raise InputError(sentences(cause, *self.notices.warnings))
+            raise NoRowsError(sentences(cause, *self.notices.warnings))
         for table in self.tables:
             for row, problem in table.damaged.items():
                 table.reject(table.rows == row, problem)
@@ -88,7 +93,9 @@ class PlaceList:
             self.notices.warn(SYNTHETIC, file=path)
         self._problems = Problems()
         located = [
-            self._problems.attempt(locate_rows, table, network, self._options.crs, self.notices, takes_areas)
+            self._problems.attempt(
+                locate_rows, table, network, self._options.crs, self.notices, takes_areas, role != "rescues"
+            )
             or (np.arange(len(table)), np.full(len(table), None))
             for table in self.tables
         ]
@@ -106,7 +113,7 @@ class PlaceList:
     def _current(self, table: Table, nodes: Ints, shapes: Objects) -> Flags:
         """Mark the rows that hold today. Where that is in doubt, a need still counts, and stock or help does not."""
         ids, names = table.texts(choosing.column_for(table, roles.ID)), table.texts(_name_column(table))
-        if self._role in ("origins", "destinations"):
+        if self._role in ("origins", "destinations", "rescues"):
             return np.ones(len(table), bool)
         items = table.texts(next(iter(choosing.candidates(table, roles.ITEM)), None))
         spots = map(tuple, shapely.bounds(shapes).round(4).tolist())

@@ -25,7 +25,7 @@ _NO_POSITION = "column `node`, and no columns `lat` and `lon`"
 
 
 def locate_rows(
-    table: Table, network: Network | None, crs: Any, notices: Notices, takes_areas: bool
+    table: Table, network: Network | None, crs: Any, notices: Notices, takes_areas: bool, by_namesakes: bool = True
 ) -> tuple[Ints, Objects]:
     """Return each row's node, or else -1 and its point. Without a network, only the columns are looked for."""
     shapes = shapes_of(table, CrsOption(crs, option_name("sites_crs")), notices)
@@ -45,7 +45,8 @@ def locate_rows(
 
     nodes = table.parse(column, node_of, np.int64)
     shapes = np.full(len(table), None) if shapes is None else shapes
-    _place_by_namesakes(table, nodes, shapes, notices)
+    if by_namesakes:
+        _place_by_namesakes(table, nodes, shapes, notices)
     loose = nodes < 0
     waiting = loose & shapely.is_missing(shapes) & table.usable
     namings = namings_of(table, waiting, has_positions=has_shapes or column is not None)

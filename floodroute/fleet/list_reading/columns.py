@@ -28,6 +28,8 @@ def columns_of(table: Table, capacity: ColumnRole, notices: Notices) -> Columns:
     for role in table.roles:
         if role is capacity:
             columns[role] = _capacity_column(table, capacity)
+        elif role is fleet_roles.OWN_SEATS:
+            columns[role] = choosing.only_one(table, role, choosing.candidates_with_figures(table, role), "the seats")
         elif role in BESIDES_SEATS:
             columns[role] = choosing.only_one(table, role, candidates_for_parts(table, role), f"the {role.name}")
         elif role is fleet_roles.COUNT:

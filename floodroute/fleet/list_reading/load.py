@@ -14,6 +14,7 @@ from floodroute.fleet.list_reading.columns import Columns, columns_of
 from floodroute.fleet.list_reading.crew import is_for_people_to_read
 from floodroute.fleet.list_reading.hours import read_hours
 from floodroute.fleet.list_reading.measures import read_capacities, read_measures
+from floodroute.fleet.list_reading.seats import MixedFleet, read_payloads_and_seats
 from floodroute.fleet.list_reading.service import read_in_service
 from floodroute.fleet.list_reading.shifts import with_shifts_joined
 from floodroute.fleet.list_reading.summary import summary_of
@@ -40,23 +41,25 @@ MOST_VEHICLES = 2000
 _LIMIT_NOTHING = (fleet_roles.VEHICLE_ID, roles.UNIT, roles.IGNORE)
 
 
-def load_fleet(path: Path, options: ListOptions) -> Fleet:
-    """Read a fleet, by its seats if it is for an evacuation. Raises InputError.
+def load_fleet(path: Path, options: ListOptions, mixed: MixedFleet | None = None) -> Fleet:
+    """Read a fleet: by its payloads, by its seats for an evacuation, or by both if it is `mixed`. Raises InputError.
 
     A row that cannot be used is refused, since a plan without it would quietly deliver less.
     """
     notices = Notices()
     is_seats = isinstance(options, EvacuationOptions)
-    known = fleet_roles.OF_BUSES if is_seats else fleet_roles.OF_A_FLEET
+    known = fleet_roles.OF_A_MIXED_FLEET if mixed else fleet_roles.OF_BUSES if is_seats else fleet_roles.OF_A_FLEET
     capacity = fleet_roles.SEATS if is_seats else fleet_roles.PAYLOAD
     encoding = for_file(options, path).options.encoding
     tables = read_list(path, known, options, notices, what="fleet", kinds=("Point",), encoding=encoding)
     with_depots = [table for table in tables if choosing.candidates(table, fleet_roles.DEPOT) and len(table)]
-    of_room = (capacity, *BESIDES_SEATS) if is_seats else (capacity,)
+    of_room = [capacity, *BESIDES_SEATS] if is_seats else [capacity]
+    of_room += [fleet_roles.OWN_SEATS, *BESIDES_SEATS] if mixed else []
     with_room = [table for table in with_depots if any(choosing.candidates(table, role) for role in of_room)]
     tables = with_room or with_depots or tables[:1]
     problems = Problems()
-    rows = [row for table in tables for row in problems.attempt(_rows_of, table, capacity, notices) or () if row.count]
+    read = (problems.attempt(_rows_of, table, capacity, mixed, notices) for table in tables)
+    rows = [row for own in read for row in own or () if row.count]
     with naming_what_is_unread(tables, only_guesses=True):
         problems.refuse()
     rows = with_shifts_joined(rows)
@@ -88,7 +91,7 @@ def _refuse_twins(rows: list[FleetRow]) -> None:
     problems.refuse()
 
 
-def _rows_of(table: Table, capacity: ColumnRole, notices: Notices) -> list[FleetRow]:
+def _rows_of(table: Table, capacity: ColumnRole, mixed: MixedFleet | None, notices: Notices) -> list[FleetRow]:
     problems = Problems()
     for row, problem in table.damaged.items():
         problems.attempt(table.refuse, table.rows == row, problem)
@@ -97,14 +100,22 @@ def _rows_of(table: Table, capacity: ColumnRole, notices: Notices) -> list[Fleet
     faults = _Faults(table)
     names = _names(table, columns)
     care = read_care_places(faults.apart(), columns, names, notices)
-    needs_a_capacity = not any(map(columns.get, BESIDES_SEATS)) and not care.has_some.all()
+    needs_a_capacity = not any(map(columns.get, (*BESIDES_SEATS, fleet_roles.OWN_SEATS))) and not care.has_some.all()
     for role in (fleet_roles.DEPOT, capacity) if needs_a_capacity else (fleet_roles.DEPOT,):
         if columns[role] is None and len(table):
             problems.add(_lacks(table, role))
-    capacities = _capacities(faults.apart(), columns, capacity, care.has_some, notices)
+    if mixed:
+        capacities, seats = read_payloads_and_seats(faults.apart(), columns, care.has_some, mixed, notices)
+    else:
+        capacities = _capacities(faults.apart(), columns, capacity, care.has_some, notices)
+        seats = [0] * len(table)
+    sizes = [
+        own if own.number or not count else Amount(count, "people")
+        for own, count in zip(capacities, seats, strict=True)
+    ]
     counts = _counts(faults.apart(), columns[fleet_roles.COUNT], notices)
     hours = read_hours(faults.apart(), columns, notices)
-    vehicles = read_vehicles(faults.apart(), columns, names, capacities, notices)
+    vehicles = read_vehicles(faults.apart(), columns, names, sizes, notices)
     volumes = _volumes_m3(faults.apart(), columns[fleet_roles.CARGO_VOLUME], notices)
     faults.add_to(problems)
     problems.refuse()
@@ -130,6 +141,7 @@ def _rows_of(table: Table, capacity: ColumnRole, notices: Notices) -> list[Fleet
             wheelchairs=int(care.wheelchairs[at]),
             stretchers=int(care.stretchers[at]),
             is_a_bus=buses[at],
+            seats=seats[at],
         )
         for at in range(len(table))
     ]

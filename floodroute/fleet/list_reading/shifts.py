@@ -17,7 +17,7 @@ def with_shifts_joined(rows: list[FleetRow]) -> list[FleetRow]:
     joined: dict[object, FleetRow] = {}
     shifts: defaultdict[object, list[FleetRow]] = defaultdict(list)
     for row in rows:
-        room = row.capacity, row.volume_m3, row.wheelchairs, row.stretchers
+        room = row.capacity, row.volume_m3, row.places
         key = folded(row.name), folded(row.depot), row.vehicle, room, row.count
         first = joined.get(key)
         if first is None:

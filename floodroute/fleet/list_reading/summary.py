@@ -32,10 +32,12 @@ def summary_of(rows: Sequence[FleetRow], *, is_seats: bool) -> tuple[str, dict[s
     capacities = _capacities(working, "seats" if is_seats else "")
     wheelchairs = sum(row.wheelchairs * row.count for row in working)
     stretchers = sum(row.stretchers * row.count for row in working)
+    seats = sum(row.seats * row.count for row in working)
     *first, last = [counted(count, *_NOUNS.get(kind, (kind,))) for kind, count in shown.items()] or [""]
     parts = [f"{', '.join(first)} and {last}" if first else last]
     if working:
         room = [amount_text(round(sum_, 3), unit) for unit, sum_ in capacities.items() if sum_]
+        room += [counted(seats, "seat")] if seats else []
         parts.append(" and ".join([*room, *care_places_in_words(wheelchairs, stretchers)]) + " in all")
         parts.append(some_of((_hours_text(hours) for row in working for hours in row.hours), 4).replace(", ", " or "))
     summary = ", ".join(parts) or "no vehicle in service"
@@ -47,6 +49,8 @@ def summary_of(rows: Sequence[FleetRow], *, is_seats: bool) -> tuple[str, dict[s
         "capacity": [{"amount": round(amount, 6), "unit": unit or None} for unit, amount in capacities.items()],
         "out_of_service": len(idle),
     }
+    if seats:
+        totals["seats"] = seats
     if wheelchairs or stretchers:
         totals |= {"wheelchairs": wheelchairs, "stretchers": stretchers}
     return summary, totals

@@ -63,14 +63,26 @@ PAYLOAD = ColumnRole(
     qualifiers=f"{_A_VEHICLE} {_AT_MOST} load cargo carrying weight carga charge angkut 量",
     dimensions=OF_GOODS,
 )
+_SEAT_WORDS = (
+    "seats passengers pax asientos plazas assentos lugares pasajeros passageiros sieges places kursi penumpang "
+    "zitplaatsen sitzplatze 座位 定員 核载人数 载客"
+)
 SEATS = ColumnRole(
     "capacity",
-    f"seats passengers pax asientos plazas assentos lugares pasajeros passageiros sieges places kursi penumpang "
-    f"zitplaatsen sitzplatze 座位 定員 核载人数 载客 {_CAPACITY_WORDS}",
+    f"{_SEAT_WORDS} {_CAPACITY_WORDS}",
     rf"{_CAPACITY_LIKE}|seat|passenger|座位|定員|载客",
     rf"{_NO_CARGO}|wheelchair|stretcher|standing|\b(load|cargo|carga|weight)\b",
     qualifiers=f"{_A_VEHICLE} {_AT_MOST} seating seated seat passenger number no total numero nombre jumlah aantal "
     "数 量 乗車 人数",
+    dimensions=(Dimension.PEOPLE,),
+)
+# Beside a payload, which may be called the capacity.
+OWN_SEATS = ColumnRole(
+    "seats",
+    f"{_SEAT_WORDS} people persons personas pessoas personnes orang personen",
+    r"seat|passenger|座位|定員|载客",
+    SEATS.unlike,
+    qualifiers=f"{SEATS.qualifiers} {_CAPACITY_WORDS}",
     dimensions=(Dimension.PEOPLE,),
 )
 CARGO_VOLUME = ColumnRole(
@@ -165,4 +177,5 @@ _AFTER_THE_CAPACITY = (
     *(MAX_DEPTH, HEIGHT, WIDTH, LADEN_WEIGHT, DRAUGHT, SPEED, VEHICLE_ID, VEHICLE_STATUS, IGNORE),
 )
 OF_A_FLEET = (*_BEFORE_THE_CAPACITY, PAYLOAD, *_AFTER_THE_CAPACITY)
+OF_A_MIXED_FLEET = (*_BEFORE_THE_CAPACITY, *BESIDES_SEATS, OWN_SEATS, PAYLOAD, *_AFTER_THE_CAPACITY)
 OF_BUSES = (*_BEFORE_THE_CAPACITY, *BESIDES_SEATS, SEATS, *_AFTER_THE_CAPACITY)

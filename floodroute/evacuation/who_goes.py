@@ -1,0 +1,25 @@
+"""Who must leave, and in which neighbourhoods they are gathered."""
+
+import numpy as np
+
+from floodroute.evacuation.margins import Margins
+from floodroute.evacuation.needs import Needs
+from floodroute.evacuation.neighbourhoods import Gathering, Neighbourhood
+from floodroute.evacuation.scene import Scene
+
+
+def needs_in(scene: Scene) -> Needs:
+    is_at_risk = np.ones(scene.home_count, bool)
+    if scene.lists.options.at_risk:
+        is_at_risk = scene.outlook.homes_at_risk(scene.usable_places) | scene.is_far
+    return Needs.of(scene.lists.people, is_at_risk, scene.outlook.home_is_unobserved, scene.has_a_way)
+
+
+def neighbourhoods_of(scene: Scene, needs: Needs, margins: Margins) -> list[Neighbourhood]:
+    """Gather the homes that must be left. Those that are cut off need gathering only for a fleet."""
+    people = scene.lists.people
+    has_people = (people.counts > 0)[people.row_of_home]
+    is_wanted = needs.goes & has_people & ~scene.is_far & (scene.has_a_way | bool(scene.lists.fleet))
+    ends_s = margins.planned_s(scene.phase_ends_s)
+    gathering = Gathering(scene, first_useful_phase=int((ends_s <= 0).sum()))
+    return gathering.neighbourhoods(np.flatnonzero(is_wanted), needs.leaving)

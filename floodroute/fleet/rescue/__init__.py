@@ -1,0 +1,1 @@
+"""Fits calls for rescue into the trips that crews have in hand, quickly enough to do so for each new call."""
