@@ -9,6 +9,8 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from floodroute.fleet.rescue.search.moves import compile_search
+
 DEMO = Path(__file__).parents[1] / "data" / "demo"
 TRIP = "plan --origin 97 --dest 195"
 WITH_A_FLEET = ["dispatch --fleet demo --json"]
@@ -35,3 +37,4 @@ def run(commands: list[str]) -> None:
 if __name__ == "__main__":
     with ThreadPoolExecutor(2) as threads:
         list(threads.map(run, [WITH_A_FLEET, OTHERS]))
+    compile_search()

@@ -150,10 +150,10 @@ def direct_route(flood, graph=None, **options):
     return fr.Planner(network, flood, **options).plan(1, 2, k=1, ignore_flood=True).routes[0]
 
 
-def live_operation(network, flood, closures, sites=(None, None), fleet=None, at=None, clock=None):
+def live_operation(network, flood, closures, sites=(None, None), fleet=None, at=None, clock=None, people=None):
     situation = Situation(NetworkOptions(network), FloodOptions(flood), at=at)
     live = LiveState(situation, closures, SearchOptions(), Clock(clock, at))
-    return LiveOperation(live, shipments_beside(closures), sites, SiteOptions(), FleetOptions(fleet))
+    return LiveOperation(live, shipments_beside(closures), sites, SiteOptions(), FleetOptions(fleet), people)
 
 
 def client_of(network, flood, closures, admission=None, sites=(None, None), **more):

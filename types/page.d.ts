@@ -59,7 +59,7 @@ interface TourStop {
   trailer_route?: DrawnRoute & Route;
 }
 
-interface SentStop extends Omit<TourStop, "by" | "route"> { status: Shipment["status"]; leave: string; happened_at: string | null; expected_at: string | null }
+interface SentStop extends Omit<TourStop, "by" | "route" | "kind"> { kind: TourStop["kind"] | "rescue" | "shelter"; key?: string; picked_up?: Party[]; set_down?: Party[]; arrived_at?: string; status: Shipment["status"]; leave: string; happened_at: string | null; expected_at: string | null }
 
 interface Tour {
   unit: string;
@@ -104,6 +104,7 @@ interface Shipment {
   changed: string;
   happened_at: string | null;
   overdue_s: number;
+  seen: number;
   vehicle_id: string | null;
   to_handover: boolean;
   awaits_boat: boolean;
@@ -131,6 +132,9 @@ interface Vehicle {
   shipment: string | null;
   overdue_s: number;
   is_listed: boolean;
+  passengers: number;
+  heard_at: string | null;
+  phone_position: { lat: number; lon: number; at: string } | null;
   note: string;
   remarks: string[];
 }
@@ -272,6 +276,8 @@ interface LivePage {
   vehicles: VehicleTab;
   dispatch: DispatchTab;
   question: Question;
+  rescues: RescueTab;
+  crewReports: CrewReports;
   form: { query: { vehicle: string | null; at: string | null } };
   /** Settles when every change that has been started has. */
   changing: Promise<unknown>;
@@ -336,7 +342,7 @@ declare class RoadLayer extends L.Layer {
   restyle(styleOf: (road: number) => unknown): this;
 }
 
-declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[] }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
+declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[]; languages: Record<string, string> }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; has_rescues?: boolean; lang_code: string; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
 declare function depthProfile(way: { profile: unknown[]; length_m?: number; max_depth_m: number }, limit: number, title: string): SVGElement;
 declare function stepList(route: DrawnRoute, view: View): HTMLElement;
 declare const STATUS: Record<number, { closes?: boolean }>;

@@ -1,7 +1,7 @@
 """A relief operation, from Python. It shares its log with any servers that use the same shipments file."""
 
 import getpass
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -10,6 +10,7 @@ from floodroute.api.planner import Planner
 from floodroute.api.signatures import with_options, worded_for_python
 from floodroute.disk.files import check_outputs, write_bytes
 from floodroute.errors import InputError, require_choice
+from floodroute.fleet.list_reading.seats import MixedFleet
 from floodroute.messages.message import COMMAND_LINE
 from floodroute.messages.notices import Notices
 from floodroute.operation.clock import Clock, FloodTime
@@ -21,10 +22,14 @@ from floodroute.operation.ledger.sites import Role
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import STATUSES, Status
 from floodroute.operation.orders import Order
+from floodroute.operation.people_lists import PeopleLists
+from floodroute.operation.rescue import desk
+from floodroute.operation.rescue.prospects import Prospects
+from floodroute.operation.rules.shelters import shelter_meant
 from floodroute.operation.rules.vehicles import vehicle_meant
 from floodroute.operation.site_list import site_lists
 from floodroute.options.declare import picked
-from floodroute.options.inputs import FleetOptions, SiteOptions
+from floodroute.options.inputs import FleetOptions, RescueOptions, SiteOptions
 from floodroute.options.kinds import File, Where
 from floodroute.options.maps import language_code
 from floodroute.options.routing import SearchOptions
@@ -32,6 +37,7 @@ from floodroute.output.operation import tables
 from floodroute.output.operation.allocation import allocation_record
 from floodroute.output.operation.balances import operation_record
 from floodroute.output.operation.history import event_records, event_text
+from floodroute.output.operation.rescues import Board
 from floodroute.output.operation.shipments import call_record, shipment_record, tours_with
 from floodroute.output.operation.vehicles import vehicle_records
 from floodroute.output.report.content import Sources
@@ -45,7 +51,9 @@ class Operation:
     A change that the state of the operation forbids raises ConflictError, and one that makes no sense InputError.
     """
 
-    @with_options(SiteOptions, FleetOptions, without=["supply", "demand", "fleet"])
+    @with_options(
+        SiteOptions, FleetOptions, RescueOptions, without=["supply", "demand", "fleet", "shelters", "rescues", "people"]
+    )
     def __init__(
         self,
         shipments: File = "shipments.geojson",
@@ -54,6 +62,9 @@ class Operation:
         supply: File | None = None,
         demand: File | None = None,
         fleet: File | None = None,
+        shelters: File | None = None,
+        rescues: File | None = None,
+        people: File | None = None,
         who: str | None = None,
         clock: str | datetime | None = None,
         **options: Any,
@@ -65,6 +76,9 @@ class Operation:
         supply: The file of depots, which is read again when it changes. Without files, the log's own lists hold.
         demand: The file of sites, in the same way.
         fleet: The file of vehicles. With it, `allocate` plans their tours.
+        shelters: The file of shelters. With it, vehicles with seats are sent to the calls for rescue as those come.
+        rescues: A file of calls for rescue, which may grow.
+        people: The file of residents to evacuate.
         who: The author of the changes; by default the user's login name.
         clock: The time at which its clock starts, for an exercise; by default the computer's.
 
@@ -76,25 +90,29 @@ class Operation:
         ...     [each["amount"] for each in day.shipments("sent")]
         [30.0]
         """
-        files = [Path(each) if each is not None else None for each in (supply, demand)]
-        if planner is None and (any(files) or fleet):
+        files = [_path(supply), _path(demand)]
+        asked = RescueOptions(_path(shelters), _path(rescues), _path(people), **picked(RescueOptions, options))
+        if planner is None and (any(files) or fleet or asked.files):
             raise InputError("Lists of depots and sites are placed on the roads, so give a planner too.")
         network = planner._router.network if planner else None
         if planner is not None:
             planner._router.network.require_geography()
             check_outputs([Path(shipments)], planner._inputs, [".geojson", ".json"])
         listed = SiteOptions(*files, **picked(SiteOptions, options))
-        day = FleetOptions(None if fleet is None else Path(fleet), **picked(FleetOptions, options))
+        day = FleetOptions(_path(fleet), **picked(FleetOptions, options))
         lists = site_lists(files, network, listed, day.fleet) if network and any(files) else None
         self._who = who or _login_name()
-        self._inputs = [Path(shipments), *filter(None, [*files, day.fleet]), *(planner._inputs if planner else ())]
-        fleet_list = FleetList(day.fleet, listed) if day.fleet else None
-        self._folder = OperationFolder(Path(shipments), Clock(clock), network, lists, fleet_list)
+        self._inputs = [Path(shipments), *filter(None, [*files, day.fleet]), *asked.files]
+        self._inputs += planner._inputs if planner else ()
+        people_lists = PeopleLists(network, asked, listed) if network and asked.files else None
+        mixed = MixedFleet(has_goods=demand is not None) if people_lists else None
+        fleet_list = FleetList(day.fleet, listed, mixed) if day.fleet else None
+        self._folder = OperationFolder(Path(shipments), Clock(clock), network, lists, fleet_list, people_lists)
         self._roads = planner and (
             Dispatcher(self._folder, planner._router.network, SearchOptions(), day),
             RouterSet(planner._router),
         )
-        self._folder.refresh()
+        self._current()
 
     def __enter__(self) -> Self:
         return self
@@ -119,8 +137,18 @@ class Operation:
     @worded_for_python
     def vehicles(self) -> list[dict[str, Any]]:
         """List the vehicles of the fleet, each with its `status`, where it was last seen, and its `cargo`."""
-        state = self._folder.refresh()
+        state = self._current()
         return vehicle_records(state, self._time(state))
+
+    @worded_for_python
+    def rescues(self) -> list[dict[str, Any]]:
+        """List the calls for rescue, the oldest first. Each has a `status`, and `pick_up_s` until help comes."""
+        return self._board().rescues()
+
+    @worded_for_python
+    def shelters(self) -> list[dict[str, Any]]:
+        """List the shelters, each with who is `present`, who is `expected`, and the places that are `free`."""
+        return self._board().shelters()
 
     @worded_for_python
     def shipments(self, status: Status | None = None) -> list[dict[str, Any]]:
@@ -130,7 +158,7 @@ class Operation:
         """
         if status is not None:
             require_choice("status", status, STATUSES)
-        state = self._folder.refresh()
+        state = self._current()
         time = self._time(state)
         records = [shipment_record(tour, state, time) for tour in tours_with(state, status)]
         if not self._roads:
@@ -196,6 +224,7 @@ class Operation:
         stop: int | None = None,
         happened_at: str | datetime | None = None,
         amounts: Mapping[str | None, float] | None = None,
+        people: int | Sequence[int] = (),
     ) -> None:
         """Say what has become of a shipment.
 
@@ -204,13 +233,63 @@ class Operation:
         stop: One stop of a fleet's tour, counted from 0. Without it, all that are still to come.
         happened_at: When it was made, if not now.
         amounts: What was really loaded or dropped there, by item, if not what was planned.
+        people: How many really got on or off there; at a stop for several calls, of each.
         """
         require_choice("status", status, STATUSES)
         clock = self._folder.clock
         listed = [commands.Amount(item, float(amount)) for item, amount in (amounts or {}).items()]
-        self._execute(
-            commands.SetStatus(shipment, status, None, stop, clock.happened(happened_at, clock.now()), listed)
+        happened = clock.happened(happened_at, clock.now())
+        counts = [people] if isinstance(people, int) else list(people)
+        self._execute(commands.SetStatus(shipment, status, None, stop, happened, listed, people=counts))
+
+    @worded_for_python
+    def add_rescue(
+        self, place: Where, people: int = 1, *, priority: float | str = "normal", contact: str = "", note: str = ""
+    ) -> dict[str, Any]:
+        """Enter a call for rescue, and give it as `rescues` does. One whose place is not found is kept.
+
+        place: As `Planner.plan` takes it.
+        people: How many they are.
+        priority: A number, or low, normal, high, urgent or critical. A greater one is served first.
+        contact: Whom the crew rings.
+        note: What else the crew must know.
+        """
+        rescue = desk.enter_call(
+            self._folder,
+            desk.looked_up(self._with_roads()[0].names(), place),
+            None,
+            author_of(self._who),
+            people=int(people),
+            priority=desk.priority_meant(priority),
+            contact=str(contact),
+            note=str(note),
         )
+        return self._board().rescue(rescue.id)
+
+    @worded_for_python
+    def set_rescue_status(
+        self, call: int | str, status: Literal["safe", "cancelled", "waiting"], *, shelter: str | None = None
+    ) -> None:
+        """End a call by hand, or have it wait for a crew again. A pick-up is ticked off with `set_status`.
+
+        call: Its number or its id.
+        status: "safe", "cancelled" or "waiting".
+        shelter: Where they got to by their own means.
+        """
+        require_choice("status", status, ("safe", "cancelled", "waiting"))
+        ending = None if status == "waiting" else status
+        desk.end_call(self._folder, str(call), ending, author_of(self._who), shelter, None)
+        self._current()
+
+    @worded_for_python
+    def count_shelter(self, shelter: str, present: int) -> None:
+        """Note a head count, which includes those who came by their own means.
+
+        shelter: Its name or its id.
+        present: How many are there now.
+        """
+        found = shelter_meant(self._folder.refresh(), str(shelter))
+        self._execute(commands.CountShelter(found.id, 0, int(present), None))
 
     @worded_for_python
     def set_vehicle_status(
@@ -286,10 +365,10 @@ class Operation:
         """Write a table, as `floodroute log` does.
 
         path: A .csv or .json file.
-        table: "events", "shipments", "balances" or "vehicles".
+        table: "events", "shipments", "balances", "vehicles", "rescues" or "shelters".
         """
         check_outputs([Path(path)], self._inputs, tables.SUFFIXES)
-        rows = tables.table_rows(self._folder.store, table, self._time(self._folder.refresh()))
+        rows = tables.table_rows(self._folder.store, table, self._time(self._current()), self._prospects())
         tables.write_table(rows, table, Path(path))
 
     @worded_for_python
@@ -304,14 +383,30 @@ class Operation:
         lang = language_code(lang)
         check_outputs([Path(path)], self._inputs, list(MEDIA_TYPES))
         router = self._roads[1].own if self._roads else None
-        sources = Sources.of(self._folder, self._folder.refresh(), router, Notices())
+        sources = Sources.of(self._folder, self._current(), router, Notices(), self._prospects())
         write_bytes(Path(path), *report_files(sources, [Path(path).suffix], lang))
+
+    def _current(self) -> State:
+        """Give the state after looking at the lists, and fitting into the plan for rescues whatever has happened."""
+        self._folder.refresh()
+        self._prospects()
+        return self._folder.store.state()
+
+    def _prospects(self) -> Prospects | None:
+        if not self._roads or not self._folder.people_lists:
+            return None
+        return self._roads[0].fit_rescues(self._roads[1])
+
+    def _board(self) -> Board:
+        state = self._current()
+        return Board(state, self._time(state), self._prospects())
 
     def _time(self, state: State) -> FloodTime:
         return self._folder.flood_time(self._roads[1].own.flood if self._roads else None, state)
 
     def _execute(self, command: commands.Command) -> None:
         self._folder.execute(command, author_of(self._who))
+        self._prospects()
 
     def _id_of(self, role: Role, name: str) -> str:
         return self._folder.site_meant(self._folder.refresh(), role, str(name)).id
@@ -320,6 +415,10 @@ class Operation:
         if not self._roads:
             raise InputError("This needs the roads and the water. Open the operation with a planner.")
         return self._roads
+
+
+def _path(file: File | None) -> Path | None:
+    return None if file is None else Path(file)
 
 
 def _login_name() -> str | None:

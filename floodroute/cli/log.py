@@ -20,7 +20,9 @@ def log(
     shipments: Annotated[Path, Option("The operation's shipments file, or its .sqlite log.", "FILE")] = Path(
         "shipments.geojson"
     ),
-    table: Annotated[str, Option("events, shipments, balances, vehicles or backups.", "NAME")] = "events",
+    table: Annotated[
+        str, Option("events, shipments, balances, vehicles, rescues, shelters or backups.", "NAME")
+    ] = "events",
     report: Annotated[bool, Option("Write the evening's report: one page with a map.")] = False,
     lang: Annotated[str, Option("The language of the report, such as es or zh.", "TAG")] = "en",
     restore: Annotated[

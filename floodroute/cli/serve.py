@@ -16,7 +16,7 @@ from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
 from floodroute.messages.problems import messages_of
 from floodroute.options.declare import Option
-from floodroute.options.inputs import FleetOptions, SiteOptions
+from floodroute.options.inputs import FleetOptions, RescueOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
 
@@ -30,6 +30,9 @@ def serve(
     port: Annotated[int, Option("0 takes a free one.", "N")] = 8000,
     token: Annotated[str | None, Option("What users must present.", "SECRET", variable="FLOODROUTE_TOKEN")] = None,
     allow_host: Annotated[Sequence[str], Option("A name that this server goes by. Repeatable.", "NAME")] = (),
+    public_url: Annotated[str | None, Option("The address by which crews' phones reach this server.", "URL")] = None,
+    tls_cert: Annotated[Path | None, Option("Speak https with this certificate, in PEM.", "FILE")] = None,
+    tls_key: Annotated[Path | None, Option("The certificate's private key, in PEM.", "FILE")] = None,
     closures: Annotated[Path, Option("The .geojson file that keeps closures.", "FILE")] = Path("closures.geojson"),
     shipments: Annotated[
         Path | None,
@@ -40,24 +43,28 @@ def serve(
     ] = None,
     listed: SiteOptions,
     day: FleetOptions,
+    people: RescueOptions,
     situation: Situation,
     search: SearchOptions,
     look: MapOptions,
     open_map: OpenMap = False,
     check: OnlyCheck = False,
 ) -> None:
-    """Serve a live map on which a dispatcher plans by clicking, closes roads and sends shipments."""
+    """Serve a live map on which a dispatcher plans by clicking, closes roads, and sends shipments and rescues."""
     if not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
     with working():
         from floodroute.operation.clock import Clock
         from floodroute.operation.folder import shipments_beside
-        from floodroute.scenarios.situation import or_demo, or_demo_lists, site_files
+        from floodroute.scenarios.situation import or_demo, or_demo_lists, or_demo_rescues, site_files
 
         of_the_demo, asked = or_demo_lists(listed, day, situation)
         situation = or_demo(situation)
         files = site_files(listed, situation) if asked == day else of_the_demo
-        read_everything = partial(_read_everything, situation, closures, files, listed, asked)
+        if people.files and asked == day:  # the demo's goods would not suit a fleet of one's own
+            files = [listed.supply, listed.demand]
+        people, asked = or_demo_rescues(people, asked, situation)
+        read_everything = partial(_read_everything, situation, closures, files, listed, asked, people)
         if check:
             stop_if_asked(check, read_everything(), situation.at, search.max_snap)
         try:
@@ -65,16 +72,18 @@ def serve(
             from floodroute.web.app import create_app
             from floodroute.web.live_operation import LiveOperation
             from floodroute.web.live_state import LiveState
+            from floodroute.web.phone_address import PhoneAddress
         except ModuleNotFoundError as error:
             raise InputError(
                 f'serve needs {error.name}. Install floodroute with its extra: pip install ".[serve]"'
             ) from error
 
-        admission = guard.Admission.for_address(host, token, list(allow_host))
+        admission = guard.Admission.for_address(host, token, list(allow_host), public_url)
+        certificate = server.Certificate.checked(tls_cert, tls_key)
         listener = server.listen(host, port)
         try:
             live = LiveState(situation, closures, search, Clock(clock, situation.at))
-            operation = LiveOperation(live, shipments or shipments_beside(closures), files, listed, asked)
+            operation = LiveOperation(live, shipments or shipments_beside(closures), files, listed, asked, people)
         except InputError as error:
             problems = read_everything().problems
             if set(messages_of(error)) < set(problems.messages):
@@ -86,20 +95,33 @@ def serve(
     notices = Notices.joined([live.router().notices, *(each.sites.notices for each in operation.folder.lists or ())])
     if operation.folder.fleet_list:
         notices += operation.folder.fleet_list.fleet.notices
+    if operation.folder.people_lists:
+        notices += operation.folder.people_lists.notices
+    if operation.folder.fleet_list:
+        for text in PhoneAddress.notes_on(
+            is_only_here=not (admission.public or public_url),
+            has_tls=bool(certificate) or str(public_url).startswith("https"),
+        ):
+            notices.note(text)
     operation.folder.warn(operation.state(), notices)
     tell_notices(notices)
-    server.run(app, listener, admission, operation.planning.close, open_page=open_map)
+    server.run(app, listener, admission, operation.planning.close, open_page=open_map, certificate=certificate)
 
 
 def _read_everything(
-    situation: Situation, closures: Path, files: Sequence[Path | None], listed: SiteOptions, day: FleetOptions
+    situation: Situation,
+    closures: Path,
+    files: Sequence[Path | None],
+    listed: SiteOptions,
+    day: FleetOptions,
+    people: RescueOptions,
 ) -> "InputReader":
     """Read all that a server would, without touching the files that it keeps."""
     from floodroute.scenarios.input_reader import InputReader
 
     close = list(dict.fromkeys([*situation.closures.close, *([closures] if closures.is_file() else [])]))
     reader = InputReader.of(replace(situation, closures=replace(situation.closures, close=close)), time.time())
-    reader.read_operation(files, listed, day)
+    reader.read_operation(files, listed, day, people)
     return reader
 
 

@@ -26,10 +26,12 @@ from floodroute.operation.planning.fleet_planner import FleetPlanner, take_offer
 from floodroute.operation.planning.offers import Offer, TourOffer, read_offer
 from floodroute.operation.planning.proposals import FleetProposal
 from floodroute.operation.planning.stocktaking import Stocktake
+from floodroute.operation.rescue.planner import RescuePlanner
+from floodroute.operation.rescue.prospects import Prospects
 from floodroute.operation.roads.calls import Call, CallList
 from floodroute.operation.roads.given_routes import leg_of, require_passable, route_as_shown
 from floodroute.operation.roads.given_tours import GivenTours
-from floodroute.operation.roads.places import Places, location_of
+from floodroute.operation.roads.places import Places, location_of, named_by_its_street
 from floodroute.operation.roads.turning_back import TurnBack, turning_back
 from floodroute.operation.rules.amounts import holding_or_new
 from floodroute.operation.rules.draft import tour_by_id
@@ -78,6 +80,7 @@ class Dispatcher:
         self.fleet = FleetPlanner(folder, day) if folder.fleet_list else None
         self.places = Places(network)
         self.call_list = CallList()
+        self.rescues = RescuePlanner(folder, self.call_list, day)
         self.best = SearchOptions(1, "exact", max_snap=options.max_snap)
         self.with_alternatives = replace(self.best, k=DISPATCH_ROUTES)
         self._day = day
@@ -130,6 +133,10 @@ class Dispatcher:
             current = [(own, each) for own, each in self._allocations.items() if own[:2] == key[:2]]
             self._allocations = dict([*current, (key, allocation)][-_ALLOCATIONS_KEPT:])
         return allocation
+
+    def fit_rescues(self, routers: RouterSet) -> Prospects:
+        """Fit whatever has happened into the plan for rescues, and give the crews their trips."""
+        return self.rescues.fit(lambda state: self.given_tours(state, routers))
 
     def calls(self, state: State, routers: RouterSet) -> dict[str, Call]:
         proposed = self.fleet.would_replace if self.fleet else {}
@@ -201,6 +208,10 @@ class Dispatcher:
         location = location_of(self.network, place._replace(name=place.name or street_at(self.network, place)))
         return replace(location, name=location.label)
 
+    def named(self, position: Location) -> Location:
+        """Name a position by its street."""
+        return named_by_its_street(self.network, self.places.of(position))
+
     def _send(self, order: Order, shown: ShownRoute, routers: RouterSet, author: Author) -> Event:
         state = self.folder.refresh()
         offer = None if order.offer is None else read_offer(order.offer, state)
@@ -209,7 +220,8 @@ class Dispatcher:
         if isinstance(offer, TourOffer):
             if order.amount is not None or order.loads or shown != ShownRoute():
                 raise InputError(say("A tour has its own amounts and routes. Leave those out."))
-            return take_offer(self.folder, offer, order.driver, self.given_tours(state, routers), author)
+            given = self.given_tours(state, routers)
+            return take_offer(self.folder, offer, order.driver, given, author, is_told=not order.waits_for_its_crew)
         if offer:
             order = replace(order, vehicle=offer.vehicle, at=offer.at, after=offer.after)
         return self._send_a_load(state, order, offer, shown, routers, author)

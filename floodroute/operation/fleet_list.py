@@ -5,6 +5,7 @@ from pathlib import Path
 
 from floodroute.errors import FloodrouteError, InputError
 from floodroute.fleet.list_reading.load import load_fleet
+from floodroute.fleet.list_reading.seats import MixedFleet
 from floodroute.fleet.listing import Fleet, FleetRow
 from floodroute.fleet.vehicle import Boat
 from floodroute.messages.message import message_of
@@ -22,16 +23,21 @@ from floodroute.reading.watched import Watched
 class FleetList:
     """Follows the list of a fleet. Each version is logged once, so that two servers do not undo each other for ever."""
 
-    def __init__(self, path: Path, options: ListOptions) -> None:
+    def __init__(self, path: Path, options: ListOptions, mixed: MixedFleet | None = None) -> None:
         self.path = path
         self.problem: str | None = None  # why the log does not have the vehicles of this version
-        self._watched = Watched([path], lambda: load_fleet(path, options))
-        self._looked_at: tuple[Fleet, int] | None = None
+        self._watched = Watched([path], lambda: _with_its_part_for_goods(load_fleet(path, options, mixed)))
+        self._looked_at: tuple[Fleet, int, object] | None = None
         self._logged: list[Vehicle] | None = None
 
     @property
     def fleet(self) -> Fleet:
-        return self._watched.value
+        return self._watched.value[0]
+
+    @property
+    def for_goods(self) -> Fleet:
+        """Return the fleet without the vehicles that carry only people."""
+        return self._watched.value[1]
 
     @property
     def stamp(self) -> object:
@@ -42,17 +48,19 @@ class FleetList:
 
     def refresh(self, store: EventStore, depots: Sequence[Site], now: float) -> None:
         self._watched.refresh()
-        sites_seq = store.state().sites_seq
-        if self._looked_at and self._looked_at[0] is self.fleet and self._looked_at[1] == sites_seq:
+        state = store.state()
+        last = self._looked_at
+        if last and last[0] is self.fleet and last[1] == state.sites_seq and last[2] is state.shelters:
             return
+        bases = [*depots, *(Site(each.id, "supply", each.place) for each in state.listed_shelters)]
         try:
-            vehicles = [vehicle for row in self.fleet.rows for vehicle in _vehicles_of(row, depots)]
+            vehicles = [vehicle for row in self.fleet.rows for vehicle in _vehicles_of(row, bases)]
             if vehicles != self._logged:
                 store.execute(ReadFleet(vehicles), Author(self.path.name, is_a_file=True), now)
         except FloodrouteError as error:
             self.problem = message_of(error)
             return
-        self._looked_at = self.fleet, sites_seq
+        self._looked_at = self.fleet, state.sites_seq, state.shelters
         self._logged = vehicles
         self.problem = None
 
@@ -60,6 +68,10 @@ class FleetList:
         self._watched.warn(notices)
         if self.problem:
             notices.warn("The changes in {file} do not count yet. {cause}", file=self.path, cause=self.problem)
+
+
+def _with_its_part_for_goods(fleet: Fleet) -> tuple[Fleet, Fleet]:
+    return fleet, fleet._replace(rows=[row for row in fleet.rows if row.capacity.number])
 
 
 def _vehicles_of(row: FleetRow, depots: Sequence[Site]) -> list[Vehicle]:

@@ -20,6 +20,7 @@ from floodroute.operation.ledger.sites import Role, Site
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.timing import CLOCKS_DIFFER_S
 from floodroute.operation.ledger.tours import Track
+from floodroute.operation.people_lists import PeopleLists
 from floodroute.operation.road_history import warn_of_lost_reports
 from floodroute.operation.site_list import SiteList
 from floodroute.operation.store.log_errors import LogError
@@ -54,11 +55,13 @@ class OperationFolder:
         network: Network | None = None,
         lists: Sequence[SiteList] | None = None,
         fleet_list: FleetList | None = None,
+        people_lists: PeopleLists | None = None,
     ) -> None:
         check_outputs([shipments], [each.path for each in lists or ()], [".geojson", ".json"])
         self.clock = clock
         self.lists = lists
         self.fleet_list = fleet_list
+        self.people_lists = people_lists
         self._lock = threading.Lock()
         self._shown: tuple[int, dict[Role, list[str]]] = (-1, {})
         self._day: int | None = None
@@ -132,6 +135,8 @@ class OperationFolder:
             each.warn(state, notices)
         if self.fleet_list:
             self.fleet_list.warn(notices)
+        if self.people_lists:
+            self.people_lists.warn(notices)
         ahead = (stop for tour in state.open_tours.values() for stop in tour.stops if not stop.is_done)
         bound_for = (state.sites[stop.site] for stop in ahead if stop.site and stop.status != "cancelled")
         gone = sorted({site.name for site in bound_for if not site.is_listed})
@@ -203,6 +208,8 @@ class OperationFolder:
                     self._day = day
             for each in self.lists or ():
                 each.refresh(self.store, now, day)
+            if self.people_lists:
+                self.people_lists.refresh(self.store, self.clock)
             if self.fleet_list:
                 self.fleet_list.refresh(self.store, self.shown(self.store.state(), "supply"), now)
 

@@ -41,10 +41,12 @@ class Order:
     item: Item = None
     loads: Sequence[Amount] = ()
     vehicle_id: str | None = None
+    waits_for_its_crew: bool = False  # to acknowledge it on their phone
 
     def __repr__(self) -> str:
         """Leave out what is new and not given, since released logs hold digests of this text."""
-        shown = {name: own for name, own in vars(self).items() if own or name not in ("loads", "vehicle_id")}
+        new = "loads", "vehicle_id", "waits_for_its_crew"
+        shown = {name: own for name, own in vars(self).items() if own or name not in new}
         return f"Order({', '.join(f'{name}={own!r}' for name, own in shown.items())})"
 
 

@@ -11,10 +11,11 @@ from floodroute.closures.load import load_closures
 from floodroute.closures.model import Closures
 from floodroute.errors import InputError
 from floodroute.evacuation.limits import check_size
-from floodroute.evacuation.load import with_unused_shelters
+from floodroute.evacuation.load import bases_of, with_unused_shelters
 from floodroute.evacuation.scene import EvacuationLists
 from floodroute.evacuation.shelters import Shelters, load_exits, load_shelters
 from floodroute.fleet.list_reading.load import load_fleet
+from floodroute.fleet.list_reading.seats import MixedFleet
 from floodroute.fleet.listing import Fleet
 from floodroute.flood.load import load_floods
 from floodroute.messages.notices import Notices
@@ -30,6 +31,7 @@ from floodroute.options.inputs import (
     FleetOptions,
     ListOptions,
     NetworkOptions,
+    RescueOptions,
     SiteOptions,
 )
 from floodroute.options.kinds import Where
@@ -38,7 +40,9 @@ from floodroute.reading.tables.reading import ListReading, readings_kept
 from floodroute.routing.router import Router
 from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios import agreement
+from floodroute.supply.call_list import load_calls
 from floodroute.supply.facilities import load_facilities
+from floodroute.supply.fleet_day.roster import home_of
 from floodroute.supply.people import People, load_people
 from floodroute.supply.place_list import WithoutRoads
 from floodroute.supply.sites import ROLES, Sites, gazetteer_of, load_places, load_sites
@@ -164,13 +168,32 @@ class InputReader:
             agreement.check_depots(fleet, depots, self.problems)
             agreement.check_payloads(fleet, demand, self.problems, self.notices)
 
-    def read_operation(self, files: Sequence[Path | None], options: SiteOptions, day: FleetOptions) -> None:
+    def read_operation(
+        self, files: Sequence[Path | None], options: SiteOptions, day: FleetOptions, people: RescueOptions
+    ) -> None:
         """Read whichever lists a server is given. Its fleet keeps to its own clock, and not to a plan's."""
         depots, sites = (
             self.read_sites(path, role, options, day.fleet) if path else None
             for path, role in zip(files, ROLES, strict=True)
         )
-        self.hold_together(depots, sites, self.read_fleet(day.fleet, options))
+        if not people.files:
+            self.hold_together(depots, sites, self.read_fleet(day.fleet, options))
+            return
+        asked = people.with_reading(options)
+        if people.shelters:
+            self.read("shelters", [people.shelters], partial(load_shelters, self.network, asked))
+        if people.rescues:
+            self.read("rescues", [people.rescues], partial(load_calls, people.rescues, self.network, asked))
+        if people.people:
+            self.read("people", [people.people], partial(load_people, self.network, asked))
+        self.hold_together(depots, sites, None)
+        mixed = MixedFleet(has_goods=files[1] is not None)
+        fleet = day.fleet and self.read("fleet", [day.fleet], partial(load_fleet, day.fleet, options, mixed))
+        shelters = self.shelters_and_exits()
+        if fleet and shelters and (depots or not files[0]):
+            bases = bases_of(shelters.sites, with_unused_shelters(depots, shelters))
+            for row in fleet.rows:
+                self.problems.attempt(home_of, row, bases)
 
     def read_trip(
         self,

@@ -10,7 +10,7 @@ from floodroute.flood.load import flood_files, load_floods
 from floodroute.messages.message import phrase
 from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.options.inputs import AccessOptions, EvacuationOptions, FleetOptions, SiteOptions
+from floodroute.options.inputs import AccessOptions, EvacuationOptions, FleetOptions, RescueOptions, SiteOptions
 from floodroute.options.per_file import check_scopes
 from floodroute.options.routing import Situation
 from floodroute.reading.formats.catalogue import companions
@@ -28,6 +28,8 @@ DEMO_HOSPITALS = DATA_FOLDER / "demo" / "hospitals.csv"
 DEMO_HOMES, DEMO_SHELTERS, DEMO_BUSES = (
     DATA_FOLDER / "demo" / f"{name}.csv" for name in ("homes", "shelters", "buses")
 )
+DEMO_CALLS = DATA_FOLDER / "demo" / "calls.csv"
+DEMO_CREWS = DATA_FOLDER / "demo" / "crews.csv"
 DEMO_DEPARTURE, DEMO_WARNING = "10h", "7h"
 
 
@@ -61,6 +63,25 @@ def or_demo_lists(listed: SiteOptions, day: FleetOptions, situation: Situation) 
     if day.fleet != Path("demo") or day.fleet.exists() or situation.network.file not in (None, DEMO_CITY):
         return [listed.supply or DEMO_DEPOTS, listed.demand or DEMO_SITES], day
     return [listed.supply or DEMO_STOCK, listed.demand or DEMO_NEEDS], replace(day, fleet=DEMO_FLEET)
+
+
+def or_demo_rescues(
+    asked: RescueOptions, day: FleetOptions, situation: Situation
+) -> tuple[RescueOptions, FleetOptions]:
+    """On the demo city, a list that is named `demo` is its own. With any, its fleet has seats too."""
+    if situation.network.file != DEMO_CITY or not asked.files:
+        return asked, day
+
+    def meant(path: Path | None, of_the_demo: Path) -> Path | None:
+        return of_the_demo if path == Path("demo") and not Path("demo").exists() else path
+
+    lists = replace(
+        asked,
+        shelters=meant(asked.shelters, DEMO_SHELTERS),
+        rescues=meant(asked.rescues, DEMO_CALLS),
+        people=meant(asked.people, DEMO_HOMES),
+    )
+    return lists, replace(day, fleet=DEMO_CREWS) if day.fleet == DEMO_FLEET else day
 
 
 def or_demo_people(asked: AccessOptions, situation: Situation) -> AccessOptions:

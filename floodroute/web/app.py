@@ -13,14 +13,17 @@ from floodroute.errors import ConflictError, FloodrouteError, InputError, NoRout
 from floodroute.messages.message import message_of, phrase, sentences
 from floodroute.options.maps import MapOptions
 from floodroute.web.closure_routes import closure_routes
+from floodroute.web.crew_routes import crew_routes
 from floodroute.web.desk_routes import desk_routes
 from floodroute.web.field_refusals import in_plain_words
 from floodroute.web.guard import Admission, Guard, refusal
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.operation_routes import operation_routes
 from floodroute.web.page_routes import page_routes
+from floodroute.web.phone_routes import phone_routes
 from floodroute.web.planning_routes import planning_routes
 from floodroute.web.replies import is_the_page, wording_for
+from floodroute.web.rescue_routes import rescue_routes
 from floodroute.web.schema import MAX_K, Refusal
 from floodroute.web.shipment_routes import shipment_routes
 from floodroute.web.vehicle_routes import vehicle_routes
@@ -52,12 +55,15 @@ def create_app(operation: LiveOperation, admission: Admission, look: MapOptions,
     app.add_exception_handler(RequestValidationError, _refuse)
     for routes in (
         page_routes(operation, look, told),
-        desk_routes(operation),
+        desk_routes(operation, admission),
         planning_routes(operation, look),
         closure_routes(operation),
         shipment_routes(operation),
         vehicle_routes(operation),
         operation_routes(operation),
+        rescue_routes(operation),
+        phone_routes(operation, admission),
+        crew_routes(operation, look),
     ):
         app.include_router(routes)
     return app

@@ -32,22 +32,19 @@ def closure_routes(operation: LiveOperation) -> APIRouter:
     @once
     def add_closure(entry: ClosureRequest, asker: Asker) -> Response:
         """Close a road, report a depth, or report a road as seen passable. It is on disk before the answer is sent."""
-        properties = entry.model_dump(exclude={"lat", "lon", "area", "hours", "vehicle"}, exclude_none=True)
         if entry.kind == "depth" and entry.depth_m is None:
             raise InputError(
                 say("Not stored: the depth is empty[[, and a report needs a depth_m]]. Give it, or close the road.")
             )
         if entry.depth_m == 0 and not live.spreads:
             raise InputError(say("A depth of 0 would change nothing, since no water is estimated. Give a greater one."))
-        if entry.kind == "passable":
-            vehicle = live.router(entry.vehicle).vehicle
-            properties |= {"vehicle": vehicle.name, "wading_m": vehicle.limit_m}
-        geometry, author, notice = _geometry(entry), asker.author(entry), None
+        author = asker.author(entry)
+        properties = entry.model_dump(exclude={"lat", "lon", "area", "hours", "vehicle"}, exclude_none=True)
         properties |= {"reported_by": author.who} if asker.who else {}
-        if entry.kind != "closure":
-            properties |= live.flood_at_report(geometry, properties, operation.departure())
-        with live.editing():
-            feature = roads.report(geometry, properties, entry.hours, author, operation.clock.now())
+        feature = operation.report(
+            _geometry(entry), properties, entry.hours, author, live.router(entry.vehicle).vehicle
+        )
+        notice = None
         if live.changes_nothing(feature, operation.departure()):
             notice = say(
                 "Stored, but it changes nothing: deeper water is known there, and a report never takes water away."

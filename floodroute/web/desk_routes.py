@@ -1,5 +1,7 @@
 """What only the page needs of the operation. These routes may change from release to release."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import Annotated, Literal
@@ -8,8 +10,10 @@ import numpy as np
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse, Response
 
+from floodroute.errors import StoreError
 from floodroute.operation.ledger.tours import Tour
 from floodroute.operation.rules.draft import tour_by_id
+from floodroute.output.crew.qr_code import qr_svg
 from floodroute.output.operation.allocation import allocation_record
 from floodroute.output.operation.balances import KEYS, operation_record
 from floodroute.output.operation.history import event_records
@@ -22,8 +26,10 @@ from floodroute.output.records import Record
 from floodroute.output.report.content import Sources
 from floodroute.output.sheets.page import sheets_html
 from floodroute.web.asking import Asker
+from floodroute.web.guard import Admission
 from floodroute.web.history_search import HistorySearch
 from floodroute.web.live_operation import LiveOperation
+from floodroute.web.phone_address import PhoneAddress
 from floodroute.web.replies import reply
 from floodroute.web.schema import Time, VehicleName
 
@@ -32,7 +38,7 @@ _MOST_CHANGES_SHOWN = 3200
 _LINES_KEPT = 2000
 
 
-def desk_routes(operation: LiveOperation) -> APIRouter:
+def desk_routes(operation: LiveOperation, admission: Admission) -> APIRouter:
     routes = APIRouter(prefix="/page", include_in_schema=False)
     folder = operation.folder
     dispatcher = operation.dispatcher
@@ -47,6 +53,7 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
         request: Request, asker: Asker, vehicle: VehicleName | None = None, at: Time | None = None
     ) -> Response:
         def plan() -> Response:
+            operation.follow_the_phones()
             allocation = dispatcher.allocate(operation.routers, vehicle, at, dispatcher.best)
             return reply(allocation_record(allocation, asker.wording, drawn=True))
 
@@ -75,14 +82,19 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
             {
                 "shipments": list(map(record, [*current, *ended])),
                 "ended": dict(state.ended_counts),
-                "vehicles": vehicle_records(state, given.time, asker.wording),
+                "vehicles": vehicle_records(state, given.time, asker.wording, operation.presence.heard),
             }
         )
 
     @routes.get("/shipments/{name}/sheet")
-    def sheet(name: str, asker: Asker) -> HTMLResponse:
+    def sheet(name: str, asker: Asker, request: Request) -> HTMLResponse:
         state = operation.state()
-        job = job_of(tour_by_id(state, name), state, dispatcher, operation.given_tours(state))
+        tour = tour_by_id(state, name)
+        job = job_of(tour, state, dispatcher, operation.given_tours(state))
+        address = PhoneAddress.of(request, admission)
+        if tour.vehicle and not address.is_only_here:
+            with suppress(StoreError):  # the sheet serves without its code
+                job = replace(job, qr_code=qr_svg(address.link_to(operation.links.secret_of(tour.vehicle, state))))
         return HTMLResponse(sheets_html([job], asker.wording.lang, issued=operation.clock.stamp()))
 
     @routes.get("/operation")
@@ -122,8 +134,8 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
         )
 
     @routes.get("/tables/{table}")
-    def export(table: Literal["events", "shipments", "balances", "vehicles"]) -> Response:
-        rows = table_rows(folder.store, table, operation.time(operation.state()))
+    def export(table: Literal["events", "shipments", "balances", "vehicles", "rescues", "shelters"]) -> Response:
+        rows = table_rows(folder.store, table, operation.time(operation.state()), operation.prospects())
         return Response(table_bytes(rows, table, ".csv"), media_type="text/csv")
 
     @routes.get("/report/{kind}")
@@ -132,7 +144,9 @@ def desk_routes(operation: LiveOperation) -> APIRouter:
 
         state = operation.state()
         roads = operation.live.state()
-        sources = Sources.of(folder, state, roads.routers.of(None, operation.clock.now()), roads.problems)
+        sources = Sources.of(
+            folder, state, roads.routers.of(None, operation.clock.now()), roads.problems, operation.prospects()
+        )
         (content,) = report_files(sources, [f".{kind}"], asker.wording.lang)
         return Response(content, media_type=MEDIA_TYPES[f".{kind}"])
 

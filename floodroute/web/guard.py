@@ -4,6 +4,7 @@ import hmac
 import ipaddress
 import json
 import socket
+from contextlib import suppress
 from dataclasses import dataclass
 from urllib.parse import quote, unquote, urlsplit
 
@@ -16,13 +17,15 @@ from floodroute.messages.message import phrase
 from floodroute.operation.planning.offers import LONGEST_OFFER
 
 MAX_BODY_BYTES = 64 << 10
+MAX_CREW_BODY_BYTES = 16 << 10
+CREW_PATH = "/crew/"  # whose routes ask for a vehicle's own secret, and not for the token
 _COOKIE = "floodroute_token"
 _HEADERS = [
     (b"x-content-type-options", b"nosniff"),
     (b"referrer-policy", b"strict-origin"),
     (b"x-frame-options", b"DENY"),
-    (b"cache-control", b"no-store"),
 ]
+_NOT_STORED = (b"cache-control", b"no-store")
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
@@ -32,8 +35,19 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
         return None
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     return host == "localhost" or ((address := _address(host)) is not None and address.is_loopback)
+
+
+def _host_of(url: str) -> str:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        is_bare = parts.path in ("", "/") and not (parts.query or parts.fragment or parts.username)
+        if parts.scheme in ("http", "https") and parts.hostname and is_bare and parts.port != 0:
+            return parts.hostname
+    raise InputError(
+        phrase("{option.public_url} must be an address without a path, such as https://flood.example.org.")
+    )
 
 
 @dataclass(frozen=True)
@@ -43,10 +57,12 @@ class Admission:
     token: str | None = None
     names: frozenset[str] = frozenset()
     public: bool = False
+    public_url: str | None = None  # by which phones reach it
 
     @classmethod
-    def for_address(cls, host: str, token: str | None, names: list[str]) -> "Admission":
-        public = not _is_loopback(host.lower())
+    def for_address(cls, host: str, token: str | None, names: list[str], public_url: str | None = None) -> "Admission":
+        public = not is_loopback(host.lower())
+        names = [*names, _host_of(public_url)] if public_url else names
         if (public or names) and not token:
             raise InputError(
                 phrase(
@@ -55,14 +71,19 @@ class Admission:
                 )
             )
         own = [host, socket.gethostname()] if public else []
-        return cls(token or None, frozenset(name.lower() for name in (*names, *own)), public)
+        return cls(
+            token or None,
+            frozenset(name.lower() for name in (*names, *own)),
+            public,
+            public_url and public_url.rstrip("/"),
+        )
 
     def answers_to(self, name: str) -> bool:
         """Tell whether to answer to a Host header.
 
         Somebody else's name could be pointed here to read the API; an address cannot.
         """
-        return _is_loopback(name) or name in self.names or (self.public and _address(name) is not None)
+        return is_loopback(name) or name in self.names or (self.public and _address(name) is not None)
 
     def accepts(self, offered: str | None) -> bool:
         return self.token is None or hmac.compare_digest((offered or "").encode(errors="replace"), self.token.encode())
@@ -89,12 +110,14 @@ class Guard:
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], *_HEADERS]
+                is_kept = any(name == _NOT_STORED[0] for name, _ in message["headers"])
+                message["headers"] = [*message["headers"], *_HEADERS, *([] if is_kept else [_NOT_STORED])]
             await send(message)
 
         most = MAX_BODY_BYTES + LONGEST_OFFER * (
             scope["path"] == "/api/shipments"
         )  # a tour's offer holds all its routes
+        most = MAX_CREW_BODY_BYTES if scope["path"].startswith(CREW_PATH) else most
         answer, body, more = self._answer(Request(scope)), b"", True
         while answer is None and more:
             message = await receive()
@@ -124,12 +147,16 @@ class Guard:
             )
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             return refusal(403, "Requests from another Origin are refused. Use this server's own page.")
+        if request.scope["path"].startswith(CREW_PATH):
+            return None
         in_link = request.query_params.get("token") if request.scope["path"] == "/" else None
         if self.admission.token and in_link and self.admission.accepts(in_link):
             # The token moves into a cookie, so that the page's address can be passed on without it.
             rest = request.url.remove_query_params("token").query
             response = RedirectResponse(f"./?{rest}" if rest else "./", 303)
-            response.set_cookie(_COOKIE, quote(in_link), httponly=True, samesite="lax")
+            response.set_cookie(
+                _COOKIE, quote(in_link), httponly=True, samesite="lax", secure=request.url.scheme == "https"
+            )
             return response
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
         if not self.admission.accepts(

@@ -7,27 +7,42 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from floodroute.closures.entries import PASSABLE, SEEN_FOR_H
+from floodroute.closures.feature_file import Feature
 from floodroute.disk.files import check_outputs, remove_stale_drafts
-from floodroute.errors import FloodrouteError, InputError
+from floodroute.errors import ConflictError, FloodrouteError, InputError
+from floodroute.fleet.list_reading.seats import MixedFleet
+from floodroute.fleet.rescue.search.moves import compile_search
+from floodroute.messages.message import say
 from floodroute.operation.clock import FloodTime
+from floodroute.operation.crews.links import CrewLinks
+from floodroute.operation.crews.presence import Presence
+from floodroute.operation.crews.sightings import note_positions, turn_back_from
+from floodroute.operation.crews.taps import Taps
 from floodroute.operation.dispatcher import Dispatcher
 from floodroute.operation.fleet_list import FleetList
 from floodroute.operation.folder import OperationFolder
 from floodroute.operation.last_server import LastServer, unplaced_needs
 from floodroute.operation.ledger.commands import Undo
+from floodroute.operation.ledger.crews import CrewNote
 from floodroute.operation.ledger.events import Author, Event, RoadReported
 from floodroute.operation.ledger.state import State
+from floodroute.operation.people_lists import PeopleLists
+from floodroute.operation.rescue.prospects import Prospects
 from floodroute.operation.road_history import RoadHistory
 from floodroute.operation.roads.given_tours import GivenTours
 from floodroute.operation.site_list import site_lists
 from floodroute.operation.store.log_errors import LogError
-from floodroute.options.inputs import FleetOptions, SiteOptions
+from floodroute.options.inputs import FleetOptions, RescueOptions, SiteOptions
 from floodroute.routing.router_set import RouterSet
+from floodroute.routing.vehicles import Vehicle
 from floodroute.scenarios.situation import input_files
 from floodroute.web.live_state import LiveState
 from floodroute.web.planning_queue import PlanningQueue
 
 _LOOK_EVERY_S = 0.5
+CREW_REPORT_RADIUS_M = 30.0
+_LOOKS_A_SHARING = 20  # of when the phones were heard
 _LOOKS_A_BACKUP = 120  # after which it is asked whether one is due
 
 
@@ -44,9 +59,15 @@ class LiveOperation:
         files: Sequence[Path | None],
         options: SiteOptions,
         day: FleetOptions | None = None,
+        people: RescueOptions | None = None,
     ) -> None:
         fleet = day.fleet if day else None
-        check_outputs([shipments], [*input_files(live.situation), *filter(None, [fleet])], [".geojson", ".json"])
+        people = people or RescueOptions()
+        read = list(filter(None, [*files, fleet, *people.files]))
+        check_outputs(
+            [shipments], [*input_files(live.situation), *filter(None, [fleet]), *people.files], [".geojson", ".json"]
+        )
+        check_outputs([live.store.path], people.files, [".geojson", ".json"])
         if shipments.resolve() == live.store.path.resolve():
             raise InputError(
                 f"{shipments} is named for both the closures and the shipments. Give them different names."
@@ -56,11 +77,17 @@ class LiveOperation:
         self.planning = PlanningQueue()
         self.clock = live.clock
         lists = site_lists(files, live.network, options, fleet)
-        fleet_list = FleetList(fleet, options) if fleet else None
-        self.folder = OperationFolder(shipments, self.clock, live.network, lists, fleet_list)
+        people_lists = PeopleLists(live.network, people, options) if people.files else None
+        mixed = MixedFleet(has_goods=files[1] is not None) if people_lists else None
+        fleet_list = FleetList(fleet, options, mixed) if fleet else None
+        self.folder = OperationFolder(shipments, self.clock, live.network, lists, fleet_list, people_lists)
         self.dispatcher = Dispatcher(self.folder, live.network, live.options, day or FleetOptions())
         self.roads = RoadHistory(live.store, self.folder.store)
-        read = list(filter(None, [*files, fleet]))
+        self.links = CrewLinks(self.folder)
+        self.presence = Presence(self.folder.store)
+        self.presence.share()
+        self.taps = Taps(self.folder, self._report_for_a_crew, self.dispatcher.named)
+        self.dispatcher.rescues.positions = lambda: self.presence.positions(self.clock.now())
         self._started_with = LastServer.of(self.folder.store.log, live.situation, live.store.path, read, self.clock)
         self._noted: LastServer | None = None
         self.state()
@@ -75,7 +102,29 @@ class LiveOperation:
         with self.live.lock:
             self.live.state()
             self.roads.refresh(self.clock.now())
-        return self.folder.refresh()
+        self.folder.refresh()
+        self.prospects()
+        return self.folder.store.state()
+
+    def prospects(self) -> Prospects:
+        """Give the plan for rescues, after fitting into it whatever has happened."""
+        return self.dispatcher.fit_rescues(self.routers)
+
+    def report(
+        self, geometry: Feature | None, properties: Feature, hours: float | None, author: Author, seen_with: Vehicle
+    ) -> Feature:
+        """Store a closure or a report, with how the flood stands. A road is seen passable with some vehicle."""
+        if properties["kind"] == PASSABLE:
+            properties = properties | {"vehicle": seen_with.name, "wading_m": seen_with.limit_m}
+        if properties["kind"] != "closure":
+            properties = properties | self.live.flood_at_report(geometry, properties, self.departure())
+        with self.live.editing():
+            return self.roads.report(geometry, properties, hours, author, self.clock.now())
+
+    def follow_the_phones(self) -> None:
+        """Log where the vehicles are that a plan of goods would otherwise start from the wrong place."""
+        state = self.folder.store.state()
+        note_positions(self.dispatcher, state, self.routers, self.presence.positions(self.clock.now()))
 
     def time(self, state: State) -> FloodTime:
         return self.folder.flood_time(self.routers.own.flood, state)
@@ -103,7 +152,9 @@ class LiveOperation:
         return events[0]
 
     def warm_up(self) -> None:
-        """Follow now the routes that the first call list would otherwise wait for."""
+        """Follow the routes and compile the search now, which the first requests would otherwise wait for."""
+        if self.folder.people_lists:
+            compile_search()
         self.dispatcher.calls(self.state(), self.routers)
 
     @contextmanager
@@ -117,9 +168,13 @@ class LiveOperation:
             rounds = count()
             while not has_ended.wait(_LOOK_EVERY_S):
                 with suppress(FloodrouteError):  # the next request meets the same trouble, and tells of it
-                    self.folder.refresh()
+                    if self.folder.refresh().rescues:
+                        self.prospects()
                 self._note_the_inputs()
-                if next(rounds) % _LOOKS_A_BACKUP == 0:
+                count_of_looks = next(rounds)
+                if count_of_looks % _LOOKS_A_SHARING == 0:
+                    self.presence.share()
+                if count_of_looks % _LOOKS_A_BACKUP == 0:
                     self.folder.back_up()
 
         follower = threading.Thread(target=follow, daemon=True)
@@ -129,7 +184,25 @@ class LiveOperation:
         finally:
             has_ended.set()
             follower.join()
+            self.presence.share()
             self.folder.close()
+
+    def _report_for_a_crew(self, note: CrewNote, author: Author) -> None:
+        """A road seen passable counts from when it was seen. A crew that closes its own way is turned back."""
+        state = self.folder.store.state()
+        vehicle = state.vehicles[note.vehicle]
+        now = self.clock.now()
+        hours = SEEN_FOR_H - (now - note.happened) / 3600 if note.kind == PASSABLE else None
+        if hours is not None and (hours <= 0 or vehicle.build.limits is None):
+            raise ConflictError(say("That is too old, or was seen from a boat, so it opens no road."), "changed_since")
+        properties: Feature = {"kind": note.kind, "reported_by": author.who}
+        properties["note"] = f"{vehicle.name}, {self.clock.label(note.happened, 0)}"
+        properties |= {"depth_m": note.depth_m, "radius_m": CREW_REPORT_RADIUS_M} if note.kind == "depth" else {}
+        router = self.routers.of_vehicle(vehicle.build.limits, now) if vehicle.build.limits else self.live.router()
+        point = {"type": "Point", "coordinates": [note.place.lon, note.place.lat]}
+        self.report(point, properties, hours, author, router.vehicle)
+        if note.kind != PASSABLE:
+            turn_back_from(self.dispatcher, note, self.routers, Author(author.who))
 
     def _note_the_inputs(self) -> None:
         inputs = replace(self._started_with, unplaced=unplaced_needs(self.folder.listed("demand")))

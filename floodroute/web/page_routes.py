@@ -30,6 +30,7 @@ _ASSETS = (
         Path(__file__).parent / "assets" / name
         for name in (
             "live.css",
+            "rescues.css",
             "server.js",
             "road_loader.js",
             "form.js",
@@ -54,6 +55,12 @@ _ASSETS = (
             "desk/stock_forms.js",
             "desk/stock_tab.js",
             "desk/history_tab.js",
+            "desk/crew_phones.js",
+            "desk/people_at_stops.js",
+            "desk/call_form.js",
+            "desk/call_cards.js",
+            "desk/shelter_list.js",
+            "desk/rescue_tab.js",
             "live.js",
         )
     ),
@@ -72,6 +79,7 @@ def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str
             "methods": METHODS,
             "max_k": MAX_K,
             "has_fleet": operation.dispatcher.fleet is not None,
+            "has_rescues": operation.folder.people_lists is not None or bool(operation.folder.store.state().rescues),
             "synthetic": operation.routers.own.notices.synthetic,
         }
         roads = roads_to_carry(live.network, np.empty(0, np.int64))

@@ -110,12 +110,13 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
         problems = state.problems + Notices()
         try:
             operation.folder.warn(standing := operation.state(), problems)
+            operation.dispatcher.rescues.warn(problems)
             shipments_revision = str(standing.seq)
         except LogError as error:  # the water must still be shown
             problems.warnings.append(message_of(error))
             shipments_revision = ""
         fleet = operation.dispatcher.fleet
-        fleet_revision = {"fleet_revision": fleet.stamp} if fleet else {}
+        fleet_revision = {"fleet_revision": fleet.stamp, "phones_revision": operation.presence.stamp} if fleet else {}
         at = operation.departure()
         flood, (age, age_of) = state.routers.own.flood, state.flood_age(now)
         return reply(

@@ -7,6 +7,7 @@ from pydantic.json_schema import SkipJsonSchema
 
 from floodroute.messages.language_files import nearest_language
 from floodroute.operation.ledger.commands import Amount as ItemAmount
+from floodroute.operation.ledger.people import MOST_PEOPLE
 from floodroute.operation.ledger.sites import Role
 from floodroute.operation.ledger.tours import Status
 from floodroute.operation.planning.offers import LONGEST_OFFER
@@ -41,6 +42,7 @@ StopNumber = Annotated[int, Field(ge=0, le=100_000, description="Of a fleet's to
 Happened = Annotated[
     str, Field(max_length=60, description="A date and time, or a local time of the day.", examples=["14:30"])
 ]
+HeadCount = Annotated[int, Field(ge=0, le=MOST_PEOPLE)]
 Priority = Annotated[float, Field(ge=-1e6, le=1e6, description="A greater one is served first.")]
 Place = Annotated[
     Annotated[str, Field(max_length=2000)] | int | Position,
@@ -114,6 +116,7 @@ class SendRequest(RouteRequest, WithLoads):
     item: ItemName | None = None
     driver: Annotated[str, Field(max_length=200)] = ""
     vehicle_id: Annotated[Id, Field(description="The vehicle of the fleet that takes a single load.")] | None = None
+    told: Annotated[bool, Field(description="If not, a tour's driver is on the call list until told.")] = True
     after: (
         Annotated[int, Field(ge=0, description="Refuse if a load between these places was sent after this event.")]
         | None
@@ -172,6 +175,11 @@ class StatusRequest(AmountsAtAStop):
     happened_at: Happened | None = None
     still_needed: Annotated[bool, Field(description="If not, what is not brought is taken off the need.")] = True
     told: Annotated[bool, Field(description="If not, the driver stays on the call list.")] = True
+    people: Annotated[
+        HeadCount | Annotated[list[HeadCount], Field(max_length=500)] | None,
+        Field(description="How many really got on or off; for a stop of several calls, of each."),
+    ] = None
+    key: Annotated[Id, Field(description="Refuse unless a stop for people still has this key.")] | None = None
 
 
 class VehicleStatusRequest(Request):

@@ -2,9 +2,12 @@
 
 import gc
 import socket
+import ssl
 import webbrowser
 from collections.abc import Callable
+from pathlib import Path
 from types import FrameType
+from typing import NamedTuple
 from urllib.parse import quote
 
 import uvicorn
@@ -50,13 +53,47 @@ class _Server(uvicorn.Server):
         super().handle_exit(sig, frame)
 
 
+class Certificate(NamedTuple):
+    """Names the files by which the server speaks TLS."""
+
+    chain: Path
+    key: Path
+
+    @classmethod
+    def checked(cls, chain: Path | None, key: Path | None) -> "Certificate | None":
+        """Raise InputError unless the files hold a certificate and its key. One file may hold both."""
+        if chain is None and key is None:
+            return None
+        if chain is None:
+            raise InputError(phrase("{option.tls_key} goes with its certificate. Name that with {option.tls_cert}."))
+        for path in (each for each in (chain, key) if each and not each.is_file()):
+            raise InputError(f"{path} does not exist. Check its name.")
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(chain, key, password="")
+        except OSError as error:
+            text = phrase(
+                "{chain} and its key cannot be used. Give a certificate in PEM with {option.tls_cert}, and the key "
+                "that belongs to it, in PEM and without a password, with {option.tls_key}.",
+                chain=chain,
+            )
+            raise InputError(text) from error
+        return cls(chain, key or chain)
+
+
 def run(
-    app: ASGIApp, listener: socket.socket, admission: Admission, on_exit: Callable[[], None], *, open_page: bool
+    app: ASGIApp,
+    listener: socket.socket,
+    admission: Admission,
+    on_exit: Callable[[], None],
+    *,
+    open_page: bool,
+    certificate: Certificate | None = None,
 ) -> None:
     listener.listen(128)
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+    scheme = "https" if certificate else "http"
+    url = f"{scheme}://[{host}]:{port}/" if ":" in host else f"{scheme}://{host}:{port}/"
     print(f"Serving on {url}" + " (add ?token=YOUR_TOKEN the first time)" * bool(admission.token), flush=True)
     if open_page:
         webbrowser.open(f"{url}?token={quote(admission.token)}" if admission.token else url)
@@ -64,5 +101,13 @@ def run(
     gc.collect()
     gc.freeze()
     gc.set_threshold(_OBJECTS_A_COLLECTION, 2, 2)
-    config = uvicorn.Config(app, log_level="warning", access_log=False, ws="none", proxy_headers=False)
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        access_log=False,
+        ws="none",
+        proxy_headers=False,
+        ssl_certfile=certificate and certificate.chain,
+        ssl_keyfile=certificate and certificate.key,
+    )
     _Server(config, on_exit).run([listener])

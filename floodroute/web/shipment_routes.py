@@ -1,9 +1,11 @@
 """The routes by which loads are offered, sent and followed."""
 
-from fastapi import APIRouter, Request
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
 from fastapi.responses import Response
 
-from floodroute.errors import InputError
+from floodroute.errors import ConflictError, InputError
 from floodroute.messages.message import say
 from floodroute.operation.dispatcher import ShownRoute
 from floodroute.operation.ledger import commands
@@ -33,7 +35,7 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
     once = answered_once(folder.store)
 
     def current(name: str, asker: Asker) -> Response:
-        state = folder.store.state()
+        state = operation.state()
         return reply(shipment_record(tour_by_id(state, name), state, operation.time(state), asker.wording))
 
     @routes.get("/allocation")
@@ -46,6 +48,7 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
         """
 
         def plan() -> Response:
+            operation.follow_the_phones()
             allocation = dispatcher.allocate(operation.routers, vehicle, at, dispatcher.with_alternatives)
             return reply(allocation_record(allocation, asker.wording))
 
@@ -69,7 +72,11 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
     @once
     def send(asked: SendRequest, asker: Asker) -> Response:
         """Send the load of an offer, or one between two places. Status 409 means that it was not sent, and says why."""
-        order = Order(**asked.model_dump(exclude={"edges", "handover", "loads"}), loads=asked.amounts)
+        order = Order(
+            **asked.model_dump(exclude={"edges", "handover", "loads", "told"}),
+            loads=asked.amounts,
+            waits_for_its_crew=not asked.told,
+        )
         shown = ShownRoute(asked.edges, asked.handover)
         tour = dispatcher.send(order, shown, operation.routers, asker.author(asked))
         return reply({"id": tour.id, "amount": loads_record(tour.stops)["amount"]}, 201)
@@ -96,6 +103,8 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
             is_refused=asked.status == "refused",
             still_needed=asked.still_needed,
             is_told=asked.told,
+            people=[asked.people] if isinstance(asked.people, int) else asked.people or (),
+            key=asked.key,
         )
         folder.execute(command, asker.author(asked))
         return current(name, asker)
@@ -119,9 +128,11 @@ def shipment_routes(operation: LiveOperation) -> APIRouter:
 
     @routes.post("/shipments/{name}/told")
     @once
-    def tell_driver(name: str, asker: Asker) -> Response:
-        """Note that the driver knows the tour as it now is."""
-        folder.execute(commands.TellDriver(name), asker.author())
+    def tell_driver(name: str, asker: Asker, seen: Annotated[int | None, Query(ge=0, lt=2**62)] = None) -> Response:
+        """Note that the driver knows the tour as it now is, unless that has changed after the event `seen`."""
+        if seen is not None and seen < tour_by_id(operation.state(), name).news_seq:
+            raise ConflictError(say("This tour has just changed. Read it afresh."), code="plan_changed")
+        folder.execute(commands.TellDriver(name, seen), asker.author())
         return current(name, asker)
 
     return routes

@@ -21,14 +21,14 @@ def vehicle_routes(operation: LiveOperation) -> APIRouter:
     once = answered_once(folder.store)
 
     def current(vehicle: str, asker: Asker) -> Response:
-        state = folder.store.state()
+        state = operation.state()
         return reply(vehicle_record(state.vehicles[vehicle], state, operation.time(state), asker.wording))
 
     @routes.get("")
     def list_vehicles(asker: Asker) -> Response:
         """List the vehicles, each with its status, where it was last seen, its cargo and its driver."""
         state = operation.state()
-        return reply(vehicle_records(state, operation.time(state), asker.wording))
+        return reply(vehicle_records(state, operation.time(state), asker.wording, operation.presence.heard))
 
     @routes.post("/{name:path}/status")
     @once

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from floodroute.operation.ledger.events import Event, LogRestored, RoadReported, RoadsChosen
+from floodroute.operation.ledger.crews import StopReport
+from floodroute.operation.ledger.events import CrewNoted, Event, LinkReplaced, LogRestored, RoadReported, RoadsChosen
+from floodroute.operation.ledger.people import CallDetails, Ending, Rescue, Shelter
 from floodroute.operation.ledger.sites import Item, Location, Role, Site
 from floodroute.operation.ledger.tours import Leg, Status, Tour
 from floodroute.operation.ledger.vehicles import Vehicle
@@ -35,11 +37,20 @@ class Send:
 class GiveTours:
     """Asks to send planned tours, or to give them in place of those with the same ids.
 
-    `after` has for each the last event of its vehicle, as the planner knew it. Only the first one's driver is told.
+    `after` has for each the last event of its vehicle, as the planner knew it. At most the first one's driver is told.
     """
 
     tours: Sequence[Tour]
     after: Sequence[int]
+    is_told: bool = True
+
+
+@dataclass(frozen=True)
+class GiveRescueTours:
+    """Asks to give crews the tours that were planned for the operation as it was after the event `after`."""
+
+    tours: Sequence[Tour]
+    after: int
 
 
 @dataclass(frozen=True)
@@ -47,7 +58,8 @@ class SetStatus:
     """Asks to set the status of a stop, or of all that are to come.
 
     With `was`, the change is refused if somebody else has set another status meanwhile. `amounts` say what was really
-    loaded or dropped. What its site does not get is taken off its need, unless that is `still_needed`.
+    loaded or dropped. What its site does not get is taken off its need, unless that is `still_needed`. `people` has
+    how many of each party really got on or off.
     """
 
     tour: str
@@ -59,6 +71,16 @@ class SetStatus:
     is_refused: bool = False
     still_needed: bool = True
     is_told: bool = True
+    people: Sequence[int] = ()
+    key: str | None = None  # of the stop for people that was on the screen
+
+
+@dataclass(frozen=True)
+class ReportStop:
+    """Asks to record a crew's word on a stop of the tour as it `then` was, whatever has been planned since."""
+
+    report: StopReport
+    then: Tour
 
 
 @dataclass(frozen=True)
@@ -76,9 +98,11 @@ class Reroute:
 
 @dataclass(frozen=True)
 class TellDriver:
-    """Asks to note that a driver knows the tour as it is."""
+    """Asks to note that a driver knows the tour as it is, or as it was after the event `seen`."""
 
     tour: str
+    seen: int | None = None
+    happened: float | None = None
 
 
 @dataclass(frozen=True)
@@ -161,6 +185,68 @@ class ReadFleet:
 
 
 @dataclass(frozen=True)
+class EnterRescue:
+    rescue: Rescue
+
+
+@dataclass(frozen=True)
+class CorrectRescue:
+    """Asks to change those `details` of a call that differ from what it `was`. `problem` goes with a new place."""
+
+    rescue: str
+    details: CallDetails
+    was: CallDetails
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class EndRescue:
+    """Asks to end a call by hand; or without an `ending`, to have it wait for a crew again."""
+
+    rescue: str
+    ending: Ending | None
+    shelter: str | None = None
+    repeats: str | None = None
+
+
+@dataclass(frozen=True)
+class KeepApart:
+    """Asks to note that a call repeats no other."""
+
+    rescue: str
+
+
+@dataclass(frozen=True)
+class ReadRescues:
+    """Asks to take in all the rows of a list of calls."""
+
+    rows: Sequence[Rescue]
+
+
+@dataclass(frozen=True)
+class ReadEvacuees:
+    """Asks to enter the `stops` for some rows of a list of people, which have these `keys`."""
+
+    keys: Sequence[str]
+    stops: Sequence[Rescue]
+
+
+@dataclass(frozen=True)
+class ReadShelters:
+    rows: Sequence[Shelter]
+
+
+@dataclass(frozen=True)
+class CountShelter:
+    """Asks to note how many have `arrived` by their own means, or are `present` in all; or whether it is open."""
+
+    shelter: str
+    arrived: int = 0
+    present: int | None = None
+    is_open: bool | None = None
+
+
+@dataclass(frozen=True)
 class ImportTours:
     """Asks to import tours.
 
@@ -176,8 +262,9 @@ class ImportTours:
 class Record:
     """Asks the log to take note of facts that hold already."""
 
-    bodies: Sequence[RoadsChosen | RoadReported | LogRestored]
+    bodies: Sequence[RoadsChosen | RoadReported | LogRestored | LinkReplaced | CrewNoted]
     undoes: int | None = None
+    happened: float | None = None
 
 
 @dataclass(frozen=True)
@@ -190,7 +277,9 @@ class Undo:
 Command = (
     Send
     | GiveTours
+    | GiveRescueTours
     | SetStatus
+    | ReportStop
     | CorrectAmounts
     | Reroute
     | TellDriver
@@ -202,6 +291,14 @@ Command = (
     | BeginDay
     | ReadList
     | ReadFleet
+    | EnterRescue
+    | CorrectRescue
+    | EndRescue
+    | KeepApart
+    | ReadRescues
+    | ReadEvacuees
+    | ReadShelters
+    | CountShelter
     | ImportTours
     | Record
     | Undo

@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from floodroute.operation.ledger.crews import CrewNote
+from floodroute.operation.ledger.people import Rescue, Shelter
 from floodroute.operation.ledger.sites import Holding, Site
 from floodroute.operation.ledger.tours import Duty, Goods, Stop, Tour, Untold
 from floodroute.operation.ledger.vehicles import Build, Vehicle
@@ -85,7 +87,16 @@ class TourImported:
 
 
 TourChange = Literal[
-    "delivered", "ferried", "cancelled", "resumed", "replanned", "amount_corrected", "rerouted", "told", "untold"
+    "delivered",
+    "ferried",
+    "cancelled",
+    "resumed",
+    "replanned",
+    "amount_corrected",
+    "rerouted",
+    "told",
+    "untold",
+    "arrived",
 ]
 
 
@@ -150,6 +161,49 @@ class LogRestored:
     type: Literal["log_restored"] = "log_restored"
 
 
+@dataclass(frozen=True, slots=True)
+class RescueSet:
+    """A call for rescue came in, was corrected, or was ended by hand."""
+
+    rescue: Rescue
+    before: Rescue | None = None
+    type: Literal["rescue_set"] = "rescue_set"
+
+
+@dataclass(frozen=True, slots=True)
+class EvacueesRead:
+    """Some rows of a list of people were looked at for an evacuation, so none of them is fetched twice."""
+
+    keys: tuple[str, ...]
+    type: Literal["evacuees_read"] = "evacuees_read"
+
+
+@dataclass(frozen=True, slots=True)
+class ShelterSet:
+    """A shelter was added or changed in its list, counted its people, or was shut or opened."""
+
+    shelter: Shelter
+    before: Shelter | None = None
+    type: Literal["shelter_set"] = "shelter_set"
+
+
+@dataclass(frozen=True, slots=True)
+class LinkReplaced:
+    """A vehicle has a new link. The secret of that cannot be worked out from the `salt` without the server's key."""
+
+    vehicle: str
+    salt: str
+    type: Literal["link_replaced"] = "link_replaced"
+
+
+@dataclass(frozen=True, slots=True)
+class CrewNoted:
+    """A crew's report waits for a dispatcher, or has been settled."""
+
+    note: CrewNote
+    type: Literal["crew_noted"] = "crew_noted"
+
+
 Body = Annotated[
     RoadsChosen
     | SiteSet
@@ -161,7 +215,12 @@ Body = Annotated[
     | TourImported
     | TourChanged
     | RoadReported
-    | LogRestored,
+    | LogRestored
+    | RescueSet
+    | EvacueesRead
+    | ShelterSet
+    | LinkReplaced
+    | CrewNoted,
     Field(discriminator="type"),
 ]
 

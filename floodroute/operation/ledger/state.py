@@ -15,8 +15,10 @@ from rpds import HashTrieMap
 
 from floodroute.operation.ledger import events
 from floodroute.operation.ledger.cargo import Cargo, gained_at, summed
+from floodroute.operation.ledger.crews import CrewNote
 from floodroute.operation.ledger.events import Event
 from floodroute.operation.ledger.movements import Movement, Stage, movements_of, of_unloading
+from floodroute.operation.ledger.people import Rescue, Shelter
 from floodroute.operation.ledger.sites import Item, Location, Role, Site, item_key
 from floodroute.operation.ledger.tours import Link, Stop, Tour
 from floodroute.operation.ledger.vehicles import Sighting, Vehicle
@@ -30,6 +32,17 @@ class Moved(NamedTuple):
     amount: Decimal = Decimal(0)
     loads: int = 0
     unstated: int = 0  # loads that have no amount
+
+
+class MadeStop(NamedTuple):
+    """Holds a stop at which people got on or off, with when that was, and its place in its tour."""
+
+    when: float
+    vehicle: str
+    tour: str
+    tour_seq: int
+    at: int
+    stop: Stop
 
 
 Tally = Mapping[tuple[Item, str | None, Stage], Moved]  # by item, unit and stage
@@ -60,6 +73,12 @@ class State:
     refusals: HashTrieMap[tuple[str, Item], float] = field(default_factory=HashTrieMap)  # when a site last took less
     anchors: HashTrieMap[str, float] = field(default_factory=HashTrieMap)  # the timestamps of moments in a series
     reports: HashTrieMap[tuple[str, str], events.RoadReported] = field(default_factory=HashTrieMap)  # by file and id
+    rescues: HashTrieMap[str, Rescue] = field(default_factory=HashTrieMap)
+    evacuees_read: tuple[str, ...] = ()
+    shelters: HashTrieMap[str, Shelter] = field(default_factory=HashTrieMap)
+    made_with_people: HashTrieMap[tuple[str, int], MadeStop] = field(default_factory=HashTrieMap)  # by tour and stop
+    link_salts: HashTrieMap[str, str] = field(default_factory=HashTrieMap)  # by vehicle
+    crew_notes: HashTrieMap[str, CrewNote] = field(default_factory=HashTrieMap)  # that are not settled
     undone_by: HashTrieMap[int, int] = field(default_factory=HashTrieMap)
     undid: HashTrieMap[int, int] = field(default_factory=HashTrieMap)
 
@@ -71,6 +90,11 @@ class State:
     def fleet(self) -> list[Vehicle]:
         """List the vehicles in the order in which they came, with those that are no longer listed."""
         return sorted(self.vehicles.values(), key=lambda vehicle: self.order[f"vehicle {vehicle.id}"])
+
+    @property
+    def listed_shelters(self) -> list[Shelter]:
+        listed = (shelter for shelter in self.shelters.values() if shelter.is_listed)
+        return sorted(listed, key=lambda shelter: self.order[shelter.id])
 
     def cargo_of(self, vehicle: str) -> Cargo:
         return self.cargoes.get(vehicle) or ()
@@ -129,19 +153,41 @@ def apply(state: State, event: Event) -> State:
             return _with_tour(state, seq, replace(tour, sent=event.at, changed=event.at, sent_by=event.who), True)
         case events.TourImported(tour):
             return _with_tour(state, seq, tour, True)
-        case events.TourChanged(name, change, after):
+        case events.TourChanged(name, change, after) as body:
             tour = replace(after.applied_to(state.tours[name]), changed=event.at)
+            if _is_news(state.tours[name], body):
+                tour = replace(tour, news_seq=seq)
             return _with_tour(state, seq, tour, change == "replanned")
         case events.RoadReported() as body:
             return replace(state, seq=seq, reports=state.reports.insert((body.file, body.feature["id"]), body))
         case events.LogRestored():
             return replace(state, seq=seq)
+        case events.RescueSet(rescue):
+            return replace(state, seq=seq, rescues=state.rescues.insert(rescue.id, rescue))
+        case events.EvacueesRead(keys):
+            return replace(state, seq=seq, evacuees_read=(*state.evacuees_read, *keys))
+        case events.ShelterSet(shelter):
+            order = state.order.insert(shelter.id, state.order.get(shelter.id, seq))
+            return replace(state, seq=seq, shelters=state.shelters.insert(shelter.id, shelter), order=order)
+        case events.LinkReplaced(name, salt):
+            return replace(state, seq=seq, link_salts=state.link_salts.insert(name, salt))
+        case events.CrewNoted(note):
+            notes = state.crew_notes.discard(note.id) if note.is_settled else state.crew_notes.insert(note.id, note)
+            return replace(state, seq=seq, crew_notes=notes)
         case unknown:
             assert_never(unknown)
 
 
 def ending_of(tour: Tour) -> str:
     return "cancelled" if tour.status == "cancelled" else "delivered"
+
+
+def _is_news(before: Tour, body: events.TourChanged) -> bool:
+    """Tell whether a change gives a driver other orders."""
+    if body.change in ("told", "arrived"):
+        return False
+    is_ahead = any(not stop.is_done for stop in body.after.stops.values())
+    return (is_ahead and body.change != "delivered") or body.after.untold not in (None, before.untold)
 
 
 def _with_undo(state: State, seq: int, undoes: int) -> State:
@@ -189,6 +235,7 @@ def _with_tour(state: State, seq: int, tour: Tour, has_a_new_plan: bool) -> Stat
         seq=before.seq if before else seq,
         changed_seq=seq,
         planned_seq=seq if has_a_new_plan else tour.planned_seq,
+        news_seq=seq if has_a_new_plan else tour.news_seq,
         follows=before.follows if before else state.last_tours.get(tour.vehicle or ""),
     )
     if before is None:
@@ -220,6 +267,7 @@ def _with_tour(state: State, seq: int, tour: Tour, has_a_new_plan: bool) -> Stat
         ended_counts=counts,
         tallies=tallies,
         handovers=state.handovers.update(handovers),
+        made_with_people=_made_with_people(state, tour, old, new),
         refusals=_refusals(state, old_stops, new_stops),
         cargoes=_cargoes(state, tour.vehicle, old_stops, new_stops) if tour.vehicle else state.cargoes,
         vehicle_seqs=state.vehicle_seqs.insert(tour.vehicle, seq) if tour.vehicle else state.vehicle_seqs,
@@ -244,7 +292,7 @@ def _stops_that_differ(before: Tour | None, tour: Tour) -> tuple[list[int], list
     """List the stops to count anew, on either side. What a boat drops also depends on whether it was loaded."""
     old = before.stops if before else ()
     pairs = enumerate(zip(old, tour.stops, strict=False))
-    same = set() if tour.build.is_a_boat else {at for at, (one, other) in pairs if one is other}
+    same = {at for at, (one, other) in pairs if one is other and not (tour.build.is_a_boat and one.dropped)}
     return [at for at in range(len(old)) if at not in same], [at for at in range(len(tour.stops)) if at not in same]
 
 
@@ -269,6 +317,21 @@ def _cargoes(state: State, vehicle: str, old: list[Stop], new: list[Stop]) -> Ha
         taken_before, taken = (gained_at(stop for stop in own if stop.from_vehicle == source) for own in (old, new))
         cargoes = cargoes.insert(source, summed((*state.cargo_of(source), *taken_before), taken))
     return cargoes
+
+
+def _made_with_people(
+    state: State, tour: Tour, old: list[int], new: list[int]
+) -> HashTrieMap[tuple[str, int], MadeStop]:
+    made = state.made_with_people
+    for at in old:
+        if (tour.id, at) in made:
+            made = made.remove((tour.id, at))
+    for at in new:
+        stop = tour.stops[at]
+        if stop.is_done and stop.parties:
+            when = stop.happened or stop.heard or tour.began
+            made = made.insert((tour.id, at), MadeStop(when, tour.vehicle or "", tour.id, tour.seq, at, stop))
+    return made
 
 
 def _refusals(state: State, old: list[Stop], new: list[Stop]) -> HashTrieMap[tuple[str, Item], float]:

@@ -28,7 +28,10 @@ def times_of(tour: Tour, now: float | None = None) -> list[Times]:
         arrive = round(ready + slot.drive_s, 3)
         if slot.waits_to_set_out:
             arrive = max(arrive, tour.began + slot.arrive_s)
+        arrive = tour.stops[at].arrived or arrive
         ready = round(arrive + slot.work_s, 3)
+        if now is not None and tour.stops[at].arrived:
+            ready = max(ready, now)
         if slot.waits_there:
             ready = max(ready, tour.began + slot.leave_s)
         times[at] = Times(round(arrive - slot.drive_s, 3), arrive, ready)

@@ -34,6 +34,20 @@ class Goods:
     planned: float | None = None  # if another amount was really loaded or dropped
 
 
+@dataclass(frozen=True, slots=True)
+class Party:
+    """Holds some of the people of one call. They may be taken from `aboard` a vehicle that cannot go on.
+
+    At a hand-over point, they are `landed_by` some boats.
+    """
+
+    rescue: str
+    people: int
+    planned: int | None = None  # if another number really got on or off
+    aboard: str | None = None
+    landed_by: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Track:
     """Holds the edges and the line of a route. They are large, so each is stored once and events name its `id`."""
@@ -79,15 +93,16 @@ class Slot:
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """Holds a place at which goods are loaded or dropped, and the leg that leads there.
+    """Holds a place at which goods or people are taken on or put down, and the leg that leads there.
 
-    `site` is its id, if it is listed. Where a vehicle `unloads`, all that is still on board is `returned`.
+    `site` is its id, if it is listed. Where a vehicle `unloads`, all that is still on board is `returned`. Where
+    people are `alighting`, all who are on board get off, unless the vehicle `keeps_others`.
     """
 
     site: str | None
     place: Location
     leg: Leg
-    kind: StopKind = "site"
+    kind: StopKind | Literal["rescue", "shelter"] = "site"
     status: Status = "sent"
     loaded: tuple[Goods, ...] = ()
     dropped: tuple[Goods, ...] = ()
@@ -99,6 +114,26 @@ class Stop:
     happened: float | None = None  # the timestamp at which it was finished, if somebody said so of this very stop
     heard: float | None = None
     ferried_at: float | None = None  # when somebody else's boat had its goods at the site
+    boarding: tuple[Party, ...] = ()
+    alighting: tuple[Party, ...] = ()
+    keeps_others: bool = False
+    shelter: str | None = None
+    arrived: float | None = None  # by its crew's word
+    is_ticked_by_crew: bool = False
+
+    @property
+    def parties(self) -> tuple[Party, ...]:
+        return self.boarding or self.alighting
+
+    @property
+    def planned_kind(self) -> StopKind:
+        """Return what a plan of goods would call such a stop."""
+        return "site" if self.kind == "rescue" else "depot" if self.kind == "shelter" else self.kind
+
+    @property
+    def is_a_launching(self) -> bool:
+        """Tell whether a boat only goes into the water here, or out of it."""
+        return self.kind == "handover" and not (self.parties or self.dropped or self.begins_a_trip)
 
     @property
     def is_done(self) -> bool:
@@ -148,7 +183,8 @@ class Anchor:
     instant: float
 
 
-Untold = Literal["replanned", "cancelled", "amounts"]  # what a driver has still to hear of
+# What a driver has still to hear of. One who has not heard of a `new_way` has not set out on it.
+Untold = Literal["replanned", "cancelled", "amounts", "new_way"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,6 +213,7 @@ class Tour:
     seq: int = 0  # of the event that sent it
     changed_seq: int = 0
     planned_seq: int = 0  # of the event that gave it its present plan
+    news_seq: int = 0  # of the last event that its driver had to hear of
     follows: str | None = None  # its vehicle's tour before
 
     @property
@@ -194,6 +231,11 @@ class Tour:
         return any(stop.is_to_come or stop.awaits_a_boat for stop in self.stops)
 
     @property
+    def is_for_people(self) -> bool:
+        """Tell whether it is still to pick somebody up, or to set somebody down."""
+        return any(stop.is_to_come and stop.parties for stop in self.stops)
+
+    @property
     def next_stop(self) -> Stop | None:
         """Return the stop that the vehicle is driving to, if it is under way."""
         return next((stop for stop in self.stops if stop.is_to_come), None)
@@ -209,14 +251,15 @@ class Tour:
 
     @property
     def last_seen(self) -> int:
-        """Return the stop that was made last, or -1. The drops of one trip may be made in any order."""
+        """Return the stop that was made last, or -1. Drops and stops for people may be made in any order."""
         last = -1
         latest = 0.0
         for at, stop in enumerate(self.stops):
-            is_in_turn = stop.happened is None or not stop.dropped or stop.happened >= latest
+            is_in_any_order = stop.dropped or stop.parties
+            is_in_turn = stop.happened is None or not is_in_any_order or stop.happened >= latest
             if stop.is_done and is_in_turn:
                 last = at
-                latest = (stop.happened or latest) if stop.dropped else 0.0
+                latest = (stop.happened or latest) if is_in_any_order else 0.0
         return last
 
     @property

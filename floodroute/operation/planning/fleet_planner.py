@@ -55,10 +55,11 @@ class FleetPlanner:
         self._options = options
         self._lock = threading.Lock()
         self._latest: tuple[_Setting, FleetProposal] | None = None
-        if folder.lists is not None and len(folder.lists) == 2:
-            payloads_of(self._list.fleet, Demand.of(folder.lists[0].sites, folder.lists[1].sites), Notices())
-            if self._list.problem and not folder.store.refusal:
-                raise InputError(self._list.problem)
+        has_goods = folder.lists is not None and len(folder.lists) == 2
+        if folder.lists and has_goods and self._list.for_goods.rows:
+            payloads_of(self._list.for_goods, Demand.of(folder.lists[0].sites, folder.lists[1].sites), Notices())
+        if (has_goods or folder.people_lists) and self._list.problem and not folder.store.refusal:
+            raise InputError(self._list.problem)
 
     @property
     def stamp(self) -> str:
@@ -75,7 +76,9 @@ class FleetPlanner:
             stocktake = Stocktake(self._folder, state, given.places, _stranded_cargoes(state))
             if self._list.problem:
                 raise InputError(self._list.problem)
-            fleet = self._list.fleet
+            fleet = self._list.for_goods
+            if not fleet.rows:
+                raise InputError(say("No vehicle of the fleet carries goods. Give some of them a capacity."))
             minute = given.time.minute_of(given.now)
             setting = _Setting(at, given.routers, minute, state.seq, id(fleet), id(stocktake.needs))
             if self._latest is None or self._latest[0] != setting:
@@ -87,7 +90,9 @@ class FleetPlanner:
             return self._latest[1]
 
 
-def take_offer(folder: OperationFolder, offer: TourOffer, driver: str, given: GivenTours, author: Author) -> Event:
+def take_offer(
+    folder: OperationFolder, offer: TourOffer, driver: str, given: GivenTours, author: Author, *, is_told: bool = True
+) -> Event:
     """Send the tours of an offer, or give them in place of those that their vehicles have. `driver` is the first's.
 
     If the first has its tour already, because that went together with another, its driver is now told.
@@ -96,7 +101,7 @@ def take_offer(folder: OperationFolder, offer: TourOffer, driver: str, given: Gi
     first, *others = offer.tours
     known = state.untold_tours.get(first.tour.id)
     has_new_routes = bool(first.edges) and not _has_had_a_new_plan(state, first)
-    if known and not has_new_routes and essence_of(known) == essence_of(first.tour):
+    if is_told and known and not has_new_routes and essence_of(known) == essence_of(first.tour):
         told = folder.execute(TellDriver(known.id), author)
         if told:
             return told[0]
@@ -112,7 +117,7 @@ def take_offer(folder: OperationFolder, offer: TourOffer, driver: str, given: Gi
         tour, more = given.with_tracks(tour, offered.edges)
         tours.append(tour)
         tracks += more
-    events = folder.execute(GiveTours(tours, [each.after for each in to_give]), author, tracks)
+    events = folder.execute(GiveTours(tours, [each.after for each in to_give], is_told), author, tracks)
     if not events:
         raise ConflictError(say("That driver has this plan already."), code="offer_taken")
     return events[0]

@@ -160,6 +160,8 @@ class FleetState:
             notices.danger("These boats have no way back from their site: {names}.", names=names)
         if names := named(each for each in everyone if not each.vehicle.in_service):
             notices.warn("These vehicles are out of service, and get no tour: {names}.", names=names)
+        if names := named(each for each in everyone if each.is_for_people and each.vehicle.in_service):
+            notices.warn("These vehicles are fetching people, and get no goods meanwhile: {names}.", names=names)
         if names := named(each for each in everyone if each.is_on_a_single_load):
             notices.warn("These vehicles are out with a load that was sent by hand: {names}.", names=names)
         if names := named(each for each in everyone if each.can_be_planned and not self.hours[each.vehicle.name]):
@@ -320,7 +322,7 @@ class FleetState:
         depot = self._listed.get(account_of(loading.from_vehicle) if loading.from_vehicle else loading.site)
         return planned.Stop(
             place=self._given.place_of(standing.tour, stop.place),
-            kind=stop.kind,
+            kind=stop.planned_kind,
             arrive_s=arrive_s,
             leave_s=leave_s,
             loaded=[self._consignment(goods, depot, None) for goods in stop.loaded],

@@ -82,7 +82,8 @@ class FleetProposal:
         writer = TourWriter(self.stocktake, self.fleet_state, self.given, self.plan.planned.problem)
         vehicles = {vehicle.id: vehicle for vehicle in self.plan.planned.problem.vehicles}
         stops = {tour.vehicle.id: tour.stops for tour in self.plan.tours}
-        under_way = (name for name, each in standings.items() if each.tour and each.tour.is_planned)
+        for_goods = {name: each for name, each in standings.items() if not each.is_for_people}
+        under_way = (name for name, each in for_goods.items() if each.tour and each.tour.is_planned)
         stops |= {name: () for name in under_way if name not in stops and name in vehicles}
         written = {name: writer.written(standings[name], vehicles[name], own) for name, own in stops.items()}
         changed = {name: offer for name, (offer, _) in written.items() if not self._holds(standings[name].tour, offer)}

@@ -80,6 +80,22 @@ def hours_left(row: FleetRow, last: LastShift | None, time: FloodTime, start: fl
     return shifts
 
 
+def hours_on_call(row: FleetRow, time: FloodTime, start: float) -> Hours | None:
+    """Return the present or the next hours in which a vehicle answers calls. One whose row has none always does."""
+    today = time.clock.day_of(start)
+    spans = []
+    for own in row.hours:
+        for opens, closes, longest_s in (*_openings(own, time, today), *_openings(own, time, today + 1)):
+            has_only_a_beginning = own.available_from is not None and own.available_until is None
+            spans.append(Hours(opens, min(closes, opens + longest_s) if has_only_a_beginning else closes))
+    hours = None
+    for span in sorted(each for each in spans if each.ends > start):
+        if hours and span.begins > hours.ends:
+            break
+        hours = Hours(hours.begins, max(hours.ends, span.ends)) if hours else Hours(max(span.begins, start), span.ends)
+    return hours
+
+
 def next_beginning(row: FleetRow, last: LastShift | None, time: FloodTime, start: float) -> float:
     """Return when a vehicle whose hours are over begins again, or infinity: on the next day, at its usual hour."""
     tomorrow = time.clock.on_day(time.clock.day_of(start) + 1)

@@ -9,6 +9,7 @@ from floodroute.fleet.vehicle import Boat
 from floodroute.operation.clock import MINUTE_S
 from floodroute.operation.ledger.balances import balance_of
 from floodroute.operation.ledger.cargo import Cargo
+from floodroute.operation.ledger.census import census_of
 from floodroute.operation.ledger.sites import Location
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.timing import overdue_s, times_of
@@ -41,6 +42,7 @@ class Standing:
     driving_to: int | None = None
     way_back: tuple[Location, BoatRoute] | None = None
     is_cut_off: bool = False
+    is_for_people: bool = False
 
     @property
     def is_on_a_single_load(self) -> bool:
@@ -48,7 +50,7 @@ class Standing:
 
     @property
     def can_be_planned(self) -> bool:
-        return self.vehicle.in_service and not self.is_on_a_single_load and not self.is_cut_off
+        return self.vehicle.in_service and not self.is_on_a_single_load and not (self.is_cut_off or self.is_for_people)
 
     @property
     def is_out(self) -> bool:
@@ -62,7 +64,7 @@ class Standing:
     @property
     def open_to_change(self) -> list[int]:
         """List the stops that a new plan may give to others."""
-        if self.tour is None or self.is_on_a_single_load:
+        if self.tour is None or self.is_on_a_single_load or self.is_for_people:
             return []
         return [at for at in self.tour.to_come if at not in self.in_hand]
 
@@ -71,6 +73,8 @@ def standing_of(state: State, vehicle: Vehicle, row: FleetRow, given: GivenTours
     tour = state.tour_under_way(vehicle.id)
     seen = state.whereabouts(vehicle)
     standing = Standing(vehicle, row, tour, seen.place, given.time.minute_of(given.now), state.cargo_of(vehicle.id))
+    if (tour and tour.is_for_people) or census_of(state).passengers_of(vehicle.id):
+        standing = replace(standing, is_for_people=True)
     if not standing.can_be_planned:
         return standing
     is_reported = seen == vehicle.reported and (tour is None or tour.stops[0].place != seen.place or tour.progress >= 0)

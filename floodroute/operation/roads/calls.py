@@ -32,6 +32,7 @@ _DEEPER_M, _LONGER_M = 0.01, 10.0
 _LOOK_AGAIN_S = 300.0
 _NEWS: dict[Untold, str] = {
     "replanned": say("The tour has been changed, and the driver has not been told."),
+    "new_way": say("The crew has a new stop to go to, and has not been told."),
     "cancelled": say("Stops have been cancelled, and the driver has not been told."),
     "amounts": say("Less is on board than was planned, and the driver has not been told who gets less."),
 }

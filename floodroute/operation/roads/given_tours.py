@@ -12,7 +12,7 @@ from floodroute.fleet import tour as planned
 from floodroute.fleet.audit import is_open
 from floodroute.fleet.decoding import leg_by_boat
 from floodroute.fleet.list_reading.classes import BOAT_KMH
-from floodroute.fleet.load import Good, Load
+from floodroute.fleet.load import PEOPLE, Good, Load
 from floodroute.fleet.vehicle import Boat, FleetVehicle, Shift
 from floodroute.messages.message import say
 from floodroute.network.places.snap import Place, snap
@@ -21,7 +21,7 @@ from floodroute.operation.ledger.cargo import by_item
 from floodroute.operation.ledger.sites import Location
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.timing import Times, times_of
-from floodroute.operation.ledger.tours import Goods, Leg, Tour, Track
+from floodroute.operation.ledger.tours import Goods, Leg, Stop, Tour, Track
 from floodroute.operation.roads.given_routes import runs_along, track_of
 from floodroute.operation.roads.places import Places
 from floodroute.operation.rules.settling import on_board_after
@@ -71,6 +71,14 @@ def gaps_in(tour: Tour) -> dict[int, Location]:
             gaps[at] = here
         here = stop.place
     return gaps
+
+
+def details_for_a_crew(stop: Stop, state: State) -> tuple[tuple[str, str], ...]:
+    """List whom to ring at a stop for people, and what else was said of it."""
+    if stop.shelter and stop.shelter in state.shelters:
+        return state.shelters[stop.shelter].details
+    calls = (state.rescues[party.rescue].details for party in stop.boarding if party.rescue in state.rescues)
+    return tuple(("", text) for call in calls for text in (call.contact, call.note) if text)
 
 
 class GivenTours(NamedTuple):
@@ -189,6 +197,10 @@ class GivenTours(NamedTuple):
         on_board = plain_loads(state.cargo_of(tour.vehicle or ""))
         return planned.Tour(self.vehicle_of(tour, origin), listed, on_board)
 
+    def stop_as_planned(self, tour: Tour, at: int, state: State) -> planned.Stop:
+        """Give what is to be done at a stop, without the way there."""
+        return self._planned_stop(tour, at, state, tour.began, times_of(tour, self.now)[at], None)
+
     def _planned_leg(self, tour: Tour, at: int, times: Sequence[Times], instead_from: Location | None) -> planned.Leg:
         stop = tour.stops[at]
         if instead_from is not None and stop.leg.by != "boat":
@@ -219,9 +231,14 @@ class GivenTours(NamedTuple):
 
         stop = tour.stops[at]
         place = self.place_of(tour, stop.place)._replace(details=state.sites[stop.site].details if stop.site else ())
-        bare = planned.Stop(place, stop.kind, times.arrive - origin, times.leave - origin, leg, number=at + 1)
+        if stop.parties:
+            place = place._replace(details=details_for_a_crew(stop, state))
+        bare = planned.Stop(place, stop.planned_kind, times.arrive - origin, times.leave - origin, leg, number=at + 1)
         if not stop.is_to_come:
             return bare
+        if stop.parties:
+            people = [planned.Consignment(Load(PEOPLE, each.people), job=each.rescue) for each in stop.parties]
+            return replace(bare, loaded=people) if stop.boarding else replace(bare, dropped=people)
         return replace(
             bare,
             loaded=list(map(consignment, by_item(stop.loaded))),

@@ -1,13 +1,14 @@
 """Between the operation's stored locations and the places of one network."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from floodroute.network.model import Network
 from floodroute.network.places.ground import place_on_ground
 from floodroute.network.places.locate import place_of_node
-from floodroute.network.places.snap import Place
+from floodroute.network.places.snap import Place, street_at
 from floodroute.operation.ledger.sites import Location
 
 SAME_SPOT = 1e-5  # degrees
@@ -18,6 +19,12 @@ def location_of(network: Network, place: Place) -> Location:
     lon, lat = place.asked or place.position or (0, 0)
     node = None if place.asked or place.node is None else str(network.ids[place.node])
     return Location(place.name, node, lat, lon)
+
+
+def named_by_its_street(network: Network, place: Place) -> Location:
+    """Give the location of a place. One without a name goes by its street, or else by its position."""
+    location = location_of(network, place._replace(name=place.name or street_at(network, place)))
+    return replace(location, name=location.name or f"{location.lat:.5f},{location.lon:.5f}")
 
 
 class Places:

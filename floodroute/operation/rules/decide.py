@@ -6,7 +6,18 @@ from typing import assert_never
 from floodroute.operation.ledger import commands
 from floodroute.operation.ledger.events import Author, Event
 from floodroute.operation.ledger.state import State
-from floodroute.operation.rules import amounts, importing, listing, sending, stops, undoing, vehicles
+from floodroute.operation.rules import (
+    amounts,
+    crew_reports,
+    importing,
+    listing,
+    rescues,
+    sending,
+    shelters,
+    stops,
+    undoing,
+    vehicles,
+)
 from floodroute.operation.rules.draft import Draft
 from floodroute.reading.values.times import iso_time
 
@@ -18,7 +29,7 @@ def decide(state: State, command: commands.Command, author: Author, now: float) 
     """
     draft = Draft(state, now)
     _carry_out(draft, command)
-    happened = command.happened if isinstance(command, commands.SetStatus | commands.SetService) else None
+    happened = _happened(command)
     first = state.seq + 1
     decided = []
     for seq, (body, undoes) in enumerate(draft.entries, first):
@@ -40,18 +51,29 @@ def decide(state: State, command: commands.Command, author: Author, now: float) 
     return decided
 
 
+def _happened(command: commands.Command) -> float | None:
+    if isinstance(command, commands.ReportStop):
+        return command.report.happened
+    is_timed = commands.SetStatus | commands.SetService | commands.TellDriver | commands.Record
+    return command.happened if isinstance(command, is_timed) else None
+
+
 def _carry_out(draft: Draft, command: commands.Command) -> None:
     match command:
         case commands.Send():
             sending.send(draft, command)
         case commands.GiveTours():
             sending.give_tours(draft, command)
+        case commands.GiveRescueTours():
+            sending.give_rescue_tours(draft, command)
         case commands.Reroute():
             sending.reroute(draft, command)
         case commands.TellDriver():
             sending.tell_driver(draft, command)
         case commands.SetStatus():
             stops.set_status(draft, command)
+        case commands.ReportStop():
+            crew_reports.report_stop(draft, command)
         case commands.CorrectAmounts():
             stops.correct_amounts(draft, command)
         case commands.SetService():
@@ -71,6 +93,22 @@ def _carry_out(draft: Draft, command: commands.Command) -> None:
         case commands.ReadList(role, rows):
             for change in listing.changes_by_list(draft.before, role, rows):
                 draft.add(change)
+        case commands.EnterRescue(rescue):
+            rescues.enter(draft, rescue)
+        case commands.CorrectRescue():
+            rescues.correct(draft, command)
+        case commands.EndRescue():
+            rescues.end(draft, command)
+        case commands.KeepApart():
+            rescues.keep_apart(draft, command)
+        case commands.ReadRescues():
+            rescues.read_list(draft, command)
+        case commands.ReadEvacuees():
+            rescues.read_evacuees(draft, command)
+        case commands.ReadShelters():
+            shelters.read_list(draft, command)
+        case commands.CountShelter():
+            shelters.count(draft, command)
         case commands.ImportTours():
             importing.import_tours(draft, command)
         case commands.Record(bodies, undoes):

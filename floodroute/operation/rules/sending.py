@@ -9,9 +9,17 @@ from floodroute.operation.ledger import commands
 from floodroute.operation.ledger.balances import ROUNDING, balance_of
 from floodroute.operation.ledger.sites import conversion
 from floodroute.operation.ledger.state import State
-from floodroute.operation.ledger.tours import Goods, Stop, Tour, single_load
+from floodroute.operation.ledger.tours import Goods, Stop, Tour, Untold, single_load
 from floodroute.operation.ledger.vehicles import Vehicle
-from floodroute.operation.rules.draft import Draft, check_amount, listed_site, moved_on, out_of_service, tour_by_id
+from floodroute.operation.rules.draft import (
+    Draft,
+    changed_since,
+    check_amount,
+    listed_site,
+    moved_on,
+    out_of_service,
+    tour_by_id,
+)
 
 
 def send(draft: Draft, command: commands.Send) -> None:
@@ -42,19 +50,51 @@ def give_tours(draft: Draft, command: commands.GiveTours) -> None:
         check_unchanged(draft.before, tour, after)
         _check_listed(draft.state, tour)
     for number, tour in enumerate(command.tours):
+        untold: Untold | None = None if command.is_told and not number else "replanned"
         if tour.id in draft.state.tours:
             known = draft.state.tours[tour.id]
             new = replace(known, stops=tour.stops, build=tour.build, duty=tour.duty)
-            draft.change(replace(new, untold="replanned" if number else None), "replanned")
+            draft.change(replace(new, untold=untold), "replanned")
         else:
             check_free(draft.state, draft.state.vehicles[tour.vehicle or ""])
+            draft.send(replace(tour, untold=None if command.is_told else "replanned"))
+            _end_its_calls(draft, draft.state.tours[tour.id])
+    draft.check()
+
+
+def give_rescue_tours(draft: Draft, command: commands.GiveRescueTours) -> None:
+    """Any event since may have moved somebody, so the tours are refused after one."""
+    if draft.state.seq != command.after:
+        raise changed_since()
+    for tour in command.tours:
+        if tour.id in draft.state.tours:
+            draft.change(tour, "replanned")
+        else:
             draft.send(tour)
             _end_its_calls(draft, draft.state.tours[tour.id])
     draft.check()
 
 
 def tell_driver(draft: Draft, command: commands.TellDriver) -> None:
-    draft.change(replace(tour_by_id(draft.state, command.tour), untold=None), "told")
+    tour = tour_by_id(draft.state, command.tour)
+    if command.seen is not None and command.seen < tour.news_seq:
+        return
+    if tour.untold == "new_way":
+        tour = _setting_out_at(tour, command.happened or draft.now)
+    draft.change(replace(tour, untold=None), "told")
+
+
+def _setting_out_at(tour: Tour, instant: float) -> Tour:
+    """Put a tour's next stop off, since its crew could not set out before they heard of it."""
+    stop = tour.next_stop
+    if stop is None:
+        return tour
+    late_s = round(instant - (tour.began + stop.slot.arrive_s - stop.slot.drive_s), 3)
+    if late_s <= 0:
+        return tour
+    leave_s = max(stop.slot.leave_s, stop.slot.arrive_s + late_s + stop.slot.work_s)
+    slot = replace(stop.slot, arrive_s=stop.slot.arrive_s + late_s, leave_s=leave_s, waits_to_set_out=True)
+    return tour.with_stop(tour.to_come[0], replace(stop, slot=slot))
 
 
 def reroute(draft: Draft, command: commands.Reroute) -> None:

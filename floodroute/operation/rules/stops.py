@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from floodroute.errors import ConflictError, InputError, NotFoundError
 from floodroute.messages.message import say
@@ -15,6 +16,14 @@ from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Goods, Status, Tour
 from floodroute.operation.rules.amounts import lower_needs
 from floodroute.operation.rules.draft import Draft, changed_since, check_amount, check_has_happened, tour_by_id
+from floodroute.operation.rules.passengers import (
+    can_be_resumed,
+    check_in_turn,
+    key_of,
+    take_from_its_crew,
+    with_its_planned_parties,
+    with_people,
+)
 from floodroute.operation.rules.settling import loading_for_its_drops
 
 _SENT_LATE_S = 86_400.0  # a tour may be entered long after it left
@@ -24,12 +33,29 @@ def set_status(draft: Draft, command: commands.SetStatus) -> None:
     """Set the status of one stop, or without one of all that are still to come."""
     before = tour_by_id(draft.state, command.tour)
     at = _stop_meant(before, command.stop)
+    is_for_people = before.is_for_people if at is None else bool(before.stops[at].parties)
+    if command.key is not None and (at is None or key_of(before.stops[at]) != command.key):
+        raise changed_since()
+    if command.people and not is_for_people:
+        raise InputError(say("Nobody gets on or off at that stop."))
+    if is_for_people:
+        check_in_turn(draft.state, before, at, command)
+    if is_for_people and command.status == "sent" and not can_be_resumed(draft.state, before):
+        set_status_of(draft, before, at, replace(command, status="cancelled"))
+        return
+    set_status_of(draft, before, at, command)
+    if is_for_people and command.status == "cancelled":
+        take_from_its_crew(draft, before, before.to_come if at is None else [at])
+
+
+def set_status_of(draft: Draft, before: Tour, at: int | None, command: commands.SetStatus) -> None:
+    """Set a status in a tour, which may have a stop that the state's lacks."""
     status = command.status
     present = before.status if at is None else before.stops[at].status
     if command.was not in (None, present) and present != status:
         raise changed_since()
     is_made = status in ("delivered", "ferried")
-    has_amounts = bool(command.amounts) or command.is_refused
+    has_amounts = bool(command.amounts or command.people) or command.is_refused
     if not is_made and (has_amounts or command.happened is not None):
         raise InputError(say("A time or an amount goes only with a stop that was made."))
     if command.happened is not None:
@@ -38,6 +64,9 @@ def set_status(draft: Draft, command: commands.SetStatus) -> None:
         if has_amounts:
             raise InputError(say("Say at which stop of the tour."))
         tour = _with_all_set(before, status, draft.now, command.happened)
+    elif before.stops[at].parties:
+        tour = with_status(before, at, status, draft.now, command.happened)
+        tour = with_people(tour, at, command)
     else:
         tour = with_status(before, at, status, draft.now, command.happened)
         tour = _refused(tour, at) if command.is_refused else _with_amounts(draft.state, tour, at, command.amounts)
@@ -49,7 +78,7 @@ def set_status(draft: Draft, command: commands.SetStatus) -> None:
         is_news = not command.is_told and (status == "cancelled" or present == "cancelled")
         untold = ("cancelled" if status == "cancelled" else "replanned") if is_news else tour.untold
         tour = loading_for_its_drops(replace(tour, untold=untold))
-    elif tour.next_stop is None:
+    elif tour.next_stop is None or (tour.untold == "new_way" and command.is_told):
         tour = replace(tour, untold=None)
     change: TourChange = "resumed" if status == "sent" else status
     draft.change(tour, "amount_corrected" if present == status and has_amounts else change, at)
@@ -83,11 +112,11 @@ def with_status(tour: Tour, at: int, status: Status, now: float, happened: float
         )
     if status == "ferried" and not stop.can_be_ferried:
         raise _needs_no_boat()
-    if status == "cancelled" and not stop.dropped:
+    if status == "cancelled" and not (stop.dropped or stop.parties):
         raise ConflictError(say("Only a stop at which goods are dropped can be cancelled alone."), code="not_a_drop")
     if status in ("sent", "cancelled"):
         return _taken_back(tour, at, status)
-    for earlier in _implied_by(tour, at):
+    for earlier in _launchings_before(tour, at) if stop.parties else _implied_by(tour, at):
         tour = tour.with_stop(earlier, replace(tour.stops[earlier], status="delivered", heard=now))
     if stop.is_done and status == "ferried":  # the lorry's own stop stays when it was
         return tour.with_stop(at, replace(stop, status=status, ferried_at=happened or now))
@@ -131,7 +160,8 @@ def _with_all_set(tour: Tour, status: Status, now: float, happened: float | None
         if status == "ferried":
             stop = replace(stop, ferried_at=happened or now)
         if status == "delivered":
-            stop = replace(stop, heard=now, happened=(happened or now) if at == chosen[-1] else None)
+            is_timed = at == chosen[-1] or stop.parties
+            stop = replace(stop, heard=now, happened=(happened or now) if is_timed else None)
         tour = tour.with_stop(at, stop)
     return tour
 
@@ -140,10 +170,10 @@ def _taken_back(tour: Tour, at: int, status: Status) -> Tour:
     """Say that a stop was not made. If its goods have been handed back since, it cannot be still to come."""
     stop = tour.stops[at]
     later = [each for each in tour.stops[at + 1 :] if each.is_done]
-    if later and not stop.dropped:
+    if later and not (stop.dropped or stop.parties):
         raise ConflictError(say("Later stops are ticked off. Take those back first."), code="out_of_order")
     is_called_off = stop.is_done and tour.status == "cancelled"
-    is_past = is_called_off or any(each.begins_a_trip for each in later)
+    is_past = is_called_off or any(each.begins_a_trip or each.parties for each in later)
     stop = replace(
         stop,
         status="cancelled" if is_past else status,
@@ -152,7 +182,10 @@ def _taken_back(tour: Tour, at: int, status: Status) -> Tour:
         happened=None,
         heard=None,
         ferried_at=None,
+        arrived=None,
+        is_ticked_by_crew=False,
     )
+    stop = with_its_planned_parties(stop)
     return tour.with_stop(at, stop)
 
 
@@ -165,14 +198,20 @@ def _as_planned(listed: Sequence[Goods]) -> tuple[Goods, ...]:
 def _implied_by(tour: Tour, at: int) -> list[int]:
     """List the earlier stops that must have been made if this one was: those at which nothing is dropped."""
     stops = tour.stops
-    loading = max((own for own in range(at + 1) if not stops[own].dropped), default=0)
+    loading = max((own for own in range(at + 1) if not (stops[own].dropped or stops[own].parties)), default=0)
     skipped = next((stop for stop in stops[:loading] if stop.dropped and stop.is_to_come), None)
     if skipped:
         text = say("Tick off or cancel the stop at {name} first.", name=skipped.place.label)
         raise ConflictError(text, code="out_of_order")
-    implied = [own for own in range(min(loading + 1, at)) if stops[own].is_to_come]
+    implied = [own for own in range(min(loading + 1, at)) if stops[own].is_to_come and not stops[own].parties]
     # A drop that is heard of after its tour was cancelled was loaded too.
     return [*implied, loading] if loading < at and stops[loading].status == "cancelled" else implied
+
+
+def _launchings_before(tour: Tour, at: int) -> list[int]:
+    """List the hand-over points that a boat must have passed on its way to a call."""
+    passed = takewhile(lambda own: tour.stops[own].is_a_launching, reversed(range(at)))
+    return [own for own in passed if tour.stops[own].is_to_come]
 
 
 def _needs_no_boat() -> ConflictError:

@@ -10,7 +10,10 @@ from floodroute.operation.ledger.events import Event, TourChange, TourChanged, T
 from floodroute.operation.ledger.tours import Stop, Tour
 from floodroute.operation.rules.amounts import add_site, book_stock
 from floodroute.operation.rules.draft import Draft, changed_since
+from floodroute.operation.rules.passengers import can_be_resumed
+from floodroute.operation.rules.rescues import undo_rescue
 from floodroute.operation.rules.sending import stop_to_reroute
+from floodroute.operation.rules.shelters import undo_count
 from floodroute.operation.rules.stops import cancelled, with_status
 from floodroute.operation.rules.vehicles import follow_its_service
 
@@ -61,6 +64,14 @@ def _undo(draft: Draft, event: Event) -> None:
             _undo_vehicle(draft, vehicle_set, event.seq)
         case events.CargoUnloaded() as unloaded:
             _undo_unloading(draft, unloaded, event.seq)
+        case events.RescueSet() as rescue_set:
+            undo_rescue(draft, rescue_set, event.seq)
+        case events.ShelterSet() as shelter_set:
+            undo_count(draft, shelter_set, event.seq)
+        case events.CrewNoted(note) if note.is_settled != (note.id in state.crew_notes):
+            draft.add(events.CrewNoted(replace(note, is_settled=not note.is_settled)), event.seq)
+        case events.LinkReplaced():
+            raise ConflictError(say("An old link is never brought back. Give the crew the new one."), "changed_since")
         case events.RoadReported():
             text = say("A closure can be undone only on a server that keeps its file.")
             raise ConflictError(text, code="no_closures")
@@ -72,6 +83,9 @@ def _undo_change(draft: Draft, change: TourChanged, seq: int) -> None:
     if change.change == "rerouted":
         stop_to_reroute(tour)
     is_a_tick = change.change in ("delivered", "ferried") and at in change.after.stops
+    if at is not None and is_a_tick and change.after.stops[at].parties:
+        _undo_a_stop_for_people(draft, tour, change, at, seq)
+        return
     if at is not None and is_a_tick and (tour.progress > at or tour.status == "cancelled"):
         _undo_an_earlier_stop(draft, tour, change, at, seq)
         return
@@ -88,6 +102,18 @@ def _undo_change(draft: Draft, change: TourChanged, seq: int) -> None:
     else:
         kind = _OPPOSITES.get(change.change, change.change)
     draft.change(restored, kind, at, seq)
+
+
+def _undo_a_stop_for_people(draft: Draft, tour: Tour, change: TourChanged, at: int, seq: int) -> None:
+    """Take a stop back, though new calls have changed the rest of its tour since."""
+    if tour.stops[at] != change.after.stops[at]:
+        raise changed_since()
+    before = change.before.stops.get(at)
+    if before and before.is_done and before.place == tour.stops[at].place:
+        draft.change(tour.with_stop(at, before), "delivered", at, seq)
+        return
+    is_past = not can_be_resumed(draft.state, tour)
+    draft.change(with_status(tour, at, "cancelled" if is_past else "sent", draft.now), "resumed", at, seq)
 
 
 def _undo_an_earlier_stop(draft: Draft, tour: Tour, change: TourChanged, at: int, seq: int) -> None:
@@ -110,7 +136,7 @@ def _still_stands(tour: Tour, side: TourSide) -> bool:
 
 def _essence(stop: Stop) -> object:
     amounts = [[goods.amount for goods in by_item(own)] for own in (stop.loaded, stop.dropped)]
-    return stop.place, stop.leg, stop.status, amounts
+    return stop.place, stop.leg, stop.status, amounts, stop.parties
 
 
 def _undo_amount(draft: Draft, change: events.AmountSet, seq: int) -> None:

@@ -177,7 +177,7 @@ def _read_tour(name: str, properties: dict[str, Any], lines: Any) -> FiledShipme
 def _tour_feature(tour: Tour) -> Feature:
     about = {"status": tour.status, "tour": tour.build.name, "vehicle": tour.build.kind, "driver": tour.driver}
     about |= {"stops": " → ".join(stop.place.label for stop in tour.stops), "sent": tour.sent, "changed": tour.changed}
-    bare = replace(tour, seq=0, changed_seq=0, planned_seq=0, follows=None)
+    bare = replace(tour, seq=0, changed_seq=0, planned_seq=0, news_seq=0, follows=None)
     whole = _TOUR.dump_python(bare, mode="json", exclude_defaults=True)
     return {
         "type": "Feature",

@@ -13,8 +13,9 @@ from floodroute.operation.ledger import events
 from floodroute.operation.ledger.events import Event
 from floodroute.operation.ledger.sites import MOVED_M, Holding, Site
 from floodroute.operation.ledger.state import State, apply
+from floodroute.output.operation.people_history import Told, note_told, rescue_told, shelter_told
 from floodroute.output.operation.shipments import goods_text, sum_record
-from floodroute.output.operation.tour_history import Told, change_told, goods_facts, whole_tour
+from floodroute.output.operation.tour_history import change_told, goods_facts, whole_tour
 from floodroute.output.records import Record
 from floodroute.output.units import distance_text
 from floodroute.reading.tables.amounts import amount_text
@@ -123,6 +124,21 @@ def _told(body: events.Body, state: State) -> Told:
             else:
                 text = say("The log was restored from {file}.", file=backup)
             return "log_restored", text, {}
+        case events.RescueSet():
+            return rescue_told(body, state)
+        case events.EvacueesRead(keys):
+            return (
+                "evacuees_read",
+                say("Rows of residents that were read for the evacuation: {count}.", count=len(keys)),
+                {},
+            )
+        case events.ShelterSet():
+            return shelter_told(body)
+        case events.LinkReplaced(vehicle):
+            name = state.vehicles[vehicle].name
+            return "link_replaced", say("{name} has a new link.", name=name), {"driver": name}
+        case events.CrewNoted():
+            return note_told(body, state)
         case unknown:
             assert_never(unknown)
 

@@ -11,6 +11,7 @@ from floodroute.operation.roads.given_routes import runs_along
 from floodroute.operation.roads.given_tours import GivenTours
 from floodroute.options.routing import DISPATCH_ROUTES
 from floodroute.output.operation.history import is_synthetic
+from floodroute.output.operation.rescues import room_for
 from floodroute.output.operation.shipments import goods_text, loads_record
 from floodroute.output.sheets.jobs import Job, TourJob, job_of_handover, job_of_route, jobs_of_tours
 from floodroute.planning.trip_plan import plan_trip
@@ -62,4 +63,11 @@ def _job_of_tour(tour: Tour, state: State, dispatcher: Dispatcher, given: GivenT
         raise ConflictError(say("This tour has nowhere left to drive."), code="not_under_way")
     label = given.time.day_clock(tour.began).label
     (job,) = jobs_of_tours([planned], label, dispatcher.options, is_synthetic=is_synthetic(state))
-    return replace(job, driver=tour.driver)
+    parties = [party for at in tour.to_come for party in tour.stops[at].parties if party.rescue in state.rescues]
+    return replace(
+        job,
+        driver=tour.driver,
+        carries_people=bool(parties) and not any(tour.stops[at].dropped for at in tour.to_come),
+        needs={party.rescue: room_for(party, state) for party in parties},
+        goes_home=not parties,
+    )

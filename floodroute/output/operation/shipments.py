@@ -19,6 +19,7 @@ from floodroute.operation.ledger.tours import Goods, Status, Stop, Tour, Track
 from floodroute.operation.roads.calls import Call
 from floodroute.operation.rules.settling import on_board_after
 from floodroute.output.dispatch_records import all_loads_record
+from floodroute.output.operation.rescues import people_at
 from floodroute.output.records import Draw, Record, handover_record, route_record
 from floodroute.reading.tables.amounts import amount_text
 from floodroute.reading.values.times import iso_time, parse_moment
@@ -47,6 +48,7 @@ def shipment_record(tour: Tour, state: State, time: FloodTime, wording: Wording 
         "sent": tour.sent,
         "sent_by": tour.sent_by,
         "changed": tour.changed,
+        "seen": tour.changed_seq,
         "happened_at": _happened_at(tour.stops[-1]),
         "overdue_s": round(overdue_s(tour, time.now)),
         "origin": asdict(stop.leg.origin),
@@ -190,7 +192,8 @@ def _stop_records(tour: Tour, state: State, time: FloodTime) -> list[Record]:
             "dropped": [goods_record(goods, state) for goods in by_item(stop.dropped)],
             "returned": [goods_record(goods, state) for goods in by_item(returned)],
         }
-        records.append(record | deadlines.get(at, {}))
+        arrival = {"arrived_at": iso_time(stop.arrived)} if stop.arrived else {}
+        records.append(record | deadlines.get(at, {}) | arrival | people_at(stop, tour, at, state))
     return records
 
 

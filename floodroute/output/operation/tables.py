@@ -9,12 +9,14 @@ from floodroute.errors import require_choice
 from floodroute.operation.clock import FloodTime
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Goods, Stop, Tour
+from floodroute.operation.rescue.prospects import Prospects
 from floodroute.operation.store.backups import Backups
 from floodroute.operation.store.event_store import EventStore
 from floodroute.output import terminal
 from floodroute.output.formats import csv_text
 from floodroute.output.operation.balances import KEYS, balance_records
 from floodroute.output.operation.history import history_rows, is_synthetic
+from floodroute.output.operation.rescues import Board
 from floodroute.output.operation.shipments import goods_record, goods_text, shipment_record, tours_with
 from floodroute.output.operation.tour_history import source_of
 from floodroute.output.operation.vehicles import vehicle_records
@@ -26,11 +28,13 @@ _SHOWN = {
     "shipments": ("sent", "tour", "supply", "demand", "item", "amount", "driver", "status", "changed", "warnings"),
     "balances": ("kind", "name", "item", "listed", "sent", "delivered", "left", "unit", "remarks"),
     "vehicles": ("name", "status", "place", "cargo", "driver", "contact", "remarks"),
+    "rescues": ("number", "place", "people", "priority", "status", "called_at", "picked_up_at", "shelters", "remarks"),
+    "shelters": ("name", "status", "capacity", "present", "brought", "expected", "free", "remarks"),
     "backups": ("file", "events", "last_change", "operation"),
 }
 
 
-def table_rows(store: EventStore, table: str, time: FloodTime) -> list[Record]:
+def table_rows(store: EventStore, table: str, time: FloodTime, prospects: Prospects | None = None) -> list[Record]:
     """Give one of the tables, with a single value in each cell."""
     require_choice("table", table, _SHOWN)
     state = store.state()
@@ -41,7 +45,12 @@ def table_rows(store: EventStore, table: str, time: FloodTime) -> list[Record]:
     elif table == "balances":
         rows = list(map(_flat, _balance_rows(state, time)))
     elif table == "vehicles":
-        rows = [_flat(row | {"cargo": goods_text(row["cargo"])}) for row in vehicle_records(state, time)]
+        records = (_without(row, "heard_at", "phone_position") for row in vehicle_records(state, time))
+        rows = [_flat(row | {"cargo": goods_text(row["cargo"])}) for row in records]
+    elif table == "rescues":
+        rows = [_flat(_rescue_row(row)) for row in Board(state, time, prospects).rescues()]
+    elif table == "shelters":
+        rows = list(map(_flat, Board(state, time, prospects).shelters()))
     else:
         return backup_rows(store.backups or Backups(store.log.path))
     return [row | {"synthetic": True} for row in rows] if is_synthetic(state) else rows
@@ -86,7 +95,7 @@ def _shipment_rows(tour: Tour, state: State, time: FloodTime) -> list[Record]:
     """Give a row for each item that a tour drops at each stop, with the depot that it came from."""
     record: Record = shipment_record(tour, state, time)
     record["tour"] = record.get("tour")
-    del record["loads"]
+    del record["loads"], record["seen"]
     stops = record.pop("stops", None)
     if stops is None:
         return [record | _amounts(tour.stops[1], goods, state) for goods in tour.stops[1].dropped]
@@ -116,6 +125,19 @@ def _balance_rows(state: State, time: FloodTime) -> list[Record]:
         for role, key in KEYS.items()
         for row in balance_records(state, role, [site for site in state.sites_of(role) if site.is_listed], time)
     ]
+
+
+def _rescue_row(record: Record) -> Record:
+    in_words = {
+        "vehicles": ", ".join(dict.fromkeys(stop["vehicle"] for stop in record["stops"])),
+        "shelters": ", ".join(record["shelters"]),
+        "may_repeat": ", ".join(map(str, record["may_repeat"])),
+    }
+    return _without(record, "stops", "is_shown_dry") | in_words
+
+
+def _without(record: Record, *names: str) -> Record:
+    return {name: value for name, value in record.items() if name not in names}
 
 
 def _flat(record: Record) -> Record:

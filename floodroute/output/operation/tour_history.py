@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from floodroute.messages.message import say, sentences
+from floodroute.messages.message import joined, say, sentences
 from floodroute.messages.notices import some_of
 from floodroute.operation.ledger.cargo import by_item
 from floodroute.operation.ledger.events import TourChanged
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Status, Stop, Tour
+from floodroute.output.operation.people_history import Told, stop_for_people_told
 from floodroute.output.operation.shipments import goods_text, loads_record, name_of, sum_record
 from floodroute.output.records import Record
 from floodroute.reading.tables.amounts import amount_text
-
-Told = tuple[str, str, Record]  # the type of an event as the outside knows it, a sentence about it, and its facts
 
 
 def source_of(tour: Tour, stops: Sequence[Stop], state: State) -> str:
@@ -61,10 +60,23 @@ def change_told(body: TourChanged, state: State) -> Told:
         return "told", say("The driver was told: {name}.", name=_crew(tour) or "–"), facts
     if body.change == "replanned":
         ahead = [stop for stop in after.values() if stop.is_to_come] or list(after.values())
+        if all(stop.status == "cancelled" for stop in ahead) and any(stop.parties for stop in ahead):
+            return (
+                "replanned",
+                say("Cancelled: {trip}.", trip=_trip(tour, ahead, state)),
+                tour_facts(tour, state, ahead),
+            )
         return "replanned", say("New plan: {trip}.", trip=_trip(tour, ahead, state)), tour_facts(tour, state, ahead)
     at = body.stop if tour.is_planned else 1
     stops = [after[at]] if at is not None and at in after else list(after.values())
     facts = tour_facts(tour, state, stops)
+    if body.change == "arrived":
+        values = {"name": _crew(tour), "place": facts["site"]}
+        if stops[0].is_done:
+            return "confirmed", say("{name} confirms the stop at {place}.", **values), facts | {"amount": None}
+        return "arrived", say("{name} is at {place}.", **values), facts | {"amount": None}
+    if len(stops) == 1 and stops[0].parties and stops[0].is_done:
+        return stop_for_people_told(stops[0], _crew(tour), facts)
     if tour.is_planned and len(stops) == 1:
         trip = ", ".join(filter(None, (facts["site"], goods_text(loads_record(stops)["loads"]), facts["driver"])))
     else:
@@ -97,6 +109,8 @@ def _status_told(stops: Sequence[Stop], trip: str, facts: Record) -> Told:
         return status, say("Cancelled: {trip}.", trip=trip), facts
     if status == "ferried":
         return status, say("Delivered by boat: {trip}.", trip=trip), facts
+    if any(each.parties for each in stops):
+        return "stop_made", say("Stop made: {trip}.", trip=trip), facts
     if not any(each.dropped for each in stops):
         loaded, returned = (goods_text(sum_record(own)["loads"]) for own in (stop.loaded, stop.returned))
         text = sentences(
@@ -130,6 +144,10 @@ def _correction_text(before: Stop | None, after: Stop, trip: str) -> str:
 
 
 def _trip(tour: Tour, stops: Sequence[Stop], state: State) -> str:
+    if any(stop.parties for stop in stops):
+        return joined(
+            [" → ".join(name_of(stop, state) for stop in stops if stop.parties or stop.dropped), _crew(tour)], ", "
+        )
     served = some_of(name_of(stop, state) for stop in stops if stop.dropped) or "–"
     goods = goods_text(loads_record(stops)["loads"])
     return ", ".join(filter(None, (f"{source_of(tour, stops, state)} → {served}", goods, _crew(tour))))

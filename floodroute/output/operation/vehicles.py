@@ -1,11 +1,13 @@
 """The vehicles as JSON objects: where each is, what it carries, and whom to call."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import COMMAND_LINE, Wording, say
 from floodroute.operation.clock import FloodTime
+from floodroute.operation.crews.presence import Heard
 from floodroute.operation.ledger.cargo import by_item
+from floodroute.operation.ledger.census import census_of
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.timing import overdue_s
 from floodroute.operation.ledger.tours import Tour
@@ -16,10 +18,17 @@ from floodroute.output.records import Record
 from floodroute.reading.values.times import iso_time
 
 
-def vehicle_records(state: State, time: FloodTime, wording: Wording = COMMAND_LINE) -> list[Record]:
+def vehicle_records(
+    state: State, time: FloodTime, wording: Wording = COMMAND_LINE, heard: Mapping[str, Heard] | None = None
+) -> list[Record]:
     """Describe the fleet, and any vehicle that has left its list while it is out or loaded."""
     shown = (each for each in state.fleet if each.is_listed or state.cargo_of(each.id) or state.tour_under_way(each.id))
-    return [vehicle_record(vehicle, state, time, wording) for vehicle in shown]
+    return [vehicle_record(vehicle, state, time, wording) | _phone((heard or {}).get(vehicle.id)) for vehicle in shown]
+
+
+def _phone(heard: Heard | None) -> Record:
+    position = heard and heard.located and {"lat": heard.lat, "lon": heard.lon, "at": iso_time(heard.located)}
+    return {"heard_at": heard and iso_time(heard.when), "phone_position": position or None}
 
 
 def vehicle_record(vehicle: Vehicle, state: State, time: FloodTime, wording: Wording = COMMAND_LINE) -> Record:
@@ -36,6 +45,7 @@ def vehicle_record(vehicle: Vehicle, state: State, time: FloodTime, wording: Wor
         "place": seen.place.label,
         "seen_at": iso_time(seen.when) if seen.when else None,
         "cargo": [goods_record(goods, state) for goods in by_item(state.cargo_of(vehicle.id))],
+        "passengers": sum(census_of(state).passengers_of(vehicle.id).values()),
         "driver": driver,
         "contact": contact,
         "vehicle": vehicle.build.kind,

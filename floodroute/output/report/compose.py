@@ -10,6 +10,7 @@ from floodroute.output.figure.drawing import situation_text, water_flags
 from floodroute.output.operation.history import is_synthetic
 from floodroute.output.report.arrivals import arrivals_of, arrivals_section
 from floodroute.output.report.content import Report, Sources
+from floodroute.output.report.people import people_sections
 from floodroute.output.report.roads import roads_section
 from floodroute.output.report.supplies import supplies_section
 from floodroute.output.report.vehicles import vehicles_section
@@ -21,13 +22,13 @@ def report_of(sources: Sources) -> Report:
     sources = _with_the_needs_of_today(sources)
     router = sources.router
     arrivals = arrivals_of(sources.state)
-    sections = [
-        waiting_section(sources, {each.site for each in arrivals}),
-        supplies_section(sources, arrivals),
-        vehicles_section(sources),
-        roads_section(sources),
-        arrivals_section(sources, arrivals),
-    ]
+    of_people = people_sections(sources)
+    has_goods = bool(sources.state.sites_of("demand") or sources.unplaced or arrivals or not of_people)
+    sections = [*of_people, vehicles_section(sources), roads_section(sources)]
+    if has_goods:
+        needs = waiting_section(sources, {each.site for each in arrivals}), supplies_section(sources, arrivals)
+        sections[len(of_people) : len(of_people)] = needs
+        sections.append(arrivals_section(sources, arrivals))
     flags: list[str] = []
     if is_synthetic(sources.state) or (router and router.notices.synthetic):
         flags.append(say("Synthetic data"))

@@ -12,6 +12,7 @@ from floodroute.operation.folder import OperationFolder
 from floodroute.operation.last_server import UnplacedNeed, unplaced_needs
 from floodroute.operation.ledger import events
 from floodroute.operation.ledger.state import State
+from floodroute.operation.rescue.prospects import Prospects
 from floodroute.operation.store.event_store import EventStore
 from floodroute.output.records import Record
 from floodroute.output.results.figure_content import Marks, Strokes
@@ -28,14 +29,22 @@ class Sources:
     router: Router | None
     unplaced: Sequence[UnplacedNeed]
     notices: Notices
+    prospects: Prospects | None = None
 
     @classmethod
-    def of(cls, folder: OperationFolder, state: State, router: Router | None, problems: Notices) -> Self:
+    def of(
+        cls,
+        folder: OperationFolder,
+        state: State,
+        router: Router | None,
+        problems: Notices,
+        prospects: Prospects | None = None,
+    ) -> Self:
         """Take an operation that is open, with the `problems` of its roads and its water."""
         notices = problems + Notices()
         folder.warn(state, notices)
         time = folder.flood_time(router.flood if router else None, state)
-        return cls(folder.store, state, time, router, unplaced_needs(folder.listed("demand")), notices)
+        return cls(folder.store, state, time, router, unplaced_needs(folder.listed("demand")), notices, prospects)
 
     @cached_property
     def changes_of_amounts(self) -> list[events.Event]:

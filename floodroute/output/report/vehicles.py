@@ -13,6 +13,7 @@ from floodroute.operation.ledger.sites import Location
 from floodroute.operation.ledger.timing import overdue_s, times_of
 from floodroute.operation.ledger.tours import Tour
 from floodroute.operation.ledger.vehicles import Sighting
+from floodroute.output.operation.people_history import people_text
 from floodroute.output.operation.shipments import name_of
 from floodroute.output.operation.vehicles import vehicle_record
 from floodroute.output.records import Record
@@ -33,6 +34,7 @@ class Out(NamedTuple):
     tour: Tour | None
     late_s: float
     note: str = ""
+    passengers: int = 0
 
     @property
     def is_trouble(self) -> bool:
@@ -51,7 +53,7 @@ class Out(NamedTuple):
         totals = Totals()
         for goods in self.cargo:
             totals.add(goods.item, goods.amount or 0, goods.unit)
-        return totals.text()
+        return joined([people_text(self.passengers) if self.passengers else "", totals.text()], "; ")
 
     @property
     def pin(self) -> Location:
@@ -89,7 +91,8 @@ def _of_the_fleet(sources: Sources) -> Iterator[Out]:
         if tour or cargo or is_missed:
             record = vehicle_record(vehicle, state, sources.time)
             driver = ", ".join(filter(None, (record["driver"], record["contact"])))
-            yield Out(vehicle.name, driver, vehicle.in_service, seen, cargo, tour, record["overdue_s"], vehicle.note)
+            out = Out(vehicle.name, driver, vehicle.in_service, seen, cargo, tour, record["overdue_s"], vehicle.note)
+            yield out._replace(passengers=record["passengers"])
 
 
 def _other_carriers(sources: Sources) -> Iterator[Out]:

@@ -44,6 +44,7 @@ class Job:
     handover: Handover | None = None
     via: Sequence[Place] = ()
     home_against_one_way_m: float | None = None  # how far the way back runs, or would have to run, against traffic
+    qr_code: str = ""  # of its crew's page, as SVG
     pick_up: PickUp | None = None
 
 
@@ -57,7 +58,9 @@ class TourJob:
     label: Callable[[float], str]
     driver: str = ""
     carries_people: bool = False
-    needs: Mapping[str, str] = field(default_factory=dict)  # in words, by job, of people who need more than a seat
+    needs: Mapping[str, str] = field(default_factory=dict)  # in words, by job, of what people need besides a seat
+    qr_code: str = ""
+    goes_home: bool = True
 
 
 @dataclass(frozen=True)
@@ -148,7 +151,7 @@ def jobs_of_tours(
 def _warnings_on_tour(tour: Tour, is_synthetic: bool) -> list[str]:
     driven = [leg.route for leg in tour.legs if leg.by != "boat"]
     notices = Notices()
-    router = RouteDetail(driven[0]).setting.router
+    router = RouteDetail(driven[0] if driven else tour.legs[0].route).setting.router
     ends = ends_of([tour], router)
     if metres := sum(route.against_one_way_m for route in driven):
         notices.danger("This route runs {length} m against one-way traffic.", length=max(round(metres), 1))

@@ -80,12 +80,12 @@ def sketch_of_zone(job: NoticeJob, route: Route | None) -> Sketch:
 def sketch_of_tour(tour: Tour) -> Sketch:
     """Draw a tour in all the water that it meets, with the numbers of the stops at each place."""
     driven = [leg.route for leg in tour.legs if leg.by != "boat"]
-    settings = [RouteDetail(route).setting for route in driven]
+    settings = [RouteDetail(route).setting for route in driven or [leg.route for leg in tour.legs]]
     window = min(each.window[0] for each in settings), max(each.window[1] for each in settings)
     afloat = [
         (BOAT, RouteDetail(stop.leg.route).line)
         for stop in tour.stops
-        if stop.leg and stop.leg.by == "boat" and stop.kind == "site"
+        if stop.leg and stop.leg.by == "boat" and (stop.kind == "site" or stop.dropped) and stop.leg.route.length_m
     ]
     numbers: defaultdict[Sequence[float], list[str]] = defaultdict(list)
     for number, stop in zip(tour.numbers, tour.stops, strict=True):
@@ -96,6 +96,8 @@ def sketch_of_tour(tour: Tour) -> Sketch:
 
 def _on_top(under: list[tuple[str, Lines]], routes: Sequence[Route]) -> list[tuple[str, Lines]]:
     """Draw routes over other lines. Their water lies over them, and never under."""
+    if not routes:
+        return under
     details = list(map(RouteDetail, routes))
     cut, pools = details[0].network.lines.cut, []
     for detail in details:

@@ -24,7 +24,7 @@ _SIZE = np.array([WIDTH, HEIGHT])
 _TILE = 1024  # units to the side of a tile
 _MOST_ROADS_A_TILE = 6000
 _LEAST_SPAN_M = 400.0
-_STATUS_CLASSES = {
+STATUS_CLASSES = {
     "unknown": [Status.UNKNOWN],
     "wet": [Status.SHALLOW, Status.NEAR_LIMIT, Status.ESTIMATED_WET],
     "closed": [Status.FLOODED, Status.SWEPT, Status.CLOSED, Status.ESTIMATED_FLOODED],
@@ -77,7 +77,7 @@ class SmallMaps:
         drawn = [*self._undriven_lines(sketch), *sketch.lines]
         flat = {lines: self._flat(lines.points) for lines in dict.fromkeys(lines for _, lines in drawn)}
         # The marks of a road may run far beyond the leg that lies on it.
-        framed = [flat[lines] for kind, lines in drawn if kind not in _STATUS_CLASSES]
+        framed = [flat[lines] for kind, lines in drawn if kind not in STATUS_CLASSES]
         everything = (np.concatenate(framed) if sketch.frame is None else self._flat(sketch.frame)).T.copy()
         low, high = everything.min(axis=1), everything.max(axis=1)
         scale = float(((_SIZE - 2 * _MARGIN) / np.maximum(high - low, _LEAST_SPAN_M)).min())
@@ -132,7 +132,7 @@ class SmallMaps:
             states = [_stretches_by_class(conditions) for conditions in waters]
             self._states[key] = {
                 kind: Legs(*map(np.concatenate, zip(*(each[kind] for each in states), strict=True)))
-                for kind in _STATUS_CLASSES
+                for kind in STATUS_CLASSES
             }
         return self._states[key]
 
@@ -179,7 +179,7 @@ def _stretches_by_class(conditions: Conditions) -> dict[str, Legs]:
     is_wet = conditions.roads.wet_m[legs.road] > 0
     # Water that a crew got through closes nothing, but is still water.
     status = np.where((status == Status.SEEN) & is_wet, Status.NEAR_LIMIT, status)
-    return {kind: legs.take(np.isin(status, own)) for kind, own in _STATUS_CLASSES.items()}
+    return {kind: legs.take(np.isin(status, own)) for kind, own in STATUS_CLASSES.items()}
 
 
 def _key_of(waters: Sequence[Conditions]) -> tuple[object, ...]:

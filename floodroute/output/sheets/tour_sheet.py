@@ -44,6 +44,7 @@ class TourSheet:
         is_a_boat = isinstance(tour.vehicle.limits, Boat)
         limit = "" if isinstance(tour.vehicle.limits, Boat) else f"{Vehicle.of(tour.vehicle.limits).limit_m:.2f}"
         parts = [
+            self._writer.link_to_the_page(self.job.qr_code),
             tag("h1", tour.vehicle.id),
             tag('p class="facts"', *self._facts()),
             tag("p", details_text(tour.vehicle.details)) if tour.vehicle.details else "",
@@ -64,15 +65,16 @@ class TourSheet:
 
     def _facts(self) -> list[str]:
         tour, label = self._tour, self.job.label
+        home = say(
+            "Home at {time}; the shift ends at {end}",
+            time=label(tour.stops[-1].arrive_s),
+            end=label(tour.vehicle.until_s),
+        )
         return [
             self.job.driver,
             joined([self._kind(), generated_name(tour.vehicle.capacity_text)], ", "),
             f"{sum(leg.route.length_m for leg in tour.legs) / 1000:.1f} km",
-            say(
-                "Home at {time}; the shift ends at {end}",
-                time=label(tour.stops[-1].arrive_s),
-                end=label(tour.vehicle.until_s),
-            ),
+            home if self.job.goes_home else "",
         ]
 
     def _kind(self) -> str:
@@ -89,7 +91,10 @@ class TourSheet:
                 tag("small", details_text(stop.place.details)) if stop.place.details else ""
             )
             place += "".join(tag('p class="warning"', text) for text in _water_on_the_way(stop))
-            texts = _people_texts(stop, self.job.needs) if self.job.carries_people else _goods_texts(stop)
+            is_for_people = self.job.carries_people or any(
+                each.job in self.job.needs for each in (*stop.loaded, *stop.dropped)
+            )
+            texts = _people_texts(stop, self.job.needs) if is_for_people else goods_texts(stop)
             goods = "".join(tag("p", text) for text in texts)
             goods += "".join(tag(name, text) for name, text in self._times_at(at))
             signature = '<td class="sign"></td>' if stop.loaded or stop.dropped or stop.returned else "<td></td>"
@@ -180,7 +185,7 @@ def _people_texts(stop: Stop, needs: Mapping[str, str]) -> list[str]:
     return texts
 
 
-def _goods_texts(stop: Stop) -> list[str]:
+def goods_texts(stop: Stop) -> list[str]:
     returned, kept, loaded = net_of_what_stays(stop.returned, [each.load for each in stop.loaded])
     texts: list[str] = [say("Hand back: {goods}", goods=loads_text(returned))] if returned else []
     if kept:

@@ -38,6 +38,7 @@ class TripSheet:
         backup, limit = self._backup, f"{self.detail.setting.conditions.vehicle.limit_m:.2f}"
         sketch = sketch_of_trip(job, backup) if maps else None
         parts = [
+            writer.link_to_the_page(job.qr_code),
             tag("h1", self.name),
             tag('p class="deadline"', *deadlines) if deadlines else "",
             tag('p class="facts"', *self._facts()),

@@ -41,6 +41,9 @@ class Writer:
         foot = self.tag("footer", numbered, *footer, translation_note(self.lang))
         return f'<article id="sheet-{number}">{corner}{"".join(parts)}{foot}</article>'
 
+    def link_to_the_page(self, qr_code: str) -> str:
+        return qr_code and f'<aside class="link">{qr_code}{self.tag("small", say("This tour on your phone"))}</aside>'
+
     def warnings(self, texts: Sequence[str]) -> str:
         return "".join(self.tag('p class="warning"', text) for text in texts)
 

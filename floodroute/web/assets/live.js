@@ -17,6 +17,8 @@ class LivePage {
     this.closures = new ClosurePanel(this.view, (change) => this.act(change));
     this.secondClicks = new SecondClicks();
     this.question = new Question(this);
+    this.crewReports = new CrewReports(this);
+    this.rescues = new RescueTab(this);
     this.vehicles = new VehicleTab(this);
     this.history = new HistoryTab(this);
     this.stock = new StockTab(this);
@@ -57,6 +59,7 @@ class LivePage {
     }];
     this.tabs = Object.fromEntries([
       tab("trip", t("Trip"), this.form.node, this.trip.result),
+      ...(data.has_rescues ? [tab("rescues", t("Rescues"), this.rescues.node)] : []),
       tab("dispatch", t("Dispatch"), this.dispatch.node),
       ...(data.has_fleet ? [tab("vehicles", t("Vehicles"), this.vehicles.node)] : []),
       tab("stock", t("Stock"), this.stock.node),
@@ -64,7 +67,7 @@ class LivePage {
       tab("log", t("Log"), this.history.node),
     ]);
     const tabs = Object.values(this.tabs);
-    this.view.header.after(el("nav.fr-tabs", { role: "tablist" }, tabs.map((each) => each.button)), this.banner, this.dispatch.sent.alarm);
+    this.view.header.after(el("nav.fr-tabs", { role: "tablist" }, tabs.map((each) => each.button)), this.banner, this.rescues.alarm, this.dispatch.sent.alarm, this.crewReports.alarm);
     this.view.body.after(this.history.nameBox.form);
     fill(this.view.body, tabs.map(({ node }) => node), this.view.readings, this.age);
   }
@@ -128,6 +131,7 @@ class LivePage {
   }
 
   setPlace(value, position) {
+    if (this.tab === "rescues") return void this.rescues.form.placeAt(position);
     if (this.tab === "stock" && !this.stock.siteForm.node.hidden) return void this.stock.siteForm.placeAt(position);
     if (!this.vehicles.form.node.hidden) return void this.vehicles.form.placeAt(position);
     if (this.tab !== "trip") this.showTab("trip");
@@ -208,20 +212,22 @@ class LivePage {
       this.age.textContent = age ? t(isDated ? "Age of the flood data: {age}" : "Age of the flood file: {age}. The data in it may be older.", age) : "";
       const [hasWaterChanged, hasSentChanged] = [status.revision !== this.revision, status.shipments_revision !== this.sentRevision || status.fleet_revision !== this.fleetRevision];
       Object.assign(this, { revision: status.revision, sentRevision: status.shipments_revision, fleetRevision: status.fleet_revision, times: status.times });
-      if (hasSentChanged || isAnotherMinute) this.followOperation().catch((error) => this.lose(error));
+      if (hasSentChanged || isAnotherMinute || (hasWaterChanged && data.has_rescues)) this.followOperation().catch((error) => this.lose(error));
       if (hasWaterChanged || status.at !== this.form.usualTime) {
         this.form.showStatus(status);
         await this.refresh();
       }
       if (hasWaterChanged || hasSentChanged) this.dispatch.refresh().catch((error) => this.lose(error));
       else if (isAnotherMinute) this.dispatch.followTheClock().catch((error) => this.lose(error));
+      else if (status.phones_revision !== this.phonesRevision) this.dispatch.refreshSent().catch((error) => this.lose(error));
+      this.phonesRevision = status.phones_revision;
     } catch (error) {
       this.lose(error);
     }
   }
 
   async followOperation() {
-    await Promise.all([this.stock.refresh(), this.history.refresh()]);
+    await Promise.all([this.stock.refresh(), this.history.refresh(), this.rescues.refresh(), this.crewReports.refresh()]);
     this.dispatch.draw();
   }
 

@@ -27,6 +27,7 @@ function askToCancel(page, sent, at) {
   const told = checkbox(t("The driver knows already"), false);
   const follows = [
     sites.size > 0 && t("Not delivered: {names}.", { names: [...sites].join(", ") }),
+    stops.some(({ key }) => key) && t("Its calls go to other crews, and it may get other calls. To stop it altogether, put it out of service."),
     stop ? t("What was loaded for it stays on board, and the driver needs a new route to the next stop.") : goodsAfterCancelling(sent, vehicle),
   ];
   const run = async () => {

@@ -45,6 +45,19 @@ class Question {
     (typed instanceof HTMLElement ? typed : back).focus();
   }
 
+  /**
+   * Shows something that asks for no decision.
+   * @param {string} title
+   * @param {Content} content
+   * @param {Content} buttons
+   */
+  tell(title, content, buttons) {
+    const back = button(t("Go back"), () => this.node.close());
+    fill(this.node, el("div.fr-stack", null, el("h2", { id: "question-title" }, title), content, el("div.fr-actions", null, buttons, back)));
+    if (!this.node.open) this.node.showModal();
+    back.focus();
+  }
+
   /** @param {Choice} choice */
   async take({ run }) {
     if (this.isRunning) return;

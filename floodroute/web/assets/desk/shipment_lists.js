@@ -98,7 +98,7 @@ class ShipmentLists {
    * @param {string} [kind]
    */
   told(sent, kind) {
-    return markButton(this.page, t("The driver has been told"), async () => void (await change(shipmentPath(sent, "told"))), kind);
+    return markButton(this.page, t("The driver has been told"), async () => void (await change(shipmentPath(sent, `told?seen=${sent.seen}`))), kind);
   }
 
   /** @param {Shipment} sent */
@@ -111,7 +111,9 @@ class ShipmentLists {
     const offer = route ? newRoute : !hasANewPlan && noRoute;
     const title = el("strong", null, [sent.driver, tripText(sent)].filter(Boolean).join(" · "));
     const again = sent.stops ? this.tours && button(hasANewPlan ? t("Read out the new plan") : t("Plan again"), () => this.tours?.planAgain(sent)) : button(t("Plan from where they are"), () => this.page.replan(sent));
-    const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), sent.call.is_only_news ? this.told(sent) : again];
+    const { vehicle_id: vehicle } = sent;
+    const text = vehicle && button(t("Text"), () => showShortText(this.page, vehicle));
+    const actions = [button(route ? t("Show the new route") : t("Show"), () => this.choose(sent)), sent.call.is_only_news ? [text, this.told(sent)] : again];
     return el("div.fr-call.fr-stack", null, title, el("p", null, reason), offer && el("p", null, offer), el("div.fr-actions", null, actions));
   }
 }

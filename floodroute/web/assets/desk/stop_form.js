@@ -18,6 +18,7 @@ function stopText(sent, at) {
 function doneText(sent, at) {
   const stop = at === undefined ? undefined : sent.stops?.[at];
   if (!stop) return sent.to_handover ? t("At the hand-over") : t("Delivered");
+  if (stop.key) return stop.picked_up ? t("Picked up") : t("Set down");
   if (stop.dropped.length) return stop.kind === "site" ? t("Delivered") : t("At the hand-over");
   if (stop.loaded.length) return t("Loaded");
   return at === 0 ? t("Set out") : t("Arrived");
@@ -31,6 +32,7 @@ function doneText(sent, at) {
  */
 function askWhatHappened(page, sent, at) {
   const stop = at === undefined ? undefined : sent.stops?.[at];
+  if (stop?.key && at !== undefined) return askWhoGotOn(page, sent, at);
   const { status: was, happened_at: before } = stop ?? sent;
   const isDone = was === "delivered" || was === "ferried";
   const isADrop = !stop || stop.dropped.length > 0;

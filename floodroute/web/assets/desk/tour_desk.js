@@ -47,20 +47,24 @@ class TourDesk {
       this.driver.focus();
     };
     const main = tour.shipment ? markButton(this.page, t("The driver has the new plan"), () => this.give(), "fr-main") : button(t("Send"), open, { class: "fr-button fr-main" });
+    const hasAPhone = this.page.vehicles.vehicles.some(({ name, heard_at: heardAt }) => name === tour.unit && heardAt);
+    const byPhone = hasAPhone && markButton(this.page, t("Send to its phone"), () => this.give(false));
     const call = tour.shipment && el("p", null, t("Call {name}, and read out these stops.", { name: tour.driver || t("the driver") }));
     const why = sent?.call && el("p", null, sent.call.reason);
     const wasToDeliver = sent?.stops?.some(({ status, dropped }) => status === "sent" && dropped.length > 0);
     const isCalledOff = wasToDeliver && !tour.stops.some(({ dropped }) => dropped.length > 0);
-    return [why, call, isCalledOff && alertText(t("All its deliveries are called off.")), others, this.tab.outdated, el("div.fr-actions", null, main), !tour.shipment && this.form];
+    return [why, call, isCalledOff && alertText(t("All its deliveries are called off.")), others, this.tab.outdated, el("div.fr-actions", null, main, byPhone), !tour.shipment && this.form];
   }
 
-  async give() {
+  /** @param {boolean} [isTold] If not, its driver is on the call list until the phone acknowledges the tour. */
+  async give(isTold = true) {
     const tour = this.aimedAt;
     if (!tour) return;
-    const { id } = await change("api/shipments", { offer: tour.offer, driver: this.driver.value.trim() });
+    const { id } = await change("api/shipments", { offer: tour.offer, driver: this.driver.value.trim(), told: isTold });
     this.aimedAt = null;
     this.allocation.unfocus();
     await this.tab.showSent(id);
+    if (!isTold) return t("{name} is on the call list until its phone acknowledges the plan.", { name: tour.unit });
     return tour.shipment ? t("{name} has the new plan.", { name: tour.unit }) : t("Marked as sent. It is watched from now on.");
   }
 
@@ -96,9 +100,9 @@ class TourDesk {
    * @param {string} label
    */
   mark(sent, stop, status, label) {
-    const was = sent.stops?.[stop].status;
+    const { status: was, key } = sent.stops?.[stop] ?? {};
     return markButton(this.page, label, async () => {
-      await change(shipmentPath(sent, "status"), { status, stop, was, told: was !== "cancelled" });
+      await change(shipmentPath(sent, "status"), { status, stop, was, key, told: was !== "cancelled" });
       return `${stopText(sent, stop)} · ${label === t("Undo") ? t("undone") : label}`;
     });
   }
@@ -116,12 +120,13 @@ class TourDesk {
   stopList(sent) {
     const stops = sent.stops ?? [];
     const lastDone = stops.findLastIndex(({ status }) => status === "delivered" || status === "ferried");
-    const buttons = (/** @type {SentStop} */ { status, kind, dropped }, /** @type {number} */ at) => {
+    const buttons = (/** @type {SentStop} */ { status, kind, dropped, key }, /** @type {number} */ at) => {
       const about = t("Part, refused or earlier");
       const nextBase = stops.slice(at + 1, lastDone + 1).find((each) => !each.dropped.length && each.status !== "cancelled");
       const isPast = dropped.length > 0 && nextBase !== undefined;
       const canBeResumed = sent.status === "sent" && !isPast;
-      const canBeUndone = at === lastDone || (dropped.length > 0 && status !== "sent" && (status !== "cancelled" || canBeResumed));
+      const isOnlyTheStart = at === 0 && stops.some((each) => each.key) && !stops[0].loaded.length;
+      const canBeUndone = key ? status === "delivered" : (at === lastDone && !isOnlyTheStart) || (dropped.length > 0 && status !== "sent" && (status !== "cancelled" || canBeResumed));
       const undo = isPast && status === "delivered" ? button(t("Undo"), () => askToTakeBack(this.page, sent, at, nextBase)) : this.mark(sent, at, status === "ferried" ? "delivered" : "sent", t("Undo"));
       return [
         status === "sent" && this.tick(sent, at),
@@ -131,7 +136,7 @@ class TourDesk {
       ];
     };
     const row = (/** @type {SentStop} */ stop, /** @type {number} */ at) => {
-      const words = el("span", null, el("strong", null, stop.name), " ", el("span.fr-muted", null, timeOfStop(sent, stop)), goodsAtStop(stop), timesAtStop(stop));
+      const words = el("span", null, el("strong", null, stop.name), " ", el("span.fr-muted", null, timeOfStop(sent, stop)), goodsAtStop(stop), peopleAtStop(stop), stop.status === "sent" && stop.arrived_at && el("span.fr-people", null, t("There since {time}", { time: clockText(stop.arrived_at) })), timesAtStop(stop));
       return el("li", { "data-status": stop.status }, el("span.fr-stop", null, el("span.fr-rank", null, String(stop.number)), words), buttons(stop, at));
     };
     return el("ol.fr-stops", null, stops.map(row));

@@ -1,9 +1,18 @@
 // The vehicles tab: where each vehicle is, what it carries, whom to call, and what to do when one stops.
 
-/** @param {Vehicle} vehicle @param {string} what */
+/** @param {{id: string}} vehicle @param {string} what */
 const vehiclePath = ({ id }, what) => `api/vehicles/${encodeURIComponent(id)}/${what}`;
 /** @param {Vehicle} vehicle */
 const isInService = ({ status }) => status === "in_service";
+
+/**
+ * Gives where a vehicle was last seen, by its phone or otherwise.
+ * @param {Vehicle} vehicle
+ * @returns {LatLon}
+ */
+function positionOf({ lat, lon, seen_at: seenAt, phone_position: phone }) {
+  return phone && phone.at >= (seenAt ?? "") ? [phone.lat, phone.lon] : [lat, lon];
+}
 
 /**
  * Shows how a driver is reached. Only what is plainly one number becomes a link.
@@ -114,7 +123,7 @@ class VehicleTab {
     this.form = new VehicleForm(page);
     this.pins = L.layerGroup().addTo(page.view.map);
     this.list = el("ul.fr-vehicles");
-    this.node = el("div.fr-stack", null, this.form.node, this.list);
+    this.node = el("div.fr-stack", null, page.crewReports.node, this.form.node, this.list);
   }
 
   /** @param {Shipment} sent */
@@ -136,13 +145,13 @@ class VehicleTab {
     this.draw();
   }
 
-  /** All are on the map with this tab. With the others, only those that have stopped away from home or loaded. */
+  /** All are on the map with this tab and that of the rescues. With the others, only those that have stopped away from home or loaded. */
   draw() {
     const isStranded = (/** @type {Vehicle} */ vehicle) => !isInService(vehicle) && (vehicle.cargo.length > 0 || vehicle.place !== vehicle.depot);
     /** @type {Map<string, Vehicle[]>} */
     const places = new Map();
-    for (const vehicle of this.vehicles.filter((each) => this.page.tab === "vehicles" || isStranded(each))) {
-      const key = `${vehicle.lat},${vehicle.lon}`;
+    for (const vehicle of this.vehicles.filter((each) => ["vehicles", "rescues"].includes(this.page.tab) || isStranded(each))) {
+      const key = String(positionOf(vehicle));
       places.set(key, [...(places.get(key) ?? []), vehicle]);
     }
     this.pins.clearLayers();
@@ -150,7 +159,7 @@ class VehicleTab {
       const names = here.map((vehicle) => (isInService(vehicle) ? vehicle.name : `✕ ${vehicle.name}`)).join(", ");
       const kind = here.every(isInService) ? "fr-vehicle" : "fr-vehicle fr-stopped";
       const sign = here.length > 3 ? t("{count} vehicles", { count: here.length }) : names;
-      pin([here[0].lat, here[0].lon], sign, names, { kind, zIndexOffset: 800, interactive: false, keyboard: false }).addTo(this.pins);
+      pin(positionOf(here[0]), sign, names, { kind, zIndexOffset: 800, interactive: false, keyboard: false }).addTo(this.pins);
     }
   }
 
@@ -183,17 +192,21 @@ class VehicleTab {
   /** @param {Vehicle} vehicle */
   card(vehicle) {
     const { name, driver, contact, place, seen_at: seenAt, cargo, shipment, note, remarks } = vehicle;
-    const title = el("button.fr-link", { onclick: () => this.page.view.goTo([vehicle.lat, vehicle.lon]) }, name);
+    const title = el("button.fr-link", { onclick: () => this.page.view.goTo(positionOf(vehicle)) }, name);
     const heading = el("p.fr-vehicle-name", null, title, el("span.fr-muted", null, vehicle.capacity), this.chip(vehicle));
     const lines = [
       (driver || contact) && [driver, driver && contact && " · ", phoneLink(contact)],
       seenAt ? t("Last seen at {place}, {time}", { place, time: clockText(seenAt) }) : t("At {place}", { place }),
       cargo.length > 0 && t("On board: {goods}", { goods: loadsText({ loads: cargo }) || "–" }),
+      vehicle.passengers > 0 && t("On board: {goods}", { goods: peopleText(vehicle.passengers) }),
+      heardText(vehicle),
       note,
       remarks.length > 0 && el("span.fr-flagged", null, remarks.join(" ")),
     ];
     const actions = [
       shipment && button(t("Its tour"), () => this.page.act(() => this.showTour(shipment))),
+      button(t("Link"), () => showLink(this.page, vehicle)),
+      shipment && button(t("Text"), () => showShortText(this.page, vehicle.id)),
       isInService(vehicle) ? button(t("Out of service"), () => this.form.open(vehicle, "out_of_service")) : button(t("Back in service"), () => this.form.open(vehicle, "in_service")),
       button(t("It is elsewhere"), () => this.form.open(vehicle, vehicle.status)),
       cargo.length > 0 && !shipment && button(t("Unload"), () => this.askToUnload(vehicle)),

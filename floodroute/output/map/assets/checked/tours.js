@@ -40,7 +40,7 @@ function netOfWhatStays(returned, loaded) {
 
 /**
  * Says what happens to the goods at a stop.
- * @param {Pick<TourStop, "kind" | "loaded" | "dropped" | "returned">} stop
+ * @param {Pick<TourStop, "loaded" | "dropped" | "returned"> & { kind: string }} stop
  */
 function goodsAtStop(stop) {
   const { kind, dropped } = stop;
