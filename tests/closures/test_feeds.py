@@ -46,7 +46,7 @@ def wzdx(shape, impact="all-lanes-closed", **more):
 @pytest.mark.parametrize("metres", [13, 25])
 def test_a_line_beside_its_road_closes_that_road(metres):
     closed, said = closing(geojson("c.geojson", (line((130, 150 + metres), (470, 150 + metres)), {})))
-    assert closed == [(2, 3)] and "Check that these were meant: River Road" in said
+    assert closed == [(2, 3)] and "Check that this was meant: River Road" in said
 
 
 def test_a_line_across_a_road_closes_only_that():

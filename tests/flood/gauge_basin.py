@@ -24,7 +24,9 @@ def on_the_road(*files, at=None, floor=10.0, **options):
     roads = fr.Network.from_networkx(city({1: (150, 165), 2: (250, 165)}, [(1, 2)]))
     overlay = fr.Planner(roads, flood).overlay(at=at)
     warnings = [
-        each for each in overlay.warnings if not re.search("is an estimate|No time of departure|have no reading", each)
+        each
+        for each in overlay.warnings
+        if not re.search("is an estimate|No time of departure|ha(s|ve) no reading", each)
     ]
     return round(float(overlay.to_geodataframe().max_depth_m.max()), 2), "\n".join(warnings), flood
 

@@ -59,7 +59,7 @@ def test_the_higher_of_two_sensors_counts():
 def test_a_failed_reading_ends_no_water(failed):
     text = values("2024-05-01 10:00|CDT|1|P|10.5|P", f"2024-05-01 10:15|CDT|1|P|{failed}")
     depth, warnings, _ = on_the_road(write("values.txt", text), sites(), at="2024-05-01T10:15-05:00")
-    assert depth == 1.2 and "drop out" in warnings
+    assert depth == 1.2 and "as a failed gauge's do" in warnings
 
 
 def test_a_download_that_breaks_off_in_a_number_does_not_use_it():
@@ -125,7 +125,7 @@ def test_waterml_has_positions_but_no_zeros():
 def test_waterml_with_elevations_needs_no_list():
     path = waterml(p00065=["8.2", "10.5", "-999999"], p63160=["34.45", "36.75", "-999999"])
     depth, warnings, _ = on_the_road(path, at="2024-05-01T17:00Z")
-    assert depth == 1.2 and "drop out" in warnings and "stage" not in warnings
+    assert depth == 1.2 and "as a failed gauge's do" in warnings and "stage" not in warnings
 
 
 def test_the_features_of_the_newer_api():

@@ -97,7 +97,7 @@ def hourly(*cells, header="level_m", more=""):
 @pytest.mark.parametrize("failed", ["0", "0.00", "", "-9999", "-999999", "Eqp", "-9.99", "-1", "9999", "2.1"])
 def test_a_gauge_that_fails_keeps_its_water(failed):
     depth, warnings, _ = on_the_road(hourly(11.2, failed, 11.3), at="2024-05-01T11:00")
-    assert depth == 1.3 and "drop out" in warnings and "line 3" in warnings
+    assert depth == 1.3 and "as a failed gauge's do" in warnings and "line 3" in warnings
 
 
 @pytest.mark.parametrize("failed", ["0", "", "-9999"])
@@ -110,7 +110,7 @@ def test_a_gauge_that_dies_keeps_its_last_level(failed):
 def test_a_dropout_in_the_next_file_of_a_log():
     files = [gauge("level_m", level, name=f"log_20240501_{hour}00.csv") for hour, level in ((11, 0), (10, 11.2))]
     depth, warnings, _ = on_the_road(*files, at="2024-05-01T11:00")
-    assert depth == 1.2 and "log_20240501_1100.csv: 1 readings" in warnings
+    assert depth == 1.2 and "log_20240501_1100.csv: 1 reading in" in warnings
 
 
 def test_a_tide_may_pass_through_zero():
@@ -118,7 +118,7 @@ def test_a_tide_may_pass_through_zero():
 
 
 def test_a_gauge_with_no_reading_or_only_zeros_is_named():
-    for cell, warning in (("", "NOT ON THE MAP: 1 gauges"), ("0", "a dead gauge reads so too")):
+    for cell, warning in (("", "NOT ON THE MAP: 1 gauge of"), ("0", "a dead gauge reads so too")):
         depth, warnings, _ = on_the_road(write("g.csv", f"lat,lon,level_m\n{AT_MILL},11.2\n{AT_WEIR},{cell}\n"))
         assert depth == 1.2 and warning in warnings and "line 3" in warnings
 
@@ -142,7 +142,7 @@ def test_readings_are_joined_to_their_stations_in_either_order(order):
     assert (depth, warnings) == (1.2, "")
     told = "1 gauge, 2 readings from 2024-05-01T10:00 to 2024-05-01T11:00, levels from 10.5 to 11.2 m"
     assert any(told in note for note in flood.notices.notes)
-    assert "stations.csv: 1 stations have no reading, so no water is shown for them: 0200." in flood.warnings
+    assert "stations.csv: 1 station has no reading, so no water is shown for it: 0200." in flood.warnings
 
 
 def test_two_sheets_are_joined_though_one_has_lost_its_leading_zeros():

@@ -58,7 +58,7 @@ JUNCTIONS = "A 8 2 0 0 500\nB 8 2 0 0 500 ; it ponds\nC 8 2"
 def test_only_water_above_the_rim_is_on_the_street_and_an_overflow_closes():
     model(JUNCTIONS)
     found, warnings = water(report({"A": 1.9, "B": 2.6, "C": 2}, {"B": 0.6, "C": 0}))
-    assert found == [0, 0.6, CLOSED] and "1 nodes overflow with no depth of ponding (C)" in warnings
+    assert found == [0, 0.6, CLOSED] and "1 node overflows with no depth of ponding (C)" in warnings
 
 
 def test_feet_and_an_input_of_another_name_in_either_order():
@@ -75,7 +75,7 @@ def test_a_ponded_area_counts_only_where_ponding_is_allowed():
 def test_pressure_under_a_sealed_cover_is_no_depth():
     model("A 8 2 0 5 0\nB 8 2 0 0.1 0\nC 8 2")
     found, warnings = water(report({"A": 4, "B": 2.1, "C": 1}, {"B": 0.1}))
-    assert found == [0, CLOSED, 0] and "sealed nodes (A)" in warnings
+    assert found == [0, CLOSED, 0] and "sealed node (A)" in warnings
 
 
 def test_the_kinematic_wave_reports_a_volume():

@@ -143,7 +143,7 @@ def test_far_islands_are_left_out(osm):
     parts = shapely.MultiPolygon([shapely.box(113.59, 34.69, 113.62, 34.71), shapely.box(120, 24, 123, 27)])
     osm.places = [TOWN | {"geojson": parts.__geo_interface__}]
     run = osm.fetch("Mocktown")
-    assert len(osm.queries) == 1 and "Mocktown: 6.1 km²" in run.err and "1 outlying parts" in run.err
+    assert len(osm.queries) == 1 and "Mocktown: 6.1 km²" in run.err and "1 outlying part of" in run.err
 
 
 @pytest.mark.parametrize("name", ["c.osm.pbf", "c.graphml"])

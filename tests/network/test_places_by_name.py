@@ -104,7 +104,7 @@ def test_the_alarm_is_on_the_map_the_sheet_and_the_live_page(visit):
     assert "NOT ON THE MAP" in visit(Path("map.html")).get_by_role("alert").first.inner_text()
     assert "NOT ON THE MAP" in Path("sheet.html").read_text("utf-8")
     client = client_of(Path("roads.graphml"), (reports,), Path("closures.geojson"))
-    assert "their water: Nowhere" in client.get("/api/status").json()["warnings"][0]
+    assert "its water: Nowhere" in client.get("/api/status").json()["warnings"][0]
 
 
 def test_a_list_of_which_nothing_is_found_is_refused():

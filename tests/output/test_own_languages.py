@@ -151,7 +151,7 @@ def test_english_loads_no_catalogue():
 def test_the_live_page_and_the_api_take_the_users_language(visit):
     add("pl_PL.po", POLISH)
     with server_process("--network", graphml(square())) as (_, url):
-        page = visit(url)
+        page = visit(url, expected=["ERR_CONNECTION"])  # it outlives the server
         page.get_by_label("Language").select_option(label="Polski")
         expect(page.get_by_role("tab", name="Przejazd")).to_be_visible()
         with page.expect_request("**/api/status?lang=pl-PL"):

@@ -262,7 +262,7 @@ def test_reports_without_a_depth_can_be_given_one():
     path = write("f.csv", f"lat,lon,depth_cm\n{MIDDLE},\n{NORTH},80\n")
     assert wet(path, radius=50)[:2] == (0, False)
     depth, is_open, said = wet(path, radius=50, depth=0.2)
-    assert (depth, is_open) == (0.2, True) and "1 reports give no depth" in said and "not used" not in said
+    assert (depth, is_open) == (0.2, True) and "1 report gives no depth" in said and "not used" not in said
     extent = geojson("e.geojson", (shapely.box(400, 450, 600, 550), {}))
     assert [wet([path, extent], radius=50, depth=each)[1] for each in (0.2, [1, "f.csv:0.2"])] == [False, True]
     assert not wet(write("f.csv", f"lat,lon,depth_cm\n{MIDDLE},waist deep\n{NORTH},80\n"), radius=50, depth=0.2)[1]

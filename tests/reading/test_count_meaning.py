@@ -86,7 +86,7 @@ def test_a_depot_that_is_shut_has_no_stock():
 )
 def test_a_rejected_form_is_no_need_but_is_still_water(header, good, bad):
     text = f"name,node,amount,{header}\nSchool,2,10,{good}\nTest,3,9000,{bad}\n"
-    assert sites(text)[1] == [10] and "1 forms were rejected" in sites(text)[2]
+    assert sites(text)[1] == [10] and "1 form was rejected" in sites(text)[2]
     assert sites(text, column=[f"ignore={header}"])[1] == [10, 9000]
     closed = outcome("closures", {"lat": [34.7], "lon": [113.605], header: [bad]})
     assert closed.answer[0] == [0] and f"{header}!={bad}" in closed.said

@@ -87,7 +87,7 @@ def test_by_keyboard_with_reports_downloads_and_a_bad_flood_file(visit):
 
         write("flood.geojson", "{")
         expect(page.locator(".fr-banner")).to_contain_text("last good version")
-        page.get_by_text("中文").click()
+        page.get_by_label("Language").select_option(label="中文")
         expect(page.locator(".fr-banner")).to_contain_text("上一个有效版本")
         best(page).to_contain_text("分钟")
         page.close()

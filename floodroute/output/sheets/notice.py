@@ -6,6 +6,7 @@ from math import ceil
 
 from floodroute.messages.message import joined, say
 from floodroute.messages.notices import some_of
+from floodroute.output.directions import instruction as step_text
 from floodroute.output.directions import water_words
 from floodroute.output.language import translate
 from floodroute.output.sheets.jobs import Job, NoticeJob
@@ -97,8 +98,9 @@ class Notice:
         texts += [text for each in order.instructions for text in (each.who, *each.details)]
         letters = list(map(self._letters, texts))
         letters += [2 * self._letters(each.text) for each in order.instructions]  # these are in large print
-        steps = len(RouteDetail(route).steps) if route else 0
-        return sum(ceil(each / _LETTERS_A_LINE) for each in letters) + 0.8 * min(steps, _MANY_STEPS)
+        steps = RouteDetail(route).steps[:_MANY_STEPS] if route else []
+        growth = [len(step_text(step, self._writer.lang)) / len(step_text(step, "en")) for step in steps]
+        return sum(ceil(each / _LETTERS_A_LINE) for each in letters) + 0.8 * sum(max(each, 1) for each in growth)
 
     def _letters(self, text: str) -> int:
         """Count a text's letters as translated. Chinese has fewer but wider ones, so English is the least."""
