@@ -47,7 +47,7 @@ interface Rescue {
   is_shown_dry: boolean;
   remarks: string[];
 }
-interface ShelterCount { id: string; name: string; lat: number; lon: number; status: "open" | "full" | "closed"; present: number; brought: number; expected: number; free: number | null; remarks: string[] }
+interface ShelterCount { id: string; name: string; lat: number; lon: number; status: "open" | "full" | "closed" | "flooded"; present: number; brought: number; expected: number; free: number | null; remarks: string[] }
 interface CrewLink { url: string; qr_svg: string; notes: string[] }
 interface ShortText { text: string; sms_parts: number; shipment: string | null; seen: number; is_told: boolean }
 interface CrewReport { id: string; kind: string; text: string; refusal: string; lat: number; lon: number; happened_at: string }

@@ -113,6 +113,8 @@ class Board:
             yield say(
                 "Water may close its roads from {time}, before all are fetched.", time=self._label(rescue.cut_off_at)
             )
+        for name in self._flooded_shelters_of(own):
+            yield say("WATER reaches {name}, where they were brought. They may need help again.", name=name)
         if own.waiting and rescue.listed and rescue.listed.has_left_its_list:
             yield say("It is no longer in its list. It stays here until you end it.")
 
@@ -126,13 +128,13 @@ class Board:
         shelter = self._state.shelters[name]
         occupancy = self._census.occupancy(shelter)
         stops = (stop for tour in self._state.open_tours.values() for stop in tour.stops if stop.is_to_come)
-        is_open = shelter.is_open and shelter.is_listed
+        status = "flooded" if self._is_flooded(name) else "full" if occupancy.free == 0 else "open"
         return {
             "id": shelter.id,
             "name": shelter.name,
             "lat": shelter.place.lat,
             "lon": shelter.place.lon,
-            "status": "closed" if not is_open else "full" if occupancy.free == 0 else "open",
+            "status": status if shelter.is_open and shelter.is_listed else "closed",
             "capacity": shelter.capacity,
             "present": occupancy.present,
             "brought": occupancy.brought,
@@ -152,7 +154,9 @@ class Board:
         if shelter.capacity is not None and occupancy.present > shelter.capacity:
             yield say("It has more people than places.")
         if water and is_wet(water.soon_m):
-            yield say("WATER reaches it. It gets nobody, and those who are there may need help.")
+            yield say("WATER reaches it, so it gets nobody.")
+            if occupancy.present:
+                yield say("If those who are there need help, enter a call for them, and count it as empty.")
         elif water and is_wet(water.ever_m):
             yield say("Water may reach it later, so it gets people only if every shelter is like that.")
         elif water and water.is_unobserved:
@@ -163,7 +167,16 @@ class Board:
         own = self._census.of[rescue.id]
         has_no_room = any(vehicle in self._prospects.without_room for vehicle in +own.aboard)
         is_left_out = rescue.id in self._prospects.reasons or (own.waiting > 0 and self.pick_up_of(rescue) is None)
-        return own.not_safe > 0 and (is_left_out or has_no_room)
+        return (own.not_safe > 0 and (is_left_out or has_no_room)) or bool(self._flooded_shelters_of(own))
+
+    def _is_flooded(self, shelter: str) -> bool:
+        water = self._prospects.waters.get(shelter)
+        return water is not None and is_wet(water.soon_m)
+
+    def _flooded_shelters_of(self, own: Whereabouts) -> list[str]:
+        """Name the shelters of a call's people that water reaches, unless those have since been counted as empty."""
+        shelters = (self._state.shelters[name] for name in +own.safe if name and self._is_flooded(name))
+        return [each.name for each in shelters if self._census.occupancy(each).present]
 
     @cached_property
     def _repeats(self) -> dict[str, list[Rescue]]:

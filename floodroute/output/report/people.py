@@ -79,10 +79,10 @@ def _shelters_section(sources: Sources, board: Board) -> Section:
     entries = []
     for record in sorted(records, key=lambda each: (each["status"] == "open", -each["present"])):
         shelter = sources.state.shelters[record["id"]]
-        room = {"closed": say("CLOSED"), "full": say("FULL")}.get(record["status"], "")
+        room = {"closed": say("CLOSED"), "full": say("FULL"), "flooded": say("WATER")}.get(record["status"], "")
         free = say("free places: {count}", count=record["free"]) if record["free"] else ""
         parts = [people_text(record["present"]), room or free, sentences(*board.shelter_remarks(shelter))]
-        entries.append(Entry(shelter.name, joined(parts, " · "), is_trouble=record["status"] == "full"))
+        entries.append(Entry(shelter.name, joined(parts, " · "), is_trouble=record["status"] in ("full", "flooded")))
     headline = say(
         "People in shelters: {present}. Shelters that take more: {open} of {total}.",
         present=sum(each["present"] for each in records),

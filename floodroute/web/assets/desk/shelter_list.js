@@ -22,7 +22,7 @@ class ShelterList {
   row(shelter) {
     const { name, status, present, expected, free, remarks } = shelter;
     const count = el("button.fr-link", { onclick: () => this.askForTheCount(shelter) }, t("Count"));
-    const room = { open: free === null ? "∞" : free.toLocaleString(data.lang), full: t("FULL"), closed: t("CLOSED") }[status];
+    const room = { open: free === null ? "∞" : free.toLocaleString(data.lang), full: t("FULL"), closed: t("CLOSED"), flooded: t("WATER") }[status];
     const cells = [present.toLocaleString(data.lang), String(expected), room].map((text) => el("td", null, text));
     return el("tr", null, el("th", null, name, remarks.map((text) => el("span.fr-flagged", null, text)), count), cells);
   }
@@ -43,7 +43,7 @@ class ShelterList {
       { label: t("So many are there in all"), run: () => save({ present: typed() }) },
     ];
     if (shelter.status !== "closed") choices.push({ label: t("Send nobody more here"), run: () => save({ status: "closed" }) });
-    if (shelter.status !== "open") choices.push({ label: t("It takes people again"), run: () => save({ status: "open" }) });
+    if (shelter.status === "closed" || shelter.status === "full") choices.push({ label: t("It takes people again"), run: () => save({ status: "open" }) });
     const there = el("p", null, t("There now: {count}, of whom the fleet brought {brought}.", { count: shelter.present, brought: shelter.brought }));
     this.page.question.ask(shelter.name, [there, field(t("People"), people)], choices);
   }
