@@ -203,7 +203,7 @@ class Exercise:
     # The account against the operation
 
     def check(self):
-        vehicles = {each["name"]: each for each in self.get("/api/vehicles")}
+        vehicles = {each["name"]: each for each in self.get("/api/vehicles") if each["name"] not in town.RESCUERS}
         shown = {name: each for name, each in self.trucks.items() if each.is_listed or +each.cargo or each.orders}
         assert sorted(vehicles) == sorted(shown)
         for name, truck in shown.items():
@@ -216,7 +216,8 @@ class Exercise:
         self._check_balances()
 
     def _check_shipments(self):
-        under_way = {each["id"]: each for each in self.get("/api/shipments?status=sent")}
+        sent = self.get("/api/shipments?status=sent")
+        under_way = {each["id"]: each for each in sent if each.get("tour") not in town.RESCUERS}
         assert set(under_way) == {truck.shipment for truck in self.trucks.values() if truck.orders}
         for name, truck in self.trucks.items():
             if not truck.orders or truck.is_by_hand:

@@ -11,6 +11,7 @@ from fastapi.testclient import TestClient
 from relief import relist, settled
 from support import city, geojson, graphml, live_operation, lonlat
 
+from floodroute.options.inputs import RescueOptions
 from floodroute.options.maps import MapOptions
 from floodroute.web.app import create_app
 from floodroute.web.guard import Admission
@@ -25,6 +26,8 @@ CAUSEWAY = {25: (25000, 12000), 26: (27000, 12000)}
 LAKE = shapely.box(25500, 11900, 28000, 12100)
 DEPOTS = {"Store": 11, "Quay": 24}
 SITES = {"School": 13, "Clinic": 32, "Farm": 34, "Camp": 22, "Mill": 31, "Isle": 26}
+SHELTERS = {"Hall": (21, 5000), "Chapel": (23, 25)}  # with their places
+RESCUERS = {"Bus": ("Hall", "bus", 20), "Minibus": ("Chapel", "car", 8), "Lifeboat": ("Quay", "boat", 6)}
 WEIGHTS_KG = {"water": 1, "food": 10}
 
 
@@ -86,12 +89,23 @@ def write_needs(needs, daily):
 
 
 def write_fleet(fleet):
-    lines = ["name,depot,vehicle,capacity,count,from,until,shift_h"]
+    lines = ["name,depot,vehicle,capacity,count,from,until,shift_h,seats"]
     for name, row in fleet.items():
         hours = ",,8" if row.hours is None else "{:02}:00,{:02}:00,".format(*row.hours)
         if row.is_listed:
-            lines.append(f"{name},{row.depot},{row.kind},{row.capacity_kg} kg,{row.count},{hours}")
+            lines.append(f"{name},{row.depot},{row.kind},{row.capacity_kg} kg,{row.count},{hours},")
+    if Path("shelters.csv").exists():
+        lines += [f"{name},{depot},{kind},,1,,,,{seats}" for name, (depot, kind, seats) in RESCUERS.items()]
     relist("fleet.csv", "\n".join(lines) + "\n")
+
+
+def write_shelters():
+    rows = (f"{name},{node},{places}\n" for name, (node, places) in SHELTERS.items())
+    relist("shelters.csv", "name,node,capacity\n" + "".join(rows))
+
+
+def write_calls(calls):
+    relist("calls.csv", "node,people,priority,phone\n" + "".join("{},{},{},{}\n".format(*call) for call in calls))
 
 
 @contextmanager
@@ -100,7 +114,8 @@ def server(now):
     files = Path("roads.graphml"), (Path("flood.geojson"),), Path("closures.geojson")
     lists = Path("depots.csv"), Path("sites.csv")
     fleet = Path("fleet.csv") if Path("fleet.csv").exists() else None
-    operation = live_operation(*files, lists, fleet, clock=local(now).isoformat())
+    people = RescueOptions(Path("shelters.csv"), Path("calls.csv")) if Path("shelters.csv").exists() else None
+    operation = live_operation(*files, lists, fleet, clock=local(now).isoformat(), people=people)
     client = TestClient(create_app(operation, Admission(), MapOptions()), "http://127.0.0.1:8000")
     # One event loop serves all its requests, which halves their time.
     with closing(operation.folder), start_blocking_portal() as client.portal:

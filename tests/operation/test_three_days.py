@@ -4,18 +4,24 @@ import random
 import tempfile
 import time
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
+import rescue_work
 import river_town as town
+from crews import Phone, send_in_disorder
 from exercise import Exercise, brief
 from own_account import CARGO, Order, Truck, by_item
 from river_town import DEPOTS, HOUR_S, MIDNIGHT, NODES, ROADS, SITES, STEP_S, WEIGHTS_KG, spot_at
+
+from floodroute.web import allowance
 
 KINDS = {
     *("tour", "new plan", "load by hand", "stale offer", "forecast", "closure", "call for a closure", "overdue"),
     *("breakdown", "repair", "cargo fetched", "part drop", "refusal", "short load", "late report", "by boat"),
     *("stop cancelled", "tour cancelled", "undo", "late undo", "repeat", "restart", "booking", "need set"),
-    *("needs edited", "stock edited", "fleet edited"),
+    *("needs edited", "stock edited", "fleet edited", "goods by phone"),
+    *rescue_work.KINDS,
 }
 
 
@@ -30,9 +36,14 @@ class ThreeDays(Exercise):
         self.drops = {}  # by shipment and stop: the event, and the order
         self.kept_offer = None
         self.mishaps = []
+        self.seed = seed
+        self.rescues = None
 
     def run(self):
+        town.write_shelters()
+        town.write_calls([])
         self.begin()
+        self.rescues = rescue_work.RescueWork(self, self.seed)
         for day in range(3):
             while self.now < MIDNIGHT + (24 * day + 17) * HOUR_S:
                 self.work(self.chance.randrange(*self.minutes) * 60 + self.chance.randrange(60), has_mishaps=True)
@@ -53,7 +64,7 @@ class ThreeDays(Exercise):
         for depot, item in self.stock:
             self.book(depot, item, 5000)
         for hours in (4, 4, 5, 11, 4, 4, 5):
-            if self.unmet():
+            if self.unmet() or self.rescues.not_safe():
                 self.work(hours * HOUR_S, has_mishaps=False)
 
     def unmet(self):
@@ -99,13 +110,39 @@ class ThreeDays(Exercise):
     # The drivers
 
     def drive(self, seconds, has_mishaps=False):
-        self.pass_time(seconds)
+        self.rescues.work(seconds, has_mishaps)
+        if has_mishaps and self.rescues.chance.random() < 0.3:
+            self.drive_without_a_signal()
         while due := [(when, name) for name in self.trucks if (when := self.next_report(name)) <= self.now]:
             when, name = min(due)
             self.make_stop(name, when, has_mishaps)
             self.check()
             if has_mishaps and self.chance.random() < 0.4:
                 self.undo_an_earlier_drop(name)
+
+    def drive_without_a_signal(self):
+        """The drivers tap their stops on their phones, which send them later and in any order."""
+        names = [name for name, truck in self.trucks.items() if truck.orders and not truck.is_by_hand]
+        phones = {name: Phone(lambda: self.client, name) for name in names}
+        while due := [(when, name) for name in phones if (when := self.next_report(name)) <= self.now]:
+            when, name = min(due)
+            at, order = next(iter(self.trucks[name].orders.items()))
+            stop = next(each for each in phones[name].view["stops"] if each["index"] == at)
+            kind, amounts = self.outcome(order, self.trucks[name])
+            goods = by_item((order.dropped or order.loaded) if amounts is None else amounts)
+            items = [next(item for item in WEIGHTS_KG if item in line["label"]) for line in stop["lines"]]
+            self.note(
+                "goods by phone",
+                name,
+                at + 1,
+                order.name,
+                kind,
+                phones[name].report(stop, when, [goods[item] for item in items]),
+            )
+            self.account.make_stop(name, at, when, amounts)
+        send_in_disorder(list(phones.values()), self.rescues.chance, self.seen)
+        assert self.get("/api/crew-reports") == []
+        self.check()
 
     def next_report(self, name):
         truck = self.trucks[name]
@@ -403,6 +440,7 @@ def played(seed, minutes, monkeypatch):
     """Play three days and then calm ones, after which every need must be met. Return the kinds of what happened."""
     days = ThreeDays(seed, minutes)
     monkeypatch.setattr(time, "time", lambda: days.now)
+    monkeypatch.setattr(allowance, "time", SimpleNamespace(monotonic=time.time))
     monkeypatch.chdir(tempfile.mkdtemp(dir="."))
     with days.servers:
         try:
@@ -411,6 +449,7 @@ def played(seed, minutes, monkeypatch):
         finally:
             print("\n".join(days.diary))
     assert days.unmet() == {}
+    assert days.rescues.not_safe() == {}
     return set(+days.seen)
 
 
@@ -418,7 +457,7 @@ def played(seed, minutes, monkeypatch):
 def test_the_operation_agrees_with_the_account_through_every_kind_of_mishap(monkeypatch):
     """The first seed has them all. Should other plans lose it a rare one, the next are played too."""
     missing = set(KINDS)
-    for seed in (107, 106, 109, 110):
+    for seed in (109, 107, 106, 110):
         if missing:
             missing -= played(seed, (120, 240), monkeypatch)
     assert missing == set()

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -62,7 +61,7 @@ class Taps:
             self._record(vehicle, tap, author)
             if self._store.first_event(author) is None:  # it changed nothing, and must not do so later either
                 self._store.keep_answer(author, 200, "{}")
-            self._try_again(vehicle)
+            self._try_again()
 
     def settle(self, name: str, author: Author, *, is_accepted: bool) -> None:
         """Let a dispatcher accept a report that waits, or put it aside. Raises if the rules still refuse it."""
@@ -115,15 +114,21 @@ class Taps:
     def _leave(self, note: CrewNote, author: Author) -> None:
         self._folder.execute(commands.Record([CrewNoted(note)], happened=note.happened), author)
 
-    def _try_again(self, vehicle: Vehicle) -> None:
-        """A stop that was refused may only have overtaken the report of an earlier one."""
-        author = Author(name_of_its_phone(vehicle))
-        notes = (each for each in self._store.state().crew_notes.values() if each.vehicle == vehicle.id)
-        for note in sorted(notes, key=lambda each: each.happened):
-            if note.report:
-                with suppress(ConflictError, InputError):
-                    self._report_stop(vehicle.id, note.report, author)
-                    self._folder.execute(commands.Record([CrewNoted(replace(note, is_settled=True))]), author)
+    def _try_again(self) -> None:
+        """A stop that was refused may only have overtaken the report of an earlier one, also of another crew."""
+        while any(map(self._counts_now, sorted(self._store.state().crew_notes.values(), key=lambda own: own.happened))):
+            pass
+
+    def _counts_now(self, note: CrewNote) -> bool:
+        if note.report is None:
+            return False
+        author = Author(name_of_its_phone(self._store.state().vehicles[note.vehicle]))
+        try:
+            self._report_stop(note.vehicle, note.report, author)
+            self._folder.execute(commands.Record([CrewNoted(replace(note, is_settled=True))]), author)
+        except (ConflictError, InputError):
+            return False
+        return True
 
     def _report_stop(self, vehicle: str, report: StopReport, author: Author) -> None:
         then = tour_as_of(self._store, self._own_tour(vehicle, report.tour), report.seen)
