@@ -79,13 +79,14 @@ class Queues:
         carried = (state.rescues[name] for each in rescuers for name in each.passengers)
         urgencies = sorted({*(each.urgency for each in groups), *map(urgency_of, carried)})
         self._rank_of = {urgency: rank for rank, urgency in enumerate(urgencies)}
-        self._passages_s = np.array([[self._passage_s(one, at) for at in range(len(groups))] for one in rescuers])
+        passages_s = [[self._passage_s(one, at) for at in range(len(groups))] for one in rescuers]
+        self._passages_s = np.array(passages_s).reshape(len(rescuers), len(groups))
         self._pick_ups = self._divided()
         numbers = [each.number for each in self._pick_ups]
         self._model = Model(
             pick_ups=np.array(list(map(self._pick_up_record, self._pick_ups)), PICK_UP),
             vehicles=self._vehicle_records(),
-            crossing_s=np.ascontiguousarray(self._passages_s.reshape(len(rescuers), len(groups))[:, numbers]),
+            crossing_s=np.ascontiguousarray(self._passages_s[:, numbers]),
             drive_s=reach.drive_s,
             nearest_shelter=reach.nearest_of(doors),
             afloat_m=reach.afloat_m,
