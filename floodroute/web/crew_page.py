@@ -36,12 +36,21 @@ def page_html(secret: str, crew: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1, viewport-fit=cover">'
-        '<meta name="referrer" content="no-referrer"><meta name="robots" content="noindex">'
+        '<meta name="robots" content="noindex">'
         f'<title>floodroute</title><link rel="icon" href="data:,"><link rel="stylesheet" href="{folder}/crew.css">'
         + "".join(f'<link rel="modulepreload" href="{folder}/{name}">' for name in modules)
         + f'<script type="module" src="{folder}/main.js"></script></head>'
         f'<body data-crew="{escape(crew)}" data-version="{version()}" data-files="{files}">'
         "<noscript>This page needs JavaScript.</noscript></body></html>\n"
+    )
+
+
+def notice_html(text: str, lang: str) -> str:
+    """Write a page that says one thing, large enough for a phone."""
+    return (
+        f'<!DOCTYPE html>\n<html lang="{LANGUAGES[lang]}"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<title>floodroute</title><link rel="icon" href="data:,"></head><body><h1>{escape(text)}</h1></body></html>\n'
     )
 
 

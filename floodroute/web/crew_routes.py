@@ -8,10 +8,10 @@ from pathlib import PurePosixPath
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Request
-from fastapi.responses import Response
+from fastapi.responses import HTMLResponse, Response
 
 from floodroute.errors import NotFoundError, StoreError
-from floodroute.messages.message import message_of
+from floodroute.messages.message import message_of, say
 from floodroute.operation.crews.presence import WORST_ACCURACY_M
 from floodroute.operation.ledger.sites import Location
 from floodroute.operation.ledger.state import State
@@ -28,6 +28,7 @@ from floodroute.web.rescue_schema import SyncRequest
 
 _KEPT = "private, max-age=1209600"  # so that the page opens without a signal, also on plain http
 _POLICY = "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_NO_SUCH_LINK = say("This link is wrong, or has been replaced. Ask the desk for the new one.")
 _WORTH_PACKING = 600  # bytes
 _LOOK_AGAIN_S = 300.0  # at a view that nothing has changed, since its times and its water go with the clock
 
@@ -46,12 +47,12 @@ def crew_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
             vehicle = operation.links.vehicle_with(secret, store.state())
         except StoreError:
             raise HTTPException(503, "The server cannot read its log. Try again.") from None
-        if not (
-            requests.spend(vehicle.id) if vehicle else guesses.spend(request.client.host if request.client else "")
-        ):
+        address = request.client.host if request.client else ""
+        is_allowed = requests.spend(vehicle.id) if vehicle else guesses.spend(address)
+        if not is_allowed:
             raise _too_often()
         if vehicle is None:
-            raise HTTPException(404, "This link is wrong, or has been replaced. Ask the desk for the new one.")
+            raise HTTPException(404, str(_NO_SUCH_LINK))
         return vehicle
 
     own_vehicle = Depends(vehicle_of)
@@ -59,7 +60,7 @@ def crew_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
     def view_for(vehicle: Vehicle, state: State, lang: str, have: str | None) -> Record | None:
         basis = basis_of(vehicle, state, operation.live.state().revision)
         own_second = int(hashlib.sha256(vehicle.id.encode(errors="replace")).hexdigest()[:4], 16)  # not all at once
-        period = (operation.clock.now() + own_second) // _LOOK_AGAIN_S if state.tour_under_way(vehicle.id) else 0
+        period = (operation.clock.now() + own_second) // _LOOK_AGAIN_S
         stamp = f"{basis} {period:.0f} {lang} {crew_page.version()}"
         if stamp == have:
             return None
@@ -70,7 +71,15 @@ def crew_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
             return views[vehicle.id]
 
     @routes.get("")
-    def page(secret: str, request: Request, vehicle: Annotated[Vehicle, own_vehicle]) -> Response:
+    def page(secret: str, request: Request) -> Response:
+        try:
+            vehicle = vehicle_of(secret, request)
+        except HTTPException as error:
+            if error.status_code != 404:
+                raise
+            wanted = [each.partition(";")[0].strip() for each in request.headers.get("accept-language", "").split(",")]
+            lang = crew_page.language_among(wanted[:10], look.lang)
+            return HTMLResponse(crew_page.notice_html(on_a_page(lang)(_NO_SUCH_LINK), lang), 404)
         crew = hashlib.sha256(ascii((store.log.operation, vehicle.id)).encode()).hexdigest()[:12]
         headers = {"cache-control": _KEPT, "content-security-policy": _POLICY}
         return _packed(crew_page.page_html(secret, crew).encode(), "text/html", request, headers)

@@ -43,7 +43,8 @@ def _host_of(url: str) -> str:
     with suppress(ValueError):
         parts = urlsplit(url)
         is_bare = parts.path in ("", "/") and not (parts.query or parts.fragment or parts.username)
-        if parts.scheme in ("http", "https") and parts.hostname and is_bare and parts.port != 0:
+        is_one_word = url.split() == [url]
+        if parts.scheme in ("http", "https") and parts.hostname and is_bare and is_one_word and parts.port != 0:
             return parts.hostname
     raise InputError(
         phrase("{option.public_url} must be an address without a path, such as https://flood.example.org.")

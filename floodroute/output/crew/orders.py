@@ -46,6 +46,17 @@ class Order:
     route: Route | None
     trouble: str
 
+    @property
+    def means(self) -> str:
+        """Say how a boat gets here. Other vehicles have only one means."""
+        texts = {"boat": say("By boat"), "trailer": say("By road, with the boat on its trailer")}
+        return texts.get(self.stop.leg.by, "")
+
+    @property
+    def way_back(self) -> str:
+        length = round(self.stop.leg.turn_back_m)
+        return say("First turn back {length} m, to where this route starts.", length=length) if length else ""
+
 
 def last_tour_of(vehicle: Vehicle, state: State) -> Tour | None:
     return next(state.tours_of(vehicle.id), None)

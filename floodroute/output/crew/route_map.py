@@ -10,7 +10,7 @@ from floodroute.arrays import Floats, Ints
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.records import Record
-from floodroute.output.road_states import road_states
+from floodroute.output.road_states import Status, road_states
 from floodroute.output.sheets.small_map import STATUS_CLASSES
 from floodroute.routing.conditions import Conditions, Legs
 from floodroute.routing.route import Route, RouteDetail
@@ -71,6 +71,7 @@ def _roads_near(network: Network, ways: shapely.Geometry) -> Ints:
 
 def _legs_by_class(conditions: Conditions) -> dict[str, Legs]:
     if conditions not in _states:
-        legs, status, *_ = road_states(conditions)
+        legs, status, depth_m, _ = road_states(conditions)
+        status = np.where((status == Status.SEEN) & (depth_m > 0), Status.SHALLOW, status)  # passable is not dry
         _states[conditions] = {kind: legs.take(np.isin(status, own)) for kind, own in STATUS_CLASSES.items()}
     return _states[conditions]

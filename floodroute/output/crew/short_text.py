@@ -1,6 +1,7 @@
 """A crew's plan as a text for an SMS or a chat. It names the streets, since a navigator would choose its own."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -64,10 +65,10 @@ def short_text(
             " ",
         )
         notes = [each if len(each) <= _LONGEST_NOTE else f"{each[:_LONGEST_NOTE]}..." for each in order.notes]
-        way = order.trouble or (order.route and _way(order.route)) or ""
-        lines.append(joined([where, *order.texts, *order.contacts, *notes, way], ". "))
+        way = [order.means, order.way_back, _way(order.route)] if order.route and not order.trouble else [order.trouble]
+        lines.append(joined([where, *order.texts, *order.contacts, *notes, *way], ". "))
     text = "\n".join(" ".join(wording(line).split()) for line in lines).replace(" ·", "·").translate(_PLAINER)
-    text = text.replace(".. ", ". ") if "..." not in text else text
+    text = re.sub(r"(?<!\.)\.\. ", ". ", text)  # where a sentence had its own full stop
     return ShortText(text, sms_parts(text))
 
 

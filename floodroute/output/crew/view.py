@@ -40,14 +40,15 @@ def basis_of(vehicle: Vehicle, state: State, water: str) -> str:
         [each and each.details for each in calls],
         [each and (each.name, each.details) for each in places],
         _notes_waiting(vehicle, state),
-        water if stops else "",
+        water,
     )
     return hashlib.sha256(ascii(basis).encode()).hexdigest()[:16]
 
 
 def view_of(vehicle: Vehicle, state: State, dispatcher: Dispatcher, given: GivenTours, wording: Wording) -> Record:
     tour = last_tour_of(vehicle, state)
-    orders = orders_of(tour, state, dispatcher, given) if tour else []
+    reported = _stops_reported(tour, state) if tour else set()
+    orders = [each for each in orders_of(tour, state, dispatcher, given) if each.at not in reported] if tour else []
     work_out_together([order.route for order in orders if order.route], steps=True)
     routes = _within_the_limit([order.route for order in orders if order.route])
     here = state.whereabouts(vehicle).place
@@ -59,7 +60,7 @@ def view_of(vehicle: Vehicle, state: State, dispatcher: Dispatcher, given: Given
         "seen": state.seq,
         "plan": tour and f"{tour.id} {tour.news_seq}",
         "is_cancelled": bool(tour and tour.status == "cancelled" and tour.untold),
-        "made": [at for at, stop in enumerate(tour.stops if tour else ()) if stop.is_done],
+        "made": [at for at, stop in enumerate(tour.stops if tour else ()) if stop.is_done or at in reported],
         "on_board": wording(_on_board(vehicle, state)),
         "notes_waiting": _notes_waiting(vehicle, state),
         "is_synthetic": is_synthetic(state),
@@ -67,7 +68,7 @@ def view_of(vehicle: Vehicle, state: State, dispatcher: Dispatcher, given: Given
         "cautions": [wording(each) for each in _cautions(vehicle, state, given, wording.lang) if each],
         "here": position.tolist(),
         "stops": [_stop(order, order.route in routes, given, wording) for order in orders],
-        "map": map_around(routes, position, _water_met(tour, routes, given)),
+        "map": map_around(routes, position, _water_met(vehicle, tour, routes, given)),
     }
 
 
@@ -75,15 +76,27 @@ def _notes_waiting(vehicle: Vehicle, state: State) -> int:
     return sum(note.vehicle == vehicle.id for note in state.crew_notes.values())
 
 
+def _stops_reported(tour: Tour, state: State) -> set[int]:
+    """Find the stops whose report waits for a dispatcher. The crew has left them, and needs the next."""
+    return {
+        at
+        for note in state.crew_notes.values()
+        if note.report and note.report.outcome != "arrived" and note.report.seen >= tour.news_seq
+        for at in tour.to_come
+        if (note.report.tour, note.report.stop, note.place.spot) == (tour.id, at, tour.stops[at].place.spot)
+    }
+
+
 def _within_the_limit(routes: list[Route]) -> list[Route]:
     steps = np.cumsum([len(RouteDetail(route).steps) for route in routes])
     return routes[: max(int((steps <= _MOST_STEPS).sum()), 1)]
 
 
-def _water_met(tour: Tour | None, routes: Sequence[Route], given: GivenTours) -> Conditions:
+def _water_met(vehicle: Vehicle, tour: Tour | None, routes: Sequence[Route], given: GivenTours) -> Conditions:
     """Return the deepest water of the time that all the routes take."""
     if tour is None or not routes:
-        router = given.routers.of(None, given.now)
+        limits = vehicle.build.limits
+        router = given.routers.of_vehicle(limits, given.now) if limits else given.routers.of(None, given.now)
         return router.conditions(router.window(given.time.departure_at(given.now)))
     windows = [RouteDetail(route).setting.window for route in routes]
     return given.router_of(tour).conditions((min(each[0] for each in windows), max(each[1] for each in windows)))
@@ -140,9 +153,6 @@ def _stop(order: Order, has_its_way: bool, given: GivenTours, wording: Wording) 
 
 
 def _way(order: Order, route: Route, wording: Wording) -> Record:
-    leg = order.stop.leg
-    by = {"boat": say("By boat"), "trailer": say("By road, with the boat on its trailer")}.get(leg.by, "")
-    back = say("First turn back {length} m, to where this route starts.", length=round(leg.turn_back_m))
     steps = [
         {
             "arrow": arrow_of(step),
@@ -154,5 +164,5 @@ def _way(order: Order, route: Route, wording: Wording) -> Record:
         }
         for step in RouteDetail(route).steps
     ]
-    summary = joined([by, *measures_of(route), back if leg.turn_back_m else ""], " · ")
+    summary = joined([order.means, *measures_of(route), order.way_back], " · ")
     return {"summary": wording(summary), "steps": steps, **way_of(route)}

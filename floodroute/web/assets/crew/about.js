@@ -21,21 +21,26 @@ export async function keepThePage(files) {
   }
 }
 
+/** @param {import("./position.js").Locator} locator */
+export function sharingButton(locator) {
+  const label = locator.isSharing ? t("Stop sharing my position") : t("Share my position with the desk");
+  return button(label, "sharing", () => {
+    locator.share(!locator.isSharing);
+    locator.onchange();
+  });
+}
+
 /**
  * @param {CrewView} view
  * @param {import("./position.js").Locator} locator
  * @param {boolean} isKept Whether the page reloads without a signal.
- * @param {{chooseLanguage: (lang: string) => void, redraw: () => void}} page
+ * @param {(lang: string) => void} chooseLanguage
  */
-export function aboutThePage(view, locator, isKept, { chooseLanguage, redraw }) {
+export function aboutThePage(view, locator, isKept, chooseLanguage) {
   const languages = Object.entries(view.languages).map(([value, name]) => el("option", { value, selected: value === view.lang }, name));
   const language = el("select", { "aria-label": t("Language") }, languages);
   language.addEventListener("change", () => chooseLanguage(language.value));
-  const toggle = () => {
-    locator.share(!locator.isSharing);
-    redraw();
-  };
-  const sharing = button(locator.isSharing ? t("Stop sharing my position") : t("Share my position with the desk"), "wide", toggle);
+  const sharing = locator.isPossible && !locator.isUndecided && sharingButton(locator);
   const notes = [
     !locator.isPossible && t("On plain http, this phone cannot give its position."),
     locator.isDenied && t("The browser does not allow the position. Allow it in its settings."),
@@ -43,5 +48,5 @@ export function aboutThePage(view, locator, isKept, { chooseLanguage, redraw }) 
     ...view.cautions,
   ];
   const unsafe = !isDurable() && el("p", { class: "alarm" }, t("This browser keeps nothing. Do not close or reload the page while taps are unsent."));
-  return [unsafe, locator.isPossible && sharing, language, ...notes.map((text) => text && el("p", {}, text))];
+  return [unsafe, sharing, language, ...notes.map((text) => text && el("p", {}, text))];
 }

@@ -74,6 +74,12 @@ export function button(label, kind, act) {
 }
 
 /**
+ * Keeps each length on one line with its unit.
+ * @param {string} text
+ */
+export const unbroken = (text) => text.replace(/(\d) (k?m)\b/g, "$1\u00a0$2");
+
+/**
  * Shows a contact, with each phone number in it as a button that rings.
  * @param {string} contact
  */

@@ -55,6 +55,13 @@ export class Outbox {
     keep(this.prefix + id, { tap: { ...about, id, at }, label, stopName, heldUntil });
   }
 
+  /** Ends the time in which taps can be taken back. */
+  release() {
+    for (const waiting of this.all.filter((each) => this.isHeld(each))) {
+      keep(this.prefix + waiting.tap.id, { ...waiting, heldUntil: 0 });
+    }
+  }
+
   /** @param {string} id */
   remove(id) {
     forget(this.prefix + id);

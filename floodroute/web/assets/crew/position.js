@@ -23,6 +23,11 @@ export class Locator {
     return this.watch !== null;
   }
 
+  /** Tells whether the crew could share it, and has never chosen. */
+  get isUndecided() {
+    return this.isPossible && read(AGREED_KEY) === null;
+  }
+
   /** @param {boolean} agrees */
   share(agrees) {
     keep(AGREED_KEY, agrees);

@@ -1,16 +1,31 @@
 // What the page asks before a tap: how many, where, or how deep. The phone's Back closes a question.
 
-import { button, el, fill, t } from "./dom.js";
+import { button, el, fill, t, unbroken } from "./dom.js";
 import { RouteMap } from "./map.js";
+
+/** @typedef {{label: string, kind: string, act: (place: [number, number] | undefined) => void}} Choice */
 
 const node = el("section", { class: "question", role: "dialog", "aria-modal": "true", hidden: true });
 const SECOND_TAP_MS = 500;
 document.body.append(node);
-addEventListener("popstate", () => (node.hidden = true));
+addEventListener("popstate", hide);
+
+export const isAsking = () => !node.hidden;
+
+/** @param {() => void} act */
+export function whenClosed(act) {
+  node.addEventListener("close", act);
+}
+
+function hide() {
+  if (node.hidden) return;
+  node.hidden = true;
+  node.dispatchEvent(new Event("close"));
+}
 
 function close() {
   if (!node.hidden) history.back();
-  node.hidden = true;
+  hide();
 }
 
 /**
@@ -67,11 +82,11 @@ export function askForThePart(stop, report) {
  * Asks for a place on the map. It starts at the phone's own, if that is known.
  * @param {string} title
  * @param {{view: CrewView, stop: CrewStop | undefined, here: LonLat | null}} around
- * @param {[string, (place: [number, number] | undefined) => void][]} choices
+ * @param {Choice[]} choices
  * @param {boolean} [needsAPlace]
  */
 export function askWhere(title, { view, stop, here }, choices, needsAPlace = true) {
-  const answers = choices.map(([label, act]) => answer(label, choices.length > 1 ? "main" : "main wide", () => act(map.picked ? [map.picked[1], map.picked[0]] : undefined)));
+  const answers = choices.map(({ label, kind, act }) => answer(unbroken(label), kind, () => act(map.picked ? [map.picked[1], map.picked[0]] : undefined)));
   answers.forEach((each) => (each.disabled = needsAPlace));
   const map = new RouteMap(view, stop, () => answers.forEach((each) => (each.disabled = false)));
   ask(title, [el("p", {}, here ? t("The mark is where you are. Tap the map to move it.") : t("Tap the place on the map.")), map.node], answers);

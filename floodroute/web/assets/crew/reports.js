@@ -42,8 +42,18 @@ export function roadButtons(around, report) {
    * @returns {(place: [number, number] | undefined) => void}
    */
   const at = (kind, label, more) => (place) => report({ kind, place, ...more }, label);
-  const closed = () => askWhere(t("Road closed"), around(), [[t("Road closed"), at("closure", t("Road closed"))], [t("No, it is passable"), at("passable", t("Seen passable"))]]);
-  const water = () => askWhere(t("Water this deep"), around(), depthChoices().map(([label, depth]) => [label, at("depth", label, { depth_m: depth })]));
-  const brokenDown = () => askWhere(t("Broken down"), around(), [[t("Yes, we cannot go on"), at("broken_down", t("Broken down"))]], false);
+  const closed = () =>
+    askWhere(t("Road closed"), around(), [
+      { label: t("Road closed"), kind: "danger", act: at("closure", t("Road closed")) },
+      { label: t("No, it is passable"), kind: "", act: at("passable", t("Seen passable")) },
+    ]);
+  const water = () => {
+    const choices = depthChoices().map(([label, depth]) => ({ label, kind: "depth", act: at("depth", label, { depth_m: depth }) }));
+    askWhere(t("Water this deep"), around(), choices);
+  };
+  const brokenDown = () => {
+    const yes = { label: t("Yes, we cannot go on"), kind: "danger wide", act: at("broken_down", t("Broken down")) };
+    askWhere(t("Broken down"), around(), [yes], false);
+  };
   return [button(t("Road closed"), "road", closed), button(t("Water this deep"), "road", water), button(t("Broken down"), "road", brokenDown)];
 }

@@ -1,6 +1,6 @@
 // One stop as the crew reads it: what to do there, whom to ring, and the way.
 
-import { el, t, withPhones } from "./dom.js";
+import { el, t, unbroken, withPhones } from "./dom.js";
 import { RouteMap } from "./map.js";
 
 /** @param {CrewStop} stop */
@@ -12,12 +12,16 @@ export function ordersOf(stop) {
   ].flat();
 }
 
+/** @param {CrewStop} stop */
+export const troubleOf = (stop) => stop.trouble && el("p", { class: "alarm" }, stop.trouble);
+
 /**
  * @param {CrewView} view
  * @param {CrewStop} stop
+ * @param {import("./dom.js").Child} [underTheMap]
  * @returns {{nodes: import("./dom.js").Child[], map: RouteMap}}
  */
-export function wayTo(view, stop) {
+export function wayTo(view, stop, underTheMap) {
   const map = new RouteMap(view, stop, null);
   const steps = (stop.way?.steps ?? []).map(({ arrow, text, cautions, length, at }) => {
     const item = el("li", {}, el("span", { class: "arrow" }, arrow), el("span", {}, text, cautions && el("strong", {}, cautions)), el("span", {}, length));
@@ -28,10 +32,10 @@ export function wayTo(view, stop) {
     return item;
   });
   const nodes = [
-    stop.trouble && el("p", { class: "alarm" }, stop.trouble),
     stop.is_way_to_come && el("p", { class: "alarm" }, t("The way to this stop needs a signal.")),
-    stop.way && el("p", { class: "summary" }, stop.way.summary),
+    stop.way && el("p", { class: "summary" }, unbroken(stop.way.summary)),
     map.node,
+    underTheMap,
     el("ol", { class: "steps" }, steps),
   ];
   return { nodes, map };
@@ -44,10 +48,10 @@ export function wayTo(view, stop) {
  */
 export function laterStop(view, stop) {
   const summary = el("summary", {}, el("strong", {}, `${stop.index + 1}. ${stop.name}`), ` ${stop.time}`, el("br", {}), stop.texts.join(" · "));
-  const node = el("details", {}, summary);
+  const node = el("details", { class: stop.trouble && "troubled" }, summary);
   const draw = () => {
     const { nodes, map } = wayTo(view, stop);
-    node.append(el("div", {}, ordersOf(stop), nodes));
+    node.append(el("div", {}, troubleOf(stop), ordersOf(stop), nodes));
     map.draw();
   };
   node.addEventListener("toggle", draw, { once: true });
