@@ -84,6 +84,7 @@ class Section(NamedTuple):
     rows: Sequence[Record]
     marks: Sequence[Marks] = ()
     strokes: Sequence[Strokes] = ()
+    weight: int = 1  # when the sections share out the page
 
 
 class Report(NamedTuple):

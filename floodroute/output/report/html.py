@@ -14,7 +14,6 @@ from floodroute.output.figure.drawing import DOTS_AN_INCH, own_settings
 from floodroute.output.report.content import Entry, Report, Section
 from floodroute.output.report.fitting import shown_counts
 from floodroute.output.report.map import draw_map
-from floodroute.output.report.pdf import WEIGHTS
 from floodroute.output.sheets.writer import Writer
 
 _MAP_INCHES = 7.4, 3.6
@@ -27,7 +26,7 @@ def html_bytes(report: Report, lang: str) -> bytes:
     tag = writer.tag
     heights = [list(map(_printed_lines, section.entries)) for section in report.sections]
     room = _PRINTED_LINES - sum(math.ceil(len(each) / _TEXT_LETTERS) for each in report.warnings)
-    counts = shown_counts(heights, max(room, 0), WEIGHTS)
+    counts = shown_counts(heights, max(room, 0), [each.weight for each in report.sections])
     picture = f'<img alt="" src="data:image/png;base64,{base64.b64encode(_map_png(report, lang)).decode()}">'
     parts = [
         tag("h1", report.title),

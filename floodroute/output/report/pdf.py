@@ -22,7 +22,6 @@ _SUBJECT_WIDTH = 128.0
 _LETTER_WIDTH, _BOLD_LETTER_WIDTH = 0.53, 0.62  # a little above the mean, as shares of the size
 _RED, _GREY = "#b3261e", "#5c616b"
 _MOST_WARNINGS, _MOST_LINES = 3, 3
-WEIGHTS = (4, 3, 3, 2, 1)  # of the sections, when they share out the page
 
 
 class _Page:
@@ -99,7 +98,8 @@ def pdf_bytes(report: Report, lang: str) -> bytes:
         heads = sum(_GAP + _LINE * len(page.headline(each)) for each in sections)
         room = int((_HEIGHT - _MARGIN - page.top - heads) / _LINE)
         heights = [[page.height(subject, text) for subject, text, _ in each.entries[: room + 1]] for each in sections]
-        for section, count in zip(sections, shown_counts(heights, room, WEIGHTS), strict=True):
+        counts = shown_counts(heights, room, [each.weight for each in sections])
+        for section, count in zip(sections, counts, strict=True):
             page.section(section, count)
         page.figure.savefig(file, format="pdf", dpi=DOTS_AN_INCH, metadata={"Title": page.pen.words(report.title)})
         return file.getvalue()

@@ -40,7 +40,7 @@ def _calls_section(sources: Sources, board: Board) -> Section:
     marks = [marks_of(Mark.PEOPLE_LEFT, say("Waits for rescue"), filter(None, places))]
     entries = [_entry(each, sources, board) for each in (*waiting, *under_way)]
     rows = [_row(board.rescue(each.id), each, sources) for each in calls]
-    return Section(say("Who is not yet safe"), headline, entries, "Rescues", rows, marks)
+    return Section(say("Who is not yet safe"), headline, entries, "Rescues", rows, marks, weight=6)
 
 
 def _entry(rescue: Rescue, sources: Sources, board: Board) -> Entry:
@@ -91,4 +91,4 @@ def _shelters_section(sources: Sources, board: Board) -> Section:
     )
     marks = [marks_of(Mark.SUPPLY, say("Shelter"), (each.place for each in sources.state.listed_shelters))]
     rows = [{name: each[name] for name in _OF_A_SHELTER} | {"remarks": " ".join(each["remarks"])} for each in records]
-    return Section(say("Shelters"), headline, entries, "Shelters", rows, marks)
+    return Section(say("Shelters"), headline, entries, "Shelters", rows, marks, weight=2)

@@ -77,7 +77,7 @@ def roads_section(sources: Sources) -> Section:
     headline = joined(
         [say("Closures by hand: {count}.", count=len(closed_by_hand)), _water_text(sources, streets)], " "
     )
-    return Section(say("Which roads are closed"), headline, entries, "Roads", rows, [marks])
+    return Section(say("Which roads are closed"), headline, entries, "Roads", rows, [marks], weight=2)
 
 
 def _water_text(sources: Sources, streets: list[Street]) -> str:

@@ -60,7 +60,7 @@ def supplies_section(sources: Sources, arrivals: Sequence[Arrival]) -> Section:
     depots = marks_of(
         Mark.SUPPLY, say("Depot"), (each.place for each in sources.state.sites_of("supply") if each.is_listed)
     )
-    return Section(say("What runs out"), headline, entries, "Runs out", rows, [depots])
+    return Section(say("What runs out"), headline, entries, "Runs out", rows, [depots], weight=3)
 
 
 def _balances(sources: Sources, role: Role) -> list[Balance]:

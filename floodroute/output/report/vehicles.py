@@ -78,7 +78,7 @@ def vehicles_section(sources: Sources) -> Section:
     entries = [_entry(each, sources) for each in out]
     rows = [_row(each, sources) for each in out]
     headline = headline if out else say("No vehicle is out.")
-    return Section(say("Which vehicles are out"), headline, entries, "Vehicles", rows, marks, [ahead])
+    return Section(say("Which vehicles are out"), headline, entries, "Vehicles", rows, marks, [ahead], weight=3)
 
 
 def _of_the_fleet(sources: Sources) -> Iterator[Out]:

@@ -97,6 +97,7 @@ def waiting_section(sources: Sources, reached: set[str]) -> Section:
         "Waiting",
         rows,
         marks,
+        weight=4,
     )
 
 
