@@ -190,6 +190,7 @@ def test_every_option_that_a_message_names_is_an_argument_in_python():
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "floodroute").rglob("*.py"))
     keys = set(re.findall(r'(?:{option\.|option_name\(")(\w+)', sources))
     of_commands = {"allow_host", "bbox", "host", "overpass_url", "port", "refresh", "scheduler", "timeout", "token"}
+    of_commands |= {"public_url", "tls_cert", "tls_key"}
     takers = {name: each for each in PUBLIC for name in [each.__qualname__.removesuffix(".__init__")]}
     for key in keys - of_commands - {"json", "explain", "network", "flood"}:
         owner, name = re.fullmatch(r"(?:(\w+)'s )?`(\w+)(?:=True|=False)?`", as_keyword(key, "")).groups()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from floodroute.arrays import Floats
 from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices
 from floodroute.network.model import Network
@@ -17,10 +18,12 @@ from floodroute.options.inputs import MAX_SNAP_M, ListOptions
 from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.reading import counted
 from floodroute.reading.tables.table import Table
+from floodroute.reading.tables.vocabulary import PRIORITIES
 from floodroute.supply.head_counts import read_head_counts
 from floodroute.supply.place_list import NoRowsError, PlaceList
 from floodroute.supply.priorities import read_priorities
 
+USUAL_PRIORITY = PRIORITIES["normal"]
 _OF_A_PLACE_IN_WORDS = (roles.PLACE, roles.ADDRESS, roles.ROAD, roles.FROM, roles.TO)
 _OF_A_POSITION = (roles.LAT, roles.LON, roles.POSITION, roles.NODE)
 _MOST_GUESSED = 1000
@@ -73,7 +76,7 @@ def _rows_of(table: Table, notices: Notices) -> Iterator[CallRow]:
         cells = [table.texts(column).tolist() for column in dict.fromkeys(columns)]
         return [separator.join(filter(None, own)) for own in zip(*cells, strict=True)] or [""] * len(table)
 
-    priorities = read_priorities(table, notices)
+    priorities = _priorities_of(table, notices)
     counted_apart = replace(table, rejected={})  # a head count that cannot be read loses no call its place
     counts = read_head_counts(counted_apart, None, is_area=False, notices=notices)
     count_cells = joined(table.taken.get(roles.PEOPLE.name, []), " ")
@@ -108,6 +111,14 @@ def _rows_of(table: Table, notices: Notices) -> Iterator[CallRow]:
             called=times[at],
             problem=problem and f"{table.short_name}: {problem}",
         )
+
+
+def _priorities_of(table: Table, notices: Notices) -> Floats:
+    """Read the priorities. A blank is normal, as in a call that is typed, but never above all that are filled in."""
+    priorities = read_priorities(table, notices)
+    is_blank = table.texts(choosing.column_for(table, roles.PRIORITY)) == ""
+    highest = max(priorities[~is_blank], default=0.0) or USUAL_PRIORITY
+    return np.where(is_blank, min(USUAL_PRIORITY, highest), priorities)
 
 
 def _greatest_number_in(text: str) -> int:

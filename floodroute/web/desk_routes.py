@@ -70,6 +70,7 @@ def desk_routes(operation: LiveOperation, admission: Admission) -> APIRouter:
             ahead = [tour.stops[at].leg.track for at in tour.to_come]
             call = calls.get(tour.id)
             own = shipment_record(tour, state, given.time, asker.wording)
+            own["seen"] = tour.changed_seq
             own["line"] = packed_line(*ahead or tour.tracks)
             own["call"] = call_record(call, pack_points, asker.wording)
             if call and not tour.is_planned:

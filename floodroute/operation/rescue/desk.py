@@ -19,8 +19,8 @@ from floodroute.operation.site_list import new_id
 from floodroute.options.kinds import Where
 from floodroute.reading.tables.vocabulary import PRIORITIES
 from floodroute.reading.values.cells import folded
+from floodroute.supply.call_list import USUAL_PRIORITY
 
-USUAL_PRIORITY = 2.0
 ONLY_ITS_STREET = say("Only its street was found, so it is placed in the middle of that.")
 
 

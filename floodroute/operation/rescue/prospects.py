@@ -13,6 +13,7 @@ from floodroute.operation.rescue.ways import WaterAt
 NO_FLEET = say("No vehicle with room for people is in service.")
 NO_SHELTER = say("No shelter is open and dry, so nobody can be sent.")
 NO_ROOM = say("No shelter has room, so no time can be given.")
+HAS_FAILED = say("Planning has failed through a fault of floodroute. Direct the crews yourself, and report it.")
 TOO_MANY = say("It comes after more calls than can be planned at once.")
 
 

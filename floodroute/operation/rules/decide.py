@@ -10,6 +10,7 @@ from floodroute.operation.rules import (
     amounts,
     crew_reports,
     importing,
+    listed_calls,
     listing,
     rescues,
     sending,
@@ -102,7 +103,7 @@ def _carry_out(draft: Draft, command: commands.Command) -> None:
         case commands.KeepApart():
             rescues.keep_apart(draft, command)
         case commands.ReadRescues():
-            rescues.read_list(draft, command)
+            listed_calls.read_list(draft, command)
         case commands.ReadEvacuees():
             rescues.read_evacuees(draft, command)
         case commands.ReadShelters():

@@ -30,13 +30,13 @@ def enter(draft: Draft, rescue: Rescue) -> None:
 def correct(draft: Draft, command: commands.CorrectRescue) -> None:
     before = draft.state.rescues[command.rescue]
     _check_people(command.details)
-    details = _with_changes(before.details, command.was, command.details)
+    details = with_changes(before.details, command.was, command.details)
     problem = before.problem
     if details.place != before.details.place or details.asked != before.details.asked:
         problem = command.problem
     elif details.place and details.people != before.details.people:
         problem = ""
-    _set(draft, replace(before, details=details, problem=problem), before)
+    set_rescue(draft, replace(before, details=details, problem=problem), before)
 
 
 def end(draft: Draft, command: commands.EndRescue) -> None:
@@ -44,62 +44,19 @@ def end(draft: Draft, command: commands.EndRescue) -> None:
     if command.ending is None:
         rescue = replace(before, ending=None, ended=None, shelter=None, repeats=None, taken_from=())
         is_stuck = before.ending or before.taken_from or census_of(draft.state).is_held(before)
-        _set(draft, replace(rescue, sent_again=draft.now) if is_stuck else before, before)
+        set_rescue(draft, replace(rescue, sent_again=draft.now) if is_stuck else before, before)
         return
     if (before.ending, before.shelter, before.repeats) == (command.ending, command.shelter, command.repeats):
         return
     if command.ending == "repeat":
         _merge_into(draft, draft.state.rescues[command.repeats or ""], before)
     rescue = replace(before, ending=command.ending, ended=draft.now, shelter=command.shelter, repeats=command.repeats)
-    _set(draft, rescue, before)
+    set_rescue(draft, rescue, before)
 
 
 def keep_apart(draft: Draft, command: commands.KeepApart) -> None:
     before = draft.state.rescues[command.rescue]
-    _set(draft, replace(before, is_no_repeat=True), before)
-
-
-def read_list(draft: Draft, command: commands.ReadRescues) -> None:
-    """Add the new rows, and take from the others the cells that have changed. A call outlasts its row."""
-    by_age = sorted(draft.state.rescues.values(), key=lambda each: each.number)
-    known = {each.listed.key: each for each in by_age if each.listed}
-    keys = {row.listed.key for row in command.rows if row.listed}
-    gone = [
-        each for each in by_age if each.listed and not each.listed.has_left_its_list and each.listed.key not in keys
-    ]
-    census = census_of(draft.state)
-
-    def is_corrected_by(before: Rescue, row: Rescue) -> bool:
-        """A row that may be another household's must never take the place of a call."""
-        assert before.listed is not None
-        was = before.listed.details
-        is_open = before.ending is None and census.of[before.id].not_safe == before.details.people
-        is_same_caller = bool(was.contact) and was.contact == row.details.contact
-        has_same_key = row.listed is not None and row.listed.key == before.listed.key
-        if was.asked == row.details.asked and was.place == row.details.place:
-            is_another = bool(was.contact) and not is_same_caller
-            return (is_open and has_same_key) or (not is_another and (before.ending is None or was == row.details))
-        return is_open and (is_same_caller or (has_same_key and was.place is None))
-
-    for row in command.rows:
-        assert row.listed is not None
-        own = known.get(row.listed.key)
-        before = next((each for each in ([own] if own else gone) if is_corrected_by(each, row)), None)
-        if own and own.listed and own.listed.details.asked == row.details.asked and not before:
-            is_only_placed_anew = replace(own.listed.details, place=row.details.place) == row.details
-            before = own if is_only_placed_anew else None
-        if before is None:
-            gone += [own] if own else []
-            enter(draft, row)
-        elif before.listed and before.listed != row.listed:
-            gone = [each for each in gone if each is not before]
-            details = _with_changes(before.details, before.listed.details, row.details)
-            is_placed_by_hand = details.place is not None and row.details.place is None
-            problem = "" if is_placed_by_hand else row.problem
-            _set(draft, replace(before, details=details, listed=row.listed, problem=problem), before)
-    for before in gone:
-        assert before.listed is not None
-        _set(draft, replace(before, listed=replace(before.listed, has_left_its_list=True)), before)
+    set_rescue(draft, replace(before, is_no_repeat=True), before)
 
 
 def read_evacuees(draft: Draft, command: commands.ReadEvacuees) -> None:
@@ -134,14 +91,14 @@ def _merge_into(draft: Draft, first: Rescue, repeat: Rescue) -> None:
         needs=max(one.needs, other.needs, key=("seat", "wheelchair", "stretcher").index),
     )
     problem = first.problem if one.place or not other.place else ""
-    _set(draft, replace(first, details=details, called=min(first.called, repeat.called), problem=problem), first)
+    set_rescue(draft, replace(first, details=details, called=min(first.called, repeat.called), problem=problem), first)
 
 
 def _both(one: str, other: str) -> str:
     return one if other in one else "; ".join(filter(None, (one, other)))
 
 
-def _with_changes(present: CallDetails, was: CallDetails, new: CallDetails) -> CallDetails:
+def with_changes(present: CallDetails, was: CallDetails, new: CallDetails) -> CallDetails:
     """Take only what differs between two versions, so that somebody else's corrections stay."""
     names = [each.name for each in fields(CallDetails) if getattr(was, each.name) != getattr(new, each.name)]
     return replace(present, **{name: getattr(new, name) for name in names})
@@ -152,6 +109,6 @@ def _check_people(details: CallDetails) -> None:
         raise InputError(say("That cannot be a number of people. Correct it."))
 
 
-def _set(draft: Draft, rescue: Rescue, before: Rescue) -> None:
+def set_rescue(draft: Draft, rescue: Rescue, before: Rescue) -> None:
     if rescue != before:
         draft.add(RescueSet(rescue, before))

@@ -102,6 +102,8 @@ class Board:
             yield say("A crew came away without anybody. Ring them, and then send again or end the call.")
         if own.not_safe and rescue.id in self._prospects.reasons:
             yield self._prospects.reasons[rescue.id]
+        if any(vehicle in self._prospects.without_room for vehicle in self._assigned.get(rescue.id, ())):
+            yield say("No shelter has room for all whom that crew picks up.")
         yield from self._on_their_way(own)
         yield from self._of_its_crews(rescue)
         at_the_door = [each.instant for each in self._prospects.help.get(rescue.id, ()) if each.is_at_the_door]
@@ -165,7 +167,8 @@ class Board:
     def _needs_a_decision(self, rescue: Rescue) -> bool:
         """Tell whether the plan brings some of a call's people no further."""
         own = self._census.of[rescue.id]
-        has_no_room = any(vehicle in self._prospects.without_room for vehicle in +own.aboard)
+        crews = [*+own.aboard, *self._assigned.get(rescue.id, ())]
+        has_no_room = any(vehicle in self._prospects.without_room for vehicle in crews)
         is_left_out = rescue.id in self._prospects.reasons or (own.waiting > 0 and self.pick_up_of(rescue) is None)
         return (own.not_safe > 0 and (is_left_out or has_no_room)) or bool(self._flooded_shelters_of(own))
 

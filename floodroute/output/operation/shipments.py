@@ -48,7 +48,6 @@ def shipment_record(tour: Tour, state: State, time: FloodTime, wording: Wording 
         "sent": tour.sent,
         "sent_by": tour.sent_by,
         "changed": tour.changed,
-        "seen": tour.changed_seq,
         "happened_at": _happened_at(tour.stops[-1]),
         "overdue_s": round(overdue_s(tour, time.now)),
         "origin": asdict(stop.leg.origin),

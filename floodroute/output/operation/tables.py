@@ -95,7 +95,7 @@ def _shipment_rows(tour: Tour, state: State, time: FloodTime) -> list[Record]:
     """Give a row for each item that a tour drops at each stop, with the depot that it came from."""
     record: Record = shipment_record(tour, state, time)
     record["tour"] = record.get("tour")
-    del record["loads"], record["seen"]
+    del record["loads"]
     stops = record.pop("stops", None)
     if stops is None:
         return [record | _amounts(tour.stops[1], goods, state) for goods in tour.stops[1].dropped]

@@ -87,7 +87,7 @@ class CrewReports {
     this.page = page;
     /** @type {CrewReport[]} */
     this.reports = [];
-    this.alarm = el("button.fr-alarm", { hidden: true, onclick: () => page.open("vehicles") });
+    this.alarm = el("button.fr-decide", { hidden: true, onclick: () => page.open("vehicles") });
     this.node = el("div.fr-stack");
   }
 

@@ -14,7 +14,7 @@ class RescueTab {
     this.shelters = new ShelterList(page);
     this.pins = L.layerGroup();
     this.keys = page.view.legend.entry(t("Rescues"), this.pins);
-    this.alarm = el("button.fr-alarm", { hidden: true, onclick: () => page.open("rescues") });
+    this.alarm = el("button.fr-decide", { hidden: true, onclick: () => page.open("rescues") });
     this.totals = el("p.fr-totals", { role: "status" });
     this.filter = el("input", { name: "call-search", type: "search", "aria-label": t("Find a call"), placeholder: t("Find a call: number, place or phone"), oninput: () => this.list() });
     this.lists = el("div.fr-stack.fr-board");
@@ -48,7 +48,7 @@ class RescueTab {
     const counts = { waiting: sum((call) => call.waiting), under_way: sum((call) => call.on_board + call.landed), safe: sum((call) => call.safe) };
     this.totals.textContent = t("People waiting: {waiting} · picked up: {under_way} · safe: {safe}", counts);
     const unhelped = this.calls.filter((call) => call.needs_a_decision).length;
-    this.alarm.textContent = unhelped ? t("Calls with no help planned: {count}", { count: unhelped }) : "";
+    this.alarm.textContent = unhelped ? t("Calls that need a decision: {count}", { count: unhelped }) : "";
     this.alarm.hidden = !unhelped;
   }
 
@@ -71,7 +71,7 @@ class RescueTab {
     redraw(this.lists, () =>
       fill(
         this.lists,
-        part(t("No help planned"), byUrgency.filter((call) => call.needs_a_decision)),
+        part(t("Needs a decision"), byUrgency.filter((call) => call.needs_a_decision)),
         part(t("Assigned"), having("assigned")),
         part(t("Picked up"), having("picked_up")),
         part(t("Waiting"), having("waiting")),

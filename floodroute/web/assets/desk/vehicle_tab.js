@@ -199,8 +199,8 @@ class VehicleTab {
       seenAt ? t("Last seen at {place}, {time}", { place, time: clockText(seenAt) }) : t("At {place}", { place }),
       cargo.length > 0 && t("On board: {goods}", { goods: loadsText({ loads: cargo }) || "–" }),
       vehicle.passengers > 0 && t("On board: {goods}", { goods: peopleText(vehicle.passengers) }),
-      heardText(vehicle),
       note,
+      heardText(vehicle),
       remarks.length > 0 && el("span.fr-flagged", null, remarks.join(" ")),
     ];
     const actions = [
