@@ -12,7 +12,8 @@ def short_search(monkeypatch):
 
 
 @pytest.fixture
-def desk(monkeypatch, short_search):
+def desk(monkeypatch, short_search, caplog):
     desk = Desk(monkeypatch)
     with desk.servers:
         yield desk
+    assert caplog.get_records("call") == []

@@ -50,6 +50,7 @@ class RescueWork:
         is_all_heard = not any(phone.outbox for phone in self.phones.values())
         for number, household in self.people.households.items():
             call = calls[number]
+            assert "Planning has failed" not in " ".join(call["remarks"])
             assert call["safe"] <= household.safe.total(), call
             assert call["status"] != "safe" or not sum(household.counts()[:3]), call
             assert call["status"] != "waiting" or call["pick_up_s"] is not None or call["needs_a_decision"], call

@@ -1,5 +1,6 @@
 """Keeps the plan for rescues in step with the calls, the crews and the water, and gives crews their trips."""
 
+import logging
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.errors import ConflictError, InputError
+from floodroute.errors import ConflictError, InputError, StoreError
 from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
 from floodroute.operation.folder import OperationFolder
@@ -79,7 +80,7 @@ class RescuePlanner:
                 known, known_minute, found = self._latest
                 if minute == known_minute and len(known) == len(basis) and all(map(_is_same, known, basis)):
                     break
-                own = self._round(state, given)
+                own = self._round_or_its_failure(state, given)
                 found = own.prospects
                 if own.tours:
                     with suppress(ConflictError):  # somebody was quicker, or the log cannot be written
@@ -115,6 +116,18 @@ class RescuePlanner:
             return
         self.problem = None
         self._evacuees_read = lists.people.value
+
+    def _round_or_its_failure(self, state: State, given: GivenTours) -> _Round:
+        """Every request waits for the plan, so a fault in that must not stop calls from being taken and shown."""
+        try:
+            return self._round(state, given)
+        except StoreError:
+            raise
+        except Exception:
+            logging.getLogger(__name__).exception("The plan for rescues has failed.")
+            self._ways = None
+            not_safe = (name for name, own in census_of(state).of.items() if own.not_safe)
+            return _Round(Prospects(reasons=dict.fromkeys(not_safe, prospects.HAS_FAILED)), [], [])
 
     def _round(self, state: State, given: GivenTours) -> _Round:
         if self._ways is None or self._ways.routers is not given.routers:

@@ -1,0 +1,396 @@
+"""Calls for rescue at a dispatcher's desk. Junction 11 has the hall, and each road takes ten minutes."""
+
+import csv
+import io
+from pathlib import Path
+
+import pytest
+from desk import at, clock_of
+from relief import relist
+
+from floodroute.operation.rescue.queues import LONGEST_STOP_S, Queues
+
+HEAD = "name,depot,vehicle,capacity,seats,stretchers\n"
+BUS = "Bus,Hall,bus,,20,\n"
+CAR = "Car,Chapel,car,,4,\n"
+BOAT = "Boat,Chapel,boat,,6,\n"
+LORRY = "Lorry,Store,lorry,1000 kg,,\n"
+SHELTERS = "name,node,capacity\nHall,11,100\nChapel,24,100\n"
+ISLE = 26
+ROAD_S = 600
+
+
+@pytest.fixture
+def office(desk):
+    def begin(fleet=BUS, shelters=SHELTERS, calls="node,people\n", **more):
+        relist("shelters.csv", shelters)
+        relist("calls.csv", calls)
+        desk.open(fleet=HEAD + fleet, **more)
+        return desk
+
+    return begin
+
+
+def call(desk, place, people=1, **more):
+    return desk.post("/api/rescues", place=place, people=people, **more)
+
+
+def board(desk):
+    return {each["number"]: each for each in desk.get("/api/rescues")}
+
+
+def shelters(desk):
+    return {each["name"]: each for each in desk.get("/api/shelters")}
+
+
+def trip_of(desk, vehicle):
+    return next((each for each in desk.get("/api/shipments?status=sent") if each["tour"] == vehicle), None)
+
+
+def ahead(desk, vehicle):
+    """List a crew's stops to come: a call by its number, a shelter by its name, and any other by its kind."""
+    trip = trip_of(desk, vehicle)
+    stops = [stop for stop in trip["stops"] if stop["status"] == "sent"] if trip else []
+    short = {"rescue": lambda stop: stop["picked_up"][0]["number"], "handover": lambda _: "shore"}
+    return [short.get(stop["kind"], lambda own: own["name"])(stop) for stop in stops]
+
+
+def tell(desk, vehicle):
+    desk.post(f"/api/shipments/{trip_of(desk, vehicle)['id']}/told")
+
+
+def make_next_stop(desk, vehicle, **more):
+    """Wait until a crew is due to leave its next stop, and tick that off."""
+    tell(desk, vehicle)
+    trip = trip_of(desk, vehicle)
+    stop = next(stop for stop in trip["stops"] if stop["status"] == "sent")
+    desk.now = max(desk.now, at(stop["leave"]))
+    desk.tick(f"/api/shipments/{trip['id']}", stop["number"] - 1, **more)
+
+
+def counts(record):
+    return [record[key] for key in ("status", "waiting", "on_board", "landed", "safe")]
+
+
+def test_a_call_is_waiting_then_assigned_then_picked_up_and_safe_only_at_the_shelter(office):
+    desk = office()
+    first = call(desk, 12, 20, contact="0611", note="roof")
+    second = call(desk, 31, 3)
+    assert (first["status"], first["pick_up_s"]) == ("assigned", pytest.approx(ROAD_S, abs=5))
+    boarding_s = LONGEST_STOP_S + 20 * 15
+    assert second["status"] == "waiting"
+    assert second["pick_up_s"] == pytest.approx(ROAD_S + boarding_s + ROAD_S + LONGEST_STOP_S + 2 * ROAD_S, abs=10)
+
+    make_next_stop(desk, "Bus")
+    assert counts(board(desk)[1]) == ["picked_up", 0, 20, 0, 0]
+    desk.set_clock("15:00")
+    assert counts(board(desk)[1]) == ["picked_up", 0, 20, 0, 0]
+    assert "Bus is OVERDUE" in board(desk)[1]["remarks"][-1]
+    assert board(desk)[2]["waited_s"] == 7 * 3600
+
+    make_next_stop(desk, "Bus")
+    desk.restart()
+    assert counts(board(desk)[1]) == ["safe", 0, 0, 0, 20]
+    assert (board(desk)[1]["shelters"], board(desk)[1]["waited_s"]) == (["Hall"], pytest.approx(1200, abs=60))
+    assert (shelters(desk)["Hall"]["present"], shelters(desk)["Hall"]["free"]) == (20, 80)
+
+
+def test_the_urgent_come_first_however_far_and_however_many_the_others_are(office):
+    rows = "node,people,priority\n12,9,normal\n21,9,normal\n22,2,normal\n33,1,urgent\n"
+    desk = office(calls=rows)
+    assert ahead(desk, "Bus")[0] == 4
+    assert board(desk)[4]["pick_up_s"] == pytest.approx(4 * ROAD_S, abs=5)
+
+
+@pytest.mark.parametrize(
+    ("priority", "place", "is_turned"),
+    [("normal", 21, False), ("critical", 21, True), ("critical", 14, False)],
+    ids=["nearer but no more urgent", "more urgent and the other way", "more urgent but beyond its stop"],
+)
+def test_a_crew_keeps_its_next_stop_unless_a_more_urgent_call_gains_clearly(office, priority, place, is_turned):
+    desk = office()
+    call(desk, 13)
+    tell(desk, "Bus")
+    desk.set_clock("08:02")
+    call(desk, place, priority=priority)
+    assert ahead(desk, "Bus")[0] == (2 if is_turned else 1)
+    assert board(desk)[1]["pick_up_s"] is not None
+
+
+def test_one_more_call_leaves_the_other_crews_alone(office):
+    desk = office(fleet=BUS + CAR + "Van,Hall,car,,4,\n", calls="node,people\n31,4\n14,4\n13,4\n")
+    for name in ("Bus", "Car", "Van"):
+        tell(desk, name)
+    before = {name: ahead(desk, name) for name in ("Bus", "Car", "Van")}
+    desk.set_clock("08:03")
+    call(desk, 22, 2)
+    after = {name: ahead(desk, name) for name in before}
+    assert all(after[name][:1] == own[:1] for name, own in before.items() if own), (before, after)
+    assert sum(after[name] != own for name, own in before.items()) <= 1
+
+
+def test_a_household_is_not_split_among_small_vehicles_while_one_takes_it_whole(office):
+    desk = office(fleet=BUS + "Car,Hall,car,,2,\n")
+    assert [(stop["vehicle"], stop["people"]) for stop in call(desk, 12, 7)["stops"]] == [("Bus", 7)] * 2
+
+
+def test_a_bus_meets_the_boat_and_nobody_is_safe_on_the_shore(office):
+    desk = office(fleet=BUS + BOAT)
+    call(desk, ISLE, 5)
+    assert ahead(desk, "Boat") == ["shore", 1, "shore"]
+    assert ahead(desk, "Bus") == ["shore", "Chapel"]
+    lands = trip_of(desk, "Boat")["stops"][-1]
+    assert abs(at(trip_of(desk, "Bus")["stops"][1]["leave"]) - at(lands["leave"])) <= ROAD_S
+
+    assert (
+        desk.refusal(f"/api/shipments/{trip_of(desk, 'Bus')['id']}/status", status="delivered", stop=1) == "not_landed"
+    )
+    for _ in range(3):
+        make_next_stop(desk, "Boat")
+    assert counts(board(desk)[1]) == ["picked_up", 0, 0, 5, 0]
+    make_next_stop(desk, "Bus")
+    make_next_stop(desk, "Bus")
+    assert counts(board(desk)[1]) == ["safe", 0, 0, 0, 5]
+
+
+@pytest.mark.parametrize(
+    ("fleet", "place", "more", "reason"),
+    [
+        (BUS, ISLE, {}, "no boat is in service"),
+        (BUS, "the old mill", {}, "NOT ON THE MAP"),
+        (BUS, [0, 0], {}, "NOT ON THE MAP"),
+        (BUS, 12, {"needs": "stretcher"}, "has a stretcher"),
+        (LORRY, 12, {}, "No vehicle with room for people"),
+    ],
+)
+def test_a_call_that_gets_no_help_stays_on_the_board_and_says_why(office, fleet, place, more, reason):
+    desk = office(fleet=fleet)
+    call(desk, place, **more)
+    desk.restart()
+    record = board(desk)[1]
+    assert (record["status"], record["pick_up_s"], record["needs_a_decision"]) == ("waiting", None, True)
+    assert reason in " ".join(record["remarks"])
+
+
+def test_a_call_that_is_given_its_place_gets_help(office):
+    desk = office()
+    call(desk, "the old mill", 2)
+    assert desk.post("/api/rescues/1", place=12)["status"] == "assigned"
+    assert desk.refusal("/api/rescues/1", place="nowhere at all") == 422
+
+
+def test_a_likely_repeat_is_pointed_out_and_served_until_a_dispatcher_joins_them(office):
+    desk = office()
+    call(desk, 12, 2, contact="+86 371 555 0101")
+    desk.set_clock("08:01")
+    assert call(desk, 13, 5, contact="0371-5550101", priority="urgent")["may_repeat"] == [1]
+    assert call(desk, 13)["may_repeat"] == [2]
+    assert call(desk, 31)["may_repeat"] == []
+    assert all(each["pick_up_s"] is not None for each in board(desk).values())
+
+    desk.post("/api/rescues/2/status", status="repeat", repeats=1)
+    first = board(desk)[1]
+    assert (first["people"], first["priority"], clock_of(first["called_at"])) == (5, 4, "08:00")
+    assert 2 not in ahead(desk, "Bus")
+    assert desk.refusal("/api/rescues/1/status", status="repeat", repeats=2) == "changed_since"
+
+
+def test_a_full_shelter_gets_no_more_even_if_a_crew_is_on_its_way_there(office):
+    desk = office(shelters="name,node,capacity\nHall,11,10\nChapel,24,100\n")
+    call(desk, 12, 4)
+    make_next_stop(desk, "Bus")
+    assert ahead(desk, "Bus") == ["Hall"]
+    assert desk.post("/api/shelters/Hall", arrived=10)["status"] == "full"
+    assert ahead(desk, "Bus") == ["Chapel"]
+    assert "Bus" in desk.calls()
+
+
+def test_with_every_shelter_full_nobody_is_shown_as_safe_or_helped(office):
+    desk = office(shelters="name,node,capacity\nHall,11,10\n")
+    call(desk, 12, 4)
+    make_next_stop(desk, "Bus")
+    desk.post("/api/shelters/Hall", present=10)
+    assert (board(desk)[1]["needs_a_decision"], ahead(desk, "Bus")) == (True, [])
+    too_many = call(desk, 13, 20)
+    assert (too_many["pick_up_s"], too_many["needs_a_decision"]) == (None, True)
+    desk.post("/api/shelters/Hall", present=3)
+    assert "Hall" in ahead(desk, "Bus")
+
+
+def test_those_in_a_shelter_that_floods_are_flagged(office):
+    desk = office()
+    call(desk, 12, 4)
+    make_next_stop(desk, "Bus")
+    make_next_stop(desk, "Bus")
+    hall = shelters(desk)["Hall"]
+    desk.post("/api/closures", kind="depth", lat=hall["lat"], lon=hall["lon"], depth_m=0.2, radius_m=100)
+    assert shelters(desk)["Hall"]["status"] == "flooded"
+    assert board(desk)[1]["needs_a_decision"]
+    call(desk, 12)
+    assert ahead(desk, "Bus")[-1] == "Chapel"
+
+
+def test_those_who_did_not_get_on_still_wait_and_an_empty_house_waits_for_a_dispatcher(office):
+    desk = office()
+    call(desk, 12, 6)
+    make_next_stop(desk, "Bus", people=4)
+    assert counts(board(desk)[1])[1:] == [2, 4, 0, 0]
+    while ahead(desk, "Bus")[0] != 1:
+        make_next_stop(desk, "Bus")
+    make_next_stop(desk, "Bus", status="refused")
+    record = board(desk)[1]
+    assert (record["status"], record["waiting"], record["needs_a_decision"]) == ("waiting", 2, True)
+    assert 1 not in ahead(desk, "Bus")
+    assert desk.post("/api/rescues/1/status", status="waiting")["pick_up_s"] is not None
+
+
+def test_people_on_a_vehicle_that_breaks_down_are_fetched_from_it(office):
+    desk = office(fleet=BUS + CAR)
+    call(desk, 12, 3)
+    make_next_stop(desk, "Bus")
+    desk.post("/api/vehicles/Bus/status", status="out_of_service")
+    assert "STUCK" in " ".join(board(desk)[1]["remarks"])
+    make_next_stop(desk, "Car")
+    assert [each["passengers"] for each in desk.vehicles().values()] == [0, 3]
+    make_next_stop(desk, "Car")
+    assert counts(board(desk)[1]) == ["safe", 0, 0, 0, 3]
+
+
+def test_the_only_vehicle_is_cut_off_with_people_on_board(office):
+    desk = office()
+    call(desk, 31, 3)
+    make_next_stop(desk, "Bus")
+    for edge in ("21-31-0", "31-32-0"):
+        desk.post("/api/closures", edge=edge)
+    record = board(desk)[1]
+    assert (record["status"], record["needs_a_decision"], ahead(desk, "Bus")) == ("picked_up", True, [])
+    assert "STUCK" in " ".join(record["remarks"])
+
+
+def test_a_closure_gives_a_crew_a_new_way_by_itself(office):
+    desk = office()
+    call(desk, 12)
+    tell(desk, "Bus")
+    desk.post("/api/closures", edge="11-12-0")
+    assert board(desk)[1]["pick_up_s"] == pytest.approx(3 * ROAD_S, abs=5)
+    assert "11-12-0" not in desk.get(f"/api/shipments/{trip_of(desk, 'Bus')['id']}")["edges"]
+    assert "Bus" in desk.calls()
+
+
+def test_a_wrong_tick_and_a_wrong_ending_can_be_undone(office):
+    desk = office()
+    call(desk, 12, 3)
+    make_next_stop(desk, "Bus")
+    tell(desk, "Bus")
+    seq = desk.last_seq() + 1
+    make_next_stop(desk, "Bus")
+    desk.undo(seq)
+    assert counts(board(desk)[1]) == ["picked_up", 0, 3, 0, 0]
+    assert ahead(desk, "Bus") == ["Hall"]
+
+    call(desk, 13, 2)
+    seq = desk.last_seq() + 1
+    desk.post("/api/rescues/2/status", status="safe", shelter="Chapel")
+    assert shelters(desk)["Chapel"]["present"] == 2
+    desk.undo(seq)
+    assert (shelters(desk)["Chapel"]["present"], board(desk)[2]["waiting"]) == (0, 2)
+
+
+def test_a_tick_of_a_stop_that_a_new_plan_has_replaced_is_refused(office):
+    desk = office()
+    (stop, _) = call(desk, 13)["stops"]
+    call(desk, 21, priority="critical")
+    path = f"/api/shipments/{stop['shipment']}/status"
+    assert desk.refusal(path, status="delivered", stop=stop["stop"], key=stop["key"]) == "changed_since"
+
+
+def test_calls_are_taken_and_flagged_even_if_planning_fails(office, monkeypatch, caplog):
+    desk = office()
+    with monkeypatch.context() as broken:
+        broken.setattr(Queues, "searched", lambda _: 1 / 0)
+        record = call(desk, 12)
+    assert (record["status"], record["needs_a_decision"]) == ("waiting", True)
+    assert "ZeroDivisionError" in caplog.text
+    caplog.clear()
+    desk.set_clock("08:01")
+    assert board(desk)[1]["status"] == "assigned"
+
+
+def test_goods_and_people_share_a_vehicle_the_log_and_the_report(office):
+    desk = office(fleet="Lorry,Store,lorry,1000 kg,6,\n")
+    desk.tick(desk.give("Lorry"), 0, "08:30")
+    desk.set_clock("08:37")
+    call(desk, 21, 4, priority="critical", contact="0699 123456", note="=1+1")
+    assert ahead(desk, "Lorry") == ["School", 1, "Hall"]
+    assert "Lorry" not in desk.tours()
+    for _ in range(3):
+        make_next_stop(desk, "Lorry")
+    assert desk.whereabouts("Lorry") == ("Hall", {"water": 400})
+    assert desk.balance("Farm") == (0, 0, 400)
+    assert "Farm" in [stop["name"] for stop in desk.tours()["Lorry"]["stops"]]
+
+    call(desk, ISLE, 2)
+    report = desk.client.get("/page/report/html").text
+    assert "People still waiting: 2, in 1 of 2 calls. Picked up but not yet safe: 0. Safe: 4." in report
+    assert "0699" not in report
+    rows = list(csv.DictReader(io.StringIO(desk.client.get("/page/tables/rescues").text)))
+    assert [(row["status"], row["note"]) for row in rows] == [("safe", "'=1+1"), ("waiting", "")]
+
+
+def test_the_sheets_of_a_bus_and_a_boat_say_whom_to_pick_up(office):
+    desk = office(fleet=BUS + BOAT)
+    call(desk, ISLE, 5, contact="0611", note="<b>dog</b>")
+    make_next_stop(desk, "Boat")
+    sheets = {
+        name: desk.client.get(f"/page/shipments/{trip_of(desk, name)['id']}/sheet").text for name in ("Bus", "Boat")
+    }
+    for sheet in sheets.values():
+        assert "Pick up 5 people" in sheet
+        assert "Set down 5 people" in sheet
+        assert "Home at" not in sheet
+    assert "&lt;b&gt;dog" in sheets["Boat"]
+
+
+class TestAListThatGrows:
+    HEAD = "node,people,phone\n"
+
+    def rewritten(self, desk, rows):
+        relist("calls.csv", self.HEAD + rows)
+        return [(each["people"], each["contact"]) for each in board(desk).values()]
+
+    def test_rows_are_added_corrected_and_sorted_and_each_counts_once(self, office):
+        desk = office(calls=self.HEAD + "12,2,061\n")
+        assert self.rewritten(desk, "13,1,062\n12,3,061\n") == [(3, "061"), (1, "062")]
+        desk.restart()
+        assert self.rewritten(desk, "12,3,061\n14,1,062\n") == [(3, "061"), (1, "062")]
+
+    def test_a_call_outlasts_its_row(self, office):
+        desk = office(calls=self.HEAD + "12,2,061\n")
+        assert self.rewritten(desk, "") == [(2, "061")]
+        assert "no longer in its list" in board(desk)[1]["remarks"][-1]
+        assert self.rewritten(desk, "12,2,061\n") == [(2, "061")]
+
+    def test_a_row_that_is_reused_for_another_household_is_a_new_call(self, office):
+        desk = office(calls="id,node,people,phone\n7,12,2,061\n")
+        desk.post("/api/rescues/1/status", status="safe")
+        relist("calls.csv", "id,node,people,phone\n7,33,5,099\n")
+        assert [counts(each) for each in board(desk).values()] == [["safe", 0, 0, 0, 2], ["assigned", 5, 0, 0, 0]]
+
+    def test_a_dispatchers_correction_outlasts_an_edit_of_another_cell(self, office):
+        desk = office(calls=self.HEAD + "12,2,061\n")
+        desk.post("/api/rescues/1", priority="critical")
+        assert self.rewritten(desk, "12,4,061\n") == [(4, "061")]
+        assert board(desk)[1]["priority"] == 5
+
+    @pytest.mark.parametrize(
+        ("cells", "priorities"), [(["", ""], [2, 2]), (["urgent", "", "low"], [4, 2, 1]), (["1", ""], [1, 1])]
+    )
+    def test_a_blank_priority_is_normal_but_never_the_highest(self, office, cells, priorities):
+        desk = office(calls="node,priority\n" + "".join(f"{12 + at},{cell}\n" for at, cell in enumerate(cells)))
+        assert [each["priority"] for each in board(desk).values()] == priorities
+
+    def test_no_row_is_left_out_whatever_is_wrong_with_it(self, office):
+        desk = office(calls=self.HEAD + "12,5-6,061\n999,2,062\n13,,063\n14,2 adults 3 children,064\n")
+        found = [(each["people"], each["pick_up_s"] is not None) for each in board(desk).values()]
+        assert found == [(6, True), (2, False), (1, True), (5, True)]
+        assert Path("calls.csv").read_text().startswith(self.HEAD)
