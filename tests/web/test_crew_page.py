@@ -529,6 +529,23 @@ def test_on_tls_the_position_reaches_the_desk_once_the_crew_agrees(office, tls):
     assert drawn(page, "closed") == pytest.approx(1000, abs=10)
 
 
+def test_with_a_self_signed_certificate_the_page_needs_a_signal_to_open_and_keeps_its_taps(office):
+    office.start(*PEOPLE, tls=SELF_SIGNED)
+    office.call()
+    page = office.phone()
+    link = page.url
+    office.signal.cut()
+    press(page, "We have the new plan")
+    expect(page.locator("footer")).to_contain_text("it would not reload")
+    page.close()
+    with pytest.raises(BrowserError):
+        office.contexts[0].new_page().goto(link)
+    assert office.call_list() == ["Bus"]
+    office.signal.restore()
+    office.contexts[0].new_page().goto(link)
+    eventually(lambda: not office.call_list())
+
+
 def test_what_callers_and_lists_say_stays_text(office):
     markup = "<img src=x onerror=alert(1)><script>alert(2)</script>{count}"
     relist("fleet.csv", f"name,depot,vehicle,seats\n<i>Bus{markup},Hall,lorry,20\n")

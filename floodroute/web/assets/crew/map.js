@@ -39,7 +39,8 @@ export class RouteMap {
     this.end = this.flat(stop ? [stop.lon, stop.lat] : view.here);
     this.endText = stop ? String(stop.index + 1) : "";
     const path = (/** @type {string} */ kind, /** @type {Steps | undefined} */ steps) => shape("path", { class: kind, d: this.lines(steps ?? []).map((line) => `M${line.map(([x, y]) => `${x.toFixed(0)} ${y.toFixed(0)}`).join(" ")}h0`).join("") });
-    const own = [path("casing", stop?.way?.line), path("route", stop?.way?.line), path("unseen", stop?.way?.unknown), path("pool", stop?.way?.wet)];
+    const way = stop?.way;
+    const own = [path("casing", way?.line), path("pool", way?.wet), path("route", way?.line), path("unseen", way?.unknown)];
     if (stop?.trouble) own.push(path("closed blocking", view.map.closed)); // or the route would hide what closes it
     this.marks = shape("g", {});
     this.svg = shape("svg", { role: "img", "aria-label": t("Map"), class: onpick ? "free" : "" }, ROAD_KINDS.map((kind) => path(kind, view.map[kind])), own, this.marks);

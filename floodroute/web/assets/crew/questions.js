@@ -75,7 +75,7 @@ export function askForThePart(stop, report) {
     return el("div", {}, el("p", {}, label), el("div", { class: "stepper" }, button("−", "", step(-1)), inputs[at], button("+", "", step(1))));
   });
   check();
-  ask(stop.picks_up ? t("How many got on?") : t("How many, really?"), rows, [save]);
+  ask(stop.picks_up ? t("How many got on?") : t("How many, really?"), [el("h3", {}, stop.name), rows], [save]);
 }
 
 /**

@@ -47,7 +47,7 @@ export function wayTo(view, stop, underTheMap) {
  * @param {CrewStop} stop
  */
 export function laterStop(view, stop) {
-  const summary = el("summary", {}, el("strong", {}, `${stop.index + 1}. ${stop.name}`), ` ${stop.time}`, el("br", {}), stop.texts.join(" · "));
+  const summary = el("summary", {}, el("strong", {}, `${stop.index + 1}. ${stop.name}`), ` ${stop.time}`, el("br", {}), el("span", {}, stop.texts.join(" · ")));
   const node = el("details", { class: stop.trouble && "troubled" }, summary);
   const draw = () => {
     const { nodes, map } = wayTo(view, stop);
