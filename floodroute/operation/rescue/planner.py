@@ -172,7 +172,7 @@ class RescuePlanner:
         for each in (each.pick_up for own in queued for each in own):
             planned[each.number] += each.people
         for number, group in enumerate(groups):
-            if planned[number] < group.people:
+            if planned[number] + queues.for_later[number] < group.people:
                 able = queues.could_reach(number)
                 lacks_room = any(left and each in able for each, left in zip(rescuers, trips.without_room, strict=True))
                 why = prospects.why_not_reached(group, rescuers, able, ways.given.now)
@@ -181,6 +181,7 @@ class RescuePlanner:
             help=_help_of(rescuers, queued),
             reasons=reasons,
             waters=_waters(state, ways),
+            for_later={each.rescue.id: left for each, left in zip(groups, queues.for_later, strict=True) if left},
             stranded=[each.vehicle.id for each in stranded],
             without_room={
                 each.vehicle.id: left for each, left in zip(rescuers, trips.without_room, strict=True) if left

@@ -36,6 +36,7 @@ class Prospects:
     help: Mapping[str, Sequence[Help]] = field(default_factory=dict)
     reasons: Mapping[str, str] = field(default_factory=dict)
     waters: Mapping[str, WaterAt] = field(default_factory=dict)  # by call and by shelter
+    for_later: Mapping[str, int] = field(default_factory=dict)  # by call, the people whose trips are yet to be planned
     stranded: Sequence[str] = ()
     without_room: Mapping[str, int] = field(default_factory=dict)
 

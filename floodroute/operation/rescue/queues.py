@@ -1,11 +1,15 @@
 """Puts every group into the queue of some vehicle, starting from the trips that crews have been given."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import accumulate, groupby, pairwise
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple, get_args
 
 import numpy as np
 
+from floodroute.arrays import Floats
 from floodroute.evacuation.fetching import BOARDING_S
 from floodroute.evacuation.needs import Need
 from floodroute.fleet.rescue.search.costing import cost_of
@@ -35,7 +39,7 @@ _MOST_BY_WAITING = 4.0
 _ON_THE_SHORE_COUNTS = 0.7
 _LEAVING_GOODS_S = 1200.0
 _MOST_PARTS = 12  # of a group, unless it fills more of the largest vehicle
-_MOST_PICK_UPS = 1200
+_MOST_PICK_UPS = 700  # but every group has one
 
 
 class PickUp(NamedTuple):
@@ -47,6 +51,11 @@ class PickUp(NamedTuple):
     given_to: int = NOBODY
     given_trip: int = 0
     given_at: int = NOBODY  # the stop of the tour
+
+    @property
+    def key(self) -> Hashable:
+        """Return what makes it the same pick-up in a later plan."""
+        return self.group.rescue.id, self.group.place.spot, self.group.aboard, self.people
 
 
 class Queued(NamedTuple):
@@ -78,9 +87,13 @@ class Queues:
         self._now = reach.ways.given.now
         carried = (state.rescues[name] for each in rescuers for name in each.passengers)
         urgencies = sorted({*(each.urgency for each in groups), *map(urgency_of, carried)})
-        self._rank_of = {urgency: rank for rank, urgency in enumerate(urgencies)}
-        passages_s = [[self._passage_s(one, at) for at in range(len(groups))] for one in rescuers]
-        self._passages_s = np.array(passages_s).reshape(len(rescuers), len(groups))
+        steps = (min(max(round(higher[0] - lower[0]), 1), 2) for lower, higher in pairwise(urgencies))
+        self._rank_of = dict(zip(urgencies, accumulate(steps, initial=0), strict=False))
+        self._top_rank = max(self._rank_of.values(), default=0)
+        places = np.array([each.row.places for each in rescuers], np.int64).reshape(-1, len(ROOMS))
+        self._rooms = places[:, [ROOMS.index(group.rescue.details.needs) for group in groups]]
+        self._passages_s = self._passages()
+        self.for_later = [0] * len(groups)  # the people who come after more trips than one plan holds
         self._pick_ups = self._divided()
         numbers = [each.number for each in self._pick_ups]
         self._model = Model(
@@ -98,32 +111,54 @@ class Queues:
 
     def searched(self) -> list[list[Queued]]:
         schedule = self._schedule
+        self._resume()
         search(self._model, schedule, np.argsort([each.number for each in self._pick_ups], kind="stable"))
-        return [
+        queues = [
             [
                 Queued(self._pick_ups[at], int(schedule.trip_of[at]), self._now + float(schedule.pick_up_s[at]))
                 for at in schedule.order[number, : schedule.lengths[number]].tolist()
             ]
             for number in range(len(self._rescuers))
         ]
+        self._reach.ways.queues = {
+            rescuer.vehicle.id: [[each.pick_up.key for each in trip] for _, trip in groupby(own, attrgetter("trip"))]
+            for rescuer, own in zip(self._rescuers, queues, strict=True)
+        }
+        return queues
 
     def could_reach(self, group: int) -> list[Rescuer]:
         """List the rescuers that have a way to a group and room of its kind, whatever their hours."""
         return [each for each, seconds in zip(self._rescuers, self._passages_s[:, group], strict=True) if seconds < inf]
 
-    def _passage_s(self, rescuer: Rescuer, number: int) -> float:
-        group = self._groups[number]
+    def _passages(self) -> Floats:
+        """Tabulate by rescuer and group: 0 by road, the seconds of a boat's crossing, or infinity if it may not go."""
+        of_its_kind: dict[object, Floats] = {}
+        passages_s = np.empty(self._rooms.shape)
+        for number, rescuer in enumerate(self._rescuers):
+            if rescuer.row.vehicle not in of_its_kind:
+                of_its_kind[rescuer.row.vehicle] = self._passages_of(rescuer)
+            passages_s[number] = of_its_kind[rescuer.row.vehicle]
+        passages_s[self._rooms == 0] = inf
+        barred: defaultdict[str, list[str]] = defaultdict(list)
+        for vehicle, rescue in self._reach.ways.barred:
+            barred[rescue].append(vehicle)
+        for at, group in enumerate(self._groups):
+            taken_from = [name for name, when in group.rescue.taken_from if self._now < when + TAKEN_FROM_FOR_S]
+            for name in (*taken_from, *barred[group.rescue.id]):
+                passages_s[[each.vehicle.id == name for each in self._rescuers], at] = inf
+        return passages_s
+
+    def _passages_of(self, rescuer: Rescuer) -> Floats:
         reach = self._reach
-        site = reach.sites[number]
-        name = rescuer.vehicle.id
-        is_taken_from_it = self._now < dict(group.rescue.taken_from).get(name, -inf) + TAKEN_FROM_FOR_S
-        if is_taken_from_it or (name, group.rescue.id) in reach.ways.barred or not self._room_in(rescuer, group):
-            return inf
         vehicle = rescuer.row.vehicle
         if not isinstance(vehicle, Boat):
-            return 0.0 if np.isfinite(reach.drive_s[reach.profile_of(rescuer), 0, site, reach.doors]).any() else inf
-        is_for_a_bus = group.is_on_the_shore and (group.landed_by or reach.is_joined_by_road(site))
-        return inf if is_for_a_bus else reach.crossing_s(vehicle, site)
+            to_the_doors_s = reach.drive_s[reach.profile_of(rescuer), 0][np.ix_(reach.sites, reach.doors)]
+            return np.where(np.isfinite(to_the_doors_s).any(axis=1), 0.0, inf)
+        passages_s = np.array([reach.crossing_s(vehicle, site) for site in reach.sites])
+        for at, (group, site) in enumerate(zip(self._groups, reach.sites, strict=True)):
+            if group.is_on_the_shore and (group.landed_by or reach.is_joined_by_road(site)):  # it is for a bus
+                passages_s[at] = inf
+        return passages_s
 
     @staticmethod
     def _room_in(rescuer: Rescuer, group: Group) -> int:
@@ -155,17 +190,21 @@ class Queues:
                             pick_ups.append(PickUp(self._groups[number], number, people, owner, trip, at))
                         lacking -= people
                         left[number] -= people
+        spare = _MOST_PICK_UPS - len(pick_ups) - len(self._groups)
         for number, (group, people) in enumerate(zip(self._groups, left, strict=True)):
-            sizes = sorted(self._room_in(each, group) for each in self.could_reach(number))
-            if sizes and len(pick_ups) < _MOST_PICK_UPS:
+            sizes = sorted(self._rooms[self._passages_s[:, number] < inf, number].tolist()) if people else []
+            if sizes:
                 larger_half = sizes[len(sizes) // 2 :]
                 size = next((each for each in larger_half if people <= each * _MOST_PARTS), sizes[-1])
                 parts = [min(size, people - first) for first in range(0, people, size)]
-                pick_ups += [PickUp(group, number, part) for part in parts[:_MOST_PICK_UPS]]
+                count = min(len(parts), max(_MOST_PARTS, 2 * len(sizes)), 1 + max(spare, 0))
+                spare -= count - 1
+                pick_ups += [PickUp(group, number, part) for part in parts[:count]]
+                self.for_later[number] = sum(parts[count:])
         return pick_ups
 
     def _weight_of(self, rescue: Rescue, people: int) -> float:
-        below_the_top = min(len(self._rank_of) - 1 - self._rank_of[urgency_of(rescue)], _MOST_RANKS)
+        below_the_top = min(self._top_rank - self._rank_of[urgency_of(rescue)], _MOST_RANKS)
         by_waiting = min(1 + max(self._now - rescue.called, 0) / _TWICE_AS_URGENT_S, _MOST_BY_WAITING)
         everybody = max(rescue.details.people, people)
         of_the_call = _A_RANK_COUNTS**-below_the_top * by_waiting * min(everybody, 16) ** 0.25
@@ -247,7 +286,7 @@ class Queues:
             record["next_pick_up"] = own[0]
             ranks = [self._rank_of[self._pick_ups[at].group.urgency] for at in own]
         if ranks:
-            record["next_rank"] = len(self._rank_of) if stop.arrived else max(ranks)
+            record["next_rank"] = self._top_rank if stop.arrived else max(ranks)
 
     def _adopt(self, number: int) -> bool:
         """Start a vehicle's queue with as much of its tour as can still be driven. Tell whether it can go at all."""
@@ -266,6 +305,35 @@ class Queues:
                 schedule.vehicle_of[own[:length]] = number
                 return True
         return False
+
+    def _resume(self) -> None:
+        """Put behind the trips in hand what the last search had there, so that a plan changes only for the better."""
+        schedule = self._schedule
+        unplanned: defaultdict[Hashable, list[int]] = defaultdict(list)
+        for at in np.flatnonzero(schedule.vehicle_of == NOBODY).tolist():
+            unplanned[self._pick_ups[at].key].append(at)
+        for number, rescuer in enumerate(self._rescuers):
+            for trip in self._reach.ways.queues.get(rescuer.vehicle.id, ()):
+                begins_a_trip = True
+                for key in trip:
+                    if unplanned[key] and self._append(number, unplanned[key][-1], unloads=begins_a_trip):
+                        unplanned[key].pop()
+                        begins_a_trip = False
+
+    def _append(self, number: int, pick_up: int, *, unloads: bool) -> bool:
+        """Put a pick-up at the end of a queue, if that can then still be driven."""
+        schedule = self._schedule
+        length = schedule.lengths[number]
+        schedule.order[number, length] = pick_up
+        schedule.unloads[number, length] = unloads
+        schedule.lengths[number] = length + 1
+        cost = cost_of(self._model, schedule, number, number)
+        if cost == inf:
+            schedule.lengths[number] = length
+            return False
+        schedule.costs[number] = cost
+        schedule.vehicle_of[pick_up] = number
+        return True
 
 
 def is_afloat(rescuer: Rescuer, place: int, reach: Reach) -> bool:

@@ -116,18 +116,21 @@ def _on_its_tour(state: State, rescuer: Rescuer, tour: Tour, given: GivenTours, 
         )
     if has_set_out and not rescuer.is_located:  # it may have to drive back as far as it has come
         rescuer = replace(rescuer, ready=now + min(now - times[first].set_out, stop.slot.drive_s))
+    elif ahead and stop.slot.waits_to_set_out and not rescuer.is_located:  # it is still driving back
+        rescuer = replace(rescuer, ready=max(rescuer.ready, times[first].set_out))
     if not ahead:
         return rescuer
     next_stop = tour.stops[ahead[0]]
     arrival = times[ahead[0]].arrive + (0.0 if has_set_out else max(now - times[first].set_out, 0.0))
     waits_s = times[ahead[0]].leave - next_stop.slot.work_s - max(arrival, now) if next_stop.slot.waits_there else 0.0
+    is_under_way = times[first].set_out <= now + UNDER_WAY_AFTER_S
     is_in_trouble = rescuer.first_in_trouble is not None and rescuer.first_in_trouble <= ahead[0]
     is_astray = first < tour.progress or _is_astray(state.whereabouts(rescuer.vehicle), stop, times[first].set_out)
     return replace(
         rescuer,
         next_arrival=max(arrival, now) + overdue_s(tour, now),
         is_sound=next_stop.arrived is not None or not (is_in_trouble or is_astray),
-        keeps_its_stop=times[first].set_out <= now + UNDER_WAY_AFTER_S and waits_s <= _WORTH_WAITING_S,
+        keeps_its_stop=next_stop.arrived is not None or (is_under_way and waits_s <= _WORTH_WAITING_S),
     )
 
 

@@ -50,6 +50,7 @@ class Ways:
         self._windows: list[Window] = []
         self.departure: float | None = None
         self.barred: set[tuple[str, str]] = set()  # each vehicle and call between which no route was found after all
+        self.queues: dict[str, list[list[Hashable]]] = {}  # each vehicle's trips, as the last search left them
 
     def move_on(self, given: GivenTours) -> None:
         self.given = given

@@ -42,6 +42,8 @@ _MARKS: dict[Mark, tuple[str, str, float]] = {  # a marker, its colour, and its 
     Mark.HANDOVER: ("D", "#0b4f9e", 7),
     Mark.UNMET: ("X", "#ff2d55", 9),
     Mark.OUT_OF_USE: ("s", "#ff2d55", 8),
+    Mark.SHELTER: ("p", "#12993f", 9),
+    Mark.CALL: ("*", "#e8590c", 11),
     Mark.VEHICLE: ("^", "#5a17c4", 7),
     Mark.VEHICLE_STOPPED: ("v", "#a3121a", 9),
 }

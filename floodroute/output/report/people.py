@@ -37,7 +37,7 @@ def _calls_section(sources: Sources, board: Board) -> Section:
         safe=sum(own.safe.total() for own in census.of.values()),
     )
     places = (each.details.place for each in waiting)
-    marks = [marks_of(Mark.PEOPLE_LEFT, say("Waits for rescue"), filter(None, places))]
+    marks = [marks_of(Mark.CALL, say("Waits for rescue"), filter(None, places))]
     entries = [_entry(each, sources, board) for each in (*waiting, *under_way)]
     rows = [_row(board.rescue(each.id), each, sources) for each in calls]
     return Section(say("Who is not yet safe"), headline, entries, "Rescues", rows, marks, weight=6)
@@ -79,8 +79,10 @@ def _shelters_section(sources: Sources, board: Board) -> Section:
     entries = []
     for record in sorted(records, key=lambda each: (each["status"] == "open", -each["present"])):
         shelter = sources.state.shelters[record["id"]]
-        room = {"closed": say("CLOSED"), "full": say("FULL"), "flooded": say("WATER")}.get(record["status"], "")
-        free = say("free places: {count}", count=record["free"]) if record["free"] else ""
+        room = {"closed": say("CLOSED"), "full": say("FULL")}.get(record["status"], "")
+        free = (
+            say("free places: {count}", count=record["free"]) if record["free"] and record["status"] == "open" else ""
+        )
         parts = [people_text(record["present"]), room or free, sentences(*board.shelter_remarks(shelter))]
         entries.append(Entry(shelter.name, joined(parts, " · "), is_trouble=record["status"] in ("full", "flooded")))
     headline = say(
@@ -89,6 +91,6 @@ def _shelters_section(sources: Sources, board: Board) -> Section:
         open=sum(each["status"] == "open" for each in records),
         total=len(records),
     )
-    marks = [marks_of(Mark.SUPPLY, say("Shelter"), (each.place for each in sources.state.listed_shelters))]
+    marks = [marks_of(Mark.SHELTER, say("Shelter"), (each.place for each in sources.state.listed_shelters))]
     rows = [{name: each[name] for name in _OF_A_SHELTER} | {"remarks": " ".join(each["remarks"])} for each in records]
     return Section(say("Shelters"), headline, entries, "Shelters", rows, marks, weight=2)

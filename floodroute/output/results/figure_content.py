@@ -47,6 +47,8 @@ class Mark(Enum):
     HANDOVER = auto()
     UNMET = auto()
     OUT_OF_USE = auto()
+    SHELTER = auto()
+    CALL = auto()
     VEHICLE = auto()
     VEHICLE_STOPPED = auto()
 
