@@ -101,6 +101,7 @@ def serve(
         for text in PhoneAddress.notes_on(
             is_only_here=not (admission.public or public_url),
             has_tls=bool(certificate) or str(public_url).startswith("https"),
+            is_public=bool(public_url),
         ):
             notices.note(text)
     operation.folder.warn(operation.state(), notices)

@@ -16,12 +16,13 @@ _NOBODY = ("192.0.2.1", 9)  # an address that is kept for documentation
 class PhoneAddress(NamedTuple):
     base: str
     is_only_here: bool  # no other machine reaches it
+    is_public: bool = False
 
     @classmethod
     def of(cls, request: Request, admission: Admission) -> "PhoneAddress":
         """Take the public address if there is one, else the one that the desk uses, or this machine's own."""
         if admission.public_url:
-            return cls(admission.public_url, False)
+            return cls(admission.public_url, False, True)
         url = request.url
         is_local = is_loopback(url.hostname or "")
         own = _own_address() if is_local and admission.public else None
@@ -34,10 +35,12 @@ class PhoneAddress(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        return self.notes_on(is_only_here=self.is_only_here, has_tls=self.base.startswith("https:"))
+        return self.notes_on(
+            is_only_here=self.is_only_here, has_tls=self.base.startswith("https:"), is_public=self.is_public
+        )
 
     @staticmethod
-    def notes_on(*, is_only_here: bool, has_tls: bool) -> list[str]:
+    def notes_on(*, is_only_here: bool, has_tls: bool, is_public: bool) -> list[str]:
         if is_only_here:
             return [
                 say(
@@ -58,7 +61,7 @@ class PhoneAddress(NamedTuple):
             "A phone outside this network needs a VPN, or a public address that leads here. Name that with "
             "{option.public_url}."
         )
-        return [on_tls if has_tls else on_http, outside]
+        return [on_tls if has_tls else on_http] + [outside] * (not is_public)
 
 
 def _own_address() -> str | None:

@@ -5,6 +5,7 @@ import io
 from pathlib import Path
 
 import pytest
+from crews import Phone
 from desk import at, clock_of
 from relief import relist
 
@@ -151,6 +152,26 @@ def test_a_bus_meets_the_boat_and_nobody_is_safe_on_the_shore(office):
     make_next_stop(desk, "Bus")
     make_next_stop(desk, "Bus")
     assert counts(board(desk)[1]) == ["safe", 0, 0, 0, 5]
+
+
+def test_a_bus_that_is_heard_before_its_boat_drives_on_but_nobody_is_safe_until_the_boat_confirms(office):
+    desk = office(fleet=BUS + BOAT)
+    call(desk, ISLE, 5)
+    boat = Phone(lambda: desk.client, "Boat")
+    bus = Phone(lambda: desk.client, "Bus")
+    for minute, stop in enumerate(boat.view["stops"]):
+        boat.tap("done", at("09:00") + 60 * minute, stop)
+    desk.set_clock("09:10")
+    bus.tap("done", desk.now, bus.view["stops"][0])
+    bus.send()
+    assert ahead(desk, "Bus") == ["Chapel"]
+    assert "Ring the boat" in " ".join(board(desk)[1]["remarks"])
+    make_next_stop(desk, "Bus")
+    assert (counts(board(desk)[1]), ahead(desk, "Bus")) == (["assigned", 5, 0, 0, 0], [])
+
+    boat.send()
+    assert counts(board(desk)[1]) == ["safe", 0, 0, 0, 5]
+    assert ahead(desk, "Bus") == ahead(desk, "Boat") == []
 
 
 @pytest.mark.parametrize(
@@ -302,6 +323,14 @@ def test_a_tick_of_a_stop_that_a_new_plan_has_replaced_is_refused(office):
     call(desk, 21, priority="critical")
     path = f"/api/shipments/{stop['shipment']}/status"
     assert desk.refusal(path, status="delivered", stop=stop["stop"], key=stop["key"]) == "changed_since"
+
+
+def test_a_crowd_that_needs_thousands_of_boat_trips_keeps_no_bus_idle(office):
+    desk = office(fleet=BUS + BOAT, shelters="name,node,capacity\nHall,11,90000\nChapel,24,100\n")
+    crowd = call(desk, ISLE, 20_000, priority="urgent")
+    assert not crowd["needs_a_decision"]
+    assert "Without a time yet" in board(desk)[1]["remarks"][-1]
+    assert call(desk, 12, 2)["pick_up_s"] is not None
 
 
 def test_calls_are_taken_and_flagged_even_if_planning_fails(office, monkeypatch, caplog):

@@ -24,6 +24,7 @@ class Whereabouts:
     aboard: Counter[str] = field(default_factory=Counter)
     landed: Counter[Location] = field(default_factory=Counter)
     safe: Counter[str | None] = field(default_factory=Counter)
+    unconfirmed: int = 0  # of those who wait: a crew has them from a boat that has not reported picking them up
     picked_up_at: float | None = None
     landed_at: float | None = None
     safe_at: float | None = None
@@ -59,6 +60,7 @@ class Census:
         self.moved: dict[tuple[str, int], list[Party]] = {}
         self.arrivals: defaultdict[str, list[Arrival]] = defaultdict(list)
         self._passengers: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self._unconfirmed: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._turned_away: dict[str, float] = {}
         for each in sorted(made, key=lambda own: (own.when, own.tour_seq, own.at)):
             self.moved[each.tour, each.at] = self._pick_up(each) if each.stop.boarding else self._set_down(each)
@@ -67,7 +69,7 @@ class Census:
                 self._end(rescue)
 
     def passengers_of(self, vehicle: str) -> dict[str, int]:
-        return dict(+self._passengers.get(vehicle, Counter()))
+        return dict(self._passengers.get(vehicle, Counter()) + self._unconfirmed.get(vehicle, Counter()))
 
     def is_held(self, rescue: Rescue) -> bool:
         """Tell whether a crew came away without anybody, so that a dispatcher must decide what follows."""
@@ -113,6 +115,9 @@ class Census:
             lacking -= people
         for vehicle in party.landed_by:
             lacking -= self._take_off(vehicle, party.rescue, lacking)
+        unconfirmed = min(lacking, max(own.waiting - own.unconfirmed, 0)) if party.landed_by else 0
+        own.unconfirmed += unconfirmed
+        self._unconfirmed[made.vehicle][party.rescue] += unconfirmed
         return party.people - lacking
 
     def _take_off(self, vehicle: str, rescue: str, most: int) -> int:
@@ -126,6 +131,8 @@ class Census:
         everybody = [Party(*each) for each in self.passengers_of(made.vehicle).items()]
         parties = [each for each in stop.alighting if each.rescue in self.of] if stop.keeps_others else everybody
         set_down = [Party(each.rescue, self._take_off(made.vehicle, each.rescue, each.people)) for each in parties]
+        for party, confirmed in zip(parties, set_down, strict=True):
+            self._unconfirmed[made.vehicle] -= Counter({party.rescue: party.people - confirmed.people})
         for party in (each for each in set_down if each.people):
             own = self.of[party.rescue]
             if stop.shelter is None:
@@ -151,6 +158,8 @@ class Census:
             for vehicle in list(own.aboard):
                 self._take_off(vehicle, rescue.id, own.aboard[vehicle])
             own.landed.clear()
+            for on_board in self._unconfirmed.values():
+                del on_board[rescue.id]
         own.waiting = 0
 
 

@@ -75,8 +75,9 @@ def _still_to_land(state: State, now: float, able: Collection[str]) -> Iterator[
                 on_board[party.rescue] += party.people
             if not stop.alighting:
                 continue
-            for name, people in on_board.items():
-                if name in state.rescues and state.rescues[name].ending != "safe":
+            for name in [each for each in on_board if each in state.rescues]:
+                people = on_board[name] - census.of[name].unconfirmed
+                if people > 0 and state.rescues[name].ending != "safe":
                     ready = max(times[at].arrive + unheard_s, now)
                     yield Group(state.rescues[name], people, stop.place, ready, is_on_the_shore=True, landed_by=boat)
             on_board.clear()

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from math import inf
 
 from floodroute.fleet.warnings import duration_text
 from floodroute.messages.message import COMMAND_LINE, Wording, say
@@ -107,11 +108,15 @@ class Board:
         yield from self._on_their_way(own)
         yield from self._of_its_crews(rescue)
         at_the_door = [each.instant for each in self._prospects.help.get(rescue.id, ()) if each.is_at_the_door]
-        if at_the_door and at_the_door[-1] > at_the_door[0] + 600:
+        later = self._prospects.for_later.get(rescue.id)
+        if later:
+            yield say("The plan holds only the next trips. Without a time yet: {count}.", count=later)
+        elif at_the_door and at_the_door[-1] > at_the_door[0] + 600:
             yield say(
                 "They do not all fit at once. The last are picked up at {time}.", time=self._label(at_the_door[-1])
             )
-        if own.waiting and rescue.cut_off_at and max(at_the_door, default=float("inf")) > rescue.cut_off_at:
+        last_fetched = inf if later else max(at_the_door, default=inf)
+        if own.waiting and rescue.cut_off_at and last_fetched > rescue.cut_off_at:
             yield say(
                 "Water may close its roads from {time}, before all are fetched.", time=self._label(rescue.cut_off_at)
             )
@@ -220,6 +225,8 @@ class Board:
                 yield say("They are on board of {name}, which is STUCK at {place}.", name=vehicle.name, place=place)
             elif name in self._prospects.without_room:
                 yield say("They are on board of {name}, and no shelter has room.", name=vehicle.name)
+        if own.waiting and own.unconfirmed:
+            yield say("A crew has taken them from a boat that has not reported picking them up. Ring the boat.")
         if +own.landed:
             places = some_of(place.label for place in +own.landed)
             yield say(
