@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from operator import is_
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +49,19 @@ class _Round(NamedTuple):
     must_be_repeated: bool = False
 
 
+class _Basis(NamedTuple):
+    """Holds what a plan rests on. An acknowledgement or an arrival is left out, and so counts from the next minute."""
+
+    minute: float
+    parts: tuple[object, ...]
+    tours: dict[str, tuple[int, list[int]]]  # each one's last news, and its stops that are to come
+
+    def is_still(self, other: "_Basis") -> bool:
+        return (self.minute, self.tours) == (other.minute, other.tours) and all(map(is_, self.parts, other.parts))
+
+
 class RescuePlanner:
-    """Fits each change into the trips in hand. Only those trips are stored: the queues behind them are made anew.
+    """Fits each change into the trips in hand. Only those trips are stored, and not the queues behind them.
 
     `positions` gives the vehicles whose phones have lately said where they are.
     """
@@ -62,7 +74,7 @@ class RescuePlanner:
         self._stop_s = min(LONGEST_STOP_S, 60 * options.stop_minutes)
         self._lock = threading.Lock()
         self._ways: Ways | None = None
-        self._latest: tuple[tuple[object, ...], float, Prospects] = ((), 0.0, Prospects())
+        self._latest: tuple[_Basis | None, Prospects] = (None, Prospects())
         self._evacuees_read: object = None
 
     def fit(self, given_at: Callable[[State], GivenTours]) -> Prospects:
@@ -76,9 +88,8 @@ class RescuePlanner:
                 state = self._folder.store.state()
                 given = given_at(state)
                 basis = self._basis(state, given)
-                minute = given.time.minute_of(given.now)
-                known, known_minute, found = self._latest
-                if minute == known_minute and len(known) == len(basis) and all(map(_is_same, known, basis)):
+                known, found = self._latest
+                if known and known.is_still(basis):
                     break
                 own = self._round_or_its_failure(state, given)
                 found = own.prospects
@@ -89,7 +100,7 @@ class RescuePlanner:
                     break
             else:
                 basis = self._basis(self._folder.store.state(), given)
-            self._latest = basis, minute, found
+            self._latest = basis, found
             return found
 
     def warn(self, notices: Notices) -> None:
@@ -97,9 +108,14 @@ class RescuePlanner:
         if self.problem and lists:
             notices.warn("The changes in {file} do not count yet. {cause}", file=lists.asked.people, cause=self.problem)
 
-    def _basis(self, state: State, given: GivenTours) -> tuple[object, ...]:
+    def _basis(self, state: State, given: GivenTours) -> _Basis:
         fleet = self._folder.fleet_list
-        return state.rescues, state.shelters, state.tours, state.vehicles, given.routers, fleet and fleet.fleet
+        people = state.rescues, state.shelters, state.made_with_people
+        return _Basis(
+            minute=given.time.minute_of(given.now),
+            parts=(*people, state.vehicles, given.routers, fleet and fleet.fleet),
+            tours={tour.id: (tour.news_seq, tour.to_come) for tour in state.open_tours.values()},
+        )
 
     def _read_evacuees(self, given_at: Callable[[State], GivenTours]) -> None:
         lists = self._folder.people_lists
@@ -207,10 +223,6 @@ class RescuePlanner:
         if len(barred) > barred_before:  # the others' tours may rest on what that one was to do
             return _Round(found, [], [], must_be_repeated=True)
         return _Round(found, tours, tracks)
-
-
-def _is_same(one: object, other: object) -> bool:
-    return one is other
 
 
 def _usable(
