@@ -38,12 +38,14 @@ FOR_THE_FIELD = (
     "fleet/warnings.py:duration_text",
     "messages/generated.py:*",
     "network/model.py:*",
+    "operation/crews/taps.py:*",
     "options/vehicle_classes.py:*",
     "output/cap.py:*",
     "output/crew/*",
     "output/directions.py:*",
     "output/handover.py:*",
     "output/language.py:*",
+    "output/operation/rescues.py:room_for",
     "output/operation/sheet.py:*",
     "output/sheets/*",
     "output/zone_orders.py:*",
@@ -52,6 +54,7 @@ FOR_THE_FIELD = (
     "routing/route_warnings.py:warn_about_way_back",
     "routing/route_warnings.py:warnings_for_driver",
     "web/assets/crew/*",
+    "web/crew_routes.py:*",
 )
 _WORDS_IN_ALARMS = ("closures", "water")
 _CALLS = ("say", "say_counted", "warn", "alarm", "danger", "remark")
