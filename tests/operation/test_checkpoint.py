@@ -2,23 +2,26 @@
 
 import shutil
 import sqlite3
+import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+from crews import Phone
 from relief import BACKUPS, LOG, SHIPMENTS, lay_out, mark, relist, slow
 from support import client_of
 
 from floodroute.operation.store import checkpoint, event_store
 from floodroute.operation.store.log import Log
 from floodroute.operation.store.opening import read_only_store
+from floodroute.options.inputs import RescueOptions
 
 CHECKPOINT = BACKUPS / "checkpoint.jsonl"
 
 
-def start():
+def start(**more):
     lists = Path("depots.csv"), Path("sites.csv")
-    return client_of(Path("roads.graphml"), (), Path("closures.geojson"), sites=lists, fleet=Path("fleet.csv"))
+    return client_of(Path("roads.graphml"), (), Path("closures.geojson"), sites=lists, fleet=Path("fleet.csv"), **more)
 
 
 @pytest.fixture(autouse=True)
@@ -48,6 +51,22 @@ def replayed_on_opening(monkeypatch):
         store = read_only_store(SHIPMENTS)
         assert (store.state(), list(store.events())) == expected
     return len(applied)
+
+
+def test_calls_shelters_and_what_crews_report_are_in_it(monkeypatch):
+    relist("fleet.csv", "name,depot,vehicle,capacity,seats\nVan,Store,car,80 kg,\nBus,Store,car,,8\n")
+    relist("shelters.csv", "name,node,capacity\nHall,1,50\n")
+    with start(people=RescueOptions(Path("shelters.csv"))) as client:
+        client.post("/api/rescues", json={"place": 2, "people": 3, "contact": "0611"})
+        client.post("/api/shelters/Hall", json={"arrived": 4})
+        client.post("/api/vehicles/Bus/link")
+        phone = Phone(lambda: client, "Bus")
+        phone.report(phone.view["stops"][0], time.time(), [2])
+        phone.tap("passable", time.time(), place=phone.view["here"][::-1])
+        phone.send()
+        assert client.get("/api/rescues").json()[0]["on_board"] == 2
+    replayed_on_opening(monkeypatch)
+    assert replayed_on_opening(monkeypatch) == 0
 
 
 def test_only_the_events_after_the_checkpoint_are_replayed(monkeypatch):

@@ -329,8 +329,17 @@ def test_a_crowd_that_needs_thousands_of_boat_trips_keeps_no_bus_idle(office):
     desk = office(fleet=BUS + BOAT, shelters="name,node,capacity\nHall,11,90000\nChapel,24,100\n")
     crowd = call(desk, ISLE, 20_000, priority="urgent")
     assert not crowd["needs_a_decision"]
-    assert "Without a time yet" in board(desk)[1]["remarks"][-1]
+    assert "without a time yet" in board(desk)[1]["remarks"][-1]
     assert call(desk, 12, 2)["pick_up_s"] is not None
+
+
+def test_a_server_without_the_shelters_calls_no_crew_off(office):
+    desk = office(fleet="Bus,Store,bus,1000 kg,20,\n")
+    call(desk, 12, 3)
+    Path("shelters.csv").unlink()
+    desk.restart()
+    assert ahead(desk, "Bus") == [1, "Hall"]
+    assert "without a list of shelters" in board(desk)[1]["remarks"][0]
 
 
 def test_calls_are_taken_and_flagged_even_if_planning_fails(office, monkeypatch, caplog):
@@ -364,6 +373,10 @@ def test_goods_and_people_share_a_vehicle_the_log_and_the_report(office):
     assert "0699" not in report
     rows = list(csv.DictReader(io.StringIO(desk.client.get("/page/tables/rescues").text)))
     assert [(row["status"], row["note"]) for row in rows] == [("safe", "'=1+1"), ("waiting", "")]
+    rows = csv.DictReader(io.StringIO(desk.client.get("/page/tables/shipments").text))
+    assert [(row["item"], row["amount"], row["demand"]) for row in rows if row["unit"] == "people"] == [
+        ("#1", "4", "Hall")
+    ]
 
 
 def test_the_sheets_of_a_bus_and_a_boat_say_whom_to_pick_up(office):

@@ -384,7 +384,7 @@ def test_a_double_tap_back_and_undo_tick_off_nobody(office):
     assert unsent(page) == 2
     expect(next_stop(page)).to_contain_text("#1")
 
-    press(page, "Refused")
+    press(page, "Nobody taken")
     page.go_back()
     expect(page.get_by_role("dialog")).to_be_hidden()
     assert unsent(page) == 2

@@ -84,6 +84,8 @@ class RescuePlanner:
             state = self._folder.store.state()
             if not (state.rescues or state.shelters):
                 return Prospects()
+            if self._folder.people_lists is None:  # so its fleet was read without seats, and must not replan
+                return Prospects(reasons=_for_all(state, prospects.NOT_PLANNED_HERE))
             for _ in range(_MOST_ROUNDS):
                 state = self._folder.store.state()
                 given = given_at(state)
@@ -142,8 +144,7 @@ class RescuePlanner:
         except Exception:
             logging.getLogger(__name__).exception("The plan for rescues has failed.")
             self._ways = None
-            not_safe = (name for name, own in census_of(state).of.items() if own.not_safe)
-            return _Round(Prospects(reasons=dict.fromkeys(not_safe, prospects.HAS_FAILED)), [], [])
+            return _Round(Prospects(reasons=_for_all(state, prospects.HAS_FAILED)), [], [])
 
     def _round(self, state: State, given: GivenTours) -> _Round:
         if self._ways is None or self._ways.routers is not given.routers:
@@ -157,9 +158,8 @@ class RescuePlanner:
         rescuers = rescuers_of(state, fleet.fleet, given, calls, positions) if fleet else []
         if not rescuers or not shelters:
             reason = prospects.NO_SHELTER if rescuers else prospects.NO_FLEET
-            reasons = {name: reason for name, own in census_of(state).of.items() if own.not_safe}
             called_off = _called_off(state, []) if fleet else []
-            return _Round(Prospects(reasons=reasons, waters=_waters(state, ways)), called_off, [])
+            return _Round(Prospects(reasons=_for_all(state, reason), waters=_waters(state, ways)), called_off, [])
         return self._planned(state, ways, rescuers, shelters)
 
     def _planned(self, state: State, ways: Ways, rescuers: list[Rescuer], shelters: list[Shelter]) -> _Round:
@@ -223,6 +223,10 @@ class RescuePlanner:
         if len(barred) > barred_before:  # the others' tours may rest on what that one was to do
             return _Round(found, [], [], must_be_repeated=True)
         return _Round(found, tours, tracks)
+
+
+def _for_all(state: State, reason: str) -> dict[str, str]:
+    return {name: reason for name, own in census_of(state).of.items() if own.not_safe}
 
 
 def _usable(

@@ -14,6 +14,7 @@ NO_FLEET = say("No vehicle with room for people is in service.")
 NO_SHELTER = say("No shelter is open and dry, so nobody can be sent.")
 NO_ROOM = say("No shelter has room, so no time can be given.")
 HAS_FAILED = say("Planning has failed through a fault of floodroute. Direct the crews yourself, and report it.")
+NOT_PLANNED_HERE = say("This server was started without a list of shelters, so it plans no rescues.")
 TOO_MANY = say("It comes after more calls than can be planned at once.")
 
 

@@ -101,8 +101,9 @@ def _checked(log: Log, shipments: Path, now: float, *, was_there: bool) -> Event
     if filed.is_ahead_of(log):
         text = say(
             "{file} was missing or is an older copy, and has no backup that is later. Shipments were read from "
-            "{shipments}, but bookings and other changes by hand may be lost. Check the stock and the vehicles. To "
-            "start afresh instead, stop the server, and move both files away.",
+            "{shipments}, but bookings and other changes by hand may be lost. Check the stock and the vehicles, and "
+            "enter again any calls for rescue that are in no list. To start afresh instead, stop the server, and "
+            "move both files away.",
             file=log.path.name,
             shipments=shipments.name,
         )

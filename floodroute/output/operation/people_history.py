@@ -67,7 +67,7 @@ def _changes(rescue: Rescue, before: Rescue, state: State) -> Iterator[str]:
         if was != new:
             yield say("{field}: {before} → {after}.", field=label, before=was or "–", after=new or "–")
     for vehicle, _ in sorted(set(rescue.taken_from) - set(before.taken_from)):
-        yield say("It was taken from {name}.", name=state.vehicles[vehicle].name)
+        yield say("{name} is no longer to fetch them.", name=state.vehicles[vehicle].name)
     if rescue.is_no_repeat and not before.is_no_repeat:
         yield say("It is no repeat.")
     if rescue.listed and rescue.listed.has_left_its_list and rescue.listed != before.listed:

@@ -110,7 +110,7 @@ class Board:
         at_the_door = [each.instant for each in self._prospects.help.get(rescue.id, ()) if each.is_at_the_door]
         later = self._prospects.for_later.get(rescue.id)
         if later:
-            yield say("The plan holds only the next trips. Without a time yet: {count}.", count=later)
+            yield say("The plan holds only the next trips. People without a time yet: {count}.", count=later)
         elif at_the_door and at_the_door[-1] > at_the_door[0] + 600:
             yield say(
                 "They do not all fit at once. The last are picked up at {time}.", time=self._label(at_the_door[-1])
@@ -222,9 +222,9 @@ class Board:
             vehicle = self._state.vehicles[name]
             if not vehicle.can_work or name in self._prospects.stranded:
                 place = self._state.whereabouts(vehicle).place.label
-                yield say("They are on board of {name}, which is STUCK at {place}.", name=vehicle.name, place=place)
+                yield say("They are on board {name}, which is STUCK at {place}.", name=vehicle.name, place=place)
             elif name in self._prospects.without_room:
-                yield say("They are on board of {name}, and no shelter has room.", name=vehicle.name)
+                yield say("They are on board {name}, and no shelter has room.", name=vehicle.name)
         if own.waiting and own.unconfirmed:
             yield say("A crew has taken them from a boat that has not reported picking them up. Ring the boat.")
         if +own.landed:

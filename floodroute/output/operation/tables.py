@@ -92,7 +92,7 @@ def show_table(rows: list[Record], table: str) -> None:
 
 
 def _shipment_rows(tour: Tour, state: State, time: FloodTime) -> list[Record]:
-    """Give a row for each item that a tour drops at each stop, with the depot that it came from."""
+    """Give a row for each item at each stop of a tour, with its depot; and for each call that it sets down."""
     record: Record = shipment_record(tour, state, time)
     record["tour"] = record.get("tour")
     del record["loads"]
@@ -101,7 +101,7 @@ def _shipment_rows(tour: Tour, state: State, time: FloodTime) -> list[Record]:
         return [record | _amounts(tour.stops[1], goods, state) for goods in tour.stops[1].dropped]
     rows = []
     for shown, stop in zip(stops, tour.stops, strict=True):
-        for goods in stop.dropped:
+        for goods in stop.dropped or _people_set_down(shown):
             about = {
                 "status": stop.status,
                 "supply": source_of(tour, [replace(stop, dropped=(goods,))], state),
@@ -110,8 +110,16 @@ def _shipment_rows(tour: Tour, state: State, time: FloodTime) -> list[Record]:
                 "dest": shown,
                 "to_handover": stop.kind == "handover",
             }
-            rows.append(record | about | _amounts(stop, goods, state))
+            rows.append(record | about | _amounts(stop, goods, state) | _of_people(shown))
     return rows
+
+
+def _people_set_down(stop: Record) -> list[Goods]:
+    return [Goods(f"#{party['number']}", party["people"], "people") for party in stop.get("set_down", ())]
+
+
+def _of_people(stop: Record) -> Record:
+    return {"demand": stop["name"], "arrived": None} if "set_down" in stop else {}
 
 
 def _amounts(stop: Stop, goods: Goods, state: State) -> Record:

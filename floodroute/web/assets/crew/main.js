@@ -128,7 +128,7 @@ class CrewPage {
     this.drawHeader();
     this.drawUndo();
     if (view) return this.drawTour(view);
-    const text = this.link.state === "ended" ? t("This link has been replaced. Ask the desk for the new one. Unsent taps go by that.") : t("Waiting for a signal…");
+    const text = this.link.state === "ended" ? t("This link has been replaced. Ask the desk for the new one. Unsent taps are sent once you open it.") : t("Waiting for a signal…");
     this.update(this.main, [text], () => el("p", { class: "alarm" }, text));
     this.update(this.footer, [], () => null);
     this.update(this.buttons, [], () => null);

@@ -13,13 +13,14 @@ import { answer, ask, askForThePart, askWhere, depthChoices } from "./questions.
 export function stopButtons({ tour, seen, stop }, report, make = button) {
   const tap = (/** @type {string} */ kind, /** @type {string} */ label, /** @type {number[]} */ amounts = []) =>
     report({ kind, tour, seen, stop: stop.index, amounts }, `${label}: ${stop.name}`, stop.name);
+  const refusal = stop.picks_up ? t("Nobody taken") : t("Refused");
   const refuse = () => {
     const follows = stop.picks_up ? t("Nobody was there, or they would not come. The desk decides what follows.") : t("They took nothing and nobody. All stays on board.");
-    ask(stop.name, el("p", {}, follows), [answer(t("Refused"), "danger wide", () => tap("refused", t("Refused")))]);
+    ask(stop.name, el("p", {}, follows), [answer(refusal, "danger wide", () => tap("refused", refusal))]);
   };
   const hasAmounts = stop.lines.length > 0 && stop.lines.every(({ amount }) => amount !== null);
   const part = button(t("Part"), "", () => askForThePart(stop, (amounts) => tap("part", t("Part"), amounts)));
-  const refused = button(t("Refused"), "", refuse);
+  const refused = button(refusal, "", refuse);
   part.disabled = !hasAmounts;
   refused.disabled = !stop.can_be_refused;
   return {

@@ -32,7 +32,7 @@ export function wayTo(view, stop, underTheMap) {
     return item;
   });
   const nodes = [
-    stop.is_way_to_come && el("p", { class: "alarm" }, t("The way to this stop needs a signal.")),
+    stop.is_way_to_come && el("p", { class: "alarm" }, t("The way to this stop is loaded once there is a signal.")),
     stop.way && el("p", { class: "summary" }, unbroken(stop.way.summary)),
     map.node,
     underTheMap,
