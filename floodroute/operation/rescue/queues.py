@@ -267,9 +267,9 @@ class Queues:
         stop = rescuer.stops_ahead[0]
         is_timed_anew = rescuer.is_located and not stop.arrived and not rescuer.vehicle.build.is_a_boat
         record["next_arrival_s"] = rescuer.next_arrival - self._now if rescuer.is_sound and not is_timed_anew else -1
-        if not rescuer.keeps_its_stop:
-            return
         if stop.alighting:
+            if not rescuer.keeps_its_stop:
+                return
             ranks = [self._rank_of[urgency_of(self._state.rescues[name])] for name in rescuer.passengers]
             place = self._reach.index_of(stop.place, is_a_handover=stop.kind == "handover")
             if ranks and record["next_arrival_s"] >= 0 and (stop.shelter is None or place in self._doors):
@@ -285,7 +285,7 @@ class Queues:
                 return
             record["next_pick_up"] = own[0]
             ranks = [self._rank_of[self._pick_ups[at].group.urgency] for at in own]
-        if ranks:
+        if ranks and rescuer.keeps_its_stop:
             record["next_rank"] = self._top_rank if stop.arrived else max(ranks)
 
     def _adopt(self, number: int) -> bool:

@@ -53,7 +53,8 @@ def cost_of(model: Model, schedule: Schedule, number: int, row: int) -> float:
     visit = NOBODY
     trip = 0
     cost = 0.0
-    if length == 0 and vehicle["next_pick_up"] != NOBODY:
+    is_bound = vehicle["next_pick_up"] != NOBODY and vehicle["next_rank"] != NOBODY
+    if length == 0 and is_bound:
         return np.inf
     for at in range(length + 1):
         is_over = at == length
@@ -67,7 +68,7 @@ def cost_of(model: Model, schedule: Schedule, number: int, row: int) -> float:
             must_unload = is_too_far or taken + pick_up["people"] > vehicle["capacity"][room]
         keeps_its_stop = at == 0 and not is_over and own == vehicle["next_pick_up"]
         if must_unload and seated + in_wheelchairs + on_stretchers > 0 and not keeps_its_stop:
-            if at == 0 and vehicle["next_pick_up"] != NOBODY:
+            if at == 0 and is_bound:
                 return np.inf
             if at == 0 and vehicle["next_set_down"] != NOBODY:
                 here = vehicle["next_set_down"]
@@ -116,7 +117,7 @@ def cost_of(model: Model, schedule: Schedule, number: int, row: int) -> float:
         else:
             cost += weight * _A_VISIT_S
         time_s = max(time_s, pick_up["ready_s"])
-        if time_s == np.inf or (time_s > vehicle["until_s"] and own != vehicle["next_pick_up"]):
+        if time_s == np.inf or (time_s > vehicle["until_s"] and not (is_bound and own == vehicle["next_pick_up"])):
             return np.inf
 
         schedule.pick_up_s[own] = time_s

@@ -46,7 +46,7 @@ VEHICLE = np.dtype(
         ("next_pick_up", np.int64),  # to which it is on its way
         ("next_set_down", np.int64),  # or the place at which it is about to set its people down
         ("next_arrival_s", np.float64),  # below 0 if it needs a new way there
-        ("next_rank", np.int64),  # only a pick-up of a higher rank may come first
+        ("next_rank", np.int64),  # only a pick-up of a higher rank may come first; without one, any may
         ("reluctance_s", np.float64),  # by how much its first pick-up must gain, as it has goods to deliver
     ]
 )
