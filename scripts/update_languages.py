@@ -46,6 +46,7 @@ FOR_THE_FIELD = (
     "output/handover.py:*",
     "output/language.py:*",
     "output/operation/rescues.py:room_for",
+    "output/operation/rescues.py:water_at_the_place",
     "output/operation/sheet.py:*",
     "output/sheets/*",
     "output/zone_orders.py:*",

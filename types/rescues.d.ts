@@ -12,7 +12,7 @@ interface RescueStop {
   picks_up: boolean;
   people: number;
   is_told: boolean;
-  has_arrived: boolean;
+  has_arrived: boolean; is_silent: boolean;
 }
 interface Rescue {
   id: string;

@@ -115,8 +115,21 @@ def _rescues_of(listed: CallRows, network: Network, clock: Clock) -> Iterator[Re
         clue = f"id {row.given_id}" if row.given_id else folded(f"{asked}|{row.in_figures}|{row.contact}|{row.name}")
         seen[clue] += 1
         key = hashlib.sha256(f"{clue} {seen[clue]}".encode(errors="replace")).hexdigest()[:16]
-        rescue = Rescue(new_id(), details, _called(row, clock, now), problem=str(row.problem))
-        yield replace(rescue, listed=ListedCall(key, details))
+        for number, own in enumerate(_by_their_needs(details, row)):
+            rescue = Rescue(new_id(), own, _called(row, clock, now), problem=str(row.problem), is_no_repeat=number > 0)
+            yield replace(rescue, listed=ListedCall(f"{key} {number}" if number else key, own))
+
+
+def _by_their_needs(details: CallDetails, row: CallRow) -> list[CallDetails]:
+    """Make a call for each kind of room, since a stretcher and its family may go in different vehicles."""
+    on_stretchers = min(row.on_stretchers, details.people)
+    in_wheelchairs = min(row.in_wheelchairs, details.people - on_stretchers)
+    calls = [
+        replace(details, people=details.people - on_stretchers - in_wheelchairs),
+        replace(details, people=in_wheelchairs, needs="wheelchair"),
+        replace(details, people=on_stretchers, needs="stretcher"),
+    ]
+    return [each for each in calls if each.people]
 
 
 def _called(row: CallRow, clock: Clock, now: float) -> float:

@@ -184,9 +184,7 @@ class RescueOptions:
     def with_reading(self, reading: ListOptions) -> "EvacuationOptions":
         """Give the options by which an evacuation reads the same files."""
         shared = {each.name: getattr(reading, each.name) for each in fields(ListOptions) if each.init}
-        return EvacuationOptions(
-            people=self.people, shelters=self.shelters, at_risk=self.at_risk, ready_minutes=self.ready_minutes, **shared
-        )
+        return _BesideCalls(**{each.name: getattr(self, each.name) for each in fields(self)}, **shared)
 
 
 def require_minutes(key: str, minutes: float) -> None:
@@ -251,3 +249,10 @@ class AccessOptions(PeopleOptions):
             raise InputError(
                 phrase("{option.within} must be a number of minutes above 0, not {within}.", within=self.within)
             )
+
+
+@dataclass(frozen=True)
+class _BesideCalls(EvacuationOptions):
+    """Names the calls too, so that their sheet of a workbook is read for no other list."""
+
+    rescues: Path | None = None

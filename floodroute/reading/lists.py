@@ -27,7 +27,7 @@ from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_id, folded
 
 _SEVERAL_COLUMNS = (roles.CONTACT.name, roles.NOTE.name, roles.ITEM.name, roles.IGNORE.name)
-_LISTS = ("supply", "demand", "people", "shelters", "exits", "facilities")  # as the options call them
+_LISTS = ("supply", "demand", "people", "shelters", "exits", "facilities", "rescues")  # as the options call them
 _ALL_ROLES = (
     *(*roles.OF_SITES, *care_roles.OF_EVACUEES, *care_roles.OF_DESTINATIONS, *roles.OF_CLOSURES),
     *(*water_roles.OF_WATER, *fleet_roles.OF_A_FLEET, *care_roles.BESIDES_SEATS),

@@ -29,6 +29,7 @@ _NAMED = {
     "origins": r"origin|^from$|起点",
     "destinations": r"dest|^to$|终点",
 }
+_OF_CALLS = r"\bcalls?\b|rescue|melding|llamada|chamad|\bappels?\b|notruf|求救|求助"
 _COUNTERPARTS = {
     "supply": ("demand",),
     "demand": ("supply",),
@@ -64,7 +65,10 @@ def sheets_for(what: str, tables: list[Table], also_serves: Collection[str], not
     """Pick the sheets for one kind of list. The same workbook `also_serves` some other kinds."""
     if len(tables) < 2:
         return tables
-    meant = _meant(what, tables, also_serves)
+    of_calls = [table for table in tables if _is_named_for_calls(table)]
+    if "rescues" in also_serves:
+        tables = [table for table in tables if not _is_named_for_calls(table)] or tables
+    meant = of_calls if what == "rescues" and of_calls else _meant(what, tables, also_serves)
     label = what if what in ("supply", "demand", "fleet", "water") else f"list of {what}"
     notices.note(
         f"the {label} is read from the sheets {some_of((each.sheet for each in meant), 12)}.", tables[0].source
@@ -90,6 +94,10 @@ def sheets_for(what: str, tables: list[Table], also_serves: Collection[str], not
                 sheets=some_of(both),
             )
     return meant
+
+
+def _is_named_for_calls(table: Table) -> bool:
+    return kind_by_name(table.sheet) is None and bool(re.search(_OF_CALLS, plain_words(table.sheet or "")))
 
 
 def _meant(what: str, tables: list[Table], also_serves: Collection[str]) -> list[Table]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from floodroute.arrays import Floats
 from floodroute.messages.message import phrase
-from floodroute.messages.notices import Notices
+from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.snap import Place
 from floodroute.options.inputs import MAX_SNAP_M, ListOptions
@@ -19,13 +19,17 @@ from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.reading import counted
 from floodroute.reading.tables.table import Table
 from floodroute.reading.tables.vocabulary import PRIORITIES
+from floodroute.supply.call_needs import in_care
 from floodroute.supply.head_counts import read_head_counts
 from floodroute.supply.place_list import NoRowsError, PlaceList
-from floodroute.supply.priorities import read_priorities
+from floodroute.supply.priorities import is_unreadable, read_priorities
 
 USUAL_PRIORITY = PRIORITIES["normal"]
 _OF_A_PLACE_IN_WORDS = (roles.PLACE, roles.ADDRESS, roles.ROAD, roles.FROM, roles.TO)
 _OF_A_POSITION = (roles.LAT, roles.LON, roles.POSITION, roles.NODE)
+_CALLED = replace(
+    roles.DATE, headers=f"{roles.DATE.headers} called calledat hora heure datum tijd tijdstip zeit uhrzeit"
+)
 _MOST_GUESSED = 1000
 
 
@@ -43,6 +47,8 @@ class CallRow(NamedTuple):
     note: str
     called: str
     problem: str
+    on_stretchers: int
+    in_wheelchairs: int
 
 
 class CallRows(NamedTuple):
@@ -65,6 +71,9 @@ def load_calls(path: Path, network: Network | None, options: ListOptions) -> Cal
         for at, (row, given_id) in enumerate(zip(rows, listed.given_ids(), strict=True))
     ]
     listed.account_for_columns(roles.PEOPLE, roles.PRIORITY)
+    amiss = [f"{row.in_words or row.in_figures or row.name}: {row.problem}" for row in rows if row.problem]
+    if amiss:
+        listed.notices.warn("Calls to check on the board: {calls}", calls=some_of(amiss))
     people = sum(row.people for row in rows)
     summary = f"{counted(len(rows), 'call')} for {counted(people, 'person', 'people')}"
     listed.tell_back(summary, {"calls": len(rows), "people": people})
@@ -88,15 +97,19 @@ def _rows_of(table: Table, notices: Notices) -> Iterator[CallRow]:
     names = table.texts(choosing.column_for(table, roles.NAME))
     contacts = joined(choosing.columns_for(table, roles.CONTACT), "; ")
     notes = joined(choosing.columns_for(table, roles.NOTE), "; ")
-    times = joined(
-        [table.take_as(roles.DATE.name, name) or "" for name in choosing.candidates(table, roles.DATE)[:2]], " "
-    )
+    of_its_time = choosing.candidates(table, _CALLED)[:2]
+    times = joined([table.take_as(roles.DATE.name, name) or "" for name in of_its_time], " ")
+    priority_cells = joined(table.taken.get(roles.PRIORITY.name, []), " ")
+    care = in_care(table)
     for at, row in enumerate(table.rows.tolist()):
         problems = [(table.rejected or {}).get(row, "")]
         people = counts[at]
         if not (counted_apart.usable[at] and people > 0):
             people = _greatest_number_in(count_cells[at])
             problems.append(f"its head count {count_cells[at]!r} was taken as {people}. Check it.")
+        if is_unreadable(priority_cells[at], table.style):
+            priorities[at] = max(priorities[at], PRIORITIES["urgent"])
+            problems.append(f"its priority {priority_cells[at]!r} was taken as {priorities[at]:g}. Check it.")
         problem = " ".join(filter(None, problems))
         yield CallRow(
             given_id="",
@@ -104,12 +117,14 @@ def _rows_of(table: Table, notices: Notices) -> Iterator[CallRow]:
             in_words=in_words[at],
             in_figures=in_figures[at],
             place=None,
-            people=math.ceil(people),
+            people=max(math.ceil(people), *care[at]),
             priority=float(priorities[at]),
             contact=contacts[at],
             note=notes[at],
             called=times[at],
             problem=problem and f"{table.short_name}: {problem}",
+            on_stretchers=care[at][0],
+            in_wheelchairs=care[at][1],
         )
 
 

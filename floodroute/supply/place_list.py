@@ -38,7 +38,7 @@ _KNOWN_ROLES = {
     "supply": roles.OF_SITES,
     "demand": roles.OF_SITES,
     "people": roles.OF_PEOPLE,
-    "rescues": roles.OF_PEOPLE,
+    "rescues": care_roles.OF_CALLS,
     "shelters": care_roles.OF_DESTINATIONS,
     "exits": care_roles.OF_DESTINATIONS,
 }

@@ -37,6 +37,14 @@ def read_priorities(table: Table, notices: Notices) -> Floats:
     return priorities
 
 
+def is_unreadable(cell: object, style: NumberStyle) -> bool:
+    try:
+        _priority(cell, style, as_rank=False)
+    except ValueError:
+        return True
+    return False
+
+
 def _priority(cell: object, style: NumberStyle, as_rank: bool) -> float:
     text = without_the_word_priority(folded(cell))
     if rank := RANK.fullmatch(f"p{text}" if as_rank and text.isdigit() else text):

@@ -61,7 +61,7 @@ class PhoneAddress(NamedTuple):
             "A phone outside this network needs a VPN, or a public address that leads here. Name that with "
             "{option.public_url}."
         )
-        return [on_tls if has_tls else on_http] + [outside] * (not is_public)
+        return [on_tls if has_tls else on_http, *([] if is_public else [outside])]
 
 
 def _own_address() -> str | None:

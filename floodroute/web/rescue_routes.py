@@ -7,6 +7,7 @@ from floodroute.operation.ledger import commands
 from floodroute.operation.rescue import desk
 from floodroute.operation.rules.rescues import rescue_meant
 from floodroute.operation.rules.shelters import shelter_meant
+from floodroute.options.kinds import Where
 from floodroute.output.operation.rescues import Board
 from floodroute.web.asking import Asker
 from floodroute.web.live_operation import LiveOperation
@@ -25,6 +26,11 @@ def rescue_routes(operation: LiveOperation) -> APIRouter:
         state = operation.state()
         return Board(state, operation.time(state), operation.prospects(), asker.wording)
 
+    def found_by(asked: CallRequest, place: Where) -> desk.Found:
+        if not (asked.place_name or "").strip():
+            return desk.looked_up(names(), place)
+        return desk.by_words_or_click(names(), asked.place_name or "", place, is_click_later=not asked.is_named_later)
+
     def current(name: str, asker: Asker, status: int = 200) -> Response:
         return reply(board(asker).rescue(name), status)
 
@@ -38,7 +44,7 @@ def rescue_routes(operation: LiveOperation) -> APIRouter:
     def enter_call(asked: NewCallRequest, asker: Asker) -> Response:
         """Enter a call, and fit it into the plan. One whose place is not found is kept, without `lat` and `lon`."""
         called = operation.clock.happened(asked.called_at, operation.clock.now())
-        found = desk.looked_up(names(), asked.place, asked.place_name)
+        found = found_by(asked, asked.place)
         rescue = desk.enter_call(folder, found, called, asker.author(asked), **asked.said)
         return current(rescue.id, asker, 201)
 
@@ -46,7 +52,7 @@ def rescue_routes(operation: LiveOperation) -> APIRouter:
     @once
     def correct_call(name: str, asked: CallRequest, asker: Asker) -> Response:
         """Correct a call. Its number serves as the id."""
-        found = None if asked.place is None else desk.looked_up(names(), asked.place, asked.place_name)
+        found = None if asked.place is None else found_by(asked, asked.place)
         return current(desk.correct_call(folder, name, found, asker.author(asked), **asked.said).id, asker)
 
     @routes.post("/rescues/{name}/status")

@@ -23,6 +23,7 @@ class CallRequest(Request):
     place_name: Annotated[str, Field(max_length=300, description="What to call a place that is a position.")] | None = (
         None
     )
+    is_named_later: Annotated[bool, Field(description="Then a `place_name` that is found counts instead.")] = False
     people: Annotated[int, Field(ge=1, le=MOST_PEOPLE)] | None = None
     priority: Priority | Annotated[str, Field(max_length=40, description="A word, such as urgent.")] | None = None
     contact: Annotated[str, Field(max_length=300)] | None = None

@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import floodroute as fr
@@ -67,3 +68,19 @@ def test_a_call_comes_before_a_bus_stop_and_is_kept_in_the_log(clock):
         assert [each["status"] for each in operation.rescues()][-2:] == ["assigned", "safe"]
         shelters = {each["name"]: (each["present"], each["status"]) for each in operation.shelters()}
         assert (shelters["Stadium"], shelters["West School"]) == ((2, "open"), (2500, "full"))
+
+
+def test_in_one_workbook_the_calls_are_not_read_as_residents_too(clock):
+    book = openpyxl.Workbook()
+    book.active.title = "Calls"
+    sheets = {"Calls": [("node", "people"), (97, 3)], "People": [("node", "people", "without_car"), (289, 20, 5)]}
+    for name, rows in sheets.items():
+        sheet = book[name] if name in book else book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save("lists.xlsx")
+    with opened(people="lists.xlsx", rescues="lists.xlsx") as operation:
+        assert [(each["people"], each["is_of_an_evacuation"]) for each in operation.rescues()] == [
+            (3, False),
+            (5, True),
+        ]

@@ -5,9 +5,12 @@ import io
 from pathlib import Path
 
 import pytest
+import shapely
 from crews import Phone
 from desk import at, clock_of
-from relief import relist
+from relief import relist, settled
+from river_town import spot_at
+from support import geojson, lonlat
 
 from floodroute.operation.rescue.queues import LONGEST_STOP_S, Queues
 
@@ -131,7 +134,7 @@ def test_one_more_call_leaves_the_other_crews_alone(office):
 
 
 def test_a_household_is_not_split_among_small_vehicles_while_one_takes_it_whole(office):
-    desk = office(fleet=BUS + "Car,Hall,car,,2,\n")
+    desk = office(fleet="Bus,Chapel,bus,,20,\nCar,Hall,car,,2,\nVan,Hall,car,,1,\n")
     assert [(stop["vehicle"], stop["people"]) for stop in call(desk, 12, 7)["stops"]] == [("Bus", 7)] * 2
 
 
@@ -181,6 +184,7 @@ def test_a_bus_that_is_heard_before_its_boat_drives_on_but_nobody_is_safe_until_
         (BUS, "the old mill", {}, "NOT ON THE MAP"),
         (BUS, [0, 0], {}, "NOT ON THE MAP"),
         (BUS, 12, {"needs": "stretcher"}, "has a stretcher"),
+        ("Van,Hall,car,,2,1\n" + BOAT, ISLE, {"needs": "stretcher"}, "Only a boat could get there"),
         (LORRY, 12, {}, "No vehicle with room for people"),
     ],
 )
@@ -342,6 +346,62 @@ def test_a_server_without_the_shelters_calls_no_crew_off(office):
     assert "without a list of shelters" in board(desk)[1]["remarks"][0]
 
 
+def test_a_call_whose_crew_is_not_told_or_is_overdue_needs_a_decision(office):
+    desk = office()
+    call(desk, 13)
+    flags = []
+    for clock in ("08:09", "08:11", "told", "08:45", "08:55"):
+        tell(desk, "Bus") if clock == "told" else desk.set_clock(clock)
+        flags.append(board(desk)[1]["needs_a_decision"])
+    assert flags == [False, True, False, False, True]
+
+
+def test_people_who_are_not_found_on_the_shore_need_a_decision(office):
+    desk = office(fleet=BUS + BOAT)
+    call(desk, ISLE, 5)
+    for _ in range(3):
+        make_next_stop(desk, "Boat")
+    make_next_stop(desk, "Bus", status="refused")
+    record = board(desk)[1]
+    assert (record["landed"], record["is_held"], record["needs_a_decision"], ahead(desk, "Bus")) == (5, True, True, [])
+    desk.now += 60
+    desk.post("/api/rescues/1/status", status="waiting")
+    assert ahead(desk, "Bus") == ["shore", "Chapel"]
+
+
+def test_people_in_a_broken_vehicle_need_a_decision_until_a_crew_has_them(office):
+    desk = office(fleet=BUS + CAR)
+    call(desk, 12, 3)
+    make_next_stop(desk, "Bus")
+    call(desk, 34, 4, priority="critical")
+    tell(desk, "Car")
+    desk.post("/api/vehicles/Bus/status", status="out_of_service")
+    record = board(desk)[1]
+    assert record["needs_a_decision"]
+    assert "Car is to fetch them from there at" in " ".join(record["remarks"])
+
+
+def test_a_flooded_house_beside_a_dry_road_is_not_shown_dry_to_anybody(office):
+    desk = office()
+    lon, lat = lonlat(9000, 6025)
+    settled(geojson("flood.geojson", (shapely.Point(9000, 6025).buffer(10), {"depth_m": 1.0})))
+    record = call(desk, [lat, lon])
+    water = "WATER where they are: up to 1.00 m."
+    assert (record["status"], water in record["remarks"]) == ("assigned", True)
+    assert water in Phone(lambda: desk.client, "Bus").view["stops"][0]["texts"]
+    assert water in desk.get("/api/vehicles/Bus/text")["text"]
+
+
+@pytest.mark.parametrize(
+    ("words", "is_named_later", "node", "is_doubted"),
+    [("13", True, 13, True), ("13", False, 31, True), ("the red barn", True, 31, False), ("31", True, 31, False)],
+)
+def test_of_an_address_and_a_click_the_later_counts(office, words, is_named_later, node, is_doubted):
+    record = call(office(), list(spot_at(31)), place_name=words, is_named_later=is_named_later)
+    assert (record["lat"], record["lon"]) == pytest.approx(spot_at(node), abs=2e-4)
+    assert ("m apart" in " ".join(record["remarks"])) == is_doubted
+
+
 def test_calls_are_taken_and_flagged_even_if_planning_fails(office, monkeypatch, caplog):
     desk = office()
     with monkeypatch.context() as broken:
@@ -430,6 +490,19 @@ class TestAListThatGrows:
     def test_a_blank_priority_is_normal_but_never_the_highest(self, office, cells, priorities):
         desk = office(calls="node,priority\n" + "".join(f"{12 + at},{cell}\n" for at, cell in enumerate(cells)))
         assert [each["priority"] for each in board(desk).values()] == priorities
+
+    def test_a_dutch_list_has_its_priorities_and_times_and_says_what_it_cannot_read(self, office):
+        desk = office(calls="node;Prioriteit;Tijd\n12;laag;07:15\n13;spoed;07:30\n14;blauw;\n")
+        found = [(each["priority"], each["waited_s"]) for each in board(desk).values()]
+        assert found == [(1, 2700), (4, 1800), (4, 0)]
+        assert "its priority 'blauw' was taken as 4" in board(desk)[3]["remarks"][0]
+
+    def test_a_stretcher_or_a_wheelchair_becomes_a_call_of_its_own(self, office):
+        head = "node,people,phone,needs,stretcher\n"
+        desk = office(calls=head + "12,4,0611111,,yes\n13,1,0622222,wheelchair,no\n14,2,0633333,water,\n")
+        expected = [(3, "seat"), (1, "stretcher"), (1, "wheelchair"), (2, "seat")]
+        assert [(each["people"], each["needs"]) for each in board(desk).values()] == expected
+        assert board(desk)[2]["may_repeat"] == []
 
     def test_no_row_is_left_out_whatever_is_wrong_with_it(self, office):
         desk = office(calls=self.HEAD + "12,5-6,061\n999,2,062\n13,,063\n14,2 adults 3 children,064\n")

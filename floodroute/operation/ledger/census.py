@@ -29,6 +29,7 @@ class Whereabouts:
     landed_at: float | None = None
     safe_at: float | None = None
     nobody_taken_at: float | None = None  # when a crew last left it without anybody
+    missed_on_the_shore_at: float | None = None
 
     @property
     def not_safe(self) -> int:
@@ -73,8 +74,15 @@ class Census:
 
     def is_held(self, rescue: Rescue) -> bool:
         """Tell whether a crew came away without anybody, so that a dispatcher must decide what follows."""
+        return self.is_held_at_its_door(rescue) or self.is_held_on_the_shore(rescue)
+
+    def is_held_at_its_door(self, rescue: Rescue) -> bool:
         own = self.of[rescue.id]
         return own.waiting > 0 and (own.nobody_taken_at or 0) > rescue.sent_again
+
+    def is_held_on_the_shore(self, rescue: Rescue) -> bool:
+        own = self.of[rescue.id]
+        return own.landed.total() > 0 and (own.missed_on_the_shore_at or 0) > rescue.sent_again
 
     def occupancy(self, shelter: Shelter) -> Occupancy:
         arrivals = self.arrivals.get(shelter.id, [])
@@ -110,6 +118,7 @@ class Census:
         own = self.of[party.rescue]
         lacking = party.people
         for place in [each for each in own.landed if each.spot == made.stop.place.spot]:
+            own.missed_on_the_shore_at = made.when if own.landed[place] and not party.people else None
             people = min(lacking, own.landed[place])
             own.landed[place] -= people
             lacking -= people
@@ -138,6 +147,7 @@ class Census:
             if stop.shelter is None:
                 own.landed[stop.place] += party.people
                 own.landed_at = made.when
+                own.missed_on_the_shore_at = None
             else:
                 own.safe[stop.shelter] += party.people
                 own.safe_at = made.when

@@ -21,6 +21,7 @@ from floodroute.reading.tables.vocabulary import PRIORITIES
 from floodroute.reading.values.cells import folded
 from floodroute.supply.call_list import USUAL_PRIORITY
 
+_FAR_APART_M = 150.0
 ONLY_ITS_STREET = say("Only its street was found, so it is placed in the middle of that.")
 
 
@@ -92,6 +93,20 @@ def end_call(
     repeats = repeats and rescue_meant(state, repeats).id
     folder.execute(commands.EndRescue(rescue.id, ending, shelter or None, repeats), author)
     return rescue
+
+
+def by_words_or_click(names: Gazetteer, words: str, click: Where, *, is_click_later: bool) -> Found:
+    """Take the later of the two, unless those are words that are not surely found. Say so if they lie far apart."""
+    typed = looked_up(names, words)
+    clicked = looked_up(names, click, words)
+    if typed.place is None or typed.problem:
+        return clicked
+    apart_m = typed.place.metres_to(clicked.place) if clicked.place else 0.0
+    chosen = clicked if is_click_later and clicked.place else typed
+    if apart_m < _FAR_APART_M:
+        return chosen
+    text = say("Its address and the click on the map are {length} m apart. Check its place.", length=round(apart_m))
+    return chosen._replace(problem=text)
 
 
 def looked_up(names: Gazetteer, where: Where, name: str | None = None) -> Found:

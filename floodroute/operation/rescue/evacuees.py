@@ -26,6 +26,7 @@ from floodroute.operation.roads.places import location_of
 from floodroute.operation.site_list import new_id
 from floodroute.options.inputs import FleetOptions
 from floodroute.reading.tables.amounts import Amount
+from floodroute.supply.call_list import USUAL_PRIORITY
 from floodroute.supply.people import People
 from floodroute.supply.sites import Sites
 
@@ -98,6 +99,8 @@ def _stops_of(scene: Scene, is_new: Flags, ordered: float, now: float) -> Iterat
 def _as_a_rescue(scene: Scene, call: Call, margins: Margins, ordered: float, now: float) -> Rescue:
     people = scene.lists.people
     priority = 0.0 if people.priorities is None else float(people.priorities[people.row_of_home[call.homes]].max())
+    if call.need is Need.DOOR:  # the trapped wait like any caller
+        priority = max(priority, USUAL_PRIORITY)
     note = " · ".join(f"{header}: {text}" if header else text for header, text in call.place.details)
     place = location_of(scene.router.network, call.place._replace(name=str(call.place.name)))
     details = CallDetails(place.name, place, _whole(call.people), priority, "", note, _ROOM.get(call.need, "seat"))

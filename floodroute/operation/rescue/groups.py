@@ -47,9 +47,10 @@ def groups_of(state: State, now: float, able: Collection[str]) -> list[Group]:
             continue
         rescue = state.rescues[name]
         place = rescue.details.place
-        if own.waiting and place and not census.is_held(rescue):
+        if own.waiting and place and not census.is_held_at_its_door(rescue):
             groups.append(Group(rescue, own.waiting, replace(place, name=rescue.label), rescue.ready_at))
-        groups += [Group(rescue, people, at, is_on_the_shore=True) for at, people in (+own.landed).items()]
+        if not census.is_held_on_the_shore(rescue):
+            groups += [Group(rescue, people, at, is_on_the_shore=True) for at, people in (+own.landed).items()]
         for carrier, people in (+own.aboard).items():
             if carrier not in able:
                 vehicle = state.vehicles[carrier]

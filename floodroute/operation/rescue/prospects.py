@@ -56,6 +56,11 @@ def why_not_reached(group: Group, rescuers: Sequence[Rescuer], able: Sequence[Re
         return say("The hours of the vehicles that could get there are over.")
     if group.rescue.taken_from and not able:
         return say("Its stop was cancelled, and no other vehicle gets there. Send again, or end the call.")
-    if not any(each.vehicle.build.is_a_boat for each in fit):
+    has_a_fit_boat = any(each.vehicle.build.is_a_boat for each in fit)
+    if not has_a_fit_boat and any(each.vehicle.build.is_a_boat for each in rescuers):
+        return say(
+            "Only a boat could get there, and none has such a place. If seats will do, correct the call's needs."
+        )
+    if not has_a_fit_boat:
         return say("No vehicle gets there and on to a shelter, and no boat is in service.")
     return say("Neither a vehicle nor a boat gets there and on to a shelter. It needs other means.")

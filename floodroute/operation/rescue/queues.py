@@ -38,6 +38,7 @@ _TWICE_AS_URGENT_S = 6 * 3600.0  # after waiting so long; a call never passes on
 _MOST_BY_WAITING = 4.0
 _ON_THE_SHORE_COUNTS = 0.7
 _LEAVING_GOODS_S = 1200.0
+_A_HOUSEHOLD = 8  # people, at most
 _MOST_PARTS = 12  # of a group, unless it fills more of the largest vehicle
 _MOST_PICK_UPS = 700  # but every group has one
 
@@ -165,7 +166,7 @@ class Queues:
         return rescuer.row.places[ROOMS.index(group.rescue.details.needs)]
 
     def _divided(self) -> list[PickUp]:
-        """Take from the groups what crews have been given, and divide the rest to fit half of the vehicles."""
+        """Take from the groups what crews have been given, and divide the rest into loads."""
         left = [group.people for group in self._groups]
         numbers_of: dict[str, list[int]] = {}
         for number, group in enumerate(self._groups):
@@ -194,8 +195,7 @@ class Queues:
         for number, (group, people) in enumerate(zip(self._groups, left, strict=True)):
             sizes = sorted(self._rooms[self._passages_s[:, number] < inf, number].tolist()) if people else []
             if sizes:
-                larger_half = sizes[len(sizes) // 2 :]
-                size = next((each for each in larger_half if people <= each * _MOST_PARTS), sizes[-1])
+                size = _size_of_a_part(people, sizes)
                 parts = [min(size, people - first) for first in range(0, people, size)]
                 count = min(len(parts), max(_MOST_PARTS, 2 * len(sizes)), 1 + max(spare, 0))
                 spare -= count - 1
@@ -334,6 +334,14 @@ class Queues:
         schedule.costs[number] = cost
         schedule.vehicle_of[pick_up] = number
         return True
+
+
+def _size_of_a_part(people: int, sizes: Sequence[int]) -> int:
+    """Keep a household whole if any vehicle takes it. Divide a crowd to fit half of the vehicles' `sizes`."""
+    if people <= min(_A_HOUSEHOLD, sizes[-1]):
+        return people
+    larger_half = sizes[len(sizes) // 2 :]
+    return next((each for each in larger_half if people <= each * _MOST_PARTS), sizes[-1])
 
 
 def is_afloat(rescuer: Rescuer, place: int, reach: Reach) -> bool:

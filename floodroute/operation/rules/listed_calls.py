@@ -39,6 +39,8 @@ def _is_corrected_by(before: Rescue, row: Rescue, census: Census) -> bool:
     was = _row_of(before).details
     new = row.details
     has_same_key = _row_of(row).key == _row_of(before).key
+    if not has_same_key and was.needs != new.needs:  # another part of a row's people
+        return False
     if has_same_key and replace(was, place=new.place) == new:  # at most the roads are new
         return True
     is_open = before.ending is None and census.of[before.id].not_safe == before.details.people

@@ -12,11 +12,13 @@ from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.timing import Times, times_of
 from floodroute.operation.ledger.tours import Stop, Tour
 from floodroute.operation.ledger.vehicles import Vehicle
+from floodroute.operation.rescue.ways import is_wet
 from floodroute.operation.roads.given_tours import GivenTours, boat_of, gaps_in, plain_load
 from floodroute.output.language import generated_name
-from floodroute.output.operation.rescues import room_for
+from floodroute.output.operation.rescues import room_for, water_at_the_place
 from floodroute.output.sheets.tour_sheet import goods_texts
 from floodroute.routing.route import Route
+from floodroute.routing.route_warnings import check_ends
 
 DO_NOT_GO = say("This way is closed, or has more water now. Do not take it: ask the desk for a new route.")
 NO_WAY_YET = say("The way to this stop is not known. Ask the desk for a new route.")
@@ -111,9 +113,20 @@ def _texts(tour: Tour, at: int, state: State, given: GivenTours) -> Iterator[str
         yield from goods_texts(given.stop_as_planned(tour, at, state))
     if stop.leg.to_handover:
         yield say("This route ends at a hand-over point, short of its site.")
-    off_m = given.places.of(stop.place).snap_m if stop.kind == "rescue" else 0.0
-    if off_m > _OFF_THE_ROAD_M:
-        yield say("They are {length} m from the road. The water there may be deeper.", length=round(off_m))
+    if stop.kind == "rescue":
+        yield from _off_the_road(tour, at, given)
+
+
+def _off_the_road(tour: Tour, at: int, given: GivenTours) -> Iterator[str]:
+    """Tell what lies between the end of a route and the people, since a dry road may pass a flooded house."""
+    place = given.places.of(tour.stops[at].place)
+    router = given.router_of(tour)
+    arrival = max(times_of(tour, given.now)[at].arrive, given.now)
+    (end,) = check_ends(router, router.window(given.time.departure_at(arrival)), [place], [""])
+    if end.gap_depth_m and is_wet(end.gap_depth_m):
+        yield water_at_the_place(end.gap_depth_m)
+    if place.snap_m > _OFF_THE_ROAD_M:
+        yield say("They are {length} m from the road. The water there may be deeper.", length=round(place.snap_m))
 
 
 def _lines(stop: Stop, state: State) -> list[Line]:

@@ -22,6 +22,8 @@ from floodroute.operation.rules.passengers import key_of
 from floodroute.output.records import Record
 from floodroute.reading.values.times import iso_time
 
+_TOLD_WITHIN_S = 600.0
+
 
 class Board:
     """Describes the calls and the shelters. Without `prospects`, only the tours in the log say when help comes."""
@@ -32,6 +34,7 @@ class Board:
         self._state = state
         self._time = time
         self._prospects = prospects or Prospects()
+        self._knows_the_plan = prospects is not None
         self._wording = wording
         self._census = census_of(state)
         self._assigned = assigned_of(state)
@@ -90,13 +93,19 @@ class Board:
             return None
         planned = [each.instant for each in self._prospects.help.get(rescue.id, ()) if each.is_at_the_door]
         at_the_door = ((tour, at) for tour, at in self._stops.get(rescue.id, ()) if tour.stops[at].kind == "rescue")
-        given = [times_of(tour, self._time.now)[at].arrive for tour, at in at_the_door]
+        now = self._time.now
+        given = [max(times_of(tour, now)[at].arrive, now) + overdue_s(tour, now) for tour, at in at_the_door]
         return min(planned or given, default=None)
 
     def remarks(self, rescue: Rescue) -> Iterator[str]:
         own = self._census.of[rescue.id]
         if own.waiting and rescue.details.place is None:
             yield say("It is NOT ON THE MAP, so nobody is on the way. Give it a place.")
+        elif own.waiting and not self._knows_the_plan and rescue.id not in self._assigned:
+            yield say("No crew has it. Only the running server knows whether one can get there.")
+        water = self._prospects.waters.get(rescue.id)
+        if own.waiting and water and is_wet(water.soon_m):
+            yield water_at_the_place(water.soon_m)
         if own.waiting and rescue.problem:
             yield ONLY_ITS_STREET if rescue.problem == ONLY_ITS_STREET else rescue.problem
         if self._census.is_held(rescue):
@@ -106,6 +115,10 @@ class Board:
         if any(vehicle in self._prospects.without_room for vehicle in self._assigned.get(rescue.id, ())):
             yield say("No shelter has room for all whom that crew picks up.")
         yield from self._on_their_way(own)
+        fetches = next((each for each in self._prospects.help.get(rescue.id, ()) if not each.is_at_the_door), None)
+        if fetches and (+own.landed or self._stuck_with(own)):
+            name = self._state.vehicles[fetches.vehicle].name
+            yield say("{name} is to fetch them from there at {time}.", name=name, time=self._label(fetches.instant))
         yield from self._of_its_crews(rescue)
         at_the_door = [each.instant for each in self._prospects.help.get(rescue.id, ()) if each.is_at_the_door]
         later = self._prospects.for_later.get(rescue.id)
@@ -175,7 +188,22 @@ class Board:
         crews = [*+own.aboard, *self._assigned.get(rescue.id, ())]
         has_no_room = any(vehicle in self._prospects.without_room for vehicle in crews)
         is_left_out = rescue.id in self._prospects.reasons or (own.waiting > 0 and self.pick_up_of(rescue) is None)
-        return (own.not_safe > 0 and (is_left_out or has_no_room)) or bool(self._flooded_shelters_of(own))
+        stops = self._stops.get(rescue.id, ())
+        is_fetched = any(party.aboard for tour, at in stops for party in tour.stops[at].boarding)
+        is_in_doubt = self._census.is_held(rescue) or any(self._is_silent(tour) for tour, _ in stops)
+        is_amiss = is_left_out or has_no_room or is_in_doubt or (bool(self._stuck_with(own)) and not is_fetched)
+        return (own.not_safe > 0 and is_amiss) or bool(self._flooded_shelters_of(own))
+
+    def _is_silent(self, tour: Tour) -> bool:
+        """Tell whether a crew is overdue, or should long since have set out and has not been told."""
+        now = self._time.now
+        is_untold = tour.untold == "new_way" and now > times_of(tour)[tour.to_come[0]].set_out + _TOLD_WITHIN_S
+        return is_untold or overdue_s(tour, now) > 0
+
+    def _stuck_with(self, own: Whereabouts) -> list[str]:
+        """List the vehicles that have some of a call's people on board, and cannot go on."""
+        vehicles = self._state.vehicles
+        return [name for name in +own.aboard if not vehicles[name].can_work or name in self._prospects.stranded]
 
     def _is_flooded(self, shelter: str) -> bool:
         water = self._prospects.waters.get(shelter)
@@ -215,12 +243,13 @@ class Board:
             "people": sum(party.people for party in stop.parties if party.rescue == rescue.id),
             "is_told": tour.untold is None,
             "has_arrived": stop.arrived is not None,
+            "is_silent": self._is_silent(tour),
         }
 
     def _on_their_way(self, own: Whereabouts) -> Iterator[str]:
         for name in +own.aboard:
             vehicle = self._state.vehicles[name]
-            if not vehicle.can_work or name in self._prospects.stranded:
+            if name in self._stuck_with(own):
                 place = self._state.whereabouts(vehicle).place.label
                 yield say("They are on board {name}, which is STUCK at {place}.", name=vehicle.name, place=place)
             elif name in self._prospects.without_room:
@@ -259,6 +288,12 @@ def people_at(stop: Stop, tour: Tour, at: int, state: State) -> Record:
         if party.rescue in state.rescues
     ]
     return {"key": key_of(stop), "picked_up" if stop.boarding else "set_down": listed}
+
+
+def water_at_the_place(depth_m: float) -> str:
+    if depth_m == inf:
+        return say("WATER of unknown depth where they are.")
+    return say("WATER where they are: up to {depth} m.", depth=f"{depth_m:.2f}")
 
 
 def room_for(party: Party, state: State) -> str:

@@ -55,7 +55,7 @@ def change_told(body: TourChanged, state: State) -> Told:
     after = body.after.stops
     if body.change in ("told", "untold") or not after:
         facts = {"shipment": tour.id, "driver": _crew(tour), "vehicle": tour.build.kind}
-        if body.change == "untold":
+        if body.change in ("untold", "replanned"):
             return "untold", say("To be told again: {name}.", name=_crew(tour) or "–"), facts
         return "told", say("The driver was told: {name}.", name=_crew(tour) or "–"), facts
     if body.change == "replanned":

@@ -49,14 +49,16 @@ def _entry(rescue: Rescue, sources: Sources, board: Board) -> Entry:
     waited = duration_text(sources.time.now - rescue.called)
     parts = [
         say("{people} waiting for {time}", people=people_text(own.waiting), time=waited) if own.waiting else "",
-        say("{people} on the way to a shelter", people=people_text(own.not_safe - own.waiting))
+        say("{people} picked up, but not yet safe", people=people_text(own.not_safe - own.waiting))
         if own.not_safe > own.waiting
         else "",
         say("priority {priority}", priority=rescue.details.priority),
         say("help at {time}", time=sources.label(pick_up)) if pick_up else "",
         sentences(*board.remarks(rescue)),
     ]
-    return Entry(rescue.label, joined(parts, " · "), is_trouble=own.waiting > 0)
+    return Entry(
+        rescue.label, joined(parts, " · "), is_trouble=own.waiting > 0 or board.rescue(rescue.id)["needs_a_decision"]
+    )
 
 
 def _row(record: Record, rescue: Rescue, sources: Sources) -> Record:

@@ -46,6 +46,7 @@ STRETCHER = ColumnRole(
     qualifiers=f"{_PEOPLE_WHO_ARE} cases 长期",
     dimensions=_SOME_PEOPLE,
 )
+NEEDS = ColumnRole("needs", "needs need mobility necesidad necessidade besoin behoefte mobiliteit 需求")  # of a call
 TRAPPED = ColumnRole(
     "trapped",
     "trapped stranded marooned toberescued torescue awaitingrescue needrescue needsrescue needingrescue rescueneeded "
@@ -92,3 +93,4 @@ OF_NEEDS = (STRETCHER, WHEELCHAIR, TRAPPED)
 OF_EVACUEES = (*OF_PEOPLE, *OF_NEEDS)
 OF_DESTINATIONS = (*OF_SHELTERS, CARE_BEDS)
 BESIDES_SEATS = (WHEELCHAIR_PLACES, STRETCHER_PLACES)
+OF_CALLS = (*OF_PEOPLE, WHEELCHAIR, STRETCHER, NEEDS)

@@ -100,11 +100,14 @@ VEHICLES = {
 PRIORITIES = {
     word: priority
     for priority, words in {
-        1.0: "low baja bajo baixa baixo basse faible rendah 低",
-        2.0: "medium normal moderate media medio média médio moyenne moyen sedang 中 一般 普通",
-        3.0: "high alta alto haute élevée élevé tinggi 高 重要",
-        4.0: "urgent urgente very_high muy_alta muito_alta très_haute mendesak sangat_tinggi 紧急 急 緊急 至急",
-        5.0: "critical emergency crítica crítico critica critique kritis darurat 特急 危急 最優先",
+        1.0: "low baja bajo baixa baixo basse faible rendah laag niedrig 低",
+        2.0: "medium normal moderate media medio média médio moyenne moyen sedang normaal gemiddeld mittel "
+        "中 一般 普通",
+        3.0: "high alta alto haute élevée élevé tinggi hoog hoch 高 重要",
+        4.0: "urgent urgente very_high muy_alta muito_alta très_haute mendesak sangat_tinggi spoed dringend "
+        "紧急 急 緊急 至急",
+        5.0: "critical emergency crítica crítico critica critique kritis darurat kritiek levensgevaar kritisch "
+        "lebensgefahr 特急 危急 最優先",
     }.items()
     for word in _words(words)
 }

@@ -79,7 +79,9 @@ class CallCards {
       const words = [el("strong", null, stop.vehicle), to, peopleText(stop.people), stop.has_arrived && t("is there")].filter(Boolean);
       const tick = button(stop.picks_up ? t("Picked up") : t("Set down"), () => this.page.act(() => this.tick(stop)));
       const tell = button(stop.is_told ? t("Text") : t("Tell"), () => showShortText(this.page, stop.vehicle_id), stop.is_told ? {} : { class: "fr-button fr-main" });
-      return el("div.fr-crew", null, el("span", null, words.flatMap((each, at) => [at > 0 && " · ", each])), tell, tick);
+      const cancel = async () => void (await change(`api/shipments/${encodeURIComponent(stop.shipment)}/status`, { status: "cancelled", stop: stop.stop, key: stop.key, told: false }));
+      const giveAway = stop.is_silent && stop.picks_up && markButton(this.page, t("Give it to another crew"), cancel);
+      return el("div.fr-crew", null, el("span", null, words.flatMap((each, at) => [at > 0 && " · ", each])), tell, tick, giveAway);
     });
   }
 
@@ -113,8 +115,9 @@ class CallCards {
   /** @param {Rescue} call @param {Rescue} earlier */
   askToMerge(call, earlier) {
     const follows = earlier.waiting > 0 ? t("One crew comes for both. The greater number of people and the higher priority count.") : t("Nobody waits at #{number} any more, so no crew comes unless this call has more people.", { number: earlier.number });
+    const warning = call.needs !== earlier.needs && el("p.fr-flagged", null, t("Joined, all of them count as needing a wheelchair or a stretcher. If only some do, keep both calls, and correct their numbers."));
     const run = () => this.setStatus(call, { status: "repeat", repeats: earlier.id });
-    this.page.question.ask(t("Is #{number} the same as #{other}?", { number: call.number, other: earlier.number }), el("p", null, follows), [{ label: t("Yes, the same people"), run }]);
+    this.page.question.ask(t("Is #{number} the same as #{other}?", { number: call.number, other: earlier.number }), [el("p", null, follows), warning], [{ label: t("Yes, the same people"), run }]);
   }
 
   /** @param {Rescue} call */

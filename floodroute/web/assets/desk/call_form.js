@@ -25,6 +25,7 @@ class CallForm {
     /** What was typed of a new call before a correction began. @type {{typed: string[], position: LatLon | null} | null} */
     this.draft = null;
     this.typing = 0;
+    this.isTypedLast = false;
     this.matches = el("datalist", { id: "call-places" });
     this.place = el("input", { name: "call-place", list: this.matches.id, maxlength: 300, autocomplete: "off", placeholder: t("Address, junction, or click the map"), oninput: () => this.suggestSoon() });
     this.people = el("input", { name: "call-people", type: "number", min: 1, max: 100000, step: 1, required: true });
@@ -37,7 +38,7 @@ class CallForm {
     this.clicked = el("p.fr-muted.fr-hint");
     this.save = el("button.fr-button.fr-main");
     this.back = button(t("Go back"), () => this.clear());
-    const who = el("div.fr-settings", null, field(t("People"), this.people), field(t("Priority"), this.priority), field(t("Needs"), this.needs));
+    const who = el("div.fr-settings", null, field(t("People"), this.people), field(t("Priority"), this.priority), field(t("All of them need"), this.needs));
     const more = el("div.fr-settings", null, field(t("Contact"), this.contact), field(t("Note"), this.note));
     const buttons = el("div.fr-actions", null, this.save, this.back);
     this.node = changeForm(page, "fr-shipment", () => this.submit(), this.title, field(t("Place"), this.place), this.matches, this.clicked, who, more, buttons);
@@ -84,6 +85,7 @@ class CallForm {
   /** @param {LatLon | null} position */
   placeAt(position) {
     this.position = position;
+    this.isTypedLast = false;
     this.pin.remove();
     if (position) this.pin.setLatLng(position).addTo(this.page.view.map);
     const forget = el("button.fr-link", { type: "button", onclick: () => this.placeAt(null) }, t("Remove"));
@@ -91,6 +93,7 @@ class CallForm {
   }
 
   suggestSoon() {
+    this.isTypedLast = true;
     clearTimeout(this.typing);
     this.typing = setTimeout(async () => {
       const matches = await search(this.place.value.trim());
@@ -101,7 +104,7 @@ class CallForm {
   async submit() {
     const { call, position } = this;
     const words = this.place.value.trim();
-    const where = position ? { place: position, place_name: words || undefined } : { place: words };
+    const where = position ? { place: position, place_name: words || undefined, is_named_later: this.isTypedLast } : { place: words };
     const said = { people: Number(this.people.value), priority: Number(this.priority.value), needs: this.needs.value, contact: this.contact.value.trim(), note: this.note.value.trim() };
     // Only what was changed here is sent, so that a colleague's corrections stay.
     const changed = Object.entries({ ...where, ...said }).filter(([name, value]) => !call || value !== call[/** @type {keyof Rescue} */ (name)]);
