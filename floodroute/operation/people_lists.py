@@ -108,7 +108,7 @@ def _rescues_of(listed: CallRows, network: Network, clock: Clock) -> Iterator[Re
     seen: Counter[str] = Counter()
     now = clock.now()
     for row in listed.rows:
-        asked = row.in_words or row.in_figures or row.name
+        asked = row.label
         place = row.place and named_by_its_street(network, row.place._replace(name=row.in_words))
         note = "; ".join(filter(None, (row.name if row.name != asked else "", row.note)))
         details = CallDetails(asked, place, min(row.people, MOST_PEOPLE), row.priority, row.contact, note)

@@ -30,6 +30,7 @@ _OF_A_POSITION = (roles.LAT, roles.LON, roles.POSITION, roles.NODE)
 _CALLED = replace(
     roles.DATE, headers=f"{roles.DATE.headers} called calledat hora heure datum tijd tijdstip zeit uhrzeit"
 )
+_MOST_TOLD = 5
 _MOST_GUESSED = 1000
 
 
@@ -49,6 +50,10 @@ class CallRow(NamedTuple):
     problem: str
     on_stretchers: int
     in_wheelchairs: int
+
+    @property
+    def label(self) -> str:
+        return self.in_words or self.in_figures or self.name
 
 
 class CallRows(NamedTuple):
@@ -71,9 +76,13 @@ def load_calls(path: Path, network: Network | None, options: ListOptions) -> Cal
         for at, (row, given_id) in enumerate(zip(rows, listed.given_ids(), strict=True))
     ]
     listed.account_for_columns(roles.PEOPLE, roles.PRIORITY)
-    amiss = [f"{row.in_words or row.in_figures or row.name}: {row.problem}" for row in rows if row.problem]
-    if amiss:
-        listed.notices.warn("Calls to check on the board: {calls}", calls=some_of(amiss))
+    amiss = [row for row in rows if row.problem]
+    for row in amiss[:_MOST_TOLD]:
+        listed.notices.warn("The call from {name} needs checking. {cause}", name=row.label, cause=row.problem)
+    if amiss[_MOST_TOLD:]:
+        listed.notices.warn(
+            "Calls to check on the board: {calls}", calls=some_of(row.label for row in amiss[_MOST_TOLD:])
+        )
     people = sum(row.people for row in rows)
     summary = f"{counted(len(rows), 'call')} for {counted(people, 'person', 'people')}"
     listed.tell_back(summary, {"calls": len(rows), "people": people})

@@ -402,6 +402,18 @@ def test_of_an_address_and_a_click_the_later_counts(office, words, is_named_late
     assert ("m apart" in " ".join(record["remarks"])) == is_doubted
 
 
+def test_the_log_sets_down_only_those_who_got_on_although_the_phone_showed_more(office):
+    desk = office()
+    call(desk, 12, 2)
+    bus = Phone(lambda: desk.client, "Bus")
+    desk.set_clock("08:40")
+    bus.report(bus.view["stops"][0], at("08:15"), [1])
+    bus.tap("done", at("08:30"), bus.view["stops"][1])
+    bus.send()
+    assert [each["amount"] for each in desk.get("/api/events") if each["type"] == "set_down"] == [1]
+    assert counts(board(desk)[1]) == ["assigned", 1, 0, 0, 1]
+
+
 def test_calls_are_taken_and_flagged_even_if_planning_fails(office, monkeypatch, caplog):
     desk = office()
     with monkeypatch.context() as broken:

@@ -7,7 +7,7 @@ from floodroute.operation.ledger import events
 from floodroute.operation.ledger.crews import CrewNote
 from floodroute.operation.ledger.people import CallDetails, Rescue
 from floodroute.operation.ledger.state import State
-from floodroute.operation.ledger.tours import Stop
+from floodroute.operation.ledger.tours import Party, Stop
 from floodroute.output.records import Record
 
 Told = tuple[str, str, Record]  # the type of an event as the outside knows it, a sentence about it, and its facts
@@ -127,9 +127,9 @@ def note_told(body: events.CrewNoted, state: State) -> Told:
     return "report_waiting", sentences(note_text(note, state), say("That waits for a dispatcher."), note.refusal), facts
 
 
-def stop_for_people_told(stop: Stop, crew: str, facts: Record) -> Told:
-    """Word a stop that was made, with the people whom its tick says got on or off."""
-    people = sum(party.people for party in stop.parties)
+def stop_for_people_told(stop: Stop, moved: list[Party] | None, crew: str, facts: Record) -> Told:
+    """Word a stop that was made, with those who were really `moved`, or else as its tick says."""
+    people = sum(party.people for party in (moved if moved and stop.alighting else stop.parties))
     planned = sum(party.planned or party.people for party in stop.parties)
     values = {"name": stop.place.label, "people": people_text(people), "crew": crew}
     as_planned = say("Planned: {goods}.", goods=people_text(planned)) if planned != people else ""

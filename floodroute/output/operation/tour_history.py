@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from floodroute.messages.message import joined, say, sentences
 from floodroute.messages.notices import some_of
 from floodroute.operation.ledger.cargo import by_item
+from floodroute.operation.ledger.census import census_of
 from floodroute.operation.ledger.events import TourChanged
 from floodroute.operation.ledger.state import State
 from floodroute.operation.ledger.tours import Status, Stop, Tour
@@ -76,7 +77,9 @@ def change_told(body: TourChanged, state: State) -> Told:
             return "confirmed", say("{name} confirms the stop at {place}.", **values), facts | {"amount": None}
         return "arrived", say("{name} is at {place}.", **values), facts | {"amount": None}
     if len(stops) == 1 and stops[0].parties and stops[0].is_done:
-        return stop_for_people_told(stops[0], _crew(tour), facts)
+        is_still_so = at is not None and tour.stops[at : at + 1] == (stops[0],)
+        moved = census_of(state).moved.get((tour.id, at or 0)) if is_still_so else None
+        return stop_for_people_told(stops[0], moved, _crew(tour), facts)
     if tour.is_planned and len(stops) == 1:
         trip = ", ".join(filter(None, (facts["site"], goods_text(loads_record(stops)["loads"]), facts["driver"])))
     else:
