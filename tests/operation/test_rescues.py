@@ -414,6 +414,29 @@ def test_the_log_sets_down_only_those_who_got_on_although_the_phone_showed_more(
     assert counts(board(desk)[1]) == ["assigned", 1, 0, 0, 1]
 
 
+def test_a_crew_that_has_arrived_is_not_sent_away(office):
+    desk = office()
+    call(desk, 12)
+    tell(desk, "Bus")
+    bus = Phone(lambda: desk.client, "Bus")
+    desk.set_clock("08:10")
+    bus.tap("arrived", desk.now, bus.view["stops"][0])
+    bus.send()
+    call(desk, 21, priority="critical")
+    assert ahead(desk, "Bus")[0] == 1
+
+
+def test_plans_stay_as_they_are_while_nothing_happens(office):
+    rows = "node,people,priority\n31,4,\n14,4,high\n13,9,\n26,7,\n26,2,urgent\n22,3,\n33,12,\n34,2,low\n"
+    desk = office(fleet=BUS + CAR + BOAT + "Coach,Hall,bus,,20,\n", calls=rows)
+    for name in ("Bus", "Car", "Boat", "Coach"):
+        tell(desk, name)
+    seq = desk.last_seq()
+    for _ in range(9):
+        desk.now += 60
+        assert desk.last_seq() == seq
+
+
 def test_calls_are_taken_and_flagged_even_if_planning_fails(office, monkeypatch, caplog):
     desk = office()
     with monkeypatch.context() as broken:

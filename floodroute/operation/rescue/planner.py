@@ -25,6 +25,7 @@ from floodroute.operation.ledger.vehicles import Sighting
 from floodroute.operation.rescue import prospects
 from floodroute.operation.rescue.evacuees import new_evacuees
 from floodroute.operation.rescue.groups import Group, groups_of
+from floodroute.operation.rescue.loads import Loads
 from floodroute.operation.rescue.prospects import Help, Prospects
 from floodroute.operation.rescue.queues import LONGEST_STOP_S, Queued, Queues
 from floodroute.operation.rescue.reach import Reach
@@ -172,7 +173,8 @@ class RescuePlanner:
             with_room = [
                 door for door, each in zip(reach.doors, shelters, strict=True) if census.occupancy(each).free != 0
             ]
-            queues = Queues(state, rescuers, groups, reach, with_room or reach.doors, self._stop_s)
+            loads = Loads(rescuers, groups, reach)
+            queues = Queues(state, rescuers, loads, reach, with_room or reach.doors, self._stop_s)
             if not queues.stranded:
                 break
             stranded += queues.stranded
@@ -188,8 +190,8 @@ class RescuePlanner:
         for each in (each.pick_up for own in queued for each in own):
             planned[each.number] += each.people
         for number, group in enumerate(groups):
-            if planned[number] + queues.for_later[number] < group.people:
-                able = queues.could_reach(number)
+            if planned[number] + loads.for_later[number] < group.people:
+                able = loads.could_reach(number)
                 lacks_room = any(left and each in able for each, left in zip(rescuers, trips.without_room, strict=True))
                 why = prospects.why_not_reached(group, rescuers, able, ways.given.now)
                 reasons[group.rescue.id] = prospects.NO_ROOM if lacks_room else why
@@ -197,7 +199,7 @@ class RescuePlanner:
             help=_help_of(rescuers, queued),
             reasons=reasons,
             waters=_waters(state, ways),
-            for_later={each.rescue.id: left for each, left in zip(groups, queues.for_later, strict=True) if left},
+            for_later={each.rescue.id: left for each, left in zip(groups, loads.for_later, strict=True) if left},
             stranded=[each.vehicle.id for each in stranded],
             without_room={
                 each.vehicle.id: left for each, left in zip(rescuers, trips.without_room, strict=True) if left

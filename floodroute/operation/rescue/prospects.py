@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from floodroute.messages.message import say
 from floodroute.operation.rescue.groups import Group
-from floodroute.operation.rescue.queues import ROOMS
+from floodroute.operation.rescue.loads import ROOMS
 from floodroute.operation.rescue.standing import Rescuer
 from floodroute.operation.rescue.ways import WaterAt
 

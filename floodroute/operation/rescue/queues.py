@@ -5,11 +5,10 @@ from collections.abc import Hashable, Sequence
 from itertools import accumulate, groupby, pairwise
 from math import inf
 from operator import attrgetter
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
-from floodroute.arrays import Floats
 from floodroute.evacuation.fetching import BOARDING_S
 from floodroute.evacuation.needs import Need
 from floodroute.fleet.rescue.search.costing import cost_of
@@ -18,19 +17,18 @@ from floodroute.fleet.rescue.search.records import NOBODY, PICK_UP, VEHICLE, Mod
 from floodroute.fleet.vehicle import Boat
 from floodroute.operation.ledger.people import Rescue, RoomNeeded
 from floodroute.operation.ledger.state import State
-from floodroute.operation.rescue.groups import Group, urgency_of
+from floodroute.operation.rescue.groups import urgency_of
+from floodroute.operation.rescue.loads import ROOMS, Loads, PickUp
 from floodroute.operation.rescue.reach import Reach
 from floodroute.operation.rescue.standing import Rescuer
 from floodroute.operation.rescue.ways import HORIZONS_S
 
-ROOMS: tuple[RoomNeeded, ...] = get_args(RoomNeeded)
 LONGEST_STOP_S = 300.0  # besides the boarding; these times are our assumptions
 A_PERSON_S: dict[RoomNeeded, float] = {
     "seat": 15.0,
     "wheelchair": BOARDING_S[Need.WHEELCHAIR],
     "stretcher": BOARDING_S[Need.STRETCHER],
 }
-TAKEN_FROM_FOR_S = 1800.0  # a crew whose stop a dispatcher has cancelled does not get that call again so soon
 
 _A_RANK_COUNTS = 20.0  # times as much as the one below
 _MOST_RANKS = 8
@@ -38,25 +36,6 @@ _TWICE_AS_URGENT_S = 6 * 3600.0  # after waiting so long; a call never passes on
 _MOST_BY_WAITING = 4.0
 _ON_THE_SHORE_COUNTS = 0.7
 _LEAVING_GOODS_S = 1200.0
-_A_HOUSEHOLD = 8  # people, at most
-_MOST_PARTS = 12  # of a group, unless it fills more of the largest vehicle
-_MOST_PICK_UPS = 700  # but every group has one
-
-
-class PickUp(NamedTuple):
-    """Holds the part of a group that goes in one vehicle. `number` is the group's among those of the plan."""
-
-    group: Group
-    number: int
-    people: int
-    given_to: int = NOBODY
-    given_trip: int = 0
-    given_at: int = NOBODY  # the stop of the tour
-
-    @property
-    def key(self) -> Hashable:
-        """Return what makes it the same pick-up in a later plan."""
-        return self.group.rescue.id, self.group.place.spot, self.group.aboard, self.people
 
 
 class Queued(NamedTuple):
@@ -75,32 +54,27 @@ class Queues:
         self,
         state: State,
         rescuers: Sequence[Rescuer],
-        groups: Sequence[Group],
+        loads: Loads,
         reach: Reach,
         doors: Sequence[int],
         stop_s: float,
     ) -> None:
         self._state = state
         self._rescuers = rescuers
-        self._groups = groups
         self._reach = reach
         self._doors = doors
         self._now = reach.ways.given.now
         carried = (state.rescues[name] for each in rescuers for name in each.passengers)
-        urgencies = sorted({*(each.urgency for each in groups), *map(urgency_of, carried)})
+        urgencies = sorted({*(each.group.urgency for each in loads.pick_ups), *map(urgency_of, carried)})
         steps = (min(max(round(higher[0] - lower[0]), 1), 2) for lower, higher in pairwise(urgencies))
         self._rank_of = dict(zip(urgencies, accumulate(steps, initial=0), strict=False))
         self._top_rank = max(self._rank_of.values(), default=0)
-        places = np.array([each.row.places for each in rescuers], np.int64).reshape(-1, len(ROOMS))
-        self._rooms = places[:, [ROOMS.index(group.rescue.details.needs) for group in groups]]
-        self._passages_s = self._passages()
-        self.for_later = [0] * len(groups)  # the people who come after more trips than one plan holds
-        self._pick_ups = self._divided()
+        self._pick_ups = loads.pick_ups
         numbers = [each.number for each in self._pick_ups]
         self._model = Model(
             pick_ups=np.array(list(map(self._pick_up_record, self._pick_ups)), PICK_UP),
             vehicles=self._vehicle_records(),
-            crossing_s=np.ascontiguousarray(self._passages_s[:, numbers]),
+            crossing_s=np.ascontiguousarray(loads.passages_s[:, numbers]),
             drive_s=reach.drive_s,
             nearest_shelter=reach.nearest_of(doors),
             afloat_m=reach.afloat_m,
@@ -126,82 +100,6 @@ class Queues:
             for rescuer, own in zip(self._rescuers, queues, strict=True)
         }
         return queues
-
-    def could_reach(self, group: int) -> list[Rescuer]:
-        """List the rescuers that have a way to a group and room of its kind, whatever their hours."""
-        return [each for each, seconds in zip(self._rescuers, self._passages_s[:, group], strict=True) if seconds < inf]
-
-    def _passages(self) -> Floats:
-        """Tabulate by rescuer and group: 0 by road, the seconds of a boat's crossing, or infinity if it may not go."""
-        of_its_kind: dict[object, Floats] = {}
-        passages_s = np.empty(self._rooms.shape)
-        for number, rescuer in enumerate(self._rescuers):
-            if rescuer.row.vehicle not in of_its_kind:
-                of_its_kind[rescuer.row.vehicle] = self._passages_of(rescuer)
-            passages_s[number] = of_its_kind[rescuer.row.vehicle]
-        passages_s[self._rooms == 0] = inf
-        barred: defaultdict[str, list[str]] = defaultdict(list)
-        for vehicle, rescue in self._reach.ways.barred:
-            barred[rescue].append(vehicle)
-        for at, group in enumerate(self._groups):
-            taken_from = [name for name, when in group.rescue.taken_from if self._now < when + TAKEN_FROM_FOR_S]
-            for name in (*taken_from, *barred[group.rescue.id]):
-                passages_s[[each.vehicle.id == name for each in self._rescuers], at] = inf
-        return passages_s
-
-    def _passages_of(self, rescuer: Rescuer) -> Floats:
-        reach = self._reach
-        vehicle = rescuer.row.vehicle
-        if not isinstance(vehicle, Boat):
-            to_the_doors_s = reach.drive_s[reach.profile_of(rescuer), 0][np.ix_(reach.sites, reach.doors)]
-            return np.where(np.isfinite(to_the_doors_s).any(axis=1), 0.0, inf)
-        passages_s = np.array([reach.crossing_s(vehicle, site) for site in reach.sites])
-        for at, (group, site) in enumerate(zip(self._groups, reach.sites, strict=True)):
-            if group.is_on_the_shore and (group.landed_by or reach.is_joined_by_road(site)):  # it is for a bus
-                passages_s[at] = inf
-        return passages_s
-
-    @staticmethod
-    def _room_in(rescuer: Rescuer, group: Group) -> int:
-        return rescuer.row.places[ROOMS.index(group.rescue.details.needs)]
-
-    def _divided(self) -> list[PickUp]:
-        """Take from the groups what crews have been given, and divide the rest into loads."""
-        left = [group.people for group in self._groups]
-        numbers_of: dict[str, list[int]] = {}
-        for number, group in enumerate(self._groups):
-            numbers_of.setdefault(group.rescue.id, []).append(number)
-        pick_ups = []
-        first_there = sorted(
-            enumerate(self._rescuers), key=lambda pair: (not pair[1].keeps_its_stop, pair[1].next_arrival)
-        )
-        for owner, rescuer in first_there:
-            trip = 0
-            for at, stop in zip(rescuer.ahead, rescuer.stops_ahead, strict=True):
-                trip += bool(
-                    stop.alighting and not stop.keeps_others and (trip or rescuer.passengers or at != rescuer.ahead[0])
-                )
-                for party in stop.boarding:
-                    lacking = party.people
-                    for number in (
-                        own for own in numbers_of.get(party.rescue, ()) if self._groups[own].is_meant_by(stop, party)
-                    ):
-                        people = min(lacking, left[number], self._room_in(rescuer, self._groups[number]))
-                        if people:
-                            pick_ups.append(PickUp(self._groups[number], number, people, owner, trip, at))
-                        lacking -= people
-                        left[number] -= people
-        spare = _MOST_PICK_UPS - len(pick_ups) - len(self._groups)
-        for number, (group, people) in enumerate(zip(self._groups, left, strict=True)):
-            sizes = sorted(self._rooms[self._passages_s[:, number] < inf, number].tolist()) if people else []
-            if sizes:
-                size = _size_of_a_part(people, sizes)
-                parts = [min(size, people - first) for first in range(0, people, size)]
-                count = min(len(parts), max(_MOST_PARTS, 2 * len(sizes)), 1 + max(spare, 0))
-                spare -= count - 1
-                pick_ups += [PickUp(group, number, part) for part in parts[:count]]
-                self.for_later[number] = sum(parts[count:])
-        return pick_ups
 
     def _weight_of(self, rescue: Rescue, people: int) -> float:
         below_the_top = min(self._top_rank - self._rank_of[urgency_of(rescue)], _MOST_RANKS)
@@ -334,14 +232,6 @@ class Queues:
         schedule.costs[number] = cost
         schedule.vehicle_of[pick_up] = number
         return True
-
-
-def _size_of_a_part(people: int, sizes: Sequence[int]) -> int:
-    """Keep a household whole if any vehicle takes it. Divide a crowd to fit half of the vehicles' `sizes`."""
-    if people <= min(_A_HOUSEHOLD, sizes[-1]):
-        return people
-    larger_half = sizes[len(sizes) // 2 :]
-    return next((each for each in larger_half if people <= each * _MOST_PARTS), sizes[-1])
 
 
 def is_afloat(rescuer: Rescuer, place: int, reach: Reach) -> bool:
