@@ -37,7 +37,7 @@ def english_left(text, lang):
     translated = [*own.singulars.values(), *(form for forms in own.plurals.values() for form in forms)]
     names = re.findall(r">([A-Z][^<]*)</data>", (DEMO / "city.graphml").read_text("utf-8"))
     names += re.findall(r"(?:^|,)([A-Z][^,\n]*)", "".join(map(Path.read_text, DEMO.glob("*.csv"))), re.MULTILINE)
-    text = re.sub(r"(?<=\d l) water|\bfood\b", " ", text)  # the demo's own items
+    text = re.sub(r"(?<=\d l) water|\bfood\b|\bcontact:", " ", text)  # the demo's own items, and a header
     for name in sorted(set(names), key=len, reverse=True):
         text = text.replace(name, " ")
     english = words_of(" ".join(form for forms in messages() for form in forms))

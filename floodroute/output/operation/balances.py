@@ -48,7 +48,7 @@ class _Rows:
         for vehicle in (each for each in state.fleet if not state.tour_under_way(each.id)):
             for goods in state.cargo_of(vehicle.id):
                 amount = amount_text(goods.amount, goods.unit)
-                text = say("{amount} is on board {name}, which has no tour.", amount=amount, name=vehicle.name)
+                text = say("{amount} is on board of {name}, which has no tour.", amount=amount, name=vehicle.name)
                 self._standing[goods.depot or goods.landed_for, item_key(goods.item)].append(text)
 
     @cached_property
