@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import platform
-import resource
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -64,6 +63,8 @@ def peak_mb() -> float:
     status = Path("/proc/self/status")
     if status.exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    import resource  # Windows lacks it, and the tests import this module there too
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 

@@ -45,5 +45,6 @@ def _link(file: Path, name: Path) -> None:
     for make in (name.symlink_to, name.hardlink_to):
         with suppress(OSError):  # Windows allows the first only to some users, and the second only on one drive
             make(file)
+        if name.exists():  # a system without links, such as Wine, may report success
             return
     shutil.copyfile(file, name)

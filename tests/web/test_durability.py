@@ -2,7 +2,7 @@
 
 import itertools
 import random
-import resource
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -96,8 +96,10 @@ def test_a_server_that_is_stopped_leaves_the_file_current():
     assert [each["id"] for each in filed()] == [name]
 
 
-@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux, to limit a running server's files")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux, to limit a running server's files")
 def test_a_full_disk_is_a_clear_refusal_and_loses_nothing():
+    import resource
+
     with server_process(*INPUTS) as (process, url):
         client = client_at(url)
         first = send(client).json()["id"]
