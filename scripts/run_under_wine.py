@@ -48,7 +48,9 @@ def prepared_python(work: Path) -> Path:
 
 def run_tests(wine: Wine, python: Path, notes: Path, arguments: list[str], timeout_s: float) -> bool:
     """Start pytest, and again after each test that hangs or crashes it. Say whether it came to the end."""
-    command = [wine.program, str(python), "-m", "pytest", "-p", "windows.journal", "-p", "no:cacheprovider"]
+    # The tests take UTF-8 for granted. Where floodroute itself does, the warning fails them: see pyproject.toml.
+    command = [wine.program, str(python), "-X", "utf8", "-X", "warn_default_encoding"]
+    command += ["-m", "pytest", "-p", "windows.journal", "-p", "no:cacheprovider"]
     command += ["-q", "-rN", "--tb=short", "--continue-on-collection-errors", f"--basetemp={_TEMPORARY_FOLDER}"]
     environment = wine.environment | {journal.VARIABLE: windows_path(notes)}
     while True:

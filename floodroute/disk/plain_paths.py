@@ -1,27 +1,51 @@
 """Some libraries cannot open every path, so they are given a plain one.
 
-pyogrio reads ! and ; as the syntax of a URI, and on Windows libosmium opens only ASCII names.
+pyogrio reads ! and ; as the syntax of a URI. On Windows, libosmium opens only ASCII names, and NetCDF's library only
+those that the computer's code page can spell.
 """
 
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+NETCDF_NAME_ENCODING = "mbcs" if sys.platform == "win32" else sys.getfilesystemencoding()
 
 
 def fit_for_gdal(path: str) -> bool:
     return not {"!", ";"} & set(path)
 
 
+def fit_for_netcdf(path: str) -> bool:
+    try:
+        path.encode(NETCDF_NAME_ENCODING)
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
 @contextmanager
 def plain_folder() -> Iterator[Path]:
     """Make a temporary folder with a plain name. The usual place has the user's name in it, which may not be plain."""
     places = [tempfile.gettempdir(), os.environ.get("PUBLIC", ""), os.environ.get("PROGRAMDATA", ""), "/tmp"]
-    plain = (place for place in places if place.isascii() and fit_for_gdal(place) and os.access(place, os.W_OK))
+    plain = (place for place in filter(None, places) if place.isascii() and fit_for_gdal(place) and _takes_folders(place))
     with tempfile.TemporaryDirectory(dir=next(plain, None), ignore_cleanup_errors=True) as folder:
         yield Path(folder)
+
+
+def _takes_folders(place: str) -> bool:
+    """Try it out. Windows calls every folder writable, and tempfile then tries new names there for hours."""
+    trial = Path(place, f"floodroute-{os.urandom(8).hex()}")
+    try:
+        trial.mkdir()
+    except OSError:
+        return False
+    with suppress(OSError):
+        trial.rmdir()
+    return True
 
 
 @contextmanager

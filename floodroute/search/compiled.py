@@ -1,6 +1,7 @@
 """Compilation of the inner loops, and the array types that they take."""
 
 import hashlib
+import os
 import pickle
 import warnings
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, NullCache
 from numpy.typing import NDArray
 
 Ints = NDArray[np.signedinteger[Any]]
@@ -47,6 +48,30 @@ def inlined_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+class _TriesOnce:
+    """Tests a folder for the cache with one file. Numba asks tempfile, which on Windows tries new names for hours."""
+
+    get_cache_path: Callable[[], str]
+
+    def ensure_cache_path(self) -> None:
+        folder = Path(self.get_cache_path())
+        folder.mkdir(parents=True, exist_ok=True)
+        trial = folder / f"trial-{os.urandom(8).hex()}"
+        trial.touch()
+        with suppress(OSError):  # a virus scanner may be holding it
+            trial.unlink()
+
+
+class _CacheFolders(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = tuple(
+        type(locator.__name__, (_TriesOnce, locator), {}) for locator in CompileResultCacheImpl._locator_classes
+    )
+
+
+class _FunctionCache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _CacheFolders
+
+
 class _Cache(NullCache):  # type: ignore[misc]
     """Replaces Numba's cache, which goes by the date of one file, so that after an upgrade kernels would call old code.
 
@@ -59,7 +84,7 @@ class _Cache(NullCache):  # type: ignore[misc]
     @cached_property
     def _files(self) -> Any:
         try:
-            files = FunctionCache(self._function)
+            files = _FunctionCache(self._function)
         except RuntimeError:  # Numba found no folder that it can write to
             return None
         stamp = _digest(Path(self._function.__code__.co_filename).parent), _digest(Path(__file__).parent)

@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Floats, Objects
+from floodroute.disk import plain_paths
 from floodroute.errors import InputError
 from floodroute.reading import limits
 from floodroute.reading.gridded.grid import Store, Window, decoded, flags_of
@@ -171,12 +172,13 @@ def of_xarray(name: Path, data: Any) -> Dataset:
 
 
 @contextmanager
-def _closed_in_turn(file: Any) -> Iterator[Any]:
+def _closed_in_turn(opened: AbstractContextManager[Any]) -> Iterator[Any]:
+    closing = ExitStack()
     try:
-        yield file
+        yield closing.enter_context(opened)
     finally:
         with HDF5:
-            file.close()
+            closing.close()
 
 
 def open_hdf5(path: Path) -> Any:
@@ -200,13 +202,16 @@ def check_self_contained(path: Path) -> None:
             raise InputError(f"{path} keeps {name!r} in another file, which is not opened. Save it as one file.")
 
 
-def _open_netcdf(path: Path) -> Any:
+@contextmanager
+def _open_netcdf(path: Path) -> Iterator[Any]:
     import netCDF4
 
-    with warnings.catch_warnings(action="ignore"):
-        file = netCDF4.Dataset(path.resolve())
-    file.set_auto_maskandscale(False)
-    return file
+    with plain_paths.under_a_plain_name(path, plain_paths.fit_for_netcdf, lambda path: [path]) as plain:
+        with warnings.catch_warnings(action="ignore"):
+            file = netCDF4.Dataset(plain, encoding=plain_paths.NETCDF_NAME_ENCODING)
+        with file:
+            file.set_auto_maskandscale(False)
+            yield file
 
 
 def _check_complete(path: Path) -> None:
