@@ -18,5 +18,5 @@ export default [
     // These scripts are joined into one scope.
     rules: { ...rules, "no-unused-vars": ["error", { vars: "local" }] },
   },
-  { files: ["floodroute/web/assets/crew/*.js"], rules },
+  { files: ["floodroute/web/assets/crew/*.js", "floodroute/web/assets/job/*.js"], rules },
 ];

@@ -1,6 +1,7 @@
 """The Python interface. It turns arguments into options, and asks the layers below."""
 
 from floodroute.api.check import Check
+from floodroute.api.job import JobFolder
 from floodroute.api.loading import Network, load_flood, load_network
 from floodroute.api.operation import Operation
 from floodroute.api.planner import Planner
@@ -15,6 +16,7 @@ __all__ = [
     "Dispatch",
     "Evacuation",
     "Flood",
+    "JobFolder",
     "Network",
     "Operation",
     "Overlay",

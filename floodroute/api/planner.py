@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from floodroute.api.check import Check
@@ -101,6 +102,13 @@ class Planner:
         self._inputs = on_disk(
             [*network.files, *(path for each in (flood, *floods) if each for path in each.files), *close]
         )
+
+    @classmethod
+    def _of(cls, router: Router, inputs: list[Path]) -> "Planner":
+        planner = cls.__new__(cls)
+        planner._prepared = router
+        planner._inputs = inputs
+        return planner
 
     @property
     def _router(self) -> Router:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from floodroute.errors import FloodrouteError
+from floodroute.options.columns import TABLE_OPTIONS
 from floodroute.options.declare import Declared, declared
 from floodroute.options.keywords import IN_PYTHON
 from floodroute.options.kinds import File, Source, Table
@@ -71,7 +72,7 @@ def _line_on(each: Declared) -> str:
 
 
 def _type_of(option: Declared) -> object:
-    if option.name in ("column", "where"):
+    if option.name in TABLE_OPTIONS:
         return _CHOICES
     own = _IN_PYTHON.get(option.type, option.type)
     return own | str | Sequence[str] | Mapping[File, own] if option.option.per_file else own  # type: ignore[valid-type]

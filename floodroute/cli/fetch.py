@@ -9,6 +9,7 @@ from floodroute.disk.files import check_outputs
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
 from floodroute.options.declare import Option
+from floodroute.options.servers import NOMINATIM_URL, OVERPASS_URL, NominatimUrl, OverpassUrl
 
 
 def fetch(
@@ -19,8 +20,8 @@ def fetch(
     major_roads: Annotated[bool, Option("Only secondary roads and above.")] = False,
     refresh: Annotated[bool, Option("Ignore cached replies.")] = False,
     timeout: Annotated[float, Option("The deadline for the download.", "SECONDS")] = 600.0,
-    overpass_url: Annotated[str, Option("The server of the roads.", "URL")] = "https://overpass-api.de/api",
-    nominatim_url: Annotated[str, Option("The server of names.", "URL")] = "https://nominatim.openstreetmap.org",
+    overpass_url: OverpassUrl = OVERPASS_URL,
+    nominatim_url: NominatimUrl = NOMINATIM_URL,
 ) -> None:
     """Download the drivable roads of a place, such as "Zhengzhou, China", from OpenStreetMap."""
     if bool(place) == bool(bbox):

@@ -13,6 +13,7 @@ _WATER = {
 }
 _ON_A_CITY = "--network city.osm.pbf --flood depth.tif"
 _OPENINGS: dict[str, tuple[str, dict[str, str]]] = {
+    "open": ("my-job", {}),
     "plan": (f'{_ON_A_CITY} --origin 34.75,113.62 --dest "Central Hospital" -k 5', _WATER),
     "dispatch": (f"{_ON_A_CITY} --supply depots.csv --demand sites.csv", _SITES | _WATER),
     "access": (
@@ -39,7 +40,7 @@ _OPENINGS: dict[str, tuple[str, dict[str, str]]] = {
     "fetch": ('"Zhengzhou, China" -o zhengzhou.osm.pbf', {}),
     "run": (
         "storms.toml -o results",
-        {"SCENARIO.toml": "version, [network] and [[floods]]; and [sites], [trip] or [access]"},
+        {"SCENARIO.toml": "version, [network] and [[floods]]; and [sites], [trip] or [access]. Or a job's folder"},
     ),
     "serve": (f"{_ON_A_CITY} --supply depots.csv --demand sites.csv", _SITES | _WATER),
     "log": ("--shipments shipments.geojson -o log.csv", {}),

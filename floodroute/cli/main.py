@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from floodroute.cli import analysis, evacuate, fetch, log, routing, run, serve
+from floodroute.cli import analysis, evacuate, fetch, log, open_job, routing, run, serve
 from floodroute.cli.console import BAD_INPUT, INTERRUPTED, tell
 from floodroute.cli.options import Command
 from floodroute.errors import FloodrouteError
@@ -25,7 +25,7 @@ _FUNCTIONS = (
     serve.serve,
     log.log,
 )
-COMMANDS = {function.__name__: function for function in _FUNCTIONS}
+COMMANDS = {"open": open_job.open_job} | {function.__name__: function for function in _FUNCTIONS}
 
 
 class _Commands(click.Group):
@@ -35,13 +35,16 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> Command | None:
-        return Command(COMMANDS[cmd_name]) if cmd_name in COMMANDS else None
+        return Command(COMMANDS[cmd_name], cmd_name) if cmd_name in COMMANDS else None
 
 
 @click.group(cls=_Commands, context_settings={"max_content_width": 120})
 @click.version_option(package_name="floodroute", message="floodroute %(version)s")
 def app() -> None:
-    """Alternative supply routes across a flooded city. Try: floodroute plan --origin 97 --dest 195"""
+    """Alternative supply routes across a flooded city.
+
+    Try: floodroute open my-job, or floodroute plan --origin 97 --dest 195
+    """
 
 
 def main() -> None:

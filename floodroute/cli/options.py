@@ -10,8 +10,9 @@ import click
 
 from floodroute.cli.console import Finished
 from floodroute.cli.help_text import columns_of, example_of
+from floodroute.cli.of_a_job import COMMANDS_WITH_A_JOB, JOB, arguments_of
 from floodroute.cli.results import telling_of_old_files
-from floodroute.options.columns import SharedByFiles, TableOptions
+from floodroute.options.columns import TABLE_OPTIONS, SharedByFiles, TableOptions
 from floodroute.options.declare import Declared, Option, declared
 from floodroute.options.kinds import Usual
 from floodroute.options.per_file import check_choices, from_flags
@@ -42,37 +43,47 @@ class Command(click.Command):
     A group's default, if it has one, gives its flags theirs. A flag that several groups declare serves them all.
     """
 
-    def __init__(self, function: Callable[..., None]) -> None:
+    def __init__(self, function: Callable[..., None], name: str | None = None) -> None:
         self._function = function
+        self._name = name or function.__name__
         self._arguments = {name: _declared(each) for name, each in inspect.signature(function).parameters.items()}
         self._options = {each.key: each for own in self._arguments.values() for each in _all_options(own)}
+        if self._name in COMMANDS_WITH_A_JOB:
+            self._options = {JOB.key: JOB} | self._options
         super().__init__(
-            function.__name__,
+            self._name,
             callback=self._run,
             params=list(map(_parameter, self._options.values())),
             help=function.__doc__,
         )
 
     def _run(self, **values: Any) -> None:
-        with telling_of_old_files(self._function.__name__, values):
+        with telling_of_old_files(self._name, values):
             try:
                 self._call(values)
             except Finished as finished:
                 finished.last_words()
 
     def _call(self, values: dict[str, Any]) -> None:
+        of_the_job = (
+            arguments_of(values["job"], self._name, set(filter(_is_given, values))) if values.get("job") else {}
+        )
         if "column" in values:
             named = [each for value in values.values() for each in (value if isinstance(value, tuple) else [value])]
+            named += [each for value in of_the_job.values() for each in _values_in(value)]
             files = [each for each in named if isinstance(each, Path)]
-            check_choices(TableOptions(column=values["column"], where=values["where"]), files)
-            values |= {name: SharedByFiles(values[name]) for name in ("column", "where")}
-        self._function(**{name: _value(own, values) for name, own in self._arguments.items()})
+            check_choices(TableOptions(**{name: values[name] for name in TABLE_OPTIONS}), files)
+            values |= {name: SharedByFiles(values[name]) for name in TABLE_OPTIONS}
+        arguments = {name: _value(own, values) for name, own in self._arguments.items() if name not in of_the_job}
+        for name in of_the_job.keys() & self._arguments.keys():
+            arguments[name] = _over(of_the_job[name], self._arguments[name], values)
+        self._function(**arguments)
 
     def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_help_text(ctx, formatter)
         with formatter.section("Example"):
-            formatter.write(f"  {example_of(self._function.__name__)}\n")
-        if columns := columns_of(self._function.__name__):
+            formatter.write(f"  {example_of(self._name)}\n")
+        if columns := columns_of(self._name):
             with formatter.section("What its files need"):
                 formatter.write_dl(columns)
 
@@ -135,9 +146,34 @@ def _value(own: Any, values: dict[str, Any]) -> Any:
     value = values[own.key]
     if own.type is bool:
         return value != own.default  # the flag of an option that is on by default turns it off
-    is_as_usual = click.get_current_context().get_parameter_source(own.key) is click.core.ParameterSource.DEFAULT
-    if value is None or value == () or (is_as_usual and isinstance(own.default, Usual)):
+    if value is None or value == () or (not _is_given(own.key) and isinstance(own.default, Usual)):
         return own.default
     if own.option.per_file:
         return from_flags(own, list(value))
     return own.option.from_text(value) if own.option.from_text else value
+
+
+def _is_given(key: str) -> bool:
+    return click.get_current_context().get_parameter_source(key) is not click.core.ParameterSource.DEFAULT
+
+
+def _over(of_the_job: Any, own: Any, values: dict[str, Any]) -> Any:
+    """Lay the flags that were given over a job's options. Closures, and choices for single files, add to the job's."""
+    if not isinstance(own, Declared):
+        parts = _parts(own).items()
+        return type(own)(**{name: _over(getattr(of_the_job, name), part, values) for name, part in parts})
+    if not _is_given(own.key):
+        return of_the_job
+    value = _value(own, values)
+    if own.name == "close":
+        return [*of_the_job, *value]
+    return SharedByFiles([*of_the_job, *value]) if isinstance(of_the_job, SharedByFiles) else value
+
+
+def _values_in(value: Any) -> Iterator[Any]:
+    if is_dataclass(value):
+        value = [getattr(value, each.name) for each in fields(value)]
+    if isinstance(value, list | tuple):
+        yield from (each for part in value for each in _values_in(part))
+    else:
+        yield value

@@ -19,6 +19,7 @@ from floodroute.options.declare import Option
 from floodroute.options.inputs import FleetOptions, RescueOptions, SiteOptions
 from floodroute.options.maps import MapOptions
 from floodroute.options.routing import SearchOptions, Situation
+from floodroute.options.servers import ListeningOptions
 
 if TYPE_CHECKING:
     from floodroute.scenarios.input_reader import InputReader
@@ -26,13 +27,8 @@ if TYPE_CHECKING:
 
 def serve(
     *,
-    host: Annotated[str, Option("Any but loopback needs a token.", "ADDRESS")] = "127.0.0.1",
     port: Annotated[int, Option("0 takes a free one.", "N")] = 8000,
-    token: Annotated[str | None, Option("What users must present.", "SECRET", variable="FLOODROUTE_TOKEN")] = None,
-    allow_host: Annotated[Sequence[str], Option("A name that this server goes by. Repeatable.", "NAME")] = (),
-    public_url: Annotated[str | None, Option("The address by which crews' phones reach this server.", "URL")] = None,
-    tls_cert: Annotated[Path | None, Option("Speak https with this certificate, in PEM.", "FILE")] = None,
-    tls_key: Annotated[Path | None, Option("The certificate's private key, in PEM.", "FILE")] = None,
+    listening: ListeningOptions,
     closures: Annotated[Path, Option("The .geojson file that keeps closures.", "FILE")] = Path("closures.geojson"),
     shipments: Annotated[
         Path | None,
@@ -51,8 +47,6 @@ def serve(
     check: OnlyCheck = False,
 ) -> None:
     """Serve a live map on which a dispatcher plans by clicking, closes roads, and sends shipments and rescues."""
-    if not 0 <= port <= 65535:
-        raise InputError(f"--port must be from 0 to 65535, not {port}.")
     with working():
         from floodroute.operation.clock import Clock
         from floodroute.operation.folder import shipments_beside
@@ -67,20 +61,16 @@ def serve(
         read_everything = partial(_read_everything, situation, closures, files, listed, asked, people)
         if check:
             stop_if_asked(check, read_everything(), situation.at, search.max_snap)
-        try:
-            from floodroute.web import guard, server
-            from floodroute.web.app import create_app
-            from floodroute.web.live_operation import LiveOperation
-            from floodroute.web.live_state import LiveState
-            from floodroute.web.phone_address import PhoneAddress
-        except ModuleNotFoundError as error:
-            raise InputError(
-                f'serve needs {error.name}. Install floodroute with its extra: pip install ".[serve]"'
-            ) from error
+        from floodroute.web import guard, server
+        from floodroute.web.app import create_app
+        from floodroute.web.live_operation import LiveOperation
+        from floodroute.web.live_state import LiveState
+        from floodroute.web.phone_address import PhoneAddress
 
-        admission = guard.Admission.for_address(host, token, list(allow_host), public_url)
-        certificate = server.Certificate.checked(tls_cert, tls_key)
-        listener = server.listen(host, port)
+        admission = guard.Admission.of(listening)
+        certificate = server.Certificate.checked(listening.tls_cert, listening.tls_key)
+        public_url = listening.public_url
+        listener = server.listen(listening.host, port)
         try:
             live = LiveState(situation, closures, search, Clock(clock, situation.at))
             operation = LiveOperation(live, shipments or shipments_beside(closures), files, listed, asked, people)

@@ -26,6 +26,7 @@ from floodroute.messages.message import Message, phrase, say
 from floodroute.messages.notices import Notices
 from floodroute.messages.problems import Problems
 from floodroute.network.model import Network
+from floodroute.options.columns import TABLE_OPTIONS
 from floodroute.options.declare import declared
 from floodroute.options.inputs import FloodOptions
 from floodroute.options.per_file import check_scopes, for_file, refuse_choices, split_scope
@@ -37,7 +38,7 @@ from floodroute.reading.tables.leftovers import naming_what_is_unread
 from floodroute.reading.tables.table import Table, skip_rejected
 
 _MOST_STEPS_LISTED = 5
-_FOR_ANY_FILE = ("encoding", "strict", "column", "where")
+_FOR_ANY_FILE = ("encoding", "strict", *TABLE_OPTIONS)
 
 
 class Floods(NamedTuple):

@@ -31,7 +31,7 @@ class Figure(str):
 
 def as_flag(key: str, value: str) -> str:
     """Name an option as the command line does."""
-    if key in ("column", "where") and re.search(r"[\s()&;|<>'*?!#]", value):
+    if key in ("column", "where", "worksheet", "column_unit", "row_place") and re.search(r"[\s()&;|<>'*?!#]", value):
         value = f'"{value}"'  # headers have spaces, and every shell takes double quotes
     return f"{'-' if key in ('k', 'o') else '--'}{key.replace('_', '-')} {value}".strip()
 

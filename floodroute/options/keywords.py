@@ -5,6 +5,7 @@ import re
 
 from floodroute.messages.message import Wording
 from floodroute.options import inputs, routing
+from floodroute.options.columns import TABLE_OPTIONS
 from floodroute.options.declare import declared
 
 _OF_THE_PLANNER = (routing.VehicleOptions, routing.RoadRules, inputs.ClosureOptions)
@@ -18,7 +19,7 @@ _OWNERS = {
     **{each.key: "Planner" for group in _OF_THE_PLANNER for each in declared(group)},
     **dict.fromkeys(("network_crs", "network_layer"), "load_network"),
     **dict.fromkeys(("flood_crs", "flood_layer", "flood_times"), "load_flood"),
-    **dict.fromkeys(("column", "where", "encoding", "strict"), ""),
+    **dict.fromkeys((*TABLE_OPTIONS, "encoding", "strict"), ""),
 }
 _CALLS = {
     "network": "`load_network`",

@@ -64,7 +64,8 @@ def from_flags(each: Declared, texts: list[str]) -> list[Any]:
 def check_scopes(options: Any, files: Sequence[Path], *, only: str | None = None, without: str | None = None) -> None:
     """Refuse an option for a file that is not there: the file that was meant would be read without it."""
     for each in declared(options):
-        if each.option.per_file and each.name != without and only in (None, each.name):
+        is_checked = isinstance(each.default, SharedByFiles)
+        if each.option.per_file and each.name != without and only in (None, each.name) and not is_checked:
             for scope, _ in _entries(each):
                 if scope and not any(_matches(scope, path) for path in files):
                     raise _not_among(each.key, scope, files)

@@ -16,9 +16,11 @@ from floodroute.messages.problems import Problems
 from floodroute.options.columns import Choice, TableOptions
 from floodroute.options.per_file import choices_for
 from floodroute.reading.formats.features import read_forgivingly
+from floodroute.reading.list_forms import without_examples
 from floodroute.reading.reviews import without_rejected_forms
 from floodroute.reading.sheet_choice import may_be_for, sheets_for
 from floodroute.reading.tables import care_roles, choosing, fleet_roles, roles, water_roles
+from floodroute.reading.tables.given_places import with_given_places
 from floodroute.reading.tables.headers import header_key, is_hxl
 from floodroute.reading.tables.positions import names_a_position
 from floodroute.reading.tables.reading import keep_readings
@@ -26,8 +28,9 @@ from floodroute.reading.tables.role import ColumnRole
 from floodroute.reading.tables.table import Table
 from floodroute.reading.values.cells import as_id, folded
 
-_SEVERAL_COLUMNS = (roles.CONTACT.name, roles.NOTE.name, roles.ITEM.name, roles.IGNORE.name)
+ROLES_OF_SEVERAL_COLUMNS = (roles.CONTACT.name, roles.NOTE.name, roles.ITEM.name, roles.IGNORE.name)
 _LISTS = ("supply", "demand", "people", "shelters", "exits", "facilities", "rescues")  # as the options call them
+_KINDS_OF_LIST = (*_LISTS, "fleet", "water", "closures", "origins", "destinations")
 _ALL_ROLES = (
     *(*roles.OF_SITES, *care_roles.OF_EVACUEES, *care_roles.OF_DESTINATIONS, *roles.OF_CLOSURES),
     *(*water_roles.OF_WATER, *fleet_roles.OF_A_FLEET, *care_roles.BESIDES_SEATS),
@@ -68,22 +71,53 @@ def read_list(
         strength = max(2 * bool(keys & (told | by_id)), names_a_position(keys), by_name) + len(keys & told)
         return strength or (what == "water" and water_roles.heads_gauges(keys))  # which name a station, and no place
 
-    is_wanted = partial(may_be_for, what)
+    worksheets = _worksheets_for(what, choices)
     tables = read_forgivingly(
-        path, notices, is_header=is_header, kinds=kinds, layer=layer, encoding=encoding, is_wanted_sheet=is_wanted
+        path,
+        notices,
+        is_header=is_header,
+        kinds=kinds,
+        layer=layer,
+        encoding=encoding,
+        is_wanted_sheet=partial(may_be_for, what),
+        worksheets=worksheets,
     )
-    tables = [replace(_with_tags(table), roles=tuple(known)) for table in tables]
+    tables = [replace(without_examples(_with_tags(table), notices), roles=tuple(known)) for table in tables]
     is_a_workbook = path.suffix.lower().startswith(".xls")
     problems = Problems()
-    for choice in choices:
+    for choice in (each for each in choices if each.option in ("column", "where", "column_unit")):
+        meant = [at for at, table in enumerate(tables) if choice.is_for(table.worksheet)]
+        if not meant:
+            continue
         with problems.noted():
-            tables = _obeying(choice, tables, known, notices, may_hold_others=is_a_workbook)
-    problems.refuse()
-    also_serves = [name for name in _LISTS if name != what and getattr(options, name, None) == path]
-    tables = sheets_for(what, tables, also_serves, notices)
+            obeying = _obeying(choice, [tables[at] for at in meant], known, notices, may_hold_others=is_a_workbook)
+            for at, table in zip(meant, obeying, strict=True):
+                tables[at] = table
+    if problems:
+        keep_readings(tables)
+        problems.refuse()
+    if not worksheets:
+        also_serves = [name for name in _LISTS if name != what and getattr(options, name, None) == path]
+        tables = sheets_for(what, tables, also_serves, notices)
+    placings = [each for each in choices if each.option == "row_place"]
+    tables = [with_given_places(table, placings, notices) for table in tables]
     tables = [without_rejected_forms(table, notices, is_of_water=what in ("water", "closures")) for table in tables]
     keep_readings(tables)
     return tables
+
+
+def _worksheets_for(what: str, choices: Sequence[Choice]) -> list[str]:
+    """List the sheets that the user names for a kind of list."""
+    named = [each for each in choices if each.option == "worksheet"]
+    for each in (each for each in named if each.key not in _KINDS_OF_LIST):
+        raise InputError(
+            phrase(
+                "{option.worksheet} knows no list {kind}. It knows: {kinds}.",
+                kind=repr(each.key),
+                kinds=", ".join(_KINDS_OF_LIST),
+            )
+        )
+    return [each.value for each in named if each.key == what]
 
 
 def _with_tags(table: Table) -> Table:
@@ -106,7 +140,9 @@ def _obeying(
 
     One that names no file need not suit this kind of list, nor need one for a workbook that `may_hold_others`.
     """
-    role = _OTHER_NAMES.get(choice.key.lower(), choice.key.lower())
+    role = choice.key.lower()
+    if role not in (each.name for each in known):
+        role = _OTHER_NAMES.get(role, role)
     if choice.option == "column" and role not in (each.name for each in known):
         if (may_hold_others or not choice.scope) and role in (each.name for each in _ALL_ROLES):
             return tables
@@ -121,11 +157,11 @@ def _obeying(
     header = choice.value if choice.option == "column" else choice.key
     columns = [header and table.headed(header) for table in tables]
     if header and not any(columns) and any(table.columns for table in tables):
-        if choice.scope and may_hold_others and _is_in_another_sheet(tables[0], header):
+        if choice.scope and may_hold_others and not choice.sheet and _is_in_another_sheet(tables[0], header):
             return tables
         if choice.scope:
             raise _lacks(tables[0], header, choice)
-        if choice.option == "where" or role != roles.IGNORE.name:
+        if choice.option != "column" or role != roles.IGNORE.name:
             notices.warn(
                 "{file} has no column {column}, so {by} does nothing for it.",
                 file=tables[0].source,
@@ -135,6 +171,11 @@ def _obeying(
     if choice.option == "where":
         return [
             kept_rows(table, column, choice, notices) if column else table
+            for table, column in zip(tables, columns, strict=True)
+        ]
+    if choice.option == "column_unit":
+        return [
+            replace(table, told_units=table.told_units | {column: choice.value}) if column else table
             for table, column in zip(tables, columns, strict=True)
         ]
     return [
@@ -151,7 +192,7 @@ def _is_in_another_sheet(table: Table, header: str) -> bool:
 
 def _told(table: Table, role: str, column: str) -> Table:
     """Give a role to a column, or with "" to none."""
-    earlier = table.told.get(role, []) if role in _SEVERAL_COLUMNS else []
+    earlier = table.told.get(role, []) if role in ROLES_OF_SEVERAL_COLUMNS else []
     return replace(table, told=table.told | {role: [*earlier, column] if column else []})
 
 
@@ -182,12 +223,14 @@ def _comparable(cell: object) -> str:
 
 def as_chosen(table: Table, choices: Sequence[Choice], notices: Notices) -> Table:
     """Apply the user's choices to a table of roads, in which a role is any header that its reader knows."""
-    for choice in choices:
+    for choice in (each for each in choices if each.option in ("column", "where", "column_unit")):
         header = choice.value if choice.option == "column" else choice.key
         if (column := table.headed(header)) is None:
             raise _lacks(table, header, choice)
         if choice.option == "where":
             table = kept_rows(table, column, choice, notices)
+        elif choice.option == "column_unit":
+            table = replace(table, units=table.units | {column: choice.value})
         else:
             others = {
                 name: cells for name, cells in table.columns.items() if header_key(name) != header_key(choice.key)

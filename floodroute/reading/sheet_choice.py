@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables import care_roles, fleet_roles, roles, water_roles
@@ -94,6 +95,17 @@ def sheets_for(what: str, tables: list[Table], also_serves: Collection[str], not
                 sheets=some_of(both),
             )
     return meant
+
+
+def kind_of_list(table: Table, name: str) -> str | None:
+    """Say which list a table is, by its columns and the `name` of its sheet or file, if those tell."""
+    named = replace(table, sheet=name)
+    if _is_named_for_calls(named) and not _is_a_fleet(named):
+        return "rescues"
+    kind = _kind_for("demand", named) or kind_by_name(name)
+    if kind in (None, "origins", "destinations"):
+        return "water" if _may_hold_water(table) else None
+    return kind
 
 
 def _is_named_for_calls(table: Table) -> bool:

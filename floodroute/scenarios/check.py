@@ -28,6 +28,7 @@ class CheckedInput(NamedTuple):
     totals: dict[str, Any]
     tables: list[ListReading]
     problems: list[str]
+    notices: Notices
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,13 @@ def check_of(reader: InputReader, at: object, max_snap_m: float) -> InputCheck:
     notices = Notices()
     inputs = []
     for reading in reader.inputs:
-        summary, totals = _summary(reading, at, notices)
-        _note_what_it_says(reading.loaded, max_snap_m, reader, notices)
+        own = Notices()
+        summary, totals = _summary(reading, at, own)
+        _note_what_it_says(reading.loaded, max_snap_m, reader, own)
+        notices.include(own)
         if reading.files or reading.problems or reading.option not in ("flood", "close"):
             files = [path.name for path in reading.files]
-            inputs.append(CheckedInput(reading.option, files, summary, totals, reading.tables, reading.problems))
+            inputs.append(CheckedInput(reading.option, files, summary, totals, reading.tables, reading.problems, own))
     notices.include(reader.notices)
     return InputCheck(inputs, reader.problems.messages, notices)
 

@@ -49,6 +49,7 @@ from floodroute.reading.formats.text import read_text
 from floodroute.routing.vehicles import Vehicle
 
 FORMAT_VERSION = 1
+JOB_VERSION = 2
 MAX_CASES = 100_000
 SWEPT_KEYS = ("method", "h", "tiers")
 _SWEEP_EXAMPLES = {
@@ -57,6 +58,7 @@ _SWEEP_EXAMPLES = {
     "tiers": '[9, 6, 5] or ["fuzzy", [9, 6, 5], [0]]',
 }
 Item = TypeVar("Item")
+Whole = TypeVar("Whole", bound=BaseModel)
 
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
@@ -118,7 +120,7 @@ def _type_of(each: Declared) -> Any:
     return Annotated[plain, WrapValidator(plain_or_scoped)]
 
 
-def _keys_of(*groups: Any, required: Sequence[str] = (), without: Sequence[str] = ()) -> Callable[[Item], Item]:
+def keys_of(*groups: Any, required: Sequence[str] = (), without: Sequence[str] = ()) -> Callable[[Item], Item]:
     """Give a table the options of these groups as its keys."""
     keys: dict[str, Any] = {
         each.name: (_type_of(each), ... if each.name in required else each.default)
@@ -133,27 +135,27 @@ def _keys_of(*groups: Any, required: Sequence[str] = (), without: Sequence[str] 
     return extend
 
 
-@_keys_of(NetworkOptions, required=["file"])
+@keys_of(NetworkOptions, required=["file"])
 class NetworkSection(Section):
     pass
 
 
-@_keys_of(SiteOptions, FleetOptions, required=["supply", "demand"], without=["strict"])
+@keys_of(SiteOptions, FleetOptions, required=["supply", "demand"], without=["strict"])
 class SitesSection(Section):
     pass
 
 
-@_keys_of(AccessOptions, required=["people"], without=["strict"])
+@keys_of(AccessOptions, required=["people"], without=["strict"])
 class AccessSection(Section):
     pass
 
 
-@_keys_of(EvacuationOptions, FleetOptions, required=["people"], without=["strict"])
+@keys_of(EvacuationOptions, FleetOptions, required=["people"], without=["strict"])
 class EvacuationSection(Section):
     pass
 
 
-@_keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules, without=["strict", *SWEPT_KEYS])
+@keys_of(SearchOptions(k=DISPATCH_ROUTES), RoadRules, without=["strict", *SWEPT_KEYS])
 class SearchSection(Section):
     """Each of `method`, `h` and `tiers` is one value, or a list of values to sweep."""
 
@@ -190,7 +192,7 @@ class SearchSection(Section):
         return list(dict.fromkeys(plain))
 
 
-@_keys_of(FloodOptions, without=["strict"])
+@keys_of(FloodOptions, without=["strict"])
 class FloodSection(Section):
     name: str | None = None
 
@@ -200,7 +202,7 @@ class FloodSection(Section):
         return self.name or (files[0].stem if files else "dry")
 
 
-@_keys_of(VehicleOptions, without=["vehicle"])
+@keys_of(VehicleOptions, without=["vehicle"])
 class VehicleSection(Section):
     name: str
 
@@ -212,11 +214,16 @@ class VehicleSection(Section):
         return replace(Vehicle.of(options), name=self.name)
 
 
-@_keys_of(ViaOptions, without=["via"])
+@keys_of(ViaOptions, without=["via"])
 class TripSection(Section):
     origin: Text
     dest: Text
     via: list[Text] = []
+
+
+Vehicles = Several[
+    Annotated[VehicleSection, BeforeValidator(lambda value: {"name": value} if isinstance(value, str) else value)]
+]
 
 
 class FleetSection(Section):
@@ -235,13 +242,11 @@ class OutputsSection(Section):
     lang: Annotated[str, AfterValidator(language_code)] = "en"
 
 
-@_keys_of(ClosureOptions, without=["encoding"])
+@keys_of(ClosureOptions, without=["encoding"])
 class Scenario(Section):
     version: int
     check: bool = False
-    vehicles: Several[
-        Annotated[VehicleSection, BeforeValidator(lambda value: {"name": value} if isinstance(value, str) else value)]
-    ] = Field([VehicleSection(name="car")], min_length=1)
+    vehicles: Vehicles = Field([VehicleSection(name="car")], min_length=1)
     fleets: Several[
         Annotated[FleetSection, BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)]
     ] = []
@@ -267,8 +272,8 @@ class Scenario(Section):
         return [*([FleetSection.model_construct(file=own)] if own else []), *self.fleets]
 
 
-def load_scenario(path: Path) -> Scenario:
-    """Read a scenario file. Raises InputError, which lists every mistake in the file's keys and values."""
+def read_document(path: Path) -> dict[str, Any]:
+    """Read a scenario file of any version as plain TOML. Raises InputError."""
     limits.check_file(path, 1 << 22)
     text = read_text(path, None, guesses := Notices())
     if guesses.warnings:
@@ -279,15 +284,25 @@ def load_scenario(path: Path) -> Scenario:
         raise InputError(
             f"{path} is not valid TOML: {error}. Correct that; a Windows path needs 'single quotes' or forward slashes."
         ) from error
-    if isinstance(document.get("version"), int) and document["version"] != FORMAT_VERSION:
+    if isinstance(document.get("version"), int) and document["version"] not in (FORMAT_VERSION, JOB_VERSION):
         raise InputError(
-            f"{path} has version = {document['version']!r}, and this floodroute reads version {FORMAT_VERSION}. "
-            "Upgrade floodroute, or correct the number."
+            f"{path} has version = {document['version']!r}, and this floodroute reads version {FORMAT_VERSION}, "
+            f"and version {JOB_VERSION} for a job. Upgrade floodroute, or correct the number."
         )
+    return document
+
+
+def validated(model: type[Whole], document: dict[str, Any], path: Path) -> Whole:
+    """Check the keys and values of the file at `path`. Raises InputError, which lists every mistake."""
     try:
-        scenario = Scenario.model_validate(document, context={"folder": path.parent})
+        return model.model_validate(document, context={"folder": path.parent})
     except ValidationError as error:
-        raise InputError(f"{path}: {' '.join(_mistakes(error))}") from None
+        raise InputError(f"{path}: {' '.join(_mistakes(error, model))}") from None
+
+
+def load_scenario(path: Path) -> Scenario:
+    """Read a scenario file. Raises InputError, which lists every mistake in the file's keys and values."""
+    scenario = validated(Scenario, read_document(path), path)
     try:
         _check(scenario)
     except InputError as error:
@@ -335,18 +350,18 @@ def _check(scenario: Scenario) -> None:
     limits.check_count("the sweep", cases, "cases", MAX_CASES)
 
 
-def _mistakes(error: ValidationError) -> list[str]:
+def _mistakes(error: ValidationError, model: type[BaseModel]) -> list[str]:
     """List the mistakes with unknown keys first, since one mistyped key is usually why another is missing."""
     unknown, others, meant = [], [], set()
     for problem in error.errors()[:20]:
         *parents, key = problem["loc"]
         where = ".".join(str(part + 1 if isinstance(part, int) else part) for part in problem["loc"])
         if problem["type"] == "extra_forbidden":
-            known = _keys_at(parents)
+            known = _keys_at(parents, model)
             if likely := difflib.get_close_matches(str(key).lower(), known, 1):
                 meant.add((*parents, likely[0]))
                 unknown.append(f"Unknown key {where!r}: did you mean {likely[0]!r}?")
-            elif key in Scenario.model_fields:
+            elif key in model.model_fields:
                 unknown.append(f"Unknown key {where!r}: {key!r} belongs at the top, before the first [table].")
             else:
                 unknown.append(f"Unknown key {where!r}: the keys there are {', '.join(known)}.")
@@ -356,8 +371,8 @@ def _mistakes(error: ValidationError) -> list[str]:
     return unknown + [text for loc, text in others if loc not in meant]
 
 
-def _keys_at(parents: Sequence[str | int]) -> list[str]:
-    section: Any = Scenario.model_fields[str(parents[0])].annotation if parents else Scenario
+def _keys_at(parents: Sequence[str | int], model: type[BaseModel]) -> list[str]:
+    section: Any = model.model_fields[str(parents[0])].annotation if parents else model
     while not (isinstance(section, type) and issubclass(section, Section)):
         section = typing.get_args(section)[0]
     return list(section.model_fields)

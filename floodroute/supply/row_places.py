@@ -43,11 +43,15 @@ def locate_rows(
             raise ValueError("is not a node of the network")
         return node
 
-    nodes = table.parse(column, node_of, np.int64)
+    with table.sparing_given_places():
+        nodes = table.parse(column, node_of, np.int64)
+    nodes[table.has_a_given_place] = -1
     shapes = np.full(len(table), None) if shapes is None else shapes
     if by_namesakes:
         _place_by_namesakes(table, nodes, shapes, notices)
     loose = nodes < 0
+    if network.positions is not None and not loose.all():
+        table.located.append((table.rows[~loose], shapely.points(network.positions[nodes[~loose]])))
     waiting = loose & shapely.is_missing(shapes) & table.usable
     namings = namings_of(table, waiting, has_positions=has_shapes or column is not None)
     spots = find_spots(table, namings, network, notices)
@@ -122,11 +126,12 @@ def _place_by_namesakes(table: Table, nodes: Ints, shapes: Objects, notices: Not
     known: defaultdict[str, set[tuple[int, Any]]] = defaultdict(set)
     for at in np.flatnonzero(is_placed).tolist():
         known[names[at]].add((int(nodes[at]), shapes[at]))
-    is_bare = ~is_placed & table.usable & ~np.any(in_words, axis=0)
+    is_bare = ~is_placed & table.usable & ~table.has_a_given_place & ~np.any(in_words, axis=0)
     rows = [at for at in np.flatnonzero(is_bare).tolist() if names[at] and len(known[names[at]]) == 1]
     for at in rows:
         ((nodes[at], shapes[at]),) = known[names[at]]
     if rows:
+        table.located.append((table.rows[rows], shapes[rows]))
         notices.note(
             f"{len(rows):,} rows have only a name, and the place of the other rows of that name.", table.short_name
         )

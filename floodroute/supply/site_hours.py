@@ -104,7 +104,9 @@ def _stop_s(cell: object, table: Table) -> float:
         seconds = span.total_seconds() if isinstance(span, timedelta) else -1.0
     else:
         number, unit = number_and_unit(cell, table.style, small=True)
-        in_header = unit_named(choosing.column_for(table, roles.STOP_MINUTES) or "", {"h": 0, "hours": 0, "s": 0})
+        in_header = unit_named(
+            table.heading(choosing.column_for(table, roles.STOP_MINUTES) or ""), {"h": 0, "hours": 0, "s": 0}
+        )
         seconds = number * (seconds_in(unit or in_header or "min") or -1)
     if not 0 <= seconds <= _A_DAY_S:
         raise ValueError("is no length of a stop")

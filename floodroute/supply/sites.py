@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
-from itertools import compress
+from itertools import compress, product
 from pathlib import Path
 
 import numpy as np
@@ -201,6 +201,8 @@ def load_places(
     if role == "facilities":
         listed.keep_only(listed.are_in_service())
     listed.settle()
+    if role == "supply" and _take_the_stock(listed):
+        listed.merge_rows()
     listed.account_for_columns(*[roles.CAPACITY] * (role == "facilities"))
     listed.tell_back(counted(len(listed.nodes), "place"), {"places": len(listed.nodes)})
     places = listed.named_places(own_water=own_water)
@@ -208,6 +210,15 @@ def load_places(
         rows = zip(places, listed.given_names(), listed.nodes.tolist(), strict=True)
         places = [each if name or node < 0 else each._replace(name=str(network.ids[node])) for each, name, node in rows]
     return Sites.plain(str(path), places, listed.notices)
+
+
+def _take_the_stock(listed: PlaceList) -> bool:
+    """Account for the columns of a list of depots that has a row for each item, and tell whether it is one."""
+    of_stock = (roles.ITEM, roles.AMOUNT, roles.UNIT, roles.WEIGHT, roles.VOLUME)
+    with_items = [table for table in listed.tables if choosing.candidates(table, roles.ITEM)]
+    for table, role in product(with_items, of_stock):
+        choosing.columns_for(table, role)
+    return bool(with_items)
 
 
 def sites_at(places: Mapping[str, Where], role: str, network: Network, *, own_water: bool = False) -> Sites:

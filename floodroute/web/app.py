@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
+from starlette.types import Lifespan
 
 from floodroute.errors import ConflictError, FloodrouteError, InputError, NoRouteError, NotFoundError
 from floodroute.messages.message import message_of, phrase, sentences
@@ -39,6 +40,21 @@ def create_app(operation: LiveOperation, admission: Admission, look: MapOptions,
         with operation.running():
             yield
 
+    app = desk_app(operation, admission, look, told, lifespan=lifespan)
+    app.add_middleware(Guard, admission=admission)
+    return app
+
+
+def desk_app(
+    operation: LiveOperation,
+    admission: Admission,
+    look: MapOptions,
+    told: Collection[str],
+    *,
+    lifespan: Lifespan[FastAPI] | None = None,
+    is_of_a_job: bool = False,
+) -> FastAPI:
+    """Make the routes of a desk, which must stand behind a Guard."""
     if operation.live.options.k > MAX_K:
         raise InputError(phrase("A server gives at most {most} routes.[[ Lower {option.k}.]]", most=MAX_K))
     # The interactive docs would load their scripts from the internet.
@@ -50,11 +66,9 @@ def create_app(operation: LiveOperation, admission: Admission, look: MapOptions,
         responses=_REFUSALS,
         lifespan=lifespan,
     )
-    app.add_middleware(Guard, admission=admission)
-    app.add_exception_handler(FloodrouteError, _refuse)
-    app.add_exception_handler(RequestValidationError, _refuse)
+    answer_refusals(app)
     for routes in (
-        page_routes(operation, look, told),
+        page_routes(operation, look, told, is_of_a_job=is_of_a_job),
         desk_routes(operation, admission),
         planning_routes(operation, look),
         closure_routes(operation),
@@ -67,6 +81,11 @@ def create_app(operation: LiveOperation, admission: Admission, look: MapOptions,
     ):
         app.include_router(routes)
     return app
+
+
+def answer_refusals(app: FastAPI) -> None:
+    app.add_exception_handler(FloodrouteError, _refuse)
+    app.add_exception_handler(RequestValidationError, _refuse)
 
 
 def _refuse(request: Request, error: Exception) -> Response:

@@ -15,10 +15,12 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase
 from floodroute.operation.planning.offers import LONGEST_OFFER
+from floodroute.options.servers import ListeningOptions
 
 MAX_BODY_BYTES = 64 << 10
 MAX_CREW_BODY_BYTES = 16 << 10
 CREW_PATH = "/crew/"  # whose routes ask for a vehicle's own secret, and not for the token
+UPLOAD_PATH = "/page/job/upload"  # which bounds its body itself, as it writes that to disk
 _COOKIE = "floodroute_token"
 _HEADERS = [
     (b"x-content-type-options", b"nosniff"),
@@ -79,6 +81,10 @@ class Admission:
             public_url and public_url.rstrip("/"),
         )
 
+    @classmethod
+    def of(cls, options: ListeningOptions) -> "Admission":
+        return cls.for_address(options.host, options.token, list(options.allow_host), options.public_url)
+
     def answers_to(self, name: str) -> bool:
         """Tell whether to answer to a Host header.
 
@@ -100,8 +106,9 @@ def refusal(status: int, cause: str, code: str | None = None) -> Response:
 class Guard:
     """Checks Host, Origin and token, and bounds the body, before the application sees a request."""
 
-    def __init__(self, app: ASGIApp, admission: Admission) -> None:
+    def __init__(self, app: ASGIApp, admission: Admission, *, takes_uploads: bool = False) -> None:
         self.app = app
+        self.takes_uploads = takes_uploads
         self.admission = admission
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -120,6 +127,9 @@ class Guard:
         )  # a tour's offer holds all its routes
         most = MAX_CREW_BODY_BYTES if scope["path"].startswith(CREW_PATH) else most
         answer, body, more = self._answer(Request(scope)), b"", True
+        if answer is None and self.takes_uploads and scope["path"] == UPLOAD_PATH:
+            await self.app(scope, receive, send_with_headers)
+            return
         while answer is None and more:
             message = await receive()
             body, more = body + message.get("body", b""), message.get("more_body", False)

@@ -65,10 +65,14 @@ _ASSETS = (
         )
     ),
 )
+_JOB_BAR = (
+    '<link rel="stylesheet" href="page/job/assets/job/shared.css">'
+    '<script type="module" src="page/job/assets/job/desk_bar.js"></script>'
+)
 OPENING_SEARCH = {"k": 3, "method": "diverse"}
 
 
-def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str]) -> APIRouter:
+def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str], *, is_of_a_job: bool) -> APIRouter:
     routes, live, names = APIRouter(include_in_schema=False), operation.live, operation.dispatcher.names
 
     @cache
@@ -83,7 +87,8 @@ def page_routes(operation: LiveOperation, look: MapOptions, told: Collection[str
             "synthetic": operation.routers.own.notices.synthetic,
         }
         roads = roads_to_carry(live.network, np.empty(0, np.int64))
-        return map_page(live.network, roads, data, replace(look, lang=lang), _ASSETS).to_html()
+        page = map_page(live.network, roads, data, replace(look, lang=lang), _ASSETS)
+        return page._replace(head=page.head + _JOB_BAR).to_html() if is_of_a_job else page.to_html()
 
     @routes.get("/")
     def page(lang: Lang | None = None) -> HTMLResponse:

@@ -22,6 +22,8 @@ _OBJECTS_A_COLLECTION = 5000
 
 def listen(host: str, port: int) -> socket.socket:
     """Bound before the slow loading, so that a port in use is reported at once."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, not {port}.")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)  # so that asyncio turns Nagle off
     try:
@@ -80,6 +82,13 @@ class Certificate(NamedTuple):
         return cls(chain, key or chain)
 
 
+def address_of(listener: socket.socket, certificate: Certificate | None) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    scheme = "https" if certificate else "http"
+    return f"{scheme}://[{host}]:{port}/" if ":" in host else f"{scheme}://{host}:{port}/"
+
+
 def run(
     app: ASGIApp,
     listener: socket.socket,
@@ -90,10 +99,7 @@ def run(
     certificate: Certificate | None = None,
 ) -> None:
     listener.listen(128)
-    host, port = listener.getsockname()[:2]
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    scheme = "https" if certificate else "http"
-    url = f"{scheme}://[{host}]:{port}/" if ":" in host else f"{scheme}://{host}:{port}/"
+    url = address_of(listener, certificate)
     print(f"Serving on {url}" + " (add ?token=YOUR_TOKEN the first time)" * bool(admission.token), flush=True)
     if open_page:
         webbrowser.open(f"{url}?token={quote(admission.token)}" if admission.token else url)

@@ -1,5 +1,6 @@
 """Reads the list of a fleet's vehicles, and tells all its faults at once."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from floodroute.fleet.list_reading.columns import Columns, columns_of
 from floodroute.fleet.list_reading.crew import is_for_people_to_read
 from floodroute.fleet.list_reading.hours import read_hours
 from floodroute.fleet.list_reading.measures import read_capacities, read_measures
+from floodroute.fleet.list_reading.purposes import only_for_goods, only_for_people, serves_both
 from floodroute.fleet.list_reading.seats import MixedFleet, read_payloads_and_seats
 from floodroute.fleet.list_reading.service import read_in_service
 from floodroute.fleet.list_reading.shifts import with_shifts_joined
@@ -30,7 +32,7 @@ from floodroute.reading.tables.amounts import Amount, cubic_metres
 from floodroute.reading.tables.care_roles import BESIDES_SEATS
 from floodroute.reading.tables.guesses import warn_of_guesses, warn_of_passed_over
 from floodroute.reading.tables.leftovers import naming_what_is_unread, reading_of
-from floodroute.reading.tables.reading import tell_back
+from floodroute.reading.tables.reading import readings_kept, tell_back
 from floodroute.reading.tables.role import ColumnRole
 from floodroute.reading.tables.separators import style_of
 from floodroute.reading.tables.statuses import warn_of_remarks_that_restrict
@@ -46,8 +48,25 @@ def load_fleet(path: Path, options: ListOptions, mixed: MixedFleet | None = None
 
     A row that cannot be used is refused, since a plan without it would quietly deliver less.
     """
+    if mixed is not None or not _has_payloads_and_seats(path, options):
+        return _load(path, options, mixed)
+    whole = _load(path, options, MixedFleet(has_goods=True))
+    return only_for_people(whole) if isinstance(options, EvacuationOptions) else only_for_goods(whole)
+
+
+def _has_payloads_and_seats(path: Path, options: ListOptions) -> bool:
+    """Tell whether a list has a column for each, and so serves deliveries as well as evacuations."""
+    encoding = for_file(options, path).options.encoding
+    with suppress(InputError), readings_kept():  # the reading itself tells what is wrong
+        known = fleet_roles.OF_A_MIXED_FLEET
+        tables = read_list(path, known, options, Notices(), what="fleet", kinds=("Point",), encoding=encoding)
+        return any(map(serves_both, tables))
+    return False
+
+
+def _load(path: Path, options: ListOptions, mixed: MixedFleet | None) -> Fleet:
     notices = Notices()
-    is_seats = isinstance(options, EvacuationOptions)
+    is_seats = isinstance(options, EvacuationOptions) and mixed is None
     known = fleet_roles.OF_A_MIXED_FLEET if mixed else fleet_roles.OF_BUSES if is_seats else fleet_roles.OF_A_FLEET
     capacity = fleet_roles.SEATS if is_seats else fleet_roles.PAYLOAD
     encoding = for_file(options, path).options.encoding

@@ -147,7 +147,7 @@ class Rasters:
         bands = read_bands(
             path, wanted, self._layer_for(path, asked), CrsOption(options.crs, option_name("flood_crs")), self.notices
         )
-        water, moving = self._sorted(path, [(band, _evidence(path, band, asked)) for band in bands], wanted)
+        water, moving = self._sorted(path, [(band, evidence_of(path, band, asked)) for band in bands], wanted)
         current = Current(moving, self.notices)
         if moving:
             self._say(current, path)
@@ -204,7 +204,7 @@ class Rasters:
         asked = for_file(self.options, path)
         layer = asked.options.layer if "layer" in asked.scopes and path not in self.options.files else None
         bands = read_bands(path, wanted, layer, CrsOption(asked.options.crs, option_name("flood_crs")), self.notices)
-        return [(band, _evidence(path, band, asked)) for band in bands]
+        return [(band, evidence_of(path, band, asked)) for band in bands]
 
     def _read_ground(self, path: Path) -> Ground:
         band, layer = self._beside(path, Wanted.GROUND)[0]
@@ -242,7 +242,7 @@ class Rasters:
         self.lines.append(say("{file}: the current is read, in {unit}.", file=path.name, unit=current.unit))
 
 
-def _evidence(path: Path, band: Band, asked: Asked[FloodOptions]) -> Evidence:
+def evidence_of(path: Path, band: Band, asked: Asked[FloodOptions]) -> Evidence:
     unit, cells = folded(_unit_text(band)), band.tiles[0].cells
     height = height_unit(unit)
     is_named = band.tags.keys() == {"quantity"} and band.tags["quantity"] in (DEPTH, LEVEL, SPEED)

@@ -13,6 +13,7 @@ from floodroute.reading.values.cells import folded
 from floodroute.reading.values.units import height_unit, metres_a_second
 
 DEPTH, LEVEL, SPEED = Wanted.DEPTH.value, Wanted.LEVEL.value, Wanted.SPEED.value
+TERRAIN = "terrain heights"
 _HAZARD = "a hazard rating"
 _RAINFALL = "rainfall"
 _IF_A_DEPTH = "Take the model's depth output instead"
@@ -38,7 +39,7 @@ _WORDS = {
     "times of arrival": r"\barrival\b",
     LEVEL: r"\b(wse[lv]?\d*|wsl|wl|zs(max)?|waterlevels?|waterstand|wasserspiegel\w*|water surface)\b"
     r"|\b(water|flood|max|peak) (levels?|elev\w*)|水位",
-    "terrain heights": r"^(?!.*(flood|inund|rp ?\d|\d ?yr)).*\b(dem|dtm|dsm|terrain|elevation|bed level)\b",
+    TERRAIN: r"^(?!.*(flood|inund|rp ?\d|\d ?yr)).*\b(dem|dtm|dsm|terrain|elevation|bed level)\b",
 }
 _ONLY_IN_A_BAND = {
     LEVEL: r"\b(stage|level)\b",

@@ -1,5 +1,6 @@
 """Places the rows of a list that give a name and no position. A row that is in doubt is left out, and never guessed."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
@@ -15,11 +16,13 @@ from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.names.gazetteer import Gazetteer
 from floodroute.network.places.names.spots import Spot, junctions_of, label_of, stretches_of
+from floodroute.network.places.snap import LonLat
 from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.positions import is_a_coordinate
-from floodroute.reading.tables.table import Table
+from floodroute.reading.tables.table import Suggestion, Table
 
 _MOST_SUGGESTED = 20  # rows of a table that get names like theirs, since that search is slow
+_POSITION = re.compile(r"(?P<lat>-?[0-8]?\d(\.\d+)?)\s*,\s*(?P<lon>-?(1[0-7]|\d)?\d(\.\d+)?)")
 
 
 class Naming(NamedTuple):
@@ -29,6 +32,7 @@ class Naming(NamedTuple):
     road: str
     start: str
     end: str
+    may_be_a_position: bool = False
 
     @property
     def text(self) -> str:
@@ -36,6 +40,11 @@ class Naming(NamedTuple):
         if len(crossing) == 2 and self.road:
             return f"{self.road} from {self.start} to {self.end}"
         return " & ".join([self.road, *crossing]) if crossing and self.road else self.place or self.road
+
+
+class _NotFound(NamedTuple):
+    reason: str
+    suggestions: list[Suggestion]
 
 
 def namings_of(table: Table, waiting: Flags, *, has_positions: bool) -> dict[int, Naming]:
@@ -51,7 +60,10 @@ def namings_of(table: Table, waiting: Flags, *, has_positions: bool) -> dict[int
     if not (place or road or has_positions or any(map(is_a_coordinate, table.columns))):
         place = next(iter(choosing.candidates(table, roles.NAME)), None)
     rows = zip(*(table.texts(column).tolist() for column in (place, road, start, end)), strict=True)
-    return {at: naming for at, cells in enumerate(rows) if waiting[at] and (naming := Naming(*cells)).text}
+    namings = [Naming(*cells) for cells in rows]
+    for at in np.flatnonzero(table.has_a_given_place).tolist():
+        namings[at] = Naming(table.given_places[int(table.rows[at])], "", "", "", may_be_a_position=True)
+    return {at: naming for at, naming in enumerate(namings) if waiting[at] and naming.text}
 
 
 def names_its_places(table: Table) -> bool:
@@ -68,9 +80,11 @@ def find_spots(table: Table, namings: dict[int, Naming], network: Network, notic
         if isinstance(found := finder.find(naming), Spot):
             spots[at] = found
         elif table.rejected is not None and (row := int(table.rows[at])) not in table.rejected:
-            table.rejected[row] = found
+            table.rejected[row] = found.reason
+            table.suggestions[row] = found.suggestions
             table.unfound.add(row)
     if spots:
+        table.located.append((table.rows[list(spots)], shapely.points([spot.position for spot in spots.values()])))
         kinds = Counter(spot.kind for spot in spots.values())
         counts = ", ".join(f"{count:,} as a {kind}" for kind, count in kinds.items())
         notices.note(f"rows were placed by their names: {counts}.", table.short_name)
@@ -109,31 +123,48 @@ class _Finder:
         self._suggested = 0
         self.find = lru_cache(None)(self._find)
 
-    def _find(self, naming: Naming) -> Spot | str:
+    def _find(self, naming: Naming) -> Spot | _NotFound:
         """Return the one spot that a row means, or else why there is none."""
         text, candidates = repr(naming.text[:80]), self._candidates(naming)
         if len(candidates) == 1:
             return candidates[0]
         if candidates:
-            labels = "; ".join(
-                label_of(self._network, each, candidates) if each.kind in ("junction", "stretch") else each.name
-                for each in candidates[:8]
+            several = [self._suggestion(self._label(each, candidates), each.position) for each in candidates[:8]]
+            reason = say(
+                "{text} may mean several places. Write one of these, or a position: {names}.",
+                text=text,
+                names="; ".join(each.label for each in several),
             )
-            return say(
-                "{text} may mean several places. Write one of these, or a position: {names}.", text=text, names=labels
-            )
+            return _NotFound(reason, several)
         self._suggested += 1
-        if self._suggested <= _MOST_SUGGESTED and (alike := self._names.find(naming.text[:200]).offered):
-            labels = "; ".join(each.label for each in alike[:5])
-            return say(
-                "{text} was not found. Correct it, or give a position. Like it are: {names}.", text=text, names=labels
+        alike = self._names.find(naming.text[:200]).offered[:5] if self._suggested <= _MOST_SUGGESTED else []
+        if alike:
+            reason = say(
+                "{text} was not found. Correct it, or give a position. Like it are: {names}.",
+                text=text,
+                names="; ".join(each.label for each in alike),
             )
-        return say("{text} was not found in the network. Correct it, or give a position.", text=text)
+            placed = [(each.label, each.entry.position) for each in alike]
+            return _NotFound(reason, [self._suggestion(label, position) for label, position in placed if position])
+        return _NotFound(say("{text} was not found in the network. Correct it, or give a position.", text=text), [])
+
+    def _label(self, spot: Spot, rivals: Sequence[Spot]) -> str:
+        return label_of(self._network, spot, rivals) if spot.kind in ("junction", "stretch") else spot.name
+
+    def _suggestion(self, label: str, position: LonLat) -> Suggestion:
+        """Prefer the name to the position, since water or a closure on a street covers all of it."""
+        lon, lat = position
+        is_telling = len(self._names.spots(label)) == 1
+        return Suggestion(label, label if is_telling else f"{lat:.6f},{lon:.6f}", lon, lat)
 
     def _candidates(self, naming: Naming) -> list[Spot]:
-        network, (place, road, start, end) = self._network, naming
+        network = self._network
+        place, road, start, end, _ = naming
         if network.roads.lines is None:
             return []
+        position = _POSITION.fullmatch(place) if naming.may_be_a_position else None
+        if position:
+            return [Spot(place, "place", (float(position["lon"]), float(position["lat"])))]
         if road and start and end:
             return stretches_of(network, road, start, end)
         if road and (start or end):

@@ -57,7 +57,7 @@ def read_roads(
 ) -> Network:
     """Read an edge list or a line layer. `encodings` are those of the file and of its table of nodes."""
     notices, (encoding, node_encoding) = Notices(), encodings
-    table = read_table(path, notices, is_header=_is_header, kinds=("LineString",), layer=layer, encoding=encoding)
+    table = read_table(path, notices, is_header=heads_roads, kinds=("LineString",), layer=layer, encoding=encoding)
     table = as_chosen(table, choices, notices)
     if (translated := pgrouting.translate(table, notices)) is not None:
         notices.note("read as a pgRouting table, with its directions from its costs or its codes.", table.source)
@@ -136,7 +136,7 @@ def edge_lines(table: Table, shapes: Objects, ends: tuple[Ints, Ints], positions
     return Lines.of_shapes(shapes)
 
 
-def _is_header(keys: set[str]) -> bool:
+def heads_roads(keys: set[str]) -> bool:
     return any(one in keys and other in keys for one, other in _END_COLUMNS) or not keys.isdisjoint(WKT_COLUMNS)
 
 

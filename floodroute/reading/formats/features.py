@@ -1,5 +1,6 @@
 """Open any table or layer of features."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,12 +52,23 @@ def read_forgivingly(
     layer: str | None = None,
     encoding: str | None = None,
     is_wanted_sheet: workbooks.SheetTest = lambda name, keys: True,
+    worksheets: Sequence[str] = (),
 ) -> list[Table]:
     """Read what people typed or a feed sent: every sheet that fits, with nested properties as columns.
 
     The tables note their bad rows in `rejected`, for `skip_rejected`.
     """
-    tables = _read(path, notices, is_header, kinds, layer, encoding, forgiving=True, is_wanted_sheet=is_wanted_sheet)
+    tables = _read(
+        path,
+        notices,
+        is_header,
+        kinds,
+        layer,
+        encoding,
+        forgiving=True,
+        is_wanted_sheet=is_wanted_sheet,
+        worksheets=worksheets,
+    )
     for table in tables:
         if 2 * len(table.damaged) > len(table):
             _refuse_damage(table)
@@ -81,6 +93,7 @@ def _read(
     *,
     forgiving: bool,
     is_wanted_sheet: workbooks.SheetTest = lambda name, keys: True,
+    worksheets: Sequence[str] = (),
 ) -> list[Table]:
     data = data_of(path)
     if is_frame(data):
@@ -96,7 +109,9 @@ def _read(
     if kind.reader is Reader.TEXT:
         return [sheets.read_csv(path, is_header, encoding, notices)]
     if kind.reader is Reader.WORKBOOK:
-        return workbooks.read_workbook(path, is_header, layer, notices, every=forgiving, is_wanted=is_wanted_sheet)
+        return workbooks.read_workbook(
+            path, is_header, layer, notices, every=forgiving, is_wanted=is_wanted_sheet, named=worksheets
+        )
     if kind.reader is Reader.JSON:
         document = geojson.read_json(path, encoding, notices, drawn=True)
         if usgs.is_waterml(document):

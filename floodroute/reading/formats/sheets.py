@@ -185,6 +185,8 @@ def _header(top: list[Row], is_header: HeaderTest) -> tuple[list[str], int]:
         )
     strengths = [is_header(_keys(cells)) for cells in rows]
     at = strengths.index(max(strengths))
+    if not any(strengths):  # no word is known, but a title is no header
+        at = next((at for at, cells in enumerate(rows) if sum(map(bool, cells)) > 1), 0)
     names, below = rows[at], rows[at + 1] if at + 1 < len(rows) else []
     is_words = bool(below) and not _is_units(below) and not any(re.match(r"\W*\d", cell) for cell in below)
     if is_words and below != names and (strengths[at + 1] >= max(strengths[at], 1) or _fills_gaps(below, names)):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from floodroute.errors import InputError
-from floodroute.messages.notices import Notices, Skipped
+from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.reading import limits
 from floodroute.reading.formats.sheets import (
     HEADER_SEARCH_ROWS,
@@ -38,8 +38,9 @@ def read_workbook(
     *,
     every: bool,
     is_wanted: SheetTest,
+    named: Sequence[str] = (),
 ) -> list[Table]:
-    """Read the named sheet, or else those that have a header, which must be just one unless `every` is asked for.
+    """Read the `named` sheets or the one `sheet`; or else the one that has a header, or `every` such.
 
     A sheet without one is skipped with a warning, if it `is_wanted`.
     """
@@ -48,13 +49,15 @@ def read_workbook(
 
         def rows(name: str) -> Iterator[Row]:
             cells_seen = 0
-            for number, cells in enumerate(pages[name](), 1):
+            for number, cells in _numbered(pages[name]()):
                 cells_seen += len(cells) + 10
                 limits.check_count(path, cells_seen, "cells", 2 * limits.MAX_ROWS)
-                yield number, ["" if cell is None else cell for cell in cells]
+                yield number, cells
 
-        fitting = [name for name in pages if has_header(rows(name), is_header)]
-        if every and fitting and sheet is None:
+        fitting = [] if named else [name for name in pages if has_header(rows(name), is_header)]
+        if named:
+            fitting = list(dict.fromkeys(_sheet_called(path, name, pages) for name in named))
+        elif every and fitting and sheet is None:
             reason = "it has no column of positions. Add one if it is needed."
             others = (name for name in pages if name not in fitting and is_wanted(name, keys_at_the_top(rows(name))))
             notices.skip([skipped_sheet(path, name, reason) for name in others if _is_table(rows(name))])
@@ -62,8 +65,33 @@ def read_workbook(
             fitting = [choose_layer(path, sheet, list(pages), fitting or list(pages)[:1])]
         tables = [table_of_rows(str(path), rows(name), is_header, "row", ".", notices) for name in fitting]
     return [
-        replace(table, sheet=name if len(fitting) > 1 else None) for table, name in zip(tables, fitting, strict=True)
+        replace(table, sheet=name if len(fitting) > 1 or named else None, worksheet=name)
+        for table, name in zip(tables, fitting, strict=True)
     ]
+
+
+def sheets_with_tables(path: Path) -> list[str]:
+    """List the sheets that have more than remarks."""
+    with limits.read_as(path, "an Excel workbook"), warnings.catch_warnings(action="ignore"):
+        pages = _pages(path)
+        return [name for name, rows in pages.items() if _is_table(_numbered(rows())) or _is_a_column(rows())]
+
+
+def _numbered(rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
+    return ((number, ["" if cell is None else cell for cell in cells]) for number, cells in enumerate(rows, 1))
+
+
+def _is_a_column(rows: Iterable[Sequence[Any]]) -> bool:
+    """Tell whether a sheet has several short lines, as a list of streets has, and not sentences."""
+    texts = [str(cell) for cells in islice(rows, HEADER_SEARCH_ROWS) for cell in cells if cell not in (None, "")]
+    return len(texts) > 1 and not any(text.rstrip().endswith((".", "。")) and " " in text for text in texts[:1])
+
+
+def _sheet_called(path: Path, name: str, pages: Pages) -> str:
+    found = [each for each in pages if each.strip().casefold() == name.strip().casefold()]
+    if not found:
+        raise InputError(f"{path} has no sheet {name!r}. Name one of these: {some_of(pages, 20)}.")
+    return found[0]
 
 
 def skipped_sheet(path: Path, sheet: str, reason: str) -> Skipped:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from floodroute.reading.tables.headers import plain_words
+from floodroute.reading.tables.rates import rate_in, without_rate
 from floodroute.reading.values.cells import folded
 
 
@@ -139,6 +140,16 @@ def unit_of_header(header: str) -> HeaderUnit | None:
     text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
     found = _in_brackets(text) or _at_an_end(text)
     return found if found and plain_words(found.rest) else None
+
+
+def with_unit(header: str, unit: str) -> str:
+    """Put a unit in place of any that a header names. What it says of a rate stays."""
+    plain = without_rate(header)
+    found = unit_of_header(plain)
+    if found is None or not found.is_sure:
+        return f"{header} ({unit})"
+    rate = rate_in(header)
+    return f"{found.rest.strip()} ({unit}) {'per day' if rate.is_daily else rate.other}".strip()
 
 
 def without_thousands(header: str) -> tuple[str, float]:

@@ -206,6 +206,17 @@ def shapes_of(table: Table, crs: CrsOption, notices: Notices, *, points: bool = 
 
 
 def place(table: Table, crs: CrsOption, notices: Notices, *, points: bool = True) -> Placed | None:
+    """Read the rows' own shapes. A row that the user put on the map has none, and is found as if by a name."""
+    with table.sparing_given_places():
+        if table.given_places:
+            table.reject(table.has_a_given_place, "")
+        placed = _own_shapes(table, crs, notices, points=points)
+    if placed is not None:
+        table.located.append((table.rows, placed.shapes))
+    return placed
+
+
+def _own_shapes(table: Table, crs: CrsOption, notices: Notices, *, points: bool) -> Placed | None:
     shapes, declared, settled = table.geometry, table.crs, np.zeros(len(table), bool)
     if shapes is not None and points and len(table) and shapely.is_missing(shapes).all():
         shapes = None if coordinate_columns(table) else shapes
@@ -294,7 +305,7 @@ def _typed_points(table: Table, crs: CrsOption, notices: Notices) -> tuple[Float
         table.take_as(roles.LON.name, pair[0])
         table.guessed.update(_unlike_their_partners(pair))
         return *coordinates(table, pair, crs), settled
-    for column in _position_columns(table):
+    for column in position_columns(table):
         key = header_key(column)
         is_lon_first = bool(re.search("(lon|lng|long)lat|经纬|xy", key))
         parser = partial(_position_in, lon_first=is_lon_first, list_lon_first=column != "_geolocation")
@@ -326,7 +337,7 @@ def _unlike_their_partners(pair: tuple[str, str]) -> list[str]:
     ]
 
 
-def _position_columns(table: Table) -> list[str]:
+def position_columns(table: Table) -> list[str]:
     """List the columns that may hold a whole position: by their headers, and then any that holds links to a map."""
     if (told := choosing.stated(table, roles.POSITION)) is not None:
         return told

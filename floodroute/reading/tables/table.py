@@ -1,11 +1,12 @@
 """A table of named columns, whichever file it came from."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from floodroute.errors import InputError, RowError
 from floodroute.messages.message import Message, message_of, option_name, phrase, sentences
 from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.messages.problems import Problems
+from floodroute.reading.tables.dimensions import with_unit
 from floodroute.reading.tables.headers import UNDER, header_key, header_keys
 from floodroute.reading.tables.role import ColumnRole
 from floodroute.reading.values.cells import YES, NumberStyle, as_id, as_text, folded
@@ -24,6 +26,15 @@ _MOST_ROWS_REFUSED = 8  # by name
 def objects(values: Sequence[Any]) -> Objects:
     """Return a flat array of the values, even if they are lists."""
     return np.fromiter(values, object, len(values))
+
+
+class Suggestion(NamedTuple):
+    """Describes a place that a row may mean. Given to the row, its `text` finds that place and no other."""
+
+    label: str
+    text: str
+    lon: float
+    lat: float
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,12 @@ class Table:
     roles: tuple[ColumnRole, ...] = ()  # that its kind of list has
     warned_of: set[str] = field(default_factory=set)  # unread columns of which their own reader has told
     guessed: set[str] = field(default_factory=set)  # columns that were taken for their cells, and not for their headers
+
+    worksheet: str | None = None  # its own name, if it is a sheet of a workbook
+    told_units: dict[str, str] = field(default_factory=dict)  # which outrank a header's own
+    given_places: dict[int, str] = field(default_factory=dict)  # of the rows that the user put on the map
+    located: list[tuple[Ints, Objects]] = field(default_factory=list)  # rows, and the shapes that were found for them
+    suggestions: dict[int, list["Suggestion"]] = field(default_factory=dict)  # for the rows that were not found
 
     @classmethod
     def of_records(cls, source: str, records: Sequence[dict[str, Any]], **more: Any) -> "Table":
@@ -134,7 +151,9 @@ class Table:
         return None
 
     def heading(self, column: str) -> str:
-        """Return a column's name, with its unit if that stood under it."""
+        """Return a column's name, with its unit if that stood under it or the user gave it."""
+        if column in self.told_units:
+            return with_unit(column, self.told_units[column])
         return f"{column} ({self.units[column]})" if self.units.get(column) else column
 
     def take(self, keep: Flags | Ints) -> "Table":
@@ -180,6 +199,18 @@ class Table:
     @property
     def usable(self) -> Flags:
         return ~np.isin(self.rows, list(self.rejected or ()))
+
+    @property
+    def has_a_given_place(self) -> Flags:
+        return np.isin(self.rows, list(self.given_places))
+
+    @contextmanager
+    def sparing_given_places(self) -> Iterator[None]:
+        """Keep the rows that the user put on the map from being rejected for their own places."""
+        sound = [row for row in self.given_places if row not in (self.rejected or {})]
+        yield
+        for row in sound:
+            (self.rejected or {}).pop(row, None)
 
     def refuse(self, bad: Flags, problem: str) -> None:
         """Stop at the first bad row, if there is one."""

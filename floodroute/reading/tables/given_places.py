@@ -1,0 +1,64 @@
+"""The rows of a list that the user has put on the map, without changing the list's file."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import shapely
+
+from floodroute.errors import InputError
+from floodroute.messages.notices import Notices
+from floodroute.options.columns import Choice
+from floodroute.reading.tables import choosing, roles
+from floodroute.reading.tables.positions import coordinate_columns, position_columns
+from floodroute.reading.tables.table import Table
+from floodroute.reading.values.cells import folded
+
+_LONGEST_CELL = 120
+
+
+def row_labels(table: Table) -> list[str]:
+    """Label each row by its name and by all that it says of its place.
+
+    So a row is found again wherever it stands in a newer file, and no longer once its place is corrected there.
+    """
+    columns = [table.texts(name).tolist() for name in _telling_columns(replace(table, taken={}))]
+    if table.geometry is not None:
+        corners = shapely.bounds(table.geometry)[:, :2].tolist()
+        columns.append(
+            ["" if shape is None else f"{y:.5f} {x:.5f}" for shape, (x, y) in zip(table.geometry, corners, strict=True)]
+        )
+    labels = [_joined([cells[at] for cells in columns]) for at in range(len(table))]
+    if all(labels):
+        return labels
+    every_column = [table.texts(name).tolist() for name in table.columns]
+    return [label or _joined([cells[at] for cells in every_column]) for at, label in enumerate(labels)]
+
+
+def with_given_places(table: Table, choices: Sequence[Choice], notices: Notices) -> Table:
+    """Note the place that a choice gives to each row with its label."""
+    places = {folded(each.key): each.value for each in choices if each.is_for(table.worksheet)}
+    if not places:
+        return table
+    labels = map(folded, row_labels(table))
+    given = {row: places[label] for row, label in zip(table.rows.tolist(), labels, strict=True) if label in places}
+    notices.note(f"rows that were put on the map by hand: {len(given):,}.", table.short_name)
+    return replace(table, given_places=given)
+
+
+def _telling_columns(table: Table) -> list[str]:
+    names = (choosing.best_for(table, role) for role in (roles.NAME, roles.DISTRICT, roles.ID))
+    columns = [next(filter(None, names), None)]
+    for role in (roles.NODE, roles.PLACE, roles.ROAD, roles.FROM, roles.TO):
+        columns += choosing.candidates(table, role)
+    columns += position_columns(table)
+    with suppress(InputError):  # which the list's own reader tells
+        columns += reversed(coordinate_columns(table) or ())
+    return list(dict.fromkeys(filter(None, columns)))
+
+
+def _joined(cells: Sequence[str]) -> str:
+    """Join cells, without the signs that end a label in an option."""
+    words = (" ".join(re.sub("[=!]", " ", cell[:_LONGEST_CELL]).split()) for cell in cells)
+    return " / ".join(filter(None, words))
