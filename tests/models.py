@@ -1,5 +1,6 @@
 """Small files as flood models write them, around three roads: A, B and C, in cells of 100 m from west to east."""
 
+from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
@@ -9,6 +10,7 @@ import pyproj
 from support import PLANE, geojson, line
 
 import floodroute as fr
+from floodroute.disk.plain_paths import under_a_plain_name
 
 WKT = pyproj.CRS(PLANE).to_wkt()
 DEPTHS = [0.1, 0.8, 3.2]
@@ -35,6 +37,18 @@ def depths(flood, *more, **options):
 def rows(*steps):
     """Each step's three cells, with a dry row to the south."""
     return np.array([[step, [0, 0, 0]] for step in steps], "f4")
+
+
+@contextmanager
+def in_xarray(path, **options):
+    """Open a file with xarray, which on Windows finds none whose path is not ASCII."""
+    import xarray
+
+    with (
+        under_a_plain_name(Path(path), str.isascii, lambda path: [path]) as plain,
+        xarray.open_dataset(plain, **options) as dataset,
+    ):
+        yield dataset
 
 
 def netcdf(variables, name="model.nc", kind="NETCDF4", **attributes):

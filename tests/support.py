@@ -1,17 +1,20 @@
 """Small made-up worlds, laid out in metres east and north of a point in Zhengzhou."""
 
 import json
+import os
 import shlex
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+import tempfile
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import networkx as nx
 import numpy as np
 import pyproj
+import pytest
 import rasterio
 import shapely
 from fastapi.testclient import TestClient
@@ -32,6 +35,18 @@ PLANE = "+proj=aeqd +ellps=WGS84 +lon_0=113.6 +lat_0=34.7"
 _TO_LONLAT = pyproj.Transformer.from_crs(PLANE, "OGC:CRS84", always_xy=True)
 MAP = "window[document.querySelector('.folium-map').id]"  # Leaflet's, in a page
 COMMAND = [sys.executable, "-m", "floodroute"]
+
+
+def _can_link():
+    with tempfile.TemporaryDirectory() as folder, suppress(OSError):
+        Path(folder, "link").symlink_to("file")
+        return Path(folder, "link").is_symlink()
+    return False
+
+
+CAN_LINK = _can_link()
+needs_links = pytest.mark.skipif(not CAN_LINK, reason="needs symbolic links, which this system or user cannot make")
+moves_an_open_file = pytest.mark.skipif(os.name == "nt", reason="Windows lets nobody move or delete an open file")
 
 
 def lonlat(x, y):

@@ -3,6 +3,7 @@
 import errno
 import os
 import pickle
+import runpy
 import sqlite3
 import subprocess
 import sys
@@ -12,15 +13,19 @@ from datetime import datetime
 from pathlib import Path, PureWindowsPath
 
 import geopandas
+import numba
 import osmium
 import pytest
+from models import DEPTHS, depths, regular, rows
 from support import COMMAND, PLANE, across, geotiff, graphml, line, osm, square, write
 
 import floodroute as fr
+from floodroute.disk import plain_paths
 from floodroute.disk.files import write_bytes
 from floodroute.reading.formats.catalogue import read_only_uri
 from floodroute.reading.values import times
 from floodroute.scenarios.executors import portable_pickle
+from floodroute.search.compiled import kernel
 
 
 def test_a_geopackage_that_is_open_elsewhere_is_left_whole(cli):
@@ -36,8 +41,12 @@ def test_a_geopackage_that_is_open_elsewhere_is_left_whole(cli):
     assert cli(line).code == 0 and len(geopandas.read_file("roads.gpkg")) == 4
 
 
-def test_sqlite_takes_the_path_of_a_shared_drive(tmp_path):
+def test_sqlite_takes_the_path_of_a_shared_drive():
     assert read_only_uri(PureWindowsPath(r"\\server\gis\a b.gpkg")) == "file:////server/gis/a%20b.gpkg?mode=ro"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="would need a real shared drive")
+def test_sqlite_opens_a_file_by_such_a_path(tmp_path):
     sqlite3.connect("a.gpkg").executescript("CREATE TABLE t(x)").connection.close()
     # On Linux, the first folder stands for the server.
     with closing(sqlite3.connect(read_only_uri(PureWindowsPath(f"/{tmp_path}/a.gpkg")), uri=True)) as database:
@@ -74,6 +83,47 @@ def test_osmium_is_given_only_ascii_paths(monkeypatch):
     monkeypatch.setattr(osmium.io, "File", lambda name, kind: opened.append(name) or file(name, kind))
     assert len(fr.load_network(osm({1: (0, 0), 2: (90, 0)}, [((1, 2),)], name=folder / "道路.osm")).roads) == 1
     assert opened and all(map(str.isascii, opened))
+
+
+@pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_netcdf_is_given_only_names_that_the_code_page_can_spell(kind, monkeypatch):
+    path = regular({"depth": ("y x", rows(DEPTHS)[0], {"units": "m"})}, kind=kind).rename("洪水.nc")
+    monkeypatch.setattr(plain_paths, "NETCDF_NAME_ENCODING", "cp1252")
+    assert depths(path) == DEPTHS
+
+
+def test_a_temporary_folder_is_found_though_windows_calls_every_folder_writable(monkeypatch):
+    with plain_paths.plain_folder() as plain:
+        closed = plain / "closed"
+        closed.mkdir()
+        monkeypatch.setattr(tempfile, "tempdir", str(closed))
+        monkeypatch.setenv("PUBLIC", str(plain))
+        monkeypatch.setattr(os, "mkdir", refusing(os.mkdir, closed))
+        with plain_paths.plain_folder() as folder:
+            assert folder.parent == plain
+
+
+def test_kernels_are_cached_elsewhere_when_their_folder_is_closed(monkeypatch):
+    source = write("loops.py", "def one():\n    return 1\n").resolve()
+    one = runpy.run_path(str(source))["one"]
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("home").resolve()))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(tempfile, "TemporaryFile", None)  # on Windows it would try two billion names
+    beside = source.with_name("__pycache__")
+    assert Path(kernel(one)._cache._files.cache_path) == beside
+    monkeypatch.setattr(os, "open", refusing(os.open, beside))
+    assert Path(kernel(one)._cache._files.cache_path) != beside
+
+
+def refusing(call, folder):
+    """Wrap a function whose first argument is a path, so that it is denied those in a folder."""
+
+    def guarded(path, *arguments, **options):
+        if Path(path).parent == folder:
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        return call(path, *arguments, **options)
+
+    return guarded
 
 
 def failing(code, times=None, otherwise=None):

@@ -16,7 +16,7 @@ import rasterio
 import rioxarray
 import shapely
 import xarray
-from models import DEPTHS, X, Y, depths, regular, roads, rows, table
+from models import DEPTHS, X, Y, depths, in_xarray, regular, roads, rows, table
 from rasterio.vrt import WarpedVRT
 from support import PLANE, across, city, geotiff, graphml, latlon, line, lonlat, on_earth, ponds, square, write
 
@@ -108,7 +108,7 @@ def test_xarray():
         "depth": ("time y x", rows([0.2] * 3, DEPTHS), {"units": "m", "grid_mapping": "crs"}),
         "u": ("time y x", rows([2, 0, 0], [0] * 3)),
     }
-    with xarray.open_dataset(regular(steps, hours=[0, 1]), decode_coords="all") as dataset:
+    with in_xarray(regular(steps, hours=[0, 1]), decode_coords="all") as dataset:
         assert depths(dataset.depth, at="2021-07-20T01:00") == DEPTHS
         assert depths(dataset.depth.max("time")) == [0.2, 0.8, 3.2]
         assert depths(dataset.depth.isel(time=0).transpose()) == [0.2] * 3

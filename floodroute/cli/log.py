@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -57,13 +58,13 @@ def log(
         if table == "backups":  # which must be listed even when the log cannot be read
             rows = tables.backup_rows(Backups(log_beside(shipments)))
         else:
-            store = read_only_store(shipments)
-            check_outputs(output, inputs_of(store.log), tables.SUFFIXES)
-            own = clock_of(store.log, clock)
-            rows = tables.table_rows(store, table, FloodTime(own, None, {}, own.now()))
-            warnings += store.incidents
-            if is_synthetic(store.state()):
-                warnings.append(say(SYNTHETIC, file=store.log.path.name))
+            with closing(read_only_store(shipments)) as store:
+                check_outputs(output, inputs_of(store.log), tables.SUFFIXES)
+                own = clock_of(store.log, clock)
+                rows = tables.table_rows(store, table, FloodTime(own, None, {}, own.now()))
+                warnings += store.incidents
+                if is_synthetic(store.state()):
+                    warnings.append(say(SYNTHETIC, file=store.log.path.name))
         for path in output:
             tables.write_table(rows, table, path)
     for warning in warnings:
@@ -83,10 +84,10 @@ def _report(shipments: Path, output: Sequence[Path], clock: str | None, lang: st
         from floodroute.output.report.files import MEDIA_TYPES, report_files
         from floodroute.output.report.stored import stored_sources
 
-        store = read_only_store(shipments)
-        check_outputs(output, [shipments, log_beside(shipments), *inputs_of(store.log)], list(MEDIA_TYPES))
-        with stored_sources(store, clock) as sources:
-            contents = report_files(sources, [path.suffix for path in output], lang)
+        with closing(read_only_store(shipments)) as store:
+            check_outputs(output, [shipments, log_beside(shipments), *inputs_of(store.log)], list(MEDIA_TYPES))
+            with stored_sources(store, clock) as sources:
+                contents = report_files(sources, [path.suffix for path in output], lang)
         for path, content in zip(output, contents, strict=True):
             write_bytes(path, content)
     for warning in sources.notices.warnings:

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Protocol
 
 from floodroute.errors import InputError
 
@@ -72,7 +73,7 @@ def replacing(path: Path) -> Iterator[Path]:
             with suppress(OSError):  # some shared drives have no modes
                 shutil.copymode(final, draft)
         _check_not_in_use(path)
-        _move(draft, final)
+        move_into_place(draft, final)
     except OSError as error:
         mend = (
             "Close it if a program such as Excel has it open, or"
@@ -126,17 +127,40 @@ def _this_computer() -> str:
     return f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
 
 
-def _move(draft: Path, final: Path) -> None:
-    """Move a draft into place.
+def move_into_place(draft: Path, final: Path) -> Path:
+    """Move a file that was just written, and return its new path.
 
     On Windows that fails while anything has either file open, as a virus scanner briefly may.
     """
     for pause in _PAUSES_S:
         with suppress(PermissionError):
-            draft.replace(final)
-            return
+            return draft.replace(final)
         time.sleep(pause)
-    draft.replace(final)
+    return draft.replace(final)
+
+
+class _Closable(Protocol):
+    def close(self) -> None: ...
+
+
+@contextmanager
+def closed_on_failure(opened: _Closable) -> Iterator[None]:
+    """Close something at once if the block fails. Until then, Windows would let nobody move or replace its file."""
+    try:
+        yield
+    except BaseException:
+        opened.close()
+        raise
+
+
+def is_held(path: Path) -> bool:
+    """Tell whether a file is there and may not be read, as on Windows while another program has it to itself."""
+    try:
+        if path.is_file():
+            path.open("rb").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
 
 
 def write_bytes(path: Path, content: bytes) -> None:

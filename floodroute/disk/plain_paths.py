@@ -31,8 +31,9 @@ def fit_for_netcdf(path: str) -> bool:
 def plain_folder() -> Iterator[Path]:
     """Make a temporary folder with a plain name. The usual place has the user's name in it, which may not be plain."""
     places = [tempfile.gettempdir(), os.environ.get("PUBLIC", ""), os.environ.get("PROGRAMDATA", ""), "/tmp"]
-    plain = (place for place in filter(None, places) if place.isascii() and fit_for_gdal(place) and _takes_folders(place))
-    with tempfile.TemporaryDirectory(dir=next(plain, None), ignore_cleanup_errors=True) as folder:
+    plain = [place for place in places if place and place.isascii() and fit_for_gdal(place)]
+    parent = next(filter(_takes_folders, plain), None)
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
         yield Path(folder)
 
 

@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
+from floodroute.disk.files import move_into_place
 from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.message import say
@@ -71,7 +72,7 @@ class Batch:
             self._check_room(name, size)
             with unfinished.open("xb") as file:
                 yield file
-            unfinished.replace(self.folder / name)
+            move_into_place(unfinished, self.folder / name)
         except OSError as error:
             self.drop()
             cause = error.strerror or str(error)
@@ -95,7 +96,7 @@ class Batch:
         folders = (self._job / COPIES / (str(number) if number > 1 else "") for number in count(1))
         folder = next(each for each in folders if _has_room(each, stems))
         folder.mkdir(parents=True, exist_ok=True)
-        moved = [path.replace(folder / path.name) for path in files]
+        moved = [move_into_place(path, folder / path.name) for path in files]
         self.drop()
         return moved
 

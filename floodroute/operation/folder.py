@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from floodroute.disk.files import check_outputs, remove_stale_drafts
+from floodroute.disk.files import check_outputs, closed_on_failure, remove_stale_drafts
 from floodroute.errors import InputError, NotFoundError
 from floodroute.flood.model import Flood
 from floodroute.messages.message import say
@@ -69,9 +69,13 @@ class OperationFolder:
         self.store = open_store(shipments, clock.now())
         self.store.now = clock.now
         self.file = ShipmentsFile(shipments.absolute(), self.store)
-        if network is not None:
-            self._note_the_roads(network)
-        self._read_lists()
+        with closed_on_failure(self.store):
+            if network is not None:
+                self._note_the_roads(network)
+            self._read_lists()
+            self._take_in_the_shipments()
+
+    def _take_in_the_shipments(self) -> None:
         try:
             self.file.take_in()
         except InputError:

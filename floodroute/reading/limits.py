@@ -35,7 +35,10 @@ def check_file(path: Path, most_bytes: float | None = None) -> None:
         size = path.stat().st_size
         path.open("rb").close()
     except OSError as error:
-        raise InputError(f"{path}: cannot be opened ({error.strerror}). Check its name and permissions.") from error
+        held = " Close it if a program such as Excel has it open." if isinstance(error, PermissionError) else ""
+        raise InputError(
+            f"{path}: cannot be opened ({error.strerror}). Check its name and permissions.{held}"
+        ) from error
     if size == 0:
         raise InputError(f"{path} is empty. Export or copy it again.")
     if size > most_bytes:

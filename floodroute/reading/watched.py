@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from floodroute.disk.files import is_held
 from floodroute.errors import InputError
 from floodroute.messages.message import message_of
 from floodroute.messages.notices import Notices
@@ -28,6 +29,7 @@ class Watched(Generic[Value]):
         self.value = read()
         self.modified = self._newest(self.stamp)
         self.problem: str | None = None
+        self._held_at: Stamp | None = None
 
     def forget(self) -> None:
         self.stamp = None
@@ -47,6 +49,10 @@ class Watched(Generic[Value]):
         """
         if (stamp := self._stamp()) == self.stamp:
             return False
+        was_held = self._is_held()
+        if was_held and stamp == self._held_at:
+            return False
+        self._held_at = None
         try:
             if self.modified is not None and None in stamp:
                 raise InputError(f"{self.paths[0]} is missing, or a part of it is. Put it back.")
@@ -57,8 +63,14 @@ class Watched(Generic[Value]):
             self.value, self.modified, self.problem = value, self._newest(stamp), None
         except InputError as error:
             self.problem = message_of(error)
-        self.stamp = stamp
+            if was_held or self._is_held():
+                self._held_at = stamp
+        # A file does not change when another program lets go of it, and must be read then all the same.
+        self.stamp = None if self._held_at else stamp
         return True
+
+    def _is_held(self) -> bool:
+        return any(is_held(part) for path in self.paths for part in companions(path))
 
     def _stamp(self) -> Stamp:
         def of(path: Path) -> tuple[int, int, int] | None:

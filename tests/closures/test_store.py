@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import shapely
-from support import across, client_of, geojson, graphml, line, lonlat, ponds, square, write
+from support import across, client_of, geojson, graphml, line, lonlat, needs_links, ponds, square, write
 
 FILE = Path("closures.geojson")
 ON_DIRECT = dict(zip(("lon", "lat"), lonlat(500, 0), strict=True))
@@ -56,6 +56,7 @@ def test_what_is_removed_on_purpose_stays_removed():
     assert stored() == ["afresh"]
 
 
+@needs_links
 def test_servers_that_reach_the_file_by_different_names_lose_nothing():
     Path("elsewhere").mkdir()
     Path("elsewhere/link.geojson").symlink_to(FILE.resolve())

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 import weakref
 from pathlib import Path
 
@@ -124,7 +125,7 @@ def test_closures_that_are_joined_cover_the_same_places_and_steps(closed_by_step
     assert covered == closed_by_step
 
 
-@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs a list of open files")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's list of open files")
 def test_no_file_stays_open_after_a_plan(network, as_if_long, monkeypatch):
     monkeypatch.setattr(grid, "HELD_CELLS", 0)
     planner = fr.Planner(network, series("files", steps_of(3)))

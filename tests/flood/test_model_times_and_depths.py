@@ -1,8 +1,7 @@
 """When a model's steps are, and which of its variables is the flood's depth."""
 
 import pytest
-import xarray
-from models import DEPTHS, depths, regular, rows
+from models import DEPTHS, depths, in_xarray, regular, rows
 
 import floodroute as fr
 
@@ -71,12 +70,12 @@ def test_a_zone_that_is_not_understood_is_not_utc(zone):
 def test_schism_counts_its_zone_westwards(start, about, attributes, time):
     path = run(f"seconds since 2021-07-20{start}", (0, 3600, 7200), about, **attributes)
     assert wet_only_at(path, time)
-    with xarray.open_dataset(path) as opened:
+    with in_xarray(path) as opened:
         assert wet_only_at(opened, time)
 
 
 def test_an_hour_alone_through_xarray():
-    with xarray.open_dataset(run("hours since 2021-07-20 12")) as opened:
+    with in_xarray(run("hours since 2021-07-20 12")) as opened:
         assert depths(opened, at="2021-07-20T13:00") == WET
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 import rasterio
 import relief
-import xarray
-from models import DEPTHS, STRIP_FACES, STRIP_POINTS, depths, regular, rows, table, ugrid
+from models import DEPTHS, STRIP_FACES, STRIP_POINTS, depths, in_xarray, regular, rows, table, ugrid
 from support import PLANE, client_of, geotiff, graphml, square
 
 import floodroute as fr
@@ -43,7 +42,7 @@ def test_other_ways_to_state_a_zone():
     assert depths(in_zone("", time_zone="Asia/Shanghai"), at="2021-07-20T08:00Z") == WET
     with pytest.raises(fr.InputError, match="without a time zone"):
         depths(in_zone(" CST"), at="2021-07-20T16:00Z")
-    with xarray.open_dataset(in_zone(" +08:00")) as opened:
+    with in_xarray(in_zone(" +08:00")) as opened:
         assert depths(opened, at="2021-07-20T16:00") == WET
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 from relief import BACKUPS, LOG, SHIPMENTS, allocated, eventually, filed, lay_out, mark, relist, send, standing, start
-from support import lonlat, write
+from support import lonlat, moves_an_open_file, needs_links, write
 
 import floodroute as fr
 from floodroute.disk.files import replacing, write_bytes
@@ -170,6 +170,7 @@ def test_a_log_that_cannot_be_read_stops_the_start_and_is_left_alone(cli, monkey
     assert run.code == 2 and cause in run.err and LOG.name in run.err and LOG.read_bytes() == content
 
 
+@moves_an_open_file
 def test_while_the_log_is_away_nothing_is_sent_but_roads_are_closed():
     client = start()
     LOG.rename("away.sqlite")
@@ -180,6 +181,7 @@ def test_while_the_log_is_away_nothing_is_sent_but_roads_are_closed():
     assert "road_reported" in [each["type"] for each in client.get("/api/events").json()]
 
 
+@needs_links
 def test_where_no_log_can_be_made_trips_are_still_planned():
     LOG.symlink_to("nowhere/log.sqlite")
     client = start()
@@ -187,6 +189,7 @@ def test_where_no_log_can_be_made_trips_are_still_planned():
     assert "Nothing can be sent" in client.get("/api/status").json()["warnings"][0]
 
 
+@needs_links
 def test_servers_that_reach_the_file_by_different_names_share_one_log():
     Path("desk").mkdir(), Path("desk/shipments.geojson").symlink_to(SHIPMENTS.resolve())
     send(start())
@@ -209,6 +212,8 @@ def test_the_draft_of_a_killed_writer_is_removed_and_that_of_a_living_one_is_not
         write_bytes(Path("b.csv"), b"")
         assert len(list(Path().glob(".floodroute-*"))) == 1
         writer.kill()
+    if os.name == "nt":  # where a process cannot be asked after, and a draft's age decides
+        os.utime(next(Path().glob(".floodroute-*")), (1e9, 1e9))
     start()
     assert list(Path().glob(".floodroute-*")) == []
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from relief import BACKUPS, LOG, SHIPMENTS, filed, lay_out, send, slow, standing, start
-from support import write
+from support import moves_an_open_file, needs_links, write
 
 import floodroute as fr
 
@@ -115,6 +115,7 @@ def test_a_named_backup_puts_the_operation_back_and_that_can_be_taken_back(cli):
     assert amounts() == [1, 2, 3] and warnings(start()) == ""
 
 
+@moves_an_open_file
 def test_a_server_stops_writing_when_a_backup_is_restored_under_it(cli):
     sent(1)
     (first,) = snapshots()
@@ -175,6 +176,7 @@ def test_what_cannot_be_restored_changes_nothing(cli):
     assert (LOG.read_bytes(), SHIPMENTS.read_bytes()) == before
 
 
+@needs_links
 def test_a_log_behind_a_link_is_set_aside_and_not_overwritten(cli):
     Path("disk").mkdir(), Path("stick").mkdir()
     LOG.symlink_to("disk/real.sqlite"), BACKUPS.symlink_to("stick")
@@ -200,6 +202,7 @@ def test_a_journal_that_a_killed_server_left_is_not_played_into_the_restored_log
     assert rows_of(LOG)[1] == rows[1] and amounts() == [1, 2]
 
 
+@needs_links
 def test_backups_that_cannot_be_written_are_named_and_stop_nothing():
     BACKUPS.symlink_to("stick")
     client = start()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from relief import BACKUPS, LOG, SHIPMENTS, eventually, filed, lay_out, mark, relist, send, slow, standing, start
-from support import write
+from support import moves_an_open_file, write
 
 import floodroute as fr
 
@@ -35,6 +35,8 @@ LOSSES = {
     "copied over": between_writes(lambda: shutil.copyfile("older.sqlite", LOG)),
     "moved over": between_writes(lambda: Path(shutil.copyfile("older.sqlite", "moved.sqlite")).replace(LOG)),
 }
+MOVED_OVER = pytest.param("moved over", marks=[pytest.mark.slow, moves_an_open_file])
+DELETED = pytest.param("deleted", marks=[pytest.mark.slow, moves_an_open_file])
 DAMAGES = {
     "cut short": between_writes(lambda: os.truncate(LOG, LOG.stat().st_size // 2)),
     "text": between_writes(lambda: write(LOG, "not a database, but long enough to be taken for one" * 9)),
@@ -81,7 +83,7 @@ def other_operation():
     return Path("other")
 
 
-@pytest.mark.parametrize("loss", ["deleted", "copied over", *slow("emptied", "moved over")])
+@pytest.mark.parametrize("loss", ["deleted", "copied over", *slow("emptied"), MOVED_OVER])
 def test_a_log_that_was_lost_between_two_runs_is_made_whole(loss, cli):
     with start() as client:
         answer = work(client)
@@ -137,8 +139,8 @@ def test_an_older_copy_gets_back_the_answer_to_a_request_that_changed_nothing():
         assert standing(client)["School"] == (50, 0, 0, 50)
 
 
-@pytest.mark.parametrize("backups", ["kept", "impossible", *slow("deleted")])
-@pytest.mark.parametrize("loss", ["copied over", *slow("emptied", "moved over")])
+@pytest.mark.parametrize("backups", ["kept", "impossible", DELETED])
+@pytest.mark.parametrize("loss", ["copied over", *slow("emptied"), MOVED_OVER])
 def test_a_running_server_mends_its_log(loss, backups):
     if backups == "impossible":
         write(BACKUPS, "a file in the folder's place")
@@ -155,6 +157,7 @@ def test_a_running_server_mends_its_log(loss, backups):
 
 
 @pytest.mark.parametrize("with_its_backups", [True, *slow(False)])
+@moves_an_open_file
 def test_a_log_that_is_deleted_under_a_server_comes_back_at_the_next_start(with_its_backups):
     with start() as client:
         answer = work(client)
@@ -204,6 +207,7 @@ def test_two_servers_that_mend_one_log_at_once_do_so_once():
 
 
 @pytest.mark.slow
+@moves_an_open_file
 def test_a_second_server_brings_a_deleted_log_back_for_the_first():
     first = start()
     work(first)
@@ -313,6 +317,7 @@ def test_a_fresh_log_without_events_is_not_taken_for_an_emptied_one():
     assert standing(start())["Store"] == (70, 0, 0, 70)
 
 
+@moves_an_open_file
 def test_a_folder_that_is_moved_under_a_server_is_not_made_again():
     Path("desk").mkdir()
     roads = fr.Planner(fr.load_network("roads.graphml"))

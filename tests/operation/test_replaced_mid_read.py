@@ -1,5 +1,6 @@
 """A log that is replaced between any two reads of a running server loses nothing, and lets nothing foreign in."""
 
+import os
 import shutil
 import sqlite3
 import time
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from relief import BACKUPS, LOG, SHIPMENTS, lay_out, slow
+from support import moves_an_open_file
 
 import floodroute as fr
 from floodroute.operation.store.log import Log
@@ -82,7 +84,7 @@ def is_answered(step, day):
     return True
 
 
-@pytest.mark.parametrize("backups", ["deleted", *slow("kept")])
+@pytest.mark.parametrize("backups", [pytest.param("deleted", marks=moves_an_open_file), *slow("kept")])
 @pytest.mark.parametrize("step", ["backup", "booking", *slow("reading")])
 @pytest.mark.parametrize("file", ["older", "another", *slow("emptied", "elsewhere", "damaged")])
 def test_a_log_that_is_replaced_at_any_moment_loses_nothing(file, step, backups):
@@ -109,6 +111,7 @@ def test_a_log_that_is_replaced_at_any_moment_loses_nothing(file, step, backups)
     assert moment > 1
 
 
+@moves_an_open_file
 def test_a_file_that_is_deleted_as_it_is_opened_anew_stays_open_and_is_not_made_again(monkeypatch):
     path = "ours" / LOG
     events = len(events_in(path))
@@ -128,6 +131,8 @@ def test_a_file_that_is_deleted_as_it_is_opened_anew_stays_open_and_is_not_made_
 def test_a_log_is_opened_anew_whatever_its_folder_is_called(name):
     folder = Path(shutil.copytree("ours", name)).resolve()
     with closing(Log(folder / LOG)) as log:
-        shutil.copyfile("another" / LOG, "moved")
-        Path("moved").replace(log.path)
+        if os.name == "nt":  # where an open file can only be written over
+            shutil.copyfile("another" / LOG, log.path)
+        else:
+            Path(shutil.copyfile("another" / LOG, "moved")).replace(log.path)
         assert log.reconnect_if_changed() and log.last_seq == len(events_in("another" / LOG))

@@ -19,7 +19,7 @@ import rasterio.shutil
 import shapely
 import xlwt
 from models import DEPTHS, depths, roads, table
-from support import PLANE, geojson, geotiff, latlon, line, lonlat, on_earth, write
+from support import CAN_LINK, PLANE, geojson, geotiff, latlon, line, lonlat, on_earth, write
 
 import floodroute as fr
 from floodroute.reading.formats.catalogue import FORMATS, Reader
@@ -137,8 +137,11 @@ def test_a_vrt_is_a_list_of_tiles(cli):
 def test_a_vrt_reads_nothing_outside_its_folder():
     outside = tiles(DEPTHS)[0].resolve()
     Path("inner").mkdir()
-    Path("inner/link.tif").symlink_to(outside)
-    for source in ("../tiles/t0.tif", outside, "link.tif", "/vsizip/a.zip/t.tif", "all.vrt"):
+    sources = ["../tiles/t0.tif", outside, "/vsizip/a.zip/t.tif", "all.vrt"]
+    if CAN_LINK:
+        Path("inner/link.tif").symlink_to(outside)
+        sources.append("link.tif")
+    for source in sources:
         with pytest.raises(fr.InputError, match="own folder"):
             fr.load_flood(vrt(source, name="inner/all.vrt"))
 

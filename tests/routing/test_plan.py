@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import geopandas
 import networkx as nx
 import pytest
-from support import COMMAND, across, city, geotiff, graphml, lattice, planner, ponds, square, write
+from support import CAN_LINK, COMMAND, across, city, geotiff, graphml, lattice, planner, ponds, square, write
 
 import floodroute as fr
 from floodroute.scenarios.situation import DEMO_CITY, DEMO_STORM
@@ -170,7 +170,8 @@ def test_a_track_through_water_says_so(cli):
 def test_no_output_replaces_an_input_or_is_left_half_written(cli, monkeypatch):
     graphml(square())
     before = ponds((across(1, 2), 0.1)).read_bytes()
-    Path("link.geojson").symlink_to("flood.geojson")
+    link = Path("link.geojson")
+    (link.symlink_to if CAN_LINK else link.hardlink_to)("flood.geojson")
     for name in ("flood.geojson", "link.geojson"):
         assert "is an input" in cli(SQUARE, "--flood", "flood.geojson", "-o", name).err
     with pytest.raises(fr.InputError, match="is an input"):

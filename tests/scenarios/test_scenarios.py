@@ -150,7 +150,7 @@ def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
         deadline = time.monotonic() + 120
         while not list(Path().glob("dask/.done/*.json")) and time.monotonic() < deadline:
             time.sleep(0.005)
-        os.kill(pid, signal.SIGKILL)
+        os.kill(pid, signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
         done_at_kill.append(len(list(Path().glob("dask/.done/*.json"))))
 
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}

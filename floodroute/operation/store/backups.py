@@ -139,7 +139,7 @@ class Backups:
             own = real.with_name(real.name + ending)
             if own.exists():
                 self.folder.mkdir(exist_ok=True)
-                shutil.move(own, aside.with_name(aside.name + ending))
+                _move(own, aside.with_name(aside.name + ending))
         return aside if aside.exists() else None
 
     def listed(self) -> Iterator[Backup]:
@@ -264,6 +264,16 @@ def gone_apart(log: Path, backup: Path) -> LogError:
         folder=backup.parent.name,
     )
     return LogError(text)
+
+
+def _move(path: Path, to: Path) -> None:
+    """Move a file, even to another drive. `shutil.move` alone would leave a copy of one that Windows holds."""
+    try:
+        path.rename(to)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        shutil.move(path, to)
 
 
 def _is_a_file(path: Path) -> bool:

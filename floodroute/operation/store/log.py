@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from floodroute.disk.files import closed_on_failure
 from floodroute.errors import ConflictError
 from floodroute.messages.message import say
 from floodroute.operation.ledger.tours import Track
@@ -77,7 +78,8 @@ class Log:
         self._stamp = self._file_stamp()
         with self._explained():
             self._database = self._connection(":memory:" if in_memory else path)
-        self._set_up()
+        with closed_on_failure(self):
+            self._set_up()
 
     def reconnect_if_changed(self) -> bool:
         """Open the file anew if others have changed or replaced it, and tell whether they have."""

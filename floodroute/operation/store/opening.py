@@ -5,6 +5,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from floodroute.closures.feature_file import read_document
+from floodroute.disk.files import closed_on_failure
 from floodroute.errors import InputError
 from floodroute.messages.message import message_of, phrase, say, sentences
 from floodroute.operation.store.backups import Backups, gone_apart
@@ -33,7 +34,11 @@ def open_store(shipments: Path, now: float) -> EventStore:
             f"{path} has a second name (a hard link), under which SQLite is not safe. Make it a symbolic link."
         )
     try:
-        return _checked(Log(path), shipments, now, was_there=was_there)
+        backups = Backups(path)
+        store = EventStore(Log(path), backups)
+        with closed_on_failure(store):
+            _check(store, backups, shipments, now, was_there=was_there)
+        return store
     except LogError as error:
         if has_content:
             raise
@@ -43,9 +48,18 @@ def open_store(shipments: Path, now: float) -> EventStore:
 def read_only_store(shipments: Path) -> EventStore:
     """Open an operation without changing any file. One that has no log is read from its backup or its shipments."""
     path = log_beside(shipments)
+    log = Log(path) if path.exists() else Log(path, in_memory=True)
+    with closed_on_failure(log):
+        store = _best_to_read(log, shipments)
+    if store.log is not log:
+        log.close()
+    return store
+
+
+def _best_to_read(log: Log, shipments: Path) -> EventStore:
+    path = log.path
     backups = Backups(path)
     filed = read_head(shipments)
-    log = Log(path) if path.exists() else Log(path, in_memory=True)
     store = EventStore(log)
     store.resume(backups.checkpoint_path)
     if log.operation and not ShipmentsFile(shipments, store).is_of_this_operation():
@@ -70,16 +84,16 @@ def read_only_store(shipments: Path) -> EventStore:
                 )
             )
         store = _in_memory(path, None)
-        ShipmentsFile(shipments, store).take_in()
+        with closed_on_failure(store):
+            ShipmentsFile(shipments, store).take_in()
     if filed.is_ahead_of(log):
         text = say("{file} is missing or is an older copy, and has no backup that is later.", file=path.name)
         store.incidents.append(text)
     return store
 
 
-def _checked(log: Log, shipments: Path, now: float, *, was_there: bool) -> EventStore:
-    backups = Backups(log.path)
-    store = EventStore(log, backups)
+def _check(store: EventStore, backups: Backups, shipments: Path, now: float, *, was_there: bool) -> None:
+    log = store.log
     store.now = lambda: now
     store.resume(backups.checkpoint_path)
     file = ShipmentsFile(shipments, store)
@@ -110,7 +124,6 @@ def _checked(log: Log, shipments: Path, now: float, *, was_there: bool) -> Event
         store.incidents.append(text)
     elif earlier and is_new_here:
         store.incidents.append(_another_than(earlier, log, backups))
-    return store
 
 
 def _operation_meant(log: Log, shipments: Path, backups: Backups, *, was_there: bool) -> str | None:
@@ -137,7 +150,8 @@ def _backups_of(operation: str | None, backups: Backups) -> Iterator[Log]:
     for path in backups.newest_first(operation) if operation else ():
         try:
             backup = Log(path, durable=False)
-            is_its_own = backup.operation == operation
+            with closed_on_failure(backup):
+                is_its_own = backup.operation == operation
         except LogError:
             continue
         if is_its_own:

@@ -42,6 +42,7 @@ def restore(shipments: Path, backup: str, now: float) -> tuple[Path, list[Path]]
             log.copy_to(draft)
             log.close()
             _note_the_restoring(draft, source, now)
+            _check_free(replaced)
             aside = [moved for each in replaced if (moved := backups.set_aside(each))]
     with closing(EventStore(Log(path), backups)) as store:
         backups.follow(store.log)
@@ -58,6 +59,20 @@ def _held(shipments: Path) -> Iterator[None]:
         with suppress(OSError):  # what keeps the lock from being made is told when the log is written
             stack.enter_context(locked(shipments))
         yield
+
+
+def _check_free(paths: list[Path]) -> None:
+    """Refuse before the first file is set aside if a later one cannot be. Windows renames none that is open."""
+    for path in paths:
+        real = path.resolve()
+        try:
+            if real.exists():
+                real.rename(real)
+        except PermissionError as error:
+            raise InputError(
+                f"{path} is open in a server or another program, so nothing was changed. Stop the server, or close "
+                "the file there, and try again."
+            ) from error
 
 
 def _note_the_restoring(draft: Path, source: Path, now: float) -> None:
