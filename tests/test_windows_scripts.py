@@ -71,7 +71,7 @@ def test_the_launcher_opens_the_dropped_folder_or_one_in_the_documents():
 
 
 def test_the_settings_of_other_programs_are_dropped_and_our_own_are_kept():
-    foreign = ["PROJ_LIB", "Gdal_Data", "PYTHONPATH", "MPLBACKEND"]
+    foreign = ["PROJ_LIB", "Gdal_Data", "PYTHONPATH", "MPLBACKEND", "TZ"]
     assert start.foreign_settings([*foreign, "PATH", "PROJECT", "FLOODROUTE_TOKEN", "HTTPS_PROXY"]) == foreign
 
 

@@ -12,7 +12,8 @@ _FOREIGN = ("PYTHON", "CONDA_", "PROJ_", "GDAL_", "OGR_", "CPL_", "GEOTIFF_", "H
 
 
 def foreign_settings(names: Iterable[str]) -> list[str]:
-    return [name for name in names if name.upper().startswith(_FOREIGN)]
+    """Pick the variables that would mislead floodroute. Windows takes a TZ such as Asia/Shanghai for UTC."""
+    return [name for name in names if name.upper().startswith(_FOREIGN) or name.upper() == "TZ"]
 
 
 def command_line(arguments: list[str]) -> list[str]:

@@ -23,21 +23,23 @@ def town():
 
 
 @pytest.fixture
-def still_open(monkeypatch):
-    """Give a function that lists the databases which were opened from now on, and not closed."""
+def still_open(monkeypatch, tmp_path):
+    """Give a function that lists this test's databases which were opened from now on, and not closed."""
     connections = []
     connect = sqlite3.connect
 
-    def noted(*arguments, **options):
-        connections.append(connect(*arguments, **options))
-        return connections[-1]
+    def noted(where, *arguments, **options):
+        connection = connect(where, *arguments, **options)
+        if tmp_path.name in str(where):  # an earlier test's server may still be writing in the background
+            connections.append((where, connection))
+        return connection
 
     def listed():
         assert connections
         found = []
-        for connection in connections:
+        for where, connection in connections:
             with suppress(sqlite3.ProgrammingError):  # it is closed
-                found.append((connection, connection.in_transaction))
+                found.append((where, connection.in_transaction))
         return found
 
     monkeypatch.setattr(sqlite3, "connect", noted)
