@@ -185,6 +185,21 @@ def serving(*arguments, port=0, command=None):
 
 
 @contextmanager
+def opening(folder, port=0):
+    """The address of a real server of a job. It is killed, not stopped."""
+    arguments = ["open", str(folder), "--port", str(port), "--no-browser"]
+    if CAN_FORK:
+        with forked_server(arguments) as url:
+            yield url
+        return
+    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield server.stdout.readline().split()[2]
+        finally:
+            server.kill()
+
+
+@contextmanager
 def closed_port():
     """A loopback port that is ours, and refuses connections."""
     with socket.socket() as held:

@@ -342,7 +342,7 @@ declare class RoadLayer extends L.Layer {
   restyle(styleOf: (road: number) => unknown): this;
 }
 
-declare const data: { is_partial: boolean; shared: { status: Record<string, number>; fates: string[]; tour_colours: string[]; languages: Record<string, string> }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; has_rescues?: boolean; lang_code: string; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
+declare const data: { is_partial: boolean; has_roads?: boolean; shared: { status: Record<string, number>; fates: string[]; tour_colours: string[]; languages: Record<string, string> }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; has_rescues?: boolean; lang_code: string; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
 declare function depthProfile(way: { profile: unknown[]; length_m?: number; max_depth_m: number }, limit: number, title: string): SVGElement;
 declare function stepList(route: DrawnRoute, view: View): HTMLElement;
 declare const STATUS: Record<number, { closes?: boolean }>;

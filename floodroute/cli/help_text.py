@@ -40,7 +40,7 @@ _OPENINGS: dict[str, tuple[str, dict[str, str]]] = {
     "fetch": ('"Zhengzhou, China" -o zhengzhou.osm.pbf', {}),
     "run": (
         "storms.toml -o results",
-        {"SCENARIO.toml": "version, [network] and [[floods]]; and [sites], [trip] or [access]. Or a job's folder"},
+        {"SCENARIO.toml": "version, [network] and [[floods]]; and [sites], [trip], [access] or [evacuation]"},
     ),
     "serve": (f"{_ON_A_CITY} --supply depots.csv --demand sites.csv", _SITES | _WATER),
     "log": ("--shipments shipments.geojson -o log.csv", {}),

@@ -24,6 +24,10 @@ _UNFIT = re.compile(r'[<>:"|?*=\[\]]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$) *(\.|$)", re.I)
 
 
+class TooLargeError(InputError):
+    """A file is over the limit."""
+
+
 def safe_name(name: str) -> str:
     """Make a file's name fit for any system. Raises InputError if it names a folder too."""
     is_printable = all(unicodedata.category(each) not in ("Cc", "Cs") for each in name)
@@ -40,7 +44,7 @@ def safe_name(name: str) -> str:
 
 def check_size(name: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise InputError(
+        raise TooLargeError(
             say(
                 "{file} is over the limit of {most} GB for a file. Clip it to the area that you need.",
                 file=name,
@@ -88,12 +92,16 @@ class Batch:
             with path.open("rb") as source, self.receiving(path.name, path.stat().st_size) as copy:
                 shutil.copyfileobj(source, copy)
 
-    def move_in(self) -> list[Path]:
-        """Move the files into the first folder of copies in which nothing has their names, whatever its ending."""
+    def move_in(self, named: Iterable[str]) -> list[Path]:
+        """Move the files into the first folder of copies in which nothing has their names, whatever its ending.
+
+        Files that the job has `named` keep their place even if they are gone, so that no other stands in unasked.
+        """
         files = self.files
         stems = {stem_of(path.name) for path in files}
         folders = (self._job / COPIES / (str(number) if number > 1 else "") for number in count(1))
-        folder = next(each for each in folders if _has_room(each, stems))
+        taken = {(self._job / file).parent for file in named if stem_of(file) in stems}
+        folder = next(each for each in folders if each not in taken and _has_room(each, stems))
         folder.mkdir(parents=True, exist_ok=True)
         moved = [path.replace(folder / path.name) for path in files]
         self.drop()

@@ -1,9 +1,10 @@
 """Says what a file is likely for, from its format, its name, its shapes and its columns."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -38,7 +39,9 @@ _OF_THE_GROUND = (
 _OF_PEOPLE = r"\b(pop|population|ppp|worldpop|ghs pop)\b|人口"
 _OF_ROADS = r"\b(roads?|streets?|edges|network|links|segments|wegen|strassen|calles|vias|routes|jalan)\b|道路|路网"
 _ROAD_COLUMNS = ("highway", "oneway", "fclass", "mtfcc", "connectors", "maxspeed")
+_ANY_PLANE = "EPSG:3857"
 _FEWEST_ROADS = 50  # in a layer of lines that says nothing else of itself
+Read = TypeVar("Read")
 
 
 class Guess(NamedTuple):
@@ -79,11 +82,20 @@ def _is_a_graph(path: Path) -> bool:
 
 
 def _of_a_graph(path: Path) -> Guess:
-    try:
-        load_network(NetworkOptions(path))
-    except InputError as error:
-        _raise_unless_mendable(error)
+    _read_if_it_can_be(lambda crs: load_network(NetworkOptions(path, crs=crs)))
     return Guess("", "roads")
+
+
+def _read_if_it_can_be(read: Callable[[str | None], Read]) -> Read | None:
+    """Read a file, or give None if it only lacks a setting, such as its CRS. Raises InputError for any other fault."""
+    try:
+        return read(None)
+    except InputError as error:
+        with suppress(InputError):
+            read(_ANY_PLANE)
+            return None
+        _raise_unless_mendable(error)
+    return None
 
 
 def _raise_unless_mendable(error: InputError) -> None:
@@ -94,11 +106,12 @@ def _raise_unless_mendable(error: InputError) -> None:
 def _of_a_raster(path: Path) -> Guess:
     """Take a raster for water unless it says otherwise, since that mistake closes roads and opens none."""
     words = plain_words(path.stem)
-    try:
-        bands = read_bands(path, Wanted.DEPTH, None, CrsOption(None, option_name("flood_crs")), Notices())
-    except InputError as error:
-        _raise_unless_mendable(error)
-        bands = []
+    bands = (
+        _read_if_it_can_be(
+            lambda crs: read_bands(path, Wanted.DEPTH, None, CrsOption(crs, option_name("flood_crs")), Notices())
+        )
+        or []
+    )
     claims = [claim_of(evidence_of(path, band, for_file(FloodOptions(), path))) for band in bands]
     quantities = {claim.quantity for claim in claims if claim}
     if quantities == {TERRAIN}:
@@ -139,6 +152,8 @@ def _of_a_table(table: Table, path: Path) -> Guess:
         return Guess(sheet, "roads")
     if kind is None and not sheet and re.search(r"\bnodes?\b|节点", plain_words(name)):
         return Guess(sheet, "nodes")
+    if kind is None and choosing.candidates(table, roles.ROAD) and not _has_amounts(table):
+        return Guess(sheet, "closures", is_sure=False)
     if kind is None:
         return Guess(sheet, "demand" if _has_amounts(table) else "", is_sure=False)
     return Guess(sheet, kind)

@@ -33,6 +33,7 @@ from floodroute.supply.access import AccessSurvey
 RESULT_FILES = ("map.html", "notices.html", "map.pdf", "tables.xlsx", "alerts.zip")
 _SUMMARY = "summary.json"
 _MOST_LISTED = 20
+_OWN_CHOICES = {"within", "ready_minutes", "at_risk", "fetch_people"}  # which change no other result
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ def basis_of(options: JobOptions) -> str:
         for part in companions(path)[:1]
         if part.exists()
     ]
-    choices = scenario.model_dump_json(exclude={"files", "outputs"}, warnings=False)
+    choices = scenario.model_dump_json(exclude={"files": True, "outputs": True, "lists": _OWN_CHOICES}, warnings=False)
     choices = choices.replace(json.dumps(str(job / "x"), ensure_ascii=False)[1:-2], "").replace("\\\\", "/")
     entered = options.closures.read_bytes() if options.closures.is_file() else b""
     return hashlib.sha256(ascii((choices, stamps)).encode() + entered).hexdigest()[:16]

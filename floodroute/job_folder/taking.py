@@ -8,7 +8,7 @@ from pathlib import Path
 
 from floodroute.errors import InputError
 from floodroute.job_folder.document import JobDocument, Part
-from floodroute.job_folder.folder import digest_of
+from floodroute.job_folder.folder import JobFolder, digest_of
 from floodroute.job_folder.incoming import Batch, delete_copies, stem_of
 from floodroute.job_folder.recognising import Guess, recognise
 from floodroute.job_folder.schema import StoredFile
@@ -44,12 +44,14 @@ class Delivery:
         return [path for each in self.arrivals for path in each.with_parts]
 
 
-def receive(batch: Batch, job: Path, document: JobDocument) -> Delivery:
-    """Move a batch into the job's folder, and look at each file. The `document` stays as it is."""
+def receive(batch: Batch, folder: JobFolder) -> Delivery:
+    """Move a batch into the job's folder, and look at each file. The scenario file stays as it is."""
+    job = folder.path
+    document = folder.working()
     if not batch.files:
         raise InputError(say("No file has arrived whole. Add it again."))
     batch.copy_in(_parts_that_came_earlier(batch.files, job, document))
-    moved = batch.move_in()
+    moved = batch.move_in([*document.files, *folder.saved().files])
     delivery = Delivery()
     try:
         for path in _main_files(moved):

@@ -159,3 +159,10 @@ def test_a_manhole_that_holds_its_water_does_not_stop_a_gauges_flood():
     assert on_the_road(gauge("level_m", 11.2), sewer)[0] == 1.2
     seen_dry = write("seen.csv", f"name,lat,lon,note,depth_m\n{nodes}")
     assert on_the_road(gauge("level_m", 11.2), seen_dry)[0] < 1.2
+
+
+@pytest.mark.parametrize("header", ["manhole", "manhole id", "type"])
+def test_levels_keep_their_water_beside_a_word_of_sewers(header):
+    rows = Path(gauge("level_m", 11.2)).read_text().splitlines()
+    worded = write("levels.csv", f"{rows[0]},{header}\n{rows[1]},manhole\n")
+    assert on_the_road(worded)[0] == 1.2

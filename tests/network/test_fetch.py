@@ -13,9 +13,11 @@ from urllib.parse import unquote_plus
 import osmnx
 import pytest
 import shapely
+from jobs import opened
 from support import closed_port
 
 import floodroute as fr
+from floodroute.job_folder.sources import RoadServers
 from floodroute.network.osm import servers
 
 BOX = "--bbox 113.59,34.69,113.62,34.71"
@@ -104,6 +106,15 @@ def test_a_place_is_saved_as_graphml_with_exact_bridges(osm):
     assert sorted(path.name for path in Path().iterdir()) == ["c.graphml", "cache"] and list(
         Path("cache/downloads").iterdir()
     )
+
+
+def test_the_set_up_page_downloads_a_town_by_its_name(osm):
+    url = f"http://127.0.0.1:{osm.server_port}"
+    with opened(servers=RoadServers(f"{url}/api", url)) as officer:
+        assert "Nowhere" in officer.do("download", place="Nowhere")["refusals"][0]
+        work = officer.do("download", place="Mocktown, ../Mockland")
+        assert work["refusals"] == [] and work["remarks"][0].startswith("Downloaded Mocktown")
+        assert officer.uses == {"Mocktown-Mockland.osm.pbf": "roads"} and officer.page["job"]["is_usable"]
 
 
 def test_major_roads(osm):

@@ -287,7 +287,8 @@ class Sheet:
         if self.readings is not None:
             points = points[~np.isnan(levels[self.row[points]])]
         is_wet = ((depth > 0) | may_be_deeper)[self.row[points]]
-        if self._is_of_sewers and self.evidence.options.has_terrain and not self.evidence.moments:
+        has_depths_of_sewers = self._is_of_sewers and self.readings is None  # levels get their depths later
+        if has_depths_of_sewers and self.evidence.options.has_terrain and not self.evidence.moments:
             points = points[is_wet]  # a manhole that holds its water is no sighting of dry ground, and stops no spread
         if len(points):
             row = self.row[points]

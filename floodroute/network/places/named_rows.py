@@ -137,16 +137,20 @@ class _Finder:
             )
             return _NotFound(reason, several)
         self._suggested += 1
-        alike = self._names.find(naming.text[:200]).offered[:5] if self._suggested <= _MOST_SUGGESTED else []
+        alike = self._like(naming.text[:200]) if self._suggested <= _MOST_SUGGESTED else []
         if alike:
             reason = say(
                 "{text} was not found. Correct it, or give a position. Like it are: {names}.",
                 text=text,
                 names="; ".join(each.label for each in alike),
             )
-            placed = [(each.label, each.entry.position) for each in alike]
-            return _NotFound(reason, [self._suggestion(label, position) for label, position in placed if position])
+            return _NotFound(reason, alike)
         return _NotFound(say("{text} was not found in the network. Correct it, or give a position.", text=text), [])
+
+    def _like(self, text: str) -> list[Suggestion]:
+        alike = [(each.label, each.entry.position) for each in self._names.find(text).offered]
+        alike = alike or [(spot.name, spot.position) for spot in self._names.spelt_like(text)]
+        return [self._suggestion(label, position) for label, position in alike[:5] if position]
 
     def _label(self, spot: Spot, rivals: Sequence[Spot]) -> str:
         return label_of(self._network, spot, rivals) if spot.kind in ("junction", "stretch") else spot.name

@@ -10,11 +10,11 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import Response
 from starlette.requests import ClientDisconnect
 
-from floodroute.errors import ConflictError, InputError
+from floodroute.errors import ConflictError
 from floodroute.job_folder import sources
-from floodroute.job_folder.incoming import MAX_FILE_BYTES, Batch, check_size
+from floodroute.job_folder.incoming import Batch, TooLargeError, check_size
 from floodroute.job_folder.studies import run_study
-from floodroute.messages.message import say
+from floodroute.messages.message import message_of, say
 from floodroute.web.guard import UPLOAD_PATH, refusal
 from floodroute.web.job.live_job import LiveJob
 from floodroute.web.job.requests import (
@@ -56,10 +56,8 @@ def change_routes(job: LiveJob, servers: sources.RoadServers) -> APIRouter:
                     raise ClientDisconnect
         except ClientDisconnect:
             return refusal(400, wording_for(request)(say("{file} was cut off on its way. Add it again.", file=name)))
-        except InputError as error:
-            if size > MAX_FILE_BYTES:
-                return refusal(413, wording_for(request)(error.args[0]))
-            raise
+        except TooLargeError as error:
+            return refusal(413, wording_for(request)(message_of(error)))
         return reply({})
 
     @routes.delete(UPLOAD_PATH)

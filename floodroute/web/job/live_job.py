@@ -85,7 +85,7 @@ class LiveJob:
     def take(self, work: Work, batch: Batch, replaced: Sequence[str] = (), then: Change | None = None) -> None:
         """Take in some files. Together they may replace some that the job has."""
         try:
-            delivery = receive(batch, self.folder.path, self.folder.working())
+            delivery = receive(batch, self.folder)
         finally:
             batch.drop()
         work.refusals += delivery.refusals

@@ -50,7 +50,7 @@ class Preview:
         assert self.network is not None
         no_roads = np.empty(0, np.int64)
         roads = roads_to_carry(self.network, no_roads) if self._reading.network else no_roads
-        return map_page(self.network, roads, {}, MapOptions(lang=lang), _ASSETS).to_html()
+        return map_page(self.network, roads, {"has_roads": len(roads) > 0}, MapOptions(lang=lang), _ASSETS).to_html()
 
     def content(self, lang: str) -> Record:
         """Give all that is drawn over the roads."""

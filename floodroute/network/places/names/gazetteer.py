@@ -1,8 +1,10 @@
 """The places that a typed name may mean. One is taken only if it alone has that name."""
 
+import difflib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +18,13 @@ from floodroute.network.places.names.spots import Spot, label_of, spots_named
 from floodroute.network.places.names.streets import Streets
 from floodroute.network.places.names.words import FACILITY_WORDS, GENERIC, STREET_WORDS, is_number, words_of
 from floodroute.network.places.snap import Place
+from floodroute.reading.values.cells import folded
 
 MOST_MATCHES = 10
 _MOST_NAMES_TRIED = 25
+_MOST_NAMES_COMPARED = 20_000
+_MOST_SPELT_LIKE = 3
+_LEAST_LIKENESS = 0.85
 _KINDS_LAST = {"site": 0, "street": 2, "address": 3}
 
 
@@ -91,6 +97,14 @@ class Gazetteer:
             for each, label in zip(found, labels, strict=True)
             if each.position
         ]
+
+    def spelt_like(self, text: str) -> list[Spot]:
+        """List what has a whole name that is spelt much like a text, such as one with a slip in a word's ending."""
+        wanted = folded(text)
+        alike = (name for name in self._entries.by_name if name[:1].lower() == wanted[:1])
+        names = {folded(name): name for name in islice(alike, _MOST_NAMES_COMPARED)}
+        closest = difflib.get_close_matches(wanted, names, _MOST_SPELT_LIKE, _LEAST_LIKENESS)
+        return [spot for each in closest for spot in self.spots(names[each])]
 
     def _find_names(self, text: str) -> Matches:
         words = words_of(text)

@@ -86,7 +86,7 @@ class Preview {
    * @param {(view: number[]) => Promise<unknown>} load
    */
   loadRoadsBy(load) {
-    if (!data.is_partial) return;
+    if (!data.is_partial || !data.has_roads) return;
     this.map.on("moveend", () => {
       const bounds = this.map.getBounds();
       if (this.map.getZoom() < PREVIEW_DETAIL_ZOOM) return;

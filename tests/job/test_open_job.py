@@ -1,0 +1,362 @@
+"""A job with its desk open: what is in force, what the folder keeps, and who else can use it."""
+
+import shutil
+import threading
+import time
+import tomllib
+from pathlib import Path
+
+import httpx
+import pandas
+import pytest
+import shapely
+from jobs import at, contents, lists, opened, town, water, workbook
+from support import closed_port, opening, ponds, write
+
+import floodroute as fr
+from floodroute.job_folder.sources import RoadServers
+from floodroute.messages import progress
+from floodroute.web.guard import Admission
+from floodroute.web.job import desk, live_job
+
+
+@pytest.fixture
+def officer():
+    with opened() as her:
+        her.add(town(), water(), *lists())
+        her.go_to_the_desk()
+        yield her
+
+
+def people():
+    return [
+        write("people.csv", f'name,position,people\nQuay,"{at(5, 5)}",40\nMill,"{at(2, 0)}",25\n'),
+        write("shelters.csv", f'name,position,capacity\nHall,"{at(0, 1)}",50\n'),
+        write("hospitals.csv", f'name,position\nClinic,"{at(0, 2)}"\n'),
+    ]
+
+
+def needed(officer):
+    return sorted(each["name"] for each in officer.client.get("/api/operation").json()["need"])
+
+
+def send_the_tour(client):
+    (tour,) = client.get("/api/allocation").json()["tours"]
+    answer = client.post("/api/shipments", json={"offer": tour["offer"], "driver": "Ann"})
+    assert answer.status_code == 201, answer.text
+
+
+def test_an_empty_folder_opens_on_the_set_up_page_and_has_no_desk():
+    with opened() as officer:
+        assert officer.client.get("/").url.path == "/setup"
+        assert officer.client.get("/api/status").json()["code"] == "no_desk"
+        assert "needs roads" in officer.do("apply")["refusals"][0]
+    assert list(Path("job").iterdir()) == []
+
+
+def test_a_dropped_forecast_is_in_force_at_once_and_the_driver_on_its_water_is_to_be_called(officer):
+    send_the_tour(officer.client)
+    assert officer.route_length() == 500
+    work = officer.add(water(wet=[(2, 0)]))
+    assert work["remarks"] == ["depth.tif is in force at the desk: water on 3 roads, of which 3 are closed to the car."]
+    assert officer.route_length() == 700
+    assert [each["call"] is not None for each in officer.client.get("/api/shipments").json()] == [True]
+
+
+def test_a_forecast_under_another_name_adds_unless_it_is_said_to_replace(officer):
+    officer.add(water("depth_noon.tif", [(2, 0)]))
+    officer.add(water("depth_night.tif", [(4, 4)]))
+    assert officer.route_length() == 700
+    officer.add(water("depth_dawn.tif"), replaces=["depth.tif", "depth_noon.tif", "depth_night.tif"])
+    assert officer.route_length() == 500
+    assert [each["name"] for each in officer.status["water"]] == ["depth_dawn.tif"]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: water("depth_2.tif", [(x, y) for x in range(6) for y in range(6)], depth=250),
+        lambda: water("dem.tif"),
+        lambda: write("more_needs.csv", "name,place,need\nA,B,3\n"),
+        lambda: write("depth_2.tif", "no raster"),
+        lambda: write("depth_2.dbf", "a part alone"),
+    ],
+)
+def test_the_water_stays_if_its_replacement_cannot_be_used(officer, make):
+    officer.add(water(wet=[(2, 0)]))
+    in_force = Path("job/job.toml").read_text()
+    assert officer.add(make(), replaces=["depth.tif"])["refusals"]
+    assert officer.route_length() == 700 and Path("job/job.toml").read_text() == in_force
+
+
+def test_a_changed_list_waits_until_it_is_put_in_force_but_holds_up_no_forecast(officer):
+    officer.add(write("needs.csv", f'name,position,need (l)\nMill,"{at(3, 3)}",9\n'))
+    officer.add(water(wet=[(2, 0)]))
+    assert (needed(officer), officer.route_length()) == (["Farm", "School"], 700)
+    assert officer.status["has_changes_to_apply"]
+    officer.go_to_the_desk()
+    assert (needed(officer), officer.route_length()) == (["Mill"], 700)
+    assert not officer.status["has_a_draft"] and officer.client.get("/api/status").json()["warnings"] == []
+
+
+def test_a_draft_with_a_problem_outlasts_a_restart_and_can_be_discarded():
+    with opened() as officer:
+        officer.add(town(), *lists())
+        officer.go_to_the_desk()
+        before = contents("job")
+        officer.add(write("vehicles.csv", "name,depot,vehicle,capacity\nVan,Elsewhere,car,100 l\n"))
+        assert officer.do("apply")["refusals"]
+    with opened() as officer:
+        assert "Elsewhere" in officer.page["job"]["problems"][0]
+        send_the_tour(officer.client)
+        officer.do("discard")
+        assert contents("job") == before
+
+
+def test_a_time_that_the_new_water_lacks_is_dropped_for_the_greatest_depth(officer):
+    pond = shapely.box(150, -50, 250, 50)
+    officer.add(ponds((pond, 0.05, 0), (pond, 0.05, 5), (pond, 1, 10)), replaces=["depth.tif"])
+    officer.do("change", change={"kind": "options", "at": "1h"})
+    officer.go_to_the_desk()
+    assert officer.route_length() == 500
+    dated = "position,depth_m,radius_m,time\n" + "".join(
+        f'"{at(2, 0)}",{depth},40,2020-05-0{day}T00:00Z\n' for day, depth in ((1, 0), (2, 1))
+    )
+    work = officer.add(write("depths.csv", dated), replaces=["flood.geojson"])
+    assert "has no time 1h" in work["remarks"][0] and officer.route_length() == 700
+
+
+def test_work_is_cancelled_at_once_even_in_a_step_that_cannot_be_stopped(officer, monkeypatch):
+    has_begun, may_go_on = threading.Event(), threading.Event()
+    read = live_job.read_job
+
+    def slowly(*arguments):
+        progress.report("Reading slowly")
+        has_begun.set()
+        may_go_on.wait(30)
+        return read(*arguments)
+
+    before = contents("job")
+    monkeypatch.setattr(live_job, "read_job", slowly)
+    number = officer.client.post("/page/job/take", json={"batch": officer.upload(water(wet=[(2, 0)]))}).json()["number"]
+    assert has_begun.wait(30)
+    thread = next(each for each in threading.enumerate() if each.name == "job")
+    assert officer.status["work"]["doing"] == "Reading slowly"
+    assert officer.client.post("/page/job/apply", json={}).json()["code"] == "busy"
+    officer.client.post("/page/job/cancel", json={"number": number})
+    assert officer.wait_for(number)["is_cancelled"]
+    may_go_on.set()
+    thread.join()
+    assert contents("job") == before and officer.route_length() == 500
+
+
+def test_the_desk_stays_if_the_next_one_cannot_be_opened(officer, monkeypatch):
+    def refuse(*_):
+        raise fr.InputError("The log is locked.")
+
+    before = contents("job")
+    monkeypatch.setattr(desk, "LiveOperation", refuse)
+    assert officer.add(water(wet=[(2, 0)]))["refusals"] == ["The log is locked."]
+    assert contents("job") == before and officer.route_length() == 500
+
+
+def test_a_copied_folder_opens_as_it_was_and_its_water_is_no_younger(monkeypatch):
+    with opened() as officer:
+        officer.add(town(), water(wet=[(2, 0)]), *lists())
+        officer.go_to_the_desk()
+        send_the_tour(officer.client)
+        officer.client.post("/api/closures", json={"edge": "13-14-0"})
+        was = [officer.client.get(f"/api/{name}").json() for name in ("shipments", "closures")]
+    text = Path("job/job.toml").read_text()
+    arrived = next(line for line in text.splitlines() if line.startswith("arrived"))
+    assert str(Path.cwd()) not in text
+    Path("job/job.toml").write_text(
+        text.replace(arrived, "arrived = 2020-01-01T00:00:00Z").replace(
+            str(tomllib.loads(text)["files"][0]["arrived"]), "2020-01-01 00:00:00+00:00"
+        )
+    )
+    shutil.copytree("job", "另一台 电脑", copy_function=shutil.copyfile)
+    shutil.rmtree("job")
+    with opened("另一台 电脑") as officer:
+        assert [officer.client.get(f"/api/{name}").json() for name in ("shipments", "closures")] == was
+        assert officer.client.get("/api/status").json()["flood_age_s"] == pytest.approx(
+            time.time() - 1577836800, abs=600
+        )
+
+
+def test_a_file_that_is_gone_is_told_of_and_can_be_added_again():
+    with opened() as officer:
+        officer.add(town(), water(wet=[(2, 0)]))
+        officer.go_to_the_desk()
+    Path("job/files/depth.tif").unlink()
+    with opened() as officer:
+        assert officer.client.get("/").url.path == "/setup" and "depth.tif" in officer.status["trouble"][0]
+        officer.add("depth.tif")
+        officer.go_to_the_desk()
+        assert officer.route_length() == 700 and officer.status["trouble"] == []
+
+
+def test_the_desk_the_command_line_and_python_give_the_same_answers(cli):
+    book = workbook(
+        "book.xlsx",
+        Blad1=[
+            ["wie", "waar", "hoeveel", "stand"],
+            ["School", at(5, 0), 0.03, "open"],
+            ["Farm", "Nowhere", 0.04, "open"],
+            ["Mill", at(1, 1), 1, "klaar"],
+        ],
+    )
+    with opened() as officer:
+        officer.add(town(), water(wet=[(2, 0)]), book, lists()[0], *people())
+        sheet = "book.xlsx [Blad1]"
+        officer.change(sheet, "use", use="demand")
+        for header, role in (("wie", "name"), ("waar", "place"), ("hoeveel", "amount")):
+            officer.change(sheet, "role", header=header, role=role)
+        officer.change(sheet, "unit", header="hoeveel", unit="m3")
+        officer.change(sheet, "filter", header="stand", left_out=["klaar"])
+        officer.change(sheet, "place", row="Farm / Nowhere", place=at(0, 4))
+        officer.go_to_the_desk()
+        officer.client.post("/api/closures", json={"edge": "13-19-0"})
+        at_the_desk = officer.client.get("/api/allocation").json()
+        assert officer.do("study", kind="access", within=1)["refusals"] == []
+        assert officer.do("study", kind="evacuation")["refusals"] == []
+        evacuation, access = officer.page["studies"]
+
+    def loads(record):
+        return sorted(
+            (each["demand"], round(each["routes"][0]["length_m"], -1), each["amount"], each["unit"])
+            for each in record["shipments"]
+        )
+
+    job = fr.JobFolder("job")
+    with job.operation() as operation:
+        others = [cli("dispatch --job job --json").json, job.dispatch().to_dict(), operation.allocate()]
+    assert [row[:2] for row in loads(at_the_desk)] == [("Farm", 600), ("School", 700)]
+    assert list(map(loads, others)) == [loads(at_the_desk)] * 3
+    assert round(job.planner().plan(at(0, 0), at(0, 4), k=1).routes[0].length_m, -1) == 600
+
+    totals = cli("access --job job --json").json["totals"]
+    assert totals == job.access().to_dict()["totals"] and (totals["within_minutes"], totals["cut_off"]) == (1, 25)
+    assert access["headline"] == "Cut off by the flood: 25 of 65 people"
+    totals = cli("evacuate --job job --json").json["totals"]
+    assert totals == job.evacuate().to_dict()["totals"] and totals["without_a_place"] == 25
+    assert evacuation["headline"] == "25 of 65 people are left without a place"
+
+    assert cli("run job/job.toml").code == 0
+    results = {name: pandas.read_csv(f"job/results/{name}/results.csv") for name in ("sites", "access", "evacuation")}
+    assert (results["access"].cut_off[0], results["evacuation"].without_a_place[0]) == (25, 25)
+    assert results["sites"].served[0] == pytest.approx(0.07)
+    assert cli("run job --check").code == 0 and cli("log --job job --json").json
+
+
+def test_flags_outrank_a_job_and_closures_add_to_it(officer, cli):
+    officer.add(water(wet=[(2, 0)], depth=0.4))
+
+    def length(*flags):
+        return round(
+            cli("plan --job job --origin Store --dest School --json", *flags).json["routes"][0]["length_m"], -1
+        )
+
+    assert (length(), length("--max-depth", "0.5", "--cost", "length")) == (700, 500)
+    assert length("--close", write("shut.csv", "place\nElm Street\n")) == 900
+    assert length("--depth-unit", "depth.tif:cm") == 500
+
+
+@pytest.mark.parametrize(
+    ("line", "phrase"),
+    [
+        ("dispatch --job nowhere", "is no job"),
+        ("access --job job", "has no list for --people"),
+        ("run job", "has nothing to run"),
+        ("open town.osm", "is a file, and a job is a folder"),
+    ],
+)
+def test_a_command_that_cannot_use_a_job_says_why(cli, line, phrase):
+    with opened() as officer:
+        officer.add(town())
+    done = cli(line)
+    assert done.code == 2 and phrase in done.err
+
+
+def test_a_key_that_was_written_by_hand_is_kept_and_counts(cli):
+    with opened() as officer:
+        officer.add(town(), water(wet=[(2, 0)], depth=0.4))
+        scenario = Path("job/job.toml")
+        scenario.write_text(
+            'vehicles = [{ name = "car", max_depth = 0.5 }]\n' + scenario.read_text() + '\n[search]\ncost = "length"\n'
+        )
+        officer.add(*lists())
+        officer.go_to_the_desk()
+        assert officer.route_length() == 500
+        scenario.write_text("colour = 3\n" + scenario.read_text())
+        assert "Unknown key 'colour'" in officer.client.get("/page/job/status").json()["detail"]
+        assert officer.route_length() == 500
+
+
+def test_a_study_has_its_files_and_says_when_it_is_out_of_date(officer):
+    officer.add(*people())
+    assert "not in force yet" in officer.do("study", kind="evacuation")["refusals"][0]
+    officer.go_to_the_desk()
+    officer.do("study", kind="evacuation", ready_minutes=10)
+    (study,) = officer.page["studies"]
+    assert study["basis"] == officer.status["basis"] and not officer.status["has_changes_to_apply"]
+    folder = f"/page/job/results/{study['name']}"
+    assert "Hall" in officer.client.get(f"{folder}/notices.html").text
+    assert [officer.client.get(f"{folder}/{name}").status_code for name in (*study["files"], "summary.json")] == [
+        200
+    ] * 5 + [404]
+    assert officer.client.get("/page/job/results/%2E%2E/job.toml").status_code == 404
+    officer.do("study", kind="access", within=5)
+    assert officer.status["basis"] == study["basis"], "another study's choices do not bear on this one"
+    officer.client.post("/api/closures", json={"edge": "13-19-0"})
+    after_a_closure = officer.status["basis"]
+    officer.add(water(wet=[(2, 0)]))
+    assert len({study["basis"], after_a_closure, officer.status["basis"]}) == 3
+
+
+def test_the_demo_is_called_synthetic_and_gets_into_no_real_job(officer):
+    assert "needs an empty job" in officer.do("demo")["refusals"][0]
+    with opened("demo") as other:
+        other.do("demo")
+        job = other.page["job"]
+        assert job["is_usable"] and job["is_synthetic"] and other.status["undecided"] == []
+        assert other.read("flood")["summary"] == "water on 257 roads at 10h, of which 100 are closed to the car"
+
+
+def test_a_crew_s_link_and_a_stranger_s_page_cannot_upload_or_change_anything():
+    with opened(admission=Admission("secret")) as officer:
+        client = officer.client
+        client.headers["authorization"] = "Bearer secret"
+        officer.add(town(), *lists())
+        officer.go_to_the_desk()
+        vehicle = client.get("/api/vehicles").json()[0]["id"]
+        link = httpx.URL(client.post(f"/api/vehicles/{vehicle}/link").json()["url"]).path
+        officer.add(water())
+        before = contents("job")
+        query = {"batch": "0" * 16, "name": "depth.tif"}
+        foreign = client.put("/page/job/upload", params=query, content=b"x", headers={"origin": "http://example.org"})
+        del client.headers["authorization"]
+        assert client.get(link).status_code == 200, "a link outlasts a new forecast"
+        paths = ["/page/job/upload", f"{link}/page/job/upload", f"{link}/%2E%2E/%2E%2E/page/job/upload"]
+        as_a_token = {"authorization": f"Bearer {link.rsplit('/')[-1]}"}
+        answers = [client.put(path, params=query, content=b"x", headers=as_a_token) for path in paths]
+        answers += [
+            client.post("/page/job/discard", json={}),
+            client.get("/setup"),
+            client.get("/page/job/view"),
+            foreign,
+        ]
+        assert [each.status_code in (401, 403, 404, 405) for each in answers] == [True] * 7
+        assert contents("job") == before
+
+
+def test_with_the_internet_down_a_download_says_so_and_changes_nothing():
+    with closed_port() as port, opened(servers=RoadServers(*[f"http://127.0.0.1:{port}"] * 2)) as officer:
+        (refusal,) = officer.do("download", place="Town")["refusals"]
+        assert "127.0.0.1" in refusal and "--" not in refusal and contents("job") == {}
+
+
+def test_a_second_start_shows_the_job_that_is_open_already(cli):
+    with opening("job") as url:
+        done = cli("open job --no-browser")
+    assert (done.code, done.out) == (0, f"This job is open already, on {url}\n")
