@@ -9,14 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import settings
+from profiles import register_profiles
 
 from floodroute.cli.main import run_app
 
-settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
-)
-settings.register_profile("long", settings.get_profile("quick"), derandomize=False, max_examples=5000)
+register_profiles()
 settings.load_profile("quick")
 
 

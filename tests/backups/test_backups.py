@@ -11,6 +11,7 @@ import shapely
 from benchmark_backups import experiment
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, geojson, graphml, latlon, lattice, planner, ponds, square, write
 
 import floodroute as fr
@@ -23,7 +24,7 @@ def test_the_other_carriageway_is_no_backup():
     assert [route.nodes for route in chosen.plan(1, 2, k=2, method="diverse").routes] == [[1, 2], [1, 4, 2]]
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 999), st.sampled_from([1.0, 1.1, 1.4, 2.0]), st.booleans())
 def test_diverse_routes_are_simple_distinct_bounded_and_repeatable(seed, stretch, mid_road):
     graph = lattice(9, seed=seed)
@@ -107,7 +108,7 @@ def test_reported_water_is_avoided_and_a_plain_closure_is_not():
     assert backup(ponds((shapely.box(1800, -680, 2000, -20), 1.0)), "edge\n5-6-0\n") == [1, 4, 2]
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(st.integers(0, 9999))
 def test_two_routes_reach_the_ceiling_of_the_flood_that_comes(seed):
     random, graph = np.random.default_rng(seed), lattice(8, seed=seed)

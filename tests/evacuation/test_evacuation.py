@@ -14,6 +14,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from playwright.sync_api import expect
+from profiles import examples
 from scipy.optimize import linprog
 from small_days import NODE, SIDE, SPACING, depths_in, flood_of, rising_water
 from support import across, geojson, geotiff, latlon, lattice, planner, ponds, write
@@ -35,7 +36,7 @@ def lists(homes, shelters):
     )
 
 
-@settings(max_examples=max(settings.default.max_examples // 2, 40))
+@settings(max_examples=examples(50))
 @given(
     st.integers(0, 5),
     HOMES.filter(lambda rows: any(row[1] for row in rows)),
@@ -89,7 +90,7 @@ def seconds_of(label):
     return pandas.Timedelta(label).total_seconds()
 
 
-@settings(max_examples=max(settings.default.max_examples // 4, 25))
+@settings(max_examples=examples(25))
 @given(
     st.integers(0, 5),
     rising_water(),

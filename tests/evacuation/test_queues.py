@@ -9,10 +9,11 @@ import shapely
 from flow_over_time import LANE_FLOW, SIDE, SPACING_M, STREETS, greatest_load, most_safe_within, passages, towns
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, geojson, graphml, latlon, line, osm, planner, ponds, square, write
 
 HALL = "name,node,capacity\nHall,5,99000"
-FEWER = settings(max_examples=max(settings.default.max_examples // 3, 30))
+FEWER = settings(max_examples=examples(33))
 
 
 def closing(shape, hour, depth_m=1.0):

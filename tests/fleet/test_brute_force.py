@@ -12,6 +12,7 @@ import pyproj
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from small_days import NODE, SIDE, SPACING, TO_METRES
 from support import lattice, line, planner, ponds
 
@@ -87,7 +88,7 @@ def all_days(town, vehicle, depots, sites):
     return outcomes
 
 
-@settings(max_examples=max(settings.default.max_examples // 3, 30))
+@settings(max_examples=examples(33))
 @given(
     st.integers(0, 5),
     st.lists(st.tuples(st.integers(0, 23), st.integers(0, 3), st.sampled_from([0.5, 0.9])), min_size=4, max_size=14),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import city, graphml
 
 import floodroute as fr
@@ -88,7 +89,7 @@ def least_waiting(model, vehicle, calls):
     return best
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.integers(0, 10_000), st.integers(1, 25), st.integers(1, 4))
 def test_every_call_is_fetched_once_within_the_seats_and_at_the_time_that_is_promised(seed, calls, vehicles):
     model = model_of(seed, calls, vehicles)

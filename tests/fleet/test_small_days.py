@@ -8,13 +8,13 @@ import pytest
 import shapely
 from fleet_cases import Case, roads, water
 from fleet_checker import Hours, faults_of
-from hypothesis import settings
+from profiles import examples
 from small_days import HOURS, WEIGHTS, SmallDay, depths_in
 
 import floodroute as fr
 
 BOATS = (0, 7, 9, 11, 13, 16, 21, 23)  # the first seeds at which a boat has work
-MORE = range(100, 100 + settings.default.max_examples // 5)  # the long profile tries a thousand
+MORE = range(100, 100 + examples(20))  # the long profile tries a thousand
 # Every third has deadlines and opening hours.
 SEEDS = [*BOATS[:4], *(pytest.param(seed, marks=pytest.mark.slow) for seed in [*BOATS[4:], *MORE])]
 

@@ -13,6 +13,7 @@ import shapely
 from fastapi.testclient import TestClient
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, geojson, geotiff, graphml, latlon, lonlat, ponds, square, write
 
 import floodroute as fr
@@ -112,7 +113,7 @@ def test_a_shallow_report_without_a_time_does_not_lower_a_forecast():
     assert south_road([forecast(0, 6, 12, column="hour"), shallow], "12h")[0] == 2
 
 
-@settings(max_examples=max(settings.default.max_examples // 8, 12))
+@settings(max_examples=examples(12))
 @given(st.lists(st.tuples(st.integers(0, 50), st.sampled_from([0, 0.05, 0.4]), st.integers(1, 10)), max_size=4))
 def test_no_earlier_reports_make_a_road_shallower(rows):
     earlier = [f"{latlon(505, 10 * north + 5)},{depth},{DAY}{hour:02}:00" for north, depth, hour in rows]

@@ -10,6 +10,7 @@ import rasterio
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import (
     PLANE,
     across,
@@ -197,7 +198,7 @@ blobs = st.lists(
 spots = st.tuples(st.floats(0, 1500), st.floats(0, 1500))
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(blobs, st.integers(0, 999), spots, spots, st.sampled_from(["arsa", "rsa", "exact", "diverse"]), st.booleans())
 def test_no_route_crosses_water_at_the_limit(blobs, seed, start, end, method, as_raster):
     if as_raster:
@@ -246,7 +247,7 @@ def test_scaled_and_rotated_rasters():
     assert (route.max_depth_m, route.wet_length_m, route.unknown_length_m) == pytest.approx((0.2, 100, 0), abs=0.01)
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 10**6), st.booleans())
 def test_many_overlapping_areas_equal_a_naive_look_at_each_point(seed, as_reports):
     random, lines = np.random.default_rng(seed), fr.Network.from_networkx(lattice(5)).lines

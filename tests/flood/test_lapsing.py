@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, geojson, geotiff, latlon, ponds, square, write
 
 import floodroute as fr
@@ -113,7 +114,7 @@ def test_chinese_dates(at):
     assert depth(log("f.csv", *rows, header="纬度,经度,水深(m),上报时间"), at) == 0.2
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.integers(0, 10**6), st.integers(0, 900))
 def test_a_dense_log_equals_brute_force(seed, start):
     """Steps come far more often than a trip lasts, and only the direct road exists."""

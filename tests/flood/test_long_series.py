@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import geotiff, lattice
 
 import floodroute as fr
@@ -110,7 +111,7 @@ def test_the_deadlines_of_many_routes_take_one_pass_over_their_own_roads(network
     assert len(passes) == 1 and len(passes[0]) < len(network.roads) / 2
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(st.lists(st.sets(st.integers(0, 7)), min_size=1, max_size=8))
 def test_closures_that_are_joined_cover_the_same_places_and_steps(closed_by_step):
     parts = [

@@ -26,6 +26,7 @@ from models import (
     table,
     ugrid,
 )
+from profiles import examples
 from support import geotiff, line, lonlat
 
 import floodroute as fr
@@ -216,7 +217,7 @@ def test_values_at_a_meshs_nodes():
     assert depths(path) == [0.1, 0, 3.2]
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 10**6))
 def test_a_mesh_is_joined_as_shapely_would(seed):
     random = np.random.default_rng(seed)

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import geojson, geotiff, latlon, lattice, write
 
 import floodroute as fr
@@ -100,7 +101,7 @@ def assert_no_shallower(before, after):
         assert (after[0] >= before[0]).all() and (after[1] >= before[1] - 1e-4).all()
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(st.lists(LAYERS, min_size=2, max_size=4), AT, st.booleans())
 def test_adding_a_layer(layers, at, goes_first):
     folder = tempfile.mkdtemp(dir=".")
@@ -115,7 +116,7 @@ def test_adding_a_layer(layers, at, goes_first):
     assert_no_shallower(water(old_files, old_options, at), water(both, [*old_options, *options], at))
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(LAYERS, st.lists(LAYERS, max_size=1), AT, st.sampled_from(["crew", "hour", "hour in the name"]), st.randoms())
 def test_splitting_a_report_file(layer, others, at, by, random):
     folder, layer = tempfile.mkdtemp(dir="."), layer._replace(form="reports", timed=layer.timed or by != "crew")

@@ -13,6 +13,7 @@ import rasterio
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import city, geojson, geotiff, graphml, latlon, lonlat, ponds, write
 
 import floodroute as fr
@@ -338,7 +339,7 @@ def test_backups_keep_to_high_ground_however_near_the_water():
 CORNER = st.tuples(st.integers(0, 19), st.integers(0, 19)).map(lambda cell: (100 * cell[0], 100 * cell[1]))
 
 
-@settings(max_examples=max(settings.default.max_examples // 4, 25))
+@settings(max_examples=examples(25))
 @given(
     st.sampled_from(["bowl", "dike", "hillside", "voids"]),
     st.lists(st.tuples(CORNER, st.sampled_from([0, 0.1, 0.4, 2, ">1"])), min_size=1, max_size=5),

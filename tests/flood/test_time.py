@@ -8,6 +8,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, geojson, geotiff, latlon, planner, ponds, square, write
 
 import floodroute as fr
@@ -153,7 +154,7 @@ def naive_time(depths, way, start):
     raise AssertionError
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(
     st.lists(st.lists(st.sampled_from([0, 0, 0, 0.2, 0.5]), min_size=STEPS, max_size=STEPS), min_size=3, max_size=3),
     st.integers(0, 700),

@@ -6,6 +6,7 @@ import pytest
 from gauge_basin import MILL, WEIR, terrain
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 
 import floodroute as fr
 
@@ -59,7 +60,7 @@ def test_the_plain_tables_give_no_warning(columns):
     assert found is not None and all("is an estimate" in line for line in warnings.splitlines())
 
 
-@settings(max_examples=120)
+@settings(max_examples=examples(120))
 @given(tables, st.data(), st.sampled_from(WORDS), st.sampled_from(["{0} {1}", "{1}_{0}"]), st.booleans())
 def test_another_word_or_a_decoy(columns, data, word, form, is_a_decoy):
     old = data.draw(st.sampled_from(list(columns)))
@@ -69,7 +70,7 @@ def test_another_word_or_a_decoy(columns, data, word, form, is_a_decoy):
     assert found == read(columns)[0] or new in said
 
 
-@settings(max_examples=50)
+@settings(max_examples=examples(50))
 @given(tables, st.data(), st.sampled_from(LOCALES), st.sampled_from(",;\t"))
 def test_numbers_in_another_locales_style(columns, data, locale, delimiter):
     name = data.draw(st.sampled_from([name for name, cells in columns.items() if not isinstance(cells[0], str)]))
@@ -78,7 +79,7 @@ def test_numbers_in_another_locales_style(columns, data, locale, delimiter):
     assert found == read(columns)[0] or name in said
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(tables, st.data(), st.sampled_from(OTHER_UNITS), st.sampled_from(["header", "cells", "suffix"]))
 def test_a_unit_of_another_dimension_is_never_passed_over(columns, data, unit, where):
     old = data.draw(st.sampled_from([name for name, cells in columns.items() if not isinstance(cells[0], str)]))

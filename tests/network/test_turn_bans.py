@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import latlon, osm, write
 
 import floodroute as fr
@@ -120,7 +121,7 @@ def lawful_walks(streets, banned, origin, dest):
     return list(grown((origin,)))
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(st.integers(0, 10**6), st.sampled_from([1, 4, 200]))
 def test_exact_equals_brute_force(seed, k):
     random = np.random.default_rng(seed)

@@ -14,6 +14,7 @@ import river_town as town
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
+from profiles import examples
 from relief import LOG, relist
 
 from floodroute.operation.store.event_store import EventStore
@@ -205,9 +206,8 @@ class FleetOperation(RuleBasedStateMachine):
         assert in_depots + on_board + landed + got.total() + self.lost == sum(STOCK.values())
 
 
-@pytest.mark.parametrize("share", [0.02, pytest.param(0.15, marks=pytest.mark.slow)])
-def test_no_litre_is_made_or_lost_in_any_order_of_events(share):
-    examples = round(share * settings.default.max_examples)
+@pytest.mark.parametrize("count", [2, pytest.param(15, marks=pytest.mark.slow)])
+def test_no_litre_is_made_or_lost_in_any_order_of_events(count):
     # To shrink a failure would take many minutes, since each try starts two servers.
-    chosen = settings(max_examples=examples, stateful_step_count=30, phases=[Phase.generate])
+    chosen = settings(max_examples=examples(count), stateful_step_count=30, phases=[Phase.generate])
     run_state_machine_as_test(FleetOperation, settings=chosen)

@@ -14,6 +14,7 @@ from fastapi.testclient import TestClient
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+from profiles import examples
 from relief import LOG, filed, lay_out, relist, standing
 from support import live_operation
 
@@ -211,6 +212,4 @@ class ReliefOperation(RuleBasedStateMachine):
 
 TestReliefOperation = ReliefOperation.TestCase
 # To shrink a failure would take many minutes, since each try starts two servers.
-TestReliefOperation.settings = settings(
-    max_examples=max(settings.default.max_examples // 4, 25), stateful_step_count=40, phases=[Phase.generate]
-)
+TestReliefOperation.settings = settings(max_examples=examples(25), stateful_step_count=40, phases=[Phase.generate])

@@ -11,6 +11,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, geotiff, line, on_earth, osm, ponds, square
 
 import floodroute as fr
@@ -107,7 +108,7 @@ def test_a_table_of_edges_keeps_its_keys_and_so_does_the_table_of_roads(streets)
     assert edges.osmid[roads.index[roads.max_depth_m > 0]].tolist() == [11]
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.lists(st.tuples(*[st.integers(1, 4)] * 2, st.integers(0, 3), st.integers(1, 2)), min_size=1), st.booleans())
 def test_each_edge_of_any_graph_has_its_own_length_and_time(rows, is_directed):
     graph = nx.MultiDiGraph() if is_directed else nx.MultiGraph()

@@ -11,6 +11,7 @@ import relief
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, geojson, geotiff, graphml, lonlat, planner, square, write
 
 import floodroute as fr
@@ -375,7 +376,7 @@ LISTS = {
 
 
 @pytest.mark.parametrize("kind", LISTS)
-@settings(max_examples=max(settings().max_examples // 2, 50))
+@settings(max_examples=examples(50))
 @given(data=st.data())
 def test_a_column_renamed_to_nonsense_changes_nothing_or_is_named(kind, data):
     answer, columns = LISTS[kind]

@@ -16,6 +16,7 @@ import pytest
 import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import COMMAND, PLANE, across, geotiff, graphml, latlon, ponds, square, write
 
 import floodroute as fr
@@ -238,7 +239,7 @@ SPLINTERS = [
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=max(150, settings.default.max_examples))
+@settings(max_examples=examples(150))
 @given(st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(SPLINTERS)), max_size=3))
 def test_damaged_files_are_read_or_refused_and_never_crash(name, edits):
     load, text = SAMPLES[name]

@@ -11,6 +11,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from playwright.sync_api import expect
+from profiles import examples
 from support import MAP, graphml, latlon, lattice, lonlat, osm, planner, ponds, serving
 
 import floodroute as fr
@@ -25,7 +26,7 @@ from floodroute.search.landmarks import find_landmarks
 from floodroute.search.workspace import Target
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(st.integers(0, 9999))
 def test_guided_searches_equal_networkx_with_roads_closed_and_slowed(seed):
     random = np.random.default_rng(seed)
@@ -83,7 +84,7 @@ def answers(roads, water, trips, cost="time"):
     return found
 
 
-@settings(max_examples=12)
+@settings(max_examples=examples(12))
 @given(st.integers(0, 9999), st.sampled_from(["time", "length"]))
 def test_landmarks_and_patched_graphs_change_no_route(seed, cost):
     plain = answers(*town(seed), cost)
@@ -107,7 +108,7 @@ def test_landmarks_wait_for_a_third_trip_and_are_kept(monkeypatch):
     assert answers(roads, water, trips) == first
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.integers(0, 9999), st.integers(1, 300))
 def test_the_index_of_lines_equals_shapely(seed, count):
     random = np.random.default_rng(seed)

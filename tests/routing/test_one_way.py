@@ -9,6 +9,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, client_of, graphml, latlon, lattice, osm, planner, ponds, square, write
 
 import floodroute as fr
@@ -78,7 +79,7 @@ def test_contraflow_changes_no_lawful_route_or_step():
     assert lawful[0].steps[1]["exit"] == 2
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(seed=st.integers(0, 999), data=st.data())
 def test_the_least_contraflow_is_that_of_networkx(seed, data):
     plain = lattice(4, seed=seed)

@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from playwright.sync_api import expect
+from profiles import examples
 from support import (
     MAP,
     across,
@@ -142,7 +143,7 @@ def test_the_point_is_still_dry_when_the_boat_gets_there():
     assert lengths(refusal(street(0, 1000), flood, 0, 1000, at="3300s").pick_up)[0] == 605
 
 
-@settings(max_examples=25, derandomize=True)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 10**6))
 def test_the_point_is_the_best_by_networkx(seed):
     """Some roads are closed, the origin's with water at its end, and many are one-way. So the point is a junction."""

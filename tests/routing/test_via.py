@@ -8,12 +8,13 @@ import pyproj
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, graphml, latlon, lattice, planner, ponds, square
 
 import floodroute as fr
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 9), st.lists(st.integers(0, 15), min_size=3, max_size=4, unique=True), st.integers(1, 6))
 def test_the_routes_are_the_best_combinations_of_those_between_the_stops(seed, places, k):
     graph, geod = nx.Graph(lattice(4, seed=seed)), pyproj.Geod(ellps="WGS84")

@@ -9,6 +9,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, geojson, graphml, latlon, lattice, lonlat, planner, ponds, square, write
 
 import floodroute as fr
@@ -97,7 +98,7 @@ def test_in_the_terminal_on_a_sheet_and_in_a_dispatch(cli):
     assert (unmet["handover"]["from"], lengths(unmet["handover"])) == ("Near", (295, 405))
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(st.integers(0, 10**6))
 def test_the_way_back_equals_networkx(seed):
     random, graph = np.random.default_rng(seed), lattice(5, seed=seed)

@@ -15,6 +15,7 @@ import rasterio
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from support import across, city, geojson, geotiff, graphml, latlon, lattice, osm, planner, ponds, square, write
 
 import floodroute as fr
@@ -23,7 +24,7 @@ from floodroute.search.graph import Graph
 from floodroute.supply import people_raster
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(st.lists(st.tuples(st.integers(0, 13), st.integers(0, 13)), min_size=1, max_size=35))
 def test_dominators_equal_networkx(arcs):
     found = dominators(Graph(14, *np.array(arcs).T, np.ones(len(arcs))), arcs[0][0])
@@ -61,7 +62,7 @@ def seconds_to(graph, goals):
     return nx.multi_source_dijkstra_path_length(graph.reverse(), goals, weight="s")
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.integers(0, 9999))
 def test_counts_times_and_critical_stretches_equal_brute_force(seed):
     graph, water, people, facilities = town(seed)
@@ -101,7 +102,7 @@ def test_counts_times_and_critical_stretches_equal_brute_force(seed):
         assert (sets[-1] < sets[each["behind"] - 1]) if each["behind"] else not any(sets[-1] < other for other in sets)
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.integers(0, 9999))
 def test_critical_stretches_hold_with_turn_bans_and_places_in_mid_road(seed):
     random = np.random.default_rng(seed)
@@ -149,7 +150,7 @@ def test_critical_stretches_hold_with_turn_bans_and_places_in_mid_road(seed):
     assert len(listed) == len(losses) or sum(not each["behind"] for each in found["critical"]) == 10
 
 
-@settings(max_examples=15)
+@settings(max_examples=examples(15))
 @given(st.integers(0, 9999), st.booleans())
 def test_the_matrix_equals_networkx(seed, more_origins):
     graph, water, _, few = town(seed)

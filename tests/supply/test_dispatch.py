@@ -10,6 +10,7 @@ import shapely
 from benchmark_dispatch import by_linear_program, check_optimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from profiles import examples
 from scipy.sparse.csgraph import NegativeCycleError
 from support import across, city, geojson, graphml, latlon, lattice, lonlat, planner, ponds, write
 
@@ -122,7 +123,7 @@ def test_a_far_sites_long_trip_does_not_cost_a_near_site_its_delivery(cli, valle
     ]
 
 
-@settings(max_examples=15)
+@settings(max_examples=examples(15))
 @given(st.integers(0, 999), st.sampled_from(["arsa", "exact", "diverse"]))
 def test_without_amounts_each_site_gets_its_soonest_depot(cli, seed, method):
     random, graph = np.random.default_rng(seed), lattice(6, seed=seed)
@@ -201,7 +202,7 @@ def test_repeated_and_missing_names_stay_apart(cli, valley):
     assert [each["demand"] for each in cli(DISPATCH).json["shipments"]] == ["A", "A (line 3)", "sites line 4"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(st.integers(0, 9999), st.booleans())
 def test_the_allocation_equals_a_linear_program(seed, has_ties):
     random = np.random.default_rng(seed)
