@@ -5,7 +5,8 @@ python scripts/make_reference.py
 
 import inspect
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +28,12 @@ OPENING = """# API reference
 <!-- scripts/make_reference.py writes this page from the docstrings. Change those, and run it. -->
 
 The names on this page are public, and keep working in later releases. Every other module and attribute is internal.
-[Python](python.md) introduces them, and `help()` adds their types. Options are described in the words of the
-command line, where "repeatable" means that Python takes a list.
+[Python](python.md) introduces them, and `help()` adds their types and an example. An argument that is not described
+under its function is among [the shared arguments](#shared-arguments). "Repeatable" means that it takes a list.
 """
+_BEFORE_THE_OPTIONS = "Options, as on the command line:"
 _ARGUMENT = re.compile(r"(\w+(?:=False)?): (.*)")
+Arguments = dict[str, str]  # what each means, by its name
 
 
 def members_of(owner: type) -> Iterator[tuple[str, Any]]:
@@ -45,35 +48,52 @@ def call_of(name: str, function: Any) -> str:
     return f"`{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}`"
 
 
-def as_markdown(documented: Any) -> Iterator[str]:
-    """Yield the paragraphs of a docstring, with its arguments as a list and its example as code."""
+def paragraphs_of(documented: Any) -> Iterator[str | Arguments]:
+    """Yield the paragraphs of a docstring, and then its arguments. Its example is left out."""
+    arguments: Arguments = {}
     for paragraph in (inspect.getdoc(documented) or "").split("\n\n"):
-        lines = re.sub(r"\n +", " ", paragraph).splitlines()
         if paragraph.startswith(">>>"):
-            yield f"```pycon\n{paragraph}\n```"
-        elif arguments := [match for line in lines if (match := _ARGUMENT.fullmatch(line))]:
-            yield from lines[: len(lines) - len(arguments)]
-            yield "\n".join(f"- `{match[1]}`: {match[2]}" for match in arguments)
-        else:
-            yield paragraph
+            continue
+        prose = []
+        for line in re.sub(r"\n +", " ", paragraph).splitlines():
+            if match := _ARGUMENT.fullmatch(line):
+                arguments[match[1]] = match[2]
+            elif line != _BEFORE_THE_OPTIONS:
+                prose.append(line)
+        yield "\n".join(prose)
+    yield arguments
 
 
-def entry_of(name: str) -> Iterator[str]:
+def entry_of(name: str) -> Iterator[str | Arguments]:
     own, members = fr.Plan.__base__ if name == EVERY_RESULT else getattr(fr, name), []
     yield f"### {name}" if name == EVERY_RESULT else f"### `{name}`"
     yield from [] if inspect.isclass(own) else [call_of(name, own)]
-    yield from as_markdown(own)
+    yield from paragraphs_of(own)
     if inspect.isclass(own):
         members = list(members_of(own))
         if name in ("Planner", "Operation"):  # the others are not made by calling them
-            yield from (call_of(name, own), *as_markdown(own.__init__))
+            yield from (call_of(name, own), *paragraphs_of(own.__init__))
     if values := [(key, member) for key, member in members if not callable(member)]:
         rows = (f"| `{key}` | {_what_it_holds(member)} |" for key, member in values)
         yield "\n".join(["| Attribute | Holds |", "| --- | --- |", *rows])
     for key, member in members:
         if callable(member):
             title = key if name == EVERY_RESULT else f"{name}.{key}"
-            yield from (f"#### `{title}`", call_of(key, member), *as_markdown(member))
+            yield from (f"#### `{title}`", call_of(key, member), *paragraphs_of(member))
+
+
+def shared_among(functions: Iterable[Arguments]) -> Arguments:
+    """Find the arguments that several functions describe in the same words. Each name gets its commonest meaning."""
+    counts = Counter(argument for arguments in functions for argument in arguments.items())
+    shared: Arguments = {}
+    for (name, meaning), count in counts.most_common():
+        if count > 1:
+            shared.setdefault(name, meaning)
+    return dict(sorted(shared.items()))
+
+
+def _as_list(arguments: Arguments) -> str:
+    return "\n".join(f"- `{name}`: {meaning}" for name, meaning in arguments.items())
 
 
 def _what_it_holds(attribute: Any) -> str:
@@ -82,10 +102,18 @@ def _what_it_holds(attribute: Any) -> str:
 
 
 def page() -> str:
-    parts = [OPENING.rstrip()]
+    parts: list[str | Arguments] = [OPENING.rstrip()]
     for title, names in SECTIONS.items():
         parts += [f"## {title}", *(part for name in names for part in entry_of(name))]
-    return "\n\n".join(parts) + "\n"
+    shared = shared_among(part for part in parts if isinstance(part, dict))
+    texts = []
+    for part in parts:
+        if isinstance(part, dict):
+            texts.append(_as_list({name: meaning for name, meaning in part.items() if shared.get(name) != meaning}))
+        else:
+            texts.append(part)
+    texts += ["## Shared arguments", _as_list(shared)]
+    return "\n\n".join(filter(None, texts)) + "\n"
 
 
 if __name__ == "__main__":
