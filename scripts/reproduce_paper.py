@@ -3,7 +3,7 @@
     python scripts/reproduce_paper.py [--networks 100] [--out results/paper]
 
 It writes every measurement as CSV, tables of the means, a plot for each size, and the figures on which the
-verdicts of docs/paper.md rest. The networks are synthetic. It needs the extra `paper`.
+verdicts of docs/paper.md rest. The networks are synthetic.
 """
 
 import argparse

@@ -2,7 +2,7 @@
 
     python scripts/update_languages.py
 
-It exits with 1 if a language lacks a message that it must have. docs/languages.md says which those are.
+It exits with 1 if a language lacks a message that it must have. docs/development.md says which those are.
 """
 
 import ast

@@ -3,6 +3,9 @@
 A road has a clearance, in metres: its distance from the nearest wet road, and a little more for the rise that would
 close it. A draw has a reach, which differs eightfold from draw to draw, and smoothly from place to place.
 It closes the roads whose clearance is less. With terrain, the clearance is only the rise that would close the road.
+
+The figures are ours, and were tuned on two cities. Distance from water is a weak guide where the ground is uneven,
+and no guide to another storm.
 """
 
 from functools import cached_property

@@ -1,4 +1,8 @@
-"""The latest time for the order, found by planning again for later or earlier orders, in a bisection."""
+"""The latest time for the order, found by planning again for later or earlier orders, in a bisection.
+
+The time errs on the early side, and more so the further it is from the order that was planned. With a fleet, it is
+also early enough for the fleet to fetch as many.
+"""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,8 @@
-"""Plans the drives with the roads' capacities: from neighbourhoods to a timetable, and from that to moves."""
+"""Plans the drives with the roads' capacities: from neighbourhoods to a timetable, and from that to moves.
+
+The homes are gathered in neighbourhoods of whole streets. A linear programme spreads these over routes and periods,
+and its flows are then booked as windows, minute by minute. The result is near the best, and not proven so.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,8 @@
-"""Turns a problem into the arrays of the search, and remembers what each index stands for."""
+"""Turns a problem into the arrays of the search, and remembers what each index stands for.
+
+Waits and hours are weighed against each other, so that no lorry drives for an hour to save a second. A site's wait is
+shared equally among its items, so a little insulin counts as much as its water.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence

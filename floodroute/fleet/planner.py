@@ -1,4 +1,8 @@
-"""Plans a fleet's tours: the most by priority and on time, then the shortest waits, and then the fewest hours."""
+"""Plans a fleet's tours: the most by priority and on time, then the shortest waits, and then the fewest hours.
+
+Whatever can still be added after the search, is, so no vehicle is idle beside a need that it could meet. A leg that
+fails the audit is barred, and the plan mended. Any other fault becomes the first warning.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

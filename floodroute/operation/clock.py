@@ -1,4 +1,7 @@
-"""An operation's one clock, and how the times of a flood series lie on it. Instants are timestamps."""
+"""An operation's one clock, and how the times of a flood series lie on it. Instants are timestamps.
+
+If the clock is put back, closures that had expired hold again, and daily needs are taken off again.
+"""
 
 import time
 from collections.abc import Mapping

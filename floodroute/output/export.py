@@ -1,4 +1,10 @@
-"""Write a result in the format that a file's name asks for."""
+"""Write a result in the format that a file's name asks for.
+
+To add a format, add its ending to `suffixes` in `results/base.py`, and make its bytes in `render` from the JSON, the
+layers or the drawings that a result's `Outputs` offers. Then name the ending in the help of `-o`, in a scenario's
+`each_case` and in docs/outputs.md. Users' text must stay text: see how `csv_text` keeps a name from running as a
+formula.
+"""
 
 from pathlib import Path
 

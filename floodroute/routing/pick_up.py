@@ -1,4 +1,8 @@
-"""Where no vehicle can leave a place: the way from there to a vehicle, and the drive on."""
+"""Where no vehicle can leave a place: the way from there to a vehicle, and the drive on.
+
+In a series, the legs and the vehicle both start at the departure, and the drive when both are at the point. From a
+dry island, a pick-up is chosen only if it leaves less undriven than a hand-over from the origin does.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""The fuzzy inference that sets a tier's cap. Its inputs and rules are reconstructed: see docs/method.md."""
+"""The fuzzy inference that sets a tier's cap. Its inputs and rules are reconstructed: see docs/method.md.
+
+The four inputs and the output each have the triangular sets small, medium and large. Inside one output set the mean
+of the maxima wobbles, so the cap follows its inputs only as a trend.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache

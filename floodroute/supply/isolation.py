@@ -1,4 +1,7 @@
-"""What cannot be reached: how near one gets, and which closed stretches are worth reopening."""
+"""What cannot be reached: how near one gets, and which closed stretches are worth reopening.
+
+The candidates for reopening come from the way with the least closed road into each of the largest cut-off areas.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

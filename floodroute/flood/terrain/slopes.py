@@ -1,4 +1,8 @@
-"""Finds the levels that lie on a slope. Water there is not level, and a level carried downhill would drown it all."""
+"""Finds the levels that lie on a slope. Water there is not level, and a level carried downhill would drown it all.
+
+A level is doubted if the ground keeps falling away from it, or if it stands far above the ground around it. One
+report on a beach or a long gentle slope looks the same, and is spread too little.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Spreads known levels over the ground that connects to them. docs/terrain.md explains the method.
+"""Spreads known levels over the ground that connects to them. docs/terrain.md outlines the method.
 
 A first fill, with each level held as it is, shows which levels share their water, and which would run off downhill.
 The second gives the depths.

@@ -2,6 +2,9 @@
 
 OSMnx only writes the file. Building the graph with it would lose the turn restrictions, and smear bridges over the
 roads that it merges.
+
+The file has the public roads and those for emergency access. Its `lanes` counts both directions, without bus lanes,
+and is left out where they were only assumed.
 """
 
 from pathlib import Path

@@ -1,6 +1,6 @@
 """What OpenStreetMap's tags mean for a vehicle. Every reader translates its file into these tags.
 
-docs/roads.md says the same in words.
+docs/roads.md has the main rules in words.
 """
 
 from math import inf

@@ -1,4 +1,7 @@
-"""An offer to send a load or a tour. Its text holds all of it, so any server can honour it, also after a restart."""
+"""An offer to send a load or a tour. Its text holds all of it, so any server can honour it, also after a restart.
+
+An offer for a load ends when something is sent from its depot to its site, or when the stock or the need is gone.
+"""
 
 import base64
 import zlib

@@ -1,4 +1,8 @@
-"""The backups of a log, in a folder beside it: a mirror that follows each change, and a snapshot of each hour."""
+"""The backups of a log, in a folder beside it: a mirror that follows each change, and a snapshot of each hour.
+
+The mirror does not wait for the disk, so a power cut may damage it. It is then begun anew from the log. A change that
+is lost with the log's file before the mirror has it is refused, and can be sent again.
+"""
 
 import errno
 import re

@@ -1,4 +1,4 @@
-"""The roles of the columns in lists of places, reports and closures. docs/lists.md has them in words.
+"""The roles of the columns in lists of places, reports and closures. docs/lists.md names them.
 
 No list of words covers the world's headers. Whatever these miss is a guess, or is named by `leftovers.py`.
 """
