@@ -73,11 +73,12 @@ def test_the_api_reference_is_up_to_date_and_whole():
     assert [name for name in fr.__all__ if f"### `{name}`\n" not in make_reference.page()] == []
 
 
-def test_the_python_example(capsys):
+def test_the_python_example(capsys, cli):
     shutil.copytree(ROOT / "data/demo", "data/demo")
     exec(example("python.md", "python", 9), {})
     pyplot.close("all")
     assert "synthetic" in capsys.readouterr().out and Path("routes.html").exists()
+    assert [row["type"] for row in cli("log --json").json[-2:]] == ["sent", "delivered"]
 
 
 def test_the_example_of_comparing_searches(cli):
@@ -94,15 +95,9 @@ def test_the_scenario_example():
     ]
 
 
-@pytest.mark.parametrize("page", ["dispatch.md", "access.md", "terrain.md", "evacuation.md"])
+@pytest.mark.parametrize("page", ["dispatch.md", "fleet.md", "lists.md", "access.md", "terrain.md", "evacuation.md"])
 def test_the_worked_examples(cli, page):
     shutil.copytree(ROOT / "data/demo", "data/demo")
     for command, shown in zip(blocks(page, "sh"), blocks(page, "text"), strict=False):
         printed = cli(command.replace("\\\n", " ").removeprefix("floodroute")).out
         assert try_tutorial.lines_not_printed(shown, printed) == []
-
-
-def test_the_example_of_an_operation(cli):
-    shutil.copytree(ROOT / "data/demo", "data/demo")
-    exec(example("operation.md", "python"), {})
-    assert [row["type"] for row in cli("log --json").json[-3:]] == ["sent", "delivered", "stock_booked"]
