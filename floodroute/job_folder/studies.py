@@ -25,7 +25,6 @@ from floodroute.output.results.access import AccessOutputs
 from floodroute.output.results.base import AnyOutputs
 from floodroute.output.results.evacuation import EvacuationOutputs
 from floodroute.output.sheets.page import sheets_html
-from floodroute.reading.formats.catalogue import companions
 from floodroute.routing.router import NO_DATA
 from floodroute.scenarios.input_reader import InputReader
 from floodroute.supply.access import AccessSurvey
@@ -130,12 +129,8 @@ def basis_of(options: JobOptions) -> str:
     lists = (value for value in dict(scenario.lists).values() if isinstance(value, Path))
     situation = options.as_given
     paths = [*flood_files(situation.flood), *situation.closures.close, *lists]
-    stamps = [
-        (part.name, part.stat().st_size, int(part.stat().st_mtime) // 2)
-        for path in paths
-        for part in companions(path)[:1]
-        if part.exists()
-    ]
+    present = [(path.name, path.stat()) for path in paths if path.exists()]
+    stamps = [(name, status.st_size, int(status.st_mtime) // 2) for name, status in present]
     choices = scenario.model_dump_json(exclude={"files": True, "outputs": True, "lists": _OWN_CHOICES}, warnings=False)
     choices = choices.replace(json.dumps(str(job / "x"), ensure_ascii=False)[1:-2], "").replace("\\\\", "/")
     entered = options.closures.read_bytes() if options.closures.is_file() else b""

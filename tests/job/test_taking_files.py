@@ -375,3 +375,20 @@ def test_files_that_lie_in_the_folder_are_offered_and_never_changed():
         assert officer.client.post("/api/closures", json={"edge": "7-8-0"}).status_code == 201
         assert officer.page["lying"] == [] and officer.route_length() == 700
     assert [path.read_bytes() for path in own] == before
+
+
+def test_every_row_with_a_bad_place_is_offered_once_and_its_label_moves_it():
+    needs = f'name,position,need\nSchool,"{at(5, 0)}",3\nFar,"{at(60, 0)}",4\nBlank,,5\n'
+    needs += f'Fine,"{at(1, 0)}",6\nBad,"{at(2, 0)}",x\n'
+    closures = f'place\n"{at(2.5, 0)}"\n"{at(30, 30)}"\nElmstret\nOak Street & Elm Avenue\n'
+    with opened() as officer:
+        officer.add(town(), write("needs.csv", needs), write("closures.csv", closures))
+        for option, file, numbers in (("demand", "needs.csv", [[3], [4]]), ("close", "closures.csv", [[3], [4]])):
+            (table,) = officer.read(option)["tables"]
+            assert [each["numbers"] for each in table["unplaced"]] == numbers
+            assert not any("Skipped" in text for text in officer.read(option)["warnings"])
+            for number, each in enumerate(table["unplaced"]):
+                officer.change(file, "place", row=each["row"], place=at(3.5, 2 + number))
+        assert [row["number"] for row in officer.read("demand")["tables"][0]["rows"] if row["problem"]] == [6]
+        assert officer.read("close")["tables"][0]["problem_count"] == 0
+        assert officer.read("close")["summary"] == "6 roads closed, 0 depth reports"

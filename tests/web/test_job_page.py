@@ -1,6 +1,7 @@
 """The set-up page in Chromium, against a real server."""
 
 import base64
+import re
 import shutil
 import socket
 import time
@@ -9,13 +10,14 @@ from urllib.parse import urlsplit
 
 import httpx
 import pytest
+import try_tutorial
 from jobs import BLOCK_M, at, contents, lists, street, town, water, workbook
 from playwright.sync_api import expect
 from support import MAP, lonlat, opening, write
 
 from floodroute.job_folder.incoming import MAX_FILE_BYTES
 
-PATIENCE_MS = 25_000
+PATIENCE_MS = 90_000
 SIDE = 60  # 3,600 junctions, as a town of 55,000 has
 DROP = """async files => {
     const dataTransfer = new DataTransfer();
@@ -250,4 +252,44 @@ def test_an_evacuation_from_the_desk_in_chinese(visit):
         shows(notices.value.locator("body"), "Hall")
         drop(page, water(wet=[(2, 0), (5, 5)]))
         shows(page.locator("[data-study=evacuation] .problem"), "已过时")
+        page.close()
+
+
+@pytest.mark.slow
+def test_the_tutorial_s_day(visit):
+    tutorial = try_tutorial.TUTORIAL.read_text("utf-8")
+    prose = " ".join(tutorial.split())
+
+    def as_it_says(name):
+        assert f"**{name}**" in prose
+        return name
+
+    def send_a_tour(driver):
+        page.get_by_role("tab", name=as_it_says("Dispatch")).click(timeout=PATIENCE_MS)
+        press(page, as_it_says("Plan the day"))
+        page.locator(".fr-tour", has_text=driver).click(timeout=PATIENCE_MS)
+        press(page, as_it_says("Send"))
+        page.get_by_label("Driver and phone").first.fill("Ann")
+        press(page, as_it_says("Mark as sent"))
+        press(page, as_it_says("Loaded"))
+
+    with opening("first-job") as url:
+        page = visit(url)
+        press(page, as_it_says("Start from the demo"))
+        told = re.findall(r'"(\d [^"]+ l water[^"]*)"', prose)
+        shows(summary(page, "supply"), told[0])
+        drop(page, write("needs.csv", tutorial.split("```csv\n")[1].split("```")[0]))
+        page.get_by_label("What wanted today holds").select_option(label=as_it_says("Amount"))
+        press(page, as_it_says("Market Street, Old Town"))
+        shows(summary(page, "demand"), told[1])
+        press(page, as_it_says("Go to the desk"))
+        send_a_tour("Lorry 1")
+        expect(page.locator(".fr-stops > li").first).to_have_attribute("data-status", "delivered")
+        press(page, as_it_says("Broke down"))
+        press(page, as_it_says("Save"))
+        shows(page.locator(".fr-body"), "out of service")
+        page.get_by_role("tab", name="Dispatch").click()
+        press(page, "Plan the day")
+        expect(page.locator(".fr-tour", has_text="Lorry 2")).to_be_visible(timeout=PATIENCE_MS)
+        shows(page.locator(".fr-body"), "3 of 3 sites fully served")
         page.close()

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
+from floodroute.arrays import Ints
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
 from floodroute.options.columns import Choice
@@ -18,12 +20,13 @@ from floodroute.reading.values.cells import folded
 _LONGEST_CELL = 120
 
 
-def row_labels(table: Table) -> list[str]:
-    """Label each row by its name and by all that it says of its place.
+def row_labels(whole: Table, which: Ints) -> list[str]:
+    """Label some rows, each by its name and by all that it says of its place.
 
     So a row is found again wherever it stands in a newer file, and no longer once its place is corrected there.
     """
-    columns = [table.texts(name).tolist() for name in _telling_columns(replace(table, taken={}))]
+    table = whole.take(which)
+    columns = [table.texts(name).tolist() for name in _telling_columns(replace(whole, taken={}))]
     if table.geometry is not None:
         corners = shapely.bounds(table.geometry)[:, :2].tolist()
         columns.append(
@@ -41,7 +44,7 @@ def with_given_places(table: Table, choices: Sequence[Choice], notices: Notices)
     places = {folded(each.key): each.value for each in choices if each.is_for(table.worksheet)}
     if not places:
         return table
-    labels = map(folded, row_labels(table))
+    labels = map(folded, row_labels(table, np.arange(len(table))))
     given = {row: places[label] for row, label in zip(table.rows.tolist(), labels, strict=True) if label in places}
     notices.note(f"rows that were put on the map by hand: {len(given):,}.", table.short_name)
     return replace(table, given_places=given)

@@ -1,17 +1,19 @@
 """A list as the set-up page shows it: its columns with their roles, its rows, and those that are not on the map."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
-from floodroute.arrays import Floats
+from floodroute.arrays import Flags, Floats
 from floodroute.job_folder.choices import as_key
-from floodroute.job_folder.document import JobDocument, Part
+from floodroute.job_folder.document import Part
+from floodroute.job_folder.reading import JobReading
 from floodroute.messages.message import Wording, say
-from floodroute.network.model import Network
-from floodroute.network.places.ground import place_on_ground
+from floodroute.messages.notices import Skipped
+from floodroute.network.places.snap import snap
 from floodroute.options.columns import Choice
 from floodroute.output.records import Record
 from floodroute.reading.tables import roles
@@ -41,16 +43,21 @@ _UNITS = {
 
 
 class TableView:
-    def __init__(
-        self, reading: ListReading, part: Part, document: JobDocument, network: Network | None, max_snap_m: float
-    ) -> None:
-        self._reading = reading
-        self._table = reading.table
+    """Shows one table of a job's reading. `skipped` are the rows that its input has left out, of any table."""
+
+    def __init__(self, table: ListReading, part: Part, reading: JobReading, skipped: Sequence[Skipped]) -> None:
+        self._reading = table
+        self._table = table.table
         self.part = part
-        self._choices = [each for each in document.choices_of(part) if each.option != "worksheet"]
-        self._network = network
-        self._positions = _positions_of(self._table)
-        self._problems = self._row_problems(max_snap_m)
+        self._choices = [each for each in reading.document.choices_of(part) if each.option != "worksheet"]
+        self._network = reading.network
+        self._positions, self._is_a_point = _positions_of(self._table)
+        self.skipped = [each for each in skipped if each.row and each == self._table.skipped(each.row, each.reason)]
+        rejected = self._table.damaged | (self._table.rejected or {})
+        # A row may have a place, and yet find no road there.
+        self._misplaced = self._far_rows(reading.options.search.max_snap)
+        self._misplaced |= {each.row: each.reason for each in self.skipped if each.row and each.row not in rejected}
+        self._problems = self._misplaced | rejected
 
     def record(self, wording: Wording) -> Record:
         table = self._table
@@ -81,44 +88,47 @@ class TableView:
         }
 
     def points(self) -> list[Record]:
-        """List the rows that are on the map, each place once."""
-        placed = np.flatnonzero(~np.isnan(self._positions[:, 0]))[:MOST_POINTS]
+        """List the rows that are on the map, each place once. Areas of water are drawn as such."""
+        is_of_places = any(role is roles.NAME for role in self._table.roles)
+        placed = np.flatnonzero(~np.isnan(self._positions[:, 0]) & (self._is_a_point | is_of_places))
+        placed = placed[:: len(placed) // MOST_POINTS + 1]
         some = self._table.take(placed)
-        rows = zip(row_labels(some), some.rows.tolist(), self._positions[placed].round(6).tolist(), strict=True)
+        rows = zip(
+            row_labels(self._table, placed), some.rows.tolist(), self._positions[placed].round(6).tolist(), strict=True
+        )
         points = {
             label: {
                 "row": label,
                 "lon": lon,
                 "lat": lat,
                 "is_by_hand": row in some.given_places,
-                "is_far": row in self._far,
             }
             for label, row, (lon, lat) in rows
         }
         return [point | self.part._asdict() for point in points.values()]
 
-    def _row_problems(self, max_snap_m: float) -> dict[int, str]:
+    def _far_rows(self, max_snap_m: float) -> dict[int, str]:
+        """Find the places that are too far from a road to be used. Water may lie anywhere."""
         table = self._table
-        placed = np.flatnonzero(~np.isnan(self._positions[:, 0]))[:MOST_POINTS]
-        self._far: dict[int, str] = {}
-        if self._network is not None and len(placed) and roles.DEPTH.name not in (each.name for each in table.roles):
-            places = place_on_ground(self._network, self._positions[placed])
-            self._far = {
-                row: say("It lies {km} km from the nearest road.", km=round(place.snap_m / 1000, 1))
-                for row, place in zip(table.rows[placed].tolist(), places, strict=True)
-                if place.snap_m > max_snap_m
-            }
-        return self._far | table.damaged | (table.rejected or {})
+        placed = np.flatnonzero(~np.isnan(self._positions[:, 0]))
+        if self._network is None or not len(placed) or any(role.name == roles.DEPTH.name for role in table.roles):
+            return {}
+        distances_m = np.array([place.snap_m for place in snap(self._network, self._positions[placed])])
+        is_far = distances_m > max_snap_m
+        return {
+            row: say("It lies {km} km from the nearest road.", km=round(metres / 1000, 1))
+            for row, metres in zip(table.rows[placed][is_far].tolist(), distances_m[is_far].tolist(), strict=True)
+        }
 
     def _unplaced(self, indices: list[int], wording: Wording) -> list[Record]:
         """Describe the rows that a place would mend. Those that say the same of theirs are placed together."""
         table = self._table
         if self._network is None or not any(role is roles.PLACE for role in table.roles):
             return []
-        lost = [at for at in indices if np.isnan(self._positions[at, 0]) or table.rows[at] in self._far]
-        some = table.take(np.array([at for at in lost if table.rows[at] not in table.damaged], np.int64))
+        lost = [at for at in indices if np.isnan(self._positions[at, 0]) or table.rows[at] in self._misplaced]
+        sound = np.array([at for at in lost if table.rows[at] not in table.damaged], np.int64)
         alike: defaultdict[str, list[int]] = defaultdict(list)
-        for label, row in zip(row_labels(some), some.rows.tolist(), strict=True):
+        for label, row in zip(row_labels(table, sound), table.rows[sound].tolist(), strict=True):
             alike[label].append(row)
         return [
             {
@@ -156,14 +166,17 @@ class TableView:
         return [each for each in self._choices if each.option == option]
 
 
-def _positions_of(table: Table) -> Floats:
-    """Give the longitude and latitude at which each row was found, or NaN."""
+def _positions_of(table: Table) -> tuple[Floats, Flags]:
+    """Give the longitude and latitude at which each row was found, or NaN; and mark the rows that are points."""
     positions = np.full((len(table), 2), np.nan)
+    is_a_point = np.zeros(len(table), bool)
     for rows, shapes in table.located:
         is_found = ~shapely.is_missing(shapes) & np.isin(rows, table.rows)
         boxes = shapely.bounds(shapes[is_found])
-        positions[np.searchsorted(table.rows, rows[is_found])] = (boxes[:, :2] + boxes[:, 2:]) / 2
-    return positions
+        indices = np.searchsorted(table.rows, rows[is_found])
+        positions[indices] = (boxes[:, :2] + boxes[:, 2:]) / 2
+        is_a_point[indices] = shapely.get_dimensions(shapes[is_found]) == 0
+    return positions, is_a_point
 
 
 def _units_for(table: Table, role: str, header: str) -> list[str]:

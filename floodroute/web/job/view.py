@@ -106,9 +106,7 @@ class JobView:
             "summary": checked.summary,
             "problems": list(map(wording, checked.problems)),
             "alarms": list(map(wording, notices.alarms)),
-            "warnings": [
-                wording(text) for text in notices.by_harm if text not in notices.alarms and not _is_told_otherwise(text)
-            ],
+            "warnings": list(map(wording, self._warnings_of(checked))),
             "layers": list(map(wording, notices.layers)),
             "tables": [table.record(wording) for table in self._tables.get(checked.option, ())],
             "settings": [self._settings_record(part, asked_for, wording) for part in list(files)[:_MOST_TABLES]],
@@ -119,6 +117,18 @@ class JobView:
                 if each.option != "worksheet"
             ],
         }
+
+    def _warnings_of(self, checked: CheckedInput) -> list[str]:
+        """List the warnings, but for those that the page shows otherwise: as alarms, or beside their rows."""
+        notices = checked.notices
+        in_tables = {each for table in self._tables.get(checked.option, ()) for each in table.skipped}
+        of_all_skips = Notices()
+        of_all_skips.skip(notices.skipped)
+        of_other_skips = Notices()
+        of_other_skips.skip([each for each in notices.skipped if each not in in_tables])
+        shown = {*notices.alarms, *of_all_skips.warnings}
+        kept = [text for text in notices.by_harm if text not in shown and not _is_told_otherwise(text)]
+        return [*of_other_skips.warnings, *kept]
 
     def _settings_record(self, part: Part, asked_for: set[str], wording: Wording) -> Record:
         settings = [
@@ -145,9 +155,7 @@ class JobView:
             name = each.table.file_name
             part = parts.get((name, each.table.worksheet or "")) or parts.get((name, ""))
             if part and (part, each.table.worksheet) not in views and len(views) < _MOST_TABLES:
-                views[part, each.table.worksheet] = TableView(
-                    each, part, self._document, reading.network, reading.options.search.max_snap
-                )
+                views[part, each.table.worksheet] = TableView(each, part, reading, checked.notices.skipped)
         return list(views.values())
 
 

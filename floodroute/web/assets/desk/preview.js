@@ -1,6 +1,7 @@
 // The map of the set-up page. That page holds it in a frame, and tells it what to draw.
 
 const PREVIEW_CLICK_MS = 280; // after which a click is no part of a double click
+const MANY_HOMES = 100;
 const PREVIEW_DETAIL_ZOOM = 11.5;
 /** @type {Record<string, string>} */
 const POINT_COLOURS = { supply: "#1f2430", demand: "#5a17c4", shelters: "#12993f", exits: "#007f86", people: "#c77700", rescues: "#d6197f", facilities: "#d42020", flood: "#1d5c9e", close: "#8f1010" };
@@ -18,6 +19,7 @@ class Preview {
     this.rung = undefined;
     /** @type {((position: L.LatLng) => void) | null} */
     this.onPick = null;
+    this.homeCount = 0;
     let timer = 0;
     map.on("click", ({ latlng }) => {
       clearTimeout(timer);
@@ -39,6 +41,7 @@ class Preview {
       const [west, south, east, north] = terrain;
       L.rectangle([[south, west], [north, east]], { renderer: this.renderer, color: "#7a5c2e", weight: 2, dashArray: "6 5", fill: false, interactive: false }).addTo(this.marks);
     }
+    this.homeCount = points.filter((point) => point.option === "people").length;
     // Homes are many, and lie beneath the rest.
     for (const point of points.toSorted((one, other) => Number(other.option === "people") - Number(one.option === "people"))) this.mark(point, labels[point.option], move);
     /** @type {HTMLElement[]} */
@@ -53,7 +56,8 @@ class Preview {
    * @param {(point: PreviewPoint) => void} move
    */
   mark(point, kind, move) {
-    const style = { radius: point.option === "people" ? 4 : 7, color: point.is_by_hand ? "#fff35c" : "#fff", weight: point.is_by_hand ? 4 : 1.5, fillColor: POINT_COLOURS[point.option], fillOpacity: 1 };
+    const isMinor = point.option === "people" && this.homeCount > MANY_HOMES;
+    const style = { radius: isMinor ? 2.5 : 7, color: point.is_by_hand ? "#fff35c" : "#fff", weight: point.is_by_hand ? 4 : isMinor ? 0.5 : 1.5, fillColor: POINT_COLOURS[point.option], fillOpacity: 1 };
     const mark = L.circleMarker([point.lat, point.lon], { renderer: this.renderer, className: `fr-point fr-of-${point.option}`, ...style }).addTo(this.marks);
     const describe = () => el("div", null, el("strong", null, kind), el("br"), point.row);
     mark.bindTooltip(describe);
