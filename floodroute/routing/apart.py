@@ -29,7 +29,14 @@ class WhyApart:
     def reasons(self, origins: Sequence[Place], dest: Place, against_m: float | None) -> list[str]:
         """Say why the places are apart. `against_m` is set where one-way streets are already known to be a cause."""
         reason = self._of(origins, dest)
-        return [] if against_m and reason == _no_way() else [reason]
+        if not against_m:
+            return [reason]
+        one_way = say(
+            "One-way streets block it: a way is open that runs {length} m against one-way traffic.[[ "
+            "{option.contraflow} takes it.]]",
+            length=max(round(against_m), 1),
+        )
+        return [one_way] if reason == _no_way() else [one_way, reason]
 
     def _of(self, origins: Sequence[Place], dest: Place) -> str:
         starts, ends = (

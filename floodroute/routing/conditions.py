@@ -171,6 +171,16 @@ class Conditions:
         roads = grade(self.network, self.vehicle, self.rules, stretches, shut, self.seen, everything)
         return replace(self, water=water, shut=shut, roads=roads, same_water=None)
 
+    def reopened(self) -> "Conditions":
+        """Return the conditions with the same water, and no road closed by hand."""
+        shut = self.water.sealed
+        closed = self.closures.roads
+        fresh = grade(self.network, self.vehicle, self.rules, self.water.stretches, shut, self.seen, Legs.whole(closed))
+        roads = Grades(*(column.copy() for column in self.roads))
+        for column, values in zip(roads, fresh, strict=True):
+            column[closed] = values
+        return replace(self, shut=shut, roads=roads, same_water=None)
+
     def relies_on_a_crew(self, legs: Legs) -> Flags:
         """Tell for each leg whether it is passable only because a crew saw it so."""
         if not (is_seen := self.seen[legs.road]).any():

@@ -9,9 +9,10 @@ import numpy as np
 from floodroute.arrays import Flags, Floats
 from floodroute.errors import NoRouteError
 from floodroute.messages.message import message_of, say
-from floodroute.messages.notices import Notices
+from floodroute.messages.notices import Notices, some_of
 from floodroute.options.routing import RoadRules
 from floodroute.routing.apart import WhyApart
+from floodroute.routing.closures_in_the_way import ClosuresInTheWay
 from floodroute.routing.conditions import Conditions
 from floodroute.routing.handover import Handover, handovers
 from floodroute.routing.pick_up import PickUp, pick_up
@@ -34,6 +35,16 @@ class Need(NamedTuple):
     vehicle: str | None
     reasons: list[str]
 
+    def with_one_way(self, against_m: float | None) -> list[str]:
+        """Give the reasons, and then any open way against one-way streets, which is a remedy and not the cause."""
+        if not against_m:
+            return self.reasons
+        remedy = say(
+            "The only open way runs {length} m against one-way traffic.[[ {option.contraflow} takes it.]]",
+            length=max(round(against_m), 1),
+        )
+        return [*self.reasons, remedy]
+
 
 class Needs:
     """Works out what it takes to get from some origins to each node."""
@@ -47,6 +58,7 @@ class Needs:
             return bottlenecks(graph, [trip_graph.nodes[at] for at in origins])
 
         self._conditions, self._if_still = conditions, least_depths(None)
+        self._closures = ClosuresInTheWay(trip_graph, conditions, origins)
         self._open_as_observed = None
         if conditions.water.stretches.observed is not None:
             observed = trip_graph.graph(conditions.as_observed)
@@ -74,6 +86,10 @@ class Needs:
         is_open_as_observed = node is not None and self._open_as_observed is not None and self._open_as_observed[node]
         if is_open_as_observed and is_stopped_by(own):
             reasons.insert(0, ON_AN_ESTIMATE_ALONE)
+        closed = [] if node is None else self._closures.to(node)
+        if closed:
+            roads = some_of(self._conditions.network.road_labels(closed), 3)
+            reasons.insert(0, say("Closures block it: but for them, there would be a way by {roads}.", roads=roads))
         if able:
             (vehicle, depth), *_ = able
             text = say(
@@ -89,6 +105,8 @@ class Needs:
         if not CLASSES[-1].is_stopped_by(still):
             reasons.append(say("Every vehicle class is stopped, by the depth or by the current."))
             return Need(own if own < np.inf else None, None, reasons)
+        if closed and still == np.inf and not self._conditions.rules.avoid_unknown:
+            return Need(None, None, reasons)
         return Need(
             still if still < np.inf else None, None, [*reasons, _beyond_any_class(still, self._conditions.rules)]
         )
@@ -140,9 +158,13 @@ def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRout
     need = Needs(trip_graph, conditions, [0]).of(*((None, max(depths)) if is_same else (trip_graph.nodes[1], 0.0)))
     reasons = [
         say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{router.vehicle.limit_m:.2f}"),
-        *([one_way_blocks(against_m)] if against_m else _which_end(trip_graph, conditions, depths)),
-        *(need.reasons if connected else WhyApart(conditions).reasons(places[:1], places[1], against_m)),
     ]
+    if connected or not against_m:
+        reasons += _which_end(trip_graph, conditions, depths)
+    if connected:
+        reasons += need.with_one_way(against_m)
+    else:
+        reasons += WhyApart(conditions).reasons(places[:1], places[1], against_m)
     if connected and setting.departure is not None:
         reasons.append(when_it_opens(opening_times(router, trip_graph, [0], [1], setting.departure)[0]))
     error = NoRouteError(*reasons, *asked.warnings, least_depth_m=need.least_depth_m)
@@ -192,14 +214,6 @@ def _which_end(trip_graph: TripGraph, conditions: Conditions, depths: list[float
     sides = zip((graph.forward, graph.backward), trip_graph.nodes, strict=True)
     out, back = (reachable(adjacency, [node]).sum() for adjacency, node in sides)
     return [say("The origin is cut off.") if out < back else say("The destination is cut off.")]
-
-
-def one_way_blocks(against_m: float) -> str:
-    return say(
-        "One-way streets block it: a way is open that runs {length} m against one-way traffic.[[ "
-        "{option.contraflow} takes it.]]",
-        length=max(round(against_m), 1),
-    )
 
 
 def when_it_opens(opens: str | None) -> str:

@@ -9,7 +9,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import across, city, client_of, graphml, latlon, lattice, osm, planner, ponds, square, write
+from support import across, city, client_of, geojson, graphml, latlon, lattice, osm, planner, ponds, square, write
 
 import floodroute as fr
 from floodroute.routing.onward_legs import onward_legs
@@ -27,7 +27,7 @@ def blocked_square():
     return one_way(square(), (4, 3)), ponds((across(400, 600), 1))
 
 
-def test_one_way_streets_are_named_as_the_cause(cli):
+def test_a_way_against_one_way_streets_is_named_as_the_remedy(cli):
     graph, flood = blocked_square()
     run = cli(f"plan --network {graphml(graph)} --flood {flood} --origin 1 --dest 2 --json")
     assert run.code == 3 and json.loads(run.out)["against_one_way_m"] == pytest.approx(1000, abs=0.5)
@@ -35,6 +35,27 @@ def test_one_way_streets_are_named_as_the_cause(cli):
     with pytest.raises(fr.NoRouteError) as refusal:
         planner(graph, ponds((shapely.box(400, -50, 600, 550), 1))).plan(1, 2)
     assert refusal.value.against_one_way_m is None and "one-way" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("front", ["plan", "dispatch"])
+def test_one_way_streets_are_blamed_only_where_no_lawful_way_was_ever_there(front):
+    def reason(graph, flood=None, **options):
+        own = planner(graph, flood, **options)
+        if front == "dispatch":
+            return own.dispatch({"Store": 1}, {"School": 2}).to_dict()["unmet"][0]["detail"]
+        with pytest.raises(fr.NoRouteError) as refusal:
+            own.plan(1, 2)
+        return str(refusal.value)
+
+    graph = one_way(square(name="Mill Lane"), (4, 3))
+    close = geojson("area.geojson", (across(400, 600), {}))
+    remedy = "The only open way runs 1,000 m against one-way traffic."
+    closed = reason(graph, close=close)
+    assert f"Closures block it: but for them, there would be a way by Mill Lane. {remedy}" in closed
+    assert "One-way streets block" not in closed
+    flooded = reason(graph, ponds((across(100, 200), 0.4)), close=close)
+    assert "Closures block it" not in flooded and "One-way streets block" not in flooded and remedy in flooded
+    assert "One-way streets block it" in reason(one_way(square(), (4, 3), (2, 1)))
 
 
 def test_contraflow_is_marked_everywhere(cli, visit):
@@ -109,7 +130,7 @@ def test_one_way_streets_that_block_the_way_back():
 def test_a_dispatch_names_one_way_streets_and_takes_a_lawful_depot_first():
     graph, flood = blocked_square()
     (unmet,) = planner(graph, flood).dispatch({"Store": 1}, {"School": 2}).to_dict()["unmet"]
-    assert round(unmet["against_one_way_m"]) == 1000 and "One-way streets" in unmet["detail"]
+    assert round(unmet["against_one_way_m"]) == 1000 and "1,000 m against one-way traffic" in unmet["detail"]
     nodes = {1: (0, 0), 2: (100, 0), 3: (5000, 0)}
     result = planner(one_way(city(nodes, [(1, 2), (2, 3)]), (2, 1)), contraflow=True).dispatch({"A": 1, "B": 3}, [2])
     assert result.to_dict()["shipments"][0]["supply"] == "B"

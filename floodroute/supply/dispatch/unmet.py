@@ -104,8 +104,8 @@ class Diagnosis:
                     travel.trip_graph.at_the_same_place(travel.first_site + site)
                 )
                 need, is_connected = needs.of(None if is_at_a_depot else node, here), is_at_a_depot or connected[node]
-                details = [no_route.one_way_blocks(against_m)] if (against_m := against[site]) else []
-                details += need.reasons if is_connected else apart.reasons(depots, place, against_m)
+                against_m = against[site]
+                details = [*(need.with_one_way(against_m) if is_connected else apart.reasons(depots, place, against_m))]
                 if is_connected and travel.departure is not None:
                     details.append(no_route.when_it_opens(opens[site]))
                 diagnoses[site] = Unmet(

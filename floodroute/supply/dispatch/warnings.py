@@ -81,10 +81,10 @@ class DispatchWarnings:
         longest = max((round(each.return_against_one_way_m or 0) for each in against), default=0)
         if against and against[0].return_time_s is None:
             notices.danger(
-                "{count} shipment has no way back, from: {names}. One-way streets block {blocked} of them, for up "
-                "to {length} m.[[ {option.contraflow} drives against those.]]",
-                "{count} shipments have no way back, from: {names}. One-way streets block {blocked} of them, for up to "
-                "{length} m.[[ {option.contraflow} drives against those.]]",
+                "{count} shipment has no way back, from: {names}. It could return by up to {length} m against "
+                "one-way traffic.[[ {option.contraflow} allows that.]]",
+                "{count} shipments have no way back, from: {names}. {blocked} of them could return by up to {length} m "
+                "against one-way traffic.[[ {option.contraflow} allows that.]]",
                 blocked=len(against),
                 length=longest,
                 **listed(trapped),
