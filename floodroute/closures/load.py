@@ -35,6 +35,7 @@ from floodroute.reading.tables.table import Table, skip_rejected
 FORMAT_KEY, FORMAT_VERSIONS = "floodroute_format", (1, 2)
 SHIPMENTS_KEY = "floodroute_shipments"  # marks the other file that a server keeps
 TOUCHES_NO_ROAD = say("it touches no road. Move it, or give it a greater radius.")
+HOLDS_NO_ROAD = say("no road lies in this area. Draw it so that it covers or crosses one.")
 
 
 def load_closures(options: ClosureOptions, network: Network, now: float) -> Closures:
@@ -67,7 +68,7 @@ def _read(path: Path, options: ClosureOptions, network: Network, now: float) -> 
     wanted += [roles.DEPTH] * any(map(has_reports, lists))
     account_for(lists, wanted, notices, usual=vocabulary.ROAD_SHUT)
     # A feed is often wider than the network. But if nothing in a file finds a road, its CRS is likely wrong.
-    missed = [each for each in closures.notices.skipped if each.reason != TOUCHES_NO_ROAD]
+    missed = [each for each in closures.notices.skipped if each.reason not in (TOUCHES_NO_ROAD, HOLDS_NO_ROAD)]
     is_wide = len(lists) < len(tables)
     if closures.is_empty and not closures.expired and not is_wide:
         Notices(skipped=missed).refuse_skipped("")
@@ -90,7 +91,8 @@ def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> 
             cells = {name: column[index_of[entry.row]] for name, column in times.items()}
             parts.append(with_its_time(effect, cells, now))
             if effect.is_empty and not effect.each_report:
-                raise Unplaced(TOUCHES_NO_ROAD)
+                is_an_area = entry.shape is not None and shapely.get_dimensions(entry.shape) == 2
+                raise Unplaced(HOLDS_NO_ROAD if is_an_area else TOUCHES_NO_ROAD)
         except Unplaced as error:
             if table.rejected is None:
                 table.refuse(table.rows == entry.row, message_of(error))

@@ -71,9 +71,17 @@ def test_a_file_that_closes_nothing_is_refused(shape, properties, message):
         ways(geojson("close.geojson", (shape, properties)))
 
 
-def test_an_area_without_roads_is_said():
-    close = geojson("close.geojson", (shapely.box(400, 100, 500, 200), {}))
-    assert "touches no road" in planner(square(), close=close).plan(1, 2, k=1).warnings[0]
+@pytest.mark.parametrize(
+    ("shape", "properties", "advice"),
+    [
+        (shapely.box(400, 100, 500, 200), {}, "no road lies in this area. Draw it so"),
+        (shapely.box(400, 100, 500, 200), {"kind": "depth", "depth_m": 1}, "no road lies in this area. Draw it so"),
+        (shapely.Point(400, 100), {"radius_m": 50}, "give it a greater radius"),
+    ],
+)
+def test_an_area_without_roads_gets_advice_that_fits_its_shape(shape, properties, advice):
+    close = geojson("close.geojson", (shape, properties))
+    assert advice in planner(square(), close=close).plan(1, 2, k=1).warnings[0]
 
 
 def closed_names(roads, close, **options):
