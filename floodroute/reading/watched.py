@@ -27,6 +27,7 @@ class Watched(Generic[Value]):
         self.stamp: Stamp | None = self._stamp()
         self.value = read()
         self.modified = self._newest(self.stamp)
+        self._modified_each = self._of_each_path()
         self.problem: str | None = None
 
     def forget(self) -> None:
@@ -55,12 +56,20 @@ class Watched(Generic[Value]):
             if self.settle_s and self._stamp() != stamp:
                 raise InputError(f"{self.paths[0]} is still being written.")
             self.value, self.modified, self.problem = value, self._newest(stamp), None
+            self._modified_each = self._of_each_path()
         except InputError as error:
             self.problem = message_of(error)
         self.stamp = stamp
         return True
 
-    def _stamp(self) -> Stamp:
+    def modified_among(self, paths: Iterable[Path]) -> float | None:
+        """Return when the newest of these files was written, of the versions that the value was read from."""
+        return max(filter(None, map(self._modified_each.get, paths)), default=None)
+
+    def _of_each_path(self) -> dict[Path, float | None]:
+        return {path: self._newest(self._stamp([path])) for path in self.paths}
+
+    def _stamp(self, paths: Iterable[Path] | None = None) -> Stamp:
         def of(path: Path) -> tuple[int, int, int] | None:
             try:
                 status = path.stat()
@@ -68,7 +77,7 @@ class Watched(Generic[Value]):
                 return None
             return status.st_mtime_ns, status.st_size, status.st_ctime_ns ^ status.st_ino
 
-        return tuple(of(part) for path in self.paths for part in companions(path))
+        return tuple(of(part) for path in paths or self.paths for part in companions(path))
 
     @staticmethod
     def _newest(stamp: Stamp) -> float | None:

@@ -205,7 +205,7 @@ class LiveState:
             self.store.lost,
             self.store.expired,
             problems,
-            self._flood.modified,
+            self._flood.modified_among(self.situation.flood.files),  # not the terrain, or a flood that may come
             hashlib.sha256(ascii(stamps).encode()).hexdigest()[:16],
         )
 
