@@ -20,6 +20,7 @@ interface Route {
   unknown_length_m: number;
   estimated?: boolean;
   is_kept?: boolean;
+  code?: string;
 }
 
 interface DrawnRoute extends Omit<Route, "edges"> { path: { roads: string; ends: number[] }; relies_on: unknown[]; own_limit_m?: number | null }
@@ -175,7 +176,7 @@ interface Balance {
   remarks: string[];
 }
 
-interface Change { seq: number; at: string; who: string; text: string; undoes: number | null; undone_by: number | null; can_undo?: boolean }
+interface Change { seq: number; type: string; closure: string | null; at: string; who: string; text: string; undoes: number | null; undone_by: number | null; can_undo?: boolean }
 
 interface LegendEntry { (count: number, keys: Content): void; untick(): void }
 
@@ -252,7 +253,7 @@ interface View {
   keys: { status: LegendEntry };
   labels: { sites: { name: string; kind: string; point: number[] }[]; refresh(): void };
   openOnPeople?: (position: L.LatLng) => unknown;
-  routes: { points?: LatLon[] };
+  routes: { points?: LatLon[]; light(at: number): void };
   roadAt(position: L.LatLng): unknown;
   goTo(position: LatLon): void;
   fit(points: LatLon[]): void;
@@ -342,7 +343,7 @@ declare class RoadLayer extends L.Layer {
   restyle(styleOf: (road: number) => unknown): this;
 }
 
-declare const data: { shared: { status: Record<string, number>; fates: string[]; tour_colours: string[]; languages: Record<string, string> }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; has_rescues?: boolean; lang_code: string; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
+declare const data: { bands: { colours: string[] }; shared: { status: Record<string, number>; fates: string[]; tour_colours: string[]; languages: Record<string, string> }; lang: string; plurals: { forms: Record<string, string[]>; form_of_count: number[] }; has_fleet?: boolean; has_rescues?: boolean; lang_code: string; warnings: string[]; bounds: LatLon[]; roads: PackedLines & { names: string[]; name: string } };
 declare function depthProfile(way: { profile: unknown[]; length_m?: number; max_depth_m: number }, limit: number, title: string): SVGElement;
 declare function stepList(route: DrawnRoute, view: View): HTMLElement;
 declare const STATUS: Record<number, { closes?: boolean }>;
@@ -392,4 +393,7 @@ declare function settingText(plan: object): string;
 declare function standingRows(slices: number[], minutes: number | null, standings: Standing[]): HTMLElement;
 declare function showStretch(view: View, stretch: { lines: string[] }): void;
 declare function signKey(kind: string, label: string, sign: string): HTMLElement;
+declare function pixelsAt(zoom: number): number;
+declare function percentText(share: number): string;
+declare function rankOf(route: { rank: number; letter?: string }): string;
 declare function project(position: LatLon): number[];

@@ -78,7 +78,7 @@ def test_the_cards_and_the_closure_marks_follow_the_slider(cli, visit):
     page.locator(".fr-route").nth(1).click()
     page.reload()
     expect(page.locator(".fr-slider output")).to_have_text("Water at 10h")
-    expect(page.locator(".fr-route").nth(1)).to_have_attribute("aria-pressed", "true")
+    expect(page.locator(".fr-route").nth(1).get_by_role("button")).to_have_attribute("aria-pressed", "true")
     page.get_by_text("Back to the plan").click()
     expect(card).to_contain_text("Dry")
 

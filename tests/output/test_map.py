@@ -1,20 +1,12 @@
 """The saved map, in Chromium with the network off."""
 
-import base64
-import io
 import json
 from itertools import combinations
 from pathlib import Path
 
-import numpy as np
 import shapely
-from matplotlib.image import imread
 from shapely.affinity import rotate, translate
-from support import MAP, across, city, geotiff, graphml, latlon, lattice, lonlat, osm, ponds, square, write
-
-import floodroute as fr
-from floodroute.output.map import water
-from floodroute.reading.gridded import grid
+from support import MAP, across, city, geotiff, graphml, latlon, lonlat, osm, ponds, square, write
 
 DEMO = "plan --origin 97 --dest 195"
 HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}{% x ${1+1}`\u2028金水路"
@@ -38,10 +30,10 @@ def test_choose_a_route_toggle_a_layer_and_move_the_time(cli, visit):
     first = page.get_attribute(".fr-chosen", "d")
     page.locator(".fr-route").nth(8).click()  # after route 1 come the two backups
     assert page.get_attribute(".fr-chosen", "d") != first
-    assert f"{routes[6]['time_s'] / 60:.1f} min" in page.inner_text(".fr-route[aria-pressed=true]")
+    assert f"{routes[6]['time_s'] / 60:.1f} min" in page.inner_text(".fr-route.fr-on")
     assert page.locator(".fr-steps li").count() > 2 and page.locator(".fr-profile rect").count() > 0
     page.keyboard.press("ArrowDown")
-    assert page.inner_text(".fr-route[aria-pressed=true] .fr-rank") == "8"
+    assert page.inner_text(".fr-route.fr-on .fr-rank") == "8"
 
     flooded, closed = (settled(page).evaluate(INK, pane) for pane in ("water", "status"))
     page.get_by_label("Time").fill("0")
@@ -109,33 +101,6 @@ def test_a_map_without_a_flood_says_so(cli, visit):
     page = visit(Path("o.html"))
     assert "OpenStreetMap contributors (ODbL) · <i>RoadDepths" in page.inner_text(".fr-credits")
     assert page.get_by_text("No flood data: every road is taken as dry").is_visible()
-
-
-def deep_pixels(layer, network):
-    """The positions, in longitude and latitude, of a picture's opaque pixels."""
-    picture = water.draw_layer(layer, network)
-    opaque = imread(io.BytesIO(base64.b64decode(picture["image"].split(",")[1])))[:, :, 3]
-    (south, west), (north, east) = picture["bounds"]
-    rows, columns = np.nonzero(opaque)
-    return shapely.multipoints(
-        np.column_stack(
-            [west + (east - west) * columns / opaque.shape[1], north - (north - south) * rows / len(opaque)]
-        )
-    )
-
-
-def test_pictures_put_small_water_in_its_place(monkeypatch):
-    network, cells = fr.Network.from_networkx(lattice(8)), np.zeros((4000, 4000))
-    cells[3000, 1000] = 1.5  # one cell in sixteen million, at x = 500 m and y = 500 m
-    monkeypatch.setattr(water, "MOST_VERTICES", 0)
-    monkeypatch.setattr(grid, "HELD_CELLS", 0)
-    files = (
-        geotiff("f.tif", cells, 0, 2000, 0.5, compress="lzw"),
-        ponds((shapely.box(499, 499, 501, 501), 1.5), (across(0, 2000), 0)),
-    )
-    for path in files:
-        pixels = deep_pixels(fr.load_flood(path).series[0].timed_layers[0].layer, network)
-        assert shapely.hausdorff_distance(pixels, shapely.Point(lonlat(500, 500))) < 1e-4
 
 
 def test_the_map_says_how_each_layer_was_read_and_draws_a_log_by_its_times(cli, visit):

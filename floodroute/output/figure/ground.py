@@ -25,7 +25,8 @@ from floodroute.routing.vehicles import Vehicle
 Key = tuple[str, Any]  # a line of the legend: its words, and its sample
 Style = dict[str, Any]
 WATER_Z, DRY_Z, RESULT_Z, WET_Z, PLACES_Z = range(1, 6)  # water on a route must show, so it is drawn over it
-_WATER_ALPHA, _PIXELS_A_SIDE, _STRIPE_PIXELS = 0.75, 2000, 10
+_WATER_ALPHA, _STRIPE_PIXELS = 0.75, 6
+_WATER_PIXELS_AN_INCH = 160  # fewer than a figure has, or its nearest-neighbour scaling would drop narrow water
 _DRY_ROADS = (("#d2cec4", 0.3), ("#b4b0a5", 0.5), ("#96928a", 0.8))  # by importance
 _DEEP = ("#e0442c", "#a3121a", "#55060f")
 _BRIDGE: Style = {"color": "white", "path_effects": [withStroke(linewidth=2.4, foreground="#555555")]}
@@ -53,12 +54,14 @@ def draw_water(ax: Axes, router: Router, window: Window, view: Bounds, *, with_w
     layers = [*(router.flood.layers_in([window]) if router.flood else ()), *router.closures.areas]
     if with_worse:
         layers += [layer for flood in router.worse_floods for layer in flood.layers_in([flood.whole])]
-    lon, lat = (np.linspace(*ends, 2 * _PIXELS_A_SIDE + 1)[1::2] for ends in (view[::2], view[:0:-2]))
-    observed, estimated = np.zeros((2, _PIXELS_A_SIDE, _PIXELS_A_SIDE), np.uint8)
+    columns, rows = _water_pixels(ax, view)
+    lon = np.linspace(view[0], view[2], columns + 1)
+    lat = np.linspace(view[3], view[1], rows + 1)
+    observed, estimated = np.zeros((2, rows, columns), np.uint8)
     for layer in layers:
         if picture := picture_of(layer, router.network, view):
             bands = estimated if layer.provenance is Provenance.ESTIMATED else observed
-            np.maximum(bands, picture.at(lon, lat), out=bands)
+            np.maximum(bands, picture.between(lon, lat), out=bands)
     if not (bands := np.maximum(observed, estimated)).any():
         return []
     colours, is_estimate = to_rgba_array(["none", *BAND_COLOURS]), estimated > observed
@@ -74,6 +77,13 @@ def draw_water(ax: Axes, router: Router, window: Window, view: Bounds, *, with_w
     keys: list[Key] = [(labels[band], Patch(color=colours[band + 1], linewidth=0)) for band in shown]
     striped = Patch(facecolor=colours[3], edgecolor="white", hatch="////")
     return [*keys, (say("Estimated water"), striped)] if is_estimate.any() else keys
+
+
+def _water_pixels(ax: Axes, view: Bounds) -> list[int]:
+    """Count the pixels across and down a view that is fitted into these axes."""
+    inches = np.array(ax.bbox.size) / ax.figure.dpi
+    degrees = np.array([(view[2] - view[0]) * np.cos(np.radians((view[1] + view[3]) / 2)), view[3] - view[1]])
+    return [max(int(count), 1) for count in degrees * (inches / degrees).min() * _WATER_PIXELS_AN_INCH]
 
 
 def draw_roads(ax: Axes, router: Router, window: Window, view: Bounds, *, with_worse: bool = False) -> list[Key]:

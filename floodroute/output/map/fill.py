@@ -17,6 +17,10 @@ def filled_pixels(x: Floats, y: Floats, sides: Ints, shape: tuple[int, int]) -> 
     winding, touched = np.zeros(rows * (columns + 1)), np.zeros(shape, bool)
     inside = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
     touched[y[inside].astype(np.int64), x[inside].astype(np.int64)] = True
+    leaving = sides[(np.floor(x[sides]) != np.floor(x[sides + 1])) | (np.floor(y[sides]) != np.floor(y[sides + 1]))]
+    for batch in _in_batches(leaving):
+        row, left, right, _ = _spans_of_sides(x, y, batch, batch + 1, rows)
+        touched.ravel()[_pixels_of_spans(row, left, right, columns)[0]] = True
     next_row = np.ceil(y - 0.5).clip(0, rows).astype(np.int64)
     sides = sides[next_row[sides] != next_row[sides + 1]]
     load = np.cumsum(np.abs(next_row[sides + 1] - next_row[sides])) // _CROSSINGS_A_BATCH
@@ -27,8 +31,6 @@ def filled_pixels(x: Floats, y: Floats, sides: Ints, shape: tuple[int, int]) -> 
         crossing = x[side] + (x[side + 1] - x[side]) * (row + 0.5 - y[side]) / (y[side + 1] - y[side])
         column = crossing.clip(0, columns).astype(np.int64)
         winding += np.bincount(row * (columns + 1) + column, np.sign(rise)[which], len(winding))
-        inside = (crossing >= 0) & (crossing < columns)
-        touched[row[inside], column[inside]] = True
     touched |= np.cumsum(winding.reshape(rows, -1), axis=1)[:, :-1] != 0
     return touched
 
@@ -36,27 +38,49 @@ def filled_pixels(x: Floats, y: Floats, sides: Ints, shape: tuple[int, int]) -> 
 def pixels_of_rings(
     x: Floats, y: Floats, corners: Ints, following: Ints, offsets: Ints, shape: tuple[int, int]
 ) -> tuple[Ints, Ints]:
-    """Pair each pixel with each ring that covers it. Rings are taken as convex, and even the smallest gets a pixel."""
+    """Pair each pixel with each ring that touches it. Rings are taken as convex."""
     rows, columns = shape
-    next_row = np.ceil(y - 0.5).clip(0, rows).astype(np.int32)
     ring_of_side = np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
-    top, bottom = (pick.reduceat(next_row[corners], offsets[:-1]) for pick in (np.minimum, np.maximum))
-    # Each ring has a span in each of its rows, from the leftmost crossing to the rightmost.
+    top, bottom = _rows_between(*(pick.reduceat(y[corners], offsets[:-1]) for pick in (np.minimum, np.maximum)), rows)
+    # Each ring has a span in each of its rows, from the leftmost point of its sides to the rightmost.
     first_span = offsets_of(bottom - top)
-    left, right = np.full(first_span[-1], np.inf), np.full(first_span[-1], -np.inf)
-    sides = np.flatnonzero(next_row[corners] != next_row[following])
-    for batch in np.array_split(sides, len(sides) // _SIDES_A_BATCH + 1):
-        start, end = corners[batch], following[batch]
-        row, which = ranges(np.minimum(next_row[start], next_row[end]), np.abs(next_row[end] - next_row[start]))
-        start, end, ring = start[which], end[which], ring_of_side[batch[which]]
-        crossing = x[start] + (x[end] - x[start]) * (row + 0.5 - y[start]) / (y[end] - y[start])
-        np.minimum.at(left, first_span[ring] + row - top[ring], crossing)
-        np.maximum.at(right, first_span[ring] + row - top[ring], crossing)
+    leftmost = np.full(first_span[-1], np.inf)
+    rightmost = np.full(first_span[-1], -np.inf)
+    for batch in _in_batches(np.flatnonzero((bottom > top)[ring_of_side])):
+        row, left, right, which = _spans_of_sides(x, y, corners[batch], following[batch], rows)
+        ring = ring_of_side[batch[which]]
+        np.minimum.at(leftmost, first_span[ring] + row - top[ring], left)
+        np.maximum.at(rightmost, first_span[ring] + row - top[ring], right)
     row, ring = ranges(top, bottom - top)
-    low, high = (np.ceil(side - 0.5).clip(0, columns).astype(np.int64) for side in (left, right))
-    pixel, span = ranges(row * columns + low, high - low)
-    across, down = (np.add.reduceat(axis[corners], offsets[:-1]) / np.diff(offsets) for axis in (x, y))
-    is_missed = np.bincount(ring[span], minlength=len(top)) == 0
-    small = np.flatnonzero(is_missed & (across >= 0) & (across < columns) & (down >= 0) & (down < rows))
-    middles = down[small].astype(np.int64) * columns + across[small].astype(np.int64)
-    return np.append(pixel, middles).astype(np.int32), np.append(ring[span], small)
+    pixel, span = _pixels_of_spans(row, leftmost, rightmost, columns)
+    return pixel.astype(np.int32), ring[span]
+
+
+def _in_batches(sides: Ints) -> list[Ints]:
+    return np.array_split(sides, len(sides) // _SIDES_A_BATCH + 1)
+
+
+def _rows_between(low: Floats, high: Floats, count: int) -> tuple[Ints, Ints]:
+    """Return the first of `count` rows that each range touches, and the one after its last."""
+    return np.floor(low).clip(0, count).astype(np.int64), (np.floor(high) + 1).clip(0, count).astype(np.int64)
+
+
+def _spans_of_sides(x: Floats, y: Floats, start: Ints, end: Ints, rows: int) -> tuple[Ints, Floats, Floats, Ints]:
+    """Cut sides at the rows' borders. Return each piece's row, its left and right end, and the index of its side."""
+    top, bottom = _rows_between(np.minimum(y[start], y[end]), np.maximum(y[start], y[end]), rows)
+    row, which = ranges(top, bottom - top)
+    start = start[which]
+    end = end[which]
+    rise = y[end] - y[start]
+    ends = []
+    for border in (0, 1):
+        # A level side lies whole in its row.
+        share = np.divide(row + border - y[start], rise, out=np.full(len(row), float(border)), where=rise != 0)
+        ends.append(x[start] + (x[end] - x[start]) * share.clip(0, 1))
+    return row, np.minimum(*ends), np.maximum(*ends), which
+
+
+def _pixels_of_spans(row: Ints, left: Floats, right: Floats, columns: int) -> tuple[Ints, Ints]:
+    """Return the pixels that spans touch, numbered row by row, and the span of each."""
+    low, high = _rows_between(left, right, columns)
+    return ranges(row * columns + low, high - low)

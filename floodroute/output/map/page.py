@@ -30,7 +30,7 @@ OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SHARED_ASSETS = tuple(ASSETS / name for name in (
     "map.css", "panel.css", "text.js", "roads.js", "painting.js", "strokes.js", "labels.js", "legend.js", "view.js",
     "checked/route_water.js", "checked/undriven.js", "route_lines.js", "route_detail.js", "routes.js", "dispatch.js",
-    "tours.css", "checked/tours.js", "checked/plural.js",
+    "tours.css", "checked/tours.js", "checked/plural.js", "checked/water_picture.js", "checked/route_table.js",
 ))  # fmt: skip
 _SAVED_ASSETS = (
     *SHARED_ASSETS,

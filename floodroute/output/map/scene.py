@@ -1,5 +1,6 @@
 """The data behind a map: the roads and their surroundings, and the water on and around them at each time."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import shapely
 
 from floodroute.arrays import Ints
 from floodroute.flood.layer import Layer, Provenance
-from floodroute.flood.raster import identity
+from floodroute.flood.raster import Gridded, identity
 from floodroute.flood.timeline import Window
 from floodroute.kept import MB, Kept
 from floodroute.messages import progress
@@ -17,7 +18,7 @@ from floodroute.network.details import NamedLines
 from floodroute.network.geometry.lines import Lines
 from floodroute.network.model import Network
 from floodroute.output.language import translate
-from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, MOST_PIXELS_A_SIDE, draw_layer
+from floodroute.output.map.water import BAND_COLOURS, BAND_LIMITS_M, draw_layer
 from floodroute.output.packing import pack, pack_indices, pack_lines, pack_points
 from floodroute.output.road_states import RoadStates, road_states, states_to_come, with_own_water
 from floodroute.reading.gridded.sweep import sweeping
@@ -26,7 +27,7 @@ from floodroute.routing.route import Route
 from floodroute.routing.router import Router
 
 MOST_FRAMES = 48  # a longer series is shown in groups of steps, each at its deepest
-_MANY_FRAMES = 12  # past this, the slider's pictures are half as fine as the plan's
+_WHOLE_PICTURES = 4  # more than these share their room: those of the plan, and apart from them those of the slider
 TICKS = 4096  # to a road
 _ROUGHNESS = 1.5e-5  # degrees by which a shore may be simplified
 _pictures = Kept(32 * MB)
@@ -90,11 +91,9 @@ def water_scene(
         states = road_states(router.conditions(each))
         frames.append(frame | _packed((states if at else with_own_water(states, as_driven)).on(roads)))
     progress.report("Drawing the water")
+    pictures = Counter(bool(counts[0]) for layer, counts in drawn.items() if isinstance(layer, Gridded))
     scene = {
-        "layers": [
-            _picture(layer, router.network, is_minor=len(windows) > _MANY_FRAMES and not counts[0])
-            for layer, counts in drawn.items()
-        ],
+        "layers": [_picture(layer, router.network, among=pictures[bool(counts[0])]) for layer, counts in drawn.items()],
         "frames": frames,
         "limit_m": router.vehicle.limit_m,
         "has_flood": flood is not None,
@@ -113,7 +112,8 @@ def _with_worse(scene: dict[str, Any], router: Router, window: Window, lang: str
     layers = list(scene["layers"])
     floods = router.worse_floods
     for flood in floods:
-        layers += [_picture(layer, router.network, is_minor=False) for layer in flood.layers_in([flood.whole])]
+        own = flood.layers_in([flood.whole])
+        layers += [_picture(layer, router.network, among=len(own)) for layer in own]
     names = [translate(name, lang) for name in router.worse_routers]
     to_come = {
         "label": " + ".join(filter(None, [first["label"], *names])),
@@ -136,13 +136,11 @@ def _with_worse(scene: dict[str, Any], router: Router, window: Window, lang: str
     }
 
 
-def _picture(layer: Layer, network: Network, *, is_minor: bool) -> dict[str, Any]:
+def _picture(layer: Layer, network: Network, *, among: int) -> dict[str, Any]:
     """Draw a layer once and keep it, since the live map asks for the same water after every closure."""
-    side, look = (
-        MOST_PIXELS_A_SIDE // (2 if is_minor else 1),
-        {"estimated": True} if layer.provenance is Provenance.ESTIMATED else {},
-    )
-    return _pictures.get((identity(layer), network.bounds, side), lambda: draw_layer(layer, network, side) | look)
+    share = _WHOLE_PICTURES / max(among, _WHOLE_PICTURES)
+    look = {"estimated": True} if layer.provenance is Provenance.ESTIMATED else {}
+    return _pictures.get((identity(layer), network.bounds, share), lambda: draw_layer(layer, network, share) | look)
 
 
 def _packed(states: RoadStates) -> dict[str, str]:

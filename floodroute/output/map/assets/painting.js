@@ -12,9 +12,11 @@ const COLOURS = {
   shut: "#141414", // closed by hand
   seen: "#12993f", // seen passable
   water: "#1d5c9e", // the flood, and what is left for a boat
+  dryGround: "#8a5a1c", // reported dry
   river: "#b9d3d2", // water that is always there
   cutOff: "#f0b9da",
   ink: "#39404d", // places
+  pointed: "#fff35c", // what is picked from a list
 };
 // A closed road is dark and has crosses, and an unknown one has dots, so that neither is told by its hue alone.
 const STATUS = {

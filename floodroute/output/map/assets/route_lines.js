@@ -3,6 +3,7 @@
 const ROUTE_STYLES = {
   chosen: { colour: COLOURS.route, width: 8 },
   other: { colour: COLOURS.backup, width: 4 },
+  lit: { colour: COLOURS.route, width: 7 },
   shared: { colour: "#d9c8f7", width: 22 },
   former: { colour: COLOURS.ink, width: 3, dash: [7, 7] },
   back: { colour: COLOURS.route, width: 5, dash: [3, 9] },
@@ -30,6 +31,7 @@ class RouteLines {
   constructor(view) {
     Object.assign(this, { view, routes: [], legs: [], chosen: 0 });
     [this.under, this.others, this.main, this.badges] = [0, 1, 2, 3].map(() => L.featureGroup());
+    this.lit = L.layerGroup().addTo(view.map);
     this.keys = view.legend.entry(t("Routes"), L.layerGroup([this.under, this.others, this.main, this.badges]));
     view.map.on("moveend", () => this.number());
   }
@@ -41,7 +43,7 @@ class RouteLines {
     const approach = extras.pick_up?.approach ? this.view.roads.legsOf(extras.pick_up.approach.path) : [];
     const approachLine = pointsOf(approach.flatMap(({ line }) => line));
     Object.assign(this, { routes, chosen, onchoose: extras.onchoose, legs: routes.map((route) => this.view.roads.legsOf(route.path)) });
-    [this.under, this.others, this.main].forEach((layer) => layer.clearLayers());
+    [this.under, this.others, this.main, this.lit].forEach((layer) => layer.clearLayers());
     this.view.ring?.remove();
     const lines = this.legs.map((legs) => legs.flatMap(({ line }) => line));
     const points = lines.map(pointsOf);
@@ -60,7 +62,7 @@ class RouteLines {
     if (against.length) againstMarks(against).addTo(this.main);
     this.points = [...points.flat(), ...undriven.flatMap((way) => latLngs(way.line)), ...approachLine, ...(former ?? []), ...places.map(givenPosition)];
     Object.assign(this.view.preferred, { chosen: new LineSet(lines.slice(chosen, chosen + 1)), others: new LineSet(lines) });
-    this.view.showOverRoutes({ chosen: [...(this.legs[chosen] ?? []), ...approach], others: this.legs.flat() });
+    this.view.showOverRoutes({ chosen: [...(this.legs[chosen] ?? []), ...approach], others: this.legs.flat(), lit: [] });
     this.number();
     const keys = [
       [routes.length, ROUTE_STYLES.chosen, t("Chosen route")],
@@ -72,6 +74,18 @@ class RouteLines {
       [approach.some(({ road }) => !this.legs[chosen].some((leg) => leg.road === road)), ROUTE_STYLES.back, t("To the hand-over point")],
     ].filter(([isThere]) => isThere);
     this.keys(keys.length + undriven.length, keys.map(([, style, label]) => legendKey(style, label)), undrivenKeys(undriven));
+  }
+
+  /** Lifts one route above the rest, with its water, while its row is pointed at. With -1, none is. */
+  light(at) {
+    const legs = this.legs[at] ?? [];
+    this.lit.clearLayers();
+    this.view.showOverRoutes({ lit: legs });
+    if (!legs.length) return;
+    const points = pointsOf(legs.flatMap(({ line }) => line));
+    const dash = asDrawn(this.routes[at], this.view).passable ? null : [2, 11];
+    for (const style of [{ colour: COLOURS.ink, width: 18 }, { colour: COLOURS.pointed, width: 15 }]) L.polyline(points, strokeOf(style)).addTo(this.lit);
+    L.polyline(points, { ...strokeOf({ ...ROUTE_STYLES.lit, dash }), className: "fr-lit" }).addTo(this.lit);
   }
 
   /** Chooses the route whose line lies at a position, unless that is the chosen one's. Gives whether it did. */

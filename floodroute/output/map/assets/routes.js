@@ -1,13 +1,13 @@
-// An answer in the panel: its routes side by side, and under them the chosen one with all its steps.
+// An answer in the panel: the table of its routes, and under it the chosen one with all its steps.
 
 class RoutePanel {
   /** `actions(route)` gives the buttons for the chosen route. */
   constructor(view, actions = () => null) {
     Object.assign(this, { view, actions, answer: null, chosen: 0, isShown: true });
-    this.list = el("ol.fr-routes", { "aria-label": t("Routes"), onkeydown: (event) => this.step(event) });
+    this.table = new RouteTable(view, (at) => this.choose(at));
     this.detail = el("div.fr-detail");
     this.statistics = el("details.fr-section.fr-statistics", { ontoggle: () => this.draw() });
-    this.node = el("div.fr-answer", { hidden: true }, this.list, this.detail, this.statistics);
+    this.node = el("div.fr-answer", { hidden: true }, this.table.node, this.detail, this.statistics);
     view.onframe.push(() => view.scene.frames.length > 1 && this.answer && this.show(this.given, this.chosen));
   }
 
@@ -17,7 +17,7 @@ class RoutePanel {
     answer = answer?.backups ? { ...answer, routes: offered(answer) } : answer;
     this.answer = answer;
     this.node.hidden = !answer;
-    fill(this.list, answer?.routes.map((route, at) => el("li", null, this.button(route, at))));
+    this.table.show(answer?.routes.map((route) => asDrawn(route, this.view)) ?? []);
     this.statistics.hidden = !answer?.survival;
     fill(this.statistics, el("summary", null, t("How good the backups are")), answer?.survival && worthCard(answer));
     this.choose(chosen);
@@ -27,21 +27,10 @@ class RoutePanel {
     return this.answer?.routes[this.chosen];
   }
 
-  button(planned, at) {
-    const route = asDrawn(planned, this.view);
-    return el(
-      "button.fr-route",
-      { onclick: () => this.choose(at) },
-      el("span.fr-rank", { "aria-label": t("Route {rank}", { rank: rankOf(route) }) }, rankOf(route)),
-      el("strong", null, timeText(route.time_s)),
-      el("span.fr-route-facts", null, el("span.fr-muted", null, distanceText(route.length_m)), waterChip(route, this.view)),
-    );
-  }
-
   choose(at) {
     this.chosen = at;
     const [{ route, answer, view }, wasOpen] = [this, this.detail.querySelector(".fr-warnings")?.open];
-    [...this.list.children].forEach((item, index) => item.firstChild.setAttribute("aria-pressed", String(index === at)));
+    this.table.mark(at);
     this.draw();
     this.onchoose?.(route);
     if (!route) return void fill(this.detail, answer?.pick_up && [el("p.fr-handover", null, answer.pick_up.text), warningList(answer.warnings), undrivenProfiles(answer, view.scene.limit_m)]);
@@ -67,22 +56,13 @@ class RoutePanel {
     const { routes = [], shared, ...extras } = this.answer ?? {};
     const onchoose = (at) => {
       this.choose(at);
-      this.list.children[at].scrollIntoView({ block: "nearest", inline: "nearest" });
+      this.table.rows[at].scrollIntoView({ block: "nearest" });
     };
     this.view.routes.show(routes, this.chosen, { ...extras, onchoose, shared: this.statistics.open ? shared : [] });
   }
 
   fit() {
     if (this.isShown && this.view.routes.points.length) this.view.fit(this.view.routes.points);
-  }
-
-  step(event) {
-    const move = { ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1 }[event.key];
-    const next = move && this.list.children[this.chosen + move];
-    if (!next) return;
-    event.preventDefault();
-    next.firstChild.click();
-    next.firstChild.focus();
   }
 }
 

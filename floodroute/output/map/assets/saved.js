@@ -66,7 +66,6 @@ function showPlan(view, plan) {
     routes.node,
     plan.route_count > plan.routes.length && el("p.fr-muted", null, tn("The first is drawn.", "The first {count} are drawn.", plan.routes.length)),
   );
-  routes.list.scrollLeft = routes.list.children[routes.chosen].offsetLeft - routes.list.firstChild.offsetLeft;
   routes.fit();
 }
 

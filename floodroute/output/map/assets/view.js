@@ -152,7 +152,7 @@ class View {
     const { limits, colours } = data.bands;
     const ramp = colours.slice(Math.min(...bands), Math.max(...bands) + 1).map((colour) => el("span", { style: `border-color:${colour}` }, `${limits[colours.indexOf(colour) - 1] ?? 0}`));
     const hatching = frame.layers.some((at) => this.scene.layers[at].estimated) && el("div.fr-key", null, el("span.fr-sample.fr-estimated", { style: `background:${colours[3]}` }), t("Estimated from the terrain"));
-    this.keys.water(bands.size, el("div.fr-ramp", null, ramp, el("span", null, `${limits[Math.max(...bands)] ?? ""} m`)), hatching);
+    this.keys.water(bands.size, el("div.fr-ramp", null, ramp, el("span", null, `${limits[Math.max(...bands)] ?? ""} m`)), hatching, coarsenessKey(frame.layers.map((at) => this.scene.layers[at])));
     this.water.clearLayers();
     const layers = frame.layers.map((at) => this.drawn.get(at) ?? this.drawn.set(at, this.drawWater(this.scene.layers[at])).get(at));
     // Band by band over all layers, so that the deepest water ends on top.
@@ -160,18 +160,18 @@ class View {
     this.onframe.forEach((follow) => follow());
   }
 
-  drawWater({ image, bounds, bands, estimated }) {
-    if (image) return [L.imageOverlay(image, bounds, { pane: "water", className: estimated ? "fr-picture fr-estimated" : "fr-picture" })];
+  drawWater({ bands, ...picture }) {
+    if (!bands) return [new WaterPicture(picture)];
     const style = { renderer: this.waterRenderer, stroke: false, fillOpacity: 1, fillRule: "nonzero", interactive: false, smoothFactor: 0.3 };
     return bands.map((rings, band) => rings.counts && L.polygon(unpackLines(rings), { ...style, fillColor: data.bands.colours[band] }));
   }
 
-  /** Draws the chosen route's water over it, and the closures over every route. Each value is a list of legs. */
+  /** Draws the water of the chosen and the lit route over them, and the closures over every route. Each value is a list of legs. */
   showOverRoutes(changed) {
     const over = new Map();
     for (const [kind, legs] of Object.entries(Object.assign(this.routeLegs, changed))) {
       for (const leg of legs) {
-        for (const stretch of this.stretchesOn(leg).filter(({ status }) => kind === "chosen" || STATUS[status].closes)) {
+        for (const stretch of this.stretchesOn(leg).filter(({ status }) => kind === "chosen" || kind === "lit" || STATUS[status].closes)) {
           over.set(leg.road, (over.get(leg.road) ?? new Set()).add(stretch));
         }
       }
@@ -187,7 +187,7 @@ class View {
   emphasise(lines) {
     this.emphasis?.remove();
     const stroke = (colour, width) => L.polyline(lines, { ...strokeOf({ colour, width }), pane: "pointer", className: "fr-emphasis" });
-    this.emphasis = L.layerGroup(lines.length ? [stroke(COLOURS.ink, 26), stroke("#fff35c", 21)] : []).addTo(this.map);
+    this.emphasis = L.layerGroup(lines.length ? [stroke(COLOURS.ink, 26), stroke(COLOURS.pointed, 21)] : []).addTo(this.map);
   }
 
   /** The road under a position. One that a drawn route runs on comes first, though a side street be nearer. */
