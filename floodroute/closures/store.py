@@ -1,17 +1,21 @@
 """The closures that dispatchers enter, in a GeoJSON file that `plan --close` reads too."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
+from floodroute.arrays import Ints
 from floodroute.closures.entries import PASSABLE, ROAD_LINE, SEEN_FOR_H
 from floodroute.closures.feature_file import Edit, Feature, FeatureFile, StoredFormat, merged, text_of
 from floodroute.closures.load import FORMAT_KEY, FORMAT_VERSIONS, SHIPMENTS_KEY, closures_of
 from floodroute.closures.model import Closures
+from floodroute.closures.overlaps import made_needless_by
 from floodroute.closures.report_times import FLOOD_TIME
 from floodroute.errors import InputError, RowError
 from floodroute.flood.dating import DRY_HOLDS_H
@@ -103,21 +107,25 @@ class ClosureStore:
             self._draw_road(feature, edge)
         return feature
 
-    def add(self, feature: Feature) -> Edit:
-        """Add a feature, unless the file has it already or has one that it only repeats."""
-        return self._file.change(lambda known: known if repeated_by(feature, known) else [*known, feature])
+    def add(self, feature: Feature, has_it: Callable[[list[Feature]], Feature | None]) -> Edit:
+        """Add a feature, unless `has_it` finds one in the file that stands for it."""
+        return self._file.change(lambda known: known if has_it(known) else [*known, feature])
+
+    def standing_for(self, new: Feature, known: list[Feature], now: float) -> Feature | None:
+        """Find the feature that a new one repeats, or a closure by anybody to which it would add nothing."""
+        return repeated_by(new, known) or made_needless_by(new, known, partial(self.effect_of, now=now))
 
     def put_back(self, *features: Feature) -> Edit:
         return self._file.change(lambda known: merged(known, list(features)))
 
-    def remove(self, name: str) -> Edit:
-        return self._file.change(lambda known: [feature for feature in known if feature["id"] != name])
+    def remove(self, *names: str) -> Edit:
+        return self._file.change(lambda known: [feature for feature in known if feature["id"] not in names])
 
     def streets_of(self, feature: Feature, now: float) -> str:
         """Name the first few streets that a feature bears on."""
         effect = self.effect_of(feature, now)
         roads = np.concatenate([effect.roads, effect.reports.line, *(each.roads for each in effect.sightings)])
-        return some_of(self.network.road_labels(np.unique(roads)[:_ROADS_NAMED]), 3)
+        return main_streets(self.network, np.unique(roads))
 
     def _draw_road(self, feature: Feature, edge: str) -> None:
         """Store the road's line with a closure, so that it finds its road in a network whose ids have changed."""
@@ -139,6 +147,13 @@ class ClosureStore:
             effect, reasons = Closures(), [str(error).replace(str(self.path), "it")]
         effect.notices.skipped += [Skipped(self.path.name, 1, reason, "") for reason in reasons]
         return effect
+
+
+def main_streets(network: Network, roads: Ints) -> str:
+    """Name a few of these roads: those that have a name first, and of them the main ones."""
+    is_unnamed = network.roads.tags.name[roads] == ""
+    order = np.lexsort((-network.importance[roads].astype(np.int64), is_unnamed))
+    return some_of(network.road_labels(roads[order[:_ROADS_NAMED]]), 3)
 
 
 def repeated_by(new: Feature, known: list[Feature]) -> Feature | None:

@@ -1,7 +1,7 @@
 """The history of closures and reports. Their file stays the authority, and the log follows it."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -56,29 +56,40 @@ class RoadHistory:
         hours: float | None,
         author: Author,
         now: float,
+        *,
+        unless_closed: bool = False,
     ) -> Feature:
-        """Store a closure or a report, and give its feature. A repeated request gets the first one's."""
+        """Store a closure or a report, and give its feature. A repeated request gets the first one's.
+
+        With `unless_closed`, so does a closure that would add nothing to somebody else's.
+        """
         if (first := self._store.first_event(author)) and isinstance(first.body, RoadReported):
             return first.body.feature
         name = hashlib.sha256(author.key.encode()).hexdigest()[:16] if author.key else new_id()
         feature = self._closures.drafted(name, geometry, properties, now, hours)
-        edit = self._edit(lambda: self._closures.add(feature), author, now)
-        return repeated_by(feature, edit.before) or feature
 
-    def withdraw(self, name: str, author: Author, now: float, undoes: int | None = None) -> Feature:
+        def has_it(known: list[Feature]) -> Feature | None:
+            return self._closures.standing_for(feature, known, now) if unless_closed else repeated_by(feature, known)
+
+        edit = self._edit(lambda: self._closures.add(feature, has_it), author, now)
+        return has_it(edit.before) or feature
+
+    def withdraw(self, names: Sequence[str], author: Author, now: float, undoes: int | None = None) -> list[Feature]:
+        """Remove features as one change, and give those of them that were still there."""
         if (first := self._store.first_event(author)) and isinstance(first.body, RoadReported):
-            return first.body.feature
-        edit = self._edit(lambda: self._closures.remove(name), author, now, undoes)
-        if (feature := next((each for each in edit.before if each["id"] == name), None)) is None:
+            return [each.feature for each in self._reports_with(first)]
+        edit = self._edit(lambda: self._closures.remove(*names), author, now, undoes)
+        removed = [each for each in edit.before if each["id"] in names]
+        if not removed:
             raise _no_such_closure()
-        return feature
+        return removed
 
-    def restore(self, name: str, author: Author, now: float, undoes: int | None = None) -> Feature:
+    def restore(self, name: str, author: Author, now: float) -> Feature:
         """Put back a feature that was removed, on whichever server and however long ago."""
         if (report := self._store.state().reports.get((self._file, name))) is None:
             raise _no_such_closure()
         if not self._store.first_event(author):
-            self._edit(lambda: self._closures.put_back(report.feature), author, now, undoes)
+            self._edit(lambda: self._closures.put_back(report.feature), author, now)
         return report.feature
 
     def undo(self, event: Event, report: RoadReported, author: Author, now: float) -> None:
@@ -94,10 +105,17 @@ class RoadHistory:
         if (latest.is_withdrawn, latest.feature) != (report.is_withdrawn, report.feature):
             raise changed_since()
         if report.lost_at is None:
-            (self.restore if report.is_withdrawn else self.withdraw)(name, author, now, event.seq)
-            return
-        lost = [each.feature for each in state.reports.values() if each.lost_at == report.lost_at]
-        self._edit(lambda: self._closures.put_back(*lost), author, now, event.seq)
+            features = [each.feature for each in self._reports_with(event)]
+        else:
+            features = [each.feature for each in state.reports.values() if each.lost_at == report.lost_at]
+        if not report.is_withdrawn:
+            self.withdraw([each["id"] for each in features], author, now, event.seq)
+        elif not self._store.first_event(author):
+            self._edit(lambda: self._closures.put_back(*features), author, now, event.seq)
+
+    def _reports_with(self, event: Event) -> list[RoadReported]:
+        """Give all the closures and reports that an event's request changed."""
+        return [each.body for each in self._store.events_of_request(event.seq) if isinstance(each.body, RoadReported)]
 
     def _log_the_file(self, now: float) -> None:
         """What went with the whole file is logged as one change, which can be undone."""

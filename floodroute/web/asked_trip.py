@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 from floodroute.errors import ConflictError
@@ -18,6 +17,7 @@ from floodroute.planning.trip_plan import TripPlan, plan_trip
 from floodroute.routing.known_route import KnownRoute
 from floodroute.routing.no_route import FailedTrip
 from floodroute.routing.route import Route
+from floodroute.routing.route_code import edges_of_code
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.schema import ExportRequest, PlanRequest
 
@@ -55,9 +55,12 @@ class AskedTrip:
     def plan(self) -> TripPlan:
         return plan_trip(self.router, self._origin, self.query.dest, self._options, self._at, self._names)
 
-    def no_longer_offered(self, trip: TripPlan, edges: Sequence[str]) -> Route | None:
-        """Give a chosen route as it stands now, unless the plan still has it or it is of another trip."""
-        if any(route.edges == edges for route in (*trip.routes, *trip.backups)):
+    def no_longer_offered(self, trip: TripPlan) -> Route | None:
+        """Give the chosen route as it stands now, unless the plan still has it or it is of another trip."""
+        edges = self.query.edges
+        if edges is None and self.query.route_code:
+            edges = edges_of_code(trip.found.setting.trip_graph.network, self.query.route_code)
+        if edges is None or any(route.edges == edges for route in (*trip.routes, *trip.backups)):
             return None
         known = KnownRoute.along(self.router, trip.origin, trip.destination, edges)
         return known and known.graded(

@@ -39,6 +39,7 @@ _ASSETS = (
             "trip.js",
             "desk/dispatcher.js",
             "desk/clock.js",
+            "desk/removed_closures.js",
             "desk/second_clicks.js",
             "desk/decimal_comma.js",
             "desk/question.js",

@@ -18,6 +18,7 @@ from floodroute.output.results.trip import TripOutputs
 from floodroute.output.sheets.jobs import Job, job_of_route
 from floodroute.output.sheets.page import sheets_html
 from floodroute.routing.route import Route, RouteDetail
+from floodroute.routing.route_code import code_of
 from floodroute.web.asked_trip import AskedTrip, fingerprint
 from floodroute.web.live_operation import LiveOperation
 from floodroute.web.replies import is_the_page, reply, wording_for
@@ -62,12 +63,15 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
         except NoRouteError as error:
             return no_route(error, asked, request)
         record = records.trip_record(trip, draw=records.geojson_line, wording=wording_for(request, query.lang))
-        for each, route in zip(record["routes"] + record["backups"], trip.routes + trip.backups, strict=True):
+        listed = list(zip(record["routes"] + record["backups"], trip.routes + trip.backups, strict=True))
+        kept = asked.no_longer_offered(trip)
+        if kept:
+            record["kept"] = records.route_record(kept, records.geojson_line, query.lang)
+            listed.append((record["kept"], kept))
+        for each, route in listed:
             each["geometry"] = _geometry(route)
-        if query.edges is not None and (kept := asked.no_longer_offered(trip, query.edges)):
-            record["kept"] = records.route_record(kept, records.geojson_line, query.lang) | {
-                "geometry": _geometry(kept)
-            }
+            if is_the_page(request):
+                each["code"] = code_of(route)
         return reply(
             record | turn_back(asked, request) | ({"fingerprint": fingerprint(trip)} if is_the_page(request) else {})
         )
@@ -119,6 +123,8 @@ def planning_routes(operation: LiveOperation, look: MapOptions) -> APIRouter:
         fleet_revision = {"fleet_revision": fleet.stamp, "phones_revision": operation.presence.stamp} if fleet else {}
         at = operation.departure()
         flood, (age, age_of) = state.routers.own.flood, state.flood_age(now)
+        if flood and flood.notices.synthetic and is_the_page(request):  # a made-up storm has no age
+            age = age_of = None
         return reply(
             {
                 "revision": live.revision(at),

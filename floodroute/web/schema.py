@@ -71,6 +71,7 @@ class PlanRequest(ReachRequest):
     lang: Annotated[Lang, Field(description="The language of the warnings.")] = "en"
     edges: Annotated[Edges, Field(description="The route that the asker has chosen.")] | None = None
     shipment: Annotated[Id, Field(description="The id of a shipment whose driver is at the origin.")] | None = None
+    route_code: SkipJsonSchema[Annotated[str, Field(max_length=8000)] | None] = None  # the page's, for `edges`
 
 
 class ExportRequest(PlanRequest):
@@ -213,6 +214,11 @@ class ClosureRequest(Request):
         None
     )
     vehicle: Annotated[VehicleName, Field(description="The class that got through a road seen passable.")] | None = None
+
+
+class ReopenRequest(Request):
+    ids: Annotated[list[str], Field(min_length=1)]
+    vehicle: VehicleName | None = None
 
 
 class Refusal(BaseModel):

@@ -50,10 +50,10 @@ def test_a_slow_double_click_is_taken_back(visit, url):
 def test_a_click_on_another_route_chooses_it_and_a_link_keeps_it(visit, url):
     page, dest = opened(visit, url)
     click_at(page, 250, 500)
-    expect(page.locator(".fr-route").nth(1)).to_have_attribute("aria-pressed", "true")
+    expect(page.locator(".fr-route").nth(1).get_by_role("button")).to_have_attribute("aria-pressed", "true")
     assert dest.input_value() == "2"
     expect(page).to_have_url(re.compile("route="))
-    expect(visit(page.url).locator(".fr-route").nth(1)).to_have_attribute("aria-pressed", "true")
+    expect(visit(page.url).locator(".fr-route").nth(1).get_by_role("button")).to_have_attribute("aria-pressed", "true")
 
 
 def test_back_and_forward_walk_through_the_queries(visit, url):
@@ -63,7 +63,7 @@ def test_back_and_forward_walk_through_the_queries(visit, url):
     best(page).to_contain_text("0.8 min")
     page.get_by_text("Put it back").click()
     expect(dest).to_have_value("2")
-    expect(page.locator(".fr-route").nth(1)).to_have_attribute("aria-pressed", "true")
+    expect(page.locator(".fr-route").nth(1).get_by_role("button")).to_have_attribute("aria-pressed", "true")
     page.go_forward()
     best(page).to_contain_text("0.8 min")
     page.get_by_role("tab", name="Closures").click()
@@ -71,6 +71,54 @@ def test_back_and_forward_walk_through_the_queries(visit, url):
     expect(dest).to_be_visible()
     page.go_back()
     best(page).to_contain_text("1.7 min")
+
+
+@pytest.mark.parametrize("phone", [False, True])
+def test_a_double_click_with_a_tool_acts_once_and_leaves_b(visit, url, phone):
+    page, dest = opened(visit, url, phone=phone)
+    click_at(page, 500, 60)
+    best(page).to_contain_text("0.8 min")
+    moved = dest.input_value()
+    page.get_by_label("Close area").check()
+    x, y = pixel_of(page, 250, 30)
+    if phone:
+        touch = page.context.new_cdp_session(page)
+        now = page.evaluate("Date.now() / 1000")
+        for at, kind in enumerate(["touchStart", "touchEnd"] * 2):
+            points = [{"x": x, "y": y}] if kind == "touchStart" else []
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points, "timestamp": now + at / 25})
+    else:
+        page.mouse.dblclick(x, y)
+    corners = page.locator(".leaflet-overlay-pane path[d*='a3,3']")
+    expect(corners).to_have_count(1)
+    page.get_by_label("Close road").check()
+    click_at(page, 500, -100, click_count=2)
+    expect(page.locator(".fr-notice")).to_contain_text("There is no road there")
+    page.get_by_label("Set A, B").check()
+    page.get_by_title("Origin", exact=True).dblclick()
+    page.get_by_role("tab", name="Closures").click()
+    expect(page).to_have_url(re.compile("tab=closures"))
+    assert dest.input_value() == moved
+
+
+def test_put_it_back_puts_back_the_place_and_nothing_else(visit, url):
+    page, dest = opened(visit, url)
+    page.locator(".fr-route").nth(1).click()
+    page.click(".fr-setup summary")
+    click_at(page, 500, 60)
+    expect(dest).not_to_have_value("2")
+    page.select_option("[name=vehicle]", "4wd")
+    page.get_by_text("Put it back").click()
+    expect(dest).to_have_value("2")
+    expect(page.locator("[name=vehicle]")).to_have_value("4wd")
+    expect(page.locator(".fr-route.fr-on")).to_contain_text("2.0 km")
+    page.keyboard.press("Shift")  # which would carry out a click that had reached the map
+    assert dest.input_value() == "2"
+
+    click_at(page, 500, 60)
+    expect(page.get_by_text("Put it back")).to_be_visible()
+    page.get_by_label("Swap A and B").click()
+    expect(page.get_by_text("Put it back")).to_be_hidden()
 
 
 def test_what_is_typed_counts_on_tab(visit, url):

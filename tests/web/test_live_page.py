@@ -50,10 +50,12 @@ def test_plan_close_restart_and_reopen(visit):
         expect(page.locator(".fr-closure")).to_have_attribute("title", "Mill <b>Lane")
         page.get_by_label("Close road").check()
         click_at(page, 300, 0)
+        page.locator(".fr-popup").get_by_role("button", name="Reopen").click()
         best(page).to_contain_text("1.2 km")
         page.get_by_label("Undo").click()
         best(page).to_contain_text("1.8 km")
         page.locator(".fr-closure").click()
+        page.locator(".fr-popup").get_by_role("button", name="Reopen").click()
         best(page).to_contain_text("1.2 km")
         page.close()
 
@@ -246,6 +248,6 @@ def test_fifty_clicks_on_the_route_close_the_route_in_jakarta(real, visit):
                 after = api.post("/api/plan", json={"origin": origin, "dest": dest}).json()["routes"]
                 wrong += [stored] * bool(after and after[0]["edges"] == route["edges"])
                 api.delete(f"/api/closures/{stored['id']}")
-                expect(page.locator(".fr-route[aria-pressed=true]")).to_contain_text(shown)
+                expect(page.locator(".fr-route.fr-on")).to_contain_text(shown)
         page.close()
     assert wrong == []

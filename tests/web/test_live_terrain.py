@@ -14,10 +14,10 @@ def test_a_report_floods_a_road_far_off_and_a_dry_one_opens_it_again(visit):
     with serving(*inputs) as url, httpx.Client(base_url=url, trust_env=False) as api:
         assert api.post("/api/shipments", json={"origin": 1, "dest": 2, "driver": "Ann"}).status_code == 201
         page, other = (visit(url, expected=["409", "ERR_"]) for _ in range(2))
-        expect(page.locator("img.fr-estimated")).to_have_count(0)
+        expect(page.locator(".fr-picture.fr-estimated")).to_have_count(0)
         page.get_by_label("Report depth").check(), click_at(page, 500, 500)
         for tab in (page, other):
-            expect(tab.locator("img.fr-estimated")).to_have_count(1)
+            expect(tab.locator(".fr-picture.fr-estimated")).to_have_count(1)
             expect(tab.locator(".fr-legend")).to_contain_text("Closed by an estimate")
         expect(other.locator(".fr-call")).to_contain_text("Ann")
         assert api.post("/api/plan", json={"origin": 1, "dest": 2}).json()["rests_on_an_estimate"]

@@ -224,7 +224,7 @@ def downloaded(page, label):
 
 
 def chosen(page):
-    return expect(page.locator(".fr-route[aria-pressed=true]"))
+    return expect(page.locator(".fr-route.fr-on"))
 
 
 def test_a_chosen_route_that_somebody_closes_stays_chosen_and_cannot_be_sent(api, tab):
@@ -243,7 +243,7 @@ def test_a_chosen_route_that_somebody_closes_stays_chosen_and_cannot_be_sent(api
     notice(page).to_contain_text("Marked as sent")
     (shipment,) = api.get("/api/shipments").json()
     assert (shipment["driver"], api.get(f"/api/shipments/{shipment['id']}").json()["edges"][1]) == ("Lorry 7", "5-6-0")
-    expect(tab("?" + link.partition("?")[2]).locator(".fr-news")).to_contain_text("no longer offered")
+    expect(tab("?" + link.partition("?")[2]).locator(".fr-news")).to_contain_text("is now closed")
 
 
 def test_a_file_taken_before_the_page_hears_of_a_closure_is_of_the_route_shown(api, tab):

@@ -32,6 +32,11 @@ class PlaceBox {
     if (value === this.value && position?.every(Number.isFinite)) this.pin.setLatLng(position).addTo(this.map);
   }
 
+  /** Where its pin is, if it has one. */
+  get position() {
+    return this.pin._map && [this.pin.getLatLng().lat, this.pin.getLatLng().lng];
+  }
+
   choose(value, position, refit = false) {
     this.turn++;
     this.offer([]);
@@ -123,7 +128,7 @@ class QueryForm {
   }
 
   swap() {
-    const [one, other] = [this.origin, this.dest].map(({ value, pin }) => [value, pin._map && [pin.getLatLng().lat, pin.getLatLng().lng]]);
+    const [one, other] = [this.origin, this.dest].map(({ value, position }) => [value, position]);
     this.origin.set(...other);
     this.dest.set(...one);
     this.changed();

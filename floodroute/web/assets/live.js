@@ -14,7 +14,7 @@ class LivePage {
     Object.assign(this, { map, turn: 0, needsFit: asked.has("dest"), view: new View(map), changing: Promise.resolve() });
     if (data.is_partial) request.roadLoader = new RoadLoader(this.view, () => this.closures.show());
     this.form = new QueryForm(map, (refit) => this.queryChanged(refit), this.reachBox());
-    this.closures = new ClosurePanel(this.view, (change) => this.act(change));
+    this.closures = new ClosurePanel(this.view, (change) => this.act(change), () => this.form.query.vehicle);
     this.secondClicks = new SecondClicks();
     this.question = new Question(this);
     this.crewReports = new CrewReports(this);
@@ -67,7 +67,7 @@ class LivePage {
       tab("log", t("Log"), this.history.node),
     ]);
     const tabs = Object.values(this.tabs);
-    this.view.header.after(el("nav.fr-tabs", { role: "tablist" }, tabs.map((each) => each.button)), this.banner, this.rescues.alarm, this.dispatch.sent.alarm, this.crewReports.alarm);
+    this.view.header.after(el("nav.fr-tabs", { role: "tablist" }, tabs.map((each) => each.button)), this.banner, this.rescues.alarm, this.dispatch.sent.alarm, this.crewReports.alarm, this.closures.removed.node);
     this.view.body.after(this.history.nameBox.form);
     fill(this.view.body, tabs.map(({ node }) => node), this.view.readings, this.age);
   }
@@ -100,8 +100,7 @@ class LivePage {
   }
 
   get address() {
-    const { held, linked } = this.trip;
-    return { ...this.form.query, route: linked ?? (held && routeToken(held)), tab: this.tab === "trip" ? null : this.tab };
+    return { ...this.form.query, route: this.trip.held, tab: this.tab === "trip" ? null : this.tab };
   }
 
   writeAddress() {
@@ -115,6 +114,7 @@ class LivePage {
     this.trip.linked = asked.get("route");
     fill(this.notice);
     this.open(Object.hasOwn(this.tabs, asked.get("tab")) ? asked.get("tab") : "trip");
+    this.trip.choice = null;
     this.queryChanged(before !== JSON.stringify(this.form.query) && !this.isInView(asked));
   }
 
@@ -125,6 +125,8 @@ class LivePage {
   queryChanged(refit) {
     this.needsFit ||= refit;
     this.trip.offeredLoads = null;
+    // Were it removed during its own click, the map would take that click.
+    if (this.moved && this.moved.places !== this.places) this.moved.notice.hidden = true;
     if (this.form.dest.value !== this.rerouteTo) this.trip.rerouting = null;
     this.writeAddress();
     this.refresh();
@@ -136,18 +138,30 @@ class LivePage {
     if (!this.vehicles.form.node.hidden) return void this.vehicles.form.placeAt(position);
     if (this.tab !== "trip") this.showTab("trip");
     const box = this.form.origin.value && !this.trip.rerouting ? this.form.dest : this.form.origin;
-    const [wasSet, undo] = [Boolean(box.value), () => history.back()];
-    box.choose(value, position);
-    if (wasSet) {
+    const was = { value: box.value, position: box.position, route: this.trip.held };
+    const putBack = () => {
+      this.trip.linked = was.route;
+      box.choose(was.value, was.position);
+    };
+    const undo = this.pageHistory.reversible(() => box.choose(value, position), putBack);
+    if (was.value && was.value !== value) {
+      const notice = el("p.fr-card", null, t("{place} was moved.", { place: box === this.form.dest ? "B" : "A" }), " ", el("button.fr-link", { onclick: undo }, t("Put it back")));
+      this.moved = { notice, places: this.places };
       clearTimeout(this.noticeEnds);
-      fill(this.notice, el("p.fr-card", null, t("{place} was moved.", { place: box === this.form.dest ? "B" : "A" }), " ", el("button.fr-link", { onclick: undo }, t("Put it back"))));
+      fill(this.notice, notice);
       this.noticeEnds = setTimeout(() => fill(this.notice), 2 * NOTICE_MS);
     }
     return undo;
   }
 
+  /** A and B, as one text. */
+  get places() {
+    return JSON.stringify([this.form.origin.value, this.form.dest.value]);
+  }
+
   /** On a depot or a site. */
   clickOn(place, { latlng, originalEvent }) {
+    if (originalEvent?.detail > 1) return;
     if (this.tools.tool !== "places") this.tools.use(originalEvent ? this.map.mouseEventToLatLng(originalEvent) : latlng);
     else if (this.tab === "dispatch" && this.dispatch.allocation.dispatch) this.dispatch.allocation.choosePlace(place, !("is_covered" in place));
     else if (this.tab === "stock" && this.stock.siteForm.node.hidden) this.stock.amountForm.open(place);
@@ -263,6 +277,7 @@ class LivePage {
       if (!isSame(context, this.trip.context)) return void this.refresh(); // another route was chosen meanwhile
       if (!water.refused) this.view.showWater(water);
       this.closures.show(closures);
+      this.closures.removed.follow(closures.features).catch((error) => this.lose(error));
       this.showReach(reach?.bands ? unpack(reach.bands) : []);
       const refused = water.refused ?? plan?.refused ?? reach?.refused;
       this.showPlan(refused ? null : plan, refused, water.warnings ?? [], query);

@@ -17,7 +17,7 @@ class Tools {
     Object.assign(this, { view, closures, setPlace, vehicle, map: view.map, corners: [] });
     this.tools = {
       places: { label: t("Set A, B"), fields: [] },
-      close: { label: t("Close road"), fields: ["note", "hours"], hint: t("Click a road to close it, and again to reopen it.") },
+      close: { label: t("Close road"), fields: ["note", "hours"], hint: t("Click a road to close it. A closed one says who closed it, and offers to reopen it.") },
       area: { label: t("Close area"), fields: ["note", "hours", "finish"], hint: t("Click its corners.") },
       report: { label: t("Report depth"), fields: ["depth", "radius", "note", "hours"], hint: t("Click where the water is.") },
       seen: { label: t("Seen passable"), fields: ["note", "seenHours"], hint: t("Click the road that a crew got through, with the chosen vehicle.") },
@@ -28,7 +28,7 @@ class Tools {
       radius: el("input", { name: "radius", type: "number", min: 1, max: 5000, value: 100 }),
       note: el("input", { name: "note", maxlength: 500, autocomplete: "off" }),
       hours: select("hours", [["", t("Never")], ...hours]),
-      seenHours: Object.assign(select("seen-hours", hours.slice(0, 5)), { value: 6 }),
+      seenHours: select("seen-hours", hours.slice(0, 5)),
     };
     const labels = { depth: t("Depth (m)"), radius: t("Radius (m)"), note: t("Note"), hours: t("Expires"), seenHours: t("Expires") };
     this.fields = Object.fromEntries(Object.entries(labels).map(([name, label]) => [name, field(label, this.inputs[name])]));
@@ -57,15 +57,15 @@ class Tools {
       this.isTouch = false;
       this.use(map.getCenter());
     });
-    // The second click of a double click would store a closure again, or reopen its road.
     const single = new SingleClicks(map, (latlng) => (this.view.routes.chooseAt(latlng, this.isTouch ? FINGER_PIXELS : 0) ? undefined : this.setPlace([latlng.lat, latlng.lng])));
-    map.on("click", (event) => event.originalEvent.detail < 2 && (this.tool === "places" ? single.click(event) : this.use(event.latlng))).on("moveend", pointAtCentre);
+    // The second click of a double click would store a report or a corner again.
+    map.on("click", (event) => (this.tool === "places" ? event.originalEvent.detail < 2 && single.click(event) : single.isSecond(event) || this.use(event.latlng))).on("moveend", pointAtCentre);
   }
 
   choose(tool) {
     const { fields, hint } = this.tools[tool];
     this.tool = tool;
-    this.closures.isClosing = tool === "close";
+    this.resetExpiry();
     this.map.doubleClickZoom[tool === "places" ? "enable" : "disable"]();
     this.bar.querySelector(`[value=${tool}]`).checked = true;
     this.map.closePopup().getContainer().dataset.tool = tool;
@@ -75,6 +75,11 @@ class Tools {
     this.asksFirst = (tool === "close" || tool === "seen") && matchMedia("(max-width: 760px)").matches;
     this.row = el("div.fr-settings", null, fields.map((name) => this.fields[name]));
     fill(this.options, el("p.fr-muted", null, hint), !this.asksFirst && this.row).hidden = !fields.length;
+  }
+
+  resetExpiry() {
+    this.inputs.hours.value = "";
+    this.inputs.seenHours.value = 6;
   }
 
   /** A report of dry ground lapses by itself. */
@@ -95,14 +100,27 @@ class Tools {
   onRoad(hit) {
     if (!hit) return this.closures.act(async () => t("There is no road there. Click nearer to one."));
     const [lat, lon] = hit.position;
-    const closure = this.tool === "close" && this.closures.on(hit.road);
-    const [label, work] = closure
-      ? [t("Reopen"), () => this.closures.remove(closure.id)]
-      : this.tool === "close"
-        ? [t("Close this road"), () => this.add({ lat, lon }, t("Closed: {road}.", { road: this.view.roads.nameOf(hit.road) }))]
-        : [t("Seen passable"), () => this.add({ kind: "passable", lat, lon, vehicle: this.vehicle() }, t("Seen passable: {road}.", { road: this.view.roads.nameOf(hit.road) }))];
-    if (this.isTouch || this.asksFirst) this.view.openOn(hit, this.asksFirst && !closure && this.row, button(label, () => (this.map.closePopup(), work()), { class: "fr-button fr-main" }));
-    else work();
+    const name = { road: this.view.roads.nameOf(hit.road) };
+    const [label, work] = this.tool === "close"
+      ? [t("Close this road"), () => this.add({ lat, lon }, t("Closed: {road}.", name))]
+      : [t("Seen passable"), () => this.add({ kind: "passable", lat, lon, vehicle: this.vehicle() }, t("Seen passable: {road}.", name))];
+    // A click that is meant to close a road must never reopen it, so a closed one is asked about.
+    const closures = this.tool === "close" ? this.closures.on(hit.road) : [];
+    if (!closures.length && !this.isTouch && !this.asksFirst) return void work();
+    const addsNothing = closures.some(({ area, expires }) => !area && !expires) && !this.inputs.note.value.trim();
+    const form = [this.asksFirst && this.row, button(label, () => (this.map.closePopup(), work()), { class: "fr-button fr-main" })];
+    this.view.openOn(hit, closures.map((entry) => this.closures.card(entry)), !addsNothing && form);
+    if (this.map.getContainer().matches(":focus-visible")) this.focusThePopup();
+  }
+
+  /** Enter must not reopen a road when it is pressed twice, so the focus stops short of the buttons. */
+  focusThePopup() {
+    const container = this.map.getContainer();
+    const popup = [...container.querySelectorAll(".fr-popup")].at(-1);
+    popup.tabIndex = -1;
+    popup.addEventListener("keydown", ({ key }) => key === "Escape" && this.map.closePopup());
+    popup.focus({ preventScroll: true });
+    this.map.once("popupclose", () => popup.contains(document.activeElement) && container.focus());
   }
 
   setCorners(corners) {
@@ -117,11 +135,17 @@ class Tools {
     if (await this.add({ area: this.corners })) this.setCorners([]);
   }
 
-  /** Gives whether it was stored. The note is for this one alone. */
+  /** Gives whether it was stored. The note and the expiry are for this one alone, however soon the next is entered. */
   async add(body, done) {
-    const hours = Number(this.inputs[this.tool === "seen" ? "seenHours" : "hours"].value) || null;
-    const isStored = await this.closures.add({ ...body, hours, note: this.inputs.note.value.trim() || null }, done);
-    if (isStored) this.inputs.note.value = "";
+    const { note, [this.tool === "seen" ? "seenHours" : "hours"]: hours } = this.inputs;
+    const typed = { tool: this.tool, note: note.value, hours: hours.value };
+    note.value = "";
+    this.resetExpiry();
+    const isStored = await this.closures.add({ ...body, hours: Number(typed.hours) || null, note: typed.note.trim() || null }, done);
+    if (!isStored && this.tool === typed.tool && !note.value) {
+      note.value = typed.note;
+      hours.value = typed.hours;
+    }
     return isStored;
   }
 }

@@ -3,29 +3,36 @@
 class TripTab {
   /** `page` is the LivePage. */
   constructor(page) {
-    Object.assign(this, { page, plan: null, rerouting: null, linked: new URLSearchParams(location.search).get("route") });
+    Object.assign(this, { page, plan: null, rerouting: null, choice: null, linked: new URLSearchParams(location.search).get("route") });
     this.sendForm = new SendForm(page, (more) => this.send(more), () => this.prepareToSend());
     this.routes = new RoutePanel(page.view, (route) => this.actions(route));
+    this.routes.onchoose = (route) => this.remember(route);
     this.news = el("p.fr-hint.fr-news", { role: "status" });
     this.refusal = el("div.fr-stack", { role: "alert" });
     this.files = el("div.fr-actions");
     this.result = el("div.fr-result.fr-stack", null, this.refusal, this.news, this.routes.node, this.files);
   }
 
-  /** The route that must stay chosen. Route 1 follows the best way, until somebody sets about sending it. */
+  /** The token of the route that must stay chosen. Route 1 follows the best way, until somebody sets about sending it. */
   get held() {
-    return this.routes.chosen > 0 || this.sendForm.isOpen ? this.routes.route : undefined;
+    if (this.linked || this.trip !== this.page.places) return this.linked;
+    return this.sendForm.isOpen && this.routes.route ? routeToken(this.routes.route) : this.choice;
+  }
+
+  /** A chosen route stays the choice while it ranks first. */
+  remember(route) {
+    if (this.plan) this.choice = this.routes.chosen > 0 || isNamedBy(route, this.choice) ? routeToken(route) : null;
   }
 
   /** What a request for a plan says besides the query. */
   get context() {
-    return { edges: this.held?.edges, shipment: this.rerouting?.id };
+    return { route_code: this.held?.split(".")[1], shipment: this.rerouting?.id };
   }
 
   /** With a plan, or with the server's refusal, or with neither. */
   show(plan, refused, warnings, query) {
-    const [before, held, trip] = [this.plan, this.held, JSON.stringify([query.origin, query.dest])];
-    const token = this.linked ?? (held && trip === this.trip ? routeToken(held) : null);
+    const [before, token, trip] = [this.plan, this.held, JSON.stringify([query.origin, query.dest])];
+    if (this.linked || trip !== this.trip) this.choice = this.linked;
     // A load from a depot has its vehicle there, even on an island.
     if (trip !== this.trip) this.hasVehicleAtOrigin = Boolean(this.offeredLoads);
     Object.assign(this, { plan, query, trip, linked: null });
@@ -35,14 +42,16 @@ class TripTab {
     const why = refused && [refused.no_route && el("strong", null, t("No route"), el("br")), el("span", null, refused.detail)];
     const hint = !plan && !refused && el("p.fr-muted", null, this.rerouting ? t("Set A to where the driver is.") : t("Click the map for A, then for B. Drag either to move it."));
     fill(this.refusal, why && alertText(why), whichSide, hint, !plan && !refused?.handover && !pickUp && warningList(warnings));
-    const downloads = [["html", t("Offline map")], ["geojson", "GeoJSON"]].map(([kind, label]) => button(`↓ ${label}`, () => this.download(kind, `routes.${kind}`)));
+    const downloads = [["html", t("Offline map")], ["geojson", "GeoJSON"]].map(([kind, label]) => button(`↓ ${label}`, () => this.download(kind, `routes.${kind}`, this.routes.route.is_kept && this.routes.route)));
     fill(this.files, plan && downloads);
     const places = plan && [plan.origin, plan.destination];
     const isSameTrip = plan && before && JSON.stringify([before.origin, before.destination]) === JSON.stringify(places);
     const { text = "", former } = isSameTrip ? changeBetween(before, plan) : {};
     const backups = plan && [...(plan.kept ? [{ ...plan.kept, is_kept: true }] : []), ...plan.backups];
     const answer = plan ? { ...plan, backups, places, former } : pickUp ? { ...toPickUp(pickUp), warnings } : refused?.handover && { ...toHandover(refused.handover), turn_back: refused.turn_back, warnings };
-    const choice = findChoice(answer?.routes.length ? offered(answer) : [], token);
+    // While there is no route at all, the choice waits for one.
+    const isWaiting = !plan && !this.sendForm.isOpen;
+    const choice = findChoice(answer?.routes.length ? offered(answer) : [], isWaiting ? null : token);
     if (choice.isLost || pickUp) this.sendForm.toggle(false);
     this.sendForm.aimAt(trip, null);
     this.news.textContent = choice.news || text;

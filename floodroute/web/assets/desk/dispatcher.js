@@ -37,6 +37,11 @@ function dispatcherName() {
   return remembered.get(NAME_KEY) ?? remembered.get(STAND_IN_KEY) ?? remembered.set(STAND_IN_KEY, `unnamed ${randomHex(2)}`);
 }
 
+/** Tells whether the server's name of an author is this browser's, also from before a name was entered. */
+function isOwnName(/** @type {unknown} */ name) {
+  return typeof name === "string" && [remembered.get(NAME_KEY)?.replace(/\s+/g, " "), remembered.get(STAND_IN_KEY)].includes(name);
+}
+
 /** Asks for the dispatcher's name until it is given, without keeping anybody from closing a road meanwhile. */
 class NameBox {
   /** @param {() => void} onchange */

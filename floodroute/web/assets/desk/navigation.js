@@ -8,7 +8,10 @@ class PageHistory {
   constructor(page) {
     this.page = page;
     this.written = this.essence();
+    /** How often the present entry has become another. */
+    this.moves = 0;
     addEventListener("popstate", () => {
+      this.moves++;
       this.written = null;
       page.restore(new URLSearchParams(location.search));
       this.written = this.essence();
@@ -26,8 +29,24 @@ class PageHistory {
   write() {
     const [address, essence] = [`?${queryOf(this.page.address)}`, this.essence()];
     if (this.written === null || essence === this.written) history.replaceState(null, "", address);
-    else history.pushState(null, "", address);
+    else {
+      history.pushState(null, "", address);
+      this.moves++;
+    }
     this.written &&= essence;
+  }
+
+  /**
+   * Makes a change of the query, and gives the function that takes back that change and no other.
+   * That is Back only while the change is the last entry, which then leaves no trace.
+   * @param {() => void} make
+   * @param {() => void} reverse
+   */
+  reversible(make, reverse) {
+    const before = this.moves;
+    make();
+    const hasOwnEntry = this.moves === before + 1;
+    return () => (hasOwnEntry && this.moves === before + 1 ? history.back() : reverse());
   }
 }
 
@@ -42,6 +61,11 @@ class SingleClicks {
     this.waiting = null;
     /** @type {(() => void) | void} */
     this.undoLast = undefined;
+    /** How often the pointer has been pressed since the click that can be taken back. */
+    this.presses = 0;
+    /** @type {L.LeafletMouseEvent | null} */
+    this.previous = null;
+    addEventListener("pointerdown", () => this.presses++, true);
     map.on("dblclick", () => this.takeBack());
     // Whatever is done next must find the click done.
     addEventListener("pointerdown", ({ target }) => target instanceof Element && (!map.getContainer().contains(target) || target.closest(".leaflet-control")) && this.settle(), true);
@@ -54,7 +78,21 @@ class SingleClicks {
     if (this.waiting && this.waiting.event.containerPoint.distanceTo(event.containerPoint) < DOUBLE_TAP_PIXELS) return this.takeBack();
     this.settle();
     this.undoLast = undefined;
+    this.presses = 0;
     this.waiting = { event, timer: setTimeout(() => this.settle(), DOUBLE_CLICK_MS) };
+  }
+
+  /**
+   * Tells whether a click is the second of a double click or tap, for the tools that act at once.
+   * @param {L.LeafletMouseEvent} event
+   */
+  isSecond(event) {
+    const { previous } = this;
+    const { detail, timeStamp, pointerType } = /** @type {PointerEvent} */ (event.originalEvent);
+    this.previous = event;
+    if (pointerType !== "touch" || !previous) return detail > 1;
+    const isSoon = timeStamp - previous.originalEvent.timeStamp < DOUBLE_CLICK_MS;
+    return detail > 1 || (isSoon && previous.containerPoint.distanceTo(event.containerPoint) < DOUBLE_TAP_PIXELS);
   }
 
   settle() {
@@ -65,10 +103,10 @@ class SingleClicks {
     this.undoLast = this.act(waiting.event.latlng);
   }
 
-  /** The first click of a slow double click has acted already. */
+  /** The first click of a slow double click has acted already. Any earlier click was meant. */
   takeBack() {
     clearTimeout(this.waiting?.timer);
-    this.undoLast?.();
+    if (this.presses === 1) this.undoLast?.();
     this.waiting = null;
     this.undoLast = undefined;
   }

@@ -1,14 +1,21 @@
 // The route that a dispatcher has chosen for a trip. It stays chosen, whatever others change.
 
 /**
- * Names a route in a page's address, in a few characters that do not depend on its rank.
+ * Names a route in a page's address, whatever its rank. A hash tells it from those that are offered, and after a dot
+ * comes the server's code, by which it is found when it is no longer among them. Older links have the hash alone.
  * @param {Route} route
  */
-function routeToken({ edges }) {
+function routeToken({ edges, code }) {
   let hash = 0x811c9dc5; // FNV-1a
   for (const character of edges.join()) hash = Math.imul(hash ^ character.charCodeAt(0), 0x01000193);
-  return (hash >>> 0).toString(36);
+  return [(hash >>> 0).toString(36), code].filter(Boolean).join(".");
 }
+
+/**
+ * @param {Route} route
+ * @param {string | null} token
+ */
+const isNamedBy = (route, token) => routeToken(route).split(".")[0] === token?.split(".")[0];
 
 /**
  * Finds the chosen route in a new plan, and says what has become of it.
@@ -17,7 +24,7 @@ function routeToken({ edges }) {
  * @returns {{at: number, news: string, isLost: boolean}}
  */
 function findChoice(routes, token) {
-  const at = routes.findIndex((route) => routeToken(route) === token);
+  const at = routes.findIndex((route) => isNamedBy(route, token));
   if (token === null) return { at: 0, news: "", isLost: false };
   if (at < 0) return { at: 0, news: t("The route that was chosen is no longer offered."), isLost: true };
   if (!routes[at].is_kept) return { at, news: "", isLost: false };
