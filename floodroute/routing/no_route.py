@@ -156,8 +156,8 @@ def no_route(setting: Setting, conditions: Conditions, asked: Notices) -> NoRout
     depths = [trip_graph.depth_at(conditions, end) for end in (0, 1)]
     (against_m,) = against_one_way(router, places[:1], places[1:], setting.departure)
     need = Needs(trip_graph, conditions, [0]).of(*((None, max(depths)) if is_same else (trip_graph.nodes[1], 0.0)))
-    reasons = [
-        say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{router.vehicle.limit_m:.2f}"),
+    reasons: list[str] = [
+        say("No route for a vehicle that is stopped by {limit} m of water.", limit=f"{router.vehicle.limit_m:.2f}")
     ]
     if connected or not against_m:
         reasons += _which_end(trip_graph, conditions, depths)

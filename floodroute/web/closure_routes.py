@@ -40,7 +40,7 @@ def closure_routes(operation: LiveOperation) -> APIRouter:
         """
         state = live.state()
         idle = {name: ids for name, ids in (("lost", state.lost), ("expired", state.expired)) if ids}
-        collection = {"type": "FeatureCollection", "features": state.features} | idle
+        collection: dict[str, Any] = {"type": "FeatureCollection", "features": state.features, **idle}
         if is_the_page(request):
             collection["about"] = {each["id"]: about(each, wording_for(request)) for each in state.features}
         return reply(collection)

@@ -38,7 +38,8 @@ def points_of(ax, label):
 def band_at(ax, x, y):
     (image,), (lon, lat) = ax.images, lonlat(x, y)
     (west, east, south, north), pixels = image.get_extent(), image.get_array()
-    colour = pixels[int((north - lat) / (north - south) * len(pixels)), int((lon - west) / (east - west) * len(pixels))]
+    rows, columns, _ = pixels.shape
+    colour = pixels[int((north - lat) / (north - south) * rows), int((lon - west) / (east - west) * columns)]
     patches = {label: each for label, each in legend_of(ax).items() if hasattr(each, "get_facecolor")}
     return next(
         (label for label, each in patches.items() if np.allclose(each.get_facecolor(), colour / 255, 0, 0.01)), None

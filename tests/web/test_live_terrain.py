@@ -43,7 +43,7 @@ def test_an_empty_depth_box_stores_nothing_and_a_comma_is_not_lost(visit):
         assert httpx.get(f"{url}api/closures", trust_env=False).json()["features"] == []
         page.get_by_label("Depth (m)").fill("0")
         click_at(page, 500, 0)
-        expect(page.locator(".leaflet-marker-icon .fr-report, .leaflet-marker-icon.fr-report")).to_have_count(1)
+        expect(page.locator(".fr-dry-report")).to_have_count(1)
         (stored,) = httpx.get(f"{url}api/closures", trust_env=False).json()["features"]
         assert stored["properties"]["depth_m"] == 0
         assert "expires" in stored["properties"]

@@ -41,7 +41,8 @@ def pixels_of_rings(
     """Pair each pixel with each ring that touches it. Rings are taken as convex."""
     rows, columns = shape
     ring_of_side = np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
-    top, bottom = _rows_between(*(pick.reduceat(y[corners], offsets[:-1]) for pick in (np.minimum, np.maximum)), rows)
+    lowest, highest = (pick.reduceat(y[corners], offsets[:-1]) for pick in (np.minimum, np.maximum))
+    top, bottom = _rows_between(lowest, highest, rows)
     # Each ring has a span in each of its rows, from the leftmost point of its sides to the rightmost.
     first_span = offsets_of(bottom - top)
     leftmost = np.full(first_span[-1], np.inf)

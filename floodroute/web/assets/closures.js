@@ -56,7 +56,7 @@ class ClosurePanel {
       if (entry.area) L.GeoJSON.geometryToLayer(entry.area, { color: colour, weight: 2, dashArray: "5 5", fillOpacity: 0.06, interactive: false }).addTo(this.marks);
     }
     const keys = Object.entries(MARKS).filter(([name]) => marked.some(({ kind }) => kind === name)).map(([, { sign, kind, key }]) => signKey(`${kind}-key`, key, sign));
-    this.keys(keys.length, keys, marked.some(({ kind, area }) => area && kind === "closure") && legendKey({ colour: COLOURS.shut, width: 2, dash: [4, 5] }, t("Closed area")));
+    this.keys(keys.length, el("strong", null, t("Closures and reports")), keys, marked.some(({ kind, area }) => area && kind === "closure") && legendKey({ colour: COLOURS.shut, width: 2, dash: [4, 5] }, t("Closed area")));
     const goTo = ({ at, area }) => at && (area ? this.view.fit(L.GeoJSON.geometryToLayer(area).getLatLngs().flat(2)) : this.view.goTo(at));
     const list = (title, entries) => section(title, entries.reverse(), goTo, ({ label, byline }) => [[label, el("span.fr-byline", null, byline)]], (entry) => this.removeButton(entry));
     redraw(this.node, () => fill(
