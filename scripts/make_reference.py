@@ -18,7 +18,7 @@ SECTIONS = {
     "Loading": ["load_network", "load_flood", "Network", "Flood"],
     "Asking": ["Planner", "k_shortest_paths"],
     "Results": [EVERY_RESULT, "Plan", "Route", "Dispatch", "Evacuation", "Access", "Overlay", "Check"],
-    "Keeping track": ["Operation"],
+    "Keeping track": ["Operation", "JobFolder"],
     "Errors": ["FloodrouteError", "InputError", "ConflictError", "NoRouteError"],
 }
 # These two classes also serve floodroute's own code, so not all that they have is public.
@@ -71,7 +71,7 @@ def entry_of(name: str) -> Iterator[str | Arguments]:
     yield from paragraphs_of(own)
     if inspect.isclass(own):
         members = list(members_of(own))
-        if name in ("Planner", "Operation"):  # the others are not made by calling them
+        if name in ("Planner", "Operation", "JobFolder"):  # the others are not made by calling them
             yield from (call_of(name, own), *paragraphs_of(own.__init__))
     if values := [(key, member) for key, member in members if not callable(member)]:
         rows = (f"| `{key}` | {_what_it_holds(member)} |" for key, member in values)
