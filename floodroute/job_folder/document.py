@@ -144,6 +144,9 @@ class JobDocument:
         return [each for each in named if not part.sheet or each.is_for(part.sheet)]
 
     def choose(self, part: Part, option: str, key: str, value: str, *, is_negated: bool = False) -> None:
+        """Add a choice. Whoever says how to read a part has accepted what it was taken for."""
+        if option != "worksheet":
+            self.set_guess(part, None)
         choice = Choice(option, part.name, key, value, is_negated, part.sheet)
         self.set("", option, list(dict.fromkeys([*self._values("", option), choice.text])))
 

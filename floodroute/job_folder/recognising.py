@@ -36,9 +36,14 @@ from floodroute.reading.tables.table import Table
 _OF_THE_GROUND = (
     r"\b(ground|heights?|lidar|srtm|ahn\d?|maaiveld|hoogte|gelande|dgm\d*|mnt|mdt|terreno|relief)\b|地形|高程|標高"
 )
-_OF_PEOPLE = r"\b(pop|population|ppp|worldpop|ghs pop)\b|人口"
+_OF_PEOPLE = r"\b(pop|population|people|residents|ppp|worldpop|ghs pop)\b|人口"
 _OF_ROADS = r"\b(roads?|streets?|edges|network|links|segments|wegen|strassen|calles|vias|routes|jalan)\b|道路|路网"
-_ROAD_COLUMNS = ("highway", "oneway", "fclass", "mtfcc", "connectors", "maxspeed")
+_HINTS_IN_NAMES = {
+    "closures": r"\b(close|closing|blocked|afgesloten|stremming\w*|gesperrt|cerrad\w+)\b",
+    "facilities": r"health|ziekenhui|krankenh|hopita",
+    "supply": r"\bstores?\b",
+}
+_ROAD_COLUMNS = ("highway", "oneway", "fclass", "mtfcc", "connectors", "subtype", "maxspeed")
 _ANY_PLANE = "EPSG:3857"
 _FEWEST_ROADS = 50  # in a layer of lines that says nothing else of itself
 Read = TypeVar("Read")
@@ -152,11 +157,19 @@ def _of_a_table(table: Table, path: Path) -> Guess:
         return Guess(sheet, "roads")
     if kind is None and not sheet and re.search(r"\bnodes?\b|节点", plain_words(name)):
         return Guess(sheet, "nodes")
-    if kind is None and choosing.candidates(table, roles.ROAD) and not _has_amounts(table):
-        return Guess(sheet, "closures", is_sure=False)
-    if kind is None:
-        return Guess(sheet, "demand" if _has_amounts(table) else "", is_sure=False)
-    return Guess(sheet, kind)
+    return Guess(sheet, kind) if kind else Guess(sheet, _likeliest(table, name), is_sure=False)
+
+
+def _likeliest(table: Table, name: str) -> str:
+    """Guess at a list that says nothing sure. Amounts are needs, so that none is lost."""
+    for use, pattern in _HINTS_IN_NAMES.items():
+        if re.search(pattern, plain_words(name)):
+            return use
+    if any(choosing.candidates(table, role) for role in (roles.EDGE, roles.RADIUS, roles.EXPIRES)):
+        return "closures"
+    if _has_amounts(table):
+        return "demand"
+    return "closures" if choosing.candidates(table, roles.ROAD) else ""
 
 
 def _written_shapes(table: Table) -> np.ndarray:
@@ -169,10 +182,11 @@ def _of_lines(table: Table, name: str) -> Guess:
     if kind == "closures":
         return Guess("", kind)
     has_depths = bool(choosing.candidates(table, roles.DEPTH))
-    if kind == "water" and (has_depths or not table.find(*_ROAD_COLUMNS) or len(table) < _FEWEST_ROADS):
+    is_like_a_network = table.find(*_ROAD_COLUMNS) and len(table) >= _FEWEST_ROADS
+    if kind == "water" and (has_depths or not is_like_a_network or "flooded" in plain_words(name)):
         return Guess("", kind, is_sure=has_depths)
     if table.find(*_ROAD_COLUMNS) or _is_an_edge_list(table) or re.search(_OF_ROADS, plain_words(name)):
-        return Guess("", "roads")
+        return Guess("", "roads", is_sure=kind != "water")
     if has_depths:
         return Guess("", "water")
     return Guess("", "roads" if len(table) >= _FEWEST_ROADS else "closures", is_sure=False)

@@ -189,12 +189,18 @@ def _take_over(document: JobDocument, part: Part, before: JobDocument, older: st
 
 
 def _use_as_guessed(document: JobDocument, part: Part, guess: Guess) -> None:
-    """Use a part, unless another file has that use alone. Then it waits for the user's word."""
+    """Use a part, unless another file has that use alone. Then the one that is less sure waits for the user's word."""
     use = guess.use or ""
-    if use == "demand" and not guess.is_sure and document.files_of("demand") and not document.files_of("supply"):
+    if use == "demand" and not guess.is_sure and document.rival_of(part, use) and not document.files_of("supply"):
         use = "supply"
-    is_possible = bool(use) and (not part.sheet or bool(USES[use].kind) or use == "roads")
-    is_free = is_possible and document.rival_of(part, use) is None
-    if is_free:
-        document.set_use(part, use)
-    document.set_guess(part, None if is_free and guess.is_sure else use)
+    if not use or (part.sheet and not USES[use].kind and use != "roads"):
+        document.set_guess(part, use)
+        return
+    rivals = [each for each in document.parts_for(use) if each.file == document.rival_of(part, use)]
+    if rivals and not (guess.is_sure and all(document.guess_for(each) for each in rivals)):
+        document.set_guess(part, use)
+        return
+    document.set_use(part, use)
+    document.set_guess(part, None if guess.is_sure else use)
+    for each in rivals:
+        _use_as_guessed(document, each, Guess(each.sheet, use, is_sure=False))

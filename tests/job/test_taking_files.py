@@ -41,6 +41,8 @@ ROAD = line((0, 0), (100, 0))
         (lambda: geojson("a.geojson", (ROAD, {})), "closures", False),
         (lambda: geojson("closed_roads.geojson", (ROAD, {"highway": "primary"})), "closures", True),
         (lambda: geojson("flooded_roads.geojson", (ROAD, {"highway": "primary"})), "water", False),
+        (lambda: geojson("flooded_streets.geojson", *[(ROAD, {"highway": "primary"})] * 60), "water", False),
+        (lambda: write("a.csv", "edge,note\n1-2-0,Tree\n"), "closures", False),
         (lambda: write("a.csv", "road,from,to\nOak Street,Elm Avenue,Ash Avenue\n"), "closures", False),
         (lambda: geojson("a.geojson", (POND, {"depth_m": 1})), "water", True),
         (lambda: geojson("a.geojson", (POND, {})), "water", False),
@@ -392,3 +394,13 @@ def test_every_row_with_a_bad_place_is_offered_once_and_its_label_moves_it():
         assert [row["number"] for row in officer.read("demand")["tables"][0]["rows"] if row["problem"]] == [6]
         assert officer.read("close")["tables"][0]["problem_count"] == 0
         assert officer.read("close")["summary"] == "6 roads closed, 0 depth reports"
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_a_guess_gives_way_to_a_file_that_says_what_it_is(order):
+    files = [write("a.csv", f'name,position,amount\nStore,"{at(0, 0)}",500\n'), lists()[1]]
+    with opened() as officer:
+        for number in order:
+            officer.add(files[number])
+        assert officer.uses == {"a.csv": "supply", "needs.csv": "demand"}
+        assert (officer.part("a.csv")["guess"], officer.part("needs.csv")["guess"]) == ("supply", None)
