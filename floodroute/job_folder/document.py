@@ -61,28 +61,25 @@ class JobDocument:
 
     @property
     def stored(self) -> list[StoredFile]:
-        return [StoredFile(**entry) for entry in self._values("", "files")]
+        return [StoredFile(**_pruned(entry)) for entry in self._values("", "files")]
 
     def store(self, file: StoredFile) -> None:
-        entry = file.model_dump(exclude_defaults=True)
-        entries = self._values("", "files")
-        known = [each["path"] for each in entries]
-        self.set("", "files", [entry if each["path"] == file.path else each for each in entries])
-        if file.path not in known:
-            self.set("", "files", [*entries, entry])
+        self.set("", "files", [*self._values("", "files"), file.model_dump(exclude_defaults=True)])
 
     def files_of(self, use: str) -> list[str]:
-        return [split_scope(path)[1] for path in self._values(USES[use].table, USES[use].key)]
+        paths = self._values(USES[use].table, USES[use].key)
+        # A terrain or a current may be written after the one file that it is for.
+        return paths if USES[use].takes_several else [split_scope(path)[1] for path in paths]
 
     @property
     def files(self) -> list[str]:
         """List the copies, and any other file that was written into the scenario by hand."""
         named = (path for use in USES for path in self.files_of(use))
-        return list(dict.fromkeys([*(each.path for each in self.stored), *named]))
+        return list(dict.fromkeys([*(entry["path"] for entry in self._values("", "files")), *named]))
 
     @property
     def parts(self) -> list[Part]:
-        sheets = {each.path: each.sheets for each in self.stored}
+        sheets = {entry["path"]: entry.get("sheets") for entry in self._values("", "files")}
         return [Part(path, sheet) for path in self.files for sheet in sheets.get(path) or [""]]
 
     def known(self, part: Part) -> Part:
@@ -101,7 +98,8 @@ class JobDocument:
         return next((name for name in uses if USES[name].kind in kinds), None)
 
     def parts_for(self, use: str) -> list[Part]:
-        return [part for part in self.parts if self.use_of(part) == use]
+        files = set(self.files_of(use))
+        return [part for part in self.parts if part.file in files and self.use_of(part) == use]
 
     def rival_of(self, part: Part, use: str) -> str | None:
         """Return the other file that has a use which only one can have."""
@@ -110,13 +108,10 @@ class JobDocument:
 
     def guess_for(self, part: Part) -> str | None:
         """Return what a part was taken for, which is "" for nothing; or None if that is settled."""
-        return next((each.guesses.get(part.sheet) for each in self.stored if each.path == part.file), None)
+        return self._guesses_of(part.file).get(part.sheet)
 
     def set_guess(self, part: Part, use: str | None) -> None:
-        for file in (each for each in self.stored if each.path == part.file):
-            guesses = {sheet: each for sheet, each in file.guesses.items() if sheet != part.sheet}
-            guesses |= {} if use is None else {part.sheet: use}
-            self.store(file.model_copy(update={"guesses": guesses}))
+        self._guesses_of(part.file)[part.sheet] = use
 
     def set_use(self, part: Part, use: str | None) -> None:
         """Give a part a use, or none. A file that had this use alone loses it."""
@@ -128,8 +123,8 @@ class JobDocument:
         self._release(part)
         if use is None:
             return
-        for other in self.parts_for(use):
-            if not USES[use].takes_several and (other.file != part.file or use == "roads"):
+        for other in [] if USES[use].takes_several else self.parts_for(use):
+            if other.file != part.file or use == "roads":
                 self._release(other)
         self._name(part, use)
 
@@ -175,6 +170,11 @@ class JobDocument:
     @property
     def _choices(self) -> list[Choice]:
         return choices_of(TableOptions(**{option: self._values("", option) for option in TABLE_OPTIONS}))
+
+    def _guesses_of(self, file: str) -> dict[str, str | None]:
+        entry: dict[str, Any] = next((each for each in self._values("", "files") if each["path"] == file), {})
+        guesses: dict[str, str | None] = entry.setdefault("guesses", {})
+        return guesses
 
     def _name(self, part: Part, use: str) -> None:
         table, key, kind, _, takes_several = USES[use]

@@ -1,26 +1,29 @@
 """Reads all that a job names, as the desk and the studies would, and plans nothing."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from floodroute.errors import InputError
 from floodroute.evacuation.shelters import load_exits
 from floodroute.flood.load import flood_files, load_floods
 from floodroute.flood.model import Flood
 from floodroute.job_folder.document import JobDocument
 from floodroute.job_folder.folder import JobFolder
 from floodroute.job_folder.schema import JobOptions
-from floodroute.messages.problems import Problems
+from floodroute.messages.problems import Problems, messages_of
+from floodroute.network.load import load_network
 from floodroute.network.model import Network
-from floodroute.options.inputs import NetworkOptions
+from floodroute.options.columns import TABLE_OPTIONS
+from floodroute.options.inputs import FloodOptions, NetworkOptions
 from floodroute.options.per_file import choices_for, for_file
 from floodroute.options.routing import Situation
 from floodroute.reading.formats.catalogue import companions
 from floodroute.routing.router import Router
 from floodroute.scenarios.check import InputCheck, check_of
-from floodroute.scenarios.input_reader import InputReader
+from floodroute.scenarios.input_reader import InputReader, InputReading
 from floodroute.supply.facilities import load_facilities
 from floodroute.supply.people import load_people
 
@@ -37,6 +40,7 @@ class JobReading:
     check: InputCheck
     flood: Flood | None
     stamp: Stamp  # of the files, as they were before they were read
+    bases: dict[str, object]  # on which the readings of the roads and of the water rest
 
     @property
     def network(self) -> Network | None:
@@ -50,9 +54,6 @@ class JobReading:
     def is_usable(self) -> bool:
         return self.network is not None and not self.check.problems
 
-    def loaded(self, option: str) -> Any:
-        return next((each.loaded for each in self.reader.inputs if each.option == option), None)
-
 
 def stamp_of(folder: JobFolder, document: JobDocument) -> Stamp:
     """Give something that changes whenever a file of the job does."""
@@ -60,61 +61,71 @@ def stamp_of(folder: JobFolder, document: JobDocument) -> Stamp:
 
 
 def read_job(folder: JobFolder, document: JobDocument, now: float, earlier: JobReading | None = None) -> JobReading:
-    """Read a job. The roads of an `earlier` reading serve again, if nothing that bears on them has changed."""
+    """Read a job. The roads and the water of an `earlier` reading serve again while they hold."""
     stamp = stamp_of(folder, document)
     options = folder.options(document)
     situation = options.as_given
+    roads = situation.network
+    of_the_roads = _bearing_on(roads, list(filter(None, [roads.file, roads.nodes])))
+    of_the_water = of_the_roads, _bearing_on(situation.flood, flood_files(situation.flood))
+    bases = {"network": of_the_roads, "flood": (of_the_water, situation.vehicle, situation.rules)}
+    still_holding = {
+        each.option: each
+        for each in (earlier.reader.inputs if earlier else ())
+        if earlier and each.loaded and each.option in bases and earlier.bases[each.option] == bases[each.option]
+    }
     reader = InputReader()
-    _read_roads(reader, situation.network, earlier, stamp)
-    flood = _read_water(reader, situation, now)
+    _read_roads(reader, roads, still_holding.get("network"))
+    flood = _read_water(reader, situation, now, still_holding.get("flood"))
     closures = reader.read_closures(situation.closures, now)
     if reader.router and closures:
         reader.router = reader.router.changed(closures=closures)
     reader.check_time(situation.at, may_be_a_clock=True)
     _read_lists(reader, options)
     check = check_of(reader, situation.at, options.search.max_snap)
-    return JobReading(document, options, reader, check, flood, stamp)
+    return JobReading(document, options, reader, check, flood, stamp, bases)
 
 
-def _read_roads(reader: InputReader, roads: NetworkOptions, earlier: JobReading | None, stamp: Stamp) -> None:
-    if roads.file is None:
-        return
-    files = [roads.file, roads.nodes]
-    known = earlier and earlier.network
-    if earlier and known and _bearing_on(earlier.options.as_given.network, earlier.stamp) == _bearing_on(roads, stamp):
-        reader.network = reader.read("network", files, lambda: known)
-        return
-    network = reader.read_network(roads)
-    if network is not None and network.positions is None:
-        reader.inputs.pop()
-        reader.network = None
-        reader.read("network", files, network.require_geography)
+def _bearing_on(options: NetworkOptions | FloodOptions, files: list[Path]) -> object:
+    """Gather all that the reading of some files depends on, without the choices for other files."""
+    own = {name: value for name, value in vars(options).items() if name not in (*TABLE_OPTIONS, "encoding")}
+    for_each = [(for_file(options, path).options.encoding, choices_for(options, path)) for path in files]
+    return own, for_each, _stamp(files)
 
 
-def _bearing_on(roads: NetworkOptions, stamp: Stamp) -> Any:
-    files = list(filter(None, [roads.file, roads.nodes]))
-    own = [(for_file(roads, path).options.encoding, choices_for(roads, path)) for path in files]
-    folders = {path.parent for path in files}
-    stamps = [each for each in stamp if each[0].parent in folders and each[0].stem in (path.stem for path in files)]
-    return files, roads.crs, roads.layer, roads.two_way, own, stamps
+def _read_roads(reader: InputReader, roads: NetworkOptions, known: InputReading | None) -> None:
+    def load() -> Network:
+        network = load_network(roads)
+        network.require_geography()
+        return network
+
+    if known:
+        reader.inputs.append(known)
+        reader.network = known.loaded
+    elif roads.file is not None:
+        reader.network = reader.read("network", [roads.file, roads.nodes], load)
 
 
-def _read_water(reader: InputReader, situation: Situation, now: float) -> Flood | None:
+def _read_water(reader: InputReader, situation: Situation, now: float, known: InputReading | None) -> Flood | None:
     """Read the water, and join it to the roads, since some faults of a file only show then."""
+    if known:
+        router: Router = known.loaded.at_time(now)
+        reader.inputs.append(replace(known, loaded=router))
+        reader.router = router
+        return router.flood
     reader.read_water(situation, now)
     reading = reader.inputs[-1]
     reading.files = flood_files(situation.flood)
     if reader.router is not None:
-        joining = Problems()
-        joining.attempt(reader.router.join_all)
-        if not joining:
-            return reader.router.flood
-        reading.problems = joining.messages
-        reading.loaded = reader.router = None
-        reader.problems.attempt(joining.refuse)
-    if reading.problems:
-        return None
-    floods = Problems().attempt(load_floods, situation.flood, None)
+        try:
+            reader.router.join_all()
+        except InputError as error:
+            reading.problems = messages_of(error)
+            reading.loaded = reader.router = None
+            reader.problems.add(error)
+    if reader.router is not None:
+        return reader.router.flood
+    floods = None if reading.problems else Problems().attempt(load_floods, situation.flood, None)
     return floods.present if floods else None
 
 

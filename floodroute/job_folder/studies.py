@@ -13,8 +13,9 @@ from pathlib import Path
 from floodroute.disk.files import write_bytes
 from floodroute.errors import InputError
 from floodroute.evacuation.result import EvacuationResult
-from floodroute.flood.load import flood_files
+from floodroute.job_folder.folder import JobFolder
 from floodroute.job_folder.schema import JobOptions
+from floodroute.job_folder.uses import USES
 from floodroute.messages import progress
 from floodroute.messages.message import say
 from floodroute.options.maps import MapOptions
@@ -32,7 +33,7 @@ from floodroute.supply.access import AccessSurvey
 RESULT_FILES = ("map.html", "notices.html", "map.pdf", "tables.xlsx", "alerts.zip")
 _SUMMARY = "summary.json"
 _MOST_LISTED = 20
-_OWN_CHOICES = {"within", "ready_minutes", "at_risk", "fetch_people"}  # which change no other result
+_OWN_CHOICES = ("within", "ready_minutes", "at_risk", "fetch_people")  # which change no other result
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,11 @@ def _reader_of(options: JobOptions, now: float) -> InputReader:
     return InputReader.of(options.situation, now)
 
 
-def run_study(kind: str, options: JobOptions, at: str | None, lang: str, before_keeping: Callable[[], None]) -> Study:
+def run_study(
+    kind: str, options: JobOptions, at: str | None, lang: str, basis: str, before_keeping: Callable[[], None]
+) -> Study:
     """Work out `access` or an `evacuation`, and keep its files in a new folder among the results."""
     began = datetime.now().astimezone()
-    basis = basis_of(options)
     wording = on_a_page(lang)
     look = MapOptions(lang=lang)
     if kind == "access":
@@ -122,19 +124,21 @@ def kept_studies(options: JobOptions) -> list[Study]:
     return sorted(studies, key=lambda study: study.made, reverse=True)[:_MOST_LISTED]
 
 
-def basis_of(options: JobOptions) -> str:
+def basis_of(folder: JobFolder) -> str:
     """Name the water, the closures, the lists and the choices on them, alike in any copy of the job."""
-    scenario = options.scenario
-    job = options.closures.parent
-    lists = (value for value in dict(scenario.lists).values() if isinstance(value, Path))
-    situation = options.as_given
-    paths = [*flood_files(situation.flood), *situation.closures.close, *lists]
-    present = [(path.name, path.stat()) for path in paths if path.exists()]
-    stamps = [(name, status.st_size, int(status.st_mtime) // 2) for name, status in present]
-    choices = scenario.model_dump_json(exclude={"files": True, "outputs": True, "lists": _OWN_CHOICES}, warnings=False)
-    choices = choices.replace(json.dumps(str(job / "x"), ensure_ascii=False)[1:-2], "").replace("\\\\", "/")
-    entered = options.closures.read_bytes() if options.closures.is_file() else b""
-    return hashlib.sha256(ascii((choices, stamps)).encode() + entered).hexdigest()[:16]
+    document = folder.saved()
+    closures = folder.options(document).closures
+    used = [folder.path / file for use in USES for file in document.files_of(use)]
+    present = [path.stat() for path in used if path.exists()]
+    stamps = [
+        (status.st_size, int(status.st_mtime) // 2) for status in present
+    ]  # a memory stick knows only even seconds
+    document.set("", "files", None)
+    document.set("", "outputs", None)
+    for name in _OWN_CHOICES:
+        document.set("lists", name, None)
+    entered = closures.read_bytes() if closures.is_file() else b""
+    return hashlib.sha256(ascii((document.text(), stamps)).encode() + entered).hexdigest()[:16]
 
 
 def _answer_on_access(access: AccessSurvey) -> Iterator[str]:

@@ -53,10 +53,11 @@ def receive(batch: Batch, folder: JobFolder) -> Delivery:
     batch.copy_in(_parts_that_came_earlier(batch.files, job, document))
     moved = batch.move_in([*document.files, *folder.saved().files])
     delivery = Delivery()
+    stored = document.stored
     try:
         for path in _main_files(moved):
             try:
-                _look_at(path, job, document, delivery)
+                _look_at(path, job, stored, delivery)
             except InputError as error:
                 delivery.refusals.append(message_of(error))
     except BaseException:
@@ -80,11 +81,12 @@ def _parts_that_came_earlier(new: Sequence[Path], job: Path, document: JobDocume
     """Find the copies that complete these files. A new main file never gets the parts of a whole older one."""
     names = {path.name.lower() for path in new}
     with_a_main = {stem_of(name) for name in names if not is_a_part(name)}
+    stems = set(map(stem_of, names))
     earlier = []
     for path in (job / each.path for each in document.stored):
         stem = stem_of(path.name)
         is_waiting = is_a_part(path.name) or bool(lacks_parts(path))
-        if stem in map(stem_of, names) and path.is_file() and (is_waiting or stem not in with_a_main):
+        if stem in stems and path.is_file() and (is_waiting or stem not in with_a_main):
             takes_parts = is_waiting or any(
                 path.suffix.lower() in each.endings.split() and each.parts for each in FORMATS
             )
@@ -98,13 +100,13 @@ def _main_files(paths: Sequence[Path]) -> list[Path]:
     return [path for path in paths if path.resolve() not in parts]
 
 
-def _look_at(path: Path, job: Path, document: JobDocument, delivery: Delivery) -> None:
+def _look_at(path: Path, job: Path, stored: Sequence[StoredFile], delivery: Delivery) -> None:
     progress.report(f"Looking at {path.name}")
     with_parts = [path] if is_a_part(path.name) else companions(path)
     if any(each.resolve().parent != path.resolve().parent for each in with_parts):
         raise InputError(say("{file} draws on files in other folders. Export it as one GeoTIFF.", file=path.name))
     digest = digest_of(path)
-    if any(_is_the_same(with_parts, digest, job / each.path, each) for each in document.stored):
+    if any(_is_the_same(with_parts, job / each.path) for each in stored if each.sha256 == digest):
         delivery.remarks.append(say("{file} is in the job already, and has not changed.", file=path.name))
         return
     is_waiting = is_a_part(path.name) or bool(lacks_parts(path))
@@ -115,12 +117,12 @@ def _look_at(path: Path, job: Path, document: JobDocument, delivery: Delivery) -
     sheets = [each.sheet for each in guesses if each.sheet and each.use is not None]
     if guesses and all(each.use is None for each in guesses):
         raise InputError(say("{file} holds no list. Fill it in, save it, and add it again.", file=path.name))
-    stored = StoredFile(path=path.relative_to(job).as_posix(), arrived=arrived, sha256=digest, sheets=sheets)
-    delivery.arrivals.append(Arrival(stored, [each for each in guesses if each.use is not None], with_parts))
+    file = StoredFile(path=path.relative_to(job).as_posix(), arrived=arrived, sha256=digest, sheets=sheets)
+    delivery.arrivals.append(Arrival(file, [each for each in guesses if each.use is not None], with_parts))
 
 
-def _is_the_same(new: Sequence[Path], digest: str, old: Path, stored: StoredFile) -> bool:
-    if old.name != new[0].name or stored.sha256 != digest or not old.is_file():
+def _is_the_same(new: Sequence[Path], old: Path) -> bool:
+    if old.name != new[0].name or not old.is_file():
         return False
     return [(each.name, digest_of(each)) for each in companions(old)] == [(each.name, digest_of(each)) for each in new]
 
@@ -196,7 +198,8 @@ def _use_as_guessed(document: JobDocument, part: Part, guess: Guess) -> None:
     if not use or (part.sheet and not USES[use].kind and use != "roads"):
         document.set_guess(part, use)
         return
-    rivals = [each for each in document.parts_for(use) if each.file == document.rival_of(part, use)]
+    rival = document.rival_of(part, use)
+    rivals = [each for each in document.parts_for(use) if each.file == rival] if rival else []
     if rivals and not (guess.is_sure and all(document.guess_for(each) for each in rivals)):
         document.set_guess(part, use)
         return

@@ -284,10 +284,12 @@ def read_document(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path} is not valid TOML: {error}. Correct that; a Windows path needs 'single quotes' or forward slashes."
         ) from error
-    if isinstance(document.get("version"), int) and document["version"] not in (FORMAT_VERSION, JOB_VERSION):
+    has_one_task = not document.keys().isdisjoint(("sites", "trip", "access", "evacuation"))
+    known = [FORMAT_VERSION] if has_one_task else [FORMAT_VERSION, JOB_VERSION]
+    if isinstance(document.get("version"), int) and document["version"] not in known:
         raise InputError(
             f"{path} has version = {document['version']!r}, and this floodroute reads version {FORMAT_VERSION}, "
-            f"and version {JOB_VERSION} for a job. Upgrade floodroute, or correct the number."
+            f"and version {JOB_VERSION} for a job's folder. Upgrade floodroute, or correct the number."
         )
     return document
 

@@ -1,9 +1,12 @@
 """A job with its desk open: what is in force, what the folder keeps, and who else can use it."""
 
+import os
+import re
 import shutil
+import signal
+import subprocess
 import threading
 import time
-import tomllib
 from pathlib import Path
 
 import httpx
@@ -11,7 +14,7 @@ import pandas
 import pytest
 import shapely
 from jobs import at, contents, lists, opened, town, water, workbook
-from support import closed_port, opening, ponds, write
+from support import COMMAND, closed_port, opening, ponds, write
 
 import floodroute as fr
 from floodroute.job_folder.sources import RoadServers
@@ -168,13 +171,8 @@ def test_a_copied_folder_opens_as_it_was_and_its_water_is_no_younger(monkeypatch
         officer.client.post("/api/closures", json={"edge": "13-14-0"})
         was = [officer.client.get(f"/api/{name}").json() for name in ("shipments", "closures")]
     text = Path("job/job.toml").read_text()
-    arrived = next(line for line in text.splitlines() if line.startswith("arrived"))
     assert str(Path.cwd()) not in text
-    Path("job/job.toml").write_text(
-        text.replace(arrived, "arrived = 2020-01-01T00:00:00Z").replace(
-            str(tomllib.loads(text)["files"][0]["arrived"]), "2020-01-01 00:00:00+00:00"
-        )
-    )
+    Path("job/job.toml").write_text(re.sub("arrived = .*", "arrived = 2020-01-01T00:00:00Z", text))
     shutil.copytree("job", "另一台 电脑", copy_function=shutil.copyfile)
     shutil.rmtree("job")
     with opened("另一台 电脑") as officer:
@@ -360,3 +358,70 @@ def test_a_second_start_shows_the_job_that_is_open_already(cli):
     with opening("job") as url:
         done = cli("open job --no-browser")
     assert (done.code, done.out) == (0, f"This job is open already, on {url}\n")
+
+
+def test_a_choice_on_a_list_does_not_read_the_water_again_but_a_change_on_disk_does(officer):
+    flood = officer.job.reading.flood
+    officer.change("needs.csv", "unit", header="need (l)", unit="m3")
+    assert officer.job.reading.flood is flood
+    water("job/files/depth.tif", wet=[(2, 0), (4, 4)])
+    assert officer.read("flood")["summary"].startswith("water on 7 roads")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl+C only to a whole console")
+def test_ctrl_c_ends_it_without_a_traceback_and_lets_go_of_the_folder():
+    command = [*COMMAND, "open", "new/job", "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+        url = server.stdout.readline().split()[2]
+        assert httpx.post(f"{url}page/job/demo", trust_env=False).status_code == 202
+        server.send_signal(signal.SIGINT)
+        assert "Traceback" not in server.communicate(timeout=60)[1]
+    assert server.returncode == 130 and not Path("new/job/.open.address").exists()
+
+
+VERSION_2 = """
+version = 2
+closures = "desk-closures.geojson"
+close = ["files/shut.csv"]
+worksheet = ["book.xlsx:demand=Blad1"]
+column = ["book.xlsx[Blad1]:name=wie", "book.xlsx[Blad1]:place=waar", "book.xlsx[Blad1]:amount=hoeveel"]
+column_unit = ["book.xlsx[Blad1]:hoeveel=l"]
+where = ["book.xlsx[Blad1]:stand!=klaar"]
+row_place = ["book.xlsx[Blad1]:Farm / Nowhere=Oak Street & Lime Avenue"]
+encoding = ["depots.csv:cp1252"]
+
+[network]
+file = "files/town.osm"
+
+[[floods]]
+files = ["files/2/depth.tif"]
+depth_unit = ["depth.tif:cm"]
+
+[lists]
+supply = "files/depots.csv"
+demand = "files/book.xlsx"
+within = 10.0
+
+[[files]]
+path = "files/book.xlsx"
+arrived = 2027-01-02 16:30:20+00:00
+sha256 = "0"
+sheets = ["Blad1", "Blad2"]
+guesses = { Blad2 = "" }
+"""
+
+
+def test_a_job_as_this_release_stores_it(cli):
+    Path("job/files/2").mkdir(parents=True)
+    write("job/job.toml", VERSION_2)
+    rows = [["wie", "waar", "hoeveel", "stand"], ["Farm", "Nowhere", 40, "open"], ["Mill", at(1, 1), 1, "klaar"]]
+    workbook("job/files/book.xlsx", Blad1=rows, Blad2=[[1, 2], [3, 4]])
+    write("job/files/shut.csv", "place\nElm Street\n")
+    shutil.copy(lists()[0], "job/files")
+    town(name="job/files/town.osm")
+    water("job/files/2/depth.tif", [(2, 0)], depth=80)
+    (load,) = cli("dispatch --job job --json").json["shipments"]
+    assert (load["demand"], load["amount"], round(load["routes"][0]["length_m"], -1)) == ("Farm", 40, 900)
+    with opened() as officer:
+        assert officer.status["undecided"] == ["book.xlsx [Blad2]"]
+        assert officer.read("demand")["summary"] == "1 site that needs 40 l"

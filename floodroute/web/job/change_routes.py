@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 from floodroute.errors import ConflictError
 from floodroute.job_folder import sources
 from floodroute.job_folder.incoming import Batch, TooLargeError, check_size
-from floodroute.job_folder.studies import run_study
+from floodroute.job_folder.studies import basis_of, run_study
 from floodroute.messages.message import message_of, say
 from floodroute.web.guard import UPLOAD_PATH, refusal
 from floodroute.web.job.live_job import LiveJob
@@ -118,7 +118,7 @@ def change_routes(job: LiveJob, servers: sources.RoadServers) -> APIRouter:
         def do(work: Work) -> None:
             options = job.options_for_a_study(query.apply)
             at = job.departure() if query.at is None else query.at or None
-            run_study(query.kind, options, at, lang, partial(job.keep_choices, work, query.apply))
+            run_study(query.kind, options, at, lang, basis_of(job.folder), partial(job.keep_choices, work, query.apply))
             job.finish()
 
         return begin(say("Working out access") if query.kind == "access" else say("Planning the evacuation"), do)

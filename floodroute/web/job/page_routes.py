@@ -94,7 +94,7 @@ def page_routes(job: LiveJob) -> APIRouter:
                 ],
                 "trouble": list(map(wording, job.trouble)),
                 "most_bytes": MAX_FILE_BYTES,
-                "basis": "" if is_at_the_desk else basis_of(job.folder.options()),
+                "basis": "" if is_at_the_desk else basis_of(job.folder),
             }
         )
 

@@ -1,6 +1,6 @@
 // What a job adds to the desk: the way to its files and its studies, and a place to drop a new forecast.
 
-import { button, el, fill, speak, t } from "./dom.js";
+import { askWhich, button, el, fill, speak, t } from "./dom.js";
 import { onDrop, picker } from "./dropping.js";
 import { askIn } from "./server.js";
 import { Work } from "./work.js";
@@ -56,27 +56,12 @@ class DeskBar {
  * @returns {Promise<string[] | null>}
  */
 function askWhatItReplaces(files, water) {
-  return new Promise((resolve) => {
-    const dialog = el("dialog", { class: "job-dialog" });
-    /** @param {string[] | null} answer */
-    const close = (answer) => {
-      dialog.remove();
-      resolve(answer);
-    };
-    const names = water.map((each) => each.name);
-    const singly = water.length > 4 ? [] : water.map((each) => button(t("It replaces {file}", { file: each.name }), () => close([each.file]), { class: "main" }));
-    fill(
-      dialog,
-      el("p", {}, el("strong", {}, files.slice(0, 4).map((file) => file.name).join(", "))),
-      singly,
-      water.length > 1 && button(t("It replaces all of: {names}", { names: [...names.slice(0, 3), ...(names.length > 3 ? ["…"] : [])].join(", ") }), () => close(water.map((each) => each.file))),
-      button(t("Add it, and keep the water that is there"), () => close([])),
-      button(t("Cancel"), () => close(null)),
-    );
-    dialog.addEventListener("close", () => close(null));
-    document.body.append(dialog);
-    dialog.showModal();
-  });
+  /** @param {{name: string}[]} some */
+  const names = (some) => [...some.slice(0, 3).map((each) => each.name), ...(some.length > 3 ? ["…"] : [])].join(", ");
+  /** @type {[string, string[]][]} */
+  const answers = water.length > 4 ? [] : water.map((each) => [t("It replaces {file}", { file: each.name }), [each.file]]);
+  if (water.length > 1) answers.push([t("It replaces all of: {names}", { names: names(water) }), water.map((each) => each.file)]);
+  return askWhich(names(files), [...answers, [t("Add it, and keep the water that is there"), []]]);
 }
 
 const desk = JSON.parse(document.getElementById("floodroute-data")?.textContent ?? "");

@@ -1,6 +1,6 @@
 // The controls of the set-up page. Each has a key, by which it gets the cursor back when the page is drawn anew.
 
-import { el } from "../crew/dom.js";
+import { el, t } from "../crew/dom.js";
 
 export { el, fill, speak, t } from "../crew/dom.js";
 
@@ -99,4 +99,26 @@ export function keepingState(root, draw) {
     if (key === focused && node instanceof HTMLElement) node.focus({ preventScroll: true });
   }
   root.scrollTop = top;
+}
+
+/**
+ * Asks a question, and gives the chosen answer, or null if the user thinks better of it.
+ * @template Answer
+ * @param {string} question
+ * @param {[string, Answer][]} answers Each after its label.
+ * @returns {Promise<Answer | null>}
+ */
+export function askWhich(question, answers) {
+  return new Promise((resolve) => {
+    const dialog = el("dialog", { class: "job-dialog" }, el("p", {}, el("strong", {}, question)));
+    /** @param {Answer | null} answer */
+    const close = (answer) => {
+      dialog.remove();
+      resolve(answer);
+    };
+    dialog.append(...answers.map(([label, answer]) => button(label, () => close(answer))), button(t("Cancel"), () => close(null)));
+    dialog.addEventListener("close", () => close(null));
+    document.body.append(dialog);
+    dialog.showModal();
+  });
 }

@@ -1,7 +1,7 @@
 // The set-up page. It asks the server for every reading, and works none out itself.
 
 import { beginning, whatIsLacking } from "./beginning.js";
-import { button, dropDown, el, fill, keepingState, messages, speak, t } from "./dom.js";
+import { askWhich, button, dropDown, el, fill, keepingState, messages, speak, t } from "./dom.js";
 import { onDrop } from "./dropping.js";
 import { fileList } from "./file_list.js";
 import { inputCard } from "./input_card.js";
@@ -122,10 +122,15 @@ class SetUpPage {
     const go = async () => (isAsAtTheDesk || (await this.work.run("apply"))) && location.assign(this.deskAddress);
     return [
       el("div", { class: "facts" }, facts),
-      status.has_a_draft && button(t("Discard these changes"), () => this.work.run("discard")),
+      status.has_a_draft && button(t("Discard these changes"), () => this.discard()),
       status.has_changes_to_apply && !job?.is_usable && el("a", { href: this.deskAddress }, t("To the desk as it was")),
       button(status.has_changes_to_apply ? t("Use these changes at the desk") : t("Go to the desk"), go, { class: "main", disabled: !isAsAtTheDesk && !job?.is_usable }),
     ];
+  }
+
+  async discard() {
+    const question = t("The files and choices that are not in force yet will be lost. Your own files stay as they are.");
+    if (await askWhich(question, [[t("Discard these changes"), true]])) this.work.run("discard");
   }
 
   /**
