@@ -8,7 +8,7 @@ from pathlib import Path
 
 from floodroute.errors import InputError
 from floodroute.job_folder.document import JobDocument, Part
-from floodroute.job_folder.folder import digest_of
+from floodroute.job_folder.folder import JobFolder, digest_of
 from floodroute.job_folder.incoming import Batch, delete_copies, stem_of
 from floodroute.job_folder.recognising import Guess, recognise
 from floodroute.job_folder.schema import StoredFile
@@ -44,17 +44,20 @@ class Delivery:
         return [path for each in self.arrivals for path in each.with_parts]
 
 
-def receive(batch: Batch, job: Path, document: JobDocument) -> Delivery:
-    """Move a batch into the job's folder, and look at each file. The `document` stays as it is."""
+def receive(batch: Batch, folder: JobFolder) -> Delivery:
+    """Move a batch into the job's folder, and look at each file. The scenario file stays as it is."""
+    job = folder.path
+    document = folder.working()
     if not batch.files:
         raise InputError(say("No file has arrived whole. Add it again."))
     batch.copy_in(_parts_that_came_earlier(batch.files, job, document))
-    moved = batch.move_in()
+    moved = batch.move_in([*document.files, *folder.saved().files])
     delivery = Delivery()
+    stored = document.stored
     try:
         for path in _main_files(moved):
             try:
-                _look_at(path, job, document, delivery)
+                _look_at(path, job, stored, delivery)
             except InputError as error:
                 delivery.refusals.append(message_of(error))
     except BaseException:
@@ -78,11 +81,12 @@ def _parts_that_came_earlier(new: Sequence[Path], job: Path, document: JobDocume
     """Find the copies that complete these files. A new main file never gets the parts of a whole older one."""
     names = {path.name.lower() for path in new}
     with_a_main = {stem_of(name) for name in names if not is_a_part(name)}
+    stems = set(map(stem_of, names))
     earlier = []
     for path in (job / each.path for each in document.stored):
         stem = stem_of(path.name)
         is_waiting = is_a_part(path.name) or bool(lacks_parts(path))
-        if stem in map(stem_of, names) and path.is_file() and (is_waiting or stem not in with_a_main):
+        if stem in stems and path.is_file() and (is_waiting or stem not in with_a_main):
             takes_parts = is_waiting or any(
                 path.suffix.lower() in each.endings.split() and each.parts for each in FORMATS
             )
@@ -96,13 +100,13 @@ def _main_files(paths: Sequence[Path]) -> list[Path]:
     return [path for path in paths if path.resolve() not in parts]
 
 
-def _look_at(path: Path, job: Path, document: JobDocument, delivery: Delivery) -> None:
+def _look_at(path: Path, job: Path, stored: Sequence[StoredFile], delivery: Delivery) -> None:
     progress.report(f"Looking at {path.name}")
     with_parts = [path] if is_a_part(path.name) else companions(path)
     if any(each.resolve().parent != path.resolve().parent for each in with_parts):
         raise InputError(say("{file} draws on files in other folders. Export it as one GeoTIFF.", file=path.name))
     digest = digest_of(path)
-    if any(_is_the_same(with_parts, digest, job / each.path, each) for each in document.stored):
+    if any(_is_the_same(with_parts, job / each.path) for each in stored if each.sha256 == digest):
         delivery.remarks.append(say("{file} is in the job already, and has not changed.", file=path.name))
         return
     is_waiting = is_a_part(path.name) or bool(lacks_parts(path))
@@ -113,12 +117,12 @@ def _look_at(path: Path, job: Path, document: JobDocument, delivery: Delivery) -
     sheets = [each.sheet for each in guesses if each.sheet and each.use is not None]
     if guesses and all(each.use is None for each in guesses):
         raise InputError(say("{file} holds no list. Fill it in, save it, and add it again.", file=path.name))
-    stored = StoredFile(path=path.relative_to(job).as_posix(), arrived=arrived, sha256=digest, sheets=sheets)
-    delivery.arrivals.append(Arrival(stored, [each for each in guesses if each.use is not None], with_parts))
+    file = StoredFile(path=path.relative_to(job).as_posix(), arrived=arrived, sha256=digest, sheets=sheets)
+    delivery.arrivals.append(Arrival(file, [each for each in guesses if each.use is not None], with_parts))
 
 
-def _is_the_same(new: Sequence[Path], digest: str, old: Path, stored: StoredFile) -> bool:
-    if old.name != new[0].name or stored.sha256 != digest or not old.is_file():
+def _is_the_same(new: Sequence[Path], old: Path) -> bool:
+    if old.name != new[0].name or not old.is_file():
         return False
     return [(each.name, digest_of(each)) for each in companions(old)] == [(each.name, digest_of(each)) for each in new]
 
@@ -187,12 +191,19 @@ def _take_over(document: JobDocument, part: Part, before: JobDocument, older: st
 
 
 def _use_as_guessed(document: JobDocument, part: Part, guess: Guess) -> None:
-    """Use a part, unless another file has that use alone. Then it waits for the user's word."""
+    """Use a part, unless another file has that use alone. Then the one that is less sure waits for the user's word."""
     use = guess.use or ""
-    if use == "demand" and not guess.is_sure and document.files_of("demand") and not document.files_of("supply"):
+    if use == "demand" and not guess.is_sure and document.rival_of(part, use) and not document.files_of("supply"):
         use = "supply"
-    is_possible = bool(use) and (not part.sheet or bool(USES[use].kind) or use == "roads")
-    is_free = is_possible and document.rival_of(part, use) is None
-    if is_free:
-        document.set_use(part, use)
-    document.set_guess(part, None if is_free and guess.is_sure else use)
+    if not use or (part.sheet and not USES[use].kind and use != "roads"):
+        document.set_guess(part, use)
+        return
+    rival = document.rival_of(part, use)
+    rivals = [each for each in document.parts_for(use) if each.file == rival] if rival else []
+    if rivals and not (guess.is_sure and all(document.guess_for(each) for each in rivals)):
+        document.set_guess(part, use)
+        return
+    document.set_use(part, use)
+    document.set_guess(part, None if guess.is_sure else use)
+    for each in rivals:
+        _use_as_guessed(document, each, Guess(each.sheet, use, is_sure=False))
