@@ -54,7 +54,7 @@ def pixels_of_rings(
         np.maximum.at(rightmost, first_span[ring] + row - top[ring], right)
     row, ring = ranges(top, bottom - top)
     pixel, span = _pixels_of_spans(row, leftmost, rightmost, columns)
-    return pixel.astype(np.int32), ring[span]
+    return pixel.astype(np.int32), ring.astype(np.int32)[span]
 
 
 def _in_batches(sides: Ints) -> list[Ints]:
