@@ -1,6 +1,7 @@
 // The tools over the map, which say what a click on it does.
 
 const FINGER_PIXELS = 8;
+const REOPEN_AFTER_MS = 1200;
 
 /**
  * The number in a box, or null if it holds none. An empty box must not pass for 0, which reports dry ground.
@@ -109,7 +110,13 @@ class Tools {
     if (!closures.length && !this.isTouch && !this.asksFirst) return void work();
     const addsNothing = closures.some(({ area, expires }) => !area && !expires) && !this.inputs.note.value.trim();
     const form = [this.asksFirst && this.row, button(label, () => (this.map.closePopup(), work()), { class: "fr-button fr-main" })];
-    this.view.openOn(hit, closures.map((entry) => this.closures.card(entry)), !addsNothing && form);
+    const cards = closures.map((entry) => this.closures.card(entry));
+    this.view.openOn(hit, cards, !addsNothing && form);
+    // Reopen stands where a finger expects to confirm its closure.
+    for (const [, reopen] of this.isTouch ? cards : []) {
+      reopen.disabled = true;
+      setTimeout(() => (reopen.disabled = false), REOPEN_AFTER_MS);
+    }
     if (this.map.getContainer().matches(":focus-visible")) this.focusThePopup();
   }
 
