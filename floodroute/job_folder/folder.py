@@ -13,7 +13,6 @@ from floodroute.operation.store.opening import log_beside
 from floodroute.scenarios.schema import JOB_VERSION, read_document
 
 SCENARIO_NAME = "job.toml"
-_DRAFT_NAME = "job-draft.toml"
 _COARSEST_FILE_TIME_S = 2.0  # as on a memory stick
 
 
@@ -23,7 +22,7 @@ class JobFolder:
     def __init__(self, path: Path, scenario_name: str = SCENARIO_NAME) -> None:
         self.path = path
         self.scenario_file = path / scenario_name
-        self.draft_file = path / _DRAFT_NAME
+        self.draft_file = path / f"{self.scenario_file.stem}-draft.toml"
 
     @classmethod
     def existing(cls, path: Path) -> "JobFolder":

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from floodroute.job_folder.document import JobDocument, Part
 from floodroute.job_folder.folder import JobFolder
 from floodroute.job_folder.incoming import Batch, safe_name
+from floodroute.job_folder.shelf import earlier_jobs
 from floodroute.job_folder.taking import is_a_part
 from floodroute.messages import progress
 from floodroute.messages.notices import Notices
@@ -71,9 +72,10 @@ def download_roads(batch: Batch, place: str, servers: RoadServers) -> list[str]:
 
 
 def files_lying_in(folder: JobFolder, document: JobDocument) -> list[Path]:
-    """List the user's own files in the job's folder of which the job has no copy."""
-    options = folder.options(document)
-    known = {Part(file).name.lower() for file in document.files} | {options.closures.name, options.shipments.name}
+    """List the user's own files in the job's folder of which no job there has a copy."""
+    jobs = [document, *(each.document for each in earlier_jobs(folder))]
+    known = {Part(file).name.lower() for job in jobs for file in job.files}
+    known |= {path.name for options in map(folder.options, jobs) for path in (options.closures, options.shipments)}
     stems = {Path(name).stem for name in known}
     found = []
     for path in sorted(folder.path.iterdir()):

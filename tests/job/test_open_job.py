@@ -425,3 +425,21 @@ def test_a_job_as_this_release_stores_it(cli):
     with opened() as officer:
         assert officer.status["undecided"] == ["book.xlsx [Blad2]"]
         assert officer.read("demand")["summary"] == "1 site that needs 40 l"
+
+
+def test_a_new_job_has_nothing_of_the_old_one_which_can_be_taken_up_again(officer, cli):
+    send_the_tour(officer.client)
+    officer.client.post("/api/closures", json={"edge": "2-3-0"})
+    old_layout = officer.status["layout"]
+    officer.do("another")
+    assert (officer.uses, officer.page["lying"], officer.client.get("/").url.path) == ({}, [], "/setup")
+    officer.add(town(), *lists())
+    officer.go_to_the_desk()
+    assert (officer.client.get("/api/shipments").json(), officer.route_length()) == ([], 500)
+    assert officer.client.get("/api/status").json()["warnings"] == [] and officer.status["layout"] != old_layout
+    (old,) = officer.page["earlier"]
+    assert "sent" in [row["type"] for row in cli(f"log --json --job job/{old['name']}.toml").json]
+    assert officer.do("another", name="../job")["refusals"]
+    officer.do("another", name=old["name"])
+    assert (len(officer.client.get("/api/shipments").json()), officer.route_length()) == (1, 700)
+    assert ["depth.tif" in each["files"] for each in officer.page["earlier"]] == [False]

@@ -292,4 +292,8 @@ def test_the_tutorial_s_day(visit):
         press(page, "Plan the day")
         expect(page.locator(".fr-tour", has_text="Lorry 2")).to_be_visible(timeout=PATIENCE_MS)
         shows(page.locator(".fr-body"), "3 of 3 sites fully served")
+        page.get_by_role("link", name="Files").click()
+        press(page, as_it_says("Begin a new job"))
+        press(page, "Put this job aside")
+        expect(page.get_by_role("button", name="Start from the demo")).to_be_visible(timeout=PATIENCE_MS)
         page.close()

@@ -67,7 +67,7 @@ interface Job {
   options: { at: string; within: number; ready_minutes: number; at_risk: boolean; fetch_people: boolean };
 }
 interface Study { name: string; kind: string; made: string; at: string | null; headline: string; answer: string[]; warnings: string[]; files: string[]; basis: string; is_synthetic: boolean }
-interface JobPage { revision: string; folder: string; lying: string[]; job: Job | null; map: string | null; studies: Study[] }
+interface JobPage { revision: string; folder: string; lying: string[]; job: Job | null; map: string | null; studies: Study[]; earlier: { name: string; files: string }[] }
 interface MapPoint extends OfAPart { option: string; row: string; lat: number; lon: number }
 interface MapInAFrame {
   show(drawing: object, labels: Record<string, string>, move: (point: MapPoint) => void): void;

@@ -18,6 +18,7 @@ from floodroute.messages.message import message_of, say
 from floodroute.web.guard import UPLOAD_PATH, refusal
 from floodroute.web.job.live_job import LiveJob
 from floodroute.web.job.requests import (
+    AnotherJobRequest,
     BatchKey,
     CancelRequest,
     ChangeRequest,
@@ -110,6 +111,10 @@ def change_routes(job: LiveJob, servers: sources.RoadServers) -> APIRouter:
     @routes.post("/page/job/discard")
     def discard() -> Response:
         return begin(say("Reading the job"), job.discard)
+
+    @routes.post("/page/job/another")
+    def another(query: AnotherJobRequest) -> Response:
+        return begin(say("Reading the job"), lambda work: job.change_over(work, query.name))
 
     @routes.post("/page/job/study")
     def study(query: StudyRequest, request: Request) -> Response:

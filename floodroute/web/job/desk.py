@@ -73,6 +73,6 @@ def _layout_of(options: JobOptions) -> str:
     roads = situation.network
     facts = (
         *(roads.file, roads.nodes, roads.crs, roads.layer, roads.two_way, situation.vehicle),
-        *(options.desk_day.fleet is None, not options.rescues.files),
+        *(options.shipments, options.desk_day.fleet is None, not options.rescues.files),
     )
     return hashlib.sha256(ascii(facts).encode()).hexdigest()[:12]

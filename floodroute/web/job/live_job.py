@@ -10,6 +10,7 @@ from floodroute.job_folder.folder import JobFolder
 from floodroute.job_folder.incoming import Batch, delete_copies, drop_all_waiting
 from floodroute.job_folder.reading import JobReading, read_job, stamp_of
 from floodroute.job_folder.schema import JobOptions
+from floodroute.job_folder.shelf import another_job, earlier_jobs, put_aside_for
 from floodroute.job_folder.taking import Delivery, add_to, receive
 from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
@@ -51,8 +52,12 @@ class LiveJob:
     def reopen(self) -> None:
         """Tidy up after the last run, and open the desk again if it was open. Raises InputError for a broken job."""
         self.folder.working()
-        self.folder.restore_file_times()
         drop_all_waiting(self.folder.path)
+        self._open_the_desk_again()
+
+    def _open_the_desk_again(self) -> None:
+        self.folder.restore_file_times()
+        self.trouble = []
         document = self.folder.saved()
         if self.folder.scenario_file.exists() and self.folder.has_a_log:
             try:
@@ -117,10 +122,23 @@ class LiveJob:
         copies = (part for each in draft.stored for part in companions(self.folder.path / each.path))
         delete_copies([path for path in copies if path not in kept])
 
+    def change_over(self, work: Work, name: str | None) -> None:
+        """Put this job aside, for the earlier one of this name or for a new one."""
+        self._refuse_a_draft()
+        earlier = next((each for each in earlier_jobs(self.folder) if each.scenario_file.stem == name), None)
+        if name is not None and earlier is None:
+            raise ConflictError(say("{file} is no longer in this job. Look at the page again.", file=name))
+        work.point_of_no_return()
+        put_aside_for(self.folder, earlier.document if earlier else another_job(self.folder))
+        if earlier:
+            earlier.scenario_file.unlink()
+        self._replace_the_desk(None)
+        self._open_the_desk_again()
+        self._show(work, self._read(self.folder.saved()))
+
     def options_for_a_study(self, choose: Change) -> JobOptions:
         """Give the options in force, with a study's own choices. Raises ConflictError while there is a draft."""
-        if self.folder.has_a_draft:
-            raise ConflictError(say("Some changes are not in force yet. Use them or discard them first."))
+        self._refuse_a_draft()
         document = self.folder.saved()
         choose(document)
         return self.folder.options(document)
@@ -211,10 +229,18 @@ class LiveJob:
         except InputError:
             desk.close()
             raise
-        earlier, self.desk = self.desk, desk
+        self._replace_the_desk(desk)
         self.trouble = []
+
+    def _replace_the_desk(self, desk: JobDesk | None) -> None:
+        earlier = self.desk
+        self.desk = desk
         if earlier:
             earlier.close()
+
+    def _refuse_a_draft(self) -> None:
+        if self.folder.has_a_draft:
+            raise ConflictError(say("Some changes are not in force yet. Use them or discard them first."))
 
     def _delete_unless_named(self, delivery: Delivery) -> None:
         named = {*self.folder.working().files, *self.folder.saved().files}

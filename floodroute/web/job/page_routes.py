@@ -11,10 +11,13 @@ from fastapi import APIRouter, Request
 from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse, Response
 
 from floodroute.errors import NotFoundError
+from floodroute.job_folder.document import Part
 from floodroute.job_folder.incoming import MAX_FILE_BYTES
+from floodroute.job_folder.shelf import earlier_jobs
 from floodroute.job_folder.sources import files_lying_in
 from floodroute.job_folder.studies import RESULT_FILES, basis_of, kept_studies
 from floodroute.messages.message import Wording, say
+from floodroute.messages.notices import some_of
 from floodroute.options.maps import LANGUAGES
 from floodroute.output.blank_workbook import blank_workbook
 from floodroute.output.language import catalogue, language_names
@@ -111,6 +114,10 @@ def page_routes(job: LiveJob) -> APIRouter:
             "revision": revision,
             "folder": str(job.folder.path.resolve()),
             "lying": [path.name for path in files_lying_in(job.folder, job.folder.working())],
+            "earlier": [
+                {"name": each.scenario_file.stem, "files": some_of(Part(file).name for file in each.document.files)}
+                for each in earlier_jobs(job.folder)
+            ],
             "job": found and found[0].record(wording),
             "map": found and found[1].key,
             "studies": list(map(asdict, kept_studies(job.folder.options()))),

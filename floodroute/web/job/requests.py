@@ -151,6 +151,12 @@ class StudyRequest(Strict):
             document.set("lists", name, value)
 
 
+class AnotherJobRequest(Strict):
+    """Names a job that was put aside, or none for a new one."""
+
+    name: Text | None = None
+
+
 class CancelRequest(Strict):
     number: int
 

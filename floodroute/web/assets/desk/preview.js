@@ -4,7 +4,7 @@ const PREVIEW_CLICK_MS = 280; // after which a click is no part of a double clic
 const MANY_HOMES = 100;
 const PREVIEW_DETAIL_ZOOM = 11.5;
 /** @type {Record<string, string>} */
-const POINT_COLOURS = { supply: "#1f2430", demand: "#5a17c4", shelters: "#12993f", exits: "#007f86", people: "#c77700", rescues: "#d6197f", facilities: "#d42020", flood: "#1d5c9e", close: "#8f1010" };
+const POINT_COLOURS = { supply: "#1f2430", demand: "#5a17c4", shelters: "#12993f", exits: "#007f86", people: "#6b7280", rescues: "#d6197f", facilities: "#d42020", flood: "#1d5c9e", close: "#8f1010" };
 
 class Preview {
   /** @param {L.Map} map */
@@ -12,8 +12,8 @@ class Preview {
     this.map = map;
     this.view = new View(map);
     this.view.legend.node.open = false;
-    this.marks = L.layerGroup().addTo(map);
-    this.keys = this.view.legend.entry();
+    this.marks = L.layerGroup();
+    this.keys = this.view.legend.entry(t("Lists"), this.marks);
     this.renderer = L.svg({ pane: "sites" });
     /** @type {L.Layer | undefined} */
     this.rung = undefined;
@@ -57,7 +57,7 @@ class Preview {
    */
   mark(point, kind, move) {
     const isMinor = point.option === "people" && this.homeCount > MANY_HOMES;
-    const style = { radius: isMinor ? 2.5 : 7, color: point.is_by_hand ? "#fff35c" : "#fff", weight: point.is_by_hand ? 4 : isMinor ? 0.5 : 1.5, fillColor: POINT_COLOURS[point.option], fillOpacity: 1 };
+    const style = { radius: isMinor ? 2 : 7, color: point.is_by_hand ? "#fff35c" : "#fff", weight: point.is_by_hand ? 4 : isMinor ? 0.5 : 1.5, fillColor: POINT_COLOURS[point.option], fillOpacity: 1 };
     const mark = L.circleMarker([point.lat, point.lon], { renderer: this.renderer, className: `fr-point fr-of-${point.option}`, ...style }).addTo(this.marks);
     const describe = () => el("div", null, el("strong", null, kind), el("br"), point.row);
     mark.bindTooltip(describe);

@@ -6,6 +6,7 @@ import { onDrop } from "./dropping.js";
 import { fileList } from "./file_list.js";
 import { inputCard } from "./input_card.js";
 import { JobMap } from "./map.js";
+import { demoNotice, otherJobs } from "./other_jobs.js";
 import { ask, askIn } from "./server.js";
 import { studies } from "./studies.js";
 import { timeLabel } from "./words.js";
@@ -81,8 +82,9 @@ class SetUpPage {
   files(page) {
     const { job } = page;
     if (!job) return [];
-    if (!job.parts.length) return [beginning(page, this.work)];
+    if (!job.parts.length) return [beginning(page, this.work), otherJobs(page, this.work)];
     return [
+      job.is_synthetic && demoNotice(this.work),
       beginning(page, this.work),
       fileList(job.parts, this.work),
       whatIsLacking(job),
@@ -92,6 +94,7 @@ class SetUpPage {
         if (input.option === "flood" && (job.times.length || job.options.at)) card.querySelector(".summary")?.after(this.timeChoice(job));
         return card;
       }),
+      otherJobs(page, this.work),
     ];
   }
 
