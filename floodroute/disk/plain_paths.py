@@ -1,7 +1,7 @@
 """Some libraries cannot open every path, so they are given a plain one.
 
-pyogrio reads ! and ; as the syntax of a URI. On Windows, libosmium opens only ASCII names, and NetCDF's library only
-those that the computer's code page can spell.
+pyogrio reads ! and ; as the syntax of a URI. On Windows, libosmium and GDAL's PCRaster driver open only ASCII
+names, and NetCDF's library only those that the computer's code page can spell.
 """
 
 import os

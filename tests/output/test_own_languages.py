@@ -67,7 +67,7 @@ def people(count, lang):
 
 def test_the_refusal_leads_to_a_template_that_works_when_partly_filled_in(cli):
     refusal = "".join(cli(TRIP, "sw").err.split())
-    assert str(TEMPLATE) in refusal and str(Path("languages").resolve()) in refusal
+    assert all(str(path).replace(" ", "") in refusal for path in (TEMPLATE, Path("languages").resolve()))
     text = TEMPLATE.read_text("utf-8").replace('msgid "Arrive"\nmsgstr ""', 'msgid "Arrive"\nmsgstr "<b>Fika"')
     add("sw.po", text.replace("nplurals=2; plural=(n != 1)", "nplurals=1; plural=0").replace("\n", "\r\n"), "utf-8-sig")
     language_files.cache_clear()

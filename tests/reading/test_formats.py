@@ -72,6 +72,15 @@ def test_rasters(name):
     assert depths(raster(name), crs=PLANE, depth_unit="cm" if name.endswith("jp2") else None) == DEPTHS
 
 
+def test_pcraster_is_given_only_ascii_paths(monkeypatch):
+    path = raster("f.map").rename("水深.map")
+    opened = []
+    open_raster = rasterio.open
+    monkeypatch.setattr(rasterio, "open", lambda name, **options: opened.append(name) or open_raster(name, **options))
+    assert depths(path, crs=PLANE) == DEPTHS
+    assert opened and all(str(name).isascii() for name in opened)
+
+
 @pytest.mark.parametrize("name", ["f.flt", "f.dat", "f.sdat", "f.rst", "res.max", "b.grd", "f.map"])
 def test_a_raster_that_is_cut_short_is_refused(name):
     path = raster(name)

@@ -11,11 +11,20 @@ from typing import Any
 import numpy as np
 
 from floodroute.arrays import Flags, Floats, Objects
+from floodroute.disk.plain_paths import under_a_plain_name
 from floodroute.errors import InputError
 from floodroute.messages.notices import Notices
 from floodroute.reading import limits
 from floodroute.reading.coordinates.crs import if_defined
-from floodroute.reading.formats.catalogue import GEOTIFF, LISFLOOD, Format, Reader, format_of, package_layers
+from floodroute.reading.formats.catalogue import (
+    GEOTIFF,
+    LISFLOOD,
+    Format,
+    Reader,
+    companions,
+    format_of,
+    package_layers,
+)
 from floodroute.reading.formats.gdal_import import gdal_library
 from floodroute.reading.formats.sheets import choose_layer
 from floodroute.reading.formats.vrt import Tile, read_vrt
@@ -40,15 +49,19 @@ class RasterPart:
     @contextmanager
     def opened(self, *, alone: bool = False) -> Iterator[Any]:
         """Open a raster. With `alone`, GDAL sees no file beside it."""
-        rasterio, path = gdal_library("rasterio"), self.path.resolve()
-        name = f"GTIFF_DIR:{self.part}:{path}" if isinstance(self.part, int) else path
+        rasterio = gdal_library("rasterio")
         options = {"TABLE": self.part} if isinstance(self.part, str) else {}
         offline = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none"}
         blind = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"} if alone else {}
 
-        def afresh() -> Any:
-            with rasterio.Env(**offline, **blind):
-                return closing(rasterio.open(name, driver=self.format.driver, **options))
+        @contextmanager
+        def afresh() -> Iterator[Any]:
+            with under_a_plain_name(self.path, self._can_open, companions) as plain:
+                name = f"GTIFF_DIR:{self.part}:{plain}" if isinstance(self.part, int) else plain
+                with rasterio.Env(**offline, **blind):
+                    dataset = rasterio.open(name, driver=self.format.driver, **options)
+                with closing(dataset):
+                    yield dataset
 
         with (
             limits.read_as(self.path, self.format.name),
@@ -57,6 +70,9 @@ class RasterPart:
             shared((self, alone), afresh) as dataset,
         ):
             yield dataset
+
+    def _can_open(self, path: str) -> bool:
+        return path.isascii() or self.format.driver != "PCRaster"
 
 
 @dataclass(frozen=True, eq=False)
