@@ -1,5 +1,6 @@
 """The limits on input, and the checks that refuse quickly past them. docs/inputs.md lists them."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,7 +27,8 @@ def check_file(path: Path, most_bytes: float | None = None) -> None:
     most_bytes = most_bytes or (MAX_FILE_BYTES if path.suffix.lower() in _STREAMED else MAX_TEXT_BYTES)
     try:
         if not path.exists():
-            web = " floodroute reads files on disk only; download it first." if ":/" in str(path) else ""
+            is_address = re.search(r"\w\w:/", path.as_posix())  # one letter would be a drive
+            web = " floodroute reads files on disk only; download it first." if is_address else ""
             raise InputError(f"{path}: no such file. Check the name and the folder.{web}")
         if path.suffix.lower() == ".gdb" and path.is_dir():
             return
