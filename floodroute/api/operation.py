@@ -418,7 +418,7 @@ class Operation:
 
 
 def _path(file: File | None) -> Path | None:
-    return None if file is None else Path(file)
+    return file if file is None or isinstance(file, Path) else Path(file)
 
 
 def _login_name() -> str | None:

@@ -32,7 +32,7 @@ def arguments_of(path: Path, command: str, given: set[str]) -> dict[str, Any]:
     if command == "log":
         return {"shipments": job.shipments}
     for name in _LISTS_NEEDED.get(command, ()):
-        if getattr(job.scenario.lists, name) is None and name not in given:
+        if not getattr(job.scenario.lists, name) and name not in given:
             raise InputError(f"The job in {folder.path} has no list for --{name}. Add one on its set-up page.")
     common = {"situation": job.situation, "look": job.look, "listed": job.sites}
     search = {"search": job.search if command == "dispatch" else job.search_of_a_trip}

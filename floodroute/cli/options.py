@@ -12,6 +12,7 @@ from floodroute.cli.console import Finished
 from floodroute.cli.help_text import columns_of, example_of
 from floodroute.cli.of_a_job import COMMANDS_WITH_A_JOB, JOB, arguments_of
 from floodroute.cli.results import telling_of_old_files
+from floodroute.disk.joined_files import each_file
 from floodroute.options.columns import TABLE_OPTIONS, SharedByFiles, TableOptions
 from floodroute.options.declare import Declared, Option, declared
 from floodroute.options.kinds import Usual
@@ -173,7 +174,9 @@ def _over(of_the_job: Any, own: Any, values: dict[str, Any]) -> Any:
 def _values_in(value: Any) -> Iterator[Any]:
     if is_dataclass(value):
         value = [getattr(value, each.name) for each in fields(value)]
-    if isinstance(value, list | tuple):
+    if isinstance(value, Path):
+        yield from each_file(value)
+    elif isinstance(value, list | tuple):
         yield from (each for part in value for each in _values_in(part))
     else:
         yield value

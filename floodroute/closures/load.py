@@ -21,14 +21,15 @@ from floodroute.flood.polygons import PolygonLayer
 from floodroute.flood.stretches import DRY, Stretches, moved_to
 from floodroute.flood.terrain.levels import NO_SPOTS, Spots
 from floodroute.messages.message import message_of, say
-from floodroute.messages.notices import Notices, some_of
+from floodroute.messages.notices import Notices, Skipped, some_of
 from floodroute.messages.problems import Problems
 from floodroute.network.model import Network
-from floodroute.network.places.named_rows import names_its_places
+from floodroute.network.places.named_rows import names_its_places, tell_of_lost_rows
 from floodroute.options.inputs import ClosureOptions
 from floodroute.options.per_file import check_scopes, for_file
 from floodroute.reading.lists import read_list
 from floodroute.reading.tables import roles, vocabulary
+from floodroute.reading.tables.given_places import row_labels
 from floodroute.reading.tables.leftovers import account_for, naming_what_is_unread
 from floodroute.reading.tables.table import Table, skip_rejected
 
@@ -62,6 +63,8 @@ def _read(path: Path, options: ClosureOptions, network: Network, now: float) -> 
     with naming_what_is_unread(tables):
         skip_rejected(tables, notices)
     lists = [table for table in tables if not feed_of(table) and FORMAT_KEY not in table.document]
+    for table in lists:
+        _raise_the_alarm_for_near_misses(table, closures.notices.skipped, network, notices)
     wanted = [roles.STATUS, roles.KIND, roles.DATE, roles.RADIUS, roles.EXPIRES]
     has_bad_rows = any(table.rejected for table in lists)
     wanted += [roles.EDGE] * has_bad_rows + [roles.PLACE] * (has_bad_rows or any(map(names_its_places, lists)))
@@ -73,6 +76,17 @@ def _read(path: Path, options: ClosureOptions, network: Network, now: float) -> 
     if closures.is_empty and not closures.expired and not is_wide:
         Notices(skipped=missed).refuse_skipped("")
     return Closures.union([Closures(notices=notices), closures])
+
+
+def _raise_the_alarm_for_near_misses(table: Table, skipped: list[Skipped], network: Network, notices: Notices) -> None:
+    """Say so where a row lies among the roads, and yet closes none. One beyond the network harms nobody."""
+    rows = [each.row for each in skipped if each.row and each == table.skipped(each.row, each.reason)]
+    if not rows:
+        return
+    area = shapely.box(*network.bounds)
+    within = [row for own, shapes in table.located for row in own[shapely.intersects(area, shapes)].tolist()]
+    missed = np.flatnonzero(np.isin(table.rows, rows) & np.isin(table.rows, within))
+    tell_of_lost_rows(table, row_labels(table, missed), say("closures"), notices)
 
 
 def closures_of(table: Table, network: Network, now: float, crs: Any = None) -> Closures:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from floodroute.disk.joined_files import each_file
 from floodroute.errors import InputError
 
 _PAUSES_S = (0.02, 0.1, 0.3, 0.6)
@@ -30,7 +31,8 @@ def cache_folder(purpose: str) -> Path:
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path], suffixes: Iterable[str]) -> None:
     """Refuse, before any work is done, an output that cannot or must not be written."""
-    known, sources = list(suffixes), [source for source in inputs if source.exists()]
+    known = list(suffixes)
+    sources = [source for each in inputs for source in each_file(each) if source.exists()]
     for path in outputs:
         if path.exists() and any(path.samefile(source) for source in sources):
             raise InputError(f"{path} is an input, and would be overwritten. Give the output another name.")

@@ -37,7 +37,10 @@ class Needs:
     priorities: Floats
 
     @classmethod
-    def of(cls, people: People, is_at_risk: Flags, is_unobserved: Flags, has_a_way: Flags) -> "Needs":
+    def of(
+        cls, people: People, is_at_risk: Flags, is_unobserved: Flags, has_a_way: Flags, comes_first: Flags | None = None
+    ) -> "Needs":
+        """Count the needs. Within each priority, the homes that `comes_first` marks get their places before others."""
         everybody = shared_out(people.counts, people.row_of_home)
         if people.trapped is not None:
             is_at_risk = is_at_risk | (people.trapped > 0)[people.row_of_home]
@@ -48,9 +51,11 @@ class Needs:
         waiting[Need.SEAT] += others * ~has_a_way
         unobserved = everybody * (goes & ~is_at_risk)
         priorities = np.zeros(len(goes)) if people.priorities is None else people.priorities[people.row_of_home]
-        if unobserved.any():
-            # Within each priority, they take no place from those whom the water is known to reach.
-            priorities = 2.0 * np.unique(priorities, return_inverse=True)[1] + 1 + is_at_risk
+        if unobserved.any():  # they take no place from those whom the water is known to reach
+            comes_first = is_at_risk
+        if comes_first is not None:
+            is_trapped = False if people.trapped is None else (people.trapped > 0)[people.row_of_home]
+            priorities = 2.0 * np.unique(priorities, return_inverse=True)[1] + 1 + (comes_first | is_trapped)
         return cls(goes, everybody * ~goes, others * has_a_way, waiting, unobserved, priorities)
 
     @property

@@ -9,10 +9,16 @@ from floodroute.evacuation.scene import Scene
 
 
 def needs_in(scene: Scene) -> Needs:
+    """Say who goes. Where all do, and places are short, those whom the water threatens get theirs first."""
+    lists = scene.lists
     is_at_risk = np.ones(scene.home_count, bool)
-    if scene.lists.options.at_risk:
+    comes_first = None
+    if lists.options.at_risk:
         is_at_risk = scene.outlook.homes_at_risk(scene.usable_places) | scene.is_far
-    return Needs.of(scene.lists.people, is_at_risk, scene.outlook.home_is_unobserved, scene.has_a_way)
+    elif lists.shelters.capacities[scene.usable].sum() < lists.people.counts.sum():  # never, if one has no limit
+        threatened = scene.outlook.homes_at_risk(scene.usable_places) | scene.outlook.home_is_unobserved
+        comes_first = threatened if threatened.any() and not threatened.all() else None
+    return Needs.of(lists.people, is_at_risk, scene.outlook.home_is_unobserved, scene.has_a_way, comes_first)
 
 
 def neighbourhoods_of(scene: Scene, needs: Needs, margins: Margins) -> list[Neighbourhood]:

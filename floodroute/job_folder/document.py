@@ -9,7 +9,7 @@ import tomli_w
 
 from floodroute.errors import InputError, NotFoundError
 from floodroute.job_folder.schema import JobOptions, JobScenario, StoredFile
-from floodroute.job_folder.uses import SETTINGS, USES, settings_of
+from floodroute.job_folder.uses import LISTS, SETTINGS, USES, settings_of
 from floodroute.messages.message import say
 from floodroute.options.columns import TABLE_OPTIONS, Choice, TableOptions, choices_of
 from floodroute.options.per_file import split_scope
@@ -102,9 +102,9 @@ class JobDocument:
         return [part for part in self.parts if part.file in files and self.use_of(part) == use]
 
     def rival_of(self, part: Part, use: str) -> str | None:
-        """Return the other file that has a use which only one can have."""
-        others = [] if USES[use].takes_several else [path for path in self.files_of(use) if path != part.file]
-        return next(iter(others), None)
+        """Return another file with this use, if the part may be meant to replace that. Water and closures add up."""
+        adds_up = USES[use].takes_several and use not in LISTS
+        return next((path for path in ([] if adds_up else self.files_of(use)) if path != part.file), None)
 
     def guess_for(self, part: Part) -> str | None:
         """Return what a part was taken for, which is "" for nothing; or None if that is settled."""
@@ -120,6 +120,8 @@ class JobDocument:
         self.set_guess(part, None)
         if self.use_of(part) == use:
             return
+        if use and self.use_of(part):  # another kind of list has other roles
+            self.forget(part, lambda choice: choice.option == "column" and choice.sheet == part.sheet)
         self._release(part)
         if use is None:
             return
@@ -131,6 +133,7 @@ class JobDocument:
     def remove(self, file: str) -> None:
         for part in (each for each in self.parts if each.file == file):
             self._release(part)
+        self.forget(Part(file), lambda _: True)
         self.set("", "files", [entry for entry in self._values("", "files") if entry["path"] != file])
 
     def choices_of(self, part: Part) -> list[Choice]:
@@ -188,11 +191,10 @@ class JobDocument:
             self.set("floods", "spread", True)
 
     def _release(self, part: Part) -> None:
-        """Take a part's use away, with all that was said on how to read it for that."""
+        """Take a part's use away, with its settings. The choices on its columns and rows wait for its return."""
         use = self.use_of(part)
         if use is None:
             return
-        self.forget(part, lambda choice: choice.sheet == part.sheet)
         self.forget(Part(part.file), lambda choice: _names_the_sheet(choice, part))
         table, key, _, _, takes_several = USES[use]
         if use == "roads":

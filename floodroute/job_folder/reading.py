@@ -66,8 +66,8 @@ def read_job(folder: JobFolder, document: JobDocument, now: float, earlier: JobR
     options = folder.options(document)
     situation = options.as_given
     roads = situation.network
-    of_the_roads = _bearing_on(roads, list(filter(None, [roads.file, roads.nodes])))
-    of_the_water = of_the_roads, _bearing_on(situation.flood, flood_files(situation.flood))
+    of_the_roads = bearing_on(roads, list(filter(None, [roads.file, roads.nodes])))
+    of_the_water = of_the_roads, bearing_on(situation.flood, flood_files(situation.flood))
     bases = {"network": of_the_roads, "flood": (of_the_water, situation.vehicle, situation.rules)}
     still_holding = {
         each.option: each
@@ -86,7 +86,7 @@ def read_job(folder: JobFolder, document: JobDocument, now: float, earlier: JobR
     return JobReading(document, options, reader, check, flood, stamp, bases)
 
 
-def _bearing_on(options: NetworkOptions | FloodOptions, files: list[Path]) -> object:
+def bearing_on(options: NetworkOptions | FloodOptions, files: list[Path]) -> object:
     """Gather all that the reading of some files depends on, without the choices for other files."""
     own = {name: value for name, value in vars(options).items() if name not in (*TABLE_OPTIONS, "encoding")}
     for_each = [(for_file(options, path).options.encoding, choices_for(options, path)) for path in files]

@@ -9,10 +9,12 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import Field
 
+from floodroute.disk.joined_files import joined_files
 from floodroute.errors import InputError
 from floodroute.fleet.list_reading.load import load_fleet
 from floodroute.fleet.list_reading.seats import MixedFleet
 from floodroute.fleet.listing import FleetRow
+from floodroute.job_folder.uses import LISTS
 from floodroute.messages.message import say
 from floodroute.operation.folder import shipments_beside
 from floodroute.options.columns import TABLE_OPTIONS, SharedByFiles
@@ -58,8 +60,20 @@ class RoadsSection(Section):
     pass
 
 
-@keys_of(SiteOptions, FleetOptions, RescueOptions, EvacuationOptions, AccessOptions, without=_STATED_ELSEWHERE)
+@keys_of(
+    SiteOptions, FleetOptions, RescueOptions, EvacuationOptions, AccessOptions, without=(*_STATED_ELSEWHERE, *LISTS)
+)
 class ListsSection(Section):
+    """Each list may come from several files."""
+
+    supply: Several[File] = Field(default_factory=list)
+    demand: Several[File] = Field(default_factory=list)
+    fleet: Several[File] = Field(default_factory=list)
+    shelters: Several[File] = Field(default_factory=list)
+    people: Several[File] = Field(default_factory=list)
+    rescues: Several[File] = Field(default_factory=list)
+    exits: Several[File] = Field(default_factory=list)
+    facilities: Several[File] = Field(default_factory=list)
     fetch_people: bool = False  # the desk's fleet fetches those of the people who cannot drive
 
 
@@ -97,6 +111,7 @@ class JobOptions:
         self.closures = scenario.closures
         self.shipments = shipments_beside(scenario.closures)
         self._lists = dict(scenario.lists)
+        self._lists |= {name: joined_files(self._lists[name]) for name in LISTS}
         top = dict(scenario)
         self._shared = {name: _shared(top[name]) for name in _FOR_ALL_FILES if top[name]}
         self._shared["strict"] = top["strict"]

@@ -17,7 +17,7 @@ from floodroute.job_folder.folder import JobFolder
 from floodroute.job_folder.schema import JobOptions
 from floodroute.job_folder.uses import USES
 from floodroute.messages import progress
-from floodroute.messages.message import say
+from floodroute.messages.message import joined, say
 from floodroute.options.maps import MapOptions
 from floodroute.output import export
 from floodroute.output.evacuation_answer import answer_of, headline_of
@@ -146,7 +146,9 @@ def _answer_on_access(access: AccessSurvey) -> Iterator[str]:
         name: round(access.totals[name])
         for name in ("people", "cut_off", "flooded", "within", "dry_within", "unobserved")
     }
-    yield say("Cut off by the flood: {cut_off} of {people} people", **counts)
+    headline = say("Cut off by the flood: {cut_off} of {people} people", **counts)
+    more = say("NOT ON THE MAP, and not counted: {people} more", people=round(access.not_placed))
+    yield joined([headline, more], " · ") if access.people.unplaced else headline
     yield say("Under water themselves: {flooded}.", **counts)
     yield say("Within {minutes} min of help: {within}; when dry, {dry_within}.", minutes=access.within_s / 60, **counts)
     if access.router.water_data == NO_DATA:

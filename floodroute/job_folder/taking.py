@@ -148,7 +148,7 @@ def add_to(document: JobDocument, arrivals: Sequence[Arrival], replaced: Sequenc
         for guess in arrival.guesses:
             part = Part(arrival.file.path, guess.sheet)
             older = by_name.get(part.name.lower(), one_for_one)
-            if not (older and _take_over(document, part, before, older)):
+            if not (older and _take_over(document, part, before, older, guess.use)):
                 new.append((part, guess))
     for part, guess in sorted(new, key=lambda each: not each[1].is_sure):
         may_come = guess.use == "water" and former_uses == {"worse"}
@@ -171,19 +171,36 @@ def _check_replacement(replaced: str, uses: Set[str | None], arrivals: Sequence[
             )
 
 
-def _take_over(document: JobDocument, part: Part, before: JobDocument, older: str) -> bool:
-    """Give a part the use and the choices of its older version, if it has one whose use was settled."""
-    old = Part(older, part.sheet)
+def supersede(document: JobDocument, file: str, older: str) -> None:
+    """Let a file that waits take the place of an older one, as far as it has the same lists."""
+    before = document.copy()
+    for part in (each for each in before.parts if each.file == file and before.use_of(each) is None):
+        use = before.guess_for(part) or ""
+        if use in USES and before.rival_of(part, use) == older:
+            _take_over(document, part, before, older, use)
+            document.set_use(part, use)
+            for replaced in (each for each in before.parts_for(use) if each.file == older):
+                document.set_use(replaced, None)
+    if not any(document.use_of(each) for each in document.parts if each.file == older):
+        document.remove(older)
+
+
+def _take_over(document: JobDocument, part: Part, before: JobDocument, older: str, guess: str | None) -> bool:
+    """Give a part the use and the choices of its older version, if it has one whose use was settled.
+
+    That is the sheet of the same name, or else the only one that is used as this is guessed to be.
+    """
+    alike = [each for each in before.parts if each.file == older and guess and before.use_of(each) == guess]
+    old = alike[0] if len(alike) == 1 and Part(older, part.sheet) not in before.parts else Part(older, part.sheet)
     use = before.use_of(old)
     if old not in before.parts or (use is None and before.guess_for(old) is not None):
         return False
     document.set_use(part, use)
     document.set_guess(part, before.guess_for(old))
-    # Another forecast may be in other units, and those of the last would make its water shallower.
     if use is None or (use in (*OF_THE_WATER, "roads") and old.name.lower() != part.name.lower()):
-        return True
+        return True  # it is another producer's, for all that is known
     for each in before.choices_of(old):
-        if each.option != "worksheet" and each.sheet == part.sheet:
+        if each.option != "worksheet" and each.sheet == old.sheet:
             document.choose(part, each.option, each.key, each.value, is_negated=each.is_negated)
     for name in settings_of(use):
         document.change_setting(part, name, before.setting(old, name))
@@ -191,7 +208,10 @@ def _take_over(document: JobDocument, part: Part, before: JobDocument, older: st
 
 
 def _use_as_guessed(document: JobDocument, part: Part, guess: Guess) -> None:
-    """Use a part, unless another file has that use alone. Then the one that is less sure waits for the user's word."""
+    """Use a part, unless another file has that use, which it may be meant to replace.
+
+    Then the one that is less sure waits for the user's word.
+    """
     use = guess.use or ""
     if use == "demand" and not guess.is_sure and document.rival_of(part, use) and not document.files_of("supply"):
         use = "supply"
@@ -203,6 +223,8 @@ def _use_as_guessed(document: JobDocument, part: Part, guess: Guess) -> None:
     if rivals and not (guess.is_sure and all(document.guess_for(each) for each in rivals)):
         document.set_guess(part, use)
         return
+    for each in rivals:
+        document.set_use(each, None)
     document.set_use(part, use)
     document.set_guess(part, None if guess.is_sure else use)
     for each in rivals:

@@ -27,7 +27,7 @@ USES = {
     "terrain": Use("floods", "ground", "", "flood"),
     "current": Use("floods", "velocity", "", "flood"),
     "closures": Use("", "close", "closures", "close", takes_several=True),
-    **{name: Use("lists", name, name, name) for name in LISTS},
+    **{name: Use("lists", name, name, name, takes_several=True) for name in LISTS},
 }
 OF_THE_WATER = tuple(name for name, use in USES.items() if use.table == "floods")
 

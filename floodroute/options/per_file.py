@@ -53,6 +53,11 @@ def for_file(options: Group, path: Path) -> Asked[Group]:
     return Asked(replace(options, **values), scopes)  # type: ignore[type-var]
 
 
+def encoding_for(options: Any, path: Path) -> str | None:
+    encoding: str | None = for_file(options, path).options.encoding
+    return encoding
+
+
 def from_flags(each: Declared, texts: list[str]) -> list[Any]:
     """Collect what a repeated flag gave. Of several values or lists without a file name, the last counts."""
     if each.option.from_text is None:

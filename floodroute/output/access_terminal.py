@@ -17,6 +17,8 @@ def show_access(access: Record, *, verbose: bool) -> None:
         return f"{totals[name]:,.0f} ({totals[name] / totals['people']:.1%})"
 
     show(f"Access of {totals['people']:,.0f} people to {access['access_to']}")
+    if totals["not_placed"]:
+        show(f"NOT ON THE MAP, and in no figure below: {totals['not_placed']:,.0f} more people")
     show(f"Cut off by the flood: {count('cut_off')}, of whom {totals['flooded']:,.0f} are under water themselves")
     show(f"Within {minutes}: {count('within')}; when dry, {count('dry_within')}")
     has_flood_data = access["water_data"] != NO_DATA

@@ -93,7 +93,9 @@ def read_as(source: object, kind: str) -> Iterator[None]:
     except (FloodrouteError, MemoryError):
         raise
     except Exception as error:
-        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        # GDAL may only point to the error before.
+        told = error.__cause__ if error.__cause__ and "previous exception" in str(error) else error
+        cause = " ".join(str(told).split())[:200] or type(error).__name__
         raise InputError(
             f"{source} cannot be read as {kind}: {cause.rstrip('.')}. "
             "It may be damaged, half-written or misnamed; export or copy it again."

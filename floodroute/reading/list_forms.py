@@ -80,7 +80,7 @@ FORMS = (
     ListForm("People", "Who lives where, for access and for an evacuation. Small districts give better answers.", (
         _name("Old town", "Harbour"), _PLACE,
         _number("People", "How many live there.", 1200, 450),
-        _number("Without car", "How many of them must be fetched.", 150, 30), _WHEELCHAIR, _STRETCHER,
+        _number("Without car", "How many of them must be fetched.", 150, 30), _PRIORITY, _WHEELCHAIR, _STRETCHER,
     )),
     ListForm("Calls", "Calls for rescue that came before the desk was open.", (
         _name("Family upstairs", "Farm"), _PLACE,

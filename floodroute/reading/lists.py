@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from floodroute.arrays import Flags
+from floodroute.disk.joined_files import JoinedFiles, each_file
 from floodroute.errors import InputError
 from floodroute.messages.message import option_name, phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.messages.problems import Problems
 from floodroute.options.columns import Choice, TableOptions
-from floodroute.options.per_file import choices_for
+from floodroute.options.per_file import choices_for, encoding_for
 from floodroute.reading.formats.features import read_forgivingly
 from floodroute.reading.list_forms import without_examples
 from floodroute.reading.reviews import without_rejected_forms
@@ -60,6 +61,9 @@ def read_list(
 
     `kinds` are the geometry types that single out a layer.
     """
+    if isinstance(path, JoinedFiles):
+        read = partial(read_list, known=known, options=options, notices=notices, what=what, kinds=kinds)
+        return [table for each in each_file(path) for table in read(each, encoding=encoding_for(options, each))]
     choices = choices_for(options, path)
     told = {header_key(each.value) for each in choices if each.option == "column" and each.value}
     by_id = {key for role in (roles.NODE, roles.EDGE, fleet_roles.DEPOT) if role in known for key in role.keys}

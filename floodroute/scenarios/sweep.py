@@ -16,6 +16,7 @@ import numpy as np
 from floodroute.arrays import tidy
 from floodroute.closures.model import Closures
 from floodroute.disk.files import DATA_FOLDER, write_bytes
+from floodroute.disk.joined_files import each_file
 from floodroute.errors import FloodrouteError, InputError, NoRouteError
 from floodroute.evacuation.load import evacuation_files
 from floodroute.evacuation.result import EvacuationResult
@@ -202,7 +203,8 @@ class Sweep:
             for path in flood_files(flood.options(FloodOptions))
             for part in companions(path)
         )
-        return [*self._common_files, *self._fleet_files.values(), *floods]
+        lists = (each for path in (*self._common_files, *self._fleet_files.values()) for each in each_file(path))
+        return [*lists, *floods]
 
     @property
     def site_names(self) -> list[str]:

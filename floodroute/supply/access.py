@@ -56,6 +56,14 @@ class AccessSurvey:
     def __init__(self, router: Router, people: People, facilities: Sites, options: AccessOptions, at: object) -> None:
         self.people, self.facilities, self.within_s = people, facilities, 60.0 * options.within
         self._said = router.notices + people.notices + facilities.notices
+        self.not_placed = head_count(sum(each.load.amount or 0 for each in people.unplaced))
+        if people.unplaced:
+            self._said.danger(
+                "At least {people} more people are in no total, since their rows are not on the map or cannot be "
+                "read: {names}.",
+                people=self.not_placed,
+                names=some_of(each.name for each in people.unplaced),
+            )
         self.departure = router.departure(at, self._said)
         self.router = router = router.as_of(self.departure)
         self.weights, self._homes = people.at_home, range(len(people.homes))
@@ -115,6 +123,7 @@ class AccessSurvey:
             "dry_within": self.count(self.dry_time_s <= self.within_s),
         }
         return {name: head_count(count) for name, count in counts.items()} | {
+            "not_placed": self.not_placed,
             "within_minutes": self.within_s / 60,
             "share_within": round(counts["within"] / people, 6),
             "dry_share_within": round(counts["dry_within"] / people, 6),

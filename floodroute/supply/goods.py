@@ -12,6 +12,8 @@ from floodroute.fleet.load import Good
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.amounts import (
+    OF_A_NEED,
+    OF_A_STOCK,
     Amount,
     amount_column,
     cubic_metres,
@@ -20,7 +22,7 @@ from floodroute.reading.tables.amounts import (
     read_amounts,
     read_rates,
 )
-from floodroute.reading.tables.headers import plain_words
+from floodroute.reading.tables.headers import UNDER, plain_words
 from floodroute.reading.tables.leftovers import unexplained_numbers
 from floodroute.reading.tables.measures import number_and_unit, unit_named, warn_of_implausible
 from floodroute.reading.tables.rates import Rate, rate_in, without_rate
@@ -45,6 +47,7 @@ _NO_AMOUNTS = (
     roles.STORAGE,
     roles.STATUS,
 )  # though their cells may be numbers
+_SAYS_ONLY_HOW_MUCH = re.compile(f"{OF_A_NEED.pattern}|{OF_A_STOCK.pattern}|amount|quantit|aantal|数量")
 _NO_PART_OF_A_NAME = {"need", "needs", "needed", "stock", "amount", "quantity", "qty", "demand", "supply", "required"}
 
 
@@ -262,6 +265,9 @@ def _may_count_goods(table: Table, column: str) -> bool:
 
 def _name_in(header: str) -> str:
     """Return an item's name without the unit, rate, weight and word for an amount that its header may have."""
+    heading, _, below = header.partition(UNDER)
+    if below and _SAYS_ONLY_HOW_MUCH.search(plain_words(heading)):
+        header = below
     words = re.split(r"[\s_]+", re.sub(r"[(（\[].*", "", _WEIGHT_EACH.sub("", without_rate(header))).strip(" ,"))
     words = [word for word in words if folded(word) not in _NO_PART_OF_A_NAME]
     is_a_measure = words and UNITS.get(folded(words[-1])) in ("kg", "t", "lb", "l", "m3")

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Flags, Floats, Ints, Objects, rank_in_group
+from floodroute.disk.joined_files import JoinedFiles
 from floodroute.errors import InputError
 from floodroute.messages import progress
 from floodroute.messages.message import phrase
@@ -20,6 +21,7 @@ from floodroute.options.per_file import for_file, refuse_choices
 from floodroute.reading.gridded.bands import is_gridded
 from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.care_roles import OF_NEEDS
+from floodroute.reading.tables.role import Match, match
 from floodroute.reading.tables.table import Table
 from floodroute.supply.care_needs import (
     NOBODY_IN_CARE,
@@ -64,7 +66,7 @@ class People:
     without_car: Floats | None = None
     districts: Sequence[str] = ()
     addresses: Sequence[str] = ()  # the places in words by which rows were placed
-    unplaced: Sequence[Unplaced] = ()  # the rows that could not be read or placed
+    unplaced: Sequence[Unplaced] = ()  # the rows that could not be read or placed, for any use
     # These are parts of `counts`, and None where the list says nothing of them. The first two never overlap.
     wheelchair: Floats | None = None
     stretcher: Floats | None = None
@@ -123,7 +125,7 @@ def check_homes(source: str, count: int) -> None:
 def load_people(network: Network | None, options: PeopleOptions) -> People:
     path, for_evacuation = options.people, dict[str, Any]()
     assert path is not None
-    if is_gridded(path):
+    if is_gridded(path) and not isinstance(path, JoinedFiles):
         refuse_choices(options, path)
         if network is None:
             raise WithoutRoads
@@ -155,9 +157,11 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
         if is_evacuation:
             for_evacuation = _for_an_evacuation(listed, counts, on_foot, of_needs) | {
                 "priorities": np.concatenate(priorities)[kept],
-                "unplaced": list(unplaced.values()),
                 "unplaced_in_care": in_care,
             }
+        else:
+            _pass_over_the_columns_of_an_evacuation(listed)
+        for_evacuation["unplaced"] = list(unplaced.values())
         listed.account_for_columns(roles.PEOPLE, *(_OF_AN_EVACUATION if is_evacuation else ()))
         needs = CareNeeds(*map(for_evacuation.get, CareNeeds._fields))
         listed.tell_back(*people_summary(counts, for_evacuation.get("without_car"), len(rejected), needs))
@@ -176,6 +180,12 @@ def load_people(network: Network | None, options: PeopleOptions) -> People:
     alone = np.setdiff1d(np.arange(len(places)), row)
     homes = [*(places[at] for at in alone.tolist()), *(node_place(network, node) for node in junction.tolist())]
     return People(str(path), names, counts, shapes, homes, np.append(alone, row), notices, details, **for_evacuation)
+
+
+def _pass_over_the_columns_of_an_evacuation(listed: PlaceList) -> None:
+    for table in listed.tables:
+        known = (name for name in table.unread for role in _OF_AN_EVACUATION if match(role, name) is Match.KNOWN)
+        table.warned_of.update(known)
 
 
 def _head_counts(table: Table, of_needs: NeedColumns, asked: str | None, *, is_area: bool, notices: Notices) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from floodroute.arrays import Flags, Ints, Objects
+from floodroute.disk.joined_files import each_file
 from floodroute.errors import InputError
 from floodroute.messages.message import phrase, sentences
 from floodroute.messages.notices import SYNTHETIC, Notices, some_of
@@ -27,7 +28,7 @@ from floodroute.reading.lists import read_list
 from floodroute.reading.tables import care_roles, choosing, roles, vocabulary
 from floodroute.reading.tables.leftovers import account_for, naming_what_is_unread
 from floodroute.reading.tables.reading import tell_back
-from floodroute.reading.tables.role import ColumnRole
+from floodroute.reading.tables.role import ColumnRole, Match, match
 from floodroute.reading.tables.table import Table, skip_rejected
 from floodroute.reading.values.cells import as_id, folded
 from floodroute.supply.current_rows import in_service, latest_of_each, without_double_counts
@@ -92,9 +93,14 @@ class PlaceList:
         if any(table.is_synthetic for table in self.tables):
             self.notices.warn(SYNTHETIC, file=path)
         self._problems = Problems()
+
+        def crs_of(table: Table) -> Any:
+            own = next((each for each in each_file(path) if each.name == table.file_name), path)
+            return for_file(options, own).options.crs
+
         located = [
             self._problems.attempt(
-                locate_rows, table, network, self._options.crs, self.notices, takes_areas, role != "rescues"
+                locate_rows, table, network, crs_of(table), self.notices, takes_areas, role != "rescues"
             )
             or (np.arange(len(table)), np.full(len(table), None))
             for table in self.tables
@@ -271,9 +277,22 @@ def _name_column(table: Table) -> str | None:
     """Take the column of names. For want of one, a district, an id or the place in words serves."""
     if (column := choosing.column_for(table, roles.NAME)) or choosing.stated(table, roles.NAME) is not None:
         return column
+    if column := _location_beside_an_address(table):
+        return table.take_as(roles.NAME.name, column)
     stand_ins = (table.taken.get(role.name, []) for role in (roles.ID, roles.PLACE))
     return choosing.column_for(table, roles.DISTRICT) or next(
         (column for columns in stand_ins for column in columns), None
+    )
+
+
+def _location_beside_an_address(table: Table) -> str | None:
+    """Find a column such as `location` in a list that is placed by its addresses. It says what each place is called."""
+    placed_by = table.taken.get(roles.PLACE.name, [])
+    if not any(choosing.fits(roles.ADDRESS, name) for name in placed_by):
+        return None
+    others = (name for name in table.untold if name not in placed_by and not choosing.fits(roles.ADDRESS, name))
+    return next(
+        (name for name in others if match(roles.PLACE, name) is Match.KNOWN and not table.has_numbers(name)), None
     )
 
 

@@ -10,6 +10,7 @@ from floodroute.closures.feature_file import Feature
 from floodroute.closures.overlaps import properties_of
 from floodroute.errors import InputError
 from floodroute.messages.message import Wording, say
+from floodroute.messages.notices import some_of
 from floodroute.output.packing import pack_indices
 from floodroute.web.asking import Asker
 from floodroute.web.closure_notices import after_removing, after_storing, closed_already
@@ -32,6 +33,17 @@ def closure_routes(operation: LiveOperation) -> APIRouter:
         held = np.unique(np.concatenate([effect.roads, *(each.roads for each in effect.sightings)]))
         return {"roads": pack_indices(held), "streets": wording(streets)}
 
+    def of_the_files() -> str:
+        files = live.situation.closures.close
+        if not files:
+            return ""
+        return say(
+            "From {files}: roads closed: {roads}; reports of depth: {reports}. To reopen those, change the file.",
+            files=some_of(path.name for path in files),
+            roads=len(live.listed_closures.roads),
+            reports=len(live.listed_closures.each_report),
+        )
+
     @routes.get("/api/closures")
     def list_closures(request: Request) -> Response:
         """List every closure and report, as a GeoJSON FeatureCollection.
@@ -43,6 +55,7 @@ def closure_routes(operation: LiveOperation) -> APIRouter:
         collection: dict[str, Any] = {"type": "FeatureCollection", "features": state.features, **idle}
         if is_the_page(request):
             collection["about"] = {each["id"]: about(each, wording_for(request)) for each in state.features}
+            collection["listed"] = wording_for(request)(of_the_files())
         return reply(collection)
 
     @routes.post("/api/closures", status_code=201)

@@ -10,6 +10,7 @@ from pathlib import Path
 from floodroute.closures.entries import PASSABLE, SEEN_FOR_H
 from floodroute.closures.feature_file import Feature
 from floodroute.disk.files import check_outputs, remove_stale_drafts
+from floodroute.disk.joined_files import each_file
 from floodroute.errors import ConflictError, FloodrouteError, InputError
 from floodroute.fleet.list_reading.seats import MixedFleet
 from floodroute.fleet.rescue.search.moves import compile_search
@@ -63,7 +64,7 @@ class LiveOperation:
     ) -> None:
         fleet = day.fleet if day else None
         people = people or RescueOptions()
-        read = list(filter(None, [*files, fleet, *people.files]))
+        read = [each for path in (*files, fleet, *people.files) if path for each in each_file(path)]
         check_outputs(
             [shipments], [*input_files(live.situation), *filter(None, [fleet]), *people.files], [".geojson", ".json"]
         )

@@ -93,6 +93,11 @@ class LiveState:
                 self._state = self._compose()
             return self._state
 
+    @property
+    def listed_closures(self) -> Closures:
+        """Return the closures of the files that the server was given, which the page cannot reopen."""
+        return self._fixed.value
+
     @contextmanager
     def editing(self) -> Iterator[None]:
         """Let the closures file be changed, and read it anew afterwards."""

@@ -12,9 +12,8 @@ from pathlib import Path
 import httpx
 import pandas
 import pytest
-import shapely
 from jobs import at, contents, lists, opened, town, water, workbook
-from support import COMMAND, closed_port, opening, ponds, write
+from support import COMMAND, closed_port, opening, osm, write
 
 import floodroute as fr
 from floodroute.job_folder.sources import RoadServers
@@ -61,7 +60,12 @@ def test_a_dropped_forecast_is_in_force_at_once_and_the_driver_on_its_water_is_t
     send_the_tour(officer.client)
     assert officer.route_length() == 500
     work = officer.add(water(wet=[(2, 0)]))
-    assert work["remarks"] == ["depth.tif is in force at the desk: water on 3 roads, of which 3 are closed to the car."]
+    assert work["remarks"] == [
+        "depth.tif is in force at the desk: water on 3 roads, of which 3 are closed to the car.",
+        "Roads closed at the worst: 3; by the water before it: 0.",
+    ]
+    told = [each["text"] for each in officer.client.get("/api/events").json() if each["type"] == "water_chosen"]
+    assert told == ["The water is now that of depth.tif. Roads that it closes: 3."]
     assert officer.route_length() == 700
     assert [each["call"] is not None for each in officer.client.get("/api/shipments").json()] == [True]
 
@@ -70,7 +74,8 @@ def test_a_forecast_under_another_name_adds_unless_it_is_said_to_replace(officer
     officer.add(water("depth_noon.tif", [(2, 0)]))
     officer.add(water("depth_night.tif", [(4, 4)]))
     assert officer.route_length() == 700
-    officer.add(water("depth_dawn.tif"), replaces=["depth.tif", "depth_noon.tif", "depth_night.tif"])
+    work = officer.add(water("depth_dawn.tif"), replaces=["depth.tif", "depth_noon.tif", "depth_night.tif"])
+    assert "far fewer" in work["alarms"][0]
     assert officer.route_length() == 500
     assert [each["name"] for each in officer.status["water"]] == ["depth_dawn.tif"]
 
@@ -116,17 +121,70 @@ def test_a_draft_with_a_problem_outlasts_a_restart_and_can_be_discarded():
         assert contents("job") == before
 
 
-def test_a_time_that_the_new_water_lacks_is_dropped_for_the_greatest_depth(officer):
-    pond = shapely.box(150, -50, 250, 50)
-    officer.add(ponds((pond, 0.05, 0), (pond, 0.05, 5), (pond, 1, 10)), replaces=["depth.tif"])
-    officer.do("change", change={"kind": "options", "at": "1h"})
+def rising(times):
+    """Reports that are dry at first, and deep at the last of these times."""
+    rows = (f'"{at(2, 0)}",{int(time == times[-1])},40,{time}\n' for time in times)
+    return write("depths.csv", "position,depth_m,radius_m,time\n" + "".join(rows))
+
+
+def days(*numbers):
+    return [f"2020-05-0{number}T00:00Z" for number in numbers]
+
+
+@pytest.mark.parametrize(
+    ("first", "chosen", "then", "is_kept"),
+    [
+        (days(1, 2, 3, 4), "2020-05-01T06:00Z", days(1, 2, 3, 5), True),
+        (days(1, 2, 3, 4), "2020-05-01T06:00Z", days(2, 3, 4, 5), False),
+        (["0h", "5h", "10h"], "1h", days(1, 2, 3), False),
+        (["0h", "5h", "10h"], "1h", ["0h", "6h", "12h"], False),
+    ],
+)
+def test_a_time_is_kept_only_if_it_means_the_same_in_the_new_forecast(officer, first, chosen, then, is_kept):
+    officer.add(rising(first), replaces=["depth.tif"])
+    officer.do("change", change={"kind": "options", "at": chosen})
     officer.go_to_the_desk()
     assert officer.route_length() == 500
-    dated = "position,depth_m,radius_m,time\n" + "".join(
-        f'"{at(2, 0)}",{depth},40,2020-05-0{day}T00:00Z\n' for day, depth in ((1, 0), (2, 1))
-    )
-    work = officer.add(write("depths.csv", dated), replaces=["flood.geojson"])
-    assert "has no time 1h" in work["remarks"][0] and officer.route_length() == 700
+    work = officer.add(rising(then))
+    assert (officer.route_length(), len(work["alarms"])) == ((500, 0) if is_kept else (700, 1))
+
+
+@pytest.mark.parametrize(("depth", "alarms"), [(2, 1), (200, 0)])
+def test_a_forecast_of_the_same_name_keeps_its_unit_only_if_it_cannot_be_metres(officer, depth, alarms):
+    officer.add(water(wet=[(4, 4)], depth=150))
+    officer.change("depth.tif", "setting", name="depth_unit", value="cm")
+    officer.go_to_the_desk()
+    work = officer.add(water(wet=[(2, 0)], depth=depth))
+    assert (officer.route_length(), len(work["alarms"]), work["refusals"]) == (700, alarms, [])
+
+
+def test_a_list_from_two_files_serves_every_front_and_what_a_draft_would_lose_is_told(officer, cli):
+    officer.add(write("south.csv", f'naam,position,need (l)\nMühle,"{at(3, 3)}",9\n', "cp1252"))
+    officer.change("south.csv", "use", use="demand")
+    assert officer.page["losses"] == []
+    officer.go_to_the_desk()
+    everybody = ["Farm", "Mühle", "School"]
+    with fr.JobFolder("job").operation() as operation:
+        assert needed(officer) == sorted(each["name"] for each in operation.balances()["need"]) == everybody
+    assert sorted(each["demand"] for each in cli("dispatch --job job --json").json["shipments"]) == everybody
+    assert "is an input" in cli("dispatch --job job -o job/files/south.csv").err
+    officer.change("needs.csv", "use", use="")
+    assert officer.page["losses"] == [
+        "These sites are no longer among the needs, and get nothing more: School, Farm.",
+        "These no longer count: needs.csv.",
+    ]
+
+
+def test_a_closure_that_is_put_beside_its_road_stays_an_alarm_and_the_desk_lists_its_file(officer):
+    corners = {1: (0, 0), 2: (500, 0), 3: (500, 500), 4: (0, 500)}
+    ring = osm(corners, [([1, 2],), ([2, 3],), ([3, 4], "name='Lime Street'"), ([4, 1],)], name="town.osm")
+    officer.add(ring, write("closures.csv", "place\nTown Bridge\nLime Street\n"))
+    officer.change("closures.csv", "place", row="Town Bridge", place=at(2.5, 0.82))
+    officer.go_to_the_desk()
+    warnings = officer.client.get("/api/status").json()["warnings"]
+    assert any(text.startswith("NOT ON THE MAP") and "Town Bridge" in text for text in warnings)
+    assert officer.client.get("/page/job/status?is_at_the_desk=true").json()["unplaced"] == 1
+    assert officer.client.get("/api/closures").json()["listed"].startswith("From closures.csv: roads closed: 1;")
 
 
 def test_work_is_cancelled_at_once_even_in_a_step_that_cannot_be_stopped(officer, monkeypatch):

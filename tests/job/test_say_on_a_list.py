@@ -6,8 +6,8 @@ from pathlib import Path
 import openpyxl
 import pandas
 import pytest
-from jobs import at, lists, town, workbook
-from support import write
+from jobs import at, lists, town, water, workbook
+from support import osm, write
 
 from floodroute.output.blank_workbook import blank_workbook
 from floodroute.reading.list_forms import FORMS
@@ -186,3 +186,67 @@ def test_an_example_counts_once_any_cell_of_it_is_changed(cli):
     book.save(Path("filled.xlsx"))
     told = summaries(cli, "dispatch --network town.osm --supply filled.xlsx --demand filled.xlsx --json")
     assert (told["supply"], told["demand"]) == ("1 depot that holds 5,000 l water", "1 site that needs 600 l water")
+
+
+def two_villages():
+    """Each has a Church Lane, and only Upton has a Mill Lane."""
+    nodes = {1: (0, 0), 2: (200, 0), 3: (0, 200), 4: (9000, 0), 5: (9000, 200)}
+    nodes |= {6: (50, 50, "place=village name=Upton"), 7: (9050, 50, "place=village name=Wick")}
+    osm(
+        nodes,
+        [([1, 2], "name='Mill Lane'"), ([1, 3], "name='Church Lane'"), ([2, 4],), ([4, 5], "name='Church Lane'")],
+        name="town.osm",
+    )
+
+
+@pytest.mark.parametrize(
+    ("address", "village", "length_m"),
+    [
+        ("Church Lane", "Wick", 9100),
+        ("Church Lane", "upton", 100),
+        ("Mill Lane", "Upton", 100),
+        ("Mill Lane", "Elsewhere", 100),
+        ("Mill Lane", "Wick", None),
+    ],
+)
+def test_an_address_is_looked_for_in_the_town_beside_it(cli, address, village, length_m):
+    two_villages()
+    write("needs.csv", f"Locatie,Adres,Plaats,need (l)\nHall,{address},{village},3\nInn,Mill Lane,,4\n")
+    record = cli(f"{DISPATCH} --demand needs.csv").json
+    lengths = {each["demand"]: round(each["routes"][0]["length_m"], -1) for each in record["shipments"]}
+    assert lengths.get("Hall") == length_m
+    assert [each["reason"] for each in record["skipped"]] == (
+        [] if length_m else ["'Mill Lane' was found, but not in Wick. Correct either, or give a position."]
+    )
+
+
+def test_items_under_a_merged_heading_and_the_unit_of_one_cell(cli):
+    rows = [["Name", "Place", "Needed", None], [None, None, "Water (l)", "Sandbags"]]
+    rows += [
+        [name, at(number, 1), 10, bags]
+        for number, (name, bags) in enumerate({"A": 300, "B": "2 pallets", "C": 50}.items())
+    ]
+    workbook("needs.xlsx", Needs=rows)
+    write("depots.csv", f'name,position,Water (l),Sandbags\nStore,"{at(0, 0)}",500,900\n')
+    record = cli(f"{DISPATCH} --demand needs.xlsx --check").json
+    assert record["inputs"][-1]["summary"] == "3 sites that need 30 l Water, 352 pallets Sandbags"
+    assert any("only some cells of column" in text and "row 3, row 5" in text for text in record["warnings"])
+
+
+def test_access_says_how_many_are_not_on_the_map(cli):
+    write("people.csv", "name,place,people,wheelchair\nQuay,Oak Street,40,1\nLost,Nowhere,75,0\n")
+    record = cli("access --network town.osm --people people.csv --facilities depots.csv --json").json
+    assert (record["totals"]["people"], record["totals"]["not_placed"]) == (40, 75)
+    assert any("75 more people" in text for text in record["warnings"])
+    assert not any("wheelchair" in text for text in record["warnings"])
+
+
+@pytest.mark.parametrize("more", ["", "--no-queues"])
+def test_scarce_places_go_first_to_those_whom_the_water_threatens(cli, more):
+    write("people.csv", f'name,position,people\nDry and near,"{at(0, 1)}",50\nWet and far,"{at(5, 5)}",50\n')
+    write("hall.csv", f'name,position,capacity\nHall,"{at(0, 0)}",50\n')
+    water(wet=[(5, 5)], depth=0.05)
+    record = cli(
+        f"evacuate --network town.osm --flood depth.tif --people people.csv --shelters hall.csv --json {more}"
+    ).json
+    assert {move["from"] for move in record["moves"]} == {"Wet and far"}

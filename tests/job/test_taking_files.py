@@ -290,14 +290,41 @@ def test_a_file_over_the_limit_is_refused_before_it_is_stored(monkeypatch):
         assert contents("job") == {}
 
 
-def test_a_second_list_of_needs_waits_for_a_word_and_is_never_dropped_in_silence():
+@pytest.mark.parametrize(
+    ("answer", "told"),
+    [({"kind": "use", "use": "demand"}, "3 sites that need 79 l"), ({"kind": "supersede"}, "1 site that needs 9 l")],
+)
+def test_a_second_list_of_needs_waits_for_a_word_and_is_never_dropped_in_silence(answer, told):
     with opened() as officer:
         officer.add(town(), *lists())
         officer.add(write("south.csv", f'name,position,need (l)\nMill,"{at(3, 3)}",9\n'))
         assert (officer.part("south.csv")["rival"], officer.status["undecided"]) == ("needs.csv", ["south.csv"])
-        officer.change("south.csv", "use", use="demand")
-        assert (officer.read("demand")["summary"], officer.uses["needs.csv"]) == ("1 site that needs 9 l", "")
-        assert officer.status["undecided"] == []
+        officer.change("south.csv", **answer)
+        assert (officer.read("demand")["summary"], officer.status["undecided"]) == (told, [])
+
+
+def test_given_places_outlast_a_change_of_names_a_pause_and_a_file_under_another_name():
+    def book(name, sheet):
+        rows = [["wie", "Address", "Need (l)"], ["School", at(5, 0), 30], ["Farm", "Nowhere 3", 40]]
+        return workbook(name, **{sheet: rows})
+
+    def sites():
+        points = officer.client.get("/page/job/drawing").json()["points"]
+        assert officer.read("demand")["summary"] == "2 sites that need 70 l"
+        return [point["row"].split(" / ")[0] for point in points if point["is_by_hand"]]
+
+    with opened() as officer:
+        officer.add(town(), book("a.xlsx", "Monday"))
+        officer.change("a.xlsx [Monday]", "place", row="Nowhere 3", place=at(1, 1))
+        assert sites() == ["Nowhere 3"]
+        officer.change("a.xlsx [Monday]", "role", header="wie", role="name")
+        assert sites() == ["Farm"]
+        officer.change("a.xlsx [Monday]", "use", use="")
+        officer.change("a.xlsx [Monday]", "use", use="demand")
+        assert sites() == ["Farm"]
+        officer.add(book("a (2).xlsx", "Tuesday"))
+        officer.change("a (2).xlsx [Tuesday]", "supersede")
+        assert sites() == ["Farm"] and list(officer.uses) == ["town.osm", "a (2).xlsx [Tuesday]"]
 
 
 def test_two_sheets_of_needs_both_count():

@@ -17,7 +17,7 @@ from support import MAP, lonlat, opening, write
 
 from floodroute.job_folder.incoming import MAX_FILE_BYTES
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = 30_000
 SIDE = 60  # 3,600 junctions, as a town of 55,000 has
 DROP = """async files => {
     const dataTransfer = new DataTransfer();
@@ -252,6 +252,33 @@ def test_an_evacuation_from_the_desk_in_chinese(visit):
         shows(notices.value.locator("body"), "Hall")
         drop(page, water(wet=[(2, 0), (5, 5)]))
         shows(page.locator("[data-study=evacuation] .problem"), "已过时")
+        page.close()
+
+
+def test_a_closure_is_put_on_its_road_and_a_list_that_loses_a_site_asks_first(visit):
+    with opening("job") as url:
+        page = visit(url)
+        drop(page, town(), *lists(), write("closures.csv", "place\nTown Bridge\nLime Street\n"))
+        shows(summary(page, "close"), "5 roads closed")
+        settled(page)
+        press(page, "Click it on the map")
+        click_the_map(page, 2.5, 0.5)
+        page.wait_for_timeout(500)
+        expect(page.locator(".asking")).to_be_visible()
+        click_the_map(page, 2.5, 0.05)
+        shows(summary(page, "close"), "6 roads closed")
+        press(page, "Go to the desk")
+        page.get_by_role("tab", name="Closures").click(timeout=PATIENCE_MS)
+        shows(page.locator(".fr-body"), "From closures.csv: roads closed: 6")
+
+        drop(page, write("needs.csv", f'name,position,need (l)\nSchool,"{at(5, 0)}",30\n'))
+        page.locator(".job-banner").get_by_role("link", name="See the files").click(timeout=PATIENCE_MS)
+        press(page, "Use these changes at the desk")
+        shows(page.locator("dialog"), "get nothing more: Farm.")
+        press(page.locator("dialog"), "Cancel")
+        press(page, "Discard these changes")
+        press(page.locator("dialog"), "Discard these changes")
+        shows(summary(page, "demand"), "2 sites that need 70 l")
         page.close()
 
 

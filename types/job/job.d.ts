@@ -11,6 +11,7 @@ interface JobWork {
   is_cancelled: boolean;
   can_be_cancelled: boolean;
   remarks: string[];
+  alarms: string[];
   refusals: string[];
 }
 interface JobStatus {
@@ -25,9 +26,10 @@ interface JobStatus {
   trouble: string[];
   most_bytes: number;
   basis: string;
+  unplaced: number;
 }
 interface OfAPart { file: string; sheet: string }
-interface JobPart extends OfAPart { name: string; label: string; use: string; guess: string | null; rival: string | null; waits_for: string; uses: string[] }
+interface JobPart extends OfAPart { name: string; label: string; use: string; guess: string | null; rival: string | null; can_be_added: boolean; waits_for: string; uses: string[] }
 interface ListColumn { header: string; role: string; is_told: boolean; is_a_guess: boolean; unit: string; units: string[]; values: [string, number][]; left_out: string[] }
 interface UnplacedRow { row: string; numbers: number[]; problem: string; suggestions: { label: string; text: string; lat: number; lon: number }[] }
 interface ListTable extends OfAPart {
@@ -67,11 +69,11 @@ interface Job {
   options: { at: string; within: number; ready_minutes: number; at_risk: boolean; fetch_people: boolean };
 }
 interface Study { name: string; kind: string; made: string; at: string | null; headline: string; answer: string[]; warnings: string[]; files: string[]; basis: string; is_synthetic: boolean }
-interface JobPage { revision: string; folder: string; lying: string[]; job: Job | null; map: string | null; studies: Study[]; earlier: { name: string; files: string }[] }
+interface JobPage { revision: string; folder: string; lying: string[]; job: Job | null; map: string | null; studies: Study[]; losses: string[]; earlier: { name: string; files: string }[] }
 interface MapPoint extends OfAPart { option: string; row: string; lat: number; lon: number }
 interface MapInAFrame {
   show(drawing: object, labels: Record<string, string>, move: (point: MapPoint) => void): void;
-  pick(onPick: ((position: { lat: number; lng: number }) => void) | null): void;
+  pick(onPick: ((position: { lat: number; lng: number }) => void) | null, isOnARoad?: boolean): void;
   ring(position: { lat: number; lon: number } | null): void;
   loadRoadsBy(load: (view: number[]) => Promise<unknown>): void;
 }

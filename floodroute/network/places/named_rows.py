@@ -15,7 +15,7 @@ from floodroute.messages.message import say
 from floodroute.messages.notices import Notices, some_of
 from floodroute.network.model import Network
 from floodroute.network.places.names.gazetteer import Gazetteer
-from floodroute.network.places.names.spots import Spot, junctions_of, label_of, stretches_of
+from floodroute.network.places.names.spots import Spot, junctions_of, label_of, lies_in, localities_of, stretches_of
 from floodroute.network.places.snap import LonLat
 from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.positions import is_a_coordinate
@@ -32,6 +32,7 @@ class Naming(NamedTuple):
     road: str
     start: str
     end: str
+    town: str = ""
     may_be_a_position: bool = False
 
     @property
@@ -59,7 +60,8 @@ def namings_of(table: Table, waiting: Flags, *, has_positions: bool) -> dict[int
         place, road = None, place
     if not (place or road or has_positions or any(map(is_a_coordinate, table.columns))):
         place = next(iter(choosing.candidates(table, roles.NAME)), None)
-    rows = zip(*(table.texts(column).tolist() for column in (place, road, start, end)), strict=True)
+    town = choosing.column_for(table, roles.TOWN) if place or road else None
+    rows = zip(*(table.texts(column).tolist() for column in (place, road, start, end, town)), strict=True)
     namings = [Naming(*cells) for cells in rows]
     for at in np.flatnonzero(table.has_a_given_place).tolist():
         namings[at] = Naming(table.given_places[int(table.rows[at])], "", "", "", may_be_a_position=True)
@@ -104,7 +106,12 @@ def shapes_of_spots(network: Network, spots: Sequence[Spot]) -> Objects:
 
 def raise_the_alarm(table: Table, namings: dict[int, Naming], missing: str, notices: Notices) -> None:
     """Say that some rows were not placed, where that leaves water or a closure out. `missing` says which."""
-    if lost := [naming.text for at, naming in namings.items() if table.rows[at] in table.unfound]:
+    lost = [naming.text for at, naming in namings.items() if table.rows[at] in table.unfound]
+    tell_of_lost_rows(table, lost, missing, notices)
+
+
+def tell_of_lost_rows(table: Table, lost: Sequence[str], missing: str, notices: Notices) -> None:
+    if lost:
         notices.alarm(
             "NOT ON THE MAP: {count} row of {file} could not be placed, so routes may run through its "
             "{missing}: {names}.",
@@ -126,6 +133,17 @@ class _Finder:
     def _find(self, naming: Naming) -> Spot | _NotFound:
         """Return the one spot that a row means, or else why there is none."""
         text, candidates = repr(naming.text[:80]), self._candidates(naming)
+        if candidates and self._names.knows_the_town(naming.town):
+            in_town = [each for each in candidates if lies_in(self._network, each, naming.town)]
+            if not in_town:
+                elsewhere = [self._suggestion(self._label(each, candidates), each.position) for each in candidates[:8]]
+                reason = say(
+                    "{text} was found, but not in {town}. Correct either, or give a position.",
+                    text=text,
+                    town=naming.town,
+                )
+                return _NotFound(reason, [each._replace(label=self._with_its_town(each)) for each in elsewhere])
+            candidates = in_town
         if len(candidates) == 1:
             return candidates[0]
         if candidates:
@@ -147,6 +165,10 @@ class _Finder:
             return _NotFound(reason, alike)
         return _NotFound(say("{text} was not found in the network. Correct it, or give a position.", text=text), [])
 
+    def _with_its_town(self, suggestion: Suggestion) -> str:
+        towns = localities_of(self._network, Spot(suggestion.label, "place", (suggestion.lon, suggestion.lat)))
+        return f"{suggestion.label} ({towns[0]})" if towns and towns[0] not in suggestion.label else suggestion.label
+
     def _like(self, text: str) -> list[Suggestion]:
         alike = [(each.label, each.entry.position) for each in self._names.find(text).offered]
         alike = alike or [(spot.name, spot.position) for spot in self._names.spelt_like(text)]
@@ -163,7 +185,7 @@ class _Finder:
 
     def _candidates(self, naming: Naming) -> list[Spot]:
         network = self._network
-        place, road, start, end, _ = naming
+        place, road, start, end = naming[:4]
         if network.roads.lines is None:
             return []
         position = _POSITION.fullmatch(place) if naming.may_be_a_position else None

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from floodroute.operation.ledger.crews import StopReport
-from floodroute.operation.ledger.events import CrewNoted, Event, LinkReplaced, LogRestored, RoadReported, RoadsChosen
+from floodroute.operation.ledger.events import (
+    CrewNoted,
+    Event,
+    LinkReplaced,
+    LogRestored,
+    RoadReported,
+    RoadsChosen,
+    WaterChosen,
+)
 from floodroute.operation.ledger.people import CallDetails, Ending, Rescue, Shelter
 from floodroute.operation.ledger.sites import Item, Location, Role, Site
 from floodroute.operation.ledger.tours import Leg, Status, Tour
@@ -262,7 +270,7 @@ class ImportTours:
 class Record:
     """Asks the log to take note of facts that hold already."""
 
-    bodies: Sequence[RoadsChosen | RoadReported | LogRestored | LinkReplaced | CrewNoted]
+    bodies: Sequence[RoadsChosen | WaterChosen | RoadReported | LogRestored | LinkReplaced | CrewNoted]
     undoes: int | None = None
     happened: float | None = None
 

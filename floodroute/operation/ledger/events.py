@@ -25,6 +25,15 @@ class RoadsChosen:
 
 
 @dataclass(frozen=True, slots=True)
+class WaterChosen:
+    """A job's desk goes on with other water, or reads it otherwise. `closed_roads` are those that it closes."""
+
+    files: tuple[str, ...]
+    closed_roads: int
+    type: Literal["water_chosen"] = "water_chosen"
+
+
+@dataclass(frozen=True, slots=True)
 class SiteSet:
     """A depot or a site was added, changed in its list, or taken off that."""
 
@@ -206,6 +215,7 @@ class CrewNoted:
 
 Body = Annotated[
     RoadsChosen
+    | WaterChosen
     | SiteSet
     | AmountSet
     | DayBegun

@@ -160,7 +160,7 @@ def apply(state: State, event: Event) -> State:
             return _with_tour(state, seq, tour, change == "replanned")
         case events.RoadReported() as body:
             return replace(state, seq=seq, reports=state.reports.insert((body.file, body.feature["id"]), body))
-        case events.LogRestored():
+        case events.LogRestored() | events.WaterChosen():
             return replace(state, seq=seq)
         case events.RescueSet(rescue):
             return replace(state, seq=seq, rescues=state.rescues.insert(rescue.id, rescue))

@@ -9,6 +9,7 @@ import shapely
 
 from floodroute.closures.entries import PASSABLE
 from floodroute.messages.message import COMMAND_LINE, Wording, phrase, say, sentences
+from floodroute.messages.notices import some_of
 from floodroute.operation.ledger import events
 from floodroute.operation.ledger.events import Event
 from floodroute.operation.ledger.sites import MOVED_M, Holding, Site
@@ -86,6 +87,13 @@ def _told(body: events.Body, state: State) -> Told:
                 else say("The roads are those of {file}.", file=file or "–")
             )
             return "roads_chosen", text, {}
+        case events.WaterChosen(files, closed_roads):
+            text = say(
+                "The water is now that of {files}. Roads that it closes: {count}.",
+                files=some_of(files) or "–",
+                count=closed_roads,
+            )
+            return "water_chosen", text, {}
         case events.SiteSet(site, before):
             kind = (
                 "site_removed"

@@ -12,6 +12,7 @@ from enum import Enum, auto
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
+from floodroute.disk.joined_files import JoinedFiles, each_file
 from floodroute.errors import InputError
 from floodroute.reading import limits
 from floodroute.reading.formats.vrt import read_vrt
@@ -172,6 +173,8 @@ def package_layers(path: Path) -> tuple[list[str], list[str]]:
 
 def companions(path: Path) -> list[Path]:
     """Return the file, and those that are read with it."""
+    if isinstance(path, JoinedFiles):
+        return [part for each in each_file(path) for part in companions(each)]
     ending = path.suffix.lower()
     if ending == ".gdb" and path.is_dir():
         return sorted(part for part in path.iterdir() if part.is_file() and part.suffix != ".lock")

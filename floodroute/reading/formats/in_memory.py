@@ -5,19 +5,18 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from string import ascii_uppercase
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
 
+from floodroute.disk.joined_files import LocalPath
 from floodroute.errors import InputError
 from floodroute.options.columns import NAME_IN_MEMORY
 from floodroute.reading.tables.table import Table
 
-_LocalPath = Path if TYPE_CHECKING else type(Path())  # Path itself takes subclasses only from Python 3.12
 
-
-class InMemory(_LocalPath):  # type: ignore[misc, valid-type]
+class InMemory(LocalPath):  # type: ignore[misc, valid-type]
     """Stands for a file. Its name is what messages, and options for one layer, call the data."""
 
     data: Any = None

@@ -61,7 +61,24 @@ def read_amounts(
         for number, (_, own), row_unit in zip(numbers.tolist(), parsed, row_units, strict=True)
     ]
     _warn_of_odd_amounts(table, column, amounts, notices)
+    if heading is not None or not choosing.candidates(table, roles.ITEM):
+        _warn_of_bare_numbers(table, column, amounts, notices)
     return amounts
+
+
+def _warn_of_bare_numbers(table: Table, column: str, amounts: list[Amount], notices: Notices) -> None:
+    """Warn where the unit of a few cells would become that of most."""
+    units = [amount.unit for amount in amounts if amount.unit]
+    is_bare = np.array([amount.number > 0 and not amount.unit for amount in amounts], bool)
+    if len(set(units)) == 1 and is_bare.sum() >= len(units):
+        notices.danger(
+            "{file}: only some cells of column {column} are in {unit}, and the others were read in that too "
+            "({rows}). Give the column its unit.",
+            file=table.short_name,
+            column=column,
+            unit=units[0],
+            rows=table.rows_in_words(is_bare),
+        )
 
 
 def _warn_of_odd_amounts(table: Table, column: str, amounts: list[Amount], notices: Notices) -> None:

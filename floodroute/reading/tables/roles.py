@@ -37,7 +37,7 @@ A_NUMBER = "number num no nr count estimated est approx numero nombre jumlah aan
 NAME = ColumnRole(
     "name",
     "name site sitename depot title incidenttitle nombre nome nom nama naam 名称 名稱 名前 施設名 避難所名 shelter "
-    "facility warehouse",
+    "facility warehouse loods magazijn",
     r"\b(name|nombre|nome|nom|nama|naam|nm)\b|名称|名稱|施設名|所名",
     rf"{A_PERSON}|{OF_SOMETHING_ELSE}|\b(instance|file|form|item|product|road|street|adm\w*|country|province|region|"
     r"state|county|city|org\w*|agency|barang)\b|物资|物品|品名|道路",
@@ -65,6 +65,11 @@ PLACE = ColumnRole(
     rf"{OF_SOMETHING_ELSE}|mail|\bip\b|\b(lat|lon|lng|x|y|latitude|longitude|altitude|precision|accuracy)\b|数|编号|深",
     r"#loc\+address(\+\w+)*",
     qualifiers="site street full delivery banjir 积水 具体 详细 封闭 管制",
+)
+TOWN = ColumnRole(  # beside an address
+    "town",
+    "town city village locality plaats woonplaats ort stadt ciudad localidad cidade ville commune kota desa 城市 乡镇",
+    is_copied=True,
 )
 ROAD = ColumnRole(
     "road",
@@ -303,7 +308,7 @@ NOTE = ColumnRole(
 )
 IGNORE = ColumnRole("ignore")
 
-WHERE_IT_IS = (LAT, LON, POSITION, SHAPE, PLACE, ROAD, FROM, TO)
+WHERE_IT_IS = (LAT, LON, POSITION, SHAPE, PLACE, TOWN, ROAD, FROM, TO)
 _OF_ANY_PLACE = (NAME, ID, NODE, *WHERE_IT_IS, STATUS, DATE, KIND, CONTACT, NOTE, IGNORE)
 OF_PLACES = (*_OF_ANY_PLACE, CAPACITY)
 OF_SHELTERS = (*OF_PLACES, OCCUPIED, FREE_PLACES, FOR_FLOODS)

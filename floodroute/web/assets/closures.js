@@ -37,7 +37,7 @@ class ClosurePanel {
     if (!closures) return;
     const { features, lost = {}, expired = [], about } = (this.shown = closures);
     // In a province, a closure's road may come later than the closure.
-    const listed = JSON.stringify([features, lost, expired, this.view.roads.indices.length]);
+    const listed = JSON.stringify([features, lost, expired, closures.listed, this.view.roads.indices.length]);
     if (listed === this.listed) return; // rebuilding the list would take the keyboard's focus away
     this.listed = listed;
     // Those that hold the same roads are one entry, or the road would stay closed after Reopen.
@@ -61,7 +61,8 @@ class ClosurePanel {
     const list = (title, entries) => section(title, entries.reverse(), goTo, ({ label, byline }) => [[label, el("span.fr-byline", null, byline)]], (entry) => this.removeButton(entry));
     redraw(this.node, () => fill(
       this.node,
-      !features.length && el("p.fr-muted", null, t("Nothing is closed or reported. The tools are at the top of the map.")),
+      closures.listed && el("p.fr-caution", null, closures.listed),
+      !features.length && el("p.fr-muted", null, t("Nothing was closed or reported on this page. The tools are at the top of the map.")),
       list(t("Closures and reports"), this.entries.filter(({ isExpired }) => !isExpired)),
       list(t("Expired"), this.entries.filter(({ isExpired }) => isExpired)),
     ));

@@ -3,14 +3,21 @@
 import hashlib
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from starlette.types import Receive, Scope, Send
 
+from floodroute.flood.load import flood_files
 from floodroute.job_folder.document import JobDocument
+from floodroute.job_folder.new_water import roads_closed_by
+from floodroute.job_folder.reading import bearing_on
 from floodroute.job_folder.schema import JobOptions
 from floodroute.messages import progress
+from floodroute.messages.notices import Notices
 from floodroute.operation.clock import Clock
+from floodroute.operation.ledger.commands import Record
+from floodroute.operation.ledger.events import Author, WaterChosen
+from floodroute.operation.store.log_errors import LogError
 from floodroute.web.app import desk_app
 from floodroute.web.guard import Admission
 from floodroute.web.live_operation import LiveOperation
@@ -43,6 +50,7 @@ class JobDesk:
         except BaseException:
             self._running.close()
             raise
+        self.water = bearing_on(situation.flood, flood_files(situation.flood)), situation.at
         self.layout = _layout_of(options)
         self._app = desk_app(self.operation, admission, options.look, told, is_of_a_job=True)
         self._requests = 0
@@ -54,6 +62,21 @@ class JobDesk:
             await self._app(scope, receive, send)
         finally:
             self._count_request(-1)
+
+    @property
+    def unplaced_rows(self) -> int:
+        """Count the rows of its lists, its water and its closures that do not count."""
+        folder = self.operation.folder
+        notices = [self.operation.routers.own.notices, *(each.sites.notices for each in folder.lists or ())]
+        notices += [folder.people_lists.notices] if folder.people_lists else []
+        entered = self.operation.live.store.path.name
+        return sum(each.file != entered for each in Notices.joined(notices).skipped)
+
+    def log_its_water(self) -> None:
+        files = tuple(path.name for path in self.operation.live.situation.flood.files)
+        chosen = WaterChosen(files, roads_closed_by(self.operation.routers.own))
+        with suppress(LogError):  # the first change that somebody asks for will tell of it
+            self.operation.folder.execute(Record([chosen]), Author(next(iter(files), "floodroute"), is_a_file=True))
 
     def close(self) -> None:
         """Give up any plan, answer the other requests, and let go of the log."""

@@ -8,15 +8,15 @@ from floodroute.errors import ConflictError, FloodrouteError, InputError
 from floodroute.job_folder.document import JobDocument, Part
 from floodroute.job_folder.folder import JobFolder
 from floodroute.job_folder.incoming import Batch, delete_copies, drop_all_waiting
+from floodroute.job_folder.new_water import read_new_water, roads_closed_by
 from floodroute.job_folder.reading import JobReading, read_job, stamp_of
 from floodroute.job_folder.schema import JobOptions
 from floodroute.job_folder.shelf import another_job, earlier_jobs, put_aside_for
 from floodroute.job_folder.taking import Delivery, add_to, receive
-from floodroute.messages.message import say
-from floodroute.messages.notices import Notices, some_of
-from floodroute.messages.problems import Problems, messages_of
+from floodroute.messages.message import say, sentences
+from floodroute.messages.notices import some_of
+from floodroute.messages.problems import messages_of
 from floodroute.reading.formats.catalogue import companions
-from floodroute.scenarios.agreement import check_time
 from floodroute.web.guard import Admission
 from floodroute.web.job.desk import JobDesk
 from floodroute.web.job.work import Work, Worker
@@ -110,7 +110,7 @@ class LiveJob:
             self._show(work, reading)
             raise InputError(say("The desk needs roads, and files without problems. Mend those that are marked."))
         if self.desk is None or self.desk.document != reading.document:
-            self._put_in_force(work, reading.document, None)
+            self._put_in_force(work, reading, None)
         self._show(work, reading)
 
     def discard(self, work: Work) -> None:
@@ -165,46 +165,50 @@ class LiveJob:
         self._changes += 1
 
     def _add(self, work: Work, delivery: Delivery, replaced: Sequence[str], then: Change | None) -> None:
-        def with_the_files(document: JobDocument) -> JobReading:
+        def with_the_files(earlier: JobDocument) -> JobReading:
+            document = earlier.copy()
             add_to(document, delivery.arrivals, _same_files_in(document, replaced))
             if then:
                 then(document)
-            return self._with_a_fitting_time(work, self._read(document))
+            arrived = [each.file.path for each in delivery.arrivals]
+            read, work.alarms = read_new_water(document, earlier, arrived, self._read)
+            return read
 
         before = self.folder.working()
         for file in (each for each in replaced if not _same_files_in(before, [each])):
             raise ConflictError(say("{file} is no longer in this job. Look at the page again.", file=Part(file).name))
-        reading = with_the_files(before.copy())
-        names = some_of(Part(each.file.path).name for each in delivery.arrivals)
+        reading = with_the_files(before)
         if self.desk is None or not _is_only_water(reading.document, delivery):
             self._keep(work, reading)
             return
-        in_force = reading if before == self.desk.document else with_the_files(self.desk.document.copy())
-        if not in_force.is_usable or (in_force.flood and in_force.flood.unfinished):
-            self._keep(work, reading)
-            work.refusals.append(
-                say(
-                    "{names} is NOT in force: the desk still has the water that it had. See why on the set-up page.",
-                    names=names,
-                )
-            )
-            return
-        self._put_in_force(work, in_force.document, reading.document)
-        self._show(work, reading)
-        summary = next(each.summary for each in in_force.check.inputs if each.option == "flood")
-        work.remarks.append(say("{names} is in force at the desk: {summary}.", names=names, summary=summary))
+        in_force = reading if before == self.desk.document else with_the_files(self.desk.document)
+        names = some_of(Part(each.file.path).name for each in delivery.arrivals)
+        self._put_water_in_force(work, names, in_force, reading, roads_closed_by(self.desk.operation.routers.own))
 
-    def _with_a_fitting_time(self, work: Work, reading: JobReading) -> JobReading:
-        """Drop a time that the new water does not have. Each road then has its greatest depth, which hides nothing."""
-        at = reading.options.as_given.at
-        problems = Problems()
-        check_time(reading.router, at, problems, Notices(), may_be_a_clock=True)
-        if not problems:
-            return reading
-        reading.document.set("", "times", None)
-        remark = say("The new water has no time {time}, so each road has its greatest depth.", time=str(at))
-        work.remarks += [remark] if remark not in work.remarks else []
-        return self._read(reading.document)
+    def _put_water_in_force(
+        self, work: Work, names: str, water: JobReading, draft: JobReading, closed_before: int
+    ) -> None:
+        """Put a reading with new water in force if it can be used, and say how it compares with the last."""
+        if not water.is_usable or water.router is None or (water.flood and water.flood.unfinished):
+            self._keep(work, draft)
+            text = say(
+                "{names} is NOT in force: the desk still has the water that it had. See why on the set-up page.",
+                names=names,
+            )
+            work.refusals.append(text)
+            return
+        self._put_in_force(work, water, draft.document)
+        self._show(work, draft)
+        summary = next(each.summary for each in water.check.inputs if each.option == "flood")
+        work.remarks.append(say("{names} is in force at the desk: {summary}.", names=names, summary=summary))
+        closed = roads_closed_by(water.router)
+        counts = say(
+            "Roads closed at the worst: {now}; by the water before it: {before}.", now=closed, before=closed_before
+        )
+        if 2 * closed < closed_before:
+            work.alarms.append(sentences(counts, say("That is far fewer. Check that it is the right file.")))
+        else:
+            work.remarks.append(counts)
 
     def _read(self, document: JobDocument) -> JobReading:
         return read_job(self.folder, document, time.time(), self.reading)
@@ -222,13 +226,16 @@ class LiveJob:
         self.reading = reading
         self.finish()
 
-    def _put_in_force(self, work: Work, document: JobDocument, draft: JobDocument | None) -> None:
-        desk = JobDesk(document, self.folder.options(document), self._admission, work.point_of_no_return)
+    def _put_in_force(self, work: Work, reading: JobReading, draft: JobDocument | None) -> None:
+        document = reading.document
+        desk = JobDesk(document, reading.options, self._admission, work.point_of_no_return)
         try:
             self.folder.save(document, draft)
         except InputError:
             desk.close()
             raise
+        if self.desk and self.desk.water != desk.water:
+            desk.log_its_water()
         self._replace_the_desk(desk)
         self.trouble = []
 

@@ -26,6 +26,7 @@ from floodroute.output.map.selection import roads_in_view
 from floodroute.output.records import Record
 from floodroute.web.crew_page import MEDIA_TYPES, language_among
 from floodroute.web.job.live_job import LiveJob
+from floodroute.web.job.losses import losses_by
 from floodroute.web.job.preview import Preview
 from floodroute.web.job.view import JobView
 from floodroute.web.job.wording import for_the_set_up
@@ -96,6 +97,7 @@ def page_routes(job: LiveJob) -> APIRouter:
                     if not part.sheet
                 ],
                 "trouble": list(map(wording, job.trouble)),
+                "unplaced": desk.unplaced_rows if desk and is_at_the_desk else 0,
                 "most_bytes": MAX_FILE_BYTES,
                 "basis": "" if is_at_the_desk else basis_of(job.folder),
             }
@@ -118,6 +120,7 @@ def page_routes(job: LiveJob) -> APIRouter:
                 {"name": each.scenario_file.stem, "files": some_of(Part(file).name for file in each.document.files)}
                 for each in earlier_jobs(job.folder)
             ],
+            "losses": list(map(wording, losses_by(job.reading, job.desk))) if job.reading and job.desk else [],
             "job": found and found[0].record(wording),
             "map": found and found[1].key,
             "studies": list(map(asdict, kept_studies(job.folder.options()))),
@@ -168,6 +171,7 @@ def _work_record(work: Work, wording: Wording) -> Record:
         "is_cancelled": work.is_cancelled,
         "can_be_cancelled": work.can_be_cancelled,
         "remarks": [] if work.is_cancelled else list(map(wording, work.remarks)),
+        "alarms": [] if work.is_cancelled else list(map(wording, work.alarms)),
         "refusals": [] if work.is_cancelled else list(map(wording, work.refusals)),
     }
 

@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from floodroute.errors import InputError
+from floodroute.errors import ConflictError, InputError
 from floodroute.job_folder import choices
 from floodroute.job_folder.document import JobDocument, Part
 from floodroute.job_folder.incoming import MAX_FILES
+from floodroute.job_folder.taking import supersede
 from floodroute.job_folder.uses import SETTINGS, USES, settings_of
 from floodroute.messages.message import say
 
@@ -36,6 +37,18 @@ class SetUse(_OfAPart):
         if self.use and self.use not in USES:
             raise InputError(f"A file cannot be used as {self.use!r}. Choose from: {', '.join(USES)}.")
         document.set_use(self.part_in(document), self.use or None)
+
+
+class Supersede(_OfAPart):
+    kind: Literal["supersede"]
+
+    def apply(self, document: JobDocument) -> None:
+        part = self.part_in(document)
+        use = document.guess_for(part) or ""
+        older = document.rival_of(part, use) if use in USES and document.use_of(part) is None else None
+        if older is None:
+            raise ConflictError(say("{file} is no longer in this job. Look at the page again.", file=part.label))
+        supersede(document, part.file, older)
 
 
 class RemoveFile(_OfAPart):
@@ -120,7 +133,16 @@ class ChangeOptions(Strict):
 
 
 AnyChange = (
-    SetUse | RemoveFile | SetRole | SetUnit | LeaveOut | PutOnTheMap | ForgetChoice | ChangeSetting | ChangeOptions
+    SetUse
+    | Supersede
+    | RemoveFile
+    | SetRole
+    | SetUnit
+    | LeaveOut
+    | PutOnTheMap
+    | ForgetChoice
+    | ChangeSetting
+    | ChangeOptions
 )
 
 

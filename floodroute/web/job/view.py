@@ -6,7 +6,7 @@ from pathlib import Path
 from floodroute.job_folder.document import Part
 from floodroute.job_folder.reading import JobReading
 from floodroute.job_folder.taking import is_a_part, lacks_parts
-from floodroute.job_folder.uses import SETTINGS, USES, settings_of
+from floodroute.job_folder.uses import LISTS, SETTINGS, USES, settings_of
 from floodroute.messages.message import Wording, options_named, say
 from floodroute.messages.notices import SYNTHETIC, Notices
 from floodroute.output.records import Record
@@ -85,6 +85,7 @@ class JobView:
             "use": use or "",
             "guess": guess,
             "rival": rival and Part(rival).name,
+            "can_be_added": guess in LISTS,
             "waits_for": wording(self._what_it_lacks(part)),
             "uses": [name for name, each in USES.items() if not part.sheet or each.kind or name == "roads"],
         }

@@ -10,8 +10,10 @@ from floodroute.job_folder.uses import SETTINGS
 from floodroute.messages.message import ADVICE, Wording, say
 from floodroute.output.language import on_a_page
 
+_PASS = re.compile(r"\b[Pp]ass(?= {)")
 _OPTION = re.compile(r"{option\.(\w+)")
 _FOLDER_OF_A_COPY = re.compile(rf"(?<![\w/\\]){COPIES}[/\\](\d+[/\\])?")
+_ROLE_AND_HEADER = re.compile(r":(?P<role>\w+)=(?P<header>.*)")
 _ON_THE_PAGE = {"ground": say("Terrain"), "velocity": say("Current"), "nodes": say("Junctions of the roads")}
 SETTING_LABELS = {
     "network_crs": say("Coordinate system"),
@@ -41,7 +43,9 @@ class _SetUpWording(Wording):
         return _FOLDER_OF_A_COPY.sub("", super().__call__(text))
 
     def fill(self, template: str, values: Mapping[str, str]) -> str:
-        return super().fill(ADVICE.sub(_if_it_can_be_followed, template), values)
+        return super().fill(
+            _PASS.sub("choose", ADVICE.sub(_if_it_can_be_followed, template)).replace(". choose", ". Choose"), values
+        )
 
 
 def _if_it_can_be_followed(advice: re.Match[str]) -> str:
@@ -54,6 +58,13 @@ def for_the_set_up(lang: str) -> Wording:
     plain = on_a_page(lang)
 
     def name_option(key: str, value: str) -> str:
+        if key == "column" and (found := _ROLE_AND_HEADER.search(value)):
+            header = found["header"] if found["header"] != "HEADER" else plain(say("its header"))
+            return plain(say("“{role}” under {header}", role=found["role"].replace("_", " "), header=header))
+        if key == "where":
+            return f"“{plain(say('Filter'))}”"
+        if key == "column":
+            return plain(say("your choice"))
         label = SETTING_LABELS.get(key) or _ON_THE_PAGE.get(key)
         if label is None:
             return plain.name_option(key, value)

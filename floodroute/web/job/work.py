@@ -26,6 +26,7 @@ class Work:
     doing: str = ""
     began: float = field(default_factory=time.monotonic)
     remarks: list[str] = field(default_factory=list)
+    alarms: list[str] = field(default_factory=list)  # it was done, but must be checked
     refusals: list[str] = field(default_factory=list)
     can_be_cancelled: bool = True
     is_cancelled: bool = False

@@ -99,6 +99,11 @@ class Entries:
         found = [*names[near[np.argsort(distance[near])]], entry.town]
         return [name for name in dict.fromkeys(found) if name and name != entry.name]
 
+    @cached_property
+    def towns(self) -> set[tuple[str, ...]]:
+        """Return the words of each named place that something can lie in."""
+        return set(map(words_of, self._places[0].tolist()))
+
     def cross_street(self, entry: Entry) -> str:
         """Return a nearby street with another name, preferring a main one unless that is much further."""
         if entry.position is None:

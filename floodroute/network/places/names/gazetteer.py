@@ -98,6 +98,9 @@ class Gazetteer:
             if each.position
         ]
 
+    def knows_the_town(self, name: str) -> bool:
+        return bool(name) and words_of(name) in self._entries.towns
+
     def spelt_like(self, text: str) -> list[Spot]:
         """List what has a whole name that is spelt much like a text, such as one with a slip in a word's ending."""
         wanted = folded(text)

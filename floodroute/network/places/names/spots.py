@@ -41,15 +41,15 @@ def spots_named(network: Network, text: str) -> list[Spot]:
     if len(text) > _LONGEST_TEXT or network.roads.lines is None:
         return []
     head, _, qualifier = text.rpartition(",")
-    return _spots(network, text) or [each for each in _spots(network, head) if _lies_at(network, each, qualifier)]
+    return _spots(network, text) or [each for each in _spots(network, head) if lies_in(network, each, qualifier)]
 
 
 def label_of(network: Network, spot: Spot, rivals: Sequence[Spot]) -> str:
     """Return a text that finds this spot and none of its rivals."""
     if len(rivals) < 2:
         return spot.name
-    own = _localities(network, spot)[:1]
-    is_telling = own and all(own[0] not in _localities(network, other) for other in rivals if other is not spot)
+    own = localities_of(network, spot)[:1]
+    is_telling = own and all(own[0] not in localities_of(network, other) for other in rivals if other is not spot)
     return f"{spot.name}, {own[0]}" if is_telling else f"{spot.name}, {spot.position[1]:.5f} {spot.position[0]:.5f}"
 
 
@@ -132,11 +132,11 @@ def _with_other_carriageway(network: Network, street: Street, roads: Ints) -> In
     return np.union1d(roads, street.roads[near[inside >= np.minimum(shapely.length(lines) / 2, ONE_JUNCTION_M)]])
 
 
-def _localities(network: Network, spot: Spot) -> list[str]:
+def localities_of(network: Network, spot: Spot) -> list[str]:
     return network.kept(Entries).localities(Entry(spot.name, spot.kind, spot.position))
 
 
-def _lies_at(network: Network, spot: Spot, qualifier: str) -> bool:
+def lies_in(network: Network, spot: Spot, qualifier: str) -> bool:
     if found := _POSITION.fullmatch(qualifier.strip()):
         return bool(np.allclose(spot.position, (float(found[2]), float(found[1])), rtol=0, atol=1e-4))
-    return words_of(qualifier) in map(words_of, _localities(network, spot))
+    return words_of(qualifier) in map(words_of, localities_of(network, spot))

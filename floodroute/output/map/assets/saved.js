@@ -62,7 +62,7 @@ function showPlan(view, plan) {
   fill(
     view.body,
     el("h2", null, places.some(({ name }) => name) ? `${plan.origin.name ?? "A"} → ${plan.destination.name ?? "B"}` : t("Routes from A to B: {count}", { count: plan.route_count })),
-    el("p.fr-muted.fr-hint", null, settingText(plan)),
+    el("p.fr-muted.fr-hint", null, settingText(plan), plan.backups?.length > 0 && ` · ${t("Letters mark backups")}`),
     routes.node,
     plan.route_count > plan.routes.length && el("p.fr-muted", null, tn("The first is drawn.", "The first {count} are drawn.", plan.routes.length)),
   );

@@ -1,6 +1,7 @@
 // The map of the set-up page. That page holds it in a frame, and tells it what to draw.
 
 const PREVIEW_CLICK_MS = 280; // after which a click is no part of a double click
+const PREVIEW_ROAD_ZOOM = 16;
 const MANY_HOMES = 100;
 const PREVIEW_DETAIL_ZOOM = 11.5;
 /** @type {Record<string, string>} */
@@ -20,10 +21,11 @@ class Preview {
     /** @type {((position: L.LatLng) => void) | null} */
     this.onPick = null;
     this.homeCount = 0;
+    this.isOnARoad = false;
     let timer = 0;
     map.on("click", ({ latlng }) => {
       clearTimeout(timer);
-      timer = setTimeout(() => this.onPick?.(latlng.wrap()), PREVIEW_CLICK_MS);
+      timer = setTimeout(() => this.clickAt(latlng.wrap()), PREVIEW_CLICK_MS);
     });
     map.on("dblclick", () => clearTimeout(timer));
   }
@@ -71,8 +73,24 @@ class Preview {
     });
   }
 
-  /** @param {((position: L.LatLng) => void) | null} onPick */
-  pick(onPick) {
+  /**
+   * A closure must hit its road, so a click from afar or beside every road only comes nearer.
+   * @param {L.LatLng} position
+   */
+  clickAt(position) {
+    if (!this.onPick) return;
+    if (!this.isOnARoad) return this.onPick(position);
+    const hit = /** @type {{position: LatLon} | null} */ (this.view.roadAt(position));
+    if (hit && this.map.getZoom() >= PREVIEW_ROAD_ZOOM) this.onPick(L.latLng(hit.position));
+    else this.map.setView(position, Math.max(this.map.getZoom(), PREVIEW_ROAD_ZOOM));
+  }
+
+  /**
+   * @param {((position: L.LatLng) => void) | null} onPick
+   * @param {boolean} [isOnARoad]
+   */
+  pick(onPick, isOnARoad = false) {
+    this.isOnARoad = isOnARoad;
     this.onPick = onPick;
     document.body.classList.toggle("fr-picking", Boolean(onPick));
   }

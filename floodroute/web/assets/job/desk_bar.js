@@ -27,6 +27,7 @@ class DeskBar {
     const texts = [
       hasMoved && t("The job's roads or lists were changed, and this page is out of date."),
       status.has_changes_to_apply && t("Some new files or choices are NOT in force yet."),
+      status.unplaced > 0 && t("Rows that do not count: {count}", { count: status.unplaced }),
       status.undecided.length > 0 && t("Not used yet: {names}.", { names: status.undecided.slice(0, 3).join(", ") }),
     ].filter(Boolean).join(" ");
     if (texts === (this.banner.dataset.texts ?? "")) return;

@@ -92,6 +92,9 @@ export function keepingState(root, draw) {
     const old = before.get(key);
     if (node instanceof HTMLDetailsElement && old instanceof HTMLDetailsElement) node.open = old.open || (node.open && old.dataset.usual !== "true");
     if (node instanceof HTMLInputElement && old instanceof HTMLInputElement && old.value !== old.defaultValue && node.type !== "checkbox") node.value = old.value;
+    // The server has no say in a form that is sent as a whole.
+    if (node instanceof HTMLInputElement && old instanceof HTMLInputElement && "own" in node.dataset) node.checked = old.checked;
+    if (node instanceof HTMLSelectElement && old instanceof HTMLSelectElement && "own" in node.dataset && [...node.options].some(({ value }) => value === old.value)) node.value = old.value;
   }
   for (const [key, node] of after) {
     const [left, down] = scrolled.get(key) ?? [0, 0];

@@ -34,7 +34,7 @@ function partRow(part, work, isFirstOfItsFile) {
     el("span", { class: "name" }, part.label),
     dropDown(uses, part.use, useAs, { "aria-label": t("What {file} is", { file: part.label }), "data-key": `use ${part.label}`, disabled: Boolean(part.waits_for) }),
     el("span", { class: "actions" }, isFirstOfItsFile && [replace, remove]),
-    question(part, useAs),
+    question(part, useAs, work),
   );
 }
 
@@ -42,14 +42,16 @@ function partRow(part, work, isFirstOfItsFile) {
  * Asks about a part that was only guessed, or that is not used though nobody said so.
  * @param {JobPart} part
  * @param {(use: string) => unknown} useAs
+ * @param {Work} work
  */
-function question(part, useAs) {
+function question(part, useAs, work) {
   const { guess } = part;
   if (part.waits_for) return el("p", { class: "question" }, part.waits_for);
   if (guess === null) return null;
   if (part.use) return el("p", { class: "question" }, t("This is a guess. Choose another use if it is wrong."), button(t("It is right"), () => useAs(part.use)));
   const leave = button(t("Leave it out"), () => useAs(""));
   if (!part.rival) return el("p", { class: "question is-grave" }, t("NOT USED: nothing tells what this is. Choose a use."), leave);
-  const text = t("NOT USED: it looks like {use}, which come from {file}. For both to count, put them in one workbook.", { use: useLabel(guess), file: part.rival });
-  return el("p", { class: "question is-grave" }, text, button(t("Use this one instead"), () => useAs(guess)), leave);
+  const text = t("NOT USED: it looks like {use}, as {file} does. Which is meant?", { use: useLabel(guess), file: part.rival });
+  const replace = button(t("It replaces {file}", { file: part.rival }), () => work.change({ kind: "supersede", file: part.file, sheet: part.sheet }));
+  return el("p", { class: "question is-grave" }, text, replace, part.can_be_added && button(t("Both count"), () => useAs(guess)), leave);
 }

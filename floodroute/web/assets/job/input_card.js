@@ -19,7 +19,7 @@ export function inputCard(input, work, map) {
   const tables = input.tables.map((table) => {
     const needsALook = input.problems.length > 0 || input.warnings.length > 0 || table.problem_count > table.unplaced.flatMap((each) => each.numbers).length;
     const title = t("{file} as it was read. Rows: {count}", { file: table.label, count: table.row_count.toLocaleString() });
-    return [unplacedRows(table, work, map), fold(`table ${option} ${table.label}`, title, needsALook || option !== "flood", listTable(table, option, work))];
+    return [unplacedRows(table, option, work, map), fold(`table ${option} ${table.label}`, title, needsALook || option !== "flood", listTable(table, option, work))];
   });
   return el(
     "section",

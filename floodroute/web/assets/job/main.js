@@ -15,7 +15,7 @@ import { Work } from "./work.js";
 class SetUpPage {
   /** @param {PageWords} words */
   constructor({ lang, languages }) {
-    this.deskAddress = lang === "en" ? "./" : `./?lang=${lang}`;
+    this.lang = lang;
     /** @type {JobPage | null} */
     this.page = null;
     /** @type {JobStatus | null} */
@@ -85,10 +85,11 @@ class SetUpPage {
     if (!job.parts.length) return [beginning(page, this.work), otherJobs(page, this.work)];
     return [
       job.is_synthetic && demoNotice(this.work),
+      messages(page.losses, "problem"),
       beginning(page, this.work),
       fileList(job.parts, this.work),
-      whatIsLacking(job),
-      (job.problems.length > 0 || job.warnings.length > 0) && el("section", { class: job.problems.length ? "card has-problems" : "card" }, el("h2", {}, t("How the files fit together")), messages(job.problems, "problem"), messages(job.warnings, "warning")),
+      !job.problem_count && whatIsLacking(job),
+      (job.problems.length > 0 || job.warnings.length > 0) && el("section", { class: job.problems.length ? "card has-problems" : "card" }, el("h2", {}, t("How the files fit together")), messages(job.problems, "problem"), job.problems.length > 0 && el("small", {}, t("If a name is in its list and yet not found, check below that its column is read as the name.")), messages(job.warnings, "warning")),
       ...job.inputs.map((input) => {
         const card = inputCard(input, this.work, this.map);
         if (input.option === "flood" && (job.times.length || job.options.at)) card.querySelector(".summary")?.after(this.timeChoice(job));
@@ -122,13 +123,26 @@ class SetUpPage {
       status.has_changes_to_apply && el("strong", {}, t("The desk does not have these changes yet.")),
     ];
     const isAsAtTheDesk = status.layout && !status.has_changes_to_apply;
-    const go = async () => (isAsAtTheDesk || (await this.work.run("apply"))) && location.assign(this.deskAddress);
+    const go = async () => (isAsAtTheDesk || (await this.apply())) && location.assign(this.deskAddress);
     return [
       el("div", { class: "facts" }, facts),
       status.has_a_draft && button(t("Discard these changes"), () => this.discard()),
       status.has_changes_to_apply && !job?.is_usable && el("a", { href: this.deskAddress }, t("To the desk as it was")),
       button(status.has_changes_to_apply ? t("Use these changes at the desk") : t("Go to the desk"), go, { class: "main", disabled: !isAsAtTheDesk && !job?.is_usable }),
     ];
+  }
+
+  /** The desk opens where the work is, if the job has something to send. */
+  get deskAddress() {
+    const uses = this.page?.job?.parts.map((part) => part.use) ?? [];
+    const query = { ...(this.lang === "en" ? {} : { lang: this.lang }), ...(uses.includes("supply") && uses.includes("demand") ? { tab: "dispatch" } : {}) };
+    return `./?${new URLSearchParams(query)}`;
+  }
+
+  async apply() {
+    const losses = this.page?.losses ?? [];
+    const isMeant = !losses.length || (await askWhich(losses.join(" "), [[t("Use these changes at the desk"), true]]));
+    return isMeant && this.work.run("apply");
   }
 
   async discard() {

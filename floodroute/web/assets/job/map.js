@@ -59,22 +59,24 @@ export class JobMap {
   }
 
   /** @param {MapPoint} point */
-  move({ file, sheet, row }) {
-    this.askForAPlace(row, (place) => this.work.change({ kind: "place", file, sheet, row, place }));
+  move({ file, sheet, row, option }) {
+    this.askForAPlace(row, option, (place) => this.work.change({ kind: "place", file, sheet, row, place }));
   }
 
   /**
    * @param {string} row
+   * @param {string} option The input that it is a row of.
    * @param {(place: string) => unknown} put
    */
-  askForAPlace(row, put) {
-    fill(this.asking, el("span", {}, t("Click the map where this is: {row}", { row })), button(t("Cancel"), () => this.stopAsking()));
+  askForAPlace(row, option, put) {
+    const isOnARoad = option === "close";
+    fill(this.asking, el("span", {}, t(isOnARoad ? "Zoom in, and click the road itself: {row}" : "Click the map where this is: {row}", { row })), button(t("Cancel"), () => this.stopAsking()));
     this.asking.hidden = false;
     this.node.scrollIntoView({ block: "nearest" });
     this.drawn?.pick(({ lat, lng }) => {
       this.stopAsking();
       put(`${lat.toFixed(6)},${lng.toFixed(6)}`);
-    });
+    }, isOnARoad);
   }
 
   stopAsking() {

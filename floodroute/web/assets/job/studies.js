@@ -40,7 +40,7 @@ function accessForm(job, has, work) {
  */
 function evacuationForm(job, has, work) {
   const ready = minutesBox("ready", job.options.ready_minutes, 0);
-  const onlyAtRisk = el("input", { type: "checkbox", checked: job.options.at_risk });
+  const onlyAtRisk = el("input", { type: "checkbox", checked: job.options.at_risk, "data-key": "at risk", "data-own": true });
   const fields = [
     el("p", {}, t("When must the order be given, who goes where, and who is left?"), " ", !has.has("shelters") && !has.has("exits") && t("The shelters are those that the roads mark.")),
     el("label", {}, t("Minutes that people need to get ready"), ready),
@@ -75,7 +75,7 @@ function studyForm(kind, title, action, fields, job, run) {
   // Without a time, all the water of a forecast would be there already, and nobody could leave ahead of it.
   const usual = job.options.at || kind === "access" ? [el("option", { value: "desk" }, t("As at the desk"))] : [];
   const times = [...usual, ...job.times.map((time) => el("option", { value: time }, timeLabel(time)))];
-  const when = el("select", { "data-key": `when ${kind}` }, times);
+  const when = el("select", { "data-key": `when ${kind}`, "data-own": true }, times);
   const form = el("form", { class: "card study" }, el("h2", {}, title), fields, job.times.length > 0 && el("label", {}, kind === "access" ? t("Time in the flood") : t("Time of the order"), when), el("button", { type: "submit", class: "main" }, action));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -92,7 +92,7 @@ function result(study, status) {
   /** @type {Record<string, string>} */
   const labels = { "map.html": t("Map"), "notices.html": t("Notices and crews' sheets"), "map.pdf": t("Map to print"), "tables.xlsx": t("Workbook"), "alerts.zip": t("Drafts of alerts (CAP)") };
   const links = study.files.map((name) => el("a", { class: "job-picker", href: `page/job/results/${encodeURIComponent(study.name)}/${name}`, target: "_blank" }, labels[name]));
-  const made = new Date(study.made).toLocaleString(document.documentElement.lang, { dateStyle: "medium", timeStyle: "short", hourCycle: "h23" });
+  const made = study.made.slice(0, 16).replace("T", " "); // by the server's clock, as at the desk
   const about = [made, study.at && t("Water at {time}", { time: timeLabel(study.at) }), study.is_synthetic && t("Synthetic data")].filter(Boolean).join(" · ");
   const isOld = study.basis !== status.basis;
   return el(

@@ -7,23 +7,25 @@ import { button, el, t, textForm } from "./dom.js";
 
 /**
  * @param {ListTable} table
+ * @param {string} option
  * @param {Work} work
  * @param {JobMap} map
  */
-export function unplacedRows(table, work, map) {
+export function unplacedRows(table, option, work, map) {
   if (!table.unplaced.length) return null;
   const count = table.unplaced.flatMap((each) => each.numbers).length;
   const title = el("h3", {}, t("Rows of {file} that are NOT ON THE MAP: {count}", { file: table.label, count }));
-  return el("div", { class: "unplaced" }, title, el("ul", {}, table.unplaced.map((each) => unplacedRow(table, each, work, map))));
+  return el("div", { class: "unplaced" }, title, el("ul", {}, table.unplaced.map((each) => unplacedRow(table, each, option, work, map))));
 }
 
 /**
  * @param {ListTable} table
  * @param {UnplacedRow} unplaced
+ * @param {string} option
  * @param {Work} work
  * @param {JobMap} map
  */
-function unplacedRow({ file, sheet }, { row, numbers, problem, suggestions }, work, map) {
+function unplacedRow({ file, sheet }, { row, numbers, problem, suggestions }, option, work, map) {
   /** @param {string} place */
   const put = (place) => place && work.change({ kind: "place", file, sheet, row, place });
   const candidates = suggestions.map((suggestion) => {
@@ -38,6 +40,6 @@ function unplacedRow({ file, sheet }, { row, numbers, problem, suggestions }, wo
     {},
     el("p", {}, el("strong", {}, row), " ", el("small", {}, t("Row {numbers}", { numbers: numbers.join(", ") }))),
     candidates.length ? el("div", { class: "inline" }, t("Is it one of these?"), candidates) : el("p", {}, problem),
-    el("div", { class: "inline" }, button(t("Click it on the map"), () => map.askForAPlace(row, put)), typed),
+    el("div", { class: "inline" }, button(t("Click it on the map"), () => map.askForAPlace(row, option, put)), typed),
   );
 }

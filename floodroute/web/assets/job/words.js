@@ -49,6 +49,7 @@ export function roleLabel(role, option) {
     geometry: t("Shape"),
     place: t("Address or place"),
     address: t("Address or place"),
+    town: t("Town, beside the address"),
     road: t("Street"),
     from: t("From this street"),
     to: t("To this street"),

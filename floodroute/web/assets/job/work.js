@@ -158,7 +158,7 @@ export class Work {
       const { work } = await ask(`work/${number}`);
       this.showProgressOf(work);
       if (!work.is_running) {
-        this.tell(work.refusals, work.is_cancelled ? [t("That was cancelled, and nothing was changed.")] : work.remarks);
+        this.tell([...work.refusals, ...work.alarms], work.is_cancelled ? [t("That was cancelled, and nothing was changed.")] : work.remarks);
         return !work.is_cancelled && !work.refusals.length;
       }
       await pause(BUSY_POLL_MS);
