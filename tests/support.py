@@ -1,5 +1,6 @@
 """Small made-up worlds, laid out in metres east and north of a point in Zhengzhou."""
 
+import ctypes
 import json
 import os
 import shlex
@@ -47,6 +48,10 @@ def _can_link():
 CAN_LINK = _can_link()
 needs_links = pytest.mark.skipif(not CAN_LINK, reason="needs symbolic links, which this system or user cannot make")
 moves_an_open_file = pytest.mark.skipif(os.name == "nt", reason="Windows lets nobody move or delete an open file")
+runs_dask = pytest.mark.skipif(
+    os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="Dask waits for Windows' coarse clock to give one time five times, which Wine's never does",
+)
 
 
 def lonlat(x, y):

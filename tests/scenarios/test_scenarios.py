@@ -13,7 +13,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from pyproj import Geod
-from support import across, city, closed_port, geotiff, graphml, latlon, lattice, ponds, square, write
+from support import across, city, closed_port, geotiff, graphml, latlon, lattice, ponds, runs_dask, square, write
 
 import floodroute as fr
 from floodroute.disk.files import DATA_FOLDER
@@ -137,6 +137,7 @@ def test_the_examples_run(cli, example):
 
 
 @pytest.mark.slow
+@runs_dask
 def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
     from distributed import LocalCluster
 
@@ -197,6 +198,7 @@ def test_rasters_and_joined_networks_can_travel_to_a_worker():
     assert (there["routes"], there["warnings"]) == (here["routes"], here["warnings"])
 
 
+@runs_dask
 def test_a_scheduler_that_is_not_there(cli, scenario, monkeypatch):
     monkeypatch.setattr("floodroute.scenarios.executors.CONNECT_TIMEOUT_S", 0.3)
     with closed_port() as port:
