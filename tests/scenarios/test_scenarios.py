@@ -167,6 +167,7 @@ def test_dask_gives_the_same_results_even_when_a_worker_is_killed(cli):
 
 
 @pytest.mark.slow
+@runs_dask
 def test_fleets_are_swept_alike_here_and_on_dask(cli, scenario):
     from distributed import LocalCluster
 
