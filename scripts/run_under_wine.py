@@ -52,6 +52,7 @@ def run_tests(wine: Wine, python: Path, notes: Path, arguments: list[str], timeo
     command = [wine.program, str(python), "-X", "utf8", "-X", "warn_default_encoding"]
     command += ["-m", "pytest", "-p", "windows.journal", "-p", "no:cacheprovider"]
     command += ["-q", "-rN", "--tb=short", "--continue-on-collection-errors", f"--basetemp={_TEMPORARY_FOLDER}"]
+    command += ["-o", f"faulthandler_timeout={0.9 * timeout_s}"]  # shows where a test hangs
     environment = wine.environment | {journal.VARIABLE: windows_path(notes)}
     while True:
         # Python under Wine cannot take a plain file as a standard stream, so all three are pipes.
