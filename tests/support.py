@@ -1,5 +1,6 @@
 """Small made-up worlds, laid out in metres east and north of a point in Zhengzhou."""
 
+import asyncio
 import ctypes
 import json
 import os
@@ -45,11 +46,15 @@ def _can_link():
     return False
 
 
+IS_WINE = os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+if IS_WINE:
+    # There, the usual event loop now and then sleeps through a test client's call. A real server wakes by itself.
+    asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
 CAN_LINK = _can_link()
 needs_links = pytest.mark.skipif(not CAN_LINK, reason="needs symbolic links, which this system or user cannot make")
 moves_an_open_file = pytest.mark.skipif(os.name == "nt", reason="Windows lets nobody move or delete an open file")
 runs_dask = pytest.mark.skipif(
-    os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    IS_WINE,
     reason="Dask waits for Windows' coarse clock to give one time five times, which Wine's never does",
 )
 
