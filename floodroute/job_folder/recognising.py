@@ -123,7 +123,7 @@ def _of_a_raster(path: Path) -> Guess:
         return Guess("", "terrain")
     if quantities == {SPEED}:
         return Guess("", "current")
-    if quantities or re.search("flood|inund|water", words):
+    if quantities or re.search("flood|inund|water|forecast", words):
         return Guess("", "water")
     if re.search(rf"{_OF_THE_GROUND}|\b(dem|dtm|terrain)\b", words):
         return Guess("", "terrain", is_sure=False)

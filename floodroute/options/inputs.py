@@ -144,6 +144,9 @@ class SiteOptions(ListOptions):
     demand: Annotated[
         Path | None, _lists("The sites to serve. The name of a depot or a site also serves as a place.", "FILE")
     ] = None
+    unit_weight: Annotated[
+        Sequence[str], _lists("What one unit of a needed item weighs, if no list says. Repeatable.", "ITEM=KG")
+    ] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)

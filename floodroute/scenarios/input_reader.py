@@ -186,9 +186,12 @@ class InputReader:
             self.read("rescues", [people.rescues], partial(load_calls, people.rescues, self.network, asked))
         if people.people:
             self.read("people", [people.people], partial(load_people, self.network, asked))
-        self.hold_together(depots, sites, None)
+        demand = agreement.check_goods(depots, sites, self.problems, self.notices)
         mixed = MixedFleet(has_goods=files[1] is not None)
         fleet = day.fleet and self.read("fleet", [day.fleet], partial(load_fleet, day.fleet, options, mixed))
+        for_goods = [row for row in fleet.rows if row.capacity.number] if fleet else []
+        if fleet and for_goods:
+            agreement.check_payloads(fleet._replace(rows=for_goods), demand, self.problems, self.notices)
         shelters = self.shelters_and_exits()
         if fleet and shelters and (depots or not files[0]):
             bases = bases_of(shelters.sites, with_unused_shelters(depots, shelters))

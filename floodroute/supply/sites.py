@@ -25,6 +25,7 @@ from floodroute.reading.tables import choosing, roles
 from floodroute.reading.tables.leftovers import naming_what_is_unread
 from floodroute.reading.tables.reading import counted, readings_kept
 from floodroute.reading.tables.role import ColumnRole
+from floodroute.supply.given_weights import with_given_weights
 from floodroute.supply.goods import (
     possible_items,
     read_entries,
@@ -115,6 +116,8 @@ def load_sites(path: Path, role: str, network: Network | None, options: SiteOpti
     with naming_what_is_unread(listed.tables):
         goods, amounts = tabulate(str(path), kept) if kept else ((Good(),), None)
         per_day = tabulate_per_day(str(path), kept)
+    if role == "demand":
+        goods = with_given_weights(goods, options.unit_weight)
     if is_open is not None and not is_open[settled].all():
         amounts = _without_the_shut(listed, is_open[settled], amounts)
     priorities = np.concatenate([read_priorities(table, listed.notices) for table in listed.tables])[:, None]

@@ -501,3 +501,27 @@ def test_a_new_job_has_nothing_of_the_old_one_which_can_be_taken_up_again(office
     officer.do("another", name=old["name"])
     assert (len(officer.client.get("/api/shipments").json()), officer.route_length()) == (1, 700)
     assert ["depth.tif" in each["files"] for each in officer.page["earlier"]] == [False]
+
+
+@pytest.mark.parametrize("has_shelters", [False, True])
+def test_the_page_asks_for_the_weights_that_the_fleet_needs(cli, has_shelters):
+    write("depots.csv", f'name,position,Water (l),Blankets,Rice (kg)\nStore,"{at(0, 0)}",900,90,90\n')
+    write("needs.csv", f'name,position,Water (l),Blankets,Rice (kg)\nSchool,"{at(5, 0)}",100,20,10\n')
+    write("vehicles.csv", "name,depot,vehicle,capacity,shift_h\nVan,Store,car,150 kg,8\n")
+
+    def loads_with(blanket_kg):
+        work = officer.do("change", change={"kind": "weights", "kg": [["Water", "1"], ["Blankets", blanket_kg]]})
+        assert work["refusals"] == [] and officer.page["job"]["is_usable"]
+        return cli("dispatch --job job --json").json["totals"]["departures"]
+
+    with opened() as officer:
+        officer.add(town(), "depots.csv", "needs.csv", "vehicles.csv", *people()[1:2] * has_shelters)
+        job = officer.page["job"]
+        assert [(each["item"], each["unit"]) for each in job["weights"]] == [("Water", "l"), ("Blankets", "")]
+        assert (job["problems"], job["problem_count"], job["is_usable"]) == ([], 1, False)
+        assert "no number" in officer.do("change", change={"kind": "weights", "kg": [["Water", "0"]]})["refusals"][0]
+        assert (loads_with("2"), loads_with("2,5")) == (1, 2)
+        assert [each["kg"] for each in officer.page["job"]["weights"]] == ["1", "2.5"]
+        officer.go_to_the_desk()
+        (tour,) = officer.client.get("/api/allocation").json()["tours"]
+        assert sum(bool(stop["loaded"]) for stop in tour["stops"]) == 2

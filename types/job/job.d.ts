@@ -65,6 +65,7 @@ interface Job {
   problem_count: number;
   problems: string[];
   warnings: string[];
+  weights: { item: string; unit: string; kg: string }[];
   times: string[];
   options: { at: string; within: number; ready_minutes: number; at_risk: boolean; fetch_people: boolean };
 }

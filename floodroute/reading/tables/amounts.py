@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -68,8 +69,8 @@ def read_amounts(
 
 def _warn_of_bare_numbers(table: Table, column: str, amounts: list[Amount], notices: Notices) -> None:
     """Warn where the unit of a few cells would become that of most."""
-    units = [amount.unit for amount in amounts if amount.unit]
-    is_bare = np.array([amount.number > 0 and not amount.unit for amount in amounts], bool)
+    units = [amount.unit for amount in compress(amounts, table.usable) if amount.unit]
+    is_bare = np.array([amount.number > 0 and not amount.unit for amount in amounts], bool) & table.usable
     if len(set(units)) == 1 and is_bare.sum() >= len(units):
         notices.danger(
             "{file}: only some cells of column {column} are in {unit}, and the others were read in that too "

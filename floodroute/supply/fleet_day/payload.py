@@ -10,10 +10,16 @@ from floodroute.errors import InputError
 from floodroute.fleet.job import PAYLOAD, VOLUME
 from floodroute.fleet.listing import Fleet, FleetRow
 from floodroute.fleet.load import Good
+from floodroute.messages.message import phrase
 from floodroute.messages.notices import Notices, some_of
 from floodroute.reading.tables.amounts import factor
 from floodroute.supply.demand import Demand
 
+UNWEIGHED = (
+    "{where}: its capacity in {unit} cannot be held against {what}. Write both in the same unit; or write "
+    "the capacity in kg or t, and give the weight of one unit of the goods: in a column weight_kg, or where each "
+    "item has its own column, in that header, as in Water (l, 1 kg each)."
+)
 _POURED = {"kg": 1.0, "l": 1.0, "lb": 1.0, "t": 0.001, "m3": 0.001}  # and the least amount that a load is split to
 _LEAST_PARTS = 100
 
@@ -92,11 +98,7 @@ def size_of(good: Good, row: FleetRow) -> float:
         if good.volume_m3:
             return good.volume_m3 * factor("m3", unit, "")
     what = f"{good.name or 'the goods'}, {f'counted in {good.unit}' if good.unit else 'with no unit'}"
-    raise InputError(
-        f"{row.where}: its capacity in {unit} cannot be held against {what}. Write both in the same unit; or write "
-        "the capacity in kg or t, and give the weight of one unit of the goods: in a column weight_kg, or where each "
-        "item has its own column, in that header, as in Water (l, 1 kg each)."
-    )
+    raise InputError(phrase(UNWEIGHED, where=row.where, unit=unit, what=what))
 
 
 def _grain(good: Good, is_whole: bool, fitting: list[float], *, is_weighed: bool) -> float:

@@ -12,6 +12,7 @@ from floodroute.job_folder.incoming import MAX_FILES
 from floodroute.job_folder.taking import supersede
 from floodroute.job_folder.uses import SETTINGS, USES, settings_of
 from floodroute.messages.message import say
+from floodroute.reading.values.cells import folded
 
 Text = Annotated[str, Field(max_length=1000)]
 BatchKey = Annotated[str, Field(pattern="^[0-9a-f]{8,32}$")]
@@ -118,6 +119,17 @@ class ChangeSetting(_OfAPart):
         document.change_setting(part, self.name, value)
 
 
+class SetWeights(Strict):
+    kind: Literal["weights"]
+    kg: Annotated[list[tuple[Text, Text]], Field(max_length=500)]  # of one unit, after each item
+
+    def apply(self, document: JobDocument) -> None:
+        given = {item: _as_a_number(text, is_above_zero=True) for item, text in self.kg}
+        earlier = (text.rpartition("=") for text in document.get("lists", "unit_weight") or ())
+        weights = {item: kg for item, _, kg in earlier if folded(item) not in map(folded, given)} | given
+        document.set("lists", "unit_weight", [f"{item}={kg}" for item, kg in weights.items()])
+
+
 class ChangeOptions(Strict):
     """Sets those of the job's own options that are given."""
 
@@ -142,6 +154,7 @@ AnyChange = (
     | PutOnTheMap
     | ForgetChoice
     | ChangeSetting
+    | SetWeights
     | ChangeOptions
 )
 
@@ -183,11 +196,11 @@ class CancelRequest(Strict):
     number: int
 
 
-def _as_a_number(text: str) -> str:
+def _as_a_number(text: str, *, is_above_zero: bool = False) -> str:
     try:
         number = float(text.replace(",", "."))
     except ValueError:
         number = math.nan
-    if not 0 <= number < math.inf:
+    if not 0 <= number < math.inf or (is_above_zero and number == 0):
         raise InputError(say("{text} is no number. Write it like 0.5.", text=repr(text[:40])))
     return f"{number:g}"

@@ -12,6 +12,7 @@ from floodroute.messages.notices import SYNTHETIC, Notices
 from floodroute.output.records import Record
 from floodroute.scenarios.check import CheckedInput
 from floodroute.web.job.table_view import TableView
+from floodroute.web.job.weights import is_about_a_weight, weights_to_ask_for
 from floodroute.web.job.wording import SETTING_LABELS
 
 _MOST_TABLES = 12  # of one input, such as the files of a series
@@ -31,14 +32,18 @@ class JobView:
         check = reading.check
         told = {text for each in check.inputs for text in (*each.problems, *each.notices.warnings)}
         lists = reading.options.scenario.lists
+        weights = weights_to_ask_for(reading)
+        lacks_weights = any(not each["kg"] for each in weights)
+        problems = [text for text in check.problems if not (lacks_weights and is_about_a_weight(text))]
         return {
             "is_usable": reading.is_usable,
             "has_roads": self._document.files_of("roads") != [],
             "is_synthetic": check.notices.synthetic,
             "parts": [self._part_record(part, wording) for part in self._document.parts],
             "inputs": [self._input_record(each, wording) for each in self._inputs()],
-            "problem_count": len(check.problems),
-            "problems": [wording(text) for text in check.problems if text not in told],
+            "weights": weights,
+            "problem_count": len(problems) + lacks_weights,
+            "problems": [wording(text) for text in problems if text not in told],
             "warnings": [
                 wording(text) for text in check.notices.by_harm if text not in told and not _is_told_otherwise(text)
             ],

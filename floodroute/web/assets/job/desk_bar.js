@@ -29,7 +29,7 @@ class DeskBar {
       status.has_changes_to_apply && t("Some new files or choices are NOT in force yet."),
       status.unplaced > 0 && t("Rows that do not count: {count}", { count: status.unplaced }),
       status.undecided.length > 0 && t("Not used yet: {names}.", { names: status.undecided.slice(0, 3).join(", ") }),
-    ].filter(Boolean).join(" ");
+    ].filter(Boolean).join(" · ");
     if (texts === (this.banner.dataset.texts ?? "")) return;
     this.banner.dataset.texts = texts;
     const wayOn = hasMoved ? button(t("Load it again"), () => location.reload()) : el("a", { href: this.setUp }, t("See the files"));

@@ -9,6 +9,7 @@ import { JobMap } from "./map.js";
 import { demoNotice, otherJobs } from "./other_jobs.js";
 import { ask, askIn } from "./server.js";
 import { studies } from "./studies.js";
+import { weightsCard } from "./weights.js";
 import { timeLabel } from "./words.js";
 import { Work } from "./work.js";
 
@@ -88,6 +89,7 @@ class SetUpPage {
       messages(page.losses, "problem"),
       beginning(page, this.work),
       fileList(job.parts, this.work),
+      weightsCard(job.weights, this.work),
       !job.problem_count && whatIsLacking(job),
       (job.problems.length > 0 || job.warnings.length > 0) && el("section", { class: job.problems.length ? "card has-problems" : "card" }, el("h2", {}, t("How the files fit together")), messages(job.problems, "problem"), job.problems.length > 0 && el("small", {}, t("If a name is in its list and yet not found, check below that its column is read as the name.")), messages(job.warnings, "warning")),
       ...job.inputs.map((input) => {
