@@ -23,7 +23,7 @@ _OBJECTS_A_COLLECTION = 5000
 def listen(host: str, port: int) -> socket.socket:
     """Bound before the slow loading, so that a port in use is reported at once."""
     if not 0 <= port <= 65535:
-        raise InputError(f"--port must be from 0 to 65535, not {port}.")
+        raise InputError(phrase("{option.port} must be from 0 to 65535, not {port}.", port=port))
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)  # so that asyncio turns Nagle off
     try:

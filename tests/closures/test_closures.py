@@ -81,7 +81,8 @@ def test_a_file_that_closes_nothing_is_refused(shape, properties, message):
 )
 def test_an_area_without_roads_gets_advice_that_fits_its_shape(shape, properties, advice):
     close = geojson("close.geojson", (shape, properties))
-    assert advice in planner(square(), close=close).plan(1, 2, k=1).warnings[0]
+    alarm, warning, *_ = planner(square(), close=close).plan(1, 2, k=1).warnings
+    assert alarm.startswith("NOT ON THE MAP") and advice in warning
 
 
 def closed_names(roads, close, **options):

@@ -434,7 +434,9 @@ def test_ctrl_c_ends_it_without_a_traceback_and_lets_go_of_the_folder():
         assert httpx.post(f"{url}page/job/demo", trust_env=False).status_code == 202
         server.send_signal(signal.SIGINT)
         assert "Traceback" not in server.communicate(timeout=60)[1]
-    assert server.returncode == 130 and not Path("new/job/.open.address").exists()
+    # A shell has its background jobs ignore the signal, and then the server ends as if by itself.
+    is_ignored = signal.getsignal(signal.SIGINT) == signal.SIG_IGN
+    assert server.returncode == (0 if is_ignored else 130) and not Path("new/job/.open.address").exists()
 
 
 VERSION_2 = """

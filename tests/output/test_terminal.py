@@ -53,4 +53,4 @@ def test_help_opens_with_an_example_that_the_command_takes(cli, name):
     text, (_, _, *arguments) = cli(f"{name} --help").out, shlex.split(example_of(name))
     assert text.index(example_of(name)) < text.index("--help")
     assert any(Command(COMMANDS[name]).make_context(name, arguments).params.values())
-    assert ("What its files need" in text) == (name not in ("fetch", "log"))
+    assert ("What its files need" in text) == (name not in ("fetch", "log", "open"))

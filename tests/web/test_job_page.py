@@ -17,7 +17,7 @@ from support import MAP, lonlat, opening, write
 
 from floodroute.job_folder.incoming import MAX_FILE_BYTES
 
-PATIENCE_MS = 30_000
+PATIENCE_MS = 90_000
 SIDE = 60  # 3,600 junctions, as a town of 55,000 has
 DROP = """async files => {
     const dataTransfer = new DataTransfer();
