@@ -123,4 +123,4 @@ def test_an_upload_waits_for_a_virus_scanner(name, monkeypatch):
     batch = Batch(Path("job"), "key")
     with batch.receiving("needs.csv", 4) as file:
         file.write(b"name")
-    assert [path.read_bytes() for path in batch.move_in()] == [b"name"]
+    assert [path.read_bytes() for path in batch.move_in(named=())] == [b"name"]
