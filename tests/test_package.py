@@ -40,6 +40,7 @@ def built(tmp_path_factory):
 def test_an_upgrade_runs_its_own_kernels_and_a_damaged_cache_is_made_anew(built, tmp_path):
     def probe():
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "PYTHONDONTWRITEBYTECODE": "1"}
+        environment.pop("NUMBA_CACHE_DIR", None)
         return subprocess.check_output([sys.executable, "-c", PROBE], env=environment, text=True).split()
 
     def install():

@@ -191,6 +191,7 @@ def test_concurrent_clients_and_schemathesis_on_a_real_server():
             assert list(threads.map(routes, range(16))) == [routes(None)] * 16
         command = [
             sys.executable,
+            "-Xutf8",  # its report does not fit Windows' code page
             "-m",
             "schemathesis.cli",
             "run",
